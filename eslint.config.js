@@ -1,0 +1,68 @@
+import js from "@eslint/js";
+import globals from "globals";
+import typescript from "typescript-eslint";
+
+const pure = ["values", "schema", "graph"];
+const upToSaving = [...pure, "access", "data", "store", "saving"];
+const inner = [...upToSaving, "forms", "view-models"];
+const web = [...inner, "controllers", "http"];
+
+/** What each folder of src/ may import. docs/architecture.md explains the layers. */
+const layers = {
+  values: [],
+  schema: ["values"],
+  graph: pure,
+  access: ["schema"],
+  data: [...pure, "access"],
+  store: [...pure, "access", "data"],
+  saving: upToSaving,
+  forms: pure,
+  "view-models": [...pure, "forms"],
+  controllers: web,
+  http: web,
+};
+
+function importRules(layer, allowed) {
+  const forbidden = [...web, "cli", "index.js"].filter((other) => other !== layer && !allowed.includes(other));
+  const patterns = [
+    {
+      regex: `^(\\.\\./)+(${forbidden.join("|")})(/|$)`,
+      message: `src/${layer} may import only: ${allowed.join(", ") || "nothing of ours"}.`,
+      allowTypeImports: layer === "view-models",
+    },
+  ];
+  if (layer !== "data" && layer !== "store") {
+    patterns.push({ regex: "^@prisma/(client|adapter-)", message: "Only data/, store/ and cli/ touch the client." });
+  }
+  if (layer !== "controllers" && layer !== "http") {
+    patterns.push({ regex: "^(express|node:http)$", message: "Only controllers/, http/ and cli/ know about HTTP." });
+  }
+  return {
+    files: [`src/${layer}/**/*.ts`],
+    rules: { "@typescript-eslint/no-restricted-imports": ["error", { patterns }] },
+  };
+}
+
+export default typescript.config(
+  { ignores: ["dist", ".regraft", "test-results"] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ["public/**", "test/browser/**"], languageOptions: { globals: globals.browser } },
+  {
+    files: ["src/**/*.ts"],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
+  },
+  ...Object.entries(layers).map(([layer, allowed]) => importRules(layer, allowed)),
+  {
+    files: ["prisma/**/*.ts"],
+    rules: {
+      "no-restricted-imports": [
+        "error",
+        { patterns: [{ regex: "/(src|dist)/", message: "The demo uses the public API only." }] },
+      ],
+    },
+  },
+);
