@@ -1,0 +1,1 @@
+export { type ModelOptions, type RegraftConfig, defineConfig } from "./schema/options.js";

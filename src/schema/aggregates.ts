@@ -1,0 +1,70 @@
+import type { CheckedOptions } from "./check-options.js";
+import { inputsOf } from "./inputs.js";
+import { type AggregateNode, type Model, type OwnedNode, type Relation, holdsKey } from "./model.js";
+import type { Ownership } from "./ownership.js";
+import type { Unfinished } from "./relations.js";
+
+/** A guessed form stays small. Configuration may go past both limits. */
+const guessedLevels = 3;
+const guessedCollections = 6;
+
+type Path = readonly Relation[];
+
+interface Branch {
+  readonly node: Unfinished<AggregateNode>;
+  /** The relations that lead here from the root. */
+  readonly trail: Path;
+  /** What an ancestor's dotted paths ask for below here. */
+  readonly asked: readonly Path[];
+}
+
+/** Builds a model's aggregate level by level, so that the limits cut the deepest guesses first. */
+export function aggregateOf(
+  root: Model,
+  ownership: Ownership,
+  options: ReadonlyMap<Model, CheckedOptions>,
+): AggregateNode {
+  const top = emptyNode(root, "");
+  const branches: Branch[] = [{ node: top, trail: [], asked: [] }];
+  let guesses = 0;
+  for (const { node, trail, asked } of branches) {
+    // A relation repeats along a path only where a dotted path spells that out.
+    const fresh = (relation: Relation): boolean => !trail.includes(relation) && relation !== trail.at(-1)?.back;
+    let paths = asked.length > 0 ? asked : options.get(node.model)?.inline?.filter(([first]) => first && fresh(first));
+    if (!paths) {
+      const room = trail.length + 1 < guessedLevels ? guessedCollections - guesses : 0;
+      paths = guessed(node.model, ownership, fresh, room).map((relation) => [relation]);
+      guesses += paths.length;
+    }
+    node.children = [...new Set(paths.flatMap((path) => path.slice(0, 1)))].map((relation) => {
+      const path = node.path === "" ? relation.name : `${node.path}.${relation.name}`;
+      const child: OwnedNode = { ...emptyNode(relation.target, path), parent: node, relation };
+      const deeper = paths.filter((each) => each[0] === relation && each.length > 1).map((each) => each.slice(1));
+      branches.push({ node: child, trail: [...trail, relation], asked: deeper });
+      return child;
+    });
+    fillIn(node);
+  }
+  return top;
+}
+
+function emptyNode(model: Model, path: string): Unfinished<AggregateNode> {
+  return { model, path, inputs: [], fixed: [], links: [], children: [] };
+}
+
+function guessed(model: Model, ownership: Ownership, fresh: (relation: Relation) => boolean, room: number): Relation[] {
+  const candidates = model.readOnly ? [] : model.relations.filter((each) => ownership.has(each) && fresh(each));
+  const best = candidates.toSorted((a, b) => (ownership.get(b) ?? 0) - (ownership.get(a) ?? 0)).slice(0, room);
+  return candidates.filter((relation) => best.includes(relation));
+}
+
+function fillIn(node: Unfinished<AggregateNode>): void {
+  const { model, relation } = node;
+  const owned = node.children.map((child) => child.relation);
+  const bound = [...owned, ...(relation ? [relation.back] : [])].filter(holdsKey);
+  node.inputs = inputsOf(model, bound);
+  const covered = new Set([...bound, ...node.inputs].flatMap((each) => each.fields));
+  node.fixed = model.fields.filter((field) => !covered.has(field));
+  node.links = model.links.filter((link) => !owned.includes(link.relation));
+  node.position = relation?.isList ? model.position : undefined;
+}

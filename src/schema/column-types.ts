@@ -1,0 +1,95 @@
+import type { ColumnType } from "../values/value.js";
+import type { Provider } from "./model.js";
+import type { Datamodel, SourceField } from "./source.js";
+
+/** The bits of each integer type narrower than its Prisma type. */
+const integerBits: Readonly<Record<string, number>> = { TinyInt: 8, SmallInt: 16, MediumInt: 24 };
+
+const plainText = /^(N?(Var)?Char|(Tiny|Medium|Long)?Text|Citext)$/;
+
+interface NativeType {
+  readonly name: string;
+  readonly sizes: readonly number[];
+}
+
+/**
+ * Prisma has no native types for SQLite, so `declared` brings the column's own, such as `NVARCHAR(40)`.
+ * SQLite does not enforce those sizes, but the programs that chose them may rely on them.
+ */
+export function columnTypeOf(
+  field: SourceField,
+  datamodel: Datamodel,
+  provider: Provider,
+  declared: string | undefined,
+): ColumnType {
+  const native = field.nativeType
+    ? { name: field.nativeType[0], sizes: field.nativeType[1].map(Number) }
+    : nativeTypeOf(declared ?? "");
+  const values = datamodel.enums.find((each) => each.name === field.type)?.values;
+  const item: ColumnType = values
+    ? {
+        kind: "enum",
+        members: values.map(({ name }) => name),
+        stored: values.map(({ name, dbName }) => dbName ?? name),
+      }
+    : scalarTypeOf(field.type, provider, native);
+  return field.isList ? { kind: "list", item } : item;
+}
+
+function nativeTypeOf(declared: string): NativeType | undefined {
+  const sizes = (/\((.*)\)/.exec(declared)?.[1]?.split(",") ?? []).map(Number).filter((size) => size >= 0);
+  if (/CHAR/i.test(declared)) return { name: "VarChar", sizes };
+  if (/^(DECIMAL|NUMERIC)/i.test(declared)) return { name: "Decimal", sizes };
+  return /^DATE$/i.test(declared) ? { name: "Date", sizes } : undefined;
+}
+
+function scalarTypeOf(type: string, provider: Provider, native: NativeType | undefined): ColumnType {
+  switch (type) {
+    case "Int":
+    case "BigInt":
+      return integerType(type === "BigInt", provider, native?.name ?? "");
+    case "Float":
+      return { kind: "float" };
+    case "Decimal":
+      return decimalType(provider, native);
+    case "Boolean":
+      return { kind: "boolean" };
+    case "DateTime":
+      return momentType(native);
+    case "Json":
+      return { kind: "json" };
+    case "Bytes":
+      return { kind: "bytes" };
+    default:
+      return textType(provider, native);
+  }
+}
+
+function textType(provider: Provider, native: NativeType | undefined): ColumnType {
+  if (!native) return { kind: "text", maxLength: provider === "mysql" ? 191 : undefined };
+  if (plainText.test(native.name)) return { kind: "text", maxLength: native.sizes[0] };
+  return { kind: "text", format: native.name === "Uuid" ? "uuid" : "other" };
+}
+
+function integerType(big: boolean, provider: Provider, native: string): ColumnType {
+  // SQLite's integers all have 64 bits, but Prisma hands an Int over as a JavaScript number.
+  const plainBits = big ? 64 : provider === "sqlite" ? 53 : 32;
+  const span = 2n ** BigInt(integerBits[native.replace("Unsigned", "")] ?? plainBits);
+  if (native.startsWith("Unsigned") || native === "Oid") return { kind: "integer", big, min: 0n, max: span - 1n };
+  return { kind: "integer", big, min: -span / 2n, max: span / 2n - 1n };
+}
+
+function decimalType(provider: Provider, native: NativeType | undefined): ColumnType {
+  const [precision, scale = 0] = native?.sizes ?? [];
+  // SQLite stores a decimal as a float, which is exact to 15 digits.
+  const significant = provider === "sqlite" ? 15 : undefined;
+  if (precision !== undefined) return { kind: "decimal", precision, scale, significant };
+  if (native?.name === "Money") return { kind: "decimal", scale: 2 };
+  return native || significant ? { kind: "decimal", significant } : { kind: "decimal", precision: 65, scale: 30 };
+}
+
+function momentType(native: NativeType | undefined): ColumnType {
+  if (native?.name === "Date") return { kind: "date" };
+  const fractionDigits = Math.min(3, native?.sizes[0] ?? 3);
+  return { kind: native?.name === "Time" || native?.name === "Timetz" ? "time" : "datetime", fractionDigits };
+}

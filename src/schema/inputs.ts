@@ -1,0 +1,83 @@
+import { type Parsed, parsed } from "../values/codec.js";
+import type { Problem } from "../values/problem.js";
+import { type Value, type Values, valueAt } from "../values/value.js";
+import { type Field, type Input, type Model, type Relation, holdsKey } from "./model.js";
+import { keyOf, valuesOfKey } from "./row-key.js";
+
+/** The inputs of a model's form. `bound` are the relations that the aggregate itself sets. */
+export function inputsOf(model: Model, bound: readonly Relation[]): Input[] {
+  const taken = new Set(bound.flatMap((relation) => relation.fields));
+  const references = model.relations.filter((relation) => holdsKey(relation) && !bound.includes(relation));
+  const inputs: Input[] = [];
+  for (const field of model.fields) {
+    if (taken.has(field)) continue;
+    const through = references.filter((relation) => relation.fields.includes(field));
+    const single = through.find((relation) => relation.fields.length === 1);
+    if (single) inputs.push(referenceInput(single, field.name));
+    else if (through.length === 0 && isEditable(model, field)) {
+      inputs.push({ name: field.name, label: field.label, fields: [field], optional: field.optional });
+    }
+    for (const relation of through) {
+      if (relation.fields.length === 1 || inputs.some((input) => input.reference === relation)) continue;
+      inputs.push(referenceInput(relation, relation.name));
+    }
+  }
+  return inputs;
+}
+
+function referenceInput(reference: Relation, name: string): Input {
+  const fields = reference.fields as Input["fields"];
+  return { name, label: reference.label, fields, reference, optional: reference.optional };
+}
+
+function isEditable(model: Model, field: Field): boolean {
+  if (field.isUpdatedAt || field === model.version) return false;
+  if (!model.key.includes(field)) return field.type.kind !== "bytes" && field.type.kind !== "list";
+  const generated =
+    field.default?.kind === "identity" || (field.default?.kind === "computed" && model.key.length === 1);
+  return !generated;
+}
+
+/** The text that an input holds for these values. */
+export function textOf(input: Input, values: Values): string {
+  const [field] = input.fields;
+  if (input.fields.length === 1) return field.codec.show(valueAt(values, field.name) ?? null);
+  return input.fields.some((each) => valueAt(values, each.name) == null) ? "" : keyOf(input.fields, values);
+}
+
+/** Whether two texts differ by no more than a browser changes on its own. */
+export function sameText(input: Input, a: string, b: string): boolean {
+  const { codec } = input.fields[0];
+  return (
+    a === b || (input.fields.length === 1 && codec.asPosted !== undefined && codec.asPosted(a) === codec.asPosted(b))
+  );
+}
+
+export function isBlankText(input: Input, text: string): boolean {
+  return (input.fields[0].type.kind === "text" && (input.optional || input.reference) ? text : text.trim()) === "";
+}
+
+export type ParsedInput =
+  { readonly kind: "values"; readonly values: Values } | { readonly kind: "problem"; readonly problem: Problem };
+
+export function parseInput(input: Input, text: string, previous?: string): ParsedInput {
+  const [field] = input.fields;
+  if (input.fields.length > 1) {
+    const values = text === "" ? clearedValues(input.fields) : valuesOfKey(input.fields, text);
+    return values ? { kind: "values", values } : { kind: "problem", problem: { code: "missingReference" } };
+  }
+  const result: Parsed = isBlankText(input, text) ? parsed(blankValue(field)) : field.codec.parse(text, previous);
+  if (result.kind === "value") return { kind: "values", values: { [field.name]: result.value } };
+  return input.reference ? { kind: "problem", problem: { code: "missingReference" } } : result;
+}
+
+/** A required column whose default is `""` is one that its owner leaves empty that way. */
+function blankValue(field: Field): Value {
+  return !field.optional && field.default?.kind === "literal" && field.default.value === "" ? "" : null;
+}
+
+/** One NULL clears a composite reference, so its required columns stay for whatever else uses them. */
+export function clearedValues(fields: readonly Field[]): Values {
+  const optional = fields.filter((field) => field.optional);
+  return Object.fromEntries((optional.length > 0 ? optional : fields).map((field) => [field.name, null]));
+}

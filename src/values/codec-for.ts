@@ -1,0 +1,45 @@
+import { bytesCodec } from "./bytes.js";
+import { booleanCodec, enumCodec } from "./choices.js";
+import { type Codec, problem } from "./codec.js";
+import { dateCodec, dateTimeCodec, timeCodec } from "./dates.js";
+import { jsonCodec } from "./json.js";
+import { decimalCodec, floatCodec, integerCodec } from "./numbers.js";
+import { textCodec } from "./text.js";
+import type { ColumnType, Value } from "./value.js";
+
+export function codecFor(type: ColumnType): Codec {
+  switch (type.kind) {
+    case "text":
+      return textCodec(type);
+    case "integer":
+      return integerCodec(type);
+    case "float":
+      return floatCodec;
+    case "decimal":
+      return decimalCodec(type);
+    case "boolean":
+      return booleanCodec;
+    case "enum":
+      return enumCodec(type.members);
+    case "date":
+      return dateCodec;
+    case "time":
+      return timeCodec({ ...type, kind: "time" });
+    case "datetime":
+      return dateTimeCodec({ ...type, kind: "datetime" });
+    case "json":
+      return jsonCodec;
+    case "bytes":
+      return bytesCodec;
+    case "list":
+      return listCodec(codecFor(type.item));
+  }
+}
+
+/** Scalar lists are shown, and never edited. */
+function listCodec(item: Codec): Codec {
+  return {
+    show: (value) => (Array.isArray(value) ? value.map((each: Value) => item.show(each)).join(", ") : ""),
+    parse: () => problem("cannotFill"),
+  };
+}

@@ -1,0 +1,57 @@
+import { type Codec, type Parsed, parsed, problem } from "./codec.js";
+import type { ProblemCode } from "./problem.js";
+import type { TypeOf, Value } from "./value.js";
+
+const momentPattern = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d)(?::(\d\d)(?:\.(\d{1,9}))?)?Z?$/;
+
+/** The day and the time of a value in UTC. Both are empty for a date that the driver could not read. */
+function partsOf(value: Value): string[] {
+  if (!(value instanceof Date) || Number.isNaN(value.getTime())) return ["", ""];
+  return value.toISOString().slice(0, -1).split("T");
+}
+
+/** Browsers drop zero seconds and pad or trim the fraction, so times are compared in their shortest form. */
+function shortest(text: string): string {
+  return text
+    .replace(/(\.\d*?)0{1,9}$/, "$1")
+    .replace(/\.$/, "")
+    .replace(/(\d\d:\d\d):00$/, "$1");
+}
+
+function parseMoment(text: string, fractionDigits: number, code: ProblemCode): Parsed {
+  const match = momentPattern.exec(text);
+  if (!match) return problem(code);
+  const fraction = (match[4] ?? "").replace(/0+$/, "");
+  if (fraction.length > fractionDigits) return problem("tooPrecise", { count: fractionDigits });
+  const iso = `${match[1]}T${match[2]}:${match[3] ?? "00"}.${fraction.padEnd(3, "0")}Z`;
+  const value = new Date(iso);
+  // Date rolls 30 February over into March.
+  return !Number.isNaN(value.getTime()) && value.toISOString() === iso ? parsed(value) : problem(code);
+}
+
+export const dateCodec: Codec = {
+  show: (value) => partsOf(value)[0] ?? "",
+  parse: (text) => parseMoment(`${text.trim()}T00:00`, 0, "notDate"),
+};
+
+export function timeCodec(type: TypeOf<"time">): Codec {
+  return {
+    show: (value) => shortest(partsOf(value)[1] ?? ""),
+    asPosted: shortest,
+    parse: (text) => parseMoment(`1970-01-01T${text.trim()}`, type.fractionDigits, "notTime"),
+  };
+}
+
+export function dateTimeCodec(type: TypeOf<"datetime">): Codec {
+  return {
+    show(value) {
+      const [day, time = ""] = partsOf(value);
+      return day ? `${day}T${shortest(time)}` : "";
+    },
+    asPosted: shortest,
+    parse(text) {
+      const trimmed = text.trim();
+      return parseMoment(trimmed.length === 10 ? `${trimmed}T00:00` : trimmed, type.fractionDigits, "notDateTime");
+    },
+  };
+}

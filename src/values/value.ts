@@ -1,0 +1,30 @@
+/** Wrapped, so that JSON's `null`, strings and arrays are not mistaken for a column's own. */
+export interface JsonValue {
+  readonly json: unknown;
+}
+
+/** A column's value. A decimal is a string of digits, which keeps it exact. */
+export type Value = string | number | bigint | boolean | Date | Uint8Array | JsonValue | readonly Value[] | null;
+
+/** The values of one row, by field name. */
+export type Values = Readonly<Record<string, Value>>;
+
+export type ColumnType =
+  | { readonly kind: "text"; readonly maxLength?: number; readonly format?: "uuid" | "other" }
+  | { readonly kind: "integer"; readonly min: bigint; readonly max: bigint; readonly big: boolean }
+  | { readonly kind: "float" }
+  | { readonly kind: "decimal"; readonly precision?: number; readonly scale?: number; readonly significant?: number }
+  | { readonly kind: "boolean" }
+  | { readonly kind: "enum"; readonly members: readonly string[]; readonly stored: readonly string[] }
+  | { readonly kind: "date" }
+  | { readonly kind: "time" | "datetime"; readonly fractionDigits: number }
+  | { readonly kind: "json" }
+  | { readonly kind: "bytes" }
+  | { readonly kind: "list"; readonly item: ColumnType };
+
+export type TypeOf<Kind extends ColumnType["kind"]> = ColumnType & { readonly kind: Kind };
+
+/** Reads a field that may be absent, without finding `constructor` and its kin on the prototype. */
+export function valueAt(values: Values, name: string): Value | undefined {
+  return Object.hasOwn(values, name) ? values[name] : undefined;
+}
