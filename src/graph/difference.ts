@@ -1,0 +1,40 @@
+import type { AggregateNode, Link } from "../schema/model.js";
+import type { Snapshot } from "./snapshot.js";
+
+export type Alteration =
+  | { readonly kind: "added" | "removed" | "moved" | "file" }
+  | { readonly kind: "field"; readonly name: string; readonly from: string; readonly to: string }
+  | { readonly kind: "links"; readonly link: Link; readonly added: string[]; readonly removed: string[] };
+
+/** Something that others did to a row since the form was opened. */
+export type Difference = Alteration & { readonly node: AggregateNode; readonly row: Snapshot };
+
+/** How one row itself differs between base and theirs. */
+export function alterationsOf(node: AggregateNode, base: Snapshot, theirs: Snapshot): Alteration[] {
+  const found: Alteration[] = [];
+  for (const [name, to] of theirs.texts) {
+    const from = base.texts.get(name);
+    if (from !== undefined && from !== to) found.push({ kind: "field", name, from, to });
+  }
+  if (base.digest !== theirs.digest) found.push({ kind: "file" });
+  for (const link of node.links) {
+    const [before, now] = [base.links.get(link.name) ?? [], theirs.links.get(link.name) ?? []];
+    // Past the end of what the form showed, an old link looks the same as a new one.
+    const added = base.partial.includes(link.name) ? [] : without(now, before);
+    const removed = without(before, now);
+    if (added.length + removed.length > 0) found.push({ kind: "links", link, added, removed });
+  }
+  return found;
+}
+
+export function without(keys: readonly string[], others: readonly string[]): string[] {
+  const excluded = new Set(others);
+  return [...new Set(keys)].filter((key) => !excluded.has(key));
+}
+
+/** A text that changes whenever the differences do. */
+export function fingerprint(differences: readonly Difference[]): string {
+  return JSON.stringify(
+    differences.map(({ node, kind, row }) => [node.path, kind, row.key, [...row.texts], [...row.links], row.digest]),
+  );
+}

@@ -1,0 +1,13 @@
+import type { Values } from "../values/value.js";
+
+/** A row as the database holds it, with all that it owns. */
+export interface Entity {
+  readonly key: string;
+  readonly values: Values;
+  /** Owned rows by relation name. A one-to-one is a list of at most one. */
+  readonly children: ReadonlyMap<string, readonly Entity[]>;
+  /** The keys of linked rows, by link name. */
+  readonly links: ReadonlyMap<string, readonly string[]>;
+  /** The collections and links that may hold more than was loaded. */
+  readonly partial: readonly string[];
+}

@@ -1,0 +1,134 @@
+import type { AggregateNode } from "../schema/model.js";
+import { type RowChange, changesOf } from "./change.js";
+import { type Answers, type Conflict, Conflicts } from "./conflict.js";
+import { type Difference, fingerprint } from "./difference.js";
+import { type Draft, draftOf, isBlank, rowsOf } from "./draft.js";
+import type { Entity } from "./entity.js";
+import { fillFields, mergeFields } from "./merge-fields.js";
+import { settleOrder } from "./merge-order.js";
+import { settleGone, settleOneToOnes, settleRemovals } from "./merge-removals.js";
+import {
+  type BaseRow,
+  type MergedRow,
+  attach,
+  emptyRow,
+  indexBase,
+  indexTheirs,
+  rowId,
+  subtreeOf,
+} from "./merged-row.js";
+import { type Digest, snapshotOf } from "./snapshot.js";
+
+export interface Merged {
+  /** What becomes of each row, the root first. Meaningless while a conflict has no side chosen. */
+  readonly changes: readonly RowChange[];
+  readonly conflicts: readonly Conflict[];
+  /** What others did that is still there after this merge. */
+  readonly kept: readonly Difference[];
+}
+
+interface Merging {
+  readonly base: Map<string, BaseRow>;
+  readonly theirs: Map<string, MergedRow>;
+  readonly rowOf: Map<Draft, MergedRow>;
+  readonly conflicts: Conflicts;
+}
+
+/** The three-way merge. `mine` carries its base; `theirs` is absent for a new record, and for one that is gone. */
+export function merge(
+  node: AggregateNode,
+  mine: Draft,
+  theirs: Entity | undefined,
+  answers: Answers,
+  digest: Digest,
+): Merged {
+  const merging: Merging = {
+    base: new Map(),
+    theirs: new Map(),
+    rowOf: new Map(),
+    conflicts: new Conflicts(answers, digest),
+  };
+  const { rowOf, conflicts } = merging;
+  if (mine.base) indexBase(node, mine.base, merging.base);
+  if (theirs)
+    indexTheirs(node, { entity: theirs, shown: snapshotOf(node, theirs, digest) }, merging.base, merging.theirs);
+
+  const root = mergeRow(node, mine, undefined, merging);
+  settleGone(root, conflicts);
+  settleRemovals(root, rowOf, conflicts);
+  for (const row of subtreeOf(root)) if (!row.removed) settleOneToOnes(row, conflicts);
+  for (const row of subtreeOf(root)) if (!row.removed) settleOrder(row, rowOf, conflicts);
+
+  const rows = subtreeOf(root);
+  const gone = goneRows(merging);
+  const differences = [...rows.flatMap((row) => row.differences), ...gone];
+  const strict = differences.filter((difference) => isStrict(difference.node));
+  if (strict.length > 0 && (mine.removed || rows.some((row) => row.edited || row.draft?.removed))) {
+    const side = conflicts.raise(node, mine, { kind: "stale", differences: strict }, fingerprint(strict));
+    if (side === "theirs" && mine.base) {
+      const untouched = merge(node, draftOf(node, mine.base), theirs, new Map(), digest);
+      return { ...untouched, conflicts: conflicts.found.filter(({ kind }) => kind === "stale") };
+    }
+  }
+  // A dispute inside a row that goes anyway is no dispute.
+  const disputes = conflicts.found.filter(
+    ({ kind, draft }) => kind === "gone" || kind === "kept" || kind === "stale" || !rowOf.get(draft)?.removed,
+  );
+  return { changes: changesOf(rows), conflicts: disputes, kept: keptOf(rows, gone, merging) };
+}
+
+function mergeRow(node: AggregateNode, draft: Draft, parent: MergedRow | undefined, merging: Merging): MergedRow {
+  const row = (draft.base && merging.theirs.get(rowId(node, draft.base))) ?? emptyRow(node);
+  row.draft = draft;
+  merging.rowOf.set(draft, row);
+  const movedByMe = !!draft.base && merging.base.get(rowId(node, draft.base))?.parent !== parent?.draft?.base;
+  row.edited = movedByMe;
+  if (row.theirs) {
+    mergeFields(row, draft, row.theirs.shown, merging.conflicts);
+    if (movedByMe && parent) mergeMove(row, draft, parent, merging);
+  } else {
+    fillFields(row, draft);
+    attach(row, parent);
+  }
+  for (const child of node.children) {
+    for (const each of rowsOf(draft, child)) if (!isBlank(child, each)) mergeRow(child, each, row, merging);
+  }
+  return row;
+}
+
+function mergeMove(row: MergedRow, draft: Draft, parent: MergedRow, merging: Merging): void {
+  if (row.parent === parent) return;
+  const theirs = row.parent?.theirs?.shown;
+  const base = draft.base && merging.base.get(rowId(row.node, draft.base))?.parent;
+  if (theirs && base && row.differences.some(({ kind }) => kind === "moved")) {
+    const side = merging.conflicts.raise(row.node, draft, { kind: "move", base, theirs }, theirs.key, parent.draft?.id);
+    if (side !== "mine") return;
+  }
+  attach(row, parent);
+}
+
+/** The topmost rows of base that the database no longer has. */
+function goneRows({ base, theirs }: Merging): Difference[] {
+  return [...base]
+    .filter(
+      ([id, { node, parent }]) => !theirs.has(id) && node.parent && parent && theirs.has(rowId(node.parent, parent)),
+    )
+    .map(([, { node, row }]) => ({ kind: "removed", node, row }));
+}
+
+function isStrict(node: AggregateNode | undefined): boolean {
+  return node !== undefined && (node.model.strict || isStrict(node.parent));
+}
+
+function keptOf(rows: readonly MergedRow[], gone: readonly Difference[], { rowOf }: Merging): Difference[] {
+  const restored = new Set([...rowOf].filter(([, row]) => !row.theirs && !row.removed).map(([draft]) => draft.base));
+  const surviving = rows.flatMap((row) => {
+    const overwritten = (difference: Difference): boolean =>
+      difference.kind === "field" &&
+      row.node.inputs.some(
+        ({ name, fields }) => name === difference.name && fields.some((each) => Object.hasOwn(row.set, each.name)),
+      );
+    return row.removed ? [] : row.differences.filter((difference) => !overwritten(difference));
+  });
+  return [...surviving, ...gone.filter(({ row }) => !restored.has(row))];
+}

@@ -1,0 +1,35 @@
+import { textOf } from "../schema/inputs.js";
+import type { AggregateNode } from "../schema/model.js";
+import { valueAt } from "../values/value.js";
+import type { Entity } from "./entity.js";
+
+/** A row as a form shows it: text, and not values. The snapshot that a form was opened on is its base. */
+export interface Snapshot {
+  readonly key: string;
+  /** By the name of each input and fixed field. A file's text is its size in bytes. */
+  readonly texts: ReadonlyMap<string, string>;
+  /** Stands for the files of the row; empty when it has none. */
+  readonly digest: string;
+  readonly children: ReadonlyMap<string, readonly Snapshot[]>;
+  readonly links: ReadonlyMap<string, readonly string[]>;
+  readonly partial: readonly string[];
+}
+
+/** A short keyed hash. The key stays with the caller, so a digest tells its reader nothing. */
+export type Digest = (...parts: readonly (string | Uint8Array)[]) => string;
+
+export function snapshotOf(node: AggregateNode, entity: Entity, digest: Digest): Snapshot {
+  const texts = new Map(node.inputs.map((input) => [input.name, textOf(input, entity.values)]));
+  const files: (string | Uint8Array)[] = [];
+  for (const field of node.fixed) {
+    const value = valueAt(entity.values, field.name) ?? null;
+    if (value instanceof Uint8Array) files.push(field.name, value);
+    texts.set(field.name, value instanceof Uint8Array ? String(value.length) : field.codec.show(value));
+  }
+  const children = node.children.map((child) => {
+    const rows = entity.children.get(child.relation.name) ?? [];
+    return [child.relation.name, rows.map((row) => snapshotOf(child, row, digest))] as const;
+  });
+  const { key, links, partial } = entity;
+  return { key, texts, digest: files.length > 0 ? digest(...files) : "", children: new Map(children), links, partial };
+}
