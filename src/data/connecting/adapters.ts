@@ -1,0 +1,42 @@
+import type { SqlDriverAdapterFactory } from "@prisma/driver-adapter-utils";
+import type { Target } from "./target.js";
+
+/** Each driver is loaded only when it is needed. */
+export async function adapterFor(target: Target): Promise<SqlDriverAdapterFactory> {
+  switch (target.provider) {
+    case "sqlite": {
+      const { SqliteAdapter } = await import("./sqlite-adapter.js");
+      return new SqliteAdapter(target.file);
+    }
+    case "postgresql": {
+      const { PrismaPg } = await import("@prisma/adapter-pg");
+      const url = new URL(target.url);
+      // The adapter reads and writes `timestamptz` as if every session were in UTC.
+      url.searchParams.set("options", `${url.searchParams.get("options") ?? ""} -c TimeZone=UTC`.trim());
+      const pool = { connectionString: url.href, max: poolSizeOf(url), connectionTimeoutMillis: 5000 };
+      return new PrismaPg(pool, { schema: namespaceOf(target) });
+    }
+    case "mysql": {
+      const { PrismaMariaDb } = await import("@prisma/adapter-mariadb");
+      const url = new URL(target.url);
+      const defaults = {
+        connectionLimit: String(poolSizeOf(url)),
+        acquireTimeout: "5000",
+        initSql: "SET SESSION innodb_lock_wait_timeout = 3",
+      };
+      for (const [name, value] of Object.entries(defaults))
+        if (!url.searchParams.has(name)) url.searchParams.set(name, value);
+      // The driver decodes percent signs, but not the plus that URLSearchParams writes for a space.
+      url.search = url.search.replaceAll("+", "%20");
+      return new PrismaMariaDb(url.href);
+    }
+  }
+}
+
+export function namespaceOf(target: Target): string | undefined {
+  return target.provider === "postgresql" ? (target.url.searchParams.get("schema") ?? "public") : undefined;
+}
+
+function poolSizeOf(url: URL): number {
+  return Number(url.searchParams.get("connection_limit")) || 10;
+}

@@ -1,0 +1,39 @@
+import type { Failure } from "../failure.js";
+import { type Dialect, escapeLike } from "./dialect.js";
+
+const codes: Readonly<Record<Failure["kind"], readonly number[]>> = {
+  unique: [1062, 1586],
+  reference: [1216, 1217, 1451, 1452, 1761],
+  // NULL, range, truncation, bad value, no default, too long, SIGNAL, bad JSON, generated column, and both CHECKs.
+  rule: [1048, 1264, 1265, 1292, 1364, 1366, 1406, 1644, 1690, 1906, 3105, 3140, 3819, 4025],
+  contention: [1020, 1205, 1213],
+  // Too many connections, shutdown, interrupted and killed.
+  connection: [1040, 1053, 1203, 1317, 1927, 2006, 2013],
+};
+
+export const mysql: Dialect = {
+  provider: "mysql",
+  tablesQuery: "SELECT CAST(table_name AS CHAR) AS name FROM information_schema.tables WHERE table_schema = DATABASE()",
+  locking: { quote: (identifier) => `\`${identifier.replaceAll("`", "``")}\``, placeholder: () => "?" },
+
+  contains: (word) => ({ contains: escapeLike(word) }),
+
+  classify({ code }) {
+    const number = Number(code);
+    // The driver numbers its own errors from 45000, and socket errors below zero.
+    if (number >= 45000 || number < 0) return "connection";
+    return (Object.keys(codes) as Failure["kind"][]).find((kind) => codes[kind].includes(number));
+  },
+
+  async describe(client, { table }) {
+    const columns = await client.$queryRawUnsafe<{ name: string }>(
+      "SELECT CAST(column_name AS CHAR) AS name FROM information_schema.columns WHERE table_schema = DATABASE() AND table_name = ?",
+      table,
+    );
+    const referrers = await client.$queryRawUnsafe(
+      "SELECT 1 FROM information_schema.referential_constraints WHERE unique_constraint_schema = DATABASE() AND referenced_table_name = ?",
+      table,
+    );
+    return { columns: columns.map(({ name }) => name), referrers: referrers.length };
+  },
+};

@@ -1,0 +1,52 @@
+/** What went wrong in the database, in terms that are the same for all of them. */
+export interface Failure {
+  readonly kind:
+    | "unique"
+    | "reference"
+    /** A CHECK, a trigger, or a value that the column cannot hold. */
+    | "rule"
+    /** A deadlock, a lock that was not granted, or a busy file. The transaction did not commit. */
+    | "contention"
+    /** The connection failed. If that was during the commit, nobody knows whether it happened. */
+    | "connection";
+  /** The database's own words. */
+  readonly message: string;
+}
+
+export interface DriverError {
+  readonly code: string;
+  readonly message: string;
+}
+
+export interface Classifier {
+  classify(error: DriverError): Failure["kind"] | undefined;
+}
+
+const lostConnection = /^(DatabaseNotReachable|ConnectionClosed|SocketTimeout|TooManyConnections|TlsConnectionError)$/;
+const lostSocket =
+  /Connection terminated|connection error and is not queryable|timeout exceeded when trying to connect|E(CONNRESET|CONNREFUSED|PIPE)/;
+
+export function failureOf(error: unknown, dialect: Classifier): Failure | undefined {
+  if (!(error instanceof Error)) return undefined;
+  // Prisma wraps the adapter's error for a query, and passes it on bare for a commit.
+  const adapterError = read(read(error, "meta"), "driverAdapterError") ?? error;
+  const cause = read(adapterError, "cause");
+  const message = text(read(cause, "originalMessage")) || error.message;
+  const code = text(read(cause, "originalCode"));
+  const kind = code === "" ? undefined : dialect.classify({ code, message });
+  if (kind) return { kind, message };
+  if (lostConnection.test(text(read(cause, "kind"))) || (code === "" && lostSocket.test(message))) {
+    return { kind: "connection", message };
+  }
+  const prismaKinds: Record<string, Failure["kind"]> = { P2028: "contention", P2034: "contention", P2014: "reference" };
+  const own = prismaKinds[text(read(error, "code"))];
+  return own && { kind: own, message };
+}
+
+function read(value: unknown, name: string): unknown {
+  return typeof value === "object" && value !== null ? (value as Record<string, unknown>)[name] : undefined;
+}
+
+function text(value: unknown): string {
+  return typeof value === "string" ? value : "";
+}

@@ -1,0 +1,137 @@
+import type { RowChange } from "../../graph/change.js";
+import { addTo } from "../../graph/dependencies.js";
+import { frees } from "../../graph/tuples.js";
+import {
+  type AggregateNode,
+  type Field,
+  type Link,
+  type Model,
+  type Relation,
+  holdsKey,
+  referrersOf,
+} from "../../schema/model.js";
+import { hasNull, keyOf, rename } from "../../schema/row-key.js";
+import type { Values } from "../../values/value.js";
+import { type Related, underRoot, whereAnyOf } from "../where.js";
+import type { Reader } from "./reader.js";
+
+/** What removing some rows does to the rows that refer to them. */
+export interface Impact {
+  readonly effect: "delete" | "clear" | "unlink" | "block";
+  readonly model: Model;
+  /** From `model` to the rows that go. */
+  readonly relation: Relation;
+  readonly count: number;
+  /** A list that shows the affected rows. */
+  readonly related: Related;
+}
+
+interface Doomed {
+  readonly model: Model;
+  readonly rows: readonly Values[];
+  readonly related: Related;
+  readonly byUs: boolean;
+}
+
+interface Search {
+  readonly reader: Reader;
+  readonly changes: readonly RowChange[];
+  /** Grows as cascades are found. */
+  readonly queue: Doomed[];
+  readonly cascaded: Set<string>;
+}
+
+/** Follows the deletes of a save through every foreign key. Rows that the save itself deals with are not counted. */
+export async function impactsOf(reader: Reader, changes: readonly RowChange[]): Promise<Impact[]> {
+  const deleted = new Map<AggregateNode, Values[]>();
+  for (const change of changes) if (change.kind === "delete") addTo(deleted, change.node, change.before);
+  const queue = [...deleted].map(([node, rows]): Doomed => ({
+    model: node.model,
+    rows,
+    related: relatedOf(node, rows, changes),
+    byUs: true,
+  }));
+  const search: Search = { reader, changes, queue, cascaded: new Set() };
+  const impacts: Impact[] = [];
+  for (const doomed of queue) {
+    for (const { back: relation } of doomed.model.relations) {
+      const link = doomed.model.links.find((each) => each.relation === relation.back);
+      // Regraft removes the links of the rows that it deletes; those of a cascade are left to the database.
+      const unlinked = link && (!link.far || relation.onDelete === "Cascade" || (doomed.byUs && isRemovable(link)));
+      if (unlinked) impacts.push(await linkImpact(reader, doomed, link));
+      else if (holdsKey(relation)) impacts.push(await referenceImpact(search, doomed, relation));
+    }
+  }
+  return impacts.filter(({ count }) => count > 0);
+}
+
+/** An explicit `Restrict` on a join table asks for the delete to be refused. */
+export function isRemovable(link: Link): boolean {
+  return link.relation.back.onDelete !== "Restrict";
+}
+
+async function linkImpact(reader: Reader, doomed: Doomed, link: Link): Promise<Impact> {
+  const relation = link.relation.back;
+  const via = [...(link.far ? [link.far.back] : []), relation, ...doomed.related.via];
+  const count = await countReferring(reader, relation, doomed.rows);
+  return { effect: "unlink", model: link.target, relation, count, related: { ...doomed.related, via } };
+}
+
+async function referenceImpact(
+  { reader, changes, queue, cascaded }: Search,
+  doomed: Doomed,
+  relation: Relation,
+): Promise<Impact> {
+  const { model } = relation;
+  const related = { ...doomed.related, via: [relation, ...doomed.related.via] };
+  const impact = { effect: effectOf(relation), model, relation, related };
+  const handled = changes.filter((change) => change.node.model === model && frees(change, relation.fields));
+  if (impact.effect !== "delete" && handled.length === 0 && !queue.some((each) => each.model === model)) {
+    return { ...impact, count: await countReferring(reader, relation, doomed.rows) };
+  }
+  const idOf = (row: Values): string => `${model.name}/${keyOf(model.key, row)}`;
+  const spared = new Set(handled.map((change) => idOf(change.before)));
+  const referring = await reader.matching(
+    model,
+    relation.fields,
+    foreignKeys(relation, doomed.rows),
+    identifying(model),
+  );
+  const rows = referring.filter((row) => !spared.has(idOf(row)) && !cascaded.has(idOf(row)));
+  if (impact.effect === "delete" && rows.length > 0) {
+    for (const row of rows) cascaded.add(idOf(row));
+    queue.push({ model, rows, related, byUs: false });
+  }
+  return { ...impact, count: rows.length };
+}
+
+function effectOf({ onDelete, optional }: Relation): Impact["effect"] {
+  const action = onDelete ?? (optional ? "SetNull" : "Restrict");
+  if (action === "Cascade") return "delete";
+  return action === "SetNull" || action === "SetDefault" ? "clear" : "block";
+}
+
+/** One removed row is named by itself; several, by the root that they are under. */
+function relatedOf(node: AggregateNode, rows: readonly Values[], changes: readonly RowChange[]): Related {
+  const [only] = rows;
+  if (only && rows.length === 1) return { via: [], fields: node.model.key, values: only };
+  return underRoot(node, changes[0]?.before ?? {});
+}
+
+export async function countReferring(reader: Reader, relation: Relation, rows: readonly Values[]): Promise<number> {
+  const filters = holdsKey(relation)
+    ? whereAnyOf(relation.fields, foreignKeys(relation, rows))
+    : whereAnyOf(relation.target.key, rows).map((where) => ({ [relation.name]: { some: where } }));
+  let count = 0;
+  for (const where of filters) count += await reader.count(relation.model, where);
+  return count;
+}
+
+function foreignKeys({ fields, references }: Relation, rows: readonly Values[]): Values[] {
+  return rows.filter((row) => !hasNull(references, row)).map((row) => rename(references, fields, row));
+}
+
+/** The key, and whatever else other rows refer to. */
+function identifying(model: Model): Field[] {
+  return [...new Set([...model.key, ...referrersOf(model).flatMap((relation) => relation.references)])];
+}

@@ -1,0 +1,66 @@
+import type { Actor } from "../access/actor.js";
+import type { RowChange } from "../graph/change.js";
+import type { Entity } from "../graph/entity.js";
+import type { AggregateNode, Field, Model } from "../schema/model.js";
+import type { Values } from "../values/value.js";
+import type { Where } from "./client.js";
+import type { Connection } from "./connection.js";
+import { type Impact, impactsOf } from "./reading/impact.js";
+import { type Limits, loadAggregate } from "./reading/load-aggregate.js";
+import { type Page, type PageQuery, readPage } from "./reading/paging.js";
+import { Reader, ascending } from "./reading/reader.js";
+import { whereSearch } from "./reading/search.js";
+import { type Related, whereRelated } from "./where.js";
+
+export interface Filter {
+  readonly search?: string;
+  readonly related?: Related;
+}
+
+/** Reads any model, for the user named in each call. It never writes. */
+export class Repository {
+  constructor(private readonly connection: Connection) {}
+
+  load(actor: Actor, node: AggregateNode, key: Values, limits?: Limits): Promise<Entity | undefined> {
+    return loadAggregate(this.readerFor(actor), node, key, limits);
+  }
+
+  page(actor: Actor, model: Model, filter: Filter, query: Omit<PageQuery, "where">): Promise<Page> {
+    return readPage(this.readerFor(actor), model, { ...query, where: this.whereOf(model, filter) });
+  }
+
+  /** Stops counting at `cap`. */
+  count(actor: Actor, model: Model, filter: Filter, cap?: number): Promise<number> {
+    return this.readerFor(actor).count(model, this.whereOf(model, filter), cap);
+  }
+
+  /** The rows whose `by` fields hold any of `wanted`, with their key and title. */
+  find(actor: Actor, model: Model, by: readonly Field[], wanted: readonly Values[]): Promise<Values[]> {
+    return this.readerFor(actor).matching(model, by, wanted, namingFields(model, by));
+  }
+
+  /** The first rows of a table, or of those whose title or key matches `search`, with their `by` fields. */
+  choices(actor: Actor, model: Model, by: readonly Field[], search: string, take: number): Promise<Values[]> {
+    const fields = namingFields(model, by);
+    const where = whereSearch(model, search, this.connection.dialect, fields);
+    // Without a search only the key's index can deliver a few rows without reading them all.
+    const orderBy = ascending(search === "" ? model.key : [...new Set([...model.title, ...model.key])]);
+    return this.readerFor(actor).values(model, fields, { where, orderBy, take });
+  }
+
+  impacts(actor: Actor, changes: readonly RowChange[]): Promise<Impact[]> {
+    return impactsOf(this.readerFor(actor), changes);
+  }
+
+  private readerFor(actor: Actor): Reader {
+    return new Reader(this.connection, actor);
+  }
+
+  private whereOf(model: Model, { search = "", related }: Filter): Where {
+    return { AND: [whereSearch(model, search, this.connection.dialect), related ? whereRelated(related) : {}] };
+  }
+}
+
+function namingFields(model: Model, by: readonly Field[]): Field[] {
+  return [...new Set([...model.key, ...model.title, ...by])];
+}

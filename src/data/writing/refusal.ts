@@ -1,0 +1,28 @@
+import type { RowChange } from "../../graph/change.js";
+
+/** The database would not take a change. The transaction is rolled back. */
+export class Refusal extends Error {
+  override readonly name = "Refusal";
+
+  constructor(
+    readonly reason: "unique" | "reference" | "rule" | "noOrder" | "unaddressable",
+    /** Absent when a deferred constraint failed at the commit. */
+    readonly row: RowChange | undefined,
+    message = "",
+  ) {
+    super(message);
+  }
+}
+
+/** The database could not be reached, or stayed busy. */
+export class UnavailableError extends Error {
+  override readonly name = "UnavailableError";
+
+  /** `uncertain` when the connection was lost during the commit, so that the work may have been saved. */
+  constructor(
+    readonly uncertain: boolean,
+    cause: unknown,
+  ) {
+    super("The database is unavailable.", { cause });
+  }
+}
