@@ -1,0 +1,121 @@
+import { type Draft, draftOf, isTickBox, newDraft, rowsOf, walk } from "../graph/draft.js";
+import type { Digest } from "../graph/snapshot.js";
+import type { Submission } from "../graph/submission.js";
+import type { AggregateNode } from "../schema/model.js";
+import { type Focus, performAction } from "./actions.js";
+import { own, segmentsOf } from "./control-names.js";
+import { DraftTree, type Place } from "./draft-tree.js";
+import type { Envelope } from "./signer.js";
+import { tokenOf } from "./token.js";
+
+/** What was typed into the search boxes of pickers, by row and by input or link. */
+export type Searches = ReadonlyMap<Draft, ReadonlyMap<string, string>>;
+
+export interface BoundForm {
+  readonly submission: Submission;
+  /** False when the post only adds a row, moves one or searches: the steps of editing without script. */
+  readonly wantsSave: boolean;
+  readonly searches: Searches;
+  readonly focus?: Focus;
+}
+
+interface Binding {
+  readonly ranks: Map<Draft, number>;
+  readonly moves: [Place, string][];
+  readonly searches: Map<Draft, Map<string, string>>;
+  /** The link lists that the post has started afresh. */
+  readonly posted: Set<string[]>;
+}
+
+/** Lays a post over base. The schema decides what each name means; a name that means nothing is ignored. */
+export function bindForm(node: AggregateNode, envelope: Envelope, pairs: URLSearchParams, digest: Digest): BoundForm {
+  const mine = envelope.base ? draftOf(node, envelope.base) : newDraft(node, "");
+  const tree = new DraftTree({ node, draft: mine });
+  const binding: Binding = { ranks: new Map(), moves: [], searches: new Map(), posted: new Set() };
+  const withPlace = (name: string, use: (place: Place, name: string) => void): void => {
+    const segments = segmentsOf(name);
+    const place = segments.length % 2 === 1 ? tree.find(segments.slice(0, -1)) : undefined;
+    if (place) use(place, segments.at(-1) ?? "");
+  };
+  const filled = new Set(pairs.keys());
+  for (const [name, text] of pairs) {
+    if (name !== own.present) withPlace(name, (place, last) => bindControl(place, last, text, binding));
+    else if (!filled.has(text)) withPlace(text, bindEmpty);
+  }
+  sortByRank(node, mine, binding.ranks);
+  for (const [row, target] of binding.moves) {
+    const parent = tree.find(segmentsOf(target));
+    if (parent && parent.node === row.node.parent) tree.move(row, parent.draft);
+  }
+  const action = pairs.get(own.action);
+  const focus = action === null ? undefined : performAction(tree, action);
+  const answers = answersOf(pairs);
+  const token = tokenOf(envelope.formId, node, mine, answers, digest);
+  const submission = { node, mine, answers, confirmed: pairs.get(own.confirm) ?? undefined, token };
+  // Enter in a search box presses the first button, which is Save.
+  return { submission, wantsSave: action === null && binding.searches.size === 0, searches: binding.searches, focus };
+}
+
+/** The post of a delete confirmation: the root removed, and nothing else changed. */
+export function bindRemoval(
+  node: AggregateNode,
+  envelope: Envelope,
+  pairs: URLSearchParams,
+  digest: Digest,
+): Submission {
+  const mine = envelope.base ? draftOf(node, envelope.base) : newDraft(node, "");
+  mine.removed = true;
+  const answers = answersOf(pairs);
+  return {
+    node,
+    mine,
+    answers,
+    confirmed: pairs.get(own.confirm) ?? undefined,
+    token: tokenOf(envelope.formId, node, mine, answers, digest),
+  };
+}
+
+function bindControl(place: Place, name: string, text: string, binding: Binding): void {
+  const { node, draft } = place;
+  const keys = draft.links.get(name);
+  if (keys) {
+    if (!binding.posted.has(keys)) keys.length = 0;
+    binding.posted.add(keys);
+    if (text !== "") keys.push(text);
+  } else if (name === node.position?.name) {
+    if (text.trim() !== "" && Number.isFinite(Number(text))) binding.ranks.set(draft, Number(text));
+  } else if (node.inputs.some((input) => input.name === name)) {
+    draft.texts.set(name, text);
+  } else if (name === own.remove && node.parent) {
+    draft.removed = text !== "" && text !== "off" && text !== "false";
+  } else if (name === own.move && text !== "") {
+    binding.moves.push([place, text]);
+  } else if (name.startsWith(own.findPrefix) && text.trim() !== "") {
+    const searches = binding.searches.get(draft) ?? new Map<string, string>();
+    binding.searches.set(draft, searches.set(name.slice(own.findPrefix.length), text.trim()));
+  }
+}
+
+/** The form had this control, and the browser posted nothing for it. */
+function bindEmpty({ node, draft }: Place, name: string): void {
+  if (draft.links.has(name)) draft.links.set(name, []);
+  else if (node.inputs.some((input) => input.name === name && isTickBox(input))) draft.texts.set(name, "false");
+}
+
+/** A form numbers the rows of an ordered collection from 1. A stored row without a number stays; a new one goes last. */
+function sortByRank(root: AggregateNode, mine: Draft, ranks: ReadonlyMap<Draft, number>): void {
+  walk(root, mine, (node, draft) => {
+    for (const child of node.children.filter(({ position }) => position)) {
+      const rows = rowsOf(draft, child);
+      const rankOf = new Map(
+        rows.map((row, index) => [row, ranks.get(row) ?? (row.base ? index + 1 : Number.MAX_VALUE)]),
+      );
+      rows.sort((a, b) => (rankOf.get(a) ?? 0) - (rankOf.get(b) ?? 0));
+    }
+  });
+}
+
+function answersOf(pairs: URLSearchParams): Map<string, string> {
+  const answers = [...pairs].filter(([name]) => name.startsWith(own.answerPrefix));
+  return new Map(answers.map(([name, answer]) => [name.slice(own.answerPrefix.length), answer]));
+}

@@ -1,0 +1,34 @@
+/** Regraft's own controls. They start with `_`, which no Prisma field can. */
+export const own = {
+  csrf: "_csrf",
+  base: "_base",
+  /** Names a tick box or a many-to-many that is in the form, because a browser posts nothing for an empty one. */
+  present: "_has",
+  action: "_action",
+  confirm: "_confirm",
+  answerPrefix: "_answer:",
+  /** The rest belong to a row. */
+  remove: "_delete",
+  move: "_move",
+  findPrefix: "_find:",
+} as const;
+
+/** `prefix` names a row, and is empty for the root. */
+export function controlName(prefix: string, name: string): string {
+  return prefix === "" ? name : `${prefix}[${name}]`;
+}
+
+export function rowPrefix(prefix: string, collection: string, rowId: string): string {
+  return `${controlName(prefix, collection)}[${rowId}]`;
+}
+
+/** `lines[new1][quantity]` has three segments. Anything malformed has none. */
+export function segmentsOf(name: string): string[] {
+  const open = name.indexOf("[");
+  if (open < 0) return [name];
+  return name.endsWith("]") ? [name.slice(0, open), ...name.slice(open + 1, -1).split("][")] : [];
+}
+
+export function isNewRowId(id: string): boolean {
+  return /^new\d{1,15}$/.test(id);
+}

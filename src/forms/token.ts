@@ -1,0 +1,30 @@
+import type { Answers } from "../graph/conflict.js";
+import { type Draft, isBlank, isChanged, rowsOf } from "../graph/draft.js";
+import type { Digest } from "../graph/snapshot.js";
+import type { AggregateNode } from "../schema/model.js";
+
+/** The once-only token. It covers what the form says and not how it was posted, so it survives being shown again. */
+export function tokenOf(formId: string, node: AggregateNode, mine: Draft, answers: Answers, digest: Digest): string {
+  // Hexadecimal, because MySQL compares keys without regard to case.
+  return Buffer.from(
+    digest(formId, JSON.stringify([contentOf(node, mine), [...answers].sort()])),
+    "base64url",
+  ).toString("hex");
+}
+
+function contentOf(node: AggregateNode, draft: Draft): unknown[] {
+  return [
+    draft.base?.key,
+    draft.removed,
+    node.inputs.map((input) => {
+      const text = draft.texts.get(input.name) ?? "";
+      return isChanged(draft, input) && (input.fields[0].codec.asPosted?.(text) ?? text);
+    }),
+    node.links.map((link) => [...new Set(draft.links.get(link.name))].sort()),
+    node.children.map((child) =>
+      rowsOf(draft, child)
+        .filter((row) => !isBlank(child, row))
+        .map((row) => contentOf(child, row)),
+    ),
+  ];
+}

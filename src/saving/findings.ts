@@ -1,0 +1,31 @@
+import type { Actor } from "../access/actor.js";
+import type { Repository } from "../data/repository.js";
+import type { RowChange } from "../graph/change.js";
+import { type Tuple, isPending } from "../graph/tuples.js";
+import type { Field, Input } from "../schema/model.js";
+import type { Problem } from "../values/problem.js";
+import type { Value, Values } from "../values/value.js";
+import type { Fault } from "./outcome.js";
+
+/** The database, as one user sees it inside the transaction. */
+export interface LookUp {
+  readonly repository: Repository;
+  readonly actor: Actor;
+}
+
+/** Problems by row and input, and those that belong to no input. */
+export class Found {
+  readonly byRow = new Map<RowChange, Map<Input, Problem>>();
+  readonly elsewhere: Fault[] = [];
+
+  add(change: RowChange, input: Input | undefined, problem: Problem): void {
+    if (!input) this.elsewhere.push({ problem, draft: change.draft });
+    else this.byRow.set(change, (this.byRow.get(change) ?? new Map<Input, Problem>()).set(input, problem));
+  }
+}
+
+/** Undefined when the tuple cannot be looked up: it has a NULL, or a value that is not known yet. */
+export function knownValues(fields: readonly Field[], tuple: Tuple): Values | undefined {
+  if (tuple.some((value) => value === null || isPending(value))) return undefined;
+  return Object.fromEntries(fields.map((field, index) => [field.name, tuple[index] as Value]));
+}

@@ -1,0 +1,78 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Client } from "../data/client.js";
+import type { Entry, EntryHead, History } from "../store/history.js";
+import type { Outcome } from "./outcome.js";
+
+/** Runs a save. It calls `log` inside its transaction, as the last thing before the commit. */
+export type Attempt = (log: (transaction: Client, entry: Entry) => Promise<void>) => Promise<Outcome>;
+
+/** How long to wait for another process that holds the same token. */
+const pendingPatience = 5000;
+
+/** Makes a double click or a replayed post end where the first one did. */
+export class OnceOnly {
+  private readonly running = new Map<string, Promise<unknown>>();
+
+  constructor(
+    private readonly history: History,
+    private readonly onError: (error: unknown) => void,
+  ) {}
+
+  /** `pending` describes the save before it has happened. */
+  async run(pending: Entry, attempt: Attempt): Promise<Outcome> {
+    const { token } = pending;
+    // Twins in this process take turns, so the second finds what the first did.
+    const turn = (this.running.get(token) ?? Promise.resolve()).then(() =>
+      this.history.inside ? this.inside(token, attempt) : this.beside(pending, attempt),
+    );
+    const over = turn.catch(() => undefined);
+    this.running.set(token, over);
+    await over;
+    if (this.running.get(token) === over) this.running.delete(token);
+    return turn;
+  }
+
+  /** The token commits with the change, so a twin fails on it and trying again is always safe. */
+  private async inside(token: string, attempt: Attempt): Promise<Outcome> {
+    const earlier = replayOf(await this.history.find(token));
+    if (earlier) return earlier;
+    const log: Parameters<Attempt>[0] = (transaction, entry) => this.history.addIn(transaction, entry);
+    let outcome = await attempt(log);
+    const doubted = outcome.kind === "uncertain";
+    if (doubted) outcome = await attempt(log);
+    if (outcome.kind === "saved") return outcome;
+    if (outcome.kind === "unavailable" && !doubted) return outcome;
+    try {
+      return replayOf(await this.history.find(token)) ?? outcome;
+    } catch (error) {
+      this.onError(error);
+      return doubted ? { kind: "uncertain", exact: true, conflicts: [] } : outcome;
+    }
+  }
+
+  /** The token is in another file than the change, so a crash between the two leaves it pending for good. */
+  private async beside(pending: Entry, attempt: Attempt): Promise<Outcome> {
+    const deadline = Date.now() + pendingPatience;
+    while (!(await this.history.claim(pending))) {
+      const earlier = replayOf(await this.history.find(pending.token));
+      if (earlier) return earlier;
+      if (Date.now() > deadline) return { kind: "uncertain", exact: false, conflicts: [] };
+      await sleep(100);
+    }
+    let logged = pending;
+    let outcome: Outcome | undefined;
+    try {
+      return (outcome = await attempt((_transaction, entry) => Promise.resolve(void (logged = entry))));
+    } finally {
+      // The outcome stands even if it cannot be written down.
+      if (outcome?.kind === "saved") await this.history.complete(logged).catch(this.onError);
+      else if (outcome?.kind !== "uncertain") await this.history.release(pending.token).catch(this.onError);
+    }
+  }
+}
+
+function replayOf(entry: EntryHead | null): Outcome | undefined {
+  return entry && entry.status !== "pending"
+    ? { kind: "replayed", action: entry.status, key: entry.recordKey }
+    : undefined;
+}

@@ -1,0 +1,59 @@
+import type { Impact } from "../data/reading/impact.js";
+import type { RowChange } from "../graph/change.js";
+import type { Conflict } from "../graph/conflict.js";
+import type { Difference } from "../graph/difference.js";
+import type { Draft } from "../graph/draft.js";
+import type { Problem } from "../values/problem.js";
+import type { Values } from "../values/value.js";
+
+/** A problem, and where in the form it lies. */
+export interface Fault {
+  readonly problem: Problem;
+  /** Absent when it concerns the save as a whole. */
+  readonly draft?: Draft;
+  /** The name of an input, a link or a collection of that row. */
+  readonly subject?: string;
+}
+
+/** What removals reach beyond the rows on the screen. `stamp` changes with the counts, and is empty when nothing is lost. */
+export interface Reach {
+  readonly impacts: readonly Impact[];
+  readonly stamp: string;
+}
+
+export type Action = "created" | "updated" | "deleted";
+
+export interface Saved {
+  readonly kind: "saved";
+  readonly action: Action;
+  readonly key: string;
+  /** The root, as it is now or as it was when deleted. */
+  readonly values: Values;
+  readonly changes: readonly RowChange[];
+  readonly kept: readonly Difference[];
+}
+
+/** The save is over, and the form is no longer needed. */
+export type Done =
+  | Saved
+  | { readonly kind: "unchanged"; readonly key: string; readonly kept: readonly Difference[] }
+  /** Someone else deleted the record, and the user has nothing left to save in it. */
+  | { readonly kind: "gone" }
+  /** This very post was saved before. */
+  | { readonly kind: "replayed"; readonly action: Action; readonly key: string };
+
+/** Nothing was saved, or nothing that we know of, and the user gets the form back. */
+export type Stopped = { readonly conflicts: readonly Conflict[] } & (
+  | { readonly kind: "conflict" }
+  | { readonly kind: "invalid"; readonly faults: readonly Fault[] }
+  | { readonly kind: "blocked" | "unconfirmed"; readonly reach: Reach }
+  | { readonly kind: "unavailable" }
+  /** It may have been saved. `exact` when posting the same form again cannot save it twice. */
+  | { readonly kind: "uncertain"; readonly exact: boolean }
+);
+
+export type Outcome = Done | Stopped;
+
+export function isDone(outcome: Outcome): outcome is Done {
+  return !("conflicts" in outcome);
+}

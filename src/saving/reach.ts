@@ -1,0 +1,46 @@
+import type { Impact } from "../data/reading/impact.js";
+import { underRoot } from "../data/where.js";
+import type { RowChange } from "../graph/change.js";
+import { addTo } from "../graph/dependencies.js";
+import type { Digest } from "../graph/snapshot.js";
+import type { AggregateNode } from "../schema/model.js";
+import type { LookUp } from "./findings.js";
+import type { Reach } from "./outcome.js";
+
+/** What the removals of a save reach. A deleted root lists all that it owns; a form, only what it did not show. */
+export async function reachOf(
+  { repository, actor }: LookUp,
+  changes: readonly RowChange[],
+  digest: Digest,
+): Promise<Reach> {
+  const [root] = changes;
+  const owned = changes.filter((change) => change.kind === "delete" && change !== root);
+  const unseen = ownedImpacts(
+    owned.filter((change) => change.unseen),
+    root,
+  );
+  const outside = await repository.impacts(actor, changes);
+  const losses = [...unseen, ...outside].filter(({ effect }) => effect === "delete" || effect === "clear");
+  const stamp =
+    losses.length === 0
+      ? ""
+      : digest(...losses.map(({ model, relation, count }) => `${model.name}.${relation.name}=${count}`));
+  return { impacts: [...(root?.kind === "delete" ? ownedImpacts(owned, root) : unseen), ...outside], stamp };
+}
+
+function ownedImpacts(changes: readonly RowChange[], root: RowChange | undefined): Impact[] {
+  const byNode = new Map<AggregateNode, RowChange[]>();
+  for (const change of changes) addTo(byNode, change.node, change);
+  return [...byNode].flatMap(([node, rows]): Impact[] => {
+    if (!node.relation) return [];
+    return [
+      {
+        effect: "delete",
+        model: node.model,
+        relation: node.relation.back,
+        count: rows.length,
+        related: underRoot(node, root?.before ?? {}),
+      },
+    ];
+  });
+}

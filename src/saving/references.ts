@@ -1,0 +1,78 @@
+import type { RowChange } from "../graph/change.js";
+import { addTo } from "../graph/dependencies.js";
+import { isPending, takes, tupleAfter } from "../graph/tuples.js";
+import type { Field, Input, Link, Model } from "../schema/model.js";
+import { keyOf, valuesOfKeys } from "../schema/row-key.js";
+import { type Values, valueAt } from "../values/value.js";
+import { Found, type LookUp, knownValues } from "./findings.js";
+
+/** Checks that every new reference and link names a row that exists, and that will still exist afterwards. */
+export async function checkReferences(lookUp: LookUp, changes: readonly RowChange[]): Promise<Found> {
+  const found = new Found();
+  const references = new Map<Input, { change: RowChange; target: Values }[]>();
+  const links = new Map<Link, { change: RowChange; keys: readonly string[] }[]>();
+  for (const change of changes) {
+    for (const { link, added } of change.links) addTo(links, link, { change, keys: added });
+    for (const input of change.node.inputs) {
+      if (!input.reference || !takes(change, input.fields) || change.unreadable.has(input)) continue;
+      const target = knownValues(input.reference.references, tupleAfter(change, input.fields));
+      if (contradictsParent(change, input)) found.add(change, input, { code: "mismatchedReference" });
+      else if (target) addTo(references, input, { change, target });
+    }
+  }
+  for (const [input, uses] of references) {
+    const { target: model, references: by } = input.reference!;
+    const existing = await survivingKeys(
+      lookUp,
+      model,
+      by,
+      uses.map(({ target }) => target),
+      changes,
+    );
+    for (const { change, target } of uses)
+      if (!existing.has(keyOf(by, target))) found.add(change, input, { code: "missingReference" });
+  }
+  for (const [{ name, target }, uses] of links) {
+    const existing = await survivingKeys(
+      lookUp,
+      target,
+      target.key,
+      valuesOfKeys(
+        target.key,
+        uses.flatMap(({ keys }) => keys),
+      ),
+      changes,
+    );
+    for (const { change, keys } of uses) {
+      if (keys.some((key) => !existing.has(key)))
+        found.elsewhere.push({ problem: { code: "missingReference" }, draft: change.draft, subject: name });
+    }
+  }
+  return found;
+}
+
+async function survivingKeys(
+  { repository, actor }: LookUp,
+  model: Model,
+  by: readonly Field[],
+  wanted: readonly Values[],
+  changes: readonly RowChange[],
+): Promise<Set<string>> {
+  const distinct = new Map(wanted.map((values) => [keyOf(by, values), values]));
+  const keys = new Set((await repository.find(actor, model, by, [...distinct.values()])).map((row) => keyOf(by, row)));
+  for (const change of changes)
+    if (change.kind === "delete" && change.node.model === model) keys.delete(keyOf(by, change.before));
+  return keys;
+}
+
+/** A composite reference may share a column with the key to the parent, and cannot then pick another value for it. */
+function contradictsParent(change: RowChange, input: Input): boolean {
+  return change.joins.some(({ relation, target }) =>
+    relation.fields.some((field, index) => {
+      const picked = valueAt(change.set, field.name);
+      if (picked == null || !input.fields.includes(field)) return false;
+      const [inherited = null] = tupleAfter(target, relation.references.slice(index, index + 1));
+      return isPending(inherited) || field.codec.show(inherited) !== field.codec.show(picked);
+    }),
+  );
+}

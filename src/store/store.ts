@@ -1,0 +1,72 @@
+import { closeSync, existsSync, openSync } from "node:fs";
+import { join } from "node:path";
+import type { Client, RootClient } from "../data/client.js";
+import { connect } from "../data/connecting/connect.js";
+import { parseSource } from "../schema/source.js";
+import { carryOver } from "./carry-over.js";
+import { Expiring } from "./expiring.js";
+import { History } from "./history.js";
+import { besideTables, storeModelsText } from "./models.js";
+import { checkFormat, signingKeyOf } from "./settings.js";
+import { Users } from "./users.js";
+
+/** Regraft's own records, in either of their two homes. */
+export interface Store {
+  readonly signingKey: string;
+  readonly users: Users;
+  readonly sessions: Expiring;
+  readonly signInLinks: Expiring;
+  readonly waitingEdits: Expiring;
+  readonly history: History;
+  close(): Promise<void>;
+}
+
+export interface StateFolder {
+  readonly path: string;
+  /** Where generated clients are kept. */
+  readonly clients: string;
+}
+
+export async function openBeside(state: StateFolder): Promise<Store> {
+  const client = await besideClient(state);
+  return storeOf(client, false, () => client.$disconnect());
+}
+
+export async function openInside(client: Client, state: StateFolder): Promise<Store> {
+  await checkFormat(client, "the database");
+  if (existsSync(besideFile(state))) {
+    const beside = await besideClient(state);
+    await carryOver(beside, client).finally(() => beside.$disconnect());
+  }
+  return storeOf(client, true, () => Promise.resolve());
+}
+
+function besideFile(state: StateFolder): string {
+  return join(state.path, "state.db");
+}
+
+async function besideClient(state: StateFolder): Promise<RootClient> {
+  const file = besideFile(state);
+  closeSync(openSync(file, "a", 0o600));
+  const { text } = parseSource(
+    `datasource db {\n  provider = "sqlite"\n}\n${storeModelsText("sqlite")}`,
+    "Regraft's own schema",
+  );
+  const { client } = await connect({ provider: "sqlite", name: "state", file }, text, state.clients);
+  await client.$queryRawUnsafe("PRAGMA journal_mode = WAL");
+  for (const statement of besideTables) await client.$executeRawUnsafe(statement);
+  await checkFormat(client, file);
+  return client;
+}
+
+async function storeOf(client: Client, inside: boolean, close: () => Promise<void>): Promise<Store> {
+  return {
+    signingKey: await signingKeyOf(client),
+    users: new Users(client),
+    sessions: new Expiring(client, "session"),
+    signInLinks: new Expiring(client, "link"),
+    waitingEdits: new Expiring(client, "edit"),
+    history: new History(client, inside),
+    close,
+  };
+}
