@@ -1,0 +1,117 @@
+const pause = 120;
+
+/** The list under whichever type-ahead has the focus. One serves the whole form. */
+export class Matches {
+  #list = Object.assign(document.createElement("ul"), {
+    id: "matches",
+    className: "matches",
+    hidden: true,
+    tabIndex: -1,
+  });
+  #form;
+  #onChoose;
+  #input;
+  #choices = [];
+  #active = -1;
+  #timer;
+  #request;
+
+  constructor(form, onChoose) {
+    this.#form = form;
+    this.#onChoose = onChoose;
+    this.#list.setAttribute("role", "listbox");
+    form.after(this.#list);
+    // The input would otherwise lose the focus, and close the list, before the click lands.
+    this.#list.addEventListener("mousedown", (event) => event.preventDefault());
+    this.#list.addEventListener("click", ({ target }) => {
+      this.#active = [...this.#list.children].indexOf(target);
+      this.chooseActive();
+    });
+    for (const type of ["scroll", "resize"]) addEventListener(type, () => this.isOpen && this.#place(), true);
+  }
+
+  get isOpen() {
+    return !this.#list.hidden;
+  }
+
+  get hasActive() {
+    return this.isOpen && this.#active in this.#choices;
+  }
+
+  search(input, text) {
+    this.#cancel();
+    this.#input = input;
+    // The matches on show are for what was typed before, so Enter must not take one.
+    this.#activate(-1);
+    this.#timer = setTimeout(() => this.#fetch(text), pause);
+  }
+
+  step(by) {
+    this.#activate(Math.max(0, Math.min(this.#choices.length - 1, this.#active + by)));
+  }
+
+  chooseActive() {
+    if (!this.hasActive) return;
+    this.#onChoose(this.#input, this.#choices[this.#active]);
+    this.close();
+  }
+
+  close() {
+    this.#cancel();
+    this.#activate(-1);
+    this.#list.hidden = true;
+    this.#input?.setAttribute("aria-expanded", "false");
+  }
+
+  #cancel() {
+    clearTimeout(this.#timer);
+    this.#request?.abort();
+  }
+
+  async #fetch(text) {
+    const { signal } = (this.#request = new AbortController());
+    const url = `${this.#input.closest(".picker").dataset.url}?${new URLSearchParams({ q: text })}`;
+    try {
+      const response = await fetch(url, { signal, redirect: "error" });
+      this.#show(await response.json(), this.#form.dataset.noMatch);
+      if (text !== "") this.step(1);
+    } catch {
+      if (!signal.aborted) this.#show([], this.#form.dataset.searchFailed);
+    }
+  }
+
+  #show(choices, whenEmpty) {
+    this.#choices = choices;
+    const items = (choices.length > 0 ? choices : [{ label: whenEmpty }]).map(({ label }, index) => {
+      const item = Object.assign(document.createElement("li"), { id: `match-${index}`, textContent: label });
+      item.setAttribute("role", "option");
+      if (choices.length === 0) item.setAttribute("aria-disabled", "true");
+      return item;
+    });
+    this.#list.replaceChildren(...items);
+    this.#list.setAttribute("aria-label", this.#input.labels[0]?.textContent ?? this.#input.ariaLabel);
+    this.#list.hidden = false;
+    this.#input.setAttribute("aria-expanded", "true");
+    this.#input.setAttribute("aria-controls", this.#list.id);
+    this.#place();
+  }
+
+  #activate(index) {
+    this.#active = index;
+    for (const [at, item] of [...this.#list.children].entries()) item.setAttribute("aria-selected", at === index);
+    const item = this.#list.children[index];
+    item?.scrollIntoView({ block: "nearest" });
+    if (item) this.#input.setAttribute("aria-activedescendant", item.id);
+    else this.#input?.removeAttribute("aria-activedescendant");
+  }
+
+  /** Fixed to the window, because a table that scrolls sideways would clip it. */
+  #place() {
+    const { left, top, bottom, width } = this.#input.getBoundingClientRect();
+    const { style } = this.#list;
+    Object.assign(style, { left: `${left}px`, width: `${width}px` });
+    const height = this.#list.offsetHeight;
+    const above = bottom + height > innerHeight && top > height;
+    style.top = `${above ? top - height - 4 : bottom + 4}px`;
+  }
+}

@@ -1,0 +1,90 @@
+import { Matches } from "./matches.js";
+
+const carried = ["id", "aria-label", "aria-required", "aria-invalid", "aria-describedby", "data-disputed"];
+
+/** Turns each search box into a type-ahead. The select stays, hidden, and is still what gets posted. */
+export function enhancePickers(root) {
+  for (const picker of root.querySelectorAll(".picker")) {
+    for (const extra of picker.querySelectorAll("button, .picker-result")) extra.remove();
+    const [select, input] = [picker.querySelector("select"), picker.querySelector("input")];
+    if (!input) continue;
+    for (const name of ["name", "aria-label"]) input.removeAttribute(name);
+    for (const name of carried) if (select.hasAttribute(name)) input.setAttribute(name, select.getAttribute(name));
+    select.removeAttribute("id");
+    (select.closest(".picker-choice") ?? select).hidden = true;
+    input.type = "text";
+    input.setAttribute("role", "combobox");
+    input.setAttribute("aria-autocomplete", "list");
+    input.setAttribute("aria-expanded", "false");
+    input.value = chosenLabel(input);
+  }
+}
+
+export function watchPickers(form) {
+  const matches = new Matches(form, choose);
+  const on = (type, listener) =>
+    form.addEventListener(type, (event) => event.target.matches("[role=combobox]") && listener(event.target, event));
+  const isTyping = (input) => input.value !== "" && input.value !== chosenLabel(input);
+
+  on("focusin", (input) => input.select());
+  on("click", (input) => matches.search(input, isTyping(input) ? input.value : ""));
+  on("input", (input) => {
+    if (input.value === "") choose(input, { value: "", label: "" });
+    matches.search(input, input.value);
+  });
+  on("focusout", (input) => {
+    matches.close();
+    input.value = chosenLabel(input);
+  });
+  on("keydown", (input, event) => {
+    if (event.key === "ArrowDown" || event.key === "ArrowUp") {
+      event.preventDefault();
+      if (matches.isOpen) matches.step(event.key === "ArrowDown" ? 1 : -1);
+      else matches.search(input, "");
+    } else if (event.key === "Enter" && (isTyping(input) || matches.hasActive)) {
+      // Half a name must not save the form with the old choice.
+      event.preventDefault();
+      matches.chooseActive();
+    } else if (event.key === "Tab" && isTyping(input)) {
+      matches.chooseActive();
+    } else if (event.key === "Escape") {
+      matches.close();
+      input.value = chosenLabel(input);
+    }
+  });
+  form.addEventListener("change", ({ target }) => {
+    if (!target.matches(".adder select") || target.value === "") return;
+    addLink(target.closest(".links"), { value: target.value, label: target.selectedOptions[0].text });
+    target.value = "";
+  });
+}
+
+function selectOf(input) {
+  return input.closest(".picker").querySelector("select");
+}
+
+function chosenLabel(input) {
+  const option = selectOf(input).selectedOptions[0];
+  return option?.value ? option.text : "";
+}
+
+function choose(input, { value, label }) {
+  const select = selectOf(input);
+  if (![...select.options].some((option) => option.value === value)) select.add(new Option(label, value));
+  select.value = value;
+  select.dispatchEvent(new Event("change", { bubbles: true }));
+  input.value = chosenLabel(input);
+}
+
+function addLink(links, { value, label }) {
+  const chips = links.querySelector(".chips");
+  let box = [...chips.querySelectorAll("input")].find((each) => each.value === value);
+  if (!box) {
+    box = Object.assign(document.createElement("input"), { type: "checkbox", name: links.dataset.name, value });
+    const chip = Object.assign(document.createElement("label"), { className: "chip" });
+    chip.append(box, ` ${label}`);
+    chips.append(chip);
+  }
+  box.checked = true;
+  box.scrollIntoView({ block: "nearest" });
+}

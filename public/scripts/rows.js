@@ -1,0 +1,134 @@
+const templatePrefix = "_ROW_";
+const namingAttributes = ["name", "id", "for", "data-prefix", "data-name", "aria-describedby", "aria-labelledby"];
+
+/** Adds, reorders and moves rows in place. `onAdded` gets each new row. */
+export function watchRows(form, onAdded) {
+  form.addEventListener("click", (event) => {
+    const button = event.target.closest("button.add, button.up, button.down");
+    if (!button) return;
+    event.preventDefault();
+    if (button.matches(".add")) add(button.closest(".collection"), onAdded);
+    else shift(button);
+  });
+  form.addEventListener("change", ({ target }) => {
+    if (target.matches(".move") && target.value) move(target);
+    if (target.matches(".remove input")) refresh(target.closest(".collection"));
+  });
+  // Parents come and go, so a list of them is made when it is about to be opened.
+  for (const type of ["focusin", "pointerdown"]) {
+    form.addEventListener(type, ({ target }) => target.matches(".move") && listParents(target));
+  }
+}
+
+function containerOf(collection) {
+  return collection.querySelector(".rows");
+}
+
+function templateOf(collection) {
+  return document.querySelector(`template[data-path="${collection.dataset.path}"]`);
+}
+
+function removeBoxOf(row) {
+  return row.querySelector(".remove input");
+}
+
+function freePrefix(collection) {
+  const numbers = [...containerOf(collection).children].map(
+    (row) => /\[new(\d+)\]$/.exec(row.dataset.prefix)?.[1] ?? 0,
+  );
+  return `${collection.dataset.name}[new${Math.max(0, ...numbers) + 1}]`;
+}
+
+function add(collection, onAdded) {
+  const rows = containerOf(collection);
+  // Adding to a one-to-one replaces what is there.
+  if ("single" in collection.dataset) for (const row of rows.children) removeBoxOf(row).checked = true;
+  const row = templateOf(collection).content.firstElementChild.cloneNode(true);
+  rename(row, templatePrefix, freePrefix(collection));
+  rows.append(row);
+  onAdded(row);
+  refresh(collection);
+  const controls = [...row.querySelectorAll("input:not([type=hidden]), select, textarea")];
+  controls.find((control) => !control.closest(".row-tools, [hidden]"))?.focus();
+  for (const select of collection.closest("form").querySelectorAll(".move")) {
+    if (parentPathOf(select.closest(".collection")) === collection.dataset.path) listParents(select);
+  }
+}
+
+function shift(button) {
+  const row = button.closest(".row");
+  // The neighbour is what moves, so the button keeps the focus.
+  if (button.matches(".up") && row.previousElementSibling) row.after(row.previousElementSibling);
+  if (button.matches(".down") && row.nextElementSibling) row.before(row.nextElementSibling);
+  refresh(row.closest(".collection"));
+  changed(row);
+}
+
+function move(select) {
+  const row = select.closest(".row");
+  const from = row.closest(".collection");
+  const parent = document.getElementById(`r-${select.value}`);
+  const to = parent.querySelector(`.collection[data-path="${from.dataset.path}"]`);
+  const { prefix } = row.dataset;
+  const stored = !row.matches(".new");
+  rename(row, prefix, stored ? to.dataset.name + prefix.slice(prefix.lastIndexOf("[")) : freePrefix(to));
+  containerOf(to).append(row);
+  select.value = "";
+  refresh(from);
+  refresh(to);
+  select.focus();
+  listParents(select);
+}
+
+/** The server reads a row's place from the names of its controls. What the user typed is never touched. */
+function rename(row, from, to) {
+  const swap = (element, attribute) => {
+    const value = element.getAttribute(attribute);
+    if (value !== null)
+      element.setAttribute(
+        attribute,
+        value.replace(from, () => to),
+      );
+  };
+  for (const element of [row, ...row.querySelectorAll("*")]) {
+    for (const attribute of namingAttributes) swap(element, attribute);
+    if (element.matches('[name="_has"], [name="_action"]')) swap(element, "value");
+  }
+}
+
+/** Numbers the rows as they now stand. */
+function refresh(collection) {
+  const rows = [...containerOf(collection).children];
+  const { numbered } = templateOf(collection).dataset;
+  for (const [index, row] of rows.entries()) {
+    const rank = row.querySelector(".row-tools").querySelector(".rank");
+    if (rank) rank.value = index + 1;
+    const heading = row.querySelector(":scope > .row-head .row-heading");
+    if (heading) heading.textContent = numbered.replace("#", index + 1);
+  }
+  const button = collection.querySelector(":scope > .add");
+  const filled = "single" in collection.dataset && rows.some((row) => !removeBoxOf(row).checked);
+  button.textContent = filled ? button.dataset.replace : button.dataset.add;
+}
+
+function parentPathOf(collection) {
+  return collection.dataset.path.split(".").slice(0, -1).join(".");
+}
+
+function listParents(select) {
+  const collection = select.closest(".collection");
+  const own = collection.closest(".row");
+  const collections = select.form.querySelectorAll(`.collection[data-path="${parentPathOf(collection)}"]`);
+  const parents = [...collections].flatMap((each) => [...containerOf(each).children]).filter((row) => row !== own);
+  select.replaceChildren(select.options[0], ...parents.map((row) => new Option(fullNameOf(row), row.dataset.prefix)));
+}
+
+function fullNameOf(row) {
+  const above = row.parentElement.closest(".row");
+  const heading = row.querySelector(".row-heading").textContent;
+  return above ? `${fullNameOf(above)} › ${heading}` : heading;
+}
+
+function changed(element) {
+  element.dispatchEvent(new Event("change", { bubbles: true }));
+}

@@ -1,0 +1,32 @@
+import { existsSync, readFileSync, readdirSync, statSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { SetupError } from "../schema/setup-error.js";
+
+/** A Prisma schema on disk: one file, or a folder of them. */
+export interface SchemaFiles {
+  readonly path: string;
+  readonly isFolder: boolean;
+  readonly folder: string;
+  readonly text: string;
+}
+
+const usualPlaces = ["prisma/schema.prisma", "schema.prisma", "prisma/schema"];
+
+export function findSchema(): string | undefined {
+  return usualPlaces.find((path) => existsSync(path));
+}
+
+export function readSchemaFiles(path: string): SchemaFiles {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats) throw new SetupError(`There is no Prisma schema at ${path}.`);
+  const isFolder = stats.isDirectory();
+  const names = isFolder
+    ? readdirSync(path, { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".prisma"))
+    : [""];
+  if (names.length === 0) throw new SetupError(`There are no .prisma files in ${path}.`);
+  const text = names
+    .sort()
+    .map((name) => readFileSync(join(path, name), "utf8"))
+    .join("\n");
+  return { path, isFolder, folder: isFolder ? path : dirname(path), text: text.replaceAll("\uFEFF", "") };
+}

@@ -1,0 +1,53 @@
+import { bindForm } from "../forms/bind.js";
+import { type Draft, draftOf, newDraft } from "../graph/draft.js";
+import type { Exchange } from "../http/exchange.js";
+import { isDone } from "../saving/outcome.js";
+import { type AggregateNode, holdsKey } from "../schema/model.js";
+import { redirectAfter, statusOf } from "./outcomes.js";
+import { allowedNode, loadSnapshot, ownEnvelope, seal } from "./records.js";
+import { resumeForm } from "./rescue.js";
+import { showForm, stateOf } from "./show-form.js";
+
+export async function openForm(exchange: Exchange): Promise<void> {
+  const node = formNode(exchange);
+  if (await resumeForm(exchange, node)) return;
+  const base = exchange.param("key") === undefined ? undefined : await loadSnapshot(exchange, node);
+  await showForm(exchange, {
+    node,
+    mine: base ? draftOf(node, base) : startingDraft(node),
+    sealed: seal(exchange, node, base),
+  });
+}
+
+export async function saveForm(exchange: Exchange): Promise<void> {
+  const { site, pairs, actor } = exchange;
+  const node = formNode(exchange);
+  const form = bindForm(node, ownEnvelope(exchange, pairs), pairs, site.signer.digest);
+  if (!form.wantsSave) return showForm(exchange, stateOf(form, pairs, {}), 200, form.searches);
+  const outcome = await site.saver.save(form.submission, actor);
+  if (isDone(outcome)) return redirectAfter(exchange, node, outcome);
+  const state = stateOf(form, pairs, { outcome });
+  // That token stays pending for good. Having been told to look, the user may save afresh.
+  const afresh = outcome.kind === "uncertain" && !outcome.exact;
+  await showForm(
+    exchange,
+    afresh ? { ...state, sealed: seal(exchange, node, state.mine.base) } : state,
+    statusOf(outcome),
+  );
+}
+
+function formNode(exchange: Exchange): AggregateNode {
+  return allowedNode(exchange, exchange.param("key") === undefined ? "create" : "update");
+}
+
+/** A new record starts with a blank row in its first collection, and in each one-to-one that it must have. */
+function startingDraft(node: AggregateNode): Draft {
+  const draft = newDraft(node, "");
+  const first = node.children.find(({ relation }) => relation.isList);
+  for (const child of node.children) {
+    const { relation } = child;
+    if (child === first || (holdsKey(relation) && !relation.optional))
+      draft.children.set(relation.name, [newDraft(child, "new1")]);
+  }
+  return draft;
+}

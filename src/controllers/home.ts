@@ -1,0 +1,21 @@
+import type { Exchange } from "../http/exchange.js";
+import type { Model } from "../schema/model.js";
+import { countCap } from "../view-models/context.js";
+import { homePage } from "../view-models/home-page.js";
+import { sectionsOf } from "../view-models/shell.js";
+
+export async function home(exchange: Exchange): Promise<void> {
+  const { site, actor, context, user } = exchange;
+  const sections = sectionsOf(context, site.schema);
+  const counts = new Map<Model, number>();
+  for (const { model } of sections.flatMap(({ nodes }) => nodes)) {
+    try {
+      counts.set(model, await site.repository.count(actor, model, {}, countCap + 1));
+    } catch (error) {
+      // One table that is missing or closed to us must not hide the way to the others.
+      if (site.isUnavailable(error)) throw error;
+      site.log.error(error, `${model.name} could not be counted`);
+    }
+  }
+  exchange.render("home", homePage(context, sections, counts, !!user?.passwordHash));
+}

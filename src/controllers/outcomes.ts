@@ -1,0 +1,22 @@
+import type { Exchange } from "../http/exchange.js";
+import type { Done, Stopped } from "../saving/outcome.js";
+import type { AggregateNode } from "../schema/model.js";
+import { type Labels, Wanted } from "../view-models/labels.js";
+import { savedNotices } from "../view-models/saved.js";
+import { labelsFor } from "./look-ups.js";
+
+export function statusOf({ kind }: Stopped): number {
+  if (kind === "conflict") return 409;
+  return kind === "unavailable" || kind === "uncertain" ? 503 : 422;
+}
+
+/** Sends the user on to the record, or to its list if it is gone, with a message saying what was saved. */
+export async function redirectAfter(exchange: Exchange, node: AggregateNode, outcome: Done): Promise<void> {
+  const { context } = exchange;
+  const wanted = new Wanted().addDifferences("kept" in outcome ? outcome.kept : []);
+  // The save has committed, so nothing that fails now may look as if it had not.
+  const labels = await labelsFor(exchange, wanted).catch((): Labels => new Map());
+  const gone = outcome.kind === "gone" || ("action" in outcome && outcome.action === "deleted");
+  const path = gone ? context.paths.list(node.model) : context.paths.record(node.model, outcome.key);
+  await exchange.redirect(path, savedNotices(context, node, outcome, labels));
+}

@@ -1,0 +1,50 @@
+import { type Action, assertMay } from "../access/actor.js";
+import type { Limits } from "../data/reading/load-aggregate.js";
+import { own } from "../forms/control-names.js";
+import type { Envelope, Subject } from "../forms/signer.js";
+import { type Snapshot, snapshotOf } from "../graph/snapshot.js";
+import type { Exchange } from "../http/exchange.js";
+import { HttpError } from "../http/http-error.js";
+import type { AggregateNode } from "../schema/model.js";
+import { valuesOfKey } from "../schema/row-key.js";
+
+/** How much of an aggregate one page holds. */
+const pageLimits: Limits = { rows: 2000, links: 200 };
+
+/** The aggregate that the address names. */
+export function nodeOf(exchange: Exchange): AggregateNode {
+  const node = exchange.site.schema.aggregates.get(exchange.param("model") ?? "");
+  if (!node) throw new HttpError(404);
+  return node;
+}
+
+export function allowedNode(exchange: Exchange, action: Action): AggregateNode {
+  const node = nodeOf(exchange);
+  assertMay(exchange.actor, action, node.model);
+  return node;
+}
+
+/** The record that the address names, as a page shows it. */
+export async function loadSnapshot(exchange: Exchange, node: AggregateNode): Promise<Snapshot> {
+  const { repository, signer } = exchange.site;
+  const key = valuesOfKey(node.model.key, exchange.param("key") ?? "");
+  const entity = key && (await repository.load(exchange.actor, node, key, pageLimits));
+  if (!entity) throw new HttpError(404);
+  return snapshotOf(node, entity, signer.digest);
+}
+
+export function seal(exchange: Exchange, node: AggregateNode, base: Snapshot | undefined): string {
+  return exchange.site.signer.seal({ model: node.model.name, key: base?.key ?? "" }, exchange.actor.id, base);
+}
+
+/** What a post carries, if it was signed for this address. Whether it was signed for this user is the caller's to check. */
+export function envelopeOf(exchange: Exchange, pairs: URLSearchParams): Envelope | undefined {
+  const subject: Subject = { model: exchange.param("model") ?? "", key: exchange.param("key") ?? "" };
+  return exchange.site.signer.open(subject, pairs.get(own.base) ?? "");
+}
+
+export function ownEnvelope(exchange: Exchange, pairs: URLSearchParams): Envelope {
+  const envelope = envelopeOf(exchange, pairs);
+  if (envelope?.userId !== exchange.actor.id) throw new HttpError(400);
+  return envelope;
+}

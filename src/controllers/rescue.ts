@@ -1,0 +1,78 @@
+// A post that cannot be saved for want of a sign-in, a token or a database still gets its edits back.
+import { bindForm } from "../forms/bind.js";
+import type { Exchange } from "../http/exchange.js";
+import { HttpError } from "../http/http-error.js";
+import type { AggregateNode } from "../schema/model.js";
+import { formPage } from "../view-models/form/form-page.js";
+import { allowedNode, envelopeOf, nodeOf } from "./records.js";
+import { showConfirmation } from "./remove.js";
+import { noPickerData, showForm, stateOf } from "./show-form.js";
+
+/** How long edits wait for their owner to sign in again. */
+const patience = 7 * 24 * 60 * 60 * 1000;
+
+export const resumeParameter = "resume";
+
+export function askToSignIn({ request, response, context }: Exchange): void {
+  const next = request.method === "GET" && request.path !== "/" ? request.originalUrl : undefined;
+  response.redirect(303, context.paths.own("login", { next }));
+}
+
+export async function keepForm(exchange: Exchange): Promise<void> {
+  const { site, pairs, user, request, context } = exchange;
+  const envelope = envelopeOf(exchange, pairs);
+  if (user && envelope?.userId !== user.id) throw new HttpError("forgery");
+  if (!envelope) return askToSignIn(exchange);
+  if (user) {
+    const form = bindForm(nodeOf(exchange), envelope, pairs, site.signer.digest);
+    return showForm(exchange, stateOf(form, pairs, { reason: "stale" }), 403);
+  }
+  // One record for each opened form, however often it is posted.
+  const id = site.signer.digest("resume", envelope.formId);
+  await site.store.waitingEdits.add(id, {
+    userId: envelope.userId,
+    data: pairs.toString(),
+    expiresAt: new Date(Date.now() + patience),
+  });
+  await exchange.redirect(
+    context.paths.own("login", { next: `${request.baseUrl}${request.path}?${resumeParameter}=${id}` }),
+  );
+}
+
+/** Shows the edits that waited for this sign-in. False when the address names none of this user's. */
+export async function resumeForm(exchange: Exchange, node: AggregateNode): Promise<boolean> {
+  const { site, actor } = exchange;
+  const id = exchange.query.get(resumeParameter);
+  const record = id === null ? undefined : await site.store.waitingEdits.get(id);
+  const pairs = new URLSearchParams(record?.data);
+  const envelope = record && envelopeOf(exchange, pairs);
+  if (envelope?.userId !== actor.id) return false;
+  await showForm(exchange, stateOf(bindForm(node, envelope, pairs, site.signer.digest), pairs, { reason: "resumed" }));
+  return true;
+}
+
+/** A delete has no edits to keep: it is simply asked about again. */
+export async function keepRemoval(exchange: Exchange): Promise<void> {
+  const { user, request, context, pairs } = exchange;
+  if (!user) return exchange.redirect(context.paths.own("login", { next: request.baseUrl + request.path }));
+  if (envelopeOf(exchange, pairs)?.userId !== user.id) throw new HttpError("forgery");
+  await showConfirmation(
+    exchange,
+    allowedNode(exchange, "delete"),
+    [{ tone: "warning", text: context.t("delete.resumed") }],
+    403,
+  );
+}
+
+/** Even the sign-in may be out of reach, so this page holds nothing but what the post itself brought. */
+export function showFormUnavailable(exchange: Exchange): void {
+  const { site, pairs, context } = exchange;
+  const envelope = envelopeOf(exchange, pairs);
+  if (!envelope) throw new HttpError(503);
+  const form = bindForm(nodeOf(exchange), envelope, pairs, site.signer.digest);
+  exchange.render(
+    "form",
+    formPage(context, stateOf(form, pairs, { outcome: { kind: "unavailable", conflicts: [] } }), noPickerData),
+    503,
+  );
+}

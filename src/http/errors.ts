@@ -1,0 +1,28 @@
+import { randomBytes } from "node:crypto";
+import { ForbiddenError } from "../access/actor.js";
+import { errorPage } from "../view-models/error-page.js";
+import type { Exchange } from "./exchange.js";
+import { HttpError } from "./http-error.js";
+
+export const bodyLimit = "16 MB";
+
+/** The browser gets a page in plain words. The cause goes to the log, under a code that the page shows. */
+export function showError(exchange: Exchange, error: unknown): void {
+  const { site, request, response, context } = exchange;
+  const page = pageFor(exchange, error);
+  const id = randomBytes(4).toString("hex");
+  if (page === 500 || page === 503)
+    site.log.error({ err: error, id, method: request.method, path: request.path }, "A request failed");
+  if (!response.headersSent)
+    exchange.render("error", errorPage(context, page, { id, limit: bodyLimit }), page === "forgery" ? 403 : page);
+}
+
+function pageFor({ site }: Exchange, error: unknown): HttpError["page"] | 413 | 500 {
+  if (error instanceof HttpError) return error.page;
+  if (error instanceof ForbiddenError) return 403;
+  if (site.isUnavailable(error)) return 503;
+  // Express and its body parser mark the errors that the request itself caused.
+  const status = (error as { status?: unknown } | undefined)?.status;
+  if (status === 413 || status === 404) return status;
+  return typeof status === "number" && status >= 400 && status < 500 ? 400 : 500;
+}

@@ -1,0 +1,60 @@
+import csurf from "csurf";
+import type { Request, RequestHandler } from "express";
+import helmet from "helmet";
+import { own } from "../forms/control-names.js";
+import type { Exchange } from "./exchange.js";
+import { HttpError } from "./http-error.js";
+
+export const securityHeaders: RequestHandler = helmet({
+  contentSecurityPolicy: {
+    useDefaults: false,
+    directives: {
+      defaultSrc: ["'none'"],
+      scriptSrc: ["'self'"],
+      styleSrc: ["'self'"],
+      imgSrc: ["'self'"],
+      connectSrc: ["'self'"],
+      formAction: ["'self'"],
+      baseUri: ["'none'"],
+      frameAncestors: ["'none'"],
+    },
+  },
+  // Under Helmet's own `no-referrer`, browsers send `Origin: null` with every form.
+  referrerPolicy: { policy: "same-origin" },
+  // It would bind the whole host for a year, which is for whoever ends TLS to decide.
+  strictTransportSecurity: false,
+  xFrameOptions: { action: "deny" },
+});
+
+/** Refuses a post that a browser says came from another site. A client that says nothing is no browser. */
+export const sameOriginOnly: RequestHandler = (request, _response, next) => {
+  next(
+    request.method === "GET" || request.method === "HEAD" || isSameOrigin(request)
+      ? undefined
+      : new HttpError("forgery"),
+  );
+};
+
+function isSameOrigin(request: Request): boolean {
+  const [site, origin] = [request.get("sec-fetch-site"), request.get("origin")];
+  // Behind a proxy the Host header may not be the browser's, so the browser's own word comes first.
+  if (site !== undefined) return site === "same-origin" || site === "none";
+  return origin === undefined || URL.parse(origin)?.host === request.get("host");
+}
+
+/**
+ * Checks the CSRF token of every post, against a secret in the session. A bad one is only noted here, because a form
+ * is then given back with its edits; `routes.ts` lets no such post reach a controller.
+ */
+export function checkToken(exchangeOf: (request: Request) => Exchange): RequestHandler {
+  const check = csurf({
+    value: (request) => exchangeOf(request).pairs.get(own.csrf) ?? request.get("x-csrf-token") ?? "",
+  });
+  return (request, response, next) => {
+    void check(request, response, (error?: unknown) => {
+      if ((error as { code?: string } | undefined)?.code !== "EBADCSRFTOKEN") return next(error);
+      exchangeOf(request).badToken = true;
+      next();
+    });
+  };
+}

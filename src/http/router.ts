@@ -1,0 +1,81 @@
+import { fileURLToPath } from "node:url";
+import express, { type ErrorRequestHandler, type Request, type RequestHandler, Router } from "express";
+import { askToSignIn } from "../controllers/rescue.js";
+import { translate } from "../view-models/text/translate.js";
+import { bodyLimit, showError } from "./errors.js";
+import { Exchange } from "./exchange.js";
+import { checkToken, sameOriginOnly, securityHeaders } from "./guards.js";
+import { HttpError } from "./http-error.js";
+import { type Route, controllerFor, routes } from "./routes.js";
+import { sessions } from "./session.js";
+import type { Site } from "./site.js";
+import { Templates } from "./templates.js";
+
+const assets = fileURLToPath(new URL("../../public", import.meta.url));
+
+export function createRouter(site: Site): Router {
+  const templates = new Templates(translate);
+  const exchanges = new WeakMap<Request, Exchange>();
+  const exchangeOf = (request: Request): Exchange => {
+    const exchange = exchanges.get(request) ?? new Exchange(site, templates, request, request.res!);
+    exchanges.set(request, exchange);
+    return exchange;
+  };
+
+  const identify: RequestHandler = async (request, _response, next) => {
+    const { userId } = request.session;
+    exchangeOf(request).user = (userId && (await site.store.users.byId(userId))) || undefined;
+    next();
+  };
+  const before = [sessions(site), checkToken(exchangeOf), identify];
+
+  const rescue =
+    ({ unavailable }: Route): ErrorRequestHandler =>
+    async (error: unknown, request, response, next) => {
+      if (!unavailable || response.headersSent || !site.isUnavailable(error)) return next(error);
+      site.log.error(error, "The database is out of reach");
+      await unavailable(exchangeOf(request));
+    };
+
+  const router = Router({ caseSensitive: true });
+  router.use(securityHeaders);
+  router.use("/-/assets", express.static(assets, { index: false, redirect: false, fallthrough: false }));
+  router.get("/-/health", health(site));
+  router.use(
+    revalidated,
+    sameOriginOnly,
+    express.text({ type: "application/x-www-form-urlencoded", limit: bodyLimit }),
+  );
+  for (const route of routes) {
+    const answer: RequestHandler = (request) => controllerFor(route, exchangeOf(request))(exchangeOf(request));
+    router[route.method](route.path, ...before, answer, rescue(route));
+  }
+  router.use(...before, (request) => {
+    if (exchangeOf(request).user) throw new HttpError(404);
+    return askToSignIn(exchangeOf(request));
+  });
+  // Express knows an error handler by its four parameters.
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars
+  const fail: ErrorRequestHandler = (error: unknown, request, _response, _next) =>
+    showError(exchangeOf(request), error);
+  return router.use(fail);
+}
+
+/** Not `no-store`, under which the Back button would fetch a form afresh and drop what was typed in it. */
+const revalidated: RequestHandler = (_request, response, next) => {
+  response.set("Cache-Control", "private, no-cache");
+  next();
+};
+
+function health(site: Site): RequestHandler {
+  return async (_request, response) => {
+    const healthy = await site.ping().then(
+      () => true,
+      () => false,
+    );
+    response
+      .status(healthy ? 200 : 503)
+      .set("Cache-Control", "no-store")
+      .json({ status: healthy ? "ok" : "unavailable" });
+  };
+}

@@ -1,0 +1,85 @@
+import { promisify } from "node:util";
+import type { Request, RequestHandler } from "express";
+import session, { type SessionData, Store } from "express-session";
+import type { Expiring } from "../store/expiring.js";
+import type { Notice } from "../view-models/context.js";
+import type { Site } from "./site.js";
+
+declare module "express-session" {
+  interface SessionData {
+    userId: string;
+    notices: Notice[];
+    /** When the stored record was last given more time. */
+    renewedAt: number;
+  }
+}
+
+/** A sign-in lapses after this long without a request. */
+const lifetime = 12 * 60 * 60 * 1000;
+const renewal = 15 * 60 * 1000;
+
+type Done = (error?: unknown) => void;
+
+/** Keeps express-session's sessions among Regraft's own records. */
+class RecordStore extends Store {
+  constructor(private readonly records: Expiring) {
+    super();
+  }
+
+  get(id: string, done: (error: unknown, data?: SessionData | null) => void): void {
+    this.records.get(id).then((record) => done(null, record ? (JSON.parse(record.data) as SessionData) : null), done);
+  }
+
+  set(id: string, data: SessionData, done?: Done): void {
+    const stored = data.renewedAt !== undefined;
+    data.renewedAt = Date.now();
+    const record = {
+      userId: data.userId ?? null,
+      data: JSON.stringify(data),
+      expiresAt: new Date(Date.now() + lifetime),
+    };
+    // Updating and not upserting keeps a slow request from bringing back a session that was just ended.
+    void (stored ? this.records.update(id, record) : this.records.add(id, record)).then(() => done?.(), done);
+  }
+
+  /** Called for every request, so it writes only now and then. */
+  override touch(id: string, data: SessionData, done?: Done): void {
+    if (Date.now() - data.renewedAt < renewal) done?.();
+    else this.set(id, data, () => done?.());
+  }
+
+  destroy(id: string, done?: Done): void {
+    void this.records.take(id).then(() => done?.(), done);
+  }
+}
+
+export function sessions({ store, signer }: Site): RequestHandler {
+  return session({
+    // Browsers share cookies between ports, and two Regrafts on one host must not sign each other's users out.
+    name: `regraft.${signer.digest("cookie").slice(0, 8)}`,
+    secret: store.signingKey,
+    store: new RecordStore(store.sessions),
+    resave: false,
+    saveUninitialized: false,
+    rolling: true,
+    cookie: { httpOnly: true, sameSite: "lax", secure: "auto", maxAge: lifetime },
+  });
+}
+
+/** A browser follows a redirect as soon as it has the headers, which is before express-session would save. */
+export function saveSession({ session }: Request): Promise<void> {
+  return promisify(session.save.bind(session))();
+}
+
+/** A new session id, so that one planted before the sign-in is worth nothing after it. */
+export async function startSession(request: Request, userId: string): Promise<void> {
+  await promisify(request.session.regenerate.bind(request.session))();
+  request.session.userId = userId;
+  // Creates csurf's secret now, or two tabs opened at once would each create their own.
+  request.csrfToken();
+  await saveSession(request);
+}
+
+export function endSession({ session }: Request): Promise<void> {
+  return promisify(session.destroy.bind(session))();
+}

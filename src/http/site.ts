@@ -1,0 +1,22 @@
+import type { Logger } from "pino";
+import type { Repository } from "../data/repository.js";
+import type { Signer } from "../forms/signer.js";
+import type { Saver } from "../saving/saver.js";
+import type { Schema } from "../schema/model.js";
+import type { Store } from "../store/store.js";
+
+/** Everything that serving requests depends on. The entrances wire it together. */
+export interface Site {
+  readonly name: string;
+  readonly schema: Schema;
+  readonly repository: Repository;
+  readonly saver: Saver;
+  readonly signer: Signer;
+  readonly store: Store;
+  readonly readOnly: boolean;
+  readonly log: Logger;
+  /** Whether an error means that the database is busy or out of reach. */
+  readonly isUnavailable: (error: unknown) => boolean;
+  /** Throws unless the database answers. */
+  readonly ping: () => Promise<void>;
+}

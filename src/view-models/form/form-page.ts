@@ -1,0 +1,162 @@
+import type { Focus } from "../../forms/actions.js";
+import { own } from "../../forms/control-names.js";
+import type { Answers } from "../../graph/conflict.js";
+import { addTo } from "../../graph/dependencies.js";
+import { type Draft, newDraft, walk } from "../../graph/draft.js";
+import type { Fault, Stopped } from "../../saving/outcome.js";
+import { type AggregateNode, type OwnedNode, nodesOf } from "../../schema/model.js";
+import type { Anchor, Context, Notice, Page } from "../context.js";
+import { isTabular } from "../detail-page.js";
+import { type ImpactGroup, impactGroups } from "../impacts.js";
+import { keyedName, recordName, titleOfTexts } from "../labels.js";
+import { inSentence, problemText } from "../text/translate.js";
+import { type ConflictView, conflictView } from "./conflicts.js";
+import { controlId } from "./controls.js";
+import type { FormContext, PickerData } from "./form-data.js";
+import { type Named, type RowView, RowViews, nounOf } from "./rows.js";
+
+/** A form at one moment: just opened, or come back from a post. */
+export interface FormState {
+  readonly node: AggregateNode;
+  readonly mine: Draft;
+  /** Base, signed. */
+  readonly sealed: string;
+  readonly posted?: {
+    readonly answers: Answers;
+    readonly confirmed?: string;
+    readonly focus?: Focus;
+    /** Why the form is back, if not from a save. */
+    readonly reason?: "resumed" | "stale";
+    readonly outcome?: Stopped;
+  };
+}
+
+export interface FormPage extends Page {
+  readonly action: string;
+  readonly cancel: string;
+  readonly hidden: readonly (readonly [string, string])[];
+  /** Whether it holds something that is not saved. */
+  readonly dirty: boolean;
+  readonly root: RowView;
+  readonly conflicts: readonly ConflictView[];
+  readonly undecided: boolean;
+  readonly reach?: {
+    readonly heading: string;
+    readonly groups: readonly ImpactGroup[];
+    readonly confirm?: { readonly name: string; readonly value: string };
+  };
+  /** A blank row of each level, for script to copy. */
+  readonly templates: readonly {
+    readonly path: string;
+    readonly tabular: boolean;
+    readonly numbered: string;
+    readonly row: RowView;
+  }[];
+}
+
+/** Script replaces this with the name of the row that it adds. */
+const templatePrefix = "_ROW_";
+
+export function formPage(base: Context, state: FormState, data: PickerData): FormPage {
+  const { node, mine, posted } = state;
+  const { model } = node;
+  const { t, paths } = base;
+  const outcome = posted?.outcome;
+  const faults = outcome?.kind === "invalid" ? outcome.faults : [];
+  const byDraft = new Map<Draft, Fault[]>();
+  for (const fault of faults) if (fault.draft) addTo(byDraft, fault.draft, fault);
+  const context: FormContext = {
+    ...base,
+    ...data,
+    faults: byDraft,
+    conflicts: outcome?.conflicts ?? [],
+    focus: posted?.focus,
+  };
+  const rows = new RowViews(context, node, mine);
+  const key = mine.base?.key;
+  const title = mine.base ? titleOfTexts(model, mine.base.texts) : "";
+  const list = { text: model.pluralLabel, href: paths.list(model) };
+  const reach = outcome?.kind === "blocked" || outcome?.kind === "unconfirmed" ? outcome : undefined;
+  return {
+    title:
+      key === undefined
+        ? t("record.new", { model: inSentence(model.label) })
+        : t("form.edit", { record: recordName(t, model, title, key) }),
+    section: model.name,
+    crumbs:
+      key === undefined ? [list] : [list, { text: title || keyedName(t, model, key), href: paths.record(model, key) }],
+    notices: [...summaryOf(context, state, faults, rows.names), ...noticesOf(context, state)],
+    action: paths.form(model, key),
+    cancel: key === undefined ? list.href : paths.record(model, key),
+    hidden: hiddenOf(state),
+    dirty: posted !== undefined,
+    root: rows.row({ node, draft: mine, prefix: "" }),
+    conflicts: context.conflicts.map((conflict) => conflictView(context, conflict, rows.names)),
+    undecided: outcome?.kind === "conflict",
+    reach: reach && {
+      heading: t(`impact.${reach.kind}`),
+      groups: impactGroups(context, reach.reach.impacts),
+      confirm: reach.kind === "unconfirmed" ? { name: own.confirm, value: reach.reach.stamp } : undefined,
+    },
+    templates: (nodesOf(node).slice(1) as OwnedNode[]).map((child) => ({
+      path: child.path,
+      tabular: isTabular(child),
+      numbered: child.relation.isList
+        ? t("form.numbered", { model: nounOf(child.relation), number: "#" })
+        : child.relation.label,
+      row: rows.row({ node: child, draft: newDraft(child, ""), prefix: templatePrefix }),
+    })),
+  };
+}
+
+/** Answers and a confirmation that are not being asked for again go on travelling with the form. */
+function hiddenOf({ sealed, posted }: FormState): [string, string][] {
+  const asked = new Set(posted?.outcome?.conflicts.map(({ id }) => id));
+  const answers = [...(posted?.answers ?? [])].filter(([id]) => !asked.has(id));
+  const confirmed = posted?.outcome?.kind === "unconfirmed" ? undefined : posted?.confirmed;
+  return [
+    [own.base, sealed],
+    ...answers.map(([id, answer]): [string, string] => [own.answerPrefix + id, answer]),
+    ...(confirmed ? [[own.confirm, confirmed] as [string, string]] : []),
+  ];
+}
+
+/** Lists the faults in the order of the form, each linked to its control. */
+function summaryOf(
+  { t, faults: byDraft }: FormContext,
+  state: FormState,
+  faults: readonly Fault[],
+  names: ReadonlyMap<Draft, Named>,
+): Notice[] {
+  const items: Anchor[] = faults
+    .filter(({ draft }) => !draft)
+    .map(({ problem }) => ({ text: problemText(t, problem) }));
+  walk(state.node, state.mine, (node, draft) => {
+    const { prefix = "", fullName = "" } = names.get(draft) ?? {};
+    const subjects = [...node.inputs, ...node.links, ...node.children.map(({ relation }) => relation)];
+    for (const { problem, subject } of byDraft.get(draft) ?? []) {
+      const place = [fullName, subjects.find(({ name }) => name === subject)?.label].filter(Boolean).join(" › ");
+      const what = problemText(t, problem);
+      items.push({
+        text: place ? t("difference.inRow", { row: place, what }) : what,
+        href: `#${subject ? controlId(prefix, subject) : `r-${prefix}`}`,
+      });
+    }
+  });
+  return items.length > 0 ? [{ tone: "danger", text: t("form.invalid", { count: items.length }), items }] : [];
+}
+
+function noticesOf({ t, paths }: Context, { node, mine, posted }: FormState): Notice[] {
+  const outcome = posted?.outcome;
+  if (posted?.reason) return [{ tone: "warning", text: t(`form.${posted.reason}`) }];
+  if (outcome?.kind === "unavailable") return [{ tone: "danger", text: t("form.unavailable") }];
+  if (outcome?.kind !== "uncertain") return [];
+  const href = mine.base ? paths.record(node.model, mine.base.key) : paths.list(node.model);
+  return [
+    {
+      tone: "warning",
+      text: t(outcome.exact ? "form.uncertainExact" : "form.uncertain"),
+      link: { text: t("form.look"), href },
+    },
+  ];
+}

@@ -1,0 +1,192 @@
+import { actionOf } from "../../forms/actions.js";
+import { controlName, own, rowPrefix } from "../../forms/control-names.js";
+import { type Draft, newDraft, rowsOf } from "../../graph/draft.js";
+import type { AggregateNode, Link, OwnedNode, Relation } from "../../schema/model.js";
+import { singular } from "../../schema/names.js";
+import { isTabular, relatedTo } from "../detail-page.js";
+import { type Column, rowTitle, shownColumnsOf } from "../display.js";
+import { inSentence } from "../text/translate.js";
+import { type Control, type Site, controlId, errorsOf, fixedControl, inputControl, linksControl } from "./controls.js";
+import type { FormContext } from "./form-data.js";
+
+export interface RowView {
+  readonly prefix: string;
+  readonly id: string;
+  readonly heading: string;
+  readonly subtitle: string;
+  readonly isNew: boolean;
+  readonly errors: readonly string[];
+  readonly controls: readonly Control[];
+  readonly collections: readonly CollectionView[];
+  readonly remove: { readonly name: string; readonly checked: boolean };
+  readonly order?: { readonly name: string; readonly rank: number; readonly up: string; readonly down: string };
+  readonly move?: { readonly name: string; readonly label: string; readonly targets: readonly Named[] };
+}
+
+export interface CollectionView {
+  readonly name: string;
+  readonly id: string;
+  /** The level of the aggregate, which names the template of a new row. */
+  readonly path: string;
+  readonly label: string;
+  readonly single: boolean;
+  /** Absent where the rows are shown as cards. */
+  readonly headings?: readonly Control[];
+  readonly rows: readonly RowView[];
+  readonly errors: readonly string[];
+  readonly add: {
+    readonly action: string;
+    readonly text: string;
+    readonly addText: string;
+    readonly replaceText: string;
+  };
+  readonly more?: string;
+}
+
+/** A row of the form, as the user knows it. */
+export interface Named {
+  readonly prefix: string;
+  readonly heading: string;
+  /** The heading, after those of the rows that it is in. */
+  readonly fullName: string;
+}
+
+/** Past this many options in all, the lists of parents to move to are left for script to fill. */
+const mostMoveOptions = 20_000;
+
+/** Builds the rows of one form. It names them all first, because a row can be moved to any parent. */
+export class RowViews {
+  readonly names = new Map<Draft, Named>();
+  private readonly byNode = new Map<AggregateNode, Named[]>();
+  private readonly columns = new Map<AggregateNode, Column[]>();
+
+  constructor(
+    private readonly context: FormContext,
+    root: AggregateNode,
+    mine: Draft,
+  ) {
+    this.name(root, mine, { prefix: "", heading: "", fullName: "" });
+  }
+
+  row(site: Site, rank = 1): RowView {
+    const { focus, labels } = this.context;
+    const { node, draft, prefix } = site;
+    const heading = this.names.get(draft)?.heading ?? this.headingOf(node, rank);
+    const controls = this.controlsOf(site);
+    const first = controls.find(({ kind }) => kind !== "fixed");
+    return {
+      prefix,
+      id: `r-${prefix}`,
+      heading,
+      subtitle: draft.base ? rowTitle(node, draft.base.texts, labels) : "",
+      isNew: !draft.base,
+      errors: errorsOf(this.context, draft, undefined),
+      controls: controls.map((control) =>
+        control === first && focus?.draft === draft && !focus.subject ? { ...control, autofocus: true } : control,
+      ),
+      collections: node.children.map((child) => this.collection(site, child)),
+      remove: { name: controlName(prefix, own.remove), checked: draft.removed },
+      order: node.position && {
+        name: controlName(prefix, node.position.name),
+        rank,
+        up: actionOf("up", prefix),
+        down: actionOf("down", prefix),
+      },
+      move: this.moveOf(site),
+    };
+  }
+
+  private name(node: AggregateNode, draft: Draft, named: Named): void {
+    this.names.set(draft, named);
+    this.byNode
+      .set(node, this.byNode.get(node) ?? [])
+      .get(node)
+      ?.push(named);
+    for (const child of node.children) {
+      for (const [index, row] of rowsOf(draft, child).entries()) {
+        const heading = this.headingOf(child, index + 1);
+        const fullName = named.fullName ? `${named.fullName} › ${heading}` : heading;
+        this.name(child, row, { prefix: rowPrefix(named.prefix, child.relation.name, row.id), heading, fullName });
+      }
+    }
+  }
+
+  private headingOf({ relation }: AggregateNode, number: number): string {
+    if (!relation?.isList) return relation?.label ?? "";
+    return this.context.t("form.numbered", { model: nounOf(relation), number });
+  }
+
+  private controlsOf(site: Site): Control[] {
+    const { node, draft } = site;
+    const columns = this.columns.get(node) ?? shownColumnsOf(node);
+    this.columns.set(node, columns);
+    // A new record has no generated values to show, but a table needs the same cells in every row.
+    const withFixed = draft.base !== undefined || (node.relation !== undefined && isTabular(node as OwnedNode));
+    const controls = columns.flatMap(({ name, field }) => {
+      const input = node.inputs.find((each) => each.name === name);
+      return input
+        ? [inputControl(this.context, site, input)]
+        : withFixed
+          ? [fixedControl(this.context, site, field)]
+          : [];
+    });
+    return [
+      ...controls,
+      ...node.links.map((link) => linksControl(this.context, site, link, this.moreOf(site, link.name, link))),
+    ];
+  }
+
+  private collection(site: Site, child: OwnedNode): CollectionView {
+    const { t } = this.context;
+    const { draft, prefix } = site;
+    const { relation } = child;
+    const name = controlName(prefix, relation.name);
+    const rows = rowsOf(draft, child).map((row, index) =>
+      this.row({ node: child, draft: row, prefix: rowPrefix(prefix, relation.name, row.id) }, index + 1),
+    );
+    const noun = { row: inSentence(nounOf(relation)) };
+    const [addText, replaceText] = [t("form.add", noun), t("form.replace", noun)];
+    const filled = !relation.isList && rows.some((row) => !row.remove.checked);
+    return {
+      name,
+      id: controlId(prefix, relation.name),
+      path: child.path,
+      label: relation.label,
+      single: !relation.isList,
+      headings: isTabular(child) ? this.controlsOf({ node: child, draft: newDraft(child, ""), prefix: "" }) : undefined,
+      rows,
+      errors: errorsOf(this.context, draft, relation.name),
+      add: { action: actionOf("add", name), text: filled ? replaceText : addText, addText, replaceText },
+      more: this.moreOf(site, relation.name, relation),
+    };
+  }
+
+  private moreOf({ node, draft }: Site, name: string, through: Relation | Link): string | undefined {
+    return draft.base?.partial.includes(name)
+      ? this.context.paths.related(through.target, relatedTo(node, draft.base.key, through))
+      : undefined;
+  }
+
+  private moveOf({ node, prefix }: Site): RowView["move"] {
+    const { parent } = node;
+    let branches = false;
+    for (let level = parent; level; level = level.parent) branches ||= level.relation?.isList ?? false;
+    if (!parent?.relation || !branches) return undefined;
+    const parents = this.byNode.get(parent) ?? [];
+    const affordable = parents.length * (this.byNode.get(node)?.length ?? 0) <= mostMoveOptions;
+    return {
+      name: controlName(prefix, own.move),
+      label: this.context.t("form.moveRow", { parent: inSentence(nounOf(parent.relation)) }),
+      targets: affordable ? parents.filter((target) => !prefix.startsWith(`${target.prefix}[`)) : [],
+    };
+  }
+}
+
+const nouns = new WeakMap<Relation, string>();
+
+/** "Line" for "Lines". Remembered, because a long form asks for each row. */
+export function nounOf(relation: Relation): string {
+  const noun = nouns.get(relation) ?? singular(relation.label);
+  nouns.set(relation, noun);
+  return noun;
+}

@@ -1,0 +1,160 @@
+import type { Cursor, Page as Rows, Sort } from "../data/reading/paging.js";
+import type { Filter } from "../data/repository.js";
+import { textOf } from "../schema/inputs.js";
+import type { AggregateNode, Field } from "../schema/model.js";
+import { keyOf } from "../schema/row-key.js";
+import type { Values } from "../values/value.js";
+import { type Anchor, type Context, type Page, countCap } from "./context.js";
+import { type Cell, type Column, cellOf, columnsOf, styleOf } from "./display.js";
+import { type Labels, clip, keyedName, recordName, titleOfValues } from "./labels.js";
+import { relatedQuery } from "./paths.js";
+import { inSentence } from "./text/translate.js";
+
+const mostColumns = 8;
+
+export interface ListQuery extends Filter {
+  readonly sort?: Sort & { readonly name: string };
+  readonly cursor?: Cursor;
+}
+
+export interface ListData {
+  readonly page: Rows;
+  readonly total: number;
+  readonly labels: Labels;
+  /** The record that the list is narrowed to, if it still exists. */
+  readonly relatedTo?: Values;
+}
+
+interface Heading extends Anchor {
+  readonly style: Cell["style"];
+  readonly sorted?: "ascending" | "descending";
+}
+
+export interface ListPage extends Page {
+  readonly add?: Anchor;
+  readonly search: {
+    readonly action: string;
+    readonly label: string;
+    readonly text: string;
+    readonly kept: readonly [string, string][];
+  };
+  readonly count: string;
+  readonly narrowed?: { readonly text: string; readonly href: string; readonly clear: string };
+  readonly headings: readonly Heading[];
+  readonly rows: readonly { readonly cells: readonly Cell[]; readonly edit?: Anchor }[];
+  readonly empty: string;
+  readonly previous?: string;
+  readonly next?: string;
+}
+
+/** What names a record comes first; then as many short columns as fit. A random id is left out if there is a title. */
+export function listColumnsOf(node: AggregateNode): Column[] {
+  const { key, title, version } = node.model;
+  const isRandom = (field: Field): boolean => field.type.kind !== "integer" && node.fixed.includes(field);
+  const rank = ({ field, reference }: Column): number => {
+    if (key.includes(field)) return isRandom(field) && title.length > 0 ? 9 : 0;
+    if (title.includes(field)) return 1;
+    if (field.secret || field === version || ["json", "bytes", "list"].includes(field.type.kind)) return 9;
+    return reference ? 2 : field.isUpdatedAt || isProse(field) ? 4 : 3;
+  };
+  const all = columnsOf(node);
+  const chosen = all
+    .filter((column) => rank(column) < 9)
+    .sort((a, b) => rank(a) - rank(b))
+    .slice(0, mostColumns);
+  return [
+    ...chosen.filter((column) => rank(column) <= 1),
+    ...all.filter((column) => chosen.includes(column) && rank(column) > 1),
+  ];
+}
+
+/** Text that is likely to run to sentences. */
+export function isProse({ type, name }: Field): boolean {
+  const long = type.kind === "text" && (type.maxLength ?? Infinity) > 190;
+  return long && /(notes?|description|comments?|body|content|bio|biography|summary|message|remarks?|text)$/i.test(name);
+}
+
+export function listText(node: AggregateNode, column: Column, row: Values): string {
+  const input = node.inputs.find(({ name }) => name === column.name);
+  return input ? textOf(input, row) : column.field.codec.show(row[column.field.name] ?? null);
+}
+
+export function listPage(context: Context, node: AggregateNode, query: ListQuery, data: ListData): ListPage {
+  const { t, paths, may } = context;
+  const { model } = node;
+  const models = inSentence(model.pluralLabel);
+  const sort = query.sort && `${query.sort.descending ? "-" : ""}${query.sort.name}`;
+  const kept = { ...(query.related && relatedQuery(query.related)), ...(sort && { sort }) };
+  const href = (change: Record<string, string>): string => paths.list(model, { q: query.search, ...kept, ...change });
+  const pageHref = (cursor: Cursor | undefined): string | undefined => cursor && href({ [cursor.kind]: cursor.at });
+  const columns = listColumnsOf(node);
+  return {
+    title: model.pluralLabel,
+    section: model.name,
+    add: may("create", model)
+      ? { text: t("list.add", { model: inSentence(model.label) }), href: paths.create(model) }
+      : undefined,
+    search: {
+      action: paths.list(model),
+      label: t("list.searchLabel", { models }),
+      text: query.search ?? "",
+      kept: Object.entries(kept),
+    },
+    count: data.total > countCap ? t("list.countCapped", { count: countCap }) : t("list.count", { count: data.total }),
+    narrowed: narrowedOf(context, node, query, data),
+    headings: columns.map((column) => {
+      const sorted =
+        query.sort?.name === column.name ? (query.sort.descending ? "descending" : "ascending") : undefined;
+      return {
+        text: column.label,
+        style: styleOf(column),
+        sorted,
+        href: href({ sort: `${sorted === "ascending" ? "-" : ""}${column.name}` }),
+      };
+    }),
+    rows: data.page.rows.map((row) => rowOf(context, node, columns, row, data.labels)),
+    empty: t(query.search || query.related || query.cursor ? "list.noMatch" : "list.empty", { models }),
+    previous: pageHref(data.page.previous),
+    next: pageHref(data.page.next),
+  };
+}
+
+function rowOf(
+  context: Context,
+  node: AggregateNode,
+  columns: readonly Column[],
+  row: Values,
+  labels: Labels,
+): ListPage["rows"][number] {
+  const { t, paths, may } = context;
+  const { model } = node;
+  const key = keyOf(model.key, row);
+  const cells = columns.map((column, index): Cell => {
+    const cell = cellOf(context, column, listText(node, column, row), labels);
+    const text = cell.style === "date" ? cell.text.replace(/(\d\d:\d\d):[\d.]+$/, "$1") : clip(cell.text, 120);
+    if (index === 0) return { ...cell, text: text || keyedName(t, model, key), href: paths.record(model, key) };
+    return { ...cell, text, href: model.title.includes(column.field) ? paths.record(model, key) : cell.href };
+  });
+  const record = recordName(t, model, titleOfValues(model, row), key);
+  return {
+    cells,
+    edit: may("update", model) ? { text: t("list.editRecord", { record }), href: paths.form(model, key) } : undefined,
+  };
+}
+
+function narrowedOf(
+  { t, paths }: Context,
+  node: AggregateNode,
+  { related, search }: ListQuery,
+  { relatedTo }: ListData,
+): ListPage["narrowed"] {
+  const model = related?.via.at(-1)?.target;
+  if (!related || !model) return undefined;
+  const key = keyOf(related.fields, related.values);
+  const record = recordName(t, model, titleOfValues(model, relatedTo ?? {}), key);
+  return {
+    text: t("list.related", { record }),
+    href: paths.record(model, key),
+    clear: paths.list(node.model, { q: search }),
+  };
+}

@@ -1,0 +1,52 @@
+import type { RowChange } from "../graph/change.js";
+import { typedInputs } from "../graph/draft.js";
+import { writes } from "../graph/tuples.js";
+import type { Done, Saved } from "../saving/outcome.js";
+import { type AggregateNode, nodesOf } from "../schema/model.js";
+import type { Context, Notice } from "./context.js";
+import { differenceTexts } from "./differences.js";
+import { type Labels, recordName, titleOfValues } from "./labels.js";
+import { type Translate, inSentence } from "./text/translate.js";
+
+/** The messages that follow a save: what was written, and what others had changed. */
+export function savedNotices(context: Context, node: AggregateNode, outcome: Done, labels: Labels): Notice[] {
+  const { t } = context;
+  if (outcome.kind === "gone" || outcome.kind === "replayed")
+    return [{ tone: "info", text: t(`saved.${outcome.kind}`) }];
+  const own: Notice =
+    outcome.kind === "saved" ? savedNotice(t, node, outcome) : { tone: "info", text: t("saved.unchanged") };
+  const items = differenceTexts(context, outcome.kept, labels).map((text) => ({ text }));
+  const deleted = outcome.kind === "saved" && outcome.action === "deleted";
+  return items.length === 0 || deleted ? [own] : [own, { tone: "info", text: t("saved.kept"), items }];
+}
+
+function savedNotice(t: Translate, root: AggregateNode, { action, key, values, changes }: Saved): Notice {
+  const record = recordName(t, root.model, titleOfValues(root.model, values), key);
+  const [top] = changes;
+  const fields = top && action === "updated" ? typedInputs(root).filter((input) => writes(top, input.fields)) : [];
+  const sentences = [
+    fields.length > 0 ? t("saved.fields", { fields: fields.map(({ label }) => inSentence(label)).join(", ") }) : "",
+    ...(top?.links ?? []).map(({ link, added, removed }) => tally(t, link.label, added.length, 0, removed.length)),
+    ...nodesOf(root).map((node) => {
+      const count = (test: (change: RowChange) => boolean): number =>
+        changes.filter((change) => change.node === node && test(change)).length;
+      const changed = count(({ kind, links }) => kind === "update" || (kind === "keep" && links.length > 0));
+      return node.relation
+        ? tally(
+            t,
+            node.relation.label,
+            count(({ kind }) => kind === "insert"),
+            changed,
+            count(({ kind }) => kind === "delete"),
+          )
+        : "";
+    }),
+  ];
+  return { tone: "success", text: t(`saved.${action}`, { record }), detail: sentences.filter(Boolean).join(" ") };
+}
+
+function tally(t: Translate, collection: string, added: number, changed: number, removed: number): string {
+  const counts = Object.entries({ added, changed, removed }).filter(([, count]) => count > 0);
+  const parts = counts.map(([what, count]) => t(`saved.${what as "added" | "changed" | "removed"}`, { count }));
+  return parts.length > 0 ? t("saved.rows", { collection, counts: parts.join(", ") }) : "";
+}
