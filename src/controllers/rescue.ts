@@ -65,14 +65,11 @@ export async function keepRemoval(exchange: Exchange): Promise<void> {
 }
 
 /** Even the sign-in may be out of reach, so this page holds nothing but what the post itself brought. */
-export function showFormUnavailable(exchange: Exchange): void {
+export function showFailedForm(exchange: Exchange, status: 500 | 503, id: string): void {
   const { site, pairs, context } = exchange;
   const envelope = envelopeOf(exchange, pairs);
   if (!envelope) throw new HttpError(503);
   const form = bindForm(nodeOf(exchange), envelope, pairs, site.signer.digest);
-  exchange.render(
-    "form",
-    formPage(context, stateOf(form, pairs, { outcome: { kind: "unavailable", conflicts: [] } }), noPickerData),
-    503,
-  );
+  const state = stateOf(form, pairs, { reason: status === 503 ? "unavailable" : "failed", errorId: id });
+  exchange.render("form", formPage(context, state, noPickerData), status);
 }

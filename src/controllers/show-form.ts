@@ -31,7 +31,7 @@ export async function showForm(
 export function stateOf(
   { submission, focus }: BoundForm,
   pairs: URLSearchParams,
-  why: Pick<NonNullable<FormState["posted"]>, "reason" | "outcome">,
+  why: Pick<NonNullable<FormState["posted"]>, "reason" | "errorId" | "outcome">,
 ): FormState {
   const { node, mine, answers, confirmed } = submission;
   return { node, mine, sealed: pairs.get(own.base) ?? "", posted: { answers, confirmed, focus, ...why } };

@@ -2,6 +2,7 @@ import type { Actor } from "../access/actor.js";
 import type { RowChange } from "../graph/change.js";
 import type { Entity } from "../graph/entity.js";
 import type { AggregateNode, Field, Model } from "../schema/model.js";
+import { keyOf } from "../schema/row-key.js";
 import type { Values } from "../values/value.js";
 import type { Where } from "./client.js";
 import type { Connection } from "./connection.js";
@@ -9,7 +10,7 @@ import { type Impact, impactsOf } from "./reading/impact.js";
 import { type Limits, loadAggregate } from "./reading/load-aggregate.js";
 import { type Page, type PageQuery, readPage } from "./reading/paging.js";
 import { Reader, ascending } from "./reading/reader.js";
-import { whereSearch } from "./reading/search.js";
+import { whereExactly, whereSearch } from "./reading/search.js";
 import { type Related, whereRelated } from "./where.js";
 
 export interface Filter {
@@ -40,12 +41,24 @@ export class Repository {
   }
 
   /** The first rows of a table, or of those whose title or key matches `search`, with their `by` fields. */
-  choices(actor: Actor, model: Model, by: readonly Field[], search: string, take: number): Promise<Values[]> {
-    const fields = namingFields(model, by);
-    const where = whereSearch(model, search, this.connection.dialect, fields);
+  async choices(actor: Actor, model: Model, by: readonly Field[], search: string, take: number): Promise<Values[]> {
+    const { dialect } = this.connection;
+    const [reader, fields] = [this.readerFor(actor), namingFields(model, by)];
     // Without a search only the key's index can deliver a few rows without reading them all.
-    const orderBy = ascending(search === "" ? model.key : [...new Set([...model.title, ...model.key])]);
-    return this.readerFor(actor).values(model, fields, { where, orderBy, take });
+    if (search === "") return reader.values(model, fields, { orderBy: ascending(model.key), take });
+    const orderBy = ascending([...new Set([...model.title, ...model.key])]);
+    // A short name could not be picked at all if it had to wait its turn among those that contain it.
+    const exact = await reader.values(model, fields, {
+      where: whereExactly(model, search, dialect, fields),
+      orderBy,
+      take,
+    });
+    const alike = await reader.values(model, fields, {
+      where: whereSearch(model, search, dialect, fields),
+      orderBy,
+      take,
+    });
+    return [...new Map([...exact, ...alike].map((row) => [keyOf(model.key, row), row])).values()].slice(0, take);
   }
 
   impacts(actor: Actor, changes: readonly RowChange[]): Promise<Impact[]> {

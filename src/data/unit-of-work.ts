@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Actor, assertMay } from "../access/actor.js";
 import { type RowChange, isWritten } from "../graph/change.js";
-import { plan } from "../graph/plan.js";
 import type { AggregateNode } from "../schema/model.js";
 import type { Values } from "../values/value.js";
 import type { Client } from "./client.js";
@@ -9,11 +8,9 @@ import type { Connection, RootConnection } from "./connection.js";
 import { failureOf } from "./failure.js";
 import { Reader } from "./reading/reader.js";
 import { Repository } from "./repository.js";
-import { Applier } from "./writing/apply.js";
-import { LiveRows } from "./writing/live-rows.js";
+import { applyChanges } from "./writing/apply.js";
 import { lockAggregate } from "./writing/lock.js";
 import { Refusal, UnavailableError } from "./writing/refusal.js";
-import { Writer } from "./writing/writer.js";
 
 /** A save is tried again until either of these runs out. */
 const mostAttempts = 6;
@@ -89,16 +86,11 @@ export class UnitOfWork {
 
   /** Plans and writes all that was added. The result gives each row's values as they now are, generated keys included. */
   async flush(): Promise<(change: RowChange) => Values> {
-    const { connection } = this;
-    const changes = this.changes.splice(0).flat();
-    const live = new LiveRows(changes);
-    const tools = {
-      connection,
-      live,
-      reader: new Reader(connection, this.actor),
-      writer: new Writer(connection.client, live),
-    };
-    await new Applier(tools, plan(changes)).run();
+    const live = await applyChanges(
+      this.connection,
+      new Reader(this.connection, this.actor),
+      this.changes.splice(0).flat(),
+    );
     return (change) => live.of(change);
   }
 }

@@ -3,21 +3,27 @@ import { ForbiddenError } from "../access/actor.js";
 import { errorPage } from "../view-models/error-page.js";
 import type { Exchange } from "./exchange.js";
 import { HttpError } from "./http-error.js";
+import type { Site } from "./site.js";
 
 export const bodyLimit = "16 MB";
 
 /** The browser gets a page in plain words. The cause goes to the log, under a code that the page shows. */
 export function showError(exchange: Exchange, error: unknown): void {
-  const { site, request, response, context } = exchange;
-  const page = pageFor(exchange, error);
-  const id = randomBytes(4).toString("hex");
-  if (page === 500 || page === 503)
-    site.log.error({ err: error, id, method: request.method, path: request.path }, "A request failed");
-  if (!response.headersSent)
-    exchange.render("error", errorPage(context, page, { id, limit: bodyLimit }), page === "forgery" ? 403 : page);
+  const { site, response, context } = exchange;
+  const page = pageFor(site, error);
+  const id = page === 500 || page === 503 ? report(exchange, error) : "";
+  if (response.headersSent) return;
+  exchange.render("error", errorPage(context, page, { id, limit: bodyLimit }), page === "forgery" ? 403 : page);
 }
 
-function pageFor({ site }: Exchange, error: unknown): HttpError["page"] | 413 | 500 {
+/** Logs an error, and returns the code to find it by. */
+export function report({ site, request }: Exchange, error: unknown): string {
+  const id = randomBytes(4).toString("hex");
+  site.log.error({ err: error, id, method: request.method, path: request.path }, "A request failed");
+  return id;
+}
+
+export function pageFor(site: Site, error: unknown): HttpError["page"] | 413 | 500 {
   if (error instanceof HttpError) return error.page;
   if (error instanceof ForbiddenError) return 403;
   if (site.isUnavailable(error)) return 503;

@@ -2,7 +2,7 @@ import { fileURLToPath } from "node:url";
 import express, { type ErrorRequestHandler, type Request, type RequestHandler, Router } from "express";
 import { askToSignIn } from "../controllers/rescue.js";
 import { translate } from "../view-models/text/translate.js";
-import { bodyLimit, showError } from "./errors.js";
+import { bodyLimit, pageFor, report, showError } from "./errors.js";
 import { Exchange } from "./exchange.js";
 import { checkToken, sameOriginOnly, securityHeaders } from "./guards.js";
 import { HttpError } from "./http-error.js";
@@ -30,11 +30,11 @@ export function createRouter(site: Site): Router {
   const before = [sessions(site), checkToken(exchangeOf), identify];
 
   const rescue =
-    ({ unavailable }: Route): ErrorRequestHandler =>
-    async (error: unknown, request, response, next) => {
-      if (!unavailable || response.headersSent || !site.isUnavailable(error)) return next(error);
-      site.log.error(error, "The database is out of reach");
-      await unavailable(exchangeOf(request));
+    ({ failed }: Route): ErrorRequestHandler =>
+    (error: unknown, request, response, next) => {
+      const page = pageFor(site, error);
+      if (!failed || response.headersSent || (page !== 500 && page !== 503)) return next(error);
+      failed(exchangeOf(request), page, report(exchangeOf(request), error));
     };
 
   const router = Router({ caseSensitive: true });

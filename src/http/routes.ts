@@ -5,7 +5,7 @@ import { home } from "../controllers/home.js";
 import { list } from "../controllers/list.js";
 import { passwordForm, setPassword } from "../controllers/password.js";
 import { confirmRemoval, remove } from "../controllers/remove.js";
-import { askToSignIn, keepForm, keepRemoval, showFormUnavailable } from "../controllers/rescue.js";
+import { askToSignIn, keepForm, keepRemoval, showFailedForm } from "../controllers/rescue.js";
 import { signIn, signInAgain, signInForm, signOut } from "../controllers/sign-in.js";
 import type { Exchange } from "./exchange.js";
 import { HttpError } from "./http-error.js";
@@ -20,11 +20,11 @@ export interface Route {
   readonly open?: true;
   /** Answers a post that has no sign-in or a bad CSRF token. It changes none of the user's data. */
   readonly turnedAway?: Controller;
-  /** Answers a post while the database is out of reach. */
-  readonly unavailable?: Controller;
+  /** Answers a post that ended in an error, in place of the error page. `id` finds the error in the log. */
+  readonly failed?: (exchange: Exchange, status: 500 | 503, id: string) => void;
 }
 
-const form = { controller: saveForm, turnedAway: keepForm, unavailable: showFormUnavailable };
+const form = { controller: saveForm, turnedAway: keepForm, failed: showFailedForm };
 
 export const routes: readonly Route[] = [
   { method: "get", path: "/-/login", controller: signInForm, open: true },

@@ -107,6 +107,10 @@ export interface Schema {
   readonly keyless: readonly string[];
 }
 
+export function isOwned(node: AggregateNode): node is OwnedNode {
+  return node.parent !== undefined;
+}
+
 export function holdsKey(relation: Relation): boolean {
   return relation.fields.length > 0;
 }

@@ -7,7 +7,7 @@ import type { Translate } from "./text/translate.js";
 
 /** A value for reading, and not for editing. */
 export interface Cell extends Anchor {
-  readonly style: "text" | "number" | "date" | "choice" | "code";
+  readonly style: "text" | "title" | "number" | "date" | "choice" | "code";
 }
 
 /** Anything that a row has a text for. */

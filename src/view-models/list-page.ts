@@ -133,7 +133,9 @@ function rowOf(
     const cell = cellOf(context, column, listText(node, column, row), labels);
     const text = cell.style === "date" ? cell.text.replace(/(\d\d:\d\d):[\d.]+$/, "$1") : clip(cell.text, 120);
     if (index === 0) return { ...cell, text: text || keyedName(t, model, key), href: paths.record(model, key) };
-    return { ...cell, text, href: model.title.includes(column.field) ? paths.record(model, key) : cell.href };
+    return model.title.includes(column.field)
+      ? { style: "title", text, href: paths.record(model, key) }
+      : { ...cell, text };
   });
   const record = recordName(t, model, titleOfValues(model, row), key);
   return {

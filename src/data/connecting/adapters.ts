@@ -22,12 +22,11 @@ export async function adapterFor(target: Target): Promise<SqlDriverAdapterFactor
       const defaults = {
         connectionLimit: String(poolSizeOf(url)),
         acquireTimeout: "5000",
-        initSql: "SET SESSION innodb_lock_wait_timeout = 3",
+        // The driver does not know Prisma's own ways to ask for TLS, and would connect without it.
+        ...(["sslaccept", "sslcert"].some((name) => url.searchParams.has(name)) && { ssl: "true" }),
       };
       for (const [name, value] of Object.entries(defaults))
         if (!url.searchParams.has(name)) url.searchParams.set(name, value);
-      // The driver decodes percent signs, but not the plus that URLSearchParams writes for a space.
-      url.search = url.search.replaceAll("+", "%20");
       return new PrismaMariaDb(url.href);
     }
   }

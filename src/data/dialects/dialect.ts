@@ -20,6 +20,8 @@ export interface Dialect extends Classifier {
   };
   /** Prisma's filter for text that holds `word`, in any case. */
   contains(word: string): object;
+  /** Likewise for text that is `word`. */
+  equals(word: string): object;
   describe(client: Client, model: Model, namespace: string | undefined): Promise<TableFacts>;
   /** Lists the tables, as rows with a `name`. */
   readonly tablesQuery: string;

@@ -14,9 +14,15 @@ const codes: Readonly<Record<Failure["kind"], readonly number[]>> = {
 export const mysql: Dialect = {
   provider: "mysql",
   tablesQuery: "SELECT CAST(table_name AS CHAR) AS name FROM information_schema.tables WHERE table_schema = DATABASE()",
-  locking: { quote: (identifier) => `\`${identifier.replaceAll("`", "``")}\``, placeholder: () => "?" },
+  locking: {
+    // Not a setting of the pool: the driver crashes the process if a connection breaks while it applies those.
+    prelude: "SET SESSION innodb_lock_wait_timeout = 3",
+    quote: (identifier) => `\`${identifier.replaceAll("`", "``")}\``,
+    placeholder: () => "?",
+  },
 
   contains: (word) => ({ contains: escapeLike(word) }),
+  equals: (word) => ({ equals: word }),
 
   classify({ code }) {
     const number = Number(code);

@@ -10,6 +10,7 @@ export const postgresql: Dialect = {
   locking: { prelude: "SET LOCAL lock_timeout = '3s'", quote, placeholder: (index) => `$${index + 1}` },
 
   contains: (word) => ({ contains: escapeLike(word), mode: "insensitive" }),
+  equals: (word) => ({ equals: escapeLike(word), mode: "insensitive" }),
 
   classify({ code }) {
     if (code === "23505") return "unique";

@@ -8,6 +8,8 @@ export const sqlite: Dialect = {
 
   // Prisma adds no ESCAPE clause, so `%` and `_` stay wildcards here. They only ever widen a search.
   contains: (word) => ({ contains: word }),
+  // Only LIKE ignores case, and Prisma offers it only as these two.
+  equals: (word) => ({ startsWith: word, endsWith: word }),
 
   classify({ code, message }) {
     const extended = Number(code);

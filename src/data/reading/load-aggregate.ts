@@ -1,6 +1,13 @@
 import { addTo } from "../../graph/dependencies.js";
 import type { Entity } from "../../graph/entity.js";
-import { type AggregateNode, type Field, type Link, type OwnedNode, joinFieldsOf } from "../../schema/model.js";
+import {
+  type AggregateNode,
+  type Field,
+  type Link,
+  type OwnedNode,
+  isOwned,
+  joinFieldsOf,
+} from "../../schema/model.js";
 import { hasNull, keyOf, rename } from "../../schema/row-key.js";
 import type { Values } from "../../values/value.js";
 import type { Row, Where } from "../client.js";
@@ -29,22 +36,29 @@ export async function loadAggregate(
 ): Promise<Entity | undefined> {
   const where = whereEqual(node.model.key, key);
   const [root] = await loadLevel(reader, node, where, limits);
-  if (root) await loadChildren(reader, node, [root], where, limits);
+  if (root) await loadChildren(reader, [{ node, rows: [root], where }], limits);
   return root;
 }
 
-async function loadChildren(
-  reader: Reader,
-  node: AggregateNode,
-  parents: readonly Loading[],
-  parentWhere: Where,
-  limits?: Limits,
-): Promise<void> {
+interface Level {
+  readonly node: AggregateNode;
+  readonly rows: readonly Loading[];
+  readonly where: Where;
+}
+
+/** Loads what is under the first of `levels`. The others are the levels above it. */
+async function loadChildren(reader: Reader, levels: readonly [Level, ...Level[]], limits?: Limits): Promise<void> {
+  const [{ node, rows: parents, where: parentWhere }] = levels;
   for (const child of node.children) {
     const { relation } = child;
     const where = whereThrough(relation.back, parentWhere);
     const loaded = await loadLevel(reader, child, where, limits);
-    const rows = loaded.slice(0, limits?.rows);
+    // Data may loop, as with a root that is its own parent, and no row can own itself.
+    const above = new Set(
+      levels.filter((level) => level.node.model === child.model).flatMap((level) => level.rows.map(({ key }) => key)),
+    );
+    const rows = loaded.slice(0, limits?.rows).filter(({ key }) => !above.has(key));
+    const cut = loaded.length > (limits?.rows ?? Infinity);
     const [near, far] = joinFieldsOf(relation);
     const byParent = new Map<string, Loading[]>();
     for (const row of rows) addTo(byParent, keyOf(near, rename(far, near, row.values)), row);
@@ -56,10 +70,10 @@ async function loadChildren(
           ? []
           : (byParent.get(keyOf(near, parent.values)) ?? []);
       parent.children.set(relation.name, own);
-      if (loaded.length > rows.length && (relation.isList || own.length === 0)) parent.partial.push(relation.name);
+      if (cut && (relation.isList || own.length === 0)) parent.partial.push(relation.name);
       return own;
     });
-    await loadChildren(reader, child, attached, where, limits);
+    await loadChildren(reader, [{ node: child, rows: attached, where }, ...levels], limits);
   }
 }
 
@@ -83,10 +97,6 @@ async function loadLevel(reader: Reader, node: AggregateNode, where: Where, limi
       partial: links.filter(([, keys]) => keys.length > (limits?.links ?? Infinity)).map(([name]) => name),
     };
   });
-}
-
-function isOwned(node: AggregateNode): node is OwnedNode {
-  return node.parent !== undefined;
 }
 
 function displayOrder(node: OwnedNode): Field[] {

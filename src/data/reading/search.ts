@@ -8,34 +8,48 @@ const mostColumns = 40;
 
 /** Every word must be found: in a text column, as the key, or in the name of a referenced record. */
 export function whereSearch(model: Model, search: string, dialect: Dialect, fields = model.fields): Where {
-  const words = search.replaceAll("\0", " ").split(/\s+/).filter(Boolean).slice(0, mostWords);
   const references = model.relations.filter(
     (relation) => holdsKey(relation) && relation.fields.every((field) => fields.includes(field)),
   );
   const places = (word: string): Where[] => [
-    ...fields.flatMap((field) => matches(model, field, word, dialect)),
+    ...fields.flatMap((field) => matches(model, field, word, dialect.contains(word))),
     ...references.flatMap(({ name, target }) => {
-      const titles = target.title.flatMap((field) => matches(target, field, word, dialect));
+      const titles = target.title.flatMap((field) => matches(target, field, word, dialect.contains(word)));
       return titles.length > 0 ? [{ [name]: { is: { OR: titles } } }] : [];
     }),
   ];
-  const [first] = model.key;
-  // Prisma drops an empty OR inside an AND, where it should match nothing.
-  const nothing = first && { [first.name]: { in: [] } };
   return {
-    AND: words
-      .map((word) => places(word).slice(0, mostColumns))
-      .map((found) => (found.length > 0 ? { OR: found } : nothing)),
+    AND: wordsOf(search)
+      .slice(0, mostWords)
+      .map((word) => anyOf(model, places(word))),
   };
 }
 
-function matches(model: Model, field: Field, word: string, dialect: Dialect): Where[] {
+/** The whole of `search` is the whole of one of the fields. */
+export function whereExactly(model: Model, search: string, dialect: Dialect, fields: readonly Field[]): Where {
+  const text = wordsOf(search).join(" ");
+  return anyOf(
+    model,
+    fields.flatMap((field) => matches(model, field, text, dialect.equals(text))),
+  );
+}
+
+function wordsOf(search: string): string[] {
+  return search.replaceAll("\0", " ").split(/\s+/).filter(Boolean);
+}
+
+/** Prisma drops an empty OR inside an AND, where it should match nothing. */
+function anyOf(model: Model, filters: readonly Where[]): Where {
+  return filters.length > 0 ? { OR: filters.slice(0, mostColumns) } : { [model.key[0]?.name ?? ""]: { in: [] } };
+}
+
+function matches(model: Model, field: Field, word: string, textFilter: object): Where[] {
   const { type } = field;
   if (field.secret) return [];
-  if (type.kind === "text" && !type.format) return [{ [field.name]: dialect.contains(word) }];
+  if (type.kind === "text" && !type.format) return [{ [field.name]: textFilter }];
+  const isId = type.kind === "integer" || (type.kind === "text" && type.format === "uuid");
   const identifying =
-    model.uniques.some((unique) => unique.includes(field)) && (type.kind === "integer" || type.kind === "text");
-  if (!identifying || (type.kind === "text" && type.format !== "uuid")) return [];
-  const result = field.codec.parse(word.replace(/^#/, ""));
-  return result.kind === "value" ? [{ [field.name]: result.value }] : [];
+    model.key.includes(field) || model.uniques.some((unique) => unique.length === 1 && unique[0] === field);
+  const result = isId && identifying ? field.codec.parse(word.replace(/^#/, "")) : undefined;
+  return result?.kind === "value" ? [{ [field.name]: result.value }] : [];
 }

@@ -1,12 +1,43 @@
 import type { RowChange } from "../../graph/change.js";
-import type { Statement } from "../../graph/plan.js";
+import { type Statement, plan } from "../../graph/plan.js";
 import type { Values } from "../../values/value.js";
+import type { Connection } from "../connection.js";
 import { failureOf } from "../failure.js";
+import type { Reader } from "../reading/reader.js";
+import { LiveRows } from "./live-rows.js";
 import { type Parked, type Tools, park } from "./parking.js";
 import { Refusal } from "./refusal.js";
+import { Writer } from "./writer.js";
+
+/** How often a cycle may be broken at another row before the save is given up. */
+const mostPlans = 25;
+
+/** Plans the changes and writes them. Only the database can tell which row of a cycle has somewhere to park. */
+export async function applyChanges(
+  connection: Connection,
+  reader: Reader,
+  changes: readonly RowChange[],
+): Promise<LiveRows> {
+  const { client } = connection;
+  const stuck = new Set<RowChange>();
+  for (;;) {
+    const statements = plan(changes, stuck);
+    const live = new LiveRows(changes);
+    if (statements.some(({ kind }) => kind === "park")) await client.$executeRawUnsafe("SAVEPOINT regraft_plan");
+    try {
+      await new Applier({ connection, reader, live, writer: new Writer(client, live) }, statements).run();
+      return live;
+    } catch (error) {
+      const row = error instanceof Refusal && error.reason === "noOrder" ? error.row : undefined;
+      if (!row || stuck.has(row) || stuck.size === mostPlans) throw error;
+      stuck.add(row);
+      await client.$executeRawUnsafe("ROLLBACK TO SAVEPOINT regraft_plan");
+    }
+  }
+}
 
 /** Runs the statements of a plan, in order. */
-export class Applier {
+class Applier {
   private readonly parked = new Map<RowChange, Parked[]>();
 
   constructor(

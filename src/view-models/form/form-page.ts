@@ -4,7 +4,7 @@ import type { Answers } from "../../graph/conflict.js";
 import { addTo } from "../../graph/dependencies.js";
 import { type Draft, newDraft, walk } from "../../graph/draft.js";
 import type { Fault, Stopped } from "../../saving/outcome.js";
-import { type AggregateNode, type OwnedNode, nodesOf } from "../../schema/model.js";
+import { type AggregateNode, isOwned, nodesOf } from "../../schema/model.js";
 import type { Anchor, Context, Notice, Page } from "../context.js";
 import { isTabular } from "../detail-page.js";
 import { type ImpactGroup, impactGroups } from "../impacts.js";
@@ -26,7 +26,8 @@ export interface FormState {
     readonly confirmed?: string;
     readonly focus?: Focus;
     /** Why the form is back, if not from a save. */
-    readonly reason?: "resumed" | "stale";
+    readonly reason?: "resumed" | "stale" | "unavailable" | "failed";
+    readonly errorId?: string;
     readonly outcome?: Stopped;
   };
 }
@@ -98,14 +99,16 @@ export function formPage(base: Context, state: FormState, data: PickerData): For
       groups: impactGroups(context, reach.reach.impacts),
       confirm: reach.kind === "unconfirmed" ? { name: own.confirm, value: reach.reach.stamp } : undefined,
     },
-    templates: (nodesOf(node).slice(1) as OwnedNode[]).map((child) => ({
-      path: child.path,
-      tabular: isTabular(child),
-      numbered: child.relation.isList
-        ? t("form.numbered", { model: nounOf(child.relation), number: "#" })
-        : child.relation.label,
-      row: rows.row({ node: child, draft: newDraft(child, ""), prefix: templatePrefix }),
-    })),
+    templates: nodesOf(node)
+      .filter(isOwned)
+      .map((child) => ({
+        path: child.path,
+        tabular: isTabular(child),
+        numbered: child.relation.isList
+          ? t("form.numbered", { model: nounOf(child.relation), number: "#" })
+          : child.relation.label,
+        row: rows.row({ node: child, draft: newDraft(child, ""), prefix: templatePrefix }),
+      })),
   };
 }
 
@@ -148,7 +151,7 @@ function summaryOf(
 
 function noticesOf({ t, paths }: Context, { node, mine, posted }: FormState): Notice[] {
   const outcome = posted?.outcome;
-  if (posted?.reason) return [{ tone: "warning", text: t(`form.${posted.reason}`) }];
+  if (posted?.reason) return [{ tone: "warning", text: t(`form.${posted.reason}`, { id: posted.errorId ?? "" }) }];
   if (outcome?.kind === "unavailable") return [{ tone: "danger", text: t("form.unavailable") }];
   if (outcome?.kind !== "uncertain") return [];
   const href = mine.base ? paths.record(node.model, mine.base.key) : paths.list(node.model);

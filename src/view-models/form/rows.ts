@@ -1,7 +1,7 @@
 import { actionOf } from "../../forms/actions.js";
 import { controlName, own, rowPrefix } from "../../forms/control-names.js";
 import { type Draft, newDraft, rowsOf } from "../../graph/draft.js";
-import type { AggregateNode, Link, OwnedNode, Relation } from "../../schema/model.js";
+import { type AggregateNode, type Link, type OwnedNode, type Relation, isOwned } from "../../schema/model.js";
 import { singular } from "../../schema/names.js";
 import { isTabular, relatedTo } from "../detail-page.js";
 import { type Column, rowTitle, shownColumnsOf } from "../display.js";
@@ -121,7 +121,8 @@ export class RowViews {
     const columns = this.columns.get(node) ?? shownColumnsOf(node);
     this.columns.set(node, columns);
     // A new record has no generated values to show, but a table needs the same cells in every row.
-    const withFixed = draft.base !== undefined || (node.relation !== undefined && isTabular(node as OwnedNode));
+    const inTable = isOwned(node) && isTabular(node);
+    const withFixed = draft.base !== undefined || inTable;
     const controls = columns.flatMap(({ name, field }) => {
       const input = node.inputs.find((each) => each.name === name);
       return input
@@ -130,6 +131,8 @@ export class RowViews {
           ? [fixedControl(this.context, site, field)]
           : [];
     });
+    // A wide control takes a line of its own, and would leave holes among the others.
+    if (!inTable) controls.sort((a, b) => Number(a.width === "wide") - Number(b.width === "wide"));
     return [
       ...controls,
       ...node.links.map((link) => linksControl(this.context, site, link, this.moreOf(site, link.name, link))),

@@ -93,6 +93,8 @@ export const english = {
     "Nothing was saved, because this page belonged to an earlier sign-in. Your changes are all here: press Save again.",
   "form.unavailable":
     "Nothing was saved, because the database is busy or out of reach. Your changes are all here: try again in a moment.",
+  "form.failed":
+    "Nothing was saved, because something went wrong. Your changes are all here. If it happens again, give this code to whoever runs this site: {id}",
   "form.uncertain": "This may have been saved: the connection broke at the last moment. Look before you save it again.",
   "form.uncertainExact":
     "This may have been saved: the connection broke at the last moment. Press Save again; nothing will be saved twice.",

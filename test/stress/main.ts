@@ -1,0 +1,16 @@
+import { parseArgs } from "node:util";
+import { providers } from "../support/drivers.js";
+import { stress } from "./stress.js";
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { saves: { type: "string", default: "10000" } },
+});
+
+for (const provider of positionals.length > 0 ? positionals : providers) {
+  if (!providers.includes(provider))
+    throw new Error(`Choose from ${providers}. Set TEST_POSTGRES_URL and TEST_MYSQL_URL for more.`);
+  const result = await stress({ provider, saves: Number(values.saves), calm: 150, minutes: 45 });
+  console.log(provider, result);
+  if (result.faults.length > 0) process.exitCode = 1;
+}

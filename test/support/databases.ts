@@ -1,0 +1,137 @@
+import { randomBytes } from "node:crypto";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { storeModelsText } from "../../src/store/models.js";
+import { type Driver, type Provider, type Row, openDriver, serverUrls } from "./drivers.js";
+import { ddlOf } from "./schema-engine.js";
+
+export interface Fixture {
+  /** Written for SQLite. */
+  schema: string;
+  config?: object;
+  /** A CHECK for each table. */
+  checks?: Record<string, string>;
+  rows: Record<string, Row[]>;
+}
+
+/** A database of a test's own, with a folder for its files. */
+export interface Database extends Driver {
+  provider: Provider;
+  address: string;
+  folder: string;
+  insert(table: string, rows: Row[]): Promise<void>;
+  /** Each row as an array of these columns, sorted by them. */
+  values(table: string, columns: string, where?: string): Promise<unknown[][]>;
+  drop(): Promise<void>;
+}
+
+export async function emptyDatabase(provider: Provider): Promise<Database> {
+  const folder = mkdtempSync(join(tmpdir(), "regraft-test-"));
+  const name = `regraft_test_${randomBytes(6).toString("hex")}`;
+  const onServer = async (sql: string) => {
+    if (provider === "sqlite") return;
+    const server = await openDriver(provider, serverUrls[provider]);
+    await server.script(sql).finally(() => server.close());
+  };
+  await onServer(`CREATE DATABASE ${name}`);
+  const address = provider === "sqlite" ? join(folder, "test.db") : new URL(`/${name}`, serverUrls[provider]).href;
+  const driver = await openDriver(provider, address);
+  const quoted = (names: string[]) => names.map((each) => `"${each}"`).join(", ");
+  return {
+    ...driver,
+    provider,
+    address,
+    folder,
+    async insert(table, rows) {
+      for (let start = 0; start < rows.length; start += 500) {
+        const chunk = rows.slice(start, start + 500);
+        const columns = Object.keys(chunk[0]);
+        const tuples = chunk.map(() => `(${columns.map(() => "?").join()})`);
+        await driver.query(
+          `INSERT INTO "${table}" (${quoted(columns)}) VALUES ${tuples.join()}`,
+          ...chunk.flatMap((row) => columns.map((column) => row[column])),
+        );
+      }
+    },
+    async values(table, columns, where = "1 = 1") {
+      const names = quoted(columns.split(" "));
+      return (await driver.query(`SELECT ${names} FROM "${table}" WHERE ${where} ORDER BY ${names}`)).map(
+        Object.values,
+      );
+    },
+    async drop() {
+      await driver.close();
+      await onServer(`DROP DATABASE ${name}${provider === "postgresql" ? " WITH (FORCE)" : ""}`);
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+}
+
+export interface FixtureDatabase extends Database {
+  schemaFile: string;
+  configFile: string;
+  /** Puts the fixture's rows back. */
+  reset(): Promise<void>;
+  /** Every row of the fixture's tables. */
+  dump(): Promise<Record<string, string[]>>;
+}
+
+/** `inside` adds Regraft's own models to the schema. */
+export async function createDatabase(provider: Provider, fixture: Fixture, inside = false): Promise<FixtureDatabase> {
+  const database = await emptyDatabase(provider);
+  const schemaFor = (name: Provider) =>
+    fixture.schema.replace('"sqlite"', `"${name}"`) + (inside ? storeModelsText(name) : "");
+  let ddl = provider === "mysql" ? asMysql(await ddlOf(schemaFor("postgresql"))) : await ddlOf(schemaFor(provider));
+  for (const [table, check] of Object.entries(fixture.checks ?? {})) {
+    ddl = ddl.replace(new RegExp(`(CREATE TABLE "${table}" [^;]*)\\n\\);`), `$1,\n CHECK (${check})\n);`);
+  }
+  await database.script(ddl);
+  if (provider === "postgresql") await database.query("SELECT setval(oid, 100000) FROM pg_class WHERE relkind = 'S'");
+  const [schemaFile, configFile] = [
+    join(database.folder, "schema.prisma"),
+    join(database.folder, "regraft.config.mjs"),
+  ];
+  writeFileSync(schemaFile, schemaFor(provider));
+  writeFileSync(configFile, `export default ${JSON.stringify(fixture.config ?? {})};`);
+
+  const tables = Object.keys(fixture.rows);
+  const [unchecked, checked] = {
+    sqlite: ["PRAGMA foreign_keys = OFF", "PRAGMA foreign_keys = ON"],
+    postgresql: ["SET session_replication_role = replica", "RESET session_replication_role"],
+    mysql: ["SET foreign_key_checks = 0", "SET foreign_key_checks = 1"],
+  }[provider];
+  const reset = async () => {
+    await database.script(
+      `${unchecked}; BEGIN; ${tables.map((table) => `DELETE FROM "${table}";`).join(" ")} COMMIT; ${checked};`,
+    );
+    await database.query("BEGIN");
+    for (const table of tables) await database.insert(table, fixture.rows[table]);
+    await database.query("COMMIT");
+  };
+  const dump = async () => {
+    const all = {};
+    for (const table of tables)
+      all[table] = (await database.query(`SELECT * FROM "${table}"`)).map((row) => JSON.stringify(row)).sort();
+    return all;
+  };
+  await reset();
+  return { ...database, schemaFile, configFile, reset, dump };
+}
+
+/** Prisma's engine for WebAssembly cannot write MySQL's DDL, so PostgreSQL's is respelt. */
+function asMysql(ddl: string): string {
+  let text = ddl.replace(/CREATE TYPE .*\n/g, "");
+  for (const [, name, members] of ddl.matchAll(/CREATE TYPE ("\w+") AS ENUM (.*);/g))
+    text = text.replaceAll(`" ${name}`, `" ENUM${members}`);
+  return text
+    .replace(/("(data|changes|recordKey)") TEXT/g, "$1 LONGTEXT")
+    .replace(/("model", "recordKey")/, "$1(191)")
+    .replace(/ BIGSERIAL/g, " BIGINT AUTO_INCREMENT")
+    .replace(/ SERIAL/g, " INTEGER AUTO_INCREMENT")
+    .replace(/ TEXT/g, " VARCHAR(191)")
+    .replace(/ TIMESTAMP\(3\)/g, " DATETIME(3)")
+    .replace(/CURRENT_TIMESTAMP/g, "CURRENT_TIMESTAMP(3)")
+    .replace(/ BYTEA/g, " LONGBLOB")
+    .replace(/ JSONB/g, " JSON");
+}

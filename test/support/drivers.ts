@@ -1,0 +1,89 @@
+// Direct connections, so that tests see the database as another program would, and never through Regraft.
+import { pathToFileURL } from "node:url";
+import { createClient } from "@libsql/client";
+import mariadb from "mariadb";
+import pg from "pg";
+
+export type Provider = "sqlite" | "postgresql" | "mysql";
+export type Row = Record<string, unknown>;
+
+/** All three take double-quoted names and `?` for parameters. */
+export interface Driver {
+  query(sql: string, ...params: unknown[]): Promise<Row[]>;
+  script(sql: string): Promise<void>;
+  close(): Promise<void>;
+}
+
+export const serverUrls = { postgresql: process.env.TEST_POSTGRES_URL, mysql: process.env.TEST_MYSQL_URL };
+
+export const providers: Provider[] = [
+  "sqlite",
+  ...(["postgresql", "mysql"] as const).filter((name) => serverUrls[name]),
+];
+
+/** Numbers and Booleans come back alike from all three. */
+function plain(rows: Row[]): Row[] {
+  const simple = (value: unknown) =>
+    typeof value === "boolean" || (typeof value === "bigint" && Number.isSafeInteger(Number(value)))
+      ? Number(value)
+      : value;
+  return rows.map((row) => Object.fromEntries(Object.entries(row).map(([name, value]) => [name, simple(value)])));
+}
+
+function spelt(params: unknown[], provider: Provider): unknown[] {
+  const spell = (date: Date) =>
+    provider === "sqlite"
+      ? date.toISOString().replace("Z", "+00:00")
+      : date.toISOString().replace("T", " ").slice(0, -1);
+  return params.map((param) => (param instanceof Date ? spell(param) : param));
+}
+
+export async function openDriver(provider: Provider, address: string): Promise<Driver> {
+  if (provider === "sqlite") {
+    const client = createClient({ url: pathToFileURL(address).href, intMode: "bigint", timeout: 10_000 });
+    await client.execute("PRAGMA synchronous = OFF");
+    return {
+      query: async (sql, ...params) => plain((await client.execute({ sql, args: spelt(params, provider) })).rows),
+      script: (sql) => client.executeMultiple(sql),
+      close: async () => client.close(),
+    };
+  }
+  if (provider === "postgresql") {
+    const { INT8, NUMERIC, TIMESTAMP, DATE } = pg.types.builtins;
+    const parsers = { [INT8]: BigInt, [NUMERIC]: Number, [TIMESTAMP]: String, [DATE]: String };
+    const client = new pg.Client({
+      connectionString: address,
+      types: { getTypeParser: (oid) => parsers[oid] ?? pg.types.getTypeParser(oid) },
+    });
+    client.on("error", () => {});
+    await client.connect();
+    return {
+      async query(sql, ...params) {
+        let count = 0;
+        return plain(
+          (
+            await client.query(
+              sql.replace(/\?/g, () => `$${++count}`),
+              spelt(params, provider),
+            )
+          ).rows,
+        );
+      },
+      script: async (sql) => void (await client.query(sql)),
+      close: () => client.end(),
+    };
+  }
+  const client = await mariadb.createConnection(
+    `${address.replace(/^mysql:/, "mariadb:")}?multipleStatements=true&dateStrings=true&decimalAsNumber=true`,
+  );
+  client.on("error", () => {});
+  await client.query("SET sql_mode = CONCAT(@@sql_mode, ',ANSI_QUOTES')");
+  return {
+    async query(sql, ...params) {
+      const result = await client.query(sql, spelt(params, provider));
+      return Array.isArray(result) ? plain(result) : [];
+    },
+    script: async (sql) => void (await client.query(sql)),
+    close: () => client.end(),
+  };
+}

@@ -1,0 +1,66 @@
+import { pino } from "pino";
+import { afterAll, beforeAll, beforeEach } from "vitest";
+import { type SiteOptions, openSite } from "../../src/cli/open-site.js";
+import { listen, prepareSignIn, stop } from "../../src/cli/serve.js";
+import { storeTables } from "../../src/store/models.js";
+import { type Database, type Fixture, type FixtureDatabase, createDatabase } from "./databases.js";
+import type { Provider } from "./drivers.js";
+import { stateFolder } from "./servers.js";
+import { Visitor, password } from "./visitor.js";
+
+export type Served = Awaited<ReturnType<typeof serve>>;
+
+/** Serves a database from this process, with one visitor signed in. */
+export async function serve(database: Database & Partial<FixtureDatabase>, options: Partial<SiteOptions> = {}) {
+  const statements: string[] = [];
+  const logged: string[] = [];
+  const opened = await openSite(
+    {
+      database: database.address,
+      schema: database.schemaFile,
+      config: database.configFile,
+      state: stateFolder(database.folder),
+      readOnly: false,
+      ...options,
+    },
+    pino({}, { write: (line) => logged.push(line) }),
+    (sql) => statements.push(sql),
+  );
+  await prepareSignIn(opened.site.store, password);
+  const server = await listen(opened.site, { port: 0, host: "127.0.0.1" });
+  const origin = `http://127.0.0.1:${server.address().port}`;
+  return {
+    site: opened.site,
+    origin,
+    logged,
+    user: await new Visitor(origin).signIn(),
+    /** The statements that some work sends to the user's tables. */
+    async statementsOf(work: () => Promise<unknown>) {
+      statements.length = 0;
+      await work();
+      return statements.filter((sql) => !storeTables.some((table) => sql.includes(table)));
+    },
+    async writesOf(work: () => Promise<unknown>) {
+      return (await this.statementsOf(work)).filter((sql) => /^(INSERT|UPDATE|DELETE)/.test(sql));
+    },
+    async stop() {
+      await stop(server);
+      await opened.close();
+    },
+  };
+}
+
+/** One database and one server for a suite, with the fixture's rows put back before each test. */
+export function useSite(provider: Provider, fixture: Fixture, inside = false): Served & { db: FixtureDatabase } {
+  const app = {} as Served & { db: FixtureDatabase };
+  beforeAll(async () => {
+    app.db = await createDatabase(provider, fixture, inside);
+    Object.assign(app, await serve(app.db));
+  });
+  beforeEach(() => app.db.reset());
+  afterAll(async () => {
+    await app.stop?.();
+    await app.db?.drop();
+  });
+  return app;
+}

@@ -1,0 +1,189 @@
+import { type CheerioAPI, load } from "cheerio";
+
+export const password = "correct horse";
+
+export class Page {
+  readonly $: CheerioAPI;
+
+  constructor(
+    readonly visitor: Visitor,
+    readonly status: number,
+    readonly headers: Headers,
+    readonly html: string,
+  ) {
+    this.$ = load(html);
+  }
+
+  get location(): string {
+    return this.headers.get("location");
+  }
+
+  texts(selector: string): string[] {
+    return this.$(selector)
+      .toArray()
+      .map((element) => this.$(element).text().replace(/\s+/g, " ").trim());
+  }
+
+  get notices(): string {
+    return this.texts(".notice").join(" | ");
+  }
+
+  /** The message at each marked control, by the control's name. */
+  get errors(): Record<string, string> {
+    const marked = this.$("[aria-describedby]").toArray();
+    return Object.fromEntries(
+      marked.map(({ attribs }) => [
+        attribs.name ?? attribs["data-name"],
+        this.$(`[id="${attribs["aria-describedby"]}"]`).text(),
+      ]),
+    );
+  }
+
+  get form(): Form {
+    return new Form(this);
+  }
+
+  follow(): Promise<Page> {
+    if (this.status !== 303)
+      throw new Error(`Expected a redirect, got ${this.status}: ${this.texts("main").join().slice(0, 400)}`);
+    return this.visitor.get(this.location);
+  }
+}
+
+/** The controls of a page's form, as a browser would post them. */
+export class Form {
+  readonly action: string;
+  pairs: [string, string][] = [];
+
+  constructor(readonly page: Page) {
+    const { $ } = page;
+    const form = $("main form[method=post]").first();
+    if (form.length === 0)
+      throw new Error(`No form in a page with status ${page.status}: ${page.texts("main").join().slice(0, 400)}`);
+    this.action = form.attr("action");
+    for (const element of form.find("input[name], select[name], textarea[name]").toArray()) {
+      const { name, type, value, checked } = element.attribs;
+      if (element.tagName === "select") {
+        const options = $(element).find("option").toArray();
+        const option = options.find(({ attribs }) => "selected" in attribs) ?? options[0];
+        if (option) this.add(name, option.attribs.value);
+      } else if (element.tagName === "textarea") this.add(name, $(element).text());
+      else if (type === "checkbox" || type === "radio") {
+        if (checked !== undefined) this.add(name, value ?? "on");
+      } else this.add(name, type === "hidden" ? value : (value ?? "").replace(/[\r\n]/g, ""));
+    }
+  }
+
+  get(name: string): string | undefined {
+    return this.all(name)[0];
+  }
+
+  all(name: string): string[] {
+    return this.pairs.filter((pair) => pair[0] === name).map((pair) => pair[1]);
+  }
+
+  add(name: string, value: unknown): this {
+    this.pairs.push([name, String(value).replace(/\r\n?|\n/g, "\r\n")]);
+    return this;
+  }
+
+  set(values: Record<string, unknown>): this {
+    for (const [name, value] of Object.entries(values)) {
+      const index = this.pairs.findIndex((pair) => pair[0] === name);
+      this.drop((each) => each === name);
+      const after = index < 0 ? [] : this.pairs.splice(index);
+      for (const each of [value].flat()) this.add(name, each);
+      this.pairs.push(...after);
+    }
+    return this;
+  }
+
+  /** Sets fields of the row with this prefix. */
+  fill(row: string, values: Record<string, unknown>): this {
+    return this.set(Object.fromEntries(Object.entries(values).map(([name, value]) => [`${row}[${name}]`, value])));
+  }
+
+  remove(row: string): this {
+    return this.fill(row, { _delete: "on" });
+  }
+
+  drop(test: (name: string, value: string) => boolean): this {
+    this.pairs = this.pairs.filter(([name, value]) => !test(name, value));
+    return this;
+  }
+
+  /** The prefix of the row whose field holds this value, since a row's name is opaque. */
+  row(field: string, value: unknown): string {
+    const found = this.pairs.find(([name, text]) => name.endsWith(`[${field}]`) && text === String(value));
+    if (!found) throw new Error(`No row has ${field} = ${value}`);
+    return found[0].slice(0, -field.length - 2);
+  }
+
+  /** Picks a side for every conflict on the page, or one side for each in turn. */
+  choose(...sides: ("mine" | "theirs")[]): this {
+    for (const [index, conflict] of this.page.$(".conflict").toArray().entries()) {
+      const radio = this.page.$(conflict).find(`[data-side=${sides[index] ?? sides[0]}] input`);
+      this.set({ [radio.attr("name")]: radio.attr("value") });
+    }
+    return this;
+  }
+
+  submit(visitor = this.page.visitor, headers = {}): Promise<Page> {
+    return visitor.post(this.action, this.pairs, headers);
+  }
+
+  /** Presses one of the buttons that work without script. */
+  press(action: string): Promise<Page> {
+    if (
+      !this.page
+        .$("button[name=_action]")
+        .toArray()
+        .some(({ attribs }) => attribs.value === action)
+    )
+      throw new Error(`No button does ${action}`);
+    return this.page.visitor.post(this.action, [...this.pairs, ["_action", action]]);
+  }
+
+  /** Submits, insists on success, and returns the page that follows. */
+  async save(): Promise<Page> {
+    return (await this.submit()).follow();
+  }
+}
+
+/** One browser: it keeps its cookie, and follows no redirect by itself. */
+export class Visitor {
+  cookie = "";
+
+  constructor(public origin: string) {}
+
+  async request(path: string, init: RequestInit = {}): Promise<Page> {
+    const response = await fetch(this.origin + path, {
+      ...init,
+      redirect: "manual",
+      headers: { cookie: this.cookie, ...init.headers },
+    });
+    this.cookie = response.headers.getSetCookie()[0]?.split(";")[0] ?? this.cookie;
+    return new Page(this, response.status, response.headers, await response.text());
+  }
+
+  get(path: string): Promise<Page> {
+    return this.request(path);
+  }
+
+  post(path: string, pairs: [string, string][], headers = {}): Promise<Page> {
+    return this.request(path, {
+      method: "POST",
+      body: new URLSearchParams(pairs),
+      headers: { origin: this.origin, ...headers },
+    });
+  }
+
+  async open(path: string): Promise<Form> {
+    return (await this.get(path)).form;
+  }
+
+  async signIn(username = "admin"): Promise<this> {
+    await (await this.open("/-/login")).set({ username, password }).save();
+    return this;
+  }
+}

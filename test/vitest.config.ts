@@ -1,0 +1,14 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    root: ".",
+    include: ["test/**/*.test.ts"],
+    // Generous, because nothing here is judged by its speed.
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+    maxWorkers: 2,
+    // Prisma's generated clients are CommonJS that Node should load by itself.
+    server: { deps: { external: [/\/clients\//] } },
+  },
+});
