@@ -73,7 +73,9 @@ function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): 
       uniques,
     ),
     // SQLite may renumber the rowid of a table without a key, so it is good for reading only.
-    readOnly: source.views.has(model.name) || (source.provider === "sqlite" && key[0]?.column === "_rowid_"),
+    readOnly:
+      source.views.has(model.name) ||
+      (key[0]?.column === "rowid" && !!facts.declaredType && facts.declaredType(table, "rowid") === undefined),
     strict: false,
   };
 }

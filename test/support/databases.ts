@@ -80,9 +80,7 @@ export interface FixtureDatabase extends Database {
 /** `inside` adds Regraft's own models to the schema. */
 export async function createDatabase(provider: Provider, fixture: Fixture, inside = false): Promise<FixtureDatabase> {
   const database = await emptyDatabase(provider);
-  const schemaFor = (name: Provider) =>
-    fixture.schema.replace('"sqlite"', `"${name}"`) + (inside ? storeModelsText(name) : "");
-  let ddl = provider === "mysql" ? asMysql(await ddlOf(schemaFor("postgresql"))) : await ddlOf(schemaFor(provider));
+  let ddl = await tablesFor(provider, fixture.schema, inside);
   for (const [table, check] of Object.entries(fixture.checks ?? {})) {
     ddl = ddl.replace(new RegExp(`(CREATE TABLE "${table}" [^;]*)\\n\\);`), `$1,\n CHECK (${check})\n);`);
   }
@@ -92,7 +90,7 @@ export async function createDatabase(provider: Provider, fixture: Fixture, insid
     join(database.folder, "schema.prisma"),
     join(database.folder, "regraft.config.mjs"),
   ];
-  writeFileSync(schemaFile, schemaFor(provider));
+  writeFileSync(schemaFile, schemaFor(provider, fixture.schema, inside));
   writeFileSync(configFile, `export default ${JSON.stringify(fixture.config ?? {})};`);
 
   const tables = Object.keys(fixture.rows);
@@ -117,6 +115,16 @@ export async function createDatabase(provider: Provider, fixture: Fixture, insid
   };
   await reset();
   return { ...database, schemaFile, configFile, reset, dump };
+}
+
+function schemaFor(provider: Provider, schema: string, inside: boolean): string {
+  return schema.replace('"sqlite"', `"${provider}"`) + (inside ? storeModelsText(provider) : "");
+}
+
+/** The DDL of a schema that was written for SQLite. */
+export async function tablesFor(provider: Provider, schema: string, inside: boolean): Promise<string> {
+  const ddl = await ddlOf(schemaFor(provider === "mysql" ? "postgresql" : provider, schema, inside));
+  return provider === "mysql" ? asMysql(ddl) : ddl;
 }
 
 /** Prisma's engine for WebAssembly cannot write MySQL's DDL, so PostgreSQL's is respelt. */

@@ -38,7 +38,10 @@ const actions: Readonly<Record<string, string>> = {
  */
 export function sqliteSchemaOf(tables: readonly CatalogTable[]): string {
   const modelNames = new Identifiers("Table");
-  const models = tables.map((table) => modelOf(keyed(table), modelNames.for(table.name)));
+  const models = tables
+    .map(keyed)
+    .filter(({ key }) => key.length > 0)
+    .map((table) => modelOf(table, modelNames.for(table.name)));
   const references = models.flatMap((model) =>
     model.table.foreignKeys.flatMap((key) => referenceOf(model, key, models) ?? []),
   );
@@ -55,7 +58,9 @@ function keyed(table: CatalogTable): CatalogTable {
     unique.every((name) => table.columns.some((column) => column.name === name && column.notNull)),
   );
   if (key) return { ...table, key };
-  const rowid = { name: "_rowid_", declaredType: "INTEGER", notNull: true, default: null };
+  // A column of that name would hide the real one. The table is then left without a key, and is not shown.
+  if (table.columns.some(({ name }) => name.toLowerCase() === "rowid")) return table;
+  const rowid = { name: "rowid", declaredType: "INTEGER", notNull: true, default: null };
   return { ...table, key: [rowid.name], counted: true, columns: [rowid, ...table.columns] };
 }
 
@@ -63,7 +68,7 @@ function modelOf(table: CatalogTable, name: string): ModelText {
   const names = new Identifiers("Column");
   const fields = table.columns.map((column) => ({
     column,
-    name: names.for(column.name.replace(/^_rowid_$/, "rowid")),
+    name: names.for(column.name),
     optional: !column.notNull && !table.key.includes(column.name),
     type: prismaTypeOf(column),
   }));

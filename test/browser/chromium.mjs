@@ -1,0 +1,12 @@
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+
+const names = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome", "chrome.exe"];
+
+/** The browser named by `CHROME_PATH`, or the first on PATH. Undefined leaves the choice to Playwright. */
+export function findBrowser() {
+  const folders = (process.env.PATH ?? "").split(delimiter).filter(Boolean);
+  return (
+    process.env.CHROME_PATH || names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync)
+  );
+}

@@ -1,0 +1,35 @@
+import { type Page, test as base, expect } from "@playwright/test";
+import { startDemo } from "../support/demo.js";
+import { password } from "../support/visitor.js";
+
+export async function signIn(page: Page) {
+  await page.getByLabel("User name").fill("admin");
+  await page.getByLabel("Password").fill(password);
+  await page.getByRole("button", { name: "Sign in" }).click();
+  await expect(page.getByRole("button", { name: "Sign out" })).toBeVisible();
+}
+
+export const save = (page: Page) => page.getByRole("button", { name: "Save" }).click();
+
+/** A page that is signed in to the demo. A script error or a breach of the content security policy fails the test. */
+export const test = base.extend<object, { demo: Awaited<ReturnType<typeof startDemo>> }>({
+  demo: [
+    // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's dependencies from this pattern.
+    async ({}, use) => {
+      const demo = await startDemo();
+      await use(demo);
+      await demo.stop();
+    },
+    { scope: "worker", timeout: 120_000 },
+  ],
+  baseURL: ({ demo }, use) => use(demo.origin),
+  page: async ({ page }, use) => {
+    const errors = [];
+    page.on("pageerror", (error) => errors.push(error.message));
+    page.on("console", (message) => message.text().includes("Content Security Policy") && errors.push(message.text()));
+    await page.goto("/");
+    await signIn(page);
+    await use(page);
+    expect(errors).toEqual([]);
+  },
+});

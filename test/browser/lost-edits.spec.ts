@@ -1,0 +1,66 @@
+import { expect } from "@playwright/test";
+import { save, signIn, test } from "./demo.js";
+
+test("a conflict between two browsers is shown, chosen and saved", async ({ page: anna, browser, demo }) => {
+  const context = await browser.newContext({ baseURL: demo.origin });
+  const ben = await context.newPage();
+  await ben.goto("/Order/30/edit");
+  await signIn(ben);
+  await anna.goto("/Order/30/edit");
+  const was = await anna.getByLabel("Quantity").first().inputValue();
+
+  await anna.getByLabel("Quantity").first().fill("101");
+  await anna.getByLabel("Ship to").fill("Anna's street");
+  await save(anna);
+  await expect(anna.getByRole("status")).toContainText("Saved order");
+  await ben.getByLabel("Quantity").first().fill("102");
+  await ben.getByLabel("Freight").fill("77");
+  await save(ben);
+
+  await expect(ben.locator(".conflict .side")).toHaveText([`It was ${was}`, "Keep theirs 101", "Use mine 102"]);
+  await expect(ben.getByLabel("Freight")).toHaveValue("77");
+  await ben.getByRole("radio", { name: "Use mine" }).check();
+  await save(ben);
+  await expect(ben.getByRole("status").last()).toContainText("to “Anna's street”");
+  const stored = `SELECT shipTo, freight, max(quantity) FROM "Order" JOIN OrderLine ON orderId = id WHERE id = 30`;
+  expect(await demo.rows(stored)).toEqual([["Anna's street", 77, 102]]);
+  await context.close();
+});
+
+test("after an expired sign-in, the form is back with its edits", async ({ page, context, demo }) => {
+  await page.goto("/Order/31/edit");
+  await page.getByLabel("Notes").fill("Typed\nbefore lunch");
+  await context.clearCookies();
+  await save(page);
+  await signIn(page);
+  await expect(page.getByLabel("Notes")).toHaveValue("Typed\nbefore lunch");
+  const notes = () => demo.rows(`SELECT notes = ? FROM "Order" WHERE id = 31`, "Typed\nbefore lunch");
+  expect(await notes()).not.toEqual([[1]]);
+  await save(page);
+  await expect(page.getByRole("status")).toContainText("Changed notes.");
+  expect(await notes()).toEqual([[1]]);
+});
+
+test("leaving asks first if the form was changed, and only then", async ({ page }) => {
+  const dialogs = [];
+  page.on("dialog", (dialog) => dialog.dismiss().then(() => dialogs.push(dialog.type())));
+  await page.goto("/Order/32/edit");
+  await page.getByRole("link", { name: "Cancel" }).click();
+  await page.getByRole("link", { name: "Edit" }).click();
+  await page.getByLabel("Ship to").fill("Changed");
+  await page.getByRole("link", { name: "Cancel" }).click({ noWaitAfter: true });
+  await expect.poll(() => dialogs).toEqual(["beforeunload"]);
+  await expect(page.getByLabel("Ship to")).toHaveValue("Changed");
+  await save(page);
+  await expect(page.getByRole("status")).toContainText("Changed ship to.");
+  expect(dialogs).toHaveLength(1);
+});
+
+test("a double click on Save creates one record", async ({ page, demo }) => {
+  await page.goto("/Employee/-/new");
+  for (const label of ["First name", "Last name", "Job title", "Email"]) await page.getByLabel(label).fill("Twice");
+  await page.getByLabel("Hired on").fill("2026-01-01");
+  await page.getByRole("button", { name: "Save" }).dblclick();
+  await expect(page.getByRole("heading", { level: 1 })).toHaveText("Twice Twice");
+  expect(await demo.rows(`SELECT count(*) FROM Employee WHERE firstName = 'Twice'`)).toEqual([[1]]);
+});

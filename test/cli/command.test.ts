@@ -1,0 +1,126 @@
+import { spawnSync } from "node:child_process";
+import { existsSync, mkdirSync, readFileSync, readdirSync, renameSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterEach, beforeEach, describe, expect, test } from "vitest";
+import { shop } from "../fixtures/shop.js";
+import { createDatabase } from "../support/databases.js";
+import { command, startProcess, stateFolder } from "../support/servers.js";
+import { Visitor } from "../support/visitor.js";
+
+let db;
+let servers = [];
+beforeEach(async () => void (db = await createDatabase("sqlite", shop)));
+afterEach(async () => {
+  await Promise.all(servers.map((server) => server.stop()));
+  servers = [];
+  await db.drop();
+});
+
+async function start(args: string[], env = {}) {
+  const server = await startProcess(args, { cwd: db.folder, env });
+  servers.push(server);
+  return server;
+}
+
+const cached = (...args: string[]) => ["test.db", "--state", stateFolder(db.folder), ...args];
+
+test("the client is generated once, into the state folder, and the database gains nothing", async () => {
+  const before = readFileSync(db.address);
+  const clients = join(db.folder, ".regraft/test/clients");
+  const generated = () => readdirSync(clients).map((name) => statSync(join(clients, name, "client/index.js")).mtimeMs);
+  const first = await start(["test.db"]);
+  const user = await new Visitor(first.origin).signIn();
+  const times = generated();
+  await first.stop();
+  expect(first.child.exitCode).toBe(0);
+
+  user.origin = (await start([], { DATABASE_URL: "file:./test.db" })).origin;
+  expect([(await user.get("/Order/1")).status, generated(), readFileSync(db.address).equals(before)]).toEqual([
+    200,
+    times,
+    true,
+  ]);
+});
+
+test("without a password, a link signs in once, until a password is chosen", async () => {
+  const unset = { REGRAFT_ADMIN_PASSWORD: undefined };
+  const server = await start(cached(), unset);
+  const [link] = /\/-\/login\?token=\S+/.exec(server.output());
+  const [user, late] = [new Visitor(server.origin), new Visitor(server.origin)];
+  expect((await (await user.get(link)).follow()).notices).toContain("no password yet");
+  expect([(await late.get(link)).notices, (await late.get("/")).status]).toEqual([
+    expect.stringContaining("has been used"),
+    303,
+  ]);
+
+  const spare = /\/-\/login\?token=\S+/.exec((await start(cached(), unset)).output())[0];
+  await (await user.open("/-/password")).set({ password: "long enough", repeat: "long enough" }).save();
+  expect((await late.get(spare)).status).toBe(200);
+  const restarted = await start(cached(), { REGRAFT_ADMIN_PASSWORD: "ignored now" });
+  expect(restarted.output()).toContain("Sign in with your user name and password.");
+  await (
+    await new Visitor(restarted.origin).open("/-/login")
+  )
+    .set({ username: "admin", password: "long enough" })
+    .save();
+});
+
+test("a project's schema and regraft.config.ts are found, and a schema for another database is passed over", async () => {
+  mkdirSync(join(db.folder, "prisma"));
+  renameSync(db.schemaFile, join(db.folder, "prisma/schema.prisma"));
+  const config = `import { type ModelOptions, defineConfig } from "regraft";
+    const Order: ModelOptions = { inline: ["reviews"] };
+    export default defineConfig({ models: { Order } });`;
+  renameSync(db.configFile, join(db.folder, "unused"));
+  writeFileSync(join(db.folder, "prisma/regraft.config.ts"), config);
+  const user = await new Visitor((await start(cached())).origin).signIn();
+  expect((await user.get("/Order/1/edit")).texts("main h2")).toEqual(["Reviews"]);
+
+  await db.script(`ATTACH '${join(db.folder, "other.db")}' AS other; CREATE TABLE other.pets (id INTEGER PRIMARY KEY)`);
+  const other = await start(["other.db", "--state", stateFolder(db.folder)]);
+  expect(other.output()).toContain("does not describe this database");
+  expect((await (await new Visitor(other.origin).signIn()).get("/")).texts(".tile-label")).toEqual(["Pets"]);
+});
+
+describe("a mistake is named, without a stack", () => {
+  function run(...args: string[]) {
+    const { status, stderr } = spawnSync(process.execPath, [command, ...args], {
+      cwd: db.folder,
+      env: { PATH: process.env.PATH },
+      encoding: "utf8",
+      timeout: 60_000,
+    });
+    expect([status, stderr]).toEqual([1, expect.not.stringMatching(/\n\s+at /)]);
+    return stderr;
+  }
+
+  test.each([
+    [[], "Name a database"],
+    [["test.db", "--prot", "1"], 'Did you mean "--port"?'],
+    [["test.db", "--port", "x"], "must be a number"],
+    [["schema.prisma"], "is not a SQLite database"],
+    [["mongodb://127.0.0.1/x"], "cannot connect to mongodb://"],
+    [["test.db", "--schema", "none.prisma"], "no Prisma schema at none.prisma"],
+    [["test.db", "--config", "none.ts"], "no configuration file at none.ts"],
+  ])("%j", (args, message) => expect(run(...args)).toContain(message));
+
+  test("a wrong path, which creates no database", () => {
+    expect([run("typo.db"), existsSync(join(db.folder, "typo.db"))]).toEqual([
+      expect.stringContaining("no database file at"),
+      false,
+    ]);
+  });
+
+  test("a broken schema, with its line", () => {
+    writeFileSync(
+      db.schemaFile,
+      'generator g {\n  provider = "x"\n}\ndatasource db {\n  provider = "sqlite"\n  url = env("X")\n}\nmodel A {\n  id Nmber @id\n}\n',
+    );
+    expect(run("test.db")).toMatch(/schema.prisma:9/);
+  });
+
+  test("a port in use", async () => {
+    const { port } = new URL((await start(cached())).origin);
+    expect(run(...cached("--port", port))).toContain(`Port ${port} is in use`);
+  });
+});

@@ -1,0 +1,43 @@
+import { readFileSync } from "node:fs";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { emptyDatabase, tablesFor } from "../support/databases.js";
+import { createDemo, startDemo } from "../support/demo.js";
+import { Visitor } from "../support/visitor.js";
+
+let demo, user;
+beforeAll(async () => {
+  demo = await startDemo();
+  user = await new Visitor(demo.origin).signIn();
+});
+afterAll(() => demo.stop());
+
+test("the demo's migrations make the tables of its schema", async () => {
+  const db = await emptyDatabase("sqlite");
+  await db.script(await tablesFor("sqlite", readFileSync("prisma/schema.prisma", "utf8"), false));
+  const shape = `SELECT t.name AS owner, c.name, c."notnull", c.dflt_value, c.pk FROM sqlite_master t LEFT JOIN pragma_table_info(t.name) c ORDER BY 1, 2`;
+  expect(await demo.db.query(shape)).toEqual(await db.query(shape));
+  await db.drop();
+});
+
+test("the demo has thousands of orders, and keeps Regraft's records inside", async () => {
+  expect(await demo.rows(`SELECT (SELECT count(*) FROM "Order"), (SELECT username FROM regraft_user)`)).toEqual([
+    [3000, "admin"],
+  ]);
+  expect(await demo.rows("PRAGMA foreign_key_check")).toEqual([]);
+});
+
+test.each([
+  ["Customer", ["Contacts"], []],
+  ["Order", ["Lines", "Shipments"], []],
+  ["Product", [], ["Tags"]],
+  ["Employee", ["Profile"], ["Territories"]],
+])("the form of %s holds %j and links %j", async (model, collections, links) => {
+  const page = await user.get(`/${model}/2/edit`);
+  expect([page.texts("form h2"), page.texts("form legend")]).toEqual([collections, links]);
+});
+
+test("a second start keeps the data", async () => {
+  await (await user.open("/Tag/1/edit")).set({ name: "Kept" }).save();
+  createDemo(demo.file);
+  expect(await demo.rows(`SELECT name FROM "Tag" WHERE id = 1`)).toEqual([["Kept"]]);
+});

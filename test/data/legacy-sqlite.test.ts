@@ -1,0 +1,109 @@
+import { readFileSync } from "node:fs";
+import { afterEach, beforeEach, expect, test } from "vitest";
+import { emptyDatabase } from "../support/databases.js";
+import { serve } from "../support/site.js";
+
+let db, app;
+beforeEach(async () => {
+  db = await emptyDatabase("sqlite");
+  await db.script(readFileSync(new URL("../fixtures/legacy.sql", import.meta.url), "utf8"));
+  app = await serve(db);
+});
+afterEach(async () => {
+  await app.stop();
+  await db.drop();
+});
+
+test("every ordinary table is there, under its own name, and nothing else", async () => {
+  const home = await app.user.get("/");
+  expect(home.texts(".tile-label").sort()).toEqual([
+    "Clients",
+    "Größens",
+    "Logs",
+    "Nowhere elses",
+    "Sale items",
+    "Sales",
+    "Transactions",
+  ]);
+  for (const { attribs } of home.$(".tile").toArray()) expect((await app.user.get(attribs.href)).status).toBe(200);
+  expect((await app.user.get("/Gro_en/1")).texts("dt")).toEqual([
+    "ID",
+    "名前",
+    "And",
+    "Constructor",
+    "Unit price",
+    "2nd",
+  ]);
+});
+
+test("every record opens under its key, and saving it changes no byte of the file", async () => {
+  const before = readFileSync(db.address);
+  let saved = 0;
+  for (const model of ["Clients", "Sales", "Sale_Items", "Gro_en"]) {
+    for (const { attribs } of (await app.user.get(`/${model}`)).$(".row-link a").toArray()) {
+      expect((await (await app.user.open(attribs.href)).save()).notices).toContain("nothing to save");
+      saved++;
+    }
+  }
+  expect([saved, readFileSync(db.address).equals(before)]).toEqual([13, true]);
+});
+
+test("an edit leaves the odd values beside it alone", async () => {
+  const others = () =>
+    db.query(
+      "SELECT Client, Made, Due, Total, Serial, Stamp, (SELECT group_concat(Address || hex(Photo)) FROM Clients) FROM Sales",
+    );
+  const before = await others();
+  for (const id of [1, 2, 3])
+    await (await app.user.open(`/Sales/${id}/edit`)).set({ Paid: id === 2 ? "" : "false" }).save();
+  await (await app.user.open("/Clients/Val2~20/edit")).set({ Name: "Short" }).save();
+  expect(await others()).toEqual(before);
+  expect(await db.values("Sales", "Id Paid")).toEqual([
+    [1, 0],
+    [2, null],
+    [3, 0],
+  ]);
+});
+
+test("fractions and huge integers are read exactly", async () => {
+  const page = await app.user.get("/Sales");
+  expect(page.texts("tbody td:nth-child(5)")).toEqual(["14.00", "9.80", "1.005"]);
+  expect(page.html).toContain("9007199254740993");
+});
+
+test("a declared size binds new text, and an old value that breaks it blocks nothing", async () => {
+  const form = await app.user.open("/Clients/Val2~20/edit");
+  await form.set({ Address: `${form.get("Address")}\nLine three` }).save();
+  expect(await db.values("Clients", "Address", "Photo IS NOT NULL")).toEqual([["Line one\r\nLine two\r\nLine three"]]);
+  expect((await form.set({ Name: "Eleven long" }).submit()).errors).toEqual({ Name: "Use at most 10 characters." });
+  await (await app.user.open("/Clients/new/edit")).set({ Name: "12345\n7890" }).save();
+});
+
+test("blank fields take the database's defaults, even an expression", async () => {
+  await (await app.user.open("/Sales/-/new")).set({ Client: "Val2 " }).fill("Sale_Items[new1]", { Nr: 1 }).save();
+  expect(await db.values("Sales", "Client Stamp Total", "Id = 4")).toEqual([
+    ["Val2 ", expect.stringMatching(/^[\da-f]{8}$/), null],
+  ]);
+  expect(await db.values("Sale Items", "Quantity", "Sale = 4")).toEqual([[1]]);
+});
+
+test("a partial unique index is the database's to judge", async () => {
+  await (await app.user.open("/Sales/1/edit")).set({ Client: "a,b" }).save();
+  const page = await (await app.user.open("/Sales/1/edit")).set({ Paid: "false" }).submit();
+  expect([page.status, page.notices]).toEqual([422, expect.stringContaining("another record has the same values")]);
+});
+
+test("a constraint that fails only at the commit is a 422, and the next save works", async () => {
+  await db.script(
+    `CREATE TRIGGER orphan AFTER INSERT ON nowhere_else WHEN NEW.id = 1 BEGIN INSERT INTO "transaction" VALUES (1, 99, NULL); END`,
+  );
+  const page = await (await app.user.open("/nowhere_else/-/new")).set({ id: 1 }).submit();
+  expect([page.status, page.notices]).toEqual([422, expect.stringContaining("break a link")]);
+  await page.form.set({ id: 2 }).save();
+  expect(await db.values("nowhere_else", "id")).toEqual([[2]]);
+});
+
+test("a table without a key can be read, and not changed", async () => {
+  expect((await app.user.get("/log")).texts("tbody td:nth-child(2)")).toEqual(["same", "same"]);
+  expect([(await app.user.get("/log/1")).status, (await app.user.get("/log/1/edit")).status]).toEqual([200, 403]);
+});

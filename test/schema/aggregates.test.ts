@@ -1,0 +1,110 @@
+import { describe, expect, test } from "vitest";
+import { buildSchema } from "../../src/schema/build-schema.js";
+import { nodesOf } from "../../src/schema/model.js";
+import { parseSource } from "../../src/schema/source.js";
+import { shop } from "../fixtures/shop.js";
+
+/** `"Line < Order Cascade"` is a model Line with a required key to Order. `keyed` and `optional` are also understood. */
+function schemaOf(...relations: string[]) {
+  const models = new Map<string, string[]>();
+  const linesOf = (name: string) => models.get(name) ?? models.set(name, ["id Int"]).get(name);
+  for (const relation of relations) {
+    const [child, , parent, ...flags] = relation.split(" ");
+    const mark = flags.includes("optional") ? "?" : "";
+    const action = flags.find((flag) => /^[A-Z]/.test(flag));
+    linesOf(parent).push(`${child}s ${child}[]`);
+    linesOf(child).push(
+      `to${parent} Int${mark}`,
+      `of${parent} ${parent}${mark} @relation(fields: [to${parent}], references: [id]${action ? `, onDelete: ${action}` : ""})`,
+    );
+    if (flags.includes("keyed")) linesOf(child).push(`@@id([to${parent}, id])`);
+  }
+  const blocks = [...models].map(
+    ([name, lines]) =>
+      `model ${name} {\n${lines.join("\n").replace("id Int", lines.join().includes("@@id") ? "id Int" : "id Int @id")}\n}`,
+  );
+  return `datasource db {\nprovider = "sqlite"\n}\n${blocks.join("\n")}`;
+}
+
+function formOf(schema: string, model: string, models = {}) {
+  const root = buildSchema(parseSource(schema, "test.prisma"), { models }).aggregates.get(model);
+  return nodesOf(root)
+    .slice(1)
+    .map(({ path }) => path);
+}
+
+describe("with no configuration, a parent", () => {
+  test.each([
+    ["owns a child that extends its name", ["InvoiceLine < Invoice"], "Invoice", ["InvoiceLines"]],
+    ["owns it in any spelling", ["Order_Details < Orders"], "Orders", ["Order_Detailss"]],
+    ["owns a child whose key starts with its own", ["Item < Cart keyed"], "Cart", ["Items"]],
+    ["owns a child that cascades", ["Item < Cart Cascade"], "Cart", ["Items"]],
+    ["does not own a child that merely refers to it", ["Item < Cart"], "Cart", []],
+    ["does not own a child whose name only starts alike", ["Cartridge < Cart"], "Cart", []],
+    ["does not own a child that can do without it", ["CartItem < Cart optional Cascade"], "Cart", []],
+    ["does not own a child that says Restrict", ["CartItem < Cart keyed Restrict"], "Cart", []],
+    [
+      "does not own by name alone a child that others refer to",
+      ["CustomerInvoice < Customer", "Payment < CustomerInvoice"],
+      "Customer",
+      [],
+    ],
+    ["loses a child to the parent with the better claim", ["PostVote < User Cascade", "PostVote < Post"], "User", []],
+    [
+      "loses a tie to the parent with fewer dependants",
+      ["Comment < User Cascade", "Comment < Post Cascade", "Post < User"],
+      "User",
+      [],
+    ],
+    ["stops at three levels", ["B < A Cascade", "C < B Cascade", "D < C Cascade"], "A", ["Bs", "Bs.Cs"]],
+  ])("%s", (_name, relations, model, expected) => {
+    expect(formOf(schemaOf(...relations), model)).toEqual(expected);
+  });
+
+  test("keeps a handful of its forty cascades, the likeliest among them", () => {
+    const many = Array.from({ length: 40 }, (_, index) => `Thing${index} < Team Cascade`);
+    const form = formOf(schemaOf(...many, "TeamMember < Team Cascade"), "Team");
+    expect([form.length, form.at(-1)]).toEqual([6, "TeamMembers"]);
+  });
+
+  test("picks through a join table", () => {
+    const root = buildSchema(parseSource(shop.schema, "shop.prisma"), {}).aggregates.get("Shop");
+    expect([root.children, root.links.map(({ target }) => target.name)]).toEqual([[], ["Product"]]);
+  });
+});
+
+describe("configuration", () => {
+  const chain = schemaOf("B < A", "C < B", "D < C", "E < D");
+
+  test("replaces the guess, to any depth", () => {
+    expect(formOf(chain, "A", { A: { inline: ["Bs.Cs.Ds"] }, D: { inline: ["Es"] } })).toEqual([
+      "Bs",
+      "Bs.Cs",
+      "Bs.Cs.Ds",
+      "Bs.Cs.Ds.Es",
+    ]);
+    expect(formOf(shop.schema, "Order", { Order: { inline: [] } })).toEqual([]);
+  });
+
+  test("repeats a self-relation only as often as it is spelt out", () => {
+    expect(formOf(shop.schema, "Role", { Role: { inline: ["children"] } })).toEqual(["children"]);
+  });
+
+  test.each([
+    [
+      { Order: { inline: ["line"] } },
+      'models.Order.inline names "line", but Order has no such relation. Did you mean "lines"?',
+    ],
+    [{ Orders: {} }, 'models names "Orders", but there is no such model. Did you mean "Order"?'],
+    [{ Order: { inlines: [] } }, 'Did you mean "inline"?'],
+    [{ Order: { inline: "lines" } }, "must be a list of relation names"],
+    [{ Order: { inline: ["customer"] } }, "so it is picked and cannot be owned"],
+    [{ Order: { inline: ["tags"] } }, "so it is picked and cannot be owned"],
+    [{ Parcel: { position: "label" } }, "which is not an Int"],
+    [{ Parcel: { position: "shipmentId" } }, "which identifies a row"],
+    [{ Ticket: { version: "verson" } }, 'Did you mean "version"?'],
+    [{ Ticket: { strict: "yes" } }, "must be true or false"],
+  ])("%j is refused", (models, message) => {
+    expect(() => formOf(shop.schema, "Order", models)).toThrow(message);
+  });
+});
