@@ -22,10 +22,12 @@ const isNew = !existsSync(file);
 // A new database gets its name last, so that an interrupted start leaves no half-seeded one.
 const working = isNew ? `${file}.new` : file;
 mkdirSync(dirname(file), { recursive: true });
-if (isNew) rmSync(working, { force: true });
+if (isNew) for (const suffix of ["", "-wal", "-shm"]) rmSync(working + suffix, { force: true });
 
 const client = createClient({ url: pathToFileURL(working).href });
 await migrate(client);
 if (isNew) await seed(client);
+// Lets pages be read while a save is being written.
+await client.execute("PRAGMA journal_mode = WAL");
 client.close();
 if (isNew) renameSync(working, file);

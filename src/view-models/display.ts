@@ -60,7 +60,7 @@ export function displayText(t: Translate, field: Field, text: string): string {
     case "enum":
       return humanize(text);
     case "datetime":
-      return text.replace(/T00:00$/, "").replace("T", " ");
+      return (field.isUpdatedAt ? text.replace(/\.\d+$/, "") : text).replace(/T00:00$/, "").replace("T", " ");
     case "bytes":
       return /^\d{1,10}$/.test(text) ? t("value.file", { size: sizeText(t, Number(text)) }) : text;
     default:

@@ -56,6 +56,17 @@ test("leaving asks first if the form was changed, and only then", async ({ page 
   expect(dialogs).toHaveLength(1);
 });
 
+test("a half-typed date is not saved as an empty one", async ({ page, demo }) => {
+  const dates = () => demo.rows(`SELECT shippedOn FROM Shipment WHERE orderId = 33`);
+  const before = await dates();
+  await page.goto("/Order/33/edit");
+  const date = page.getByLabel("Shipped on").first();
+  await date.press("Backspace");
+  await save(page);
+  await expect(date).toBeFocused();
+  expect(await dates()).toEqual(before);
+});
+
 test("a double click on Save creates one record", async ({ page, demo }) => {
   await page.goto("/Employee/-/new");
   for (const label of ["First name", "Last name", "Job title", "Email"]) await page.getByLabel(label).fill("Twice");

@@ -60,7 +60,9 @@ class Run {
   async run() {
     try {
       for (const index of [0, 1]) await this.start(index);
-      const visitors = await Promise.all(editors.map(() => new Visitor(this.servers[0].origin).signIn()));
+      const visitors = await Promise.all(
+        editors.map(() => Object.assign(new Visitor(this.servers[0].origin), { hasty: true }).signIn()),
+      );
       const background = [this.guarded(this.writeDirectly()), this.guarded(this.causeDisasters())];
       await Promise.all(editors.map((editor, index) => this.guarded(this.edit(editor, visitors[index]))));
       this.over = true;

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Database, emptyDatabase } from "./databases.js";
 
-/** Northwind and Chinook are not part of this repository. CONTRIBUTING.md says where they come from. */
+/** Northwind and Chinook are not part of this repository. docs/testing.md says where they come from. */
 const folder = resolve(process.env.REGRAFT_SAMPLES ?? "../shared/data");
 
 export const hasSamples = existsSync(resolve(folder, "northwind-sqlite.sql"));

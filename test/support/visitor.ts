@@ -11,7 +11,7 @@ export class Page {
     readonly headers: Headers,
     readonly html: string,
   ) {
-    this.$ = load(html);
+    this.$ = load(html, visitor.hasty ? { xml: { xmlMode: false } } : {});
   }
 
   get location(): string {
@@ -153,6 +153,8 @@ export class Form {
 /** One browser: it keeps its cookie, and follows no redirect by itself. */
 export class Visitor {
   cookie = "";
+  /** Parses pages faster, and less like a browser. */
+  hasty = false;
 
   constructor(public origin: string) {}
 
