@@ -13,6 +13,7 @@ export function enhancePickers(root) {
     select.removeAttribute("id");
     (select.closest(".picker-choice") ?? select).hidden = true;
     input.type = "text";
+    input.autocomplete = "off";
     input.setAttribute("role", "combobox");
     input.setAttribute("aria-autocomplete", "list");
     input.setAttribute("aria-expanded", "false");

@@ -1,3 +1,4 @@
+import { namespaceOf } from "../data/connecting/adapters.js";
 import type { Target } from "../data/connecting/target.js";
 import { introspect } from "../data/introspection/introspect.js";
 import { SetupError } from "../schema/setup-error.js";
@@ -60,8 +61,11 @@ export function missingTables(source: SchemaSource, tables: readonly string[]): 
 }
 
 /** Regraft's own tables get their own models back, so that they are used and not shown. */
-function withOwnModels(text: string, { provider }: Target, tables: readonly string[]): string {
+function withOwnModels(text: string, target: Target, tables: readonly string[]): string {
   const own = new RegExp(`^model (${storeTables.join("|")}) \\{[^]*?^\\}`, "gm");
   const inside = storeTables.every((table) => tables.includes(table)) && text.search(own) >= 0;
-  return text.replace(own, "") + (inside ? storeModelsText(provider) : "");
+  return (
+    text.replace(own, "") +
+    (inside ? storeModelsText(target.provider, text.includes("@@schema(") ? namespaceOf(target) : undefined) : "")
+  );
 }

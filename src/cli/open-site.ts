@@ -6,7 +6,7 @@ import { type Target, parseTarget } from "../data/connecting/target.js";
 import type { RootConnection } from "../data/connection.js";
 import { sqlite } from "../data/dialects/sqlite.js";
 import { failureOf } from "../data/failure.js";
-import { declaredTypesOf } from "../data/introspection/introspect.js";
+import { columnFactsOf } from "../data/introspection/column-facts.js";
 import { Repository } from "../data/repository.js";
 import { Signer } from "../forms/signer.js";
 import type { Site } from "../http/site.js";
@@ -38,7 +38,7 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: (sql: 
   const facts = {
     hidden: storeModels,
     introspected: folder === undefined,
-    declaredType: await declaredTypesOf(target),
+    columnOf: await columnFactsOf(target),
   };
   const schema = buildSchema(source, await loadConfig(options.config, folder), facts);
   if (source.datamodel.models.length === 0)
@@ -46,7 +46,12 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: (sql: 
 
   const inside = !options.readOnly && keepsRecordsInside(source, tables);
   const state = stateFolder(options.state, target);
-  const connecting = connect(target, source.text, state.clients, onSql);
+  const connecting = connect(
+    target.provider === "sqlite" ? { ...target, asText: facts.introspected } : target,
+    source.text,
+    state.clients,
+    onSql,
+  );
   const opening = inside ? connecting.then(({ client }) => openInside(client, state)) : openBeside(state);
   const close = (): Promise<void> => closeAll(connecting, opening);
   const [connection, store] = await Promise.all([connecting, opening]).catch(async (error: unknown) => {

@@ -2,7 +2,7 @@ import { bindForm } from "../forms/bind.js";
 import { type Draft, draftOf, newDraft } from "../graph/draft.js";
 import type { Exchange } from "../http/exchange.js";
 import { isDone } from "../saving/outcome.js";
-import { type AggregateNode, holdsKey } from "../schema/model.js";
+import { type AggregateNode, isRequired } from "../schema/model.js";
 import { redirectAfter, statusOf } from "./outcomes.js";
 import { allowedNode, loadSnapshot, ownEnvelope, seal } from "./records.js";
 import { resumeForm } from "./rescue.js";
@@ -46,8 +46,7 @@ function startingDraft(node: AggregateNode): Draft {
   const first = node.children.find(({ relation }) => relation.isList);
   for (const child of node.children) {
     const { relation } = child;
-    if (child === first || (holdsKey(relation) && !relation.optional))
-      draft.children.set(relation.name, [newDraft(child, "new1")]);
+    if (child === first || isRequired(child)) draft.children.set(relation.name, [newDraft(child, "new1")]);
   }
   return draft;
 }

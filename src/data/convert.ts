@@ -9,7 +9,10 @@ export function selectOf(fields: readonly Field[]): Row {
 
 export function valuesOfRow(fields: readonly Field[], row: Row): Values {
   const values: Record<string, Value> = {};
-  for (const field of fields) values[field.name] = fromPrisma(field.type, row[field.name]);
+  for (const { name, type, storedText } of fields) {
+    const value = row[name];
+    values[name] = storedText && typeof value === "string" ? storedText.read(value) : fromPrisma(type, value);
+  }
   return values;
 }
 
@@ -31,6 +34,7 @@ export function dataOf(fields: readonly Field[], values: Values): Row {
 }
 
 export function toPrisma(field: Field, value: Value): unknown {
+  if (field.storedText && value !== null) return field.storedText.write(value);
   if (field.type.kind !== "json") return value;
   return value !== null && typeof value === "object" && "json" in value ? (value.json ?? JsonNull) : DbNull;
 }

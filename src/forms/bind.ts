@@ -50,7 +50,7 @@ export function bindForm(node: AggregateNode, envelope: Envelope, pairs: URLSear
   const action = pairs.get(own.action);
   const focus = action === null ? undefined : performAction(tree, action);
   const answers = answersOf(pairs);
-  const token = tokenOf(envelope.formId, node, mine, answers, digest);
+  const token = tokenOf(envelope.formId, node, mine, digest);
   const submission = { node, mine, answers, confirmed: pairs.get(own.confirm) ?? undefined, token };
   // Enter in a search box presses the first button, which is Save.
   return { submission, wantsSave: action === null && binding.searches.size === 0, searches: binding.searches, focus };
@@ -71,7 +71,7 @@ export function bindRemoval(
     mine,
     answers,
     confirmed: pairs.get(own.confirm) ?? undefined,
-    token: tokenOf(envelope.formId, node, mine, answers, digest),
+    token: tokenOf(envelope.formId, node, mine, digest),
   };
 }
 

@@ -18,12 +18,13 @@ export interface Subject {
 }
 
 type Packed = [
-  string,
-  [string, string][],
-  string,
-  [string, Packed[]][],
-  [string, readonly string[]][],
-  readonly string[],
+  key: string,
+  texts: [string, string][],
+  empty: readonly string[],
+  digest: string,
+  children: [string, Packed[]][],
+  links: [string, readonly string[]][],
+  partial: readonly string[],
 ];
 
 /** Signs base, so that it can travel with the form and be trusted when it comes back to any process. */
@@ -60,11 +61,19 @@ export class Signer {
   }
 }
 
-function pack({ key, texts, digest, children, links, partial }: Snapshot): Packed {
-  return [key, [...texts], digest, [...children].map(([name, rows]) => [name, rows.map(pack)]), [...links], partial];
+function pack({ key, texts, empty, digest, children, links, partial }: Snapshot): Packed {
+  return [
+    key,
+    [...texts],
+    empty,
+    digest,
+    [...children].map(([name, rows]) => [name, rows.map(pack)]),
+    [...links],
+    partial,
+  ];
 }
 
-function unpack([key, texts, digest, children, links, partial]: Packed): Snapshot {
+function unpack([key, texts, empty, digest, children, links, partial]: Packed): Snapshot {
   const unpacked = children.map(([name, rows]) => [name, rows.map(unpack)] as const);
-  return { key, texts: new Map(texts), digest, children: new Map(unpacked), links: new Map(links), partial };
+  return { key, texts: new Map(texts), empty, digest, children: new Map(unpacked), links: new Map(links), partial };
 }

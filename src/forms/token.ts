@@ -1,15 +1,15 @@
-import type { Answers } from "../graph/conflict.js";
 import { type Draft, isBlank, isChanged, rowsOf } from "../graph/draft.js";
 import type { Digest } from "../graph/snapshot.js";
 import type { AggregateNode } from "../schema/model.js";
+import { asPosted } from "../values/codec.js";
 
-/** The once-only token. It covers what the form says and not how it was posted, so it survives being shown again. */
-export function tokenOf(formId: string, node: AggregateNode, mine: Draft, answers: Answers, digest: Digest): string {
+/**
+ * The once-only token. It covers what the form says and not how it was posted, so it survives being shown again.
+ * Answers to conflicts are left out, or the post that met a conflict could be replayed after the one that settled it.
+ */
+export function tokenOf(formId: string, node: AggregateNode, mine: Draft, digest: Digest): string {
   // Hexadecimal, because MySQL compares keys without regard to case.
-  return Buffer.from(
-    digest(formId, JSON.stringify([contentOf(node, mine), [...answers].sort()])),
-    "base64url",
-  ).toString("hex");
+  return Buffer.from(digest(formId, JSON.stringify(contentOf(node, mine))), "base64url").toString("hex");
 }
 
 function contentOf(node: AggregateNode, draft: Draft): unknown[] {
@@ -18,7 +18,7 @@ function contentOf(node: AggregateNode, draft: Draft): unknown[] {
     draft.removed,
     node.inputs.map((input) => {
       const text = draft.texts.get(input.name) ?? "";
-      return isChanged(draft, input) && (input.fields[0].codec.asPosted?.(text) ?? text);
+      return isChanged(draft, input) && asPosted(input.fields[0].codec, text);
     }),
     node.links.map((link) => [...new Set(draft.links.get(link.name))].sort()),
     node.children.map((child) =>

@@ -1,4 +1,4 @@
-import { isBlankText, parseInput, textOf } from "../schema/inputs.js";
+import { type ParsedInput, isBlankText, parseInput, textOf } from "../schema/inputs.js";
 import type { Input } from "../schema/model.js";
 import { valuesOfKey } from "../schema/row-key.js";
 import { type Values, valueAt } from "../values/value.js";
@@ -40,7 +40,10 @@ export function fillFields(row: MergedRow, draft: Draft): void {
     const text = draft.texts.get(input.name) ?? "";
     row.edited ||= isChanged(draft, input);
     if (!base && isBlankText(input, text)) continue;
-    const result = parseInput(input, text, base?.texts.get(input.name));
+    const wasEmpty = text === "" && base?.empty.includes(input.name);
+    const result: ParsedInput = wasEmpty
+      ? { kind: "values", values: { [input.name]: "" } }
+      : parseInput(input, text, base?.texts.get(input.name));
     if (result.kind === "values") assign(row, input, result.values);
     else row.unreadable.set(input, result.problem);
   }

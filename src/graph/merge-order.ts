@@ -22,6 +22,14 @@ export function settleOrder(parent: MergedRow, rowOf: ReadonlyMap<Draft, MergedR
   }
 }
 
+export function isReordered(draft: Draft, child: OwnedNode): boolean {
+  const base = draft.base?.children.get(child.relation.name) ?? [];
+  const mine = new Set(rowsOf(draft, child).map((row) => (row.removed ? undefined : row.base)));
+  const own = new Set<Snapshot | undefined>(base);
+  const staying = base.filter((row) => mine.has(row));
+  return [...mine].filter((row) => own.has(row)).some((row, index) => row !== staying[index]);
+}
+
 function storedOrder(parent: MergedRow, child: OwnedNode, rows: ReadonlySet<MergedRow>): MergedRow[] {
   const byEntity = new Map([...rows].map((row) => [row.theirs?.entity, row]));
   return (parent.theirs?.entity.children.get(child.relation.name) ?? []).flatMap(

@@ -59,7 +59,8 @@ function changesUnder(row: MergedRow, draft: Draft, rowOf: ReadonlyMap<Draft, Me
     const merged = rowOf.get(each);
     if (merged) inForm.add(merged);
   });
-  return [...new Set([...inForm, ...subtreeOf(row)])].flatMap((each) => {
+  // Rows that they moved out of it count too, unless there is nothing left to remove.
+  return [...new Set([...(row.theirs ? inForm : []), ...subtreeOf(row)])].flatMap((each) => {
     // I moved it out to keep it, and it is back because the parent that I chose is gone.
     const returned = each.theirs && each.draft && !inForm.has(each) && each.differences.length === 0;
     return returned ? [{ kind: "moved", node: each.node, row: each.theirs.shown } as const] : each.differences;
@@ -70,7 +71,7 @@ function changesUnder(row: MergedRow, draft: Draft, rowOf: ReadonlyMap<Draft, Me
 export function settleOneToOnes(parent: MergedRow, conflicts: Conflicts): void {
   for (const child of parent.node.children) {
     if (child.relation.isList || !parent.draft) continue;
-    const rows = survivorsOf(parent, child);
+    const rows = survivorsOf(parent, child).filter((row) => !row.draft?.removed);
     const theirs = rows.find((row) => row.differences.some(({ kind }) => kind === "added" || kind === "moved"));
     const mine = rows.find((row) => row !== theirs && row.theirs?.parent !== parent);
     if (!theirs?.theirs || !mine) continue;
@@ -78,7 +79,8 @@ export function settleOneToOnes(parent: MergedRow, conflicts: Conflicts): void {
     const state = fingerprint(subtreeOf(theirs).flatMap((row) => row.differences));
     const side = conflicts.raise(parent.node, parent.draft, clash, state);
     if (side === "mine") for (const row of subtreeOf(theirs)) row.removed = true;
-    else if (mine.theirs) attach(mine, mine.theirs.parent);
+    if (side !== "theirs") continue;
+    if (mine.theirs) attach(mine, mine.theirs.parent);
     else abandon(mine);
   }
 }

@@ -1,11 +1,11 @@
-import type { AggregateNode } from "../schema/model.js";
+import { type AggregateNode, isRequired } from "../schema/model.js";
 import { type RowChange, changesOf } from "./change.js";
 import { type Answers, type Conflict, Conflicts } from "./conflict.js";
 import { type Difference, fingerprint } from "./difference.js";
 import { type Draft, draftOf, isBlank, rowsOf } from "./draft.js";
 import type { Entity } from "./entity.js";
 import { fillFields, mergeFields } from "./merge-fields.js";
-import { settleOrder } from "./merge-order.js";
+import { isReordered, settleOrder } from "./merge-order.js";
 import { settleGone, settleOneToOnes, settleRemovals } from "./merge-removals.js";
 import {
   type BaseRow,
@@ -55,8 +55,8 @@ export function merge(
 
   const root = mergeRow(node, mine, undefined, merging);
   settleGone(root, conflicts);
-  settleRemovals(root, rowOf, conflicts);
   for (const row of subtreeOf(root)) if (!row.removed) settleOneToOnes(row, conflicts);
+  settleRemovals(root, rowOf, conflicts);
   for (const row of subtreeOf(root)) if (!row.removed) settleOrder(row, rowOf, conflicts);
 
   const rows = subtreeOf(root);
@@ -88,10 +88,12 @@ function mergeRow(node: AggregateNode, draft: Draft, parent: MergedRow | undefin
     if (movedByMe && parent) mergeMove(row, draft, parent, merging);
   } else {
     fillFields(row, draft);
+    row.edited ||= node.children.some((child) => isReordered(draft, child));
     attach(row, parent);
   }
   for (const child of node.children) {
-    for (const each of rowsOf(draft, child)) if (!isBlank(child, each)) mergeRow(child, each, row, merging);
+    for (const each of rowsOf(draft, child))
+      if (!isBlank(child, each) || isRequired(child)) mergeRow(child, each, row, merging);
   }
   return row;
 }

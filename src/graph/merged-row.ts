@@ -4,6 +4,7 @@ import type { Value } from "../values/value.js";
 import { type Alteration, type Difference, alterationsOf } from "./difference.js";
 import type { Draft } from "./draft.js";
 import type { Entity } from "./entity.js";
+import { formerKeys } from "./renumbered.js";
 import type { Snapshot } from "./snapshot.js";
 
 export interface LinkChange {
@@ -17,6 +18,8 @@ export interface MergedRow {
   readonly node: AggregateNode;
   /** The row in the database, and its parent there. */
   readonly theirs?: { readonly entity: Entity; readonly shown: Snapshot; readonly parent?: MergedRow };
+  /** What base had of that row. */
+  readonly base?: Snapshot;
   readonly children: Set<MergedRow>;
   readonly differences: Difference[];
   /** In the database, but past the end of what the form showed. */
@@ -56,21 +59,24 @@ export function indexTheirs(
   theirs: NonNullable<MergedRow["theirs"]>,
   base: ReadonlyMap<string, BaseRow>,
   index: Map<string, MergedRow>,
+  formerKey = theirs.shown.key,
 ): void {
   const { entity, shown, parent } = theirs;
-  const old = base.get(rowId(node, shown));
-  const oldParent = parent?.theirs && base.get(rowId(parent.node, parent.theirs.shown))?.row;
-  const unseen = !old && (!!parent?.unseen || !!oldParent?.partial.includes(node.relation?.name ?? ""));
+  const id = rowId(node, { key: formerKey });
+  const old = base.get(id);
+  const unseen = !old && (!!parent?.unseen || !!parent?.base?.partial.includes(node.relation?.name ?? ""));
   const alterations: Alteration[] = old ? alterationsOf(node, old.row, shown) : unseen ? [] : [{ kind: "added" }];
-  if (old && old.parent !== oldParent) alterations.push({ kind: "moved" });
+  if (old && old.parent !== parent?.base) alterations.push({ kind: "moved" });
   const differences = alterations.map((alteration) => ({ ...alteration, node, row: shown }));
-  const row: MergedRow = { ...emptyRow(node), theirs, differences, unseen };
+  const row: MergedRow = { ...emptyRow(node), base: old?.row, theirs, differences, unseen };
   attach(row, parent);
-  index.set(rowId(node, shown), row);
+  index.set(id, row);
   for (const child of node.children) {
-    const shownRows = shown.children.get(child.relation.name) ?? [];
-    entity.children.get(child.relation.name)?.forEach((each, at) => {
-      indexTheirs(child, { entity: each, shown: shownRows[at]!, parent: row }, base, index);
+    const { name } = child.relation;
+    const shownRows = shown.children.get(name) ?? [];
+    const keys = formerKeys(child, old?.row.children.get(name) ?? [], shownRows, formerKey !== shown.key);
+    entity.children.get(name)?.forEach((each, at) => {
+      indexTheirs(child, { entity: each, shown: shownRows[at]!, parent: row }, base, index, keys[at]);
     });
   }
 }

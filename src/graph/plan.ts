@@ -1,4 +1,4 @@
-import { type Field, referrersOf } from "../schema/model.js";
+import { type Field, isReferenced } from "../schema/model.js";
 import type { RowChange } from "./change.js";
 import { type Dependency, groupByModel } from "./dependencies.js";
 import { Waiting } from "./waiting.js";
@@ -46,7 +46,7 @@ function breakCycle(cycle: readonly Dependency[], graph: Waiting, stuck: Readonl
   graph.lift((dependency) => dependency === easiest || (!!holding && dependency.holding === holding), row);
   if (holding?.kind === "unique") return [{ kind: "park", row, fields: holding.fields }];
   // Rows that require each other: only a cascade or a deferred constraint can help, and the database will say.
-  const optional = holding?.fields.filter((field) => field.optional) ?? [];
+  const optional = holding?.fields.filter((field) => field.optional && !isReferenced(row.node.model, field)) ?? [];
   return optional.length > 0 ? [{ kind: "detach", row, fields: optional }] : [];
 }
 
@@ -54,8 +54,8 @@ function breakCycle(cycle: readonly Dependency[], graph: Waiting, stuck: Readonl
 function costOf({ first, holding }: Dependency, stuck: ReadonlySet<RowChange>): number {
   if (!holding) return 5;
   if (stuck.has(first)) return 4;
-  if (holding.fields.some((field) => field.optional)) return 0;
+  const free = holding.fields.filter((field) => !isReferenced(first.node.model, field));
+  if (free.some((field) => field.optional)) return 0;
   if (holding.kind === "reference") return 3;
-  const referenced = referrersOf(first.node.model).flatMap((relation) => relation.references);
-  return holding.fields.every((field) => referenced.includes(field)) ? 2 : 1;
+  return free.length === 0 ? 2 : 1;
 }

@@ -6,8 +6,10 @@ import type { Entity } from "./entity.js";
 /** A row as a form shows it: text, and not values. The snapshot that a form was opened on is its base. */
 export interface Snapshot {
   readonly key: string;
-  /** By the name of each input and fixed field. A file's text is its size in bytes. */
+  /** By the name of each input and fixed field. A file's text is `#` and its size in bytes. */
   readonly texts: ReadonlyMap<string, string>;
+  /** The inputs that hold `""`, which a form shows just as it shows NULL. */
+  readonly empty: readonly string[];
   /** Stands for the files of the row; empty when it has none. */
   readonly digest: string;
   readonly children: ReadonlyMap<string, readonly Snapshot[]>;
@@ -23,13 +25,23 @@ export function snapshotOf(node: AggregateNode, entity: Entity, digest: Digest):
   const files: (string | Uint8Array)[] = [];
   for (const field of node.fixed) {
     const value = valueAt(entity.values, field.name) ?? null;
-    if (value instanceof Uint8Array) files.push(field.name, value);
-    texts.set(field.name, value instanceof Uint8Array ? String(value.length) : field.codec.show(value));
+    const isFile = value instanceof Uint8Array && !node.model.key.includes(field);
+    if (isFile) files.push(field.name, value);
+    texts.set(field.name, isFile ? `#${value.length}` : field.codec.show(value));
   }
   const children = node.children.map((child) => {
     const rows = entity.children.get(child.relation.name) ?? [];
     return [child.relation.name, rows.map((row) => snapshotOf(child, row, digest))] as const;
   });
   const { key, links, partial } = entity;
-  return { key, texts, digest: files.length > 0 ? digest(...files) : "", children: new Map(children), links, partial };
+  const empty = node.inputs.filter(({ name }) => valueAt(entity.values, name) === "").map(({ name }) => name);
+  return {
+    key,
+    texts,
+    empty,
+    digest: files.length > 0 ? digest(...files) : "",
+    children: new Map(children),
+    links,
+    partial,
+  };
 }

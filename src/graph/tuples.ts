@@ -35,6 +35,17 @@ export function tupleAfter(change: RowChange, fields: readonly Field[]): Tuple {
   });
 }
 
+/** The values that the row will really have, as far as they are known before anything is written. */
+export function finalTuple(change: RowChange, fields: readonly Field[]): Tuple {
+  const { parent, node } = change;
+  const owner = parent && node.relation ? [{ relation: node.relation.back, target: parent }] : [];
+  return fields.flatMap((field) => {
+    const join = [...change.joins, ...owner].find(({ relation }) => relation.fields.includes(field));
+    const referenced = join?.relation.references[join.relation.fields.indexOf(field)];
+    return join && referenced ? finalTuple(join.target, [referenced]) : tupleAfter(change, [field]);
+  });
+}
+
 export function writes(change: RowChange, fields: readonly Field[]): boolean {
   return fields.some(
     (field) =>

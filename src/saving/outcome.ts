@@ -15,7 +15,7 @@ export interface Fault {
   readonly subject?: string;
 }
 
-/** What removals reach beyond the rows on the screen. `stamp` changes with the counts, and is empty when nothing is lost. */
+/** What removals reach beyond the rows on the screen. `stamp` changes with it, and is empty when nothing is lost. */
 export interface Reach {
   readonly impacts: readonly Impact[];
   readonly stamp: string;

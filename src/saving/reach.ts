@@ -4,6 +4,7 @@ import type { RowChange } from "../graph/change.js";
 import { addTo } from "../graph/dependencies.js";
 import type { Digest } from "../graph/snapshot.js";
 import type { AggregateNode } from "../schema/model.js";
+import { keyOf } from "../schema/row-key.js";
 import type { LookUp } from "./findings.js";
 import type { Reach } from "./outcome.js";
 
@@ -21,11 +22,17 @@ export async function reachOf(
   );
   const outside = await repository.impacts(actor, changes);
   const losses = [...unseen, ...outside].filter(({ effect }) => effect === "delete" || effect === "clear");
-  const stamp =
-    losses.length === 0
-      ? ""
-      : digest(...losses.map(({ model, relation, count }) => `${model.name}.${relation.name}=${count}`));
+  const stamp = losses.length === 0 ? "" : stampOf(losses, changes, digest);
   return { impacts: [...(root?.kind === "delete" ? ownedImpacts(owned, root) : unseen), ...outside], stamp };
+}
+
+/** Changes with the counts, with which rows are removed, and with anything in the owned rows that were not shown. */
+function stampOf(losses: readonly Impact[], changes: readonly RowChange[], digest: Digest): string {
+  const counts = losses.map(({ model, relation, count }) => `${model.name}.${relation.name}=${count}`);
+  const rows = changes
+    .filter(({ kind, parent, unseen }) => kind === "delete" && (unseen || parent?.kind !== "delete"))
+    .map(({ node: { path, model }, before, unseen }) => `${path}/${keyOf(unseen ? model.fields : model.key, before)}`);
+  return digest(counts.join(), rows.join(" "));
 }
 
 function ownedImpacts(changes: readonly RowChange[], root: RowChange | undefined): Impact[] {

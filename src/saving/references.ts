@@ -1,8 +1,9 @@
 import type { RowChange } from "../graph/change.js";
 import { addTo } from "../graph/dependencies.js";
-import { isPending, takes, tupleAfter } from "../graph/tuples.js";
+import { isChanged } from "../graph/draft.js";
+import { finalTuple, isPending, takes } from "../graph/tuples.js";
 import type { Field, Input, Link, Model } from "../schema/model.js";
-import { keyOf, valuesOfKeys } from "../schema/row-key.js";
+import { hasNull, keyOf, valuesOfKeys } from "../schema/row-key.js";
 import { type Values, valueAt } from "../values/value.js";
 import { Found, type LookUp, knownValues } from "./findings.js";
 
@@ -15,8 +16,8 @@ export async function checkReferences(lookUp: LookUp, changes: readonly RowChang
     for (const { link, added } of change.links) addTo(links, link, { change, keys: added });
     for (const input of change.node.inputs) {
       if (!input.reference || !takes(change, input.fields) || change.unreadable.has(input)) continue;
-      const target = knownValues(input.reference.references, tupleAfter(change, input.fields));
-      if (contradictsParent(change, input)) found.add(change, input, { code: "mismatchedReference" });
+      const target = knownValues(input.reference.references, finalTuple(change, input.fields));
+      if (isContradicted(change, input)) found.add(change, input, { code: "mismatchedReference" });
       else if (target) addTo(references, input, { change, target });
     }
   }
@@ -65,14 +66,22 @@ async function survivingKeys(
   return keys;
 }
 
-/** A composite reference may share a column with the key to the parent, and cannot then pick another value for it. */
-function contradictsParent(change: RowChange, input: Input): boolean {
-  return change.joins.some(({ relation, target }) =>
-    relation.fields.some((field, index) => {
-      const picked = valueAt(change.set, field.name);
-      if (picked == null || !input.fields.includes(field)) return false;
-      const [inherited = null] = tupleAfter(target, relation.references.slice(index, index + 1));
-      return isPending(inherited) || field.codec.show(inherited) !== field.codec.show(picked);
-    }),
-  );
+/**
+ * A composite reference may share a column, such as a tenant's id, with the key to the parent or with another
+ * reference. Picking one record must never repoint the others.
+ */
+function isContradicted(change: RowChange, input: Input): boolean {
+  const { draft, kind } = change;
+  const final = finalTuple(change, input.fields);
+  const picked = draft !== undefined && (kind === "insert" || isChanged(draft, input));
+  return input.fields.some((field, index) => {
+    const set = valueAt(change.set, field.name);
+    const value = final[index] ?? null;
+    if (set === undefined) return false;
+    if (picked) return set !== null && (isPending(value) || field.codec.show(value) !== field.codec.show(set));
+    return (
+      !hasNull(input.fields, change.before) &&
+      field.codec.show(set) !== field.codec.show(valueAt(change.before, field.name) ?? null)
+    );
+  });
 }

@@ -17,7 +17,7 @@ class Candidate {
 }
 
 /** Passes every rule about the value itself. */
-const unchanged = Symbol("unchanged");
+const anyValue = Symbol("any value");
 
 /** When several rules fail on one input, the first of these is the one to tell. */
 const precedence = ["type", "isIn", "notEquals", "maxLength", "exists", "unique"];
@@ -60,8 +60,9 @@ function valueToJudge(change: RowChange, input: Input, findings: Findings): unkn
   if (change.unreadable.has(input)) return change.draft?.texts.get(input.name) ?? "";
   // An unchanged input can still be the one to mark, when a move makes it clash with its new siblings.
   if (change.kind !== "insert" && !writes(change, input.fields))
-    return findings.unique?.has(input) ? unchanged : undefined;
+    return findings.unique?.has(input) || findings.exists?.has(input) ? anyValue : undefined;
   const values = tupleAfter(change, input.fields);
+  if (findings.exists?.has(input)) return anyValue;
   if (values.includes(null))
     return input.fields.some((field, index) => !field.optional && values[index] === null) ? null : undefined;
   return values[0];

@@ -1,6 +1,6 @@
 import type { RowChange } from "../graph/change.js";
 import { tupleAfter } from "../graph/tuples.js";
-import { holdsKey } from "../schema/model.js";
+import { isRequired } from "../schema/model.js";
 import type { LookUp } from "./findings.js";
 import type { Fault } from "./outcome.js";
 import { checkReferences } from "./references.js";
@@ -31,7 +31,7 @@ export async function validate(lookUp: LookUp, rules: Rules, changes: readonly R
 function unfilled(change: RowChange): Fault[] {
   const { node, draft } = change;
   const missing = node.children.filter(
-    ({ relation }) => holdsKey(relation) && !relation.optional && tupleAfter(change, relation.fields).includes(null),
+    (child) => isRequired(child) && tupleAfter(change, child.relation.fields).includes(null),
   );
   const fixed =
     change.kind === "insert"

@@ -1,3 +1,4 @@
+import { storedTextOf } from "../values/stored-text.js";
 import { aggregateOf } from "./aggregates.js";
 import { checkOptions } from "./check-options.js";
 import { columnTypeOf } from "./column-types.js";
@@ -13,8 +14,16 @@ export interface SchemaFacts {
   readonly hidden?: readonly string[];
   /** Whether the schema came from the database, so that the database's names are the better labels. */
   readonly introspected?: boolean;
-  /** A SQLite column's declared type. */
-  readonly declaredType?: (table: string, column: string) => string | undefined;
+  readonly columnOf?: (table: string, column: string) => ColumnFacts | undefined;
+}
+
+/** What a SQLite column is, beyond what a Prisma schema can state. */
+export interface ColumnFacts {
+  readonly declaredType: string;
+  /** The Prisma type that the declared type stands for. */
+  readonly meaning: string;
+  /** One of its values, for a column whose values can be spelt in several ways. */
+  readonly sample?: string;
 }
 
 /** Turns a Prisma schema and the user's configuration into models and their aggregates. */
@@ -41,8 +50,20 @@ function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): 
   const scalars = model.fields.filter((field) => field.kind === "scalar" || field.kind === "enum");
   const fields = scalars.map((field) => {
     const column = field.dbName ?? field.name;
-    const type = columnTypeOf(field, source.datamodel, source.provider, facts.declaredType?.(table, column));
-    return fieldOf(field, type, facts.introspected ? column : field.name);
+    const known = facts.columnOf?.(table, column);
+    const asText = facts.introspected && known !== undefined && field.type === "String" && known.meaning !== "String";
+    const type = columnTypeOf(
+      asText ? { ...field, type: known.meaning } : field,
+      source.datamodel,
+      source.provider,
+      known?.declaredType,
+    );
+    return fieldOf(
+      field,
+      type,
+      facts.introspected ? column : field.name,
+      asText ? storedTextOf(type, known.sample) : undefined,
+    );
   });
   const named = (names: readonly string[]): Field[] =>
     names.flatMap((name) => fields.filter((each) => each.name === name));
@@ -54,7 +75,8 @@ function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): 
     .map(named)
     .filter((unique) => unique.length > 0);
   const key = uniques.find((unique) => unique.every((field) => !field.optional)) ?? [];
-  const label = singular(humanize(facts.introspected ? table : model.name));
+  const namesakes = source.datamodel.models.filter((other) => (other.dbName ?? other.name) === table).length > 1;
+  const label = singular(humanize(facts.introspected && !namesakes ? table : model.name));
   const foreign = new Set(model.fields.flatMap((field) => field.relationFromFields ?? []));
   return {
     name: model.name,
@@ -75,7 +97,7 @@ function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): 
     // SQLite may renumber the rowid of a table without a key, so it is good for reading only.
     readOnly:
       source.views.has(model.name) ||
-      (key[0]?.column === "rowid" && !!facts.declaredType && facts.declaredType(table, "rowid") === undefined),
+      (key[0]?.column === "rowid" && !!facts.columnOf && !facts.columnOf(table, "rowid")),
     strict: false,
   };
 }

@@ -1,4 +1,4 @@
-import { type Parsed, parsed } from "../values/codec.js";
+import { type Parsed, asPosted, parsed } from "../values/codec.js";
 import type { Problem } from "../values/problem.js";
 import { type Value, type Values, valueAt } from "../values/value.js";
 import { type Field, type Input, type Model, type Relation, holdsKey } from "./model.js";
@@ -48,9 +48,7 @@ export function textOf(input: Input, values: Values): string {
 /** Whether two texts differ by no more than a browser changes on its own. */
 export function sameText(input: Input, a: string, b: string): boolean {
   const { codec } = input.fields[0];
-  return (
-    a === b || (input.fields.length === 1 && codec.asPosted !== undefined && codec.asPosted(a) === codec.asPosted(b))
-  );
+  return a === b || (input.fields.length === 1 && asPosted(codec, a) === asPosted(codec, b));
 }
 
 export function isBlankText(input: Input, text: string): boolean {

@@ -1,4 +1,5 @@
 import type { Codec } from "../values/codec.js";
+import type { StoredText } from "../values/stored-text.js";
 import type { ColumnType, Value } from "../values/value.js";
 
 export type Provider = "sqlite" | "postgresql" | "mysql";
@@ -14,6 +15,8 @@ export interface Field {
   readonly label: string;
   readonly type: ColumnType;
   readonly codec: Codec;
+  /** Present where the Prisma client has the column as a String, whatever its type. */
+  readonly storedText?: StoredText;
   readonly optional: boolean;
   readonly default?: FieldDefault;
   readonly isUpdatedAt: boolean;
@@ -111,6 +114,11 @@ export function isOwned(node: AggregateNode): node is OwnedNode {
   return node.parent !== undefined;
 }
 
+/** A one-to-one that its parent cannot be without. */
+export function isRequired({ relation }: OwnedNode): boolean {
+  return holdsKey(relation) && !relation.optional;
+}
+
 export function holdsKey(relation: Relation): boolean {
   return relation.fields.length > 0;
 }
@@ -123,6 +131,11 @@ export function joinFieldsOf(relation: Relation): [readonly Field[], readonly Fi
 /** The relations of other models whose foreign keys point at this one. */
 export function referrersOf(model: Model): Relation[] {
   return model.relations.map((relation) => relation.back).filter(holdsKey);
+}
+
+/** Whether foreign keys hold copies of this field, so that a change to it spreads. */
+export function isReferenced(model: Model, field: Field): boolean {
+  return referrersOf(model).some(({ references }) => references.includes(field));
 }
 
 export function nodesOf(node: AggregateNode): AggregateNode[] {

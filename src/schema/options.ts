@@ -9,7 +9,7 @@ export interface ModelOptions {
   readonly position?: string;
   /** Treat any change by someone else since the form was opened as a conflict. */
   readonly strict?: boolean;
-  /** An integer field that is checked and raised whenever the row, or anything that it owns, is saved. */
+  /** An integer field that is checked and raised with each save of the row, or of what its form owns. */
   readonly version?: string;
 }
 

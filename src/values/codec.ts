@@ -10,8 +10,14 @@ export interface Codec {
   show(value: Value): string;
   /** Reads text that is not blank. `previous` is the text that it replaces. */
   parse(text: string, previous?: string): Parsed;
-  /** Removes the differences that a browser makes by itself to a control that nobody touched. */
+  /** Removes what a browser changes by itself in a control of this type that nobody touched. */
   asPosted?(text: string): string;
+}
+
+/** A browser posts every line end as CRLF, and its HTML parser replaces NUL. */
+export function asPosted(codec: Codec, text: string): string {
+  const plain = text.replace(/\r\n?/g, "\n").replaceAll("\0", "\uFFFD");
+  return codec.asPosted?.(plain) ?? plain;
 }
 
 export function parsed(value: Value): Parsed {

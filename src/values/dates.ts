@@ -1,4 +1,4 @@
-import { type Codec, type Parsed, parsed, problem } from "./codec.js";
+import { type Codec, type Parsed, parsed, problem, showPlain } from "./codec.js";
 import type { ProblemCode } from "./problem.js";
 import type { TypeOf, Value } from "./value.js";
 
@@ -30,7 +30,7 @@ function parseMoment(text: string, fractionDigits: number, code: ProblemCode): P
 }
 
 export const dateCodec: Codec = {
-  show: (value) => partsOf(value)[0] ?? "",
+  show: (value) => (typeof value === "string" ? value : (partsOf(value)[0] ?? "")),
   parse: (text) => parseMoment(`${text.trim()}T00:00`, 0, "notDate"),
 };
 
@@ -46,7 +46,7 @@ export function dateTimeCodec(type: TypeOf<"datetime">): Codec {
   return {
     show(value) {
       const [day, time = ""] = partsOf(value);
-      return day ? `${day}T${shortest(time)}` : "";
+      return day ? `${day}T${shortest(time)}` : showPlain(value);
     },
     asPosted: shortest,
     parse(text) {

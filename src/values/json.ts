@@ -1,9 +1,7 @@
 import { type Codec, parsed, problem } from "./codec.js";
-import { textAsPosted } from "./text.js";
 
 export const jsonCodec: Codec = {
   show: (value) => (value !== null && typeof value === "object" && "json" in value ? showJson(value.json) : ""),
-  asPosted: textAsPosted,
   parse(text) {
     let inexact = false;
     try {

@@ -3,15 +3,9 @@ import type { TypeOf } from "./value.js";
 
 const uuid = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
-/** A browser posts every line end as CRLF, and its HTML parser replaces NUL. */
-export function textAsPosted(text: string): string {
-  return text.replace(/\r\n?/g, "\n").replaceAll("\0", "\uFFFD");
-}
-
 export function textCodec(type: TypeOf<"text">): Codec {
   return {
     show: showPlain,
-    asPosted: textAsPosted,
     parse(text, previous) {
       // PostgreSQL refuses NUL, and SQLite cuts the text there.
       if (text.includes("\0")) return problem("badCharacter");

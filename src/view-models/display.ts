@@ -56,13 +56,15 @@ export function displayText(t: Translate, field: Field, text: string): string {
   if (text === "") return "";
   switch (field.type.kind) {
     case "boolean":
-      return t(text === "true" || text === "on" ? "value.yes" : "value.no");
+      return text === "true" || text === "on" ? t("value.yes") : text === "false" ? t("value.no") : text;
     case "enum":
       return humanize(text);
     case "datetime":
-      return (field.isUpdatedAt ? text.replace(/\.\d+$/, "") : text).replace(/T00:00$/, "").replace("T", " ");
+      return (field.isUpdatedAt ? text.replace(/\.\d+$/, "") : text)
+        .replace(/T00:00$/, "")
+        .replace(/(?<=\d)T(?=\d)/, " ");
     case "bytes":
-      return /^\d{1,10}$/.test(text) ? t("value.file", { size: sizeText(t, Number(text)) }) : text;
+      return text.startsWith("#") ? t("value.file", { size: sizeText(t, Number(text.slice(1))) }) : text;
     default:
       return text;
   }

@@ -17,7 +17,7 @@ test("a real browser saves legacy records without changing a byte", async ({ pag
     await page.goto(server.origin);
     await signIn(page);
     const paths = [];
-    for (const model of ["Clients", "Sales"]) {
+    for (const model of ["Clients", "Sales", "strays", "fund"]) {
       await page.goto(`${server.origin}/${model}`);
       paths.push(...(await page.locator(".row-link a").evaluateAll((links) => links.map((link) => link.href))));
     }
@@ -26,7 +26,7 @@ test("a real browser saves legacy records without changing a byte", async ({ pag
       await save(page);
       await expect(page.getByRole("status"), path).toHaveText("There was nothing to save.");
     }
-    expect([paths.length, readFileSync(db.address).equals(before)]).toEqual([11, true]);
+    expect([paths.length, readFileSync(db.address).equals(before)]).toEqual([15, true]);
   } finally {
     await server.stop();
     await db.drop();

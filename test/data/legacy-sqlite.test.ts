@@ -16,15 +16,11 @@ afterEach(async () => {
 
 test("every ordinary table is there, under its own name, and nothing else", async () => {
   const home = await app.user.get("/");
-  expect(home.texts(".tile-label").sort()).toEqual([
-    "Clients",
-    "Größens",
-    "Logs",
-    "Nowhere elses",
-    "Sale items",
-    "Sales",
-    "Transactions",
-  ]);
+  expect(home.texts(".tile-label").sort()).toEqual(
+    "Clients, Fund prices, Funds, Größens, Logs, Nowhere elses, Sale items, Sales, Sales notes, Strays, Transactions".split(
+      ", ",
+    ),
+  );
   for (const { attribs } of home.$(".tile").toArray()) expect((await app.user.get(attribs.href)).status).toBe(200);
   expect((await app.user.get("/Gro_en/1")).texts("dt")).toEqual([
     "ID",
@@ -39,13 +35,13 @@ test("every ordinary table is there, under its own name, and nothing else", asyn
 test("every record opens under its key, and saving it changes no byte of the file", async () => {
   const before = readFileSync(db.address);
   let saved = 0;
-  for (const model of ["Clients", "Sales", "Sale_Items", "Gro_en"]) {
+  for (const model of ["Clients", "Sales", "Sale_Items", "Gro_en", "strays", "fund"]) {
     for (const { attribs } of (await app.user.get(`/${model}`)).$(".row-link a").toArray()) {
       expect((await (await app.user.open(attribs.href)).save()).notices).toContain("nothing to save");
       saved++;
     }
   }
-  expect([saved, readFileSync(db.address).equals(before)]).toEqual([13, true]);
+  expect([saved, readFileSync(db.address).equals(before)]).toEqual([17, true]);
 });
 
 test("an edit leaves the odd values beside it alone", async () => {
@@ -101,6 +97,70 @@ test("a constraint that fails only at the commit is a 422, and the next save wor
   expect([page.status, page.notices]).toEqual([422, expect.stringContaining("break a link")]);
   await page.form.set({ id: 2 }).save();
   expect(await db.values("nowhere_else", "id")).toEqual([[2]]);
+});
+
+test("stray values show as they are, take no page down, and can be mended", async () => {
+  const page = await app.user.get("/strays");
+  expect(page.texts("tbody tr:first-child td")).toEqual([
+    "1",
+    "Yes",
+    "N/A",
+    "–",
+    "x",
+    "2020-02-30",
+    "M\uFFFDller",
+    "5.5",
+    "Edit",
+  ]);
+  await (await app.user.open("/strays/3/edit")).set({ flag: "true", amount: 4, price: "1.5" }).save();
+  expect(await db.query("SELECT flag, amount, price, ratio FROM strays WHERE id = 3")).toEqual([
+    { flag: "t", amount: 4, price: 1.5, ratio: "" },
+  ]);
+});
+
+test("a new date is spelt as the others in its column are", async () => {
+  const columns = "plain micro zulu millis seconds unused";
+  const form = await app.user.open("/fund/1/edit");
+  expect(["plain", "zulu", "millis", "seconds"].map((name) => form.get(name))).toEqual(
+    Array(4).fill("2020-01-01T10:00"),
+  );
+  await form.set(Object.fromEntries(columns.split(" ").map((name) => [name, "2021-02-03T04:05"]))).save();
+  expect(await db.values("fund", columns)).toEqual([
+    [
+      "2021-02-03 04:05:00",
+      "2021-02-03 04:05:00.000000",
+      "2021-02-03T04:05:00Z",
+      1612325100000,
+      1612325100,
+      "2021-02-03 04:05:00",
+    ],
+  ]);
+});
+
+test("rows keyed by a date are opened, changed, removed and kept unique", async () => {
+  const form = await app.user.open("/fund/1/edit");
+  form.remove(form.row("price", 2)).fill(form.row("price", 3), { price: 30 });
+  expect((await form.fill("fund_price[new1]", { day: "2020-01-01" }).submit()).status).toBe(422);
+  await form.fill("fund_price[new1]", { day: "2020-01-05" }).save();
+  await (await app.user.open("/fund_price/1,2020-01-01/delete")).save();
+  expect(await db.values("fund_price", "day price")).toEqual([
+    ["2020-01-03", 30],
+    ["2020-01-04 00:00:00", 4],
+    ["2020-01-05", null],
+  ]);
+});
+
+test("a row that its own key cannot find is never reported as removed", async () => {
+  const form = await app.user.open("/fund/1/edit");
+  const page = await form.remove(form.row("price", 4)).submit();
+  expect([page.status, page.notices]).toEqual([422, expect.stringContaining("did not find this row")]);
+});
+
+test("a new row does not get the id of one that the same save removed", async () => {
+  const [first, second] = [await app.user.open("/Sales/1/edit"), await app.user.open("/Sales/1/edit")];
+  await first.remove(first.row("words", "old")).fill("sales_note[new1]", { words: "new" }).save();
+  const page = await second.fill(second.row("words", "old"), { urgent: "on" }).submit();
+  expect([page.status, await db.values("sales_note", "id words urgent")]).toEqual([409, [[2, "new", 1]]]);
 });
 
 test("a table without a key can be read, and not changed", async () => {

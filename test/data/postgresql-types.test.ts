@@ -20,6 +20,9 @@ describe.runIf(providers.includes("postgresql"))("an introspected PostgreSQL sch
         account_id uuid NOT NULL REFERENCES account, kind mood NOT NULL, day date NOT NULL, body text,
         PRIMARY KEY (account_id, kind, day));
       CREATE TABLE account_bill (id serial PRIMARY KEY, account_id uuid NOT NULL REFERENCES account ON DELETE RESTRICT);
+      CREATE TABLE public.region (id int PRIMARY KEY);
+      CREATE TABLE account_address (id serial PRIMARY KEY, account_id uuid NOT NULL REFERENCES account, main boolean, region int REFERENCES public.region);
+      CREATE UNIQUE INDEX ON account_address (account_id) WHERE main;
       INSERT INTO account VALUES ('${id}', 'Ann', '2026-01-02 03:04:05.678901+00', '09:30', 'so so', '{"a": [1, null]}', '{x,y}', '(1,2)', 123456789012345678.91, 9007199254740993);
       INSERT INTO account_note VALUES ('${id}', 'so so', '2026-03-04', 'first')`);
     app = await serve(db, { database: `${db.address}?schema=crm` });
@@ -39,7 +42,7 @@ describe.runIf(providers.includes("postgresql"))("an introspected PostgreSQL sch
       "123456789012345678.91",
       "9007199254740993",
     ]);
-    expect(form.page.texts("main h2")).toEqual(["Account notes"]);
+    expect(form.page.texts("main h2")).toEqual(["Account addresses", "Account notes"]);
   });
 
   test("an edit leaves microseconds, JSON, lists and unsupported columns as they are", async () => {
@@ -47,6 +50,20 @@ describe.runIf(providers.includes("postgresql"))("an introspected PostgreSQL sch
     const before = await rest();
     await (await app.user.open(`/account/${id}/edit`)).set({ name: "Anna" }).save();
     expect([await stored("name"), await rest()]).toEqual(["Anna", before]);
+  });
+
+  test("a partial unique index binds only the rows that it covers, and a key may lead to another schema", async () => {
+    await db.query("INSERT INTO public.region VALUES (7)");
+    const form = (await app.user.open(`/account/${id}/edit`)).fill("account_address[new1]", {
+      main: "true",
+      region: 7,
+    });
+    expect((await form.fill("account_address[new2]", { main: "true" }).submit()).status).toBe(422);
+    await form.fill("account_address[new2]", { main: "false" }).save();
+    expect(await db.values("account_address", "main region")).toEqual([
+      [0, null],
+      [1, 7],
+    ]);
   });
 
   test("typed values arrive as they were meant", async () => {

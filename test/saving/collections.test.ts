@@ -165,7 +165,10 @@ describe.each(providers)("owned collections on %s", (provider) => {
     form = await order();
     const asked = await form.remove(form.row("code", "S2")).submit();
     expect([asked.status, asked.texts(".impact li")]).toEqual([422, ["105 parcels"]]);
-    await asked.form.set({ _confirm: asked.$("[name=_confirm]").attr("value") }).save();
+    const confirm = (page) => page.form.set({ _confirm: page.$("[name=_confirm]").attr("value") }).submit();
+    await app.db.query(`UPDATE "Parcel" SET "weight" = 9 WHERE "label" = 'p2099'`);
+    const askedAgain = await confirm(asked);
+    expect([askedAgain.status, (await confirm(askedAgain)).status]).toEqual([422, 303]);
     expect(await app.db.values("Parcel", "label")).toEqual([["a"], ["b"], ["c"]]);
   });
 

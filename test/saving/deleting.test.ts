@@ -92,6 +92,18 @@ describe.each(providers)("deleting on %s", (provider) => {
     expect(await app.db.values("Order", "shipTo", `"id" = 1`)).toEqual([["kept"]]);
   });
 
+  test("a confirmation covers the removal that it was given for, and no other", async () => {
+    await app.db.insert("Scan", [
+      { id: 1, parcelId: 1 },
+      { id: 2, parcelId: 4 },
+    ]);
+    const form = await app.user.open("/Order/1/edit");
+    const page = await form.remove(form.row("label", "a")).submit();
+    const other = page.form.drop((name) => name.endsWith("[_delete]")).remove(form.row("label", "d"));
+    expect((await other.set({ _confirm: page.$("[name=_confirm]").attr("value") }).submit()).status).toBe(422);
+    expect(await app.db.values("Scan", "id")).toHaveLength(2);
+  });
+
   test("an inline row that is still in use cannot be removed", async () => {
     await app.db.insert("Booking", [{ id: 1, seatId: 1 }]);
     const form = await app.user.open("/Bench/1/edit");

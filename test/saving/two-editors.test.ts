@@ -270,6 +270,40 @@ describe.each(providers)("two editors on %s", (provider) => {
     expect(await parcels()).toBe("1c 1b 1z 1e 2d");
   });
 
+  test("a new order under a parent that the other removed conflicts", async () => {
+    const page = await race((a) => a.remove(a.row("code", "S1")), order("c", "b", "a"));
+    await page.form.choose("mine").save();
+    expect([page.status, await parcels()]).toEqual([409, "1c 1b 1a 2d"]);
+  });
+
+  test("the post that met a conflict adds nothing when it is replayed after the conflict was settled", async () => {
+    let posted;
+    const page = await race(
+      quantity(10, 11),
+      (b) => (posted = quantity(10, 12)(b).fill(`${b.row("quantity", 30)}[remarks][new1]`, { words: "once" })),
+    );
+    await page.form.choose("mine").save();
+    expect((await posted.save()).notices).toContain("already saved");
+    expect(await app.db.values("Remark", "productId", `"words" = 'once'`)).toEqual([[3]]);
+  });
+
+  test("a row that is brought back has its empty texts and its NULLs", async () => {
+    await app.db.query(`UPDATE "Shipment" SET "carrier" = '' WHERE "id" = 1`);
+    await app.db.query(`UPDATE "Parcel" SET "label" = '' WHERE "id" = 2`);
+    const page = await race(
+      (a) => a.remove(a.row("code", "S1")).remove(a.row("code", "S2")),
+      (b) => b.fill(b.row("label", "a"), { weight: 2 }).fill(b.row("label", "d"), { weight: 2 }),
+    );
+    await page.form.choose("mine").save();
+    expect([await app.db.values("Shipment", "id carrier", `"orderId" = 1`), await parcels()]).toEqual([
+      [
+        [1, ""],
+        [2, null],
+      ],
+      "1a 1 1c 2d",
+    ]);
+  });
+
   test("a change follows a row that the other moved", async () => {
     await race(
       (a) => a.fill(a.row("label", "a"), { _move: a.row("code", "S2") }),

@@ -4,12 +4,15 @@ import { SqliteFile } from "./sqlite-file.js";
 
 /** Prisma's libSQL adapter, over a connection that can share its file with other programs. */
 export class SqliteAdapter extends PrismaLibSql {
-  constructor(private readonly file: string) {
+  constructor(
+    private readonly file: string,
+    private readonly asText: boolean,
+  ) {
     super({ url: "" });
   }
 
   override createClient(): Client {
     // The adapter uses no more of a client than SqliteFile has.
-    return new SqliteFile(this.file) as unknown as Client;
+    return new SqliteFile(this.file, this.asText) as unknown as Client;
   }
 }

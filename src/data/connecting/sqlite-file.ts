@@ -1,18 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { DriverAdapterError } from "@prisma/driver-adapter-utils";
 import Database from "libsql";
-
-interface Statement {
-  readonly sql: string;
-  readonly args: readonly unknown[];
-}
-
-interface Result {
-  readonly columns: string[];
-  readonly columnTypes: string[];
-  readonly rows: unknown[][];
-  readonly rowsAffected: number;
-}
+import { type Result, type Statement, isSelect, runStatement } from "./sqlite-statement.js";
 
 interface Transaction {
   execute(statement: Statement): Promise<Result>;
@@ -33,7 +22,10 @@ const busyCode = 5;
 export class SqliteFile {
   private readonly database: Database.Database;
 
-  constructor(file: string) {
+  constructor(
+    file: string,
+    private readonly asText: boolean,
+  ) {
     this.database = new Database(file, { timeout: 0 });
   }
 
@@ -44,7 +36,7 @@ export class SqliteFile {
       return { columns: [], columnTypes: [], rows: [], rowsAffected: 0 };
     }
     // A plain BEGIN takes no lock until something is read.
-    await this.begin(/^\s*SELECT\b/i.test(statement.sql) ? "BEGIN; PRAGMA schema_version" : "BEGIN IMMEDIATE");
+    await this.begin(isSelect(statement.sql) ? "BEGIN; PRAGMA schema_version" : "BEGIN IMMEDIATE");
     try {
       const result = this.run(statement);
       await this.whenFree("COMMIT");
@@ -117,30 +109,7 @@ export class SqliteFile {
     return this.run(statement);
   }
 
-  private run({ sql, args }: Statement): Result {
-    const statement = this.database.prepare(sql).safeIntegers(true);
-    const columns = statement.columns();
-    const parameters = args.map(parameterOf);
-    if (columns.length === 0)
-      return { columns: [], columnTypes: [], rows: [], rowsAffected: statement.run(parameters).changes };
-    const rows = (statement.raw(true).all(parameters) as unknown[][]).map((row) => row.map(valueOf));
-    const columnTypes = columns.map(({ type }, index) => typeOf(type ?? "", rows, index));
-    return { columns: columns.map(({ name }) => name), columnTypes, rows, rowsAffected: 0 };
+  private run(statement: Statement): Result {
+    return runStatement(this.database, statement, this.asText);
   }
-}
-
-/** The driver binds every JavaScript number as a float, and cannot bind a Boolean. */
-function parameterOf(value: unknown): unknown {
-  if (typeof value === "boolean" || Number.isSafeInteger(value)) return BigInt(value as boolean | number);
-  return value instanceof Uint8Array ? Buffer.from(value) : value;
-}
-
-function valueOf(value: unknown): unknown {
-  return value instanceof Uint8Array ? new Uint8Array(value).buffer : value;
-}
-
-/** The adapter types a column such as NUMERIC(10,2) by its first value, and after a whole one cuts off every fraction. */
-function typeOf(declared: string, rows: readonly unknown[][], index: number): string {
-  const fractional = rows.some((row) => typeof row[index] === "number" && !Number.isInteger(row[index]));
-  return fractional && !/DATE|TIME/i.test(declared) ? "REAL" : declared;
 }

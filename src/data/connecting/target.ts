@@ -5,7 +5,13 @@ import { SetupError } from "../../schema/setup-error.js";
 
 /** The database to serve. */
 export type Target =
-  | { readonly provider: "sqlite"; readonly name: string; readonly file: string }
+  | {
+      readonly provider: "sqlite";
+      readonly name: string;
+      readonly file: string;
+      /** Hands numbers to Prisma as text, for a schema that has them as String. */
+      readonly asText?: boolean;
+    }
   | { readonly provider: "postgresql" | "mysql"; readonly name: string; readonly url: URL };
 
 const protocols: Readonly<Record<string, "postgresql" | "mysql">> = {

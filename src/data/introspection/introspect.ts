@@ -1,11 +1,20 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
-import type { SchemaFacts } from "../../schema/build-schema.js";
 import { SetupError } from "../../schema/setup-error.js";
+import { namespaceOf } from "../connecting/adapters.js";
 import { withRawConnection } from "../connecting/connect.js";
 import type { Target } from "../connecting/target.js";
 import { readSqliteCatalog } from "./sqlite-catalog.js";
 import { sqliteSchemaOf } from "./sqlite-schema.js";
+
+/** A schema and those that its foreign keys lead to. Prisma refuses to read one without the others. */
+const reachedNamespaces = `
+  WITH RECURSIVE reached (oid) AS (
+    SELECT oid FROM pg_namespace WHERE nspname = $1
+    UNION
+    SELECT t.relnamespace FROM reached r JOIN pg_constraint c ON c.connamespace = r.oid JOIN pg_class t ON t.oid = c.confrelid
+  )
+  SELECT nspname::text FROM reached JOIN pg_namespace USING (oid) ORDER BY 1`;
 
 /** Writes a Prisma schema for an existing database. */
 export async function introspect(target: Target): Promise<string> {
@@ -15,13 +24,15 @@ export async function introspect(target: Target): Promise<string> {
       'Regraft cannot read the schema of a MySQL database. Write one with "prisma db pull", and pass it as --schema.',
     );
   }
-  return restrictionsStated(await introspectPostgresql(target.url));
+  const namespaces = await withRawConnection(target, (query) => query(reachedNamespaces, namespaceOf(target) ?? ""));
+  return restrictionsStated(await introspectPostgresql(target.url, namespaces.flat().map(String)));
 }
 
-async function introspectPostgresql(url: URL): Promise<string> {
+async function introspectPostgresql(url: URL, namespaces: readonly string[]): Promise<string> {
   // The thread runs the built file, also when this module is run from its source.
   const worker = new Worker(new URL("../../../dist/data/introspection/postgresql-worker.js", import.meta.url), {
-    workerData: url.href,
+    execArgv: [],
+    workerData: { url: url.href, namespaces },
   });
   try {
     const [text] = (await once(worker, "message")) as [string];
@@ -42,15 +53,4 @@ function restrictionsStated(text: string): string {
     /^(\s+\w+\s+\w+\s+@relation\(.*references: \[[^\]]*\])(?!.*onDelete:)/gm,
     "$1, onDelete: Restrict",
   );
-}
-
-/** SQLite's declared types hold sizes that a Prisma schema has no way to state. */
-export async function declaredTypesOf(target: Target): Promise<SchemaFacts["declaredType"]> {
-  if (target.provider !== "sqlite") return undefined;
-  const rows = await withRawConnection(target, (query) =>
-    query("SELECT t.name, c.name, c.type FROM pragma_table_list t, pragma_table_info(t.name) c WHERE t.type = 'table'"),
-  );
-  const idOf = (table: unknown, column: unknown): string => JSON.stringify([table, column]).toLowerCase();
-  const types = new Map(rows.map(([table, column, type]) => [idOf(table, column), String(type)]));
-  return (table, column) => types.get(idOf(table, column));
 }

@@ -59,16 +59,20 @@ function readingCatalog(adapter: SqlDriverAdapter): SqlDriverAdapter {
   adapter.queryRaw = async (statement: SqlQuery): Promise<SqlResultSet> => {
     const result = await queryRaw(statement);
     for (const index of characters) result.columnTypes[index] = ColumnTypeEnum.Character;
-    return result;
+    // The engine takes a partial unique index on a foreign key for a one-to-one, so it is not told of those.
+    const predicate = result.columnNames.indexOf("predicate");
+    return predicate < 0 ? result : { ...result, rows: result.rows.filter((row) => row[predicate] === null) };
   };
   return adapter;
 }
 
-const factory = await adapterFor(parseTarget(workerData as string));
+const { url, namespaces } = workerData as { url: string; namespaces: string[] };
+const factory = await adapterFor(parseTarget(url));
 const connect = async (): Promise<SqlDriverAdapter> => readingCatalog(await factory.connect());
 const { provider, adapterName } = factory;
 const adapter = bindMigrationAwareSqlAdapterFactory({ provider, adapterName, connect, connectToShadowDb: connect });
-const content = 'datasource db {\n  provider = "postgresql"\n}\n';
+const schemas = namespaces.length > 1 ? `  schemas = ${JSON.stringify(namespaces)}\n` : "";
+const content = `datasource db {\n  provider = "postgresql"\n${schemas}}\n`;
 const engine = await (
   await loadEngine()
 ).SchemaEngine.new({ datamodels: [["schema.prisma", content]] }, () => {}, adapter);

@@ -10,7 +10,7 @@ const types: readonly (readonly [RegExp, string])[] = [
   [/BLOB|BINARY/i, "Bytes"],
 ];
 
-export function prismaTypeOf(column: CatalogColumn): string {
+export function prismaTypeOf(column: Pick<CatalogColumn, "declaredType">): string {
   return types.find(([pattern]) => pattern.test(column.declaredType))?.[1] ?? "String";
 }
 
@@ -19,10 +19,12 @@ export function defaultAttributeOf(column: CatalogColumn, type: string): string 
   const sql = column.default;
   if (sql === null || /^NULL$/i.test(sql)) return "";
   const quoted = /^'([^']|'')*'$/.test(sql);
-  const literal = quoted ? sql.slice(1, -1).replaceAll("''", "'") : sql;
-  if (type === "String" && quoted) return `@default(${JSON.stringify(literal)})`;
-  if (type === "Boolean" && /^(0|1|true|false)$/i.test(literal)) return `@default(${/1|true/i.test(literal)})`;
-  if (type === "BigInt" && /^-?\d{1,15}$/.test(literal)) return `@default(${literal})`;
-  if ((type === "Decimal" || type === "Float") && /^-?\d{1,15}(\.\d+)?$/.test(literal)) return `@default(${literal})`;
-  return "@default(dbgenerated())";
+  const literal = quoted
+    ? sql.slice(1, -1).replaceAll("''", "'")
+    : sql.replace(/^true$/i, "1").replace(/^false$/i, "0");
+  const isNumber = (type === "BigInt" ? /^-?\d{1,15}$/ : /^-?\d{1,15}(\.\d+)?$/).test(literal);
+  // Prisma writes a stated default itself, and a column without a type would not turn that text into a number.
+  if (type === "String" && (quoted || (isNumber && column.declaredType !== "")))
+    return `@default(${JSON.stringify(literal)})`;
+  return isNumber && ["BigInt", "Decimal", "Float"].includes(type) ? `@default(${literal})` : "@default(dbgenerated())";
 }

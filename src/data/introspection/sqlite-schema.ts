@@ -46,6 +46,7 @@ export function sqliteSchemaOf(tables: readonly CatalogTable[]): string {
     model.table.foreignKeys.flatMap((key) => referenceOf(model, key, models) ?? []),
   );
   for (const [index, reference] of references.entries()) addRelation(reference, references, index);
+  for (const model of models) carryAsText(model, references);
   return ['datasource db {\n  provider = "sqlite"\n}\n', ...models.map((model) => textOf(model, references))].join(
     "\n",
   );
@@ -91,6 +92,17 @@ function referenceOf(from: ModelText, key: CatalogForeignKey, models: readonly M
     if (field.type !== type) return undefined;
   }
   return { from, to, fields, references, onDelete: key.onDelete };
+}
+
+/** Only files and numeric keys keep a Prisma type. `values/stored-text.ts` says why. */
+function carryAsText({ table, fields }: ModelText, references: readonly Reference[]): void {
+  for (const field of fields) {
+    const identifies =
+      table.key.includes(field.column.name) ||
+      references.some((each) => [...each.fields, ...each.references].includes(field));
+    if (field.type !== "Bytes" && (!identifies || field.type === "DateTime" || field.type === "Boolean"))
+      field.type = "String";
+  }
 }
 
 function addRelation(reference: Reference, all: readonly Reference[], index: number): void {

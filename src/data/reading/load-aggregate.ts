@@ -1,10 +1,12 @@
 import { addTo } from "../../graph/dependencies.js";
 import type { Entity } from "../../graph/entity.js";
+import { fold } from "../../graph/tuples.js";
 import {
   type AggregateNode,
   type Field,
   type Link,
   type OwnedNode,
+  type Relation,
   isOwned,
   joinFieldsOf,
 } from "../../schema/model.js";
@@ -36,45 +38,63 @@ export async function loadAggregate(
 ): Promise<Entity | undefined> {
   const where = whereEqual(node.model.key, key);
   const [root] = await loadLevel(reader, node, where, limits);
-  if (root) await loadChildren(reader, [{ node, rows: [root], where }], limits);
+  if (!root) return undefined;
+  await loadChildren({ reader, limits, seen: new Set([`${node.model.name}/${root.key}`]) }, node, [root], where);
   return root;
 }
 
-interface Level {
-  readonly node: AggregateNode;
-  readonly rows: readonly Loading[];
-  readonly where: Where;
+interface Load {
+  readonly reader: Reader;
+  readonly limits?: Limits;
+  /** Data may loop, and two owned relations may lead to one row. It is edited in the first place that it is found. */
+  readonly seen: Set<string>;
 }
 
-/** Loads what is under the first of `levels`. The others are the levels above it. */
-async function loadChildren(reader: Reader, levels: readonly [Level, ...Level[]], limits?: Limits): Promise<void> {
-  const [{ node, rows: parents, where: parentWhere }] = levels;
+async function loadChildren(
+  load: Load,
+  node: AggregateNode,
+  parents: readonly Loading[],
+  parentWhere: Where,
+): Promise<void> {
+  const { reader, limits, seen } = load;
   for (const child of node.children) {
-    const { relation } = child;
+    const { relation, model } = child;
     const where = whereThrough(relation.back, parentWhere);
     const loaded = await loadLevel(reader, child, where, limits);
-    // Data may loop, as with a root that is its own parent, and no row can own itself.
-    const above = new Set(
-      levels.filter((level) => level.node.model === child.model).flatMap((level) => level.rows.map(({ key }) => key)),
-    );
-    const rows = loaded.slice(0, limits?.rows).filter(({ key }) => !above.has(key));
+    const rows = loaded.slice(0, limits?.rows).filter(({ key }) => !seen.has(`${model.name}/${key}`));
+    const byParent = groupByParent(relation, parents, rows);
     const cut = loaded.length > (limits?.rows ?? Infinity);
-    const [near, far] = joinFieldsOf(relation);
-    const byParent = new Map<string, Loading[]>();
-    for (const row of rows) addTo(byParent, keyOf(near, rename(far, near, row.values)), row);
-    const attached = parents.flatMap((parent) => {
-      // With one parent there is nothing to match, which spares a collation that spells the two keys differently.
-      const own = !node.parent
-        ? rows
-        : hasNull(near, parent.values)
-          ? []
-          : (byParent.get(keyOf(near, parent.values)) ?? []);
+    for (const parent of parents) {
+      const own = byParent.get(parent) ?? [];
       parent.children.set(relation.name, own);
       if (cut && (relation.isList || own.length === 0)) parent.partial.push(relation.name);
-      return own;
-    });
-    await loadChildren(reader, [{ node: child, rows: attached, where }, ...levels], limits);
+    }
+    const attached = [...byParent.values()].flat();
+    for (const { key } of attached) seen.add(`${model.name}/${key}`);
+    await loadChildren(load, child, attached, where);
   }
+}
+
+/** The database matched the keys by its own collation, so a child may spell its parent's key otherwise. */
+function groupByParent(
+  relation: Relation,
+  parents: readonly Loading[],
+  rows: readonly Loading[],
+): Map<Loading, Loading[]> {
+  const [near, far] = joinFieldsOf(relation);
+  const spell = (values: Values): string =>
+    JSON.stringify(near.map(({ name, codec }) => codec.show(values[name] ?? null)));
+  const exactly = new Map(
+    parents.filter(({ values }) => !hasNull(near, values)).map((parent) => [spell(parent.values), parent]),
+  );
+  const roughly = new Map([...exactly].map(([spelling, parent]) => [fold(spelling), parent]));
+  const groups = new Map<Loading, Loading[]>();
+  for (const row of rows) {
+    const spelling = spell(rename(far, near, row.values));
+    const parent = exactly.get(spelling) ?? roughly.get(fold(spelling));
+    if (parent) addTo(groups, parent, row);
+  }
+  return groups;
 }
 
 async function loadLevel(reader: Reader, node: AggregateNode, where: Where, limits?: Limits): Promise<Loading[]> {

@@ -39,9 +39,10 @@ export function readPage(reader: Reader, model: Model, query: PageQuery): Promis
 
 /**
  * Whether a value that was read can be used to find its own place. Prisma cuts times to milliseconds, SQLite holds
- * dates in any spelling, MySQL's floats do not equal their own text, and enums and Booleans have no "greater than".
+ * dates in any spelling and text in any column, MySQL's floats do not equal their own text, and enums and Booleans have no "greater than".
  */
-function isComparable({ type }: Field, provider: Provider): boolean {
+function isComparable({ type, storedText }: Field, provider: Provider): boolean {
+  if (storedText) return false;
   if (type.kind === "date") return provider !== "sqlite";
   return type.kind === "integer" || type.kind === "decimal" || (type.kind === "text" && type.format !== "other");
 }

@@ -1,5 +1,6 @@
 import { type Field, type Model, holdsKey } from "../../schema/model.js";
 import type { Where } from "../client.js";
+import { toPrisma } from "../convert.js";
 import type { Dialect } from "../dialects/dialect.js";
 
 /** Each word adds a condition for each column, and SQLite takes 999 parameters. */
@@ -51,5 +52,5 @@ function matches(model: Model, field: Field, word: string, textFilter: object): 
   const identifying =
     model.key.includes(field) || model.uniques.some((unique) => unique.length === 1 && unique[0] === field);
   const result = isId && identifying ? field.codec.parse(word.replace(/^#/, "")) : undefined;
-  return result?.kind === "value" ? [{ [field.name]: result.value }] : [];
+  return result?.kind === "value" ? [{ [field.name]: toPrisma(field, result.value) }] : [];
 }

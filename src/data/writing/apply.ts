@@ -1,5 +1,8 @@
 import type { RowChange } from "../../graph/change.js";
+import { addTo } from "../../graph/dependencies.js";
 import { type Statement, plan } from "../../graph/plan.js";
+import { writes } from "../../graph/tuples.js";
+import type { Model } from "../../schema/model.js";
 import type { Values } from "../../values/value.js";
 import type { Connection } from "../connection.js";
 import { failureOf } from "../failure.js";
@@ -39,6 +42,7 @@ export async function applyChanges(
 /** Runs the statements of a plan, in order. */
 class Applier {
   private readonly parked = new Map<RowChange, Parked[]>();
+  private readonly deleted = new Map<Model, RowChange[]>();
 
   constructor(
     private readonly tools: Tools,
@@ -61,7 +65,7 @@ class Applier {
 
   private async write(kind: Statement["kind"], row: RowChange): Promise<void> {
     const { writer, live } = this.tools;
-    if (kind === "insert") return writer.insert(row, live.resolve(row));
+    if (kind === "insert") return writer.insert(row, live.resolve(row)).then(() => this.avoidReusedId(row));
     if (kind === "update") return this.update(row);
     for (const { link, added, removed } of row.links) {
       if (kind === "link" && added.length > 0) await writer.link(row, link, added);
@@ -85,10 +89,32 @@ class Applier {
   private async delete(rows: readonly RowChange[]): Promise<void> {
     const [first] = rows;
     if (!first) return;
-    const deleted = await this.tools.writer.delete(first.node.model, rows);
-    // Rows can go early only by a cascade, from a row that they refer to and that was deleted before them.
-    const cascaded = first.node.model.relations.some(({ onDelete }) => onDelete === "Cascade");
-    if (deleted < rows.length && !cascaded) throw new Refusal("unaddressable", first);
+    const { model } = first.node;
+    const count = await this.tools.writer.delete(model, rows);
+    for (const row of rows) addTo(this.deleted, model, row);
+    // Rows can be gone already only by a cascade from a row that this save has deleted.
+    const cascaded = model.relations.some(({ onDelete, target }) => onDelete === "Cascade" && this.deleted.has(target));
+    if (count < rows.length && !cascaded) throw new Refusal("unaddressable", first);
+  }
+
+  /**
+   * Without AUTOINCREMENT, SQLite hands the highest id out again once its row is gone. A form that is open on that
+   * row would then save its edits into this one.
+   */
+  private async avoidReusedId(row: RowChange): Promise<void> {
+    const { model } = row.node;
+    const [field, second] = model.key;
+    if (
+      this.tools.connection.dialect.provider !== "sqlite" ||
+      field?.type.kind !== "integer" ||
+      second ||
+      writes(row, [field])
+    )
+      return;
+    const idOf = (each: RowChange): bigint => BigInt(field.codec.show(this.tools.live.of(each)[field.name] ?? null));
+    const highest = this.deleted.get(model)?.reduce((most, each) => (idOf(each) > most ? idOf(each) : most), 0n) ?? 0n;
+    if (field.default?.kind !== "identity" || idOf(row) > highest) return;
+    await this.tools.writer.update(row, { [field.name]: field.type.big ? highest + 1n : Number(highest + 1n) });
   }
 
   private async unlinkDeleted(rows: readonly RowChange[]): Promise<void> {

@@ -1,4 +1,4 @@
-import { type Field, type Model, holdsKey } from "../../schema/model.js";
+import { type Field, type Model, holdsKey, isReferenced } from "../../schema/model.js";
 import { hasNull, keyOf, pick, rename } from "../../schema/row-key.js";
 import { type Value, type Values, valueAt } from "../../values/value.js";
 import { type Reader, ascending } from "../reading/reader.js";
@@ -20,8 +20,11 @@ export async function* spareValues(
   row: Values,
   preferred: readonly Field[],
 ): AsyncGenerator<Values> {
-  const fields = [...new Set([...preferred, ...unique])];
-  for (const field of fields) if (field.optional) yield { [field.name]: null };
+  // What refers to a value follows it to a spare and back, but never comes back from NULL.
+  const fields = [
+    ...new Set([...preferred, ...unique.filter((field) => preferred.length === 0 || !isReferenced(model, field))]),
+  ];
+  for (const field of fields) if (field.optional && !isReferenced(model, field)) yield { [field.name]: null };
   for (const field of fields) {
     const reference = model.relations.find((relation) => holdsKey(relation) && relation.fields.includes(field));
     const varied = reference?.fields ?? [field];

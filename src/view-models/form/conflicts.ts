@@ -93,7 +93,10 @@ function wordingOf(context: FormContext, conflict: Conflict, names: ReadonlyMap<
       };
     }
     case "gone":
-      return { heading: t("conflict.gone", { row }), details: hasFiles(draft.base) ? [t("conflict.gone.files")] : [] };
+      return {
+        heading: t("conflict.gone", { row }),
+        details: draft.base && !isRestorable(node, draft.base) ? [t("conflict.gone.partly")] : [],
+      };
     case "kept":
     case "stale":
       return {
@@ -137,6 +140,11 @@ function wordingOf(context: FormContext, conflict: Conflict, names: ReadonlyMap<
   }
 }
 
-function hasFiles(row: Snapshot | undefined): boolean {
-  return row !== undefined && (row.digest !== "" || [...row.children.values()].flat().some(hasFiles));
+/** A form holds no files, no scalar lists, and nothing past its end. */
+function isRestorable(node: AggregateNode, row: Snapshot): boolean {
+  const lists = node.fixed.some(({ name, type }) => type.kind === "list" && row.texts.get(name));
+  const children = node.children.every((child) =>
+    (row.children.get(child.relation.name) ?? []).every((each) => isRestorable(child, each)),
+  );
+  return children && !lists && row.digest === "" && row.partial.length === 0;
 }

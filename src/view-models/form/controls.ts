@@ -2,6 +2,7 @@ import { actionOf } from "../../forms/actions.js";
 import { controlName, own } from "../../forms/control-names.js";
 import { type Draft, isTickBox } from "../../graph/draft.js";
 import type { AggregateNode, Field, Input, Link, Relation } from "../../schema/model.js";
+import { asPosted } from "../../values/codec.js";
 import { displayText } from "../display.js";
 import { type Choice, keyText } from "../labels.js";
 import { isProse } from "../list-page.js";
@@ -125,7 +126,8 @@ export function inputControl(context: FormContext, site: Site, input: Input): Co
       : placeholder || (mayBeBlank ? "" : t("form.choose"));
 
   if (input.reference) return referenceControl(context, site, input, input.reference, common, blank);
-  if (isTickBox(input))
+  // A tick box could not hand a stray value back as it came.
+  if (isTickBox(input) && field.codec.parse(value).kind === "value")
     return { ...common, kind: "checkbox", width: "narrow", checked: value === "true" || value === "on" };
   if (type.kind === "enum" || type.kind === "boolean") {
     const members = type.kind === "enum" ? type.members : ["true", "false"];
@@ -157,7 +159,7 @@ export function inputControl(context: FormContext, site: Site, input: Input): Co
     const fits =
       value === "" ||
       (result.kind === "value" &&
-        field.codec.show(result.value) === (field.codec.asPosted?.(value) ?? value) &&
+        field.codec.show(result.value) === asPosted(field.codec, value) &&
         !value.startsWith("0000"));
     const native = type.kind === "datetime" ? "datetime-local" : type.kind;
     return {

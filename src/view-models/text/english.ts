@@ -148,7 +148,8 @@ export const english = {
   "conflict.gone": "You changed {row}, but someone else deleted it",
   "conflict.gone.theirs": "Leave it deleted, and drop my changes to it",
   "conflict.gone.mine": "Bring it back, with my changes",
-  "conflict.gone.files": "Its files cannot be brought back.",
+  "conflict.gone.partly":
+    "Only what this form lets you edit can be brought back: not its files or lists, or rows that are not shown.",
   "conflict.kept": "You removed {row}, but someone else changed it",
   "conflict.kept.theirs": "Keep it, with their changes",
   "conflict.kept.mine": "Remove it anyway",
