@@ -47,7 +47,7 @@ export default typescript.config(
   { ignores: ["dist", ".regraft", "test-results"] },
   js.configs.recommended,
   typescript.configs.recommended,
-  { languageOptions: { globals: globals.node } },
+  { languageOptions: { globals: globals.node }, rules: { curly: ["error", "multi-line"] } },
   { files: ["public/**", "test/browser/**"], languageOptions: { globals: globals.browser } },
   {
     files: ["src/**/*.ts"],

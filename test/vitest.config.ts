@@ -7,7 +7,9 @@ export default defineConfig({
     // Generous, because nothing here is judged by its speed.
     testTimeout: 180_000,
     hookTimeout: 180_000,
-    maxWorkers: 2,
+    maxWorkers: 3,
+    // Suites share no state, and loading Prisma afresh for each file is most of the cost of a short one.
+    isolate: false,
     // Prisma's generated clients are CommonJS that Node should load by itself.
     server: { deps: { external: [/\/clients\//] } },
   },

@@ -84,11 +84,12 @@ function move(select) {
 function rename(row, from, to) {
   const swap = (element, attribute) => {
     const value = element.getAttribute(attribute);
-    if (value !== null)
+    if (value !== null) {
       element.setAttribute(
         attribute,
         value.replace(from, () => to),
       );
+    }
   };
   for (const element of [row, ...row.querySelectorAll("*")]) {
     for (const attribute of namingAttributes) swap(element, attribute);

@@ -51,14 +51,16 @@ export function parseCommand(args: readonly string[], env: NodeJS.ProcessEnv): C
   if (values.help) return { kind: "help" };
   if (values.version) return { kind: "version" };
   const [first, extra] = positionals;
-  if (extra !== undefined)
+  if (extra !== undefined) {
     throw new SetupError(`Regraft takes one database or command, but got "${first}" and another. See regraft --help.`);
+  }
   if (first === "init") return { kind: "init", schema: values.schema };
   const database = first ?? env.DATABASE_URL;
   if (!database) throw new SetupError(`Name a database, or set DATABASE_URL.\n\n${usage}`);
   const port = values.port ?? env.PORT ?? "3000";
-  if (!/^\d{1,5}$/.test(port) || Number(port) > 65535)
+  if (!/^\d{1,5}$/.test(port) || Number(port) > 65535) {
     throw new SetupError(`The port must be a number from 0 to 65535, not "${port}".`);
+  }
   const { schema, config, state, host = "127.0.0.1" } = values;
   return {
     kind: "serve",

@@ -22,8 +22,9 @@ export async function chooseSchema(
   if (given !== undefined) {
     const chosen = read(given);
     const { provider } = chosen.source;
-    if (provider !== target.provider)
+    if (provider !== target.provider) {
       throw new SetupError(`${given} is for ${provider}, but the database is ${target.provider}.`);
+    }
     const missing = missingTables(chosen.source, tables);
     if (missing.length > 0 && missing.length === chosen.source.datamodel.models.length) {
       throw new SetupError(
@@ -39,8 +40,9 @@ export async function chooseSchema(
   if (
     own?.source.provider === target.provider &&
     missingTables(own.source, tables).length * 2 < own.source.datamodel.models.length
-  )
+  ) {
     return own;
+  }
   const note = own && `${found} does not describe this database, so its tables were read directly.`;
   return {
     source: parseSource(withOwnModels(await introspect(target), target, tables), "the introspected schema"),
@@ -53,7 +55,7 @@ function read(path: string): ChosenSchema {
   return { source: parseSource(text, path), folder };
 }
 
-export function missingTables(source: SchemaSource, tables: readonly string[]): string[] {
+function missingTables(source: SchemaSource, tables: readonly string[]): string[] {
   const present = new Set(tables.map((table) => table.toLowerCase()));
   return source.datamodel.models
     .map((model) => model.dbName ?? model.name)

@@ -13,8 +13,9 @@ export function init(given: string | undefined): string {
   const { provider, datamodel } = parseSource(files.text, path);
   const present = storeModels.filter((name) => datamodel.models.some((model) => model.name === name));
   if (present.length === storeModels.length) return `${path} already has Regraft's models.`;
-  if (present.length > 0)
+  if (present.length > 0) {
     throw new SetupError(`${path} already has ${present.join(", ")}. Remove or rename that, and run this again.`);
+  }
   const models = storeModelsText(provider, datamodel.models.find((model) => model.schema)?.schema ?? undefined);
   parseSource(`${files.text}\n${models}`, path);
   const file = files.isFolder ? join(path, "regraft.prisma") : path;

@@ -41,8 +41,9 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: (sql: 
     columnOf: await columnFactsOf(target),
   };
   const schema = buildSchema(source, await loadConfig(options.config, folder), facts);
-  if (source.datamodel.models.length === 0)
+  if (source.datamodel.models.length === 0) {
     throw new SetupError(`The database "${target.name}" has no tables that Regraft can show.`);
+  }
 
   const inside = !options.readOnly && keepsRecordsInside(source, tables);
   const state = stateFolder(options.state, target);
@@ -85,15 +86,17 @@ function keepsRecordsInside(source: SchemaSource, tables: readonly string[]): bo
   const declared = storeModels.filter((name) => source.datamodel.models.some((model) => model.name === name));
   if (declared.length === 0) return false;
   const lacking = storeModels.filter((name) => !declared.includes(name));
-  if (lacking.length > 0)
+  if (lacking.length > 0) {
     throw new SetupError(
       `The schema has some of Regraft's own models, but not ${lacking.join(", ")}. Remove the rest, and run "regraft init" again.`,
     );
+  }
   const missing = storeTables.filter((table) => !tables.includes(table));
-  if (missing.length > 0)
+  if (missing.length > 0) {
     throw new SetupError(
       `The schema has Regraft's own models, but the database lacks ${missing.join(", ")}. Migrate it, for example with "prisma migrate dev".`,
     );
+  }
   return true;
 }
 

@@ -1,9 +1,10 @@
 import { draftOf } from "../graph/draft.js";
 import type { Exchange } from "../http/exchange.js";
 import type { Relation } from "../schema/model.js";
-import { countCap } from "../view-models/context.js";
-import { detailPage, outerRelationsOf, relatedTo } from "../view-models/detail-page.js";
+import { countCap } from "../view-models/counts.js";
+import { detailPage } from "../view-models/detail-page.js";
 import { Wanted } from "../view-models/labels.js";
+import { outerRelationsOf, relatedTo } from "../view-models/related.js";
 import { labelsFor } from "./look-ups.js";
 import { allowedNode, loadSnapshot } from "./records.js";
 

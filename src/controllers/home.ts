@@ -1,6 +1,6 @@
 import type { Exchange } from "../http/exchange.js";
 import type { Model } from "../schema/model.js";
-import { countCap } from "../view-models/context.js";
+import { countCap } from "../view-models/counts.js";
 import { homePage } from "../view-models/home-page.js";
 import { sectionsOf } from "../view-models/shell.js";
 

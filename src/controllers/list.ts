@@ -3,7 +3,7 @@ import type { Exchange } from "../http/exchange.js";
 import { HttpError } from "../http/http-error.js";
 import type { AggregateNode, Model, Relation } from "../schema/model.js";
 import { valuesOfKey } from "../schema/row-key.js";
-import { countCap } from "../view-models/context.js";
+import { countCap } from "../view-models/counts.js";
 import { Wanted } from "../view-models/labels.js";
 import { type ListQuery, listColumnsOf, listPage, listText } from "../view-models/list-page.js";
 import { labelsFor } from "./look-ups.js";
@@ -33,12 +33,13 @@ export async function list(exchange: Exchange): Promise<void> {
   });
   const total = await site.repository.count(actor, model, query, countCap + 1);
   const wanted = new Wanted();
-  for (const column of columns)
+  for (const column of columns) {
     wanted.add(
       node,
       column.name,
       page.rows.map((row) => listText(node, column, row)),
     );
+  }
   const { related } = query;
   const parent = related?.via.at(-1)?.target;
   const [relatedTo] =

@@ -56,8 +56,9 @@ export async function pickerDataFor(
       const choices = await firstChoices(exchange, picker, "", smallTable + 1);
       if (choices.length > smallTable) continue;
       small.set(picker.relation, toldApart(choices.filter(({ value }) => value !== "")).sort(byLabel));
-      if (choices.length * (rowCounts.get(node) ?? 0) <= mostOptions)
+      if (choices.length * (rowCounts.get(node) ?? 0) <= mostOptions) {
         offers.set(picker.relation, small.get(picker.relation) ?? []);
+      }
     }
   }
   const found = new Map<Draft, Map<string, { search: string; choices: Choice[] }>>();

@@ -17,8 +17,9 @@ export async function setPassword(exchange: Exchange): Promise<void> {
   const { site, request, pairs, context } = exchange;
   const user = userOf(exchange);
   const password = pairs.get("password") ?? "";
-  if (user.passwordHash && !(await verifyPassword(pairs.get("current") ?? "", user.passwordHash)))
+  if (user.passwordHash && !(await verifyPassword(pairs.get("current") ?? "", user.passwordHash))) {
     return passwordForm(exchange, "wrong");
+  }
   if (password.length < shortestPassword) return passwordForm(exchange, "short");
   if (password !== pairs.get("repeat")) return passwordForm(exchange, "differ");
   await site.store.users.setPassword(user, password);

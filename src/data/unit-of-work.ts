@@ -13,7 +13,7 @@ import { lockAggregate } from "./writing/lock.js";
 import { Refusal, UnavailableError } from "./writing/refusal.js";
 
 /** A save is tried again until either of these runs out. */
-const mostAttempts = 6;
+const mostAttempts = 12;
 const patience = 8000;
 
 const transactionOptions = { maxWait: 10_000, timeout: 120_000 };
@@ -56,12 +56,14 @@ export class UnitOfWork {
       } catch (error) {
         const failure = failureOf(error, dialect);
         if (!failure) throw error;
-        if (failure.kind !== "contention" && failure.kind !== "connection")
+        if (failure.kind !== "contention" && failure.kind !== "connection") {
           throw new Refusal(failure.kind, undefined, failure.message);
+        }
         const uncertain = committing && failure.kind === "connection";
-        if (uncertain || attempt === mostAttempts || Date.now() > deadline)
+        if (uncertain || attempt === mostAttempts || Date.now() > deadline) {
           throw new UnavailableError(uncertain, error);
-        await sleep(2 ** attempt * (5 + Math.random() * 10));
+        }
+        await sleep(Math.min(1000, 2 ** attempt * (5 + Math.random() * 10)));
       }
     }
   }

@@ -1,5 +1,6 @@
 import { clearedValues } from "../schema/inputs.js";
-import { type AggregateNode, type Input, type Relation, holdsKey } from "../schema/model.js";
+import { type AggregateNode, type Input, type Model, type Relation, holdsKey } from "../schema/model.js";
+import { addTo } from "../values/add-to.js";
 import type { Problem } from "../values/problem.js";
 import { type Value, type Values, valueAt } from "../values/value.js";
 import type { Draft } from "./draft.js";
@@ -37,6 +38,12 @@ interface OpenChange extends RowChange {
 
 export function isWritten(change: RowChange): boolean {
   return change.kind !== "keep" || change.links.length > 0;
+}
+
+export function groupByModel(changes: readonly RowChange[]): Map<Model, RowChange[]> {
+  const groups = new Map<Model, RowChange[]>();
+  for (const change of changes) addTo(groups, change.node.model, change);
+  return groups;
 }
 
 /** `rows` come parents first, and so do the changes. */

@@ -1,5 +1,6 @@
-import { type Field, type Model, type Relation, referrersOf } from "../schema/model.js";
-import type { RowChange } from "./change.js";
+import { type Field, type Relation, referrersOf } from "../schema/model.js";
+import { addTo } from "../values/add-to.js";
+import { type RowChange, groupByModel } from "./change.js";
 import { type Tuple, TupleSpeller, fold, frees, takes, tupleAfter, tupleBefore, writes } from "./tuples.js";
 
 /** `first` must be written before `then`. */
@@ -21,18 +22,6 @@ export function dependenciesOf(changes: readonly RowChange[]): Dependency[] {
     }
   }
   return found.flat().filter(({ first, then }) => first !== then);
-}
-
-export function groupByModel(changes: readonly RowChange[]): Map<Model, RowChange[]> {
-  const groups = new Map<Model, RowChange[]>();
-  for (const change of changes) addTo(groups, change.node.model, change);
-  return groups;
-}
-
-export function addTo<Key, Item>(groups: Map<Key, Item[]>, key: Key, item: Item): void {
-  const group = groups.get(key);
-  if (group) group.push(item);
-  else groups.set(key, [item]);
 }
 
 /** A row exists, under its final key, before it is referred to. */

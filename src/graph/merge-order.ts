@@ -18,7 +18,7 @@ export function settleOrder(parent: MergedRow, rowOf: ReadonlyMap<Draft, MergedR
     const order = withArrivals(reordered, mine, new Set(stored));
     // A row whose move was given up is in neither list.
     const placed = new Set(order);
-    number([...order, ...[...rows].filter((row) => !placed.has(row))], stored, child.position);
+    renumber([...order, ...[...rows].filter((row) => !placed.has(row))], stored, child.position);
   }
 }
 
@@ -93,7 +93,7 @@ function withArrivals(
 }
 
 /** Deals the collection's own numbers out again, so that gaps survive and rows that stay put are not written. */
-function number(order: readonly MergedRow[], stored: readonly MergedRow[], field: Field): void {
+function renumber(order: readonly MergedRow[], stored: readonly MergedRow[], field: Field): void {
   const positionOf = (row: MergedRow): bigint | undefined => {
     const value = row.theirs && valueAt(row.theirs.entity.values, field.name);
     return typeof value === "number" || typeof value === "bigint" ? BigInt(value) : undefined;
@@ -106,7 +106,8 @@ function number(order: readonly MergedRow[], stored: readonly MergedRow[], field
     if (appendOnly && index < stored.length) continue;
     const slot = appendOnly ? undefined : slots[index];
     last = slot !== undefined && (last === undefined || slot > last) ? slot : (last ?? 0n) + 1n;
-    if (last !== positionOf(row))
+    if (last !== positionOf(row)) {
       row.set[field.name] = field.type.kind === "integer" && field.type.big ? last : Number(last);
+    }
   }
 }

@@ -50,8 +50,9 @@ export function merge(
   };
   const { rowOf, conflicts } = merging;
   if (mine.base) indexBase(node, mine.base, merging.base);
-  if (theirs)
+  if (theirs) {
     indexTheirs(node, { entity: theirs, shown: snapshotOf(node, theirs, digest) }, merging.base, merging.theirs);
+  }
 
   const root = mergeRow(node, mine, undefined, merging);
   settleGone(root, conflicts);
@@ -92,8 +93,9 @@ function mergeRow(node: AggregateNode, draft: Draft, parent: MergedRow | undefin
     attach(row, parent);
   }
   for (const child of node.children) {
-    for (const each of rowsOf(draft, child))
+    for (const each of rowsOf(draft, child)) {
       if (!isBlank(child, each) || isRequired(child)) mergeRow(child, each, row, merging);
+    }
   }
   return row;
 }

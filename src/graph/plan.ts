@@ -1,6 +1,6 @@
 import { type Field, isReferenced } from "../schema/model.js";
-import type { RowChange } from "./change.js";
-import { type Dependency, groupByModel } from "./dependencies.js";
+import { type RowChange, groupByModel } from "./change.js";
+import type { Dependency } from "./dependencies.js";
 import { Waiting } from "./waiting.js";
 
 export type Statement =

@@ -1,6 +1,6 @@
 import type { AggregateNode } from "../schema/model.js";
+import { addTo } from "../values/add-to.js";
 import { splitKey } from "../values/key.js";
-import { addTo } from "./dependencies.js";
 import { typedInputs } from "./draft.js";
 import type { Snapshot } from "./snapshot.js";
 
@@ -18,8 +18,9 @@ export function formerKeys(
   const { key } = node.model;
   const inherited = node.relation?.back.fields ?? [];
   const numbered = node.position !== undefined && key.includes(node.position);
-  if (!numbered && !(parentRenumbered && key.some((field) => inherited.includes(field))))
+  if (!numbered && !(parentRenumbered && key.some((field) => inherited.includes(field)))) {
     return theirs.map((row) => row.key);
+  }
 
   const contentOf = ({ texts, digest }: Snapshot): string =>
     JSON.stringify([typedInputs(node).map(({ name }) => texts.get(name)), digest]);

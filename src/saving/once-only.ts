@@ -3,8 +3,10 @@ import type { Client } from "../data/client.js";
 import type { Entry, EntryHead, History } from "../store/history.js";
 import type { Outcome } from "./outcome.js";
 
-/** Runs a save. It calls `log` inside its transaction, as the last thing before the commit. */
-export type Attempt = (log: (transaction: Client, entry: Entry) => Promise<void>) => Promise<Outcome>;
+/** Called inside the transaction, as the last thing before the commit. */
+export type Log = (transaction: Client, entry: Entry) => Promise<void>;
+
+type Attempt = (log: Log) => Promise<Outcome>;
 
 /** How long to wait for another process that holds the same token. */
 const pendingPatience = 5000;
@@ -36,18 +38,14 @@ export class OnceOnly {
   private async inside(token: string, attempt: Attempt): Promise<Outcome> {
     const earlier = replayOf(await this.history.find(token));
     if (earlier) return earlier;
-    const log: Parameters<Attempt>[0] = (transaction, entry) => this.history.addIn(transaction, entry);
-    let outcome = await attempt(log);
-    const doubted = outcome.kind === "uncertain";
-    if (doubted) outcome = await attempt(log);
-    if (outcome.kind === "saved") return outcome;
-    if (outcome.kind === "unavailable" && !doubted) return outcome;
-    try {
-      return replayOf(await this.history.find(token)) ?? outcome;
-    } catch (error) {
-      this.onError(error);
-      return doubted ? { kind: "uncertain", exact: true, conflicts: [] } : outcome;
-    }
+    const log: Log = (transaction, entry) => this.history.addIn(transaction, entry);
+    const first = await attempt(log);
+    if (first.kind === "unavailable") return first;
+    const second = first.kind === "uncertain" ? await attempt(log) : first;
+    if (second.kind === "saved") return second;
+    // What stopped this attempt may have been the rows of its twin, which has committed since the first look.
+    const twin = await this.history.find(token).then(replayOf, (error: unknown) => void this.onError(error));
+    return twin ?? (second.kind === "unavailable" ? first : second);
   }
 
   /** The token is in another file than the change, so a crash between the two leaves it pending for good. */
@@ -60,9 +58,14 @@ export class OnceOnly {
       await sleep(100);
     }
     let logged = pending;
+    const log: Log = (_transaction, entry) => {
+      logged = entry;
+      return Promise.resolve();
+    };
     let outcome: Outcome | undefined;
     try {
-      return (outcome = await attempt((_transaction, entry) => Promise.resolve(void (logged = entry))));
+      outcome = await attempt(log);
+      return outcome;
     } finally {
       // The outcome stands even if it cannot be written down.
       if (outcome?.kind === "saved") await this.history.complete(logged).catch(this.onError);

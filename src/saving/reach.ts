@@ -1,10 +1,10 @@
 import type { Impact } from "../data/reading/impact.js";
 import { underRoot } from "../data/where.js";
 import type { RowChange } from "../graph/change.js";
-import { addTo } from "../graph/dependencies.js";
 import type { Digest } from "../graph/snapshot.js";
 import type { AggregateNode } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
+import { addTo } from "../values/add-to.js";
 import type { LookUp } from "./findings.js";
 import type { Reach } from "./outcome.js";
 

@@ -1,9 +1,9 @@
 import type { RowChange } from "../graph/change.js";
-import { addTo } from "../graph/dependencies.js";
 import { isChanged } from "../graph/draft.js";
 import { finalTuple, isPending, takes } from "../graph/tuples.js";
 import type { Field, Input, Link, Model } from "../schema/model.js";
 import { hasNull, keyOf, valuesOfKeys } from "../schema/row-key.js";
+import { addTo } from "../values/add-to.js";
 import { type Values, valueAt } from "../values/value.js";
 import { Found, type LookUp, knownValues } from "./findings.js";
 
@@ -30,8 +30,9 @@ export async function checkReferences(lookUp: LookUp, changes: readonly RowChang
       uses.map(({ target }) => target),
       changes,
     );
-    for (const { change, target } of uses)
+    for (const { change, target } of uses) {
       if (!existing.has(keyOf(by, target))) found.add(change, input, { code: "missingReference" });
+    }
   }
   for (const [{ name, target }, uses] of links) {
     const existing = await survivingKeys(
@@ -45,8 +46,9 @@ export async function checkReferences(lookUp: LookUp, changes: readonly RowChang
       changes,
     );
     for (const { change, keys } of uses) {
-      if (keys.some((key) => !existing.has(key)))
+      if (keys.some((key) => !existing.has(key))) {
         found.elsewhere.push({ problem: { code: "missingReference" }, draft: change.draft, subject: name });
+      }
     }
   }
   return found;
@@ -61,8 +63,9 @@ async function survivingKeys(
 ): Promise<Set<string>> {
   const distinct = new Map(wanted.map((values) => [keyOf(by, values), values]));
   const keys = new Set((await repository.find(actor, model, by, [...distinct.values()])).map((row) => keyOf(by, row)));
-  for (const change of changes)
+  for (const change of changes) {
     if (change.kind === "delete" && change.node.model === model) keys.delete(keyOf(by, change.before));
+  }
   return keys;
 }
 

@@ -58,14 +58,12 @@ export class Rules {
 /** Undefined for an input that is not to be judged. */
 function valueToJudge(change: RowChange, input: Input, findings: Findings): unknown {
   if (change.unreadable.has(input)) return change.draft?.texts.get(input.name) ?? "";
-  // An unchanged input can still be the one to mark, when a move makes it clash with its new siblings.
-  if (change.kind !== "insert" && !writes(change, input.fields))
-    return findings.unique?.has(input) || findings.exists?.has(input) ? anyValue : undefined;
+  // Even an unchanged input can be the one to mark, as when a move makes it clash with its new siblings.
+  if (findings.exists?.has(input) || findings.unique?.has(input)) return anyValue;
+  if (change.kind !== "insert" && !writes(change, input.fields)) return undefined;
   const values = tupleAfter(change, input.fields);
-  if (findings.exists?.has(input)) return anyValue;
-  if (values.includes(null))
-    return input.fields.some((field, index) => !field.optional && values[index] === null) ? null : undefined;
-  return values[0];
+  if (!values.includes(null)) return values[0];
+  return input.fields.some((field, index) => !field.optional && values[index] === null) ? null : undefined;
 }
 
 function rulesOf(input: Input): PropertyDecorator[] {

@@ -13,7 +13,7 @@ import type { Entry, History } from "../store/history.js";
 import type { Values } from "../values/value.js";
 import type { LookUp } from "./findings.js";
 import { historyRows } from "./history-rows.js";
-import { type Attempt, OnceOnly } from "./once-only.js";
+import { type Log, OnceOnly } from "./once-only.js";
 import type { Outcome, Reach, Stopped } from "./outcome.js";
 import { reachOf } from "./reach.js";
 import { faultsOf } from "./refusals.js";
@@ -57,12 +57,7 @@ export class Saver {
     return reachOf(lookUp, changes, this.digest);
   }
 
-  private async attempt(
-    submission: Submission,
-    actor: Actor,
-    pending: Entry,
-    log: Parameters<Attempt>[0],
-  ): Promise<Outcome> {
+  private async attempt(submission: Submission, actor: Actor, pending: Entry, log: Log): Promise<Outcome> {
     let conflicts: readonly Conflict[] = [];
     try {
       return await UnitOfWork.run(this.connection, actor, async (unit): Promise<Outcome> => {

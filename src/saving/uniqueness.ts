@@ -1,9 +1,9 @@
-import type { RowChange } from "../graph/change.js";
-import { addTo, groupByModel } from "../graph/dependencies.js";
+import { type RowChange, groupByModel } from "../graph/change.js";
 import { typedInputs } from "../graph/draft.js";
 import { TupleSpeller, fold, frees, takes, tupleAfter, writes } from "../graph/tuples.js";
 import type { Field, Model } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
+import { addTo } from "../values/add-to.js";
 import type { Values } from "../values/value.js";
 import { Found, type LookUp, knownValues } from "./findings.js";
 

@@ -51,8 +51,9 @@ function crowded(changes: readonly RowChange[]): Fault[] {
   const seen = new Map<RowChange | undefined, Set<string>>();
   return singles.flatMap(({ parent, node }): Fault[] => {
     const paths = seen.get(parent) ?? new Set();
-    if (paths.has(node.path))
+    if (paths.has(node.path)) {
       return [{ problem: { code: "onlyOne" }, draft: parent?.draft, subject: node.relation?.name }];
+    }
     seen.set(parent, paths.add(node.path));
     return [];
   });

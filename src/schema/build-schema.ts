@@ -2,12 +2,13 @@ import { storedTextOf } from "../values/stored-text.js";
 import { aggregateOf } from "./aggregates.js";
 import { checkOptions } from "./check-options.js";
 import { columnTypeOf } from "./column-types.js";
-import { fieldOf, titleOf } from "./fields.js";
+import { fieldOf } from "./fields.js";
 import type { Field, Model, Schema } from "./model.js";
 import { humanize, plural, singular } from "./names.js";
 import { guessOwnership } from "./ownership.js";
 import { type Unfinished, connectModels } from "./relations.js";
 import type { SchemaSource, SourceModel } from "./source.js";
+import { titleOf } from "./titles.js";
 
 export interface SchemaFacts {
   /** Models that Regraft must not show. */

@@ -3,7 +3,7 @@ import type { Codec } from "../values/codec.js";
 import type { StoredText } from "../values/stored-text.js";
 import type { ColumnType } from "../values/value.js";
 import type { Field, FieldDefault } from "./model.js";
-import { humanize, looksSecret, wordsOf } from "./names.js";
+import { humanize, looksSecret } from "./names.js";
 import type { SourceField } from "./source.js";
 
 const identities = ["autoincrement", "sequence", "uuid", "cuid", "ulid", "nanoid"];
@@ -33,29 +33,4 @@ function defaultOf(source: SourceField, codec: Codec, storedText?: StoredText): 
   }
   const result = codec.parse(storedText ? codec.show(storedText.read(String(given))) : String(given));
   return result.kind === "value" ? { kind: "literal", value: result.value } : { kind: "computed" };
-}
-
-/** From the likeliest name of a record to the least. `#` stands for the model's own name. */
-const titleNames = [
-  ["name", "# name", "display name", "full name", "company name"],
-  ["title", "# title", "label", "subject"],
-  ["username", "user name", "email", "reference", "number", "# number", "code", "# code", "slug", "sku"],
-];
-
-/** Guesses which fields name a record. */
-export function titleOf(modelLabel: string, fields: readonly Field[], uniques: readonly (readonly Field[])[]): Field[] {
-  const texts = fields.filter((field) => field.type.kind === "text" && !field.type.format && !field.secret);
-  const own = modelLabel.toLowerCase();
-  const named = (name: string): Field | undefined =>
-    texts.find((field) => wordsOf(field.name).join(" ") === name.replace("#", own));
-  const person = [named("first name") ?? named("given name"), named("last name") ?? named("family name")];
-  const likely = titleNames.flat().map(named);
-  if (person.every((field) => field !== undefined) && !named("name")) return person;
-  const found =
-    likely.find((field) => field && !field.optional) ??
-    likely.find(Boolean) ??
-    named("# description") ??
-    texts.find((field) => !field.default && uniques.some((unique) => unique.length === 1 && unique[0] === field)) ??
-    texts.find((field) => !field.optional && /(^| )(name|title|description)$/.test(wordsOf(field.name).join(" ")));
-  return found ? [found] : [];
 }

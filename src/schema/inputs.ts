@@ -70,7 +70,7 @@ export function parseInput(input: Input, text: string, previous?: string): Parse
 }
 
 /** A required column whose default is `""` is one that its owner leaves empty that way. */
-function blankValue(field: Field): Value {
+export function blankValue(field: Field): Value {
   return !field.optional && field.default?.kind === "literal" && field.default.value === "" ? "" : null;
 }
 

@@ -1,6 +1,6 @@
+import { isJoinTable } from "./links.js";
 import { type Model, type Relation, holdsKey, referrersOf } from "./model.js";
 import { extendsName } from "./names.js";
-import { isJoinTable } from "./relations.js";
 
 /** How strongly each guessed relation, seen from the parent, looks owned. Each child has at most one. */
 export type Ownership = ReadonlyMap<Relation, number>;

@@ -15,7 +15,7 @@ export interface Picker {
   valuesFor(text: string): Values | undefined;
 }
 
-export function referencePicker(input: Input, relation: Relation): Picker {
+function referencePicker(input: Input, relation: Relation): Picker {
   const { target, fields, references } = relation;
   return {
     name: input.name,
@@ -32,7 +32,7 @@ export function referencePicker(input: Input, relation: Relation): Picker {
   };
 }
 
-export function linkPicker({ name, relation, target }: Link): Picker {
+function linkPicker({ name, relation, target }: Link): Picker {
   const by = target.key;
   return { name, relation, target, by, textFor: (row) => keyOf(by, row), valuesFor: (text) => valuesOfKey(by, text) };
 }

@@ -1,5 +1,6 @@
-import { type Field, type Link, type Model, type OnDelete, type Relation, holdsKey, referrersOf } from "./model.js";
-import { humanize, plural, wordsOf } from "./names.js";
+import { linksOf } from "./links.js";
+import { type Field, type Model, type OnDelete, type Relation, holdsKey } from "./model.js";
+import { humanize } from "./names.js";
 import type { SourceField, SourceModel } from "./source.js";
 
 /** Models and relations refer to each other, so they are filled in after they are made. */
@@ -57,30 +58,4 @@ function labelOf(relation: Relation): string {
 function roleOf(relation: Relation): string {
   const words = relation.fields.length === 1 ? relation.fields[0]?.label.replace(/(^| )ID$/, "") : "";
   return words || relation.target.label;
-}
-
-/** A table with nothing but the keys of two other rows. */
-export function isJoinTable(model: Model): boolean {
-  const [a, b, ...more] = model.relations;
-  if (!a || !b || more.length > 0 || referrersOf(model).length > 0) return false;
-  const sides = [a, b].every(
-    (side) => !side.optional && side.back.isList && sameFields(side.references, side.target.key),
-  );
-  const columns = [...a.fields, ...b.fields];
-  return sides && sameFields(columns, model.fields) && sameFields(columns, model.key);
-}
-
-function sameFields(a: readonly Field[], b: readonly Field[]): boolean {
-  return a.length === b.length && b.every((field) => a.includes(field));
-}
-
-function linksOf(model: Model): Link[] {
-  return model.relations.flatMap((relation): Link[] => {
-    const { name, label, target, back } = relation;
-    if (relation.isList && back.isList) return [{ name, label, relation, target }];
-    const far = relation.isList && isJoinTable(target) && target.relations.find((side) => side !== back);
-    if (!far) return [];
-    const namedAfterTable = wordsOf(name).join(" ").startsWith(target.label.toLowerCase().slice(0, -1));
-    return [{ name, label: namedAfterTable ? plural(far.label) : label, relation, target: far.target, far }];
-  });
 }

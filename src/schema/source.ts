@@ -54,7 +54,7 @@ generator regraft {
   };
 }
 
-export function providerOf(text: string, origin: string): Provider {
+function providerOf(text: string, origin: string): Provider {
   const name = /^\s*provider\s*=\s*"([^"]*)"/m.exec(datasourceBlock.exec(text)?.[0].replace("{", "\n") ?? "")?.[1];
   if (name === undefined) throw new SetupError(`${origin} has no datasource block that names a provider.`);
   const provider = Object.hasOwn(providers, name) ? providers[name] : undefined;

@@ -9,8 +9,9 @@ export function textCodec(type: TypeOf<"text">): Codec {
     parse(text, previous) {
       // PostgreSQL refuses NUL, and SQLite cuts the text there.
       if (text.includes("\0")) return problem("badCharacter");
-      if (type.format === "uuid")
+      if (type.format === "uuid") {
         return uuid.test(text.trim()) ? parsed(text.trim().toLowerCase()) : problem("notUuid");
+      }
       return parsed(text.replace(/\r\n?|\n/g, previous?.includes("\r\n") ? "\r\n" : "\n"));
     },
   };

@@ -32,6 +32,3 @@ export interface Page {
   readonly crumbs?: readonly Anchor[];
   readonly notices?: readonly Notice[];
 }
-
-/** Counts stop here, so that no page reads a huge table to its end. */
-export const countCap = 100_000;

@@ -1,12 +1,11 @@
-import type { Related } from "../data/where.js";
 import type { Snapshot } from "../graph/snapshot.js";
-import type { AggregateNode, Link, OwnedNode, Relation } from "../schema/model.js";
-import { valuesOfKey } from "../schema/row-key.js";
+import type { AggregateNode, Link, Relation } from "../schema/model.js";
 import type { Anchor, Context, Page } from "./context.js";
+import { cappedCount } from "./counts.js";
 import { type Cell, cellOf, linkAnchor, rowTitle, shownColumnsOf, styleOf } from "./display.js";
-import { cappedCount } from "./home-page.js";
 import { type Labels, keyedName, titleOfTexts } from "./labels.js";
-import { isProse } from "./list-page.js";
+import { relatedTo } from "./related.js";
+import { isTabular, isProse } from "./shapes.js";
 
 interface RecordView {
   readonly title: string;
@@ -29,24 +28,6 @@ export interface DetailPage extends Page {
   readonly edit?: string;
   readonly remove?: string;
   readonly related: readonly (Anchor & { readonly count: string })[];
-}
-
-/** The relations that point at a record and are not part of its form. They appear as counted links. */
-export function outerRelationsOf({ model, children, links }: AggregateNode): Relation[] {
-  const inner = [...children, ...links].map(({ relation }) => relation);
-  return model.relations.filter((relation) => relation.fields.length === 0 && !inner.includes(relation));
-}
-
-/** The rows at the far end of a record's relation or link. */
-export function relatedTo(node: AggregateNode, key: string, through: Relation | Link): Related {
-  const via =
-    "relation" in through ? [...(through.far ? [through.far.back] : []), through.relation.back] : [through.back];
-  return { via, fields: node.model.key, values: valuesOfKey(node.model.key, key) ?? {} };
-}
-
-/** Rows that hold collections of their own, or more than fits a line, are cards. */
-export function isTabular(node: OwnedNode): boolean {
-  return node.relation.isList && node.children.length + node.links.length === 0 && shownColumnsOf(node).length <= 7;
 }
 
 export function detailPage(

@@ -39,8 +39,9 @@ function sentencesOf(context: Context, difference: Difference, labels: Labels): 
     return [...sentence("difference.linked", added), ...sentence("difference.unlinked", removed)];
   }
   if (difference.kind !== "field") return [t(`difference.${difference.kind}`, { row })];
-  if (difference.name === node.position?.name)
+  if (difference.name === node.position?.name) {
     return [t("difference.reordered", { collection: node.relation?.label ?? "" })];
+  }
   const column = columnsOf(node).find(({ name }) => name === difference.name);
   if (!column) return [];
   const [from, to] = [quoted(context, column, difference.from, labels), quoted(context, column, difference.to, labels)];

@@ -1,7 +1,8 @@
 import type { Model } from "../schema/model.js";
-import { type Context, type Notice, type Page, countCap } from "./context.js";
+import type { Context, Notice, Page } from "./context.js";
+import { cappedCount } from "./counts.js";
 import type { Section } from "./shell.js";
-import { type Translate, countText, inSentence } from "./text/translate.js";
+import { inSentence } from "./text/translate.js";
 
 interface Tile {
   readonly label: string;
@@ -44,8 +45,4 @@ export function homePage(
       }),
     })),
   };
-}
-
-export function cappedCount(t: Translate, count: number): string {
-  return count > countCap ? t("count.capped", { count: countCap }) : countText(count);
 }

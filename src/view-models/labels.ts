@@ -52,8 +52,9 @@ export class Wanted {
       const { node } = difference;
       this.addRow(node, { texts: difference.row.texts });
       if (difference.kind === "field") this.add(node, difference.name, [difference.from]);
-      if (difference.kind === "links")
+      if (difference.kind === "links") {
         this.add(node, difference.link.name, [...difference.added, ...difference.removed]);
+      }
     }
     return this;
   }

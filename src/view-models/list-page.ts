@@ -4,10 +4,12 @@ import { textOf } from "../schema/inputs.js";
 import type { AggregateNode, Field } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
 import type { Values } from "../values/value.js";
-import { type Anchor, type Context, type Page, countCap } from "./context.js";
+import type { Anchor, Context, Page } from "./context.js";
+import { countCap } from "./counts.js";
 import { type Cell, type Column, cellOf, columnsOf, styleOf } from "./display.js";
 import { type Labels, clip, keyedName, recordName, titleOfValues } from "./labels.js";
 import { relatedQuery } from "./paths.js";
+import { isProse } from "./shapes.js";
 import { inSentence } from "./text/translate.js";
 
 const mostColumns = 8;
@@ -66,12 +68,6 @@ export function listColumnsOf(node: AggregateNode): Column[] {
     ...chosen.filter((column) => rank(column) <= 1),
     ...all.filter((column) => chosen.includes(column) && rank(column) > 1),
   ];
-}
-
-/** Text that is likely to run to sentences. */
-export function isProse({ type, name }: Field): boolean {
-  const long = type.kind === "text" && (type.maxLength ?? Infinity) > 190;
-  return long && /(notes?|description|comments?|body|content|bio|biography|summary|message|remarks?|text)$/i.test(name);
 }
 
 export function listText(node: AggregateNode, column: Column, row: Values): string {

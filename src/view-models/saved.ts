@@ -11,8 +11,9 @@ import { type Translate, inSentence } from "./text/translate.js";
 /** The messages that follow a save: what was written, and what others had changed. */
 export function savedNotices(context: Context, node: AggregateNode, outcome: Done, labels: Labels): Notice[] {
   const { t } = context;
-  if (outcome.kind === "gone" || outcome.kind === "replayed")
+  if (outcome.kind === "gone" || outcome.kind === "replayed") {
     return [{ tone: "info", text: t(`saved.${outcome.kind}`) }];
+  }
   const own: Notice =
     outcome.kind === "saved" ? savedNotice(t, node, outcome) : { tone: "info", text: t("saved.unchanged") };
   const items = differenceTexts(context, outcome.kept, labels).map((text) => ({ text }));

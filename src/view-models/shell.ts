@@ -1,5 +1,5 @@
+import { isJoinTable } from "../schema/links.js";
 import { type AggregateNode, type Model, type Schema, nodesOf } from "../schema/model.js";
-import { isJoinTable } from "../schema/relations.js";
 import type { Anchor, Context } from "./context.js";
 
 export interface Section {

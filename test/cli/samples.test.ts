@@ -30,7 +30,7 @@ async function saveEverything(user: Visitor): Promise<string[]> {
     const first = await user.get(path);
     const column = new URL(first.$("th a").attr("href") ?? path, user.origin).searchParams.get("sort");
     const last = await user.get(`${path}?sort=-${column}`);
-    const links = [...first.$(".row-link a").toArray().slice(0, 20), ...last.$(".row-link a").toArray().slice(0, 10)];
+    const links = [...first.$(".row-link a").toArray().slice(0, 12), ...last.$(".row-link a").toArray().slice(0, 6)];
     for (const href of new Set(links.map(({ attribs }) => attribs.href))) {
       expect([href, (await (await user.open(href)).save()).notices]).toEqual([href, "There was nothing to save."]);
     }

@@ -50,8 +50,9 @@ test("an edit leaves the odd values beside it alone", async () => {
       "SELECT Client, Made, Due, Total, Serial, Stamp, (SELECT group_concat(Address || hex(Photo)) FROM Clients) FROM Sales",
     );
   const before = await others();
-  for (const id of [1, 2, 3])
+  for (const id of [1, 2, 3]) {
     await (await app.user.open(`/Sales/${id}/edit`)).set({ Paid: id === 2 ? "" : "false" }).save();
+  }
   await (await app.user.open("/Clients/Val2~20/edit")).set({ Name: "Short" }).save();
   expect(await others()).toEqual(before);
   expect(await db.values("Sales", "Id Paid")).toEqual([

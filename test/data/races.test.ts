@@ -46,7 +46,7 @@ describe.each(providers)("a program that writes straight to %s", (provider) => {
     expect([page.status, Object.keys(page.errors)]).toEqual([422, ["reference"]]);
   });
 
-  if (provider !== "sqlite")
+  if (provider !== "sqlite") {
     test("may deadlock with a save, and both still get through", async () => {
       const form = (await app.user.open("/Order/1/edit")).set({ shipTo: "mine" });
       await begin();
@@ -63,6 +63,7 @@ describe.each(providers)("a program that writes straight to %s", (provider) => {
       expect((await posted).status).toBe(303);
       expect(await app.db.values("Order", "shipTo freight", `"id" = 1`)).toEqual([["mine", 8]]);
     });
+  }
 
   test("may hold its lock for good: the user gets a 503 with the form intact, and saves later", async () => {
     const form = (await app.user.open("/Order/1/edit"))
@@ -83,7 +84,7 @@ describe.each(providers)("a program that writes straight to %s", (provider) => {
     expect(await app.db.values("OrderLine", "quantity", `"productId" = 4`)).toEqual([[4]]);
   });
 
-  if (provider === "sqlite")
+  if (provider === "sqlite") {
     test("may keep a read open across the commit, which then waits for it", async () => {
       const form = (await app.user.open("/Order/1/edit")).set({ shipTo: "patient" });
       await other.query("BEGIN");
@@ -93,4 +94,5 @@ describe.each(providers)("a program that writes straight to %s", (provider) => {
       await other.query("COMMIT");
       expect([(await posted).status, await app.db.values("Order", "shipTo", `"id" = 1`)]).toEqual([303, [["patient"]]]);
     });
+  }
 });

@@ -45,8 +45,9 @@ describe.each(providers)("pages on %s", (provider) => {
       .map(({ attribs }) => attribs.href);
     expect(lists).toHaveLength(shop.schema.match(/^model /gm).length);
     expect(home.texts('.tile[href="/Order"]')).toEqual(["Orders 2 With lines, shipments, tags"]);
-    for (const path of lists)
+    for (const path of lists) {
       expect([(await app.user.get(path)).status, (await app.user.get(`${path}/-/new`)).status]).toEqual([200, 200]);
+    }
   });
 
   test.each(["", "-id", "shipTo", "-freight", "currencyCode", "customerId", "-rush"])(
@@ -164,9 +165,23 @@ describe.each(providers)("pages on %s", (provider) => {
       "lines[new1][quantity]": "This is required.",
     });
     expect(page.texts(".notice li").at(-1)).toBe("Line 4 › Quantity: This is required.");
-    for (const link of page.$(".notice li a").toArray())
+    for (const link of page.$(".notice li a").toArray()) {
       expect(page.$(`[id="${link.attribs.href.slice(1)}"][aria-invalid]`)).toHaveLength(1);
+    }
     expect(page.form.pairs).toEqual(expect.arrayContaining(form.pairs.filter(([name]) => name !== "_csrf")));
+  });
+
+  test("a value outside an enum is refused, and an unticked box is false", async () => {
+    const bench = await app.user.open("/Bench/1/edit");
+    const page = await bench.fill(bench.row("colour", "red"), { side: "MIDDLE" }).submit();
+    expect([page.status, Object.values(page.errors)]).toEqual([422, ["Choose one of the options."]]);
+    for (const [rush, stored] of [
+      ["on", 1],
+      [[], 0],
+    ]) {
+      await (await app.user.open("/Order/1/edit")).set({ rush }).save();
+      expect(await app.db.values("Order", "rush", `"id" = 1`)).toEqual([[stored]]);
+    }
   });
 
   test("a trigger's refusal is a 422 in its own words", async () => {

@@ -92,8 +92,9 @@ describe.each(providers)("sign-in on %s", (provider) => {
       ["admin", "wrong"],
       ["nobody", password],
       ["a\0", ""],
-    ])
+    ]) {
       expect((await form.set({ username, password: guess }).submit()).status).toBe(401);
+    }
     const page = await form.set({ username: "admin", password }).submit();
     expect([page.location, page.headers.get("set-cookie")]).toEqual([
       "/Order/1",

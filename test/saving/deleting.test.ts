@@ -70,8 +70,9 @@ describe.each(providers)("deleting on %s", (provider) => {
   test("owned rows and join rows go first where nothing cascades, and linked rows survive", async () => {
     await (await app.user.open("/Contract/1/delete")).save();
     await (await app.user.open("/Shop/north/delete")).save();
-    for (const table of ["Contract", "ContractClause", "Shop", "ShopProduct"])
+    for (const table of ["Contract", "ContractClause", "Shop", "ShopProduct"]) {
       expect(await app.db.query(`SELECT * FROM "${table}"`)).toEqual([]);
+    }
     expect(await app.db.values("Product", "id")).toHaveLength(5);
   });
 

@@ -104,14 +104,16 @@ describe.each(homes)("once only on $provider, with the records $home", ({ provid
     ]);
   });
 
-  if (home === "inside")
+  if (home === "inside") {
     test("our own models have no routes", async () => {
-      for (const path of ["/RegraftUser", "/RegraftSession", "/regraft_user"])
+      for (const path of ["/RegraftUser", "/RegraftSession", "/regraft_user"]) {
         expect((await app.user.get(path)).status).toBe(404);
+      }
       expect((await app.user.get("/")).html).not.toMatch(/regraft.?user/i);
     });
+  }
 
-  if (home === "beside" && provider === "sqlite")
+  if (home === "beside" && provider === "sqlite") {
     test("a token left pending by a crash is never retried blindly", async () => {
       const form = await newCustomer();
       await form.save();
@@ -127,4 +129,5 @@ describe.each(homes)("once only on $provider, with the records $home", ({ provid
       await page.form.save();
       expect(await twins()).toHaveLength(2);
     });
+  }
 });

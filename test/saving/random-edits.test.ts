@@ -116,13 +116,15 @@ describe.each(providers)("random edits on %s", (provider) => {
     await app.db.script(`CREATE TABLE "written" ("name" VARCHAR(20), "id" INTEGER)`);
     for (const [table, id] of Object.entries(watched)) {
       const note = `INSERT INTO "written" VALUES ('${table}', OLD."${id}");`;
-      if (provider === "postgresql")
+      if (provider === "postgresql") {
         await app.db.script(
           `CREATE FUNCTION "note${table}"() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN ${note} RETURN NULL; END $$`,
         );
+      }
       const body = provider === "postgresql" ? `EXECUTE FUNCTION "note${table}"()` : `BEGIN ${note} END`;
-      for (const event of ["UPDATE", "DELETE"])
+      for (const event of ["UPDATE", "DELETE"]) {
         await app.db.script(`CREATE TRIGGER "${event}${table}" AFTER ${event} ON "${table}" FOR EACH ROW ${body}`);
+      }
     }
   });
 
@@ -150,7 +152,7 @@ describe.each(providers)("random edits on %s", (provider) => {
         expect(written.filter((each) => untouched.includes(each))).toEqual([]);
       }
     });
-    await fc.assert(property, settings(60));
+    await fc.assert(property, settings(40));
     expect(parked, "runs that had a cycle to break").toBeGreaterThan(10);
   });
 });

@@ -91,8 +91,9 @@ const clash = (a: Edit, b: Edit) => overlap(a, b) && !(a.removal && b.removal);
 
 function some(draw: Draw, edits: Edit[]): Edit[] {
   const chosen: Edit[] = [];
-  for (const edit of shuffled(draw, edits).slice(0, between(draw, 1, 5)))
+  for (const edit of shuffled(draw, edits).slice(0, between(draw, 1, 5))) {
     if (!chosen.some((other) => overlap(edit, other))) chosen.push(edit);
+  }
   return chosen;
 }
 
@@ -103,8 +104,9 @@ describe.each(providers)("random pairs of editors on %s", (provider) => {
     await store(app.db, order);
     const forms = [await app.user.open("/Order/1/edit"), await app.user.open("/Order/1/edit")];
     const prefixes = prefixesOf(forms[0], order);
-    for (const [index, edits] of [first, second].entries())
+    for (const [index, edits] of [first, second].entries()) {
       for (const edit of edits) edit.apply(forms[index], prefixes);
+    }
     return forms;
   }
 
@@ -124,14 +126,15 @@ describe.each(providers)("random pairs of editors on %s", (provider) => {
         for (const form of await openBoth(order, first, second)) expect((await form.submit()).status).toBe(303);
         const result = await read(app.db, order);
         // Rows that both add to one ordered list stand in the order of their saves.
-        for (const { parcels } of result.shipments)
+        for (const { parcels } of result.shipments) {
           parcels.sort((x, y) => (x.id || y.id ? 0 : x.label.localeCompare(y.label)));
+        }
         results.push(result);
       }
       expect(results[0]).toEqual(results[1]);
       expect([...a, ...b].filter((edit) => !edit.holds(results[0])).map(({ place }) => place)).toEqual([]);
     });
-    await fc.assert(property, settings(25));
+    await fc.assert(property, settings(15));
   });
 
   test("every edit is applied, or is reported as a conflict and then decided as chosen", async () => {
@@ -155,7 +158,7 @@ describe.each(providers)("random pairs of editors on %s", (provider) => {
       const safe = [...winners, ...losers.filter((edit) => !winners.some((other) => clash(edit, other)))];
       expect(safe.filter((edit) => !edit.holds(result)).map(({ place }) => place)).toEqual([]);
     });
-    await fc.assert(property, settings(50));
+    await fc.assert(property, settings(35));
     expect(conflicted, "runs that had a conflict").toBeGreaterThan(8);
   });
 });

@@ -134,8 +134,9 @@ describe.each(providers)("references and links on %s", (provider) => {
   test("a base is good only as it was signed, for its own record", async () => {
     const before = await app.db.dump();
     const [form, other] = [(await order()).set({ shipTo: "x" }), await app.user.open("/Order/2/edit")];
-    for (const base of [other.get("_base"), `A${form.get("_base")}`, ""])
+    for (const base of [other.get("_base"), `A${form.get("_base")}`, ""]) {
       expect((await form.set({ _base: base }).submit()).status).toBe(400);
+    }
     expect(await app.db.dump()).toEqual(before);
   });
 

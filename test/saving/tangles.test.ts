@@ -112,8 +112,9 @@ describe.each(providers)("tangled keys on %s", (provider) => {
   test("a row that two owned relations lead to is edited once, and deleted once", async () => {
     expect((await app.user.open("/Trip/1/edit")).pairs.filter(([name]) => name.endsWith("[hours]"))).toHaveLength(1);
     await (await app.user.open("/Trip/1/delete")).save();
-    for (const table of ["Trip", "Policy", "Leg", "Spot", "Crew", "Shift"])
+    for (const table of ["Trip", "Policy", "Leg", "Spot", "Crew", "Shift"]) {
       expect(await app.db.values(table, "id")).toEqual([]);
+    }
   });
 
   test("a required one-to-one is created from its defaults, and cannot be removed", async () => {

@@ -101,12 +101,14 @@ class Run {
   /** Sends a request to either server until one answers it, as a user who keeps pressing the button would. */
   private async persist(visitor: Visitor, send: () => Promise<Page>): Promise<Page> {
     for (;;) {
-      if (this.over || Date.now() > this.began + this.settings.minutes * 60_000)
+      if (this.over || Date.now() > this.began + this.settings.minutes * 60_000) {
         throw new Error("Stopped before the last save.");
+      }
       visitor.origin = this.servers[Math.round(Math.random())].origin;
       const page = await send().catch(() => undefined);
-      if (page?.status === 500)
+      if (page?.status === 500) {
         this.faults.push(`A 500: ${this.servers.map((server) => server.output().slice(-1500))}`);
+      }
       if (page && page.status < 500) return page;
       this.figures.resent++;
       await sleep(100);
@@ -120,8 +122,9 @@ class Run {
       const last = this.quantities.get(`${order}/${editor}`);
       let form: Form = (await this.persist(visitor, () => visitor.get(`/Order/${order}/edit`))).form;
       const line = form.row("productId", editor);
-      if (form.get(`${line}[quantity]`) !== String(last))
+      if (form.get(`${line}[quantity]`) !== String(last)) {
         this.faults.push(`Editor ${editor} saved ${last}, and found ${form.get(`${line}[quantity]`)}.`);
+      }
       const [remark] = form.pairs.find(([name]) => name.startsWith(`${line}[remarks]`) && name.endsWith("[words]"));
       form
         .remove(remark.slice(0, -"[words]".length))
@@ -136,8 +139,9 @@ class Run {
         form = page.form.choose("mine").set(raise(page.texts("[data-side=theirs] .side-value")[0]));
         page = await this.persist(visitor, () => form.submit());
       }
-      if (page.location !== `/Order/${order}`)
+      if (page.location !== `/Order/${order}`) {
         throw new Error(`A save ended in ${page.status}: ${page.notices} ${page.texts(".conflict")}`);
+      }
       this.quantities.set(`${order}/${editor}`, last + 1);
       if (contends) this.counters.set(order, this.counters.get(order) + 1);
       this.figures.acknowledged++;
@@ -185,8 +189,9 @@ class Run {
        LEFT JOIN "Remark" r ON r."orderId" = l."orderId" AND r."productId" = l."productId"`,
     );
     const torn = found.filter(({ quantity, words }) => String(quantity) !== words);
-    if (torn.length > 0 || found.length !== this.quantities.size)
+    if (torn.length > 0 || found.length !== this.quantities.size) {
       this.faults.push(`Half saved: ${found.length} rows, ${JSON.stringify(torn)}`);
+    }
     return found;
   }
 
@@ -196,12 +201,14 @@ class Run {
       if (quantity !== expected) this.faults.push(`Line ${orderId}/${productId} is ${quantity}, not ${expected}.`);
     }
     for (const [id, shipTo] of await this.db.values("Order", "id shipTo")) {
-      if (parseInt(shipTo) !== this.counters.get(id))
+      if (parseInt(shipTo) !== this.counters.get(id)) {
         this.faults.push(`The counter of order ${id} is ${shipTo}, not ${this.counters.get(id)}.`);
+      }
     }
     this.figures.historyEntries = (await this.db.values("regraft_change", "token")).length;
-    if (this.figures.historyEntries !== this.figures.acknowledged)
+    if (this.figures.historyEntries !== this.figures.acknowledged) {
       this.faults.push("History and acknowledged saves differ in number.");
+    }
     this.figures.seconds = Math.round((Date.now() - this.began) / 1000);
   }
 }

@@ -109,8 +109,9 @@ export async function createDatabase(provider: Provider, fixture: Fixture, insid
   };
   const dump = async () => {
     const all = {};
-    for (const table of tables)
+    for (const table of tables) {
       all[table] = (await database.query(`SELECT * FROM "${table}"`)).map((row) => JSON.stringify(row)).sort();
+    }
     return all;
   };
   await reset();
@@ -130,8 +131,9 @@ export async function tablesFor(provider: Provider, schema: string, inside: bool
 /** Prisma's engine for WebAssembly cannot write MySQL's DDL, so PostgreSQL's is respelt. */
 function asMysql(ddl: string): string {
   let text = ddl.replace(/CREATE TYPE .*\n/g, "");
-  for (const [, name, members] of ddl.matchAll(/CREATE TYPE ("\w+") AS ENUM (.*);/g))
+  for (const [, name, members] of ddl.matchAll(/CREATE TYPE ("\w+") AS ENUM (.*);/g)) {
     text = text.replaceAll(`" ${name}`, `" ENUM${members}`);
+  }
   return text
     .replace(/("(data|changes|recordKey)") TEXT/g, "$1 LONGTEXT")
     .replace(/("model", "recordKey")/, "$1(191)")

@@ -22,8 +22,9 @@ export async function relayTo(address: string) {
     }
     near.on("data", (data) => {
       // Not the COMMITTED of an isolation level.
-      if (state.dropAfterCommit && /COMMIT(?!TED)/.test(data.toString("latin1")))
+      if (state.dropAfterCommit && /COMMIT(?!TED)/.test(data.toString("latin1"))) {
         [doomed, state.dropAfterCommit] = [true, false];
+      }
       far.write(data);
     });
     far.on("data", (data) => (doomed ? near.destroy() : near.write(data)));

@@ -44,8 +44,9 @@ export class Page {
   }
 
   follow(): Promise<Page> {
-    if (this.status !== 303)
+    if (this.status !== 303) {
       throw new Error(`Expected a redirect, got ${this.status}: ${this.texts("main").join().slice(0, 400)}`);
+    }
     return this.visitor.get(this.location);
   }
 }
@@ -58,8 +59,9 @@ export class Form {
   constructor(readonly page: Page) {
     const { $ } = page;
     const form = $("main form[method=post]").first();
-    if (form.length === 0)
+    if (form.length === 0) {
       throw new Error(`No form in a page with status ${page.status}: ${page.texts("main").join().slice(0, 400)}`);
+    }
     this.action = form.attr("action");
     for (const element of form.find("input[name], select[name], textarea[name]").toArray()) {
       const { name, type, value, checked } = element.attribs;
@@ -139,8 +141,9 @@ export class Form {
         .$("button[name=_action]")
         .toArray()
         .some(({ attribs }) => attribs.value === action)
-    )
+    ) {
       throw new Error(`No button does ${action}`);
+    }
     return this.page.visitor.post(this.action, [...this.pairs, ["_action", action]]);
   }
 

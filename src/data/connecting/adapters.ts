@@ -25,8 +25,9 @@ export async function adapterFor(target: Target): Promise<SqlDriverAdapterFactor
         // The driver does not know Prisma's own ways to ask for TLS, and would connect without it.
         ...(["sslaccept", "sslcert"].some((name) => url.searchParams.has(name)) && { ssl: "true" }),
       };
-      for (const [name, value] of Object.entries(defaults))
+      for (const [name, value] of Object.entries(defaults)) {
         if (!url.searchParams.has(name)) url.searchParams.set(name, value);
+      }
       return new PrismaMariaDb(url.href);
     }
   }

@@ -21,6 +21,8 @@ const busyCode = 5;
  */
 export class SqliteFile {
   private readonly database: Database.Database;
+  /** The statements that met a lock when they were last tried. */
+  private readonly waits = new Map<string, { deadline: number; lastTried: number }>();
 
   constructor(
     file: string,
@@ -90,14 +92,22 @@ export class SqliteFile {
 
   /** SQLite's own busy timeout would stop every request of this process while it waits. */
   private async whenFree(sql: string, afterFailure?: () => void): Promise<void> {
-    const deadline = Date.now() + busyPatience;
+    // Callers take turns, so each would otherwise start its wait afresh when the one before it gave up.
+    const earlier = this.waits.get(sql);
+    const wait =
+      earlier && Date.now() - earlier.lastTried < busyPatience
+        ? earlier
+        : { deadline: Date.now() + busyPatience, lastTried: 0 };
     for (;;) {
       try {
         this.database.exec(sql);
+        this.waits.delete(sql);
         return;
       } catch (error) {
         afterFailure?.();
-        if ((((error as { rawCode?: number }).rawCode ?? 0) & 0xff) !== busyCode || Date.now() > deadline) throw error;
+        if ((((error as { rawCode?: number }).rawCode ?? 0) & 0xff) !== busyCode) throw error;
+        this.waits.set(sql, { ...wait, lastTried: Date.now() });
+        if (Date.now() > wait.deadline) throw error;
         await sleep(1 + Math.random() * 8);
       }
     }

@@ -22,8 +22,9 @@ export function runStatement(database: Database.Database, { sql, args }: Stateme
   const statement = database.prepare(sql).safeIntegers(true);
   const columns = statement.columns();
   const parameters = args.map(parameterOf);
-  if (columns.length === 0)
+  if (columns.length === 0) {
     return { columns: [], columnTypes: [], rows: [], rowsAffected: statement.run(parameters).changes };
+  }
   const found = isSelect(sql)
     ? selectSafely(database, sql, columns.length, parameters)
     : (statement.raw(true).all(parameters) as unknown[][]);

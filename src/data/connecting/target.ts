@@ -24,8 +24,9 @@ const protocols: Readonly<Record<string, "postgresql" | "mysql">> = {
 export function parseTarget(database: string): Target {
   if (!/^[a-z][\w+.-]+:\/\//i.test(database) || database.startsWith("file:")) return sqliteTarget(database);
   const url = URL.parse(database);
-  if (!url)
+  if (!url) {
     throw new SetupError("The database URL is malformed. Special characters in a password must be percent-encoded.");
+  }
   const provider = protocols[url.protocol];
   if (!provider) {
     throw new SetupError(
@@ -39,13 +40,15 @@ function sqliteTarget(database: string): Target {
   const path = database.startsWith("file://") ? fileURLToPath(database) : database.replace(/^file:([^?]*).*$/, "$1");
   const file = resolve(path);
   // SQLite would create a missing file, and show an empty database where there is only a typing mistake.
-  if (!statSync(file, { throwIfNoEntry: false })?.isFile())
+  if (!statSync(file, { throwIfNoEntry: false })?.isFile()) {
     throw new SetupError(`There is no database file at ${file}.`);
+  }
   const header = Buffer.alloc(16);
   const descriptor = openSync(file, "r");
   const length = readSync(descriptor, header);
   closeSync(descriptor);
-  if (length > 0 && header.toString("latin1") !== "SQLite format 3\0")
+  if (length > 0 && header.toString("latin1") !== "SQLite format 3\0") {
     throw new SetupError(`${file} is not a SQLite database.`);
+  }
   return { provider: "sqlite", name: basename(file).replace(/\.(db|sqlite3?)$/, ""), file };
 }

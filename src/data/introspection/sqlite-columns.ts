@@ -24,7 +24,8 @@ export function defaultAttributeOf(column: CatalogColumn, type: string): string 
     : sql.replace(/^true$/i, "1").replace(/^false$/i, "0");
   const isNumber = (type === "BigInt" ? /^-?\d{1,15}$/ : /^-?\d{1,15}(\.\d+)?$/).test(literal);
   // Prisma writes a stated default itself, and a column without a type would not turn that text into a number.
-  if (type === "String" && (quoted || (isNumber && column.declaredType !== "")))
+  if (type === "String" && (quoted || (isNumber && column.declaredType !== ""))) {
     return `@default(${JSON.stringify(literal)})`;
+  }
   return isNumber && ["BigInt", "Decimal", "Float"].includes(type) ? `@default(${literal})` : "@default(dbgenerated())";
 }

@@ -100,8 +100,9 @@ function carryAsText({ table, fields }: ModelText, references: readonly Referenc
     const identifies =
       table.key.includes(field.column.name) ||
       references.some((each) => [...each.fields, ...each.references].includes(field));
-    if (field.type !== "Bytes" && (!identifies || field.type === "DateTime" || field.type === "Boolean"))
+    if (field.type !== "Bytes" && (!identifies || field.type === "DateTime" || field.type === "Boolean")) {
       field.type = "String";
+    }
   }
 }
 

@@ -1,5 +1,4 @@
 import type { RowChange } from "../../graph/change.js";
-import { addTo } from "../../graph/dependencies.js";
 import { frees } from "../../graph/tuples.js";
 import {
   type AggregateNode,
@@ -11,6 +10,7 @@ import {
   referrersOf,
 } from "../../schema/model.js";
 import { hasNull, keyOf, rename } from "../../schema/row-key.js";
+import { addTo } from "../../values/add-to.js";
 import type { Values } from "../../values/value.js";
 import { type Related, underRoot, whereAnyOf } from "../where.js";
 import type { Reader } from "./reader.js";

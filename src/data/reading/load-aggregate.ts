@@ -1,4 +1,3 @@
-import { addTo } from "../../graph/dependencies.js";
 import type { Entity } from "../../graph/entity.js";
 import { fold } from "../../graph/tuples.js";
 import {
@@ -11,6 +10,7 @@ import {
   joinFieldsOf,
 } from "../../schema/model.js";
 import { hasNull, keyOf, rename } from "../../schema/row-key.js";
+import { addTo } from "../../values/add-to.js";
 import type { Values } from "../../values/value.js";
 import type { Row, Where } from "../client.js";
 import { selectOf, valuesOfRow } from "../convert.js";

@@ -1,8 +1,8 @@
 import type { RowChange } from "../../graph/change.js";
-import { addTo } from "../../graph/dependencies.js";
 import { type Statement, plan } from "../../graph/plan.js";
 import { writes } from "../../graph/tuples.js";
 import type { Model } from "../../schema/model.js";
+import { addTo } from "../../values/add-to.js";
 import type { Values } from "../../values/value.js";
 import type { Connection } from "../connection.js";
 import { failureOf } from "../failure.js";
@@ -56,8 +56,9 @@ class Applier {
       } else if (statement.kind === "delete") {
         await this.blaming(statement.rows[0], () => this.delete(statement.rows));
       } else {
-        if (statement.kind === "unlink")
+        if (statement.kind === "unlink") {
           await this.unlinkDeleted(statement.rows.filter((row) => row.kind === "delete"));
+        }
         for (const row of statement.rows) await this.blaming(row, () => this.write(statement.kind, row));
       }
     }
@@ -109,8 +110,9 @@ class Applier {
       field?.type.kind !== "integer" ||
       second ||
       writes(row, [field])
-    )
+    ) {
       return;
+    }
     const idOf = (each: RowChange): bigint => BigInt(field.codec.show(this.tools.live.of(each)[field.name] ?? null));
     const highest = this.deleted.get(model)?.reduce((most, each) => (idOf(each) > most ? idOf(each) : most), 0n) ?? 0n;
     if (field.default?.kind !== "identity" || idOf(row) > highest) return;

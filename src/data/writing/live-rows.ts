@@ -1,5 +1,4 @@
-import type { RowChange } from "../../graph/change.js";
-import { groupByModel } from "../../graph/dependencies.js";
+import { type RowChange, groupByModel } from "../../graph/change.js";
 import { type Model, referrersOf } from "../../schema/model.js";
 import { hasNull, keyOf, rename } from "../../schema/row-key.js";
 import type { Values } from "../../values/value.js";
@@ -35,8 +34,9 @@ export class LiveRows {
       const oldKey = keyOf(fields, rename(references, fields, old));
       for (const row of this.byModel.get(model) ?? []) {
         const current = this.of(row);
-        if (!hasNull(fields, current) && keyOf(fields, current) === oldKey)
+        if (!hasNull(fields, current) && keyOf(fields, current) === oldKey) {
           this.wrote(row, rename(references, fields, now));
+        }
       }
     }
   }

@@ -38,8 +38,9 @@ export async function park(
     const fields = model.fields.filter((field) => Object.hasOwn(spare, field.name));
     const spell = (values: Values): string =>
       fields.map((field) => fold(field.codec.show(valueAt(values, field.name) ?? null))).join("\0");
-    if (!Object.values(spare).includes(null) && [current, ...wanted].some((values) => spell(values) === spell(spare)))
+    if (!Object.values(spare).includes(null) && [current, ...wanted].some((values) => spell(values) === spell(spare))) {
       continue;
+    }
     if (await attempt(tools.connection, () => tools.writer.update(row, spare))) {
       return {
         kind: "spare",
@@ -48,8 +49,9 @@ export async function park(
     }
   }
   const remove = async (): Promise<boolean> => (await tools.writer.delete(model, [row])) === 1;
-  if (row.kind === "update" && (await canBeReinserted(tools, row)) && (await attempt(tools.connection, remove)))
+  if (row.kind === "update" && (await canBeReinserted(tools, row)) && (await attempt(tools.connection, remove))) {
     return { kind: "deleted" };
+  }
   throw new Refusal("noOrder", row);
 }
 

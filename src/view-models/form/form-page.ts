@@ -1,14 +1,14 @@
 import type { Focus } from "../../forms/actions.js";
 import { own } from "../../forms/control-names.js";
 import type { Answers } from "../../graph/conflict.js";
-import { addTo } from "../../graph/dependencies.js";
 import { type Draft, newDraft, walk } from "../../graph/draft.js";
 import type { Fault, Stopped } from "../../saving/outcome.js";
 import { type AggregateNode, isOwned, nodesOf } from "../../schema/model.js";
+import { addTo } from "../../values/add-to.js";
 import type { Anchor, Context, Notice, Page } from "../context.js";
-import { isTabular } from "../detail-page.js";
 import { type ImpactGroup, impactGroups } from "../impacts.js";
 import { keyedName, recordName, titleOfTexts } from "../labels.js";
+import { isTabular } from "../shapes.js";
 import { inSentence, problemText } from "../text/translate.js";
 import { type ConflictView, conflictView } from "./conflicts.js";
 import { controlId } from "./controls.js";

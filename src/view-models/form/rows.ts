@@ -3,11 +3,14 @@ import { controlName, own, rowPrefix } from "../../forms/control-names.js";
 import { type Draft, newDraft, rowsOf } from "../../graph/draft.js";
 import { type AggregateNode, type Link, type OwnedNode, type Relation, isOwned } from "../../schema/model.js";
 import { singular } from "../../schema/names.js";
-import { isTabular, relatedTo } from "../detail-page.js";
 import { type Column, rowTitle, shownColumnsOf } from "../display.js";
+import { relatedTo } from "../related.js";
+import { isTabular } from "../shapes.js";
 import { inSentence } from "../text/translate.js";
-import { type Control, type Site, controlId, errorsOf, fixedControl, inputControl, linksControl } from "./controls.js";
+import { type Control, type RowPlace, controlId, errorsOf } from "./controls.js";
+import { inputControl, fixedControl } from "./field-controls.js";
 import type { FormContext } from "./form-data.js";
+import { linksControl } from "./picker-controls.js";
 
 export interface RowView {
   readonly prefix: string;
@@ -68,11 +71,11 @@ export class RowViews {
     this.name(root, mine, { prefix: "", heading: "", fullName: "" });
   }
 
-  row(site: Site, rank = 1): RowView {
+  row(place: RowPlace, rank = 1): RowView {
     const { focus, labels } = this.context;
-    const { node, draft, prefix } = site;
+    const { node, draft, prefix } = place;
     const heading = this.names.get(draft)?.heading ?? this.headingOf(node, rank);
-    const controls = this.controlsOf(site);
+    const controls = this.controlsOf(place);
     const first = controls.find(({ kind }) => kind !== "fixed");
     return {
       prefix,
@@ -84,7 +87,7 @@ export class RowViews {
       controls: controls.map((control) =>
         control === first && focus?.draft === draft && !focus.subject ? { ...control, autofocus: true } : control,
       ),
-      collections: node.children.map((child) => this.collection(site, child)),
+      collections: node.children.map((child) => this.collection(place, child)),
       remove: { name: controlName(prefix, own.remove), checked: draft.removed },
       order: node.position && {
         name: controlName(prefix, node.position.name),
@@ -92,7 +95,7 @@ export class RowViews {
         up: actionOf("up", prefix),
         down: actionOf("down", prefix),
       },
-      move: this.moveOf(site),
+      move: this.moveOf(place),
     };
   }
 
@@ -116,8 +119,8 @@ export class RowViews {
     return this.context.t("form.numbered", { model: nounOf(relation), number });
   }
 
-  private controlsOf(site: Site): Control[] {
-    const { node, draft } = site;
+  private controlsOf(place: RowPlace): Control[] {
+    const { node, draft } = place;
     const columns = this.columns.get(node) ?? shownColumnsOf(node);
     this.columns.set(node, columns);
     // A new record has no generated values to show, but a table needs the same cells in every row.
@@ -126,22 +129,22 @@ export class RowViews {
     const controls = columns.flatMap(({ name, field }) => {
       const input = node.inputs.find((each) => each.name === name);
       return input
-        ? [inputControl(this.context, site, input)]
+        ? [inputControl(this.context, place, input)]
         : withFixed
-          ? [fixedControl(this.context, site, field)]
+          ? [fixedControl(this.context, place, field)]
           : [];
     });
     // A wide control takes a line of its own, and would leave holes among the others.
     if (!inTable) controls.sort((a, b) => Number(a.width === "wide") - Number(b.width === "wide"));
     return [
       ...controls,
-      ...node.links.map((link) => linksControl(this.context, site, link, this.moreOf(site, link.name, link))),
+      ...node.links.map((link) => linksControl(this.context, place, link, this.moreOf(place, link.name, link))),
     ];
   }
 
-  private collection(site: Site, child: OwnedNode): CollectionView {
+  private collection(place: RowPlace, child: OwnedNode): CollectionView {
     const { t } = this.context;
-    const { draft, prefix } = site;
+    const { draft, prefix } = place;
     const { relation } = child;
     const name = controlName(prefix, relation.name);
     const rows = rowsOf(draft, child).map((row, index) =>
@@ -160,17 +163,17 @@ export class RowViews {
       rows,
       errors: errorsOf(this.context, draft, relation.name),
       add: { action: actionOf("add", name), text: filled ? replaceText : addText, addText, replaceText },
-      more: this.moreOf(site, relation.name, relation),
+      more: this.moreOf(place, relation.name, relation),
     };
   }
 
-  private moreOf({ node, draft }: Site, name: string, through: Relation | Link): string | undefined {
+  private moreOf({ node, draft }: RowPlace, name: string, through: Relation | Link): string | undefined {
     return draft.base?.partial.includes(name)
       ? this.context.paths.related(through.target, relatedTo(node, draft.base.key, through))
       : undefined;
   }
 
-  private moveOf({ node, prefix }: Site): RowView["move"] {
+  private moveOf({ node, prefix }: RowPlace): RowView["move"] {
     const { parent } = node;
     let branches = false;
     for (let level = parent; level; level = level.parent) branches ||= level.relation?.isList ?? false;

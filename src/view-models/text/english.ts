@@ -1,9 +1,7 @@
 /** Every word of the interface. `{name}` takes a parameter; an entry with `one` and `other` goes by `{count}`. */
 export const english = {
-  "app.name": "Regraft",
   "nav.label": "Main",
   "nav.menu": "Menu",
-  "nav.home": "Home",
   "nav.records": "Records",
   "nav.parts": "Parts and links",
   "nav.skip": "Skip to content",

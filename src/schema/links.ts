@@ -1,0 +1,28 @@
+import { type Field, type Link, type Model, referrersOf } from "./model.js";
+import { plural, wordsOf } from "./names.js";
+
+/** A table with nothing but the keys of two other rows. */
+export function isJoinTable(model: Model): boolean {
+  const [a, b, ...more] = model.relations;
+  if (!a || !b || more.length > 0 || referrersOf(model).length > 0) return false;
+  const sides = [a, b].every(
+    (side) => !side.optional && side.back.isList && sameFields(side.references, side.target.key),
+  );
+  const columns = [...a.fields, ...b.fields];
+  return sides && sameFields(columns, model.fields) && sameFields(columns, model.key);
+}
+
+function sameFields(a: readonly Field[], b: readonly Field[]): boolean {
+  return a.length === b.length && b.every((field) => a.includes(field));
+}
+
+export function linksOf(model: Model): Link[] {
+  return model.relations.flatMap((relation): Link[] => {
+    const { name, label, target, back } = relation;
+    if (relation.isList && back.isList) return [{ name, label, relation, target }];
+    const far = relation.isList && isJoinTable(target) && target.relations.find((side) => side !== back);
+    if (!far) return [];
+    const namedAfterTable = wordsOf(name).join(" ").startsWith(target.label.toLowerCase().slice(0, -1));
+    return [{ name, label: namedAfterTable ? plural(far.label) : label, relation, target: far.target, far }];
+  });
+}

@@ -1,0 +1,81 @@
+import { actionOf } from "../../forms/actions.js";
+import { controlName, own } from "../../forms/control-names.js";
+import type { Input, Link, Relation } from "../../schema/model.js";
+import { keyText } from "../labels.js";
+import { inSentence } from "../text/translate.js";
+import { type Common, type Control, type Search, type RowPlace, commonOf, optionsOf } from "./controls.js";
+import type { FormContext } from "./form-data.js";
+
+/** Up to this many, every row of a many-to-many's table is a tick box. */
+const mostBoxes = 30;
+
+export function referenceControl(
+  context: FormContext,
+  place: RowPlace,
+  input: Input,
+  relation: Relation,
+  common: Common,
+  blank: string,
+): Control {
+  const value = place.draft.texts.get(input.name) ?? "";
+  const offer = context.offers.get(relation);
+  const current = context.labels.get(relation)?.get(value);
+  const found = context.found.get(place.draft)?.get(input.name)?.choices ?? [];
+  const choices = offer ?? [...(current && !found.some((choice) => choice.value === value) ? [current] : []), ...found];
+  const options = optionsOf(choices, value, !common.required || value === "" ? blank : undefined);
+  return {
+    ...common,
+    kind: "select",
+    options,
+    search: offer ? undefined : searchOf(context, place, input.name, relation, input.label),
+  };
+}
+
+export function linksControl(context: FormContext, place: RowPlace, link: Link, more: string | undefined): Control {
+  const { t, labels } = context;
+  const mine = new Set(place.draft.links.get(link.name));
+  const offer = context.offers.get(link.relation);
+  const listed = offer && offer.length <= mostBoxes && !more ? offer.map(({ value }) => value) : undefined;
+  // A link of base stays on the screen after it is unticked, so that it can be ticked again.
+  const keys = new Set([...(listed ?? []), ...(place.draft.base?.links.get(link.name) ?? []), ...mine]);
+  const boxes = [...keys].map((value) => ({
+    value,
+    label: labels.get(link.relation)?.get(value)?.label ?? keyText(value),
+    selected: mine.has(value),
+  }));
+  const others = (offer ?? context.found.get(place.draft)?.get(link.name)?.choices ?? []).filter(
+    ({ value }) => !keys.has(value),
+  );
+  const common = commonOf(context, place, link.name, link.label);
+  return {
+    ...common,
+    kind: "links",
+    width: "wide",
+    boxes,
+    options: listed ? undefined : optionsOf(others, "", t("form.addLink")),
+    search: offer ? undefined : searchOf(context, place, link.name, link.relation, link.label),
+    action: actionOf("show", common.name),
+    more,
+  };
+}
+
+function searchOf(
+  { t, paths, found }: FormContext,
+  { draft, prefix }: RowPlace,
+  name: string,
+  relation: Relation,
+  label: string,
+): Search {
+  const result = found.get(draft)?.get(name);
+  return {
+    name: controlName(prefix, own.findPrefix + name),
+    label: t("form.searchLabel", { target: inSentence(label) }),
+    url: paths.choices(relation.model, relation.name),
+    action: actionOf("show", controlName(prefix, name)),
+    result: !result
+      ? ""
+      : result.choices.length === 0
+        ? t("form.noMatch")
+        : t("form.found", { count: result.choices.length, search: result.search }),
+  };
+}
