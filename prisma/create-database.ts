@@ -3,7 +3,6 @@ import { existsSync, mkdirSync, readFileSync, readdirSync, renameSync, rmSync } 
 import { dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { type Client, createClient } from "@libsql/client";
-import { seed } from "./seed/seed.js";
 
 const migrations = new URL("migrations/", import.meta.url);
 
@@ -22,11 +21,13 @@ const isNew = !existsSync(file);
 // A new database gets its name last, so that an interrupted start leaves no half-seeded one.
 const working = isNew ? `${file}.new` : file;
 mkdirSync(dirname(file), { recursive: true });
-if (isNew) for (const suffix of ["", "-wal", "-shm"]) rmSync(working + suffix, { force: true });
+// The log of a database that was deleted would be replayed into the new one.
+const leftovers = [working, file].flatMap((name) => [name, `${name}-wal`, `${name}-shm`]);
+if (isNew) for (const name of leftovers) rmSync(name, { force: true });
 
 const client = createClient({ url: pathToFileURL(working).href });
 await migrate(client);
-if (isNew) await seed(client);
+if (isNew) await (await import("./seed/seed.js")).seed(client);
 // Lets pages be read while a save is being written.
 await client.execute("PRAGMA journal_mode = WAL");
 client.close();

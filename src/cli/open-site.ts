@@ -40,13 +40,13 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: (sql: 
     introspected: folder === undefined,
     columnOf: await columnFactsOf(target),
   };
-  const schema = buildSchema(source, await loadConfig(options.config, folder), facts);
+  const state = stateFolder(options.state, target);
+  const schema = buildSchema(source, await loadConfig(options.config, folder, join(state.path, "compiled")), facts);
   if (source.datamodel.models.length === 0) {
     throw new SetupError(`The database "${target.name}" has no tables that Regraft can show.`);
   }
 
   const inside = !options.readOnly && keepsRecordsInside(source, tables);
-  const state = stateFolder(options.state, target);
   const connecting = connect(
     target.provider === "sqlite" ? { ...target, asText: facts.introspected } : target,
     source.text,
