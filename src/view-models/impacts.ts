@@ -1,4 +1,5 @@
 import type { Impact } from "../data/reading/impact.js";
+import type { Relation } from "../schema/model.js";
 import type { Anchor, Context } from "./context.js";
 import { inSentence } from "./text/translate.js";
 
@@ -18,11 +19,13 @@ export function impactGroups({ t, paths }: Context, impacts: readonly Impact[]):
       .map(({ model, relation, count, related }) => ({
         text: t("impact.count", { count, model: inSentence(count === 1 ? model.label : model.pluralLabel) }),
         href: paths.related(model, related),
-        note:
-          effect === "unlink" || relation.label === relation.target.label
-            ? ""
-            : t("impact.as", { relation: relation.label }),
+        note: effect !== "unlink" && isAmbiguous(relation) ? t("impact.as", { relation: relation.label }) : "",
       }));
     return items.length > 0 ? [{ effect, heading: t(`impact.${effect}`), items }] : [];
   });
+}
+
+/** Whether another relation joins the same two models, so that a count alone does not say which is meant. */
+function isAmbiguous({ model, target }: Relation): boolean {
+  return model.relations.filter((relation) => relation.target === target).length > 1;
 }

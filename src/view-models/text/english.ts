@@ -83,7 +83,7 @@ export const english = {
   "form.unsaved": "Not saved yet.",
   "form.invalid": {
     one: "Nothing was saved. Please correct this:",
-    other: "Nothing was saved. Please correct these {count}:",
+    other: "Nothing was saved. Please correct these:",
   },
   "form.resumed":
     "Nothing was saved, because your sign-in had expired. Your changes are all here: check them and press Save.",
@@ -200,7 +200,7 @@ export const english = {
   "impact.as": "as “{relation}”",
   "impact.unconfirmed": "Nothing is saved yet: what you removed reaches records that are not on this page",
   "impact.blocked": "Nothing was saved: something that you removed is still in use",
-  "impact.confirm": "I understand. Remove them when I save.",
+  "impact.confirm": "I understand. Go ahead when I save.",
 
   "login.title": "Sign in",
   "login.username": "User name",
