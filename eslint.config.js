@@ -20,10 +20,14 @@ const layers = {
   "view-models": [...pure, "forms"],
   controllers: web,
   http: web,
+  wiring: web,
+  library: [...web, "wiring"],
 };
 
 function importRules(layer, allowed) {
-  const forbidden = [...web, "cli", "index.js"].filter((other) => other !== layer && !allowed.includes(other));
+  const forbidden = [...web, "wiring", "library", "cli", "index.js"].filter(
+    (other) => other !== layer && !allowed.includes(other),
+  );
   const patterns = [
     {
       regex: `^(\\.\\./)+(${forbidden.join("|")})(/|$)`,
@@ -44,7 +48,7 @@ function importRules(layer, allowed) {
 }
 
 export default typescript.config(
-  { ignores: ["dist", ".regraft", "test-results"] },
+  { ignores: ["dist", ".regraft", "test-results", "prisma/generated"] },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { curly: ["error", "multi-line"] } },

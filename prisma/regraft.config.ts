@@ -1,9 +1,62 @@
 import { defineConfig } from "regraft";
+import type { OrderLine, PrismaClient } from "./generated/index.js";
+import { ContactRules, OrderRules } from "./rules.js";
 
-export default defineConfig({
+function amountOf({ unitPrice, quantity, discountPercent }: OrderLine): OrderLine["unitPrice"] {
+  return unitPrice
+    .times(quantity * (100 - discountPercent))
+    .dividedBy(100)
+    .toDecimalPlaces(2);
+}
+
+export default defineConfig<PrismaClient>({
   models: {
-    // Regraft would guess the same. Stating it keeps the form as it is when the schema grows.
-    Order: { inline: ["lines", "shipments"] },
+    Order: {
+      // Regraft would guess the same. Stating it keeps the form as it is when the schema grows.
+      inline: ["lines", "shipments"],
+      list: ["reference", "customer", "status", "orderedOn", "salesRep", "$total"],
+      groups: [{ label: "Delivery", fields: ["shipTo", "freight", "giftWrap", "notes"] }],
+      fields: { updatedBy: { readOnly: true } },
+      computed: {
+        $total: {
+          include: ["lines"],
+          value: ({ lines, freight }) => lines.reduce((sum, line) => sum.plus(amountOf(line)), freight).toFixed(2),
+        },
+      },
+      rules: OrderRules,
+      hooks: { beforeSave: ({ set, user }) => set({ updatedBy: user?.name }) },
+    },
+    // On the line and not on the order, so that they also hold when a line is saved through its own form.
+    OrderLine: {
+      fields: { discountPercent: { label: "Discount %" } },
+      computed: { $amount: { value: (line) => amountOf(line).toFixed(2) } },
+      hooks: {
+        async beforeSave({ tx, before, after }) {
+          if (before?.productId === after?.productId && before?.quantity === after?.quantity) return;
+          if (before)
+            await tx.product.update({
+              where: { id: before.productId },
+              data: { stock: { increment: before.quantity } },
+            });
+          if (after)
+            await tx.product.update({ where: { id: after.productId }, data: { stock: { decrement: after.quantity } } });
+        },
+        // Only now has every line given back what it no longer needs.
+        async afterSave({ tx, before, after, refuse }) {
+          if (!after || (before?.productId === after.productId && before.quantity >= after.quantity)) return;
+          const { stock } = await tx.product.findUniqueOrThrow({
+            where: { id: after.productId },
+            select: { stock: true },
+          });
+          if (stock < 0)
+            refuse(
+              `There is not enough in stock. At most ${Math.max(0, after.quantity + stock)} can be ordered.`,
+              "quantity",
+            );
+        },
+      },
+    },
     Parcel: { position: "position" },
+    Contact: { rules: ContactRules },
   },
 });

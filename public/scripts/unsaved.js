@@ -2,7 +2,7 @@
 export function warnBeforeLeaving(form) {
   // A form that came back from the server already holds unsaved edits.
   const cameBack = form.hasAttribute("data-dirty");
-  const contents = () => new URLSearchParams(new FormData(form)).toString();
+  const contents = () => JSON.stringify([...new FormData(form)].map(([name, value]) => [name, value.name ?? value]));
   const opened = contents();
   let submitting = false;
 

@@ -1,4 +1,4 @@
-import type { Model } from "../schema/model.js";
+import { type Model, isCreatable } from "../schema/model.js";
 
 /** The user on whose behalf something is read or written. */
 export interface Actor {
@@ -21,7 +21,9 @@ export class ForbiddenError extends Error {
 }
 
 export function may(actor: Actor, action: Action, model: Model): boolean {
-  return actor.rights.has(action) && (action === "view" || !model.readOnly);
+  return (
+    actor.rights.has(action) && (action === "view" || (action === "create" ? isCreatable(model) : !model.readOnly))
+  );
 }
 
 export function assertMay(actor: Actor, action: Action, model: Model): void {

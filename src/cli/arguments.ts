@@ -3,9 +3,11 @@ import { SetupError, suggest } from "../schema/setup-error.js";
 
 export const usage = `Usage:
   regraft [DATABASE] [options]     Serve admin screens for a database
+  regraft check [DATABASE]         Print what each form holds, and where the database differs from the schema
   regraft init [--schema PATH]     Add Regraft's own models to a Prisma schema
 
-DATABASE is a SQLite file, a postgres:// URL or a mysql:// URL. It defaults to DATABASE_URL.
+DATABASE is a SQLite file, a postgres:// URL or a mysql:// URL. It defaults to that of the Prisma project
+in this folder, or to DATABASE_URL.
 
 Options:
   --schema PATH   A Prisma schema, as a file or a folder. Without one, the database is introspected
@@ -14,7 +16,7 @@ Options:
   --host HOST     The address to listen on (default: 127.0.0.1)
   --state DIR     Where users, sign-ins and generated clients are kept (default: .regraft/NAME)
   --read-only     Show the database, and refuse every change
-  --log-sql       Print each statement that is sent to the database
+  --log-sql       Print each request's statements, with their count and time
   --help, --version
 `;
 
@@ -30,10 +32,13 @@ const options = {
   version: { type: "boolean" },
 } as const;
 
-export interface ServeOptions {
-  readonly database: string;
+export interface Paths {
+  readonly database?: string;
   readonly schema?: string;
   readonly config?: string;
+}
+
+export interface ServeOptions extends Paths {
   readonly state?: string;
   readonly port: number;
   readonly host: string;
@@ -43,20 +48,22 @@ export interface ServeOptions {
 
 export type Command =
   | { readonly kind: "help" | "version" }
-  | { readonly kind: "init"; readonly schema?: string }
+  | { readonly kind: "init" | "check"; readonly options: Paths }
   | { readonly kind: "serve"; readonly options: ServeOptions };
 
 export function parseCommand(args: readonly string[], env: NodeJS.ProcessEnv): Command {
   const { values, positionals } = parse(args);
   if (values.help) return { kind: "help" };
   if (values.version) return { kind: "version" };
-  const [first, extra] = positionals;
-  if (extra !== undefined) {
-    throw new SetupError(`Regraft takes one database or command, but got "${first}" and another. See regraft --help.`);
-  }
-  if (first === "init") return { kind: "init", schema: values.schema };
-  const database = first ?? env.DATABASE_URL;
-  if (!database) throw new SetupError(`Name a database, or set DATABASE_URL.\n\n${usage}`);
+  const kind = (["init", "check"] as const).find((name) => name === positionals[0]);
+  const [database, extra] = positionals.slice(kind ? 1 : 0);
+  if (extra !== undefined)
+    throw new SetupError(
+      `Regraft takes one database or command, but got "${database}" and another. See regraft --help.`,
+    );
+  if (kind === "init" && database !== undefined)
+    throw new SetupError("regraft init takes no database. It changes only the schema.");
+  if (kind) return { kind, options: { database, schema: values.schema, config: values.config } };
   const port = values.port ?? env.PORT ?? "3000";
   if (!/^\d{1,5}$/.test(port) || Number(port) > 65535) {
     throw new SetupError(`The port must be a number from 0 to 65535, not "${port}".`);

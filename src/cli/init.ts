@@ -3,11 +3,10 @@ import { join } from "node:path";
 import { SetupError } from "../schema/setup-error.js";
 import { parseSource } from "../schema/source.js";
 import { storeModels, storeModelsText } from "../store/models.js";
-import { findSchema, readSchemaFiles } from "./schema-files.js";
+import { readSchemaFiles } from "../wiring/schema-files.js";
 
 /** Adds Regraft's own models to a schema. It never touches the database, which its owner migrates. */
-export function init(given: string | undefined): string {
-  const path = given ?? findSchema();
+export function init(path: string | undefined): string {
   if (path === undefined) throw new SetupError("There is no Prisma schema here. Name one with --schema.");
   const files = readSchemaFiles(path);
   const { provider, datamodel } = parseSource(files.text, path);

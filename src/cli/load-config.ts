@@ -1,29 +1,24 @@
 import { existsSync } from "node:fs";
-import { join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
+import { dirname, join, resolve } from "node:path";
 import { SetupError } from "../schema/setup-error.js";
+import { importDefault } from "./modules.js";
 
 const names = ["regraft.config.ts", "regraft.config.js", "regraft.config.mjs"];
+
+const standIns = { regraft: () => import("../index.js"), "class-validator": () => import("class-validator") };
 
 /** The default export of the configuration file, unchecked. No file means no options. `cache` spares compiling it at each start. */
 export async function loadConfig(
   given: string | undefined,
   schemaFolder: string | undefined,
-  cache: string,
+  cache: string | false,
 ): Promise<unknown> {
   if (given !== undefined && !existsSync(given)) throw new SetupError(`There is no configuration file at ${given}.`);
   const folders = [".", ...(schemaFolder === undefined ? [] : [schemaFolder])];
   const path =
     given ?? folders.flatMap((folder) => names.map((name) => join(folder, name))).find((each) => existsSync(each));
   if (path === undefined) return {};
-  const { createJiti } = await import("jiti");
-  // The file imports "regraft", which is not installed beside it when the command runs through npx.
-  const alias = { regraft: fileURLToPath(new URL("../index.js", import.meta.url)) };
-  try {
-    return await createJiti(import.meta.url, { alias, fsCache: cache }).import(resolve(path), { default: true });
-  } catch (error) {
-    throw new SetupError(`${path} could not be loaded: ${error instanceof Error ? error.message : String(error)}`, {
-      cause: error,
-    });
-  }
+  const config = await importDefault(path, standIns, cache);
+  const views = (config as { views?: unknown } | null | undefined)?.views;
+  return typeof views === "string" ? { ...(config as object), views: resolve(dirname(path), views) } : config;
 }

@@ -1,7 +1,9 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { SetupError } from "../schema/setup-error.js";
-import { type Command, parseCommand, usage } from "./arguments.js";
+import { type Command, type Paths, parseCommand, usage } from "./arguments.js";
+import type { SchemaPaths } from "./choose-schema.js";
+import { readProject } from "./project.js";
 
 async function run(command: Command): Promise<void> {
   switch (command.kind) {
@@ -9,11 +11,32 @@ async function run(command: Command): Promise<void> {
       return console.log(usage);
     case "version":
       return console.log((createRequire(import.meta.url)("../../package.json") as { version: string }).version);
-    case "init":
-      return console.log((await import("./init.js")).init(command.schema));
-    case "serve":
-      return (await import("./serve.js")).serve(command.options, process.env.REGRAFT_ADMIN_PASSWORD);
+    case "init": {
+      const { schema, found } = await completed(command.options);
+      return console.log((await import("./init.js")).init(schema ?? found));
+    }
+    case "check": {
+      const { text, passed } = await (
+        await import("./check/check.js")
+      ).check(await completed(command.options), command.options.database !== undefined);
+      process.exitCode = passed ? 0 : 1;
+      return console.log(text);
+    }
+    case "serve": {
+      const { database, ...paths } = await completed(command.options);
+      if (!database) throw new SetupError(`Name a database, or set DATABASE_URL.\n\n${usage}`);
+      return (await import("./serve.js")).serve(
+        { ...command.options, ...paths, database },
+        process.env.REGRAFT_ADMIN_PASSWORD,
+      );
+    }
   }
+}
+
+/** Takes what was not named from the Prisma project in the current folder. */
+async function completed({ database, schema, config }: Paths): Promise<Paths & SchemaPaths> {
+  const project = await readProject(schema, console.error);
+  return { database: database ?? project.database, schema, found: project.schema, config };
 }
 
 try {

@@ -26,6 +26,9 @@ export async function saveForm(exchange: Exchange): Promise<void> {
   if (!form.wantsSave) return showForm(exchange, stateOf(form, pairs, {}), 200, form.searches);
   const outcome = await site.saver.save(form.submission, actor);
   if (isDone(outcome)) return redirectAfter(exchange, node, outcome);
+  // The database may have gained a rule or a column that the schema does not know of.
+  if (outcome.kind === "invalid" && outcome.faults.some(({ problem }) => problem.code === "refused"))
+    await site.drift.refresh();
   const state = stateOf(form, pairs, { outcome });
   // That token stays pending for good. Having been told to look, the user may save afresh.
   const afresh = outcome.kind === "uncertain" && !outcome.exact;
@@ -40,13 +43,17 @@ function formNode(exchange: Exchange): AggregateNode {
   return allowedNode(exchange, exchange.param("key") === undefined ? "create" : "update");
 }
 
-/** A new record starts with a blank row in its first collection, and in each one-to-one that it must have. */
+/** A new record starts with a blank row in its first collection, and with as many as it must have in the others. */
 function startingDraft(node: AggregateNode): Draft {
   const draft = newDraft(node, "");
-  const first = node.children.find(({ relation }) => relation.isList);
+  const first = node.children.find(({ relation }) => relation.isList && relation.maxRows !== 0);
   for (const child of node.children) {
     const { relation } = child;
-    if (child === first || isRequired(child)) draft.children.set(relation.name, [newDraft(child, "new1")]);
+    const length = Math.max(relation.minRows ?? 0, child === first || isRequired(child) ? 1 : 0);
+    draft.children.set(
+      relation.name,
+      Array.from({ length }, (_, index) => newDraft(child, `new${index + 1}`)),
+    );
   }
   return draft;
 }

@@ -1,6 +1,7 @@
 import type { Exchange } from "../http/exchange.js";
 import type { Model } from "../schema/model.js";
 import { countCap } from "../view-models/counts.js";
+import { hazardNotices } from "../view-models/drift.js";
 import { homePage } from "../view-models/home-page.js";
 import { sectionsOf } from "../view-models/shell.js";
 
@@ -17,5 +18,6 @@ export async function home(exchange: Exchange): Promise<void> {
       site.log.error(error, `${model.name} could not be counted`);
     }
   }
-  exchange.render("home", homePage(context, sections, counts, !!user?.passwordHash));
+  const page = homePage(context, sections, counts, !!user?.passwordHash);
+  exchange.render("home", { ...page, notices: [...hazardNotices(context.t, site.hazard), ...(page.notices ?? [])] });
 }

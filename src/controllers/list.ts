@@ -2,10 +2,12 @@ import type { Related } from "../data/where.js";
 import type { Exchange } from "../http/exchange.js";
 import { HttpError } from "../http/http-error.js";
 import type { AggregateNode, Model, Relation } from "../schema/model.js";
-import { valuesOfKey } from "../schema/row-key.js";
+import { keyOf, valuesOfKey } from "../schema/row-key.js";
 import { countCap } from "../view-models/counts.js";
 import { Wanted } from "../view-models/labels.js";
-import { type ListQuery, listColumnsOf, listPage, listText } from "../view-models/list-page.js";
+import { isSortable, listColumnsOf, listText } from "../view-models/list-columns.js";
+import { type ListQuery, listPage } from "../view-models/list-page.js";
+import { compute } from "./computed.js";
 import { labelsFor } from "./look-ups.js";
 import { allowedNode } from "./records.js";
 
@@ -17,7 +19,8 @@ export async function list(exchange: Exchange): Promise<void> {
   const node = allowedNode(exchange, "view");
   const { model } = node;
   const query = listQueryOf(node, exchange.query);
-  const columns = listColumnsOf(node);
+  const all = listColumnsOf(node);
+  const columns = all.filter((column) => "field" in column);
   const fields = [
     ...new Set([
       ...model.key,
@@ -40,19 +43,28 @@ export async function list(exchange: Exchange): Promise<void> {
       page.rows.map((row) => listText(node, column, row)),
     );
   }
+  const keys = page.rows.map((row) => keyOf(model.key, row));
+  const computed = await compute(
+    exchange,
+    model,
+    all.filter((column) => "value" in column),
+    keys,
+  );
   const { related } = query;
   const parent = related?.via.at(-1)?.target;
   const [relatedTo] =
     related && parent ? await site.repository.find(actor, parent, related.fields, [related.values]) : [];
   exchange.render(
     "list",
-    listPage(context, node, query, { page, total, relatedTo, labels: await labelsFor(exchange, wanted) }),
+    listPage(context, node, query, { page, total, relatedTo, computed, labels: await labelsFor(exchange, wanted) }),
   );
 }
 
 function listQueryOf(node: AggregateNode, query: URLSearchParams): ListQuery {
   const sort = query.get("sort") ?? "";
-  const column = listColumnsOf(node).find(({ name }) => name === sort.replace(/^-/, ""));
+  const column = listColumnsOf(node)
+    .filter(isSortable)
+    .find(({ name }) => name === sort.replace(/^-/, ""));
   const reference = column?.reference?.target.title.length ? column.reference : undefined;
   const kind = (["after", "before", "skip"] as const).find((name) => query.has(name));
   return {

@@ -22,10 +22,18 @@ export async function labelsFor(
   const labels = new Map<Relation, Map<string, Choice>>();
   for (const [relation, choices] of known) labels.set(relation, byValue(choices));
   for (const [relation, { picker, texts }] of wanted.byRelation) {
-    if (known.has(relation)) continue;
-    const values = [...texts].map((text) => picker.valuesFor(text)).filter((each) => each !== undefined);
+    // A record that is deleted softly is not on offer, and still has its name.
+    const offered = labels.get(relation);
+    if (offered && !picker.target.softDelete) continue;
+    const values = [...texts]
+      .filter((text) => !offered?.has(text))
+      .map((text) => picker.valuesFor(text))
+      .filter((each) => each !== undefined);
     const rows = await site.repository.find(actor, picker.target, picker.by, values);
-    labels.set(relation, byValue(rows.map((row) => choiceOf(context.t, picker, row))));
+    labels.set(
+      relation,
+      byValue([...(offered?.values() ?? []), ...rows.map((row) => choiceOf(context.t, picker, row))]),
+    );
   }
   return labels;
 }
@@ -53,6 +61,8 @@ export async function pickerDataFor(
   const offers = new Map<Relation, Choice[]>();
   for (const node of nodesOf(root)) {
     for (const picker of pickersOf(node)) {
+      const input = node.inputs.find(({ name }) => name === picker.name);
+      if (input?.readOnly || input?.fields.some(({ widget }) => widget === "search")) continue;
       const choices = await firstChoices(exchange, picker, "", smallTable + 1);
       if (choices.length > smallTable) continue;
       small.set(picker.relation, toldApart(choices.filter(({ value }) => value !== "")).sort(byLabel));

@@ -1,3 +1,4 @@
+import type { Field } from "../schema/model.js";
 import type { Client, RootClient } from "./client.js";
 import type { Dialect } from "./dialects/dialect.js";
 
@@ -7,6 +8,10 @@ export interface Connection<Kind extends Client = Client> {
   readonly dialect: Dialect;
   /** The PostgreSQL schema of the models that name none. */
   readonly namespace?: string;
+  /** The client is the host application's, so its connections and its adapter are not ours to set up. */
+  readonly borrowed?: boolean;
+  /** Told when Prisma cannot read a column. Never called inside a transaction. */
+  readonly onUnreadable?: (field: Field) => Promise<void>;
 }
 
 export type RootConnection = Connection<RootClient>;

@@ -1,5 +1,6 @@
-import { DbNull, JsonNull } from "@prisma/client/runtime/client";
+import { DbNull, Decimal, JsonNull } from "@prisma/client/runtime/client";
 import type { Field } from "../schema/model.js";
+import { isJson } from "../values/json.js";
 import { type ColumnType, type Value, type Values, valueAt } from "../values/value.js";
 import type { Row } from "./client.js";
 
@@ -7,16 +8,20 @@ export function selectOf(fields: readonly Field[]): Row {
   return Object.fromEntries(fields.map((field) => [field.name, true]));
 }
 
-export function valuesOfRow(fields: readonly Field[], row: Row): Values {
+export function valuesOfRow(fields: readonly Field[], row: Row): Record<string, Value> {
   const values: Record<string, Value> = {};
-  for (const { name, type, storedText } of fields) {
+  for (const { name, type, storedText, spelling } of fields) {
     const value = row[name];
-    values[name] = storedText && typeof value === "string" ? storedText.read(value) : fromPrisma(type, value);
+    if (storedText && typeof value === "string") values[name] = storedText.read(value);
+    // Prisma takes a count of seconds for milliseconds, which lands it in the early 1970s.
+    else if (spelling?.inSeconds && value instanceof Date && Math.abs(value.getTime()) < 1e11)
+      values[name] = new Date(value.getTime() * 1000);
+    else values[name] = fromPrisma(type, value);
   }
   return values;
 }
 
-function fromPrisma(type: ColumnType, value: unknown): Value {
+export function fromPrisma(type: ColumnType, value: unknown): Value {
   if (value === null || value === undefined) return null;
   if (type.kind === "list") return (value as unknown[]).map((item) => fromPrisma(type.item, item));
   if (type.kind === "decimal") return (value as { toFixed(): string }).toFixed();
@@ -35,6 +40,27 @@ export function dataOf(fields: readonly Field[], values: Values): Row {
 
 export function toPrisma(field: Field, value: Value): unknown {
   if (field.storedText && value !== null) return field.storedText.write(value);
+  if (field.type.kind === "list" && Array.isArray(value))
+    return value.map((item: Value) => (isJson(item) ? item.json : item));
   if (field.type.kind !== "json") return value;
-  return value !== null && typeof value === "object" && "json" in value ? (value.json ?? JsonNull) : DbNull;
+  return isJson(value) ? (value.json ?? JsonNull) : DbNull;
+}
+
+/** A value as Prisma's client would give it to the host application. */
+export function toPlain(type: ColumnType, value: Value): unknown {
+  if (isJson(value)) return value.json;
+  if (type.kind === "list" && Array.isArray(value)) return value.map((item: Value) => toPlain(type.item, item));
+  return type.kind === "decimal" && typeof value === "string" && !Number.isNaN(Number(value))
+    ? new Decimal(value)
+    : value;
+}
+
+/** Those of `fields` that `values` holds, as Prisma's client would give them. */
+export function plainOf(fields: readonly Field[], values: Values): Row {
+  const row: Row = {};
+  for (const { name, type } of fields) {
+    const value = valueAt(values, name);
+    if (value !== undefined) row[name] = toPlain(type, value);
+  }
+  return row;
 }

@@ -43,6 +43,16 @@ export function failureOf(error: unknown, dialect: Classifier): Failure | undefi
   return own && { kind: own, message };
 }
 
+/** Whether the database answered, and Prisma's client could not make sense of a value in the answer. */
+export function isUnreadable(error: unknown): boolean {
+  if (!(error instanceof Error)) return false;
+  const cause = read(read(read(error, "meta"), "driverAdapterError"), "cause");
+  if (cause !== undefined) return read(cause, "kind") === "UnsupportedNativeDataType";
+  const unparsed =
+    /Invalid time value|DecimalError|Cannot convert .* to a BigInt|\bJSON (input|at position)|is not valid JSON/;
+  return read(error, "code") === "P2023" || unparsed.test(error.message);
+}
+
 function read(value: unknown, name: string): unknown {
   return typeof value === "object" && value !== null ? (value as Record<string, unknown>)[name] : undefined;
 }

@@ -1,7 +1,8 @@
+import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Actor, assertMay } from "../access/actor.js";
-import { type RowChange, isWritten } from "../graph/change.js";
-import type { AggregateNode } from "../schema/model.js";
+import { type RowChange, actionOf, isWritten } from "../graph/change.js";
+
 import type { Values } from "../values/value.js";
 import type { Client } from "./client.js";
 import type { Connection, RootConnection } from "./connection.js";
@@ -9,7 +10,7 @@ import { failureOf } from "./failure.js";
 import { Reader } from "./reading/reader.js";
 import { Repository } from "./repository.js";
 import { applyChanges } from "./writing/apply.js";
-import { lockAggregate } from "./writing/lock.js";
+import { type Lockable, lockAggregate } from "./writing/lock.js";
 import { Refusal, UnavailableError } from "./writing/refusal.js";
 
 /** A save is tried again until either of these runs out. */
@@ -27,6 +28,7 @@ export class UnitOfWork {
   private constructor(
     private readonly connection: Connection,
     private readonly actor: Actor,
+    private readonly joined: boolean,
   ) {
     this.repository = new Repository(connection);
   }
@@ -41,15 +43,16 @@ export class UnitOfWork {
     work: (unit: UnitOfWork) => Promise<Result>,
   ): Promise<Result> {
     const { dialect } = root;
+    const { locking } = dialect;
     // Each statement must see what the holder of a lock has just committed.
-    const options = { ...transactionOptions, isolationLevel: dialect.locking && "ReadCommitted" };
+    const options = { ...transactionOptions, isolationLevel: locking && "ReadCommitted" };
     const deadline = Date.now() + patience;
     for (let attempt = 1; ; attempt++) {
       let committing = false;
       try {
         return await root.client.$transaction(async (client) => {
-          if (dialect.locking?.prelude) await client.$executeRawUnsafe(dialect.locking.prelude);
-          const result = await work(new UnitOfWork({ ...root, client }, actor));
+          if (locking && !(locking.lasting && root.borrowed)) await client.$executeRawUnsafe(locking.prelude);
+          const result = await work(new UnitOfWork({ ...root, client, onUnreadable: undefined }, actor, false));
           committing = true;
           return result;
         }, options);
@@ -68,21 +71,43 @@ export class UnitOfWork {
     }
   }
 
-  /** The transaction, for Regraft's own records when they live in the same database. */
+  /** Works under a savepoint in the caller's transaction. Committing, and trying again, are then the caller's to do. */
+  static async join<Result>(
+    connection: Connection,
+    actor: Actor,
+    work: (unit: UnitOfWork) => Promise<Result>,
+  ): Promise<Result> {
+    const { client, dialect } = connection;
+    const savepoint = `SAVEPOINT regraft_${randomBytes(6).toString("hex")}`;
+    await client.$executeRawUnsafe(savepoint);
+    try {
+      const result = await work(new UnitOfWork(connection, actor, true));
+      await client.$executeRawUnsafe(`RELEASE ${savepoint}`);
+      return result;
+    } catch (error) {
+      const failure = failureOf(error, dialect);
+      const fatal = failure?.kind === "contention" || failure?.kind === "connection";
+      await client.$executeRawUnsafe(`ROLLBACK TO ${savepoint}`).catch((second: unknown) => {
+        // A deadlock takes the whole transaction with it, savepoint and all.
+        if (!fatal) throw second;
+      });
+      throw failure && !fatal ? new Refusal(failure.kind, undefined, failure.message) : error;
+    }
+  }
+
+  /** The transaction, for hooks, and for Regraft's own records when they live in the same database. */
   get client(): Client {
     return this.connection.client;
   }
 
   /** Keeps everyone else off an aggregate until the commit. Call it before reloading. */
-  lock(node: AggregateNode, key: Values): Promise<void> {
-    return lockAggregate(this.connection, node, key);
+  lock(node: Lockable, key: Values): Promise<void> {
+    return lockAggregate(this.connection, node, key, this.joined);
   }
 
   /** Accepts changes, if the user may make every one of them. */
   add(changes: readonly RowChange[]): void {
-    for (const { kind, node } of changes.filter(isWritten)) {
-      assertMay(this.actor, kind === "insert" ? "create" : kind === "delete" ? "delete" : "update", node.model);
-    }
+    for (const change of changes.filter(isWritten)) assertMay(this.actor, actionOf(change), change.node.model);
     this.changes.push(changes);
   }
 

@@ -1,7 +1,7 @@
-import type { AggregateNode, Field, Relation } from "../schema/model.js";
-import type { Values } from "../values/value.js";
+import type { AggregateNode, Field, Model, Relation } from "../schema/model.js";
+import { type Value, type Values, valueAt } from "../values/value.js";
 import type { Where } from "./client.js";
-import { dataOf } from "./convert.js";
+import { toPrisma } from "./convert.js";
 
 /** The rows from which these relations, in turn, lead to the record with this key. */
 export interface Related {
@@ -27,17 +27,49 @@ const alternativeLimit = 200;
 /** Filters that together match the rows holding any of these values, each small enough for one query. */
 export function whereAnyOf(fields: readonly Field[], rows: readonly Values[]): Where[] {
   const [only] = fields;
-  if (only && fields.length === 1 && only.type.kind !== "boolean" && only.type.kind !== "json") {
-    return chunks(rows, parameterLimit).map((chunk) => ({
-      [only.name]: { in: chunk.map((row) => dataOf(fields, row)[only.name]) },
-    }));
+  if (only && fields.length === 1 && isListable(only)) {
+    const values = rows.flatMap((row) => formsOf(only, valueAt(row, only.name) ?? null));
+    return chunks(values, parameterLimit).map((chunk) => ({ [only.name]: { in: chunk } }));
   }
-  const size = Math.min(alternativeLimit, Math.floor(parameterLimit / fields.length));
-  return chunks(rows, size).map((chunk) => ({ OR: chunk.map((row) => whereEqual(fields, row)) }));
+  return chunks(rows, rowsPerQuery(fields)).map((chunk) => ({ OR: chunk.map((row) => whereEqual(fields, row)) }));
+}
+
+/** How many rows one query can name by these fields. */
+export function rowsPerQuery(fields: readonly Field[]): number {
+  // A date may take a parameter for each of its spellings.
+  const each = fields.reduce((sum, { type }) => sum + (type.kind === "date" || type.kind === "datetime" ? 12 : 1), 0);
+  return Math.min(fields.length > 1 ? alternativeLimit : Infinity, Math.floor(parameterLimit / each));
+}
+
+function isListable({ type }: Field): boolean {
+  return !["boolean", "json", "list"].includes(type.kind) && !(type.kind === "datetime" && type.finer);
+}
+
+function formsOf(field: Field, value: Value): unknown[] {
+  return (value === null ? undefined : field.storedText?.spellings?.(value)) ?? [toPrisma(field, value)];
+}
+
+/** Prisma cuts microseconds off, so a moment that it has read stands for all of its millisecond. */
+export function nextMillisecond({ type }: Field, value: Value): Date | undefined {
+  return type.kind === "datetime" && type.finer && value instanceof Date ? new Date(value.getTime() + 1) : undefined;
 }
 
 export function whereEqual(fields: readonly Field[], values: Values): Where {
-  return Object.fromEntries(Object.entries(dataOf(fields, values)).map(([name, value]) => [name, { equals: value }]));
+  const where: Where = {};
+  for (const field of fields) {
+    const value = valueAt(values, field.name);
+    if (value === undefined) continue;
+    const [forms, end] = [formsOf(field, value), nextMillisecond(field, value)];
+    where[field.name] = end ? { gte: value, lt: end } : forms.length > 1 ? { in: forms } : { equals: forms[0] };
+  }
+  return where;
+}
+
+/** Leaves out the rows that are marked as deleted. */
+export function whereLive({ softDelete: field }: Model): Where {
+  if (!field) return {};
+  const marks = [...(field.optional ? [null] : []), ...(field.type.kind === "boolean" ? [false] : [])];
+  return { OR: marks.map((mark) => ({ [field.name]: toPrisma(field, mark) })) };
 }
 
 export function whereRelated({ via, fields, values }: Related): Where {
@@ -54,7 +86,7 @@ export function whereThrough(relation: Relation, inner: Where): Where {
   );
 }
 
-function chunks<Item>(items: readonly Item[], size: number): Item[][] {
+export function chunks<Item>(items: readonly Item[], size: number): Item[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
     items.slice(index * size, (index + 1) * size),
   );

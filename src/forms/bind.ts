@@ -1,7 +1,8 @@
-import { type Draft, draftOf, isTickBox, newDraft, rowsOf, walk } from "../graph/draft.js";
+import { type Draft, draftOf, isTickBox, isTickList, isUpload, newDraft, rowsOf, walk } from "../graph/draft.js";
 import type { Digest } from "../graph/snapshot.js";
 import type { Submission } from "../graph/submission.js";
-import type { AggregateNode } from "../schema/model.js";
+import type { AggregateNode, Input } from "../schema/model.js";
+import { addTo } from "../values/add-to.js";
 import { type Focus, performAction } from "./actions.js";
 import { own, segmentsOf } from "./control-names.js";
 import { DraftTree, type Place } from "./draft-tree.js";
@@ -25,13 +26,15 @@ interface Binding {
   readonly searches: Map<Draft, Map<string, string>>;
   /** The link lists that the post has started afresh. */
   readonly posted: Set<string[]>;
+  /** Likewise the lists of tick boxes, by row. */
+  readonly ticked: Map<Draft, Input[]>;
 }
 
 /** Lays a post over base. The schema decides what each name means; a name that means nothing is ignored. */
 export function bindForm(node: AggregateNode, envelope: Envelope, pairs: URLSearchParams, digest: Digest): BoundForm {
   const mine = envelope.base ? draftOf(node, envelope.base) : newDraft(node, "");
   const tree = new DraftTree({ node, draft: mine });
-  const binding: Binding = { ranks: new Map(), moves: [], searches: new Map(), posted: new Set() };
+  const binding: Binding = { ranks: new Map(), moves: [], searches: new Map(), posted: new Set(), ticked: new Map() };
   const withPlace = (name: string, use: (place: Place, name: string) => void): void => {
     const segments = segmentsOf(name);
     const place = segments.length % 2 === 1 ? tree.find(segments.slice(0, -1)) : undefined;
@@ -78,16 +81,20 @@ export function bindRemoval(
 function bindControl(place: Place, name: string, text: string, binding: Binding): void {
   const { node, draft } = place;
   const keys = draft.links.get(name);
+  const input = editable(node, name);
   if (keys) {
     if (!binding.posted.has(keys)) keys.length = 0;
     binding.posted.add(keys);
     if (text !== "") keys.push(text);
   } else if (name === node.position?.name) {
     if (text.trim() !== "" && Number.isFinite(Number(text))) binding.ranks.set(draft, Number(text));
-  } else if (node.inputs.some((input) => input.name === name)) {
-    draft.texts.set(name, text);
+  } else if (input) {
+    bindInput(draft, input, text, binding);
+  } else if (name.startsWith(own.clearPrefix)) {
+    const upload = editable(node, name.slice(own.clearPrefix.length));
+    if (upload && isUpload(upload) && isOn(text)) draft.texts.set(upload.name, "");
   } else if (name === own.remove && node.parent) {
-    draft.removed = text !== "" && text !== "off" && text !== "false";
+    draft.removed = isOn(text);
   } else if (name === own.move && text !== "") {
     binding.moves.push([place, text]);
   } else if (name.startsWith(own.findPrefix) && text.trim() !== "") {
@@ -96,10 +103,27 @@ function bindControl(place: Place, name: string, text: string, binding: Binding)
   }
 }
 
+function bindInput(draft: Draft, input: Input, text: string, { ticked }: Binding): void {
+  if (isUpload(input) && text === "") return;
+  const more = isTickList(input) && ticked.get(draft)?.includes(input);
+  if (isTickList(input) && !more) addTo(ticked, draft, input);
+  draft.texts.set(input.name, more ? `${draft.texts.get(input.name)}\n${text}` : text);
+}
+
+function editable(node: AggregateNode, name: string): Input | undefined {
+  return node.inputs.find((input) => input.name === name && !input.readOnly);
+}
+
+function isOn(text: string): boolean {
+  return text !== "" && text !== "off" && text !== "false";
+}
+
 /** The form had this control, and the browser posted nothing for it. */
 function bindEmpty({ node, draft }: Place, name: string): void {
+  const input = editable(node, name);
   if (draft.links.has(name)) draft.links.set(name, []);
-  else if (node.inputs.some((input) => input.name === name && isTickBox(input))) draft.texts.set(name, "false");
+  else if (input && isTickBox(input)) draft.texts.set(name, "false");
+  else if (input && isTickList(input)) draft.texts.set(name, "");
 }
 
 /** A form numbers the rows of an ordered collection from 1. A stored row without a number stays; a new one goes last. */

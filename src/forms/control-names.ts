@@ -11,6 +11,8 @@ export const own = {
   remove: "_delete",
   move: "_move",
   findPrefix: "_find:",
+  /** Removes a file. A file control that is left empty means "as it is". */
+  clearPrefix: "_clear:",
 } as const;
 
 /** `prefix` names a row, and is empty for the root. */

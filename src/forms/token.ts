@@ -18,7 +18,7 @@ function contentOf(node: AggregateNode, draft: Draft): unknown[] {
     draft.removed,
     node.inputs.map((input) => {
       const text = draft.texts.get(input.name) ?? "";
-      return isChanged(draft, input) && asPosted(input.fields[0].codec, text);
+      return isChanged(draft, input) && asPosted(input.codec, text);
     }),
     node.links.map((link) => [...new Set(draft.links.get(link.name))].sort()),
     node.children.map((child) =>

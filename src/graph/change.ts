@@ -4,6 +4,7 @@ import { addTo } from "../values/add-to.js";
 import type { Problem } from "../values/problem.js";
 import { type Value, type Values, valueAt } from "../values/value.js";
 import type { Draft } from "./draft.js";
+import type { Entity } from "./entity.js";
 import { type LinkChange, type MergedRow, isMoved, survivorsOf } from "./merged-row.js";
 
 /** A foreign key that takes its value from another row of the same save, which may not exist yet. */
@@ -18,6 +19,12 @@ export interface RowChange {
   readonly node: AggregateNode;
   /** The row that owns it afterwards. */
   readonly parent?: RowChange;
+  /** The row that owned it before, if it has moved. */
+  readonly formerParent?: RowChange;
+  /** The row and all that it owned, as stored. */
+  readonly entity?: Entity;
+  /** An update that marks the row as deleted, and leaves all that it owns as it is. */
+  readonly soft: boolean;
   /** Its place in the form, if it has one. */
   readonly draft?: Draft;
   readonly unseen: boolean;
@@ -32,12 +39,29 @@ export interface RowChange {
 
 interface OpenChange extends RowChange {
   kind: RowChange["kind"];
+  formerParent?: RowChange;
   readonly set: Record<string, Value>;
   readonly joins: Join[];
 }
 
 export function isWritten(change: RowChange): boolean {
   return change.kind !== "keep" || change.links.length > 0;
+}
+
+/** Whether the row is gone afterwards, as far as any page can tell. */
+export function isRemoval({ kind, soft }: RowChange): boolean {
+  return kind === "delete" || soft;
+}
+
+export function actionOf(change: RowChange): "create" | "update" | "delete" {
+  return change.kind === "insert" ? "create" : isRemoval(change) ? "delete" : "update";
+}
+
+/** Adds to what a row's change writes, before it is planned. */
+export function amend(change: RowChange, values: Values): void {
+  if (change.kind === "delete" || Object.keys(values).length === 0) return;
+  Object.assign(change.set, values);
+  if (change.kind === "keep") (change as OpenChange).kind = "update";
 }
 
 export function groupByModel(changes: readonly RowChange[]): Map<Model, RowChange[]> {
@@ -47,31 +71,47 @@ export function groupByModel(changes: readonly RowChange[]): Map<Model, RowChang
 }
 
 /** `rows` come parents first, and so do the changes. */
-export function changesOf(rows: readonly MergedRow[]): RowChange[] {
+export function changesOf(rows: readonly MergedRow[], now: Date): RowChange[] {
   const changes = new Map<MergedRow, OpenChange>();
   for (const row of rows) {
     if (row.removed && !row.theirs) continue;
     const { node, draft, unseen, removed } = row;
+    const parent = row.parent && changes.get(row.parent);
+    if (row.parent?.removed && (!parent || parent.soft)) continue;
+    // A row cannot outlast a parent that is really deleted.
+    const soft = removed && !!node.model.softDelete && parent?.kind !== "delete";
     changes.set(row, {
-      kind: removed ? "delete" : row.theirs ? "keep" : "insert",
+      kind: soft ? "update" : removed ? "delete" : row.theirs ? "keep" : "insert",
       node,
-      parent: row.parent && changes.get(row.parent),
+      parent,
+      entity: row.theirs?.entity,
+      soft,
       draft,
       unseen,
       before: row.theirs?.entity.values ?? {},
-      set: removed ? {} : { ...row.set },
+      set: { ...(!removed && row.set), ...markOf(row, soft, now) },
       joins: [],
       links: removed ? [] : row.links,
       unreadable: removed ? new Map() : row.unreadable,
     });
   }
-  for (const [row, change] of changes) if (!row.removed) joinChildren(row, change, changes);
+  for (const [row, change] of changes) {
+    if (!row.removed) joinChildren(row, change, changes);
+    if (row.theirs?.parent && isMoved(row)) change.formerParent = changes.get(row.theirs.parent);
+  }
   for (const change of changes.values()) {
     const touched = Object.keys(change.set).length + change.joins.length + change.unreadable.size > 0;
     if (change.kind === "keep" && touched) change.kind = "update";
   }
   raiseVersions(changes);
   return [...changes.values()];
+}
+
+/** What goes into the field that marks a row as deleted. */
+function markOf({ node, theirs }: MergedRow, soft: boolean, now: Date): Values {
+  const field = node.model.softDelete;
+  if (field && soft) return { [field.name]: field.type.kind === "boolean" ? true : now };
+  return field && !theirs ? { [field.name]: field.type.kind === "boolean" ? false : null } : {};
 }
 
 function joinChildren(row: MergedRow, change: OpenChange, changes: ReadonlyMap<MergedRow, OpenChange>): void {

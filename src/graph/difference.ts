@@ -2,7 +2,7 @@ import type { AggregateNode, Link } from "../schema/model.js";
 import type { Snapshot } from "./snapshot.js";
 
 export type Alteration =
-  | { readonly kind: "added" | "removed" | "moved" | "file" }
+  | { readonly kind: "added" | "removed" | "moved" | "hidden" }
   | { readonly kind: "field"; readonly name: string; readonly from: string; readonly to: string }
   | { readonly kind: "links"; readonly link: Link; readonly added: string[]; readonly removed: string[] };
 
@@ -16,7 +16,7 @@ export function alterationsOf(node: AggregateNode, base: Snapshot, theirs: Snaps
     const from = base.texts.get(name);
     if (from !== undefined && from !== to) found.push({ kind: "field", name, from, to });
   }
-  if (base.digest !== theirs.digest) found.push({ kind: "file" });
+  if (base.digest !== theirs.digest) found.push({ kind: "hidden" });
   for (const link of node.links) {
     const [before, now] = [base.links.get(link.name) ?? [], theirs.links.get(link.name) ?? []];
     // Past the end of what the form showed, an old link looks the same as a new one.

@@ -12,6 +12,8 @@ export interface Draft {
   readonly children: Map<string, Draft[]>;
   readonly links: Map<string, string[]>;
   removed: boolean;
+  /** A program asked for this row, so it is not taken for a blank one that a form left over. */
+  readonly deliberate?: boolean;
 }
 
 /** The draft in which nothing has been changed yet. */
@@ -45,9 +47,19 @@ export function isTickBox(input: Input): boolean {
   return input.fields[0].type.kind === "boolean" && !input.optional && !input.reference;
 }
 
+/** A list of enum members has a tick box for each. */
+export function isTickList({ fields: [{ type }] }: Input): boolean {
+  return type.kind === "list" && type.item.kind === "enum";
+}
+
+export function isUpload(input: Input): boolean {
+  return input.fields[0].widget === "file";
+}
+
 function startingText(input: Input): string {
-  if (!isTickBox(input)) return "";
   const fallback = input.fields[0].default;
+  if (isTickList(input) && fallback?.kind === "literal") return input.codec.show(fallback.value);
+  if (!isTickBox(input)) return "";
   return String(fallback?.kind === "literal" && fallback.value === true);
 }
 
@@ -62,7 +74,7 @@ export function isChanged(draft: Draft, input: Input): boolean {
 
 /** The inputs that a user fills in. The position is set by moving rows. */
 export function typedInputs(node: AggregateNode): Input[] {
-  return node.inputs.filter((input) => input.fields[0] !== node.position);
+  return node.inputs.filter((input) => !input.readOnly && input.fields[0] !== node.position);
 }
 
 /** A new row that nobody typed in. */
@@ -73,6 +85,7 @@ export function isBlank(node: AggregateNode, draft: Draft): boolean {
   };
   return (
     !draft.base &&
+    !draft.deliberate &&
     typedInputs(node).every(untouched) &&
     [...draft.links.values()].every((keys) => keys.length === 0) &&
     node.children.every((child) => rowsOf(draft, child).every((row) => isBlank(child, row)))

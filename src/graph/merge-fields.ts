@@ -4,7 +4,7 @@ import { valuesOfKey } from "../schema/row-key.js";
 import { type Values, valueAt } from "../values/value.js";
 import type { Conflicts } from "./conflict.js";
 import { without } from "./difference.js";
-import { type Draft, isChanged, typedInputs } from "./draft.js";
+import { type Draft, isChanged, isTickList, isUpload, typedInputs } from "./draft.js";
 import type { MergedRow } from "./merged-row.js";
 import type { Snapshot } from "./snapshot.js";
 
@@ -34,12 +34,15 @@ export function fillFields(row: MergedRow, draft: Draft): void {
   const { base } = draft;
   if (base) {
     const key = valuesOfKey(node.model.key, base.key) ?? {};
-    for (const field of node.fixed) if (node.model.key.includes(field)) row.set[field.name] = key[field.name] ?? null;
+    for (const field of [...node.fixed, ...node.hidden])
+      if (node.model.key.includes(field)) row.set[field.name] = key[field.name] ?? null;
   }
-  for (const input of typedInputs(node)) {
+  for (const input of [...typedInputs(node), ...node.inputs.filter(({ readOnly }) => readOnly && base)]) {
     const text = draft.texts.get(input.name) ?? "";
     row.edited ||= isChanged(draft, input);
-    if (!base && isBlankText(input, text)) continue;
+    if (!base && isBlankText(input, text) && (draft.deliberate || !isTickList(input))) continue;
+    // The file went with its row.
+    if (isUpload(input) && !isChanged(draft, input)) continue;
     const wasEmpty = text === "" && base?.empty.includes(input.name);
     const result: ParsedInput = wasEmpty
       ? { kind: "values", values: { [input.name]: "" } }

@@ -41,6 +41,7 @@ export function merge(
   theirs: Entity | undefined,
   answers: Answers,
   digest: Digest,
+  now: Date,
 ): Merged {
   const merging: Merging = {
     base: new Map(),
@@ -67,7 +68,7 @@ export function merge(
   if (strict.length > 0 && (mine.removed || rows.some((row) => row.edited || row.draft?.removed))) {
     const side = conflicts.raise(node, mine, { kind: "stale", differences: strict }, fingerprint(strict));
     if (side === "theirs" && mine.base) {
-      const untouched = merge(node, draftOf(node, mine.base), theirs, new Map(), digest);
+      const untouched = merge(node, draftOf(node, mine.base), theirs, new Map(), digest, now);
       return { ...untouched, conflicts: conflicts.found.filter(({ kind }) => kind === "stale") };
     }
   }
@@ -75,7 +76,7 @@ export function merge(
   const disputes = conflicts.found.filter(
     ({ kind, draft }) => kind === "gone" || kind === "kept" || kind === "stale" || !rowOf.get(draft)?.removed,
   );
-  return { changes: changesOf(rows), conflicts: disputes, kept: keptOf(rows, gone, merging) };
+  return { changes: changesOf(rows, now), conflicts: disputes, kept: keptOf(rows, gone, merging) };
 }
 
 function mergeRow(node: AggregateNode, draft: Draft, parent: MergedRow | undefined, merging: Merging): MergedRow {

@@ -6,11 +6,11 @@ import type { Entity } from "./entity.js";
 /** A row as a form shows it: text, and not values. The snapshot that a form was opened on is its base. */
 export interface Snapshot {
   readonly key: string;
-  /** By the name of each input and fixed field. A file's text is `#` and its size in bytes. */
+  /** By the name of each input and fixed field. */
   readonly texts: ReadonlyMap<string, string>;
   /** The inputs that hold `""`, which a form shows just as it shows NULL. */
   readonly empty: readonly string[];
-  /** Stands for the files of the row; empty when it has none. */
+  /** Stands for the hidden fields of the row; empty when none of them has a value. */
   readonly digest: string;
   readonly children: ReadonlyMap<string, readonly Snapshot[]>;
   readonly links: ReadonlyMap<string, readonly string[]>;
@@ -22,13 +22,11 @@ export type Digest = (...parts: readonly (string | Uint8Array)[]) => string;
 
 export function snapshotOf(node: AggregateNode, entity: Entity, digest: Digest): Snapshot {
   const texts = new Map(node.inputs.map((input) => [input.name, textOf(input, entity.values)]));
-  const files: (string | Uint8Array)[] = [];
-  for (const field of node.fixed) {
-    const value = valueAt(entity.values, field.name) ?? null;
-    const isFile = value instanceof Uint8Array && !node.model.key.includes(field);
-    if (isFile) files.push(field.name, value);
-    texts.set(field.name, isFile ? `#${value.length}` : field.codec.show(value));
-  }
+  for (const field of node.fixed) texts.set(field.name, field.typed.show(valueAt(entity.values, field.name) ?? null));
+  const hidden = node.hidden.flatMap(({ name, codec }) => {
+    const value = valueAt(entity.values, name) ?? null;
+    return value === null ? [] : [name, value instanceof Uint8Array ? value : codec.show(value)];
+  });
   const children = node.children.map((child) => {
     const rows = entity.children.get(child.relation.name) ?? [];
     return [child.relation.name, rows.map((row) => snapshotOf(child, row, digest))] as const;
@@ -39,7 +37,7 @@ export function snapshotOf(node: AggregateNode, entity: Entity, digest: Digest):
     key,
     texts,
     empty,
-    digest: files.length > 0 ? digest(...files) : "",
+    digest: hidden.length > 0 ? digest(...hidden) : "",
     children: new Map(children),
     links,
     partial,

@@ -1,19 +1,26 @@
 import { randomBytes } from "node:crypto";
 import { ForbiddenError } from "../access/actor.js";
+import { hazardNotices } from "../view-models/drift.js";
 import { errorPage } from "../view-models/error-page.js";
+import { bodyLimit } from "./body.js";
 import type { Exchange } from "./exchange.js";
 import { HttpError } from "./http-error.js";
 import type { Site } from "./site.js";
 
-export const bodyLimit = "16 MB";
-
 /** The browser gets a page in plain words. The cause goes to the log, under a code that the page shows. */
-export function showError(exchange: Exchange, error: unknown): void {
+export async function showError(exchange: Exchange, error: unknown): Promise<void> {
   const { site, response, context } = exchange;
   const page = pageFor(site, error);
   const id = page === 500 || page === 503 ? report(exchange, error) : "";
   if (response.headersSent) return;
-  exchange.render("error", errorPage(context, page, { id, limit: bodyLimit }), page === "forgery" ? 403 : page);
+  if (page === 500) await site.drift.refresh();
+  const section = page === 500 ? exchange.modelName : undefined;
+  const notices = page === 403 && exchange.user ? hazardNotices(context.t, site.hazard) : [];
+  exchange.render(
+    "error",
+    { ...errorPage(context, page, { id, limit: bodyLimit }), section, notices },
+    page === "forgery" ? 403 : page,
+  );
 }
 
 /** Logs an error, and returns the code to find it by. */
@@ -23,7 +30,7 @@ export function report({ site, request }: Exchange, error: unknown): string {
   return id;
 }
 
-export function pageFor(site: Site, error: unknown): HttpError["page"] | 413 | 500 {
+export function pageFor(site: Site, error: unknown): HttpError["page"] | 500 {
   if (error instanceof HttpError) return error.page;
   if (error instanceof ForbiddenError) return 403;
   if (site.isUnavailable(error)) return 503;

@@ -1,14 +1,18 @@
 import type { Request, Response } from "express";
 import { type Actor, allRights, may, viewRights } from "../access/actor.js";
+import type { Drift } from "../data/introspection/drift.js";
+import { nodesOf } from "../schema/model.js";
+import { pickersOf } from "../schema/pickers.js";
 import type { User } from "../store/users.js";
 import type { Context, Notice, Page } from "../view-models/context.js";
+import { driftNotices } from "../view-models/drift.js";
 import { Paths } from "../view-models/paths.js";
 import { shellOf } from "../view-models/shell.js";
 import { language, translate } from "../view-models/text/translate.js";
 import { HttpError } from "./http-error.js";
-import { saveSession } from "./session.js";
+import { ownRequestOf } from "./own-request.js";
+import { keptIn, saveSession } from "./session.js";
 import type { Site } from "./site.js";
-import type { Templates } from "./templates.js";
 
 /** One request and its answer, with what controllers need of both. */
 export class Exchange {
@@ -17,20 +21,25 @@ export class Exchange {
   user?: User;
   /** Set for a post whose CSRF token is missing or is not this session's. */
   badToken = false;
-  private parsed?: URLSearchParams;
+  /** The controls of a post. */
+  pairs = new URLSearchParams();
+  /** The model that the address names. Kept here, because Express forgets its parameters on the way to an error handler. */
+  modelName?: string;
+  readonly request: Request;
 
   constructor(
     readonly site: Site,
-    private readonly templates: Templates,
-    readonly request: Request,
+    original: Request,
     readonly response: Response,
   ) {
+    const request = (this.request = ownRequestOf(original));
     const { url } = request;
     this.query = new URLSearchParams(url.includes("?") ? url.slice(url.indexOf("?")) : "");
     this.context = {
       t: translate,
       paths: new Paths(request.baseUrl),
       may: (action, model) => may(this.actor, action, model),
+      mounted: site.mounted,
     };
   }
 
@@ -39,9 +48,20 @@ export class Exchange {
     return { id: this.user.id, name: this.user.username, rights: this.site.readOnly ? viewRights : allRights };
   }
 
-  /** The post as flat pairs. Express's own parser would drop controls past 1,000 and reshape the rest. */
-  get pairs(): URLSearchParams {
-    return (this.parsed ??= new URLSearchParams(typeof this.request.body === "string" ? this.request.body : ""));
+  /** Where the database has left the schema, for the models that this model's pages read. */
+  driftAround(name = this.modelName): Drift[] {
+    const root = this.site.schema.aggregates.get(name ?? "");
+    if (!root || this.site.drift.of().length === 0) return [];
+    const own = nodesOf(root).map(({ model }) => model);
+    const picked = nodesOf(root).flatMap((node) =>
+      pickersOf(node).flatMap(({ target, relation }) => [target, relation.target]),
+    );
+    // Of a table that is only referred to, just the key and the title are read.
+    const matters = ({ model, kind, column }: Drift): boolean =>
+      own.includes(model) ||
+      kind === "noTable" ||
+      [...model.key, ...model.title].some((field) => field.column === column);
+    return this.site.drift.of([...own, ...picked, ...root.model.relations.map(({ target }) => target)]).filter(matters);
   }
 
   param(name: string): string | undefined {
@@ -52,13 +72,15 @@ export class Exchange {
   render(view: string, page: Page, status = 200): void {
     const { site, user, request, context } = this;
     // Both are missing when the session could not be loaded. The form then keeps the token that it came with.
-    const session = request.session as Request["session"] | undefined;
-    const csrf = session && "csrfToken" in request ? request.csrfToken() : (this.pairs.get("_csrf") ?? "");
+    const session = keptIn(request);
+    const csrf =
+      session && typeof request.csrfToken === "function" ? request.csrfToken() : (this.pairs.get("_csrf") ?? "");
     const waiting = status === 200 ? (session?.notices ?? []) : [];
     if (waiting.length > 0) delete session?.notices;
-    const notices = [...waiting, ...(page.notices ?? [])];
+    const drift = user && page.section ? driftNotices(context.t, this.driftAround(page.section)) : [];
+    const notices = [...waiting, ...(page.notices ?? []), ...drift];
     const shell = user && shellOf(context, site.schema, site.name, user.username, site.readOnly);
-    const body = this.templates.render(view, { ...page, notices, csrf });
+    const body = site.templates.render(view, { ...page, notices, csrf });
     const frame = {
       language,
       title: page.title,
@@ -69,13 +91,13 @@ export class Exchange {
       csrf,
       body,
     };
-    this.response.status(status).type("html").send(this.templates.render("layout", frame));
+    this.response.status(status).type("html").send(site.templates.render("layout", frame));
   }
 
   /** The notices are shown on the next page. */
   async redirect(path: string, notices: readonly Notice[] = []): Promise<void> {
     if (notices.length > 0) {
-      this.request.session.notices = [...notices];
+      Object.assign(keptIn(this.request) ?? {}, { notices });
       // What they tell of has happened, even if it cannot be told.
       await saveSession(this.request).catch((error: unknown) =>
         this.site.log.error(error, "A message could not be stored"),

@@ -1,9 +1,10 @@
 import csurf from "csurf";
-import type { Request, RequestHandler } from "express";
+import type { NextFunction, Request, RequestHandler } from "express";
 import helmet from "helmet";
 import { own } from "../forms/control-names.js";
 import type { Exchange } from "./exchange.js";
 import { HttpError } from "./http-error.js";
+import { forwarded } from "./own-request.js";
 
 export const securityHeaders: RequestHandler = helmet({
   contentSecurityPolicy: {
@@ -12,7 +13,8 @@ export const securityHeaders: RequestHandler = helmet({
       defaultSrc: ["'none'"],
       scriptSrc: ["'self'"],
       styleSrc: ["'self'"],
-      imgSrc: ["'self'"],
+      // An upload that is not saved yet is previewed from the page itself.
+      imgSrc: ["'self'", "data:"],
       connectSrc: ["'self'"],
       formAction: ["'self'"],
       baseUri: ["'none'"],
@@ -39,22 +41,20 @@ function isSameOrigin(request: Request): boolean {
   const [site, origin] = [request.get("sec-fetch-site"), request.get("origin")];
   // Behind a proxy the Host header may not be the browser's, so the browser's own word comes first.
   if (site !== undefined) return site === "same-origin" || site === "none";
-  return origin === undefined || URL.parse(origin)?.host === request.get("host");
+  return (
+    origin === undefined || URL.parse(origin)?.host === (forwarded(request, "x-forwarded-host") ?? request.get("host"))
+  );
 }
 
 /**
  * Checks the CSRF token of every post, against a secret in the session. A bad one is only noted here, because a form
  * is then given back with its edits; `routes.ts` lets no such post reach a controller.
  */
-export function checkToken(exchangeOf: (request: Request) => Exchange): RequestHandler {
-  const check = csurf({
-    value: (request) => exchangeOf(request).pairs.get(own.csrf) ?? request.get("x-csrf-token") ?? "",
+export function checkToken(exchange: Exchange, next: NextFunction): void {
+  const check = csurf({ value: (request) => exchange.pairs.get(own.csrf) ?? request.get("x-csrf-token") ?? "" });
+  void check(exchange.request, exchange.response, (error?: unknown) => {
+    if ((error as { code?: string } | undefined)?.code !== "EBADCSRFTOKEN") return next(error);
+    exchange.badToken = true;
+    next();
   });
-  return (request, response, next) => {
-    void check(request, response, (error?: unknown) => {
-      if ((error as { code?: string } | undefined)?.code !== "EBADCSRFTOKEN") return next(error);
-      exchangeOf(request).badToken = true;
-      next();
-    });
-  };
 }

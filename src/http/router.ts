@@ -1,39 +1,49 @@
 import { fileURLToPath } from "node:url";
 import express, { type ErrorRequestHandler, type Request, type RequestHandler, Router } from "express";
 import { askToSignIn } from "../controllers/rescue.js";
-import { translate } from "../view-models/text/translate.js";
-import { bodyLimit, pageFor, report, showError } from "./errors.js";
+
+import { readPairs } from "./body.js";
+import { pageFor, report, showError } from "./errors.js";
 import { Exchange } from "./exchange.js";
 import { checkToken, sameOriginOnly, securityHeaders } from "./guards.js";
 import { HttpError } from "./http-error.js";
 import { type Route, controllerFor, routes } from "./routes.js";
-import { sessions } from "./session.js";
+import { keptIn, sessions } from "./session.js";
 import type { Site } from "./site.js";
-import { Templates } from "./templates.js";
 
 const assets = fileURLToPath(new URL("../../public", import.meta.url));
 
 export function createRouter(site: Site): Router {
-  const templates = new Templates(translate);
   const exchanges = new WeakMap<Request, Exchange>();
   const exchangeOf = (request: Request): Exchange => {
-    const exchange = exchanges.get(request) ?? new Exchange(site, templates, request, request.res!);
+    const exchange = exchanges.get(request) ?? new Exchange(site, request, request.res!);
     exchanges.set(request, exchange);
     return exchange;
   };
-
-  const identify: RequestHandler = async (request, _response, next) => {
-    const { userId } = request.session;
-    exchangeOf(request).user = (userId && (await site.store.users.byId(userId))) || undefined;
-    next();
-  };
-  const before = [sessions(site), checkToken(exchangeOf), identify];
-
+  const session = sessions(site);
+  const before: RequestHandler[] = [
+    async (request, response, next) => {
+      const exchange = exchangeOf(request);
+      exchange.modelName = exchange.param("model");
+      exchange.pairs = await readPairs(request, response);
+      await session(exchange.request, response, next);
+    },
+    (request, _response, next) => checkToken(exchangeOf(request), next),
+    async (request, _response, next) => {
+      const exchange = exchangeOf(request);
+      const userId = keptIn(exchange.request)?.userId;
+      exchange.user = (userId && (await site.store.users.byId(userId))) || undefined;
+      // A warning should go as soon as its cause has.
+      if (exchange.user && exchange.driftAround().length > 0) await site.drift.refresh();
+      next();
+    },
+  ];
   const rescue =
     ({ failed }: Route): ErrorRequestHandler =>
-    (error: unknown, request, response, next) => {
+    async (error: unknown, request, response, next) => {
       const page = pageFor(site, error);
       if (!failed || response.headersSent || (page !== 500 && page !== 503)) return next(error);
+      if (page === 500) await site.drift.refresh();
       failed(exchangeOf(request), page, report(exchangeOf(request), error));
     };
 
@@ -41,11 +51,7 @@ export function createRouter(site: Site): Router {
   router.use(securityHeaders);
   router.use("/-/assets", express.static(assets, { index: false, redirect: false, fallthrough: false }));
   router.get("/-/health", health(site));
-  router.use(
-    revalidated,
-    sameOriginOnly,
-    express.text({ type: "application/x-www-form-urlencoded", limit: bodyLimit }),
-  );
+  router.use(revalidated, sameOriginOnly);
   for (const route of routes) {
     const answer: RequestHandler = (request) => controllerFor(route, exchangeOf(request))(exchangeOf(request));
     router[route.method](route.path, ...before, answer, rescue(route));

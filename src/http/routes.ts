@@ -1,5 +1,6 @@
 import { choices } from "../controllers/choices.js";
 import { detail } from "../controllers/detail.js";
+import { download } from "../controllers/download.js";
 import { openForm, saveForm } from "../controllers/edit.js";
 import { home } from "../controllers/home.js";
 import { list } from "../controllers/list.js";
@@ -38,6 +39,7 @@ export const routes: readonly Route[] = [
   { method: "get", path: "/:model/-/new", controller: openForm },
   { method: "post", path: "/:model/-/new", ...form },
   { method: "get", path: "/:model/:key", controller: detail },
+  { method: "get", path: "/:model/:key/-/files/:field", controller: download },
   { method: "get", path: "/:model/:key/edit", controller: openForm },
   { method: "post", path: "/:model/:key/edit", ...form },
   { method: "get", path: "/:model/:key/delete", controller: confirmRemoval },

@@ -5,13 +5,17 @@ import type { Expiring } from "../store/expiring.js";
 import type { Notice } from "../view-models/context.js";
 import type { Site } from "./site.js";
 
-declare module "express-session" {
-  interface SessionData {
-    userId: string;
-    notices: Notice[];
-    /** When the stored record was last given more time. */
-    renewedAt: number;
-  }
+/** What Regraft keeps in a session. Not declared on express-session's own type, which a host application shares. */
+interface Kept {
+  userId?: string;
+  notices?: Notice[];
+  /** When the stored record was last given more time. */
+  renewedAt?: number;
+}
+
+/** Undefined when the session could not be loaded. */
+export function keptIn(request: Request): Kept | undefined {
+  return request.session as Kept | undefined;
 }
 
 /** A sign-in lapses after this long without a request. */
@@ -30,7 +34,7 @@ class RecordStore extends Store {
     this.records.get(id).then((record) => done(null, record ? (JSON.parse(record.data) as SessionData) : null), done);
   }
 
-  set(id: string, data: SessionData, done?: Done): void {
+  set(id: string, data: SessionData & Kept, done?: Done): void {
     const stored = data.renewedAt !== undefined;
     data.renewedAt = Date.now();
     const record = {
@@ -43,8 +47,8 @@ class RecordStore extends Store {
   }
 
   /** Called for every request, so it writes only now and then. */
-  override touch(id: string, data: SessionData, done?: Done): void {
-    if (Date.now() - data.renewedAt < renewal) done?.();
+  override touch(id: string, data: SessionData & Kept, done?: Done): void {
+    if (Date.now() - (data.renewedAt ?? 0) < renewal) done?.();
     else this.set(id, data, () => done?.());
   }
 
@@ -62,7 +66,14 @@ export function sessions({ store, signer }: Site): RequestHandler {
     resave: false,
     saveUninitialized: false,
     rolling: true,
-    cookie: { httpOnly: true, sameSite: "lax", secure: "auto", maxAge: lifetime },
+    // The rest of a host application has no need of this cookie.
+    cookie: ({ baseUrl, secure }: Request) => ({
+      path: /^[\w/~%@.-]+$/.test(baseUrl) ? baseUrl : "/",
+      httpOnly: true,
+      sameSite: "lax",
+      secure,
+      maxAge: lifetime,
+    }),
   });
 }
 
@@ -74,7 +85,7 @@ export function saveSession({ session }: Request): Promise<void> {
 /** A new session id, so that one planted before the sign-in is worth nothing after it. */
 export async function startSession(request: Request, userId: string): Promise<void> {
   await promisify(request.session.regenerate.bind(request.session))();
-  request.session.userId = userId;
+  Object.assign(request.session, { userId } satisfies Kept);
   // Creates csurf's secret now, or two tabs opened at once would each create their own.
   request.csrfToken();
   await saveSession(request);

@@ -1,9 +1,11 @@
 import type { Logger } from "pino";
+import type { DriftWatch } from "../data/drift-watch.js";
 import type { Repository } from "../data/repository.js";
 import type { Signer } from "../forms/signer.js";
 import type { Saver } from "../saving/saver.js";
 import type { Schema } from "../schema/model.js";
 import type { Store } from "../store/store.js";
+import type { Templates } from "./templates.js";
 
 /** Everything that serving requests depends on. The entrances wire it together. */
 export interface Site {
@@ -13,7 +15,13 @@ export interface Site {
   readonly saver: Saver;
   readonly signer: Signer;
   readonly store: Store;
+  readonly templates: Templates;
+  readonly drift: DriftWatch;
   readonly readOnly: boolean;
+  /** Why it is read-only, when nobody asked for that. */
+  readonly hazard?: string;
+  /** Whether it runs inside another application. */
+  readonly mounted: boolean;
   readonly log: Logger;
   /** Whether an error means that the database is busy or out of reach. */
   readonly isUnavailable: (error: unknown) => boolean;

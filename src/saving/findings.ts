@@ -1,8 +1,9 @@
 import type { Actor } from "../access/actor.js";
 import type { Repository } from "../data/repository.js";
 import type { RowChange } from "../graph/change.js";
+import { typedInputs } from "../graph/draft.js";
 import { type Tuple, isPending } from "../graph/tuples.js";
-import type { Field, Input } from "../schema/model.js";
+import type { Field, Input, Model } from "../schema/model.js";
 import type { Problem } from "../values/problem.js";
 import type { Value, Values } from "../values/value.js";
 import type { Fault } from "./outcome.js";
@@ -28,4 +29,20 @@ export class Found {
 export function knownValues(fields: readonly Field[], tuple: Tuple): Values | undefined {
   if (tuple.some((value) => value === null || isPending(value))) return undefined;
   return Object.fromEntries(fields.map((field, index) => [field.name, tuple[index] as Value]));
+}
+
+export function isSoftDeleted({ softDelete }: Model, row: Values): boolean {
+  return softDelete !== undefined && !!row[softDelete.name];
+}
+
+/** A fault on the input, link or collection that stands for a field or a relation; or else on the row itself. */
+export function faultAt(change: RowChange, name: string | undefined, problem: Problem): Fault {
+  const { node, draft, parent } = change;
+  // The form did not show this row.
+  if (!draft && parent) return faultAt(parent, node.relation?.name, problem);
+  const input =
+    typedInputs(node).find((each) => each.name === name || each.reference?.name === name) ??
+    typedInputs(node).find(({ fields }) => fields.some((field) => field.name === name));
+  const other = [...node.links, ...node.children.map(({ relation }) => relation)].find((each) => each.name === name);
+  return { problem, draft, subject: (input ?? other)?.name };
 }

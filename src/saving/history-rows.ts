@@ -12,7 +12,8 @@ export function historyRows(changes: readonly RowChange[], valuesOf: (change: Ro
     const whole = kind === "insert" || kind === "delete";
     const fields = model.fields.filter((field) => whole || writes(change, [field]));
     const isWithheld = (field: Field): boolean =>
-      !model.key.includes(field) && (field.secret || field.type.kind === "bytes" || field.type.kind === "list");
+      !model.key.includes(field) &&
+      (field.secret || (field.type.kind === "list" ? field.type.item : field.type).kind === "bytes");
     const recorded = fields.filter((field) => !isWithheld(field));
     return {
       action: whole ? kind : "update",

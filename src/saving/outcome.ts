@@ -5,6 +5,8 @@ import type { Difference } from "../graph/difference.js";
 import type { Draft } from "../graph/draft.js";
 import type { Problem } from "../values/problem.js";
 import type { Values } from "../values/value.js";
+import type { Hooks } from "./hooks.js";
+import type { ChangeTree } from "./plain-graphs.js";
 
 /** A problem, and where in the form it lies. */
 export interface Fault {
@@ -31,6 +33,8 @@ export interface Saved {
   readonly values: Values;
   readonly changes: readonly RowChange[];
   readonly kept: readonly Difference[];
+  readonly tree: ChangeTree;
+  readonly hooks: Hooks;
 }
 
 /** The save is over, and the form is no longer needed. */

@@ -1,11 +1,11 @@
-import type { RowChange } from "../graph/change.js";
+import { type RowChange, isRemoval } from "../graph/change.js";
 import { isChanged } from "../graph/draft.js";
 import { finalTuple, isPending, takes } from "../graph/tuples.js";
 import type { Field, Input, Link, Model } from "../schema/model.js";
 import { hasNull, keyOf, valuesOfKeys } from "../schema/row-key.js";
 import { addTo } from "../values/add-to.js";
 import { type Values, valueAt } from "../values/value.js";
-import { Found, type LookUp, knownValues } from "./findings.js";
+import { Found, type LookUp, isSoftDeleted, knownValues } from "./findings.js";
 
 /** Checks that every new reference and link names a row that exists, and that will still exist afterwards. */
 export async function checkReferences(lookUp: LookUp, changes: readonly RowChange[]): Promise<Found> {
@@ -62,9 +62,10 @@ async function survivingKeys(
   changes: readonly RowChange[],
 ): Promise<Set<string>> {
   const distinct = new Map(wanted.map((values) => [keyOf(by, values), values]));
-  const keys = new Set((await repository.find(actor, model, by, [...distinct.values()])).map((row) => keyOf(by, row)));
+  const rows = await repository.find(actor, model, by, [...distinct.values()]);
+  const keys = new Set(rows.filter((row) => !isSoftDeleted(model, row)).map((row) => keyOf(by, row)));
   for (const change of changes) {
-    if (change.kind === "delete" && change.node.model === model) keys.delete(keyOf(by, change.before));
+    if (isRemoval(change) && change.node.model === model) keys.delete(keyOf(by, change.before));
   }
   return keys;
 }

@@ -67,11 +67,18 @@ function valueToJudge(change: RowChange, input: Input, findings: Findings): unkn
 }
 
 function rulesOf(input: Input): PropertyDecorator[] {
-  const { type } = input.fields[0];
+  const { type, choices, codec } = input.fields[0];
   const validateIf = (_row: object, value: unknown): boolean => typeof value === "string";
   const rules = [NotEquals(null, { context: { code: "required" } }), finding("unique", input)];
   if (input.reference) return [...rules, finding("type", input), finding("exists", input)];
   if (type.kind === "enum") return [...rules, IsIn(type.members, { validateIf, context: { code: "notChoice" } })];
+  if (choices && type.kind !== "boolean") {
+    const offered = [...choices.keys()]
+      .flatMap((text) => codec.parse(text))
+      .flatMap((result) => (result.kind === "value" ? [result.value] : []));
+    const isValue = (_row: object, value: unknown): boolean => value !== null && value !== anyValue;
+    rules.push(IsIn(offered, { validateIf: isValue, context: { code: "notChoice" } }));
+  }
   if (type.kind === "text" && type.maxLength !== undefined) {
     rules.push(
       MaxLength(type.maxLength, { validateIf, context: { code: "tooLong", params: { count: type.maxLength } } }),

@@ -5,7 +5,7 @@ import type { Field, Model } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
 import { addTo } from "../values/add-to.js";
 import type { Values } from "../values/value.js";
-import { Found, type LookUp, knownValues } from "./findings.js";
+import { Found, type LookUp, isSoftDeleted, knownValues } from "./findings.js";
 
 /** Judges unique constraints on the final state: within the save, and against the rest of the table. */
 export async function checkUniqueness(lookUp: LookUp, changes: readonly RowChange[]): Promise<Found> {
@@ -24,9 +24,12 @@ export async function checkUniqueness(lookUp: LookUp, changes: readonly RowChang
       }
       for (const alike of bySpelling.values()) {
         if (alike.length < 2) continue;
-        for (const row of alike) if (takers.delete(row)) mark(found, row, fields, "repeated");
+        for (const row of alike)
+          if (takers.delete(row))
+            mark(found, row, fields, alike.some(({ soft }) => soft) ? "takenByDeleted" : "repeated");
       }
-      for (const row of await takenElsewhere(lookUp, model, fields, takers, rows)) mark(found, row, fields, "taken");
+      for (const [row, holder] of await takenElsewhere(lookUp, model, fields, takers, rows))
+        mark(found, row, fields, isSoftDeleted(model, holder) ? "takenByDeleted" : "taken");
     }
   }
   return found;
@@ -38,7 +41,7 @@ async function takenElsewhere(
   fields: readonly Field[],
   takers: ReadonlySet<RowChange>,
   rows: readonly RowChange[],
-): Promise<RowChange[]> {
+): Promise<(readonly [taker: RowChange, holder: Values])[]> {
   const spell = (values: Values): string =>
     JSON.stringify(fields.map((field) => field.codec.show(values[field.name] ?? null)));
   const wanted: Values[] = [];
@@ -55,15 +58,22 @@ async function takenElsewhere(
     (holder) => !freeing.has(keyOf(model.key, holder)),
   );
   // The database matched by its own collation, so a holder may be spelt otherwise.
-  return holders.flatMap((holder) => exactly.get(spell(holder)) ?? roughly.get(fold(spell(holder))) ?? []);
+  return holders.flatMap((holder) =>
+    (exactly.get(spell(holder)) ?? roughly.get(fold(spell(holder))) ?? []).map((row) => [row, holder] as const),
+  );
 }
 
-function mark(found: Found, row: RowChange, fields: readonly Field[], code: "repeated" | "taken"): void {
+function mark(
+  found: Found,
+  row: RowChange,
+  fields: readonly Field[],
+  code: "repeated" | "taken" | "takenByDeleted",
+): void {
   const inputs = typedInputs(row.node).filter((input) => input.fields.some((field) => fields.includes(field)));
   const changed = inputs.filter((input) => writes(row, input.fields));
   const params = { model: row.node.model.label, fields: inputs.map((input) => input.label).join(", ") };
   if (inputs.length === 0) found.add(row, undefined, { code: "duplicate", params });
   for (const input of changed.length > 0 ? changed : inputs) {
-    found.add(row, input, { code: inputs.length > 1 ? `${code}Together` : code, params });
+    found.add(row, input, { code: inputs.length > 1 && code !== "takenByDeleted" ? `${code}Together` : code, params });
   }
 }

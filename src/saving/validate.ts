@@ -1,9 +1,10 @@
-import type { RowChange } from "../graph/change.js";
+import { type RowChange, isRemoval } from "../graph/change.js";
 import { tupleAfter } from "../graph/tuples.js";
 import { isRequired } from "../schema/model.js";
 import type { LookUp } from "./findings.js";
 import type { Fault } from "./outcome.js";
 import { checkReferences } from "./references.js";
+import { checkRowCounts } from "./row-counts.js";
 import type { Rules } from "./rules.js";
 import { checkUniqueness } from "./uniqueness.js";
 
@@ -19,35 +20,41 @@ export async function validate(lookUp: LookUp, rules: Rules, changes: readonly R
         exists: exists.byRow.get(change),
         unique: unique.byRow.get(change),
       }),
-      ...unfilled(change),
+      ...lacking(change),
     ]),
     ...crowded(changes),
+    ...checkRowCounts(changes),
     ...exists.elsewhere,
     ...unique.elsewhere,
   ];
 }
 
-/** Required values that no input supplies: a one-to-one that the row must have, or a column that forms cannot edit. */
-function unfilled(change: RowChange): Fault[] {
-  const { node, draft } = change;
-  const missing = node.children.filter(
-    (child) => isRequired(child) && tupleAfter(change, child.relation.fields).includes(null),
-  );
-  const fixed =
-    change.kind === "insert"
-      ? node.fixed.filter(
-          (field) => !field.optional && !field.isUpdatedAt && tupleAfter(change, [field]).includes(null),
-        )
-      : [];
+/** The one-to-ones that a row must have. */
+function lacking(change: RowChange): Fault[] {
+  return change.node.children
+    .filter((child) => isRequired(child) && tupleAfter(change, child.relation.fields).includes(null))
+    .map(({ relation }) => ({ problem: { code: "required" }, draft: change.draft, subject: relation.name }));
+}
+
+/** Required values of a new row that neither the form nor a hook has supplied. */
+export function unfilled(change: RowChange): Fault[] {
+  const { node, draft, kind } = change;
+  if (kind !== "insert") return [];
   return [
-    ...missing.map(({ relation }): Fault => ({ problem: { code: "required" }, draft, subject: relation.name })),
-    ...fixed.map(({ label }): Fault => ({ problem: { code: "cannotFill", params: { field: label } }, draft })),
-  ];
+    ...node.fixed,
+    ...node.hidden,
+    ...node.inputs.filter(({ readOnly }) => readOnly).flatMap(({ fields }) => fields),
+  ]
+    .filter(
+      (field) =>
+        !field.optional && !field.isUpdatedAt && !field.generated && tupleAfter(change, [field]).includes(null),
+    )
+    .map(({ label }) => ({ problem: { code: "cannotFill", params: { field: label } }, draft }));
 }
 
 /** Two rows in the one place of a one-to-one. */
 function crowded(changes: readonly RowChange[]): Fault[] {
-  const singles = changes.filter(({ kind, node }) => kind !== "delete" && node.relation && !node.relation.isList);
+  const singles = changes.filter((change) => !isRemoval(change) && change.node.relation?.isList === false);
   const seen = new Map<RowChange | undefined, Set<string>>();
   return singles.flatMap(({ parent, node }): Fault[] => {
     const paths = seen.get(parent) ?? new Set();

@@ -1,6 +1,7 @@
-import type { CheckedOptions } from "./check-options.js";
 import { inputsOf } from "./inputs.js";
 import { type AggregateNode, type Model, type OwnedNode, type Relation, holdsKey } from "./model.js";
+import type { Audience } from "./options/apply.js";
+import { inOrder } from "./order.js";
 import type { Ownership } from "./ownership.js";
 import type { Unfinished } from "./relations.js";
 
@@ -19,37 +20,35 @@ interface Branch {
 }
 
 /** Builds a model's aggregate level by level, so that the limits cut the deepest guesses first. */
-export function aggregateOf(
-  root: Model,
-  ownership: Ownership,
-  options: ReadonlyMap<Model, CheckedOptions>,
-): AggregateNode {
+export function aggregateOf(root: Model, ownership: Ownership, audience: Audience): AggregateNode {
   const top = emptyNode(root, "");
   const branches: Branch[] = [{ node: top, trail: [], asked: [] }];
   let guesses = 0;
   for (const { node, trail, asked } of branches) {
     // A relation repeats along a path only where a dotted path spells that out.
     const fresh = (relation: Relation): boolean => !trail.includes(relation) && relation !== trail.at(-1)?.back;
-    let paths = asked.length > 0 ? asked : options.get(node.model)?.inline?.filter(([first]) => first && fresh(first));
+    let paths = asked.length > 0 ? asked : node.model.inline?.filter(([first]) => first && fresh(first));
     if (!paths) {
       const room = trail.length + 1 < guessedLevels ? guessedCollections - guesses : 0;
       paths = guessed(node.model, ownership, fresh, room).map((relation) => [relation]);
       guesses += paths.length;
     }
-    node.children = [...new Set(paths.flatMap((path) => path.slice(0, 1)))].map((relation) => {
+    const relations = [...new Set(paths.flatMap((path) => path.slice(0, 1)))];
+    const shown = relations.filter((relation) => audience === "programs" || !relation.hidden);
+    node.children = inOrder(node.model, shown, (relation) => [relation]).map((relation) => {
       const path = node.path === "" ? relation.name : `${node.path}.${relation.name}`;
       const child: OwnedNode = { ...emptyNode(relation.target, path), parent: node, relation };
       const deeper = paths.filter((each) => each[0] === relation && each.length > 1).map((each) => each.slice(1));
       branches.push({ node: child, trail: [...trail, relation], asked: deeper });
       return child;
     });
-    fillIn(node);
+    fillIn(node, audience);
   }
   return top;
 }
 
 function emptyNode(model: Model, path: string): Unfinished<AggregateNode> {
-  return { model, path, inputs: [], fixed: [], links: [], children: [] };
+  return { model, path, inputs: [], fixed: [], hidden: [], links: [], children: [] };
 }
 
 function guessed(model: Model, ownership: Ownership, fresh: (relation: Relation) => boolean, room: number): Relation[] {
@@ -58,13 +57,20 @@ function guessed(model: Model, ownership: Ownership, fresh: (relation: Relation)
   return candidates.filter((relation) => best.includes(relation));
 }
 
-function fillIn(node: Unfinished<AggregateNode>): void {
+function fillIn(node: Unfinished<AggregateNode>, audience: Audience): void {
   const { model, relation } = node;
   const owned = node.children.map((child) => child.relation);
   const bound = [...owned, ...(relation ? [relation.back] : [])].filter(holdsKey);
-  node.inputs = inputsOf(model, bound);
+  node.inputs = inputsOf(model, bound, audience);
   const covered = new Set([...bound, ...node.inputs].flatMap((each) => each.fields));
-  node.fixed = model.fields.filter((field) => !covered.has(field));
-  node.links = model.links.filter((link) => !owned.includes(link.relation));
+  const rest = model.fields.filter((field) => !covered.has(field));
+  node.fixed = rest.filter((field) => !field.hidden);
+  node.hidden = rest.filter((field) => field.hidden);
+  const links = model.links.filter((link) => !owned.includes(link.relation) && link.relation !== relation?.back);
+  node.links = inOrder(
+    model,
+    links.filter((link) => audience === "programs" || !link.relation.hidden),
+    (link) => [link.relation],
+  );
   node.position = relation?.isList ? model.position : undefined;
 }

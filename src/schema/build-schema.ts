@@ -1,71 +1,43 @@
-import { storedTextOf } from "../values/stored-text.js";
 import { aggregateOf } from "./aggregates.js";
-import { checkOptions } from "./check-options.js";
-import { columnTypeOf } from "./column-types.js";
-import { fieldOf } from "./fields.js";
+import { type ColumnFacts, fieldOf } from "./fields.js";
 import type { Field, Model, Schema } from "./model.js";
-import { humanize, plural, singular } from "./names.js";
+import { helpOf, humanize, plural, singular } from "./names.js";
+import { type Audience, applyOptions } from "./options/apply.js";
 import { guessOwnership } from "./ownership.js";
 import { type Unfinished, connectModels } from "./relations.js";
 import type { SchemaSource, SourceModel } from "./source.js";
-import { titleOf } from "./titles.js";
 
 export interface SchemaFacts {
   /** Models that Regraft must not show. */
   readonly hidden?: readonly string[];
   /** Whether the schema came from the database, so that the database's names are the better labels. */
   readonly introspected?: boolean;
-  readonly columnOf?: (table: string, column: string) => ColumnFacts | undefined;
-}
-
-/** What a SQLite column is, beyond what a Prisma schema can state. */
-export interface ColumnFacts {
-  readonly declaredType: string;
-  /** The Prisma type that the declared type stands for. */
-  readonly meaning: string;
-  /** One of its values, for a column whose values can be spelt in several ways. */
-  readonly sample?: string;
+  readonly columnOf?: (model: SourceModel, column: string) => ColumnFacts | undefined;
+  readonly audience?: Audience;
 }
 
 /** Turns a Prisma schema and the user's configuration into models and their aggregates. */
 export function buildSchema(source: SchemaSource, config: unknown, facts: SchemaFacts = {}): Schema {
+  const { audience = "people" } = facts;
   const sources = source.datamodel.models.filter((model) => !facts.hidden?.includes(model.name));
-  const all = sources.map((model) => modelOf(model, source, facts));
-  const models = new Map(all.filter((model) => model.key.length > 0).map((model) => [model.name, model]));
+  const models = new Map(sources.map((model) => [model.name, modelOf(model, source, facts)]));
   connectModels(sources, models);
-  const options = checkOptions(config, models);
-  for (const model of models.values()) {
-    const { position, version, strict = false } = options.get(model) ?? {};
-    Object.assign(model, { position, version, strict });
-  }
+  const { views } = applyOptions(config, models, audience);
   const ownership = guessOwnership(models.values());
   return {
     provider: source.provider,
-    aggregates: new Map([...models].map(([name, model]) => [name, aggregateOf(model, ownership, options)])),
-    keyless: all.filter((model) => model.key.length === 0).map((model) => model.name),
+    aggregates: new Map([...models].map(([name, model]) => [name, aggregateOf(model, ownership, audience)])),
+    views,
   };
 }
 
 function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): Unfinished<Model> {
+  const { introspected = false, columnOf } = facts;
   const table = model.dbName ?? model.name;
   const scalars = model.fields.filter((field) => field.kind === "scalar" || field.kind === "enum");
-  const fields = scalars.map((field) => {
-    const column = field.dbName ?? field.name;
-    const known = facts.columnOf?.(table, column);
-    const asText = facts.introspected && known !== undefined && field.type === "String" && known.meaning !== "String";
-    const type = columnTypeOf(
-      asText ? { ...field, type: known.meaning } : field,
-      source.datamodel,
-      source.provider,
-      known?.declaredType,
-    );
-    return fieldOf(
-      field,
-      type,
-      facts.introspected ? column : field.name,
-      asText ? storedTextOf(type, known.sample) : undefined,
-    );
-  });
+  const fields = scalars.map((field) =>
+    fieldOf(field, source, columnOf?.(model, field.dbName ?? field.name), introspected),
+  );
   const named = (names: readonly string[]): Field[] =>
     names.flatMap((name) => fields.filter((each) => each.name === name));
   const uniques = [
@@ -73,32 +45,33 @@ function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): 
     ...scalars.filter((field) => field.isUnique).map((field) => [field.name]),
     ...model.uniqueFields,
   ]
-    .map(named)
-    .filter((unique) => unique.length > 0);
+    .filter((names) => names.length > 0 && named(names).length === names.length)
+    .map(named);
   const key = uniques.find((unique) => unique.every((field) => !field.optional)) ?? [];
   const namesakes = source.datamodel.models.filter((other) => (other.dbName ?? other.name) === table).length > 1;
-  const label = singular(humanize(facts.introspected && !namesakes ? table : model.name));
-  const foreign = new Set(model.fields.flatMap((field) => field.relationFromFields ?? []));
+  const label = singular(humanize(introspected && !namesakes ? table : model.name));
+  // SQLite may renumber the rowid of a table without a key, so it is good for reading only.
+  const byRowid = key[0]?.column === "rowid" && !!columnOf && !columnOf(model, "rowid");
   return {
     name: model.name,
     table,
     namespace: model.schema ?? undefined,
     label,
     pluralLabel: plural(label),
+    help: helpOf(model.documentation),
     fields,
+    leftAlone: source.leftAlone.get(model.name) ?? [],
     key,
     uniques,
     relations: [],
     links: [],
-    title: titleOf(
-      label,
-      fields.filter((field) => !foreign.has(field.name)),
-      uniques,
-    ),
-    // SQLite may renumber the rowid of a table without a key, so it is good for reading only.
-    readOnly:
-      source.views.has(model.name) ||
-      (key[0]?.column === "rowid" && !!facts.columnOf && !facts.columnOf(table, "rowid")),
+    title: [],
+    readOnly: source.views.has(model.name) || key.length === 0 || byRowid,
+    emulated: source.emulated,
     strict: false,
+    order: [],
+    groups: [],
+    computed: [],
+    hooks: {},
   };
 }

@@ -5,6 +5,15 @@ import type { Datamodel, SourceField } from "./source.js";
 /** The bits of each integer type narrower than its Prisma type. */
 const integerBits: Readonly<Record<string, number>> = { TinyInt: 8, SmallInt: 16, MediumInt: 24 };
 
+/** What MySQL's unsized texts and blobs hold, in bytes. */
+const capacities: Readonly<Record<string, number>> = {
+  TinyText: 255,
+  Text: 65_535,
+  MediumText: 16_777_215,
+  TinyBlob: 255,
+  Blob: 65_535,
+};
+
 const plainText = /^(N?(Var)?Char|(Tiny|Medium|Long)?Text|Citext)$/;
 
 interface NativeType {
@@ -49,17 +58,17 @@ function scalarTypeOf(type: string, provider: Provider, native: NativeType | und
     case "BigInt":
       return integerType(type === "BigInt", provider, native?.name ?? "");
     case "Float":
-      return { kind: "float" };
+      return { kind: "float", single: native?.name === "Real" || native?.name === "Float" };
     case "Decimal":
       return decimalType(provider, native);
     case "Boolean":
       return { kind: "boolean" };
     case "DateTime":
-      return momentType(native);
+      return momentType(provider, native);
     case "Json":
       return { kind: "json" };
     case "Bytes":
-      return { kind: "bytes" };
+      return bytesType(native);
     default:
       return textType(provider, native);
   }
@@ -67,11 +76,24 @@ function scalarTypeOf(type: string, provider: Provider, native: NativeType | und
 
 function textType(provider: Provider, native: NativeType | undefined): ColumnType {
   if (!native) return { kind: "text", maxLength: provider === "mysql" ? 191 : undefined };
-  if (plainText.test(native.name)) return { kind: "text", maxLength: native.sizes[0] };
-  return { kind: "text", format: native.name === "Uuid" ? "uuid" : "other" };
+  const maxBytes = provider === "mysql" ? capacities[native.name] : undefined;
+  if (plainText.test(native.name)) return { kind: "text", maxLength: native.sizes[0], maxBytes };
+  return { kind: "text", format: native.name === "Uuid" ? "uuid" : native.name === "Xml" ? "xml" : "other" };
+}
+
+function bytesType(native: NativeType | undefined): ColumnType {
+  const [size] = native?.sizes ?? [];
+  if (native?.name === "Bit") return { kind: "bytes", maxBytes: Math.ceil((size ?? 1) / 8) };
+  return {
+    kind: "bytes",
+    minBytes: native?.name === "Binary" ? size : undefined,
+    maxBytes: size ?? capacities[native?.name ?? ""],
+  };
 }
 
 function integerType(big: boolean, provider: Provider, native: string): ColumnType {
+  if (native === "Year") return { kind: "integer", big, min: 1901n, max: 2155n };
+
   // SQLite's integers all have 64 bits, but Prisma hands an Int over as a JavaScript number.
   const plainBits = big ? 64 : provider === "sqlite" ? 53 : 32;
   const span = 2n ** BigInt(integerBits[native.replace("Unsigned", "")] ?? plainBits);
@@ -84,12 +106,14 @@ function decimalType(provider: Provider, native: NativeType | undefined): Column
   // SQLite stores a decimal as a float, which is exact to 15 digits.
   const significant = provider === "sqlite" ? 15 : undefined;
   if (precision !== undefined) return { kind: "decimal", precision, scale, significant };
-  if (native?.name === "Money") return { kind: "decimal", scale: 2 };
+  if (native?.name === "Money") return { kind: "decimal", scale: 2, money: true };
   return native || significant ? { kind: "decimal", significant } : { kind: "decimal", precision: 65, scale: 30 };
 }
 
-function momentType(native: NativeType | undefined): ColumnType {
+function momentType(provider: Provider, native: NativeType | undefined): ColumnType {
   if (native?.name === "Date") return { kind: "date" };
-  const fractionDigits = Math.min(3, native?.sizes[0] ?? 3);
-  return { kind: native?.name === "Time" || native?.name === "Timetz" ? "time" : "datetime", fractionDigits };
+  // MySQL's own types keep whole seconds unless they say otherwise. Prisma keeps milliseconds at most.
+  const stored = native?.sizes[0] ?? (!native || provider === "sqlite" ? 3 : provider === "mysql" ? 0 : 6);
+  const kind = native?.name === "Time" || native?.name === "Timetz" ? "time" : "datetime";
+  return { kind, fractionDigits: Math.min(3, stored), finer: stored > 3, withOffset: native?.name === "Timetz" };
 }

@@ -1,36 +1,76 @@
 import { codecFor } from "../values/codec-for.js";
 import type { Codec } from "../values/codec.js";
-import type { StoredText } from "../values/stored-text.js";
-import type { ColumnType } from "../values/value.js";
+import { type StoredText, storedTextOf } from "../values/stored-text.js";
+import { columnTypeOf } from "./column-types.js";
 import type { Field, FieldDefault } from "./model.js";
-import { humanize, looksSecret } from "./names.js";
-import type { SourceField } from "./source.js";
+import { helpOf, humanize, looksSecret } from "./names.js";
+import type { SchemaSource, SourceField } from "./source.js";
+
+/** What the database knows of a column, beyond what a Prisma schema can state. */
+export interface ColumnFacts {
+  readonly generated: boolean;
+  /** The rest is for SQLite. */
+  readonly declaredType?: string;
+  /** The Prisma type that the declared type stands for. */
+  readonly meaning?: string;
+  /** One of its values, for a column whose values can be spelt in several ways. */
+  readonly sample?: string;
+}
 
 const identities = ["autoincrement", "sequence", "uuid", "cuid", "ulid", "nanoid"];
 
-export function fieldOf(source: SourceField, type: ColumnType, labelSource: string, storedText?: StoredText): Field {
+/** How Prisma 7 spells a date in SQLite. */
+const prismaSpelling = /T.*\.\d{3}\+00:00$/;
+
+export function fieldOf(
+  field: SourceField,
+  source: SchemaSource,
+  known: ColumnFacts | undefined,
+  introspected: boolean,
+): Field {
+  const { meaning = "String", sample } = known ?? {};
+  const column = field.dbName ?? field.name;
+  const asText = introspected && field.type === "String" && meaning !== "String";
+  const type = columnTypeOf(
+    asText ? { ...field, type: meaning } : field,
+    source.datamodel,
+    source.provider,
+    known?.declaredType,
+  );
   const codec = codecFor(type);
+  const storedText = asText ? storedTextOf(type, sample) : undefined;
+  const respelt = field.type === "DateTime" && sample !== undefined && !prismaSpelling.test(sample);
   return {
-    name: source.name,
-    column: source.dbName ?? source.name,
-    label: humanize(labelSource),
+    name: field.name,
+    column,
+    label: humanize(introspected ? column : field.name),
+    help: helpOf(field.documentation),
     type,
     codec,
+    typed: codec,
+    // A column of days has no zone, whatever it is declared as.
+    timeZone: sample !== undefined && /^\d{4}-\d\d-\d\d$/.test(sample) ? "UTC" : undefined,
     storedText,
-    optional: !source.isRequired,
-    default: defaultOf(source, codec, storedText),
-    isUpdatedAt: source.isUpdatedAt ?? false,
-    secret: type.kind === "text" && !source.isId && looksSecret(source.name),
+    spelling: respelt ? storedTextOf(type, sample) : undefined,
+    optional: !field.isRequired,
+    default: defaultOf(field, codec, storedText),
+    isUpdatedAt: field.isUpdatedAt ?? false,
+    generated: known?.generated ?? false,
+    secret: type.kind === "text" && !field.isId && looksSecret(field.name),
   };
 }
 
 function defaultOf(source: SourceField, codec: Codec, storedText?: StoredText): FieldDefault | undefined {
-  const given = source.default;
-  // An omitted list is an empty one.
-  if (given === undefined) return source.isList ? { kind: "computed" } : undefined;
-  if (typeof given === "object") {
-    return { kind: "name" in given && identities.includes(given.name) ? "identity" : "computed" };
+  const given = source.default ?? (source.isList ? [] : undefined);
+  if (given === undefined) return undefined;
+  if (typeof given === "object" && "name" in given) {
+    const by = given.name === "autoincrement" ? "counter" : given.name === "dbgenerated" ? "database" : "prisma";
+    return { kind: identities.includes(given.name) ? "identity" : "computed", by };
   }
-  const result = codec.parse(storedText ? codec.show(storedText.read(String(given))) : String(given));
-  return result.kind === "value" ? { kind: "literal", value: result.value } : { kind: "computed" };
+  const quote = (item: unknown): string => (source.type === "Json" ? String(item) : JSON.stringify(String(item)));
+  const text = typeof given === "object" ? given.map(quote).join("\n") : String(given);
+  // A schema states bytes in base 64.
+  const result =
+    source.type === "Bytes" ? undefined : codec.parse(storedText ? codec.show(storedText.read(text)) : text);
+  return result?.kind === "value" ? { kind: "literal", value: result.value } : { kind: "computed", by: "prisma" };
 }

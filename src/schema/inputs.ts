@@ -2,52 +2,65 @@ import { type Parsed, asPosted, parsed } from "../values/codec.js";
 import type { Problem } from "../values/problem.js";
 import { type Value, type Values, valueAt } from "../values/value.js";
 import { type Field, type Input, type Model, type Relation, holdsKey } from "./model.js";
+import type { Audience } from "./options/apply.js";
 import { keyOf, valuesOfKey } from "./row-key.js";
 
 /** The inputs of a model's form. `bound` are the relations that the aggregate itself sets. */
-export function inputsOf(model: Model, bound: readonly Relation[]): Input[] {
+export function inputsOf(model: Model, bound: readonly Relation[], audience: Audience): Input[] {
   const taken = new Set(bound.flatMap((relation) => relation.fields));
   const references = model.relations.filter((relation) => holdsKey(relation) && !bound.includes(relation));
   const inputs: Input[] = [];
   for (const field of model.fields) {
-    if (taken.has(field)) continue;
+    if (taken.has(field) || field.hidden) continue;
     const through = references.filter((relation) => relation.fields.includes(field));
     const single = through.find((relation) => relation.fields.length === 1);
-    if (single) inputs.push(referenceInput(single, field.name));
-    else if (through.length === 0 && isEditable(model, field)) {
-      inputs.push({ name: field.name, label: field.label, fields: [field], optional: field.optional });
+    if (single) inputs.push(referenceInput(single, field.name, audience));
+    // A required column cannot depend on references that may all be left blank.
+    else if (through.every(({ optional }) => optional && !field.optional) && isEditable(model, field, audience)) {
+      const { name, label, optional, typed: codec, readOnly = false } = field;
+      inputs.push({ name, label, fields: [field], optional, codec, readOnly });
     }
     for (const relation of through) {
-      if (relation.fields.length === 1 || inputs.some((input) => input.reference === relation)) continue;
-      inputs.push(referenceInput(relation, relation.name));
+      const hidden = audience === "people" && relation.hidden;
+      if (hidden || relation.fields.length === 1 || inputs.some((input) => input.reference === relation)) continue;
+      inputs.push(referenceInput(relation, relation.name, audience));
     }
   }
   return inputs;
 }
 
-function referenceInput(reference: Relation, name: string): Input {
+function referenceInput(reference: Relation, name: string, audience: Audience): Input {
   const fields = reference.fields as Input["fields"];
-  return { name, label: reference.label, fields, reference, optional: reference.optional };
+  const [first] = fields;
+  return {
+    name,
+    label: reference.label,
+    fields,
+    reference,
+    optional: reference.optional,
+    codec: audience === "programs" ? first.typed : first.codec,
+    readOnly: (audience === "people" && !!reference.readOnly) || fields.every((field) => field.generated),
+  };
 }
 
-function isEditable(model: Model, field: Field): boolean {
-  if (field.isUpdatedAt || field === model.version) return false;
-  if (!model.key.includes(field)) return field.type.kind !== "bytes" && field.type.kind !== "list";
-  const generated =
-    field.default?.kind === "identity" || (field.default?.kind === "computed" && model.key.length === 1);
-  return !generated;
+function isEditable(model: Model, field: Field, audience: Audience): boolean {
+  const { type, default: fallback } = field;
+  if (field.isUpdatedAt || field.generated || field === model.version || field === model.softDelete) return false;
+  if (audience === "programs") return true;
+  if (!model.key.includes(field)) return type.kind !== "list" || type.item.kind !== "bytes";
+  return !(fallback?.kind === "identity" || (fallback?.kind === "computed" && model.key.length === 1));
 }
 
 /** The text that an input holds for these values. */
 export function textOf(input: Input, values: Values): string {
   const [field] = input.fields;
-  if (input.fields.length === 1) return field.codec.show(valueAt(values, field.name) ?? null);
+  if (input.fields.length === 1) return input.codec.show(valueAt(values, field.name) ?? null);
   return input.fields.some((each) => valueAt(values, each.name) == null) ? "" : keyOf(input.fields, values);
 }
 
 /** Whether two texts differ by no more than a browser changes on its own. */
 export function sameText(input: Input, a: string, b: string): boolean {
-  const { codec } = input.fields[0];
+  const { codec } = input;
   return a === b || (input.fields.length === 1 && asPosted(codec, a) === asPosted(codec, b));
 }
 
@@ -64,13 +77,14 @@ export function parseInput(input: Input, text: string, previous?: string): Parse
     const values = text === "" ? clearedValues(input.fields) : valuesOfKey(input.fields, text);
     return values ? { kind: "values", values } : { kind: "problem", problem: { code: "missingReference" } };
   }
-  const result: Parsed = isBlankText(input, text) ? parsed(blankValue(field)) : field.codec.parse(text, previous);
+  const result: Parsed = isBlankText(input, text) ? parsed(blankValue(field)) : input.codec.parse(text, previous);
   if (result.kind === "value") return { kind: "values", values: { [field.name]: result.value } };
   return input.reference ? { kind: "problem", problem: { code: "missingReference" } } : result;
 }
 
 /** A required column whose default is `""` is one that its owner leaves empty that way. */
 export function blankValue(field: Field): Value {
+  if (field.type.kind === "list") return [];
   return !field.optional && field.default?.kind === "literal" && field.default.value === "" ? "" : null;
 }
 

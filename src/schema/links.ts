@@ -1,5 +1,5 @@
-import { type Field, type Link, type Model, referrersOf } from "./model.js";
-import { plural, wordsOf } from "./names.js";
+import { type Field, type Link, type Model, type Relation, referrersOf } from "./model.js";
+import { plural } from "./names.js";
 
 /** A table with nothing but the keys of two other rows. */
 export function isJoinTable(model: Model): boolean {
@@ -16,13 +16,14 @@ function sameFields(a: readonly Field[], b: readonly Field[]): boolean {
   return a.length === b.length && b.every((field) => a.includes(field));
 }
 
-export function linksOf(model: Model): Link[] {
+/** `picked` are the one-to-many relations that the options turn into links. */
+export function linksOf(model: Model, picked: readonly Relation[]): Link[] {
   return model.relations.flatMap((relation): Link[] => {
     const { name, label, target, back } = relation;
-    if (relation.isList && back.isList) return [{ name, label, relation, target }];
+    if ((relation.isList && back.isList) || picked.includes(relation)) return [{ name, label, relation, target }];
     const far = relation.isList && isJoinTable(target) && target.relations.find((side) => side !== back);
     if (!far) return [];
-    const namedAfterTable = wordsOf(name).join(" ").startsWith(target.label.toLowerCase().slice(0, -1));
+    const namedAfterTable = label.toLowerCase().startsWith(target.label.toLowerCase().slice(0, -1));
     return [{ name, label: namedAfterTable ? plural(far.label) : label, relation, target: far.target, far }];
   });
 }

@@ -7,29 +7,50 @@ export type Provider = "sqlite" | "postgresql" | "mysql";
 export type FieldDefault =
   | { readonly kind: "literal"; readonly value: Value }
   /** `identity` is a counter or a random id; `computed` is the time or an expression of the database's. */
-  | { readonly kind: "identity" | "computed" };
+  | { readonly kind: "identity" | "computed"; readonly by: "counter" | "database" | "prisma" };
 
-export interface Field {
+/** The control of a field, where its type does not decide. */
+export type Widget =
+  "text" | "textarea" | "code" | "date" | "radios" | "search" | "file" | "hex" | { readonly partial: string };
+
+/** What fields and relations have in common on a page. */
+export interface Member {
   readonly name: string;
-  readonly column: string;
   readonly label: string;
+  readonly help?: string;
+  readonly hidden?: boolean;
+  readonly readOnly?: boolean;
+}
+
+export interface Field extends Member {
+  readonly column: string;
   readonly type: ColumnType;
+  /** For addresses, history and comparing. */
   readonly codec: Codec;
+  /** For forms and pages. */
+  readonly typed: Codec;
+  /** The zone that `typed` states times in. */
+  readonly timeZone?: string;
   /** Present where the Prisma client has the column as a String, whatever its type. */
   readonly storedText?: StoredText;
+  /** Present for a SQLite date that the client has as a DateTime, and would spell otherwise than the column does. */
+  readonly spelling?: StoredText;
   readonly optional: boolean;
   readonly default?: FieldDefault;
   readonly isUpdatedAt: boolean;
+  /** The database works it out from other columns. */
+  readonly generated: boolean;
   /** Named like a password or a token, so kept out of titles, lists, searches and history. */
   readonly secret: boolean;
+  readonly widget?: Widget;
+  /** Labels by the exact text of each value on offer. */
+  readonly choices?: ReadonlyMap<string, string>;
 }
 
 export type OnDelete = "Cascade" | "SetNull" | "SetDefault" | "Restrict" | "NoAction";
 
 /** One side of a relation. The side that holds the foreign key has `fields`; the other has none. */
-export interface Relation {
-  readonly name: string;
-  readonly label: string;
+export interface Relation extends Member {
   readonly model: Model;
   readonly target: Model;
   readonly back: Relation;
@@ -39,9 +60,14 @@ export interface Relation {
   readonly references: readonly Field[];
   /** As the schema states it; absent where Prisma's default applies. */
   readonly onDelete?: OnDelete;
+  readonly minRows?: number;
+  readonly maxRows?: number;
 }
 
-/** A many-to-many relation: implicit, or through a join table that holds nothing but its two keys. */
+/**
+ * A set of rows that are picked. It is an implicit many-to-many, a join table that holds nothing but its two keys,
+ * or a one-to-many with an optional foreign key.
+ */
 export interface Link {
   readonly name: string;
   readonly label: string;
@@ -51,13 +77,46 @@ export interface Link {
   readonly far?: Relation;
 }
 
+/** A column that is worked out for a page. */
+export interface Computed {
+  readonly name: string;
+  readonly label: string;
+  /** The relations that `value` reads. */
+  readonly include: readonly (readonly Relation[])[];
+  readonly value: (record: object) => unknown;
+  /** How the dates and numbers that it gives are written. */
+  readonly moments: Codec;
+  readonly decimalMark: string;
+}
+
+export interface Group {
+  readonly label: string;
+  readonly help?: string;
+  readonly members: readonly (Field | Relation)[];
+}
+
+/** A column that Prisma's client does not have. */
+export interface ForeignColumn {
+  readonly name: string;
+  readonly column: string;
+  /** The database's type, or nothing for a field that the schema ignores. */
+  readonly type?: string;
+  /** No row can be created without it. */
+  readonly required: boolean;
+}
+
+export type Hook = (event: object) => unknown;
+
 export interface Model {
   readonly name: string;
   readonly table: string;
   readonly namespace?: string;
   readonly label: string;
   readonly pluralLabel: string;
+  readonly help?: string;
   readonly fields: readonly Field[];
+  readonly leftAlone: readonly ForeignColumn[];
+  /** Empty for a view or a table whose rows cannot be told apart. Those are only listed. */
   readonly key: readonly Field[];
   /** Every unique constraint, the key included. */
   readonly uniques: readonly (readonly Field[])[];
@@ -65,10 +124,23 @@ export interface Model {
   readonly links: readonly Link[];
   /** The fields that name a record to a person. May be empty. */
   readonly title: readonly Field[];
+  readonly formatTitle?: (...texts: string[]) => string;
   readonly readOnly: boolean;
+  /** Whether Prisma keeps the relations, and the database has no foreign keys. */
+  readonly emulated: boolean;
   readonly position?: Field;
   readonly version?: Field;
+  readonly softDelete?: Field;
   readonly strict: boolean;
+  /** The relations that the options say it owns. Absent where that is guessed. */
+  readonly inline?: readonly (readonly Relation[])[];
+  readonly list?: readonly (Field | Relation | Computed)[];
+  /** The members that come first, in this order. */
+  readonly order: readonly (Field | Relation)[];
+  readonly groups: readonly Group[];
+  readonly computed: readonly Computed[];
+  readonly rules?: new (context: object) => object;
+  readonly hooks: { readonly beforeSave?: Hook; readonly afterSave?: Hook; readonly afterCommit?: Hook };
 }
 
 /** A field of a form: one column, or the columns of a reference. */
@@ -78,6 +150,9 @@ export interface Input {
   readonly fields: readonly [Field, ...Field[]];
   readonly reference?: Relation;
   readonly optional: boolean;
+  readonly codec: Codec;
+  /** Shown, and never taken from a post. */
+  readonly readOnly: boolean;
 }
 
 /** One level of an aggregate: the root, or an owned relation under it. */
@@ -86,8 +161,9 @@ export interface AggregateNode {
   /** The relation names from the root, joined by dots. Empty for the root. */
   readonly path: string;
   readonly inputs: readonly Input[];
-  /** Shown, and never taken from a post. */
+  /** Filled in by Prisma, the database or Regraft, and only shown. */
   readonly fixed: readonly Field[];
+  readonly hidden: readonly Field[];
   readonly links: readonly Link[];
   readonly children: readonly OwnedNode[];
   /** The field that orders the rows. It is among the inputs, but rows are moved and not numbered by hand. */
@@ -106,8 +182,8 @@ export interface Schema {
   readonly provider: Provider;
   /** The aggregate of each model, by the model's name. */
   readonly aggregates: ReadonlyMap<string, AggregateNode>;
-  /** Models without a key, whose rows cannot be addressed. */
-  readonly keyless: readonly string[];
+  /** A folder of views that take the place of Regraft's own. */
+  readonly views?: string;
 }
 
 export function isOwned(node: AggregateNode): node is OwnedNode {
@@ -140,4 +216,13 @@ export function isReferenced(model: Model, field: Field): boolean {
 
 export function nodesOf(node: AggregateNode): AggregateNode[] {
   return [node, ...node.children.flatMap(nodesOf)];
+}
+
+export function isCreatable(model: Model): boolean {
+  return !model.readOnly && !model.leftAlone.some(({ required }) => required);
+}
+
+/** A many-to-many whose join table Prisma keeps to itself. */
+export function isImplicit({ relation }: Link): boolean {
+  return relation.back.isList;
 }

@@ -37,6 +37,18 @@ export function looksSecret(name: string): boolean {
   );
 }
 
+/** The words of a `///` comment, without the lines that are meant for generators or were written by introspection. */
+export function helpOf(comment: string | undefined): string | undefined {
+  const machineMade = /^(@|!?\[.*\]$)|pris\.ly\/|Prisma Client/;
+  const lines = comment?.split("\n").map((line) => line.trim());
+  return (
+    lines
+      ?.filter((line) => !machineMade.test(line))
+      .join(" ")
+      .trim() || undefined
+  );
+}
+
 function splitWords(name: string): string[] {
   return name
     .replace(/(\p{Ll}|\d)(\p{Lu})/gu, "$1 $2")

@@ -1,5 +1,5 @@
 import { isJoinTable } from "./links.js";
-import { type Model, type Relation, holdsKey, referrersOf } from "./model.js";
+import { type Model, type Relation, holdsKey, isCreatable, referrersOf } from "./model.js";
 import { extendsName } from "./names.js";
 
 /** How strongly each guessed relation, seen from the parent, looks owned. Each child has at most one. */
@@ -8,7 +8,7 @@ export type Ownership = ReadonlyMap<Relation, number>;
 export function guessOwnership(models: Iterable<Model>): Ownership {
   const owned = new Map<Relation, number>();
   for (const child of models) {
-    if (child.readOnly || isJoinTable(child)) continue;
+    if (!isCreatable(child) || isJoinTable(child)) continue;
     const [best] = child.relations
       .map((toParent) => ({ toParent, score: scoreOf(toParent) }))
       .filter(({ score }) => score > 0)
@@ -21,13 +21,31 @@ export function guessOwnership(models: Iterable<Model>): Ownership {
   return owned;
 }
 
-function scoreOf(toParent: Relation): number {
+/** The signs that a child is a part of its parent, and what rules that out. */
+export interface Claim {
+  readonly named: boolean;
+  readonly keyed: boolean;
+  readonly cascades: boolean;
+  readonly objection?: "optional" | "restricted" | "self" | "referredTo";
+}
+
+export function claimOf(toParent: Relation): Claim {
   const { model: child, target: parent, fields } = toParent;
-  if (!holdsKey(toParent) || toParent.optional || toParent.onDelete === "Restrict" || child === parent) return 0;
   const named = extendsName(child.name, parent.name);
   const keyed = fields.every((field) => child.key.slice(0, fields.length).includes(field));
   const cascades = toParent.onDelete === "Cascade";
-  // A CustomerInvoice that others refer to has a life of its own, whatever its name says.
-  if (!keyed && !cascades && referrersOf(child).length > 0) return 0;
-  return (named ? 4 : 0) + (keyed ? 2 : 0) + (cascades ? 1 : 0);
+  const objections = {
+    optional: toParent.optional,
+    restricted: toParent.onDelete === "Restrict",
+    self: child === parent,
+    // A CustomerInvoice that others refer to has a life of its own, whatever its name says.
+    referredTo: named && !keyed && !cascades && referrersOf(child).length > 0,
+  };
+  const objection = (Object.keys(objections) as (keyof typeof objections)[]).find((name) => objections[name]);
+  return { named, keyed, cascades, objection };
+}
+
+function scoreOf(toParent: Relation): number {
+  const { named, keyed, cascades, objection } = claimOf(toParent);
+  return !holdsKey(toParent) || objection ? 0 : (named ? 4 : 0) + (keyed ? 2 : 0) + (cascades ? 1 : 0);
 }

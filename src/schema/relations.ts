@@ -1,6 +1,5 @@
-import { linksOf } from "./links.js";
 import { type Field, type Model, type OnDelete, type Relation, holdsKey } from "./model.js";
-import { humanize } from "./names.js";
+import { helpOf, humanize } from "./names.js";
 import type { SourceField, SourceModel } from "./source.js";
 
 /** Models and relations refer to each other, so they are filled in after they are made. */
@@ -13,7 +12,7 @@ export function connectModels(sources: readonly SourceModel[], models: ReadonlyM
     if (!model) continue;
     model.relations = source.fields.flatMap((field) => {
       const target = field.kind === "object" && models.get(field.type);
-      if (!target) return [];
+      if (!target || target.key.length === 0 || model.key.length === 0) return [];
       const relation = relationOf(field, model, target);
       const pair = `${field.relationName}/${[model.name, target.name].sort().join()}`;
       const other = waiting.get(pair);
@@ -25,7 +24,6 @@ export function connectModels(sources: readonly SourceModel[], models: ReadonlyM
   for (const model of models.values()) {
     for (const relation of model.relations as Unfinished<Relation>[]) relation.label = labelOf(relation);
   }
-  for (const model of models.values()) model.links = linksOf(model);
 }
 
 function relationOf(source: SourceField, model: Model, target: Model): Unfinished<Relation> {
@@ -33,6 +31,7 @@ function relationOf(source: SourceField, model: Model, target: Model): Unfinishe
     names.flatMap((name) => owner.fields.filter((field) => field.name === name));
   return {
     name: source.name,
+    help: helpOf(source.documentation),
     model,
     target,
     isList: source.isList,

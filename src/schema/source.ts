@@ -1,6 +1,15 @@
 import { getDMMF } from "@prisma/get-dmmf";
-import type { Provider } from "./model.js";
+import type { ForeignColumn, Provider } from "./model.js";
 import { SetupError } from "./setup-error.js";
+import {
+  type Block,
+  blocksOf,
+  foreignColumnsOf,
+  isIgnored,
+  keylessAsViews,
+  propertyOf,
+  rewriteBlocks,
+} from "./source-text.js";
 
 export type Datamodel = Extract<ReturnType<typeof getDMMF>, { datamodel: unknown }>["datamodel"];
 export type SourceModel = Datamodel["models"][number];
@@ -13,6 +22,14 @@ export interface SchemaSource {
   readonly text: string;
   readonly datamodel: Datamodel;
   readonly views: ReadonlySet<string>;
+  /** By model name. */
+  readonly leftAlone: ReadonlyMap<string, readonly ForeignColumn[]>;
+  /** The models that Prisma is told to ignore. */
+  readonly ignored: readonly string[];
+  /** `relationMode = "prisma"`. */
+  readonly emulated: boolean;
+  /** Written for Prisma 5 or 6. */
+  readonly legacy: boolean;
 }
 
 const providers: Readonly<Record<string, Provider>> = {
@@ -25,16 +42,18 @@ const providers: Readonly<Record<string, Provider>> = {
 /** The preview features that change which schemas are valid. The rest only change the client. */
 const schemaFeatures = ["views", "partialIndexes", "postgresqlExtensions", "shardKeys"];
 
-const generatorBlock = /^[ \t]*generator\s+\w+\s*\{[^]*?^[ \t]*\}/gm;
-const datasourceBlock = /^[ \t]*datasource\s+\w+\s*\{[^}]*\}/m;
+/** Prisma 5 and 6 have these in the datasource, and Prisma 7 refuses them. */
+const connectionSettings = /^(url|directUrl|shadowDatabaseUrl)\b/;
 
-export function parseSource(original: string, origin: string): SchemaSource {
-  const provider = providerOf(original, origin);
-  const features = schemaFeatures.filter((feature) => original.includes(`"${feature}"`));
-  // Line breaks are kept, so that Prisma's errors give the line numbers of the user's file.
-  const body = original
-    .replace(generatorBlock, (block) => block.replace(/[^\n]/g, ""))
-    .replace(datasourceBlock, (block) => block.replace(/^[ \t]*(url|directUrl|shadowDatabaseUrl)\s*=.*$/gm, ""));
+/** With `forHost`, the models are exactly those of a client that the user generated from the same text. */
+export function parseSource(original: string, origin: string, forHost = false): SchemaSource {
+  const datasource = blocksOf(original).find(({ kind }) => kind === "datasource");
+  const provider = providerOf(datasource, origin);
+  const body = rewriteBlocks(forHost ? original : keylessAsViews(original), ({ kind, name, lines }) => {
+    if (kind !== "datasource") return kind === "generator" ? "" : undefined;
+    return `datasource ${name} {\n${lines.filter((line) => !connectionSettings.test(line)).join("\n")}\n}`;
+  });
+  const features = schemaFeatures.filter((feature) => feature === "views" || original.includes(`"${feature}"`));
   const text = `${body}
 generator regraft {
   provider        = "prisma-client-js"
@@ -44,18 +63,22 @@ generator regraft {
 `;
   const document = getDMMF({ datamodel: [[origin, text]] });
   if ("error" in document) throw new SetupError(`${origin} is not a valid Prisma schema.\n${reasonOf(document.error)}`);
-  const blocks = [...body.matchAll(/^[ \t]*(model|view)\s+(\w+)\s*\{([^]*?)^[ \t]*\}/gm)];
-  const namesOf = (found: RegExpExecArray[]): Set<string> => new Set(found.map((block) => block[2] ?? ""));
+  const tables = blocksOf(body).filter(({ kind }) => kind === "model" || kind === "view");
+  const names = new Set(tables.map(({ name }) => name));
   return {
     provider,
     text,
     datamodel: document.datamodel,
-    views: namesOf(blocks.filter((block) => block[1] === "view")),
+    views: new Set(tables.filter(({ kind }) => kind === "view").map(({ name }) => name)),
+    leftAlone: new Map(tables.map((block) => [block.name, foreignColumnsOf(block, names)])),
+    ignored: tables.filter(isIgnored).map(({ name }) => name),
+    emulated: (propertyOf(datasource, "relationMode") ?? propertyOf(datasource, "referentialIntegrity")) === '"prisma"',
+    legacy: propertyOf(datasource, "url") !== undefined,
   };
 }
 
-function providerOf(text: string, origin: string): Provider {
-  const name = /^\s*provider\s*=\s*"([^"]*)"/m.exec(datasourceBlock.exec(text)?.[0].replace("{", "\n") ?? "")?.[1];
+function providerOf(datasource: Block | undefined, origin: string): Provider {
+  const name = /^"(.*)"$/.exec(propertyOf(datasource, "provider") ?? "")?.[1];
   if (name === undefined) throw new SetupError(`${origin} has no datasource block that names a provider.`);
   const provider = Object.hasOwn(providers, name) ? providers[name] : undefined;
   if (!provider) throw new SetupError(`${origin} is for "${name}". Regraft supports sqlite, postgresql and mysql.`);

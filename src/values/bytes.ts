@@ -1,10 +1,12 @@
-import { type Codec, parsed, problem } from "./codec.js";
+import { type Codec, parsed, problem, showPlain } from "./codec.js";
 
 /** Hexadecimal, which lets a binary key appear in an address. */
 export const bytesCodec: Codec = {
-  show: (value) => (value instanceof Uint8Array ? Buffer.from(value).toString("hex") : ""),
-  parse: (text) =>
-    /^[\da-f]*$/i.test(text) && text.length % 2 === 0
-      ? parsed(new Uint8Array(Buffer.from(text, "hex")))
-      : problem("notChoice"),
+  show: (value) => (value instanceof Uint8Array ? Buffer.from(value).toString("hex") : showPlain(value)),
+  parse(text) {
+    const digits = text.trim();
+    return /^[\da-f]*$/i.test(digits) && digits.length % 2 === 0
+      ? parsed(new Uint8Array(Buffer.from(digits, "hex")))
+      : problem("notHex");
+  },
 };

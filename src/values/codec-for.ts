@@ -1,12 +1,14 @@
 import { bytesCodec } from "./bytes.js";
 import { booleanCodec, enumCodec } from "./choices.js";
-import { type Codec, problem } from "./codec.js";
+import type { Codec } from "./codec.js";
 import { dateCodec, dateTimeCodec, timeCodec } from "./dates.js";
 import { jsonCodec } from "./json.js";
+import { listCodec } from "./lists.js";
 import { decimalCodec, floatCodec, integerCodec } from "./numbers.js";
 import { textCodec } from "./text.js";
-import type { ColumnType, Value } from "./value.js";
+import type { ColumnType } from "./value.js";
 
+/** The spelling that is the same everywhere: in addresses, in history, and in every zone and locale. */
 export function codecFor(type: ColumnType): Codec {
   switch (type.kind) {
     case "text":
@@ -14,7 +16,7 @@ export function codecFor(type: ColumnType): Codec {
     case "integer":
       return integerCodec(type);
     case "float":
-      return floatCodec;
+      return floatCodec(type);
     case "decimal":
       return decimalCodec(type);
     case "boolean":
@@ -32,14 +34,6 @@ export function codecFor(type: ColumnType): Codec {
     case "bytes":
       return bytesCodec;
     case "list":
-      return listCodec(codecFor(type.item));
+      return listCodec(codecFor(type.item), type.item.kind === "json");
   }
-}
-
-/** Scalar lists are shown, and never edited. */
-function listCodec(item: Codec): Codec {
-  return {
-    show: (value) => (Array.isArray(value) ? value.map((each: Value) => item.show(each)).join(", ") : ""),
-    parse: () => problem("cannotFill"),
-  };
 }

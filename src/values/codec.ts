@@ -24,8 +24,13 @@ export function parsed(value: Value): Parsed {
   return { kind: "value", value };
 }
 
-export function problem(code: Problem["code"], params?: Problem["params"]): Parsed {
-  return { kind: "problem", problem: { code, params } };
+export function problem(code: Problem["code"], params?: Problem["params"], cause?: Problem): Parsed {
+  return { kind: "problem", problem: { code, params, ...(cause && { cause }) } };
+}
+
+/** Asks which of these was meant. */
+export function unclear(code: Problem["code"], readings: readonly string[], params?: Problem["params"]): Parsed {
+  return { kind: "problem", problem: { code, params, readings } };
 }
 
 /** Shows the kinds of value whose own text is exact. */

@@ -2,7 +2,7 @@ import { type Codec, type Parsed, parsed, problem, showPlain } from "./codec.js"
 import type { ProblemCode } from "./problem.js";
 import type { TypeOf, Value } from "./value.js";
 
-const momentPattern = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d)(?::(\d\d)(?:\.(\d{1,9}))?)?Z?$/;
+const momentPattern = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d)(?::(\d\d)(?:\.(\d{1,9}))?)? ?(Z|[+-]\d\d(?::\d\d){0,2})?$/;
 
 /** The day and the time of a value in UTC. Both are empty for a date that the driver could not read. */
 function partsOf(value: Value): string[] {
@@ -11,7 +11,7 @@ function partsOf(value: Value): string[] {
 }
 
 /** Browsers drop zero seconds and pad or trim the fraction, so times are compared in their shortest form. */
-function shortest(text: string): string {
+export function shortest(text: string): string {
   return text
     .replace(/(\.\d*?)0{1,9}$/, "$1")
     .replace(/\.$/, "")
@@ -26,7 +26,14 @@ function parseMoment(text: string, fractionDigits: number, code: ProblemCode): P
   const iso = `${match[1]}T${match[2]}:${match[3] ?? "00"}.${fraction.padEnd(3, "0")}Z`;
   const value = new Date(iso);
   // Date rolls 30 February over into March.
-  return !Number.isNaN(value.getTime()) && value.toISOString() === iso ? parsed(value) : problem(code);
+  if (value.toJSON() !== iso) return problem(code);
+  return parsed(new Date(value.getTime() - offsetIn(match[5] ?? "")));
+}
+
+/** The milliseconds in an offset such as `+02:00` or `GMT-03:30`. */
+export function offsetIn(text: string): number {
+  const [, sign, hours = 0, minutes = 0, seconds = 0] = /([+-])(\d\d)(?::(\d\d))?(?::(\d\d))?$/.exec(text) ?? [];
+  return (sign === "-" ? -1000 : 1000) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds));
 }
 
 export const dateCodec: Codec = {
@@ -36,9 +43,9 @@ export const dateCodec: Codec = {
 
 export function timeCodec(type: TypeOf<"time">): Codec {
   return {
-    show: (value) => shortest(partsOf(value)[1] ?? ""),
+    show: (value) => (typeof value === "string" ? value : shortest(partsOf(value)[1] ?? "")),
     asPosted: shortest,
-    parse: (text) => parseMoment(`1970-01-01T${text.trim()}`, type.fractionDigits, "notTime"),
+    parse: (text) => parseMoment(`1970-01-01T${text.trim().replace(/^\d:/, "0$&")}`, type.fractionDigits, "notTime"),
   };
 }
 

@@ -1,22 +1,47 @@
-import { type Codec, parsed, problem } from "./codec.js";
+import { type ParseError, applyEdits, format, parse, visit } from "jsonc-parser";
+import { type Codec, type Parsed, parsed, problem, showPlain } from "./codec.js";
+import { isExactFloat } from "./numbers.js";
+import type { JsonValue, Value } from "./value.js";
 
 export const jsonCodec: Codec = {
-  show: (value) => (value !== null && typeof value === "object" && "json" in value ? showJson(value.json) : ""),
+  show: (value) => (isJson(value) ? (value.exact ?? JSON.stringify(value.json, null, 2)) : showPlain(value)),
   parse(text) {
-    let inexact = false;
     try {
-      const json: unknown = JSON.parse(text, (_name, item: unknown) => {
-        // Prisma passes JSON through JavaScript numbers, which would round this one.
-        if (typeof item === "number" && Math.abs(item) > Number.MAX_SAFE_INTEGER) inexact = true;
-        return item;
-      });
-      return inexact ? problem("inexactJson") : parsed({ json });
-    } catch (error) {
-      return problem("notJson", { reason: error instanceof Error ? error.message : "" });
+      const json: unknown = JSON.parse(text);
+      return parsed(roundsNumbers(text) ? { json, exact: indented(text) } : { json });
+    } catch {
+      return malformed(text);
     }
   },
 };
 
-function showJson(json: unknown): string {
-  return JSON.stringify(json, null, 2);
+export function isJson(value: Value | undefined): value is JsonValue {
+  return typeof value === "object" && value !== null && "json" in value;
+}
+
+function roundsNumbers(text: string): boolean {
+  let rounds = false;
+  visit(text, {
+    onLiteralValue(value: unknown, offset, length) {
+      rounds ||= typeof value === "number" && !isExactFloat(text.slice(offset, offset + length));
+    },
+  });
+  return rounds;
+}
+
+function indented(text: string): string {
+  const plain = text.replace(/\r\n?/g, "\n").trim();
+  return applyEdits(plain, format(plain, undefined, { insertSpaces: true, tabSize: 2 }));
+}
+
+/** Node's own message gives no position for the commonest mistakes. */
+function malformed(text: string): Parsed {
+  const errors: ParseError[] = [];
+  try {
+    parse(text, errors, { disallowComments: true });
+  } catch {
+    // It is nested too deeply to follow.
+  }
+  const lines = text.slice(0, errors[0]?.offset ?? 0).split("\n");
+  return problem("notJson", { line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1 });
 }

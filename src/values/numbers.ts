@@ -18,13 +18,33 @@ export function integerCodec(type: TypeOf<"integer">): Codec {
   };
 }
 
-export const floatCodec: Codec = {
-  show: showPlain,
-  parse(text) {
-    const value = Number(text);
-    return floatPattern.test(text.trim()) && Number.isFinite(value) ? parsed(value) : problem("notNumber");
-  },
-};
+export function floatCodec({ single }: TypeOf<"float">): Codec {
+  return {
+    show: (value) => showPlain(single && typeof value === "number" ? shortestSingle(value) : value),
+    parse(text) {
+      const value = Number(text);
+      if (!floatPattern.test(text.trim()) || !Number.isFinite(value)) return problem("notNumber");
+      const exact = isExactFloat(text.trim()) && (!single || shortestSingle(value) === value);
+      return exact ? parsed(value) : problem("inexactNumber", { count: single ? 6 : 15 });
+    },
+  };
+}
+
+/** Whether a number comes back with the same digits after it has been a JavaScript number. */
+export function isExactFloat(text: string): boolean {
+  const digitsOf = (number: string): string => /[1-9](\d*[1-9])?/.exec(number.replace(/e.*|\D/gi, ""))?.[0] ?? "";
+  return digitsOf(text) === digitsOf(String(Number(text)));
+}
+
+/** A driver may hand the 4-byte 0.1 over as 0.10000000149. */
+function shortestSingle(value: number): number {
+  const stored = Math.fround(value);
+  for (let digits = 1; digits < 9; digits++) {
+    const short = Number(stored.toPrecision(digits));
+    if (Math.fround(short) === stored) return short;
+  }
+  return Number(stored.toPrecision(9));
+}
 
 export function decimalCodec(type: TypeOf<"decimal">): Codec {
   return {

@@ -13,7 +13,26 @@ export type ProblemCode =
   | "notDateTime"
   | "tooPrecise"
   | "notJson"
-  | "inexactJson"
+  | "notHex"
+  | "notFile"
+  | "tooLarge"
+  | "wrongSize"
+  | "tooManyBytes"
+  | "inexactNumber"
+  | "unclearNumber"
+  | "repeatedTime"
+  | "skippedTime"
+  | "badItem"
+  | "wrongType"
+  | "notInAggregate"
+  | "unknownField"
+  | "tooFewRows"
+  | "tooManyRows"
+  | "leavesTooFew"
+  | "makesTooMany"
+  | "takenByDeleted"
+  | "inUse"
+  | "rule"
   | "notChoice"
   | "missingReference"
   | "mismatchedReference"
@@ -33,4 +52,8 @@ export type ProblemCode =
 export interface Problem {
   readonly code: ProblemCode;
   readonly params?: Readonly<Record<string, string | number>>;
+  /** The texts that an unclear one may have meant, for the user to choose from. */
+  readonly readings?: readonly string[];
+  /** What is wrong with one item of a list. */
+  readonly cause?: Problem;
 }

@@ -8,15 +8,23 @@ import type { ColumnType, Value } from "./value.js";
 export interface StoredText {
   read(text: string): Value;
   write(value: Exclude<Value, null>): string;
+  /** The texts that the column may hold for a value, its own spelling first. */
+  spellings?(value: Exclude<Value, null>): string[];
+  readonly inSeconds?: boolean;
 }
 
 /** `sample` is a value of the column, whose spelling new values follow. */
 export function storedTextOf(type: ColumnType, sample = ""): StoredText {
   if (type.kind === "date" || type.kind === "datetime") {
     const write = dateSpelling(sample, type.kind === "date");
+    const writers = [write, ...commonSpellings.map((each) => dateSpelling(each, false))];
+    // A column of milliseconds has small ones too, for the years around 1970.
+    const unit = epochPattern.test(sample) ? epochUnit(sample) : undefined;
     return {
-      read: (text) => readDate(text) ?? text,
+      inSeconds: unit === 1000,
+      read: (text) => readDate(text, unit) ?? text,
       write: (value) => (value instanceof Date ? write(value) : plain(value)),
+      spellings: (value) => (value instanceof Date ? [...new Set(writers.map((each) => each(value)))] : [plain(value)]),
     };
   }
   if (type.kind === "boolean") {
@@ -44,12 +52,27 @@ function plain(value: Value): string {
 const epochPattern = /^-?\d{9,14}$/;
 const datePattern = /^(\d{4}-\d\d-\d\d)(?:([T ])(\d\d:\d\d)(:\d\d)?(?:\.(\d+))?(Z| UTC|[+-]\d\d:\d\d)?)?$/;
 
+const commonSpellings = [
+  "2000-01-01",
+  "2000-01-01 00:00",
+  "2000-01-01 00:00:00",
+  "2000-01-01 00:00:00.000",
+  "2000-01-01 00:00:00.000000",
+  "2000-01-01T00:00:00",
+  "2000-01-01T00:00:00Z",
+  "2000-01-01T00:00:00.000Z",
+  "2000-01-01T00:00:00.000+00:00",
+  "1000000000",
+  "1000000000000",
+];
+
 /** Up to the year 5138 in seconds, which in milliseconds is 1973. */
 function epochUnit(text: string): number {
   return Math.abs(Number(text)) < 1e11 ? 1000 : 1;
 }
 
-function readDate(text: string): Date | undefined {
+export function readDate(text: string, unit?: number): Date | undefined {
+  if (unit !== undefined && /^-?\d{1,11}$/.test(text) && epochUnit(text) === 1000) return new Date(Number(text) * unit);
   if (epochPattern.test(text)) return new Date(Number(text) * epochUnit(text));
   const [, day, , minute = "00:00", second = ":00", fraction = "", zone = ""] = datePattern.exec(text) ?? [];
   const local = `${day}T${minute}${second}.${fraction.padEnd(3, "0").slice(0, 3)}`;
@@ -68,7 +91,7 @@ function dateSpelling(sample: string, dateOnly: boolean): (date: Date) => string
     const time = date.getTime();
     const epoch = String(time / epochUnit(sample));
     // A number that would not be read back as this date is no use, and text is.
-    if (epochPattern.test(sample) && readDate(epoch)?.getTime() === time) return epoch;
+    if (epochPattern.test(sample) && readDate(epoch, epochUnit(sample))?.getTime() === time) return epoch;
     const needed =
       time % 1000 !== 0 ? 23 : time % 60_000 !== 0 ? 19 : time % 86_400_000 === 0 ? 10 : least === 16 ? 16 : 19;
     const length = Math.max(least, needed);

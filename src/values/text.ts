@@ -12,7 +12,7 @@ export function textCodec(type: TypeOf<"text">): Codec {
       if (type.format === "uuid") {
         return uuid.test(text.trim()) ? parsed(text.trim().toLowerCase()) : problem("notUuid");
       }
-      return parsed(text.replace(/\r\n?|\n/g, previous?.includes("\r\n") ? "\r\n" : "\n"));
+      return parsed(text === previous ? text : text.replace(/\r\n?|\n/g, previous?.includes("\r\n") ? "\r\n" : "\n"));
     },
   };
 }

@@ -1,25 +1,44 @@
 /** Wrapped, so that JSON's `null`, strings and arrays are not mistaken for a column's own. */
 export interface JsonValue {
   readonly json: unknown;
+  /** The document itself, where it holds a number that JavaScript would round. */
+  readonly exact?: string;
 }
 
-/** A column's value. A decimal is a string of digits, which keeps it exact. */
+/** A column's value. A decimal is a string of digits, which keeps it exact. A value that is not of its type is its text. */
 export type Value = string | number | bigint | boolean | Date | Uint8Array | JsonValue | readonly Value[] | null;
 
 /** The values of one row, by field name. */
 export type Values = Readonly<Record<string, Value>>;
 
 export type ColumnType =
-  | { readonly kind: "text"; readonly maxLength?: number; readonly format?: "uuid" | "other" }
+  | {
+      readonly kind: "text";
+      readonly maxLength?: number;
+      readonly maxBytes?: number;
+      readonly format?: "uuid" | "xml" | "other";
+    }
   | { readonly kind: "integer"; readonly min: bigint; readonly max: bigint; readonly big: boolean }
-  | { readonly kind: "float" }
-  | { readonly kind: "decimal"; readonly precision?: number; readonly scale?: number; readonly significant?: number }
+  | { readonly kind: "float"; readonly single?: boolean }
+  | {
+      readonly kind: "decimal";
+      readonly precision?: number;
+      readonly scale?: number;
+      readonly significant?: number;
+      readonly money?: boolean;
+    }
   | { readonly kind: "boolean" }
   | { readonly kind: "enum"; readonly members: readonly string[]; readonly stored: readonly string[] }
   | { readonly kind: "date" }
-  | { readonly kind: "time" | "datetime"; readonly fractionDigits: number }
+  | {
+      readonly kind: "time" | "datetime";
+      readonly fractionDigits: number;
+      readonly withOffset?: boolean;
+      /** The column keeps microseconds, which Prisma cuts off. */
+      readonly finer?: boolean;
+    }
   | { readonly kind: "json" }
-  | { readonly kind: "bytes" }
+  | { readonly kind: "bytes"; readonly minBytes?: number; readonly maxBytes?: number }
   | { readonly kind: "list"; readonly item: ColumnType };
 
 export type TypeOf<Kind extends ColumnType["kind"]> = ColumnType & { readonly kind: Kind };

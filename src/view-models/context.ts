@@ -8,6 +8,8 @@ export interface Context {
   readonly t: Translate;
   readonly paths: Paths;
   readonly may: (action: Action, model: Model) => boolean;
+  /** Whether a host application sees each post first. */
+  readonly mounted: boolean;
 }
 
 export interface Anchor {

@@ -13,6 +13,8 @@ export interface DeletePage extends Page {
   readonly cancel: string;
   readonly hidden: readonly [string, string][];
   readonly blocked: boolean;
+  readonly soft: boolean;
+  readonly multipart: boolean;
   readonly groups: readonly ImpactGroup[];
 }
 
@@ -44,6 +46,9 @@ export function deletePage(
       [own.confirm, reach.stamp],
     ],
     blocked,
+    soft: model.softDelete !== undefined,
+    // Base may be more than a host's own parser takes.
+    multipart: context.mounted,
     groups: impactGroups(context, reach.impacts),
   };
 }

@@ -1,24 +1,58 @@
 import type { Snapshot } from "../graph/snapshot.js";
-import type { AggregateNode, Link, Relation } from "../schema/model.js";
+import type { AggregateNode, Field, Link, Relation } from "../schema/model.js";
+import { type ComputedValues, commonStyle, computedCell } from "./computed.js";
 import type { Anchor, Context, Page } from "./context.js";
 import { cappedCount } from "./counts.js";
-import { type Cell, cellOf, linkAnchor, rowTitle, shownColumnsOf, styleOf } from "./display.js";
+import {
+  type Cell,
+  type Section,
+  grouped,
+  linkAnchor,
+  rowTitle,
+  shownColumnsOf,
+  storedCellOf,
+  styleOf,
+  unitOf,
+} from "./display.js";
+import { leftAloneText } from "./drift.js";
 import { type Labels, keyedName, titleOfTexts } from "./labels.js";
 import { relatedTo } from "./related.js";
 import { isTabular, isProse } from "./shapes.js";
 
+interface Fact {
+  readonly label: string;
+  readonly unit: string;
+  readonly cell: Cell;
+  readonly wide: boolean;
+}
+
+interface LinkList {
+  readonly label: string;
+  readonly items: readonly Anchor[];
+  readonly more?: string;
+}
+
 interface RecordView {
   readonly title: string;
-  readonly fields: readonly { readonly label: string; readonly cell: Cell; readonly wide: boolean }[];
-  readonly links: readonly { readonly label: string; readonly items: readonly Anchor[]; readonly more?: string }[];
+  /** For a row of a table. */
+  readonly fields: readonly Fact[];
+  /** The same and the links, for a card. */
+  readonly sections: readonly Section<Fact | LinkList>[];
+  readonly leftAlone: string;
   readonly collections: readonly CollectionView[];
+}
+
+export interface DetailData {
+  readonly labels: Labels;
+  readonly counts: ReadonlyMap<Relation, number>;
+  readonly computed: ComputedValues;
 }
 
 interface CollectionView {
   readonly label: string;
   readonly count?: number;
   /** Absent where the rows are shown as cards. */
-  readonly headings?: readonly Cell[];
+  readonly headings?: readonly (Cell & { readonly unit: string })[];
   readonly rows: readonly RecordView[];
   readonly more?: string;
 }
@@ -30,23 +64,17 @@ export interface DetailPage extends Page {
   readonly related: readonly (Anchor & { readonly count: string })[];
 }
 
-export function detailPage(
-  context: Context,
-  node: AggregateNode,
-  record: Snapshot,
-  labels: Labels,
-  counts: ReadonlyMap<Relation, number>,
-): DetailPage {
+export function detailPage(context: Context, node: AggregateNode, record: Snapshot, data: DetailData): DetailPage {
   const { t, paths, may } = context;
   const { model } = node;
   return {
     title: titleOfTexts(model, record.texts) || keyedName(t, model, record.key),
     section: model.name,
     crumbs: [{ text: model.pluralLabel, href: paths.list(model) }],
-    record: recordView(context, node, record, labels, ""),
+    record: recordView(context, node, record, data, ""),
     edit: may("update", model) ? paths.form(model, record.key) : undefined,
     remove: may("delete", model) ? paths.remove(model, record.key) : undefined,
-    related: [...counts].map(([relation, count]) => ({
+    related: [...data.counts].map(([relation, count]) => ({
       text: relation.label,
       count: cappedCount(t, count),
       href: paths.related(relation.target, relatedTo(node, record.key, relation)),
@@ -54,24 +82,39 @@ export function detailPage(
   };
 }
 
-function recordView(context: Context, node: AggregateNode, row: Snapshot, labels: Labels, title: string): RecordView {
+function recordView(context: Context, node: AggregateNode, row: Snapshot, data: DetailData, title: string): RecordView {
+  const { labels } = data;
   const more = (name: string, through: Relation | Link): string | undefined =>
     row.partial.includes(name) ? context.paths.related(through.target, relatedTo(node, row.key, through)) : undefined;
-  return {
-    title,
-    fields: shownColumnsOf(node).map((column) => {
-      const cell = cellOf(context, column, row.texts.get(column.name) ?? "", labels);
-      return {
-        label: column.label,
-        cell,
-        wide: cell.style === "code" || (isProse(column.field) && cell.text.length > 40),
-      };
-    }),
-    links: node.links.map((link) => ({
+  const stored = shownColumnsOf(node).map((column): [Field | Relation, Fact] => {
+    const { label, field, reference } = column;
+    const cell = storedCellOf(context, node.model, row.key, column, row.texts.get(column.name) ?? "", labels);
+    const wide = cell.text !== "" && (cell.style === "code" || (isProse(field) && cell.text.length > 40));
+    return [reference ?? field, { label, unit: unitOf(column), cell, wide }];
+  });
+  const computed = node.model.computed.map((column): Fact => ({
+    label: column.label,
+    unit: "",
+    cell: computedCell(context, data.computed, column, row.key),
+    wide: false,
+  }));
+  const links = node.links.map((link): [Relation, LinkList] => [
+    link.relation,
+    {
       label: link.label,
       items: (row.links.get(link.name) ?? []).map((key) => linkAnchor(context, link, key, labels)),
       more: more(link.name, link),
-    })),
+    },
+  ]);
+  return {
+    title,
+    fields: [...stored.map(([, fact]) => fact), ...computed],
+    sections: grouped<Fact | LinkList>(node.model, [
+      ...stored,
+      ...computed.map((fact) => [undefined, fact] as const),
+      ...links,
+    ]),
+    leftAlone: leftAloneText(context.t, node.model),
     collections: node.children.map((child) => {
       const { relation, model } = child;
       const rows = row.children.get(relation.name) ?? [];
@@ -79,13 +122,22 @@ function recordView(context: Context, node: AggregateNode, row: Snapshot, labels
         relation.isList
           ? rowTitle(child, each.texts, labels) || context.t("form.numbered", { model: model.label, number: index + 1 })
           : "";
+      const views = rows.map((each, index) => recordView(context, child, each, data, titleOf(each, index)));
+      const columns = shownColumnsOf(child).map((column) => ({
+        text: column.label,
+        unit: unitOf(column),
+        style: styleOf(column),
+      }));
+      const worked = model.computed.map(({ label }, index) => ({
+        text: label,
+        unit: "",
+        style: commonStyle(views.map(({ fields }) => fields[columns.length + index]?.cell)),
+      }));
       return {
         label: relation.label,
         count: relation.isList && !row.partial.includes(relation.name) ? rows.length : undefined,
-        headings: isTabular(child)
-          ? shownColumnsOf(child).map((column) => ({ text: column.label, style: styleOf(column) }))
-          : undefined,
-        rows: rows.map((each, index) => recordView(context, child, each, labels, titleOf(each, index))),
+        headings: isTabular(child) ? [...columns, ...worked] : undefined,
+        rows: views,
         more: more(relation.name, relation),
       };
     }),

@@ -1,13 +1,17 @@
 import type { Snapshot } from "../graph/snapshot.js";
-import type { AggregateNode, Field, Link, Relation } from "../schema/model.js";
+import type { AggregateNode, Field, Group, Link, Model, Relation } from "../schema/model.js";
 import { humanize } from "../schema/names.js";
+import { inOrder } from "../schema/order.js";
+import { fileFactsOf } from "../values/files.js";
 import type { Anchor, Context } from "./context.js";
 import { type Labels, keyText, recordName, titleOfTexts } from "./labels.js";
-import type { Translate } from "./text/translate.js";
+import { type Translate, sizeText } from "./text/translate.js";
 
 /** A value for reading, and not for editing. */
 export interface Cell extends Anchor {
-  readonly style: "text" | "title" | "number" | "date" | "choice" | "code";
+  readonly style: "text" | "title" | "number" | "date" | "choice" | "code" | "lines";
+  /** The address of a picture to show. */
+  readonly picture?: string;
 }
 
 /** Anything that a row has a text for. */
@@ -18,14 +22,42 @@ export interface Column {
   readonly reference?: Relation;
 }
 
-/** A level's inputs and fixed fields, in the order of the schema. */
+/** A level's inputs and fixed fields, in the order of the options and then of the schema. */
 export function columnsOf(node: AggregateNode): Column[] {
   const columns: Column[] = [
     ...node.inputs.map(({ name, label, fields, reference }) => ({ name, label, field: fields[0], reference })),
     ...node.fixed.map((field) => ({ name: field.name, label: field.label, field })),
   ];
   const { fields } = node.model;
-  return columns.sort((a, b) => fields.indexOf(a.field) - fields.indexOf(b.field));
+  columns.sort((a, b) => fields.indexOf(a.field) - fields.indexOf(b.field));
+  return inOrder(node.model, columns, ({ field, reference }) => [field, reference]);
+}
+
+/** The zone that a column's times are in. */
+export function unitOf({ field, reference }: Column): string {
+  return (!reference && field.timeZone?.replaceAll("_", " ")) || "";
+}
+
+export interface Section<Item> {
+  readonly label: string;
+  readonly help?: string;
+  readonly items: readonly Item[];
+}
+
+/** What is in no group comes first, under no heading. */
+export function grouped<Item>(
+  { groups }: Model,
+  items: readonly (readonly [member: Field | Relation | undefined, item: Item])[],
+): Section<Item>[] {
+  const groupOf = (member?: Field | Relation): Group | undefined =>
+    member && groups.find(({ members }) => members.includes(member));
+  return [undefined, ...groups]
+    .map((group) => ({
+      label: group?.label ?? "",
+      help: group?.help,
+      items: items.filter(([member]) => groupOf(member) === group).map(([, item]) => item),
+    }))
+    .filter((section) => section.items.length > 0);
 }
 
 /** The columns worth showing for an owned row: its position and its generated id tell a reader nothing. */
@@ -39,9 +71,11 @@ export function shownColumnsOf(node: AggregateNode): Column[] {
 export function styleOf({ field, reference }: Column): Cell["style"] {
   const { kind } = field.type;
   if (reference) return "text";
+  if (field.choices) return "choice";
+  if (kind === "list") return "lines";
   if (kind === "integer" || kind === "decimal" || kind === "float") return "number";
   if (kind === "date" || kind === "time" || kind === "datetime") return "date";
-  return kind === "enum" ? "choice" : kind === "json" ? "code" : "text";
+  return kind === "enum" ? "choice" : kind === "json" || field.widget === "code" ? "code" : "text";
 }
 
 export function cellOf({ t, paths }: Context, column: Column, text: string, labels: Labels): Cell {
@@ -52,26 +86,48 @@ export function cellOf({ t, paths }: Context, column: Column, text: string, labe
   return choice ? { style, text: choice.label, href: paths.record(reference.target, choice.key) } : { style, text };
 }
 
+/** As `cellOf`, for a row that is stored, so that its files can be fetched. */
+export function storedCellOf(
+  context: Context,
+  model: Model,
+  key: string,
+  column: Column,
+  text: string,
+  labels: Labels,
+): Cell {
+  const cell = cellOf(context, column, text, labels);
+  const file = column.field.widget === "file" && key !== "" ? fileFactsOf(text) : undefined;
+  const href = file && context.paths.file(model, key, column.name);
+  return file ? { ...cell, href, picture: file.picture && href } : cell;
+}
+
 export function displayText(t: Translate, field: Field, text: string): string {
   if (text === "") return "";
-  switch (field.type.kind) {
+  const { type, choices } = field;
+  if (type.kind === "list")
+    return text
+      .split("\n")
+      .map((line) => displayText(t, { ...field, type: type.item }, line))
+      .join("\n");
+  const chosen = choices?.get(text);
+  if (chosen !== undefined) return chosen;
+  switch (type.kind) {
     case "boolean":
       return text === "true" || text === "on" ? t("value.yes") : text === "false" ? t("value.no") : text;
     case "enum":
-      return humanize(text);
+      return type.members.includes(text) ? humanize(text) : text;
     case "datetime":
       return (field.isUpdatedAt ? text.replace(/\.\d+$/, "") : text)
         .replace(/T00:00$/, "")
-        .replace(/(?<=\d)T(?=\d)/, " ");
-    case "bytes":
-      return text.startsWith("#") ? t("value.file", { size: sizeText(t, Number(text.slice(1))) }) : text;
+        .replace(/(?<=\d)T(?=\d)/, " ")
+        .replace(/(?<=:[\d.]+)[+-]\d\d:\d\d$/, " (UTC$&)");
+    case "bytes": {
+      const file = field.widget === "file" ? fileFactsOf(text) : undefined;
+      return file ? t(file.picture ? "value.picture" : "value.file", { size: sizeText(t, file.size) }) : text;
+    }
     default:
       return text;
   }
-}
-
-function sizeText(t: Translate, bytes: number): string {
-  return bytes < 1000 ? t("value.bytes", { count: bytes }) : t("value.kilobytes", { count: Math.round(bytes / 1000) });
 }
 
 export function linkAnchor({ paths }: Context, link: Link, key: string, labels: Labels): Anchor {

@@ -83,10 +83,9 @@ export function toldApart(choices: readonly Choice[]): Choice[] {
 
 /** Empty for a model without title fields, or a row that leaves them empty. */
 export function titleOfTexts(model: Model, texts: ReadonlyMap<string, string>): string {
+  const parts = model.title.map(({ name, choices }) => choices?.get(texts.get(name) ?? "") ?? texts.get(name) ?? "");
   return clip(
-    model.title
-      .map(({ name }) => texts.get(name) ?? "")
-      .join(" ")
+    String(model.formatTitle?.(...parts) ?? parts.join(" "))
       .replace(/\s+/g, " ")
       .trim(),
     80,
@@ -94,7 +93,7 @@ export function titleOfTexts(model: Model, texts: ReadonlyMap<string, string>): 
 }
 
 export function titleOfValues(model: Model, values: Values): string {
-  return titleOfTexts(model, new Map(model.title.map(({ name, codec }) => [name, codec.show(values[name] ?? null)])));
+  return titleOfTexts(model, new Map(model.title.map(({ name, typed }) => [name, typed.show(values[name] ?? null)])));
 }
 
 export function keyedName(t: Translate, model: Model, key: string): string {

@@ -1,18 +1,18 @@
 import type { Cursor, Page as Rows, Sort } from "../data/reading/paging.js";
 import type { Filter } from "../data/repository.js";
-import { textOf } from "../schema/inputs.js";
-import type { AggregateNode, Field } from "../schema/model.js";
+
+import type { AggregateNode } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
 import type { Values } from "../values/value.js";
+import { type ComputedValues, commonStyle, computedCell } from "./computed.js";
 import type { Anchor, Context, Page } from "./context.js";
 import { countCap } from "./counts.js";
-import { type Cell, type Column, cellOf, columnsOf, styleOf } from "./display.js";
+import { type Cell, storedCellOf, styleOf, unitOf } from "./display.js";
 import { type Labels, clip, keyedName, recordName, titleOfValues } from "./labels.js";
+import { type ListColumn, isSortable, listColumnsOf, listText } from "./list-columns.js";
 import { relatedQuery } from "./paths.js";
-import { isProse } from "./shapes.js";
-import { inSentence } from "./text/translate.js";
 
-const mostColumns = 8;
+import { inSentence } from "./text/translate.js";
 
 export interface ListQuery extends Filter {
   readonly sort?: Sort & { readonly name: string };
@@ -23,16 +23,19 @@ export interface ListData {
   readonly page: Rows;
   readonly total: number;
   readonly labels: Labels;
+  readonly computed: ComputedValues;
   /** The record that the list is narrowed to, if it still exists. */
   readonly relatedTo?: Values;
 }
 
 interface Heading extends Anchor {
   readonly style: Cell["style"];
+  readonly unit: string;
   readonly sorted?: "ascending" | "descending";
 }
 
 export interface ListPage extends Page {
+  readonly help: string;
   readonly add?: Anchor;
   readonly search: {
     readonly action: string;
@@ -49,32 +52,6 @@ export interface ListPage extends Page {
   readonly next?: string;
 }
 
-/** What names a record comes first; then as many short columns as fit. A random id is left out if there is a title. */
-export function listColumnsOf(node: AggregateNode): Column[] {
-  const { key, title, version } = node.model;
-  const isRandom = (field: Field): boolean => field.type.kind !== "integer" && node.fixed.includes(field);
-  const rank = ({ field, reference }: Column): number => {
-    if (key.includes(field)) return isRandom(field) && title.length > 0 ? 9 : 0;
-    if (title.includes(field)) return 1;
-    if (field.secret || field === version || ["json", "bytes", "list"].includes(field.type.kind)) return 9;
-    return reference ? 2 : field.isUpdatedAt || isProse(field) ? 4 : 3;
-  };
-  const all = columnsOf(node);
-  const chosen = all
-    .filter((column) => rank(column) < 9)
-    .sort((a, b) => rank(a) - rank(b))
-    .slice(0, mostColumns);
-  return [
-    ...chosen.filter((column) => rank(column) <= 1),
-    ...all.filter((column) => chosen.includes(column) && rank(column) > 1),
-  ];
-}
-
-export function listText(node: AggregateNode, column: Column, row: Values): string {
-  const input = node.inputs.find(({ name }) => name === column.name);
-  return input ? textOf(input, row) : column.field.codec.show(row[column.field.name] ?? null);
-}
-
 export function listPage(context: Context, node: AggregateNode, query: ListQuery, data: ListData): ListPage {
   const { t, paths, may } = context;
   const { model } = node;
@@ -84,8 +61,13 @@ export function listPage(context: Context, node: AggregateNode, query: ListQuery
   const href = (change: Record<string, string>): string => paths.list(model, { q: query.search, ...kept, ...change });
   const pageHref = (cursor: Cursor | undefined): string | undefined => cursor && href({ [cursor.kind]: cursor.at });
   const columns = listColumnsOf(node);
+  const rows = data.page.rows.map((row) => rowOf(context, node, columns, row, data));
+  const unfillable = model.readOnly
+    ? ""
+    : model.leftAlone.flatMap(({ name, required }) => (required ? name : [])).join(", ");
   return {
     title: model.pluralLabel,
+    help: [model.help, unfillable && t("list.notCreatable", { columns: unfillable })].filter(Boolean).join(" "),
     section: model.name,
     add: may("create", model)
       ? { text: t("list.add", { model: inSentence(model.label) }), href: paths.create(model) }
@@ -98,17 +80,20 @@ export function listPage(context: Context, node: AggregateNode, query: ListQuery
     },
     count: data.total > countCap ? t("list.countCapped", { count: countCap }) : t("list.count", { count: data.total }),
     narrowed: narrowedOf(context, node, query, data),
-    headings: columns.map((column) => {
+    headings: columns.map((column, index) => {
+      if ("value" in column)
+        return { text: column.label, unit: "", style: commonStyle(rows.map(({ cells }) => cells[index])) };
       const sorted =
         query.sort?.name === column.name ? (query.sort.descending ? "descending" : "ascending") : undefined;
       return {
         text: column.label,
+        unit: unitOf(column),
         style: styleOf(column),
         sorted,
-        href: href({ sort: `${sorted === "ascending" ? "-" : ""}${column.name}` }),
+        href: isSortable(column) ? href({ sort: `${sorted === "ascending" ? "-" : ""}${column.name}` }) : undefined,
       };
     }),
-    rows: data.page.rows.map((row) => rowOf(context, node, columns, row, data.labels)),
+    rows,
     empty: t(query.search || query.related || query.cursor ? "list.noMatch" : "list.empty", { models }),
     previous: pageHref(data.page.previous),
     next: pageHref(data.page.next),
@@ -118,18 +103,25 @@ export function listPage(context: Context, node: AggregateNode, query: ListQuery
 function rowOf(
   context: Context,
   node: AggregateNode,
-  columns: readonly Column[],
+  columns: readonly ListColumn[],
   row: Values,
-  labels: Labels,
+  { labels, computed }: ListData,
 ): ListPage["rows"][number] {
   const { t, paths, may } = context;
   const { model } = node;
   const key = keyOf(model.key, row);
   const cells = columns.map((column, index): Cell => {
-    const cell = cellOf(context, column, listText(node, column, row), labels);
-    const text = cell.style === "date" ? cell.text.replace(/(\d\d:\d\d):[\d.]+$/, "$1") : clip(cell.text, 120);
+    const cell =
+      "value" in column
+        ? computedCell(context, computed, column, key)
+        : storedCellOf(context, model, key, column, listText(node, column, row), labels);
+    const text =
+      cell.style === "date"
+        ? cell.text.replace(/(\d\d:\d\d):[\d.]+$/, "$1")
+        : clip(cell.style === "lines" ? cell.text.replaceAll("\n", ", ") : cell.text, 120);
+    if (key === "") return { ...cell, text };
     if (index === 0) return { ...cell, text: text || keyedName(t, model, key), href: paths.record(model, key) };
-    return model.title.includes(column.field)
+    return "field" in column && model.title.includes(column.field)
       ? { style: "title", text, href: paths.record(model, key) }
       : { ...cell, text };
   });

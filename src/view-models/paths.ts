@@ -39,6 +39,10 @@ export class Paths {
     return key === undefined ? this.create(model) : `${this.record(model, key)}/edit`;
   }
 
+  file(model: Model, key: string, field: string): string {
+    return `${this.record(model, key)}/-/files/${field}`;
+  }
+
   remove(model: Model, key: string): string {
     return `${this.record(model, key)}/delete`;
   }

@@ -5,7 +5,9 @@ import { valuesOfKey } from "../schema/row-key.js";
 /** The relations that point at a record and are not part of its form. They appear as counted links. */
 export function outerRelationsOf({ model, children, links }: AggregateNode): Relation[] {
   const inner = [...children, ...links].map(({ relation }) => relation);
-  return model.relations.filter((relation) => relation.fields.length === 0 && !inner.includes(relation));
+  return model.relations.filter(
+    (relation) => relation.fields.length === 0 && !relation.hidden && !inner.includes(relation),
+  );
 }
 
 /** The rows at the far end of a record's relation or link. */

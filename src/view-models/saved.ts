@@ -1,4 +1,4 @@
-import type { RowChange } from "../graph/change.js";
+import { type RowChange, actionOf, isRemoval, isWritten } from "../graph/change.js";
 import { typedInputs } from "../graph/draft.js";
 import { writes } from "../graph/tuples.js";
 import type { Done, Saved } from "../saving/outcome.js";
@@ -31,14 +31,14 @@ function savedNotice(t: Translate, root: AggregateNode, { action, key, values, c
     ...nodesOf(root).map((node) => {
       const count = (test: (change: RowChange) => boolean): number =>
         changes.filter((change) => change.node === node && test(change)).length;
-      const changed = count(({ kind, links }) => kind === "update" || (kind === "keep" && links.length > 0));
+      const changed = count((change) => isWritten(change) && actionOf(change) === "update");
       return node.relation
         ? tally(
             t,
             node.relation.label,
             count(({ kind }) => kind === "insert"),
             changed,
-            count(({ kind }) => kind === "delete"),
+            count(isRemoval),
           )
         : "";
     }),

@@ -1,8 +1,9 @@
 import { pino } from "pino";
 import { afterAll, beforeAll, beforeEach } from "vitest";
 import { type SiteOptions, openSite } from "../../src/cli/open-site.js";
-import { listen, prepareSignIn, stop } from "../../src/cli/serve.js";
+import { listen, stop } from "../../src/cli/serve.js";
 import { storeTables } from "../../src/store/models.js";
+import { prepareSignIn } from "../../src/wiring/first-sign-in.js";
 import { type Database, type Fixture, type FixtureDatabase, createDatabase } from "./databases.js";
 import type { Provider } from "./drivers.js";
 import { stateFolder } from "./servers.js";

@@ -6,7 +6,7 @@ export async function adapterFor(target: Target): Promise<SqlDriverAdapterFactor
   switch (target.provider) {
     case "sqlite": {
       const { SqliteAdapter } = await import("./sqlite-adapter.js");
-      return new SqliteAdapter(target.file, target.asText ?? false);
+      return new SqliteAdapter(target);
     }
     case "postgresql": {
       const { PrismaPg } = await import("@prisma/adapter-pg");

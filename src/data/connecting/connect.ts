@@ -7,16 +7,17 @@ import type { Dialect } from "../dialects/dialect.js";
 import { mysql } from "../dialects/mysql.js";
 import { postgresql } from "../dialects/postgresql.js";
 import { sqlite } from "../dialects/sqlite.js";
+import { Catalog, type RawQuery } from "../introspection/catalog.js";
 import { adapterFor, namespaceOf } from "./adapters.js";
 import { clientClassFor } from "./generate-client.js";
 import type { Target } from "./target.js";
 
-const dialects: Readonly<Record<Provider, Dialect>> = { sqlite, postgresql, mysql };
+export const dialects: Readonly<Record<Provider, Dialect>> = { sqlite, postgresql, mysql };
 
-export type SqlListener = (sql: string) => void;
+export type SqlListener = (sql: string, milliseconds: number) => void;
 
 interface LoggingClient extends RootClient {
-  $on(event: "query", listener: (event: { query: string }) => void): void;
+  $on(event: "query", listener: (event: { query: string; duration: number }) => void): void;
 }
 
 export async function connect(
@@ -28,12 +29,11 @@ export async function connect(
   const [PrismaClient, adapter] = await Promise.all([clientClassFor(schemaText, cache), adapterFor(target)]);
   const log = onSql ? [{ level: "query", emit: "event" }] : [];
   const client = new PrismaClient({ adapter, log, errorFormat: "minimal" }) as LoggingClient;
-  if (onSql) client.$on("query", ({ query }) => onSql(query));
+  if (onSql) client.$on("query", ({ query, duration }) => onSql(query, duration));
   return { client, dialect: dialects[target.provider], namespace: namespaceOf(target) };
 }
 
-/** Runs SQL before there is a client: the rows come back as arrays. */
-export type RawQuery = (sql: string, ...texts: string[]) => Promise<unknown[][]>;
+/** For SQL before there is a client. */
 
 export async function withRawConnection<Result>(
   target: Target,
@@ -54,10 +54,8 @@ export async function withRawConnection<Result>(
   }
 }
 
-export function tablesOf(target: Target): Promise<string[]> {
-  return withRawConnection(target, async (query) =>
-    (await query(dialects[target.provider].tablesQuery)).map(([name]) => String(name)),
-  );
+export function catalogOf(target: Target): Promise<Catalog> {
+  return withRawConnection(target, (query) => Catalog.read(query, dialects[target.provider], namespaceOf(target)));
 }
 
 /** Names the database without its password. */
@@ -65,7 +63,7 @@ function placeOf(target: Target): string {
   return target.provider === "sqlite" ? target.file : `the database "${target.name}" at ${target.url.host}`;
 }
 
-function reasonOf(error: unknown): string {
+export function reasonOf(error: unknown): string {
   const cause =
     error instanceof Error
       ? (error.cause as { kind?: string; cause?: string; originalMessage?: string } | undefined)

@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { DriverAdapterError } from "@prisma/driver-adapter-utils";
 import Database from "libsql";
+import { respelt } from "./sqlite-dates.js";
 import { type Result, type Statement, isSelect, runStatement } from "./sqlite-statement.js";
+import type { SqliteTarget } from "./target.js";
 
 interface Transaction {
   execute(statement: Statement): Promise<Result>;
@@ -24,11 +26,8 @@ export class SqliteFile {
   /** The statements that met a lock when they were last tried. */
   private readonly waits = new Map<string, { deadline: number; lastTried: number }>();
 
-  constructor(
-    file: string,
-    private readonly asText: boolean,
-  ) {
-    this.database = new Database(file, { timeout: 0 });
+  constructor(private readonly target: SqliteTarget) {
+    this.database = new Database(target.file, { timeout: 0 });
   }
 
   async execute(statement: Statement): Promise<Result> {
@@ -120,6 +119,7 @@ export class SqliteFile {
   }
 
   private run(statement: Statement): Result {
-    return runStatement(this.database, statement, this.asText);
+    const { dates, asText = false } = this.target;
+    return runStatement(this.database, dates ? respelt(statement, dates) : statement, asText);
   }
 }

@@ -2,6 +2,7 @@ import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { SetupError } from "../../schema/setup-error.js";
+import type { DateColumns } from "./sqlite-dates.js";
 
 /** The database to serve. */
 export type Target =
@@ -11,6 +12,7 @@ export type Target =
       readonly file: string;
       /** Hands numbers to Prisma as text, for a schema that has them as String. */
       readonly asText?: boolean;
+      readonly dates?: DateColumns;
     }
   | { readonly provider: "postgresql" | "mysql"; readonly name: string; readonly url: URL };
 
@@ -52,3 +54,5 @@ function sqliteTarget(database: string): Target {
   }
   return { provider: "sqlite", name: basename(file).replace(/\.(db|sqlite3?)$/, ""), file };
 }
+
+export type SqliteTarget = Target & { readonly provider: "sqlite" };

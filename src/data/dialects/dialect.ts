@@ -1,4 +1,5 @@
 import type { Model, Provider } from "../../schema/model.js";
+import type { ColumnType } from "../../values/value.js";
 import type { Client } from "../client.js";
 import type { Classifier } from "../failure.js";
 
@@ -11,20 +12,28 @@ export interface TableFacts {
 
 export interface Dialect extends Classifier {
   readonly provider: Provider;
+  quote(identifier: string): string;
+  placeholder(index: number): string;
+  /** An expression for a column's value as text. Bytes are `\x` and hexadecimal, and a list is a JSON array of texts. */
+  asText(column: string, type: ColumnType): string;
   /** Absent where a write transaction already has the whole database to itself. */
   readonly locking?: {
     /** Runs first in each transaction. */
-    readonly prelude?: string;
-    quote(identifier: string): string;
-    placeholder(index: number): string;
+    readonly prelude: string;
+    /** The prelude outlasts the transaction, so it is not for a connection that others use. */
+    readonly lasting: boolean;
+    /** Present where a transaction can lock a row and still read an older version of it. */
+    checksum?(columns: readonly string[]): string;
   };
   /** Prisma's filter for text that holds `word`, in any case. */
   contains(word: string): object;
   /** Likewise for text that is `word`. */
   equals(word: string): object;
   describe(client: Client, model: Model, namespace: string | undefined): Promise<TableFacts>;
-  /** Lists the tables, as rows with a `name`. */
-  readonly tablesQuery: string;
+  /** A row for each column of each table and view: namespace, table, column, type, length, nullable, has a default, generated. */
+  readonly columnsQuery: string;
+  /** The name of the database, or of its file. */
+  readonly nameQuery: string;
 }
 
 export function escapeLike(word: string): string {

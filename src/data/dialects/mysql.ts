@@ -13,14 +13,21 @@ const codes: Readonly<Record<Failure["kind"], readonly number[]>> = {
 
 export const mysql: Dialect = {
   provider: "mysql",
-  tablesQuery: "SELECT CAST(table_name AS CHAR) AS name FROM information_schema.tables WHERE table_schema = DATABASE()",
+  columnsQuery: `SELECT '' AS a, CAST(table_name AS CHAR) AS b, CAST(column_name AS CHAR) AS c, CAST(data_type AS CHAR) AS d,
+      IF(data_type IN ('char', 'varchar'), character_maximum_length, 0) AS e, is_nullable = 'YES' AS f,
+      column_default IS NOT NULL OR extra LIKE '%auto_increment%' AS g, extra REGEXP '(VIRTUAL|STORED) GENERATED' AS h
+    FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY table_name, ordinal_position`,
+  nameQuery: "SELECT DATABASE() AS name",
+  quote: (identifier) => `\`${identifier.replaceAll("`", "``")}\``,
+  placeholder: () => "?",
+  asText: (column, { kind }) =>
+    kind === "bytes" ? `CONCAT(CHAR(92 USING ascii), 'x', HEX(${column}))` : `CAST(${column} AS CHAR)`,
   locking: {
     // Not a setting of the pool: the driver crashes the process if a connection breaks while it applies those.
     prelude: "SET SESSION innodb_lock_wait_timeout = 3",
-    quote: (identifier) => `\`${identifier.replaceAll("`", "``")}\``,
-    placeholder: () => "?",
+    lasting: true,
+    checksum: (columns) => `MD5(CONCAT(${columns.map((column) => `IFNULL(MD5(${column}), '-')`).join(", ")}))`,
   },
-
   contains: (word) => ({ contains: escapeLike(word) }),
   equals: (word) => ({ equals: word }),
 

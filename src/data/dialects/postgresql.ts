@@ -6,9 +6,25 @@ function quote(identifier: string): string {
 
 export const postgresql: Dialect = {
   provider: "postgresql",
-  tablesQuery: "SELECT table_name::text AS name FROM information_schema.tables",
-  locking: { prelude: "SET LOCAL lock_timeout = '3s'", quote, placeholder: (index) => `$${index + 1}` },
-
+  columnsQuery: `SELECT n.nspname::text AS a, c.relname::text AS b, a.attname::text AS c,
+      CASE WHEN item.typtype = 'e' THEN 'enum' ELSE item.typname::text END || CASE WHEN t.typcategory = 'A' THEN '[]' ELSE '' END AS d,
+      CASE WHEN item.typname IN ('varchar', 'bpchar') THEN greatest(a.atttypmod - 4, 0) ELSE 0 END AS e, NOT a.attnotnull AS f,
+      a.atthasdef OR a.attidentity <> '' OR t.typdefault IS NOT NULL AS g, a.attgenerated <> '' OR a.attidentity = 'a' AS h
+    FROM pg_attribute a JOIN pg_class c ON c.oid = a.attrelid JOIN pg_namespace n ON n.oid = c.relnamespace
+      JOIN pg_type t ON t.oid = a.atttypid
+      JOIN pg_type item ON item.oid = CASE WHEN t.typtype = 'd' THEN t.typbasetype WHEN t.typcategory = 'A' THEN t.typelem ELSE t.oid END
+    WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND a.attnum > 0 AND NOT a.attisdropped
+      AND n.nspname NOT IN ('pg_catalog', 'information_schema') ORDER BY c.relname, a.attnum`,
+  nameQuery: "SELECT current_database()::text AS name",
+  quote,
+  placeholder: (index) => `$${index + 1}`,
+  asText(column, type) {
+    const item = type.kind === "list" ? type.item : type;
+    const casts = item.kind === "decimal" && item.money ? ["numeric", "text"] : ["text"];
+    if (type.kind !== "list") return [column, ...casts].join("::");
+    return `to_json(${[column, ...casts.map((cast) => `${cast}[]`)].join("::")})::text`;
+  },
+  locking: { prelude: "SET LOCAL lock_timeout = '3s'", lasting: false },
   contains: (word) => ({ contains: escapeLike(word), mode: "insensitive" }),
   equals: (word) => ({ equals: escapeLike(word), mode: "insensitive" }),
 

@@ -4,8 +4,15 @@ const codes = { busy: 5, locked: 6, constraint: 19, mismatch: 20, primaryKey: 15
 
 export const sqlite: Dialect = {
   provider: "sqlite",
-  tablesQuery: "SELECT name FROM sqlite_master WHERE type IN ('table', 'view')",
-
+  // A view whose tables are gone has no columns in the list, and would fail the query if it were asked for them.
+  columnsQuery: `SELECT '' AS a, t.name AS b, c.name AS c, c.type AS d, 0 AS e, NOT c."notnull" AND NOT c.pk AS f,
+      c.dflt_value IS NOT NULL OR (c.pk AND upper(c.type) = 'INTEGER') AS g, c.hidden > 1 AS h
+    FROM (SELECT name FROM pragma_table_list WHERE schema = 'main' AND type IN ('table', 'view') AND ncol > 0 AND name NOT GLOB 'sqlite_*') t,
+      pragma_table_xinfo(t.name) c`,
+  nameQuery: "SELECT file FROM pragma_database_list WHERE name = 'main'",
+  quote: (identifier) => `"${identifier.replaceAll('"', '""')}"`,
+  placeholder: () => "?",
+  asText: (column) => `iif(typeof(${column}) = 'blob', '\\x' || hex(${column}), CAST(${column} AS TEXT))`,
   // Prisma adds no ESCAPE clause, so `%` and `_` stay wildcards here. They only ever widen a search.
   contains: (word) => ({ contains: word }),
   // Only LIKE ignores case, and Prisma offers it only as these two.

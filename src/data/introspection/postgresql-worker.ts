@@ -72,7 +72,8 @@ const connect = async (): Promise<SqlDriverAdapter> => readingCatalog(await fact
 const { provider, adapterName } = factory;
 const adapter = bindMigrationAwareSqlAdapterFactory({ provider, adapterName, connect, connectToShadowDb: connect });
 const schemas = namespaces.length > 1 ? `  schemas = ${JSON.stringify(namespaces)}\n` : "";
-const content = `datasource db {\n  provider = "postgresql"\n${schemas}}\n`;
+const generator = 'generator client {\n  provider = "prisma-client-js"\n  previewFeatures = ["views"]\n}\n';
+const content = `${generator}datasource db {\n  provider = "postgresql"\n${schemas}}\n`;
 const engine = await (
   await loadEngine()
 ).SchemaEngine.new({ datamodels: [["schema.prisma", content]] }, () => {}, adapter);

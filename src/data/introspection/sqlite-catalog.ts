@@ -1,4 +1,4 @@
-import type { RawQuery } from "../connecting/connect.js";
+import type { RawQuery } from "./catalog.js";
 
 export interface CatalogColumn {
   readonly name: string;
@@ -18,6 +18,7 @@ export interface CatalogForeignKey {
 
 export interface CatalogTable {
   readonly name: string;
+  readonly isView: boolean;
   readonly columns: readonly CatalogColumn[];
   readonly key: readonly string[];
   /** Whether SQLite numbers the key itself. */
@@ -26,19 +27,22 @@ export interface CatalogTable {
   readonly foreignKeys: readonly CatalogForeignKey[];
 }
 
-/** Ordinary tables only: no views, no virtual tables and none of their shadows. Generated columns are left out. */
+/** Ordinary tables, and the views that work. No virtual tables, and none of their shadows. */
 export async function readSqliteCatalog(query: RawQuery): Promise<CatalogTable[]> {
   const names = await query(
-    `SELECT name FROM pragma_table_list WHERE schema = 'main' AND type = 'table'
-     AND name NOT GLOB 'sqlite_*' AND name <> '_prisma_migrations' ORDER BY name`,
+    `SELECT name, type FROM pragma_table_list
+     WHERE schema = 'main' AND type IN ('table', 'view') AND ncol > 0 AND name NOT GLOB 'sqlite_*' AND name <> '_prisma_migrations' ORDER BY name`,
   );
   const tables: CatalogTable[] = [];
-  for (const [name] of names) tables.push(await readTable(query, String(name)));
+  for (const [name, type] of names) tables.push(await readTable(query, String(name), type === "view"));
   return tables;
 }
 
-async function readTable(query: RawQuery, name: string): Promise<CatalogTable> {
-  const columns = await query(`SELECT name, type, "notnull", dflt_value, pk FROM pragma_table_info(?)`, name);
+async function readTable(query: RawQuery, name: string, isView: boolean): Promise<CatalogTable> {
+  const columns = await query(
+    `SELECT name, type, "notnull" AND NOT hidden, dflt_value, pk FROM pragma_table_xinfo(?)`,
+    name,
+  );
   const indexes = await query(
     `SELECT i.name, i.origin, c.name FROM pragma_index_list(?) i, pragma_index_info(i.name) c
      WHERE i."unique" AND NOT i.partial ORDER BY i.name, c.seqno`,
@@ -51,6 +55,7 @@ async function readTable(query: RawQuery, name: string): Promise<CatalogTable> {
   const key = columns.filter((row) => Number(row[4]) > 0).sort((a, b) => Number(a[4]) - Number(b[4]));
   return {
     name,
+    isView,
     columns: columns.map(([column, type, notNull, fallback]) => ({
       name: String(column),
       declaredType: String(type),

@@ -40,7 +40,7 @@ export function sqliteSchemaOf(tables: readonly CatalogTable[]): string {
   const modelNames = new Identifiers("Table");
   const models = tables
     .map(keyed)
-    .filter(({ key }) => key.length > 0)
+
     .map((table) => modelOf(table, modelNames.for(table.name)));
   const references = models.flatMap((model) =>
     model.table.foreignKeys.flatMap((key) => referenceOf(model, key, models) ?? []),
@@ -54,12 +54,12 @@ export function sqliteSchemaOf(tables: readonly CatalogTable[]): string {
 
 /** Gives a table without a primary key the next best thing. */
 function keyed(table: CatalogTable): CatalogTable {
-  if (table.key.length > 0) return table;
+  if (table.key.length > 0 || table.isView) return table;
   const key = table.uniques.find((unique) =>
     unique.every((name) => table.columns.some((column) => column.name === name && column.notNull)),
   );
   if (key) return { ...table, key };
-  // A column of that name would hide the real one. The table is then left without a key, and is not shown.
+  // A column of that name would hide the real one. The table is then left without a key, like a view.
   if (table.columns.some(({ name }) => name.toLowerCase() === "rowid")) return table;
   const rowid = { name: "rowid", declaredType: "INTEGER", notNull: true, default: null };
   return { ...table, key: [rowid.name], counted: true, columns: [rowid, ...table.columns] };
@@ -79,7 +79,7 @@ function modelOf(table: CatalogTable, name: string): ModelText {
 /** SQLite matches names in any case, and accepts foreign keys that lead nowhere. */
 function referenceOf(from: ModelText, key: CatalogForeignKey, models: readonly ModelText[]): Reference | undefined {
   const to = models.find(({ table }) => table.name.toLowerCase() === key.table.toLowerCase());
-  if (!to) return undefined;
+  if (!to || from.table.key.length === 0) return undefined;
   const given = fieldsOf(from, key.columns);
   const targets = fieldsOf(to, key.references.length > 0 ? key.references : to.table.key);
   const references = uniquesOf(to).find((unique) => sameSet(unique, targets));
@@ -133,7 +133,7 @@ function textOf(model: ModelText, references: readonly Reference[]): string {
     const counted = table.counted && key.includes(field) && !foreign.includes(field);
     const attributes = [
       key.length === 1 && key.includes(field) ? "@id" : "",
-      counted ? "@default(autoincrement())" : defaultAttributeOf(field.column, field.type),
+      counted ? "@default(autoincrement())" : key.length > 0 ? defaultAttributeOf(field.column, field.type) : "",
       `@map(${JSON.stringify(field.column.name)})`,
     ];
     return `${field.name} ${field.type}${field.optional ? "?" : ""} ${attributes.filter(Boolean).join(" ")}`;
@@ -148,11 +148,12 @@ function textOf(model: ModelText, references: readonly Reference[]): string {
     ),
     `@@map(${JSON.stringify(table.name)})`,
   ];
-  return `model ${model.name} {\n${lines.map((line) => `  ${line}\n`).join("")}}\n`;
+  return `${key.length > 0 ? "model" : "view"} ${model.name} {\n${lines.map((line) => `  ${line}\n`).join("")}}\n`;
 }
 
 /** The key first, and none twice. */
 function uniquesOf(model: ModelText): FieldText[][] {
+  if (model.table.key.length === 0) return [];
   const complete = [model.table.key, ...model.table.uniques].flatMap((names) => {
     const fields = fieldsOf(model, names);
     return fields.length === names.length ? [fields] : [];

@@ -7,6 +7,7 @@ import {
   type Model,
   type Relation,
   holdsKey,
+  isImplicit,
   referrersOf,
 } from "../../schema/model.js";
 import { hasNull, keyOf, rename } from "../../schema/row-key.js";
@@ -55,7 +56,7 @@ export async function impactsOf(reader: Reader, changes: readonly RowChange[]): 
   const impacts: Impact[] = [];
   for (const doomed of queue) {
     for (const { back: relation } of doomed.model.relations) {
-      const link = doomed.model.links.find((each) => each.relation === relation.back);
+      const link = doomed.model.links.find((each) => each.relation === relation.back && (each.far || isImplicit(each)));
       // Regraft removes the links of the rows that it deletes; those of a cascade are left to the database.
       const unlinked = link && (!link.far || relation.onDelete === "Cascade" || (doomed.byUs && isRemovable(link)));
       if (unlinked) impacts.push(await linkImpact(reader, doomed, link));

@@ -14,7 +14,7 @@ import { addTo } from "../../values/add-to.js";
 import type { Values } from "../../values/value.js";
 import type { Row, Where } from "../client.js";
 import { selectOf, valuesOfRow } from "../convert.js";
-import { whereEqual, whereThrough } from "../where.js";
+import { whereEqual, whereLive, whereThrough } from "../where.js";
 import { type Reader, ascending } from "./reader.js";
 
 /** How much of an aggregate to load. A save loads all of it; a page stops where a browser would struggle. */
@@ -99,15 +99,21 @@ function groupByParent(
 
 async function loadLevel(reader: Reader, node: AggregateNode, where: Where, limits?: Limits): Promise<Loading[]> {
   const { model } = node;
-  const select = selectOf(model.fields);
+  const select: Row = {};
   for (const link of node.links) {
     const fields = linkFields(link);
-    select[link.name] = { select: selectOf(fields), orderBy: ascending(fields), take: limits && limits.links + 1 };
+    const live = link.target.softDelete && whereLive(link.target);
+    select[link.name] = {
+      select: selectOf(fields),
+      where: live && link.far ? whereThrough(link.far, live) : live,
+      orderBy: ascending(fields),
+      take: limits && limits.links + 1,
+    };
   }
   const orderBy = isOwned(node) ? ascending([...new Set([...displayOrder(node), ...model.key])]) : undefined;
-  const rows = await reader.rows(model, select, { where, orderBy, take: limits && limits.rows + 1 });
-  return rows.map((row) => {
-    const values = valuesOfRow(model.fields, row);
+  const query = { where: { AND: [where, whereLive(model)] }, orderBy, take: limits && limits.rows + 1 };
+  const rows = await reader.rows(model, model.fields, query, select);
+  return rows.map(({ row, values }) => {
     const links = node.links.map((link) => [link.name, linkKeys(link, row[link.name] as Row[])] as const);
     return {
       key: keyOf(model.key, values),

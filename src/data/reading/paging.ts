@@ -2,7 +2,7 @@ import type { Field, Model, Provider, Relation } from "../../schema/model.js";
 import { hasNull, keyOf, valuesOfKey } from "../../schema/row-key.js";
 import { type Values, valueAt } from "../../values/value.js";
 import type { Where } from "../client.js";
-import type { Reader } from "./reader.js";
+import { type Reader, orderOfRows } from "./reader.js";
 
 export interface Sort {
   readonly field: Field;
@@ -32,8 +32,11 @@ export interface Page {
 }
 
 export function readPage(reader: Reader, model: Model, query: PageQuery): Promise<Page> {
-  const order = [...new Set([...(query.sort ? [query.sort.field] : []), ...model.key])];
-  const byKey = !query.sort?.reference && order.every((field) => isComparable(field, reader.dialect.provider));
+  const order = [...new Set([...(query.sort ? [query.sort.field] : []), ...orderOfRows(model)])];
+  const byKey =
+    model.key.length > 0 &&
+    !query.sort?.reference &&
+    order.every((field) => isComparable(field, reader.dialect.provider));
   return byKey ? pageByKey(reader, model, order, query) : pageByOffset(reader, model, order, query);
 }
 
@@ -44,7 +47,9 @@ export function readPage(reader: Reader, model: Model, query: PageQuery): Promis
 function isComparable({ type, storedText }: Field, provider: Provider): boolean {
   if (storedText) return false;
   if (type.kind === "date") return provider !== "sqlite";
-  return type.kind === "integer" || type.kind === "decimal" || (type.kind === "text" && type.format !== "other");
+  return (
+    type.kind === "integer" || type.kind === "decimal" || (type.kind === "text" && (type.format ?? "uuid") === "uuid")
+  );
 }
 
 async function pageByKey(reader: Reader, model: Model, order: readonly Field[], query: PageQuery): Promise<Page> {

@@ -2,6 +2,7 @@ import { type Field, type Model, holdsKey } from "../../schema/model.js";
 import type { Where } from "../client.js";
 import { toPrisma } from "../convert.js";
 import type { Dialect } from "../dialects/dialect.js";
+import { orderOfRows } from "./reader.js";
 
 /** Each word adds a condition for each column, and SQLite takes 999 parameters. */
 const mostWords = 8;
@@ -10,7 +11,7 @@ const mostColumns = 40;
 /** Every word must be found: in a text column, as the key, or in the name of a referenced record. */
 export function whereSearch(model: Model, search: string, dialect: Dialect, fields = model.fields): Where {
   const references = model.relations.filter(
-    (relation) => holdsKey(relation) && relation.fields.every((field) => fields.includes(field)),
+    (relation) => holdsKey(relation) && !relation.hidden && relation.fields.every((field) => fields.includes(field)),
   );
   const places = (word: string): Where[] => [
     ...fields.flatMap((field) => matches(model, field, word, dialect.contains(word))),
@@ -41,12 +42,14 @@ function wordsOf(search: string): string[] {
 
 /** Prisma drops an empty OR inside an AND, where it should match nothing. */
 function anyOf(model: Model, filters: readonly Where[]): Where {
-  return filters.length > 0 ? { OR: filters.slice(0, mostColumns) } : { [model.key[0]?.name ?? ""]: { in: [] } };
+  return filters.length > 0
+    ? { OR: filters.slice(0, mostColumns) }
+    : { [orderOfRows(model)[0]?.name ?? ""]: { in: [] } };
 }
 
 function matches(model: Model, field: Field, word: string, textFilter: object): Where[] {
   const { type } = field;
-  if (field.secret) return [];
+  if (field.secret || field.hidden) return [];
   if (type.kind === "text" && !type.format) return [{ [field.name]: textFilter }];
   const isId = type.kind === "integer" || (type.kind === "text" && type.format === "uuid");
   const identifying =

@@ -28,7 +28,7 @@ export async function applyChanges(
     const live = new LiveRows(changes);
     if (statements.some(({ kind }) => kind === "park")) await client.$executeRawUnsafe("SAVEPOINT regraft_plan");
     try {
-      await new Applier({ connection, reader, live, writer: new Writer(client, live) }, statements).run();
+      await new Applier({ connection, reader, live, writer: new Writer(connection, live) }, statements).run();
       return live;
     } catch (error) {
       const row = error instanceof Refusal && error.reason === "noOrder" ? error.row : undefined;
@@ -95,7 +95,7 @@ class Applier {
     for (const row of rows) addTo(this.deleted, model, row);
     // Rows can be gone already only by a cascade from a row that this save has deleted.
     const cascaded = model.relations.some(({ onDelete, target }) => onDelete === "Cascade" && this.deleted.has(target));
-    if (count < rows.length && !cascaded) throw new Refusal("unaddressable", first);
+    if (count > rows.length || (count < rows.length && !cascaded)) throw new Refusal("unaddressable", first);
   }
 
   /**

@@ -1,43 +1,41 @@
-import { type AggregateNode, type Field, type Model, joinFieldsOf } from "../../schema/model.js";
-import { type Values, valueAt } from "../../values/value.js";
+import { type AggregateNode, joinFieldsOf } from "../../schema/model.js";
+import type { Values } from "../../values/value.js";
 import type { Connection } from "../connection.js";
+import { RawSql } from "../raw-sql.js";
+import { StaleSnapshotError } from "./refusal.js";
+
+export type Lockable = Pick<AggregateNode, "model" | "children">;
 
 /**
  * Locks the rows of an aggregate, from the root down. A locked row cannot be changed or deleted, and its foreign keys
  * make any insert under it wait, so what is reloaded next stays true until the commit.
+ * `distrust` is for a transaction that someone else began, which may be reading from an earlier snapshot.
  */
 export async function lockAggregate(
-  { client, dialect, namespace }: Connection,
-  root: AggregateNode,
+  connection: Connection,
+  root: Lockable,
   key: Values,
+  distrust: boolean,
 ): Promise<void> {
+  const { client, dialect } = connection;
   const { locking } = dialect;
   if (!locking) return;
-  const table = (model: Model): string =>
-    [model.namespace ?? namespace, model.table]
-      .flatMap((name) => (name === undefined ? [] : locking.quote(name)))
-      .join(".");
-  const columns = (fields: readonly Field[]): string => fields.map((field) => locking.quote(field.column)).join(", ");
-  const params = root.model.key.map((field) => parameterOf(field, key));
+  const sql = new RawSql(connection);
 
-  const lock = async (node: AggregateNode, condition: string): Promise<void> => {
-    const from = `FROM ${table(node.model)} WHERE ${condition}`;
-    await client.$executeRawUnsafe(`SELECT 1 ${from} FOR UPDATE`, ...params);
+  const lock = async (node: Lockable, condition: string): Promise<void> => {
+    const from = `FROM ${sql.table(node.model)} WHERE ${condition}`;
+    const checksum = distrust && locking.checksum?.(node.model.fields.map((field) => sql.columns([field])));
+    if (checksum) {
+      const read = async (ending: string): Promise<string> =>
+        JSON.stringify(
+          await client.$queryRawUnsafe(`SELECT ${checksum} AS sum ${from} ORDER BY 1 ${ending}`, ...sql.params),
+        );
+      if ((await read("FOR UPDATE")) !== (await read(""))) throw new StaleSnapshotError();
+    } else await client.$executeRawUnsafe(`SELECT 1 ${from} FOR UPDATE`, ...sql.params);
     for (const child of node.children) {
       const [near, far] = joinFieldsOf(child.relation);
-      await lock(child, `(${columns(far)}) IN (SELECT ${columns(near)} ${from})`);
+      await lock(child, `(${sql.columns(far)}) IN (SELECT ${sql.columns(near)} ${from})`);
     }
   };
-  await lock(
-    root,
-    root.model.key.map((field, index) => `${columns([field])} = ${locking.placeholder(index)}`).join(" AND "),
-  );
-}
-
-function parameterOf(field: Field, key: Values): unknown {
-  const value = valueAt(key, field.name);
-  // Raw SQL sees an enum member under its database name.
-  return field.type.kind === "enum" && typeof value === "string"
-    ? (field.type.stored[field.type.members.indexOf(value)] ?? value)
-    : value;
+  await lock(root, sql.keyIn(root.model, [key]));
 }

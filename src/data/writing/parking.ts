@@ -77,7 +77,11 @@ async function canBeReinserted({ connection, reader, live }: Tools, row: RowChan
   const exact = (field: Field): boolean => {
     // Prisma rounds times, respells SQLite's dates, and reads JSON's null as the column's.
     if (field.isUpdatedAt || Object.hasOwn(row.set, field.name)) return true;
-    if (field.type.kind === "json" || field.type.kind === "list") return false;
+    if (field.type.kind === "json" || field.type.kind === "list" || field.generated) return false;
+    const stray =
+      typeof valueAt(values, field.name) === "string" &&
+      field.codec.parse(field.codec.show(values[field.name] ?? null)).kind === "problem";
+    if (stray) return false;
     return (
       !(valueAt(values, field.name) instanceof Date) ||
       (field.type.kind === "date" && connection.dialect.provider !== "sqlite")

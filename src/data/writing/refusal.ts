@@ -26,3 +26,8 @@ export class UnavailableError extends Error {
     super("The database is unavailable.", { cause });
   }
 }
+
+/** The caller's transaction still sees the record as it was before someone else changed it. */
+export class StaleSnapshotError extends Error {
+  override readonly name = "StaleSnapshotError";
+}

@@ -1,35 +1,53 @@
 import type { RowChange } from "../../graph/change.js";
-import type { Link, Model } from "../../schema/model.js";
+import { clearedValues } from "../../schema/inputs.js";
+import { type Field, type Link, type Model, isImplicit } from "../../schema/model.js";
 import { rename, valuesOfKeys } from "../../schema/row-key.js";
 import type { Values } from "../../values/value.js";
-import { type Client, type Delegate, type Where, delegateOf } from "../client.js";
+import { type Delegate, type Where, delegateOf } from "../client.js";
+import type { Connection } from "../connection.js";
 import { dataOf, selectOf, valuesOfRow } from "../convert.js";
 import { isRemovable } from "../reading/impact.js";
 import { whereAnyOf, whereEqual } from "../where.js";
 import type { LiveRows } from "./live-rows.js";
+import { writeExactly } from "./write-exactly.js";
 
 /** The statements that change the user's tables. Only the unit of work makes one. */
 export class Writer {
   constructor(
-    private readonly client: Client,
+    private readonly connection: Connection,
     private readonly live: LiveRows,
   ) {}
 
-  async insert(row: RowChange, values: Values): Promise<void> {
+  async insert(row: RowChange, given: Values): Promise<void> {
     const { model } = row.node;
-    const fields = model.fields.filter((field) => field.type.kind !== "bytes" || model.uniques.flat().includes(field));
+    // Prisma leaves an omitted list NULL, which a column may not allow.
+    const lists = model.fields.flatMap(({ name, type, default: fallback }) =>
+      type.kind === "list" && fallback?.kind === "literal" ? [[name, fallback.value] as const] : [],
+    );
+    const values = { ...Object.fromEntries(lists), ...given };
+    const fields = model.fields.filter(
+      (field) => model.uniques.flat().includes(field) || (!Object.hasOwn(values, field.name) && this.readsBack(field)),
+    );
     const created = await this.table(model).create({ data: dataOf(model.fields, values), select: selectOf(fields) });
-    this.live.wrote(row, valuesOfRow(fields, created));
+    const written = { ...values, ...valuesOfRow(fields, created) };
+    this.live.wrote(row, written);
+    await writeExactly(this.connection, model, written, written);
   }
 
   /** False when the row could not be found by its own key. */
-  async update(row: RowChange, values: Values): Promise<boolean> {
+  async update(row: RowChange, given: Values): Promise<boolean> {
     const { model } = row.node;
+    const stamps = model.fields
+      .filter((field) => field.isUpdatedAt && field.spelling)
+      .map(({ name }) => [name, new Date()] as const);
+    const values = { ...Object.fromEntries(stamps), ...given };
     const where = whereEqual([...model.key, ...(model.version ? [model.version] : [])], this.live.of(row));
     // `update` would read the row back, in a second statement on MySQL.
     const { count } = await this.table(model).updateMany({ where, data: dataOf(model.fields, values) });
-    if (count === 1) this.live.wrote(row, values);
-    return count === 1;
+    if (count !== 1) return false;
+    this.live.wrote(row, values);
+    await writeExactly(this.connection, model, this.live.of(row), values);
+    return true;
   }
 
   /** The number of rows that went. */
@@ -46,19 +64,21 @@ export class Writer {
 
   async link(row: RowChange, link: Link, keys: readonly string[]): Promise<void> {
     const { relation, far } = link;
-    if (!far) return this.changeImplicit(row, link, "connect", keys);
+    if (isImplicit(link)) return this.changeImplicit(row, link, "connect", keys);
     const near = rename(relation.back.references, relation.back.fields, this.live.of(row));
+    if (!far) return this.repoint(link, keys, near);
     const joins = targetsOf(link, keys).map((target) => ({ ...near, ...rename(far.references, far.fields, target) }));
     await this.table(far.model).createMany({ data: joins.map((join) => dataOf(far.model.fields, join)) });
   }
 
   async unlink(row: RowChange, link: Link, keys: readonly string[]): Promise<void> {
     const { relation, far } = link;
-    if (!far) return this.changeImplicit(row, link, "disconnect", keys);
+    if (isImplicit(link)) return this.changeImplicit(row, link, "disconnect", keys);
     const near = whereEqual(
       relation.back.fields,
       rename(relation.back.references, relation.back.fields, this.live.of(row)),
     );
+    if (!far) return this.repoint(link, keys, clearedValues(relation.back.fields), near);
     for (const where of whereAnyOf(
       far.fields,
       targetsOf(link, keys).map((target) => rename(far.references, far.fields, target)),
@@ -67,8 +87,17 @@ export class Writer {
     }
   }
 
-  /** Empties the join tables of rows that are about to go. Implicit ones always cascade. */
+  /** Empties the join tables of rows that are about to go. Implicit ones cascade, if the database has foreign keys. */
   async unlinkAll(model: Model, rows: readonly RowChange[]): Promise<void> {
+    const implicit = model.emulated ? model.links.filter(isImplicit) : [];
+    const data = Object.fromEntries(implicit.map(({ name }) => [name, { set: [] }]));
+    for (const row of implicit.length > 0 ? rows : []) {
+      await this.table(model).update({
+        where: dataOf(model.key, this.live.of(row)),
+        data,
+        select: selectOf(model.key),
+      });
+    }
     for (const link of model.links.filter((each) => each.far && isRemovable(each))) {
       const { fields, references, model: joinTable } = link.relation.back;
       for (const where of whereAnyOf(
@@ -78,6 +107,20 @@ export class Writer {
         await this.table(joinTable).deleteMany({ where });
       }
     }
+  }
+
+  /** Writes the foreign key of the rows of a one-to-many link, and nothing else of theirs. */
+  private async repoint({ target }: Link, keys: readonly string[], values: Values, only: Where = {}): Promise<void> {
+    for (const where of whereAnyOf(target.key, valuesOfKeys(target.key, keys))) {
+      await this.table(target).updateMany({ where: { AND: [where, only] }, data: dataOf(target.fields, values) });
+    }
+  }
+
+  /** A default that Prisma may be unable to read, such as MySQL's zero date, must not fail the insert that made it. */
+  private readsBack({ type, default: fallback }: Field): boolean {
+    const odd =
+      fallback?.kind === "computed" && fallback.by === "database" && this.connection.dialect.provider === "mysql";
+    return !odd && type.kind !== "bytes" && !(type.kind === "decimal" && type.money);
   }
 
   private async changeImplicit(
@@ -94,7 +137,7 @@ export class Writer {
   }
 
   private table(model: Model): Delegate {
-    return delegateOf(this.client, model.name);
+    return delegateOf(this.connection.client, model.name);
   }
 }
 

@@ -140,11 +140,14 @@ function wordingOf(context: FormContext, conflict: Conflict, names: ReadonlyMap<
   }
 }
 
-/** A form holds no files, no scalar lists, and nothing past its end. */
+/** A form holds no files, no hidden fields, and nothing past its end. */
 function isRestorable(node: AggregateNode, row: Snapshot): boolean {
-  const lists = node.fixed.some(({ name, type }) => type.kind === "list" && row.texts.get(name));
+  const files = node.model.fields.some(
+    ({ name, type, widget }) =>
+      (widget === "file" || (type.kind === "list" && type.item.kind === "bytes")) && row.texts.get(name),
+  );
   const children = node.children.every((child) =>
     (row.children.get(child.relation.name) ?? []).every((each) => isRestorable(child, each)),
   );
-  return children && !lists && row.digest === "" && row.partial.length === 0;
+  return children && !files && row.digest === "" && row.partial.length === 0;
 }

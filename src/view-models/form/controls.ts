@@ -1,6 +1,7 @@
 import { controlName } from "../../forms/control-names.js";
 import type { Draft } from "../../graph/draft.js";
-import type { AggregateNode } from "../../schema/model.js";
+import type { AggregateNode, Member } from "../../schema/model.js";
+import type { Cell } from "../display.js";
 import type { Choice } from "../labels.js";
 import { problemText } from "../text/translate.js";
 import type { FormContext } from "./form-data.js";
@@ -25,6 +26,11 @@ export interface Common {
   readonly id: string;
   readonly label: string;
   readonly unit: string;
+  readonly help: string;
+  /** The model and the field, as in `Order.shipTo`, for a view that treats one of them specially. */
+  readonly field: string;
+  /** What an unclear text may have meant. Choosing one posts it in place of the text. */
+  readonly readings: readonly Option[];
   readonly required: boolean;
   readonly errors: readonly string[];
   readonly disputed: boolean;
@@ -58,7 +64,17 @@ export type Control = Common &
         readonly action: string;
         readonly more?: string;
       }
-    | { readonly kind: "fixed"; readonly text: string }
+    | { readonly kind: "radios" | "ticks"; readonly options: readonly Option[] }
+    | {
+        readonly kind: "file";
+        readonly current?: Cell;
+        /** An upload that is not saved yet, to be posted again. */
+        readonly carried?: string;
+        readonly clear?: { readonly name: string; readonly checked: boolean };
+      }
+    | { readonly kind: "custom"; readonly partial: string; readonly value: string; readonly options: readonly Option[] }
+    /** `aside` for what is only noted under the other controls. */
+    | { readonly kind: "fixed"; readonly cell: Cell; readonly aside: boolean }
   );
 
 /** A row of the form, and the name that its controls start with. */
@@ -77,8 +93,16 @@ export function errorsOf({ t, faults }: FormContext, draft: Draft, subject: stri
   return [...new Set(own.map(({ problem }) => problemText(t, problem)))];
 }
 
-export function commonOf(context: FormContext, { draft, prefix }: RowPlace, name: string, label: string): Common {
+export function commonOf(
+  context: FormContext,
+  { node, draft, prefix }: RowPlace,
+  name: string,
+  { label, help = "" }: Pick<Member, "label" | "help">,
+): Common {
   return {
+    field: `${node.model.name}.${name}`,
+    help,
+    readings: [],
     name: controlName(prefix, name),
     id: controlId(prefix, name),
     label,

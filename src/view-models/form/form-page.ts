@@ -1,7 +1,7 @@
 import type { Focus } from "../../forms/actions.js";
 import { own } from "../../forms/control-names.js";
 import type { Answers } from "../../graph/conflict.js";
-import { type Draft, newDraft, walk } from "../../graph/draft.js";
+import { type Draft, isUpload, newDraft, walk } from "../../graph/draft.js";
 import type { Fault, Stopped } from "../../saving/outcome.js";
 import { type AggregateNode, isOwned, nodesOf } from "../../schema/model.js";
 import { addTo } from "../../values/add-to.js";
@@ -35,6 +35,7 @@ export interface FormState {
 export interface FormPage extends Page {
   readonly action: string;
   readonly cancel: string;
+  readonly multipart: boolean;
   readonly hidden: readonly (readonly [string, string])[];
   /** Whether it holds something that is not saved. */
   readonly dirty: boolean;
@@ -89,6 +90,8 @@ export function formPage(base: Context, state: FormState, data: PickerData): For
     notices: [...summaryOf(context, state, faults, rows.names), ...noticesOf(context, state)],
     action: paths.form(model, key),
     cancel: key === undefined ? list.href : paths.record(model, key),
+    // A host's own parser would refuse a long form, and leaves a multipart one alone.
+    multipart: base.mounted || nodesOf(node).some(({ inputs }) => inputs.some(isUpload)),
     hidden: hiddenOf(state),
     dirty: posted !== undefined,
     root: rows.row({ node, draft: mine, prefix: "" }),

@@ -21,7 +21,8 @@ export function referenceControl(
   const offer = context.offers.get(relation);
   const current = context.labels.get(relation)?.get(value);
   const found = context.found.get(place.draft)?.get(input.name)?.choices ?? [];
-  const choices = offer ?? [...(current && !found.some((choice) => choice.value === value) ? [current] : []), ...found];
+  const listed = offer ?? found;
+  const choices = current && !listed.some((choice) => choice.value === value) ? [current, ...listed] : listed;
   const options = optionsOf(choices, value, !common.required || value === "" ? blank : undefined);
   return {
     ...common,
@@ -46,7 +47,7 @@ export function linksControl(context: FormContext, place: RowPlace, link: Link, 
   const others = (offer ?? context.found.get(place.draft)?.get(link.name)?.choices ?? []).filter(
     ({ value }) => !keys.has(value),
   );
-  const common = commonOf(context, place, link.name, link.label);
+  const common = commonOf(context, place, link.name, { label: link.label, help: link.relation.help });
   return {
     ...common,
     kind: "links",

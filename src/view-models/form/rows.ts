@@ -1,9 +1,18 @@
 import { actionOf } from "../../forms/actions.js";
 import { controlName, own, rowPrefix } from "../../forms/control-names.js";
 import { type Draft, newDraft, rowsOf } from "../../graph/draft.js";
-import { type AggregateNode, type Link, type OwnedNode, type Relation, isOwned } from "../../schema/model.js";
+import {
+  type AggregateNode,
+  type Field,
+  type Link,
+  type OwnedNode,
+  type Relation,
+  isOwned,
+} from "../../schema/model.js";
 import { singular } from "../../schema/names.js";
-import { type Column, rowTitle, shownColumnsOf } from "../display.js";
+import { inOrder } from "../../schema/order.js";
+import { type Column, type Section, grouped, rowTitle, shownColumnsOf } from "../display.js";
+import { leftAloneText } from "../drift.js";
 import { relatedTo } from "../related.js";
 import { isTabular } from "../shapes.js";
 import { inSentence } from "../text/translate.js";
@@ -19,7 +28,12 @@ export interface RowView {
   readonly subtitle: string;
   readonly isNew: boolean;
   readonly errors: readonly string[];
+  /** For a row of a table. */
   readonly controls: readonly Control[];
+  /** The same, for a card. */
+  readonly sections: readonly Section<Control>[];
+  readonly asides: readonly Control[];
+  readonly leftAlone: string;
   readonly collections: readonly CollectionView[];
   readonly remove: { readonly name: string; readonly checked: boolean };
   readonly order?: { readonly name: string; readonly rank: number; readonly up: string; readonly down: string };
@@ -32,6 +46,7 @@ export interface CollectionView {
   /** The level of the aggregate, which names the template of a new row. */
   readonly path: string;
   readonly label: string;
+  readonly help: string;
   readonly single: boolean;
   /** Absent where the rows are shown as cards. */
   readonly headings?: readonly Control[];
@@ -61,6 +76,7 @@ const mostMoveOptions = 20_000;
 export class RowViews {
   readonly names = new Map<Draft, Named>();
   private readonly byNode = new Map<AggregateNode, Named[]>();
+  private readonly tabular = new Map<AggregateNode, boolean>();
   private readonly columns = new Map<AggregateNode, Column[]>();
 
   constructor(
@@ -75,8 +91,12 @@ export class RowViews {
     const { focus, labels } = this.context;
     const { node, draft, prefix } = place;
     const heading = this.names.get(draft)?.heading ?? this.headingOf(node, rank);
-    const controls = this.controlsOf(place);
-    const first = controls.find(({ kind }) => kind !== "fixed");
+    const made = this.controlsOf(place);
+    const first = focus?.draft === draft && !focus.subject && made.find(([, { kind }]) => kind !== "fixed");
+    if (first) first[1] = { ...first[1], autofocus: true };
+    const controls = made.map(([, control]) => control);
+    const isAside = (control: Control): boolean => control.kind === "fixed" && control.aside;
+    const inCard = !this.isTabular(node);
     return {
       prefix,
       id: `r-${prefix}`,
@@ -84,9 +104,15 @@ export class RowViews {
       subtitle: draft.base ? rowTitle(node, draft.base.texts, labels) : "",
       isNew: !draft.base,
       errors: errorsOf(this.context, draft, undefined),
-      controls: controls.map((control) =>
-        control === first && focus?.draft === draft && !focus.subject ? { ...control, autofocus: true } : control,
-      ),
+      controls,
+      sections: inCard
+        ? grouped(
+            node.model,
+            made.filter(([, control]) => !isAside(control)),
+          )
+        : [],
+      asides: controls.filter(isAside),
+      leftAlone: leftAloneText(this.context.t, node.model),
       collections: node.children.map((child) => this.collection(place, child)),
       remove: { name: controlName(prefix, own.remove), checked: draft.removed },
       order: node.position && {
@@ -119,27 +145,37 @@ export class RowViews {
     return this.context.t("form.numbered", { model: nounOf(relation), number });
   }
 
-  private controlsOf(place: RowPlace): Control[] {
+  private isTabular(node: AggregateNode): boolean {
+    const tabular = this.tabular.get(node) ?? (isOwned(node) && isTabular(node));
+    this.tabular.set(node, tabular);
+    return tabular;
+  }
+
+  /** Each with the field or the relation that it is for. */
+  private controlsOf(place: RowPlace): [Field | Relation, Control][] {
     const { node, draft } = place;
     const columns = this.columns.get(node) ?? shownColumnsOf(node);
     this.columns.set(node, columns);
     // A new record has no generated values to show, but a table needs the same cells in every row.
-    const inTable = isOwned(node) && isTabular(node);
+    const inTable = this.isTabular(node);
     const withFixed = draft.base !== undefined || inTable;
-    const controls = columns.flatMap(({ name, field }) => {
-      const input = node.inputs.find((each) => each.name === name);
-      return input
-        ? [inputControl(this.context, place, input)]
-        : withFixed
-          ? [fixedControl(this.context, place, field)]
-          : [];
+    const controls = columns.flatMap((column): [Field | Relation, Control][] => {
+      const input = node.inputs.find(({ name, readOnly }) => name === column.name && !readOnly);
+      const control = input
+        ? inputControl(this.context, place, input)
+        : withFixed && fixedControl(this.context, place, column);
+      return control ? [[column.reference ?? column.field, control]] : [];
     });
     // A wide control takes a line of its own, and would leave holes among the others.
-    if (!inTable) controls.sort((a, b) => Number(a.width === "wide") - Number(b.width === "wide"));
-    return [
-      ...controls,
-      ...node.links.map((link) => linksControl(this.context, place, link, this.moreOf(place, link.name, link))),
-    ];
+    if (!inTable) controls.sort(([, a], [, b]) => Number(a.width === "wide") - Number(b.width === "wide"));
+    const links = node.links.map((link): [Relation, Control] => [
+      link.relation,
+      linksControl(this.context, place, link, this.moreOf(place, link.name, link)),
+    ]);
+    return inOrder(node.model, [...controls, ...links], ([member]) => [
+      member,
+      ...("fields" in member ? member.fields : []),
+    ]);
   }
 
   private collection(place: RowPlace, child: OwnedNode): CollectionView {
@@ -158,8 +194,11 @@ export class RowViews {
       id: controlId(prefix, relation.name),
       path: child.path,
       label: relation.label,
+      help: relation.help ?? "",
       single: !relation.isList,
-      headings: isTabular(child) ? this.controlsOf({ node: child, draft: newDraft(child, ""), prefix: "" }) : undefined,
+      headings: this.isTabular(child)
+        ? this.controlsOf({ node: child, draft: newDraft(child, ""), prefix: "" }).map(([, control]) => control)
+        : undefined,
       rows,
       errors: errorsOf(this.context, draft, relation.name),
       add: { action: actionOf("add", name), text: filled ? replaceText : addText, addText, replaceText },

@@ -20,8 +20,16 @@ export const translate: Translate = (key, params = {}) => {
   });
 };
 
-export function problemText(t: Translate, { code, params }: Problem): string {
-  return t(`problem.${code}`, params);
+export function problemText(t: Translate, { code, params, cause }: Problem): string {
+  const size = code === "tooLarge" ? sizeText(t, Number(params?.count)) : "";
+  return t(`problem.${code}`, { example: "1234.5", ...params, size, cause: cause ? problemText(t, cause) : "" });
+}
+
+export function sizeText(t: Translate, bytes: number): string {
+  if (bytes < 1000) return t("value.bytes", { count: bytes });
+  return bytes < 1e6
+    ? t("value.kilobytes", { count: Math.round(bytes / 1000) })
+    : t("value.megabytes", { count: Math.round(bytes / 1e5) / 10 });
 }
 
 /** A label as it reads inside a sentence: "Order line" becomes "order line", and "SKU" stays. */

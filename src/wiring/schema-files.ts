@@ -13,7 +13,7 @@ export interface SchemaFiles {
 const usualPlaces = ["prisma/schema.prisma", "schema.prisma", "prisma/schema"];
 
 export function findSchema(): string | undefined {
-  return usualPlaces.find((path) => existsSync(path));
+  return namedInPackage() ?? usualPlaces.find((path) => existsSync(path));
 }
 
 export function readSchemaFiles(path: string): SchemaFiles {
@@ -29,4 +29,13 @@ export function readSchemaFiles(path: string): SchemaFiles {
     .map((name) => readFileSync(join(path, name), "utf8"))
     .join("\n");
   return { path, isFolder, folder: isFolder ? path : dirname(path), text: text.replaceAll("\uFEFF", "") };
+}
+
+/** Prisma 5 and 6 take the path from package.json. */
+function namedInPackage(): string | undefined {
+  try {
+    return (JSON.parse(readFileSync("package.json", "utf8")) as { prisma?: { schema?: string } }).prisma?.schema;
+  } catch {
+    return undefined;
+  }
 }

@@ -1,0 +1,9 @@
+// Generates the demo's Prisma client, whose types check prisma/regraft.config.ts and the examples in docs/.
+import { execFileSync } from "node:child_process";
+
+// Naming any file as the native engine stops Prisma from downloading it; generating never runs it.
+const env = { ...process.env, PRISMA_SCHEMA_ENGINE_BINARY: process.execPath, CHECKPOINT_DISABLE: "1" };
+execFileSync(process.execPath, ["node_modules/prisma/build/index.js", "generate", "--no-hints"], {
+  env,
+  stdio: "inherit",
+});

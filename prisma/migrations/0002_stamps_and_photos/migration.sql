@@ -1,0 +1,2 @@
+ALTER TABLE "Order" ADD COLUMN "updatedBy" TEXT;
+ALTER TABLE "Product" ADD COLUMN "photo" BLOB;

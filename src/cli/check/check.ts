@@ -1,0 +1,65 @@
+import { parseTarget } from "../../data/connecting/target.js";
+import { driftOf, isSerious } from "../../data/introspection/drift.js";
+import { Templates } from "../../http/templates.js";
+import { buildSchema } from "../../schema/build-schema.js";
+import { SetupError } from "../../schema/setup-error.js";
+import { storeModels } from "../../store/models.js";
+import { driftText } from "../../view-models/drift.js";
+import { translate } from "../../view-models/text/translate.js";
+import type { Paths } from "../arguments.js";
+import { type ChosenSchema, type SchemaPaths, readSchema } from "../choose-schema.js";
+import { loadConfig } from "../load-config.js";
+import { type Survey, survey } from "../survey.js";
+import { describeForm } from "./describe-form.js";
+
+/** `regraft check`. It writes nothing, in the database or on disk. `named` says whether the user named the database. */
+export async function check(paths: Paths & SchemaPaths, named: boolean): Promise<{ text: string; passed: boolean }> {
+  const { source, folder, note, catalog, facts = { hidden: storeModels } } = await read(paths, named);
+  const schema = buildSchema(source, await loadConfig(paths.config, folder, false), facts);
+  // Compiles the views that the options name.
+  new Templates(translate, schema);
+  const nodes = [...schema.aggregates.values()];
+  const drift = catalog
+    ? driftOf(
+        nodes.map(({ model }) => model),
+        catalog,
+        source.provider,
+      )
+    : [];
+  const list = (heading: string, lines: readonly string[]): string[] =>
+    lines.length > 0 ? [[heading, ...lines.map((line) => `  ${line}`)].join("\n")] : [];
+  const texts = (serious: boolean): string[] =>
+    drift.filter((each) => isSerious(each) === serious).map((each) => driftText(translate, each));
+  const verdict = !catalog
+    ? "No database was compared with the schema."
+    : drift.length === 0
+      ? "The database matches the schema."
+      : "";
+  const sections = [
+    ...nodes.map((node) => describeForm(node).join("\n")),
+    ...list("Left out, because the schema ignores them:", source.ignored),
+    ...list("Drift that does no harm yet:", texts(false)),
+    ...list("Drift that will make pages or saves fail:", texts(true)),
+    [note, `${nodes.length} model${nodes.length === 1 ? "" : "s"}. The options are valid. ${verdict}`.trim()]
+      .filter(Boolean)
+      .join("\n"),
+  ];
+  return { text: sections.join("\n\n"), passed: !drift.some(isSerious) };
+}
+
+/** A project's schema can be checked where its database is out of reach, as in a build. */
+async function read(
+  { database, schema, found }: Paths & SchemaPaths,
+  named: boolean,
+): Promise<ChosenSchema & Partial<Survey>> {
+  const path = schema ?? found;
+  try {
+    if (database) return await survey(parseTarget(database), named ? { schema, found } : { schema: path });
+  } catch (error) {
+    if (named || path === undefined || !(error instanceof SetupError)) throw error;
+    return { ...readSchema(path), note: error.message };
+  }
+  if (path === undefined)
+    throw new SetupError("There is nothing to check here. Name a database, or a schema with --schema.");
+  return readSchema(path);
+}

@@ -1,0 +1,102 @@
+import {
+  type AggregateNode,
+  type Link,
+  type Model,
+  type OwnedNode,
+  type Relation,
+  holdsKey,
+  isImplicit,
+} from "../../schema/model.js";
+import { claimOf, guessOwnership } from "../../schema/ownership.js";
+import { outerRelationsOf } from "../../view-models/related.js";
+
+/** What a model's form holds, and why. */
+export function describeForm(root: AggregateNode): string[] {
+  const { model } = root;
+  const outside = new Map<string, string[]>();
+  for (const relation of outerRelationsOf(root)) {
+    const reason = whyNotOwned(relation);
+    outside.set(reason, [...(outside.get(reason) ?? []), relation.name]);
+  }
+  const lines = [
+    ...describeLevel(root),
+    ...[...outside].map(([reason, names]) => `not in the form, because ${reason}: ${names.join(", ")}`),
+  ];
+  return [`${model.name}${limitOf(model)}`, ...indented(lines)];
+}
+
+function limitOf({ key, readOnly, leftAlone }: Model): string {
+  if (key.length === 0) return " (list only: its rows have no key)";
+  if (readOnly) return " (read-only: a view, or a table without a key)";
+  const needed = leftAlone.filter(({ required }) => required).map(({ name }) => name);
+  return needed.length > 0 ? ` (cannot be created: Prisma cannot fill ${needed.join(", ")})` : "";
+}
+
+function describeLevel(node: AggregateNode): string[] {
+  const { model, inputs } = node;
+  const names = (items: readonly { name: string }[]): string[] => items.map(({ name }) => name);
+  const typed = inputs.filter(({ readOnly }) => !readOnly && !model.readOnly);
+  const lists: [string, string[]][] = [
+    ["fields", names(typed.filter(({ reference }) => !reference))],
+    ["picked", typed.flatMap(({ name, reference }) => (reference ? `${name} (${reference.target.name})` : []))],
+    ["shown only", names([...inputs.filter((input) => !typed.includes(input)), ...node.fixed])],
+    [
+      "hidden",
+      names([...node.hidden, ...model.relations.filter((relation) => relation.hidden && !holdsKey(relation))]),
+    ],
+    [
+      "left alone",
+      model.leftAlone.map(({ name, type }) => `${name} (${type ? `Prisma cannot read ${type}` : "@ignore"})`),
+    ],
+  ];
+  return [
+    ...lists.filter(([, items]) => items.length > 0).map(([heading, items]) => `${heading}: ${items.join(", ")}`),
+    ...node.links.map((link) => `links ${link.name} (${link.target.name}), because ${whyLinked(link)}`),
+    ...node.children.flatMap((child) => [
+      `owns ${child.relation.name} (${child.model.name}), because ${whyOwned(child)}`,
+      ...indented(describeLevel(child)),
+    ]),
+  ];
+}
+
+function indented(lines: readonly string[]): string[] {
+  return lines.map((line) => `  ${line}`);
+}
+
+function whyLinked(link: Link): string {
+  if (link.far) return `${link.far.model.name} holds nothing but two keys`;
+  return isImplicit(link) ? "it is a many-to-many" : 'the option "links" says so';
+}
+
+function whyOwned(child: OwnedNode): string {
+  const trail: Relation[] = [];
+  for (let level: AggregateNode = child; level.parent && level.relation; level = level.parent) {
+    trail.unshift(level.relation);
+    if (level.parent.model.inline?.some((path) => trail.every((step, index) => path[index] === step)))
+      return 'the option "inline" says so';
+  }
+  const { named, keyed, cascades } = claimOf(child.relation.back);
+  const signs = [
+    named && `its name extends ${child.parent.model.name}`,
+    keyed && "its key starts with the foreign key",
+    cascades && "deletes cascade to it",
+  ];
+  return signs.filter(Boolean).join(", and ");
+}
+
+const objections = {
+  optional: "they can do without it",
+  restricted: "onDelete is Restrict",
+  self: "they are of the same model",
+  referredTo: "other models refer to them",
+};
+
+function whyNotOwned(relation: Relation): string {
+  const { named, keyed, cascades, objection } = claimOf(relation.back);
+  if (relation.model.inline) return 'the option "inline" leaves them out';
+  if (objection) return objections[objection];
+  if (!named && !keyed && !cascades) return "nothing marks them as a part of it";
+  const owned = [...guessOwnership([relation.target]).keys()];
+  if (owned.length === 0) return "they cannot be created";
+  return owned.includes(relation) ? "the form is full" : "another model has a stronger claim";
+}

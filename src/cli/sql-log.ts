@@ -1,0 +1,40 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import type { RequestHandler } from "express";
+
+interface Statement {
+  readonly sql: string;
+  readonly milliseconds: number;
+}
+
+/** `--log-sql`. Each request's statements are printed together, so that requests that overlap do not mix. */
+export class SqlLog {
+  private readonly current = new AsyncLocalStorage<Statement[]>();
+
+  constructor(private readonly print: (text: string) => void) {}
+
+  readonly onSql = (sql: string, milliseconds: number): void => {
+    this.current.getStore()?.push({ sql, milliseconds });
+  };
+
+  readonly middleware: RequestHandler = (request, response, next) => {
+    const statements: Statement[] = [];
+    // Without the query, which may hold a sign-in token or what someone searched for.
+    const [name, start] = [`${request.method} ${request.path}`, performance.now()];
+    response.once("close", () => {
+      if (statements.length === 0) return;
+      const time = (milliseconds: number): string => `${milliseconds.toFixed(1)} ms`;
+      const count = `${statements.length} statement${statements.length === 1 ? "" : "s"}`;
+      const inSql = time(statements.reduce((sum, { milliseconds }) => sum + milliseconds, 0));
+      const lines = statements.map(
+        ({ sql, milliseconds }) => `${time(milliseconds).padStart(10)}  ${sql.replace(/\s+/g, " ")}`,
+      );
+      this.print(
+        [
+          `${name} ${response.statusCode}: ${count} in ${inSql}, ${time(performance.now() - start)} in all`,
+          ...lines,
+        ].join("\n"),
+      );
+    });
+    this.current.run(statements, next);
+  };
+}

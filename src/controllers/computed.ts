@@ -1,0 +1,35 @@
+import { valuesOfRow } from "../data/convert.js";
+import type { Exchange } from "../http/exchange.js";
+import type { Computed, Model } from "../schema/model.js";
+import { keyOf, valuesOfKeys } from "../schema/row-key.js";
+import { type ComputedValues, failed } from "../view-models/computed.js";
+
+/** Works out columns for the rows with these KEYs, with one read for them all. What fails is logged, and the page goes on. */
+export async function compute(
+  { site, actor }: Exchange,
+  model: Model,
+  columns: readonly Computed[],
+  keys: readonly string[],
+): Promise<ComputedValues> {
+  const values = new Map(columns.map((column) => [column, new Map<string, unknown>()]));
+  if (columns.length === 0) return values;
+  const told = new Set<string>();
+  const report = (name: string, error: unknown): typeof failed => {
+    if (site.isUnavailable(error)) throw error;
+    if (!told.has(name)) site.log.error(error, `models.${model.name}.computed${name} failed`);
+    told.add(name);
+    return failed;
+  };
+  const paths = columns.flatMap(({ include }) => include);
+  const records = await site.repository
+    .records(actor, model, valuesOfKeys(model.key, keys), paths)
+    .catch((error: unknown) => void report("", error));
+  for (const record of records ?? []) {
+    const key = keyOf(model.key, valuesOfRow(model.key, record));
+    for (const [column, byKey] of values) {
+      const value = Promise.resolve(record).then(column.value);
+      byKey.set(key, await value.catch((error: unknown) => report(`.${column.name}`, error)));
+    }
+  }
+  return values;
+}

@@ -1,0 +1,60 @@
+import type { Provider } from "../../schema/model.js";
+import { SetupError } from "../../schema/setup-error.js";
+import type { SchemaSource } from "../../schema/source.js";
+import { type RootClient, delegateOf } from "../client.js";
+import type { RootConnection } from "../connection.js";
+import { dialects } from "./connect.js";
+
+/** What a client keeps of how it was made. Prisma offers no public way to ask. */
+interface Insides {
+  readonly _activeProvider?: string;
+  readonly _engineConfig?: {
+    readonly adapter?: { readonly adapterName?: string; readonly options?: { readonly schema?: string } };
+  };
+  readonly _runtimeDataModel?: {
+    readonly models?: Record<string, { readonly fields: readonly { name: string }[] } | undefined>;
+  };
+}
+
+/** The host application's own client, as it is. */
+export function borrow(prisma: unknown, source: SchemaSource, origin: string): RootConnection {
+  const client = prisma as (RootClient & Insides) | undefined;
+  if (typeof client?.$transaction !== "function") {
+    throw new SetupError(
+      "The option prisma must be your Prisma client, as in { prisma: new PrismaClient({ adapter }) }.",
+    );
+  }
+  const provider = client._activeProvider?.replace(/^postgres$/, "postgresql") as Provider | undefined;
+  if (provider && provider !== source.provider) {
+    throw new SetupError(`${origin} is for ${source.provider}, but the Prisma client is for ${provider}.`);
+  }
+  const [lacking] = lackingIn(client, source);
+  if (lacking) throw new SetupError(`${origin} has ${lacking}, but the Prisma client does not. Run "prisma generate".`);
+  const namespace =
+    source.provider === "postgresql" ? (client._engineConfig?.adapter?.options?.schema ?? "public") : undefined;
+  return { client, dialect: dialects[source.provider], namespace, borrowed: true };
+}
+
+function lackingIn(client: RootClient & Insides, source: SchemaSource): string[] {
+  return source.datamodel.models.flatMap(({ name, fields }) => {
+    try {
+      delegateOf(client, name);
+    } catch {
+      return [`the model ${name}`];
+    }
+    const known = client._runtimeDataModel?.models?.[name]?.fields ?? fields;
+    return fields
+      .filter((field) => !known.some((each) => each.name === field.name))
+      .map((field) => `the field ${name}.${field.name}`);
+  });
+}
+
+/** Why nothing may be written through this client, if that is so. */
+export function hazardOf({ client }: RootConnection): string | undefined {
+  if (!(client as Insides)._engineConfig?.adapter?.adapterName?.includes("better-sqlite3")) return undefined;
+  return (
+    "Regraft will not write through @prisma/adapter-better-sqlite3. That adapter runs your application's queries inside " +
+    "whichever transaction is open, so a rollback of Regraft's would erase them. Use @prisma/adapter-libsql instead. " +
+    "If nothing else ever writes through this client, set allowUnsafeAdapter: true."
+  );
+}

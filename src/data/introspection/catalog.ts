@@ -1,0 +1,70 @@
+import { addTo } from "../../values/add-to.js";
+import type { Connection } from "../connection.js";
+import type { Dialect } from "../dialects/dialect.js";
+
+/** Runs SQL that needs no models: the rows come back as arrays. */
+export type RawQuery = (sql: string, ...texts: string[]) => Promise<unknown[][]>;
+
+export interface StoredColumn {
+  readonly namespace: string;
+  readonly table: string;
+  readonly name: string;
+  readonly type: string;
+  /** 0 for no limit. */
+  readonly length: number;
+  readonly nullable: boolean;
+  readonly hasDefault: boolean;
+  readonly generated: boolean;
+}
+
+export function rawQueryOf({ client }: Connection): RawQuery {
+  return async (sql, ...texts) => (await client.$queryRawUnsafe(sql, ...texts)).map((row) => Object.values(row));
+}
+
+/** The tables and columns that the database really has. */
+export class Catalog {
+  private readonly tables = new Map<string, StoredColumn[]>();
+
+  private constructor(
+    private readonly dialect: Dialect,
+    /** That of the models that name none. */
+    private readonly namespace: string | undefined,
+  ) {}
+
+  static async read(query: RawQuery, dialect: Dialect, namespace: string | undefined): Promise<Catalog> {
+    const catalog = new Catalog(dialect, namespace);
+    for (const row of await query(dialect.columnsQuery)) {
+      const [space = "", table = "", name = "", type = ""] = row.slice(0, 4).map(String);
+      const [length = 0, nullable, hasDefault, generated] = row.slice(4).map(Number);
+      const column = {
+        namespace: space,
+        table,
+        name,
+        type,
+        length,
+        nullable: !!nullable,
+        hasDefault: !!hasDefault,
+        generated: !!generated,
+      };
+      addTo(catalog.tables, catalog.idOf(table, space), column);
+    }
+    return catalog;
+  }
+
+  columnsOf(table: string, namespace?: string | null): readonly StoredColumn[] | undefined {
+    return this.tables.get(this.idOf(table, namespace ?? this.namespace ?? ""));
+  }
+
+  column(table: string, namespace: string | null | undefined, name: string): StoredColumn | undefined {
+    return this.columnsOf(table, namespace)?.find((column) => this.fold(column.name) === this.fold(name));
+  }
+
+  private idOf(table: string, namespace: string): string {
+    return JSON.stringify([namespace, this.fold(table)]);
+  }
+
+  /** Only PostgreSQL tells names apart by their case. */
+  private fold(name: string): string {
+    return this.dialect.provider === "postgresql" ? name : name.toLowerCase();
+  }
+}

@@ -1,0 +1,90 @@
+import type { Field, Model, Provider } from "../../schema/model.js";
+import type { ColumnType } from "../../values/value.js";
+import type { Catalog, StoredColumn } from "./catalog.js";
+import { prismaTypeOf } from "./sqlite-columns.js";
+
+/** A place where the database is not as the schema says. */
+export interface Drift {
+  readonly kind: "noTable" | "dropped" | "retyped" | "addedRequired" | "added" | "nullable" | "notNull";
+  readonly model: Model;
+  readonly column: string;
+  /** The type in the database. */
+  readonly type: string;
+}
+
+/** The others break nothing until a value happens to meet them. */
+export function isSerious({ kind }: Drift): boolean {
+  return kind !== "added" && kind !== "nullable" && kind !== "notNull";
+}
+
+export function driftOf(models: readonly Model[], catalog: Catalog, provider: Provider): Drift[] {
+  return models.flatMap((model): Drift[] => {
+    const columns = catalog.columnsOf(model.table, model.namespace);
+    if (!columns) return [{ kind: "noTable", model, column: "", type: "" }];
+    const storedOf = ({ column }: { column: string }): StoredColumn | undefined =>
+      catalog.column(model.table, model.namespace, column);
+    const known = new Set([...model.fields, ...model.leftAlone].map(storedOf));
+    const drift = (kind: Drift["kind"], { name, type, length }: StoredColumn): Drift => ({
+      kind,
+      model,
+      column: name,
+      type: length > 0 ? `${type}(${length})` : type,
+    });
+    const changed = model.fields.flatMap((field): Drift[] => {
+      const stored = storedOf(field);
+      if (!stored)
+        return provider === "sqlite" && field.column === "rowid"
+          ? []
+          : [{ kind: "dropped", model, column: field.column, type: "" }];
+      const kind = differenceOf(model, field, stored, provider);
+      return kind ? [drift(kind, stored)] : [];
+    });
+    const isRequired = (column: StoredColumn): boolean =>
+      !model.readOnly && !column.nullable && !column.hasDefault && !column.generated;
+    const added = columns
+      .filter((column) => !known.has(column))
+      .map((column) => drift(isRequired(column) ? "addedRequired" : "added", column));
+    return [...changed, ...added];
+  });
+}
+
+function differenceOf(model: Model, field: Field, stored: StoredColumn, provider: Provider): Drift["kind"] | undefined {
+  const { type } = field;
+  const item = type.kind === "list" ? type.item : type;
+  const kinds = provider === "sqlite" ? sqliteKinds(stored.type) : kindsOf(stored.type.replace("[]", ""));
+  const narrower =
+    item.kind === "text" && !item.format && stored.length > 0 && stored.length < (item.maxLength ?? Infinity);
+  const fits = kinds.includes(item.kind) && stored.type.endsWith("[]") === (type.kind === "list") && !narrower;
+  if (!fits && !field.storedText && stored.type !== "") return "retyped";
+  if (model.readOnly || type.kind === "list" || field.optional === stored.nullable) return undefined;
+  return field.optional ? "notNull" : "nullable";
+}
+
+type Kinds = readonly ColumnType["kind"][];
+
+const families: readonly (readonly [RegExp, Kinds])[] = [
+  [/^tinyint$/, ["integer", "boolean"]],
+  [/^(int\d?|(small|medium|big)int|year|oid)$/, ["integer"]],
+  [/^(numeric|decimal|money)$/, ["decimal"]],
+  [/^(float\d?|double)$/, ["float"]],
+  [/^bool$/, ["boolean"]],
+  [/^(date|datetime|timestamp(tz)?)$/, ["date", "datetime"]],
+  [/^time(tz)?$/, ["time"]],
+  [/^jsonb?$/, ["json"]],
+  // MariaDB's JSON is this under another name.
+  [/^longtext$/, ["text", "json"]],
+  [/^bit$/, ["text", "bytes", "boolean"]],
+  [/^bytea$|blob$|binary$/, ["bytes"]],
+  [/^enum$/, ["enum"]],
+];
+
+function kindsOf(type: string): Kinds {
+  return families.find(([pattern]) => pattern.test(type))?.[1] ?? ["text"];
+}
+
+/** Programs keep dates and Booleans in SQLite columns of any type. */
+function sqliteKinds(declaredType: string): Kinds {
+  const meaning = prismaTypeOf({ declaredType });
+  const own: Record<string, Kinds> = { String: ["text", "enum", "json"], Bytes: ["bytes"], DateTime: ["text"] };
+  return [...(own[meaning] ?? ["integer", "float", "decimal"]), "date", "datetime", "boolean"];
+}

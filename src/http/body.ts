@@ -1,0 +1,81 @@
+// A post is read as flat pairs. Express's own parser would drop controls past 1,000 and reshape the rest.
+import { pipeline } from "node:stream/promises";
+import { promisify } from "node:util";
+import busboy from "busboy";
+import express, { type Request, type Response } from "express";
+import { fileFactsOf, largestFile, refusedUpload, uploadText } from "../values/files.js";
+import { HttpError } from "./http-error.js";
+
+export const bodyLimit = "16 MB";
+const mostText = 16 * 1024 * 1024;
+const mostFiles = 3 * largestFile;
+const mostControls = 500_000;
+
+const readText = promisify(express.text({ type: "application/x-www-form-urlencoded", limit: mostText }));
+
+export async function readPairs(request: Request, response: Response): Promise<URLSearchParams> {
+  if (request.method !== "POST") return new URLSearchParams();
+  if (request.readableEnded) return pairsOfParsed(request);
+  if (request.is("multipart/form-data")) return readMultipart(request);
+  await readText(request, response);
+  return new URLSearchParams(typeof request.body === "string" ? request.body : "");
+}
+
+/** A file that is too large is dropped and marked, so that the rest of the form is not lost with it. */
+async function readMultipart(request: Request): Promise<URLSearchParams> {
+  const pairs: [string, string][] = [];
+  let [text, files, tooLarge] = [0, 0, false];
+  const fits = (size: number): boolean => files + size <= mostFiles && (files += size) >= 0;
+  try {
+    const limits = { fileSize: largestFile + 1, fieldSize: mostText, parts: mostControls };
+    const parser = busboy({ headers: request.headers, defParamCharset: "utf8", limits });
+    parser.on("partsLimit", () => (tooLarge = true));
+    parser.on("field", (name = "", value, { valueTruncated }) => {
+      // An upload that has been to the browser and back.
+      const carried = value.length > 100_000 ? fileFactsOf(value)?.size : undefined;
+      tooLarge ||= valueTruncated || (carried === undefined && (text += name.length + value.length) > mostText);
+      if (!tooLarge) pairs.push([name, carried === undefined || fits(carried) ? value : refusedUpload]);
+    });
+    parser.on("file", (name = "", stream, { filename }) => {
+      const pair: [string, string] = [name, ""];
+      const chunks: Buffer[] = [];
+      let refused = false;
+      pairs.push(pair);
+      stream.on("error", () => undefined);
+      stream.on("data", (chunk: Buffer) => {
+        refused ||= !fits(chunk.length);
+        if (!refused) chunks.push(chunk);
+      });
+      stream.on("end", () => {
+        const bytes = Buffer.concat(chunks);
+        refused ||= bytes.length > largestFile;
+        if (refused) files -= bytes.length;
+        // A control in which nothing was chosen is posted as an empty file without a name.
+        if (filename || bytes.length > 0) pair[1] = refused ? refusedUpload : uploadText(bytes);
+      });
+    });
+    await pipeline(request, parser);
+  } catch {
+    throw new HttpError(400);
+  }
+  if (tooLarge) throw new HttpError(413);
+  return new URLSearchParams(pairs);
+}
+
+/** The host's parser got to the body first. It has nested `a[b]` and gathered repeats, and that is undone here. */
+function pairsOfParsed(request: Request): URLSearchParams {
+  const body: unknown = request.body;
+  if (Object.keys((request as { files?: object | null }).files ?? {}).length > 0) {
+    throw new Error("Upload middleware of the host application took the files of this form. Mount Regraft before it.");
+  }
+  if (typeof body === "string" || Buffer.isBuffer(body)) return new URLSearchParams(body.toString());
+  const pairs = new URLSearchParams();
+  const add = (name: string, value: unknown): void => {
+    if (typeof value === "string") return pairs.append(name, value);
+    // No control has a number for a name, so a number is the index of a repeat.
+    for (const [key, each] of Object.entries(value ?? {}))
+      add(/^\d+$/.test(key) ? name : name ? `${name}[${key}]` : key, each);
+  };
+  if (request.is(["urlencoded", "multipart"])) add("", body);
+  return pairs;
+}

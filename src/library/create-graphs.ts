@@ -1,0 +1,14 @@
+import { Setting } from "../schema/options/setting.js";
+import { createLog } from "../wiring/log.js";
+import { GraphService } from "./graphs/graph-service.js";
+import { readHost } from "./host.js";
+
+export async function openGraphs(options: object): Promise<Pick<GraphService, "load" | "save">> {
+  // One object of options may serve both entrances.
+  const { connection, schema, hazard } = await readHost(new Setting("", options), ["state"], "programs");
+  const log = createLog();
+  const { load, save } = new GraphService(connection, schema, hazard, (error) =>
+    log.error(error, "A hook failed after its save"),
+  );
+  return { load, save };
+}

@@ -1,0 +1,180 @@
+import { createHash } from "node:crypto";
+import { type Actor, allRights } from "../../access/actor.js";
+import type { Client, Row } from "../../data/client.js";
+import type { RootConnection } from "../../data/connection.js";
+import { plainOf } from "../../data/convert.js";
+import { Repository } from "../../data/repository.js";
+import { StaleSnapshotError } from "../../data/writing/refusal.js";
+import { isWritten } from "../../graph/change.js";
+import type { Entity } from "../../graph/entity.js";
+import type { Digest } from "../../graph/snapshot.js";
+import { isDone } from "../../saving/outcome.js";
+import { graphOf } from "../../saving/plain-graphs.js";
+import { UserCodeError } from "../../saving/user-code.js";
+import { type Intent, type Manner, WritePath } from "../../saving/write-path.js";
+import type { AggregateNode, Link, Schema } from "../../schema/model.js";
+import type { User } from "../../schema/options/hook-types.js";
+import { Setting } from "../../schema/options/setting.js";
+import { keyOf, valuesOfKey, valuesOfKeys } from "../../schema/row-key.js";
+import { SetupError, suggest } from "../../schema/setup-error.js";
+import { addTo } from "../../values/add-to.js";
+import type { Values } from "../../values/value.js";
+import { baseOf } from "./base.js";
+import { ConflictError, NotFoundError } from "./errors.js";
+import { MineBuilder, isCounted } from "./mine.js";
+import { isRow, valuesIn } from "./plain-rows.js";
+import { errorOf } from "./reports.js";
+
+interface SaveOptions {
+  readonly original?: Row;
+  readonly tx?: Client;
+  readonly dryRun?: boolean;
+  readonly user?: User;
+}
+
+interface SaveResult {
+  readonly entity: Row;
+  readonly changes: Row[];
+  readonly afterCommit: () => Promise<void>;
+}
+
+/** Nothing here leaves the process, so the hash needs no key. */
+const digest: Digest = (...parts) =>
+  parts.reduce((hash, part) => hash.update(`:${part.length}:`).update(part), createHash("sha256")).digest("base64url");
+
+/** The graph API, without the types that `Graphs` takes from the client. */
+export class GraphService {
+  private readonly path: WritePath;
+
+  /** `hazard` says why nothing may be written. */
+  constructor(
+    private readonly connection: RootConnection,
+    private readonly schema: Schema,
+    private readonly hazard: string | undefined,
+    private readonly onError: (error: unknown) => void,
+  ) {
+    this.path = new WritePath(connection, digest);
+  }
+
+  readonly load = async (name: string, where: Row, options: { tx?: Client } = {}): Promise<Row> => {
+    new Setting("options", options).names(["tx"]);
+    const node = this.nodeOf(name);
+    const { model } = node;
+    const actor = actorOf(undefined);
+    const repository = new Repository({ ...this.connection, client: options.tx ?? this.connection.client });
+    const names = Object.keys(where).filter((field) => where[field] !== undefined);
+    const unique = model.uniques.find(
+      (fields) => fields.length === names.length && fields.every((field) => names.includes(field.name)),
+    );
+    if (!unique) {
+      const ways = model.uniques.map((fields) => `{ ${fields.map((field) => field.name).join(", ")} }`);
+      throw new TypeError(`A ${name} is loaded by ${ways.join(" or ")}, and not by { ${names.join(", ")} }.`);
+    }
+    const values = valuesIn(unique, where);
+    const [key] = !values || unique === model.key ? [values] : await repository.find(actor, model, unique, [values]);
+    const graph = key && (await loadGraph(repository, actor, node, key));
+    if (!graph) throw new NotFoundError(name, where);
+    return graph;
+  };
+
+  readonly save = async (name: string, edited: Row, options: SaveOptions = {}): Promise<SaveResult> => {
+    if (this.hazard) throw new SetupError(this.hazard);
+    new Setting("options", options).names(["original", "tx", "dryRun", "user"]);
+    const { original, tx, dryRun, user } = options;
+    const node = this.nodeOf(name);
+    const actor = actorOf(user);
+    let builder = new MineBuilder(false);
+    const intent = intentOf(node, edited, original, () => (builder = new MineBuilder(original !== undefined)));
+    let entity: Row | undefined;
+    const finish: Manner["finish"] = async ({ repository }, done) => {
+      const key = "key" in done ? valuesOfKey(node.model.key, done.key) : undefined;
+      entity = key && (await loadGraph(repository, actor, node, key));
+    };
+    const outcome = await this.path.write(intent, actor, { tx, dryRun, finish }).catch(rethrow);
+    if (!isDone(outcome)) throw errorOf(outcome, builder.paths);
+
+    const saved = outcome.kind === "saved" ? outcome : undefined;
+    let pending = dryRun ? undefined : saved?.hooks;
+    const afterCommit = async (): Promise<void> => {
+      const hooks = pending;
+      pending = undefined;
+      await hooks?.afterCommit(this.onError);
+    };
+    if (!tx) await afterCommit();
+    return {
+      // A hook may have deleted the record. It is then given as it was last written.
+      entity: entity ?? (saved?.changes[0] && saved.tree.after(saved.changes[0])) ?? {},
+      changes: saved?.changes.filter(isWritten).map((change) => saved.tree.describe(change)) ?? [],
+      afterCommit,
+    };
+  };
+
+  private nodeOf(name: string): AggregateNode {
+    const node = this.schema.aggregates.get(name);
+    if (!node)
+      throw new TypeError(`There is no model "${name}".${suggest(String(name), [...this.schema.aggregates.keys()])}`);
+    if (node.model.key.length === 0)
+      throw new TypeError(`${name} has no key, so its rows cannot be loaded or saved one by one.`);
+    return node;
+  }
+}
+
+function actorOf(user: User | undefined): Actor {
+  return { id: user?.id ?? "", name: user?.name ?? "", rights: allRights };
+}
+
+function intentOf(node: AggregateNode, edited: Row, original: Row | undefined, newBuilder: () => MineBuilder): Intent {
+  const { model } = node;
+  if (!isRow(edited) || (original !== undefined && !isRow(original)))
+    throw new TypeError(`A ${model.name} is saved from an object.`);
+  if (edited === original)
+    throw new TypeError("The edited graph is the original itself, so no change could be found. Edit a copy.");
+  const key = valuesIn(model.key, original ?? edited);
+  if (original && !key)
+    throw new TypeError(`The original needs its key: ${model.key.map(({ name }) => name).join(", ")}.`);
+  return {
+    node,
+    key,
+    answers: new Map(),
+    // There is nobody to ask. The program has said what it wants.
+    accepts: () => true,
+    mineFor(theirs) {
+      if (key && !theirs && (original || isCounted(node))) throw new NotFoundError(model.name, plainOf(model.key, key));
+      return newBuilder().build(node, theirs && original ? baseOf(node, original, theirs) : theirs, edited, digest);
+    },
+  };
+}
+
+function rethrow(error: unknown): never {
+  if (error instanceof UserCodeError) throw error.cause;
+  if (!(error instanceof StaleSnapshotError)) throw error;
+  const message = "Someone else changed this record after your transaction began to read. Run the transaction again.";
+  throw new ConflictError([{ path: "", kind: "stale", message }]);
+}
+
+/** One query for each level, and one for the rows of each link. */
+async function loadGraph(
+  repository: Repository,
+  actor: Actor,
+  root: AggregateNode,
+  key: Values,
+): Promise<Row | undefined> {
+  const entity = await repository.load(actor, root, key);
+  if (!entity) return undefined;
+  const keys = new Map<Link, string[]>();
+  const gather = (node: AggregateNode, { links, children }: Entity): void => {
+    for (const link of node.links)
+      for (const each of link.far ? [] : (links.get(link.name) ?? [])) addTo(keys, link, each);
+    for (const child of node.children) for (const row of children.get(child.relation.name) ?? []) gather(child, row);
+  };
+  gather(root, entity);
+  const targets = new Map<Link, Map<string, Row>>();
+  for (const [link, wanted] of keys) {
+    const { target } = link;
+    const rows = await repository.find(actor, target, target.key, valuesOfKeys(target.key, new Set(wanted)), [
+      ...target.fields,
+    ]);
+    targets.set(link, new Map(rows.map((row) => [keyOf(target.key, row), plainOf(target.fields, row)])));
+  }
+  return graphOf(root, entity, targets);
+}

@@ -1,0 +1,213 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Row } from "../../data/client.js";
+import { plainOf, toPlain } from "../../data/convert.js";
+import { fromPlain } from "../../data/from-plain.js";
+import { type Draft, draftOf, newDraft, rowsOf } from "../../graph/draft.js";
+import { type Digest, type Snapshot, snapshotOf } from "../../graph/snapshot.js";
+import { clearedValues, textOf } from "../../schema/inputs.js";
+import { type AggregateNode, type OwnedNode, holdsKey } from "../../schema/model.js";
+import { rename } from "../../schema/row-key.js";
+import { suggest } from "../../schema/setup-error.js";
+import type { Problem } from "../../values/problem.js";
+import type { Value, Values } from "../../values/value.js";
+import type { BaseEntity } from "./base.js";
+import { ConflictError, type GraphProblem, NotFoundError, ValidationError } from "./errors.js";
+import { idOf, inheritedBy, isRow, isSame, linkKeyOf, rowsIn, valuesIn } from "./plain-rows.js";
+import { join, problemAt } from "./reports.js";
+
+interface Known {
+  readonly entity: BaseEntity;
+  readonly snapshot: Snapshot;
+}
+
+/** Lays an edited graph over base, as `bindForm` lays a post over it. */
+export class MineBuilder {
+  /** Where each row stands in the edited graph. */
+  readonly paths = new Map<Draft, string>();
+  private readonly known = new Map<string, Known>();
+  private readonly claimed = new Set<Snapshot>();
+  private readonly leftovers: (() => void)[] = [];
+  private readonly problems: GraphProblem[] = [];
+
+  /** Without `merges`, base is the database itself, and only a version can tell that the graph is stale. */
+  constructor(private readonly merges: boolean) {}
+
+  build(root: AggregateNode, base: BaseEntity | undefined, edited: Row, digest: Digest): Draft {
+    const known = base && this.index(root, base, snapshotOf(root, base, digest));
+    const mine = this.row(root, edited, known, {}, "");
+    // Only now is it known which of the rows that a collection lost have turned up under another parent.
+    for (const settle of this.leftovers) settle();
+    if (this.problems.length > 0) throw new ValidationError(this.problems);
+    return mine;
+  }
+
+  private index(node: AggregateNode, entity: BaseEntity, snapshot: Snapshot): Known {
+    this.known.set(idOf(node, entity.values), { entity, snapshot });
+    for (const child of node.children) {
+      const { name } = child.relation;
+      entity.children.get(name)?.forEach((row, at) => this.index(child, row, snapshot.children.get(name)![at]!));
+    }
+    return { entity, snapshot };
+  }
+
+  private row(node: AggregateNode, edited: Row, known: Known | undefined, inherited: Values, path: string): Draft {
+    const draft = known
+      ? shallowDraftOf(node, known.snapshot)
+      : { ...newDraft(node, `new${this.paths.size}`), texts: new Map<string, string>(), deliberate: true };
+    this.paths.set(draft, path);
+    const changed = this.changedValues(node, edited, known?.entity, path);
+    const values = { ...known?.entity.values, ...changed, ...inherited };
+    for (const input of node.inputs) {
+      if (input.fields.some(({ name }) => Object.hasOwn(changed, name)))
+        draft.texts.set(input.name, textOf(input, values));
+    }
+    for (const link of node.links) {
+      if (edited[link.name] === undefined) continue;
+      const keys = rowsIn(edited[link.name], true)?.map((item) => linkKeyOf(link, item));
+      if (keys?.every((key) => key !== undefined)) draft.links.set(link.name, keys);
+      else
+        this.report(join(path, link.name), { code: "wrongType", params: { type: "list of objects that hold a key" } });
+    }
+    for (const child of node.children) this.collection(child, draft, edited[child.relation.name], known, values, path);
+    this.checkNames(node, edited, known?.entity.original, path);
+    return draft;
+  }
+
+  private changedValues(node: AggregateNode, edited: Row, base: BaseEntity | undefined, path: string): Values {
+    const changed: Record<string, Value> = {};
+    for (const field of node.model.fields) {
+      const [given, stored = null] = [edited[field.name], base?.values[field.name]];
+      if (given === undefined || (base && isSame(field, given, stored))) continue;
+      if (base && field === node.model.version && !this.merges) {
+        const message = "The record has changed since this version of it was read.";
+        throw new ConflictError([
+          { path: join(path, field.name), kind: "stale", message, mine: given, theirs: toPlain(field.type, stored) },
+        ]);
+      }
+      const result = fromPlain(field, given);
+      if (result.kind === "value") changed[field.name] = result.value;
+      else this.report(join(path, field.name), result.problem);
+    }
+    for (const { reference } of node.inputs) {
+      const given = reference && edited[reference.name];
+      if (!reference || given === undefined) continue;
+      const { fields, references, name } = reference;
+      const target = isRow(given) ? valuesIn(references, given) : undefined;
+      const wanted = given === null ? clearedValues(fields) : target && rename(references, fields, target);
+      const differs = (other: Values): boolean =>
+        fields.some(
+          (field) =>
+            field.name in other &&
+            field.name in wanted! &&
+            !isSame(field, toPlain(field.type, wanted![field.name] ?? null), other[field.name] ?? null),
+        );
+      if (!wanted)
+        this.report(join(path, name), {
+          code: "wrongType",
+          params: { type: `object that holds ${references.map((field) => field.name).join(", ")}` },
+        });
+      else if (base && !differs(base.values)) continue;
+      else if (differs(changed)) this.report(join(path, name), { code: "mismatchedReference" });
+      else Object.assign(changed, wanted);
+    }
+    return changed;
+  }
+
+  private collection(
+    child: OwnedNode,
+    parent: Draft,
+    given: unknown,
+    known: Known | undefined,
+    values: Values,
+    above: string,
+  ): void {
+    const { name, isList } = child.relation;
+    const path = join(above, name);
+    const rows = given === undefined ? [] : rowsIn(given, isList);
+    if (!rows) return this.report(path, { code: "wrongType", params: { type: isList ? "list of objects" : "object" } });
+    const placed = rows.map((row, index) => {
+      const at = isList ? `${path}[${index}]` : path;
+      const match = this.match(child, row, known, at);
+      return { row, match, draft: this.row(child, row, match, inheritedBy(child, values), at) };
+    });
+    const { position } = child;
+    // The order of the list counts, unless the program has renumbered the rows instead.
+    if (
+      position &&
+      placed.some(
+        ({ row, match }) =>
+          match &&
+          row[position.name] != null &&
+          !isSame(position, row[position.name], match.entity.values[position.name] ?? null),
+      )
+    ) {
+      const rankOf = ({ row }: { row: Row }): number => Number(row[position.name] ?? Number.MAX_VALUE);
+      placed.sort((a, b) => rankOf(a) - rankOf(b));
+    }
+    parent.children.set(
+      name,
+      placed.map(({ draft }) => draft),
+    );
+    this.leftovers.push(() => this.carryOver(child, parent, given !== undefined, path));
+  }
+
+  /** The row of base that an edited row stands for. */
+  private match(child: OwnedNode, row: Row, parent: Known | undefined, path: string): Known | undefined {
+    const { model, relation } = child;
+    const key = valuesIn(model.key, row, inheritedBy(child, parent?.entity.values ?? {}));
+    // A one-to-one needs no key to say which row it is.
+    const [only] = relation.isList || key ? [] : (parent?.entity.children.get(relation.name) ?? []);
+    const sought = key ?? only?.values;
+    const found = sought && this.known.get(idOf(child, sought));
+    if (!found && key && isCounted(child)) throw new NotFoundError(model.name, plainOf(model.key, key), path);
+    if (found && this.claimed.has(found.snapshot)) this.report(path, { code: "repeated" });
+    if (found) this.claimed.add(found.snapshot);
+    return found;
+  }
+
+  /** Adds the rows of base that the edited graph does not hold: as removed if it gave their collection, or else as they are. */
+  private carryOver(child: OwnedNode, parent: Draft, removed: boolean, path: string): void {
+    for (const snapshot of parent.base?.children.get(child.relation.name) ?? []) {
+      if (this.claimed.has(snapshot)) continue;
+      const draft = { ...shallowDraftOf(child, snapshot), removed };
+      this.paths.set(draft, path);
+      rowsOf(parent, child).push(draft);
+      for (const below of child.children) this.carryOver(below, draft, false, join(path, below.relation.name));
+    }
+  }
+
+  /** What cannot be saved is an error, unless it has merely come back from `original` as it went. */
+  private checkNames(
+    { model, inputs, links, children, relation }: AggregateNode,
+    edited: Row,
+    original: Row | undefined,
+    path: string,
+  ): void {
+    const relations = [
+      ...inputs.flatMap(({ reference }) => reference ?? []),
+      ...links,
+      ...children.map((child) => child.relation),
+    ];
+    const names = [...model.fields, ...relations].map(({ name }) => name);
+    for (const [name, value] of Object.entries(edited)) {
+      if (names.includes(name) || name === relation?.back.name || name === "_count") continue;
+      if (value === undefined || typeof value === "function" || isDeepStrictEqual(value, original?.[name])) continue;
+      const outside = model.relations.some((each) => each.name === name && !holdsKey(each));
+      const params = { model: model.name, name, hint: suggest(name, names) };
+      this.report(join(path, name), { code: outside ? "notInAggregate" : "unknownField", params });
+    }
+  }
+
+  private report(path: string, problem: Problem): void {
+    this.problems.push(problemAt(path, problem));
+  }
+}
+
+/** A program cannot have made up a key that the database counts out, so such a key means a row that should be there. */
+export function isCounted({ model }: AggregateNode): boolean {
+  return model.key.some(({ default: fallback }) => fallback?.kind === "identity" && fallback.by === "counter");
+}
+
+function shallowDraftOf(node: AggregateNode, snapshot: Snapshot): Draft {
+  return { ...draftOf(node, { ...snapshot, children: new Map() }), base: snapshot };
+}

@@ -1,0 +1,44 @@
+import { rawQueryOf } from "../data/introspection/catalog.js";
+import { createRouter } from "../http/router.js";
+import { Setting } from "../schema/options/setting.js";
+import { openBeside, openInside } from "../store/store.js";
+import { assembleSite } from "../wiring/assemble-site.js";
+import { prepareSignIn } from "../wiring/first-sign-in.js";
+import { keepsRecordsInside, stateFolder } from "../wiring/homes.js";
+import { createLog } from "../wiring/log.js";
+import { readHost } from "./host.js";
+import type { Regraft } from "./options.js";
+
+export async function mount(given: object): Promise<Regraft> {
+  const options = new Setting("", given);
+  const { connection, source, catalog, schema, hazard } = await readHost(options, ["state", "readOnly"], "people");
+  const readOnly = options.at("readOnly").flag() ?? false;
+  const [[place] = []] = await rawQueryOf(connection)(connection.dialect.nameQuery);
+  const name = String(place).replace(/^.*[/\\]|\.(db|sqlite3?)$/g, "") || "database";
+  const inside = !readOnly && !hazard && keepsRecordsInside(source, catalog);
+  // Inside the database no folder is needed, and the host may have no disk to write to.
+  const state = stateFolder(options.at("state").text(), name, !inside);
+  const store = await (inside ? openInside(connection.client, state) : openBeside(state));
+  try {
+    const { site, notes } = assembleSite({
+      name,
+      schema,
+      connection,
+      catalog,
+      store,
+      log: createLog(),
+      readOnly,
+      hazard: readOnly ? undefined : hazard,
+    });
+    const router = createRouter(site) as unknown as Regraft;
+    const welcome = await prepareSignIn(store, process.env.REGRAFT_ADMIN_PASSWORD);
+    for (const note of [...notes, ...(welcome ? [welcome("(where it is mounted)")] : [])])
+      console.warn(`Regraft: ${note}`);
+    // A plain function, so that nobody comes to rely on the router's own methods.
+    const middleware = (...args: Parameters<Regraft>): void => router(...args);
+    return Object.assign(middleware, { close: () => store.close() });
+  } catch (error) {
+    await store.close();
+    throw error;
+  }
+}

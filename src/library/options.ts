@@ -1,0 +1,25 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { RegraftConfig } from "../schema/options/types.js";
+
+export interface GraphsOptions<Client = unknown> extends RegraftConfig<NoInfer<Client>> {
+  /** Your Prisma client, with whatever extensions it has. */
+  readonly prisma: Client;
+  /** The schema that the client was generated from: a file or a folder. It defaults to where Prisma keeps it. */
+  readonly schema?: string;
+  /** Write through `@prisma/adapter-better-sqlite3`, although a rollback may then erase your application's own writes. */
+  readonly allowUnsafeAdapter?: boolean;
+}
+
+export interface RegraftOptions<Client = unknown> extends GraphsOptions<Client> {
+  /** Where users, sign-ins and history are kept, unless they are inside the database. The default is `.regraft/NAME`. */
+  readonly state?: string;
+  /** Show the database, and refuse every change. */
+  readonly readOnly?: boolean;
+}
+
+/** Middleware for Express 4 or 5. */
+export interface Regraft {
+  (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void): void;
+  /** Closes Regraft's own records. Your client stays open. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,22 @@
+import type { Actor } from "../access/actor.js";
+import type { User } from "../schema/options/hook-types.js";
+
+/** A hook or a rule threw. Wrapped, so that its own lost connection is not taken for the database's. */
+export class UserCodeError extends Error {
+  override readonly name = "UserCodeError";
+}
+
+/** `place` names the option. Prisma's errors pass as they are, so that a deadlock is retried and a constraint is told. */
+export async function runUserCode<Result>(place: string, code: () => Result): Promise<Awaited<Result>> {
+  try {
+    return await code();
+  } catch (error) {
+    if (error instanceof Error && error.name === "PrismaClientKnownRequestError") throw error;
+    throw new UserCodeError(`${place} failed`, { cause: error });
+  }
+}
+
+/** A program may save in nobody's name. */
+export function userOf({ id, name }: Actor): User | undefined {
+  return id === "" ? undefined : { id, name };
+}

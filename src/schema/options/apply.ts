@@ -1,0 +1,97 @@
+import { decimalMarkOf } from "../../values/local-numbers.js";
+import { exactCodecFor, typedCodecFor } from "../../values/typed-codec.js";
+import { linksOf } from "../links.js";
+import { type Field, type Model, holdsKey } from "../model.js";
+import type { Unfinished } from "../relations.js";
+import { applyBehaviour, pickedRelations } from "./behaviour.js";
+import { applyLayout } from "./layout.js";
+import { applyMembers } from "./members.js";
+import { Setting } from "./setting.js";
+import type { ModelOptions, RegraftConfig } from "./types.js";
+
+/** Forms serve people. The graph API serves programs, which see every field and spell values exactly. */
+export type Audience = "people" | "programs";
+
+export const configNames: readonly (keyof RegraftConfig)[] = ["models", "timeZone", "locale", "views"];
+
+const modelNames: readonly (keyof ModelOptions)[] = [
+  "label",
+  "pluralLabel",
+  "help",
+  "title",
+  "list",
+  "order",
+  "groups",
+  "fields",
+  "computed",
+  "inline",
+  "links",
+  "position",
+  "strict",
+  "version",
+  "softDelete",
+  "rules",
+  "hooks",
+];
+
+/** Checks the options against the models, and writes them into the models. */
+export function applyOptions(
+  config: unknown,
+  models: ReadonlyMap<string, Unfinished<Model>>,
+  audience: Audience,
+): { views?: string } {
+  const top = new Setting("", config);
+  top.names(configNames);
+  top.at("models").names([...models.keys()], "model");
+  const style = {
+    decimalMark: decimalMarkOf(localeOf(top.at("locale"))),
+    timeZone: top.at("timeZone").timeZone() || "UTC",
+  };
+  const settings = [...models.values()].map((model) => [model, top.at("models").at(model.name)] as const);
+  for (const [model, setting] of settings) {
+    setting.names(modelNames);
+    applyMembers(model, setting.at("fields"));
+    applyBehaviour(model, setting);
+    applyLayout(model, setting, style);
+  }
+  // A link takes its label from another model, so all of those must be settled first.
+  for (const [model, setting] of settings) model.links = linksOf(model, pickedRelations(model, setting));
+
+  for (const model of models.values()) {
+    for (const field of model.fields as Unfinished<Field>[]) {
+      if (audience === "programs") {
+        Object.assign(field, {
+          typed: exactCodecFor(field.type),
+          hidden: false,
+          readOnly: false,
+          widget: undefined,
+          choices: undefined,
+        });
+        continue;
+      }
+      if (!field.widget && holdsFiles(model, field)) field.widget = "file";
+      const { widget, type, timeZone = style.timeZone } = field;
+      field.typed = typedCodecFor(type, { ...style, timeZone, asDay: widget === "date", asFile: widget === "file" });
+      const item = type.kind === "list" ? type.item : type;
+      const zoned = item.kind === "datetime" && widget !== "date";
+      field.timeZone = zoned ? timeZone : item.kind === "time" && item.withOffset ? "UTC" : undefined;
+    }
+  }
+  return { views: top.at("views").text() };
+}
+
+/** Bytes that identify a row, or that are too few to be a file, are typed in hexadecimal. */
+function holdsFiles(model: Model, field: Field): boolean {
+  const identifying = [...model.uniques, ...model.relations.filter(holdsKey).map(({ fields }) => fields)].flat();
+  return field.type.kind === "bytes" && (field.type.maxBytes ?? Infinity) > 64 && !identifying.includes(field);
+}
+
+function localeOf(setting: Setting): string {
+  const locale = setting.text() ?? "en";
+  try {
+    if (Intl.NumberFormat.supportedLocalesOf(locale).length > 0) return locale;
+  } catch {
+    // A malformed tag gets the same advice as an unknown one.
+  }
+  return setting.fail(`names "${locale}", which is no locale. Write one such as "en-GB" or "de".`);
+}

@@ -1,0 +1,29 @@
+import { type Codec, problem, unclear } from "./codec.js";
+
+export type DecimalMark = "." | ",";
+
+export function decimalMarkOf(locale: string): DecimalMark {
+  return new Intl.NumberFormat(locale, { numberingSystem: "latn" }).format(0.5).includes(",") ? "," : ".";
+}
+
+/** Numbers as people write them: with their own decimal mark, and perhaps with thousands set apart. */
+export function localNumbers(plain: Codec, mark: DecimalMark, whole: boolean): Codec {
+  const other = mark === "." ? "," : ".";
+  const grouped = new RegExp(`^[+-]?[1-9]\\d{0,2}([${other}\\s'’])\\d{3}(\\1\\d{3})*([${mark}]\\d*)?$`);
+  const twoFaced = new RegExp(`^[+-]?[1-9]\\d{0,2}[${other}]\\d{3}$`);
+  return {
+    show: (value) => plain.show(value).replace(/^(-?\d+)\./, `$1${mark}`),
+    parse(typed) {
+      const text = typed.trim().replace(/^−/, "-");
+      // A thousand to one reader is one and a bit to another.
+      if (!whole && twoFaced.test(text)) {
+        return unclear("unclearNumber", [text.replace(other, ""), text.replace(other, mark)]);
+      }
+      const separator = grouped.exec(text)?.[1];
+      const result = plain.parse((separator ? text.replaceAll(separator, "") : text).replace(mark, "."));
+      return result.kind === "problem" && result.problem.code === "notNumber"
+        ? problem("notNumber", { example: `1234${mark}5` })
+        : result;
+    },
+  };
+}

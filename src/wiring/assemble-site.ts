@@ -1,0 +1,66 @@
+import type { Logger } from "pino";
+import type { RootConnection } from "../data/connection.js";
+import { sqlite } from "../data/dialects/sqlite.js";
+import { DriftWatch } from "../data/drift-watch.js";
+import { failureOf } from "../data/failure.js";
+import type { Catalog } from "../data/introspection/catalog.js";
+import { Repository } from "../data/repository.js";
+import { Signer } from "../forms/signer.js";
+import type { Site } from "../http/site.js";
+import { Templates } from "../http/templates.js";
+import { Saver } from "../saving/saver.js";
+import { WritePath } from "../saving/write-path.js";
+import type { Schema } from "../schema/model.js";
+import { humanize } from "../schema/names.js";
+import type { Store } from "../store/store.js";
+import { driftText } from "../view-models/drift.js";
+import { translate } from "../view-models/text/translate.js";
+
+export interface Parts {
+  /** The database's. */
+  readonly name: string;
+  readonly schema: Schema;
+  readonly connection: RootConnection;
+  readonly catalog: Catalog;
+  readonly store: Store;
+  readonly log: Logger;
+  readonly readOnly: boolean;
+  /** Why nothing may be written, although nobody asked for that. */
+  readonly hazard?: string;
+}
+
+/** `notes` are what the developer should be told at the start. */
+export function assembleSite({ name, schema, connection, catalog, store, log, readOnly, hazard }: Parts): {
+  site: Site;
+  notes: string[];
+} {
+  const signer = new Signer(store.signingKey);
+  const drift = new DriftWatch(
+    connection,
+    [...schema.aggregates.values()].map(({ model }) => model),
+    catalog,
+  );
+  const site: Site = {
+    name: humanize(name),
+    schema,
+    templates: new Templates(translate, schema),
+    repository: new Repository({ ...connection, onUnreadable: drift.onUnreadable }),
+    saver: new Saver(new WritePath(connection, signer.digest), store.history, (error) =>
+      log.error(error, "A save was interrupted"),
+    ),
+    signer,
+    store,
+    drift,
+    readOnly: readOnly || hazard !== undefined,
+    hazard,
+    mounted: connection.borrowed ?? false,
+    log,
+    // The records beside the database are in SQLite, whatever the database is.
+    isUnavailable: (error) =>
+      [connection.dialect, sqlite].some((dialect) =>
+        /contention|connection/.test(failureOf(error, dialect)?.kind ?? ""),
+      ),
+    ping: async () => void (await connection.client.$queryRawUnsafe("SELECT 1")),
+  };
+  return { site, notes: [...drift.of().map((each) => driftText(translate, each)), ...(hazard ? [hazard] : [])] };
+}
