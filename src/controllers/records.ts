@@ -28,7 +28,7 @@ export function allowedNode(exchange: Exchange, action: Action): AggregateNode {
 export async function loadSnapshot(exchange: Exchange, node: AggregateNode): Promise<Snapshot> {
   const { repository, signer } = exchange.site;
   const key = valuesOfKey(node.model.key, exchange.param("key") ?? "");
-  const entity = key && (await repository.load(exchange.actor, node, key, pageLimits));
+  const entity = key && (await repository.load(exchange.actor, node, key, { limits: pageLimits }));
   if (!entity) throw new HttpError(404);
   return snapshotOf(node, entity, signer.digest);
 }

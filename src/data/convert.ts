@@ -43,7 +43,9 @@ export function toPrisma(field: Field, value: Value): unknown {
   if (field.type.kind === "list" && Array.isArray(value))
     return value.map((item: Value) => (isJson(item) ? item.json : item));
   if (field.type.kind !== "json") return value;
-  return isJson(value) ? (value.json ?? JsonNull) : DbNull;
+  if (!isJson(value)) return DbNull;
+  // `writeExactly` follows with the real text.
+  return value.exact && typeof value.json === "string" ? "" : (value.json ?? JsonNull);
 }
 
 /** A value as Prisma's client would give it to the host application. */

@@ -7,7 +7,7 @@ import type { Value, Values } from "../values/value.js";
 import type { Row, Where } from "./client.js";
 import type { Connection } from "./connection.js";
 import { type Impact, impactsOf } from "./reading/impact.js";
-import { type Limits, loadAggregate } from "./reading/load-aggregate.js";
+import { type LoadOptions, loadAggregate } from "./reading/load-aggregate.js";
 import { type Page, type PageQuery, readPage } from "./reading/paging.js";
 import { Reader, ascending } from "./reading/reader.js";
 import { whereExactly, whereSearch } from "./reading/search.js";
@@ -22,8 +22,8 @@ export interface Filter {
 export class Repository {
   constructor(private readonly connection: Connection) {}
 
-  load(actor: Actor, node: AggregateNode, key: Values, limits?: Limits): Promise<Entity | undefined> {
-    return loadAggregate(this.readerFor(actor), node, key, limits);
+  load(actor: Actor, node: AggregateNode, key: Values, options: LoadOptions = {}): Promise<Entity | undefined> {
+    return loadAggregate(this.readerFor(actor), node, key, options);
   }
 
   page(actor: Actor, model: Model, filter: Filter, query: Omit<PageQuery, "where">): Promise<Page> {

@@ -25,7 +25,10 @@ export function snapshotOf(node: AggregateNode, entity: Entity, digest: Digest):
   for (const field of node.fixed) texts.set(field.name, field.typed.show(valueAt(entity.values, field.name) ?? null));
   const hidden = node.hidden.flatMap(({ name, codec }) => {
     const value = valueAt(entity.values, name) ?? null;
-    return value === null ? [] : [name, value instanceof Uint8Array ? value : codec.show(value)];
+    // A soft delete shows as the row being gone.
+    return value === null || name === node.model.softDelete?.name
+      ? []
+      : [name, value instanceof Uint8Array ? value : codec.show(value)];
   });
   const children = node.children.map((child) => {
     const rows = entity.children.get(child.relation.name) ?? [];

@@ -8,18 +8,19 @@ import { actionOf, isRemoval, isWritten } from "../graph/change.js";
 import type { Answers, Conflict } from "../graph/conflict.js";
 import type { Draft } from "../graph/draft.js";
 import type { Entity } from "../graph/entity.js";
-import { type Merged, merge } from "../graph/merge.js";
+import type { Merged } from "../graph/merge.js";
 import type { Digest } from "../graph/snapshot.js";
 import type { AggregateNode } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
 import type { Values } from "../values/value.js";
 import { checkClassRules } from "./class-rules.js";
-import type { LookUp } from "./findings.js";
+
 import { Hooks } from "./hooks.js";
 import type { Done, Fault, Outcome, Reach, Saved } from "./outcome.js";
 import { ChangeTree } from "./plain-graphs.js";
 import { reachOf } from "./reach.js";
 import { faultsOf } from "./refusals.js";
+import { reloadAndMerge } from "./reload-and-merge.js";
 import { checkOuterCounts } from "./row-counts.js";
 import { Rules } from "./rules.js";
 import { unfilled, validate } from "./validate.js";
@@ -67,7 +68,7 @@ export class WritePath {
     let conflicts: readonly Conflict[] = [];
     const work = async (unit: UnitOfWork): Promise<Outcome> => {
       if (intent.key) await unit.lock(intent.node, intent.key);
-      const merged = await this.reloadAndMerge({ repository: unit.repository, actor }, intent);
+      const merged = await reloadAndMerge({ repository: unit.repository, actor }, intent, this.digest);
       ({ conflicts } = merged);
       onConflicts?.(conflicts);
       if (conflicts.some(({ chosen }) => !chosen)) return { kind: "conflict", conflicts };
@@ -90,15 +91,7 @@ export class WritePath {
   /** What the removals of an intent would reach. It takes no lock and writes nothing. */
   async preview(intent: Intent, actor: Actor): Promise<Reach> {
     const lookUp = { repository: new Repository(this.connection), actor };
-    return reachOf(lookUp, (await this.reloadAndMerge(lookUp, intent)).changes, this.digest);
-  }
-
-  private async reloadAndMerge(
-    { repository, actor }: LookUp,
-    { node, key, mineFor, answers }: Intent,
-  ): Promise<Merged> {
-    const theirs = key && (await repository.load(actor, node, key));
-    return merge(node, mineFor(theirs), theirs, answers, this.digest, new Date());
+    return reachOf(lookUp, (await reloadAndMerge(lookUp, intent, this.digest)).changes, this.digest);
   }
 
   private async apply(

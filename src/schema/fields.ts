@@ -31,12 +31,14 @@ export function fieldOf(
   const { meaning = "String", sample } = known ?? {};
   const column = field.dbName ?? field.name;
   const asText = introspected && field.type === "String" && meaning !== "String";
-  const type = columnTypeOf(
+  const declared = columnTypeOf(
     asText ? { ...field, type: meaning } : field,
     source.datamodel,
     source.provider,
     known?.declaredType,
   );
+  const type =
+    declared.kind === "datetime" && keepsWholeSeconds(field, sample) ? { ...declared, fractionDigits: 0 } : declared;
   const codec = codecFor(type);
   const storedText = asText ? storedTextOf(type, sample) : undefined;
   const respelt = field.type === "DateTime" && sample !== undefined && !prismaSpelling.test(sample);
@@ -58,6 +60,12 @@ export function fieldOf(
     generated: known?.generated ?? false,
     secret: type.kind === "text" && !field.isId && looksSecret(field.name),
   };
+}
+
+/** A count of seconds has no room for less. Text has, but a stamp should not be the one value that uses it. */
+function keepsWholeSeconds(field: SourceField, sample = ""): boolean {
+  const isStamp = field.isUpdatedAt || typeof field.default === "object";
+  return /^\d{9,11}$/.test(sample) || (isStamp && /^\d{4}-[^.]*$/.test(sample));
 }
 
 function defaultOf(source: SourceField, codec: Codec, storedText?: StoredText): FieldDefault | undefined {

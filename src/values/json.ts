@@ -8,7 +8,7 @@ export const jsonCodec: Codec = {
   parse(text) {
     try {
       const json: unknown = JSON.parse(text);
-      return parsed(roundsNumbers(text) ? { json, exact: indented(text) } : { json });
+      return parsed(isAlteredByPrisma(text) ? { json, exact: indented(text) } : { json });
     } catch {
       return malformed(text);
     }
@@ -19,14 +19,18 @@ export function isJson(value: Value | undefined): value is JsonValue {
   return typeof value === "object" && value !== null && "json" in value;
 }
 
-function roundsNumbers(text: string): boolean {
-  let rounds = false;
+/** Prisma rounds long numbers, drops a property named `__proto__`, and takes the names of its own nulls for those. */
+function isAlteredByPrisma(text: string): boolean {
+  let altered = /^\s*"(Db|Json|Any)Null"\s*$/.test(text);
   visit(text, {
+    onObjectProperty(name) {
+      altered ||= name === "__proto__";
+    },
     onLiteralValue(value: unknown, offset, length) {
-      rounds ||= typeof value === "number" && !isExactFloat(text.slice(offset, offset + length));
+      altered ||= typeof value === "number" && !isExactFloat(text.slice(offset, offset + length));
     },
   });
-  return rounds;
+  return altered;
 }
 
 function indented(text: string): string {

@@ -20,10 +20,13 @@ export function storedTextOf(type: ColumnType, sample = ""): StoredText {
     const writers = [write, ...commonSpellings.map((each) => dateSpelling(each, false))];
     // A column of milliseconds has small ones too, for the years around 1970.
     const unit = epochPattern.test(sample) ? epochUnit(sample) : undefined;
+    // Only a value that a clock gave can be finer than its type.
+    const step = type.kind === "datetime" && type.fractionDigits === 0 ? 1000 : 1;
     return {
       inSeconds: unit === 1000,
       read: (text) => readDate(text, unit) ?? text,
-      write: (value) => (value instanceof Date ? write(value) : plain(value)),
+      write: (value) =>
+        value instanceof Date ? write(new Date(Math.floor(value.getTime() / step) * step)) : plain(value),
       spellings: (value) => (value instanceof Date ? [...new Set(writers.map((each) => each(value)))] : [plain(value)]),
     };
   }

@@ -1,7 +1,7 @@
 /** Wrapped, so that JSON's `null`, strings and arrays are not mistaken for a column's own. */
 export interface JsonValue {
   readonly json: unknown;
-  /** The document itself, where it holds a number that JavaScript would round. */
+  /** The document itself, where Prisma would not write it as it is. */
   readonly exact?: string;
 }
 

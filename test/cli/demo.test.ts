@@ -33,7 +33,7 @@ test.each([
   ["Employee", ["Profile"], ["Territories"]],
 ])("the form of %s holds %j and links %j", async (model, collections, links) => {
   const page = await user.get(`/${model}/2/edit`);
-  expect([page.texts("form h2"), page.texts("form legend")]).toEqual([collections, links]);
+  expect([page.texts("form h2"), page.texts("form .links legend")]).toEqual([collections, links]);
 });
 
 test("a second start keeps the data", async () => {

@@ -26,6 +26,7 @@ async function saveEverything(user: Visitor): Promise<string[]> {
     .$(".tile")
     .toArray()
     .map(({ attribs }) => attribs.href);
+  const tables = [];
   for (const path of lists) {
     const first = await user.get(path);
     const column = new URL(first.$("th a").attr("href") ?? path, user.origin).searchParams.get("sort");
@@ -34,10 +35,17 @@ async function saveEverything(user: Visitor): Promise<string[]> {
     for (const href of new Set(links.map(({ attribs }) => attribs.href))) {
       expect([href, (await (await user.open(href)).save()).notices]).toEqual([href, "There was nothing to save."]);
     }
-    expect((await user.get(`${path}/-/new`)).status).toBe(200);
+    const isView = first.$(".page-head .button").length === 0;
+    expect([path, first.status, last.status, (await user.get(`${path}/-/new`)).status]).toEqual([
+      path,
+      200,
+      200,
+      isView ? 403 : 200,
+    ]);
+    if (!isView) tables.push(path);
     if (links[0]) expect((await user.get(links[0].attribs.href.replace(/edit$/, "delete"))).status).toBe(200);
   }
-  return lists;
+  return tables;
 }
 
 describe.skipIf(!hasSamples)("Northwind", () => {

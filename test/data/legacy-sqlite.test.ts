@@ -14,10 +14,10 @@ afterEach(async () => {
   await db.drop();
 });
 
-test("every ordinary table is there, under its own name, and nothing else", async () => {
+test("every ordinary table and view is there, under its own name, and nothing else", async () => {
   const home = await app.user.get("/");
   expect(home.texts(".tile-label").sort()).toEqual(
-    "Clients, Fund prices, Funds, Größens, Logs, Nowhere elses, Sale items, Sales, Sales notes, Strays, Transactions".split(
+    "Clients, Fund prices, Funds, Größens, Logs, Names, Nowhere elses, Sale items, Sales, Sales notes, Strays, Transactions".split(
       ", ",
     ),
   );
@@ -151,7 +151,14 @@ test("rows keyed by a date are opened, changed, removed and kept unique", async 
   ]);
 });
 
+test("a date key is found in any of the usual spellings", async () => {
+  const form = await app.user.open("/fund/1/edit");
+  await form.remove(form.row("price", 4)).save();
+  expect(await db.values("fund_price", "price")).toEqual([[1], [2], [3]]);
+});
+
 test("a row that its own key cannot find is never reported as removed", async () => {
+  await db.query("UPDATE fund_price SET day = '2020-01-04T01:00:00+01:00' WHERE price = 4");
   const form = await app.user.open("/fund/1/edit");
   const page = await form.remove(form.row("price", 4)).submit();
   expect([page.status, page.notices]).toEqual([422, expect.stringContaining("did not find this row")]);

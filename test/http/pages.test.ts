@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
+import { mountOn } from "../support/host.js";
 import { serve, useSite } from "../support/site.js";
 import type { Page } from "../support/visitor.js";
 
@@ -237,16 +238,19 @@ describe.each(providers)("pages on %s", (provider) => {
   });
 
   test("an unforeseen error is a friendly 500, with its cause in the log alone", async () => {
-    await app.db.script(`ALTER TABLE "Review" RENAME TO "Renamed"`);
-    const [page, home] = [await app.user.get("/Review"), await app.user.get("/")];
-    await app.db.script(`ALTER TABLE "Renamed" RENAME TO "Review"`);
+    const title = () => {
+      throw new Error("Review has no prisma");
+    };
+    const broken = await mountOn(app.db, { models: { Order: { title: { fields: ["reference"], format: title } } } });
+    const [page, home] = [await broken.user.get("/Order/1"), await broken.user.get("/")];
+    await broken.stop();
     expect([page.status, home.status, page.texts("main").join()]).toEqual([
       500,
       200,
       expect.not.stringMatching(/Review|prisma/i),
     ]);
     const [, code] = /site: (\w+)/.exec(page.html);
-    expect(app.logged.find((line) => line.includes(code))).toContain("Review");
+    expect(broken.logged.find((line) => line.includes(code))).toContain("Review");
   });
 
   test("an unforeseen error in a save gives the form back", async () => {

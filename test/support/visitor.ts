@@ -28,9 +28,19 @@ export class Page {
     return this.texts(".notice").join(" | ");
   }
 
+  /** What a record's page says, by label. */
+  get facts(): Record<string, string> {
+    const text = (element) => this.$(element).text().trim();
+    return Object.fromEntries(
+      this.$(".facts dt")
+        .toArray()
+        .map((term) => [text(term), text(this.$(term).next())]),
+    );
+  }
+
   /** The message at each marked control, by the control's name. */
   get errors(): Record<string, string> {
-    const marked = this.$("[aria-describedby]").toArray();
+    const marked = this.$("[aria-describedby$=-error], [aria-describedby=error]").toArray();
     return Object.fromEntries(
       marked.map(({ attribs }) => [
         attribs.name ?? attribs["data-name"],
@@ -54,7 +64,8 @@ export class Page {
 /** The controls of a page's form, as a browser would post them. */
 export class Form {
   readonly action: string;
-  pairs: [string, string][] = [];
+  readonly multipart: boolean;
+  pairs: [string, string | File][] = [];
 
   constructor(readonly page: Page) {
     const { $ } = page;
@@ -63,6 +74,7 @@ export class Form {
       throw new Error(`No form in a page with status ${page.status}: ${page.texts("main").join().slice(0, 400)}`);
     }
     this.action = form.attr("action");
+    this.multipart = form.attr("enctype") === "multipart/form-data";
     for (const element of form.find("input[name], select[name], textarea[name]").toArray()) {
       const { name, type, value, checked } = element.attribs;
       if (element.tagName === "select") {
@@ -72,7 +84,8 @@ export class Form {
       } else if (element.tagName === "textarea") this.add(name, $(element).text());
       else if (type === "checkbox" || type === "radio") {
         if (checked !== undefined) this.add(name, value ?? "on");
-      } else this.add(name, type === "hidden" ? value : (value ?? "").replace(/[\r\n]/g, ""));
+      } else if (type === "file") this.add(name, new File([], ""));
+      else this.add(name, type === "hidden" ? value : (value ?? "").replace(/[\r\n]/g, ""));
     }
   }
 
@@ -85,7 +98,7 @@ export class Form {
   }
 
   add(name: string, value: unknown): this {
-    this.pairs.push([name, String(value).replace(/\r\n?|\n/g, "\r\n")]);
+    this.pairs.push([name, value instanceof File ? value : String(value).replace(/\r\n?|\n/g, "\r\n")]);
     return this;
   }
 
@@ -131,7 +144,7 @@ export class Form {
   }
 
   submit(visitor = this.page.visitor, headers = {}): Promise<Page> {
-    return visitor.post(this.action, this.pairs, headers);
+    return visitor.post(this.action, this.pairs, headers, this.multipart);
   }
 
   /** Presses one of the buttons that work without script. */
@@ -144,7 +157,7 @@ export class Form {
     ) {
       throw new Error(`No button does ${action}`);
     }
-    return this.page.visitor.post(this.action, [...this.pairs, ["_action", action]]);
+    return this.page.visitor.post(this.action, [...this.pairs, ["_action", action]], {}, this.multipart);
   }
 
   /** Submits, insists on success, and returns the page that follows. */
@@ -159,26 +172,47 @@ export class Visitor {
   /** Parses pages faster, and less like a browser. */
   hasty = false;
 
-  constructor(public origin: string) {}
+  /** `base` is put before each path that lacks it. */
+  constructor(
+    public origin: string,
+    readonly base = "",
+    readonly headers = {},
+  ) {}
 
   async request(path: string, init: RequestInit = {}): Promise<Page> {
-    const response = await fetch(this.origin + path, {
+    const response = await fetch(this.urlOf(path), {
       ...init,
       redirect: "manual",
-      headers: { cookie: this.cookie, ...init.headers },
+      headers: { cookie: this.cookie, ...this.headers, ...init.headers },
     });
-    this.cookie = response.headers.getSetCookie()[0]?.split(";")[0] ?? this.cookie;
+    const cookies = [...this.cookie.split("; "), ...response.headers.getSetCookie().map((line) => line.split(";")[0])];
+    this.cookie = [...new Map(cookies.filter(Boolean).map((pair) => [pair.split("=")[0], pair])).values()].join("; ");
     return new Page(this, response.status, response.headers, await response.text());
+  }
+
+  urlOf(path: string): string {
+    return this.origin + (path.startsWith(this.base) ? "" : this.base) + path;
   }
 
   get(path: string): Promise<Page> {
     return this.request(path);
   }
 
-  post(path: string, pairs: [string, string][], headers = {}): Promise<Page> {
+  async download(path: string) {
+    const response = await fetch(this.urlOf(path), { headers: { cookie: this.cookie }, redirect: "manual" });
+    return {
+      status: response.status,
+      headers: Object.fromEntries(response.headers),
+      bytes: Buffer.from(await response.arrayBuffer()),
+    };
+  }
+
+  post(path: string, pairs: Form["pairs"], headers = {}, multipart = false): Promise<Page> {
+    const parts = new FormData();
+    for (const [name, value] of multipart ? pairs : []) parts.append(name, value);
     return this.request(path, {
       method: "POST",
-      body: new URLSearchParams(pairs),
+      body: multipart ? parts : new URLSearchParams(pairs.map(([name, value]) => [name, value.name ?? value])),
       headers: { origin: this.origin, ...headers },
     });
   }

@@ -40,7 +40,8 @@ describe("typed text", () => {
     [moment, "2026-03-31T10:00:00.1234", "tooPrecise"],
     [{ kind: "text" }, "a\0b", "badCharacter"],
     [{ kind: "json" }, "{", "notJson"],
-    [{ kind: "json" }, "[9007199254740993]", "inexactJson"],
+    [{ kind: "float" }, "0.1234567890123456789", "inexactNumber"],
+    [{ kind: "float", single: true }, "16777217", "inexactNumber"],
   ])("%o refuses %j as %s", (type, text, code) => {
     expect(codecFor(type).parse(text).problem.code).toBe(code);
   });

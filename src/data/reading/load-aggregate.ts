@@ -14,7 +14,7 @@ import { addTo } from "../../values/add-to.js";
 import type { Values } from "../../values/value.js";
 import type { Row, Where } from "../client.js";
 import { selectOf, valuesOfRow } from "../convert.js";
-import { whereEqual, whereLive, whereThrough } from "../where.js";
+import { whereAnyOf, whereEqual, whereLive, whereThrough } from "../where.js";
 import { type Reader, ascending } from "./reader.js";
 
 /** How much of an aggregate to load. A save loads all of it; a page stops where a browser would struggle. */
@@ -22,6 +22,12 @@ export interface Limits {
   /** For each level, over all its parents together. */
   readonly rows: number;
   readonly links: number;
+}
+
+export interface LoadOptions {
+  readonly limits?: Limits;
+  /** The keys of soft-deleted rows to load all the same, by level. */
+  readonly revived?: ReadonlyMap<AggregateNode, readonly Values[]>;
 }
 
 interface Loading extends Entity {
@@ -34,18 +40,17 @@ export async function loadAggregate(
   reader: Reader,
   node: AggregateNode,
   key: Values,
-  limits?: Limits,
+  options: LoadOptions,
 ): Promise<Entity | undefined> {
   const where = whereEqual(node.model.key, key);
-  const [root] = await loadLevel(reader, node, where, limits);
+  const [root] = await loadLevel(reader, node, where, options);
   if (!root) return undefined;
-  await loadChildren({ reader, limits, seen: new Set([`${node.model.name}/${root.key}`]) }, node, [root], where);
+  await loadChildren({ ...options, reader, seen: new Set([`${node.model.name}/${root.key}`]) }, node, [root], where);
   return root;
 }
 
-interface Load {
+interface Load extends LoadOptions {
   readonly reader: Reader;
-  readonly limits?: Limits;
   /** Data may loop, and two owned relations may lead to one row. It is edited in the first place that it is found. */
   readonly seen: Set<string>;
 }
@@ -60,7 +65,7 @@ async function loadChildren(
   for (const child of node.children) {
     const { relation, model } = child;
     const where = whereThrough(relation.back, parentWhere);
-    const loaded = await loadLevel(reader, child, where, limits);
+    const loaded = await loadLevel(reader, child, where, load);
     const rows = loaded.slice(0, limits?.rows).filter(({ key }) => !seen.has(`${model.name}/${key}`));
     const byParent = groupByParent(relation, parents, rows);
     const cut = loaded.length > (limits?.rows ?? Infinity);
@@ -97,7 +102,12 @@ function groupByParent(
   return groups;
 }
 
-async function loadLevel(reader: Reader, node: AggregateNode, where: Where, limits?: Limits): Promise<Loading[]> {
+async function loadLevel(
+  reader: Reader,
+  node: AggregateNode,
+  where: Where,
+  { limits, revived }: LoadOptions,
+): Promise<Loading[]> {
   const { model } = node;
   const select: Row = {};
   for (const link of node.links) {
@@ -111,7 +121,9 @@ async function loadLevel(reader: Reader, node: AggregateNode, where: Where, limi
     };
   }
   const orderBy = isOwned(node) ? ascending([...new Set([...displayOrder(node), ...model.key])]) : undefined;
-  const query = { where: { AND: [where, whereLive(model)] }, orderBy, take: limits && limits.rows + 1 };
+  const alsoKeys = revived?.get(node);
+  const live = alsoKeys ? { OR: [whereLive(model), ...whereAnyOf(model.key, alsoKeys)] } : whereLive(model);
+  const query = { where: { AND: [where, live] }, orderBy, take: limits && limits.rows + 1 };
   const rows = await reader.rows(model, model.fields, query, select);
   return rows.map(({ row, values }) => {
     const links = node.links.map((link) => [link.name, linkKeys(link, row[link.name] as Row[])] as const);

@@ -5,7 +5,7 @@ import type { Connection } from "../connection.js";
 import { RawSql } from "../raw-sql.js";
 
 /**
- * Follows a write of Prisma's with the text that it could not send: JSON with a number that JavaScript rounds,
+ * Follows a write of Prisma's with the text that it could not send: JSON that it would alter,
  * and, on a host's client, a SQLite date in its column's spelling.
  */
 export async function writeExactly(connection: Connection, model: Model, row: Values, written: Values): Promise<void> {

@@ -95,7 +95,8 @@ function wordingOf(context: FormContext, conflict: Conflict, names: ReadonlyMap<
     case "gone":
       return {
         heading: t("conflict.gone", { row }),
-        details: draft.base && !isRestorable(node, draft.base) ? [t("conflict.gone.partly")] : [],
+        details:
+          draft.base && !node.model.softDelete && !isRestorable(node, draft.base) ? [t("conflict.gone.partly")] : [],
       };
     case "kept":
     case "stale":

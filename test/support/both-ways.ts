@@ -1,0 +1,30 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, beforeAll } from "vitest";
+import { createTypes } from "../fixtures/types.js";
+import { type Provider, providers } from "./drivers.js";
+import { mountOn } from "./host.js";
+import { serve } from "./site.js";
+
+/** The command makes its own client, and a mounted Regraft has to make do with the host's. */
+export const ways = providers.flatMap((provider) => ["served", "mounted"].map((way) => ({ provider, way })));
+
+export function start(db, way: string, config = {}) {
+  if (way === "mounted") return mountOn(db, config);
+  const file = join(db.folder, `${Math.random().toString(36).slice(2)}.mjs`);
+  writeFileSync(file, `export default ${JSON.stringify(config)};`);
+  return serve(db, { config: file });
+}
+
+export function useTypes(provider: Provider, way: string, config = {}) {
+  const app = { edit: async (values = {}) => (await app.user.open("/Thing/1/edit")).set(values) };
+  beforeAll(async () => {
+    app.db = await createTypes(provider);
+    Object.assign(app, await start(app.db, way, config));
+  });
+  afterAll(async () => {
+    await app.stop?.();
+    await app.db?.drop();
+  });
+  return app;
+}

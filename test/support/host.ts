@@ -1,0 +1,107 @@
+// A host application, with a Prisma client of its own on Prisma's own adapters.
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { PrismaLibSql } from "@prisma/adapter-libsql";
+import { PrismaMariaDb } from "@prisma/adapter-mariadb";
+import { PrismaPg } from "@prisma/adapter-pg";
+import express from "express";
+import { pino } from "pino";
+import { afterAll, beforeAll, beforeEach, vi } from "vitest";
+import { stop } from "../../src/cli/serve.js";
+import { clientClassFor } from "../../src/data/connecting/generate-client.js";
+import { createGraphs, regraft } from "../../src/index.js";
+import { parseSource } from "../../src/schema/source.js";
+import * as logs from "../../src/wiring/log.js";
+import { type Fixture, createDatabase } from "./databases.js";
+import type { Provider } from "./drivers.js";
+import { stateFolder } from "./servers.js";
+import { Visitor, password } from "./visitor.js";
+
+const adapters = {
+  sqlite: (address: string) => new PrismaLibSql({ url: pathToFileURL(address).href, intMode: "bigint" }),
+  postgresql: (address: string) => new PrismaPg({ connectionString: address }),
+  mysql: (address: string) => new PrismaMariaDb(address),
+};
+
+export async function clientFor(db, adapter = adapters[db.provider](db.address)) {
+  const { text } = parseSource(readFileSync(db.schemaFile, "utf8"), "the fixture", true);
+  const PrismaClient = await clientClassFor(text, join(stateFolder(db.folder), "clients"));
+  return new PrismaClient({ adapter });
+}
+
+/** Calls one of the two entrances, and keeps what it prints and logs out of the test's own output. */
+async function quietly(open) {
+  const [printed, logged] = [[], []];
+  const spies = [
+    vi.spyOn(console, "warn").mockImplementation((line) => printed.push(line)),
+    vi.spyOn(logs, "createLog").mockReturnValue(pino({}, { write: (line) => logged.push(line) })),
+  ];
+  vi.stubEnv("REGRAFT_ADMIN_PASSWORD", password);
+  try {
+    return { opened: await open(), printed, logged };
+  } finally {
+    for (const spy of spies) spy.mockRestore();
+    vi.unstubAllEnvs();
+  }
+}
+
+/** Mounts Regraft in `app`, with one visitor signed in. */
+export async function mountOn(db, options = {}, { app = express(), path = "/admin" } = {}) {
+  const prisma = options.prisma ?? (await clientFor(db));
+  const release = () => options.prisma ?? prisma.$disconnect();
+  const { opened, printed, logged } = await quietly(() =>
+    regraft({ prisma, schema: db.schemaFile, state: stateFolder(db.folder), ...options }),
+  ).catch(async (error) => {
+    await release();
+    throw error;
+  });
+  const server = app.use(path, opened).listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const origin = `http://127.0.0.1:${server.address().port}`;
+  return {
+    prisma,
+    origin,
+    printed,
+    logged,
+    user: await new Visitor(origin, path.replace(/\/$/, "")).signIn(),
+    async stop() {
+      await stop(server);
+      await opened.close();
+      await release();
+    },
+  };
+}
+
+/** One database and one client for a suite. What `mount` starts is stopped after it. */
+export function useHost(provider: Provider, fixture: Fixture) {
+  const started = [];
+  const host = {
+    db: undefined,
+    prisma: undefined,
+    logged: [],
+    async mount(options = {}, where = {}) {
+      started.push(await mountOn(host.db, { prisma: host.prisma, ...options }, where));
+      return started.at(-1);
+    },
+    async graphs(options = {}) {
+      const { opened, logged } = await quietly(() =>
+        createGraphs({ prisma: host.prisma, schema: host.db.schemaFile, ...fixture.config, ...options }),
+      );
+      host.logged = logged;
+      return opened;
+    },
+  };
+  beforeAll(async () => {
+    host.db = await createDatabase(provider, fixture);
+    host.prisma = await clientFor(host.db);
+  });
+  beforeEach(() => host.db.reset());
+  afterAll(async () => {
+    for (const each of started) await each.stop();
+    await host.prisma?.$disconnect();
+    await host.db?.drop();
+  });
+  return host;
+}
