@@ -29,14 +29,16 @@ export function connectModels(sources: readonly SourceModel[], models: ReadonlyM
 function relationOf(source: SourceField, model: Model, target: Model): Unfinished<Relation> {
   const pick = (owner: Model, names: readonly string[] = []): Field[] =>
     names.flatMap((name) => owner.fields.filter((field) => field.name === name));
+  const fields = pick(model, source.relationFromFields);
   return {
     name: source.name,
     help: helpOf(source.documentation),
     model,
     target,
     isList: source.isList,
-    optional: !source.isRequired,
-    fields: pick(model, source.relationFromFields),
+    // Prisma lets a relation be optional although its foreign key is not.
+    optional: fields.length > 0 ? fields.some(({ optional }) => optional) : !source.isRequired,
+    fields,
     references: pick(target, source.relationToFields),
     onDelete: source.relationOnDelete as OnDelete | undefined,
   } as Omit<Relation, "back" | "label"> as Relation;

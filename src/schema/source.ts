@@ -1,4 +1,5 @@
-import { getDMMF } from "@prisma/get-dmmf";
+import type { getDMMF } from "@prisma/get-dmmf";
+import schemaParser from "@prisma/prisma-schema-wasm";
 import type { ForeignColumn, Provider } from "./model.js";
 import { SetupError } from "./setup-error.js";
 import {
@@ -61,20 +62,28 @@ generator regraft {
   previewFeatures = ${JSON.stringify(features)}
 }
 `;
-  const document = getDMMF({ datamodel: [[origin, text]] });
-  if ("error" in document) throw new SetupError(`${origin} is not a valid Prisma schema.\n${reasonOf(document.error)}`);
+  const datamodel = datamodelOf(text, origin);
   const tables = blocksOf(body).filter(({ kind }) => kind === "model" || kind === "view");
   const names = new Set(tables.map(({ name }) => name));
   return {
     provider,
     text,
-    datamodel: document.datamodel,
+    datamodel,
     views: new Set(tables.filter(({ kind }) => kind === "view").map(({ name }) => name)),
     leftAlone: new Map(tables.map((block) => [block.name, foreignColumnsOf(block, names)])),
     ignored: tables.filter(isIgnored).map(({ name }) => name),
     emulated: (propertyOf(datasource, "relationMode") ?? propertyOf(datasource, "referentialIntegrity")) === '"prisma"',
     legacy: propertyOf(datasource, "url") !== undefined,
   };
+}
+
+/** `getDMMF` would also describe every input type of the client, which takes a second for a large schema. */
+function datamodelOf(text: string, origin: string): Datamodel {
+  try {
+    return JSON.parse(schemaParser.get_datamodel(JSON.stringify({ prismaSchema: [[origin, text]] }))) as Datamodel;
+  } catch (error) {
+    throw new SetupError(`${origin} is not a valid Prisma schema.\n${reasonOf(error as Error)}`, { cause: error });
+  }
 }
 
 function providerOf(datasource: Block | undefined, origin: string): Provider {

@@ -106,8 +106,8 @@ async function referenceImpact(
   return { ...impact, count: rows.length };
 }
 
-function effectOf({ onDelete, optional }: Relation): Impact["effect"] {
-  const action = onDelete ?? (optional ? "SetNull" : "Restrict");
+export function effectOf({ onDelete, fields }: Relation): Impact["effect"] {
+  const action = onDelete ?? (fields.every(({ optional }) => optional) ? "SetNull" : "Restrict");
   if (action === "Cascade") return "delete";
   return action === "SetNull" || action === "SetDefault" ? "clear" : "block";
 }
@@ -128,11 +128,11 @@ export async function countReferring(reader: Reader, relation: Relation, rows: r
   return count;
 }
 
-function foreignKeys({ fields, references }: Relation, rows: readonly Values[]): Values[] {
+export function foreignKeys({ fields, references }: Relation, rows: readonly Values[]): Values[] {
   return rows.filter((row) => !hasNull(references, row)).map((row) => rename(references, fields, row));
 }
 
 /** The key, and whatever else other rows refer to. */
-function identifying(model: Model): Field[] {
+export function identifying(model: Model): Field[] {
   return [...new Set([...model.key, ...referrersOf(model).flatMap((relation) => relation.references)])];
 }

@@ -54,9 +54,17 @@ export async function readRows(
     for (const field of failed) await connection.onUnreadable?.(field);
   }
   const isDoubtful = (field: Field, { values }: ReadRow): boolean =>
-    failed.includes(field) || (!field.storedText && mayBeMisread(field.type, values[field.name] ?? null));
+    (values[field.name] === unknown && field.type.kind !== "text") ||
+    failed.includes(field) ||
+    (!field.storedText && mayBeMisread(field.type, values[field.name] ?? null));
   const fields = wanted.filter((field) => rows.some((row) => isDoubtful(field, row)));
-  for (const { values } of rows) for (const field of failed) values[field.name] = unknown;
+  for (const { values } of rows) {
+    for (const field of fields) {
+      const value = values[field.name];
+      if (failed.includes(field) || (value instanceof Date && Number.isNaN(value.getTime())))
+        values[field.name] = unknown;
+    }
+  }
 
   if (fields.length > 0 && model.key.length > 0) {
     await readAsText(

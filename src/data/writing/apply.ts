@@ -28,7 +28,7 @@ export async function applyChanges(
     const live = new LiveRows(changes);
     if (statements.some(({ kind }) => kind === "park")) await client.$executeRawUnsafe("SAVEPOINT regraft_plan");
     try {
-      await new Applier({ connection, reader, live, writer: new Writer(connection, live) }, statements).run();
+      await new Applier({ connection, reader, live, writer: new Writer(connection, reader, live) }, statements).run();
       return live;
     } catch (error) {
       const row = error instanceof Refusal && error.reason === "noOrder" ? error.row : undefined;

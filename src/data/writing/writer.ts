@@ -7,7 +7,9 @@ import { type Delegate, type Where, delegateOf } from "../client.js";
 import type { Connection } from "../connection.js";
 import { dataOf, selectOf, valuesOfRow } from "../convert.js";
 import { isRemovable } from "../reading/impact.js";
+import type { Reader } from "../reading/reader.js";
 import { whereAnyOf, whereEqual } from "../where.js";
+import { deleteRows } from "./delete-rows.js";
 import type { LiveRows } from "./live-rows.js";
 import { writeExactly } from "./write-exactly.js";
 
@@ -15,6 +17,7 @@ import { writeExactly } from "./write-exactly.js";
 export class Writer {
   constructor(
     private readonly connection: Connection,
+    private readonly reader: Reader,
     private readonly live: LiveRows,
   ) {}
 
@@ -51,15 +54,13 @@ export class Writer {
   }
 
   /** The number of rows that went. */
-  async delete(model: Model, rows: readonly RowChange[]): Promise<number> {
-    let deleted = 0;
-    for (const where of whereAnyOf(
-      model.key,
+  delete(model: Model, rows: readonly RowChange[]): Promise<number> {
+    return deleteRows(
+      this.connection,
+      this.reader,
+      model,
       rows.map((row) => this.live.of(row)),
-    )) {
-      deleted += (await this.table(model).deleteMany({ where })).count;
-    }
-    return deleted;
+    );
   }
 
   async link(row: RowChange, link: Link, keys: readonly string[]): Promise<void> {

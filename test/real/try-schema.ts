@@ -1,0 +1,122 @@
+// Puts a Prisma schema through its paces, as a user would, on an empty database of its own.
+import { randomUUID } from "node:crypto";
+import { join } from "node:path";
+import { buildSchema } from "../../src/schema/build-schema.js";
+import { nodesOf } from "../../src/schema/model.js";
+import { parseSource } from "../../src/schema/source.js";
+import { readSchemaFiles } from "../../src/wiring/schema-files.js";
+import { emptyDatabase } from "../support/databases.js";
+import { ddlOf } from "../support/schema-engine.js";
+import { startProcess } from "../support/servers.js";
+import { Visitor } from "../support/visitor.js";
+import { mysqlDdlOf } from "./mysql-ddl.js";
+
+let serial = 0;
+
+/** Something to type into a control that may not stay empty. */
+function sampleFor({ type }): string {
+  const samples = {
+    date: "2026-01-02",
+    time: "10:00",
+    datetime: "2026-01-02T10:00",
+    json: "{}",
+    bytes: "00ff",
+    enum: type.members?.[0],
+    boolean: "true",
+  };
+  serial++;
+  if (type.kind !== "text") return samples[type.kind] ?? String(type.min > 0n ? type.min : serial % 100);
+  return type.format === "uuid" ? randomUUID() : `${serial}t`.slice(0, type.maxLength);
+}
+
+/** Fills in a create form. Undefined while something that it must refer to does not exist yet. */
+async function create(user: Visitor, { model, inputs }) {
+  const form = await user.open(`/${model.name}/-/new`);
+  for (const {
+    name,
+    reference,
+    fields: [field],
+  } of inputs) {
+    const control = form.page.$(`[name="${name}"][aria-required]`);
+    if (control.length === 0) continue;
+    const options = control
+      .find("option")
+      .toArray()
+      .map(({ attribs }) => attribs.value)
+      .filter(Boolean);
+    if (reference && options.length === 0) return undefined;
+    form.set({ [name]: reference ? options[0] : field.widget === "file" ? new File(["x"], "x") : sampleFor(field) });
+  }
+  return form.submit();
+}
+
+export async function trySchema(path: string) {
+  const source = parseSource(readSchemaFiles(path).text, path);
+  const nodes = [...buildSchema(source, {}).aggregates.values()];
+  const db = await emptyDatabase(source.provider);
+  const faults: string[] = [];
+  let server;
+  try {
+    await db.script(source.provider === "mysql" ? mysqlDdlOf(source.datamodel) : await ddlOf(source.text));
+    const seconds = [];
+    while (seconds.length < 2) {
+      await server?.stop();
+      const began = performance.now();
+      server = await startProcess([db.address, "--schema", path, "--state", join(db.folder, "state")], {
+        cwd: db.folder,
+      });
+      seconds.push(Math.round((performance.now() - began) / 100) / 10);
+    }
+    const user = await new Visitor(server.origin).signIn();
+    const visit = async (address: string) => {
+      const page = await user.get(address);
+      if (page.status !== 200 || page.$(".notice.warning").length > 0)
+        faults.push(`${address}: ${page.status} ${page.notices}`);
+      return page;
+    };
+
+    const [waiting, made] = [new Set(nodes.filter(({ model }) => !model.readOnly)), []];
+    for (let before = 0; before !== waiting.size;) {
+      before = waiting.size;
+      for (const node of [...waiting]) {
+        const page = await create(user, node);
+        if (page) waiting.delete(node);
+        if (page?.status === 303) made.push(page.location);
+        else if (page) faults.push(`${node.model.name}: ${page.status} ${page.notices}`);
+      }
+    }
+    faults.push(...[...waiting].map(({ model }) => `${model.name}: nothing to refer to`));
+    for (const { model } of nodes) await visit(`/${model.name}?q=t`);
+    const controls = [];
+    for (const address of made) {
+      await visit(address);
+      const { form } = await visit(`${address}/edit`);
+      controls.push(form.pairs.filter(([name]) => !/^_|\[_/.test(name)).length);
+      const { notices } = await form.save();
+      if (notices !== "There was nothing to save.") faults.push(`${address}: ${notices}`);
+    }
+    let deleted = 0;
+    for (const address of made.toReversed()) {
+      const page = await (await visit(`${address}/delete`)).form.submit();
+      if (page.status === 303) deleted++;
+      else faults.push(`${address}/delete: ${page.status} ${page.notices}`);
+    }
+    const mostCollections = Math.max(...nodes.map((node) => nodesOf(node).length - 1));
+    const mostRelations = Math.max(...nodes.map(({ model }) => model.relations.length));
+    const log = faults.length > 0 ? server.output().slice(-3000) : "";
+    return {
+      models: nodes.length,
+      mostRelations,
+      created: made.length,
+      deleted,
+      mostCollections,
+      mostControls: Math.max(...controls),
+      seconds,
+      faults,
+      log,
+    };
+  } finally {
+    await server?.stop();
+    await db.drop();
+  }
+}
