@@ -38,8 +38,11 @@ function importRules(layer, allowed) {
   if (layer !== "data" && layer !== "store") {
     patterns.push({ regex: "^@prisma/(client|adapter-)", message: "Only data/, store/ and cli/ touch the client." });
   }
-  if (layer !== "controllers" && layer !== "http") {
-    patterns.push({ regex: "^(express|node:http)$", message: "Only controllers/, http/ and cli/ know about HTTP." });
+  if (!["controllers", "http", "library"].includes(layer)) {
+    patterns.push({
+      regex: "^(express|node:http)$",
+      message: "Only controllers/, http/ and the entrances know about HTTP.",
+    });
   }
   return {
     files: [`src/${layer}/**/*.ts`],

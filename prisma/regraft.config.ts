@@ -33,13 +33,15 @@ export default defineConfig<PrismaClient>({
       hooks: {
         async beforeSave({ tx, before, after }) {
           if (before?.productId === after?.productId && before?.quantity === after?.quantity) return;
-          if (before)
+          if (before) {
             await tx.product.update({
               where: { id: before.productId },
               data: { stock: { increment: before.quantity } },
             });
-          if (after)
+          }
+          if (after) {
             await tx.product.update({ where: { id: after.productId }, data: { stock: { decrement: after.quantity } } });
+          }
         },
         // Only now has every line given back what it no longer needs.
         async afterSave({ tx, before, after, refuse }) {
@@ -48,11 +50,12 @@ export default defineConfig<PrismaClient>({
             where: { id: after.productId },
             select: { stock: true },
           });
-          if (stock < 0)
+          if (stock < 0) {
             refuse(
               `There is not enough in stock. At most ${Math.max(0, after.quantity + stock)} can be ordered.`,
               "quantity",
             );
+          }
         },
       },
     },

@@ -57,12 +57,14 @@ export function parseCommand(args: readonly string[], env: NodeJS.ProcessEnv): C
   if (values.version) return { kind: "version" };
   const kind = (["init", "check"] as const).find((name) => name === positionals[0]);
   const [database, extra] = positionals.slice(kind ? 1 : 0);
-  if (extra !== undefined)
+  if (extra !== undefined) {
     throw new SetupError(
       `Regraft takes one database or command, but got "${database}" and another. See regraft --help.`,
     );
-  if (kind === "init" && database !== undefined)
+  }
+  if (kind === "init" && database !== undefined) {
     throw new SetupError("regraft init takes no database. It changes only the schema.");
+  }
   if (kind) return { kind, options: { database, schema: values.schema, config: values.config } };
   const port = values.port ?? env.PORT ?? "3000";
   if (!/^\d{1,5}$/.test(port) || Number(port) > 65535) {

@@ -33,8 +33,9 @@ export async function chooseSchema(
   if (given !== undefined) {
     const chosen = readSchema(given);
     const { provider } = chosen.source;
-    if (provider !== target.provider)
+    if (provider !== target.provider) {
       throw new SetupError(`${given} is for ${provider}, but the database is ${target.provider}.`);
+    }
     if (missingShare(chosen) === 1) {
       throw new SetupError(
         `The database has none of the tables in ${given}. Check both names, or run your migrations first.`,

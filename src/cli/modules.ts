@@ -14,8 +14,9 @@ export async function importDefault(
 ): Promise<unknown> {
   const { createJiti } = await import("jiti");
   const virtualModules: Record<string, unknown> = {};
-  for (const [name, load] of Object.entries(standIns))
+  for (const [name, load] of Object.entries(standIns)) {
     if (!isInstalled(name, path)) virtualModules[name] = await load();
+  }
   const plain = createJiti(import.meta.url, { fsCache: false });
   const transform = (options: TransformOptions): TransformResult => ({
     code: plain.transform({ ...options, source: withoutDecorators(options) }),

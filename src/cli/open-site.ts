@@ -35,8 +35,9 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlLis
   const { source, folder, note, catalog, facts } = await survey(target, options);
   const state = stateFolder(options.state, target.name);
   const schema = buildSchema(source, await loadConfig(options.config, folder, join(state.path, "compiled")), facts);
-  if (source.datamodel.models.length === 0)
+  if (source.datamodel.models.length === 0) {
     throw new SetupError(`The database "${target.name}" has no tables that Regraft can show.`);
+  }
 
   const inside = !readOnly && keepsRecordsInside(source, catalog);
   const dates = dateColumnsOf([...schema.aggregates.values()].map(({ model }) => model));

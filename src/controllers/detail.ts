@@ -24,7 +24,8 @@ export async function detail(exchange: Exchange): Promise<void> {
   const keys = new Map<Model, string[]>();
   walk(node, draft, ({ model }, { base }) => base && addTo(keys, model, base.key));
   const computed = new Map<Computed, ReadonlyMap<string, unknown>>();
-  for (const [model, own] of keys)
+  for (const [model, own] of keys) {
     for (const entry of await compute(exchange, model, model.computed, own)) computed.set(...entry);
+  }
   exchange.render("detail", detailPage(context, node, record, { labels, counts, computed }));
 }

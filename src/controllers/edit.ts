@@ -27,8 +27,9 @@ export async function saveForm(exchange: Exchange): Promise<void> {
   const outcome = await site.saver.save(form.submission, actor);
   if (isDone(outcome)) return redirectAfter(exchange, node, outcome);
   // The database may have gained a rule or a column that the schema does not know of.
-  if (outcome.kind === "invalid" && outcome.faults.some(({ problem }) => problem.code === "refused"))
+  if (outcome.kind === "invalid" && outcome.faults.some(({ problem }) => problem.code === "refused")) {
     await site.drift.refresh();
+  }
   const state = stateOf(form, pairs, { outcome });
   // That token stays pending for good. Having been told to look, the user may save afresh.
   const afresh = outcome.kind === "uncertain" && !outcome.exact;

@@ -14,9 +14,9 @@ export function valuesOfRow(fields: readonly Field[], row: Row): Record<string, 
     const value = row[name];
     if (storedText && typeof value === "string") values[name] = storedText.read(value);
     // Prisma takes a count of seconds for milliseconds, which lands it in the early 1970s.
-    else if (spelling?.inSeconds && value instanceof Date && Math.abs(value.getTime()) < 1e11)
+    else if (spelling?.inSeconds && value instanceof Date && Math.abs(value.getTime()) < 1e11) {
       values[name] = new Date(value.getTime() * 1000);
-    else values[name] = fromPrisma(type, value);
+    } else values[name] = fromPrisma(type, value);
   }
   return values;
 }
@@ -40,8 +40,9 @@ export function dataOf(fields: readonly Field[], values: Values): Row {
 
 export function toPrisma(field: Field, value: Value): unknown {
   if (field.storedText && value !== null) return field.storedText.write(value);
-  if (field.type.kind === "list" && Array.isArray(value))
+  if (field.type.kind === "list" && Array.isArray(value)) {
     return value.map((item: Value) => (isJson(item) ? item.json : item));
+  }
   if (field.type.kind !== "json") return value;
   if (!isJson(value)) return DbNull;
   // `writeExactly` follows with the real text.

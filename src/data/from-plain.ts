@@ -9,8 +9,9 @@ import type { ColumnType, Value } from "../values/value.js";
 export function fromPlain({ type, optional }: Field, given: unknown): Parsed {
   // By name, because the caller may have another copy of Prisma than ours.
   const special = isObjectEnumValue(given) ? given.toString() : undefined;
-  if (special === "Prisma.JsonNull" || (given === null && type.kind === "json" && !optional))
+  if (special === "Prisma.JsonNull" || (given === null && type.kind === "json" && !optional)) {
     return parsed({ json: null });
+  }
   if (given === null || special === "Prisma.DbNull") return parsed(type.kind === "list" ? [] : null);
   return read(type, given);
 }
@@ -20,8 +21,9 @@ function read(type: ColumnType, given: unknown): Parsed {
   if (type.kind === "bytes" && typeof given === "object" && given !== null) {
     // JSON turns a Buffer into { data: [1, 2] }, and a Uint8Array into { 0: 1, 1: 2 }.
     const bytes: unknown[] = Object.values(("data" in given ? given.data : given) ?? {});
-    if (bytes.every((byte) => typeof byte === "number" && (byte & 0xff) === byte))
+    if (bytes.every((byte) => typeof byte === "number" && (byte & 0xff) === byte)) {
       return parsed(Uint8Array.from(bytes as number[]));
+    }
   }
   if (type.kind === "list" && Array.isArray(given)) {
     const items: Value[] = [];
@@ -45,11 +47,13 @@ function textOf(type: ColumnType, given: unknown): string | undefined {
     case "integer":
     case "float":
     case "decimal":
-      if (Decimal.isDecimal(given) || (type.kind === "decimal" && typeof given === "number"))
-        return new Decimal(given as Decimal.Value).toFixed();
+      if (Decimal.isDecimal(given) || (type.kind === "decimal" && typeof given === "number")) {
+        return new Decimal(given).toFixed();
+      }
       // Such a number has already lost its last digits.
-      if (type.kind === "integer" && typeof given === "number" && Math.abs(given) > Number.MAX_SAFE_INTEGER)
+      if (type.kind === "integer" && typeof given === "number" && Math.abs(given) > Number.MAX_SAFE_INTEGER) {
         return undefined;
+      }
       return typeof given === "string" || typeof given === "number" || typeof given === "bigint"
         ? String(given)
         : undefined;

@@ -28,8 +28,9 @@ export class RawSql {
   keyIn({ key }: Model, rows: readonly Values[]): string {
     const [only] = key;
     const valuesOf = (field: Field): Value[] => rows.map((row) => valueAt(row, field.name) ?? null);
-    if (only && key.length === 1 && !(only.type.kind === "datetime" && only.type.finer))
+    if (only && key.length === 1 && !(only.type.kind === "datetime" && only.type.finer)) {
       return this.among(only, valuesOf(only));
+    }
     return rows
       .map((row) => `(${key.map((field) => this.equal(field, valueAt(row, field.name) ?? null)).join(" AND ")})`)
       .join(" OR ");

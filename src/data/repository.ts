@@ -62,8 +62,9 @@ export class Repository {
     paths: readonly (readonly Relation[])[],
   ): Promise<Row[]> {
     const found: Row[][] = [];
-    for (const where of whereAnyOf(model.key, keys))
+    for (const where of whereAnyOf(model.key, keys)) {
       found.push(await this.readerFor(actor).records(model, where, includeOf(paths)));
+    }
     return found.flat();
   }
 
@@ -72,8 +73,9 @@ export class Repository {
     const { dialect } = this.connection;
     const [reader, fields] = [this.readerFor(actor), namingFields(model, by)];
     // Without a search only the key's index can deliver a few rows without reading them all.
-    if (search === "")
+    if (search === "") {
       return reader.values(model, fields, { where: whereLive(model), orderBy: ascending(model.key), take });
+    }
     const orderBy = ascending([...new Set([...model.title, ...model.key])]);
     // A short name could not be picked at all if it had to wait its turn among those that contain it.
     const exact = await reader.values(model, fields, {

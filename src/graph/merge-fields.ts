@@ -34,8 +34,9 @@ export function fillFields(row: MergedRow, draft: Draft): void {
   const { base } = draft;
   if (base) {
     const key = valuesOfKey(node.model.key, base.key) ?? {};
-    for (const field of [...node.fixed, ...node.hidden])
+    for (const field of [...node.fixed, ...node.hidden]) {
       if (node.model.key.includes(field)) row.set[field.name] = key[field.name] ?? null;
+    }
   }
   for (const input of [...typedInputs(node), ...node.inputs.filter(({ readOnly }) => readOnly && base)]) {
     const text = draft.texts.get(input.name) ?? "";

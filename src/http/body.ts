@@ -73,8 +73,9 @@ function pairsOfParsed(request: Request): URLSearchParams {
   const add = (name: string, value: unknown): void => {
     if (typeof value === "string") return pairs.append(name, value);
     // No control has a number for a name, so a number is the index of a repeat.
-    for (const [key, each] of Object.entries(value ?? {}))
+    for (const [key, each] of Object.entries(value ?? {})) {
       add(/^\d+$/.test(key) ? name : name ? `${name}[${key}]` : key, each);
+    }
   };
   if (request.is(["urlencoded", "multipart"])) add("", body);
   return pairs;

@@ -53,8 +53,9 @@ export class Templates {
   }
 
   private load(folder: string): void {
-    if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory())
+    if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
       throw new SetupError(`views names ${folder}, but there is no such folder.`);
+    }
     const [known, names] = [viewsIn(ownFolder), viewsIn(folder)];
     for (const name of names) {
       const file = join(folder, `${name}.ejs`);

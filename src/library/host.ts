@@ -26,8 +26,9 @@ export interface Host {
 export async function readHost(options: Setting, more: readonly string[], audience: Audience): Promise<Host> {
   options.names(["prisma", "schema", "allowUnsafeAdapter", ...more, ...configNames]);
   const path = options.at("schema").text() ?? findSchema();
-  if (path === undefined)
+  if (path === undefined) {
     throw new SetupError('There is no Prisma schema here. Name it, as in { schema: "prisma/schema.prisma" }.');
+  }
   const source = parseSource(readSchemaFiles(path).text, path, true);
   const connection = borrow(options.at("prisma").value, source, path);
   const query = rawQueryOf(connection);

@@ -32,8 +32,9 @@ export async function mount(given: object): Promise<Regraft> {
     });
     const router = createRouter(site) as unknown as Regraft;
     const welcome = await prepareSignIn(store, process.env.REGRAFT_ADMIN_PASSWORD);
-    for (const note of [...notes, ...(welcome ? [welcome("(where it is mounted)")] : [])])
+    for (const note of [...notes, ...(welcome ? [welcome("(where it is mounted)")] : [])]) {
       console.warn(`Regraft: ${note}`);
+    }
     // A plain function, so that nobody comes to rely on the router's own methods.
     const middleware = (...args: Parameters<Regraft>): void => router(...args);
     return Object.assign(middleware, { close: () => store.close() });

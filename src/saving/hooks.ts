@@ -78,16 +78,18 @@ function valuesOf(model: Model, given: Row): Record<string, Value> {
   for (const [name, plain] of Object.entries(given)) {
     if (plain === undefined) continue;
     const field = model.fields.find((each) => each.name === name);
-    if (!field)
+    if (!field) {
       throw new TypeError(
         `set() names "${name}", but ${model.name} has no such field.${suggest(
           name,
           model.fields.map((each) => each.name),
         )}`,
       );
+    }
     const result = fromPlain(field, plain);
-    if (result.kind === "problem")
+    if (result.kind === "problem") {
       throw new TypeError(`set() gives ${model.name}.${name} a value that it cannot hold (${result.problem.code}).`);
+    }
     values[name] = result.value;
   }
   return values;

@@ -31,15 +31,17 @@ export async function reloadAndMerge(
     if (asked.length === 0) {
       for (const change of merged.changes) {
         const mark = change.node.model.softDelete;
-        if (mark && revivals.some(({ draft }) => draft === change.draft))
+        if (mark && revivals.some(({ draft }) => draft === change.draft)) {
           amend(change, { [mark.name]: mark.type.kind === "boolean" ? false : null });
+        }
       }
       return { ...merged, conflicts: [...revivals, ...conflicts] };
     }
     for (const conflict of asked) {
       revivals.push(conflict);
-      for (const values of valuesOfKeys(conflict.node.model.key, [conflict.draft.base?.key ?? ""]))
+      for (const values of valuesOfKeys(conflict.node.model.key, [conflict.draft.base?.key ?? ""])) {
         addTo(revived, conflict.node, values);
+      }
     }
   }
 }

@@ -30,8 +30,9 @@ export function checkRowCounts(changes: readonly RowChange[]): Fault[] {
         return [link.relation, before, (before ?? 0) + added.length - removed.length] as const;
       });
     return [...owned, ...linked].flatMap(([{ name, minRows = 0, maxRows = Infinity }, before, count]) => {
-      if (count < minRows && count < (before ?? Infinity))
+      if (count < minRows && count < (before ?? Infinity)) {
         return [faultAt(change, name, { code: "tooFewRows", params: { count: minRows } })];
+      }
       return count > maxRows && count > (before ?? 0)
         ? [faultAt(change, name, { code: "tooManyRows", params: { count: maxRows } })]
         : [];
@@ -71,10 +72,12 @@ export async function checkOuterCounts(
           code,
           params: { count, parent: relation.target.label, collection: back.label },
         });
-      if ((moved || isRemoval(change)) && ((await countUnder(relation, before)) ?? minRows) < minRows)
+      if ((moved || isRemoval(change)) && ((await countUnder(relation, before)) ?? minRows) < minRows) {
         faults.push(fault("leavesTooFew", minRows));
-      if ((moved || kind === "insert") && ((await countUnder(relation, after)) ?? 0) > maxRows)
+      }
+      if ((moved || kind === "insert") && ((await countUnder(relation, after)) ?? 0) > maxRows) {
         faults.push(fault("makesTooMany", maxRows));
+      }
     }
   }
   return faults;

@@ -24,12 +24,15 @@ export async function checkUniqueness(lookUp: LookUp, changes: readonly RowChang
       }
       for (const alike of bySpelling.values()) {
         if (alike.length < 2) continue;
-        for (const row of alike)
-          if (takers.delete(row))
+        for (const row of alike) {
+          if (takers.delete(row)) {
             mark(found, row, fields, alike.some(({ soft }) => soft) ? "takenByDeleted" : "repeated");
+          }
+        }
       }
-      for (const [row, holder] of await takenElsewhere(lookUp, model, fields, takers, rows))
+      for (const [row, holder] of await takenElsewhere(lookUp, model, fields, takers, rows)) {
         mark(found, row, fields, isSoftDeleted(model, holder) ? "takenByDeleted" : "taken");
+      }
     }
   }
   return found;

@@ -115,10 +115,12 @@ export class WritePath {
     const faults = await validate(lookUp, this.rules, changes);
     stopFor([...faults, ...(await checkClassRules(tree, unit.client, actor, faults))]);
     const reach = await reachOf(lookUp, changes, this.digest);
-    if (reach.impacts.some(({ effect }) => effect === "block"))
+    if (reach.impacts.some(({ effect }) => effect === "block")) {
       throw new Rollback({ kind: "blocked", reach, conflicts });
-    if (reach.stamp !== "" && !intent.accepts(reach.stamp))
+    }
+    if (reach.stamp !== "" && !intent.accepts(reach.stamp)) {
       throw new Rollback({ kind: "unconfirmed", reach, conflicts });
+    }
     stopFor(await hooks.inTransaction("beforeSave", unit.client));
     stopFor(changes.flatMap(unfilled));
 

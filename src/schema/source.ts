@@ -50,7 +50,10 @@ const connectionSettings = /^(url|directUrl|shadowDatabaseUrl)\b/;
 export function parseSource(original: string, origin: string, forHost = false): SchemaSource {
   const datasource = blocksOf(original).find(({ kind }) => kind === "datasource");
   const provider = providerOf(datasource, origin);
-  const body = rewriteBlocks(forHost ? original : keylessAsViews(original), ({ kind, name, lines }) => {
+  const declared = forHost ? original : keylessAsViews(original);
+  const body = rewriteBlocks(declared, (block, whole) => {
+    const { kind, name, lines } = block;
+    if (panics(block)) return forHost ? "" : whole.replace(/^[ \t]*\w+\s+Unsupported\(.*/gm, "");
     if (kind !== "datasource") return kind === "generator" ? "" : undefined;
     return `datasource ${name} {\n${lines.filter((line) => !connectionSettings.test(line)).join("\n")}\n}`;
   });
@@ -63,7 +66,7 @@ generator regraft {
 }
 `;
   const datamodel = datamodelOf(text, origin);
-  const tables = blocksOf(body).filter(({ kind }) => kind === "model" || kind === "view");
+  const tables = blocksOf(declared).filter(({ kind }) => kind === "model" || kind === "view");
   const names = new Set(tables.map(({ name }) => name));
   return {
     provider,
@@ -71,7 +74,7 @@ generator regraft {
     datamodel,
     views: new Set(tables.filter(({ kind }) => kind === "view").map(({ name }) => name)),
     leftAlone: new Map(tables.map((block) => [block.name, foreignColumnsOf(block, names)])),
-    ignored: tables.filter(isIgnored).map(({ name }) => name),
+    ignored: tables.filter((block) => isIgnored(block) || (forHost && panics(block))).map(({ name }) => name),
     emulated: (propertyOf(datasource, "relationMode") ?? propertyOf(datasource, "referentialIntegrity")) === '"prisma"',
     legacy: propertyOf(datasource, "url") !== undefined,
   };
@@ -84,6 +87,15 @@ function datamodelOf(text: string, origin: string): Datamodel {
   } catch (error) {
     throw new SetupError(`${origin} is not a valid Prisma schema.\n${reasonOf(error as Error)}`, { cause: error });
   }
+}
+
+/** Any query on a view without a key makes Prisma panic, if the view has a column that Prisma cannot read. */
+function panics({ kind, lines }: Block): boolean {
+  return (
+    kind === "view" &&
+    lines.some((line) => /^\w+\s+Unsupported\(/.test(line)) &&
+    !lines.some((line) => /@(id|unique)\b/.test(line))
+  );
 }
 
 function providerOf(datasource: Block | undefined, origin: string): Provider {

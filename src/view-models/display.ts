@@ -104,11 +104,12 @@ export function storedCellOf(
 export function displayText(t: Translate, field: Field, text: string): string {
   if (text === "") return "";
   const { type, choices } = field;
-  if (type.kind === "list")
+  if (type.kind === "list") {
     return text
       .split("\n")
       .map((line) => displayText(t, { ...field, type: type.item }, line))
       .join("\n");
+  }
   const chosen = choices?.get(text);
   if (chosen !== undefined) return chosen;
   switch (type.kind) {

@@ -81,8 +81,9 @@ export function listPage(context: Context, node: AggregateNode, query: ListQuery
     count: data.total > countCap ? t("list.countCapped", { count: countCap }) : t("list.count", { count: data.total }),
     narrowed: narrowedOf(context, node, query, data),
     headings: columns.map((column, index) => {
-      if ("value" in column)
+      if ("value" in column) {
         return { text: column.label, unit: "", style: commonStyle(rows.map(({ cells }) => cells[index])) };
+      }
       const sorted =
         query.sort?.name === column.name ? (query.sort.descending ? "descending" : "ascending") : undefined;
       return {

@@ -41,3 +41,31 @@ test("a second start keeps the data", async () => {
   createDemo(demo.file);
   expect(await demo.rows(`SELECT name FROM "Tag" WHERE id = 1`)).toEqual([["Kept"]]);
 });
+
+test("saving an order adjusts stock, refuses to oversell, and stamps who did it", async () => {
+  await demo.db.query("UPDATE Product SET stock = 10 WHERE id IN (1, 2)");
+  const stock = async () => (await demo.rows("SELECT stock FROM Product WHERE id IN (1, 2) ORDER BY id")).flat();
+  const form = (await user.open("/Order/-/new")).set({
+    reference: "T-1",
+    customerId: 1,
+    orderedOn: "2026-01-02",
+    shipTo: "Quay",
+    updatedBy: "eve",
+  });
+  const refused = await form.fill("lines[new1]", { productId: 1, quantity: 11, unitPrice: 1 }).submit();
+  expect([refused.errors, await stock()]).toEqual([
+    { "lines[new1][quantity]": "There is not enough in stock. At most 10 can be ordered." },
+    [10, 10],
+  ]);
+
+  const { location } = await refused.form.fill("lines[new1]", { quantity: 4 }).submit();
+  expect([await stock(), await demo.rows(`SELECT updatedBy FROM "Order" WHERE reference = 'T-1'`)]).toEqual([
+    [6, 10],
+    [["admin"]],
+  ]);
+  const edit = await user.open(`${location}/edit`);
+  expect((await edit.fill(edit.row("quantity", 4), { productId: 2, quantity: 10 }).save()).facts.Total).toBe("10.00");
+  expect(await stock()).toEqual([10, 0]);
+  await (await user.open(`${location}/delete`)).save();
+  expect(await stock()).toEqual([10, 10]);
+});

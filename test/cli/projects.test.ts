@@ -186,7 +186,7 @@ test.runIf(providers.includes("postgresql"))(
     CREATE TABLE crm.item (id int PRIMARY KEY, name text);
     CREATE TABLE item (id int GENERATED ALWAYS AS IDENTITY PRIMARY KEY, name text, other int REFERENCES crm.item);
     CREATE TABLE visit (item int REFERENCES item, seen timestamptz DEFAULT now(), place point);
-    CREATE VIEW named AS SELECT name FROM item;
+    CREATE VIEW nothing_readable AS SELECT place FROM visit; CREATE VIEW named AS SELECT name FROM item;
     INSERT INTO crm.item VALUES (1, 'there'); INSERT INTO item (name, other) VALUES ('here', 1); INSERT INTO visit VALUES (1, 'infinity')`);
     const app = await serve(postgres);
     await (await app.user.open("/crm_item/1/edit")).set({ name: "moved" }).save();

@@ -330,8 +330,9 @@ describe.each(providers)("graphs on %s", (provider) => {
 
     test("without the original, an old or empty version is a conflict, on the root and under it", async () => {
       expect((await save("Ticket", { id: 1, version: 4, steps: [] })).entity.version).toBe(5);
-      for (const version of [4, null])
+      for (const version of [4, null]) {
         expect(await failure(save("Ticket", { id: 1, version, title: "x" }))).toBeInstanceOf(ConflictError);
+      }
       const nested = await host.graphs({ models: { Parcel: { version: "weight" } } });
       expect(
         (await failure(nested.save("Shipment", { id: 2, parcels: [{ id: 4, weight: 0 }] }))).conflicts[0].path,

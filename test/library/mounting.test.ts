@@ -81,8 +81,9 @@ describe.each([
   test("a form of 5,000 controls gets past the host's parser, and a small one that it has parsed is put together again", async () => {
     const { user } = await host.mount({}, { app: application() });
     const form = await user.open("/Customer/2/edit");
-    for (let row = 1; row <= 2500; row++)
+    for (let row = 1; row <= 2500; row++) {
       form.add(`contacts[new${row}][name]`, row < 4 ? `n${row}` : "").add(`contacts[new${row}][phone]`, "");
+    }
     await form.save();
     expect((await host.db.values("Contact", "name", `"customerId" = 2`)).flat()).toEqual(["Ann", "n1", "n2", "n3"]);
     const order = await user.open("/Order/1/edit");

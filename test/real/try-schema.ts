@@ -70,8 +70,9 @@ export async function trySchema(path: string) {
     const user = await new Visitor(server.origin).signIn();
     const visit = async (address: string) => {
       const page = await user.get(address);
-      if (page.status !== 200 || page.$(".notice.warning").length > 0)
+      if (page.status !== 200 || page.$(".notice.warning").length > 0) {
         faults.push(`${address}: ${page.status} ${page.notices}`);
+      }
       return page;
     };
 

@@ -29,8 +29,9 @@ describe.each(ways)("values on $provider, $way", ({ provider, way }) => {
     expect(await refusal({ short: "abcdef" })).toEqual({ short: "Use at most 5 characters." });
     await change({ short: "ab\r\ncd" });
     expect(await texts("short")).toEqual(["ab\ncd"]);
-    if (onMysql)
+    if (onMysql) {
       expect(await refusal({ words: "é".repeat(40_000) })).toEqual({ words: expect.stringContaining("65,535") });
+    }
   });
 
   test("an emptied field becomes NULL, and an untouched empty one stays empty", async () => {

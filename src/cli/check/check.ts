@@ -59,7 +59,8 @@ async function read(
     if (named || path === undefined || !(error instanceof SetupError)) throw error;
     return { ...readSchema(path), note: error.message };
   }
-  if (path === undefined)
+  if (path === undefined) {
     throw new SetupError("There is nothing to check here. Name a database, or a schema with --schema.");
+  }
   return readSchema(path);
 }

@@ -72,8 +72,9 @@ function whyOwned(child: OwnedNode): string {
   const trail: Relation[] = [];
   for (let level: AggregateNode = child; level.parent && level.relation; level = level.parent) {
     trail.unshift(level.relation);
-    if (level.parent.model.inline?.some((path) => trail.every((step, index) => path[index] === step)))
+    if (level.parent.model.inline?.some((path) => trail.every((step, index) => path[index] === step))) {
       return 'the option "inline" says so';
+    }
   }
   const { named, keyed, cascades } = claimOf(child.relation.back);
   const signs = [

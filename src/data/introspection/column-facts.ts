@@ -28,8 +28,9 @@ export async function columnFactsOf(
   const usual = dates
     .map((column) => samples.get(column))
     .find((sample) => sample && !/^[\d-]{4}-[\d-]{5}$/.test(sample));
-  for (const column of dates)
+  for (const column of dates) {
     samples.set(column, samples.get(column) ?? usual ?? (source.legacy ? milliseconds : undefined));
+  }
 
   return (model, name) => {
     const column = catalog.column(model.dbName ?? model.name, model.schema, name);

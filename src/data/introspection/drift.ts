@@ -32,10 +32,11 @@ export function driftOf(models: readonly Model[], catalog: Catalog, provider: Pr
     });
     const changed = model.fields.flatMap((field): Drift[] => {
       const stored = storedOf(field);
-      if (!stored)
+      if (!stored) {
         return provider === "sqlite" && field.column === "rowid"
           ? []
           : [{ kind: "dropped", model, column: field.column, type: "" }];
+      }
       const kind = differenceOf(model, field, stored, provider);
       return kind ? [drift(kind, stored)] : [];
     });

@@ -61,8 +61,9 @@ export async function readRows(
   for (const { values } of rows) {
     for (const field of fields) {
       const value = values[field.name];
-      if (failed.includes(field) || (value instanceof Date && Number.isNaN(value.getTime())))
+      if (failed.includes(field) || (value instanceof Date && Number.isNaN(value.getTime()))) {
         values[field.name] = unknown;
+      }
     }
   }
 
@@ -98,8 +99,9 @@ async function readAround(model: Model, find: Find, fields: readonly Field[], ro
 }
 
 function mayBeMisread(type: ColumnType, value: Value): boolean {
-  if (type.kind === "list")
+  if (type.kind === "list") {
     return Array.isArray(value) && value.some((item: Value) => item === null || mayBeMisread(type.item, item));
+  }
   // JSON's null reads as the column's, and a long number is rounded.
   if (type.kind === "json") return !isJson(value) || /\d{16}|\d\.\d{15}|\de[+-]\d/.test(JSON.stringify(value.json));
   if (value instanceof Date) return Number.isNaN(value.getTime()) || (type.kind === "time" && !!type.withOffset);
@@ -132,8 +134,9 @@ async function readAsText(
     const byKey = new Map(stored.map((values) => [keyOf(model.key, values), values]));
     for (const row of chunk) {
       const values = byKey.get(keyOf(model.key, row.values));
-      for (const field of fields)
+      for (const field of fields) {
         if (values && isDoubtful(field, row)) row.values[field.name] = values[field.name] ?? null;
+      }
     }
   }
 }

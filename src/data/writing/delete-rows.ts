@@ -19,8 +19,9 @@ export async function deleteRows(
   let deleted = 0;
   for (const chunk of chunks(rows, rowsPerQuery(model.key))) {
     try {
-      for (const where of whereAnyOf(model.key, chunk))
+      for (const where of whereAnyOf(model.key, chunk)) {
         deleted += (await delegateOf(connection.client, model.name).deleteMany({ where })).count;
+      }
     } catch (error) {
       if (!model.emulated || (error as { code?: string }).code !== "P2022") throw error;
       deleted += await deleteByHand(connection, reader, model, chunk);
@@ -48,8 +49,9 @@ async function deleteByHand(
   for (const relation of referrersOf(model)) {
     const { model: child, fields } = relation;
     const [effect, keys] = [effectOf(relation), foreignKeys(relation, rows)];
-    if (effect === "delete")
+    if (effect === "delete") {
       await deleteRows(connection, reader, child, await reader.matching(child, fields, keys, identifying(child)));
+    }
     for (const where of effect === "clear" ? whereAnyOf(fields, keys) : []) {
       await delegateOf(connection.client, child.name).updateMany({
         where,

@@ -17,18 +17,20 @@ export function baseOf(root: AggregateNode, original: Row, theirs: Entity): Base
   const stored = new Map<string, Entity>();
   const index = (node: AggregateNode, entity: Entity): void => {
     stored.set(idOf(node, entity.values), entity);
-    for (const child of node.children)
+    for (const child of node.children) {
       for (const row of entity.children.get(child.relation.name) ?? []) index(child, row);
+    }
   };
   index(root, theirs);
 
   const read = (node: AggregateNode, row: Row, inherited: Values): BaseEntity => {
     const { model } = node;
     const key = node.parent ? valuesIn(model.key, row, inherited) : theirs.values;
-    if (!key)
+    if (!key) {
       throw new TypeError(
         `Each row of original.${node.path} needs its key: ${model.key.map(({ name }) => name).join(", ")}.`,
       );
+    }
     const now = stored.get(idOf(node, key))?.values;
     const values: Record<string, Value> = {};
     for (const field of model.fields) {

@@ -111,10 +111,12 @@ export class GraphService {
 
   private nodeOf(name: string): AggregateNode {
     const node = this.schema.aggregates.get(name);
-    if (!node)
+    if (!node) {
       throw new TypeError(`There is no model "${name}".${suggest(String(name), [...this.schema.aggregates.keys()])}`);
-    if (node.model.key.length === 0)
+    }
+    if (node.model.key.length === 0) {
       throw new TypeError(`${name} has no key, so its rows cannot be loaded or saved one by one.`);
+    }
     return node;
   }
 }
@@ -125,13 +127,16 @@ function actorOf(user: User | undefined): Actor {
 
 function intentOf(node: AggregateNode, edited: Row, original: Row | undefined, newBuilder: () => MineBuilder): Intent {
   const { model } = node;
-  if (!isRow(edited) || (original !== undefined && !isRow(original)))
+  if (!isRow(edited) || (original !== undefined && !isRow(original))) {
     throw new TypeError(`A ${model.name} is saved from an object.`);
-  if (edited === original)
+  }
+  if (edited === original) {
     throw new TypeError("The edited graph is the original itself, so no change could be found. Edit a copy.");
+  }
   const key = valuesIn(model.key, original ?? edited);
-  if (original && !key)
+  if (original && !key) {
     throw new TypeError(`The original needs its key: ${model.key.map(({ name }) => name).join(", ")}.`);
+  }
   return {
     node,
     key,
@@ -163,8 +168,9 @@ async function loadGraph(
   if (!entity) return undefined;
   const keys = new Map<Link, string[]>();
   const gather = (node: AggregateNode, { links, children }: Entity): void => {
-    for (const link of node.links)
+    for (const link of node.links) {
       for (const each of link.far ? [] : (links.get(link.name) ?? [])) addTo(keys, link, each);
+    }
     for (const child of node.children) for (const row of children.get(child.relation.name) ?? []) gather(child, row);
   };
   gather(root, entity);

@@ -58,15 +58,17 @@ export class MineBuilder {
     const changed = this.changedValues(node, edited, known?.entity, path);
     const values = { ...known?.entity.values, ...changed, ...inherited };
     for (const input of node.inputs) {
-      if (input.fields.some(({ name }) => Object.hasOwn(changed, name)))
+      if (input.fields.some(({ name }) => Object.hasOwn(changed, name))) {
         draft.texts.set(input.name, textOf(input, values));
+      }
     }
     for (const link of node.links) {
       if (edited[link.name] === undefined) continue;
       const keys = rowsIn(edited[link.name], true)?.map((item) => linkKeyOf(link, item));
       if (keys?.every((key) => key !== undefined)) draft.links.set(link.name, keys);
-      else
+      else {
         this.report(join(path, link.name), { code: "wrongType", params: { type: "list of objects that hold a key" } });
+      }
     }
     for (const child of node.children) this.collection(child, draft, edited[child.relation.name], known, values, path);
     this.checkNames(node, edited, known?.entity.original, path);
@@ -101,12 +103,12 @@ export class MineBuilder {
             field.name in wanted! &&
             !isSame(field, toPlain(field.type, wanted![field.name] ?? null), other[field.name] ?? null),
         );
-      if (!wanted)
+      if (!wanted) {
         this.report(join(path, name), {
           code: "wrongType",
           params: { type: `object that holds ${references.map((field) => field.name).join(", ")}` },
         });
-      else if (base && !differs(base.values)) continue;
+      } else if (base && !differs(base.values)) continue;
       else if (differs(changed)) this.report(join(path, name), { code: "mismatchedReference" });
       else Object.assign(changed, wanted);
     }

@@ -47,8 +47,9 @@ export function errorOf(outcome: Stopped, paths: ReadonlyMap<Draft | undefined, 
 function conflictAt(path: string, conflict: Conflict): GraphConflict {
   const { kind, draft } = conflict;
   const message = conflictMessages[kind];
-  if (conflict.kind !== "field")
+  if (conflict.kind !== "field") {
     return { path: join(path, "child" in conflict ? conflict.child.relation.name : ""), kind, message };
+  }
   const { input } = conflict;
   const [base, mine, theirs] = [conflict.base, draft.texts.get(input.name) ?? "", conflict.theirs].map((text) =>
     plainOfText(input, text),

@@ -7,8 +7,9 @@ const hookNames = ["beforeSave", "afterSave", "afterCommit"] as const;
 /** The options that decide what a save does. */
 export function applyBehaviour(model: Unfinished<Model>, setting: Setting): void {
   const inline = setting.at("inline");
-  if (inline.isSet)
+  if (inline.isSet) {
     model.inline = inline.items('relation names, such as ["lines"]').map((path) => ownedPath(model, path));
+  }
   model.position = counterOf(model, setting.at("position"));
   model.version = counterOf(model, setting.at("version"));
   model.strict = setting.at("strict").flag() ?? false;

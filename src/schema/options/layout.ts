@@ -96,8 +96,9 @@ function groupOf(model: Model, setting: Setting): Group {
 
 function computedOf(model: Model, name: string, setting: Setting, style: Style): Computed {
   setting.names(["label", "include", "value"]);
-  if (!name.startsWith("$"))
+  if (!name.startsWith("$")) {
     setting.fail(`must start with "$", which sets it apart from the fields. Call it "$${name}".`);
+  }
   if (model.key.length === 0) setting.fail(`needs a key, and ${model.name} has none.`);
   return {
     name,

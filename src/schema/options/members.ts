@@ -102,8 +102,9 @@ function widgetOf(setting: Setting, kind: ColumnType["kind"] | "reference"): Wid
 
 function choicesOf({ type, codec, name }: Field, setting: Setting): Map<string, string> | undefined {
   if (!setting.isSet) return undefined;
-  if (!["text", "integer", "enum", "boolean"].includes(type.kind))
+  if (!["text", "integer", "enum", "boolean"].includes(type.kind)) {
     setting.fail("is only for text, whole numbers, enums and Booleans.");
+  }
   const values = setting.names(type.kind === "enum" ? type.members : undefined, "member");
   const wrong = values.find((value) => codec.parse(value).kind === "problem");
   if (wrong !== undefined) setting.fail(`offers "${wrong}", which ${name} cannot hold.`);

@@ -30,8 +30,9 @@ export class Setting {
     if (typeof value !== "object" || value === null || Array.isArray(value)) this.fail("must be an object.");
     const names = Object.keys(value);
     const unknown = known && names.find((name) => !known.includes(name));
-    if (unknown !== undefined)
+    if (unknown !== undefined) {
       this.fail(`names "${unknown}", but there is no such ${noun}.${suggest(unknown, known ?? [])}`);
+    }
     return names;
   }
 

@@ -52,8 +52,9 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
   if (widget === "file") return fileControl(context, place, input, common);
   // Tick boxes could not hand a stray value back as it came.
   const readable = (): boolean => input.codec.parse(value).kind === "value";
-  if (isTickList(input) && offered && readable())
+  if (isTickList(input) && offered && readable()) {
     return { ...common, kind: "ticks", width: "wide", options: ticksOf(offered, value) };
+  }
   if (widget === "radios") {
     const radios = options.filter((each) => each.value !== "" || mayBeBlank);
     return {
@@ -62,8 +63,9 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
       options: radios.map((each) => ({ ...each, label: each.label || t("value.none") })),
     };
   }
-  if (isTickBox(input) && readable())
+  if (isTickBox(input) && readable()) {
     return { ...common, kind: "checkbox", width: "narrow", checked: value === "true" || value === "on" };
+  }
   if (offered && type.kind !== "list") return { ...common, kind: "select", options };
   const typed = { ...common, value, placeholder };
   return textareaControl(t, place, field, typed) ?? lineControl(field, typed);
