@@ -19,9 +19,7 @@ export interface SchemaFacts {
 /** Turns a Prisma schema and the user's configuration into models and their aggregates. */
 export function buildSchema(source: SchemaSource, config: unknown, facts: SchemaFacts = {}): Schema {
   const { audience = "people" } = facts;
-  const sources = source.datamodel.models.filter(
-    (model) => model.fields.length > 0 && !facts.hidden?.includes(model.name),
-  );
+  const sources = source.datamodel.models.filter((model) => !facts.hidden?.includes(model.name));
   const models = new Map(sources.map((model) => [model.name, modelOf(model, source, facts)]));
   connectModels(sources, models);
   const { views } = applyOptions(config, models, audience);

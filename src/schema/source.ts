@@ -53,7 +53,8 @@ export function parseSource(original: string, origin: string, forHost = false): 
   const declared = forHost ? original : keylessAsViews(original);
   const body = rewriteBlocks(declared, (block, whole) => {
     const { kind, name, lines } = block;
-    if (panics(block)) return forHost ? "" : whole.replace(/^[ \t]*\w+\s+Unsupported\(.*/gm, "");
+    const readable = lines.some((line) => /^\w+\s+(?!\s|Unsupported\()/.test(line));
+    if (panics(block)) return forHost || !readable ? "" : whole.replace(/^[ \t]*\w+\s+Unsupported\(.*/gm, "");
     if (kind !== "datasource") return kind === "generator" ? "" : undefined;
     return `datasource ${name} {\n${lines.filter((line) => !connectionSettings.test(line)).join("\n")}\n}`;
   });
