@@ -112,7 +112,7 @@ test("check fails on a mistake in the options, on drift, and on a database that 
     { status: 1, text: 'models.Order.inline names "line", but Order has no such relation. Did you mean "lines"?\n' },
     {
       status: 1,
-      text: expect.stringContaining("The column name of the table Tag is in the schema, but not in the database."),
+      text: expect.stringContaining("The column “name” of the table “Tag” is in the schema, but not in the database."),
     },
     { status: 1, text: expect.stringContaining("There is no database file") },
     false,

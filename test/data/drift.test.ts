@@ -20,7 +20,7 @@ describe.each(providers)("changes behind the schema's back, on %s", (provider) =
   });
 
   test("a dropped column is named on the error page, in a form that was open, and by check", async () => {
-    const message = "The column name of the table Part is in the schema, but not in the database.";
+    const message = "The column “name” of the table “Part” is in the schema, but not in the database.";
     const form = (await app.user.open("/Part/-/new")).set({ code: "a", name: "typed" });
     await parts("");
     const [saved, list] = [await form.submit(), await app.user.get("/Part")];
@@ -39,13 +39,13 @@ describe.each(providers)("changes behind the schema's back, on %s", (provider) =
     await parts(`, name ${text}, extra ${text}`);
     expect(await checked()).toEqual({
       passed: true,
-      text: expect.stringContaining("The table Part has a column extra that is not in the schema."),
+      text: expect.stringContaining("The table “Part” has a column “extra” that is not in the schema."),
     });
     await parts(`, name ${text}, extra ${text} NOT NULL`);
     const page = await (await app.user.open("/Part/-/new")).set({ code: "a" }).submit();
     expect([page.status, page.notices]).toEqual([
       422,
-      expect.stringContaining("The table Part has a required column extra"),
+      expect.stringContaining("The table “Part” has a required column “extra”"),
     ]);
     await parts(`, name ${text}`);
   });
@@ -58,7 +58,7 @@ describe.each(providers)("changes behind the schema's back, on %s", (provider) =
     const page = await app.user.get("/Thing/1");
     expect([page.facts.Big, page.notices]).toEqual([
       "many",
-      expect.stringMatching(/The column big of the table Thing is (text|varchar)/i),
+      expect.stringMatching(/The column “big” of the table “Thing” is (text|varchar)/i),
     ]);
   });
 });

@@ -237,15 +237,15 @@ export const english = {
   "impact.confirm": "I understand. Go ahead when I save.",
 
   "drift.title": "The database no longer matches its description. Tell whoever runs this site:",
-  "drift.noTable": "The table {table} is in the schema, but not in the database.",
-  "drift.dropped": "The column {column} of the table {table} is in the schema, but not in the database.",
+  "drift.noTable": "The table “{table}” is in the schema, but not in the database.",
+  "drift.dropped": "The column “{column}” of the table “{table}” is in the schema, but not in the database.",
   "drift.retyped":
-    "The column {column} of the table {table} is {type} in the database, which is not its type in the schema.",
+    "The column “{column}” of the table “{table}” is {type} in the database, which is not its type in the schema.",
   "drift.addedRequired":
-    "The table {table} has a required column {column} that is not in the schema, so no row can be added.",
-  "drift.added": "The table {table} has a column {column} that is not in the schema.",
-  "drift.nullable": "The column {column} of the table {table} is required in the schema, but not in the database.",
-  "drift.notNull": "The column {column} of the table {table} is optional in the schema, but not in the database.",
+    "The table “{table}” has a required column “{column}” that is not in the schema, so no row can be added.",
+  "drift.added": "The table “{table}” has a column “{column}” that is not in the schema.",
+  "drift.nullable": "The column “{column}” of the table “{table}” is required in the schema, but not in the database.",
+  "drift.notNull": "The column “{column}” of the table “{table}” is optional in the schema, but not in the database.",
   "hazard.title": "Nothing can be changed here until whoever runs this site has seen to this:",
 
   "login.title": "Sign in",
