@@ -2,7 +2,7 @@
 import type { Graphs } from "./library/graphs/types.js";
 import type { GraphsOptions, Regraft, RegraftOptions } from "./library/options.js";
 
-export { ConflictError, NotFoundError, ValidationError } from "./library/graphs/errors.js";
+export { ConflictError, NotFoundError, UnavailableError, ValidationError } from "./library/graphs/errors.js";
 export type { EditedGraph, Graph, Graphs } from "./library/graphs/types.js";
 export type { Change, RuleContext } from "./schema/options/hook-types.js";
 export { type RegraftConfig, defineConfig } from "./schema/options/types.js";

@@ -25,6 +25,11 @@ export interface RootClient extends Client {
   $disconnect(): Promise<void>;
 }
 
+/** Inside a transaction, Prisma takes `$disconnect` off the client. */
+export function isRoot(client: Client): client is RootClient {
+  return typeof (client as Partial<RootClient>).$disconnect === "function";
+}
+
 /** Prisma types each delegate by its model, and Regraft learns the models only at run time. */
 export function delegateOf<Result = Row>(client: Client, modelName: string): Delegate<Result> {
   const name = modelName.charAt(0).toLowerCase() + modelName.slice(1);

@@ -18,10 +18,11 @@ export function fromPlain({ type, optional }: Field, given: unknown): Parsed {
 
 function read(type: ColumnType, given: unknown): Parsed {
   if (type.kind === "bytes" && given instanceof Uint8Array) return parsed(given);
+  if (type.kind === "bytes" && given instanceof ArrayBuffer) return parsed(new Uint8Array(given));
   if (type.kind === "bytes" && typeof given === "object" && given !== null) {
     // JSON turns a Buffer into { data: [1, 2] }, and a Uint8Array into { 0: 1, 1: 2 }.
     const bytes: unknown[] = Object.values(("data" in given ? given.data : given) ?? {});
-    if (bytes.every((byte) => typeof byte === "number" && (byte & 0xff) === byte)) {
+    if (bytes.length > 0 && bytes.every((byte) => typeof byte === "number" && (byte & 0xff) === byte)) {
       return parsed(Uint8Array.from(bytes as number[]));
     }
   }

@@ -11,7 +11,7 @@ import { Reader } from "./reading/reader.js";
 import { Repository } from "./repository.js";
 import { applyChanges } from "./writing/apply.js";
 import { type Lockable, lockAggregate } from "./writing/lock.js";
-import { Refusal, UnavailableError } from "./writing/refusal.js";
+import { Refusal, OutOfReachError } from "./writing/refusal.js";
 
 /** A save is tried again until either of these runs out. */
 const mostAttempts = 12;
@@ -64,7 +64,7 @@ export class UnitOfWork {
         }
         const uncertain = committing && failure.kind === "connection";
         if (uncertain || attempt === mostAttempts || Date.now() > deadline) {
-          throw new UnavailableError(uncertain, error);
+          throw new OutOfReachError(uncertain, error);
         }
         await sleep(Math.min(1000, 2 ** attempt * (5 + Math.random() * 10)));
       }
@@ -87,10 +87,13 @@ export class UnitOfWork {
     } catch (error) {
       const failure = failureOf(error, dialect);
       const fatal = failure?.kind === "contention" || failure?.kind === "connection";
-      await client.$executeRawUnsafe(`ROLLBACK TO ${savepoint}`).catch((second: unknown) => {
-        // A deadlock takes the whole transaction with it, savepoint and all.
-        if (!fatal) throw second;
-      });
+      await client
+        .$executeRawUnsafe(`ROLLBACK TO ${savepoint}`)
+        .then(() => client.$executeRawUnsafe(`RELEASE ${savepoint}`))
+        .catch((second: unknown) => {
+          // A deadlock takes the whole transaction with it, savepoint and all.
+          if (!fatal) throw second;
+        });
       throw failure && !fatal ? new Refusal(failure.kind, undefined, failure.message) : error;
     }
   }

@@ -31,11 +31,13 @@ export async function checkClassRules(
     const written = model.rules && !isRemoval(change) ? tree.writtenUnder(change) : [];
     if (written.length === 0) continue;
     const judge = (record: Row | null): Promise<Breach[]> => breachesOf(model, record, { tx, user: userOf(actor) });
-    const breaches = await judge(tree.after(change)).catch((error: unknown) => {
+    const after = tree.after(change);
+    const all = await judge(after).catch((error: unknown) => {
       // Rules are written for whole records, and this one has a value missing.
       if (written.some(({ draft }) => known.some((fault) => fault.draft === draft))) return [];
       throw error;
     });
+    const breaches = all.filter(({ property }) => !isStillToCome(change, after, property));
     const untouched = breaches.filter(({ property }) => !touches(change, written, property));
     const old = untouched.length > 0 ? await judge(tree.before(change)).catch((): Breach[] => []) : [];
     for (const breach of breaches) {
@@ -60,6 +62,13 @@ async function breachesOf({ name, rules: Rules }: Model, record: Row | null, con
   return errors.flatMap((error) =>
     flatten(error).map(([rule, message]) => ({ property: error.property, rule, message })),
   );
+}
+
+/** A new row's generated values, and those that a hook will set, are not there to be judged. */
+function isStillToCome(change: RowChange, record: Row | null, property: string): boolean {
+  const field = change.node.model.fields.find(({ name }) => name === property);
+  if (change.kind !== "insert" || !field) return false;
+  return record?.[property] === undefined || (!!field.filledLater && !writes(change, [field]));
 }
 
 function touches(change: RowChange, written: readonly RowChange[], property: string): boolean {

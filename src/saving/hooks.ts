@@ -2,7 +2,7 @@ import type { Actor } from "../access/actor.js";
 import type { Client, Row } from "../data/client.js";
 import { fromPlain } from "../data/from-plain.js";
 import { type RowChange, actionOf, amend } from "../graph/change.js";
-import type { Model } from "../schema/model.js";
+import type { AggregateNode, Model } from "../schema/model.js";
 import { suggest } from "../schema/setup-error.js";
 import type { Value } from "../values/value.js";
 import { faultAt } from "./findings.js";
@@ -39,8 +39,7 @@ export class Hooks {
         );
         throw new Error(`The save is refused: ${message}`);
       };
-      const set =
-        moment === "beforeSave" ? (values: Row): void => amend(row, valuesOf(row.node.model, values)) : undefined;
+      const set = moment === "beforeSave" ? (values: Row): void => amend(row, valuesOf(row.node, values)) : undefined;
       await this.call(moment, row, { tx, refuse, set }).catch((error: unknown) => {
         if (faults.length === earlier) throw error;
       });
@@ -67,13 +66,23 @@ export class Hooks {
       return description;
     });
     // Frozen, so that assigning to a field fails aloud and is not quietly lost.
-    const [before, after] = [Object.freeze(tree.before(row)), Object.freeze(tree.after(row))];
+    const [before, after] = [frozen(tree.before(row)), frozen(tree.after(row))];
     const event = { action: actionOf(row), before, after, changes, user: userOf(this.actor), ...tools };
     return runUserCode(`models.${model.name}.hooks.${moment}`, () => model.hooks[moment]?.(event));
   }
 }
 
-function valuesOf(model: Model, given: Row): Record<string, Value> {
+function frozen<Item>(item: Item): Item {
+  if (
+    !Array.isArray(item) &&
+    (item === null || typeof item !== "object" || Object.getPrototypeOf(item) !== Object.prototype)
+  )
+    return item;
+  for (const each of Object.values(item)) frozen(each);
+  return Object.freeze(item);
+}
+
+function valuesOf({ model, relation }: AggregateNode, given: Row): Record<string, Value> {
   const values: Record<string, Value> = {};
   for (const [name, plain] of Object.entries(given)) {
     if (plain === undefined) continue;
@@ -86,6 +95,8 @@ function valuesOf(model: Model, given: Row): Record<string, Value> {
         )}`,
       );
     }
+    if (relation?.back.fields.includes(field))
+      throw new TypeError(`set() cannot change ${model.name}.${name}, which ties the row to its owner.`);
     const result = fromPlain(field, plain);
     if (result.kind === "problem") {
       throw new TypeError(`set() gives ${model.name}.${name} a value that it cannot hold (${result.problem.code}).`);

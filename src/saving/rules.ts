@@ -60,7 +60,8 @@ function valueToJudge(change: RowChange, input: Input, findings: Findings): unkn
   if (change.unreadable.has(input)) return change.draft?.texts.get(input.name) ?? "";
   // Even an unchanged input can be the one to mark, as when a move makes it clash with its new siblings.
   if (findings.exists?.has(input) || findings.unique?.has(input)) return anyValue;
-  if (change.kind !== "insert" && !writes(change, input.fields)) return undefined;
+  const mayWait = change.kind !== "insert" || input.fields.every(({ filledLater }) => filledLater);
+  if (mayWait && !writes(change, input.fields)) return undefined;
   const values = tupleAfter(change, input.fields);
   if (!values.includes(null)) return values[0];
   return input.fields.some((field, index) => !field.optional && values[index] === null) ? null : undefined;

@@ -1,5 +1,5 @@
 import type { Actor } from "../access/actor.js";
-import { UnavailableError } from "../data/writing/refusal.js";
+import { OutOfReachError } from "../data/writing/refusal.js";
 import type { Conflict } from "../graph/conflict.js";
 import type { Submission } from "../graph/submission.js";
 import { valuesOfKey } from "../schema/row-key.js";
@@ -57,7 +57,7 @@ export class Saver {
         },
       });
     } catch (error) {
-      if (!(error instanceof UnavailableError)) throw error;
+      if (!(error instanceof OutOfReachError)) throw error;
       this.onError(error);
       return error.uncertain
         ? { kind: "uncertain", exact: this.history.inside, conflicts }

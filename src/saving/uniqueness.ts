@@ -75,7 +75,7 @@ function mark(
   const inputs = typedInputs(row.node).filter((input) => input.fields.some((field) => fields.includes(field)));
   const changed = inputs.filter((input) => writes(row, input.fields));
   const params = { model: row.node.model.label, fields: inputs.map((input) => input.label).join(", ") };
-  if (inputs.length === 0) found.add(row, undefined, { code: "duplicate", params });
+  if (inputs.length === 0) found.add(row, undefined, { code: code === "takenByDeleted" ? code : "duplicate", params });
   for (const input of changed.length > 0 ? changed : inputs) {
     found.add(row, input, { code: inputs.length > 1 && code !== "takenByDeleted" ? `${code}Together` : code, params });
   }

@@ -40,11 +40,8 @@ function lacking(change: RowChange): Fault[] {
 export function unfilled(change: RowChange): Fault[] {
   const { node, draft, kind } = change;
   if (kind !== "insert") return [];
-  return [
-    ...node.fixed,
-    ...node.hidden,
-    ...node.inputs.filter(({ readOnly }) => readOnly).flatMap(({ fields }) => fields),
-  ]
+  return node.model.fields
+    .filter((field) => field.filledLater || node.fixed.includes(field))
     .filter(
       (field) =>
         !field.optional && !field.isUpdatedAt && !field.generated && tupleAfter(change, [field]).includes(null),

@@ -1,10 +1,11 @@
 import type { Actor } from "../access/actor.js";
-import type { Client } from "../data/client.js";
+import { type Client, isRoot } from "../data/client.js";
 import type { RootConnection } from "../data/connection.js";
 import { Repository } from "../data/repository.js";
+import { inTurn } from "../data/turns.js";
 import { UnitOfWork } from "../data/unit-of-work.js";
 import { Refusal } from "../data/writing/refusal.js";
-import { actionOf, isRemoval, isWritten } from "../graph/change.js";
+import { type RowChange, actionOf, isRemoval, isWritten } from "../graph/change.js";
 import type { Answers, Conflict } from "../graph/conflict.js";
 import type { Draft } from "../graph/draft.js";
 import type { Entity } from "../graph/entity.js";
@@ -17,11 +18,13 @@ import { checkClassRules } from "./class-rules.js";
 
 import { Hooks } from "./hooks.js";
 import type { Done, Fault, Outcome, Reach, Saved } from "./outcome.js";
+import { checkOuterCounts, movesOf, takenRows } from "./outer-counts.js";
 import { ChangeTree } from "./plain-graphs.js";
+import { purgesOf } from "./purges.js";
 import { reachOf } from "./reach.js";
 import { faultsOf } from "./refusals.js";
 import { reloadAndMerge } from "./reload-and-merge.js";
-import { checkOuterCounts } from "./row-counts.js";
+
 import { Rules } from "./rules.js";
 import { unfilled, validate } from "./validate.js";
 
@@ -34,11 +37,11 @@ export interface Intent {
   readonly mineFor: (theirs: Entity | undefined) => Draft;
   readonly answers: Answers;
   /** Whether the user has agreed to the losses with this stamp. */
-  readonly accepts: (stamp: string) => boolean;
+  readonly accepts: (stamp: string, changes: readonly RowChange[]) => boolean;
 }
 
 export interface Manner {
-  /** The caller's transaction. */
+  /** The caller's transaction. A client that is in none gets one of its own. */
   readonly tx?: Client;
   readonly dryRun?: boolean;
   /** The last thing inside the transaction. */
@@ -78,9 +81,9 @@ export class WritePath {
       return done;
     };
     try {
-      return await (tx
-        ? UnitOfWork.join({ ...this.connection, client: tx }, actor, work)
-        : UnitOfWork.run(this.connection, actor, work));
+      const client = tx ?? this.connection.client;
+      if (isRoot(client)) return await UnitOfWork.run({ ...this.connection, client }, actor, work);
+      return await inTurn(client, () => UnitOfWork.join({ ...this.connection, client }, actor, work));
     } catch (error) {
       if (error instanceof Rollback) return error.outcome;
       if (error instanceof Refusal) return { kind: "invalid", faults: faultsOf(error), conflicts };
@@ -91,7 +94,8 @@ export class WritePath {
   /** What the removals of an intent would reach. It takes no lock and writes nothing. */
   async preview(intent: Intent, actor: Actor): Promise<Reach> {
     const lookUp = { repository: new Repository(this.connection), actor };
-    return reachOf(lookUp, (await reloadAndMerge(lookUp, intent, this.digest)).changes, this.digest);
+    const { changes } = await reloadAndMerge(lookUp, intent, this.digest);
+    return reachOf(lookUp, [...changes, ...(await purgesOf(lookUp, changes))], this.digest);
   }
 
   private async apply(
@@ -111,21 +115,23 @@ export class WritePath {
       if (faults.length > 0) throw new Rollback({ kind: "invalid", faults, conflicts });
     };
 
-    unit.add(changes);
+    const withPurges = [...changes, ...(await purgesOf(lookUp, changes))];
+    unit.add(withPurges);
     const faults = await validate(lookUp, this.rules, changes);
     stopFor([...faults, ...(await checkClassRules(tree, unit.client, actor, faults))]);
-    const reach = await reachOf(lookUp, changes, this.digest);
+    const reach = await reachOf(lookUp, withPurges, this.digest);
     if (reach.impacts.some(({ effect }) => effect === "block")) {
       throw new Rollback({ kind: "blocked", reach, conflicts });
     }
-    if (reach.stamp !== "" && !intent.accepts(reach.stamp)) {
+    if (reach.stamp !== "" && !intent.accepts(reach.stamp, changes)) {
       throw new Rollback({ kind: "unconfirmed", reach, conflicts });
     }
     stopFor(await hooks.inTransaction("beforeSave", unit.client));
     stopFor(changes.flatMap(unfilled));
 
+    const taken = await takenRows(lookUp, changes);
     tree.valuesOf = await unit.flush();
-    stopFor(await checkOuterCounts(unit, lookUp, changes, tree.valuesOf));
+    stopFor(await checkOuterCounts(unit, lookUp, [...movesOf(changes, tree.valuesOf), ...taken]));
     stopFor(await hooks.inTransaction("afterSave", unit.client));
 
     const values = tree.valuesOf(root);

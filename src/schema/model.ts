@@ -42,6 +42,8 @@ export interface Field extends Member {
   readonly generated: boolean;
   /** Named like a password or a token, so kept out of titles, lists, searches and history. */
   readonly secret: boolean;
+  /** No form supplies it, so a program need not either: a hook may. */
+  readonly filledLater?: boolean;
   readonly widget?: Widget;
   /** Labels by the exact text of each value on offer. */
   readonly choices?: ReadonlyMap<string, string>;

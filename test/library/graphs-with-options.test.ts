@@ -1,4 +1,5 @@
 import { JsonNull } from "@prisma/client/runtime/client";
+import { IsDefined } from "class-validator";
 import { describe, expect, test } from "vitest";
 import { studio } from "../fixtures/studio.js";
 import { providers } from "../support/drivers.js";
@@ -42,6 +43,39 @@ describe.each(providers)("graphs with options, on %s", (provider) => {
       ["Ann", null],
       ["Bo", entity.id],
       ["Cy", entity.id],
+    ]);
+  });
+
+  test("bytes are never taken from something else, and the mark of a soft delete is not a field to set", async () => {
+    const graphs = await host.graphs({ models: { Project: { softDelete: "deletedAt" } } });
+    expect((await graphs.save("Note", { file: new Uint8Array([1, 2]).buffer })).entity.file).toEqual(
+      new Uint8Array([1, 2]),
+    );
+    expect([
+      await problems(graphs.save("Note", { file: new Blob(["x"]) })),
+      await problems(graphs.save("Project", { id: 1, deletedAt: new Date() })),
+    ]).toEqual([["file wrongType"], ["deletedAt notWritable"]]);
+  });
+
+  test("a value that is generated, or that a hook will set, is neither asked for nor judged", async () => {
+    class Rules {}
+    for (const name of ["id", "owner"]) IsDefined()(Rules.prototype, name);
+    const Project = {
+      fields: { owner: { hidden: true } },
+      rules: Rules,
+      hooks: { beforeSave: ({ set }) => set({ owner: "me" }) },
+    };
+    expect(
+      (await (await host.graphs({ models: { Project } })).save("Project", { name: "N", code: "N1" })).entity.owner,
+    ).toBe("me");
+  });
+
+  test("picking a row cannot leave its former parent with too few", async () => {
+    const graphs = await host.graphs({
+      models: { Project: { links: ["people"], fields: { people: { minRows: 1 } } } },
+    });
+    expect(await problems(graphs.save("Project", { id: 1, people: [{ id: 1 }, { id: 3 }] }))).toEqual([
+      "people leavesTooFew",
     ]);
   });
 

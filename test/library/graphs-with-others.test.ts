@@ -117,6 +117,36 @@ describe.each(providers)("graphs beside other writers, on %s", (provider) => {
       expect([await failure(work), (await lines())[0]]).toEqual([expect.any(ConflictError), [1, 11]]);
     });
 
+    test("saves that share a transaction take turns, so one that fails undoes no other", async () => {
+      const graphs = await open();
+      const results = await host.prisma.$transaction((tx) =>
+        Promise.allSettled([
+          graphs.save("Order", { id: 1, lines: [{ productId: 1, quantity: -1 }] }, { tx }),
+          graphs.save("Customer", { id: 2, name: "B" }, { tx }),
+          graphs.save("Customer", { id: 1, name: "A" }, { tx }),
+        ]),
+      );
+      expect([results.map(({ status }) => status), await values("Customer", "name")]).toEqual([
+        ["rejected", "fulfilled", "fulfilled"],
+        [["A"], ["B"]],
+      ]);
+    });
+
+    test("a hook can save in the transaction that its own save has joined, on a client with extensions", async () => {
+      const prisma = host.prisma.$extends({});
+      const afterSave = ({ tx }) => graphs.save("Tag", { id: 1, name: "Z" }, { tx });
+      const graphs = await host.graphs({ prisma, models: { Customer: { hooks: { afterSave } } } });
+      await prisma.$transaction((tx) => graphs.save("Customer", { id: 2, name: "B" }, { tx }));
+      expect(await values("Tag", "name", "id = 1")).toEqual([["Z"]]);
+    });
+
+    test("a client that is in no transaction gets one", async () => {
+      const before = await host.db.dump();
+      await save("Customer", { id: 1, name: "Dry" }, { tx: host.prisma, dryRun: true });
+      await failure(save("Order", { id: 1, lines: [{ productId: 4, quantity: 0 }] }, { tx: host.prisma }));
+      expect(await host.db.dump()).toEqual(before);
+    });
+
     test("a dry run gives the result and leaves no trace", async () => {
       const before = await host.db.dump();
       const result = await save("Order", { id: 1, lines: [{ productId: 4, quantity: 4 }] }, { dryRun: true });

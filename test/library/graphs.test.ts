@@ -76,6 +76,57 @@ describe.each(providers)("graphs on %s", (provider) => {
     });
   });
 
+  describe("what could be lost without a word", () => {
+    test("an edit through a shallow copy is refused", async () => {
+      const original = await load("Order", { id: 1 });
+      const edited = { ...original, shipTo: "Bern" };
+      edited.lines[0].quantity = 77;
+      await expect(save("Order", edited, { original })).rejects.toThrow("shallow copy");
+    });
+
+    test("a key that is given as an object finds its row, and a null id makes a new one", async () => {
+      const result = await save("Order", {
+        id: 1,
+        lines: [
+          { product: { id: 1 }, quantity: 11, remarks: [{ id: 1 }, { id: null, words: "w" }] },
+          { productId: 2 },
+          { productId: 3 },
+        ],
+      });
+      expect(summary(result)).toEqual(["update OrderLine quantity", "create Remark"]);
+    });
+
+    test("a move to another level, a new generated key and the key of an owned one-to-one are refused", async () => {
+      expect(await problems(save("Role", { id: 1, children: [{ id: 2, children: [] }, { id: 3 }] }))).toEqual([
+        "children[1] otherLevel",
+      ]);
+      expect(await problems(save("Tag", { id: 55 }, { original: { id: 1 } }))).toEqual(["id notWritable"]);
+      expect(await problems(save("User", { id: 1, addressId: null }))).toEqual(["addressId notWritable"]);
+    });
+
+    test("a reversed list is the same however often it is saved with its original", async () => {
+      const original = await load("Shipment", { id: 1 });
+      for (const round of [1, 2]) {
+        const { entity } = await save("Shipment", { parcels: original.parcels.toReversed() }, { original });
+        expect([round, entity.parcels.map(({ label }) => label)]).toEqual([round, ["c", "b", "a"]]);
+      }
+    });
+
+    test("an original without a collection is no conflict, and cannot remove that collection's rows", async () => {
+      await save("Contract", { title: "Next" }, { original: await host.prisma.contract.findFirst() });
+      const original = await host.prisma.order.findFirst({ where: { id: 1 }, include: { lines: true } });
+      expect([await problems(save("Order", { lines: [] }, { original })), await values("Contract", "title")]).toEqual([
+        ["notInOriginal"],
+        [["Next"]],
+      ]);
+    });
+
+    test("the change set has the new time of change", async () => {
+      const { entity, changes } = await save("Order", { id: 1, shipTo: "Bern" });
+      expect([changes[0].after.updatedAt, entity.updatedAt.getFullYear() > 2020]).toEqual([entity.updatedAt, true]);
+    });
+  });
+
   describe("owned collections", () => {
     test("are made to match the list: changed, added and removed at once, with untouched rows unwritten", async () => {
       const result = await save("Order", {
@@ -147,13 +198,16 @@ describe.each(providers)("graphs on %s", (provider) => {
         [2, 4, 1],
         [2, 2, 1],
       ]);
-      await save("Shipment", {
+      const original = await load("Shipment", { id: 2 });
+      const renumbered = {
         id: 2,
         parcels: [
           { id: 4, position: 2 },
           { id: 2, position: 1 },
         ],
-      });
+      };
+      expect(await problems(save("Shipment", renumbered))).toEqual(["parcels twoOrders"]);
+      await save("Shipment", renumbered, { original });
       expect((await parcels()).slice(2).map(([, , id]) => id)).toEqual([2, 4]);
     });
 
@@ -206,9 +260,11 @@ describe.each(providers)("graphs on %s", (provider) => {
     });
 
     test("a stale object beside a changed key gives way, and two that disagree are refused", async () => {
-      await save("Order", { id: 1, customerId: 2, customer: { id: 1 } });
+      const edited = { id: 1, customerId: 2, customer: { id: 1 } };
+      expect(await problems(save("Order", edited))).toEqual(["customer disagreeing"]);
+      await save("Order", edited, { original: await load("Order", { id: 1 }) });
       expect(await values("Order", "customerId", "id = 1")).toEqual([[2]]);
-      expect(await problems(save("User", { id: 1, roleId: 2, role: { id: 3 } }))).toEqual(["role mismatchedReference"]);
+      expect(await problems(save("User", { id: 1, roleId: 2, role: { id: 3 } }))).toEqual(["role disagreeing"]);
       expect(await problems(save("Order", { id: 1, currency: { code: "XXX" } }))).toEqual([
         "currencyCode missingReference",
       ]);

@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { inflateRawSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
@@ -259,7 +259,10 @@ describe.each(providers)("options for saving, on %s", (provider) => {
   });
 
   test("an owned row is softly deleted from its form, and goes for good with a parent that really goes", async () => {
-    const { user } = await host.mount({ models: { Task: soft.Task } });
+    // Without a cascade, the marked row would block the delete if Regraft did not remove it.
+    const schema = join(host.db.folder, "no-cascade.prisma");
+    writeFileSync(schema, readFileSync(host.db.schemaFile, "utf8").replace("Cascade", "NoAction"));
+    const { user } = await host.mount({ schema, models: { Task: soft.Task, Project: { inline: ["tasks"] } } });
     const form = await user.open("/Project/1/edit");
     expect((await form.remove(form.row("title", "Draw")).save()).texts("tbody td:first-child")).toEqual(["Build"]);
     expect(await host.db.values("Task", "id removed")).toEqual([

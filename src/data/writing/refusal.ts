@@ -15,8 +15,8 @@ export class Refusal extends Error {
 }
 
 /** The database could not be reached, or stayed busy. */
-export class UnavailableError extends Error {
-  override readonly name = "UnavailableError";
+export class OutOfReachError extends Error {
+  override readonly name = "OutOfReachError";
 
   /** `uncertain` when the connection was lost during the commit, so that the work may have been saved. */
   constructor(

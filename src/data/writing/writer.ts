@@ -40,9 +40,8 @@ export class Writer {
   /** False when the row could not be found by its own key. */
   async update(row: RowChange, given: Values): Promise<boolean> {
     const { model } = row.node;
-    const stamps = model.fields
-      .filter((field) => field.isUpdatedAt && field.spelling)
-      .map(({ name }) => [name, new Date()] as const);
+    // Stamped here and not by Prisma, so that hooks and the change set know the time.
+    const stamps = model.fields.filter((field) => field.isUpdatedAt).map(({ name }) => [name, new Date()] as const);
     const values = { ...Object.fromEntries(stamps), ...given };
     const where = whereEqual([...model.key, ...(model.version ? [model.version] : [])], this.live.of(row));
     // `update` would read the row back, in a second statement on MySQL.
@@ -110,10 +109,14 @@ export class Writer {
     }
   }
 
-  /** Writes the foreign key of the rows of a one-to-many link, and nothing else of theirs. */
+  /** Writes the foreign key of the rows of a one-to-many link. */
   private async repoint({ target }: Link, keys: readonly string[], values: Values, only: Where = {}): Promise<void> {
+    const raised = target.version && !target.version.storedText && { [target.version.name]: { increment: 1 } };
     for (const where of whereAnyOf(target.key, valuesOfKeys(target.key, keys))) {
-      await this.table(target).updateMany({ where: { AND: [where, only] }, data: dataOf(target.fields, values) });
+      await this.table(target).updateMany({
+        where: { AND: [where, only] },
+        data: { ...dataOf(target.fields, values), ...raised },
+      });
     }
   }
 

@@ -4,7 +4,7 @@ import type { Entity } from "../../graph/entity.js";
 import type { AggregateNode } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import type { Value, Values } from "../../values/value.js";
-import { idOf, inheritedBy, isSame, linkKeyOf, rowsIn, valuesIn } from "./plain-rows.js";
+import { idOf, inheritedBy, isSame, keyIn, linkKeyOf, rowsIn } from "./plain-rows.js";
 
 /** A row of base, and the object that it was read from. */
 export interface BaseEntity extends Entity {
@@ -25,7 +25,7 @@ export function baseOf(root: AggregateNode, original: Row, theirs: Entity): Base
 
   const read = (node: AggregateNode, row: Row, inherited: Values): BaseEntity => {
     const { model } = node;
-    const key = node.parent ? valuesIn(model.key, row, inherited) : theirs.values;
+    const key = node.parent ? keyIn(model, row, inherited) : theirs.values;
     if (!key) {
       throw new TypeError(
         `Each row of original.${node.path} needs its key: ${model.key.map(({ name }) => name).join(", ")}.`,
@@ -49,12 +49,14 @@ export function baseOf(root: AggregateNode, original: Row, theirs: Entity): Base
       (link) =>
         [link.name, (rowsIn(row[link.name], true) ?? []).flatMap((item) => linkKeyOf(link, item) ?? [])] as const,
     );
+    // Rows that the original does not tell of are not new for that.
+    const partial = [...children, ...links].flatMap(([name]) => (row[name] === undefined ? name : []));
     return {
       key: keyOf(model.key, key),
       values,
       children: new Map(children),
       links: new Map(links),
-      partial: [],
+      partial,
       original: row,
     };
   };

@@ -54,3 +54,21 @@ export class NotFoundError extends Error {
     super(`${path && `${path}: `}There is no ${model} with ${named.join(" and ")}${path && " in this record"}.`);
   }
 }
+
+/** The database stayed busy, or could not be reached. */
+export class UnavailableError extends Error {
+  override readonly name = "UnavailableError";
+
+  /** `uncertain` when the connection was lost during the commit, so that the graph may have been saved. */
+  constructor(
+    readonly uncertain: boolean,
+    cause: unknown,
+  ) {
+    super(
+      uncertain
+        ? "The connection broke during the commit. The graph may have been saved."
+        : "The database is busy or out of reach.",
+      { cause },
+    );
+  }
+}

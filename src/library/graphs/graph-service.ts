@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import { type Actor, allRights } from "../../access/actor.js";
-import type { Client, Row } from "../../data/client.js";
+import { type Client, type Row, isRoot } from "../../data/client.js";
 import type { RootConnection } from "../../data/connection.js";
 import { plainOf } from "../../data/convert.js";
 import { Repository } from "../../data/repository.js";
-import { StaleSnapshotError } from "../../data/writing/refusal.js";
+import { OutOfReachError, StaleSnapshotError } from "../../data/writing/refusal.js";
 import { isWritten } from "../../graph/change.js";
 import type { Entity } from "../../graph/entity.js";
 import type { Digest } from "../../graph/snapshot.js";
@@ -20,9 +20,10 @@ import { SetupError, suggest } from "../../schema/setup-error.js";
 import { addTo } from "../../values/add-to.js";
 import type { Values } from "../../values/value.js";
 import { baseOf } from "./base.js";
-import { ConflictError, NotFoundError } from "./errors.js";
+import { ConflictError, NotFoundError, UnavailableError } from "./errors.js";
 import { MineBuilder, isCounted } from "./mine.js";
-import { isRow, valuesIn } from "./plain-rows.js";
+import { Originals } from "./originals.js";
+import { isRow, keyIn, valuesIn } from "./plain-rows.js";
 import { errorOf } from "./reports.js";
 
 interface SaveOptions {
@@ -45,6 +46,7 @@ const digest: Digest = (...parts) =>
 /** The graph API, without the types that `Graphs` takes from the client. */
 export class GraphService {
   private readonly path: WritePath;
+  private readonly originals = new Originals();
 
   /** `hazard` says why nothing may be written. */
   constructor(
@@ -74,7 +76,7 @@ export class GraphService {
     const [key] = !values || unique === model.key ? [values] : await repository.find(actor, model, unique, [values]);
     const graph = key && (await loadGraph(repository, actor, node, key));
     if (!graph) throw new NotFoundError(name, where);
-    return graph;
+    return this.originals.remember(graph);
   };
 
   readonly save = async (name: string, edited: Row, options: SaveOptions = {}): Promise<SaveResult> => {
@@ -83,6 +85,7 @@ export class GraphService {
     const { original, tx, dryRun, user } = options;
     const node = this.nodeOf(name);
     const actor = actorOf(user);
+    if (original) this.originals.assertUntouched(original);
     let builder = new MineBuilder(false);
     const intent = intentOf(node, edited, original, () => (builder = new MineBuilder(original !== undefined)));
     let entity: Row | undefined;
@@ -100,10 +103,10 @@ export class GraphService {
       pending = undefined;
       await hooks?.afterCommit(this.onError);
     };
-    if (!tx) await afterCommit();
+    if (!tx || isRoot(tx)) await afterCommit();
     return {
       // A hook may have deleted the record. It is then given as it was last written.
-      entity: entity ?? (saved?.changes[0] && saved.tree.after(saved.changes[0])) ?? {},
+      entity: this.originals.remember(entity ?? (saved?.changes[0] && saved.tree.after(saved.changes[0])) ?? {}),
       changes: saved?.changes.filter(isWritten).map((change) => saved.tree.describe(change)) ?? [],
       afterCommit,
     };
@@ -133,7 +136,7 @@ function intentOf(node: AggregateNode, edited: Row, original: Row | undefined, n
   if (edited === original) {
     throw new TypeError("The edited graph is the original itself, so no change could be found. Edit a copy.");
   }
-  const key = valuesIn(model.key, original ?? edited);
+  const key = keyIn(model, original ?? edited);
   if (original && !key) {
     throw new TypeError(`The original needs its key: ${model.key.map(({ name }) => name).join(", ")}.`);
   }
@@ -141,8 +144,8 @@ function intentOf(node: AggregateNode, edited: Row, original: Row | undefined, n
     node,
     key,
     answers: new Map(),
-    // There is nobody to ask. The program has said what it wants.
-    accepts: () => true,
+    // There is nobody to ask about a cascade. But only rows that the original holds can be removed.
+    accepts: (_stamp, changes) => !changes.some(({ kind, unseen }) => kind === "delete" && unseen),
     mineFor(theirs) {
       if (key && !theirs && (original || isCounted(node))) throw new NotFoundError(model.name, plainOf(model.key, key));
       return newBuilder().build(node, theirs && original ? baseOf(node, original, theirs) : theirs, edited, digest);
@@ -152,6 +155,7 @@ function intentOf(node: AggregateNode, edited: Row, original: Row | undefined, n
 
 function rethrow(error: unknown): never {
   if (error instanceof UserCodeError) throw error.cause;
+  if (error instanceof OutOfReachError) throw new UnavailableError(error.uncertain, error.cause);
   if (!(error instanceof StaleSnapshotError)) throw error;
   const message = "Someone else changed this record after your transaction began to read. Run the transaction again.";
   throw new ConflictError([{ path: "", kind: "stale", message }]);

@@ -1,18 +1,18 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Row } from "../../data/client.js";
-import { plainOf, toPlain } from "../../data/convert.js";
-import { fromPlain } from "../../data/from-plain.js";
+import { plainOf } from "../../data/convert.js";
 import { type Draft, draftOf, newDraft, rowsOf } from "../../graph/draft.js";
 import { type Digest, type Snapshot, snapshotOf } from "../../graph/snapshot.js";
-import { clearedValues, textOf } from "../../schema/inputs.js";
-import { type AggregateNode, type OwnedNode, holdsKey } from "../../schema/model.js";
-import { rename } from "../../schema/row-key.js";
+import { textOf } from "../../schema/inputs.js";
+import { type AggregateNode, type Field, type OwnedNode, holdsKey } from "../../schema/model.js";
+import { keyOf } from "../../schema/row-key.js";
 import { suggest } from "../../schema/setup-error.js";
 import type { Problem } from "../../values/problem.js";
-import type { Value, Values } from "../../values/value.js";
+import type { Values } from "../../values/value.js";
 import type { BaseEntity } from "./base.js";
-import { ConflictError, type GraphProblem, NotFoundError, ValidationError } from "./errors.js";
-import { idOf, inheritedBy, isRow, isSame, linkKeyOf, rowsIn, valuesIn } from "./plain-rows.js";
+import { type Reading, changedValues } from "./changed-values.js";
+import { type GraphProblem, NotFoundError, ValidationError } from "./errors.js";
+import { idOf, inheritedBy, isSame, keyIn, linkKeyOf, rowsIn } from "./plain-rows.js";
 import { join, problemAt } from "./reports.js";
 
 interface Known {
@@ -21,16 +21,17 @@ interface Known {
 }
 
 /** Lays an edited graph over base, as `bindForm` lays a post over it. */
-export class MineBuilder {
+export class MineBuilder implements Reading {
   /** Where each row stands in the edited graph. */
   readonly paths = new Map<Draft, string>();
   private readonly known = new Map<string, Known>();
+  /** By model and key, at whatever level. */
+  private readonly anywhere = new Set<string>();
   private readonly claimed = new Set<Snapshot>();
   private readonly leftovers: (() => void)[] = [];
   private readonly problems: GraphProblem[] = [];
 
-  /** Without `merges`, base is the database itself, and only a version can tell that the graph is stale. */
-  constructor(private readonly merges: boolean) {}
+  constructor(readonly merges: boolean) {}
 
   build(root: AggregateNode, base: BaseEntity | undefined, edited: Row, digest: Digest): Draft {
     const known = base && this.index(root, base, snapshotOf(root, base, digest));
@@ -43,6 +44,7 @@ export class MineBuilder {
 
   private index(node: AggregateNode, entity: BaseEntity, snapshot: Snapshot): Known {
     this.known.set(idOf(node, entity.values), { entity, snapshot });
+    this.anywhere.add(`${node.model.name}/${entity.key}`);
     for (const child of node.children) {
       const { name } = child.relation;
       entity.children.get(name)?.forEach((row, at) => this.index(child, row, snapshot.children.get(name)![at]!));
@@ -55,7 +57,7 @@ export class MineBuilder {
       ? shallowDraftOf(node, known.snapshot)
       : { ...newDraft(node, `new${this.paths.size}`), texts: new Map<string, string>(), deliberate: true };
     this.paths.set(draft, path);
-    const changed = this.changedValues(node, edited, known?.entity, path);
+    const changed = changedValues(this, node, edited, known?.entity.values, path);
     const values = { ...known?.entity.values, ...changed, ...inherited };
     for (const input of node.inputs) {
       if (input.fields.some(({ name }) => Object.hasOwn(changed, name))) {
@@ -75,46 +77,6 @@ export class MineBuilder {
     return draft;
   }
 
-  private changedValues(node: AggregateNode, edited: Row, base: BaseEntity | undefined, path: string): Values {
-    const changed: Record<string, Value> = {};
-    for (const field of node.model.fields) {
-      const [given, stored = null] = [edited[field.name], base?.values[field.name]];
-      if (given === undefined || (base && isSame(field, given, stored))) continue;
-      if (base && field === node.model.version && !this.merges) {
-        const message = "The record has changed since this version of it was read.";
-        throw new ConflictError([
-          { path: join(path, field.name), kind: "stale", message, mine: given, theirs: toPlain(field.type, stored) },
-        ]);
-      }
-      const result = fromPlain(field, given);
-      if (result.kind === "value") changed[field.name] = result.value;
-      else this.report(join(path, field.name), result.problem);
-    }
-    for (const { reference } of node.inputs) {
-      const given = reference && edited[reference.name];
-      if (!reference || given === undefined) continue;
-      const { fields, references, name } = reference;
-      const target = isRow(given) ? valuesIn(references, given) : undefined;
-      const wanted = given === null ? clearedValues(fields) : target && rename(references, fields, target);
-      const differs = (other: Values): boolean =>
-        fields.some(
-          (field) =>
-            field.name in other &&
-            field.name in wanted! &&
-            !isSame(field, toPlain(field.type, wanted![field.name] ?? null), other[field.name] ?? null),
-        );
-      if (!wanted) {
-        this.report(join(path, name), {
-          code: "wrongType",
-          params: { type: `object that holds ${references.map((field) => field.name).join(", ")}` },
-        });
-      } else if (base && !differs(base.values)) continue;
-      else if (differs(changed)) this.report(join(path, name), { code: "mismatchedReference" });
-      else Object.assign(changed, wanted);
-    }
-    return changed;
-  }
-
   private collection(
     child: OwnedNode,
     parent: Draft,
@@ -132,20 +94,8 @@ export class MineBuilder {
       const match = this.match(child, row, known, at);
       return { row, match, draft: this.row(child, row, match, inheritedBy(child, values), at) };
     });
-    const { position } = child;
-    // The order of the list counts, unless the program has renumbered the rows instead.
-    if (
-      position &&
-      placed.some(
-        ({ row, match }) =>
-          match &&
-          row[position.name] != null &&
-          !isSame(position, row[position.name], match.entity.values[position.name] ?? null),
-      )
-    ) {
-      const rankOf = ({ row }: { row: Row }): number => Number(row[position.name] ?? Number.MAX_VALUE);
-      placed.sort((a, b) => rankOf(a) - rankOf(b));
-    }
+    if (child.position && !this.arrange(child.position, placed, known?.snapshot.children.get(name) ?? []))
+      this.report(path, { code: "twoOrders", params: { field: child.position.name } });
     parent.children.set(
       name,
       placed.map(({ draft }) => draft),
@@ -153,15 +103,35 @@ export class MineBuilder {
     this.leftovers.push(() => this.carryOver(child, parent, given !== undefined, path));
   }
 
+  /** The order of the list counts, unless only the numbers were changed. False when there is no telling which was meant. */
+  private arrange(position: Field, placed: { row: Row; match?: Known }[], base: readonly Snapshot[]): boolean {
+    const numbered = placed.filter(({ row }) => row[position.name] != null);
+    const rankOf = ({ row }: { row: Row }): number => Number(row[position.name] ?? Number.MAX_VALUE);
+    const own = new Map(base.map((snapshot, index) => [snapshot, index]));
+    // A row that comes from another parent brings a number that meant something there.
+    const ranked = numbered.filter(({ match }) => !match || own.has(match.snapshot));
+    if (isAscending(ranked.map(rankOf))) return true;
+    const renumbered = ranked.some(
+      ({ row, match }) => !match || !isSame(position, row[position.name], match.entity.values[position.name] ?? null),
+    );
+    const reordered = !isAscending(placed.flatMap(({ match }) => (match && own.get(match.snapshot)) ?? []));
+    if (!this.merges || (renumbered && reordered)) return false;
+    if (renumbered) placed.sort((a, b) => rankOf(a) - rankOf(b));
+    return true;
+  }
+
   /** The row of base that an edited row stands for. */
   private match(child: OwnedNode, row: Row, parent: Known | undefined, path: string): Known | undefined {
     const { model, relation } = child;
-    const key = valuesIn(model.key, row, inheritedBy(child, parent?.entity.values ?? {}));
+    const key = keyIn(model, row, inheritedBy(child, parent?.entity.values ?? {}));
     // A one-to-one needs no key to say which row it is.
     const [only] = relation.isList || key ? [] : (parent?.entity.children.get(relation.name) ?? []);
     const sought = key ?? only?.values;
     const found = sought && this.known.get(idOf(child, sought));
-    if (!found && key && isCounted(child)) throw new NotFoundError(model.name, plainOf(model.key, key), path);
+    // Deleting it there and creating it here would lose all that the graph does not hold of it.
+    if (!found && key && this.anywhere.has(`${model.name}/${keyOf(model.key, key)}`))
+      this.report(path, { code: "otherLevel" });
+    else if (!found && key && isCounted(child)) throw new NotFoundError(model.name, plainOf(model.key, key), path);
     if (found && this.claimed.has(found.snapshot)) this.report(path, { code: "repeated" });
     if (found) this.claimed.add(found.snapshot);
     return found;
@@ -200,9 +170,7 @@ export class MineBuilder {
     }
   }
 
-  private report(path: string, problem: Problem): void {
-    this.problems.push(problemAt(path, problem));
-  }
+  readonly report = (path: string, problem: Problem): void => void this.problems.push(problemAt(path, problem));
 }
 
 /** A program cannot have made up a key that the database counts out, so such a key means a row that should be there. */
@@ -212,4 +180,8 @@ export function isCounted({ model }: AggregateNode): boolean {
 
 function shallowDraftOf(node: AggregateNode, snapshot: Snapshot): Draft {
   return { ...draftOf(node, { ...snapshot, children: new Map() }), base: snapshot };
+}
+
+function isAscending(numbers: readonly number[]): boolean {
+  return numbers.every((number, index) => number >= (numbers[index - 1] ?? number));
 }

@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { Row } from "../../data/client.js";
 import { toPlain } from "../../data/convert.js";
 import { fromPlain } from "../../data/from-plain.js";
-import type { AggregateNode, Field, Link, OwnedNode } from "../../schema/model.js";
+import type { AggregateNode, Field, Link, Model, OwnedNode } from "../../schema/model.js";
 import { keyOf, rename } from "../../schema/row-key.js";
 import type { Value, Values } from "../../values/value.js";
 
@@ -32,6 +32,17 @@ export function valuesIn(fields: readonly Field[], row: Row, known: Values = {})
     values[field.name] = value;
   }
   return values;
+}
+
+/** A row's key. A part that is a foreign key may be given as the record that it refers to. */
+export function keyIn({ key, relations }: Model, row: Row, inherited: Values = {}): Values | undefined {
+  const nested = relations.flatMap(({ name, fields, references }) => {
+    const target = row[name];
+    return isRow(target)
+      ? fields.map((field, index) => [field.name, row[field.name] ?? target[references[index]?.name ?? ""]] as const)
+      : [];
+  });
+  return valuesIn(key, { ...row, ...Object.fromEntries(nested) }, inherited);
 }
 
 /** A row's place in the graph decides its foreign key, whatever the row itself says. */

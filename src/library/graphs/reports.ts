@@ -33,6 +33,7 @@ export function errorOf(outcome: Stopped, paths: ReadonlyMap<Draft | undefined, 
       outcome.faults.map(({ draft, subject, problem }) => problemAt(join(paths.get(draft) ?? "", subject), problem)),
     );
   }
+  if (outcome.kind === "unconfirmed") return new ValidationError([problemAt("", { code: "notInOriginal" })]);
   if (outcome.kind === "blocked") {
     const blocks = outcome.reach.impacts.filter(({ effect }) => effect === "block");
     return new ValidationError(

@@ -59,6 +59,8 @@ export function applyOptions(
 
   for (const model of models.values()) {
     for (const field of model.fields as Unfinished<Field>[]) {
+      const frozen = model.relations.some(({ readOnly, fields }) => readOnly && fields.includes(field));
+      field.filledLater = field.hidden || field.readOnly || frozen;
       if (audience === "programs") {
         Object.assign(field, {
           typed: exactCodecFor(field.type),

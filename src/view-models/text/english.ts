@@ -146,6 +146,12 @@ export const english = {
     one: "{count} {model} still refers to a removed {target}.",
     other: "{count} {model} rows still refer to a removed {target}.",
   },
+  "problem.notWritable":
+    "A save cannot set this. It is a generated key, the mark of a soft delete, or the key of an owned row.",
+  "problem.disagreeing": "This names another record than {fields} does. Leave one of them out.",
+  "problem.otherLevel": "This row is at another level of the graph. Move it by saving its own reference to its parent.",
+  "problem.twoOrders": "The order of the list disagrees with the rows' {field}. Renumber them, or leave {field} out.",
+  "problem.notInOriginal": "A removed row owns rows that the original does not hold. Load the original with them.",
   "problem.tooFewRows": "There must be at least {count}.",
   "problem.tooManyRows": "There can be at most {count}.",
   "problem.leavesTooFew": "{parent} › {collection}: at least {count} must remain.",
