@@ -54,7 +54,11 @@ export async function chooseSchema(
 
 export function readSchema(path: string): ChosenSchema {
   const { text, folder } = readSchemaFiles(path);
-  return { source: parseSource(text, path), folder };
+  const source = parseSource(text, path);
+  if (source.datamodel.models.length === 0) {
+    throw new SetupError(`${path} has no models. If they are in files beside it, name the folder: --schema ${folder}`);
+  }
+  return { source, folder };
 }
 
 /** Regraft's own tables get their own models back, so that they are used and not shown. */

@@ -23,8 +23,8 @@ async function run(command: Command): Promise<void> {
       return console.log(text);
     }
     case "serve": {
-      const { database, ...paths } = await completed(command.options);
-      if (!database) throw new SetupError(`Name a database, or set DATABASE_URL.\n\n${usage}`);
+      const { database, variable = "DATABASE_URL", ...paths } = await completed(command.options);
+      if (!database) throw new SetupError(`Name a database, or set ${variable}.\n\n${usage}`);
       return (await import("./serve.js")).serve(
         { ...command.options, ...paths, database },
         process.env.REGRAFT_ADMIN_PASSWORD,
@@ -34,9 +34,9 @@ async function run(command: Command): Promise<void> {
 }
 
 /** Takes what was not named from the Prisma project in the current folder. */
-async function completed({ database, schema, config }: Paths): Promise<Paths & SchemaPaths> {
+async function completed({ database, schema, config }: Paths): Promise<Paths & SchemaPaths & { variable?: string }> {
   const project = await readProject(schema, console.error);
-  return { database: database ?? project.database, schema, found: project.schema, config };
+  return { database: database ?? project.database, schema, found: project.schema, config, variable: project.variable };
 }
 
 try {

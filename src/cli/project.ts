@@ -9,6 +9,8 @@ import { importDefault } from "./modules.js";
 export interface Project {
   readonly schema?: string;
   readonly database?: string;
+  /** The variable that the schema takes its address from. */
+  readonly variable?: string;
 }
 
 interface PrismaConfig {
@@ -35,17 +37,20 @@ export async function readProject(given: string | undefined, warn: (note: string
   const config = ((await loading) || {}) as PrismaConfig;
   const schema = given ?? (file && config.schema ? resolve(dirname(file), config.schema) : findSchema());
   const files = schema !== undefined && existsSync(schema) ? readSchemaFiles(schema) : undefined;
-  if (files) loadEnv(files.folder);
+  for (const folder of [...(files ? [files.folder] : []), "prisma"]) loadEnv(folder);
   if (file && config.datasource?.url) return { schema, database: anchored(config.datasource.url, dirname(file)) };
 
   // Prisma 5 and 6 have the address in the schema, and take a file's path from there.
-  const url = propertyOf(
-    blocksOf(files?.text ?? "").find(({ kind }) => kind === "datasource"),
-    "url",
+  const datasource = blocksOf(files?.text ?? "").find(({ kind }) => kind === "datasource");
+  const [url, direct] = ["url", "directUrl"].map((name) =>
+    /^(?:env\(\s*"(.*)"\s*\)|"(.*)")$/.exec(propertyOf(datasource, name) ?? ""),
   );
-  const [, variable, literal] = /^(?:env\("(.*)"\)|"(.*)")$/.exec(url ?? "") ?? [];
-  const named = variable === undefined ? literal : process.env[variable];
-  return { schema, database: files && named ? anchored(named, files.folder) : process.env.DATABASE_URL };
+  if (!files || !url) return { schema, database: process.env.DATABASE_URL };
+  // An address of Prisma Accelerate leads to no database that a driver can reach.
+  const named = [url, direct]
+    .map((match) => match?.[2] ?? process.env[match?.[1] ?? ""])
+    .find((each) => each && !each.startsWith("prisma"));
+  return { schema, database: named && anchored(named, files.folder), variable: url[1] };
 }
 
 /** Variables that are set already win. */

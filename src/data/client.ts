@@ -11,6 +11,7 @@ export interface Delegate<Result = Row> {
   update(args: object): Promise<Result>;
   updateMany(args: object): Promise<{ count: number }>;
   upsert(args: object): Promise<Result>;
+  delete(args: object): Promise<Result>;
   deleteMany(args: object): Promise<{ count: number }>;
 }
 

@@ -10,6 +10,8 @@ export interface Connection<Kind extends Client = Client> {
   readonly namespace?: string;
   /** The client is the host application's, so its connections and its adapter are not ours to set up. */
   readonly borrowed?: boolean;
+  /** It has extensions, which commonly watch `update` and `delete` and not their bulk forms. */
+  readonly extended?: boolean;
   /** Told when Prisma cannot read a column. Never called inside a transaction. */
   readonly onUnreadable?: (field: Field) => Promise<void>;
 }

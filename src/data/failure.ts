@@ -49,7 +49,7 @@ export function isUnreadable(error: unknown): boolean {
   const cause = read(read(read(error, "meta"), "driverAdapterError"), "cause");
   if (cause !== undefined) return read(cause, "kind") === "UnsupportedNativeDataType";
   const unparsed =
-    /Invalid time value|DecimalError|Cannot convert .* to a BigInt|\bJSON (input|at position)|is not valid JSON/;
+    /Invalid time value|cannot be safely represented|DecimalError|Cannot convert .* to a BigInt|\bJSON (input|at position)|is not valid JSON/;
   return read(error, "code") === "P2023" || unparsed.test(error.message);
 }
 

@@ -5,7 +5,8 @@ import { readHost } from "./host.js";
 
 export async function openGraphs(options: object): Promise<Pick<GraphService, "load" | "save">> {
   // One object of options may serve both entrances.
-  const { connection, schema, hazard } = await readHost(new Setting("", options), ["state"], "programs");
+  const { connection, schema, hazard, notes } = await readHost(new Setting("", options), ["state"], "programs");
+  for (const note of notes) console.warn(`Regraft: ${note}`);
   const log = createLog();
   const { load, save } = new GraphService(connection, schema, hazard, (error) =>
     log.error(error, "A hook failed after its save"),

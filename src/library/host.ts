@@ -1,9 +1,9 @@
-import { borrow, hazardOf } from "../data/connecting/host-client.js";
+import { borrow, hazardOf, quirksOf } from "../data/connecting/host-client.js";
 import { reasonOf } from "../data/connecting/connect.js";
 import type { RootConnection } from "../data/connection.js";
 import { Catalog, rawQueryOf } from "../data/introspection/catalog.js";
 import { columnFactsOf } from "../data/introspection/column-facts.js";
-import { buildSchema } from "../schema/build-schema.js";
+import { type SchemaFacts, buildSchema } from "../schema/build-schema.js";
 import type { Schema } from "../schema/model.js";
 import { type Audience, configNames } from "../schema/options/apply.js";
 import type { Setting } from "../schema/options/setting.js";
@@ -20,6 +20,8 @@ export interface Host {
   readonly schema: Schema;
   /** Why nothing may be written, if that is so. */
   readonly hazard?: string;
+  /** What the developer should know about their client. */
+  readonly notes: readonly string[];
 }
 
 /** `more` are the options that only this entrance takes. */
@@ -36,9 +38,23 @@ export async function readHost(options: Setting, more: readonly string[], audien
     throw new SetupError(`Cannot read the database through your Prisma client: ${reasonOf(error)}`, { cause: error });
   });
   // The client is of Prisma 7 whatever the schema's age, and is the judge of how a first date is spelt.
-  const columnOf = await columnFactsOf(query, catalog, { ...source, legacy: false });
+  const stored = await columnFactsOf(query, catalog, { ...source, legacy: false });
+  const { smallIntegers, zone } = await quirksOf(connection);
+  const columnOf: SchemaFacts["columnOf"] = (model, column) => {
+    const facts = stored?.(model, column);
+    return facts && { ...facts, smallIntegers };
+  };
+  const fields = source.datamodel.models.flatMap((model) => model.fields);
+  const notes = [
+    smallIntegers &&
+      fields.some(({ type }) => type === "BigInt") &&
+      'Your client cannot read an integer above 2^53, so none is accepted. Give its adapter intMode: "bigint".',
+    zone !== undefined &&
+      fields.some(({ nativeType }) => nativeType?.[0] === "Timestamptz") &&
+      `Your connections are in the time zone ${zone}, where Prisma reads and writes timestamptz hours off, in your application and here alike. Give its adapter options: "-c TimeZone=UTC".`,
+  ].filter((note) => note !== false);
   const config = Object.fromEntries(configNames.map((name) => [name, options.at(name).value]));
   const schema = buildSchema(source, config, { hidden: storeModels, columnOf, audience });
   const hazard = options.at("allowUnsafeAdapter").flag() ? undefined : hazardOf(connection);
-  return { connection, source, catalog, schema, hazard };
+  return { connection, source, catalog, schema, hazard, notes };
 }

@@ -11,7 +11,14 @@ import type { Regraft } from "./options.js";
 
 export async function mount(given: object): Promise<Regraft> {
   const options = new Setting("", given);
-  const { connection, source, catalog, schema, hazard } = await readHost(options, ["state", "readOnly"], "people");
+  const {
+    connection,
+    source,
+    catalog,
+    schema,
+    hazard,
+    notes: quirks,
+  } = await readHost(options, ["state", "readOnly"], "people");
   const readOnly = options.at("readOnly").flag() ?? false;
   const [[place] = []] = await rawQueryOf(connection)(connection.dialect.nameQuery);
   const name = String(place).replace(/^.*[/\\]|\.(db|sqlite3?)$/g, "") || "database";
@@ -32,7 +39,7 @@ export async function mount(given: object): Promise<Regraft> {
     });
     const router = createRouter(site) as unknown as Regraft;
     const welcome = await prepareSignIn(store, process.env.REGRAFT_ADMIN_PASSWORD);
-    for (const note of [...notes, ...(welcome ? [welcome("(where it is mounted)")] : [])]) {
+    for (const note of [...quirks, ...notes, ...(welcome ? [welcome("(where it is mounted)")] : [])]) {
       console.warn(`Regraft: ${note}`);
     }
     // A plain function, so that nobody comes to rely on the router's own methods.

@@ -76,8 +76,9 @@ function frozen<Item>(item: Item): Item {
   if (
     !Array.isArray(item) &&
     (item === null || typeof item !== "object" || Object.getPrototypeOf(item) !== Object.prototype)
-  )
+  ) {
     return item;
+  }
   for (const each of Object.values(item)) frozen(each);
   return Object.freeze(item);
 }
@@ -95,8 +96,9 @@ function valuesOf({ model, relation }: AggregateNode, given: Row): Record<string
         )}`,
       );
     }
-    if (relation?.back.fields.includes(field))
+    if (relation?.back.fields.includes(field)) {
       throw new TypeError(`set() cannot change ${model.name}.${name}, which ties the row to its owner.`);
+    }
     const result = fromPlain(field, plain);
     if (result.kind === "problem") {
       throw new TypeError(`set() gives ${model.name}.${name} a value that it cannot hold (${result.problem.code}).`);

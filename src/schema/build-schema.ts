@@ -62,6 +62,7 @@ function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): 
     fields,
     leftAlone: source.leftAlone.get(model.name) ?? [],
     key,
+    keyName: keyNameOf(model, key),
     uniques,
     relations: [],
     links: [],
@@ -74,4 +75,9 @@ function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): 
     computed: [],
     hooks: {},
   };
+}
+
+function keyNameOf({ primaryKey, uniqueIndexes }: SourceModel, key: readonly Field[]): string {
+  const joined = key.map(({ name }) => name).join("_");
+  return [primaryKey, ...uniqueIndexes].find((index) => index?.fields.join("_") === joined)?.name ?? joined;
 }

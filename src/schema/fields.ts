@@ -1,14 +1,20 @@
 import { codecFor } from "../values/codec-for.js";
 import type { Codec } from "../values/codec.js";
 import { type StoredText, storedTextOf } from "../values/stored-text.js";
+import type { ColumnType } from "../values/value.js";
 import { columnTypeOf } from "./column-types.js";
 import type { Field, FieldDefault } from "./model.js";
 import { helpOf, humanize, looksSecret } from "./names.js";
+import { narrowed, within } from "./narrowing.js";
 import type { SchemaSource, SourceField } from "./source.js";
 
 /** What the database knows of a column, beyond what a Prisma schema can state. */
 export interface ColumnFacts {
   readonly generated: boolean;
+  /** As PostgreSQL or MySQL writes it, with its sizes. */
+  readonly sqlType?: string;
+  /** The client cannot read an integer that a JavaScript number would round. */
+  readonly smallIntegers?: boolean;
   /** The rest is for SQLite. */
   readonly declaredType?: string;
   /** The Prisma type that the declared type stands for. */
@@ -37,8 +43,10 @@ export function fieldOf(
     source.provider,
     known?.declaredType,
   );
-  const type =
-    declared.kind === "datetime" && keepsWholeSeconds(field, sample) ? { ...declared, fractionDigits: 0 } : declared;
+  const type = heldBy(
+    known,
+    declared.kind === "datetime" && keepsWholeSeconds(field, sample) ? { ...declared, fractionDigits: 0 } : declared,
+  );
   const codec = codecFor(type);
   const storedText = asText ? storedTextOf(type, sample) : undefined;
   const respelt = field.type === "DateTime" && sample !== undefined && !prismaSpelling.test(sample);
@@ -48,8 +56,10 @@ export function fieldOf(
     label: humanize(introspected ? column : field.name),
     help: helpOf(field.documentation),
     type,
+    declaredType: declared,
     codec,
     typed: codec,
+    choices: introspected ? labelsOf(type) : undefined,
     // A column of days has no zone, whatever it is declared as.
     timeZone: sample !== undefined && /^\d{4}-\d\d-\d\d$/.test(sample) ? "UTC" : undefined,
     storedText,
@@ -60,6 +70,19 @@ export function fieldOf(
     generated: known?.generated ?? false,
     secret: type.kind === "text" && !field.isId && looksSecret(field.name),
   };
+}
+
+function heldBy(known: ColumnFacts | undefined, type: ColumnType): ColumnType {
+  const safe = BigInt(Number.MAX_SAFE_INTEGER);
+  return known?.smallIntegers ? within(type, -safe, safe) : narrowed(type, known?.sqlType ?? "");
+}
+
+/** Introspection makes identifiers of an enum's values, and "1st" comes out as "st". */
+function labelsOf(type: ColumnType): Map<string, string> | undefined {
+  const item = type.kind === "list" ? type.item : type;
+  return item.kind === "enum"
+    ? new Map(item.members.map((member, index) => [member, humanize(item.stored[index] || member)]))
+    : undefined;
 }
 
 /** A count of seconds has no room for less. Text has, but a stamp should not be the one value that uses it. */
@@ -73,7 +96,11 @@ function defaultOf(source: SourceField, codec: Codec, storedText?: StoredText): 
   if (given === undefined) return undefined;
   if (typeof given === "object" && "name" in given) {
     const by = given.name === "autoincrement" ? "counter" : given.name === "dbgenerated" ? "database" : "prisma";
-    return { kind: identities.includes(given.name) ? "identity" : "computed", by };
+    return {
+      kind: identities.includes(given.name) ? "identity" : "computed",
+      by,
+      sql: by === "database" ? given.args[0]?.toString() : undefined,
+    };
   }
   const quote = (item: unknown): string => (source.type === "Json" ? String(item) : JSON.stringify(String(item)));
   const text = typeof given === "object" ? given.map(quote).join("\n") : String(given);

@@ -7,7 +7,7 @@ export type Provider = "sqlite" | "postgresql" | "mysql";
 export type FieldDefault =
   | { readonly kind: "literal"; readonly value: Value }
   /** `identity` is a counter or a random id; `computed` is the time or an expression of the database's. */
-  | { readonly kind: "identity" | "computed"; readonly by: "counter" | "database" | "prisma" };
+  | { readonly kind: "identity" | "computed"; readonly by: "counter" | "database" | "prisma"; readonly sql?: string };
 
 /** The control of a field, where its type does not decide. */
 export type Widget =
@@ -25,6 +25,8 @@ export interface Member {
 export interface Field extends Member {
   readonly column: string;
   readonly type: ColumnType;
+  /** What the schema says, which may be more than the column holds. */
+  readonly declaredType: ColumnType;
   /** For addresses, history and comparing. */
   readonly codec: Codec;
   /** For forms and pages. */
@@ -120,6 +122,8 @@ export interface Model {
   readonly leftAlone: readonly ForeignColumn[];
   /** Empty for a view or a table whose rows cannot be told apart. Those are only listed. */
   readonly key: readonly Field[];
+  /** What Prisma calls a key of several fields. */
+  readonly keyName: string;
   /** Every unique constraint, the key included. */
   readonly uniques: readonly (readonly Field[])[];
   readonly relations: readonly Relation[];

@@ -8,6 +8,7 @@ import {
   foreignColumnsOf,
   isIgnored,
   keylessAsViews,
+  placeOf,
   propertyOf,
   rewriteBlocks,
 } from "./source-text.js";
@@ -86,7 +87,11 @@ function datamodelOf(text: string, origin: string): Datamodel {
   try {
     return JSON.parse(schemaParser.get_datamodel(JSON.stringify({ prismaSchema: [[origin, text]] }))) as Datamodel;
   } catch (error) {
-    throw new SetupError(`${origin} is not a valid Prisma schema.\n${reasonOf(error as Error)}`, { cause: error });
+    const reason = reasonOf(error as Error).replace(
+      /(?<=--> +)\S.*:(\d+)$/gm,
+      (place, line: string) => placeOf(text, Number(line)) ?? place,
+    );
+    throw new SetupError(`${origin} is not a valid Prisma schema.\n${reason}`, { cause: error });
   }
 }
 

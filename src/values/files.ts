@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { type Codec, parsed, problem, showPlain } from "./codec.js";
 
 /** MariaDB refuses a statement of more than 16 MB, and an upload may have to travel again in base 64. */
-export const largestFile = 10_000_000;
+export const largestFile = 10 * 1024 * 1024;
 
 /** What a form knows of a file. */
 export interface FileFacts {

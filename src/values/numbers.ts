@@ -18,12 +18,15 @@ export function integerCodec(type: TypeOf<"integer">): Codec {
   };
 }
 
-export function floatCodec({ single }: TypeOf<"float">): Codec {
+export function floatCodec({ single, scale }: TypeOf<"float">): Codec {
   return {
     show: (value) => showPlain(single && typeof value === "number" ? shortestSingle(value) : value),
     parse(text) {
       const value = Number(text);
       if (!floatPattern.test(text.trim()) || !Number.isFinite(value)) return problem("notNumber");
+      if (scale !== undefined && Number(value.toFixed(scale)) !== value) {
+        return problem("tooManyDecimals", { count: scale });
+      }
       const exact = isExactFloat(text.trim()) && (!single || shortestSingle(value) === value);
       return exact ? parsed(value) : problem("inexactNumber", { count: single ? 6 : 15 });
     },

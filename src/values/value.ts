@@ -19,7 +19,7 @@ export type ColumnType =
       readonly format?: "uuid" | "xml" | "other";
     }
   | { readonly kind: "integer"; readonly min: bigint; readonly max: bigint; readonly big: boolean }
-  | { readonly kind: "float"; readonly single?: boolean }
+  | { readonly kind: "float"; readonly single?: boolean; readonly scale?: number }
   | {
       readonly kind: "decimal";
       readonly precision?: number;

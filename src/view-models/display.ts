@@ -71,8 +71,8 @@ export function shownColumnsOf(node: AggregateNode): Column[] {
 export function styleOf({ field, reference }: Column): Cell["style"] {
   const { kind } = field.type;
   if (reference) return "text";
-  if (field.choices) return "choice";
   if (kind === "list") return "lines";
+  if (field.choices) return "choice";
   if (kind === "integer" || kind === "decimal" || kind === "float") return "number";
   if (kind === "date" || kind === "time" || kind === "datetime") return "date";
   return kind === "enum" ? "choice" : kind === "json" || field.widget === "code" ? "code" : "text";

@@ -119,6 +119,30 @@ test("check fails on a mistake in the options, on drift, and on a database that 
   ]);
 });
 
+test("check fails on a project whose database is empty, whose schema has no models, or whose folder has a mistake", () => {
+  layOut({
+    "prisma/schema.prisma": source('  url = env( "DB" )\n'),
+    "prisma/more/a.prisma": models,
+    "prisma/.env": "DB=file:empty.db",
+    "prisma/empty.db": "",
+    "broken/a.prisma": source(),
+    "broken/b.prisma": "\nmodel A {\n  id Nope @id\n}",
+  });
+  expect([check(), check("--schema", "prisma"), check("--schema", "broken")]).toEqual(
+    ["name the folder: --schema prisma", "The database has none of the tables", "broken/b.prisma:3"].map((text) => ({
+      status: 1,
+      text: expect.stringContaining(text),
+    })),
+  );
+});
+
+test("a schema whose own variable is not set is never served from another database", async () => {
+  layOut({ "schema.prisma": source('  url = env("DB")\n') + models });
+  await expect(startProcess([], { cwd: project, env: { DATABASE_URL: db.address } })).rejects.toThrow(
+    "Name a database, or set DB.",
+  );
+});
+
 test("a configuration file can use decorators as class-validator's manual writes them, with nothing installed", async () => {
   const config = `import { Length } from "class-validator";\nimport { defineConfig } from "regraft";
     class TagRules { @Length(1, 2) name!: string; }

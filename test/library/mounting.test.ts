@@ -145,13 +145,26 @@ describe.each(providers)("a host's client on %s", (provider) => {
       .remove(form.row("name", "Bob"))
       .fill("contacts[new1]", { name: "Cy" })
       .save();
-    expect([writes, page.facts.Loud]).toEqual([
-      ["Contact.deleteMany", "Customer.updateMany", "Contact.create"],
-      "ACME LTD",
-    ]);
+    expect([writes, page.facts.Loud]).toEqual([["Contact.delete", "Customer.update", "Contact.create"], "ACME LTD"]);
     expect([(await user.get("/Customer")).texts(".count"), (await user.get("/Customer/2")).status]).toEqual([
       ["1 record"],
       404,
+    ]);
+  });
+
+  test("with extensions, rows with composite keys and versions are written too", async () => {
+    const graphs = await host.graphs({ prisma: host.prisma.$extends({}) });
+    await graphs.save("Order", { id: 1, lines: [{ productId: 2, quantity: 21 }] });
+    await graphs.save("Ticket", { id: 1, title: "Next" });
+    expect([
+      await host.db.values("OrderLine", "orderId quantity"),
+      await host.db.values("Ticket", "title version"),
+    ]).toEqual([
+      [
+        [1, 21],
+        [2, 99],
+      ],
+      [["Next", 5]],
     ]);
   });
 

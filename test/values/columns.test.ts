@@ -213,6 +213,11 @@ describe.each(ways)("values on $provider, $way", ({ provider, way }) => {
     expect(await refusal({ address: "nowhere" })).toEqual({ address: expect.stringContaining("refused") });
   });
 
+  test("the year 1 is not taken for 2001", async () => {
+    await app.db.thing({ at: "'0001-01-01 00:00:00'" });
+    expect((await app.edit()).get("at")).toBe("0001-01-01T00:00");
+  });
+
   test.runIf(onMysql)("years, whole seconds and short binaries keep to their columns", async () => {
     await app.db.thing();
     expect(Object.keys(await refusal({ year: 1800, zoned: "2026-01-02T03:04:05.5", code: "ff" }))).toEqual([

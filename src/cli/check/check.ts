@@ -1,3 +1,4 @@
+import { catalogOf } from "../../data/connecting/connect.js";
 import { parseTarget } from "../../data/connecting/target.js";
 import { driftOf, isSerious } from "../../data/introspection/drift.js";
 import { Templates } from "../../http/templates.js";
@@ -38,7 +39,7 @@ export async function check(paths: Paths & SchemaPaths, named: boolean): Promise
   const sections = [
     ...nodes.map((node) => describeForm(node).join("\n")),
     ...list("Left out, because the schema ignores them:", source.ignored),
-    ...list("Drift that does no harm yet:", texts(false)),
+    ...list("Other drift:", texts(false)),
     ...list("Drift that will make pages or saves fail:", texts(true)),
     [note, `${nodes.length} model${nodes.length === 1 ? "" : "s"}. The options are valid. ${verdict}`.trim()]
       .filter(Boolean)
@@ -53,14 +54,21 @@ async function read(
   named: boolean,
 ): Promise<ChosenSchema & Partial<Survey>> {
   const path = schema ?? found;
-  try {
-    if (database) return await survey(parseTarget(database), named ? { schema, found } : { schema: path });
-  } catch (error) {
-    if (named || path === undefined || !(error instanceof SetupError)) throw error;
-    return { ...readSchema(path), note: error.message };
-  }
+  const unreachable = database && !named && path !== undefined ? await whyUnreachable(database) : undefined;
+  if (path !== undefined && unreachable) return { ...readSchema(path), note: unreachable };
+  if (database) return survey(parseTarget(database), named ? { schema, found } : { schema: path });
   if (path === undefined) {
     throw new SetupError("There is nothing to check here. Name a database, or a schema with --schema.");
   }
   return readSchema(path);
+}
+
+async function whyUnreachable(database: string): Promise<string | undefined> {
+  try {
+    await catalogOf(parseTarget(database));
+    return undefined;
+  } catch (error) {
+    if (error instanceof SetupError) return error.message;
+    throw error;
+  }
 }

@@ -8,6 +8,7 @@ import { dialects } from "./connect.js";
 /** What a client keeps of how it was made. Prisma offers no public way to ask. */
 interface Insides {
   readonly _activeProvider?: string;
+  readonly _extensions?: { isEmpty?(): boolean };
   readonly _engineConfig?: {
     readonly adapter?: { readonly adapterName?: string; readonly options?: { readonly schema?: string } };
   };
@@ -32,7 +33,13 @@ export function borrow(prisma: unknown, source: SchemaSource, origin: string): R
   if (lacking) throw new SetupError(`${origin} has ${lacking}, but the Prisma client does not. Run "prisma generate".`);
   const namespace =
     source.provider === "postgresql" ? (client._engineConfig?.adapter?.options?.schema ?? "public") : undefined;
-  return { client, dialect: dialects[source.provider], namespace, borrowed: true };
+  return {
+    client,
+    dialect: dialects[source.provider],
+    namespace,
+    borrowed: true,
+    extended: client._extensions?.isEmpty?.() !== true,
+  };
 }
 
 function lackingIn(client: RootClient & Insides, source: SchemaSource): string[] {
@@ -57,4 +64,24 @@ export function hazardOf({ client }: RootConnection): string | undefined {
     "whichever transaction is open, so a rollback of Regraft's would erase them. Use @prisma/adapter-libsql instead. " +
     "If nothing else ever writes through this client, set allowUnsafeAdapter: true."
   );
+}
+
+/** What the host's connections do that would mislead or break its own application as well as Regraft. */
+export async function quirksOf({
+  client,
+  dialect,
+}: RootConnection): Promise<{ smallIntegers: boolean; zone?: string }> {
+  if (dialect.provider === "sqlite") {
+    return {
+      smallIntegers: await client.$queryRawUnsafe("SELECT 9007199254740993 AS probe").then(
+        () => false,
+        () => true,
+      ),
+    };
+  }
+  if (dialect.provider !== "postgresql") return { smallIntegers: false };
+  const [found] = await client.$queryRawUnsafe<{ zone: string }>(
+    `SELECT current_setting('TimeZone') AS zone WHERE '2020-01-01'::timestamptz <> '2020-01-01Z' OR '2020-07-01'::timestamptz <> '2020-07-01Z'`,
+  );
+  return { smallIntegers: false, zone: found?.zone };
 }

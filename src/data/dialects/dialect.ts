@@ -30,7 +30,7 @@ export interface Dialect extends Classifier {
   /** Likewise for text that is `word`. */
   equals(word: string): object;
   describe(client: Client, model: Model, namespace: string | undefined): Promise<TableFacts>;
-  /** A row for each column of each table and view: namespace, table, column, type, length, nullable, has a default, generated. */
+  /** A row for each column of each table and view: namespace, table, column, type, type with sizes, nullable, has a default, generated. */
   readonly columnsQuery: string;
   /** The name of the database, or of its file. */
   readonly nameQuery: string;

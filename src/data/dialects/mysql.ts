@@ -14,7 +14,7 @@ const codes: Readonly<Record<Failure["kind"], readonly number[]>> = {
 export const mysql: Dialect = {
   provider: "mysql",
   columnsQuery: `SELECT '' AS a, CAST(table_name AS CHAR) AS b, CAST(column_name AS CHAR) AS c, CAST(data_type AS CHAR) AS d,
-      IF(data_type IN ('char', 'varchar'), character_maximum_length, 0) AS e, is_nullable = 'YES' AS f,
+      CAST(column_type AS CHAR) AS e, is_nullable = 'YES' AS f,
       column_default IS NOT NULL OR extra LIKE '%auto_increment%' AS g, extra REGEXP '(VIRTUAL|STORED) GENERATED' AS h
     FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY table_name, ordinal_position`,
   nameQuery: "SELECT DATABASE() AS name",

@@ -8,7 +8,7 @@ export const postgresql: Dialect = {
   provider: "postgresql",
   columnsQuery: `SELECT n.nspname::text AS a, c.relname::text AS b, a.attname::text AS c,
       CASE WHEN item.typtype = 'e' THEN 'enum' ELSE item.typname::text END || CASE WHEN t.typcategory = 'A' THEN '[]' ELSE '' END AS d,
-      CASE WHEN item.typname IN ('varchar', 'bpchar') THEN greatest(a.atttypmod - 4, 0) ELSE 0 END AS e, NOT a.attnotnull AS f,
+      CASE WHEN t.typtype = 'd' THEN format_type(t.typbasetype, t.typtypmod) ELSE format_type(a.atttypid, a.atttypmod) END AS e, NOT a.attnotnull AS f,
       a.atthasdef OR a.attidentity <> '' OR t.typdefault IS NOT NULL AS g, a.attgenerated <> '' OR a.attidentity = 'a' AS h
     FROM pg_attribute a JOIN pg_class c ON c.oid = a.attrelid JOIN pg_namespace n ON n.oid = c.relnamespace
       JOIN pg_type t ON t.oid = a.atttypid

@@ -5,7 +5,7 @@ const codes = { busy: 5, locked: 6, constraint: 19, mismatch: 20, primaryKey: 15
 export const sqlite: Dialect = {
   provider: "sqlite",
   // A view whose tables are gone has no columns in the list, and would fail the query if it were asked for them.
-  columnsQuery: `SELECT '' AS a, t.name AS b, c.name AS c, c.type AS d, 0 AS e, NOT c."notnull" AND NOT c.pk AS f,
+  columnsQuery: `SELECT '' AS a, t.name AS b, c.name AS c, c.type AS d, c.type AS e, NOT c."notnull" AND NOT c.pk AS f,
       c.dflt_value IS NOT NULL OR (c.pk AND upper(c.type) = 'INTEGER') AS g, c.hidden > 1 AS h
     FROM (SELECT name FROM pragma_table_list WHERE schema = 'main' AND type IN ('table', 'view') AND ncol > 0 AND name NOT GLOB 'sqlite_*') t,
       pragma_table_xinfo(t.name) c`,

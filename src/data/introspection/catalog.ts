@@ -10,8 +10,8 @@ export interface StoredColumn {
   readonly table: string;
   readonly name: string;
   readonly type: string;
-  /** 0 for no limit. */
-  readonly length: number;
+  /** The same with its sizes. */
+  readonly sqlType: string;
   readonly nullable: boolean;
   readonly hasDefault: boolean;
   readonly generated: boolean;
@@ -34,14 +34,14 @@ export class Catalog {
   static async read(query: RawQuery, dialect: Dialect, namespace: string | undefined): Promise<Catalog> {
     const catalog = new Catalog(dialect, namespace);
     for (const row of await query(dialect.columnsQuery)) {
-      const [space = "", table = "", name = "", type = ""] = row.slice(0, 4).map(String);
-      const [length = 0, nullable, hasDefault, generated] = row.slice(4).map(Number);
+      const [space = "", table = "", name = "", type = "", sqlType = ""] = row.slice(0, 5).map(String);
+      const [nullable, hasDefault, generated] = row.slice(5).map(Number);
       const column = {
         namespace: space,
         table,
         name,
         type,
-        length,
+        sqlType,
         nullable: !!nullable,
         hasDefault: !!hasDefault,
         generated: !!generated,

@@ -34,7 +34,9 @@ export async function columnFactsOf(
 
   return (model, name) => {
     const column = catalog.column(model.dbName ?? model.name, model.schema, name);
-    if (!column || source.provider !== "sqlite") return column && { generated: column.generated };
+    if (!column || source.provider !== "sqlite") {
+      return column && { generated: column.generated, sqlType: column.sqlType };
+    }
     const { generated, type: declaredType } = column;
     return { generated, declaredType, meaning: prismaTypeOf({ declaredType }), sample: samples.get(column) };
   };

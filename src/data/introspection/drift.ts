@@ -1,11 +1,13 @@
 import type { Field, Model, Provider } from "../../schema/model.js";
+import { narrowed } from "../../schema/narrowing.js";
 import type { ColumnType } from "../../values/value.js";
 import type { Catalog, StoredColumn } from "./catalog.js";
 import { prismaTypeOf } from "./sqlite-columns.js";
 
 /** A place where the database is not as the schema says. */
 export interface Drift {
-  readonly kind: "noTable" | "dropped" | "retyped" | "addedRequired" | "added" | "nullable" | "notNull";
+  readonly kind:
+    "noTable" | "dropped" | "retyped" | "addedRequired" | "added" | "narrower" | "noDefault" | "nullable" | "notNull";
   readonly model: Model;
   readonly column: string;
   /** The type in the database. */
@@ -14,7 +16,7 @@ export interface Drift {
 
 /** The others break nothing until a value happens to meet them. */
 export function isSerious({ kind }: Drift): boolean {
-  return kind !== "added" && kind !== "nullable" && kind !== "notNull";
+  return kind === "noTable" || kind === "dropped" || kind === "retyped" || kind === "addedRequired";
 }
 
 export function driftOf(models: readonly Model[], catalog: Catalog, provider: Provider): Drift[] {
@@ -24,11 +26,11 @@ export function driftOf(models: readonly Model[], catalog: Catalog, provider: Pr
     const storedOf = ({ column }: { column: string }): StoredColumn | undefined =>
       catalog.column(model.table, model.namespace, column);
     const known = new Set([...model.fields, ...model.leftAlone].map(storedOf));
-    const drift = (kind: Drift["kind"], { name, type, length }: StoredColumn): Drift => ({
+    const drift = (kind: Drift["kind"], { name, sqlType }: StoredColumn): Drift => ({
       kind,
       model,
       column: name,
-      type: length > 0 ? `${type}(${length})` : type,
+      type: sqlType,
     });
     const changed = model.fields.flatMap((field): Drift[] => {
       const stored = storedOf(field);
@@ -53,11 +55,17 @@ function differenceOf(model: Model, field: Field, stored: StoredColumn, provider
   const { type } = field;
   const item = type.kind === "list" ? type.item : type;
   const kinds = provider === "sqlite" ? sqliteKinds(stored.type) : kindsOf(stored.type.replace("[]", ""));
-  const narrower =
-    item.kind === "text" && !item.format && stored.length > 0 && stored.length < (item.maxLength ?? Infinity);
-  const fits = kinds.includes(item.kind) && stored.type.endsWith("[]") === (type.kind === "list") && !narrower;
+  // Prisma would search such a column as text, which PostgreSQL refuses.
+  const special =
+    provider === "postgresql" && item.kind === "text" && !item.format && /^(uuid|inet|xml|(var)?bit)/.test(stored.type);
+  const fits = kinds.includes(item.kind) && stored.type.endsWith("[]") === (type.kind === "list") && !special;
   if (!fits && !field.storedText && stored.type !== "") return "retyped";
-  if (model.readOnly || type.kind === "list" || field.optional === stored.nullable) return undefined;
+  if (model.readOnly) return undefined;
+  if (provider !== "sqlite" && narrowed(field.declaredType, stored.sqlType) !== field.declaredType) return "narrower";
+  const leftToDatabase =
+    field.default !== undefined && field.default.kind !== "literal" && field.default.by !== "prisma";
+  if (leftToDatabase && !stored.hasDefault && !stored.generated && !stored.nullable) return "noDefault";
+  if (type.kind === "list" || field.optional === stored.nullable) return undefined;
   return field.optional ? "notNull" : "nullable";
 }
 

@@ -7,13 +7,13 @@ export class Identifiers {
   private readonly used = new Set<string>();
 
   /** `kind` starts a name that has no usable letters of its own. */
-  constructor(private readonly kind: "Table" | "Column") {}
+  constructor(private readonly kind: "Table" | "Column" | "Name") {}
 
   for(name: string): string {
     const ascii = name.normalize("NFD").replace(/\p{M}/gu, "").replace(/\W+/g, "_").replace(/^_+/, "");
     const start = /^[a-z]/i.test(ascii) ? ascii : `${this.kind}${ascii}`;
     const isReserved =
-      this.kind === "Table"
+      this.kind !== "Column"
         ? reserved.test(start)
         : /^(AND|OR|NOT|constructor|toString|toJSON|valueOf|is|isNot)$/.test(start);
     const base = isReserved ? `${start}_` : start;

@@ -4,6 +4,8 @@ import { SetupError } from "../../schema/setup-error.js";
 import { namespaceOf } from "../connecting/adapters.js";
 import { withRawConnection } from "../connecting/connect.js";
 import type { Target } from "../connecting/target.js";
+import { postgresql } from "../dialects/postgresql.js";
+import { aliasesFor, withRealNames } from "./aliases.js";
 import { readSqliteCatalog } from "./sqlite-catalog.js";
 import { sqliteSchemaOf } from "./sqlite-schema.js";
 
@@ -24,15 +26,26 @@ export async function introspect(target: Target): Promise<string> {
       'Regraft cannot read the schema of a MySQL database. Write one with "prisma db pull", and pass it as --schema.',
     );
   }
-  const namespaces = await withRawConnection(target, (query) => query(reachedNamespaces, namespaceOf(target) ?? ""));
-  return restrictionsStated(await introspectPostgresql(target.url, namespaces.flat().map(String)));
+  const [namespaces, columns] = await withRawConnection(
+    target,
+    async (query) =>
+      [await query(reachedNamespaces, namespaceOf(target) ?? ""), await query(postgresql.columnsQuery)] as const,
+  );
+  const aliases = aliasesFor([...new Set(columns.flatMap(([, table, column]) => [String(table), String(column)]))]);
+  const text = await introspectPostgresql(target.url, namespaces.flat().map(String), aliases);
+  // A negative scale comes out as a huge one, which Prisma itself then refuses.
+  return withRealNames(restrictionsStated(text), aliases).replace(/@db\.Decimal\(\d+, \d{4}\)/g, "@db.Decimal");
 }
 
-async function introspectPostgresql(url: URL, namespaces: readonly string[]): Promise<string> {
+async function introspectPostgresql(
+  url: URL,
+  namespaces: readonly string[],
+  aliases: ReadonlyMap<string, string>,
+): Promise<string> {
   // The thread runs the built file, also when this module is run from its source.
   const worker = new Worker(new URL("../../../dist/data/introspection/postgresql-worker.js", import.meta.url), {
     execArgv: [],
-    workerData: { url: url.href, namespaces },
+    workerData: { url: url.href, namespaces, aliases },
   });
   try {
     const [text] = (await once(worker, "message")) as [string];

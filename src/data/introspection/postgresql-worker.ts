@@ -59,6 +59,10 @@ function readingCatalog(adapter: SqlDriverAdapter): SqlDriverAdapter {
   adapter.queryRaw = async (statement: SqlQuery): Promise<SqlResultSet> => {
     const result = await queryRaw(statement);
     for (const index of characters) result.columnTypes[index] = ColumnTypeEnum.Character;
+    for (const [index, name] of result.columnNames.entries()) {
+      if (!/table|column|view/.test(name) || /default/.test(name)) continue;
+      for (const row of result.rows) row[index] = aliases.get(row[index]) ?? row[index];
+    }
     // The engine takes a partial unique index on a foreign key for a one-to-one, so it is not told of those.
     const predicate = result.columnNames.indexOf("predicate");
     return predicate < 0 ? result : { ...result, rows: result.rows.filter((row) => row[predicate] === null) };
@@ -66,7 +70,7 @@ function readingCatalog(adapter: SqlDriverAdapter): SqlDriverAdapter {
   return adapter;
 }
 
-const { url, namespaces } = workerData as { url: string; namespaces: string[] };
+const { url, namespaces, aliases } = workerData as { url: string; namespaces: string[]; aliases: Map<unknown, string> };
 const factory = await adapterFor(parseTarget(url));
 const connect = async (): Promise<SqlDriverAdapter> => readingCatalog(await factory.connect());
 const { provider, adapterName } = factory;

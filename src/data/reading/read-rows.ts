@@ -23,6 +23,9 @@ type Find = (fields: readonly Field[], related?: Row) => Promise<ReadRow[]>;
 /** Stands for a value that could not be read in any way. */
 const unknown = "?";
 
+/** What the MySQL adapter makes of 0001-01-01, which .NET writes for "no date". */
+const misreadYearOne = Date.UTC(2001, 0, 1);
+
 export async function readRows(
   connection: Connection,
   model: Model,
@@ -104,7 +107,11 @@ function mayBeMisread(type: ColumnType, value: Value): boolean {
   }
   // JSON's null reads as the column's, and a long number is rounded.
   if (type.kind === "json") return !isJson(value) || /\d{16}|\d\.\d{15}|\de[+-]\d/.test(JSON.stringify(value.json));
-  if (value instanceof Date) return Number.isNaN(value.getTime()) || (type.kind === "time" && !!type.withOffset);
+  if (value instanceof Date) {
+    return (
+      Number.isNaN(value.getTime()) || value.getTime() === misreadYearOne || (type.kind === "time" && !!type.withOffset)
+    );
+  }
   return typeof value === "number" && Number.isNaN(value) && type.kind !== "float";
 }
 

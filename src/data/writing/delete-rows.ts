@@ -3,11 +3,12 @@ import { type Model, referrersOf } from "../../schema/model.js";
 import type { Values } from "../../values/value.js";
 import { delegateOf } from "../client.js";
 import type { Connection } from "../connection.js";
-import { dataOf } from "../convert.js";
+import { dataOf, selectOf } from "../convert.js";
 import { RawSql } from "../raw-sql.js";
 import { effectOf, foreignKeys, identifying } from "../reading/impact.js";
 import type { Reader } from "../reading/reader.js";
 import { chunks, rowsPerQuery, whereAnyOf } from "../where.js";
+import { countOf, whereOne } from "./one-row.js";
 
 /** The number of rows that went. */
 export async function deleteRows(
@@ -17,11 +18,12 @@ export async function deleteRows(
   rows: readonly Values[],
 ): Promise<number> {
   let deleted = 0;
-  for (const chunk of chunks(rows, rowsPerQuery(model.key))) {
+  const table = delegateOf(connection.client, model.name);
+  for (const chunk of chunks(rows, connection.extended ? 1 : rowsPerQuery(model.key))) {
     try {
-      for (const where of whereAnyOf(model.key, chunk)) {
-        deleted += (await delegateOf(connection.client, model.name).deleteMany({ where })).count;
-      }
+      const one = chunk[0] && whereOne(connection, model, chunk[0]);
+      if (one) deleted += await countOf(table.delete({ where: one, select: selectOf(model.key) }));
+      else for (const where of whereAnyOf(model.key, chunk)) deleted += (await table.deleteMany({ where })).count;
     } catch (error) {
       if (!model.emulated || (error as { code?: string }).code !== "P2022") throw error;
       deleted += await deleteByHand(connection, reader, model, chunk);

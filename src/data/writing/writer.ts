@@ -2,7 +2,8 @@ import type { RowChange } from "../../graph/change.js";
 import { clearedValues } from "../../schema/inputs.js";
 import { type Field, type Link, type Model, isImplicit } from "../../schema/model.js";
 import { rename, valuesOfKeys } from "../../schema/row-key.js";
-import type { Values } from "../../values/value.js";
+import { readDatabaseText } from "../../values/database-text.js";
+import type { Value, Values } from "../../values/value.js";
 import { type Delegate, type Where, delegateOf } from "../client.js";
 import type { Connection } from "../connection.js";
 import { dataOf, selectOf, valuesOfRow } from "../convert.js";
@@ -11,6 +12,7 @@ import type { Reader } from "../reading/reader.js";
 import { whereAnyOf, whereEqual } from "../where.js";
 import { deleteRows } from "./delete-rows.js";
 import type { LiveRows } from "./live-rows.js";
+import { countOf, whereOne } from "./one-row.js";
 import { writeExactly } from "./write-exactly.js";
 
 /** The statements that change the user's tables. Only the unit of work makes one. */
@@ -27,7 +29,7 @@ export class Writer {
     const lists = model.fields.flatMap(({ name, type, default: fallback }) =>
       type.kind === "list" && fallback?.kind === "literal" ? [[name, fallback.value] as const] : [],
     );
-    const values = { ...Object.fromEntries(lists), ...given };
+    const values = { ...Object.fromEntries(lists), ...(await this.keyDefaults(model, given)), ...given };
     const fields = model.fields.filter(
       (field) => model.uniques.flat().includes(field) || (!Object.hasOwn(values, field.name) && this.readsBack(field)),
     );
@@ -43,9 +45,12 @@ export class Writer {
     // Stamped here and not by Prisma, so that hooks and the change set know the time.
     const stamps = model.fields.filter((field) => field.isUpdatedAt).map(({ name }) => [name, new Date()] as const);
     const values = { ...Object.fromEntries(stamps), ...given };
-    const where = whereEqual([...model.key, ...(model.version ? [model.version] : [])], this.live.of(row));
-    // `update` would read the row back, in a second statement on MySQL.
-    const { count } = await this.table(model).updateMany({ where, data: dataOf(model.fields, values) });
+    const [live, table, data] = [this.live.of(row), this.table(model), dataOf(model.fields, values)];
+    const version = whereEqual(model.version ? [model.version] : [], live);
+    const one = whereOne(this.connection, model, live);
+    const count = one
+      ? await countOf(table.update({ where: { ...one, ...version }, data, select: selectOf(model.key) }))
+      : (await table.updateMany({ where: { ...whereEqual(model.key, live), ...version }, data })).count;
     if (count !== 1) return false;
     this.live.wrote(row, values);
     await writeExactly(this.connection, model, this.live.of(row), values);
@@ -118,6 +123,20 @@ export class Writer {
         data: { ...dataOf(target.fields, values), ...raised },
       });
     }
+  }
+
+  /** MySQL cannot return the key that an expression gave a new row, so the expression is worked out beforehand. */
+  private async keyDefaults({ key }: Model, given: Values): Promise<Values> {
+    const { client, dialect } = this.connection;
+    const values: Record<string, Value> = {};
+    for (const { name, type, default: fallback } of dialect.provider === "mysql" ? key : []) {
+      if (fallback?.kind !== "computed" || !fallback.sql || Object.hasOwn(given, name)) continue;
+      const [row] = await client.$queryRawUnsafe<{ text: string }>(
+        `SELECT ${dialect.asText(`(${fallback.sql})`, type)} AS text`,
+      );
+      if (row) values[name] = readDatabaseText(type, row.text);
+    }
+    return values;
   }
 
   /** A default that Prisma may be unable to read, such as MySQL's zero date, must not fail the insert that made it. */

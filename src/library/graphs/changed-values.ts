@@ -61,12 +61,12 @@ export function changedValues(
     if (!wanted) report(join(path, name), { code: "wrongType", params: { type } });
     // Of a key and an object that disagree, the one that the original has too is the stale one.
     else if (merges && base && !differs(base)) continue;
-    else if (differs(merges ? changed : given))
+    else if (differs(merges ? changed : given)) {
       report(join(path, name), {
         code: "disagreeing",
         params: { fields: fields.map((field) => field.name).join(", ") },
       });
-    else if (!base || differs(base)) Object.assign(changed, wanted);
+    } else if (!base || differs(base)) Object.assign(changed, wanted);
   }
   return changed;
 }

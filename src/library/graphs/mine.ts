@@ -94,8 +94,9 @@ export class MineBuilder implements Reading {
       const match = this.match(child, row, known, at);
       return { row, match, draft: this.row(child, row, match, inheritedBy(child, values), at) };
     });
-    if (child.position && !this.arrange(child.position, placed, known?.snapshot.children.get(name) ?? []))
+    if (child.position && !this.arrange(child.position, placed, known?.snapshot.children.get(name) ?? [])) {
       this.report(path, { code: "twoOrders", params: { field: child.position.name } });
+    }
     parent.children.set(
       name,
       placed.map(({ draft }) => draft),
@@ -129,9 +130,9 @@ export class MineBuilder implements Reading {
     const sought = key ?? only?.values;
     const found = sought && this.known.get(idOf(child, sought));
     // Deleting it there and creating it here would lose all that the graph does not hold of it.
-    if (!found && key && this.anywhere.has(`${model.name}/${keyOf(model.key, key)}`))
+    if (!found && key && this.anywhere.has(`${model.name}/${keyOf(model.key, key)}`)) {
       this.report(path, { code: "otherLevel" });
-    else if (!found && key && isCounted(child)) throw new NotFoundError(model.name, plainOf(model.key, key), path);
+    } else if (!found && key && isCounted(child)) throw new NotFoundError(model.name, plainOf(model.key, key), path);
     if (found && this.claimed.has(found.snapshot)) this.report(path, { code: "repeated" });
     if (found) this.claimed.add(found.snapshot);
     return found;

@@ -50,7 +50,7 @@ function applyField(field: Unfinished<Field>, setting: Setting): void {
   setting.names(fieldNames);
   const { type } = field;
   field.readOnly = setting.at("readOnly").flag();
-  field.choices = choicesOf(field, setting.at("choices"));
+  field.choices = choicesOf(field, setting.at("choices")) ?? field.choices;
   field.widget = widgetOf(setting.at("widget"), type.kind);
   if (field.widget === "radios" && !field.choices && type.kind !== "enum" && type.kind !== "boolean") {
     setting.at("widget").fail('is "radios", which needs "choices" beside it.');

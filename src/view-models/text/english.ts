@@ -250,6 +250,10 @@ export const english = {
   "drift.addedRequired":
     "The table “{table}” has a required column “{column}” that is not in the schema, so no row can be added.",
   "drift.added": "The table “{table}” has a column “{column}” that is not in the schema.",
+  "drift.narrower":
+    "The column “{column}” of the table “{table}” is {type} in the database, which holds less than the schema says.",
+  "drift.noDefault":
+    "The column “{column}” of the table “{table}” has a default in the schema, but not in the database.",
   "drift.nullable": "The column “{column}” of the table “{table}” is required in the schema, but not in the database.",
   "drift.notNull": "The column “{column}” of the table “{table}” is optional in the schema, but not in the database.",
   "hazard.title": "Nothing can be changed here until whoever runs this site has seen to this:",
