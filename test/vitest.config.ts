@@ -4,6 +4,7 @@ export default defineConfig({
   test: {
     root: ".",
     include: ["test/**/*.test.ts"],
+    setupFiles: ["test/support/cheap-passwords.ts"],
     // Generous, because nothing here is judged by its speed.
     testTimeout: 180_000,
     hookTimeout: 180_000,

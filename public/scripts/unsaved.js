@@ -2,14 +2,18 @@
 export function warnBeforeLeaving(form) {
   // A form that came back from the server already holds unsaved edits.
   const cameBack = form.hasAttribute("data-dirty");
-  const contents = () => JSON.stringify([...new FormData(form)].map(([name, value]) => [name, value.name ?? value]));
-  const opened = contents();
+  const contentsOf = (each) =>
+    JSON.stringify([...new FormData(each)].map(([name, value]) => [name, value.name ?? value]));
+  // The user may have typed before this script arrived, so the form is compared with what the server sent.
+  const pristine = form.cloneNode(true);
+  pristine.reset();
+  const opened = contentsOf(pristine);
   let submitting = false;
 
   for (const type of ["input", "change"]) form.addEventListener(type, () => form.setAttribute("data-dirty", ""));
   form.addEventListener("submit", () => (submitting = true));
   addEventListener("pageshow", () => (submitting = false));
   addEventListener("beforeunload", (event) => {
-    if (!submitting && (cameBack || contents() !== opened)) event.preventDefault();
+    if (!submitting && (cameBack || contentsOf(form) !== opened)) event.preventDefault();
   });
 }

@@ -9,6 +9,11 @@ export async function signIn(page: Page) {
   await expect(page.getByRole("button", { name: "Sign out" })).toBeVisible();
 }
 
+/** Waits for the page's script too, which a click alone does not. */
+export async function follow(page: Page, name: string) {
+  await Promise.all([page.waitForURL(/(new|edit)$/), page.getByRole("link", { name }).click()]);
+}
+
 export const save = (page: Page) => page.getByRole("button", { name: "Save" }).click();
 
 /** A page that is signed in to the demo. A script error or a breach of the content security policy fails the test. */

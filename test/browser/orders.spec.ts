@@ -1,5 +1,5 @@
 import { type Locator, expect } from "@playwright/test";
-import { save, test } from "./demo.js";
+import { follow, save, test } from "./demo.js";
 
 for (const javaScriptEnabled of [true, false]) {
   test.describe(`with JavaScript ${javaScriptEnabled ? "on" : "off"}`, () => {
@@ -38,7 +38,7 @@ for (const javaScriptEnabled of [true, false]) {
       page.on("request", (request) => request.method() === "POST" && posts++);
 
       await page.getByRole("navigation", { name: "Main" }).getByRole("link", { name: "Orders" }).click();
-      await page.getByRole("link", { name: "Add order" }).click();
+      await follow(page, "Add order");
       await page.getByLabel("Reference").fill(reference);
       if (javaScriptEnabled) {
         await page.getByRole("combobox", { name: "Customer" }).fill(customer);
@@ -88,7 +88,7 @@ for (const javaScriptEnabled of [true, false]) {
       ]);
       await expect(page.getByRole("cell", { name: "Teapot, black" })).toBeVisible();
 
-      await page.getByRole("link", { name: "Edit" }).click();
+      await follow(page, "Edit");
       await line(0).getByLabel("Remove").check();
       await line(1).getByLabel("Quantity").fill("3");
       await press("Add shipment");

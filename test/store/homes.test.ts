@@ -62,7 +62,9 @@ describe.each(providers)("Regraft's own records on %s", (provider) => {
       const server = await startProcess([db.address, "--state", stateFolder(db.folder)], { cwd: db.folder });
       onTestFinished(() => server.stop().then(db.drop));
       expect((await (await new Visitor(server.origin).signIn()).get("/")).texts(".tile-label")).toEqual(["Pets"]);
-      expect(await db.values("regraft_user", "username")).toEqual([["admin"]]);
+      expect(await db.values("regraft_user", "username passwordHash")).toEqual([
+        ["admin", expect.stringMatching(/^scrypt\$32768\$8\$3\$/)],
+      ]);
     });
   }
 });

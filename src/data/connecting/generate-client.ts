@@ -15,7 +15,12 @@ const require = createRequire(import.meta.url);
 /** The Prisma client for a schema. It is generated once, and kept in `cache` under a hash of the schema. */
 export async function clientClassFor(schemaText: string, cache: string): Promise<ClientClass> {
   const { version } = require("prisma/package.json") as { version: string };
-  const folder = join(cache, createHash("sha256").update(version).update(schemaText).digest("hex").slice(0, 20));
+  // Comments and layout change nothing that the client does.
+  const lines = schemaText
+    .split("\n")
+    .map((line) => line.trim())
+    .filter((line) => line !== "" && !/^\/\/(?!.*\*\/)/.test(line));
+  const folder = join(cache, createHash("sha256").update(version).update(lines.join("\n")).digest("hex").slice(0, 20));
   if (!existsSync(folder)) await generate(schemaText, folder);
   return loadClient(folder);
 }
