@@ -21,7 +21,7 @@ export function valuesOfRow(fields: readonly Field[], row: Row): Record<string, 
   return values;
 }
 
-export function fromPrisma(type: ColumnType, value: unknown): Value {
+function fromPrisma(type: ColumnType, value: unknown): Value {
   if (value === null || value === undefined) return null;
   if (type.kind === "list") return (value as unknown[]).map((item) => fromPrisma(type.item, item));
   if (type.kind === "decimal") return (value as { toFixed(): string }).toFixed();

@@ -11,9 +11,10 @@ import type { LookUp } from "./findings.js";
 export async function purgesOf({ repository, actor }: LookUp, changes: readonly RowChange[]): Promise<RowChange[]> {
   const idOf = ({ node: { model }, before }: Pick<RowChange, "node" | "before">): string =>
     `${model.name}/${keyOf(model.key, before)}`;
-  const known = new Set(changes.map(idOf));
+
   const deleted = new Map<AggregateNode, RowChange[]>();
   for (const change of changes) if (change.kind === "delete") addTo(deleted, change.node, change);
+  const known = new Set(deleted.size > 0 ? changes.map(idOf) : []);
   const purges: RowChange[] = [];
   const queue = [...deleted].map(([node, parents]) => ({ node, parents, marked: false }));
   for (const { node, parents, marked } of queue) {
