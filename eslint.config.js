@@ -3,7 +3,7 @@ import globals from "globals";
 import typescript from "typescript-eslint";
 
 const pure = ["values", "schema", "graph"];
-const upToSaving = [...pure, "access", "data", "store", "saving"];
+const upToSaving = [...pure, "access", "data", "store", "history", "saving"];
 const inner = [...upToSaving, "forms", "view-models"];
 const web = [...inner, "controllers", "http"];
 
@@ -15,6 +15,7 @@ const layers = {
   access: ["schema"],
   data: [...pure, "access"],
   store: [...pure, "access", "data"],
+  history: [...pure, "access", "data", "store"],
   saving: upToSaving,
   forms: pure,
   "view-models": [...pure, "forms"],

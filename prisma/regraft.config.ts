@@ -9,6 +9,8 @@ function amountOf({ unitPrice, quantity, discountPercent }: OrderLine): OrderLin
     .toDecimalPlaces(2);
 }
 
+const everything = ["view", "create", "update", "delete"] as const;
+
 export default defineConfig<PrismaClient>({
   models: {
     Order: {
@@ -61,5 +63,27 @@ export default defineConfig<PrismaClient>({
     },
     Parcel: { position: "position" },
     Contact: { rules: ContactRules },
+  },
+
+  roles: {
+    // A sales representative works on their own orders. Lines, shipments and parcels follow their order by themselves.
+    sales: {
+      attributes: ["employeeId"],
+      can: ["view"],
+      models: {
+        Order: {
+          can: everything,
+          scope: (user) => ({ salesRepId: Number(user.attributes.employeeId) }),
+          readOnly: ["salesRep"],
+        },
+        OrderLine: { can: everything },
+        Shipment: { can: everything },
+        Parcel: { can: everything },
+        Customer: { can: ["view", "create", "update"] },
+        Contact: { can: everything },
+        Employee: { hidden: ["hiredOn"] },
+        EmployeeProfile: { can: [] },
+      },
+    },
   },
 });

@@ -29,7 +29,7 @@ function templateOf(collection) {
 }
 
 function removeBoxOf(row) {
-  return row.querySelector(".remove input");
+  return row.querySelector(".row-tools").querySelector(".remove input");
 }
 
 function freePrefix(collection) {
@@ -108,8 +108,8 @@ function refresh(collection) {
     if (heading) heading.textContent = numbered.replace("#", index + 1);
   }
   const button = collection.querySelector(":scope > .add");
-  const filled = "single" in collection.dataset && rows.some((row) => !removeBoxOf(row).checked);
-  button.textContent = filled ? button.dataset.replace : button.dataset.add;
+  const filled = "single" in collection.dataset && rows.some((row) => !removeBoxOf(row)?.checked);
+  if (button) button.textContent = filled ? button.dataset.replace : button.dataset.add;
 }
 
 function parentPathOf(collection) {

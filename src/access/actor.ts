@@ -1,16 +1,21 @@
 import { type Model, isCreatable } from "../schema/model.js";
+import type { SignedInUser } from "../schema/options/role-types.js";
+import { type Action, type Role, administrator, grantOf, hasScope } from "../schema/roles.js";
 
 /** The user on whose behalf something is read or written. */
 export interface Actor {
-  readonly id: string;
-  readonly name: string;
-  readonly rights: ReadonlySet<Action>;
+  readonly user: SignedInUser;
+  readonly role: Role;
+  /** The whole site is. */
+  readonly readOnly: boolean;
 }
 
-export type Action = "view" | "create" | "update" | "delete";
-
-export const allRights: ReadonlySet<Action> = new Set(["view", "create", "update", "delete"]);
-export const viewRights: ReadonlySet<Action> = new Set(["view"]);
+/** For what must be true of the whole database, such as that a value is unique. What it reads is never shown. */
+export const system: Actor = {
+  user: { id: "", name: "", role: administrator.name, attributes: {} },
+  role: administrator,
+  readOnly: false,
+};
 
 export class ForbiddenError extends Error {
   override readonly name = "ForbiddenError";
@@ -20,12 +25,28 @@ export class ForbiddenError extends Error {
   }
 }
 
-export function may(actor: Actor, action: Action, model: Model): boolean {
-  return (
-    actor.rights.has(action) && (action === "view" || (action === "create" ? isCreatable(model) : !model.readOnly))
-  );
+export function may({ role, readOnly }: Actor, action: Action, model: Model): boolean {
+  if (!grantOf(role, model).can.has(action)) return false;
+  return action === "view" || (!readOnly && (action === "create" ? isCreatable(model) : !model.readOnly));
 }
 
 export function assertMay(actor: Actor, action: Action, model: Model): void {
   if (!may(actor, action, model)) throw new ForbiddenError(action, model);
+}
+
+export function seesAllRows(actor: Actor, model: Model): boolean {
+  return may(actor, "view", model) && !hasScope(grantOf(actor.role, model));
+}
+
+/** `name` is that of a field or a relation. */
+export function seesMember({ role }: Actor, model: Model, name: string): boolean {
+  return !grantOf(role, model).hidden.has(name);
+}
+
+export function mayChangeMember(actor: Actor, model: Model, name: string): boolean {
+  return seesMember(actor, model, name) && !grantOf(actor.role, model).readOnly.has(name);
+}
+
+export function managesUsers({ role }: Actor): boolean {
+  return role === administrator;
 }

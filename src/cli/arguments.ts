@@ -4,6 +4,10 @@ import { SetupError, suggest } from "../schema/setup-error.js";
 export const usage = `Usage:
   regraft [DATABASE] [options]     Serve admin screens for a database
   regraft check [DATABASE]         Print what each form holds, and where the database differs from the schema
+  regraft user add NAME          Add a user. The password is asked for, or read from standard input
+  regraft user passwd NAME       Give a user a new password, and end their sign-ins
+  regraft user remove NAME       Remove a user, and end their sign-ins
+  regraft user list              List the users and their roles
   regraft init [--schema PATH]     Add Regraft's own models to a Prisma schema
 
 DATABASE is a SQLite file, a postgres:// URL or a mysql:// URL. It defaults to that of the Prisma project
@@ -17,6 +21,9 @@ Options:
   --state DIR     Where users, sign-ins and generated clients are kept (default: .regraft/NAME)
   --read-only     Show the database, and refuse every change
   --log-sql       Print each request's statements, with their count and time
+  --database DB    The same as DATABASE, for the commands that take other words
+  --role ROLE      For a new user: admin, editor, viewer, or one of your own (default: admin for the first, then viewer)
+  --attribute N=V  For a new user: a value that their role needs. Repeat it for several
   --help, --version
 `;
 
@@ -28,6 +35,9 @@ const options = {
   state: { type: "string" },
   "read-only": { type: "boolean" },
   "log-sql": { type: "boolean" },
+  database: { type: "string" },
+  role: { type: "string" },
+  attribute: { type: "string", multiple: true },
   help: { type: "boolean", short: "h" },
   version: { type: "boolean" },
 } as const;
@@ -46,7 +56,20 @@ export interface ServeOptions extends Paths {
   readonly logSql: boolean;
 }
 
+const userVerbs = ["add", "passwd", "remove", "list"] as const;
+
+export interface UserOptions extends Paths {
+  readonly verb: (typeof userVerbs)[number];
+  /** Empty for a list. */
+  readonly name: string;
+  readonly role?: string;
+  readonly attributes: readonly string[];
+  readonly state?: string;
+  readonly readOnly: boolean;
+}
+
 export type Command =
+  | { readonly kind: "user"; readonly options: UserOptions }
   | { readonly kind: "help" | "version" }
   | { readonly kind: "init" | "check"; readonly options: Paths }
   | { readonly kind: "serve"; readonly options: ServeOptions };
@@ -55,8 +78,16 @@ export function parseCommand(args: readonly string[], env: NodeJS.ProcessEnv): C
   const { values, positionals } = parse(args);
   if (values.help) return { kind: "help" };
   if (values.version) return { kind: "version" };
+  if (positionals[0] === "user") return { kind: "user", options: userOptionsOf(positionals.slice(1), values) };
+  if (values.role !== undefined || values.attribute) {
+    throw new SetupError("--role and --attribute are for regraft user add.");
+  }
+
   const kind = (["init", "check"] as const).find((name) => name === positionals[0]);
-  const [database, extra] = positionals.slice(kind ? 1 : 0);
+  const [database, extra] = [
+    ...positionals.slice(kind ? 1 : 0),
+    ...(values.database === undefined ? [] : [values.database]),
+  ];
   if (extra !== undefined) {
     throw new SetupError(
       `Regraft takes one database or command, but got "${database}" and another. See regraft --help.`,
@@ -84,6 +115,26 @@ export function parseCommand(args: readonly string[], env: NodeJS.ProcessEnv): C
       logSql: !!values["log-sql"],
     },
   };
+}
+
+function userOptionsOf(
+  [word = "", ...rest]: readonly string[],
+  values: ReturnType<typeof parse>["values"],
+): UserOptions {
+  const verb = userVerbs.find((each) => each === word);
+  if (!verb) throw new SetupError(`regraft user needs to know what to do.${suggest(word, userVerbs)}`);
+  const name = verb === "list" ? "" : rest.shift();
+  if (name === undefined) throw new SetupError(`Name the user, as in: regraft user ${verb} ann`);
+  const [database, extra] = [...rest, ...(values.database === undefined ? [] : [values.database])];
+  if (extra !== undefined) {
+    throw new SetupError(`regraft user ${verb} takes one database, but got "${database}" and another.`);
+  }
+
+  const { schema, config, state, role, attribute: attributes = [] } = values;
+  if (verb !== "add" && (role !== undefined || attributes.length > 0)) {
+    throw new SetupError("--role and --attribute are for regraft user add. Change a user's role on the Users screen.");
+  }
+  return { verb, name, role, attributes, database, schema, config, state, readOnly: !!values["read-only"] };
 }
 
 function parse(

@@ -22,6 +22,10 @@ async function run(command: Command): Promise<void> {
       process.exitCode = passed ? 0 : 1;
       return console.log(text);
     }
+    case "user":
+      return console.log(
+        await (await import("./user/user.js")).user({ ...command.options, ...(await completed(command.options)) }),
+      );
     case "serve": {
       const { database, variable = "DATABASE_URL", ...paths } = await completed(command.options);
       if (!database) throw new SetupError(`Name a database, or set ${variable}.\n\n${usage}`);

@@ -18,6 +18,8 @@ export interface OpenSite {
   readonly site: Site;
   /** What the developer should know about how the database was read. */
   readonly notes: readonly string[];
+  /** Where Regraft's own records are. */
+  readonly home: string;
   close(): Promise<void>;
 }
 
@@ -42,7 +44,7 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlLis
   const inside = !readOnly && keepsRecordsInside(source, catalog);
   const dates = dateColumnsOf([...schema.aggregates.values()].map(({ model }) => model));
   const connecting = connect(
-    target.provider === "sqlite" ? { ...target, asText: facts.introspected, dates } : target,
+    target.provider === "sqlite" ? { ...target, readOnly, asText: facts.introspected, dates } : { ...target, readOnly },
     source.text,
     state.clients,
     onSql,
@@ -52,7 +54,12 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlLis
   try {
     const [connection, store] = await Promise.all([connecting, opening]);
     const { site, notes } = assembleSite({ name: target.name, schema, connection, catalog, store, log, readOnly });
-    return { site, notes: [...(note ? [note] : []), ...notes], close };
+    return {
+      site,
+      notes: [...(note ? [note] : []), ...notes],
+      home: inside ? `the database "${target.name}"` : state.path,
+      close,
+    };
   } catch (error) {
     await close();
     throw error;

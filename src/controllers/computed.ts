@@ -1,22 +1,25 @@
 import { valuesOfRow } from "../data/convert.js";
+import { WithheldError } from "../data/reading/records.js";
 import type { Exchange } from "../http/exchange.js";
 import type { Computed, Model } from "../schema/model.js";
 import { keyOf, valuesOfKeys } from "../schema/row-key.js";
-import { type ComputedValues, failed } from "../view-models/computed.js";
+import { type ComputedValues, failed, withheld } from "../view-models/computed.js";
 
 /** Works out columns for the rows with these KEYs, with one read for them all. What fails is logged, and the page goes on. */
 export async function compute(
-  { site, actor }: Exchange,
+  exchange: Exchange,
   model: Model,
   columns: readonly Computed[],
   keys: readonly string[],
 ): Promise<ComputedValues> {
+  const { site, actor } = exchange;
   const values = new Map(columns.map((column) => [column, new Map<string, unknown>()]));
   if (columns.length === 0) return values;
   const told = new Set<string>();
-  const report = (name: string, error: unknown): typeof failed => {
+  const report = (name: string, error: unknown): symbol => {
+    if (error instanceof WithheldError) return withheld;
     if (site.isUnavailable(error)) throw error;
-    if (!told.has(name)) site.log.error(error, `models.${model.name}.computed${name} failed`);
+    if (!told.has(name)) exchange.report(error, `models.${model.name}.computed${name} failed`);
     told.add(name);
     return failed;
   };

@@ -17,7 +17,7 @@ export async function detail(exchange: Exchange): Promise<void> {
   const draft = draftOf(node, record);
   const labels = await labelsFor(exchange, new Wanted().addDraft(node, draft));
   const counts = new Map<Relation, number>();
-  for (const relation of outerRelationsOf(node)) {
+  for (const relation of outerRelationsOf(node).filter(({ target }) => context.may("view", target))) {
     const related = relatedTo(node, record.key, relation);
     counts.set(relation, await site.repository.count(actor, relation.target, { related }, countCap + 1));
   }

@@ -2,12 +2,12 @@ import type { Exchange } from "../http/exchange.js";
 import type { Model } from "../schema/model.js";
 import { countCap } from "../view-models/counts.js";
 import { hazardNotices } from "../view-models/drift.js";
-import { homePage } from "../view-models/home-page.js";
+import { homePage, roleNotices } from "../view-models/home-page.js";
 import { sectionsOf } from "../view-models/shell.js";
 
 export async function home(exchange: Exchange): Promise<void> {
-  const { site, actor, context, user } = exchange;
-  const sections = sectionsOf(context, site.schema);
+  const { site, actor, context, account } = exchange;
+  const sections = sectionsOf(context, exchange.schema);
   const counts = new Map<Model, number>();
   for (const { model } of sections.flatMap(({ nodes }) => nodes)) {
     try {
@@ -15,9 +15,16 @@ export async function home(exchange: Exchange): Promise<void> {
     } catch (error) {
       // One table that is missing or closed to us must not hide the way to the others.
       if (site.isUnavailable(error)) throw error;
-      site.log.error(error, `${model.name} could not be counted`);
+      exchange.report(error, `${model.name} could not be counted`);
     }
   }
-  const page = homePage(context, sections, counts, !!user?.passwordHash);
-  exchange.render("home", { ...page, notices: [...hazardNotices(context.t, site.hazard), ...(page.notices ?? [])] });
+  const page = homePage(context, sections, counts, account?.passwordHash !== null);
+  exchange.render("home", {
+    ...page,
+    notices: [
+      ...roleNotices(context.t, site.schema, actor.user),
+      ...hazardNotices(context.t, site.hazard),
+      ...(page.notices ?? []),
+    ],
+  });
 }

@@ -9,6 +9,7 @@ import { isSortable, listColumnsOf, listText } from "../view-models/list-columns
 import { type ListQuery, listPage } from "../view-models/list-page.js";
 import { compute } from "./computed.js";
 import { labelsFor } from "./look-ups.js";
+import { pageSizeOf, searchOf } from "./query.js";
 import { allowedNode } from "./records.js";
 
 const pageSize = 50;
@@ -18,7 +19,7 @@ export async function list(exchange: Exchange): Promise<void> {
   const { site, actor, context } = exchange;
   const node = allowedNode(exchange, "view");
   const { model } = node;
-  const query = listQueryOf(node, exchange.query);
+  const query = listQueryOf(node, exchange);
   const all = listColumnsOf(node);
   const columns = all.filter((column) => "field" in column);
   const fields = [
@@ -32,7 +33,7 @@ export async function list(exchange: Exchange): Promise<void> {
     fields,
     sort: query.sort,
     cursor: query.cursor,
-    size: pageSize,
+    size: query.size ?? pageSize,
   });
   const total = await site.repository.count(actor, model, query, countCap + 1);
   const wanted = new Wanted();
@@ -53,14 +54,17 @@ export async function list(exchange: Exchange): Promise<void> {
   const { related } = query;
   const parent = related?.via.at(-1)?.target;
   const [relatedTo] =
-    related && parent ? await site.repository.find(actor, parent, related.fields, [related.values]) : [];
+    related && parent && context.may("view", parent)
+      ? await site.repository.find(actor, parent, related.fields, [related.values])
+      : [];
   exchange.render(
     "list",
     listPage(context, node, query, { page, total, relatedTo, computed, labels: await labelsFor(exchange, wanted) }),
   );
 }
 
-function listQueryOf(node: AggregateNode, query: URLSearchParams): ListQuery {
+function listQueryOf(node: AggregateNode, exchange: Exchange): ListQuery {
+  const { query } = exchange;
   const sort = query.get("sort") ?? "";
   const column = listColumnsOf(node)
     .filter(isSortable)
@@ -68,7 +72,8 @@ function listQueryOf(node: AggregateNode, query: URLSearchParams): ListQuery {
   const reference = column?.reference?.target.title.length ? column.reference : undefined;
   const kind = (["after", "before", "skip"] as const).find((name) => query.has(name));
   return {
-    search: query.get("q")?.trim(),
+    search: searchOf(exchange),
+    size: pageSizeOf(exchange),
     related: query.has("via") ? relatedOf(node.model, query.get("via") ?? "", query.get("of") ?? "") : undefined,
     sort: column && { name: column.name, field: column.field, reference, descending: sort.startsWith("-") },
     cursor: kind && { kind, at: query.get(kind) ?? "" },

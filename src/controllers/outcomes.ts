@@ -1,12 +1,29 @@
 import type { Exchange } from "../http/exchange.js";
-import type { Done, Stopped } from "../saving/outcome.js";
+import type { Done, Stopped, Outcome } from "../saving/outcome.js";
+import type { Job } from "../saving/saver.js";
 import type { AggregateNode } from "../schema/model.js";
 import { type Labels, Wanted } from "../view-models/labels.js";
 import { savedNotices } from "../view-models/saved.js";
 import { labelsFor } from "./look-ups.js";
 
-export function statusOf({ kind }: Stopped): number {
+export async function save(exchange: Exchange, job: Job): Promise<Outcome> {
+  const outcome = await exchange.site.saver.save(job, exchange.actor, (error) =>
+    exchange.report(error, "A save was interrupted"),
+  );
+  if (outcome.kind === "invalid" && outcome.refusal) exchange.note(`The database refused a save: ${outcome.refusal}`);
+  return outcome;
+}
+
+export function statusOf(outcome: Stopped): number {
+  const { kind } = outcome;
   if (kind === "conflict") return 409;
+  if (
+    kind === "blocked" &&
+    outcome.reach.impacts.some(({ effect, beyond }) => effect === "forbid" || (beyond && effect !== "block"))
+  ) {
+    return 403;
+  }
+  if (kind === "invalid" && outcome.faults.some(({ problem }) => problem.code === "uploadTooLarge")) return 413;
   return kind === "unavailable" || kind === "uncertain" ? 503 : 422;
 }
 

@@ -1,4 +1,4 @@
-import { type Action, assertMay } from "../access/actor.js";
+import { assertMay } from "../access/actor.js";
 import type { Limits } from "../data/reading/load-aggregate.js";
 import { own } from "../forms/control-names.js";
 import type { Envelope, Subject } from "../forms/signer.js";
@@ -6,14 +6,15 @@ import { type Snapshot, snapshotOf } from "../graph/snapshot.js";
 import type { Exchange } from "../http/exchange.js";
 import { HttpError } from "../http/http-error.js";
 import type { AggregateNode } from "../schema/model.js";
+import type { Action } from "../schema/roles.js";
 import { valuesOfKey } from "../schema/row-key.js";
 
 /** How much of an aggregate one page holds. */
 const pageLimits: Limits = { rows: 2000, links: 200 };
 
 /** The aggregate that the address names. */
-export function nodeOf(exchange: Exchange): AggregateNode {
-  const node = exchange.site.schema.aggregates.get(exchange.param("model") ?? "");
+function nodeOf(exchange: Exchange): AggregateNode {
+  const node = exchange.schema.aggregates.get(exchange.param("model") ?? "");
   if (!node) throw new HttpError(404);
   return node;
 }
@@ -34,17 +35,25 @@ export async function loadSnapshot(exchange: Exchange, node: AggregateNode): Pro
 }
 
 export function seal(exchange: Exchange, node: AggregateNode, base: Snapshot | undefined): string {
-  return exchange.site.signer.seal({ model: node.model.name, key: base?.key ?? "" }, exchange.actor.id, base);
+  return exchange.site.signer.seal({ model: node.model.name, key: base?.key ?? "" }, exchange.actor.user, base);
 }
 
 /** What a post carries, if it was signed for this address. Whether it was signed for this user is the caller's to check. */
 export function envelopeOf(exchange: Exchange, pairs: URLSearchParams): Envelope | undefined {
-  const subject: Subject = { model: exchange.param("model") ?? "", key: exchange.param("key") ?? "" };
-  return exchange.site.signer.open(subject, pairs.get(own.base) ?? "");
+  return exchange.site.signer.open(subjectOf(exchange), pairs.get(own.base) ?? "");
 }
 
 export function ownEnvelope(exchange: Exchange, pairs: URLSearchParams): Envelope {
   const envelope = envelopeOf(exchange, pairs);
-  if (envelope?.userId !== exchange.actor.id) throw new HttpError(400);
+  if (envelope?.userId !== exchange.actor.user.id) throw new HttpError(400);
   return envelope;
+}
+
+/** An undo is signed for its entry, under a name that no model can have. */
+export function subjectOf(exchange: Exchange): Subject {
+  return { model: exchange.param("model") ?? "-", key: exchange.param("key") ?? exchange.param("entry") ?? "" };
+}
+
+export function formNode(exchange: Exchange): AggregateNode {
+  return allowedNode(exchange, exchange.param("key") === undefined ? "create" : "update");
 }

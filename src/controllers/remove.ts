@@ -1,13 +1,15 @@
 import { bindRemoval } from "../forms/bind.js";
 import type { Exchange } from "../http/exchange.js";
 import { isDone } from "../saving/outcome.js";
+import { jobOf } from "../saving/saver.js";
 import type { AggregateNode } from "../schema/model.js";
 import type { Notice } from "../view-models/context.js";
 import { deletePage, notDeletedNotices } from "../view-models/delete-page.js";
 import { wantConflictLabels } from "../view-models/form/conflicts.js";
+import { undoOutlook } from "../view-models/history/outlook.js";
 import { Wanted } from "../view-models/labels.js";
 import { labelsFor } from "./look-ups.js";
-import { redirectAfter, statusOf } from "./outcomes.js";
+import { redirectAfter, statusOf, save } from "./outcomes.js";
 import { allowedNode, loadSnapshot, ownEnvelope, seal } from "./records.js";
 
 export function confirmRemoval(exchange: Exchange): Promise<void> {
@@ -15,11 +17,11 @@ export function confirmRemoval(exchange: Exchange): Promise<void> {
 }
 
 export async function remove(exchange: Exchange): Promise<void> {
-  const { site, pairs, actor, context } = exchange;
+  const { site, pairs, context } = exchange;
   const node = allowedNode(exchange, "delete");
-  const outcome = await site.saver.save(
-    bindRemoval(node, ownEnvelope(exchange, pairs), pairs, site.signer.digest),
-    actor,
+  const outcome = await save(
+    exchange,
+    jobOf(bindRemoval(node, ownEnvelope(exchange, pairs), pairs, site.signer.digest)),
   );
   if (isDone(outcome)) return redirectAfter(exchange, node, outcome);
   const labels = await labelsFor(exchange, wantConflictLabels(new Wanted(), outcome.conflicts));
@@ -37,12 +39,13 @@ export async function showConfirmation(
 ): Promise<void> {
   const { site, actor, context } = exchange;
   const base = await loadSnapshot(exchange, node);
-  const submission = bindRemoval(
-    node,
-    { formId: "", userId: actor.id, base },
-    new URLSearchParams(),
-    site.signer.digest,
+  const submission = bindRemoval(node, { formId: "", base }, new URLSearchParams(), site.signer.digest);
+  const { reach, changes } = await site.saver.preview(jobOf(submission).intent, actor);
+  const entry = reach.blocked ? undefined : await site.saver.foresee(changes, true);
+  const undo = entry && undoOutlook(context, exchange.schema, entry);
+  exchange.render(
+    "delete",
+    deletePage(context, node, base, seal(exchange, node, base), { reach, undo }, notices),
+    status,
   );
-  const reach = await site.saver.preview(submission, actor);
-  exchange.render("delete", deletePage(context, node, base, seal(exchange, node, base), reach, notices), status);
 }

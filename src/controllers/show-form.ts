@@ -21,7 +21,7 @@ export async function showForm(
   const data = await pickerDataFor(exchange, node, mine, wanted, searches).catch((error: unknown) => {
     // What the user typed matters more than the labels around it.
     if (!posted) throw error;
-    exchange.site.log.error(error, "The choices of a form could not be loaded");
+    exchange.report(error, "The choices of a form could not be loaded");
     return noPickerData;
   });
   exchange.render("form", formPage(exchange.context, state, data), status);

@@ -1,26 +1,32 @@
 import type { Exchange } from "../http/exchange.js";
-import { endSession, saveSession, startSession } from "../http/session.js";
+import { signInAs } from "../http/identity.js";
+import { endSession, saveSession } from "../http/session.js";
 import { type SignInNote, signInPage } from "../view-models/account-pages.js";
-import { resumeParameter } from "./rescue.js";
+import { resumeParameter, askHostLogin } from "./rescue.js";
+import { checkPassword } from "./throttled.js";
 
 export async function signInForm(exchange: Exchange): Promise<void> {
   const { site, request, query } = exchange;
-  const token = query.get("token");
+  if (site.hostLogin && !exchange.user) {
+    return askHostLogin(exchange, nextOf(exchange) ?? exchange.context.paths.home());
+  }
+  const token = site.hostLogin ? null : query.get("token");
   // A HEAD request is a link checker, and must not use the link up.
   const link = token !== null && request.method === "GET" ? await site.store.signInLinks.take(token) : undefined;
   const linked = link?.userId ? await site.store.users.byId(link.userId) : null;
   const welcome = linked && !linked.passwordHash;
-  if (welcome) await startSession(request, linked.id);
+  if (welcome) await signInAs(exchange, linked);
   if (welcome || exchange.user) return exchange.redirect(nextOf(exchange) ?? exchange.context.paths.home());
   const waiting = nextOf(exchange)?.includes(`?${resumeParameter}=`);
   await show(exchange, 200, token !== null ? "linkUsed" : waiting ? "editWaiting" : undefined);
 }
 
 export async function signIn(exchange: Exchange): Promise<void> {
-  const { site, request, pairs, context } = exchange;
-  const user = await site.store.users.authenticate(pairs.get("username")?.trim() ?? "", pairs.get("password") ?? "");
-  if (!user) return show(exchange, 401, "failed");
-  await startSession(request, user.id);
+  const { pairs, context } = exchange;
+  const verdict = await checkPassword(exchange, pairs.get("username") ?? "", pairs.get("password") ?? "");
+  if ("waitSeconds" in verdict) return show(exchange, 429, verdict);
+  if (!verdict.result) return show(exchange, 401, "failed");
+  await signInAs(exchange, verdict.result);
   await exchange.redirect(nextOf(exchange) ?? context.paths.home());
 }
 
@@ -53,6 +59,10 @@ async function show(exchange: Exchange, status: number, note?: SignInNote): Prom
 /** Where to go after signing in, if that is a path of this site. */
 function nextOf({ query, request }: Exchange): string | undefined {
   const next = query.get("next") ?? "";
-  // Browsers read a backslash as a slash, and drop tabs and line breaks.
-  return next.startsWith(`${request.baseUrl}/`) && /^\/(?!\/)[!-[\]-~]*$/.test(next) ? next : undefined;
+  // Browsers read a backslash as a slash, drop tabs and line breaks, and climb out of a folder by dots.
+  return next.startsWith(`${request.baseUrl}/`) &&
+    /^\/(?!\/)[!-[\]-~]*$/.test(next) &&
+    !/\/(\.|%2e){1,2}([/?#]|$)/i.test(next)
+    ? next
+    : undefined;
 }

@@ -1,4 +1,4 @@
-import type { Actor } from "../access/actor.js";
+import { type Actor, ForbiddenError, seesAllRows, seesMember, system } from "../access/actor.js";
 import type { RowChange } from "../graph/change.js";
 import type { Entity } from "../graph/entity.js";
 import type { AggregateNode, Field, Model, Relation } from "../schema/model.js";
@@ -10,8 +10,11 @@ import { type Impact, impactsOf } from "./reading/impact.js";
 import { type LoadOptions, loadAggregate } from "./reading/load-aggregate.js";
 import { type Page, type PageQuery, readPage } from "./reading/paging.js";
 import { Reader, ascending } from "./reading/reader.js";
+import { readRecords } from "./reading/records.js";
 import { whereExactly, whereSearch } from "./reading/search.js";
-import { type Related, whereAnyOf, whereEqual, whereLive, whereRelated } from "./where.js";
+import { type Sweep, sweepOf } from "./reading/sweep.js";
+import { rowScopeOf, within } from "./scope.js";
+import { type Related, whereEqual, whereLive, whereThrough } from "./where.js";
 
 export interface Filter {
   readonly search?: string;
@@ -27,12 +30,21 @@ export class Repository {
   }
 
   page(actor: Actor, model: Model, filter: Filter, query: Omit<PageQuery, "where">): Promise<Page> {
-    return readPage(this.readerFor(actor), model, { ...query, where: this.whereOf(model, filter) });
+    const { sort } = query;
+    // The order would tell of names that the user may not read.
+    const blind = sort?.reference && !seesAllRows(actor, sort.reference.target);
+    const reader = this.readerFor(actor);
+    return readPage(reader, model, {
+      ...query,
+      sort: blind ? { ...sort, reference: undefined } : sort,
+      where: whereOf(reader, model, filter),
+    });
   }
 
   /** Stops counting at `cap`. */
   count(actor: Actor, model: Model, filter: Filter, cap?: number): Promise<number> {
-    return this.readerFor(actor).count(model, this.whereOf(model, filter), cap);
+    const reader = this.readerFor(actor);
+    return reader.count(model, whereOf(reader, model, filter), cap);
   }
 
   /** The rows whose `by` fields hold any of `wanted`, with their key and title. Soft-deleted ones are among them. */
@@ -46,8 +58,14 @@ export class Repository {
     return this.readerFor(actor).matching(model, by, wanted, fields);
   }
 
+  /** Those of these KEYs whose rows exist for the user. Soft-deleted ones are among them. */
+  visibleKeys(actor: Actor, model: Model, keys: Iterable<string>): Promise<Set<string>> {
+    return this.readerFor(actor).visibleKeys(model, keys);
+  }
+
   /** One field of one row. */
   async value(actor: Actor, model: Model, key: Values, field: Field): Promise<Value | undefined> {
+    if (field.secret || !seesMember(actor, model, field.name)) return undefined;
     const [row] = await this.readerFor(actor).values(model, [field], {
       where: { AND: [whereEqual(model.key, key), whereLive(model)] },
     });
@@ -55,22 +73,17 @@ export class Repository {
   }
 
   /** The records with these keys, with the relations on `paths`, as the client gives them. */
-  async records(
+  records(
     actor: Actor,
     model: Model,
     keys: readonly Values[],
     paths: readonly (readonly Relation[])[],
   ): Promise<Row[]> {
-    const found: Row[][] = [];
-    for (const where of whereAnyOf(model.key, keys)) {
-      found.push(await this.readerFor(actor).records(model, where, includeOf(paths)));
-    }
-    return found.flat();
+    return readRecords(this.readerFor(actor), model, keys, paths);
   }
 
   /** The first rows of a table, or of those whose title or key matches `search`, with their `by` fields. */
   async choices(actor: Actor, model: Model, by: readonly Field[], search: string, take: number): Promise<Values[]> {
-    const { dialect } = this.connection;
     const [reader, fields] = [this.readerFor(actor), namingFields(model, by)];
     // Without a search only the key's index can deliver a few rows without reading them all.
     if (search === "") {
@@ -79,12 +92,12 @@ export class Repository {
     const orderBy = ascending([...new Set([...model.title, ...model.key])]);
     // A short name could not be picked at all if it had to wait its turn among those that contain it.
     const exact = await reader.values(model, fields, {
-      where: { AND: [whereExactly(model, search, dialect, fields), whereLive(model)] },
+      where: { AND: [whereExactly(reader, model, search, fields), whereLive(model)] },
       orderBy,
       take,
     });
     const alike = await reader.values(model, fields, {
-      where: { AND: [whereSearch(model, search, dialect, fields), whereLive(model)] },
+      where: { AND: [whereSearch(reader, model, search, fields), whereLive(model)] },
       orderBy,
       take,
     });
@@ -95,31 +108,31 @@ export class Repository {
     return impactsOf(this.readerFor(actor), changes);
   }
 
+  /** For the history, which records all that a save does whoever may see it. */
+  sweep(changes: readonly RowChange[], most: number): Promise<Sweep> {
+    return sweepOf(this.readerFor(system), changes, most);
+  }
+
   private readerFor(actor: Actor): Reader {
     return new Reader(this.connection, actor);
   }
+}
 
-  private whereOf(model: Model, { search = "", related }: Filter): Where {
-    return {
-      AND: [
-        whereSearch(model, search, this.connection.dialect),
-        related ? whereRelated(related) : {},
-        whereLive(model),
-      ],
-    };
-  }
+function whereOf(reader: Reader, model: Model, { search = "", related }: Filter): Where {
+  return { AND: [whereSearch(reader, model, search), related ? whereRelated(reader, related) : {}, whereLive(model)] };
+}
+
+/** Every step must be open to the user, or the rows that match would tell what lies at it. */
+function whereRelated({ actor }: Reader, { via, fields, values }: Related): Where {
+  return via.reduceRight(
+    (inner, step) => {
+      if (!seesMember(actor, step.model, step.name)) throw new ForbiddenError("view", step.target);
+      return whereThrough(step, within(rowScopeOf(actor, step.target), inner));
+    },
+    whereEqual(fields, values),
+  );
 }
 
 function namingFields(model: Model, by: readonly Field[]): Field[] {
   return [...new Set([...model.key, ...model.title, ...by, ...(model.softDelete ? [model.softDelete] : [])])];
-}
-
-function includeOf(paths: readonly (readonly Relation[])[]): Row {
-  const firsts = new Set(paths.flatMap((path) => path.slice(0, 1)));
-  return Object.fromEntries(
-    [...firsts].map((relation) => {
-      const include = includeOf(paths.filter(([first]) => first === relation).map((path) => path.slice(1)));
-      return [relation.name, { include, ...(relation.isList && { where: whereLive(relation.target) }) }];
-    }),
-  );
 }

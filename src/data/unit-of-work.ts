@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Actor, assertMay } from "../access/actor.js";
-import { type RowChange, actionOf, isWritten } from "../graph/change.js";
+import { type Actor, system } from "../access/actor.js";
+import { type RowChange, isWritten } from "../graph/change.js";
 
 import type { Values } from "../values/value.js";
 import type { Client } from "./client.js";
@@ -9,8 +9,10 @@ import type { Connection, RootConnection } from "./connection.js";
 import { failureOf } from "./failure.js";
 import { Reader } from "./reading/reader.js";
 import { Repository } from "./repository.js";
+import { chunks, rowsPerQuery } from "./where.js";
 import { applyChanges } from "./writing/apply.js";
-import { type Lockable, lockAggregate } from "./writing/lock.js";
+import { authorize } from "./writing/authorize.js";
+import { type Lockable, lockAggregates } from "./writing/lock.js";
 import { Refusal, OutOfReachError } from "./writing/refusal.js";
 
 /** A save is tried again until either of these runs out. */
@@ -103,14 +105,16 @@ export class UnitOfWork {
     return this.connection.client;
   }
 
-  /** Keeps everyone else off an aggregate until the commit. Call it before reloading. */
-  lock(node: Lockable, key: Values): Promise<void> {
-    return lockAggregate(this.connection, node, key, this.joined);
-  }
+  /** Keeps everyone else off these aggregates until the commit. Call it before reloading. */
+  readonly lock = async (node: Lockable, keys: readonly Values[]): Promise<void> => {
+    for (const some of chunks(keys, rowsPerQuery(node.model.key))) {
+      await lockAggregates(this.connection, node, some, this.joined);
+    }
+  };
 
   /** Accepts changes, if the user may make every one of them. */
   add(changes: readonly RowChange[]): void {
-    for (const change of changes.filter(isWritten)) assertMay(this.actor, actionOf(change), change.node.model);
+    for (const change of changes.filter(isWritten)) authorize(this.actor, change);
     this.changes.push(changes);
   }
 
@@ -118,7 +122,7 @@ export class UnitOfWork {
   async flush(): Promise<(change: RowChange) => Values> {
     const live = await applyChanges(
       this.connection,
-      new Reader(this.connection, this.actor),
+      new Reader(this.connection, system),
       this.changes.splice(0).flat(),
     );
     return (change) => live.of(change);

@@ -72,10 +72,6 @@ export function whereLive({ softDelete: field }: Model): Where {
   return { OR: marks.map((mark) => ({ [field.name]: toPrisma(field, mark) })) };
 }
 
-export function whereRelated({ via, fields, values }: Related): Where {
-  return via.reduceRight((inner, relation) => whereThrough(relation, inner), whereEqual(fields, values));
-}
-
 /** Carries a filter across a relation, without a join where the foreign key alone can answer. */
 export function whereThrough(relation: Relation, inner: Where): Where {
   const names = relation.references.map((field) => field.name);

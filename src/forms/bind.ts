@@ -1,12 +1,13 @@
-import { type Draft, draftOf, isTickBox, isTickList, isUpload, newDraft, rowsOf, walk } from "../graph/draft.js";
+import { type Draft, draftOf, isTickBox, isTickList, isOpaque, newDraft, rowsOf, walk } from "../graph/draft.js";
 import type { Digest } from "../graph/snapshot.js";
 import type { Submission } from "../graph/submission.js";
 import type { AggregateNode, Input } from "../schema/model.js";
 import { addTo } from "../values/add-to.js";
+import { assertWithin } from "../values/limits.js";
 import { type Focus, performAction } from "./actions.js";
 import { own, segmentsOf } from "./control-names.js";
 import { DraftTree, type Place } from "./draft-tree.js";
-import type { Envelope } from "./signer.js";
+import type { Envelope, Signer } from "./signer.js";
 import { tokenOf } from "./token.js";
 
 /** What was typed into the search boxes of pickers, by row and by input or link. */
@@ -21,6 +22,7 @@ export interface BoundForm {
 }
 
 interface Binding {
+  readonly signer: Signer;
   readonly ranks: Map<Draft, number>;
   readonly moves: [Place, string][];
   readonly searches: Map<Draft, Map<string, string>>;
@@ -31,10 +33,17 @@ interface Binding {
 }
 
 /** Lays a post over base. The schema decides what each name means; a name that means nothing is ignored. */
-export function bindForm(node: AggregateNode, envelope: Envelope, pairs: URLSearchParams, digest: Digest): BoundForm {
+export function bindForm(node: AggregateNode, envelope: Envelope, pairs: URLSearchParams, signer: Signer): BoundForm {
   const mine = envelope.base ? draftOf(node, envelope.base) : newDraft(node, "");
   const tree = new DraftTree({ node, draft: mine });
-  const binding: Binding = { ranks: new Map(), moves: [], searches: new Map(), posted: new Set(), ticked: new Map() };
+  const binding: Binding = {
+    signer,
+    ranks: new Map(),
+    moves: [],
+    searches: new Map(),
+    posted: new Set(),
+    ticked: new Map(),
+  };
   const withPlace = (name: string, use: (place: Place, name: string) => void): void => {
     const segments = segmentsOf(name);
     const place = segments.length % 2 === 1 ? tree.find(segments.slice(0, -1)) : undefined;
@@ -53,7 +62,7 @@ export function bindForm(node: AggregateNode, envelope: Envelope, pairs: URLSear
   const action = pairs.get(own.action);
   const focus = action === null ? undefined : performAction(tree, action);
   const answers = answersOf(pairs);
-  const token = tokenOf(envelope.formId, node, mine, digest);
+  const token = tokenOf(envelope.formId, node, mine, signer.digest);
   const submission = { node, mine, answers, confirmed: pairs.get(own.confirm) ?? undefined, token };
   // Enter in a search box presses the first button, which is Save.
   return { submission, wantsSave: action === null && binding.searches.size === 0, searches: binding.searches, focus };
@@ -62,7 +71,7 @@ export function bindForm(node: AggregateNode, envelope: Envelope, pairs: URLSear
 /** The post of a delete confirmation: the root removed, and nothing else changed. */
 export function bindRemoval(
   node: AggregateNode,
-  envelope: Envelope,
+  envelope: Pick<Envelope, "formId" | "base">,
   pairs: URLSearchParams,
   digest: Digest,
 ): Submission {
@@ -80,7 +89,7 @@ export function bindRemoval(
 
 function bindControl(place: Place, name: string, text: string, binding: Binding): void {
   const { node, draft } = place;
-  const keys = draft.links.get(name);
+  const keys = isLinkEditable(node, name) ? draft.links.get(name) : undefined;
   const input = editable(node, name);
   if (keys) {
     if (!binding.posted.has(keys)) keys.length = 0;
@@ -91,20 +100,25 @@ function bindControl(place: Place, name: string, text: string, binding: Binding)
   } else if (input) {
     bindInput(draft, input, text, binding);
   } else if (name.startsWith(own.clearPrefix)) {
-    const upload = editable(node, name.slice(own.clearPrefix.length));
-    if (upload && isUpload(upload) && isOn(text)) draft.texts.set(upload.name, "");
+    const opaque = editable(node, name.slice(own.clearPrefix.length));
+    if (opaque && isOpaque(opaque) && isOn(text)) draft.texts.set(opaque.name, "");
+  } else if (name.startsWith(own.typedPrefix)) {
+    const secret = editable(node, name.slice(own.typedPrefix.length));
+    const typed = secret?.writeOnly ? binding.signer.unlock("secret", text) : undefined;
+    if (secret && typed) draft.texts.set(secret.name, typed);
   } else if (name === own.remove && node.parent) {
     draft.removed = isOn(text);
   } else if (name === own.move && text !== "") {
     binding.moves.push([place, text]);
   } else if (name.startsWith(own.findPrefix) && text.trim() !== "") {
+    assertWithin("search", text.length);
     const searches = binding.searches.get(draft) ?? new Map<string, string>();
     binding.searches.set(draft, searches.set(name.slice(own.findPrefix.length), text.trim()));
   }
 }
 
 function bindInput(draft: Draft, input: Input, text: string, { ticked }: Binding): void {
-  if (isUpload(input) && text === "") return;
+  if (isOpaque(input) && text.trim() === "") return;
   const more = isTickList(input) && ticked.get(draft)?.includes(input);
   if (isTickList(input) && !more) addTo(ticked, draft, input);
   draft.texts.set(input.name, more ? `${draft.texts.get(input.name)}\n${text}` : text);
@@ -114,6 +128,10 @@ function editable(node: AggregateNode, name: string): Input | undefined {
   return node.inputs.find((input) => input.name === name && !input.readOnly);
 }
 
+function isLinkEditable({ links }: AggregateNode, name: string): boolean {
+  return links.some((link) => link.name === name && !link.relation.readOnly);
+}
+
 function isOn(text: string): boolean {
   return text !== "" && text !== "off" && text !== "false";
 }
@@ -121,7 +139,7 @@ function isOn(text: string): boolean {
 /** The form had this control, and the browser posted nothing for it. */
 function bindEmpty({ node, draft }: Place, name: string): void {
   const input = editable(node, name);
-  if (draft.links.has(name)) draft.links.set(name, []);
+  if (isLinkEditable(node, name)) draft.links.set(name, []);
   else if (input && isTickBox(input)) draft.texts.set(name, "false");
   else if (input && isTickList(input)) draft.texts.set(name, "");
 }
@@ -139,7 +157,7 @@ function sortByRank(root: AggregateNode, mine: Draft, ranks: ReadonlyMap<Draft, 
   });
 }
 
-function answersOf(pairs: URLSearchParams): Map<string, string> {
+export function answersOf(pairs: URLSearchParams): Map<string, string> {
   const answers = [...pairs].filter(([name]) => name.startsWith(own.answerPrefix));
   return new Map(answers.map(([name, answer]) => [name.slice(own.answerPrefix.length), answer]));
 }

@@ -11,8 +11,10 @@ export const own = {
   remove: "_delete",
   move: "_move",
   findPrefix: "_find:",
-  /** Removes a file. A file control that is left empty means "as it is". */
+  /** Removes a file or a secret, whose control means "as it is" when it is left empty. */
   clearPrefix: "_clear:",
+  /** Carries a secret that was typed and is not saved yet, encrypted. */
+  typedPrefix: "_typed:",
 } as const;
 
 /** `prefix` names a row, and is empty for the root. */

@@ -1,5 +1,6 @@
 import { type Draft, newDraft, rowsOf, walk } from "../graph/draft.js";
 import type { AggregateNode, OwnedNode } from "../schema/model.js";
+import { assertWithin } from "../values/limits.js";
 import { isNewRowId } from "./control-names.js";
 
 export interface Place {
@@ -14,6 +15,7 @@ export class DraftTree {
   private readonly parents = new Map<Draft, Draft>();
   private readonly placed = new Set<Draft>();
   private lastNumber = 0;
+  private newRows = 0;
 
   constructor(readonly root: Place) {
     walk(root.node, root.draft, (node, draft, parent) => {
@@ -65,6 +67,7 @@ export class DraftTree {
     const name = `${child.relation.name}/${id}`;
     const existing = known.get(name);
     if (existing) return existing;
+    assertWithin("newRows", ++this.newRows);
     const draft = newDraft(child, id);
     known.set(name, draft);
     rowsOf(parent, child).push(draft);

@@ -1,4 +1,4 @@
-import { createHmac, randomBytes, timingSafeEqual } from "node:crypto";
+import { createCipheriv, createDecipheriv, createHmac, randomBytes, timingSafeEqual } from "node:crypto";
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import type { Digest, Snapshot } from "../graph/snapshot.js";
 
@@ -7,6 +7,8 @@ export interface Envelope {
   /** Tells one opening of a form from the next. */
   readonly formId: string;
   readonly userId: string;
+  /** Lets the form be shown again as it was when the user cannot be looked up. */
+  readonly role: string;
   /** Absent in a create form. */
   readonly base?: Snapshot;
 }
@@ -16,6 +18,8 @@ export interface Subject {
   readonly model: string;
   readonly key: string;
 }
+
+type Purpose = "secret" | "edits";
 
 type Packed = [
   key: string,
@@ -33,8 +37,8 @@ export class Signer {
 
   readonly digest: Digest = (...parts) => this.sign("digest", parts).slice(0, 22);
 
-  seal(subject: Subject, userId: string, base: Snapshot | undefined): string {
-    const content = JSON.stringify([randomBytes(16).toString("base64url"), userId, base ? pack(base) : null]);
+  seal(subject: Subject, { id, role }: { id: string; role: string }, base: Snapshot | undefined): string {
+    const content = JSON.stringify([randomBytes(16).toString("base64url"), id, role, base ? pack(base) : null]);
     const body = deflateRawSync(content, { level: 1 }).toString("base64url");
     return `${body}.${this.sign("base1", [subject.model, subject.key, body])}`;
   }
@@ -45,12 +49,40 @@ export class Signer {
     const expected = Buffer.from(`${body}.${this.sign("base1", [subject.model, subject.key, body])}`);
     const actual = Buffer.from(sealed);
     if (actual.length !== expected.length || !timingSafeEqual(actual, expected)) return undefined;
-    const [formId, userId, packed] = JSON.parse(inflateRawSync(Buffer.from(body, "base64url")).toString()) as [
+    const [formId, userId, role, packed] = JSON.parse(inflateRawSync(Buffer.from(body, "base64url")).toString()) as [
+      string,
       string,
       string,
       Packed | null,
     ];
-    return { formId, userId, base: packed ? unpack(packed) : undefined };
+    return { formId, userId, role, base: packed ? unpack(packed) : undefined };
+  }
+
+  /** Encrypts what a user typed and no page or record may hold as it is. */
+  lock(purpose: Purpose, text: string): string {
+    const nonce = randomBytes(12);
+    const cipher = createCipheriv("aes-256-gcm", this.keyFor(purpose), nonce);
+    const body = Buffer.concat([cipher.update(text), cipher.final()]);
+    return Buffer.concat([nonce, cipher.getAuthTag(), body]).toString("base64url");
+  }
+
+  unlock(purpose: Purpose, locked: string): string | undefined {
+    try {
+      const bytes = Buffer.from(locked, "base64url");
+      const cipher = createDecipheriv("aes-256-gcm", this.keyFor(purpose), bytes.subarray(0, 12), {
+        authTagLength: 16,
+      });
+      return Buffer.concat([
+        cipher.setAuthTag(bytes.subarray(12, 28)).update(bytes.subarray(28)),
+        cipher.final(),
+      ]).toString();
+    } catch {
+      return undefined;
+    }
+  }
+
+  private keyFor(purpose: Purpose): Buffer {
+    return Buffer.from(this.sign("lock", [purpose]), "base64url");
   }
 
   private sign(purpose: string, parts: readonly (string | Uint8Array)[]): string {

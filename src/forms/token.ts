@@ -8,8 +8,12 @@ import { asPosted } from "../values/codec.js";
  * Answers to conflicts are left out, or the post that met a conflict could be replayed after the one that settled it.
  */
 export function tokenOf(formId: string, node: AggregateNode, mine: Draft, digest: Digest): string {
+  return tokenFor(formId, JSON.stringify(contentOf(node, mine)), digest);
+}
+
+export function tokenFor(formId: string, content: string, digest: Digest): string {
   // Hexadecimal, because MySQL compares keys without regard to case.
-  return Buffer.from(digest(formId, JSON.stringify(contentOf(node, mine))), "base64url").toString("hex");
+  return Buffer.from(digest(formId, content), "base64url").toString("hex");
 }
 
 function contentOf(node: AggregateNode, draft: Draft): unknown[] {

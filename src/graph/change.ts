@@ -1,5 +1,5 @@
 import { clearedValues } from "../schema/inputs.js";
-import { type AggregateNode, type Input, type Model, type Relation, holdsKey } from "../schema/model.js";
+import { type AggregateNode, type Input, type Model, type Relation, holdsKey, type Link } from "../schema/model.js";
 import { addTo } from "../values/add-to.js";
 import type { Problem } from "../values/problem.js";
 import { type Value, type Values, valueAt } from "../values/value.js";
@@ -31,6 +31,8 @@ export interface RowChange {
   /** As stored; empty for an insert. */
   readonly before: Values;
   readonly set: Values;
+  /** Those of `set` that are not the user's doing: a hook, a scope or Regraft gave them. */
+  readonly automatic: Set<string>;
   readonly joins: readonly Join[];
   readonly links: readonly LinkChange[];
   /** Inputs whose text is no value of their type. */
@@ -60,6 +62,7 @@ export function actionOf(change: RowChange): "create" | "update" | "delete" {
 /** Adds to what a row's change writes, before it is planned. */
 export function amend(change: RowChange, values: Values): void {
   if (change.kind === "delete" || Object.keys(values).length === 0) return;
+  for (const name of Object.keys(values)) if (!Object.hasOwn(change.set, name)) change.automatic.add(name);
   Object.assign(change.set, values);
   if (change.kind === "keep") (change as OpenChange).kind = "update";
 }
@@ -90,6 +93,7 @@ export function changesOf(rows: readonly MergedRow[], now: Date): RowChange[] {
       unseen,
       before: row.theirs?.entity.values ?? {},
       set: { ...(!removed && row.set), ...markOf(row, soft, now) },
+      automatic: new Set(),
       joins: [],
       links: removed ? [] : row.links,
       unreadable: removed ? new Map() : row.unreadable,
@@ -103,7 +107,7 @@ export function changesOf(rows: readonly MergedRow[], now: Date): RowChange[] {
     const touched = Object.keys(change.set).length + change.joins.length + change.unreadable.size > 0;
     if (change.kind === "keep" && touched) change.kind = "update";
   }
-  raiseVersions(changes);
+  raiseVersions([...changes.values()]);
   return [...changes.values()];
 }
 
@@ -129,24 +133,34 @@ function joinChildren(row: MergedRow, change: OpenChange, changes: ReadonlyMap<M
   }
 }
 
-/** A row's version stands for all that it owns, so it rises with any change under it. */
-function raiseVersions(changes: ReadonlyMap<MergedRow, OpenChange>): void {
-  const touched = new Set<MergedRow>();
-  for (const [row, change] of changes) {
-    if (!isWritten(change)) continue;
-    for (const start of [row, row.theirs?.parent]) {
+/** A row's version stands for all that it owns, so it rises with any change under it. It rises once. */
+export function raiseVersions(changes: readonly RowChange[]): void {
+  const touched = new Set<RowChange>();
+  for (const change of changes.filter(isWritten)) {
+    for (const start of [change, change.formerParent]) {
       for (let each = start; each && !touched.has(each); each = each.parent) touched.add(each);
     }
   }
-  for (const row of touched) {
-    const change = changes.get(row);
-    const field = row.node.model.version;
-    if (!change || !field || change.kind === "delete") continue;
+
+  for (const change of touched) {
+    const field = change.node.model.version;
+    if (!field || change.kind === "delete" || Object.hasOwn(change.set, field.name)) continue;
     // A restored row goes on from its old version, which the host may still be holding.
-    const last = valueAt(change.before, field.name) ?? row.draft?.base?.texts.get(field.name);
+    const last = valueAt(change.before, field.name) ?? change.draft?.base?.texts.get(field.name);
     if (change.kind === "insert" && last === undefined && field.default) continue;
     const next = (typeof last === "object" ? 0n : BigInt(last ?? 0)) + 1n;
-    change.set[field.name] = field.type.kind === "integer" && field.type.big ? next : Number(next);
-    if (change.kind === "keep") change.kind = "update";
+    amend(change, { [field.name]: field.type.kind === "integer" && field.type.big ? next : Number(next) });
   }
+}
+
+/** Has a foreign key take its value from a row of the same save, before it is planned. */
+export function join(change: RowChange, relation: Relation, target: RowChange): void {
+  for (const { name } of relation.fields) delete (change as OpenChange).set[name];
+  (change as OpenChange).joins.push({ relation, target });
+}
+
+/** Drops the new links that `keeps` refuses, before it is planned. */
+export function narrowLinks(change: RowChange, keeps: (link: Link, key: string) => boolean): void {
+  const links = change.links.map((each) => ({ ...each, added: each.added.filter((key) => keeps(each.link, key)) }));
+  Object.assign(change, { links: links.filter(({ added, removed }) => added.length + removed.length > 0) });
 }

@@ -9,6 +9,8 @@ export interface Dependency {
   readonly then: RowChange;
   /** The fields of `first` that are in the way. Parking them lifts the dependency. */
   readonly holding?: { readonly kind: "unique" | "reference"; readonly fields: readonly Field[] };
+  /** The foreign key of `then` that is waiting. Writing it last lifts the dependency. */
+  readonly awaiting?: readonly Field[];
 }
 
 export function dependenciesOf(changes: readonly RowChange[]): Dependency[] {
@@ -29,7 +31,7 @@ function joinDependencies(changes: readonly RowChange[]): Dependency[] {
   return changes.flatMap((then) =>
     then.joins
       .filter(({ relation, target }) => takes(target, relation.references))
-      .map(({ target }) => ({ first: target, then })),
+      .map(({ target, relation }) => ({ first: target, then, awaiting: relation.fields })),
   );
 }
 

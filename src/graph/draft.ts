@@ -44,16 +44,21 @@ export function newDraft(node: AggregateNode, id: string): Draft {
 
 /** A required Boolean is a tick box, which has no blank state to leave to the default. */
 export function isTickBox(input: Input): boolean {
-  return input.fields[0].type.kind === "boolean" && !input.optional && !input.reference;
+  return input.fields[0].type.kind === "boolean" && !input.optional && !input.reference && !input.writeOnly;
 }
 
 /** A list of enum members has a tick box for each. */
-export function isTickList({ fields: [{ type }] }: Input): boolean {
-  return type.kind === "list" && type.item.kind === "enum";
+export function isTickList({ fields: [{ type }], writeOnly }: Input): boolean {
+  return type.kind === "list" && type.item.kind === "enum" && !writeOnly;
 }
 
 export function isUpload(input: Input): boolean {
   return input.fields[0].widget === "file";
+}
+
+/** A form does not hold the value of a file or a secret, so a control that is left empty means "as it is". */
+export function isOpaque(input: Input): boolean {
+  return isUpload(input) || !!input.writeOnly;
 }
 
 function startingText(input: Input): string {

@@ -4,14 +4,14 @@ import { valuesOfKey } from "../schema/row-key.js";
 import { type Values, valueAt } from "../values/value.js";
 import type { Conflicts } from "./conflict.js";
 import { without } from "./difference.js";
-import { type Draft, isChanged, isTickList, isUpload, typedInputs } from "./draft.js";
+import { type Draft, isChanged, isTickList, isOpaque, typedInputs } from "./draft.js";
 import type { MergedRow } from "./merged-row.js";
 import type { Snapshot } from "./snapshot.js";
 
 /** Merges my changes into a row that the database still has. */
 export function mergeFields(row: MergedRow, draft: Draft, theirs: Snapshot, conflicts: Conflicts): void {
   for (const input of typedInputs(row.node)) {
-    if (!isChanged(draft, input) && !conflicts.insistsOn(row.node, draft, input)) continue;
+    if (!isChanged(draft, input) && (isOpaque(input) || !conflicts.insistsOn(row.node, draft, input))) continue;
     const mine = draft.texts.get(input.name) ?? "";
     const base = draft.base?.texts.get(input.name) ?? "";
     const now = theirs.texts.get(input.name) ?? "";
@@ -42,8 +42,8 @@ export function fillFields(row: MergedRow, draft: Draft): void {
     const text = draft.texts.get(input.name) ?? "";
     row.edited ||= isChanged(draft, input);
     if (!base && isBlankText(input, text) && (draft.deliberate || !isTickList(input))) continue;
-    // The file went with its row.
-    if (isUpload(input) && !isChanged(draft, input)) continue;
+    // The file or the secret went with its row.
+    if (isOpaque(input) && !isChanged(draft, input)) continue;
     const wasEmpty = text === "" && base?.empty.includes(input.name);
     const result: ParsedInput = wasEmpty
       ? { kind: "values", values: { [input.name]: "" } }

@@ -18,7 +18,9 @@ export function settleOrder(parent: MergedRow, rowOf: ReadonlyMap<Draft, MergedR
     const order = withArrivals(reordered, mine, new Set(stored));
     // A row whose move was given up is in neither list.
     const placed = new Set(order);
-    renumber([...order, ...[...rows].filter((row) => !placed.has(row))], stored, child.position);
+    const { position, relation } = child;
+    const taken = new Set(parent.theirs?.entity.beyond?.get(relation.name)?.map((row) => String(row[position.name])));
+    renumber([...order, ...[...rows].filter((row) => !placed.has(row))], stored, position, taken);
   }
 }
 
@@ -93,7 +95,12 @@ function withArrivals(
 }
 
 /** Deals the collection's own numbers out again, so that gaps survive and rows that stay put are not written. */
-function renumber(order: readonly MergedRow[], stored: readonly MergedRow[], field: Field): void {
+function renumber(
+  order: readonly MergedRow[],
+  stored: readonly MergedRow[],
+  field: Field,
+  taken: ReadonlySet<string>,
+): void {
   const positionOf = (row: MergedRow): bigint | undefined => {
     const value = row.theirs && valueAt(row.theirs.entity.values, field.name);
     return typeof value === "number" || typeof value === "bigint" ? BigInt(value) : undefined;
@@ -106,6 +113,8 @@ function renumber(order: readonly MergedRow[], stored: readonly MergedRow[], fie
     if (appendOnly && index < stored.length) continue;
     const slot = appendOnly ? undefined : slots[index];
     last = slot !== undefined && (last === undefined || slot > last) ? slot : (last ?? 0n) + 1n;
+    // Rows that the user may not see keep their numbers.
+    while (last !== slot && taken.has(String(last))) last++;
     if (last !== positionOf(row)) {
       row.set[field.name] = field.type.kind === "integer" && field.type.big ? last : Number(last);
     }

@@ -10,7 +10,9 @@ export type Statement =
   /** Moves a row off the unique value in `fields` for a moment, to break a cycle. */
   | { readonly kind: "park"; readonly row: RowChange; readonly fields: readonly Field[] }
   /** Sets a reference to NULL for a moment, to break a cycle. */
-  | { readonly kind: "detach"; readonly row: RowChange; readonly fields: readonly Field[] };
+  | { readonly kind: "detach"; readonly row: RowChange; readonly fields: readonly Field[] }
+  /** Has a row written with a reference still NULL, to break a cycle; and then fills that in. */
+  | { readonly kind: "defer" | "settle"; readonly row: RowChange; readonly fields: readonly Field[] };
 
 /**
  * Sorts the changes so that no constraint is broken on the way, if the final state breaks none.
@@ -32,10 +34,11 @@ export function plan(changes: readonly RowChange[], stuck: ReadonlySet<RowChange
     else statements.push(...grouped(kind ?? "insert", graph.take(kind ?? "insert")));
   }
   const linked = changes.filter((change) => change.links.some(({ added }) => added.length > 0));
-  return [...statements, ...grouped("link", linked)];
+  const deferred = statements.flatMap((each) => (each.kind === "defer" ? { ...each, kind: "settle" as const } : []));
+  return [...statements, ...deferred, ...grouped("link", linked)];
 }
 
-function grouped(kind: Exclude<Statement["kind"], "park" | "detach">, rows: readonly RowChange[]): Statement[] {
+function grouped(kind: Extract<Statement, { rows: unknown }>["kind"], rows: readonly RowChange[]): Statement[] {
   return [...groupByModel(rows).values()].map((group) => ({ kind, rows: group }));
 }
 
@@ -44,6 +47,7 @@ function breakCycle(cycle: readonly Dependency[], graph: Waiting, stuck: Readonl
   if (!easiest) return [];
   const { first: row, holding } = easiest;
   graph.lift((dependency) => dependency === easiest || (!!holding && dependency.holding === holding), row);
+  if (deferrable(easiest).length > 0) return [{ kind: "defer", row: easiest.then, fields: deferrable(easiest) }];
   if (holding?.kind === "unique") return [{ kind: "park", row, fields: holding.fields }];
   // Rows that require each other: only a cascade or a deferred constraint can help, and the database will say.
   const optional = holding?.fields.filter((field) => field.optional && !isReferenced(row.node.model, field)) ?? [];
@@ -51,11 +55,16 @@ function breakCycle(cycle: readonly Dependency[], graph: Waiting, stuck: Readonl
 }
 
 /** NULL is the surest place to park, and a value that nothing refers to is the next. */
-function costOf({ first, holding }: Dependency, stuck: ReadonlySet<RowChange>): number {
-  if (!holding) return 5;
+function costOf(dependency: Dependency, stuck: ReadonlySet<RowChange>): number {
+  const { first, holding } = dependency;
+  if (!holding) return deferrable(dependency).length > 0 ? 5 : 6;
   if (stuck.has(first)) return 4;
   const free = holding.fields.filter((field) => !isReferenced(first.node.model, field));
   if (free.some((field) => field.optional)) return 0;
   if (holding.kind === "reference") return 3;
   return free.length === 0 ? 2 : 1;
+}
+
+function deferrable({ awaiting = [] }: Dependency): Field[] {
+  return awaiting.filter(({ optional }) => optional);
 }

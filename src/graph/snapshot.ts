@@ -1,5 +1,5 @@
 import { textOf } from "../schema/inputs.js";
-import type { AggregateNode } from "../schema/model.js";
+import type { AggregateNode, Field } from "../schema/model.js";
 import { valueAt } from "../values/value.js";
 import type { Entity } from "./entity.js";
 
@@ -21,28 +21,46 @@ export interface Snapshot {
 export type Digest = (...parts: readonly (string | Uint8Array)[]) => string;
 
 export function snapshotOf(node: AggregateNode, entity: Entity, digest: Digest): Snapshot {
-  const texts = new Map(node.inputs.map((input) => [input.name, textOf(input, entity.values)]));
-  for (const field of node.fixed) texts.set(field.name, field.typed.show(valueAt(entity.values, field.name) ?? null));
-  const hidden = node.hidden.flatMap(({ name, codec }) => {
-    const value = valueAt(entity.values, name) ?? null;
-    // A soft delete shows as the row being gone.
-    return value === null || name === node.model.softDelete?.name
-      ? []
-      : [name, value instanceof Uint8Array ? value : codec.show(value)];
-  });
+  const { model } = node;
+  // With the row in it, equal values in two rows do not look alike. A row that can be renumbered has no steady key.
+  const digestOf = (fields: readonly Field[]): string => {
+    const parts = fields.flatMap(({ name, codec }) => {
+      const value = valueAt(entity.values, name) ?? null;
+      return value === null ? [] : [name, value instanceof Uint8Array ? value : codec.show(value)];
+    });
+    return parts.length > 0 ? digest("row", model.name, canBeRenumbered(node) ? "" : entity.key, ...parts) : "";
+  };
+
+  const texts = new Map(
+    node.inputs.map((input) => [input.name, input.writeOnly ? digestOf(input.fields) : textOf(input, entity.values)]),
+  );
+  for (const field of node.fixed) {
+    texts.set(
+      field.name,
+      field.secret ? digestOf([field]) : field.typed.show(valueAt(entity.values, field.name) ?? null),
+    );
+  }
+
   const children = node.children.map((child) => {
     const rows = entity.children.get(child.relation.name) ?? [];
     return [child.relation.name, rows.map((row) => snapshotOf(child, row, digest))] as const;
   });
   const { key, links, partial } = entity;
-  const empty = node.inputs.filter(({ name }) => valueAt(entity.values, name) === "").map(({ name }) => name);
+  const empty = node.inputs
+    .filter(({ name, writeOnly }) => !writeOnly && valueAt(entity.values, name) === "")
+    .map(({ name }) => name);
   return {
     key,
     texts,
     empty,
-    digest: hidden.length > 0 ? digest(...hidden) : "",
+    // A soft delete shows as the row being gone.
+    digest: digestOf(node.hidden.filter((field) => field !== model.softDelete)),
     children: new Map(children),
     links,
     partial,
   };
+}
+
+function canBeRenumbered({ model, parent }: AggregateNode): boolean {
+  return parent !== undefined && (model.key.some((field) => field === model.position) || canBeRenumbered(parent));
 }

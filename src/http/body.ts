@@ -3,22 +3,55 @@ import { pipeline } from "node:stream/promises";
 import { promisify } from "node:util";
 import busboy from "busboy";
 import express, { type Request, type Response } from "express";
+import { segmentsOf } from "../forms/control-names.js";
 import { fileFactsOf, largestFile, refusedUpload, uploadText } from "../values/files.js";
+import { type Limit, LimitError, assertWithin, limits } from "../values/limits.js";
 import { HttpError } from "./http-error.js";
 
-export const bodyLimit = "16 MB";
-const mostText = 16 * 1024 * 1024;
 const mostFiles = 3 * largestFile;
-const mostControls = 500_000;
 
-const readText = promisify(express.text({ type: "application/x-www-form-urlencoded", limit: mostText }));
+const readText = promisify(
+  express.text({ type: "application/x-www-form-urlencoded", limit: limits.body, inflate: false }),
+);
 
-export async function readPairs(request: Request, response: Response): Promise<URLSearchParams> {
+/** `holdsRecord` for the posts that may be large. */
+export async function readPairs(request: Request, response: Response, holdsRecord: boolean): Promise<URLSearchParams> {
   if (request.method !== "POST") return new URLSearchParams();
-  if (request.readableEnded) return pairsOfParsed(request);
-  if (request.is("multipart/form-data")) return readMultipart(request);
+  const multipart = !!request.is("multipart/form-data");
+  const limit = !holdsRecord ? "smallBody" : multipart ? "uploads" : "body";
+  // Answered before it is read.
+  assertWithin(limit, Number(request.get("content-length")));
+
+  const pairs = request.readableEnded
+    ? pairsOfParsed(request)
+    : await Promise.race([
+        multipart ? readMultipart(request) : readEncoded(request, response),
+        overflowOf(request, limit),
+      ]);
+  assertWithin("controls", pairs.size);
+  for (const name of pairs.keys()) {
+    if (name.length > 4 * limits.nesting) assertWithin("nesting", segmentsOf(name).length >> 1);
+  }
+  return pairs;
+}
+
+/** A post need not state its length. What is left of one that is refused is read and dropped. */
+function overflowOf(request: Request, limit: Limit): Promise<never> {
+  let length = 0;
+  return new Promise((_resolve, reject) => {
+    request.on("data", (chunk: Buffer) => {
+      if ((length += chunk.length) <= limits[limit]) return;
+      request.unpipe().resume();
+      reject(new LimitError(limit));
+    });
+  });
+}
+
+async function readEncoded(request: Request, response: Response): Promise<URLSearchParams> {
   await readText(request, response);
-  return new URLSearchParams(typeof request.body === "string" ? request.body : "");
+  const text = typeof request.body === "string" ? request.body : "";
+  assertWithin("controls", text.split("&", limits.controls + 1).length);
+  return new URLSearchParams(text);
 }
 
 /** A file that is too large is dropped and marked, so that the rest of the form is not lost with it. */
@@ -27,13 +60,12 @@ async function readMultipart(request: Request): Promise<URLSearchParams> {
   let [text, files, tooLarge] = [0, 0, false];
   const fits = (size: number): boolean => files + size <= mostFiles && (files += size) >= 0;
   try {
-    const limits = { fileSize: largestFile + 1, fieldSize: mostText, parts: mostControls };
-    const parser = busboy({ headers: request.headers, defParamCharset: "utf8", limits });
-    parser.on("partsLimit", () => (tooLarge = true));
+    const caps = { fileSize: largestFile + 1, fieldSize: limits.body, parts: limits.controls + 1 };
+    const parser = busboy({ headers: request.headers, defParamCharset: "utf8", limits: caps });
     parser.on("field", (name = "", value, { valueTruncated }) => {
       // An upload that has been to the browser and back.
       const carried = value.length > 100_000 ? fileFactsOf(value)?.size : undefined;
-      tooLarge ||= valueTruncated || (carried === undefined && (text += name.length + value.length) > mostText);
+      tooLarge ||= valueTruncated || (carried === undefined && (text += name.length + value.length) > limits.body);
       if (!tooLarge) pairs.push([name, carried === undefined || fits(carried) ? value : refusedUpload]);
     });
     parser.on("file", (name = "", stream, { filename }) => {
@@ -58,7 +90,7 @@ async function readMultipart(request: Request): Promise<URLSearchParams> {
   } catch {
     throw new HttpError(400);
   }
-  if (tooLarge) throw new HttpError(413);
+  if (tooLarge) throw new LimitError("body");
   return new URLSearchParams(pairs);
 }
 

@@ -1,8 +1,12 @@
+import { randomBytes } from "node:crypto";
 import type { Request, Response } from "express";
-import { type Actor, allRights, may, viewRights } from "../access/actor.js";
+import { type Actor, managesUsers, may } from "../access/actor.js";
 import type { Drift } from "../data/introspection/drift.js";
-import { nodesOf } from "../schema/model.js";
+import { segmentsOf } from "../forms/control-names.js";
+import { nodesOf, type Schema } from "../schema/model.js";
+import type { SignedInUser } from "../schema/options/role-types.js";
 import { pickersOf } from "../schema/pickers.js";
+import { lackingAttributes, noRole } from "../schema/roles.js";
 import type { User } from "../store/users.js";
 import type { Context, Notice, Page } from "../view-models/context.js";
 import { driftNotices } from "../view-models/drift.js";
@@ -10,6 +14,7 @@ import { Paths } from "../view-models/paths.js";
 import { shellOf } from "../view-models/shell.js";
 import { language, translate } from "../view-models/text/translate.js";
 import { HttpError } from "./http-error.js";
+import { loggable } from "./loggable.js";
 import { ownRequestOf } from "./own-request.js";
 import { keptIn, saveSession } from "./session.js";
 import type { Site } from "./site.js";
@@ -18,7 +23,11 @@ import type { Site } from "./site.js";
 export class Exchange {
   readonly context: Context;
   readonly query: URLSearchParams;
-  user?: User;
+  /** Finds the request in the log. */
+  readonly id = randomBytes(6).toString("hex");
+  /** Present when the user is one of Regraft's own. */
+  account?: User;
+  private acting?: Actor;
   /** Set for a post whose CSRF token is missing or is not this session's. */
   badToken = false;
   /** The controls of a post. */
@@ -40,18 +49,52 @@ export class Exchange {
       paths: new Paths(request.baseUrl),
       may: (action, model) => may(this.actor, action, model),
       mounted: site.mounted,
+      lock: (text) => site.signer.lock("secret", text),
     };
   }
 
+  admit(user: SignedInUser): void {
+    const role = this.site.schema.roles.get(user.role);
+    const usable = role && lackingAttributes(role, user.attributes).length === 0;
+    this.acting = { user, role: usable ? role : noRole, readOnly: this.site.readOnly };
+  }
+
+  get user(): SignedInUser | undefined {
+    return this.acting?.user;
+  }
+
   get actor(): Actor {
-    if (!this.user) throw new HttpError(403);
-    return { id: this.user.id, name: this.user.username, rights: this.site.readOnly ? viewRights : allRights };
+    if (!this.acting) throw new HttpError(403);
+    return this.acting;
+  }
+
+  /** The models as the user's role knows them. */
+  get schema(): Schema {
+    return this.site.schema.seenBy(this.actor.role);
+  }
+
+  readonly report = (error: unknown, what = "A request failed"): void => {
+    const { site, request, pairs, id } = this;
+    const fields = [...site.schema.aggregates.values()].flatMap(({ model }) => model.fields);
+    const names = new Set([
+      "password",
+      "current",
+      "repeat",
+      ...fields.flatMap(({ name, secret }) => (secret ? name : [])),
+    ]);
+    const typed = [...pairs].filter(([name]) => names.has(segmentsOf(name).at(-1) ?? "")).map(([, text]) => text);
+    site.log.error({ requestId: id, method: request.method, path: request.path, error: loggable(error, typed) }, what);
+  };
+
+  /** Logs what is no failure, and may be asked about later. */
+  note(what: string): void {
+    this.site.log.info({ requestId: this.id, user: this.user?.name }, what);
   }
 
   /** Where the database has left the schema, for the models that this model's pages read. */
   driftAround(name = this.modelName): Drift[] {
     const root = this.site.schema.aggregates.get(name ?? "");
-    if (!root || this.site.drift.of().length === 0) return [];
+    if (!root || this.site.drift.of().length === 0 || !may(this.actor, "view", root.model)) return [];
     const own = nodesOf(root).map(({ model }) => model);
     const picked = nodesOf(root).flatMap((node) =>
       pickersOf(node).flatMap(({ target, relation }) => [target, relation.target]),
@@ -79,7 +122,16 @@ export class Exchange {
     if (waiting.length > 0) delete session?.notices;
     const drift = user && page.section ? driftNotices(context.t, this.driftAround(page.section)) : [];
     const notices = [...waiting, ...(page.notices ?? []), ...drift];
-    const shell = user && shellOf(context, site.schema, site.name, user.username, site.readOnly);
+    const shell =
+      user &&
+      shellOf(context, this.schema, {
+        site: site.name,
+        user: user.name,
+        role: this.actor.role.label,
+        readOnly: site.readOnly,
+        ownLogin: !site.hostLogin,
+        managesUsers: !site.hostLogin && managesUsers(this.actor),
+      });
     const body = site.templates.render(view, { ...page, notices, csrf });
     const frame = {
       language,
@@ -99,9 +151,7 @@ export class Exchange {
     if (notices.length > 0) {
       Object.assign(keptIn(this.request) ?? {}, { notices });
       // What they tell of has happened, even if it cannot be told.
-      await saveSession(this.request).catch((error: unknown) =>
-        this.site.log.error(error, "A message could not be stored"),
-      );
+      await saveSession(this.request).catch((error: unknown) => this.report(error, "A message could not be stored"));
     }
     this.response.redirect(303, path);
   }

@@ -2,7 +2,7 @@
 export class HttpError extends Error {
   override readonly name = "HttpError";
 
-  constructor(readonly page: 400 | 403 | 404 | 413 | 503 | "forgery") {
+  constructor(readonly page: 400 | 403 | 404 | 503 | "forgery") {
     super(`Answered with the ${page} page.`);
   }
 }

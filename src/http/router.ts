@@ -3,12 +3,13 @@ import express, { type ErrorRequestHandler, type Request, type RequestHandler, R
 import { askToSignIn } from "../controllers/rescue.js";
 
 import { readPairs } from "./body.js";
-import { pageFor, report, showError } from "./errors.js";
+import { pageFor, showError } from "./errors.js";
 import { Exchange } from "./exchange.js";
 import { checkToken, sameOriginOnly, securityHeaders } from "./guards.js";
 import { HttpError } from "./http-error.js";
+import { identify } from "./identity.js";
 import { type Route, controllerFor, routes } from "./routes.js";
-import { keptIn, sessions } from "./session.js";
+import { sessions } from "./session.js";
 import type { Site } from "./site.js";
 
 const assets = fileURLToPath(new URL("../../public", import.meta.url));
@@ -21,18 +22,18 @@ export function createRouter(site: Site): Router {
     return exchange;
   };
   const session = sessions(site);
-  const before: RequestHandler[] = [
+  const before = (route?: Route): RequestHandler[] => [
     async (request, response, next) => {
       const exchange = exchangeOf(request);
       exchange.modelName = exchange.param("model");
-      exchange.pairs = await readPairs(request, response);
+      response.set("X-Request-Id", exchange.id);
+      exchange.pairs = await readPairs(request, response, route?.holdsRecord ?? false);
       await session(exchange.request, response, next);
     },
     (request, _response, next) => checkToken(exchangeOf(request), next),
     async (request, _response, next) => {
       const exchange = exchangeOf(request);
-      const userId = keptIn(exchange.request)?.userId;
-      exchange.user = (userId && (await site.store.users.byId(userId))) || undefined;
+      await identify(exchange, request);
       // A warning should go as soon as its cause has.
       if (exchange.user && exchange.driftAround().length > 0) await site.drift.refresh();
       next();
@@ -44,7 +45,8 @@ export function createRouter(site: Site): Router {
       const page = pageFor(site, error);
       if (!failed || response.headersSent || (page !== 500 && page !== 503)) return next(error);
       if (page === 500) await site.drift.refresh();
-      failed(exchangeOf(request), page, report(exchangeOf(request), error));
+      exchangeOf(request).report(error);
+      failed(exchangeOf(request), page);
     };
 
   const router = Router({ caseSensitive: true });
@@ -54,9 +56,9 @@ export function createRouter(site: Site): Router {
   router.use(revalidated, sameOriginOnly);
   for (const route of routes) {
     const answer: RequestHandler = (request) => controllerFor(route, exchangeOf(request))(exchangeOf(request));
-    router[route.method](route.path, ...before, answer, rescue(route));
+    router[route.method](route.path, ...before(route), answer, rescue(route));
   }
-  router.use(...before, (request) => {
+  router.use(...before(), (request) => {
     if (exchangeOf(request).user) throw new HttpError(404);
     return askToSignIn(exchangeOf(request));
   });

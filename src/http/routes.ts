@@ -1,13 +1,17 @@
+import { managesUsers } from "../access/actor.js";
 import { choices } from "../controllers/choices.js";
 import { detail } from "../controllers/detail.js";
 import { download } from "../controllers/download.js";
 import { openForm, saveForm } from "../controllers/edit.js";
+import { recentChanges, showEntry, timeline } from "../controllers/history.js";
 import { home } from "../controllers/home.js";
 import { list } from "../controllers/list.js";
 import { passwordForm, setPassword } from "../controllers/password.js";
 import { confirmRemoval, remove } from "../controllers/remove.js";
 import { askToSignIn, keepForm, keepRemoval, showFailedForm } from "../controllers/rescue.js";
 import { signIn, signInAgain, signInForm, signOut } from "../controllers/sign-in.js";
+import { keepUndo, previewUndo, undo } from "../controllers/undo.js";
+import { confirmUserRemoval, listUsers, removeUser, saveUser, userForm } from "../controllers/users.js";
 import type { Exchange } from "./exchange.js";
 import { HttpError } from "./http-error.js";
 
@@ -19,20 +23,35 @@ export interface Route {
   readonly controller: Controller;
   /** Open to those who are not signed in. */
   readonly open?: true;
+  /** It is about Regraft's own users, and does not exist where the host application signs people in. */
+  readonly accounts?: "own" | "all";
+  /** Its post may be large. */
+  readonly holdsRecord?: true;
   /** Answers a post that has no sign-in or a bad CSRF token. It changes none of the user's data. */
   readonly turnedAway?: Controller;
-  /** Answers a post that ended in an error, in place of the error page. `id` finds the error in the log. */
-  readonly failed?: (exchange: Exchange, status: 500 | 503, id: string) => void;
+  /** Answers a post that ended in an error, in place of the error page. */
+  readonly failed?: (exchange: Exchange, status: 500 | 503) => void;
 }
 
-const form = { controller: saveForm, turnedAway: keepForm, failed: showFailedForm };
+const form = { controller: saveForm, turnedAway: keepForm, failed: showFailedForm, holdsRecord: true } as const;
 
 export const routes: readonly Route[] = [
   { method: "get", path: "/-/login", controller: signInForm, open: true },
-  { method: "post", path: "/-/login", controller: signIn, open: true, turnedAway: signInAgain },
-  { method: "post", path: "/-/logout", controller: signOut },
-  { method: "get", path: "/-/password", controller: passwordForm },
-  { method: "post", path: "/-/password", controller: setPassword },
+  { method: "post", path: "/-/login", controller: signIn, open: true, accounts: "own", turnedAway: signInAgain },
+  { method: "post", path: "/-/logout", controller: signOut, accounts: "own" },
+  { method: "get", path: "/-/password", controller: passwordForm, accounts: "own" },
+  { method: "post", path: "/-/password", controller: setPassword, accounts: "own" },
+  { method: "get", path: "/-/users", controller: listUsers, accounts: "all" },
+  { method: "get", path: "/-/users/new", controller: userForm, accounts: "all" },
+  { method: "post", path: "/-/users/new", controller: saveUser, accounts: "all" },
+  { method: "get", path: "/-/users/:user", controller: userForm, accounts: "all" },
+  { method: "post", path: "/-/users/:user", controller: saveUser, accounts: "all" },
+  { method: "get", path: "/-/users/:user/delete", controller: confirmUserRemoval, accounts: "all" },
+  { method: "post", path: "/-/users/:user/delete", controller: removeUser, accounts: "all" },
+  { method: "get", path: "/-/history", controller: recentChanges },
+  { method: "get", path: "/-/history/:entry", controller: showEntry },
+  { method: "get", path: "/-/history/:entry/undo", controller: previewUndo },
+  { method: "post", path: "/-/history/:entry/undo", controller: undo, turnedAway: keepUndo, holdsRecord: true },
   { method: "get", path: "/", controller: home },
   { method: "get", path: "/:model", controller: list },
   { method: "get", path: "/:model/-/choices/:relation", controller: choices },
@@ -43,11 +62,15 @@ export const routes: readonly Route[] = [
   { method: "get", path: "/:model/:key/edit", controller: openForm },
   { method: "post", path: "/:model/:key/edit", ...form },
   { method: "get", path: "/:model/:key/delete", controller: confirmRemoval },
-  { method: "post", path: "/:model/:key/delete", controller: remove, turnedAway: keepRemoval },
+  { method: "post", path: "/:model/:key/delete", controller: remove, turnedAway: keepRemoval, holdsRecord: true },
+  { method: "get", path: "/:model/:key/history", controller: timeline },
 ];
 
 /** The one gate: no controller runs for a stranger, or for a post with a bad token. */
-export function controllerFor(route: Route, { user, badToken }: Exchange): Controller {
+export function controllerFor(route: Route, exchange: Exchange): Controller {
+  const { site, user, badToken } = exchange;
+  if (route.accounts && site.hostLogin) throw new HttpError(404);
+  if (route.accounts === "all" && user && !managesUsers(exchange.actor)) throw new HttpError(403);
   if (!badToken && (user || route.open)) return route.controller;
   return route.turnedAway ?? (user ? refuse : askToSignIn);
 }

@@ -8,6 +8,10 @@ import type { Site } from "./site.js";
 /** What Regraft keeps in a session. Not declared on express-session's own type, which a host application shares. */
 interface Kept {
   userId?: string;
+  /** Stands for the password that the user had, so that a sign-in that raced a change of it ends too. */
+  credential?: string;
+  /** Whom the host application last named. It signs nobody in. */
+  hostUserId?: string;
   notices?: Notice[];
   /** When the stored record was last given more time. */
   renewedAt?: number;
@@ -83,9 +87,12 @@ export function saveSession({ session }: Request): Promise<void> {
 }
 
 /** A new session id, so that one planted before the sign-in is worth nothing after it. */
-export async function startSession(request: Request, userId: string): Promise<void> {
+export async function startSession(
+  request: Request,
+  kept: Pick<Kept, "userId" | "credential" | "hostUserId">,
+): Promise<void> {
   await promisify(request.session.regenerate.bind(request.session))();
-  Object.assign(request.session, { userId } satisfies Kept);
+  Object.assign(request.session, kept);
   // Creates csurf's secret now, or two tabs opened at once would each create their own.
   request.csrfToken();
   await saveSession(request);

@@ -1,11 +1,18 @@
+import type { Request } from "express";
 import type { Logger } from "pino";
 import type { DriftWatch } from "../data/drift-watch.js";
 import type { Repository } from "../data/repository.js";
 import type { Signer } from "../forms/signer.js";
+import type { Chronicle } from "../history/chronicle.js";
 import type { Saver } from "../saving/saver.js";
 import type { Schema } from "../schema/model.js";
 import type { Store } from "../store/store.js";
 import type { Templates } from "./templates.js";
+
+export interface HostLogin {
+  readonly authenticate: (request: Request) => unknown;
+  readonly signInUrl?: (returnTo: string) => string;
+}
 
 /** Everything that serving requests depends on. The entrances wire it together. */
 export interface Site {
@@ -13,6 +20,7 @@ export interface Site {
   readonly schema: Schema;
   readonly repository: Repository;
   readonly saver: Saver;
+  readonly chronicle: Chronicle;
   readonly signer: Signer;
   readonly store: Store;
   readonly templates: Templates;
@@ -22,6 +30,8 @@ export interface Site {
   readonly hazard?: string;
   /** Whether it runs inside another application. */
   readonly mounted: boolean;
+  /** Present when that application says who is signed in. Regraft then has no users of its own. */
+  readonly hostLogin?: HostLogin;
   readonly log: Logger;
   /** Whether an error means that the database is busy or out of reach. */
   readonly isUnavailable: (error: unknown) => boolean;

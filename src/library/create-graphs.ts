@@ -1,3 +1,4 @@
+import { loggable } from "../http/loggable.js";
 import { Setting } from "../schema/options/setting.js";
 import { createLog } from "../wiring/log.js";
 import { GraphService } from "./graphs/graph-service.js";
@@ -5,11 +6,15 @@ import { readHost } from "./host.js";
 
 export async function openGraphs(options: object): Promise<Pick<GraphService, "load" | "save">> {
   // One object of options may serve both entrances.
-  const { connection, schema, hazard, notes } = await readHost(new Setting("", options), ["state"], "programs");
+  const { connection, schema, hazard, notes } = await readHost(
+    new Setting("", options),
+    ["state", "authenticate", "signInUrl"],
+    "programs",
+  );
   for (const note of notes) console.warn(`Regraft: ${note}`);
   const log = createLog();
   const { load, save } = new GraphService(connection, schema, hazard, (error) =>
-    log.error(error, "A hook failed after its save"),
+    log.error({ error: loggable(error) }, "A hook failed after its save"),
   );
   return { load, save };
 }

@@ -1,5 +1,6 @@
 import { rawQueryOf } from "../data/introspection/catalog.js";
 import { createRouter } from "../http/router.js";
+import type { HostLogin } from "../http/site.js";
 import { Setting } from "../schema/options/setting.js";
 import { openBeside, openInside } from "../store/store.js";
 import { assembleSite } from "../wiring/assemble-site.js";
@@ -18,8 +19,9 @@ export async function mount(given: object): Promise<Regraft> {
     schema,
     hazard,
     notes: quirks,
-  } = await readHost(options, ["state", "readOnly"], "people");
+  } = await readHost(options, ["state", "readOnly", "authenticate", "signInUrl"], "people");
   const readOnly = options.at("readOnly").flag() ?? false;
+  const hostLogin = hostLoginOf(options);
   const [[place] = []] = await rawQueryOf(connection)(connection.dialect.nameQuery);
   const name = String(place).replace(/^.*[/\\]|\.(db|sqlite3?)$/g, "") || "database";
   const inside = !readOnly && !hazard && keepsRecordsInside(source, catalog);
@@ -36,9 +38,10 @@ export async function mount(given: object): Promise<Regraft> {
       log: createLog(),
       readOnly,
       hazard: readOnly ? undefined : hazard,
+      hostLogin,
     });
     const router = createRouter(site) as unknown as Regraft;
-    const welcome = await prepareSignIn(store, process.env.REGRAFT_ADMIN_PASSWORD);
+    const welcome = hostLogin ? undefined : await prepareSignIn(store, process.env.REGRAFT_ADMIN_PASSWORD);
     for (const note of [...quirks, ...notes, ...(welcome ? [welcome("(where it is mounted)")] : [])]) {
       console.warn(`Regraft: ${note}`);
     }
@@ -49,4 +52,14 @@ export async function mount(given: object): Promise<Regraft> {
     await store.close();
     throw error;
   }
+}
+
+function hostLoginOf(options: Setting): HostLogin | undefined {
+  const authenticate = options
+    .at("authenticate")
+    .callable<HostLogin["authenticate"]>("function, such as (request) => request.user");
+  const url = options.at("signInUrl");
+  if (!authenticate) return url.isSet ? url.fail("is only for use with authenticate.") : undefined;
+  const { value } = url;
+  return { authenticate, signInUrl: typeof value === "string" ? () => value : url.callable("text or a function") };
 }

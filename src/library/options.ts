@@ -15,6 +15,22 @@ export interface RegraftOptions<Client = unknown> extends GraphsOptions<Client> 
   readonly state?: string;
   /** Show the database, and refuse every change. */
   readonly readOnly?: boolean;
+  /**
+   * Says who your application has signed in, or nothing for a stranger. Regraft then has no sign-in and no users of its
+   * own. It is a method so that you can declare `request` as your framework's own type.
+   */
+  authenticate?(request: IncomingMessage): HostUser | null | undefined | Promise<HostUser | null | undefined>;
+  /** Where a stranger is sent. A function gets the path to come back to. */
+  readonly signInUrl?: string | ((returnTo: string) => string);
+}
+
+interface HostUser {
+  readonly id: string | number | bigint;
+  readonly name: string;
+  /** `admin`, `editor`, `viewer`, or one of `roles`. */
+  readonly role: string;
+  /** Scopes get each as text. */
+  readonly attributes?: Readonly<Record<string, string | number | bigint | null | undefined>>;
 }
 
 /** Middleware for Express 4 or 5. */

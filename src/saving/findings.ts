@@ -1,5 +1,6 @@
 import type { Actor } from "../access/actor.js";
 import type { Repository } from "../data/repository.js";
+import type { UnitOfWork } from "../data/unit-of-work.js";
 import type { RowChange } from "../graph/change.js";
 import { typedInputs } from "../graph/draft.js";
 import { type Tuple, isPending } from "../graph/tuples.js";
@@ -12,6 +13,8 @@ import type { Fault } from "./outcome.js";
 export interface LookUp {
   readonly repository: Repository;
   readonly actor: Actor;
+  /** Absent in a preview. */
+  readonly lock?: UnitOfWork["lock"];
 }
 
 /** Problems by row and input, and those that belong to no input. */

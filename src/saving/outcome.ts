@@ -20,6 +20,7 @@ export interface Fault {
 /** What removals reach beyond the rows on the screen. `stamp` changes with it, and is empty when nothing is lost. */
 export interface Reach {
   readonly impacts: readonly Impact[];
+  readonly blocked: boolean;
   readonly stamp: string;
 }
 
@@ -35,6 +36,8 @@ export interface Saved {
   readonly kept: readonly Difference[];
   readonly tree: ChangeTree;
   readonly hooks: Hooks;
+  /** The id of its entry in the history, and whether that is enough to undo it. */
+  readonly entry?: { readonly id: string; readonly complete: boolean };
 }
 
 /** The save is over, and the form is no longer needed. */
@@ -44,12 +47,13 @@ export type Done =
   /** Someone else deleted the record, and the user has nothing left to save in it. */
   | { readonly kind: "gone" }
   /** This very post was saved before. */
-  | { readonly kind: "replayed"; readonly action: Action; readonly key: string };
+  | { readonly kind: "replayed"; readonly action: Action; readonly key: string; readonly entryId: string };
 
 /** Nothing was saved, or nothing that we know of, and the user gets the form back. */
 export type Stopped = { readonly conflicts: readonly Conflict[] } & (
   | { readonly kind: "conflict" }
-  | { readonly kind: "invalid"; readonly faults: readonly Fault[] }
+  /** `refusal` is the database's own words, for the log. */
+  | { readonly kind: "invalid"; readonly faults: readonly Fault[]; readonly refusal?: string }
   | { readonly kind: "blocked" | "unconfirmed"; readonly reach: Reach }
   | { readonly kind: "unavailable" }
   /** It may have been saved. `exact` when posting the same form again cannot save it twice. */

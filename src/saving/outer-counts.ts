@@ -1,4 +1,5 @@
 // `minRows` and `maxRows` of collections that rows join or leave from outside their parents' forms.
+import { system } from "../access/actor.js";
 import type { UnitOfWork } from "../data/unit-of-work.js";
 import { type RowChange, isRemoval } from "../graph/change.js";
 import { writes } from "../graph/tuples.js";
@@ -40,13 +41,13 @@ export function movesOf(changes: readonly RowChange[], valuesOf: (change: RowCha
 }
 
 /** Picking a row of a one-to-many takes it from its parent. Call it before writing. */
-export async function takenRows({ repository, actor }: LookUp, changes: readonly RowChange[]): Promise<Move[]> {
+export async function takenRows({ repository }: LookUp, changes: readonly RowChange[]): Promise<Move[]> {
   const moves: Move[] = [];
   for (const change of changes) {
     for (const { link, added } of change.links) {
       const { target, relation, name: subject } = link;
       if (link.far || isImplicit(link) || !relation.minRows) continue;
-      const rows = await repository.find(actor, target, target.key, valuesOfKeys(target.key, added), [
+      const rows = await repository.find(system, target, target.key, valuesOfKeys(target.key, added), [
         ...relation.back.fields,
       ]);
       moves.push(...rows.map((row): Move => ({ way: "leaves", relation: relation.back, row, change, subject })));
@@ -58,7 +59,7 @@ export async function takenRows({ repository, actor }: LookUp, changes: readonly
 /** Call it after writing. Each parent is counted once. */
 export async function checkOuterCounts(
   unit: UnitOfWork,
-  { repository, actor }: LookUp,
+  { repository }: LookUp,
   moves: readonly Move[],
 ): Promise<Fault[]> {
   const idOf = ({ way, relation, row }: Move): string =>
@@ -68,11 +69,11 @@ export async function checkOuterCounts(
     const { model, target, fields, references, back } = relation;
     const limit = way === "leaves" ? back.minRows : back.maxRows;
     if (limit === undefined || hasNull(fields, row)) continue;
-    const [parent] = await repository.find(actor, target, references, [rename(fields, references, row)]);
+    const [parent] = await repository.find(system, target, references, [rename(fields, references, row)]);
     if (!parent || isSoftDeleted(target, parent)) continue;
     // Two saves that each take one of the last two rows must count in turn.
-    await unit.lock({ model: target, children: [] }, parent);
-    const count = await repository.count(actor, model, { related: { via: [], fields, values: pick(fields, row) } });
+    await unit.lock({ model: target, children: [] }, [parent]);
+    const count = await repository.count(system, model, { related: { via: [], fields, values: pick(fields, row) } });
     if (way === "leaves" ? count >= limit : count <= limit) continue;
     const params = { count: limit, parent: target.label, collection: back.label };
     faults.push(faultAt(change, subject, { code: way === "leaves" ? "leavesTooFew" : "makesTooMany", params }));

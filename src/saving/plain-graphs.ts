@@ -28,6 +28,16 @@ export function graphOf(
     const [keys = [], whole] = [entity.links.get(link.name), targets?.get(link)];
     graph[link.name] = whole ? keys.flatMap((key) => whole.get(key) ?? []) : linkRows(link, keys, entity.values);
   }
+  return completed(node, entity, graph);
+}
+
+/** Rules and hooks are written once for all roles, so they also get the rows that this user may not see. */
+function completed({ whole }: AggregateNode, entity: Entity | undefined, graph: Row): Row {
+  for (const { relation } of whole ? [...whole.children, ...whole.links] : []) {
+    const { name, isList } = relation;
+    const rest = entity?.beyond?.get(name) ?? [];
+    graph[name] = isList ? [...((graph[name] ?? []) as Row[]), ...rest] : (graph[name] ?? rest[0] ?? null);
+  }
   return graph;
 }
 
@@ -36,7 +46,7 @@ function shaped({ relation }: OwnedNode, rows: Row[]): Row[] | Row | null {
 }
 
 /** Through a join table, the relation's rows are those of the join table, as they are in Prisma. */
-function linkRows({ target, far, relation: { back } }: Link, keys: readonly string[], owner: Values): Row[] {
+export function linkRows({ target, far, relation: { back } }: Link, keys: readonly string[], owner: Values): Row[] {
   return valuesOfKeys(target.key, keys).map((key) =>
     far
       ? plainOf(far.model.fields, {
@@ -88,7 +98,7 @@ export class ChangeTree {
       const { added = [], removed = [] } = change.links.find((each) => each.link === link) ?? {};
       graph[link.name] = linkRows(link, [...without(entity?.links.get(link.name) ?? [], removed), ...added], values);
     }
-    return graph;
+    return completed(node, entity, graph);
   }
 
   /** The public `Change`. */
@@ -112,7 +122,7 @@ export class ChangeTree {
   }
 }
 
-function intendedValues(change: RowChange): Values {
+export function intendedValues(change: RowChange): Values {
   const known = change.node.model.fields.flatMap((field) => {
     const [value = null] = finalTuple(change, [field]);
     return isPending(value) || (value === null && !field.optional) ? [] : [[field.name, value] as const];

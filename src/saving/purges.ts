@@ -40,6 +40,7 @@ export async function purgesOf({ repository, actor }: LookUp, changes: readonly 
             soft: false,
             unseen: true,
             set: {},
+            automatic: new Set(),
             joins: [],
             links: [],
             unreadable: new Map(),

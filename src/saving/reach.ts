@@ -1,3 +1,4 @@
+import { may } from "../access/actor.js";
 import type { Impact } from "../data/reading/impact.js";
 import { underRoot } from "../data/where.js";
 import type { RowChange } from "../graph/change.js";
@@ -23,7 +24,15 @@ export async function reachOf(
   const outside = await repository.impacts(actor, changes);
   const losses = [...unseen, ...outside].filter(({ effect }) => effect === "delete" || effect === "clear");
   const stamp = losses.length === 0 ? "" : stampOf(losses, changes, digest);
-  return { impacts: [...(root?.kind === "delete" ? ownedImpacts(owned, root) : unseen), ...outside], stamp };
+  const inside = (root?.kind === "delete" ? ownedImpacts(owned, root) : unseen).map((impact): Impact =>
+    may(actor, "delete", impact.model) ? impact : { ...impact, effect: "forbid" },
+  );
+  const impacts = [...inside, ...outside];
+  return {
+    impacts,
+    stamp,
+    blocked: impacts.some(({ effect, beyond }) => effect === "block" || effect === "forbid" || beyond),
+  };
 }
 
 /** Changes with the counts, with which rows are removed, and with anything in the owned rows that were not shown. */

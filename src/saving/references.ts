@@ -1,3 +1,4 @@
+import { may, system } from "../access/actor.js";
 import { type RowChange, isRemoval } from "../graph/change.js";
 import { isChanged } from "../graph/draft.js";
 import { finalTuple, isPending, takes } from "../graph/tuples.js";
@@ -7,12 +8,37 @@ import { addTo } from "../values/add-to.js";
 import { type Values, valueAt } from "../values/value.js";
 import { Found, type LookUp, isSoftDeleted, knownValues } from "./findings.js";
 
-/** Checks that every new reference and link names a row that exists, and that will still exist afterwards. */
-export async function checkReferences(lookUp: LookUp, changes: readonly RowChange[]): Promise<Found> {
+/**
+ * Checks that every new reference and link names a row that exists for the user, and that will still exist afterwards.
+ * A restored row only gets back what it had, so for it any row in the database will do.
+ */
+export async function checkReferences(
+  lookUp: LookUp,
+  changes: readonly RowChange[],
+  restoring: boolean,
+): Promise<Found> {
+  const isRestored = ({ kind }: RowChange): boolean => restoring && kind === "insert";
   const found = new Found();
+  await check(
+    lookUp,
+    changes.filter((change) => !isRestored(change)),
+    { changes, found, anyRow: false },
+  );
+  await check(lookUp, changes.filter(isRestored), { changes, found, anyRow: true });
+  return found;
+}
+
+interface Checking {
+  readonly changes: readonly RowChange[];
+  readonly found: Found;
+  readonly anyRow: boolean;
+}
+
+async function check(lookUp: LookUp, own: readonly RowChange[], checking: Checking): Promise<void> {
+  const { found } = checking;
   const references = new Map<Input, { change: RowChange; target: Values }[]>();
   const links = new Map<Link, { change: RowChange; keys: readonly string[] }[]>();
-  for (const change of changes) {
+  for (const change of own) {
     for (const { link, added } of change.links) addTo(links, link, { change, keys: added });
     for (const input of change.node.inputs) {
       if (!input.reference || !takes(change, input.fields) || change.unreadable.has(input)) continue;
@@ -28,7 +54,7 @@ export async function checkReferences(lookUp: LookUp, changes: readonly RowChang
       model,
       by,
       uses.map(({ target }) => target),
-      changes,
+      checking,
     );
     for (const { change, target } of uses) {
       if (!existing.has(keyOf(by, target))) found.add(change, input, { code: "missingReference" });
@@ -43,7 +69,7 @@ export async function checkReferences(lookUp: LookUp, changes: readonly RowChang
         target.key,
         uses.flatMap(({ keys }) => keys),
       ),
-      changes,
+      checking,
     );
     for (const { change, keys } of uses) {
       if (keys.some((key) => !existing.has(key))) {
@@ -51,7 +77,6 @@ export async function checkReferences(lookUp: LookUp, changes: readonly RowChang
       }
     }
   }
-  return found;
 }
 
 async function survivingKeys(
@@ -59,13 +84,20 @@ async function survivingKeys(
   model: Model,
   by: readonly Field[],
   wanted: readonly Values[],
-  changes: readonly RowChange[],
+  { changes, anyRow }: Checking,
 ): Promise<Set<string>> {
   const distinct = new Map(wanted.map((values) => [keyOf(by, values), values]));
-  const rows = await repository.find(actor, model, by, [...distinct.values()]);
-  const keys = new Set(rows.filter((row) => !isSoftDeleted(model, row)).map((row) => keyOf(by, row)));
+  // Nobody picks a row of a table that they may not view: a hook or a scope has named it.
+  const rows = await repository.find(anyRow || !may(actor, "view", model) ? system : actor, model, by, [
+    ...distinct.values(),
+  ]);
+  const keys = new Set(rows.filter((row) => anyRow || !isSoftDeleted(model, row)).map((row) => keyOf(by, row)));
   for (const change of changes) {
     if (isRemoval(change) && change.node.model === model) keys.delete(keyOf(by, change.before));
+  }
+  for (const change of changes.filter(({ kind, node }) => kind === "insert" && node.model === model)) {
+    const values = knownValues(by, finalTuple(change, by));
+    if (values) keys.add(keyOf(by, values));
   }
   return keys;
 }

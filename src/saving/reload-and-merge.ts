@@ -1,27 +1,30 @@
 import { amend } from "../graph/change.js";
 import type { Conflict } from "../graph/conflict.js";
-import { type Merged, merge } from "../graph/merge.js";
+import { merge } from "../graph/merge.js";
 import type { Digest } from "../graph/snapshot.js";
 import type { AggregateNode } from "../schema/model.js";
 import { valuesOfKeys } from "../schema/row-key.js";
 import { addTo } from "../values/add-to.js";
 import type { Values } from "../values/value.js";
+import { withBeyond } from "./beyond.js";
 import type { LookUp } from "./findings.js";
-import type { Intent } from "./write-path.js";
+import type { Intent, Prepared } from "./intent.js";
 
 /**
  * A soft-deleted row that the user asks to have back is still in the database, with all that it owned. So it is
  * loaded after all, merged like any other, and unmarked.
  */
 export async function reloadAndMerge(
-  { repository, actor }: LookUp,
-  { node, key, mineFor, answers }: Intent,
+  lookUp: LookUp,
+  { node, key, mineFor, answers, restoration }: Intent,
   digest: Digest,
-): Promise<Merged> {
+): Promise<Prepared> {
+  const { repository, actor } = lookUp;
   const revivals: Conflict[] = [];
-  const revived = new Map<AggregateNode, Values[]>();
+  const revived = new Map<AggregateNode, Values[]>(restoration?.revived);
   for (;;) {
-    const theirs = key && (await repository.load(actor, node, key, { revived }));
+    const seen = key && (await repository.load(actor, node, key, { revived }));
+    const theirs = seen && (await withBeyond(lookUp, node, seen));
     const merged = merge(node, mineFor(theirs), theirs, answers, digest, new Date());
     const isNew = ({ id }: Conflict): boolean => !revivals.some((earlier) => earlier.id === id);
     const conflicts = merged.conflicts.filter(isNew);
@@ -35,7 +38,7 @@ export async function reloadAndMerge(
           amend(change, { [mark.name]: mark.type.kind === "boolean" ? false : null });
         }
       }
-      return { ...merged, conflicts: [...revivals, ...conflicts] };
+      return restoration?.finish(lookUp, merged) ?? { ...merged, conflicts: [...revivals, ...conflicts], outer: [] };
     }
     for (const conflict of asked) {
       revivals.push(conflict);

@@ -24,7 +24,9 @@ export function checkRowCounts(changes: readonly RowChange[]): Fault[] {
         const { added = [], removed = [] } = change.links.find((each) => each.link === link) ?? {};
         return [link.relation, before, (before ?? 0) + added.length - removed.length] as const;
       });
-    return [...owned, ...linked].flatMap(([{ name, minRows = 0, maxRows = Infinity }, before, count]) => {
+    return [...owned, ...linked].flatMap(([{ name, minRows = 0, maxRows = Infinity }, seenBefore, seen]) => {
+      const unseen = entity?.beyond?.get(name)?.length ?? 0;
+      const [before, count] = [seenBefore === undefined ? undefined : seenBefore + unseen, seen + unseen];
       if (count < minRows && count < (before ?? Infinity)) {
         return [faultAt(change, name, { code: "tooFewRows", params: { count: minRows } })];
       }

@@ -1,64 +1,116 @@
-import type { Actor } from "../access/actor.js";
+import { type Actor, system } from "../access/actor.js";
+import type { Sweep } from "../data/reading/sweep.js";
+import type { Repository } from "../data/repository.js";
 import { OutOfReachError } from "../data/writing/refusal.js";
+import { type RowChange, isRemoval } from "../graph/change.js";
 import type { Conflict } from "../graph/conflict.js";
 import type { Submission } from "../graph/submission.js";
-import { valuesOfKey } from "../schema/row-key.js";
-import type { Entry, History } from "../store/history.js";
-import { historyRows } from "./history-rows.js";
-import { type Log, OnceOnly } from "./once-only.js";
-import type { Outcome, Reach } from "./outcome.js";
-import type { Intent, WritePath } from "./write-path.js";
+import { ownersOf } from "../history/owners.js";
+import { type Recording, mostRows, recordingOf } from "../history/record.js";
+import { readBack, stepsOf } from "../history/steps.js";
+import { viewpointOf } from "../history/viewpoint.js";
+import { keyOf, valuesOfKey } from "../schema/row-key.js";
+import { type Entry, newEntryId } from "../store/entry.js";
+import type { History } from "../store/history.js";
+import { markConfidential } from "../values/redacted.js";
+import { confidentialTexts } from "./discretion.js";
+import type { Intent } from "./intent.js";
+import { type Log, type OnError, OnceOnly } from "./once-only.js";
+import type { Outcome, Saved } from "./outcome.js";
+import { intendedValues } from "./plain-graphs.js";
+import type { Preview, WritePath } from "./write-path.js";
 
-/** Takes a form down the write path: once only, with an entry in the history. */
+/** One press of a button. */
+export interface Job {
+  readonly intent: Intent;
+  /** The same for a replay, and different for anything else. */
+  readonly token: string;
+  /** The id of the entry that it takes back. */
+  readonly undoes?: string;
+}
+
+/** Takes a user's intent down the write path: once only, with an entry in the history. */
 export class Saver {
   private readonly onceOnly: OnceOnly;
 
   constructor(
     private readonly path: WritePath,
+    private readonly repository: Repository,
     private readonly history: History,
-    private readonly onError: (error: unknown) => void,
   ) {
-    this.onceOnly = new OnceOnly(history, onError);
+    this.onceOnly = new OnceOnly(history);
   }
 
-  async save(submission: Submission, actor: Actor): Promise<Outcome> {
-    const { token, node, mine } = submission;
-    const who = { userId: actor.id, username: actor.name };
+  /** `onError` hears of what goes wrong without changing the outcome. */
+  async save({ intent, token, undoes }: Job, actor: Actor, onError: OnError): Promise<Outcome> {
+    const { model } = intent.node;
     const pending: Entry = {
+      id: newEntryId(),
       token,
       status: "pending",
-      ...who,
-      model: node.model.name,
-      recordKey: mine.base?.key ?? "",
+      userId: actor.user.id,
+      username: actor.user.name,
+      viewpoint: viewpointOf(actor),
+      model: model.name,
+      recordKey: intent.key ? keyOf(model.key, intent.key) : "",
+      undoes: undoes ?? null,
+      complete: true,
       changes: [],
+      createdAt: new Date(),
     };
-    const outcome = await this.onceOnly.run(pending, (log) => this.attempt(submission, actor, pending, log));
-    if (outcome.kind === "saved") await outcome.hooks.afterCommit(this.onError);
+    const outcome = await this.onceOnly.run(
+      pending,
+      (log) => this.attempt(intent, actor, pending, log, onError),
+      onError,
+    );
+    if (outcome.kind === "saved") {
+      await outcome.hooks.afterCommit((error) =>
+        onError(markConfidential(error, confidentialTexts(actor, outcome.changes))),
+      );
+    }
     return outcome;
   }
 
-  preview(submission: Submission, actor: Actor): Promise<Reach> {
-    return this.path.preview(intentOf(submission), actor);
+  preview(intent: Intent, actor: Actor): Promise<Preview> {
+    return this.path.preview(intent, actor);
   }
 
-  private async attempt(submission: Submission, actor: Actor, pending: Entry, log: Log): Promise<Outcome> {
+  /** The entry that these changes would leave. Without `cascades`, of their own rows only. */
+  async foresee(changes: readonly RowChange[], cascades: boolean): Promise<Recording> {
+    const sweep = cascades ? await this.repository.sweep(changes, mostRows) : noSweep;
+    const recording = recordingOf(stepsOf({ changes, sweep, valuesOf: intendedValues }));
+    return { ...recording, complete: recording.complete && sweep.complete };
+  }
+
+  private async attempt(intent: Intent, actor: Actor, pending: Entry, log: Log, onError: OnError): Promise<Outcome> {
     let conflicts: readonly Conflict[] = [];
+    let [changes, sweep]: [readonly RowChange[], Sweep] = [[], noSweep];
+    let entry = pending;
     try {
-      return await this.path.write(intentOf(submission), actor, {
+      const outcome = await this.path.write(intent, actor, {
         onConflicts: (found) => (conflicts = found),
-        async finish({ client }, done) {
+        async beforeWrite({ repository }, all) {
+          [changes, sweep] = [all, await repository.sweep(all, mostRows)];
+        },
+        async finish({ client, repository }, done) {
           if (done.kind !== "saved") return;
-          await log(client, {
+          const { files, ...recording } = await record(repository, done, changes, sweep);
+          // The id is drawn under the lock, so the entries of one record sort as they happened.
+          entry = {
             ...pending,
+            ...recording,
+            id: newEntryId(),
+            createdAt: new Date(),
             status: done.action,
             recordKey: done.key,
-            changes: historyRows(done.changes, done.tree.valuesOf),
-          });
+          };
+          await log(client, entry, files);
         },
       });
+      return outcome.kind === "saved" ? { ...outcome, entry: { id: entry.id, complete: entry.complete } } : outcome;
     } catch (error) {
       if (!(error instanceof OutOfReachError)) throw error;
-      this.onError(error);
+      onError(error);
       return error.uncertain
         ? { kind: "uncertain", exact: this.history.inside, conflicts }
         : { kind: "unavailable", conflicts };
@@ -66,7 +118,25 @@ export class Saver {
   }
 }
 
-function intentOf({ node, mine, answers, confirmed }: Submission): Intent {
+const noSweep: Sweep = { rows: [], links: new Map(), complete: true };
+
+async function record(
+  repository: Repository,
+  saved: Saved,
+  changes: readonly RowChange[],
+  sweep: Sweep,
+): Promise<Recording> {
+  const [root] = changes as [RowChange];
+  const byHook = saved.action === "deleted" && !isRemoval(root);
+  const vanished = byHook && (await repository.visibleKeys(system, root.node.model, [saved.key])).size === 0;
+  const steps = stepsOf({ changes, sweep, valuesOf: saved.tree.valuesOf, vanished });
+  // A hook may have written to any row of the record.
+  await readBack(repository, saved.hooks.has("afterSave") ? steps : steps.filter(({ written }) => written));
+  const recording = recordingOf(steps, await ownersOf(repository, steps));
+  return { ...recording, complete: recording.complete && sweep.complete };
+}
+
+export function jobOf({ node, mine, answers, confirmed, token }: Submission): Job {
   const key = mine.base && valuesOfKey(node.model.key, mine.base.key);
-  return { node, key, mineFor: () => mine, answers, accepts: (stamp) => stamp === confirmed };
+  return { token, intent: { node, key, mineFor: () => mine, answers, accepts: (stamp) => stamp === confirmed } };
 }

@@ -1,3 +1,4 @@
+import { system } from "../access/actor.js";
 import { type RowChange, groupByModel } from "../graph/change.js";
 import { typedInputs } from "../graph/draft.js";
 import { TupleSpeller, fold, frees, takes, tupleAfter, writes } from "../graph/tuples.js";
@@ -39,7 +40,7 @@ export async function checkUniqueness(lookUp: LookUp, changes: readonly RowChang
 }
 
 async function takenElsewhere(
-  { repository, actor }: LookUp,
+  { repository }: LookUp,
   model: Model,
   fields: readonly Field[],
   takers: ReadonlySet<RowChange>,
@@ -57,7 +58,7 @@ async function takenElsewhere(
     addTo(roughly, fold(spell(values)), row);
   }
   const freeing = new Set(rows.filter((row) => frees(row, fields)).map((row) => keyOf(model.key, row.before)));
-  const holders = (await repository.find(actor, model, fields, wanted)).filter(
+  const holders = (await repository.find(system, model, fields, wanted)).filter(
     (holder) => !freeing.has(keyOf(model.key, holder)),
   );
   // The database matched by its own collation, so a holder may be spelt otherwise.

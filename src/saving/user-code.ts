@@ -16,7 +16,8 @@ export async function runUserCode<Result>(place: string, code: () => Result): Pr
   }
 }
 
-/** A program may save in nobody's name. */
-export function userOf({ id, name }: Actor): User | undefined {
-  return id === "" ? undefined : { id, name };
+/** A program may save in nobody's name, or in that of a user who has no role here. */
+export function userOf({ user }: Actor): User | undefined {
+  if (user.id === "") return undefined;
+  return user.role === "" ? { id: user.id, name: user.name } : user;
 }

@@ -9,8 +9,13 @@ import type { Rules } from "./rules.js";
 import { checkUniqueness } from "./uniqueness.js";
 
 /** Everything that is wrong with the merged aggregate, as far as the schema can tell. */
-export async function validate(lookUp: LookUp, rules: Rules, changes: readonly RowChange[]): Promise<Fault[]> {
-  const exists = await checkReferences(lookUp, changes);
+export async function validate(
+  lookUp: LookUp,
+  rules: Rules,
+  changes: readonly RowChange[],
+  restoring: boolean,
+): Promise<Fault[]> {
+  const exists = await checkReferences(lookUp, changes, restoring);
   const unique = await checkUniqueness(lookUp, changes);
   const written = changes.filter(({ kind }) => kind === "insert" || kind === "update");
   return [
@@ -55,7 +60,7 @@ function crowded(changes: readonly RowChange[]): Fault[] {
   const seen = new Map<RowChange | undefined, Set<string>>();
   return singles.flatMap(({ parent, node }): Fault[] => {
     const paths = seen.get(parent) ?? new Set();
-    if (paths.has(node.path)) {
+    if (paths.has(node.path) || parent?.entity?.beyond?.has(node.relation?.name ?? "")) {
       return [{ problem: { code: "onlyOne" }, draft: parent?.draft, subject: node.relation?.name }];
     }
     seen.set(parent, paths.add(node.path));

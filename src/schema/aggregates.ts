@@ -47,6 +47,24 @@ export function aggregateOf(root: Model, ownership: Ownership, audience: Audienc
   return top;
 }
 
+/** An aggregate over another copy of the models, with those of its levels that `keeps` accepts. */
+export function reshaped(
+  shape: AggregateNode,
+  model: Model,
+  audience: Audience,
+  keeps: (relation: Relation) => boolean,
+  place: Partial<Pick<OwnedNode, "parent" | "relation">> = {},
+): AggregateNode {
+  const node: Unfinished<AggregateNode> = { ...emptyNode(model, shape.path), ...place, whole: shape.whole ?? shape };
+  node.children = shape.children.flatMap((child) => {
+    const relation = model.relations.find(({ name }) => name === child.relation.name);
+    if (!relation || !keeps(relation)) return [];
+    return reshaped(child, relation.target, audience, keeps, { parent: node, relation }) as OwnedNode;
+  });
+  fillIn(node, audience);
+  return node;
+}
+
 function emptyNode(model: Model, path: string): Unfinished<AggregateNode> {
   return { model, path, inputs: [], fixed: [], hidden: [], links: [], children: [] };
 }

@@ -1,10 +1,15 @@
-import { aggregateOf } from "./aggregates.js";
+import { aggregateOf, reshaped } from "./aggregates.js";
 import { type ColumnFacts, fieldOf } from "./fields.js";
-import type { Field, Model, Schema } from "./model.js";
+import { type Field, type Model, type Schema, type Relation, type AggregateNode, nodesOf } from "./model.js";
 import { helpOf, humanize, plural, singular } from "./names.js";
 import { type Audience, applyOptions } from "./options/apply.js";
-import { guessOwnership } from "./ownership.js";
+import { rolesOf } from "./options/roles.js";
+import { Setting } from "./options/setting.js";
+import { guessOwnership, type Ownership } from "./ownership.js";
 import { type Unfinished, connectModels } from "./relations.js";
+import { restrict } from "./restrict.js";
+import { type Role, grantOf } from "./roles.js";
+import { looksSecret } from "./secrets.js";
 import type { SchemaSource, SourceModel } from "./source.js";
 
 export interface SchemaFacts {
@@ -19,16 +24,65 @@ export interface SchemaFacts {
 /** Turns a Prisma schema and the user's configuration into models and their aggregates. */
 export function buildSchema(source: SchemaSource, config: unknown, facts: SchemaFacts = {}): Schema {
   const { audience = "people" } = facts;
+  const { models, ownership, general } = modelsOf(source, config, facts, audience);
+  const roles = rolesOf(new Setting("", config).at("roles"), [...models.values()]);
+  const byRole = new Map<Role, Schema>();
+  const exactRoots = new WeakMap<AggregateNode, AggregateNode>();
+  let exactModels: ReadonlyMap<string, Model> | undefined;
+
+  const restrictedTo = (role: Role): Schema => {
+    const own = modelsOf(source, config, facts, audience).models;
+    for (const model of own.values()) restrict(model, grantOf(role, model));
+    const keeps = ({ hidden, target }: Relation): boolean => !hidden && grantOf(role, target).can.has("view");
+    const nodes = [...schema.aggregates].map(
+      ([name, root]) => [name, reshaped(root, own.get(name)!, audience, keeps)] as const,
+    );
+    return { ...schema, aggregates: new Map(nodes) };
+  };
+
+  const schema: Schema = {
+    provider: source.provider,
+    aggregates: new Map([...models].map(([name, model]) => [name, aggregateOf(model, ownership, audience)])),
+    ...general,
+    roles,
+    seenBy(role) {
+      if (!byRole.has(role)) byRole.set(role, role.grants.size === 0 ? schema : restrictedTo(role));
+      return byRole.get(role)!;
+    },
+    exactly(root) {
+      exactModels ??= modelsOf(source, config, facts, "programs").models;
+      const exact = exactRoots.get(root) ?? reshaped(root, exactModels.get(root.model.name)!, "programs", () => true);
+      for (const node of nodesOf(exact) as Unfinished<AggregateNode>[]) node.position = undefined;
+      exactRoots.set(root, exact);
+      return exact;
+    },
+  };
+  return schema;
+}
+
+/** Each call gives a copy of its own. */
+function modelsOf(
+  source: SchemaSource,
+  config: unknown,
+  facts: SchemaFacts,
+  audience: Audience,
+): { models: Map<string, Unfinished<Model>>; ownership: Ownership; general: ReturnType<typeof applyOptions> } {
   const sources = source.datamodel.models.filter((model) => !facts.hidden?.includes(model.name));
   const models = new Map(sources.map((model) => [model.name, modelOf(model, source, facts)]));
   connectModels(sources, models);
-  const { views } = applyOptions(config, models, audience);
+  for (const model of models.values()) {
+    for (const field of model.fields as Unfinished<Field>[]) field.secret = looksSecret(model, field);
+  }
+  const general = applyOptions(config, models, audience);
+
   const ownership = guessOwnership(models.values());
-  return {
-    provider: source.provider,
-    aggregates: new Map([...models].map(([name, model]) => [name, aggregateOf(model, ownership, audience)])),
-    views,
-  };
+  const stated = new Set([...models.values()].flatMap(({ inline = [] }) => inline.flat()));
+  for (const model of models.values()) {
+    model.owners = model.relations.filter(
+      ({ back, target }) => stated.has(back) || (!target.inline && ownership.has(back)),
+    );
+  }
+  return { models, ownership, general };
 }
 
 function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): Unfinished<Model> {
@@ -66,6 +120,7 @@ function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): 
     uniques,
     relations: [],
     links: [],
+    owners: [],
     title: [],
     readOnly: source.views.has(model.name) || key.length === 0 || byRowid,
     emulated: source.emulated,

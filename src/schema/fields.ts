@@ -4,7 +4,7 @@ import { type StoredText, storedTextOf } from "../values/stored-text.js";
 import type { ColumnType } from "../values/value.js";
 import { columnTypeOf } from "./column-types.js";
 import type { Field, FieldDefault } from "./model.js";
-import { helpOf, humanize, looksSecret } from "./names.js";
+import { helpOf, humanize } from "./names.js";
 import { narrowed, within } from "./narrowing.js";
 import type { SchemaSource, SourceField } from "./source.js";
 
@@ -68,7 +68,7 @@ export function fieldOf(
     default: defaultOf(field, codec, storedText),
     isUpdatedAt: field.isUpdatedAt ?? false,
     generated: known?.generated ?? false,
-    secret: type.kind === "text" && !field.isId && looksSecret(field.name),
+    secret: false,
   };
 }
 

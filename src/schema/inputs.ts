@@ -18,7 +18,8 @@ export function inputsOf(model: Model, bound: readonly Relation[], audience: Aud
     // A required column cannot depend on references that may all be left blank.
     else if (through.every(({ optional }) => optional && !field.optional) && isEditable(model, field, audience)) {
       const { name, label, optional, typed: codec, readOnly = false } = field;
-      inputs.push({ name, label, fields: [field], optional, codec, readOnly });
+      const writeOnly = field.secret && audience === "people";
+      inputs.push({ name, label, fields: [field], optional, codec, readOnly, writeOnly });
     }
     for (const relation of through) {
       const hidden = audience === "people" && relation.hidden;

@@ -1,6 +1,7 @@
 import type { Codec } from "../values/codec.js";
 import type { StoredText } from "../values/stored-text.js";
 import type { ColumnType, Value } from "../values/value.js";
+import type { Role } from "./roles.js";
 
 export type Provider = "sqlite" | "postgresql" | "mysql";
 
@@ -42,7 +43,7 @@ export interface Field extends Member {
   readonly isUpdatedAt: boolean;
   /** The database works it out from other columns. */
   readonly generated: boolean;
-  /** Named like a password or a token, so kept out of titles, lists, searches and history. */
+  /** A password or a token. It can be written, and is never shown, searched or kept. */
   readonly secret: boolean;
   /** No form supplies it, so a program need not either: a hook may. */
   readonly filledLater?: boolean;
@@ -128,6 +129,8 @@ export interface Model {
   readonly uniques: readonly (readonly Field[])[];
   readonly relations: readonly Relation[];
   readonly links: readonly Link[];
+  /** The relations to the models whose forms hold its rows. */
+  readonly owners: readonly Relation[];
   /** The fields that name a record to a person. May be empty. */
   readonly title: readonly Field[];
   readonly formatTitle?: (...texts: string[]) => string;
@@ -159,6 +162,8 @@ export interface Input {
   readonly codec: Codec;
   /** Shown, and never taken from a post. */
   readonly readOnly: boolean;
+  /** Taken from a post, and never shown. Base holds a digest in its place. */
+  readonly writeOnly?: boolean;
 }
 
 /** One level of an aggregate: the root, or an owned relation under it. */
@@ -176,6 +181,8 @@ export interface AggregateNode {
   readonly position?: Field;
   readonly parent?: AggregateNode;
   readonly relation?: Relation;
+  /** The same level for a role that sees everything. Rules and hooks are written for that one. */
+  readonly whole?: AggregateNode;
 }
 
 export interface OwnedNode extends AggregateNode {
@@ -190,6 +197,13 @@ export interface Schema {
   readonly aggregates: ReadonlyMap<string, AggregateNode>;
   /** A folder of views that take the place of Regraft's own. */
   readonly views?: string;
+  /** The zone that times are shown in, unless a field has its own. */
+  readonly timeZone: string;
+  readonly roles: ReadonlyMap<string, Role>;
+  /** Without the fields, links and collections that are hidden from the role. */
+  seenBy(role: Role): Schema;
+  /** The same levels with every field and link, values spelt exactly, and positions as plain numbers. */
+  exactly(root: AggregateNode): AggregateNode;
 }
 
 export function isOwned(node: AggregateNode): node is OwnedNode {
@@ -231,4 +245,15 @@ export function isCreatable(model: Model): boolean {
 /** A many-to-many whose join table Prisma keeps to itself. */
 export function isImplicit({ relation }: Link): boolean {
   return relation.back.isList;
+}
+
+/** A link that is written to the foreign keys of the rows that it picks. */
+export function isOneToMany(link: Link): boolean {
+  return !link.far && !isImplicit(link);
+}
+
+/** A column that another reference shares, such as a tenant's id, still belongs to that one. */
+export function ownFieldsOf(relation: Relation): Field[] {
+  const others = relation.model.relations.filter((other) => other !== relation).flatMap(({ fields }) => fields);
+  return relation.fields.filter((field) => relation.fields.length === 1 || !others.includes(field));
 }

@@ -31,12 +31,6 @@ export function extendsName(child: string, parent: string): boolean {
   return childWords.length > parentWords.length && parentWords.every((word, index) => word === childWords[index]);
 }
 
-export function looksSecret(name: string): boolean {
-  return /(^| )(password|passwd|pwd|secret|token|salt|hash|(api|private|secret) key)( (hash|digest))?$/.test(
-    wordsOf(name).join(" "),
-  );
-}
-
 /** The words of a `///` comment, without the lines that are meant for generators or were written by introspection. */
 export function helpOf(comment: string | undefined): string | undefined {
   const machineMade = /^(@|!?\[.*\]$)|pris\.ly\/|Prisma Client/;

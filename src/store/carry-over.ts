@@ -1,9 +1,7 @@
 import { createHash } from "node:crypto";
-import { type Client, type Row, delegateOf } from "../data/client.js";
+import { type Client, delegateOf } from "../data/client.js";
 import { insertOnce } from "./insert-once.js";
 import { readSetting, settle, signingKeyOf } from "./settings.js";
-
-const batch = 200;
 
 /**
  * Copies the records kept beside a database into it, once. Nothing inside is overwritten, so a copy that was cut
@@ -14,17 +12,21 @@ export async function carryOver(beside: Client, inside: Client): Promise<void> {
   const mark = `carried:${createHash("sha256").update(key).digest("hex").slice(0, 16)}`;
   if (await readSetting(inside, mark)) return;
   await settle(inside, "signingKey", key);
-  await copy(beside, inside, "RegraftUser", "id");
-  await copy(beside, inside, "RegraftSession", "id");
-  await copy(beside, inside, "RegraftChange", "token");
+  await copy(beside, inside, "RegraftUser", ["id"]);
+  await copy(beside, inside, "RegraftSession", ["id"]);
+  await copy(beside, inside, "RegraftChange", ["token"]);
+  await copy(beside, inside, "RegraftTimeline", ["record", "changeId"]);
   await settle(inside, mark, new Date().toISOString());
 }
 
-async function copy(from: Client, to: Client, model: string, key: string): Promise<void> {
-  let rows: Row[] = [];
-  do {
-    const where = { [key]: { gt: rows.at(-1)?.[key] ?? "" } };
-    rows = await delegateOf(from, model).findMany({ where, orderBy: { [key]: "asc" }, take: batch });
+async function copy(from: Client, to: Client, model: string, key: readonly string[]): Promise<void> {
+  // An entry can be megabytes long, and a mark on a timeline is a few bytes.
+  const [take, together] = key.length > 1 ? [2000, true] : [50, false];
+  const orderBy = key.map((name) => ({ [name]: "asc" }));
+  for (let skip = 0; ; skip += take) {
+    const rows = await delegateOf(from, model).findMany({ orderBy, skip, take });
+    if (rows.length === 0) return;
+    if (together && (await insertOnce(delegateOf(to, model), ...rows))) continue;
     for (const row of rows) await insertOnce(delegateOf(to, model), row);
-  } while (rows.length === batch);
+  }
 }

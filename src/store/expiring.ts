@@ -42,8 +42,8 @@ export class Expiring {
     return count > 0 ? record : undefined;
   }
 
-  async removeOthers(userId: string, keptSecret: string): Promise<void> {
-    await this.table.deleteMany({ where: { userId, id: { startsWith: `${this.kind}:`, not: this.idOf(keptSecret) } } });
+  async removeAllOf(userId: string): Promise<void> {
+    await this.table.deleteMany({ where: { userId, id: { startsWith: `${this.kind}:` } } });
   }
 
   /** Hashed, so that reading the table signs nobody in. */

@@ -1,69 +1,80 @@
 import { type Client, type Delegate, delegateOf } from "../data/client.js";
+import { type Entry, type Files, packRows, unpackRows } from "./entry.js";
 import { insertOnce } from "./insert-once.js";
+import { Timelines } from "./timelines.js";
 
-/** What one save did to one row. Values are their exact texts; null is SQL's NULL. */
-export interface RowRecord {
-  readonly action: "insert" | "update" | "delete";
-  readonly model: string;
-  readonly key: string;
-  readonly before: Readonly<Record<string, string | null>>;
-  readonly after: Readonly<Record<string, string | null>>;
-  /** Fields that were written or deleted, and whose values are not kept: secrets and files. */
-  readonly withheld: readonly string[];
-  readonly links: readonly {
-    readonly name: string;
-    readonly added: readonly string[];
-    readonly removed: readonly string[];
-  }[];
-}
+type Stored = Omit<Entry, "changes"> & { readonly changes: string; readonly files: string };
 
-export interface Entry {
-  /** The once-only token of the form. */
-  readonly token: string;
-  readonly status: "pending" | "created" | "updated" | "deleted";
-  readonly userId: string;
-  readonly username: string;
-  readonly model: string;
-  readonly recordKey: string;
-  readonly changes: readonly RowRecord[];
-}
+export type EntryHead = Pick<Entry, "id" | "status" | "recordKey">;
+export type Undoing = Pick<Entry, "id" | "username" | "createdAt" | "undoes">;
 
-export type EntryHead = Pick<Entry, "status" | "recordKey">;
-
+/** The entries as they are stored, whoever may see them. Pages read them through `history/chronicle.ts`. */
 export class History {
+  readonly timelines: Timelines;
+
   constructor(
     private readonly client: Client,
     /** Inside the database, an entry commits with the change that it records. */
     readonly inside: boolean,
-  ) {}
+  ) {
+    this.timelines = new Timelines(client);
+  }
 
   find(token: string): Promise<EntryHead | null> {
-    return this.table().findUnique({ where: { token }, select: { status: true, recordKey: true } });
+    return this.table().findUnique({ where: { token }, select: { id: true, status: true, recordKey: true } });
   }
 
   /** Writes an entry in the transaction of its change. A token that was used before fails it. */
-  async addIn(transaction: Client, entry: Entry): Promise<void> {
-    await this.table(transaction).createMany({ data: [rowOf(entry)] });
+  async addIn(transaction: Client, entry: Entry, files: Files): Promise<void> {
+    await this.table(transaction).createMany({ data: [rowOf(entry, files)] });
+    await this.timelines.add(entry, transaction);
   }
 
   /** False when the token was used before. */
   claim(entry: Entry): Promise<boolean> {
-    return insertOnce(this.table(), rowOf(entry));
+    return insertOnce(this.table(), rowOf(entry, {}));
   }
 
-  async complete(entry: Entry): Promise<void> {
-    await this.table().updateMany({ where: { token: entry.token }, data: rowOf(entry) });
+  async complete(entry: Entry, files: Files): Promise<void> {
+    await this.table().updateMany({ where: { token: entry.token }, data: rowOf(entry, files) });
+    await this.timelines.add(entry);
   }
 
   async release(token: string): Promise<void> {
     await this.table().deleteMany({ where: { token, status: "pending" } });
   }
 
-  private table(client = this.client): Delegate<EntryHead> {
+  /** The newest first, here and below. */
+  async idsBefore(before: string | undefined, take: number): Promise<string[]> {
+    const where = { id: { lt: before }, status: { not: "pending" } };
+    const found = await this.table().findMany({ where, select: { id: true }, orderBy: { id: "desc" }, take });
+    return found.map(({ id }) => id);
+  }
+
+  async read(ids: readonly string[]): Promise<Entry[]> {
+    const where = { id: { in: ids }, status: { not: "pending" } };
+    const found = await this.table().findMany({ where, omit: { files: true }, orderBy: { id: "desc" } });
+    return found.map((row) => ({ ...row, changes: unpackRows(row.changes) }));
+  }
+
+  undoingsOf(ids: readonly string[]): Promise<Undoing[]> {
+    return this.table().findMany({
+      where: { undoes: { in: ids }, status: { not: "pending" } },
+      select: { id: true, username: true, createdAt: true, undoes: true },
+      orderBy: { id: "desc" },
+    });
+  }
+
+  async filesOf(id: string): Promise<Files> {
+    const row = await this.table().findUnique({ where: { id }, select: { files: true } });
+    return JSON.parse(row?.files ?? "{}") as Files;
+  }
+
+  private table(client = this.client): Delegate<Stored> {
     return delegateOf(client, "RegraftChange");
   }
 }
 
-function rowOf(entry: Entry): object {
-  return { ...entry, changes: JSON.stringify(entry.changes), createdAt: new Date() };
+function rowOf(entry: Entry, files: Files): Stored {
+  return { ...entry, changes: packRows(entry.changes), files: JSON.stringify(files) };
 }

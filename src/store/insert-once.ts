@@ -1,9 +1,9 @@
 import type { Delegate } from "../data/client.js";
 
-/** Inserts a row unless its key is taken, as it may be by another process at this very moment. */
-export async function insertOnce<Result>(table: Delegate<Result>, data: object): Promise<boolean> {
+/** Inserts rows unless a key is taken, as it may be by another process at this very moment. */
+export async function insertOnce<Result>(table: Delegate<Result>, ...data: object[]): Promise<boolean> {
   try {
-    await table.createMany({ data: [data] });
+    await table.createMany({ data });
     return true;
   } catch (error) {
     if ((error as { code?: string }).code === "P2002") return false;

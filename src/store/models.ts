@@ -3,13 +3,14 @@ import type { Provider } from "../schema/model.js";
 /** Raised with every change to these models or to what their rows mean, together with a migration. */
 export const stateFormat = 1;
 
-export const storeModels = ["RegraftSetting", "RegraftUser", "RegraftSession", "RegraftChange"] as const;
-export const storeTables = ["regraft_setting", "regraft_user", "regraft_session", "regraft_change"] as const;
+const names = ["Setting", "User", "Session", "Attempt", "Change", "Timeline"];
+export const storeModels: readonly string[] = names.map((name) => `Regraft${name}`);
+export const storeTables: readonly string[] = names.map((name) => `regraft_${name.toLowerCase()}`);
 
 /** Regraft's own models, as Prisma schema text. `namespace` is for schemas that span several database schemas. */
 export function storeModelsText(provider: Provider, namespace?: string): string {
   const long = provider === "mysql" ? " @db.LongText" : "";
-  const prefix = provider === "mysql" ? "(length: 191)" : "";
+
   const place = namespace === undefined ? "" : `\n  @@schema(${JSON.stringify(namespace)})`;
   return `// Regraft's own records, state format ${stateFormat}. They never appear in its screens.
 
@@ -25,6 +26,7 @@ model RegraftUser {
   username     String   @unique
   passwordHash String?
   role         String
+  attributes   String${long}
   createdAt    DateTime
 
   @@map("regraft_user")${place}
@@ -36,23 +38,50 @@ model RegraftSession {
   data      String${long}
   expiresAt DateTime
 
+  @@index([userId])
   @@index([expiresAt])
   @@map("regraft_session")${place}
 }
 
+model RegraftAttempt {
+  id        String   @id
+  account   String
+  address   String
+  failed    Boolean
+  createdAt DateTime
+
+  @@index([account])
+  @@index([address])
+  @@index([createdAt])
+  @@map("regraft_attempt")${place}
+}
+
 model RegraftChange {
   token     String   @id
+  id        String   @unique
   status    String
   userId    String
   username  String
+  viewpoint String
   model     String
   recordKey String${long}
+  undoes    String?
+  complete  Boolean
   changes   String${long}
+  files     String${long}
   createdAt DateTime
 
-  @@index([model, recordKey${prefix}])
-  @@index([createdAt])
+  @@index([undoes])
   @@map("regraft_change")${place}
+}
+
+model RegraftTimeline {
+  record   String
+  changeId String
+  event    String
+
+  @@id([record, changeId])
+  @@map("regraft_timeline")${place}
 }
 `;
 }
@@ -61,14 +90,25 @@ model RegraftChange {
 export const besideTables = [
   `CREATE TABLE IF NOT EXISTS regraft_setting (name TEXT NOT NULL PRIMARY KEY, value TEXT NOT NULL)`,
   `CREATE TABLE IF NOT EXISTS regraft_user (
-    id TEXT NOT NULL PRIMARY KEY, username TEXT NOT NULL, passwordHash TEXT, role TEXT NOT NULL, createdAt DATETIME NOT NULL)`,
+    id TEXT NOT NULL PRIMARY KEY, username TEXT NOT NULL, passwordHash TEXT, role TEXT NOT NULL,
+     attributes TEXT NOT NULL, createdAt DATETIME NOT NULL)`,
   `CREATE UNIQUE INDEX IF NOT EXISTS regraft_user_username_key ON regraft_user (username)`,
   `CREATE TABLE IF NOT EXISTS regraft_session (
     id TEXT NOT NULL PRIMARY KEY, userId TEXT, data TEXT NOT NULL, expiresAt DATETIME NOT NULL)`,
   `CREATE INDEX IF NOT EXISTS regraft_session_expiresAt_idx ON regraft_session (expiresAt)`,
+  `CREATE INDEX IF NOT EXISTS regraft_session_userId_idx ON regraft_session (userId)`,
+  `CREATE TABLE IF NOT EXISTS regraft_attempt (
+     id TEXT NOT NULL PRIMARY KEY, account TEXT NOT NULL, address TEXT NOT NULL, failed BOOLEAN NOT NULL,
+     createdAt DATETIME NOT NULL)`,
+  `CREATE INDEX IF NOT EXISTS regraft_attempt_account_idx ON regraft_attempt (account)`,
+  `CREATE INDEX IF NOT EXISTS regraft_attempt_address_idx ON regraft_attempt (address)`,
+  `CREATE INDEX IF NOT EXISTS regraft_attempt_createdAt_idx ON regraft_attempt (createdAt)`,
   `CREATE TABLE IF NOT EXISTS regraft_change (
-    token TEXT NOT NULL PRIMARY KEY, status TEXT NOT NULL, userId TEXT NOT NULL, username TEXT NOT NULL,
-    model TEXT NOT NULL, recordKey TEXT NOT NULL, changes TEXT NOT NULL, createdAt DATETIME NOT NULL)`,
-  `CREATE INDEX IF NOT EXISTS regraft_change_model_recordKey_idx ON regraft_change (model, recordKey)`,
-  `CREATE INDEX IF NOT EXISTS regraft_change_createdAt_idx ON regraft_change (createdAt)`,
+     token TEXT NOT NULL PRIMARY KEY, id TEXT NOT NULL, status TEXT NOT NULL, userId TEXT NOT NULL,
+     username TEXT NOT NULL, viewpoint TEXT NOT NULL, model TEXT NOT NULL, recordKey TEXT NOT NULL, undoes TEXT,
+     complete BOOLEAN NOT NULL, changes TEXT NOT NULL, files TEXT NOT NULL, createdAt DATETIME NOT NULL)`,
+  `CREATE UNIQUE INDEX IF NOT EXISTS regraft_change_id_key ON regraft_change (id)`,
+  `CREATE INDEX IF NOT EXISTS regraft_change_undoes_idx ON regraft_change (undoes)`,
+  `CREATE TABLE IF NOT EXISTS regraft_timeline (
+     record TEXT NOT NULL, changeId TEXT NOT NULL, event TEXT NOT NULL, PRIMARY KEY (record, changeId))`,
 ];

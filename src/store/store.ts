@@ -8,6 +8,7 @@ import { Expiring } from "./expiring.js";
 import { History } from "./history.js";
 import { besideTables, storeModelsText } from "./models.js";
 import { checkFormat, signingKeyOf } from "./settings.js";
+import { Throttle } from "./throttle.js";
 import { Users } from "./users.js";
 
 /** Regraft's own records, in either of their two homes. */
@@ -17,6 +18,7 @@ export interface Store {
   readonly sessions: Expiring;
   readonly signInLinks: Expiring;
   readonly waitingEdits: Expiring;
+  readonly throttle: Throttle;
   readonly history: History;
   close(): Promise<void>;
 }
@@ -60,11 +62,14 @@ async function besideClient(state: StateFolder): Promise<RootClient> {
 }
 
 async function storeOf(client: Client, inside: boolean, close: () => Promise<void>): Promise<Store> {
+  const [sessions, signInLinks] = [new Expiring(client, "session"), new Expiring(client, "link")];
+  const throttle = new Throttle(client);
   return {
     signingKey: await signingKeyOf(client),
-    users: new Users(client),
-    sessions: new Expiring(client, "session"),
-    signInLinks: new Expiring(client, "link"),
+    users: new Users(client, [sessions, signInLinks], throttle),
+    sessions,
+    signInLinks,
+    throttle,
     waitingEdits: new Expiring(client, "edit"),
     history: new History(client, inside),
     close,

@@ -48,7 +48,7 @@ export const fileCodec: Codec = {
     return `#${value.length},${formatOf(value).picture ?? ""},${hash}`;
   },
   parse(text) {
-    if (text === refusedUpload) return problem("tooLarge", { count: largestFile });
+    if (text === refusedUpload) return problem("uploadTooLarge", { count: largestFile });
     const base64 = base64Of(text);
     return base64 === undefined ? problem("notFile") : parsed(new Uint8Array(Buffer.from(base64, "base64")));
   },

@@ -3,9 +3,13 @@ import { type Codec, type Parsed, parsed, problem, showPlain } from "./codec.js"
 import { isExactFloat } from "./numbers.js";
 import type { JsonValue, Value } from "./value.js";
 
+/** MySQL takes no more, and far past it Prisma runs out of stack. */
+const deepest = 100;
+
 export const jsonCodec: Codec = {
   show: (value) => (isJson(value) ? (value.exact ?? JSON.stringify(value.json, null, 2)) : showPlain(value)),
   parse(text) {
+    if (depthOf(text) > deepest) return problem("tooDeep", { count: deepest });
     try {
       const json: unknown = JSON.parse(text);
       return parsed(isAlteredByPrisma(text) ? { json, exact: indented(text) } : { json });
@@ -48,4 +52,16 @@ function malformed(text: string): Parsed {
   }
   const lines = text.slice(0, errors[0]?.offset ?? 0).split("\n");
   return problem("notJson", { line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1 });
+}
+
+function depthOf(text: string): number {
+  let [depth, most, quoted] = [0, 0, false];
+  for (let index = 0; index < text.length; index++) {
+    const letter = text[index];
+    if (letter === '"') quoted = !quoted;
+    else if (quoted) index += letter === "\\" ? 1 : 0;
+    else if (letter === "[" || letter === "{") most = Math.max(most, ++depth);
+    else if (letter === "]" || letter === "}") depth--;
+  }
+  return most;
 }

@@ -16,6 +16,7 @@ export type ProblemCode =
   | "notHex"
   | "notFile"
   | "tooLarge"
+  | "uploadTooLarge"
   | "wrongSize"
   | "tooManyBytes"
   | "inexactNumber"
@@ -48,6 +49,14 @@ export type ProblemCode =
   | "onlyOne"
   | "cannotFill"
   | "refused"
+  | "check"
+  | "namedCheck"
+  | "notAbove"
+  | "notAtLeast"
+  | "notBelow"
+  | "notAtMost"
+  | "outOfScope"
+  | "tooDeep"
   | "duplicate"
   | "brokenReference"
   | "noOrder"
@@ -59,6 +68,6 @@ export interface Problem {
   readonly params?: Readonly<Record<string, string | number>>;
   /** The texts that an unclear one may have meant, for the user to choose from. */
   readonly readings?: readonly string[];
-  /** What is wrong with one item of a list. */
+  /** What is wrong with one item of a list, or which CHECK refused it. */
   readonly cause?: Problem;
 }

@@ -1,4 +1,5 @@
 import type { Context, Notice, Page } from "./context.js";
+import type { Translate } from "./text/translate.js";
 
 export interface SignInPage extends Page {
   readonly action: string;
@@ -6,7 +7,11 @@ export interface SignInPage extends Page {
   readonly username: string;
 }
 
-export type SignInNote = "failed" | "stale" | "linkUsed" | "editWaiting";
+interface Wait {
+  readonly waitSeconds: number;
+}
+
+export type SignInNote = "failed" | "stale" | "linkUsed" | "editWaiting" | Wait;
 
 export function signInPage(
   { t, paths }: Context,
@@ -15,11 +20,35 @@ export function signInPage(
   username: string,
   note?: SignInNote,
 ): SignInPage {
-  const notices: Notice[] = note ? [{ tone: note === "failed" ? "danger" : "info", text: t(`login.${note}`) }] : [];
+  const text = typeof note === "object" ? waitText(t, note) : note && t(`login.${note}`);
+  const notices: Notice[] = text
+    ? [{ tone: note === "failed" || typeof note === "object" ? "danger" : "info", text }]
+    : [];
   return { title: t("login.title"), action: paths.own("login", { next }), site, username, notices };
 }
 
-export type PasswordFault = "wrong" | "short" | "differ";
+function waitText(t: Translate, { waitSeconds }: Wait): string {
+  return t("login.throttled", { count: Math.ceil(waitSeconds / 60) });
+}
+
+export interface HostSignInPage extends Page {
+  readonly site: string;
+  readonly help: string;
+  readonly signIn?: string;
+  readonly next: string;
+}
+
+export function hostSignInPage(
+  { t }: Context,
+  site: string,
+  signIn: string | undefined,
+  next: string,
+  waiting: boolean,
+): HostSignInPage {
+  return { title: t("login.title"), site, help: t(waiting ? "login.hostWaiting" : "login.host"), signIn, next };
+}
+
+export type PasswordFault = "wrong" | "short" | "differ" | Wait;
 
 export interface PasswordPage extends Page {
   readonly action: string;
@@ -39,12 +68,13 @@ export function passwordPage(
   shortest: number,
   fault?: PasswordFault,
 ): PasswordPage {
-  const error = (own: PasswordFault): string => (fault === own ? t(`password.${own}`, { count: shortest }) : "");
+  const error = (own: Exclude<PasswordFault, Wait>): string =>
+    fault === own ? t(`password.${own}`, { count: shortest }) : "";
   const current = {
     name: "current",
     label: t("password.current"),
     autocomplete: "current-password",
-    error: error("wrong"),
+    error: typeof fault === "object" ? waitText(t, fault) : error("wrong"),
   };
   return {
     title: t("password.title"),

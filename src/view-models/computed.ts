@@ -6,11 +6,14 @@ import type { Cell } from "./display.js";
 export type ComputedValues = ReadonlyMap<Computed, ReadonlyMap<string, unknown>>;
 
 export const failed = Symbol("failed");
+/** It is worked out from something that the user may not see. */
+export const withheld = Symbol("withheld");
 
 export function computedCell({ t }: Context, values: ComputedValues, column: Computed, key: string): Cell {
   const byKey = values.get(column);
   const value = byKey?.has(key) ? byKey.get(key) : failed;
   if (value === failed) return { style: "text", text: t("value.failed") };
+  if (value === withheld) return { style: "text", text: t("value.withheld") };
   if (typeof value === "boolean") return { style: "text", text: t(value ? "value.yes" : "value.no") };
   if (value instanceof Date) return { style: "date", text: column.moments.show(value).replace("T", " ") };
   // eslint-disable-next-line @typescript-eslint/no-base-to-string -- A Decimal and a list both have a text of their own.

@@ -1,5 +1,5 @@
-import type { Action } from "../access/actor.js";
 import type { Model } from "../schema/model.js";
+import type { Action } from "../schema/roles.js";
 import type { Paths } from "./paths.js";
 import type { Translate } from "./text/translate.js";
 
@@ -10,6 +10,8 @@ export interface Context {
   readonly may: (action: Action, model: Model) => boolean;
   /** Whether a host application sees each post first. */
   readonly mounted: boolean;
+  /** Encrypts a secret that has to travel with a form. */
+  readonly lock: (text: string) => string;
 }
 
 export interface Anchor {
@@ -24,12 +26,14 @@ export interface Notice {
   readonly detail?: string;
   readonly items?: readonly Anchor[];
   readonly link?: Anchor;
+  /** Shown as a button. */
+  readonly action?: Anchor;
 }
 
 /** What the layout needs of every page. */
 export interface Page {
   readonly title: string;
-  /** The model to mark in the navigation. */
+  /** The item to mark in the navigation: a model's name, or one of our own pages after a dash. */
   readonly section?: string;
   readonly crumbs?: readonly Anchor[];
   readonly notices?: readonly Notice[];

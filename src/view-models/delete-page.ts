@@ -4,6 +4,7 @@ import type { Reach, Stopped } from "../saving/outcome.js";
 import type { AggregateNode } from "../schema/model.js";
 import type { Context, Notice, Page } from "./context.js";
 import { differenceTexts } from "./differences.js";
+import type { Outlook } from "./history/outlook.js";
 import { type ImpactGroup, impactGroups } from "./impacts.js";
 import { type Labels, keyedName, recordName, titleOfTexts } from "./labels.js";
 import { capitalized, problemText } from "./text/translate.js";
@@ -14,6 +15,7 @@ export interface DeletePage extends Page {
   readonly hidden: readonly [string, string][];
   readonly blocked: boolean;
   readonly soft: boolean;
+  readonly undo?: Outlook;
   readonly multipart: boolean;
   readonly groups: readonly ImpactGroup[];
 }
@@ -23,14 +25,14 @@ export function deletePage(
   node: AggregateNode,
   base: Snapshot,
   sealed: string,
-  reach: Reach,
+  { reach, undo }: { readonly reach: Reach; readonly undo?: Outlook },
   notices: readonly Notice[],
 ): DeletePage {
   const { t, paths } = context;
   const { model } = node;
   const title = titleOfTexts(model, base.texts);
   const record = recordName(t, model, title, base.key);
-  const blocked = reach.impacts.some(({ effect }) => effect === "block");
+  const { blocked } = reach;
   return {
     title: blocked ? capitalized(t("delete.blockedTitle", { record })) : t("delete.title", { record }),
     section: model.name,
@@ -49,7 +51,8 @@ export function deletePage(
     soft: model.softDelete !== undefined,
     // Base may be more than a host's own parser takes.
     multipart: context.mounted,
-    groups: impactGroups(context, reach.impacts),
+    groups: impactGroups(context, reach),
+    undo,
   };
 }
 

@@ -61,6 +61,7 @@ export interface DetailPage extends Page {
   readonly record: RecordView;
   readonly edit?: string;
   readonly remove?: string;
+  readonly history?: string;
   readonly related: readonly (Anchor & { readonly count: string })[];
 }
 
@@ -74,6 +75,7 @@ export function detailPage(context: Context, node: AggregateNode, record: Snapsh
     record: recordView(context, node, record, data, ""),
     edit: may("update", model) ? paths.form(model, record.key) : undefined,
     remove: may("delete", model) ? paths.remove(model, record.key) : undefined,
+    history: model.readOnly ? undefined : paths.timeline(model, record.key),
     related: [...data.counts].map(([relation, count]) => ({
       text: relation.label,
       count: cappedCount(t, count),

@@ -44,11 +44,12 @@ function sentencesOf(context: Context, difference: Difference, labels: Labels): 
   }
   const column = columnsOf(node).find(({ name }) => name === difference.name);
   if (!column) return [];
+  if (column.field.secret) return [inRow(t("difference.secret", { field: column.label }))];
   const [from, to] = [quoted(context, column, difference.from, labels), quoted(context, column, difference.to, labels)];
   return [inRow(t("difference.field", { field: column.label, from, to }))];
 }
 
 function quoted(context: Context, column: Column, text: string, labels: Labels): string {
   if (text === "") return context.t("value.empty");
-  return column.field.secret ? "•••" : `“${clip(cellOf(context, column, text, labels).text, 60)}”`;
+  return `“${clip(cellOf(context, column, text, labels).text, 60)}”`;
 }

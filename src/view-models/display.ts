@@ -3,6 +3,7 @@ import type { AggregateNode, Field, Group, Link, Model, Relation } from "../sche
 import { humanize } from "../schema/names.js";
 import { inOrder } from "../schema/order.js";
 import { fileFactsOf } from "../values/files.js";
+import { mask } from "../values/redacted.js";
 import type { Anchor, Context } from "./context.js";
 import { type Labels, keyText, recordName, titleOfTexts } from "./labels.js";
 import { type Translate, sizeText } from "./text/translate.js";
@@ -70,7 +71,7 @@ export function shownColumnsOf(node: AggregateNode): Column[] {
 
 export function styleOf({ field, reference }: Column): Cell["style"] {
   const { kind } = field.type;
-  if (reference) return "text";
+  if (reference || field.secret) return "text";
   if (kind === "list") return "lines";
   if (field.choices) return "choice";
   if (kind === "integer" || kind === "decimal" || kind === "float") return "number";
@@ -103,6 +104,7 @@ export function storedCellOf(
 
 export function displayText(t: Translate, field: Field, text: string): string {
   if (text === "") return "";
+  if (field.secret) return mask;
   const { type, choices } = field;
   if (type.kind === "list") {
     return text

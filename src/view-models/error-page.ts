@@ -1,3 +1,4 @@
+import { type Limit, limits } from "../values/limits.js";
 import type { Context, Page } from "./context.js";
 
 export interface ErrorPage extends Page {
@@ -6,15 +7,19 @@ export interface ErrorPage extends Page {
   readonly home: string;
 }
 
-export function errorPage(
-  { t, paths }: Context,
-  page: 400 | 403 | 404 | 413 | 500 | 503 | "forgery",
-  params: Record<string, string>,
-): ErrorPage {
+export function errorPage({ t, paths }: Context, page: 400 | 403 | 404 | 500 | 503 | "forgery", id: string): ErrorPage {
   return {
     title: t(`error.${page}`),
     status: page === "forgery" ? 403 : page,
-    help: t(`error.${page}.help`, params),
+    help: t(`error.${page}.help`, { id }),
     home: paths.home(),
   };
+}
+
+export function limitPage({ t, paths }: Context, limit: Limit): ErrorPage {
+  const count = limits[limit];
+  const size =
+    count >= 2 ** 20 ? t("value.megabytes", { count: count / 2 ** 20 }) : t("value.kilobytes", { count: count / 1024 });
+  const status = ["nesting", "pageSize", "search"].includes(limit) ? 400 : 413;
+  return { title: t(`error.${status}`), status, help: t(`limit.${limit}`, { count, size }), home: paths.home() };
 }

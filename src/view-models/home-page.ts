@@ -1,8 +1,11 @@
-import type { Model } from "../schema/model.js";
+import type { Model, Schema } from "../schema/model.js";
+import { humanize } from "../schema/names.js";
+import type { SignedInUser } from "../schema/options/role-types.js";
+import { lackingAttributes } from "../schema/roles.js";
 import type { Context, Notice, Page } from "./context.js";
 import { cappedCount } from "./counts.js";
 import type { Section } from "./shell.js";
-import { inSentence } from "./text/translate.js";
+import { inSentence, type Translate } from "./text/translate.js";
 
 interface Tile {
   readonly label: string;
@@ -45,4 +48,14 @@ export function homePage(
       }),
     })),
   };
+}
+
+/** Says why a user can see nothing. */
+export function roleNotices(t: Translate, { roles }: Schema, { role: name, attributes }: SignedInUser): Notice[] {
+  const role = roles.get(name);
+  const lacking = role ? lackingAttributes(role, attributes).map(humanize).join(", ") : "";
+  if (role && lacking === "") return [];
+  return [
+    { tone: "warning", text: role ? t("home.lacking", { attributes: lacking }) : t("home.noRole", { role: name }) },
+  ];
 }

@@ -1,4 +1,5 @@
 import type { Impact } from "../data/reading/impact.js";
+import type { Reach } from "../saving/outcome.js";
 import type { Relation } from "../schema/model.js";
 import type { Anchor, Context } from "./context.js";
 import { inSentence } from "./text/translate.js";
@@ -10,12 +11,14 @@ export interface ImpactGroup {
 }
 
 /** What blocks a removal is all that matters; otherwise the losses come first. */
-export function impactGroups({ t, paths }: Context, impacts: readonly Impact[]): ImpactGroup[] {
-  const blocked = impacts.some(({ effect }) => effect === "block");
-  const effects: Impact["effect"][] = blocked ? ["block"] : ["delete", "clear", "unlink"];
-  return effects.flatMap((effect) => {
+export function impactGroups({ t, paths }: Context, { impacts, blocked }: Reach): ImpactGroup[] {
+  const effects: Impact["effect"][] = blocked ? ["block", "forbid"] : ["delete", "clear", "unlink"];
+  const beyond = impacts.some((impact) => impact.beyond)
+    ? [{ effect: "forbid" as const, heading: t("impact.beyond"), items: [] }]
+    : [];
+  const groups = effects.flatMap((effect) => {
     const items = impacts
-      .filter((impact) => impact.effect === effect)
+      .filter((impact) => impact.effect === effect && impact.count > 0)
       .map(({ model, relation, count, related }) => ({
         text: t("impact.count", { count, model: inSentence(count === 1 ? model.label : model.pluralLabel) }),
         href: paths.related(model, related),
@@ -23,6 +26,7 @@ export function impactGroups({ t, paths }: Context, impacts: readonly Impact[]):
       }));
     return items.length > 0 ? [{ effect, heading: t(`impact.${effect}`), items }] : [];
   });
+  return [...groups, ...beyond];
 }
 
 /** Whether another relation joins the same two models, so that a count alone does not say which is meant. */

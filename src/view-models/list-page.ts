@@ -3,6 +3,7 @@ import type { Filter } from "../data/repository.js";
 
 import type { AggregateNode } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
+import { limits } from "../values/limits.js";
 import type { Values } from "../values/value.js";
 import { type ComputedValues, commonStyle, computedCell } from "./computed.js";
 import type { Anchor, Context, Page } from "./context.js";
@@ -17,6 +18,7 @@ import { inSentence } from "./text/translate.js";
 export interface ListQuery extends Filter {
   readonly sort?: Sort & { readonly name: string };
   readonly cursor?: Cursor;
+  readonly size?: number;
 }
 
 export interface ListData {
@@ -41,6 +43,7 @@ export interface ListPage extends Page {
     readonly action: string;
     readonly label: string;
     readonly text: string;
+    readonly longest: number;
     readonly kept: readonly [string, string][];
   };
   readonly count: string;
@@ -57,7 +60,11 @@ export function listPage(context: Context, node: AggregateNode, query: ListQuery
   const { model } = node;
   const models = inSentence(model.pluralLabel);
   const sort = query.sort && `${query.sort.descending ? "-" : ""}${query.sort.name}`;
-  const kept = { ...(query.related && relatedQuery(query.related)), ...(sort && { sort }) };
+  const kept = {
+    ...(query.related && relatedQuery(query.related)),
+    ...(sort && { sort }),
+    ...(query.size && { size: String(query.size) }),
+  };
   const href = (change: Record<string, string>): string => paths.list(model, { q: query.search, ...kept, ...change });
   const pageHref = (cursor: Cursor | undefined): string | undefined => cursor && href({ [cursor.kind]: cursor.at });
   const columns = listColumnsOf(node);
@@ -76,6 +83,7 @@ export function listPage(context: Context, node: AggregateNode, query: ListQuery
       action: paths.list(model),
       label: t("list.searchLabel", { models }),
       text: query.search ?? "",
+      longest: limits.search,
       kept: Object.entries(kept),
     },
     count: data.total > countCap ? t("list.countCapped", { count: countCap }) : t("list.count", { count: data.total }),

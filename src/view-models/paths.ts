@@ -43,6 +43,18 @@ export class Paths {
     return `${this.record(model, key)}/-/files/${field}`;
   }
 
+  timeline(model: Model, key: string, query: Record<string, string | undefined> = {}): string {
+    return `${this.record(model, key)}/history${queryOf(query)}`;
+  }
+
+  entry(id: string, query: Record<string, string | undefined> = {}): string {
+    return this.own(`history/${id}`, query);
+  }
+
+  undo(id: string): string {
+    return `${this.entry(id)}/undo`;
+  }
+
   remove(model: Model, key: string): string {
     return `${this.record(model, key)}/delete`;
   }

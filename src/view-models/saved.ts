@@ -3,7 +3,7 @@ import { typedInputs } from "../graph/draft.js";
 import { writes } from "../graph/tuples.js";
 import type { Done, Saved } from "../saving/outcome.js";
 import { type AggregateNode, nodesOf } from "../schema/model.js";
-import type { Context, Notice } from "./context.js";
+import type { Context, Notice, Anchor } from "./context.js";
 import { differenceTexts } from "./differences.js";
 import { type Labels, recordName, titleOfValues } from "./labels.js";
 import { type Translate, inSentence } from "./text/translate.js";
@@ -11,14 +11,30 @@ import { type Translate, inSentence } from "./text/translate.js";
 /** The messages that follow a save: what was written, and what others had changed. */
 export function savedNotices(context: Context, node: AggregateNode, outcome: Done, labels: Labels): Notice[] {
   const { t } = context;
-  if (outcome.kind === "gone" || outcome.kind === "replayed") {
-    return [{ tone: "info", text: t(`saved.${outcome.kind}`) }];
+  if (outcome.kind === "gone") return [{ tone: "info", text: t("saved.gone") }];
+  if (outcome.kind === "replayed") {
+    return [
+      {
+        tone: "info",
+        text: t("saved.replayed"),
+        link: { text: t("saved.see"), href: context.paths.entry(outcome.entryId) },
+      },
+    ];
   }
   const own: Notice =
-    outcome.kind === "saved" ? savedNotice(t, node, outcome) : { tone: "info", text: t("saved.unchanged") };
+    outcome.kind === "saved"
+      ? { ...savedNotice(t, node, outcome), action: undoOffer(context, outcome) }
+      : { tone: "info", text: t("saved.unchanged") };
   const items = differenceTexts(context, outcome.kept, labels).map((text) => ({ text }));
   const deleted = outcome.kind === "saved" && outcome.action === "deleted";
   return items.length === 0 || deleted ? [own] : [own, { tone: "info", text: t("saved.kept"), items }];
+}
+
+const opposites = { create: "delete", update: "update", delete: "create" } as const;
+
+export function undoOffer({ t, paths, may }: Context, { entry, changes }: Saved): Anchor | undefined {
+  const allowed = changes.filter(isWritten).every((change) => may(opposites[actionOf(change)], change.node.model));
+  return entry?.complete && allowed ? { text: t("undo.offer"), href: paths.undo(entry.id) } : undefined;
 }
 
 function savedNotice(t: Translate, root: AggregateNode, { action, key, values, changes }: Saved): Notice {

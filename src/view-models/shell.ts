@@ -25,32 +25,43 @@ export function sectionsOf({ t, may }: Context, schema: Schema): Section[] {
   ].filter((section) => section.nodes.length > 0);
 }
 
-/** The frame around a signed-in user's pages. */
-export interface Shell {
+/** Who is signed in, and where. */
+interface Signed {
   readonly site: string;
+  readonly user: string;
+  readonly role: string;
+  readonly readOnly: boolean;
+  /** False where the host application signs people in and out. */
+  readonly ownLogin: boolean;
+  readonly managesUsers: boolean;
+}
+
+/** The frame around a signed-in user's pages. */
+export interface Shell extends Signed {
   readonly home: string;
   readonly sections: readonly {
     readonly label: string;
     readonly items: readonly (Anchor & { readonly name: string })[];
   }[];
-  readonly user: string;
-  readonly readOnly: boolean;
   readonly password: string;
   readonly signOut: string;
 }
 
-export function shellOf(context: Context, schema: Schema, site: string, user: string, readOnly: boolean): Shell {
-  const { paths } = context;
+export function shellOf(context: Context, schema: Schema, signed: Signed): Shell {
+  const { t, paths } = context;
   const sections = sectionsOf(context, schema).map(({ label, nodes }) => ({
     label,
     items: nodes.map(({ model }) => ({ name: model.name, text: model.pluralLabel, href: paths.list(model) })),
   }));
+  const pages = (["history", ...(signed.managesUsers ? (["users"] as const) : [])] as const).map((name) => ({
+    name: `-${name}`,
+    text: t(`${name}.title`),
+    href: paths.own(name),
+  }));
   return {
-    site,
+    ...signed,
     home: paths.home(),
-    sections,
-    user,
-    readOnly,
+    sections: [...sections, { label: t("nav.team"), items: pages }],
     password: paths.own("password"),
     signOut: paths.own("logout"),
   };

@@ -6,7 +6,8 @@ import { failureOf } from "../data/failure.js";
 import type { Catalog } from "../data/introspection/catalog.js";
 import { Repository } from "../data/repository.js";
 import { Signer } from "../forms/signer.js";
-import type { Site } from "../http/site.js";
+import { Chronicle } from "../history/chronicle.js";
+import type { Site, HostLogin } from "../http/site.js";
 import { Templates } from "../http/templates.js";
 import { Saver } from "../saving/saver.js";
 import { WritePath } from "../saving/write-path.js";
@@ -27,10 +28,11 @@ export interface Parts {
   readonly readOnly: boolean;
   /** Why nothing may be written, although nobody asked for that. */
   readonly hazard?: string;
+  readonly hostLogin?: HostLogin;
 }
 
 /** `notes` are what the developer should be told at the start. */
-export function assembleSite({ name, schema, connection, catalog, store, log, readOnly, hazard }: Parts): {
+export function assembleSite({ name, schema, connection, catalog, store, log, readOnly, hazard, hostLogin }: Parts): {
   site: Site;
   notes: string[];
 } {
@@ -40,20 +42,21 @@ export function assembleSite({ name, schema, connection, catalog, store, log, re
     [...schema.aggregates.values()].map(({ model }) => model),
     catalog,
   );
+  const repository = new Repository({ ...connection, onUnreadable: drift.onUnreadable });
   const site: Site = {
     name: humanize(name),
     schema,
     templates: new Templates(translate, schema),
-    repository: new Repository({ ...connection, onUnreadable: drift.onUnreadable }),
-    saver: new Saver(new WritePath(connection, signer.digest), store.history, (error) =>
-      log.error(error, "A save was interrupted"),
-    ),
+    repository,
+    saver: new Saver(new WritePath(connection, signer.digest), repository, store.history),
+    chronicle: new Chronicle(store.history, repository, schema),
     signer,
     store,
     drift,
     readOnly: readOnly || hazard !== undefined,
     hazard,
     mounted: connection.borrowed ?? false,
+    hostLogin,
     log,
     // The records beside the database are in SQLite, whatever the database is.
     isUnavailable: (error) =>

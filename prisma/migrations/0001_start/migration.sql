@@ -121,37 +121,6 @@ CREATE TABLE "EmployeeTerritory" (
     CONSTRAINT "EmployeeTerritory_territoryId_fkey" FOREIGN KEY ("territoryId") REFERENCES "Territory" ("id") ON DELETE CASCADE ON UPDATE CASCADE
 );
 
-CREATE TABLE "regraft_setting" (
-    "name" TEXT NOT NULL PRIMARY KEY,
-    "value" TEXT NOT NULL
-);
-
-CREATE TABLE "regraft_user" (
-    "id" TEXT NOT NULL PRIMARY KEY,
-    "username" TEXT NOT NULL,
-    "passwordHash" TEXT,
-    "role" TEXT NOT NULL,
-    "createdAt" DATETIME NOT NULL
-);
-
-CREATE TABLE "regraft_session" (
-    "id" TEXT NOT NULL PRIMARY KEY,
-    "userId" TEXT,
-    "data" TEXT NOT NULL,
-    "expiresAt" DATETIME NOT NULL
-);
-
-CREATE TABLE "regraft_change" (
-    "token" TEXT NOT NULL PRIMARY KEY,
-    "status" TEXT NOT NULL,
-    "userId" TEXT NOT NULL,
-    "username" TEXT NOT NULL,
-    "model" TEXT NOT NULL,
-    "recordKey" TEXT NOT NULL,
-    "changes" TEXT NOT NULL,
-    "createdAt" DATETIME NOT NULL
-);
-
 CREATE TABLE "_ProductToTag" (
     "A" INTEGER NOT NULL,
     "B" INTEGER NOT NULL,
@@ -193,14 +162,75 @@ CREATE UNIQUE INDEX "Territory_name_key" ON "Territory"("name");
 
 CREATE INDEX "EmployeeTerritory_territoryId_idx" ON "EmployeeTerritory"("territoryId");
 
-CREATE UNIQUE INDEX "regraft_user_username_key" ON "regraft_user"("username");
-
-CREATE INDEX "regraft_session_expiresAt_idx" ON "regraft_session"("expiresAt");
-
-CREATE INDEX "regraft_change_model_recordKey_idx" ON "regraft_change"("model", "recordKey");
-
-CREATE INDEX "regraft_change_createdAt_idx" ON "regraft_change"("createdAt");
-
 CREATE UNIQUE INDEX "_ProductToTag_AB_unique" ON "_ProductToTag"("A", "B");
 
 CREATE INDEX "_ProductToTag_B_index" ON "_ProductToTag"("B");
+
+CREATE TABLE "regraft_setting" (
+    "name" TEXT NOT NULL PRIMARY KEY,
+    "value" TEXT NOT NULL
+);
+
+CREATE TABLE "regraft_user" (
+    "id" TEXT NOT NULL PRIMARY KEY,
+    "username" TEXT NOT NULL,
+    "passwordHash" TEXT,
+    "role" TEXT NOT NULL,
+    "attributes" TEXT NOT NULL,
+    "createdAt" DATETIME NOT NULL
+);
+
+CREATE TABLE "regraft_session" (
+    "id" TEXT NOT NULL PRIMARY KEY,
+    "userId" TEXT,
+    "data" TEXT NOT NULL,
+    "expiresAt" DATETIME NOT NULL
+);
+
+CREATE TABLE "regraft_attempt" (
+    "id" TEXT NOT NULL PRIMARY KEY,
+    "account" TEXT NOT NULL,
+    "address" TEXT NOT NULL,
+    "failed" BOOLEAN NOT NULL,
+    "createdAt" DATETIME NOT NULL
+);
+
+CREATE TABLE "regraft_change" (
+    "token" TEXT NOT NULL PRIMARY KEY,
+    "id" TEXT NOT NULL,
+    "status" TEXT NOT NULL,
+    "userId" TEXT NOT NULL,
+    "username" TEXT NOT NULL,
+    "viewpoint" TEXT NOT NULL,
+    "model" TEXT NOT NULL,
+    "recordKey" TEXT NOT NULL,
+    "undoes" TEXT,
+    "complete" BOOLEAN NOT NULL,
+    "changes" TEXT NOT NULL,
+    "files" TEXT NOT NULL,
+    "createdAt" DATETIME NOT NULL
+);
+
+CREATE TABLE "regraft_timeline" (
+    "record" TEXT NOT NULL,
+    "changeId" TEXT NOT NULL,
+    "event" TEXT NOT NULL,
+
+    PRIMARY KEY ("record", "changeId")
+);
+
+CREATE UNIQUE INDEX "regraft_user_username_key" ON "regraft_user"("username");
+
+CREATE INDEX "regraft_session_userId_idx" ON "regraft_session"("userId");
+
+CREATE INDEX "regraft_session_expiresAt_idx" ON "regraft_session"("expiresAt");
+
+CREATE INDEX "regraft_attempt_account_idx" ON "regraft_attempt"("account");
+
+CREATE INDEX "regraft_attempt_address_idx" ON "regraft_attempt"("address");
+
+CREATE INDEX "regraft_attempt_createdAt_idx" ON "regraft_attempt"("createdAt");
+
+CREATE UNIQUE INDEX "regraft_change_id_key" ON "regraft_change"("id");
+
+CREATE INDEX "regraft_change_undoes_idx" ON "regraft_change"("undoes");

@@ -12,6 +12,7 @@ import { type ChosenSchema, type SchemaPaths, readSchema } from "../choose-schem
 import { loadConfig } from "../load-config.js";
 import { type Survey, survey } from "../survey.js";
 import { describeForm } from "./describe-form.js";
+import { describeRoles, describeSecrets } from "./describe-rights.js";
 
 /** `regraft check`. It writes nothing, in the database or on disk. `named` says whether the user named the database. */
 export async function check(paths: Paths & SchemaPaths, named: boolean): Promise<{ text: string; passed: boolean }> {
@@ -38,6 +39,8 @@ export async function check(paths: Paths & SchemaPaths, named: boolean): Promise
       : "";
   const sections = [
     ...nodes.map((node) => describeForm(node).join("\n")),
+    ...list("Write-only, as secrets:", describeSecrets(schema)),
+    ...describeRoles(schema),
     ...list("Left out, because the schema ignores them:", source.ignored),
     ...list("Other drift:", texts(false)),
     ...list("Drift that will make pages or saves fail:", texts(true)),

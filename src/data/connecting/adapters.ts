@@ -12,7 +12,8 @@ export async function adapterFor(target: Target): Promise<SqlDriverAdapterFactor
       const { PrismaPg } = await import("@prisma/adapter-pg");
       const url = new URL(target.url);
       // The adapter reads and writes `timestamptz` as if every session were in UTC.
-      url.searchParams.set("options", `${url.searchParams.get("options") ?? ""} -c TimeZone=UTC`.trim());
+      const settings = `-c TimeZone=UTC${target.readOnly ? " -c default_transaction_read_only=on" : ""}`;
+      url.searchParams.set("options", `${url.searchParams.get("options") ?? ""} ${settings}`.trim());
       const pool = { connectionString: url.href, max: poolSizeOf(url), connectionTimeoutMillis: 5000 };
       return new PrismaPg(pool, { schema: namespaceOf(target) });
     }

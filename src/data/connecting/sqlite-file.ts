@@ -28,6 +28,7 @@ export class SqliteFile {
 
   constructor(private readonly target: SqliteTarget) {
     this.database = new Database(target.file, { timeout: 0 });
+    if (target.readOnly) this.database.exec("PRAGMA query_only = ON");
   }
 
   async execute(statement: Statement): Promise<Result> {

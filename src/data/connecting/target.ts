@@ -13,8 +13,14 @@ export type Target =
       /** Hands numbers to Prisma as text, for a schema that has them as String. */
       readonly asText?: boolean;
       readonly dates?: DateColumns;
+      readonly readOnly?: boolean;
     }
-  | { readonly provider: "postgresql" | "mysql"; readonly name: string; readonly url: URL };
+  | {
+      readonly provider: "postgresql" | "mysql";
+      readonly name: string;
+      readonly url: URL;
+      readonly readOnly?: boolean;
+    };
 
 const protocols: Readonly<Record<string, "postgresql" | "mysql">> = {
   "postgres:": "postgresql",

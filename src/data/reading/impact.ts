@@ -1,3 +1,4 @@
+import { may, mayChangeMember, seesAllRows, seesMember } from "../../access/actor.js";
 import type { RowChange } from "../../graph/change.js";
 import { frees } from "../../graph/tuples.js";
 import {
@@ -13,16 +14,22 @@ import {
 import { hasNull, keyOf, rename } from "../../schema/row-key.js";
 import { addTo } from "../../values/add-to.js";
 import type { Values } from "../../values/value.js";
-import { type Related, underRoot, whereAnyOf } from "../where.js";
+import type { Where } from "../client.js";
+import { scopeOf, within } from "../scope.js";
+import { type Related, underRoot, whereAnyOf, whereThrough } from "../where.js";
 import type { Reader } from "./reader.js";
 
 /** What removing some rows does to the rows that refer to them. */
 export interface Impact {
-  readonly effect: "delete" | "clear" | "unlink" | "block";
+  /** `forbid` is a delete or a clear that the user has no right to. */
+  readonly effect: "delete" | "clear" | "unlink" | "block" | "forbid";
   readonly model: Model;
   /** From `model` to the rows that go. */
   readonly relation: Relation;
+  /** Of the rows that the user may see. */
   readonly count: number;
+  /** There are others too, of which the user may learn nothing more. */
+  readonly beyond?: boolean;
   /** A list that shows the affected rows. */
   readonly related: Related;
 }
@@ -52,7 +59,7 @@ export async function impactsOf(reader: Reader, changes: readonly RowChange[]): 
     related: relatedOf(node, rows, changes),
     byUs: true,
   }));
-  const search: Search = { reader, changes, queue, cascaded: new Set() };
+  const search: Search = { reader: reader.unrestricted, changes, queue, cascaded: new Set() };
   const impacts: Impact[] = [];
   for (const doomed of queue) {
     for (const { back: relation } of doomed.model.relations) {
@@ -60,10 +67,32 @@ export async function impactsOf(reader: Reader, changes: readonly RowChange[]): 
       // Regraft removes the links of the rows that it deletes; those of a cascade are left to the database.
       const unlinked = link && (!link.far || relation.onDelete === "Cascade" || (doomed.byUs && isRemovable(link)));
       if (unlinked) impacts.push(await linkImpact(reader, doomed, link));
-      else if (holdsKey(relation)) impacts.push(await referenceImpact(search, doomed, relation));
+      else if (holdsKey(relation)) {
+        impacts.push(await underRights(reader, doomed, await referenceImpact(search, doomed, relation)));
+      }
     }
   }
-  return impacts.filter(({ count }) => count > 0);
+  return impacts.filter(({ count, beyond }) => count > 0 || beyond);
+}
+
+/** A cascade may do only what the user could have done by hand. */
+async function underRights(reader: Reader, doomed: Doomed, impact: Impact): Promise<Impact> {
+  const { actor } = reader;
+  const { effect, model, relation, count } = impact;
+  if (count === 0) return impact;
+
+  let unseen = 0;
+  if (!may(actor, "view", model) || !seesMember(actor, model, relation.name)) unseen = count;
+  else if (!seesAllRows(actor, model)) {
+    const all = await countReferring(reader.unrestricted, relation, doomed.rows);
+    unseen = Math.min(count, all - (await countReferring(reader, relation, doomed.rows)));
+  }
+
+  const allowed =
+    effect === "delete"
+      ? may(actor, "delete", model)
+      : effect === "block" || (may(actor, "update", model) && mayChangeMember(actor, model, relation.name));
+  return { ...impact, effect: allowed ? effect : "forbid", count: count - unseen, beyond: unseen > 0 };
 }
 
 /** An explicit `Restrict` on a join table asks for the delete to be refused. */
@@ -74,7 +103,16 @@ export function isRemovable(link: Link): boolean {
 async function linkImpact(reader: Reader, doomed: Doomed, link: Link): Promise<Impact> {
   const relation = link.relation.back;
   const via = [...(link.far ? [link.far.back] : []), relation, ...doomed.related.via];
-  const count = await countReferring(reader, relation, doomed.rows);
+  const scope = scopeOf(reader.actor, link.target);
+  // A link belongs to both its ends, so it goes whoever may see the other. Only the count is the user's own.
+  const count = seesMember(reader.actor, doomed.model, link.name)
+    ? await countReferring(
+        reader.unrestricted,
+        relation,
+        doomed.rows,
+        scope && link.far ? whereThrough(link.far, scope) : scope,
+      )
+    : 0;
   return { effect: "unlink", model: link.target, relation, count, related: { ...doomed.related, via } };
 }
 
@@ -119,12 +157,17 @@ function relatedOf(node: AggregateNode, rows: readonly Values[], changes: readon
   return underRoot(node, changes[0]?.before ?? {});
 }
 
-export async function countReferring(reader: Reader, relation: Relation, rows: readonly Values[]): Promise<number> {
+export async function countReferring(
+  reader: Reader,
+  relation: Relation,
+  rows: readonly Values[],
+  only?: Where,
+): Promise<number> {
   const filters = holdsKey(relation)
     ? whereAnyOf(relation.fields, foreignKeys(relation, rows))
     : whereAnyOf(relation.target.key, rows).map((where) => ({ [relation.name]: { some: where } }));
   let count = 0;
-  for (const where of filters) count += await reader.count(relation.model, where);
+  for (const where of filters) count += await reader.count(relation.model, within(only, where));
   return count;
 }
 

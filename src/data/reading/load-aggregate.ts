@@ -14,6 +14,7 @@ import { addTo } from "../../values/add-to.js";
 import type { Values } from "../../values/value.js";
 import type { Row, Where } from "../client.js";
 import { selectOf, valuesOfRow } from "../convert.js";
+import { scopeOf, within } from "../scope.js";
 import { whereAnyOf, whereEqual, whereLive, whereThrough } from "../where.js";
 import { type Reader, ascending } from "./reader.js";
 
@@ -112,7 +113,8 @@ async function loadLevel(
   const select: Row = {};
   for (const link of node.links) {
     const fields = linkFields(link);
-    const live = link.target.softDelete && whereLive(link.target);
+    const scope = scopeOf(reader.actor, link.target);
+    const live = link.target.softDelete ? within(scope, whereLive(link.target)) : scope;
     select[link.name] = {
       select: selectOf(fields),
       where: live && link.far ? whereThrough(link.far, live) : live,

@@ -1,10 +1,12 @@
-import { type Actor, assertMay } from "../../access/actor.js";
+import { type Actor, assertMay, may, system } from "../../access/actor.js";
 import type { Field, Model } from "../../schema/model.js";
+import { keyOf, valuesOfKeys } from "../../schema/row-key.js";
 import type { Values } from "../../values/value.js";
 import { type Row, type Where, delegateOf } from "../client.js";
 import type { Connection } from "../connection.js";
 
 import type { Dialect } from "../dialects/dialect.js";
+import { scopeOf, within } from "../scope.js";
 import { whereAnyOf } from "../where.js";
 import { type ReadRow, readRows } from "./read-rows.js";
 
@@ -15,21 +17,25 @@ export interface Query {
   readonly skip?: number;
 }
 
-/** Reads as one user. Every query on the user's tables passes through here, so rights are checked in one place. */
+/** Reads as one user. Every query on the user's tables passes through here, so rights and scopes hold in one place. */
 export class Reader {
   constructor(
     private readonly connection: Connection,
-    private readonly actor: Actor,
+    readonly actor: Actor,
   ) {}
 
   get dialect(): Dialect {
     return this.connection.dialect;
   }
 
+  /** For what must be true of the whole database, whoever is asking. */
+  get unrestricted(): Reader {
+    return new Reader(this.connection, system);
+  }
+
   /** `related` is a Prisma `select` that reaches into relations. */
   rows(model: Model, fields: readonly Field[], query: Query, related?: Row): Promise<ReadRow[]> {
-    assertMay(this.actor, "view", model);
-    return readRows(this.connection, model, fields, query, related);
+    return readRows(this.connection, model, fields, { ...query, where: this.allowed(model, query.where) }, related);
   }
 
   /** Each row holds its key too. */
@@ -39,8 +45,7 @@ export class Reader {
 
   /** Whole records, exactly as the client gives them, for the user's own code. */
   records(model: Model, where: Where, include: Row): Promise<Row[]> {
-    assertMay(this.actor, "view", model);
-    return delegateOf(this.connection.client, model.name).findMany({ where, include });
+    return delegateOf(this.connection.client, model.name).findMany({ where: this.allowed(model, where), include });
   }
 
   /** The rows whose `by` fields hold any of `wanted`. */
@@ -55,14 +60,24 @@ export class Reader {
     return found.flat();
   }
 
+  /** Those of these KEYs whose rows exist for the user. */
+  async visibleKeys(model: Model, keys: Iterable<string>): Promise<Set<string>> {
+    const wanted = may(this.actor, "view", model) ? valuesOfKeys(model.key, new Set(keys)) : [];
+    return new Set((await this.matching(model, model.key, wanted, [])).map((row) => keyOf(model.key, row)));
+  }
+
   count(model: Model, where: Where, cap?: number): Promise<number> {
-    assertMay(this.actor, "view", model);
     // Prisma cannot take a few rows of a view without being told their order.
     return delegateOf(this.connection.client, model.name).count({
-      where,
+      where: this.allowed(model, where),
       take: cap,
       orderBy: model.readOnly && cap ? ascending(orderOfRows(model)) : undefined,
     });
+  }
+
+  private allowed(model: Model, where: Where | undefined): Where {
+    assertMay(this.actor, "view", model);
+    return within(scopeOf(this.actor, model), where);
   }
 }
 
@@ -74,5 +89,5 @@ export function ascending(fields: readonly Field[]): object[] {
 export function orderOfRows({ key, fields }: Model): readonly Field[] {
   const sortable = ({ type }: Field): boolean =>
     !["json", "list", "bytes"].includes(type.kind) && !(type.kind === "text" && type.format === "xml");
-  return key.length > 0 ? key : fields.filter(sortable).slice(0, 8);
+  return key.length > 0 ? key : fields.filter((field) => sortable(field) && !field.secret && !field.hidden).slice(0, 8);
 }

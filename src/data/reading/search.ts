@@ -1,15 +1,17 @@
+import { whereNone } from "../../access/scope.js";
 import { type Field, type Model, holdsKey } from "../../schema/model.js";
 import type { Where } from "../client.js";
 import { toPrisma } from "../convert.js";
-import type { Dialect } from "../dialects/dialect.js";
-import { orderOfRows } from "./reader.js";
+
+import { scopeOf, within } from "../scope.js";
+import type { Reader } from "./reader.js";
 
 /** Each word adds a condition for each column, and SQLite takes 999 parameters. */
 const mostWords = 8;
 const mostColumns = 40;
 
 /** Every word must be found: in a text column, as the key, or in the name of a referenced record. */
-export function whereSearch(model: Model, search: string, dialect: Dialect, fields = model.fields): Where {
+export function whereSearch({ dialect, actor }: Reader, model: Model, search: string, fields = model.fields): Where {
   const references = model.relations.filter(
     (relation) => holdsKey(relation) && !relation.hidden && relation.fields.every((field) => fields.includes(field)),
   );
@@ -17,7 +19,7 @@ export function whereSearch(model: Model, search: string, dialect: Dialect, fiel
     ...fields.flatMap((field) => matches(model, field, word, dialect.contains(word))),
     ...references.flatMap(({ name, target }) => {
       const titles = target.title.flatMap((field) => matches(target, field, word, dialect.contains(word)));
-      return titles.length > 0 ? [{ [name]: { is: { OR: titles } } }] : [];
+      return titles.length > 0 ? [{ [name]: { is: within(scopeOf(actor, target), { OR: titles }) } }] : [];
     }),
   ];
   return {
@@ -28,7 +30,7 @@ export function whereSearch(model: Model, search: string, dialect: Dialect, fiel
 }
 
 /** The whole of `search` is the whole of one of the fields. */
-export function whereExactly(model: Model, search: string, dialect: Dialect, fields: readonly Field[]): Where {
+export function whereExactly({ dialect }: Reader, model: Model, search: string, fields: readonly Field[]): Where {
   const text = wordsOf(search).join(" ");
   return anyOf(
     model,
@@ -40,11 +42,8 @@ function wordsOf(search: string): string[] {
   return search.replaceAll("\0", " ").split(/\s+/).filter(Boolean);
 }
 
-/** Prisma drops an empty OR inside an AND, where it should match nothing. */
 function anyOf(model: Model, filters: readonly Where[]): Where {
-  return filters.length > 0
-    ? { OR: filters.slice(0, mostColumns) }
-    : { [orderOfRows(model)[0]?.name ?? ""]: { in: [] } };
+  return filters.length > 0 ? { OR: filters.slice(0, mostColumns) } : whereNone(model);
 }
 
 function matches(model: Model, field: Field, word: string, textFilter: object): Where[] {

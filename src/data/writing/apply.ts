@@ -2,6 +2,7 @@ import type { RowChange } from "../../graph/change.js";
 import { type Statement, plan } from "../../graph/plan.js";
 import { writes } from "../../graph/tuples.js";
 import type { Model } from "../../schema/model.js";
+import { pick } from "../../schema/row-key.js";
 import { addTo } from "../../values/add-to.js";
 import type { Values } from "../../values/value.js";
 import type { Connection } from "../connection.js";
@@ -42,6 +43,7 @@ export async function applyChanges(
 /** Runs the statements of a plan, in order. */
 class Applier {
   private readonly parked = new Map<RowChange, Parked[]>();
+  private readonly deferred = new Map<RowChange, Values>();
   private readonly deleted = new Map<Model, RowChange[]>();
 
   constructor(
@@ -53,6 +55,8 @@ class Applier {
     for (const [index, statement] of this.statements.entries()) {
       if (statement.kind === "park" || statement.kind === "detach") {
         await this.blaming(statement.row, () => this.setAside(statement, index));
+      } else if ("row" in statement) {
+        await this.blaming(statement.row, () => this.postpone(statement));
       } else if (statement.kind === "delete") {
         await this.blaming(statement.rows[0], () => this.delete(statement.rows));
       } else {
@@ -65,8 +69,8 @@ class Applier {
   }
 
   private async write(kind: Statement["kind"], row: RowChange): Promise<void> {
-    const { writer, live } = this.tools;
-    if (kind === "insert") return writer.insert(row, live.resolve(row)).then(() => this.avoidReusedId(row));
+    const { writer } = this.tools;
+    if (kind === "insert") return writer.insert(row, this.valuesFor(row)).then(() => this.avoidReusedId(row));
     if (kind === "update") return this.update(row);
     for (const { link, added, removed } of row.links) {
       if (kind === "link" && added.length > 0) await writer.link(row, link, added);
@@ -74,11 +78,21 @@ class Applier {
     }
   }
 
+  private valuesFor(row: RowChange): Values {
+    return { ...this.tools.live.resolve(row), ...this.deferred.get(row) };
+  }
+
+  private async postpone({ kind, row, fields }: Statement & { kind: "defer" | "settle" }): Promise<void> {
+    const { writer, live } = this.tools;
+    if (kind === "defer") this.deferred.set(row, { ...this.deferred.get(row), ...pick(fields, {}) });
+    else if (!(await writer.update(row, pick(fields, live.resolve(row))))) throw new Refusal("unaddressable", row);
+  }
+
   private async update(row: RowChange): Promise<void> {
     const { writer, live } = this.tools;
     const parked = this.parked.get(row) ?? [];
     const restored = parked.toReversed().map((each) => (each.kind === "spare" ? each.restore : {}));
-    const values = Object.assign({}, ...restored, live.resolve(row)) as Values;
+    const values = Object.assign({}, ...restored, this.valuesFor(row)) as Values;
     if (parked.some(({ kind }) => kind === "deleted")) {
       const stamped = row.node.model.fields.filter((field) => field.isUpdatedAt).map((field) => field.name);
       const stored = Object.entries(live.of(row)).filter(([name]) => !stamped.includes(name));

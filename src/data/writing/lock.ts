@@ -11,10 +11,10 @@ export type Lockable = Pick<AggregateNode, "model" | "children">;
  * make any insert under it wait, so what is reloaded next stays true until the commit.
  * `distrust` is for a transaction that someone else began, which may be reading from an earlier snapshot.
  */
-export async function lockAggregate(
+export async function lockAggregates(
   connection: Connection,
   root: Lockable,
-  key: Values,
+  keys: readonly Values[],
   distrust: boolean,
 ): Promise<void> {
   const { client, dialect } = connection;
@@ -37,5 +37,5 @@ export async function lockAggregate(
       await lock(child, `(${sql.columns(far)}) IN (SELECT ${sql.columns(near)} ${from})`);
     }
   };
-  await lock(root, sql.keyIn(root.model, [key]));
+  await lock(root, sql.keyIn(root.model, keys));
 }

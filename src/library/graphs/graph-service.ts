@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { type Actor, allRights } from "../../access/actor.js";
+import { type Actor, system } from "../../access/actor.js";
 import { type Client, type Row, isRoot } from "../../data/client.js";
 import type { RootConnection } from "../../data/connection.js";
 import { plainOf } from "../../data/convert.js";
@@ -8,10 +8,11 @@ import { OutOfReachError, StaleSnapshotError } from "../../data/writing/refusal.
 import { isWritten } from "../../graph/change.js";
 import type { Entity } from "../../graph/entity.js";
 import type { Digest } from "../../graph/snapshot.js";
+import type { Intent } from "../../saving/intent.js";
 import { isDone } from "../../saving/outcome.js";
 import { graphOf } from "../../saving/plain-graphs.js";
 import { UserCodeError } from "../../saving/user-code.js";
-import { type Intent, type Manner, WritePath } from "../../saving/write-path.js";
+import { type Manner, WritePath } from "../../saving/write-path.js";
 import type { AggregateNode, Link, Schema } from "../../schema/model.js";
 import type { User } from "../../schema/options/hook-types.js";
 import { Setting } from "../../schema/options/setting.js";
@@ -125,7 +126,7 @@ export class GraphService {
 }
 
 function actorOf(user: User | undefined): Actor {
-  return { id: user?.id ?? "", name: user?.name ?? "", rights: allRights };
+  return { ...system, user: { id: "", name: "", role: "", attributes: {}, ...user } };
 }
 
 function intentOf(node: AggregateNode, edited: Row, original: Row | undefined, newBuilder: () => MineBuilder): Intent {

@@ -1,7 +1,7 @@
 import { decimalMarkOf } from "../../values/local-numbers.js";
 import { exactCodecFor, typedCodecFor } from "../../values/typed-codec.js";
 import { linksOf } from "../links.js";
-import { type Field, type Model, holdsKey } from "../model.js";
+import { type Field, type Model, holdsKey, type Schema } from "../model.js";
 import type { Unfinished } from "../relations.js";
 import { applyBehaviour, pickedRelations } from "./behaviour.js";
 import { applyLayout } from "./layout.js";
@@ -12,7 +12,7 @@ import type { ModelOptions, RegraftConfig } from "./types.js";
 /** Forms serve people. The graph API serves programs, which see every field and spell values exactly. */
 export type Audience = "people" | "programs";
 
-export const configNames: readonly (keyof RegraftConfig)[] = ["models", "timeZone", "locale", "views"];
+export const configNames: readonly (keyof RegraftConfig)[] = ["models", "roles", "timeZone", "locale", "views"];
 
 const modelNames: readonly (keyof ModelOptions)[] = [
   "label",
@@ -39,7 +39,7 @@ export function applyOptions(
   config: unknown,
   models: ReadonlyMap<string, Unfinished<Model>>,
   audience: Audience,
-): { views?: string } {
+): Pick<Schema, "views" | "timeZone"> {
   const top = new Setting("", config);
   top.names(configNames);
   top.at("models").names([...models.keys()], "model");
@@ -71,7 +71,8 @@ export function applyOptions(
         });
         continue;
       }
-      if (!field.widget && holdsFiles(model, field)) field.widget = "file";
+      if (field.secret) Object.assign(field, { widget: secretWidgetOf(field), choices: undefined });
+      else if (!field.widget && holdsFiles(model, field)) field.widget = "file";
       const { widget, type, timeZone = style.timeZone } = field;
       field.typed = typedCodecFor(type, { ...style, timeZone, asDay: widget === "date", asFile: widget === "file" });
       const item = type.kind === "list" ? type.item : type;
@@ -79,7 +80,7 @@ export function applyOptions(
       field.timeZone = zoned ? timeZone : item.kind === "time" && item.withOffset ? "UTC" : undefined;
     }
   }
-  return { views: top.at("views").text() };
+  return { views: top.at("views").text(), timeZone: style.timeZone };
 }
 
 /** Bytes that identify a row, or that are too few to be a file, are typed in hexadecimal. */
@@ -96,4 +97,10 @@ function localeOf(setting: Setting): string {
     // A malformed tag gets the same advice as an unknown one.
   }
   return setting.fail(`names "${locale}", which is no locale. Write one such as "en-GB" or "de".`);
+}
+
+/** Any other control would have to hold the value. A private key is several lines long. */
+function secretWidgetOf({ widget, type, name }: Field): Field["widget"] {
+  const long = widget === "textarea" || widget === "code" || type.kind === "json" || type.kind === "list";
+  return long || (!widget && /private_?key/i.test(name)) ? "textarea" : "text";
 }

@@ -4,6 +4,9 @@ import type { FieldName, GraphOf, MemberName, Payload, Payloads, Transaction, Va
 export interface User {
   readonly id: string;
   readonly name: string;
+  /** These two are there for whoever saves through the screens. */
+  readonly role?: string;
+  readonly attributes?: Readonly<Record<string, string>>;
 }
 
 /** A row before and after a save. Before a new row is written, it lacks its generated values. */

@@ -38,6 +38,12 @@ function memberOf(model: Model, setting: Setting): Field | Relation {
   return setting.pick(model, "field", [...model.fields, ...model.relations]);
 }
 
+function readable<Item extends Field | Relation | Computed>(setting: Setting, member: Item): Item {
+  return "secret" in member && member.secret
+    ? setting.fail(`names "${member.name}", which is taken for a secret. If it is none, give the field secret: false.`)
+    : shown(setting, member);
+}
+
 function shown<Item extends Field | Relation | Computed>(setting: Setting, member: Item): Item {
   return "hidden" in member && member.hidden
     ? setting.fail(`names "${member.name}", which is hidden. Remove one or the other.`)
@@ -58,7 +64,7 @@ function applyTitle(model: Unfinished<Model>, setting: Setting): void {
   if (formatted) setting.names(["fields", "format"]);
   const items =
     typeof setting.value === "string" ? [setting] : (formatted ? setting.at("fields") : setting).items(names);
-  model.title = items.map((item) => sortable(item, shown(item, item.pick(model, "field", model.fields))));
+  model.title = items.map((item) => sortable(item, readable(item, item.pick(model, "field", model.fields))));
   model.formatTitle = formatted ? setting.at("format").callable() : undefined;
 }
 
@@ -70,7 +76,7 @@ function sortable(setting: Setting, field: Field): Field {
 
 function listOf(model: Model, setting: Setting): (Field | Relation | Computed)[] {
   const columns = setting.items(names).map((item) => {
-    const member = shown(item, item.pick(model, "field", [...model.fields, ...model.relations, ...model.computed]));
+    const member = readable(item, item.pick(model, "field", [...model.fields, ...model.relations, ...model.computed]));
     if ("target" in member && !holdsKey(member)) {
       item.fail(`names "${member.name}", whose rows are in another table. Show them through a computed column.`);
     }

@@ -1,6 +1,7 @@
 import type { ColumnType } from "../../values/value.js";
-import { type Field, type Model, type Relation, type Widget, holdsKey } from "../model.js";
+import { type Field, type Model, type Relation, type Widget, holdsKey, ownFieldsOf } from "../model.js";
 import type { Unfinished } from "../relations.js";
+import { isKeyPart } from "../secrets.js";
 import { suggest } from "../setup-error.js";
 import type { Setting } from "./setting.js";
 import type { CollectionOptions, FieldOptions } from "./types.js";
@@ -10,6 +11,7 @@ const fieldNames: readonly (keyof FieldOptions)[] = [
   "help",
   "hidden",
   "readOnly",
+  "secret",
   "widget",
   "choices",
   "timeZone",
@@ -35,7 +37,7 @@ export function applyMembers(model: Model, setting: Setting): void {
     const own = setting.at(name);
     const named = setting.pick(model, "field", [...model.fields, ...model.relations], name);
     const member = model.relations.find(({ fields }) => fields.length === 1 && fields[0] === named) ?? named;
-    if (!("target" in member)) applyField(member, own);
+    if (!("target" in member)) applyField(model, member, own);
     else if (holdsKey(member)) applyReference(member, own);
     else applyCollection(member, own);
     Object.assign(member, {
@@ -46,10 +48,14 @@ export function applyMembers(model: Model, setting: Setting): void {
   }
 }
 
-function applyField(field: Unfinished<Field>, setting: Setting): void {
+function applyField(model: Model, field: Unfinished<Field>, setting: Setting): void {
   setting.names(fieldNames);
   const { type } = field;
   field.readOnly = setting.at("readOnly").flag();
+  field.secret = setting.at("secret").flag() ?? field.secret;
+  if (field.secret && isKeyPart(model, field)) {
+    setting.at("secret").fail("cannot be set on a key, which is in addresses and pickers.");
+  }
   field.choices = choicesOf(field, setting.at("choices")) ?? field.choices;
   field.widget = widgetOf(setting.at("widget"), type.kind);
   if (field.widget === "radios" && !field.choices && type.kind !== "enum" && type.kind !== "boolean") {
@@ -64,12 +70,11 @@ function applyField(field: Unfinished<Field>, setting: Setting): void {
 
 function applyReference(relation: Relation, setting: Setting): void {
   setting.names(referenceNames);
-  const others = relation.model.relations.filter((other) => other !== relation).flatMap(({ fields }) => fields);
-  // A column that another reference shares, such as a tenant's id, still belongs to that one.
-  const own = relation.fields.filter((field) => relation.fields.length === 1 || !others.includes(field));
   const [hidden, readOnly] = [setting.at("hidden").flag(), setting.at("readOnly").flag()];
   const widget = widgetOf(setting.at("widget"), "reference");
-  for (const field of own) Object.assign(field, { hidden: hidden ?? field.hidden, widget: widget ?? field.widget });
+  for (const field of ownFieldsOf(relation)) {
+    Object.assign(field, { hidden: hidden ?? field.hidden, widget: widget ?? field.widget });
+  }
   Object.assign(relation, { readOnly: readOnly ?? relation.readOnly });
 }
 

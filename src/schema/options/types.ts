@@ -10,6 +10,7 @@ import type {
   RelationPath,
 } from "./client-types.js";
 import type { Hooks, RuleContext } from "./hook-types.js";
+import type { RoleOptions } from "./role-types.js";
 
 interface MemberOptions {
   readonly label?: string;
@@ -22,6 +23,8 @@ interface MemberOptions {
 export interface FieldOptions extends MemberOptions {
   /** Shown, and never taken from a form. */
   readonly readOnly?: boolean;
+  /** Makes it write-only. The default is a guess from its name. */
+  readonly secret?: boolean;
   readonly widget?:
     "text" | "textarea" | "code" | "date" | "radios" | "search" | "file" | "hex" | { readonly partial: string };
   /** The values on offer, each with its label. */
@@ -47,7 +50,7 @@ type Members<Model extends Payload> = string extends Model["name"]
   : { readonly [Name in FieldName<Model>]?: FieldOptions } & {
       readonly [Name in RelationName<Model>]?: Model["objects"][Name] extends readonly unknown[]
         ? CollectionOptions
-        : Omit<FieldOptions, "choices" | "timeZone"> & CollectionOptions;
+        : Omit<FieldOptions, "choices" | "timeZone" | "secret"> & CollectionOptions;
     };
 
 /** A computed column's name starts with `$`, which no field's can. So a misspelt field never passes for one. */
@@ -101,6 +104,8 @@ export interface ModelOptions<Client = unknown, Model extends Payload = AnyPaylo
 export interface RegraftConfig<Client = unknown> {
   /** Options by Prisma model name. */
   readonly models?: { readonly [Model in Payloads<Client> as Model["name"]]?: ModelOptions<Client, Model> };
+  /** By name. `admin`, `editor` and `viewer` are always there. */
+  readonly roles?: Readonly<Record<string, RoleOptions<Client>>>;
   /** The IANA zone that times are shown and typed in. The default is UTC. */
   readonly timeZone?: string;
   /** Decides the decimal mark. The default is `en`. */

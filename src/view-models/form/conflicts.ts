@@ -141,11 +141,11 @@ function wordingOf(context: FormContext, conflict: Conflict, names: ReadonlyMap<
   }
 }
 
-/** A form holds no files, no hidden fields, and nothing past its end. */
+/** A form holds no files, no secrets, no hidden fields, and nothing past its end. */
 function isRestorable(node: AggregateNode, row: Snapshot): boolean {
   const files = node.model.fields.some(
-    ({ name, type, widget }) =>
-      (widget === "file" || (type.kind === "list" && type.item.kind === "bytes")) && row.texts.get(name),
+    ({ name, type, widget, secret }) =>
+      (widget === "file" || secret || (type.kind === "list" && type.item.kind === "bytes")) && row.texts.get(name),
   );
   const children = node.children.every((child) =>
     (row.children.get(child.relation.name) ?? []).every((each) => isRestorable(child, each)),

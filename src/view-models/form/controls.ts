@@ -16,6 +16,7 @@ export interface Option {
 export interface Search {
   readonly name: string;
   readonly label: string;
+  readonly longest: number;
   readonly url: string;
   readonly action: string;
   readonly result: string;
@@ -70,6 +71,14 @@ export type Control = Common &
         readonly current?: Cell;
         /** An upload that is not saved yet, to be posted again. */
         readonly carried?: string;
+        readonly clear?: { readonly name: string; readonly checked: boolean };
+      }
+    | {
+        readonly kind: "secret";
+        readonly long: boolean;
+        readonly placeholder: string;
+        /** What was typed and is not saved yet, encrypted. */
+        readonly carried?: { readonly name: string; readonly value: string };
         readonly clear?: { readonly name: string; readonly checked: boolean };
       }
     | { readonly kind: "custom"; readonly partial: string; readonly value: string; readonly options: readonly Option[] }

@@ -10,6 +10,7 @@ import { type Common, type Control, type Option, type RowPlace, commonOf, option
 import { fileControl } from "./file-control.js";
 import type { FormContext } from "./form-data.js";
 import { referenceControl } from "./picker-controls.js";
+import { secretControl } from "./secret-control.js";
 
 export function fixedControl(context: FormContext, place: RowPlace, column: Column): Control {
   const { name, label, field, reference } = column;
@@ -43,6 +44,8 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
     readings: readingsOf(context, place, input),
     required: !mayBeBlank && !isTickBox(input) && type.kind !== "list",
   };
+  if (input.writeOnly) return secretControl(context, place, input, common);
+
   const { placeholder, option } = blankTexts(t, field, fallback, mayBeBlank);
 
   const offered = input.reference ? undefined : offeredBy(t, field);

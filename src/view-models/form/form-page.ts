@@ -99,7 +99,7 @@ export function formPage(base: Context, state: FormState, data: PickerData): For
     undecided: outcome?.kind === "conflict",
     reach: reach && {
       heading: t(`impact.${reach.kind}`),
-      groups: impactGroups(context, reach.reach.impacts),
+      groups: impactGroups(context, reach.reach),
       confirm: reach.kind === "unconfirmed" ? { name: own.confirm, value: reach.reach.stamp } : undefined,
     },
     templates: nodesOf(node)

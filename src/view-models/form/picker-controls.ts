@@ -1,6 +1,8 @@
 import { actionOf } from "../../forms/actions.js";
 import { controlName, own } from "../../forms/control-names.js";
 import type { Input, Link, Relation } from "../../schema/model.js";
+import { limits } from "../../values/limits.js";
+import { linkAnchor } from "../display.js";
 import { keyText } from "../labels.js";
 import { inSentence } from "../text/translate.js";
 import { type Common, type Control, type Search, type RowPlace, commonOf, optionsOf } from "./controls.js";
@@ -60,6 +62,14 @@ export function linksControl(context: FormContext, place: RowPlace, link: Link, 
   };
 }
 
+export function fixedLinksControl(context: FormContext, place: RowPlace, link: Link): Control {
+  const names = (place.draft.base?.links.get(link.name) ?? []).map(
+    (key) => linkAnchor(context, link, key, context.labels).text,
+  );
+  const common = commonOf(context, place, link.name, { label: link.label, help: link.relation.help });
+  return { ...common, kind: "fixed", width: "wide", cell: { style: "text", text: names.join(", ") }, aside: false };
+}
+
 function searchOf(
   { t, paths, found }: FormContext,
   { draft, prefix }: RowPlace,
@@ -70,6 +80,7 @@ function searchOf(
   const result = found.get(draft)?.get(name);
   return {
     name: controlName(prefix, own.findPrefix + name),
+    longest: limits.search,
     label: t("form.searchLabel", { target: inSentence(label) }),
     url: paths.choices(relation.model, relation.name),
     action: actionOf("show", controlName(prefix, name)),

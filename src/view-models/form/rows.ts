@@ -19,7 +19,7 @@ import { inSentence } from "../text/translate.js";
 import { type Control, type RowPlace, controlId, errorsOf } from "./controls.js";
 import { inputControl, fixedControl } from "./field-controls.js";
 import type { FormContext } from "./form-data.js";
-import { linksControl } from "./picker-controls.js";
+import { linksControl, fixedLinksControl } from "./picker-controls.js";
 
 export interface RowView {
   readonly prefix: string;
@@ -35,7 +35,7 @@ export interface RowView {
   readonly asides: readonly Control[];
   readonly leftAlone: string;
   readonly collections: readonly CollectionView[];
-  readonly remove: { readonly name: string; readonly checked: boolean };
+  readonly remove?: { readonly name: string; readonly checked: boolean };
   readonly order?: { readonly name: string; readonly rank: number; readonly up: string; readonly down: string };
   readonly move?: { readonly name: string; readonly label: string; readonly targets: readonly Named[] };
 }
@@ -52,7 +52,7 @@ export interface CollectionView {
   readonly headings?: readonly Control[];
   readonly rows: readonly RowView[];
   readonly errors: readonly string[];
-  readonly add: {
+  readonly add?: {
     readonly action: string;
     readonly text: string;
     readonly addText: string;
@@ -88,7 +88,7 @@ export class RowViews {
   }
 
   row(place: RowPlace, rank = 1): RowView {
-    const { focus, labels } = this.context;
+    const { focus, labels, may } = this.context;
     const { node, draft, prefix } = place;
     const heading = this.names.get(draft)?.heading ?? this.headingOf(node, rank);
     const made = this.controlsOf(place);
@@ -114,14 +114,20 @@ export class RowViews {
       asides: controls.filter(isAside),
       leftAlone: leftAloneText(this.context.t, node.model),
       collections: node.children.map((child) => this.collection(place, child)),
-      remove: { name: controlName(prefix, own.remove), checked: draft.removed },
-      order: node.position && {
-        name: controlName(prefix, node.position.name),
-        rank,
-        up: actionOf("up", prefix),
-        down: actionOf("down", prefix),
-      },
-      move: this.moveOf(place),
+      remove:
+        !draft.base || may("delete", node.model)
+          ? { name: controlName(prefix, own.remove), checked: draft.removed }
+          : undefined,
+      order:
+        !node.position || !may("update", node.model)
+          ? undefined
+          : {
+              name: controlName(prefix, node.position.name),
+              rank,
+              up: actionOf("up", prefix),
+              down: actionOf("down", prefix),
+            },
+      move: this.isEditable(place) ? this.moveOf(place) : undefined,
     };
   }
 
@@ -145,6 +151,10 @@ export class RowViews {
     return this.context.t("form.numbered", { model: nounOf(relation), number });
   }
 
+  private isEditable({ node, draft }: RowPlace): boolean {
+    return this.context.may(draft.base ? "update" : "create", node.model);
+  }
+
   private isTabular(node: AggregateNode): boolean {
     const tabular = this.tabular.get(node) ?? (isOwned(node) && isTabular(node));
     this.tabular.set(node, tabular);
@@ -159,8 +169,9 @@ export class RowViews {
     // A new record has no generated values to show, but a table needs the same cells in every row.
     const inTable = this.isTabular(node);
     const withFixed = draft.base !== undefined || inTable;
+    const editable = this.isEditable(place);
     const controls = columns.flatMap((column): [Field | Relation, Control][] => {
-      const input = node.inputs.find(({ name, readOnly }) => name === column.name && !readOnly);
+      const input = editable && node.inputs.find(({ name, readOnly }) => name === column.name && !readOnly);
       const control = input
         ? inputControl(this.context, place, input)
         : withFixed && fixedControl(this.context, place, column);
@@ -170,7 +181,9 @@ export class RowViews {
     if (!inTable) controls.sort(([, a], [, b]) => Number(a.width === "wide") - Number(b.width === "wide"));
     const links = node.links.map((link): [Relation, Control] => [
       link.relation,
-      linksControl(this.context, place, link, this.moreOf(place, link.name, link)),
+      editable && !link.relation.readOnly
+        ? linksControl(this.context, place, link, this.moreOf(place, link.name, link))
+        : fixedLinksControl(this.context, place, link),
     ]);
     return inOrder(node.model, [...controls, ...links], ([member]) => [
       member,
@@ -179,7 +192,7 @@ export class RowViews {
   }
 
   private collection(place: RowPlace, child: OwnedNode): CollectionView {
-    const { t } = this.context;
+    const { t, may } = this.context;
     const { draft, prefix } = place;
     const { relation } = child;
     const name = controlName(prefix, relation.name);
@@ -188,7 +201,8 @@ export class RowViews {
     );
     const noun = { row: inSentence(nounOf(relation)) };
     const [addText, replaceText] = [t("form.add", noun), t("form.replace", noun)];
-    const filled = !relation.isList && rows.some((row) => !row.remove.checked);
+    const filled = !relation.isList && rows.some((row) => !row.remove?.checked);
+    const addable = may("create", child.model) && (relation.isList || rows.every((row) => row.remove));
     return {
       name,
       id: controlId(prefix, relation.name),
@@ -201,7 +215,9 @@ export class RowViews {
         : undefined,
       rows,
       errors: errorsOf(this.context, draft, relation.name),
-      add: { action: actionOf("add", name), text: filled ? replaceText : addText, addText, replaceText },
+      add: addable
+        ? { action: actionOf("add", name), text: filled ? replaceText : addText, addText, replaceText }
+        : undefined,
       more: this.moreOf(place, relation.name, relation),
     };
   }

@@ -21,7 +21,8 @@ export const translate: Translate = (key, params = {}) => {
 };
 
 export function problemText(t: Translate, { code, params, cause }: Problem): string {
-  const size = code === "tooLarge" ? sizeText(t, Number(params?.count)) : "";
+  if (code === "refused" && cause) return problemText(t, cause);
+  const size = code === "tooLarge" || code === "uploadTooLarge" ? sizeText(t, Number(params?.count)) : "";
   return t(`problem.${code}`, { example: "1234.5", ...params, size, cause: cause ? problemText(t, cause) : "" });
 }
 

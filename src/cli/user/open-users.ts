@@ -1,0 +1,53 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { buildSchema } from "../../schema/build-schema.js";
+import { type Role, builtInRoles } from "../../schema/roles.js";
+import { SetupError } from "../../schema/setup-error.js";
+import { storeModels } from "../../store/models.js";
+import { openBeside } from "../../store/store.js";
+import type { Users } from "../../store/users.js";
+import { stateFolder } from "../../wiring/homes.js";
+import { createLog } from "../../wiring/log.js";
+import type { UserOptions } from "../arguments.js";
+import { type SchemaPaths, readSchema } from "../choose-schema.js";
+import { loadConfig } from "../load-config.js";
+import { openSite } from "../open-site.js";
+
+export interface OpenUsers {
+  readonly users: Users;
+  readonly roles: readonly Role[];
+  /** Where they are kept. */
+  readonly home: string;
+  close(): Promise<void>;
+}
+
+/** The users that the server would find if it were given the same flags. Beside the database, their folder is enough. */
+export async function openUsers(options: UserOptions & SchemaPaths): Promise<OpenUsers> {
+  const { database, state } = options;
+  if (database) {
+    const opened = await openSite({ ...options, database }, createLog());
+    const { store, schema } = opened.site;
+    return { users: store.users, roles: [...schema.roles.values()], home: opened.home, close: () => opened.close() };
+  }
+
+  const path = options.schema ?? options.found;
+  const { source, folder } = path === undefined ? {} : readSchema(path);
+  const inside = !options.readOnly && source?.datamodel.models.some(({ name }) => storeModels.includes(name));
+  if (state === undefined || inside) {
+    throw new SetupError("Name the database whose users you mean, with --database or DATABASE_URL.");
+  }
+  if (!existsSync(join(state, "state.db"))) {
+    throw new SetupError(`There are no users in ${state} yet. Name the database too, with --database.`);
+  }
+
+  const roles =
+    source && buildSchema(source, await loadConfig(options.config, folder, false), { hidden: storeModels }).roles;
+  const home = stateFolder(state, "");
+  const store = await openBeside(home);
+  return {
+    users: store.users,
+    roles: roles ? [...roles.values()] : builtInRoles,
+    home: home.path,
+    close: () => store.close(),
+  };
+}

@@ -1,0 +1,97 @@
+import { type Role, administrator, lackingAttributes, viewer } from "../../schema/roles.js";
+import { SetupError, suggest } from "../../schema/setup-error.js";
+import { type Standing, type User, isUsername, usernameOf } from "../../store/users.js";
+import type { UserOptions } from "../arguments.js";
+import type { SchemaPaths } from "../choose-schema.js";
+import { type OpenUsers, openUsers } from "./open-users.js";
+import { readPassword } from "./read-password.js";
+
+/** `regraft user`. The result is what to print. */
+export async function user(options: UserOptions & SchemaPaths): Promise<string> {
+  const opened = await openUsers(options);
+  try {
+    return await { add, passwd, remove, list }[options.verb](opened, options);
+  } finally {
+    await opened.close();
+  }
+}
+
+async function add({ users, roles, home }: OpenUsers, options: UserOptions): Promise<string> {
+  const name = usernameOf(options.name);
+  if (!isUsername(name)) {
+    throw new SetupError(`"${options.name}" is no user name. Use letters and digits, or an email address.`);
+  }
+  const taken = new SetupError(
+    `There is a user "${name}" already. Give them a new password with: regraft user passwd ${name}`,
+  );
+  const earlier = await users.byName(name);
+  if (earlier?.passwordHash) throw taken;
+
+  const role = options.role ?? ((await users.anyoneHasPassword()) ? viewer : administrator).name;
+  const standing = standingOf(roles, role, options.attributes);
+  const password = await readPassword();
+  // The first administrator is there from the first start, with a sign-in link in place of a password.
+  if (earlier) await users.remove(earlier);
+  if (!(await users.add(name, password, standing))) throw taken;
+  return `Added "${name}" with the role ${role}, in ${home}.`;
+}
+
+function standingOf(roles: readonly Role[], name: string, pairs: readonly string[]): Standing {
+  const role = roles.find((each) => each.name === name);
+  if (!role) {
+    throw new SetupError(
+      `There is no role "${name}".${suggest(
+        name,
+        roles.map((each) => each.name),
+      )}`,
+    );
+  }
+
+  const known = roles.flatMap(({ attributes }) => attributes);
+  const entries = pairs.map((pair) => {
+    const [, key, value = ""] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];
+    if (key === undefined) throw new SetupError(`--attribute takes NAME=VALUE, and not "${pair}".`);
+    if (!known.includes(key)) throw new SetupError(`No role has the attribute "${key}".${suggest(key, known)}`);
+    return [key, value.trim()] as const;
+  });
+  const attributes = Object.fromEntries(entries);
+  const lacking = lackingAttributes(role, attributes).map((key) => `--attribute ${key}=VALUE`);
+  if (lacking.length > 0) throw new SetupError(`The role ${name} needs ${lacking.join(" ")}.`);
+  return { role: name, attributes };
+}
+
+async function passwd(opened: OpenUsers, { name }: UserOptions): Promise<string> {
+  const { username } = await opened.users.setPassword(await named(opened, name), await readPassword());
+  return `"${username}" has a new password, and is signed out everywhere.`;
+}
+
+async function remove(opened: OpenUsers, { name }: UserOptions): Promise<string> {
+  const found = await named(opened, name);
+  await opened.users.remove(found);
+  return `Removed "${found.username}", who is signed out everywhere.`;
+}
+
+async function list({ users, home }: OpenUsers): Promise<string> {
+  const all = await users.all();
+  const width = Math.max(0, ...all.map(({ username }) => username.length));
+  const lines = all.map(({ username, role, attributes, passwordHash }) =>
+    [
+      username.padEnd(width),
+      role,
+      ...Object.entries(attributes).map((pair) => pair.join("=")),
+      ...(passwordHash ? [] : ["(no password yet)"]),
+    ].join("  "),
+  );
+  return lines.join("\n") || `There are no users in ${home}.`;
+}
+
+async function named({ users, home }: OpenUsers, name: string): Promise<User> {
+  const found = await users.byName(name);
+  if (found) return found;
+  throw new SetupError(
+    `There is no user "${name}" in ${home}.${suggest(
+      name,
+      (await users.all()).map(({ username }) => username),
+    )}`,
+  );
+}

@@ -1,0 +1,69 @@
+import type { EntryPage, Subject } from "../history/chronicle.js";
+import type { SeenEntry } from "../history/seen.js";
+import type { Exchange } from "../http/exchange.js";
+import { HttpError } from "../http/http-error.js";
+import { valuesOfKey } from "../schema/row-key.js";
+import { type Entry, isEntryId } from "../store/entry.js";
+import { type HistoryContext, wantRowLabels } from "../view-models/history/rows.js";
+import { entryPage, recentPage, rowsPerPage, timelinePage } from "../view-models/history/pages.js";
+import { Wanted } from "../view-models/labels.js";
+import { labelsFor } from "./look-ups.js";
+import { pageSizeOf } from "./query.js";
+import { allowedNode } from "./records.js";
+
+const pageSize = 25;
+
+export async function recentChanges(exchange: Exchange): Promise<void> {
+  const page = await entriesOf(exchange, undefined);
+  const context = await historyContext(
+    exchange,
+    page.entries.flatMap(({ rows }) => rows),
+  );
+  exchange.render("history", recentPage(context, page, pageSizeOf(exchange)));
+}
+
+export async function timeline(exchange: Exchange): Promise<void> {
+  const { site, actor } = exchange;
+  const { model } = allowedNode(exchange, "view");
+  const key = exchange.param("key") ?? "";
+  const values = valuesOfKey(model.key, key);
+  if (!values) throw new HttpError(404);
+
+  const [record] = await site.repository.find(actor, model, model.key, [values]);
+  const page = await entriesOf(exchange, { model, key });
+  const rows = page.entries.flatMap((entry) => entry.rows);
+  // A deleted record keeps its history. But parts that have since come into sight tell nothing of one that has not.
+  if (!record && !rows.some((row) => row.model === model && row.key === key)) throw new HttpError(404);
+  exchange.render(
+    "history",
+    timelinePage(await historyContext(exchange, rows), { model, key, record }, page, pageSizeOf(exchange)),
+  );
+}
+
+export async function showEntry(exchange: Exchange): Promise<void> {
+  const { seen } = await namedEntry(exchange);
+  const from = Number(/^\d{1,6}$/.exec(exchange.query.get("from") ?? "")?.[0] ?? 0);
+  const context = await historyContext(exchange, seen.rows.slice(from, from + rowsPerPage));
+  exchange.render("history", entryPage(context, seen, from));
+}
+
+export async function namedEntry(exchange: Exchange): Promise<{ seen: SeenEntry; whole?: Entry }> {
+  const found = await exchange.site.chronicle.entry(exchange.actor, exchange.param("entry") ?? "");
+  if (!found) throw new HttpError(404);
+  return found;
+}
+
+export async function historyContext(
+  exchange: Exchange,
+  rows: SeenEntry["rows"],
+  wanted = new Wanted(),
+): Promise<HistoryContext> {
+  const { schema, context } = exchange;
+  return { ...context, schema, labels: await labelsFor(exchange, wantRowLabels(wanted, schema, rows)) };
+}
+
+function entriesOf(exchange: Exchange, subject: Subject | undefined): Promise<EntryPage> {
+  const before = exchange.query.get("before") ?? undefined;
+  if (before !== undefined && !isEntryId(before)) throw new HttpError(400);
+  return exchange.site.chronicle.page(exchange.actor, subject, before, pageSizeOf(exchange) ?? pageSize);
+}

@@ -1,0 +1,112 @@
+import { seesAllRows } from "../access/actor.js";
+import { answersOf } from "../forms/bind.js";
+import { own } from "../forms/control-names.js";
+import { tokenFor } from "../forms/token.js";
+import { type SeenEntry, type SeenRow, seenRow } from "../history/seen.js";
+import type { Exchange } from "../http/exchange.js";
+import { HttpError } from "../http/http-error.js";
+import { type Stopped, isDone, type Fault } from "../saving/outcome.js";
+import { pastRowsOf } from "../saving/undo/past-rows.js";
+import { Undo } from "../saving/undo/undo.js";
+import type { RowRecord } from "../store/entry.js";
+import type { Notice } from "../view-models/context.js";
+import { rowsPerPage } from "../view-models/history/pages.js";
+import { asShown, wantUndoLabels, faultPlace } from "../view-models/history/undo-conflicts.js";
+import { noUndoPage, undoPage, undoneNotices } from "../view-models/history/undo-page.js";
+import { Wanted } from "../view-models/labels.js";
+import { historyContext, namedEntry } from "./history.js";
+import { save, statusOf } from "./outcomes.js";
+import { envelopeOf, ownEnvelope, subjectOf } from "./records.js";
+
+interface Undoable {
+  readonly seen: SeenEntry;
+  readonly intent: Undo;
+}
+
+export async function previewUndo(exchange: Exchange, notices: readonly Notice[] = [], status = 200): Promise<void> {
+  const found = await undoableEntry(exchange);
+  if (found) await show(exchange, found, { notices }, status);
+}
+
+export async function undo(exchange: Exchange): Promise<void> {
+  const { site, pairs, context } = exchange;
+  const found = await undoableEntry(exchange);
+  if (!found) return;
+  const { seen, intent } = found;
+
+  const token = tokenFor(ownEnvelope(exchange, pairs).formId, seen.id, site.signer.digest);
+  const outcome = await save(exchange, { intent, token, undoes: seen.id });
+  // Counts that moved since the page was shown are someone else's doing, like any other conflict.
+  if (!isDone(outcome)) {
+    return show(exchange, found, { outcome }, outcome.kind === "unconfirmed" ? 409 : statusOf(outcome));
+  }
+
+  const { model } = intent.node;
+  const path = !("action" in outcome)
+    ? context.paths.entry(seen.id)
+    : outcome.action === "deleted"
+      ? context.paths.list(model)
+      : context.paths.record(model, outcome.key);
+  await exchange.redirect(path, undoneNotices(await historyContext(exchange, seen.rows.slice(0, 1)), seen, outcome));
+}
+
+/** An undo has no edits to keep: it is simply asked about again. */
+export async function keepUndo(exchange: Exchange): Promise<void> {
+  const { user, request, context, pairs } = exchange;
+  if (!user) return exchange.redirect(context.paths.own("login", { next: request.baseUrl + request.path }));
+  if (envelopeOf(exchange, pairs)?.userId !== user.id) throw new HttpError("forgery");
+  await previewUndo(exchange, [{ tone: "warning", text: context.t("undo.resumed") }], 403);
+}
+
+/** Where it cannot be undone, the page that says why has been sent. */
+async function undoableEntry(exchange: Exchange): Promise<Undoable | undefined> {
+  const { site, pairs, schema } = exchange;
+  const { seen, whole } = await namedEntry(exchange);
+  const rows = whole && pastRowsOf(schema, whole, await site.store.history.filesOf(whole.id));
+  if (rows) {
+    return { seen, intent: new Undo(rows, answersOf(pairs), pairs.get(own.confirm) ?? undefined, site.signer.digest) };
+  }
+
+  const reason = !seen.complete ? "tooMany" : whole ? "schema" : "rights";
+  exchange.render(
+    "undo",
+    noUndoPage(await historyContext(exchange, seen.rows.slice(0, 1)), seen, reason),
+    reason === "rights" ? 403 : 409,
+  );
+  return undefined;
+}
+
+async function show(
+  exchange: Exchange,
+  { seen, intent }: Undoable,
+  why: { readonly outcome?: Stopped; readonly notices?: readonly Notice[] },
+  status: number,
+): Promise<void> {
+  const { site, actor, schema, pairs } = exchange;
+  const { changes, conflicts, reach } = await site.saver.preview(intent, actor);
+  const linked = new Set(
+    seen.rows.flatMap(({ links }) => links.flatMap(({ added, removed }) => [...added, ...removed])),
+  );
+  const rowOf = (record: RowRecord): SeenRow =>
+    seenRow(
+      schema.aggregates.get(record.model)!.model,
+      record,
+      (model, key) => seesAllRows(actor, model) || linked.has(key),
+      false,
+    );
+  const rows = (await site.saver.foresee(changes, false)).changes.map(rowOf);
+  const skipped = intent.skipped.map(({ row, reason }) => ({ row: rowOf(row.record), reason }));
+  const shown = conflicts.map((conflict) => asShown(schema, conflict));
+
+  const named = [...seen.rows.slice(0, 1), ...rows.slice(0, rowsPerPage), ...skipped.map(({ row }) => row)];
+  const context = await historyContext(exchange, named, wantUndoLabels(new Wanted(), shown));
+  const placeOf = (fault: Fault): string => faultPlace(context, intent.levels.get(fault.draft), fault);
+  // A second try is the same save, unless the token of the first is left pending.
+  const afresh = !why.outcome || (why.outcome.kind === "uncertain" && !why.outcome.exact);
+  const sealed = afresh ? site.signer.seal(subjectOf(exchange), actor.user, undefined) : (pairs.get(own.base) ?? "");
+  exchange.render(
+    "undo",
+    undoPage(context, { entry: seen, rows, skipped, conflicts: shown, reach, sealed, placeOf, ...why }),
+    status,
+  );
+}

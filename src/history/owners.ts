@@ -1,0 +1,66 @@
+import { system } from "../access/actor.js";
+import type { Repository } from "../data/repository.js";
+import { type Model, type Relation, joinFieldsOf } from "../schema/model.js";
+import { hasNull, keyOf, rename } from "../schema/row-key.js";
+import { addTo } from "../values/add-to.js";
+import type { Values } from "../values/value.js";
+import type { Step } from "./steps.js";
+
+/** A tree of one model can be any height. */
+const mostLevels = 8;
+
+export type Owners = ReadonlyMap<Step, ReadonlyMap<string, readonly [model: string, key: string]>>;
+
+interface Climb {
+  readonly step: Step;
+  readonly values: Values;
+}
+
+/** The records above each row, so that a line that is saved through its own form is on its order's timeline too. */
+export async function ownersOf(repository: Repository, steps: readonly Step[]): Promise<Owners> {
+  const owners = new Map<Step, Map<string, [string, string]>>();
+  let level = new Map<Relation, Climb[]>();
+  for (const step of steps) {
+    for (const relation of step.model.owners.filter((each) => each !== step.via?.back)) {
+      for (const values of [step.before, step.after]) if (values) addTo(level, relation, { step, values });
+    }
+  }
+
+  for (let height = 0; height < mostLevels && level.size > 0; height++) {
+    const next = new Map<Relation, Climb[]>();
+    for (const [relation, climbs] of level) {
+      const { target } = relation;
+      for (const { step, values } of await parentsOf(repository, relation, climbs)) {
+        const key = keyOf(target.key, values);
+        const known = owners.get(step) ?? new Map<string, [string, string]>();
+        if (known.has(`${target.name}/${key}`)) continue;
+        owners.set(step, known.set(`${target.name}/${key}`, [target.name, key]));
+        for (const above of target.owners) addTo(next, above, { step, values });
+      }
+    }
+    level = next;
+  }
+  return owners;
+}
+
+async function parentsOf(repository: Repository, relation: Relation, climbs: readonly Climb[]): Promise<Climb[]> {
+  const { target } = relation;
+  const [near, far] = joinFieldsOf(relation);
+  const wanted = climbs
+    .filter(({ values }) => !hasNull(near, values))
+    .map(({ step, values }) => ({ step, values: rename(near, far, values) }));
+  const fields = [...new Set([...target.key, ...far, ...upwardFieldsOf(target)])];
+  if (fields.every((field) => far.includes(field))) return wanted;
+
+  const distinct = new Map(wanted.map(({ values }) => [keyOf(far, values), values]));
+  const rows = await repository.find(system, target, far, [...distinct.values()], fields);
+  const byKey = new Map(rows.map((row) => [keyOf(far, row), row]));
+  return wanted.flatMap(({ step, values }) => {
+    const row = byKey.get(keyOf(far, values));
+    return row ? [{ step, values: row }] : [];
+  });
+}
+
+function upwardFieldsOf({ owners }: Model): Model["fields"] {
+  return owners.flatMap((relation) => joinFieldsOf(relation)[0]);
+}

@@ -1,0 +1,126 @@
+import type { Field, Model } from "../schema/model.js";
+import { keyOf } from "../schema/row-key.js";
+import type { Files, RowRecord } from "../store/entry.js";
+import { type Value, type Values, valueAt } from "../values/value.js";
+import type { Owners } from "./owners.js";
+import type { Step } from "./steps.js";
+import { isFile, textOfValue } from "./texts.js";
+
+/** An entry is one statement, and MariaDB refuses one of more than 16 MB. */
+export const mostRows = 10_000;
+const mostRowBytes = 6_000_000;
+const mostFileBytes = 5_000_000;
+const longestText = 1_000_000;
+
+type Written = Record<string, string | null>;
+
+export interface Recording {
+  readonly changes: readonly RowRecord[];
+  readonly files: Files;
+  readonly complete: boolean;
+}
+
+/** Writes down the rows of one save, for as long as there is room. */
+export function recordingOf(steps: readonly Step[], owners: Owners = new Map()): Recording {
+  const places = new Map<Step | undefined, number>(steps.map((step, index) => [step, index]));
+  const keeper = new FileKeeper();
+  const changes: RowRecord[] = [];
+  let bytes = 0;
+  for (const step of steps) {
+    const record = {
+      ...recordOf(step, keeper),
+      parent: places.get(step.parent),
+      formerParent: places.get(step.formerParent),
+      owners: [...(owners.get(step)?.values() ?? [])],
+    };
+    bytes += Buffer.byteLength(JSON.stringify(record));
+    if (changes.length === mostRows || bytes > mostRowBytes) {
+      // Without its root, an entry could not be found.
+      if (changes.length === 0) changes.push({ ...record, before: {}, after: {}, links: [] });
+      return { changes, files: {}, complete: false };
+    }
+    changes.push(record);
+  }
+  return { changes, files: keeper.files, complete: true };
+}
+
+class FileKeeper {
+  readonly files: Record<string, string> = {};
+  private bytes = 0;
+
+  /** False when there is no room for it. */
+  keep(text: string, file: Uint8Array): boolean {
+    if (Object.hasOwn(this.files, text)) return true;
+    if (this.bytes + file.length > mostFileBytes) return false;
+    this.bytes += file.length;
+    this.files[text] = Buffer.from(file).toString("base64");
+    return true;
+  }
+}
+
+function recordOf(step: Step, keeper: FileKeeper): Omit<RowRecord, "owners"> {
+  const { model, before, after } = step;
+  const [old, now, known]: [Written, Written, Written] = [{}, {}, {}];
+  const [automatic, withheld]: [string[], string[]] = [[], []];
+  const naming = namingFieldsOf(model);
+
+  for (const field of model.fields) {
+    const { name } = field;
+    const [from, to] = [before && valueAt(before, name), after && valueAt(after, name)];
+    const textOf = (value: Value | undefined): string | null => textOfValue(model, field, value ?? null);
+    if (before && after && (from === to || textOf(from) === textOf(to))) {
+      if (naming.includes(field) && (textOf(to)?.length ?? 0) <= longestText) known[name] = textOf(to);
+      continue;
+    }
+
+    const [fromText, toText] = [textOf(from), textOf(to)];
+    const unread = before !== undefined && from === undefined;
+    const unfit =
+      (field.secret && (fromText ?? toText) !== null) ||
+      Math.max(fromText?.length ?? 0, toText?.length ?? 0) > longestText;
+    if (unread || unfit || (from && isFile(model, field, from) && !keeper.keep(fromText ?? "", from))) {
+      withheld.push(name);
+    } else {
+      if (before) old[name] = fromText;
+      if (after) now[name] = toText;
+    }
+    if (before && after && !step.isMeant(field)) automatic.push(name);
+  }
+
+  const links = step.links.map(({ link, added, removed }) => ({ name: link.name, added, removed }));
+  const changed = Object.keys(now).length + withheld.length + links.length > 0;
+  const [key, formerKey] = [keyOf(model.key, after ?? before ?? {}), before && keyOf(model.key, before)];
+  return {
+    ...actionOf(model, before, after, changed),
+    swept: step.swept || undefined,
+    model: model.name,
+    key,
+    formerKey: formerKey === key ? undefined : formerKey,
+    via: step.via?.name,
+    known: known,
+    before: old,
+    after: now,
+    automatic: automatic,
+    withheld: withheld,
+    links,
+  };
+}
+
+function actionOf(
+  { softDelete }: Model,
+  before: Values | undefined,
+  after: Values | undefined,
+  changed: boolean,
+): Pick<RowRecord, "action" | "soft"> {
+  if (!before || !after) return { action: before ? "delete" : "insert" };
+  const [was, is] = [before, after].map((values) => !!softDelete && !!values[softDelete.name]);
+  if (was !== is) return { action: is ? "delete" : "insert", soft: true };
+  return { action: changed ? "update" : "keep" };
+}
+
+function namingFieldsOf({ title, relations, owners }: Model): Field[] {
+  return [
+    ...title,
+    ...relations.filter((each) => !each.optional || owners.includes(each)).flatMap(({ fields }) => fields),
+  ];
+}

@@ -1,0 +1,109 @@
+import { system } from "../access/actor.js";
+import { type Sweep, type SweptRow, holdsFile } from "../data/reading/sweep.js";
+import type { Repository } from "../data/repository.js";
+import { type RowChange, isWritten } from "../graph/change.js";
+import type { LinkChange } from "../graph/merged-row.js";
+import { writes } from "../graph/tuples.js";
+import { type Field, type Model, type Relation, isOneToMany } from "../schema/model.js";
+import { keyOf } from "../schema/row-key.js";
+import { addTo } from "../values/add-to.js";
+import type { Values } from "../values/value.js";
+
+/** One row of a save, before and after, whether the form or a cascade reached it. */
+export interface Step {
+  readonly model: Model;
+  /** Absent for a new row. */
+  readonly before?: Values;
+  /** Absent for a deleted one. */
+  after?: Values;
+  /** Whether the user changed this field, and not a hook or the database. */
+  readonly isMeant: (field: Field) => boolean;
+  readonly links: readonly LinkChange[];
+  readonly written: boolean;
+  readonly swept: boolean;
+  readonly via?: Relation;
+  parent?: Step;
+  formerParent?: Step;
+}
+
+export interface Happened {
+  /** The root first. */
+  readonly changes: readonly RowChange[];
+  readonly sweep: Sweep;
+  readonly valuesOf: (change: RowChange) => Values;
+  /** A hook has deleted the record, and so all that it owned. */
+  readonly vanished?: boolean;
+}
+
+/** The rows that are written, and those above them. */
+export function stepsOf({ changes, sweep, valuesOf, vanished }: Happened): Step[] {
+  const [root] = changes;
+  const needed = new Set<RowChange>(root && [root]);
+  for (const change of changes.filter((each) => vanished || isWritten(each))) {
+    for (const start of [change, change.formerParent]) {
+      for (let each = start; each && !needed.has(each); each = each.parent) needed.add(each);
+    }
+  }
+
+  const unlinked = (row: RowChange | SweptRow): LinkChange[] =>
+    [...(sweep.links.get(row) ?? [])].map(([link, removed]) => ({ link, added: [], removed }));
+  const steps = new Map<RowChange | SweptRow | undefined, Step>();
+  for (const change of changes.filter((each) => needed.has(each) && !(vanished && each.kind === "insert"))) {
+    const { node, kind, parent, entity } = change;
+    const swept = change !== root && !parent;
+    const lost = node.links.filter((link) => vanished && kind !== "delete" && !isOneToMany(link));
+    steps.set(change, {
+      model: node.model,
+      before: kind === "insert" ? undefined : change.before,
+      after: kind === "delete" || (vanished && !swept) ? undefined : valuesOf(change),
+      isMeant: (field) => writes(change, [field]) && !change.automatic.has(field.name),
+      links:
+        lost.length > 0
+          ? lost.map((link) => ({ link, added: [], removed: entity?.links.get(link.name) ?? [] }))
+          : [...change.links, ...unlinked(change)],
+      written: kind !== "keep",
+      swept,
+      via: node.relation,
+      parent: steps.get(swept ? root : parent),
+    });
+  }
+  for (const change of changes) {
+    const step = steps.get(change);
+    if (step) step.formerParent = steps.get(change.formerParent);
+  }
+
+  for (const row of sweep.rows) {
+    const { model, before, deleted, via, cause } = row;
+    steps.set(row, {
+      model,
+      before,
+      after: deleted ? undefined : before,
+      isMeant: (field) => via.back.fields.includes(field),
+      links: unlinked(row),
+      written: true,
+      swept: true,
+      via,
+      parent: steps.get(cause) ?? steps.get(root),
+    });
+  }
+  return [...steps.values()];
+}
+
+/** The database has the last word on a value: it fills in defaults, runs triggers and respells JSON. */
+export async function readBack(repository: Repository, steps: readonly Step[]): Promise<void> {
+  const byModel = new Map<Model, Step[]>();
+  for (const step of steps) if (step.after) addTo(byModel, step.model, step);
+
+  for (const [model, own] of byModel) {
+    const fields = model.fields.filter((field) => !holdsFile(model, field));
+    const rows = await repository.find(
+      system,
+      model,
+      model.key,
+      own.map(({ after = {} }) => after),
+      fields,
+    );
+    const byKey = new Map(rows.map((row) => [keyOf(model.key, row), row]));
+    for (const step of own) step.after = { ...step.after, ...byKey.get(keyOf(model.key, step.after ?? {})) };
+  }
+}

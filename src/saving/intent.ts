@@ -1,0 +1,32 @@
+import type { RowChange } from "../graph/change.js";
+import type { Answers } from "../graph/conflict.js";
+import type { Draft } from "../graph/draft.js";
+import type { Entity } from "../graph/entity.js";
+import type { Merged } from "../graph/merge.js";
+import type { AggregateNode } from "../schema/model.js";
+import type { Values } from "../values/value.js";
+import type { LookUp } from "./findings.js";
+
+/** What someone wants an aggregate to become. */
+export interface Intent {
+  readonly node: AggregateNode;
+  /** Absent for a record that cannot exist yet. */
+  readonly key?: Values;
+  /** Called under the lock, once for each attempt. A form knows its answer beforehand. */
+  readonly mineFor: (theirs: Entity | undefined) => Draft;
+  readonly answers: Answers;
+  /** Whether the user has agreed to the losses with this stamp. */
+  readonly accepts: (stamp: string, changes: readonly RowChange[]) => boolean;
+  /** Present for an undo, whose new rows are old ones. */
+  readonly restoration?: {
+    /** The keys of soft-deleted rows to load all the same, by level. */
+    readonly revived: ReadonlyMap<AggregateNode, Values[]>;
+    /** Adds what no draft can say. */
+    readonly finish: (lookUp: LookUp, merged: Merged) => Promise<Prepared>;
+  };
+}
+
+export interface Prepared extends Merged {
+  /** Changes to rows outside the aggregate. They take back what a cascade did, so like a cascade they run no hooks. */
+  readonly outer: readonly RowChange[];
+}

@@ -1,0 +1,19 @@
+import { type Field, type Model, isReferenced } from "./model.js";
+import { wordsOf } from "./names.js";
+
+const keys = "(api|private|secret|access|signing|encryption|hashed) ?key";
+const codes = "(backup|recovery) ?codes?";
+const words = `pass ?(word|phrase)|passwd|pwd|secret|token|salt|hash|credentials|${keys}|${codes}`;
+const secretName = new RegExp(`(^| )(${words})( ?(hash|hashed|digest|salt|encrypted))?$`);
+
+/** Goes by the last words of the name, so `tokenType` and `passwordChangedAt` are no secrets. */
+export function looksSecret(model: Model, field: Field): boolean {
+  const { kind } = field.type.kind === "list" ? field.type.item : field.type;
+  const named = [field.name, field.column].some((name) => secretName.test(wordsOf(name).join(" ")));
+  return named && ["text", "bytes", "json"].includes(kind) && !isKeyPart(model, field);
+}
+
+export function isKeyPart(model: Model, field: Field): boolean {
+  const isForeign = model.relations.some(({ fields }) => fields.includes(field));
+  return model.key.includes(field) || isForeign || isReferenced(model, field);
+}

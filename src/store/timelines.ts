@@ -1,0 +1,75 @@
+import { createHash } from "node:crypto";
+import { type Client, type Delegate, delegateOf } from "../data/client.js";
+import { chunks } from "../data/where.js";
+import { addTo } from "../values/add-to.js";
+import type { Entry, RowRecord } from "./entry.js";
+
+/** An entry's place on the timeline of one record. */
+interface Mark {
+  readonly record: string;
+  readonly changeId: string;
+  /** Whether the record's key came into use there, or fell out of it. Empty for anything else. */
+  readonly event: "" | "taken" | "retaken" | "freed";
+}
+
+/** Which entries concern which records. */
+export class Timelines {
+  constructor(private readonly client: Client) {}
+
+  async add(entry: Entry, client = this.client): Promise<void> {
+    const events = new Map<string, Mark["event"]>();
+    const note = (record: string, event: Mark["event"]): void => {
+      if (!events.get(record) || event.endsWith("taken")) events.set(record, event);
+    };
+    for (const row of entry.changes) {
+      note(recordOf(row.model, row.key), eventOf(row, entry));
+      if (row.formerKey !== undefined) note(recordOf(row.model, row.formerKey), "freed");
+      for (const [model, key] of row.owners) note(recordOf(model, key), "");
+    }
+    await tableOf(client).createMany({
+      data: [...events].map(([record, event]) => ({ record, changeId: entry.id, event })),
+    });
+  }
+
+  /** The newest first. */
+  async idsFor(model: string, key: string, before: string | undefined, take: number): Promise<string[]> {
+    const where = { record: recordOf(model, key), changeId: { lt: before } };
+    const marks = await tableOf(this.client).findMany({ where, orderBy: { changeId: "desc" }, take });
+    return marks.map(({ changeId }) => changeId);
+  }
+
+  /** A key can pass to another record. For each of these, the id from which on entries are about its present holder. */
+  async beginnings(model: string, keys: Iterable<string>): Promise<Map<string, string>> {
+    const byRecord = new Map([...keys].map((key) => [recordOf(model, key), key]));
+    const marks = new Map<string, Mark[]>();
+    for (const records of chunks([...byRecord.keys()], 500)) {
+      const where = { record: { in: records }, event: { not: "" } };
+      for (const mark of await tableOf(this.client).findMany({ where, orderBy: { changeId: "desc" } })) {
+        addTo(marks, byRecord.get(mark.record) ?? "", mark);
+      }
+    }
+    return new Map([...marks].map(([key, newestFirst]) => [key, beginningOf(newestFirst)]));
+  }
+}
+
+function tableOf(client: Client): Delegate<Mark> {
+  return delegateOf(client, "RegraftTimeline");
+}
+
+/** Hashed, because a key can be longer than an index allows, and MySQL would ignore its case. */
+function recordOf(model: string, key: string): string {
+  return createHash("sha256").update(`${model}/${key}`).digest("hex").slice(0, 32);
+}
+
+function eventOf({ action, soft, formerKey }: RowRecord, { undoes }: Entry): Mark["event"] {
+  if (soft) return "";
+  if (action === "insert" || formerKey !== undefined) return undoes ? "retaken" : "taken";
+  return action === "delete" ? "freed" : "";
+}
+
+function beginningOf([latest, ...earlier]: readonly Mark[]): string {
+  if (!latest) return "";
+  // The key is in use although it was freed last, so another program has taken it since.
+  if (latest.event === "freed") return `${latest.changeId}0`;
+  return latest.event === "retaken" && earlier[0]?.event === "freed" ? beginningOf(earlier.slice(1)) : latest.changeId;
+}
