@@ -267,7 +267,7 @@ describe.each(providers)("pages on %s", (provider) => {
     const before = await app.db.dump();
     const readOnly = await serve(app.db, { readOnly: true });
     const detail = await readOnly.user.get("/Order/1");
-    expect([detail.status, detail.$("main .button").length]).toEqual([200, 0]);
+    expect([detail.status, detail.texts("main .button")]).toEqual([200, ["History"]]);
     for (const path of ["/Order/-/new", "/Order/1/edit", "/Order/1/delete"]) {
       const form = (await app.user.open(path)).set({ shipTo: "x", _csrf: detail.$("[name=_csrf]").attr("value") });
       expect([(await readOnly.user.get(path)).texts("h1"), (await form.submit(readOnly.user)).status]).toEqual([

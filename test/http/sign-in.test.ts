@@ -29,6 +29,7 @@ describe.each(providers)("sign-in on %s", (provider) => {
         username: "colleague",
         passwordHash: await hashPassword(password),
         role: "admin",
+        attributes: "{}",
         createdAt: new Date(),
       },
     ]);
@@ -49,10 +50,17 @@ describe.each(providers)("sign-in on %s", (provider) => {
   });
 
   test("every post needs the session's CSRF token, in its body", async () => {
-    const before = await app.db.dump();
     const token = (await app.user.open("/Order/1/edit")).get("_csrf");
     const foreign = (await stranger().open("/-/login")).get("_csrf");
-    for (const { path } of routes.filter((route) => route.method === "post" && !route.open)) {
+    await colleague();
+    const entry = (await (await app.user.open("/Tag/4/edit")).set({ name: "E" }).save())
+      .$(".notice .button")
+      .attr("href")
+      .split("/")
+      .at(-2);
+    const before = await app.db.dump();
+    for (const route of routes.filter(({ method, open }) => method === "post" && !open)) {
+      const path = route.path.replace(":user", "c").replace(":entry", entry);
       const { pairs } = path.endsWith("logout")
         ? { pairs: [] }
         : (await app.user.open(pathOf(path))).set({ shipTo: "forged" }).drop((name) => name === "_csrf");
@@ -104,12 +112,16 @@ describe.each(providers)("sign-in on %s", (provider) => {
     expect(JSON.stringify(await app.db.query(`SELECT * FROM "regraft_user"`))).not.toContain(password);
   });
 
-  test.each(["//elsewhere.example", "/\\elsewhere.example", "https://elsewhere.example", "/\t/elsewhere.example"])(
-    "%j is no address to return to",
-    async (next) => {
-      expect((await app.user.get(`/-/login?next=${encodeURIComponent(next)}`)).location).toBe("/");
-    },
-  );
+  test.each([
+    "//elsewhere.example",
+    "/\\elsewhere.example",
+    "https://elsewhere.example",
+    "/\t/elsewhere.example",
+    "/.//elsewhere.example",
+    "/a/%2E%2e/b",
+  ])("%j is no address to return to", async (next) => {
+    expect((await app.user.get(`/-/login?next=${encodeURIComponent(next)}`)).location).toBe("/");
+  });
 
   test("signing out ends the session, even for a copy of its cookie", async () => {
     const visitor = await stranger().signIn();

@@ -87,7 +87,7 @@ test("every export and every option is in an example", () => {
   const exported = [...source("index.ts").matchAll(/^export (?:type )?(?:\{([^}]*)\}|async function (\w+))/gm)].flatMap(
     ([, list, name]) => name ?? list.match(/\b(?!type\b)\w+/g),
   );
-  const declared = ["schema/options/types.ts", "library/options.ts"].flatMap((file) =>
+  const declared = ["schema/options/types.ts", "schema/options/role-types.ts", "library/options.ts"].flatMap((file) =>
     [...source(file).matchAll(/readonly (\w+)\??:/g)].map(([, name]) => name),
   );
   const code = examples.map((example) => example.code).join();

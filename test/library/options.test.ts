@@ -230,9 +230,9 @@ describe.each(providers)("options for saving, on %s", (provider) => {
   test("a soft delete marks the record, leaves all that it owns, and takes it off every page", async () => {
     const { user } = await host.mount({ models: soft });
     const [edit, confirm] = [await user.open("/Project/1/edit"), await user.open("/Project/1/delete")];
-    expect([confirm.page.texts(".hint"), (await confirm.save()).notices]).toEqual([
+    expect([confirm.page.texts("main form"), (await confirm.save()).notices]).toEqual([
       [expect.stringContaining("stays in the database")],
-      "Deleted project “Bridge”.",
+      "Deleted project “Bridge”. Undo",
     ]);
     expect([
       await host.db.values("Project", "id", `"deletedAt" IS NOT NULL`),

@@ -42,7 +42,7 @@ describe.each(providers)("owned collections on %s", (provider) => {
     const page = await form.save();
 
     expect(page.notices).toBe(
-      "Saved order “R1”. Changed ship to. Lines: 1 added, 1 changed, 1 removed. Remarks: 1 added, 1 removed. Parcels: 1 added, 1 changed, 1 removed.",
+      "Saved order “R1”. Changed ship to. Lines: 1 added, 1 changed, 1 removed. Remarks: 1 added, 1 removed. Parcels: 1 added, 1 changed, 1 removed. Undo",
     );
     expect(await app.db.values("OrderLine", "productId quantity", `"orderId" = 1`)).toEqual([
       [1, 10],

@@ -90,16 +90,14 @@ describe.each(homes)("once only on $provider, with the records $home", ({ provid
         before: { name: "Vic" },
         after: { name: "Viktor" },
         withheld: ["passwordHash"],
-        links: [],
       },
       {
         action: "insert",
         model: "Membership",
         key: `${id}`,
-        before: {},
+        parent: 0,
+        via: "membership",
         after: { id: `${id}`, userId: "2", seats: "2" },
-        withheld: [],
-        links: [],
       },
     ]);
   });

@@ -1,39 +1,7 @@
-import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { tangles } from "../fixtures/tangles.js";
 import { providers } from "../support/drivers.js";
 import { useSite } from "../support/site.js";
-
-const tangles = {
-  schema: readFileSync(new URL("../fixtures/tangles.prisma", import.meta.url), "utf8"),
-  config: {
-    models: {
-      Box: { inline: ["variants"] },
-      BillLine: { position: "lineNo" },
-      Trip: { inline: ["legs.spot", "legs.shifts", "crews.shifts", "policy"] },
-    },
-  },
-  rows: {
-    Item: [1, 2].map((tenant) => ({ tenant, no: 1, name: `Of tenant ${tenant}` })),
-    Doc: [1, 2].map((tenant) => ({ tenant, no: 1 })),
-    DocLine: [{ id: 1, tenant: 1, docNo: 1, itemNo: 1, words: "first" }],
-    LinePart: [],
-    Box: [{ id: 1 }],
-    Variant: ["A", "B"].map((sku, index) => ({ id: index + 1, boxId: 1, sku })),
-    Stock: ["A", "B"].map((sku, index) => ({ id: index + 1, sku })),
-    Bill: [{ id: 1 }],
-    BillLine: ["Anvil", "Bucket"].map((what, index) => ({ billId: 1, lineNo: index + 1, what, amount: 1 })),
-    LineTax: [1, 2].map((lineNo) => ({ billId: 1, lineNo, kind: "VAT", rate: 10 })),
-    Policy: [{ id: 1 }],
-    Trip: [{ id: 1, policyId: 1 }],
-    Spot: [{ id: 1, city: "Oslo" }],
-    Leg: [
-      { id: 1, tripId: 1, name: "one", spotId: 1 },
-      { id: 2, tripId: 1, name: "two", spotId: null },
-    ],
-    Crew: [{ id: 1, tripId: 1 }],
-    Shift: [{ id: 1, legId: 2, crewId: 1, hours: 8 }],
-  },
-};
 
 describe.each(providers)("tangled keys on %s", (provider) => {
   const app = useSite(provider, tangles);

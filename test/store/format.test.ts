@@ -5,15 +5,17 @@ import { emptyDatabase } from "../support/databases.js";
 import { openDriver } from "../support/drivers.js";
 import { stateFolder } from "../support/servers.js";
 import { serve } from "../support/site.js";
+import { undo } from "../support/team.js";
 import { Visitor } from "../support/visitor.js";
 
 const fixture = (name: string) => readFileSync(new URL(`../fixtures/${name}`, import.meta.url), "utf8");
 
-test("state of format 1 opens whole: its password, its sign-in, its history and a form that was left open", async () => {
+test("state of format 1 opens whole: its users, its sign-in, a form that was left open, and its history, which can be undone", async () => {
   const db = await emptyDatabase("sqlite");
-  await db.script(
-    "CREATE TABLE pet (id INTEGER PRIMARY KEY, name TEXT); INSERT INTO pet VALUES (1, 'Rex'), (2, 'Tom')",
-  );
+  await db.script(`
+    CREATE TABLE pet (id INTEGER PRIMARY KEY, name TEXT, photo BLOB, password TEXT);
+    CREATE TABLE pet_visit (id INTEGER PRIMARY KEY, pet INTEGER NOT NULL REFERENCES pet ON DELETE CASCADE, reason TEXT);
+    INSERT INTO pet (id, name) VALUES (1, 'Rex'), (3, 'Kit'), (4, 'Tom')`);
   const state = await openDriver("sqlite", join(stateFolder(db.folder), "state.db"));
   await state.script(fixture("state-1.sql"));
   await state.query("UPDATE regraft_session SET expiresAt = ?", new Date(Date.now() + 3_600_000));
@@ -23,15 +25,31 @@ test("state of format 1 opens whole: its password, its sign-in, its history and 
   onTestFinished(() => app.stop().then(state.close).then(db.drop));
   const { cookie, saved, open } = JSON.parse(fixture("state-1.json"));
   const browser = Object.assign(new Visitor(app.origin), { cookie });
+  expect((await browser.get("/-/history")).texts(".row-change summary, .entry-foot")).toEqual([
+    "Deleted pet “Old”",
+    "Deleted pet visit 1",
+    "Changed pet “Kit”",
+    "This undid an earlier change",
+    "Changed pet “Cat”",
+    expect.stringContaining("Undone by admin, 2026-12-21"),
+    "Added pet “Tom”",
+  ]);
+  expect((await browser.get("/-/users")).texts("tbody tr")[1]).toMatch(/^vera vet Pet: 1/);
+
   expect([
     (await browser.post("/pet/-/new", saved)).location,
     (await browser.post("/pet/1/edit", open)).location,
-  ]).toEqual(["/pet/2", "/pet/1"]);
-  expect([await db.values("pet", "id name"), await state.query("SELECT * FROM regraft_user")]).toEqual([
-    [
-      [1, "Max"],
-      [2, "Tom"],
-    ],
+  ]).toEqual(["/pet/4", "/pet/1"]);
+  expect((await browser.get("/pet/1")).notices).toContain("Saved");
+  await undo(await browser.get("/pet/2/history"));
+  expect((await db.query("SELECT id, name, length(photo) FROM pet")).map(Object.values)).toEqual([
+    [1, "Max", null],
+    [2, "Old", 80],
+    [3, "Kit", null],
+    [4, "Tom", null],
+  ]);
+  expect([await db.values("pet_visit", "pet reason"), await state.query("SELECT * FROM regraft_user")]).toEqual([
+    [[2, "Paw"]],
     users,
   ]);
 });

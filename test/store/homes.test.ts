@@ -32,7 +32,7 @@ describe.each(providers)("Regraft's own records on %s", (provider) => {
     await beside.stop();
 
     expect([init(), init()]).toEqual([expect.stringContaining("Added"), expect.stringContaining("already has")]);
-    expect(readFileSync(db.schemaFile, "utf8").match(/^model Regraft/gm)).toHaveLength(4);
+    expect(readFileSync(db.schemaFile, "utf8").match(/^model Regraft/gm)).toHaveLength(6);
     await expect(start("a")).rejects.toThrow("the database lacks regraft_setting");
     await db.script(await tablesFor(provider, ownSchema, true));
     await (await start("a")).stop();
@@ -42,6 +42,9 @@ describe.each(providers)("Regraft's own records on %s", (provider) => {
     await open.save();
     expect((await saved.save()).notices).toContain("already saved");
     await new Visitor(user.origin).signIn();
+    expect((await user.get((await saved.submit()).location + "/history")).texts(".entry h2")).toEqual([
+      "admin created customer “Before”",
+    ]);
     expect(await db.values("regraft_change", "model status")).toEqual([
       ["Customer", "created"],
       ["Order", "updated"],

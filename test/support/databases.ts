@@ -135,8 +135,7 @@ function asMysql(ddl: string): string {
     text = text.replaceAll(`" ${name}`, `" ENUM${members}`);
   }
   return text
-    .replace(/("(data|changes|recordKey)") TEXT/g, "$1 LONGTEXT")
-    .replace(/("model", "recordKey")/, "$1(191)")
+    .replace(/("(data|changes|files|attributes|recordKey)") TEXT/g, "$1 LONGTEXT")
     .replace(/ BIGSERIAL/g, " BIGINT AUTO_INCREMENT")
     .replace(/ SERIAL/g, " INTEGER AUTO_INCREMENT")
     .replace(/ TEXT/g, " VARCHAR(191)")

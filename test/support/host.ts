@@ -65,7 +65,7 @@ export async function mountOn(db, options = {}, { app = express(), path = "/admi
     origin,
     printed,
     logged,
-    user: await new Visitor(origin, path.replace(/\/$/, "")).signIn(),
+    user: options.authenticate ? undefined : await new Visitor(origin, path.replace(/\/$/, "")).signIn(),
     async stop() {
       await stop(server);
       await opened.close();

@@ -89,7 +89,10 @@ describe.each(ways.filter(({ provider, way }) => provider === "sqlite" || way ==
     test("a file that is too large is refused, and the rest of the form is kept", async () => {
       await withPhoto();
       const page = await (await app.edit({ photo: file(Buffer.alloc(10 * 1024 * 1024 + 1)), words: "typed" })).submit();
-      expect([page.status, page.errors]).toEqual([422, { photo: "This is too large. There is room for 10.5 MB." }]);
+      expect([page.status, page.errors]).toEqual([
+        413,
+        { photo: expect.stringContaining("There is room for 10.5 MB in a file") },
+      ]);
       await page.form.save();
       expect([await app.db.text("words"), await stored()]).toEqual(["typed", png]);
     });

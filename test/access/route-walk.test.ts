@@ -1,0 +1,231 @@
+import { describe, expect, test } from "vitest";
+import { routes } from "../../src/http/routes.js";
+import { shop } from "../fixtures/shop.js";
+import { providers } from "../support/drivers.js";
+import { everything, everythingIn, hire, useTeam } from "../support/team.js";
+import { Visitor } from "../support/visitor.js";
+
+// Each marker says who must never get it: ROW and FIELD are kept from the clerk, and SECRET from everybody.
+const marked = (table: string, test, values) =>
+  shop.rows[table].map((row) => (test(row) ? { ...row, ...values } : row));
+const rows = {
+  ...shop.rows,
+  Customer: marked("Customer", ({ id }) => id === 2, { name: "ROW-customer" }),
+  Contact: marked("Contact", ({ id }) => id === 3, { name: "ROW-contact" }).map((row) => ({
+    ...row,
+    phone: "FIELD-phone",
+  })),
+  Currency: marked("Currency", ({ id }) => id === 2, { code: "ROW-currency" }),
+  Tag: marked("Tag", ({ id }) => id === 3, { name: "ROW-tag" }),
+  Order: marked("Order", ({ id }) => id === 2, { reference: "ROW-order" }).map((row) => ({
+    ...row,
+    shipTo: "FIELD-shipTo",
+  })),
+  Remark: [...shop.rows.Remark, { id: 3, orderId: 2, productId: 1, words: "ROW-remark" }],
+  Shipment: shop.rows.Shipment.map((row) => ({ ...row, carrier: row.id === 3 ? "ROW-shipment" : null })),
+  Parcel: [
+    ...marked("Parcel", ({ id }) => id === 2, { label: "ROW-inline", weight: 900 }).map((row) => ({
+      weight: 1,
+      ...row,
+    })),
+    { id: 5, shipmentId: 3, position: 1, label: "ROW-parcel", weight: 1 },
+  ],
+  Review: [{ id: 1, orderId: 2 }],
+  User: shop.rows.User.map((row) => ({ ...row, passwordHash: "SECRET-hash" })),
+  Address: [{ id: 1, city: "ROW-address" }],
+};
+
+const closed = { can: [] };
+const roles = {
+  clerk: {
+    can: everything,
+    attributes: ["customerId"],
+    models: {
+      Customer: { scope: ({ attributes }) => ({ id: Number(attributes.customerId) }) },
+      Order: { scope: ({ attributes }) => ({ customerId: Number(attributes.customerId) }), hidden: ["shipTo"] },
+      Contact: { hidden: ["phone"] },
+      Tag: { scope: () => ({ id: { not: 3 } }) },
+      Parcel: { scope: () => ({ weight: { lt: 100 } }) },
+      Currency: closed,
+      Address: closed,
+      ...Object.fromEntries(
+        ["Bench", "BenchSeat", "Booking", "Contract", "ContractClause", "Ticket", "TicketStep"].map((name) => [
+          name,
+          closed,
+        ]),
+      ),
+    },
+  },
+};
+const computed = {
+  $label: { include: ["customer.contacts", "tags"], value: (order) => JSON.stringify([order.tags, order.customer]) },
+};
+const models = { ...shop.config.models, Order: { computed, list: ["reference", "shipTo", "customer", "$label"] } };
+
+/** By model: a key that the clerk may see, and one that they may not. */
+const keys = {
+  Order: ["1", "2"],
+  OrderLine: ["1,1", "2,1"],
+  Remark: ["1", "3"],
+  Parcel: ["1", "5", "2"],
+  Customer: ["1", "2"],
+  Contact: ["1", "3"],
+  Tag: ["1", "3"],
+  Currency: ["2"],
+  Review: ["1"],
+  Product: ["1"],
+  User: ["1"],
+};
+const queries = {
+  "/:model": [
+    "",
+    "?q=-",
+    "?sort=shipTo",
+    "?sort=-customerId&size=1",
+    "?sort=passwordHash&size=1",
+    "?via=order&of=2",
+    "?via=customer&of=2",
+    "?via=tags&of=3",
+  ],
+  "/:model/-/choices/:relation": ["", "?q=-"],
+};
+
+describe.each(providers)("every route on %s", (provider) => {
+  const team = useTeam(provider, { ...shop, rows }, { models, roles }, { customerId: 1 });
+
+  /** Leaves markers in the history too, and returns the values of each parameter that a route may have. */
+  async function prepare() {
+    const { admin } = team;
+    const own = await admin.open("/Order/1/edit");
+    await own
+      .set({ shipTo: "FIELD-new", freight: 6, tags: [1] })
+      .fill(own.row("label", "ROW-inline"), { label: "ROW-inline-2" })
+      .save();
+    await (await admin.open("/Order/1/edit")).set({ tags: [1, 3] }).save();
+    await (await admin.open("/Order/2/edit")).set({ reference: "ROW-order-2" }).save();
+    await (await admin.open("/User/1/edit")).set({ passwordHash: "SECRET-new" }).save();
+    const made = await (
+      await admin.open("/Order/-/new")
+    )
+      .set({ reference: "ROW-gone", customerId: 2, shipTo: "x" })
+      .submit();
+    await (await admin.open(`${made.location}/delete`)).save();
+
+    const last = (page, selector) =>
+      page
+        .$(selector)
+        .toArray()
+        .map(({ attribs }) => attribs.href.split("/").at(-1));
+    return {
+      entry: last(await admin.get("/-/history?size=6"), "a.when"),
+      user: last(await admin.get("/-/users"), ".users a"),
+      relation: ["customer", "tags", "order", "currency"],
+      field: ["passwordHash"],
+    };
+  }
+
+  /** A parameter that is not known here gets every value that is, so a new route is walked without a word. */
+  function addressesOf(path: string, values: Record<string, string[]>): string[] {
+    const [name] = /(?<=:)\w+/.exec(path) ?? [];
+    if (!name) return [path];
+    if (name === "model")
+      {return Object.entries(keys).flatMap(([model, key]) =>
+        addressesOf(path.replace(":model", model), { ...values, key }),
+      );}
+    return (values[name] ?? Object.values(values).flat()).flatMap((value) =>
+      addressesOf(path.replace(`:${name}`, value), values),
+    );
+  }
+
+  /** Posts each form with searches and faults, so that it comes back, and then posts without having a form. */
+  async function walk(visitor: Visitor, values) {
+    const [seen, statuses] = [[], new Set()];
+    const note = (address, page) => {
+      statuses.add(page.status);
+      seen.push(
+        ...(everythingIn(page).match(/(ROW|FIELD|SECRET)-\w+/g) ?? []).map((marker) => `${marker} at ${address}`),
+      );
+      return page;
+    };
+    const csrf =
+      (await visitor.get("/-/login")).$("[name=_csrf]").attr("value") ??
+      (await visitor.open("/-/password")).get("_csrf");
+
+    // Signing out would end the walk.
+    for (const { method, path } of routes.toSorted((a, b) => a.path.endsWith("logout") - b.path.endsWith("logout"))) {
+      for (const address of addressesOf(path, values)) {
+        if (method === "get") {
+          for (const query of queries[path] ?? [""]) note(address + query, await visitor.get(address + query));
+        } else {
+          const page = await visitor.get(address);
+          const hasForm = page.$("main form[method=post]").length > 0;
+          if (hasForm && !path.endsWith("delete")) {
+            note(
+              address,
+              await page.form
+                .set({ name: "", reference: "", quantity: "x", "_find:customerId": "-", "_find:tags": "-" })
+                .submit(),
+            );
+          }
+          note(
+            address,
+            await visitor.post(address, [
+              ["_csrf", csrf],
+              ["name", "forged"],
+            ]),
+          );
+        }
+      }
+    }
+    return { seen, statuses: [...statuses].sort() };
+  }
+
+  test("gives a stranger, a viewer and a scoped user nothing that is not theirs", async () => {
+    const values = await prepare();
+    const before = await team.db.dump();
+    const viewer = await hire(team.admin, "vera", "viewer");
+    for (const visitor of [team.admin, team.clerk, viewer]) visitor.hasty = true;
+
+    expect(await walk(new Visitor(team.origin), values)).toEqual({ seen: [], statuses: [200, 303, 401] });
+
+    // The viewer may see every row, which shows that the walk does reach the markers.
+    const viewed = await walk(viewer, values);
+    const kinds = new Set(viewed.seen.map((line) => line.split(" ")[0]));
+    const planted = JSON.stringify(rows).match(/(ROW|FIELD)-\w+/g);
+    expect([...planted, "ROW-gone", "FIELD-new"].filter((marker) => !kinds.has(marker))).toEqual([]);
+    expect([viewed.seen.filter((line) => line.startsWith("SECRET")), viewed.statuses.at(-1) < 500]).toEqual([[], true]);
+    expect(await team.db.dump()).toEqual(before);
+
+    const scoped = await walk(team.clerk, values);
+    expect([scoped.seen, scoped.statuses.at(-1) < 500]).toEqual([[], true]);
+    const forbidden = (dump) =>
+      Object.values(dump)
+        .flat()
+        .filter((row) => row.includes("ROW-"));
+    expect(forbidden(await team.db.dump())).toEqual(forbidden(before));
+    expect(team.logged.filter((line) => /SECRET|"level":50/.test(line))).toEqual([]);
+  });
+
+  test("answers for a row outside the scope as for one that is missing", async () => {
+    await prepare();
+    const clerk = await hire(team.admin, "carl", "clerk", { customerId: 1 });
+    const csrf = (await clerk.open("/-/password")).get("_csrf");
+    const answer = async (method: string, address: string) => {
+      const page = await (method === "get" ? clerk.get(address) : clerk.post(address, [["_csrf", csrf]]));
+      return [page.status, page.texts("main")];
+    };
+    const keyed = routes.filter(({ path }) => path.includes(":key"));
+    for (const { method, path } of keyed) {
+      for (const [model, outside, missing] of [
+        ["Order", "2", "77"],
+        ["OrderLine", "2,1", "77,1"],
+        ["Parcel", "2", "77"],
+      ]) {
+        const at = (key: string) => path.replace(":model", model).replace(":key", key).replace(/:\w+/g, "x");
+        const [forOutside, forMissing] = [await answer(method, at(outside)), await answer(method, at(missing))];
+        expect([at(outside), ...forOutside]).toEqual([at(outside), method === "get" ? 404 : 400, forMissing[1]]);
+      }
+    }
+    expect(keyed.length).toBeGreaterThan(5);
+  });
+});

@@ -1,0 +1,213 @@
+import express from "express";
+import { describe, expect, test } from "vitest";
+import { shop } from "../fixtures/shop.js";
+import { providers } from "../support/drivers.js";
+import { useHost } from "../support/host.js";
+import { serve, useSite } from "../support/site.js";
+import { everything, hire } from "../support/team.js";
+import { Visitor, password } from "../support/visitor.js";
+
+describe.each(providers)("users on %s", (provider) => {
+  const app = useSite(
+    provider,
+    { ...shop, config: { ...shop.config, roles: { sales: { can: ["view"], attributes: ["area"] } } } },
+    true,
+  );
+  const pageOf = async (name) => (await app.user.get("/-/users")).$(`.users a:contains(${name})`).attr("href");
+  const signIn = async (username, guess, { origin = app.origin, from = "" } = {}) => {
+    const visitor = new Visitor(origin, "", from ? { "x-forwarded-for": from } : {});
+    return (await visitor.open("/-/login")).set({ username, password: guess }).submit();
+  };
+
+  test("are added with a role, under a name whose case does not matter", async () => {
+    await hire(app.user, " Ann@Example.com", "sales", { area: "north" });
+    expect(await app.db.values("regraft_user", "role attributes", `"username" = 'ann@example.com'`)).toEqual([
+      ["sales", '{"area":"north"}'],
+    ]);
+    const errors = async (typed) =>
+      Object.keys((await (await app.user.open("/-/users/new")).set({ password, ...typed }).submit()).errors);
+    expect(await errors({ username: "ANN@example.com" })).toEqual(["username"]);
+    expect(await errors({ username: "<b>", role: "boss", password: "short" })).toEqual([
+      "username",
+      "role",
+      "password",
+    ]);
+    expect(await errors({ username: "bo", role: "sales" })).toEqual(["attributes[area]"]);
+  });
+
+  test("are signed out at once by a new password or by their removal", async () => {
+    const user = await hire(app.user, "cy", "editor");
+    await (await app.user.open(await pageOf("cy"))).set({ password: "another phrase" }).save();
+    expect([(await user.get("/")).status, (await signIn("cy", password)).status]).toEqual([303, 401]);
+    const { visitor } = await signIn("cy", "another phrase");
+    const form = (await visitor.open("/Tag/1/edit")).set({ name: "late" });
+    await (await app.user.open(`${await pageOf("cy")}/delete`)).save();
+    expect([(await form.submit()).location.split("?")[0], await app.db.values("Tag", "name", `"id" = 1`)]).toEqual([
+      "/-/login",
+      [["A"]],
+    ]);
+  });
+
+  test("are signed out when their password changes, even if their session was not found to be deleted", async () => {
+    const user = await hire(app.user, "di", "viewer");
+    await app.db.query(`UPDATE "regraft_user" SET "passwordHash" = 'other' WHERE "username" = 'di'`);
+    expect((await user.get("/")).status).toBe(303);
+  });
+
+  test("are managed by administrators only, who cannot lock themselves out", async () => {
+    const [editor, own] = [await hire(app.user, "ed", "editor"), await pageOf("admin")];
+    const [csrf, before] = [
+      (await editor.open("/-/password")).get("_csrf"),
+      await app.db.values("regraft_user", "role passwordHash"),
+    ];
+    for (const path of ["/-/users/new", await pageOf("ed"), `${own}/delete`]) {
+      expect(
+        (await editor.post(path, Object.entries({ _csrf: csrf, username: "x", role: "admin", password }))).status,
+      ).toBe(403);
+    }
+    const form = await app.user.open(own);
+    await form.set({ role: "viewer", password: "without the old one" }).save();
+    expect((await app.user.post(`${own}/delete`, form.pairs)).status).toBe(403);
+    expect(await app.db.values("regraft_user", "role passwordHash")).toEqual(before);
+  });
+
+  test.each([
+    ["role", "gone", "does not exist here"],
+    ["attributes", "{}", "lacks Area"],
+  ])("see nothing when their %s is %s", async (column, value, reason) => {
+    const user = await hire(app.user, column, "sales", { area: "south" });
+    await app.db.query(`UPDATE "regraft_user" SET "${column}" = ? WHERE "username" = ?`, value, column);
+    expect([(await user.get("/")).notices, (await user.get("/Order")).status]).toEqual([
+      expect.stringContaining(reason),
+      403,
+    ]);
+  });
+
+  test("get five wrong tries, however many servers and requests those are spread over", async () => {
+    await hire(app.user, "flo", "viewer");
+    const other = await serve(app.db);
+    const origins = [app.origin, other.origin];
+    const burst = await Promise.all(
+      Array.from({ length: 8 }, (_, index) => signIn("flo", "wrong", { origin: origins[index % 2] })),
+    );
+    let tried = burst.filter(({ status }) => status === 401).length;
+    while (tried < 9 && (await signIn("FLO", "wrong", { origin: origins[tried % 2] })).status === 401) tried++;
+    const locked = await signIn("flo", password, { origin: other.origin });
+    await other.stop();
+    expect([tried, locked.status, Number(locked.headers.get("retry-after")) > 0, locked.notices]).toEqual([
+      5,
+      429,
+      true,
+      expect.stringContaining("Try again in 15 minutes"),
+    ]);
+
+    expect([
+      (await signIn("flo", password, { from: "192.0.2.7" })).status,
+      (await signIn("admin", password)).status,
+    ]).toEqual([303, 303]);
+    await app.db.query(`UPDATE "regraft_attempt" SET "createdAt" = ?`, new Date(Date.now() - 16 * 60_000));
+    expect((await signIn("flo", password)).status).toBe(303);
+  });
+
+  test("cannot have their password guessed from many addresses, or through the password page", async () => {
+    const user = await hire(app.user, "gus", "viewer");
+    const form = (await user.open("/-/password")).set({ current: "wrong", password, repeat: password });
+    const statuses = [];
+    for (let count = 0; count < 6; count++) statuses.push((await form.submit()).status);
+    expect(statuses).toEqual([422, 422, 422, 422, 422, 429]);
+    const [attempt] = await app.db.query(`SELECT * FROM "regraft_attempt" ORDER BY "createdAt" DESC`);
+    await app.db.insert(
+      "regraft_attempt",
+      Array.from({ length: 45 }, (_, index) => ({ ...attempt, id: index, address: index, createdAt: new Date() })),
+    );
+    expect((await signIn("gus", password, { from: "2001:db8::1" })).status).toBe(429);
+  });
+
+  test("get a Secure cookie over HTTPS", async () => {
+    const page = await new Visitor(app.origin, "", { "x-forwarded-proto": "https" }).get("/-/login");
+    expect(page.headers.get("set-cookie")).toMatch(/HttpOnly; Secure; SameSite=Lax/);
+  });
+});
+
+describe("the host's own login", () => {
+  const host = useHost("sqlite", shop);
+  const roles = {
+    clerk: {
+      can: everything,
+      models: { Order: { scope: ({ attributes }) => ({ customerId: Number(attributes.customerId) }) } },
+    },
+  };
+  const mount = (options = {}) => {
+    const app = express().use((request, _response, next) => {
+      request.session = { user: JSON.parse(request.get("x-user") ?? "null") };
+      next();
+    });
+    return host.mount({ roles, authenticate: async (request) => request.session.user, ...options }, { app });
+  };
+  const as = (app, user) => new Visitor(app.origin, "/admin", { "x-user": JSON.stringify(user) });
+  const ann = { id: 7, name: "Ann", role: "clerk", attributes: { customerId: 2 } };
+
+  test("gives the user, their role and their scope, and takes the place of Regraft's own", async () => {
+    const app = await mount();
+    await (await as(app, ann).open("/Order/2/edit")).set({ shipTo: "Pisa" }).save();
+    const [history, admin] = [await as(app, ann).get("/-/history"), as(app, { id: "a", name: "Al", role: "admin" })];
+    expect([history.texts(".entry h2"), (await as(app, ann).get("/Order/1")).status, app.printed]).toEqual([
+      ["Ann changed order “R2”"],
+      404,
+      [],
+    ]);
+    expect((await admin.get("/")).html).not.toMatch(/Sign out|\/-\/users|\/-\/password/);
+    for (const path of ["/-/users", "/-/password"]) expect((await admin.get(path)).status).toBe(404);
+    expect(
+      (
+        await as(app, null).post("/-/login", [
+          ["username", "admin"],
+          ["password", password],
+        ])
+      ).status,
+    ).toBe(404);
+  });
+
+  test("sends a stranger to it, or says that one is needed", async () => {
+    const [plain, linked] = [
+      await mount(),
+      await mount({ signInUrl: (path) => `/login?to=${encodeURIComponent(path)}` }),
+    ];
+    expect([
+      (await as(plain, null).get("/Order")).status,
+      (await as(linked, false).get("/Order?q=a")).location,
+    ]).toEqual([401, "/login?to=%2Fadmin%2FOrder%3Fq%3Da"]);
+    await expect(host.mount({ signInUrl: "/login" })).rejects.toThrow("only for use with authenticate");
+    await expect(host.mount({ authenticate: false })).rejects.toThrow("authenticate must be a function");
+  });
+
+  test("lets nobody in on an answer that is less than a user", async () => {
+    const app = await mount();
+    for (const user of [true, "admin", {}, { id: 1, name: "No role" }, { ...ann, attributes: { customerId: null } }]) {
+      const page = await as(app, user).get("/Order");
+      expect([user, page.status, page.html.includes("R1")]).toEqual([user, 500, false]);
+    }
+    expect([(await as(app, { ...ann, role: "customer" }).get("/Order")).status, app.logged[0]]).toEqual([
+      403,
+      expect.stringContaining("must return { id, name, role }"),
+    ]);
+  });
+
+  test("keeps the edits of a lapsed sign-in for their owner, and nothing for the next user of the browser", async () => {
+    const visitor = as(await mount({ signInUrl: "/login" }), ann);
+    const form = (await visitor.open("/Order/2/edit")).set({ shipTo: "typed" });
+    const become = (user) => (visitor.headers["x-user"] = JSON.stringify(user));
+    become(null);
+    const asked = await (await form.submit()).follow();
+    const next = asked.$(".buttons a").last().attr("href");
+    become({ ...ann, id: 8 });
+    expect([asked.status, (await form.submit()).status, (await visitor.open(next)).get("shipTo")]).toEqual([
+      401,
+      403,
+      "Rome",
+    ]);
+    become(ann);
+    await (await visitor.open(next)).save();
+    expect(await host.db.values("Order", "shipTo", `"id" = 2`)).toEqual([["typed"]]);
+  });
+});
