@@ -1,5 +1,5 @@
 import { defineConfig } from "regraft";
-import type { OrderLine, PrismaClient } from "./generated/index.js";
+import type { Carrier, OrderLine, PrismaClient } from "./generated/index.js";
 import { ContactRules, OrderRules } from "./rules.js";
 
 function amountOf({ unitPrice, quantity, discountPercent }: OrderLine): OrderLine["unitPrice"] {
@@ -12,6 +12,9 @@ function amountOf({ unitPrice, quantity, discountPercent }: OrderLine): OrderLin
 const everything = ["view", "create", "update", "delete"] as const;
 
 export default defineConfig<PrismaClient>({
+  title: "Table & Kitchen",
+  locale: "en-GB",
+
   models: {
     Order: {
       // Regraft would guess the same. Stating it keeps the form as it is when the schema grows.
@@ -27,6 +30,22 @@ export default defineConfig<PrismaClient>({
       },
       rules: OrderRules,
       hooks: { beforeSave: ({ set, user }) => set({ updatedBy: user?.name }) },
+      actions: {
+        markAsShipped: {
+          help: "Gives the date to each shipment that has none. An order without a shipment gets one.",
+          fields: {
+            shippedOn: { type: "date" },
+            carrier: { choices: { POST: "Post", COURIER: "Courier", FREIGHT: "Freight", OWN_VAN: "Own van" } },
+          },
+          change({ record: { status, shipments }, input, refuse }) {
+            if (status === "SHIPPED") return undefined;
+            if (status === "CANCELLED") refuse("It is cancelled.");
+            const [shippedOn, carrier] = [input.shippedOn as Date, input.carrier as Carrier];
+            const dated = shipments.map(({ id, shippedOn: earlier }) => ({ id, shippedOn: earlier ?? shippedOn }));
+            return { status: "SHIPPED", shipments: dated.length > 0 ? dated : [{ shippedOn, carrier }] };
+          },
+        },
+      },
     },
     // On the line and not on the order, so that they also hold when a line is saved through its own form.
     OrderLine: {

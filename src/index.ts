@@ -2,9 +2,10 @@
 import type { Graphs } from "./library/graphs/types.js";
 import type { GraphsOptions, Regraft, RegraftOptions } from "./library/options.js";
 
-export { ConflictError, NotFoundError, UnavailableError, ValidationError } from "./library/graphs/errors.js";
+export { ConflictError, NotFoundError, UnavailableError, ValidationError } from "./saving/plain/errors.js";
 export type { EditedGraph, Graph, Graphs } from "./library/graphs/types.js";
 export type { Change, RuleContext } from "./schema/options/hook-types.js";
+export { english as englishTexts } from "./view-models/text/english.js";
 export { type RegraftConfig, defineConfig } from "./schema/options/types.js";
 
 /** The admin screens, to mount in an Express application: `app.use("/admin", await regraft({ prisma }))`. */

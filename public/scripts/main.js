@@ -1,14 +1,33 @@
-// Every form works without this. It does in place what the server would otherwise do in a round trip.
+// Every page works without this. It does in place what the server would otherwise do in a round trip.
+import { markChanges } from "./changes.js";
+import { handOverPick, watchCreating } from "./create.js";
+import { watchDragging } from "./drag.js";
+import { watchFinder } from "./finder.js";
+import { watchKeys } from "./keys.js";
+import { watchPanels, watchSelection } from "./lists.js";
+import { watchPasting } from "./paste.js";
 import { enhancePickers, watchPickers } from "./pickers.js";
 import { watchReadings } from "./readings.js";
 import { watchRows } from "./rows.js";
 import { warnBeforeLeaving } from "./unsaved.js";
 
-const form = document.querySelector("form.editor");
-if (form) {
-  enhancePickers(form);
-  watchPickers(form);
-  watchRows(form, enhancePickers);
-  watchReadings(form);
-  warnBeforeLeaving(form);
-}
+const on = (selector, ...uses) =>
+  document.querySelectorAll(selector).forEach((element) => uses.forEach((use) => use(element)));
+
+document.documentElement.classList.add("scripted");
+on("form.editor, form.bulk, form.tools-form", enhancePickers, watchPickers);
+on(
+  "form.editor",
+  watchRows,
+  watchKeys,
+  watchDragging,
+  watchPasting,
+  watchCreating,
+  watchReadings,
+  markChanges,
+  warnBeforeLeaving,
+);
+on("form.tools-form", watchPanels);
+on("form.selection", watchSelection);
+on(".finder input", watchFinder);
+on("[data-picked]", handOverPick);

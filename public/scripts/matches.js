@@ -1,30 +1,45 @@
 const pause = 120;
 
-/** The list under whichever type-ahead has the focus. One serves the whole form. */
+let count = 0;
+
+export function asCombobox(input) {
+  input.autocomplete = "off";
+  input.setAttribute("role", "combobox");
+  input.setAttribute("aria-autocomplete", "list");
+  input.setAttribute("aria-expanded", "false");
+}
+
+export async function fetchMatches(input, text, signal) {
+  const url = `${input.closest("[data-url]").dataset.url}?${new URLSearchParams({ q: text })}`;
+  return (await fetch(url, { signal, redirect: "error" })).json();
+}
+
+/** The list under whichever type-ahead has the focus. One serves a whole form. */
 export class Matches {
   #list = Object.assign(document.createElement("ul"), {
-    id: "matches",
+    id: `matches-${++count}`,
     className: "matches",
     hidden: true,
     tabIndex: -1,
   });
-  #form;
   #onChoose;
+  #extras;
   #input;
   #choices = [];
   #active = -1;
   #timer;
   #request;
 
-  constructor(form, onChoose) {
-    this.#form = form;
+  /** `extras` gives the choices that follow those of the server. */
+  constructor(form, onChoose, extras = () => []) {
     this.#onChoose = onChoose;
+    this.#extras = extras;
     this.#list.setAttribute("role", "listbox");
     form.after(this.#list);
     // The input would otherwise lose the focus, and close the list, before the click lands.
     this.#list.addEventListener("mousedown", (event) => event.preventDefault());
     this.#list.addEventListener("click", ({ target }) => {
-      this.#active = [...this.#list.children].indexOf(target);
+      this.#active = [...this.#list.children].indexOf(target.closest("li"));
       this.chooseActive();
     });
     for (const type of ["scroll", "resize"]) addEventListener(type, () => this.isOpen && this.#place(), true);
@@ -50,8 +65,9 @@ export class Matches {
     this.#activate(Math.max(0, Math.min(this.#choices.length - 1, this.#active + by)));
   }
 
-  chooseActive() {
-    if (!this.hasActive) return;
+  /** With `plainOnly`, a choice that would open something is passed over. */
+  chooseActive(plainOnly) {
+    if (!this.hasActive || (plainOnly && this.#choices[this.#active].open)) return;
     this.#onChoose(this.#input, this.#choices[this.#active]);
     this.close();
   }
@@ -70,20 +86,27 @@ export class Matches {
 
   async #fetch(text) {
     const { signal } = (this.#request = new AbortController());
-    const url = `${this.#input.closest(".picker").dataset.url}?${new URLSearchParams({ q: text })}`;
+    const { noMatch, searchFailed } = document.body.dataset;
     try {
-      const response = await fetch(url, { signal, redirect: "error" });
-      this.#show(await response.json(), this.#form.dataset.noMatch);
-      if (text !== "") this.step(1);
+      const found = await fetchMatches(this.#input, text, signal);
+      this.#show([...found, ...this.#extras(this.#input, text)], noMatch);
+      // Enter after a typing mistake must not start a new record.
+      if (text !== "" && found.length > 0) this.step(1);
     } catch {
-      if (!signal.aborted) this.#show([], this.#form.dataset.searchFailed);
+      if (!signal.aborted) this.#show([], searchFailed);
     }
   }
 
   #show(choices, whenEmpty) {
     this.#choices = choices;
-    const items = (choices.length > 0 ? choices : [{ label: whenEmpty }]).map(({ label }, index) => {
-      const item = Object.assign(document.createElement("li"), { id: `match-${index}`, textContent: label });
+    const items = (choices.length > 0 ? choices : [{ label: whenEmpty }]).map(({ label, note, open }, index) => {
+      const item = Object.assign(document.createElement("li"), {
+        id: `${this.#list.id}-${index}`,
+        textContent: label,
+        className: open ? "opens" : "",
+      });
+      if (note)
+        item.append(" ", Object.assign(document.createElement("span"), { className: "hint", textContent: note }));
       item.setAttribute("role", "option");
       if (choices.length === 0) item.setAttribute("aria-disabled", "true");
       return item;
@@ -109,7 +132,8 @@ export class Matches {
   #place() {
     const { left, top, bottom, width } = this.#input.getBoundingClientRect();
     const { style } = this.#list;
-    Object.assign(style, { left: `${left}px`, width: `${width}px` });
+    const wide = Math.min(Math.max(width, 300), innerWidth - 16);
+    Object.assign(style, { left: `${Math.min(left, innerWidth - wide - 8)}px`, width: `${wide}px` });
     const height = this.#list.offsetHeight;
     const above = bottom + height > innerHeight && top > height;
     style.top = `${above ? top - height - 4 : bottom + 4}px`;

@@ -1,4 +1,5 @@
-import { Matches } from "./matches.js";
+import { creationsFor } from "./create.js";
+import { Matches, asCombobox } from "./matches.js";
 
 const carried = ["id", "aria-label", "aria-required", "aria-invalid", "aria-describedby", "data-disputed"];
 
@@ -8,21 +9,26 @@ export function enhancePickers(root) {
     for (const extra of picker.querySelectorAll("button, .picker-result")) extra.remove();
     const [select, input] = [picker.querySelector("select"), picker.querySelector("input")];
     if (!input) continue;
+    // In a filter, a text that names no one record is a filter too.
+    const loose = picker.matches(".loose");
+    if (loose) input.dataset.name = input.name;
     for (const name of ["name", "aria-label"]) input.removeAttribute(name);
     for (const name of carried) if (select.hasAttribute(name)) input.setAttribute(name, select.getAttribute(name));
     select.removeAttribute("id");
     (select.closest(".picker-choice") ?? select).hidden = true;
     input.type = "text";
-    input.autocomplete = "off";
-    input.setAttribute("role", "combobox");
-    input.setAttribute("aria-autocomplete", "list");
-    input.setAttribute("aria-expanded", "false");
-    input.value = chosenLabel(input);
+    asCombobox(input);
+    if (loose && input.value !== "") input.name = input.dataset.name;
+    else input.value = chosenLabel(input);
   }
 }
 
 export function watchPickers(form) {
-  const matches = new Matches(form, choose);
+  const matches = new Matches(
+    form,
+    (input, choice) => (choice.open ? choice.open() : choose(input, choice)),
+    creationsFor,
+  );
   const on = (type, listener) =>
     form.addEventListener(type, (event) => event.target.matches("[role=combobox]") && listener(event.target, event));
   const isTyping = (input) => input.value !== "" && input.value !== chosenLabel(input);
@@ -31,24 +37,27 @@ export function watchPickers(form) {
   on("click", (input) => matches.search(input, isTyping(input) ? input.value : ""));
   on("input", (input) => {
     if (input.value === "") choose(input, { value: "", label: "" });
+    else if (input.dataset.name) [input.name, selectOf(input).value] = [input.dataset.name, ""];
     matches.search(input, input.value);
   });
   on("focusout", (input) => {
     matches.close();
-    input.value = chosenLabel(input);
+    if (!input.name) input.value = chosenLabel(input);
   });
   on("keydown", (input, event) => {
+    if (event.ctrlKey || event.altKey || event.metaKey) return;
     if (event.key === "ArrowDown" || event.key === "ArrowUp") {
       event.preventDefault();
       if (matches.isOpen) matches.step(event.key === "ArrowDown" ? 1 : -1);
       else matches.search(input, "");
-    } else if (event.key === "Enter" && (isTyping(input) || matches.hasActive)) {
+    } else if (event.key === "Enter" && ((isTyping(input) && !input.name) || matches.hasActive)) {
       // Half a name must not save the form with the old choice.
       event.preventDefault();
       matches.chooseActive();
     } else if (event.key === "Tab" && isTyping(input)) {
-      matches.chooseActive();
+      matches.chooseActive(true);
     } else if (event.key === "Escape") {
+      if (matches.isOpen) event.preventDefault();
       matches.close();
       input.value = chosenLabel(input);
     }
@@ -69,15 +78,18 @@ function chosenLabel(input) {
   return option?.value ? option.text : "";
 }
 
-function choose(input, { value, label }) {
-  const select = selectOf(input);
+/** `control` is a type-ahead or a select. */
+export function choose(control, { value, label }) {
+  const select = control.matches("select") ? control : selectOf(control);
   if (![...select.options].some((option) => option.value === value)) select.add(new Option(label, value));
   select.value = value;
   select.dispatchEvent(new Event("change", { bubbles: true }));
-  input.value = chosenLabel(input);
+  if (control === select) return;
+  control.removeAttribute("name");
+  control.value = chosenLabel(control);
 }
 
-function addLink(links, { value, label }) {
+export function addLink(links, { value, label }) {
   const chips = links.querySelector(".chips");
   let box = [...chips.querySelectorAll("input")].find((each) => each.value === value);
   if (!box) {
@@ -87,5 +99,6 @@ function addLink(links, { value, label }) {
     chips.append(chip);
   }
   box.checked = true;
+  box.dispatchEvent(new Event("change", { bubbles: true }));
   box.scrollIntoView({ block: "nearest" });
 }

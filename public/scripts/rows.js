@@ -1,14 +1,19 @@
+import { enhancePickers } from "./pickers.js";
+
 const templatePrefix = "_ROW_";
 const namingAttributes = ["name", "id", "for", "data-prefix", "data-name", "aria-describedby", "aria-labelledby"];
 
-/** Adds, reorders and moves rows in place. `onAdded` gets each new row. */
-export function watchRows(form, onAdded) {
+/** Adds, reorders and moves rows in place. */
+export function watchRows(form) {
   form.addEventListener("click", (event) => {
     const button = event.target.closest("button.add, button.up, button.down");
     if (!button) return;
     event.preventDefault();
-    if (button.matches(".add")) add(button.closest(".collection"), onAdded);
-    else shift(button);
+    if (!button.matches(".add")) return void shiftRow(button.closest(".row"), button.matches(".up") ? -1 : 1);
+    const controls = [
+      ...addRow(button.closest(".collection")).querySelectorAll("input:not([type=hidden]), select, textarea"),
+    ];
+    controls.find((control) => !control.closest(".row-tools, [hidden]"))?.focus();
   });
   form.addEventListener("change", ({ target }) => {
     if (target.matches(".move") && target.value) move(target);
@@ -28,7 +33,7 @@ function templateOf(collection) {
   return document.querySelector(`template[data-path="${collection.dataset.path}"]`);
 }
 
-function removeBoxOf(row) {
+export function removeBoxOf(row) {
   return row.querySelector(".row-tools").querySelector(".remove input");
 }
 
@@ -39,29 +44,30 @@ function freePrefix(collection) {
   return `${collection.dataset.name}[new${Math.max(0, ...numbers) + 1}]`;
 }
 
-function add(collection, onAdded) {
+/** Undefined where the user may add none. */
+export function addRow(collection) {
+  if (!collection.querySelector(":scope > .add")) return undefined;
   const rows = containerOf(collection);
   // Adding to a one-to-one replaces what is there.
   if ("single" in collection.dataset) for (const row of rows.children) removeBoxOf(row).checked = true;
   const row = templateOf(collection).content.firstElementChild.cloneNode(true);
   rename(row, templatePrefix, freePrefix(collection));
   rows.append(row);
-  onAdded(row);
+  enhancePickers(row);
   refresh(collection);
-  const controls = [...row.querySelectorAll("input:not([type=hidden]), select, textarea")];
-  controls.find((control) => !control.closest(".row-tools, [hidden]"))?.focus();
   for (const select of collection.closest("form").querySelectorAll(".move")) {
     if (parentPathOf(select.closest(".collection")) === collection.dataset.path) listParents(select);
   }
+  return row;
 }
 
-function shift(button) {
-  const row = button.closest(".row");
-  // The neighbour is what moves, so the button keeps the focus.
-  if (button.matches(".up") && row.previousElementSibling) row.after(row.previousElementSibling);
-  if (button.matches(".down") && row.nextElementSibling) row.before(row.nextElementSibling);
+/** Returns the row's new place. The neighbour is what moves, so the row keeps the focus. */
+export function shiftRow(row, step) {
+  if (step < 0 && row.previousElementSibling) row.after(row.previousElementSibling);
+  if (step > 0 && row.nextElementSibling) row.before(row.nextElementSibling);
   refresh(row.closest(".collection"));
   changed(row);
+  return [...row.parentElement.children].indexOf(row) + 1;
 }
 
 function move(select) {

@@ -1,5 +1,5 @@
 // A scope is the developer's code, and Prisma reads its likeliest mistakes as "every row". Here they fail instead.
-import type { Model } from "../schema/model.js";
+import type { Model, Field } from "../schema/model.js";
 import { grantOf } from "../schema/roles.js";
 import type { Actor } from "./actor.js";
 
@@ -15,10 +15,13 @@ export function whereNone({ key, fields }: Model): Filter {
   return { [(key[0] ?? listable)?.name ?? ""]: { in: [] } };
 }
 
+/** Spells a value as the client takes it for this field. */
+export type Speller = (field: Field, value: unknown) => unknown;
+
 /** The filter that the role states for this very model. */
-export function statedScope(actor: Actor, model: Model): Filter | undefined {
+export function statedScope(actor: Actor, model: Model, spell: Speller = (_field, value) => value): Filter | undefined {
   const filter = resultOf(actor, model, "scope");
-  return filter && withoutEmptyOrs(model, filter);
+  return filter && mended(model, filter, spell);
 }
 
 /** What a new row gets: the plain values of the scope, and those of `stamp`. */
@@ -46,17 +49,21 @@ function gapIn(value: unknown, path: string[]): string[] | undefined {
     .find(Boolean);
 }
 
-function withoutEmptyOrs(model: Model, filter: Filter): Filter {
+function mended(model: Model, filter: Filter, spell: Speller): Filter {
   if (Array.isArray(filter.OR) && filter.OR.length === 0) return whereNone(model);
 
   const within = (of: Model, value: unknown): unknown =>
-    Array.isArray(value) ? value.map((each) => within(of, each)) : isPlain(value) ? withoutEmptyOrs(of, value) : value;
+    Array.isArray(value) ? value.map((each) => within(of, each)) : isPlain(value) ? mended(of, value, spell) : value;
+  const operands = (field: Field, value: unknown): unknown => {
+    if (Array.isArray(value)) return value.map((each) => operands(field, each));
+    if (!isPlain(value)) return value === null ? null : spell(field, value);
+    return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, operands(field, each)]));
+  };
   return Object.fromEntries(
     Object.entries(filter).map(([name, value]) => {
-      const target = model.relations.find((relation) => relation.name === name)?.target;
-      const isWrapper =
-        /^(AND|OR|NOT|is|isNot|some|every|none)$/.test(name) && !model.fields.some((each) => each.name === name);
-      return [name, target || isWrapper ? within(target ?? model, value) : value];
+      const field = model.fields.find((each) => each.name === name);
+      if (field) return [name, field.storedText ? operands(field, value) : value];
+      return [name, within(model.relations.find((relation) => relation.name === name)?.target ?? model, value)];
     }),
   );
 }

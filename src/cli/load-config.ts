@@ -19,6 +19,9 @@ export async function loadConfig(
     given ?? folders.flatMap((folder) => names.map((name) => join(folder, name))).find((each) => existsSync(each));
   if (path === undefined) return {};
   const config = await importDefault(path, standIns, cache);
-  const views = (config as { views?: unknown } | null | undefined)?.views;
-  return typeof views === "string" ? { ...(config as object), views: resolve(dirname(path), views) } : config;
+  const paths = ["views", "logo"].flatMap((name) => {
+    const value = (config as Record<string, unknown> | null | undefined)?.[name];
+    return typeof value === "string" ? [[name, resolve(dirname(path), value)] as const] : [];
+  });
+  return paths.length > 0 ? { ...(config as object), ...Object.fromEntries(paths) } : config;
 }

@@ -9,7 +9,7 @@ import { buildSchema } from "../schema/build-schema.js";
 import { SetupError } from "../schema/setup-error.js";
 import { type Store, openBeside, openInside } from "../store/store.js";
 import { assembleSite } from "../wiring/assemble-site.js";
-import { keepsRecordsInside, stateFolder } from "../wiring/homes.js";
+import { keepsRecordsInside, stateFolder, readOnlyNotes } from "../wiring/homes.js";
 import type { SchemaPaths } from "./choose-schema.js";
 import { loadConfig } from "./load-config.js";
 import { survey } from "./survey.js";
@@ -56,7 +56,7 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlLis
     const { site, notes } = assembleSite({ name: target.name, schema, connection, catalog, store, log, readOnly });
     return {
       site,
-      notes: [...(note ? [note] : []), ...notes],
+      notes: [...(note ? [note] : []), ...readOnlyNotes(source, readOnly), ...notes],
       home: inside ? `the database "${target.name}"` : state.path,
       close,
     };

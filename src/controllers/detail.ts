@@ -1,6 +1,8 @@
 import { draftOf, walk } from "../graph/draft.js";
 import type { Exchange } from "../http/exchange.js";
-import type { Computed, Model, Relation } from "../schema/model.js";
+import type { Computed, Model, Relation, AggregateNode } from "../schema/model.js";
+import { pickersOf } from "../schema/pickers.js";
+import { valuesOfKey } from "../schema/row-key.js";
 import { addTo } from "../values/add-to.js";
 import { countCap } from "../view-models/counts.js";
 import { detailPage } from "../view-models/detail-page.js";
@@ -21,11 +23,36 @@ export async function detail(exchange: Exchange): Promise<void> {
     const related = relatedTo(node, record.key, relation);
     counts.set(relation, await site.repository.count(actor, relation.target, { related }, countCap + 1));
   }
+  const additions = await additionsTo(exchange, node, record.key, counts);
+
   const keys = new Map<Model, string[]>();
   walk(node, draft, ({ model }, { base }) => base && addTo(keys, model, base.key));
   const computed = new Map<Computed, ReadonlyMap<string, unknown>>();
   for (const [model, own] of keys) {
     for (const entry of await compute(exchange, model, model.computed, own)) computed.set(...entry);
   }
-  exchange.render("detail", detailPage(context, node, record, { labels, counts, computed }));
+  exchange.render("detail", detailPage(context, node, record, { labels, counts, additions, computed }));
+}
+
+/** For each relation, the address of a create form that already names this record. */
+async function additionsTo(
+  { site, actor, context, schema }: Exchange,
+  { model }: AggregateNode,
+  key: string,
+  counts: ReadonlyMap<Relation, number>,
+): Promise<Map<Relation, string>> {
+  const additions = new Map<Relation, string>();
+  const values = valuesOfKey(model.key, key) ?? {};
+  for (const [relation, count] of counts) {
+    const node = schema.aggregates.get(relation.target.name)!;
+    const picker = pickersOf(node).find((each) => each.relation === relation.back);
+    const frozen = node.inputs.some(({ reference, readOnly }) => reference === relation.back && readOnly);
+    if (!picker || frozen || !context.may("create", node.model) || (count > 0 && !relation.isList)) continue;
+    const [row] = picker.by.every((field) => model.key.includes(field))
+      ? [values]
+      : await site.repository.find(actor, model, model.key, [values], [...picker.by]);
+    const text = row && picker.textFor(row);
+    if (text) additions.set(relation, context.paths.create(node.model, { [`${picker.name}.is`]: text }));
+  }
+  return additions;
 }

@@ -1,15 +1,24 @@
-import { stampsOf } from "../data/scope.js";
-import { bindForm } from "../forms/bind.js";
-import { type Draft, draftOf, newDraft, typedInputs } from "../graph/draft.js";
+import { assertMay } from "../access/actor.js";
+import { reviewAction } from "../forms/actions.js";
+import { bindForm, type BoundForm } from "../forms/bind.js";
+import { own } from "../forms/control-names.js";
+import { copyOf } from "../forms/copy.js";
+import { tokenFor } from "../forms/token.js";
+import { draftOf, isUpload } from "../graph/draft.js";
+import type { Submission } from "../graph/submission.js";
 import type { Exchange } from "../http/exchange.js";
 import { isDone } from "../saving/outcome.js";
 import { jobOf } from "../saving/saver.js";
-import { textOf } from "../schema/inputs.js";
-import { type AggregateNode, isRequired } from "../schema/model.js";
+import { nodesOf } from "../schema/model.js";
+import { valuesOfKey } from "../schema/row-key.js";
+import { rowChangeView } from "../view-models/history/rows.js";
+import { foreseenRows } from "./foresight.js";
+import { historyContext } from "./history.js";
 import { redirectAfter, statusOf, save } from "./outcomes.js";
 import { formNode, loadSnapshot, ownEnvelope, seal } from "./records.js";
 import { resumeForm } from "./rescue.js";
 import { showForm, stateOf } from "./show-form.js";
+import { startingDraft } from "./starting-draft.js";
 
 export async function openForm(exchange: Exchange): Promise<void> {
   const node = formNode(exchange);
@@ -25,17 +34,22 @@ export async function openForm(exchange: Exchange): Promise<void> {
 export async function saveForm(exchange: Exchange): Promise<void> {
   const { site, pairs } = exchange;
   const node = formNode(exchange);
-  const form = bindForm(node, ownEnvelope(exchange, pairs), pairs, site.signer);
+  const envelope = ownEnvelope(exchange, pairs);
+  const form = bindForm(node, envelope, pairs, site.signer);
+  if (pairs.get(own.action) === reviewAction) return review(exchange, form);
   if (!form.wantsSave) return showForm(exchange, stateOf(form, pairs, {}), 200, form.searches);
-  const outcome = await save(exchange, jobOf(form.submission));
+
+  const copying = pairs.get(own.then) === "copy" && envelope.base !== undefined;
+  const submission = copying ? await copied(exchange, form.submission) : form.submission;
+  const outcome = await save(exchange, jobOf(submission));
   if (isDone(outcome)) return redirectAfter(exchange, node, outcome);
+
   // The database may have gained a rule or a column that the schema does not know of.
-  if (outcome.kind === "invalid" && outcome.faults.some(({ problem }) => problem.code === "refused")) {
+  if (outcome.kind === "invalid" && outcome.faults.some(({ problem }) => problem.code === "refused"))
     await site.drift.refresh();
-  }
-  const state = stateOf(form, pairs, { outcome });
-  // That token stays pending for good. Having been told to look, the user may save afresh.
-  const afresh = outcome.kind === "uncertain" && !outcome.exact;
+  const state = stateOf({ ...form, submission }, pairs, { outcome, copying });
+  // A copy goes on as a create form. A token that stays pending for good must make way, once the user is told to look.
+  const afresh = copying || (outcome.kind === "uncertain" && !outcome.exact);
   await showForm(
     exchange,
     afresh ? { ...state, sealed: seal(exchange, node, state.mine.base) } : state,
@@ -43,24 +57,35 @@ export async function saveForm(exchange: Exchange): Promise<void> {
   );
 }
 
-/** A new record starts with a blank row in its first collection, and with as many as it must have in the others. */
-function startingDraft({ actor, context }: Exchange, node: AggregateNode): Draft {
-  const draft = newDraft(node, "");
-  const stamps = stampsOf(actor, node.model);
-  for (const input of typedInputs(node)) {
-    const stamped = !input.writeOnly && input.fields.every(({ name }) => Object.hasOwn(stamps, name));
-    if (stamped) draft.texts.set(input.name, textOf(input, stamps));
-  }
+async function copied(exchange: Exchange, { node, mine, token }: Submission): Promise<Submission> {
+  const { site, actor } = exchange;
+  assertMay(actor, "create", node.model);
+  const hasFiles = nodesOf(node).some(({ inputs }) => inputs.some(isUpload));
+  const key = hasFiles ? valuesOfKey(node.model.key, mine.base?.key ?? "") : undefined;
+  const stored = key && (await site.repository.load(actor, node, key));
+  return {
+    node,
+    mine: copyOf(node, mine, stored),
+    answers: new Map(),
+    token: tokenFor(token, "copy", site.signer.digest),
+  };
+}
 
-  const children = node.children.filter(({ model }) => context.may("create", model));
-  const first = children.find(({ relation }) => relation.isList && relation.maxRows !== 0);
-  for (const child of children) {
-    const { relation } = child;
-    const length = Math.max(relation.minRows ?? 0, child === first || isRequired(child) ? 1 : 0);
-    draft.children.set(
-      relation.name,
-      Array.from({ length }, (_, index) => newDraft(child, `new${index + 1}`)),
-    );
-  }
-  return draft;
+/** Gives the form back with a list of what saving it would write. */
+async function review(exchange: Exchange, form: BoundForm): Promise<void> {
+  const { site, actor, pairs } = exchange;
+  const { changes, conflicts } = await site.saver.preview(jobOf(form.submission).intent, actor);
+  const faults = changes.flatMap(({ draft, unreadable }) =>
+    [...unreadable].map(([{ name }, problem]) => ({ problem, draft, subject: name })),
+  );
+  if (conflicts.some(({ chosen }) => !chosen))
+    return showForm(exchange, stateOf(form, pairs, { outcome: { kind: "conflict", conflicts } }), 409);
+
+  const rows = await foreseenRows(exchange, changes);
+  const context = await historyContext(exchange, rows);
+  const outcome = faults.length + conflicts.length > 0 ? ({ kind: "invalid", faults, conflicts } as const) : undefined;
+  await showForm(
+    exchange,
+    stateOf(form, pairs, { outcome, review: rows.map((row) => rowChangeView(context, row, "review", 400)) }),
+  );
 }

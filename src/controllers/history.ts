@@ -19,7 +19,7 @@ export async function recentChanges(exchange: Exchange): Promise<void> {
     exchange,
     page.entries.flatMap(({ rows }) => rows),
   );
-  exchange.render("history", recentPage(context, page, pageSizeOf(exchange)));
+  exchange.render("history", recentPage(context, page, pageSizeOf(exchange.query)));
 }
 
 export async function timeline(exchange: Exchange): Promise<void> {
@@ -36,7 +36,7 @@ export async function timeline(exchange: Exchange): Promise<void> {
   if (!record && !rows.some((row) => row.model === model && row.key === key)) throw new HttpError(404);
   exchange.render(
     "history",
-    timelinePage(await historyContext(exchange, rows), { model, key, record }, page, pageSizeOf(exchange)),
+    timelinePage(await historyContext(exchange, rows), { model, key, record }, page, pageSizeOf(exchange.query)),
   );
 }
 
@@ -65,5 +65,5 @@ export async function historyContext(
 function entriesOf(exchange: Exchange, subject: Subject | undefined): Promise<EntryPage> {
   const before = exchange.query.get("before") ?? undefined;
   if (before !== undefined && !isEntryId(before)) throw new HttpError(400);
-  return exchange.site.chronicle.page(exchange.actor, subject, before, pageSizeOf(exchange) ?? pageSize);
+  return exchange.site.chronicle.page(exchange.actor, subject, before, pageSizeOf(exchange.query) ?? pageSize);
 }

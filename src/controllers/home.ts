@@ -4,6 +4,11 @@ import { countCap } from "../view-models/counts.js";
 import { hazardNotices } from "../view-models/drift.js";
 import { homePage, roleNotices } from "../view-models/home-page.js";
 import { sectionsOf } from "../view-models/shell.js";
+import { historyContext } from "./history.js";
+
+const recentEntries = 8;
+/** A scoped user may see few of the entries, and the home page should not wait for more. */
+const homeScan = 100;
 
 export async function home(exchange: Exchange): Promise<void> {
   const { site, actor, context, account } = exchange;
@@ -18,7 +23,18 @@ export async function home(exchange: Exchange): Promise<void> {
       exchange.report(error, `${model.name} could not be counted`);
     }
   }
-  const page = homePage(context, sections, counts, account?.passwordHash !== null);
+  // Nor must a history that cannot be read.
+  const { entries } = await site.chronicle
+    .page(actor, undefined, undefined, recentEntries, homeScan)
+    .catch((error: unknown) => {
+      exchange.report(error, "The recent changes could not be read");
+      return { entries: [] };
+    });
+  const history = await historyContext(
+    exchange,
+    entries.flatMap(({ rows }) => rows.slice(0, 1)),
+  );
+  const page = homePage(history, sections, counts, entries, account?.passwordHash !== null);
   exchange.render("home", {
     ...page,
     notices: [

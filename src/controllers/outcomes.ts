@@ -1,9 +1,11 @@
+import { own } from "../forms/control-names.js";
 import type { Exchange } from "../http/exchange.js";
 import type { Done, Stopped, Outcome } from "../saving/outcome.js";
 import type { Job } from "../saving/saver.js";
 import type { AggregateNode } from "../schema/model.js";
 import { type Labels, Wanted } from "../view-models/labels.js";
 import { savedNotices } from "../view-models/saved.js";
+import { pickingOf } from "./choices.js";
 import { labelsFor } from "./look-ups.js";
 
 export async function save(exchange: Exchange, job: Job): Promise<Outcome> {
@@ -34,6 +36,16 @@ export async function redirectAfter(exchange: Exchange, node: AggregateNode, out
   // The save has committed, so nothing that fails now may look as if it had not.
   const labels = await labelsFor(exchange, wanted).catch((): Labels => new Map());
   const gone = outcome.kind === "gone" || ("action" in outcome && outcome.action === "deleted");
-  const path = gone ? context.paths.list(node.model) : context.paths.record(node.model, outcome.key);
+  const { paths } = context;
+  const picking = gone ? undefined : pickingOf(exchange, node);
+  if (picking && "key" in outcome)
+    return exchange.redirect(`${paths.choices(picking.model, picking.picker.relation.name)}/${outcome.key}`);
+
+  const goesOn = exchange.pairs.get(own.then) === "continue" && context.may("update", node.model);
+  const path = gone
+    ? paths.list(node.model)
+    : goesOn
+      ? paths.form(node.model, outcome.key)
+      : paths.record(node.model, outcome.key);
   await exchange.redirect(path, savedNotices(context, node, outcome, labels));
 }

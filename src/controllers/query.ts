@@ -1,15 +1,14 @@
-import type { Exchange } from "../http/exchange.js";
 import { HttpError } from "../http/http-error.js";
 import { assertWithin } from "../values/limits.js";
 
-export function searchOf({ query }: Exchange): string | undefined {
+export function searchOf(query: URLSearchParams): string | undefined {
   const search = query.get("q")?.trim();
   assertWithin("search", search?.length ?? 0);
   return search;
 }
 
 /** Undefined when the address names none. */
-export function pageSizeOf({ query }: Exchange): number | undefined {
+export function pageSizeOf(query: URLSearchParams): number | undefined {
   const size = query.get("size");
   if (size === null) return undefined;
   if (!/^[1-9]\d*$/.test(size)) throw new HttpError(400);

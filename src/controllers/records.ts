@@ -49,9 +49,12 @@ export function ownEnvelope(exchange: Exchange, pairs: URLSearchParams): Envelop
   return envelope;
 }
 
-/** An undo is signed for its entry, under a name that no model can have. */
+/** An undo is signed for its entry, and a bulk change for its model, under names that no record can have. */
 export function subjectOf(exchange: Exchange): Subject {
-  return { model: exchange.param("model") ?? "-", key: exchange.param("key") ?? exchange.param("entry") ?? "" };
+  const key = /\/-\/bulk\/?$/.test(exchange.request.path)
+    ? "-"
+    : (exchange.param("key") ?? exchange.param("entry") ?? "");
+  return { model: exchange.param("model") ?? "-", key };
 }
 
 export function formNode(exchange: Exchange): AggregateNode {

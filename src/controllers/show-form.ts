@@ -5,6 +5,7 @@ import { wantConflictLabels } from "../view-models/form/conflicts.js";
 import type { PickerData } from "../view-models/form/form-data.js";
 import { type FormState, formPage } from "../view-models/form/form-page.js";
 import { Wanted } from "../view-models/labels.js";
+import { pickingOf } from "./choices.js";
 import { pickerDataFor } from "./look-ups.js";
 
 /** Pickers then hold just the keys that were posted. */
@@ -24,14 +25,18 @@ export async function showForm(
     exchange.report(error, "The choices of a form could not be loaded");
     return noPickerData;
   });
-  exchange.render("form", formPage(exchange.context, state, data), status);
+  exchange.render(
+    "form",
+    formPage(exchange.context, { ...state, picking: pickingOf(exchange, node)?.name }, data),
+    status,
+  );
 }
 
 /** A posted form as it goes back to the user, with the base that it came with. */
 export function stateOf(
   { submission, focus }: BoundForm,
   pairs: URLSearchParams,
-  why: Pick<NonNullable<FormState["posted"]>, "reason" | "errorId" | "outcome">,
+  why: Pick<NonNullable<FormState["posted"]>, "reason" | "errorId" | "outcome" | "copying" | "review">,
 ): FormState {
   const { node, mine, answers, confirmed } = submission;
   return { node, mine, sealed: pairs.get(own.base) ?? "", posted: { answers, confirmed, focus, ...why } };

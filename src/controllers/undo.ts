@@ -1,8 +1,8 @@
-import { seesAllRows } from "../access/actor.js";
 import { answersOf } from "../forms/bind.js";
 import { own } from "../forms/control-names.js";
 import { tokenFor } from "../forms/token.js";
-import { type SeenEntry, type SeenRow, seenRow } from "../history/seen.js";
+import { blankSnapshot } from "../graph/snapshot.js";
+import { type SeenEntry, type SeenRow } from "../history/seen.js";
 import type { Exchange } from "../http/exchange.js";
 import { HttpError } from "../http/http-error.js";
 import { type Stopped, isDone, type Fault } from "../saving/outcome.js";
@@ -14,6 +14,7 @@ import { rowsPerPage } from "../view-models/history/pages.js";
 import { asShown, wantUndoLabels, faultPlace } from "../view-models/history/undo-conflicts.js";
 import { noUndoPage, undoPage, undoneNotices } from "../view-models/history/undo-page.js";
 import { Wanted } from "../view-models/labels.js";
+import { previewedRow } from "./foresight.js";
 import { historyContext, namedEntry } from "./history.js";
 import { save, statusOf } from "./outcomes.js";
 import { envelopeOf, ownEnvelope, subjectOf } from "./records.js";
@@ -21,6 +22,8 @@ import { envelopeOf, ownEnvelope, subjectOf } from "./records.js";
 interface Undoable {
   readonly seen: SeenEntry;
   readonly intent: Undo;
+  /** How often an undo of it has been begun. */
+  readonly tries: number;
 }
 
 export async function previewUndo(exchange: Exchange, notices: readonly Notice[] = [], status = 200): Promise<void> {
@@ -34,7 +37,8 @@ export async function undo(exchange: Exchange): Promise<void> {
   if (!found) return;
   const { seen, intent } = found;
 
-  const token = tokenFor(ownEnvelope(exchange, pairs).formId, seen.id, site.signer.digest);
+  // The same for everyone who opened the preview at that point, so two people cannot both bring a row back.
+  const token = tokenFor(seen.id, `undo ${ownEnvelope(exchange, pairs).base?.key}`, site.signer.digest);
   const outcome = await save(exchange, { intent, token, undoes: seen.id });
   // Counts that moved since the page was shown are someone else's doing, like any other conflict.
   if (!isDone(outcome)) {
@@ -44,7 +48,7 @@ export async function undo(exchange: Exchange): Promise<void> {
   const { model } = intent.node;
   const path = !("action" in outcome)
     ? context.paths.entry(seen.id)
-    : outcome.action === "deleted"
+    : outcome.action === "deleted" || intent.keys.length > 1
       ? context.paths.list(model)
       : context.paths.record(model, outcome.key);
   await exchange.redirect(path, undoneNotices(await historyContext(exchange, seen.rows.slice(0, 1)), seen, outcome));
@@ -62,9 +66,14 @@ export async function keepUndo(exchange: Exchange): Promise<void> {
 async function undoableEntry(exchange: Exchange): Promise<Undoable | undefined> {
   const { site, pairs, schema } = exchange;
   const { seen, whole } = await namedEntry(exchange);
-  const rows = whole && pastRowsOf(schema, whole, await site.store.history.filesOf(whole.id));
+  const { tries, undone } = await site.store.history.undoStateOf(seen.id);
+  const rows = whole && (await pastRowsOf(schema, site.store.history, whole, undone));
   if (rows) {
-    return { seen, intent: new Undo(rows, answersOf(pairs), pairs.get(own.confirm) ?? undefined, site.signer.digest) };
+    return {
+      seen,
+      tries,
+      intent: new Undo(rows, answersOf(pairs), pairs.get(own.confirm) ?? undefined, site.signer.digest),
+    };
   }
 
   const reason = !seen.complete ? "tooMany" : whole ? "schema" : "rights";
@@ -78,7 +87,7 @@ async function undoableEntry(exchange: Exchange): Promise<Undoable | undefined> 
 
 async function show(
   exchange: Exchange,
-  { seen, intent }: Undoable,
+  { seen, intent, tries }: Undoable,
   why: { readonly outcome?: Stopped; readonly notices?: readonly Notice[] },
   status: number,
 ): Promise<void> {
@@ -87,13 +96,7 @@ async function show(
   const linked = new Set(
     seen.rows.flatMap(({ links }) => links.flatMap(({ added, removed }) => [...added, ...removed])),
   );
-  const rowOf = (record: RowRecord): SeenRow =>
-    seenRow(
-      schema.aggregates.get(record.model)!.model,
-      record,
-      (model, key) => seesAllRows(actor, model) || linked.has(key),
-      false,
-    );
+  const rowOf = (record: RowRecord): SeenRow => previewedRow(exchange, record, (key) => linked.has(key));
   const rows = (await site.saver.foresee(changes, false)).changes.map(rowOf);
   const skipped = intent.skipped.map(({ row, reason }) => ({ row: rowOf(row.record), reason }));
   const shown = conflicts.map((conflict) => asShown(schema, conflict));
@@ -103,7 +106,9 @@ async function show(
   const placeOf = (fault: Fault): string => faultPlace(context, intent.levels.get(fault.draft), fault);
   // A second try is the same save, unless the token of the first is left pending.
   const afresh = !why.outcome || (why.outcome.kind === "uncertain" && !why.outcome.exact);
-  const sealed = afresh ? site.signer.seal(subjectOf(exchange), actor.user, undefined) : (pairs.get(own.base) ?? "");
+  const sealed = afresh
+    ? site.signer.seal(subjectOf(exchange), actor.user, { ...blankSnapshot, key: String(tries) })
+    : (pairs.get(own.base) ?? "");
   exchange.render(
     "undo",
     undoPage(context, { entry: seen, rows, skipped, conflicts: shown, reach, sealed, placeOf, ...why }),

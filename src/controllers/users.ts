@@ -1,6 +1,7 @@
+import { may } from "../access/actor.js";
 import type { Exchange } from "../http/exchange.js";
 import { HttpError } from "../http/http-error.js";
-import { administrator, lackingAttributes, viewer } from "../schema/roles.js";
+import { administrator, lackingAttributes, viewer, grantOf } from "../schema/roles.js";
 import { shortestPassword } from "../store/passwords.js";
 import { type Standing, type User, isUsername, usernameOf } from "../store/users.js";
 import {
@@ -34,17 +35,25 @@ export async function saveUser(exchange: Exchange): Promise<void> {
   };
   const password = isSelf ? "" : (pairs.get("password") ?? "");
 
-  const faults = faultsOf(exchange, draft, user && password === "" ? undefined : password);
+  // Only what this administrator changed is written, so a form that was left open gives no role back.
+  const opened = pairs.get("_opened");
+  const changes = !user || stampOf(draft) !== opened;
+  if (user && changes && stampOf(user) !== opened) return show(exchange, user, user, {}, true);
+
+  const faults = {
+    ...(await unfitAttributes(exchange, draft)),
+    ...faultsOf(exchange, draft, user && password === "" ? undefined : password),
+  };
   if (Object.keys(faults).length > 0) return show(exchange, user, draft, faults);
   if (!user && !(await users.add(draft.username, password, draft))) {
     return show(exchange, user, draft, { username: "taken" });
   }
-  if (user) await users.setStanding(user, draft);
+  if (user && changes) await users.setStanding(user, draft);
   if (user && password !== "") await users.setPassword(user, password);
 
   const done = !user ? "added" : password === "" ? "saved" : "savedPassword";
   exchange.note(
-    `The user "${draft.username}" was ${user ? "changed" : "added"}, with the role ${draft.role}${user && password ? " and a new password" : ""}`,
+    `The user "${draft.username}" was ${user ? "changed" : "added"}, with the role ${changes ? draft.role : user.role}${user && password ? " and a new password" : ""}`,
   );
   await exchange.redirect(context.paths.own("users"), [
     { tone: "success", text: context.t(`users.${done}`, { name: draft.username }) },
@@ -100,8 +109,31 @@ function faultsOf(
   };
 }
 
-function show(exchange: Exchange, user: User | undefined, draft: UserDraft, faults: UserFaults): void {
-  const { site, context, actor } = exchange;
+/** Tries the role's scopes, which is the only way to learn what its attributes must be like. */
+async function unfitAttributes(
+  { site }: Exchange,
+  { username, role: name, attributes }: UserDraft,
+): Promise<UserFaults> {
+  const role = site.schema.roles.get(name);
+  if (!role || role.attributes.length === 0 || lackingAttributes(role, attributes).length > 0) return {};
+  const actor = { user: { id: "0", name: username, role: name, attributes }, role, readOnly: true };
+  try {
+    for (const { model } of site.schema.aggregates.values()) {
+      if (grantOf(role, model).scope && may(actor, "view", model)) await site.repository.count(actor, model, {}, 1);
+    }
+    return {};
+  } catch (error) {
+    if (site.isUnavailable(error)) throw error;
+    return Object.fromEntries(role.attributes.map((each) => [attributeControl(each), "unfit"]));
+  }
+}
+
+function stampOf({ role, attributes }: Standing): string {
+  return JSON.stringify([role, Object.entries(attributes).sort()]);
+}
+
+function show(exchange: Exchange, user: User | undefined, draft: UserDraft, faults: UserFaults, stale = false): void {
+  const { site, context, actor, pairs } = exchange;
   const page = userPage(context, site.schema, {
     user,
     draft,
@@ -109,5 +141,11 @@ function show(exchange: Exchange, user: User | undefined, draft: UserDraft, faul
     isSelf: user?.id === actor.user.id,
     shortestPassword,
   });
-  exchange.render("user", page, Object.keys(faults).length > 0 ? 422 : 200);
+  const hidden = [["_opened", (!stale && pairs.get("_opened")) || stampOf(draft)]];
+  const notices = stale ? [{ tone: "warning", text: context.t("users.stale") } as const] : [];
+  exchange.render(
+    "user",
+    Object.assign(page, { hidden, notices }),
+    stale ? 409 : Object.keys(faults).length > 0 ? 422 : 200,
+  );
 }

@@ -1,25 +1,20 @@
-import { type Actor, ForbiddenError, seesAllRows, seesMember, system } from "../access/actor.js";
+import { type Actor, seesAllRows, seesMember, system } from "../access/actor.js";
 import type { RowChange } from "../graph/change.js";
 import type { Entity } from "../graph/entity.js";
 import type { AggregateNode, Field, Model, Relation } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
 import type { Value, Values } from "../values/value.js";
-import type { Row, Where } from "./client.js";
+import type { Row } from "./client.js";
 import type { Connection } from "./connection.js";
+import { type Filter, whereOf } from "./reading/filter.js";
 import { type Impact, impactsOf } from "./reading/impact.js";
-import { type LoadOptions, loadAggregate } from "./reading/load-aggregate.js";
+import { type LoadOptions, loadAggregate, loadAggregates } from "./reading/load-aggregate.js";
 import { type Page, type PageQuery, readPage } from "./reading/paging.js";
 import { Reader, ascending } from "./reading/reader.js";
 import { readRecords } from "./reading/records.js";
 import { whereExactly, whereSearch } from "./reading/search.js";
 import { type Sweep, sweepOf } from "./reading/sweep.js";
-import { rowScopeOf, within } from "./scope.js";
-import { type Related, whereEqual, whereLive, whereThrough } from "./where.js";
-
-export interface Filter {
-  readonly search?: string;
-  readonly related?: Related;
-}
+import { whereEqual, whereLive } from "./where.js";
 
 /** Reads any model, for the user named in each call. It never writes. */
 export class Repository {
@@ -29,7 +24,17 @@ export class Repository {
     return loadAggregate(this.readerFor(actor), node, key, options);
   }
 
-  page(actor: Actor, model: Model, filter: Filter, query: Omit<PageQuery, "where">): Promise<Page> {
+  /** One for each key, and undefined where there is none. */
+  loadAll(
+    actor: Actor,
+    node: AggregateNode,
+    keys: readonly Values[],
+    options: LoadOptions = {},
+  ): Promise<(Entity | undefined)[]> {
+    return loadAggregates(this.readerFor(actor), node, keys, options);
+  }
+
+  async page(actor: Actor, model: Model, filter: Filter, query: Omit<PageQuery, "where">): Promise<Page> {
     const { sort } = query;
     // The order would tell of names that the user may not read.
     const blind = sort?.reference && !seesAllRows(actor, sort.reference.target);
@@ -37,14 +42,14 @@ export class Repository {
     return readPage(reader, model, {
       ...query,
       sort: blind ? { ...sort, reference: undefined } : sort,
-      where: whereOf(reader, model, filter),
+      where: await whereOf(reader, model, filter),
     });
   }
 
   /** Stops counting at `cap`. */
-  count(actor: Actor, model: Model, filter: Filter, cap?: number): Promise<number> {
+  async count(actor: Actor, model: Model, filter: Filter, cap?: number): Promise<number> {
     const reader = this.readerFor(actor);
-    return reader.count(model, whereOf(reader, model, filter), cap);
+    return reader.count(model, await whereOf(reader, model, filter), cap);
   }
 
   /** The rows whose `by` fields hold any of `wanted`, with their key and title. Soft-deleted ones are among them. */
@@ -92,12 +97,12 @@ export class Repository {
     const orderBy = ascending([...new Set([...model.title, ...model.key])]);
     // A short name could not be picked at all if it had to wait its turn among those that contain it.
     const exact = await reader.values(model, fields, {
-      where: { AND: [whereExactly(reader, model, search, fields), whereLive(model)] },
+      where: { AND: [await whereExactly(reader, model, search, fields), whereLive(model)] },
       orderBy,
       take,
     });
     const alike = await reader.values(model, fields, {
-      where: { AND: [whereSearch(reader, model, search, fields), whereLive(model)] },
+      where: { AND: [await whereSearch(reader, model, search, fields), whereLive(model)] },
       orderBy,
       take,
     });
@@ -116,21 +121,6 @@ export class Repository {
   private readerFor(actor: Actor): Reader {
     return new Reader(this.connection, actor);
   }
-}
-
-function whereOf(reader: Reader, model: Model, { search = "", related }: Filter): Where {
-  return { AND: [whereSearch(reader, model, search), related ? whereRelated(reader, related) : {}, whereLive(model)] };
-}
-
-/** Every step must be open to the user, or the rows that match would tell what lies at it. */
-function whereRelated({ actor }: Reader, { via, fields, values }: Related): Where {
-  return via.reduceRight(
-    (inner, step) => {
-      if (!seesMember(actor, step.model, step.name)) throw new ForbiddenError("view", step.target);
-      return whereThrough(step, within(rowScopeOf(actor, step.target), inner));
-    },
-    whereEqual(fields, values),
-  );
 }
 
 function namingFields(model: Model, by: readonly Field[]): Field[] {

@@ -4,6 +4,9 @@ import type { DraftTree } from "./draft-tree.js";
 
 export type Verb = "add" | "up" | "down" | "show";
 
+/** The value of the button that lists what a save would write. */
+export const reviewAction = "review:";
+
 /** Where the user was when the form comes back. Without a subject, the row's first control. */
 export interface Focus {
   readonly draft: Draft;

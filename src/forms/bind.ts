@@ -94,7 +94,7 @@ function bindControl(place: Place, name: string, text: string, binding: Binding)
   if (keys) {
     if (!binding.posted.has(keys)) keys.length = 0;
     binding.posted.add(keys);
-    if (text !== "") keys.push(text);
+    if (text !== "") assertWithin("newRows", keys.push(text));
   } else if (name === node.position?.name) {
     if (text.trim() !== "" && Number.isFinite(Number(text))) binding.ranks.set(draft, Number(text));
   } else if (input) {

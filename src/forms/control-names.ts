@@ -5,6 +5,8 @@ export const own = {
   /** Names a tick box or a many-to-many that is in the form, because a browser posts nothing for an empty one. */
   present: "_has",
   action: "_action",
+  /** What to do besides saving: `continue`, or save as a `copy`. */
+  then: "_then",
   confirm: "_confirm",
   answerPrefix: "_answer:",
   /** The rest belong to a row. */

@@ -164,3 +164,8 @@ export function narrowLinks(change: RowChange, keeps: (link: Link, key: string) 
   const links = change.links.map((each) => ({ ...each, added: each.added.filter((key) => keeps(each.link, key)) }));
   Object.assign(change, { links: links.filter(({ added, removed }) => added.length + removed.length > 0) });
 }
+
+/** The top row of one of the records that a save is about. */
+export function isTop({ node }: RowChange): boolean {
+  return node.path === "";
+}

@@ -17,6 +17,16 @@ export interface Snapshot {
   readonly partial: readonly string[];
 }
 
+export const blankSnapshot: Snapshot = {
+  key: "",
+  texts: new Map(),
+  empty: [],
+  digest: "",
+  children: new Map(),
+  links: new Map(),
+  partial: [],
+};
+
 /** A short keyed hash. The key stays with the caller, so a digest tells its reader nothing. */
 export type Digest = (...parts: readonly (string | Uint8Array)[]) => string;
 

@@ -22,8 +22,8 @@ export interface Subject {
 /** In a list, an entry shows its first rows only. */
 const mostListedRows = 30;
 /** One page looks at no more entries than this, however few of them the user may see. */
-const mostScanned = 1000;
-const batch = 25;
+const usualScan = 1000;
+const batch = 26;
 
 /** Reads the history for the user named in each call, who gets only the rows and fields that they may see. */
 export class Chronicle {
@@ -34,13 +34,19 @@ export class Chronicle {
   ) {}
 
   /** The newest first. With a subject, what happened to that record and to its parts. */
-  async page(actor: Actor, subject: Subject | undefined, before: string | undefined, size: number): Promise<EntryPage> {
+  async page(
+    actor: Actor,
+    subject: Subject | undefined,
+    before: string | undefined,
+    size: number,
+    mostScanned = usualScan,
+  ): Promise<EntryPage> {
     const ids = await (subject
       ? this.history.timelines.idsFor(subject.model.name, subject.key, before, mostScanned + 1)
       : this.history.idsBefore(before, mostScanned + 1));
 
     const entries: SeenEntry[] = [];
-    for (const some of chunks(ids.slice(0, mostScanned), batch)) {
+    for (const some of chunks(ids.slice(0, mostScanned), Math.min(batch, size + 1))) {
       entries.push(...(await this.screen(actor, await this.history.read(some), mostListedRows, subject)));
       if (entries.length > size) return { entries: entries.slice(0, size), before: entries[size - 1]?.id };
     }
@@ -56,12 +62,14 @@ export class Chronicle {
 
   private async screen(actor: Actor, entries: readonly Entry[], most: number, subject?: Subject): Promise<SeenEntry[]> {
     const picks = entries.map((entry) => ({ entry, rows: subject ? rowsOf(entry, subject) : entry.changes }));
-    const asked = picks.flatMap(({ entry, rows }) => withAncestors(entry, rows.slice(0, most)));
+    // For a role with limits of its own, the first rows may be the very ones that it cannot see.
+    const judged = actor.role.grants.size > 0 ? Infinity : most;
+    const asked = picks.flatMap(({ entry, rows }) => withAncestors(entry, rows.slice(0, judged)));
     const sight = await Sight.of(this.repository, this.history.timelines, actor, this.schema.seenBy(actor.role), asked);
     const undoings = await this.history.undoingsOf(entries.map(({ id }) => id));
 
     return picks.flatMap(({ entry, rows: all }): SeenEntry[] => {
-      const rows = all.slice(0, most);
+      const rows = all.slice(0, judged);
       const visible = rows.filter((row) => sight.sees(entry, row)).map((row) => ({ row, model: sight.modelOf(row)! }));
       const seen = visible.map(({ row, model }) =>
         seenRow(model, row, (target, key) => sight.seesKey(entry, target, key), sight.hasPage(entry, model, row.key)),
@@ -77,7 +85,21 @@ export class Chronicle {
         visible.every(({ row, model }, index) => isWhole(row, index) && mayReverse(actor, model, row));
       const undoneBy = undoings.find((other) => other.undoes === id);
       return [
-        { id, status, username, createdAt, undoes, complete, rows: seen, cut: all.length > most, undoable, undoneBy },
+        {
+          id,
+          status,
+          username,
+          createdAt,
+          undoes,
+          complete,
+          rows: seen.slice(0, most),
+          cut: seen.length > most || all.length > judged,
+          several:
+            (judged === most ? all : visible.map(({ row }) => row)).filter(({ parent }) => parent === undefined)
+              .length > 1,
+          undoable,
+          undoneBy,
+        },
       ];
     });
   }

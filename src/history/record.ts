@@ -1,10 +1,11 @@
-import type { Field, Model } from "../schema/model.js";
+import { namingFieldsOf } from "../data/reading/sweep.js";
+import type { Model } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
 import type { Files, RowRecord } from "../store/entry.js";
 import { type Value, type Values, valueAt } from "../values/value.js";
 import type { Owners } from "./owners.js";
 import type { Step } from "./steps.js";
-import { isFile, textOfValue } from "./texts.js";
+import { isFile, textOfValue, canBeWrittenBack } from "./texts.js";
 
 /** An entry is one statement, and MariaDB refuses one of more than 16 MB. */
 export const mostRows = 10_000;
@@ -74,7 +75,7 @@ function recordOf(step: Step, keeper: FileKeeper): Omit<RowRecord, "owners"> {
     }
 
     const [fromText, toText] = [textOf(from), textOf(to)];
-    const unread = before !== undefined && from === undefined;
+    const unread = before !== undefined && (from === undefined || !canBeWrittenBack(field, fromText));
     const unfit =
       (field.secret && (fromText ?? toText) !== null) ||
       Math.max(fromText?.length ?? 0, toText?.length ?? 0) > longestText;
@@ -116,11 +117,4 @@ function actionOf(
   const [was, is] = [before, after].map((values) => !!softDelete && !!values[softDelete.name]);
   if (was !== is) return { action: is ? "delete" : "insert", soft: true };
   return { action: changed ? "update" : "keep" };
-}
-
-function namingFieldsOf({ title, relations, owners }: Model): Field[] {
-  return [
-    ...title,
-    ...relations.filter((each) => !each.optional || owners.includes(each)).flatMap(({ fields }) => fields),
-  ];
 }

@@ -7,7 +7,7 @@ import { valuesOfTexts } from "./texts.js";
 /** A row of an entry, with only what one user may see of it. */
 export interface SeenRow extends Pick<RowRecord, "action" | "soft" | "swept" | "key" | "withheld" | "links"> {
   readonly model: Model;
-  readonly isRoot: boolean;
+
   readonly hasPage: boolean;
   readonly known: Values;
   readonly before: Values;
@@ -18,6 +18,8 @@ export interface SeenEntry extends Pick<Entry, "id" | "status" | "username" | "c
   readonly rows: readonly SeenRow[];
   /** It has more rows than were asked for. */
   readonly cut: boolean;
+  /** The rows that were asked for belong to several records. */
+  readonly several: boolean;
   readonly undoable: boolean;
   readonly undoneBy?: Undoing;
 }
@@ -61,7 +63,7 @@ export function seenRow(
     soft,
     swept,
     key,
-    isRoot: row.parent === undefined,
+
     hasPage,
     known,
     before,

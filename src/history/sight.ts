@@ -1,7 +1,7 @@
 import { type Actor, may, seesAllRows, seesMember, system } from "../access/actor.js";
 import type { Repository } from "../data/repository.js";
+import { fitsOwnScope, stepsUp } from "../data/scope.js";
 import type { Model, Relation, Schema } from "../schema/model.js";
-import { grantOf } from "../schema/roles.js";
 import { hasNull, keyOf, rename, valuesOfKeys } from "../schema/row-key.js";
 import type { Entry, RowRecord } from "../store/entry.js";
 import type { Timelines } from "../store/timelines.js";
@@ -18,7 +18,7 @@ interface Presence {
 
 /**
  * Which rows of some entries a user may see. A scope can be asked only about a row that is still there. One that is
- * gone is seen by whoever sees the record that it was a part of, and by the author.
+ * gone is seen by its author, and by those whose scope it fits as far as its values and its parent can tell.
  */
 export class Sight {
   private readonly presences = new Map<string, Presence>();
@@ -75,11 +75,17 @@ export class Sight {
     const presence = this.presenceOf(entry, model, row.key);
     if (presence) return presence.state !== "outside";
     if (entry.viewpoint === this.viewpoint) return true;
-    if (grantOf(this.actor.role, model).scope) return false;
-    return stepsUp(this.actor, model).every((step) =>
-      parent && parent.model === step.target.name && step.back.name === row.via
+    const texts = { ...row.known, ...row.before, ...row.after };
+    if (!fitsOwnScope(this.actor, model, texts)) return false;
+    const steps = stepsUp(this.actor, model);
+    const held = steps.filter(({ fields }) => !fields.some(({ name }) => texts[name] === null));
+    const seesAbove = (step: Relation): boolean =>
+      parent?.model === step.target.name && step.back.name === row.via
         ? this.sees(entry, parent)
-        : this.seesKey(entry, step.target, parentKeyOf(step, row) ?? ""),
+        : this.seesKey(entry, step.target, parentKeyOf(step, row) ?? "");
+    return (
+      held.every(seesAbove) &&
+      (steps.length === 0 || held.length > 0 || (parent !== undefined && this.sees(entry, parent)))
     );
   }
 
@@ -110,12 +116,6 @@ export class Sight {
       this.presences.set(`${model.name}/${key}`, { state: "outside", since: "" });
     }
   }
-}
-
-/** The relations through which a model's rows are within another's scope. */
-function stepsUp({ role }: Actor, model: Model): Relation[] {
-  const names = grantOf(role, model).inherits.map(([first]) => first?.name);
-  return model.relations.filter(({ name }) => names.includes(name));
 }
 
 function parentKeyOf({ model, target, fields, references }: Relation, row: RowRecord): string | undefined {

@@ -1,7 +1,7 @@
 import { system } from "../access/actor.js";
 import { type Sweep, type SweptRow, holdsFile } from "../data/reading/sweep.js";
 import type { Repository } from "../data/repository.js";
-import { type RowChange, isWritten } from "../graph/change.js";
+import { type RowChange, isWritten, isTop } from "../graph/change.js";
 import type { LinkChange } from "../graph/merged-row.js";
 import { writes } from "../graph/tuples.js";
 import { type Field, type Model, type Relation, isOneToMany } from "../schema/model.js";
@@ -27,7 +27,7 @@ export interface Step {
 }
 
 export interface Happened {
-  /** The root first. */
+  /** Each row after its parent. */
   readonly changes: readonly RowChange[];
   readonly sweep: Sweep;
   readonly valuesOf: (change: RowChange) => Values;
@@ -37,20 +37,22 @@ export interface Happened {
 
 /** The rows that are written, and those above them. */
 export function stepsOf({ changes, sweep, valuesOf, vanished }: Happened): Step[] {
-  const [root] = changes;
-  const needed = new Set<RowChange>(root && [root]);
+  const needed = new Set<RowChange>();
   for (const change of changes.filter((each) => vanished || isWritten(each))) {
     for (const start of [change, change.formerParent]) {
       for (let each = start; each && !needed.has(each); each = each.parent) needed.add(each);
     }
   }
 
+  const root = changes.find((change) => isTop(change) && needed.has(change)) ?? changes[0];
+  if (root) needed.add(root);
+
   const unlinked = (row: RowChange | SweptRow): LinkChange[] =>
     [...(sweep.links.get(row) ?? [])].map(([link, removed]) => ({ link, added: [], removed }));
   const steps = new Map<RowChange | SweptRow | undefined, Step>();
   for (const change of changes.filter((each) => needed.has(each) && !(vanished && each.kind === "insert"))) {
     const { node, kind, parent, entity } = change;
-    const swept = change !== root && !parent;
+    const swept = !isTop(change) && !parent;
     const lost = node.links.filter((link) => vanished && kind !== "delete" && !isOneToMany(link));
     steps.set(change, {
       model: node.model,
@@ -78,7 +80,7 @@ export function stepsOf({ changes, sweep, valuesOf, vanished }: Happened): Step[
       model,
       before,
       after: deleted ? undefined : before,
-      isMeant: (field) => via.back.fields.includes(field),
+      isMeant: (field) => model.relations.some(({ fields }) => fields.includes(field)),
       links: unlinked(row),
       written: true,
       swept: true,
@@ -95,7 +97,9 @@ export async function readBack(repository: Repository, steps: readonly Step[]): 
   for (const step of steps) if (step.after) addTo(byModel, step.model, step);
 
   for (const [model, own] of byModel) {
-    const fields = model.fields.filter((field) => !holdsFile(model, field));
+    // Of a row that only lost a reference, no more was read than can have changed.
+    const isKnown = ({ name }: Field): boolean => own.some(({ before }) => !before || Object.hasOwn(before, name));
+    const fields = model.fields.filter((field) => !holdsFile(model, field) && isKnown(field));
     const rows = await repository.find(
       system,
       model,
@@ -104,6 +108,12 @@ export async function readBack(repository: Repository, steps: readonly Step[]): 
       fields,
     );
     const byKey = new Map(rows.map((row) => [keyOf(model.key, row), row]));
-    for (const step of own) step.after = { ...step.after, ...byKey.get(keyOf(model.key, step.after ?? {})) };
+    for (const step of own) {
+      const found = Object.entries(byKey.get(keyOf(model.key, step.after ?? {})) ?? {});
+      step.after = {
+        ...step.after,
+        ...Object.fromEntries(found.filter(([name]) => !step.before || Object.hasOwn(step.before, name))),
+      };
+    }
   }
 }

@@ -13,6 +13,9 @@ export function isFile(model: Model, field: Field, value: Value): value is Uint8
 }
 
 export function textOfValue(model: Model, field: Field, value: Value): string | null {
+  // SQLite lets a column of days hold a time of day, which its codec would drop.
+  if (field.storedText && field.type.kind === "date" && value instanceof Date && value.getTime() % 86_400_000 !== 0)
+    return field.storedText.write(value);
   return value === null ? null : (isFile(model, field, value) ? fileCodec : field.codec).show(value);
 }
 
@@ -28,4 +31,10 @@ export function valuesOfTexts(model: Model, texts: Texts, files: Files = {}): Va
     else values[name] = result?.kind === "value" ? result.value : text;
   }
   return values;
+}
+
+/** False for what a column may hold and Prisma cannot write, such as NaN or an infinite date. */
+export function canBeWrittenBack({ type, codec, storedText }: Field, text: string | null): boolean {
+  if (text === null || storedText || type.kind === "bytes" || codec.parse(text, text).kind === "value") return true;
+  return type.kind === "decimal" && Number.isFinite(Number(text));
 }

@@ -3,15 +3,17 @@ import { pipeline } from "node:stream/promises";
 import { promisify } from "node:util";
 import busboy from "busboy";
 import express, { type Request, type Response } from "express";
-import { segmentsOf } from "../forms/control-names.js";
+import { segmentsOf, own } from "../forms/control-names.js";
 import { fileFactsOf, largestFile, refusedUpload, uploadText } from "../values/files.js";
 import { type Limit, LimitError, assertWithin, limits } from "../values/limits.js";
 import { HttpError } from "./http-error.js";
 
 const mostFiles = 3 * largestFile;
+/** Base repeats what the form showed, and a record that could be saved must stay fit to edit. */
+const mostWithBase = 2.5 * limits.body;
 
 const readText = promisify(
-  express.text({ type: "application/x-www-form-urlencoded", limit: limits.body, inflate: false }),
+  express.text({ type: "application/x-www-form-urlencoded", limit: mostWithBase, inflate: false }),
 );
 
 /** `holdsRecord` for the posts that may be large. */
@@ -20,13 +22,14 @@ export async function readPairs(request: Request, response: Response, holdsRecor
   const multipart = !!request.is("multipart/form-data");
   const limit = !holdsRecord ? "smallBody" : multipart ? "uploads" : "body";
   // Answered before it is read.
-  assertWithin(limit, Number(request.get("content-length")));
+  const most = limit === "body" ? mostWithBase : limits[limit];
+  if (Number(request.get("content-length")) > most) throw new LimitError(limit);
 
   const pairs = request.readableEnded
     ? pairsOfParsed(request)
     : await Promise.race([
         multipart ? readMultipart(request) : readEncoded(request, response),
-        overflowOf(request, limit),
+        overflowOf(request, limit, most),
       ]);
   assertWithin("controls", pairs.size);
   for (const name of pairs.keys()) {
@@ -36,11 +39,11 @@ export async function readPairs(request: Request, response: Response, holdsRecor
 }
 
 /** A post need not state its length. What is left of one that is refused is read and dropped. */
-function overflowOf(request: Request, limit: Limit): Promise<never> {
+function overflowOf(request: Request, limit: Limit, most: number): Promise<never> {
   let length = 0;
   return new Promise((_resolve, reject) => {
     request.on("data", (chunk: Buffer) => {
-      if ((length += chunk.length) <= limits[limit]) return;
+      if ((length += chunk.length) <= most) return;
       request.unpipe().resume();
       reject(new LimitError(limit));
     });
@@ -51,21 +54,28 @@ async function readEncoded(request: Request, response: Response): Promise<URLSea
   await readText(request, response);
   const text = typeof request.body === "string" ? request.body : "";
   assertWithin("controls", text.split("&", limits.controls + 1).length);
-  return new URLSearchParams(text);
+  const pairs = new URLSearchParams(text);
+  assertWithin(
+    "body",
+    [...pairs].reduce((sum, [name, value]) => sum + (name === own.base ? 0 : name.length + value.length), 0),
+  );
+  return pairs;
 }
 
 /** A file that is too large is dropped and marked, so that the rest of the form is not lost with it. */
 async function readMultipart(request: Request): Promise<URLSearchParams> {
   const pairs: [string, string][] = [];
-  let [text, files, tooLarge] = [0, 0, false];
+  let [text, base, files, tooLarge] = [0, 0, 0, false];
   const fits = (size: number): boolean => files + size <= mostFiles && (files += size) >= 0;
   try {
-    const caps = { fileSize: largestFile + 1, fieldSize: limits.body, parts: limits.controls + 1 };
+    const caps = { fileSize: largestFile + 1, fieldSize: mostWithBase, parts: limits.controls + 1 };
     const parser = busboy({ headers: request.headers, defParamCharset: "utf8", limits: caps });
     parser.on("field", (name = "", value, { valueTruncated }) => {
+      if (name === own.base) base = value.length;
       // An upload that has been to the browser and back.
       const carried = value.length > 100_000 ? fileFactsOf(value)?.size : undefined;
-      tooLarge ||= valueTruncated || (carried === undefined && (text += name.length + value.length) > limits.body);
+      tooLarge ||=
+        valueTruncated || (carried === undefined && (text += name.length + value.length) > limits.body + base);
       if (!tooLarge) pairs.push([name, carried === undefined || fits(carried) ? value : refusedUpload]);
     });
     parser.on("file", (name = "", stream, { filename }) => {

@@ -12,7 +12,7 @@ import type { Context, Notice, Page } from "../view-models/context.js";
 import { driftNotices } from "../view-models/drift.js";
 import { Paths } from "../view-models/paths.js";
 import { shellOf } from "../view-models/shell.js";
-import { language, translate } from "../view-models/text/translate.js";
+import { roleLabel } from "../view-models/user-pages.js";
 import { HttpError } from "./http-error.js";
 import { loggable } from "./loggable.js";
 import { ownRequestOf } from "./own-request.js";
@@ -21,7 +21,7 @@ import type { Site } from "./site.js";
 
 /** One request and its answer, with what controllers need of both. */
 export class Exchange {
-  readonly context: Context;
+  context: Context;
   readonly query: URLSearchParams;
   /** Finds the request in the log. */
   readonly id = randomBytes(6).toString("hex");
@@ -42,15 +42,23 @@ export class Exchange {
     readonly response: Response,
   ) {
     const request = (this.request = ownRequestOf(original));
+    if (!response.headersSent) response.set("X-Request-Id", this.id);
     const { url } = request;
     this.query = new URLSearchParams(url.includes("?") ? url.slice(url.indexOf("?")) : "");
     this.context = {
-      t: translate,
+      t: site.t,
       paths: new Paths(request.baseUrl),
       may: (action, model) => may(this.actor, action, model),
+      role: () => this.actor.role.name,
       mounted: site.mounted,
       lock: (text) => site.signer.lock("secret", text),
     };
+  }
+
+  /** From now on, addresses of this model's records lead back to the list with this query. */
+  rememberList(model: string | undefined, query: string | null): void {
+    const trail = model && query ? { model, query: new URLSearchParams(query).toString() } : undefined;
+    this.context = { ...this.context, paths: new Paths(this.request.baseUrl, trail) };
   }
 
   admit(user: SignedInUser): void {
@@ -124,21 +132,25 @@ export class Exchange {
     const notices = [...waiting, ...(page.notices ?? []), ...drift];
     const shell =
       user &&
-      shellOf(context, this.schema, {
+      !page.bare &&
+      shellOf(context, this.schema, page.section, {
         site: site.name,
         user: user.name,
-        role: this.actor.role.label,
+        role: roleLabel(context.t, this.actor.role),
         readOnly: site.readOnly,
         ownLogin: !site.hostLogin,
         managesUsers: !site.hostLogin && managesUsers(this.actor),
       });
     const body = site.templates.render(view, { ...page, notices, csrf });
+    const assets = context.paths.own("assets");
     const frame = {
-      language,
+      language: site.t.language,
       title: page.title,
       section: page.section,
       site: site.name,
-      assets: context.paths.own("assets"),
+      assets,
+      logo: `${assets}/${site.theme.logo ? "logo" : "icon.svg"}`,
+      themed: site.theme.css !== undefined,
       shell,
       csrf,
       body,

@@ -18,14 +18,16 @@ export const securityHeaders: RequestHandler = helmet({
       connectSrc: ["'self'"],
       formAction: ["'self'"],
       baseUri: ["'none'"],
-      frameAncestors: ["'none'"],
+      // A picker opens the form of a missing record in a frame.
+      frameSrc: ["'self'"],
+      frameAncestors: ["'self'"],
     },
   },
   // Under Helmet's own `no-referrer`, browsers send `Origin: null` with every form.
   referrerPolicy: { policy: "same-origin" },
   // It would bind the whole host for a year, which is for whoever ends TLS to decide.
   strictTransportSecurity: false,
-  xFrameOptions: { action: "deny" },
+  xFrameOptions: { action: "sameorigin" },
 });
 
 /** Refuses a post that a browser says came from another site. A client that says nothing is no browser. */

@@ -45,15 +45,17 @@ async function hostUserOf({ authenticate }: HostLogin, request: Request): Promis
   }
   if (given === undefined || given === null || given === false) return undefined;
 
-  const { id, name, role, attributes = {} } = Object(given) as Record<string, unknown>;
+  const { id, name, role, attributes } = Object(given) as Record<string, unknown>;
   const isText = (value: unknown): value is string => typeof value === "string" && /^[^\0]{1,190}$/.test(value);
-  const text = typeof id === "number" || typeof id === "bigint" ? String(id) : id;
-  if (!isText(text) || !isText(name) || !isText(role) || typeof attributes !== "object" || attributes === null) {
+  const text = Number.isFinite(id) || typeof id === "bigint" ? String(id) : id;
+  if (!isText(text) || !isText(name) || !isText(role)) {
     throw new TypeError(
       "The option authenticate must return { id, name, role }, each of 1 to 190 characters, or nothing.",
     );
   }
   // Prisma takes null for a value to match, which would be all the rows that belong to nobody.
-  const present = Object.entries(attributes).filter(([, value]) => value !== null && value !== undefined);
+  const present = Object.entries(Object(attributes) as object).filter(
+    ([, value]) => value !== null && value !== undefined,
+  );
   return { id: text, name, role, attributes: Object.fromEntries(present.map(([key, value]) => [key, String(value)])) };
 }

@@ -1,7 +1,6 @@
 import { fileURLToPath } from "node:url";
 import express, { type ErrorRequestHandler, type Request, type RequestHandler, Router } from "express";
 import { askToSignIn } from "../controllers/rescue.js";
-
 import { readPairs } from "./body.js";
 import { pageFor, showError } from "./errors.js";
 import { Exchange } from "./exchange.js";
@@ -26,7 +25,8 @@ export function createRouter(site: Site): Router {
     async (request, response, next) => {
       const exchange = exchangeOf(request);
       exchange.modelName = exchange.param("model");
-      response.set("X-Request-Id", exchange.id);
+      exchange.rememberList(exchange.modelName, exchange.query.get("list"));
+
       exchange.pairs = await readPairs(request, response, route?.holdsRecord ?? false);
       await session(exchange.request, response, next);
     },
@@ -51,6 +51,15 @@ export function createRouter(site: Site): Router {
 
   const router = Router({ caseSensitive: true });
   router.use(securityHeaders);
+  const { css, logo } = site.theme;
+  if (css) router.get("/-/assets/theme.css", (_request, response) => void response.type("css").send(css));
+  if (logo) {
+    const headers = {
+      "Content-Type": logo.type,
+      "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; sandbox",
+    };
+    router.get("/-/assets/logo", (_request, response) => void response.set(headers).send(logo.bytes));
+  }
   router.use("/-/assets", express.static(assets, { index: false, redirect: false, fallthrough: false }));
   router.get("/-/health", health(site));
   router.use(revalidated, sameOriginOnly);

@@ -1,5 +1,6 @@
 import { managesUsers } from "../access/actor.js";
-import { choices } from "../controllers/choices.js";
+import { bulk } from "../controllers/bulk.js";
+import { choices, picked } from "../controllers/choices.js";
 import { detail } from "../controllers/detail.js";
 import { download } from "../controllers/download.js";
 import { openForm, saveForm } from "../controllers/edit.js";
@@ -7,8 +8,10 @@ import { recentChanges, showEntry, timeline } from "../controllers/history.js";
 import { home } from "../controllers/home.js";
 import { list } from "../controllers/list.js";
 import { passwordForm, setPassword } from "../controllers/password.js";
+import { relations } from "../controllers/relations.js";
 import { confirmRemoval, remove } from "../controllers/remove.js";
 import { askToSignIn, keepForm, keepRemoval, showFailedForm } from "../controllers/rescue.js";
+import { matches, search } from "../controllers/search.js";
 import { signIn, signInAgain, signInForm, signOut } from "../controllers/sign-in.js";
 import { keepUndo, previewUndo, undo } from "../controllers/undo.js";
 import { confirmUserRemoval, listUsers, removeUser, saveUser, userForm } from "../controllers/users.js";
@@ -52,9 +55,15 @@ export const routes: readonly Route[] = [
   { method: "get", path: "/-/history/:entry", controller: showEntry },
   { method: "get", path: "/-/history/:entry/undo", controller: previewUndo },
   { method: "post", path: "/-/history/:entry/undo", controller: undo, turnedAway: keepUndo, holdsRecord: true },
+  { method: "get", path: "/-/search", controller: search },
+  { method: "get", path: "/-/matches", controller: matches },
   { method: "get", path: "/", controller: home },
   { method: "get", path: "/:model", controller: list },
   { method: "get", path: "/:model/-/choices/:relation", controller: choices },
+  { method: "get", path: "/:model/-/choices/:relation/:key", controller: picked },
+  { method: "get", path: "/:model/-/relations", controller: relations },
+  { method: "get", path: "/:model/-/bulk", controller: bulk },
+  { method: "post", path: "/:model/-/bulk", controller: bulk, holdsRecord: true },
   { method: "get", path: "/:model/-/new", controller: openForm },
   { method: "post", path: "/:model/-/new", ...form },
   { method: "get", path: "/:model/:key", controller: detail },

@@ -7,7 +7,9 @@ import type { Chronicle } from "../history/chronicle.js";
 import type { Saver } from "../saving/saver.js";
 import type { Schema } from "../schema/model.js";
 import type { Store } from "../store/store.js";
+import type { Translate } from "../view-models/text/translate.js";
 import type { Templates } from "./templates.js";
+import type { Theme } from "./theme.js";
 
 export interface HostLogin {
   readonly authenticate: (request: Request) => unknown;
@@ -23,7 +25,9 @@ export interface Site {
   readonly chronicle: Chronicle;
   readonly signer: Signer;
   readonly store: Store;
+  readonly t: Translate;
   readonly templates: Templates;
+  readonly theme: Theme;
   readonly drift: DriftWatch;
   readonly readOnly: boolean;
   /** Why it is read-only, when nobody asked for that. */

@@ -5,7 +5,7 @@ import { Setting } from "../schema/options/setting.js";
 import { openBeside, openInside } from "../store/store.js";
 import { assembleSite } from "../wiring/assemble-site.js";
 import { prepareSignIn } from "../wiring/first-sign-in.js";
-import { keepsRecordsInside, stateFolder } from "../wiring/homes.js";
+import { keepsRecordsInside, stateFolder, readOnlyNotes } from "../wiring/homes.js";
 import { createLog } from "../wiring/log.js";
 import { readHost } from "./host.js";
 import type { Regraft } from "./options.js";
@@ -42,7 +42,12 @@ export async function mount(given: object): Promise<Regraft> {
     });
     const router = createRouter(site) as unknown as Regraft;
     const welcome = hostLogin ? undefined : await prepareSignIn(store, process.env.REGRAFT_ADMIN_PASSWORD);
-    for (const note of [...quirks, ...notes, ...(welcome ? [welcome("(where it is mounted)")] : [])]) {
+    for (const note of [
+      ...quirks,
+      ...readOnlyNotes(source, readOnly && !hostLogin),
+      ...notes,
+      ...(welcome ? [welcome("(where it is mounted)")] : []),
+    ]) {
       console.warn(`Regraft: ${note}`);
     }
     // A plain function, so that nobody comes to rely on the router's own methods.

@@ -8,9 +8,31 @@ import type { LookUp } from "./findings.js";
 import { graphOf, linkRows } from "./plain-graphs.js";
 
 /** Notes on a record the rows of it that the user may not see. They are counted and shown to hooks, and never merged. */
-export async function withBeyond({ repository, actor }: LookUp, root: AggregateNode, seen: Entity): Promise<Entity> {
-  if (!root.whole || !nodesOf(root).some((node) => hidesRows(actor, node))) return seen;
-  return marked(root.whole, seen, await repository.load(system, root.whole, seen.values));
+export async function withBeyond(
+  { repository, actor }: LookUp,
+  root: AggregateNode,
+  seen: (Entity | undefined)[],
+): Promise<(Entity | undefined)[]> {
+  const { whole } = root;
+  if (!whole || !nodesOf(root).some((node) => hidesRows(actor, node))) return seen;
+  const present = seen.filter((entity) => entity !== undefined);
+  const all = await repository.loadAll(
+    system,
+    whole,
+    present.map(({ values }) => values),
+  );
+  const byEntity = new Map(present.map((entity, index) => [entity, all[index]]));
+  return seen.map((entity) => entity && marked(whole, entity, byEntity.get(entity)));
+}
+
+export function withoutBeyond({ key, values, children, links, partial }: Entity): Entity {
+  return {
+    key,
+    values,
+    links,
+    partial,
+    children: new Map([...children].map(([name, rows]) => [name, rows.map(withoutBeyond)])),
+  };
 }
 
 function hidesRows(actor: Actor, { whole, children, links }: AggregateNode): boolean {

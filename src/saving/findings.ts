@@ -43,6 +43,7 @@ export function faultAt(change: RowChange, name: string | undefined, problem: Pr
   const { node, draft, parent } = change;
   // The form did not show this row.
   if (!draft && parent) return faultAt(parent, node.relation?.name, problem);
+  if (name === undefined) return { problem, draft };
   const input =
     typedInputs(node).find((each) => each.name === name || each.reference?.name === name) ??
     typedInputs(node).find(({ fields }) => fields.some((field) => field.name === name));

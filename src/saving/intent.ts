@@ -7,13 +7,13 @@ import type { AggregateNode } from "../schema/model.js";
 import type { Values } from "../values/value.js";
 import type { LookUp } from "./findings.js";
 
-/** What someone wants an aggregate to become. */
+/** What someone wants one or many records of a model to become. */
 export interface Intent {
   readonly node: AggregateNode;
-  /** Absent for a record that cannot exist yet. */
-  readonly key?: Values;
+  /** One for each record. Undefined for one that cannot exist yet. */
+  readonly keys: readonly (Values | undefined)[];
   /** Called under the lock, once for each attempt. A form knows its answer beforehand. */
-  readonly mineFor: (theirs: Entity | undefined) => Draft;
+  readonly mineFor: (theirs: Entity | undefined, index: number) => Draft;
   readonly answers: Answers;
   /** Whether the user has agreed to the losses with this stamp. */
   readonly accepts: (stamp: string, changes: readonly RowChange[]) => boolean;

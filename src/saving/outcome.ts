@@ -21,6 +21,8 @@ export interface Fault {
 export interface Reach {
   readonly impacts: readonly Impact[];
   readonly blocked: boolean;
+  /** It is of several records, so no one list shows the rows of an impact. */
+  readonly several: boolean;
   readonly stamp: string;
 }
 
@@ -30,6 +32,8 @@ export interface Saved {
   readonly kind: "saved";
   readonly action: Action;
   readonly key: string;
+  /** How many records were written. The rest is about the first. */
+  readonly count: number;
   /** The root, as it is now or as it was when deleted. */
   readonly values: Values;
   readonly changes: readonly RowChange[];

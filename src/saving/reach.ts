@@ -1,9 +1,9 @@
 import { may } from "../access/actor.js";
 import type { Impact } from "../data/reading/impact.js";
 import { underRoot } from "../data/where.js";
-import type { RowChange } from "../graph/change.js";
+import { type RowChange, isTop } from "../graph/change.js";
 import type { Digest } from "../graph/snapshot.js";
-import type { AggregateNode } from "../schema/model.js";
+import { type AggregateNode, holdsKey } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
 import { addTo } from "../values/add-to.js";
 import type { LookUp } from "./findings.js";
@@ -16,7 +16,7 @@ export async function reachOf(
   digest: Digest,
 ): Promise<Reach> {
   const [root] = changes;
-  const owned = changes.filter((change) => change.kind === "delete" && change !== root);
+  const owned = changes.filter((change) => change.kind === "delete" && !isTop(change));
   const unseen = ownedImpacts(
     owned.filter((change) => change.unseen),
     root,
@@ -27,10 +27,11 @@ export async function reachOf(
   const inside = (root?.kind === "delete" ? ownedImpacts(owned, root) : unseen).map((impact): Impact =>
     may(actor, "delete", impact.model) ? impact : { ...impact, effect: "forbid" },
   );
-  const impacts = [...inside, ...outside];
+  const impacts = [...inside, ...outside, ...changes.flatMap(strandedBy)];
   return {
     impacts,
     stamp,
+    several: changes.filter(isTop).length > 1,
     blocked: impacts.some(({ effect, beyond }) => effect === "block" || effect === "forbid" || beyond),
   };
 }
@@ -52,6 +53,7 @@ function ownedImpacts(changes: readonly RowChange[], root: RowChange | undefined
     return [
       {
         effect: "delete",
+        owned: true,
         model: node.model,
         relation: node.relation.back,
         count: rows.length,
@@ -59,4 +61,20 @@ function ownedImpacts(changes: readonly RowChange[], root: RowChange | undefined
       },
     ];
   });
+}
+
+/** A hidden one-to-one that the row points at. No foreign key leads back from it, so it would be left behind. */
+function strandedBy({ kind, node, entity, before }: RowChange): Impact[] {
+  const hidden =
+    kind === "delete"
+      ? node.whole?.children.filter(({ relation }) => holdsKey(relation) && entity?.beyond?.has(relation.name))
+      : [];
+  return (hidden ?? []).map(({ model, relation }) => ({
+    effect: "forbid",
+    model,
+    relation: relation.back,
+    count: 0,
+    beyond: true,
+    related: underRoot(node, before),
+  }));
 }

@@ -113,7 +113,7 @@ function isContradicted(change: RowChange, input: Input): boolean {
   return input.fields.some((field, index) => {
     const set = valueAt(change.set, field.name);
     const value = final[index] ?? null;
-    if (set === undefined) return false;
+    if (set === undefined || (!picked && input.fields.length === 1)) return false;
     if (picked) return set !== null && (isPending(value) || field.codec.show(value) !== field.codec.show(set));
     return (
       !hasNull(input.fields, change.before) &&

@@ -1,6 +1,8 @@
+import { assertMay } from "../access/actor.js";
 import { amend } from "../graph/change.js";
 import type { Conflict } from "../graph/conflict.js";
-import { merge } from "../graph/merge.js";
+import type { Entity } from "../graph/entity.js";
+import { merge, type Merged } from "../graph/merge.js";
 import type { Digest } from "../graph/snapshot.js";
 import type { AggregateNode } from "../schema/model.js";
 import { valuesOfKeys } from "../schema/row-key.js";
@@ -10,22 +12,41 @@ import { withBeyond } from "./beyond.js";
 import type { LookUp } from "./findings.js";
 import type { Intent, Prepared } from "./intent.js";
 
+export async function reloadAndMerge(lookUp: LookUp, intent: Intent, digest: Digest): Promise<Prepared> {
+  const { node, keys, restoration } = intent;
+  const known = keys.filter((key) => key !== undefined);
+  const loaded = await lookUp.repository.loadAll(lookUp.actor, node, known, { revived: restoration?.revived });
+  const entities = await withBeyond(lookUp, node, loaded);
+  const byKey = new Map(known.map((key, index) => [key, entities[index]]));
+
+  const all: Merged[] = [];
+  for (const [index, key] of keys.entries())
+    all.push(await mergeOne(lookUp, intent, index, key && byKey.get(key), digest));
+  const merged = {
+    changes: all.flatMap(({ changes }) => changes),
+    conflicts: all.flatMap(({ conflicts }) => conflicts),
+    kept: all.flatMap(({ kept }) => kept),
+  };
+  return restoration?.finish(lookUp, merged) ?? { ...merged, outer: [] };
+}
+
 /**
- * A soft-deleted row that the user asks to have back is still in the database, with all that it owned. So it is
- * loaded after all, merged like any other, and unmarked.
+ * A soft-deleted row that the user asks to have back is still in the database, with all that it owned. So it is loaded
+ * after all, merged like any other, and unmarked.
  */
-export async function reloadAndMerge(
+async function mergeOne(
   lookUp: LookUp,
-  { node, key, mineFor, answers, restoration }: Intent,
+  { node, keys, mineFor, answers }: Intent,
+  index: number,
+  first: Entity | undefined,
   digest: Digest,
-): Promise<Prepared> {
-  const { repository, actor } = lookUp;
+): Promise<Merged> {
+  const key = keys[index];
+  let theirs = first;
   const revivals: Conflict[] = [];
-  const revived = new Map<AggregateNode, Values[]>(restoration?.revived);
+  const revived = new Map<AggregateNode, Values[]>();
   for (;;) {
-    const seen = key && (await repository.load(actor, node, key, { revived }));
-    const theirs = seen && (await withBeyond(lookUp, node, seen));
-    const merged = merge(node, mineFor(theirs), theirs, answers, digest, new Date());
+    const merged = merge(node, mineFor(theirs, index), theirs, answers, digest, new Date());
     const isNew = ({ id }: Conflict): boolean => !revivals.some((earlier) => earlier.id === id);
     const conflicts = merged.conflicts.filter(isNew);
     const asked = conflicts.filter(
@@ -38,13 +59,17 @@ export async function reloadAndMerge(
           amend(change, { [mark.name]: mark.type.kind === "boolean" ? false : null });
         }
       }
-      return restoration?.finish(lookUp, merged) ?? { ...merged, conflicts: [...revivals, ...conflicts], outer: [] };
+      return { ...merged, conflicts: [...revivals, ...conflicts] };
     }
     for (const conflict of asked) {
+      assertMay(lookUp.actor, "create", conflict.node.model);
       revivals.push(conflict);
       for (const values of valuesOfKeys(conflict.node.model.key, [conflict.draft.base?.key ?? ""])) {
         addTo(revived, conflict.node, values);
       }
     }
+    [theirs] = await withBeyond(lookUp, node, [
+      key && (await lookUp.repository.load(lookUp.actor, node, key, { revived })),
+    ]);
   }
 }

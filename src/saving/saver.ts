@@ -2,7 +2,7 @@ import { type Actor, system } from "../access/actor.js";
 import type { Sweep } from "../data/reading/sweep.js";
 import type { Repository } from "../data/repository.js";
 import { OutOfReachError } from "../data/writing/refusal.js";
-import { type RowChange, isRemoval } from "../graph/change.js";
+import { type RowChange, isRemoval, isTop } from "../graph/change.js";
 import type { Conflict } from "../graph/conflict.js";
 import type { Submission } from "../graph/submission.js";
 import { ownersOf } from "../history/owners.js";
@@ -52,7 +52,7 @@ export class Saver {
       username: actor.user.name,
       viewpoint: viewpointOf(actor),
       model: model.name,
-      recordKey: intent.key ? keyOf(model.key, intent.key) : "",
+      recordKey: intent.keys[0] ? keyOf(model.key, intent.keys[0]) : "",
       undoes: undoes ?? null,
       complete: true,
       changes: [],
@@ -127,7 +127,7 @@ async function record(
   sweep: Sweep,
 ): Promise<Recording> {
   const [root] = changes as [RowChange];
-  const byHook = saved.action === "deleted" && !isRemoval(root);
+  const byHook = saved.action === "deleted" && !changes.some((change) => isTop(change) && isRemoval(change));
   const vanished = byHook && (await repository.visibleKeys(system, root.node.model, [saved.key])).size === 0;
   const steps = stepsOf({ changes, sweep, valuesOf: saved.tree.valuesOf, vanished });
   // A hook may have written to any row of the record.
@@ -138,5 +138,8 @@ async function record(
 
 export function jobOf({ node, mine, answers, confirmed, token }: Submission): Job {
   const key = mine.base && valuesOfKey(node.model.key, mine.base.key);
-  return { token, intent: { node, key, mineFor: () => mine, answers, accepts: (stamp) => stamp === confirmed } };
+  return {
+    token,
+    intent: { node, keys: [key], mineFor: () => mine, answers, accepts: (stamp) => stamp === confirmed },
+  };
 }

@@ -1,4 +1,4 @@
-import { type Actor, seesAllRows } from "../access/actor.js";
+import { type Actor, seesAllRows, system } from "../access/actor.js";
 import { stampsOf } from "../data/scope.js";
 import { type RowChange, amend, groupByModel, isRemoval } from "../graph/change.js";
 import { writes } from "../graph/tuples.js";
@@ -13,7 +13,11 @@ export function stamp(actor: Actor, changes: readonly RowChange[]): void {
   for (const [model, rows] of groupByModel(changes.filter(({ kind }) => kind === "insert"))) {
     const stamps = stampsOf(actor, model);
     for (const field of model.fields.filter(({ name }) => Object.hasOwn(stamps, name))) {
-      for (const row of rows) if (!writes(row, [field])) amend(row, { [field.name]: stamps[field.name] ?? null });
+      for (const row of rows) {
+        // The record's own form starts with its stamps. A row's does not, and a tick box there cannot be left blank.
+        const unticked = row.parent && !row.draft?.deliberate && row.set[field.name] === false && !field.optional;
+        if (unticked || !writes(row, [field])) amend(row, { [field.name]: stamps[field.name] ?? null });
+      }
     }
   }
 }
@@ -23,6 +27,7 @@ export async function checkScopes(
   { repository, actor }: LookUp,
   changes: readonly RowChange[],
   valuesOf: (change: RowChange) => Values,
+  hooked: boolean,
 ): Promise<Fault[]> {
   const faults: Fault[] = [];
   const problem = { code: "outOfScope" } as const;
@@ -34,7 +39,13 @@ export async function checkScopes(
     if (seesAllRows(actor, model)) continue;
     const keyAfter = (row: RowChange): string => keyOf(model.key, valuesOf(row));
     const visible = await repository.visibleKeys(actor, model, rows.map(keyAfter));
-    for (const row of rows) if (!visible.has(keyAfter(row))) lost.add(row);
+    // A hook may have deleted some.
+    const outside = await repository.visibleKeys(
+      system,
+      model,
+      rows.map(keyAfter).filter((key) => !visible.has(key)),
+    );
+    for (const row of rows) if (hooked ? outside.has(keyAfter(row)) : !visible.has(keyAfter(row))) lost.add(row);
   }
   for (const row of survivors) {
     if (lost.has(row) && !lost.has(row.parent)) faults.push(faultAt(row, culpritOf(actor, row), problem));

@@ -8,7 +8,7 @@ import { checkRowCounts } from "./row-counts.js";
 import type { Rules } from "./rules.js";
 import { checkUniqueness } from "./uniqueness.js";
 
-/** Everything that is wrong with the merged aggregate, as far as the schema can tell. */
+/** Everything that is wrong with the merged aggregate, as far as the schema can tell. A restored text has fitted before. */
 export async function validate(
   lookUp: LookUp,
   rules: Rules,
@@ -20,11 +20,13 @@ export async function validate(
   const written = changes.filter(({ kind }) => kind === "insert" || kind === "update");
   return [
     ...written.flatMap((change) => [
-      ...rules.check(change, {
-        type: change.unreadable,
-        exists: exists.byRow.get(change),
-        unique: unique.byRow.get(change),
-      }),
+      ...rules
+        .check(change, {
+          type: change.unreadable,
+          exists: exists.byRow.get(change),
+          unique: unique.byRow.get(change),
+        })
+        .filter(({ problem }) => !(restoring && problem.code === "tooLong")),
       ...lacking(change),
     ]),
     ...crowded(changes),

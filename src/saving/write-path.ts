@@ -1,18 +1,16 @@
 import { type Actor, system } from "../access/actor.js";
 import { type Client, isRoot } from "../data/client.js";
 import type { RootConnection } from "../data/connection.js";
-
 import { Repository } from "../data/repository.js";
 import { inTurn } from "../data/turns.js";
 import { UnitOfWork } from "../data/unit-of-work.js";
 import { Refusal } from "../data/writing/refusal.js";
-import { type RowChange, actionOf, isRemoval, isWritten } from "../graph/change.js";
+import { type RowChange, actionOf, isRemoval, isWritten, isTop } from "../graph/change.js";
 import type { Conflict } from "../graph/conflict.js";
 import type { Digest } from "../graph/snapshot.js";
 import { keyOf } from "../schema/row-key.js";
 import { markConfidential, redacted } from "../values/redacted.js";
 import { checkClassRules } from "./class-rules.js";
-
 import { confidentialTexts, discreet } from "./discretion.js";
 import { Hooks } from "./hooks.js";
 import type { Intent, Prepared } from "./intent.js";
@@ -23,7 +21,6 @@ import { purgesOf } from "./purges.js";
 import { reachOf } from "./reach.js";
 import { faultsOf } from "./refusals.js";
 import { reloadAndMerge } from "./reload-and-merge.js";
-
 import { Rules } from "./rules.js";
 import { checkScopes, stamp } from "./scopes.js";
 import { unfilled, validate } from "./validate.js";
@@ -67,7 +64,10 @@ export class WritePath {
     const { tx, dryRun, finish, onConflicts } = manner;
     let [conflicts, changes]: [readonly Conflict[], readonly RowChange[]] = [[], []];
     const work = async (unit: UnitOfWork): Promise<Outcome> => {
-      if (intent.key) await unit.lock(intent.node, [intent.key]);
+      await unit.lock(
+        intent.node,
+        intent.keys.filter((key) => key !== undefined),
+      );
       const merged = await reloadAndMerge({ repository: unit.repository, actor, lock: unit.lock }, intent, this.digest);
       ({ conflicts, changes } = merged);
       onConflicts?.(conflicts);
@@ -105,13 +105,14 @@ export class WritePath {
     { changes, outer, conflicts, kept }: Prepared,
     { beforeWrite }: Manner,
   ): Promise<Done> {
-    const [root] = changes;
+    const tree = new ChangeTree(changes);
+    const tops = changes.filter((change) => isTop(change) && tree.writtenUnder(change).length > 0);
+    const [root = changes[0]] = tops;
     if (!root) return { kind: "gone" };
     const { model } = root.node;
     const merged = [...changes, ...outer];
     if (!merged.some(isWritten)) return { kind: "unchanged", key: keyOf(model.key, root.before), kept };
     const lookUp = { repository: unit.repository, actor };
-    const tree = new ChangeTree(changes);
     const hooks = new Hooks(tree, actor);
     const stopFor = (faults: readonly Fault[]): void => {
       if (faults.length === 0) return;
@@ -136,9 +137,10 @@ export class WritePath {
     const taken = await takenRows(lookUp, changes);
     await beforeWrite?.(unit, withPurges);
     tree.valuesOf = await unit.flush();
-    stopFor(await checkScopes(lookUp, merged, tree.valuesOf));
+
     stopFor(await checkOuterCounts(unit, lookUp, [...movesOf(merged, tree.valuesOf), ...taken]));
     stopFor(await hooks.inTransaction("afterSave", unit.client));
+    stopFor(await checkScopes(lookUp, merged, tree.valuesOf, hooks.has("afterSave")));
 
     const values = tree.valuesOf(root);
     const saved: Saved = {
@@ -146,6 +148,7 @@ export class WritePath {
       action: pastTense[actionOf(root)],
       key: keyOf(model.key, values),
       values,
+      count: tops.length,
       changes,
       kept,
       tree,
@@ -154,7 +157,10 @@ export class WritePath {
     const related = { via: [], fields: model.key, values };
     // A hook may have deleted the record, as when its last line went.
     const vanished =
-      hooks.has("afterSave") && !isRemoval(root) && (await unit.repository.count(system, model, { related })) === 0;
+      hooks.has("afterSave") &&
+      intent.keys.length === 1 &&
+      !isRemoval(root) &&
+      (await unit.repository.count(system, model, { related })) === 0;
     return vanished ? { ...saved, action: "deleted" } : saved;
   }
 }

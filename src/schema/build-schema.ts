@@ -27,7 +27,10 @@ export function buildSchema(source: SchemaSource, config: unknown, facts: Schema
   const { models, ownership, general } = modelsOf(source, config, facts, audience);
   const roles = rolesOf(new Setting("", config).at("roles"), [...models.values()]);
   const byRole = new Map<Role, Schema>();
-  const exactRoots = new WeakMap<AggregateNode, AggregateNode>();
+  const exactRoots = {
+    order: new WeakMap<AggregateNode, AggregateNode>(),
+    numbers: new WeakMap<AggregateNode, AggregateNode>(),
+  };
   let exactModels: ReadonlyMap<string, Model> | undefined;
 
   const restrictedTo = (role: Role): Schema => {
@@ -49,12 +52,14 @@ export function buildSchema(source: SchemaSource, config: unknown, facts: Schema
       if (!byRole.has(role)) byRole.set(role, role.grants.size === 0 ? schema : restrictedTo(role));
       return byRole.get(role)!;
     },
-    exactly(root) {
+    exactly(root, positions) {
       exactModels ??= modelsOf(source, config, facts, "programs").models;
-      const exact = exactRoots.get(root) ?? reshaped(root, exactModels.get(root.model.name)!, "programs", () => true);
-      for (const node of nodesOf(exact) as Unfinished<AggregateNode>[]) node.position = undefined;
-      exactRoots.set(root, exact);
-      return exact;
+      if (!exactRoots[positions].has(root)) {
+        const exact = reshaped(root, exactModels.get(root.model.name)!, "programs", () => true);
+        for (const node of positions === "numbers" ? nodesOf(exact) : []) Object.assign(node, { position: undefined });
+        exactRoots[positions].set(root, exact);
+      }
+      return exactRoots[positions].get(root)!;
     },
   };
   return schema;
@@ -129,6 +134,7 @@ function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): 
     groups: [],
     computed: [],
     hooks: {},
+    actions: [],
   };
 }
 

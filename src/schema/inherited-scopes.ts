@@ -6,7 +6,10 @@ import { claimOf } from "./ownership.js";
 type Path = readonly Relation[];
 
 /** For each model whose rows are parts of a scoped model's, at any depth, the shortest ways up to those. */
-export function inheritedScopes(scoped: readonly Model[], inherits: (model: Model) => boolean): Map<Model, Path[]> {
+export function inheritedScopes(
+  scoped: readonly Model[],
+  inherits: (model: Model) => boolean | undefined,
+): Map<Model, Path[]> {
   const found = new Map<Model, Path[]>();
   for (const top of scoped) {
     const seen = new Set([top]);
@@ -15,7 +18,8 @@ export function inheritedScopes(scoped: readonly Model[], inherits: (model: Mode
       const next = new Map<Model, Path[]>();
       for (const [parent, paths] of level) {
         for (const { back, target } of parent.relations) {
-          if (seen.has(target) || !inherits(target) || !isPart(back)) continue;
+          const stated = inherits(target);
+          if (seen.has(target) || stated === false || !(isPart(back) || (stated && holdsKey(back)))) continue;
           for (const path of paths) addTo(next, target, [back, ...path]);
         }
       }

@@ -1,6 +1,7 @@
 import type { Codec } from "../values/codec.js";
 import type { StoredText } from "../values/stored-text.js";
 import type { ColumnType, Value } from "../values/value.js";
+import type { Look } from "./options/look.js";
 import type { Role } from "./roles.js";
 
 export type Provider = "sqlite" | "postgresql" | "mysql";
@@ -89,9 +90,8 @@ export interface Computed {
   /** The relations that `value` reads. */
   readonly include: readonly (readonly Relation[])[];
   readonly value: (record: object) => unknown;
-  /** How the dates and numbers that it gives are written. */
+  /** Puts the times that it gives into the zone of the site. */
   readonly moments: Codec;
-  readonly decimalMark: string;
 }
 
 export interface Group {
@@ -111,6 +111,19 @@ export interface ForeignColumn {
 }
 
 export type Hook = (event: object) => unknown;
+
+/** A button of the developer's own. */
+export interface CustomAction {
+  readonly name: string;
+  readonly label: string;
+  readonly help?: string;
+  /** Those of its small form. They are no columns. */
+  readonly fields: readonly Field[];
+  /** Absent when it is for everyone who may update the model. */
+  readonly roles?: readonly string[];
+  readonly change?: Hook;
+  readonly afterCommit?: Hook;
+}
 
 export interface Model {
   readonly name: string;
@@ -150,6 +163,7 @@ export interface Model {
   readonly computed: readonly Computed[];
   readonly rules?: new (context: object) => object;
   readonly hooks: { readonly beforeSave?: Hook; readonly afterSave?: Hook; readonly afterCommit?: Hook };
+  readonly actions: readonly CustomAction[];
 }
 
 /** A field of a form: one column, or the columns of a reference. */
@@ -199,11 +213,12 @@ export interface Schema {
   readonly views?: string;
   /** The zone that times are shown in, unless a field has its own. */
   readonly timeZone: string;
+  readonly look: Look;
   readonly roles: ReadonlyMap<string, Role>;
   /** Without the fields, links and collections that are hidden from the role. */
   seenBy(role: Role): Schema;
-  /** The same levels with every field and link, values spelt exactly, and positions as plain numbers. */
-  exactly(root: AggregateNode): AggregateNode;
+  /** The same levels with every field and link, and values spelt exactly. Positions follow the order of rows, or are plain numbers. */
+  exactly(root: AggregateNode, positions: "order" | "numbers"): AggregateNode;
 }
 
 export function isOwned(node: AggregateNode): node is OwnedNode {

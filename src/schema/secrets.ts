@@ -4,7 +4,10 @@ import { wordsOf } from "./names.js";
 const keys = "(api|private|secret|access|signing|encryption|hashed) ?key";
 const codes = "(backup|recovery) ?codes?";
 const words = `pass ?(word|phrase)|passwd|pwd|secret|token|salt|hash|credentials|${keys}|${codes}`;
-const secretName = new RegExp(`(^| )(${words})( ?(hash|hashed|digest|salt|encrypted))?$`);
+// Short words could end any other, so only the long ones count when a name is run together.
+const secretName = new RegExp(
+  `((^| )(${words})|password|passwd|token|secret|apikey)( ?(hash|hashed|digest|salt|encrypted))?$`,
+);
 
 /** Goes by the last words of the name, so `tokenType` and `passwordChangedAt` are no secrets. */
 export function looksSecret(model: Model, field: Field): boolean {

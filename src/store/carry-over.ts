@@ -12,8 +12,9 @@ export async function carryOver(beside: Client, inside: Client): Promise<void> {
   const mark = `carried:${createHash("sha256").update(key).digest("hex").slice(0, 16)}`;
   if (await readSetting(inside, mark)) return;
   await settle(inside, "signingKey", key);
-  await copy(beside, inside, "RegraftUser", ["id"]);
-  await copy(beside, inside, "RegraftSession", ["id"]);
+  // The users of a read-only server are beside the database too, and must not join a site that has its own.
+  const isFirst = (await delegateOf(inside, "RegraftUser").count({})) === 0 || (await signingKeyOf(inside)) === key;
+  for (const model of isFirst ? ["RegraftUser", "RegraftSession"] : []) await copy(beside, inside, model, ["id"]);
   await copy(beside, inside, "RegraftChange", ["token"]);
   await copy(beside, inside, "RegraftTimeline", ["record", "changeId"]);
   await settle(inside, mark, new Date().toISOString());

@@ -54,7 +54,7 @@ export interface Entry {
   readonly undoes: string | null;
   /** False when it reached more rows than an entry holds. */
   readonly complete: boolean;
-  /** The root first, and each row after its parent. */
+  /** Each row after its parent. Those without one are the records that it is about: one, or many. */
   readonly changes: readonly RowRecord[];
   readonly createdAt: Date;
 }

@@ -65,6 +65,17 @@ export class History {
     });
   }
 
+  /** How often an undo of it has been begun, and whether one stands: it has not been undone in its turn. */
+  async undoStateOf(id: string): Promise<{ tries: number; undone: boolean }> {
+    const undoings = await this.table().findMany({
+      where: { undoes: id },
+      select: { id: true, status: true },
+      orderBy: { id: "desc" },
+    });
+    const last = undoings.find(({ status }) => status !== "pending");
+    return { tries: undoings.length, undone: last !== undefined && !(await this.undoStateOf(last.id)).undone };
+  }
+
   async filesOf(id: string): Promise<Files> {
     const row = await this.table().findUnique({ where: { id }, select: { files: true } });
     return JSON.parse(row?.files ?? "{}") as Files;

@@ -8,8 +8,8 @@ import type { Entry, RowRecord } from "./entry.js";
 interface Mark {
   readonly record: string;
   readonly changeId: string;
-  /** Whether the record's key came into use there, or fell out of it. Empty for anything else. */
-  readonly event: "" | "taken" | "retaken" | "freed";
+  /** Whether the record's key came into use there, or fell out of it; the last two by an undo. Empty for anything else. */
+  readonly event: "" | "taken" | "freed" | "refreed" | `retaken:${string}`;
 }
 
 /** Which entries concern which records. */
@@ -19,11 +19,11 @@ export class Timelines {
   async add(entry: Entry, client = this.client): Promise<void> {
     const events = new Map<string, Mark["event"]>();
     const note = (record: string, event: Mark["event"]): void => {
-      if (!events.get(record) || event.endsWith("taken")) events.set(record, event);
+      if (!events.get(record) || event.includes("taken")) events.set(record, event);
     };
     for (const row of entry.changes) {
       note(recordOf(row.model, row.key), eventOf(row, entry));
-      if (row.formerKey !== undefined) note(recordOf(row.model, row.formerKey), "freed");
+      if (row.formerKey !== undefined) note(recordOf(row.model, row.formerKey), entry.undoes ? "refreed" : "freed");
       for (const [model, key] of row.owners) note(recordOf(model, key), "");
     }
     await tableOf(client).createMany({
@@ -63,13 +63,16 @@ function recordOf(model: string, key: string): string {
 
 function eventOf({ action, soft, formerKey }: RowRecord, { undoes }: Entry): Mark["event"] {
   if (soft) return "";
-  if (action === "insert" || formerKey !== undefined) return undoes ? "retaken" : "taken";
-  return action === "delete" ? "freed" : "";
+  if (action === "insert" || formerKey !== undefined) return undoes ? `retaken:${undoes}` : "taken";
+  return action !== "delete" ? "" : undoes ? "refreed" : "freed";
 }
 
-function beginningOf([latest, ...earlier]: readonly Mark[]): string {
+function beginningOf([latest, previous, ...earlier]: readonly Mark[]): string {
   if (!latest) return "";
-  // The key is in use although it was freed last, so another program has taken it since.
-  if (latest.event === "freed") return `${latest.changeId}0`;
-  return latest.event === "retaken" && earlier[0]?.event === "freed" ? beginningOf(earlier.slice(1)) : latest.changeId;
+  // If the key is in use although it was freed last, another program has taken it since.
+  if (latest.event.endsWith("freed")) return `${latest.changeId}0`;
+  const takesBack =
+    latest.event.startsWith("retaken") &&
+    (previous?.event === "refreed" || latest.event.endsWith(`:${previous?.changeId}`));
+  return takesBack ? beginningOf(earlier) : latest.changeId;
 }

@@ -94,11 +94,13 @@ export class Users {
     return (await this.table.count({ where: { passwordHash: { not: null } } })) > 0;
   }
 
-  /** The first administrator, created if need be, for as long as nobody can sign in with a password. */
+  /** The first administrator, created if need be, for as long as no administrator can sign in with a password. */
   async firstAdministrator(): Promise<User | undefined> {
-    if (await this.anyoneHasPassword()) return undefined;
+    if ((await this.table.count({ where: { role: administrator.name, passwordHash: { not: null } } })) > 0)
+      return undefined;
     await this.add(firstUsername, undefined, { role: administrator.name, attributes: {} });
-    return this.byName(firstUsername);
+    const user = await this.byName(firstUsername);
+    return user?.role === administrator.name && !user.passwordHash ? user : undefined;
   }
 
   private async signOut({ id }: User): Promise<void> {

@@ -12,6 +12,8 @@ export const limits = {
   newRows: 10_000,
   /** The levels of rows in a control's name. */
   nesting: 32,
+  /** The records of one bulk change. */
+  bulk: 5000,
   pageSize: 500,
   search: 200,
 } as const;

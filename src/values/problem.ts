@@ -41,6 +41,7 @@ export type ProblemCode =
   | "rule"
   | "notChoice"
   | "missingReference"
+  | "goneReference"
   | "mismatchedReference"
   | "taken"
   | "takenTogether"

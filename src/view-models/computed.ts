@@ -15,11 +15,11 @@ export function computedCell({ t }: Context, values: ComputedValues, column: Com
   if (value === failed) return { style: "text", text: t("value.failed") };
   if (value === withheld) return { style: "text", text: t("value.withheld") };
   if (typeof value === "boolean") return { style: "text", text: t(value ? "value.yes" : "value.no") };
-  if (value instanceof Date) return { style: "date", text: column.moments.show(value).replace("T", " ") };
+  if (value instanceof Date) return { style: "date", text: t.moment(column.moments.show(value)) };
   // eslint-disable-next-line @typescript-eslint/no-base-to-string -- A Decimal and a list both have a text of their own.
   const text = Array.isArray(value) ? value.join(", ") : String(value ?? "");
   if (!/^-?\d+(\.\d+)?$/.test(text)) return { style: "text", text };
-  return { style: "number", text: text.replace(".", column.decimalMark) };
+  return { style: "number", text: text.includes(".") || text.length > 4 ? t.number(text) : text };
 }
 
 /** A heading lines up with what is under it. */

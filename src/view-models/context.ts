@@ -8,6 +8,8 @@ export interface Context {
   readonly t: Translate;
   readonly paths: Paths;
   readonly may: (action: Action, model: Model) => boolean;
+  /** The name of the user's role. */
+  readonly role: () => string;
   /** Whether a host application sees each post first. */
   readonly mounted: boolean;
   /** Encrypts a secret that has to travel with a form. */
@@ -35,6 +37,8 @@ export interface Page {
   readonly title: string;
   /** The item to mark in the navigation: a model's name, or one of our own pages after a dash. */
   readonly section?: string;
+  /** Without the navigation, as in a dialog. */
+  readonly bare?: boolean;
   readonly crumbs?: readonly Anchor[];
   readonly notices?: readonly Notice[];
 }

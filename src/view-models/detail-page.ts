@@ -1,5 +1,6 @@
 import type { Snapshot } from "../graph/snapshot.js";
 import type { AggregateNode, Field, Link, Relation } from "../schema/model.js";
+import { allowedDeeds } from "./bulk/deeds.js";
 import { type ComputedValues, commonStyle, computedCell } from "./computed.js";
 import type { Anchor, Context, Page } from "./context.js";
 import { cappedCount } from "./counts.js";
@@ -45,6 +46,7 @@ interface RecordView {
 export interface DetailData {
   readonly labels: Labels;
   readonly counts: ReadonlyMap<Relation, number>;
+  readonly additions: ReadonlyMap<Relation, string>;
   readonly computed: ComputedValues;
 }
 
@@ -62,7 +64,8 @@ export interface DetailPage extends Page {
   readonly edit?: string;
   readonly remove?: string;
   readonly history?: string;
-  readonly related: readonly (Anchor & { readonly count: string })[];
+  readonly related: readonly (Anchor & { readonly count: string; readonly add?: string })[];
+  readonly actions: readonly Anchor[];
 }
 
 export function detailPage(context: Context, node: AggregateNode, record: Snapshot, data: DetailData): DetailPage {
@@ -76,9 +79,15 @@ export function detailPage(context: Context, node: AggregateNode, record: Snapsh
     edit: may("update", model) ? paths.form(model, record.key) : undefined,
     remove: may("delete", model) ? paths.remove(model, record.key) : undefined,
     history: model.readOnly ? undefined : paths.timeline(model, record.key),
+    actions: allowedDeeds(context, node).flatMap((deed) =>
+      deed.kind === "action"
+        ? { text: deed.action.label, href: paths.bulk(model, { _do: deed.name, _record: record.key }) }
+        : [],
+    ),
     related: [...data.counts].map(([relation, count]) => ({
       text: relation.label,
       count: cappedCount(t, count),
+      add: data.additions.get(relation),
       href: paths.related(relation.target, relatedTo(node, record.key, relation)),
     })),
   };

@@ -1,6 +1,6 @@
 import type { Snapshot } from "../graph/snapshot.js";
 import type { AggregateNode, Field, Group, Link, Model, Relation } from "../schema/model.js";
-import { humanize } from "../schema/names.js";
+import { humanize, wordsOf } from "../schema/names.js";
 import { inOrder } from "../schema/order.js";
 import { fileFactsOf } from "../values/files.js";
 import { mask } from "../values/redacted.js";
@@ -119,11 +119,19 @@ export function displayText(t: Translate, field: Field, text: string): string {
       return text === "true" || text === "on" ? t("value.yes") : text === "false" ? t("value.no") : text;
     case "enum":
       return type.members.includes(text) ? humanize(text) : text;
-    case "datetime":
-      return (field.isUpdatedAt ? text.replace(/\.\d+$/, "") : text)
-        .replace(/T00:00$/, "")
-        .replace(/(?<=\d)T(?=\d)/, " ")
-        .replace(/(?<=:[\d.]+)[+-]\d\d:\d\d$/, " (UTC$&)");
+    case "datetime": {
+      const [, local = text, offset] = /^(.*:[\d.]+)([+-]\d\d:\d\d)$/.exec(text) ?? [];
+      const shown = t.moment((field.isUpdatedAt ? local.replace(/\.\d+$/, "") : local).replace(/T00:00$/, ""));
+      return offset ? `${shown} (UTC${offset})` : shown;
+    }
+    case "date":
+    case "time":
+      return t.moment(text);
+    case "integer":
+      return isAmount(field) && text.length > 4 ? t.number(text) : text;
+    case "decimal":
+    case "float":
+      return t.number(text);
     case "bytes": {
       const file = field.widget === "file" ? fileFactsOf(text) : undefined;
       return file ? t(file.picture ? "value.picture" : "value.file", { size: sizeText(t, file.size) }) : text;
@@ -131,6 +139,15 @@ export function displayText(t: Translate, field: Field, text: string): string {
     default:
       return text;
   }
+}
+
+/** Nobody groups the digits of an order number or a postal code. */
+function isAmount({ name, default: fallback }: Field): boolean {
+  const last = wordsOf(name).at(-1) ?? "";
+  return (
+    fallback?.kind !== "identity" &&
+    !/(id|key)$|^(no|nr|num|number|code|zip|pin|year|phone|port|version|serial|ref)$/.test(last)
+  );
 }
 
 export function linkAnchor({ paths }: Context, link: Link, key: string, labels: Labels): Anchor {

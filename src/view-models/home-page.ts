@@ -1,11 +1,14 @@
+import type { SeenEntry } from "../history/seen.js";
 import type { Model, Schema } from "../schema/model.js";
 import { humanize } from "../schema/names.js";
 import type { SignedInUser } from "../schema/options/role-types.js";
 import { lackingAttributes } from "../schema/roles.js";
-import type { Context, Notice, Page } from "./context.js";
+import type { Notice, Page } from "./context.js";
 import { cappedCount } from "./counts.js";
+import { type EntryView, entryHead } from "./history/pages.js";
+import type { HistoryContext } from "./history/rows.js";
 import type { Section } from "./shell.js";
-import { inSentence, type Translate } from "./text/translate.js";
+import { type Translate } from "./text/translate.js";
 
 interface Tile {
   readonly label: string;
@@ -15,15 +18,19 @@ interface Tile {
 }
 
 export interface HomePage extends Page {
+  readonly recent: readonly Omit<EntryView, "rows">[];
+  readonly history: string;
   readonly sections: readonly { readonly label: string; readonly tiles: readonly Tile[] }[];
 }
 
 export function homePage(
-  { t, paths }: Context,
+  context: HistoryContext,
   sections: readonly Section[],
   counts: ReadonlyMap<Model, number>,
+  entries: readonly SeenEntry[],
   hasPassword: boolean,
 ): HomePage {
+  const { t, paths } = context;
   const reminder: Notice = {
     tone: "warning",
     text: t("home.noPassword"),
@@ -31,12 +38,15 @@ export function homePage(
   };
   return {
     title: t("home.title"),
+    section: "-home",
+    recent: entries.map((entry) => entryHead(context, entry)),
+    history: paths.own("history"),
     notices: hasPassword ? [] : [reminder],
     sections: sections.map(({ label, nodes }) => ({
       label,
       tiles: nodes.map(({ model, children, links }) => {
         const parts = [...children.map(({ relation }) => relation), ...links]
-          .map((each) => inSentence(each.label))
+          .map((each) => t.inSentence(each.label))
           .join(", ");
         const count = counts.get(model);
         return {

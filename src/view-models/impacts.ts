@@ -2,7 +2,6 @@ import type { Impact } from "../data/reading/impact.js";
 import type { Reach } from "../saving/outcome.js";
 import type { Relation } from "../schema/model.js";
 import type { Anchor, Context } from "./context.js";
-import { inSentence } from "./text/translate.js";
 
 export interface ImpactGroup {
   readonly effect: Impact["effect"];
@@ -11,7 +10,7 @@ export interface ImpactGroup {
 }
 
 /** What blocks a removal is all that matters; otherwise the losses come first. */
-export function impactGroups({ t, paths }: Context, { impacts, blocked }: Reach): ImpactGroup[] {
+export function impactGroups({ t, paths }: Context, { impacts, blocked, several }: Reach): ImpactGroup[] {
   const effects: Impact["effect"][] = blocked ? ["block", "forbid"] : ["delete", "clear", "unlink"];
   const beyond = impacts.some((impact) => impact.beyond)
     ? [{ effect: "forbid" as const, heading: t("impact.beyond"), items: [] }]
@@ -20,8 +19,8 @@ export function impactGroups({ t, paths }: Context, { impacts, blocked }: Reach)
     const items = impacts
       .filter((impact) => impact.effect === effect && impact.count > 0)
       .map(({ model, relation, count, related }) => ({
-        text: t("impact.count", { count, model: inSentence(count === 1 ? model.label : model.pluralLabel) }),
-        href: paths.related(model, related),
+        text: t("impact.count", { count, model: t.inSentence(count === 1 ? model.label : model.pluralLabel) }),
+        href: several ? undefined : paths.related(model, related),
         note: effect !== "unlink" && isAmbiguous(relation) ? t("impact.as", { relation: relation.label }) : "",
       }));
     return items.length > 0 ? [{ effect, heading: t(`impact.${effect}`), items }] : [];

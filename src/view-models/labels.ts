@@ -5,7 +5,7 @@ import { type Picker, pickersOf } from "../schema/pickers.js";
 import { keyOf } from "../schema/row-key.js";
 import { splitKey } from "../values/key.js";
 import type { Values } from "../values/value.js";
-import { type Translate, inSentence } from "./text/translate.js";
+import { type Translate } from "./text/translate.js";
 
 /** A row of another table, as a picker offers it. */
 export interface Choice {
@@ -102,7 +102,7 @@ export function keyedName(t: Translate, model: Model, key: string): string {
 
 /** A record as a sentence names it: order “SO-1001”, or order 10248. */
 export function recordName(t: Translate, model: Model, title: string, key: string): string {
-  const label = inSentence(model.label);
+  const label = t.inSentence(model.label);
   return title ? t("record.titled", { model: label, title }) : t("record.keyed", { model: label, key: keyText(key) });
 }
 

@@ -2,52 +2,78 @@ import type { Related } from "../data/where.js";
 import type { Model } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
 
+export type Pairs = readonly (readonly [string, string])[];
+type Query = Readonly<Record<string, string | undefined>> | Pairs;
+
+/** The list that the user came from. */
+interface Trail {
+  readonly model: string;
+  readonly query: string;
+}
+
 /** Every address of the site. Model names and keys hold nothing that needs escaping. */
 export class Paths {
-  constructor(private readonly base: string) {}
+  constructor(
+    private readonly base: string,
+    private readonly trail?: Trail,
+  ) {}
 
   home(): string {
     return `${this.base}/`;
   }
 
-  own(page: string, query: Record<string, string | undefined> = {}): string {
+  own(page: string, query: Query = {}): string {
     return `${this.base}/-/${page}${queryOf(query)}`;
   }
 
-  list(model: Model, query: Record<string, string | undefined> = {}): string {
-    return `${this.base}/${model.name}${queryOf(query)}`;
+  /** Without a query, as the user left it. */
+  list(model: Model, query?: Query): string {
+    const left = this.trailOf(model);
+    return `${this.base}/${model.name}${query || !left ? queryOf(query ?? {}) : `?${left}`}`;
   }
 
   related(model: Model, related: Related): string {
     return this.list(model, relatedQuery(related));
   }
 
-  create(model: Model): string {
-    return `${this.list(model)}/-/new`;
+  create(model: Model, query: Record<string, string | undefined> = {}): string {
+    return this.under(model, "-/new", query);
+  }
+
+  bulk(model: Model, query: Record<string, string | undefined> = {}): string {
+    return this.under(model, "-/bulk", query);
+  }
+
+  relations(model: Model): string {
+    return `${this.base}/${model.name}/-/relations`;
   }
 
   choices(model: Model, picker: string): string {
-    return `${this.list(model)}/-/choices/${picker}`;
+    return `${this.base}/${model.name}/-/choices/${picker}`;
   }
 
   record(model: Model, key: string): string {
-    return `${this.list(model)}/${key}`;
+    return this.under(model, key);
   }
 
   /** The create form when there is no key yet. */
   form(model: Model, key: string | undefined): string {
-    return key === undefined ? this.create(model) : `${this.record(model, key)}/edit`;
+    return key === undefined ? this.create(model) : this.under(model, `${key}/edit`);
   }
 
   file(model: Model, key: string, field: string): string {
-    return `${this.record(model, key)}/-/files/${field}`;
+    return `${this.base}/${model.name}/${key}/-/files/${field}`;
   }
 
   timeline(model: Model, key: string, query: Record<string, string | undefined> = {}): string {
-    return `${this.record(model, key)}/history${queryOf(query)}`;
+    return this.under(model, `${key}/history`, query);
   }
 
-  entry(id: string, query: Record<string, string | undefined> = {}): string {
+  remove(model: Model, key: string): string {
+    return this.under(model, `${key}/delete`);
+  }
+
+  entry(id: string, query: Query = {}): string {
     return this.own(`history/${id}`, query);
   }
 
@@ -55,8 +81,12 @@ export class Paths {
     return `${this.entry(id)}/undo`;
   }
 
-  remove(model: Model, key: string): string {
-    return `${this.record(model, key)}/delete`;
+  private under(model: Model, path: string, query: Record<string, string | undefined> = {}): string {
+    return `${this.base}/${model.name}/${path}${queryOf({ ...query, list: this.trailOf(model) })}`;
+  }
+
+  private trailOf({ name }: Model): string | undefined {
+    return this.trail?.model === name ? this.trail.query : undefined;
   }
 }
 
@@ -64,7 +94,8 @@ export function relatedQuery({ via, fields, values }: Related): Record<string, s
   return { via: via.map(({ name }) => name).join("."), of: keyOf(fields, values) };
 }
 
-function queryOf(query: Record<string, string | undefined>): string {
-  const pairs = Object.entries(query).filter((pair): pair is [string, string] => !!pair[1]);
+function queryOf(query: Query): string {
+  const all = (Array.isArray(query) ? query : Object.entries(query)) as [string, string | undefined][];
+  const pairs = all.filter((pair): pair is [string, string] => !!pair[1]);
   return pairs.length === 0 ? "" : `?${new URLSearchParams(pairs).toString()}`;
 }

@@ -6,7 +6,7 @@ import { type AggregateNode, nodesOf } from "../schema/model.js";
 import type { Context, Notice, Anchor } from "./context.js";
 import { differenceTexts } from "./differences.js";
 import { type Labels, recordName, titleOfValues } from "./labels.js";
-import { type Translate, inSentence } from "./text/translate.js";
+import { type Translate } from "./text/translate.js";
 
 /** The messages that follow a save: what was written, and what others had changed. */
 export function savedNotices(context: Context, node: AggregateNode, outcome: Done, labels: Labels): Notice[] {
@@ -42,7 +42,7 @@ function savedNotice(t: Translate, root: AggregateNode, { action, key, values, c
   const [top] = changes;
   const fields = top && action === "updated" ? typedInputs(root).filter((input) => writes(top, input.fields)) : [];
   const sentences = [
-    fields.length > 0 ? t("saved.fields", { fields: fields.map(({ label }) => inSentence(label)).join(", ") }) : "",
+    fields.length > 0 ? t("saved.fields", { fields: fields.map(({ label }) => t.inSentence(label)).join(", ") }) : "",
     ...(top?.links ?? []).map(({ link, added, removed }) => tally(t, link.label, added.length, 0, removed.length)),
     ...nodesOf(root).map((node) => {
       const count = (test: (change: RowChange) => boolean): number =>

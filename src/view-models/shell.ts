@@ -1,5 +1,6 @@
 import { isJoinTable } from "../schema/links.js";
 import { type AggregateNode, type Model, type Schema, nodesOf } from "../schema/model.js";
+import { limits } from "../values/limits.js";
 import type { Anchor, Context } from "./context.js";
 
 export interface Section {
@@ -36,32 +37,47 @@ interface Signed {
   readonly managesUsers: boolean;
 }
 
+type Item = Anchor & { readonly current: boolean };
+
 /** The frame around a signed-in user's pages. */
 export interface Shell extends Signed {
   readonly home: string;
-  readonly sections: readonly {
-    readonly label: string;
-    readonly items: readonly (Anchor & { readonly name: string })[];
-  }[];
+  readonly search: { readonly action: string; readonly url: string; readonly longest: number };
+  readonly pages: readonly Item[];
+  readonly sections: readonly { readonly label: string; readonly open: boolean; readonly items: readonly Item[] }[];
   readonly password: string;
   readonly signOut: string;
 }
 
-export function shellOf(context: Context, schema: Schema, signed: Signed): Shell {
+/** Past this many models, the parts are folded away until one of them is open. */
+const longMenu = 24;
+
+export function shellOf(context: Context, schema: Schema, section: string | undefined, signed: Signed): Shell {
   const { t, paths } = context;
-  const sections = sectionsOf(context, schema).map(({ label, nodes }) => ({
-    label,
-    items: nodes.map(({ model }) => ({ name: model.name, text: model.pluralLabel, href: paths.list(model) })),
-  }));
-  const pages = (["history", ...(signed.managesUsers ? (["users"] as const) : [])] as const).map((name) => ({
-    name: `-${name}`,
+  const sections = sectionsOf(context, schema).map(({ label, nodes }, index) => {
+    const items = nodes.map(({ model }) => ({
+      text: model.pluralLabel,
+      href: paths.list(model, {}),
+      current: model.name === section,
+    }));
+    return {
+      label,
+      items,
+      open: index === 0 || schema.aggregates.size <= longMenu || items.some(({ current }) => current),
+    };
+  });
+  const pages = (["home", "history", ...(signed.managesUsers ? (["users"] as const) : [])] as const).map((name) => ({
     text: t(`${name}.title`),
-    href: paths.own(name),
+    href: name === "home" ? paths.home() : paths.own(name),
+    current: section === `-${name}`,
   }));
+  const search = { action: paths.own("search"), url: paths.own("matches"), longest: limits.search };
   return {
     ...signed,
     home: paths.home(),
-    sections: [...sections, { label: t("nav.team"), items: pages }],
+    search,
+    pages,
+    sections,
     password: paths.own("password"),
     signOut: paths.own("logout"),
   };

@@ -11,7 +11,7 @@ export interface UserDraft extends Standing {
 }
 
 /** By the name of the control. */
-export type UserFaults = Readonly<Record<string, "badName" | "taken" | "noRole" | "short" | "needed">>;
+export type UserFaults = Readonly<Record<string, "badName" | "taken" | "noRole" | "short" | "needed" | "unfit">>;
 
 export function attributeControl(name: string): string {
   return `attributes[${name}]`;
@@ -39,7 +39,7 @@ export function usersPage({ t, paths }: Context, { roles }: Schema, users: reado
         text: username,
         href: paths.own(`users/${id}`),
         isSelf: id === ownId,
-        role: role?.label ?? name,
+        role: role ? roleLabel(t, role) : name,
         attributes: Object.entries(attributes)
           .map(([key, value]) => `${humanize(key)}: ${value}`)
           .join(", "),
@@ -125,8 +125,14 @@ export function userPage(
   };
 }
 
+type BuiltIn = "admin" | "editor" | "viewer";
+
+export function roleLabel(t: Translate, role: Role): string {
+  return builtInRoles.includes(role) ? t(`role.${role.name as BuiltIn}`) : role.label;
+}
+
 function roleText(t: Translate, role: Role): string {
-  return builtInRoles.includes(role) ? t(`users.role.${role.name as "admin" | "editor" | "viewer"}`) : role.label;
+  return builtInRoles.includes(role) ? t(`users.role.${role.name as BuiltIn}`) : role.label;
 }
 
 export function userRemovalPage(

@@ -9,13 +9,14 @@ import { Signer } from "../forms/signer.js";
 import { Chronicle } from "../history/chronicle.js";
 import type { Site, HostLogin } from "../http/site.js";
 import { Templates } from "../http/templates.js";
+import { themeOf } from "../http/theme.js";
 import { Saver } from "../saving/saver.js";
 import { WritePath } from "../saving/write-path.js";
 import type { Schema } from "../schema/model.js";
 import { humanize } from "../schema/names.js";
 import type { Store } from "../store/store.js";
 import { driftText } from "../view-models/drift.js";
-import { translate } from "../view-models/text/translate.js";
+import { translate, textNotes, translatorFor } from "../view-models/text/translate.js";
 
 export interface Parts {
   /** The database's. */
@@ -36,6 +37,7 @@ export function assembleSite({ name, schema, connection, catalog, store, log, re
   site: Site;
   notes: string[];
 } {
+  const t = translatorFor(schema.look);
   const signer = new Signer(store.signingKey);
   const drift = new DriftWatch(
     connection,
@@ -44,9 +46,11 @@ export function assembleSite({ name, schema, connection, catalog, store, log, re
   );
   const repository = new Repository({ ...connection, onUnreadable: drift.onUnreadable });
   const site: Site = {
-    name: humanize(name),
+    name: schema.look.title ?? humanize(name),
     schema,
-    templates: new Templates(translate, schema),
+    t,
+    templates: new Templates(t, schema),
+    theme: themeOf(schema.look),
     repository,
     saver: new Saver(new WritePath(connection, signer.digest), repository, store.history),
     chronicle: new Chronicle(store.history, repository, schema),
@@ -65,5 +69,12 @@ export function assembleSite({ name, schema, connection, catalog, store, log, re
       ),
     ping: async () => void (await connection.client.$queryRawUnsafe("SELECT 1")),
   };
-  return { site, notes: [...drift.of().map((each) => driftText(translate, each)), ...(hazard ? [hazard] : [])] };
+  return {
+    site,
+    notes: [
+      ...drift.of().map((each) => driftText(translate, each)),
+      ...textNotes(schema.look),
+      ...(hazard ? [hazard] : []),
+    ],
+  };
 }

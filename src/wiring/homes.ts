@@ -45,3 +45,8 @@ export function stateFolder(given: string | undefined, database: string, create 
   }
   return { path, clients: join(path, "clients") };
 }
+
+export function readOnlyNotes({ datamodel }: SchemaSource, readOnly: boolean): string[] {
+  const apart = readOnly && datamodel.models.some(({ name }) => storeModels.includes(name));
+  return apart ? ["A read-only site has users and a history of its own, apart from those inside the database."] : [];
+}

@@ -197,17 +197,25 @@ describe.each(providers)("rights on %s", (provider) => {
     const writable = await serve(team.db);
     const saved = await (await writable.user.open("/Order/1/edit")).set({ shipTo: "Bonn" }).save();
     const forms = await Promise.all(
-      ["/Tag/-/new", "/Tag/4/edit", "/Tag/4/delete", saved.$(".notice .button").attr("href")].map((path) =>
-        writable.user.open(path),
-      ),
+      [
+        "/Tag/-/new",
+        "/Tag/-/bulk?_do=delete&_key=4",
+        "/Tag/4/edit",
+        "/Tag/4/delete",
+        saved.$(".notice .button").attr("href"),
+      ].map((path) => writable.user.open(path)),
     );
     expect(forms).toHaveLength(routes.filter(({ method, accounts }) => method === "post" && !accounts).length);
     await writable.stop();
 
     const [before, app] = [await team.db.dump(), await serve(team.db, { readOnly: true })];
     writable.user.origin = app.origin;
-    for (const form of forms)
-      {expect([form.action, (await form.set({ name: "forged" }).submit()).status]).toEqual([form.action, 403]);}
+    for (const form of forms) {
+      expect([form.action, (await form.set({ name: "forged", _apply: "on" }).submit()).status]).toEqual([
+        form.action,
+        403,
+      ]);
+    }
     if (provider !== "mysql") {
       const write = delegateOf(app.site.repository.connection.client, "Tag").deleteMany({});
       await expect(write).rejects.toThrow(/read-?only/i);
@@ -228,6 +236,9 @@ describe("the option roles", () => {
     [{ models: { Order: { hidden: ["fright"] } } }, 'Did you mean "freight"?'],
     [{ models: { Order: { hidden: ["id"] } } }, "which is in the key"],
     [{ models: { Order: { readOnly: ["lines"] } } }, 'Give OrderLine can: ["view"].'],
+    [{ models: { User: { readOnly: ["address"] } } }, 'Give Address can: ["view"].'],
+    [{ models: { ShopProduct: { scope: () => ({}) } } }, "cannot be given to a join table"],
+    [{ models: { Invoice: { inheritScope: true } } }, "refers to no model that has a scope"],
     [{ models: { Parcel: { readOnly: ["position"] } } }, "the order of the rows"],
     [{ models: { Order: { scope: { customerId: 1 } } } }, "roles.sales.models.Order.scope must be a function"],
     [{ models: { Order: { where: () => ({}) } } }, 'names "where", but there is no such option'],

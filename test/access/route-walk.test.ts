@@ -86,7 +86,14 @@ const queries = {
     "?via=order&of=2",
     "?via=customer&of=2",
     "?via=tags&of=3",
+    "?col=shipTo&col=phone&col=passwordHash&col=name",
+    "?customerId.is=2",
+    "?tags.is=3",
+    "?orderId.has=-",
   ],
+  "/-/search": ["?q=-"],
+  "/-/matches": ["?q=-"],
+  "/:model/-/bulk": ["?_do=delete&_all=on", "?_do=delete&_record=2", "?_do=set.shipTo&_all=on"],
   "/:model/-/choices/:relation": ["", "?q=-"],
 };
 
@@ -128,10 +135,11 @@ describe.each(providers)("every route on %s", (provider) => {
   function addressesOf(path: string, values: Record<string, string[]>): string[] {
     const [name] = /(?<=:)\w+/.exec(path) ?? [];
     if (!name) return [path];
-    if (name === "model")
-      {return Object.entries(keys).flatMap(([model, key]) =>
+    if (name === "model") {
+      return Object.entries(keys).flatMap(([model, key]) =>
         addressesOf(path.replace(":model", model), { ...values, key }),
-      );}
+      );
+    }
     return (values[name] ?? Object.values(values).flat()).flatMap((value) =>
       addressesOf(path.replace(`:${name}`, value), values),
     );
@@ -214,7 +222,8 @@ describe.each(providers)("every route on %s", (provider) => {
       const page = await (method === "get" ? clerk.get(address) : clerk.post(address, [["_csrf", csrf]]));
       return [page.status, page.texts("main")];
     };
-    const keyed = routes.filter(({ path }) => path.includes(":key"));
+    const keyed = routes.filter(({ path }) => path.includes("/:model/:key"));
+    expect((await clerk.get("/Shipment/-/choices/order/2")).status).toBe(404);
     for (const { method, path } of keyed) {
       for (const [model, outside, missing] of [
         ["Order", "2", "77"],

@@ -19,10 +19,13 @@ const roles = {
     Order: { scope: () => ({ AND: [{ customer: { is: { OR: [] } } }] }) },
     Remark: { inheritScope: false },
   }),
-  broken: role({
-    Order: { scope: ({ attributes }) => ({ reference: attributes.misspelt }) },
-    Tag: { scope: async () => ({}) },
-  }),
+  broken: {
+    ...role({
+      Order: { scope: ({ attributes }) => ({ reference: attributes.misspelt }) },
+      Tag: { scope: async () => ({}) },
+    }),
+    attributes: [],
+  },
 };
 
 describe.each(providers)("row scopes on %s", (provider) => {
@@ -158,6 +161,19 @@ describe.each(providers)("row scopes on %s", (provider) => {
     expect(team.logged.join()).toMatch(
       /roles.broken.models.Order.scope gives no value for reference.*Tag.scope must return a plain object/s,
     );
+  });
+
+  test("an attribute that a scope cannot use is refused when it is typed", async () => {
+    for (const customerId of ["five", "9".repeat(20)]) {
+      const form = (await team.admin.open("/-/users/new")).set({
+        username: "typo",
+        role: "clerk",
+        password: "long enough",
+      });
+      expect((await form.fill("attributes", { customerId }).submit()).errors).toEqual({
+        "attributes[customerId]": expect.stringContaining("cannot work with"),
+      });
+    }
   });
 
   test("the history follows the scope, for rows that are deleted too", async () => {

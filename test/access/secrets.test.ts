@@ -100,7 +100,7 @@ describe("the guess at secrets", () => {
     `datasource db {\n provider = "postgresql"\n}
     model Account {
       id Int @id
-      ${["password", "hashedPassword", "password_digest", "refresh_token", "apiKey", "otpSecret", "tokenType", "hashtag", "pin", "commitHash"].map((name) => `${name} String?`).join("\n")}
+      ${["password", "hashedPassword", "password_digest", "refresh_token", "apiKey", "otpSecret", "ACCESSTOKEN", "tokenType", "hashtag", "pin", "commitHash"].map((name) => `${name} String?`).join("\n")}
       salt Bytes
       backupCodes String[]
       inputTokens Int
@@ -126,6 +126,7 @@ describe("the guess at secrets", () => {
       "refresh_token",
       "apiKey",
       "otpSecret",
+      "ACCESSTOKEN",
       "pin",
       "salt",
       "backupCodes",

@@ -6,15 +6,15 @@ export async function signIn(page: Page) {
   await page.getByLabel("User name").fill("admin");
   await page.getByLabel("Password").fill(password);
   await page.getByRole("button", { name: "Sign in" }).click();
-  await expect(page.getByRole("button", { name: "Sign out" })).toBeVisible();
+  await expect(page.locator(".account")).toBeAttached();
 }
 
 /** Waits for the page's script too, which a click alone does not. */
 export async function follow(page: Page, name: string) {
-  await Promise.all([page.waitForURL(/(new|edit)$/), page.getByRole("link", { name }).click()]);
+  await Promise.all([page.waitForURL(/\/(new|edit)(\?|$)/), page.getByRole("link", { name }).click()]);
 }
 
-export const save = (page: Page) => page.getByRole("button", { name: "Save" }).click();
+export const save = (page: Page) => page.getByRole("button", { name: "Save", exact: true }).click();
 
 /** A page that is signed in to the demo. A script error or a breach of the content security policy fails the test. */
 export const test = base.extend<object, { demo: Awaited<ReturnType<typeof startDemo>> }>({

@@ -77,7 +77,7 @@ test("a double click on Save creates one record", async ({ page, demo }) => {
   await page.goto("/Employee/-/new");
   for (const label of ["First name", "Last name", "Job title", "Email"]) await page.getByLabel(label).fill("Twice");
   await page.getByLabel("Hired on").fill("2026-01-01");
-  await page.getByRole("button", { name: "Save" }).dblclick();
+  await page.getByRole("button", { name: "Save", exact: true }).dblclick();
   await expect(page.getByRole("heading", { level: 1 })).toHaveText("Twice Twice");
   expect(await demo.rows(`SELECT count(*) FROM Employee WHERE firstName = 'Twice'`)).toEqual([[1]]);
 });

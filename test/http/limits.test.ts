@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { request } from "node:http";
 import { describe, expect, test } from "vitest";
@@ -36,6 +37,14 @@ describe("limits", () => {
     [`/Order/-/choices/customer?q=${"x".repeat(201)}`, "200 characters"],
   ])("%.40s gets a 400 that names the limit", async (path, limit) => {
     expect(answer(await app.user.get(path))).toEqual([400, expect.stringContaining(limit)]);
+  });
+
+  test("a record with a long text can be edited again", async () => {
+    const shipTo = randomBytes(7 * 2 ** 20).toString("base64url");
+    await (await app.user.open("/Order/1/edit")).set({ shipTo }).submit();
+    app.user.hasty = true;
+    expect((await (await app.user.open("/Order/1/edit")).set({ freight: 1 }).submit()).status).toBe(303);
+    expect(await app.db.values("Order", "freight", `length("shipTo") = ${shipTo.length}`)).toEqual([[1]]);
   });
 
   test("a page size within the limit is used, and kept from page to page", async () => {

@@ -54,6 +54,17 @@ describe.each(providers)("users on %s", (provider) => {
     expect((await user.get("/")).status).toBe(303);
   });
 
+  test("keep a role that was changed while their form was open", async () => {
+    await hire(app.user, "hal", "admin");
+    const [first, second, third] = await Promise.all([1, 2, 3].map(async () => app.user.open(await pageOf("hal"))));
+    await first.set({ role: "viewer" }).save();
+    await second.set({ password: "another phrase" }).save();
+    expect([
+      (await third.set({ role: "editor" }).submit()).status,
+      await app.db.values("regraft_user", "role", `"username" = 'hal'`),
+    ]).toEqual([409, [["viewer"]]]);
+  });
+
   test("are managed by administrators only, who cannot lock themselves out", async () => {
     const [editor, own] = [await hire(app.user, "ed", "editor"), await pageOf("admin")];
     const [csrf, before] = [
@@ -72,7 +83,7 @@ describe.each(providers)("users on %s", (provider) => {
   });
 
   test.each([
-    ["role", "gone", "does not exist here"],
+    ["role", "gone", "has no rights here"],
     ["attributes", "{}", "lacks Area"],
   ])("see nothing when their %s is %s", async (column, value, reason) => {
     const user = await hire(app.user, column, "sales", { area: "south" });
@@ -183,7 +194,14 @@ describe("the host's own login", () => {
 
   test("lets nobody in on an answer that is less than a user", async () => {
     const app = await mount();
-    for (const user of [true, "admin", {}, { id: 1, name: "No role" }, { ...ann, attributes: { customerId: null } }]) {
+    for (const user of [
+      true,
+      "admin",
+      {},
+      { id: 1, name: "No role" },
+      { ...ann, id: null },
+      { ...ann, attributes: { customerId: null } },
+    ]) {
       const page = await as(app, user).get("/Order");
       expect([user, page.status, page.html.includes("R1")]).toEqual([user, 500, false]);
     }

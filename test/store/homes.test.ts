@@ -1,7 +1,10 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
+import { pino } from "pino";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { openSite } from "../../src/cli/open-site.js";
 import { besideTables, storeModelsText } from "../../src/store/models.js";
+import { prepareSignIn } from "../../src/wiring/first-sign-in.js";
 import { shop } from "../fixtures/shop.js";
 import { createDatabase, emptyDatabase, tablesFor } from "../support/databases.js";
 import { providers } from "../support/drivers.js";
@@ -84,4 +87,25 @@ test("the tables beside the database are those that Prisma would make of the mod
     await db.drop();
   }
   expect(shapes[0]).toEqual(shapes[1]);
+});
+
+test("the users beside a database do not join one that has users inside, and a colleague does not lock the administrator out", async () => {
+  const db = await createDatabase("sqlite", shop, true);
+  const open = (state, readOnly) =>
+    openSite(
+      { database: db.address, schema: db.schemaFile, state: stateFolder(db.folder, state), readOnly },
+      pino({ enabled: false }),
+    );
+  for (const [state, readOnly, role] of [
+    ["a", false, "viewer"],
+    ["b", true, "admin"],
+  ]) {
+    const { site, close } = await open(state, readOnly);
+    await site.store.users.add(role, "long enough", { role, attributes: {} });
+    await close();
+  }
+  const { site, close } = await open("b", false);
+  onTestFinished(() => close().then(db.drop));
+  expect(await db.values("regraft_user", "username")).toEqual([["viewer"]]);
+  expect((await prepareSignIn(site.store, undefined))("")).toContain("single-use link");
 });

@@ -91,7 +91,7 @@ describe.each(ways.filter(({ provider, way }) => provider === "sqlite" || way ==
       const page = await (await app.edit({ photo: file(Buffer.alloc(10 * 1024 * 1024 + 1)), words: "typed" })).submit();
       expect([page.status, page.errors]).toEqual([
         413,
-        { photo: expect.stringContaining("There is room for 10.5 MB in a file") },
+        { photo: expect.stringContaining("There is room for 10 MB in a file") },
       ]);
       await page.form.save();
       expect([await app.db.text("words"), await stored()]).toEqual(["typed", png]);

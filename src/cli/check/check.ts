@@ -2,11 +2,12 @@ import { catalogOf } from "../../data/connecting/connect.js";
 import { parseTarget } from "../../data/connecting/target.js";
 import { driftOf, isSerious } from "../../data/introspection/drift.js";
 import { Templates } from "../../http/templates.js";
+import { themeOf } from "../../http/theme.js";
 import { buildSchema } from "../../schema/build-schema.js";
 import { SetupError } from "../../schema/setup-error.js";
 import { storeModels } from "../../store/models.js";
 import { driftText } from "../../view-models/drift.js";
-import { translate } from "../../view-models/text/translate.js";
+import { translate, textNotes } from "../../view-models/text/translate.js";
 import type { Paths } from "../arguments.js";
 import { type ChosenSchema, type SchemaPaths, readSchema } from "../choose-schema.js";
 import { loadConfig } from "../load-config.js";
@@ -18,8 +19,9 @@ import { describeRoles, describeSecrets } from "./describe-rights.js";
 export async function check(paths: Paths & SchemaPaths, named: boolean): Promise<{ text: string; passed: boolean }> {
   const { source, folder, note, catalog, facts = { hidden: storeModels } } = await read(paths, named);
   const schema = buildSchema(source, await loadConfig(paths.config, folder, false), facts);
-  // Compiles the views that the options name.
+  // Reads the files that the options name.
   new Templates(translate, schema);
+  themeOf(schema.look);
   const nodes = [...schema.aggregates.values()];
   const drift = catalog
     ? driftOf(
@@ -42,6 +44,7 @@ export async function check(paths: Paths & SchemaPaths, named: boolean): Promise
     ...list("Write-only, as secrets:", describeSecrets(schema)),
     ...describeRoles(schema),
     ...list("Left out, because the schema ignores them:", source.ignored),
+    ...list("Texts:", textNotes(schema.look)),
     ...list("Other drift:", texts(false)),
     ...list("Drift that will make pages or saves fail:", texts(true)),
     [note, `${nodes.length} model${nodes.length === 1 ? "" : "s"}. The options are valid. ${verdict}`.trim()]

@@ -33,7 +33,8 @@ export async function openUsers(options: UserOptions & SchemaPaths): Promise<Ope
   const path = options.schema ?? options.found;
   const { source, folder } = path === undefined ? {} : readSchema(path);
   const inside = !options.readOnly && source?.datamodel.models.some(({ name }) => storeModels.includes(name));
-  if (state === undefined || inside) {
+  // The schema that happens to be in this folder may be another database's.
+  if (state === undefined || (inside && options.schema !== undefined)) {
     throw new SetupError("Name the database whose users you mean, with --database or DATABASE_URL.");
   }
   if (!existsSync(join(state, "state.db"))) {

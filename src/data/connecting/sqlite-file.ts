@@ -1,7 +1,8 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate, setTimeout as sleep } from "node:timers/promises";
 import { DriverAdapterError } from "@prisma/driver-adapter-utils";
 import Database from "libsql";
 import { respelt } from "./sqlite-dates.js";
+import { withGlobs } from "./sqlite-globs.js";
 import { type Result, type Statement, isSelect, runStatement } from "./sqlite-statement.js";
 import type { SqliteTarget } from "./target.js";
 
@@ -51,9 +52,14 @@ export class SqliteFile {
   /** Immediate, so that no other program can write between a reload and its save. */
   async transaction(): Promise<Transaction> {
     await this.begin("BEGIN IMMEDIATE");
+    let paused = Date.now();
     const later = <Value>(work: () => Value): Promise<Value> => Promise.resolve().then(work);
     return {
-      execute: (statement) => later(() => this.runInTransaction(statement)),
+      execute: async (statement) => {
+        // The driver never waits, so a long save would otherwise keep every other request of this process waiting.
+        if (Date.now() - paused > 20) paused = await setImmediate().then(Date.now);
+        return this.runInTransaction(statement);
+      },
       commit: () => this.commit(),
       rollback: () => later(() => this.rollback()),
     };
@@ -121,6 +127,6 @@ export class SqliteFile {
 
   private run(statement: Statement): Result {
     const { dates, asText = false } = this.target;
-    return runStatement(this.database, dates ? respelt(statement, dates) : statement, asText);
+    return runStatement(this.database, withGlobs(dates ? respelt(statement, dates) : statement), asText);
   }
 }

@@ -29,6 +29,8 @@ export interface Dialect extends Classifier {
   contains(word: string): object;
   /** Likewise for text that is `word`. */
   equals(word: string): object;
+  /** A GLOB pattern, for a word that those two would match wrongly. */
+  glob?(word: string, whole: boolean): string | undefined;
   describe(client: Client, model: Model, namespace: string | undefined): Promise<TableFacts>;
   /** A row for each column of each table and view: namespace, table, column, type, type with sizes, nullable, has a default, generated. */
   readonly columnsQuery: string;

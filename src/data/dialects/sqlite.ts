@@ -13,10 +13,21 @@ export const sqlite: Dialect = {
   quote: (identifier) => `"${identifier.replaceAll('"', '""')}"`,
   placeholder: () => "?",
   asText: (column) => `iif(typeof(${column}) = 'blob', '\\x' || hex(${column}), CAST(${column} AS TEXT))`,
-  // Prisma adds no ESCAPE clause, so `%` and `_` stay wildcards here. They only ever widen a search.
   contains: (word) => ({ contains: word }),
   // Only LIKE ignores case, and Prisma offers it only as these two.
   equals: (word) => ({ startsWith: word, endsWith: word }),
+
+  // Prisma adds no ESCAPE clause to a LIKE, which also knows the case of ASCII letters only.
+  glob(word, whole) {
+    if (!/[%_]|[^ -~]/.test(word)) return undefined;
+    const letters = [...word].map((letter) => {
+      const cases = [...new Set([letter, letter.toLowerCase(), letter.toUpperCase()])].filter(
+        (each) => [...each].length === 1,
+      );
+      return cases.length > 1 || "*?[".includes(letter) ? `[${cases.join("")}]` : letter;
+    });
+    return whole ? letters.join("") : `*${letters.join("")}*`;
+  },
 
   classify({ code, message }) {
     const extended = Number(code);

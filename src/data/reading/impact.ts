@@ -30,6 +30,8 @@ export interface Impact {
   readonly count: number;
   /** There are others too, of which the user may learn nothing more. */
   readonly beyond?: boolean;
+  /** They are rows of the aggregate, which the save deletes itself. */
+  readonly owned?: boolean;
   /** A list that shows the affected rows. */
   readonly related: Related;
 }

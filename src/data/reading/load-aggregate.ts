@@ -15,7 +15,8 @@ import type { Values } from "../../values/value.js";
 import type { Row, Where } from "../client.js";
 import { selectOf, valuesOfRow } from "../convert.js";
 import { scopeOf, within } from "../scope.js";
-import { whereAnyOf, whereEqual, whereLive, whereThrough } from "../where.js";
+import { whereAnyOf, whereEqual, whereLive, whereThrough, chunks } from "../where.js";
+import type { ReadRow } from "./read-rows.js";
 import { type Reader, ascending } from "./reader.js";
 
 /** How much of an aggregate to load. A save loads all of it; a page stops where a browser would struggle. */
@@ -48,6 +49,25 @@ export async function loadAggregate(
   if (!root) return undefined;
   await loadChildren({ ...options, reader, seen: new Set([`${node.model.name}/${root.key}`]) }, node, [root], where);
   return root;
+}
+
+/** The same queries for each few hundred records. */
+export async function loadAggregates(
+  reader: Reader,
+  node: AggregateNode,
+  keys: readonly Values[],
+  options: LoadOptions,
+): Promise<(Entity | undefined)[]> {
+  if (keys.length === 1) return [await loadAggregate(reader, node, keys[0]!, options)];
+  const { name, key: fields } = node.model;
+  const load = { ...options, reader, seen: new Set(keys.map((key) => `${name}/${keyOf(fields, key)}`)) };
+  const found = new Map<string, Entity>();
+  for (const where of chunks(keys, 400).flatMap((some) => whereAnyOf(fields, some))) {
+    const roots = await loadLevel(reader, node, where, options);
+    await loadChildren(load, node, roots, where);
+    for (const root of roots) found.set(root.key, root);
+  }
+  return keys.map((key) => found.get(keyOf(fields, key)));
 }
 
 interface Load extends LoadOptions {
@@ -123,10 +143,12 @@ async function loadLevel(
     };
   }
   const orderBy = isOwned(node) ? ascending([...new Set([...displayOrder(node), ...model.key])]) : undefined;
-  const alsoKeys = revived?.get(node);
-  const live = alsoKeys ? { OR: [whereLive(model), ...whereAnyOf(model.key, alsoKeys)] } : whereLive(model);
-  const query = { where: { AND: [where, live] }, orderBy, take: limits && limits.rows + 1 };
-  const rows = await reader.rows(model, model.fields, query, select);
+  const alsoKeys = revived?.has(node) && new Set(revived.get(node)?.map((key) => keyOf(model.key, key)));
+  const query = { where: { AND: [where, alsoKeys ? {} : whereLive(model)] }, orderBy, take: limits && limits.rows + 1 };
+  const isWanted = ({ values }: ReadRow): boolean =>
+    !alsoKeys || !values[model.softDelete?.name ?? ""] || alsoKeys.has(keyOf(model.key, values));
+  const rows = (await reader.rows(model, model.fields, query, select)).filter(isWanted);
+
   return rows.map(({ row, values }) => {
     const links = node.links.map((link) => [link.name, linkKeys(link, row[link.name] as Row[])] as const);
     return {

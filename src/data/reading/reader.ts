@@ -3,9 +3,10 @@ import type { Field, Model } from "../../schema/model.js";
 import { keyOf, valuesOfKeys } from "../../schema/row-key.js";
 import type { Values } from "../../values/value.js";
 import { type Row, type Where, delegateOf } from "../client.js";
+import { globMark } from "../connecting/sqlite-globs.js";
 import type { Connection } from "../connection.js";
-
 import type { Dialect } from "../dialects/dialect.js";
+import { RawSql } from "../raw-sql.js";
 import { scopeOf, within } from "../scope.js";
 import { whereAnyOf } from "../where.js";
 import { type ReadRow, readRows } from "./read-rows.js";
@@ -19,6 +20,9 @@ export interface Query {
 
 /** Reads as one user. Every query on the user's tables passes through here, so rights and scopes hold in one place. */
 export class Reader {
+  /** SQLite takes 999 parameters in a query, and the rest of the filter needs some. */
+  private spareParameters = 500;
+
   constructor(
     private readonly connection: Connection,
     readonly actor: Actor,
@@ -58,6 +62,23 @@ export class Reader {
     const found: Values[][] = [];
     for (const where of whereAnyOf(by, wanted)) found.push(await this.values(model, fields, { where }));
     return found.flat();
+  }
+
+  /** Prisma's filter for a text that holds `word`, or with `whole` is it, in any case and with no wildcards. */
+  async textFilter(model: Model, field: Field, word: string, whole = false): Promise<object> {
+    const { dialect, client, borrowed } = this.connection;
+    const pattern = dialect.glob?.(word, whole);
+    const plain = whole ? dialect.equals(word) : dialect.contains(word);
+    if (pattern === undefined || !borrowed) return pattern === undefined ? plain : { contains: globMark + pattern };
+
+    // Nothing can be put in beneath a host's client, so the texts that match are looked up first.
+    const sql = new RawSql(this.connection);
+    const column = sql.columns([field]);
+    const query = `SELECT DISTINCT CAST(${column} AS TEXT) AS text FROM ${sql.table(model)} WHERE ${column} GLOB ? LIMIT 501`;
+    const found = await client.$queryRawUnsafe<{ text: string }>(query, pattern);
+    if (found.length > this.spareParameters) return plain;
+    this.spareParameters -= found.length;
+    return { in: found.map(({ text }) => text) };
   }
 
   /** Those of these KEYs whose rows exist for the user. */

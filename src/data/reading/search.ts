@@ -2,7 +2,6 @@ import { whereNone } from "../../access/scope.js";
 import { type Field, type Model, holdsKey } from "../../schema/model.js";
 import type { Where } from "../client.js";
 import { toPrisma } from "../convert.js";
-
 import { scopeOf, within } from "../scope.js";
 import type { Reader } from "./reader.js";
 
@@ -11,31 +10,30 @@ const mostWords = 8;
 const mostColumns = 40;
 
 /** Every word must be found: in a text column, as the key, or in the name of a referenced record. */
-export function whereSearch({ dialect, actor }: Reader, model: Model, search: string, fields = model.fields): Where {
+export async function whereSearch(reader: Reader, model: Model, search: string, fields = model.fields): Promise<Where> {
   const references = model.relations.filter(
     (relation) => holdsKey(relation) && !relation.hidden && relation.fields.every((field) => fields.includes(field)),
   );
-  const places = (word: string): Where[] => [
-    ...fields.flatMap((field) => matches(model, field, word, dialect.contains(word))),
-    ...references.flatMap(({ name, target }) => {
-      const titles = target.title.flatMap((field) => matches(target, field, word, dialect.contains(word)));
-      return titles.length > 0 ? [{ [name]: { is: within(scopeOf(actor, target), { OR: titles }) } }] : [];
-    }),
-  ];
-  return {
-    AND: wordsOf(search)
-      .slice(0, mostWords)
-      .map((word) => anyOf(model, places(word))),
-  };
+  const words: Where[] = [];
+  for (const word of wordsOf(search).slice(0, mostWords)) {
+    const places = await matches(reader, model, fields, word);
+    for (const { name, target } of references) {
+      const titles = await matches(reader, target, target.title, word);
+      if (titles.length > 0) places.push({ [name]: { is: within(scopeOf(reader.actor, target), { OR: titles }) } });
+    }
+    words.push(anyOf(model, places));
+  }
+  return { AND: words };
 }
 
 /** The whole of `search` is the whole of one of the fields. */
-export function whereExactly({ dialect }: Reader, model: Model, search: string, fields: readonly Field[]): Where {
-  const text = wordsOf(search).join(" ");
-  return anyOf(
-    model,
-    fields.flatMap((field) => matches(model, field, text, dialect.equals(text))),
-  );
+export async function whereExactly(
+  reader: Reader,
+  model: Model,
+  search: string,
+  fields: readonly Field[],
+): Promise<Where> {
+  return anyOf(model, await matches(reader, model, fields, wordsOf(search).join(" "), true));
 }
 
 function wordsOf(search: string): string[] {
@@ -46,10 +44,25 @@ function anyOf(model: Model, filters: readonly Where[]): Where {
   return filters.length > 0 ? { OR: filters.slice(0, mostColumns) } : whereNone(model);
 }
 
-function matches(model: Model, field: Field, word: string, textFilter: object): Where[] {
+async function matches(
+  reader: Reader,
+  model: Model,
+  fields: readonly Field[],
+  word: string,
+  whole = false,
+): Promise<Where[]> {
+  const found: Where[] = [];
+  for (const field of fields.filter(({ secret, hidden }) => !secret && !hidden)) {
+    const isText = field.type.kind === "text" && !field.type.format;
+    found.push(
+      ...(isText ? [{ [field.name]: await reader.textFilter(model, field, word, whole) }] : asId(model, field, word)),
+    );
+  }
+  return found;
+}
+
+function asId(model: Model, field: Field, word: string): Where[] {
   const { type } = field;
-  if (field.secret || field.hidden) return [];
-  if (type.kind === "text" && !type.format) return [{ [field.name]: textFilter }];
   const isId = type.kind === "integer" || (type.kind === "text" && type.format === "uuid");
   const identifying =
     model.key.includes(field) || model.uniques.some((unique) => unique.length === 1 && unique[0] === field);

@@ -9,14 +9,14 @@ import {
   isImplicit,
   isOneToMany,
 } from "../../schema/model.js";
-import { keyOf, rename, valuesOfKeys } from "../../schema/row-key.js";
+import { keyOf, rename, valuesOfKeys, hasNull } from "../../schema/row-key.js";
 import { addTo } from "../../values/add-to.js";
 import type { Values } from "../../values/value.js";
 import type { Row } from "../client.js";
 import { selectOf, valuesOfRow } from "../convert.js";
 import { whereAnyOf } from "../where.js";
 import { effectOf, foreignKeys } from "./impact.js";
-import type { Reader } from "./reader.js";
+import { type Reader, ascending } from "./reader.js";
 
 /** A row outside the form that a save deletes by a cascade, or whose foreign key it changes. */
 export interface SweptRow {
@@ -41,6 +41,7 @@ type Doomed = RowChange | SweptRow;
 
 /** More files than this in one table are not read, because each may be megabytes long. */
 const mostFiles = 50;
+const mostLetters = 8_000_000;
 
 /** Reads what a save is about to do beyond its own rows. `most` counts rows and links. */
 export async function sweepOf(reader: Reader, changes: readonly RowChange[], most: number): Promise<Sweep> {
@@ -55,11 +56,17 @@ export function holdsFile(model: Model, field: Field): boolean {
   return field.type.kind === "bytes" && !identifying.includes(field);
 }
 
+/** What names a row, and tells whose it is. */
+export function namingFieldsOf({ title, relations }: Model): Field[] {
+  return [...title, ...relations.flatMap(({ fields }) => fields)];
+}
+
 class Sweeper {
   readonly rows = new Map<string, SweptRow>();
   readonly links = new Map<Doomed, Map<Link, string[]>>();
   /** Rows and links that are known to go. */
   private readonly gone = new Set<string>();
+  private letters = 0;
   private readonly queue: [Model, readonly Doomed[]][];
 
   constructor(
@@ -89,7 +96,12 @@ class Sweeper {
     for (const cause of this.changes) {
       for (const { link, added, removed } of cause.links.filter((each) => isOneToMany(each.link))) {
         const { target: model, relation: via } = link;
-        for (const before of await this.read(model, model.key, valuesOfKeys(model.key, [...added, ...removed]))) {
+        for (const before of await this.read(
+          model,
+          model.key,
+          valuesOfKeys(model.key, [...added, ...removed]),
+          false,
+        )) {
           this.note({ model, deleted: false, before, cause, via });
         }
       }
@@ -111,6 +123,7 @@ class Sweeper {
         via.back,
         doomed.map((row) => row.before),
       ),
+      deleted,
     )) {
       const id = idOf(model, before);
       if (spared.has(id) || this.gone.has(id)) continue;
@@ -130,7 +143,7 @@ class Sweeper {
     const { name, target, relation } = link;
     const { model } = relation;
     const byKey = new Map(doomed.map((row) => [keyOf(model.key, row.before), row]));
-    const select = { [name]: { select: selectOf(target.key), take: this.room + 1 } };
+    const select = { [name]: { select: selectOf(target.key), take: Math.max(0, this.room) + 1 } };
     for (const where of whereAnyOf(
       model.key,
       doomed.map(({ before }) => before),
@@ -162,12 +175,33 @@ class Sweeper {
     return row;
   }
 
-  private async read(model: Model, by: readonly Field[], wanted: readonly Values[]): Promise<Values[]> {
-    const fields = model.fields.filter((field) => !holdsFile(model, field));
-    const take = Math.max(0, this.room) + this.gone.size + this.changes.length + 1;
-    let found: Values[] = [];
+  /** Of a row that stays, only what names it or can change is read. It stops when no entry could hold more. */
+  private async read(model: Model, by: readonly Field[], wanted: readonly Values[], whole: boolean): Promise<Values[]> {
+    const stamps = model.fields.filter(
+      (field) => field.isUpdatedAt || field === model.version || field === model.softDelete,
+    );
+    const fields = whole
+      ? model.fields.filter((field) => !holdsFile(model, field))
+      : [...new Set([...namingFieldsOf(model), ...stamps])];
+    const most = Math.max(0, this.room) + this.gone.size + this.changes.length + 1;
+    const found: Values[] = [];
     for (const where of whereAnyOf(by, wanted)) {
-      if (found.length < take) found = found.concat(await this.reader.values(model, fields, { where, take }));
+      for (
+        let skip = 0, take = 100, more = true;
+        more && found.length < most && this.room >= 0;
+        skip += take, take *= 2
+      ) {
+        const rows = await this.reader.values(model, fields, { where, orderBy: ascending(model.key), skip, take });
+        found.push(...rows);
+        more = rows.length === take;
+        for (const row of rows)
+          this.letters += Object.values(row).reduce<number>(
+            (sum, value) => sum + (typeof value === "string" ? value.length : 0),
+            0,
+          );
+        // SQLite allows NULL in a key, and such rows cannot be told apart.
+        if (this.letters > mostLetters || rows.some((row) => hasNull(model.key, row))) this.room = -Infinity;
+      }
     }
     return found;
   }

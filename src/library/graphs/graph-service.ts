@@ -20,12 +20,12 @@ import { keyOf, valuesOfKey, valuesOfKeys } from "../../schema/row-key.js";
 import { SetupError, suggest } from "../../schema/setup-error.js";
 import { addTo } from "../../values/add-to.js";
 import type { Values } from "../../values/value.js";
-import { baseOf } from "./base.js";
-import { ConflictError, NotFoundError, UnavailableError } from "./errors.js";
-import { MineBuilder, isCounted } from "./mine.js";
+import { baseOf } from "../../saving/plain/base.js";
+import { ConflictError, NotFoundError, UnavailableError } from "../../saving/plain/errors.js";
+import { MineBuilder, isCounted } from "../../saving/plain/mine.js";
 import { Originals } from "./originals.js";
-import { isRow, keyIn, valuesIn } from "./plain-rows.js";
-import { errorOf } from "./reports.js";
+import { isRow, keyIn, valuesIn } from "../../saving/plain/plain-rows.js";
+import { errorOf, problemAt } from "./reports.js";
 
 interface SaveOptions {
   readonly original?: Row;
@@ -87,8 +87,13 @@ export class GraphService {
     const node = this.nodeOf(name);
     const actor = actorOf(user);
     if (original) this.originals.assertUntouched(original);
-    let builder = new MineBuilder(false);
-    const intent = intentOf(node, edited, original, () => (builder = new MineBuilder(original !== undefined)));
+    let builder = new MineBuilder(false, problemAt);
+    const intent = intentOf(
+      node,
+      edited,
+      original,
+      () => (builder = new MineBuilder(original !== undefined, problemAt)),
+    );
     let entity: Row | undefined;
     const finish: Manner["finish"] = async ({ repository }, done) => {
       const key = "key" in done ? valuesOfKey(node.model.key, done.key) : undefined;
@@ -143,7 +148,7 @@ function intentOf(node: AggregateNode, edited: Row, original: Row | undefined, n
   }
   return {
     node,
-    key,
+    keys: [key],
     answers: new Map(),
     // There is nobody to ask about a cascade. But only rows that the original holds can be removed.
     accepts: (_stamp, changes) => !changes.some(({ kind, unseen }) => kind === "delete" && unseen),

@@ -2,11 +2,12 @@ import { toPlain } from "../../data/convert.js";
 import type { Conflict } from "../../graph/conflict.js";
 import type { Draft } from "../../graph/draft.js";
 import type { Stopped } from "../../saving/outcome.js";
+import { join } from "../../saving/plain/plain-rows.js";
 import { parseInput } from "../../schema/inputs.js";
 import type { Input } from "../../schema/model.js";
 import type { Problem } from "../../values/problem.js";
 import { problemText, translate } from "../../view-models/text/translate.js";
-import { ConflictError, type GraphConflict, type GraphProblem, ValidationError } from "./errors.js";
+import { ConflictError, type GraphConflict, type GraphProblem, ValidationError } from "../../saving/plain/errors.js";
 
 const conflictMessages: Readonly<Record<Conflict["kind"], string>> = {
   field: "Someone else changed this too.",
@@ -17,10 +18,6 @@ const conflictMessages: Readonly<Record<Conflict["kind"], string>> = {
   occupied: "Someone else added one too, and there can be only one.",
   stale: "Someone else changed this record, and its model is strict.",
 };
-
-export function join(path: string, name: string | undefined): string {
-  return [path, name].filter(Boolean).join(".");
-}
 
 export function problemAt(path: string, problem: Problem): GraphProblem {
   return { path, code: problem.code, message: problemText(translate, problem) };

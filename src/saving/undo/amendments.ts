@@ -8,7 +8,7 @@ import { addTo } from "../../values/add-to.js";
 import { type Value, valueAt } from "../../values/value.js";
 import { type LookUp, isSoftDeleted, knownValues } from "../findings.js";
 import { isAsLeft } from "./drafts.js";
-import type { PastRow } from "./past-rows.js";
+import { type PastRow, counterOf } from "./past-rows.js";
 
 export type Reversed = ReadonlyMap<PastRow, RowChange>;
 
@@ -71,13 +71,10 @@ export function joinRestored(reversed: Reversed): void {
       const { fields, references } = relation;
       const joined = change.joins.some((each) => each.relation === relation);
       if (!holdsKey(relation) || joined || !restored.has(relation.target) || !writes(change, fields)) return [];
-      const values =
-        change.kind === "insert"
-          ? knownValues(
-              fields,
-              fields.map(({ name }) => row.before[name] ?? null),
-            )
-          : knownValues(fields, tupleAfter(change, fields));
+      const values = knownValues(
+        fields,
+        fields.map((field) => row.before[field.name] ?? tupleAfter(change, [field])[0] ?? null),
+      );
       const target = values && indexOf(relation).get(keyOf(references, rename(fields, references, values)));
       return target && target !== change ? [{ relation, target }] : [];
     });
@@ -113,4 +110,27 @@ export async function dropDeadLinks({ repository, actor }: LookUp, reversed: Rev
     }
   }
   for (const change of reversed.values()) narrowLinks(change, (link, key) => alive.has(idOf(change, link.target, key)));
+}
+
+/** SQLite hands a deleted row's id to the next new one. */
+export async function giveUpTakenKeys({ repository }: LookUp, reversed: Reversed): Promise<void> {
+  const wanted = new Map<Model, [PastRow, RowChange][]>();
+  const freed = new Set<string>();
+  for (const [row, change] of reversed) {
+    if (change.kind === "delete") freed.add(`${row.record.model}/${row.record.key}`);
+    if (change.kind === "insert" && counterOf(row) && !row.since.undone)
+      addTo(wanted, change.node.model, [row, change]);
+  }
+  for (const [model, own] of wanted) {
+    const taken = await repository.visibleKeys(
+      system,
+      model,
+      own.map(([{ record }]) => record.key),
+    );
+    for (const [row, change] of own) {
+      const { key } = row.record;
+      if (taken.has(key) && !freed.has(`${model.name}/${key}`))
+        delete (change.set as Record<string, Value>)[counterOf(row)!.name];
+    }
+  }
 }

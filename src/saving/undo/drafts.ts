@@ -28,7 +28,14 @@ export function baseOf(row: PastRow, theirs: Entity): Pick<Entity, "values" | "l
   const since = meantFieldsOf(row, row.after).filter((field) => !isAsLeft(row, field, theirs.values));
   // Rows that point at it are outside the aggregate, and have merges of their own.
   const shared = row.node.links.filter((link) => !isOneToMany(link)).map(({ name }) => name);
-  const links = new Map([...theirs.links].filter(([name]) => !(isFresh(row) && shared.includes(name))));
+  const links = new Map(theirs.links);
+  for (const { name, target } of isFresh(row) ? row.node.links.filter((link) => shared.includes(link.name)) : []) {
+    // A link between two new rows is recorded at one end only.
+    links.set(
+      name,
+      (links.get(name) ?? []).filter((key) => row.since.created.has(`${target.name}/${key}`)),
+    );
+  }
   for (const { name, added, removed } of row.record.links.filter((each) => shared.includes(each.name))) {
     links.set(name, [...without(links.get(name) ?? [], [...added, ...removed]), ...added]);
   }

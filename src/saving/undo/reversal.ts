@@ -3,7 +3,7 @@ import type { Entity } from "../../graph/entity.js";
 import { type Digest, snapshotOf } from "../../graph/snapshot.js";
 import { type AggregateNode, type OwnedNode, isOwned } from "../../schema/model.js";
 import { baseOf, restored, revert } from "./drafts.js";
-import { type PastRow, isErased, isFresh } from "./past-rows.js";
+import { type PastRow, isErased, isFresh, counterOf } from "./past-rows.js";
 
 /** A row of base, while it is being made out of theirs. */
 interface BaseRow extends Entity {
@@ -16,7 +16,7 @@ interface BaseRow extends Entity {
 /** A row that stays as it is, because it or its place has been deleted since, or because its key is in use again. */
 export interface Skipped {
   readonly row: PastRow;
-  readonly reason: "gone" | "homeless" | "back";
+  readonly reason: "gone" | "homeless" | "back" | "cleared";
 }
 
 /** The undo of an entry's own aggregate, as base and mine for an ordinary merge. */
@@ -61,7 +61,9 @@ export class Reversal {
   }
 
   private find(row: PastRow): void {
-    const base = this.stored.get(idOf(row.node, row.record.key));
+    const { model, key } = row.record;
+    const orphaned = row.parent && !row.parent.parent && !this.bases.has(row.parent);
+    const base = orphaned || row.since.lapsed.has(`${model}/${key}`) ? undefined : this.stored.get(idOf(row.node, key));
     if (base) this.bases.set(row, base);
     else if (row.record.action === "update" || row.record.action === "delete") {
       this.skipped.push({ row, reason: "gone" });
@@ -76,12 +78,17 @@ export class Reversal {
       if (!verdicts.has(row)) {
         const { home } = row;
         const holder = this.stored.get(idOf(row.node, row.record.key));
-        const reason =
-          holder && !claimed.has(holder)
-            ? "back"
-            : home && !this.bases.has(home) && !(isErased(home) && returns(home))
-              ? "homeless"
-              : undefined;
+        // Another holder of a counted key is another row, unless an undo put it there.
+        const counter = counterOf(row);
+        const isBack =
+          row.since.undone && counter?.generated
+            ? true
+            : holder && !claimed.has(holder) && (!counter || row.since.undone);
+        const reason = isBack
+          ? "back"
+          : home && !this.bases.has(home) && !(isErased(home) && returns(home))
+            ? "homeless"
+            : undefined;
         if (reason && !(home && isErased(home) && !returns(home))) this.skipped.push({ row, reason });
         verdicts.set(row, !reason);
       }

@@ -10,22 +10,25 @@ import { addTo } from "../../values/add-to.js";
 import type { Values } from "../../values/value.js";
 import type { LookUp } from "../findings.js";
 import type { Intent, Prepared } from "../intent.js";
-import { dropDeadLinks, joinRestored, restoreMarks, revertAutomatic } from "./amendments.js";
+import { dropDeadLinks, joinRestored, restoreMarks, revertAutomatic, giveUpTakenKeys } from "./amendments.js";
+import { clearDeadReferences, deadReferencesOf } from "./dead-references.js";
 import { reverseOuterRows } from "./outer-rows.js";
-import { type PastRow, isErased } from "./past-rows.js";
+import { type PastRow, isErased, counterOf } from "./past-rows.js";
 import { restorePositions } from "./positions.js";
 import { Reversal, type Skipped } from "./reversal.js";
 
 /** An entry of the history, turned round into an intent for the one write path. */
 export class Undo implements Intent {
   readonly node: AggregateNode;
-  readonly key?: Values;
+  readonly keys: readonly (Values | undefined)[];
   readonly restoration: NonNullable<Intent["restoration"]>;
   /** As of the last merge. */
   skipped: readonly Skipped[] = [];
   /** The level of each draft, in every merge so far. */
   readonly levels = new Map<Draft | undefined, AggregateNode>();
-  private reversal?: Reversal;
+  /** The rows of each record, without those that were swept along. */
+  private readonly records: PastRow[][];
+  private readonly reversals: Reversal[] = [];
 
   constructor(
     private readonly rows: readonly PastRow[],
@@ -33,9 +36,19 @@ export class Undo implements Intent {
     private readonly confirmed: string | undefined,
     private readonly digest: Digest,
   ) {
-    const [{ node, record }] = rows as [PastRow];
-    this.node = node;
-    this.key = valuesOfKey(node.model.key, record.key);
+    const byTop = new Map<PastRow, PastRow[]>();
+    const topOf = (row: PastRow): PastRow => (row.parent ? topOf(row.parent) : row);
+    for (const row of rows) if (!row.record.swept) addTo(byTop, topOf(row), row);
+    this.records = [...byTop.values()];
+    this.node = rows[0]!.node;
+    this.keys = [...byTop.keys()].map((top) => {
+      const { record, since } = top;
+      // Whatever holds the key now is another record.
+      const another = isErased(top)
+        ? counterOf(top) && !since.undone
+        : since.lapsed.has(`${record.model}/${record.key}`);
+      return another ? undefined : valuesOfKey(this.node.model.key, record.key);
+    });
 
     const revived = new Map<AggregateNode, Values[]>();
     for (const row of rows.filter((each) => each.record.soft && each.record.action === "delete")) {
@@ -46,17 +59,12 @@ export class Undo implements Intent {
 
   readonly accepts = (stamp: string): boolean => stamp === this.confirmed;
 
-  readonly mineFor = (theirs: Entity | undefined): Draft => {
-    this.reversal = new Reversal(
-      this.rows.filter(({ record }) => !record.swept),
-      theirs,
-      this.digest,
-    );
-    return this.reversal.mine;
-  };
+  readonly mineFor = (theirs: Entity | undefined, index: number): Draft =>
+    (this.reversals[index] = new Reversal(this.records[index]!, theirs, this.digest)).mine;
 
   private async finish(lookUp: LookUp, merged: Merged): Promise<Prepared> {
-    const { drafts, skipped } = this.reversal!;
+    const drafts = new Map(this.reversals.flatMap((reversal) => [...reversal.drafts]));
+    const skipped = this.reversals.flatMap((reversal) => reversal.skipped);
     const byDraft = new Map(merged.changes.map((change) => [change.draft, change]));
     const inner = this.rows.flatMap((row) => {
       const change = drafts.has(row) ? byDraft.get(drafts.get(row)) : undefined;
@@ -64,24 +72,28 @@ export class Undo implements Intent {
     });
     const returned = new Set(inner.map(([row]) => row).filter(isErased));
     const swept = merged.changes.length > 0 ? this.rows.filter(({ record }) => record.swept) : [];
-    const outer = await reverseOuterRows(lookUp, swept, returned, this.answers, this.digest);
+    const dead = await deadReferencesOf(lookUp, this.rows, returned);
+    const outer = await reverseOuterRows(lookUp, swept, returned, dead, this.answers, this.digest);
     this.skipped = [...skipped, ...outer.skipped];
-
+    const conflicts = [...merged.conflicts, ...outer.conflicts];
+    if (outer.declined) return { changes: [], outer: [], kept: [], conflicts };
     for (const { draft, node } of [...merged.changes, ...outer.changes.values()]) this.levels.set(draft, node);
 
     const reversed = new Map([...inner, ...outer.changes]);
     restoreMarks(reversed);
+    this.skipped = [...this.skipped, ...clearDeadReferences(reversed, dead)];
     restorePositions(merged.changes, reversed);
     await dropDeadLinks(lookUp, reversed);
     revertAutomatic(reversed);
     joinRestored(reversed);
+    await giveUpTakenKeys(lookUp, reversed);
     raiseVersions(merged.changes);
     // Others' later changes are the point of the preview, and no news after it.
     return {
       ...merged,
       kept: [],
       outer: [...outer.changes.values()],
-      conflicts: [...merged.conflicts, ...outer.conflicts],
+      conflicts,
     };
   }
 }

@@ -3,8 +3,10 @@ import { exactCodecFor, typedCodecFor } from "../../values/typed-codec.js";
 import { linksOf } from "../links.js";
 import { type Field, type Model, holdsKey, type Schema } from "../model.js";
 import type { Unfinished } from "../relations.js";
+import { actionsOf } from "./actions.js";
 import { applyBehaviour, pickedRelations } from "./behaviour.js";
 import { applyLayout } from "./layout.js";
+import { lookOf } from "./look.js";
 import { applyMembers } from "./members.js";
 import { Setting } from "./setting.js";
 import type { ModelOptions, RegraftConfig } from "./types.js";
@@ -12,7 +14,18 @@ import type { ModelOptions, RegraftConfig } from "./types.js";
 /** Forms serve people. The graph API serves programs, which see every field and spell values exactly. */
 export type Audience = "people" | "programs";
 
-export const configNames: readonly (keyof RegraftConfig)[] = ["models", "roles", "timeZone", "locale", "views"];
+export const configNames: readonly (keyof RegraftConfig)[] = [
+  "models",
+  "roles",
+  "timeZone",
+  "locale",
+  "language",
+  "texts",
+  "title",
+  "logo",
+  "accent",
+  "views",
+];
 
 const modelNames: readonly (keyof ModelOptions)[] = [
   "label",
@@ -32,6 +45,7 @@ const modelNames: readonly (keyof ModelOptions)[] = [
   "softDelete",
   "rules",
   "hooks",
+  "actions",
 ];
 
 /** Checks the options against the models, and writes them into the models. */
@@ -39,20 +53,19 @@ export function applyOptions(
   config: unknown,
   models: ReadonlyMap<string, Unfinished<Model>>,
   audience: Audience,
-): Pick<Schema, "views" | "timeZone"> {
+): Pick<Schema, "views" | "timeZone" | "look"> {
   const top = new Setting("", config);
   top.names(configNames);
   top.at("models").names([...models.keys()], "model");
-  const style = {
-    decimalMark: decimalMarkOf(localeOf(top.at("locale"))),
-    timeZone: top.at("timeZone").timeZone() || "UTC",
-  };
+  const look = lookOf(top);
+  const style = { decimalMark: decimalMarkOf(look.locale ?? "en"), timeZone: top.at("timeZone").timeZone() || "UTC" };
   const settings = [...models.values()].map((model) => [model, top.at("models").at(model.name)] as const);
   for (const [model, setting] of settings) {
     setting.names(modelNames);
     applyMembers(model, setting.at("fields"));
     applyBehaviour(model, setting);
     applyLayout(model, setting, style);
+    model.actions = actionsOf(setting.at("actions"), style, top.at("roles").names());
   }
   // A link takes its label from another model, so all of those must be settled first.
   for (const [model, setting] of settings) model.links = linksOf(model, pickedRelations(model, setting));
@@ -80,23 +93,13 @@ export function applyOptions(
       field.timeZone = zoned ? timeZone : item.kind === "time" && item.withOffset ? "UTC" : undefined;
     }
   }
-  return { views: top.at("views").text(), timeZone: style.timeZone };
+  return { views: top.at("views").text(), timeZone: style.timeZone, look };
 }
 
 /** Bytes that identify a row, or that are too few to be a file, are typed in hexadecimal. */
 function holdsFiles(model: Model, field: Field): boolean {
   const identifying = [...model.uniques, ...model.relations.filter(holdsKey).map(({ fields }) => fields)].flat();
   return field.type.kind === "bytes" && (field.type.maxBytes ?? Infinity) > 64 && !identifying.includes(field);
-}
-
-function localeOf(setting: Setting): string {
-  const locale = setting.text() ?? "en";
-  try {
-    if (Intl.NumberFormat.supportedLocalesOf(locale).length > 0) return locale;
-  } catch {
-    // A malformed tag gets the same advice as an unknown one.
-  }
-  return setting.fail(`names "${locale}", which is no locale. Write one such as "en-GB" or "de".`);
 }
 
 /** Any other control would have to hold the value. A private key is several lines long. */

@@ -110,7 +110,7 @@ function computedOf(model: Model, name: string, setting: Setting, style: Style):
     name,
     label: setting.at("label").text() ?? humanize(name),
     moments: typedCodecFor({ kind: "datetime", fractionDigits: 3 }, style),
-    decimalMark: style.decimalMark,
+
     include: setting
       .at("include")
       .items('relation names, such as ["lines"]')

@@ -31,7 +31,7 @@ export interface GrantOptions<Client, Model extends Payload> {
   readonly scope?: (user: SignedInUser) => WhereOf<Client, Model["name"]>;
   /** More values for new rows, where the scope does not spell them out. */
   readonly stamp?: (user: SignedInUser) => ValuesOf<Model>;
-  /** A part of a record is within that record's scope, unless this is false. */
+  /** Whether its rows are within the scope of those that they refer to. The default is that a part of a record is. */
   readonly inheritScope?: boolean;
 }
 

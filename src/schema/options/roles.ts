@@ -1,5 +1,6 @@
 import { closeGrants } from "../grants.js";
 import { inheritedScopes } from "../inherited-scopes.js";
+import { isJoinTable } from "../links.js";
 import { type Model, holdsKey } from "../model.js";
 import { humanize } from "../names.js";
 import { type Action, type Grant, type Role, actions, builtInRoles, plainRole } from "../roles.js";
@@ -28,9 +29,12 @@ function roleOf(name: string, setting: Setting, models: readonly Model[]): Role 
   const stated = new Map(models.map((model) => [model, statedGrant(model, settingOf(model), can)]));
   const inherited = inheritedScopes(
     models.filter((model) => stated.get(model)?.scope),
-    (model) => settingOf(model).at("inheritScope").flag() ?? true,
+    (model) => settingOf(model).at("inheritScope").flag(),
   );
-  const grants = [...closeGrants(stated)].map(
+  for (const model of models.filter((each) => !inherited.has(each) && settingOf(each).at("inheritScope").flag())) {
+    settingOf(model).at("inheritScope").fail(`is true, but ${model.name} refers to no model that has a scope.`);
+  }
+  const grants = [...closeGrants(stated, (model) => settingOf(model).at("can").isSet)].map(
     ([model, grant]) => [model.name, { ...grant, inherits: inherited.get(model) ?? [] }] as const,
   );
   return {
@@ -60,6 +64,9 @@ function rightsOf(setting: Setting): Action[] | undefined {
 function statedGrant(model: Model, setting: Setting, can: readonly Action[]): Grant {
   setting.names(["can", "hidden", "readOnly", "scope", "stamp", "inheritScope"]);
   setting.at("inheritScope").flag();
+  if (isJoinTable(model) && setting.at("scope").isSet) {
+    setting.at("scope").fail("cannot be given to a join table. Give it to one of the two models that it joins.");
+  }
   const members = [...model.fields, ...model.relations];
 
   const hidden = setting
@@ -78,7 +85,12 @@ function statedGrant(model: Model, setting: Setting, can: readonly Action[]): Gr
     .items(names)
     .map((item) => {
       const member = item.pick(model, "field", members);
-      if ("target" in member && !holdsKey(member) && !model.links.some(({ relation }) => relation === member)) {
+      const isPicked =
+        "target" in member &&
+        (holdsKey(member)
+          ? !member.target.owners.includes(member.back)
+          : model.links.some(({ relation }) => relation === member));
+      if ("target" in member && !isPicked) {
         item.fail(
           `names "${member.name}", whose rows have rights of their own. Give ${member.target.name} can: ["view"].`,
         );

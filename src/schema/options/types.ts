@@ -1,3 +1,4 @@
+import type { ActionOptions } from "./action-types.js";
 import type {
   AnyPayload,
   FieldName,
@@ -10,6 +11,7 @@ import type {
   RelationPath,
 } from "./client-types.js";
 import type { Hooks, RuleContext } from "./hook-types.js";
+import type { Wording } from "./look.js";
 import type { RoleOptions } from "./role-types.js";
 
 interface MemberOptions {
@@ -98,6 +100,8 @@ export interface ModelOptions<Client = unknown, Model extends Payload = AnyPaylo
   /** A class with class-validator decorators. */
   readonly rules?: new (context: RuleContext<Client>) => object;
   readonly hooks?: Hooks<Client, Model>;
+  /** Buttons of your own, for one record or many. */
+  readonly actions?: Readonly<Record<string, ActionOptions<Model>>>;
 }
 
 /** The default export of `regraft.config.ts`. `Client` is the type of your Prisma client. */
@@ -108,8 +112,18 @@ export interface RegraftConfig<Client = unknown> {
   readonly roles?: Readonly<Record<string, RoleOptions<Client>>>;
   /** The IANA zone that times are shown and typed in. The default is UTC. */
   readonly timeZone?: string;
-  /** Decides the decimal mark. The default is `en`. */
+  /** How numbers and dates are written. Without one, they are as in 1234.5 and 2026-03-31. */
   readonly locale?: string;
+  /** Of the interface. `en` and `de` are built in. The default is the locale's, if it is one of those, or else `en`. */
+  readonly language?: string;
+  /** Replaces texts of the interface, by their keys in `englishTexts`. */
+  readonly texts?: Readonly<Record<string, Wording>>;
+  /** The name of the site. The default is the database's. */
+  readonly title?: string;
+  /** An SVG, PNG, JPEG or WebP file. */
+  readonly logo?: string;
+  /** Such as `#0f766e`. It is made darker or lighter where it would be hard to read. */
+  readonly accent?: string;
   /** A folder of EJS files that take the place of Regraft's own. */
   readonly views?: string;
 }

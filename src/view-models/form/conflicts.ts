@@ -62,13 +62,15 @@ export function conflictView(context: FormContext, conflict: Conflict, names: Re
     href: subject ? `#${controlId(named?.prefix ?? "", subject)}` : named?.prefix ? `#r-${named.prefix}` : undefined,
     was: wording.was,
     details: wording.details ?? [],
-    sides: (["theirs", "mine"] as const).map((side) => ({
-      side,
-      answer: conflict.answers[side],
-      label: labelOf(side),
-      value: wording[side],
-      checked: conflict.chosen === side,
-    })),
+    sides: (["theirs", "mine"] as const)
+      .filter((side) => side === "theirs" || kind !== "gone" || context.may("create", conflict.node.model))
+      .map((side) => ({
+        side,
+        answer: conflict.answers[side],
+        label: labelOf(side),
+        value: wording[side],
+        checked: conflict.chosen === side,
+      })),
   };
 }
 

@@ -1,6 +1,7 @@
 import { controlName } from "../../forms/control-names.js";
 import type { Draft } from "../../graph/draft.js";
 import type { AggregateNode, Member } from "../../schema/model.js";
+import type { Anchor } from "../context.js";
 import type { Cell } from "../display.js";
 import type { Choice } from "../labels.js";
 import { problemText } from "../text/translate.js";
@@ -35,6 +36,10 @@ export interface Common {
   readonly required: boolean;
   readonly errors: readonly string[];
   readonly disputed: boolean;
+  /** It differs from what the form was opened with. */
+  readonly changed: boolean;
+  /** For a picker: the form of a record that is missing from it. */
+  readonly create?: Anchor;
   readonly autofocus: boolean;
   readonly width: "narrow" | "normal" | "wide";
 }
@@ -112,6 +117,7 @@ export function commonOf(
     field: `${node.model.name}.${name}`,
     help,
     readings: [],
+    changed: false,
     name: controlName(prefix, name),
     id: controlId(prefix, name),
     label,

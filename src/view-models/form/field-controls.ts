@@ -1,4 +1,4 @@
-import { isTickBox, isTickList } from "../../graph/draft.js";
+import { isTickBox, isTickList, isChanged } from "../../graph/draft.js";
 import { blankValue } from "../../schema/inputs.js";
 import type { Field, FieldDefault, Input } from "../../schema/model.js";
 import { asPosted } from "../../values/codec.js";
@@ -42,6 +42,7 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
     ...commonOf(context, place, input.name, { label: input.label, help: input.reference?.help ?? field.help }),
     unit: unitOf({ ...input, field }),
     readings: readingsOf(context, place, input),
+    changed: !!place.draft.base?.texts.has(input.name) && isChanged(place.draft, input),
     required: !mayBeBlank && !isTickBox(input) && type.kind !== "list",
   };
   if (input.writeOnly) return secretControl(context, place, input, common);
@@ -74,7 +75,7 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
   return textareaControl(t, place, field, typed) ?? lineControl(field, typed);
 }
 
-function offeredBy(t: Translate, field: Field): Pick<Option, "value" | "label">[] | undefined {
+export function offeredBy(t: Translate, field: Field): Pick<Option, "value" | "label">[] | undefined {
   const type = field.type.kind === "list" ? field.type.item : field.type;
   const booleans = field.type.kind === "boolean" ? ["true", "false"] : undefined;
   const values = type.kind === "enum" ? type.members : (booleans ?? (field.choices && [...field.choices.keys()]));
@@ -93,7 +94,8 @@ function ticksOf(offered: readonly Pick<Option, "value" | "label">[], text: stri
 function readingsOf({ t, faults }: FormContext, { draft }: RowPlace, input: Input): Option[] {
   const problem = faults.get(draft)?.find(({ subject }) => subject === input.name)?.problem;
   return (problem?.readings ?? []).map((value, index) => {
-    const shown = displayText(t, input.fields[0], value);
+    // Grouped, one reading of a number would be the very text that was unclear.
+    const shown = problem?.code === "unclearNumber" ? value : displayText(t, input.fields[0], value);
     const label =
       problem?.code === "repeatedTime"
         ? t(index === 0 ? "form.firstTime" : "form.secondTime", { value: shown })

@@ -1,4 +1,4 @@
-import type { Focus } from "../../forms/actions.js";
+import { type Focus, reviewAction } from "../../forms/actions.js";
 import { own } from "../../forms/control-names.js";
 import type { Answers } from "../../graph/conflict.js";
 import { type Draft, isUpload, newDraft, walk } from "../../graph/draft.js";
@@ -6,10 +6,11 @@ import type { Fault, Stopped } from "../../saving/outcome.js";
 import { type AggregateNode, isOwned, nodesOf } from "../../schema/model.js";
 import { addTo } from "../../values/add-to.js";
 import type { Anchor, Context, Notice, Page } from "../context.js";
+import type { RowChangeView } from "../history/rows.js";
 import { type ImpactGroup, impactGroups } from "../impacts.js";
 import { keyedName, recordName, titleOfTexts } from "../labels.js";
 import { isTabular } from "../shapes.js";
-import { inSentence, problemText } from "../text/translate.js";
+import { problemText } from "../text/translate.js";
 import { type ConflictView, conflictView } from "./conflicts.js";
 import { controlId } from "./controls.js";
 import type { FormContext, PickerData } from "./form-data.js";
@@ -21,6 +22,8 @@ export interface FormState {
   readonly mine: Draft;
   /** Base, signed. */
   readonly sealed: string;
+  /** The picker that the form was opened from. */
+  readonly picking?: string;
   readonly posted?: {
     readonly answers: Answers;
     readonly confirmed?: string;
@@ -29,6 +32,9 @@ export interface FormState {
     readonly reason?: "resumed" | "stale" | "unavailable" | "failed";
     readonly errorId?: string;
     readonly outcome?: Stopped;
+    /** It was to be saved as a copy, and is now the form of that. */
+    readonly copying?: boolean;
+    readonly review?: readonly RowChangeView[];
   };
 }
 
@@ -39,6 +45,9 @@ export interface FormPage extends Page {
   readonly hidden: readonly (readonly [string, string])[];
   /** Whether it holds something that is not saved. */
   readonly dirty: boolean;
+  /** The buttons beside Save. */
+  readonly buttons: readonly { readonly name: string; readonly value: string; readonly text: string }[];
+  readonly review?: readonly RowChangeView[];
   readonly root: RowView;
   readonly conflicts: readonly ConflictView[];
   readonly undecided: boolean;
@@ -82,13 +91,23 @@ export function formPage(base: Context, state: FormState, data: PickerData): For
   return {
     title:
       key === undefined
-        ? t("record.new", { model: inSentence(model.label) })
+        ? t("record.new", { model: t.inSentence(model.label) })
         : t("form.edit", { record: recordName(t, model, title, key) }),
     section: model.name,
-    crumbs:
-      key === undefined ? [list] : [list, { text: title || keyedName(t, model, key), href: paths.record(model, key) }],
-    notices: [...summaryOf(context, state, faults, rows.names), ...noticesOf(context, state)],
-    action: paths.form(model, key),
+    bare: state.picking !== undefined,
+    crumbs: state.picking
+      ? undefined
+      : key === undefined
+        ? [list]
+        : [list, { text: title || keyedName(t, model, key), href: paths.record(model, key) }],
+    notices: [
+      ...(posted?.copying ? [{ tone: "info", text: t("form.copying") } as const] : []),
+      ...summaryOf(context, state, faults, rows.names),
+      ...noticesOf(context, state),
+    ],
+    action: state.picking ? paths.create(model, { for: state.picking }) : paths.form(model, key),
+    buttons: state.picking ? [] : buttonsOf(base, state),
+    review: posted?.review,
     cancel: key === undefined ? list.href : paths.record(model, key),
     // A host's own parser would refuse a long form, and leaves a multipart one alone.
     multipart: base.mounted || nodesOf(node).some(({ inputs }) => inputs.some(isUpload)),
@@ -113,6 +132,17 @@ export function formPage(base: Context, state: FormState, data: PickerData): For
         row: rows.row({ node: child, draft: newDraft(child, ""), prefix: templatePrefix }),
       })),
   };
+}
+
+function buttonsOf({ t, may }: Context, { node, mine }: FormState): FormPage["buttons"] {
+  // A copy of a form that lacks rows, or holds some that the user may not add, would not be whole.
+  let copyable = mine.base !== undefined;
+  walk(node, mine, ({ model }, { base }) => (copyable &&= may("create", model) && !base?.partial.length));
+  return [
+    ...(may("update", node.model) ? [{ name: own.then, value: "continue", text: t("form.saveContinue") }] : []),
+    ...(copyable ? [{ name: own.then, value: "copy", text: t("form.saveCopy") }] : []),
+    { name: own.action, value: reviewAction, text: t("form.review") },
+  ];
 }
 
 /** Answers and a confirmation that are not being asked for again go on travelling with the form. */

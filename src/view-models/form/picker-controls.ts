@@ -1,10 +1,10 @@
 import { actionOf } from "../../forms/actions.js";
 import { controlName, own } from "../../forms/control-names.js";
-import type { Input, Link, Relation } from "../../schema/model.js";
+import type { Input, Link, Relation, Model } from "../../schema/model.js";
 import { limits } from "../../values/limits.js";
+import type { Anchor } from "../context.js";
 import { linkAnchor } from "../display.js";
 import { keyText } from "../labels.js";
-import { inSentence } from "../text/translate.js";
 import { type Common, type Control, type Search, type RowPlace, commonOf, optionsOf } from "./controls.js";
 import type { FormContext } from "./form-data.js";
 
@@ -29,6 +29,7 @@ export function referenceControl(
   return {
     ...common,
     kind: "select",
+    create: createOf(context, relation, relation.target),
     options,
     search: offer ? undefined : searchOf(context, place, input.name, relation, input.label),
   };
@@ -37,10 +38,11 @@ export function referenceControl(
 export function linksControl(context: FormContext, place: RowPlace, link: Link, more: string | undefined): Control {
   const { t, labels } = context;
   const mine = new Set(place.draft.links.get(link.name));
+  const base = place.draft.base?.links.get(link.name);
   const offer = context.offers.get(link.relation);
   const listed = offer && offer.length <= mostBoxes && !more ? offer.map(({ value }) => value) : undefined;
   // A link of base stays on the screen after it is unticked, so that it can be ticked again.
-  const keys = new Set([...(listed ?? []), ...(place.draft.base?.links.get(link.name) ?? []), ...mine]);
+  const keys = new Set([...(listed ?? []), ...(base ?? []), ...mine]);
   const boxes = [...keys].map((value) => ({
     value,
     label: labels.get(link.relation)?.get(value)?.label ?? keyText(value),
@@ -54,6 +56,8 @@ export function linksControl(context: FormContext, place: RowPlace, link: Link, 
     ...common,
     kind: "links",
     width: "wide",
+    changed: base !== undefined && (base.length !== mine.size || base.some((key) => !mine.has(key))),
+    create: createOf(context, link.relation, link.target),
     boxes,
     options: listed ? undefined : optionsOf(others, "", t("form.addLink")),
     search: offer ? undefined : searchOf(context, place, link.name, link.relation, link.label),
@@ -70,6 +74,14 @@ export function fixedLinksControl(context: FormContext, place: RowPlace, link: L
   return { ...common, kind: "fixed", width: "wide", cell: { style: "text", text: names.join(", ") }, aside: false };
 }
 
+function createOf({ t, paths, may }: FormContext, { model, name }: Relation, target: Model): Anchor | undefined {
+  if (!may("create", target)) return undefined;
+  return {
+    text: t("record.new", { model: t.inSentence(target.label) }),
+    href: paths.create(target, { for: `${model.name}.${name}` }),
+  };
+}
+
 function searchOf(
   { t, paths, found }: FormContext,
   { draft, prefix }: RowPlace,
@@ -81,7 +93,7 @@ function searchOf(
   return {
     name: controlName(prefix, own.findPrefix + name),
     longest: limits.search,
-    label: t("form.searchLabel", { target: inSentence(label) }),
+    label: t("form.searchLabel", { target: t.inSentence(label) }),
     url: paths.choices(relation.model, relation.name),
     action: actionOf("show", controlName(prefix, name)),
     result: !result

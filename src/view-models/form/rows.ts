@@ -15,7 +15,6 @@ import { type Column, type Section, grouped, rowTitle, shownColumnsOf } from "..
 import { leftAloneText } from "../drift.js";
 import { relatedTo } from "../related.js";
 import { isTabular } from "../shapes.js";
-import { inSentence } from "../text/translate.js";
 import { type Control, type RowPlace, controlId, errorsOf } from "./controls.js";
 import { inputControl, fixedControl } from "./field-controls.js";
 import type { FormContext } from "./form-data.js";
@@ -199,7 +198,7 @@ export class RowViews {
     const rows = rowsOf(draft, child).map((row, index) =>
       this.row({ node: child, draft: row, prefix: rowPrefix(prefix, relation.name, row.id) }, index + 1),
     );
-    const noun = { row: inSentence(nounOf(relation)) };
+    const noun = { row: t.inSentence(nounOf(relation)) };
     const [addText, replaceText] = [t("form.add", noun), t("form.replace", noun)];
     const filled = !relation.isList && rows.some((row) => !row.remove?.checked);
     const addable = may("create", child.model) && (relation.isList || rows.every((row) => row.remove));
@@ -237,7 +236,7 @@ export class RowViews {
     const affordable = parents.length * (this.byNode.get(node)?.length ?? 0) <= mostMoveOptions;
     return {
       name: controlName(prefix, own.move),
-      label: this.context.t("form.moveRow", { parent: inSentence(nounOf(parent.relation)) }),
+      label: this.context.t("form.moveRow", { parent: this.context.t.inSentence(nounOf(parent.relation)) }),
       targets: affordable ? parents.filter((target) => !prefix.startsWith(`${target.prefix}[`)) : [],
     };
   }

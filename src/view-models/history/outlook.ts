@@ -2,7 +2,7 @@ import type { Recording } from "../../history/record.js";
 import type { Model, Schema } from "../../schema/model.js";
 import type { RowRecord } from "../../store/entry.js";
 import type { Context } from "../context.js";
-import { type Translate, inSentence } from "../text/translate.js";
+import { type Translate } from "../text/translate.js";
 
 /** What a delete's confirmation says about undoing it. */
 export interface Outlook {
@@ -27,10 +27,10 @@ export function lossesText(t: Translate, rows: readonly Lossy[]): string {
     const fields = model.fields.filter(({ name }) => action !== "insert" && withheld.includes(name));
     const foreign = action === "delete" && !soft ? model.leftAlone.map(({ name }) => name) : [];
     const labels = [
-      ...fields.map(({ hidden, label }) => (hidden ? t("undo.hiddenField") : inSentence(label))),
+      ...fields.map(({ hidden, label }) => (hidden ? t("undo.hiddenField") : t.inSentence(label))),
       ...foreign,
     ];
-    return labels.map((field) => t("undo.fieldOf", { field, model: inSentence(model.label) }));
+    return labels.map((field) => t("undo.fieldOf", { field, model: t.inSentence(model.label) }));
   });
   return [...new Set(names)].join(", ");
 }

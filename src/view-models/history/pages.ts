@@ -111,7 +111,9 @@ export function entryHead(context: HistoryContext, entry: SeenEntry): Omit<Entry
   return {
     user: entry.username,
     verb: t(`history.${verb}`),
-    subject: { text: rowNameOf(context, top), href: top.hasPage ? paths.record(top.model, top.key) : undefined },
+    subject: entry.several
+      ? { text: t("history.several", { models: t.inSentence(top.model.pluralLabel) }) }
+      : { text: rowNameOf(context, top), href: top.hasPage ? paths.record(top.model, top.key) : undefined },
     when: { text: timeText(context, createdAt), iso: createdAt.toISOString(), href: paths.entry(id) },
     notes: [
       ...(undoes ? [{ text: t("history.undoes"), href: paths.entry(undoes) }] : []),
@@ -128,10 +130,10 @@ function zoneText({ t, schema }: HistoryContext): string {
 
 const clocks = new Map<string, Intl.DateTimeFormat>();
 
-/** Swedish spells a time as the forms do: year first, and 24 hours. */
-function timeText({ schema: { timeZone } }: HistoryContext, moment: Date): string {
+/** Swedish spells a time as the forms do, which is what the catalogue takes. */
+function timeText({ t, schema: { timeZone } }: HistoryContext, moment: Date): string {
   if (!clocks.has(timeZone)) {
     clocks.set(timeZone, new Intl.DateTimeFormat("sv", { timeZone, dateStyle: "short", timeStyle: "short" }));
   }
-  return clocks.get(timeZone)!.format(moment);
+  return t.moment(clocks.get(timeZone)!.format(moment).replace(" ", "T"));
 }

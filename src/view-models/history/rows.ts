@@ -65,7 +65,7 @@ export function rowNameOf({ t, schema, labels }: HistoryContext, row: SeenRow): 
 export function rowChangeView(
   context: HistoryContext,
   row: SeenRow,
-  tense: "history" | "undo",
+  tense: "history" | "undo" | "review",
   longest: number,
 ): RowChangeView {
   const { t, labels } = context;

@@ -2,7 +2,7 @@
 import { own } from "../../forms/control-names.js";
 import type { Conflict, Side } from "../../graph/conflict.js";
 import type { Difference } from "../../graph/difference.js";
-import type { Snapshot } from "../../graph/snapshot.js";
+import { type Snapshot, blankSnapshot } from "../../graph/snapshot.js";
 import type { Fault } from "../../saving/outcome.js";
 import { parseInput, textOf } from "../../schema/inputs.js";
 import { type AggregateNode, type Schema, nodesOf } from "../../schema/model.js";
@@ -28,15 +28,7 @@ export interface ShownConflict {
 export function asShown(schema: Schema, conflict: Conflict): ShownConflict {
   const { node: exact, draft } = conflict;
   const node = shownNode(schema, exact);
-  const base = draft.base ?? {
-    key: "",
-    texts: draft.texts,
-    empty: [],
-    digest: "",
-    children: new Map(),
-    links: new Map(),
-    partial: [],
-  };
+  const base = draft.base ?? { ...blankSnapshot, texts: draft.texts };
   const name = conflict.kind === "field" ? conflict.input.name : "";
   const spelt = (text: string): string => respelt(node, exact, new Map([[name, text]])).get(name) ?? mask;
   return {

@@ -53,9 +53,7 @@ export function undoPage(context: HistoryContext, state: UndoState): UndoPage {
   const rows = state.rows.filter(({ action }) => action !== "keep");
   const idle = rows.length + conflicts.length === 0;
   // The rows of the record itself are listed one by one.
-  const impacts = reach.impacts.filter(
-    ({ model, effect }) => effect !== "delete" || !rows.some((row) => row.model.name === model.name),
-  );
+  const impacts = reach.impacts.filter(({ owned, effect }) => !owned || effect !== "delete");
   return {
     ...frameOf(context, entry),
     notices: [...(state.notices ?? []), ...failureNotices(context, state), ...caveatsOf(context, state, idle)],

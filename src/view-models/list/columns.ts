@@ -1,8 +1,8 @@
-import { textOf } from "../schema/inputs.js";
-import type { AggregateNode, Computed, Field } from "../schema/model.js";
-import type { Values } from "../values/value.js";
-import { type Column, columnsOf } from "./display.js";
-import { isProse } from "./shapes.js";
+import { textOf } from "../../schema/inputs.js";
+import type { AggregateNode, Computed, Field } from "../../schema/model.js";
+import type { Values } from "../../values/value.js";
+import { type Column, columnsOf } from "../display.js";
+import { isProse } from "../shapes.js";
 
 const mostColumns = 8;
 
@@ -56,4 +56,11 @@ export function isSortable(column: ListColumn): column is Column {
 export function listText(node: AggregateNode, column: Column, row: Values): string {
   const input = node.inputs.find(({ name }) => name === column.name);
   return input ? textOf(input, row) : column.field.typed.show(row[column.field.name] ?? null);
+}
+
+/** All that a user can choose from, with those that are there by default first. */
+export function offeredColumnsOf(node: AggregateNode): ListColumn[] {
+  const usual = listColumnsOf(node);
+  const others = [...columnsOf(node).filter(({ field }) => !field.secret), ...node.model.computed];
+  return [...usual, ...others.filter(({ name }) => !usual.some((each) => each.name === name))];
 }

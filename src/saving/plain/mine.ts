@@ -12,8 +12,7 @@ import type { Values } from "../../values/value.js";
 import type { BaseEntity } from "./base.js";
 import { type Reading, changedValues } from "./changed-values.js";
 import { type GraphProblem, NotFoundError, ValidationError } from "./errors.js";
-import { idOf, inheritedBy, isSame, keyIn, linkKeyOf, rowsIn } from "./plain-rows.js";
-import { join, problemAt } from "./reports.js";
+import { idOf, inheritedBy, isSame, keyIn, linkKeyOf, rowsIn, join } from "./plain-rows.js";
 
 interface Known {
   readonly entity: BaseEntity;
@@ -31,7 +30,11 @@ export class MineBuilder implements Reading {
   private readonly leftovers: (() => void)[] = [];
   private readonly problems: GraphProblem[] = [];
 
-  constructor(readonly merges: boolean) {}
+  /** `word` puts a problem into words. */
+  constructor(
+    readonly merges: boolean,
+    private readonly word: (path: string, problem: Problem) => GraphProblem,
+  ) {}
 
   build(root: AggregateNode, base: BaseEntity | undefined, edited: Row, digest: Digest): Draft {
     const known = base && this.index(root, base, snapshotOf(root, base, digest));
@@ -171,7 +174,7 @@ export class MineBuilder implements Reading {
     }
   }
 
-  readonly report = (path: string, problem: Problem): void => void this.problems.push(problemAt(path, problem));
+  readonly report = (path: string, problem: Problem): void => void this.problems.push(this.word(path, problem));
 }
 
 /** A program cannot have made up a key that the database counts out, so such a key means a row that should be there. */

@@ -68,3 +68,7 @@ export function linkKeyOf({ target, far }: Link, item: Row): string | undefined 
     far && joined ? rename(far.fields, far.references, joined) : isRow(nested) && valuesIn(target.key, nested);
   return key ? keyOf(target.key, key) : undefined;
 }
+
+export function join(path: string, name: string | undefined): string {
+  return [path, name].filter(Boolean).join(".");
+}

@@ -7,8 +7,7 @@ import { rename } from "../../schema/row-key.js";
 import type { Problem } from "../../values/problem.js";
 import type { Value, Values } from "../../values/value.js";
 import { ConflictError } from "./errors.js";
-import { isRow, isSame, valuesIn } from "./plain-rows.js";
-import { join } from "./reports.js";
+import { isRow, isSame, valuesIn, join } from "./plain-rows.js";
 
 export interface Reading {
   /** Whether base is the program's own original. Otherwise it is the database, which tells nothing of what was edited. */

@@ -1,0 +1,20 @@
+// The cells of an inline table.
+
+export function controlIn(cell) {
+  return cell?.matches(".tools")
+    ? undefined
+    : cell?.querySelector(":is(input, select, textarea):not([type=hidden], [hidden])");
+}
+
+/** Says something to everyone, those who cannot see the page too. */
+export function announce(form, text) {
+  let status = form.querySelector(".announcement");
+  if (!status) {
+    status = form.appendChild(Object.assign(document.createElement("p"), { className: "announcement" }));
+    status.setAttribute("aria-live", "polite");
+  }
+  // A live region is read when it changes, and not when it appears.
+  setTimeout(() => (status.textContent = text), 50);
+  clearTimeout(status.timer);
+  status.timer = setTimeout(() => (status.textContent = ""), 5000);
+}

@@ -1,0 +1,50 @@
+import type { AggregateNode, CustomAction, Input } from "./model.js";
+
+/** What can be done to many records at once. `name` stands for it in a form. */
+export type Deed = { readonly name: string } & (
+  | { readonly kind: "delete" }
+  | { readonly kind: "set"; readonly input: Input }
+  | { readonly kind: "action"; readonly action: CustomAction }
+);
+
+/** Whatever the user's rights to the model. */
+export function deedsOf({ model, inputs }: AggregateNode, role: string): Deed[] {
+  // One value cannot go into a unique column twice, and a file or a secret is no thing to give to many.
+  const isSettable = ({ fields, readOnly, writeOnly }: Input): boolean =>
+    !readOnly &&
+    !writeOnly &&
+    fields[0].widget !== "file" &&
+    fields[0] !== model.position &&
+    !model.uniques.some((unique) => unique.every((field) => fields.includes(field))) &&
+    !fields.every((field) => model.key.includes(field));
+  return [
+    ...model.actions
+      .filter(({ roles }) => roles?.includes(role) ?? true)
+      .map((action): Deed => ({ kind: "action", name: `action.${action.name}`, action })),
+    ...inputs.filter(isSettable).map((input): Deed => ({ kind: "set", name: `set.${input.name}`, input })),
+    { kind: "delete", name: "delete" },
+  ];
+}
+
+/** The small form of a deed, as a level of an aggregate, so that it is bound and shown like any other. */
+export function formOf(node: AggregateNode, deed: Deed): AggregateNode {
+  const fields = deed.kind === "action" ? deed.action.fields : node.model.fields;
+  const own = fields.map((field): Input => ({
+    name: field.name,
+    label: field.label,
+    fields: [field],
+    optional: field.optional,
+    codec: field.typed,
+    readOnly: false,
+  }));
+  const inputs = deed.kind === "action" ? own : deed.kind === "set" ? [deed.input] : [];
+  return {
+    model: { ...node.model, fields, groups: [], order: [], leftAlone: [] },
+    path: "",
+    inputs,
+    fixed: [],
+    hidden: [],
+    links: [],
+    children: [],
+  };
+}

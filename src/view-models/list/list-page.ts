@@ -1,0 +1,198 @@
+import type { Cursor, Page as Rows, Sort } from "../../data/reading/paging.js";
+import type { Filter } from "../../data/reading/filter.js";
+import type { AggregateNode } from "../../schema/model.js";
+import { keyOf } from "../../schema/row-key.js";
+import { limits } from "../../values/limits.js";
+import type { Problem } from "../../values/problem.js";
+import type { Values } from "../../values/value.js";
+import { type DeedGroup, deedGroups } from "../bulk/deeds.js";
+import { type ComputedValues, commonStyle, computedCell } from "../computed.js";
+import type { Anchor, Context, Page } from "../context.js";
+import { countCap, cappedCount } from "../counts.js";
+import { type Cell, storedCellOf, styleOf, unitOf, type Column } from "../display.js";
+import type { Option } from "../form/controls.js";
+import { type Labels, clip, keyedName, recordName, titleOfValues } from "../labels.js";
+import { type ListColumn, isSortable, listText, offeredColumnsOf } from "./columns.js";
+import { type Pairs } from "../paths.js";
+import { type FilterView, filterChips, filterViews } from "./filters.js";
+
+export interface ListQuery extends Filter {
+  readonly sort?: Sort & { readonly name: string };
+  readonly cursor?: Cursor;
+  readonly size?: number;
+  readonly columns: readonly ListColumn[];
+  /** The filters that cannot be read, by the name of their field. */
+  readonly problems: ReadonlyMap<string, Problem>;
+  /** All of it but the cursor, as it belongs in an address. */
+  readonly pairs: Pairs;
+}
+
+export interface ListData {
+  readonly page: Rows;
+  readonly total: number;
+  readonly labels: Labels;
+  readonly computed: ComputedValues;
+  /** The record that the list is narrowed to, if it still exists. */
+  readonly relatedTo?: Values;
+}
+
+interface Heading extends Anchor {
+  readonly style: Cell["style"];
+  readonly unit: string;
+  readonly sorted?: "ascending" | "descending";
+}
+
+export interface ListPage extends Page {
+  readonly help: string;
+  readonly add?: Anchor;
+  readonly search: {
+    readonly action: string;
+    readonly label: string;
+    readonly text: string;
+    readonly longest: number;
+    readonly kept: Pairs;
+  };
+  readonly count: string;
+  readonly relations?: string;
+  readonly filters: readonly FilterView[];
+  readonly columns: readonly Option[];
+  /** Each leads to the list without it. */
+  readonly chips: readonly Anchor[];
+  readonly clear?: string;
+  readonly bulk?: { readonly action: string; readonly all: string; readonly deeds: readonly DeedGroup[] };
+  readonly headings: readonly Heading[];
+  readonly rows: readonly {
+    readonly cells: readonly Cell[];
+    readonly key: string;
+    readonly select: string;
+    readonly edit?: Anchor;
+  }[];
+  readonly empty: { readonly text: string; readonly next?: Anchor };
+  readonly previous?: string;
+  readonly next?: string;
+}
+
+export function listPage(context: Context, node: AggregateNode, query: ListQuery, data: ListData): ListPage {
+  const { t, paths, may } = context;
+  const { model } = node;
+  const models = t.inSentence(model.pluralLabel);
+  const { columns, pairs } = query;
+  const without = (...names: string[]): Pairs => pairs.filter(([name]) => !names.includes(name));
+  const pageHref = (cursor: Cursor | undefined): string | undefined =>
+    cursor && paths.list(model, [...pairs, [cursor.kind, cursor.at]]);
+  const narrowing = pairs.some(([name]) => /^(q|via)$|\./.test(name));
+  const clear = paths.list(
+    model,
+    pairs.filter(([name]) => /^(col|sort|size)$/.test(name)),
+  );
+  const add = may("create", model)
+    ? { text: t("list.add", { model: t.inSentence(model.label) }), href: paths.create(model) }
+    : undefined;
+  const deeds = deedGroups(context, node);
+  const rows = data.page.rows.map((row) => rowOf(context, node, columns, row, data));
+  const unfillable = model.readOnly
+    ? ""
+    : model.leftAlone.flatMap(({ name, required }) => (required ? name : [])).join(", ");
+  return {
+    title: model.pluralLabel,
+    help: [model.help, unfillable && t("list.notCreatable", { columns: unfillable })].filter(Boolean).join(" "),
+    section: model.name,
+    add,
+    relations: model.relations.length > 0 ? paths.relations(model) : undefined,
+    search: {
+      action: paths.list(model, {}),
+      label: t("list.searchLabel", { models }),
+      text: query.search ?? "",
+      longest: limits.search,
+      kept: pairs.filter(([name]) => /^(via|of|sort|size)$/.test(name)),
+    },
+    count: data.total > countCap ? t("list.countCapped", { count: countCap }) : t("list.count", { count: data.total }),
+    filters: filterViews(context, node, query, data.labels),
+    columns: offeredColumnsOf(node).map(({ name, label }) => ({
+      value: name,
+      label,
+      selected: columns.some((each) => each.name === name),
+    })),
+    chips: [
+      ...relatedChip(context, query, data, paths.list(model, without("via", "of"))),
+      ...filterChips(context, node, query, data.labels),
+    ],
+    clear: narrowing ? clear : undefined,
+    bulk:
+      deeds.length === 0
+        ? undefined
+        : {
+            action: paths.bulk(model),
+            all: data.total > rows.length ? t("bulk.all", { total: cappedCount(t, data.total) }) : "",
+            deeds,
+          },
+    headings: columns.map((column, index) => {
+      if ("value" in column) {
+        return { text: column.label, unit: "", style: commonStyle(rows.map(({ cells }) => cells[index])) };
+      }
+      const sorted =
+        query.sort?.name === column.name ? (query.sort.descending ? "descending" : "ascending") : undefined;
+      return {
+        text: column.label,
+        unit: unitOf(column),
+        style: styleOf(column),
+        sorted,
+        href: isSortable(column)
+          ? paths.list(model, [...without("sort"), ["sort", `${sorted === "ascending" ? "-" : ""}${column.name}`]])
+          : undefined,
+      };
+    }),
+    rows,
+    empty:
+      narrowing || query.cursor
+        ? {
+            text: t(query.problems.size > 0 ? "list.badFilter" : "list.noMatch", { models }),
+            next: { text: t("list.showAll"), href: clear },
+          }
+        : { text: t("list.empty", { models }), next: add && { ...add, text: t("list.addFirst") } },
+    previous: pageHref(data.page.previous),
+    next: pageHref(data.page.next),
+  };
+}
+
+function rowOf(
+  context: Context,
+  node: AggregateNode,
+  columns: readonly ListColumn[],
+  row: Values,
+  { labels, computed }: ListData,
+): ListPage["rows"][number] {
+  const { t, paths, may } = context;
+  const { model } = node;
+  const key = keyOf(model.key, row);
+  const cells = columns.map((column, index): Cell => {
+    const cell =
+      "value" in column
+        ? computedCell(context, computed, column, key)
+        : storedCellOf(context, model, key, column, toTheMinute(column, listText(node, column, row)), labels);
+    const text = clip(cell.style === "lines" ? cell.text.replaceAll("\n", ", ") : cell.text, 120);
+    if (key === "") return { ...cell, text };
+    if (index === 0) return { ...cell, text: text || keyedName(t, model, key), href: paths.record(model, key) };
+    return "field" in column && model.title.includes(column.field)
+      ? { style: "title", text, href: paths.record(model, key) }
+      : { ...cell, text };
+  });
+  const record = recordName(t, model, titleOfValues(model, row), key);
+  return {
+    cells,
+    key,
+    select: t("bulk.select", { record }),
+    edit: may("update", model) ? { text: t("list.editRecord", { record }), href: paths.form(model, key) } : undefined,
+  };
+}
+
+function toTheMinute(column: Column, text: string): string {
+  return styleOf(column) === "date" ? text.replace(/(\d\d:\d\d):[\d.]+$/, "$1") : text;
+}
+
+function relatedChip({ t }: Context, { related }: ListQuery, { relatedTo }: ListData, href: string): Anchor[] {
+  const model = related?.via.at(-1)?.target;
+  if (!related || !model) return [];
+  const record = recordName(t, model, titleOfValues(model, relatedTo ?? {}), keyOf(related.fields, related.values));
+  return [{ text: t("list.related", { record }), href }];
+}

@@ -1,0 +1,40 @@
+/** Numbers and dates for reading. Each takes the text of a form, so no digit passes through a float. */
+export interface Formats {
+  number(text: string): string;
+  /** A day, a time, or both, already in the right zone. */
+  moment(text: string): string;
+}
+
+const momentPattern = /^(?:([1-9]\d{3}-\d\d-\d\d)(?:T|$))?(?:(\d\d:\d\d)(:\d\d)?(\.\d{1,3})?)?$/;
+
+export function formatsOf(locale: string | undefined): Formats {
+  if (locale === undefined) return { number: (text) => text, moment: (text) => text.replace(/(?<=\d)T(?=\d)/, " ") };
+
+  const options = { numberingSystem: "latn", timeZone: "UTC" } as const;
+  const numbers = new Intl.NumberFormat(locale, options);
+  const mark = numbers.format(0.5).includes(",") ? "," : ".";
+  const days = new Intl.DateTimeFormat(locale, { ...options, dateStyle: "medium" });
+  const clock = { ...options, hour: "2-digit", minute: "2-digit" } as const;
+  const clocks = [
+    clock,
+    { ...clock, second: "2-digit" } as const,
+    { ...clock, second: "2-digit", fractionalSecondDigits: 3 } as const,
+  ].map((each) => new Intl.DateTimeFormat(locale, each));
+
+  return {
+    number(text) {
+      const [, sign, whole, fraction] = /^(-?)(\d+)(?:[.,](\d+))?$/.exec(text) ?? [];
+      return whole === undefined ? text : `${sign}${numbers.format(BigInt(whole))}${fraction ? mark + fraction : ""}`;
+    },
+    moment(text) {
+      const [, day, minute, second, fraction] = momentPattern.exec(text) ?? [];
+      const iso = `${day ?? "1970-01-01"}T${minute ?? "00:00"}${second ?? ""}${fraction ?? ""}`;
+      const date = new Date(`${iso}Z`);
+      // What is no real day is shown as it is stored.
+      if (!(day ?? minute) || date.toJSON()?.slice(0, 16) !== iso.slice(0, 16)) return text;
+      return [day && days.format(date), minute && clocks[fraction ? 2 : second ? 1 : 0]?.format(date)]
+        .filter(Boolean)
+        .join(", ");
+    },
+  };
+}

@@ -1,0 +1,44 @@
+import { readFileSync, readdirSync } from "node:fs";
+import AxeBuilder from "@axe-core/playwright";
+import { expect } from "@playwright/test";
+import { test } from "./demo.js";
+import { screens } from "./screens.js";
+
+const wcag = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"];
+
+test("every kind of screen meets WCAG 2.2 AA, light on a wide screen and dark on a phone, and asks no other host", async ({
+  page,
+  demo,
+}) => {
+  test.setTimeout(400_000);
+  const [faults, hosts] = [[], new Set()];
+  page.on("dialog", (dialog) => dialog.accept());
+  page.on("request", (request) => hosts.add(new URL(request.url()).origin));
+  for (const [name, open] of Object.entries(screens)) {
+    await page.setViewportSize({ width: 1440, height: 900 });
+    await open(page, 40);
+    for (const [colorScheme, width] of [
+      ["light", 1440],
+      ["dark", 375],
+    ] as const) {
+      await page.emulateMedia({ colorScheme });
+      await page.setViewportSize({ width, height: 900 });
+      const { violations } = await new AxeBuilder({ page }).setLegacyMode().withTags(wcag).analyze();
+      faults.push(
+        ...violations.map(
+          ({ id, nodes }) =>
+            `${name}, ${colorScheme}: ${id} at ${nodes[0].target} (${nodes.length}) ${nodes[0].any[0]?.message}`,
+        ),
+      );
+      if (await page.evaluate(() => document.documentElement.scrollWidth > innerWidth))
+        faults.push(`${name} scrolls sideways at ${width}`);
+    }
+  }
+  expect([faults, [...hosts]]).toEqual([[], [demo.origin]]);
+});
+
+test("all of our script is under 40 KB", () => {
+  expect(
+    readdirSync("public/scripts").reduce((sum, name) => sum + readFileSync(`public/scripts/${name}`).length, 0),
+  ).toBeLessThan(40_000);
+});

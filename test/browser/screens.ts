@@ -1,0 +1,81 @@
+import type { Page } from "@playwright/test";
+
+const press = async (page: Page, name: string) => {
+  await Promise.all([page.waitForEvent("load"), page.getByRole("button", { name, exact: true }).click()]);
+};
+
+/** Two tabs change the same order, and the second one meets the first. */
+export async function conflict(page: Page, id: number) {
+  const other = await page.context().newPage();
+  for (const [tab, address, freight] of [
+    [page, "Harbour Road 4, Bergen", "18"],
+    [other, "Quay Street 12, Galway", "22.5"],
+  ] as const) {
+    await tab.goto(`/Order/${id}/edit`);
+    await tab.getByLabel("Ship to").fill(address);
+    await tab.getByLabel("Freight").fill(freight);
+  }
+  await press(other, "Save");
+  await other.close();
+  await press(page, "Save");
+}
+
+/** Every kind of screen of the demo, and the way to it. `id` is an order that nothing else has changed. */
+export const screens: Record<string, (page: Page, id: number) => Promise<unknown>> = {
+  conflict,
+  home: (page) => page.goto("/"),
+  async list(page) {
+    await page.goto("/Order?status.is=SHIPPED&freight.min=10&size=12");
+    await page.locator("[name=_key]").nth(1).check();
+  },
+  async filters(page) {
+    await page.goto("/Order?size=5");
+    await page.getByText("Filter", { exact: true }).click();
+  },
+  empty: (page) => page.goto("/Order?q=nothing"),
+  record: (page, id) => page.goto(`/Order/${id}`),
+  related: (page) => page.goto("/Employee/5"),
+  async form(page, id) {
+    await page.goto(`/Order/${id}/edit`);
+    await page.getByLabel("Quantity").first().fill("3");
+    await page.getByLabel("Remove").nth(1).check();
+    await page.getByRole("combobox", { name: "Customer" }).fill("har");
+    await page.getByRole("option", { selected: true }).and(page.locator("li")).waitFor();
+  },
+  async review(page, id) {
+    await page.goto(`/Order/${id}/edit`);
+    await page.getByLabel("Quantity").first().fill("2");
+    await press(page, "Review changes");
+  },
+  async invalid(page) {
+    await page.goto("/Product/-/new");
+    await press(page, "Save");
+  },
+  async dialog(page) {
+    await page.goto("/Product/1/edit");
+    await page.getByRole("link", { name: "New category" }).click();
+    await page.frameLocator("iframe").getByLabel("Name").waitFor();
+  },
+  delete: (page, id) => page.goto(`/Order/${id}/delete`),
+  async bulk(page) {
+    await page.goto("/Order/-/bulk?_do=set.freight&_key=1&_key=2&_key=3");
+    await page.getByLabel("Freight").fill("5");
+    await press(page, "Preview");
+  },
+  action: (page) => page.goto("/Order/-/bulk?_do=action.markAsShipped&_record=2999"),
+  history: (page) => page.goto("/-/history?size=3"),
+  async undo(page, id) {
+    await page.goto(`/Order/${id}/history`);
+    await page.goto(await page.getByRole("link", { name: "Undo" }).first().getAttribute("href"));
+  },
+  search: (page) => page.goto("/-/search?q=pla"),
+  relations: (page) => page.goto("/Order/-/relations"),
+  users: (page) => page.goto("/-/users"),
+  user: (page) => page.goto("/-/users/new"),
+  password: (page) => page.goto("/-/password"),
+  missing: (page) => page.goto("/Order/0"),
+  async signIn(page) {
+    await page.context().clearCookies();
+    await page.goto("/");
+  },
+};
