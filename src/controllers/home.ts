@@ -23,18 +23,18 @@ export async function home(exchange: Exchange): Promise<void> {
       exchange.report(error, `${model.name} could not be counted`);
     }
   }
-  // Nor must a history that cannot be read.
-  const { entries } = await site.chronicle
+  const hasPassword = account?.passwordHash !== null;
+  // Nor must a history that cannot be read or named.
+  const page = await site.chronicle
     .page(actor, undefined, undefined, recentEntries, homeScan)
-    .catch((error: unknown) => {
+    .then(async ({ entries }) => {
+      const tops = entries.flatMap(({ rows }) => rows.slice(0, 1));
+      return homePage(await historyContext(exchange, tops), sections, counts, entries, hasPassword);
+    })
+    .catch(async (error: unknown) => {
       exchange.report(error, "The recent changes could not be read");
-      return { entries: [] };
+      return homePage(await historyContext(exchange, []), sections, counts, [], hasPassword);
     });
-  const history = await historyContext(
-    exchange,
-    entries.flatMap(({ rows }) => rows.slice(0, 1)),
-  );
-  const page = homePage(history, sections, counts, entries, account?.passwordHash !== null);
   exchange.render("home", {
     ...page,
     notices: [

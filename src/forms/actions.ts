@@ -20,6 +20,7 @@ export function actionOf(verb: Verb, target: string): string {
 
 /** Does to the draft what script would have done in the page. */
 export function performAction(tree: DraftTree, action: string): Focus | undefined {
+  if (action === reviewAction) return undefined;
   const colon = action.indexOf(":");
   const verb = action.slice(0, colon);
   const segments = segmentsOf(action.slice(colon + 1));

@@ -3,7 +3,7 @@ import { keyOf } from "../schema/row-key.js";
 import { limits } from "../values/limits.js";
 import type { Values } from "../values/value.js";
 import type { Anchor, Context, Page } from "./context.js";
-import { keyedName, titleOfValues } from "./labels.js";
+import { keyedName, titleOfValues, toldApart } from "./labels.js";
 
 export interface Findings {
   readonly text: string;
@@ -28,7 +28,7 @@ export function searchPage(context: Context, { text, models, records, skipped }:
     { label: t("search.lists"), items: lists(models) },
     ...[...records].map(([model, rows]) => ({
       label: model.pluralLabel,
-      items: rows.map((row) => anchorOf(context, model, row)),
+      items: anchorsOf(context, model, rows),
       all: paths.list(model, { q: text }),
     })),
     { label: t("search.skipped"), items: lists(skipped, text) },
@@ -51,15 +51,16 @@ export function matchesOf(
       .slice(0, 8)
       .map((model) => ({ label: model.pluralLabel, note: t("search.list"), href: paths.list(model, {}) })),
     ...[...records].flatMap(([model, rows]) =>
-      rows
-        .map((row) => anchorOf(context, model, row))
-        .map(({ text: label, href }) => ({ label, note: model.label, href })),
+      anchorsOf(context, model, rows).map(({ text: label, href }) => ({ label, note: model.label, href })),
     ),
   ];
   return [...found.slice(0, 15), { label: t("search.all"), note: "", href: paths.own("search", { q: text }) }];
 }
 
-function anchorOf({ t, paths }: Context, model: Model, row: Values): Anchor {
-  const key = keyOf(model.key, row);
-  return { text: titleOfValues(model, row) || keyedName(t, model, key), href: paths.record(model, key) };
+function anchorsOf({ t, paths }: Context, model: Model, rows: readonly Values[]): Anchor[] {
+  const choices = rows.map((row) => {
+    const key = keyOf(model.key, row);
+    return { key, value: key, label: titleOfValues(model, row) || keyedName(t, model, key) };
+  });
+  return toldApart(choices).map(({ key, label }) => ({ text: label, href: paths.record(model, key) }));
 }

@@ -22,7 +22,7 @@ describe("scopes on a SQLite file that another program wrote", () => {
   });
 
   test("reach a model that asks for it, and a part with two owners through whichever it has", async () => {
-    await (await users.own.open("/post/1/edit")).fill("memo_memo_postTopost[new1]", { title: "More" }).save();
+    await (await users.own.open("/post/1/edit")).fill("memo[new1]", { title: "More" }).save();
     expect([await titles("/payment"), await titles("/memo")]).toEqual([["By Ann"], ["Of Ann", "Of a post", "More"]]);
   });
 
@@ -30,8 +30,8 @@ describe("scopes on a SQLite file that another program wrote", () => {
     await (
       await users.own.open("/post/1/edit")
     )
-      .fill("remark_remark_postTopost[new1]", { author: 1 })
-      .add("_has", "remark_remark_postTopost[new1][pinned]")
+      .fill("remark[new1]", { author: 1 })
+      .add("_has", "remark[new1][pinned]")
       .save();
     expect(await app.db.values("remark", "pinned", "author = 1")).toEqual([[1]]);
   });

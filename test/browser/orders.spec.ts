@@ -42,7 +42,7 @@ for (const javaScriptEnabled of [true, false]) {
       await page.getByLabel("Reference").fill(reference);
       if (javaScriptEnabled) {
         await page.getByRole("combobox", { name: "Customer" }).fill(customer);
-        await page.getByRole("option", { name: customer }).click();
+        await page.getByRole("option", { name: customer, exact: true }).click();
       } else {
         await page.getByLabel("Search for customer").fill(customer);
         await press("Find");
@@ -158,7 +158,7 @@ test("the type-ahead works from the keyboard, and half a name saves nothing", as
   await page.goto("/Order/20/edit");
   const box = page.getByRole("combobox", { name: "Customer" });
   await box.fill("no such customer");
-  await expect(page.getByRole("listbox")).toHaveText("Nothing matches.");
+  await expect(page.getByRole("listbox")).toHaveText("New customer: no such customer");
   await box.press("Enter");
   await box.press("Escape");
   await expect(box).toHaveValue(current);

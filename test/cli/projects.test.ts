@@ -170,7 +170,7 @@ test("--log-sql prints each request's statements together, with their count and 
   );
   const user = await new Visitor(server.origin).signIn();
   await Promise.all([
-    user.get("/Tag?q=private"),
+    user.get("/Tag?q=private&after=0"),
     user.get("/Customer/1"),
     user.open("/Shop/north/edit").then((form) => form.set({ name: "private" }).submit()),
   ]);

@@ -11,7 +11,7 @@ describe("an undo after other things have happened", () => {
   test("counts the rows that a cascade would take, of its own model too", async () => {
     const made = await save("/folder/-/new", { name: "Top" });
     await app.db.script("INSERT INTO folder VALUES (2, 'a', 1), (3, 'b', 1)");
-    expect((await undoPreview(made)).texts("[data-effect=delete] li")).toEqual(["2 folders"]);
+    expect((await undoPreview(made)).texts("[data-effect=delete] li")).toEqual(["2 folders as “Parent”"]);
   });
 
   test("brings back odd values and both references, and can be redone", async () => {

@@ -102,7 +102,7 @@ describe.each(providers)("undo with tangled keys on %s", (provider) => {
 });
 
 describe.each(providers)("undo of every column type on %s", (provider) => {
-  const app = useTypes(provider, "served", { timeZone: "Asia/Tokyo", locale: "de" });
+  const app = useTypes(provider, "served", { timeZone: "Asia/Tokyo", locale: "de", language: "en" });
   const row = async () =>
     JSON.stringify(await app.db.query(`SELECT * FROM "Thing"`), (_name, value) =>
       typeof value === "bigint" ? `${value}` : value,

@@ -134,7 +134,7 @@ describe.each(providers)("undo on %s", (provider) => {
     await change(() => {}, "/Tag/3/delete");
     const preview = await undoPreview(saved);
     expect(preview.texts(".notice li")).toEqual([
-      expect.stringMatching(/^Order line “Anvil” has been deleted since/),
+      expect.stringMatching(/^Order line “Anvil” has been deleted or moved away since/),
       expect.stringMatching(/^Parcel “d” cannot go back/),
     ]);
     await preview.form.save();

@@ -118,7 +118,8 @@ describe.each(providers)("filters of every column type on %s", (provider) => {
   const app = useTypes(provider, "served", { timeZone: "Asia/Tokyo", locale: "de-DE", language: "en" });
 
   test("go by the site's zone and decimal mark, and none fails", async () => {
-    await app.db.thing({ at: "'2020-01-01 20:00:00'", price: "1234.5", mood: "'GLAD'", day: "'2020-02-29'" });
+    await app.db.thing({ price: "1234.5", mood: "'GLAD'" });
+    await (await app.edit({ at: "2020-01-02T05:00", day: "2020-02-29" })).save();
     const queries = [
       "at.min=2020-01-02",
       "at.max=2020-01-01",

@@ -115,7 +115,7 @@ describe.each(providers)("pages on %s", (provider) => {
   });
 
   test("the number of queries for a page does not depend on its rows", async () => {
-    const paths = ["/Order", "/Order/1", "/Order/1/edit", "/Order/1/delete"];
+    const paths = ["/Order?after=0", "/Order/1", "/Order/1/edit", "/Order/1/delete"];
     const counts = async () => {
       const found = [];
       for (const path of paths) found.push((await app.statementsOf(() => app.user.get(path))).length);

@@ -63,7 +63,9 @@ describe.each(providers)("sign-in on %s", (provider) => {
       const path = route.path.replace(":user", "c").replace(":entry", entry);
       const { pairs } = path.endsWith("logout")
         ? { pairs: [] }
-        : (await app.user.open(pathOf(path))).set({ shipTo: "forged" }).drop((name) => name === "_csrf");
+        : (await app.user.open(pathOf(path).replace(/bulk$/, "$&?_do=delete&_key=1")))
+            .set({ shipTo: "forged" })
+            .drop((name) => name === "_csrf");
       expect((await app.user.post(`${pathOf(path)}?_csrf=${token}`, pairs)).status).toBe(403);
       expect((await app.user.post(pathOf(path), [...pairs, ["_csrf", foreign]])).status).toBe(403);
     }

@@ -6,7 +6,12 @@ import { check } from "../../src/cli/check/check.js";
 
 // Inside the package, so that "regraft" resolves to its built types through its own exports.
 const project = resolve(".regraft/examples");
-const pages = ["README.md", ...readdirSync("docs").map((name) => `docs/${name}`)];
+const pages = [
+  "README.md",
+  ...readdirSync("docs")
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`),
+];
 const blocksOf = (language: string) =>
   pages.flatMap((page) =>
     [...readFileSync(page, "utf8").matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, "gm"))].map(
@@ -45,6 +50,7 @@ beforeAll(() => {
     `import express from "express";\nimport type { PrismaClient } from "./generated/client.js";\nexport const app = express();\nexport declare const prisma: PrismaClient;`,
   );
   write("types.ts", readFileSync("test/library/types.ts.txt", "utf8"));
+  cpSync("public/icon.svg", join(project, "logo.svg"));
   for (const { name, code } of examples) write(name, code);
   for (const { code } of blocksOf("ejs")) write(/<%# (\S+)/.exec(code)[1], code);
   const compilerOptions = {
@@ -85,11 +91,14 @@ test.each(examples.filter(({ code }) => code.includes("export default defineConf
 test("every export and every option is in an example", () => {
   const source = (file: string) => readFileSync(`src/${file}`, "utf8");
   const exported = [...source("index.ts").matchAll(/^export (?:type )?(?:\{([^}]*)\}|async function (\w+))/gm)].flatMap(
-    ([, list, name]) => name ?? list.match(/\b(?!type\b)\w+/g),
+    ([, list, name]) => name ?? list.match(/\w+(?=\s*(,|$))/g),
   );
-  const declared = ["schema/options/types.ts", "schema/options/role-types.ts", "library/options.ts"].flatMap((file) =>
-    [...source(file).matchAll(/readonly (\w+)\??:/g)].map(([, name]) => name),
-  );
+  const declared = [
+    "schema/options/types.ts",
+    "schema/options/role-types.ts",
+    "schema/options/action-types.ts",
+    "library/options.ts",
+  ].flatMap((file) => [...source(file).matchAll(/readonly (\w+)\??:/g)].map(([, name]) => name));
   const code = examples.map((example) => example.code).join();
   expect([exported.length > 8, declared.length > 30]).toEqual([true, true]);
   expect([...exported, ...declared].filter((name) => !new RegExp(`\\b${name}\\b`).test(code))).toEqual([]);

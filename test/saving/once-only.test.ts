@@ -87,6 +87,7 @@ describe.each(homes)("once only on $provider, with the records $home", ({ provid
         action: "update",
         model: "User",
         key: "2",
+        known: { addressId: null, roleId: null },
         before: { name: "Vic" },
         after: { name: "Viktor" },
         withheld: ["passwordHash"],

@@ -5,7 +5,7 @@ import { start, useTypes } from "../support/both-ways.js";
 import { providers } from "../support/drivers.js";
 
 describe.each(providers)("zones and locales on %s", (provider) => {
-  const app = useTypes(provider, "served", { timeZone: "America/Los_Angeles", locale: "de" });
+  const app = useTypes(provider, "served", { timeZone: "America/Los_Angeles", locale: "de", language: "en" });
   const utc = async (name) => (await app.db.text(name)).replace("T", " ").slice(0, 16);
 
   test("a day is the same day in UTC−8 and UTC+10, and a moment is stated in each zone", async () => {
@@ -14,17 +14,17 @@ describe.each(providers)("zones and locales on %s", (provider) => {
     const east = await start(app.db, "served", { timeZone: "Australia/Brisbane" });
     const pages = [await app.user.get("/Thing/1"), await east.user.get("/Thing/1")];
     await east.stop();
-    expect(pages[0].facts).toMatchObject({ Day: "2026-01-31", "At America/Los Angeles": "2026-01-31 20:00" });
+    expect(pages[0].facts).toMatchObject({ Day: "31.01.2026", "At America/Los Angeles": "31.01.2026, 20:00" });
     expect(pages[1].facts).toMatchObject({ Day: "2026-01-31", "At Australia/Brisbane": "2026-02-01 14:00" });
     expect([(await utc("day")).slice(0, 10), await utc("at")]).toEqual(["2026-01-31", "2026-02-01 04:00"]);
   });
 
   test.each([
-    ["2026-03-08T02:30", "no such time", ["2026-03-08 01:30", "2026-03-08 03:30"], "2026-03-08 10:30"],
+    ["2026-03-08T02:30", "no such time", ["08.03.2026, 01:30", "08.03.2026, 03:30"], "2026-03-08 10:30"],
     [
       "2026-11-01T01:30",
       "comes twice",
-      ["The first: 2026-11-01 01:30 (UTC-07:00)", "The second: 2026-11-01 01:30 (UTC-08:00)"],
+      ["The first: 01.11.2026, 01:30 (UTC-07:00)", "The second: 01.11.2026, 01:30 (UTC-08:00)"],
       "2026-11-01 09:30",
     ],
   ])("%s is asked about: %s", async (at, message, readings, stored) => {

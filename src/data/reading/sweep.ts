@@ -187,7 +187,7 @@ class Sweeper {
     const found: Values[] = [];
     for (const where of whereAnyOf(by, wanted)) {
       for (
-        let skip = 0, take = 100, more = true;
+        let skip = 0, take = 200, more = true;
         more && found.length < most && this.room >= 0;
         skip += take, take *= 2
       ) {
