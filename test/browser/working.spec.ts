@@ -102,10 +102,10 @@ test("a page of rows is selected at once, has a field set, and is deleted", asyn
 
 test("an order is found and edited with the keyboard alone", async ({ page, demo }) => {
   const [[id, reference, shipment]] = await demo.rows(
-    `SELECT o.id, reference, s.id FROM "Order" o JOIN Shipment s ON orderId = o.id WHERE o.id > 100 AND (SELECT count(*) FROM Parcel WHERE shipmentId = s.id) = 1
+    `SELECT o.id, reference, s.id AS shipment FROM "Order" o JOIN Shipment s ON orderId = o.id WHERE o.id > 100 AND (SELECT count(*) FROM Parcel WHERE shipmentId = s.id) = 1
      AND (SELECT count(*) FROM Shipment WHERE orderId = o.id) = 1 AND (SELECT count(*) FROM OrderLine WHERE orderId = o.id) = 3 LIMIT 1`,
   );
-  await demo.rows("INSERT INTO Parcel (shipmentId, position, label, weightKg) VALUES (?, 2, 'Extra', 1)", shipment);
+  await demo.rows("INSERT INTO Parcel (shipmentId, position, label, weight) VALUES (?, 2, 'Extra', 1)", shipment);
   const lines = () =>
     demo.rows("SELECT productId, quantity, unitPrice FROM OrderLine WHERE orderId = ? ORDER BY 1", id);
   const parcels = () => demo.rows("SELECT label FROM Parcel WHERE shipmentId = ? ORDER BY position", shipment);
