@@ -4,7 +4,7 @@ import typescript from "typescript-eslint";
 
 const pure = ["values", "schema", "graph"];
 const upToSaving = [...pure, "access", "data", "store", "history", "saving"];
-const inner = [...upToSaving, "forms", "view-models"];
+const inner = [...upToSaving, "transfer", "forms", "view-models"];
 const web = [...inner, "controllers", "http"];
 
 /** What each folder of src/ may import. docs/architecture.md explains the layers. */
@@ -17,6 +17,7 @@ const layers = {
   store: [...pure, "access", "data"],
   history: [...pure, "access", "data", "store"],
   saving: upToSaving,
+  transfer: upToSaving,
   forms: pure,
   "view-models": [...pure, "forms"],
   controllers: web,

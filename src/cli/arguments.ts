@@ -1,9 +1,12 @@
 import { parseArgs } from "node:util";
 import { SetupError, suggest } from "../schema/setup-error.js";
+import { type TransferCommand, transferCommandOf, transferFlags } from "./transfer/arguments.js";
 
 export const usage = `Usage:
   regraft [DATABASE] [options]     Serve admin screens for a database
   regraft check [DATABASE]         Print what each form holds, and where the database differs from the schema
+  regraft import MODEL FILE        Add and change records from a CSV, Excel or JSON file
+  regraft export MODEL             Write all records to standard output
   regraft user add NAME          Add a user. The password is asked for, or read from standard input
   regraft user passwd NAME       Give a user a new password, and end their sign-ins
   regraft user remove NAME       Remove a user, and end their sign-ins
@@ -25,6 +28,21 @@ Options:
   --role ROLE      For a new user: admin, editor, viewer, or one of your own (default: admin for the first, then viewer)
   --attribute N=V  For a new user: a value that their role needs. Repeat it for several
   --help, --version
+
+For import:
+  --dry-run          Print the preview with the parsed values, and write nothing
+  --yes              Do not ask before writing. Only a terminal is asked anyway
+  --column HEAD=FIELD  Read a column as this field, or with "HEAD=" leave it out. Repeat it for several
+  --decimal MARK     point or comma, where the file does not tell. HEAD=MARK is for one column
+  --dates ORDER      dmy, mdy or ymd, likewise
+  --encoding NAME    For a file that is neither Unicode nor Windows-1252
+  --sheet NAME       The sheet of a workbook
+  --header-row N     The row that holds the headings
+
+For export:
+  --format FORMAT    csv (the default), xlsx or json
+  --plain            CSV for programs, without the marks that Excel needs
+  --files FIELD      A zip of the files in this field
 `;
 
 const options = {
@@ -38,6 +56,8 @@ const options = {
   database: { type: "string" },
   role: { type: "string" },
   attribute: { type: "string", multiple: true },
+  ...transferFlags.import,
+  ...transferFlags.export,
   help: { type: "boolean", short: "h" },
   version: { type: "boolean" },
 } as const;
@@ -70,6 +90,7 @@ export interface UserOptions extends Paths {
 
 export type Command =
   | { readonly kind: "user"; readonly options: UserOptions }
+  | TransferCommand
   | { readonly kind: "help" | "version" }
   | { readonly kind: "init" | "check"; readonly options: Paths }
   | { readonly kind: "serve"; readonly options: ServeOptions };
@@ -78,11 +99,16 @@ export function parseCommand(args: readonly string[], env: NodeJS.ProcessEnv): C
   const { values, positionals } = parse(args);
   if (values.help) return { kind: "help" };
   if (values.version) return { kind: "version" };
+  for (const [name, flags] of Object.entries(transferFlags)) {
+    const stray = positionals[0] !== name && Object.keys(flags).find((flag) => flag in values);
+    if (stray) throw new SetupError(`--${stray} is for regraft ${name}.`);
+  }
   if (positionals[0] === "user") return { kind: "user", options: userOptionsOf(positionals.slice(1), values) };
   if (values.role !== undefined || values.attribute) {
     throw new SetupError("--role and --attribute are for regraft user add.");
   }
 
+  if (positionals[0] === "import" || positionals[0] === "export") return transferCommandOf(positionals, values);
   const kind = (["init", "check"] as const).find((name) => name === positionals[0]);
   const [database, extra] = [
     ...positionals.slice(kind ? 1 : 0),
@@ -117,10 +143,9 @@ export function parseCommand(args: readonly string[], env: NodeJS.ProcessEnv): C
   };
 }
 
-function userOptionsOf(
-  [word = "", ...rest]: readonly string[],
-  values: ReturnType<typeof parse>["values"],
-): UserOptions {
+export type Flags = ReturnType<typeof parse>["values"];
+
+function userOptionsOf([word = "", ...rest]: readonly string[], values: Flags): UserOptions {
   const verb = userVerbs.find((each) => each === word);
   if (!verb) throw new SetupError(`regraft user needs to know what to do.${suggest(word, userVerbs)}`);
   const name = verb === "list" ? "" : rest.shift();

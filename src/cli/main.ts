@@ -26,15 +26,24 @@ async function run(command: Command): Promise<void> {
       return console.log(
         await (await import("./user/user.js")).user({ ...command.options, ...(await completed(command.options)) }),
       );
-    case "serve": {
-      const { database, variable = "DATABASE_URL", ...paths } = await completed(command.options);
-      if (!database) throw new SetupError(`Name a database, or set ${variable}.\n\n${usage}`);
+    case "import":
+      return (await import("./transfer/import.js")).importFile(await withDatabase(command.options));
+    case "export":
+      return (await import("./transfer/export.js")).exportModel(await withDatabase(command.options));
+    case "serve":
       return (await import("./serve.js")).serve(
-        { ...command.options, ...paths, database },
+        await withDatabase(command.options),
         process.env.REGRAFT_ADMIN_PASSWORD,
       );
-    }
   }
+}
+
+async function withDatabase<Options extends Paths>(
+  options: Options,
+): Promise<Options & SchemaPaths & { database: string }> {
+  const { database, variable = "DATABASE_URL", ...paths } = await completed(options);
+  if (!database) throw new SetupError(`Name a database, or set ${variable}.\n\n${usage}`);
+  return { ...options, ...paths, database };
 }
 
 /** Takes what was not named from the Prisma project in the current folder. */

@@ -15,7 +15,7 @@ const mostSearches = 20;
 
 /** One query for each picker, however many rows use it. */
 export async function labelsFor(
-  { site, actor, context }: Exchange,
+  { site, actor, context }: Pick<Exchange, "site" | "actor" | "context">,
   wanted: Wanted,
   known: ReadonlyMap<Relation, readonly Choice[]> = new Map(),
 ): Promise<Labels> {

@@ -8,6 +8,8 @@ export interface Delegate<Result = Row> {
   count(args: object): Promise<number>;
   create(args: object): Promise<Result>;
   createMany(args: object): Promise<{ count: number }>;
+  /** Not on MySQL. */
+  createManyAndReturn(args: object): Promise<Result[]>;
   update(args: object): Promise<Result>;
   updateMany(args: object): Promise<{ count: number }>;
   upsert(args: object): Promise<Result>;

@@ -47,7 +47,8 @@ export class RawSql {
   }
 }
 
-function storedFormsOf({ type, codec, storedText, spelling = storedText }: Field, value: Value): unknown[] {
+/** The column's own spelling comes first. */
+export function storedFormsOf({ type, codec, storedText, spelling = storedText }: Field, value: Value): unknown[] {
   if (value === null) return [null];
   if (spelling) return spelling.spellings?.(value) ?? [spelling.write(value)];
   if (type.kind === "time") return [codec.show(value)];

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { type Actor, system } from "../access/actor.js";
 import { type RowChange, isWritten } from "../graph/change.js";
 
+import type { Progress } from "../values/progress.js";
 import type { Values } from "../values/value.js";
 import type { Client } from "./client.js";
 import type { Connection, RootConnection } from "./connection.js";
@@ -18,8 +19,6 @@ import { Refusal, OutOfReachError } from "./writing/refusal.js";
 /** A save is tried again until either of these runs out. */
 const mostAttempts = 12;
 const patience = 8000;
-
-const transactionOptions = { maxWait: 10_000, timeout: 120_000 };
 
 /** Gathers the changes of one or many aggregates, and writes them in one transaction. */
 export class UnitOfWork {
@@ -43,11 +42,12 @@ export class UnitOfWork {
     root: RootConnection,
     actor: Actor,
     work: (unit: UnitOfWork) => Promise<Result>,
+    records = 1,
   ): Promise<Result> {
     const { dialect } = root;
     const { locking } = dialect;
     // Each statement must see what the holder of a lock has just committed.
-    const options = { ...transactionOptions, isolationLevel: locking && "ReadCommitted" };
+    const options = { maxWait: 10_000, timeout: 120_000 + 50 * records, isolationLevel: locking && "ReadCommitted" };
     const deadline = Date.now() + patience;
     for (let attempt = 1; ; attempt++) {
       let committing = false;
@@ -119,11 +119,12 @@ export class UnitOfWork {
   }
 
   /** Plans and writes all that was added. The result gives each row's values as they now are, generated keys included. */
-  async flush(): Promise<(change: RowChange) => Values> {
+  async flush(progress?: Progress): Promise<(change: RowChange) => Values> {
     const live = await applyChanges(
       this.connection,
       new Reader(this.connection, system),
       this.changes.splice(0).flat(),
+      progress,
     );
     return (change) => live.of(change);
   }

@@ -19,7 +19,7 @@ export interface Subject {
   readonly key: string;
 }
 
-type Purpose = "secret" | "edits";
+type Purpose = "secret" | "edits" | "import";
 
 type Packed = [
   key: string,

@@ -157,6 +157,7 @@ export function raiseVersions(changes: readonly RowChange[]): void {
 export function join(change: RowChange, relation: Relation, target: RowChange): void {
   for (const { name } of relation.fields) delete (change as OpenChange).set[name];
   (change as OpenChange).joins.push({ relation, target });
+  if (change.kind === "keep") (change as OpenChange).kind = "update";
 }
 
 /** Drops the new links that `keeps` refuses, before it is planned. */

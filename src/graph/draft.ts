@@ -1,5 +1,6 @@
 import { isBlankText, sameText } from "../schema/inputs.js";
 import type { AggregateNode, Input, OwnedNode } from "../schema/model.js";
+import type { Values } from "../values/value.js";
 import type { Snapshot } from "./snapshot.js";
 
 /** A row as the user wants it. The draft of the root is "mine". */
@@ -14,6 +15,8 @@ export interface Draft {
   removed: boolean;
   /** A program asked for this row, so it is not taken for a blank one that a form left over. */
   readonly deliberate?: boolean;
+  /** The key that a new row brings along, where one would otherwise be generated. */
+  ownKey?: Values;
 }
 
 /** The draft in which nothing has been changed yet. */

@@ -32,6 +32,7 @@ export function mergeFields(row: MergedRow, draft: Draft, theirs: Snapshot, conf
 export function fillFields(row: MergedRow, draft: Draft): void {
   const { node } = row;
   const { base } = draft;
+  Object.assign(row.set, draft.ownKey);
   if (base) {
     const key = valuesOfKey(node.model.key, base.key) ?? {};
     for (const field of [...node.fixed, ...node.hidden]) {

@@ -8,7 +8,6 @@ import { fileFactsOf, largestFile, refusedUpload, uploadText } from "../values/f
 import { type Limit, LimitError, assertWithin, limits } from "../values/limits.js";
 import { HttpError } from "./http-error.js";
 
-const mostFiles = 3 * largestFile;
 /** Base repeats what the form showed, and a record that could be saved must stay fit to edit. */
 const mostWithBase = 2.5 * limits.body;
 
@@ -16,19 +15,25 @@ const readText = promisify(
   express.text({ type: "application/x-www-form-urlencoded", limit: mostWithBase, inflate: false }),
 );
 
-/** `holdsRecord` for the posts that may be large. */
-export async function readPairs(request: Request, response: Response, holdsRecord: boolean): Promise<URLSearchParams> {
+/** What a post holds, if it may be large. */
+export type Load = "record" | "file";
+
+export async function readPairs(
+  request: Request,
+  response: Response,
+  holds: Load | undefined,
+): Promise<URLSearchParams> {
   if (request.method !== "POST") return new URLSearchParams();
   const multipart = !!request.is("multipart/form-data");
-  const limit = !holdsRecord ? "smallBody" : multipart ? "uploads" : "body";
+  const limit = !holds ? "smallBody" : holds === "file" ? "importFile" : multipart ? "uploads" : "body";
   // Answered before it is read.
-  const most = limit === "body" ? mostWithBase : limits[limit];
+  const most = limit === "body" ? mostWithBase : limits[limit] + (holds === "file" ? limits.smallBody : 0);
   if (Number(request.get("content-length")) > most) throw new LimitError(limit);
 
   const pairs = request.readableEnded
     ? pairsOfParsed(request)
     : await Promise.race([
-        multipart ? readMultipart(request) : readEncoded(request, response),
+        multipart ? readMultipart(request, holds) : readEncoded(request, response),
         overflowOf(request, limit, most),
       ]);
   assertWithin("controls", pairs.size);
@@ -63,12 +68,13 @@ async function readEncoded(request: Request, response: Response): Promise<URLSea
 }
 
 /** A file that is too large is dropped and marked, so that the rest of the form is not lost with it. */
-async function readMultipart(request: Request): Promise<URLSearchParams> {
+async function readMultipart(request: Request, holds: Load | undefined): Promise<URLSearchParams> {
+  const [largest, mostFiles] = holds === "file" ? [Infinity, Infinity] : [largestFile, 3 * largestFile];
   const pairs: [string, string][] = [];
   let [text, base, files, tooLarge] = [0, 0, 0, false];
   const fits = (size: number): boolean => files + size <= mostFiles && (files += size) >= 0;
   try {
-    const caps = { fileSize: largestFile + 1, fieldSize: mostWithBase, parts: limits.controls + 1 };
+    const caps = { fileSize: largest + 1, fieldSize: mostWithBase, parts: limits.controls + 1 };
     const parser = busboy({ headers: request.headers, defParamCharset: "utf8", limits: caps });
     parser.on("field", (name = "", value, { valueTruncated }) => {
       if (name === own.base) base = value.length;
@@ -83,6 +89,7 @@ async function readMultipart(request: Request): Promise<URLSearchParams> {
       const chunks: Buffer[] = [];
       let refused = false;
       pairs.push(pair);
+      if (holds === "file") pairs.push([`${name}.name`, filename ?? ""]);
       stream.on("error", () => undefined);
       stream.on("data", (chunk: Buffer) => {
         refused ||= !fits(chunk.length);
@@ -90,7 +97,7 @@ async function readMultipart(request: Request): Promise<URLSearchParams> {
       });
       stream.on("end", () => {
         const bytes = Buffer.concat(chunks);
-        refused ||= bytes.length > largestFile;
+        refused ||= bytes.length > largest;
         if (refused) files -= bytes.length;
         // A control in which nothing was chosen is posted as an empty file without a name.
         if (filename || bytes.length > 0) pair[1] = refused ? refusedUpload : uploadText(bytes);

@@ -121,6 +121,13 @@ export class Exchange {
   }
 
   render(view: string, page: Page, status = 200): void {
+    this.response
+      .status(status)
+      .type("html")
+      .send(this.html(view, page, status));
+  }
+
+  html(view: string, page: Page, status: number): string {
     const { site, user, request, context } = this;
     // Both are missing when the session could not be loaded. The form then keeps the token that it came with.
     const session = keptIn(request);
@@ -155,16 +162,19 @@ export class Exchange {
       csrf,
       body,
     };
-    this.response.status(status).type("html").send(site.templates.render("layout", frame));
+    return site.templates.render("layout", frame);
+  }
+
+  async redirect(path: string, notices: readonly Notice[] = []): Promise<void> {
+    await this.announce(notices);
+    this.response.redirect(303, path);
   }
 
   /** The notices are shown on the next page. */
-  async redirect(path: string, notices: readonly Notice[] = []): Promise<void> {
-    if (notices.length > 0) {
-      Object.assign(keptIn(this.request) ?? {}, { notices });
-      // What they tell of has happened, even if it cannot be told.
-      await saveSession(this.request).catch((error: unknown) => this.report(error, "A message could not be stored"));
-    }
-    this.response.redirect(303, path);
+  async announce(notices: readonly Notice[]): Promise<void> {
+    if (notices.length === 0) return;
+    Object.assign(keptIn(this.request) ?? {}, { notices });
+    // What they tell of has happened, even if it cannot be told.
+    await saveSession(this.request).catch((error: unknown) => this.report(error, "A message could not be stored"));
   }
 }

@@ -27,7 +27,7 @@ export function createRouter(site: Site): Router {
       exchange.modelName = exchange.param("model");
       exchange.rememberList(exchange.modelName, exchange.query.get("list"));
 
-      exchange.pairs = await readPairs(request, response, route?.holdsRecord ?? false);
+      exchange.pairs = await readPairs(request, response, route?.holds);
       await session(exchange.request, response, next);
     },
     (request, _response, next) => checkToken(exchangeOf(request), next),

@@ -4,8 +4,10 @@ import { choices, picked } from "../controllers/choices.js";
 import { detail } from "../controllers/detail.js";
 import { download } from "../controllers/download.js";
 import { openForm, saveForm } from "../controllers/edit.js";
+import { exportList } from "../controllers/export.js";
 import { recentChanges, showEntry, timeline } from "../controllers/history.js";
 import { home } from "../controllers/home.js";
+import { answerPreview, showPreview, upload, uploadForm } from "../controllers/import.js";
 import { list } from "../controllers/list.js";
 import { passwordForm, setPassword } from "../controllers/password.js";
 import { relations } from "../controllers/relations.js";
@@ -15,6 +17,7 @@ import { matches, search } from "../controllers/search.js";
 import { signIn, signInAgain, signInForm, signOut } from "../controllers/sign-in.js";
 import { keepUndo, previewUndo, undo } from "../controllers/undo.js";
 import { confirmUserRemoval, listUsers, removeUser, saveUser, userForm } from "../controllers/users.js";
+import type { Load } from "./body.js";
 import type { Exchange } from "./exchange.js";
 import { HttpError } from "./http-error.js";
 
@@ -29,14 +32,14 @@ export interface Route {
   /** It is about Regraft's own users, and does not exist where the host application signs people in. */
   readonly accounts?: "own" | "all";
   /** Its post may be large. */
-  readonly holdsRecord?: true;
+  readonly holds?: Load;
   /** Answers a post that has no sign-in or a bad CSRF token. It changes none of the user's data. */
   readonly turnedAway?: Controller;
   /** Answers a post that ended in an error, in place of the error page. */
   readonly failed?: (exchange: Exchange, status: 500 | 503) => void;
 }
 
-const form = { controller: saveForm, turnedAway: keepForm, failed: showFailedForm, holdsRecord: true } as const;
+const form = { controller: saveForm, turnedAway: keepForm, failed: showFailedForm, holds: "record" } as const;
 
 export const routes: readonly Route[] = [
   { method: "get", path: "/-/login", controller: signInForm, open: true },
@@ -54,7 +57,7 @@ export const routes: readonly Route[] = [
   { method: "get", path: "/-/history", controller: recentChanges },
   { method: "get", path: "/-/history/:entry", controller: showEntry },
   { method: "get", path: "/-/history/:entry/undo", controller: previewUndo },
-  { method: "post", path: "/-/history/:entry/undo", controller: undo, turnedAway: keepUndo, holdsRecord: true },
+  { method: "post", path: "/-/history/:entry/undo", controller: undo, turnedAway: keepUndo, holds: "record" },
   { method: "get", path: "/-/search", controller: search },
   { method: "get", path: "/-/matches", controller: matches },
   { method: "get", path: "/", controller: home },
@@ -63,7 +66,12 @@ export const routes: readonly Route[] = [
   { method: "get", path: "/:model/-/choices/:relation/:key", controller: picked },
   { method: "get", path: "/:model/-/relations", controller: relations },
   { method: "get", path: "/:model/-/bulk", controller: bulk },
-  { method: "post", path: "/:model/-/bulk", controller: bulk, holdsRecord: true },
+  { method: "post", path: "/:model/-/bulk", controller: bulk, holds: "record" },
+  { method: "get", path: "/:model/-/export", controller: exportList },
+  { method: "get", path: "/:model/-/import", controller: uploadForm },
+  { method: "post", path: "/:model/-/import", controller: upload, holds: "file" },
+  { method: "get", path: "/:model/-/import/:reading", controller: showPreview },
+  { method: "post", path: "/:model/-/import/:reading", controller: answerPreview, holds: "record" },
   { method: "get", path: "/:model/-/new", controller: openForm },
   { method: "post", path: "/:model/-/new", ...form },
   { method: "get", path: "/:model/:key", controller: detail },
@@ -71,7 +79,7 @@ export const routes: readonly Route[] = [
   { method: "get", path: "/:model/:key/edit", controller: openForm },
   { method: "post", path: "/:model/:key/edit", ...form },
   { method: "get", path: "/:model/:key/delete", controller: confirmRemoval },
-  { method: "post", path: "/:model/:key/delete", controller: remove, turnedAway: keepRemoval, holdsRecord: true },
+  { method: "post", path: "/:model/:key/delete", controller: remove, turnedAway: keepRemoval, holds: "record" },
   { method: "get", path: "/:model/:key/history", controller: timeline },
 ];
 

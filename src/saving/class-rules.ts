@@ -4,6 +4,7 @@ import type { Client, Row } from "../data/client.js";
 import { type RowChange, isRemoval } from "../graph/change.js";
 import { writes } from "../graph/tuples.js";
 import type { Model } from "../schema/model.js";
+import { addTo } from "../values/add-to.js";
 import { faultAt } from "./findings.js";
 import type { Fault } from "./outcome.js";
 import type { ChangeTree } from "./plain-graphs.js";
@@ -26,6 +27,8 @@ export async function checkClassRules(
   known: readonly Fault[],
 ): Promise<Fault[]> {
   const faults: Fault[] = [];
+  const byDraft = new Map<Fault["draft"], Fault[]>();
+  for (const fault of known) addTo(byDraft, fault.draft, fault);
   for (const change of tree.changes) {
     const { model } = change.node;
     const written = model.rules && !isRemoval(change) ? tree.writtenUnder(change) : [];
@@ -34,7 +37,7 @@ export async function checkClassRules(
     const after = tree.after(change);
     const all = await judge(after).catch((error: unknown) => {
       // Rules are written for whole records, and this one has a value missing.
-      if (written.some(({ draft }) => known.some((fault) => fault.draft === draft))) return [];
+      if (written.some(({ draft }) => byDraft.has(draft))) return [];
       throw error;
     });
     const breaches = all.filter(({ property }) => !isStillToCome(change, after, property));
@@ -44,7 +47,7 @@ export async function checkClassRules(
       const { property, rule } = breach;
       if (untouched.includes(breach) && old.some((each) => each.property === property && each.rule === rule)) continue;
       const fault = faultAt(change, property, { code: "rule", params: { message: worded(model, breach) } });
-      if (!known.some(({ draft, subject }) => draft === fault.draft && subject === fault.subject)) faults.push(fault);
+      if (!byDraft.get(fault.draft)?.some(({ subject }) => subject === fault.subject)) faults.push(fault);
     }
   }
   return faults;

@@ -4,6 +4,7 @@ import type { Draft } from "../graph/draft.js";
 import type { Entity } from "../graph/entity.js";
 import type { Merged } from "../graph/merge.js";
 import type { AggregateNode } from "../schema/model.js";
+import type { Progress } from "../values/progress.js";
 import type { Values } from "../values/value.js";
 import type { LookUp } from "./findings.js";
 
@@ -17,6 +18,9 @@ export interface Intent {
   readonly answers: Answers;
   /** Whether the user has agreed to the losses with this stamp. */
   readonly accepts: (stamp: string, changes: readonly RowChange[]) => boolean;
+  /** Ties rows of different records together, which no draft can say. */
+  readonly adjust?: (changes: readonly RowChange[]) => void;
+  readonly progress?: Progress;
   /** Present for an undo, whose new rows are old ones. */
   readonly restoration?: {
     /** The keys of soft-deleted rows to load all the same, by level. */

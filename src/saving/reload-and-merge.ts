@@ -20,13 +20,16 @@ export async function reloadAndMerge(lookUp: LookUp, intent: Intent, digest: Dig
   const byKey = new Map(known.map((key, index) => [key, entities[index]]));
 
   const all: Merged[] = [];
-  for (const [index, key] of keys.entries())
+  for (const [index, key] of keys.entries()) {
     all.push(await mergeOne(lookUp, intent, index, key && byKey.get(key), digest));
+    if (index % 1000 === 999) await intent.progress?.("checking", index + 1, keys.length);
+  }
   const merged = {
     changes: all.flatMap(({ changes }) => changes),
     conflicts: all.flatMap(({ conflicts }) => conflicts),
     kept: all.flatMap(({ kept }) => kept),
   };
+  intent.adjust?.(merged.changes);
   return restoration?.finish(lookUp, merged) ?? { ...merged, outer: [] };
 }
 

@@ -16,7 +16,7 @@ import { markConfidential } from "../values/redacted.js";
 import { confidentialTexts } from "./discretion.js";
 import type { Intent } from "./intent.js";
 import { type Log, type OnError, OnceOnly } from "./once-only.js";
-import type { Outcome, Saved } from "./outcome.js";
+import type { Fault, Outcome, Saved } from "./outcome.js";
 import { intendedValues } from "./plain-graphs.js";
 import type { Preview, WritePath } from "./write-path.js";
 
@@ -75,6 +75,10 @@ export class Saver {
     return this.path.preview(intent, actor);
   }
 
+  check(intent: Intent, actor: Actor): Promise<Fault[]> {
+    return this.path.check(intent, actor);
+  }
+
   /** The entry that these changes would leave. Without `cascades`, of their own rows only. */
   async foresee(changes: readonly RowChange[], cascades: boolean): Promise<Recording> {
     const sweep = cascades ? await this.repository.sweep(changes, mostRows) : noSweep;
@@ -129,7 +133,8 @@ async function record(
   const [root] = changes as [RowChange];
   const byHook = saved.action === "deleted" && !changes.some((change) => isTop(change) && isRemoval(change));
   const vanished = byHook && (await repository.visibleKeys(system, root.node.model, [saved.key])).size === 0;
-  const steps = stepsOf({ changes, sweep, valuesOf: saved.tree.valuesOf, vanished });
+  // One more than an entry holds shows that it is not complete.
+  const steps = stepsOf({ changes, sweep, valuesOf: saved.tree.valuesOf, vanished }).slice(0, mostRows + 1);
   // A hook may have written to any row of the record.
   await readBack(repository, saved.hooks.has("afterSave") ? steps : steps.filter(({ written }) => written));
   const recording = recordingOf(steps, await ownersOf(repository, steps));

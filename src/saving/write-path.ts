@@ -8,10 +8,12 @@ import { Refusal } from "../data/writing/refusal.js";
 import { type RowChange, actionOf, isRemoval, isWritten, isTop } from "../graph/change.js";
 import type { Conflict } from "../graph/conflict.js";
 import type { Digest } from "../graph/snapshot.js";
+import { nodesOf } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
 import { markConfidential, redacted } from "../values/redacted.js";
 import { checkClassRules } from "./class-rules.js";
 import { confidentialTexts, discreet } from "./discretion.js";
+import type { LookUp } from "./findings.js";
 import { Hooks } from "./hooks.js";
 import type { Intent, Prepared } from "./intent.js";
 import type { Done, Fault, Outcome, Reach, Saved } from "./outcome.js";
@@ -79,7 +81,7 @@ export class WritePath {
     };
     try {
       const client = tx ?? this.connection.client;
-      if (isRoot(client)) return await UnitOfWork.run({ ...this.connection, client }, actor, work);
+      if (isRoot(client)) return await UnitOfWork.run({ ...this.connection, client }, actor, work, intent.keys.length);
       return await inTurn(client, () => UnitOfWork.join({ ...this.connection, client }, actor, work));
     } catch (error) {
       if (error instanceof Rollback) return error.outcome;
@@ -96,6 +98,27 @@ export class WritePath {
     const { changes, outer, conflicts } = await reloadAndMerge(lookUp, intent, this.digest);
     const all = [...changes, ...outer, ...(await purgesOf(lookUp, changes))];
     return { changes: all, conflicts, reach: await reachOf(lookUp, all, this.digest) };
+  }
+
+  /** What the schema and the rules have against an intent. Hooks and the database speak only when it is written. */
+  async check(intent: Intent, actor: Actor): Promise<Fault[]> {
+    const lookUp = { repository: new Repository(this.connection), actor };
+    const { changes } = await reloadAndMerge(lookUp, intent, this.digest);
+    stamp(actor, changes);
+    const faults = await this.faultsOf(lookUp, this.connection.client, new ChangeTree(changes), changes, intent);
+    const mayBeFilled = nodesOf(intent.node).some(({ model }) => model.hooks.beforeSave);
+    return discreet([...faults, ...(mayBeFilled ? [] : changes.flatMap(unfilled))], confidentialTexts(actor, changes));
+  }
+
+  private async faultsOf(
+    lookUp: LookUp,
+    client: Client,
+    tree: ChangeTree,
+    changes: readonly RowChange[],
+    { restoration }: Intent,
+  ): Promise<Fault[]> {
+    const faults = await validate(lookUp, this.rules, changes, restoration !== undefined);
+    return [...faults, ...(await checkClassRules(tree, client, lookUp.actor, faults))];
   }
 
   private async apply(
@@ -122,8 +145,7 @@ export class WritePath {
     stamp(actor, changes);
     const withPurges = [...merged, ...(await purgesOf(lookUp, changes))];
     unit.add(withPurges);
-    const faults = await validate(lookUp, this.rules, merged, intent.restoration !== undefined);
-    stopFor([...faults, ...(await checkClassRules(tree, unit.client, actor, faults))]);
+    stopFor(await this.faultsOf(lookUp, unit.client, tree, merged, intent));
     const reach = await reachOf(lookUp, withPurges, this.digest);
     if (reach.blocked) {
       throw new Rollback({ kind: "blocked", reach, conflicts });
@@ -136,7 +158,7 @@ export class WritePath {
 
     const taken = await takenRows(lookUp, changes);
     await beforeWrite?.(unit, withPurges);
-    tree.valuesOf = await unit.flush();
+    tree.valuesOf = await unit.flush(intent.progress);
 
     stopFor(await checkOuterCounts(unit, lookUp, [...movesOf(merged, tree.valuesOf), ...taken]));
     stopFor(await hooks.inTransaction("afterSave", unit.client));

@@ -11,6 +11,7 @@ import type { SchemaSource, SourceField } from "./source.js";
 /** What the database knows of a column, beyond what a Prisma schema can state. */
 export interface ColumnFacts {
   readonly generated: boolean;
+  readonly hasDefault?: boolean;
   /** As PostgreSQL or MySQL writes it, with its sizes. */
   readonly sqlType?: string;
   /** The client cannot read an integer that a JavaScript number would round. */
@@ -68,6 +69,7 @@ export function fieldOf(
     default: defaultOf(field, codec, storedText),
     isUpdatedAt: field.isUpdatedAt ?? false,
     generated: known?.generated ?? false,
+    nullByDefault: known?.hasDefault === false,
     secret: false,
   };
 }

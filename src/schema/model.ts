@@ -44,6 +44,8 @@ export interface Field extends Member {
   readonly isUpdatedAt: boolean;
   /** The database works it out from other columns. */
   readonly generated: boolean;
+  /** The database is known to have no default for it, whatever the schema says. */
+  readonly nullByDefault?: boolean;
   /** A password or a token. It can be written, and is never shown, searched or kept. */
   readonly secret: boolean;
   /** No form supplies it, so a program need not either: a hook may. */
@@ -271,4 +273,8 @@ export function isOneToMany(link: Link): boolean {
 export function ownFieldsOf(relation: Relation): Field[] {
   const others = relation.model.relations.filter((other) => other !== relation).flatMap(({ fields }) => fields);
   return relation.fields.filter((field) => relation.fields.length === 1 || !others.includes(field));
+}
+
+export function isCounter({ default: fallback }: Field): boolean {
+  return fallback?.kind === "identity" && fallback.by === "counter";
 }

@@ -1,4 +1,4 @@
-import type { Field } from "./model.js";
+import type { Field, Model } from "./model.js";
 import { wordsOf } from "./names.js";
 
 /** From the likeliest name of a record to the least. `#` stands for the model's own name. */
@@ -26,4 +26,12 @@ export function titleOf(modelLabel: string, fields: readonly Field[], uniques: r
     texts.find((field) => !field.default && uniques.some((unique) => unique.length === 1 && unique[0] === field)) ??
     texts.find((field) => !field.optional && /(^| )(name|title|description)$/.test(wordsOf(field.name).join(" ")));
   return found ? [found] : [];
+}
+
+/** Empty for a model without title fields, or a row that leaves them empty. */
+export function fullTitleOf(model: Model, textOf: (field: Field) => string): string {
+  const parts = model.title.map((field) => field.choices?.get(textOf(field)) ?? textOf(field));
+  return String(model.formatTitle?.(...parts) ?? parts.join(" "))
+    .replace(/\s+/g, " ")
+    .trim();
 }

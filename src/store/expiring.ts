@@ -8,13 +8,13 @@ export interface ExpiringRecord {
   readonly expiresAt: Date;
 }
 
-/** Records that are found by a secret and then lapse: sign-ins, sign-in links, and edits that wait for a sign-in. */
+/** Records that are found by a secret and then lapse: sign-ins, sign-in links, and edits and imports that wait. */
 export class Expiring {
   private readonly table: Delegate<ExpiringRecord>;
 
   constructor(
     client: Client,
-    private readonly kind: "session" | "link" | "edit",
+    private readonly kind: "session" | "link" | "edit" | "import",
   ) {
     this.table = delegateOf(client, "RegraftSession");
   }
@@ -38,8 +38,12 @@ export class Expiring {
   /** Gives the record to one caller only, however many ask at once. */
   async take(secret: string): Promise<ExpiringRecord | undefined> {
     const record = await this.get(secret);
-    const { count } = await this.table.deleteMany({ where: { id: this.idOf(secret) } });
-    return count > 0 ? record : undefined;
+    return (await this.remove(secret)) ? record : undefined;
+  }
+
+  /** False when there was no such record. */
+  async remove(secret: string): Promise<boolean> {
+    return (await this.table.deleteMany({ where: { id: this.idOf(secret) } })).count > 0;
   }
 
   async removeAllOf(userId: string): Promise<void> {

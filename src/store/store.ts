@@ -18,6 +18,7 @@ export interface Store {
   readonly sessions: Expiring;
   readonly signInLinks: Expiring;
   readonly waitingEdits: Expiring;
+  readonly waitingImports: Expiring;
   readonly throttle: Throttle;
   readonly history: History;
   close(): Promise<void>;
@@ -71,6 +72,7 @@ async function storeOf(client: Client, inside: boolean, close: () => Promise<voi
     signInLinks,
     throttle,
     waitingEdits: new Expiring(client, "edit"),
+    waitingImports: new Expiring(client, "import"),
     history: new History(client, inside),
     close,
   };

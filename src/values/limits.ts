@@ -14,8 +14,20 @@ export const limits = {
   nesting: 32,
   /** The records of one bulk change. */
   bulk: 5000,
+  importFile: 50 * megabyte,
   pageSize: 500,
   search: 200,
+} as const;
+
+/** Those of an import, which are met only while its file is read. */
+export const fileLimits = {
+  importFile: limits.importFile,
+  /** The parts of a workbook, once they are unpacked. */
+  importUnpacked: 250 * megabyte,
+  /** Owned rows count too. */
+  importRows: 100_000,
+  importColumns: 500,
+  importCells: 3_000_000,
 } as const;
 
 export type Limit = keyof typeof limits;

@@ -3,6 +3,7 @@ import { type Draft, walk } from "../graph/draft.js";
 import type { AggregateNode, Model, Relation } from "../schema/model.js";
 import { type Picker, pickersOf } from "../schema/pickers.js";
 import { keyOf } from "../schema/row-key.js";
+import { fullTitleOf } from "../schema/titles.js";
 import { splitKey } from "../values/key.js";
 import type { Values } from "../values/value.js";
 import { type Translate } from "./text/translate.js";
@@ -81,13 +82,9 @@ export function toldApart(choices: readonly Choice[]): Choice[] {
   );
 }
 
-/** Empty for a model without title fields, or a row that leaves them empty. */
 export function titleOfTexts(model: Model, texts: ReadonlyMap<string, string>): string {
-  const parts = model.title.map(({ name, choices }) => choices?.get(texts.get(name) ?? "") ?? texts.get(name) ?? "");
   return clip(
-    String(model.formatTitle?.(...parts) ?? parts.join(" "))
-      .replace(/\s+/g, " ")
-      .trim(),
+    fullTitleOf(model, ({ name }) => texts.get(name) ?? ""),
     80,
   );
 }

@@ -44,6 +44,15 @@ export class Paths {
     return this.under(model, "-/bulk", query);
   }
 
+  /** With an id, one preview of an uploaded file. */
+  import(model: Model, id?: string, query: Record<string, string | undefined> = {}): string {
+    return this.under(model, id ? `-/import/${id}` : "-/import", query);
+  }
+
+  export(model: Model, query: Record<string, string | undefined>): string {
+    return this.under(model, "-/export", query);
+  }
+
   relations(model: Model): string {
     return `${this.base}/${model.name}/-/relations`;
   }

@@ -35,10 +35,16 @@ export async function columnFactsOf(
   return (model, name) => {
     const column = catalog.column(model.dbName ?? model.name, model.schema, name);
     if (!column || source.provider !== "sqlite") {
-      return column && { generated: column.generated, sqlType: column.sqlType };
+      return column && { generated: column.generated, hasDefault: column.hasDefault, sqlType: column.sqlType };
     }
-    const { generated, type: declaredType } = column;
-    return { generated, declaredType, meaning: prismaTypeOf({ declaredType }), sample: samples.get(column) };
+    const { generated, hasDefault, type: declaredType } = column;
+    return {
+      generated,
+      hasDefault,
+      declaredType,
+      meaning: prismaTypeOf({ declaredType }),
+      sample: samples.get(column),
+    };
   };
 }
 

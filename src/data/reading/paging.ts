@@ -91,7 +91,10 @@ function whereBeyond([field, ...rest]: readonly Field[], from: Values, descendin
     rest.length > 0 ? [{ AND: [{ [field.name]: value }, whereBeyond(rest, from, descending, backwards)] }] : [];
   if (value === null) return { OR: [...tied, ...(backwards ? [{ [field.name]: { not: null } }] : [])] };
   const nulls = field.optional && !backwards ? [{ [field.name]: null }] : [];
-  return { OR: [{ [field.name]: { [descending ? "lt" : "gt"]: value } }, ...tied, ...nulls] };
+  const beyond = { OR: [{ [field.name]: { [descending ? "lt" : "gt"]: value } }, ...tied, ...nulls] };
+  // An index can start from a plain bound, and not from an OR.
+  const bounded = tied.length > 0 && nulls.length === 0;
+  return bounded ? { [field.name]: { [descending ? "lte" : "gte"]: value }, ...beyond } : beyond;
 }
 
 async function pageByOffset(reader: Reader, model: Model, order: readonly Field[], query: PageQuery): Promise<Page> {

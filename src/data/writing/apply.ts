@@ -1,13 +1,16 @@
 import type { RowChange } from "../../graph/change.js";
 import { type Statement, plan } from "../../graph/plan.js";
 import { writes } from "../../graph/tuples.js";
-import type { Model } from "../../schema/model.js";
+import type { Field, Model } from "../../schema/model.js";
 import { pick } from "../../schema/row-key.js";
 import { addTo } from "../../values/add-to.js";
+import type { Progress } from "../../values/progress.js";
 import type { Values } from "../../values/value.js";
 import type { Connection } from "../connection.js";
 import { failureOf } from "../failure.js";
 import type { Reader } from "../reading/reader.js";
+import { chunks } from "../where.js";
+import { advanceCounters } from "./counters.js";
 import { LiveRows } from "./live-rows.js";
 import { type Parked, type Tools, park } from "./parking.js";
 import { Refusal } from "./refusal.js";
@@ -15,12 +18,14 @@ import { Writer } from "./writer.js";
 
 /** How often a cycle may be broken at another row before the save is given up. */
 const mostPlans = 25;
+const batch = 1000;
 
 /** Plans the changes and writes them. Only the database can tell which row of a cycle has somewhere to park. */
 export async function applyChanges(
   connection: Connection,
   reader: Reader,
   changes: readonly RowChange[],
+  progress?: Progress,
 ): Promise<LiveRows> {
   const { client } = connection;
   const stuck = new Set<RowChange>();
@@ -29,7 +34,11 @@ export async function applyChanges(
     const live = new LiveRows(changes);
     if (statements.some(({ kind }) => kind === "park")) await client.$executeRawUnsafe("SAVEPOINT regraft_plan");
     try {
-      await new Applier({ connection, reader, live, writer: new Writer(connection, reader, live) }, statements).run();
+      await new Applier(
+        { connection, reader, live, writer: new Writer(connection, reader, live) },
+        statements,
+        progress,
+      ).run();
       return live;
     } catch (error) {
       const row = error instanceof Refusal && error.reason === "noOrder" ? error.row : undefined;
@@ -45,11 +54,16 @@ class Applier {
   private readonly parked = new Map<RowChange, Parked[]>();
   private readonly deferred = new Map<RowChange, Values>();
   private readonly deleted = new Map<Model, RowChange[]>();
+  private readonly total: number;
+  private done = 0;
 
   constructor(
     private readonly tools: Tools,
     private readonly statements: readonly Statement[],
-  ) {}
+    private readonly progress?: Progress,
+  ) {
+    this.total = statements.reduce((sum, each) => sum + ("rows" in each ? each.rows.length : 0), 0);
+  }
 
   async run(): Promise<void> {
     for (const [index, statement] of this.statements.entries()) {
@@ -63,8 +77,32 @@ class Applier {
         if (statement.kind === "unlink") {
           await this.unlinkDeleted(statement.rows.filter((row) => row.kind === "delete"));
         }
-        for (const row of statement.rows) await this.blaming(row, () => this.write(statement.kind, row));
+        for (const rows of chunks(statement.rows, batch)) {
+          await this.blaming(undefined, () => this.writeAll(statement.kind, rows));
+          await this.progress?.("writing", (this.done += rows.length), this.total);
+        }
       }
+    }
+  }
+
+  private async writeAll(kind: Statement["kind"], rows: readonly RowChange[]): Promise<void> {
+    const { writer, connection } = this.tools;
+    const { model } = rows[0]!.node;
+    // With its gaps spelt out, a new row has the same fields as its neighbours.
+    const gaps = pick(kind === "insert" ? model.fields.filter(isNullUnlessSet) : [], {});
+    const all = rows.map((row) => [row, { ...gaps, ...this.valuesFor(row) }] as const);
+    if (kind === "insert")
+      await advanceCounters(
+        connection,
+        model,
+        all.map(([, values]) => values),
+      );
+    for (const group of groupsOf(all, kind === "insert")) {
+      const plain = !group.some(([row]) => this.parked.has(row));
+      const mayReuseIds = connection.dialect.provider === "sqlite" && this.deleted.has(model);
+      const batched = kind === "update" ? plain : kind === "insert" && !mayReuseIds;
+      if (batched && (await writer.together(kind as "insert" | "update", group))) continue;
+      for (const [row] of group) await this.blaming(row, () => this.write(kind, row));
     }
   }
 
@@ -172,4 +210,21 @@ class Applier {
       throw new Refusal(failure.kind, row, failure.message);
     }
   }
+}
+
+/** The rows that set the same fields. New rows keep their order, which their counted keys will show. */
+function groupsOf<Pair extends readonly [RowChange, Values]>(rows: readonly Pair[], inOrder: boolean): Pair[][] {
+  const groups = new Map<string, Pair[]>();
+  let [run, previous] = [0, ""];
+  for (const pair of rows) {
+    const names = Object.keys(pair[1]).sort().join();
+    if (inOrder && names !== previous) run++;
+    previous = names;
+    addTo(groups, `${run} ${names}`, pair);
+  }
+  return [...groups.values()];
+}
+
+function isNullUnlessSet({ optional, default: fallback, generated, isUpdatedAt, nullByDefault }: Field): boolean {
+  return optional && !fallback && !generated && !isUpdatedAt && !!nullByDefault;
 }

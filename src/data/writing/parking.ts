@@ -3,9 +3,9 @@ import { fold, writes } from "../../graph/tuples.js";
 import { type Field, referrersOf } from "../../schema/model.js";
 import { type Values, valueAt } from "../../values/value.js";
 import type { Connection } from "../connection.js";
-import { failureOf } from "../failure.js";
 import { countReferring } from "../reading/impact.js";
 import type { Reader } from "../reading/reader.js";
+import { attempt } from "./attempt.js";
 import type { LiveRows } from "./live-rows.js";
 import { Refusal } from "./refusal.js";
 import { spareValues } from "./spare-values.js";
@@ -53,21 +53,6 @@ export async function park(
     return { kind: "deleted" };
   }
   throw new Refusal("noOrder", row);
-}
-
-/** A failed statement ends a PostgreSQL transaction, unless it ran under a savepoint. */
-async function attempt({ client, dialect }: Connection, statement: () => Promise<boolean>): Promise<boolean> {
-  await client.$executeRawUnsafe("SAVEPOINT regraft_park");
-  let done = false;
-  try {
-    done = await statement();
-  } catch (error) {
-    const kind = failureOf(error, dialect)?.kind;
-    if (kind !== "unique" && kind !== "reference" && kind !== "rule") throw error;
-    await client.$executeRawUnsafe("ROLLBACK TO SAVEPOINT regraft_park");
-  }
-  await client.$executeRawUnsafe("RELEASE SAVEPOINT regraft_park");
-  return done;
 }
 
 /** Only a row that can be put back exactly, and whose absence nothing would notice. */

@@ -1,7 +1,7 @@
 import type { RowChange } from "../../graph/change.js";
 import { clearedValues } from "../../schema/inputs.js";
 import { type Field, type Link, type Model, isImplicit } from "../../schema/model.js";
-import { rename, valuesOfKeys } from "../../schema/row-key.js";
+import { pick, rename, valuesOfKeys } from "../../schema/row-key.js";
 import { readDatabaseText } from "../../values/database-text.js";
 import type { Value, Values } from "../../values/value.js";
 import { type Delegate, type Where, delegateOf } from "../client.js";
@@ -10,10 +10,16 @@ import { dataOf, selectOf, valuesOfRow } from "../convert.js";
 import { isRemovable } from "../reading/impact.js";
 import type { Reader } from "../reading/reader.js";
 import { whereAnyOf, whereEqual } from "../where.js";
+import { attempt } from "./attempt.js";
 import { deleteRows } from "./delete-rows.js";
+import { canInsertTogether, insertTogether } from "./insert-together.js";
 import type { LiveRows } from "./live-rows.js";
 import { countOf, whereOne } from "./one-row.js";
+import { canUpdateTogether, updateTogether } from "./update-together.js";
 import { writeExactly } from "./write-exactly.js";
+
+/** Below this, the savepoint around a batch costs more than the batch saves. */
+const fewestTogether = 4;
 
 /** The statements that change the user's tables. Only the unit of work makes one. */
 export class Writer {
@@ -25,26 +31,45 @@ export class Writer {
 
   async insert(row: RowChange, given: Values): Promise<void> {
     const { model } = row.node;
-    // Prisma leaves an omitted list NULL, which a column may not allow.
-    const lists = model.fields.flatMap(({ name, type, default: fallback }) =>
-      type.kind === "list" && fallback?.kind === "literal" ? [[name, fallback.value] as const] : [],
-    );
-    const values = { ...Object.fromEntries(lists), ...(await this.keyDefaults(model, given)), ...given };
-    const fields = model.fields.filter(
-      (field) => model.uniques.flat().includes(field) || (!Object.hasOwn(values, field.name) && this.readsBack(field)),
-    );
+    const values = { ...listDefaults(model), ...(await this.keyDefaults(model, given)), ...given };
+    const fields = this.fieldsToReadBack(model, values);
     const created = await this.table(model).create({ data: dataOf(model.fields, values), select: selectOf(fields) });
-    const written = { ...values, ...valuesOfRow(fields, created) };
-    this.live.wrote(row, written);
-    await writeExactly(this.connection, model, written, written);
+    await this.inserted(row, { ...values, ...valuesOfRow(fields, created) });
+  }
+
+  /**
+   * Writes rows of one model that set the same fields, in few statements. False when nothing was written, and they
+   * must go one by one: extensions watch single writes, and only a single write shows which row is refused.
+   */
+  async together(kind: "insert" | "update", rows: readonly (readonly [RowChange, Values])[]): Promise<boolean> {
+    const { connection, reader, live } = this;
+    const [[first, sample] = []] = rows;
+    if (!first || !sample || connection.extended || rows.length < fewestTogether) return false;
+    const { model } = first.node;
+    const implied = kind === "insert" ? listDefaults(model) : stampsOf(model);
+    const all = rows.map(([, given]) => ({ ...implied, ...given }));
+    if (kind === "update") {
+      const updates = rows.map(([row], index) => ({ row: live.of(row), values: all[index]! }));
+      if (!canUpdateTogether(model, all[0]!)) return false;
+      if (!(await attempt(connection, () => updateTogether(connection, model, updates)))) return false;
+      for (const [index, [row]] of rows.entries()) live.wrote(row, all[index]!);
+      return true;
+    }
+    if (!canInsertTogether(connection, model, sample)) return false;
+    const fields = this.fieldsToReadBack(model, all[0]!);
+    let stored: Values[] | undefined;
+    await attempt(connection, async () => !!(stored = await insertTogether(connection, reader, model, all, fields)));
+    if (!stored) return false;
+    for (const [index, [row]] of rows.entries()) {
+      await this.inserted(row, { ...all[index], ...pick(fields, stored[index]!) });
+    }
+    return true;
   }
 
   /** False when the row could not be found by its own key. */
   async update(row: RowChange, given: Values): Promise<boolean> {
     const { model } = row.node;
-    // Stamped here and not by Prisma, so that hooks and the change set know the time.
-    const stamps = model.fields.filter((field) => field.isUpdatedAt).map(({ name }) => [name, new Date()] as const);
-    const values = { ...Object.fromEntries(stamps), ...given };
+    const values = { ...stampsOf(model), ...given };
     const [live, table, data] = [this.live.of(row), this.table(model), dataOf(model.fields, values)];
     const version = whereEqual(model.version ? [model.version] : [], live);
     const one = whereOne(this.connection, model, live);
@@ -114,6 +139,17 @@ export class Writer {
     }
   }
 
+  private async inserted(row: RowChange, written: Values): Promise<void> {
+    this.live.wrote(row, written);
+    await writeExactly(this.connection, row.node.model, written, written);
+  }
+
+  private fieldsToReadBack({ fields, uniques }: Model, values: Values): Field[] {
+    return fields.filter(
+      (field) => uniques.flat().includes(field) || (!Object.hasOwn(values, field.name) && this.readsBack(field)),
+    );
+  }
+
   /** Writes the foreign key of the rows of a one-to-many link. */
   private async repoint({ target }: Link, keys: readonly string[], values: Values, only: Where = {}): Promise<void> {
     const raised = target.version && !target.version.storedText && { [target.version.name]: { increment: 1 } };
@@ -166,4 +202,18 @@ export class Writer {
 
 function targetsOf(link: Link, keys: readonly string[]): Values[] {
   return valuesOfKeys(link.target.key, keys);
+}
+
+/** Prisma leaves an omitted list NULL, which a column may not allow. */
+function listDefaults({ fields }: Model): Values {
+  return Object.fromEntries(
+    fields.flatMap(({ name, type, default: fallback }) =>
+      type.kind === "list" && fallback?.kind === "literal" ? [[name, fallback.value] as const] : [],
+    ),
+  );
+}
+
+/** Stamped here and not by Prisma, so that hooks and the change set know the time. */
+function stampsOf({ fields }: Model): Values {
+  return Object.fromEntries(fields.filter((field) => field.isUpdatedAt).map(({ name }) => [name, new Date()]));
 }

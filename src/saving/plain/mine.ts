@@ -4,7 +4,7 @@ import { plainOf } from "../../data/convert.js";
 import { type Draft, draftOf, newDraft, rowsOf } from "../../graph/draft.js";
 import { type Digest, type Snapshot, snapshotOf } from "../../graph/snapshot.js";
 import { textOf } from "../../schema/inputs.js";
-import { type AggregateNode, type Field, type OwnedNode, holdsKey } from "../../schema/model.js";
+import { type AggregateNode, type Field, type OwnedNode, holdsKey, isCounter } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import { suggest } from "../../schema/setup-error.js";
 import type { Problem } from "../../values/problem.js";
@@ -179,7 +179,7 @@ export class MineBuilder implements Reading {
 
 /** A program cannot have made up a key that the database counts out, so such a key means a row that should be there. */
 export function isCounted({ model }: AggregateNode): boolean {
-  return model.key.some(({ default: fallback }) => fallback?.kind === "identity" && fallback.by === "counter");
+  return model.key.some(isCounter);
 }
 
 function shallowDraftOf(node: AggregateNode, snapshot: Snapshot): Draft {

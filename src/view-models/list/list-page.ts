@@ -14,6 +14,7 @@ import type { Option } from "../form/controls.js";
 import { type Labels, clip, keyedName, recordName, titleOfValues } from "../labels.js";
 import { type ListColumn, isSortable, listText, offeredColumnsOf } from "./columns.js";
 import { type Pairs } from "../paths.js";
+import { type ExportGroup, exportGroups } from "./exports.js";
 import { type FilterView, filterChips, filterViews } from "./filters.js";
 
 export interface ListQuery extends Filter {
@@ -54,6 +55,8 @@ export interface ListPage extends Page {
   };
   readonly count: string;
   readonly relations?: string;
+  readonly import?: string;
+  readonly exports: readonly ExportGroup[];
   readonly filters: readonly FilterView[];
   readonly columns: readonly Option[];
   /** Each leads to the list without it. */
@@ -99,6 +102,8 @@ export function listPage(context: Context, node: AggregateNode, query: ListQuery
     section: model.name,
     add,
     relations: model.relations.length > 0 ? paths.relations(model) : undefined,
+    import: may("create", model) || may("update", model) ? paths.import(model) : undefined,
+    exports: query.problems.size > 0 ? [] : exportGroups(context, node),
     search: {
       action: paths.list(model, {}),
       label: t("list.searchLabel", { models }),

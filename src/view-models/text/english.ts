@@ -1,3 +1,5 @@
+import { englishTransfer } from "./english-transfer.js";
+
 /** Every word of the interface. `{name}` takes a parameter; an entry with `one` and `other` goes by `{count}`. */
 export const english = {
   "nav.label": "Main",
@@ -530,6 +532,8 @@ export const english = {
   "limit.bulk":
     "Nothing was changed. One step can take {count} records at most. Go back, and narrow the list with a filter.",
   "limit.search": "A search can be {count} characters long at most. Go back, and shorten it.",
+
+  ...englishTransfer,
 
   "error.home": "Go to the home page",
   "error.400": "That request cannot be used",

@@ -1,3 +1,4 @@
+import { germanTransfer } from "./german-transfer.js";
 import type { Catalogue } from "./translate.js";
 
 /** Translated by a language model. Sentences avoid articles before labels, whose gender is not known. */
@@ -551,6 +552,8 @@ export const german: Catalogue = {
   "limit.bulk":
     "Nichts wurde geändert. Ein Schritt fasst höchstens {count} Datensätze. Gehen Sie zurück und grenzen Sie die Liste mit einem Filter ein.",
   "limit.search": "Eine Suche darf höchstens {count} Zeichen lang sein. Gehen Sie zurück und kürzen Sie sie.",
+
+  ...germanTransfer,
 
   "error.home": "Zur Startseite",
   "error.400": "Diese Anfrage ist nicht verwendbar",

@@ -75,7 +75,7 @@ export function textNotes({ texts, language = "en" }: Look): string[] {
 
 export function problemText(t: Translate, { code, params, cause }: Problem): string {
   if (code === "refused" && cause) return problemText(t, cause);
-  const size = code === "tooLarge" || code === "uploadTooLarge" ? sizeText(t, Number(params?.count)) : "";
+  const size = /^tooLarge$|TooLarge$/.test(code) ? sizeText(t, Number(params?.count)) : "";
   return t(`problem.${code}`, { example: "1234.5", ...params, size, cause: cause ? problemText(t, cause) : "" });
 }
 

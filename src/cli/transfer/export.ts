@@ -1,0 +1,52 @@
+import { pipeline } from "node:stream/promises";
+import { SetupError, suggest } from "../../schema/setup-error.js";
+import { type ExportOrder, exportOf } from "../../transfer/export/export.js";
+import { fileFieldsOf } from "../../transfer/export/pictures.js";
+import { allColumnsOf } from "../../transfer/export/table.js";
+import { decimalMarkOf } from "../../values/local-numbers.js";
+import { translate } from "../../view-models/text/translate.js";
+import type { SiteOptions } from "../open-site.js";
+import type { ExportOptions } from "./arguments.js";
+import { type OpenModel, withModel } from "./open-model.js";
+import { StatusLine } from "./status-line.js";
+
+/** `regraft export`. */
+export async function exportModel(options: ExportOptions & SiteOptions): Promise<void> {
+  const toTerminal = process.stdout.isTTY === true;
+  if (toTerminal && (options.format === "xlsx" || options.files !== undefined)) {
+    throw new SetupError(
+      `This is no text. Send it to a file, by adding: > ${options.model}.${options.files ? "zip" : "xlsx"}`,
+    );
+  }
+  await withModel({ ...options, readOnly: true }, async (open) => {
+    const { site, node, actor } = open;
+    const status = new StatusLine();
+    const onRead = toTerminal ? undefined : (count: number): void => status.show(translate("export.done", { count }));
+    const stream = await exportOf(
+      { repository: site.repository, actor, node, filter: {}, onRead },
+      orderOf(open, options),
+    );
+    await pipeline(stream, process.stdout, { end: false })
+      .catch((error: NodeJS.ErrnoException) => {
+        // A reader such as `head` has seen enough.
+        if (error.code !== "EPIPE") throw error;
+      })
+      .finally(() => status.clear());
+  });
+}
+
+function orderOf({ site, node }: OpenModel, { format, plain, files }: ExportOptions): ExportOrder {
+  if (files === undefined) {
+    const mark = decimalMarkOf(site.schema.look.locale ?? "en");
+    return format === "json" ? { format } : { format, columns: allColumnsOf(node), mark, plain };
+  }
+  const fields = fileFieldsOf(node);
+  const field = fields.find(({ name }) => name === files);
+  if (field) return { format: "zip", field };
+  throw new SetupError(
+    `${node.model.name} has no files in a field "${files}".${suggest(
+      files,
+      fields.map(({ name }) => name),
+    )}`,
+  );
+}

@@ -1,0 +1,45 @@
+import { type Actor, system } from "../../access/actor.js";
+import type { Site } from "../../http/site.js";
+import type { AggregateNode } from "../../schema/model.js";
+import { SetupError, suggest } from "../../schema/setup-error.js";
+import { FileError } from "../../transfer/file-error.js";
+import { loosely } from "../../transfer/headings.js";
+import { problemText, translate } from "../../view-models/text/translate.js";
+import { createLog } from "../../wiring/log.js";
+import { type SiteOptions, openSite } from "../open-site.js";
+import type { TransferOptions } from "./arguments.js";
+
+export interface OpenModel {
+  readonly site: Site;
+  readonly node: AggregateNode;
+  readonly actor: Actor;
+}
+
+/** Whoever can run the command has the database's password, and so every right. */
+export async function withModel(
+  options: TransferOptions & SiteOptions,
+  work: (open: OpenModel) => Promise<void>,
+): Promise<void> {
+  const opened = await openSite(options, createLog());
+  try {
+    const { site } = opened;
+    const { aggregates } = site.schema;
+    const alike = [...aggregates.values()].filter(({ model }) =>
+      [model.name, model.table].map(loosely).includes(loosely(options.model)),
+    );
+    const node = aggregates.get(options.model) ?? (alike.length === 1 ? alike[0] : undefined);
+    if (!node)
+      throw new SetupError(`There is no model "${options.model}".${suggest(options.model, [...aggregates.keys()])}`);
+    await work({
+      site,
+      node,
+      actor: { ...system, user: { ...system.user, name: "regraft import" }, readOnly: site.readOnly },
+    });
+  } catch (error) {
+    if (!(error instanceof FileError)) throw error;
+    const hint = error.problem.code.endsWith("Encoding") ? " Name an encoding with --encoding." : "";
+    throw new SetupError(problemText(translate, error.problem) + hint, { cause: error });
+  } finally {
+    await opened.close();
+  }
+}

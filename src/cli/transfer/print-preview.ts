@@ -1,0 +1,80 @@
+import { labelsFor } from "../../controllers/look-ups.js";
+import { chunks } from "../../data/where.js";
+import type { ImportError } from "../../transfer/import/plan.js";
+import type { Preview } from "../../transfer/import/preview.js";
+import type { Convention } from "../../transfer/reading/readings.js";
+import type { Context } from "../../view-models/context.js";
+import { changesOf, wantedFor } from "../../view-models/import/changes.js";
+import { draftsOf, errorView } from "../../view-models/import/summary.js";
+import { Paths } from "../../view-models/paths.js";
+import { translate as t } from "../../view-models/text/translate.js";
+import type { OpenModel } from "./open-model.js";
+
+/** The first `most` records, with their values as they were parsed. */
+export async function printRecords({ site, node, actor }: OpenModel, { plan }: Preview, most: number): Promise<void> {
+  const context: Context = {
+    t,
+    paths: new Paths(""),
+    may: () => true,
+    role: () => actor.role.name,
+    mounted: false,
+    lock: () => "",
+  };
+  for (const drafts of chunks(plan.drafts.slice(0, most), 1000)) {
+    const labels = await labelsFor({ site, actor, context }, wantedFor(node, plan, drafts));
+    const lines = changesOf(context, node, plan, drafts, labels, true).flatMap(({ key, title, lines: changes }) => [
+      `${key === undefined ? "Add" : "Change"} ${t.inSentence(node.model.label)}${title && ` ${quoted(title)}`}${key === undefined ? "" : ` (#${key})`}`,
+      ...changes.map(
+        ({ label, from, to }) => `  ${label}: ${from === undefined ? "" : `${quoted(from)} → `}${quoted(to)}`,
+      ),
+    ]);
+    console.log(harmless(lines.join("\n")));
+  }
+  if (plan.drafts.length > most) console.log(t("difference.more", { count: plan.drafts.length - most }));
+}
+
+export function summaryOf({ plan, unchanged, errors }: Preview): string {
+  const { created, updated } = draftsOf(plan);
+  const counts = [
+    `${t.count(created.length)} to add`,
+    `${t.count(updated.length)} to change`,
+    `${t.count(unchanged.length)} unchanged`,
+  ];
+  return `${counts.join(", ")}, ${t.count(errors.length)} ${errors.length === 1 ? "error" : "errors"}.`;
+}
+
+export function errorLines(errors: readonly ImportError[]): string[] {
+  return errors.map((error) => {
+    const { row, column, text, cause } = errorView(t, error);
+    const place = [row && `row ${row}`, column && `column ${quoted(column)}`, text && `value ${quoted(text)}`]
+      .filter(Boolean)
+      .join(", ");
+    const hint =
+      error.problem.code === "noMatchingColumn" || error.problem.code === "doubledColumn"
+        ? " Use --column HEADING=FIELD."
+        : "";
+    return harmless(`Error${place && ` in ${place}`}: ${cause}${hint}`);
+  });
+}
+
+/** Those that are still open, each with the flags that would answer it. */
+export function questionLines({ questions }: Preview): string[] {
+  return questions
+    .filter(({ chosen }) => !chosen)
+    .map(({ id, example, readings }) => {
+      const ways = (Object.entries(readings) as [Convention, string][]).map(
+        ([way, plain]) =>
+          `\n  ${plain}, ${t(`import.${way}`)}: add --${way === "point" || way === "comma" ? "decimal" : "dates"} ${way}`,
+      );
+      return harmless(`Ambiguous: ${t("import.question", { column: id, example })}${ways.join("")}`);
+    });
+}
+
+function quoted(text: string): string {
+  return JSON.stringify(text);
+}
+
+/** A file's text must not steer the terminal. */
+export function harmless(text: string): string {
+  return text.replace(/(?!\n)\p{Cc}/gu, (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}

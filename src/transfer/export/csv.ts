@@ -1,0 +1,32 @@
+import { stringify } from "csv-stringify/sync";
+import type { DecimalMark } from "../../values/local-numbers.js";
+import { keptAsText, keptExact, withoutFormula } from "../csv-marks.js";
+import type { Entry, Table } from "./table.js";
+
+/** For Excel, which reads CSV by its user's locale and needs the mark to know UTF-8; or with `plain`, for programs. */
+export async function* csvOf({ headings, batches }: Table, mark: DecimalMark, plain: boolean): AsyncGenerator<string> {
+  const options = {
+    delimiter: mark === "," && !plain ? ";" : ",",
+    record_delimiter: "\r\n",
+    // A row of one empty cell would pass for a blank line.
+    quoted_empty: headings.length === 1,
+    quoted_match: /^\s|\s$|[\r\n\t;]/,
+  };
+  const spell = ({ kind, text }: Entry): string => {
+    if (kind === "number") return plain ? text.replace(",", ".") : keptExact(text);
+    if (kind === "text") return plain ? text : keptAsText(text);
+    return kind === "datetime" ? text.replace("T", " ") : text;
+  };
+  let start = (plain ? "" : "\uFEFF") + stringify([plain ? headings : headings.map(withoutFormula)], options);
+  for await (const rows of batches) {
+    yield (
+      start +
+      stringify(
+        rows.map((row) => row.map(spell)),
+        options,
+      )
+    );
+    start = "";
+  }
+  if (start) yield start;
+}

@@ -1,0 +1,75 @@
+import type { Entity } from "../../graph/entity.js";
+import { type AggregateNode, type Field, nodesOf } from "../../schema/model.js";
+import { valuesOfKey } from "../../schema/row-key.js";
+import { codecFor } from "../../values/codec-for.js";
+import { isJson } from "../../values/json.js";
+import type { ColumnType, Value } from "../../values/value.js";
+import { type Slot, holdsFile, slotsOf, textAt } from "../slots.js";
+import { type Source, batchesOf } from "./source.js";
+
+/** A list of whole aggregates, one to a line. It is written as text, so that no number passes through a float. */
+export async function* jsonOf(source: Source): AsyncGenerator<string> {
+  const { repository, actor, node } = source;
+  const { key, fields } = node.model;
+  const write = writerOf(node);
+  const hasFiles = nodesOf(node).some(({ model }) => model.fields.some(({ widget }) => widget === "file"));
+  let separator = "[\n";
+  for await (const rows of batchesOf(source, key.length > 0 ? key : fields, hasFiles ? 20 : 200)) {
+    const entities =
+      key.length > 0
+        ? await repository.loadAll(actor, node, rows)
+        : rows.map((values): Entity => ({ key: "", values, children: new Map(), links: new Map(), partial: [] }));
+    for (const entity of entities) {
+      if (!entity) continue;
+      yield separator + write(entity);
+      separator = ",\n";
+    }
+  }
+  yield separator === ",\n" ? "\n]\n" : "[]\n";
+}
+
+type Writer = (entity: Entity) => string;
+
+function writerOf(node: AggregateNode): Writer {
+  const members = slotsOf(node)
+    .filter((slot) => slot.kind !== "value" || !slot.fields[0].secret)
+    .map((slot) => [`${JSON.stringify(slot.name)}:`, memberOf(slot)] as const);
+  return (entity) => `{${members.map(([name, write]) => name + write(entity)).join(",")}}`;
+}
+
+function memberOf(slot: Slot): Writer {
+  if (slot.kind === "rows") {
+    const write = writerOf(slot.child);
+    return ({ children }) => {
+      const rows = children.get(slot.name)?.map(write) ?? [];
+      return slot.child.relation.isList ? `[${rows.join(",")}]` : (rows[0] ?? "null");
+    };
+  }
+  if (slot.kind === "links") {
+    const { key } = slot.link.target;
+    const [only] = key as [Field];
+    const write = (text: string): string =>
+      valueOf(only.type, (key.length === 1 ? valuesOfKey(key, text)?.[only.name] : undefined) ?? text);
+    return ({ links }) =>
+      `[${(links.get(slot.name) ?? []).map((text) => (key.length === 1 ? write(text) : JSON.stringify(text))).join(",")}]`;
+  }
+  const [{ name, type }, second] = slot.fields;
+  return ({ values }) => {
+    const value = values[name] ?? null;
+    if (second) return JSON.stringify(textAt(slot, values) || null);
+    return holdsFile(slot) && value instanceof Uint8Array
+      ? `"${Buffer.from(value).toString("base64")}"`
+      : valueOf(type, value);
+  };
+}
+
+/** As `JSON.stringify` gives Prisma's values: a Decimal is a string, and so is a BigInt. */
+function valueOf(type: ColumnType, value: Value): string {
+  if (value === null || typeof value === "boolean") return String(value);
+  if (isJson(value)) return value.exact?.replace(/\n */g, "") ?? JSON.stringify(value.json);
+  if (type.kind === "list" && Array.isArray(value))
+    return `[${value.map((item: Value) => valueOf(type.item, item)).join(",")}]`;
+  if (type.kind === "datetime" && value instanceof Date) return JSON.stringify(value);
+  const text = codecFor(type).show(value);
+  return typeof value === "number" && Number.isFinite(value) ? text : JSON.stringify(text);
+}

@@ -1,0 +1,41 @@
+import type { AggregateNode, Field } from "../../schema/model.js";
+import { keyOf } from "../../schema/row-key.js";
+import { formatOf } from "../../values/files.js";
+import { nameOf } from "../names.js";
+import { holdsFile, valueSlotsOf } from "../slots.js";
+import { type Source, batchesOf } from "./source.js";
+import type { ZipEntry } from "./zip.js";
+
+export function fileFieldsOf(node: AggregateNode): Field[] {
+  const slots = node.model.key.length > 0 ? valueSlotsOf(node).filter(holdsFile) : [];
+  return slots.map(({ fields: [field] }) => field).filter(({ secret }) => !secret);
+}
+
+/** The files of one column, named by their records. A name holds nothing that a file system could take for a path. */
+export async function* filesOf(source: Source, field: Field): AsyncGenerator<ZipEntry> {
+  const { model } = source.node;
+  const taken = new Set<string>();
+  const conditions = [
+    ...(source.filter.conditions ?? []),
+    ...(field.optional ? [{ kind: "filled", fields: [field] } as const] : []),
+  ];
+  for await (const rows of batchesOf(
+    { ...source, filter: { ...source.filter, conditions } },
+    [field, ...model.title],
+    10,
+  )) {
+    for (const row of rows) {
+      const content = row[field.name];
+      if (!(content instanceof Uint8Array) || content.length === 0) continue;
+      const words = `${keyOf(model.key, row).slice(0, 80)} ${nameOf(model, row).slice(0, 40)}`;
+      let name = words
+        .replace(/[^\p{L}\p{N}_~,-]+/gu, " ")
+        .trim()
+        .replace(/^(con|prn|aux|nul|com\d|lpt\d)$/i, "$1_");
+      // Windows and macOS ignore case.
+      if (taken.has(name.toLowerCase())) name += ` (${taken.size + 1})`;
+      taken.add(name.toLowerCase());
+      yield { name: `${name}.${formatOf(content).extension}`, content };
+    }
+  }
+}

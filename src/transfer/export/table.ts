@@ -1,0 +1,116 @@
+import type { AggregateNode, Field } from "../../schema/model.js";
+import { keyOf } from "../../schema/row-key.js";
+import type { Values } from "../../values/value.js";
+import { matcherOf } from "../headings.js";
+import { namesOf } from "../names.js";
+import { type ValueSlot, holdsFile, identitiesOf, slotsOf, textAt, valueSlotsOf } from "../slots.js";
+import { type Source, batchesOf } from "./source.js";
+
+/** A value on its way into a table. The text is as a form spells it. */
+export interface Entry {
+  readonly kind: "text" | "number" | "date" | "time" | "datetime" | "boolean";
+  readonly text: string;
+}
+
+export interface TableColumn {
+  readonly heading: string;
+  readonly fields: readonly Field[];
+  entriesOf(rows: readonly Values[]): Promise<Entry[]>;
+}
+
+export interface Table {
+  readonly headings: readonly string[];
+  readonly batches: AsyncIterable<readonly (readonly Entry[])[]>;
+}
+
+export function tableOf(source: Source, columns: readonly TableColumn[]): Table {
+  async function* batches(): AsyncGenerator<Entry[][]> {
+    for await (const rows of batchesOf(source, [...new Set(columns.flatMap(({ fields }) => fields))], 500)) {
+      const entries: Entry[][] = [];
+      for (const column of columns) entries.push(await column.entriesOf(rows));
+      yield rows.map((_row, index) => entries.map((each) => each[index]!));
+    }
+  }
+  return { headings: columns.map(({ heading }) => heading), batches: batches() };
+}
+
+/** Every field under its name, and references as keys. */
+export function allColumnsOf(node: AggregateNode): TableColumn[] {
+  return tabularSlotsOf(node).map((slot) => plainColumn(slot, slot.name));
+}
+
+/**
+ * The columns of a list under their labels, and references by name. A string is the name of a field. The key is added
+ * if nothing else tells the rows apart, because the file could not be imported again without it.
+ */
+export function listedColumnsOf(source: Source, listed: readonly (string | TableColumn)[]): TableColumn[] {
+  const { node } = source;
+  const slots = tabularSlotsOf(node);
+  const chosen = listed.flatMap((each): (ValueSlot | TableColumn)[] =>
+    typeof each === "string" ? slots.filter(({ name }) => name === each) : [each],
+  );
+  const covered = chosen.flatMap((each) => ("kind" in each ? each.fields : []));
+  const isCovered = (field: Field): boolean => covered.includes(field);
+  const identity =
+    identitiesOf(node).find((fields) => fields.every((field) => isCovered(field) && !field.optional)) ?? node.model.key;
+  const identifying = slots.filter(({ fields }) => fields.some((field) => identity.includes(field)));
+  const match = matcherOf(slotsOf(node));
+  return [...identifying.filter(({ fields }) => !fields.every(isCovered)), ...chosen].map((slot) => {
+    if (!("kind" in slot)) return slot;
+    const heading = match(slot.label)?.slot.name === slot.name ? slot.label : slot.name;
+    // Under the name of its field, a reference is read back as a key.
+    if (!slot.picker || heading === slot.name) return plainColumn(slot, heading);
+    return namedColumn(source, slot, heading, identifying.includes(slot));
+  });
+}
+
+/** For what the options work out. `entriesOf` gets the KEYs of some rows. */
+export function computedColumn(
+  { key }: AggregateNode["model"],
+  heading: string,
+  entriesOf: (keys: readonly string[]) => Promise<Entry[]>,
+): TableColumn {
+  return { heading, fields: key, entriesOf: (rows) => entriesOf(rows.map((row) => keyOf(key, row))) };
+}
+
+function tabularSlotsOf(node: AggregateNode): ValueSlot[] {
+  return valueSlotsOf(node).filter((slot) => !slot.fields[0].secret && !holdsFile(slot));
+}
+
+function plainColumn(slot: ValueSlot, heading: string): TableColumn {
+  const entriesOf: TableColumn["entriesOf"] = (rows) =>
+    Promise.resolve(rows.map((row) => entryOf(slot, textAt(slot, row))));
+  return { heading, fields: slot.fields, entriesOf };
+}
+
+/** A name alone could not find the row again if it has a namesake, so `withKey` adds the key. */
+function namedColumn(source: Source, slot: ValueSlot, heading: string, withKey: boolean): TableColumn {
+  return {
+    heading,
+    fields: slot.fields,
+    async entriesOf(rows) {
+      const texts = rows.map((row) => textAt(slot, row));
+      const names = await namesOf(source, slot.picker!, texts);
+      return texts.map((text) => {
+        const name = names.get(text);
+        if (name === undefined) return { kind: "text", text: text && `#${text}` };
+        return { kind: "text", text: withKey ? `${name} (#${text})` : name };
+      });
+    },
+  };
+}
+
+/** What is no value of its column's type goes out as the text that it is. */
+function entryOf({ fields }: ValueSlot, text: string): Entry {
+  const { kind } = fields[0].type;
+  if (fields.length > 1) return { kind: "text", text };
+  if (kind === "integer" || kind === "decimal" || kind === "float") {
+    return { kind: /^-?\d+([.,]\d+)?(e[+-]\d+)?$/.test(text) ? "number" : "text", text };
+  }
+  if (kind === "boolean") return { kind: text === "true" || text === "false" ? kind : "text", text };
+  if (kind !== "date" && kind !== "time" && kind !== "datetime") return { kind: "text", text };
+  return {
+    kind: !/^\d[\dT:.+-]*$/.test(text) ? "text" : kind === "datetime" && !text.includes("T") ? "date" : kind,
+    text,
+  };
+}

@@ -1,0 +1,30 @@
+import { PassThrough, Readable } from "node:stream";
+import { ZipFile } from "yazl";
+
+export interface ZipEntry {
+  readonly name: string;
+  /** Bytes are stored as they are, because pictures are packed already. */
+  readonly content: Uint8Array | string | AsyncIterable<string>;
+}
+
+/** Asks for each entry only when the one before has been taken, so that memory does not grow with the archive. */
+export function zipOf(entries: AsyncIterable<ZipEntry> | Iterable<ZipEntry>): Readable {
+  const [zip, output] = [new ZipFile(), new PassThrough()];
+  const fail = (error: unknown): void => void output.destroy(error as Error);
+  zip.on("error", fail).outputStream.pipe(output);
+  const fill = async (): Promise<void> => {
+    for await (const { name, content } of entries) {
+      if (output.destroyed) return;
+      const isBytes = content instanceof Uint8Array;
+      const stream = Readable.from(isBytes ? Buffer.from(content) : content, { objectMode: false });
+      const abandon = (): void => void stream.destroy();
+      output.once("close", abandon);
+      zip.addReadStream(stream.on("error", fail), name, { compress: !isBytes });
+      await new Promise((closed) => stream.once("close", closed));
+      output.off("close", abandon);
+    }
+    zip.end();
+  };
+  fill().catch(fail);
+  return output;
+}

@@ -1,0 +1,25 @@
+import { fileLimits } from "../values/limits.js";
+import type { Problem } from "../values/problem.js";
+
+/** A file cannot be read, or written, at all. */
+export class FileError extends Error {
+  override readonly name = "FileError";
+  readonly problem: Problem;
+
+  constructor(code: Problem["code"], params?: Problem["params"]) {
+    super(code);
+    this.problem = { code, params };
+  }
+}
+
+const refusals = {
+  importFile: "fileTooLarge",
+  importUnpacked: "unpacksTooLarge",
+  importRows: "fileTooLong",
+  importColumns: "tooManyColumns",
+  importCells: "tooManyCells",
+} as const;
+
+export function assertFileWithin(limit: keyof typeof refusals, amount: number): void {
+  if (amount > fileLimits[limit]) throw new FileError(refusals[limit], { count: fileLimits[limit] });
+}

@@ -1,0 +1,85 @@
+import { visit } from "jsonc-parser";
+import { FileError, assertFileWithin } from "../file-error.js";
+import type { Cell, FileRow, FileTable, Place } from "./cell.js";
+import type { Knows } from "./grid.js";
+
+export type JsonObject = Extract<Cell, { kind: "object" }>;
+
+export function isObject(cell: Cell | undefined): cell is JsonObject {
+  return typeof cell === "object" && cell.kind === "object";
+}
+
+export function itemsOf(cell: Cell | undefined): readonly Cell[] | undefined {
+  return typeof cell === "object" && cell.kind === "list" ? cell.items : undefined;
+}
+
+/** A list of records, one record, or an object that wraps one list of them. */
+export function readJson(text: string, knows: Knows): FileTable {
+  const top = parsed(text);
+  const lists = isObject(top) && ![...top.members.keys()].some(knows) ? [...top.members.values()].filter(itemsOf) : [];
+  const records = itemsOf(lists.length === 1 ? lists[0] : top) ?? [top];
+  if (!records.every(isObject)) throw new FileError("notRecords");
+  return tableOfObjects(records.map((record, index) => [{ row: index + 1 }, record]));
+}
+
+/** Each name that any of them has becomes a column. */
+export function tableOfObjects(objects: readonly (readonly [Place, JsonObject])[]): FileTable {
+  assertFileWithin("importRows", objects.length);
+  const names = new Set<string>();
+  for (const [, { members }] of objects) for (const name of members.keys()) names.add(name);
+  assertFileWithin("importColumns", names.size);
+  const headings = [...names];
+  return {
+    headings,
+    rows: objects.map(([place, { members }]): FileRow => ({
+      ...place,
+      cells: headings.map((name) => members.get(name)),
+    })),
+  };
+}
+
+/** `JSON.parse` would round long numbers, and keep only the last of two members with one name. */
+function parsed(text: string): Cell {
+  interface Open {
+    readonly start: number;
+    readonly items: Cell[];
+    readonly names: string[];
+  }
+  const open: Open[] = [{ start: 0, items: [], names: [] }];
+  let count = 0;
+  const add = (cell: Cell): void => {
+    assertFileWithin("importCells", ++count);
+    open.at(-1)!.items.push(cell);
+  };
+  const begin = (start: number): void => {
+    if (open.push({ start, items: [], names: [] }) > 200) throw new FileError("tooDeep", { count: 100 });
+  };
+  visit(
+    text,
+    {
+      onObjectBegin: begin,
+      onArrayBegin: begin,
+      onObjectProperty: (name) => void open.at(-1)!.names.push(name),
+      onObjectEnd(offset, _length, line) {
+        const { start, items, names } = open.pop()!;
+        const members = new Map(names.map((name, index) => [name, items[index]!]));
+        if (members.size < names.length) throw new FileError("repeatedName", { line: line + 1 });
+        add({ kind: "object", text: text.slice(start, offset + 1), members });
+      },
+      onArrayEnd(offset) {
+        const { start, items } = open.pop()!;
+        add({ kind: "list", text: text.slice(start, offset + 1), items });
+      },
+      onLiteralValue(value: unknown, offset, length) {
+        if (typeof value === "string") add({ kind: "string", text: value });
+        else if (value === null) add({ kind: "null", text: "" });
+        else add({ kind: typeof value === "number" ? "number" : "boolean", text: text.slice(offset, offset + length) });
+      },
+      onError(_error, _offset, _length, line, column) {
+        throw new FileError("notJson", { line: line + 1, column: column + 1 });
+      },
+    },
+    { allowTrailingComma: true },
+  );
+  return open[0]!.items[0] ?? "";
+}

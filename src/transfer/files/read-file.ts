@@ -1,0 +1,63 @@
+import type { Model } from "../../schema/model.js";
+import { FileError, assertFileWithin } from "../file-error.js";
+import type { Cell, FileTable } from "./cell.js";
+import { readCsv } from "./csv.js";
+import { decode } from "./decode.js";
+import { type Knows, tableIn, widthOf } from "./grid.js";
+import { readJson } from "./json.js";
+import { readWorkbook } from "./workbook.js";
+
+/** What the user has said about a file, in place of what would be found out. */
+export interface FileChoices {
+  readonly encoding?: string;
+  readonly sheet?: string;
+  readonly headerRow?: number;
+}
+
+/** How a file was read. */
+export interface FileFacts extends FileChoices {
+  readonly format: "csv" | "xlsx" | "json";
+  readonly separator?: string;
+  readonly sheets?: readonly string[];
+}
+
+/** Goes by the content, since a file's name often lies. */
+export async function readFile(
+  bytes: Buffer,
+  model: Model,
+  knows: Knows,
+  choices: FileChoices,
+): Promise<{ table: FileTable; facts: FileFacts }> {
+  assertFileWithin("importFile", bytes.length);
+  const start = bytes.subarray(0, 4).toString("hex");
+  // Excel 97 and every workbook with a password are in this container.
+  if (start === "d0cf11e0") throw new FileError("oldWorkbook");
+  if (start === "504b0304") {
+    const { rows, ...place } = await readWorkbook(bytes, choices.sheet, [
+      model.name,
+      model.table,
+      model.label,
+      model.pluralLabel,
+    ]);
+    const { headerRow, ...table } = tableIn(rows, knows, choices.headerRow);
+    // A sheet leaves its empty cells out, and may have columns without a heading.
+    const width = table.rows.reduce((most, { cells }) => Math.max(most, widthOf(cells)), table.headings.length);
+    const padded = <Item extends Cell | undefined>(items: readonly Item[]): (NonNullable<Item> | "")[] =>
+      Array.from({ length: width }, (_, at) => items[at] ?? "");
+    return {
+      table: {
+        headings: padded(table.headings),
+        rows: table.rows.map(({ row, cells }) => ({ row, cells: padded(cells) })),
+      },
+      facts: { format: "xlsx", headerRow, ...place },
+    };
+  }
+  const { text: decoded, encoding } = decode(bytes, choices.encoding);
+  const text = decoded.startsWith("```") ? decoded.replace(/^.*(\r\n?|\n)/, "").replace(/```\s*$/, "") : decoded;
+  const beginning = text.slice(0, 1000).trimStart();
+  if (/^(%PDF|<(\?xml|!doctype|html|table))/i.test(beginning)) throw new FileError("notATable");
+  if (/^(\[\s*[{\]]|\{\s*["}]|\/[/*].*\s*[[{])/.test(beginning))
+    return { table: readJson(text, knows), facts: { format: "json", encoding } };
+  const { headings, rows, ...found } = readCsv(text, knows, choices.headerRow);
+  return { table: { headings, rows }, facts: { format: "csv", encoding, ...found } };
+}

@@ -1,0 +1,41 @@
+import type { Slot } from "./slots.js";
+
+/** Ignores case, accents, spacing and punctuation. */
+export function loosely(text: string): string {
+  return text
+    .normalize("NFKD")
+    .replace(/[^\p{L}\p{N}]+/gu, "")
+    .toLowerCase();
+}
+
+export interface Match {
+  readonly slot: Slot;
+  /** The lower, the surer. */
+  readonly rank: number;
+}
+
+/** Finds what a heading stands for. One that two slots answer to equally well stands for neither. */
+export function matcherOf(slots: readonly Slot[]): (heading: string) => Match | undefined {
+  const others = (slot: Slot): string[] =>
+    slot.kind === "value"
+      ? [slot.fields.length === 1 ? slot.fields[0].column : "", slot.input?.reference?.name ?? ""]
+      : [];
+  const ways: ((slot: Slot) => string[])[] = [({ name }) => [name], ({ label }) => [label], others];
+  const indexes = [(text: string): string => text.trim(), loosely].flatMap((spell) =>
+    ways.map((namesOf) => {
+      const index = new Map<string, Slot | undefined>();
+      for (const slot of slots) {
+        for (const name of new Set(namesOf(slot).map(spell))) index.set(name, index.has(name) ? undefined : slot);
+      }
+      index.delete("");
+      return (heading: string): Slot | undefined => index.get(spell(heading));
+    }),
+  );
+  return (heading) => {
+    for (const [rank, find] of heading.length > 300 ? [] : indexes.entries()) {
+      const slot = find(heading);
+      if (slot) return { slot, rank };
+    }
+    return undefined;
+  };
+}

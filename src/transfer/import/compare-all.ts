@@ -1,0 +1,94 @@
+import { chunks } from "../../data/where.js";
+import type { Entity } from "../../graph/entity.js";
+import { keyOf } from "../../schema/row-key.js";
+import { fullTitleOf } from "../../schema/titles.js";
+import type { Progress } from "../../values/progress.js";
+import type { Values } from "../../values/value.js";
+import { type FileRow, isBlank, textIn } from "../files/cell.js";
+import { type Access, nameOf } from "../names.js";
+import { textAt } from "../slots.js";
+import type { Comparison } from "./compare.js";
+import { candidatesOf, identify, identitiesIn } from "./identify.js";
+import { type Level, levelsOf } from "./level.js";
+
+export interface Unchanged {
+  readonly row: number;
+  readonly key: string;
+  readonly title: string;
+}
+
+/** Compares every row with its record, a few hundred at a time, and gives those that change nothing. */
+export async function compareAll(
+  importing: Access & { readonly progress?: Progress },
+  top: Level,
+  comparison: Comparison,
+): Promise<Unchanged[]> {
+  const { repository, actor, progress } = importing;
+  const { node } = top;
+  const { model } = node;
+  await learnReferences(top);
+  const matches = await identify(importing, top);
+  offerNewRecords(top, matches);
+  const unchanged: Unchanged[] = [];
+  const seen = new Map<string, FileRow>();
+  let done = 0;
+  for (const rows of chunks(top.rows, 400)) {
+    await progress?.("comparing", done, top.rows.length);
+    done += rows.length;
+    const keys = rows.map((row) => matches.get(row)).filter((key) => key !== undefined);
+    const loaded = (await repository.loadAll(actor, node, keys)).filter((entity) => entity !== undefined);
+    const entities = new Map<string, Entity>(loaded.map((entity) => [entity.key, entity]));
+    for (const { slot, directory } of top.values) {
+      if (directory && !directory.keyed) await directory.learnNames(loaded.map(({ values }) => textAt(slot, values)));
+    }
+    for (const row of rows) {
+      const key = matches.has(row) ? keyOf(model.key, matches.get(row)!) : undefined;
+      const [entity, earlier] = key === undefined ? [] : [entities.get(key), seen.get(key)];
+      if (row.problem) comparison.report(row, row.problem);
+      else if (earlier) comparison.report(row, { code: "repeatedRow", params: { row: String(earlier.row) } });
+      else if (!entity && row === top.rows.at(-1) && isTotal(top, row)) comparison.report(row, { code: "totalRow" });
+      else if (!comparison.add(row, entity) && entity)
+        unchanged.push({ row: row.row, key: entity.key, title: nameOf(model, entity.values).slice(0, 80) });
+      if (key !== undefined && !earlier) seen.set(key, row);
+    }
+  }
+  return unchanged;
+}
+
+async function learnReferences(top: Level): Promise<void> {
+  for (const { rows, values, links } of levelsOf(top)) {
+    for (const { index, reader, directory } of values)
+      await directory?.learn(rows.map(({ cells }) => reader.exactText(cells[index] ?? "")));
+    for (const { index, directory, namesIn } of links)
+      await directory.learn(rows.flatMap(({ cells }) => namesIn(cells[index] ?? "") ?? []));
+  }
+}
+
+/** An employee's manager may be another row of the same file. */
+function offerNewRecords(top: Level, matches: ReadonlyMap<FileRow, Values>): void {
+  const { model } = top.node;
+  for (const { directory } of levelsOf(top).flatMap(({ values }) => values)) {
+    if (directory?.picker.target !== model) continue;
+    const identity = identitiesIn(top).find(({ fields }) =>
+      directory.picker.by.every((field) => fields.includes(field)),
+    );
+    for (const row of top.rows.filter((each) => !matches.has(each))) {
+      const name = fullTitleOf(model, (field) => {
+        const column = top.values.find(({ slot }) => slot.fields[0] === field);
+        return column?.reader.tidyText(row.cells[column.index] ?? "") ?? "";
+      });
+      directory.addNew(row, identity && candidatesOf(identity, row).at(-1), name);
+    }
+  }
+}
+
+/** A sheet's last row often sums up the others, and would make a record called "Total". */
+function isTotal({ rows }: Level, { cells }: FileRow): boolean {
+  const [first = "", ...rest] = cells.filter((cell) => !isBlank(cell)).map((cell) => textIn(cell).trim());
+  return (
+    rows.length > 1 &&
+    /^((grand |sub)?totals?|sum|summe|gesamt|totaal|totale)\W*$/i.test(first) &&
+    rest.length > 0 &&
+    rest.every((text) => /^[^\p{L}]+$/u.test(text))
+  );
+}

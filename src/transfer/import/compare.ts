@@ -1,0 +1,196 @@
+import { type Actor, may } from "../../access/actor.js";
+import { type Draft, draftOf, newDraft, rowsOf } from "../../graph/draft.js";
+import type { Entity } from "../../graph/entity.js";
+import { type Digest, snapshotOf } from "../../graph/snapshot.js";
+import { isOneToMany } from "../../schema/model.js";
+import { keyOf } from "../../schema/row-key.js";
+import { mask } from "../../values/redacted.js";
+import type { Problem } from "../../values/problem.js";
+import { type FileRow, isBlank, textIn } from "../files/cell.js";
+import { plainKey } from "../names.js";
+import { compareCell } from "./compare-cell.js";
+import { type Identity, candidatesOf, identitiesFor, identitiesIn } from "./identify.js";
+import { type Level, type LinkColumn, type RowsColumn, type ValueColumn, levelsOf, objectsIn } from "./level.js";
+import type { ImportError, Plan } from "./plan.js";
+
+/** Lays the rows of a file over the records that they are about, as a post is laid over a form's base. */
+export class Comparison {
+  readonly errors: ImportError[] = [];
+  /** The cells that were not understood, so that their fields are not also called missing. */
+  readonly unread = new Map<Draft, Set<string>>();
+  private readonly plan: Plan = { drafts: [], places: new Map(), joins: [], headings: new Map() };
+  private readonly identities: ReadonlyMap<Level, Identity[]>;
+  private readonly added = new Map<FileRow, Draft>();
+  private readonly waiting: { from: Draft; input: string; to: FileRow }[] = [];
+  private newRows = 0;
+
+  constructor(
+    private readonly top: Level,
+    private readonly actor: Actor,
+    private readonly digest: Digest,
+  ) {
+    this.identities = new Map(levelsOf(top).map((level) => [level, identitiesIn(level)]));
+    for (const { node, mapping } of levelsOf(top)) {
+      for (const { slot, heading } of mapping) if (slot) this.plan.headings.set(`${node.path}/${slot.name}`, heading);
+    }
+  }
+
+  /** False when the row leaves its record as it is. */
+  add(row: FileRow, entity: Entity | undefined): boolean {
+    const { node } = this.top;
+    const draft = entity ? draftOf(node, snapshotOf(node, entity, this.digest)) : this.newDraft(this.top);
+    const errors = this.errors.length;
+    const changed = this.fill(this.top, row, draft, entity);
+    if (changed) this.plan.drafts.push(draft);
+    if (!entity) this.added.set(row, draft);
+    return changed || this.errors.length > errors || this.unread.has(draft);
+  }
+
+  finish(): Plan {
+    for (const { to, ...join } of this.waiting) {
+      const target = this.added.get(to);
+      if (target) this.plan.joins.push({ ...join, to: target });
+    }
+    return this.plan;
+  }
+
+  report({ row, path }: FileRow, problem: Problem, column?: string, text?: string): void {
+    this.errors.push({ row, path, column, text: text?.slice(0, 200), problem });
+  }
+
+  private newDraft({ node }: Level): Draft {
+    return { ...newDraft(node, `new${++this.newRows}`), texts: new Map(), deliberate: true };
+  }
+
+  private fill(level: Level, row: FileRow, draft: Draft, entity: Entity | undefined): boolean {
+    const { node } = level;
+    const own = [
+      !entity,
+      ...level.values.map((column) => this.value(level, column, row, draft)),
+      ...level.links.map((column) => this.links(column, row, draft)),
+    ].includes(true);
+    const below = level.children.map((column) => this.children(column, row, draft, entity)).includes(true);
+    if (!own && !below) return false;
+    this.plan.places.set(draft, { row: row.row, path: row.path, level: node.path });
+    // As in a form, the rows of a record are changed by changing the record.
+    if ((own || !node.parent) && !may(this.actor, entity ? "update" : "create", node.model)) {
+      this.report(row, { code: entity ? "mayNotUpdate" : "mayNotCreate", params: { models: node.model.pluralLabel } });
+    }
+    return true;
+  }
+
+  private value({ node }: Level, column: ValueColumn, row: FileRow, draft: Draft): boolean {
+    const { slot, reader, index, heading } = column;
+    const [cell, [field]] = [row.cells[index], slot.fields];
+    if (cell === undefined) return false;
+    const inKey = slot.fields.some((each) => node.model.key.includes(each));
+    const bringsKey = inKey && !slot.input && !draft.base && !isBlank(cell);
+    if ((!slot.writable && !bringsKey) || (inKey && isBlank(cell))) return false;
+    const fail = (problem?: Problem): false => {
+      if (problem) this.report(row, problem, heading, field.secret ? mask : textIn(cell));
+      this.unread.set(draft, (this.unread.get(draft) ?? new Set<string>()).add(slot.name));
+      return false;
+    };
+    if (bringsKey) {
+      if (field.generated) return fail({ code: "unknownRecord", params: { model: node.model.label } });
+      const result = reader.read(cell);
+      if (result?.kind !== "value") return fail(result?.problem);
+      draft.ownKey = { ...draft.ownKey, [field.name]: result.value };
+      return true;
+    }
+    const verdict = compareCell(column, cell, draft.base && (draft.base.texts.get(slot.name) ?? ""));
+    if (!verdict) return false;
+    if (!("target" in verdict)) return fail(verdict.problem);
+    const { target } = verdict;
+    if (typeof target === "string") draft.texts.set(slot.name, target);
+    else if (target !== row) this.waiting.push({ from: draft, input: slot.name, to: target });
+    else {
+      // A row can refer to itself only by a key that is known before it is written.
+      const own = draft.ownKey?.[slot.picker?.by[0]?.name ?? ""] ?? draft.texts.get(slot.picker?.by[0]?.name ?? "");
+      if (own === undefined || slot.fields.length > 1) return fail({ code: "namesItself" });
+      draft.texts.set(slot.name, field.codec.show(own));
+    }
+    return true;
+  }
+
+  /** The links become those that the cell lists. */
+  private links({ slot, index, heading, directory, namesIn }: LinkColumn, row: FileRow, draft: Draft): boolean {
+    const cell = row.cells[index];
+    if (cell === undefined) return false;
+    const names = typeof cell === "object" && cell.kind === "fault" ? undefined : namesIn(cell);
+    if (!names) {
+      this.report(row, { code: "notAValue" }, heading, textIn(cell));
+      return false;
+    }
+    const current = new Map(draft.links.get(slot.name)?.map((key) => [plainKey(key), key]));
+    const keys = new Set<string>();
+    for (const name of names) {
+      const found = directory.keyed && current.has(name) ? { target: current.get(name) } : directory.find(name);
+      if ("problem" in found) this.report(row, found.problem, heading, name);
+      else if (typeof found.target === "string") keys.add(found.target);
+    }
+    if (keys.size === current.size && [...current.values()].every((key) => keys.has(key))) return false;
+    if (isOneToMany(slot.link) && !may(this.actor, "update", slot.link.target)) {
+      this.report(row, { code: "mayNotUpdate", params: { models: slot.link.target.pluralLabel } }, heading);
+    }
+    draft.links.set(slot.name, [...keys]);
+    return true;
+  }
+
+  /** Rows that the file does not list stay. */
+  private children(
+    { slot, index, heading, level, owned }: RowsColumn,
+    parent: FileRow,
+    draft: Draft,
+    entity: Entity | undefined,
+  ): boolean {
+    const { child } = slot;
+    const cell = parent.cells[index] ?? "";
+    if (!objectsIn(slot, cell))
+      this.report(parent, { code: child.relation.isList ? "notAList" : "notARecord" }, heading, textIn(cell));
+    const [stored, drafts] = [entity?.children.get(slot.name) ?? [], rowsOf(draft, child)];
+    const before = [...drafts];
+    const all = this.identities.get(level)!;
+    const indexes = new Map(
+      all.map((each) => [each, new Map(stored.map(({ values }, at) => [keyOf(each.fields, values), at]))]),
+    );
+    const listed = new Map<Draft, FileRow>();
+    let changed = false;
+    for (const row of owned.get(parent) ?? []) {
+      const places = identitiesFor(level, all, row).flatMap((each) =>
+        candidatesOf(each, row).map((values) => indexes.get(each)!.get(keyOf(each.fields, values))),
+      );
+      const at = child.relation.isList ? (places.find((each) => each !== undefined) ?? -1) : 0;
+      const own = before[at] ?? this.newDraft(level);
+      if (listed.has(own)) {
+        this.report(row, { code: "repeatedRow", params: { row: listed.get(own)?.path ?? "" } });
+        continue;
+      }
+      listed.set(own, row);
+      if (!own.base) drafts.push(own);
+      changed = this.fill(level, row, own, stored[at]) || changed;
+    }
+    const order = child.position && orderOf(level, listed, drafts);
+    if (!order?.some((each, at) => each !== drafts[at])) return changed;
+    if (!may(this.actor, "update", child.model) && before.length > 0) {
+      this.report(parent, { code: "mayNotUpdate", params: { models: child.model.pluralLabel } }, heading);
+    }
+    draft.children.set(slot.name, order);
+    return true;
+  }
+}
+
+/** The listed rows trade their places: by their numbers if the file has changed those, and otherwise as it lists them. */
+function orderOf({ node, values }: Level, listed: ReadonlyMap<Draft, FileRow>, drafts: readonly Draft[]): Draft[] {
+  const column = values.find(({ slot }) => slot.fields[0] === node.position);
+  const numberOf = (draft: Draft): string => textIn(listed.get(draft)?.cells[column?.index ?? -1]).trim();
+  const order = [...listed.keys()];
+  if (
+    column &&
+    order.some((draft) => numberOf(draft) !== "" && numberOf(draft) !== draft.base?.texts.get(column.slot.name))
+  ) {
+    order.sort((a, b) => Number(numberOf(a) || Number.MAX_VALUE) - Number(numberOf(b) || Number.MAX_VALUE));
+  }
+  let next = 0;
+  return drafts.map((draft) => (listed.has(draft) ? order[next++]! : draft));
+}

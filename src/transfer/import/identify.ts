@@ -1,0 +1,84 @@
+import { isSoftDeleted } from "../../saving/findings.js";
+import { parseInput } from "../../schema/inputs.js";
+import type { Field } from "../../schema/model.js";
+import { hasNull, keyOf } from "../../schema/row-key.js";
+import type { Values } from "../../values/value.js";
+import { type FileRow, isBlank } from "../files/cell.js";
+import type { Access } from "../names.js";
+import { identitiesOf } from "../slots.js";
+import type { Level, ValueColumn } from "./level.js";
+
+/** One way to tell which record a row is about. */
+export interface Identity {
+  readonly fields: readonly Field[];
+  readonly columns: readonly ValueColumn[];
+}
+
+/** Those whose columns the file has, the key first. */
+export function identitiesIn({ node, values }: Level): Identity[] {
+  return identitiesOf(node).flatMap((fields) => {
+    const columns = values.filter(({ slot }) => slot.fields.some((field) => fields.includes(field)));
+    return fields.every((field) => columns.some(({ slot }) => slot.fields.includes(field)))
+      ? [{ fields, columns }]
+      : [];
+  });
+}
+
+/** The first that the row fills in. A key that matches nothing means a new record, whatever its other values match. */
+export function identitiesFor(level: Level, all: readonly Identity[], { cells }: FileRow): Identity[] {
+  const filled = all.filter(({ columns }) => columns.every(({ index }) => !isBlank(cells[index])));
+  return filled[0]?.fields.every((field) => level.node.model.key.includes(field)) ? filled.slice(0, 1) : filled;
+}
+
+/** The values that a row may mean: exactly as the file has them, and then tidied. */
+export function candidatesOf({ fields, columns }: Identity, { cells }: FileRow): Values[] {
+  const [exact, tidy]: [Values, Values] = [{}, {}];
+  for (const { index, slot, reader, directory } of columns) {
+    const [cell = "", [field]] = [cells[index], slot.fields];
+    if (directory && slot.input) {
+      const found = directory.find(reader.exactText(cell));
+      const result =
+        "target" in found && typeof found.target === "string"
+          ? parseInput(slot.input, found.target, found.target)
+          : undefined;
+      if (result?.kind !== "values") return [];
+      for (const values of [exact, tidy]) Object.assign(values, result.values);
+      continue;
+    }
+    const result = reader.read(cell);
+    if (result?.kind !== "value") return [];
+    const text = reader.exactText(cell);
+    const asItIs = field.type.kind === "text" ? field.codec.parse(text, text) : result;
+    Object.assign(exact, { [field.name]: asItIs.kind === "value" ? asItIs.value : result.value });
+    Object.assign(tidy, { [field.name]: result.value });
+  }
+  if (hasNull(fields, tidy)) return [];
+  return fields.every(({ name }) => exact[name] === tidy[name]) ? [tidy] : [exact, tidy];
+}
+
+/** The key of the stored record that each row of the top level is about. */
+export async function identify({ repository, actor }: Access, level: Level): Promise<Map<FileRow, Values>> {
+  const { model } = level.node;
+  const all = identitiesIn(level);
+  const matches = new Map<FileRow, Values>();
+  for (const identity of all) {
+    const { fields } = identity;
+    const asking = level.rows
+      .filter((row) => !row.problem && !matches.has(row) && identitiesFor(level, all, row).includes(identity))
+      .map((row) => [row, candidatesOf(identity, row)] as const);
+    const wanted = [...fields, ...(model.softDelete ? [model.softDelete] : [])];
+    const found = await repository.find(
+      actor,
+      model,
+      fields,
+      asking.flatMap(([, candidates]) => candidates),
+      wanted,
+    );
+    const stored = new Map(found.filter((row) => !isSoftDeleted(model, row)).map((row) => [keyOf(fields, row), row]));
+    for (const [row, candidates] of stored.size > 0 ? asking : []) {
+      const match = candidates.map((values) => stored.get(keyOf(fields, values))).find(Boolean);
+      if (match) matches.set(row, match);
+    }
+  }
+  return matches;
+}

@@ -1,0 +1,39 @@
+import type { Actor } from "../access/actor.js";
+import type { Repository } from "../data/repository.js";
+import { isSoftDeleted } from "../saving/findings.js";
+import type { Model } from "../schema/model.js";
+import type { Picker } from "../schema/pickers.js";
+import { fullTitleOf } from "../schema/titles.js";
+import { splitKey } from "../values/key.js";
+import type { Values } from "../values/value.js";
+
+/** The database, as one user reads it. */
+export interface Access {
+  readonly repository: Repository;
+  readonly actor: Actor;
+}
+
+export function nameOf(model: Model, row: Values): string {
+  return fullTitleOf(model, ({ name, typed }) => typed.show(row[name] ?? null));
+}
+
+/** The names of the records that these texts of a picker stand for. One that could not be picked by name has none. */
+export async function namesOf(
+  { repository, actor }: Access,
+  picker: Picker,
+  texts: Iterable<string>,
+): Promise<Map<string, string>> {
+  const { target, by } = picker;
+  const wanted = [...new Set(texts)].map((text) => picker.valuesFor(text)).filter((each) => each !== undefined);
+  const rows = target.title.length > 0 ? await repository.find(actor, target, by, wanted) : [];
+  const named = rows
+    .filter((row) => !isSoftDeleted(target, row))
+    .map((row) => [picker.textFor(row), nameOf(target, row)] as const);
+  return new Map(named.filter(([, name]) => name !== ""));
+}
+
+/** A link's KEY as a file spells it: a single value needs no escapes there. */
+export function plainKey(key: string): string {
+  const parts = splitKey(key);
+  return parts?.length === 1 ? parts[0]! : key;
+}

@@ -1,0 +1,35 @@
+import type { Field } from "../../schema/model.js";
+import { humanize } from "../../schema/names.js";
+import { loosely } from "../headings.js";
+
+const truths = {
+  true: "true yes y t 1 -1 on x ✓ ✔ wahr ja j vrai oui verdadero vero sí si sì sim waar",
+  false: "false no n f 0 off falsch nein faux non falso não nee onwaar",
+};
+
+/** Finds the exact text of the choice that a cell names: by its value, its label, or either in another case. */
+export function chooserOf({ type, choices }: Field): ((text: string) => string | undefined) | undefined {
+  const names: [name: string, choice: string][] = [];
+  if (type.kind === "enum") {
+    for (const [index, member] of type.members.entries())
+      names.push([member, member], [type.stored[index] ?? member, member], [humanize(member), member]);
+  }
+  for (const [choice, label] of choices ?? []) names.push([label, choice]);
+  for (const choice of choices?.keys() ?? []) names.push([choice, choice]);
+  if (type.kind === "boolean") {
+    const words = Object.entries(truths).flatMap(([truth, all]) =>
+      all.split(" ").map((word): [string, string] => [word, truth]),
+    );
+    const byWord = new Map([...words, ...names].map(([word, truth]) => [word.toLowerCase(), truth]));
+    return (text) => byWord.get(text.toLowerCase());
+  }
+  if (names.length === 0) return undefined;
+  const exactly = new Map([...names, ...names.filter(([name, choice]) => name === choice)]);
+  return (text) => {
+    if (exactly.has(text)) return exactly.get(text);
+    // "A+" must not pass for "A-", so a sign counts, and only case and spacing do not.
+    const spell = (name: string): string => (/[^\p{L}\p{N}]$/u.test(name) ? name.toLowerCase() : loosely(name));
+    const alike = new Set(names.filter(([name]) => spell(name) === spell(text)).map(([, choice]) => choice));
+    return alike.size === 1 ? [...alike][0] : undefined;
+  };
+}

@@ -1,0 +1,188 @@
+import type { Field } from "../../schema/model.js";
+import { codecFor } from "../../values/codec-for.js";
+import { type Parsed, parsed, problem } from "../../values/codec.js";
+import { uploadText } from "../../values/files.js";
+import type { Value } from "../../values/value.js";
+import { unmarked } from "../csv-marks.js";
+import { clockOf, wasCut } from "../excel.js";
+import { type Cell, isBlank, textIn } from "../files/cell.js";
+import { itemsOf } from "../files/json.js";
+import { chooserOf } from "./choices.js";
+import { dateReadings, timeIn } from "./dates.js";
+import { isRoundedByExcel, numberReadings, plainNumber } from "./numbers.js";
+import { type Convention, type Readings, conventions, viableOf } from "./readings.js";
+
+/** A column cannot be read until the user says how it is meant. */
+export interface Question {
+  readonly example: string;
+  readonly readings: Readings;
+}
+
+export interface Manner {
+  readonly isCsv: boolean;
+  readonly locale?: string;
+  readonly chosen: readonly Convention[];
+}
+
+/** Reads the cells of one column as values of one field. The whole column is the evidence for how each is meant. */
+export class FieldReader {
+  /** The first doubt that was met. A chosen convention that settled it leaves it here, so that it can be changed. */
+  question?: Question;
+  shortYears = false;
+  readonly family: keyof typeof conventions | undefined;
+  readonly chosen: Convention | undefined;
+  private readonly choose: ReturnType<typeof chooserOf>;
+  private readonly readings = new Map<string, Readings>();
+  private viable?: readonly Convention[];
+
+  constructor(
+    private readonly field: Field,
+    private readonly column: () => Iterable<Cell | undefined>,
+    private readonly manner: Manner,
+  ) {
+    const { kind } = field.type;
+    this.family = ["integer", "decimal", "float"].includes(kind)
+      ? "number"
+      : kind === "date" || kind === "datetime"
+        ? "date"
+        : undefined;
+    this.chosen = manner.chosen.find(
+      (each) => this.family && (conventions[this.family] as readonly Convention[]).includes(each),
+    );
+    this.choose = chooserOf(field);
+  }
+
+  /** Just as the file has it, but for the marks that keep Excel off it. */
+  exactText(cell: Cell): string {
+    if (typeof cell === "string") return this.manner.isCsv ? unmarked(cell) : cell;
+    return cell.kind === "number" && this.field.type.kind === "text"
+      ? (cell.shown ?? plainNumber(cell.text))
+      : cell.text;
+  }
+
+  tidyText(cell: Cell): string {
+    return (typeof cell === "string" ? this.exactText(cell).trim() : this.exactText(cell)).normalize("NFC");
+  }
+
+  /** Undefined while the column's question is open. */
+  read(cell: Cell): Parsed | undefined {
+    const { type, typed, widget } = this.field;
+    if (typeof cell === "object" && cell.kind === "fault") return { kind: "problem", problem: cell.problem };
+    const [kind, text] = [typeof cell === "object" ? cell.kind : "text", this.tidyText(cell)];
+    if (type.kind === "json" && kind === "string") return typed.parse(JSON.stringify(textIn(cell)));
+    if (type.kind === "list" && kind === "list") return this.list(itemsOf(cell)!);
+    if (isBlank(cell)) return parsed(null);
+    if (wasCut(text)) return problem("cutCell");
+    if (type.kind === "json") return typed.parse(kind === "text" ? text : textIn(cell));
+    if (kind === "list" || kind === "object") return problem("notAValue");
+    if (widget === "file") {
+      const base64 = text.replace(/^data:[^,]*,|\s/g, "");
+      return /[^\w+/=-]/.test(base64) || base64.length % 4 === 1
+        ? problem("notBase64")
+        : typed.parse(uploadText(Buffer.from(base64, "base64")));
+    }
+    const choice = this.choose?.(text.trim());
+    if (choice !== undefined) return this.field.codec.parse(choice, choice);
+    if (type.kind === "boolean") return problem("notYesOrNo");
+    if (this.choose && type.kind !== "integer") return this.unoffered();
+    if (type.kind === "time") {
+      const clock = timeIn(kind === "number" ? (clockOf(Number(text)) ?? "") : text.trim());
+      return clock ? typed.parse(clock) : problem("notTime");
+    }
+    // Only a workbook says which epoch it has, and only its numbers have passed through a float.
+    const from1904 = typeof cell === "object" && cell.kind === "number" ? cell.from1904 : undefined;
+    const isExact = type.kind !== "float" && (type.kind === "text" || this.family === "number");
+    if (
+      isExact &&
+      (from1904 !== undefined ? Math.abs(Number(textIn(cell))) >= 1e15 : kind === "text" && isRoundedByExcel(text))
+    )
+      return problem("roundedByExcel");
+    if (this.family === "number")
+      return kind === "number"
+        ? this.field.codec.parse(plainNumber(text))
+        : this.settled(cell, (plain) => this.field.codec.parse(plain));
+    if (this.family !== "date")
+      return typed.parse(
+        type.kind === "text" && kind === "moment" ? text.replace("T", " ") : text,
+        kind === "string" ? text : undefined,
+      );
+    if (from1904 && Number(text) >= 10_000) return this.moment(clockOf(Number(text), true) ?? "");
+    return this.settled(cell, (plain) => this.moment(plain));
+  }
+
+  private settled(cell: Cell, finish: (plain: string) => Parsed): Parsed | undefined {
+    const own = this.readingsOf(cell);
+    const meanings = (among: readonly Convention[]): string[] => [...new Set(among.flatMap((each) => own[each] ?? []))];
+    const all = conventions[this.family!];
+    let found = meanings(all);
+    if (found.length > 1) {
+      this.viable ??= viableOf(
+        all,
+        Array.from(this.column(), (each) => (each === undefined ? {} : this.readingsOf(each))),
+      );
+      found = meanings(this.viable);
+      const readings = Object.fromEntries(
+        this.viable.flatMap((each) => (own[each] === undefined ? [] : [[each, own[each]]])),
+      );
+      if (found.length > 1) this.question ??= { example: this.tidyText(cell), readings };
+    }
+    if (this.chosen && found.length > 0) {
+      const plain = own[this.chosen];
+      return plain === undefined ? problem("againstChoice") : finish(plain);
+    }
+    if (found.length > 1) return undefined;
+    if (found[0] !== undefined) return finish(found[0]);
+    return this.choose
+      ? this.unoffered()
+      : problem(
+          this.family === "date" ? "unreadDate" : this.field.type.kind === "integer" ? "notInteger" : "notNumber",
+        );
+  }
+
+  private readingsOf(cell: Cell): Readings {
+    const text = this.tidyText(cell).trim();
+    const kind = typeof cell === "object" ? cell.kind : "text";
+    // A typed cell is no evidence of how texts are written, and a program writes a decimal with a point.
+    if (this.family === "number" && (kind === "number" || (kind === "string" && /^-?\d+\.\d+$/.test(text)))) {
+      return { point: plainNumber(text), comma: plainNumber(text) };
+    }
+    if (this.family === "number") return numberReadings(text);
+    if (!this.readings.has(text))
+      this.readings.set(
+        text,
+        dateReadings(text, this.manner.locale, () => (this.shortYears = true)),
+      );
+    return this.readings.get(text)!;
+  }
+
+  private moment(plain: string): Parsed {
+    const { type, typed } = this.field;
+    if (type.kind !== "date") return typed.parse(plain);
+    return /T(?!00:00(:00(\.0+)?)?(Z|[+-].*)?$)/.test(plain) ? problem("dayOnly") : typed.parse(plain.slice(0, 10));
+  }
+
+  private list(items: readonly Cell[]): Parsed {
+    const { type } = this.field;
+    const item = type.kind === "list" ? type.item : type;
+    const codec = codecFor(item);
+    const values: Value[] = [];
+    for (const [index, cell] of items.entries()) {
+      const kind = typeof cell === "object" ? cell.kind : "string";
+      const text =
+        item.kind !== "json" ? textIn(cell) : kind === "string" ? JSON.stringify(textIn(cell)) : textIn(cell) || "null";
+      const result =
+        item.kind !== "json" && ["list", "object", "null"].includes(kind)
+          ? problem("notAValue")
+          : codec.parse(text, text);
+      if (result.kind === "problem") return problem("badItem", { line: index + 1 }, result.problem);
+      values.push(result.value);
+    }
+    return parsed(values);
+  }
+
+  private unoffered(): Parsed {
+    const { type, choices } = this.field;
+    const offered = choices ? [...choices.values()] : type.kind === "enum" ? type.members : [];
+    return problem("notOneOf", { choices: offered.slice(0, 20).join(", ") + (offered.length > 20 ? ", …" : "") });
+  }
+}
