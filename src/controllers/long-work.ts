@@ -29,7 +29,11 @@ export async function withProgress(
     if (ending === undefined) {
       const [start, end = ""] = exchange.html("progress", { ...page, steps: gap } as Page, 202).split(gap);
       ending = end;
-      response.type("html").set({ "X-Accel-Buffering": "no", "Cache-Control": "no-store, no-transform" }).write(start);
+      response
+        .status(202)
+        .type("html")
+        .set({ "X-Accel-Buffering": "no", "Cache-Control": "no-store, no-transform" })
+        .write(start);
     }
     response.write(site.templates.render("partials/progress-step", step));
   };

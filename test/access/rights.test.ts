@@ -8,6 +8,7 @@ import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
 import { serve } from "../support/site.js";
 import { everything, everythingIn, hire, rowChanges, undo, useTeam } from "../support/team.js";
+import { upload } from "../support/transfer.js";
 
 const roles = {
   packer: {
@@ -203,6 +204,8 @@ describe.each(providers)("rights on %s", (provider) => {
         "/Tag/4/edit",
         "/Tag/4/delete",
         saved.$(".notice .button").attr("href"),
+        "/Tag/-/import",
+        (await upload(writable.user, "Tag", "name\nNew")).form.action,
       ].map((path) => writable.user.open(path)),
     );
     expect(forms).toHaveLength(routes.filter(({ method, accounts }) => method === "post" && !accounts).length);

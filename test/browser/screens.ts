@@ -4,6 +4,13 @@ const press = async (page: Page, name: string) => {
   await Promise.all([page.waitForEvent("load"), page.getByRole("button", { name, exact: true }).click()]);
 };
 
+export async function upload(page: Page, model: string, text: string) {
+  await page.goto(`/${model}/-/import`);
+  await page.getByLabel("file").setInputFiles({ name: "spring.csv", mimeType: "text/csv", buffer: Buffer.from(text) });
+  await page.getByRole("button", { name: "Preview" }).click();
+  await page.waitForURL(/import\/\w+$/);
+}
+
 /** Two tabs change the same order, and the second one meets the first. */
 export async function conflict(page: Page, id: number) {
   const other = await page.context().newPage();
@@ -63,6 +70,16 @@ export const screens: Record<string, (page: Page, id: number) => Promise<unknown
     await press(page, "Preview");
   },
   action: (page) => page.goto("/Order/-/bulk?_do=action.markAsShipped&_record=2999"),
+  async export(page) {
+    await page.goto("/Product?size=5");
+    await page.getByText("Export", { exact: true }).click();
+  },
+  upload: (page) => page.goto("/Order/-/import"),
+  async preview(page) {
+    await upload(page, "Product", "ID;Name;Stock\n1;Oak crate;40\n2;Linen sack;7\n");
+    await page.getByText("How the file is read").click();
+  },
+  doubts: (page) => upload(page, "Order", "ID,Ordered on,Freight,Colour\n1,03/04/2025,some,red\n2,05/04/2025,-,blue\n"),
   history: (page) => page.goto("/-/history?size=3"),
   async undo(page, id) {
     await page.goto(`/Order/${id}/history`);

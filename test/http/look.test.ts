@@ -87,6 +87,7 @@ describe("the look and the language", () => {
       "/none",
       saved.$(".notice .button").attr("href"),
     ];
+    for (const format of ["excel", "csv", "json"]) known.add(format);
     const words = [saved, ...(await Promise.all(paths.map((path) => user.get(path))))].flatMap(({ $ }) => {
       const spoken = $("[aria-label], [title], [placeholder]")
         .toArray()

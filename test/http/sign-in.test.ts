@@ -5,6 +5,7 @@ import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
 import { serve, useSite } from "../support/site.js";
 import { type Page, Visitor, password } from "../support/visitor.js";
+import { upload } from "../support/transfer.js";
 
 describe.each(providers)("sign-in on %s", (provider) => {
   const app = useSite(provider, shop, true);
@@ -58,9 +59,12 @@ describe.each(providers)("sign-in on %s", (provider) => {
       .attr("href")
       .split("/")
       .at(-2);
+    const preview = (await upload(app.user, "Tag", "name\nNew")).form.action;
     const before = await app.db.dump();
     for (const route of routes.filter(({ method, open }) => method === "post" && !open)) {
-      const path = route.path.replace(":user", "c").replace(":entry", entry);
+      const path = route.path.endsWith(":reading")
+        ? preview
+        : route.path.replace(":user", "c").replace(":entry", entry);
       const { pairs } = path.endsWith("logout")
         ? { pairs: [] }
         : (await app.user.open(pathOf(path).replace(/bulk$/, "$&?_do=delete&_key=1")))

@@ -3,15 +3,17 @@ import { type CheerioAPI, load } from "cheerio";
 export const password = "correct horse";
 
 export class Page {
-  readonly $: CheerioAPI;
+  private parsed?: CheerioAPI;
 
   constructor(
     readonly visitor: Visitor,
     readonly status: number,
     readonly headers: Headers,
     readonly html: string,
-  ) {
-    this.$ = load(html, visitor.hasty ? { xml: { xmlMode: false } } : {});
+  ) {}
+
+  get $(): CheerioAPI {
+    return (this.parsed ??= load(this.html, this.visitor.hasty ? { xml: { xmlMode: false } } : {}));
   }
 
   get location(): string {
@@ -67,9 +69,12 @@ export class Form {
   readonly multipart: boolean;
   pairs: [string, string | File][] = [];
 
-  constructor(readonly page: Page) {
+  constructor(
+    readonly page: Page,
+    selector = "main form[method=post]",
+  ) {
     const { $ } = page;
-    const form = $("main form[method=post]").first();
+    const form = $(selector).first();
     if (form.length === 0) {
       throw new Error(`No form in a page with status ${page.status}: ${page.texts("main").join().slice(0, 400)}`);
     }

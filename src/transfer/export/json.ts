@@ -63,7 +63,7 @@ function memberOf(slot: Slot): Writer {
   };
 }
 
-/** As `JSON.stringify` gives Prisma's values: a Decimal is a string, and so is a BigInt. */
+/** A Decimal is a string, and so is a whole number that a reader of JSON would round. */
 function valueOf(type: ColumnType, value: Value): string {
   if (value === null || typeof value === "boolean") return String(value);
   if (isJson(value)) return value.exact?.replace(/\n */g, "") ?? JSON.stringify(value.json);
@@ -71,5 +71,6 @@ function valueOf(type: ColumnType, value: Value): string {
     return `[${value.map((item: Value) => valueOf(type.item, item)).join(",")}]`;
   if (type.kind === "datetime" && value instanceof Date) return JSON.stringify(value);
   const text = codecFor(type).show(value);
-  return typeof value === "number" && Number.isFinite(value) ? text : JSON.stringify(text);
+  const isExact = typeof value === "bigint" ? Number.isSafeInteger(Number(value)) : Number.isFinite(value);
+  return isExact ? text : JSON.stringify(text);
 }

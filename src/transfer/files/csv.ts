@@ -1,4 +1,5 @@
 import { CsvError, type Options, parse } from "csv-parse/sync";
+import { fileLimits } from "../../values/limits.js";
 import { mostSheetRows } from "../excel.js";
 import { FileError, assertFileWithin } from "../file-error.js";
 import type { FileRow, FileTable } from "./cell.js";
@@ -63,7 +64,7 @@ function rowsIn(text: string, separator: string, isSample: boolean): FileRow[] {
     on_record(cells: string[]) {
       if (++row > 2 * mostSheetRows) assertFileWithin("importRows", row);
       if (isSample && row > 100) throw new RangeError();
-      grid.add(row, cells);
+      grid.add(row, isSample ? cells.slice(0, fileLimits.importColumns) : cells);
       return null;
     },
   };

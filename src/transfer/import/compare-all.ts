@@ -29,6 +29,7 @@ export async function compareAll(
   await learnReferences(top);
   const matches = await identify(importing, top);
   offerNewRecords(top, matches);
+  const byKey = identitiesIn(top).find(({ fields }) => model.key.every((field) => fields.includes(field)));
   const unchanged: Unchanged[] = [];
   const seen = new Map<string, FileRow>();
   let done = 0;
@@ -42,7 +43,8 @@ export async function compareAll(
       if (directory && !directory.keyed) await directory.learnNames(loaded.map(({ values }) => textAt(slot, values)));
     }
     for (const row of rows) {
-      const key = matches.has(row) ? keyOf(model.key, matches.get(row)!) : undefined;
+      const values = matches.get(row) ?? (byKey && candidatesOf(byKey, row).at(-1));
+      const key = values && keyOf(model.key, values);
       const [entity, earlier] = key === undefined ? [] : [entities.get(key), seen.get(key)];
       if (row.problem) comparison.report(row, row.problem);
       else if (earlier) comparison.report(row, { code: "repeatedRow", params: { row: String(earlier.row) } });

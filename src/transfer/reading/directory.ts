@@ -86,7 +86,7 @@ export class Directory {
   /** Whether a cell is what an export writes for this value, whoever else has the same name. */
   standsFor(text: string, current: string): boolean {
     return (
-      forcedKey(text) === current ||
+      forcedKeys(text).includes(current) ||
       (this.keyed ? text === current : tidy(text) === tidy(this.names.get(current) ?? ""))
     );
   }
@@ -109,7 +109,7 @@ export class Directory {
   }
 
   private isSettled(text: string): boolean {
-    return (this.keyed || forcedKey(text) !== undefined) && this.keyTarget(text) !== undefined;
+    return (this.keyed || forcedKeys(text).length > 0) && this.keyTarget(text) !== undefined;
   }
 
   private keyTarget(text: string): Target | undefined {
@@ -122,11 +122,10 @@ export class Directory {
   private keysIn(text: string): Values[] {
     const { by } = this.picker;
     const [only, second] = by;
-    const forced = forcedKey(text);
     const spellings = [
       text,
       text.trim(),
-      ...(forced === undefined ? [] : [forced]),
+      ...forcedKeys(text),
       ...(only?.type.kind === "integer" ? [text.replace(/[.,]0$/, "")] : []),
     ];
     return [...new Set(spellings)].flatMap((spelling): Values[] => {
@@ -137,10 +136,9 @@ export class Directory {
   }
 }
 
-/** `#7`, or `Acme (#7)`. */
-function forcedKey(text: string): string | undefined {
-  const match = /^#(.+)$|.* \(#(.+)\)$/sy.exec(text.length < 1000 ? text : "");
-  return match?.[1] ?? match?.[2];
+/** `Acme (#7)`, or `#7`. A name such as "#1 Zero" makes a text look like both. */
+function forcedKeys(text: string): string[] {
+  return text.length < 1000 ? [/^.* \(#(.+)\)$/s, /^#(.+)$/s].flatMap((form) => form.exec(text)?.[1] ?? []) : [];
 }
 
 function tidy(name: string): string {

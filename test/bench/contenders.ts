@@ -1,0 +1,73 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { stateFolder } from "../support/servers.js";
+import { Form, Visitor, password } from "../support/visitor.js";
+import { ordersDatabase, startRegraft } from "./measure.js";
+
+/** Starts a program in `rivals/` on a database of its own, and waits until it says where it listens. */
+async function startRival(program: string, ...args: string[]) {
+  const db = await ordersDatabase();
+  const env = {
+    ...process.env,
+    DATABASE: db.address,
+    PASSWORD: password,
+    CLIENTS: join(stateFolder(db.folder), "clients"),
+    NODE_ENV: "production",
+    ADMIN_JS_TMP_DIR: db.folder,
+    PYTHONDONTWRITEBYTECODE: "1",
+  };
+  const child = spawn(program, args, { cwd: fileURLToPath(new URL("rivals", import.meta.url)), env });
+  const closed = once(child, "close");
+  let output = "";
+  const origin = await new Promise((started, failed) => {
+    for (const stream of [child.stdout, child.stderr]) {
+      stream.on("data", (chunk) => {
+        const found = /Listening at: (\S+) /.exec((output += chunk));
+        if (found) started(found[1]);
+      });
+    }
+    closed.then(() => failed(new Error(output)), failed);
+  }).catch(async (error) => {
+    await db.drop();
+    throw error;
+  });
+  const user = Object.assign(new Visitor(origin), { hasty: true });
+  return { db, user, stop: () => (child.kill(), closed.then(db.drop)) };
+}
+
+/** Each has a `list`, and those that can edit an order's lines have its `form`. */
+export const contenders = {
+  async Regraft() {
+    const db = await ordersDatabase();
+    const { user, stop } = await startRegraft(db);
+    return { db, user, stop: () => stop().then(db.drop), list: "/Order", form: (id) => `/Order/${id}/edit` };
+  },
+
+  async "Django admin"() {
+    const rival = await startRival("gunicorn", "--bind", "127.0.0.1:0", "--timeout", "300", "django_site");
+    const page = await rival.user.get("/admin/login/");
+    await new Form(page, "#login-form").set({ username: "admin", password }).submit();
+    return {
+      ...rival,
+      list: "/admin/shop/order/",
+      form: (id) => `/admin/shop/order/${id}/change/`,
+      selector: "#order_form",
+    };
+  },
+
+  async "Bare handler"() {
+    return { ...(await startRival(process.execPath, "bare.mjs")), list: "/orders", form: (id) => `/orders/${id}` };
+  },
+
+  /** Its pages are drawn in the browser, so only the JSON behind them is timed. */
+  async AdminJS() {
+    if (!process.env.ADMINJS) throw new Error("ADMINJS does not name a folder where it is installed.");
+    return {
+      ...(await startRival(process.execPath, "adminjs.mjs")),
+      list: "/admin/api/resources/Order/actions/list?perPage=50",
+      edit: (id) => `/admin/api/resources/Order/records/${id}/edit`,
+    };
+  },
+};

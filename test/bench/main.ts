@@ -1,0 +1,12 @@
+// `npm run bench`. docs/performance.md says what each part measures and needs.
+import { cpus } from "node:os";
+import { rivals } from "./rivals.js";
+import { transfer } from "./transfer.js";
+
+const parts = { rivals, transfer };
+const names = process.argv.length > 2 ? process.argv.slice(2) : ["rivals"];
+const unknown = names.find((name) => !Object.hasOwn(parts, name));
+if (unknown) throw new Error(`There is no benchmark "${unknown}". Choose from: ${Object.keys(parts).join(", ")}.`);
+
+console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}`);
+for (const name of names) await parts[name]();

@@ -1,0 +1,78 @@
+import { readFileSync } from "node:fs";
+import { Agent, request } from "node:http";
+import { fileURLToPath } from "node:url";
+import { emptyDatabase } from "../support/databases.js";
+import { startProcess, stateFolder } from "../support/servers.js";
+import { type Form, Page, Visitor } from "../support/visitor.js";
+
+export const schemaFile = fileURLToPath(new URL("orders.prisma", import.meta.url));
+
+export async function ordersDatabase() {
+  const db = await emptyDatabase("sqlite");
+  await db.script(readFileSync(new URL("orders.sql", import.meta.url), "utf8"));
+  await db.query("PRAGMA wal_checkpoint(TRUNCATE)");
+  return db;
+}
+
+/** The command, in a process of its own, with a user signed in. */
+export async function startRegraft(db, schema = schemaFile) {
+  const server = await startProcess([db.address, "--schema", schema, "--state", stateFolder(db.folder)], {
+    cwd: db.folder,
+    env: { NODE_OPTIONS: process.env.BENCH_NODE_OPTIONS },
+  });
+  return { ...server, user: Object.assign(await new Visitor(server.origin).signIn(), { hasty: true }) };
+}
+
+const agent = new Agent({ keepAlive: true, timeout: 2000 });
+
+/** One request, timed from its first byte to the last of the answer. `fetch` would add a millisecond of its own. */
+export function timed(user: Visitor, path: string, pairs?: Form["pairs"]): Promise<{ ms: number; page: Page }> {
+  const body = pairs && Buffer.from(new URLSearchParams(pairs).toString());
+  const posting = body && { "content-type": "application/x-www-form-urlencoded", "content-length": body.length };
+  const options = { agent, method: body ? "POST" : "GET", headers: { cookie: user.cookie, ...posting } };
+  return new Promise((resolve, reject) => {
+    const start = performance.now();
+    request(user.origin + path, options, (response) => {
+      const chunks = [];
+      response.on("data", (chunk) => chunks.push(chunk));
+      response.on("end", () => {
+        const ms = performance.now() - start;
+        const headers = new Headers({ location: response.headers.location ?? "" });
+        resolve({ ms, page: new Page(user, response.statusCode, headers, Buffer.concat(chunks).toString()) });
+      });
+    })
+      .on("error", reject)
+      .end(body);
+  });
+}
+
+export function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+/** The median of each job. They take turns, and the first third of the rounds only warms them up. */
+export async function inTurns(rounds: number, jobs: (() => Promise<number>)[]): Promise<number[]> {
+  const times = jobs.map(() => []);
+  for (let round = 0; round < rounds; round++) for (const [at, job] of jobs.entries()) times[at].push(await job());
+  return times.map((each) => median(each.slice(Math.floor(rounds / 3))));
+}
+
+/** The most that a process has held in memory so far, in MB. Linux only. */
+export function peakMemory(pid: number): number {
+  return (Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) * 1024) / 1e6;
+}
+
+export function figure(value: number | undefined, unit: string): string {
+  if (value === undefined) return "";
+  return `${value.toLocaleString("en", { maximumFractionDigits: value < 20 ? 1 : 0 })}${unit}`;
+}
+
+export function printRow(...cells: string[]): void {
+  console.log(`| ${cells.join(" | ")} |`);
+}
+
+export function printHead(...cells: string[]): void {
+  console.log();
+  printRow(...cells);
+  printRow(...cells.map(() => "---"));
+}

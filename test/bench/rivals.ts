@@ -1,0 +1,87 @@
+import assert from "node:assert/strict";
+import { Form } from "../support/visitor.js";
+import { contenders } from "./contenders.js";
+import { figure, inTurns, printHead, printRow, timed } from "./measure.js";
+
+/** So that no save finds its values stored already. */
+let stamp = 10;
+
+async function list({ user, list: path }): Promise<number> {
+  const { ms, page } = await timed(user, path);
+  assert.equal(new Set(page.html.match(/SO-\d+/g)).size, 50);
+  return ms;
+}
+
+async function open({ user, form }, id: number, lines: number): Promise<number> {
+  const { ms, page } = await timed(user, form(id));
+  assert.equal(new Set(page.html.match(/Product \d+</g)).size, lines);
+  return ms;
+}
+
+/** Opens the form, and times the post that gives its first `count` lines each a quantity of its own. */
+export async function save({ user, db, form, selector }, id: number, count: number): Promise<number> {
+  const { pairs } = new Form((await timed(user, form(id))).page, selector);
+  const quantities = pairs.filter(([name]) => /\d\W+quantity/.test(name));
+  for (const pair of quantities.slice(0, count)) pair[1] = String(++stamp);
+  const { ms, page } = await timed(user, form(id), pairs);
+  assert.ok([302, 303].includes(page.status), `The save gave ${page.status}`);
+  assert.deepEqual(
+    (await db.values("line", "id quantity", `order_id = ${id}`)).map(([, quantity]) => String(quantity)),
+    quantities.map(([, text]) => text),
+  );
+  return ms;
+}
+
+async function saveOne({ user, db, form, edit, selector }): Promise<number> {
+  const shipTo = `Dock ${++stamp}`;
+  const pairs = edit
+    ? Object.entries({ reference: "SO-7", customer: "8", shipTo: "", freight: "7.25" })
+    : new Form((await timed(user, form(7))).page, selector).pairs;
+  pairs.find(([name]) => /ship_?to/i.test(name))[1] = shipTo;
+  const { ms } = await timed(user, (edit ?? form)(7), pairs);
+  assert.deepEqual(await db.values("orders", "ship_to", "id = 7"), [[shipTo]]);
+  return ms;
+}
+
+/** The name, the goal against Django, the number of rounds, and the job. Undefined for one that a contender cannot do. */
+const jobs = [
+  ["List 50 of 100,000 orders", 5, 300, list],
+  ["Open an order of 10 lines", 8, 150, (app) => app.form && open(app, 1, 10)],
+  ["Save 1 changed line of 10", 3, 150, (app) => app.form && save(app, 1, 1)],
+  ["Open 100 lines", 30, 30, (app) => app.form && open(app, 2, 100)],
+  ["Save 1 of 100", 15, 30, (app) => app.form && save(app, 2, 1)],
+  ["Save all 100", 15, 30, (app) => app.form && save(app, 2, 100)],
+  ["Open 1,000 lines", 50, 9, (app) => app.form && open(app, 3, 1000)],
+  ["Save 1 of 1,000", 25, 9, (app) => app.form && save(app, 3, 1)],
+  ["Save all 1,000, each differently", 25, 9, (app) => app.form && save(app, 3, 1000)],
+  ["Save one field of an order", undefined, 60, saveOne],
+];
+
+export async function rivals(): Promise<void> {
+  const apps = new Map();
+  try {
+    for (const [name, start] of Object.entries(contenders)) {
+      await start().then(
+        (app) => apps.set(name, app),
+        (error) => {
+          if (name === "Regraft") throw error;
+          console.log(`${name} is left out: ${error.message}`);
+        },
+      );
+    }
+    const names = [...apps.keys()];
+    printHead("Job", ...names, "Against Django", "Goal");
+    for (const [job, goal, rounds, run] of jobs) {
+      // The bare handler saves only lines.
+      const isAble = (name: string) => run !== saveOne || name !== "Bare handler";
+      const times = await inTurns(
+        rounds,
+        names.map((name) => () => (isAble(name) ? run(apps.get(name)) : undefined)),
+      );
+      const ratio = times[names.indexOf("Django admin")] / times[0] || undefined;
+      printRow(job, ...times.map((ms) => figure(ms, " ms")), figure(ratio, "×"), figure(goal, "×"));
+    }
+  } finally {
+    for (const app of apps.values()) await app.stop();
+  }
+}

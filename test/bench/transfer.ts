@@ -1,0 +1,56 @@
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { command, stateFolder } from "../support/servers.js";
+import { figure, ordersDatabase, printHead, printRow, schemaFile } from "./measure.js";
+
+const tellPeak = `data:text/javascript,process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS))`;
+
+/** Runs the command, and gives its seconds, its peak memory in MB, and the number of lines that it wrote. */
+async function run(db, ...args: string[]) {
+  const paths = ["--database", db.address, "--schema", schemaFile, "--state", stateFolder(db.folder)];
+  const start = performance.now();
+  const env = { ...process.env, NODE_OPTIONS: process.env.BENCH_NODE_OPTIONS };
+  const child = spawn(process.execPath, ["--import", tellPeak, command, ...args, ...paths], { cwd: db.folder, env });
+  let [notes, lines] = ["", 0];
+  child.stderr.on("data", (chunk) => (notes += chunk));
+  child.stdout.on("data", (chunk) => (lines += String(chunk).split("\n").length - 1));
+  assert.deepEqual(await once(child, "close"), [0, null], notes);
+  return { seconds: (performance.now() - start) / 1000, peak: (/peak (\d+)/.exec(notes)[1] * 1024) / 1e6, lines };
+}
+
+export async function transfer(): Promise<void> {
+  const db = await ordersDatabase();
+  const report = (job: string, { seconds, peak }) => printRow(job, figure(seconds, " s"), figure(peak, " MB"));
+  const importing = async (count: number, town: string) => {
+    const rows = Array.from(
+      { length: count },
+      (_, at) => `N-${at},Customer ${1 + (at % 10_000)},${town} ${at},${at}.5`,
+    );
+    writeFileSync(join(db.folder, "orders.csv"), `Reference,Customer,Ship to,Freight\n${rows.join("\n")}`);
+    const result = await run(db, "import", "Order", "orders.csv");
+    assert.equal((await db.values("orders", "id", `ship_to LIKE '${town} %'`)).length, count);
+    return result;
+  };
+  try {
+    // This one generates the client.
+    await importing(1, "First");
+    printHead("Job, with the start of the command", "Time", "Peak memory");
+    for (const count of [1, 5000, 50_000]) {
+      await db.query("DELETE FROM orders WHERE id > 100000");
+      report(`Import ${count.toLocaleString("en")} new`, await importing(count, "Quay"));
+    }
+    report("Import 50,000 changed", await importing(50_000, "Pier"));
+
+    await db.script(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 850000)
+      INSERT INTO orders (reference, customer_id, ship_to, freight) SELECT 'M-' || i, 1 + i % 10000, 'Dock ' || i, 9.25 FROM n`);
+    const exported = await run(db, "export", "Order");
+    assert.equal(exported.lines, 1_000_001);
+    report("Export 1,000,000 as CSV", exported);
+    report("Export 1,000,000 as Excel", await run(db, "export", "Order", "--format", "xlsx"));
+  } finally {
+    await db.drop();
+  }
+}
