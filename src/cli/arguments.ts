@@ -2,49 +2,6 @@ import { parseArgs } from "node:util";
 import { SetupError, suggest } from "../schema/setup-error.js";
 import { type TransferCommand, transferCommandOf, transferFlags } from "./transfer/arguments.js";
 
-export const usage = `Usage:
-  regraft [DATABASE] [options]     Serve admin screens for a database
-  regraft check [DATABASE]         Print what each form holds, and where the database differs from the schema
-  regraft import MODEL FILE        Add and change records from a CSV, Excel or JSON file
-  regraft export MODEL             Write all records to standard output
-  regraft user add NAME          Add a user. The password is asked for, or read from standard input
-  regraft user passwd NAME       Give a user a new password, and end their sign-ins
-  regraft user remove NAME       Remove a user, and end their sign-ins
-  regraft user list              List the users and their roles
-  regraft init [--schema PATH]     Add Regraft's own models to a Prisma schema
-
-DATABASE is a SQLite file, a postgres:// URL or a mysql:// URL. It defaults to that of the Prisma project
-in this folder, or to DATABASE_URL.
-
-Options:
-  --schema PATH   A Prisma schema, as a file or a folder. Without one, the database is introspected
-  --config PATH   Options for the models (default: regraft.config.ts, here or beside the schema)
-  --port N        The port to listen on; 0 picks a free one (default: PORT, or 3000)
-  --host HOST     The address to listen on (default: 127.0.0.1)
-  --state DIR     Where users, sign-ins and generated clients are kept (default: .regraft/NAME)
-  --read-only     Show the database, and refuse every change
-  --log-sql       Print each request's statements, with their count and time
-  --database DB    The same as DATABASE, for the commands that take other words
-  --role ROLE      For a new user: admin, editor, viewer, or one of your own (default: admin for the first, then viewer)
-  --attribute N=V  For a new user: a value that their role needs. Repeat it for several
-  --help, --version
-
-For import:
-  --dry-run          Print the preview with the parsed values, and write nothing
-  --yes              Do not ask before writing. Only a terminal is asked anyway
-  --column HEAD=FIELD  Read a column as this field, or with "HEAD=" leave it out. Repeat it for several
-  --decimal MARK     point or comma, where the file does not tell. HEAD=MARK is for one column
-  --dates ORDER      dmy, mdy or ymd, likewise
-  --encoding NAME    For a file that is neither Unicode nor Windows-1252
-  --sheet NAME       The sheet of a workbook
-  --header-row N     The row that holds the headings
-
-For export:
-  --format FORMAT    csv (the default), xlsx or json
-  --plain            CSV for programs, without the marks that Excel needs
-  --files FIELD      A zip of the files in this field
-`;
-
 const options = {
   schema: { type: "string" },
   config: { type: "string" },

@@ -1,9 +1,10 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { SetupError } from "../schema/setup-error.js";
-import { type Command, type Paths, parseCommand, usage } from "./arguments.js";
+import { type Command, type Paths, parseCommand } from "./arguments.js";
 import type { SchemaPaths } from "./choose-schema.js";
 import { readProject } from "./project.js";
+import { usage } from "./usage.js";
 
 async function run(command: Command): Promise<void> {
   switch (command.kind) {

@@ -57,9 +57,9 @@ export async function inTurns(rounds: number, jobs: (() => Promise<number>)[]): 
   return times.map((each) => median(each.slice(Math.floor(rounds / 3))));
 }
 
-/** The most that a process has held in memory so far, in MB. Linux only. */
-export function peakMemory(pid: number): number {
-  return (Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) * 1024) / 1e6;
+/** The most memory that a process has held, in MB, from its status file in Linux's /proc. */
+export function peakIn(status: string): number {
+  return (Number(/VmHWM:\s*(\d+)/.exec(status)[1]) * 1024) / 1e6;
 }
 
 export function figure(value: number | undefined, unit: string): string {

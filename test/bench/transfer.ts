@@ -4,9 +4,11 @@ import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { command, stateFolder } from "../support/servers.js";
-import { figure, ordersDatabase, printHead, printRow, schemaFile } from "./measure.js";
+import { figure, ordersDatabase, peakIn, printHead, printRow, schemaFile } from "./measure.js";
 
-const tellPeak = `data:text/javascript,process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS))`;
+// Node's own maxRSS would count the memory of this process too, which the child has until it starts.
+const tellPeak = `data:text/javascript,import { readFileSync } from "node:fs";
+  process.on("exit", () => console.error(readFileSync("/proc/self/status", "utf8")))`;
 
 /** Runs the command, and gives its seconds, its peak memory in MB, and the number of lines that it wrote. */
 async function run(db, ...args: string[]) {
@@ -18,7 +20,7 @@ async function run(db, ...args: string[]) {
   child.stderr.on("data", (chunk) => (notes += chunk));
   child.stdout.on("data", (chunk) => (lines += String(chunk).split("\n").length - 1));
   assert.deepEqual(await once(child, "close"), [0, null], notes);
-  return { seconds: (performance.now() - start) / 1000, peak: (/peak (\d+)/.exec(notes)[1] * 1024) / 1e6, lines };
+  return { seconds: (performance.now() - start) / 1000, peak: peakIn(notes), lines };
 }
 
 export async function transfer(): Promise<void> {
