@@ -1,10 +1,10 @@
+import type { Tally } from "../data/reading/tallies.js";
 import { draftOf, walk } from "../graph/draft.js";
 import type { Exchange } from "../http/exchange.js";
 import type { Computed, Model, Relation, AggregateNode } from "../schema/model.js";
 import { pickersOf } from "../schema/pickers.js";
 import { valuesOfKey } from "../schema/row-key.js";
 import { addTo } from "../values/add-to.js";
-import { countCap } from "../view-models/counts.js";
 import { detailPage } from "../view-models/detail-page.js";
 import { Wanted } from "../view-models/labels.js";
 import { outerRelationsOf, relatedTo } from "../view-models/related.js";
@@ -18,10 +18,10 @@ export async function detail(exchange: Exchange): Promise<void> {
   const record = await loadSnapshot(exchange, node);
   const draft = draftOf(node, record);
   const labels = await labelsFor(exchange, new Wanted().addDraft(node, draft));
-  const counts = new Map<Relation, number>();
+  const counts = new Map<Relation, Tally | undefined>();
   for (const relation of outerRelationsOf(node).filter(({ target }) => context.may("view", target))) {
     const related = relatedTo(node, record.key, relation);
-    counts.set(relation, await site.repository.count(actor, relation.target, { related }, countCap + 1));
+    counts.set(relation, await site.repository.tally(actor, relation.target, { related }));
   }
   const additions = await additionsTo(exchange, node, record.key, counts);
 
@@ -39,15 +39,15 @@ async function additionsTo(
   { site, actor, context, schema }: Exchange,
   { model }: AggregateNode,
   key: string,
-  counts: ReadonlyMap<Relation, number>,
+  counts: ReadonlyMap<Relation, Tally | undefined>,
 ): Promise<Map<Relation, string>> {
   const additions = new Map<Relation, string>();
   const values = valuesOfKey(model.key, key) ?? {};
-  for (const [relation, count] of counts) {
+  for (const [relation, tally] of counts) {
     const node = schema.aggregates.get(relation.target.name)!;
     const picker = pickersOf(node).find((each) => each.relation === relation.back);
     const frozen = node.inputs.some(({ reference, readOnly }) => reference === relation.back && readOnly);
-    if (!picker || frozen || !context.may("create", node.model) || (count > 0 && !relation.isList)) continue;
+    if (!picker || frozen || !context.may("create", node.model) || (tally?.count !== 0 && !relation.isList)) continue;
     const [row] = picker.by.every((field) => model.key.includes(field))
       ? [values]
       : await site.repository.find(actor, model, model.key, [values], [...picker.by]);

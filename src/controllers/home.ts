@@ -1,6 +1,6 @@
+import type { Tally } from "../data/reading/tallies.js";
 import type { Exchange } from "../http/exchange.js";
 import type { Model } from "../schema/model.js";
-import { countCap } from "../view-models/counts.js";
 import { hazardNotices } from "../view-models/drift.js";
 import { homePage, roleNotices } from "../view-models/home-page.js";
 import { sectionsOf } from "../view-models/shell.js";
@@ -13,10 +13,10 @@ const homeScan = 100;
 export async function home(exchange: Exchange): Promise<void> {
   const { site, actor, context, account } = exchange;
   const sections = sectionsOf(context, exchange.schema);
-  const counts = new Map<Model, number>();
+  const counts = new Map<Model, Tally | undefined>();
   for (const { model } of sections.flatMap(({ nodes }) => nodes)) {
     try {
-      counts.set(model, await site.repository.count(actor, model, {}, countCap + 1));
+      counts.set(model, await site.repository.tally(actor, model, {}));
     } catch (error) {
       // One table that is missing or closed to us must not hide the way to the others.
       if (site.isUnavailable(error)) throw error;

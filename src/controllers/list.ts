@@ -1,9 +1,14 @@
+import { isNarrowing } from "../data/reading/filter.js";
+import type { Page } from "../data/reading/paging.js";
+import type { Tally } from "../data/reading/tallies.js";
+import type { Repository } from "../data/repository.js";
 import type { Exchange } from "../http/exchange.js";
+import type { Field, Model } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
-import { countCap } from "../view-models/counts.js";
+import { secondsFor } from "../values/limits.js";
 import { Wanted } from "../view-models/labels.js";
 import { listText } from "../view-models/list/columns.js";
-import { listPage } from "../view-models/list/list-page.js";
+import { type ListQuery, listPage } from "../view-models/list/list-page.js";
 import { compute } from "./computed.js";
 import { listQueryOf } from "./list-query.js";
 import { labelsFor } from "./look-ups.js";
@@ -35,15 +40,9 @@ export async function list(exchange: Exchange): Promise<void> {
       ...columns.flatMap(({ field, reference }) => reference?.fields ?? [field]),
     ]),
   ];
-  const size = query.size ?? pageSize;
-  const page =
-    problems.size > 0
-      ? { rows: [] }
-      : await site.repository.page(actor, model, query, { fields, sort: query.sort, cursor, size });
-  const total =
-    cursor || ("next" in page && page.next)
-      ? await site.repository.count(actor, model, query, countCap + 1)
-      : page.rows.length;
+  const found = problems.size > 0 ? { rows: [] } : await pageOf(exchange, model, query, fields);
+  const page = found ?? { rows: [] };
+  const total = found && (await totalOf(exchange, model, query, found));
 
   const wanted = new Wanted();
   for (const column of columns)
@@ -69,5 +68,20 @@ export async function list(exchange: Exchange): Promise<void> {
       ? await site.repository.find(actor, parent, related.fields, [related.values])
       : [];
   const data = { page, total, relatedTo, computed, labels: await labelsFor(exchange, wanted) };
-  exchange.render("list", listPage(context, node, query, data), problems.size > 0 ? 400 : 200);
+  exchange.render("list", listPage(context, node, query, data), problems.size > 0 ? 400 : found ? 200 : 503);
+}
+
+/** Undefined when it took too long. The plain order of a table cannot, and is spared the transaction that a limit needs. */
+function pageOf({ site, actor }: Exchange, model: Model, query: ListQuery, fields: Field[]): Promise<Page | undefined> {
+  const { sort, cursor, size = pageSize } = query;
+  const read = (repository: Repository): Promise<Page> =>
+    repository.page(actor, model, query, { fields, sort, cursor, size });
+  const isPlain = !isNarrowing(query) && !sort && cursor?.kind !== "skip" && !model.readOnly;
+  return isPlain ? read(site.repository) : site.repository.within(secondsFor.list, read);
+}
+
+async function totalOf({ site, actor }: Exchange, model: Model, query: ListQuery, page: Page): Promise<Tally> {
+  const count = page.rows.length;
+  if (!query.cursor && !page.next) return { kind: "exact", count };
+  return (await site.repository.tally(actor, model, query)) ?? { kind: "over", count };
 }

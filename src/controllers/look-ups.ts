@@ -1,8 +1,10 @@
 import type { Searches } from "../forms/bind.js";
 import { type Draft, walk } from "../graph/draft.js";
 import type { Exchange } from "../http/exchange.js";
+import { HttpError } from "../http/http-error.js";
 import { type AggregateNode, type Relation, nodesOf } from "../schema/model.js";
 import { type Picker, pickersOf } from "../schema/pickers.js";
+import { secondsFor } from "../values/limits.js";
 import type { PickerData } from "../view-models/form/form-data.js";
 import { type Choice, type Labels, type Wanted, choiceOf, toldApart } from "../view-models/labels.js";
 
@@ -38,8 +40,12 @@ export async function labelsFor(
   return labels;
 }
 
-export async function search(exchange: Exchange, picker: Picker, text: string): Promise<Choice[]> {
-  return toldApart(await firstChoices(exchange, picker, text, mostMatches));
+export async function search({ site, actor, context }: Exchange, picker: Picker, text: string): Promise<Choice[]> {
+  const rows = await site.repository.within(secondsFor.matches, (repository) =>
+    repository.choices(actor, picker.target, picker.by, text, mostMatches),
+  );
+  if (!rows) throw new HttpError(503);
+  return toldApart(rows.map((row) => choiceOf(context.t, picker, row)));
 }
 
 export async function pickerDataFor(
@@ -63,8 +69,9 @@ export async function pickerDataFor(
     for (const picker of pickersOf(node)) {
       const input = node.inputs.find(({ name }) => name === picker.name);
       if (input?.readOnly || input?.fields.some(({ widget }) => widget === "search")) continue;
-      const choices = await firstChoices(exchange, picker, "", smallTable + 1);
-      if (choices.length > smallTable) continue;
+      const rows = await exchange.site.repository.allChoices(exchange.actor, picker.target, picker.by, smallTable);
+      if (!rows) continue;
+      const choices = rows.map((row) => choiceOf(exchange.context.t, picker, row));
       small.set(picker.relation, toldApart(choices.filter(({ value }) => value !== "")).sort(byLabel));
       if (choices.length * (rowCounts.get(node) ?? 0) <= mostOptions) {
         offers.set(picker.relation, small.get(picker.relation) ?? []);
@@ -77,16 +84,6 @@ export async function pickerDataFor(
     found.set(draft, own.set(picker.name, { search: text, choices: await search(exchange, picker, text) }));
   }
   return { labels: await labelsFor(exchange, wanted, small), offers, found };
-}
-
-async function firstChoices(
-  { site, actor, context }: Exchange,
-  picker: Picker,
-  text: string,
-  take: number,
-): Promise<Choice[]> {
-  const rows = await site.repository.choices(actor, picker.target, picker.by, text, take);
-  return rows.map((row) => choiceOf(context.t, picker, row));
 }
 
 function byValue(choices: readonly Choice[]): Map<string, Choice> {

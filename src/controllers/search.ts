@@ -1,5 +1,7 @@
+import type { Repository } from "../data/repository.js";
 import type { Exchange } from "../http/exchange.js";
 import type { Model } from "../schema/model.js";
+import { secondsFor } from "../values/limits.js";
 import type { Values } from "../values/value.js";
 import { type Findings, matchesOf, searchPage } from "../view-models/search-page.js";
 import { sectionsOf } from "../view-models/shell.js";
@@ -29,8 +31,11 @@ async function find(exchange: Exchange, most: number, patience: number): Promise
   // Rows that have neither a name nor a key of their own are found through the record that holds them.
   for (const model of all.filter(({ key, title }) => key.length === 1 || (key.length > 0 && title.length > 0))) {
     try {
-      if (Date.now() > deadline) skipped.push(model);
-      else records.set(model, await site.repository.choices(actor, model, model.key, text, most));
+      const read = (repository: Repository): Promise<Values[]> =>
+        repository.choices(actor, model, model.key, text, most);
+      const rows = Date.now() > deadline ? undefined : await site.repository.within(secondsFor.matches, read);
+      if (rows) records.set(model, rows);
+      else skipped.push(model);
     } catch (error) {
       if (site.isUnavailable(error)) throw error;
       exchange.report(error, `${model.name} could not be searched`);

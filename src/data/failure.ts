@@ -7,6 +7,8 @@ export interface Failure {
     | "rule"
     /** A deadlock, a lock that was not granted, or a busy file. The transaction did not commit. */
     | "contention"
+    /** A statement ran past a time limit, Regraft's or the database's own. */
+    | "timeout"
     /** The connection failed. If that was during the commit, nobody knows whether it happened. */
     | "connection";
   /** The database's own words. */

@@ -2,23 +2,28 @@ import { type Actor, seesAllRows, seesMember, system } from "../access/actor.js"
 import type { RowChange } from "../graph/change.js";
 import type { Entity } from "../graph/entity.js";
 import type { AggregateNode, Field, Model, Relation } from "../schema/model.js";
-import { keyOf } from "../schema/row-key.js";
 import type { Value, Values } from "../values/value.js";
 import type { Row } from "./client.js";
 import type { Connection } from "./connection.js";
+import { readChoices } from "./reading/choices.js";
 import { type Filter, whereOf } from "./reading/filter.js";
 import { type Impact, impactsOf } from "./reading/impact.js";
 import { type LoadOptions, loadAggregate, loadAggregates } from "./reading/load-aggregate.js";
 import { type Page, type PageQuery, readPage } from "./reading/paging.js";
-import { Reader, ascending } from "./reading/reader.js";
+import { Reader } from "./reading/reader.js";
 import { readRecords } from "./reading/records.js";
-import { whereExactly, whereSearch } from "./reading/search.js";
 import { type Sweep, sweepOf } from "./reading/sweep.js";
+import { type Tally, Tallies } from "./reading/tallies.js";
+import { withTimeLimit } from "./reading/time-limit.js";
 import { whereEqual, whereLive } from "./where.js";
 
 /** Reads any model, for the user named in each call. It never writes. */
 export class Repository {
-  constructor(private readonly connection: Connection) {}
+  private readonly tallies: Tallies;
+
+  constructor(private readonly connection: Connection) {
+    this.tallies = new Tallies(connection);
+  }
 
   load(actor: Actor, node: AggregateNode, key: Values, options: LoadOptions = {}): Promise<Entity | undefined> {
     return loadAggregate(this.readerFor(actor), node, key, options);
@@ -44,6 +49,11 @@ export class Repository {
       sort: blind ? { ...sort, reference: undefined } : sort,
       where: await whereOf(reader, model, filter),
     });
+  }
+
+  /** For a page to show. Undefined if even that takes too long. */
+  tally(actor: Actor, model: Model, filter: Filter): Promise<Tally | undefined> {
+    return this.tallies.of(actor, model, filter);
   }
 
   /** Stops counting at `cap`. */
@@ -88,25 +98,22 @@ export class Repository {
   }
 
   /** The first rows of a table, or of those whose title or key matches `search`, with their `by` fields. */
-  async choices(actor: Actor, model: Model, by: readonly Field[], search: string, take: number): Promise<Values[]> {
-    const [reader, fields] = [this.readerFor(actor), namingFields(model, by)];
-    // Without a search only the key's index can deliver a few rows without reading them all.
-    if (search === "") {
-      return reader.values(model, fields, { where: whereLive(model), orderBy: ascending(model.key), take });
-    }
-    const orderBy = ascending([...new Set([...model.title, ...model.key])]);
-    // A short name could not be picked at all if it had to wait its turn among those that contain it.
-    const exact = await reader.values(model, fields, {
-      where: { AND: [await whereExactly(reader, model, search, fields), whereLive(model)] },
-      orderBy,
-      take,
-    });
-    const alike = await reader.values(model, fields, {
-      where: { AND: [await whereSearch(reader, model, search, fields), whereLive(model)] },
-      orderBy,
-      take,
-    });
-    return [...new Map([...exact, ...alike].map((row) => [keyOf(model.key, row), row])).values()].slice(0, take);
+  choices(actor: Actor, model: Model, by: readonly Field[], search: string, take: number): Promise<Values[]> {
+    return readChoices(this.readerFor(actor), model, namingFields(model, by), search, take);
+  }
+
+  /** Undefined when there are more than `most`. */
+  async allChoices(actor: Actor, model: Model, by: readonly Field[], most: number): Promise<Values[] | undefined> {
+    if (this.tallies.isKnownOver(actor, model, most)) return undefined;
+    const rows = await this.choices(actor, model, by, "", most + 1);
+    if (rows.length <= most) return rows;
+    this.tallies.note(actor, model, { kind: "over", count: most });
+    return undefined;
+  }
+
+  /** Undefined when the database was stopped, because a statement of `work` took longer. */
+  within<Result>(seconds: number, work: (repository: Repository) => Promise<Result>): Promise<Result | undefined> {
+    return withTimeLimit(this.connection, seconds, (limited) => work(new Repository(limited)));
   }
 
   impacts(actor: Actor, changes: readonly RowChange[]): Promise<Impact[]> {

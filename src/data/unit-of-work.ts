@@ -61,6 +61,7 @@ export class UnitOfWork {
       } catch (error) {
         const failure = failureOf(error, dialect);
         if (!failure) throw error;
+        if (failure.kind === "timeout") throw new OutOfReachError(false, error);
         if (failure.kind !== "contention" && failure.kind !== "connection") {
           throw new Refusal(failure.kind, undefined, failure.message);
         }
@@ -96,7 +97,9 @@ export class UnitOfWork {
           // A deadlock takes the whole transaction with it, savepoint and all.
           if (!fatal) throw second;
         });
-      throw failure && !fatal ? new Refusal(failure.kind, undefined, failure.message) : error;
+      throw failure && !fatal && failure.kind !== "timeout"
+        ? new Refusal(failure.kind, undefined, failure.message)
+        : error;
     }
   }
 

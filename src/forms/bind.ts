@@ -44,12 +44,19 @@ export function bindForm(node: AggregateNode, envelope: Envelope, pairs: URLSear
     posted: new Set(),
     ticked: new Map(),
   };
+  let [lastRow, place]: [string | undefined, Place | undefined] = [undefined, undefined];
   const withPlace = (name: string, use: (place: Place, name: string) => void): void => {
-    const segments = segmentsOf(name);
-    const place = segments.length % 2 === 1 ? tree.find(segments.slice(0, -1)) : undefined;
-    if (place) use(place, segments.at(-1) ?? "");
+    const open = name.lastIndexOf("[");
+    if (open < 0) return use(tree.root, name);
+    // The controls of a row come together, so it is looked up once.
+    const row = name.slice(0, open);
+    if (row !== lastRow) {
+      const segments = segmentsOf(row);
+      [lastRow, place] = [row, segments.length > 0 && segments.length % 2 === 0 ? tree.find(segments) : undefined];
+    }
+    if (place && name.endsWith("]")) use(place, name.slice(open + 1, -1));
   };
-  const filled = new Set(pairs.keys());
+  const filled = new Set(pairs.has(own.present) ? pairs.keys() : []);
   for (const [name, text] of pairs) {
     if (name !== own.present) withPlace(name, (place, last) => bindControl(place, last, text, binding));
     else if (!filled.has(text)) withPlace(text, bindEmpty);
@@ -158,6 +165,9 @@ function sortByRank(root: AggregateNode, mine: Draft, ranks: ReadonlyMap<Draft, 
 }
 
 export function answersOf(pairs: URLSearchParams): Map<string, string> {
-  const answers = [...pairs].filter(([name]) => name.startsWith(own.answerPrefix));
-  return new Map(answers.map(([name, answer]) => [name.slice(own.answerPrefix.length), answer]));
+  const answers = new Map<string, string>();
+  pairs.forEach((answer, name) => {
+    if (name.startsWith(own.answerPrefix)) answers.set(name.slice(own.answerPrefix.length), answer);
+  });
+  return answers;
 }

@@ -92,7 +92,7 @@ export function changesOf(rows: readonly MergedRow[], now: Date): RowChange[] {
       draft,
       unseen,
       before: row.theirs?.entity.values ?? {},
-      set: { ...(!removed && row.set), ...markOf(row, soft, now) },
+      set: Object.assign({}, removed ? {} : row.set, markOf(row, soft, now)),
       automatic: new Set(),
       joins: [],
       links: removed ? [] : row.links,

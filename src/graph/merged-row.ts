@@ -68,7 +68,7 @@ export function indexTheirs(
   const alterations: Alteration[] = old ? alterationsOf(node, old.row, shown) : unseen ? [] : [{ kind: "added" }];
   if (old && old.parent !== parent?.base) alterations.push({ kind: "moved" });
   const differences = alterations.map((alteration) => ({ ...alteration, node, row: shown }));
-  const row: MergedRow = { ...emptyRow(node), base: old?.row, theirs, differences, unseen };
+  const row: MergedRow = Object.assign(emptyRow(node), { base: old?.row, theirs, differences, unseen });
   attach(row, parent);
   index.set(id, row);
   for (const child of node.children) {
@@ -82,8 +82,17 @@ export function indexTheirs(
 }
 
 export function emptyRow(node: AggregateNode): MergedRow {
-  const flags = { unseen: false, edited: false, removed: false };
-  return { node, children: new Set(), differences: [], set: {}, unreadable: new Map(), links: [], ...flags };
+  return {
+    node,
+    children: new Set(),
+    differences: [],
+    set: {},
+    unreadable: new Map(),
+    links: [],
+    unseen: false,
+    edited: false,
+    removed: false,
+  };
 }
 
 export function attach(row: MergedRow, parent: MergedRow | undefined): void {

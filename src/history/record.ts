@@ -28,12 +28,11 @@ export function recordingOf(steps: readonly Step[], owners: Owners = new Map()):
   const changes: RowRecord[] = [];
   let bytes = 0;
   for (const step of steps) {
-    const record = {
-      ...recordOf(step, keeper),
+    const record = Object.assign(recordOf(step, keeper), {
       parent: places.get(step.parent),
       formerParent: places.get(step.formerParent),
       owners: [...(owners.get(step)?.values() ?? [])],
-    };
+    });
     bytes += Buffer.byteLength(JSON.stringify(record));
     if (changes.length === mostRows || bytes > mostRowBytes) {
       // Without its root, an entry could not be found.
@@ -91,18 +90,20 @@ function recordOf(step: Step, keeper: FileKeeper): Omit<RowRecord, "owners"> {
   const links = step.links.map(({ link, added, removed }) => ({ name: link.name, added, removed }));
   const changed = Object.keys(now).length + withheld.length + links.length > 0;
   const [key, formerKey] = [keyOf(model.key, after ?? before ?? {}), before && keyOf(model.key, before)];
+  const { action, soft } = actionOf(model, before, after, changed);
   return {
-    ...actionOf(model, before, after, changed),
+    action,
+    soft,
     swept: step.swept || undefined,
     model: model.name,
     key,
     formerKey: formerKey === key ? undefined : formerKey,
     via: step.via?.name,
-    known: known,
+    known,
     before: old,
     after: now,
-    automatic: automatic,
-    withheld: withheld,
+    automatic,
+    withheld,
     links,
   };
 }

@@ -109,11 +109,9 @@ export async function readBack(repository: Repository, steps: readonly Step[]): 
     );
     const byKey = new Map(rows.map((row) => [keyOf(model.key, row), row]));
     for (const step of own) {
-      const found = Object.entries(byKey.get(keyOf(model.key, step.after ?? {})) ?? {});
-      step.after = {
-        ...step.after,
-        ...Object.fromEntries(found.filter(([name]) => !step.before || Object.hasOwn(step.before, name))),
-      };
+      const [after, found] = [{ ...step.after }, byKey.get(keyOf(model.key, step.after ?? {}))];
+      for (const name in found) if (!step.before || Object.hasOwn(step.before, name)) after[name] = found[name]!;
+      step.after = after;
     }
   }
 }

@@ -58,12 +58,11 @@ function overflowOf(request: Request, limit: Limit, most: number): Promise<never
 async function readEncoded(request: Request, response: Response): Promise<URLSearchParams> {
   await readText(request, response);
   const text = typeof request.body === "string" ? request.body : "";
-  assertWithin("controls", text.split("&", limits.controls + 1).length);
+  if (text.length >= limits.controls) assertWithin("controls", text.split("&", limits.controls + 1).length);
   const pairs = new URLSearchParams(text);
-  assertWithin(
-    "body",
-    [...pairs].reduce((sum, [name, value]) => sum + (name === own.base ? 0 : name.length + value.length), 0),
-  );
+  let length = 0;
+  pairs.forEach((value, name) => (length += name === own.base ? 0 : name.length + value.length));
+  assertWithin("body", length);
   return pairs;
 }
 

@@ -124,7 +124,7 @@ export class Exchange {
     this.response
       .status(status)
       .type("html")
-      .send(this.html(view, page, status));
+      .send(Buffer.from(this.html(view, page, status)));
   }
 
   html(view: string, page: Page, status: number): string {

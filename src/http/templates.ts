@@ -48,8 +48,8 @@ export class Templates {
 
   private renderOwn(name: string, it: object): string {
     let template = this.own.get(name);
-    if (!template) this.own.set(name, (template = compile(ownFolder, name)));
-    return template({ it, t: this.t, partial: this.partial });
+    if (!template) this.own.set(name, (template = compile(ownFolder, name, false)));
+    return flat(template({ it, t: this.t, partial: this.partial }));
   }
 
   private load(folder: string): void {
@@ -70,7 +70,7 @@ export class Templates {
         throw new SetupError(`${file} replaces none of Regraft's views.${hint}`);
       }
       try {
-        this.theirs.set(name, compile(folder, name));
+        this.theirs.set(name, compile(folder, name, true));
       } catch (error) {
         throw new SetupError(`${file} is not valid EJS: ${(error as Error).message.split("\n")[0]}`, { cause: error });
       }
@@ -83,13 +83,27 @@ function viewsIn(folder: string): string[] {
   return files.map((file) => file.slice(0, -".ejs".length).replaceAll("\\", "/"));
 }
 
-function compile(folder: string, name: string): TemplateFunction {
+/** `compileDebug` names the line of an error, and slows every line down. */
+function compile(folder: string, name: string, compileDebug: boolean): TemplateFunction {
   const filename = join(folder, `${name}.ejs`);
   const options = {
     filename,
     strict: true,
     destructuredLocals: ["it", "t", "partial", "original"],
     rmWhitespace: true,
+    compileDebug,
+    escape,
   };
   return ejs.compile(readFileSync(filename, "utf8"), { ...options, async: false });
+}
+
+/** Most texts need no escape, and EJS's own function is slow to find that out. */
+function escape(value: unknown): string {
+  return typeof value === "string" && !/[&<>"']/.test(value) ? value : ejs.escapeXML(value as string);
+}
+
+/** V8 keeps a text that was built up as a tree of its pieces, until it is read. The collector would copy each piece. */
+function flat(html: string): string {
+  if (html.length > 600 && html.length < 6000) html.charCodeAt(0);
+  return html;
 }

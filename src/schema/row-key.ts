@@ -26,12 +26,14 @@ export function valuesOfKeys(fields: readonly Field[], keys: Iterable<string>): 
 }
 
 export function pick(fields: readonly Field[], values: Values): Values {
-  return Object.fromEntries(fields.map((field) => [field.name, valueAt(values, field.name) ?? null]));
+  return rename(fields, fields, values);
 }
 
 /** Carries values across a relation: those of `from`, under the names of `to`. */
 export function rename(from: readonly Field[], to: readonly Field[], values: Values): Values {
-  return Object.fromEntries(to.map((field, index) => [field.name, valueAt(values, from[index]?.name ?? "") ?? null]));
+  const renamed: Record<string, Value> = {};
+  for (const [index, { name }] of to.entries()) renamed[name] = valueAt(values, from[index]?.name ?? "") ?? null;
+  return renamed;
 }
 
 export function hasNull(fields: readonly Field[], values: Values): boolean {

@@ -66,9 +66,14 @@ const blank = { owners: [], known: {}, before: {}, after: {}, automatic: [], wit
 
 /** What is empty is left out. */
 export function packRows(rows: readonly RowRecord[]): string {
-  const isFilled = ([name, value]: [string, unknown]): boolean =>
-    !(name in blank) || Object.keys(value as object).length > 0;
-  return JSON.stringify(rows.map((row) => Object.fromEntries(Object.entries(row).filter(isFilled))));
+  const names = Object.keys(blank) as (keyof typeof blank)[];
+  return JSON.stringify(
+    rows.map((row) => {
+      const packed: Record<string, unknown> = { ...row };
+      for (const name of names) if (Object.keys(row[name]).length === 0) packed[name] = undefined;
+      return packed;
+    }),
+  );
 }
 
 export function unpackRows(text: string): RowRecord[] {

@@ -17,7 +17,7 @@ export class History {
     /** Inside the database, an entry commits with the change that it records. */
     readonly inside: boolean,
   ) {
-    this.timelines = new Timelines(client);
+    this.timelines = new Timelines(client, inside);
   }
 
   find(token: string): Promise<EntryHead | null> {
@@ -26,7 +26,7 @@ export class History {
 
   /** Writes an entry in the transaction of its change. A token that was used before fails it. */
   async addIn(transaction: Client, entry: Entry, files: Files): Promise<void> {
-    await this.table(transaction).createMany({ data: [rowOf(entry, files)] });
+    await this.table(transaction).create({ data: rowOf(entry, files), select: { id: true } });
     await this.timelines.add(entry, transaction);
   }
 

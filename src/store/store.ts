@@ -57,6 +57,8 @@ async function besideClient(state: StateFolder): Promise<RootClient> {
   );
   const { client } = await connect({ provider: "sqlite", name: "state", file }, text, state.clients);
   await client.$queryRawUnsafe("PRAGMA journal_mode = WAL");
+  // A save writes here four times. A crash of the process still loses nothing, and a power cut only the last seconds.
+  await client.$queryRawUnsafe("PRAGMA synchronous = NORMAL");
   for (const statement of besideTables) await client.$executeRawUnsafe(statement);
   await checkFormat(client, file);
   return client;

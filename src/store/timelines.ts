@@ -14,7 +14,10 @@ interface Mark {
 
 /** Which entries concern which records. */
 export class Timelines {
-  constructor(private readonly client: Client) {}
+  constructor(
+    private readonly client: Client,
+    private readonly inside: boolean,
+  ) {}
 
   async add(entry: Entry, client = this.client): Promise<void> {
     const events = new Map<string, Mark["event"]>();
@@ -26,9 +29,16 @@ export class Timelines {
       if (row.formerKey !== undefined) note(recordOf(row.model, row.formerKey), entry.undoes ? "refreed" : "freed");
       for (const [model, key] of row.owners) note(recordOf(model, key), "");
     }
-    await tableOf(client).createMany({
-      data: [...events].map(([record, event]) => ({ record, changeId: entry.id, event })),
-    });
+    if (this.inside) {
+      const data = [...events].map(([record, event]) => ({ record, changeId: entry.id, event }));
+      return void (await tableOf(client).createMany({ data }));
+    }
+    // The file beside is ours to know, and Prisma would take longer over a thousand marks than the save itself.
+    await client.$executeRawUnsafe(
+      "INSERT INTO regraft_timeline (record, changeId, event) SELECT value ->> 0, ?, value ->> 1 FROM json_each(?)",
+      entry.id,
+      JSON.stringify([...events]),
+    );
   }
 
   /** The newest first. */

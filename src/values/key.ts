@@ -2,7 +2,7 @@ const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 /** Joins the parts of a key into one path segment that no proxy rewrites, and that is never `-`. */
 export function joinKey(parts: readonly string[]): string {
-  return parts.map(escapePart).join(",");
+  return parts.length === 1 ? escapePart(parts[0]!) : parts.map(escapePart).join(",");
 }
 
 /** The parts of a key, or undefined for text that `joinKey` would never write. */
@@ -17,6 +17,7 @@ export function splitKey(key: string): string[] | undefined {
 }
 
 function escapePart(part: string): string {
+  if (/^\w+$/.test(part)) return part;
   if (part === "") return "~";
   if (part === "-") return "~2D";
   return part.replace(/[^\w-]+/g, (run) => Buffer.from(run).toString("hex").toUpperCase().replace(/../g, "~$&"));

@@ -30,6 +30,9 @@ export const fileLimits = {
   importCells: 3_000_000,
 } as const;
 
+/** How long the database may work on a list, and on the matches for what is being typed. */
+export const secondsFor = { list: 5, matches: 2 } as const;
+
 export type Limit = keyof typeof limits;
 
 export class LimitError extends Error {

@@ -12,7 +12,7 @@ export function localNumbers(plain: Codec, mark: DecimalMark, whole: boolean): C
   const grouped = new RegExp(`^[+-]?[1-9]\\d{0,2}([${other}\\s'’])\\d{3}(\\1\\d{3})*([${mark}]\\d*)?$`);
   const twoFaced = new RegExp(`^[+-]?[1-9]\\d{0,2}[${other}]\\d{3}$`);
   return {
-    show: (value) => plain.show(value).replace(/^(-?\d+)\./, `$1${mark}`),
+    show: (value) => (mark === "." ? plain.show(value) : plain.show(value).replace(/^(-?\d+)\./, "$1,")),
     parse(typed) {
       const text = typed.trim().replace(/^−/, "-");
       // A thousand to one reader is one and a bit to another.

@@ -53,9 +53,9 @@ export function decimalCodec(type: TypeOf<"decimal">): Codec {
   return {
     show(value) {
       const text = showPlain(value);
-      const [whole, fraction = ""] = text.split(".");
       // Prisma's default scale is 30, which nobody wants to see written out.
       if (!type.scale || type.scale > 4 || !decimalPattern.test(text)) return text;
+      const [whole, fraction = ""] = text.split(".");
       return `${whole}.${fraction.padEnd(type.scale, "0")}`;
     },
     parse(text) {

@@ -1,8 +1,18 @@
-import { type Translate } from "./text/translate.js";
+import type { Tally } from "../data/reading/tallies.js";
+import type { Translate } from "./text/translate.js";
 
-/** Counts stop here, so that no page reads a huge table to its end. */
-export const countCap = 100_000;
+/** An estimate shows no more digits than it can stand for. */
+function roundedCount({ kind, count }: Tally): number {
+  return kind === "about" ? Number(count.toPrecision(3)) : count;
+}
 
-export function cappedCount(t: Translate, count: number): string {
-  return count > countCap ? t("count.capped", { count: countCap }) : t.count(count);
+/** The number alone. Empty for one that could not be had. */
+export function tallyText(t: Translate, tally: Tally | undefined): string {
+  if (!tally) return "";
+  return tally.kind === "exact" ? t.count(tally.count) : t(`count.${tally.kind}`, { count: roundedCount(tally) });
+}
+
+export function recordsText(t: Translate, tally: Tally): string {
+  const keys = { exact: "list.count", about: "list.countAbout", over: "list.countOver" } as const;
+  return t(keys[tally.kind], { count: roundedCount(tally) });
 }

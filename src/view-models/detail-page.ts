@@ -1,9 +1,10 @@
+import type { Tally } from "../data/reading/tallies.js";
 import type { Snapshot } from "../graph/snapshot.js";
 import type { AggregateNode, Field, Link, Relation } from "../schema/model.js";
 import { allowedDeeds } from "./bulk/deeds.js";
 import { type ComputedValues, commonStyle, computedCell } from "./computed.js";
 import type { Anchor, Context, Page } from "./context.js";
-import { cappedCount } from "./counts.js";
+import { tallyText } from "./counts.js";
 import {
   type Cell,
   type Section,
@@ -45,7 +46,7 @@ interface RecordView {
 
 export interface DetailData {
   readonly labels: Labels;
-  readonly counts: ReadonlyMap<Relation, number>;
+  readonly counts: ReadonlyMap<Relation, Tally | undefined>;
   readonly additions: ReadonlyMap<Relation, string>;
   readonly computed: ComputedValues;
 }
@@ -86,7 +87,7 @@ export function detailPage(context: Context, node: AggregateNode, record: Snapsh
     ),
     related: [...data.counts].map(([relation, count]) => ({
       text: relation.label,
-      count: cappedCount(t, count),
+      count: tallyText(t, count),
       add: data.additions.get(relation),
       href: paths.related(relation.target, relatedTo(node, record.key, relation)),
     })),

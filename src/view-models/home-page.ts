@@ -1,10 +1,11 @@
+import type { Tally } from "../data/reading/tallies.js";
 import type { SeenEntry } from "../history/seen.js";
 import type { Model, Schema } from "../schema/model.js";
 import { humanize } from "../schema/names.js";
 import type { SignedInUser } from "../schema/options/role-types.js";
 import { lackingAttributes } from "../schema/roles.js";
 import type { Notice, Page } from "./context.js";
-import { cappedCount } from "./counts.js";
+import { tallyText } from "./counts.js";
 import { type EntryView, entryHead } from "./history/pages.js";
 import type { HistoryContext } from "./history/rows.js";
 import type { Section } from "./shell.js";
@@ -26,7 +27,7 @@ export interface HomePage extends Page {
 export function homePage(
   context: HistoryContext,
   sections: readonly Section[],
-  counts: ReadonlyMap<Model, number>,
+  counts: ReadonlyMap<Model, Tally | undefined>,
   entries: readonly SeenEntry[],
   hasPassword: boolean,
 ): HomePage {
@@ -48,11 +49,10 @@ export function homePage(
         const parts = [...children.map(({ relation }) => relation), ...links]
           .map((each) => t.inSentence(each.label))
           .join(", ");
-        const count = counts.get(model);
         return {
           label: model.pluralLabel,
           href: paths.list(model),
-          count: count === undefined ? "" : cappedCount(t, count),
+          count: tallyText(t, counts.get(model)),
           holds: parts && t("home.holds", { parts }),
         };
       }),

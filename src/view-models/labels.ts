@@ -90,7 +90,10 @@ export function titleOfTexts(model: Model, texts: ReadonlyMap<string, string>): 
 }
 
 export function titleOfValues(model: Model, values: Values): string {
-  return titleOfTexts(model, new Map(model.title.map(({ name, typed }) => [name, typed.show(values[name] ?? null)])));
+  return clip(
+    fullTitleOf(model, ({ name, typed }) => typed.show(values[name] ?? null)),
+    80,
+  );
 }
 
 export function keyedName(t: Translate, model: Model, key: string): string {

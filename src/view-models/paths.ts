@@ -90,8 +90,9 @@ export class Paths {
     return `${this.entry(id)}/undo`;
   }
 
-  private under(model: Model, path: string, query: Record<string, string | undefined> = {}): string {
-    return `${this.base}/${model.name}/${path}${queryOf({ ...query, list: this.trailOf(model) })}`;
+  private under(model: Model, path: string, query?: Record<string, string | undefined>): string {
+    const list = this.trailOf(model);
+    return `${this.base}/${model.name}/${path}${query || list ? queryOf({ ...query, list }) : ""}`;
   }
 
   private trailOf({ name }: Model): string | undefined {

@@ -44,7 +44,11 @@ export function assembleSite({ name, schema, connection, catalog, store, log, re
     [...schema.aggregates.values()].map(({ model }) => model),
     catalog,
   );
-  const repository = new Repository({ ...connection, onUnreadable: drift.onUnreadable });
+  const repository = new Repository({
+    ...connection,
+    statistics: catalog.statistics,
+    onUnreadable: drift.onUnreadable,
+  });
   const site: Site = {
     name: schema.look.title ?? humanize(name),
     schema,
@@ -65,7 +69,7 @@ export function assembleSite({ name, schema, connection, catalog, store, log, re
     // The records beside the database are in SQLite, whatever the database is.
     isUnavailable: (error) =>
       [connection.dialect, sqlite].some((dialect) =>
-        /contention|connection/.test(failureOf(error, dialect)?.kind ?? ""),
+        /contention|connection|timeout/.test(failureOf(error, dialect)?.kind ?? ""),
       ),
     ping: async () => void (await connection.client.$queryRawUnsafe("SELECT 1")),
   };

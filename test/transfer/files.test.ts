@@ -76,6 +76,7 @@ describe("a file as people save it gives the same rows as a clean one", () => {
       "decimal commas": csv(respelt("unit_price", "1234,5", "0,75"), ";"),
       "points between thousands": csv(respelt("unit_price", "1.234,50", "0,75"), ";"),
       "commas between thousands": csv(respelt("unit_price", "$1,234.50", "$0.75")),
+      "a whole number whose comma another column explains": csv(respelt("stock", "12,000", "3")),
       "spaces between thousands": csv(respelt("stock", "12\u202f000", "3")),
       "apostrophes between thousands": csv(respelt("stock", "12'000", "3.0")),
       "day first": csv(respelt("day", "24/03/2025", "03/04/2025")),
@@ -112,7 +113,7 @@ describe("a file as people save it gives the same rows as a clean one", () => {
 describe("what could be read in two ways is asked", () => {
   test.each([
     ["day", ["03/04/2025", "05/06/2025"], { dmy: ["2025-04-03", "2025-06-05"], mdy: ["2025-03-04", "2025-05-06"] }],
-    ["stock", ["1,000", "7"], { point: [1000, 7], comma: [1, 7] }],
+    ["stock", ["1.000", "7"], { point: [1, 7], comma: [1000, 7] }],
     ["unit_price", ["1.230", "7"], { point: [1.23, 7], comma: [1230, 7] }],
   ])("%s: %j", async (heading, cells, answers) => {
     for (const [answer, values] of Object.entries(answers)) {

@@ -1,4 +1,4 @@
-import { catalogOf } from "../../data/connecting/connect.js";
+import { catalogOf, dialects } from "../../data/connecting/connect.js";
 import { parseTarget } from "../../data/connecting/target.js";
 import { driftOf, isSerious } from "../../data/introspection/drift.js";
 import { Templates } from "../../http/templates.js";
@@ -14,6 +14,7 @@ import { loadConfig } from "../load-config.js";
 import { type Survey, survey } from "../survey.js";
 import { describeForm } from "./describe-form.js";
 import { describeRoles, describeSecrets } from "./describe-rights.js";
+import { suggestIndexes } from "./suggest-indexes.js";
 
 /** `regraft check`. It writes nothing, in the database or on disk. `named` says whether the user named the database. */
 export async function check(paths: Paths & SchemaPaths, named: boolean): Promise<{ text: string; passed: boolean }> {
@@ -45,6 +46,10 @@ export async function check(paths: Paths & SchemaPaths, named: boolean): Promise
     ...describeRoles(schema),
     ...list("Left out, because the schema ignores them:", source.ignored),
     ...list("Texts:", textNotes(schema.look)),
+    ...list(
+      "Indexes that large tables lack. Each slows writes a little, so add those that your users need:",
+      catalog ? suggestIndexes(nodes, catalog.statistics, dialects[source.provider]) : [],
+    ),
     ...list("Other drift:", texts(false)),
     ...list("Drift that will make pages or saves fail:", texts(true)),
     [note, `${nodes.length} model${nodes.length === 1 ? "" : "s"}. The options are valid. ${verdict}`.trim()]

@@ -3,7 +3,7 @@ import { DriverAdapterError } from "@prisma/driver-adapter-utils";
 import Database from "libsql";
 import { respelt } from "./sqlite-dates.js";
 import { withGlobs } from "./sqlite-globs.js";
-import { type Result, type Statement, isSelect, runStatement } from "./sqlite-statement.js";
+import { type Result, type Statement, Statements, isSelect } from "./sqlite-statement.js";
 import type { SqliteTarget } from "./target.js";
 
 interface Transaction {
@@ -24,17 +24,19 @@ const busyCode = 5;
  */
 export class SqliteFile {
   private readonly database: Database.Database;
+  private readonly statements: Statements;
   /** The statements that met a lock when they were last tried. */
   private readonly waits = new Map<string, { deadline: number; lastTried: number }>();
 
   constructor(private readonly target: SqliteTarget) {
     this.database = new Database(target.file, { timeout: 0 });
+    this.statements = new Statements(this.database, target.asText ?? false);
     if (target.readOnly) this.database.exec("PRAGMA query_only = ON");
   }
 
   async execute(statement: Statement): Promise<Result> {
-    // The journal mode cannot change inside a transaction.
-    if (statement.sql.startsWith("PRAGMA journal_mode =")) {
+    // These cannot change inside a transaction.
+    if (/^PRAGMA (journal_mode|synchronous) =/.test(statement.sql)) {
       await this.whenFree(statement.sql);
       return { columns: [], columnTypes: [], rows: [], rowsAffected: 0 };
     }
@@ -126,7 +128,7 @@ export class SqliteFile {
   }
 
   private run(statement: Statement): Result {
-    const { dates, asText = false } = this.target;
-    return runStatement(this.database, withGlobs(dates ? respelt(statement, dates) : statement), asText);
+    const { dates } = this.target;
+    return this.statements.run(withGlobs(dates ? respelt(statement, dates) : statement));
   }
 }

@@ -17,50 +17,86 @@ export function isSelect(sql: string): boolean {
   return /^\s*SELECT\b/i.test(sql);
 }
 
-/** With `asText`, every value but a file comes back as text. */
-export function runStatement(database: Database.Database, { sql, args }: Statement, asText: boolean): Result {
-  const statement = database.prepare(sql).safeIntegers(true);
-  const columns = statement.columns();
-  const parameters = args.map(parameterOf);
-  if (columns.length === 0) {
-    return { columns: [], columnTypes: [], rows: [], rowsAffected: statement.run(parameters).changes };
-  }
-  const found = isSelect(sql)
-    ? selectSafely(database, sql, columns.length, parameters)
-    : (statement.raw(true).all(parameters) as unknown[][]);
-  const isFile = columns.map(({ type }) => /BLOB|BINARY/i.test(type ?? ""));
-  const rows = found.map((row) =>
-    row.map((value, index) => (asText && !isFile[index] ? textOf(value) : valueOf(value))),
-  );
-  const columnTypes = columns.map(({ type }, index) => typeOf(type ?? "", rows, index));
-  return { columns: columns.map(({ name }) => name), columnTypes, rows, rowsAffected: 0 };
+interface Prepared {
+  readonly statement: Database.Statement;
+  readonly columns: string[];
+  readonly declared: string[];
+  readonly isSelect: boolean;
 }
 
-const decoders = new WeakMap<Database.Database, InstanceType<typeof TextDecoder>>();
+/** The driver frees a statement only when it is collected, so a few that are used again also spare memory. */
+const mostKept = 200;
+
+/** Runs statements on one connection. With `asText`, every value but a file comes back as text. */
+export class Statements {
+  private readonly kept = new Map<string, Prepared>();
+  private decoder?: InstanceType<typeof TextDecoder>;
+
+  constructor(
+    private readonly database: Database.Database,
+    private readonly asText: boolean,
+  ) {}
+
+  run({ sql, args }: Statement): Result {
+    const prepared = this.kept.get(sql) ?? this.prepare(sql);
+    // One that fails is not put back, and the rest stay in the order of their last use.
+    this.kept.delete(sql);
+    const result = this.resultOf(prepared, args.map(parameterOf));
+    // A pragma does its work as it is prepared.
+    if (!/^\s*PRAGMA/i.test(sql)) this.kept.set(sql, prepared);
+    if (this.kept.size > mostKept) this.kept.delete(this.kept.keys().next().value!);
+    return result;
+  }
+
+  private prepare(sql: string): Prepared {
+    const plain = this.database.prepare(sql);
+    const columns = plain.columns();
+    const statement = isSelect(sql) ? this.database.prepare(guarded(sql, columns.length)) : plain;
+    return {
+      statement: columns.length > 0 ? statement.safeIntegers(true).raw(true) : statement,
+      columns: columns.map(({ name }) => name),
+      declared: columns.map(({ type }) => type ?? ""),
+      isSelect: isSelect(sql),
+    };
+  }
+
+  private resultOf({ statement, columns, declared, isSelect }: Prepared, parameters: unknown[]): Result {
+    if (columns.length === 0) {
+      return { columns, columnTypes: [], rows: [], rowsAffected: statement.run(parameters).changes };
+    }
+    const rows = statement.all(parameters) as unknown[][];
+    const columnTypes = declared.map((type, index) => {
+      const convert = this.asText && !/BLOB|BINARY/i.test(type) ? textOf : valueOf;
+      for (const row of rows) {
+        const value = row[index];
+        row[index] = convert(
+          isSelect && typeof value === "string" && value[0] === "\x01" ? this.decoded(value) : value,
+        );
+      }
+      return typeOf(type, rows, index);
+    });
+    return { columns, columnTypes, rows, rowsAffected: 0 };
+  }
+
+  private decoded(marked: string): string {
+    const encodingOf = (): string =>
+      String((this.database.prepare("PRAGMA encoding").raw(true).all() as string[][])[0]?.[0]);
+    this.decoder ??= new TextDecoder(encodingOf(), { ignoreBOM: true });
+    return this.decoder.decode(Buffer.from(marked.slice(1), "hex"));
+  }
+}
 
 /**
  * The driver aborts the whole process on text that is not valid UTF-8, so text that is more than printable ASCII
- * comes over in hexadecimal, after a mark, and is decoded here.
+ * comes over in hexadecimal, after a mark.
  */
-function selectSafely(database: Database.Database, sql: string, width: number, parameters: unknown[]): unknown[][] {
+function guarded(select: string, width: number): string {
   const names = Array.from({ length: width }, (_, index) => `c${index}`);
   const outputs = names.map(
-    (name) => `iif(typeof(${name}) = 'text' AND ${name} GLOB '*[^ -~]*', char(1) || hex(${name}), ${name})`,
+    (name) =>
+      `CASE WHEN typeof(${name}) = 'text' AND ${name} GLOB '*[^ -~]*' THEN char(1) || hex(${name}) ELSE ${name} END`,
   );
-  const statement = database.prepare(
-    `WITH regraft_rows (${names.join()}) AS (${sql}) SELECT ${outputs.join()} FROM regraft_rows`,
-  );
-  const rows = statement.safeIntegers(true).raw(true).all(parameters) as unknown[][];
-  const encodingOf = (): string => String((database.prepare("PRAGMA encoding").raw(true).all() as string[][])[0]?.[0]);
-  const decoder = decoders.get(database) ?? new TextDecoder(encodingOf(), { ignoreBOM: true });
-  decoders.set(database, decoder);
-  return rows.map((row) =>
-    row.map((value) =>
-      typeof value === "string" && value.startsWith("\x01")
-        ? decoder.decode(Buffer.from(value.slice(1), "hex"))
-        : value,
-    ),
-  );
+  return `WITH regraft_rows (${names.join()}) AS (${select}) SELECT ${outputs.join()} FROM regraft_rows`;
 }
 
 /** The driver binds every JavaScript number as a float, and cannot bind a Boolean. */

@@ -34,6 +34,15 @@ export interface Dialect extends Classifier {
   describe(client: Client, model: Model, namespace: string | undefined): Promise<TableFacts>;
   /** A row for each column of each table and view: namespace, table, column, type, type with sizes, nullable, has a default, generated. */
   readonly columnsQuery: string;
+  /** Absent where a statement cannot be stopped. `end` puts the session back as it was. */
+  timeLimit?(seconds: number): { readonly begin: string; readonly end?: string };
+  /** Absent where the database keeps no statistics. */
+  readonly statistics?: {
+    /** A row for each table: namespace, table, and about how many rows it has. */
+    readonly sizesQuery: string;
+    /** A row for each column that an index can be entered by: namespace, table, column, and whether by a part of its text. */
+    readonly indexesQuery: string;
+  };
   /** The name of the database, or of its file. */
   readonly nameQuery: string;
 }

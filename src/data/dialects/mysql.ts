@@ -7,6 +7,7 @@ const codes: Readonly<Record<Failure["kind"], readonly number[]>> = {
   // NULL, range, truncation, bad value, no default, too long, SIGNAL, bad JSON, generated column, and both CHECKs.
   rule: [1048, 1264, 1265, 1292, 1364, 1366, 1406, 1644, 1690, 1906, 3105, 3140, 3819, 4025],
   contention: [1020, 1205, 1213],
+  timeout: [1969, 3024],
   // Too many connections, shutdown, interrupted and killed.
   connection: [1040, 1053, 1203, 1317, 1927, 2006, 2013],
 };
@@ -18,6 +19,19 @@ export const mysql: Dialect = {
       column_default IS NOT NULL OR extra LIKE '%auto_increment%' AS g, extra REGEXP '(VIRTUAL|STORED) GENERATED' AS h
     FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY table_name, ordinal_position`,
   nameQuery: "SELECT DATABASE() AS name",
+  statistics: {
+    sizesQuery: `SELECT '' AS a, CAST(table_name AS CHAR) AS b, table_rows AS c
+      FROM information_schema.tables WHERE table_schema = DATABASE()`,
+    indexesQuery: `SELECT '' AS a, CAST(table_name AS CHAR) AS b, CAST(column_name AS CHAR) AS c, 0 AS d
+      FROM information_schema.statistics
+      WHERE table_schema = DATABASE() AND seq_in_index = 1 AND index_type = 'BTREE' AND sub_part IS NULL`,
+  },
+  // MariaDB reads only the first comment of each pair, and MySQL only the second.
+  timeLimit: (seconds) => ({
+    begin: `SET /*M! @regraft_limit = @@max_statement_time, max_statement_time = ${seconds} */
+      /*!50708 @regraft_limit = @@max_execution_time, max_execution_time = ${seconds * 1000} */`,
+    end: "SET /*M! max_statement_time = @regraft_limit */ /*!50708 max_execution_time = @regraft_limit */",
+  }),
   quote: (identifier) => `\`${identifier.replaceAll("`", "``")}\``,
   placeholder: () => "?",
   asText: (column, { kind }) =>

@@ -16,6 +16,17 @@ export const postgresql: Dialect = {
     WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND a.attnum > 0 AND NOT a.attisdropped
       AND n.nspname NOT IN ('pg_catalog', 'information_schema') ORDER BY c.relname, a.attnum`,
   nameQuery: "SELECT current_database()::text AS name",
+  statistics: {
+    sizesQuery: `SELECT n.nspname::text AS a, c.relname::text AS b, c.reltuples::float8 AS c
+      FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE c.relkind IN ('r', 'p')`,
+    indexesQuery: `SELECT n.nspname::text AS a, c.relname::text AS b, a.attname::text AS c, m.amname <> 'btree' AS d
+      FROM pg_index i JOIN pg_class c ON c.oid = i.indrelid JOIN pg_namespace n ON n.oid = c.relnamespace
+        JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum = i.indkey[0]
+        JOIN pg_opclass o ON o.oid = i.indclass[0] JOIN pg_am m ON m.oid = o.opcmethod
+      WHERE i.indisvalid AND i.indpred IS NULL
+        AND (m.amname = 'btree' AND o.opcname NOT LIKE '%pattern_ops' OR o.opcname LIKE '%trgm_ops')`,
+  },
+  timeLimit: (seconds) => ({ begin: `SET LOCAL statement_timeout = '${seconds}s'` }),
   quote,
   placeholder: (index) => `$${index + 1}`,
   asText(column, type) {
@@ -29,6 +40,7 @@ export const postgresql: Dialect = {
   equals: (word) => ({ equals: escapeLike(word), mode: "insensitive" }),
 
   classify({ code }) {
+    if (code === "57014") return "timeout";
     if (code === "23505") return "unique";
     if (code === "23503" || code === "23001") return "reference";
     // Bad data, other integrity rules, a view's check option, a generated column, a value too long to index, and RAISE.

@@ -1,6 +1,7 @@
 import { addTo } from "../../values/add-to.js";
 import type { Connection } from "../connection.js";
 import type { Dialect } from "../dialects/dialect.js";
+import { Statistics } from "./statistics.js";
 
 /** Runs SQL that needs no models: the rows come back as arrays. */
 export type RawQuery = (sql: string, ...texts: string[]) => Promise<unknown[][]>;
@@ -29,10 +30,11 @@ export class Catalog {
     private readonly dialect: Dialect,
     /** That of the models that name none. */
     private readonly namespace: string | undefined,
+    readonly statistics: Statistics,
   ) {}
 
   static async read(query: RawQuery, dialect: Dialect, namespace: string | undefined): Promise<Catalog> {
-    const catalog = new Catalog(dialect, namespace);
+    const catalog = new Catalog(dialect, namespace, await Statistics.read(query, dialect, namespace));
     for (const row of await query(dialect.columnsQuery)) {
       const [space = "", table = "", name = "", type = "", sqlType = ""] = row.slice(0, 5).map(String);
       const [nullable, hasDefault, generated] = row.slice(5).map(Number);

@@ -25,6 +25,10 @@ export interface Filter {
   readonly conditions?: readonly Condition[];
 }
 
+export function isNarrowing({ search, related, conditions = [] }: Filter): boolean {
+  return !!search || !!related || conditions.length > 0;
+}
+
 export async function whereOf(
   reader: Reader,
   model: Model,

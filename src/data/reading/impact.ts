@@ -39,6 +39,8 @@ export interface Impact {
 interface Doomed {
   readonly model: Model;
   readonly rows: readonly Values[];
+  /** In place of `rows`, where those are too many to load. No row matches two of them. */
+  readonly filters?: readonly Where[];
   readonly related: Related;
   readonly byUs: boolean;
 }
@@ -50,6 +52,9 @@ interface Search {
   readonly queue: Doomed[];
   readonly cascaded: Set<string>;
 }
+
+/** The rows of a cascade are loaded only up to here. More are followed by filters, and just counted. */
+const mostLoaded = 1000;
 
 /** Follows the deletes of a save through every foreign key. Rows that the save itself deals with are not counted. */
 export async function impactsOf(reader: Reader, changes: readonly RowChange[]): Promise<Impact[]> {
@@ -86,8 +91,8 @@ async function underRights(reader: Reader, doomed: Doomed, impact: Impact): Prom
   let unseen = 0;
   if (!may(actor, "view", model) || !seesMember(actor, model, relation.name)) unseen = count;
   else if (!seesAllRows(actor, model)) {
-    const all = await countReferring(reader.unrestricted, relation, doomed.rows);
-    unseen = Math.min(count, all - (await countReferring(reader, relation, doomed.rows)));
+    const all = await countReferring(reader.unrestricted, relation, doomed);
+    unseen = Math.min(count, all - (await countReferring(reader, relation, doomed)));
   }
 
   const allowed =
@@ -111,7 +116,7 @@ async function linkImpact(reader: Reader, doomed: Doomed, link: Link): Promise<I
     ? await countReferring(
         reader.unrestricted,
         relation,
-        doomed.rows,
+        doomed,
         scope && link.far ? whereThrough(link.far, scope) : scope,
       )
     : 0;
@@ -127,17 +132,25 @@ async function referenceImpact(
   const related = { ...doomed.related, via: [relation, ...doomed.related.via] };
   const impact = { effect: effectOf(relation), model, relation, related };
   const handled = changes.filter((change) => change.node.model === model && frees(change, relation.fields));
-  if (impact.effect !== "delete" && handled.length === 0 && !queue.some((each) => each.model === model)) {
-    return { ...impact, count: await countReferring(reader, relation, doomed.rows) };
+  const earlier = queue.filter((each) => each.model === model);
+  if (handled.length === 0 && earlier.length === 0) {
+    const count = await countReferring(reader, relation, doomed);
+    if (impact.effect !== "delete" || count === 0) return { ...impact, count };
+    if (count > mostLoaded) {
+      queue.push({ model, rows: [], filters: filtersOf(relation, doomed), related, byUs: false });
+      return { ...impact, count };
+    }
   }
+  // A row that two ways lead to counts once, and only its key can tell.
   const idOf = (row: Values): string => `${model.name}/${keyOf(model.key, row)}`;
-  const spared = new Set(handled.map((change) => idOf(change.before)));
-  const referring = await reader.matching(
-    model,
-    relation.fields,
-    foreignKeys(relation, doomed.rows),
-    identifying(model),
-  );
+  const load = async (filters: readonly Where[]): Promise<Values[]> => {
+    const found: Values[][] = [];
+    for (const where of filters) found.push(await reader.values(model, identifying(model), { where }));
+    return found.flat();
+  };
+  const referring = await load(filtersOf(relation, doomed));
+  const counted = referring.length > 0 ? await load(earlier.flatMap(({ filters = [] }) => filters)) : [];
+  const spared = new Set([...handled.map(({ before }) => before), ...counted].map(idOf));
   const rows = referring.filter((row) => !spared.has(idOf(row)) && !cascaded.has(idOf(row)));
   if (impact.effect === "delete" && rows.length > 0) {
     for (const row of rows) cascaded.add(idOf(row));
@@ -159,18 +172,17 @@ function relatedOf(node: AggregateNode, rows: readonly Values[], changes: readon
   return underRoot(node, changes[0]?.before ?? {});
 }
 
-export async function countReferring(
-  reader: Reader,
-  relation: Relation,
-  rows: readonly Values[],
-  only?: Where,
-): Promise<number> {
-  const filters = holdsKey(relation)
-    ? whereAnyOf(relation.fields, foreignKeys(relation, rows))
-    : whereAnyOf(relation.target.key, rows).map((where) => ({ [relation.name]: { some: where } }));
+type Rows = Pick<Doomed, "rows" | "filters">;
+
+export async function countReferring(reader: Reader, relation: Relation, to: Rows, only?: Where): Promise<number> {
   let count = 0;
-  for (const where of filters) count += await reader.count(relation.model, within(only, where));
+  for (const where of filtersOf(relation, to)) count += await reader.count(relation.model, within(only, where));
   return count;
+}
+
+function filtersOf(relation: Relation, { rows, filters }: Rows): Where[] {
+  if (!filters && holdsKey(relation)) return whereAnyOf(relation.fields, foreignKeys(relation, rows));
+  return (filters ?? whereAnyOf(relation.target.key, rows)).map((where) => whereThrough(relation, where));
 }
 
 export function foreignKeys({ fields, references }: Relation, rows: readonly Values[]): Values[] {

@@ -35,18 +35,19 @@ export function readPage(reader: Reader, model: Model, query: PageQuery): Promis
   const order = [...new Set([...(query.sort ? [query.sort.field] : []), ...orderOfRows(model)])];
   const byKey =
     model.key.length > 0 &&
+    query.cursor?.kind !== "skip" &&
     !query.sort?.reference &&
     order.every((field) => isComparable(field, reader.dialect.provider));
   return byKey ? pageByKey(reader, model, order, query) : pageByOffset(reader, model, order, query);
 }
 
 /**
- * Whether a value that was read can be used to find its own place. Prisma cuts times to milliseconds, SQLite holds
+ * Whether a value that was read can be used to find its own place. Prisma cuts microseconds off, SQLite holds
  * dates in any spelling and text in any column, MySQL's floats do not equal their own text, and enums and Booleans have no "greater than".
  */
 function isComparable({ type, storedText }: Field, provider: Provider): boolean {
   if (storedText) return false;
-  if (type.kind === "date") return provider !== "sqlite";
+  if (type.kind === "date" || (type.kind === "datetime" && !type.finer)) return provider !== "sqlite";
   return (
     type.kind === "integer" || type.kind === "decimal" || (type.kind === "text" && (type.format ?? "uuid") === "uuid")
   );
@@ -56,8 +57,9 @@ async function pageByKey(reader: Reader, model: Model, order: readonly Field[], 
   const from = query.cursor && query.cursor.kind !== "skip" ? valuesOfCursor(order, query.cursor.at) : undefined;
   const backwards = from !== undefined && query.cursor?.kind === "before";
   const descending = (query.sort?.descending ?? false) !== backwards;
+  const where = from ? { AND: [query.where, whereBeyond(order, from, descending, backwards)] } : query.where;
   const found = await reader.values(model, [...new Set([...query.fields, ...order])], {
-    where: from ? { AND: [query.where, whereBeyond(order, from, descending, backwards)] } : query.where,
+    where,
     orderBy: order.map((field) => orderOf(field, descending, backwards)),
     take: query.size + 1,
   });
@@ -66,11 +68,15 @@ async function pageByKey(reader: Reader, model: Model, order: readonly Field[], 
   const more = found.length > query.size;
   const cursor = (kind: "after" | "before", row: Values | undefined): Cursor | undefined =>
     row && { kind, at: keyOf(hasNull(order, row) ? order.slice(1) : order, row) };
-  return {
-    rows,
-    previous: (backwards ? more : from) ? cursor("before", rows[0]) : undefined,
-    next: backwards || more ? cursor("after", rows.at(-1)) : undefined,
-  };
+  const [previous, next] = [
+    (backwards ? more : from) ? cursor("before", rows[0]) : undefined,
+    backwards || more ? cursor("after", rows.at(-1)) : undefined,
+  ];
+  if ([previous, next].every((each) => !each || valuesOfCursor(order, each.at))) return { rows, previous, next };
+  // A value such as PostgreSQL's `infinity` cannot be asked for, so from here on the pages are counted off.
+  const beyond = await reader.count(model, where);
+  const skip = backwards ? beyond - rows.length : (await reader.count(model, query.where)) - beyond;
+  return pageByOffset(reader, model, order, { ...query, cursor: { kind: "skip", at: String(skip) } });
 }
 
 /** A cursor on a row whose sort value is NULL has one part fewer. */

@@ -32,6 +32,10 @@ export class Reader {
     return this.connection.dialect;
   }
 
+  get statistics(): Connection["statistics"] {
+    return this.connection.statistics;
+  }
+
   /** For what must be true of the whole database, whoever is asking. */
   get unrestricted(): Reader {
     return new Reader(this.connection, system);

@@ -1,13 +1,16 @@
 import { whereNone } from "../../access/scope.js";
-import { type Field, type Model, holdsKey } from "../../schema/model.js";
+import { type Field, type Model, type Relation, holdsKey } from "../../schema/model.js";
+import { hasNull, rename } from "../../schema/row-key.js";
 import type { Where } from "../client.js";
 import { toPrisma } from "../convert.js";
 import { scopeOf, within } from "../scope.js";
+import { whereAnyOf } from "../where.js";
 import type { Reader } from "./reader.js";
 
 /** Each word adds a condition for each column, and SQLite takes 999 parameters. */
 const mostWords = 8;
 const mostColumns = 40;
+const mostNamed = 100;
 
 /** Every word must be found: in a text column, as the key, or in the name of a referenced record. */
 export async function whereSearch(reader: Reader, model: Model, search: string, fields = model.fields): Promise<Where> {
@@ -17,13 +20,36 @@ export async function whereSearch(reader: Reader, model: Model, search: string, 
   const words: Where[] = [];
   for (const word of wordsOf(search).slice(0, mostWords)) {
     const places = await matches(reader, model, fields, word);
-    for (const { name, target } of references) {
-      const titles = await matches(reader, target, target.title, word);
-      if (titles.length > 0) places.push({ [name]: { is: within(scopeOf(reader.actor, target), { OR: titles }) } });
-    }
+    for (const relation of references) places.push(...(await whereNaming(reader, relation, word)));
     words.push(anyOf(model, places));
   }
   return { AND: words };
+}
+
+/** No index serves a join under an OR, so in a huge table the records that are meant are looked up first. */
+async function whereNaming(reader: Reader, relation: Relation, word: string): Promise<Where[]> {
+  const { name, model, target, fields, references } = relation;
+  const titles = await matches(reader, target, target.title, word);
+  if (titles.length === 0) return [];
+  const where = within(scopeOf(reader.actor, target), { OR: titles });
+  if (reader.statistics?.isHuge(model)) {
+    const named = await reader.unrestricted.values(target, references, { where, take: mostNamed + 1 });
+    if (named.length <= mostNamed)
+      return whereAnyOf(
+        fields,
+        named.filter((row) => !hasNull(references, row)).map((row) => rename(references, fields, row)),
+      );
+  }
+  return [{ [name]: { is: where } }];
+}
+
+/** `search` is the key, or a unique number. */
+export function whereIdentified(model: Model, search: string, fields: readonly Field[]): Where {
+  const shown = fields.filter(({ secret, hidden }) => !secret && !hidden);
+  return anyOf(
+    model,
+    shown.flatMap((field) => asId(model, field, search.trim())),
+  );
 }
 
 /** The whole of `search` is the whole of one of the fields. */

@@ -206,7 +206,8 @@ class Applier {
       await statement();
     } catch (error) {
       const failure = failureOf(error, this.tools.connection.dialect);
-      if (!failure || failure.kind === "contention" || failure.kind === "connection") throw error;
+      if (!failure) throw error;
+      if (failure.kind === "contention" || failure.kind === "connection" || failure.kind === "timeout") throw error;
       throw new Refusal(failure.kind, row, failure.message);
     }
   }

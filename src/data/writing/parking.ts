@@ -76,6 +76,6 @@ async function canBeReinserted({ connection, reader, live }: Tools, row: RowChan
   const facts = await connection.dialect.describe(connection.client, model, model.namespace ?? connection.namespace);
   const referrers = referrersOf(model);
   if (facts.columns.length !== model.fields.length || facts.referrers > referrers.length) return false;
-  for (const relation of referrers) if ((await countReferring(reader, relation, [values])) > 0) return false;
+  for (const relation of referrers) if ((await countReferring(reader, relation, { rows: [values] })) > 0) return false;
   return true;
 }

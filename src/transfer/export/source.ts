@@ -15,7 +15,7 @@ export interface Source extends Access {
   readonly onRead?: (count: number) => void;
 }
 
-/** An order that must be paged by counting is sorted anew for each page, so its pages are long and hold only keys. */
+/** An order that no index serves is sorted anew for each page, so its pages are long and hold only keys. */
 const keysPerSort = 50_000;
 
 /** All the records, a few at a time. No transaction spans them, so a long export holds up nobody. */
@@ -28,7 +28,7 @@ export async function* batchesOf(
   const { model } = node;
   let [cursor, count]: [Cursor | undefined, number] = [undefined, 0];
   do {
-    const keysOnly: boolean = cursor?.kind === "skip" && model.key.length > 0;
+    const keysOnly: boolean = !!cursor && (cursor.kind === "skip" || !!sort) && model.key.length > 0;
     const query = keysOnly ? { fields: model.key, size: keysPerSort } : { fields, size };
     const page = await repository.page(actor, model, filter, { ...query, sort, cursor });
     for (const rows of chunks(page.rows, size)) {

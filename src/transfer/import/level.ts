@@ -73,6 +73,7 @@ export function levelOf(setting: Setting, node: AggregateNode, { headings, rows 
         isCsv,
         locale,
         chosen,
+        all: () => values.map((each) => each.reader),
       });
       const keyed = heading === slot.name || (heading !== slot.label && loosely(heading) === loosely(slot.name));
       values.push({

@@ -22,6 +22,8 @@ export interface Manner {
   readonly isCsv: boolean;
   readonly locale?: string;
   readonly chosen: readonly Convention[];
+  /** The readers of all the file's columns at this level. */
+  readonly all: () => readonly FieldReader[];
 }
 
 /** Reads the cells of one column as values of one field. The whole column is the evidence for how each is meant. */
@@ -116,13 +118,10 @@ export class FieldReader {
     const all = conventions[this.family!];
     let found = meanings(all);
     if (found.length > 1) {
-      this.viable ??= viableOf(
-        all,
-        Array.from(this.column(), (each) => (each === undefined ? {} : this.readingsOf(each))),
-      );
-      found = meanings(this.viable);
+      found = meanings(this.viableWays());
+      if (found.length > 1 && this.groupsDigits(cell)) found = [this.tidyText(cell).replace(/[.,]/g, "")];
       const readings = Object.fromEntries(
-        this.viable.flatMap((each) => (own[each] === undefined ? [] : [[each, own[each]]])),
+        this.viableWays().flatMap((each) => (own[each] === undefined ? [] : [[each, own[each]]])),
       );
       if (found.length > 1) this.question ??= { example: this.tidyText(cell), readings };
     }
@@ -137,6 +136,22 @@ export class FieldReader {
       : problem(
           this.family === "date" ? "unreadDate" : this.field.type.kind === "integer" ? "notInteger" : "notNumber",
         );
+  }
+
+  private viableWays(): readonly Convention[] {
+    return (this.viable ??= viableOf(
+      conventions[this.family!],
+      Array.from(this.column(), (each) => (each === undefined ? {} : this.readingsOf(each))),
+    ));
+  }
+
+  /** In a whole number, the mark that other columns show not to be the decimal one can only set thousands apart. */
+  private groupsDigits(cell: Cell): boolean {
+    const mark = /^-?\d+([.,])\d{3}$/.exec(this.tidyText(cell))?.[1];
+    if (this.field.type.kind !== "integer" || !mark) return false;
+    const numbers = this.manner.all().filter(({ family }) => family === "number");
+    const settled = numbers.map((reader) => reader.viableWays()).filter((ways) => ways.length === 1);
+    return settled.length > 0 && settled.every(([way]) => way === (mark === "," ? "point" : "comma"));
   }
 
   private readingsOf(cell: Cell): Readings {

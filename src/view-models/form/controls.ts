@@ -96,6 +96,13 @@ export interface RowPlace {
   readonly node: AggregateNode;
   readonly draft: Draft;
   readonly prefix: string;
+  /** What is the same for a whole column is then in its heading. */
+  readonly inTable?: boolean;
+}
+
+/** Changes `common` itself. A copy with more properties takes V8 many times as long, which a long form would feel. */
+export function extended<Base extends Common, const More extends object>(common: Base, more: More): Base & More {
+  return Object.assign(common, more);
 }
 
 export function controlId(prefix: string, name: string): string {
@@ -103,8 +110,8 @@ export function controlId(prefix: string, name: string): string {
 }
 
 export function errorsOf({ t, faults }: FormContext, draft: Draft, subject: string | undefined): string[] {
-  const own = faults.get(draft)?.filter((fault) => fault.subject === subject) ?? [];
-  return [...new Set(own.map(({ problem }) => problemText(t, problem)))];
+  const own = faults.get(draft)?.filter((fault) => fault.subject === subject);
+  return own ? [...new Set(own.map(({ problem }) => problemText(t, problem)))] : [];
 }
 
 export function commonOf(
@@ -113,13 +120,14 @@ export function commonOf(
   name: string,
   { label, help = "" }: Pick<Member, "label" | "help">,
 ): Common {
+  const control = controlName(prefix, name);
   return {
     field: `${node.model.name}.${name}`,
     help,
     readings: [],
     changed: false,
-    name: controlName(prefix, name),
-    id: controlId(prefix, name),
+    name: control,
+    id: controlId("", control),
     label,
     unit: "",
     required: false,

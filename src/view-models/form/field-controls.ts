@@ -6,7 +6,7 @@ import { dateCodec } from "../../values/dates.js";
 import { type Column, displayText, storedCellOf, unitOf } from "../display.js";
 import { isProse } from "../shapes.js";
 import type { Translate } from "../text/translate.js";
-import { type Common, type Control, type Option, type RowPlace, commonOf, optionsOf } from "./controls.js";
+import { type Common, type Control, type Option, type RowPlace, commonOf, extended, optionsOf } from "./controls.js";
 import { fileControl } from "./file-control.js";
 import type { FormContext } from "./form-data.js";
 import { referenceControl } from "./picker-controls.js";
@@ -26,7 +26,7 @@ export function fixedControl(context: FormContext, place: RowPlace, column: Colu
   const common = commonOf(context, place, name, { label, help: reference?.help ?? field.help });
   // What the options have made read-only or given a place keeps that place.
   const aside = node.fixed.includes(field) && !node.model.order.includes(field);
-  return { ...common, unit: unitOf(column), kind: "fixed", cell, aside };
+  return extended(common, { unit: unitOf(column), kind: "fixed", cell, aside });
 }
 
 export function inputControl(context: FormContext, place: RowPlace, input: Input): Control {
@@ -38,13 +38,13 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
   const fallback = place.draft.base ? undefined : field.default;
   const mayBeBlank = input.optional || fallback !== undefined || blankValue(field) === "";
   const { widget } = field;
-  const common = {
-    ...commonOf(context, place, input.name, { label: input.label, help: input.reference?.help ?? field.help }),
-    unit: unitOf({ ...input, field }),
+  const { name, label, reference } = input;
+  const common = extended(commonOf(context, place, name, { label, help: reference?.help ?? field.help }), {
+    unit: unitOf({ name, label, field, reference }),
     readings: readingsOf(context, place, input),
     changed: !!place.draft.base?.texts.has(input.name) && isChanged(place.draft, input),
     required: !mayBeBlank && !isTickBox(input) && type.kind !== "list",
-  };
+  });
   if (input.writeOnly) return secretControl(context, place, input, common);
 
   const { placeholder, option } = blankTexts(t, field, fallback, mayBeBlank);
@@ -68,10 +68,10 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
     };
   }
   if (isTickBox(input) && readable()) {
-    return { ...common, kind: "checkbox", width: "narrow", checked: value === "true" || value === "on" };
+    return extended(common, { kind: "checkbox", width: "narrow", checked: value === "true" || value === "on" });
   }
-  if (offered && type.kind !== "list") return { ...common, kind: "select", options };
-  const typed = { ...common, value, placeholder };
+  if (offered && type.kind !== "list") return extended(common, { kind: "select", options });
+  const typed = extended(common, { value, placeholder });
   return textareaControl(t, place, field, typed) ?? lineControl(field, typed);
 }
 
@@ -130,7 +130,7 @@ function textareaControl(t: Translate, { node, draft }: RowPlace, field: Field, 
   if (!long && !hasLines && type.kind !== "list") return undefined;
   const rows = Math.min(12, Math.max(long || type.kind === "list" ? 3 : 2, value.split("\n").length));
   const unit = [type.kind === "list" && t("form.onePerLine"), typed.unit].filter(Boolean).join(", ");
-  return { ...typed, kind: "textarea", rows, code, unit, width: long ? "wide" : "normal" };
+  return extended(typed, { kind: "textarea", rows, code, unit, width: long ? "wide" : "normal" });
 }
 
 function lineControl(field: Field, typed: Typed): Control {
@@ -142,12 +142,12 @@ function lineControl(field: Field, typed: Typed): Control {
     const native = widget === "date" ? "date" : kind === "datetime" ? "datetime-local" : kind;
     const fits =
       widget !== "text" && fitsDateControl(field, typed.value) && (native !== "date" || !typed.value.includes("T"));
-    return { ...typed, kind: "input", type: fits ? native : "text" };
+    return extended(typed, { kind: "input", type: fits ? native : "text" });
   }
-  if (kind === "text" || kind === "bytes") return { ...typed, kind: "input", type: "text" };
+  if (kind === "text" || kind === "bytes") return extended(typed, { kind: "input", type: "text" });
   // A number control would round, and would post nothing for a typing mistake.
   const inputMode = kind === "integer" ? "numeric" : "decimal";
-  return { ...typed, kind: "input", type: "text", inputMode, width: "narrow" };
+  return extended(typed, { kind: "input", type: "text", inputMode, width: "narrow" });
 }
 
 /** A date control empties a value that it cannot hold. */

@@ -5,7 +5,7 @@ import { limits } from "../../values/limits.js";
 import type { Anchor } from "../context.js";
 import { linkAnchor } from "../display.js";
 import { keyText } from "../labels.js";
-import { type Common, type Control, type Search, type RowPlace, commonOf, optionsOf } from "./controls.js";
+import { type Common, type Control, type Search, type RowPlace, commonOf, extended, optionsOf } from "./controls.js";
 import type { FormContext } from "./form-data.js";
 
 /** Up to this many, every row of a many-to-many's table is a tick box. */
@@ -26,13 +26,12 @@ export function referenceControl(
   const listed = offer ?? found;
   const choices = current && !listed.some((choice) => choice.value === value) ? [current, ...listed] : listed;
   const options = optionsOf(choices, value, !common.required || value === "" ? blank : undefined);
-  return {
-    ...common,
+  return extended(common, {
     kind: "select",
-    create: createOf(context, relation, relation.target),
+    create: place.inTable ? undefined : createOf(context, relation, relation.target),
     options,
     search: offer ? undefined : searchOf(context, place, input.name, relation, input.label),
-  };
+  });
 }
 
 export function linksControl(context: FormContext, place: RowPlace, link: Link, more: string | undefined): Control {

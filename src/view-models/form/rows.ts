@@ -100,7 +100,7 @@ export class RowViews {
       prefix,
       id: `r-${prefix}`,
       heading,
-      subtitle: draft.base ? rowTitle(node, draft.base.texts, labels) : "",
+      subtitle: inCard && draft.base ? rowTitle(node, draft.base.texts, labels) : "",
       isNew: !draft.base,
       errors: errorsOf(this.context, draft, undefined),
       controls,
@@ -111,7 +111,7 @@ export class RowViews {
           )
         : [],
       asides: controls.filter(isAside),
-      leftAlone: leftAloneText(this.context.t, node.model),
+      leftAlone: inCard ? leftAloneText(this.context.t, node.model) : "",
       collections: node.children.map((child) => this.collection(place, child)),
       remove:
         !draft.base || may("delete", node.model)
@@ -169,15 +169,18 @@ export class RowViews {
     const inTable = this.isTabular(node);
     const withFixed = draft.base !== undefined || inTable;
     const editable = this.isEditable(place);
-    const controls = columns.flatMap((column): [Field | Relation, Control][] => {
+    const controls: [Field | Relation, Control][] = [];
+    for (const column of columns) {
       const input = editable && node.inputs.find(({ name, readOnly }) => name === column.name && !readOnly);
       const control = input
         ? inputControl(this.context, place, input)
         : withFixed && fixedControl(this.context, place, column);
-      return control ? [[column.reference ?? column.field, control]] : [];
-    });
+      if (control) controls.push([column.reference ?? column.field, control]);
+    }
+    // A table has no links, and its columns are in order already.
+    if (inTable) return controls;
     // A wide control takes a line of its own, and would leave holes among the others.
-    if (!inTable) controls.sort(([, a], [, b]) => Number(a.width === "wide") - Number(b.width === "wide"));
+    controls.sort(([, a], [, b]) => Number(a.width === "wide") - Number(b.width === "wide"));
     const links = node.links.map((link): [Relation, Control] => [
       link.relation,
       editable && !link.relation.readOnly
@@ -195,8 +198,9 @@ export class RowViews {
     const { draft, prefix } = place;
     const { relation } = child;
     const name = controlName(prefix, relation.name);
+    const inTable = this.isTabular(child);
     const rows = rowsOf(draft, child).map((row, index) =>
-      this.row({ node: child, draft: row, prefix: rowPrefix(prefix, relation.name, row.id) }, index + 1),
+      this.row({ node: child, draft: row, prefix: rowPrefix(prefix, relation.name, row.id), inTable }, index + 1),
     );
     const noun = { row: t.inSentence(nounOf(relation)) };
     const [addText, replaceText] = [t("form.add", noun), t("form.replace", noun)];
@@ -209,7 +213,7 @@ export class RowViews {
       label: relation.label,
       help: relation.help ?? "",
       single: !relation.isList,
-      headings: this.isTabular(child)
+      headings: inTable
         ? this.controlsOf({ node: child, draft: newDraft(child, ""), prefix: "" }).map(([, control]) => control)
         : undefined,
       rows,

@@ -1,14 +1,15 @@
 import type { Cursor, Page as Rows, Sort } from "../../data/reading/paging.js";
+import type { Tally } from "../../data/reading/tallies.js";
 import type { Filter } from "../../data/reading/filter.js";
 import type { AggregateNode } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
-import { limits } from "../../values/limits.js";
+import { limits, secondsFor } from "../../values/limits.js";
 import type { Problem } from "../../values/problem.js";
 import type { Values } from "../../values/value.js";
 import { type DeedGroup, deedGroups } from "../bulk/deeds.js";
 import { type ComputedValues, commonStyle, computedCell } from "../computed.js";
 import type { Anchor, Context, Page } from "../context.js";
-import { countCap, cappedCount } from "../counts.js";
+import { recordsText, tallyText } from "../counts.js";
 import { type Cell, storedCellOf, styleOf, unitOf, type Column } from "../display.js";
 import type { Option } from "../form/controls.js";
 import { type Labels, clip, keyedName, recordName, titleOfValues } from "../labels.js";
@@ -30,7 +31,8 @@ export interface ListQuery extends Filter {
 
 export interface ListData {
   readonly page: Rows;
-  readonly total: number;
+  /** Absent when the database was stopped before it had found the page. */
+  readonly total?: Tally;
   readonly labels: Labels;
   readonly computed: ComputedValues;
   /** The record that the list is narrowed to, if it still exists. */
@@ -80,6 +82,7 @@ export function listPage(context: Context, node: AggregateNode, query: ListQuery
   const { model } = node;
   const models = t.inSentence(model.pluralLabel);
   const { columns, pairs } = query;
+  const { total } = data;
   const without = (...names: string[]): Pairs => pairs.filter(([name]) => !names.includes(name));
   const pageHref = (cursor: Cursor | undefined): string | undefined =>
     cursor && paths.list(model, [...pairs, [cursor.kind, cursor.at]]);
@@ -111,7 +114,7 @@ export function listPage(context: Context, node: AggregateNode, query: ListQuery
       longest: limits.search,
       kept: pairs.filter(([name]) => /^(via|of|sort|size)$/.test(name)),
     },
-    count: data.total > countCap ? t("list.countCapped", { count: countCap }) : t("list.count", { count: data.total }),
+    count: total ? recordsText(t, total) : "",
     filters: filterViews(context, node, query, data.labels),
     columns: offeredColumnsOf(node).map(({ name, label }) => ({
       value: name,
@@ -128,7 +131,10 @@ export function listPage(context: Context, node: AggregateNode, query: ListQuery
         ? undefined
         : {
             action: paths.bulk(model),
-            all: data.total > rows.length ? t("bulk.all", { total: cappedCount(t, data.total) }) : "",
+            all:
+              total && (total.kind !== "exact" || total.count > rows.length)
+                ? t("bulk.all", { total: tallyText(t, total) })
+                : "",
             deeds,
           },
     headings: columns.map((column, index) => {
@@ -148,8 +154,12 @@ export function listPage(context: Context, node: AggregateNode, query: ListQuery
       };
     }),
     rows,
-    empty:
-      narrowing || query.cursor
+    empty: !total
+      ? {
+          text: t("list.tooSlow", { count: secondsFor.list }),
+          next: { text: t("list.showAll"), href: paths.list(model, {}) },
+        }
+      : narrowing || query.cursor
         ? {
             text: t(query.problems.size > 0 ? "list.badFilter" : "list.noMatch", { models }),
             next: { text: t("list.showAll"), href: clear },
@@ -176,11 +186,13 @@ function rowOf(
         ? computedCell(context, computed, column, key)
         : storedCellOf(context, model, key, column, toTheMinute(column, listText(node, column, row)), labels);
     const text = clip(cell.style === "lines" ? cell.text.replaceAll("\n", ", ") : cell.text, 120);
-    if (key === "") return { ...cell, text };
-    if (index === 0) return { ...cell, text: text || keyedName(t, model, key), href: paths.record(model, key) };
-    return "field" in column && model.title.includes(column.field)
+    const { style, href, picture } = cell;
+    if (key !== "" && index === 0) {
+      return { style, text: text || keyedName(t, model, key), href: paths.record(model, key), picture };
+    }
+    return key !== "" && "field" in column && model.title.includes(column.field)
       ? { style: "title", text, href: paths.record(model, key) }
-      : { ...cell, text };
+      : { style, text, href, picture };
   });
   const record = recordName(t, model, titleOfValues(model, row), key);
   return {

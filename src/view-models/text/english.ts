@@ -31,7 +31,8 @@ export const english = {
   "record.keyed": "{model} {key}",
   "record.new": "New {model}",
   "record.leftAlone": "Not shown here, and never changed: {columns}.",
-  "count.capped": "{count}+",
+  "count.about": "about {count}",
+  "count.over": "{count}+",
 
   "home.title": "Home",
   "home.holds": "With {parts}",
@@ -45,7 +46,8 @@ export const english = {
   "list.search": "Search",
   "list.searchLabel": "Search {models}",
   "list.count": { one: "{count} record", other: "{count} records" },
-  "list.countCapped": "More than {count} records",
+  "list.countAbout": "About {count} records",
+  "list.countOver": "More than {count} records",
   "list.related": "Only those of {record}",
   "list.showAll": "Show all",
   "list.empty": "There are no {models} yet.",
@@ -57,6 +59,8 @@ export const english = {
   "list.edit": "Edit",
   "list.editRecord": "Edit {record}",
   "list.addFirst": "Add the first",
+  "list.tooSlow":
+    "This took more than {count} seconds, and was stopped. The table is too large to search or sort like this. Narrow it with a filter, or sort by another column. Whoever looks after the database can add an index: “regraft check” says which.",
   "list.badFilter": "One of the filters cannot be read. Correct it above.",
   "list.filter": "Filter",
   "list.columns": "Columns",

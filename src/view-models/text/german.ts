@@ -35,7 +35,8 @@ export const german: Catalogue = {
   "record.new": "{model} anlegen",
   "record.leftAlone": "Hier nicht gezeigt und nie geändert: {columns}.",
 
-  "count.capped": "{count}+",
+  "count.about": "etwa {count}",
+  "count.over": "{count}+",
 
   "home.title": "Start",
   "home.holds": "Mit {parts}",
@@ -50,7 +51,8 @@ export const german: Catalogue = {
   "list.search": "Suchen",
   "list.searchLabel": "{models} durchsuchen",
   "list.count": { one: "{count} Datensatz", other: "{count} Datensätze" },
-  "list.countCapped": "Mehr als {count} Datensätze",
+  "list.countAbout": "Etwa {count} Datensätze",
+  "list.countOver": "Mehr als {count} Datensätze",
   "list.related": "Nur zu {record}",
   "list.showAll": "Alle zeigen",
   "list.empty": "Es gibt noch keine {models}.",
@@ -62,6 +64,8 @@ export const german: Catalogue = {
   "list.edit": "Bearbeiten",
   "list.editRecord": "{record} bearbeiten",
   "list.addFirst": "Jetzt anlegen",
+  "list.tooSlow":
+    "Das dauerte länger als {count} Sekunden und wurde abgebrochen. Die Tabelle ist zu groß, um sie so zu durchsuchen oder zu sortieren. Grenzen Sie sie mit einem Filter ein oder sortieren Sie nach einer anderen Spalte. Wer die Datenbank betreut, kann einen Index anlegen: „regraft check“ nennt ihn.",
   "list.badFilter": "Einer der Filter ist nicht lesbar. Korrigieren Sie ihn oben.",
   "list.filter": "Filter",
   "list.columns": "Spalten",

@@ -32,14 +32,19 @@ export function translatorFor({
   const catalogue: Catalogue = { ...(catalogues.get(baseOf(language)) ?? english), ...texts };
   const [plurals, numbers] = [new Intl.PluralRules(language), new Intl.NumberFormat(locale ?? language)];
   const capitalizesNouns = ["de", "lb"].includes(baseOf(language));
+  const split = new Map<string, string[]>();
 
   const translate = (key: TextKey, params: Readonly<Record<string, string | number>> = {}): string => {
     const entry = catalogue[key];
     const text = typeof entry === "string" ? entry : (entry[plurals.select(Number(params.count))] ?? entry.other);
-    return text.replace(/\{(\w+)\}/g, (_placeholder, name: string) => {
-      const value = params[name] ?? "";
-      return typeof value === "number" ? numbers.format(value) : value;
-    });
+    // Every second piece is the name of a placeholder.
+    const pieces = split.get(text) ?? split.set(text, text.split(/\{(\w+)\}/)).get(text)!;
+    let filled = pieces[0]!;
+    for (let index = 1; index < pieces.length; index += 2) {
+      const value = params[pieces[index]!] ?? "";
+      filled += (typeof value === "number" ? numbers.format(value) : value) + pieces[index + 1]!;
+    }
+    return filled;
   };
   return Object.assign(translate, formatsOf(locale), {
     language,
