@@ -26,13 +26,14 @@ const layers = {
   library: [...web, "wiring"],
 };
 
-function importRules(layer, allowed) {
+/** `depth` is how many folders lie between a file and src/. */
+function importRules(layer, allowed, depth) {
   const forbidden = [...web, "wiring", "library", "cli", "index.js"].filter(
     (other) => other !== layer && !allowed.includes(other),
   );
   const patterns = [
     {
-      regex: `^(\\.\\./)+(${forbidden.join("|")})(/|$)`,
+      regex: `^(\\.\\./){${depth}}(${forbidden.join("|")})(/|$)`,
       message: `src/${layer} may import only: ${allowed.join(", ") || "nothing of ours"}.`,
       allowTypeImports: layer === "view-models",
     },
@@ -47,7 +48,7 @@ function importRules(layer, allowed) {
     });
   }
   return {
-    files: [`src/${layer}/**/*.ts`],
+    files: [`src/${layer}/${"*/".repeat(depth - 1)}*.ts`],
     rules: { "@typescript-eslint/no-restricted-imports": ["error", { patterns }] },
   };
 }
@@ -64,7 +65,7 @@ export default typescript.config(
     languageOptions: { parserOptions: { projectService: true } },
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
-  ...Object.entries(layers).map(([layer, allowed]) => importRules(layer, allowed)),
+  ...Object.entries(layers).flatMap(([layer, allowed]) => [1, 2, 3].map((depth) => importRules(layer, allowed, depth))),
   {
     files: ["prisma/**/*.ts"],
     rules: {

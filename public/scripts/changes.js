@@ -2,13 +2,6 @@
 export function markChanges(form) {
   // After a round trip the page no longer knows the original, so what the server has marked stays so.
   const marked = new Set(form.querySelectorAll(".changed"));
-  const differs = (control) => {
-    if (control.matches("[type=checkbox], [type=radio]")) return control.checked !== control.defaultChecked;
-    if (!control.matches("select")) return control.value !== control.defaultValue;
-    return (
-      control.value !== ([...control.options].find((option) => option.defaultSelected) ?? control.options[0])?.value
-    );
-  };
   for (const type of ["input", "change"]) {
     form.addEventListener(type, ({ target }) => {
       const place = target.closest(".row-tools") ? null : target.closest("td, .field");
@@ -16,4 +9,10 @@ export function markChanges(form) {
       place?.classList.toggle("changed", marked.has(place) || controls.some(differs));
     });
   }
+}
+
+export function differs(control) {
+  if (control.matches("[type=checkbox], [type=radio]")) return control.checked !== control.defaultChecked;
+  if (!control.matches("select")) return control.value !== control.defaultValue;
+  return control.value !== (control.querySelector("option[selected]") ?? control.querySelector("option"))?.value;
 }

@@ -39,8 +39,9 @@ export function creationsFor(input, text) {
 }
 
 export function handOverPick({ dataset }) {
-  if (parent !== window)
+  if (parent !== window) {
     parent.postMessage({ picked: { value: dataset.picked, label: dataset.label } }, location.origin);
+  }
 }
 
 function fieldOf(control) {
@@ -101,7 +102,8 @@ function open(link, target, title) {
 /** Every select of that field gets the new record, those of rows that are still to be added too. */
 function offer(field, { value, label }) {
   for (const root of [document, ...[...document.querySelectorAll("template")].map(({ content }) => content)]) {
-    for (const select of root.querySelectorAll("select[data-field]"))
+    for (const select of root.querySelectorAll("select[data-field]")) {
       if (select.dataset.field === field) select.add(new Option(label, value));
+    }
   }
 }

@@ -24,8 +24,9 @@ function handle(form, { key, target, altKey, ctrlKey, metaKey }) {
 
   // Lists, dates and texts of several lines have a use of their own for the arrows.
   const plain = target.matches("input:is([type=text], [type=checkbox])");
-  if (down && (command || (plain && !target.matches("[role=combobox]"))))
+  if (down && (command || (plain && !target.matches("[role=combobox]")))) {
     return goTo(neighbourOf(row, down)?.cells[cell.cellIndex], true);
+  }
 
   const right = { ArrowRight: 1, ArrowLeft: -1 }[key];
   const { selectionStart: from, selectionEnd: to, value } = target;

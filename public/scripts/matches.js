@@ -105,8 +105,9 @@ export class Matches {
         textContent: label,
         className: open ? "opens" : "",
       });
-      if (note)
+      if (note) {
         item.append(" ", Object.assign(document.createElement("span"), { className: "hint", textContent: note }));
+      }
       item.setAttribute("role", "option");
       if (choices.length === 0) item.setAttribute("aria-disabled", "true");
       return item;

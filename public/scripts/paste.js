@@ -53,11 +53,12 @@ async function fill(control, cell, { yes, no }, looked) {
     let choices = [...(control.options ?? [])].map(({ value, text: label }) => ({ value, label }));
     if (!control.options && text !== "") {
       const id = `${control.closest("[data-url]").dataset.url} ${text}`;
-      if (!looked.has(id))
+      if (!looked.has(id)) {
         looked.set(
           id,
           fetchMatches(control, text).catch(() => []),
         );
+      }
       choices = await looked.get(id);
     }
     const found = [choices.filter(({ label }) => same(label)), choices.filter(({ value }) => same(value))].find(

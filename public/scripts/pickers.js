@@ -6,7 +6,8 @@ const carried = ["id", "aria-label", "aria-required", "aria-invalid", "aria-desc
 /** Turns each search box into a type-ahead. The select stays, hidden, and is still what gets posted. */
 export function enhancePickers(root) {
   for (const picker of root.querySelectorAll(".picker")) {
-    for (const extra of picker.querySelectorAll("button, .picker-result")) extra.remove();
+    // Removing a control makes the browser go over the whole form.
+    for (const extra of picker.querySelectorAll("button, .picker-result")) extra.hidden = true;
     const [select, input] = [picker.querySelector("select"), picker.querySelector("input")];
     if (!input) continue;
     // In a filter, a text that names no one record is a filter too.

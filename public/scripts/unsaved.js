@@ -1,3 +1,5 @@
+import { differs } from "./changes.js";
+
 /** Asks before a changed form is left, by any way but saving it. */
 export function warnBeforeLeaving(form) {
   // A form that came back from the server already holds unsaved edits.
@@ -5,8 +7,9 @@ export function warnBeforeLeaving(form) {
   const contentsOf = (each) =>
     JSON.stringify([...new FormData(each)].map(([name, value]) => [name, value.name ?? value]));
   // The user may have typed before this script arrived, so the form is compared with what the server sent.
-  const pristine = form.cloneNode(true);
-  pristine.reset();
+  const isTouched = [...form.querySelectorAll(":is(input, select, textarea)[name]")].some(differs);
+  const pristine = isTouched ? form.cloneNode(true) : form;
+  if (isTouched) pristine.reset();
   const opened = contentsOf(pristine);
   let submitting = false;
 

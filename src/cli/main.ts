@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import "./thrift.js";
 import { createRequire } from "node:module";
 import { SetupError } from "../schema/setup-error.js";
 import { type Command, type Paths, parseCommand } from "./arguments.js";

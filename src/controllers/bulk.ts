@@ -30,10 +30,12 @@ export async function bulk(exchange: Exchange): Promise<void> {
   }
   const { envelope, form, faults } = request;
   const confirmed = pairs.has(bulkControls.apply) && form.wantsSave && faults.length === 0;
-  if (!confirmed || !envelope?.base)
+  if (!confirmed || !envelope?.base) {
     return show(exchange, request, [], envelope && form.wantsSave && faults.length > 0 ? 422 : 200);
-  if (envelope.base.digest !== formDigest(exchange, request))
+  }
+  if (envelope.base.digest !== formDigest(exchange, request)) {
     return show(exchange, request, [{ tone: "info", text: context.t("bulk.again") }], 200);
+  }
 
   const intent = intentOf(exchange, request, {
     states: envelope.base.texts,
@@ -173,7 +175,7 @@ async function previewOf(exchange: Exchange, { deed }: BulkRequest, intent: Bulk
 function stoppedNotices(exchange: Exchange, request: BulkRequest, intent: Bulk, outcome: Stopped): Notice[] {
   const { t } = exchange.context;
   if (outcome.kind === "blocked") return [];
-  if (outcome.kind !== "invalid")
+  if (outcome.kind !== "invalid") {
     return [
       {
         tone: "warning",
@@ -186,6 +188,7 @@ function stoppedNotices(exchange: Exchange, request: BulkRequest, intent: Bulk, 
         ),
       },
     ];
+  }
 
   const items = outcome.faults.slice(0, 20).map(({ draft, subject, problem }) => {
     const place = intent.places.get(draft);

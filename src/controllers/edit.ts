@@ -45,8 +45,9 @@ export async function saveForm(exchange: Exchange): Promise<void> {
   if (isDone(outcome)) return redirectAfter(exchange, node, outcome);
 
   // The database may have gained a rule or a column that the schema does not know of.
-  if (outcome.kind === "invalid" && outcome.faults.some(({ problem }) => problem.code === "refused"))
+  if (outcome.kind === "invalid" && outcome.faults.some(({ problem }) => problem.code === "refused")) {
     await site.drift.refresh();
+  }
   const state = stateOf({ ...form, submission }, pairs, { outcome, copying });
   // A copy goes on as a create form. A token that stays pending for good must make way, once the user is told to look.
   const afresh = copying || (outcome.kind === "uncertain" && !outcome.exact);
@@ -78,8 +79,9 @@ async function review(exchange: Exchange, form: BoundForm): Promise<void> {
   const faults = changes.flatMap(({ draft, unreadable }) =>
     [...unreadable].map(([{ name }, problem]) => ({ problem, draft, subject: name })),
   );
-  if (conflicts.some(({ chosen }) => !chosen))
+  if (conflicts.some(({ chosen }) => !chosen)) {
     return showForm(exchange, stateOf(form, pairs, { outcome: { kind: "conflict", conflicts } }), 409);
+  }
 
   const rows = await foreseenRows(exchange, changes);
   const context = await historyContext(exchange, rows);

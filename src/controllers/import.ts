@@ -86,8 +86,9 @@ export async function answerPreview(exchange: Exchange): Promise<void> {
 
 function importableNode(exchange: Exchange): AggregateNode {
   const node = allowedNode(exchange, "view");
-  if (!may(exchange.actor, "create", node.model) && !may(exchange.actor, "update", node.model))
+  if (!may(exchange.actor, "create", node.model) && !may(exchange.actor, "update", node.model)) {
     throw new HttpError(403);
+  }
   return node;
 }
 
@@ -149,8 +150,9 @@ function tokenOf(exchange: Exchange): string {
 async function gone(exchange: Exchange, { model }: AggregateNode): Promise<void> {
   const { t, paths } = exchange.context;
   const entry = await exchange.site.store.history.find(tokenOf(exchange));
-  if (entry && entry.status !== "pending")
+  if (entry && entry.status !== "pending") {
     return exchange.redirect(paths.list(model), [{ tone: "info", text: t("saved.replayed") }]);
+  }
   await exchange.redirect(paths.import(model), [
     { tone: "warning", text: t(entry ? "import.uncertain" : "import.expired") },
   ]);

@@ -86,8 +86,9 @@ function filtersOf(
     if (word === undefined || texts.length === 0) continue;
     const facet = facetsOf(node).find((each) => each.name === name);
     const operator = facet && operatorsOf(facet).find((each) => parameter === `${name}.${each}`);
-    if (!facet || !operator || pairs.length + texts.length > mostValues || (operator !== "is" && texts.length > 1))
+    if (!facet || !operator || pairs.length + texts.length > mostValues || (operator !== "is" && texts.length > 1)) {
       throw new HttpError(400);
+    }
     for (const text of texts) assertWithin("search", text.length);
 
     const result = conditionOf(facet, operator, texts);
@@ -114,8 +115,9 @@ function conditionOf(facet: Facet, operator: Operator, texts: readonly string[])
   const values = results.flatMap((result) => (result.kind === "value" ? [result.value] : []));
   const fault = results.find((result) => result.kind === "problem");
   if (fault) return fault.problem;
-  if (operator === "is")
+  if (operator === "is") {
     return { kind: "oneOf", fields: [field], rows: values.map((value) => ({ [field.name]: value })) };
+  }
   return { kind: operator === "min" ? "gte" : facet.kind === "days" ? "lt" : "lte", field, value: values[0] ?? null };
 }
 

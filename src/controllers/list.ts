@@ -45,14 +45,16 @@ export async function list(exchange: Exchange): Promise<void> {
   const total = found && (await totalOf(exchange, model, query, found));
 
   const wanted = new Wanted();
-  for (const column of columns)
+  for (const column of columns) {
     wanted.add(
       node,
       column.name,
       page.rows.map((row) => listText(node, column, row)),
     );
-  for (const [name, text] of query.pairs)
+  }
+  for (const [name, text] of query.pairs) {
     if (name.endsWith(".is")) wanted.add(node, name.slice(0, -".is".length), [text]);
+  }
   const keys = page.rows.map((row) => keyOf(model.key, row));
   const computed = await compute(
     exchange,

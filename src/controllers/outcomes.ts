@@ -38,8 +38,9 @@ export async function redirectAfter(exchange: Exchange, node: AggregateNode, out
   const gone = outcome.kind === "gone" || ("action" in outcome && outcome.action === "deleted");
   const { paths } = context;
   const picking = gone ? undefined : pickingOf(exchange, node);
-  if (picking && "key" in outcome)
+  if (picking && "key" in outcome) {
     return exchange.redirect(`${paths.choices(picking.model, picking.picker.relation.name)}/${outcome.key}`);
+  }
 
   const goesOn = exchange.pairs.get(own.then) === "continue" && context.may("update", node.model);
   const path = gone

@@ -8,8 +8,9 @@ export function copyOf(root: AggregateNode, mine: Draft, stored: Entity | undefi
   const entities = new Map<string, Entity>();
   const index = (node: AggregateNode, entity: Entity): void => {
     entities.set(`${node.path}/${entity.key}`, entity);
-    for (const child of node.children)
+    for (const child of node.children) {
       for (const row of entity.children.get(child.relation.name) ?? []) index(child, row);
+    }
   };
   if (stored) index(root, stored);
 

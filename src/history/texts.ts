@@ -14,8 +14,9 @@ export function isFile(model: Model, field: Field, value: Value): value is Uint8
 
 export function textOfValue(model: Model, field: Field, value: Value): string | null {
   // SQLite lets a column of days hold a time of day, which its codec would drop.
-  if (field.storedText && field.type.kind === "date" && value instanceof Date && value.getTime() % 86_400_000 !== 0)
+  if (field.storedText && field.type.kind === "date" && value instanceof Date && value.getTime() % 86_400_000 !== 0) {
     return field.storedText.write(value);
+  }
   return value === null ? null : (isFile(model, field, value) ? fileCodec : field.codec).show(value);
 }
 

@@ -99,7 +99,7 @@ function compile(folder: string, name: string, compileDebug: boolean): TemplateF
 
 /** Most texts need no escape, and EJS's own function is slow to find that out. */
 function escape(value: unknown): string {
-  return typeof value === "string" && !/[&<>"']/.test(value) ? value : ejs.escapeXML(value as string);
+  return typeof value === "string" && !/[&<>"']/.test(value) ? value : ejs.escapeXML(value);
 }
 
 /** V8 keeps a text that was built up as a tree of its pieces, until it is read. The collector would copy each piece. */

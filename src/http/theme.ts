@@ -44,8 +44,9 @@ function cssOf(accent: string): string {
     const soft = mixed(surface, colour, tint);
     let readable: Colour = colour;
     // WCAG asks for 4.5 against every background that it is put on, of which the tinted and the hovered are the worst.
-    while ([soft, mixed(surface, ink, 0.08)].some((behind) => contrast(readable, behind) < 4.7))
+    while ([soft, mixed(surface, ink, 0.08)].some((behind) => contrast(readable, behind) < 4.7)) {
       readable = mixed(readable, ink, 0.05);
+    }
     const values = { accent: readable, "accent-strong": mixed(readable, ink, 0.2), "accent-soft": soft };
     return `:root { ${Object.entries(values)
       .map(([name, value]) => `--${name}: rgb(${value.map(Math.round).join(" ")});`)

@@ -90,8 +90,9 @@ export class Bulk implements Intent {
     try {
       // It gets a copy of its own, so it may change that and return it.
       const edited = change?.({ record: graph(), input: this.order.input, user: this.actor.user, refuse }) ?? {};
-      if (!isRow(edited) || "then" in edited)
+      if (!isRow(edited) || "then" in edited) {
         throw new TypeError("It must return an object or nothing, and cannot be async.");
+      }
       const builder = new MineBuilder(true, (path, { code }) => ({ path, code, message: code }));
       return builder.build(node, baseOf(node, graph(), theirs), edited, this.digest);
     } catch (error) {

@@ -96,8 +96,9 @@ export class Users {
 
   /** The first administrator, created if need be, for as long as no administrator can sign in with a password. */
   async firstAdministrator(): Promise<User | undefined> {
-    if ((await this.table.count({ where: { role: administrator.name, passwordHash: { not: null } } })) > 0)
+    if ((await this.table.count({ where: { role: administrator.name, passwordHash: { not: null } } })) > 0) {
       return undefined;
+    }
     await this.add(firstUsername, undefined, { role: administrator.name, attributes: {} });
     const user = await this.byName(firstUsername);
     return user?.role === administrator.name && !user.passwordHash ? user : undefined;

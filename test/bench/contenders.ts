@@ -41,8 +41,15 @@ async function startRival(program: string, ...args: string[]) {
 export const contenders = {
   async Regraft() {
     const db = await ordersDatabase();
-    const { user, stop } = await startRegraft(db);
-    return { db, user, stop: () => stop().then(db.drop), list: "/Order", form: (id) => `/Order/${id}/edit` };
+    const { user, stop, child } = await startRegraft(db);
+    return {
+      db,
+      user,
+      pid: child.pid,
+      stop: () => stop().then(db.drop),
+      list: "/Order",
+      form: (id) => `/Order/${id}/edit`,
+    };
   },
 
   async "Django admin"() {

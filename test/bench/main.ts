@@ -1,9 +1,12 @@
 // `npm run bench`. docs/performance.md says what each part measures and needs.
 import { cpus } from "node:os";
+import { browser } from "./browser.js";
+import { growth } from "./growth.js";
+import { lines, soak } from "./memory.js";
 import { rivals } from "./rivals.js";
 import { transfer } from "./transfer.js";
 
-const parts = { rivals, transfer };
+const parts = { rivals, growth, lines, browser, soak, transfer };
 const names = process.argv.length > 2 ? process.argv.slice(2) : ["rivals"];
 const unknown = names.find((name) => !Object.hasOwn(parts, name));
 if (unknown) throw new Error(`There is no benchmark "${unknown}". Choose from: ${Object.keys(parts).join(", ")}.`);

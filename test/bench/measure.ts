@@ -58,8 +58,8 @@ export async function inTurns(rounds: number, jobs: (() => Promise<number>)[]): 
 }
 
 /** The most memory that a process has held, in MB, from its status file in Linux's /proc. */
-export function peakIn(status: string): number {
-  return (Number(/VmHWM:\s*(\d+)/.exec(status)[1]) * 1024) / 1e6;
+export function peakIn(status: string, line = "VmHWM"): number {
+  return (Number(new RegExp(`${line}:\\s*(\\d+)`).exec(status)[1]) * 1024) / 1e6;
 }
 
 export function figure(value: number | undefined, unit: string): string {

@@ -12,7 +12,7 @@ async function list({ user, list: path }): Promise<number> {
   return ms;
 }
 
-async function open({ user, form }, id: number, lines: number): Promise<number> {
+export async function open({ user, form }, id: number, lines: number): Promise<number> {
   const { ms, page } = await timed(user, form(id));
   assert.equal(new Set(page.html.match(/Product \d+</g)).size, lines);
   return ms;

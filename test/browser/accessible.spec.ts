@@ -30,8 +30,9 @@ test("every kind of screen meets WCAG 2.2 AA, light on a wide screen and dark on
             `${name}, ${colorScheme}: ${id} at ${nodes[0].target} (${nodes.length}) ${nodes[0].any[0]?.message}`,
         ),
       );
-      if (await page.evaluate(() => document.documentElement.scrollWidth > innerWidth))
+      if (await page.evaluate(() => document.documentElement.scrollWidth > innerWidth)) {
         faults.push(`${name} scrolls sideways at ${width}`);
+      }
     }
   }
   expect([faults, [...hosts]]).toEqual([[], [demo.origin]]);

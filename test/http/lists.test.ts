@@ -41,8 +41,9 @@ describe.each(providers)("lists on %s", (provider) => {
       "updatedAt.min=2020-01-03": "",
       "freight.min=5&q=rome": "2",
     };
-    for (const [query, ids] of Object.entries(cases))
+    for (const [query, ids] of Object.entries(cases)) {
       expect([query, idsIn(await app.user.get(`/Order?${query}`))]).toEqual([query, ids]);
+    }
     expect([
       idsIn(await app.user.get("/Product?shops.is=north")),
       idsIn(await app.user.get("/Product?shops.empty=yes")),
@@ -106,8 +107,9 @@ describe.each(ways)("a search on $provider, $way", ({ provider, way }) => {
     const app = await start(db, way);
     const found = async (path, text) => idsIn(await app.user.get(`${path}=${encodeURIComponent(text)}`));
     const results = [];
-    for (const text of ["0%", "A_B", "_", "ÅNGSTRÖM", "яблоко", "[É]*", "k\\s", "%%"])
+    for (const text of ["0%", "A_B", "_", "ÅNGSTRÖM", "яблоко", "[É]*", "k\\s", "%%"]) {
       results.push(await found("/Customer?q", text));
+    }
     results.push(await found("/Customer?name.has", "0% O"), await found("/Order?q", "åNG"));
     await app.stop().then(db.drop);
     expect(results).toEqual(["1", "3", "3", "5", "6", "7", "8", "", "1", "2"]);

@@ -146,8 +146,9 @@ describe("the look and the language", () => {
 
 test("the German catalogue has the placeholders of the English", () => {
   const placeholders = (text) => [...new Set(JSON.stringify(text).match(/\{\w+\}/g))].sort();
-  for (const [key, text] of Object.entries(english))
+  for (const [key, text] of Object.entries(english)) {
     expect([key, placeholders(german[key])]).toEqual([key, placeholders(text)]);
+  }
 });
 
 test("formats lose no digit, and leave alone what is no date", () => {

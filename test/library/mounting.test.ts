@@ -152,6 +152,24 @@ describe.each(providers)("a host's client on %s", (provider) => {
     ]);
   });
 
+  test("its extensions see each of many rows that would otherwise be written in one statement", async () => {
+    const ids = [10, 11, 12, 13, 14];
+    await host.db.insert(
+      "Contact",
+      ids.map((id) => ({ id, customerId: 2, name: `N${id}` })),
+    );
+    const seen = [];
+    const update = ({ args, query }) => (seen.push(args.data.phone), query(args));
+    const { user } = await host.mount({ prisma: host.prisma.$extends({ query: { contact: { update } } }) });
+    const form = await user.open("/Customer/2/edit");
+    for (const id of ids) form.fill(form.row("name", `N${id}`), { phone: id });
+    await form.save();
+    expect([seen, (await host.db.values("Contact", "phone", "id >= 10")).flat()]).toEqual([
+      ids.map(String),
+      ids.map(String),
+    ]);
+  });
+
   test("with extensions, rows with composite keys and versions are written too", async () => {
     const graphs = await host.graphs({ prisma: host.prisma.$extends({}) });
     await graphs.save("Order", { id: 1, lines: [{ productId: 2, quantity: 21 }] });

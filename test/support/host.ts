@@ -9,7 +9,6 @@ import { PrismaPg } from "@prisma/adapter-pg";
 import express from "express";
 import { pino } from "pino";
 import { afterAll, beforeAll, beforeEach, vi } from "vitest";
-import { stop } from "../../src/cli/serve.js";
 import { clientClassFor } from "../../src/data/connecting/generate-client.js";
 import { createGraphs, regraft } from "../../src/index.js";
 import { parseSource } from "../../src/schema/source.js";
@@ -67,7 +66,7 @@ export async function mountOn(db, options = {}, { app = express(), path = "/admi
     logged,
     user: options.authenticate ? undefined : await new Visitor(origin, path.replace(/\/$/, "")).signIn(),
     async stop() {
-      await stop(server);
+      server.close().closeAllConnections();
       await opened.close();
       await release();
     },

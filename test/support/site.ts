@@ -1,7 +1,7 @@
 import { pino } from "pino";
 import { afterAll, beforeAll, beforeEach } from "vitest";
+import { listen } from "../../src/cli/listen.js";
 import { type SiteOptions, openSite } from "../../src/cli/open-site.js";
-import { listen, stop } from "../../src/cli/serve.js";
 import { storeTables } from "../../src/store/models.js";
 import { prepareSignIn } from "../../src/wiring/first-sign-in.js";
 import { type Database, type Fixture, type FixtureDatabase, createDatabase } from "./databases.js";
@@ -29,7 +29,7 @@ export async function serve(database: Database & Partial<FixtureDatabase>, optio
   );
   await prepareSignIn(opened.site.store, password);
   const server = await listen(opened.site, { port: 0, host: "127.0.0.1" });
-  const origin = `http://127.0.0.1:${server.address().port}`;
+  const origin = `http://127.0.0.1:${server.port}`;
   return {
     site: opened.site,
     origin,
@@ -45,7 +45,7 @@ export async function serve(database: Database & Partial<FixtureDatabase>, optio
       return (await this.statementsOf(work)).filter((sql) => /^(INSERT|UPDATE|DELETE)/.test(sql));
     },
     async stop() {
-      await stop(server);
+      await server.stop();
       await opened.close();
     },
   };

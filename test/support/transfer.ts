@@ -76,7 +76,8 @@ export function zipped(parts: Record<string, string | Buffer>): Promise<Buffer> 
 
 export async function unzipped(bytes: Buffer): Promise<Record<string, Buffer>> {
   const [zip, parts] = [await fromBufferPromise(bytes), {}];
-  for await (const entry of zip.eachEntry())
+  for await (const entry of zip.eachEntry()) {
     parts[entry.fileName] = await buffer(await zip.openReadStreamPromise(entry));
+  }
   return parts;
 }

@@ -52,17 +52,20 @@ export function transferCommandOf([kind, model, ...rest]: readonly string[], fla
         : "Name the model, as in: regraft export Customer > customers.csv",
     );
   }
-  if (rest.length > 0)
+  if (rest.length > 0) {
     throw new SetupError(`regraft ${kind} has no use for "${rest[0]}". Name a database with --database.`);
+  }
   const { database, schema, config, state } = flags;
   const common = { model, database, schema, config, state, readOnly: !!flags["read-only"] };
-  if (kind === "import")
+  if (kind === "import") {
     return {
       kind,
       options: { ...common, file, dryRun: !!flags["dry-run"], yes: !!flags.yes, choices: choicesOf(flags) },
     };
-  if (flags.files !== undefined && flags.format !== undefined)
+  }
+  if (flags.files !== undefined && flags.format !== undefined) {
     throw new SetupError("--files always writes a zip. Leave --format out.");
+  }
   return {
     kind: "export",
     options: {
@@ -75,15 +78,18 @@ export function transferCommandOf([kind, model, ...rest]: readonly string[], fla
 }
 
 function choicesOf({ column = [], decimal = [], dates = [], encoding, sheet, "header-row": row }: Flags): Choices {
-  if (row !== undefined && !/^[1-9]\d*$/.test(row))
+  if (row !== undefined && !/^[1-9]\d*$/.test(row)) {
     throw new SetupError(`--header-row takes the number of a row, and not "${row}".`);
+  }
   const unpaired = column.find((pair) => !pair.includes("="));
   if (unpaired !== undefined) throw new SetupError(`--column takes HEADING=FIELD, and not "${unpaired}".`);
   const chosen = new Map<string, Convention[]>();
-  for (const [heading, mark] of decimal.map(split))
+  for (const [heading, mark] of decimal.map(split)) {
     addTo(chosen, heading, oneOf("decimal", { ".": "point", ",": "comma" }[mark] ?? mark, conventions.number));
-  for (const [heading, order] of dates.map(split))
+  }
+  for (const [heading, order] of dates.map(split)) {
     addTo(chosen, heading, oneOf("dates", order.toLowerCase(), conventions.date));
+  }
   return {
     encoding,
     sheet,

@@ -21,7 +21,9 @@ export async function exportModel(options: ExportOptions & SiteOptions): Promise
   await withModel({ ...options, readOnly: true }, async (open) => {
     const { site, node, actor } = open;
     const status = new StatusLine();
-    const onRead = toTerminal ? undefined : (count: number): void => status.show(translate("export.done", { count }));
+    const onRead = toTerminal
+      ? undefined
+      : (count: number): void => status.show(translate("export.progress", { count }));
     const stream = await exportOf(
       { repository: site.repository, actor, node, filter: {}, onRead },
       orderOf(open, options),

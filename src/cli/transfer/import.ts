@@ -24,8 +24,9 @@ const mostShown = 10;
 export function importFile(options: ImportOptions & SiteOptions): Promise<void> {
   return withModel(options, async (open) => {
     const { site, node, actor } = open;
-    if (!may(actor, "update", node.model))
+    if (!may(actor, "update", node.model)) {
       throw new SetupError(`${node.model.name} is read-only, so nothing can be imported.`);
+    }
     const status = new StatusLine();
     const progress: Progress = (stage, done, total) =>
       Promise.resolve(status.show(t("progress.count", { stage: t(`progress.${stage}`), done, total })));
@@ -41,15 +42,17 @@ export function importFile(options: ImportOptions & SiteOptions): Promise<void> 
     console.log([...obstacles, summaryOf(preview)].join("\n"));
     if (obstacles.length > 0) throw new SetupError("Nothing was imported.");
     if (options.dryRun || preview.plan.drafts.length === 0) return;
-    if (!options.yes && process.stdin.isTTY && !(await agrees(preview.plan.drafts.length)))
+    if (!options.yes && process.stdin.isTTY && !(await agrees(preview.plan.drafts.length))) {
       throw new SetupError("Nothing was imported.");
+    }
 
     const job = { intent: intentOf(node, preview.plan, progress), token: randomUUID() };
     const outcome = await site.saver
       .save(job, actor, (error) => site.log.error({ error: loggable(error) }, "A save was interrupted"))
       .finally(() => status.clear());
-    if (isDone(outcome))
+    if (isDone(outcome)) {
       return console.log(outcome.kind === "saved" ? doneText(t, preview.plan) : t("saved.unchanged"));
+    }
     if (outcome.kind === "uncertain") throw new SetupError(t("import.uncertain"));
     console.log(errorLines(errorsOf(node, preview.plan, outcome)).join("\n") || t("delete.unavailable"));
     throw new SetupError("Nothing was imported.");

@@ -28,8 +28,9 @@ export async function withModel(
       [model.name, model.table].map(loosely).includes(loosely(options.model)),
     );
     const node = aggregates.get(options.model) ?? (alike.length === 1 ? alike[0] : undefined);
-    if (!node)
+    if (!node) {
       throw new SetupError(`There is no model "${options.model}".${suggest(options.model, [...aggregates.keys()])}`);
+    }
     await work({
       site,
       node,

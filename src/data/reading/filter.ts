@@ -54,8 +54,9 @@ export function stepsOf({ relation, far }: Link): Relation[] {
 
 async function whereMeeting(reader: Reader, model: Model, condition: Condition): Promise<Where> {
   const fields = "field" in condition ? [condition.field] : "fields" in condition ? condition.fields : [];
-  if (fields.some(({ name, secret }) => secret || !seesMember(reader.actor, model, name)))
+  if (fields.some(({ name, secret }) => secret || !seesMember(reader.actor, model, name))) {
     throw new ForbiddenError("view", model);
+  }
 
   switch (condition.kind) {
     case "oneOf":

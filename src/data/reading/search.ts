@@ -34,11 +34,12 @@ async function whereNaming(reader: Reader, relation: Relation, word: string): Pr
   const where = within(scopeOf(reader.actor, target), { OR: titles });
   if (reader.statistics?.isHuge(model)) {
     const named = await reader.unrestricted.values(target, references, { where, take: mostNamed + 1 });
-    if (named.length <= mostNamed)
+    if (named.length <= mostNamed) {
       return whereAnyOf(
         fields,
         named.filter((row) => !hasNull(references, row)).map((row) => rename(references, fields, row)),
       );
+    }
   }
   return [{ [name]: { is: where } }];
 }

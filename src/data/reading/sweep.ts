@@ -194,11 +194,12 @@ class Sweeper {
         const rows = await this.reader.values(model, fields, { where, orderBy: ascending(model.key), skip, take });
         found.push(...rows);
         more = rows.length === take;
-        for (const row of rows)
+        for (const row of rows) {
           this.letters += Object.values(row).reduce<number>(
             (sum, value) => sum + (typeof value === "string" ? value.length : 0),
             0,
           );
+        }
         // SQLite allows NULL in a key, and such rows cannot be told apart.
         if (this.letters > mostLetters || rows.some((row) => hasNull(model.key, row))) this.room = -Infinity;
       }

@@ -91,12 +91,13 @@ class Applier {
     // With its gaps spelt out, a new row has the same fields as its neighbours.
     const gaps = pick(kind === "insert" ? model.fields.filter(isNullUnlessSet) : [], {});
     const all = rows.map((row) => [row, { ...gaps, ...this.valuesFor(row) }] as const);
-    if (kind === "insert")
+    if (kind === "insert") {
       await advanceCounters(
         connection,
         model,
         all.map(([, values]) => values),
       );
+    }
     for (const group of groupsOf(all, kind === "insert")) {
       const plain = !group.some(([row]) => this.parked.has(row));
       const mayReuseIds = connection.dialect.provider === "sqlite" && this.deleted.has(model);

@@ -47,8 +47,9 @@ export async function updateTogether(
     const assignments = fields.map((field) => {
       const column = sql.columns([field]);
       const values = chunk.map((each) => each.values[field.name]);
-      if (values.every((value) => value === values[0]))
+      if (values.every((value) => value === values[0])) {
         return `${column} = ${sql.param(parameterOf(field, values[0]))}`;
+      }
       const cases = chunk.map(
         ({ row }, index) => `WHEN ${sql.keyIn(model, [row])} THEN ${sql.param(parameterOf(field, values[index]))}`,
       );

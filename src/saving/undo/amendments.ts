@@ -118,8 +118,9 @@ export async function giveUpTakenKeys({ repository }: LookUp, reversed: Reversed
   const freed = new Set<string>();
   for (const [row, change] of reversed) {
     if (change.kind === "delete") freed.add(`${row.record.model}/${row.record.key}`);
-    if (change.kind === "insert" && counterOf(row) && !row.since.undone)
+    if (change.kind === "insert" && counterOf(row) && !row.since.undone) {
       addTo(wanted, change.node.model, [row, change]);
+    }
   }
   for (const [model, own] of wanted) {
     const taken = await repository.visibleKeys(
@@ -129,8 +130,9 @@ export async function giveUpTakenKeys({ repository }: LookUp, reversed: Reversed
     );
     for (const [row, change] of own) {
       const { key } = row.record;
-      if (taken.has(key) && !freed.has(`${model.name}/${key}`))
+      if (taken.has(key) && !freed.has(`${model.name}/${key}`)) {
         delete (change.set as Record<string, Value>)[counterOf(row)!.name];
+      }
     }
   }
 }

@@ -24,8 +24,9 @@ export async function deadReferencesOf(
   returned: ReadonlySet<PastRow>,
 ): Promise<DeadReferences> {
   const uses = new Map<Relation, Use[]>();
-  for (const row of rows)
+  for (const row of rows) {
     for (const { relation, ...use } of formerTargetsOf(row)) addTo(uses, relation, { row, ...use });
+  }
 
   const dead = new Map<PastRow, Relation[]>();
   const waiting = new Map<PastRow, [PastRow, Relation][]>();

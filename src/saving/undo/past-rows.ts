@@ -73,8 +73,9 @@ export async function pastRowsOf(
   }
   for (const [model, own] of keys) {
     // The entry's own deletes free a key just after its id.
-    for (const [key, beginning] of await history.timelines.beginnings(model, own))
+    for (const [key, beginning] of await history.timelines.beginnings(model, own)) {
       if (beginning > `${id}0`) since.lapsed.add(`${model}/${key}`);
+    }
   }
   return rows;
 }

@@ -17,8 +17,9 @@ export interface Look {
 
 export function lookOf(top: Setting): Look {
   const accent = top.at("accent").text();
-  if (accent !== undefined && !/^#[\da-f]{6}$/i.test(accent))
+  if (accent !== undefined && !/^#[\da-f]{6}$/i.test(accent)) {
     top.at("accent").fail('must be a colour such as "#0f766e".');
+  }
   const texts = top.at("texts");
   return {
     title: top.at("title").text(),

@@ -67,8 +67,9 @@ function memberOf(slot: Slot): Writer {
 function valueOf(type: ColumnType, value: Value): string {
   if (value === null || typeof value === "boolean") return String(value);
   if (isJson(value)) return value.exact?.replace(/\n */g, "") ?? JSON.stringify(value.json);
-  if (type.kind === "list" && Array.isArray(value))
+  if (type.kind === "list" && Array.isArray(value)) {
     return `[${value.map((item: Value) => valueOf(type.item, item)).join(",")}]`;
+  }
   if (type.kind === "datetime" && value instanceof Date) return JSON.stringify(value);
   const text = codecFor(type).show(value);
   const isExact = typeof value === "bigint" ? Number.isSafeInteger(Number(value)) : Number.isFinite(value);

@@ -27,8 +27,9 @@ const implausible =
 
 /** A byte-order mark decides, and then `chosen`. Windows-1252 is assumed only where the text then looks Western. */
 export function decode(bytes: Buffer, chosen: string | undefined): { text: string; encoding: string } {
-  if (chosen !== undefined && !iconv.encodingExists(chosen))
+  if (chosen !== undefined && !iconv.encodingExists(chosen)) {
     throw new FileError("unknownEncoding", { encoding: chosen });
+  }
   const stated = markedEncoding(bytes) ?? chosen ?? wideEncoding(bytes);
   const encoding = stated ?? (isUtf8(bytes) ? "UTF-8" : "Windows-1252");
   const text = iconv.decode(bytes, encoding);
@@ -37,8 +38,9 @@ export function decode(bytes: Buffer, chosen: string | undefined): { text: strin
   if ((text.slice(0, 2000).match(/[\0-\x08\x0e-\x19]/g)?.length ?? 0) > 8) throw new FileError("notATable");
   if (/^utf-?8$/i.test(encoding) ? isUtf8(bytes) : /^utf/i.test(encoding)) return { text, encoding };
   if (stated) {
-    if (text.includes("\uFFFD"))
+    if (text.includes("\uFFFD")) {
       throw new FileError("wrongEncoding", { encoding, line: lineOf(text.indexOf("\uFFFD")) });
+    }
     return { text, encoding };
   }
   const odd = text.search(implausible);

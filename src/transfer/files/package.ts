@@ -48,8 +48,9 @@ export class Package {
       depth--;
       close?.(local(name), text);
     });
-    for await (const chunk of (await this.zip.openReadStreamPromise(entry)).setEncoding("utf8"))
+    for await (const chunk of (await this.zip.openReadStreamPromise(entry)).setEncoding("utf8")) {
       parser.write(chunk as string);
+    }
     parser.close();
   }
 }

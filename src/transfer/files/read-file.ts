@@ -56,8 +56,9 @@ export async function readFile(
   const text = decoded.startsWith("```") ? decoded.replace(/^.*(\r\n?|\n)/, "").replace(/```\s*$/, "") : decoded;
   const beginning = text.slice(0, 1000).trimStart();
   if (/^(%PDF|<(\?xml|!doctype|html|table))/i.test(beginning)) throw new FileError("notATable");
-  if (/^(\[\s*[{\]]|\{\s*["}]|\/[/*].*\s*[[{])/.test(beginning))
+  if (/^(\[\s*[{\]]|\{\s*["}]|\/[/*].*\s*[[{])/.test(beginning)) {
     return { table: readJson(text, knows), facts: { format: "json", encoding } };
+  }
   const { headings, rows, ...found } = readCsv(text, knows, choices.headerRow);
   return { table: { headings, rows }, facts: { format: "csv", encoding, ...found } };
 }

@@ -43,8 +43,9 @@ async function read(parts: Package, chosen: string | undefined, likelyNames: rea
   if (sheets.length === 0) throw new FileError("notAWorkbook");
   const wanted = chosen === undefined ? likelyNames : [loosely(chosen)];
   const named = sheets.find((name) => name === chosen) ?? sheets.find((name) => wanted.includes(loosely(name)));
-  if (chosen !== undefined && named === undefined)
+  if (chosen !== undefined && named === undefined) {
     throw new FileError("noSuchSheet", { sheet: chosen, sheets: sheets.join(", ") });
+  }
 
   const pathOf = (type: string): string | undefined => links.find((link) => link.type === type)?.path;
   const shared = {
@@ -67,8 +68,9 @@ async function linksOf(parts: Package, from: string): Promise<{ id?: string; typ
   const links: { id?: string; type: string; path: string }[] = [];
   await parts.read(posix.join(dir, "_rels", `${base}.rels`), {
     open(name, { Id: id, Type: type = "", Target: target = "" }) {
-      if (name === "Relationship")
+      if (name === "Relationship") {
         links.push({ id, type: posix.basename(type), path: posix.resolve("/", dir, target).slice(1) });
+      }
       if (links.length > 5000) throw new FileError("notAWorkbook");
     },
   });

@@ -42,20 +42,20 @@ export async function readWorksheet(parts: Package, path: string | undefined, sh
   await parts.read(path, {
     open(name, { r: place, t = "n", s = "0" }) {
       if (name === "row") [row, column, cells] = [Number(place) || row + 1, -1, []];
-      else if (name === "c")
+      else if (name === "c") {
         [column, type, style, hasFormula, value] = [indexOf(place) ?? column + 1, t, Number(s), false, undefined];
-      else if (name === "f") hasFormula = true;
+      } else if (name === "f") hasFormula = true;
       else if (name === "rPh") phonetic = true;
     },
     close(name, text) {
       if (name === "v" || (name === "t" && !phonetic)) value = (value ?? "") + text;
       else if (name === "rPh") phonetic = false;
-      else if (name === "row")
+      else if (name === "row") {
         grid.add(
           row,
           Array.from(cells, (cell: Cell | undefined) => cell ?? ""),
         );
-      else if (name === "c" && (value || hasFormula)) {
+      } else if (name === "c" && (value || hasFormula)) {
         assertFileWithin("importColumns", column + 1);
         const uncalculated = !value && (value === undefined || type !== "str");
         cells[column] = uncalculated

@@ -49,8 +49,9 @@ export async function compareAll(
       if (row.problem) comparison.report(row, row.problem);
       else if (earlier) comparison.report(row, { code: "repeatedRow", params: { row: String(earlier.row) } });
       else if (!entity && row === top.rows.at(-1) && isTotal(top, row)) comparison.report(row, { code: "totalRow" });
-      else if (!comparison.add(row, entity) && entity)
+      else if (!comparison.add(row, entity) && entity) {
         unchanged.push({ row: row.row, key: entity.key, title: nameOf(model, entity.values).slice(0, 80) });
+      }
       if (key !== undefined && !earlier) seen.set(key, row);
     }
   }
@@ -59,10 +60,12 @@ export async function compareAll(
 
 async function learnReferences(top: Level): Promise<void> {
   for (const { rows, values, links } of levelsOf(top)) {
-    for (const { index, reader, directory } of values)
+    for (const { index, reader, directory } of values) {
       await directory?.learn(rows.map(({ cells }) => reader.exactText(cells[index] ?? "")));
-    for (const { index, directory, namesIn } of links)
+    }
+    for (const { index, directory, namesIn } of links) {
       await directory.learn(rows.flatMap(({ cells }) => namesIn(cells[index] ?? "") ?? []));
+    }
   }
 }
 

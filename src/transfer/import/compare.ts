@@ -146,8 +146,9 @@ export class Comparison {
   ): boolean {
     const { child } = slot;
     const cell = parent.cells[index] ?? "";
-    if (!objectsIn(slot, cell))
+    if (!objectsIn(slot, cell)) {
       this.report(parent, { code: child.relation.isList ? "notAList" : "notARecord" }, heading, textIn(cell));
+    }
     const [stored, drafts] = [entity?.children.get(slot.name) ?? [], rowsOf(draft, child)];
     const before = [...drafts];
     const all = this.identities.get(level)!;

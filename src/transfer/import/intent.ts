@@ -59,8 +59,9 @@ export function errorOf(root: AggregateNode, plan: Plan, { draft, subject, probl
 export function errorsOf(root: AggregateNode, plan: Plan, outcome: Stopped): ImportError[] {
   const conflicts = outcome.conflicts.map((conflict): Fault => {
     const { draft } = conflict;
-    if (conflict.kind !== "field")
+    if (conflict.kind !== "field") {
       return { draft, problem: { code: conflict.kind === "gone" ? "deletedSince" : "changedSince" } };
+    }
     const { input, theirs } = conflict;
     const isPlain = !input.writeOnly && input.fields[0].widget !== "file" && theirs !== "";
     const problem: Problem = isPlain

@@ -25,11 +25,13 @@ export function mappingOf(
   for (const [column, name] of chosen) {
     const exact = typeof column === "number" ? column - 1 : names.indexOf(column);
     const index = exact >= 0 ? exact : names.findIndex((each) => loosely(each) === loosely(String(column)));
-    if (names[index] === undefined)
+    if (names[index] === undefined) {
       throw new FileError("noSuchColumn", { column: String(column), columns: names.join(", ") });
+    }
     const slot = slots.find((each) => each.name === name) ?? match(name)?.slot;
-    if (!slot && name !== "")
+    if (!slot && name !== "") {
       throw new FileError("noSuchField", { name, names: slots.map((each) => each.name).join(", ") });
+    }
     matches[index] = slot && { slot, rank: -1 };
   }
   const rivals = new Map<Slot, number[]>();

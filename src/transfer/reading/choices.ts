@@ -11,8 +11,9 @@ const truths = {
 export function chooserOf({ type, choices }: Field): ((text: string) => string | undefined) | undefined {
   const names: [name: string, choice: string][] = [];
   if (type.kind === "enum") {
-    for (const [index, member] of type.members.entries())
+    for (const [index, member] of type.members.entries()) {
       names.push([member, member], [type.stored[index] ?? member, member], [humanize(member), member]);
+    }
   }
   for (const [choice, label] of choices ?? []) names.push([label, choice]);
   for (const choice of choices?.keys() ?? []) names.push([choice, choice]);

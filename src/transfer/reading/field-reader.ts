@@ -97,17 +97,20 @@ export class FieldReader {
     if (
       isExact &&
       (from1904 !== undefined ? Math.abs(Number(textIn(cell))) >= 1e15 : kind === "text" && isRoundedByExcel(text))
-    )
+    ) {
       return problem("roundedByExcel");
-    if (this.family === "number")
+    }
+    if (this.family === "number") {
       return kind === "number"
         ? this.field.codec.parse(plainNumber(text))
         : this.settled(cell, (plain) => this.field.codec.parse(plain));
-    if (this.family !== "date")
+    }
+    if (this.family !== "date") {
       return typed.parse(
         type.kind === "text" && kind === "moment" ? text.replace("T", " ") : text,
         kind === "string" ? text : undefined,
       );
+    }
     if (from1904 && Number(text) >= 10_000) return this.moment(clockOf(Number(text), true) ?? "");
     return this.settled(cell, (plain) => this.moment(plain));
   }
@@ -162,11 +165,12 @@ export class FieldReader {
       return { point: plainNumber(text), comma: plainNumber(text) };
     }
     if (this.family === "number") return numberReadings(text);
-    if (!this.readings.has(text))
+    if (!this.readings.has(text)) {
       this.readings.set(
         text,
         dateReadings(text, this.manner.locale, () => (this.shortYears = true)),
       );
+    }
     return this.readings.get(text)!;
   }
 

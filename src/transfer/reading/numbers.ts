@@ -12,8 +12,9 @@ export function numberReadings(given: string): Readings {
   if (/^\d{1,100}$/.test(given)) return { point: plainNumber(given), comma: plainNumber(given) };
   const text = given.normalize("NFKC").replace(/^([(+\-−–]?) ?\p{Sc} ?|^\p{Sc} ?| ?\p{Sc}(?=\)?$)/u, "$1");
   const [, before = "", digits = "", after = ""] = /^([(+\-−–]?)(.*?)([)-]?)$/s.exec(text) ?? [];
-  if (!["", "+", "-", "−", "–", "()"].includes(before + after) || !/^[.,]?\d/.test(digits) || text.length > 200)
+  if (!["", "+", "-", "−", "–", "()"].includes(before + after) || !/^[.,]?\d/.test(digits) || text.length > 200) {
     return {};
+  }
   const sign = before + after === "" || before === "+" ? "" : "-";
   const readings: Record<string, string> = {};
   for (const [convention, pattern, mark] of patterns) {

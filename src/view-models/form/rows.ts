@@ -47,6 +47,8 @@ export interface CollectionView {
   readonly label: string;
   readonly help: string;
   readonly single: boolean;
+  /** So many rows that the browser should lay out only those in sight. */
+  readonly long: boolean;
   /** Absent where the rows are shown as cards. */
   readonly headings?: readonly Control[];
   readonly rows: readonly RowView[];
@@ -70,6 +72,7 @@ export interface Named {
 
 /** Past this many options in all, the lists of parents to move to are left for script to fill. */
 const mostMoveOptions = 20_000;
+const fewRows = 100;
 
 /** Builds the rows of one form. It names them all first, because a row can be moved to any parent. */
 export class RowViews {
@@ -213,6 +216,7 @@ export class RowViews {
       label: relation.label,
       help: relation.help ?? "",
       single: !relation.isList,
+      long: rows.length > fewRows,
       headings: inTable
         ? this.controlsOf({ node: child, draft: newDraft(child, ""), prefix: "" }).map(([, control]) => control)
         : undefined,

@@ -33,8 +33,9 @@ export function facetsOf(node: AggregateNode): Facet[] {
   const columns = columnsOf(node)
     .filter(({ field }) => !field.secret)
     .flatMap(({ name, label, field, reference }): Facet[] => {
-      if (reference)
+      if (reference) {
         return [{ kind: "picker", name, label, picker: pickers.get(name)!, canBeEmpty: reference.optional }];
+      }
       const [kind, canBeEmpty] = [kindOf(field), field.optional || field.type.kind === "list"];
       return kind === "presence" && !canBeEmpty ? [] : [{ kind, name, label, field, canBeEmpty }];
     });

@@ -6,7 +6,7 @@ export const englishTransfer = {
   "export.all": "Every field",
   "export.whole": "Whole records, with their parts",
   "export.files": "The files in {field}",
-  "export.done": { one: "Exported {count} record.", other: "Exported {count} records." },
+  "export.progress": { one: "{count} record so far…", other: "{count} records so far…" },
   "import.link": "Import",
   "import.title": "Import {models}",
   "import.file": "An Excel, CSV or JSON file",

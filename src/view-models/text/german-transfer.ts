@@ -6,7 +6,7 @@ export const germanTransfer = {
   "export.all": "Alle Felder",
   "export.whole": "Ganze Datensätze mit ihren Teilen",
   "export.files": "Die Dateien in {field}",
-  "export.done": { one: "{count} Datensatz exportiert.", other: "{count} Datensätze exportiert." },
+  "export.progress": { one: "Bisher {count} Datensatz …", other: "Bisher {count} Datensätze …" },
   "import.link": "Importieren",
   "import.title": "{models} importieren",
   "import.file": "Eine Excel-, CSV- oder JSON-Datei",

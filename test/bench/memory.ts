@@ -1,0 +1,67 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { contenders } from "./contenders.js";
+import { figure, inTurns, peakIn, printHead, printRow, timed } from "./measure.js";
+import { open, save } from "./rivals.js";
+
+const statusOf = ({ pid }): string => readFileSync(`/proc/${pid}/status`, "utf8");
+
+/** Each size has a server of its own, so that its peak is its own. */
+export async function lines(): Promise<void> {
+  printHead("Lines", "Open", "Save all", "Peak memory", "Of that, since the start");
+  for (const [id, count] of [
+    [1, 10],
+    [2, 100],
+    [3, 1000],
+  ]) {
+    const app = await contenders.Regraft();
+    try {
+      const before = peakIn(statusOf(app));
+      const times = await inTurns(60, [() => open(app, id, count), () => save(app, id, count)]);
+      const peak = peakIn(statusOf(app));
+      const figures = [...times.map((ms) => figure(ms, " ms")), figure(peak, " MB"), figure(peak - before, " MB")];
+      printRow(figure(count, ""), ...figures);
+    } finally {
+      await app.stop();
+    }
+  }
+}
+
+/** Four users at once, who never pause: one on each of the three large orders, and one who looks around. */
+export async function soak(): Promise<void> {
+  const minutes = Number(process.env.SOAK_MINUTES ?? 10);
+  const app = await contenders.Regraft();
+  const look = async (id: number) => {
+    for (const path of ["/", `/Order?after=${id}`, `/Order?q=SO-${id}`, `/Order/${id}`, "/-/history"]) {
+      assert.equal((await timed(app.user, path)).page.status, 200);
+    }
+    await save(app, id, 1);
+  };
+  let rounds = 0;
+  const users = [
+    () => save(app, 1, 1),
+    () => save(app, 2, 100),
+    () => save(app, 3, 1000),
+    () => look(4 + ((rounds * 7919) % 99_000)),
+  ];
+  try {
+    printHead("Minute", "Saves so far", "Memory", "Peak memory");
+    for (let minute = 1; minute <= minutes; minute++) {
+      const end = Date.now() + 60_000;
+      await Promise.all(
+        users.map(async (user) => {
+          for (; Date.now() < end; rounds++) await user();
+        }),
+      );
+      const status = statusOf(app);
+      printRow(
+        String(minute),
+        figure(rounds, ""),
+        figure(peakIn(status, "VmRSS"), " MB"),
+        figure(peakIn(status), " MB"),
+      );
+    }
+  } finally {
+    await app.stop();
+  }
+}
