@@ -16,6 +16,7 @@ async function startRival(program: string, ...args: string[]) {
     CLIENTS: join(stateFolder(db.folder), "clients"),
     NODE_ENV: "production",
     ADMIN_JS_TMP_DIR: db.folder,
+    ADMIN_JS_SKIP_BUNDLE: "true",
     PYTHONDONTWRITEBYTECODE: "1",
   };
   const child = spawn(program, args, { cwd: fileURLToPath(new URL("rivals", import.meta.url)), env });

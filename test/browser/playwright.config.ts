@@ -4,7 +4,7 @@ import { findBrowser } from "./chromium.mjs";
 export default defineConfig({
   testMatch: "*.spec.ts",
   outputDir: "../../test-results/browser",
-  workers: 1,
+  workers: 2,
   timeout: 120_000,
   expect: { timeout: 20_000 },
   forbidOnly: true,

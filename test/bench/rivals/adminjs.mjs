@@ -1,5 +1,6 @@
 // AdminJS with its Prisma adapter, without sign-in. ADMINJS names the folder where its packages are installed.
-import { mkdirSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
+import { register } from "node:module";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { getDMMF } from "@prisma/get-dmmf";
@@ -9,9 +10,12 @@ const folder = process.env.ADMINJS;
 const { datamodel } = getDMMF({ datamodel: schemaText });
 
 // The adapter reads the whole data model from `Prisma.dmmf`, which Prisma 7's clients no longer have.
-const client = join(folder, "node_modules/@prisma/client");
-mkdirSync(client, { recursive: true });
-writeFileSync(join(client, "index.js"), `exports.Prisma = ${JSON.stringify({ dmmf: { datamodel } })};`);
+const moduleOf = (text) => `data:text/javascript,${encodeURIComponent(text)}`;
+const client = moduleOf(`export const Prisma = ${JSON.stringify({ dmmf: { datamodel } })};`);
+register(
+  moduleOf(`export const resolve = (name, context, next) =>
+    name === "@prisma/client" ? { url: ${JSON.stringify(client)}, shortCircuit: true } : next(name, context);`),
+);
 writeFileSync(
   join(folder, "packages.mjs"),
   `export { default as AdminJS } from "adminjs"; export { default as express } from "express";
