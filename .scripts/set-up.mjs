@@ -2,7 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, existsSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -20,6 +20,19 @@ function isInstalled() {
   return wanted.every(
     ([path, { version, optional }]) => path === "" || optional || installed[path]?.version === version,
   );
+}
+
+/** Only the declarations that the entrance leads to are public. */
+function dropPrivateTypes() {
+  const reached = new Set([join("dist", "index.d.ts")]);
+  for (const file of reached) {
+    for (const [, path] of readFileSync(file, "utf8").matchAll(/(?:from |import\()"(\.[^"]*)\.js"/g)) {
+      reached.add(join(dirname(file), `${path}.d.ts`));
+    }
+  }
+  for (const name of readdirSync("dist", { recursive: true })) {
+    if (name.endsWith(".d.ts") && !reached.has(join("dist", name))) rmSync(join("dist", name));
+  }
 }
 
 if (!isInstalled()) {
@@ -41,6 +54,7 @@ if (!existsSync("dist/.built") || readFileSync("dist/.built", "utf8") !== stamp)
   console.error("Building…");
   rmSync("dist", { recursive: true, force: true });
   run([process.execPath, "node_modules/typescript/bin/tsc"]);
+  dropPrivateTypes();
   chmodSync("dist/cli/main.js", 0o755);
   writeFileSync("dist/.built", stamp);
 }

@@ -24,7 +24,10 @@ export interface Process {
 /** Starts the built command, as a user would. It rejects with the output if the command ends first. */
 export function startProcess(args: string[], options: { cwd: string; env?: object }): Promise<Process> {
   const env = { ...process.env, DATABASE_URL: undefined, PORT: "0", REGRAFT_ADMIN_PASSWORD: password, ...options.env };
-  const child = spawn(process.execPath, [command, ...args], { cwd: options.cwd, env });
+  return untilListening(spawn(process.execPath, [command, ...args], { cwd: options.cwd, env }));
+}
+
+export function untilListening(child: ChildProcess): Promise<Process> {
   const closed = once(child, "close");
   let output = "";
   const stop = async (signal: NodeJS.Signals = "SIGTERM") => {
