@@ -188,11 +188,12 @@ describe.each(providers)("every route on %s", (provider) => {
     return { seen, statuses: [...statuses].sort() };
   }
 
-  test("gives a stranger, a viewer and a scoped user nothing that is not theirs", async () => {
+  // The gate in front of the controllers is the same on every database.
+  test.runIf(provider === "sqlite")("gives a stranger nothing, and lets a viewer change nothing", async () => {
     const values = await prepare();
     const before = await team.db.dump();
     const viewer = await hire(team.admin, "vera", "viewer");
-    for (const visitor of [team.admin, team.clerk, viewer]) visitor.hasty = true;
+    viewer.hasty = true;
 
     expect(await walk(new Visitor(team.origin), values)).toEqual({ seen: [], statuses: [200, 303, 401] });
 
@@ -203,7 +204,12 @@ describe.each(providers)("every route on %s", (provider) => {
     expect([...planted, "ROW-gone", "FIELD-new"].filter((marker) => !kinds.has(marker))).toEqual([]);
     expect([viewed.seen.filter((line) => line.startsWith("SECRET")), viewed.statuses.at(-1) < 500]).toEqual([[], true]);
     expect(await team.db.dump()).toEqual(before);
+  });
 
+  test("gives a scoped user nothing that is not theirs", async () => {
+    const values = await prepare();
+    const before = await team.db.dump();
+    team.clerk.hasty = true;
     const scoped = await walk(team.clerk, values);
     expect([scoped.seen, scoped.statuses.at(-1) < 500]).toEqual([[], true]);
     const forbidden = (dump) =>

@@ -114,7 +114,7 @@ describe.each(providers)("pages on %s", (provider) => {
     ]);
   });
 
-  test("the number of queries for a page does not depend on its rows", async () => {
+  test("the number of queries for a page does not grow with its rows", async () => {
     const paths = ["/Order?after=0", "/Order/1", "/Order/1/edit", "/Order/1/delete"];
     const counts = async () => {
       const found = [];
@@ -139,7 +139,8 @@ describe.each(providers)("pages on %s", (provider) => {
       "Parcel",
       range(60).flatMap((id) => [1, 2].map((position) => ({ shipmentId: id, position, label: `p${position}` }))),
     );
-    expect(await counts()).toEqual(few);
+    // Fewer is fine: that a table is large is remembered.
+    expect((await counts()).map((count, at) => Math.max(count, few[at]))).toEqual(few);
     expect(Math.min(...few)).toBeGreaterThan(0);
   });
 

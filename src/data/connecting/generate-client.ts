@@ -51,9 +51,11 @@ async function generate(schemaText: string, folder: string): Promise<void> {
 async function runPrismaGenerate(folder: string): Promise<void> {
   // Naming any file as the native engine stops Prisma from downloading it; generating never runs it.
   const env = { ...process.env, PRISMA_SCHEMA_ENGINE_BINARY: process.execPath, CHECKPOINT_DISABLE: "1" };
+  // It ends before optimized WebAssembly would pay off.
+  const flags = ["--no-wasm-dynamic-tiering", "--no-wasm-tier-up"];
   const command = [require.resolve("prisma/build/index.js"), "generate", "--schema", "schema.prisma", "--no-hints"];
   try {
-    await promisify(execFile)(process.execPath, command, { cwd: folder, env });
+    await promisify(execFile)(process.execPath, [...flags, ...command], { cwd: folder, env });
   } catch (error) {
     throw new SetupError(`Prisma could not generate a client.\n${(error as { stderr?: string }).stderr ?? ""}`, {
       cause: error,
