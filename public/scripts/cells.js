@@ -18,3 +18,6 @@ export function announce(form, text) {
   clearTimeout(status.timer);
   status.timer = setTimeout(() => (status.textContent = ""), 5000);
 }
+
+/** The texts that a form carries. `form.dataset` would be a control, if a field has that name. */
+export const textsOf = (form) => Reflect.get(HTMLElement.prototype, "dataset", form);

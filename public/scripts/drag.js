@@ -1,10 +1,10 @@
-import { announce } from "./cells.js";
+import { announce, textsOf } from "./cells.js";
 import { shiftRow } from "./rows.js";
 
 /** Pointer events, because the browser's own dragging does not work with a finger. */
 export function watchDragging(form) {
   form.addEventListener("pointerdown", (start) => {
-    const row = start.target.matches(".grip") && start.target.closest(".row");
+    const row = start.target.closest(".grip")?.closest(".row");
     if (!row) return;
     start.preventDefault();
     const done = new AbortController();
@@ -18,7 +18,7 @@ export function watchDragging(form) {
     const drop = () => {
       done.abort();
       row.classList.remove("dragged");
-      if (place) announce(form, form.dataset.moved.replace("#", place));
+      if (place) announce(form, textsOf(form).moved.replace("#", place));
     };
     row.classList.add("dragged");
     addEventListener("pointermove", follow, { signal: done.signal });

@@ -1,4 +1,4 @@
-import { announce, controlIn } from "./cells.js";
+import { announce, controlIn, textsOf } from "./cells.js";
 import { addRow, removeBoxOf, shiftRow } from "./rows.js";
 
 /** Moves through a table as a spreadsheet does, and moves and removes rows. */
@@ -17,7 +17,7 @@ function handle(form, { key, target, altKey, ctrlKey, metaKey }) {
   const down = { ArrowDown: 1, ArrowUp: -1 }[key];
   if (row && altKey && key === "Delete") return removeBoxOf(row)?.click() ?? true;
   if (row && altKey && down && row.querySelector(".row-tools").querySelector(".rank")) {
-    announce(form, form.dataset.moved.replace("#", shiftRow(row, down)));
+    announce(form, textsOf(form).moved.replace("#", shiftRow(row, down)));
     return true;
   }
   if (!cell || altKey) return false;

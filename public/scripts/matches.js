@@ -35,7 +35,8 @@ export class Matches {
     this.#onChoose = onChoose;
     this.#extras = extras;
     this.#list.setAttribute("role", "listbox");
-    form.after(this.#list);
+    // A control hides the property of its form that has its name.
+    Element.prototype.after.call(form, this.#list);
     // The input would otherwise lose the focus, and close the list, before the click lands.
     this.#list.addEventListener("mousedown", (event) => event.preventDefault());
     this.#list.addEventListener("click", ({ target }) => {

@@ -1,4 +1,4 @@
-import { announce, controlIn } from "./cells.js";
+import { announce, controlIn, textsOf } from "./cells.js";
 import { fetchMatches } from "./matches.js";
 import { choose } from "./pickers.js";
 import { addRow } from "./rows.js";
@@ -21,7 +21,7 @@ export function watchPasting(form) {
       count++;
       for (const [index, cell] of cells.entries()) {
         const control = controlIn(row.cells[start.cellIndex + index]);
-        if (control) fills.push(fill(control, cell, form.dataset, looked));
+        if (control) fills.push(fill(control, cell, textsOf(form), looked));
         else wide ||= cell !== "";
       }
     }
@@ -30,7 +30,7 @@ export function watchPasting(form) {
     form.addEventListener("submit", hold);
     await Promise.allSettled(fills);
     form.removeEventListener("submit", hold);
-    announce(form, form.dataset.pasted.replace("#", count) + (wide ? ` ${form.dataset.pastedWide}` : ""));
+    announce(form, textsOf(form).pasted.replace("#", count) + (wide ? ` ${textsOf(form).pastedWide}` : ""));
   });
 }
 

@@ -9,7 +9,7 @@ export function warnBeforeLeaving(form) {
   // The user may have typed before this script arrived, so the form is compared with what the server sent.
   const isTouched = [...form.querySelectorAll(":is(input, select, textarea)[name]")].some(differs);
   const pristine = isTouched ? form.cloneNode(true) : form;
-  if (isTouched) pristine.reset();
+  if (isTouched) HTMLFormElement.prototype.reset.call(pristine);
   const opened = contentsOf(pristine);
   let submitting = false;
 
