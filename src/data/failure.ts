@@ -3,7 +3,7 @@ export interface Failure {
   readonly kind:
     | "unique"
     | "reference"
-    /** A CHECK, a trigger, or a value that the column cannot hold. */
+    /** A CHECK, a trigger, a value that the column cannot hold, or an account that may not write. */
     | "rule"
     /** A deadlock, a lock that was not granted, or a busy file. The transaction did not commit. */
     | "contention"

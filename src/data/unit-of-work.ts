@@ -2,7 +2,6 @@ import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Actor, system } from "../access/actor.js";
 import { type RowChange, isWritten } from "../graph/change.js";
-
 import type { Progress } from "../values/progress.js";
 import type { Values } from "../values/value.js";
 import type { Client } from "./client.js";
@@ -19,6 +18,8 @@ import { Refusal, OutOfReachError } from "./writing/refusal.js";
 /** A save is tried again until either of these runs out. */
 const mostAttempts = 12;
 const patience = 8000;
+
+const newSavepoint = (): string => `SAVEPOINT regraft_${randomBytes(6).toString("hex")}`;
 
 /** Gathers the changes of one or many aggregates, and writes them in one transaction. */
 export class UnitOfWork {
@@ -81,7 +82,7 @@ export class UnitOfWork {
     work: (unit: UnitOfWork) => Promise<Result>,
   ): Promise<Result> {
     const { client, dialect } = connection;
-    const savepoint = `SAVEPOINT regraft_${randomBytes(6).toString("hex")}`;
+    const savepoint = newSavepoint();
     await client.$executeRawUnsafe(savepoint);
     try {
       const result = await work(new UnitOfWork(connection, actor, true));
@@ -106,6 +107,24 @@ export class UnitOfWork {
   /** The transaction, for hooks, and for Regraft's own records when they live in the same database. */
   get client(): Client {
     return this.connection.client;
+  }
+
+  /**
+   * Gives a way to ask later whether the transaction has lasted, when others' code has used it meanwhile. After an error
+   * that was caught, PostgreSQL answers COMMIT with a silent rollback, and the others may go on outside any transaction.
+   */
+  async watch(): Promise<() => Promise<boolean>> {
+    const { client, dialect } = this.connection;
+    const savepoint = newSavepoint();
+    await client.$executeRawUnsafe(savepoint);
+    return () =>
+      client.$executeRawUnsafe(`RELEASE ${savepoint}`).then(
+        () => true,
+        (error: unknown) => {
+          if (failureOf(error, dialect)) throw error;
+          return false;
+        },
+      );
   }
 
   /** Keeps everyone else off these aggregates until the commit. Call it before reloading. */

@@ -1,6 +1,7 @@
 import type { Actor } from "../access/actor.js";
 import type { Client, Row } from "../data/client.js";
 import { fromPlain } from "../data/from-plain.js";
+import type { UnitOfWork } from "../data/unit-of-work.js";
 import { type RowChange, actionOf, amend } from "../graph/change.js";
 import type { AggregateNode, Model } from "../schema/model.js";
 import { suggest } from "../schema/setup-error.js";
@@ -8,7 +9,7 @@ import type { Value } from "../values/value.js";
 import { faultAt } from "./findings.js";
 import type { Fault } from "./outcome.js";
 import type { ChangeTree } from "./plain-graphs.js";
-import { runUserCode, userOf } from "./user-code.js";
+import { UserCodeError, runUserCode, userOf } from "./user-code.js";
 
 type Moment = keyof Model["hooks"];
 
@@ -26,7 +27,21 @@ export class Hooks {
   }
 
   /** The faults are the refusals. Every row gets its turn, so that the user hears of them all at once. */
-  async inTransaction(moment: "beforeSave" | "afterSave", tx: Client): Promise<Fault[]> {
+  async inTransaction(moment: "beforeSave" | "afterSave", unit: UnitOfWork): Promise<Fault[]> {
+    if (!this.has(moment)) return [];
+    const isIntact = await unit.watch();
+    const faults = await this.refusalsOf(moment, unit.client);
+    if (faults.length > 0 || (await isIntact())) return faults;
+    throw new UserCodeError(
+      `One of the ${moment} hooks caught an error of the database that had ended the transaction. Let it pass, or call refuse().`,
+    );
+  }
+
+  async afterCommit(onError: (error: unknown) => void): Promise<void> {
+    for (const row of this.rowsFor("afterCommit")) await this.call("afterCommit", row, {}).catch(onError);
+  }
+
+  private async refusalsOf(moment: "beforeSave" | "afterSave", tx: Client): Promise<Fault[]> {
     const faults: Fault[] = [];
     for (const row of this.rowsFor(moment)) {
       const earlier = faults.length;
@@ -45,10 +60,6 @@ export class Hooks {
       });
     }
     return faults;
-  }
-
-  async afterCommit(onError: (error: unknown) => void): Promise<void> {
-    for (const row of this.rowsFor("afterCommit")) await this.call("afterCommit", row, {}).catch(onError);
   }
 
   private rowsFor(moment: Moment): RowChange[] {

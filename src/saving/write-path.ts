@@ -153,7 +153,7 @@ export class WritePath {
     if (reach.stamp !== "" && !intent.accepts(reach.stamp, changes)) {
       throw new Rollback({ kind: "unconfirmed", reach, conflicts });
     }
-    stopFor(await hooks.inTransaction("beforeSave", unit.client));
+    stopFor(await hooks.inTransaction("beforeSave", unit));
     stopFor(merged.flatMap(unfilled));
 
     const taken = await takenRows(lookUp, changes);
@@ -161,7 +161,7 @@ export class WritePath {
     tree.valuesOf = await unit.flush(intent.progress);
 
     stopFor(await checkOuterCounts(unit, lookUp, [...movesOf(merged, tree.valuesOf), ...taken]));
-    stopFor(await hooks.inTransaction("afterSave", unit.client));
+    stopFor(await hooks.inTransaction("afterSave", unit));
     stopFor(await checkScopes(lookUp, merged, tree.valuesOf, hooks.has("afterSave")));
 
     const values = tree.valuesOf(root);

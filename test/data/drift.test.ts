@@ -35,6 +35,13 @@ describe.each(providers)("changes behind the schema's back, on %s", (provider) =
     expect((await app.user.get("/Part")).notices).toBe("");
   });
 
+  test.runIf(provider === "mysql")("a table that cannot roll back is named by check", async () => {
+    await parts(`, name ${text}`);
+    await app.db.script(`ALTER TABLE "Part" ENGINE = MyISAM`);
+    expect(await checked()).toEqual({ passed: false, text: expect.stringContaining("“Part” uses MyISAM") });
+    await parts(`, name ${text}`);
+  });
+
   test("an added column is named when it stops a save, and is harmless when it does not", async () => {
     await parts(`, name ${text}, extra ${text}`);
     expect(await checked()).toEqual({

@@ -120,6 +120,16 @@ describe.each(providers)("hooks on %s", (provider) => {
     );
   });
 
+  test("cannot make a save look done by catching an error that ended the transaction", async () => {
+    const before = await host.db.dump();
+    // Any error ends it on PostgreSQL. Elsewhere it takes a deadlock or a trigger, which roll back like this.
+    const afterSave = ({ tx }) =>
+      tx.$executeRawUnsafe(provider === "postgresql" ? "SELECT 1 / 0" : "ROLLBACK").catch(() => {});
+    const page = await (await open("/OrderLine/1,1/delete", { OrderLine: { afterSave } })).submit();
+    expect([page.status, host.app.logged.at(-1)]).toEqual([500, expect.stringContaining("had ended the transaction")]);
+    expect(await host.db.dump()).toEqual(before);
+  });
+
   test("do not run when nothing is written", async () => {
     const fail = () => expect.unreachable();
     const form = await open("/Order/1/edit", {

@@ -263,6 +263,8 @@ describe("mistakes in mounting", () => {
       'has the field Tag.colour, but the Prisma client does not. Run "prisma generate".',
     );
     await expect(host.mount({ prisma: class {} })).rejects.toThrow("must be your Prisma client");
+    const older = Object.assign(await clientFor(host.db), { _clientVersion: "7.4.2" });
+    await expect(host.mount({ prisma: older })).rejects.toThrow("Prisma 7.4.2, and Regraft needs 7.5 or later");
     await expect(host.mount({ model: {} })).rejects.toThrow('Did you mean "models"?');
     await expect(host.mount({ locale: "no such" })).rejects.toThrow("which is no locale");
   });

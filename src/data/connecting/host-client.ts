@@ -8,6 +8,7 @@ import { dialects } from "./connect.js";
 /** What a client keeps of how it was made. Prisma offers no public way to ask. */
 interface Insides {
   readonly _activeProvider?: string;
+  readonly _clientVersion?: string;
   readonly _extensions?: { isEmpty?(): boolean };
   readonly _engineConfig?: {
     readonly adapter?: { readonly adapterName?: string; readonly options?: { readonly schema?: string } };
@@ -23,6 +24,14 @@ export function borrow(prisma: unknown, source: SchemaSource, origin: string): R
   if (typeof client?.$transaction !== "function") {
     throw new SetupError(
       "The option prisma must be your Prisma client, as in { prisma: new PrismaClient({ adapter }) }.",
+    );
+  }
+  const [major = 0, minor = 0] = (client._clientVersion ?? "").split(".").map(Number);
+  // An older client takes the `DbNull` of another copy of Prisma for an object, and stores `{}`.
+  if (major > 0 && (major < 7 || (major === 7 && minor < 5))) {
+    throw new SetupError(
+      `Your client is of Prisma ${client._clientVersion}, and Regraft needs 7.5 or later. Upgrade Prisma and run "prisma generate", ` +
+        'or run "npx regraft" beside your application, which has a client of its own.',
     );
   }
   const provider = client._activeProvider?.replace(/^postgres$/, "postgresql") as Provider | undefined;

@@ -43,6 +43,8 @@ export interface Dialect extends Classifier {
     /** A row for each column that an index can be entered by: namespace, table, column, and whether by a part of its text. */
     readonly indexesQuery: string;
   };
+  /** A row for each table that a rollback leaves as it is: its name, and its engine. */
+  readonly noRollbackQuery?: string;
   /** The name of the database, or of its file. */
   readonly nameQuery: string;
 }

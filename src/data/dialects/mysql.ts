@@ -1,11 +1,14 @@
 import type { Failure } from "../failure.js";
 import { type Dialect, escapeLike } from "./dialect.js";
 
+/** An account without the right to a table or a column, a read-only server, and a read-only session. */
+const denials = [1142, 1143, 1290, 1792];
+
 const codes: Readonly<Record<Failure["kind"], readonly number[]>> = {
   unique: [1062, 1586],
   reference: [1216, 1217, 1451, 1452, 1761],
   // NULL, range, truncation, bad value, no default, too long, SIGNAL, bad JSON, generated column, and both CHECKs.
-  rule: [1048, 1264, 1265, 1292, 1364, 1366, 1406, 1644, 1690, 1906, 3105, 3140, 3819, 4025],
+  rule: [1048, 1264, 1265, 1292, 1364, 1366, 1406, 1644, 1690, 1906, 3105, 3140, 3819, 4025, ...denials],
   contention: [1020, 1205, 1213],
   timeout: [1969, 3024],
   // Too many connections, shutdown, interrupted and killed.
@@ -19,6 +22,9 @@ export const mysql: Dialect = {
       column_default IS NOT NULL OR extra LIKE '%auto_increment%' AS g, extra REGEXP '(VIRTUAL|STORED) GENERATED' AS h
     FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY table_name, ordinal_position`,
   nameQuery: "SELECT DATABASE() AS name",
+  noRollbackQuery: `SELECT CAST(t.table_name AS CHAR) AS a, CAST(t.engine AS CHAR) AS b
+    FROM information_schema.tables t JOIN information_schema.engines e ON e.engine = t.engine
+    WHERE t.table_schema = DATABASE() AND e.transactions = 'NO'`,
   statistics: {
     sizesQuery: `SELECT '' AS a, CAST(table_name AS CHAR) AS b, table_rows AS c
       FROM information_schema.tables WHERE table_schema = DATABASE()`,

@@ -45,8 +45,10 @@ export const postgresql: Dialect = {
     if (code === "23503" || code === "23001") return "reference";
     // Bad data, other integrity rules, a view's check option, a generated column, a value too long to index, and RAISE.
     if (/^(22|23|27|44|428C9|54000|P0)/.test(code)) return "rule";
+    // An account without the right, a row-level policy, and a replica.
+    if (code === "42501" || code === "25006") return "rule";
     if (/^(40001|40P01|55P03)/.test(code)) return "contention";
-    return /^(08|53300|57P)/.test(code) ? "connection" : undefined;
+    return /^(08|25P0[34]|53300|57P)/.test(code) ? "connection" : undefined;
   },
 
   async describe(client, { table }, namespace) {

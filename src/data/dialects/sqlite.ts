@@ -1,6 +1,6 @@
 import type { Dialect } from "./dialect.js";
 
-const codes = { busy: 5, locked: 6, constraint: 19, mismatch: 20, primaryKey: 1555, unique: 2067 };
+const codes = { busy: 5, locked: 6, readOnly: 8, constraint: 19, mismatch: 20, primaryKey: 1555, unique: 2067 };
 
 export const sqlite: Dialect = {
   provider: "sqlite",
@@ -36,7 +36,7 @@ export const sqlite: Dialect = {
     if (extended === codes.unique || extended === codes.primaryKey) return "unique";
     // RESTRICT has the same code as a trigger's RAISE, so only the words tell them apart.
     if (primary === codes.constraint) return message.includes("FOREIGN KEY constraint failed") ? "reference" : "rule";
-    return primary === codes.mismatch ? "rule" : undefined;
+    return primary === codes.mismatch || primary === codes.readOnly ? "rule" : undefined;
   },
 
   async describe(client, { table }) {

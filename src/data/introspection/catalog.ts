@@ -25,6 +25,7 @@ export function rawQueryOf({ client }: Connection): RawQuery {
 /** The tables and columns that the database really has. */
 export class Catalog {
   private readonly tables = new Map<string, StoredColumn[]>();
+  private readonly engines = new Map<string, string>();
 
   private constructor(
     private readonly dialect: Dialect,
@@ -50,7 +51,15 @@ export class Catalog {
       };
       addTo(catalog.tables, catalog.idOf(table, space), column);
     }
+    for (const [table, engine] of dialect.noRollbackQuery ? await query(dialect.noRollbackQuery) : []) {
+      catalog.engines.set(catalog.fold(String(table)), String(engine));
+    }
     return catalog;
+  }
+
+  /** The table's engine, if that cannot roll back. */
+  engineWithoutRollback(table: string): string | undefined {
+    return this.engines.get(this.fold(table));
   }
 
   columnsOf(table: string, namespace?: string | null): readonly StoredColumn[] | undefined {

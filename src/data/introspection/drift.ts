@@ -7,7 +7,16 @@ import { prismaTypeOf } from "./sqlite-columns.js";
 /** A place where the database is not as the schema says. */
 export interface Drift {
   readonly kind:
-    "noTable" | "dropped" | "retyped" | "addedRequired" | "added" | "narrower" | "noDefault" | "nullable" | "notNull";
+    | "noTable"
+    | "dropped"
+    | "retyped"
+    | "addedRequired"
+    | "added"
+    | "narrower"
+    | "noDefault"
+    | "nullable"
+    | "notNull"
+    | "noRollback";
   readonly model: Model;
   readonly column: string;
   /** The type in the database. */
@@ -16,7 +25,7 @@ export interface Drift {
 
 /** The others break nothing until a value happens to meet them. */
 export function isSerious({ kind }: Drift): boolean {
-  return kind === "noTable" || kind === "dropped" || kind === "retyped" || kind === "addedRequired";
+  return ["noTable", "dropped", "retyped", "addedRequired", "noRollback"].includes(kind);
 }
 
 export function driftOf(models: readonly Model[], catalog: Catalog, provider: Provider): Drift[] {
@@ -47,7 +56,12 @@ export function driftOf(models: readonly Model[], catalog: Catalog, provider: Pr
     const added = columns
       .filter((column) => !known.has(column))
       .map((column) => drift(isRequired(column) ? "addedRequired" : "added", column));
-    return [...changed, ...added];
+    const engine = model.readOnly ? undefined : catalog.engineWithoutRollback(model.table);
+    return [
+      ...changed,
+      ...added,
+      ...(engine ? [{ kind: "noRollback", model, column: "", type: engine } as const] : []),
+    ];
   });
 }
 

@@ -383,6 +383,8 @@ export const english = {
     "The column “{column}” of the table “{table}” is {type} in the database, which holds less than the schema says.",
   "drift.noDefault":
     "The column “{column}” of the table “{table}” has a default in the schema, but not in the database.",
+  "drift.noRollback":
+    "The table “{table}” uses {type}, which has no transactions, so a save that fails can stay half written. Convert it to InnoDB.",
   "drift.nullable": "The column “{column}” of the table “{table}” is required in the schema, but not in the database.",
   "drift.notNull": "The column “{column}” of the table “{table}” is optional in the schema, but not in the database.",
   "hazard.title": "Nothing can be changed here until whoever runs this site has seen to this:",

@@ -397,6 +397,8 @@ export const german: Catalogue = {
   "drift.narrower":
     "Die Spalte „{column}“ der Tabelle „{table}“ hat in der Datenbank den Typ {type}, der weniger fasst, als das Schema angibt.",
   "drift.noDefault": "Die Spalte „{column}“ der Tabelle „{table}“ hat im Schema eine Vorgabe, in der Datenbank nicht.",
+  "drift.noRollback":
+    "Die Tabelle „{table}“ nutzt {type} ohne Transaktionen, daher kann ein fehlgeschlagenes Speichern halb geschrieben bleiben. Stellen Sie sie auf InnoDB um.",
   "drift.nullable": "Die Spalte „{column}“ der Tabelle „{table}“ ist im Schema Pflicht, in der Datenbank nicht.",
   "drift.notNull": "Die Spalte „{column}“ der Tabelle „{table}“ ist im Schema optional, in der Datenbank nicht.",
 
