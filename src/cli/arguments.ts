@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { SetupError, suggest } from "../schema/setup-error.js";
 import { type TransferCommand, transferCommandOf, transferFlags } from "./transfer/arguments.js";
@@ -16,7 +17,7 @@ const options = {
   ...transferFlags.import,
   ...transferFlags.export,
   help: { type: "boolean", short: "h" },
-  version: { type: "boolean" },
+  version: { type: "boolean", short: "v" },
 } as const;
 
 export interface Paths {
@@ -54,8 +55,9 @@ export type Command =
 
 export function parseCommand(args: readonly string[], env: NodeJS.ProcessEnv): Command {
   const { values, positionals } = parse(args);
-  if (values.help) return { kind: "help" };
+  if (values.help || positionals[0] === "help") return { kind: "help" };
   if (values.version) return { kind: "version" };
+  refuseMisspelling(positionals[0] ?? "");
   for (const [name, flags] of Object.entries(transferFlags)) {
     const stray = positionals[0] !== name && Object.keys(flags).find((flag) => flag in values);
     if (stray) throw new SetupError(`--${stray} is for regraft ${name}.`);
@@ -98,6 +100,16 @@ export function parseCommand(args: readonly string[], env: NodeJS.ProcessEnv): C
       logSql: !!values["log-sql"],
     },
   };
+}
+
+const commands = ["check", "import", "export", "user", "init"];
+
+/** A bare word that names no file was meant as a command. */
+function refuseMisspelling(word: string): void {
+  if (!/^[a-z]+$/i.test(word) || commands.includes(word) || existsSync(word)) return;
+  throw new SetupError(
+    `There is no command or database file "${word}".${suggest(word, commands)} To serve a database, just name it: regraft shop.db`,
+  );
 }
 
 export type Flags = ReturnType<typeof parse>["values"];

@@ -37,7 +37,7 @@ export async function listen(
     const reason =
       code === "EADDRINUSE"
         ? `Port ${port} is in use. Choose another with --port.`
-        : `Cannot listen on ${host}:${port}: ${message}`;
+        : `Cannot listen on ${host}:${port} (${message}). Choose another ${code === "EACCES" ? "--port, above 1023" : "--host"}.`;
     throw new SetupError(reason, { cause: error });
   }
 }

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { SetupError } from "../schema/setup-error.js";
 import { importDefault } from "./modules.js";
@@ -19,6 +19,9 @@ export async function loadConfig(
     given ?? folders.flatMap((folder) => names.map((name) => join(folder, name))).find((each) => existsSync(each));
   if (path === undefined) return {};
   const config = await importDefault(path, standIns, cache);
+  if (!/\b(default|exports)\b/.test(readFileSync(path, "utf8"))) {
+    throw new SetupError(`${path} has no default export. End it with: export default defineConfig({ … });`);
+  }
   const paths = ["views", "logo"].flatMap((name) => {
     const value = (config as Record<string, unknown> | null | undefined)?.[name];
     return typeof value === "string" ? [[name, resolve(dirname(path), value)] as const] : [];

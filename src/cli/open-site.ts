@@ -38,7 +38,9 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlLis
   const state = stateFolder(options.state, target.name);
   const schema = buildSchema(source, await loadConfig(options.config, folder, join(state.path, "compiled")), facts);
   if (source.datamodel.models.length === 0) {
-    throw new SetupError(`The database "${target.name}" has no tables that Regraft can show.`);
+    throw new SetupError(
+      `The database "${target.name}" has no tables that Regraft can show. Check its name, or run your migrations first.`,
+    );
   }
 
   const inside = !readOnly && keepsRecordsInside(source, catalog);

@@ -1,5 +1,5 @@
 import { borrow, hazardOf, quirksOf } from "../data/connecting/host-client.js";
-import { reasonOf } from "../data/connecting/connect.js";
+import { adviceOn } from "../data/connecting/advice.js";
 import type { RootConnection } from "../data/connection.js";
 import { Catalog, rawQueryOf } from "../data/introspection/catalog.js";
 import { columnFactsOf } from "../data/introspection/column-facts.js";
@@ -35,7 +35,7 @@ export async function readHost(options: Setting, more: readonly string[], audien
   const connection = borrow(options.at("prisma").value, source, path);
   const query = rawQueryOf(connection);
   const catalog = await Catalog.read(query, connection.dialect, connection.namespace).catch((error: unknown) => {
-    throw new SetupError(`Cannot read the database through your Prisma client: ${reasonOf(error)}`, { cause: error });
+    throw new SetupError(`Cannot read the database through your Prisma client: ${adviceOn(error)}`, { cause: error });
   });
   // The client is of Prisma 7 whatever the schema's age, and is the judge of how a first date is spelt.
   const stored = await columnFactsOf(query, catalog, { ...source, legacy: false });

@@ -91,7 +91,9 @@ function datamodelOf(text: string, origin: string): Datamodel {
       /(?<=--> +)\S.*:(\d+)$/gm,
       (place, line: string) => placeOf(text, Number(line)) ?? place,
     );
-    throw new SetupError(`${origin} is not a valid Prisma schema.\n${reason}`, { cause: error });
+    throw new SetupError(`${origin} is not a valid Prisma schema. Mend it, and start again:\n${reason}`, {
+      cause: error,
+    });
   }
 }
 

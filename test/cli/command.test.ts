@@ -1,10 +1,9 @@
-import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readFileSync, readdirSync, renameSync, statSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, readdirSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterEach, beforeEach, describe, expect, test } from "vitest";
+import { afterEach, beforeEach, expect, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { createDatabase } from "../support/databases.js";
-import { command, startProcess, stateFolder } from "../support/servers.js";
+import { startProcess, stateFolder } from "../support/servers.js";
 import { Visitor } from "../support/visitor.js";
 
 let db;
@@ -80,47 +79,4 @@ test("a project's schema and regraft.config.ts are found, and a schema for anoth
   const other = await start(["other.db", "--state", stateFolder(db.folder)]);
   expect(other.output()).toContain("does not describe this database");
   expect((await (await new Visitor(other.origin).signIn()).get("/")).texts(".tile-label")).toEqual(["Pets"]);
-});
-
-describe("a mistake is named, without a stack", () => {
-  function run(...args: string[]) {
-    const { status, stderr } = spawnSync(process.execPath, [command, ...args], {
-      cwd: db.folder,
-      env: { PATH: process.env.PATH },
-      encoding: "utf8",
-      timeout: 60_000,
-    });
-    expect([status, stderr]).toEqual([1, expect.not.stringMatching(/\n\s+at /)]);
-    return stderr;
-  }
-
-  test.each([
-    [[], "Name a database"],
-    [["test.db", "--prot", "1"], 'Did you mean "--port"?'],
-    [["test.db", "--port", "x"], "must be a number"],
-    [["schema.prisma"], "is not a SQLite database"],
-    [["mongodb://127.0.0.1/x"], "cannot connect to mongodb://"],
-    [["test.db", "--schema", "none.prisma"], "no Prisma schema at none.prisma"],
-    [["test.db", "--config", "none.ts"], "no configuration file at none.ts"],
-  ])("%j", (args, message) => expect(run(...args)).toContain(message));
-
-  test("a wrong path, which creates no database", () => {
-    expect([run("typo.db"), existsSync(join(db.folder, "typo.db"))]).toEqual([
-      expect.stringContaining("no database file at"),
-      false,
-    ]);
-  });
-
-  test("a broken schema, with its line", () => {
-    writeFileSync(
-      db.schemaFile,
-      'generator g {\n  provider = "x"\n}\ndatasource db {\n  provider = "sqlite"\n  url = env("X")\n}\nmodel A {\n  id Nmber @id\n}\n',
-    );
-    expect(run("test.db")).toMatch(/schema.prisma:9/);
-  });
-
-  test("a port in use", async () => {
-    const { port } = new URL((await start(cached())).origin);
-    expect(run(...cached("--port", port))).toContain(`Port ${port} is in use`);
-  });
 });

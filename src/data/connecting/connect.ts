@@ -10,6 +10,7 @@ import { sqlite } from "../dialects/sqlite.js";
 import { Catalog, type RawQuery } from "../introspection/catalog.js";
 import { adapterFor, namespaceOf } from "./adapters.js";
 import { clientClassFor } from "./generate-client.js";
+import { adviceOn } from "./advice.js";
 import type { Target } from "./target.js";
 
 export const dialects: Readonly<Record<Provider, Dialect>> = { sqlite, postgresql, mysql };
@@ -34,7 +35,6 @@ export async function connect(
 }
 
 /** For SQL before there is a client. */
-
 export async function withRawConnection<Result>(
   target: Target,
   work: (query: RawQuery) => Promise<Result>,
@@ -48,7 +48,7 @@ export async function withRawConnection<Result>(
     });
   } catch (error) {
     if (error instanceof SetupError) throw error;
-    throw new SetupError(`Cannot read ${placeOf(target)}: ${reasonOf(error)}`, { cause: error });
+    throw new SetupError(`Cannot read ${placeOf(target)}: ${adviceOn(error)}`, { cause: error });
   } finally {
     await adapter?.dispose();
   }
@@ -61,13 +61,4 @@ export function catalogOf(target: Target): Promise<Catalog> {
 /** Names the database without its password. */
 function placeOf(target: Target): string {
   return target.provider === "sqlite" ? target.file : `the database "${target.name}" at ${target.url.host}`;
-}
-
-export function reasonOf(error: unknown): string {
-  const cause =
-    error instanceof Error
-      ? (error.cause as { kind?: string; cause?: string; originalMessage?: string } | undefined)
-      : undefined;
-  if (cause?.kind === "DatabaseNotReachable") return "nothing answers there. Is the server running?";
-  return cause?.cause ?? cause?.originalMessage ?? (error instanceof Error ? error.message : String(error));
 }

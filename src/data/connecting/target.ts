@@ -29,17 +29,20 @@ const protocols: Readonly<Record<string, "postgresql" | "mysql">> = {
   "mariadb:": "mysql",
 };
 
+const forms =
+  "Give a SQLite file, such as shop.db, or a URL, such as postgres://user:password@host/shop or mysql://user:password@host/shop.";
+
 export function parseTarget(database: string): Target {
-  if (!/^[a-z][\w+.-]+:\/\//i.test(database) || database.startsWith("file:")) return sqliteTarget(database);
+  const protocol = /^([a-z][\w+.-]+:)\/\//i.exec(database)?.[1]?.toLowerCase();
+  if (protocol === undefined || protocol === "file:") return sqliteTarget(database);
+  const provider = protocols[protocol];
+  if (!provider) throw new SetupError(`Regraft cannot connect to ${protocol}// URLs. ${forms}`);
   const url = URL.parse(database);
   if (!url) {
     throw new SetupError("The database URL is malformed. Special characters in a password must be percent-encoded.");
   }
-  const provider = protocols[url.protocol];
-  if (!provider) {
-    throw new SetupError(
-      `Regraft cannot connect to ${url.protocol}// URLs. Give a SQLite file, a postgres:// URL or a mysql:// URL.`,
-    );
+  if (provider === "mysql" && url.pathname.length < 2) {
+    throw new SetupError("The URL names no database. Add its name, as in mysql://user:password@host/shop.");
   }
   return { provider, name: decodeURIComponent(url.pathname.slice(1)) || url.hostname, url };
 }
@@ -47,18 +50,36 @@ export function parseTarget(database: string): Target {
 function sqliteTarget(database: string): Target {
   const path = database.startsWith("file://") ? fileURLToPath(database) : database.replace(/^file:([^?]*).*$/, "$1");
   const file = resolve(path);
+  const header = headerOf(file);
   // SQLite would create a missing file, and show an empty database where there is only a typing mistake.
-  if (!statSync(file, { throwIfNoEntry: false })?.isFile()) {
-    throw new SetupError(`There is no database file at ${file}.`);
+  if (header === undefined) {
+    // A mistyped connection string is not repeated, because it may hold a password.
+    if (/^\w{2,}:|\b(password|pwd|host)=/i.test(path))
+      throw new SetupError(`That is neither a file nor a URL. ${forms}`);
+    throw new SetupError(`There is no database file at ${file}. Check the path: Regraft creates no database.`);
   }
-  const header = Buffer.alloc(16);
-  const descriptor = openSync(file, "r");
-  const length = readSync(descriptor, header);
-  closeSync(descriptor);
-  if (length > 0 && header.toString("latin1") !== "SQLite format 3\0") {
-    throw new SetupError(`${file} is not a SQLite database.`);
+  if (header !== "" && header !== "SQLite format 3\0") {
+    const advice = file.endsWith(".prisma") ? "Name a schema with --schema, and the database on its own." : forms;
+    throw new SetupError(`${file} is not a SQLite database. ${advice}`);
   }
   return { provider: "sqlite", name: basename(file).replace(/\.(db|sqlite3?)$/, ""), file };
+}
+
+/** Undefined if there is no such file. */
+function headerOf(file: string): string | undefined {
+  try {
+    if (!statSync(file).isFile()) return undefined;
+    const header = Buffer.alloc(16);
+    const descriptor = openSync(file, "r");
+    const length = readSync(descriptor, header);
+    closeSync(descriptor);
+    return header.toString("latin1", 0, length);
+  } catch (error) {
+    if (!/^(EACCES|EPERM)$/.test((error as NodeJS.ErrnoException).code ?? "")) return undefined;
+    throw new SetupError(`This user may not read ${file}. Change the file's rights, or run Regraft as its owner.`, {
+      cause: error,
+    });
+  }
 }
 
 export type SqliteTarget = Target & { readonly provider: "sqlite" };

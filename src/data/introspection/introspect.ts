@@ -31,6 +31,14 @@ export async function introspect(target: Target): Promise<string> {
     async (query) =>
       [await query(reachedNamespaces, namespaceOf(target) ?? ""), await query(postgresql.columnsQuery)] as const,
   );
+  if (!columns.some(([namespace]) => namespace === namespaceOf(target))) {
+    const others = [...new Set(columns.map(([namespace]) => `?schema=${String(namespace)}`))];
+    const advice =
+      others.length > 0 ? `Add ${others.join(" or ")} to the URL.` : "Check its name, or run your migrations first.";
+    throw new SetupError(
+      `The database "${target.name}" has no tables in the schema "${namespaceOf(target)}". ${advice}`,
+    );
+  }
   const aliases = aliasesFor([...new Set(columns.flatMap(([, table, column]) => [String(table), String(column)]))]);
   const text = await introspectPostgresql(target.url, namespaces.flat().map(String), aliases);
   // A negative scale comes out as a huge one, which Prisma itself then refuses.
