@@ -18,8 +18,9 @@ const limits = {
   },
   async mysql(db, name) {
     const accounts = ["localhost", "%"].map((host) => `'${name}'@'${host}'`);
-    for (const each of accounts)
+    for (const each of accounts) {
       await db.script(`CREATE USER ${each} IDENTIFIED BY 'x'; GRANT SELECT ON ${name}.* TO ${each}`);
+    }
     return { address: as(db, name), undo: `DROP USER ${accounts.join()}` };
   },
 };

@@ -27,8 +27,9 @@ const sources = {
     const files = output("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard").split("\0");
     for (const file of files.filter((name) => existsSync(name))) newcomer.copy(file, `repository/${file}`);
     const git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.com", "-c", "commit.gpgsign=false"];
-    for (const args of [["init"], ["add", "."], ["commit", "-m", "All"]])
+    for (const args of [["init"], ["add", "."], ["commit", "-m", "All"]]) {
       await newcomer.run("repository", [...git, ...args]);
+    }
     return `git+${pathToFileURL(newcomer.folder("repository")).href}`;
   },
 };

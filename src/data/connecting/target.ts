@@ -54,8 +54,9 @@ function sqliteTarget(database: string): Target {
   // SQLite would create a missing file, and show an empty database where there is only a typing mistake.
   if (header === undefined) {
     // A mistyped connection string is not repeated, because it may hold a password.
-    if (/^\w{2,}:|\b(password|pwd|host)=/i.test(path))
+    if (/^\w{2,}:|\b(password|pwd|host)=/i.test(path)) {
       throw new SetupError(`That is neither a file nor a URL. ${forms}`);
+    }
     throw new SetupError(`There is no database file at ${file}. Check the path: Regraft creates no database.`);
   }
   if (header !== "" && header !== "SQLite format 3\0") {
