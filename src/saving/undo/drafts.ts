@@ -10,7 +10,7 @@ import { type Value, type Values, valueAt } from "../../values/value.js";
 import { type PastRow, isFresh } from "./past-rows.js";
 
 /** The fields that are merged. What a hook set, and a row's place among its siblings, go back without a dispute. */
-export function meantFieldsOf({ node, record }: PastRow, values: Values): Field[] {
+function meantFieldsOf({ node, record }: PastRow, values: Values): Field[] {
   const position = node.relation?.isList ? node.model.position : undefined;
   return node.inputs
     .flatMap(({ fields }) => fields)

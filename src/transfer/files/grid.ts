@@ -2,7 +2,7 @@ import { FileError, assertFileWithin } from "../file-error.js";
 import { type Cell, type FileRow, type FileTable, isBlank, textIn } from "./cell.js";
 
 /** How far down the headings may be. */
-export const mostRowsAbove = 30;
+const mostRowsAbove = 30;
 
 /** Whether a text is the heading of something that the model has. */
 export type Knows = (heading: string) => boolean;
