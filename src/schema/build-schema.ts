@@ -108,7 +108,8 @@ function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): 
     .map(named);
   const key = uniques.find((unique) => unique.every((field) => !field.optional)) ?? [];
   const namesakes = source.datamodel.models.filter((other) => (other.dbName ?? other.name) === table).length > 1;
-  const label = singular(humanize(introspected && !namesakes ? table : model.name));
+  const name = humanize(introspected && !namesakes ? table : model.name);
+  const label = singular(name);
   // SQLite may renumber the rowid of a table without a key, so it is good for reading only.
   const byRowid = key[0]?.column === "rowid" && !!columnOf && !columnOf(model, "rowid");
   return {
@@ -116,7 +117,8 @@ function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): 
     table,
     namespace: model.schema ?? undefined,
     label,
-    pluralLabel: plural(label),
+    // A view is named as a whole, such as "Sales by category", and not after one of its rows.
+    pluralLabel: source.views.has(model.name) ? name : plural(label),
     help: helpOf(model.documentation),
     fields,
     leftAlone: source.leftAlone.get(model.name) ?? [],

@@ -21,7 +21,7 @@ export function singular(label: string): string {
 }
 
 export function plural(label: string): string {
-  return pluralize.plural(label);
+  return /\d$/.test(label) ? label : pluralize.plural(label);
 }
 
 /** Whether `InvoiceLine` or `Order_Details` is named as a part of `Invoice` or `Orders`. */

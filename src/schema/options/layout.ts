@@ -9,8 +9,9 @@ const names = 'field names, such as ["name"]';
 
 /** The options that decide how a model's pages look. */
 export function applyLayout(model: Unfinished<Model>, setting: Setting, style: Style): void {
-  model.label = setting.at("label").text() ?? model.label;
-  model.pluralLabel = setting.at("pluralLabel").text() ?? plural(model.label);
+  const label = setting.at("label").text();
+  model.label = label ?? model.label;
+  model.pluralLabel = setting.at("pluralLabel").text() ?? (label ? plural(label) : model.pluralLabel);
   model.help = setting.at("help").text() ?? model.help;
   model.computed = setting
     .at("computed")

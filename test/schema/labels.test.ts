@@ -1,0 +1,19 @@
+import { expect, test } from "vitest";
+import { emptyDatabase } from "../support/databases.js";
+import { serve } from "../support/site.js";
+
+test("a table's list is named in the plural, and a view's as the view is", async () => {
+  const db = await emptyDatabase("sqlite");
+  await db.script(`CREATE TABLE category (id INTEGER PRIMARY KEY, name TEXT);
+    CREATE TABLE budget_2024 (id INTEGER PRIMARY KEY, name TEXT);
+    CREATE VIEW "Sales by Category" AS SELECT name FROM category;
+    CREATE VIEW "Alphabetical list of products" AS SELECT name FROM category`);
+  const app = await serve(db);
+  const headings = [];
+  for (const path of ["/category", "/budget_2024", "/Sales_by_Category", "/Alphabetical_list_of_products"]) {
+    headings.push(...(await app.user.get(path)).texts("h1"));
+  }
+  await app.stop();
+  await db.drop();
+  expect(headings).toEqual(["Categories", "Budget 2024", "Sales by category", "Alphabetical list of products"]);
+});
