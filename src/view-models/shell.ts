@@ -8,10 +8,12 @@ export interface Section {
   readonly nodes: readonly AggregateNode[];
 }
 
+const byName = new Intl.Collator(undefined, { numeric: true });
+
 /** Every model, with those that are usually edited inside another set apart. */
 export function sectionsOf({ t, may }: Context, schema: Schema): Section[] {
   const nodes = [...schema.aggregates.values()].filter(({ model }) => may("view", model));
-  nodes.sort((a, b) => a.model.pluralLabel.localeCompare(b.model.pluralLabel));
+  nodes.sort((a, b) => byName.compare(a.model.pluralLabel, b.model.pluralLabel));
   const owned = new Set<Model>(
     nodes.flatMap((root) =>
       nodesOf(root)

@@ -17,3 +17,13 @@ test("a table's list is named in the plural, and a view's as the view is", async
   await db.drop();
   expect(headings).toEqual(["Categories", "Budget 2024", "Sales by category", "Alphabetical list of products"]);
 });
+
+test("numbers in names are ordered as numbers", async () => {
+  const db = await emptyDatabase("sqlite");
+  await db.script("CREATE TABLE week_10 (id INTEGER PRIMARY KEY); CREATE TABLE week_9 (id INTEGER PRIMARY KEY)");
+  const app = await serve(db);
+  const names = (await app.user.get("/")).texts("nav a[href^='/week']");
+  await app.stop();
+  await db.drop();
+  expect(names).toEqual(["Week 9", "Week 10"]);
+});
