@@ -28,13 +28,33 @@ test("long work shows its progress, and then goes on by itself", async ({ page, 
   await upload(page, "Tag", "name\nSlow to come");
   // The save has to wait for this lock, and so takes long on any machine.
   await demo.db.query("BEGIN IMMEDIATE");
+  let html;
+  await page.route(
+    "**/-/import/**",
+    async (route) => {
+      const response = await route.fetch({ maxRedirects: 0 });
+      html = await response.text();
+      await route.fulfill({ response });
+    },
+    { times: 1 },
+  );
   const answer = page.waitForResponse((response) => response.request().method() === "POST");
   await page.getByRole("button", { name: "Import 1 record" }).click({ noWaitAfter: true });
-  await page.waitForTimeout(2000);
+  await page.waitForTimeout(2800);
   await demo.db.query("COMMIT");
   expect([(await answer).status(), await page.getByText("Imported: 1 added").innerText()]).toEqual([
     202,
     expect.any(String),
   ]);
   expect(await demo.rows(`SELECT count(*) FROM "Tag" WHERE name = 'Slow to come'`)).toEqual([[1]]);
+
+  // The same page as it stands before its last step arrives, with the parser still open.
+  const unfinished = html.slice(0, html.indexOf('<div><meta http-equiv="refresh"'));
+  await page.evaluate(`document.open(); document.write(${JSON.stringify(unfinished)})`);
+  const steps = page.locator(".steps > *");
+  await expect(steps.last()).toHaveCSS("margin-top", "12px");
+  await expect(steps.last()).toBeVisible();
+  await page.evaluate(`document.write("<label>Further <progress></progress></label>")`);
+  await expect(steps.last()).toHaveText("Further");
+  expect((await steps.last().boundingBox()).y).toBe((await steps.first().boundingBox()).y);
 });
