@@ -53,7 +53,8 @@ const stamp = hash.digest("hex");
 if (!existsSync("dist/.built") || readFileSync("dist/.built", "utf8") !== stamp) {
   console.error("Building…");
   rmSync("dist", { recursive: true, force: true });
-  run([process.execPath, "node_modules/typescript/bin/tsc"]);
+  // Checking would take two thirds of the time, and `npm run typecheck` does it.
+  run([process.execPath, "node_modules/typescript/bin/tsc", "--noCheck"]);
   dropPrivateTypes();
   chmodSync("dist/cli/main.js", 0o755);
   writeFileSync("dist/.built", stamp);
