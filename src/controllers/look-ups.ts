@@ -6,7 +6,7 @@ import { type AggregateNode, type Relation, nodesOf } from "../schema/model.js";
 import { type Picker, pickersOf } from "../schema/pickers.js";
 import { secondsFor } from "../values/limits.js";
 import type { PickerData } from "../view-models/form/form-data.js";
-import { type Choice, type Labels, type Wanted, choiceOf, toldApart } from "../view-models/labels.js";
+import { type Choice, type Labels, type Wanted, choiceOf, labelOrder, toldApart } from "../view-models/labels.js";
 
 /** A table up to this size is listed in its pickers. A larger one is searched. */
 const smallTable = 200;
@@ -90,8 +90,6 @@ function byValue(choices: readonly Choice[]): Map<string, Choice> {
   return new Map(choices.map((choice) => [choice.value, choice]));
 }
 
-const collator = new Intl.Collator(undefined, { numeric: true });
-
 function byLabel(a: Choice, b: Choice): number {
-  return collator.compare(a.label, b.label);
+  return labelOrder.compare(a.label, b.label);
 }

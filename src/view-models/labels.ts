@@ -113,3 +113,6 @@ export function keyText(key: string): string {
 export function clip(text: string, length: number): string {
   return text.length <= length ? text : `${text.slice(0, length - 1).replace(/\p{Cs}$/u, "")}…`;
 }
+
+/** Puts "Week 9" before "Week 10". */
+export const labelOrder = new Intl.Collator(undefined, { numeric: true });

@@ -2,18 +2,17 @@ import { isJoinTable } from "../schema/links.js";
 import { type AggregateNode, type Model, type Schema, nodesOf } from "../schema/model.js";
 import { limits } from "../values/limits.js";
 import type { Anchor, Context } from "./context.js";
+import { labelOrder } from "./labels.js";
 
 export interface Section {
   readonly label: string;
   readonly nodes: readonly AggregateNode[];
 }
 
-const byName = new Intl.Collator(undefined, { numeric: true });
-
 /** Every model, with those that are usually edited inside another set apart. */
 export function sectionsOf({ t, may }: Context, schema: Schema): Section[] {
   const nodes = [...schema.aggregates.values()].filter(({ model }) => may("view", model));
-  nodes.sort((a, b) => byName.compare(a.model.pluralLabel, b.model.pluralLabel));
+  nodes.sort((a, b) => labelOrder.compare(a.model.pluralLabel, b.model.pluralLabel));
   const owned = new Set<Model>(
     nodes.flatMap((root) =>
       nodesOf(root)
