@@ -15,7 +15,5 @@ export default defineConfig({
     execArgv: ["--no-wasm-dynamic-tiering", "--no-wasm-tier-up", "--max-semi-space-size=64"],
     // Suites share no state, and loading Prisma afresh for each file is most of the cost of a short one.
     isolate: false,
-    // Prisma's generated clients are CommonJS that Node should load by itself.
-    server: { deps: { external: [/\/clients\//] } },
   },
 });

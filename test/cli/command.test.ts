@@ -26,7 +26,7 @@ const cached = (...args: string[]) => ["test.db", "--state", stateFolder(db.fold
 test("the client is generated once, into the state folder, and the database gains nothing", async () => {
   const before = readFileSync(db.address);
   const clients = join(db.folder, ".regraft/test/clients");
-  const generated = () => readdirSync(clients).map((name) => statSync(join(clients, name, "client/index.js")).mtimeMs);
+  const generated = () => readdirSync(clients).map((name) => statSync(join(clients, name)).mtimeMs);
   const first = await start(["test.db"]);
   const user = await new Visitor(first.origin).signIn();
   const times = generated();

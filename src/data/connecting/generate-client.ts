@@ -1,82 +1,88 @@
-import { execFile } from "node:child_process";
 import { createHash, randomUUID } from "node:crypto";
-import { existsSync } from "node:fs";
-import { mkdir, mkdtemp, readFile, rename, rm, symlink, writeFile } from "node:fs/promises";
+import { once } from "node:events";
+import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
-import { promisify } from "node:util";
+import { Worker } from "node:worker_threads";
+import { type GetPrismaClientConfig, getPrismaClient } from "@prisma/client/runtime/client";
 import { SetupError } from "../../schema/setup-error.js";
+import { blocksOf, propertyOf } from "../../schema/source-text.js";
 import type { RootClient } from "../client.js";
 
 export type ClientClass = new (options: object) => RootClient;
 
+declare const WebAssembly: { Module: new (bytes: Uint8Array) => object };
+
 const require = createRequire(import.meta.url);
 
-/** The Prisma client for a schema. It is generated once, and kept in `cache` under a hash of the schema. */
+/** Describing a longer schema takes hundreds of megabytes, which only the end of a thread gives back. */
+const longestInThisThread = 10_000;
+
+/** The Prisma client for a schema, as `parseSource` gives it. What is slow to work out is kept in `cache`. */
 export async function clientClassFor(schemaText: string, cache: string): Promise<ClientClass> {
-  const { version } = require("prisma/package.json") as { version: string };
+  return getPrismaClient(await clientConfigFor(schemaText, cache)) as unknown as ClientClass;
+}
+
+export async function clientConfigFor(schemaText: string, cache: string): Promise<GetPrismaClientConfig> {
+  const { version } = require("@prisma/client/package.json") as { version: string };
+  const blocks = blocksOf(schemaText);
+  const setting = (kind: string, name: string): unknown =>
+    JSON.parse(
+      propertyOf(
+        blocks.find((block) => block.kind === kind),
+        name,
+      )!,
+    );
+  const provider = String(setting("datasource", "provider")).replace(/^postgres$/, "postgresql");
+  const compiler = `@prisma/client/runtime/query_compiler_fast_bg.${provider}`;
+  return {
+    ...(JSON.parse(await cachedDescription(schemaText, cache, version)) as GetPrismaClientConfig),
+    previewFeatures: setting("generator", "previewFeatures") as string[],
+    clientVersion: version,
+    activeProvider: provider as GetPrismaClientConfig["activeProvider"],
+    inlineSchema: schemaText,
+    compilerWasm: {
+      getRuntime: () => import(`${compiler}.mjs`),
+      async getQueryCompilerWasmModule() {
+        const { wasm } = (await import(`${compiler}.wasm-base64.mjs`)) as { wasm: string };
+        return new WebAssembly.Module(Buffer.from(wasm, "base64"));
+      },
+      importName: "./query_compiler_fast_bg.js",
+    },
+  };
+}
+
+async function cachedDescription(schemaText: string, cache: string, version: string): Promise<string> {
   // Comments and layout change nothing that the client does.
   const lines = schemaText
     .split("\n")
     .map((line) => line.trim())
     .filter((line) => line !== "" && !/^\/\/(?!.*\*\/)/.test(line));
-  const folder = join(cache, createHash("sha256").update(version).update(lines.join("\n")).digest("hex").slice(0, 20));
-  if (!existsSync(folder)) await generate(schemaText, folder);
-  return loadClient(folder);
+  const hash = createHash("sha256").update(version).update(lines.join("\n")).digest("hex");
+  const file = join(cache, `${hash.slice(0, 20)}.json`);
+  const cached = await readFile(file, "utf8").catch(() => undefined);
+  if (cached) return cached;
+
+  const description = await describe(schemaText).catch((error: unknown) => {
+    throw new SetupError(`Prisma could not generate a client.\n${(error as Error).message}`, { cause: error });
+  });
+  // Another process may be reading or writing the same file.
+  const draft = `${file}.${randomUUID()}`;
+  await mkdir(dirname(file), { recursive: true });
+  await writeFile(draft, description);
+  await rename(draft, file);
+  return description;
 }
 
-async function generate(schemaText: string, folder: string): Promise<void> {
-  await mkdir(dirname(folder), { recursive: true });
-  // Another process may be generating the same client, so each works apart and the first to finish wins.
-  const draft = await mkdtemp(`${folder}-`);
-  try {
-    await writeFile(join(draft, "schema.prisma"), schemaText);
-    // Keeps Prisma from looking for a project in the folders above.
-    await writeFile(join(draft, "package.json"), "{}");
-    await mkdir(join(draft, "node_modules/@prisma"), { recursive: true });
-    // The generator insists on finding these two side by side.
-    for (const name of ["prisma", "@prisma/client"]) {
-      await symlink(dirname(require.resolve(`${name}/package.json`)), join(draft, "node_modules", name), "junction");
-    }
-    await runPrismaGenerate(draft);
-    await rm(join(draft, "node_modules"), { recursive: true });
-    await rename(draft, folder).catch((error: unknown) => {
-      if (!existsSync(folder)) throw error;
-    });
-  } finally {
-    await rm(draft, { recursive: true, force: true });
-  }
-}
-
-async function runPrismaGenerate(folder: string): Promise<void> {
-  // Naming any file as the native engine stops Prisma from downloading it; generating never runs it.
-  const env = { ...process.env, PRISMA_SCHEMA_ENGINE_BINARY: process.execPath, CHECKPOINT_DISABLE: "1" };
-  // It ends before optimized WebAssembly would pay off.
-  const flags = ["--no-wasm-dynamic-tiering", "--no-wasm-tier-up"];
-  const command = [require.resolve("prisma/build/index.js"), "generate", "--schema", "schema.prisma", "--no-hints"];
-  try {
-    await promisify(execFile)(process.execPath, [...flags, ...command], { cwd: folder, env });
-  } catch (error) {
-    throw new SetupError(`Prisma could not generate a client.\n${(error as { stderr?: string }).stderr ?? ""}`, {
-      cause: error,
-    });
-  }
-}
-
-/**
- * A generated client requires one package, which must be Regraft's own copy. The link is checked at each start,
- * because the cache outlives an install: the project may have been moved, or Regraft run through npx.
- */
-async function loadClient(folder: string): Promise<ClientClass> {
-  const name = "@prisma/client-runtime-utils";
-  const entry = createRequire(require.resolve("@prisma/client/package.json")).resolve(name);
-  const stub = join(folder, "node_modules", name, "index.js");
-  const text = `module.exports = require(${JSON.stringify(entry)});\n`;
-  if ((await readFile(stub, "utf8").catch(() => "")) !== text) {
-    await mkdir(dirname(stub), { recursive: true });
-    const draft = `${stub}.${randomUUID()}`;
-    await writeFile(draft, text);
-    await rename(draft, stub);
-  }
-  return (require(join(folder, "client/index.js")) as { PrismaClient: ClientClass }).PrismaClient;
+async function describe(schemaText: string): Promise<string> {
+  if (schemaText.length <= longestInThisThread)
+    return (await import("./describe-client.js")).describeClient(schemaText);
+  // The thread runs the built file, also when this module is run from its source.
+  const worker = new Worker(new URL("../../../dist/data/connecting/describe-client-worker.js", import.meta.url), {
+    execArgv: [],
+    workerData: schemaText,
+    resourceLimits: { maxYoungGenerationSizeMb: 192 },
+  });
+  const [description] = (await once(worker, "message")) as [string];
+  return description;
 }

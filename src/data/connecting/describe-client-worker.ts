@@ -1,0 +1,4 @@
+import { parentPort, workerData } from "node:worker_threads";
+import { describeClient } from "./describe-client.js";
+
+parentPort?.postMessage(describeClient(workerData as string));
