@@ -9,6 +9,7 @@ const options = {
   port: { type: "string" },
   host: { type: "string" },
   state: { type: "string" },
+  "adopt-state": { type: "string" },
   "read-only": { type: "boolean" },
   "log-sql": { type: "boolean" },
   database: { type: "string" },
@@ -28,6 +29,7 @@ export interface Paths {
 
 export interface ServeOptions extends Paths {
   readonly state?: string;
+  readonly adoptState?: string;
   readonly port: number;
   readonly host: string;
   readonly readOnly: boolean;
@@ -62,6 +64,9 @@ export function parseCommand(args: readonly string[], env: NodeJS.ProcessEnv): C
     const stray = positionals[0] !== name && Object.keys(flags).find((flag) => flag in values);
     if (stray) throw new SetupError(`--${stray} is for regraft ${name}.`);
   }
+  if (values["adopt-state"] !== undefined && commands.includes(positionals[0] ?? "")) {
+    throw new SetupError(`--adopt-state is for serving, and not for regraft ${positionals[0]}.`);
+  }
   if (positionals[0] === "user") return { kind: "user", options: userOptionsOf(positionals.slice(1), values) };
   if (values.role !== undefined || values.attribute) {
     throw new SetupError("--role and --attribute are for regraft user add.");
@@ -94,6 +99,7 @@ export function parseCommand(args: readonly string[], env: NodeJS.ProcessEnv): C
       schema,
       config,
       state,
+      adoptState: values["adopt-state"],
       host,
       port: Number(port),
       readOnly: !!values["read-only"],

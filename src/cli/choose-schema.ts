@@ -1,10 +1,9 @@
-import { namespaceOf } from "../data/connecting/adapters.js";
+import { type Catalog, findTable } from "../data/catalog/catalog.js";
 import type { Target } from "../data/connecting/target.js";
-import type { Catalog } from "../data/introspection/catalog.js";
-import { introspect } from "../data/introspection/introspect.js";
+import { writeSchema } from "../data/introspection/write-schema.js";
 import { SetupError } from "../schema/setup-error.js";
 import { type SchemaSource, parseSource } from "../schema/source.js";
-import { storeModelsText, storeTables } from "../store/models.js";
+import { storeModels, storeModelsText, storeTables } from "../store/models.js";
 import { missingTables } from "../wiring/homes.js";
 import { readSchemaFiles } from "../wiring/schema-files.js";
 
@@ -13,7 +12,11 @@ export interface ChosenSchema {
   /** Absent when the schema was introspected. */
   readonly folder?: string;
   readonly note?: string;
+  /** A sentence for each part of the database that is left out or read-only, with the reason. */
+  readonly omissions?: readonly string[];
 }
+
+export const omissionsHeading = "Not served in full:";
 
 export interface SchemaPaths {
   /** Named by the user. */
@@ -23,11 +26,12 @@ export interface SchemaPaths {
 }
 
 /** The schema that was named; or the project's own, if it is for this database; or else the database's. */
-export async function chooseSchema(
+export function chooseSchema(
   target: Target,
   catalog: Catalog,
+  namespaces: readonly string[],
   { schema: given, found }: SchemaPaths,
-): Promise<ChosenSchema> {
+): ChosenSchema {
   const missingShare = ({ source: { datamodel } }: ChosenSchema): number =>
     missingTables(datamodel.models, catalog).length / datamodel.models.length;
   if (given !== undefined) {
@@ -46,10 +50,7 @@ export async function chooseSchema(
   const own = found === undefined ? undefined : readSchema(found);
   if (own?.source.provider === target.provider && missingShare(own) < 0.5) return own;
   const note = own && `${found} does not describe this database, so its tables were read directly.`;
-  return {
-    source: parseSource(withOwnModels(await introspect(target), target, catalog), "the introspected schema"),
-    note,
-  };
+  return { ...introspect(target, catalog, namespaces), note };
 }
 
 export function readSchema(path: string): ChosenSchema {
@@ -61,12 +62,21 @@ export function readSchema(path: string): ChosenSchema {
   return { source, folder };
 }
 
-/** Regraft's own tables get their own models back, so that they are used and not shown. */
-function withOwnModels(text: string, target: Target, catalog: Catalog): string {
-  const own = new RegExp(`^model (${storeTables.join("|")}) \\{[^]*?^\\}`, "gm");
-  const inside = storeTables.every((table) => catalog.columnsOf(table)) && text.search(own) >= 0;
-  return (
-    text.replace(own, "") +
-    (inside ? storeModelsText(target.provider, text.includes("@@schema(") ? namespaceOf(target) : undefined) : "")
-  );
+function introspect(target: Target, catalog: Catalog, namespaces: readonly string[]): ChosenSchema {
+  if (target.provider === "postgresql") refuseEmptyNamespaces(target.name, catalog, namespaces);
+  const own = { tables: storeTables, models: storeModels };
+  const { text, isQualified, omissions } = writeSchema(catalog, { namespaces, own });
+  // Regraft's own tables get their own models back, so that they are used and not shown.
+  const isInside = storeTables.every((table) => findTable(catalog, table));
+  const ownModels = isInside ? storeModelsText(target.provider, isQualified ? catalog.namespace : undefined) : "";
+  return { source: parseSource(text + ownModels, "the introspected schema"), omissions };
+}
+
+function refuseEmptyNamespaces(database: string, { tables }: Catalog, namespaces: readonly string[]): void {
+  const filled = [...new Set(tables.map(({ namespace }) => namespace))];
+  const empty = namespaces.find((namespace) => !filled.includes(namespace));
+  if (empty === undefined) return;
+  const others = filled.map((namespace) => `?schema=${encodeURIComponent(namespace)}`).join(" or ");
+  const advice = others ? `Add ${others} to the URL.` : "Check its name, or run your migrations first.";
+  throw new SetupError(`The database "${database}" has no tables in the schema "${empty}". ${advice}`);
 }

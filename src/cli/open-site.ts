@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import type { Logger } from "pino";
 import { type SqlListener, connect } from "../data/connecting/connect.js";
+import { uncollatedColumnsIn } from "../data/connecting/sqlite-collations.js";
 import { dateColumnsOf } from "../data/connecting/sqlite-dates.js";
 import { parseTarget } from "../data/connecting/target.js";
 import type { RootConnection } from "../data/connection.js";
@@ -10,7 +11,8 @@ import { SetupError } from "../schema/setup-error.js";
 import { type Store, openBeside, openInside } from "../store/store.js";
 import { assembleSite } from "../wiring/assemble-site.js";
 import { keepsRecordsInside, stateFolder, readOnlyNotes } from "../wiring/homes.js";
-import type { SchemaPaths } from "./choose-schema.js";
+import { zoneNotes } from "../wiring/schema-facts.js";
+import { type SchemaPaths, omissionsHeading } from "./choose-schema.js";
 import { loadConfig } from "./load-config.js";
 import { survey } from "./survey.js";
 
@@ -27,38 +29,57 @@ export interface SiteOptions extends SchemaPaths {
   readonly database: string;
   readonly config?: string;
   readonly state?: string;
+  readonly adoptState?: string;
   readonly readOnly: boolean;
 }
 
 /** Wires everything together, from a database and a few paths. */
 export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlListener): Promise<OpenSite> {
-  const { readOnly } = options;
   const target = parseTarget(options.database);
-  const { source, folder, note, catalog, facts } = await survey(target, options);
+  const { source, folder, note, omissions = [], catalog, session, identity, facts } = await survey(target, options);
   const state = stateFolder(options.state, target.name);
   const schema = buildSchema(source, await loadConfig(options.config, folder, join(state.path, "compiled")), facts);
+  const omitted = omissions.length > 0 ? [[omissionsHeading, ...omissions].join("\n  ")] : [];
   if (source.datamodel.models.length === 0) {
-    throw new SetupError(
-      `The database "${target.name}" has no tables that Regraft can show. Check its name, or run your migrations first.`,
-    );
+    const message = `The database "${target.name}" has no tables that Regraft can show. Check its name, or run your migrations first.`;
+    throw new SetupError([message, ...omitted].join("\n"));
   }
 
+  const hazard = target.provider === "sqlite" && !options.readOnly ? target.unwritable : undefined;
+  const readOnly = options.readOnly || hazard !== undefined;
   const inside = !readOnly && keepsRecordsInside(source, catalog);
   const dates = dateColumnsOf([...schema.aggregates.values()].map(({ model }) => model));
+  const forSqlite = { asText: facts.introspected, dates, uncollated: uncollatedColumnsIn(catalog) };
   const connecting = connect(
-    target.provider === "sqlite" ? { ...target, readOnly, asText: facts.introspected, dates } : { ...target, readOnly },
+    target.provider === "sqlite" ? { ...target, readOnly, ...forSqlite } : { ...target, readOnly },
     source.text,
     state.clients,
-    onSql,
+    { namespace: catalog.namespace || undefined, onSql },
   );
-  const opening = inside ? connecting.then(({ client }) => openInside(client, state)) : openBeside(state);
+  const claim = { database: identity, adopt: options.adoptState };
+  const opening = inside ? connecting.then(({ client }) => openInside(client, state, claim)) : openBeside(state, claim);
   const close = (): Promise<void> => closeAll(connecting, opening);
   try {
     const [connection, store] = await Promise.all([connecting, opening]);
-    const { site, notes } = assembleSite({ name: target.name, schema, connection, catalog, store, log, readOnly });
+    const { site, notes } = assembleSite({
+      name: target.name,
+      schema,
+      connection: { ...connection, session },
+      catalog,
+      store,
+      log,
+      readOnly,
+      hazard,
+    });
     return {
       site,
-      notes: [...(note ? [note] : []), ...readOnlyNotes(source, readOnly), ...notes],
+      notes: [
+        ...(note ? [note] : []),
+        ...omitted,
+        ...zoneNotes(schema, false),
+        ...readOnlyNotes(source, readOnly),
+        ...notes,
+      ],
       home: inside ? `the database "${target.name}"` : state.path,
       close,
     };

@@ -1,20 +1,49 @@
-import { catalogOf, withRawConnection } from "../data/connecting/connect.js";
+import type { Catalog } from "../data/catalog/catalog.js";
+import { type DatabaseIdentity, readIdentity } from "../data/catalog/identity.js";
+import { readCatalog } from "../data/catalog/read-catalog.js";
+import { probeWrites } from "../data/catalog/sqlite-probe.js";
+import { withRawConnection } from "../data/connecting/connect.js";
+import { addressOf } from "../data/connecting/server-target.js";
 import type { Target } from "../data/connecting/target.js";
-import type { Catalog } from "../data/introspection/catalog.js";
-import { columnFactsOf } from "../data/introspection/column-facts.js";
+import type { RawQuery } from "../data/raw-query.js";
+import { type Session, readSession } from "../data/session/session.js";
 import type { SchemaFacts } from "../schema/build-schema.js";
-import { storeModels } from "../store/models.js";
+import { readSchemaFacts } from "../wiring/schema-facts.js";
 import { type ChosenSchema, type SchemaPaths, chooseSchema } from "./choose-schema.js";
 
 /** All that can be learnt of a database before there is a client for it. */
 export interface Survey extends ChosenSchema {
   readonly catalog: Catalog;
+  readonly session: Session;
+  readonly identity: DatabaseIdentity;
   readonly facts: SchemaFacts;
 }
 
-export async function survey(target: Target, paths: SchemaPaths): Promise<Survey> {
-  const catalog = await catalogOf(target);
-  const chosen = await chooseSchema(target, catalog, paths);
-  const columnOf = await withRawConnection(target, (query) => columnFactsOf(query, catalog, chosen.source));
-  return { ...chosen, catalog, facts: { hidden: storeModels, introspected: chosen.folder === undefined, columnOf } };
+export function survey(target: Target, paths: SchemaPaths): Promise<Survey> {
+  return withRawConnection(target, async (query) => {
+    const namespaces = await readNamespaces(query, target);
+    const read = await readCatalog(query, target.provider, namespaces[0]);
+    const catalog = target.provider === "sqlite" ? await probeWrites(query, read) : read;
+    const chosen = chooseSchema(target, catalog, namespaces, paths);
+    const session = await readSession(query, catalog, false);
+    const { facts, restrictions } = await readSchemaFacts(query, catalog, session, chosen.source);
+    const address = target.provider === "sqlite" ? undefined : addressOf(target.hosts);
+    return {
+      ...chosen,
+      omissions: [...(chosen.omissions ?? []), ...restrictions],
+      catalog,
+      session,
+      identity: await readIdentity(query, target.provider, { namespaces, address }),
+      facts: { ...facts, introspected: chosen.folder === undefined },
+    };
+  });
+}
+
+/** Commas part the names in `?schema=`, unless one schema is called just that. */
+async function readNamespaces(query: RawQuery, target: Target): Promise<string[]> {
+  if (target.provider !== "postgresql") return [""];
+  const { schema } = target;
+  const isOne =
+    !schema.includes(",") || (await query("SELECT 1 AS found FROM pg_namespace WHERE nspname = $1", schema)).length > 0;
+  return isOne ? [schema] : [...new Set(schema.split(",").map((name) => name.trim()))];
 }

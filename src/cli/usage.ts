@@ -18,6 +18,7 @@ Options:
   --port N             The port to listen on; 0 picks a free one (default: PORT, or 3000)
   --host HOST          The address to listen on (default: 127.0.0.1)
   --state DIR          Where users, sign-ins and generated clients are kept (default: .regraft/NAME)
+  --adopt-state FILE   Take over a state in that folder, such as state.db, after the database has moved
   --read-only          Show the database, and refuse every change
   --log-sql            Print each request's statements, with their count and time
   --database DB        The same as DATABASE, for the commands that take other words

@@ -1,8 +1,7 @@
-import { valuesOfRow } from "../data/convert.js";
 import { WithheldError } from "../data/reading/records.js";
 import type { Exchange } from "../http/exchange.js";
 import type { Computed, Model } from "../schema/model.js";
-import { keyOf, valuesOfKeys } from "../schema/row-key.js";
+import { valuesOfKeys } from "../schema/row-key.js";
 import { type ComputedValues, failed, withheld } from "../view-models/computed.js";
 
 /** Works out columns for the rows with these KEYs, with one read for them all. What fails is logged, and the page goes on. */
@@ -27,8 +26,7 @@ export async function compute(
   const records = await site.repository
     .records(actor, model, valuesOfKeys(model.key, keys), paths)
     .catch((error: unknown) => void report("", error));
-  for (const record of records ?? []) {
-    const key = keyOf(model.key, valuesOfRow(model.key, record));
+  for (const [key, record] of records ?? []) {
     for (const [column, byKey] of values) {
       const value = Promise.resolve(record).then(column.value);
       byKey.set(key, await value.catch((error: unknown) => report(`.${column.name}`, error)));

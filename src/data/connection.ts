@@ -1,7 +1,8 @@
 import type { Field } from "../schema/model.js";
+import type { Statistics } from "./catalog/statistics.js";
 import type { Client, RootClient } from "./client.js";
 import type { Dialect } from "./dialects/dialect.js";
-import type { Statistics } from "./introspection/statistics.js";
+import type { Session } from "./session/session.js";
 
 /** A client together with what it is connected to. */
 export interface Connection<Kind extends Client = Client> {
@@ -13,8 +14,9 @@ export interface Connection<Kind extends Client = Client> {
   readonly borrowed?: boolean;
   /** It has extensions, which commonly watch `update` and `delete` and not their bulk forms. */
   readonly extended?: boolean;
-  /** As they were at the start. */
+  /** Both as they were at the start. */
   readonly statistics?: Statistics;
+  readonly session?: Session;
   /** Told when Prisma cannot read a column. Never called inside a transaction. */
   readonly onUnreadable?: (field: Field) => Promise<void>;
 }

@@ -1,7 +1,7 @@
 import { DbNull, Decimal, JsonNull } from "@prisma/client/runtime/client";
 import type { Field } from "../schema/model.js";
 import { isJson } from "../values/json.js";
-import { type ColumnType, type Value, type Values, valueAt } from "../values/value.js";
+import { type ColumnType, type Value, type Values, itemTypeOf, valueAt } from "../values/value.js";
 import type { Row } from "./client.js";
 
 export function selectOf(fields: readonly Field[]): Row {
@@ -24,6 +24,7 @@ export function valuesOfRow(fields: readonly Field[], row: Row): Record<string, 
 function fromPrisma(type: ColumnType, value: unknown): Value {
   if (value === null || value === undefined) return null;
   if (type.kind === "list") return (value as unknown[]).map((item) => fromPrisma(type.item, item));
+  if (type.kind === "datetime" && type.sessionZone && value instanceof Date) return type.sessionZone.toMoment(value);
   if (type.kind === "decimal") return (value as { toFixed(): string }).toFixed();
   return type.kind === "json" ? { json: value } : (value as Value);
 }
@@ -41,12 +42,19 @@ export function dataOf(fields: readonly Field[], values: Values): Row {
 export function toPrisma(field: Field, value: Value): unknown {
   if (field.storedText && value !== null) return field.storedText.write(value);
   if (field.type.kind === "list" && Array.isArray(value)) {
-    return value.map((item: Value) => (isJson(item) ? item.json : item));
+    return value.map((item: Value) => (isJson(item) ? item.json : inSessionZone(itemTypeOf(field.type), item)));
   }
-  if (field.type.kind !== "json") return value;
+  if (field.type.kind !== "json") return inSessionZone(field.type, value);
   if (!isJson(value)) return DbNull;
   // `writeExactly` follows with the real text.
   return value.exact && typeof value.json === "string" ? "" : (value.json ?? JsonNull);
+}
+
+/** What must be sent for a moment, where the database will take it for a time in the session's zone. */
+export function inSessionZone(type: ColumnType, value: Value): Value {
+  return type.kind === "datetime" && type.sessionZone && value instanceof Date
+    ? type.sessionZone.toClock(value)
+    : value;
 }
 
 /** A value as Prisma's client would give it to the host application. */

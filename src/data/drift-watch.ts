@@ -1,7 +1,9 @@
 import type { Field, Model } from "../schema/model.js";
+import type { Catalog } from "./catalog/catalog.js";
+import { type Drift, driftOf, isSerious } from "./catalog/drift.js";
+import { readCatalog } from "./catalog/read-catalog.js";
 import type { Connection } from "./connection.js";
-import { Catalog, rawQueryOf } from "./introspection/catalog.js";
-import { type Drift, driftOf, isSerious } from "./introspection/drift.js";
+import { rawQueryOn } from "./raw-query.js";
 
 /** A value that stays unreadable must not cost a look at the whole catalog on every page. */
 const patience = 60_000;
@@ -25,8 +27,8 @@ export class DriftWatch {
 
   /** Never fails: it is called when something else already has, and that is the error to tell. */
   async refresh(): Promise<void> {
-    const { dialect, namespace } = this.connection;
-    await Catalog.read(rawQueryOf(this.connection), dialect, namespace).then(
+    const { client, dialect, namespace } = this.connection;
+    await readCatalog(rawQueryOn(client), dialect.provider, namespace).then(
       (catalog) => this.compare(catalog),
       () => undefined,
     );
@@ -39,6 +41,6 @@ export class DriftWatch {
   };
 
   private compare(catalog: Catalog): void {
-    this.found = driftOf(this.models, catalog, this.connection.dialect.provider).filter(isSerious);
+    this.found = driftOf(this.models, catalog).filter(isSerious);
   }
 }

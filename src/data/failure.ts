@@ -30,11 +30,8 @@ const lostSocket =
 
 export function failureOf(error: unknown, dialect: Classifier): Failure | undefined {
   if (!(error instanceof Error)) return undefined;
-  // Prisma wraps the adapter's error for a query, and passes it on bare for a commit.
-  const adapterError = read(read(error, "meta"), "driverAdapterError") ?? error;
-  const cause = read(adapterError, "cause");
-  const message = text(read(cause, "originalMessage")) || error.message;
-  const code = text(read(cause, "originalCode"));
+  const cause = causeOf(error);
+  const { code = "", message = error.message } = driverErrorOf(error) ?? {};
   const kind = code === "" ? undefined : dialect.classify({ code, message });
   if (kind) return { kind, message };
   if (lostConnection.test(text(read(cause, "kind"))) || (code === "" && lostSocket.test(message))) {
@@ -43,6 +40,18 @@ export function failureOf(error: unknown, dialect: Classifier): Failure | undefi
   const prismaKinds: Record<string, Failure["kind"]> = { P2028: "contention", P2034: "contention", P2014: "reference" };
   const own = prismaKinds[text(read(error, "code"))];
   return own && { kind: own, message };
+}
+
+/** The database's own code and words, if it was the database that refused. */
+export function driverErrorOf(error: unknown): DriverError | undefined {
+  const cause = causeOf(error);
+  const [code, message] = [text(read(cause, "originalCode")), text(read(cause, "originalMessage"))];
+  return code === "" && message === "" ? undefined : { code, message: message || (error as Error).message };
+}
+
+/** Prisma wraps the adapter's error for a query, and passes it on bare for a commit. */
+function causeOf(error: unknown): unknown {
+  return read(read(read(error, "meta"), "driverAdapterError") ?? error, "cause");
 }
 
 /** Whether the database answered, and Prisma's client could not make sense of a value in the answer. */

@@ -2,6 +2,7 @@
 import type { Field, Model } from "../schema/model.js";
 import { type Value, type Values, valueAt } from "../values/value.js";
 import type { Connection } from "./connection.js";
+import { inSessionZone } from "./convert.js";
 import { nextMillisecond } from "./where.js";
 
 /** Writes the parts of one statement, and gathers its parameters in the order in which they are asked for. */
@@ -37,8 +38,9 @@ export class RawSql {
   }
 
   private equal(field: Field, value: Value): string {
-    const [column, end] = [this.columns([field]), nextMillisecond(field, value)];
-    return end ? `${column} >= ${this.param(value)} AND ${column} < ${this.param(end)}` : this.among(field, [value]);
+    const start = inSessionZone(field.type, value);
+    const [column, end] = [this.columns([field]), nextMillisecond(field, start)];
+    return end ? `${column} >= ${this.param(start)} AND ${column} < ${this.param(end)}` : this.among(field, [value]);
   }
 
   private among(field: Field, values: readonly Value[]): string {
@@ -51,7 +53,8 @@ export class RawSql {
 export function storedFormsOf({ type, codec, storedText, spelling = storedText }: Field, value: Value): unknown[] {
   if (value === null) return [null];
   if (spelling) return spelling.spellings?.(value) ?? [spelling.write(value)];
-  if (type.kind === "time") return [codec.show(value)];
+  if (type.kind === "time") return [codec.show(value) + (type.withOffset && value instanceof Date ? "+00" : "")];
+  if (type.kind === "datetime") return [inSessionZone(type, value)];
   // Raw SQL sees an enum member under its database name.
   return [
     type.kind === "enum" && typeof value === "string" ? (type.stored[type.members.indexOf(value)] ?? value) : value,

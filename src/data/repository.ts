@@ -87,13 +87,13 @@ export class Repository {
     return row?.[field.name];
   }
 
-  /** The records with these keys, with the relations on `paths`, as the client gives them. */
+  /** The records with these keys, with the relations on `paths`, as the client gives them, by KEY. */
   records(
     actor: Actor,
     model: Model,
     keys: readonly Values[],
     paths: readonly (readonly Relation[])[],
-  ): Promise<Row[]> {
+  ): Promise<Map<string, Row>> {
     return readRecords(this.readerFor(actor), model, keys, paths);
   }
 

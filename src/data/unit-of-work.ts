@@ -1,4 +1,3 @@
-import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Actor, system } from "../access/actor.js";
 import { type RowChange, isWritten } from "../graph/change.js";
@@ -9,17 +8,18 @@ import type { Connection, RootConnection } from "./connection.js";
 import { failureOf } from "./failure.js";
 import { Reader } from "./reading/reader.js";
 import { Repository } from "./repository.js";
+import { LostSavepointError, withSavepoint } from "./savepoint.js";
+import { inStrictMode } from "./session/strict-mode.js";
 import { chunks, rowsPerQuery } from "./where.js";
 import { applyChanges } from "./writing/apply.js";
 import { authorize } from "./writing/authorize.js";
 import { type Lockable, lockAggregates } from "./writing/lock.js";
 import { Refusal, OutOfReachError } from "./writing/refusal.js";
+import { whyTooLarge } from "./writing/sendable.js";
 
 /** A save is tried again until either of these runs out. */
 const mostAttempts = 12;
 const patience = 8000;
-
-const newSavepoint = (): string => `SAVEPOINT regraft_${randomBytes(6).toString("hex")}`;
 
 /** Gathers the changes of one or many aggregates, and writes them in one transaction. */
 export class UnitOfWork {
@@ -55,7 +55,8 @@ export class UnitOfWork {
       try {
         return await root.client.$transaction(async (client) => {
           if (locking && !(locking.lasting && root.borrowed)) await client.$executeRawUnsafe(locking.prelude);
-          const result = await work(new UnitOfWork({ ...root, client, onUnreadable: undefined }, actor, false));
+          const connection = { ...root, client, onUnreadable: undefined };
+          const result = await inStrictMode(connection, () => work(new UnitOfWork(connection, actor, false)));
           committing = true;
           return result;
         }, options);
@@ -81,26 +82,15 @@ export class UnitOfWork {
     actor: Actor,
     work: (unit: UnitOfWork) => Promise<Result>,
   ): Promise<Result> {
-    const { client, dialect } = connection;
-    const savepoint = newSavepoint();
-    await client.$executeRawUnsafe(savepoint);
     try {
-      const result = await work(new UnitOfWork(connection, actor, true));
-      await client.$executeRawUnsafe(`RELEASE ${savepoint}`);
-      return result;
+      return await inStrictMode(connection, () =>
+        withSavepoint(connection, (client) => work(new UnitOfWork({ ...connection, client }, actor, true))),
+      );
     } catch (error) {
-      const failure = failureOf(error, dialect);
-      const fatal = failure?.kind === "contention" || failure?.kind === "connection";
-      await client
-        .$executeRawUnsafe(`ROLLBACK TO ${savepoint}`)
-        .then(() => client.$executeRawUnsafe(`RELEASE ${savepoint}`))
-        .catch((second: unknown) => {
-          // A deadlock takes the whole transaction with it, savepoint and all.
-          if (!fatal) throw second;
-        });
-      throw failure && !fatal && failure.kind !== "timeout"
-        ? new Refusal(failure.kind, undefined, failure.message)
-        : error;
+      // After a savepoint that is lost, the caller must not go on as if only this save had failed.
+      const failure = failureOf(error, connection.dialect);
+      const isRefused = failure?.kind === "unique" || failure?.kind === "reference" || failure?.kind === "rule";
+      throw isRefused ? new Refusal(failure.kind, undefined, failure.message) : error;
     }
   }
 
@@ -110,21 +100,23 @@ export class UnitOfWork {
   }
 
   /**
-   * Gives a way to ask later whether the transaction has lasted, when others' code has used it meanwhile. After an error
-   * that was caught, PostgreSQL answers COMMIT with a silent rollback, and the others may go on outside any transaction.
+   * Lends the transaction to others' code, and gives undefined if it has not lasted. After an error that was caught,
+   * PostgreSQL answers COMMIT with a silent rollback, and the others may go on outside any transaction.
    */
-  async watch(): Promise<() => Promise<boolean>> {
-    const { client, dialect } = this.connection;
-    const savepoint = newSavepoint();
-    await client.$executeRawUnsafe(savepoint);
-    return () =>
-      client.$executeRawUnsafe(`RELEASE ${savepoint}`).then(
-        () => true,
-        (error: unknown) => {
-          if (failureOf(error, dialect)) throw error;
-          return false;
-        },
-      );
+  async lend<Result>(work: (client: Client) => Promise<Result>): Promise<Result | undefined> {
+    try {
+      return await withSavepoint(this.connection, work);
+    } catch (error) {
+      if (error instanceof LostSavepointError && error.cause === undefined) return undefined;
+      throw error instanceof LostSavepointError ? error.cause : error;
+    }
+  }
+
+  /** For what is written in this transaction beside the rows, such as their history. */
+  refuseOversized(bytes: () => number): void {
+    const maxBytes = this.connection.session?.maxStatementBytes;
+    const problem = maxBytes === undefined ? undefined : whyTooLarge(maxBytes, bytes());
+    if (problem) throw new Refusal("rule", undefined, `${problem.code} in the history`, problem);
   }
 
   /** Keeps everyone else off these aggregates until the commit. Call it before reloading. */

@@ -50,8 +50,8 @@ function formsOf(field: Field, value: Value): unknown[] {
 }
 
 /** Prisma cuts microseconds off, so a moment that it has read stands for all of its millisecond. */
-export function nextMillisecond({ type }: Field, value: Value): Date | undefined {
-  return type.kind === "datetime" && type.finer && value instanceof Date ? new Date(value.getTime() + 1) : undefined;
+export function nextMillisecond({ type }: Field, sent: unknown): Date | undefined {
+  return type.kind === "datetime" && type.finer && sent instanceof Date ? new Date(sent.getTime() + 1) : undefined;
 }
 
 export function whereEqual(fields: readonly Field[], values: Values): Where {
@@ -59,8 +59,9 @@ export function whereEqual(fields: readonly Field[], values: Values): Where {
   for (const field of fields) {
     const value = valueAt(values, field.name);
     if (value === undefined) continue;
-    const [forms, end] = [formsOf(field, value), nextMillisecond(field, value)];
-    where[field.name] = end ? { gte: value, lt: end } : forms.length > 1 ? { in: forms } : { equals: forms[0] };
+    const forms = formsOf(field, value);
+    const end = nextMillisecond(field, forms[0]);
+    where[field.name] = end ? { gte: forms[0], lt: end } : forms.length > 1 ? { in: forms } : { equals: forms[0] };
   }
   return where;
 }

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { Request, Response } from "express";
 import { type Actor, managesUsers, may } from "../access/actor.js";
-import type { Drift } from "../data/introspection/drift.js";
+import type { Drift } from "../data/catalog/drift.js";
 import { segmentsOf } from "../forms/control-names.js";
 import { nodesOf, type Schema } from "../schema/model.js";
 import type { SignedInUser } from "../schema/options/role-types.js";

@@ -8,7 +8,7 @@ export async function openGraphs(options: object): Promise<Pick<GraphService, "l
   // One object of options may serve both entrances.
   const { connection, schema, hazard, notes } = await readHost(
     new Setting("", options),
-    ["state", "authenticate", "signInUrl"],
+    ["state", "adoptState", "authenticate", "signInUrl"],
     "programs",
   );
   for (const note of notes) console.warn(`Regraft: ${note}`);

@@ -1,4 +1,7 @@
-import { rawQueryOf } from "../data/introspection/catalog.js";
+import { readIdentity } from "../data/catalog/identity.js";
+import { hostAddressOf } from "../data/connecting/host-client.js";
+import { whyUnwritable } from "../data/connecting/sqlite-access.js";
+import { rawQueryOn } from "../data/raw-query.js";
 import { createRouter } from "../http/router.js";
 import type { HostLogin } from "../http/site.js";
 import { Setting } from "../schema/options/setting.js";
@@ -17,17 +20,21 @@ export async function mount(given: object): Promise<Regraft> {
     source,
     catalog,
     schema,
-    hazard,
+    hazard: clientHazard,
     notes: quirks,
-  } = await readHost(options, ["state", "readOnly", "authenticate", "signInUrl"], "people");
+  } = await readHost(options, ["state", "adoptState", "readOnly", "authenticate", "signInUrl"], "people");
   const readOnly = options.at("readOnly").flag() ?? false;
   const hostLogin = hostLoginOf(options);
-  const [[place] = []] = await rawQueryOf(connection)(connection.dialect.nameQuery);
-  const name = String(place).replace(/^.*[/\\]|\.(db|sqlite3?)$/g, "") || "database";
+  const known = { namespaces: [catalog.namespace], address: hostAddressOf(connection) };
+  const database = await readIdentity(rawQueryOn(connection.client), source.provider, known);
+  const hazard =
+    clientHazard ?? (source.provider === "sqlite" && database.name ? whyUnwritable(database.name) : undefined);
+  const name = database.name.replace(/^.*[/\\]|\.(db|sqlite3?)$/g, "") || "database";
   const inside = !readOnly && !hazard && keepsRecordsInside(source, catalog);
   // Inside the database no folder is needed, and the host may have no disk to write to.
   const state = stateFolder(options.at("state").text(), name, !inside);
-  const store = await (inside ? openInside(connection.client, state) : openBeside(state));
+  const claim = { database, adopt: options.at("adoptState").text() };
+  const store = await (inside ? openInside(connection.client, state, claim) : openBeside(state, claim));
   try {
     const { site, notes } = assembleSite({
       name,

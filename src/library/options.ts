@@ -13,6 +13,8 @@ export interface GraphsOptions<Client = unknown> extends RegraftConfig<NoInfer<C
 export interface RegraftOptions<Client = unknown> extends GraphsOptions<Client> {
   /** Where users, sign-ins and history are kept, unless they are inside the database. The default is `.regraft/NAME`. */
   readonly state?: string;
+  /** A file in that folder, such as `state.db`, that is this database's although it has moved. */
+  readonly adoptState?: string;
   /** Show the database, and refuse every change. */
   readonly readOnly?: boolean;
   /**

@@ -29,9 +29,9 @@ export class Hooks {
   /** The faults are the refusals. Every row gets its turn, so that the user hears of them all at once. */
   async inTransaction(moment: "beforeSave" | "afterSave", unit: UnitOfWork): Promise<Fault[]> {
     if (!this.has(moment)) return [];
-    const isIntact = await unit.watch();
-    const faults = await this.refusalsOf(moment, unit.client);
-    if (faults.length > 0 || (await isIntact())) return faults;
+    let refusals: Fault[] = [];
+    const lasted = await unit.lend(async (client) => (refusals = await this.refusalsOf(moment, client)));
+    if (lasted || refusals.length > 0) return refusals;
     throw new UserCodeError(
       `One of the ${moment} hooks caught an error of the database that had ended the transaction. Let it pass, or call refuse().`,
     );

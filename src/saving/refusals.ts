@@ -6,8 +6,8 @@ import type { Problem } from "../values/problem.js";
 import type { Fault } from "./outcome.js";
 
 /** Puts a refusal that only the database could make on the row, and if possible on the inputs, that caused it. */
-export function faultsOf({ reason, row, message }: Refusal): Fault[] {
-  const problem = problemOf(reason, message.replace(/^(SQLITE_\w+: )+/, ""), row?.node.model);
+export function faultsOf({ reason, row, message, problem: given }: Refusal): Fault[] {
+  const problem = given ?? problemOf(reason, message.replace(/^(SQLITE_\w+: )+/, ""), row?.node.model);
   if (!row || row.kind === "delete") return [{ problem, draft: row?.draft }];
   const inputs = typedInputs(row.node);
   const changed = inputs.filter((input) => writes(row, input.fields));

@@ -11,7 +11,7 @@ import { readBack, stepsOf } from "../history/steps.js";
 import { viewpointOf } from "../history/viewpoint.js";
 import { keyOf, valuesOfKey } from "../schema/row-key.js";
 import { type Entry, newEntryId } from "../store/entry.js";
-import type { History } from "../store/history.js";
+import { type History, storedSizeOf } from "../store/history.js";
 import { markConfidential } from "../values/redacted.js";
 import { confidentialTexts } from "./discretion.js";
 import type { Intent } from "./intent.js";
@@ -96,9 +96,9 @@ export class Saver {
         async beforeWrite({ repository }, all) {
           [changes, sweep] = [all, await repository.sweep(all, mostRows)];
         },
-        async finish({ client, repository }, done) {
+        finish: async (unit, done) => {
           if (done.kind !== "saved") return;
-          const { files, ...recording } = await record(repository, done, changes, sweep);
+          const { files, ...recording } = await record(unit.repository, done, changes, sweep);
           // The id is drawn under the lock, so the entries of one record sort as they happened.
           entry = {
             ...pending,
@@ -108,7 +108,8 @@ export class Saver {
             status: done.action,
             recordKey: done.key,
           };
-          await log(client, entry, files);
+          if (this.history.inside) unit.refuseOversized(() => storedSizeOf(entry, files));
+          await log(unit.client, entry, files);
         },
       });
       return outcome.kind === "saved" ? { ...outcome, entry: { id: entry.id, complete: entry.complete } } : outcome;

@@ -15,6 +15,8 @@ import type { SchemaSource, SourceModel } from "./source.js";
 export interface SchemaFacts {
   /** Models that Regraft must not show. */
   readonly hidden?: readonly string[];
+  /** Models whose tables take no write. */
+  readonly readOnly?: readonly string[];
   /** Whether the schema came from the database, so that the database's names are the better labels. */
   readonly introspected?: boolean;
   readonly columnOf?: (model: SourceModel, column: string) => ColumnFacts | undefined;
@@ -129,7 +131,7 @@ function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): 
     links: [],
     owners: [],
     title: [],
-    readOnly: source.views.has(model.name) || key.length === 0 || byRowid,
+    readOnly: source.views.has(model.name) || key.length === 0 || byRowid || !!facts.readOnly?.includes(model.name),
     emulated: source.emulated,
     strict: false,
     order: [],

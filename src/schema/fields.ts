@@ -1,7 +1,8 @@
 import { codecFor } from "../values/codec-for.js";
 import type { Codec } from "../values/codec.js";
+import type { SessionZone } from "../values/session-zone.js";
 import { type StoredText, storedTextOf } from "../values/stored-text.js";
-import type { ColumnType } from "../values/value.js";
+import { type ColumnType, itemTypeOf } from "../values/value.js";
 import { columnTypeOf } from "./column-types.js";
 import type { Field, FieldDefault } from "./model.js";
 import { helpOf, humanize } from "./names.js";
@@ -16,6 +17,10 @@ export interface ColumnFacts {
   readonly sqlType?: string;
   /** The client cannot read an integer that a JavaScript number would round. */
   readonly smallIntegers?: boolean;
+  /** These three become part of the field's type, which explains them. */
+  readonly unstorable?: RegExp;
+  readonly sessionZone?: SessionZone;
+  readonly garbled?: boolean;
   /** The rest is for SQLite. */
   readonly declaredType?: string;
   /** The Prisma type that the declared type stands for. */
@@ -76,14 +81,30 @@ export function fieldOf(
 
 function heldBy(known: ColumnFacts | undefined, type: ColumnType): ColumnType {
   const safe = BigInt(Number.MAX_SAFE_INTEGER);
-  return known?.smallIntegers ? within(type, -safe, safe) : narrowed(type, known?.sqlType ?? "");
+  return known?.smallIntegers ? within(type, -safe, safe) : inSession(narrowed(type, known?.sqlType ?? ""), known);
 }
 
-/** Introspection makes identifiers of an enum's values, and "1st" comes out as "st". */
+function inSession(type: ColumnType, known: ColumnFacts | undefined): ColumnType {
+  const { unstorable, sessionZone, garbled } = known ?? {};
+  if (!unstorable && !sessionZone && !garbled) return type;
+  if (type.kind === "list") return { ...type, item: inSession(type.item, known) };
+  if (type.kind === "text") return { ...type, unstorable };
+  if (type.kind === "date") return { ...type, garbled };
+  return type.kind === "datetime" || type.kind === "time"
+    ? { ...type, garbled, ...(sessionZone && { sessionZone }) }
+    : type;
+}
+
+/** Introspection makes identifiers of an enum's values, so pages show the values themselves. */
 function labelsOf(type: ColumnType): Map<string, string> | undefined {
-  const item = type.kind === "list" ? type.item : type;
+  const item = itemTypeOf(type);
   return item.kind === "enum"
-    ? new Map(item.members.map((member, index) => [member, humanize(item.stored[index] || member)]))
+    ? new Map(
+        item.members.map((member, index) => [
+          member,
+          item.stored[index]?.trim() ? item.stored[index] : `"${item.stored[index]}"`,
+        ]),
+      )
     : undefined;
 }
 

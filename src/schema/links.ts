@@ -4,7 +4,7 @@ import { plural } from "./names.js";
 /** A table with nothing but the keys of two other rows. */
 export function isJoinTable(model: Model): boolean {
   const [a, b, ...more] = model.relations;
-  if (!a || !b || more.length > 0 || referrersOf(model).length > 0) return false;
+  if (!a || !b || model.readOnly || more.length > 0 || referrersOf(model).length > 0) return false;
   const sides = [a, b].every(
     (side) => !side.optional && side.back.isList && sameFields(side.references, side.target.key),
   );

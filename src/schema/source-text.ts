@@ -49,9 +49,16 @@ export function foreignColumnsOf({ lines }: Block, tables: ReadonlySet<string>):
     const [, name = "", type, modifier] =
       /^([\w\x80-\uffff]+)\s+(?:Unsupported\("((?:[^"\\]|\\.)*)"\)|[\w\x80-\uffff]+)(\?|\[\])?/.exec(line) ?? [];
     if (name === "" || (type === undefined && (!/\s@ignore\b/.test(line) || tables.has(typeOf(line))))) return [];
-    const column = /@map\((?:name:\s*)?"([^"]*)"/.exec(line)?.[1] ?? name;
-    return [{ name, column, type, required: !modifier && !/@(default|updatedAt)\b/.test(line) }];
+    const column = unescaped(/@map\((?:name:\s*)?"((?:[^"\\]|\\.)*)"/.exec(line)?.[1] ?? name);
+    return [
+      { name, column, type: type && unescaped(type), required: !modifier && !/@(default|updatedAt)\b/.test(line) },
+    ];
   });
+}
+
+/** Prisma's strings have JSON's escapes, and may hold a tab as it is. */
+function unescaped(text: string): string {
+  return text.replace(/\\(u[\da-fA-F]{4}|["\\/bfnrt])/g, (escape) => JSON.parse(`"${escape}"`) as string);
 }
 
 /** Prisma ignores a table without a key, and gives its client no way to read it. As a view, it can be listed. */

@@ -86,6 +86,11 @@ export class History {
   }
 }
 
+export function storedSizeOf(entry: Entry, files: Files): number {
+  const row = rowOf(entry, files);
+  return Buffer.byteLength(row.changes) + Buffer.byteLength(row.files) + Buffer.byteLength(row.recordKey);
+}
+
 function rowOf(entry: Entry, files: Files): Stored {
   return { ...entry, changes: packRows(entry.changes), files: JSON.stringify(files) };
 }

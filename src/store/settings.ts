@@ -16,6 +16,10 @@ export async function settle(client: Client, name: string, initial: string): Pro
   return (await readSetting(client, name)) ?? initial;
 }
 
+export async function writeSetting(client: Client, name: string, value: string): Promise<void> {
+  await delegateOf(client, "RegraftSetting").upsert({ where: { name }, create: { name, value }, update: { value } });
+}
+
 export async function checkFormat(client: Client, place: string): Promise<void> {
   const format = await settle(client, "format", String(stateFormat));
   if (format !== String(stateFormat)) {

@@ -1,18 +1,24 @@
-import { closeSync, existsSync, openSync } from "node:fs";
-import { join } from "node:path";
-import type { Client, RootClient } from "../data/client.js";
-import { connect } from "../data/connecting/connect.js";
-import { parseSource } from "../schema/source.js";
+import type { Client } from "../data/client.js";
 import { carryOver } from "./carry-over.js";
 import { Expiring } from "./expiring.js";
 import { History } from "./history.js";
-import { besideTables, storeModelsText } from "./models.js";
 import { checkFormat, signingKeyOf } from "./settings.js";
+import {
+  type StateClaim,
+  type StateFile,
+  type StateFolder,
+  findOrCreateStateFile,
+  findStateFile,
+} from "./state-files.js";
 import { Throttle } from "./throttle.js";
 import { Users } from "./users.js";
 
 /** Regraft's own records, in either of their two homes. */
 export interface Store {
+  /** Absent when they are inside the database. */
+  readonly file?: string;
+  /** What the developer should know about where they are. */
+  readonly note?: string;
   readonly signingKey: string;
   readonly users: Users;
   readonly sessions: Expiring;
@@ -24,44 +30,19 @@ export interface Store {
   close(): Promise<void>;
 }
 
-export interface StateFolder {
-  readonly path: string;
-  /** Where generated clients are kept. */
-  readonly clients: string;
+export async function openBeside(folder: StateFolder, claim: StateClaim): Promise<Store> {
+  return openFile(await findOrCreateStateFile(folder, claim));
 }
 
-export async function openBeside(state: StateFolder): Promise<Store> {
-  const client = await besideClient(state);
-  return storeOf(client, false, () => client.$disconnect());
+export async function openFile({ client, path, note }: StateFile): Promise<Store> {
+  return { ...(await storeOf(client, false, () => client.$disconnect())), file: path, note };
 }
 
-export async function openInside(client: Client, state: StateFolder): Promise<Store> {
+export async function openInside(client: Client, folder: StateFolder, claim: StateClaim): Promise<Store> {
   await checkFormat(client, "the database");
-  if (existsSync(besideFile(state))) {
-    const beside = await besideClient(state);
-    await carryOver(beside, client).finally(() => beside.$disconnect());
-  }
+  const beside = await findStateFile(folder, claim);
+  if (beside) await carryOver(beside.client, client).finally(() => beside.client.$disconnect());
   return storeOf(client, true, () => Promise.resolve());
-}
-
-function besideFile(state: StateFolder): string {
-  return join(state.path, "state.db");
-}
-
-async function besideClient(state: StateFolder): Promise<RootClient> {
-  const file = besideFile(state);
-  closeSync(openSync(file, "a", 0o600));
-  const { text } = parseSource(
-    `datasource db {\n  provider = "sqlite"\n}\n${storeModelsText("sqlite")}`,
-    "Regraft's own schema",
-  );
-  const { client } = await connect({ provider: "sqlite", name: "state", file }, text, state.clients);
-  await client.$queryRawUnsafe("PRAGMA journal_mode = WAL");
-  // A save writes here four times. A crash of the process still loses nothing, and a power cut only the last seconds.
-  await client.$queryRawUnsafe("PRAGMA synchronous = NORMAL");
-  for (const statement of besideTables) await client.$executeRawUnsafe(statement);
-  await checkFormat(client, file);
-  return client;
 }
 
 async function storeOf(client: Client, inside: boolean, close: () => Promise<void>): Promise<Store> {

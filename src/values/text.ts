@@ -1,7 +1,12 @@
 import { type Codec, parsed, problem, showPlain } from "./codec.js";
-import type { TypeOf } from "./value.js";
+import type { ColumnType, TypeOf } from "./value.js";
 
 const uuid = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+
+/** Whether a column could hold the text. A database refuses even to compare it with one that could not. */
+export function canHold(type: ColumnType, text: string): boolean {
+  return type.kind !== "text" || !type.unstorable?.test(text);
+}
 
 export function textCodec(type: TypeOf<"text">): Codec {
   return {
@@ -9,6 +14,8 @@ export function textCodec(type: TypeOf<"text">): Codec {
     parse(text, previous) {
       // PostgreSQL refuses NUL, and SQLite cuts the text there.
       if (text.includes("\0")) return problem("badCharacter");
+      const [character] = type.unstorable?.exec(text) ?? [];
+      if (character) return problem("unstorableCharacter", { character });
       if (type.format === "uuid") {
         return uuid.test(text.trim()) ? parsed(text.trim().toLowerCase()) : problem("notUuid");
       }

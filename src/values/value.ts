@@ -1,3 +1,5 @@
+import type { SessionZone } from "./session-zone.js";
+
 /** Wrapped, so that JSON's `null`, strings and arrays are not mistaken for a column's own. */
 export interface JsonValue {
   readonly json: unknown;
@@ -17,6 +19,8 @@ export type ColumnType =
       readonly maxLength?: number;
       readonly maxBytes?: number;
       readonly format?: "uuid" | "xml" | "other";
+      /** Finds a character that the column's character set lacks. */
+      readonly unstorable?: RegExp;
     }
   | { readonly kind: "integer"; readonly min: bigint; readonly max: bigint; readonly big: boolean }
   | { readonly kind: "float"; readonly single?: boolean; readonly scale?: number }
@@ -29,19 +33,28 @@ export type ColumnType =
     }
   | { readonly kind: "boolean" }
   | { readonly kind: "enum"; readonly members: readonly string[]; readonly stored: readonly string[] }
-  | { readonly kind: "date" }
+  | { readonly kind: "date"; readonly garbled?: boolean }
   | {
       readonly kind: "time" | "datetime";
       readonly fractionDigits: number;
       readonly withOffset?: boolean;
       /** The column keeps microseconds, which Prisma cuts off. */
       readonly finer?: boolean;
+      /** Present where Prisma holds the session's clock readings in place of moments. */
+      readonly sessionZone?: SessionZone;
+      /** The database sends dates in a style that Prisma misreads. */
+      readonly garbled?: boolean;
     }
   | { readonly kind: "json" }
   | { readonly kind: "bytes"; readonly minBytes?: number; readonly maxBytes?: number }
   | { readonly kind: "list"; readonly item: ColumnType };
 
 export type TypeOf<Kind extends ColumnType["kind"]> = ColumnType & { readonly kind: Kind };
+
+/** The type itself, or that of a list's items. */
+export function itemTypeOf(type: ColumnType): ColumnType {
+  return type.kind === "list" ? type.item : type;
+}
 
 /** Reads a field that may be absent, without finding `constructor` and its kin on the prototype. */
 export function valueAt(values: Values, name: string): Value | undefined {

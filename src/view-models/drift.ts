@@ -1,5 +1,5 @@
 // What a page says when the fault lies in how the site is set up.
-import type { Drift } from "../data/introspection/drift.js";
+import type { Drift } from "../data/catalog/drift.js";
 import type { Model } from "../schema/model.js";
 import type { Notice } from "./context.js";
 import type { Translate } from "./text/translate.js";

@@ -1,9 +1,10 @@
 import type { Logger } from "pino";
+import type { Catalog } from "../data/catalog/catalog.js";
+import { Statistics } from "../data/catalog/statistics.js";
 import type { RootConnection } from "../data/connection.js";
 import { sqlite } from "../data/dialects/sqlite.js";
 import { DriftWatch } from "../data/drift-watch.js";
 import { failureOf } from "../data/failure.js";
-import type { Catalog } from "../data/introspection/catalog.js";
 import { Repository } from "../data/repository.js";
 import { Signer } from "../forms/signer.js";
 import { Chronicle } from "../history/chronicle.js";
@@ -46,7 +47,7 @@ export function assembleSite({ name, schema, connection, catalog, store, log, re
   );
   const repository = new Repository({
     ...connection,
-    statistics: catalog.statistics,
+    statistics: new Statistics(catalog),
     onUnreadable: drift.onUnreadable,
   });
   const site: Site = {
@@ -76,6 +77,7 @@ export function assembleSite({ name, schema, connection, catalog, store, log, re
   return {
     site,
     notes: [
+      ...(store.note ? [store.note] : []),
       ...drift.of().map((each) => driftText(translate, each)),
       ...textNotes(schema.look),
       ...(hazard ? [hazard] : []),

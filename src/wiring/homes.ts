@@ -1,10 +1,11 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import type { Catalog } from "../data/introspection/catalog.js";
+import type { Catalog } from "../data/catalog/catalog.js";
+import { tableFor } from "../data/catalog/column-facts.js";
 import { SetupError } from "../schema/setup-error.js";
 import type { SchemaSource } from "../schema/source.js";
 import { storeModels } from "../store/models.js";
-import type { StateFolder } from "../store/store.js";
+import type { StateFolder } from "../store/state-files.js";
 
 export function keepsRecordsInside(source: SchemaSource, catalog: Catalog): boolean {
   const declared = source.datamodel.models.filter(({ name }) => storeModels.some((own) => own === name));
@@ -25,12 +26,10 @@ export function keepsRecordsInside(source: SchemaSource, catalog: Catalog): bool
 }
 
 export function missingTables(models: SchemaSource["datamodel"]["models"], catalog: Catalog): string[] {
-  return models.flatMap(({ name, dbName, schema }) =>
-    catalog.columnsOf(dbName ?? name, schema) ? [] : [dbName ?? name],
-  );
+  return models.flatMap((model) => (tableFor(catalog, model) ? [] : [model.dbName ?? model.name]));
 }
 
-/** By default each database has its own folder, so that its users and history never pass for another's. */
+/** By default it is named after the database. */
 export function stateFolder(given: string | undefined, database: string, create = true): StateFolder {
   const path = resolve(given ?? join(".regraft", database.replace(/[^\p{L}\p{N}_-]+/gu, "_")));
   try {

@@ -1,6 +1,8 @@
-import { catalogOf, dialects } from "../../data/connecting/connect.js";
+import { driftOf, isSerious } from "../../data/catalog/drift.js";
+import { Statistics } from "../../data/catalog/statistics.js";
+import { withRawConnection } from "../../data/connecting/connect.js";
 import { parseTarget } from "../../data/connecting/target.js";
-import { driftOf, isSerious } from "../../data/introspection/drift.js";
+import { dialects } from "../../data/dialects/dialects.js";
 import { Templates } from "../../http/templates.js";
 import { themeOf } from "../../http/theme.js";
 import { buildSchema } from "../../schema/build-schema.js";
@@ -9,7 +11,7 @@ import { storeModels } from "../../store/models.js";
 import { driftText } from "../../view-models/drift.js";
 import { translate, textNotes } from "../../view-models/text/translate.js";
 import type { Paths } from "../arguments.js";
-import { type ChosenSchema, type SchemaPaths, readSchema } from "../choose-schema.js";
+import { type ChosenSchema, type SchemaPaths, omissionsHeading, readSchema } from "../choose-schema.js";
 import { loadConfig } from "../load-config.js";
 import { type Survey, survey } from "../survey.js";
 import { describeForm } from "./describe-form.js";
@@ -18,7 +20,7 @@ import { suggestIndexes } from "./suggest-indexes.js";
 
 /** `regraft check`. It writes nothing, in the database or on disk. `named` says whether the user named the database. */
 export async function check(paths: Paths & SchemaPaths, named: boolean): Promise<{ text: string; passed: boolean }> {
-  const { source, folder, note, catalog, facts = { hidden: storeModels } } = await read(paths, named);
+  const { source, folder, note, omissions = [], catalog, facts = { hidden: storeModels } } = await read(paths, named);
   const schema = buildSchema(source, await loadConfig(paths.config, folder, false), facts);
   // Reads the files that the options name.
   new Templates(translate, schema);
@@ -28,7 +30,6 @@ export async function check(paths: Paths & SchemaPaths, named: boolean): Promise
     ? driftOf(
         nodes.map(({ model }) => model),
         catalog,
-        source.provider,
       )
     : [];
   const list = (heading: string, lines: readonly string[]): string[] =>
@@ -45,10 +46,11 @@ export async function check(paths: Paths & SchemaPaths, named: boolean): Promise
     ...list("Write-only, as secrets:", describeSecrets(schema)),
     ...describeRoles(schema),
     ...list("Left out, because the schema ignores them:", source.ignored),
+    ...list(omissionsHeading, omissions),
     ...list("Texts:", textNotes(schema.look)),
     ...list(
       "Indexes that large tables lack. Each slows writes a little, so add those that your users need:",
-      catalog ? suggestIndexes(nodes, catalog.statistics, dialects[source.provider]) : [],
+      catalog ? suggestIndexes(nodes, new Statistics(catalog), dialects[source.provider]) : [],
     ),
     ...list("Other drift:", texts(false)),
     ...list("Drift that will make pages or saves fail:", texts(true)),
@@ -76,7 +78,7 @@ async function read(
 
 async function whyUnreachable(database: string): Promise<string | undefined> {
   try {
-    await catalogOf(parseTarget(database));
+    await withRawConnection(parseTarget(database), (query) => query("SELECT 1"));
     return undefined;
   } catch (error) {
     if (error instanceof SetupError) return error.message;

@@ -1,5 +1,5 @@
 import type { Dialect } from "../../data/dialects/dialect.js";
-import type { Statistics } from "../../data/introspection/statistics.js";
+import type { Statistics } from "../../data/catalog/statistics.js";
 import { type AggregateNode, type Field, holdsKey } from "../../schema/model.js";
 import { isSortable, listColumnsOf } from "../../view-models/list/columns.js";
 

@@ -1,10 +1,10 @@
-import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { buildSchema } from "../../schema/build-schema.js";
 import { type Role, builtInRoles } from "../../schema/roles.js";
 import { SetupError } from "../../schema/setup-error.js";
 import { storeModels } from "../../store/models.js";
-import { openBeside } from "../../store/store.js";
+import { listStateFiles, openStateFile } from "../../store/state-files.js";
+import { openFile } from "../../store/store.js";
 import type { Users } from "../../store/users.js";
 import { stateFolder } from "../../wiring/homes.js";
 import { createLog } from "../../wiring/log.js";
@@ -37,14 +37,16 @@ export async function openUsers(options: UserOptions & SchemaPaths): Promise<Ope
   if (state === undefined || (inside && options.schema !== undefined)) {
     throw new SetupError("Name the database whose users you mean, with --database or DATABASE_URL.");
   }
-  if (!existsSync(join(state, "state.db"))) {
-    throw new SetupError(`There are no users in ${state} yet. Name the database too, with --database.`);
+  const home = stateFolder(state, "", false);
+  const [name, second] = listStateFiles(home);
+  if (name === undefined || second !== undefined) {
+    const found = second ? `the users of several databases in ${state}` : `no users in ${state} yet`;
+    throw new SetupError(`There are ${found}. Name the database too, with --database.`);
   }
 
   const roles =
     source && buildSchema(source, await loadConfig(options.config, folder, false), { hidden: storeModels }).roles;
-  const home = stateFolder(state, "");
-  const store = await openBeside(home);
+  const store = await openFile({ path: join(home.path, name), client: await openStateFile(home, name) });
   return {
     users: store.users,
     roles: roles ? [...roles.values()] : builtInRoles,

@@ -1,19 +1,12 @@
-import type { SqlDriverAdapter } from "@prisma/driver-adapter-utils";
-import type { Provider } from "../../schema/model.js";
 import { SetupError } from "../../schema/setup-error.js";
 import type { RootClient } from "../client.js";
 import type { RootConnection } from "../connection.js";
-import type { Dialect } from "../dialects/dialect.js";
-import { mysql } from "../dialects/mysql.js";
-import { postgresql } from "../dialects/postgresql.js";
-import { sqlite } from "../dialects/sqlite.js";
-import { Catalog, type RawQuery } from "../introspection/catalog.js";
-import { adapterFor, namespaceOf } from "./adapters.js";
+import { dialects } from "../dialects/dialects.js";
+import type { RawQuery } from "../raw-query.js";
+import { adapterFor } from "./adapters.js";
 import { clientClassFor } from "./generate-client.js";
 import { adviceOn } from "./advice.js";
-import type { Target } from "./target.js";
-
-export const dialects: Readonly<Record<Provider, Dialect>> = { sqlite, postgresql, mysql };
+import { type Target, describeTarget } from "./target.js";
 
 export type SqlListener = (sql: string, milliseconds: number) => void;
 
@@ -21,44 +14,44 @@ interface LoggingClient extends RootClient {
   $on(event: "query", listener: (event: { query: string; duration: number }) => void): void;
 }
 
+/** `namespace` is the PostgreSQL schema of the models that name none. */
 export async function connect(
   target: Target,
   schemaText: string,
   cache: string,
-  onSql?: SqlListener,
+  { namespace, onSql }: { namespace?: string; onSql?: SqlListener } = {},
 ): Promise<RootConnection> {
-  const [PrismaClient, adapter] = await Promise.all([clientClassFor(schemaText, cache), adapterFor(target)]);
+  const [PrismaClient, adapter] = await Promise.all([
+    clientClassFor(schemaText, cache),
+    explainingFailure(target, () => adapterFor(target, namespace)),
+  ]);
   const log = onSql ? [{ level: "query", emit: "event" }] : [];
   const client = new PrismaClient({ adapter, log, errorFormat: "minimal" }) as LoggingClient;
   if (onSql) client.$on("query", ({ query, duration }) => onSql(query, duration));
-  return { client, dialect: dialects[target.provider], namespace: namespaceOf(target) };
+  return { client, dialect: dialects[target.provider], namespace };
 }
 
 /** For SQL before there is a client. */
-export async function withRawConnection<Result>(
-  target: Target,
-  work: (query: RawQuery) => Promise<Result>,
-): Promise<Result> {
-  let adapter: SqlDriverAdapter | undefined;
+export function withRawConnection<Result>(target: Target, work: (query: RawQuery) => Promise<Result>): Promise<Result> {
+  return explainingFailure(target, async () => {
+    const adapter = await (await adapterFor(target)).connect();
+    try {
+      return await work(async <Found>(sql: string, ...args: string[]) => {
+        const argTypes = args.map(() => ({ scalarType: "string", arity: "scalar" }) as const);
+        const { columnNames, rows } = await adapter.queryRaw({ sql, args, argTypes });
+        return rows.map((row) => Object.fromEntries(columnNames.map((name, index) => [name, row[index]])) as Found);
+      });
+    } finally {
+      await adapter.dispose();
+    }
+  });
+}
+
+async function explainingFailure<Result>(target: Target, work: () => Promise<Result>): Promise<Result> {
   try {
-    const opened = (adapter = await (await adapterFor(target)).connect());
-    return await work(async (sql, ...args) => {
-      const argTypes = args.map(() => ({ scalarType: "string", arity: "scalar" }) as const);
-      return (await opened.queryRaw({ sql, args, argTypes })).rows;
-    });
+    return await work();
   } catch (error) {
     if (error instanceof SetupError) throw error;
-    throw new SetupError(`Cannot read ${placeOf(target)}: ${adviceOn(error)}`, { cause: error });
-  } finally {
-    await adapter?.dispose();
+    throw new SetupError(`Cannot read ${describeTarget(target)}: ${adviceOn(error)}`, { cause: error });
   }
-}
-
-export function catalogOf(target: Target): Promise<Catalog> {
-  return withRawConnection(target, (query) => Catalog.read(query, dialects[target.provider], namespaceOf(target)));
-}
-
-/** Names the database without its password. */
-function placeOf(target: Target): string {
-  return target.provider === "sqlite" ? target.file : `the database "${target.name}" at ${target.url.host}`;
 }

@@ -3,7 +3,9 @@ import { SetupError } from "../../schema/setup-error.js";
 import type { SchemaSource } from "../../schema/source.js";
 import { type RootClient, delegateOf } from "../client.js";
 import type { RootConnection } from "../connection.js";
-import { dialects } from "./connect.js";
+import { dialects } from "../dialects/dialects.js";
+import { addressOf } from "./server-target.js";
+import { parseUrl } from "./url.js";
 
 /** What a client keeps of how it was made. Prisma offers no public way to ask. */
 interface Insides {
@@ -11,7 +13,11 @@ interface Insides {
   readonly _clientVersion?: string;
   readonly _extensions?: { isEmpty?(): boolean };
   readonly _engineConfig?: {
-    readonly adapter?: { readonly adapterName?: string; readonly options?: { readonly schema?: string } };
+    readonly adapter?: {
+      readonly adapterName?: string;
+      readonly options?: { readonly schema?: string };
+      readonly config?: { readonly connectionString?: string; readonly host?: string; readonly port?: number };
+    };
   };
   readonly _runtimeDataModel?: {
     readonly models?: Record<string, { readonly fields: readonly { name: string }[] } | undefined>;
@@ -75,22 +81,18 @@ export function hazardOf({ client }: RootConnection): string | undefined {
   );
 }
 
-/** What the host's connections do that would mislead or break its own application as well as Regraft. */
-export async function quirksOf({
-  client,
-  dialect,
-}: RootConnection): Promise<{ smallIntegers: boolean; zone?: string }> {
-  if (dialect.provider === "sqlite") {
-    return {
-      smallIntegers: await client.$queryRawUnsafe("SELECT 9007199254740993 AS probe").then(
-        () => false,
-        () => true,
-      ),
-    };
+/** Where the host's PostgreSQL adapter connects to. The other adapters keep that to themselves. */
+export function hostAddressOf({ client, dialect }: RootConnection): string | undefined {
+  if (dialect.provider !== "postgresql") return undefined;
+  const {
+    connectionString,
+    host = "localhost",
+    port = 5432,
+  } = (client as Insides)._engineConfig?.adapter?.config ?? {};
+  try {
+    const hosts = connectionString === undefined ? [{ host, port }] : parseUrl(connectionString).hosts;
+    return addressOf(hosts.map((each) => ({ host: each.host || "localhost", port: each.port ?? 5432 })));
+  } catch {
+    return undefined;
   }
-  if (dialect.provider !== "postgresql") return { smallIntegers: false };
-  const [found] = await client.$queryRawUnsafe<{ zone: string }>(
-    `SELECT current_setting('TimeZone') AS zone WHERE '2020-01-01'::timestamptz <> '2020-01-01Z' OR '2020-07-01'::timestamptz <> '2020-07-01Z'`,
-  );
-  return { smallIntegers: false, zone: found?.zone };
 }

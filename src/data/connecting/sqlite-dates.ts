@@ -25,9 +25,7 @@ const tokens = /'[^']*'|`[^`]+`(?:\.`[^`]+`)*|(?<![<>!])= \?|\?|[(),]|\b(?:VALUE
 export function respelt(statement: Statement, columns: DateColumns): Statement {
   const isDate = (arg: unknown): arg is string => typeof arg === "string" && prismaDate.test(arg);
   if (columns.size === 0 || !statement.args.some(isDate)) return statement;
-  const aliases = new Map(
-    [...statement.sql.matchAll(/`main`\.`([^`]+)` AS `([^`]+)`/g)].map(([, table, alias]) => [alias, table]),
-  );
+  const aliases = tableAliasesIn(statement.sql);
   const written = /^(?:INSERT [A-Z ]*INTO|UPDATE) `main`\.`([^`]+)`/.exec(statement.sql)?.[1];
   const args: unknown[] = [];
   const names: string[][] = [];
@@ -55,6 +53,11 @@ export function respelt(statement: Statement, columns: DateColumns): Statement {
     return token;
   });
   return { sql, args };
+}
+
+/** The table that each alias in one of Prisma's statements stands for. */
+export function tableAliasesIn(sql: string): Map<string | undefined, string | undefined> {
+  return new Map([...sql.matchAll(/`main`\.`([^`]+)` AS `([^`]+)`/g)].map(([, table, alias]) => [alias, table]));
 }
 
 /** A stored date may be in any of the usual spellings, so a test for equality asks for them all. */

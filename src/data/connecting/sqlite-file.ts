@@ -1,6 +1,10 @@
+import { existsSync, statSync } from "node:fs";
 import { setImmediate, setTimeout as sleep } from "node:timers/promises";
+import { pathToFileURL } from "node:url";
 import { DriverAdapterError } from "@prisma/driver-adapter-utils";
 import Database from "libsql";
+import { fileIdOf } from "./sqlite-access.js";
+import { withKnownCollations } from "./sqlite-collations.js";
 import { respelt } from "./sqlite-dates.js";
 import { withGlobs } from "./sqlite-globs.js";
 import { type Result, type Statement, Statements, isSelect } from "./sqlite-statement.js";
@@ -15,6 +19,8 @@ interface Transaction {
 /** How long to wait for another program to let go of the file. */
 const busyPatience = 3000;
 const busyCode = 5;
+/** SQLITE_READONLY_DBMOVED, which SQLite itself reports only outside WAL mode. */
+const movedCode = 1032;
 
 /**
  * One connection to a SQLite file. It stands in for libSQL's own client, which begins its transactions deferred,
@@ -23,15 +29,17 @@ const busyCode = 5;
  * The adapter makes one call at a time, and none from outside while a transaction is open.
  */
 export class SqliteFile {
-  private readonly database: Database.Database;
-  private readonly statements: Statements;
+  private database!: Database.Database;
+  private statements!: Statements;
+  private readonly fileId: string | undefined;
+  /** Present while the file is read without locks: the state that it was opened in. */
+  private unlockedAt?: string;
   /** The statements that met a lock when they were last tried. */
   private readonly waits = new Map<string, { deadline: number; lastTried: number }>();
 
   constructor(private readonly target: SqliteTarget) {
-    this.database = new Database(target.file, { timeout: 0 });
-    this.statements = new Statements(this.database, target.asText ?? false);
-    if (target.readOnly) this.database.exec("PRAGMA query_only = ON");
+    this.open();
+    this.fileId = fileIdOf(target.file);
   }
 
   async execute(statement: Statement): Promise<Result> {
@@ -41,8 +49,10 @@ export class SqliteFile {
       return { columns: [], columnTypes: [], rows: [], rowsAffected: 0 };
     }
     // A plain BEGIN takes no lock until something is read.
-    await this.begin(isSelect(statement.sql) ? "BEGIN; PRAGMA schema_version" : "BEGIN IMMEDIATE");
+    const isRead = isSelect(statement.sql) || statement.sql.startsWith("EXPLAIN");
+    await this.begin(isRead ? "BEGIN; PRAGMA schema_version" : "BEGIN IMMEDIATE");
     try {
+      if (!isRead) this.refuseIfReplaced();
       const result = this.run(statement);
       await this.whenFree("COMMIT");
       return result;
@@ -71,12 +81,52 @@ export class SqliteFile {
     this.database.close();
   }
 
+  private open(): void {
+    const { file, asText = false, readOnly, unwritable } = this.target;
+    this.database = new Database(file, { timeout: 0 });
+    this.unlockedAt = undefined;
+    // A file in WAL mode needs two more beside it, even to be read. Where nobody has made them, nobody is writing.
+    if (unwritable && !existsSync(`${file}-wal`) && !this.isReadable()) {
+      this.database.close();
+      this.unlockedAt = this.fileState();
+      this.database = new Database(`${pathToFileURL(file).href}?immutable=1`, { timeout: 0 });
+    }
+    this.statements = new Statements(this.database, asText);
+    if (readOnly) this.database.exec("PRAGMA query_only = ON");
+  }
+
+  private isReadable(): boolean {
+    try {
+      this.database.exec("PRAGMA schema_version");
+      return true;
+    } catch (error) {
+      return isBusy(error);
+    }
+  }
+
+  private fileState(): string {
+    const { file } = this.target;
+    return `${statSync(file, { throwIfNoEntry: false })?.mtimeMs} ${existsSync(`${file}-wal`)}`;
+  }
+
+  /** The connection would go on writing to the old file, which nobody can open any more. */
+  private refuseIfReplaced(): void {
+    if (fileIdOf(this.target.file) === this.fileId) return;
+    const message = "The database file was replaced or removed after Regraft opened it. Regraft must be restarted.";
+    throw Object.assign(new Error(message), { code: "SQLITE_READONLY_DBMOVED", rawCode: movedCode });
+  }
+
   private begin(sql: string): Promise<void> {
+    if (this.unlockedAt !== undefined && this.unlockedAt !== this.fileState()) {
+      this.close();
+      this.open();
+    }
     return this.whenFree(sql, () => this.rollback());
   }
 
   private async commit(): Promise<void> {
     try {
+      this.refuseIfReplaced();
       await this.whenFree("COMMIT");
     } catch (error) {
       // The adapter converts the errors of statements, but not of a commit.
@@ -113,7 +163,7 @@ export class SqliteFile {
         return;
       } catch (error) {
         afterFailure?.();
-        if ((((error as { rawCode?: number }).rawCode ?? 0) & 0xff) !== busyCode) throw error;
+        if (!isBusy(error)) throw error;
         this.waits.set(sql, { ...wait, lastTried: Date.now() });
         if (Date.now() > wait.deadline) throw error;
         await sleep(1 + Math.random() * 8);
@@ -128,7 +178,12 @@ export class SqliteFile {
   }
 
   private run(statement: Statement): Result {
-    const { dates } = this.target;
-    return this.statements.run(withGlobs(dates ? respelt(statement, dates) : statement));
+    const { dates, uncollated } = this.target;
+    const spelt = withGlobs(dates ? respelt(statement, dates) : statement);
+    return this.statements.run(uncollated ? withKnownCollations(spelt, uncollated) : spelt);
   }
+}
+
+function isBusy(error: unknown): boolean {
+  return (((error as { rawCode?: number }).rawCode ?? 0) & 0xff) === busyCode;
 }

@@ -38,6 +38,11 @@ export class Statements {
   ) {}
 
   run({ sql, args }: Statement): Result {
+    // The driver would leave it open, which fails every later commit. Whether it compiles is all that is asked.
+    if (sql.startsWith("EXPLAIN")) {
+      this.database.prepare(sql);
+      return { columns: [], columnTypes: [], rows: [], rowsAffected: 0 };
+    }
     const prepared = this.kept.get(sql) ?? this.prepare(sql);
     // One that fails is not put back, and the rest stay in the order of their last use.
     this.kept.delete(sql);

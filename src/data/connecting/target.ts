@@ -2,31 +2,31 @@ import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { SetupError } from "../../schema/setup-error.js";
+import { type ServerTarget, describeHost, mysqlTarget, postgresqlTarget } from "./server-target.js";
+import { whyUnwritable } from "./sqlite-access.js";
 import type { DateColumns } from "./sqlite-dates.js";
 
-/** The database to serve. */
-export type Target =
-  | {
-      readonly provider: "sqlite";
-      readonly name: string;
-      readonly file: string;
-      /** Hands numbers to Prisma as text, for a schema that has them as String. */
-      readonly asText?: boolean;
-      readonly dates?: DateColumns;
-      readonly readOnly?: boolean;
-    }
-  | {
-      readonly provider: "postgresql" | "mysql";
-      readonly name: string;
-      readonly url: URL;
-      readonly readOnly?: boolean;
-    };
+export interface SqliteTarget {
+  readonly provider: "sqlite";
+  readonly name: string;
+  readonly file: string;
+  /** Hands numbers to Prisma as text, for a schema that has them as String. */
+  readonly asText?: boolean;
+  readonly dates?: DateColumns;
+  readonly uncollated?: ReadonlySet<string>;
+  readonly readOnly?: boolean;
+  /** Why the file cannot be written to, if that is so. */
+  readonly unwritable?: string;
+}
 
-const protocols: Readonly<Record<string, "postgresql" | "mysql">> = {
-  "postgres:": "postgresql",
-  "postgresql:": "postgresql",
-  "mysql:": "mysql",
-  "mariadb:": "mysql",
+/** The database to serve. */
+export type Target = SqliteTarget | ServerTarget;
+
+const protocols: Readonly<Record<string, (address: string) => ServerTarget>> = {
+  "postgres:": postgresqlTarget,
+  "postgresql:": postgresqlTarget,
+  "mysql:": mysqlTarget,
+  "mariadb:": mysqlTarget,
 };
 
 const forms =
@@ -35,16 +35,15 @@ const forms =
 export function parseTarget(database: string): Target {
   const protocol = /^([a-z][\w+.-]+:)\/\//i.exec(database)?.[1]?.toLowerCase();
   if (protocol === undefined || protocol === "file:") return sqliteTarget(database);
-  const provider = protocols[protocol];
-  if (!provider) throw new SetupError(`Regraft cannot connect to ${protocol}// URLs. ${forms}`);
-  const url = URL.parse(database);
-  if (!url) {
-    throw new SetupError("The database URL is malformed. Special characters in a password must be percent-encoded.");
-  }
-  if (provider === "mysql" && url.pathname.length < 2) {
-    throw new SetupError("The URL names no database. Add its name, as in mysql://user:password@host/shop.");
-  }
-  return { provider, name: decodeURIComponent(url.pathname.slice(1)) || url.hostname, url };
+  const parse = protocols[protocol];
+  if (!parse) throw new SetupError(`Regraft cannot connect to ${protocol}// URLs. ${forms}`);
+  return parse(database);
+}
+
+/** Names the database without its password. */
+export function describeTarget(target: Target): string {
+  if (target.provider === "sqlite") return target.file;
+  return `the database "${target.name}" at ${target.hosts.map(describeHost).join(" or ")}`;
 }
 
 function sqliteTarget(database: string): Target {
@@ -59,18 +58,21 @@ function sqliteTarget(database: string): Target {
     }
     throw new SetupError(`There is no database file at ${file}. Check the path: Regraft creates no database.`);
   }
-  if (header !== "" && header !== "SQLite format 3\0") {
+  if (header !== "" && !header.startsWith("SQLite format 3\0")) {
     const advice = file.endsWith(".prisma") ? "Name a schema with --schema, and the database on its own." : forms;
     throw new SetupError(`${file} is not a SQLite database. ${advice}`);
   }
-  return { provider: "sqlite", name: basename(file).replace(/\.(db|sqlite3?)$/, ""), file };
+  // SQLite only reads a file whose write version it does not know.
+  const isNewer = header.charCodeAt(18) > 2;
+  const unwritable = isNewer ? `${file} is marked as read-only in its header.` : whyUnwritable(file);
+  return { provider: "sqlite", name: basename(file).replace(/\.(db|sqlite3?)$/, ""), file, unwritable };
 }
 
 /** Undefined if there is no such file. */
 function headerOf(file: string): string | undefined {
   try {
     if (!statSync(file).isFile()) return undefined;
-    const header = Buffer.alloc(16);
+    const header = Buffer.alloc(19);
     const descriptor = openSync(file, "r");
     const length = readSync(descriptor, header);
     closeSync(descriptor);
@@ -82,5 +84,3 @@ function headerOf(file: string): string | undefined {
     });
   }
 }
-
-export type SqliteTarget = Target & { readonly provider: "sqlite" };

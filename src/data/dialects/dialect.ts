@@ -2,6 +2,7 @@ import type { Model, Provider } from "../../schema/model.js";
 import type { ColumnType } from "../../values/value.js";
 import type { Client } from "../client.js";
 import type { Classifier } from "../failure.js";
+import type { RawQuery } from "../raw-query.js";
 
 /** What the database knows about a table, which may be more than the schema does. */
 export interface TableFacts {
@@ -32,21 +33,20 @@ export interface Dialect extends Classifier {
   /** A GLOB pattern, for a word that those two would match wrongly. */
   glob?(word: string, whole: boolean): string | undefined;
   describe(client: Client, model: Model, namespace: string | undefined): Promise<TableFacts>;
-  /** A row for each column of each table and view: namespace, table, column, type, type with sizes, nullable, has a default, generated. */
-  readonly columnsQuery: string;
   /** Absent where a statement cannot be stopped. `end` puts the session back as it was. */
   timeLimit?(seconds: number): { readonly begin: string; readonly end?: string };
-  /** Absent where the database keeps no statistics. */
-  readonly statistics?: {
-    /** A row for each table: namespace, table, and about how many rows it has. */
-    readonly sizesQuery: string;
-    /** A row for each column that an index can be entered by: namespace, table, column, and whether by a part of its text. */
-    readonly indexesQuery: string;
+  /** About how many rows a table has, without reading them. */
+  estimateRows(query: RawQuery, table: string, namespace: string | undefined): Promise<number>;
+  /** Prisma prepares every raw statement, and Oracle's MySQL cannot prepare a SAVEPOINT. */
+  readonly preparesSavepoints: boolean;
+  /** Absent where sessions have no time zone. */
+  readonly zone?: {
+    /** Gives `offsets`: the session's offset from UTC at each of these Unix times, in seconds, with commas between. */
+    offsetsQuery(seconds: readonly number[]): string;
+    /** From when until when the offsets are worth asking for. */
+    readonly years: readonly [number, number];
+    readonly repeatedTimeMeans: "earlier" | "later";
   };
-  /** A row for each table that a rollback leaves as it is: its name, and its engine. */
-  readonly noRollbackQuery?: string;
-  /** The name of the database, or of its file. */
-  readonly nameQuery: string;
 }
 
 export function escapeLike(word: string): string {

@@ -4,33 +4,42 @@ import { type Dialect, escapeLike } from "./dialect.js";
 /** An account without the right to a table or a column, a read-only server, and a read-only session. */
 const denials = [1142, 1143, 1290, 1792];
 
+/** A row too large, text of another character set, and a table that a trigger may not change. */
+const misfits = [1118, 1267, 1300, 1442, 3854, 3988];
+
 const codes: Readonly<Record<Failure["kind"], readonly number[]>> = {
   unique: [1062, 1586],
   reference: [1216, 1217, 1451, 1452, 1761],
   // NULL, range, truncation, bad value, no default, too long, SIGNAL, bad JSON, generated column, and both CHECKs.
-  rule: [1048, 1264, 1265, 1292, 1364, 1366, 1406, 1644, 1690, 1906, 3105, 3140, 3819, 4025, ...denials],
+  rule: [1048, 1264, 1265, 1292, 1364, 1366, 1406, 1644, 1690, 1906, 3105, 3140, 3819, 4025, ...denials, ...misfits],
   contention: [1020, 1205, 1213],
   timeout: [1969, 3024],
   // Too many connections, shutdown, interrupted and killed.
   connection: [1040, 1053, 1203, 1317, 1927, 2006, 2013],
 };
 
+/** What TO_SECONDS gives for 1970. */
+const unixEpoch = 62_167_219_200;
+
+/** Without it, MySQL cuts or replaces a value that does not fit, and only warns. */
+export const strictMode = "sql_mode = CONCAT_WS(',', NULLIF(@@sql_mode, ''), 'STRICT_ALL_TABLES')";
+
 export const mysql: Dialect = {
   provider: "mysql",
-  columnsQuery: `SELECT '' AS a, CAST(table_name AS CHAR) AS b, CAST(column_name AS CHAR) AS c, CAST(data_type AS CHAR) AS d,
-      CAST(column_type AS CHAR) AS e, is_nullable = 'YES' AS f,
-      column_default IS NOT NULL OR extra LIKE '%auto_increment%' AS g, extra REGEXP '(VIRTUAL|STORED) GENERATED' AS h
-    FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY table_name, ordinal_position`,
-  nameQuery: "SELECT DATABASE() AS name",
-  noRollbackQuery: `SELECT CAST(t.table_name AS CHAR) AS a, CAST(t.engine AS CHAR) AS b
-    FROM information_schema.tables t JOIN information_schema.engines e ON e.engine = t.engine
-    WHERE t.table_schema = DATABASE() AND e.transactions = 'NO'`,
-  statistics: {
-    sizesQuery: `SELECT '' AS a, CAST(table_name AS CHAR) AS b, table_rows AS c
-      FROM information_schema.tables WHERE table_schema = DATABASE()`,
-    indexesQuery: `SELECT '' AS a, CAST(table_name AS CHAR) AS b, CAST(column_name AS CHAR) AS c, 0 AS d
-      FROM information_schema.statistics
-      WHERE table_schema = DATABASE() AND seq_in_index = 1 AND index_type = 'BTREE' AND sub_part IS NULL`,
+  preparesSavepoints: false,
+  zone: {
+    // A time past the end of the server's calendar gives NULL, which CONCAT_WS skips.
+    offsetsQuery: (seconds) =>
+      `SELECT CAST(CONCAT_WS(',', ${seconds.map((each) => `TO_SECONDS(FROM_UNIXTIME(${each})) - ${unixEpoch + each}`).join()}) AS CHAR) AS offsets`,
+    years: [1970, 2107],
+    repeatedTimeMeans: "earlier",
+  },
+  async estimateRows(query, table) {
+    const [row] = await query<{ count: unknown }>(
+      "SELECT table_rows AS count FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = ?",
+      table,
+    );
+    return Number(row?.count ?? 0);
   },
   // MariaDB reads only the first comment of each pair, and MySQL only the second.
   timeLimit: (seconds) => ({
@@ -40,11 +49,15 @@ export const mysql: Dialect = {
   }),
   quote: (identifier) => `\`${identifier.replaceAll("`", "``")}\``,
   placeholder: () => "?",
-  asText: (column, { kind }) =>
-    kind === "bytes" ? `CONCAT(CHAR(92 USING ascii), 'x', HEX(${column}))` : `CAST(${column} AS CHAR)`,
+  asText(column, type) {
+    if (type.kind === "bytes") return `CONCAT(CHAR(92 USING ascii), 'x', HEX(${column}))`;
+    if (type.kind !== "datetime" || !type.sessionZone) return `CAST(${column} AS CHAR)`;
+    const inUtc = `CAST('1970-01-01' AS DATETIME(6)) + INTERVAL UNIX_TIMESTAMP(${column}) * 1000000 MICROSECOND`;
+    return `IF(UNIX_TIMESTAMP(${column}) > 0, CAST(${inUtc} AS CHAR), CAST(${column} AS CHAR))`;
+  },
   locking: {
     // Not a setting of the pool: the driver crashes the process if a connection breaks while it applies those.
-    prelude: "SET SESSION innodb_lock_wait_timeout = 3",
+    prelude: `SET SESSION innodb_lock_wait_timeout = 3, ${strictMode}`,
     lasting: true,
     checksum: (columns) => `MD5(CONCAT(${columns.map((column) => `IFNULL(MD5(${column}), '-')`).join(", ")}))`,
   },

@@ -1,36 +1,39 @@
+import { itemTypeOf } from "../../values/value.js";
 import { type Dialect, escapeLike } from "./dialect.js";
 
 function quote(identifier: string): string {
   return `"${identifier.replaceAll('"', '""')}"`;
 }
 
+function qualified(table: string, namespace: string | undefined): string {
+  return [namespace, table].flatMap((part) => (part === undefined ? [] : quote(part))).join(".");
+}
+
 export const postgresql: Dialect = {
   provider: "postgresql",
-  columnsQuery: `SELECT n.nspname::text AS a, c.relname::text AS b, a.attname::text AS c,
-      CASE WHEN item.typtype = 'e' THEN 'enum' ELSE item.typname::text END || CASE WHEN t.typcategory = 'A' THEN '[]' ELSE '' END AS d,
-      CASE WHEN t.typtype = 'd' THEN format_type(t.typbasetype, t.typtypmod) ELSE format_type(a.atttypid, a.atttypmod) END AS e, NOT a.attnotnull AS f,
-      a.atthasdef OR a.attidentity <> '' OR t.typdefault IS NOT NULL AS g, a.attgenerated <> '' OR a.attidentity = 'a' AS h
-    FROM pg_attribute a JOIN pg_class c ON c.oid = a.attrelid JOIN pg_namespace n ON n.oid = c.relnamespace
-      JOIN pg_type t ON t.oid = a.atttypid
-      JOIN pg_type item ON item.oid = CASE WHEN t.typtype = 'd' THEN t.typbasetype WHEN t.typcategory = 'A' THEN t.typelem ELSE t.oid END
-    WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND a.attnum > 0 AND NOT a.attisdropped
-      AND n.nspname NOT IN ('pg_catalog', 'information_schema') ORDER BY c.relname, a.attnum`,
-  nameQuery: "SELECT current_database()::text AS name",
-  statistics: {
-    sizesQuery: `SELECT n.nspname::text AS a, c.relname::text AS b, c.reltuples::float8 AS c
-      FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE c.relkind IN ('r', 'p')`,
-    indexesQuery: `SELECT n.nspname::text AS a, c.relname::text AS b, a.attname::text AS c, m.amname <> 'btree' AS d
-      FROM pg_index i JOIN pg_class c ON c.oid = i.indrelid JOIN pg_namespace n ON n.oid = c.relnamespace
-        JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum = i.indkey[0]
-        JOIN pg_opclass o ON o.oid = i.indclass[0] JOIN pg_am m ON m.oid = o.opcmethod
-      WHERE i.indisvalid AND i.indpred IS NULL
-        AND (m.amname = 'btree' AND o.opcname NOT LIKE '%pattern_ops' OR o.opcname LIKE '%trgm_ops')`,
+  preparesSavepoints: true,
+  zone: {
+    offsetsQuery: (seconds) =>
+      `SELECT string_agg(extract(timezone FROM to_timestamp(second))::int::text, ',' ORDER BY place) AS offsets
+       FROM unnest('{${seconds.join()}}'::float8[]) WITH ORDINALITY AS sample (second, place)`,
+    // No zone changed its clocks before 1844.
+    years: [1840, 2100],
+    repeatedTimeMeans: "later",
+  },
+  async estimateRows(query, table, namespace) {
+    const [row] = await query<{ count: unknown }>(
+      "SELECT reltuples::float8 AS count FROM pg_class WHERE oid = $1::regclass",
+      qualified(table, namespace),
+    );
+    return Number(row?.count ?? 0);
   },
   timeLimit: (seconds) => ({ begin: `SET LOCAL statement_timeout = '${seconds}s'` }),
   quote,
   placeholder: (index) => `$${index + 1}`,
   asText(column, type) {
-    const item = type.kind === "list" ? type.item : type;
+    const item = itemTypeOf(type);
+    // JSON has ISO dates in every DateStyle.
+    if ("garbled" in item && item.garbled) return `to_json(${column}) #>> '{}'`;
     const casts = item.kind === "decimal" && item.money ? ["numeric", "text"] : ["text"];
     if (type.kind !== "list") return [column, ...casts].join("::");
     return `to_json(${[column, ...casts.map((cast) => `${cast}[]`)].join("::")})::text`;
@@ -52,7 +55,7 @@ export const postgresql: Dialect = {
   },
 
   async describe(client, { table }, namespace) {
-    const name = [namespace, table].flatMap((part) => (part === undefined ? [] : quote(part))).join(".");
+    const name = qualified(table, namespace);
     const columns = await client.$queryRawUnsafe<{ name: string }>(
       "SELECT attname::text AS name FROM pg_attribute WHERE attrelid = $1::regclass AND attnum > 0 AND NOT attisdropped",
       name,

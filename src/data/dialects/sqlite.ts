@@ -2,14 +2,18 @@ import type { Dialect } from "./dialect.js";
 
 const codes = { busy: 5, locked: 6, readOnly: 8, constraint: 19, mismatch: 20, primaryKey: 1555, unique: 2067 };
 
+/** What SQLite says of something that another program gives its own connections. */
+export const sqliteLackPattern =
+  /no such (collation|function|module|tokenizer)|unknown (function|tokenizer)|no query solution/;
+
 export const sqlite: Dialect = {
   provider: "sqlite",
-  // A view whose tables are gone has no columns in the list, and would fail the query if it were asked for them.
-  columnsQuery: `SELECT '' AS a, t.name AS b, c.name AS c, c.type AS d, c.type AS e, NOT c."notnull" AND NOT c.pk AS f,
-      c.dflt_value IS NOT NULL OR (c.pk AND upper(c.type) = 'INTEGER') AS g, c.hidden > 1 AS h
-    FROM (SELECT name FROM pragma_table_list WHERE schema = 'main' AND type IN ('table', 'view') AND ncol > 0 AND name NOT GLOB 'sqlite_*') t,
-      pragma_table_xinfo(t.name) c`,
-  nameQuery: "SELECT file FROM pragma_database_list WHERE name = 'main'",
+  preparesSavepoints: true,
+  // SQLite counts a whole table from its pages, without reading a row.
+  async estimateRows(query, table) {
+    const [row] = await query<{ count: unknown }>(`SELECT count(*) AS count FROM ${sqlite.quote(table)}`);
+    return Number(row?.count);
+  },
   quote: (identifier) => `"${identifier.replaceAll('"', '""')}"`,
   placeholder: () => "?",
   asText: (column) => `iif(typeof(${column}) = 'blob', '\\x' || hex(${column}), CAST(${column} AS TEXT))`,
@@ -36,7 +40,9 @@ export const sqlite: Dialect = {
     if (extended === codes.unique || extended === codes.primaryKey) return "unique";
     // RESTRICT has the same code as a trigger's RAISE, so only the words tell them apart.
     if (primary === codes.constraint) return message.includes("FOREIGN KEY constraint failed") ? "reference" : "rule";
-    return primary === codes.mismatch || primary === codes.readOnly ? "rule" : undefined;
+    return sqliteLackPattern.test(message) || primary === codes.mismatch || primary === codes.readOnly
+      ? "rule"
+      : undefined;
   },
 
   async describe(client, { table }) {

@@ -1,5 +1,6 @@
 import type { Field, Model } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
+import { canHold } from "../../values/text.js";
 import type { Values } from "../../values/value.js";
 import type { Where } from "../client.js";
 import { whereLive } from "../where.js";
@@ -52,6 +53,7 @@ async function byIndex(
   const lower = typed.toLowerCase();
   const capitalized = lower.replace(/(?<!\p{L})\p{L}/gu, (letter) => letter.toUpperCase());
   for (const start of new Set([typed, capitalized, typed.toUpperCase(), lower])) {
+    if (!canHold(title.type, start)) continue;
     const next = await read({ [title.name]: { gte: start } }, [title]);
     const found = next.filter((row) =>
       title.codec

@@ -46,7 +46,7 @@ export function readPage(reader: Reader, model: Model, query: PageQuery): Promis
  * dates in any spelling and text in any column, MySQL's floats do not equal their own text, and enums and Booleans have no "greater than".
  */
 function isComparable({ type, storedText }: Field, provider: Provider): boolean {
-  if (storedText) return false;
+  if (storedText || "sessionZone" in type || ("garbled" in type && type.garbled)) return false;
   if (type.kind === "date" || (type.kind === "datetime" && !type.finer)) return provider !== "sqlite";
   return (
     type.kind === "integer" || type.kind === "decimal" || (type.kind === "text" && (type.format ?? "uuid") === "uuid")

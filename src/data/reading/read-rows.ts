@@ -108,6 +108,8 @@ function mayBeMisread(type: ColumnType, value: Value): boolean {
   // JSON's null reads as the column's, and a long number is rounded.
   if (type.kind === "json") return !isJson(value) || /\d{16}|\d\.\d{15}|\de[+-]\d/.test(JSON.stringify(value.json));
   if (value instanceof Date) {
+    const isRepeated = type.kind === "datetime" && type.sessionZone?.isRepeated(value);
+    if (isRepeated || ("garbled" in type && type.garbled)) return true;
     return (
       Number.isNaN(value.getTime()) || value.getTime() === misreadYearOne || (type.kind === "time" && !!type.withOffset)
     );

@@ -1,6 +1,7 @@
 import { type Actor, assertMay, may, system } from "../../access/actor.js";
 import type { Field, Model } from "../../schema/model.js";
 import { keyOf, valuesOfKeys } from "../../schema/row-key.js";
+import { canHold } from "../../values/text.js";
 import type { Values } from "../../values/value.js";
 import { type Row, type Where, delegateOf } from "../client.js";
 import { globMark } from "../connecting/sqlite-globs.js";
@@ -71,6 +72,7 @@ export class Reader {
   /** Prisma's filter for a text that holds `word`, or with `whole` is it, in any case and with no wildcards. */
   async textFilter(model: Model, field: Field, word: string, whole = false): Promise<object> {
     const { dialect, client, borrowed } = this.connection;
+    if (!canHold(field.type, word)) return { in: [] };
     const pattern = dialect.glob?.(word, whole);
     const plain = whole ? dialect.equals(word) : dialect.contains(word);
     if (pattern === undefined || !borrowed) return pattern === undefined ? plain : { contains: globMark + pattern };

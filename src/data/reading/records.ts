@@ -1,7 +1,7 @@
 import { seesAllRows, seesMember } from "../../access/actor.js";
 import type { Model, Relation } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
-import type { Values } from "../../values/value.js";
+import { type Values, itemTypeOf } from "../../values/value.js";
 import type { Row } from "../client.js";
 import { valuesOfRow } from "../convert.js";
 import { whereAnyOf, whereLive } from "../where.js";
@@ -14,12 +14,18 @@ export class WithheldError extends Error {
   override readonly name = "WithheldError";
 }
 
-/** Whole records for the developer's code. Reading a hidden field of one throws, so no result can give it away. */
-export async function readRecords(reader: Reader, model: Model, keys: readonly Values[], paths: Paths): Promise<Row[]> {
+/** Whole records for the developer's code, by KEY. Reading a hidden field of one throws, so no result can give it away. */
+export async function readRecords(
+  reader: Reader,
+  model: Model,
+  keys: readonly Values[],
+  paths: Paths,
+): Promise<Map<string, Row>> {
   const found: Row[][] = [];
   for (const where of whereAnyOf(model.key, keys)) found.push(await reader.records(model, where, includeOf(paths)));
+  const byKey = new Map(found.flat().map((record) => [keyOf(model.key, valuesOfRow(model.key, record)), record]));
   await screen(reader, model, found.flat(), paths);
-  return found.flat();
+  return byKey;
 }
 
 function branchesOf(paths: Paths): [Relation, Paths][] {
@@ -51,6 +57,9 @@ async function screen(reader: Reader, model: Model, records: readonly Row[], pat
     }
     await screen(reader, target, related, below);
   }
+
+  const zoned = model.fields.filter(({ type }) => "sessionZone" in itemTypeOf(type));
+  for (const record of records) Object.assign(record, valuesOfRow(zoned, record));
 
   // The key is in the address anyway.
   const hidden = model.fields.filter(

@@ -1,8 +1,7 @@
 import { type Actor, seesAllRows } from "../../access/actor.js";
 import type { Model } from "../../schema/model.js";
-import { rawQueryOf } from "../introspection/catalog.js";
-import { Statistics } from "../introspection/statistics.js";
 import type { Connection } from "../connection.js";
+import { rawQueryOn } from "../raw-query.js";
 import { type Filter, isNarrowing, whereOf } from "./filter.js";
 import { Reader } from "./reader.js";
 import { withTimeLimit } from "./time-limit.js";
@@ -59,12 +58,8 @@ export class Tallies {
     return seesAllRows(actor, model) && !model.softDelete && !model.readOnly && !this.connection.extended;
   }
 
-  /** SQLite counts a whole table from its pages, without reading a row. */
-  private async estimate(model: Model): Promise<number> {
-    const { connection } = this;
-    const { dialect, namespace } = connection;
-    if (dialect.statistics) return (await Statistics.read(rawQueryOf(connection), dialect, namespace)).sizeOf(model);
-    const count = `SELECT count(*) FROM ${dialect.quote(model.table)}`;
-    return Number((await rawQueryOf(connection)(count))[0]?.[0]);
+  private estimate(model: Model): Promise<number> {
+    const { client, dialect, namespace } = this.connection;
+    return dialect.estimateRows(rawQueryOn(client), model.table, model.namespace ?? namespace);
   }
 }

@@ -9,6 +9,7 @@ import type { Values } from "../../values/value.js";
 import type { Connection } from "../connection.js";
 import { failureOf } from "../failure.js";
 import type { Reader } from "../reading/reader.js";
+import { withSavepoint } from "../savepoint.js";
 import { chunks } from "../where.js";
 import { advanceCounters } from "./counters.js";
 import { LiveRows } from "./live-rows.js";
@@ -27,24 +28,19 @@ export async function applyChanges(
   changes: readonly RowChange[],
   progress?: Progress,
 ): Promise<LiveRows> {
-  const { client } = connection;
   const stuck = new Set<RowChange>();
   for (;;) {
     const statements = plan(changes, stuck);
     const live = new LiveRows(changes);
-    if (statements.some(({ kind }) => kind === "park")) await client.$executeRawUnsafe("SAVEPOINT regraft_plan");
+    const tools = { connection, reader, live, writer: new Writer(connection, reader, live) };
+    const run = (): Promise<void> => new Applier(tools, statements, progress).run();
     try {
-      await new Applier(
-        { connection, reader, live, writer: new Writer(connection, reader, live) },
-        statements,
-        progress,
-      ).run();
+      await (statements.some(({ kind }) => kind === "park") ? withSavepoint(connection, run) : run());
       return live;
     } catch (error) {
       const row = error instanceof Refusal && error.reason === "noOrder" ? error.row : undefined;
       if (!row || stuck.has(row) || stuck.size === mostPlans) throw error;
       stuck.add(row);
-      await client.$executeRawUnsafe("ROLLBACK TO SAVEPOINT regraft_plan");
     }
   }
 }

@@ -1,4 +1,5 @@
 import type { RowChange } from "../../graph/change.js";
+import type { Problem } from "../../values/problem.js";
 
 /** The database would not take a change. The transaction is rolled back. */
 export class Refusal extends Error {
@@ -9,6 +10,8 @@ export class Refusal extends Error {
     /** Absent when a deferred constraint failed at the commit. */
     readonly row: RowChange | undefined,
     message = "",
+    /** Present when Regraft has refused on the database's behalf. The message then names the columns. */
+    readonly problem?: Problem,
   ) {
     super(message);
   }

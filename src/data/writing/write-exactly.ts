@@ -2,16 +2,18 @@ import type { Field, Model } from "../../schema/model.js";
 import { isJson } from "../../values/json.js";
 import { type Value, type Values, valueAt } from "../../values/value.js";
 import type { Connection } from "../connection.js";
-import { RawSql } from "../raw-sql.js";
+import { RawSql, storedFormsOf } from "../raw-sql.js";
 
 /**
  * Follows a write of Prisma's with the text that it could not send: JSON that it would alter,
- * and, on a host's client, a SQLite date in its column's spelling.
+ * and, on a host's client, a SQLite date in its column's spelling or a time of day with its offset.
  */
 export async function writeExactly(connection: Connection, model: Model, row: Values, written: Values): Promise<void> {
   for (const field of model.fields) {
     const value = valueAt(written, field.name) ?? null;
-    const text = exactJsonOf(value) ?? (connection.borrowed ? speltDateOf(model, field, value) : undefined);
+    const text =
+      exactJsonOf(value) ??
+      (connection.borrowed ? (offsetTimeOf(field, value) ?? speltDateOf(model, field, value)) : undefined);
     if (text === undefined) continue;
     const sql = new RawSql(connection);
     const column = sql.columns([field]);
@@ -26,6 +28,11 @@ function exactJsonOf(value: Value): string | string[] | undefined {
   if (isJson(value)) return value.exact;
   const items = Array.isArray(value) ? (value as Value[]).filter(isJson) : [];
   return items.some(({ exact }) => exact) ? items.map(({ exact, json }) => exact ?? JSON.stringify(json)) : undefined;
+}
+
+function offsetTimeOf(field: Field, value: Value): string | undefined {
+  const isShifted = field.type.kind === "time" && field.type.sessionZone && value instanceof Date;
+  return isShifted ? String(storedFormsOf(field, value)[0]) : undefined;
 }
 
 /** A date that identifies a row stays as the host's client spells it, or that client could not find the row again. */

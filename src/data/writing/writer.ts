@@ -15,6 +15,8 @@ import { deleteRows } from "./delete-rows.js";
 import { canInsertTogether, insertTogether } from "./insert-together.js";
 import type { LiveRows } from "./live-rows.js";
 import { countOf, whereOne } from "./one-row.js";
+import { Refusal } from "./refusal.js";
+import { whyUnsendable } from "./sendable.js";
 import { canUpdateTogether, updateTogether } from "./update-together.js";
 import { writeExactly } from "./write-exactly.js";
 
@@ -31,7 +33,8 @@ export class Writer {
 
   async insert(row: RowChange, given: Values): Promise<void> {
     const { model } = row.node;
-    const values = { ...listDefaults(model), ...(await this.keyDefaults(model, given)), ...given };
+    const values = { ...ownDefaults(model), ...(await this.keyDefaults(model, given)), ...given };
+    this.refuseUnsendable(row, values);
     const fields = this.fieldsToReadBack(model, values);
     const created = await this.table(model).create({ data: dataOf(model.fields, values), select: selectOf(fields) });
     await this.inserted(row, { ...values, ...valuesOfRow(fields, created) });
@@ -46,8 +49,9 @@ export class Writer {
     const [[first, sample] = []] = rows;
     if (!first || !sample || connection.extended || rows.length < fewestTogether) return false;
     const { model } = first.node;
-    const implied = kind === "insert" ? listDefaults(model) : stampsOf(model);
+    const implied = kind === "insert" ? ownDefaults(model) : stampsOf(model);
     const all = rows.map(([, given]) => ({ ...implied, ...given }));
+    if (whyUnsendable(connection, model, all)) return false;
     if (kind === "update") {
       const updates = rows.map(([row], index) => ({ row: live.of(row), values: all[index]! }));
       if (!canUpdateTogether(model, all[0]!)) return false;
@@ -70,6 +74,7 @@ export class Writer {
   async update(row: RowChange, given: Values): Promise<boolean> {
     const { model } = row.node;
     const values = { ...stampsOf(model), ...given };
+    this.refuseUnsendable(row, values);
     const [live, table, data] = [this.live.of(row), this.table(model), dataOf(model.fields, values)];
     const version = whereEqual(model.version ? [model.version] : [], live);
     const one = whereOne(this.connection, model, live);
@@ -139,6 +144,11 @@ export class Writer {
     }
   }
 
+  private refuseUnsendable(row: RowChange, values: Values): void {
+    const found = whyUnsendable(this.connection, row.node.model, [values]);
+    if (found) throw new Refusal("rule", row, `${found.problem.code} in ${found.columns.join(", ")}`, found.problem);
+  }
+
   private async inserted(row: RowChange, written: Values): Promise<void> {
     this.live.wrote(row, written);
     await writeExactly(this.connection, row.node.model, written, written);
@@ -156,7 +166,7 @@ export class Writer {
     for (const where of whereAnyOf(target.key, valuesOfKeys(target.key, keys))) {
       await this.table(target).updateMany({
         where: { AND: [where, only] },
-        data: { ...dataOf(target.fields, values), ...raised },
+        data: { ...dataOf(target.fields, { ...stampsOf(target), ...values }), ...raised },
       });
     }
   }
@@ -204,13 +214,19 @@ function targetsOf(link: Link, keys: readonly string[]): Values[] {
   return valuesOfKeys(link.target.key, keys);
 }
 
-/** Prisma leaves an omitted list NULL, which a column may not allow. */
-function listDefaults({ fields }: Model): Values {
-  return Object.fromEntries(
-    fields.flatMap(({ name, type, default: fallback }) =>
-      type.kind === "list" && fallback?.kind === "literal" ? [[name, fallback.value] as const] : [],
-    ),
-  );
+/**
+ * The defaults that cannot be left to Prisma. It leaves an omitted list NULL, which a column may not allow, and would
+ * send a moment without regard to the session's zone.
+ */
+function ownDefaults({ fields }: Model): Values {
+  const values: Record<string, Value> = {};
+  for (const { name, type, default: fallback, isUpdatedAt } of fields) {
+    const isZoned = type.kind === "datetime" && type.sessionZone;
+    if (fallback?.kind === "literal") {
+      if (isZoned || type.kind === "list") values[name] = fallback.value;
+    } else if (isZoned && (isUpdatedAt || fallback?.by === "prisma")) values[name] = new Date();
+  }
+  return values;
 }
 
 /** Stamped here and not by Prisma, so that hooks and the change set know the time. */

@@ -1,5 +1,5 @@
 import type { Row } from "../../data/client.js";
-import { toPlain } from "../../data/convert.js";
+import { inSessionZone, toPlain } from "../../data/convert.js";
 import { fromPlain } from "../../data/from-plain.js";
 import { clearedValues } from "../../schema/inputs.js";
 import type { AggregateNode, Field, Relation } from "../../schema/model.js";
@@ -41,6 +41,7 @@ export function changedValues(
     }
     const result = fromPlain(field, plain);
     if (result.kind === "problem") report(at, result.problem);
+    else if (base && !merges && isMisreading(field, result.value, stored)) report(at, { code: "shiftedByClient" });
     else if (isOffLimits(node, field, edited, result.value, base)) report(at, { code: "notWritable" });
     else given[field.name] = changed[field.name] = result.value;
   }
@@ -68,6 +69,12 @@ export function changedValues(
     } else if (!base || differs(base)) Object.assign(changed, wanted);
   }
   return changed;
+}
+
+/** Whether a moment is the stored one as the program's own client misreads it. Writing that back would shift it. */
+function isMisreading({ type }: Field, value: Value, stored: Value): boolean {
+  const misread = inSessionZone(type, stored);
+  return misread !== stored && value instanceof Date && value.getTime() === (misread as Date).getTime();
 }
 
 function foreignKeyIn({ fields, references }: Relation, given: unknown): Values | undefined {

@@ -53,7 +53,9 @@ export class Directory {
     };
     if ((await repository.count(actor, target, {}, mostScanned + 1)) > mostScanned) {
       const isPlain = !second && !target.formatTitle && title.type.kind === "text" && !title.type.format;
-      const names = isPlain ? [...new Set(unsettled.map(tidy))].filter((name) => !name.includes("\0")) : [];
+      const names = isPlain
+        ? [...new Set(unsettled.map(tidy))].filter((name) => title.codec.parse(name).kind === "value")
+        : [];
       return (
         await repository.find(
           actor,

@@ -240,6 +240,13 @@ export const english = {
   "problem.notJson": "This is not valid JSON. Look at line {line}, column {column}.",
   "problem.notHex": "Enter pairs of hexadecimal digits, such as 00ff1a.",
   "problem.notFile": "Choose the file again.",
+  "problem.unstorableCharacter": "The database cannot store the character “{character}” here.",
+  "problem.repeatedInDatabase":
+    "The clocks of the database’s own time zone show this time twice, and it would store the other moment. Choose a time outside that hour, or try again after it.",
+  "problem.statementTooLarge":
+    "This is more than the database takes at once, which is {size} (its setting max_allowed_packet).",
+  "problem.shiftedByClient":
+    "This is the stored time as your Prisma client misreads it, in a session that is not in UTC. Leave it out, or pass the original.",
   "problem.tooLarge": "This is too large. There is room for {size}.",
   "problem.uploadTooLarge":
     "This is too large. There is room for {size} in a file, and for three times that in one save.",

@@ -245,6 +245,13 @@ export const german: Catalogue = {
   "problem.notJson": "Das ist kein gültiges JSON. Sehen Sie in Zeile {line}, Spalte {column} nach.",
   "problem.notHex": "Geben Sie Paare von Hexadezimalziffern wie 00ff1a ein.",
   "problem.notFile": "Wählen Sie die Datei noch einmal.",
+  "problem.unstorableCharacter": "Die Datenbank kann das Zeichen „{character}“ hier nicht speichern.",
+  "problem.repeatedInDatabase":
+    "In der Zeitzone der Datenbank gibt es diese Uhrzeit zweimal, und sie würde den anderen Zeitpunkt speichern. Wählen Sie eine Zeit außerhalb dieser Stunde, oder versuchen Sie es danach erneut.",
+  "problem.statementTooLarge":
+    "Das ist mehr, als die Datenbank auf einmal annimmt, nämlich {size} (ihre Einstellung max_allowed_packet).",
+  "problem.shiftedByClient":
+    "Das ist die gespeicherte Zeit, wie Ihr Prisma-Client sie in einer Sitzung außerhalb von UTC falsch liest. Lassen Sie sie weg, oder übergeben Sie das Original.",
   "problem.tooLarge": "Das ist zu groß. Es ist Platz für {size}.",
   "problem.uploadTooLarge": "Das ist zu groß. Eine Datei darf {size} haben, alle zusammen dreimal so viel.",
   "problem.tooDeep": "Das ist zu tief verschachtelt. Verwenden Sie höchstens {count} Ebenen.",

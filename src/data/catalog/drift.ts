@@ -1,8 +1,8 @@
 import type { Field, Model, Provider } from "../../schema/model.js";
 import { narrowed } from "../../schema/narrowing.js";
 import type { ColumnType } from "../../values/value.js";
-import type { Catalog, StoredColumn } from "./catalog.js";
-import { prismaTypeOf } from "./sqlite-columns.js";
+import { sqliteScalarType } from "../introspection/sqlite-types.js";
+import { type Catalog, type Column, findColumn, findTable, hasDefault } from "./catalog.js";
 
 /** A place where the database is not as the schema says. */
 export interface Drift {
@@ -28,14 +28,14 @@ export function isSerious({ kind }: Drift): boolean {
   return ["noTable", "dropped", "retyped", "addedRequired", "noRollback"].includes(kind);
 }
 
-export function driftOf(models: readonly Model[], catalog: Catalog, provider: Provider): Drift[] {
+export function driftOf(models: readonly Model[], catalog: Catalog): Drift[] {
+  const { provider } = catalog;
   return models.flatMap((model): Drift[] => {
-    const columns = catalog.columnsOf(model.table, model.namespace);
-    if (!columns) return [{ kind: "noTable", model, column: "", type: "" }];
-    const storedOf = ({ column }: { column: string }): StoredColumn | undefined =>
-      catalog.column(model.table, model.namespace, column);
+    const table = findTable(catalog, model.table, model.namespace);
+    if (!table) return [{ kind: "noTable", model, column: "", type: "" }];
+    const storedOf = ({ column }: { column: string }): Column | undefined => findColumn(catalog, table, column);
     const known = new Set([...model.fields, ...model.leftAlone].map(storedOf));
-    const drift = (kind: Drift["kind"], { name, sqlType }: StoredColumn): Drift => ({
+    const drift = (kind: Drift["kind"], { name, sqlType }: Column): Drift => ({
       kind,
       model,
       column: name,
@@ -51,12 +51,12 @@ export function driftOf(models: readonly Model[], catalog: Catalog, provider: Pr
       const kind = differenceOf(model, field, stored, provider);
       return kind ? [drift(kind, stored)] : [];
     });
-    const isRequired = (column: StoredColumn): boolean =>
-      !model.readOnly && !column.nullable && !column.hasDefault && !column.generated;
-    const added = columns
+    const isRequired = (column: Column): boolean =>
+      !model.readOnly && !column.nullable && !hasDefault(column) && !column.generated;
+    const added = table.columns
       .filter((column) => !known.has(column))
       .map((column) => drift(isRequired(column) ? "addedRequired" : "added", column));
-    const engine = model.readOnly ? undefined : catalog.engineWithoutRollback(model.table);
+    const engine = model.readOnly ? undefined : table.engineWithoutRollback;
     return [
       ...changed,
       ...added,
@@ -65,10 +65,10 @@ export function driftOf(models: readonly Model[], catalog: Catalog, provider: Pr
   });
 }
 
-function differenceOf(model: Model, field: Field, stored: StoredColumn, provider: Provider): Drift["kind"] | undefined {
+function differenceOf(model: Model, field: Field, stored: Column, provider: Provider): Drift["kind"] | undefined {
   const { type } = field;
   const item = type.kind === "list" ? type.item : type;
-  const kinds = provider === "sqlite" ? sqliteKinds(stored.type) : kindsOf(stored.type.replace("[]", ""));
+  const kinds = provider === "sqlite" ? sqliteKinds(stored.type) : kindsOf(stored.type.replace("[]", ""), provider);
   // Prisma would search such a column as text, which PostgreSQL refuses.
   const special =
     provider === "postgresql" && item.kind === "text" && !item.format && /^(uuid|inet|xml|(var)?bit)/.test(stored.type);
@@ -78,7 +78,7 @@ function differenceOf(model: Model, field: Field, stored: StoredColumn, provider
   if (provider !== "sqlite" && narrowed(field.declaredType, stored.sqlType) !== field.declaredType) return "narrower";
   const leftToDatabase =
     field.default !== undefined && field.default.kind !== "literal" && field.default.by !== "prisma";
-  if (leftToDatabase && !stored.hasDefault && !stored.generated && !stored.nullable) return "noDefault";
+  if (leftToDatabase && !hasDefault(stored) && !stored.generated && !stored.nullable) return "noDefault";
   if (type.kind === "list" || field.optional === stored.nullable) return undefined;
   return field.optional ? "notNull" : "nullable";
 }
@@ -94,20 +94,20 @@ const families: readonly (readonly [RegExp, Kinds])[] = [
   [/^(date|datetime|timestamp(tz)?)$/, ["date", "datetime"]],
   [/^time(tz)?$/, ["time"]],
   [/^jsonb?$/, ["json"]],
-  // MariaDB's JSON is this under another name.
-  [/^longtext$/, ["text", "json"]],
   [/^bit$/, ["text", "bytes", "boolean"]],
   [/^bytea$|blob$|binary$/, ["bytes"]],
   [/^enum$/, ["enum"]],
 ];
 
-function kindsOf(type: string): Kinds {
+function kindsOf(type: string, provider: Provider): Kinds {
+  // MariaDB's JSON is LONGTEXT under another name, and MySQL reads and writes an enum as text.
+  if (provider === "mysql" && /^(json|longtext|enum)$/.test(type)) return ["text", type === "enum" ? "enum" : "json"];
   return families.find(([pattern]) => pattern.test(type))?.[1] ?? ["text"];
 }
 
 /** Programs keep dates and Booleans in SQLite columns of any type. */
 function sqliteKinds(declaredType: string): Kinds {
-  const meaning = prismaTypeOf({ declaredType });
+  const meaning = sqliteScalarType(declaredType);
   const own: Record<string, Kinds> = { String: ["text", "enum", "json"], Bytes: ["bytes"], DateTime: ["text"] };
   return [...(own[meaning] ?? ["integer", "float", "decimal"]), "date", "datetime", "boolean"];
 }

@@ -1,0 +1,55 @@
+import { isIP } from "node:net";
+import { PrismaMariaDb } from "@prisma/adapter-mariadb";
+import type { SqlDriverAdapterFactory } from "@prisma/driver-adapter-utils";
+import mariadb from "mariadb";
+import { type Route, negotiate } from "./negotiate.js";
+import { type MysqlTarget, isLocal, isSocket } from "./server-target.js";
+
+/**
+ * Prisma's adapter over a pool of our own. The driver that comes with the adapter can hand a password to a server whose
+ * certificate it has not checked yet.
+ */
+export async function mysqlAdapter(target: MysqlTarget): Promise<SqlDriverAdapterFactory> {
+  // A pool would only say, some seconds later, that it got no connection.
+  const config = await negotiate(target, async (route) => {
+    const config = poolConfigFor(target, route);
+    const connection = await mariadb.createConnection(config);
+    await connection.on("error", () => undefined).end();
+    return config;
+  });
+  return {
+    provider: "mysql",
+    adapterName: "@prisma/adapter-mariadb",
+    // The two copies of the driver have types of their own.
+    connect: () => new PrismaMariaDb(mariadb.createPool(config) as never, { disposeExternalPool: true }).connect(),
+  };
+}
+
+export function poolConfigFor(target: MysqlTarget, route: Route): mariadb.PoolConfig {
+  const { user, password, database, tls, poolSize, connectTimeoutMs, driverOptions } = target;
+  const { host, port } = route;
+  return {
+    connectionLimit: poolSize,
+    // The driver connects for no longer than it waits for the pool.
+    acquireTimeout: Math.max(5000, connectTimeoutMs),
+    // As the adapter sets it for a pool of its own.
+    prepareCacheLength: 0,
+    // Without TLS, the key that encrypts the password could come from anybody who is on the way.
+    allowPublicKeyRetrieval: isLocal(route),
+    ...Object.fromEntries(Object.entries(driverOptions).map(([name, text]) => [name, parseOption(text)])),
+    ...(isSocket(route) ? { socketPath: host } : { host, port }),
+    ...{ user, password, database },
+    connectTimeout: connectTimeoutMs,
+    // The driver does not tell Node which host the certificate must name.
+    ssl: route.encrypted && { ...(!isSocket(route) && (isIP(host) ? { host } : { servername: host })), ...tls.options },
+  };
+}
+
+/** The driver takes the text "false" for true. */
+function parseOption(text: string): unknown {
+  try {
+    return /^(true|false|\{.*\})$/s.test(text) ? JSON.parse(text) : text;
+  } catch {
+    return text;
+  }
+}
