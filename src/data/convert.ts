@@ -1,4 +1,4 @@
-import { DbNull, Decimal, JsonNull } from "@prisma/client/runtime/client";
+import { DbNull, Decimal, JsonNull, deserializeJsonObject } from "@prisma/client/runtime/client";
 import type { Field } from "../schema/model.js";
 import { isJson } from "../values/json.js";
 import { type ColumnType, type Value, type Values, itemTypeOf, valueAt } from "../values/value.js";
@@ -8,7 +8,14 @@ export function selectOf(fields: readonly Field[]): Row {
   return Object.fromEntries(fields.map((field) => [field.name, true]));
 }
 
-export function valuesOfRow(fields: readonly Field[], row: Row): Record<string, Value> {
+/** Prisma takes a row with a field named `constructor` for an instance of some class, and leaves its values encoded. */
+export function decoded(row: Row): Row {
+  if (!Object.hasOwn(row, "constructor") || row.constructor === null) return row;
+  return Object.fromEntries(Object.entries(row).map(([name, value]) => [name, deserializeJsonObject(value)]));
+}
+
+export function valuesOfRow(fields: readonly Field[], given: Row): Record<string, Value> {
+  const row = decoded(given);
   const values: Record<string, Value> = {};
   for (const { name, type, storedText, spelling } of fields) {
     const value = row[name];

@@ -40,6 +40,7 @@ function checkProblemOf(message: string, model: Model | undefined): Problem | un
   const [, sign, bound = ""] = /^\w+([<>]=?)(-?[\d.]+)$/.exec(rule.replace(/[\s"`[\]()]/g, "")) ?? [];
   if (sign && !/\w\(/.test(rule)) return { code: bounds[sign as keyof typeof bounds], params: { bound } };
   // Of an expression that starts with a quoted column, SQLite gives just that column.
-  const isName = /^(?!CONSTRAINT_\d)[\w.]+$/.test(rule) && !model?.fields.some(({ column }) => column === rule);
+  const isName =
+    /^(?!CONSTRAINT_\d|.*_chk_\d+$)[\w.]+$/.test(rule) && !model?.fields.some(({ column }) => column === rule);
   return isName ? { code: "namedCheck", params: { rule } } : { code: "check" };
 }

@@ -20,8 +20,9 @@ export function ownerFor({ address, ...identity }: DatabaseIdentity, folder: str
 
 export function isSameDatabase(stored: Owner, current: Owner): boolean {
   if (stored.superseded || stored.provider !== current.provider) return false;
-  if (current.provider === "sqlite")
+  if (current.provider === "sqlite") {
     return stored.name === current.name || stored.relativePath === current.relativePath;
+  }
   const [a, b] = [stored.namespaces, current.namespaces];
   // Schemas can be added to those that are served, or taken away.
   const sameTables = a[0] === b[0] && (a.every((name) => b.includes(name)) || b.every((name) => a.includes(name)));

@@ -86,8 +86,9 @@ async function adopt(folder: StateFolder, names: readonly string[], wanted: stri
       const stored = await readOwner(client);
       const isOwn = stored !== undefined && isSameDatabase(stored, current);
       if (name === wanted && !isOwn) await writeSetting(client, "database", JSON.stringify(current));
-      if (name !== wanted && isOwn)
+      if (name !== wanted && isOwn) {
         await writeSetting(client, "database", JSON.stringify({ ...stored, superseded: true }));
+      }
     });
   }
 }

@@ -37,6 +37,19 @@ function isAlteredByPrisma(text: string): boolean {
   return altered;
 }
 
+/** Whether it has a number that is neither an exact float nor an integer of 64 bits. */
+export function hasLongNumber({ exact = "" }: JsonValue): boolean {
+  let found = false;
+  visit(exact, {
+    onLiteralValue(value: unknown, offset, length) {
+      const text = exact.slice(offset, offset + length);
+      const isInteger = /^-?\d+$/.test(text) && BigInt(text) >= -(2n ** 63n) && BigInt(text) < 2n ** 64n;
+      found ||= typeof value === "number" && !isInteger && !isExactFloat(text);
+    },
+  });
+  return found;
+}
+
 function indented(text: string): string {
   const plain = text.replace(/\r\n?/g, "\n").trim();
   return applyEdits(plain, format(plain, undefined, { insertSpaces: true, tabSize: 2 }));

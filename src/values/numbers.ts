@@ -66,7 +66,7 @@ export function decimalCodec(type: TypeOf<"decimal">): Codec {
       if (type.scale !== undefined && fraction.length > type.scale) {
         return problem("tooManyDecimals", { count: type.scale });
       }
-      const room = type.precision === undefined ? Infinity : type.precision - (type.scale ?? 0);
+      const room = type.precision === undefined ? Infinity : Math.max(0, type.precision - (type.scale ?? 0));
       if (whole.length > room) return problem("tooManyDigits", { count: room });
       const digits = (whole + fraction).replace(/^0+/, "");
       if (type.significant !== undefined && digits.length > type.significant) {

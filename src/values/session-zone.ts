@@ -5,8 +5,6 @@ export interface ZoneRules {
   readonly periods: readonly (readonly [from: number, offset: number])[];
   /** The last whole year that `periods` cover. */
   readonly lastYear: number;
-  /** Which moment the database takes a time for when its clocks show that time twice. */
-  readonly repeatedTimeMeans: "earlier" | "later";
 }
 
 /**
@@ -20,20 +18,15 @@ export class SessionZone {
     return new Date(moment.getTime() + this.offsetAt(moment.getTime()));
   }
 
+  /** The earlier one, where the clocks show that time twice. */
   toMoment(clock: Date): Date {
-    const moments = this.momentsFor(clock.getTime());
-    const chosen = this.rules.repeatedTimeMeans === "earlier" ? moments[0] : moments.at(-1);
-    return new Date(chosen ?? clock.getTime() - this.offsetAt(clock.getTime()));
+    const time = clock.getTime();
+    return new Date(this.momentsFor(time)[0] ?? time - this.offsetAt(time));
   }
 
   /** Whether another moment has the same clock reading. */
   isRepeated(moment: Date): boolean {
     return this.momentsFor(this.toClock(moment).getTime()).length > 1;
-  }
-
-  /** False for one of the two moments that share a clock reading: the database would store the other. */
-  canSend(moment: Date): boolean {
-    return this.toMoment(this.toClock(moment)).getTime() === moment.getTime();
   }
 
   private momentsFor(clock: number): number[] {

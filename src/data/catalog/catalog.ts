@@ -79,6 +79,8 @@ export interface Index {
   readonly name: string;
   /** Null stands for an expression. */
   readonly columns: readonly (string | null)[];
+  /** PostgreSQL's INCLUDE. */
+  readonly included?: readonly string[];
   readonly unique: boolean;
   readonly primary: boolean;
   readonly partial: boolean;

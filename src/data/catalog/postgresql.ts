@@ -66,6 +66,7 @@ const enumsQuery = `
 
 const indexesQuery = `
   SELECT c.oid AS id, x.relname AS name, ${columnNames("c.oid", "i.indkey[0:i.indnkeyatts - 1]")} AS columns,
+    ${columnNames("c.oid", "i.indkey[i.indnkeyatts:]")} AS included,
     i.indisunique AS unique, i.indisprimary AS primary, i.indpred IS NOT NULL AS partial,
     CASE WHEN o.opcname LIKE '%trgm_ops' THEN 'substring' WHEN m.amname = 'btree' AND o.opcname NOT LIKE '%pattern_ops' THEN 'order' END AS serves
   FROM (${userRelations}) c JOIN pg_index i ON i.indrelid = c.oid JOIN pg_class x ON x.oid = i.indexrelid

@@ -31,8 +31,9 @@ export async function probeWrites(query: RawQuery, catalog: Catalog): Promise<Ca
   const tables: Table[] = [];
   for (const table of catalog.tables) {
     const errors: (string | undefined)[] = [];
-    for (const write of table.kind === "table" ? writesTo(table) : [])
+    for (const write of table.kind === "table" ? writesTo(table) : []) {
       errors.push(await errorIn(query, `EXPLAIN ${write}`));
+    }
     const lack = errors.find((error) => error && sqliteLackPattern.test(error));
     tables.push(lack ? { ...table, unwritable: explain(lack) } : table);
   }

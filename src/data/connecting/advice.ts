@@ -22,7 +22,10 @@ const remedies: readonly (readonly [RegExp, string])[] = [
     "Connect by the name that the certificate holds, or check only its authority with sslmode=verify-ca.",
   ],
   [/requires a valid client certificate|certificate required/, "Name yours with ?sslcert=FILE&sslkey=FILE."],
-  [/TlsConnectionError|certificate/i, "If the server has a certificate authority of its own, add ?sslrootcert=FILE."],
+  [
+    /TlsConnectionError|certificate/i,
+    "If the server has a certificate authority of its own, add ?sslrootcert=FILE. Connect by the name that the certificate holds.",
+  ],
   [/no encryption|insecure transport/, "The server may want TLS: add ?sslmode=require."],
   [/unsupported startup parameter/, "The pooler does not pass that on. Take it out of the URL."],
   [

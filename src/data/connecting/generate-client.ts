@@ -75,8 +75,9 @@ async function cachedDescription(schemaText: string, cache: string, version: str
 }
 
 async function describe(schemaText: string): Promise<string> {
-  if (schemaText.length <= longestInThisThread)
+  if (schemaText.length <= longestInThisThread) {
     return (await import("./describe-client.js")).describeClient(schemaText);
+  }
   // The thread runs the built file, also when this module is run from its source.
   const worker = new Worker(new URL("../../../dist/data/connecting/describe-client-worker.js", import.meta.url), {
     execArgv: [],

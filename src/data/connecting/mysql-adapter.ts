@@ -1,9 +1,14 @@
 import { isIP } from "node:net";
 import { PrismaMariaDb } from "@prisma/adapter-mariadb";
-import type { SqlDriverAdapterFactory } from "@prisma/driver-adapter-utils";
+import { ColumnTypeEnum, type SqlDriverAdapterFactory, type SqlResultSet } from "@prisma/driver-adapter-utils";
 import mariadb from "mariadb";
+import { intercept } from "./intercept.js";
 import { type Route, negotiate } from "./negotiate.js";
 import { type MysqlTarget, isLocal, isSocket } from "./server-target.js";
+
+const accessDenied = 1045;
+const socketAdvice =
+  ". On a socket without TLS, an account with caching_sha2_password is denied too: use 127.0.0.1 instead";
 
 /**
  * Prisma's adapter over a pool of our own. The driver that comes with the adapter can hand a password to a server whose
@@ -13,16 +18,34 @@ export async function mysqlAdapter(target: MysqlTarget): Promise<SqlDriverAdapte
   // A pool would only say, some seconds later, that it got no connection.
   const config = await negotiate(target, async (route) => {
     const config = poolConfigFor(target, route);
-    const connection = await mariadb.createConnection(config);
+    const connection = await mariadb.createConnection(config).catch((error: mariadb.SqlError) => {
+      if (error.errno === accessDenied && isSocket(route) && !route.encrypted) error.message += socketAdvice;
+      throw error;
+    });
     await connection.on("error", () => undefined).end();
     return config;
   });
   return {
     provider: "mysql",
     adapterName: "@prisma/adapter-mariadb",
-    // The two copies of the driver have types of their own.
-    connect: () => new PrismaMariaDb(mariadb.createPool(config) as never, { disposeExternalPool: true }).connect(),
+    async connect() {
+      // The two copies of the driver have types of their own.
+      const pool = mariadb.createPool(config) as never;
+      return intercept(await new PrismaMariaDb(pool, { disposeExternalPool: true }).connect(), {
+        result: withSetsAsText,
+      });
+    },
   };
+}
+
+/** The driver makes an array of a SET, which Prisma cannot read. */
+function withSetsAsText(result: SqlResultSet): SqlResultSet {
+  for (const [index, type] of result.columnTypes.entries()) {
+    for (const row of type === ColumnTypeEnum.Text ? result.rows : []) {
+      if (Array.isArray(row[index])) row[index] = row[index].join();
+    }
+  }
+  return result;
 }
 
 export function poolConfigFor(target: MysqlTarget, route: Route): mariadb.PoolConfig {

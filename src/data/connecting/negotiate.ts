@@ -17,8 +17,8 @@ export async function negotiate<Result>(
   const { provider, hosts, tls } = target;
   let failure: unknown;
   for (const host of hosts) {
-    // PostgreSQL has no TLS on a socket, and MySQL's client uses it there only when told to.
-    const isPlain = tls.mode === "disable" || (isSocket(host) && (provider === "postgresql" || tls.mode === "prefer"));
+    // PostgreSQL has no TLS on a socket. MySQL has, and without it the driver cannot send a caching_sha2_password there.
+    const isPlain = tls.mode === "disable" || (isSocket(host) && provider === "postgresql");
     try {
       return await attempt({ ...host, encrypted: !isPlain }).catch((error: Error & { code?: string }) => {
         if (isPlain || tls.mode !== "prefer" || !againstTls.test(`${error.code} ${error.message}`)) throw error;

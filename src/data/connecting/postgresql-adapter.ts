@@ -1,8 +1,10 @@
 import { PrismaPg } from "@prisma/adapter-pg";
-import type { SqlDriverAdapterFactory, SqlQuery, SqlQueryable } from "@prisma/driver-adapter-utils";
+import type { SqlDriverAdapterFactory, SqlQueryable } from "@prisma/driver-adapter-utils";
 import type pg from "pg";
+import { intercept } from "./intercept.js";
 import { negotiate } from "./negotiate.js";
 import { driverClientFor, useIsoDates } from "./postgresql-client.js";
+import { withOffsets, withWideIntegers } from "./postgresql-parameters.js";
 import type { PostgresqlTarget } from "./server-target.js";
 
 /** The parameters that node-postgres knows, and that are not about how to connect. */
@@ -16,9 +18,7 @@ export async function postgresqlAdapter(target: PostgresqlTarget, schema?: strin
     provider: factory.provider,
     adapterName: factory.adapterName,
     async connect() {
-      const adapter = sendingOffsets(await factory.connect());
-      const begin = adapter.startTransaction.bind(adapter);
-      adapter.startTransaction = async (level) => sendingOffsets(await begin(level));
+      const adapter = intercept(await factory.connect(), { query: (query) => withWideIntegers(withOffsets(query)) });
       if (!target.readOnly) return adapter;
 
       // Behind a pooler, only a transaction can be read-only.
@@ -60,37 +60,6 @@ function findPoolConfig(target: PostgresqlTarget): Promise<pg.PoolConfig> {
     } finally {
       await client.end();
     }
-    return { ...config, Client, max: target.poolSize, onConnect: useIsoDates } as pg.PoolConfig;
+    return { ...config, Client, max: target.poolSize, onConnect: useIsoDates };
   });
-}
-
-/**
- * Prisma's adapter sends a moment as the time in UTC with no offset, which PostgreSQL would take for the session's zone.
- * A column without a zone ignores the offset that is added here.
- */
-function sendingOffsets<Queryable extends SqlQueryable>(queryable: Queryable): Queryable {
-  const [queryRaw, executeRaw] = [queryable.queryRaw.bind(queryable), queryable.executeRaw.bind(queryable)];
-  queryable.queryRaw = (query) => queryRaw(withOffsets(query));
-  queryable.executeRaw = (query) => executeRaw(withOffsets(query));
-  return queryable;
-}
-
-function withOffsets(query: SqlQuery): SqlQuery {
-  const isMoment = (index: number): boolean =>
-    query.argTypes[index]?.scalarType === "datetime" || query.args[index] instanceof Date;
-  if (!query.args.some((_arg, index) => isMoment(index))) return query;
-  const spell = (arg: unknown, dbType = ""): unknown => {
-    if (Array.isArray(arg)) return arg.map((item) => spell(item, dbType));
-    if (typeof arg !== "string" && !(arg instanceof Date)) return arg;
-    const [day, time] = new Date(arg)
-      .toISOString()
-      .replace(/^\+0*|Z$/g, "")
-      .split("T");
-    return dbType === "DATE" ? day : /^TIME(TZ)?$/.test(dbType) ? `${time}+00` : `${day} ${time}+00`;
-  };
-  return {
-    sql: query.sql,
-    args: query.args.map((arg, index) => (isMoment(index) ? spell(arg, query.argTypes[index]?.dbType) : arg)),
-    argTypes: query.argTypes.map((type, index) => (isMoment(index) ? { ...type, scalarType: "string" } : type)),
-  };
 }

@@ -2,7 +2,7 @@ import pg from "pg";
 import { offsetIn } from "../../values/dates.js";
 import type { PostgresqlTarget } from "./server-target.js";
 
-const oids = { timestamptz: 1184, timestamptzArray: 1185 };
+const oids = { char: 18, bpchar: 1042, timestamptz: 1184, timestamptzArray: 1185 };
 
 type Parser = (text: string) => unknown;
 interface QueryConfig {
@@ -23,11 +23,15 @@ export function driverClientFor({ channelBinding, readOnly }: PostgresqlTarget):
       this.connection.on("parameterStatus", ({ parameterName, parameterValue }: Record<string, string>) => {
         if (parameterName === "DateStyle") this.dateStyle = parameterValue!;
       });
+      // Prisma's adapter refuses the one-byte type "char", which reads just as char(1) does.
+      this.connection.on("rowDescription", ({ fields }: { fields: { dataTypeID: number }[] }) => {
+        for (const field of fields) if (field.dataTypeID === oids.char) field.dataTypeID = oids.bpchar;
+      });
       if (channelBinding === "require") requireChannelBinding(this.connection);
     }
 
     // eslint-disable-next-line @typescript-eslint/no-explicit-any -- it has ten overloads.
-    override query(config: any, ...rest: any[]): any {
+    override query(config: any, ...rest: unknown[]): any {
       const send = super.query.bind(this) as (...args: unknown[]) => unknown;
       if (typeof config === "string") return send(config, ...rest);
       const { text, types } = config as QueryConfig;

@@ -11,16 +11,23 @@ export function uncollatedColumnsIn({ tables }: Catalog): Set<string> {
   );
 }
 
-const compared =
-  /`([^`]+)`\.`([^`]+)`(?= (?:ASC|DESC|[=<>]|IN\b|NOT IN\b))|(?<== (?:`main`\.)?)`([^`]+)`\.`([^`]+)`(?!\.)/g;
+/** A column with its table, and the words that begin and end the list of a SELECT. */
+const tokens = /(?:`main`\.)?`([^`]+)`\.`([^`]+)`(?!\.)( AS\b)?|`[^`]+`|'[^']*'|\b(?:SELECT|FROM)\b|[()]/g;
 
 /** Has one of Prisma's statements sort and compare those columns byte by byte, which it could otherwise not do at all. */
 export function withKnownCollations(statement: Statement, columns: ReadonlySet<string>): Statement {
   if (columns.size === 0) return statement;
   const aliases = tableAliasesIn(statement.sql);
-  const sql = statement.sql.replace(compared, (whole, ...names: (string | undefined)[]) => {
-    const [table = "", column] = names[0] === undefined ? names.slice(2) : names;
-    return columns.has(`${aliases.get(table) ?? table}\0${column}`) ? `${whole} COLLATE BINARY` : whole;
+  /** For each open bracket, whether a list of outputs is being read. */
+  const inList = [false];
+  const sql = statement.sql.replace(tokens, (token, table?: string, column?: string, as = "") => {
+    if (token === "(") inList.push(false);
+    else if (token === ")") inList.pop();
+    else if (token === "SELECT" || token === "FROM") inList[inList.length - 1] = token === "SELECT";
+    if (!columns.has(`${aliases.get(table) ?? table}\0${column}`)) return token;
+    // An output would otherwise be named after the whole expression.
+    const ending = as ? " AS" : inList.at(-1) ? ` AS \`${column}\`` : "";
+    return `${token.replace(/ AS$/, "")} COLLATE BINARY${ending}`;
   });
   return { ...statement, sql };
 }

@@ -64,12 +64,15 @@ export class SqliteFile {
   /** Immediate, so that no other program can write between a reload and its save. */
   async transaction(): Promise<Transaction> {
     await this.begin("BEGIN IMMEDIATE");
-    let paused = Date.now();
+    let [paused, isFirst] = [Date.now(), true];
     const later = <Value>(work: () => Value): Promise<Value> => Promise.resolve().then(work);
     return {
       execute: async (statement) => {
         // The driver never waits, so a long save would otherwise keep every other request of this process waiting.
         if (Date.now() - paused > 20) paused = await setImmediate().then(Date.now);
+        // Before any row can be blamed for it. The commit looks again.
+        if (isFirst) this.refuseIfReplaced();
+        isFirst = false;
         return this.runInTransaction(statement);
       },
       commit: () => this.commit(),

@@ -45,7 +45,8 @@ export interface Dialect extends Classifier {
     offsetsQuery(seconds: readonly number[]): string;
     /** From when until when the offsets are worth asking for. */
     readonly years: readonly [number, number];
-    readonly repeatedTimeMeans: "earlier" | "later";
+    /** Gives `seconds`: the Unix time that the session takes its parameter for, which is a date and a time. */
+    readonly unixTimeQuery: string;
   };
 }
 

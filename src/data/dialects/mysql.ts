@@ -32,7 +32,7 @@ export const mysql: Dialect = {
     offsetsQuery: (seconds) =>
       `SELECT CAST(CONCAT_WS(',', ${seconds.map((each) => `TO_SECONDS(FROM_UNIXTIME(${each})) - ${unixEpoch + each}`).join()}) AS CHAR) AS offsets`,
     years: [1970, 2107],
-    repeatedTimeMeans: "earlier",
+    unixTimeQuery: "SELECT CAST(UNIX_TIMESTAMP(?) AS CHAR) AS seconds",
   },
   async estimateRows(query, table) {
     const [row] = await query<{ count: unknown }>(

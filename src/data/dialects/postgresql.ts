@@ -18,7 +18,7 @@ export const postgresql: Dialect = {
        FROM unnest('{${seconds.join()}}'::float8[]) WITH ORDINALITY AS sample (second, place)`,
     // No zone changed its clocks before 1844.
     years: [1840, 2100],
-    repeatedTimeMeans: "later",
+    unixTimeQuery: "SELECT extract(epoch FROM $1::text::timestamptz)::text AS seconds",
   },
   async estimateRows(query, table, namespace) {
     const [row] = await query<{ count: unknown }>(

@@ -11,7 +11,9 @@ export const sqlite: Dialect = {
   preparesSavepoints: true,
   // SQLite counts a whole table from its pages, without reading a row.
   async estimateRows(query, table) {
-    const [row] = await query<{ count: unknown }>(`SELECT count(*) AS count FROM ${sqlite.quote(table)}`);
+    const count = (sql: string): Promise<{ count: unknown }[]> => query(`SELECT count(*) AS count FROM ${sql}`);
+    // It takes the smallest index, which may need a collation that is missing.
+    const [row] = await count(sqlite.quote(table)).catch(() => count(`${sqlite.quote(table)} NOT INDEXED`));
     return Number(row?.count);
   },
   quote: (identifier) => `"${identifier.replaceAll('"', '""')}"`,

@@ -64,6 +64,11 @@ export interface Naming {
   readonly scope: NameScope;
 }
 
+/** Prisma looks a member up in a plain object, by its value. */
+export function canBeEnum(values: readonly string[]): boolean {
+  return values.length > 0 && new Set(values).size === values.length && !values.includes("__proto__");
+}
+
 export function sameItems<Item>(a: readonly Item[], b: readonly Item[]): boolean {
   return a.every((item) => b.includes(item)) && b.every((item) => a.includes(item));
 }

@@ -1,5 +1,5 @@
 import type { Column } from "../catalog/catalog.js";
-import type { FieldType } from "./drafts.js";
+import { type FieldType, canBeEnum } from "./drafts.js";
 
 /** The Prisma type and the native type of each MySQL type that Prisma has. `()` stands for the column's sizes. */
 const types = new Map<string, readonly [scalar: string, native: string]>([
@@ -41,8 +41,7 @@ export function mysqlFieldType(column: Column): FieldType | undefined {
   const { type, sqlType, autoIncrement } = column;
   // The catalog spells an emoji as "?", so such members are typed as text and left to the database to check.
   const values = column.enum?.values ?? ["?"];
-  if (!values.join().includes("?") && new Set(values).size === values.length)
-    return { scalar: "Enum", enum: column.enum };
+  if (!values.join().includes("?") && canBeEnum(values)) return { scalar: "Enum", enum: column.enum };
   if (sqlType === "bit(1)") return { scalar: "Boolean", native: "Bit(1)" };
   const isFlag =
     sqlType.startsWith("tinyint(1)") && !autoIncrement && /^[01]$/.test(String(column.default?.value ?? 0));

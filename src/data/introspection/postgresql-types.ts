@@ -1,5 +1,5 @@
 import type { Column } from "../catalog/catalog.js";
-import type { FieldType } from "./drafts.js";
+import { type FieldType, canBeEnum } from "./drafts.js";
 
 /** The Prisma type and the native type of each PostgreSQL type that Prisma has. */
 const types = new Map<string, readonly [scalar: string, native?: string]>([
@@ -37,7 +37,7 @@ export function postgresqlFieldType(column: Column): FieldType | undefined {
   if (column.enum) {
     const { namespace, name, values } = column.enum;
     // Prisma casts to the type by its name, and does not escape a quote in it.
-    return values.length > 0 && !(namespace + name).includes('"')
+    return canBeEnum(values) && !(namespace + name).includes('"')
       ? { scalar: "Enum", enum: column.enum, isList }
       : undefined;
   }

@@ -39,7 +39,7 @@ class ExactNames implements NameScope {
 
   private isReserved(name: string): boolean {
     if (this.kind !== "Table") return this.kind === "Column" && filterWords.test(name);
-    return isKeyword(name) || scalarTypes.test(name) || filterWords.test(name) || /^(Prisma|Unsupported)$/.test(name);
+    return isKeyword(name) || scalarTypes.test(name) || filterWords.test(name);
   }
 
   /** The client lowers a model's first letter. */

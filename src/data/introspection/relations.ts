@@ -2,6 +2,7 @@
 import type { Provider } from "../../schema/model.js";
 import { type Catalog, type ForeignKey, describeTable, findColumn, findTable } from "../catalog/catalog.js";
 import { type FieldDraft, type ModelDraft, type RelationDraft, sameItems } from "./drafts.js";
+import { canIdentify } from "./models.js";
 
 /** The relation, or why there can be none. */
 export function draftRelation(
@@ -21,7 +22,7 @@ export function draftRelation(
     names.flatMap((name) => fields.filter(({ column }) => column === findColumn(catalog, table, name)));
   const given = pick(from, key.columns);
   const targets = key.targetColumns.length > 0 ? pick(to, key.targetColumns) : to.id;
-  if ([...given, ...targets].some(({ type }) => !type || type.isList)) return "Prisma cannot use one of its columns";
+  if (![...given, ...targets].every(canIdentify)) return "Prisma cannot use one of its columns";
   const unique = to.uniques.find((fields) => sameItems(fields, targets));
   if (!unique || new Set(given).size !== unique.length || given.length !== targets.length) {
     return `it leads to no key or unique constraint of “${targetName}”`;

@@ -44,7 +44,7 @@ export function writeSchema(catalog: Catalog, { namespaces, own }: WriteOptions)
   const omissions = describeOtherNamespaces(catalog, namespaces, served);
   const draft = (table: Table): ModelDraft[] => {
     const reason = whyTableIsLeftOut(catalog, table);
-    if (!reason) return [draftModel(table, provider, naming)];
+    if (!reason) return [draftModel(catalog, table, naming)];
     omissions.push(`The table “${describeTable(catalog, table)}” is left out, because ${reason}.`);
     return [];
   };

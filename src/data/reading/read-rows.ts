@@ -7,7 +7,7 @@ import { isJson } from "../../values/json.js";
 import type { ColumnType, Value } from "../../values/value.js";
 import { type Row, delegateOf } from "../client.js";
 import type { Connection } from "../connection.js";
-import { selectOf, valuesOfRow } from "../convert.js";
+import { decoded, selectOf, valuesOfRow } from "../convert.js";
 import { isUnreadable } from "../failure.js";
 import { RawSql } from "../raw-sql.js";
 import { chunks, rowsPerQuery } from "../where.js";
@@ -39,7 +39,7 @@ export async function readRows(
       ...query,
       select: { ...selectOf(all), ...more },
     });
-    return rows.map((row) => ({ values: valuesOfRow(all, row), row }));
+    return rows.map((row) => ({ values: valuesOfRow(all, row), row: decoded(row) }));
   };
   let rows: ReadRow[];
   let failed: Field[] = [];

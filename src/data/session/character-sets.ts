@@ -20,10 +20,10 @@ function basicPlane(): string {
   return codes.map((code) => String.fromCharCode(code)).join("");
 }
 
-/** What does not survive comes back as a question mark. */
+/** What does not survive comes back as a question mark. MySQL would refuse it if it converted the parameter itself. */
 async function throughMysql(query: RawQuery, name: string, text: string): Promise<string | undefined> {
   const [row] = await query<{ kept: string }>(
-    `SELECT CONVERT(CONVERT(? USING \`${name}\`) USING utf8mb4) AS kept`,
+    `SELECT CONVERT(CONVERT(CONVERT(? USING utf8mb4) USING \`${name}\`) USING utf8mb4) AS kept`,
     text,
   );
   return row?.kept;

@@ -36,6 +36,5 @@ export async function readSessionZone(query: RawQuery, { zone }: Dialect): Promi
       offset * 1000,
     ]),
     lastYear: new Date(samples[offsets.length - 1]! * 1000).getUTCFullYear() - 1,
-    repeatedTimeMeans: zone.repeatedTimeMeans,
   });
 }

@@ -17,6 +17,8 @@ export interface Session {
   readonly unstorable: ReadonlyMap<string, RegExp>;
   /** MySQL's `max_allowed_packet`. */
   readonly maxStatementBytes?: number;
+  /** Oracle's MySQL keeps the numbers in JSON as floats or as integers of 64 bits. */
+  readonly roundsJson?: boolean;
   /** MySQL has no strict mode, and would cut or replace a value that does not fit. */
   readonly lenient?: boolean;
 }
@@ -31,10 +33,16 @@ export async function readSession(query: RawQuery, catalog: Catalog, borrowed: b
     unstorable: await readUnstorable(query, catalog),
   };
   if (provider === "mysql") {
-    const [row] = await query<{ mode: string; bytes: string }>(
-      "SELECT CAST(@@sql_mode AS CHAR) AS mode, CAST(@@max_allowed_packet AS CHAR) AS bytes",
+    const [row] = await query<{ mode: string; bytes: string; version: string }>(
+      "SELECT CAST(@@sql_mode AS CHAR) AS mode, CAST(@@max_allowed_packet AS CHAR) AS bytes, VERSION() AS version",
     );
-    return { ...session, lenient: !row!.mode.includes("STRICT_"), maxStatementBytes: Number(row!.bytes) };
+    const { mode, bytes, version } = row!;
+    return {
+      ...session,
+      lenient: !mode.includes("STRICT_"),
+      maxStatementBytes: Number(bytes),
+      roundsJson: !version.includes("MariaDB"),
+    };
   }
   if (!borrowed) return session;
   if (provider === "postgresql") {

@@ -9,7 +9,7 @@ export async function attempt(connection: Connection, statements: () => Promise<
   try {
     return await withSavepoint(connection, async () => (await statements()) || Promise.reject(givenUp));
   } catch (error) {
-    if (error instanceof LostSavepointError) throw error.cause ?? error;
+    if (error instanceof LostSavepointError) throw error.cause instanceof Error ? error.cause : error;
     const kind = failureOf(error, connection.dialect)?.kind;
     if (error === givenUp || kind === "unique" || kind === "reference" || kind === "rule") return false;
     throw error;

@@ -1,24 +1,26 @@
 // What a connection cannot carry must be refused beforehand: the database would hang up, or store something else.
 import type { Model } from "../../schema/model.js";
-import { isJson } from "../../values/json.js";
+import { hasLongNumber, isJson } from "../../values/json.js";
 import type { Problem } from "../../values/problem.js";
-import { type Value, type Values, itemTypeOf, valueAt } from "../../values/value.js";
+import { type ColumnType, type Value, type Values, itemTypeOf, valueAt } from "../../values/value.js";
 import type { Connection } from "../connection.js";
 
 /** Room for the statement around the values. */
 const overhead = 1024;
 
 /** Why these rows cannot go in one statement, and the columns that are to blame. */
-export function whyUnsendable(
-  { session }: Connection,
+export async function whyUnsendable(
+  connection: Connection,
   model: Model,
   rows: readonly Values[],
-): { problem: Problem; columns: string[] } | undefined {
-  for (const { name, column, type } of session?.zone ? model.fields : []) {
-    const item = itemTypeOf(type);
-    const zone = item.kind === "datetime" ? item.sessionZone : undefined;
-    const values = zone ? rows.flatMap((row): Value => valueAt(row, name) ?? null) : [];
-    if (values.some((value) => value instanceof Date && !zone?.canSend(value))) {
+): Promise<{ problem: Problem; columns: string[] } | undefined> {
+  const { session } = connection;
+  for (const { name, column, type } of session?.zone || session?.roundsJson ? model.fields : []) {
+    const values = rows.flatMap((row): Value => valueAt(row, name) ?? null);
+    if (session?.roundsJson && values.some((value) => isJson(value) && hasLongNumber(value))) {
+      return { problem: { code: "inexactNumber", params: { count: 15 } }, columns: [column] };
+    }
+    if (await isAnyShifted(connection, itemTypeOf(type), values)) {
       return { problem: { code: "repeatedInDatabase" }, columns: [column] };
     }
   }
@@ -35,6 +37,22 @@ export function whyUnsendable(
       columns: model.fields.filter((_, at) => sizes[at]! > largest / 10).map(({ column }) => column),
     }
   );
+}
+
+/** Two moments share a time that the session's clocks show twice. Which of them MySQL means depends even on when it was started. */
+async function isAnyShifted(
+  { client, dialect }: Connection,
+  type: ColumnType,
+  values: readonly Value[],
+): Promise<boolean> {
+  const zone = type.kind === "datetime" ? type.sessionZone : undefined;
+  for (const value of zone ? values : []) {
+    if (!(value instanceof Date) || !zone?.isRepeated(value)) continue;
+    const clock = zone.toClock(value).toISOString().slice(0, 19).replace("T", " ");
+    const [row] = await client.$queryRawUnsafe<{ seconds: string }>(dialect.zone!.unixTimeQuery, clock);
+    if (Number(row?.seconds) !== Math.floor(value.getTime() / 1000)) return true;
+  }
+  return false;
 }
 
 export function whyTooLarge(maxBytes: number, bytes: number): Problem | undefined {

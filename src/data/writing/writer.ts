@@ -34,7 +34,7 @@ export class Writer {
   async insert(row: RowChange, given: Values): Promise<void> {
     const { model } = row.node;
     const values = { ...ownDefaults(model), ...(await this.keyDefaults(model, given)), ...given };
-    this.refuseUnsendable(row, values);
+    await this.refuseUnsendable(row, values);
     const fields = this.fieldsToReadBack(model, values);
     const created = await this.table(model).create({ data: dataOf(model.fields, values), select: selectOf(fields) });
     await this.inserted(row, { ...values, ...valuesOfRow(fields, created) });
@@ -51,7 +51,7 @@ export class Writer {
     const { model } = first.node;
     const implied = kind === "insert" ? ownDefaults(model) : stampsOf(model);
     const all = rows.map(([, given]) => ({ ...implied, ...given }));
-    if (whyUnsendable(connection, model, all)) return false;
+    if (await whyUnsendable(connection, model, all)) return false;
     if (kind === "update") {
       const updates = rows.map(([row], index) => ({ row: live.of(row), values: all[index]! }));
       if (!canUpdateTogether(model, all[0]!)) return false;
@@ -74,7 +74,7 @@ export class Writer {
   async update(row: RowChange, given: Values): Promise<boolean> {
     const { model } = row.node;
     const values = { ...stampsOf(model), ...given };
-    this.refuseUnsendable(row, values);
+    await this.refuseUnsendable(row, values);
     const [live, table, data] = [this.live.of(row), this.table(model), dataOf(model.fields, values)];
     const version = whereEqual(model.version ? [model.version] : [], live);
     const one = whereOne(this.connection, model, live);
@@ -144,8 +144,8 @@ export class Writer {
     }
   }
 
-  private refuseUnsendable(row: RowChange, values: Values): void {
-    const found = whyUnsendable(this.connection, row.node.model, [values]);
+  private async refuseUnsendable(row: RowChange, values: Values): Promise<void> {
+    const found = await whyUnsendable(this.connection, row.node.model, [values]);
     if (found) throw new Refusal("rule", row, `${found.problem.code} in ${found.columns.join(", ")}`, found.problem);
   }
 
