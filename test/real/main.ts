@@ -1,17 +1,20 @@
-// `npm run try -- SCHEMA…`. Without a schema, it tries one whose hub has 80 neighbours.
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+// `npm run try -- SCHEMA-OR-DATABASE…`. Without one, it tries a schema whose hub has 80 neighbours.
+import { mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { tryDatabase } from "./try-database.js";
 import { trySchema } from "./try-schema.js";
 import { wideSchema } from "./wide-schema.js";
+
+const isSchema = (name: string) => name.endsWith(".prisma") || statSync(name, { throwIfNoEntry: false })?.isDirectory();
 
 const folder = mkdtempSync(join(tmpdir(), "regraft-try-"));
 const wide = join(folder, "wide.prisma");
 writeFileSync(wide, wideSchema(80));
 try {
-  for (const path of process.argv.length > 2 ? process.argv.slice(2) : [wide]) {
-    const result = await trySchema(resolve(path));
-    console.log(path, result);
+  for (const name of process.argv.length > 2 ? process.argv.slice(2) : [wide]) {
+    const result = await (isSchema(name) ? trySchema(resolve(name)) : tryDatabase(name));
+    console.log(name.replace(/:[^:/@]*@/, "@"), JSON.stringify(result, null, 2));
     if (result.faults.length > 0) process.exitCode = 1;
   }
 } finally {

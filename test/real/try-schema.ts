@@ -1,5 +1,4 @@
 // Puts a Prisma schema through its paces, as a user would, on an empty database of its own.
-import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { buildSchema } from "../../src/schema/build-schema.js";
 import { nodesOf } from "../../src/schema/model.js";
@@ -10,24 +9,7 @@ import { ddlOf } from "../support/schema-engine.js";
 import { startProcess } from "../support/servers.js";
 import { Visitor } from "../support/visitor.js";
 import { mysqlDdlOf } from "./mysql-ddl.js";
-
-let serial = 0;
-
-/** Something to type into a control that may not stay empty. */
-function sampleFor({ type }): string {
-  const samples = {
-    date: "2026-01-02",
-    time: "10:00",
-    datetime: "2026-01-02T10:00",
-    json: "{}",
-    bytes: "00ff",
-    enum: type.members?.[0],
-    boolean: "true",
-  };
-  serial++;
-  if (type.kind !== "text") return samples[type.kind] ?? String(type.min > 0n ? type.min : serial % 100);
-  return type.format === "uuid" ? randomUUID() : `${serial}t`.slice(0, type.maxLength);
-}
+import { sampleFor } from "./sample-values.js";
 
 /** Fills in a create form. Undefined while something that it must refer to does not exist yet. */
 async function create(user: Visitor, { model, inputs }) {
@@ -45,7 +27,7 @@ async function create(user: Visitor, { model, inputs }) {
       .map(({ attribs }) => attribs.value)
       .filter(Boolean);
     if (reference && options.length === 0) return undefined;
-    form.set({ [name]: reference ? options[0] : field.widget === "file" ? new File(["x"], "x") : sampleFor(field) });
+    form.set({ [name]: reference ? options[0] : sampleFor(field) });
   }
   return form.submit();
 }

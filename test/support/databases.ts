@@ -18,6 +18,7 @@ export interface Fixture {
 /** A database of a test's own, with a folder for its files. */
 export interface Database extends Driver {
   provider: Provider;
+  name: string;
   address: string;
   folder: string;
   insert(table: string, rows: Row[]): Promise<void>;
@@ -26,21 +27,29 @@ export interface Database extends Driver {
   drop(): Promise<void>;
 }
 
-export async function emptyDatabase(provider: Provider): Promise<Database> {
+/** `options` follow the name in CREATE DATABASE. */
+export async function emptyDatabase(
+  provider: Provider,
+  {
+    server: serverUrl = serverUrls[provider],
+    options = "",
+    name = `regraft_test_${randomBytes(6).toString("hex")}`,
+  } = {},
+): Promise<Database> {
   const folder = mkdtempSync(join(tmpdir(), "regraft-test-"));
-  const name = `regraft_test_${randomBytes(6).toString("hex")}`;
   const onServer = async (sql: string) => {
     if (provider === "sqlite") return;
-    const server = await openDriver(provider, serverUrls[provider]);
+    const server = await openDriver(provider, serverUrl);
     await server.script(sql).finally(() => server.close());
   };
-  await onServer(`CREATE DATABASE ${name}`);
-  const address = provider === "sqlite" ? join(folder, "test.db") : new URL(`/${name}`, serverUrls[provider]).href;
+  await onServer(`CREATE DATABASE ${name} ${options}`);
+  const address = provider === "sqlite" ? join(folder, "test.db") : new URL(`/${name}`, serverUrl).href;
   const driver = await openDriver(provider, address);
   const quoted = (names: string[]) => names.map((each) => `"${each}"`).join(", ");
   return {
     ...driver,
     provider,
+    name,
     address,
     folder,
     async insert(table, rows) {

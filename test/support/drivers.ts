@@ -10,11 +10,16 @@ export type Row = Record<string, unknown>;
 /** All three take double-quoted names and `?` for parameters. */
 export interface Driver {
   query(sql: string, ...params: unknown[]): Promise<Row[]>;
+  /** Takes a `?` for just that. */
+  select(sql: string): Promise<Row[]>;
   script(sql: string): Promise<void>;
   close(): Promise<void>;
 }
 
-export const serverUrls = { postgresql: process.env.TEST_POSTGRES_URL, mysql: process.env.TEST_MYSQL_URL };
+/** `npm test` runs the MySQL tests again for each further URL in TEST_MYSQL_URL. */
+export const mysqlUrls = process.env.TEST_MYSQL_URL?.split(/\s+/).filter(Boolean) ?? [];
+
+export const serverUrls = { postgresql: process.env.TEST_POSTGRES_URL, mysql: mysqlUrls[0] };
 
 export const providers: Provider[] = [
   "sqlite",
@@ -44,6 +49,7 @@ export async function openDriver(provider: Provider, address: string): Promise<D
     await client.execute("PRAGMA synchronous = OFF");
     return {
       query: async (sql, ...params) => plain((await client.execute({ sql, args: spelt(params, provider) })).rows),
+      select: async (sql) => plain((await client.execute(sql)).rows),
       script: (sql) => client.executeMultiple(sql),
       close: async () => client.close(),
     };
@@ -69,12 +75,13 @@ export async function openDriver(provider: Provider, address: string): Promise<D
           ).rows,
         );
       },
+      select: async (sql) => plain((await client.query(sql)).rows),
       script: async (sql) => void (await client.query(sql)),
       close: () => client.end(),
     };
   }
   const client = await mariadb.createConnection(
-    `${address.replace(/^mysql:/, "mariadb:")}?multipleStatements=true&dateStrings=true&decimalAsNumber=true`,
+    `${address.replace(/^mysql:/, "mariadb:")}?multipleStatements=true&dateStrings=true&decimalAsNumber=true&allowPublicKeyRetrieval=true&connectTimeout=20000`,
   );
   client.on("error", () => {});
   await client.query("SET sql_mode = CONCAT(@@sql_mode, ',ANSI_QUOTES')");
@@ -83,6 +90,7 @@ export async function openDriver(provider: Provider, address: string): Promise<D
       const result = await client.query(sql, spelt(params, provider));
       return Array.isArray(result) ? plain(result) : [];
     },
+    select: async (sql) => plain(await client.query(sql)),
     script: async (sql) => void (await client.query(sql)),
     close: () => client.end(),
   };

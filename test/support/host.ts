@@ -57,6 +57,8 @@ export async function mountOn(db, options = {}, { app = express(), path = "/admi
     throw error;
   });
   const server = app.use(path, opened).listen(0, "127.0.0.1");
+  // A slow test must not post down a connection that is just closing.
+  server.keepAliveTimeout = 600_000;
   await once(server, "listening");
   const origin = `http://127.0.0.1:${server.address().port}`;
   return {

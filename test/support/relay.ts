@@ -32,6 +32,8 @@ export async function relayTo(address: string) {
   await once(server.listen(0, "127.0.0.1"), "listening");
   const url = new URL(address);
   url.host = `127.0.0.1:${server.address().port}`;
+  // The relay must be able to read a COMMIT.
+  url.search = "sslmode=disable";
   const cut = () => sockets.forEach((socket) => socket.destroy());
   return {
     address: url.href,

@@ -32,6 +32,7 @@ export async function serve(database: Database & Partial<FixtureDatabase>, optio
   const origin = `http://127.0.0.1:${server.port}`;
   return {
     site: opened.site,
+    notes: opened.notes,
     origin,
     logged,
     user: await new Visitor(origin).signIn(),

@@ -1,0 +1,52 @@
+import { parseTarget } from "../../src/data/connecting/target.js";
+import { type Database, emptyDatabase } from "../support/databases.js";
+import { type Driver, openDriver } from "../support/drivers.js";
+
+/** A copy to try things on, on the same server. The original is only read. */
+export async function copyDatabase(address: string): Promise<Database> {
+  const { provider, name, file } = parseTarget(address);
+  if (provider === "postgresql") {
+    return emptyDatabase(provider, { server: new URL("/postgres", address).href, options: `TEMPLATE "${name}"` });
+  }
+  if (provider === "mysql") {
+    const [original, copy] = [await openDriver(provider, address), await emptyDatabase(provider, { server: address })];
+    await copyMysql(original, name, copy).finally(() => original.close());
+    return copy;
+  }
+  const [original, copy] = [await openDriver(provider, file), await emptyDatabase(provider)];
+  await original.query("VACUUM INTO ?", copy.address).finally(() => original.close());
+  return copy;
+}
+
+/** MySQL has no statement for it. */
+async function copyMysql(original: Driver, name: string, copy: Database): Promise<void> {
+  const names = async (sql: string) => (await original.query(sql, name)).map((row) => Object.values(row).map(String));
+  const recreate = async (kind: string, object: string) => {
+    const [shown] = await original.query(`SHOW CREATE ${kind} "${object}"`);
+    await copy.script(
+      Object.values(shown)
+        .map(String)
+        .find((text) => text.startsWith("CREATE ")),
+    );
+  };
+  const tables = await names("SELECT table_name, table_type FROM information_schema.tables WHERE table_schema = ?");
+  await copy.script("SET foreign_key_checks = 0, sql_mode = 'ANSI_QUOTES,NO_AUTO_VALUE_ON_ZERO'");
+  for (const [table] of tables.filter(([, type]) => type !== "VIEW")) {
+    await recreate("TABLE", table);
+    const columns = await original.query(`SHOW COLUMNS FROM "${table}"`);
+    const stored = columns.filter(({ Extra }) => !/(VIRTUAL|STORED) GEN/.test(Extra)).map(({ Field }) => `"${Field}"`);
+    await copy.script(`INSERT INTO "${table}" (${stored}) SELECT ${stored} FROM "${name}"."${table}"`);
+  }
+  const routines = "SELECT routine_type, routine_name FROM information_schema.routines WHERE routine_schema = ?";
+  const triggers = "SELECT 'TRIGGER', trigger_name FROM information_schema.triggers WHERE trigger_schema = ?";
+  for (const [kind, object] of [...(await names(routines)), ...(await names(triggers))]) await recreate(kind, object);
+  // A view may need another, so each round makes those that it can.
+  let views = tables.filter(([, type]) => type === "VIEW").map(([view]) => view);
+  for (let before = Infinity; views.length < before;) {
+    before = views.length;
+    const failed = [];
+    for (const view of views) await recreate("VIEW", view).catch(() => failed.push(view));
+    views = failed;
+  }
+  if (views.length > 0) console.log(`These views could not be copied: ${views.join(", ")}`);
+}

@@ -1,0 +1,270 @@
+// Puts every table of a database through its paces, as a user would, and compares the rows after each step.
+import { join } from "node:path";
+import { survey } from "../../src/cli/survey.js";
+import { parseTarget } from "../../src/data/connecting/target.js";
+import { buildSchema } from "../../src/schema/build-schema.js";
+import { isCreatable } from "../../src/schema/model.js";
+import { startProcess } from "../support/servers.js";
+import { type Page, Visitor } from "../support/visitor.js";
+import { copyDatabase } from "./copy-database.js";
+import { RowWatcher, changedColumns, describeDifferences } from "./row-watcher.js";
+import { sampleFor } from "./sample-values.js";
+
+/** Works on a copy. `address` may have `?schema=`. */
+export async function tryDatabase(address: string) {
+  const [original, query] = address.split("?");
+  const db = await copyDatabase(original);
+  const served = query ? `${db.address}?${query}` : db.address;
+  let server;
+  try {
+    const seconds = [];
+    while (seconds.length < 2) {
+      await server?.stop();
+      const began = performance.now();
+      server = await startProcess([served, "--state", join(db.folder, "state")], { cwd: db.folder });
+      seconds.push(Math.round((performance.now() - began) / 100) / 10);
+    }
+    const { source, facts, catalog, omissions } = await survey(parseTarget(served), {});
+    const nodes = [...buildSchema(source, {}, facts).aggregates.values()];
+    const trial = new Trial(await new Visitor(server.origin).signIn(), new RowWatcher(db, catalog), nodes);
+    await trial.run();
+    const log = server.output().match(/^\{"level":50.*/gm) ?? [];
+    return { models: nodes.length, seconds, ...trial.done, omissions, faults: trial.faults, log: log.slice(0, 5) };
+  } finally {
+    await server?.stop();
+    await db.drop();
+  }
+}
+
+const summary = (page: Page) =>
+  `${page.status} ${
+    Object.entries(page.errors)
+      .map(([name, error]) => `${name}: ${error}`)
+      .join(" ") || page.notices
+  }`.slice(0, 300);
+
+class Trial {
+  readonly faults: string[] = [];
+  readonly done = { pages: 0, untouched: 0, edited: 0, created: 0, deleted: 0, undone: 0 };
+
+  constructor(
+    private readonly user: Visitor,
+    private readonly rows: RowWatcher,
+    private readonly nodes,
+  ) {}
+
+  async run() {
+    const { nodes } = this;
+    const writable = nodes.filter(({ model }) => !model.readOnly);
+    await this.fillEmptyTables(writable);
+    for (const path of ["/", "/-/history", "/-/search?q=a"]) await this.visit(path);
+    for (const node of nodes) {
+      const [record] = await this.openPages(node);
+      if (!writable.includes(node)) continue;
+      if (record) await this.saveUntouched(record);
+      if (record) await this.edit(node, record);
+      await this.createAndDelete(node);
+    }
+  }
+
+  /** Each round gives a record to the tables whose references now have something to lead to. */
+  private async fillEmptyTables(nodes) {
+    let empty = [];
+    for (const node of nodes) {
+      if ((await this.recordsOf(node)).length === 0 && isCreatable(node.model)) empty.push(node);
+    }
+    for (let before = Infinity; empty.length < before;) {
+      before = empty.length;
+      const failed = [];
+      for (const node of empty) if ((await this.createSome(node)) === 0) failed.push(node);
+      empty = failed;
+    }
+  }
+
+  /** Several, so that a table of pairs has a pair left for the trial itself. */
+  private async createSome(node): Promise<number> {
+    let count = 0;
+    const most = node.model.uniques.some((unique) =>
+      unique.every((field) => node.inputs.some((input) => input.reference && input.fields.includes(field))),
+    )
+      ? 1
+      : 3;
+    while (count < most && (await this.create(node)).status === 303) count++;
+    return count;
+  }
+
+  private async visit(path: string): Promise<Page> {
+    const page = await this.user.get(path);
+    this.done.pages++;
+    if (page.status !== 200) this.faults.push(`${path}: ${summary(page)}`);
+    return page;
+  }
+
+  /** The paths of the records on a list's first page. */
+  private async recordsOf({ model }, query = ""): Promise<string[]> {
+    const { $ } = await this.user.get(`/${model.name}${query}`);
+    const links = $(`main tbody a[href^="/${model.name}/"]`).toArray();
+    return [...new Set(links.map(({ attribs }) => attribs.href.split("/").slice(0, 3).join("/")))];
+  }
+
+  private async openPages(node): Promise<string[]> {
+    const { name, readOnly } = node.model;
+    const list = await this.visit(`/${name}`);
+    const sorted = list.$("th a").last().attr("href");
+    for (const path of [
+      `/${name}?q=a`,
+      `/${name}/-/relations`,
+      ...(sorted ? [sorted] : []),
+      ...(readOnly ? [] : [`/${name}/-/import`]),
+    ]) {
+      await this.visit(path);
+    }
+    const records = await this.recordsOf(node);
+    for (const page of records.length === 0 ? [] : readOnly ? [""] : ["", "/history", "/delete"]) {
+      await this.visit(records[0] + page);
+    }
+    return records;
+  }
+
+  private async saveUntouched(record: string) {
+    const before = await this.rows.snapshot();
+    const page = await this.visit(`${record}/edit`);
+    if (page.status !== 200) return;
+    const answer = await page.form.submit();
+    const changed = describeDifferences(await this.rows.since(before));
+    if (answer.status !== 303) this.faults.push(`${record}, saved untouched: ${summary(answer)}`);
+    else if (changed) this.faults.push(`${record}, saved untouched, changed ${changed}`);
+    else this.done.untouched++;
+  }
+
+  /** Tries one field after another, since a value may break a rule of the database's. */
+  private async edit(node, record: string) {
+    // A time is often a trigger's to set.
+    const rank = ({ reference, fields: [field] }) =>
+      field.type.kind === "datetime"
+        ? 9
+        : (node.model.key.includes(field) ? 4 : 0) + (reference ? 2 : field.type.kind === "text" ? 0 : 1);
+    const inputs = node.inputs.filter((input) => !input.readOnly && !input.writeOnly).sort((a, b) => rank(a) - rank(b));
+    const before = await this.rows.snapshot();
+    let refusal: Page;
+    for (const input of inputs.flatMap((each) => [each, each])) {
+      const page = await this.user.get(`${record}/edit`);
+      const value = page.status === 200 ? await this.valueFor(node, input, page.form.get(input.name)) : undefined;
+      if (value === undefined) continue;
+      const answer = await page.form.set({ [input.name]: value }).submit();
+      if (answer.status !== 303) {
+        refusal ??= answer;
+        continue;
+      }
+      const saved = await answer.follow();
+      if (saved.notices.includes("nothing to save")) continue;
+      const differences = await this.rows.since(before);
+      const own = differences
+        .filter(({ table }) => table === node.model.table)
+        .flatMap((each) => changedColumns(each) ?? []);
+      if (input.fields.some(({ column }) => own.includes(column))) this.done.edited++;
+      else {
+        this.faults.push(
+          `${record}, edited in ${input.name}, changed ${describeDifferences(differences) || "nothing"}`,
+        );
+      }
+      // What a trigger has stamped, it stamps again.
+      const stamps = node.model.fields.filter(
+        (field) => field.type.kind === "datetime" && !input.fields.includes(field),
+      );
+      const stamped = own.filter((column) => stamps.some((field) => field.column === column));
+      return this.undo(`${record}, edited`, saved, before, stamped);
+    }
+    if (refusal) this.faults.push(`${record}, edited: ${summary(refusal)}`);
+  }
+
+  private async createAndDelete(node) {
+    const { name } = node.model;
+    const before = await this.rows.snapshot();
+    const answer = await this.create(node);
+    if (answer.status !== 303) this.faults.push(`/${name}, created: ${summary(answer)}`);
+    else {
+      const differences = await this.rows.since(before);
+      if (differences.some(({ removed, added }) => added.length === removed.length + 1)) this.done.created++;
+      else this.faults.push(`/${name}, created, changed ${describeDifferences(differences) || "nothing"}`);
+      await this.undo(`/${name}, created`, await answer.follow(), before);
+    }
+
+    // A record that was there has values that no form would give it. Failing that, a new one has nothing that holds it back.
+    const records = await this.recordsOf(node);
+    for (const record of new Set([...records.slice(0, 2), ...records.slice(-2)])) if (await this.delete(record)) return;
+    const spare = answer.status === 303 && (await this.create(node)).location;
+    if (spare && !(await this.delete(spare))) this.faults.push(`${spare}, which is new, cannot be deleted`);
+  }
+
+  /** False when its page says that it cannot be. */
+  private async delete(record: string): Promise<boolean> {
+    const page = await this.user.get(`${record}/delete`);
+    if (page.$("main button.danger").length === 0) return false;
+    const before = await this.rows.snapshot();
+    const answer = await page.form.submit();
+    const isGone = (await this.rows.since(before)).some(({ removed, added }) => removed.length > added.length);
+    if (answer.status !== 303 || !isGone) this.faults.push(`${record}, deleted: ${summary(answer)}`);
+    else {
+      this.done.deleted++;
+      await this.undo(`${record}, deleted`, await answer.follow(), before);
+    }
+    return true;
+  }
+
+  private async undo(step: string, saved: Page, before, stamped: string[] = []) {
+    const link = saved.$(".notice a[href*=undo]").attr("href");
+    const page = link && (await this.user.get(link));
+    if (!page || page.$("main form[method=post]").length === 0) {
+      return void this.faults.push(`${step}, has no undo: ${(page ?? saved).notices.slice(0, 200)}`);
+    }
+    const answer = await page.form.submit();
+    const left = (await this.rows.since(before)).filter(
+      (each) => !changedColumns(each)?.every((column) => stamped.includes(column) || this.isSecret(each, column)),
+    );
+    if (answer.status !== 303) this.faults.push(`${step}, undone: ${summary(answer)}`);
+    else if (left.length > 0) this.faults.push(`${step} and undone, differs in ${describeDifferences(left)}`);
+    else this.done.undone++;
+  }
+
+  /** The history keeps no secret, so an undo is not expected to bring one back. It is, one that was empty. */
+  private isSecret({ table, removed }, column: string): boolean {
+    const { fields = [] } = this.nodes.find(({ model }) => model.table === table)?.model ?? {};
+    return fields.some((field) => field.column === column && field.secret) && removed.every((row) => row[column]);
+  }
+
+  /** Fills in what is required, and then what was refused. It tries again with other values, since one may be taken. */
+  private async create(node): Promise<Page> {
+    let answer: Page;
+    const refused = new Set<string>();
+    for (let attempt = 0; attempt < 12 && (!answer || answer.status === 422); attempt++) {
+      const page = await this.user.get(`/${node.model.name}/-/new`);
+      if (page.status !== 200) return page;
+      const { form } = page;
+      const isTaken = /already has/.test(answer?.notices);
+      for (const input of node.inputs) {
+        const isUnique = isTaken && input.fields.some((field) => node.model.uniques.flat().includes(field));
+        if (!refused.has(input.name) && !isUnique && page.$(`[name="${input.name}"][aria-required]`).length === 0) {
+          continue;
+        }
+        const value = await this.valueFor(node, input);
+        if (value !== undefined) form.set({ [input.name]: value });
+      }
+      answer = await form.submit();
+      for (const name of Object.keys(answer.errors)) refused.add(name);
+    }
+    return answer;
+  }
+
+  private turn = 1;
+
+  /** Undefined for a reference that has nothing else to lead to. */
+  private async valueFor({ model }, { reference, fields }, current?: string) {
+    if (!reference) return sampleFor(fields[0]);
+    const { html } = await this.user.get(`/${model.name}/-/choices/${reference.name}?q=`);
+    const choices = JSON.parse(html).filter(({ value }) => value !== current);
+    // A fixed sequence that does not fall into step with the number of choices.
+    this.turn = (this.turn * 48_271) % 2_147_483_647;
+    return choices[this.turn % choices.length]?.value;
+  }
+}

@@ -1,0 +1,35 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { onTestFinished } from "vitest";
+import { emptyDatabase } from "./databases.js";
+import type { Provider } from "./drivers.js";
+import { mountOn } from "./host.js";
+import { serve } from "./site.js";
+
+/** A database for one test. Without `models` it has no Prisma schema, and is introspected. */
+export async function createTables(provider: Provider, sql: string, { models = "", ...where } = {}) {
+  const db = await emptyDatabase(provider, where);
+  onTestFinished(() => db.drop());
+  await db.script(sql);
+  if (!models) return db;
+  const schemaFile = join(db.folder, "schema.prisma");
+  writeFileSync(schemaFile, `datasource db {\n provider = "${provider}"\n}\n${models}`);
+  return { ...db, schemaFile };
+}
+
+/** Serves or mounts it until the test ends. `notes` is what was said at the start. */
+export async function open(db, options = {}, way = "served") {
+  const app = await (way === "mounted" ? mountOn(db, options) : serve(db, options));
+  let stopping;
+  const stop = () => (stopping ??= app.stop());
+  onTestFinished(stop);
+  return { ...app, stop, notes: (app.notes ?? app.printed).join("\n") };
+}
+
+export async function edit({ user }, record: string, values: object) {
+  return (await user.open(`${record}/edit`)).set(values).submit();
+}
+
+export async function create({ user }, model: string, values: object) {
+  return (await user.open(`/${model}/-/new`)).set(values).submit();
+}
