@@ -6,10 +6,21 @@ import { chromium } from "@playwright/test";
 import { findBrowser } from "./browser/chromium.mjs";
 
 const playwright = "node_modules/@playwright/test/cli.js";
-const [vitestReport, playwrightReport] = [resolve("test-results/vitest.json"), resolve("test-results/playwright.json")];
+const playwrightReport = resolve("test-results/playwright.json");
+const vitestReport = (run) => resolve(`test-results/vitest-${run}.json`);
+/** MariaDB is not MySQL, so the variable can name both. */
+const moreMysqlUrls = process.env.TEST_MYSQL_URL?.trim().split(/\s+/).slice(1) ?? [];
 
 function succeeds(args, env = {}) {
   return spawnSync(process.execPath, args, { stdio: "inherit", env: { ...process.env, ...env } }).status === 0;
+}
+
+function vitest(run, filter = [], env = {}) {
+  const reporters = ["--reporter=dot", "--reporter=json", `--outputFile.json=${vitestReport(run)}`];
+  return succeeds(
+    ["node_modules/vitest/vitest.mjs", "run", "--config", "test/vitest.config.ts", ...reporters, ...filter],
+    env,
+  );
 }
 
 function report(file) {
@@ -23,21 +34,20 @@ if (!findBrowser() && !existsSync(chromium.executablePath()) && !succeeds([playw
 
 rmSync("test-results", { recursive: true, force: true });
 const results = [
-  succeeds([
-    "node_modules/vitest/vitest.mjs",
-    "run",
-    "--config",
-    "test/vitest.config.ts",
-    "--reporter=dot",
-    "--reporter=json",
-    `--outputFile.json=${vitestReport}`,
-  ]),
+  vitest(0),
+  ...moreMysqlUrls.map((url, index) =>
+    vitest(index + 1, ["--testNamePattern", "mysql|MySQL"], { TEST_MYSQL_URL: url }),
+  ),
   succeeds([playwright, "test", "--config", "test/browser", "--reporter=list,json"], {
     PLAYWRIGHT_JSON_OUTPUT_FILE: playwrightReport,
   }),
 ];
 
-const { numPassedTests = 0, numFailedTests = 0, numPendingTests = 0 } = report(vitestReport);
+const runs = [undefined, ...moreMysqlUrls].map((_url, run) => report(vitestReport(run)));
+const total = (name) => runs.reduce((sum, run) => sum + (run[name] ?? 0), 0);
+// A further run skips all that is not about MySQL, which the first has counted.
+const [numPassedTests, numFailedTests] = [total("numPassedTests"), total("numFailedTests")];
+const { numPendingTests = 0 } = runs[0];
 const { expected = 0, unexpected = 0, skipped = 0 } = report(playwrightReport).stats ?? {};
 console.log(
   `\n${numPassedTests + expected} passed, ${numFailedTests + unexpected} failed, ${numPendingTests + skipped} skipped`,

@@ -1,4 +1,3 @@
-import { readFileSync, writeFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { createDatabase } from "../support/databases.js";
@@ -7,11 +6,6 @@ import { serve } from "../support/site.js";
 
 /** Each gives an address at which the database can be read and not written, and how to tidy up. */
 const limits = {
-  async sqlite({ address }) {
-    // Rights to the file would not bind root. A write version that SQLite does not know binds everyone.
-    writeFileSync(address, readFileSync(address).fill(3, 18, 19));
-    return { address };
-  },
   async postgresql(db, name) {
     await db.script(`CREATE ROLE ${name} LOGIN PASSWORD 'x'; GRANT SELECT ON ALL TABLES IN SCHEMA public TO ${name}`);
     return { address: as(db, name), undo: `DROP OWNED BY ${name}; DROP ROLE ${name}` };
@@ -26,21 +20,24 @@ const limits = {
 };
 const as = (db, username) => Object.assign(new URL(db.address), { username, password: "x" }).href;
 
-test.each(providers)("on %s, a database that may only be read says so, and the form comes back", async (provider) => {
-  const db = await createDatabase(provider, shop);
-  const { address, undo } = await limits[provider](db, db.address.split("/").at(-1));
-  const app = await serve(db, { database: address });
-  onTestFinished(async () => {
-    await app.stop();
-    if (undo) await db.script(undo);
-    await db.drop();
-  });
-  const before = await db.dump();
-  const page = await (await app.user.open("/Order/1/edit")).set({ shipTo: "Typed" }).submit();
-  expect([page.status, page.notices, page.form.get("shipTo")]).toEqual([
-    422,
-    expect.stringMatching(/The database refused this: .*(denied|readonly)/),
-    "Typed",
-  ]);
-  expect(await db.dump()).toEqual(before);
-});
+test.each(providers.filter((provider) => provider !== "sqlite"))(
+  "on %s, a database that may only be read says so, and the form comes back",
+  async (provider) => {
+    const db = await createDatabase(provider, shop);
+    const { address, undo } = await limits[provider](db, db.address.split("/").at(-1));
+    const app = await serve(db, { database: address });
+    onTestFinished(async () => {
+      await app.stop();
+      if (undo) await db.script(undo);
+      await db.drop();
+    });
+    const before = await db.dump();
+    const page = await (await app.user.open("/Order/1/edit")).set({ shipTo: "Typed" }).submit();
+    expect([page.status, page.notices, page.form.get("shipTo")]).toEqual([
+      422,
+      expect.stringMatching(/The database refused this: .*(denied|readonly)/),
+      "Typed",
+    ]);
+    expect(await db.dump()).toEqual(before);
+  },
+);

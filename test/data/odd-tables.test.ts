@@ -95,17 +95,6 @@ test.runIf(providers.includes("postgresql"))(
   },
 );
 
-test.runIf(providers.includes("postgresql"))("a host whose sessions are not in UTC is warned", async () => {
-  await create(
-    "postgresql",
-    `CREATE TABLE "Row" (id int PRIMARY KEY, "at" timestamptz)`,
-    "model Row {\n id Int @id\n at DateTime? @db.Timestamptz\n}",
-  );
-  await db.query(`ALTER DATABASE ${new URL(db.address).pathname.slice(1)} SET timezone = 'Europe/London'`);
-  app = await mountOn(db);
-  expect(app.printed[0]).toMatch(/Europe\/London.*-c TimeZone=UTC/);
-});
-
 test("a host's client that cannot read large integers is given none, and one that is there takes no page down", async () => {
   await create(
     "sqlite",

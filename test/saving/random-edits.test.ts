@@ -39,8 +39,10 @@ describe.each(providers)("random edits on %s", (provider) => {
       const before = await app.db.dump();
       const form = await app.user.open("/Order/1/edit");
       const wanted = editAtRandom(draw, form, order);
-      const statements = await app.statementsOf(() => form.save());
-      if (statements.some((sql) => sql.includes("SAVEPOINT"))) parked++;
+      await form.save();
+      // A row that is parked is written twice.
+      const twice = await app.db.query(`SELECT 1 AS found FROM "written" GROUP BY "name", "id" HAVING count(*) > 1`);
+      if (twice.length > 0) parked++;
 
       expect(await read(app.db, order)).toEqual(wanted);
       const remarks = wanted.lines

@@ -61,18 +61,16 @@ describe.each(providers)("Regraft's own records on %s", (provider) => {
     await expect(start("b")).rejects.toThrow("have format 2, and this release reads format 1");
   });
 
-  if (provider !== "mysql") {
-    test("are used, and not shown, when the database is introspected", async () => {
-      const db = await emptyDatabase(provider);
-      await db.script(await tablesFor(provider, `${ownSchema}model Pet {\n id Int @id\n}\n`, true));
-      const server = await startProcess([db.address, "--state", stateFolder(db.folder)], { cwd: db.folder });
-      onTestFinished(() => server.stop().then(db.drop));
-      expect((await (await new Visitor(server.origin).signIn()).get("/")).texts(".tile-label")).toEqual(["Pets"]);
-      expect(await db.values("regraft_user", "username passwordHash")).toEqual([
-        ["admin", expect.stringMatching(/^scrypt\$32768\$8\$3\$/)],
-      ]);
-    });
-  }
+  test("are used, and not shown, when the database is introspected", async () => {
+    const db = await emptyDatabase(provider);
+    await db.script(await tablesFor(provider, `${ownSchema}model Pet {\n id Int @id\n}\n`, true));
+    const server = await startProcess([db.address, "--state", stateFolder(db.folder)], { cwd: db.folder });
+    onTestFinished(() => server.stop().then(db.drop));
+    expect((await (await new Visitor(server.origin).signIn()).get("/")).texts(".tile-label")).toEqual(["Pets"]);
+    expect(await db.values("regraft_user", "username passwordHash")).toEqual([
+      ["admin", expect.stringMatching(/^scrypt\$32768\$8\$3\$/)],
+    ]);
+  });
 });
 
 test("the tables beside the database are those that Prisma would make of the models", async () => {

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { useTypes, ways } from "../support/both-ways.js";
+import { isMariaDb } from "../support/own-servers.js";
 
 describe.each(ways)("values on $provider, $way", ({ provider, way }) => {
   const app = useTypes(provider, way);
@@ -135,11 +136,16 @@ describe.each(ways)("values on $provider, $way", ({ provider, way }) => {
   test("a huge number in JSON is shown, kept and written exactly", async () => {
     await app.db.thing({ data: `'{"id": 9007199254740993, "n": 1}'` });
     const form = await app.edit();
-    await form.set({ data: form.get("data").replace(": 1", ": 0.12345678901234567890123") }).save();
+    const shown = form.get("data");
+    const page = await form.set({ data: shown.replace(": 1", ": 0.12345678901234567890123") }).submit();
+    // Oracle's MySQL would round the fraction, so there it is refused.
+    const rounds = provider === "mysql" && !isMariaDb;
+    expect(page.errors).toEqual(rounds ? { data: expect.stringContaining("15 digits") } : {});
+    if (rounds) await form.set({ data: shown.replace(": 1", ": 0.5") }).save();
     const stored = await app.db.text("data");
     expect([/"id": (\d+)/.exec(stored)[1], /"n": ([\d.]+)/.exec(stored)[1]]).toEqual([
       "9007199254740993",
-      "0.12345678901234567890123",
+      rounds ? "0.5" : "0.12345678901234567890123",
     ]);
   });
 
