@@ -2,53 +2,58 @@ import js from "@eslint/js";
 import globals from "globals";
 import typescript from "typescript-eslint";
 
-const pure = ["values", "schema", "graph"];
-const upToSaving = [...pure, "access", "data", "store", "history", "saving"];
-const inner = [...upToSaving, "transfer", "forms", "view-models"];
-const web = [...inner, "controllers", "http"];
+/** The folders of src/, lowest first. A folder may import those on earlier lines. docs/architecture.md explains them. */
+const layers = [
+  ["util"],
+  ["column-types"],
+  ["schema"],
+  ["options", "access", "merge"],
+  ["database"],
+  ["state"],
+  ["history"],
+  ["save"],
+  ["undo", "bulk", "transfer"],
+  ["web"],
+  ["api"],
+  ["cli"],
+];
 
-/** What each folder of src/ may import. docs/architecture.md explains the layers. */
-const layers = {
-  values: [],
-  schema: ["values"],
-  graph: pure,
-  access: ["schema"],
-  data: [...pure, "access"],
-  store: [...pure, "access", "data"],
-  history: [...pure, "access", "data", "store"],
-  saving: upToSaving,
-  transfer: upToSaving,
-  forms: pure,
-  "view-models": [...pure, "forms"],
-  controllers: web,
-  http: web,
-  wiring: web,
-  library: [...web, "wiring"],
-};
+/** The folders of src/web/, in the same way. */
+const webLayers = [["forms", "i18n"], ["view-models"], ["site"], ["http"], ["helpers", "middleware"], ["controllers"]];
 
-/** `depth` is how many folders lie between a file and src/. */
-function importRules(layer, allowed, depth) {
-  const forbidden = [...web, "wiring", "library", "cli", "index.js"].filter(
-    (other) => other !== layer && !allowed.includes(other),
-  );
-  const patterns = [
-    {
-      regex: `^(\\.\\./){${depth}}(${forbidden.join("|")})(/|$)`,
-      message: `src/${layer} may import only: ${allowed.join(", ") || "nothing of ours"}.`,
-      allowTypeImports: layer === "view-models",
-    },
-  ];
-  if (layer !== "data" && layer !== "store") {
-    patterns.push({ regex: "^@prisma/(client|adapter-)", message: "Only data/, store/ and cli/ touch the client." });
+/** Forbids the folders on the same line as `folder` and on later lines. They lie `depth` levels above the file. */
+function forbidHigher(order, folder, depth) {
+  const level = order.findIndex((line) => line.includes(folder));
+  const forbidden = [...order.slice(level).flat(), "index.js"].filter((other) => other !== folder);
+  return {
+    regex: `^(\\.\\./){${depth}}(${forbidden.join("|")})(/|$)`,
+    message: `${folder}/ may import only: ${order.slice(0, level).flat().join(", ") || "nothing of ours"}.`,
+  };
+}
+
+/** The rules for the files `depth` levels below src/, in `layer` or in its subfolder `webLayer`. */
+function importRules(layer, depth, webLayer) {
+  const patterns = [forbidHigher(layers, layer, depth)];
+  if (webLayer) patterns.push(forbidHigher(webLayers, webLayer, depth - 1));
+  if (webLayer === "controllers") {
+    patterns.push({ regex: "^\\./", message: "Code that controllers share belongs in web/helpers/." });
   }
-  if (!["controllers", "http", "library"].includes(layer)) {
+  if (webLayer === "view-models") {
     patterns.push({
-      regex: "^(express|node:http)$",
-      message: "Only controllers/, http/ and the entrances know about HTTP.",
+      regex: `^(\\.\\./){${depth}}(database|state|history|save|undo|bulk|transfer)/`,
+      message: "A view model is pure. It may import only types from the layers that read and write.",
+      allowTypeImports: true,
     });
   }
+  if (layer !== "database") {
+    patterns.push({ regex: "^@prisma/(client|adapter-)", message: "Only database/ touches the Prisma client." });
+  }
+  if (!["web", "api", "cli"].includes(layer) || webLayers.slice(0, 2).flat().includes(webLayer)) {
+    patterns.push({ regex: "^(express|node:http)$", message: "This layer knows nothing of HTTP." });
+  }
+  const folder = webLayer ? `web/${webLayer}/${"*/".repeat(depth - 2)}` : `${layer}/${"*/".repeat(depth - 1)}`;
   return {
-    files: [`src/${layer}/${"*/".repeat(depth - 1)}*.ts`],
+    files: [`src/${folder}*.ts`],
     rules: { "@typescript-eslint/no-restricted-imports": ["error", { patterns }] },
   };
 }
@@ -65,7 +70,8 @@ export default typescript.config(
     languageOptions: { parserOptions: { projectService: true } },
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
-  ...Object.entries(layers).flatMap(([layer, allowed]) => [1, 2, 3].map((depth) => importRules(layer, allowed, depth))),
+  ...layers.flat().flatMap((layer) => [1, 2, 3].map((depth) => importRules(layer, depth))),
+  ...webLayers.flat().flatMap((webLayer) => [2, 3].map((depth) => importRules("web", depth, webLayer))),
   {
     files: ["prisma/**/*.ts"],
     rules: {

@@ -1,6 +1,5 @@
 import { type Model, isCreatable } from "../schema/model.js";
-import type { SignedInUser } from "../schema/options/role-types.js";
-import { type Action, type Role, administrator, grantOf, hasScope } from "../schema/roles.js";
+import { type Action, type Role, type SignedInUser, administrator, grantOf, hasScope } from "../schema/roles.js";
 
 /** The user on whose behalf something is read or written. */
 export interface Actor {

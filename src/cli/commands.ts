@@ -1,10 +1,11 @@
-import "./thrift.js";
+import "./v8-flags.js";
 import { createRequire } from "node:module";
-import { SetupError } from "../schema/setup-error.js";
-import { type Command, type Paths, parseCommand } from "./arguments.js";
-import type { SchemaPaths } from "./choose-schema.js";
-import { readProject } from "./project.js";
+import { SetupError } from "../util/setup-error.js";
+import { type Command, parseCommand } from "./arguments/arguments.js";
+import type { SchemaPaths } from "./site/choose-schema.js";
+import { readProject } from "./site/project.js";
 import { usage } from "./usage.js";
+import type { Paths } from "./arguments/flags.js";
 
 /** Runs the command that the process was started with. */
 export async function runCommand(): Promise<void> {
@@ -42,7 +43,7 @@ async function run(command: Command): Promise<void> {
     case "export":
       return (await import("./transfer/export.js")).exportModel(await withDatabase(command.options));
     case "serve":
-      return (await import("./serve.js")).serve(
+      return (await import("./serve/serve.js")).serve(
         await withDatabase(command.options),
         process.env.REGRAFT_ADMIN_PASSWORD,
       );

@@ -1,9 +1,9 @@
 import { appendFileSync } from "node:fs";
 import { join } from "node:path";
-import { SetupError } from "../schema/setup-error.js";
-import { parseSource } from "../schema/source.js";
-import { storeModels, storeModelsText } from "../store/models.js";
-import { readSchemaFiles } from "../wiring/schema-files.js";
+import { SetupError } from "../util/setup-error.js";
+import { parseSource } from "../schema/build/source.js";
+import { storeModels, storeModelsText } from "../state/models.js";
+import { readSchemaFiles } from "../api/setup/schema-files.js";
 
 /** Adds Regraft's own models to a schema. It never touches the database, which its owner migrates. */
 export function init(path: string | undefined): string {

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { oldNodeAdvice } from "../wiring/old-node.js";
+import { oldNodeAdvice } from "../api/setup/old-node.js";
 
 // The rest is loaded afterwards, because an old Node fails on it without saying why.
 const advice = oldNodeAdvice();

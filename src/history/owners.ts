@@ -1,9 +1,9 @@
 import { system } from "../access/actor.js";
-import type { Repository } from "../data/repository.js";
+import type { Repository } from "../database/read/repository.js";
 import { type Model, type Relation, joinFieldsOf } from "../schema/model.js";
 import { hasNull, keyOf, rename } from "../schema/row-key.js";
-import { addTo } from "../values/add-to.js";
-import type { Values } from "../values/value.js";
+import { addTo } from "../util/add-to.js";
+import type { Values } from "../column-types/value.js";
 import type { Step } from "./steps.js";
 
 /** A tree of one model can be any height. */

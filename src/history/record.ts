@@ -1,8 +1,8 @@
-import { namingFieldsOf } from "../data/reading/sweep.js";
+import { namingFieldsOf } from "../database/read/cascaded-rows.js";
 import type { Model } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
-import type { Files, RowRecord } from "../store/entry.js";
-import { type Value, type Values, valueAt } from "../values/value.js";
+import type { Files, RowRecord } from "../state/entry.js";
+import { type Value, type Values, valueAt } from "../column-types/value.js";
 import type { Owners } from "./owners.js";
 import type { Step } from "./steps.js";
 import { isFile, textOfValue, canBeWrittenBack } from "./texts.js";

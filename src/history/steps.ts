@@ -1,13 +1,13 @@
 import { system } from "../access/actor.js";
-import { type Sweep, type SweptRow, holdsFile } from "../data/reading/sweep.js";
-import type { Repository } from "../data/repository.js";
-import { type RowChange, isWritten, isTop } from "../graph/change.js";
-import type { LinkChange } from "../graph/merged-row.js";
-import { writes } from "../graph/tuples.js";
+import { type Sweep, type SweptRow, holdsFile } from "../database/read/cascaded-rows.js";
+import type { Repository } from "../database/read/repository.js";
+import { type RowChange, isWritten, isTop } from "../merge/change.js";
+import type { LinkChange } from "../merge/merged-row.js";
+import { writes } from "../merge/tuples.js";
 import { type Field, type Model, type Relation, isOneToMany } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
-import { addTo } from "../values/add-to.js";
-import type { Values } from "../values/value.js";
+import { addTo } from "../util/add-to.js";
+import type { Values } from "../column-types/value.js";
 
 /** One row of a save, before and after, whether the form or a cascade reached it. */
 export interface Step {

@@ -1,9 +1,9 @@
 // How a value is spelt in an entry, and read back from one.
-import { holdsFile } from "../data/reading/sweep.js";
+import { holdsFile } from "../database/read/cascaded-rows.js";
 import type { Field, Model } from "../schema/model.js";
-import type { Files, Texts } from "../store/entry.js";
-import { fileCodec } from "../values/files.js";
-import type { Value, Values } from "../values/value.js";
+import type { Files, Texts } from "../state/entry.js";
+import { fileCodec } from "../column-types/files.js";
+import type { Value, Values } from "../column-types/value.js";
 
 /** Shorter bytes are written out. */
 const shortestFile = 65;

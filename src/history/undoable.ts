@@ -1,6 +1,6 @@
 import { type Actor, may, mayChangeMember } from "../access/actor.js";
 import type { Model } from "../schema/model.js";
-import type { RowRecord } from "../store/entry.js";
+import type { RowRecord } from "../state/entry.js";
 
 /** Whether the user has the right to the opposite of what was done to a row. */
 export function mayReverse(actor: Actor, model: Model, row: RowRecord): boolean {

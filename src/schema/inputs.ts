@@ -1,8 +1,7 @@
-import { type Parsed, asPosted, parsed } from "../values/codec.js";
-import type { Problem } from "../values/problem.js";
-import { type Value, type Values, valueAt } from "../values/value.js";
-import { type Field, type Input, type Model, type Relation, holdsKey } from "./model.js";
-import type { Audience } from "./options/apply.js";
+import { type Parsed, asPosted, parsed } from "../column-types/codec.js";
+import type { Problem } from "../column-types/problem.js";
+import { type Value, type Values, valueAt } from "../column-types/value.js";
+import { type Audience, type Field, type Input, type Model, type Relation, holdsKey } from "./model.js";
 import { keyOf, valuesOfKey } from "./row-key.js";
 
 /** The inputs of a model's form. `bound` are the relations that the aggregate itself sets. */

@@ -1,8 +1,6 @@
-import type { Codec } from "../values/codec.js";
-import type { StoredText } from "../values/stored-text.js";
-import type { ColumnType, Value } from "../values/value.js";
-import type { Look } from "./options/look.js";
-import type { Role } from "./roles.js";
+import type { Codec } from "../column-types/codec.js";
+import type { StoredText } from "../column-types/stored-text.js";
+import type { ColumnType, Value } from "../column-types/value.js";
 
 export type Provider = "sqlite" | "postgresql" | "mysql";
 
@@ -207,22 +205,6 @@ export interface OwnedNode extends AggregateNode {
   readonly relation: Relation;
 }
 
-export interface Schema {
-  readonly provider: Provider;
-  /** The aggregate of each model, by the model's name. */
-  readonly aggregates: ReadonlyMap<string, AggregateNode>;
-  /** A folder of views that take the place of Regraft's own. */
-  readonly views?: string;
-  /** The zone that times are shown in, unless a field has its own. */
-  readonly timeZone: string;
-  readonly look: Look;
-  readonly roles: ReadonlyMap<string, Role>;
-  /** Without the fields, links and collections that are hidden from the role. */
-  seenBy(role: Role): Schema;
-  /** The same levels with every field and link, and values spelt exactly. Positions follow the order of rows, or are plain numbers. */
-  exactly(root: AggregateNode, positions: "order" | "numbers"): AggregateNode;
-}
-
 export function isOwned(node: AggregateNode): node is OwnedNode {
   return node.parent !== undefined;
 }
@@ -278,3 +260,6 @@ export function ownFieldsOf(relation: Relation): Field[] {
 export function isCounter({ default: fallback }: Field): boolean {
   return fallback?.kind === "identity" && fallback.by === "counter";
 }
+
+/** Forms serve people. The graph API serves programs, which see every field and spell values exactly. */
+export type Audience = "people" | "programs";

@@ -1,4 +1,4 @@
-import type { Values } from "../values/value.js";
+import type { Values } from "../column-types/value.js";
 import { parseInput, textOf } from "./inputs.js";
 import type { AggregateNode, Field, Input, Link, Model, Relation } from "./model.js";
 import { hasNull, keyOf, rename, valuesOfKey } from "./row-key.js";

@@ -1,5 +1,4 @@
 import type { Model, Relation } from "./model.js";
-import type { SignedInUser } from "./options/role-types.js";
 
 export const actions = ["view", "create", "update", "delete"] as const;
 export type Action = (typeof actions)[number];
@@ -50,4 +49,13 @@ export const noRole = plainRole("", "", []);
 
 export function lackingAttributes({ attributes }: Role, given: Readonly<Record<string, unknown>>): string[] {
   return attributes.filter((name) => !Object.hasOwn(given, name) || (given[name] ?? "") === "");
+}
+
+/** Whoever is signed in. */
+export interface SignedInUser {
+  readonly id: string;
+  readonly name: string;
+  readonly role: string;
+  /** What ties the user to their rows, such as the id of their tenant. */
+  readonly attributes: Readonly<Record<string, string>>;
 }

@@ -1,5 +1,5 @@
-import { joinKey, splitKey } from "../values/key.js";
-import { type Value, type Values, valueAt } from "../values/value.js";
+import { joinKey, splitKey } from "./key-text.js";
+import { type Value, type Values, valueAt } from "../column-types/value.js";
 import type { Field } from "./model.js";
 
 /** The KEY that these fields spell. */

@@ -1,5 +1,5 @@
-import { fileLimits } from "../values/limits.js";
-import type { Problem } from "../values/problem.js";
+import { fileLimits } from "../options/limits.js";
+import type { Problem } from "../column-types/problem.js";
 
 /** A file cannot be read, or written, at all. */
 export class FileError extends Error {

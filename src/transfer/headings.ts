@@ -1,4 +1,4 @@
-import type { Slot } from "./slots.js";
+import type { Slot } from "./column-targets.js";
 
 /** Ignores case, accents, spacing and punctuation. */
 export function loosely(text: string): string {

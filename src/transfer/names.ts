@@ -1,11 +1,11 @@
 import type { Actor } from "../access/actor.js";
-import type { Repository } from "../data/repository.js";
-import { isSoftDeleted } from "../saving/findings.js";
+import type { Repository } from "../database/read/repository.js";
+import { isSoftDeleted } from "../save/validation/findings.js";
 import type { Model } from "../schema/model.js";
 import type { Picker } from "../schema/pickers.js";
 import { fullTitleOf } from "../schema/titles.js";
-import { splitKey } from "../values/key.js";
-import type { Values } from "../values/value.js";
+import { splitKey } from "../schema/key-text.js";
+import type { Values } from "../column-types/value.js";
 
 /** The database, as one user reads it. */
 export interface Access {

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { buildSchema } from "../../src/schema/build-schema.js";
-import { parseSource } from "../../src/schema/source.js";
+import { buildSchema } from "../../src/options/build-schema.js";
+import { parseSource } from "../../src/schema/build/source.js";
 import { describeRoles } from "../../src/cli/check/describe-rights.js";
-import { routes } from "../../src/http/routes.js";
-import { delegateOf } from "../../src/data/client.js";
+import { routes } from "../../src/web/routes.js";
+import { delegateOf } from "../../src/database/client/client.js";
 import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
 import { serve } from "../support/site.js";

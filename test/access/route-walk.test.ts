@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { routes } from "../../src/http/routes.js";
+import { routes } from "../../src/web/routes.js";
 import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
 import { everything, everythingIn, hire, useTeam } from "../support/team.js";

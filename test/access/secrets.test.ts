@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { describeSecrets } from "../../src/cli/check/describe-rights.js";
-import { buildSchema } from "../../src/schema/build-schema.js";
-import { parseSource } from "../../src/schema/source.js";
+import { buildSchema } from "../../src/options/build-schema.js";
+import { parseSource } from "../../src/schema/build/source.js";
 import { shop } from "../fixtures/shop.js";
 import { openDriver, providers } from "../support/drivers.js";
 import { everythingIn, rowChanges, undo, useTeam } from "../support/team.js";

@@ -1,6 +1,6 @@
 import { execFile } from "node:child_process";
 import { expect, onTestFinished, test } from "vitest";
-import { parseCommand } from "../../src/cli/arguments.js";
+import { parseCommand } from "../../src/cli/arguments/arguments.js";
 import { shop } from "../fixtures/shop.js";
 import { createDatabase } from "../support/databases.js";
 import { command, stateFolder } from "../support/servers.js";

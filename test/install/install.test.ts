@@ -70,7 +70,7 @@ describe.each(Object.keys(sources))("installed from %s", (source) => {
     );
     const needed = /^(package\.json|README\.md|dist\/.*\.(js|d\.ts)|views\/.*\.ejs|public\/.*\.(js|css|svg))$/;
     expect(files.filter((name) => !needed.test(name))).toEqual([]);
-    expect(files.filter((name) => /^dist\/(cli|data|http)\/.*\.d\.ts$/.test(name))).toEqual([]);
+    expect(files.filter((name) => /^dist\/(cli|database|web\/http)\/.*\.d\.ts$/.test(name))).toEqual([]);
   });
 
   test.skipIf(!hasSamples)("in an empty folder, the command serves Chinook", async () => {

@@ -1,4 +1,4 @@
-import { parseTarget } from "../../src/data/connecting/target.js";
+import { parseTarget } from "../../src/database/connections/target.js";
 import { type Database, emptyDatabase } from "../support/databases.js";
 import { type Driver, openDriver } from "../support/drivers.js";
 

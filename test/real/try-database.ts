@@ -1,8 +1,8 @@
 // Puts every table of a database through its paces, as a user would, and compares the rows after each step.
 import { join } from "node:path";
-import { survey } from "../../src/cli/survey.js";
-import { parseTarget } from "../../src/data/connecting/target.js";
-import { buildSchema } from "../../src/schema/build-schema.js";
+import { survey } from "../../src/cli/site/survey.js";
+import { parseTarget } from "../../src/database/connections/target.js";
+import { buildSchema } from "../../src/options/build-schema.js";
 import { isCreatable } from "../../src/schema/model.js";
 import { startProcess } from "../support/servers.js";
 import { type Page, Visitor } from "../support/visitor.js";

@@ -1,9 +1,9 @@
 // Puts a Prisma schema through its paces, as a user would, on an empty database of its own.
 import { join } from "node:path";
-import { buildSchema } from "../../src/schema/build-schema.js";
+import { buildSchema } from "../../src/options/build-schema.js";
 import { nodesOf } from "../../src/schema/model.js";
-import { parseSource } from "../../src/schema/source.js";
-import { readSchemaFiles } from "../../src/wiring/schema-files.js";
+import { parseSource } from "../../src/schema/build/source.js";
+import { readSchemaFiles } from "../../src/api/setup/schema-files.js";
 import { emptyDatabase } from "../support/databases.js";
 import { ddlOf } from "../support/schema-engine.js";
 import { startProcess } from "../support/servers.js";

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { buildSchema } from "../../src/schema/build-schema.js";
+import { buildSchema } from "../../src/options/build-schema.js";
 import { nodesOf } from "../../src/schema/model.js";
-import { parseSource } from "../../src/schema/source.js";
+import { parseSource } from "../../src/schema/build/source.js";
 import { shop } from "../fixtures/shop.js";
 
 /** `"Line < Order Cascade"` is a model Line with a required key to Order. `keyed` and `optional` are also understood. */

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { storeModelsText } from "../../src/store/models.js";
+import { storeModelsText } from "../../src/state/models.js";
 import { type Driver, type Provider, type Row, openDriver, serverUrls } from "./drivers.js";
 import { ddlOf } from "./schema-engine.js";
 

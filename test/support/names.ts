@@ -1,6 +1,6 @@
-import { survey } from "../../src/cli/survey.js";
-import { parseTarget } from "../../src/data/connecting/target.js";
-import { buildSchema } from "../../src/schema/build-schema.js";
+import { survey } from "../../src/cli/site/survey.js";
+import { parseTarget } from "../../src/database/connections/target.js";
+import { buildSchema } from "../../src/options/build-schema.js";
 
 /** Every name that introspection gives and that a route, an option or the history can hold, a line for each. */
 export async function introspectedNames(address: string): Promise<string[]> {

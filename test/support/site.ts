@@ -1,9 +1,9 @@
 import { pino } from "pino";
 import { afterAll, beforeAll, beforeEach } from "vitest";
-import { listen } from "../../src/cli/listen.js";
-import { type SiteOptions, openSite } from "../../src/cli/open-site.js";
-import { storeTables } from "../../src/store/models.js";
-import { prepareSignIn } from "../../src/wiring/first-sign-in.js";
+import { listen } from "../../src/cli/serve/listen.js";
+import { type SiteOptions, openSite } from "../../src/cli/site/open-site.js";
+import { storeTables } from "../../src/state/models.js";
+import { prepareSignIn } from "../../src/api/setup/first-sign-in.js";
 import { type Database, type Fixture, type FixtureDatabase, createDatabase } from "./databases.js";
 import type { Provider } from "./drivers.js";
 import { stateFolder } from "./servers.js";

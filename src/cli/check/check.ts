@@ -1,22 +1,22 @@
-import { driftOf, isSerious } from "../../data/catalog/drift.js";
-import { Statistics } from "../../data/catalog/statistics.js";
-import { withRawConnection } from "../../data/connecting/connect.js";
-import { parseTarget } from "../../data/connecting/target.js";
-import { dialects } from "../../data/dialects/dialects.js";
-import { Templates } from "../../http/templates.js";
-import { themeOf } from "../../http/theme.js";
-import { buildSchema } from "../../schema/build-schema.js";
-import { SetupError } from "../../schema/setup-error.js";
-import { storeModels } from "../../store/models.js";
-import { driftText } from "../../view-models/drift.js";
-import { translate, textNotes } from "../../view-models/text/translate.js";
-import type { Paths } from "../arguments.js";
-import { type ChosenSchema, type SchemaPaths, omissionsHeading, readSchema } from "../choose-schema.js";
-import { loadConfig } from "../load-config.js";
-import { type Survey, survey } from "../survey.js";
+import { driftOf, isSerious } from "../../database/catalog/drift.js";
+import { Statistics } from "../../database/catalog/statistics.js";
+import { withRawConnection } from "../../database/connections/connect.js";
+import { parseTarget } from "../../database/connections/target.js";
+import { dialects } from "../../database/dialects/dialects.js";
+import { Templates } from "../../web/site/templates.js";
+import { themeOf } from "../../web/site/theme.js";
+import { buildSchema } from "../../options/build-schema.js";
+import { SetupError } from "../../util/setup-error.js";
+import { storeModels } from "../../state/models.js";
+import { driftText } from "../../web/view-models/shared/drift.js";
+import { translate, textNotes } from "../../web/i18n/translate.js";
+import { type ChosenSchema, type SchemaPaths, omissionsHeading, readSchema } from "../site/choose-schema.js";
+import { loadConfig } from "../site/load-config.js";
+import { type Survey, survey } from "../site/survey.js";
 import { describeForm } from "./describe-form.js";
 import { describeRoles, describeSecrets } from "./describe-rights.js";
 import { suggestIndexes } from "./suggest-indexes.js";
+import type { Paths } from "../arguments/flags.js";
 
 /** `regraft check`. It writes nothing, in the database or on disk. `named` says whether the user named the database. */
 export async function check(paths: Paths & SchemaPaths, named: boolean): Promise<{ text: string; passed: boolean }> {

@@ -8,7 +8,7 @@ import {
   isImplicit,
 } from "../../schema/model.js";
 import { claimOf, guessOwnership } from "../../schema/ownership.js";
-import { outerRelationsOf } from "../../view-models/related.js";
+import { outerRelationsOf } from "../../web/view-models/shared/related.js";
 
 /** What a model's form holds, and why. */
 export function describeForm(root: AggregateNode): string[] {

@@ -1,6 +1,7 @@
-import type { Model, Schema } from "../../schema/model.js";
+import type { Model } from "../../schema/model.js";
 import { type Role, actions, builtInRoles, grantOf } from "../../schema/roles.js";
 import { looksSecret } from "../../schema/secrets.js";
+import type { Schema } from "../../schema/schema.js";
 
 export function describeSecrets({ aggregates }: Schema): string[] {
   return [...aggregates.values()].flatMap(({ model }) =>

@@ -1,7 +1,7 @@
-import type { Dialect } from "../../data/dialects/dialect.js";
-import type { Statistics } from "../../data/catalog/statistics.js";
+import type { Dialect } from "../../database/dialects/dialect.js";
+import type { Statistics } from "../../database/catalog/statistics.js";
 import { type AggregateNode, type Field, holdsKey } from "../../schema/model.js";
-import { isSortable, listColumnsOf } from "../../view-models/list/columns.js";
+import { isSortable, listColumnsOf } from "../../web/view-models/list/columns.js";
 
 /** A smaller table is read whole in less time than anyone minds. */
 const fewestRows = 100_000;

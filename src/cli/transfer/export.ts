@@ -1,12 +1,12 @@
 import { pipeline } from "node:stream/promises";
-import { SetupError, suggest } from "../../schema/setup-error.js";
+import { SetupError, suggest } from "../../util/setup-error.js";
 import { type ExportOrder, exportOf } from "../../transfer/export/export.js";
 import { fileFieldsOf } from "../../transfer/export/pictures.js";
 import { allColumnsOf } from "../../transfer/export/table.js";
-import { decimalMarkOf } from "../../values/local-numbers.js";
-import { translate } from "../../view-models/text/translate.js";
-import type { SiteOptions } from "../open-site.js";
-import type { ExportOptions } from "./arguments.js";
+import { decimalMarkOf } from "../../column-types/local-numbers.js";
+import { translate } from "../../web/i18n/translate.js";
+import type { SiteOptions } from "../site/open-site.js";
+import type { ExportOptions } from "../arguments/transfer.js";
 import { type OpenModel, withModel } from "./open-model.js";
 import { StatusLine } from "./status-line.js";
 

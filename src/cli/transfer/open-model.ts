@@ -1,13 +1,13 @@
 import { type Actor, system } from "../../access/actor.js";
-import type { Site } from "../../http/site.js";
+import type { Site } from "../../web/site/site.js";
 import type { AggregateNode } from "../../schema/model.js";
-import { SetupError, suggest } from "../../schema/setup-error.js";
+import { SetupError, suggest } from "../../util/setup-error.js";
 import { FileError } from "../../transfer/file-error.js";
 import { loosely } from "../../transfer/headings.js";
-import { problemText, translate } from "../../view-models/text/translate.js";
-import { createLog } from "../../wiring/log.js";
-import { type SiteOptions, openSite } from "../open-site.js";
-import type { TransferOptions } from "./arguments.js";
+import { problemText, translate } from "../../web/i18n/translate.js";
+import { createLog } from "../../api/setup/log.js";
+import { type SiteOptions, openSite } from "../site/open-site.js";
+import type { TransferOptions } from "../arguments/transfer.js";
 
 export interface OpenModel {
   readonly site: Site;

@@ -1,13 +1,13 @@
-import { labelsFor } from "../../controllers/look-ups.js";
-import { chunks } from "../../data/where.js";
+import { labelsFor } from "../../web/helpers/labels.js";
+import { chunks } from "../../database/query/where.js";
 import type { ImportError } from "../../transfer/import/plan.js";
 import type { Preview } from "../../transfer/import/preview.js";
 import type { Convention } from "../../transfer/reading/readings.js";
-import type { Context } from "../../view-models/context.js";
-import { changesOf, wantedFor } from "../../view-models/import/changes.js";
-import { draftsOf, errorView } from "../../view-models/import/summary.js";
-import { Paths } from "../../view-models/paths.js";
-import { translate as t } from "../../view-models/text/translate.js";
+import type { Context } from "../../web/view-models/shared/context.js";
+import { changesOf, wantedFor } from "../../web/view-models/import/changes.js";
+import { draftsOf, errorView } from "../../web/view-models/import/summary.js";
+import { Paths } from "../../web/view-models/shared/paths.js";
+import { translate as t } from "../../web/i18n/translate.js";
 import type { OpenModel } from "./open-model.js";
 
 /** The first `most` records, with their values as they were parsed. */

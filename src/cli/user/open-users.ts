@@ -1,17 +1,17 @@
 import { join } from "node:path";
-import { buildSchema } from "../../schema/build-schema.js";
+import { buildSchema } from "../../options/build-schema.js";
 import { type Role, builtInRoles } from "../../schema/roles.js";
-import { SetupError } from "../../schema/setup-error.js";
-import { storeModels } from "../../store/models.js";
-import { listStateFiles, openStateFile } from "../../store/state-files.js";
-import { openFile } from "../../store/store.js";
-import type { Users } from "../../store/users.js";
-import { stateFolder } from "../../wiring/homes.js";
-import { createLog } from "../../wiring/log.js";
-import type { UserOptions } from "../arguments.js";
-import { type SchemaPaths, readSchema } from "../choose-schema.js";
-import { loadConfig } from "../load-config.js";
-import { openSite } from "../open-site.js";
+import { SetupError } from "../../util/setup-error.js";
+import { storeModels } from "../../state/models.js";
+import { listStateFiles, openStateFile } from "../../state/state-files.js";
+import { openFile } from "../../state/store.js";
+import type { Users } from "../../state/users.js";
+import { stateFolder } from "../../api/setup/state-location.js";
+import { createLog } from "../../api/setup/log.js";
+import type { UserOptions } from "../arguments/arguments.js";
+import { type SchemaPaths, readSchema } from "../site/choose-schema.js";
+import { loadConfig } from "../site/load-config.js";
+import { openSite } from "../site/open-site.js";
 
 export interface OpenUsers {
   readonly users: Users;

@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline";
 import { Writable } from "node:stream";
-import { SetupError } from "../../schema/setup-error.js";
-import { shortestPassword } from "../../store/passwords.js";
+import { SetupError } from "../../util/setup-error.js";
+import { shortestPassword } from "../../state/passwords.js";
 
 /** Never from an argument, which other users of the machine and the shell's history would see. */
 export async function readPassword(): Promise<string> {

@@ -1,8 +1,8 @@
 import { type Role, administrator, lackingAttributes, viewer } from "../../schema/roles.js";
-import { SetupError, suggest } from "../../schema/setup-error.js";
-import { type Standing, type User, isUsername, usernameOf } from "../../store/users.js";
-import type { UserOptions } from "../arguments.js";
-import type { SchemaPaths } from "../choose-schema.js";
+import { SetupError, suggest } from "../../util/setup-error.js";
+import { type Standing, type User, isUsername, usernameOf } from "../../state/users.js";
+import type { UserOptions } from "../arguments/arguments.js";
+import type { SchemaPaths } from "../site/choose-schema.js";
 import { type OpenUsers, openUsers } from "./open-users.js";
 import { readPassword } from "./read-password.js";
 

@@ -1,5 +1,5 @@
 import { stringify } from "csv-stringify/sync";
-import type { DecimalMark } from "../../values/local-numbers.js";
+import type { DecimalMark } from "../../column-types/local-numbers.js";
 import { keptAsText, keptExact, withoutFormula } from "../csv-marks.js";
 import type { Entry, Table } from "./table.js";
 

@@ -1,6 +1,6 @@
 import { Readable } from "node:stream";
 import type { Field } from "../../schema/model.js";
-import type { DecimalMark } from "../../values/local-numbers.js";
+import type { DecimalMark } from "../../column-types/local-numbers.js";
 import { mostSheetRows } from "../excel.js";
 import { FileError } from "../file-error.js";
 import { csvOf } from "./csv.js";

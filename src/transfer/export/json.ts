@@ -1,10 +1,10 @@
-import type { Entity } from "../../graph/entity.js";
+import type { Entity } from "../../merge/entity.js";
 import { type AggregateNode, type Field, nodesOf } from "../../schema/model.js";
 import { valuesOfKey } from "../../schema/row-key.js";
-import { codecFor } from "../../values/codec-for.js";
-import { isJson } from "../../values/json.js";
-import type { ColumnType, Value } from "../../values/value.js";
-import { type Slot, holdsFile, slotsOf, textAt } from "../slots.js";
+import { codecFor } from "../../column-types/codec-for.js";
+import { isJson } from "../../column-types/json.js";
+import type { ColumnType, Value } from "../../column-types/value.js";
+import { type Slot, holdsFile, slotsOf, textAt } from "../column-targets.js";
 import { type Source, batchesOf } from "./source.js";
 
 /** A list of whole aggregates, one to a line. It is written as text, so that no number passes through a float. */

@@ -1,8 +1,8 @@
 import type { AggregateNode, Field } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
-import { formatOf } from "../../values/files.js";
+import { formatOf } from "../../column-types/files.js";
 import { nameOf } from "../names.js";
-import { holdsFile, valueSlotsOf } from "../slots.js";
+import { holdsFile, valueSlotsOf } from "../column-targets.js";
 import { type Source, batchesOf } from "./source.js";
 import type { ZipEntry } from "./zip.js";
 

@@ -1,9 +1,9 @@
-import type { Filter } from "../../data/reading/filter.js";
-import type { Cursor, Sort } from "../../data/reading/paging.js";
-import { chunks } from "../../data/where.js";
+import type { Filter } from "../../database/read/filter.js";
+import type { Cursor, Sort } from "../../database/read/paging.js";
+import { chunks } from "../../database/query/where.js";
 import type { AggregateNode, Field } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
-import type { Values } from "../../values/value.js";
+import type { Values } from "../../column-types/value.js";
 import type { Access } from "../names.js";
 
 /** The records of one list. */

@@ -1,9 +1,9 @@
 import type { AggregateNode, Field } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
-import type { Values } from "../../values/value.js";
+import type { Values } from "../../column-types/value.js";
 import { matcherOf } from "../headings.js";
 import { namesOf } from "../names.js";
-import { type ValueSlot, holdsFile, identitiesOf, slotsOf, textAt, valueSlotsOf } from "../slots.js";
+import { type ValueSlot, holdsFile, identitiesOf, slotsOf, textAt, valueSlotsOf } from "../column-targets.js";
 import { type Source, batchesOf } from "./source.js";
 
 /** A value on its way into a table. The text is as a form spells it. */

@@ -1,4 +1,4 @@
-import type { Problem } from "../../values/problem.js";
+import type { Problem } from "../../column-types/problem.js";
 
 /** One value of a file. A string is text as people type it, and the rest have a type that the file states. */
 export type Cell =

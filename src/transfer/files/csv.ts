@@ -1,5 +1,5 @@
 import { CsvError, type Options, parse } from "csv-parse/sync";
-import { fileLimits } from "../../values/limits.js";
+import { fileLimits } from "../../options/limits.js";
 import { mostSheetRows } from "../excel.js";
 import { FileError, assertFileWithin } from "../file-error.js";
 import type { FileRow, FileTable } from "./cell.js";

@@ -1,12 +1,12 @@
-import { chunks } from "../../data/where.js";
-import type { Entity } from "../../graph/entity.js";
+import { chunks } from "../../database/query/where.js";
+import type { Entity } from "../../merge/entity.js";
 import { keyOf } from "../../schema/row-key.js";
 import { fullTitleOf } from "../../schema/titles.js";
-import type { Progress } from "../../values/progress.js";
-import type { Values } from "../../values/value.js";
+import type { Progress } from "../../util/progress.js";
+import type { Values } from "../../column-types/value.js";
 import { type FileRow, isBlank, textIn } from "../files/cell.js";
 import { type Access, nameOf } from "../names.js";
-import { textAt } from "../slots.js";
+import { textAt } from "../column-targets.js";
 import type { Comparison } from "./compare.js";
 import { candidatesOf, identify, identitiesIn } from "./identify.js";
 import { type Level, levelsOf } from "./level.js";

@@ -1,10 +1,10 @@
 import { blankValue, sameText } from "../../schema/inputs.js";
-import { uploadText } from "../../values/files.js";
-import type { Problem } from "../../values/problem.js";
+import { uploadText } from "../../column-types/files.js";
+import type { Problem } from "../../column-types/problem.js";
 import { fitted } from "../excel.js";
 import { type Cell, isBlank } from "../files/cell.js";
-import type { Target } from "../reading/directory.js";
-import { holdsFile } from "../slots.js";
+import type { Target } from "../reading/reference-resolver.js";
+import { holdsFile } from "../column-targets.js";
 import type { ValueColumn } from "./level.js";
 
 /** Undefined leaves the value as it is. A cell that waits for the answer to its column's question has no problem to tell. */

@@ -1,11 +1,11 @@
 import { type Actor, may } from "../../access/actor.js";
-import { type Draft, draftOf, newDraft, rowsOf } from "../../graph/draft.js";
-import type { Entity } from "../../graph/entity.js";
-import { type Digest, snapshotOf } from "../../graph/snapshot.js";
+import { type Draft, draftOf, newDraft, rowsOf } from "../../merge/draft.js";
+import type { Entity } from "../../merge/entity.js";
+import { type Digest, snapshotOf } from "../../merge/snapshot.js";
 import { isOneToMany } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
-import { mask } from "../../values/redacted.js";
-import type { Problem } from "../../values/problem.js";
+import { mask } from "../../util/redact.js";
+import type { Problem } from "../../column-types/problem.js";
 import { type FileRow, isBlank, textIn } from "../files/cell.js";
 import { plainKey } from "../names.js";
 import { compareCell } from "./compare-cell.js";

@@ -1,11 +1,11 @@
-import { isSoftDeleted } from "../../saving/findings.js";
+import { isSoftDeleted } from "../../save/validation/findings.js";
 import { parseInput } from "../../schema/inputs.js";
 import type { Field } from "../../schema/model.js";
 import { hasNull, keyOf } from "../../schema/row-key.js";
-import type { Values } from "../../values/value.js";
+import type { Values } from "../../column-types/value.js";
 import { type FileRow, isBlank } from "../files/cell.js";
 import type { Access } from "../names.js";
-import { identitiesOf } from "../slots.js";
+import { identitiesOf } from "../column-targets.js";
 import type { Level, ValueColumn } from "./level.js";
 
 /** One way to tell which record a row is about. */

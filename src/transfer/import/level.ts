@@ -1,15 +1,15 @@
 import type { AggregateNode } from "../../schema/model.js";
-import { addTo } from "../../values/add-to.js";
+import { addTo } from "../../util/add-to.js";
 import { unmarked } from "../csv-marks.js";
 import { assertFileWithin } from "../file-error.js";
 import { type Cell, type FileRow, type FileTable, type Place, isBlank, textIn } from "../files/cell.js";
 import { type JsonObject, isObject, itemsOf, tableOfObjects } from "../files/json.js";
 import { loosely } from "../headings.js";
 import type { Access } from "../names.js";
-import { Directory } from "../reading/directory.js";
+import { Directory } from "../reading/reference-resolver.js";
 import { FieldReader } from "../reading/field-reader.js";
-import { type LinkSlot, type RowsSlot, type ValueSlot, slotsOf } from "../slots.js";
-import type { Choices } from "./choices.js";
+import { type LinkSlot, type RowsSlot, type ValueSlot, slotsOf } from "../column-targets.js";
+import type { Choices } from "./settings.js";
 import { type Mapped, mappingOf } from "./mapping.js";
 
 interface Located {

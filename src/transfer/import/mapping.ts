@@ -1,9 +1,9 @@
-import { addTo } from "../../values/add-to.js";
+import { addTo } from "../../util/add-to.js";
 import { columnName } from "../excel.js";
 import { FileError } from "../file-error.js";
 import { type Match, loosely, matcherOf } from "../headings.js";
-import type { Slot } from "../slots.js";
-import type { Choices } from "./choices.js";
+import type { Slot } from "../column-targets.js";
+import type { Choices } from "./settings.js";
 
 export interface Mapped {
   /** A column without one goes by its letter. */

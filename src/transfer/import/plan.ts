@@ -1,5 +1,5 @@
-import type { Draft } from "../../graph/draft.js";
-import type { Problem } from "../../values/problem.js";
+import type { Draft } from "../../merge/draft.js";
+import type { Problem } from "../../column-types/problem.js";
 import type { Place } from "../files/cell.js";
 
 /** What stands in the way of an import, and where. Without a row, it is about a whole column or the whole file. */

@@ -1,8 +1,8 @@
-import type { Digest } from "../../graph/snapshot.js";
+import type { Digest } from "../../merge/snapshot.js";
 import { mostRows } from "../../history/record.js";
-import type { Saver } from "../../saving/saver.js";
+import type { Saver } from "../../save/saver.js";
 import type { AggregateNode } from "../../schema/model.js";
-import type { Progress } from "../../values/progress.js";
+import type { Progress } from "../../util/progress.js";
 import { isBlank, textIn } from "../files/cell.js";
 import { type FileFacts, readFile } from "../files/read-file.js";
 import { matcherOf } from "../headings.js";
@@ -10,12 +10,12 @@ import type { Access } from "../names.js";
 import { lastShortYear } from "../reading/dates.js";
 import type { Question } from "../reading/field-reader.js";
 import type { Convention } from "../reading/readings.js";
-import { type Slot, slotsOf } from "../slots.js";
-import type { Choices } from "./choices.js";
+import { type Slot, slotsOf } from "../column-targets.js";
+import type { Choices } from "./settings.js";
 import { type Unchanged, compareAll } from "./compare-all.js";
 import { Comparison } from "./compare.js";
 import { identitiesIn } from "./identify.js";
-import { errorOf, intentOf } from "./intent.js";
+import { errorOf, intentOf } from "./save-command.js";
 import { levelOf, levelsOf } from "./level.js";
 import type { ImportError, Plan } from "./plan.js";
 

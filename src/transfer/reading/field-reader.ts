@@ -1,13 +1,13 @@
 import type { Field } from "../../schema/model.js";
-import { codecFor } from "../../values/codec-for.js";
-import { type Parsed, parsed, problem } from "../../values/codec.js";
-import { uploadText } from "../../values/files.js";
-import type { Value } from "../../values/value.js";
+import { codecFor } from "../../column-types/codec-for.js";
+import { type Parsed, parsed, problem } from "../../column-types/codec.js";
+import { uploadText } from "../../column-types/files.js";
+import type { Value } from "../../column-types/value.js";
 import { unmarked } from "../csv-marks.js";
 import { clockOf, wasCut } from "../excel.js";
 import { type Cell, isBlank, textIn } from "../files/cell.js";
 import { itemsOf } from "../files/json.js";
-import { chooserOf } from "./choices.js";
+import { chooserOf } from "./match-choice.js";
 import { dateReadings, timeIn } from "./dates.js";
 import { isRoundedByExcel, numberReadings, plainNumber } from "./numbers.js";
 import { type Convention, type Readings, conventions, viableOf } from "./readings.js";

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { PrismaLibSql } from "@prisma/adapter-libsql";
-import { clientClassFor } from "../../../dist/data/connecting/generate-client.js";
-import { parseSource } from "../../../dist/schema/source.js";
+import { clientClassFor } from "../../../dist/database/prisma-internals/generate-client.js";
+import { parseSource } from "../../../dist/schema/build/source.js";
 
 export const schemaText = readFileSync(new URL("../orders.prisma", import.meta.url), "utf8");
 

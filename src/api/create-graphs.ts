@@ -1,0 +1,20 @@
+import { loggable } from "../web/http/loggable.js";
+import { Setting } from "../options/setting.js";
+import { createLog } from "./setup/log.js";
+import { GraphService } from "./graphs/graph-service.js";
+import { readHost } from "./host.js";
+
+export async function openGraphs(options: object): Promise<Pick<GraphService, "load" | "save">> {
+  // One object of options may serve both entrances.
+  const { connection, schema, hazard, notes } = await readHost(
+    new Setting("", options),
+    ["state", "adoptState", "authenticate", "signInUrl"],
+    "programs",
+  );
+  for (const note of notes) console.warn(`Regraft: ${note}`);
+  const log = createLog();
+  const { load, save } = new GraphService(connection, schema, hazard, (error) =>
+    log.error({ error: loggable(error) }, "A hook failed after its save"),
+  );
+  return { load, save };
+}

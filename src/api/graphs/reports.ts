@@ -1,0 +1,64 @@
+import { toPlain } from "../../database/query/convert.js";
+import type { Conflict } from "../../merge/conflict.js";
+import type { Draft } from "../../merge/draft.js";
+import type { Stopped } from "../../save/outcome.js";
+import { join } from "../../save/graphs/plain-rows.js";
+import { parseInput } from "../../schema/inputs.js";
+import type { Input } from "../../schema/model.js";
+import type { Problem } from "../../column-types/problem.js";
+import { problemText, translate } from "../../web/i18n/translate.js";
+import { ConflictError, type GraphConflict, type GraphProblem, ValidationError } from "../../save/graphs/errors.js";
+
+const conflictMessages: Readonly<Record<Conflict["kind"], string>> = {
+  field: "Someone else changed this too.",
+  gone: "Someone else deleted this row.",
+  kept: "Someone else changed a row that is removed here, or added to it.",
+  move: "Someone else moved this row elsewhere.",
+  order: "Someone else reordered these rows otherwise.",
+  occupied: "Someone else added one too, and there can be only one.",
+  stale: "Someone else changed this record, and its model is strict.",
+};
+
+export function problemAt(path: string, problem: Problem): GraphProblem {
+  return { path, code: problem.code, message: problemText(translate, problem) };
+}
+
+/** The error that tells a program why its save stopped. `paths` place each row in the graph that it gave. */
+export function errorOf(outcome: Stopped, paths: ReadonlyMap<Draft | undefined, string>): Error {
+  if (outcome.kind === "invalid") {
+    return new ValidationError(
+      outcome.faults.map(({ draft, subject, problem }) => problemAt(join(paths.get(draft) ?? "", subject), problem)),
+    );
+  }
+  if (outcome.kind === "unconfirmed") return new ValidationError([problemAt("", { code: "notInOriginal" })]);
+  if (outcome.kind === "blocked") {
+    const blocks = outcome.reach.impacts.filter(({ effect }) => effect === "block");
+    return new ValidationError(
+      blocks.map(({ model, relation, count }) =>
+        problemAt("", { code: "inUse", params: { count, model: model.name, target: relation.target.name } }),
+      ),
+    );
+  }
+  return new ConflictError(outcome.conflicts.map((conflict) => conflictAt(paths.get(conflict.draft) ?? "", conflict)));
+}
+
+function conflictAt(path: string, conflict: Conflict): GraphConflict {
+  const { kind, draft } = conflict;
+  const message = conflictMessages[kind];
+  if (conflict.kind !== "field") {
+    return { path: join(path, "child" in conflict ? conflict.child.relation.name : ""), kind, message };
+  }
+  const { input } = conflict;
+  const [base, mine, theirs] = [conflict.base, draft.texts.get(input.name) ?? "", conflict.theirs].map((text) =>
+    plainOfText(input, text),
+  );
+  return { path: join(path, input.name), kind, message, base, mine, theirs };
+}
+
+/** A reference of several columns gives an object of them. */
+function plainOfText(input: Input, text: string): unknown {
+  const result = parseInput(input, text);
+  if (result.kind === "problem") return text;
+  const entries = input.fields.map(({ name, type }) => [name, toPlain(type, result.values[name] ?? null)] as const);
+  return entries.length === 1 ? entries[0]?.[1] : Object.fromEntries(entries);
+}

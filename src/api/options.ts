@@ -1,0 +1,43 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { RegraftConfig } from "../options/types/config.js";
+
+export interface GraphsOptions<Client = unknown> extends RegraftConfig<NoInfer<Client>> {
+  /** Your Prisma client, with whatever extensions it has. */
+  readonly prisma: Client;
+  /** The schema that the client was generated from: a file or a folder. It defaults to where Prisma keeps it. */
+  readonly schema?: string;
+  /** Write through `@prisma/adapter-better-sqlite3`, although a rollback may then erase your application's own writes. */
+  readonly allowUnsafeAdapter?: boolean;
+}
+
+export interface RegraftOptions<Client = unknown> extends GraphsOptions<Client> {
+  /** Where users, sign-ins and history are kept, unless they are inside the database. The default is `.regraft/NAME`. */
+  readonly state?: string;
+  /** A file in that folder, such as `state.db`, that is this database's although it has moved. */
+  readonly adoptState?: string;
+  /** Show the database, and refuse every change. */
+  readonly readOnly?: boolean;
+  /**
+   * Says who your application has signed in, or nothing for a stranger. Regraft then has no sign-in and no users of its
+   * own. It is a method so that you can declare `request` as your framework's own type.
+   */
+  authenticate?(request: IncomingMessage): HostUser | null | undefined | Promise<HostUser | null | undefined>;
+  /** Where a stranger is sent. A function gets the path to come back to. */
+  readonly signInUrl?: string | ((returnTo: string) => string);
+}
+
+interface HostUser {
+  readonly id: string | number | bigint;
+  readonly name: string;
+  /** `admin`, `editor`, `viewer`, or one of `roles`. */
+  readonly role: string;
+  /** Scopes get each as text. */
+  readonly attributes?: Readonly<Record<string, string | number | bigint | null | undefined>>;
+}
+
+/** Middleware for Express 4 or 5. */
+export interface Regraft {
+  (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void): void;
+  /** Closes Regraft's own records. Your client stays open. */
+  close(): Promise<void>;
+}

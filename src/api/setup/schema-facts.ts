@@ -1,0 +1,50 @@
+import { type Catalog, describeTable } from "../../database/catalog/catalog.js";
+import { columnFactsOf, tableFor } from "../../database/session/column-facts.js";
+import type { RawQuery } from "../../database/client/raw-query.js";
+import type { Session } from "../../database/session/session.js";
+import type { SchemaFacts } from "../../options/build-schema.js";
+import type { SchemaSource } from "../../schema/build/source.js";
+import { storeModels } from "../../state/models.js";
+import { itemTypeOf } from "../../column-types/value.js";
+import type { Schema } from "../../schema/schema.js";
+
+/** What the database adds to a Prisma schema, and a sentence for each table that this restricts. */
+export async function readSchemaFacts(
+  query: RawQuery,
+  catalog: Catalog,
+  session: Session,
+  source: SchemaSource,
+): Promise<{ facts: SchemaFacts; restrictions: string[] }> {
+  const restrictions: string[] = [];
+  const restricted = (fault: "unreadable" | "unwritable", effect: string): string[] =>
+    source.datamodel.models.flatMap((model) => {
+      const table = tableFor(catalog, model);
+      // A right can be granted while Regraft runs. What a SQLite file lacks, it lacks for good.
+      if (!table?.[fault] || catalog.provider !== "sqlite") return [];
+      restrictions.push(`The table “${describeTable(catalog, table)}” is ${effect}, because ${table[fault]}.`);
+      return model.name;
+    });
+  const facts = {
+    hidden: [...storeModels, ...restricted("unreadable", "left out")],
+    readOnly: restricted("unwritable", "read-only"),
+    columnOf: await columnFactsOf(query, catalog, session, source),
+  };
+  return { facts, restrictions };
+}
+
+/** Regraft converts the times that it reads and writes. It cannot convert those of the developer's own queries. */
+export function zoneNotes({ provider, aggregates }: Schema, isMounted: boolean): string[] {
+  const models = [...aggregates.values()].map(({ model }) => model);
+  const isShifted = models.some(({ fields }) => fields.some(({ type }) => "sessionZone" in itemTypeOf(type)));
+  const hasOwnQueries = isMounted || models.some(({ hooks, rules }) => rules || hooks.beforeSave || hooks.afterSave);
+  if (!isShifted || !hasOwnQueries) return [];
+  const [type, setting] =
+    provider === "mysql"
+      ? ["TIMESTAMP", isMounted ? 'give its adapter timezone: "+00:00"' : "add ?timezone=%2B00:00 to the URL"]
+      : ["timestamptz", 'give its adapter options: "-c TimeZone=UTC"'];
+  return [
+    `The database's sessions are not in UTC, so Prisma reads and writes ${type} columns hours off. Regraft corrects that ` +
+      `in what it shows and saves, but not in queries of your own, such as a hook's. To put those right too, ${setting}; ` +
+      "defaults and triggers then see UTC.",
+  ];
+}

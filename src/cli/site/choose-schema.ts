@@ -1,0 +1,82 @@
+import { type Catalog, findTable } from "../../database/catalog/catalog.js";
+import type { Target } from "../../database/connections/target.js";
+import { writeSchema } from "../../database/introspection/write-schema.js";
+import { SetupError } from "../../util/setup-error.js";
+import { type SchemaSource, parseSource } from "../../schema/build/source.js";
+import { storeModels, storeModelsText, storeTables } from "../../state/models.js";
+import { missingTables } from "../../api/setup/state-location.js";
+import { readSchemaFiles } from "../../api/setup/schema-files.js";
+
+export interface ChosenSchema {
+  readonly source: SchemaSource;
+  /** Absent when the schema was introspected. */
+  readonly folder?: string;
+  readonly note?: string;
+  /** A sentence for each part of the database that is left out or read-only, with the reason. */
+  readonly omissions?: readonly string[];
+}
+
+export const omissionsHeading = "Not served in full:";
+
+export interface SchemaPaths {
+  /** Named by the user. */
+  readonly schema?: string;
+  /** Found in the current folder, and perhaps for another database. */
+  readonly found?: string;
+}
+
+/** The schema that was named; or the project's own, if it is for this database; or else the database's. */
+export function chooseSchema(
+  target: Target,
+  catalog: Catalog,
+  namespaces: readonly string[],
+  { schema: given, found }: SchemaPaths,
+): ChosenSchema {
+  const missingShare = ({ source: { datamodel } }: ChosenSchema): number =>
+    missingTables(datamodel.models, catalog).length / datamodel.models.length;
+  if (given !== undefined) {
+    const chosen = readSchema(given);
+    const { provider } = chosen.source;
+    if (provider !== target.provider) {
+      throw new SetupError(`${given} is for ${provider}, but the database is ${target.provider}.`);
+    }
+    if (missingShare(chosen) === 1) {
+      throw new SetupError(
+        `The database has none of the tables in ${given}. Check both names, or run your migrations first.`,
+      );
+    }
+    return chosen;
+  }
+  const own = found === undefined ? undefined : readSchema(found);
+  if (own?.source.provider === target.provider && missingShare(own) < 0.5) return own;
+  const note = own && `${found} does not describe this database, so its tables were read directly.`;
+  return { ...introspect(target, catalog, namespaces), note };
+}
+
+export function readSchema(path: string): ChosenSchema {
+  const { text, folder } = readSchemaFiles(path);
+  const source = parseSource(text, path);
+  if (source.datamodel.models.length === 0) {
+    throw new SetupError(`${path} has no models. If they are in files beside it, name the folder: --schema ${folder}`);
+  }
+  return { source, folder };
+}
+
+function introspect(target: Target, catalog: Catalog, namespaces: readonly string[]): ChosenSchema {
+  if (target.provider === "postgresql") refuseEmptyNamespaces(target.name, catalog, namespaces);
+  const own = { tables: storeTables, models: storeModels };
+  const { text, isQualified, omissions } = writeSchema(catalog, { namespaces, own });
+  // Regraft's own tables get their own models back, so that they are used and not shown.
+  const isInside = storeTables.every((table) => findTable(catalog, table));
+  const ownModels = isInside ? storeModelsText(target.provider, isQualified ? catalog.namespace : undefined) : "";
+  return { source: parseSource(text + ownModels, "the introspected schema"), omissions };
+}
+
+function refuseEmptyNamespaces(database: string, { tables }: Catalog, namespaces: readonly string[]): void {
+  const filled = [...new Set(tables.map(({ namespace }) => namespace))];
+  const empty = namespaces.find((namespace) => !filled.includes(namespace));
+  if (empty === undefined) return;
+  const others = filled.map((namespace) => `?schema=${encodeURIComponent(namespace)}`).join(" or ");
+  const advice = others ? `Add ${others} to the URL.` : "Check its name, or run your migrations first.";
+  throw new SetupError(`The database "${database}" has no tables in the schema "${empty}". ${advice}`);
+}

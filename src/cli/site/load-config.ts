@@ -1,0 +1,30 @@
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { SetupError } from "../../util/setup-error.js";
+import { importDefault } from "./modules.js";
+
+const names = ["regraft.config.ts", "regraft.config.js", "regraft.config.mjs"];
+
+const standIns = { regraft: () => import("../../index.js"), "class-validator": () => import("class-validator") };
+
+/** The default export of the configuration file, unchecked. No file means no options. `cache` spares compiling it at each start. */
+export async function loadConfig(
+  given: string | undefined,
+  schemaFolder: string | undefined,
+  cache: string | false,
+): Promise<unknown> {
+  if (given !== undefined && !existsSync(given)) throw new SetupError(`There is no configuration file at ${given}.`);
+  const folders = [".", ...(schemaFolder === undefined ? [] : [schemaFolder])];
+  const path =
+    given ?? folders.flatMap((folder) => names.map((name) => join(folder, name))).find((each) => existsSync(each));
+  if (path === undefined) return {};
+  const config = await importDefault(path, standIns, cache);
+  if (!/\b(default|exports)\b/.test(readFileSync(path, "utf8"))) {
+    throw new SetupError(`${path} has no default export. End it with: export default defineConfig({ … });`);
+  }
+  const paths = ["views", "logo"].flatMap((name) => {
+    const value = (config as Record<string, unknown> | null | undefined)?.[name];
+    return typeof value === "string" ? [[name, resolve(dirname(path), value)] as const] : [];
+  });
+  return paths.length > 0 ? { ...(config as object), ...Object.fromEntries(paths) } : config;
+}

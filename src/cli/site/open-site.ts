@@ -1,0 +1,95 @@
+import { join } from "node:path";
+import type { Logger } from "pino";
+import { type SqlListener, connect } from "../../database/connections/connect.js";
+import { uncollatedColumnsIn } from "../../database/prisma-internals/sqlite/collations.js";
+import { dateColumnsOf } from "../../database/prisma-internals/sqlite/dates.js";
+import { parseTarget } from "../../database/connections/target.js";
+import type { RootConnection } from "../../database/query/connection.js";
+import type { Site } from "../../web/site/site.js";
+import { buildSchema } from "../../options/build-schema.js";
+import { SetupError } from "../../util/setup-error.js";
+import { type Store, openBeside, openInside } from "../../state/store.js";
+import { assembleSite } from "../../api/setup/assemble-site.js";
+import { keepsRecordsInside, stateFolder, readOnlyNotes } from "../../api/setup/state-location.js";
+import { zoneNotes } from "../../api/setup/schema-facts.js";
+import { type SchemaPaths, omissionsHeading } from "./choose-schema.js";
+import { loadConfig } from "./load-config.js";
+import { survey } from "./survey.js";
+
+export interface OpenSite {
+  readonly site: Site;
+  /** What the developer should know about how the database was read. */
+  readonly notes: readonly string[];
+  /** Where Regraft's own records are. */
+  readonly home: string;
+  close(): Promise<void>;
+}
+
+export interface SiteOptions extends SchemaPaths {
+  readonly database: string;
+  readonly config?: string;
+  readonly state?: string;
+  readonly adoptState?: string;
+  readonly readOnly: boolean;
+}
+
+/** Wires everything together, from a database and a few paths. */
+export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlListener): Promise<OpenSite> {
+  const target = parseTarget(options.database);
+  const { source, folder, note, omissions = [], catalog, session, identity, facts } = await survey(target, options);
+  const state = stateFolder(options.state, target.name);
+  const schema = buildSchema(source, await loadConfig(options.config, folder, join(state.path, "compiled")), facts);
+  const omitted = omissions.length > 0 ? [[omissionsHeading, ...omissions].join("\n  ")] : [];
+  if (source.datamodel.models.length === 0) {
+    const message = `The database "${target.name}" has no tables that Regraft can show. Check its name, or run your migrations first.`;
+    throw new SetupError([message, ...omitted].join("\n"));
+  }
+
+  const hazard = target.provider === "sqlite" && !options.readOnly ? target.unwritable : undefined;
+  const readOnly = options.readOnly || hazard !== undefined;
+  const inside = !readOnly && keepsRecordsInside(source, catalog);
+  const dates = dateColumnsOf([...schema.aggregates.values()].map(({ model }) => model));
+  const forSqlite = { asText: facts.introspected, dates, uncollated: uncollatedColumnsIn(catalog) };
+  const connecting = connect(
+    target.provider === "sqlite" ? { ...target, readOnly, ...forSqlite } : { ...target, readOnly },
+    source.text,
+    state.clients,
+    { namespace: catalog.namespace || undefined, onSql },
+  );
+  const claim = { database: identity, adopt: options.adoptState };
+  const opening = inside ? connecting.then(({ client }) => openInside(client, state, claim)) : openBeside(state, claim);
+  const close = (): Promise<void> => closeAll(connecting, opening);
+  try {
+    const [connection, store] = await Promise.all([connecting, opening]);
+    const { site, notes } = assembleSite({
+      name: target.name,
+      schema,
+      connection: { ...connection, session },
+      catalog,
+      store,
+      log,
+      readOnly,
+      hazard,
+    });
+    return {
+      site,
+      notes: [
+        ...(note ? [note] : []),
+        ...omitted,
+        ...zoneNotes(schema, false),
+        ...readOnlyNotes(source, readOnly),
+        ...notes,
+      ],
+      home: inside ? `the database "${target.name}"` : state.path,
+      close,
+    };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+async function closeAll(connecting: Promise<RootConnection>, opening: Promise<Store>): Promise<void> {
+  await Promise.allSettled([opening.then((store) => store.close())]);
+  await Promise.allSettled([connecting.then(({ client }) => client.$disconnect())]);
+}

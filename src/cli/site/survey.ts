@@ -1,0 +1,49 @@
+import type { Catalog } from "../../database/catalog/catalog.js";
+import { type DatabaseIdentity, readIdentity } from "../../database/catalog/identity.js";
+import { readCatalog } from "../../database/catalog/read-catalog.js";
+import { probeWrites } from "../../database/catalog/sqlite-probe.js";
+import { withRawConnection } from "../../database/connections/connect.js";
+import { addressOf } from "../../database/connections/server-target.js";
+import type { Target } from "../../database/connections/target.js";
+import type { RawQuery } from "../../database/client/raw-query.js";
+import { type Session, readSession } from "../../database/session/session.js";
+import type { SchemaFacts } from "../../options/build-schema.js";
+import { readSchemaFacts } from "../../api/setup/schema-facts.js";
+import { type ChosenSchema, type SchemaPaths, chooseSchema } from "./choose-schema.js";
+
+/** All that can be learnt of a database before there is a client for it. */
+export interface Survey extends ChosenSchema {
+  readonly catalog: Catalog;
+  readonly session: Session;
+  readonly identity: DatabaseIdentity;
+  readonly facts: SchemaFacts;
+}
+
+export function survey(target: Target, paths: SchemaPaths): Promise<Survey> {
+  return withRawConnection(target, async (query) => {
+    const namespaces = await readNamespaces(query, target);
+    const read = await readCatalog(query, target.provider, namespaces[0]);
+    const catalog = target.provider === "sqlite" ? await probeWrites(query, read) : read;
+    const chosen = chooseSchema(target, catalog, namespaces, paths);
+    const session = await readSession(query, catalog, false);
+    const { facts, restrictions } = await readSchemaFacts(query, catalog, session, chosen.source);
+    const address = target.provider === "sqlite" ? undefined : addressOf(target.hosts);
+    return {
+      ...chosen,
+      omissions: [...(chosen.omissions ?? []), ...restrictions],
+      catalog,
+      session,
+      identity: await readIdentity(query, target.provider, { namespaces, address }),
+      facts: { ...facts, introspected: chosen.folder === undefined },
+    };
+  });
+}
+
+/** Commas part the names in `?schema=`, unless one schema is called just that. */
+async function readNamespaces(query: RawQuery, target: Target): Promise<string[]> {
+  if (target.provider !== "postgresql") return [""];
+  const { schema } = target;
+  const isOne =
+    !schema.includes(",") || (await query("SELECT 1 AS found FROM pg_namespace WHERE nspname = $1", schema)).length > 0;
+  return isOne ? [schema] : [...new Set(schema.split(",").map((name) => name.trim()))];
+}

@@ -1,0 +1,72 @@
+// A program can give SQLite collations, functions and modules of its own, which its file then depends on.
+// The only way to learn what fails without them is to compile statements.
+import { sqlite, sqliteLackPattern } from "../dialects/sqlite.js";
+import { driverErrorOf } from "../client/database-error.js";
+import type { RawQuery } from "../client/raw-query.js";
+import type { Catalog, Column, Table } from "./catalog.js";
+
+/** Marks a table, and its columns, with what cannot be read. */
+export async function probeReads(query: RawQuery, table: Table): Promise<Table> {
+  const from = `FROM ${sqlite.quote(table.name)}`;
+  const errorInSorting = (columns: readonly Column[]): Promise<string | undefined> => {
+    const list = columns.map(({ name }) => sqlite.quote(name)).join();
+    return errorIn(query, `SELECT ${list} ${from} ORDER BY ${list} LIMIT 0`);
+  };
+  if (table.kind === "virtual" && table.columns.length > 0) return table;
+  if (table.columns.length > 0 && !(await errorInSorting(table.columns))) return table;
+
+  const unreadable = await errorIn(query, `SELECT 1 ${from} LIMIT 0`);
+  if (unreadable || table.columns.length === 0) return { ...table, unreadable: explain(unreadable ?? "no columns") };
+  const columns: Column[] = [];
+  for (const column of table.columns) {
+    const error = await errorInSorting([column]);
+    const lacksCollation = error?.includes("collation");
+    columns.push({ ...column, lacksCollation, unreadable: error && !lacksCollation ? explain(error) : undefined });
+  }
+  return { ...table, columns };
+}
+
+/** Marks the tables that take no write. It is not for a host's client, whose driver never finishes an EXPLAIN. */
+export async function probeWrites(query: RawQuery, catalog: Catalog): Promise<Catalog> {
+  const tables: Table[] = [];
+  for (const table of catalog.tables) {
+    const errors: (string | undefined)[] = [];
+    for (const write of table.kind === "table" ? writesTo(table) : []) {
+      errors.push(await errorIn(query, `EXPLAIN ${write}`));
+    }
+    const lack = errors.find((error) => error && sqliteLackPattern.test(error));
+    tables.push(lack ? { ...table, unwritable: explain(lack) } : table);
+  }
+  return { ...catalog, tables };
+}
+
+function writesTo({ name, columns }: Table): string[] {
+  const table = sqlite.quote(name);
+  const assignments = columns
+    .filter(({ generated }) => !generated)
+    .map((column) => `${sqlite.quote(column.name)} = NULL`);
+  return [
+    `INSERT INTO ${table} DEFAULT VALUES`,
+    `UPDATE ${table} SET ${assignments.join()}`,
+    // Without a condition, SQLite would empty the table and look at no index.
+    `DELETE FROM ${table} WHERE random()`,
+  ];
+}
+
+/** SQLite's own words, if the statement does not compile. A fault of the file or the connection is thrown. */
+async function errorIn(query: RawQuery, sql: string): Promise<string | undefined> {
+  try {
+    await query(sql);
+    return undefined;
+  } catch (error) {
+    const failure = driverErrorOf(error);
+    if (!failure || (Number(failure.code) & 0xff) > 1) throw error;
+    return failure.message.replace(/^(SQLITE_\w+: )+/, "");
+  }
+}
+
+function explain(message: string): string {
+  return sqliteLackPattern.test(message)
+    ? `it needs something that only the file's own application defines (${message})`
+    : `SQLite cannot read it (${message})`;
+}

@@ -1,0 +1,86 @@
+import pg from "pg";
+import { offsetIn } from "../../column-types/dates.js";
+import type { PostgresqlTarget } from "./server-target.js";
+
+const oids = { char: 18, bpchar: 1042, timestamptz: 1184, timestamptzArray: 1185 };
+
+type Parser = (text: string) => unknown;
+interface QueryConfig {
+  readonly text: string;
+  readonly types?: { getTypeParser(oid: number, format: string): Parser };
+}
+
+/**
+ * node-postgres's client, changed so that it needs no start-up option and no setting that outlasts a transaction.
+ * A pooler would refuse the first, and pass the second on to other programs.
+ */
+export function driverClientFor({ channelBinding, readOnly }: PostgresqlTarget): typeof pg.Client {
+  return class extends pg.Client {
+    dateStyle = "ISO";
+
+    constructor(config?: string | pg.ClientConfig) {
+      super(config);
+      this.connection.on("parameterStatus", ({ parameterName, parameterValue }: Record<string, string>) => {
+        if (parameterName === "DateStyle") this.dateStyle = parameterValue!;
+      });
+      // Prisma's adapter refuses the one-byte type "char", which reads just as char(1) does.
+      this.connection.on("rowDescription", ({ fields }: { fields: { dataTypeID: number }[] }) => {
+        for (const field of fields) if (field.dataTypeID === oids.char) field.dataTypeID = oids.bpchar;
+      });
+      if (channelBinding === "require") requireChannelBinding(this.connection);
+    }
+
+    // eslint-disable-next-line @typescript-eslint/no-explicit-any -- it has ten overloads.
+    override query(config: any, ...rest: unknown[]): any {
+      const send = super.query.bind(this) as (...args: unknown[]) => unknown;
+      if (typeof config === "string") return send(config, ...rest);
+      const { text, types } = config as QueryConfig;
+      const begin = readOnly && text === "BEGIN" ? { text: "BEGIN READ ONLY" } : {};
+      return send({ ...config, ...begin, types: types && withOffsets(types) }, ...rest);
+    }
+  };
+}
+
+/** Prisma reads only ISO dates. This keeps the order of day and month, and poolers keep it for each client apart. */
+export async function useIsoDates(client: pg.ClientBase): Promise<void> {
+  if (!(client as { dateStyle?: string }).dateStyle?.startsWith("ISO")) await client.query("SET DateStyle = ISO");
+}
+
+/** The driver binds when it can, and otherwise goes on without a word. These listeners come before its own. */
+function requireChannelBinding(connection: pg.Connection): void {
+  let isBound = false;
+  const hangUp = (): void =>
+    void connection.stream.destroy(new Error("channel_binding=require, but the server did not offer channel binding"));
+  connection.on("authenticationSASL", ({ mechanisms }: { mechanisms: string[] }) => {
+    if (!mechanisms.includes("SCRAM-SHA-256-PLUS")) hangUp();
+  });
+  connection.on("authenticationSASLFinal", () => (isBound = true));
+  connection.on("authenticationCleartextPassword", hangUp).on("authenticationMD5Password", hangUp);
+  // The driver has already read what came with this message, so it must also be kept from acting on that.
+  connection.on("authenticationOk", () => {
+    if (isBound) return;
+    connection.removeAllListeners("readyForQuery");
+    hangUp();
+  });
+}
+
+/** Prisma's adapter would cut the offset off a `timestamptz`, and take the rest for UTC. */
+function withOffsets(types: NonNullable<QueryConfig["types"]>): QueryConfig["types"] {
+  return {
+    getTypeParser(oid, format) {
+      const parse = types.getTypeParser(oid, format);
+      const isMoment = oid === oids.timestamptz || oid === oids.timestamptzArray;
+      return isMoment ? (text) => parse(text.replace(momentPattern, inUtc)) : parse;
+    },
+  };
+}
+
+const momentPattern = /(\d{4,6})-(\d\d-\d\d) (\d\d:\d\d:\d\d)(\.\d+)?((?!\+00(?!:))[+-][\d:]+)( BC)?/g;
+
+function inUtc(whole: string, ...[year, day, time, fraction = "", offset, era]: (string | undefined)[]): string {
+  const number = era ? 1 - Number(year) : Number(year);
+  const clock = Date.parse(`${number < 0 ? "-" : "+"}${String(Math.abs(number)).padStart(6, "0")}-${day}T${time}Z`);
+  const utc = new Date(clock - offsetIn(offset!)).toJSON() ?? "";
+  // What has no four-digit year is left unreadable, and is then read as text.
+  return /^(?!0000)\d{4}-/.test(utc) ? `${utc.slice(0, 10)} ${utc.slice(11, 19)}${fraction}+00` : `?${whole}`;
+}

@@ -1,0 +1,55 @@
+import type { Model, Provider } from "../../schema/model.js";
+import type { ColumnType } from "../../column-types/value.js";
+import type { Client } from "../client/client.js";
+import type { Classifier } from "../client/database-error.js";
+import type { RawQuery } from "../client/raw-query.js";
+
+/** What the database knows about a table, which may be more than the schema does. */
+export interface TableFacts {
+  readonly columns: readonly string[];
+  /** How many foreign keys point at it. */
+  readonly referrers: number;
+}
+
+export interface Dialect extends Classifier {
+  readonly provider: Provider;
+  quote(identifier: string): string;
+  placeholder(index: number): string;
+  /** An expression for a column's value as text. Bytes are `\x` and hexadecimal, and a list is a JSON array of texts. */
+  asText(column: string, type: ColumnType): string;
+  /** Absent where a write transaction already has the whole database to itself. */
+  readonly locking?: {
+    /** Runs first in each transaction. */
+    readonly prelude: string;
+    /** The prelude outlasts the transaction, so it is not for a connection that others use. */
+    readonly lasting: boolean;
+    /** Present where a transaction can lock a row and still read an older version of it. */
+    checksum?(columns: readonly string[]): string;
+  };
+  /** Prisma's filter for text that holds `word`, in any case. */
+  contains(word: string): object;
+  /** Likewise for text that is `word`. */
+  equals(word: string): object;
+  /** A GLOB pattern, for a word that those two would match wrongly. */
+  glob?(word: string, whole: boolean): string | undefined;
+  describe(client: Client, model: Model, namespace: string | undefined): Promise<TableFacts>;
+  /** Absent where a statement cannot be stopped. `end` puts the session back as it was. */
+  timeLimit?(seconds: number): { readonly begin: string; readonly end?: string };
+  /** About how many rows a table has, without reading them. */
+  estimateRows(query: RawQuery, table: string, namespace: string | undefined): Promise<number>;
+  /** Prisma prepares every raw statement, and Oracle's MySQL cannot prepare a SAVEPOINT. */
+  readonly preparesSavepoints: boolean;
+  /** Absent where sessions have no time zone. */
+  readonly zone?: {
+    /** Gives `offsets`: the session's offset from UTC at each of these Unix times, in seconds, with commas between. */
+    offsetsQuery(seconds: readonly number[]): string;
+    /** From when until when the offsets are worth asking for. */
+    readonly years: readonly [number, number];
+    /** Gives `seconds`: the Unix time that the session takes its parameter for, which is a date and a time. */
+    readonly unixTimeQuery: string;
+  };
+}
+
+export function escapeLike(word: string): string {
+  return word.replace(/[\\%_]/g, "\\$&");
+}

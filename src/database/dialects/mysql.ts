@@ -1,0 +1,85 @@
+import type { Failure } from "../client/database-error.js";
+import { type Dialect, escapeLike } from "./dialect.js";
+
+/** An account without the right to a table or a column, a read-only server, and a read-only session. */
+const denials = [1142, 1143, 1290, 1792];
+
+/** A row too large, text of another character set, and a table that a trigger may not change. */
+const misfits = [1118, 1267, 1300, 1442, 3854, 3988];
+
+const codes: Readonly<Record<Failure["kind"], readonly number[]>> = {
+  unique: [1062, 1586],
+  reference: [1216, 1217, 1451, 1452, 1761],
+  // NULL, range, truncation, bad value, no default, too long, SIGNAL, bad JSON, generated column, and both CHECKs.
+  rule: [1048, 1264, 1265, 1292, 1364, 1366, 1406, 1644, 1690, 1906, 3105, 3140, 3819, 4025, ...denials, ...misfits],
+  contention: [1020, 1205, 1213],
+  timeout: [1969, 3024],
+  // Too many connections, shutdown, interrupted and killed.
+  connection: [1040, 1053, 1203, 1317, 1927, 2006, 2013],
+};
+
+/** What TO_SECONDS gives for 1970. */
+const unixEpoch = 62_167_219_200;
+
+/** Without it, MySQL cuts or replaces a value that does not fit, and only warns. */
+export const strictMode = "sql_mode = CONCAT_WS(',', NULLIF(@@sql_mode, ''), 'STRICT_ALL_TABLES')";
+
+export const mysql: Dialect = {
+  provider: "mysql",
+  preparesSavepoints: false,
+  zone: {
+    // A time past the end of the server's calendar gives NULL, which CONCAT_WS skips.
+    offsetsQuery: (seconds) =>
+      `SELECT CAST(CONCAT_WS(',', ${seconds.map((each) => `TO_SECONDS(FROM_UNIXTIME(${each})) - ${unixEpoch + each}`).join()}) AS CHAR) AS offsets`,
+    years: [1970, 2107],
+    unixTimeQuery: "SELECT CAST(UNIX_TIMESTAMP(?) AS CHAR) AS seconds",
+  },
+  async estimateRows(query, table) {
+    const [row] = await query<{ count: unknown }>(
+      "SELECT table_rows AS count FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = ?",
+      table,
+    );
+    return Number(row?.count ?? 0);
+  },
+  // MariaDB reads only the first comment of each pair, and MySQL only the second.
+  timeLimit: (seconds) => ({
+    begin: `SET /*M! @regraft_limit = @@max_statement_time, max_statement_time = ${seconds} */
+      /*!50708 @regraft_limit = @@max_execution_time, max_execution_time = ${seconds * 1000} */`,
+    end: "SET /*M! max_statement_time = @regraft_limit */ /*!50708 max_execution_time = @regraft_limit */",
+  }),
+  quote: (identifier) => `\`${identifier.replaceAll("`", "``")}\``,
+  placeholder: () => "?",
+  asText(column, type) {
+    if (type.kind === "bytes") return `CONCAT(CHAR(92 USING ascii), 'x', HEX(${column}))`;
+    if (type.kind !== "datetime" || !type.sessionZone) return `CAST(${column} AS CHAR)`;
+    const inUtc = `CAST('1970-01-01' AS DATETIME(6)) + INTERVAL UNIX_TIMESTAMP(${column}) * 1000000 MICROSECOND`;
+    return `IF(UNIX_TIMESTAMP(${column}) > 0, CAST(${inUtc} AS CHAR), CAST(${column} AS CHAR))`;
+  },
+  locking: {
+    // Not a setting of the pool: the driver crashes the process if a connection breaks while it applies those.
+    prelude: `SET SESSION innodb_lock_wait_timeout = 3, ${strictMode}`,
+    lasting: true,
+    checksum: (columns) => `MD5(CONCAT(${columns.map((column) => `IFNULL(MD5(${column}), '-')`).join(", ")}))`,
+  },
+  contains: (word) => ({ contains: escapeLike(word) }),
+  equals: (word) => ({ equals: word }),
+
+  classify({ code }) {
+    const number = Number(code);
+    // The driver numbers its own errors from 45000, and socket errors below zero.
+    if (number >= 45000 || number < 0) return "connection";
+    return (Object.keys(codes) as Failure["kind"][]).find((kind) => codes[kind].includes(number));
+  },
+
+  async describe(client, { table }) {
+    const columns = await client.$queryRawUnsafe<{ name: string }>(
+      "SELECT CAST(column_name AS CHAR) AS name FROM information_schema.columns WHERE table_schema = DATABASE() AND table_name = ?",
+      table,
+    );
+    const referrers = await client.$queryRawUnsafe(
+      "SELECT 1 FROM information_schema.referential_constraints WHERE unique_constraint_schema = DATABASE() AND referenced_table_name = ?",
+      table,
+    );
+    return { columns: columns.map(({ name }) => name), referrers: referrers.length };
+  },
+};

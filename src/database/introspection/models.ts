@@ -1,0 +1,108 @@
+// Works out the fields and the keys of the model for one table.
+import type { Provider } from "../../schema/model.js";
+import type { Catalog, Column, Index, Table } from "../catalog/catalog.js";
+import { type FieldDraft, type FieldType, type ModelDraft, type Naming, sameItems } from "./drafts.js";
+import { mysqlFieldType } from "./mysql-types.js";
+import { postgresqlFieldType } from "./postgresql-types.js";
+import { sqliteScalarType } from "../catalog/sqlite-types.js";
+
+const fieldTypes: Readonly<Record<Provider, (column: Column) => FieldType | undefined>> = {
+  sqlite: ({ type }) => ({ scalar: sqliteScalarType(type) }),
+  postgresql: postgresqlFieldType,
+  mysql: mysqlFieldType,
+};
+
+const rowid: Column = {
+  name: "rowid",
+  type: "INTEGER",
+  sqlType: "INTEGER",
+  nullable: false,
+  autoIncrement: true,
+  generated: false,
+};
+
+/** Prisma puts a name between quotes, and does not escape a quote inside it. */
+export function whyUnspellable(name: string, provider: Provider): string | undefined {
+  const quote = provider === "postgresql" ? '"' : "`";
+  if (name.includes(quote)) return `Prisma cannot write a name that holds ${quote}`;
+  return name === "" ? "Prisma cannot use that name" : undefined;
+}
+
+/** Why a column gets no field that Prisma can use, if that is so. */
+export function whyColumnIsLeftOut(column: Column, provider: Provider): string | undefined {
+  const lacksType = fieldTypes[provider](column) ? undefined : `Prisma has no type for ${column.sqlType}`;
+  // Prisma keeps a row in a plain object, by the names of its columns.
+  const isLost = column.name === "__proto__" ? "Prisma cannot read a column of that name" : undefined;
+  return column.unreadable ?? whyUnspellable(column.name, provider) ?? isLost ?? lacksType;
+}
+
+/** MySQL does not find a value of several bits by the bytes that Prisma sends for it. */
+export function canIdentify({ type }: FieldDraft): boolean {
+  return type !== undefined && !type.isList && !(type.scalar === "Bytes" && type.native?.startsWith("Bit"));
+}
+
+/**
+ * The columns of the primary key, and then those of each unique constraint. Prisma counts an index's INCLUDE columns
+ * among them, and so do the keys in released routes. They are dropped only where that would cost a key or a relation.
+ */
+function uniqueColumns(
+  { foreignKeys }: Catalog,
+  table: Table,
+  isRequired: (name: string | null) => boolean,
+): (readonly (string | null)[])[] {
+  const indexes = table.indexes.filter(({ unique, partial }) => unique && !partial);
+  const hasKey = indexes.some(({ columns, included = [] }) => [...columns, ...included].every(isRequired));
+  const columnsFor = ({ columns, included = [], primary }: Index): readonly (string | null)[] => {
+    if (included.length === 0) return columns;
+    const isTarget = foreignKeys.some(
+      ({ target, targetColumns }) => target.name === table.name && sameItems(targetColumns, columns),
+    );
+    return isTarget || !hasKey || (primary && !included.every(isRequired)) ? columns : [...columns, ...included];
+  };
+  const primary = indexes.find((index) => index.primary);
+  return [
+    primary ? columnsFor(primary) : table.primaryKey,
+    ...indexes.filter((index) => index !== primary).map(columnsFor),
+  ];
+}
+
+export function draftModel(catalog: Catalog, table: Table, naming: Naming): ModelDraft {
+  const { provider } = catalog;
+  const isStored = table.kind === "table" || table.kind === "partitioned";
+  // SQLite's generated columns have always been optional, which keeps one out of a key.
+  const isOptional = (column: Column): boolean =>
+    !isStored || column.nullable || (provider === "sqlite" && column.generated);
+  const isRequired = (name: string | null): boolean =>
+    table.columns.some((column) => column.name === name && !isOptional(column));
+  const [primaryKey = [], ...others] = isStored ? uniqueColumns(catalog, table, isRequired) : [];
+  const keys = [primaryKey, ...others].filter((names) => names.length > 0);
+
+  // A column of that name would hide the real rowid.
+  const needsRowid =
+    provider === "sqlite" &&
+    isStored &&
+    !keys.some((names) => names.every(isRequired)) &&
+    !table.columns.some(({ name }) => name.toLowerCase() === rowid.name);
+  const columns = needsRowid ? [rowid, ...table.columns] : table.columns;
+  const { names, scope } = naming.fieldNames(columns);
+  const fields = columns.map((column, index): FieldDraft => ({
+    column,
+    name: names[index]!,
+    optional: isOptional(column),
+    type: whyColumnIsLeftOut(column, provider) ? undefined : fieldTypes[provider](column),
+  }));
+
+  const usable = (needsRowid ? [[rowid.name], ...keys] : keys).flatMap((names) => {
+    const parts = [...new Set(names)].map((name) => fields.find(({ column }) => column.name === name));
+    return parts.every((field) => field && canIdentify(field)) ? [parts as FieldDraft[]] : [];
+  });
+  const key = usable.find((unique) => unique.every(({ optional }) => !optional));
+  // Elsewhere Prisma itself picks a unique constraint to stand in for a primary key.
+  const isId = provider === "sqlite" || key?.map(({ column }) => column.name).join() === primaryKey.join();
+  const id = key && isId ? key : [];
+  const all = key ? (isId ? [key, ...usable] : usable) : [];
+  const isSame = (a: FieldDraft[], b: FieldDraft[]): boolean =>
+    provider === "sqlite" ? sameItems(a, b) : a.length === b.length && a.every((field, at) => field === b[at]);
+  const uniques = all.filter((unique, index) => all.findIndex((other) => isSame(unique, other)) === index);
+  return { table, ...naming.modelNames(table), names: scope, fields, id, uniques };
+}

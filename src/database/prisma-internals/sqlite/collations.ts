@@ -1,0 +1,33 @@
+import type { Catalog } from "../../catalog/catalog.js";
+import { tableAliasesIn } from "./dates.js";
+import type { Statement } from "./statement.js";
+
+/** The columns whose collation only the file's own application has, as `table\0column`. */
+export function uncollatedColumnsIn({ tables }: Catalog): Set<string> {
+  return new Set(
+    tables.flatMap((table) =>
+      table.columns.flatMap(({ name, lacksCollation }) => (lacksCollation ? `${table.name}\0${name}` : [])),
+    ),
+  );
+}
+
+/** A column with its table, and the words that begin and end the list of a SELECT. */
+const tokens = /(?:`main`\.)?`([^`]+)`\.`([^`]+)`(?!\.)( AS\b)?|`[^`]+`|'[^']*'|\b(?:SELECT|FROM)\b|[()]/g;
+
+/** Has one of Prisma's statements sort and compare those columns byte by byte, which it could otherwise not do at all. */
+export function withKnownCollations(statement: Statement, columns: ReadonlySet<string>): Statement {
+  if (columns.size === 0) return statement;
+  const aliases = tableAliasesIn(statement.sql);
+  /** For each open bracket, whether a list of outputs is being read. */
+  const inList = [false];
+  const sql = statement.sql.replace(tokens, (token, table?: string, column?: string, as = "") => {
+    if (token === "(") inList.push(false);
+    else if (token === ")") inList.pop();
+    else if (token === "SELECT" || token === "FROM") inList[inList.length - 1] = token === "SELECT";
+    if (!columns.has(`${aliases.get(table) ?? table}\0${column}`)) return token;
+    // An output would otherwise be named after the whole expression.
+    const ending = as ? " AS" : inList.at(-1) ? ` AS \`${column}\`` : "";
+    return `${token.replace(/ AS$/, "")} COLLATE BINARY${ending}`;
+  });
+  return { ...statement, sql };
+}

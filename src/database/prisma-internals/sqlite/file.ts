@@ -1,0 +1,192 @@
+import { existsSync, statSync } from "node:fs";
+import { setImmediate, setTimeout as sleep } from "node:timers/promises";
+import { pathToFileURL } from "node:url";
+import { DriverAdapterError } from "@prisma/driver-adapter-utils";
+import Database from "libsql";
+import { fileIdOf } from "./file-access.js";
+import { withKnownCollations } from "./collations.js";
+import { respelt } from "./dates.js";
+import { withGlobs } from "./globs.js";
+import { type Result, type Statement, Statements, isSelect } from "./statement.js";
+import type { SqliteTarget } from "./target.js";
+
+interface Transaction {
+  execute(statement: Statement): Promise<Result>;
+  commit(): Promise<void>;
+  rollback(): Promise<void>;
+}
+
+/** How long to wait for another program to let go of the file. */
+const busyPatience = 3000;
+const busyCode = 5;
+/** SQLITE_READONLY_DBMOVED, which SQLite itself reports only outside WAL mode. */
+const movedCode = 1032;
+
+/**
+ * One connection to a SQLite file. It stands in for libSQL's own client, which begins its transactions deferred,
+ * abandons a connection with each, and never resets a statement that met a lock. Such a statement then makes every
+ * commit fail while the write lock stays held. So here locks are taken only by `exec`, which leaves nothing behind.
+ * The adapter makes one call at a time, and none from outside while a transaction is open.
+ */
+export class SqliteFile {
+  private database!: Database.Database;
+  private statements!: Statements;
+  private readonly fileId: string | undefined;
+  /** Present while the file is read without locks: the state that it was opened in. */
+  private unlockedAt?: string;
+  /** The statements that met a lock when they were last tried. */
+  private readonly waits = new Map<string, { deadline: number; lastTried: number }>();
+
+  constructor(private readonly target: SqliteTarget) {
+    this.open();
+    this.fileId = fileIdOf(target.file);
+  }
+
+  async execute(statement: Statement): Promise<Result> {
+    // These cannot change inside a transaction.
+    if (/^PRAGMA (journal_mode|synchronous) =/.test(statement.sql)) {
+      await this.whenFree(statement.sql);
+      return { columns: [], columnTypes: [], rows: [], rowsAffected: 0 };
+    }
+    // A plain BEGIN takes no lock until something is read.
+    const isRead = isSelect(statement.sql) || statement.sql.startsWith("EXPLAIN");
+    await this.begin(isRead ? "BEGIN; PRAGMA schema_version" : "BEGIN IMMEDIATE");
+    try {
+      if (!isRead) this.refuseIfReplaced();
+      const result = this.run(statement);
+      await this.whenFree("COMMIT");
+      return result;
+    } finally {
+      this.rollback();
+    }
+  }
+
+  /** Immediate, so that no other program can write between a reload and its save. */
+  async transaction(): Promise<Transaction> {
+    await this.begin("BEGIN IMMEDIATE");
+    let [paused, isFirst] = [Date.now(), true];
+    const later = <Value>(work: () => Value): Promise<Value> => Promise.resolve().then(work);
+    return {
+      execute: async (statement) => {
+        // The driver never waits, so a long save would otherwise keep every other request of this process waiting.
+        if (Date.now() - paused > 20) paused = await setImmediate().then(Date.now);
+        // Before any row can be blamed for it. The commit looks again.
+        if (isFirst) this.refuseIfReplaced();
+        isFirst = false;
+        return this.runInTransaction(statement);
+      },
+      commit: () => this.commit(),
+      rollback: () => later(() => this.rollback()),
+    };
+  }
+
+  close(): void {
+    this.database.close();
+  }
+
+  private open(): void {
+    const { file, asText = false, readOnly, unwritable } = this.target;
+    this.database = new Database(file, { timeout: 0 });
+    this.unlockedAt = undefined;
+    // A file in WAL mode needs two more beside it, even to be read. Where nobody has made them, nobody is writing.
+    if (unwritable && !existsSync(`${file}-wal`) && !this.isReadable()) {
+      this.database.close();
+      this.unlockedAt = this.fileState();
+      this.database = new Database(`${pathToFileURL(file).href}?immutable=1`, { timeout: 0 });
+    }
+    this.statements = new Statements(this.database, asText);
+    if (readOnly) this.database.exec("PRAGMA query_only = ON");
+  }
+
+  private isReadable(): boolean {
+    try {
+      this.database.exec("PRAGMA schema_version");
+      return true;
+    } catch (error) {
+      return isBusy(error);
+    }
+  }
+
+  private fileState(): string {
+    const { file } = this.target;
+    return `${statSync(file, { throwIfNoEntry: false })?.mtimeMs} ${existsSync(`${file}-wal`)}`;
+  }
+
+  /** The connection would go on writing to the old file, which nobody can open any more. */
+  private refuseIfReplaced(): void {
+    if (fileIdOf(this.target.file) === this.fileId) return;
+    const message = "The database file was replaced or removed after Regraft opened it. Regraft must be restarted.";
+    throw Object.assign(new Error(message), { code: "SQLITE_READONLY_DBMOVED", rawCode: movedCode });
+  }
+
+  private begin(sql: string): Promise<void> {
+    if (this.unlockedAt !== undefined && this.unlockedAt !== this.fileState()) {
+      this.close();
+      this.open();
+    }
+    return this.whenFree(sql, () => this.rollback());
+  }
+
+  private async commit(): Promise<void> {
+    try {
+      this.refuseIfReplaced();
+      await this.whenFree("COMMIT");
+    } catch (error) {
+      // The adapter converts the errors of statements, but not of a commit.
+      const { message, rawCode: extendedCode = 0 } = error as Error & { rawCode?: number };
+      throw new DriverAdapterError({
+        kind: "sqlite",
+        extendedCode,
+        message,
+        originalCode: String(extendedCode),
+        originalMessage: message,
+      });
+    } finally {
+      // A deferred foreign key, or a reader that stays, leaves the transaction open.
+      this.rollback();
+    }
+  }
+
+  private rollback(): void {
+    if (this.database.inTransaction) this.database.exec("ROLLBACK");
+  }
+
+  /** SQLite's own busy timeout would stop every request of this process while it waits. */
+  private async whenFree(sql: string, afterFailure?: () => void): Promise<void> {
+    // Callers take turns, so each would otherwise start its wait afresh when the one before it gave up.
+    const earlier = this.waits.get(sql);
+    const wait =
+      earlier && Date.now() - earlier.lastTried < busyPatience
+        ? earlier
+        : { deadline: Date.now() + busyPatience, lastTried: 0 };
+    for (;;) {
+      try {
+        this.database.exec(sql);
+        this.waits.delete(sql);
+        return;
+      } catch (error) {
+        afterFailure?.();
+        if (!isBusy(error)) throw error;
+        this.waits.set(sql, { ...wait, lastTried: Date.now() });
+        if (Date.now() > wait.deadline) throw error;
+        await sleep(1 + Math.random() * 8);
+      }
+    }
+  }
+
+  /** A trigger's RAISE(ROLLBACK) ends the transaction, after which each statement would commit by itself. */
+  private runInTransaction(statement: Statement): Result {
+    if (!this.database.inTransaction) throw new Error("SQLite has rolled the transaction back.");
+    return this.run(statement);
+  }
+
+  private run(statement: Statement): Result {
+    const { dates, uncollated } = this.target;
+    const spelt = withGlobs(dates ? respelt(statement, dates) : statement);
+    return this.statements.run(uncollated ? withKnownCollations(spelt, uncollated) : spelt);
+  }
+}
+
+function isBusy(error: unknown): boolean {
+  return (((error as { rawCode?: number }).rawCode ?? 0) & 0xff) === busyCode;
+}

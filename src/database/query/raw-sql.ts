@@ -1,0 +1,62 @@
+// The few statements that Prisma cannot make: locks, and values that it would misread or misspell.
+import type { Field, Model } from "../../schema/model.js";
+import { type Value, type Values, valueAt } from "../../column-types/value.js";
+import type { Connection } from "./connection.js";
+import { inSessionZone } from "./convert.js";
+import { nextMillisecond } from "./where.js";
+
+/** Writes the parts of one statement, and gathers its parameters in the order in which they are asked for. */
+export class RawSql {
+  readonly params: unknown[] = [];
+
+  constructor(private readonly connection: Connection) {}
+
+  table({ namespace = this.connection.namespace, table }: Model): string {
+    return [namespace, table]
+      .flatMap((name) => (name === undefined ? [] : this.connection.dialect.quote(name)))
+      .join(".");
+  }
+
+  columns(fields: readonly Field[]): string {
+    return fields.map((field) => this.connection.dialect.quote(field.column)).join(", ");
+  }
+
+  param(value: unknown): string {
+    return this.connection.dialect.placeholder(this.params.push(value) - 1);
+  }
+
+  /** The condition that finds the rows with these keys. */
+  keyIn({ key }: Model, rows: readonly Values[]): string {
+    const [only] = key;
+    const valuesOf = (field: Field): Value[] => rows.map((row) => valueAt(row, field.name) ?? null);
+    if (only && key.length === 1 && !(only.type.kind === "datetime" && only.type.finer)) {
+      return this.among(only, valuesOf(only));
+    }
+    return rows
+      .map((row) => `(${key.map((field) => this.equal(field, valueAt(row, field.name) ?? null)).join(" AND ")})`)
+      .join(" OR ");
+  }
+
+  private equal(field: Field, value: Value): string {
+    const start = inSessionZone(field.type, value);
+    const [column, end] = [this.columns([field]), nextMillisecond(field, start)];
+    return end ? `${column} >= ${this.param(start)} AND ${column} < ${this.param(end)}` : this.among(field, [value]);
+  }
+
+  private among(field: Field, values: readonly Value[]): string {
+    const params = values.flatMap((value) => storedFormsOf(field, value)).map((each) => this.param(each));
+    return `${this.columns([field])} IN (${params.join(", ")})`;
+  }
+}
+
+/** The column's own spelling comes first. */
+export function storedFormsOf({ type, codec, storedText, spelling = storedText }: Field, value: Value): unknown[] {
+  if (value === null) return [null];
+  if (spelling) return spelling.spellings?.(value) ?? [spelling.write(value)];
+  if (type.kind === "time") return [codec.show(value) + (type.withOffset && value instanceof Date ? "+00" : "")];
+  if (type.kind === "datetime") return [inSessionZone(type, value)];
+  // Raw SQL sees an enum member under its database name.
+  return [
+    type.kind === "enum" && typeof value === "string" ? (type.stored[type.members.indexOf(value)] ?? value) : value,
+  ];
+}

@@ -1,0 +1,90 @@
+import type { AggregateNode, Field, Model, Relation } from "../../schema/model.js";
+import { type Value, type Values, valueAt } from "../../column-types/value.js";
+import type { Where } from "../client/client.js";
+import { toPrisma } from "./convert.js";
+
+/** The rows from which these relations, in turn, lead to the record with this key. */
+export interface Related {
+  readonly via: readonly Relation[];
+  readonly fields: readonly Field[];
+  readonly values: Values;
+}
+
+/** All the rows of one level of an aggregate. */
+export function underRoot(node: AggregateNode, rootValues: Values): Related {
+  const via: Relation[] = [];
+  let root = node;
+  for (; root.parent && root.relation; root = root.parent) via.push(root.relation.back);
+  return { via, fields: root.model.key, values: rootValues };
+}
+
+/** Prisma refuses a SQLite query with more than 999 parameters. */
+const parameterLimit = 900;
+
+/** SQLite limits the depth of an expression, and each alternative adds a level. */
+const alternativeLimit = 200;
+
+/** Filters that together match the rows holding any of these values, each small enough for one query. */
+export function whereAnyOf(fields: readonly Field[], rows: readonly Values[]): Where[] {
+  const [only] = fields;
+  if (only && fields.length === 1 && isListable(only)) {
+    const values = rows.flatMap((row) => formsOf(only, valueAt(row, only.name) ?? null));
+    return chunks(values, parameterLimit).map((chunk) => ({ [only.name]: { in: chunk } }));
+  }
+  return chunks(rows, rowsPerQuery(fields)).map((chunk) => ({ OR: chunk.map((row) => whereEqual(fields, row)) }));
+}
+
+/** How many rows one query can name by these fields. */
+export function rowsPerQuery(fields: readonly Field[]): number {
+  // A date may take a parameter for each of its spellings.
+  const each = fields.reduce((sum, { type }) => sum + (type.kind === "date" || type.kind === "datetime" ? 12 : 1), 0);
+  return Math.min(fields.length > 1 ? alternativeLimit : Infinity, Math.floor(parameterLimit / each));
+}
+
+function isListable({ type }: Field): boolean {
+  return !["boolean", "json", "list"].includes(type.kind) && !(type.kind === "datetime" && type.finer);
+}
+
+function formsOf(field: Field, value: Value): unknown[] {
+  return (value === null ? undefined : field.storedText?.spellings?.(value)) ?? [toPrisma(field, value)];
+}
+
+/** Prisma cuts microseconds off, so a moment that it has read stands for all of its millisecond. */
+export function nextMillisecond({ type }: Field, sent: unknown): Date | undefined {
+  return type.kind === "datetime" && type.finer && sent instanceof Date ? new Date(sent.getTime() + 1) : undefined;
+}
+
+export function whereEqual(fields: readonly Field[], values: Values): Where {
+  const where: Where = {};
+  for (const field of fields) {
+    const value = valueAt(values, field.name);
+    if (value === undefined) continue;
+    const forms = formsOf(field, value);
+    const end = nextMillisecond(field, forms[0]);
+    where[field.name] = end ? { gte: forms[0], lt: end } : forms.length > 1 ? { in: forms } : { equals: forms[0] };
+  }
+  return where;
+}
+
+/** Leaves out the rows that are marked as deleted. */
+export function whereLive({ softDelete: field }: Model): Where {
+  if (!field) return {};
+  const marks = [...(field.optional ? [null] : []), ...(field.type.kind === "boolean" ? [false] : [])];
+  return { OR: marks.map((mark) => ({ [field.name]: toPrisma(field, mark) })) };
+}
+
+/** Carries a filter across a relation, without a join where the foreign key alone can answer. */
+export function whereThrough(relation: Relation, inner: Where): Where {
+  const names = relation.references.map((field) => field.name);
+  const direct = names.length > 0 && Object.keys(inner).every((name) => names.includes(name));
+  if (!direct) return { [relation.name]: { [relation.isList ? "some" : "is"]: inner } };
+  return Object.fromEntries(
+    Object.entries(inner).map(([name, filter]) => [relation.fields[names.indexOf(name)]?.name ?? name, filter]),
+  );
+}
+
+export function chunks<Item>(items: readonly Item[], size: number): Item[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
+    items.slice(index * size, (index + 1) * size),
+  );
+}

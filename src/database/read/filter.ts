@@ -1,0 +1,109 @@
+import { ForbiddenError, seesMember } from "../../access/actor.js";
+import type { Field, Link, Model, Relation } from "../../schema/model.js";
+import type { Value, Values } from "../../column-types/value.js";
+import type { Where } from "../client/client.js";
+import { toPrisma } from "../query/convert.js";
+import { rowScopeOf, within } from "../query/scope.js";
+import { type Related, whereEqual, whereLive, whereThrough } from "../query/where.js";
+import type { Reader } from "./reader.js";
+import { whereSearch } from "./search.js";
+
+/** One thing that the rows of a list must meet. */
+export type Condition =
+  | { readonly kind: "oneOf"; readonly fields: readonly Field[]; readonly rows: readonly Values[] }
+  | { readonly kind: "gte" | "lte" | "lt"; readonly field: Field; readonly value: Value }
+  | { readonly kind: "contains"; readonly field: Field; readonly text: string }
+  | { readonly kind: "empty" | "filled"; readonly fields: readonly Field[] }
+  /** The record that it refers or is linked to has this in its name. */
+  | { readonly kind: "named"; readonly via: readonly Relation[]; readonly text: string }
+  | { readonly kind: "linkedTo"; readonly link: Link; readonly keys: readonly Values[] }
+  | { readonly kind: "unlinked" | "linked"; readonly link: Link };
+
+export interface Filter {
+  readonly search?: string;
+  readonly related?: Related;
+  readonly conditions?: readonly Condition[];
+}
+
+export function isNarrowing({ search, related, conditions = [] }: Filter): boolean {
+  return !!search || !!related || conditions.length > 0;
+}
+
+export async function whereOf(
+  reader: Reader,
+  model: Model,
+  { search = "", related, conditions = [] }: Filter,
+): Promise<Where> {
+  const parts = [await whereSearch(reader, model, search), whereLive(model)];
+  if (related) parts.push(across(reader, related.via, whereEqual(related.fields, related.values)));
+  for (const condition of conditions) parts.push(await whereMeeting(reader, model, condition));
+  return { AND: parts };
+}
+
+/** Every step must be open to the user, or the rows that match would tell what lies at it. */
+function across({ actor }: Reader, via: readonly Relation[], far: Where): Where {
+  return via.reduceRight((inner, step) => {
+    if (!seesMember(actor, step.model, step.name)) throw new ForbiddenError("view", step.target);
+    return whereThrough(step, within(rowScopeOf(actor, step.target), inner));
+  }, far);
+}
+
+export function stepsOf({ relation, far }: Link): Relation[] {
+  return far ? [relation, far] : [relation];
+}
+
+async function whereMeeting(reader: Reader, model: Model, condition: Condition): Promise<Where> {
+  const fields = "field" in condition ? [condition.field] : "fields" in condition ? condition.fields : [];
+  if (fields.some(({ name, secret }) => secret || !seesMember(reader.actor, model, name))) {
+    throw new ForbiddenError("view", model);
+  }
+
+  switch (condition.kind) {
+    case "oneOf":
+      return { OR: condition.rows.map((row) => whereEqual(fields, row)) };
+    case "gte":
+    case "lte":
+    case "lt":
+      return { [condition.field.name]: { [condition.kind]: boundOf(condition.field, condition.value) } };
+    case "contains":
+      return { [condition.field.name]: await reader.textFilter(model, condition.field, condition.text) };
+    case "empty":
+      return { OR: fields.flatMap(emptinessOf) };
+    case "filled":
+      return { NOT: fields.flatMap(emptinessOf) };
+    case "named": {
+      const { target } = condition.via.at(-1)!;
+      return across(
+        reader,
+        condition.via,
+        await whereSearch(reader, target, condition.text, [...target.title, ...target.key]),
+      );
+    }
+    case "linkedTo":
+      return across(reader, stepsOf(condition.link), {
+        OR: condition.keys.map((key) => whereEqual(condition.link.target.key, key)),
+      });
+    default: {
+      const linked = across(reader, stepsOf(condition.link), { AND: [whereLive(condition.link.target)] });
+      return condition.kind === "linked" ? linked : { NOT: linked };
+    }
+  }
+}
+
+/** SQLite compares dates as text, and the bare day comes before every spelling of its first moment. */
+function boundOf(field: Field, value: Value): unknown {
+  const bound = toPrisma(field, value);
+  return field.storedText && typeof bound === "string"
+    ? bound.replace(/^(\d{4}-\d\d-\d\d)[T ]00:00[:.0Z+ UTC]*$/, "$1")
+    : bound;
+}
+
+/** A page shows an empty text just as it shows NULL. */
+function emptinessOf(field: Field): Where[] {
+  const { name, type, optional } = field;
+  if (type.kind === "list") return [{ [name]: { isEmpty: true } }, { [name]: { equals: null } }];
+  return [
+    ...(optional ? [{ [name]: { equals: toPrisma(field, null) } }] : []),
+    ...((type.kind === "text" && !type.format) || field.storedText ? [{ [name]: { equals: "" } }] : []),
+  ];
+}

@@ -1,0 +1,180 @@
+import type { Entity } from "../../merge/entity.js";
+import { fold } from "../../merge/tuples.js";
+import {
+  type AggregateNode,
+  type Field,
+  type Link,
+  type OwnedNode,
+  type Relation,
+  isOwned,
+  joinFieldsOf,
+} from "../../schema/model.js";
+import { hasNull, keyOf, rename } from "../../schema/row-key.js";
+import { addTo } from "../../util/add-to.js";
+import type { Values } from "../../column-types/value.js";
+import type { Row, Where } from "../client/client.js";
+import { selectOf, valuesOfRow } from "../query/convert.js";
+import { scopeOf, within } from "../query/scope.js";
+import { whereAnyOf, whereEqual, whereLive, whereThrough, chunks } from "../query/where.js";
+import type { ReadRow } from "./read-rows.js";
+import { type Reader, ascending } from "./reader.js";
+
+/** How much of an aggregate to load. A save loads all of it; a page stops where a browser would struggle. */
+export interface Limits {
+  /** For each level, over all its parents together. */
+  readonly rows: number;
+  readonly links: number;
+}
+
+export interface LoadOptions {
+  readonly limits?: Limits;
+  /** The keys of soft-deleted rows to load all the same, by level. */
+  readonly revived?: ReadonlyMap<AggregateNode, readonly Values[]>;
+}
+
+interface Loading extends Entity {
+  readonly children: Map<string, Entity[]>;
+  readonly partial: string[];
+}
+
+/** One query for each level and each many-to-many, however many rows there are. */
+export async function loadAggregate(
+  reader: Reader,
+  node: AggregateNode,
+  key: Values,
+  options: LoadOptions,
+): Promise<Entity | undefined> {
+  const where = whereEqual(node.model.key, key);
+  const [root] = await loadLevel(reader, node, where, options);
+  if (!root) return undefined;
+  await loadChildren({ ...options, reader, seen: new Set([`${node.model.name}/${root.key}`]) }, node, [root], where);
+  return root;
+}
+
+/** The same queries for each few hundred records. */
+export async function loadAggregates(
+  reader: Reader,
+  node: AggregateNode,
+  keys: readonly Values[],
+  options: LoadOptions,
+): Promise<(Entity | undefined)[]> {
+  if (keys.length === 1) return [await loadAggregate(reader, node, keys[0]!, options)];
+  const { name, key: fields } = node.model;
+  const load = { ...options, reader, seen: new Set(keys.map((key) => `${name}/${keyOf(fields, key)}`)) };
+  const found = new Map<string, Entity>();
+  for (const where of chunks(keys, 400).flatMap((some) => whereAnyOf(fields, some))) {
+    const roots = await loadLevel(reader, node, where, options);
+    await loadChildren(load, node, roots, where);
+    for (const root of roots) found.set(root.key, root);
+  }
+  return keys.map((key) => found.get(keyOf(fields, key)));
+}
+
+interface Load extends LoadOptions {
+  readonly reader: Reader;
+  /** Data may loop, and two owned relations may lead to one row. It is edited in the first place that it is found. */
+  readonly seen: Set<string>;
+}
+
+async function loadChildren(
+  load: Load,
+  node: AggregateNode,
+  parents: readonly Loading[],
+  parentWhere: Where,
+): Promise<void> {
+  const { reader, limits, seen } = load;
+  for (const child of node.children) {
+    const { relation, model } = child;
+    const where = whereThrough(relation.back, parentWhere);
+    const loaded = await loadLevel(reader, child, where, load);
+    const rows = loaded.slice(0, limits?.rows).filter(({ key }) => !seen.has(`${model.name}/${key}`));
+    const byParent = groupByParent(relation, parents, rows);
+    const cut = loaded.length > (limits?.rows ?? Infinity);
+    for (const parent of parents) {
+      const own = byParent.get(parent) ?? [];
+      parent.children.set(relation.name, own);
+      if (cut && (relation.isList || own.length === 0)) parent.partial.push(relation.name);
+    }
+    const attached = [...byParent.values()].flat();
+    for (const { key } of attached) seen.add(`${model.name}/${key}`);
+    await loadChildren(load, child, attached, where);
+  }
+}
+
+/** The database matched the keys by its own collation, so a child may spell its parent's key otherwise. */
+function groupByParent(
+  relation: Relation,
+  parents: readonly Loading[],
+  rows: readonly Loading[],
+): Map<Loading, Loading[]> {
+  const [near, far] = joinFieldsOf(relation);
+  const spell = (values: Values): string =>
+    JSON.stringify(near.map(({ name, codec }) => codec.show(values[name] ?? null)));
+  const exactly = new Map(
+    parents.filter(({ values }) => !hasNull(near, values)).map((parent) => [spell(parent.values), parent]),
+  );
+  const roughly = new Map([...exactly].map(([spelling, parent]) => [fold(spelling), parent]));
+  const groups = new Map<Loading, Loading[]>();
+  for (const row of rows) {
+    const spelling = spell(rename(far, near, row.values));
+    const parent = exactly.get(spelling) ?? roughly.get(fold(spelling));
+    if (parent) addTo(groups, parent, row);
+  }
+  return groups;
+}
+
+async function loadLevel(
+  reader: Reader,
+  node: AggregateNode,
+  where: Where,
+  { limits, revived }: LoadOptions,
+): Promise<Loading[]> {
+  const { model } = node;
+  const select: Row = {};
+  for (const link of node.links) {
+    const fields = linkFields(link);
+    const scope = scopeOf(reader.actor, link.target);
+    const live = link.target.softDelete ? within(scope, whereLive(link.target)) : scope;
+    select[link.name] = {
+      select: selectOf(fields),
+      where: live && link.far ? whereThrough(link.far, live) : live,
+      orderBy: ascending(fields),
+      take: limits && limits.links + 1,
+    };
+  }
+  const orderBy = isOwned(node) ? ascending([...new Set([...displayOrder(node), ...model.key])]) : undefined;
+  const alsoKeys = revived?.has(node) && new Set(revived.get(node)?.map((key) => keyOf(model.key, key)));
+  const query = { where: { AND: [where, alsoKeys ? {} : whereLive(model)] }, orderBy, take: limits && limits.rows + 1 };
+  const isWanted = ({ values }: ReadRow): boolean =>
+    !alsoKeys || !values[model.softDelete?.name ?? ""] || alsoKeys.has(keyOf(model.key, values));
+  const rows = (await reader.rows(model, model.fields, query, select)).filter(isWanted);
+
+  return rows.map(({ row, values }) => {
+    const links = node.links.map((link) => [link.name, linkKeys(link, row[link.name] as Row[])] as const);
+    return {
+      key: keyOf(model.key, values),
+      values,
+      children: new Map(),
+      links: new Map(links.map(([name, keys]) => [name, keys.slice(0, limits?.links)])),
+      partial: links.filter(([, keys]) => keys.length > (limits?.links ?? Infinity)).map(([name]) => name),
+    };
+  });
+}
+
+function displayOrder(node: OwnedNode): Field[] {
+  const named = (field: Field): boolean =>
+    field.type.kind === "integer" && /^(position|(sort|display)_?order|sequence|line_?(no|number))$/i.test(field.name);
+  const field = node.position ?? node.model.fields.find(named);
+  return field ? [field] : [];
+}
+
+function linkFields(link: Link): readonly Field[] {
+  return link.far?.fields ?? link.target.key;
+}
+
+function linkKeys(link: Link, rows: readonly Row[]): string[] {
+  const fields = linkFields(link);
+  return rows.map((row) =>
+    keyOf(link.target.key, rename(fields, link.far?.references ?? fields, valuesOfRow(fields, row))),
+  );
+}

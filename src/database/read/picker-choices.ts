@@ -1,0 +1,67 @@
+import type { Field, Model } from "../../schema/model.js";
+import { keyOf } from "../../schema/row-key.js";
+import { canHold } from "../../column-types/text.js";
+import type { Values } from "../../column-types/value.js";
+import type { Where } from "../client/client.js";
+import { whereLive } from "../query/where.js";
+import { type Reader, ascending } from "./reader.js";
+import { whereExactly, whereIdentified, whereSearch } from "./search.js";
+
+/** The first rows whose title or key matches `search`. */
+export async function readChoices(
+  reader: Reader,
+  model: Model,
+  fields: readonly Field[],
+  search: string,
+  take: number,
+): Promise<Values[]> {
+  const read: Read = (where, order = [...model.title, ...model.key]) =>
+    reader.values(model, fields, {
+      where: { AND: [where, whereLive(model)] },
+      orderBy: ascending([...new Set(order)]),
+      take,
+    });
+  // Without a search only the key's index can deliver a few rows without reading them all.
+  if (search === "") return read({}, model.key);
+
+  let rows = reader.statistics?.isHuge(model) ? await byIndex(reader, model, fields, search, read) : [];
+  if (rows.length === 0) {
+    // A short name could not be picked at all if it had to wait its turn among those that contain it.
+    const exact = await read(await whereExactly(reader, model, search, fields));
+    rows = [...exact, ...(await read(await whereSearch(reader, model, search, fields)))];
+  }
+  return [...new Map(rows.map((row) => [keyOf(model.key, row), row])).values()].slice(0, take);
+}
+
+type Read = (where: Where, order?: readonly Field[]) => Promise<Values[]>;
+
+/**
+ * The row with this key, and those whose title starts with it. An index serves a lower bound under every collation,
+ * which is not so of LIKE. It may tell cases apart, so the usual ones are tried in turn.
+ */
+async function byIndex(
+  reader: Reader,
+  model: Model,
+  fields: readonly Field[],
+  search: string,
+  read: Read,
+): Promise<Values[]> {
+  const rows = await read(whereIdentified(model, search, fields), model.key);
+  const [title] = model.title;
+  if (title?.type.kind !== "text" || title.type.format || !reader.statistics?.isIndexed(model, title)) return rows;
+  const typed = search.replaceAll("\0", " ");
+  const lower = typed.toLowerCase();
+  const capitalized = lower.replace(/(?<!\p{L})\p{L}/gu, (letter) => letter.toUpperCase());
+  for (const start of new Set([typed, capitalized, typed.toUpperCase(), lower])) {
+    if (!canHold(title.type, start)) continue;
+    const next = await read({ [title.name]: { gte: start } }, [title]);
+    const found = next.filter((row) =>
+      title.codec
+        .show(row[title.name] ?? null)
+        .toLowerCase()
+        .startsWith(lower),
+    );
+    if (found.length > 0) return [...rows, ...found];
+  }
+  return rows;
+}

@@ -1,0 +1,156 @@
+// Prisma fails a whole query on one value that it cannot read, and misreads some others without a word.
+// Those values alone are read again as the database's own text, and only in rows that Prisma has returned.
+import type { Field, Model } from "../../schema/model.js";
+import { keyOf } from "../../schema/row-key.js";
+import { readDatabaseText } from "../../column-types/database-text.js";
+import { isJson } from "../../column-types/json.js";
+import type { ColumnType, Value } from "../../column-types/value.js";
+import { type Row, delegateOf } from "../client/client.js";
+import type { Connection } from "../query/connection.js";
+import { decoded, selectOf, valuesOfRow } from "../query/convert.js";
+import { isUnreadable } from "../client/database-error.js";
+import { RawSql } from "../query/raw-sql.js";
+import { chunks, rowsPerQuery } from "../query/where.js";
+
+export interface ReadRow {
+  readonly values: Record<string, Value>;
+  /** What `related` selected, as Prisma gave it. */
+  readonly row: Row;
+}
+
+type Find = (fields: readonly Field[], related?: Row) => Promise<ReadRow[]>;
+
+/** Stands for a value that could not be read in any way. */
+const unknown = "?";
+
+/** What the MySQL adapter makes of 0001-01-01, which .NET writes for "no date". */
+const misreadYearOne = Date.UTC(2001, 0, 1);
+
+export async function readRows(
+  connection: Connection,
+  model: Model,
+  wanted: readonly Field[],
+  query: object,
+  related?: Row,
+): Promise<ReadRow[]> {
+  const find: Find = async (fields, more) => {
+    const all = [...new Set([...model.key, ...fields])];
+    const rows = await delegateOf(connection.client, model.name).findMany({
+      ...query,
+      select: { ...selectOf(all), ...more },
+    });
+    return rows.map((row) => ({ values: valuesOfRow(all, row), row: decoded(row) }));
+  };
+  let rows: ReadRow[];
+  let failed: Field[] = [];
+  try {
+    rows = await find(wanted, related);
+  } catch (error) {
+    if (!isUnreadable(error)) throw error;
+    rows = model.key.length > 0 ? await find([], related) : [];
+    failed = await readAround(
+      model,
+      find,
+      wanted.filter((field) => !model.key.includes(field)),
+      rows,
+    );
+    for (const field of failed) await connection.onUnreadable?.(field);
+  }
+  const isDoubtful = (field: Field, { values }: ReadRow): boolean =>
+    (values[field.name] === unknown && field.type.kind !== "text") ||
+    failed.includes(field) ||
+    (!field.storedText && mayBeMisread(field.type, values[field.name] ?? null));
+  const fields = wanted.filter((field) => rows.some((row) => isDoubtful(field, row)));
+  for (const { values } of rows) {
+    for (const field of fields) {
+      const value = values[field.name];
+      if (failed.includes(field) || (value instanceof Date && Number.isNaN(value.getTime()))) {
+        values[field.name] = unknown;
+      }
+    }
+  }
+
+  if (fields.length > 0 && model.key.length > 0) {
+    await readAsText(
+      connection,
+      model,
+      fields,
+      rows.filter((row) => fields.some((field) => isDoubtful(field, row))),
+      isDoubtful,
+    );
+  }
+  return rows;
+}
+
+/** Halves the fields until those that fail are found, and fills the others into `rows`. */
+async function readAround(model: Model, find: Find, fields: readonly Field[], rows: ReadRow[]): Promise<Field[]> {
+  if (fields.length <= 1) return [...fields];
+  const idOf = ({ values }: ReadRow, index: number): string => keyOf(model.key, values) || String(index);
+  const failed: Field[] = [];
+  for (const half of chunks(fields, Math.ceil(fields.length / 2))) {
+    try {
+      const found = await find(half);
+      const byId = new Map(found.map((row, index) => [idOf(row, index), row.values]));
+      if (model.key.length === 0) rows.push(...found.slice(rows.length));
+      for (const [index, row] of rows.entries()) Object.assign(row.values, byId.get(idOf(row, index)));
+    } catch (error) {
+      if (!isUnreadable(error)) throw error;
+      failed.push(...(await readAround(model, find, half, rows)));
+    }
+  }
+  return failed;
+}
+
+function mayBeMisread(type: ColumnType, value: Value): boolean {
+  if (type.kind === "list") {
+    return Array.isArray(value) && value.some((item: Value) => item === null || mayBeMisread(type.item, item));
+  }
+  // JSON's null reads as the column's, and a long number is rounded.
+  if (type.kind === "json") return !isJson(value) || /\d{16}|\d\.\d{15}|\de[+-]\d/.test(JSON.stringify(value.json));
+  if (value instanceof Date) {
+    const isRepeated = type.kind === "datetime" && type.sessionZone?.isRepeated(value);
+    if (isRepeated || ("garbled" in type && type.garbled)) return true;
+    return (
+      Number.isNaN(value.getTime()) || value.getTime() === misreadYearOne || (type.kind === "time" && !!type.withOffset)
+    );
+  }
+  return typeof value === "number" && Number.isNaN(value) && type.kind !== "float";
+}
+
+async function readAsText(
+  connection: Connection,
+  model: Model,
+  fields: readonly Field[],
+  rows: readonly ReadRow[],
+  isDoubtful: (field: Field, row: ReadRow) => boolean,
+): Promise<void> {
+  const { client, dialect } = connection;
+  const all = [...new Set([...model.key, ...fields])];
+  const outputs = all.map(({ column, type }, index) => `${dialect.asText(dialect.quote(column), type)} AS c${index}`);
+  for (const chunk of chunks(rows, rowsPerQuery(model.key))) {
+    const sql = new RawSql(connection);
+    const condition = sql.keyIn(
+      model,
+      chunk.map(({ values }) => values),
+    );
+    const found = await client.$queryRawUnsafe<Record<string, string | null>>(
+      `SELECT ${outputs.join(", ")} FROM ${sql.table(model)} WHERE ${condition}`,
+      ...sql.params,
+    );
+    const stored = found.map((texts) =>
+      Object.fromEntries(all.map((field, index) => [field.name, valueOfText(field, texts[`c${index}`] ?? null)])),
+    );
+    const byKey = new Map(stored.map((values) => [keyOf(model.key, values), values]));
+    for (const row of chunk) {
+      const values = byKey.get(keyOf(model.key, row.values));
+      for (const field of fields) {
+        if (values && isDoubtful(field, row)) row.values[field.name] = values[field.name] ?? null;
+      }
+    }
+  }
+}
+
+function valueOfText({ type, storedText, spelling = storedText }: Field, text: string | null): Value {
+  if (text === null) return type.kind === "list" ? [] : null;
+  return spelling ? spelling.read(text) : readDatabaseText(type, text);
+}

@@ -1,0 +1,120 @@
+import { type Actor, assertMay, may, system } from "../../access/actor.js";
+import type { Field, Model } from "../../schema/model.js";
+import { keyOf, valuesOfKeys } from "../../schema/row-key.js";
+import { canHold } from "../../column-types/text.js";
+import type { Values } from "../../column-types/value.js";
+import { type Row, type Where, delegateOf } from "../client/client.js";
+import { globMark } from "../prisma-internals/sqlite/globs.js";
+import type { Connection } from "../query/connection.js";
+import type { Dialect } from "../dialects/dialect.js";
+import { RawSql } from "../query/raw-sql.js";
+import { scopeOf, within } from "../query/scope.js";
+import { whereAnyOf } from "../query/where.js";
+import { type ReadRow, readRows } from "./read-rows.js";
+
+export interface Query {
+  readonly where?: Where;
+  readonly orderBy?: readonly object[];
+  readonly take?: number;
+  readonly skip?: number;
+}
+
+/** Reads as one user. Every query on the user's tables passes through here, so rights and scopes hold in one place. */
+export class Reader {
+  /** SQLite takes 999 parameters in a query, and the rest of the filter needs some. */
+  private spareParameters = 500;
+
+  constructor(
+    private readonly connection: Connection,
+    readonly actor: Actor,
+  ) {}
+
+  get dialect(): Dialect {
+    return this.connection.dialect;
+  }
+
+  get statistics(): Connection["statistics"] {
+    return this.connection.statistics;
+  }
+
+  /** For what must be true of the whole database, whoever is asking. */
+  get unrestricted(): Reader {
+    return new Reader(this.connection, system);
+  }
+
+  /** `related` is a Prisma `select` that reaches into relations. */
+  rows(model: Model, fields: readonly Field[], query: Query, related?: Row): Promise<ReadRow[]> {
+    return readRows(this.connection, model, fields, { ...query, where: this.allowed(model, query.where) }, related);
+  }
+
+  /** Each row holds its key too. */
+  async values(model: Model, fields: readonly Field[], query: Query): Promise<Values[]> {
+    return (await this.rows(model, fields, query)).map(({ values }) => values);
+  }
+
+  /** Whole records, exactly as the client gives them, for the user's own code. */
+  records(model: Model, where: Where, include: Row): Promise<Row[]> {
+    return delegateOf(this.connection.client, model.name).findMany({ where: this.allowed(model, where), include });
+  }
+
+  /** The rows whose `by` fields hold any of `wanted`. */
+  async matching(
+    model: Model,
+    by: readonly Field[],
+    wanted: readonly Values[],
+    fields: readonly Field[],
+  ): Promise<Values[]> {
+    const found: Values[][] = [];
+    for (const where of whereAnyOf(by, wanted)) found.push(await this.values(model, fields, { where }));
+    return found.flat();
+  }
+
+  /** Prisma's filter for a text that holds `word`, or with `whole` is it, in any case and with no wildcards. */
+  async textFilter(model: Model, field: Field, word: string, whole = false): Promise<object> {
+    const { dialect, client, borrowed } = this.connection;
+    if (!canHold(field.type, word)) return { in: [] };
+    const pattern = dialect.glob?.(word, whole);
+    const plain = whole ? dialect.equals(word) : dialect.contains(word);
+    if (pattern === undefined || !borrowed) return pattern === undefined ? plain : { contains: globMark + pattern };
+
+    // Nothing can be put in beneath a host's client, so the texts that match are looked up first.
+    const sql = new RawSql(this.connection);
+    const column = sql.columns([field]);
+    const query = `SELECT DISTINCT CAST(${column} AS TEXT) AS text FROM ${sql.table(model)} WHERE ${column} GLOB ? LIMIT 501`;
+    const found = await client.$queryRawUnsafe<{ text: string }>(query, pattern);
+    if (found.length > this.spareParameters) return plain;
+    this.spareParameters -= found.length;
+    return { in: found.map(({ text }) => text) };
+  }
+
+  /** Those of these KEYs whose rows exist for the user. */
+  async visibleKeys(model: Model, keys: Iterable<string>): Promise<Set<string>> {
+    const wanted = may(this.actor, "view", model) ? valuesOfKeys(model.key, new Set(keys)) : [];
+    return new Set((await this.matching(model, model.key, wanted, [])).map((row) => keyOf(model.key, row)));
+  }
+
+  count(model: Model, where: Where, cap?: number): Promise<number> {
+    // Prisma cannot take a few rows of a view without being told their order.
+    return delegateOf(this.connection.client, model.name).count({
+      where: this.allowed(model, where),
+      take: cap,
+      orderBy: model.readOnly && cap ? ascending(orderOfRows(model)) : undefined,
+    });
+  }
+
+  private allowed(model: Model, where: Where | undefined): Where {
+    assertMay(this.actor, "view", model);
+    return within(scopeOf(this.actor, model), where);
+  }
+}
+
+export function ascending(fields: readonly Field[]): object[] {
+  return fields.map((field) => ({ [field.name]: "asc" }));
+}
+
+/** The key; or, for rows without one, as many columns as it takes to give them a steady order. */
+export function orderOfRows({ key, fields }: Model): readonly Field[] {
+  const sortable = ({ type }: Field): boolean =>
+    !["json", "list", "bytes"].includes(type.kind) && !(type.kind === "text" && type.format === "xml");
+  return key.length > 0 ? key : fields.filter((field) => sortable(field) && !field.secret && !field.hidden).slice(0, 8);
+}

@@ -1,0 +1,135 @@
+import { type Actor, seesAllRows, seesMember, system } from "../../access/actor.js";
+import type { RowChange } from "../../merge/change.js";
+import type { Entity } from "../../merge/entity.js";
+import type { AggregateNode, Field, Model, Relation } from "../../schema/model.js";
+import type { Value, Values } from "../../column-types/value.js";
+import type { Row } from "../client/client.js";
+import type { Connection } from "../query/connection.js";
+import { readChoices } from "./picker-choices.js";
+import { type Filter, whereOf } from "./filter.js";
+import { type Impact, impactsOf } from "./delete-impact.js";
+import { type LoadOptions, loadAggregate, loadAggregates } from "./load-aggregate.js";
+import { type Page, type PageQuery, readPage } from "./paging.js";
+import { Reader } from "./reader.js";
+import { readRecords } from "./records.js";
+import { type Sweep, sweepOf } from "./cascaded-rows.js";
+import { type Tally, Tallies } from "./row-counts.js";
+import { withTimeLimit } from "./time-limit.js";
+import { whereEqual, whereLive } from "../query/where.js";
+
+/** Reads any model, for the user named in each call. It never writes. */
+export class Repository {
+  private readonly tallies: Tallies;
+
+  constructor(private readonly connection: Connection) {
+    this.tallies = new Tallies(connection);
+  }
+
+  load(actor: Actor, node: AggregateNode, key: Values, options: LoadOptions = {}): Promise<Entity | undefined> {
+    return loadAggregate(this.readerFor(actor), node, key, options);
+  }
+
+  /** One for each key, and undefined where there is none. */
+  loadAll(
+    actor: Actor,
+    node: AggregateNode,
+    keys: readonly Values[],
+    options: LoadOptions = {},
+  ): Promise<(Entity | undefined)[]> {
+    return loadAggregates(this.readerFor(actor), node, keys, options);
+  }
+
+  async page(actor: Actor, model: Model, filter: Filter, query: Omit<PageQuery, "where">): Promise<Page> {
+    const { sort } = query;
+    // The order would tell of names that the user may not read.
+    const blind = sort?.reference && !seesAllRows(actor, sort.reference.target);
+    const reader = this.readerFor(actor);
+    return readPage(reader, model, {
+      ...query,
+      sort: blind ? { ...sort, reference: undefined } : sort,
+      where: await whereOf(reader, model, filter),
+    });
+  }
+
+  /** For a page to show. Undefined if even that takes too long. */
+  tally(actor: Actor, model: Model, filter: Filter): Promise<Tally | undefined> {
+    return this.tallies.of(actor, model, filter);
+  }
+
+  /** Stops counting at `cap`. */
+  async count(actor: Actor, model: Model, filter: Filter, cap?: number): Promise<number> {
+    const reader = this.readerFor(actor);
+    return reader.count(model, await whereOf(reader, model, filter), cap);
+  }
+
+  /** The rows whose `by` fields hold any of `wanted`, with their key and title. Soft-deleted ones are among them. */
+  find(
+    actor: Actor,
+    model: Model,
+    by: readonly Field[],
+    wanted: readonly Values[],
+    fields = namingFields(model, by),
+  ): Promise<Values[]> {
+    return this.readerFor(actor).matching(model, by, wanted, fields);
+  }
+
+  /** Those of these KEYs whose rows exist for the user. Soft-deleted ones are among them. */
+  visibleKeys(actor: Actor, model: Model, keys: Iterable<string>): Promise<Set<string>> {
+    return this.readerFor(actor).visibleKeys(model, keys);
+  }
+
+  /** One field of one row. */
+  async value(actor: Actor, model: Model, key: Values, field: Field): Promise<Value | undefined> {
+    if (field.secret || !seesMember(actor, model, field.name)) return undefined;
+    const [row] = await this.readerFor(actor).values(model, [field], {
+      where: { AND: [whereEqual(model.key, key), whereLive(model)] },
+    });
+    return row?.[field.name];
+  }
+
+  /** The records with these keys, with the relations on `paths`, as the client gives them, by KEY. */
+  records(
+    actor: Actor,
+    model: Model,
+    keys: readonly Values[],
+    paths: readonly (readonly Relation[])[],
+  ): Promise<Map<string, Row>> {
+    return readRecords(this.readerFor(actor), model, keys, paths);
+  }
+
+  /** The first rows of a table, or of those whose title or key matches `search`, with their `by` fields. */
+  choices(actor: Actor, model: Model, by: readonly Field[], search: string, take: number): Promise<Values[]> {
+    return readChoices(this.readerFor(actor), model, namingFields(model, by), search, take);
+  }
+
+  /** Undefined when there are more than `most`. */
+  async allChoices(actor: Actor, model: Model, by: readonly Field[], most: number): Promise<Values[] | undefined> {
+    if (this.tallies.isKnownOver(actor, model, most)) return undefined;
+    const rows = await this.choices(actor, model, by, "", most + 1);
+    if (rows.length <= most) return rows;
+    this.tallies.note(actor, model, { kind: "over", count: most });
+    return undefined;
+  }
+
+  /** Undefined when the database was stopped, because a statement of `work` took longer. */
+  within<Result>(seconds: number, work: (repository: Repository) => Promise<Result>): Promise<Result | undefined> {
+    return withTimeLimit(this.connection, seconds, (limited) => work(new Repository(limited)));
+  }
+
+  impacts(actor: Actor, changes: readonly RowChange[]): Promise<Impact[]> {
+    return impactsOf(this.readerFor(actor), changes);
+  }
+
+  /** For the history, which records all that a save does whoever may see it. */
+  sweep(changes: readonly RowChange[], most: number): Promise<Sweep> {
+    return sweepOf(this.readerFor(system), changes, most);
+  }
+
+  private readerFor(actor: Actor): Reader {
+    return new Reader(this.connection, actor);
+  }
+}
+
+function namingFields(model: Model, by: readonly Field[]): Field[] {
+  return [...new Set([...model.key, ...model.title, ...by, ...(model.softDelete ? [model.softDelete] : [])])];
+}

@@ -1,0 +1,31 @@
+import { isRoot } from "../client/client.js";
+import type { Connection } from "../query/connection.js";
+import { failureOf } from "../client/database-error.js";
+
+/** Has the database stop any statement of `work` that takes too long. Undefined then. SQLite cannot, and goes on. */
+export async function withTimeLimit<Result>(
+  connection: Connection,
+  seconds: number,
+  work: (limited: Connection) => Promise<Result>,
+): Promise<Result | undefined> {
+  const { client: root, dialect } = connection;
+  const limit = dialect.timeLimit?.(seconds);
+  if (!limit || !isRoot(root)) return work(connection);
+  try {
+    // A transaction is the only way to stay on one connection of the pool.
+    return await root.$transaction(
+      async (client) => {
+        await client.$executeRawUnsafe(limit.begin);
+        try {
+          return await work({ ...connection, client, onUnreadable: undefined });
+        } finally {
+          if (limit.end) await client.$executeRawUnsafe(limit.end);
+        }
+      },
+      { maxWait: 10_000, timeout: 60_000 },
+    );
+  } catch (error) {
+    if (failureOf(error, dialect)?.kind === "timeout") return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,75 @@
+import type { SchemaFacts } from "../../options/build-schema.js";
+import type { SchemaSource, SourceModel } from "../../schema/build/source.js";
+import { sqlite } from "../dialects/sqlite.js";
+import { sqliteScalarType } from "../catalog/sqlite-types.js";
+import type { RawQuery } from "../client/raw-query.js";
+import { type Session, isZoned } from "./session.js";
+import { type Catalog, type Column, type Table, findColumn, findTable, hasDefault } from "../catalog/catalog.js";
+
+/** How Prisma 5 and 6 write a date in SQLite. */
+const milliseconds = "1000000000000";
+
+export function tableFor(catalog: Catalog, { name, dbName, schema }: SourceModel): Table | undefined {
+  return findTable(catalog, dbName ?? name, schema);
+}
+
+/** What the columns are, beyond what a Prisma schema can state. SQLite's also have sizes, and their values spellings. */
+export async function columnFactsOf(
+  query: RawQuery,
+  catalog: Catalog,
+  session: Session,
+  source: SchemaSource,
+): Promise<SchemaFacts["columnOf"]> {
+  const samples = source.provider === "sqlite" ? await readSamples(query, catalog, source) : undefined;
+  return (model, name) => {
+    const column = findColumn(catalog, tableFor(catalog, model), name);
+    if (!column) return undefined;
+    const { generated, type, sqlType, characterSet = "" } = column;
+    const common = { generated, hasDefault: hasDefault(column), smallIntegers: session.smallIntegers };
+    if (samples) return { ...common, declaredType: type, meaning: sqliteScalarType(type), sample: samples.get(column) };
+    return {
+      ...common,
+      sqlType,
+      unstorable: session.unstorable.get(characterSet),
+      sessionZone: isZoned(catalog)(column) ? session.zone : undefined,
+      garbled: session.garblesDates,
+    };
+  };
+}
+
+async function readSamples(
+  query: RawQuery,
+  catalog: Catalog,
+  source: SchemaSource,
+): Promise<Map<Column, string | undefined>> {
+  const samples = new Map<Column, string | undefined>();
+  const dates: Column[] = [];
+  for (const model of source.datamodel.models) {
+    const table = tableFor(catalog, model);
+    for (const field of table && !table.unreadable ? model.fields : []) {
+      const column = findColumn(catalog, table, field.dbName ?? field.name);
+      if (!column || column.unreadable || field.kind === "object") continue;
+      const meaning = field.type === "String" ? sqliteScalarType(column.type) : field.type;
+      if (meaning === "DateTime" || meaning === "Boolean") samples.set(column, await readSample(query, table!, column));
+      if (field.type === "DateTime") dates.push(column);
+    }
+  }
+  // A column without dates yet will get them from the program that wrote the others.
+  const usual = dates
+    .map((column) => samples.get(column))
+    .find((sample) => sample && !/^[\d-]{4}-[\d-]{5}$/.test(sample));
+  for (const column of dates) {
+    samples.set(column, samples.get(column) ?? usual ?? (source.legacy ? milliseconds : undefined));
+  }
+  return samples;
+}
+
+/** A value of the commonest length among the first rows, so that a stray one does not set the spelling. */
+async function readSample(query: RawQuery, table: Table, column: Column): Promise<string | undefined> {
+  const [row] = await query<{ sample: string }>(
+    `SELECT min(value) AS sample
+     FROM (SELECT CAST(${sqlite.quote(column.name)} AS TEXT) COLLATE BINARY AS value FROM ${sqlite.quote(table.name)} LIMIT 1000)
+     WHERE value <> '' GROUP BY length(value) ORDER BY count(*) DESC, length(value) DESC LIMIT 1`,
+  );
+  return row && String(row.sample);
+}

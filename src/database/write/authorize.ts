@@ -1,0 +1,20 @@
+import { type Actor, ForbiddenError, assertMay, mayChangeMember } from "../../access/actor.js";
+import { type RowChange, actionOf } from "../../merge/change.js";
+import { isOneToMany } from "../../schema/model.js";
+
+/** Throws unless the user may make this change. Whether the row is, and stays, in their scope takes a query. */
+export function authorize(actor: Actor, change: RowChange): void {
+  const { model } = change.node;
+  const action = actionOf(change);
+  assertMay(actor, action, model);
+  for (const { link } of change.links) if (isOneToMany(link)) assertMay(actor, "update", link.target);
+  // A new row has only what its form offered, or what it had before it was deleted.
+  if (action !== "update") return;
+
+  const touched = [
+    ...Object.keys(change.set).filter((name) => !change.automatic.has(name)),
+    ...change.joins.map(({ relation }) => relation.name),
+    ...change.links.map(({ link }) => link.name),
+  ];
+  if (!touched.every((name) => mayChangeMember(actor, model, name))) throw new ForbiddenError(action, model);
+}

@@ -1,0 +1,65 @@
+import { clearedValues } from "../../schema/inputs.js";
+import { type Model, referrersOf } from "../../schema/model.js";
+import type { Values } from "../../column-types/value.js";
+import { delegateOf } from "../client/client.js";
+import type { Connection } from "../query/connection.js";
+import { dataOf, selectOf } from "../query/convert.js";
+import { RawSql } from "../query/raw-sql.js";
+import { effectOf, foreignKeys, identifying } from "../read/delete-impact.js";
+import type { Reader } from "../read/reader.js";
+import { chunks, rowsPerQuery, whereAnyOf } from "../query/where.js";
+import { countOf, whereOne } from "./one-row.js";
+
+/** The number of rows that went. */
+export async function deleteRows(
+  connection: Connection,
+  reader: Reader,
+  model: Model,
+  rows: readonly Values[],
+): Promise<number> {
+  let deleted = 0;
+  const table = delegateOf(connection.client, model.name);
+  for (const chunk of chunks(rows, connection.extended ? 1 : rowsPerQuery(model.key))) {
+    try {
+      const one = chunk[0] && whereOne(connection, model, chunk[0]);
+      if (one) deleted += await countOf(table.delete({ where: one, select: selectOf(model.key) }));
+      else for (const where of whereAnyOf(model.key, chunk)) deleted += (await table.deleteMany({ where })).count;
+    } catch (error) {
+      if (!model.emulated || (error as { code?: string }).code !== "P2022") throw error;
+      deleted += await deleteByHand(connection, reader, model, chunk);
+    }
+  }
+  return deleted;
+}
+
+/**
+ * With `relationMode = "prisma"`, Prisma 7 writes a faulty query when a cascade reaches a row that others refer to by
+ * columns outside its key, and says that a column does not exist. The same actions are then carried out one by one.
+ */
+async function deleteByHand(
+  connection: Connection,
+  reader: Reader,
+  model: Model,
+  rows: readonly Values[],
+): Promise<number> {
+  const sql = new RawSql(connection);
+  // These go first, which ends any circle of cascades. There is no foreign key to mind the order.
+  const deleted = await connection.client.$executeRawUnsafe(
+    `DELETE FROM ${sql.table(model)} WHERE ${sql.keyIn(model, rows)}`,
+    ...sql.params,
+  );
+  for (const relation of referrersOf(model)) {
+    const { model: child, fields } = relation;
+    const [effect, keys] = [effectOf(relation), foreignKeys(relation, rows)];
+    if (effect === "delete") {
+      await deleteRows(connection, reader, child, await reader.matching(child, fields, keys, identifying(child)));
+    }
+    for (const where of effect === "clear" ? whereAnyOf(fields, keys) : []) {
+      await delegateOf(connection.client, child.name).updateMany({
+        where,
+        data: dataOf(fields, clearedValues(fields)),
+      });
+    }
+  }
+  return deleted;
+}

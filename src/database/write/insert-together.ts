@@ -1,0 +1,48 @@
+import { type Field, type Model, isCounter } from "../../schema/model.js";
+import { hasNull, keyOf } from "../../schema/row-key.js";
+import type { Values } from "../../column-types/value.js";
+import { delegateOf } from "../client/client.js";
+import type { Connection } from "../query/connection.js";
+import { dataOf, selectOf, valuesOfRow } from "../query/convert.js";
+import type { Reader } from "../read/reader.js";
+
+/** MySQL cannot say which keys it gave to several rows. */
+export function canInsertTogether({ dialect }: Connection, { key }: Model, row: Values): boolean {
+  return dialect.provider !== "mysql" || !hasNull(key, row);
+}
+
+/**
+ * Inserts rows that have the same fields, and gives `wanted` of each as the database has them.
+ * Undefined when there is no telling which stored row is which.
+ */
+export async function insertTogether(
+  connection: Connection,
+  reader: Reader,
+  model: Model,
+  rows: readonly Values[],
+  wanted: readonly Field[],
+): Promise<Values[] | undefined> {
+  const { key, fields } = model;
+  const table = delegateOf(connection.client, model.name);
+  const data = rows.map((row) => dataOf(fields, row));
+  const [first = {}] = rows;
+  if (!hasNull(key, first)) {
+    await table.createMany({ data });
+    const stored = new Map((await reader.matching(model, key, rows, wanted)).map((row) => [keyOf(key, row), row]));
+    const found = rows.map((row) => stored.get(keyOf(key, row)));
+    return found.every((row) => row !== undefined) ? found : undefined;
+  }
+  // No database promises the order of what it returns. A counter tells it; otherwise the rows must show it.
+  const counter = key.find((field) => isCounter(field) && first[field.name] == null);
+  const telling = counter ? [] : fields.filter(({ name }) => Object.hasOwn(first, name));
+  const read = [...new Set([...wanted, ...telling])];
+  const found = (await table.createManyAndReturn({ data, select: selectOf(read) })).map((row) =>
+    valuesOfRow(read, row),
+  );
+  if (counter) {
+    const numberOf = (row: Values): bigint => BigInt(counter.codec.show(row[counter.name] ?? null));
+    found.sort((a, b) => Number(numberOf(a) - numberOf(b)));
+  }
+  const paired = rows.every((row, index) => found[index] && keyOf(telling, row) === keyOf(telling, found[index]));
+  return paired ? found : undefined;
+}

@@ -1,0 +1,26 @@
+import type { Model } from "../../schema/model.js";
+import type { Values } from "../../column-types/value.js";
+import type { Where } from "../client/client.js";
+import type { Connection } from "../query/connection.js";
+import { dataOf } from "../query/convert.js";
+
+/**
+ * The filter for Prisma's `update` and `delete`, which cost more than their bulk forms and are what extensions watch.
+ * Undefined where nothing watches, and for a key that only a range can find.
+ */
+export function whereOne({ extended }: Connection, model: Model, row: Values): Where | undefined {
+  if (!extended || model.key.some(({ type }) => type.kind === "datetime" && type.finer)) return undefined;
+  const key = dataOf(model.key, row);
+  return model.key.length > 1 ? { [model.keyName]: key } : key;
+}
+
+/** 1 if the statement found its row, and 0 if not. */
+export async function countOf(statement: Promise<unknown>): Promise<number> {
+  try {
+    await statement;
+    return 1;
+  } catch (error) {
+    if ((error as { code?: string }).code === "P2025") return 0;
+    throw error;
+  }
+}

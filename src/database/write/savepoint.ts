@@ -1,0 +1,71 @@
+import { randomBytes } from "node:crypto";
+import type { Client, RootClient } from "../client/client.js";
+import type { Connection } from "../query/connection.js";
+import { failureOf } from "../client/database-error.js";
+
+/** The transaction ended while a savepoint was open, and took the savepoint with it. */
+export class LostSavepointError extends Error {
+  override readonly name = "LostSavepointError";
+
+  /** `cause` is what the work threw, if it did. */
+  constructor(cause: unknown) {
+    super("The transaction has ended.", { cause });
+  }
+}
+
+/** Takes back what `work` did if it throws. A failed statement ends a PostgreSQL transaction, unless it ran in here. */
+export function withSavepoint<Result>(
+  connection: Connection,
+  work: (client: Client) => Promise<Result>,
+): Promise<Result> {
+  return (connection.dialect.preparesSavepoints ? byStatements : byNesting)(connection, work);
+}
+
+async function byStatements<Result>(
+  { client, dialect }: Connection,
+  work: (client: Client) => Promise<Result>,
+): Promise<Result> {
+  const savepoint = `SAVEPOINT regraft_${randomBytes(6).toString("hex")}`;
+  await client.$executeRawUnsafe(savepoint);
+  try {
+    const result = await work(client);
+    await client.$executeRawUnsafe(`RELEASE ${savepoint}`).catch((error: unknown) => {
+      throw failureOf(error, dialect) ? error : new LostSavepointError(undefined);
+    });
+    return result;
+  } catch (error) {
+    try {
+      await client.$executeRawUnsafe(`ROLLBACK TO ${savepoint}`);
+      await client.$executeRawUnsafe(`RELEASE ${savepoint}`);
+    } catch {
+      // A deadlock, or a SQLite trigger, ends the whole transaction. Only the first is worth trying again.
+      const kind = failureOf(error, dialect)?.kind;
+      if (kind === "unique" || kind === "reference" || kind === "rule") throw new LostSavepointError(error);
+    }
+    throw error;
+  }
+}
+
+/** The clients of the savepoints that are open in a transaction. Prisma lets only the innermost open another. */
+const open = new WeakMap<Client, Client[]>();
+
+/** Prisma's nested transactions are savepoints that its adapter sends as plain text. */
+async function byNesting<Result>(
+  { client, dialect }: Connection,
+  work: (client: Client) => Promise<Result>,
+): Promise<Result> {
+  const stack = open.get(client) ?? [client];
+  open.set(client, stack);
+  let isDone = false;
+  try {
+    return await (stack.at(-1) as RootClient).$transaction(async (inner) => {
+      open.set(inner, stack);
+      stack.push(inner);
+      const result = await work(inner).finally(() => stack.pop());
+      isDone = true;
+      return result;
+    });
+  } catch (error) {
+    throw isDone && !failureOf(error, dialect) ? new LostSavepointError(undefined) : error;
+  }
+}

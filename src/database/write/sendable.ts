@@ -1,0 +1,65 @@
+// What a connection cannot carry must be refused beforehand: the database would hang up, or store something else.
+import type { Model } from "../../schema/model.js";
+import { hasLongNumber, isJson } from "../../column-types/json.js";
+import type { Problem } from "../../column-types/problem.js";
+import { type ColumnType, type Value, type Values, itemTypeOf, valueAt } from "../../column-types/value.js";
+import type { Connection } from "../query/connection.js";
+
+/** Room for the statement around the values. */
+const overhead = 1024;
+
+/** Why these rows cannot go in one statement, and the columns that are to blame. */
+export async function whyUnsendable(
+  connection: Connection,
+  model: Model,
+  rows: readonly Values[],
+): Promise<{ problem: Problem; columns: string[] } | undefined> {
+  const { session } = connection;
+  for (const { name, column, type } of session?.zone || session?.roundsJson ? model.fields : []) {
+    const values = rows.flatMap((row): Value => valueAt(row, name) ?? null);
+    if (session?.roundsJson && values.some((value) => isJson(value) && hasLongNumber(value))) {
+      return { problem: { code: "inexactNumber", params: { count: 15 } }, columns: [column] };
+    }
+    if (await isAnyShifted(connection, itemTypeOf(type), values)) {
+      return { problem: { code: "repeatedInDatabase" }, columns: [column] };
+    }
+  }
+  if (session?.maxStatementBytes === undefined) return undefined;
+  const sizes = model.fields.map(({ name }) => rows.reduce((sum, row) => sum + sizeOf(valueAt(row, name)), 0));
+  const problem = whyTooLarge(
+    session.maxStatementBytes,
+    sizes.reduce((sum, size) => sum + size, 0),
+  );
+  const largest = problem ? Math.max(...sizes) : 0;
+  return (
+    problem && {
+      problem,
+      columns: model.fields.filter((_, at) => sizes[at]! > largest / 10).map(({ column }) => column),
+    }
+  );
+}
+
+/** Two moments share a time that the session's clocks show twice. Which of them MySQL means depends even on when it was started. */
+async function isAnyShifted(
+  { client, dialect }: Connection,
+  type: ColumnType,
+  values: readonly Value[],
+): Promise<boolean> {
+  const zone = type.kind === "datetime" ? type.sessionZone : undefined;
+  for (const value of zone ? values : []) {
+    if (!(value instanceof Date) || !zone?.isRepeated(value)) continue;
+    const clock = zone.toClock(value).toISOString().slice(0, 19).replace("T", " ");
+    const [row] = await client.$queryRawUnsafe<{ seconds: string }>(dialect.zone!.unixTimeQuery, clock);
+    if (Number(row?.seconds) !== Math.floor(value.getTime() / 1000)) return true;
+  }
+  return false;
+}
+
+export function whyTooLarge(maxBytes: number, bytes: number): Problem | undefined {
+  return bytes + overhead > maxBytes ? { code: "statementTooLarge", params: { count: maxBytes } } : undefined;
+}
+
+function sizeOf(value: Value = null): number {
+  if (typeof value === "string" || value instanceof Uint8Array) return Buffer.byteLength(value) + 10;
+  return isJson(value) ? Buffer.byteLength(value.exact ?? JSON.stringify(value.json)) + 10 : 30;
+}

@@ -1,0 +1,145 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Actor, system } from "../../access/actor.js";
+import { type RowChange, isWritten } from "../../merge/change.js";
+import type { Progress } from "../../util/progress.js";
+import type { Values } from "../../column-types/value.js";
+import type { Client } from "../client/client.js";
+import type { Connection, RootConnection } from "../query/connection.js";
+import { failureOf } from "../client/database-error.js";
+import { Reader } from "../read/reader.js";
+import { Repository } from "../read/repository.js";
+import { LostSavepointError, withSavepoint } from "./savepoint.js";
+import { inStrictMode } from "./strict-mode.js";
+import { chunks, rowsPerQuery } from "../query/where.js";
+import { applyChanges } from "./apply.js";
+import { authorize } from "./authorize.js";
+import { type Lockable, lockAggregates } from "./lock.js";
+import { Refusal, OutOfReachError } from "./errors.js";
+import { whyTooLarge } from "./sendable.js";
+
+/** A save is tried again until either of these runs out. */
+const mostAttempts = 12;
+const patience = 8000;
+
+/** Gathers the changes of one or many aggregates, and writes them in one transaction. */
+export class UnitOfWork {
+  /** Reads inside the transaction. */
+  readonly repository: Repository;
+  private readonly changes: (readonly RowChange[])[] = [];
+
+  private constructor(
+    private readonly connection: Connection,
+    private readonly actor: Actor,
+    private readonly joined: boolean,
+  ) {
+    this.repository = new Repository(connection);
+  }
+
+  /**
+   * Commits when `work` returns, and rolls back when it throws. After a deadlock, a busy database or a lost
+   * connection `work` runs again from its start, so it must change nothing outside the transaction.
+   */
+  static async run<Result>(
+    root: RootConnection,
+    actor: Actor,
+    work: (unit: UnitOfWork) => Promise<Result>,
+    records = 1,
+  ): Promise<Result> {
+    const { dialect } = root;
+    const { locking } = dialect;
+    // Each statement must see what the holder of a lock has just committed.
+    const options = { maxWait: 10_000, timeout: 120_000 + 50 * records, isolationLevel: locking && "ReadCommitted" };
+    const deadline = Date.now() + patience;
+    for (let attempt = 1; ; attempt++) {
+      let committing = false;
+      try {
+        return await root.client.$transaction(async (client) => {
+          if (locking && !(locking.lasting && root.borrowed)) await client.$executeRawUnsafe(locking.prelude);
+          const connection = { ...root, client, onUnreadable: undefined };
+          const result = await inStrictMode(connection, () => work(new UnitOfWork(connection, actor, false)));
+          committing = true;
+          return result;
+        }, options);
+      } catch (error) {
+        const failure = failureOf(error, dialect);
+        if (!failure) throw error;
+        if (failure.kind === "timeout") throw new OutOfReachError(false, error);
+        if (failure.kind !== "contention" && failure.kind !== "connection") {
+          throw new Refusal(failure.kind, undefined, failure.message);
+        }
+        const uncertain = committing && failure.kind === "connection";
+        if (uncertain || attempt === mostAttempts || Date.now() > deadline) {
+          throw new OutOfReachError(uncertain, error);
+        }
+        await sleep(Math.min(1000, 2 ** attempt * (5 + Math.random() * 10)));
+      }
+    }
+  }
+
+  /** Works under a savepoint in the caller's transaction. Committing, and trying again, are then the caller's to do. */
+  static async join<Result>(
+    connection: Connection,
+    actor: Actor,
+    work: (unit: UnitOfWork) => Promise<Result>,
+  ): Promise<Result> {
+    try {
+      return await inStrictMode(connection, () =>
+        withSavepoint(connection, (client) => work(new UnitOfWork({ ...connection, client }, actor, true))),
+      );
+    } catch (error) {
+      // After a savepoint that is lost, the caller must not go on as if only this save had failed.
+      const failure = failureOf(error, connection.dialect);
+      const isRefused = failure?.kind === "unique" || failure?.kind === "reference" || failure?.kind === "rule";
+      throw isRefused ? new Refusal(failure.kind, undefined, failure.message) : error;
+    }
+  }
+
+  /** The transaction, for hooks, and for Regraft's own records when they live in the same database. */
+  get client(): Client {
+    return this.connection.client;
+  }
+
+  /**
+   * Lends the transaction to others' code, and gives undefined if it has not lasted. After an error that was caught,
+   * PostgreSQL answers COMMIT with a silent rollback, and the others may go on outside any transaction.
+   */
+  async lend<Result>(work: (client: Client) => Promise<Result>): Promise<Result | undefined> {
+    try {
+      return await withSavepoint(this.connection, work);
+    } catch (error) {
+      if (error instanceof LostSavepointError && error.cause === undefined) return undefined;
+      throw error instanceof LostSavepointError ? error.cause : error;
+    }
+  }
+
+  /** For what is written in this transaction beside the rows, such as their history. */
+  refuseOversized(bytes: () => number): void {
+    const maxBytes = this.connection.session?.maxStatementBytes;
+    const problem = maxBytes === undefined ? undefined : whyTooLarge(maxBytes, bytes());
+    if (problem) throw new Refusal("rule", undefined, `${problem.code} in the history`, problem);
+  }
+
+  /** Keeps everyone else off these aggregates until the commit. Call it before reloading. */
+  readonly lock = async (node: Lockable, keys: readonly Values[]): Promise<void> => {
+    for (const some of chunks(keys, rowsPerQuery(node.model.key))) {
+      await lockAggregates(this.connection, node, some, this.joined);
+    }
+  };
+
+  /** Accepts changes, if the user may make every one of them. */
+  add(changes: readonly RowChange[]): void {
+    for (const change of changes.filter(isWritten)) authorize(this.actor, change);
+    this.changes.push(changes);
+  }
+
+  /** Plans and writes all that was added. The result gives each row's values as they now are, generated keys included. */
+  async flush(progress?: Progress): Promise<(change: RowChange) => Values> {
+    const live = await applyChanges(
+      this.connection,
+      new Reader(this.connection, system),
+      this.changes.splice(0).flat(),
+      progress,
+    );
+    return (change) => live.of(change);
+  }
+}

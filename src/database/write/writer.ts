@@ -1,0 +1,235 @@
+import type { RowChange } from "../../merge/change.js";
+import { clearedValues } from "../../schema/inputs.js";
+import { type Field, type Link, type Model, isImplicit } from "../../schema/model.js";
+import { pick, rename, valuesOfKeys } from "../../schema/row-key.js";
+import { readDatabaseText } from "../../column-types/database-text.js";
+import type { Value, Values } from "../../column-types/value.js";
+import { type Delegate, type Where, delegateOf } from "../client/client.js";
+import type { Connection } from "../query/connection.js";
+import { dataOf, selectOf, valuesOfRow } from "../query/convert.js";
+import { isRemovable } from "../read/delete-impact.js";
+import type { Reader } from "../read/reader.js";
+import { whereAnyOf, whereEqual } from "../query/where.js";
+import { attempt } from "./attempt.js";
+import { deleteRows } from "./delete-rows.js";
+import { canInsertTogether, insertTogether } from "./insert-together.js";
+import type { LiveRows } from "./live-rows.js";
+import { countOf, whereOne } from "./one-row.js";
+import { Refusal } from "./errors.js";
+import { whyUnsendable } from "./sendable.js";
+import { canUpdateTogether, updateTogether } from "./update-together.js";
+import { writeExactly } from "./write-exactly.js";
+
+/** Below this, the savepoint around a batch costs more than the batch saves. */
+const fewestTogether = 4;
+
+/** The statements that change the user's tables. Only the unit of work makes one. */
+export class Writer {
+  constructor(
+    private readonly connection: Connection,
+    private readonly reader: Reader,
+    private readonly live: LiveRows,
+  ) {}
+
+  async insert(row: RowChange, given: Values): Promise<void> {
+    const { model } = row.node;
+    const values = { ...ownDefaults(model), ...(await this.keyDefaults(model, given)), ...given };
+    await this.refuseUnsendable(row, values);
+    const fields = this.fieldsToReadBack(model, values);
+    const created = await this.table(model).create({ data: dataOf(model.fields, values), select: selectOf(fields) });
+    await this.inserted(row, { ...values, ...valuesOfRow(fields, created) });
+  }
+
+  /**
+   * Writes rows of one model that set the same fields, in few statements. False when nothing was written, and they
+   * must go one by one: extensions watch single writes, and only a single write shows which row is refused.
+   */
+  async together(kind: "insert" | "update", rows: readonly (readonly [RowChange, Values])[]): Promise<boolean> {
+    const { connection, reader, live } = this;
+    const [[first, sample] = []] = rows;
+    if (!first || !sample || connection.extended || rows.length < fewestTogether) return false;
+    const { model } = first.node;
+    const implied = kind === "insert" ? ownDefaults(model) : stampsOf(model);
+    const all = rows.map(([, given]) => ({ ...implied, ...given }));
+    if (await whyUnsendable(connection, model, all)) return false;
+    if (kind === "update") {
+      const updates = rows.map(([row], index) => ({ row: live.of(row), values: all[index]! }));
+      if (!canUpdateTogether(model, all[0]!)) return false;
+      if (!(await attempt(connection, () => updateTogether(connection, model, updates)))) return false;
+      for (const [index, [row]] of rows.entries()) live.wrote(row, all[index]!);
+      return true;
+    }
+    if (!canInsertTogether(connection, model, sample)) return false;
+    const fields = this.fieldsToReadBack(model, all[0]!);
+    let stored: Values[] | undefined;
+    await attempt(connection, async () => !!(stored = await insertTogether(connection, reader, model, all, fields)));
+    if (!stored) return false;
+    for (const [index, [row]] of rows.entries()) {
+      await this.inserted(row, { ...all[index], ...pick(fields, stored[index]!) });
+    }
+    return true;
+  }
+
+  /** False when the row could not be found by its own key. */
+  async update(row: RowChange, given: Values): Promise<boolean> {
+    const { model } = row.node;
+    const values = { ...stampsOf(model), ...given };
+    await this.refuseUnsendable(row, values);
+    const [live, table, data] = [this.live.of(row), this.table(model), dataOf(model.fields, values)];
+    const version = whereEqual(model.version ? [model.version] : [], live);
+    const one = whereOne(this.connection, model, live);
+    const count = one
+      ? await countOf(table.update({ where: { ...one, ...version }, data, select: selectOf(model.key) }))
+      : (await table.updateMany({ where: { ...whereEqual(model.key, live), ...version }, data })).count;
+    if (count !== 1) return false;
+    this.live.wrote(row, values);
+    await writeExactly(this.connection, model, this.live.of(row), values);
+    return true;
+  }
+
+  /** The number of rows that went. */
+  delete(model: Model, rows: readonly RowChange[]): Promise<number> {
+    return deleteRows(
+      this.connection,
+      this.reader,
+      model,
+      rows.map((row) => this.live.of(row)),
+    );
+  }
+
+  async link(row: RowChange, link: Link, keys: readonly string[]): Promise<void> {
+    const { relation, far } = link;
+    if (isImplicit(link)) return this.changeImplicit(row, link, "connect", keys);
+    const near = rename(relation.back.references, relation.back.fields, this.live.of(row));
+    if (!far) return this.repoint(link, keys, near);
+    const joins = targetsOf(link, keys).map((target) => ({ ...near, ...rename(far.references, far.fields, target) }));
+    await this.table(far.model).createMany({ data: joins.map((join) => dataOf(far.model.fields, join)) });
+  }
+
+  async unlink(row: RowChange, link: Link, keys: readonly string[]): Promise<void> {
+    const { relation, far } = link;
+    if (isImplicit(link)) return this.changeImplicit(row, link, "disconnect", keys);
+    const near = whereEqual(
+      relation.back.fields,
+      rename(relation.back.references, relation.back.fields, this.live.of(row)),
+    );
+    if (!far) return this.repoint(link, keys, clearedValues(relation.back.fields), near);
+    for (const where of whereAnyOf(
+      far.fields,
+      targetsOf(link, keys).map((target) => rename(far.references, far.fields, target)),
+    )) {
+      await this.table(far.model).deleteMany({ where: { AND: [near, where] } });
+    }
+  }
+
+  /** Empties the join tables of rows that are about to go. Implicit ones cascade, if the database has foreign keys. */
+  async unlinkAll(model: Model, rows: readonly RowChange[]): Promise<void> {
+    const implicit = model.emulated ? model.links.filter(isImplicit) : [];
+    const data = Object.fromEntries(implicit.map(({ name }) => [name, { set: [] }]));
+    for (const row of implicit.length > 0 ? rows : []) {
+      await this.table(model).update({
+        where: dataOf(model.key, this.live.of(row)),
+        data,
+        select: selectOf(model.key),
+      });
+    }
+    for (const link of model.links.filter((each) => each.far && isRemovable(each))) {
+      const { fields, references, model: joinTable } = link.relation.back;
+      for (const where of whereAnyOf(
+        fields,
+        rows.map((row) => rename(references, fields, this.live.of(row))),
+      )) {
+        await this.table(joinTable).deleteMany({ where });
+      }
+    }
+  }
+
+  private async refuseUnsendable(row: RowChange, values: Values): Promise<void> {
+    const found = await whyUnsendable(this.connection, row.node.model, [values]);
+    if (found) throw new Refusal("rule", row, `${found.problem.code} in ${found.columns.join(", ")}`, found.problem);
+  }
+
+  private async inserted(row: RowChange, written: Values): Promise<void> {
+    this.live.wrote(row, written);
+    await writeExactly(this.connection, row.node.model, written, written);
+  }
+
+  private fieldsToReadBack({ fields, uniques }: Model, values: Values): Field[] {
+    return fields.filter(
+      (field) => uniques.flat().includes(field) || (!Object.hasOwn(values, field.name) && this.readsBack(field)),
+    );
+  }
+
+  /** Writes the foreign key of the rows of a one-to-many link. */
+  private async repoint({ target }: Link, keys: readonly string[], values: Values, only: Where = {}): Promise<void> {
+    const raised = target.version && !target.version.storedText && { [target.version.name]: { increment: 1 } };
+    for (const where of whereAnyOf(target.key, valuesOfKeys(target.key, keys))) {
+      await this.table(target).updateMany({
+        where: { AND: [where, only] },
+        data: { ...dataOf(target.fields, { ...stampsOf(target), ...values }), ...raised },
+      });
+    }
+  }
+
+  /** MySQL cannot return the key that an expression gave a new row, so the expression is worked out beforehand. */
+  private async keyDefaults({ key }: Model, given: Values): Promise<Values> {
+    const { client, dialect } = this.connection;
+    const values: Record<string, Value> = {};
+    for (const { name, type, default: fallback } of dialect.provider === "mysql" ? key : []) {
+      if (fallback?.kind !== "computed" || !fallback.sql || Object.hasOwn(given, name)) continue;
+      const [row] = await client.$queryRawUnsafe<{ text: string }>(
+        `SELECT ${dialect.asText(`(${fallback.sql})`, type)} AS text`,
+      );
+      if (row) values[name] = readDatabaseText(type, row.text);
+    }
+    return values;
+  }
+
+  /** A default that Prisma may be unable to read, such as MySQL's zero date, must not fail the insert that made it. */
+  private readsBack({ type, default: fallback }: Field): boolean {
+    const odd =
+      fallback?.kind === "computed" && fallback.by === "database" && this.connection.dialect.provider === "mysql";
+    return !odd && type.kind !== "bytes" && !(type.kind === "decimal" && type.money);
+  }
+
+  private async changeImplicit(
+    row: RowChange,
+    link: Link,
+    verb: "connect" | "disconnect",
+    keys: readonly string[],
+  ): Promise<void> {
+    const { model } = row.node;
+    // Prisma allows an implicit many-to-many only between models with a single-field id.
+    const targets: Where[] = targetsOf(link, keys).map((target) => dataOf(link.target.key, target));
+    const where = dataOf(model.key, this.live.of(row));
+    await this.table(model).update({ where, data: { [link.name]: { [verb]: targets } }, select: selectOf(model.key) });
+  }
+
+  private table(model: Model): Delegate {
+    return delegateOf(this.connection.client, model.name);
+  }
+}
+
+function targetsOf(link: Link, keys: readonly string[]): Values[] {
+  return valuesOfKeys(link.target.key, keys);
+}
+
+/**
+ * The defaults that cannot be left to Prisma. It leaves an omitted list NULL, which a column may not allow, and would
+ * send a moment without regard to the session's zone.
+ */
+function ownDefaults({ fields }: Model): Values {
+  const values: Record<string, Value> = {};
+  for (const { name, type, default: fallback, isUpdatedAt } of fields) {
+    const isZoned = type.kind === "datetime" && type.sessionZone;
+    if (fallback?.kind === "literal") {
+      if (isZoned || type.kind === "list") values[name] = fallback.value;
+    } else if (isZoned && (isUpdatedAt || fallback?.by === "prisma")) values[name] = new Date();
+  }
+  return values;
+}
+
+/** Stamped here and not by Prisma, so that hooks and the change set know the time. */
+function stampsOf({ fields }: Model): Values {
+  return Object.fromEntries(fields.filter((field) => field.isUpdatedAt).map(({ name }) => [name, new Date()]));
+}

@@ -1,0 +1,74 @@
+import type { Model } from "../schema/model.js";
+import type { Entry, RowRecord } from "../state/entry.js";
+import type { Undoing } from "../state/history.js";
+import type { Values } from "../column-types/value.js";
+import { valuesOfTexts } from "./texts.js";
+
+/** A row of an entry, with only what one user may see of it. */
+export interface SeenRow extends Pick<RowRecord, "action" | "soft" | "swept" | "key" | "withheld" | "links"> {
+  readonly model: Model;
+
+  readonly hasPage: boolean;
+  readonly known: Values;
+  readonly before: Values;
+  readonly after: Values;
+}
+
+export interface SeenEntry extends Pick<Entry, "id" | "status" | "username" | "createdAt" | "undoes" | "complete"> {
+  readonly rows: readonly SeenRow[];
+  /** It has more rows than were asked for. */
+  readonly cut: boolean;
+  /** The rows that were asked for belong to several records. */
+  readonly several: boolean;
+  readonly undoable: boolean;
+  readonly undoneBy?: Undoing;
+}
+
+/** `model` is the role's. A field may have been hidden, or made a secret, since the entry was written. */
+export function seenRow(
+  model: Model,
+  row: RowRecord,
+  seesKey: (model: Model, key: string) => boolean,
+  hasPage: boolean,
+): SeenRow {
+  const fields = model.fields.filter(({ hidden }) => !hidden);
+  const open = fields.filter(({ secret }) => !secret);
+  const isWithheld = (name: string, secret: boolean): boolean =>
+    row.withheld.includes(name) || (secret && (row.before[name] ?? row.after[name]) != null);
+  const read = (texts: RowRecord["known"]): Values => {
+    const values = valuesOfTexts(model, texts);
+    return Object.fromEntries(
+      open.filter(({ name }) => Object.hasOwn(values, name)).map(({ name }) => [name, values[name] ?? null]),
+    );
+  };
+
+  const links = row.links.flatMap(({ name, ...keys }) => {
+    const link = model.links.find((each) => each.name === name && !each.relation.hidden);
+    const seen = (all: readonly string[]): string[] => all.filter((key) => link && seesKey(link.target, key));
+    const [added, removed] = [seen(keys.added), seen(keys.removed)];
+    return added.length + removed.length > 0 ? [{ name, added, removed }] : [];
+  });
+  const [known, before, after] = [read(row.known), read(row.before), read(row.after)];
+  const withheld = fields.filter(({ name, secret }) => isWithheld(name, secret)).map(({ name }) => name);
+
+  // A stamp or a version moves with every change, and would tell of those that are hidden.
+  const telling = open.some(
+    (field) => Object.hasOwn(after, field.name) && !field.isUpdatedAt && field !== model.version,
+  );
+  const action = row.action === "update" && !telling && withheld.length + links.length === 0 ? "keep" : row.action;
+  const { soft, swept, key } = row;
+  return {
+    model,
+    action,
+    soft,
+    swept,
+    key,
+
+    hasPage,
+    known,
+    before,
+    after,
+    withheld,
+    links,
+  };
+}

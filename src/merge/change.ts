@@ -1,0 +1,172 @@
+import { clearedValues } from "../schema/inputs.js";
+import { type AggregateNode, type Input, type Model, type Relation, holdsKey, type Link } from "../schema/model.js";
+import { addTo } from "../util/add-to.js";
+import type { Problem } from "../column-types/problem.js";
+import { type Value, type Values, valueAt } from "../column-types/value.js";
+import type { Draft } from "./draft.js";
+import type { Entity } from "./entity.js";
+import { type LinkChange, type MergedRow, isMoved, survivorsOf } from "./merged-row.js";
+
+/** A foreign key that takes its value from another row of the same save, which may not exist yet. */
+export interface Join {
+  readonly relation: Relation;
+  readonly target: RowChange;
+}
+
+/** What a save does to one row. */
+export interface RowChange {
+  readonly kind: "insert" | "update" | "delete" | "keep";
+  readonly node: AggregateNode;
+  /** The row that owns it afterwards. */
+  readonly parent?: RowChange;
+  /** The row that owned it before, if it has moved. */
+  readonly formerParent?: RowChange;
+  /** The row and all that it owned, as stored. */
+  readonly entity?: Entity;
+  /** An update that marks the row as deleted, and leaves all that it owns as it is. */
+  readonly soft: boolean;
+  /** Its place in the form, if it has one. */
+  readonly draft?: Draft;
+  readonly unseen: boolean;
+  /** As stored; empty for an insert. */
+  readonly before: Values;
+  readonly set: Values;
+  /** Those of `set` that are not the user's doing: a hook, a scope or Regraft gave them. */
+  readonly automatic: Set<string>;
+  readonly joins: readonly Join[];
+  readonly links: readonly LinkChange[];
+  /** Inputs whose text is no value of their type. */
+  readonly unreadable: ReadonlyMap<Input, Problem>;
+}
+
+interface OpenChange extends RowChange {
+  kind: RowChange["kind"];
+  formerParent?: RowChange;
+  readonly set: Record<string, Value>;
+  readonly joins: Join[];
+}
+
+export function isWritten(change: RowChange): boolean {
+  return change.kind !== "keep" || change.links.length > 0;
+}
+
+/** Whether the row is gone afterwards, as far as any page can tell. */
+export function isRemoval({ kind, soft }: RowChange): boolean {
+  return kind === "delete" || soft;
+}
+
+export function actionOf(change: RowChange): "create" | "update" | "delete" {
+  return change.kind === "insert" ? "create" : isRemoval(change) ? "delete" : "update";
+}
+
+/** Adds to what a row's change writes, before it is planned. */
+export function amend(change: RowChange, values: Values): void {
+  if (change.kind === "delete" || Object.keys(values).length === 0) return;
+  for (const name of Object.keys(values)) if (!Object.hasOwn(change.set, name)) change.automatic.add(name);
+  Object.assign(change.set, values);
+  if (change.kind === "keep") (change as OpenChange).kind = "update";
+}
+
+export function groupByModel(changes: readonly RowChange[]): Map<Model, RowChange[]> {
+  const groups = new Map<Model, RowChange[]>();
+  for (const change of changes) addTo(groups, change.node.model, change);
+  return groups;
+}
+
+/** `rows` come parents first, and so do the changes. */
+export function changesOf(rows: readonly MergedRow[], now: Date): RowChange[] {
+  const changes = new Map<MergedRow, OpenChange>();
+  for (const row of rows) {
+    if (row.removed && !row.theirs) continue;
+    const { node, draft, unseen, removed } = row;
+    const parent = row.parent && changes.get(row.parent);
+    if (row.parent?.removed && (!parent || parent.soft)) continue;
+    // A row cannot outlast a parent that is really deleted.
+    const soft = removed && !!node.model.softDelete && parent?.kind !== "delete";
+    changes.set(row, {
+      kind: soft ? "update" : removed ? "delete" : row.theirs ? "keep" : "insert",
+      node,
+      parent,
+      entity: row.theirs?.entity,
+      soft,
+      draft,
+      unseen,
+      before: row.theirs?.entity.values ?? {},
+      set: Object.assign({}, removed ? {} : row.set, markOf(row, soft, now)),
+      automatic: new Set(),
+      joins: [],
+      links: removed ? [] : row.links,
+      unreadable: removed ? new Map() : row.unreadable,
+    });
+  }
+  for (const [row, change] of changes) {
+    if (!row.removed) joinChildren(row, change, changes);
+    if (row.theirs?.parent && isMoved(row)) change.formerParent = changes.get(row.theirs.parent);
+  }
+  for (const change of changes.values()) {
+    const touched = Object.keys(change.set).length + change.joins.length + change.unreadable.size > 0;
+    if (change.kind === "keep" && touched) change.kind = "update";
+  }
+  raiseVersions([...changes.values()]);
+  return [...changes.values()];
+}
+
+/** What goes into the field that marks a row as deleted. */
+function markOf({ node, theirs }: MergedRow, soft: boolean, now: Date): Values {
+  const field = node.model.softDelete;
+  if (field && soft) return { [field.name]: field.type.kind === "boolean" ? true : now };
+  return field && !theirs ? { [field.name]: field.type.kind === "boolean" ? false : null } : {};
+}
+
+function joinChildren(row: MergedRow, change: OpenChange, changes: ReadonlyMap<MergedRow, OpenChange>): void {
+  for (const node of row.node.children) {
+    const { relation } = node;
+    const survivors = survivorsOf(row, node);
+    for (const child of survivors) {
+      const childChange = changes.get(child);
+      if (!childChange || (child.theirs && !isMoved(child))) continue;
+      if (holdsKey(relation)) change.joins.push({ relation, target: childChange });
+      else childChange.joins.push({ relation: relation.back, target: change });
+    }
+    const emptied = survivors.length === 0 && !!row.theirs?.entity.children.get(relation.name)?.length;
+    if (emptied && holdsKey(relation)) Object.assign(change.set, clearedValues(relation.fields));
+  }
+}
+
+/** A row's version stands for all that it owns, so it rises with any change under it. It rises once. */
+export function raiseVersions(changes: readonly RowChange[]): void {
+  const touched = new Set<RowChange>();
+  for (const change of changes.filter(isWritten)) {
+    for (const start of [change, change.formerParent]) {
+      for (let each = start; each && !touched.has(each); each = each.parent) touched.add(each);
+    }
+  }
+
+  for (const change of touched) {
+    const field = change.node.model.version;
+    if (!field || change.kind === "delete" || Object.hasOwn(change.set, field.name)) continue;
+    // A restored row goes on from its old version, which the host may still be holding.
+    const last = valueAt(change.before, field.name) ?? change.draft?.base?.texts.get(field.name);
+    if (change.kind === "insert" && last === undefined && field.default) continue;
+    const next = (typeof last === "object" ? 0n : BigInt(last ?? 0)) + 1n;
+    amend(change, { [field.name]: field.type.kind === "integer" && field.type.big ? next : Number(next) });
+  }
+}
+
+/** Has a foreign key take its value from a row of the same save, before it is planned. */
+export function join(change: RowChange, relation: Relation, target: RowChange): void {
+  for (const { name } of relation.fields) delete (change as OpenChange).set[name];
+  (change as OpenChange).joins.push({ relation, target });
+  if (change.kind === "keep") (change as OpenChange).kind = "update";
+}
+
+/** Drops the new links that `keeps` refuses, before it is planned. */
+export function narrowLinks(change: RowChange, keeps: (link: Link, key: string) => boolean): void {
+  const links = change.links.map((each) => ({ ...each, added: each.added.filter((key) => keeps(each.link, key)) }));
+  Object.assign(change, { links: links.filter(({ added, removed }) => added.length + removed.length > 0) });
+}
+
+/** The top row of one of the records that a save is about. */
+export function isTop({ node }: RowChange): boolean {
+  return node.path === "";
+}

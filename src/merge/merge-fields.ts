@@ -1,0 +1,87 @@
+import { type ParsedInput, isBlankText, parseInput, textOf } from "../schema/inputs.js";
+import type { Input } from "../schema/model.js";
+import { valuesOfKey } from "../schema/row-key.js";
+import { type Values, valueAt } from "../column-types/value.js";
+import type { Conflicts } from "./conflict.js";
+import { without } from "./difference.js";
+import { type Draft, isChanged, isTickList, isOpaque, typedInputs } from "./draft.js";
+import type { MergedRow } from "./merged-row.js";
+import type { Snapshot } from "./snapshot.js";
+
+/** Merges my changes into a row that the database still has. */
+export function mergeFields(row: MergedRow, draft: Draft, theirs: Snapshot, conflicts: Conflicts): void {
+  for (const input of typedInputs(row.node)) {
+    if (!isChanged(draft, input) && (isOpaque(input) || !conflicts.insistsOn(row.node, draft, input))) continue;
+    const mine = draft.texts.get(input.name) ?? "";
+    const base = draft.base?.texts.get(input.name) ?? "";
+    const now = theirs.texts.get(input.name) ?? "";
+    const result = parseInput(input, mine, base);
+    const meant = result.kind === "values" ? textOf(input, result.values) : undefined;
+    // Typing 14.0 over 14 changes nothing, and must not undo or contest what they did.
+    if (meant === now || (meant === base && !conflicts.insistsOn(row.node, draft, input))) continue;
+    row.edited = true;
+    const clash = { kind: "field", input, base, theirs: now } as const;
+    if (now !== base && conflicts.raise(row.node, draft, clash, now, mine) !== "mine") continue;
+    if (result.kind === "values") assign(row, input, result.values);
+    else row.unreadable.set(input, result.problem);
+  }
+  mergeLinks(row, draft, theirs.links);
+}
+
+/** Fills a row that is to be inserted: a new one, or one of base that they removed. */
+export function fillFields(row: MergedRow, draft: Draft): void {
+  const { node } = row;
+  const { base } = draft;
+  Object.assign(row.set, draft.ownKey);
+  if (base) {
+    const key = valuesOfKey(node.model.key, base.key) ?? {};
+    for (const field of [...node.fixed, ...node.hidden]) {
+      if (node.model.key.includes(field)) row.set[field.name] = key[field.name] ?? null;
+    }
+  }
+  for (const input of [...typedInputs(node), ...node.inputs.filter(({ readOnly }) => readOnly && base)]) {
+    const text = draft.texts.get(input.name) ?? "";
+    row.edited ||= isChanged(draft, input);
+    if (!base && isBlankText(input, text) && (draft.deliberate || !isTickList(input))) continue;
+    // The file or the secret went with its row.
+    if (isOpaque(input) && !isChanged(draft, input)) continue;
+    const wasEmpty = text === "" && base?.empty.includes(input.name);
+    const result: ParsedInput = wasEmpty
+      ? { kind: "values", values: { [input.name]: "" } }
+      : parseInput(input, text, base?.texts.get(input.name));
+    if (result.kind === "values") assign(row, input, result.values);
+    else row.unreadable.set(input, result.problem);
+  }
+  for (const link of node.links) {
+    const [mine, old] = [draft.links.get(link.name) ?? [], base?.links.get(link.name) ?? []];
+    row.edited ||= without(mine, old).length + without(old, mine).length > 0;
+    if (mine.length > 0) row.links.push({ link, added: without(mine, []), removed: [] });
+  }
+  row.edited ||= !base;
+}
+
+function mergeLinks(row: MergedRow, draft: Draft, theirs: Snapshot["links"]): void {
+  for (const link of row.node.links) {
+    const [mine, base] = [draft.links.get(link.name) ?? [], draft.base?.links.get(link.name) ?? []];
+    const now = new Set(theirs.get(link.name));
+    const added = without(mine, base).filter((key) => !now.has(key));
+    const removed = without(base, mine).filter((key) => now.has(key));
+    if (added.length + removed.length === 0) continue;
+    row.links.push({ link, added, removed });
+    row.edited = true;
+  }
+}
+
+/** Two composite references may share a column, such as a tenant's id, and must then agree on it. */
+function assign(row: MergedRow, input: Input, values: Values): void {
+  for (const field of input.fields) {
+    const value = valueAt(values, field.name);
+    if (value === undefined) continue;
+    const earlier = valueAt(row.set, field.name);
+    const stored = row.theirs && valueAt(row.theirs.entity.values, field.name);
+    const same = (other: typeof earlier): boolean =>
+      other !== undefined && field.codec.show(other) === field.codec.show(value);
+    if (earlier !== undefined && !same(earlier)) row.unreadable.set(input, { code: "mismatchedReference" });
+    else if (input.fields.length === 1 || !same(stored)) row.set[field.name] = value;
+  }
+}

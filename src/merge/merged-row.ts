@@ -1,0 +1,117 @@
+import type { AggregateNode, Input, Link, OwnedNode } from "../schema/model.js";
+import type { Problem } from "../column-types/problem.js";
+import type { Value } from "../column-types/value.js";
+import { type Alteration, type Difference, alterationsOf } from "./difference.js";
+import type { Draft } from "./draft.js";
+import type { Entity } from "./entity.js";
+import { formerKeys } from "./renumbered.js";
+import type { Snapshot } from "./snapshot.js";
+
+export interface LinkChange {
+  readonly link: Link;
+  readonly added: readonly string[];
+  readonly removed: readonly string[];
+}
+
+/** One row while base, mine and theirs are being merged. It starts as theirs, or as nothing for a row of mine. */
+export interface MergedRow {
+  readonly node: AggregateNode;
+  /** The row in the database, and its parent there. */
+  readonly theirs?: { readonly entity: Entity; readonly shown: Snapshot; readonly parent?: MergedRow };
+  /** What base had of that row. */
+  readonly base?: Snapshot;
+  readonly children: Set<MergedRow>;
+  readonly differences: Difference[];
+  /** In the database, but past the end of what the form showed. */
+  readonly unseen: boolean;
+  readonly set: Record<string, Value>;
+  readonly unreadable: Map<Input, Problem>;
+  readonly links: LinkChange[];
+  parent?: MergedRow;
+  draft?: Draft;
+  /** Whether the user changed, added or moved this row. */
+  edited: boolean;
+  removed: boolean;
+}
+
+export interface BaseRow {
+  readonly node: AggregateNode;
+  readonly row: Snapshot;
+  readonly parent?: Snapshot;
+}
+
+/** Rows are matched by level and key, wherever under that level's parents they are. */
+export function rowId(node: AggregateNode, row: { readonly key: string }): string {
+  // The root was loaded by base's key, which a collation may spell differently.
+  return node.parent ? `${node.path}/${row.key}` : "";
+}
+
+export function indexBase(node: AggregateNode, row: Snapshot, index: Map<string, BaseRow>, parent?: Snapshot): void {
+  index.set(rowId(node, row), { node, row, parent });
+  for (const child of node.children) {
+    for (const each of row.children.get(child.relation.name) ?? []) indexBase(child, each, index, row);
+  }
+}
+
+/** Makes a merged row for each row of theirs, and notes how it differs from base. */
+export function indexTheirs(
+  node: AggregateNode,
+  theirs: NonNullable<MergedRow["theirs"]>,
+  base: ReadonlyMap<string, BaseRow>,
+  index: Map<string, MergedRow>,
+  formerKey = theirs.shown.key,
+): void {
+  const { entity, shown, parent } = theirs;
+  const id = rowId(node, { key: formerKey });
+  const old = base.get(id);
+  const unseen = !old && (!!parent?.unseen || !!parent?.base?.partial.includes(node.relation?.name ?? ""));
+  const alterations: Alteration[] = old ? alterationsOf(node, old.row, shown) : unseen ? [] : [{ kind: "added" }];
+  if (old && old.parent !== parent?.base) alterations.push({ kind: "moved" });
+  const differences = alterations.map((alteration) => ({ ...alteration, node, row: shown }));
+  const row: MergedRow = Object.assign(emptyRow(node), { base: old?.row, theirs, differences, unseen });
+  attach(row, parent);
+  index.set(id, row);
+  for (const child of node.children) {
+    const { name } = child.relation;
+    const shownRows = shown.children.get(name) ?? [];
+    const keys = formerKeys(child, old?.row.children.get(name) ?? [], shownRows, formerKey !== shown.key);
+    entity.children.get(name)?.forEach((each, at) => {
+      indexTheirs(child, { entity: each, shown: shownRows[at]!, parent: row }, base, index, keys[at]);
+    });
+  }
+}
+
+export function emptyRow(node: AggregateNode): MergedRow {
+  return {
+    node,
+    children: new Set(),
+    differences: [],
+    set: {},
+    unreadable: new Map(),
+    links: [],
+    unseen: false,
+    edited: false,
+    removed: false,
+  };
+}
+
+export function attach(row: MergedRow, parent: MergedRow | undefined): void {
+  row.parent?.children.delete(row);
+  row.parent = parent;
+  parent?.children.add(row);
+}
+
+/** A row and all under it, parents first. */
+export function subtreeOf(row: MergedRow, found: MergedRow[] = []): MergedRow[] {
+  found.push(row);
+  for (const child of row.children) subtreeOf(child, found);
+  return found;
+}
+
+export function survivorsOf(parent: MergedRow, child: OwnedNode): MergedRow[] {
+  return [...parent.children].filter((row) => row.node === child && !row.removed);
+}
+
+export function isMoved(row: MergedRow): boolean {
+  return row.theirs !== undefined && row.theirs.parent !== row.parent;
+}

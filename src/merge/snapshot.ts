@@ -1,0 +1,76 @@
+import { textOf } from "../schema/inputs.js";
+import type { AggregateNode, Field } from "../schema/model.js";
+import { valueAt } from "../column-types/value.js";
+import type { Entity } from "./entity.js";
+
+/** A row as a form shows it: text, and not values. The snapshot that a form was opened on is its base. */
+export interface Snapshot {
+  readonly key: string;
+  /** By the name of each input and fixed field. */
+  readonly texts: ReadonlyMap<string, string>;
+  /** The inputs that hold `""`, which a form shows just as it shows NULL. */
+  readonly empty: readonly string[];
+  /** Stands for the hidden fields of the row; empty when none of them has a value. */
+  readonly digest: string;
+  readonly children: ReadonlyMap<string, readonly Snapshot[]>;
+  readonly links: ReadonlyMap<string, readonly string[]>;
+  readonly partial: readonly string[];
+}
+
+export const blankSnapshot: Snapshot = {
+  key: "",
+  texts: new Map(),
+  empty: [],
+  digest: "",
+  children: new Map(),
+  links: new Map(),
+  partial: [],
+};
+
+/** A short keyed hash. The key stays with the caller, so a digest tells its reader nothing. */
+export type Digest = (...parts: readonly (string | Uint8Array)[]) => string;
+
+export function snapshotOf(node: AggregateNode, entity: Entity, digest: Digest): Snapshot {
+  const { model } = node;
+  // With the row in it, equal values in two rows do not look alike. A row that can be renumbered has no steady key.
+  const digestOf = (fields: readonly Field[]): string => {
+    const parts = fields.flatMap(({ name, codec }) => {
+      const value = valueAt(entity.values, name) ?? null;
+      return value === null ? [] : [name, value instanceof Uint8Array ? value : codec.show(value)];
+    });
+    return parts.length > 0 ? digest("row", model.name, canBeRenumbered(node) ? "" : entity.key, ...parts) : "";
+  };
+
+  const texts = new Map(
+    node.inputs.map((input) => [input.name, input.writeOnly ? digestOf(input.fields) : textOf(input, entity.values)]),
+  );
+  for (const field of node.fixed) {
+    texts.set(
+      field.name,
+      field.secret ? digestOf([field]) : field.typed.show(valueAt(entity.values, field.name) ?? null),
+    );
+  }
+
+  const children = node.children.map((child) => {
+    const rows = entity.children.get(child.relation.name) ?? [];
+    return [child.relation.name, rows.map((row) => snapshotOf(child, row, digest))] as const;
+  });
+  const { key, links, partial } = entity;
+  const empty = node.inputs
+    .filter(({ name, writeOnly }) => !writeOnly && valueAt(entity.values, name) === "")
+    .map(({ name }) => name);
+  return {
+    key,
+    texts,
+    empty,
+    // A soft delete shows as the row being gone.
+    digest: digestOf(node.hidden.filter((field) => field !== model.softDelete)),
+    children: new Map(children),
+    links,
+    partial,
+  };
+}
+
+function canBeRenumbered({ model, parent }: AggregateNode): boolean {
+  return parent !== undefined && (model.key.some((field) => field === model.position) || canBeRenumbered(parent));
+}

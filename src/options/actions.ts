@@ -1,0 +1,76 @@
+import { codecFor } from "../column-types/codec-for.js";
+import { type Style, typedCodecFor } from "../column-types/typed-codec.js";
+import type { ColumnType } from "../column-types/value.js";
+import type { CustomAction, Field, Hook } from "../schema/model.js";
+import { humanize } from "../schema/names.js";
+import { builtInRoles } from "../schema/roles.js";
+import { suggest } from "../util/setup-error.js";
+import type { Setting } from "./setting.js";
+
+const types = new Map<string, ColumnType>([
+  ["text", { kind: "text" }],
+  ["number", { kind: "float" }],
+  ["date", { kind: "date" }],
+  ["boolean", { kind: "boolean" }],
+]);
+
+/** The `actions` option of a model. */
+export function actionsOf(setting: Setting, style: Style, ownRoles: readonly string[]): CustomAction[] {
+  const roles = [...builtInRoles.map(({ name }) => name), ...ownRoles];
+  const roleOf = (item: Setting): string => {
+    const name = item.text() ?? "";
+    return roles.includes(name)
+      ? name
+      : item.fail(`names "${name}", but there is no such role.${suggest(name, roles)}`);
+  };
+
+  return identifiersIn(setting).map((name) => {
+    const own = setting.at(name);
+    own.names(["label", "help", "fields", "roles", "change", "afterCommit"]);
+    const [change, afterCommit] = [own.at("change").callable<Hook>(), own.at("afterCommit").callable<Hook>()];
+    if (!change && !afterCommit) own.fail('needs "change", "afterCommit", or both.');
+    return {
+      name,
+      label: own.at("label").text() ?? humanize(name),
+      help: own.at("help").text(),
+      fields: identifiersIn(own.at("fields")).map((each) => fieldOf(each, own.at("fields").at(each), style)),
+      roles: own.at("roles").isSet ? own.at("roles").items('roles, such as ["admin"]').map(roleOf) : undefined,
+      change,
+      afterCommit,
+    };
+  });
+}
+
+function identifiersIn(setting: Setting): string[] {
+  const wrong = setting.names().find((name) => !/^[a-z]\w*$/i.test(name));
+  return wrong === undefined
+    ? setting.names()
+    : setting.fail(`names "${wrong}". Use letters and digits, as in "markAsShipped".`);
+}
+
+function fieldOf(name: string, setting: Setting, style: Style): Field {
+  setting.names(["label", "help", "type", "choices", "optional"]);
+  const kind = setting.at("type").text() ?? "text";
+  const type =
+    types.get(kind) ??
+    setting.at("type").fail(`names "${kind}", but there is no such type.${suggest(kind, [...types.keys()])}`);
+  const choices = setting.at("choices");
+  if (choices.isSet && kind !== "text") choices.fail("is only for text.");
+  return {
+    name,
+    column: name,
+    label: setting.at("label").text() ?? humanize(name),
+    help: setting.at("help").text(),
+    type,
+    declaredType: type,
+    codec: codecFor(type),
+    typed: typedCodecFor(type, style),
+    choices: choices.isSet
+      ? new Map(choices.names().map((value) => [value, choices.at(value).text() ?? value]))
+      : undefined,
+    optional: setting.at("optional").flag() ?? false,
+    isUpdatedAt: false,
+    generated: false,
+    secret: false,
+  };
+}

@@ -1,0 +1,149 @@
+import { aggregateOf, reshaped } from "../schema/build/aggregates.js";
+import { type ColumnFacts, fieldOf } from "../schema/build/fields.js";
+import { type AggregateNode, type Audience, type Field, type Model, type Relation, nodesOf } from "../schema/model.js";
+import { helpOf, humanize, plural, singular } from "../schema/names.js";
+import { applyOptions } from "./apply.js";
+import { rolesOf } from "./roles.js";
+import { Setting } from "./setting.js";
+import { guessOwnership, type Ownership } from "../schema/ownership.js";
+import { type Unfinished, connectModels } from "../schema/build/relations.js";
+import { restrict } from "../schema/build/restrict.js";
+import { type Role, grantOf } from "../schema/roles.js";
+import { looksSecret } from "../schema/secrets.js";
+import type { SchemaSource, SourceModel } from "../schema/build/source.js";
+import type { Schema } from "../schema/schema.js";
+
+export interface SchemaFacts {
+  /** Models that Regraft must not show. */
+  readonly hidden?: readonly string[];
+  /** Models whose tables take no write. */
+  readonly readOnly?: readonly string[];
+  /** Whether the schema came from the database, so that the database's names are the better labels. */
+  readonly introspected?: boolean;
+  readonly columnOf?: (model: SourceModel, column: string) => ColumnFacts | undefined;
+  readonly audience?: Audience;
+}
+
+/** Turns a Prisma schema and the user's configuration into models and their aggregates. */
+export function buildSchema(source: SchemaSource, config: unknown, facts: SchemaFacts = {}): Schema {
+  const { audience = "people" } = facts;
+  const { models, ownership, general } = modelsOf(source, config, facts, audience);
+  const roles = rolesOf(new Setting("", config).at("roles"), [...models.values()]);
+  const byRole = new Map<Role, Schema>();
+  const exactRoots = {
+    order: new WeakMap<AggregateNode, AggregateNode>(),
+    numbers: new WeakMap<AggregateNode, AggregateNode>(),
+  };
+  let exactModels: ReadonlyMap<string, Model> | undefined;
+
+  const restrictedTo = (role: Role): Schema => {
+    const own = modelsOf(source, config, facts, audience).models;
+    for (const model of own.values()) restrict(model, grantOf(role, model));
+    const keeps = ({ hidden, target }: Relation): boolean => !hidden && grantOf(role, target).can.has("view");
+    const nodes = [...schema.aggregates].map(
+      ([name, root]) => [name, reshaped(root, own.get(name)!, audience, keeps)] as const,
+    );
+    return { ...schema, aggregates: new Map(nodes) };
+  };
+
+  const schema: Schema = {
+    provider: source.provider,
+    aggregates: new Map([...models].map(([name, model]) => [name, aggregateOf(model, ownership, audience)])),
+    ...general,
+    roles,
+    seenBy(role) {
+      if (!byRole.has(role)) byRole.set(role, role.grants.size === 0 ? schema : restrictedTo(role));
+      return byRole.get(role)!;
+    },
+    exactly(root, positions) {
+      exactModels ??= modelsOf(source, config, facts, "programs").models;
+      if (!exactRoots[positions].has(root)) {
+        const exact = reshaped(root, exactModels.get(root.model.name)!, "programs", () => true);
+        for (const node of positions === "numbers" ? nodesOf(exact) : []) Object.assign(node, { position: undefined });
+        exactRoots[positions].set(root, exact);
+      }
+      return exactRoots[positions].get(root)!;
+    },
+  };
+  return schema;
+}
+
+/** Each call gives a copy of its own. */
+function modelsOf(
+  source: SchemaSource,
+  config: unknown,
+  facts: SchemaFacts,
+  audience: Audience,
+): { models: Map<string, Unfinished<Model>>; ownership: Ownership; general: ReturnType<typeof applyOptions> } {
+  const sources = source.datamodel.models.filter((model) => !facts.hidden?.includes(model.name));
+  const models = new Map(sources.map((model) => [model.name, modelOf(model, source, facts)]));
+  connectModels(sources, models);
+  for (const model of models.values()) {
+    for (const field of model.fields as Unfinished<Field>[]) field.secret = looksSecret(model, field);
+  }
+  const general = applyOptions(config, models, audience);
+
+  const ownership = guessOwnership(models.values());
+  const stated = new Set([...models.values()].flatMap(({ inline = [] }) => inline.flat()));
+  for (const model of models.values()) {
+    model.owners = model.relations.filter(
+      ({ back, target }) => stated.has(back) || (!target.inline && ownership.has(back)),
+    );
+  }
+  return { models, ownership, general };
+}
+
+function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): Unfinished<Model> {
+  const { introspected = false, columnOf } = facts;
+  const table = model.dbName ?? model.name;
+  const scalars = model.fields.filter((field) => field.kind === "scalar" || field.kind === "enum");
+  const fields = scalars.map((field) =>
+    fieldOf(field, source, columnOf?.(model, field.dbName ?? field.name), introspected),
+  );
+  const named = (names: readonly string[]): Field[] =>
+    names.flatMap((name) => fields.filter((each) => each.name === name));
+  const uniques = [
+    model.primaryKey?.fields ?? scalars.filter((field) => field.isId).map((field) => field.name),
+    ...scalars.filter((field) => field.isUnique).map((field) => [field.name]),
+    ...model.uniqueFields,
+  ]
+    .filter((names) => names.length > 0 && named(names).length === names.length)
+    .map(named);
+  const key = uniques.find((unique) => unique.every((field) => !field.optional)) ?? [];
+  const namesakes = source.datamodel.models.filter((other) => (other.dbName ?? other.name) === table).length > 1;
+  const name = humanize(introspected && !namesakes ? table : model.name);
+  const label = singular(name);
+  // SQLite may renumber the rowid of a table without a key, so it is good for reading only.
+  const byRowid = key[0]?.column === "rowid" && !!columnOf && !columnOf(model, "rowid");
+  return {
+    name: model.name,
+    table,
+    namespace: model.schema ?? undefined,
+    label,
+    // A view is named as a whole, such as "Sales by category", and not after one of its rows.
+    pluralLabel: source.views.has(model.name) ? name : plural(label),
+    help: helpOf(model.documentation),
+    fields,
+    leftAlone: source.leftAlone.get(model.name) ?? [],
+    key,
+    keyName: keyNameOf(model, key),
+    uniques,
+    relations: [],
+    links: [],
+    owners: [],
+    title: [],
+    readOnly: source.views.has(model.name) || key.length === 0 || byRowid || !!facts.readOnly?.includes(model.name),
+    emulated: source.emulated,
+    strict: false,
+    order: [],
+    groups: [],
+    computed: [],
+    hooks: {},
+    actions: [],
+  };
+}
+
+function keyNameOf({ primaryKey, uniqueIndexes }: SourceModel, key: readonly Field[]): string {
+  const joined = key.map(({ name }) => name).join("_");
+  return [primaryKey, ...uniqueIndexes].find((index) => index?.fields.join("_") === joined)?.name ?? joined;
+}

@@ -1,0 +1,121 @@
+import { type Style, typedCodecFor } from "../column-types/typed-codec.js";
+import { type Computed, type Field, type Group, type Model, type Relation, holdsKey } from "../schema/model.js";
+import { humanize, plural } from "../schema/names.js";
+import type { Unfinished } from "../schema/build/relations.js";
+import { titleOf } from "../schema/titles.js";
+import type { Setting } from "./setting.js";
+
+const names = 'field names, such as ["name"]';
+
+/** The options that decide how a model's pages look. */
+export function applyLayout(model: Unfinished<Model>, setting: Setting, style: Style): void {
+  const label = setting.at("label").text();
+  model.label = label ?? model.label;
+  model.pluralLabel = setting.at("pluralLabel").text() ?? (label ? plural(label) : model.pluralLabel);
+  model.help = setting.at("help").text() ?? model.help;
+  model.computed = setting
+    .at("computed")
+    .names()
+    .map((name) => computedOf(model, name, setting.at("computed").at(name), style));
+  applyTitle(model, setting.at("title"));
+  if (setting.at("list").isSet) model.list = listOf(model, setting.at("list"));
+  model.groups = setting
+    .at("groups")
+    .items('groups, such as [{ label: "Address", fields: ["city"] }]')
+    .map((group) => groupOf(model, group));
+  const grouped = model.groups.flatMap(({ members }) => members);
+  const twice = grouped.find((member, index) => grouped.indexOf(member) < index);
+  if (twice) setting.at("groups").fail(`names "${twice.name}" twice.`);
+  model.order = [
+    ...setting
+      .at("order")
+      .items(names)
+      .map((item) => shown(item, memberOf(model, item))),
+    ...grouped,
+  ];
+}
+
+function memberOf(model: Model, setting: Setting): Field | Relation {
+  return setting.pick(model, "field", [...model.fields, ...model.relations]);
+}
+
+function readable<Item extends Field | Relation | Computed>(setting: Setting, member: Item): Item {
+  return "secret" in member && member.secret
+    ? setting.fail(`names "${member.name}", which is taken for a secret. If it is none, give the field secret: false.`)
+    : shown(setting, member);
+}
+
+function shown<Item extends Field | Relation | Computed>(setting: Setting, member: Item): Item {
+  return "hidden" in member && member.hidden
+    ? setting.fail(`names "${member.name}", which is hidden. Remove one or the other.`)
+    : member;
+}
+
+function applyTitle(model: Unfinished<Model>, setting: Setting): void {
+  if (!setting.isSet) {
+    const foreign = model.relations.flatMap(({ fields }) => fields);
+    model.title = titleOf(
+      model.label,
+      model.fields.filter((field) => !foreign.includes(field)),
+      model.uniques,
+    );
+    return;
+  }
+  const formatted = typeof setting.value === "object" && !Array.isArray(setting.value);
+  if (formatted) setting.names(["fields", "format"]);
+  const items =
+    typeof setting.value === "string" ? [setting] : (formatted ? setting.at("fields") : setting).items(names);
+  model.title = items.map((item) => sortable(item, readable(item, item.pick(model, "field", model.fields))));
+  model.formatTitle = formatted ? setting.at("format").callable() : undefined;
+}
+
+function sortable(setting: Setting, field: Field): Field {
+  return ["json", "bytes", "list"].includes(field.type.kind)
+    ? setting.fail(`names "${field.name}", which cannot name a record.`)
+    : field;
+}
+
+function listOf(model: Model, setting: Setting): (Field | Relation | Computed)[] {
+  const columns = setting.items(names).map((item) => {
+    const member = readable(item, item.pick(model, "field", [...model.fields, ...model.relations, ...model.computed]));
+    if ("target" in member && !holdsKey(member)) {
+      item.fail(`names "${member.name}", whose rows are in another table. Show them through a computed column.`);
+    }
+    return member;
+  });
+  return columns.length > 0 ? columns : setting.fail("must name at least one column.");
+}
+
+function groupOf(model: Model, setting: Setting): Group {
+  setting.names(["label", "help", "fields"]);
+  return {
+    label: setting.at("label").text() ?? setting.fail("needs a label."),
+    help: setting.at("help").text(),
+    members: setting
+      .at("fields")
+      .items(names)
+      .map((item) => {
+        const member = shown(item, memberOf(model, item));
+        return model.relations.find(({ fields }) => fields.length === 1 && fields[0] === member) ?? member;
+      }),
+  };
+}
+
+function computedOf(model: Model, name: string, setting: Setting, style: Style): Computed {
+  setting.names(["label", "include", "value"]);
+  if (!name.startsWith("$")) {
+    setting.fail(`must start with "$", which sets it apart from the fields. Call it "$${name}".`);
+  }
+  if (model.key.length === 0) setting.fail(`needs a key, and ${model.name} has none.`);
+  return {
+    name,
+    label: setting.at("label").text() ?? humanize(name),
+    moments: typedCodecFor({ kind: "datetime", fractionDigits: 3 }, style),
+
+    include: setting
+      .at("include")
+      .items('relation names, such as ["lines"]')
+      .map((path) => path.path(model)),
+    value: setting.at("value").callable() ?? setting.fail("needs a value, such as (record) => record.price * 2."),
+  };
+}

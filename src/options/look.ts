@@ -1,0 +1,35 @@
+import type { Setting } from "./setting.js";
+import type { Look, Wording } from "../schema/appearance.js";
+
+export function lookOf(top: Setting): Look {
+  const accent = top.at("accent").text();
+  if (accent !== undefined && !/^#[\da-f]{6}$/i.test(accent)) {
+    top.at("accent").fail('must be a colour such as "#0f766e".');
+  }
+  const texts = top.at("texts");
+  return {
+    title: top.at("title").text(),
+    logo: top.at("logo").text(),
+    accent,
+    locale: tagOf(top.at("locale"), "locale"),
+    language: tagOf(top.at("language"), "language"),
+    texts: Object.fromEntries(texts.names().map((key) => [key, wordingOf(texts.at(key))])),
+  };
+}
+
+function tagOf(setting: Setting, noun: string): string | undefined {
+  const tag = setting.text();
+  try {
+    if (tag === undefined || Intl.NumberFormat.supportedLocalesOf(tag).length > 0) return tag;
+  } catch {
+    // A malformed tag gets the same advice as an unknown one.
+  }
+  return setting.fail(`names "${tag}", which is no ${noun}. Write one such as "en-GB" or "de".`);
+}
+
+function wordingOf(setting: Setting): Wording {
+  if (typeof setting.value === "string") return setting.value;
+  const forms = setting.names(["zero", "one", "two", "few", "many", "other"], "plural form");
+  const other = setting.at("other").text() ?? setting.fail('must be a text, or plural forms that include "other".');
+  return { ...Object.fromEntries(forms.map((form) => [form, setting.at(form).text()])), other };
+}

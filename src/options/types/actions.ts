@@ -1,0 +1,36 @@
+import type { EditOf, GraphOf, Payload } from "./client.js";
+import type { SignedInUser } from "../../schema/roles.js";
+
+interface ActionFieldOptions {
+  readonly label?: string;
+  readonly help?: string;
+  /** The default is `text`. */
+  readonly type?: "text" | "number" | "date" | "boolean";
+  /** The texts on offer, each with its label. */
+  readonly choices?: Readonly<Record<string, string>>;
+  readonly optional?: boolean;
+}
+
+interface ActionEvent {
+  /** What was typed, by the names in `fields`. One that was left blank is null. */
+  readonly input: Readonly<Record<string, string | number | boolean | Date | null>>;
+  readonly user: SignedInUser;
+}
+
+export interface ActionOptions<Model extends Payload> {
+  readonly label?: string;
+  /** Shown on its confirmation page. */
+  readonly help?: string;
+  readonly fields?: Readonly<Record<string, ActionFieldOptions>>;
+  /** The default is every role that may update the model. */
+  readonly roles?: readonly string[];
+  /**
+   * Returns what should change in one record, as for `graphs.save`, or nothing to leave it. It runs for the preview too,
+   * so it must do nothing else. `refuse` stops the action for all the records.
+   */
+  readonly change?: (
+    event: ActionEvent & { readonly record: GraphOf<Model>; readonly refuse: (message: string) => never },
+  ) => EditOf<Model> | undefined;
+  /** Once, with the records as they were before. What it throws is logged and shown, and the changes stand. */
+  readonly afterCommit?: (event: ActionEvent & { readonly records: readonly GraphOf<Model>[] }) => unknown;
+}

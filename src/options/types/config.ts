@@ -1,0 +1,134 @@
+import type { ActionOptions } from "./actions.js";
+import type {
+  AnyPayload,
+  FieldName,
+  FieldOfType,
+  GraphOf,
+  MemberName,
+  Payload,
+  Payloads,
+  RelationName,
+  RelationPath,
+} from "./client.js";
+import type { Hooks, RuleContext } from "./hooks.js";
+import type { RoleOptions } from "./roles.js";
+import type { Wording } from "../../schema/appearance.js";
+
+interface MemberOptions {
+  readonly label?: string;
+  /** Shown under the control. It defaults to the `///` comment in the schema. */
+  readonly help?: string;
+  /** Keeps it off every page, and out of searches. */
+  readonly hidden?: boolean;
+}
+
+export interface FieldOptions extends MemberOptions {
+  /** Shown, and never taken from a form. */
+  readonly readOnly?: boolean;
+  /** Makes it write-only. The default is a guess from its name. */
+  readonly secret?: boolean;
+  readonly widget?:
+    "text" | "textarea" | "code" | "date" | "radios" | "search" | "file" | "hex" | { readonly partial: string };
+  /** The values on offer, each with its label. */
+  readonly choices?: Readonly<Record<string, string>>;
+  /** In place of the general one. */
+  readonly timeZone?: string;
+}
+
+export interface CollectionOptions extends MemberOptions {
+  readonly minRows?: number;
+  readonly maxRows?: number;
+}
+
+interface ComputedOptions<Model extends Payload> {
+  readonly label?: string;
+  /** The relations that `value` reads. */
+  readonly include?: readonly RelationPath<Model>[];
+  readonly value: (record: GraphOf<Model>) => unknown;
+}
+
+type Members<Model extends Payload> = string extends Model["name"]
+  ? Readonly<Record<string, FieldOptions & CollectionOptions>>
+  : { readonly [Name in FieldName<Model>]?: FieldOptions } & {
+      readonly [Name in RelationName<Model>]?: Model["objects"][Name] extends readonly unknown[]
+        ? CollectionOptions
+        : Omit<FieldOptions, "choices" | "timeZone" | "secret"> & CollectionOptions;
+    };
+
+/** A computed column's name starts with `$`, which no field's can. So a misspelt field never passes for one. */
+type ComputedName = `$${string}`;
+
+/** How one model is shown and saved. */
+export interface ModelOptions<Client = unknown, Model extends Payload = AnyPayload> {
+  readonly label?: string;
+  readonly pluralLabel?: string;
+  /** Shown above the list. It defaults to the `///` comment in the schema. */
+  readonly help?: string;
+  /** The fields that name a record. `format` gets their texts, which are otherwise joined by spaces. */
+  readonly title?:
+    | FieldName<Model>
+    | readonly FieldName<Model>[]
+    | { readonly fields: readonly FieldName<Model>[]; readonly format: (...texts: string[]) => string };
+  /** The columns of the list. */
+  readonly list?: readonly (MemberName<Model> | ComputedName)[];
+  /** The fields, links and collections that come first. */
+  readonly order?: readonly MemberName<Model>[];
+  /** Fields and links under headings of their own, after those that are in no group. */
+  readonly groups?: readonly {
+    readonly label: string;
+    readonly help?: string;
+    readonly fields: readonly MemberName<Model>[];
+  }[];
+  readonly fields?: Members<Model>;
+  /** Columns that are worked out for lists and record pages. */
+  readonly computed?: Readonly<Record<ComputedName, ComputedOptions<Model>>>;
+  /**
+   * The relations that this model owns: their rows are edited in its form, and deleted when removed there.
+   * It replaces the guess, so `[]` means none. A dotted path, `"children.children"`, reaches deeper.
+   */
+  readonly inline?: readonly RelationPath<Model>[];
+  /** One-to-many relations whose rows are picked. Removing one clears its foreign key. */
+  readonly links?: readonly RelationName<Model>[];
+  /** The integer field that holds a row's place among its siblings. Rows are then moved up and down. */
+  readonly position?: FieldOfType<Model, number | bigint>;
+  /** Treat any change by someone else since the form was opened as a conflict. */
+  readonly strict?: boolean;
+  /** An integer field that is checked and raised with each save of the row, or of what its form owns. */
+  readonly version?: FieldOfType<Model, number | bigint>;
+  /** A Boolean or an optional DateTime that marks a row as deleted, in place of deleting it. */
+  readonly softDelete?: FieldOfType<Model, Date | boolean>;
+  /** A class with class-validator decorators. */
+  readonly rules?: new (context: RuleContext<Client>) => object;
+  readonly hooks?: Hooks<Client, Model>;
+  /** Buttons of your own, for one record or many. */
+  readonly actions?: Readonly<Record<string, ActionOptions<Model>>>;
+}
+
+/** The default export of `regraft.config.ts`. `Client` is the type of your Prisma client. */
+export interface RegraftConfig<Client = unknown> {
+  /** Options by Prisma model name. */
+  readonly models?: { readonly [Model in Payloads<Client> as Model["name"]]?: ModelOptions<Client, Model> };
+  /** By name. `admin`, `editor` and `viewer` are always there. */
+  readonly roles?: Readonly<Record<string, RoleOptions<Client>>>;
+  /** The IANA zone that times are shown and typed in. The default is UTC. */
+  readonly timeZone?: string;
+  /** How numbers and dates are written. Without one, they are as in 1234.5 and 2026-03-31. */
+  readonly locale?: string;
+  /** Of the interface. `en` and `de` are built in. The default is the locale's, if it is one of those, or else `en`. */
+  readonly language?: string;
+  /** Replaces texts of the interface, by their keys in `englishTexts`. */
+  readonly texts?: Readonly<Record<string, Wording>>;
+  /** The name of the site. The default is the database's. */
+  readonly title?: string;
+  /** An SVG, PNG, JPEG or WebP file. */
+  readonly logo?: string;
+  /** Such as `#0f766e`. It is made darker or lighter where it would be hard to read. */
+  readonly accent?: string;
+  /** A folder of EJS files that take the place of Regraft's own. */
+  readonly views?: string;
+}
+
+/** Gives `regraft.config.ts` its types: `defineConfig<PrismaClient>({ … })`. */
+export function defineConfig<Client = unknown>(config: NoInfer<RegraftConfig<Client>>): RegraftConfig<Client> {
+  return config;
+}

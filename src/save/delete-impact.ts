@@ -1,0 +1,80 @@
+import { may } from "../access/actor.js";
+import type { Impact } from "../database/read/delete-impact.js";
+import { underRoot } from "../database/query/where.js";
+import { type RowChange, isTop } from "../merge/change.js";
+import type { Digest } from "../merge/snapshot.js";
+import { type AggregateNode, holdsKey } from "../schema/model.js";
+import { keyOf } from "../schema/row-key.js";
+import { addTo } from "../util/add-to.js";
+import type { LookUp } from "./validation/findings.js";
+import type { Reach } from "./outcome.js";
+
+/** What the removals of a save reach. A deleted root lists all that it owns; a form, only what it did not show. */
+export async function reachOf(
+  { repository, actor }: LookUp,
+  changes: readonly RowChange[],
+  digest: Digest,
+): Promise<Reach> {
+  const [root] = changes;
+  const owned = changes.filter((change) => change.kind === "delete" && !isTop(change));
+  const unseen = ownedImpacts(
+    owned.filter((change) => change.unseen),
+    root,
+  );
+  const outside = await repository.impacts(actor, changes);
+  const losses = [...unseen, ...outside].filter(({ effect }) => effect === "delete" || effect === "clear");
+  const stamp = losses.length === 0 ? "" : stampOf(losses, changes, digest);
+  const inside = (root?.kind === "delete" ? ownedImpacts(owned, root) : unseen).map((impact): Impact =>
+    may(actor, "delete", impact.model) ? impact : { ...impact, effect: "forbid" },
+  );
+  const impacts = [...inside, ...outside, ...changes.flatMap(strandedBy)];
+  return {
+    impacts,
+    stamp,
+    several: changes.filter(isTop).length > 1,
+    blocked: impacts.some(({ effect, beyond }) => effect === "block" || effect === "forbid" || beyond),
+  };
+}
+
+/** Changes with the counts, with which rows are removed, and with anything in the owned rows that were not shown. */
+function stampOf(losses: readonly Impact[], changes: readonly RowChange[], digest: Digest): string {
+  const counts = losses.map(({ model, relation, count }) => `${model.name}.${relation.name}=${count}`);
+  const rows = changes
+    .filter(({ kind, parent, unseen }) => kind === "delete" && (unseen || parent?.kind !== "delete"))
+    .map(({ node: { path, model }, before, unseen }) => `${path}/${keyOf(unseen ? model.fields : model.key, before)}`);
+  return digest(counts.join(), rows.join(" "));
+}
+
+function ownedImpacts(changes: readonly RowChange[], root: RowChange | undefined): Impact[] {
+  const byNode = new Map<AggregateNode, RowChange[]>();
+  for (const change of changes) addTo(byNode, change.node, change);
+  return [...byNode].flatMap(([node, rows]): Impact[] => {
+    if (!node.relation) return [];
+    return [
+      {
+        effect: "delete",
+        owned: true,
+        model: node.model,
+        relation: node.relation.back,
+        count: rows.length,
+        related: underRoot(node, root?.before ?? {}),
+      },
+    ];
+  });
+}
+
+/** A hidden one-to-one that the row points at. No foreign key leads back from it, so it would be left behind. */
+function strandedBy({ kind, node, entity, before }: RowChange): Impact[] {
+  const hidden =
+    kind === "delete"
+      ? node.whole?.children.filter(({ relation }) => holdsKey(relation) && entity?.beyond?.has(relation.name))
+      : [];
+  return (hidden ?? []).map(({ model, relation }) => ({
+    effect: "forbid",
+    model,
+    relation: relation.back,
+    count: 0,
+    beyond: true,
+    related: underRoot(node, before),
+  }));
+}

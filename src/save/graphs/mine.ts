@@ -1,0 +1,191 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Row } from "../../database/client/client.js";
+import { plainOf } from "../../database/query/convert.js";
+import { type Draft, draftOf, newDraft, rowsOf } from "../../merge/draft.js";
+import { type Digest, type Snapshot, snapshotOf } from "../../merge/snapshot.js";
+import { textOf } from "../../schema/inputs.js";
+import { type AggregateNode, type Field, type OwnedNode, holdsKey, isCounter } from "../../schema/model.js";
+import { keyOf } from "../../schema/row-key.js";
+import { suggest } from "../../util/setup-error.js";
+import type { Problem } from "../../column-types/problem.js";
+import type { Values } from "../../column-types/value.js";
+import type { BaseEntity } from "./base.js";
+import { type Reading, changedValues } from "./changed-values.js";
+import { type GraphProblem, NotFoundError, ValidationError } from "./errors.js";
+import { idOf, inheritedBy, isSame, keyIn, linkKeyOf, rowsIn, join } from "./plain-rows.js";
+
+interface Known {
+  readonly entity: BaseEntity;
+  readonly snapshot: Snapshot;
+}
+
+/** Lays an edited graph over base, as `bindForm` lays a post over it. */
+export class MineBuilder implements Reading {
+  /** Where each row stands in the edited graph. */
+  readonly paths = new Map<Draft, string>();
+  private readonly known = new Map<string, Known>();
+  /** By model and key, at whatever level. */
+  private readonly anywhere = new Set<string>();
+  private readonly claimed = new Set<Snapshot>();
+  private readonly leftovers: (() => void)[] = [];
+  private readonly problems: GraphProblem[] = [];
+
+  /** `word` puts a problem into words. */
+  constructor(
+    readonly merges: boolean,
+    private readonly word: (path: string, problem: Problem) => GraphProblem,
+  ) {}
+
+  build(root: AggregateNode, base: BaseEntity | undefined, edited: Row, digest: Digest): Draft {
+    const known = base && this.index(root, base, snapshotOf(root, base, digest));
+    const mine = this.row(root, edited, known, {}, "");
+    // Only now is it known which of the rows that a collection lost have turned up under another parent.
+    for (const settle of this.leftovers) settle();
+    if (this.problems.length > 0) throw new ValidationError(this.problems);
+    return mine;
+  }
+
+  private index(node: AggregateNode, entity: BaseEntity, snapshot: Snapshot): Known {
+    this.known.set(idOf(node, entity.values), { entity, snapshot });
+    this.anywhere.add(`${node.model.name}/${entity.key}`);
+    for (const child of node.children) {
+      const { name } = child.relation;
+      entity.children.get(name)?.forEach((row, at) => this.index(child, row, snapshot.children.get(name)![at]!));
+    }
+    return { entity, snapshot };
+  }
+
+  private row(node: AggregateNode, edited: Row, known: Known | undefined, inherited: Values, path: string): Draft {
+    const draft = known
+      ? shallowDraftOf(node, known.snapshot)
+      : { ...newDraft(node, `new${this.paths.size}`), texts: new Map<string, string>(), deliberate: true };
+    this.paths.set(draft, path);
+    const changed = changedValues(this, node, edited, known?.entity.values, path);
+    const values = { ...known?.entity.values, ...changed, ...inherited };
+    for (const input of node.inputs) {
+      if (input.fields.some(({ name }) => Object.hasOwn(changed, name))) {
+        draft.texts.set(input.name, textOf(input, values));
+      }
+    }
+    for (const link of node.links) {
+      if (edited[link.name] === undefined) continue;
+      const keys = rowsIn(edited[link.name], true)?.map((item) => linkKeyOf(link, item));
+      if (keys?.every((key) => key !== undefined)) draft.links.set(link.name, keys);
+      else {
+        this.report(join(path, link.name), { code: "wrongType", params: { type: "list of objects that hold a key" } });
+      }
+    }
+    for (const child of node.children) this.collection(child, draft, edited[child.relation.name], known, values, path);
+    this.checkNames(node, edited, known?.entity.original, path);
+    return draft;
+  }
+
+  private collection(
+    child: OwnedNode,
+    parent: Draft,
+    given: unknown,
+    known: Known | undefined,
+    values: Values,
+    above: string,
+  ): void {
+    const { name, isList } = child.relation;
+    const path = join(above, name);
+    const rows = given === undefined ? [] : rowsIn(given, isList);
+    if (!rows) return this.report(path, { code: "wrongType", params: { type: isList ? "list of objects" : "object" } });
+    const placed = rows.map((row, index) => {
+      const at = isList ? `${path}[${index}]` : path;
+      const match = this.match(child, row, known, at);
+      return { row, match, draft: this.row(child, row, match, inheritedBy(child, values), at) };
+    });
+    if (child.position && !this.arrange(child.position, placed, known?.snapshot.children.get(name) ?? [])) {
+      this.report(path, { code: "twoOrders", params: { field: child.position.name } });
+    }
+    parent.children.set(
+      name,
+      placed.map(({ draft }) => draft),
+    );
+    this.leftovers.push(() => this.carryOver(child, parent, given !== undefined, path));
+  }
+
+  /** The order of the list counts, unless only the numbers were changed. False when there is no telling which was meant. */
+  private arrange(position: Field, placed: { row: Row; match?: Known }[], base: readonly Snapshot[]): boolean {
+    const numbered = placed.filter(({ row }) => row[position.name] != null);
+    const rankOf = ({ row }: { row: Row }): number => Number(row[position.name] ?? Number.MAX_VALUE);
+    const own = new Map(base.map((snapshot, index) => [snapshot, index]));
+    // A row that comes from another parent brings a number that meant something there.
+    const ranked = numbered.filter(({ match }) => !match || own.has(match.snapshot));
+    if (isAscending(ranked.map(rankOf))) return true;
+    const renumbered = ranked.some(
+      ({ row, match }) => !match || !isSame(position, row[position.name], match.entity.values[position.name] ?? null),
+    );
+    const reordered = !isAscending(placed.flatMap(({ match }) => (match && own.get(match.snapshot)) ?? []));
+    if (!this.merges || (renumbered && reordered)) return false;
+    if (renumbered) placed.sort((a, b) => rankOf(a) - rankOf(b));
+    return true;
+  }
+
+  /** The row of base that an edited row stands for. */
+  private match(child: OwnedNode, row: Row, parent: Known | undefined, path: string): Known | undefined {
+    const { model, relation } = child;
+    const key = keyIn(model, row, inheritedBy(child, parent?.entity.values ?? {}));
+    // A one-to-one needs no key to say which row it is.
+    const [only] = relation.isList || key ? [] : (parent?.entity.children.get(relation.name) ?? []);
+    const sought = key ?? only?.values;
+    const found = sought && this.known.get(idOf(child, sought));
+    // Deleting it there and creating it here would lose all that the graph does not hold of it.
+    if (!found && key && this.anywhere.has(`${model.name}/${keyOf(model.key, key)}`)) {
+      this.report(path, { code: "otherLevel" });
+    } else if (!found && key && isCounted(child)) throw new NotFoundError(model.name, plainOf(model.key, key), path);
+    if (found && this.claimed.has(found.snapshot)) this.report(path, { code: "repeated" });
+    if (found) this.claimed.add(found.snapshot);
+    return found;
+  }
+
+  /** Adds the rows of base that the edited graph does not hold: as removed if it gave their collection, or else as they are. */
+  private carryOver(child: OwnedNode, parent: Draft, removed: boolean, path: string): void {
+    for (const snapshot of parent.base?.children.get(child.relation.name) ?? []) {
+      if (this.claimed.has(snapshot)) continue;
+      const draft = { ...shallowDraftOf(child, snapshot), removed };
+      this.paths.set(draft, path);
+      rowsOf(parent, child).push(draft);
+      for (const below of child.children) this.carryOver(below, draft, false, join(path, below.relation.name));
+    }
+  }
+
+  /** What cannot be saved is an error, unless it has merely come back from `original` as it went. */
+  private checkNames(
+    { model, inputs, links, children, relation }: AggregateNode,
+    edited: Row,
+    original: Row | undefined,
+    path: string,
+  ): void {
+    const relations = [
+      ...inputs.flatMap(({ reference }) => reference ?? []),
+      ...links,
+      ...children.map((child) => child.relation),
+    ];
+    const names = [...model.fields, ...relations].map(({ name }) => name);
+    for (const [name, value] of Object.entries(edited)) {
+      if (names.includes(name) || name === relation?.back.name || name === "_count") continue;
+      if (value === undefined || typeof value === "function" || isDeepStrictEqual(value, original?.[name])) continue;
+      const outside = model.relations.some((each) => each.name === name && !holdsKey(each));
+      const params = { model: model.name, name, hint: suggest(name, names) };
+      this.report(join(path, name), { code: outside ? "notInAggregate" : "unknownField", params });
+    }
+  }
+
+  readonly report = (path: string, problem: Problem): void => void this.problems.push(this.word(path, problem));
+}
+
+/** A program cannot have made up a key that the database counts out, so such a key means a row that should be there. */
+export function isCounted({ model }: AggregateNode): boolean {
+  return model.key.some(isCounter);
+}
+
+function shallowDraftOf(node: AggregateNode, snapshot: Snapshot): Draft {
+  return { ...draftOf(node, { ...snapshot, children: new Map() }), base: snapshot };
+}
+
+function isAscending(numbers: readonly number[]): boolean {
+  return numbers.every((number, index) => number >= (numbers[index - 1] ?? number));
+}

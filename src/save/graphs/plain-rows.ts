@@ -1,0 +1,74 @@
+// Reads single rows of a graph that a program gave.
+import { isDeepStrictEqual } from "node:util";
+import type { Row } from "../../database/client/client.js";
+import { toPlain } from "../../database/query/convert.js";
+import { fromPlain } from "../../database/query/from-plain.js";
+import type { AggregateNode, Field, Link, Model, OwnedNode } from "../../schema/model.js";
+import { keyOf, rename } from "../../schema/row-key.js";
+import type { Value, Values } from "../../column-types/value.js";
+
+export function isRow(value: unknown): value is Row {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** The rows under a relation. Undefined when the value has the wrong shape for it. */
+export function rowsIn(value: unknown, isList: boolean): Row[] | undefined {
+  if (value === null) return [];
+  if (!isList) return isRow(value) ? [value] : undefined;
+  return Array.isArray(value) && value.every(isRow) ? value : undefined;
+}
+
+/** Undefined unless the row has a value for every one of the fields. */
+export function valuesIn(fields: readonly Field[], row: Row, known: Values = {}): Values | undefined {
+  const values: Record<string, Value> = {};
+  for (const field of fields) {
+    const result = row[field.name] == null ? undefined : fromPlain(field, row[field.name]);
+    const value = Object.hasOwn(known, field.name)
+      ? known[field.name]
+      : result?.kind === "value"
+        ? result.value
+        : undefined;
+    if (value == null) return undefined;
+    values[field.name] = value;
+  }
+  return values;
+}
+
+/** A row's key. A part that is a foreign key may be given as the record that it refers to. */
+export function keyIn({ key, relations }: Model, row: Row, inherited: Values = {}): Values | undefined {
+  const nested = relations.flatMap(({ name, fields, references }) => {
+    const target = row[name];
+    return isRow(target)
+      ? fields.map((field, index) => [field.name, row[field.name] ?? target[references[index]?.name ?? ""]] as const)
+      : [];
+  });
+  return valuesIn(key, { ...row, ...Object.fromEntries(nested) }, inherited);
+}
+
+/** A row's place in the graph decides its foreign key, whatever the row itself says. */
+export function inheritedBy({ relation: { back } }: OwnedNode, parent: Values): Values {
+  return rename(back.references, back.fields, parent);
+}
+
+export function idOf(node: AggregateNode, key: Values): string {
+  return `${node.path}/${keyOf(node.model.key, key)}`;
+}
+
+/** Also true for a value that lost something on its way out, such as JSON's null, and has come back as it went. */
+export function isSame(field: Field, given: unknown, stored: Value): boolean {
+  if (isDeepStrictEqual(given, toPlain(field.type, stored))) return true;
+  const result = fromPlain(field, given);
+  return result.kind === "value" && field.typed.show(result.value) === field.typed.show(stored);
+}
+
+/** The KEY of the row that a link's item names. Through a join table, the item is a row of that table. */
+export function linkKeyOf({ target, far }: Link, item: Row): string | undefined {
+  const [joined, nested] = far ? [valuesIn(far.fields, item), item[far.name]] : [undefined, item];
+  const key =
+    far && joined ? rename(far.fields, far.references, joined) : isRow(nested) && valuesIn(target.key, nested);
+  return key ? keyOf(target.key, key) : undefined;
+}
+
+export function join(path: string, name: string | undefined): string {
+  return [path, name].filter(Boolean).join(".");
+}

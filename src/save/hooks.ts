@@ -1,0 +1,120 @@
+import type { Actor } from "../access/actor.js";
+import type { Client, Row } from "../database/client/client.js";
+import { fromPlain } from "../database/query/from-plain.js";
+import type { UnitOfWork } from "../database/write/unit-of-work.js";
+import { type RowChange, actionOf, amend } from "../merge/change.js";
+import type { AggregateNode, Model } from "../schema/model.js";
+import { suggest } from "../util/setup-error.js";
+import type { Value } from "../column-types/value.js";
+import { faultAt } from "./validation/findings.js";
+import type { ChangeTree } from "./user-code/change-tree.js";
+import { UserCodeError, runUserCode, userOf } from "./user-code/run.js";
+import type { Fault } from "./validation/issue.js";
+
+type Moment = keyof Model["hooks"];
+
+/** Runs the hooks of one save: those of each row that it writes or writes under, parents first. */
+export class Hooks {
+  private readonly described = new WeakMap<object, RowChange>();
+
+  constructor(
+    private readonly tree: ChangeTree,
+    private readonly actor: Actor,
+  ) {}
+
+  has(moment: Moment): boolean {
+    return this.rowsFor(moment).length > 0;
+  }
+
+  /** The faults are the refusals. Every row gets its turn, so that the user hears of them all at once. */
+  async inTransaction(moment: "beforeSave" | "afterSave", unit: UnitOfWork): Promise<Fault[]> {
+    if (!this.has(moment)) return [];
+    let refusals: Fault[] = [];
+    const lasted = await unit.lend(async (client) => (refusals = await this.refusalsOf(moment, client)));
+    if (lasted || refusals.length > 0) return refusals;
+    throw new UserCodeError(
+      `One of the ${moment} hooks caught an error of the database that had ended the transaction. Let it pass, or call refuse().`,
+    );
+  }
+
+  async afterCommit(onError: (error: unknown) => void): Promise<void> {
+    for (const row of this.rowsFor("afterCommit")) await this.call("afterCommit", row, {}).catch(onError);
+  }
+
+  private async refusalsOf(moment: "beforeSave" | "afterSave", tx: Client): Promise<Fault[]> {
+    const faults: Fault[] = [];
+    for (const row of this.rowsFor(moment)) {
+      const earlier = faults.length;
+      const refuse = (message: string, field?: string, change?: object): never => {
+        faults.push(
+          faultAt((change && this.described.get(change)) ?? row, field, {
+            code: "rule",
+            params: { message: String(message) },
+          }),
+        );
+        throw new Error(`The save is refused: ${message}`);
+      };
+      const set = moment === "beforeSave" ? (values: Row): void => amend(row, valuesOf(row.node, values)) : undefined;
+      await this.call(moment, row, { tx, refuse, set }).catch((error: unknown) => {
+        if (faults.length === earlier) throw error;
+      });
+    }
+    return faults;
+  }
+
+  private rowsFor(moment: Moment): RowChange[] {
+    return this.tree.changes.filter(
+      (change) => change.node.model.hooks[moment] && this.tree.writtenUnder(change).length > 0,
+    );
+  }
+
+  private call(moment: Moment, row: RowChange, tools: object): Promise<unknown> {
+    const { tree } = this;
+    const { model } = row.node;
+    const changes = tree.writtenUnder(row).map((change) => {
+      const description = tree.describe(change);
+      this.described.set(description, change);
+      return description;
+    });
+    // Frozen, so that assigning to a field fails aloud and is not quietly lost.
+    const [before, after] = [frozen(tree.before(row)), frozen(tree.after(row))];
+    const event = { action: actionOf(row), before, after, changes, user: userOf(this.actor), ...tools };
+    return runUserCode(`models.${model.name}.hooks.${moment}`, () => model.hooks[moment]?.(event));
+  }
+}
+
+function frozen<Item>(item: Item): Item {
+  if (
+    !Array.isArray(item) &&
+    (item === null || typeof item !== "object" || Object.getPrototypeOf(item) !== Object.prototype)
+  ) {
+    return item;
+  }
+  for (const each of Object.values(item)) frozen(each);
+  return Object.freeze(item);
+}
+
+function valuesOf({ model, relation }: AggregateNode, given: Row): Record<string, Value> {
+  const values: Record<string, Value> = {};
+  for (const [name, plain] of Object.entries(given)) {
+    if (plain === undefined) continue;
+    const field = model.fields.find((each) => each.name === name);
+    if (!field) {
+      throw new TypeError(
+        `set() names "${name}", but ${model.name} has no such field.${suggest(
+          name,
+          model.fields.map((each) => each.name),
+        )}`,
+      );
+    }
+    if (relation?.back.fields.includes(field)) {
+      throw new TypeError(`set() cannot change ${model.name}.${name}, which ties the row to its owner.`);
+    }
+    const result = fromPlain(field, plain);
+    if (result.kind === "problem") {
+      throw new TypeError(`set() gives ${model.name}.${name} a value that it cannot hold (${result.problem.code}).`);
+    }
+    values[name] = result.value;
+  }
+  return values;
+}

@@ -1,0 +1,76 @@
+import { type Actor, seesAllRows, system } from "../access/actor.js";
+import type { Row } from "../database/client/client.js";
+import { without } from "../merge/difference.js";
+import type { Entity } from "../merge/entity.js";
+import { type AggregateNode, nodesOf } from "../schema/model.js";
+import { grantOf } from "../schema/roles.js";
+import type { LookUp } from "./validation/findings.js";
+import { graphOf, linkRows } from "./user-code/change-tree.js";
+
+/** Notes on a record the rows of it that the user may not see. They are counted and shown to hooks, and never merged. */
+export async function withBeyond(
+  { repository, actor }: LookUp,
+  root: AggregateNode,
+  seen: (Entity | undefined)[],
+): Promise<(Entity | undefined)[]> {
+  const { whole } = root;
+  if (!whole || !nodesOf(root).some((node) => hidesRows(actor, node))) return seen;
+  const present = seen.filter((entity) => entity !== undefined);
+  const all = await repository.loadAll(
+    system,
+    whole,
+    present.map(({ values }) => values),
+  );
+  const byEntity = new Map(present.map((entity, index) => [entity, all[index]]));
+  return seen.map((entity) => entity && marked(whole, entity, byEntity.get(entity)));
+}
+
+export function withoutBeyond({ key, values, children, links, partial }: Entity): Entity {
+  return {
+    key,
+    values,
+    links,
+    partial,
+    children: new Map([...children].map(([name, rows]) => [name, rows.map(withoutBeyond)])),
+  };
+}
+
+function hidesRows(actor: Actor, { whole, children, links }: AggregateNode): boolean {
+  const scoped = children.some(({ model, relation }) => {
+    const { scope, inherits } = grantOf(actor.role, model);
+    // A scope that comes from the parent lets through all of that parent's rows.
+    return scope !== undefined || inherits.some(([first]) => first?.name !== relation.back.name);
+  });
+  const unlinked = whole?.links.some(
+    ({ name, target }) => !links.some((link) => link.name === name) || !seesAllRows(actor, target),
+  );
+  return scoped || !!unlinked || children.length !== whole?.children.length;
+}
+
+function marked(whole: AggregateNode, seen: Entity, all: Entity | undefined): Entity {
+  const beyond = new Map<string, Row[]>();
+  const children = new Map(seen.children);
+  for (const child of whole.children) {
+    const { name } = child.relation;
+    const others = new Map(all?.children.get(name)?.map((row) => [row.key, row]));
+    const own = seen.children.get(name);
+    if (own) {
+      children.set(
+        name,
+        own.map((row) => marked(child, row, others.get(row.key))),
+      );
+    }
+    for (const { key } of own ?? []) others.delete(key);
+    if (others.size > 0) {
+      beyond.set(
+        name,
+        [...others.values()].map((row) => graphOf(child, row)),
+      );
+    }
+  }
+  for (const link of whole.links) {
+    const keys = without(all?.links.get(link.name) ?? [], seen.links.get(link.name) ?? []);
+    if (keys.length > 0) beyond.set(link.name, linkRows(link, keys, seen.values));
+  }
+  return { ...seen, children, beyond };
+}

@@ -1,0 +1,61 @@
+import type { Impact } from "../database/read/delete-impact.js";
+import type { RowChange } from "../merge/change.js";
+import type { Conflict } from "../merge/conflict.js";
+import type { Difference } from "../merge/difference.js";
+import type { Values } from "../column-types/value.js";
+import type { Hooks } from "./hooks.js";
+import type { ChangeTree } from "./user-code/change-tree.js";
+import type { Fault } from "./validation/issue.js";
+
+/** What removals reach beyond the rows on the screen. `stamp` changes with it, and is empty when nothing is lost. */
+export interface Reach {
+  readonly impacts: readonly Impact[];
+  readonly blocked: boolean;
+  /** It is of several records, so no one list shows the rows of an impact. */
+  readonly several: boolean;
+  readonly stamp: string;
+}
+
+export type Action = "created" | "updated" | "deleted";
+
+export interface Saved {
+  readonly kind: "saved";
+  readonly action: Action;
+  readonly key: string;
+  /** How many records were written. The rest is about the first. */
+  readonly count: number;
+  /** The root, as it is now or as it was when deleted. */
+  readonly values: Values;
+  readonly changes: readonly RowChange[];
+  readonly kept: readonly Difference[];
+  readonly tree: ChangeTree;
+  readonly hooks: Hooks;
+  /** The id of its entry in the history, and whether that is enough to undo it. */
+  readonly entry?: { readonly id: string; readonly complete: boolean };
+}
+
+/** The save is over, and the form is no longer needed. */
+export type Done =
+  | Saved
+  | { readonly kind: "unchanged"; readonly key: string; readonly kept: readonly Difference[] }
+  /** Someone else deleted the record, and the user has nothing left to save in it. */
+  | { readonly kind: "gone" }
+  /** This very post was saved before. */
+  | { readonly kind: "replayed"; readonly action: Action; readonly key: string; readonly entryId: string };
+
+/** Nothing was saved, or nothing that we know of, and the user gets the form back. */
+export type Stopped = { readonly conflicts: readonly Conflict[] } & (
+  | { readonly kind: "conflict" }
+  /** `refusal` is the database's own words, for the log. */
+  | { readonly kind: "invalid"; readonly faults: readonly Fault[]; readonly refusal?: string }
+  | { readonly kind: "blocked" | "unconfirmed"; readonly reach: Reach }
+  | { readonly kind: "unavailable" }
+  /** It may have been saved. `exact` when posting the same form again cannot save it twice. */
+  | { readonly kind: "uncertain"; readonly exact: boolean }
+);
+
+export type Outcome = Done | Stopped;
+
+export function isDone(outcome: Outcome): outcome is Done {
+  return !("conflicts" in outcome);
+}

@@ -1,0 +1,54 @@
+import type { RowChange } from "../merge/change.js";
+import { type AggregateNode, holdsKey } from "../schema/model.js";
+import { hasNull, keyOf, rename } from "../schema/row-key.js";
+import { addTo } from "../util/add-to.js";
+import type { LookUp } from "./validation/findings.js";
+
+/**
+ * The soft-deleted rows whose owners are now really deleted, and all that they own. No form holds them, and their
+ * hooks ran when they were marked.
+ */
+export async function purgesOf({ repository, actor }: LookUp, changes: readonly RowChange[]): Promise<RowChange[]> {
+  const idOf = ({ node: { model }, before }: Pick<RowChange, "node" | "before">): string =>
+    `${model.name}/${keyOf(model.key, before)}`;
+
+  const deleted = new Map<AggregateNode, RowChange[]>();
+  for (const change of changes) if (change.kind === "delete") addTo(deleted, change.node, change);
+  const known = new Set(deleted.size > 0 ? changes.map(idOf) : []);
+  const purges: RowChange[] = [];
+  const queue = [...deleted].map(([node, parents]) => ({ node, parents, marked: false }));
+  for (const { node, parents, marked } of queue) {
+    for (const child of node.children) {
+      const { model, relation } = child;
+      if (holdsKey(relation) || !(marked || model.softDelete)) continue;
+      const { fields, references } = relation.back;
+      const byKey = new Map(
+        parents
+          .filter(({ before }) => !hasNull(references, before))
+          .map((parent) => [keyOf(references, parent.before), parent]),
+      );
+      const keys = [...byKey.values()].map(({ before }) => rename(references, fields, before));
+      const found = (await repository.find(actor, model, fields, keys, [...model.fields]))
+        .filter((before) => !known.has(idOf({ node: child, before })))
+        .map((before): RowChange => {
+          const parent = byKey.get(keyOf(references, rename(fields, references, before)));
+          return {
+            kind: "delete",
+            node: child,
+            parent,
+            before,
+            soft: false,
+            unseen: true,
+            set: {},
+            automatic: new Set(),
+            joins: [],
+            links: [],
+            unreadable: new Map(),
+          };
+        });
+      purges.push(...found);
+      if (found.length > 0) queue.push({ node: child, parents: found, marked: true });
+    }
+  }
+  return purges;
+}

@@ -1,0 +1,26 @@
+import { type Actor, seesMember } from "../access/actor.js";
+import type { RowChange } from "../merge/change.js";
+import { redacted } from "../util/redact.js";
+import { valueAt } from "../column-types/value.js";
+import type { Fault } from "./validation/issue.js";
+
+/** The secrets in a save, and the texts that are hidden from the user. */
+export function confidentialTexts(actor: Actor, changes: readonly RowChange[]): string[] {
+  return changes.flatMap(({ node: { model }, before, set }) =>
+    model.fields
+      .filter(({ name, secret }) => secret || !seesMember(actor, model, name))
+      .flatMap(({ name }) => [valueAt(before, name), valueAt(set, name)])
+      .filter((value) => typeof value === "string"),
+  );
+}
+
+/** A rule, a trigger or the database may quote the value that it refuses. */
+export function discreet(faults: readonly Fault[], confidential: readonly string[]): Fault[] {
+  return faults.map((fault) => {
+    const params = Object.entries(fault.problem.params ?? {}).map(
+      ([name, value]) =>
+        [name, /^(message|reason)$/.test(name) ? redacted(String(value), confidential) : value] as const,
+    );
+    return params.length > 0 ? { ...fault, problem: { ...fault.problem, params: Object.fromEntries(params) } } : fault;
+  });
+}

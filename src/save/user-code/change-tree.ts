@@ -1,0 +1,131 @@
+// Entities and changes as the user's own code sees them: plain objects, with values as Prisma gives them.
+import type { Row } from "../../database/client/client.js";
+import { plainOf } from "../../database/query/convert.js";
+import { type RowChange, actionOf, isRemoval, isWritten } from "../../merge/change.js";
+import { without } from "../../merge/difference.js";
+import type { Entity } from "../../merge/entity.js";
+import { finalTuple, isPending, writes } from "../../merge/tuples.js";
+import type { AggregateNode, Link, OwnedNode } from "../../schema/model.js";
+import { rename, valuesOfKeys } from "../../schema/row-key.js";
+import { addTo } from "../../util/add-to.js";
+import type { Values } from "../../column-types/value.js";
+
+/** `targets` holds whole linked rows by their keys. Without it, a link is just a key. */
+export function graphOf(
+  node: AggregateNode,
+  entity: Entity,
+  targets?: ReadonlyMap<Link, ReadonlyMap<string, Row>>,
+): Row {
+  const graph = plainOf(node.model.fields, entity.values);
+  for (const child of node.children) {
+    const rows = entity.children.get(child.relation.name) ?? [];
+    graph[child.relation.name] = shaped(
+      child,
+      rows.map((row) => graphOf(child, row, targets)),
+    );
+  }
+  for (const link of node.links) {
+    const [keys = [], whole] = [entity.links.get(link.name), targets?.get(link)];
+    graph[link.name] = whole ? keys.flatMap((key) => whole.get(key) ?? []) : linkRows(link, keys, entity.values);
+  }
+  return completed(node, entity, graph);
+}
+
+/** Rules and hooks are written once for all roles, so they also get the rows that this user may not see. */
+function completed({ whole }: AggregateNode, entity: Entity | undefined, graph: Row): Row {
+  for (const { relation } of whole ? [...whole.children, ...whole.links] : []) {
+    const { name, isList } = relation;
+    const rest = entity?.beyond?.get(name) ?? [];
+    graph[name] = isList ? [...((graph[name] ?? []) as Row[]), ...rest] : (graph[name] ?? rest[0] ?? null);
+  }
+  return graph;
+}
+
+function shaped({ relation }: OwnedNode, rows: Row[]): Row[] | Row | null {
+  return relation.isList ? rows : (rows[0] ?? null);
+}
+
+/** Through a join table, the relation's rows are those of the join table, as they are in Prisma. */
+export function linkRows({ target, far, relation: { back } }: Link, keys: readonly string[], owner: Values): Row[] {
+  return valuesOfKeys(target.key, keys).map((key) =>
+    far
+      ? plainOf(far.model.fields, {
+          ...rename(back.references, back.fields, owner),
+          ...rename(far.references, far.fields, key),
+        })
+      : plainOf(target.key, key),
+  );
+}
+
+/** The changes of one save, as a tree. */
+export class ChangeTree {
+  private readonly children = new Map<RowChange | undefined, RowChange[]>();
+  private readonly departed = new Map<RowChange | undefined, RowChange[]>();
+  /** Until the rows are written, their values are as far as they are known. */
+  valuesOf: (change: RowChange) => Values = intendedValues;
+
+  constructor(readonly changes: readonly RowChange[]) {
+    for (const change of changes) {
+      addTo(this.children, change.parent, change);
+      if (change.formerParent) addTo(this.departed, change.formerParent, change);
+    }
+  }
+
+  /** What is written to a row or under it. A row that moves counts at both ends. */
+  writtenUnder(change: RowChange): RowChange[] {
+    const below = this.children.get(change)?.flatMap((child) => this.writtenUnder(child)) ?? [];
+    return [...new Set([...(isWritten(change) ? [change] : []), ...below, ...(this.departed.get(change) ?? [])])];
+  }
+
+  before({ node, entity }: RowChange): Row | null {
+    return entity ? graphOf(node, entity) : null;
+  }
+
+  after(change: RowChange): Row | null {
+    if (isRemoval(change)) return null;
+    const { node, entity } = change;
+    const values = this.valuesOf(change);
+    const graph = plainOf(node.model.fields, values);
+    for (const child of node.children) {
+      const rows = (this.children.get(change) ?? [])
+        .map((row) => (row.node === child ? this.after(row) : null))
+        .filter((row) => row !== null);
+      const { position } = child;
+      if (position) rows.sort((a, b) => Number(a[position.name]) - Number(b[position.name]));
+      graph[child.relation.name] = shaped(child, rows);
+    }
+    for (const link of node.links) {
+      const { added = [], removed = [] } = change.links.find((each) => each.link === link) ?? {};
+      graph[link.name] = linkRows(link, [...without(entity?.links.get(link.name) ?? [], removed), ...added], values);
+    }
+    return completed(node, entity, graph);
+  }
+
+  /** The public `Change`. */
+  describe(change: RowChange): Row {
+    const { model } = change.node;
+    const keysOf = ({ target }: Link, keys: readonly string[]): Row[] =>
+      valuesOfKeys(target.key, keys).map((key) => plainOf(target.key, key));
+    return {
+      model: model.name,
+      action: actionOf(change),
+      before: change.entity ? Object.freeze(plainOf(model.fields, change.before)) : null,
+      after: isRemoval(change) ? null : Object.freeze(plainOf(model.fields, this.valuesOf(change))),
+      fields: model.fields.filter((field) => writes(change, [field])).map(({ name }) => name),
+      links: Object.fromEntries(
+        change.links.map(({ link, added, removed }) => [
+          link.name,
+          { added: keysOf(link, added), removed: keysOf(link, removed) },
+        ]),
+      ),
+    };
+  }
+}
+
+export function intendedValues(change: RowChange): Values {
+  const known = change.node.model.fields.flatMap((field) => {
+    const [value = null] = finalTuple(change, [field]);
+    return isPending(value) || (value === null && !field.optional) ? [] : [[field.name, value] as const];
+  });
+  return Object.fromEntries(known);
+}

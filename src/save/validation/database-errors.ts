@@ -1,0 +1,46 @@
+import type { Refusal } from "../../database/write/errors.js";
+import { typedInputs } from "../../merge/draft.js";
+import { writes } from "../../merge/tuples.js";
+import type { Model } from "../../schema/model.js";
+import type { Problem } from "../../column-types/problem.js";
+import type { Fault } from "./issue.js";
+
+/** Puts a refusal that only the database could make on the row, and if possible on the inputs, that caused it. */
+export function faultsOf({ reason, row, message, problem: given }: Refusal): Fault[] {
+  const problem = given ?? problemOf(reason, message.replace(/^(SQLITE_\w+: )+/, ""), row?.node.model);
+  if (!row || row.kind === "delete") return [{ problem, draft: row?.draft }];
+  const inputs = typedInputs(row.node);
+  const changed = inputs.filter((input) => writes(row, input.fields));
+  const words = ` ${message.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, " ")} `;
+  const named = inputs.filter(({ fields }) =>
+    fields.some(({ column }) => words.includes(` ${column.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, " ")} `)),
+  );
+  const suspects = [named.filter((input) => changed.includes(input)), changed.length === 1 ? changed : [], named].find(
+    (each) => each.length > 0,
+  );
+  return (
+    suspects?.map((input) => ({ problem, draft: row.draft, subject: input.name })) ?? [{ problem, draft: row.draft }]
+  );
+}
+
+function problemOf(reason: Refusal["reason"], message: string, model: Model | undefined): Problem {
+  if (reason === "rule") return { code: "refused", params: { reason: message }, cause: checkProblemOf(message, model) };
+  if (reason === "unique") return { code: "duplicate" };
+  return { code: reason === "reference" ? "brokenReference" : reason };
+}
+
+const checkMessage =
+  /CHECK constraint failed: (.*)|violates check constraint "(.*)"|CONSTRAINT `(.*?)` failed|Check constraint '(.*)' is/s;
+const bounds = { ">": "notAbove", ">=": "notAtLeast", "<": "notBelow", "<=": "notAtMost" } as const;
+
+/** SQLite names a CHECK by its SQL, which is not for a page. A plain bound can be put into words. */
+function checkProblemOf(message: string, model: Model | undefined): Problem | undefined {
+  const rule = checkMessage.exec(message)?.slice(1).find(Boolean);
+  if (rule === undefined) return undefined;
+  const [, sign, bound = ""] = /^\w+([<>]=?)(-?[\d.]+)$/.exec(rule.replace(/[\s"`[\]()]/g, "")) ?? [];
+  if (sign && !/\w\(/.test(rule)) return { code: bounds[sign as keyof typeof bounds], params: { bound } };
+  // Of an expression that starts with a quoted column, SQLite gives just that column.
+  const isName =
+    /^(?!CONSTRAINT_\d|.*_chk_\d+$)[\w.]+$/.test(rule) && !model?.fields.some(({ column }) => column === rule);
+  return isName ? { code: "namedCheck", params: { rule } } : { code: "check" };
+}

@@ -1,0 +1,52 @@
+import type { Actor } from "../../access/actor.js";
+import type { Repository } from "../../database/read/repository.js";
+import type { UnitOfWork } from "../../database/write/unit-of-work.js";
+import type { RowChange } from "../../merge/change.js";
+import { typedInputs } from "../../merge/draft.js";
+import { type Tuple, isPending } from "../../merge/tuples.js";
+import type { Field, Input, Model } from "../../schema/model.js";
+import type { Problem } from "../../column-types/problem.js";
+import type { Value, Values } from "../../column-types/value.js";
+import type { Fault } from "./issue.js";
+
+/** The database, as one user sees it inside the transaction. */
+export interface LookUp {
+  readonly repository: Repository;
+  readonly actor: Actor;
+  /** Absent in a preview. */
+  readonly lock?: UnitOfWork["lock"];
+}
+
+/** Problems by row and input, and those that belong to no input. */
+export class Found {
+  readonly byRow = new Map<RowChange, Map<Input, Problem>>();
+  readonly elsewhere: Fault[] = [];
+
+  add(change: RowChange, input: Input | undefined, problem: Problem): void {
+    if (!input) this.elsewhere.push({ problem, draft: change.draft });
+    else this.byRow.set(change, (this.byRow.get(change) ?? new Map<Input, Problem>()).set(input, problem));
+  }
+}
+
+/** Undefined when the tuple cannot be looked up: it has a NULL, or a value that is not known yet. */
+export function knownValues(fields: readonly Field[], tuple: Tuple): Values | undefined {
+  if (tuple.some((value) => value === null || isPending(value))) return undefined;
+  return Object.fromEntries(fields.map((field, index) => [field.name, tuple[index] as Value]));
+}
+
+export function isSoftDeleted({ softDelete }: Model, row: Values): boolean {
+  return softDelete !== undefined && !!row[softDelete.name];
+}
+
+/** A fault on the input, link or collection that stands for a field or a relation; or else on the row itself. */
+export function faultAt(change: RowChange, name: string | undefined, problem: Problem): Fault {
+  const { node, draft, parent } = change;
+  // The form did not show this row.
+  if (!draft && parent) return faultAt(parent, node.relation?.name, problem);
+  if (name === undefined) return { problem, draft };
+  const input =
+    typedInputs(node).find((each) => each.name === name || each.reference?.name === name) ??
+    typedInputs(node).find(({ fields }) => fields.some((field) => field.name === name));
+  const other = [...node.links, ...node.children.map(({ relation }) => relation)].find((each) => each.name === name);
+  return { problem, draft, subject: (input ?? other)?.name };
+}

@@ -1,0 +1,82 @@
+// `minRows` and `maxRows` of collections that rows join or leave from outside their parents' forms.
+import { system } from "../../access/actor.js";
+import type { UnitOfWork } from "../../database/write/unit-of-work.js";
+import { type RowChange, isRemoval } from "../../merge/change.js";
+import { writes } from "../../merge/tuples.js";
+import { type Relation, holdsKey, isImplicit } from "../../schema/model.js";
+import { hasNull, keyOf, pick, rename, valuesOfKeys } from "../../schema/row-key.js";
+import type { Values } from "../../column-types/value.js";
+import { type LookUp, faultAt, isSoftDeleted } from "./findings.js";
+import { isLimited } from "./row-counts.js";
+import type { Fault } from "./issue.js";
+
+export interface Move {
+  readonly way: "leaves" | "joins";
+  /** From the row to the parent. */
+  readonly relation: Relation;
+  /** Holds the foreign key. */
+  readonly row: Values;
+  /** Where a fault would be shown. */
+  readonly change: RowChange;
+  readonly subject: string;
+}
+
+export function movesOf(changes: readonly RowChange[], valuesOf: (change: RowChange) => Values): Move[] {
+  return changes.flatMap((change) => {
+    const { node, kind, before } = change;
+    const limited = node.model.relations.filter(
+      (each) => holdsKey(each) && isLimited(each.back) && each !== node.relation?.back,
+    );
+    return limited.flatMap((relation): Move[] => {
+      const { fields, name: subject } = relation;
+      const after = valuesOf(change);
+      const moved = kind === "update" && writes(change, fields) && keyOf(fields, before) !== keyOf(fields, after);
+      const ways = [
+        ...(moved || isRemoval(change) ? [["leaves", before] as const] : []),
+        ...(moved || kind === "insert" ? [["joins", after] as const] : []),
+      ];
+      return ways.map(([way, row]) => ({ way, relation, row, change, subject }));
+    });
+  });
+}
+
+/** Picking a row of a one-to-many takes it from its parent. Call it before writing. */
+export async function takenRows({ repository }: LookUp, changes: readonly RowChange[]): Promise<Move[]> {
+  const moves: Move[] = [];
+  for (const change of changes) {
+    for (const { link, added } of change.links) {
+      const { target, relation, name: subject } = link;
+      if (link.far || isImplicit(link) || !relation.minRows) continue;
+      const rows = await repository.find(system, target, target.key, valuesOfKeys(target.key, added), [
+        ...relation.back.fields,
+      ]);
+      moves.push(...rows.map((row): Move => ({ way: "leaves", relation: relation.back, row, change, subject })));
+    }
+  }
+  return moves;
+}
+
+/** Call it after writing. Each parent is counted once. */
+export async function checkOuterCounts(
+  unit: UnitOfWork,
+  { repository }: LookUp,
+  moves: readonly Move[],
+): Promise<Fault[]> {
+  const idOf = ({ way, relation, row }: Move): string =>
+    `${way} ${relation.model.name}.${relation.name}/${keyOf(relation.fields, row)}`;
+  const faults: Fault[] = [];
+  for (const { way, relation, row, change, subject } of new Map(moves.map((move) => [idOf(move), move])).values()) {
+    const { model, target, fields, references, back } = relation;
+    const limit = way === "leaves" ? back.minRows : back.maxRows;
+    if (limit === undefined || hasNull(fields, row)) continue;
+    const [parent] = await repository.find(system, target, references, [rename(fields, references, row)]);
+    if (!parent || isSoftDeleted(target, parent)) continue;
+    // Two saves that each take one of the last two rows must count in turn.
+    await unit.lock({ model: target, children: [] }, [parent]);
+    const count = await repository.count(system, model, { related: { via: [], fields, values: pick(fields, row) } });
+    if (way === "leaves" ? count >= limit : count <= limit) continue;
+    const params = { count: limit, parent: target.label, collection: back.label };
+    faults.push(faultAt(change, subject, { code: way === "leaves" ? "leavesTooFew" : "makesTooMany", params }));
+  }
+  return faults;
+}

@@ -1,0 +1,123 @@
+import { may, system } from "../../access/actor.js";
+import { type RowChange, isRemoval } from "../../merge/change.js";
+import { isChanged } from "../../merge/draft.js";
+import { finalTuple, isPending, takes } from "../../merge/tuples.js";
+import type { Field, Input, Link, Model } from "../../schema/model.js";
+import { hasNull, keyOf, valuesOfKeys } from "../../schema/row-key.js";
+import { addTo } from "../../util/add-to.js";
+import { type Values, valueAt } from "../../column-types/value.js";
+import { Found, type LookUp, isSoftDeleted, knownValues } from "./findings.js";
+
+/**
+ * Checks that every new reference and link names a row that exists for the user, and that will still exist afterwards.
+ * A restored row only gets back what it had, so for it any row in the database will do.
+ */
+export async function checkReferences(
+  lookUp: LookUp,
+  changes: readonly RowChange[],
+  restoring: boolean,
+): Promise<Found> {
+  const isRestored = ({ kind }: RowChange): boolean => restoring && kind === "insert";
+  const found = new Found();
+  await check(
+    lookUp,
+    changes.filter((change) => !isRestored(change)),
+    { changes, found, anyRow: false },
+  );
+  await check(lookUp, changes.filter(isRestored), { changes, found, anyRow: true });
+  return found;
+}
+
+interface Checking {
+  readonly changes: readonly RowChange[];
+  readonly found: Found;
+  readonly anyRow: boolean;
+}
+
+async function check(lookUp: LookUp, own: readonly RowChange[], checking: Checking): Promise<void> {
+  const { found } = checking;
+  const references = new Map<Input, { change: RowChange; target: Values }[]>();
+  const links = new Map<Link, { change: RowChange; keys: readonly string[] }[]>();
+  for (const change of own) {
+    for (const { link, added } of change.links) addTo(links, link, { change, keys: added });
+    for (const input of change.node.inputs) {
+      if (!input.reference || !takes(change, input.fields) || change.unreadable.has(input)) continue;
+      const target = knownValues(input.reference.references, finalTuple(change, input.fields));
+      if (isContradicted(change, input)) found.add(change, input, { code: "mismatchedReference" });
+      else if (target) addTo(references, input, { change, target });
+    }
+  }
+  for (const [input, uses] of references) {
+    const { target: model, references: by } = input.reference!;
+    const existing = await survivingKeys(
+      lookUp,
+      model,
+      by,
+      uses.map(({ target }) => target),
+      checking,
+    );
+    for (const { change, target } of uses) {
+      if (!existing.has(keyOf(by, target))) found.add(change, input, { code: "missingReference" });
+    }
+  }
+  for (const [{ name, target }, uses] of links) {
+    const existing = await survivingKeys(
+      lookUp,
+      target,
+      target.key,
+      valuesOfKeys(
+        target.key,
+        uses.flatMap(({ keys }) => keys),
+      ),
+      checking,
+    );
+    for (const { change, keys } of uses) {
+      if (keys.some((key) => !existing.has(key))) {
+        found.elsewhere.push({ problem: { code: "missingReference" }, draft: change.draft, subject: name });
+      }
+    }
+  }
+}
+
+async function survivingKeys(
+  { repository, actor }: LookUp,
+  model: Model,
+  by: readonly Field[],
+  wanted: readonly Values[],
+  { changes, anyRow }: Checking,
+): Promise<Set<string>> {
+  const distinct = new Map(wanted.map((values) => [keyOf(by, values), values]));
+  // Nobody picks a row of a table that they may not view: a hook or a scope has named it.
+  const rows = await repository.find(anyRow || !may(actor, "view", model) ? system : actor, model, by, [
+    ...distinct.values(),
+  ]);
+  const keys = new Set(rows.filter((row) => anyRow || !isSoftDeleted(model, row)).map((row) => keyOf(by, row)));
+  for (const change of changes) {
+    if (isRemoval(change) && change.node.model === model) keys.delete(keyOf(by, change.before));
+  }
+  for (const change of changes.filter(({ kind, node }) => kind === "insert" && node.model === model)) {
+    const values = knownValues(by, finalTuple(change, by));
+    if (values) keys.add(keyOf(by, values));
+  }
+  return keys;
+}
+
+/**
+ * A composite reference may share a column, such as a tenant's id, with the key to the parent or with another
+ * reference. Picking one record must never repoint the others.
+ */
+function isContradicted(change: RowChange, input: Input): boolean {
+  const { draft, kind } = change;
+  const final = finalTuple(change, input.fields);
+  const picked = draft !== undefined && (kind === "insert" || isChanged(draft, input));
+  return input.fields.some((field, index) => {
+    const set = valueAt(change.set, field.name);
+    const value = final[index] ?? null;
+    if (set === undefined || (!picked && input.fields.length === 1)) return false;
+    if (picked) return set !== null && (isPending(value) || field.codec.show(value) !== field.codec.show(set));
+    return (
+      !hasNull(input.fields, change.before) &&
+      field.codec.show(set) !== field.codec.show(valueAt(change.before, field.name) ?? null)
+    );
+  });
+}

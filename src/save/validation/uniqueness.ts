@@ -1,0 +1,83 @@
+import { system } from "../../access/actor.js";
+import { type RowChange, groupByModel } from "../../merge/change.js";
+import { typedInputs } from "../../merge/draft.js";
+import { TupleSpeller, fold, frees, takes, tupleAfter, writes } from "../../merge/tuples.js";
+import type { Field, Model } from "../../schema/model.js";
+import { keyOf } from "../../schema/row-key.js";
+import { addTo } from "../../util/add-to.js";
+import type { Values } from "../../column-types/value.js";
+import { Found, type LookUp, isSoftDeleted, knownValues } from "./findings.js";
+
+/** Judges unique constraints on the final state: within the save, and against the rest of the table. */
+export async function checkUniqueness(lookUp: LookUp, changes: readonly RowChange[]): Promise<Found> {
+  const found = new Found();
+  const speller = new TupleSpeller();
+  for (const [model, rows] of groupByModel(changes)) {
+    for (const fields of model.uniques) {
+      const readable = (row: RowChange): boolean =>
+        ![...row.unreadable.keys()].some((input) => input.fields.some((field) => fields.includes(field)));
+      const takers = new Set(rows.filter((row) => takes(row, fields) && readable(row)));
+      if (takers.size === 0) continue;
+      const bySpelling = new Map<string, RowChange[]>();
+      for (const row of rows.filter((each) => each.kind !== "delete" && readable(each))) {
+        const spelling = speller.spell(fields, tupleAfter(row, fields));
+        if (spelling !== undefined) addTo(bySpelling, spelling, row);
+      }
+      for (const alike of bySpelling.values()) {
+        if (alike.length < 2) continue;
+        for (const row of alike) {
+          if (takers.delete(row)) {
+            mark(found, row, fields, alike.some(({ soft }) => soft) ? "takenByDeleted" : "repeated");
+          }
+        }
+      }
+      for (const [row, holder] of await takenElsewhere(lookUp, model, fields, takers, rows)) {
+        mark(found, row, fields, isSoftDeleted(model, holder) ? "takenByDeleted" : "taken");
+      }
+    }
+  }
+  return found;
+}
+
+async function takenElsewhere(
+  { repository }: LookUp,
+  model: Model,
+  fields: readonly Field[],
+  takers: ReadonlySet<RowChange>,
+  rows: readonly RowChange[],
+): Promise<(readonly [taker: RowChange, holder: Values])[]> {
+  const spell = (values: Values): string =>
+    JSON.stringify(fields.map((field) => field.codec.show(values[field.name] ?? null)));
+  const wanted: Values[] = [];
+  const [exactly, roughly] = [new Map<string, RowChange[]>(), new Map<string, RowChange[]>()];
+  for (const row of takers) {
+    const values = knownValues(fields, tupleAfter(row, fields));
+    if (!values) continue;
+    wanted.push(values);
+    addTo(exactly, spell(values), row);
+    addTo(roughly, fold(spell(values)), row);
+  }
+  const freeing = new Set(rows.filter((row) => frees(row, fields)).map((row) => keyOf(model.key, row.before)));
+  const holders = (await repository.find(system, model, fields, wanted)).filter(
+    (holder) => !freeing.has(keyOf(model.key, holder)),
+  );
+  // The database matched by its own collation, so a holder may be spelt otherwise.
+  return holders.flatMap((holder) =>
+    (exactly.get(spell(holder)) ?? roughly.get(fold(spell(holder))) ?? []).map((row) => [row, holder] as const),
+  );
+}
+
+function mark(
+  found: Found,
+  row: RowChange,
+  fields: readonly Field[],
+  code: "repeated" | "taken" | "takenByDeleted",
+): void {
+  const inputs = typedInputs(row.node).filter((input) => input.fields.some((field) => fields.includes(field)));
+  const changed = inputs.filter((input) => writes(row, input.fields));
+  const params = { model: row.node.model.label, fields: inputs.map((input) => input.label).join(", ") };
+  if (inputs.length === 0) found.add(row, undefined, { code: code === "takenByDeleted" ? code : "duplicate", params });
+  for (const input of changed.length > 0 ? changed : inputs) {
+    found.add(row, input, { code: inputs.length > 1 && code !== "takenByDeleted" ? `${code}Together` : code, params });
+  }
+}

@@ -1,0 +1,71 @@
+import { type RowChange, isRemoval } from "../../merge/change.js";
+import { tupleAfter } from "../../merge/tuples.js";
+import { isRequired } from "../../schema/model.js";
+import type { LookUp } from "./findings.js";
+import { checkReferences } from "./references.js";
+import { checkRowCounts } from "./row-counts.js";
+import type { Rules } from "./rules.js";
+import { checkUniqueness } from "./uniqueness.js";
+import type { Fault } from "./issue.js";
+
+/** Everything that is wrong with the merged aggregate, as far as the schema can tell. A restored text has fitted before. */
+export async function validate(
+  lookUp: LookUp,
+  rules: Rules,
+  changes: readonly RowChange[],
+  restoring: boolean,
+): Promise<Fault[]> {
+  const exists = await checkReferences(lookUp, changes, restoring);
+  const unique = await checkUniqueness(lookUp, changes);
+  const written = changes.filter(({ kind }) => kind === "insert" || kind === "update");
+  return [
+    ...written.flatMap((change) => [
+      ...rules
+        .check(change, {
+          type: change.unreadable,
+          exists: exists.byRow.get(change),
+          unique: unique.byRow.get(change),
+        })
+        .filter(({ problem }) => !(restoring && problem.code === "tooLong")),
+      ...lacking(change),
+    ]),
+    ...crowded(changes),
+    ...checkRowCounts(changes),
+    ...exists.elsewhere,
+    ...unique.elsewhere,
+  ];
+}
+
+/** The one-to-ones that a row must have. */
+function lacking(change: RowChange): Fault[] {
+  return change.node.children
+    .filter((child) => isRequired(child) && tupleAfter(change, child.relation.fields).includes(null))
+    .map(({ relation }) => ({ problem: { code: "required" }, draft: change.draft, subject: relation.name }));
+}
+
+/** Required values of a new row that neither the form nor a hook has supplied. */
+export function unfilled(change: RowChange): Fault[] {
+  const { node, draft, kind } = change;
+  if (kind !== "insert") return [];
+  return node.model.fields
+    .filter((field) => field.filledLater || node.fixed.includes(field))
+    .filter(
+      (field) =>
+        !field.optional && !field.isUpdatedAt && !field.generated && tupleAfter(change, [field]).includes(null),
+    )
+    .map(({ label }) => ({ problem: { code: "cannotFill", params: { field: label } }, draft }));
+}
+
+/** Two rows in the one place of a one-to-one. */
+function crowded(changes: readonly RowChange[]): Fault[] {
+  const singles = changes.filter((change) => !isRemoval(change) && change.node.relation?.isList === false);
+  const seen = new Map<RowChange | undefined, Set<string>>();
+  return singles.flatMap(({ parent, node }): Fault[] => {
+    const paths = seen.get(parent) ?? new Set();
+    if (paths.has(node.path) || parent?.entity?.beyond?.has(node.relation?.name ?? "")) {
+      return [{ problem: { code: "onlyOne" }, draft: parent?.draft, subject: node.relation?.name }];
+    }
+    seen.set(parent, paths.add(node.path));
+    return [];
+  });
+}

@@ -1,0 +1,62 @@
+import { type Field, type Model, type OnDelete, type Relation, holdsKey } from "../model.js";
+import { helpOf, humanize } from "../names.js";
+import type { SourceField, SourceModel } from "./source.js";
+
+/** Models and relations refer to each other, so they are filled in after they are made. */
+export type Unfinished<T> = { -readonly [Name in keyof T]: T[Name] };
+
+export function connectModels(sources: readonly SourceModel[], models: ReadonlyMap<string, Unfinished<Model>>): void {
+  const waiting = new Map<string, Unfinished<Relation>>();
+  for (const source of sources) {
+    const model = models.get(source.name);
+    if (!model) continue;
+    model.relations = source.fields.flatMap((field) => {
+      const target = field.kind === "object" && models.get(field.type);
+      if (!target || target.key.length === 0 || model.key.length === 0) return [];
+      const relation = relationOf(field, model, target);
+      const pair = `${field.relationName}/${[model.name, target.name].sort().join()}`;
+      const other = waiting.get(pair);
+      if (other) [relation.back, other.back] = [other, relation];
+      else waiting.set(pair, relation);
+      return [relation];
+    });
+  }
+  for (const model of models.values()) {
+    for (const relation of model.relations as Unfinished<Relation>[]) relation.label = labelOf(relation);
+  }
+}
+
+function relationOf(source: SourceField, model: Model, target: Model): Unfinished<Relation> {
+  const pick = (owner: Model, names: readonly string[] = []): Field[] =>
+    names.flatMap((name) => owner.fields.filter((field) => field.name === name));
+  const fields = pick(model, source.relationFromFields);
+  return {
+    name: source.name,
+    help: helpOf(source.documentation),
+    model,
+    target,
+    isList: source.isList,
+    // Prisma lets a relation be optional although its foreign key is not.
+    optional: fields.length > 0 ? fields.some(({ optional }) => optional) : !source.isRequired,
+    fields,
+    references: pick(target, source.relationToFields),
+    onDelete: source.relationOnDelete as OnDelete | undefined,
+  } as Omit<Relation, "back" | "label"> as Relation;
+}
+
+/** Introspection names a relation after the other model; the foreign key then says more about what it means. */
+function labelOf(relation: Relation): string {
+  const { name, model, target, back } = relation;
+  const generated =
+    name === target.name || name.startsWith(`${target.name}_`) || name.startsWith(`other_${target.name}`);
+  if (!generated) return humanize(name);
+  if (holdsKey(relation)) return roleOf(relation);
+  const label = relation.isList ? target.pluralLabel : target.label;
+  const ambiguous = model === target || model.relations.filter((other) => other.target === target).length > 1;
+  return ambiguous && holdsKey(back) ? `${label} (${roleOf(back).toLowerCase()})` : label;
+}
+
+function roleOf(relation: Relation): string {
+  const words = relation.fields.length === 1 ? relation.fields[0]?.label.replace(/(^| )ID$/, "") : "";
+  return words || relation.target.label;
+}

@@ -1,0 +1,19 @@
+import type { Look } from "./appearance.js";
+import type { AggregateNode, Provider } from "./model.js";
+import type { Role } from "./roles.js";
+
+export interface Schema {
+  readonly provider: Provider;
+  /** The aggregate of each model, by the model's name. */
+  readonly aggregates: ReadonlyMap<string, AggregateNode>;
+  /** A folder of views that take the place of Regraft's own. */
+  readonly views?: string;
+  /** The zone that times are shown in, unless a field has its own. */
+  readonly timeZone: string;
+  readonly look: Look;
+  readonly roles: ReadonlyMap<string, Role>;
+  /** Without the fields, links and collections that are hidden from the role. */
+  seenBy(role: Role): Schema;
+  /** The same levels with every field and link, and values spelt exactly. Positions follow the order of rows, or are plain numbers. */
+  exactly(root: AggregateNode, positions: "order" | "numbers"): AggregateNode;
+}

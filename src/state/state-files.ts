@@ -1,0 +1,146 @@
+// A state folder holds one SQLite file for each database that was served from it: state.db, state.2.db and so on.
+import { existsSync, readdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { DatabaseIdentity } from "../database/catalog/identity.js";
+import type { RootClient } from "../database/client/client.js";
+import { connect } from "../database/connections/connect.js";
+import { SetupError, suggest } from "../util/setup-error.js";
+import { parseSource } from "../schema/build/source.js";
+import { besideTables, storeModelsText } from "./models.js";
+import { type Owner, describeOwner, isSameDatabase, mergeOwners, ownerFor } from "./owner.js";
+import { checkFormat, readSetting, settle, writeSetting } from "./settings.js";
+
+export interface StateFolder {
+  readonly path: string;
+  /** Where generated clients are kept. */
+  readonly clients: string;
+}
+
+/** Whose state is wanted. */
+export interface StateClaim {
+  readonly database: DatabaseIdentity;
+  /** The name of a file that is this database's from now on, whichever it belonged to. */
+  readonly adopt?: string;
+}
+
+export interface StateFile {
+  readonly path: string;
+  readonly client: RootClient;
+  /** Says why it is not the folder's first. */
+  readonly note?: string;
+}
+
+const nameFor = (number: number): string => (number === 1 ? "state.db" : `state.${number}.db`);
+
+export function listStateFiles({ path }: StateFolder): string[] {
+  const numbers = (existsSync(path) ? readdirSync(path) : []).flatMap((name) => {
+    const match = /^state(?:\.([1-9]\d*))?\.db$/.exec(name);
+    return match ? Number(match[1] ?? 1) : [];
+  });
+  return numbers.sort((a, b) => a - b).map(nameFor);
+}
+
+/** The state that belongs to the database, or else one that belongs to none yet. Undefined if there is neither. */
+export async function findStateFile(folder: StateFolder, claim: StateClaim): Promise<StateFile | undefined> {
+  const names = listStateFiles(folder);
+  if (names.length === 0 && claim.adopt === undefined) return undefined;
+  const current = ownerFor(claim.database, folder.path);
+  if (claim.adopt !== undefined) await adopt(folder, names, claim.adopt, current);
+  const owners = new Map<string, Owner | undefined>();
+  for (const name of names) owners.set(name, await withStateFile(folder, name, readOwner));
+  const own = names.filter((name) => owners.get(name) && isSameDatabase(owners.get(name)!, current));
+  for (const name of [...own, ...names.filter((each) => !owners.get(each))]) {
+    const file = await claimFile(folder, name, current);
+    const others = names.slice(0, names.indexOf(name)).map((other) => [other, owners.get(other)] as const);
+    if (file) return { ...file, note: noteOn(file.path, current, others) };
+  }
+  return undefined;
+}
+
+export async function findOrCreateStateFile(folder: StateFolder, claim: StateClaim): Promise<StateFile> {
+  for (;;) {
+    const found = await findStateFile(folder, claim);
+    if (found) return found;
+    const names = listStateFiles(folder);
+    let number = 1;
+    while (names.includes(nameFor(number))) number++;
+    createPrivately(join(folder.path, nameFor(number)));
+  }
+}
+
+/** Undefined if another process has just claimed the file for another database. */
+async function claimFile(folder: StateFolder, name: string, current: Owner): Promise<StateFile | undefined> {
+  const client = await openStateFile(folder, name);
+  const stored = JSON.parse(await settle(client, "database", JSON.stringify(current))) as Owner;
+  if (!isSameDatabase(stored, current)) return client.$disconnect().then(() => undefined);
+  await writeSetting(client, "database", JSON.stringify(mergeOwners(stored, current)));
+  return { path: join(folder.path, name), client };
+}
+
+async function adopt(folder: StateFolder, names: readonly string[], wanted: string, current: Owner): Promise<void> {
+  if (!names.includes(wanted)) {
+    throw new SetupError(`There is no state "${wanted}" to adopt in ${folder.path}.${suggest(wanted, names)}`);
+  }
+  for (const name of names) {
+    await withStateFile(folder, name, async (client) => {
+      const stored = await readOwner(client);
+      const isOwn = stored !== undefined && isSameDatabase(stored, current);
+      if (name === wanted && !isOwn) await writeSetting(client, "database", JSON.stringify(current));
+      if (name !== wanted && isOwn) {
+        await writeSetting(client, "database", JSON.stringify({ ...stored, superseded: true }));
+      }
+    });
+  }
+}
+
+function noteOn(
+  path: string,
+  current: Owner,
+  earlier: readonly (readonly [string, Owner | undefined])[],
+): string | undefined {
+  const others = earlier.flatMap(([name, owner]) => (owner && !owner.superseded ? [{ name, owner }] : []));
+  if (others.length === 0) return undefined;
+  return [
+    `The users and the history of ${describeOwner(current)} are in ${path}, apart from those of other databases:`,
+    ...others.map(({ name, owner }) => `  ${name} belongs to ${describeOwner(owner)}`),
+    `If this is such a database after a move, a restore or an upgrade, start once with --adopt-state ${others[0]!.name}, or the option adoptState.`,
+  ].join("\n");
+}
+
+async function readOwner(client: RootClient): Promise<Owner | undefined> {
+  const text = await readSetting(client, "database");
+  return text === undefined ? undefined : (JSON.parse(text) as Owner);
+}
+
+/** A file that exists must not be opened here: closing any descriptor drops the locks that SQLite holds on it in this process. */
+function createPrivately(path: string): void {
+  try {
+    writeFileSync(path, "", { flag: "wx", mode: 0o600 });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
+  }
+}
+
+async function withStateFile<Result>(
+  folder: StateFolder,
+  name: string,
+  work: (client: RootClient) => Promise<Result>,
+): Promise<Result> {
+  const client = await openStateFile(folder, name);
+  return work(client).finally(() => client.$disconnect());
+}
+
+export async function openStateFile(folder: StateFolder, name: string): Promise<RootClient> {
+  const file = join(folder.path, name);
+  const { text } = parseSource(
+    `datasource db {\n  provider = "sqlite"\n}\n${storeModelsText("sqlite")}`,
+    "Regraft's own schema",
+  );
+  const { client } = await connect({ provider: "sqlite", name: "state", file }, text, folder.clients);
+  await client.$queryRawUnsafe("PRAGMA journal_mode = WAL");
+  // A save writes here four times. A crash of the process still loses nothing, and a power cut only the last seconds.
+  await client.$queryRawUnsafe("PRAGMA synchronous = NORMAL");
+  for (const statement of besideTables) await client.$executeRawUnsafe(statement);
+  await checkFormat(client, file);
+  return client;
+}

@@ -1,0 +1,76 @@
+import { type RowChange, join } from "../../merge/change.js";
+import type { Draft } from "../../merge/draft.js";
+import type { Intent } from "../../save/save-command.js";
+import type { Stopped } from "../../save/outcome.js";
+import type { AggregateNode } from "../../schema/model.js";
+import { valuesOfKey } from "../../schema/row-key.js";
+import type { Problem } from "../../column-types/problem.js";
+import type { Progress } from "../../util/progress.js";
+import { mask } from "../../util/redact.js";
+import type { ImportError, Plan } from "./plan.js";
+import type { Fault } from "../../save/validation/issue.js";
+
+/** A plan, for the one write path. It removes no row, so there is never a loss to agree to. */
+export function intentOf(node: AggregateNode, { drafts, joins }: Plan, progress?: Progress): Intent {
+  return {
+    node,
+    keys: drafts.map(({ base }) => base && valuesOfKey(node.model.key, base.key)),
+    mineFor: (_theirs, index) => drafts[index]!,
+    answers: new Map(),
+    accepts: () => false,
+    progress,
+    adjust(changes) {
+      const byDraft = new Map<Draft | undefined, RowChange>(
+        joins.length > 0 ? changes.map((change) => [change.draft, change]) : [],
+      );
+      for (const { from, input, to } of joins) {
+        const [change, target] = [byDraft.get(from), byDraft.get(to)];
+        const reference = change?.node.inputs.find(({ name }) => name === input)?.reference;
+        if (change && reference && target) join(change, reference, target);
+      }
+    },
+  };
+}
+
+/** Puts a fault of the write path where the file has it. */
+export function errorOf(root: AggregateNode, plan: Plan, { draft, subject, problem }: Fault): ImportError {
+  const { level = "", ...place } = (draft && plan.places.get(draft)) ?? {};
+  const node = level
+    .split(".")
+    .reduce<AggregateNode>(
+      (above, name) => above.children.find(({ relation }) => relation.name === name) ?? above,
+      root,
+    );
+  const input = node.inputs.find(({ name }) => name === subject);
+  const column = plan.headings.get(`${level}/${subject}`);
+  const text = column === undefined || input?.fields[0].widget === "file" ? undefined : draft?.texts.get(subject ?? "");
+  const label =
+    input?.label ??
+    [...node.links, ...node.children.map(({ relation }) => relation)].find(({ name }) => name === subject)?.label;
+  const missing = column === undefined && problem.code === "required";
+  return {
+    ...place,
+    column: column ?? label,
+    text: text && input?.writeOnly ? mask : text?.slice(0, 200),
+    problem: missing ? { code: "noColumn" } : problem,
+  };
+}
+
+/** Why a confirmed import was not saved. Empty when the database was the cause. */
+export function errorsOf(root: AggregateNode, plan: Plan, outcome: Stopped): ImportError[] {
+  const conflicts = outcome.conflicts.map((conflict): Fault => {
+    const { draft } = conflict;
+    if (conflict.kind !== "field") {
+      return { draft, problem: { code: conflict.kind === "gone" ? "deletedSince" : "changedSince" } };
+    }
+    const { input, theirs } = conflict;
+    const isPlain = !input.writeOnly && input.fields[0].widget !== "file" && theirs !== "";
+    const problem: Problem = isPlain
+      ? { code: "setSince", params: { value: theirs.slice(0, 200) } }
+      : { code: "changedSince" };
+    return { draft, subject: input.name, problem };
+  });
+  return [...conflicts, ...(outcome.kind === "invalid" ? outcome.faults : [])].map((fault) =>
+    errorOf(root, plan, fault),
+  );
+}

@@ -1,0 +1,152 @@
+import { may } from "../../access/actor.js";
+import type { Cursor } from "../../database/read/paging.js";
+import { isSoftDeleted } from "../../save/validation/findings.js";
+import type { Picker } from "../../schema/pickers.js";
+import { keyOf, valuesOfKeys } from "../../schema/row-key.js";
+import { addTo } from "../../util/add-to.js";
+import type { Problem } from "../../column-types/problem.js";
+import type { Values } from "../../column-types/value.js";
+import type { FileRow } from "../files/cell.js";
+import { type Access, nameOf, namesOf } from "../names.js";
+
+/** A stored record, by the text that its picker has for it, or a new one of the same file. */
+export type Target = string | FileRow;
+
+/** In a larger table, a name is found only as it is stored, since every other way reads all the names. */
+const mostScanned = 200_000;
+
+/** Finds the records that the cells of one column name: by key, or by a name that only one has. */
+export class Directory {
+  private readonly byKey = new Map<string, Target>();
+  private readonly byName = new Map<string, Target[]>();
+  private readonly byLooseName = new Map<string, Target[]>();
+  private readonly names = new Map<string, string>();
+
+  /** `keyed` when the heading is that of the foreign key itself, so that a key wins over a name that looks like it. */
+  constructor(
+    private readonly access: Access,
+    readonly picker: Picker,
+    readonly keyed: boolean,
+  ) {}
+
+  /** Looks them all up, in a few queries. */
+  async learn(texts: Iterable<string>): Promise<void> {
+    const { repository, actor } = this.access;
+    const { target, by } = this.picker;
+    if (!may(actor, "view", target)) return;
+    const all = [...new Set(texts)].filter((text) => text.trim() !== "");
+    for (const row of await repository.find(
+      actor,
+      target,
+      by,
+      all.flatMap((text) => this.keysIn(text)),
+    )) {
+      if (!isSoftDeleted(target, row)) this.byKey.set(keyOf(by, row), this.picker.textFor(row));
+    }
+    const unsettled = all.filter((text) => !this.isSettled(text));
+    const [title, second] = target.title;
+    if (!title || unsettled.length === 0) return;
+    const wanted = new Set(unsettled.map(loose));
+    const note = (row: Values): void => {
+      const name = nameOf(target, row);
+      if (wanted.has(loose(name)) && !isSoftDeleted(target, row)) this.add(this.picker.textFor(row), name);
+    };
+    if ((await repository.count(actor, target, {}, mostScanned + 1)) > mostScanned) {
+      const isPlain = !second && !target.formatTitle && title.type.kind === "text" && !title.type.format;
+      const names = isPlain
+        ? [...new Set(unsettled.map(tidy))].filter((name) => title.codec.parse(name).kind === "value")
+        : [];
+      return (
+        await repository.find(
+          actor,
+          target,
+          [title],
+          names.map((name) => ({ [title.name]: name })),
+          [title, ...by],
+        )
+      ).forEach(note);
+    }
+    let cursor: Cursor | undefined;
+    do {
+      const page = await repository.page(actor, target, {}, { fields: [...target.title, ...by], cursor, size: 10_000 });
+      page.rows.forEach(note);
+      cursor = page.next;
+    } while (cursor);
+  }
+
+  /** Gets to know the names that an export would write for these. */
+  async learnNames(texts: readonly string[]): Promise<void> {
+    const unknown = texts.filter((text) => !this.names.has(text));
+    for (const [text, name] of await namesOf(this.access, this.picker, unknown)) this.names.set(text, name);
+  }
+
+  addNew(row: FileRow, key: Values | undefined, name: string): void {
+    if (key && !this.byKey.has(keyOf(this.picker.by, key))) this.byKey.set(keyOf(this.picker.by, key), row);
+    this.add(row, name);
+  }
+
+  /** Whether a cell is what an export writes for this value, whoever else has the same name. */
+  standsFor(text: string, current: string): boolean {
+    return (
+      forcedKeys(text).includes(current) ||
+      (this.keyed ? text === current : tidy(text) === tidy(this.names.get(current) ?? ""))
+    );
+  }
+
+  find(text: string): { target: Target } | { problem: Problem } {
+    const byKey = this.keyTarget(text);
+    const named = this.isSettled(text) ? [] : (this.byName.get(tidy(text)) ?? this.byLooseName.get(loose(text)) ?? []);
+    const [target, ...others] = new Set([...(byKey === undefined ? [] : [byKey]), ...named]);
+    const params = { model: this.picker.target.label };
+    if (target === undefined) return { problem: { code: "unknownRecord", params } };
+    if (others.length === 0) return { target };
+    const keys = [target, ...others].filter((each) => typeof each === "string").slice(0, 5);
+    return { problem: { code: "unclearRecord", params: { keys: keys.map((key) => `#${key}`).join(", ") || "#7" } } };
+  }
+
+  private add(target: Target, name: string): void {
+    if (name === "" || target === "") return;
+    addTo(this.byName, tidy(name), target);
+    addTo(this.byLooseName, loose(name), target);
+  }
+
+  private isSettled(text: string): boolean {
+    return (this.keyed || forcedKeys(text).length > 0) && this.keyTarget(text) !== undefined;
+  }
+
+  private keyTarget(text: string): Target | undefined {
+    return this.keysIn(text)
+      .map((key) => this.byKey.get(keyOf(this.picker.by, key)))
+      .find((each) => each !== undefined);
+  }
+
+  /** A key is tried exactly before it is trimmed. */
+  private keysIn(text: string): Values[] {
+    const { by } = this.picker;
+    const [only, second] = by;
+    const spellings = [
+      text,
+      text.trim(),
+      ...forcedKeys(text),
+      ...(only?.type.kind === "integer" ? [text.replace(/[.,]0$/, "")] : []),
+    ];
+    return [...new Set(spellings)].flatMap((spelling): Values[] => {
+      if (second || !only) return valuesOfKeys(by, [spelling]);
+      const result = only.codec.parse(spelling, spelling);
+      return result.kind === "value" ? [{ [only.name]: result.value }] : [];
+    });
+  }
+}
+
+/** `Acme (#7)`, or `#7`. A name such as "#1 Zero" makes a text look like both. */
+function forcedKeys(text: string): string[] {
+  return text.length < 1000 ? [/^.* \(#(.+)\)$/s, /^#(.+)$/s].flatMap((form) => form.exec(text)?.[1] ?? []) : [];
+}
+
+function tidy(name: string): string {
+  return name.normalize("NFC").replace(/\s+/g, " ").trim();
+}
+
+function loose(name: string): string {
+  return tidy(name).toLowerCase();
+}

@@ -1,0 +1,95 @@
+// Turns one row of an entry into base, which is the row just after it, and mine, which is the row just before.
+import { randomBytes } from "node:crypto";
+import { without } from "../merge/difference.js";
+import { type Draft, newDraft } from "../merge/draft.js";
+import type { Entity } from "../merge/entity.js";
+import { textOfValue } from "../history/texts.js";
+import { textOf } from "../schema/inputs.js";
+import { type Field, isOneToMany } from "../schema/model.js";
+import { type Value, type Values, valueAt } from "../column-types/value.js";
+import { type PastRow, isFresh } from "./past-rows.js";
+
+/** The fields that are merged. What a hook set, and a row's place among its siblings, go back without a dispute. */
+function meantFieldsOf({ node, record }: PastRow, values: Values): Field[] {
+  const position = node.relation?.isList ? node.model.position : undefined;
+  return node.inputs
+    .flatMap(({ fields }) => fields)
+    .filter(
+      (field) => Object.hasOwn(values, field.name) && field !== position && !record.automatic.includes(field.name),
+    );
+}
+
+export function isAsLeft({ node, record }: PastRow, field: Field, now: Values): boolean {
+  return textOfValue(node.model, field, valueAt(now, field.name) ?? null) === record.after[field.name];
+}
+
+/** The row as the entry left it. Whatever the entry does not tell of is taken from the row as it is now. */
+export function baseOf(row: PastRow, theirs: Entity): Pick<Entity, "values" | "links"> {
+  const since = meantFieldsOf(row, row.after).filter((field) => !isAsLeft(row, field, theirs.values));
+  // Rows that point at it are outside the aggregate, and have merges of their own.
+  const shared = row.node.links.filter((link) => !isOneToMany(link)).map(({ name }) => name);
+  const links = new Map(theirs.links);
+  for (const { name, target } of isFresh(row) ? row.node.links.filter((link) => shared.includes(link.name)) : []) {
+    // A link between two new rows is recorded at one end only.
+    links.set(
+      name,
+      (links.get(name) ?? []).filter((key) => row.since.created.has(`${target.name}/${key}`)),
+    );
+  }
+  for (const { name, added, removed } of row.record.links.filter((each) => shared.includes(each.name))) {
+    links.set(name, [...without(links.get(name) ?? [], [...added, ...removed]), ...added]);
+  }
+  const values = Object.fromEntries(since.map(({ name }) => [name, row.after[name] ?? null]));
+  return { values: { ...theirs.values, ...values }, links };
+}
+
+/** Puts the old values and links into the draft of a row that is still there. */
+export function revert(row: PastRow, draft: Draft, base: Values): void {
+  const fields = meantFieldsOf(row, row.before);
+  const values = { ...base, ...Object.fromEntries(fields.map(({ name }) => [name, row.before[name] ?? null])) };
+  for (const input of row.node.inputs) {
+    if (input.fields.some((field) => fields.includes(field))) draft.texts.set(input.name, textOf(input, values));
+  }
+  relink(row, draft);
+}
+
+/** The draft of a row that was deleted. */
+export function restored(row: PastRow, id: string): Draft {
+  const { node, record } = row;
+  const standIns = node.model.fields
+    .filter((field) => record.withheld.includes(field.name) && !field.optional && field.default?.kind !== "identity")
+    .map((field) => [field.name, standInFor(field)] as const);
+  const values = { ...row.before, ...Object.fromEntries(standIns) };
+  const inputs = node.inputs.filter(({ fields }) => fields.every(({ name }) => Object.hasOwn(values, name)));
+  const draft = {
+    ...newDraft(node, id),
+    texts: new Map(inputs.map((input) => [input.name, textOf(input, values)])),
+    deliberate: true,
+  };
+  relink(row, draft);
+  return draft;
+}
+
+/** A one-to-many goes back through the rows that it wrote to, each of which may have had another parent. */
+function relink({ node, record }: PastRow, draft: Draft): void {
+  for (const { name, added, removed } of record.links) {
+    if (!node.links.some((link) => link.name === name && !isOneToMany(link))) continue;
+    draft.links.set(name, [...without(draft.links.get(name) ?? [], added), ...removed]);
+  }
+}
+
+/** For a required value that was not kept. A secret gets one that nobody knows, because an empty one might let anyone in. */
+function standInFor({ type, secret }: Field): Value {
+  const random = (length: number): Buffer => randomBytes(secret ? length : 0);
+  switch (type.kind) {
+    case "text":
+      if (type.format === "uuid") return crypto.randomUUID();
+      return random(32).toString("hex").slice(0, type.maxLength);
+    case "bytes":
+      return new Uint8Array(random(type.minBytes ?? Math.min(32, type.maxBytes ?? 32)));
+    case "json":
+      return { json: {} };
+    default:
+      return type.kind === "list" ? [] : null;
+  }
+}

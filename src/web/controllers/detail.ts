@@ -1,0 +1,58 @@
+import type { Tally } from "../../database/read/row-counts.js";
+import { draftOf, walk } from "../../merge/draft.js";
+import type { Exchange } from "../http/request-context.js";
+import type { Computed, Model, Relation, AggregateNode } from "../../schema/model.js";
+import { pickersOf } from "../../schema/pickers.js";
+import { valuesOfKey } from "../../schema/row-key.js";
+import { addTo } from "../../util/add-to.js";
+import { detailPage } from "../view-models/pages/detail-page.js";
+import { Wanted } from "../view-models/shared/labels.js";
+import { outerRelationsOf, relatedTo } from "../view-models/shared/related.js";
+import { compute } from "../helpers/computed.js";
+import { labelsFor } from "../helpers/labels.js";
+import { allowedNode, loadSnapshot } from "../helpers/records.js";
+
+export async function detail(exchange: Exchange): Promise<void> {
+  const { site, actor, context } = exchange;
+  const node = allowedNode(exchange, "view");
+  const record = await loadSnapshot(exchange, node);
+  const draft = draftOf(node, record);
+  const labels = await labelsFor(exchange, new Wanted().addDraft(node, draft));
+  const counts = new Map<Relation, Tally | undefined>();
+  for (const relation of outerRelationsOf(node).filter(({ target }) => context.may("view", target))) {
+    const related = relatedTo(node, record.key, relation);
+    counts.set(relation, await site.repository.tally(actor, relation.target, { related }));
+  }
+  const additions = await additionsTo(exchange, node, record.key, counts);
+
+  const keys = new Map<Model, string[]>();
+  walk(node, draft, ({ model }, { base }) => base && addTo(keys, model, base.key));
+  const computed = new Map<Computed, ReadonlyMap<string, unknown>>();
+  for (const [model, own] of keys) {
+    for (const entry of await compute(exchange, model, model.computed, own)) computed.set(...entry);
+  }
+  exchange.render("detail", detailPage(context, node, record, { labels, counts, additions, computed }));
+}
+
+/** For each relation, the address of a create form that already names this record. */
+async function additionsTo(
+  { site, actor, context, schema }: Exchange,
+  { model }: AggregateNode,
+  key: string,
+  counts: ReadonlyMap<Relation, Tally | undefined>,
+): Promise<Map<Relation, string>> {
+  const additions = new Map<Relation, string>();
+  const values = valuesOfKey(model.key, key) ?? {};
+  for (const [relation, tally] of counts) {
+    const node = schema.aggregates.get(relation.target.name)!;
+    const picker = pickersOf(node).find((each) => each.relation === relation.back);
+    const frozen = node.inputs.some(({ reference, readOnly }) => reference === relation.back && readOnly);
+    if (!picker || frozen || !context.may("create", node.model) || (tally?.count !== 0 && !relation.isList)) continue;
+    const [row] = picker.by.every((field) => model.key.includes(field))
+      ? [values]
+      : await site.repository.find(actor, model, model.key, [values], [...picker.by]);
+    const text = row && picker.textFor(row);
+    if (text) additions.set(relation, context.paths.create(node.model, { [`${picker.name}.is`]: text }));
+  }
+  return additions;
+}

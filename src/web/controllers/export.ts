@@ -1,0 +1,84 @@
+import { pipeline } from "node:stream/promises";
+import type { Exchange } from "../http/request-context.js";
+import { HttpError } from "../http/http-error.js";
+import type { Computed, Model } from "../../schema/model.js";
+import { type ExportOrder, exportOf } from "../../transfer/export/export.js";
+import { fileFieldsOf } from "../../transfer/export/pictures.js";
+import type { Source } from "../../transfer/export/source.js";
+import {
+  type Entry,
+  type TableColumn,
+  allColumnsOf,
+  computedColumn,
+  listedColumnsOf,
+} from "../../transfer/export/table.js";
+import { FileError } from "../../transfer/file-error.js";
+import { type DecimalMark, decimalMarkOf } from "../../column-types/local-numbers.js";
+import { computedCell } from "../view-models/shared/computed.js";
+import { problemText } from "../i18n/translate.js";
+import { compute } from "../helpers/computed.js";
+import { listQueryOf } from "../helpers/list-query.js";
+import { allowedNode } from "../helpers/records.js";
+import type { ListQuery } from "../view-models/list/list-query.js";
+
+/** All the rows of the list that `?list=` describes, as a file. */
+export async function exportList(exchange: Exchange): Promise<void> {
+  const { site, actor, context, request, response } = exchange;
+  const node = allowedNode(exchange, "view");
+  const list = listQueryOf(node, new URLSearchParams(exchange.query.get("list") ?? ""));
+  if (list.problems.size > 0) throw new HttpError(400);
+  const source = { repository: site.repository, actor, node, filter: list, sort: list.sort };
+  const order = orderOf(exchange, source, list);
+  try {
+    const stream = await exportOf(source, order);
+    const name = `${node.model.pluralLabel.replace(/[^\p{L}\p{N}]+/gu, " ")} ${new Date().toJSON().slice(0, 10)}.${order.format}`;
+    response.attachment(name).set("Cache-Control", "no-store");
+    // A failure half-way breaks the connection, so that a part of the file does not pass for the whole.
+    if (request.method !== "HEAD") return await pipeline(stream, response);
+    stream.destroy();
+    response.end();
+  } catch (error) {
+    if ((error as { code?: string }).code === "ERR_STREAM_PREMATURE_CLOSE") return;
+    if (!(error instanceof FileError) || response.headersSent) throw error;
+    await exchange.redirect(context.paths.list(node.model), [
+      { tone: "warning", text: problemText(context.t, error.problem) },
+    ]);
+  }
+}
+
+function orderOf(exchange: Exchange, source: Source, list: ListQuery): ExportOrder {
+  const { query, site } = exchange;
+  const { node } = source;
+  const format = query.get("format") ?? "csv";
+  const field = fileFieldsOf(node).find(({ name }) => name === query.get("field"));
+  if (format === "json") return { format };
+  if (format === "zip" && field) return { format, field };
+  if (format !== "csv" && format !== "xlsx") throw new HttpError(400);
+  const mark = decimalMarkOf(site.schema.look.locale ?? "en");
+  const listed = list.columns.map((column) =>
+    "value" in column ? columnOf(exchange, node.model, column, mark) : column.name,
+  );
+  return {
+    format,
+    mark,
+    columns: query.get("columns") === "all" ? allColumnsOf(node) : listedColumnsOf(source, listed),
+  };
+}
+
+function columnOf(exchange: Exchange, model: Model, column: Computed, mark: DecimalMark): TableColumn {
+  // Numbers and dates go out as a form spells them, and not as the locale prints them.
+  const same = (text: string): string => text;
+  const t = Object.assign(
+    (...given: Parameters<Exchange["context"]["t"]>) => exchange.context.t(...given),
+    exchange.context.t,
+    { number: same, moment: same },
+  );
+  return computedColumn(model, column.label, async (keys) => {
+    const values = await compute(exchange, model, [column], keys);
+    return keys.map((key): Entry => {
+      const { style, text } = computedCell({ ...exchange.context, t }, values, column, key);
+      if (style === "number" && !/^0\d/.test(text)) return { kind: "number", text: text.replace(".", mark) };
+      return { kind: style === "date" ? "datetime" : "text", text };
+    });
+  });
+}

@@ -1,0 +1,90 @@
+import { isNarrowing } from "../../database/read/filter.js";
+import type { Page } from "../../database/read/paging.js";
+import type { Tally } from "../../database/read/row-counts.js";
+import type { Repository } from "../../database/read/repository.js";
+import type { Exchange } from "../http/request-context.js";
+import type { Field, Model } from "../../schema/model.js";
+import { keyOf } from "../../schema/row-key.js";
+import { secondsFor } from "../../options/limits.js";
+import { Wanted } from "../view-models/shared/labels.js";
+import { listText } from "../view-models/list/columns.js";
+import { listPage } from "../view-models/list/list-page.js";
+import { compute } from "../helpers/computed.js";
+import { listQueryOf } from "../helpers/list-query.js";
+import { labelsFor } from "../helpers/labels.js";
+import { allowedNode } from "../helpers/records.js";
+import type { ListQuery } from "../view-models/list/list-query.js";
+
+const pageSize = 50;
+
+export async function list(exchange: Exchange): Promise<void> {
+  const { site, actor } = exchange;
+  const node = allowedNode(exchange, "view");
+  const { model } = node;
+  const query = listQueryOf(node, exchange.query);
+  // A form sends all its controls, filled in or not, and an address should be fit to pass on.
+  if (exchange.query.has("tidy")) return exchange.redirect(exchange.context.paths.list(model, query.pairs));
+  const { cursor, related, problems } = query;
+  exchange.rememberList(
+    model.name,
+    new URLSearchParams([...query.pairs, ...(cursor ? [[cursor.kind, cursor.at]] : [])] as [
+      string,
+      string,
+    ][]).toString(),
+  );
+
+  const columns = query.columns.filter((column) => "field" in column);
+  const fields = [
+    ...new Set([
+      ...model.key,
+      ...model.title,
+      ...columns.flatMap(({ field, reference }) => reference?.fields ?? [field]),
+    ]),
+  ];
+  const found = problems.size > 0 ? { rows: [] } : await pageOf(exchange, model, query, fields);
+  const page = found ?? { rows: [] };
+  const total = found && (await totalOf(exchange, model, query, found));
+
+  const wanted = new Wanted();
+  for (const column of columns) {
+    wanted.add(
+      node,
+      column.name,
+      page.rows.map((row) => listText(node, column, row)),
+    );
+  }
+  for (const [name, text] of query.pairs) {
+    if (name.endsWith(".is")) wanted.add(node, name.slice(0, -".is".length), [text]);
+  }
+  const keys = page.rows.map((row) => keyOf(model.key, row));
+  const computed = await compute(
+    exchange,
+    model,
+    query.columns.filter((column) => "value" in column),
+    keys,
+  );
+
+  const { context } = exchange;
+  const parent = related?.via.at(-1)?.target;
+  const [relatedTo] =
+    related && parent && context.may("view", parent)
+      ? await site.repository.find(actor, parent, related.fields, [related.values])
+      : [];
+  const data = { page, total, relatedTo, computed, labels: await labelsFor(exchange, wanted) };
+  exchange.render("list", listPage(context, node, query, data), problems.size > 0 ? 400 : found ? 200 : 503);
+}
+
+/** Undefined when it took too long. The plain order of a table cannot, and is spared the transaction that a limit needs. */
+function pageOf({ site, actor }: Exchange, model: Model, query: ListQuery, fields: Field[]): Promise<Page | undefined> {
+  const { sort, cursor, size = pageSize } = query;
+  const read = (repository: Repository): Promise<Page> =>
+    repository.page(actor, model, query, { fields, sort, cursor, size });
+  const isPlain = !isNarrowing(query) && !sort && cursor?.kind !== "skip" && !model.readOnly;
+  return isPlain ? read(site.repository) : site.repository.within(secondsFor.list, read);
+}
+
+async function totalOf({ site, actor }: Exchange, model: Model, query: ListQuery, page: Page): Promise<Tally> {
+  const count = page.rows.length;
+  if (!query.cursor && !page.next) return { kind: "exact", count };
+  return (await site.repository.tally(actor, model, query)) ?? { kind: "over", count };
+}

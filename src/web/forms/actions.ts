@@ -1,0 +1,44 @@
+import { type Draft, rowsOf } from "../../merge/draft.js";
+import { segmentsOf } from "./control-names.js";
+import type { DraftTree } from "./draft-tree.js";
+
+export type Verb = "add" | "up" | "down" | "show";
+
+/** The value of the button that lists what a save would write. */
+export const reviewAction = "review:";
+
+/** Where the user was when the form comes back. Without a subject, the row's first control. */
+export interface Focus {
+  readonly draft: Draft;
+  readonly subject?: string;
+}
+
+/** The value of a button. `target` names a collection to add to, a row to move, or a control to return to. */
+export function actionOf(verb: Verb, target: string): string {
+  return `${verb}:${target}`;
+}
+
+/** Does to the draft what script would have done in the page. */
+export function performAction(tree: DraftTree, action: string): Focus | undefined {
+  if (action === reviewAction) return undefined;
+  const colon = action.indexOf(":");
+  const verb = action.slice(0, colon);
+  const segments = segmentsOf(action.slice(colon + 1));
+  if (verb === "up" || verb === "down") return shift(tree, segments, verb === "up" ? -1 : 1);
+  const subject = segments.pop();
+  const place = tree.find(segments);
+  const child = place?.node.children.find(({ relation }) => relation.name === subject);
+  if (!place || !child || verb !== "add") return place && { draft: place.draft, subject };
+  // Adding to a one-to-one replaces what is there.
+  if (!child.relation.isList) for (const row of rowsOf(place.draft, child)) row.removed = true;
+  return { draft: tree.add(place.draft, child) };
+}
+
+function shift(tree: DraftTree, segments: readonly string[], step: number): Focus | undefined {
+  const row = tree.find(segments);
+  if (!row?.node.position) return undefined;
+  const siblings = tree.siblingsOf(row);
+  const from = siblings.indexOf(row.draft);
+  if (siblings[from + step]) siblings.splice(from + step, 0, ...siblings.splice(from, 1));
+  return { draft: row.draft };
+}

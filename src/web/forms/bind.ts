@@ -1,0 +1,173 @@
+import { type Draft, draftOf, isTickBox, isTickList, isOpaque, newDraft, rowsOf, walk } from "../../merge/draft.js";
+import type { Digest } from "../../merge/snapshot.js";
+import type { Submission } from "../../merge/submission.js";
+import type { AggregateNode, Input } from "../../schema/model.js";
+import { addTo } from "../../util/add-to.js";
+import { assertWithin } from "../../options/limits.js";
+import { type Focus, performAction } from "./actions.js";
+import { own, segmentsOf } from "./control-names.js";
+import { DraftTree, type Place } from "./draft-tree.js";
+import type { Envelope, Signer } from "./signer.js";
+import { tokenOf } from "./token.js";
+
+/** What was typed into the search boxes of pickers, by row and by input or link. */
+export type Searches = ReadonlyMap<Draft, ReadonlyMap<string, string>>;
+
+export interface BoundForm {
+  readonly submission: Submission;
+  /** False when the post only adds a row, moves one or searches: the steps of editing without script. */
+  readonly wantsSave: boolean;
+  readonly searches: Searches;
+  readonly focus?: Focus;
+}
+
+interface Binding {
+  readonly signer: Signer;
+  readonly ranks: Map<Draft, number>;
+  readonly moves: [Place, string][];
+  readonly searches: Map<Draft, Map<string, string>>;
+  /** The link lists that the post has started afresh. */
+  readonly posted: Set<string[]>;
+  /** Likewise the lists of tick boxes, by row. */
+  readonly ticked: Map<Draft, Input[]>;
+}
+
+/** Lays a post over base. The schema decides what each name means; a name that means nothing is ignored. */
+export function bindForm(node: AggregateNode, envelope: Envelope, pairs: URLSearchParams, signer: Signer): BoundForm {
+  const mine = envelope.base ? draftOf(node, envelope.base) : newDraft(node, "");
+  const tree = new DraftTree({ node, draft: mine });
+  const binding: Binding = {
+    signer,
+    ranks: new Map(),
+    moves: [],
+    searches: new Map(),
+    posted: new Set(),
+    ticked: new Map(),
+  };
+  let [lastRow, place]: [string | undefined, Place | undefined] = [undefined, undefined];
+  const withPlace = (name: string, use: (place: Place, name: string) => void): void => {
+    const open = name.lastIndexOf("[");
+    if (open < 0) return use(tree.root, name);
+    // The controls of a row come together, so it is looked up once.
+    const row = name.slice(0, open);
+    if (row !== lastRow) {
+      const segments = segmentsOf(row);
+      [lastRow, place] = [row, segments.length > 0 && segments.length % 2 === 0 ? tree.find(segments) : undefined];
+    }
+    if (place && name.endsWith("]")) use(place, name.slice(open + 1, -1));
+  };
+  const filled = new Set(pairs.has(own.present) ? pairs.keys() : []);
+  for (const [name, text] of pairs) {
+    if (name !== own.present) withPlace(name, (place, last) => bindControl(place, last, text, binding));
+    else if (!filled.has(text)) withPlace(text, bindEmpty);
+  }
+  sortByRank(node, mine, binding.ranks);
+  for (const [row, target] of binding.moves) {
+    const parent = tree.find(segmentsOf(target));
+    if (parent && parent.node === row.node.parent) tree.move(row, parent.draft);
+  }
+  const action = pairs.get(own.action);
+  const focus = action === null ? undefined : performAction(tree, action);
+  const answers = answersOf(pairs);
+  const token = tokenOf(envelope.formId, node, mine, signer.digest);
+  const submission = { node, mine, answers, confirmed: pairs.get(own.confirm) ?? undefined, token };
+  // Enter in a search box presses the first button, which is Save.
+  return { submission, wantsSave: action === null && binding.searches.size === 0, searches: binding.searches, focus };
+}
+
+/** The post of a delete confirmation: the root removed, and nothing else changed. */
+export function bindRemoval(
+  node: AggregateNode,
+  envelope: Pick<Envelope, "formId" | "base">,
+  pairs: URLSearchParams,
+  digest: Digest,
+): Submission {
+  const mine = envelope.base ? draftOf(node, envelope.base) : newDraft(node, "");
+  mine.removed = true;
+  const answers = answersOf(pairs);
+  return {
+    node,
+    mine,
+    answers,
+    confirmed: pairs.get(own.confirm) ?? undefined,
+    token: tokenOf(envelope.formId, node, mine, digest),
+  };
+}
+
+function bindControl(place: Place, name: string, text: string, binding: Binding): void {
+  const { node, draft } = place;
+  const keys = isLinkEditable(node, name) ? draft.links.get(name) : undefined;
+  const input = editable(node, name);
+  if (keys) {
+    if (!binding.posted.has(keys)) keys.length = 0;
+    binding.posted.add(keys);
+    if (text !== "") assertWithin("newRows", keys.push(text));
+  } else if (name === node.position?.name) {
+    if (text.trim() !== "" && Number.isFinite(Number(text))) binding.ranks.set(draft, Number(text));
+  } else if (input) {
+    bindInput(draft, input, text, binding);
+  } else if (name.startsWith(own.clearPrefix)) {
+    const opaque = editable(node, name.slice(own.clearPrefix.length));
+    if (opaque && isOpaque(opaque) && isOn(text)) draft.texts.set(opaque.name, "");
+  } else if (name.startsWith(own.typedPrefix)) {
+    const secret = editable(node, name.slice(own.typedPrefix.length));
+    const typed = secret?.writeOnly ? binding.signer.unlock("secret", text) : undefined;
+    if (secret && typed) draft.texts.set(secret.name, typed);
+  } else if (name === own.remove && node.parent) {
+    draft.removed = isOn(text);
+  } else if (name === own.move && text !== "") {
+    binding.moves.push([place, text]);
+  } else if (name.startsWith(own.findPrefix) && text.trim() !== "") {
+    assertWithin("search", text.length);
+    const searches = binding.searches.get(draft) ?? new Map<string, string>();
+    binding.searches.set(draft, searches.set(name.slice(own.findPrefix.length), text.trim()));
+  }
+}
+
+function bindInput(draft: Draft, input: Input, text: string, { ticked }: Binding): void {
+  if (isOpaque(input) && text.trim() === "") return;
+  const more = isTickList(input) && ticked.get(draft)?.includes(input);
+  if (isTickList(input) && !more) addTo(ticked, draft, input);
+  draft.texts.set(input.name, more ? `${draft.texts.get(input.name)}\n${text}` : text);
+}
+
+function editable(node: AggregateNode, name: string): Input | undefined {
+  return node.inputs.find((input) => input.name === name && !input.readOnly);
+}
+
+function isLinkEditable({ links }: AggregateNode, name: string): boolean {
+  return links.some((link) => link.name === name && !link.relation.readOnly);
+}
+
+function isOn(text: string): boolean {
+  return text !== "" && text !== "off" && text !== "false";
+}
+
+/** The form had this control, and the browser posted nothing for it. */
+function bindEmpty({ node, draft }: Place, name: string): void {
+  const input = editable(node, name);
+  if (isLinkEditable(node, name)) draft.links.set(name, []);
+  else if (input && isTickBox(input)) draft.texts.set(name, "false");
+  else if (input && isTickList(input)) draft.texts.set(name, "");
+}
+
+/** A form numbers the rows of an ordered collection from 1. A stored row without a number stays; a new one goes last. */
+function sortByRank(root: AggregateNode, mine: Draft, ranks: ReadonlyMap<Draft, number>): void {
+  walk(root, mine, (node, draft) => {
+    for (const child of node.children.filter(({ position }) => position)) {
+      const rows = rowsOf(draft, child);
+      const rankOf = new Map(
+        rows.map((row, index) => [row, ranks.get(row) ?? (row.base ? index + 1 : Number.MAX_VALUE)]),
+      );
+      rows.sort((a, b) => (rankOf.get(a) ?? 0) - (rankOf.get(b) ?? 0));
+    }
+  });
+}
+
+export function answersOf(pairs: URLSearchParams): Map<string, string> {
+  const answers = new Map<string, string>();
+  pairs.forEach((answer, name) => {
+    if (name.startsWith(own.answerPrefix)) answers.set(name.slice(own.answerPrefix.length), answer);
+  });
+  return answers;
+}

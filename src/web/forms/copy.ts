@@ -1,0 +1,42 @@
+import { type Draft, isBlank, isChanged, isOpaque, newDraft, rowsOf, typedInputs } from "../../merge/draft.js";
+import type { Entity } from "../../merge/entity.js";
+import { type AggregateNode, isOneToMany } from "../../schema/model.js";
+import { uploadText } from "../../column-types/files.js";
+
+/** A form's record as a new one, with all its rows. `stored` has the files, which a form does not hold. */
+export function copyOf(root: AggregateNode, mine: Draft, stored: Entity | undefined): Draft {
+  const entities = new Map<string, Entity>();
+  const index = (node: AggregateNode, entity: Entity): void => {
+    entities.set(`${node.path}/${entity.key}`, entity);
+    for (const child of node.children) {
+      for (const row of entity.children.get(child.relation.name) ?? []) index(child, row);
+    }
+  };
+  if (stored) index(root, stored);
+
+  let count = 0;
+  const copy = (node: AggregateNode, draft: Draft): Draft => {
+    const fresh = { ...newDraft(node, node.parent ? `new${++count}` : ""), deliberate: true };
+    for (const input of typedInputs(node)) {
+      const file = input.writeOnly ? undefined : entities.get(`${node.path}/${draft.base?.key}`)?.values[input.name];
+      const kept = file instanceof Uint8Array ? uploadText(Buffer.from(file)) : "";
+      fresh.texts.set(
+        input.name,
+        isOpaque(input) && !isChanged(draft, input) ? kept : (draft.texts.get(input.name) ?? ""),
+      );
+    }
+    // The rows of a one-to-many would be taken from the original.
+    for (const link of node.links.filter((each) => !isOneToMany(each) && !each.relation.readOnly)) {
+      fresh.links.set(link.name, [...(draft.links.get(link.name) ?? [])]);
+    }
+    for (const child of node.children) {
+      const rows = rowsOf(draft, child).filter((row) => !row.removed && !isBlank(child, row));
+      fresh.children.set(
+        child.relation.name,
+        rows.map((row) => copy(child, row)),
+      );
+    }
+    return fresh;
+  };
+  return copy(root, mine);
+}

@@ -1,0 +1,36 @@
+import { WithheldError } from "../../database/read/records.js";
+import type { Exchange } from "../http/request-context.js";
+import type { Computed, Model } from "../../schema/model.js";
+import { valuesOfKeys } from "../../schema/row-key.js";
+import { type ComputedValues, failed, withheld } from "../view-models/shared/computed.js";
+
+/** Works out columns for the rows with these KEYs, with one read for them all. What fails is logged, and the page goes on. */
+export async function compute(
+  exchange: Exchange,
+  model: Model,
+  columns: readonly Computed[],
+  keys: readonly string[],
+): Promise<ComputedValues> {
+  const { site, actor } = exchange;
+  const values = new Map(columns.map((column) => [column, new Map<string, unknown>()]));
+  if (columns.length === 0) return values;
+  const told = new Set<string>();
+  const report = (name: string, error: unknown): symbol => {
+    if (error instanceof WithheldError) return withheld;
+    if (site.isUnavailable(error)) throw error;
+    if (!told.has(name)) exchange.report(error, `models.${model.name}.computed${name} failed`);
+    told.add(name);
+    return failed;
+  };
+  const paths = columns.flatMap(({ include }) => include);
+  const records = await site.repository
+    .records(actor, model, valuesOfKeys(model.key, keys), paths)
+    .catch((error: unknown) => void report("", error));
+  for (const [key, record] of records ?? []) {
+    for (const [column, byKey] of values) {
+      const value = Promise.resolve(record).then(column.value);
+      byKey.set(key, await value.catch((error: unknown) => report(`.${column.name}`, error)));
+    }
+  }
+  return values;
+}

@@ -1,0 +1,29 @@
+import { confidentialOf, redacted } from "../../util/redact.js";
+
+export interface Loggable {
+  readonly type: string;
+  readonly message: string;
+  readonly code?: unknown;
+  readonly stack?: string;
+  readonly cause?: Loggable;
+}
+
+/**
+ * An error for the log, without the secrets that it may quote. Its other properties are left out, because a driver
+ * puts the whole failing row there.
+ */
+export function loggable(error: unknown, secrets: readonly string[] = [], depth = 0): Loggable {
+  const all = [...secrets, ...confidentialOf(error)];
+  if (!(error instanceof Error)) return { type: typeof error, message: redacted(String(error), all) };
+
+  // Prisma prints the arguments of a query that it refuses, and ends with the reason.
+  const message =
+    error.name === "PrismaClientValidationError" ? (error.message.trim().split("\n").at(-1) ?? "") : error.message;
+  return {
+    type: error.name,
+    message: redacted(message, all),
+    code: (error as { code?: unknown }).code,
+    stack: redacted(error.stack?.match(/^\s+at .*$/gm)?.join("\n") ?? "", all),
+    cause: error.cause === undefined || depth === 5 ? undefined : loggable(error.cause, all, depth + 1),
+  };
+}

@@ -1,0 +1,180 @@
+import { randomBytes } from "node:crypto";
+import type { Request, Response } from "express";
+import { type Actor, managesUsers, may } from "../../access/actor.js";
+import type { Drift } from "../../database/catalog/drift.js";
+import { segmentsOf } from "../forms/control-names.js";
+import { nodesOf } from "../../schema/model.js";
+import { pickersOf } from "../../schema/pickers.js";
+import { type SignedInUser, lackingAttributes, noRole } from "../../schema/roles.js";
+import type { User } from "../../state/users.js";
+import type { Context, Notice, Page } from "../view-models/shared/context.js";
+import { driftNotices } from "../view-models/shared/drift.js";
+import { Paths } from "../view-models/shared/paths.js";
+import { shellOf } from "../view-models/shared/shell.js";
+import { roleLabel } from "../view-models/pages/user-pages.js";
+import { HttpError } from "./http-error.js";
+import { loggable } from "./loggable.js";
+import { ownRequestOf } from "./express-internals.js";
+import { keptIn, saveSession } from "./session.js";
+import type { Site } from "../site/site.js";
+import type { Schema } from "../../schema/schema.js";
+
+/** One request and its answer, with what controllers need of both. */
+export class Exchange {
+  context: Context;
+  readonly query: URLSearchParams;
+  /** Finds the request in the log. */
+  readonly id = randomBytes(6).toString("hex");
+  /** Present when the user is one of Regraft's own. */
+  account?: User;
+  private acting?: Actor;
+  /** Set for a post whose CSRF token is missing or is not this session's. */
+  badToken = false;
+  /** The controls of a post. */
+  pairs = new URLSearchParams();
+  /** The model that the address names. Kept here, because Express forgets its parameters on the way to an error handler. */
+  modelName?: string;
+  readonly request: Request;
+
+  constructor(
+    readonly site: Site,
+    original: Request,
+    readonly response: Response,
+  ) {
+    const request = (this.request = ownRequestOf(original));
+    if (!response.headersSent) response.set("X-Request-Id", this.id);
+    const { url } = request;
+    this.query = new URLSearchParams(url.includes("?") ? url.slice(url.indexOf("?")) : "");
+    this.context = {
+      t: site.t,
+      paths: new Paths(request.baseUrl),
+      may: (action, model) => may(this.actor, action, model),
+      role: () => this.actor.role.name,
+      mounted: site.mounted,
+      lock: (text) => site.signer.lock("secret", text),
+    };
+  }
+
+  /** From now on, addresses of this model's records lead back to the list with this query. */
+  rememberList(model: string | undefined, query: string | null): void {
+    const trail = model && query ? { model, query: new URLSearchParams(query).toString() } : undefined;
+    this.context = { ...this.context, paths: new Paths(this.request.baseUrl, trail) };
+  }
+
+  admit(user: SignedInUser): void {
+    const role = this.site.schema.roles.get(user.role);
+    const usable = role && lackingAttributes(role, user.attributes).length === 0;
+    this.acting = { user, role: usable ? role : noRole, readOnly: this.site.readOnly };
+  }
+
+  get user(): SignedInUser | undefined {
+    return this.acting?.user;
+  }
+
+  get actor(): Actor {
+    if (!this.acting) throw new HttpError(403);
+    return this.acting;
+  }
+
+  /** The models as the user's role knows them. */
+  get schema(): Schema {
+    return this.site.schema.seenBy(this.actor.role);
+  }
+
+  readonly report = (error: unknown, what = "A request failed"): void => {
+    const { site, request, pairs, id } = this;
+    const fields = [...site.schema.aggregates.values()].flatMap(({ model }) => model.fields);
+    const names = new Set([
+      "password",
+      "current",
+      "repeat",
+      ...fields.flatMap(({ name, secret }) => (secret ? name : [])),
+    ]);
+    const typed = [...pairs].filter(([name]) => names.has(segmentsOf(name).at(-1) ?? "")).map(([, text]) => text);
+    site.log.error({ requestId: id, method: request.method, path: request.path, error: loggable(error, typed) }, what);
+  };
+
+  /** Logs what is no failure, and may be asked about later. */
+  note(what: string): void {
+    this.site.log.info({ requestId: this.id, user: this.user?.name }, what);
+  }
+
+  /** Where the database has left the schema, for the models that this model's pages read. */
+  driftAround(name = this.modelName): Drift[] {
+    const root = this.site.schema.aggregates.get(name ?? "");
+    if (!root || this.site.drift.of().length === 0 || !may(this.actor, "view", root.model)) return [];
+    const own = nodesOf(root).map(({ model }) => model);
+    const picked = nodesOf(root).flatMap((node) =>
+      pickersOf(node).flatMap(({ target, relation }) => [target, relation.target]),
+    );
+    // Of a table that is only referred to, just the key and the title are read.
+    const matters = ({ model, kind, column }: Drift): boolean =>
+      own.includes(model) ||
+      kind === "noTable" ||
+      [...model.key, ...model.title].some((field) => field.column === column);
+    return this.site.drift.of([...own, ...picked, ...root.model.relations.map(({ target }) => target)]).filter(matters);
+  }
+
+  param(name: string): string | undefined {
+    const value: unknown = this.request.params[name];
+    return typeof value === "string" ? value : undefined;
+  }
+
+  render(view: string, page: Page, status = 200): void {
+    this.response
+      .status(status)
+      .type("html")
+      .send(Buffer.from(this.html(view, page, status)));
+  }
+
+  html(view: string, page: Page, status: number): string {
+    const { site, user, request, context } = this;
+    // Both are missing when the session could not be loaded. The form then keeps the token that it came with.
+    const session = keptIn(request);
+    const csrf =
+      session && typeof request.csrfToken === "function" ? request.csrfToken() : (this.pairs.get("_csrf") ?? "");
+    const waiting = status === 200 ? (session?.notices ?? []) : [];
+    if (waiting.length > 0) delete session?.notices;
+    const drift = user && page.section ? driftNotices(context.t, this.driftAround(page.section)) : [];
+    const notices = [...waiting, ...(page.notices ?? []), ...drift];
+    const shell =
+      user &&
+      !page.bare &&
+      shellOf(context, this.schema, page.section, {
+        site: site.name,
+        user: user.name,
+        role: roleLabel(context.t, this.actor.role),
+        readOnly: site.readOnly,
+        ownLogin: !site.hostLogin,
+        managesUsers: !site.hostLogin && managesUsers(this.actor),
+      });
+    const body = site.templates.render(view, { ...page, notices, csrf });
+    const assets = context.paths.own("assets");
+    const frame = {
+      language: site.t.language,
+      title: page.title,
+      section: page.section,
+      site: site.name,
+      assets,
+      logo: `${assets}/${site.theme.logo ? "logo" : "icon.svg"}`,
+      themed: site.theme.css !== undefined,
+      shell,
+      csrf,
+      body,
+    };
+    return site.templates.render("layout", frame);
+  }
+
+  async redirect(path: string, notices: readonly Notice[] = []): Promise<void> {
+    await this.announce(notices);
+    this.response.redirect(303, path);
+  }
+
+  /** The notices are shown on the next page. */
+  async announce(notices: readonly Notice[]): Promise<void> {
+    if (notices.length === 0) return;
+    Object.assign(keptIn(this.request) ?? {}, { notices });
+    // What they tell of has happened, even if it cannot be told.
+    await saveSession(this.request).catch((error: unknown) => this.report(error, "A message could not be stored"));
+  }
+}

@@ -1,0 +1,103 @@
+import { promisify } from "node:util";
+import type { Request, RequestHandler } from "express";
+import session, { type SessionData, Store } from "express-session";
+import type { Expiring } from "../../state/ttl-store.js";
+import type { Notice } from "../view-models/shared/context.js";
+import type { Site } from "../site/site.js";
+
+/** What Regraft keeps in a session. Not declared on express-session's own type, which a host application shares. */
+interface Kept {
+  userId?: string;
+  /** Stands for the password that the user had, so that a sign-in that raced a change of it ends too. */
+  credential?: string;
+  /** Whom the host application last named. It signs nobody in. */
+  hostUserId?: string;
+  notices?: Notice[];
+  /** When the stored record was last given more time. */
+  renewedAt?: number;
+}
+
+/** Undefined when the session could not be loaded. */
+export function keptIn(request: Request): Kept | undefined {
+  return request.session as Kept | undefined;
+}
+
+/** A sign-in lapses after this long without a request. */
+const lifetime = 12 * 60 * 60 * 1000;
+const renewal = 15 * 60 * 1000;
+
+type Done = (error?: unknown) => void;
+
+/** Keeps express-session's sessions among Regraft's own records. */
+class RecordStore extends Store {
+  constructor(private readonly records: Expiring) {
+    super();
+  }
+
+  get(id: string, done: (error: unknown, data?: SessionData | null) => void): void {
+    this.records.get(id).then((record) => done(null, record ? (JSON.parse(record.data) as SessionData) : null), done);
+  }
+
+  set(id: string, data: SessionData & Kept, done?: Done): void {
+    const stored = data.renewedAt !== undefined;
+    data.renewedAt = Date.now();
+    const record = {
+      userId: data.userId ?? null,
+      data: JSON.stringify(data),
+      expiresAt: new Date(Date.now() + lifetime),
+    };
+    // Updating and not upserting keeps a slow request from bringing back a session that was just ended.
+    void (stored ? this.records.update(id, record) : this.records.add(id, record)).then(() => done?.(), done);
+  }
+
+  /** Called for every request, so it writes only now and then. */
+  override touch(id: string, data: SessionData & Kept, done?: Done): void {
+    if (Date.now() - (data.renewedAt ?? 0) < renewal) done?.();
+    else this.set(id, data, () => done?.());
+  }
+
+  destroy(id: string, done?: Done): void {
+    void this.records.take(id).then(() => done?.(), done);
+  }
+}
+
+export function sessions({ store, signer }: Site): RequestHandler {
+  return session({
+    // Browsers share cookies between ports, and two Regrafts on one host must not sign each other's users out.
+    name: `regraft.${signer.digest("cookie").slice(0, 8)}`,
+    secret: store.signingKey,
+    store: new RecordStore(store.sessions),
+    resave: false,
+    saveUninitialized: false,
+    rolling: true,
+    // The rest of a host application has no need of this cookie.
+    cookie: ({ baseUrl, secure }: Request) => ({
+      path: /^[\w/~%@.-]+$/.test(baseUrl) ? baseUrl : "/",
+      httpOnly: true,
+      sameSite: "lax",
+      secure,
+      maxAge: lifetime,
+    }),
+  });
+}
+
+/** A browser follows a redirect as soon as it has the headers, which is before express-session would save. */
+export function saveSession({ session }: Request): Promise<void> {
+  return promisify(session.save.bind(session))();
+}
+
+/** A new session id, so that one planted before the sign-in is worth nothing after it. */
+export async function startSession(
+  request: Request,
+  kept: Pick<Kept, "userId" | "credential" | "hostUserId">,
+): Promise<void> {
+  await promisify(request.session.regenerate.bind(request.session))();
+  Object.assign(request.session, kept);
+  // Creates csurf's secret now, or two tabs opened at once would each create their own.
+  request.csrfToken();
+  await saveSession(request);
+}
+
+export function endSession({ session }: Request): Promise<void> {
+  return promisify(session.destroy.bind(session))();
+}

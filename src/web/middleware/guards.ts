@@ -1,0 +1,62 @@
+import csurf from "csurf";
+import type { NextFunction, Request, RequestHandler } from "express";
+import helmet from "helmet";
+import { own } from "../forms/control-names.js";
+import type { Exchange } from "../http/request-context.js";
+import { HttpError } from "../http/http-error.js";
+import { forwarded } from "../http/express-internals.js";
+
+export const securityHeaders: RequestHandler = helmet({
+  contentSecurityPolicy: {
+    useDefaults: false,
+    directives: {
+      defaultSrc: ["'none'"],
+      scriptSrc: ["'self'"],
+      styleSrc: ["'self'"],
+      // An upload that is not saved yet is previewed from the page itself.
+      imgSrc: ["'self'", "data:"],
+      connectSrc: ["'self'"],
+      formAction: ["'self'"],
+      baseUri: ["'none'"],
+      // A picker opens the form of a missing record in a frame.
+      frameSrc: ["'self'"],
+      frameAncestors: ["'self'"],
+    },
+  },
+  // Under Helmet's own `no-referrer`, browsers send `Origin: null` with every form.
+  referrerPolicy: { policy: "same-origin" },
+  // It would bind the whole host for a year, which is for whoever ends TLS to decide.
+  strictTransportSecurity: false,
+  xFrameOptions: { action: "sameorigin" },
+});
+
+/** Refuses a post that a browser says came from another site. A client that says nothing is no browser. */
+export const sameOriginOnly: RequestHandler = (request, _response, next) => {
+  next(
+    request.method === "GET" || request.method === "HEAD" || isSameOrigin(request)
+      ? undefined
+      : new HttpError("forgery"),
+  );
+};
+
+function isSameOrigin(request: Request): boolean {
+  const [site, origin] = [request.get("sec-fetch-site"), request.get("origin")];
+  // Behind a proxy the Host header may not be the browser's, so the browser's own word comes first.
+  if (site !== undefined) return site === "same-origin" || site === "none";
+  return (
+    origin === undefined || URL.parse(origin)?.host === (forwarded(request, "x-forwarded-host") ?? request.get("host"))
+  );
+}
+
+/**
+ * Checks the CSRF token of every post, against a secret in the session. A bad one is only noted here, because a form
+ * is then given back with its edits; `routes.ts` lets no such post reach a controller.
+ */
+export function checkToken(exchange: Exchange, next: NextFunction): void {
+  const check = csurf({ value: (request) => exchange.pairs.get(own.csrf) ?? request.get("x-csrf-token") ?? "" });
+  void check(exchange.request, exchange.response, (error?: unknown) => {
+    if ((error as { code?: string } | undefined)?.code !== "EBADCSRFTOKEN") return next(error);
+    exchange.badToken = true;
+    next();
+  });
+}

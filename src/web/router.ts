@@ -1,0 +1,98 @@
+import { fileURLToPath } from "node:url";
+import express, { type ErrorRequestHandler, type Request, type RequestHandler, Router } from "express";
+import { askToSignIn } from "./helpers/form-recovery.js";
+import { readPairs } from "./middleware/body.js";
+import { pageFor, showError } from "./middleware/errors.js";
+import { Exchange } from "./http/request-context.js";
+import { checkToken, sameOriginOnly, securityHeaders } from "./middleware/guards.js";
+import { HttpError } from "./http/http-error.js";
+import { identify } from "./middleware/identity.js";
+import { type Route, controllerFor, routes } from "./routes.js";
+import { sessions } from "./http/session.js";
+import type { Site } from "./site/site.js";
+
+const assets = fileURLToPath(new URL("../../public", import.meta.url));
+
+export function createRouter(site: Site): Router {
+  const exchanges = new WeakMap<Request, Exchange>();
+  const exchangeOf = (request: Request): Exchange => {
+    const exchange = exchanges.get(request) ?? new Exchange(site, request, request.res!);
+    exchanges.set(request, exchange);
+    return exchange;
+  };
+  const session = sessions(site);
+  const before = (route?: Route): RequestHandler[] => [
+    async (request, response, next) => {
+      const exchange = exchangeOf(request);
+      exchange.modelName = exchange.param("model");
+      exchange.rememberList(exchange.modelName, exchange.query.get("list"));
+
+      exchange.pairs = await readPairs(request, response, route?.holds);
+      await session(exchange.request, response, next);
+    },
+    (request, _response, next) => checkToken(exchangeOf(request), next),
+    async (request, _response, next) => {
+      const exchange = exchangeOf(request);
+      await identify(exchange, request);
+      // A warning should go as soon as its cause has.
+      if (exchange.user && exchange.driftAround().length > 0) await site.drift.refresh();
+      next();
+    },
+  ];
+  const rescue =
+    ({ failed }: Route): ErrorRequestHandler =>
+    async (error: unknown, request, response, next) => {
+      const page = pageFor(site, error);
+      if (!failed || response.headersSent || (page !== 500 && page !== 503)) return next(error);
+      if (page === 500) await site.drift.refresh();
+      exchangeOf(request).report(error);
+      failed(exchangeOf(request), page);
+    };
+
+  const router = Router({ caseSensitive: true });
+  router.use(securityHeaders);
+  const { css, logo } = site.theme;
+  if (css) router.get("/-/assets/theme.css", (_request, response) => void response.type("css").send(css));
+  if (logo) {
+    const headers = {
+      "Content-Type": logo.type,
+      "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; sandbox",
+    };
+    router.get("/-/assets/logo", (_request, response) => void response.set(headers).send(logo.bytes));
+  }
+  router.use("/-/assets", express.static(assets, { index: false, redirect: false, fallthrough: false }));
+  router.get("/-/health", health(site));
+  router.use(revalidated, sameOriginOnly);
+  for (const route of routes) {
+    const answer: RequestHandler = (request) => controllerFor(route, exchangeOf(request))(exchangeOf(request));
+    router[route.method](route.path, ...before(route), answer, rescue(route));
+  }
+  router.use(...before(), (request) => {
+    if (exchangeOf(request).user) throw new HttpError(404);
+    return askToSignIn(exchangeOf(request));
+  });
+  // Express knows an error handler by its four parameters.
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars
+  const fail: ErrorRequestHandler = (error: unknown, request, _response, _next) =>
+    showError(exchangeOf(request), error);
+  return router.use(fail);
+}
+
+/** Not `no-store`, under which the Back button would fetch a form afresh and drop what was typed in it. */
+const revalidated: RequestHandler = (_request, response, next) => {
+  response.set("Cache-Control", "private, no-cache");
+  next();
+};
+
+function health(site: Site): RequestHandler {
+  return async (_request, response) => {
+    const healthy = await site.ping().then(
+      () => true,
+      () => false,
+    );
+    response
+      .status(healthy ? 200 : 503)
+      .set("Cache-Control", "no-store")
+      .json({ status: healthy ? "ok" : "unavailable" });
+  };
+}

@@ -1,0 +1,97 @@
+import { managesUsers } from "../access/actor.js";
+import { bulk } from "./controllers/bulk.js";
+import { choices, picked } from "./controllers/pickers.js";
+import { detail } from "./controllers/detail.js";
+import { download } from "./controllers/download.js";
+import { openForm, saveForm } from "./controllers/edit.js";
+import { exportList } from "./controllers/export.js";
+import { recentChanges, showEntry, timeline } from "./controllers/history.js";
+import { home } from "./controllers/home.js";
+import { answerPreview, showPreview, upload, uploadForm } from "./controllers/import.js";
+import { list } from "./controllers/list.js";
+import { passwordForm, setPassword } from "./controllers/password.js";
+import { relations } from "./controllers/relations.js";
+import { confirmRemoval, remove } from "./controllers/remove.js";
+import { askToSignIn, keepForm, keepRemoval, showFailedForm } from "./helpers/form-recovery.js";
+import { matches, search } from "./controllers/search.js";
+import { signIn, signInAgain, signInForm, signOut } from "./controllers/sign-in.js";
+import { keepUndo, previewUndo, undo } from "./controllers/undo.js";
+import { confirmUserRemoval, listUsers, removeUser, saveUser, userForm } from "./controllers/users.js";
+import type { Load } from "./middleware/body.js";
+import type { Exchange } from "./http/request-context.js";
+import { HttpError } from "./http/http-error.js";
+
+export type Controller = (exchange: Exchange) => Promise<void> | void;
+
+export interface Route {
+  readonly method: "get" | "post";
+  readonly path: string;
+  readonly controller: Controller;
+  /** Open to those who are not signed in. */
+  readonly open?: true;
+  /** It is about Regraft's own users, and does not exist where the host application signs people in. */
+  readonly accounts?: "own" | "all";
+  /** Its post may be large. */
+  readonly holds?: Load;
+  /** Answers a post that has no sign-in or a bad CSRF token. It changes none of the user's data. */
+  readonly turnedAway?: Controller;
+  /** Answers a post that ended in an error, in place of the error page. */
+  readonly failed?: (exchange: Exchange, status: 500 | 503) => void;
+}
+
+const form = { controller: saveForm, turnedAway: keepForm, failed: showFailedForm, holds: "record" } as const;
+
+export const routes: readonly Route[] = [
+  { method: "get", path: "/-/login", controller: signInForm, open: true },
+  { method: "post", path: "/-/login", controller: signIn, open: true, accounts: "own", turnedAway: signInAgain },
+  { method: "post", path: "/-/logout", controller: signOut, accounts: "own" },
+  { method: "get", path: "/-/password", controller: passwordForm, accounts: "own" },
+  { method: "post", path: "/-/password", controller: setPassword, accounts: "own" },
+  { method: "get", path: "/-/users", controller: listUsers, accounts: "all" },
+  { method: "get", path: "/-/users/new", controller: userForm, accounts: "all" },
+  { method: "post", path: "/-/users/new", controller: saveUser, accounts: "all" },
+  { method: "get", path: "/-/users/:user", controller: userForm, accounts: "all" },
+  { method: "post", path: "/-/users/:user", controller: saveUser, accounts: "all" },
+  { method: "get", path: "/-/users/:user/delete", controller: confirmUserRemoval, accounts: "all" },
+  { method: "post", path: "/-/users/:user/delete", controller: removeUser, accounts: "all" },
+  { method: "get", path: "/-/history", controller: recentChanges },
+  { method: "get", path: "/-/history/:entry", controller: showEntry },
+  { method: "get", path: "/-/history/:entry/undo", controller: previewUndo },
+  { method: "post", path: "/-/history/:entry/undo", controller: undo, turnedAway: keepUndo, holds: "record" },
+  { method: "get", path: "/-/search", controller: search },
+  { method: "get", path: "/-/matches", controller: matches },
+  { method: "get", path: "/", controller: home },
+  { method: "get", path: "/:model", controller: list },
+  { method: "get", path: "/:model/-/choices/:relation", controller: choices },
+  { method: "get", path: "/:model/-/choices/:relation/:key", controller: picked },
+  { method: "get", path: "/:model/-/relations", controller: relations },
+  { method: "get", path: "/:model/-/bulk", controller: bulk },
+  { method: "post", path: "/:model/-/bulk", controller: bulk, holds: "record" },
+  { method: "get", path: "/:model/-/export", controller: exportList },
+  { method: "get", path: "/:model/-/import", controller: uploadForm },
+  { method: "post", path: "/:model/-/import", controller: upload, holds: "file" },
+  { method: "get", path: "/:model/-/import/:reading", controller: showPreview },
+  { method: "post", path: "/:model/-/import/:reading", controller: answerPreview, holds: "record" },
+  { method: "get", path: "/:model/-/new", controller: openForm },
+  { method: "post", path: "/:model/-/new", ...form },
+  { method: "get", path: "/:model/:key", controller: detail },
+  { method: "get", path: "/:model/:key/-/files/:field", controller: download },
+  { method: "get", path: "/:model/:key/edit", controller: openForm },
+  { method: "post", path: "/:model/:key/edit", ...form },
+  { method: "get", path: "/:model/:key/delete", controller: confirmRemoval },
+  { method: "post", path: "/:model/:key/delete", controller: remove, turnedAway: keepRemoval, holds: "record" },
+  { method: "get", path: "/:model/:key/history", controller: timeline },
+];
+
+/** The one gate: no controller runs for a stranger, or for a post with a bad token. */
+export function controllerFor(route: Route, exchange: Exchange): Controller {
+  const { site, user, badToken } = exchange;
+  if (route.accounts && site.hostLogin) throw new HttpError(404);
+  if (route.accounts === "all" && user && !managesUsers(exchange.actor)) throw new HttpError(403);
+  if (!badToken && (user || route.open)) return route.controller;
+  return route.turnedAway ?? (user ? refuse : askToSignIn);
+}
+
+function refuse(): never {
+  throw new HttpError("forgery");
+}

@@ -1,0 +1,44 @@
+import type { Request } from "express";
+import type { Logger } from "pino";
+import type { DriftWatch } from "../../database/read/drift-watch.js";
+import type { Repository } from "../../database/read/repository.js";
+import type { Signer } from "../forms/signer.js";
+import type { Chronicle } from "../../history/history-reader.js";
+import type { Saver } from "../../save/saver.js";
+import type { Store } from "../../state/store.js";
+import type { Translate } from "../i18n/translate.js";
+import type { Templates } from "./templates.js";
+import type { Theme } from "./theme.js";
+import type { Schema } from "../../schema/schema.js";
+
+export interface HostLogin {
+  readonly authenticate: (request: Request) => unknown;
+  readonly signInUrl?: (returnTo: string) => string;
+}
+
+/** Everything that serving requests depends on. The entrances wire it together. */
+export interface Site {
+  readonly name: string;
+  readonly schema: Schema;
+  readonly repository: Repository;
+  readonly saver: Saver;
+  readonly chronicle: Chronicle;
+  readonly signer: Signer;
+  readonly store: Store;
+  readonly t: Translate;
+  readonly templates: Templates;
+  readonly theme: Theme;
+  readonly drift: DriftWatch;
+  readonly readOnly: boolean;
+  /** Why it is read-only, when nobody asked for that. */
+  readonly hazard?: string;
+  /** Whether it runs inside another application. */
+  readonly mounted: boolean;
+  /** Present when that application says who is signed in. Regraft then has no users of its own. */
+  readonly hostLogin?: HostLogin;
+  readonly log: Logger;
+  /** Whether an error means that the database is busy or out of reach. */
+  readonly isUnavailable: (error: unknown) => boolean;
+  /** Throws unless the database answers. */
+  readonly ping: () => Promise<void>;
+}

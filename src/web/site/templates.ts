@@ -1,0 +1,109 @@
+import { readFileSync, readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import ejs, { type TemplateFunction } from "ejs";
+import { SetupError, suggest } from "../../util/setup-error.js";
+import type { Translate } from "../i18n/translate.js";
+import type { Schema } from "../../schema/schema.js";
+
+const ownFolder = fileURLToPath(new URL("../../../views", import.meta.url));
+
+/**
+ * Compiles each view once. A view sees its view model as `it`, the catalogue as `t`, and `partial`.
+ * One of the user's also sees `original`, which renders the view that it replaces.
+ */
+export class Templates {
+  private readonly own = new Map<string, TemplateFunction>();
+  private readonly theirs = new Map<string, TemplateFunction>();
+
+  /** Throws if the user's views cannot work, so that a mistake shows at the start and not on some later page. */
+  constructor(
+    private readonly t: Translate,
+    { views, aggregates }: Schema,
+  ) {
+    if (views !== undefined) this.load(views);
+    for (const { model } of aggregates.values()) {
+      for (const { name, widget } of model.fields) {
+        if (typeof widget !== "object" || this.theirs.has(`partials/${widget.partial}`)) continue;
+        const file = `partials/${widget.partial}.ejs`;
+        const advice =
+          views === undefined
+            ? `Set the option views to a folder that holds ${file}.`
+            : `There is no ${join(views, file)}.`;
+        throw new SetupError(
+          `models.${model.name}.fields.${name}.widget names the partial "${widget.partial}". ${advice}`,
+        );
+      }
+    }
+  }
+
+  render(name: string, it: object): string {
+    const theirs = this.theirs.get(name);
+    if (!theirs) return this.renderOwn(name, it);
+    return theirs({ it, t: this.t, partial: this.partial, original: (other = it) => this.renderOwn(name, other) });
+  }
+
+  // EJS's own include resolves a path and copies the locals each time, which a form of 1,000 rows would feel.
+  private readonly partial = (name: string, it: object): string => this.render(`partials/${name}`, it);
+
+  private renderOwn(name: string, it: object): string {
+    let template = this.own.get(name);
+    if (!template) this.own.set(name, (template = compile(ownFolder, name, false)));
+    return flat(template({ it, t: this.t, partial: this.partial }));
+  }
+
+  private load(folder: string): void {
+    if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
+      throw new SetupError(`views names ${folder}, but there is no such folder.`);
+    }
+    const [known, names] = [viewsIn(ownFolder), viewsIn(folder)];
+    for (const name of names) {
+      const file = join(folder, `${name}.ejs`);
+      // A partial of a new name may be a widget, or a part of another view.
+      if (!known.includes(name) && !name.startsWith("partials/")) {
+        const hint = known.includes(`partials/${name}`)
+          ? " Move it into partials/."
+          : suggest(
+              name,
+              known.filter((each) => !each.includes("/")),
+            );
+        throw new SetupError(`${file} replaces none of Regraft's views.${hint}`);
+      }
+      try {
+        this.theirs.set(name, compile(folder, name, true));
+      } catch (error) {
+        throw new SetupError(`${file} is not valid EJS: ${(error as Error).message.split("\n")[0]}`, { cause: error });
+      }
+    }
+  }
+}
+
+function viewsIn(folder: string): string[] {
+  const files = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((file) => file.endsWith(".ejs"));
+  return files.map((file) => file.slice(0, -".ejs".length).replaceAll("\\", "/"));
+}
+
+/** `compileDebug` names the line of an error, and slows every line down. */
+function compile(folder: string, name: string, compileDebug: boolean): TemplateFunction {
+  const filename = join(folder, `${name}.ejs`);
+  const options = {
+    filename,
+    strict: true,
+    destructuredLocals: ["it", "t", "partial", "original"],
+    rmWhitespace: true,
+    compileDebug,
+    escape,
+  };
+  return ejs.compile(readFileSync(filename, "utf8"), { ...options, async: false });
+}
+
+/** Most texts need no escape, and EJS's own function is slow to find that out. */
+function escape(value: unknown): string {
+  return typeof value === "string" && !/[&<>"']/.test(value) ? value : ejs.escapeXML(value);
+}
+
+/** V8 keeps a text that was built up as a tree of its pieces, until it is read. The collector would copy each piece. */
+function flat(html: string): string {
+  if (html.length > 600 && html.length < 6000) html.charCodeAt(0);
+  return html;
+}

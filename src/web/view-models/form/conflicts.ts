@@ -1,0 +1,156 @@
+import { own } from "../../forms/control-names.js";
+import type { Conflict, Side } from "../../../merge/conflict.js";
+import type { Draft } from "../../../merge/draft.js";
+import type { Snapshot } from "../../../merge/snapshot.js";
+import type { AggregateNode } from "../../../schema/model.js";
+import { differenceTexts } from "../shared/differences.js";
+import { cellOf, rowName, rowTitle } from "../shared/display.js";
+import { type Wanted, keyedName } from "../shared/labels.js";
+import { capitalized } from "../../i18n/translate.js";
+import { controlId } from "./controls.js";
+import type { FormContext } from "./form-data.js";
+import type { Named } from "./rows.js";
+
+export interface ConflictView {
+  readonly name: string;
+  readonly heading: string;
+  /** The place in the form that it is about. */
+  readonly href?: string;
+  readonly was?: string;
+  readonly details: readonly string[];
+  readonly sides: readonly {
+    readonly side: Side;
+    readonly answer: string;
+    readonly label: string;
+    readonly value?: string;
+    readonly checked: boolean;
+  }[];
+}
+
+/** The words of one conflict. `theirs` and `mine` are values where there are two to compare. */
+interface Wording {
+  readonly heading: string;
+  readonly was?: string;
+  readonly theirs?: string;
+  readonly mine?: string;
+  readonly details?: readonly string[];
+}
+
+export function wantConflictLabels(wanted: Wanted, conflicts: readonly Conflict[]): Wanted {
+  for (const conflict of conflicts) {
+    if (conflict.kind === "field") wanted.add(conflict.node, conflict.input.name, [conflict.theirs]);
+    if (conflict.kind === "occupied") wanted.addRow(conflict.child, conflict.theirs);
+    if ("differences" in conflict) wanted.addDifferences(conflict.differences);
+  }
+  return wanted;
+}
+
+export function conflictView(context: FormContext, conflict: Conflict, names: ReadonlyMap<Draft, Named>): ConflictView {
+  const { t } = context;
+  const { kind } = conflict;
+  const named = names.get(conflict.draft);
+  const wording = wordingOf(context, conflict, names);
+  const labelOf = (side: Side): string => {
+    if (kind === "gone" || kind === "kept" || kind === "stale") return t(`conflict.${kind}.${side}`);
+    return t(side === "mine" ? "conflict.useMine" : "conflict.keepTheirs");
+  };
+  const subject =
+    kind === "field" ? conflict.input.name : "child" in conflict ? conflict.child.relation.name : undefined;
+  return {
+    name: own.answerPrefix + conflict.id,
+    heading: wording.heading,
+    href: subject ? `#${controlId(named?.prefix ?? "", subject)}` : named?.prefix ? `#r-${named.prefix}` : undefined,
+    was: wording.was,
+    details: wording.details ?? [],
+    sides: (["theirs", "mine"] as const)
+      .filter((side) => side === "theirs" || kind !== "gone" || context.may("create", conflict.node.model))
+      .map((side) => ({
+        side,
+        answer: conflict.answers[side],
+        label: labelOf(side),
+        value: wording[side],
+        checked: conflict.chosen === side,
+      })),
+  };
+}
+
+function wordingOf(context: FormContext, conflict: Conflict, names: ReadonlyMap<Draft, Named>): Wording {
+  const { t, labels } = context;
+  const { node, draft } = conflict;
+  const row = draft.base ? rowName(t, node, draft.base, labels) : (names.get(draft)?.fullName ?? "");
+  const inRow = (what: string): string => (node.parent ? t("difference.inRow", { row: capitalized(row), what }) : what);
+  const titleOf = (level: AggregateNode, each: Snapshot): string =>
+    rowTitle(level, each.texts, labels) || keyedName(t, level.model, each.key);
+  switch (conflict.kind) {
+    case "field": {
+      const { name, label, fields, reference } = conflict.input;
+      const show = (text: string): string =>
+        cellOf(context, { name, label, field: fields[0], reference }, text, labels).text || `(${t("value.empty")})`;
+      const heading = inRow(t("conflict.field", { field: label }));
+      return {
+        heading,
+        was: show(conflict.base),
+        theirs: show(conflict.theirs),
+        mine: show(draft.texts.get(name) ?? ""),
+      };
+    }
+    case "gone":
+      return {
+        heading: t("conflict.gone", { row }),
+        details:
+          draft.base && !node.model.softDelete && !isRestorable(node, draft.base) ? [t("conflict.gone.partly")] : [],
+      };
+    case "kept":
+    case "stale":
+      return {
+        heading: t(`conflict.${conflict.kind}`, { row }),
+        details: differenceTexts(context, conflict.differences, labels),
+      };
+    case "move": {
+      const level = node.parent ?? node;
+      const [parent, named] =
+        [...names].find(([each]) => each.children.get(node.relation?.name ?? "")?.includes(draft)) ?? [];
+      const mine = parent?.base ? titleOf(level, parent.base) : named?.fullName;
+      return {
+        heading: t("conflict.move", { row }),
+        was: titleOf(level, conflict.base),
+        theirs: titleOf(level, conflict.theirs),
+        mine,
+      };
+    }
+    case "order": {
+      const list = (rows: readonly Snapshot[]): string => rows.map((each) => titleOf(conflict.child, each)).join(", ");
+      const heading = inRow(t("conflict.order", { collection: conflict.child.relation.label }));
+      return { heading, was: list(conflict.base), theirs: list(conflict.theirs), mine: list(conflict.mine) };
+    }
+    case "occupied": {
+      const { child } = conflict;
+      const summary = (texts: ReadonlyMap<string, string> | undefined): string =>
+        child.inputs
+          .map(
+            ({ name, label, fields, reference }) =>
+              cellOf(context, { name, label, field: fields[0], reference }, texts?.get(name) ?? "", labels).text,
+          )
+          .filter(Boolean)
+          .join(", ");
+      const mine = draft.children.get(child.relation.name)?.findLast((each) => !each.removed);
+      return {
+        heading: inRow(t("conflict.occupied", { collection: child.relation.label })),
+        theirs: summary(conflict.theirs.texts),
+        mine: summary(mine?.texts),
+      };
+    }
+  }
+}
+
+/** A form holds no files, no secrets, no hidden fields, and nothing past its end. */
+function isRestorable(node: AggregateNode, row: Snapshot): boolean {
+  const files = node.model.fields.some(
+    ({ name, type, widget, secret }) =>
+      (widget === "file" || secret || (type.kind === "list" && type.item.kind === "bytes")) && row.texts.get(name),
+  );
+  const children = node.children.every((child) =>
+    (row.children.get(child.relation.name) ?? []).every((each) => isRestorable(child, each)),
+  );
+  return children && !files && row.digest === "" && row.partial.length === 0;
+}

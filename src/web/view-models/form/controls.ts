@@ -1,0 +1,152 @@
+import { controlName } from "../../forms/control-names.js";
+import type { Draft } from "../../../merge/draft.js";
+import type { AggregateNode, Member } from "../../../schema/model.js";
+import type { Anchor } from "../shared/context.js";
+import type { Cell } from "../shared/display.js";
+import type { Choice } from "../shared/labels.js";
+import { problemText } from "../../i18n/translate.js";
+import type { FormContext } from "./form-data.js";
+
+export interface Option {
+  readonly value: string;
+  readonly label: string;
+  readonly selected: boolean;
+}
+
+/** The search box of a picker whose table is too large to list. */
+export interface Search {
+  readonly name: string;
+  readonly label: string;
+  readonly longest: number;
+  readonly url: string;
+  readonly action: string;
+  readonly result: string;
+}
+
+export interface Common {
+  readonly name: string;
+  readonly id: string;
+  readonly label: string;
+  readonly unit: string;
+  readonly help: string;
+  /** The model and the field, as in `Order.shipTo`, for a view that treats one of them specially. */
+  readonly field: string;
+  /** What an unclear text may have meant. Choosing one posts it in place of the text. */
+  readonly readings: readonly Option[];
+  readonly required: boolean;
+  readonly errors: readonly string[];
+  readonly disputed: boolean;
+  /** It differs from what the form was opened with. */
+  readonly changed: boolean;
+  /** For a picker: the form of a record that is missing from it. */
+  readonly create?: Anchor;
+  readonly autofocus: boolean;
+  readonly width: "narrow" | "normal" | "wide";
+}
+
+export type Control = Common &
+  (
+    | {
+        readonly kind: "input";
+        readonly type: string;
+        readonly value: string;
+        readonly placeholder: string;
+        readonly inputMode?: string;
+      }
+    | {
+        readonly kind: "textarea";
+        readonly value: string;
+        readonly placeholder: string;
+        readonly rows: number;
+        readonly code: boolean;
+      }
+    | { readonly kind: "checkbox"; readonly checked: boolean }
+    | { readonly kind: "select"; readonly options: readonly Option[]; readonly search?: Search }
+    | {
+        readonly kind: "links";
+        readonly boxes: readonly Option[];
+        readonly options?: readonly Option[];
+        readonly search?: Search;
+        readonly action: string;
+        readonly more?: string;
+      }
+    | { readonly kind: "radios" | "ticks"; readonly options: readonly Option[] }
+    | {
+        readonly kind: "file";
+        readonly current?: Cell;
+        /** An upload that is not saved yet, to be posted again. */
+        readonly carried?: string;
+        readonly clear?: { readonly name: string; readonly checked: boolean };
+      }
+    | {
+        readonly kind: "secret";
+        readonly long: boolean;
+        readonly placeholder: string;
+        /** What was typed and is not saved yet, encrypted. */
+        readonly carried?: { readonly name: string; readonly value: string };
+        readonly clear?: { readonly name: string; readonly checked: boolean };
+      }
+    | { readonly kind: "custom"; readonly partial: string; readonly value: string; readonly options: readonly Option[] }
+    /** `aside` for what is only noted under the other controls. */
+    | { readonly kind: "fixed"; readonly cell: Cell; readonly aside: boolean }
+  );
+
+/** A row of the form, and the name that its controls start with. */
+export interface RowPlace {
+  readonly node: AggregateNode;
+  readonly draft: Draft;
+  readonly prefix: string;
+  /** What is the same for a whole column is then in its heading. */
+  readonly inTable?: boolean;
+}
+
+/** Changes `common` itself. A copy with more properties takes V8 many times as long, which a long form would feel. */
+export function extended<Base extends Common, const More extends object>(common: Base, more: More): Base & More {
+  return Object.assign(common, more);
+}
+
+export function controlId(prefix: string, name: string): string {
+  return `f-${controlName(prefix, name)}`;
+}
+
+export function errorsOf({ t, faults }: FormContext, draft: Draft, subject: string | undefined): string[] {
+  const own = faults.get(draft)?.filter((fault) => fault.subject === subject);
+  return own ? [...new Set(own.map(({ problem }) => problemText(t, problem)))] : [];
+}
+
+export function commonOf(
+  context: FormContext,
+  { node, draft, prefix }: RowPlace,
+  name: string,
+  { label, help = "" }: Pick<Member, "label" | "help">,
+): Common {
+  const control = controlName(prefix, name);
+  return {
+    field: `${node.model.name}.${name}`,
+    help,
+    readings: [],
+    changed: false,
+    name: control,
+    id: controlId("", control),
+    label,
+    unit: "",
+    required: false,
+    errors: errorsOf(context, draft, name),
+    disputed: context.conflicts.some(
+      (conflict) => conflict.draft === draft && conflict.kind === "field" && conflict.input.name === name,
+    ),
+    autofocus: context.focus?.draft === draft && context.focus.subject === name,
+    width: "normal",
+  };
+}
+
+/** The current value is always among the options, because a browser would otherwise post the first. */
+export function optionsOf(
+  choices: readonly Pick<Choice, "value" | "label">[],
+  value: string,
+  blank: string | undefined,
+): Option[] {
+  const unknown = value !== "" && !choices.some((choice) => choice.value === value) ? [{ value, label: value }] : [];
+  const all = [...(blank === undefined ? [] : [{ value: "", label: blank }]), ...unknown, ...choices];
+  return all.map((choice) => ({ value: choice.value, label: choice.label, selected: choice.value === value }));
+}

@@ -1,0 +1,159 @@
+import { isTickBox, isTickList, isChanged } from "../../../merge/draft.js";
+import { blankValue } from "../../../schema/inputs.js";
+import type { Field, FieldDefault, Input } from "../../../schema/model.js";
+import { asPosted } from "../../../column-types/codec.js";
+import { dateCodec } from "../../../column-types/dates.js";
+import { type Column, displayText, storedCellOf, unitOf } from "../shared/display.js";
+import { isProse } from "../shared/shapes.js";
+import type { Translate } from "../../i18n/translate.js";
+import { type Common, type Control, type Option, type RowPlace, commonOf, extended, optionsOf } from "./controls.js";
+import { fileControl } from "./file-control.js";
+import type { FormContext } from "./form-data.js";
+import { referenceControl } from "./picker-controls.js";
+import { secretControl } from "./secret-control.js";
+
+export function fixedControl(context: FormContext, place: RowPlace, column: Column): Control {
+  const { name, label, field, reference } = column;
+  const { node, draft } = place;
+  const cell = storedCellOf(
+    context,
+    node.model,
+    draft.base?.key ?? "",
+    column,
+    draft.base?.texts.get(name) ?? "",
+    context.labels,
+  );
+  const common = commonOf(context, place, name, { label, help: reference?.help ?? field.help });
+  // What the options have made read-only or given a place keeps that place.
+  const aside = node.fixed.includes(field) && !node.model.order.includes(field);
+  return extended(common, { unit: unitOf(column), kind: "fixed", cell, aside });
+}
+
+export function inputControl(context: FormContext, place: RowPlace, input: Input): Control {
+  const { t } = context;
+  const [field] = input.fields;
+  const { type } = field;
+  const value = place.draft.texts.get(input.name) ?? "";
+  // Only a new row takes defaults.
+  const fallback = place.draft.base ? undefined : field.default;
+  const mayBeBlank = input.optional || fallback !== undefined || blankValue(field) === "";
+  const { widget } = field;
+  const { name, label, reference } = input;
+  const common = extended(commonOf(context, place, name, { label, help: reference?.help ?? field.help }), {
+    unit: unitOf({ name, label, field, reference }),
+    readings: readingsOf(context, place, input),
+    changed: !!place.draft.base?.texts.has(input.name) && isChanged(place.draft, input),
+    required: !mayBeBlank && !isTickBox(input) && type.kind !== "list",
+  });
+  if (input.writeOnly) return secretControl(context, place, input, common);
+
+  const { placeholder, option } = blankTexts(t, field, fallback, mayBeBlank);
+
+  const offered = input.reference ? undefined : offeredBy(t, field);
+  const options = offered ? optionsOf(offered, value, mayBeBlank || value === "" ? option : undefined) : [];
+  if (typeof widget === "object") return { ...common, kind: "custom", partial: widget.partial, value, options };
+  if (input.reference) return referenceControl(context, place, input, input.reference, common, option);
+  if (widget === "file") return fileControl(context, place, input, common);
+  // Tick boxes could not hand a stray value back as it came.
+  const readable = (): boolean => input.codec.parse(value).kind === "value";
+  if (isTickList(input) && offered && readable()) {
+    return { ...common, kind: "ticks", width: "wide", options: ticksOf(offered, value) };
+  }
+  if (widget === "radios") {
+    const radios = options.filter((each) => each.value !== "" || mayBeBlank);
+    return {
+      ...common,
+      kind: "radios",
+      options: radios.map((each) => ({ ...each, label: each.label || t("value.none") })),
+    };
+  }
+  if (isTickBox(input) && readable()) {
+    return extended(common, { kind: "checkbox", width: "narrow", checked: value === "true" || value === "on" });
+  }
+  if (offered && type.kind !== "list") return extended(common, { kind: "select", options });
+  const typed = extended(common, { value, placeholder });
+  return textareaControl(t, place, field, typed) ?? lineControl(field, typed);
+}
+
+export function offeredBy(t: Translate, field: Field): Pick<Option, "value" | "label">[] | undefined {
+  const type = field.type.kind === "list" ? field.type.item : field.type;
+  const booleans = field.type.kind === "boolean" ? ["true", "false"] : undefined;
+  const values = type.kind === "enum" ? type.members : (booleans ?? (field.choices && [...field.choices.keys()]));
+  return values?.map((value) => ({ value, label: displayText(t, field, value) }));
+}
+
+/** A browser posts boxes in the order of the page, so those that are ticked come first and as they are stored. */
+function ticksOf(offered: readonly Pick<Option, "value" | "label">[], text: string): Option[] {
+  const ticked = text.split("\n").flatMap((line) => offered.filter(({ value }) => value === line.trim()));
+  return [...ticked, ...offered.filter((each) => !ticked.includes(each))].map((each, index) => ({
+    ...each,
+    selected: index < ticked.length,
+  }));
+}
+
+function readingsOf({ t, faults }: FormContext, { draft }: RowPlace, input: Input): Option[] {
+  const problem = faults.get(draft)?.find(({ subject }) => subject === input.name)?.problem;
+  return (problem?.readings ?? []).map((value, index) => {
+    // Grouped, one reading of a number would be the very text that was unclear.
+    const shown = problem?.code === "unclearNumber" ? value : displayText(t, input.fields[0], value);
+    const label =
+      problem?.code === "repeatedTime"
+        ? t(index === 0 ? "form.firstTime" : "form.secondTime", { value: shown })
+        : shown;
+    return { value, label, selected: false };
+  });
+}
+
+/** What an empty control says: inside a text box, and as the first option of a list. */
+function blankTexts(
+  t: Translate,
+  field: Field,
+  fallback: FieldDefault | undefined,
+  mayBeBlank: boolean,
+): { placeholder: string; option: string } {
+  if (!fallback) return { placeholder: "", option: mayBeBlank ? "" : t("form.choose") };
+  if (fallback.kind !== "literal") return { placeholder: t("form.automatic"), option: t("form.automatic") };
+  const value = displayText(t, field, field.typed.show(fallback.value));
+  return { placeholder: value, option: value && t("form.default", { value }) };
+}
+
+type Typed = Common & { readonly value: string; readonly placeholder: string };
+
+function textareaControl(t: Translate, { node, draft }: RowPlace, field: Field, typed: Typed): Control | undefined {
+  const { value } = typed;
+  const { type, widget } = field;
+  const code = type.kind === "json" || widget === "code" || (type.kind === "text" && type.format === "xml");
+  const long =
+    code || widget === "textarea" || (!widget && (value.length > 120 || (isProse(field) && !node.relation?.isList)));
+  // A one-line input would silently drop the line breaks of a value that has some.
+  const hasLines = /[\r\n]/.test(value + (draft.base?.texts.get(field.name) ?? ""));
+  if (!long && !hasLines && type.kind !== "list") return undefined;
+  const rows = Math.min(12, Math.max(long || type.kind === "list" ? 3 : 2, value.split("\n").length));
+  const unit = [type.kind === "list" && t("form.onePerLine"), typed.unit].filter(Boolean).join(", ");
+  return extended(typed, { kind: "textarea", rows, code, unit, width: long ? "wide" : "normal" });
+}
+
+function lineControl(field: Field, typed: Typed): Control {
+  const {
+    type: { kind },
+    widget,
+  } = field;
+  if (kind === "date" || kind === "time" || kind === "datetime") {
+    const native = widget === "date" ? "date" : kind === "datetime" ? "datetime-local" : kind;
+    const fits =
+      widget !== "text" && fitsDateControl(field, typed.value) && (native !== "date" || !typed.value.includes("T"));
+    return extended(typed, { kind: "input", type: fits ? native : "text" });
+  }
+  if (kind === "text" || kind === "bytes") return extended(typed, { kind: "input", type: "text" });
+  // A number control would round, and would post nothing for a typing mistake.
+  const inputMode = kind === "integer" ? "numeric" : "decimal";
+  return extended(typed, { kind: "input", type: "text", inputMode, width: "narrow" });
+}
+
+/** A date control empties a value that it cannot hold. */
+function fitsDateControl({ codec, widget }: Field, text: string): boolean {
+  if (text === "") return true;
+  const plain = widget === "date" ? dateCodec : codec;
+  const result = plain.parse(text);
+  return result.kind === "value" && plain.show(result.value) === asPosted(plain, text) && !text.startsWith("0000");
+}

@@ -1,0 +1,26 @@
+import type { Focus } from "../../forms/actions.js";
+import type { Conflict } from "../../../merge/conflict.js";
+import type { Draft } from "../../../merge/draft.js";
+import type { Relation } from "../../../schema/model.js";
+import type { Context } from "../shared/context.js";
+import type { Choice, Labels } from "../shared/labels.js";
+import type { Fault } from "../../../save/validation/issue.js";
+
+/** What a form's pickers need from the database. */
+export interface PickerData {
+  readonly labels: Labels;
+  /** Every row of each table that is small enough to list. */
+  readonly offers: ReadonlyMap<Relation, readonly Choice[]>;
+  /** The results of searches made without script, by row and by picker. */
+  readonly found: ReadonlyMap<
+    Draft,
+    ReadonlyMap<string, { readonly search: string; readonly choices: readonly Choice[] }>
+  >;
+}
+
+/** Everything that goes into the rows and controls of one form. */
+export interface FormContext extends Context, PickerData {
+  readonly faults: ReadonlyMap<Draft, readonly Fault[]>;
+  readonly conflicts: readonly Conflict[];
+  readonly focus?: Focus;
+}

@@ -1,0 +1,199 @@
+import { type Focus, reviewAction } from "../../forms/actions.js";
+import { own } from "../../forms/control-names.js";
+import type { Answers } from "../../../merge/conflict.js";
+import { type Draft, isUpload, newDraft, walk } from "../../../merge/draft.js";
+import type { Stopped } from "../../../save/outcome.js";
+import { type AggregateNode, isOwned, nodesOf } from "../../../schema/model.js";
+import { addTo } from "../../../util/add-to.js";
+import type { Anchor, Context, Notice, Page } from "../shared/context.js";
+import type { RowChangeView } from "../shared/row-changes.js";
+import { type ImpactGroup, impactGroups } from "../shared/impacts.js";
+import { keyedName, recordName, titleOfTexts } from "../shared/labels.js";
+import { isTabular } from "../shared/shapes.js";
+import { problemText } from "../../i18n/translate.js";
+import { type ConflictView, conflictView } from "./conflicts.js";
+import { controlId } from "./controls.js";
+import type { FormContext, PickerData } from "./form-data.js";
+import { type Named, type RowView, RowViews, nounOf } from "./rows.js";
+import type { Fault } from "../../../save/validation/issue.js";
+
+/** A form at one moment: just opened, or come back from a post. */
+export interface FormState {
+  readonly node: AggregateNode;
+  readonly mine: Draft;
+  /** Base, signed. */
+  readonly sealed: string;
+  /** The picker that the form was opened from. */
+  readonly picking?: string;
+  readonly posted?: {
+    readonly answers: Answers;
+    readonly confirmed?: string;
+    readonly focus?: Focus;
+    /** Why the form is back, if not from a save. */
+    readonly reason?: "resumed" | "stale" | "unavailable" | "failed";
+    readonly errorId?: string;
+    readonly outcome?: Stopped;
+    /** It was to be saved as a copy, and is now the form of that. */
+    readonly copying?: boolean;
+    readonly review?: readonly RowChangeView[];
+  };
+}
+
+export interface FormPage extends Page {
+  readonly action: string;
+  readonly cancel: string;
+  readonly multipart: boolean;
+  readonly hidden: readonly (readonly [string, string])[];
+  /** Whether it holds something that is not saved. */
+  readonly dirty: boolean;
+  /** The buttons beside Save. */
+  readonly buttons: readonly { readonly name: string; readonly value: string; readonly text: string }[];
+  readonly review?: readonly RowChangeView[];
+  readonly root: RowView;
+  readonly conflicts: readonly ConflictView[];
+  readonly undecided: boolean;
+  readonly reach?: {
+    readonly heading: string;
+    readonly groups: readonly ImpactGroup[];
+    readonly confirm?: { readonly name: string; readonly value: string };
+  };
+  /** A blank row of each level, for script to copy. */
+  readonly templates: readonly {
+    readonly path: string;
+    readonly tabular: boolean;
+    readonly numbered: string;
+    readonly row: RowView;
+  }[];
+}
+
+/** Script replaces this with the name of the row that it adds. */
+const templatePrefix = "_ROW_";
+
+export function formPage(base: Context, state: FormState, data: PickerData): FormPage {
+  const { node, mine, posted } = state;
+  const { model } = node;
+  const { t, paths } = base;
+  const outcome = posted?.outcome;
+  const faults = outcome?.kind === "invalid" ? outcome.faults : [];
+  const byDraft = new Map<Draft, Fault[]>();
+  for (const fault of faults) if (fault.draft) addTo(byDraft, fault.draft, fault);
+  const context: FormContext = {
+    ...base,
+    ...data,
+    faults: byDraft,
+    conflicts: outcome?.conflicts ?? [],
+    focus: posted?.focus,
+  };
+  const rows = new RowViews(context, node, mine);
+  const key = mine.base?.key;
+  const title = mine.base ? titleOfTexts(model, mine.base.texts) : "";
+  const list = { text: model.pluralLabel, href: paths.list(model) };
+  const reach = outcome?.kind === "blocked" || outcome?.kind === "unconfirmed" ? outcome : undefined;
+  return {
+    title:
+      key === undefined
+        ? t("record.new", { model: t.inSentence(model.label) })
+        : t("form.edit", { record: recordName(t, model, title, key) }),
+    section: model.name,
+    bare: state.picking !== undefined,
+    crumbs: state.picking
+      ? undefined
+      : key === undefined
+        ? [list]
+        : [list, { text: title || keyedName(t, model, key), href: paths.record(model, key) }],
+    notices: [
+      ...(posted?.copying ? [{ tone: "info", text: t("form.copying") } as const] : []),
+      ...summaryOf(context, state, faults, rows.names),
+      ...noticesOf(context, state),
+    ],
+    action: state.picking ? paths.create(model, { for: state.picking }) : paths.form(model, key),
+    buttons: state.picking ? [] : buttonsOf(base, state),
+    review: posted?.review,
+    cancel: key === undefined ? list.href : paths.record(model, key),
+    // A host's own parser would refuse a long form, and leaves a multipart one alone.
+    multipart: base.mounted || nodesOf(node).some(({ inputs }) => inputs.some(isUpload)),
+    hidden: hiddenOf(state),
+    dirty: posted !== undefined,
+    root: rows.row({ node, draft: mine, prefix: "" }),
+    conflicts: context.conflicts.map((conflict) => conflictView(context, conflict, rows.names)),
+    undecided: outcome?.kind === "conflict",
+    reach: reach && {
+      heading: t(`impact.${reach.kind}`),
+      groups: impactGroups(context, reach.reach),
+      confirm: reach.kind === "unconfirmed" ? { name: own.confirm, value: reach.reach.stamp } : undefined,
+    },
+    templates: nodesOf(node)
+      .filter(isOwned)
+      .map((child) => ({
+        path: child.path,
+        tabular: isTabular(child),
+        numbered: child.relation.isList
+          ? t("form.numbered", { model: nounOf(child.relation), number: "#" })
+          : child.relation.label,
+        row: rows.row({ node: child, draft: newDraft(child, ""), prefix: templatePrefix }),
+      })),
+  };
+}
+
+function buttonsOf({ t, may }: Context, { node, mine }: FormState): FormPage["buttons"] {
+  // A copy of a form that lacks rows, or holds some that the user may not add, would not be whole.
+  let copyable = mine.base !== undefined;
+  walk(node, mine, ({ model }, { base }) => (copyable &&= may("create", model) && !base?.partial.length));
+  return [
+    ...(may("update", node.model) ? [{ name: own.then, value: "continue", text: t("form.saveContinue") }] : []),
+    ...(copyable ? [{ name: own.then, value: "copy", text: t("form.saveCopy") }] : []),
+    { name: own.action, value: reviewAction, text: t("form.review") },
+  ];
+}
+
+/** Answers and a confirmation that are not being asked for again go on travelling with the form. */
+function hiddenOf({ sealed, posted }: FormState): [string, string][] {
+  const asked = new Set(posted?.outcome?.conflicts.map(({ id }) => id));
+  const answers = [...(posted?.answers ?? [])].filter(([id]) => !asked.has(id));
+  const confirmed = posted?.outcome?.kind === "unconfirmed" ? undefined : posted?.confirmed;
+  return [
+    [own.base, sealed],
+    ...answers.map(([id, answer]): [string, string] => [own.answerPrefix + id, answer]),
+    ...(confirmed ? [[own.confirm, confirmed] as [string, string]] : []),
+  ];
+}
+
+/** Lists the faults in the order of the form, each linked to its control. */
+function summaryOf(
+  { t, faults: byDraft }: FormContext,
+  state: FormState,
+  faults: readonly Fault[],
+  names: ReadonlyMap<Draft, Named>,
+): Notice[] {
+  const items: Anchor[] = faults
+    .filter(({ draft }) => !draft)
+    .map(({ problem }) => ({ text: problemText(t, problem) }));
+  walk(state.node, state.mine, (node, draft) => {
+    const { prefix = "", fullName = "" } = names.get(draft) ?? {};
+    const subjects = [...node.inputs, ...node.links, ...node.children.map(({ relation }) => relation)];
+    for (const { problem, subject } of byDraft.get(draft) ?? []) {
+      const place = [fullName, subjects.find(({ name }) => name === subject)?.label].filter(Boolean).join(" › ");
+      const what = problemText(t, problem);
+      items.push({
+        text: place ? t("difference.inRow", { row: place, what }) : what,
+        href: `#${subject ? controlId(prefix, subject) : `r-${prefix}`}`,
+      });
+    }
+  });
+  return items.length > 0 ? [{ tone: "danger", text: t("form.invalid", { count: items.length }), items }] : [];
+}
+
+function noticesOf({ t, paths }: Context, { node, mine, posted }: FormState): Notice[] {
+  const outcome = posted?.outcome;
+  if (posted?.reason) return [{ tone: "warning", text: t(`form.${posted.reason}`, { id: posted.errorId ?? "" }) }];
+  if (outcome?.kind === "unavailable") return [{ tone: "danger", text: t("form.unavailable") }];
+  if (outcome?.kind !== "uncertain") return [];
+  const href = mine.base ? paths.record(node.model, mine.base.key) : paths.list(node.model);
+  return [
+    {
+      tone: "warning",
+      text: t(outcome.exact ? "form.uncertainExact" : "form.uncertain"),
+      link: { text: t("form.look"), href },
+    },
+  ];
+}

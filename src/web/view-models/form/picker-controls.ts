@@ -1,0 +1,104 @@
+import { actionOf } from "../../forms/actions.js";
+import { controlName, own } from "../../forms/control-names.js";
+import type { Input, Link, Relation, Model } from "../../../schema/model.js";
+import { limits } from "../../../options/limits.js";
+import type { Anchor } from "../shared/context.js";
+import { linkAnchor } from "../shared/display.js";
+import { keyText } from "../shared/labels.js";
+import { type Common, type Control, type Search, type RowPlace, commonOf, extended, optionsOf } from "./controls.js";
+import type { FormContext } from "./form-data.js";
+
+/** Up to this many, every row of a many-to-many's table is a tick box. */
+const mostBoxes = 30;
+
+export function referenceControl(
+  context: FormContext,
+  place: RowPlace,
+  input: Input,
+  relation: Relation,
+  common: Common,
+  blank: string,
+): Control {
+  const value = place.draft.texts.get(input.name) ?? "";
+  const offer = context.offers.get(relation);
+  const current = context.labels.get(relation)?.get(value);
+  const found = context.found.get(place.draft)?.get(input.name)?.choices ?? [];
+  const listed = offer ?? found;
+  const choices = current && !listed.some((choice) => choice.value === value) ? [current, ...listed] : listed;
+  const options = optionsOf(choices, value, !common.required || value === "" ? blank : undefined);
+  return extended(common, {
+    kind: "select",
+    create: place.inTable ? undefined : createOf(context, relation, relation.target),
+    options,
+    search: offer ? undefined : searchOf(context, place, input.name, relation, input.label),
+  });
+}
+
+export function linksControl(context: FormContext, place: RowPlace, link: Link, more: string | undefined): Control {
+  const { t, labels } = context;
+  const mine = new Set(place.draft.links.get(link.name));
+  const base = place.draft.base?.links.get(link.name);
+  const offer = context.offers.get(link.relation);
+  const listed = offer && offer.length <= mostBoxes && !more ? offer.map(({ value }) => value) : undefined;
+  // A link of base stays on the screen after it is unticked, so that it can be ticked again.
+  const keys = new Set([...(listed ?? []), ...(base ?? []), ...mine]);
+  const boxes = [...keys].map((value) => ({
+    value,
+    label: labels.get(link.relation)?.get(value)?.label ?? keyText(value),
+    selected: mine.has(value),
+  }));
+  const others = (offer ?? context.found.get(place.draft)?.get(link.name)?.choices ?? []).filter(
+    ({ value }) => !keys.has(value),
+  );
+  const common = commonOf(context, place, link.name, { label: link.label, help: link.relation.help });
+  return {
+    ...common,
+    kind: "links",
+    width: "wide",
+    changed: base !== undefined && (base.length !== mine.size || base.some((key) => !mine.has(key))),
+    create: createOf(context, link.relation, link.target),
+    boxes,
+    options: listed ? undefined : optionsOf(others, "", t("form.addLink")),
+    search: offer ? undefined : searchOf(context, place, link.name, link.relation, link.label),
+    action: actionOf("show", common.name),
+    more,
+  };
+}
+
+export function fixedLinksControl(context: FormContext, place: RowPlace, link: Link): Control {
+  const names = (place.draft.base?.links.get(link.name) ?? []).map(
+    (key) => linkAnchor(context, link, key, context.labels).text,
+  );
+  const common = commonOf(context, place, link.name, { label: link.label, help: link.relation.help });
+  return { ...common, kind: "fixed", width: "wide", cell: { style: "text", text: names.join(", ") }, aside: false };
+}
+
+function createOf({ t, paths, may }: FormContext, { model, name }: Relation, target: Model): Anchor | undefined {
+  if (!may("create", target)) return undefined;
+  return {
+    text: t("record.new", { model: t.inSentence(target.label) }),
+    href: paths.create(target, { for: `${model.name}.${name}` }),
+  };
+}
+
+function searchOf(
+  { t, paths, found }: FormContext,
+  { draft, prefix }: RowPlace,
+  name: string,
+  relation: Relation,
+  label: string,
+): Search {
+  const result = found.get(draft)?.get(name);
+  return {
+    name: controlName(prefix, own.findPrefix + name),
+    longest: limits.search,
+    label: t("form.searchLabel", { target: t.inSentence(label) }),
+    url: paths.choices(relation.model, relation.name),
+    action: actionOf("show", controlName(prefix, name)),
+    result: !result
+      ? ""
+      : result.choices.length === 0
+        ? t("form.noMatch")
+        : t("form.found", { count: result.choices.length, search: result.search }),
+  };
+}

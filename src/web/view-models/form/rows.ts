@@ -1,0 +1,260 @@
+import { actionOf } from "../../forms/actions.js";
+import { controlName, own, rowPrefix } from "../../forms/control-names.js";
+import { type Draft, newDraft, rowsOf } from "../../../merge/draft.js";
+import {
+  type AggregateNode,
+  type Field,
+  type Link,
+  type OwnedNode,
+  type Relation,
+  isOwned,
+} from "../../../schema/model.js";
+import { singular } from "../../../schema/names.js";
+import { inOrder } from "../../../schema/order.js";
+import { type Column, type Section, grouped, rowTitle, shownColumnsOf } from "../shared/display.js";
+import { leftAloneText } from "../shared/drift.js";
+import { relatedTo } from "../shared/related.js";
+import { isTabular } from "../shared/shapes.js";
+import { type Control, type RowPlace, controlId, errorsOf } from "./controls.js";
+import { inputControl, fixedControl } from "./field-controls.js";
+import type { FormContext } from "./form-data.js";
+import { linksControl, fixedLinksControl } from "./picker-controls.js";
+
+export interface RowView {
+  readonly prefix: string;
+  readonly id: string;
+  readonly heading: string;
+  readonly subtitle: string;
+  readonly isNew: boolean;
+  readonly errors: readonly string[];
+  /** For a row of a table. */
+  readonly controls: readonly Control[];
+  /** The same, for a card. */
+  readonly sections: readonly Section<Control>[];
+  readonly asides: readonly Control[];
+  readonly leftAlone: string;
+  readonly collections: readonly CollectionView[];
+  readonly remove?: { readonly name: string; readonly checked: boolean };
+  readonly order?: { readonly name: string; readonly rank: number; readonly up: string; readonly down: string };
+  readonly move?: { readonly name: string; readonly label: string; readonly targets: readonly Named[] };
+}
+
+export interface CollectionView {
+  readonly name: string;
+  readonly id: string;
+  /** The level of the aggregate, which names the template of a new row. */
+  readonly path: string;
+  readonly label: string;
+  readonly help: string;
+  readonly single: boolean;
+  /** So many rows that the browser should lay out only those in sight. */
+  readonly long: boolean;
+  /** Absent where the rows are shown as cards. */
+  readonly headings?: readonly Control[];
+  readonly rows: readonly RowView[];
+  readonly errors: readonly string[];
+  readonly add?: {
+    readonly action: string;
+    readonly text: string;
+    readonly addText: string;
+    readonly replaceText: string;
+  };
+  readonly more?: string;
+}
+
+/** A row of the form, as the user knows it. */
+export interface Named {
+  readonly prefix: string;
+  readonly heading: string;
+  /** The heading, after those of the rows that it is in. */
+  readonly fullName: string;
+}
+
+/** Past this many options in all, the lists of parents to move to are left for script to fill. */
+const mostMoveOptions = 20_000;
+const fewRows = 100;
+
+/** Builds the rows of one form. It names them all first, because a row can be moved to any parent. */
+export class RowViews {
+  readonly names = new Map<Draft, Named>();
+  private readonly byNode = new Map<AggregateNode, Named[]>();
+  private readonly tabular = new Map<AggregateNode, boolean>();
+  private readonly columns = new Map<AggregateNode, Column[]>();
+
+  constructor(
+    private readonly context: FormContext,
+    root: AggregateNode,
+    mine: Draft,
+  ) {
+    this.name(root, mine, { prefix: "", heading: "", fullName: "" });
+  }
+
+  row(place: RowPlace, rank = 1): RowView {
+    const { focus, labels, may } = this.context;
+    const { node, draft, prefix } = place;
+    const heading = this.names.get(draft)?.heading ?? this.headingOf(node, rank);
+    const made = this.controlsOf(place);
+    const first = focus?.draft === draft && !focus.subject && made.find(([, { kind }]) => kind !== "fixed");
+    if (first) first[1] = { ...first[1], autofocus: true };
+    const controls = made.map(([, control]) => control);
+    const isAside = (control: Control): boolean => control.kind === "fixed" && control.aside;
+    const inCard = !this.isTabular(node);
+    return {
+      prefix,
+      id: `r-${prefix}`,
+      heading,
+      subtitle: inCard && draft.base ? rowTitle(node, draft.base.texts, labels) : "",
+      isNew: !draft.base,
+      errors: errorsOf(this.context, draft, undefined),
+      controls,
+      sections: inCard
+        ? grouped(
+            node.model,
+            made.filter(([, control]) => !isAside(control)),
+          )
+        : [],
+      asides: controls.filter(isAside),
+      leftAlone: inCard ? leftAloneText(this.context.t, node.model) : "",
+      collections: node.children.map((child) => this.collection(place, child)),
+      remove:
+        !draft.base || may("delete", node.model)
+          ? { name: controlName(prefix, own.remove), checked: draft.removed }
+          : undefined,
+      order:
+        !node.position || !may("update", node.model)
+          ? undefined
+          : {
+              name: controlName(prefix, node.position.name),
+              rank,
+              up: actionOf("up", prefix),
+              down: actionOf("down", prefix),
+            },
+      move: this.isEditable(place) ? this.moveOf(place) : undefined,
+    };
+  }
+
+  private name(node: AggregateNode, draft: Draft, named: Named): void {
+    this.names.set(draft, named);
+    this.byNode
+      .set(node, this.byNode.get(node) ?? [])
+      .get(node)
+      ?.push(named);
+    for (const child of node.children) {
+      for (const [index, row] of rowsOf(draft, child).entries()) {
+        const heading = this.headingOf(child, index + 1);
+        const fullName = named.fullName ? `${named.fullName} › ${heading}` : heading;
+        this.name(child, row, { prefix: rowPrefix(named.prefix, child.relation.name, row.id), heading, fullName });
+      }
+    }
+  }
+
+  private headingOf({ relation }: AggregateNode, number: number): string {
+    if (!relation?.isList) return relation?.label ?? "";
+    return this.context.t("form.numbered", { model: nounOf(relation), number });
+  }
+
+  private isEditable({ node, draft }: RowPlace): boolean {
+    return this.context.may(draft.base ? "update" : "create", node.model);
+  }
+
+  private isTabular(node: AggregateNode): boolean {
+    const tabular = this.tabular.get(node) ?? (isOwned(node) && isTabular(node));
+    this.tabular.set(node, tabular);
+    return tabular;
+  }
+
+  /** Each with the field or the relation that it is for. */
+  private controlsOf(place: RowPlace): [Field | Relation, Control][] {
+    const { node, draft } = place;
+    const columns = this.columns.get(node) ?? shownColumnsOf(node);
+    this.columns.set(node, columns);
+    // A new record has no generated values to show, but a table needs the same cells in every row.
+    const inTable = this.isTabular(node);
+    const withFixed = draft.base !== undefined || inTable;
+    const editable = this.isEditable(place);
+    const controls: [Field | Relation, Control][] = [];
+    for (const column of columns) {
+      const input = editable && node.inputs.find(({ name, readOnly }) => name === column.name && !readOnly);
+      const control = input
+        ? inputControl(this.context, place, input)
+        : withFixed && fixedControl(this.context, place, column);
+      if (control) controls.push([column.reference ?? column.field, control]);
+    }
+    // A table has no links, and its columns are in order already.
+    if (inTable) return controls;
+    // A wide control takes a line of its own, and would leave holes among the others.
+    controls.sort(([, a], [, b]) => Number(a.width === "wide") - Number(b.width === "wide"));
+    const links = node.links.map((link): [Relation, Control] => [
+      link.relation,
+      editable && !link.relation.readOnly
+        ? linksControl(this.context, place, link, this.moreOf(place, link.name, link))
+        : fixedLinksControl(this.context, place, link),
+    ]);
+    return inOrder(node.model, [...controls, ...links], ([member]) => [
+      member,
+      ...("fields" in member ? member.fields : []),
+    ]);
+  }
+
+  private collection(place: RowPlace, child: OwnedNode): CollectionView {
+    const { t, may } = this.context;
+    const { draft, prefix } = place;
+    const { relation } = child;
+    const name = controlName(prefix, relation.name);
+    const inTable = this.isTabular(child);
+    const rows = rowsOf(draft, child).map((row, index) =>
+      this.row({ node: child, draft: row, prefix: rowPrefix(prefix, relation.name, row.id), inTable }, index + 1),
+    );
+    const noun = { row: t.inSentence(nounOf(relation)) };
+    const [addText, replaceText] = [t("form.add", noun), t("form.replace", noun)];
+    const filled = !relation.isList && rows.some((row) => !row.remove?.checked);
+    const addable = may("create", child.model) && (relation.isList || rows.every((row) => row.remove));
+    return {
+      name,
+      id: controlId(prefix, relation.name),
+      path: child.path,
+      label: relation.label,
+      help: relation.help ?? "",
+      single: !relation.isList,
+      long: rows.length > fewRows,
+      headings: inTable
+        ? this.controlsOf({ node: child, draft: newDraft(child, ""), prefix: "" }).map(([, control]) => control)
+        : undefined,
+      rows,
+      errors: errorsOf(this.context, draft, relation.name),
+      add: addable
+        ? { action: actionOf("add", name), text: filled ? replaceText : addText, addText, replaceText }
+        : undefined,
+      more: this.moreOf(place, relation.name, relation),
+    };
+  }
+
+  private moreOf({ node, draft }: RowPlace, name: string, through: Relation | Link): string | undefined {
+    return draft.base?.partial.includes(name)
+      ? this.context.paths.related(through.target, relatedTo(node, draft.base.key, through))
+      : undefined;
+  }
+
+  private moveOf({ node, prefix }: RowPlace): RowView["move"] {
+    const { parent } = node;
+    let branches = false;
+    for (let level = parent; level; level = level.parent) branches ||= level.relation?.isList ?? false;
+    if (!parent?.relation || !branches) return undefined;
+    const parents = this.byNode.get(parent) ?? [];
+    const affordable = parents.length * (this.byNode.get(node)?.length ?? 0) <= mostMoveOptions;
+    return {
+      name: controlName(prefix, own.move),
+      label: this.context.t("form.moveRow", { parent: this.context.t.inSentence(nounOf(parent.relation)) }),
+      targets: affordable ? parents.filter((target) => !prefix.startsWith(`${target.prefix}[`)) : [],
+    };
+  }
+}
+
+const nouns = new WeakMap<Relation, string>();
+
+/** "Line" for "Lines". Remembered, because a long form asks for each row. */
+export function nounOf(relation: Relation): string {
+  const noun = nouns.get(relation) ?? singular(relation.label);
+  nouns.set(relation, noun);
+  return noun;
+}

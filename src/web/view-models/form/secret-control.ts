@@ -1,0 +1,35 @@
+import { controlName, own } from "../../forms/control-names.js";
+import type { Input } from "../../../schema/model.js";
+import type { Common, Control, RowPlace } from "./controls.js";
+import type { FormContext } from "./form-data.js";
+
+/** Always empty. A secret that was typed comes back encrypted, so that it is neither shown nor lost. */
+export function secretControl(
+  { t, lock }: FormContext,
+  { draft, prefix }: RowPlace,
+  input: Input,
+  common: Common,
+): Control {
+  const [text = "", stored = ""] = [draft.texts.get(input.name), draft.base?.texts.get(input.name)];
+  const typed = text !== "" && text !== stored;
+  const [field] = input.fields;
+  const clearable = input.optional && (typed || stored !== "");
+  return {
+    ...common,
+    kind: "secret",
+    long: field.widget === "textarea",
+    required: common.required && stored === "",
+    readings: [],
+    placeholder: t(
+      typed
+        ? "form.secretTyped"
+        : stored !== ""
+          ? "form.secretKept"
+          : !draft.base && field.default
+            ? "form.automatic"
+            : "form.secretNone",
+    ),
+    carried: typed ? { name: controlName(prefix, own.typedPrefix + input.name), value: lock(text) } : undefined,
+    clear: clearable ? { name: controlName(prefix, own.clearPrefix + input.name), checked: text === "" } : undefined,
+  };
+}

@@ -1,0 +1,139 @@
+import type { EntryPage, Subject } from "../../../history/history-reader.js";
+import type { SeenEntry } from "../../../history/visible-entries.js";
+import type { Values } from "../../../column-types/value.js";
+import type { Anchor, Page } from "../shared/context.js";
+import { keyedName, recordName, titleOfValues } from "../shared/labels.js";
+import { type HistoryContext, type RowChangeView, rowChangeView, rowNameOf } from "../shared/row-changes.js";
+
+export const rowsPerPage = 300;
+
+export interface EntryView {
+  readonly user: string;
+  readonly verb: string;
+  readonly subject: Anchor;
+  readonly when: Anchor & { readonly iso: string };
+  readonly notes: readonly Anchor[];
+  readonly undo?: string;
+  readonly rows: readonly RowChangeView[];
+  readonly more?: Anchor;
+}
+
+export interface HistoryPage extends Page {
+  readonly help: string;
+  readonly entries: readonly EntryView[];
+  /** Whether the values of new and deleted rows are shown without a click. */
+  readonly unfolded: boolean;
+  readonly empty: string;
+  readonly older?: string;
+}
+
+export function recentPage(context: HistoryContext, page: EntryPage, size: number | undefined): HistoryPage {
+  const { t, paths } = context;
+  return {
+    ...listOf(context, page),
+    title: t("history.title"),
+    section: "-history",
+    empty: t(page.before ? "history.noneHere" : "history.empty"),
+    older: page.before && paths.own("history", { before: page.before, size: size?.toString() }),
+  };
+}
+
+export function timelinePage(
+  context: HistoryContext,
+  { model, key, record }: Subject & { readonly record?: Values },
+  page: EntryPage,
+  size: number | undefined,
+): HistoryPage {
+  const { t, paths } = context;
+  const last = page.entries.flatMap(({ rows }) => rows).find((row) => row.model === model && row.key === key);
+  const title = titleOfValues(model, record ?? { ...last?.known, ...last?.before, ...last?.after });
+  const hasPage = record && !(model.softDelete && record[model.softDelete.name]);
+  return {
+    ...listOf(context, page),
+    title: t("history.of", { record: recordName(t, model, title, key) }),
+    section: model.name,
+    crumbs: [
+      { text: model.pluralLabel, href: paths.list(model) },
+      ...(hasPage ? [{ text: title || keyedName(t, model, key), href: paths.record(model, key) }] : []),
+    ],
+    empty: t(page.before ? "history.noneHere" : "history.emptyRecord"),
+    older: page.before && paths.timeline(model, key, { before: page.before, size: size?.toString() }),
+  };
+}
+
+export function entryPage(context: HistoryContext, entry: SeenEntry, from: number): HistoryPage {
+  const { t, paths } = context;
+  const to = from + rowsPerPage;
+  const view = {
+    ...entryHead(context, entry),
+    rows: rowsOf(context, entry.rows.slice(from, to), 10_000),
+    more:
+      to < entry.rows.length
+        ? { text: t("history.nextRows"), href: paths.entry(entry.id, { from: String(to) }) }
+        : undefined,
+  };
+  return {
+    title: t("history.entry", { record: view.subject.text }),
+    section: "-history",
+    crumbs: [{ text: t("history.title"), href: paths.own("history") }],
+    help: zoneText(context),
+    entries: [view],
+    unfolded: true,
+    empty: "",
+  };
+}
+
+function listOf(context: HistoryContext, { entries }: EntryPage): Pick<HistoryPage, "help" | "entries" | "unfolded"> {
+  const { t, paths } = context;
+  return {
+    help: `${t("history.help")} ${zoneText(context)}`,
+    unfolded: false,
+    entries: entries.map((entry) => ({
+      ...entryHead(context, entry),
+      rows: rowsOf(context, entry.rows, 160),
+      more: entry.cut ? { text: t("history.allRows"), href: paths.entry(entry.id) } : undefined,
+    })),
+  };
+}
+
+function rowsOf(context: HistoryContext, rows: SeenEntry["rows"], longest: number): RowChangeView[] {
+  return rows.filter(({ action }) => action !== "keep").map((row) => rowChangeView(context, row, "history", longest));
+}
+
+export function entryHead(context: HistoryContext, entry: SeenEntry): Omit<EntryView, "rows"> {
+  const { t, paths } = context;
+  const { id, undoes, undoneBy, createdAt } = entry;
+  const [top] = entry.rows as [SeenEntry["rows"][number]];
+  const verb =
+    top.action === "insert" ? (undoes ? "restored" : "created") : top.action === "delete" ? "deleted" : "updated";
+  const undone =
+    undoneBy && t("history.undoneBy", { user: undoneBy.username, when: timeText(context, undoneBy.createdAt) });
+  return {
+    user: entry.username,
+    verb: t(`history.${verb}`),
+    subject: entry.several
+      ? { text: t("history.several", { models: t.inSentence(top.model.pluralLabel) }) }
+      : { text: rowNameOf(context, top), href: top.hasPage ? paths.record(top.model, top.key) : undefined },
+    when: { text: timeText(context, createdAt), iso: createdAt.toISOString(), href: paths.entry(id) },
+    notes: [
+      ...(undoes ? [{ text: t("history.undoes"), href: paths.entry(undoes) }] : []),
+      ...(undoneBy && undone ? [{ text: undone, href: paths.entry(undoneBy.id) }] : []),
+      ...(entry.complete ? [] : [{ text: t("history.incomplete") }]),
+    ],
+    undo: entry.undoable ? paths.undo(id) : undefined,
+  };
+}
+
+function zoneText({ t, schema }: HistoryContext): string {
+  return t("history.zone", { zone: schema.timeZone.replaceAll("_", " ") });
+}
+
+const clocks = new Map<string, Intl.DateTimeFormat>();
+
+/** Swedish spells a time as the forms do, which is what the catalogue takes. */
+function timeText({ t, schema: { timeZone } }: HistoryContext, moment: Date): string {
+  if (!clocks.has(timeZone)) {
+    clocks.set(timeZone, new Intl.DateTimeFormat("sv", { timeZone, dateStyle: "short", timeStyle: "short" }));
+  }
+  return t.moment(clocks.get(timeZone)!.format(moment).replace(" ", "T"));
+}

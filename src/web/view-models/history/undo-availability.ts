@@ -1,0 +1,37 @@
+import type { Recording } from "../../../history/record.js";
+import type { Model } from "../../../schema/model.js";
+import type { RowRecord } from "../../../state/entry.js";
+import type { Context } from "../shared/context.js";
+import { type Translate } from "../../i18n/translate.js";
+import type { Schema } from "../../../schema/schema.js";
+
+/** What a delete's confirmation says about undoing it. */
+export interface Outlook {
+  readonly text: string;
+  readonly inFull: boolean;
+}
+
+type Lossy = Pick<RowRecord, "action" | "soft" | "withheld"> & { readonly model: Model };
+
+export function undoOutlook({ t, may }: Context, schema: Schema, { complete, changes }: Recording): Outlook {
+  if (!complete) return { inFull: false, text: t("delete.tooMany") };
+  const rows = changes.map((row) => ({ ...row, model: schema.aggregates.get(row.model)!.model }));
+  const losses = lossesText(t, rows);
+  if (losses) return { inFull: false, text: t("delete.partly", { losses }) };
+  const allowed = rows.every(({ action, model }) => action !== "delete" || may("create", model));
+  return { inFull: true, text: t(allowed ? "delete.undoable" : "delete.undoableByOthers") };
+}
+
+/** Names the values that the history did not keep. Empty when there are none. */
+export function lossesText(t: Translate, rows: readonly Lossy[]): string {
+  const names = rows.flatMap(({ action, soft, withheld, model }) => {
+    const fields = model.fields.filter(({ name }) => action !== "insert" && withheld.includes(name));
+    const foreign = action === "delete" && !soft ? model.leftAlone.map(({ name }) => name) : [];
+    const labels = [
+      ...fields.map(({ hidden, label }) => (hidden ? t("undo.hiddenField") : t.inSentence(label))),
+      ...foreign,
+    ];
+    return labels.map((field) => t("undo.fieldOf", { field, model: t.inSentence(model.label) }));
+  });
+  return [...new Set(names)].join(", ");
+}

@@ -1,0 +1,139 @@
+import { own } from "../../forms/control-names.js";
+import type { SeenEntry, SeenRow } from "../../../history/visible-entries.js";
+import type { Done, Reach, Stopped } from "../../../save/outcome.js";
+import type { Skipped } from "../../../undo/reversal.js";
+import type { Notice, Page } from "../shared/context.js";
+import type { ConflictView } from "../form/conflicts.js";
+import { type ImpactGroup, impactGroups } from "../shared/impacts.js";
+import { undoOffer } from "../shared/saved.js";
+import { capitalized, problemText } from "../../i18n/translate.js";
+import { lossesText } from "./undo-availability.js";
+import { entryHead, rowsPerPage } from "./pages.js";
+import { type HistoryContext, type RowChangeView, rowChangeView, rowNameOf } from "../shared/row-changes.js";
+import { type ShownConflict, undoConflictView } from "./undo-conflicts.js";
+import type { Fault } from "../../../save/validation/issue.js";
+
+export interface UndoPage extends Page {
+  readonly lead: string;
+  readonly cancel: string;
+  /** Absent when there is nothing to press. */
+  readonly action?: string;
+  readonly multipart: boolean;
+  readonly hidden: readonly (readonly [string, string])[];
+  readonly conflicts: readonly ConflictView[];
+  readonly rows: readonly RowChangeView[];
+  readonly more: string;
+  readonly groups: readonly ImpactGroup[];
+}
+
+export interface UndoState {
+  readonly entry: SeenEntry;
+  /** What the undo would write. */
+  readonly rows: readonly SeenRow[];
+  readonly skipped: readonly { readonly row: SeenRow; readonly reason: Skipped["reason"] }[];
+  readonly conflicts: readonly ShownConflict[];
+  readonly reach: Reach;
+  readonly sealed: string;
+  readonly outcome?: Stopped;
+  /** Names the row and the field of a fault. */
+  readonly placeOf: (fault: Fault) => string;
+  readonly notices?: readonly Notice[];
+}
+
+export function noUndoPage(
+  context: HistoryContext,
+  entry: SeenEntry,
+  reason: "tooMany" | "schema" | "rights",
+): UndoPage {
+  return { ...frameOf(context, entry), notices: [{ tone: "warning", text: context.t(`undo.no.${reason}`) }] };
+}
+
+export function undoPage(context: HistoryContext, state: UndoState): UndoPage {
+  const { t, paths } = context;
+  const { entry, conflicts, reach } = state;
+  const rows = state.rows.filter(({ action }) => action !== "keep");
+  const idle = rows.length + conflicts.length === 0;
+  // The rows of the record itself are listed one by one.
+  const impacts = reach.impacts.filter(({ owned, effect }) => !owned || effect !== "delete");
+  return {
+    ...frameOf(context, entry),
+    notices: [...(state.notices ?? []), ...failureNotices(context, state), ...caveatsOf(context, state, idle)],
+    action: idle || (reach.blocked && conflicts.length === 0) ? undefined : paths.undo(entry.id),
+    hidden: [
+      [own.base, state.sealed],
+      [own.confirm, reach.stamp],
+    ],
+    conflicts: conflicts.map((conflict) => undoConflictView(context, conflict)),
+    rows: rows.slice(0, rowsPerPage).map((row) => rowChangeView(context, row, "undo", 400)),
+    more: rows.length > rowsPerPage ? t("difference.more", { count: rows.length - rowsPerPage }) : "",
+    groups: impactGroups(context, { ...reach, impacts }),
+  };
+}
+
+function frameOf(context: HistoryContext, entry: SeenEntry): UndoPage {
+  const { t, paths } = context;
+  const { user, verb, subject, when } = entryHead(context, entry);
+  return {
+    title: t("undo.title"),
+    section: "-history",
+    crumbs: [{ text: t("history.title"), href: paths.own("history") }],
+    lead: t("undo.lead", { user, verb, record: subject.text, when: when.text }),
+    cancel: subject.href ?? paths.entry(entry.id),
+    multipart: context.mounted,
+    hidden: [],
+    conflicts: [],
+    rows: [],
+    more: "",
+    groups: [],
+  };
+}
+
+function caveatsOf(context: HistoryContext, { entry, skipped }: UndoState, idle: boolean): Notice[] {
+  const { t } = context;
+  const losses = lossesText(t, entry.rows);
+  const items = skipped
+    .slice(0, 20)
+    .map(({ row, reason }) => ({ text: t(`undo.skipped.${reason}`, { row: capitalized(rowNameOf(context, row)) }) }));
+  const notices: (Notice | false)[] = [
+    idle && { tone: "info", text: t(entry.undoneBy ? "undo.already" : "undo.nothing") },
+    losses !== "" && { tone: "warning", text: t("undo.partly", { losses }) },
+    items.length > 0 && !(idle && entry.undoneBy) && { tone: "info", text: t("undo.skipped"), items },
+  ];
+  return notices.filter((notice) => notice !== false);
+}
+
+function failureNotices({ t }: HistoryContext, { outcome, placeOf }: UndoState): Notice[] {
+  if (!outcome) return [];
+  switch (outcome.kind) {
+    case "invalid": {
+      const texts = outcome.faults.map((fault) =>
+        [placeOf(fault), problemText(t, fault.problem)].filter(Boolean).join(": "),
+      );
+      return [{ tone: "danger", text: t("undo.invalid"), items: [...new Set(texts)].map((text) => ({ text })) }];
+    }
+    default:
+      return [
+        {
+          tone: outcome.kind === "conflict" || outcome.kind === "unconfirmed" ? "warning" : "danger",
+          text: t(`undo.failed.${outcome.kind}`),
+        },
+      ];
+  }
+}
+
+export function undoneNotices(context: HistoryContext, entry: SeenEntry, outcome: Done): Notice[] {
+  const { t } = context;
+  if (outcome.kind !== "saved") {
+    return [{ tone: "info", text: t(outcome.kind === "replayed" ? "undo.already" : "undo.nothing") }];
+  }
+  const losses = lossesText(t, entry.rows);
+  const offer = undoOffer(context, outcome);
+  return [
+    {
+      tone: "success",
+      text: t("undo.done", { record: entryHead(context, entry).subject.text }),
+      detail: losses && t("undo.notBack", { losses }),
+      action: offer && { ...offer, text: t("undo.redo") },
+    },
+  ];
+}

@@ -1,0 +1,248 @@
+import type { Draft } from "../../../merge/draft.js";
+import type { AggregateNode } from "../../../schema/model.js";
+import type { Choices } from "../../../transfer/import/settings.js";
+import type { Preview } from "../../../transfer/import/preview.js";
+import type { Convention } from "../../../transfer/reading/readings.js";
+import { fileLimits } from "../../../options/limits.js";
+import type { Problem } from "../../../column-types/problem.js";
+import type { Anchor, Context, Notice, Page } from "../shared/context.js";
+import type { Option } from "../form/controls.js";
+import { type Labels, clip, keyText } from "../shared/labels.js";
+import type { Pairs } from "../shared/paths.js";
+import { problemText, sizeText } from "../../i18n/translate.js";
+import { type ChangeLine, changesOf } from "./changes.js";
+import { type ErrorView, draftsOf, errorView, readingNotes } from "./summary.js";
+
+export const importControls = {
+  file: "file",
+  encoding: "encoding",
+  sheet: "sheet",
+  headerRow: "headerRow",
+  /** These two are followed by a column's number, and by its id. */
+  column: "column:",
+  convention: "convention:",
+  apply: "_apply",
+} as const;
+
+export interface UploadPage extends Page {
+  readonly action: string;
+  readonly cancel: string;
+  readonly headings: string;
+  readonly limits: string;
+}
+
+export function uploadPage(
+  { t, paths }: Context,
+  { model, inputs, links }: AggregateNode,
+  notices: readonly Notice[],
+): UploadPage {
+  const labels = [...inputs.filter(({ readOnly }) => !readOnly), ...links].map(({ label }) => label);
+  return {
+    title: t("import.title", { models: t.inSentence(model.pluralLabel) }),
+    section: model.name,
+    crumbs: [{ text: model.pluralLabel, href: paths.list(model) }],
+    notices,
+    action: paths.import(model),
+    cancel: paths.list(model),
+    headings: t("import.headings", { fields: labels.join(", ") }),
+    limits: t("import.limits", { size: sizeText(t, fileLimits.importFile), count: fileLimits.importRows }),
+  };
+}
+
+/** One reading of an uploaded file. It has a preview, or a reason why there is none. */
+export interface Reading {
+  readonly fileId: string;
+  readonly fileName: string;
+  readonly choices: Choices;
+  readonly preview?: Preview;
+  readonly problem?: Problem;
+}
+
+const tabs = ["errors", "created", "updated", "unchanged"] as const;
+const pageSize = 50;
+const mostLines = 60;
+
+/** The part of a preview that an address asks for. */
+export interface Part {
+  readonly tab: (typeof tabs)[number];
+  readonly skip: number;
+  readonly counts: Readonly<Record<(typeof tabs)[number], number>>;
+  readonly drafts: readonly Draft[];
+}
+
+export function partOf({ plan, errors, unchanged }: Preview, query: URLSearchParams): Part {
+  const lists = { errors, ...draftsOf(plan), unchanged };
+  const counts = {
+    errors: errors.length,
+    created: lists.created.length,
+    updated: lists.updated.length,
+    unchanged: unchanged.length,
+  };
+  const tab = tabs.find((name) => name === query.get("show")) ?? tabs.find((name) => counts[name] > 0) ?? "created";
+  const skip = Number(/^\d{1,9}$/.exec(query.get("skip") ?? "")?.[0] ?? 0);
+  return {
+    tab,
+    skip,
+    counts,
+    drafts: tab === "created" || tab === "updated" ? lists[tab].slice(skip, skip + pageSize) : [],
+  };
+}
+
+/** The controls that say how the file is read, as the page posts them when nobody touches them. */
+export function settingsOf({ preview, choices }: Reading): Pairs {
+  const { encoding, sheet, headerRow } = preview?.facts ?? choices;
+  return [
+    [importControls.encoding, encoding ?? ""],
+    [importControls.sheet, sheet ?? ""],
+    [importControls.headerRow, String(headerRow ?? "")],
+    ...(preview?.columns.map(({ slot = "" }, index) => [`${importControls.column}${index + 1}`, slot] as const) ?? []),
+    ...(preview?.questions.map(
+      ({ id, chosen = "" }) => [importControls.convention + encodeURIComponent(id), chosen] as const,
+    ) ?? []),
+  ];
+}
+
+export interface PreviewPage extends Page {
+  readonly action: string;
+  readonly another: string;
+  readonly cancel: string;
+  readonly fileName: string;
+  readonly notes: readonly string[];
+  readonly questions: readonly {
+    readonly name: string;
+    readonly text: string;
+    readonly options: readonly (Option & { readonly hint: string })[];
+  }[];
+  readonly settings: {
+    readonly open: boolean;
+    readonly encodings: readonly Option[];
+    readonly sheets: readonly Option[];
+    readonly headerRow?: number;
+    readonly columns: readonly {
+      readonly name: string;
+      readonly heading: string;
+      readonly sample: string;
+      readonly options: readonly Option[];
+    }[];
+  };
+  readonly tabs: readonly (Anchor & { readonly name: string; readonly count: string; readonly current: boolean })[];
+  readonly errors: readonly ErrorView[];
+  readonly records: readonly {
+    readonly row: number;
+    readonly name: Anchor;
+    readonly lines: readonly ChangeLine[];
+    readonly more: string;
+  }[];
+  readonly previous?: string;
+  readonly next?: string;
+  readonly confirm?: string;
+}
+
+export interface PreviewState {
+  readonly id: string;
+  readonly reading: Reading;
+  readonly encodings: readonly string[];
+  readonly part?: Part;
+  readonly labels: Labels;
+}
+
+export function previewPage(
+  context: Context,
+  node: AggregateNode,
+  { id, reading, encodings, part, labels }: PreviewState,
+): PreviewPage {
+  const { t, paths } = context;
+  const { model } = node;
+  const { preview, problem, fileName, choices } = reading;
+  const { encoding, sheet, headerRow } = preview?.facts ?? choices;
+  const { title, section, crumbs, cancel, action: another } = uploadPage(context, node, []);
+  const optionsOf = (values: readonly string[], chosen = ""): Option[] =>
+    [...new Set([chosen, ...values])].map((value) => ({
+      value,
+      label: value || t("form.choose"),
+      selected: value === chosen,
+    }));
+  const slots = [{ name: "", label: t("import.skip") }, ...(preview?.slots ?? [])];
+  const page = {
+    title,
+    section,
+    crumbs,
+    cancel,
+    another,
+    fileName,
+    action: paths.import(model, id),
+    settings: {
+      open: !preview || preview.errors.some(({ row }) => row === undefined),
+      encodings: preview?.facts.format === "xlsx" ? [] : optionsOf(encodings, encoding),
+      sheets: preview?.facts.sheets ? optionsOf(preview.facts.sheets, sheet) : [],
+      headerRow,
+      columns: (preview?.columns ?? []).map(({ heading, sample, slot = "" }, index) => ({
+        name: `${importControls.column}${index + 1}`,
+        heading: clip(heading, 60),
+        sample,
+        options: slots.map(({ name, label }) => ({ value: name, label, selected: name === slot })),
+      })),
+    },
+  };
+  if (!preview || !part) {
+    const notices: Notice[] = problem ? [{ tone: "danger", text: problemText(t, problem) }] : [];
+    return { ...page, notices, notes: [], questions: [], tabs: [], errors: [], records: [] };
+  }
+
+  const { tab, skip, counts } = part;
+  const hrefOf = (show: string, from = 0): string =>
+    paths.import(model, id, { show, skip: from > 0 ? String(from) : undefined });
+  const waiting = preview.questions.some(({ chosen }) => !chosen);
+  const total = preview.plan.drafts.length;
+  const ready = counts.errors === 0 && !waiting;
+  const records =
+    tab === "unchanged"
+      ? preview.unchanged
+          .slice(skip, skip + pageSize)
+          .map((each) => ({ ...each, title: each.title || keyText(each.key), lines: [] }))
+      : changesOf(context, node, preview.plan, part.drafts, labels, false);
+  const notice = (tone: Notice["tone"], text: string | false): Notice[] => (text ? [{ tone, text }] : []);
+  return {
+    ...page,
+    notices: [
+      ...notice("danger", counts.errors > 0 && t("import.blocked", { count: counts.errors })),
+      ...notice("info", ready && total === 0 && t("import.nothing")),
+      ...notice("warning", !preview.undoable && t("import.noUndo")),
+    ],
+    notes: readingNotes(t, node, preview),
+    questions: preview.questions.map(({ id: column, example, readings, chosen }) => ({
+      name: importControls.convention + encodeURIComponent(column),
+      text: t("import.question", { column, example }),
+      options: (Object.entries(readings) as [Convention, string][]).map(([value, plain]) => ({
+        value,
+        label: value === "point" || value === "comma" ? t.number(plain) : t.moment(plain),
+        hint: t(`import.${value}`),
+        selected: value === chosen,
+      })),
+    })),
+    tabs: tabs
+      .filter((name) => name !== "errors" || counts.errors > 0)
+      .map((name) => ({
+        name,
+        text: t(`import.${name}`),
+        count: t.count(counts[name]),
+        href: hrefOf(name),
+        current: name === tab,
+      })),
+    errors: tab === "errors" ? preview.errors.slice(skip, skip + pageSize).map((error) => errorView(t, error)) : [],
+    records: records.map(({ row, key, title: text, lines }) => ({
+      row,
+      name: {
+        text: text || t("record.new", { model: t.inSentence(model.label) }),
+        href: key && paths.record(model, key),
+      },
+      lines: lines
+        .slice(0, mostLines)
+        .map((line) => ({ ...line, from: line.from && clip(line.from, 300), to: clip(line.to, 300) })),
+      more: lines.length > mostLines ? t("difference.more", { count: lines.length - mostLines }) : "",
+    })),
+    previous: skip > 0 ? hrefOf(tab, skip - pageSize) : undefined,
+    next: skip + pageSize < counts[tab] ? hrefOf(tab, skip + pageSize) : undefined,
+    confirm: ready && total > 0 ? t("import.confirm", { count: total }) : undefined,
+  };
+}

@@ -1,0 +1,67 @@
+import type { Draft } from "../../../merge/draft.js";
+import type { AggregateNode } from "../../../schema/model.js";
+import type { ImportError, Plan } from "../../../transfer/import/plan.js";
+import type { Preview } from "../../../transfer/import/preview.js";
+import { type Translate, problemText } from "../../i18n/translate.js";
+
+// What the browser and the terminal both say of a preview.
+
+export function draftsOf({ drafts }: Plan): { created: Draft[]; updated: Draft[] } {
+  return { created: drafts.filter(({ base }) => !base), updated: drafts.filter(({ base }) => base) };
+}
+
+export function doneText(t: Translate, plan: Plan): string {
+  const { created, updated } = draftsOf(plan);
+  return t("import.done", { created: created.length, updated: updated.length });
+}
+
+/** All that was assumed about the file, so that nothing is assumed in silence. */
+export function readingNotes(t: Translate, { model }: AggregateNode, preview: Preview): string[] {
+  const { facts, columns, slots, matchedBy, lastShortYear, unknownMembers } = preview;
+  const listed = (headings: readonly string[]): string => headings.map((heading) => `“${heading}”`).join(", ");
+  const leftOut = [
+    ...columns.filter(({ slot, sample }) => !slot && sample !== "").map(({ heading }) => heading),
+    ...unknownMembers,
+  ];
+  const fixed = columns
+    .filter(
+      ({ slot, heading }) =>
+        slots.some(({ name, writable }) => name === slot && !writable) && !matchedBy.flat().includes(heading),
+    )
+    .map(({ heading }) => heading);
+  const zone = model.fields.find(
+    ({ name, type, timeZone }) =>
+      type.kind === "datetime" &&
+      timeZone &&
+      columns.some(({ slot, heading }) => slot === name && !fixed.includes(heading)),
+  )?.timeZone;
+  return [
+    (facts.sheets?.length ?? 0) > 1 && t("import.readSheet", { sheet: facts.sheet ?? "" }),
+    facts.encoding === "Windows-1252" && t("import.guessedEncoding"),
+    (facts.headerRow ?? 1) > 1 && t("import.skippedRows", { row: String(facts.headerRow) }),
+    matchedBy.length > 0
+      ? t("import.matchedBy", { columns: matchedBy.map(listed).join(" / ") })
+      : t("import.unmatched"),
+    leftOut.length > 0 && t("import.leftOut", { columns: listed(leftOut) }),
+    fixed.length > 0 && t("import.fixed", { columns: listed(fixed) }),
+    lastShortYear && t("import.shortYears", { first: String(lastShortYear - 99), last: String(lastShortYear) }),
+    zone && t("import.zone", { zone: zone.replaceAll("_", " ") }),
+  ].filter((note) => typeof note === "string");
+}
+
+export interface ErrorView {
+  readonly row: string;
+  readonly column: string;
+  readonly text: string;
+  readonly cause: string;
+}
+
+export function errorView(t: Translate, { row, path, column, text = "", problem }: ImportError): ErrorView {
+  const cause = problemText(t, problem);
+  return {
+    row: String(row ?? ""),
+    column: [path, column].filter(Boolean).join(" › "),
+    text,
+    cause: problem.readings ? `${cause} ${t("import.writeOne", { readings: problem.readings.join(", ") })}` : cause,
+  };
+}

@@ -1,0 +1,66 @@
+import { textOf } from "../../../schema/inputs.js";
+import type { AggregateNode, Computed, Field } from "../../../schema/model.js";
+import type { Values } from "../../../column-types/value.js";
+import { type Column, columnsOf } from "../shared/display.js";
+import { isProse } from "../shared/shapes.js";
+
+const mostColumns = 8;
+
+export type ListColumn = Column | Computed;
+
+/**
+ * Those that the options list. Otherwise what names a record comes first, and then as many short columns as fit.
+ * A random id is left out if there is a title.
+ */
+export function listColumnsOf(node: AggregateNode): ListColumn[] {
+  const { key, title, version, list, computed } = node.model;
+  const all = columnsOf(node);
+  if (list) {
+    return list.flatMap((member): ListColumn[] => {
+      if ("value" in member) return [member];
+      const column = all.find(
+        ({ field, reference }) => reference === member || (field === member && (reference?.fields.length ?? 1) === 1),
+      );
+      return column ? [column] : "target" in member ? [] : [{ name: member.name, label: member.label, field: member }];
+    });
+  }
+  // Rows without a key have no page of their own, so the list is the only place to see them.
+  if (key.length === 0) return all.filter(({ field }) => !field.secret && field.widget !== "file");
+  const isRandom = (field: Field): boolean => field.type.kind !== "integer" && node.fixed.includes(field);
+  const rank = (column: Column): number => {
+    const { field, reference } = column;
+    if (key.includes(field)) return isRandom(field) && title.length > 0 ? 9 : 0;
+    if (title.includes(field)) return 1;
+    if (field.secret || field === version || !isSortable(column)) return 9;
+    return reference ? 2 : field.isUpdatedAt || isProse(field) ? 4 : 3;
+  };
+  const chosen = all
+    .filter((column) => rank(column) < 9)
+    .sort((a, b) => rank(a) - rank(b))
+    .slice(0, mostColumns);
+  return [
+    ...chosen.filter((column) => rank(column) <= 1),
+    ...all.filter((column) => chosen.includes(column) && rank(column) > 1),
+    ...computed,
+  ];
+}
+
+export function isSortable(column: ListColumn): column is Column {
+  return (
+    "field" in column &&
+    !["json", "bytes", "list"].includes(column.field.type.kind) &&
+    !(column.field.type.kind === "text" && column.field.type.format === "xml")
+  );
+}
+
+export function listText(node: AggregateNode, column: Column, row: Values): string {
+  const input = node.inputs.find(({ name }) => name === column.name);
+  return input ? textOf(input, row) : column.field.typed.show(row[column.field.name] ?? null);
+}
+
+/** All that a user can choose from, with those that are there by default first. */
+export function offeredColumnsOf(node: AggregateNode): ListColumn[] {
+  const usual = listColumnsOf(node);
+  const others = [...columnsOf(node).filter(({ field }) => !field.secret), ...node.model.computed];
+  return [...usual, ...others.filter(({ name }) => !usual.some((each) => each.name === name))];
+}

@@ -1,0 +1,76 @@
+import type { AggregateNode, Field, Link } from "../../../schema/model.js";
+import { type Picker, pickersOf } from "../../../schema/pickers.js";
+import { columnsOf } from "../shared/display.js";
+
+/** Something that a list can be filtered by. Its parameters are its name, a dot, and one of `Operator`. */
+export type Facet = { readonly name: string; readonly label: string; readonly canBeEmpty: boolean } & (
+  | { readonly kind: "choice" | "range" | "days" | "text" | "exact" | "presence"; readonly field: Field }
+  | { readonly kind: "picker"; readonly picker: Picker; readonly link?: Link }
+);
+
+export type Operator = "is" | "min" | "max" | "has" | "empty";
+
+export function operatorsOf({ kind, canBeEmpty }: Facet): Operator[] {
+  const own = {
+    choice: ["is"],
+    exact: ["is"],
+    range: ["min", "max"],
+    days: ["min", "max"],
+    text: ["has"],
+    picker: ["is", "has"],
+    presence: [],
+  } as const;
+  return [...own[kind], ...(canBeEmpty ? (["empty"] as const) : [])];
+}
+
+const known = new WeakMap<AggregateNode, Facet[]>();
+const ranks: readonly Facet["kind"][] = ["choice", "picker", "days", "range", "text", "exact", "presence"];
+
+/** Those that people use most come first. */
+export function facetsOf(node: AggregateNode): Facet[] {
+  if (known.has(node)) return known.get(node)!;
+  const pickers = new Map(pickersOf(node).map((picker) => [picker.name, picker]));
+  const columns = columnsOf(node)
+    .filter(({ field }) => !field.secret)
+    .flatMap(({ name, label, field, reference }): Facet[] => {
+      if (reference) {
+        return [{ kind: "picker", name, label, picker: pickers.get(name)!, canBeEmpty: reference.optional }];
+      }
+      const [kind, canBeEmpty] = [kindOf(field), field.optional || field.type.kind === "list"];
+      return kind === "presence" && !canBeEmpty ? [] : [{ kind, name, label, field, canBeEmpty }];
+    });
+  const links = node.links.map((link): Facet => ({
+    kind: "picker",
+    name: link.name,
+    label: link.label,
+    picker: pickers.get(link.name)!,
+    link,
+    canBeEmpty: true,
+  }));
+  known.set(
+    node,
+    [...columns, ...links].sort((a, b) => ranks.indexOf(a.kind) - ranks.indexOf(b.kind)),
+  );
+  return known.get(node)!;
+}
+
+function kindOf({ type, choices }: Field): Exclude<Facet["kind"], "picker"> {
+  switch (type.kind) {
+    case "enum":
+    case "boolean":
+      return "choice";
+    case "text":
+      return choices ? "choice" : !type.format ? "text" : type.format === "uuid" ? "exact" : "presence";
+    case "integer":
+      return choices ? "choice" : "range";
+    case "decimal":
+    case "float":
+    case "time":
+      return "range";
+    case "date":
+    case "datetime":
+      return "days";
+    default:
+      return "presence";
+  }
+}

@@ -1,0 +1,203 @@
+import type { Cursor, Page as Rows } from "../../../database/read/paging.js";
+import type { Tally } from "../../../database/read/row-counts.js";
+import type { AggregateNode } from "../../../schema/model.js";
+import { keyOf } from "../../../schema/row-key.js";
+import { limits, secondsFor } from "../../../options/limits.js";
+import type { Values } from "../../../column-types/value.js";
+import { type DeedGroup, deedGroups } from "../bulk/actions.js";
+import { type ComputedValues, commonStyle, computedCell } from "../shared/computed.js";
+import type { Anchor, Context, Page } from "../shared/context.js";
+import { recordsText, tallyText } from "../shared/counts.js";
+import { type Cell, storedCellOf, styleOf, unitOf, type Column } from "../shared/display.js";
+import type { Option } from "../form/controls.js";
+import { type Labels, clip, keyedName, recordName, titleOfValues } from "../shared/labels.js";
+import { type ListColumn, isSortable, listText, offeredColumnsOf } from "./columns.js";
+import { type Pairs } from "../shared/paths.js";
+import { type ExportGroup, exportGroups } from "./exports.js";
+import { type FilterView, filterChips, filterViews } from "./filters.js";
+import type { ListQuery } from "./list-query.js";
+
+export interface ListData {
+  readonly page: Rows;
+  /** Absent when the database was stopped before it had found the page. */
+  readonly total?: Tally;
+  readonly labels: Labels;
+  readonly computed: ComputedValues;
+  /** The record that the list is narrowed to, if it still exists. */
+  readonly relatedTo?: Values;
+}
+
+interface Heading extends Anchor {
+  readonly style: Cell["style"];
+  readonly unit: string;
+  readonly sorted?: "ascending" | "descending";
+}
+
+export interface ListPage extends Page {
+  readonly help: string;
+  readonly add?: Anchor;
+  readonly search: {
+    readonly action: string;
+    readonly label: string;
+    readonly text: string;
+    readonly longest: number;
+    readonly kept: Pairs;
+  };
+  readonly count: string;
+  readonly relations?: string;
+  readonly import?: string;
+  readonly exports: readonly ExportGroup[];
+  readonly filters: readonly FilterView[];
+  readonly columns: readonly Option[];
+  /** Each leads to the list without it. */
+  readonly chips: readonly Anchor[];
+  readonly clear?: string;
+  readonly bulk?: { readonly action: string; readonly all: string; readonly deeds: readonly DeedGroup[] };
+  readonly headings: readonly Heading[];
+  readonly rows: readonly {
+    readonly cells: readonly Cell[];
+    readonly key: string;
+    readonly select: string;
+    readonly edit?: Anchor;
+  }[];
+  readonly empty: { readonly text: string; readonly next?: Anchor };
+  readonly previous?: string;
+  readonly next?: string;
+}
+
+export function listPage(context: Context, node: AggregateNode, query: ListQuery, data: ListData): ListPage {
+  const { t, paths, may } = context;
+  const { model } = node;
+  const models = t.inSentence(model.pluralLabel);
+  const { columns, pairs } = query;
+  const { total } = data;
+  const without = (...names: string[]): Pairs => pairs.filter(([name]) => !names.includes(name));
+  const pageHref = (cursor: Cursor | undefined): string | undefined =>
+    cursor && paths.list(model, [...pairs, [cursor.kind, cursor.at]]);
+  const narrowing = pairs.some(([name]) => /^(q|via)$|\./.test(name));
+  const clear = paths.list(
+    model,
+    pairs.filter(([name]) => /^(col|sort|size)$/.test(name)),
+  );
+  const add = may("create", model)
+    ? { text: t("list.add", { model: t.inSentence(model.label) }), href: paths.create(model) }
+    : undefined;
+  const deeds = deedGroups(context, node);
+  const rows = data.page.rows.map((row) => rowOf(context, node, columns, row, data));
+  const unfillable = model.readOnly
+    ? ""
+    : model.leftAlone.flatMap(({ name, required }) => (required ? name : [])).join(", ");
+  return {
+    title: model.pluralLabel,
+    help: [model.help, unfillable && t("list.notCreatable", { columns: unfillable })].filter(Boolean).join(" "),
+    section: model.name,
+    add,
+    relations: model.relations.length > 0 ? paths.relations(model) : undefined,
+    import: may("create", model) || may("update", model) ? paths.import(model) : undefined,
+    exports: query.problems.size > 0 ? [] : exportGroups(context, node),
+    search: {
+      action: paths.list(model, {}),
+      label: t("list.searchLabel", { models }),
+      text: query.search ?? "",
+      longest: limits.search,
+      kept: pairs.filter(([name]) => /^(via|of|sort|size)$/.test(name)),
+    },
+    count: total ? recordsText(t, total) : "",
+    filters: filterViews(context, node, query, data.labels),
+    columns: offeredColumnsOf(node).map(({ name, label }) => ({
+      value: name,
+      label,
+      selected: columns.some((each) => each.name === name),
+    })),
+    chips: [
+      ...relatedChip(context, query, data, paths.list(model, without("via", "of"))),
+      ...filterChips(context, node, query, data.labels),
+    ],
+    clear: narrowing ? clear : undefined,
+    bulk:
+      deeds.length === 0
+        ? undefined
+        : {
+            action: paths.bulk(model),
+            all:
+              total && (total.kind !== "exact" || total.count > rows.length)
+                ? t("bulk.all", { total: tallyText(t, total) })
+                : "",
+            deeds,
+          },
+    headings: columns.map((column, index) => {
+      if ("value" in column) {
+        return { text: column.label, unit: "", style: commonStyle(rows.map(({ cells }) => cells[index])) };
+      }
+      const sorted =
+        query.sort?.name === column.name ? (query.sort.descending ? "descending" : "ascending") : undefined;
+      return {
+        text: column.label,
+        unit: unitOf(column),
+        style: styleOf(column),
+        sorted,
+        href: isSortable(column)
+          ? paths.list(model, [...without("sort"), ["sort", `${sorted === "ascending" ? "-" : ""}${column.name}`]])
+          : undefined,
+      };
+    }),
+    rows,
+    empty: !total
+      ? {
+          text: t("list.tooSlow", { count: secondsFor.list }),
+          next: { text: t("list.showAll"), href: paths.list(model, {}) },
+        }
+      : narrowing || query.cursor
+        ? {
+            text: t(query.problems.size > 0 ? "list.badFilter" : "list.noMatch", { models }),
+            next: { text: t("list.showAll"), href: clear },
+          }
+        : { text: t("list.empty", { models }), next: add && { ...add, text: t("list.addFirst") } },
+    previous: pageHref(data.page.previous),
+    next: pageHref(data.page.next),
+  };
+}
+
+function rowOf(
+  context: Context,
+  node: AggregateNode,
+  columns: readonly ListColumn[],
+  row: Values,
+  { labels, computed }: ListData,
+): ListPage["rows"][number] {
+  const { t, paths, may } = context;
+  const { model } = node;
+  const key = keyOf(model.key, row);
+  const cells = columns.map((column, index): Cell => {
+    const cell =
+      "value" in column
+        ? computedCell(context, computed, column, key)
+        : storedCellOf(context, model, key, column, toTheMinute(column, listText(node, column, row)), labels);
+    const text = clip(cell.style === "lines" ? cell.text.replaceAll("\n", ", ") : cell.text, 120);
+    const { style, href, picture } = cell;
+    if (key !== "" && index === 0) {
+      return { style, text: text || keyedName(t, model, key), href: paths.record(model, key), picture };
+    }
+    return key !== "" && "field" in column && model.title.includes(column.field)
+      ? { style: "title", text, href: paths.record(model, key) }
+      : { style, text, href, picture };
+  });
+  const record = recordName(t, model, titleOfValues(model, row), key);
+  return {
+    cells,
+    key,
+    select: t("bulk.select", { record }),
+    edit: may("update", model) ? { text: t("list.editRecord", { record }), href: paths.form(model, key) } : undefined,
+  };
+}
+
+function toTheMinute(column: Column, text: string): string {
+  return styleOf(column) === "date" ? text.replace(/(\d\d:\d\d):[\d.]+$/, "$1") : text;
+}
+
+function relatedChip({ t }: Context, { related }: ListQuery, { relatedTo }: ListData, href: string): Anchor[] {
+  const model = related?.via.at(-1)?.target;
+  if (!related || !model) return [];
+  const record = recordName(t, model, titleOfValues(model, relatedTo ?? {}), keyOf(related.fields, related.values));
+  return [{ text: t("list.related", { record }), href }];
+}

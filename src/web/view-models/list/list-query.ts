@@ -1,0 +1,16 @@
+import type { Problem } from "../../../column-types/problem.js";
+import type { Filter } from "../../../database/read/filter.js";
+import type { Cursor, Sort } from "../../../database/read/paging.js";
+import type { Pairs } from "../shared/paths.js";
+import type { ListColumn } from "./columns.js";
+
+export interface ListQuery extends Filter {
+  readonly sort?: Sort & { readonly name: string };
+  readonly cursor?: Cursor;
+  readonly size?: number;
+  readonly columns: readonly ListColumn[];
+  /** The filters that cannot be read, by the name of their field. */
+  readonly problems: ReadonlyMap<string, Problem>;
+  /** All of it but the cursor, as it belongs in an address. */
+  readonly pairs: Pairs;
+}

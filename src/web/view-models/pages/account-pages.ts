@@ -1,0 +1,89 @@
+import type { Context, Notice, Page } from "../shared/context.js";
+import type { Translate } from "../../i18n/translate.js";
+
+export interface SignInPage extends Page {
+  readonly action: string;
+  readonly site: string;
+  readonly username: string;
+}
+
+interface Wait {
+  readonly waitSeconds: number;
+}
+
+export type SignInNote = "failed" | "stale" | "linkUsed" | "editWaiting" | Wait;
+
+export function signInPage(
+  { t, paths }: Context,
+  site: string,
+  next: string | undefined,
+  username: string,
+  note?: SignInNote,
+): SignInPage {
+  const text = typeof note === "object" ? waitText(t, note) : note && t(`login.${note}`);
+  const notices: Notice[] = text
+    ? [{ tone: note === "failed" || typeof note === "object" ? "danger" : "info", text }]
+    : [];
+  return { title: t("login.title"), action: paths.own("login", { next }), site, username, notices };
+}
+
+function waitText(t: Translate, { waitSeconds }: Wait): string {
+  return t("login.throttled", { count: Math.ceil(waitSeconds / 60) });
+}
+
+export interface HostSignInPage extends Page {
+  readonly site: string;
+  readonly help: string;
+  readonly signIn?: string;
+  readonly next: string;
+}
+
+export function hostSignInPage(
+  { t }: Context,
+  site: string,
+  signIn: string | undefined,
+  next: string,
+  waiting: boolean,
+): HostSignInPage {
+  return { title: t("login.title"), site, help: t(waiting ? "login.hostWaiting" : "login.host"), signIn, next };
+}
+
+export type PasswordFault = "wrong" | "short" | "differ" | Wait;
+
+export interface PasswordPage extends Page {
+  readonly action: string;
+  readonly username: string;
+  readonly fields: readonly {
+    readonly name: string;
+    readonly label: string;
+    readonly autocomplete: string;
+    readonly error: string;
+  }[];
+}
+
+export function passwordPage(
+  { t, paths }: Context,
+  username: string,
+  asksCurrent: boolean,
+  shortest: number,
+  fault?: PasswordFault,
+): PasswordPage {
+  const error = (own: Exclude<PasswordFault, Wait>): string =>
+    fault === own ? t(`password.${own}`, { count: shortest }) : "";
+  const current = {
+    name: "current",
+    label: t("password.current"),
+    autocomplete: "current-password",
+    error: typeof fault === "object" ? waitText(t, fault) : error("wrong"),
+  };
+  return {
+    title: t("password.title"),
+    action: paths.own("password"),
+    username,
+    fields: [
+      ...(asksCurrent ? [current] : []),
+      { name: "password", label: t("password.new"), autocomplete: "new-password", error: error("short") },
+      { name: "repeat", label: t("password.repeat"), autocomplete: "new-password", error: error("differ") },
+    ],
+  };
+}

@@ -1,0 +1,84 @@
+import { own } from "../../forms/control-names.js";
+import type { Snapshot } from "../../../merge/snapshot.js";
+import type { Reach, Stopped } from "../../../save/outcome.js";
+import type { AggregateNode } from "../../../schema/model.js";
+import type { Context, Notice, Page } from "../shared/context.js";
+import { differenceTexts } from "../shared/differences.js";
+import type { Outlook } from "../history/undo-availability.js";
+import { type ImpactGroup, impactGroups } from "../shared/impacts.js";
+import { type Labels, keyedName, recordName, titleOfTexts } from "../shared/labels.js";
+import { capitalized, problemText } from "../../i18n/translate.js";
+
+export interface DeletePage extends Page {
+  readonly action: string;
+  readonly cancel: string;
+  readonly hidden: readonly [string, string][];
+  readonly blocked: boolean;
+  readonly soft: boolean;
+  readonly undo?: Outlook;
+  readonly multipart: boolean;
+  readonly groups: readonly ImpactGroup[];
+}
+
+export function deletePage(
+  context: Context,
+  node: AggregateNode,
+  base: Snapshot,
+  sealed: string,
+  { reach, undo }: { readonly reach: Reach; readonly undo?: Outlook },
+  notices: readonly Notice[],
+): DeletePage {
+  const { t, paths } = context;
+  const { model } = node;
+  const title = titleOfTexts(model, base.texts);
+  const record = recordName(t, model, title, base.key);
+  const { blocked } = reach;
+  return {
+    title: blocked ? capitalized(t("delete.blockedTitle", { record })) : t("delete.title", { record }),
+    section: model.name,
+    crumbs: [
+      { text: model.pluralLabel, href: paths.list(model) },
+      { text: title || keyedName(t, model, base.key), href: paths.record(model, base.key) },
+    ],
+    notices,
+    action: paths.remove(model, base.key),
+    cancel: paths.record(model, base.key),
+    hidden: [
+      [own.base, sealed],
+      [own.confirm, reach.stamp],
+    ],
+    blocked,
+    soft: model.softDelete !== undefined,
+    // Base may be more than a host's own parser takes.
+    multipart: context.mounted,
+    groups: impactGroups(context, reach),
+    undo,
+  };
+}
+
+/** Why a confirmed delete did not happen. A block needs no notice, because the page itself then explains it. */
+export function notDeletedNotices(context: Context, outcome: Stopped, labels: Labels): Notice[] {
+  const { t } = context;
+  switch (outcome.kind) {
+    case "conflict": {
+      const differences = outcome.conflicts.flatMap((conflict) =>
+        "differences" in conflict ? conflict.differences : [],
+      );
+      return [
+        {
+          tone: "warning",
+          text: t("delete.changed"),
+          items: differenceTexts(context, differences, labels).map((text) => ({ text })),
+        },
+      ];
+    }
+    case "invalid":
+      return outcome.faults.map(({ problem }) => ({ tone: "danger", text: problemText(t, problem) }));
+    case "unconfirmed":
+      return [{ tone: "warning", text: t("delete.recount") }];
+    case "blocked":
+      return [];
+    default:
+      return [{ tone: "danger", text: t("delete.unavailable") }];
+  }
+}

@@ -1,0 +1,157 @@
+import type { Tally } from "../../../database/read/row-counts.js";
+import type { Snapshot } from "../../../merge/snapshot.js";
+import type { AggregateNode, Field, Link, Relation } from "../../../schema/model.js";
+import { allowedDeeds } from "../bulk/actions.js";
+import { type ComputedValues, commonStyle, computedCell } from "../shared/computed.js";
+import type { Anchor, Context, Page } from "../shared/context.js";
+import { tallyText } from "../shared/counts.js";
+import {
+  type Cell,
+  type Section,
+  grouped,
+  linkAnchor,
+  rowTitle,
+  shownColumnsOf,
+  storedCellOf,
+  styleOf,
+  unitOf,
+} from "../shared/display.js";
+import { leftAloneText } from "../shared/drift.js";
+import { type Labels, keyedName, titleOfTexts } from "../shared/labels.js";
+import { relatedTo } from "../shared/related.js";
+import { isTabular, isProse } from "../shared/shapes.js";
+
+interface Fact {
+  readonly label: string;
+  readonly unit: string;
+  readonly cell: Cell;
+  readonly wide: boolean;
+}
+
+interface LinkList {
+  readonly label: string;
+  readonly items: readonly Anchor[];
+  readonly more?: string;
+}
+
+interface RecordView {
+  readonly title: string;
+  /** For a row of a table. */
+  readonly fields: readonly Fact[];
+  /** The same and the links, for a card. */
+  readonly sections: readonly Section<Fact | LinkList>[];
+  readonly leftAlone: string;
+  readonly collections: readonly CollectionView[];
+}
+
+export interface DetailData {
+  readonly labels: Labels;
+  readonly counts: ReadonlyMap<Relation, Tally | undefined>;
+  readonly additions: ReadonlyMap<Relation, string>;
+  readonly computed: ComputedValues;
+}
+
+interface CollectionView {
+  readonly label: string;
+  readonly count?: number;
+  /** Absent where the rows are shown as cards. */
+  readonly headings?: readonly (Cell & { readonly unit: string })[];
+  readonly rows: readonly RecordView[];
+  readonly more?: string;
+}
+
+export interface DetailPage extends Page {
+  readonly record: RecordView;
+  readonly edit?: string;
+  readonly remove?: string;
+  readonly history?: string;
+  readonly related: readonly (Anchor & { readonly count: string; readonly add?: string })[];
+  readonly actions: readonly Anchor[];
+}
+
+export function detailPage(context: Context, node: AggregateNode, record: Snapshot, data: DetailData): DetailPage {
+  const { t, paths, may } = context;
+  const { model } = node;
+  return {
+    title: titleOfTexts(model, record.texts) || keyedName(t, model, record.key),
+    section: model.name,
+    crumbs: [{ text: model.pluralLabel, href: paths.list(model) }],
+    record: recordView(context, node, record, data, ""),
+    edit: may("update", model) ? paths.form(model, record.key) : undefined,
+    remove: may("delete", model) ? paths.remove(model, record.key) : undefined,
+    history: model.readOnly ? undefined : paths.timeline(model, record.key),
+    actions: allowedDeeds(context, node).flatMap((deed) =>
+      deed.kind === "action"
+        ? { text: deed.action.label, href: paths.bulk(model, { _do: deed.name, _record: record.key }) }
+        : [],
+    ),
+    related: [...data.counts].map(([relation, count]) => ({
+      text: relation.label,
+      count: tallyText(t, count),
+      add: data.additions.get(relation),
+      href: paths.related(relation.target, relatedTo(node, record.key, relation)),
+    })),
+  };
+}
+
+function recordView(context: Context, node: AggregateNode, row: Snapshot, data: DetailData, title: string): RecordView {
+  const { labels } = data;
+  const more = (name: string, through: Relation | Link): string | undefined =>
+    row.partial.includes(name) ? context.paths.related(through.target, relatedTo(node, row.key, through)) : undefined;
+  const stored = shownColumnsOf(node).map((column): [Field | Relation, Fact] => {
+    const { label, field, reference } = column;
+    const cell = storedCellOf(context, node.model, row.key, column, row.texts.get(column.name) ?? "", labels);
+    const wide = cell.text !== "" && (cell.style === "code" || (isProse(field) && cell.text.length > 40));
+    return [reference ?? field, { label, unit: unitOf(column), cell, wide }];
+  });
+  const computed = node.model.computed.map((column): Fact => ({
+    label: column.label,
+    unit: "",
+    cell: computedCell(context, data.computed, column, row.key),
+    wide: false,
+  }));
+  const links = node.links.map((link): [Relation, LinkList] => [
+    link.relation,
+    {
+      label: link.label,
+      items: (row.links.get(link.name) ?? []).map((key) => linkAnchor(context, link, key, labels)),
+      more: more(link.name, link),
+    },
+  ]);
+  return {
+    title,
+    fields: [...stored.map(([, fact]) => fact), ...computed],
+    sections: grouped<Fact | LinkList>(node.model, [
+      ...stored,
+      ...computed.map((fact) => [undefined, fact] as const),
+      ...links,
+    ]),
+    leftAlone: leftAloneText(context.t, node.model),
+    collections: node.children.map((child) => {
+      const { relation, model } = child;
+      const rows = row.children.get(relation.name) ?? [];
+      const titleOf = (each: Snapshot, index: number): string =>
+        relation.isList
+          ? rowTitle(child, each.texts, labels) || context.t("form.numbered", { model: model.label, number: index + 1 })
+          : "";
+      const views = rows.map((each, index) => recordView(context, child, each, data, titleOf(each, index)));
+      const columns = shownColumnsOf(child).map((column) => ({
+        text: column.label,
+        unit: unitOf(column),
+        style: styleOf(column),
+      }));
+      const worked = model.computed.map(({ label }, index) => ({
+        text: label,
+        unit: "",
+        style: commonStyle(views.map(({ fields }) => fields[columns.length + index]?.cell)),
+      }));
+      return {
+        label: relation.label,
+        count: relation.isList && !row.partial.includes(relation.name) ? rows.length : undefined,
+        headings: isTabular(child) ? [...columns, ...worked] : undefined,
+        rows: views,
+        more: more(relation.name, relation),
+      };
+    }),
+  };
+}

@@ -1,0 +1,71 @@
+import type { Tally } from "../../../database/read/row-counts.js";
+import type { SeenEntry } from "../../../history/visible-entries.js";
+import type { Model } from "../../../schema/model.js";
+import { humanize } from "../../../schema/names.js";
+import { type SignedInUser, lackingAttributes } from "../../../schema/roles.js";
+import type { Notice, Page } from "../shared/context.js";
+import { tallyText } from "../shared/counts.js";
+import { type EntryView, entryHead } from "../history/pages.js";
+import type { HistoryContext } from "../shared/row-changes.js";
+import type { Section } from "../shared/shell.js";
+import { type Translate } from "../../i18n/translate.js";
+import type { Schema } from "../../../schema/schema.js";
+
+interface Tile {
+  readonly label: string;
+  readonly href: string;
+  readonly count: string;
+  readonly holds: string;
+}
+
+export interface HomePage extends Page {
+  readonly recent: readonly Omit<EntryView, "rows">[];
+  readonly history: string;
+  readonly sections: readonly { readonly label: string; readonly tiles: readonly Tile[] }[];
+}
+
+export function homePage(
+  context: HistoryContext,
+  sections: readonly Section[],
+  counts: ReadonlyMap<Model, Tally | undefined>,
+  entries: readonly SeenEntry[],
+  hasPassword: boolean,
+): HomePage {
+  const { t, paths } = context;
+  const reminder: Notice = {
+    tone: "warning",
+    text: t("home.noPassword"),
+    link: { text: t("home.choosePassword"), href: paths.own("password") },
+  };
+  return {
+    title: t("home.title"),
+    section: "-home",
+    recent: entries.map((entry) => entryHead(context, entry)),
+    history: paths.own("history"),
+    notices: hasPassword ? [] : [reminder],
+    sections: sections.map(({ label, nodes }) => ({
+      label,
+      tiles: nodes.map(({ model, children, links }) => {
+        const parts = [...children.map(({ relation }) => relation), ...links]
+          .map((each) => t.inSentence(each.label))
+          .join(", ");
+        return {
+          label: model.pluralLabel,
+          href: paths.list(model),
+          count: tallyText(t, counts.get(model)),
+          holds: parts && t("home.holds", { parts }),
+        };
+      }),
+    })),
+  };
+}
+
+/** Says why a user can see nothing. */
+export function roleNotices(t: Translate, { roles }: Schema, { role: name, attributes }: SignedInUser): Notice[] {
+  const role = roles.get(name);
+  const lacking = role ? lackingAttributes(role, attributes).map(humanize).join(", ") : "";
+  if (role && lacking === "") return [];
+  return [
+    { tone: "warning", text: role ? t("home.lacking", { attributes: lacking }) : t("home.noRole", { role: name }) },
+  ];
+}

@@ -1,0 +1,72 @@
+import { type AggregateNode, type Model, type Relation, holdsKey } from "../../../schema/model.js";
+import type { Anchor, Context, Page } from "../shared/context.js";
+
+/** One line of the drawing, and the model at its end. */
+interface Spoke {
+  readonly model: Anchor;
+  readonly through: string;
+  readonly count: string;
+  readonly owned: boolean;
+}
+
+export interface RelationsPage extends Page {
+  readonly centre: Anchor & { readonly fields: readonly string[]; readonly more: string };
+  /** What it refers to, and what refers or is linked to it. */
+  readonly sides: readonly [left: Side, right: Side];
+}
+
+interface Side {
+  readonly label: string;
+  readonly spokes: readonly Spoke[];
+}
+
+const mostFields = 12;
+
+export function relationsPage({ t, paths, may }: Context, { model, children, links }: AggregateNode): RelationsPage {
+  const targetOf = (relation: Relation): Model =>
+    links.find((link) => link.relation === relation)?.target ?? relation.target;
+  const spokeOf = (relation: Relation): Spoke => {
+    const [target, link] = [targetOf(relation), links.find((each) => each.relation === relation)];
+    const shared = link && (link.far !== undefined || relation.back.isList);
+    return {
+      model: { text: relation.isList ? target.pluralLabel : target.label, href: paths.relations(target) },
+      through: (link ?? relation).label,
+      count: t(
+        shared
+          ? "relations.shared"
+          : relation.isList
+            ? "relations.many"
+            : relation.optional
+              ? "relations.optional"
+              : "relations.one",
+      ),
+      owned: children.some((child) => child.relation === relation),
+    };
+  };
+  const shown = model.relations.filter((relation) => !relation.hidden && may("view", targetOf(relation)));
+  const fields = model.fields.filter(
+    (field) => !field.hidden && !model.relations.some((relation) => relation.fields.includes(field)),
+  );
+
+  return {
+    title: t("relations.title", { models: t.inSentence(model.pluralLabel) }),
+    section: model.name,
+    crumbs: [{ text: model.pluralLabel, href: paths.list(model) }],
+    centre: {
+      text: model.label,
+      href: paths.list(model),
+      fields: fields.slice(0, mostFields).map(({ label }) => label),
+      more: fields.length > mostFields ? t("difference.more", { count: fields.length - mostFields }) : "",
+    },
+    sides: [
+      { label: t("relations.refersTo"), spokes: shown.filter(holdsKey).map(spokeOf) },
+      {
+        label: t("relations.has"),
+        spokes: shown
+          .filter((each) => !holdsKey(each))
+          .map(spokeOf)
+          .sort((a, b) => Number(b.owned) - Number(a.owned)),
+      },
+    ],
+  };
+}

@@ -1,0 +1,44 @@
+import type { Model } from "../../../schema/model.js";
+import type { Action } from "../../../schema/roles.js";
+import type { Paths } from "./paths.js";
+import type { Translate } from "../../i18n/translate.js";
+
+/** What every view model is made with. */
+export interface Context {
+  readonly t: Translate;
+  readonly paths: Paths;
+  readonly may: (action: Action, model: Model) => boolean;
+  /** The name of the user's role. */
+  readonly role: () => string;
+  /** Whether a host application sees each post first. */
+  readonly mounted: boolean;
+  /** Encrypts a secret that has to travel with a form. */
+  readonly lock: (text: string) => string;
+}
+
+export interface Anchor {
+  readonly text: string;
+  readonly href?: string;
+}
+
+/** A message at the top of a page. */
+export interface Notice {
+  readonly tone: "success" | "info" | "warning" | "danger";
+  readonly text: string;
+  readonly detail?: string;
+  readonly items?: readonly Anchor[];
+  readonly link?: Anchor;
+  /** Shown as a button. */
+  readonly action?: Anchor;
+}
+
+/** What the layout needs of every page. */
+export interface Page {
+  readonly title: string;
+  /** The item to mark in the navigation: a model's name, or one of our own pages after a dash. */
+  readonly section?: string;
+  /** Without the navigation, as in a dialog. */
+  readonly bare?: boolean;
+  readonly crumbs?: readonly Anchor[];
+  readonly notices?: readonly Notice[];
+}

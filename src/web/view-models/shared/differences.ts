@@ -1,0 +1,55 @@
+import type { Difference } from "../../../merge/difference.js";
+import type { Context } from "./context.js";
+import { type Column, cellOf, columnsOf, linkAnchor, rowName } from "./display.js";
+import { type Labels, clip } from "./labels.js";
+import { capitalized } from "../../i18n/translate.js";
+
+const mostShown = 12;
+
+/** What others changed, one sentence each. */
+export function differenceTexts(context: Context, differences: readonly Difference[], labels: Labels): string[] {
+  const telling = differences.filter((difference) => !isBookkeeping(difference));
+  const texts = [
+    ...new Set((telling.length > 0 ? telling : differences).flatMap((each) => sentencesOf(context, each, labels))),
+  ];
+  if (texts.length <= mostShown) return texts;
+  return [...texts.slice(0, mostShown), context.t("difference.more", { count: texts.length - mostShown })];
+}
+
+/** A timestamp or a version moves with every change, and says nothing that the change does not. */
+function isBookkeeping(difference: Difference): boolean {
+  const { model } = difference.node;
+  return (
+    difference.kind === "field" &&
+    model.fields.some((field) => field.name === difference.name && (field.isUpdatedAt || field === model.version))
+  );
+}
+
+function sentencesOf(context: Context, difference: Difference, labels: Labels): string[] {
+  const { t } = context;
+  const { node } = difference;
+  const row = capitalized(rowName(t, node, difference.row, labels));
+  const inRow = (what: string): string => (node.parent ? t("difference.inRow", { row, what }) : what);
+  if (difference.kind === "links") {
+    const { link, added, removed } = difference;
+    const sentence = (key: "difference.linked" | "difference.unlinked", keys: readonly string[]): string[] => {
+      const names = clip(keys.map((each) => linkAnchor(context, link, each, labels).text).join(", "), 200);
+      return keys.length > 0 ? [inRow(t(key, { link: link.label, names }))] : [];
+    };
+    return [...sentence("difference.linked", added), ...sentence("difference.unlinked", removed)];
+  }
+  if (difference.kind !== "field") return [t(`difference.${difference.kind}`, { row })];
+  if (difference.name === node.position?.name) {
+    return [t("difference.reordered", { collection: node.relation?.label ?? "" })];
+  }
+  const column = columnsOf(node).find(({ name }) => name === difference.name);
+  if (!column) return [];
+  if (column.field.secret) return [inRow(t("difference.secret", { field: column.label }))];
+  const [from, to] = [quoted(context, column, difference.from, labels), quoted(context, column, difference.to, labels)];
+  return [inRow(t("difference.field", { field: column.label, from, to }))];
+}
+
+function quoted(context: Context, column: Column, text: string, labels: Labels): string {
+  if (text === "") return context.t("value.empty");
+  return `“${clip(cellOf(context, column, text, labels).text, 60)}”`;
+}

@@ -1,0 +1,168 @@
+import type { Snapshot } from "../../../merge/snapshot.js";
+import type { AggregateNode, Field, Group, Link, Model, Relation } from "../../../schema/model.js";
+import { humanize, wordsOf } from "../../../schema/names.js";
+import { inOrder } from "../../../schema/order.js";
+import { fileFactsOf } from "../../../column-types/files.js";
+import { mask } from "../../../util/redact.js";
+import type { Anchor, Context } from "./context.js";
+import { type Labels, keyText, recordName, titleOfTexts } from "./labels.js";
+import { type Translate, sizeText } from "../../i18n/translate.js";
+
+/** A value for reading, and not for editing. */
+export interface Cell extends Anchor {
+  readonly style: "text" | "title" | "number" | "date" | "choice" | "code" | "lines";
+  /** The address of a picture to show. */
+  readonly picture?: string;
+}
+
+/** Anything that a row has a text for. */
+export interface Column {
+  readonly name: string;
+  readonly label: string;
+  readonly field: Field;
+  readonly reference?: Relation;
+}
+
+/** A level's inputs and fixed fields, in the order of the options and then of the schema. */
+export function columnsOf(node: AggregateNode): Column[] {
+  const columns: Column[] = [
+    ...node.inputs.map(({ name, label, fields, reference }) => ({ name, label, field: fields[0], reference })),
+    ...node.fixed.map((field) => ({ name: field.name, label: field.label, field })),
+  ];
+  const { fields } = node.model;
+  columns.sort((a, b) => fields.indexOf(a.field) - fields.indexOf(b.field));
+  return inOrder(node.model, columns, ({ field, reference }) => [field, reference]);
+}
+
+/** The zone that a column's times are in. */
+export function unitOf({ field, reference }: Column): string {
+  return (!reference && field.timeZone?.replaceAll("_", " ")) || "";
+}
+
+export interface Section<Item> {
+  readonly label: string;
+  readonly help?: string;
+  readonly items: readonly Item[];
+}
+
+/** What is in no group comes first, under no heading. */
+export function grouped<Item>(
+  { groups }: Model,
+  items: readonly (readonly [member: Field | Relation | undefined, item: Item])[],
+): Section<Item>[] {
+  const groupOf = (member?: Field | Relation): Group | undefined =>
+    member && groups.find(({ members }) => members.includes(member));
+  return [undefined, ...groups]
+    .map((group) => ({
+      label: group?.label ?? "",
+      help: group?.help,
+      items: items.filter(([member]) => groupOf(member) === group).map(([, item]) => item),
+    }))
+    .filter((section) => section.items.length > 0);
+}
+
+/** The columns worth showing for an owned row: its position and its generated id tell a reader nothing. */
+export function shownColumnsOf(node: AggregateNode): Column[] {
+  const isNoise = ({ field }: Column): boolean =>
+    field === node.position ||
+    (node.fixed.includes(field) && (node.model.key.includes(field) || field === node.model.version));
+  return columnsOf(node).filter((column) => !node.parent || !isNoise(column));
+}
+
+export function styleOf({ field, reference }: Column): Cell["style"] {
+  const { kind } = field.type;
+  if (reference || field.secret) return "text";
+  if (kind === "list") return "lines";
+  if (field.choices) return "choice";
+  if (kind === "integer" || kind === "decimal" || kind === "float") return "number";
+  if (kind === "date" || kind === "time" || kind === "datetime") return "date";
+  return kind === "enum" ? "choice" : kind === "json" || field.widget === "code" ? "code" : "text";
+}
+
+export function cellOf({ t, paths }: Context, column: Column, text: string, labels: Labels): Cell {
+  const { reference, field } = column;
+  const style = styleOf(column);
+  if (!reference || text === "") return { style, text: displayText(t, field, text) };
+  const choice = labels.get(reference)?.get(text);
+  return choice ? { style, text: choice.label, href: paths.record(reference.target, choice.key) } : { style, text };
+}
+
+/** As `cellOf`, for a row that is stored, so that its files can be fetched. */
+export function storedCellOf(
+  context: Context,
+  model: Model,
+  key: string,
+  column: Column,
+  text: string,
+  labels: Labels,
+): Cell {
+  const cell = cellOf(context, column, text, labels);
+  const file = column.field.widget === "file" && key !== "" ? fileFactsOf(text) : undefined;
+  const href = file && context.paths.file(model, key, column.name);
+  return file ? { ...cell, href, picture: file.picture && href } : cell;
+}
+
+export function displayText(t: Translate, field: Field, text: string): string {
+  if (text === "") return "";
+  if (field.secret) return mask;
+  const { type, choices } = field;
+  if (type.kind === "list") {
+    return text
+      .split("\n")
+      .map((line) => displayText(t, { ...field, type: type.item }, line))
+      .join("\n");
+  }
+  const chosen = choices?.get(text);
+  if (chosen !== undefined) return chosen;
+  switch (type.kind) {
+    case "boolean":
+      return text === "true" || text === "on" ? t("value.yes") : text === "false" ? t("value.no") : text;
+    case "enum":
+      return type.members.includes(text) ? humanize(text) : text;
+    case "datetime": {
+      const [, local = text, offset] = /^(.*:[\d.]+)([+-]\d\d:\d\d)$/.exec(text) ?? [];
+      const shown = t.moment((field.isUpdatedAt ? local.replace(/\.\d+$/, "") : local).replace(/T00:00$/, ""));
+      return offset ? `${shown} (UTC${offset})` : shown;
+    }
+    case "date":
+    case "time":
+      return t.moment(text);
+    case "integer":
+      return isAmount(field) && text.length > 4 ? t.number(text) : text;
+    case "decimal":
+    case "float":
+      return t.number(text);
+    case "bytes": {
+      const file = field.widget === "file" ? fileFactsOf(text) : undefined;
+      return file ? t(file.picture ? "value.picture" : "value.file", { size: sizeText(t, file.size) }) : text;
+    }
+    default:
+      return text;
+  }
+}
+
+/** Nobody groups the digits of an order number or a postal code. */
+function isAmount({ name, default: fallback }: Field): boolean {
+  const last = wordsOf(name).at(-1) ?? "";
+  return (
+    fallback?.kind !== "identity" &&
+    !/(id|key)$|^(no|nr|num|number|code|zip|pin|year|phone|port|version|serial|ref)$/.test(last)
+  );
+}
+
+export function linkAnchor({ paths }: Context, link: Link, key: string, labels: Labels): Anchor {
+  return { text: labels.get(link.relation)?.get(key)?.label ?? keyText(key), href: paths.record(link.target, key) };
+}
+
+/** An order line has no title of its own, and is best known by its product. */
+export function rowTitle(node: AggregateNode, texts: ReadonlyMap<string, string>, labels: Labels): string {
+  const own = titleOfTexts(node.model, texts);
+  const reference = node.parent && node.inputs.find((input) => input.reference && !input.optional);
+  return (
+    own || (reference?.reference && labels.get(reference.reference)?.get(texts.get(reference.name) ?? "")?.label) || ""
+  );
+}
+
+export function rowName(t: Translate, node: AggregateNode, row: Snapshot, labels: Labels): string {
+  return recordName(t, node.model, rowTitle(node, row.texts, labels), row.key);
+}

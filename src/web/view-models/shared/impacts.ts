@@ -1,0 +1,34 @@
+import type { Impact } from "../../../database/read/delete-impact.js";
+import type { Reach } from "../../../save/outcome.js";
+import type { Relation } from "../../../schema/model.js";
+import type { Anchor, Context } from "./context.js";
+
+export interface ImpactGroup {
+  readonly effect: Impact["effect"];
+  readonly heading: string;
+  readonly items: readonly (Anchor & { readonly note: string })[];
+}
+
+/** What blocks a removal is all that matters; otherwise the losses come first. */
+export function impactGroups({ t, paths }: Context, { impacts, blocked, several }: Reach): ImpactGroup[] {
+  const effects: Impact["effect"][] = blocked ? ["block", "forbid"] : ["delete", "clear", "unlink"];
+  const beyond = impacts.some((impact) => impact.beyond)
+    ? [{ effect: "forbid" as const, heading: t("impact.beyond"), items: [] }]
+    : [];
+  const groups = effects.flatMap((effect) => {
+    const items = impacts
+      .filter((impact) => impact.effect === effect && impact.count > 0)
+      .map(({ model, relation, count, related }) => ({
+        text: t("impact.count", { count, model: t.inSentence(count === 1 ? model.label : model.pluralLabel) }),
+        href: several ? undefined : paths.related(model, related),
+        note: effect !== "unlink" && isAmbiguous(relation) ? t("impact.as", { relation: relation.label }) : "",
+      }));
+    return items.length > 0 ? [{ effect, heading: t(`impact.${effect}`), items }] : [];
+  });
+  return [...groups, ...beyond];
+}
+
+/** Whether another relation joins the same two models, so that a count alone does not say which is meant. */
+function isAmbiguous({ model, target }: Relation): boolean {
+  return model.relations.filter((relation) => relation.target === target).length > 1;
+}

@@ -1,0 +1,69 @@
+import { type RowChange, actionOf, isRemoval, isWritten } from "../../../merge/change.js";
+import { typedInputs } from "../../../merge/draft.js";
+import { writes } from "../../../merge/tuples.js";
+import type { Done, Saved } from "../../../save/outcome.js";
+import { type AggregateNode, nodesOf } from "../../../schema/model.js";
+import type { Context, Notice, Anchor } from "./context.js";
+import { differenceTexts } from "./differences.js";
+import { type Labels, recordName, titleOfValues } from "./labels.js";
+import { type Translate } from "../../i18n/translate.js";
+
+/** The messages that follow a save: what was written, and what others had changed. */
+export function savedNotices(context: Context, node: AggregateNode, outcome: Done, labels: Labels): Notice[] {
+  const { t } = context;
+  if (outcome.kind === "gone") return [{ tone: "info", text: t("saved.gone") }];
+  if (outcome.kind === "replayed") {
+    return [
+      {
+        tone: "info",
+        text: t("saved.replayed"),
+        link: { text: t("saved.see"), href: context.paths.entry(outcome.entryId) },
+      },
+    ];
+  }
+  const own: Notice =
+    outcome.kind === "saved"
+      ? { ...savedNotice(t, node, outcome), action: undoOffer(context, outcome) }
+      : { tone: "info", text: t("saved.unchanged") };
+  const items = differenceTexts(context, outcome.kept, labels).map((text) => ({ text }));
+  const deleted = outcome.kind === "saved" && outcome.action === "deleted";
+  return items.length === 0 || deleted ? [own] : [own, { tone: "info", text: t("saved.kept"), items }];
+}
+
+const opposites = { create: "delete", update: "update", delete: "create" } as const;
+
+export function undoOffer({ t, paths, may }: Context, { entry, changes }: Saved): Anchor | undefined {
+  const allowed = changes.filter(isWritten).every((change) => may(opposites[actionOf(change)], change.node.model));
+  return entry?.complete && allowed ? { text: t("undo.offer"), href: paths.undo(entry.id) } : undefined;
+}
+
+function savedNotice(t: Translate, root: AggregateNode, { action, key, values, changes }: Saved): Notice {
+  const record = recordName(t, root.model, titleOfValues(root.model, values), key);
+  const [top] = changes;
+  const fields = top && action === "updated" ? typedInputs(root).filter((input) => writes(top, input.fields)) : [];
+  const sentences = [
+    fields.length > 0 ? t("saved.fields", { fields: fields.map(({ label }) => t.inSentence(label)).join(", ") }) : "",
+    ...(top?.links ?? []).map(({ link, added, removed }) => tally(t, link.label, added.length, 0, removed.length)),
+    ...nodesOf(root).map((node) => {
+      const count = (test: (change: RowChange) => boolean): number =>
+        changes.filter((change) => change.node === node && test(change)).length;
+      const changed = count((change) => isWritten(change) && actionOf(change) === "update");
+      return node.relation
+        ? tally(
+            t,
+            node.relation.label,
+            count(({ kind }) => kind === "insert"),
+            changed,
+            count(isRemoval),
+          )
+        : "";
+    }),
+  ];
+  return { tone: "success", text: t(`saved.${action}`, { record }), detail: sentences.filter(Boolean).join(" ") };
+}
+
+function tally(t: Translate, collection: string, added: number, changed: number, removed: number): string {
+  const counts = Object.entries({ added, changed, removed }).filter(([, count]) => count > 0);
+  const parts = counts.map(([what, count]) => t(`saved.${what as "added" | "changed" | "removed"}`, { count }));
+  return parts.length > 0 ? t("saved.rows", { collection, counts: parts.join(", ") }) : "";
+}

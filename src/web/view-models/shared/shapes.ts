@@ -1,0 +1,24 @@
+import type { Field, OwnedNode } from "../../../schema/model.js";
+import { type Column, shownColumnsOf } from "./display.js";
+
+/** Rows that hold collections of their own, or more than fits a line, are cards. */
+export function isTabular(node: OwnedNode): boolean {
+  const columns = shownColumnsOf(node);
+  return (
+    node.relation.isList &&
+    node.children.length + node.links.length + node.model.groups.length === 0 &&
+    columns.length <= 7 &&
+    !columns.some(isBulky)
+  );
+}
+
+/** Text that is likely to run to sentences. */
+export function isProse({ type, name, widget }: Field): boolean {
+  if (widget) return widget === "textarea";
+  const long = type.kind === "text" && (type.maxLength ?? Infinity) > 190;
+  return long && /(notes?|description|comments?|body|content|bio|biography|summary|message|remarks?|text)$/i.test(name);
+}
+
+function isBulky({ field: { type, widget } }: Column): boolean {
+  return type.kind === "list" || widget === "file" || widget === "radios";
+}

@@ -1,0 +1,86 @@
+import { isJoinTable } from "../../../schema/links.js";
+import { type AggregateNode, type Model, nodesOf } from "../../../schema/model.js";
+import { limits } from "../../../options/limits.js";
+import type { Anchor, Context } from "./context.js";
+import { labelOrder } from "./labels.js";
+import type { Schema } from "../../../schema/schema.js";
+
+export interface Section {
+  readonly label: string;
+  readonly nodes: readonly AggregateNode[];
+}
+
+/** Every model, with those that are usually edited inside another set apart. */
+export function sectionsOf({ t, may }: Context, schema: Schema): Section[] {
+  const nodes = [...schema.aggregates.values()].filter(({ model }) => may("view", model));
+  nodes.sort((a, b) => labelOrder.compare(a.model.pluralLabel, b.model.pluralLabel));
+  const owned = new Set<Model>(
+    nodes.flatMap((root) =>
+      nodesOf(root)
+        .map(({ model }) => model)
+        .filter((model) => model !== root.model),
+    ),
+  );
+  const isPart = ({ model }: AggregateNode): boolean => owned.has(model) || isJoinTable(model);
+  return [
+    { label: t("nav.records"), nodes: nodes.filter((node) => !isPart(node)) },
+    { label: t("nav.parts"), nodes: nodes.filter(isPart) },
+  ].filter((section) => section.nodes.length > 0);
+}
+
+/** Who is signed in, and where. */
+interface Signed {
+  readonly site: string;
+  readonly user: string;
+  readonly role: string;
+  readonly readOnly: boolean;
+  /** False where the host application signs people in and out. */
+  readonly ownLogin: boolean;
+  readonly managesUsers: boolean;
+}
+
+type Item = Anchor & { readonly current: boolean };
+
+/** The frame around a signed-in user's pages. */
+export interface Shell extends Signed {
+  readonly home: string;
+  readonly search: { readonly action: string; readonly url: string; readonly longest: number };
+  readonly pages: readonly Item[];
+  readonly sections: readonly { readonly label: string; readonly open: boolean; readonly items: readonly Item[] }[];
+  readonly password: string;
+  readonly signOut: string;
+}
+
+/** Past this many models, the parts are folded away until one of them is open. */
+const longMenu = 24;
+
+export function shellOf(context: Context, schema: Schema, section: string | undefined, signed: Signed): Shell {
+  const { t, paths } = context;
+  const sections = sectionsOf(context, schema).map(({ label, nodes }, index) => {
+    const items = nodes.map(({ model }) => ({
+      text: model.pluralLabel,
+      href: paths.list(model, {}),
+      current: model.name === section,
+    }));
+    return {
+      label,
+      items,
+      open: index === 0 || schema.aggregates.size <= longMenu || items.some(({ current }) => current),
+    };
+  });
+  const pages = (["home", "history", ...(signed.managesUsers ? (["users"] as const) : [])] as const).map((name) => ({
+    text: t(`${name}.title`),
+    href: name === "home" ? paths.home() : paths.own(name),
+    current: section === `-${name}`,
+  }));
+  const search = { action: paths.own("search"), url: paths.own("matches"), longest: limits.search };
+  return {
+    ...signed,
+    home: paths.home(),
+    search,
+    pages,
+    sections,
+    password: paths.own("password"),
+    signOut: paths.own("logout"),
+  };
+}

@@ -1,0 +1,223 @@
+import { PrismaMariaDb } from "@prisma/adapter-mariadb";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { createGraphs } from "../../../src/index.js";
+import { providers } from "../../support/drivers.js";
+import { clientFor } from "../../support/host.js";
+import { canStart, startMysql } from "../../support/own-servers.js";
+import { imported } from "../../support/transfer.js";
+import { create, createTables, edit, open } from "../../support/tables.js";
+
+const seconds = (moment: string) => Date.parse(`${moment}Z`) / 1000;
+
+const modelsFor = (zoned: string) => `model event {
+  id Int @id
+  name String?
+  at DateTime? @db.${zoned}(3)
+  made DateTime? @default(now()) @db.${zoned}(3)
+  touched DateTime? @updatedAt @db.${zoned}(3)
+}
+model slot {
+  at DateTime @id @db.${zoned}(6)
+  name String?
+}`;
+
+/** A database whose sessions are in Berlin's zone, in which the clocks showed 02:30 twice on 25 October 2026. */
+async function berlinDatabase(provider, server) {
+  const [type, zoned] = provider === "mysql" ? ["timestamp", "Timestamp"] : ["timestamptz", "Timestamptz"];
+  const db = await createTables(
+    provider,
+    `CREATE TABLE event (id int PRIMARY KEY, name varchar(191), at ${type}(3) NULL, made ${type}(3) NULL, touched ${type}(3) NULL);
+     CREATE TABLE slot (at ${type}(6) NOT NULL DEFAULT '2000-01-01' PRIMARY KEY, name varchar(191))`,
+    { models: modelsFor(zoned), ...(server && { server: server.url }) },
+  );
+  await db.script(
+    provider === "mysql"
+      ? "SET time_zone = '+00:00'"
+      : `ALTER DATABASE ${db.name} SET timezone = 'Europe/Berlin'; SET timezone = 'UTC'`,
+  );
+  await db.script(`INSERT INTO slot VALUES ('2026-07-01 12:00:00.123456', 'old');
+    INSERT INTO event (id, at) VALUES (1, '2026-07-01 12:00'), (2, '2026-01-01 12:00'), (3, '2026-10-25 00:30'), (4, '2026-10-25 01:30')`);
+  const epoch = (column: string) =>
+    provider === "mysql" ? `UNIX_TIMESTAMP(${column})` : `extract(epoch FROM ${column})`;
+  const stored = async (column: string, where = "1 = 1") =>
+    (await db.query(`SELECT ${epoch(column)} AS value FROM event WHERE ${where} ORDER BY id`)).map(({ value }) =>
+      Number(value),
+    );
+  return { ...db, stored };
+}
+
+describe.for([
+  ["postgresql", providers.includes("postgresql")],
+  ["mysql", canStart.mysql],
+])("a session that is not in UTC, on %s", ([provider, isAvailable]) => {
+  let server;
+  beforeAll(async () => {
+    if (provider === "mysql" && isAvailable) server = await startMysql({ env: { TZ: "Europe/Berlin" } });
+  });
+  afterAll(() => server?.stop());
+
+  describe.runIf(isAvailable).each(["served", "mounted"])("%s", (way) => {
+    test("shows, filters and stores true moments, in summer and in winter", async () => {
+      const db = await berlinDatabase(provider, server);
+      const app = await open(db, {}, way);
+      const shown = await Promise.all(
+        [1, 2, 3, 4].map(async (id) => (await app.user.open(`/event/${id}/edit`)).get("at")),
+      );
+      expect(shown).toEqual(["2026-07-01T12:00", "2026-01-01T12:00", "2026-10-25T00:30", "2026-10-25T01:30"]);
+      await edit(app, "/event/1", { at: "2026-12-31T23:30" });
+      await create(app, "event", { id: 5, at: "2030-06-01T08:00" });
+      expect(await db.stored("at", "id IN (1, 5)")).toEqual([seconds("2026-12-31T23:30"), seconds("2030-06-01T08:00")]);
+      const filtered = await app.user.get("/event?at.min=2026-12-31&at.max=2026-12-31");
+      expect(
+        filtered
+          .$(".row-link a")
+          .toArray()
+          .map(({ attribs }) => attribs.href),
+      ).toEqual([expect.stringContaining("/event/1/")]);
+      expect(app.notes.includes("sessions are not in UTC")).toBe(way === "mounted");
+    });
+
+    test("stamps the true time, finds a row by a moment, and undoes exactly", async () => {
+      const db = await berlinDatabase(provider, server);
+      const app = await open(db, {}, way);
+      const before = Date.now() / 1000 - 1;
+      await create(app, "event", { id: 5 });
+      await edit(app, "/event/2", { name: "x" });
+      const stamps = [...(await db.stored("made", "id = 5")), ...(await db.stored("touched", "id IN (2, 5)"))];
+      expect(stamps.map((stamp) => stamp >= before && stamp <= Date.now() / 1000)).toEqual([true, true, true]);
+
+      await edit(
+        app,
+        (await app.user.get("/slot"))
+          .$(".row-link a")
+          .attr("href")
+          .replace(/\/edit$/, ""),
+        { name: "new" },
+      );
+      expect(await db.values("slot", "name")).toEqual([["new"]]);
+      const deleted = await (await app.user.open("/event/1/delete")).save();
+      await (await app.user.open(deleted.$(".notice a[href*=undo]").attr("href"))).save();
+      expect(await db.stored("at", "id = 1")).toEqual([seconds("2026-07-01T12:00")]);
+    });
+
+    test("stores a moment of the repeated hour rightly, or refuses it", async () => {
+      const db = await berlinDatabase(provider, server);
+      const app = await open(db, {}, way);
+      const outcomes = [];
+      for (const at of ["2026-10-25T00:15", "2026-10-25T01:15"]) {
+        const { errors } = await edit(app, "/event/2", { at });
+        const isRight = (await db.stored("at", "id = 2"))[0] === seconds(at);
+        outcomes.push(isRight ? "right" : errors.at?.includes("show this time twice") && "refused");
+      }
+      // Only Regraft's own PostgreSQL connection can say which of the two it means.
+      expect(outcomes.sort()).toEqual([provider === "postgresql" && way === "served" ? "right" : "refused", "right"]);
+    });
+  });
+
+  test.runIf(isAvailable)("rows that are written together, and the graph API, get true moments too", async () => {
+    const db = await berlinDatabase(provider, server);
+    const prisma = await clientFor(db);
+    onTestFinished(() => prisma.$disconnect());
+    const graphs = await createGraphs({ prisma, schema: db.schemaFile });
+    expect((await graphs.load("event", { id: 1 })).at).toEqual(new Date("2026-07-01T12:00Z"));
+    // The host's own client misreads it, and writing that back would shift it.
+    const misread = await prisma.event.findUnique({ where: { id: 1 } });
+    await expect(graphs.save("event", misread)).rejects.toThrow("as your Prisma client misreads it");
+    await graphs.save("event", { ...misread, name: "x" }, { original: misread });
+    expect(await db.stored("at", "id = 1")).toEqual([seconds("2026-07-01T12:00")]);
+
+    const app = await open(db);
+    const rows = [1, 2, 3, 4, 5, 6, 7, 8].map((id) => [id, `2027-0${id}-01T12:00`]);
+    await imported(app.user, "event", ["id,at", ...rows].join("\n"));
+    expect(await db.stored("at")).toEqual(rows.map(([, at]) => seconds(at)));
+  });
+});
+
+describe.runIf(providers.includes("mysql")).each(["served", "mounted"])("MySQL at +02:00, %s", (way) => {
+  test("a TIMESTAMP is right both ways, and a default sees the session's zone", async () => {
+    const db = await createTables(
+      "mysql",
+      `CREATE TABLE t (id int PRIMARY KEY, at timestamp NULL, plain datetime, made datetime DEFAULT CURRENT_TIMESTAMP);
+       SET time_zone = '+00:00'; INSERT INTO t (id, at) VALUES (1, '2026-01-01 12:00')`,
+      {
+        models:
+          way === "mounted" &&
+          "model t {\n id Int @id\n at DateTime?\n plain DateTime?\n made DateTime? @default(dbgenerated())\n}",
+      },
+    );
+    const database = `${db.address}?timezone=%2B02:00`;
+    const prisma = way === "mounted" && (await clientFor(db, new PrismaMariaDb(database)));
+    if (prisma) onTestFinished(() => prisma.$disconnect());
+    const app = await open(db, prisma ? { prisma } : { database }, way);
+    expect((await app.user.open("/t/1/edit")).get("at")).toBe("2026-01-01T12:00");
+    await create(app, "t", { id: 2, at: "2026-01-01T09:00", plain: "2026-01-01T09:00" });
+    expect(
+      await db.query("SELECT at, plain, round(TIMESTAMPDIFF(MINUTE, NOW(), made) / 60) AS ahead FROM t WHERE id = 2"),
+    ).toEqual([{ at: "2026-01-01 09:00:00", plain: "2026-01-01 09:00:00", ahead: 2 }]);
+  });
+});
+
+describe.runIf(providers.includes("postgresql"))("PostgreSQL", () => {
+  async function tokyo(settings = "", models = "") {
+    const db = await createTables(
+      "postgresql",
+      `CREATE TABLE t (id int PRIMARY KEY, day date, plain timestamp, at timestamptz, ats timestamptz[], opens timetz, made timestamp DEFAULT now(), stamped timestamp);
+       CREATE FUNCTION stamp() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN NEW.stamped = now(); RETURN NEW; END $$;
+       CREATE TRIGGER stamp BEFORE INSERT ON t FOR EACH ROW EXECUTE FUNCTION stamp(); SET timezone = 'UTC';
+       INSERT INTO t VALUES (1, '2026-01-02', '2026-01-02 03:04', '2026-01-02 20:00', '{"1880-01-01 00:00", "9999-12-31 23:00"}', '10:00+09')`,
+      { models },
+    );
+    await db.script(`ALTER DATABASE ${db.name} SET timezone = 'Asia/Tokyo'; ${settings.replace("THIS", db.name)}`);
+    return db;
+  }
+  const germanDates = "ALTER DATABASE THIS SET DateStyle = 'SQL, DMY'";
+  const models =
+    "model t {\n id Int @id\n day DateTime? @db.Date\n plain DateTime?\n at DateTime? @db.Timestamptz\n opens DateTime? @db.Timetz\n}";
+  const shown = async ({ user }, names: string) => {
+    const form = await user.open("/t/1/edit");
+    return names.split(" ").map((name) => form.get(name));
+  };
+
+  test.each(["", germanDates])(
+    "in Tokyo, defaults and triggers see Tokyo, and moments stay right. %s",
+    async (settings) => {
+      const db = await tokyo(settings);
+      const app = await open(db);
+      expect(await shown(app, "day plain at ats opens")).toEqual([
+        "2026-01-02",
+        "2026-01-02T03:04",
+        "2026-01-02T20:00",
+        "1880-01-01T00:00\r\n9999-12-31T23:00",
+        "01:00",
+      ]);
+      const at = "2026-03-04T20:00";
+      await create(app, "t", { id: 2, day: "2026-03-04", plain: at, at, ats: at, opens: "20:00" });
+      const hoursAhead = (column: string) => `round(extract(epoch FROM ${column} - localtimestamp) / 3600)`;
+      expect(
+        await db.query(
+          `SELECT (day, plain, at, ats[1], opens, ${hoursAhead("made")}, ${hoursAhead("stamped")})::text AS text FROM t WHERE id = 2`,
+        ),
+      ).toEqual([
+        {
+          text: '(2026-03-04,"2026-03-04 20:00:00","2026-03-04 20:00:00+00","2026-03-04 20:00:00+00",20:00:00+00,9,9)',
+        },
+      ]);
+    },
+  );
+
+  test("mounted in Tokyo, a time of day keeps its offset", async () => {
+    const db = await tokyo("", models);
+    await edit(await open(db, {}, "mounted"), "/t/1", { opens: "20:00" });
+    expect(await db.query("SELECT opens::text FROM t")).toEqual([{ opens: "20:00:00+00" }]);
+  });
+
+  test("mounted on a client that misreads dates, they are read rightly and nothing is written", async () => {
+    const app = await open(await tokyo(germanDates, models), {}, "mounted");
+    const { facts } = await app.user.get("/t/1");
+    expect(Object.values(facts).slice(1, 4)).toEqual(["2026-01-02", "2026-01-02 03:04", "2026-01-02 20:00"]);
+    expect([app.notes, (await app.user.get("/t/1/edit")).status]).toEqual([
+      expect.stringContaining("-c DateStyle=ISO"),
+      403,
+    ]);
+  });
+});

@@ -1,0 +1,110 @@
+// A state belongs to one database.
+import { cpSync, mkdirSync, readdirSync, renameSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { isSameDatabase } from "../../src/state/owner.js";
+import { openDriver, providers } from "../support/drivers.js";
+import { canStart, startMysql, startPostgresql } from "../support/own-servers.js";
+import { relayTo } from "../support/relay.js";
+import { startProcess, stateFolder } from "../support/servers.js";
+import { create, createTables, open } from "../support/tables.js";
+import { Visitor } from "../support/visitor.js";
+
+const table = "CREATE TABLE t (id int PRIMARY KEY)";
+const models = "model t {\n id Int @id\n}";
+
+const entriesOf = async ({ user }) => (await user.get("/-/history")).$(".entry").length;
+
+/** Creates a record through the first, and expects the second to know nothing of it. */
+async function expectApart(start: (which: 0 | 1) => Promise<object>) {
+  const staging = await start(0);
+  const undo = (await (await create(staging, "t", { id: 1 })).follow()).$(".notice a[href*=undo]").attr("href");
+  const live = await start(1);
+  expect([(await live.user.get(undo)).status, await entriesOf(live)]).toEqual([404, 0]);
+  expect([staging.notes, live.notes]).toEqual([
+    expect.not.stringContaining("adopt"),
+    expect.stringContaining("--adopt-state state.db"),
+  ]);
+  await Promise.all([staging.stop(), live.stop()]);
+  expect([await entriesOf(await start(1)), await entriesOf(await start(0))]).toEqual([0, 1]);
+}
+
+test.runIf(providers.includes("postgresql"))("two schemas of one database have a state each", async () => {
+  const db = await createTables("postgresql", `CREATE SCHEMA staging ${table}; CREATE SCHEMA live ${table}`);
+  await expectApart((which) => open(db, { database: `${db.address}?schema=${["staging", "live"][which]}` }));
+  const both = await open(db, { database: `${db.address}?schema=staging,live` });
+  expect(both.notes).not.toContain("adopt");
+});
+
+describe.each(providers)("on %s", (provider) => {
+  test.runIf(canStart[provider] ?? true)("two databases of one name have a state each, served or mounted", async () => {
+    const server = await { postgresql: startPostgresql, mysql: () => startMysql({}) }[provider]?.();
+    if (server) onTestFinished(server.stop);
+    const first = await createTables(provider, table, { models });
+    const second = await createTables(provider, table, {
+      models,
+      ...(server && { server: server.url, name: first.name }),
+    });
+    for (const way of ["served", "mounted"]) {
+      await first.query("DELETE FROM t");
+      await expectApart((which) => open([first, second][which], { state: stateFolder(first.folder, way) }, way));
+    }
+  });
+
+  test("the command and a mounted Regraft share one, also through another address", async () => {
+    const db = await createTables(provider, table, { models });
+    await create(await open(db), "t", { id: 1 });
+    const relay = provider !== "sqlite" && (await relayTo(db.address));
+    if (relay) onTestFinished(relay.close);
+    const others = [await open(db, {}, "mounted"), await open(db, relay ? { database: relay.address } : {})];
+    expect(await Promise.all(others.map(entriesOf))).toEqual([1, 1]);
+  });
+});
+
+test("a state that names no database yet, as the first release wrote it, is adopted by the next to use it", async () => {
+  const [db, other] = [await createTables("sqlite", table), await createTables("sqlite", table)];
+  const state = stateFolder(db.folder);
+  const before = await open(db);
+  await create(before, "t", { id: 1 });
+  await before.stop();
+  const file = await openDriver("sqlite", join(state, "state.db"));
+  await file.query("DELETE FROM regraft_setting WHERE name = 'database'").finally(() => file.close());
+  expect([await entriesOf(await open(other, { state })), await entriesOf(await open(db))]).toEqual([1, 0]);
+});
+
+test("a project that moves as a whole keeps its state, and a database that moves alone says so with --adopt-state", async () => {
+  const db = await createTables("sqlite", table);
+  const [home, moved] = [join(db.folder, "home"), join(db.folder, "moved")];
+  mkdirSync(join(home, "data"), { recursive: true });
+  cpSync(db.address, join(home, "shop.db"));
+  const run = async (cwd: string, args: string[], work = entriesOf) => {
+    const server = await startProcess(args, { cwd });
+    return work({ user: await new Visitor(server.origin).signIn() }).finally(() => server.stop());
+  };
+  await run(home, ["shop.db"], (app) => create(app, "t", { id: 1 }));
+  renameSync(home, moved);
+  const counts = [await run(moved, ["shop.db"])];
+  renameSync(join(moved, "shop.db"), join(moved, "data/shop.db"));
+  for (const flags of [[], ["--adopt-state", "state.db"], []]) {
+    counts.push(await run(moved, ["data/shop.db", ...flags]));
+  }
+  expect(counts).toEqual([1, 0, 1, 1]);
+  expect(readdirSync(join(moved, ".regraft/shop")).filter((name) => name.endsWith(".db"))).toEqual([
+    "state.2.db",
+    "state.db",
+  ]);
+  await expect(run(moved, ["data/shop.db", "--adopt-state", "stat.db"])).rejects.toThrow('Did you mean "state.db"?');
+});
+
+test("a server is told from its copy, and is known again after a restart", () => {
+  const live = {
+    provider: "postgresql",
+    name: "shop",
+    namespaces: ["public"],
+    server: "7",
+    instance: "monday",
+    addresses: ["live:5432"],
+  };
+  const changes = [{ instance: "tuesday" }, { instance: "tuesday", addresses: ["copy:5432"] }, { server: "8" }];
+  expect(changes.map((change) => isSameDatabase(live, { ...live, ...change }))).toEqual([true, false, false]);
+});

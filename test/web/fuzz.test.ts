@@ -1,0 +1,200 @@
+import fc from "fast-check";
+import { afterEach, describe, expect, test } from "vitest";
+import { bindForm } from "../../src/web/forms/bind.js";
+import { snapshotOf } from "../../src/merge/snapshot.js";
+import { system } from "../../src/access/actor.js";
+import { keyOf, valuesOfKey } from "../../src/schema/row-key.js";
+import { joinKey, splitKey } from "../../src/schema/key-text.js";
+import { shop } from "../fixtures/shop.js";
+import { useTypes } from "../support/both-ways.js";
+import { providers } from "../support/drivers.js";
+import { settings } from "../support/random-orders.js";
+import { useSite } from "../support/site.js";
+
+const poison = ["__proto__", "constructor", "prototype", "toString", "valueOf", "hasOwnProperty", "length", "then"];
+const nasty = fc.oneof(
+  fc.constantFrom(
+    ...poison,
+    "",
+    " ",
+    "on",
+    "0",
+    "-1",
+    "1",
+    "2",
+    "1e999",
+    "NaN",
+    "9".repeat(40),
+    "2147483648",
+    "0000-00-00",
+    "9999-12-31T23:59",
+    "0000-01-01T00:00",
+    "\0",
+    "\ud800",
+    "😀",
+    "'",
+    "%",
+    "\\",
+    "~",
+    "~00",
+    "~FF",
+    ",",
+    "1,1",
+    "null",
+    '"\\u0000"',
+    '"\\ud800"',
+    '{"__proto__":{"polluted":1}}',
+    '{"$type":"Raw"}',
+    '{"toJSON":1}',
+    "[".repeat(5000),
+    "[".repeat(3000) + "]".repeat(3000),
+    "base64,",
+    "base64,AA==",
+    "#1,image/x,",
+    "x".repeat(300),
+  ),
+  fc.string({ unit: "binary", maxLength: 12 }),
+);
+const keyText = fc.oneof(
+  nasty,
+  fc.array(nasty, { minLength: 1, maxLength: 3 }).map(joinKey),
+  fc.stringMatching(/^[~,\dA-Fa-z-]{1,12}$/),
+);
+
+/** Names that a form really has, cut up and put together with ours and with others. */
+function namesFrom(real: string[]) {
+  const known = fc.constantFrom(...real);
+  const word = fc.oneof(
+    fc.constantFrom(...new Set(real.flatMap((name) => name.split(/[[\]]+/)))),
+    fc.constantFrom(
+      "new1",
+      "new2",
+      "new0",
+      "new999999999999999",
+      "_delete",
+      "_move",
+      "_find:tags",
+      "_find:productId",
+      "_clear:photo",
+      "_typed:passwordHash",
+      "_answer:x",
+      ...poison,
+    ),
+    nasty,
+  );
+  const grown = fc.tuple(known, fc.nat(5), fc.array(word, { maxLength: 3 })).map(([name, keep, more]) => {
+    const [head = "", ...rest] = [
+      ...name
+        .split(/[[\]]+/)
+        .filter(Boolean)
+        .slice(0, keep),
+      ...more,
+    ];
+    return head + rest.map((each) => `[${each}]`).join("");
+  });
+  return fc.oneof(
+    { arbitrary: known, weight: 2 },
+    { arbitrary: grown, weight: 3 },
+    fc.tuple(known, nasty).map((parts) => parts.join("")),
+  );
+}
+
+function pairsFrom(form, most: number) {
+  const names = namesFrom(form.pairs.map(([name]) => name).filter((name) => !/^_(csrf|base)$/.test(name)));
+  const action = fc
+    .tuple(fc.constantFrom("add", "up", "down", "show", "x"), names)
+    .map((parts) => ["_action", parts.join(":")]);
+  const pair = fc.oneof(
+    { arbitrary: fc.tuple(names, fc.oneof(nasty, nasty, names)), weight: 20 },
+    fc.tuple(fc.constant("_has"), names),
+    action,
+  );
+  return fc.array(pair, { minLength: 1, maxLength: most });
+}
+
+const prototypes = () =>
+  [Object, Array, Map, String, Function].map(({ prototype }) => Reflect.ownKeys(prototype).map(String));
+const clean = prototypes();
+afterEach(() => expect([prototypes(), {}.polluted]).toEqual([clean, undefined]));
+
+/** Posts a form with pairs laid over it. A hang would end the test by its time limit. */
+async function fuzzForm(app, path: string, runs: number, most: number, reset: () => Promise<unknown>) {
+  const statuses = new Set();
+  app.user.hasty = true;
+  await reset();
+  let form = await app.user.open(path);
+  const property = fc.asyncProperty(pairsFrom(form, most), async (pairs) => {
+    const { status } = await app.user.post(form.action, [...form.pairs, ...pairs]);
+    expect(status, app.logged.at(-1)).toBeLessThan(500);
+    statuses.add(status);
+    if (status === 303) form = await reset().then(() => app.user.open(path));
+  });
+  await fc.assert(property, settings(runs));
+  return [...statuses];
+}
+
+describe.each(providers)("fuzzing on %s", (provider) => {
+  const app = useSite(provider, shop);
+  const types = useTypes(provider, "served");
+
+  test("no post of a nested form ends in an error", async () => {
+    expect(await fuzzForm(app, "/Order/1/edit", 60, 8, app.db.reset)).toEqual(expect.arrayContaining([200, 303, 422]));
+  });
+
+  test("no text in a column of any type does", async () => {
+    expect(await fuzzForm(types, "/Thing/1/edit", 120, 2, () => types.db.thing())).toEqual(
+      expect.arrayContaining([303, 422]),
+    );
+  });
+
+  test("no key or cursor in an address does", async () => {
+    const places = [
+      "/Thing/$",
+      "/Part/$/edit",
+      "/PartUse/$",
+      "/PartUse/$/history",
+      "/Thing/$/-/files/photo",
+      "/PartUse?via=part&of=$",
+      "/Thing?sort=wide&after=$",
+      "/Part?sort=name&before=$",
+      "/Part?q=$",
+      "/-/history/$/undo",
+      "/-/history?before=$",
+      "/-/users/$",
+      "/$",
+    ];
+    const property = fc.asyncProperty(fc.constantFrom(...places), keyText, async (place, key) => {
+      const { status } = await types.user.get(
+        place.replace("$", () => encodeURIComponent(key.toWellFormed()).slice(0, 2000)),
+      );
+      expect(status, types.logged.at(-1)).toBeLessThan(500);
+    });
+    await fc.assert(property, settings(120));
+  });
+
+  if (provider !== "sqlite") return;
+
+  test("the binder takes any pairs, and never makes a row that base lacks into a stored one", async () => {
+    const { schema, repository, signer } = app.site;
+    const node = schema.aggregates.get("Order");
+    const base = snapshotOf(node, await repository.load(system, node, { id: 1 }), signer.digest);
+    const stored = (row) => [row.base?.key ?? [], ...[...row.children.values()].flat().flatMap(stored)].flat();
+    const bind = (pairs) => bindForm(node, { formId: "", base }, new URLSearchParams(pairs), signer).submission.mine;
+    const all = stored(bind([])).sort();
+    const property = fc.property(pairsFrom(await app.user.open("/Order/1/edit"), 30), (pairs) => {
+      const short = pairs.filter(([name, text]) => !name.includes("_find:") || text.length <= 200);
+      expect(stored(bind(short)).sort()).toEqual(all);
+    });
+    fc.assert(property, settings(2000));
+  });
+
+  test("the key parser takes any text, and gives each row one spelling of parts", () => {
+    const keys = ["Thing", "Part", "PartUse"].map((name) => types.site.schema.aggregates.get(name).model.key);
+    const property = fc.property(keyText, fc.constantFrom(...keys), (text, key) => {
+      const [parts, values] = [splitKey(text), valuesOfKey(key, text)];
+      if (parts) expect(joinKey(parts)).toBe(text);
+      if (values) expect(valuesOfKey(key, keyOf(key, values))).toEqual(values);
+    });
+    fc.assert(property, settings(5000));
+  });
+});

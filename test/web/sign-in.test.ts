@@ -1,0 +1,218 @@
+import { describe, expect, test } from "vitest";
+import { routes } from "../../src/web/routes.js";
+import { hashPassword } from "../../src/state/passwords.js";
+import { shop } from "../fixtures/shop.js";
+import { providers } from "../support/drivers.js";
+import { serve, useSite } from "../support/site.js";
+import { type Page, Visitor, password } from "../support/visitor.js";
+import { upload } from "../support/transfer.js";
+
+describe.each(providers)("sign-in on %s", (provider) => {
+  const app = useSite(provider, shop, true);
+  const stranger = () => new Visitor(app.origin);
+  const shipTo = async () => (await app.db.values("Order", "shipTo", `"id" = 1`))[0][0];
+  const signInAt = async (page: Page, username = "admin") =>
+    (await page.follow()).form.set({ username, password }).save();
+  const editedForm = async (visitor: Visitor) =>
+    (await visitor.open("/Order/1/edit")).set({ shipTo: "typed" }).fill("lines[new1]", { productId: 4, quantity: 4 });
+
+  async function expire(visitor: Visitor) {
+    await app.db.query(`UPDATE "regraft_session" SET "expiresAt" = ?`, new Date(Date.now() - 1000));
+    expect((await visitor.get("/Order")).status).toBe(303);
+    await app.user.signIn();
+  }
+
+  async function colleague() {
+    await app.db.query(`DELETE FROM "regraft_user" WHERE "id" = 'c'`);
+    await app.db.insert("regraft_user", [
+      {
+        id: "c",
+        username: "colleague",
+        passwordHash: await hashPassword(password),
+        role: "admin",
+        attributes: "{}",
+        createdAt: new Date(),
+      },
+    ]);
+    return "colleague";
+  }
+
+  const pathOf = (path: string) =>
+    path.replace(":model", "Order").replace(":key", "1").replace(":relation", "customer");
+
+  test("every route sends a stranger to sign in", async () => {
+    for (const { method, path } of [
+      ...routes.filter((route) => !route.open),
+      { method: "get", path: "/no/such/page/at/all" },
+    ]) {
+      const page = await (method === "get" ? stranger().get(pathOf(path)) : stranger().post(pathOf(path), []));
+      expect([path, page.status, page.location.split("?")[0]]).toEqual([path, 303, "/-/login"]);
+    }
+  });
+
+  test("every post needs the session's CSRF token, in its body", async () => {
+    const token = (await app.user.open("/Order/1/edit")).get("_csrf");
+    const foreign = (await stranger().open("/-/login")).get("_csrf");
+    await colleague();
+    const entry = (await (await app.user.open("/Tag/4/edit")).set({ name: "E" }).save())
+      .$(".notice .button")
+      .attr("href")
+      .split("/")
+      .at(-2);
+    const preview = (await upload(app.user, "Tag", "name\nNew")).form.action;
+    const before = await app.db.dump();
+    for (const route of routes.filter(({ method, open }) => method === "post" && !open)) {
+      const path = route.path.endsWith(":reading")
+        ? preview
+        : route.path.replace(":user", "c").replace(":entry", entry);
+      const { pairs } = path.endsWith("logout")
+        ? { pairs: [] }
+        : (await app.user.open(pathOf(path).replace(/bulk$/, "$&?_do=delete&_key=1")))
+            .set({ shipTo: "forged" })
+            .drop((name) => name === "_csrf");
+      expect((await app.user.post(`${pathOf(path)}?_csrf=${token}`, pairs)).status).toBe(403);
+      expect((await app.user.post(pathOf(path), [...pairs, ["_csrf", foreign]])).status).toBe(403);
+    }
+    expect(
+      (
+        await stranger().post("/-/login", [
+          ["username", "admin"],
+          ["password", password],
+        ])
+      ).status,
+    ).toBe(403);
+    expect(await app.db.dump()).toEqual(before);
+  });
+
+  test.each([
+    { origin: "https://elsewhere.example" },
+    { origin: "null" },
+    { "sec-fetch-site": "cross-site" },
+    { "sec-fetch-site": "same-site" },
+  ])("a post with %o is refused, and is not brought back", async (headers) => {
+    const form = await editedForm(app.user);
+    for (const visitor of [app.user, stranger()]) {
+      const page = await form.submit(visitor, headers);
+      expect([page.status, page.html.includes("typed")]).toEqual([403, false]);
+    }
+    expect(await shipTo()).toBe("Oslo");
+  });
+
+  test("a wrong password is refused, and the right one gets a new session", async () => {
+    const visitor = stranger();
+    const form = await visitor.open("/-/login?next=/Order/1");
+    const anonymous = visitor.cookie;
+    for (const [username, guess] of [
+      ["admin", "wrong"],
+      ["nobody", password],
+      ["a\0", ""],
+    ]) {
+      expect((await form.set({ username, password: guess }).submit()).status).toBe(401);
+    }
+    const page = await form.set({ username: "admin", password }).submit();
+    expect([page.location, page.headers.get("set-cookie")]).toEqual([
+      "/Order/1",
+      expect.stringMatching(/HttpOnly; SameSite=Lax/),
+    ]);
+    expect(visitor.cookie).not.toBe(anonymous);
+    expect(JSON.stringify(await app.db.query(`SELECT * FROM "regraft_user"`))).not.toContain(password);
+  });
+
+  test.each([
+    "//elsewhere.example",
+    "/\\elsewhere.example",
+    "https://elsewhere.example",
+    "/\t/elsewhere.example",
+    "/.//elsewhere.example",
+    "/a/%2E%2e/b",
+  ])("%j is no address to return to", async (next) => {
+    expect((await app.user.get(`/-/login?next=${encodeURIComponent(next)}`)).location).toBe("/");
+  });
+
+  test("signing out ends the session, even for a copy of its cookie", async () => {
+    const visitor = await stranger().signIn();
+    const copy = Object.assign(stranger(), { cookie: visitor.cookie });
+    await visitor.post("/-/logout", [["_csrf", (await visitor.open("/-/password")).get("_csrf")]]);
+    expect((await copy.get("/")).status).toBe(303);
+  });
+
+  test("a new password needs the old one, and ends the user's other sign-ins", async () => {
+    const username = await colleague();
+    const [here, there] = [await stranger().signIn(username), await stranger().signIn(username)];
+    const form = (await here.open("/-/password")).set({
+      current: "wrong",
+      password: "a new phrase",
+      repeat: "a new phrase",
+    });
+    expect(Object.keys((await form.submit()).errors)).toEqual(["current"]);
+    await form.set({ current: password }).save();
+    expect([(await here.get("/")).status, (await there.get("/")).status]).toEqual([200, 303]);
+    await (await stranger().open("/-/login")).set({ username, password: "a new phrase" }).save();
+  });
+
+  test("a sign-in and its open form outlive the server that began them", async () => {
+    const first = await serve(app.db);
+    const form = await editedForm(first.user);
+    await first.stop();
+    first.user.origin = app.origin;
+    await form.save();
+    expect(await shipTo()).toBe("typed");
+  });
+
+  test("an expired sign-in saves nothing, and after signing in the edits of each tab are back", async () => {
+    const visitor = await stranger().signIn();
+    const [edit, create] = [
+      await editedForm(visitor),
+      (await visitor.open("/Customer/-/new")).set({ name: "Second tab" }),
+    ];
+    await expire(visitor);
+    const [first, second] = [await edit.submit(), await create.submit()];
+    expect((await first.follow()).notices).toContain("back in your form");
+    const secondLogin = await second.follow();
+
+    const page = await signInAt(first);
+    expect([page.status, page.form.get("shipTo"), page.form.get("lines[new1][quantity]"), await shipTo()]).toEqual([
+      200,
+      "typed",
+      "4",
+      "Oslo",
+    ]);
+    await page.form.save();
+    expect(await shipTo()).toBe("typed");
+    expect((await secondLogin.form.set({ username: "admin", password }).save()).form.get("name")).toBe("Second tab");
+  });
+
+  test("a stale CSRF token saves nothing, and gives the form back with a good one", async () => {
+    const visitor = await stranger().signIn();
+    const form = await editedForm(visitor);
+    await expire(visitor);
+    await visitor.signIn();
+    const page = await form.submit();
+    expect([page.status, page.form.get("shipTo"), await shipTo()]).toEqual([403, "typed", "Oslo"]);
+    await page.form.save();
+    expect(await shipTo()).toBe("typed");
+  });
+
+  test("one user's form is never brought back for, or saved by, another", async () => {
+    const [form, visitor] = [await editedForm(app.user), stranger()];
+    const page = await signInAt(await form.submit(visitor), await colleague());
+    expect(page.form.get("shipTo")).toBe("Oslo");
+    expect((await form.submit(visitor)).html).not.toContain("typed");
+    expect((await form.set({ _csrf: page.form.get("_csrf") }).submit(visitor)).status).toBe(400);
+    expect(await shipTo()).toBe("Oslo");
+  });
+
+  test("a post without a signed base leaves nothing waiting", async () => {
+    await app.db.query(`DELETE FROM "regraft_session" WHERE "id" LIKE 'edit:%'`);
+    const page = await (await editedForm(app.user)).set({ _base: "made.up" }).submit(stranger());
+    expect([page.location, await app.db.values("regraft_session", "id", `"id" LIKE 'edit:%'`)]).toEqual([
+      "/-/login",
+      [],
+    ]);
+  });
+
+  test("a delete posted after the sign-in expired is asked about again", async () => {
+    const page = await signInAt(await (await app.user.open("/Order/1/delete")).submit(stranger()));
+    expect([page.texts("h1"), await shipTo()]).toEqual([["Delete order “R1”?"], "Oslo"]);
+  });
+});
