@@ -3,6 +3,7 @@ import type { Logger } from "pino";
 import { type SqlListener, connect } from "../../database/connections/connect.js";
 import { uncollatedColumnsIn } from "../../database/prisma-internals/sqlite/collations.js";
 import { dateColumnsOf } from "../../database/prisma-internals/sqlite/dates.js";
+import { tlsNotes } from "../../database/connections/server-target.js";
 import { parseTarget } from "../../database/connections/target.js";
 import type { RootConnection } from "../../database/query/connection.js";
 import type { Site } from "../../web/site/site.js";
@@ -76,6 +77,7 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlLis
       notes: [
         ...(note ? [note] : []),
         ...omitted,
+        ...(target.provider === "sqlite" ? [] : tlsNotes(target)),
         ...zoneNotes(schema, false),
         ...readOnlyNotes(source, readOnly),
         ...notes,

@@ -37,13 +37,29 @@ export interface MysqlTarget extends Server {
 
 export type ServerTarget = PostgresqlTarget | MysqlTarget;
 
+/** psql reads each of these parameters from a variable too, such as `PGSSLCERT`. */
+const securityVariables = [
+  "sslrootcert",
+  "sslcert",
+  "sslkey",
+  "sslcrl",
+  "sslcrldir",
+  "sslcertmode",
+  "sslnegotiation",
+  "sslminprotocolversion",
+  "sslmaxprotocolversion",
+  "channelbinding",
+  "gssencmode",
+  "requireauth",
+  "requirepeer",
+];
+
 export function postgresqlTarget(address: string): PostgresqlTarget {
   const url = parseUrl(address);
   const { parameters } = url;
-  parameters.fallBackOn("PGSSLMODE", "sslmode", "ssl", "sslaccept");
-  for (const name of ["sslrootcert", "sslcert", "sslkey", "sslcrl", "channelbinding", "gssencmode", "requireauth"]) {
-    parameters.fallBackOn(`PG${name.toUpperCase()}`, name);
-  }
+  parameters.fallBackOn("PGSSLMODE", "sslmode", "ssl");
+  parameters.fallBackOn("PGREQUIRESSL", "requiressl", "sslmode", "ssl");
+  for (const name of securityVariables) parameters.fallBackOn(`PG${name.toUpperCase()}`, name);
   const setting = <Meaning>(name: string, meanings: Record<string, Meaning>): Meaning | undefined => {
     const parameter = parameters.take(name);
     return parameter && choose(parameter, meanings);
@@ -150,6 +166,14 @@ function takeCommon(
     poolSize: parameters.takeNumber("connectionlimit") || 10,
     connectTimeoutMs: timeout ? Number(timeout.value) * (timeout.name === "connectTimeout" ? 1 : 1000) : 5000,
   };
+}
+
+/** Warns that `require` checks no certificate, since it does in node-postgres. */
+export function tlsNotes({ provider, tls, hosts }: ServerTarget): string[] {
+  if (provider !== "postgresql" || tls.mode !== "require" || hosts.every(isLocal)) return [];
+  return [
+    "The connection is encrypted, but the server's certificate is not checked. To check it, use sslmode=verify-full.",
+  ];
 }
 
 export function isSocket({ host }: Host): boolean {

@@ -85,8 +85,9 @@ function takeDemands(parameters: Parameters, provider: string, options: Connecti
   });
   // Prisma for PostgreSQL, unlike Prisma for MySQL, does not take this as asking for TLS.
   const lenient: Range = provider === "mysql" ? unchecked : { least: "prefer", most: "require" };
+  const named = take(["sslmode"], modeValues);
   const demands = [
-    ...take(["sslmode"], modeValues),
+    ...named,
     ...take(["sslaccept"], { strict: checked, accept_invalid_certs: lenient }),
     ...take(["requiressl"], flag({ least: "require" }, any)),
     ...take(["usessl"], flag({ least: "require" }, off)),
@@ -96,9 +97,12 @@ function takeDemands(parameters: Parameters, provider: string, options: Connecti
   ];
   // The node-postgres switch to psql's meaning of `sslmode`, which is the only one here.
   parameters.takeAll("uselibpqcompat");
+  const saysHowToCheck =
+    named.some(({ least }) => least === "require") ||
+    demands.some(({ least, most }) => least === "verify-ca" || most === "require");
   for (const parameter of parameters.takeAll("ssl")) {
     // Alone it asks for a checked certificate. Beside a parameter that says how to check, it only turns TLS on.
-    const on: Range = demands.length > 0 ? { least: "require" } : checked;
+    const on: Range = saysHowToCheck ? { least: "require" } : checked;
     const range = parameter.value.startsWith("{")
       ? takeJson(parameter, options)
       : choose<Range>(parameter, { ...flag(on, off), require: { least: "require" }, "no-verify": unchecked });

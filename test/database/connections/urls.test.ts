@@ -1,6 +1,7 @@
 // What a URL is taken to mean. tls.test.ts shows on real servers that the meanings hold.
 import { afterEach, expect, test, vi } from "vitest";
 import { poolConfigFor } from "../../../src/database/connections/mysql-adapter.js";
+import { tlsNotes } from "../../../src/database/connections/server-target.js";
 import { parseTarget } from "../../../src/database/connections/target.js";
 
 afterEach(() => vi.unstubAllEnvs());
@@ -53,6 +54,10 @@ test.each([
   ["sslmode=require&sslaccept=strict", "verify-full"],
   ["sslmode=require&sslrootcert=system", "verify-full"],
   ["ssl=true", "verify-full"],
+  ["ssl=true&useSSL=true", "verify-full"],
+  ["ssl=true&requireSSL=false", "verify-full"],
+  ["ssl=true&ssl-mode=PREFERRED", "verify-full"],
+  ["ssl=true&sslaccept=accept_invalid_certs", "require"],
   ["tls=true", "verify-full"],
 ])("?%s means %s", (query, mode) => {
   for (const scheme of ["postgres", "mysql"]) {
@@ -114,4 +119,23 @@ test("a MySQL server's public key is taken unasked only where nobody can be on t
     "db.test/a?get-server-public-key=true",
   ];
   expect(urls.map((url) => retrieves(`mysql://${url}`))).toEqual([true, true, true, false, false, true]);
+});
+
+test.each([
+  ["PGSSLMODE", "require", "sslaccept=accept_invalid_certs", { mode: "require" }],
+  ["PGREQUIRESSL", "1", "", { mode: "require" }],
+  ["PGSSLMINPROTOCOLVERSION", "TLSv1.3", "", { options: { minVersion: "TLSv1.3" } }],
+])("%s=%s holds beside ?%s", (name, value, query, tls) => {
+  vi.stubEnv(name, value);
+  expect(parseTarget(`postgres://db.test/shop?${query}`).tls).toMatchObject(tls);
+});
+
+test.each(["PGSSLCRLDIR", "PGREQUIREPEER"])("%s is refused and not ignored", (name) => {
+  vi.stubEnv(name, "x");
+  expect(() => parseTarget("postgres://db.test/shop")).toThrow(name.slice(2).toLowerCase());
+});
+
+test("a remote certificate that goes unchecked is warned of", () => {
+  const urls = ["db.test/a?sslmode=require", "db.test/a?sslmode=verify-full", "localhost/a?sslmode=require"];
+  expect(urls.map((url) => tlsNotes(parseTarget(`postgres://${url}`)).length)).toEqual([1, 0, 0]);
 });
