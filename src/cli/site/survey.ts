@@ -1,5 +1,6 @@
 import type { Catalog } from "../../database/catalog/catalog.js";
 import { type DatabaseIdentity, readIdentity } from "../../database/catalog/identity.js";
+import { probeBooleans } from "../../database/catalog/mysql-probe.js";
 import { readCatalog } from "../../database/catalog/read-catalog.js";
 import { probeWrites } from "../../database/catalog/sqlite-probe.js";
 import { withRawConnection } from "../../database/connections/connect.js";
@@ -19,11 +20,14 @@ export interface Survey extends ChosenSchema {
   readonly facts: SchemaFacts;
 }
 
+/** What only trying a statement can tell. */
+const probes = { sqlite: probeWrites, mysql: probeBooleans, postgresql: undefined };
+
 export function survey(target: Target, paths: SchemaPaths): Promise<Survey> {
   return withRawConnection(target, async (query) => {
     const namespaces = await readNamespaces(query, target);
     const read = await readCatalog(query, target.provider, namespaces[0]);
-    const catalog = target.provider === "sqlite" ? await probeWrites(query, read) : read;
+    const catalog = (await probes[target.provider]?.(query, read)) ?? read;
     const chosen = chooseSchema(target, catalog, namespaces, paths);
     const session = await readSession(query, catalog, false);
     const { facts, restrictions } = await readSchemaFacts(query, catalog, session, chosen.source);

@@ -59,6 +59,8 @@ export interface Column {
   readonly collation?: string;
   /** True when its collation is one that another program defines, so that it cannot be compared as it is. */
   readonly lacksCollation?: boolean;
+  /** True for a MySQL `tinyint(1)` that holds a number other than 0 or 1, and so is no Boolean. */
+  readonly holdsOtherNumbers?: boolean;
   /** Present for text that cannot hold all of Unicode. */
   readonly characterSet?: string;
   /** Why it cannot be selected, as a clause that follows "because". */

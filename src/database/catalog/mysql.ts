@@ -26,7 +26,7 @@ export async function readMysql(query: RawQuery): Promise<CatalogContents> {
   const [server] = await read({ version: "VERSION()", database: "DATABASE()" }, "DUAL");
   const { version, database } = server!;
   const columns = await readColumns(read, version.includes("MariaDB"));
-  const indexes = await readIndexes(read);
+  const indexes = await readIndexes(read, version.includes("MariaDB"));
   const triggers = await readTriggers(read);
   const rows = await read(
     { name: "table_name", type: "table_type", rows: "table_rows", engine: "t.engine", undoes: "e.transactions" },
@@ -116,7 +116,14 @@ function parseMysqlDefault({ fallback, extra, type }: Texts<"fallback" | "extra"
   return { sql: isQuoted ? `'${fallback.replace(/['\\]/g, "$&$&")}'` : fallback, value: fallback };
 }
 
-async function readIndexes(read: Read): Promise<Map<string, Index[]>> {
+async function readIndexes(read: Read, isMariaDb: boolean): Promise<Map<string, Index[]>> {
+  // MariaDB adds the end of a system-versioned row's period to each unique index. It is the same in all current rows.
+  const periodEnds = isMariaDb
+    ? await read(
+        { table: "table_name", column: "column_name" },
+        "information_schema.columns WHERE table_schema = DATABASE() AND generation_expression = 'ROW END'",
+      )
+    : [];
   const rows = await read(
     {
       table: "table_name",
@@ -128,7 +135,10 @@ async function readIndexes(read: Read): Promise<Map<string, Index[]>> {
     },
     "information_schema.statistics WHERE table_schema = DATABASE() ORDER BY CAST(index_name AS BINARY), seq_in_index",
   );
-  const indexes = [...groupBy(rows, ({ table, name }) => `${table}\0${name}`).values()];
+  const kept = rows.filter(
+    (row) => !periodEnds.some(({ table, column }) => table === row.table && column === row.column),
+  );
+  const indexes = [...groupBy(kept, ({ table, name }) => `${table}\0${name}`).values()];
   return mapGroups(
     indexes.map((parts) => ({ ...parts[0]!, parts })),
     ({ name, repeats, prefix, method, parts }): Index => ({

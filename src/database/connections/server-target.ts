@@ -125,6 +125,9 @@ export function mysqlTarget(address: string): MysqlTarget {
   if (database === "") {
     throw new SetupError("The URL names no database. Add its name, as in mysql://user:password@host/shop.");
   }
+  // The driver mangles text in any character set but utf8mb4. The server converts for each column.
+  parameters.takeAll("charset", "charsetnumber");
+  const collation = parameters.take("collation")?.value;
   // Prisma writes the path between brackets.
   const socket = parameters.take("socket", "socketpath", "unixsocket")?.value.replace(/^\((.*)\)$/, "$1");
   const [host, port] = [socket ?? parameters.take("host")?.value, parameters.takeNumber("port")];
@@ -135,7 +138,11 @@ export function mysqlTarget(address: string): MysqlTarget {
     user: parameters.take("user")?.value ?? (url.user || userInfo().username),
     hosts: url.hosts.map((each) => ({ host: host ?? (each.host || "localhost"), port: port ?? each.port ?? 3306 })),
     ...takeCommon(url, "mysql"),
-    driverOptions: { ...takePasswordOptions(parameters), ...parameters.rest() },
+    driverOptions: {
+      ...(collation && /^utf8mb4_/i.test(collation) && { collation }),
+      ...takePasswordOptions(parameters),
+      ...parameters.rest(),
+    },
   };
 }
 

@@ -45,7 +45,7 @@ export function mysqlFieldType(column: Column): FieldType | undefined {
   if (sqlType === "bit(1)") return { scalar: "Boolean", native: "Bit(1)" };
   const isFlag =
     sqlType.startsWith("tinyint(1)") && !autoIncrement && /^[01]$/.test(String(column.default?.value ?? 0));
-  if (isFlag) return { scalar: "Boolean" };
+  if (isFlag && !column.holdsOtherNumbers) return { scalar: "Boolean" };
   const [scalar, native] = types.get(type) ?? [];
   if (!scalar || !native) return undefined;
   const sign = type.endsWith("int") && sqlType.includes("unsigned") ? "Unsigned" : "";

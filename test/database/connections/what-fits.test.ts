@@ -108,3 +108,40 @@ test.runIf(providers.includes("postgresql"))(
     expect((await edit(app, "/t/1", { name: "Łódź" })).errors).toEqual({ name: expect.stringContaining("“Ł”") });
   },
 );
+
+describe.runIf(providers.includes("mysql"))("on MySQL, nothing is changed on the way", () => {
+  const deleteAndUndo = async ({ user }, record: string) => {
+    const deleted = await (await user.open(`${record}/delete`)).save();
+    await (await user.open(deleted.$(".notice a[href*=undo]").attr("href"))).save();
+  };
+
+  test.each(["charset=latin1", "charset=utf8", "collation=latin1_swedish_ci"])("by ?%s", async (query) => {
+    const db = await createTables("mysql", "CREATE TABLE t (id int PRIMARY KEY, name text CHARACTER SET utf8mb4)");
+    await create(await open(db, { database: `${db.address}?${query}` }), "t", { id: 1, name: "é Łódź 😀" });
+    expect(await db.values("t", "name")).toEqual([["é Łódź 😀"]]);
+  });
+
+  test("in a tinyint(1) that holds a 2", async () => {
+    const db = await createTables(
+      "mysql",
+      "CREATE TABLE t (id int PRIMARY KEY, flag tinyint(1) NOT NULL, status tinyint(1) NOT NULL); INSERT INTO t VALUES (1, 1, 2)",
+    );
+    const app = await open(db);
+    const { $ } = await app.user.get("/t/1/edit");
+    expect([$("[type=checkbox][name=flag]").length, $("[name=status]").val()]).toEqual([1, "2"]);
+    await deleteAndUndo(app, "/t/1");
+    expect(await db.values("t", "flag status")).toEqual([[1, 2]]);
+  });
+
+  test("in a system-versioned table that names its period", async ({ skip }) => {
+    const db = await createTables("mysql", "SELECT 1");
+    if (!(await db.query("SELECT VERSION() AS version"))[0].version.includes("MariaDB")) skip();
+    await db.script(`CREATE TABLE t (id int AUTO_INCREMENT PRIMARY KEY, name text,
+      since timestamp(6) GENERATED ALWAYS AS ROW START, till timestamp(6) GENERATED ALWAYS AS ROW END,
+      PERIOD FOR SYSTEM_TIME (since, till)) WITH SYSTEM VERSIONING`);
+    const app = await open(db);
+    await create(app, "t", { name: "a" });
+    await deleteAndUndo(app, "/t/1");
+    expect(await db.values("t", "id name")).toEqual([[1, "a"]]);
+  });
+});
