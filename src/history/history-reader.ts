@@ -6,6 +6,7 @@ import { type Entry, type RowRecord, isEntryId } from "../state/entry.js";
 import type { History } from "../state/history.js";
 import { type SeenEntry, seenRow } from "./visible-entries.js";
 import { Sight } from "./visibility.js";
+import { withTrueMoments } from "./true-moments.js";
 import { mayReverse } from "./undoable.js";
 import type { Schema } from "../schema/schema.js";
 
@@ -48,7 +49,7 @@ export class Chronicle {
 
     const entries: SeenEntry[] = [];
     for (const some of chunks(ids.slice(0, mostScanned), Math.min(batch, size + 1))) {
-      entries.push(...(await this.screen(actor, await this.history.read(some), mostListedRows, subject)));
+      entries.push(...(await this.screen(actor, await this.read(some), mostListedRows, subject)));
       if (entries.length > size) return { entries: entries.slice(0, size), before: entries[size - 1]?.id };
     }
     return { entries, before: ids.length > mostScanned ? ids[mostScanned - 1] : undefined };
@@ -56,9 +57,13 @@ export class Chronicle {
 
   /** Undefined when the user may see nothing of it. `whole` is for the write path, and is there if they may undo it. */
   async entry(actor: Actor, id: string): Promise<{ seen: SeenEntry; whole?: Entry } | undefined> {
-    const found = isEntryId(id) ? await this.history.read([id]) : [];
+    const found = isEntryId(id) ? await this.read([id]) : [];
     const [seen] = await this.screen(actor, found, Infinity);
     return seen && { seen, whole: seen.undoable ? found[0] : undefined };
+  }
+
+  private async read(ids: readonly string[]): Promise<Entry[]> {
+    return (await this.history.read(ids)).map((entry) => withTrueMoments(this.schema, entry));
   }
 
   private async screen(actor: Actor, entries: readonly Entry[], most: number, subject?: Subject): Promise<SeenEntry[]> {

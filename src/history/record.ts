@@ -2,7 +2,7 @@ import { namingFieldsOf } from "../database/read/cascaded-rows.js";
 import type { Model } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
 import type { Files, RowRecord } from "../state/entry.js";
-import { type Value, type Values, valueAt } from "../column-types/value.js";
+import { type Value, type Values, itemTypeOf, valueAt } from "../column-types/value.js";
 import type { Owners } from "./owners.js";
 import type { Step } from "./steps.js";
 import { isFile, textOfValue, canBeWrittenBack } from "./texts.js";
@@ -96,6 +96,8 @@ function recordOf(step: Step, keeper: FileKeeper): Omit<RowRecord, "owners"> {
     soft,
     swept: step.swept || undefined,
     model: model.name,
+    namespace: model.namespace,
+    trueMoments: model.fields.some(({ type }) => itemTypeOf(type).kind === "datetime") || undefined,
     key,
     formerKey: formerKey === key ? undefined : formerKey,
     via: step.via?.name,

@@ -61,8 +61,9 @@ export class Sight {
   }
 
   /** Undefined for a model that the user may not view, or that the schema no longer has. */
-  modelOf({ model: name }: RowRecord): Model | undefined {
+  modelOf({ model: name, namespace }: RowRecord): Model | undefined {
     const model = this.schema.aggregates.get(name)?.model;
+    if (namespace !== undefined && namespace !== (model?.namespace ?? namespace)) return undefined;
     return model && may(this.actor, "view", model) ? model : undefined;
   }
 

@@ -12,6 +12,10 @@ export interface RowRecord {
   /** It is outside the form: a cascade or a link reached it. */
   readonly swept?: true;
   readonly model: string;
+  /** The PostgreSQL schema of the model's table, where several are served. The same name may later mean another's. */
+  readonly namespace?: string;
+  /** Its zoned times are true moments. Without this mark they are what the clock of the database session showed. */
+  readonly trueMoments?: true;
   /** Afterwards, if that differs. */
   readonly key: string;
   readonly formerKey?: string;

@@ -49,10 +49,14 @@ export async function findStateFile(folder: StateFolder, claim: StateClaim): Pro
   const owners = new Map<string, Owner | undefined>();
   for (const name of names) owners.set(name, await withStateFile(folder, name, readOwner));
   const own = names.filter((name) => owners.get(name) && isSameDatabase(owners.get(name)!, current));
+  const hasSameSchemas = (name: string): number =>
+    Number(owners.get(name)!.namespaces.join() === current.namespaces.join());
+  own.sort((a, b) => hasSameSchemas(b) - hasSameSchemas(a));
   for (const name of [...own, ...names.filter((each) => !owners.get(each))]) {
     const file = await claimFile(folder, name, current);
     const others = names.slice(0, names.indexOf(name)).map((other) => [other, owners.get(other)] as const);
-    if (file) return { ...file, note: noteOn(file.path, current, others) };
+    if (file)
+      return { ...file, note: noteOn(file.path, current, others) ?? warnOfCopy(file.path, owners.get(name), current) };
   }
   return undefined;
 }
@@ -105,6 +109,16 @@ function noteOn(
     ...others.map(({ name, owner }) => `  ${name} belongs to ${describeOwner(owner)}`),
     `If this is such a database after a move, a restore or an upgrade, start once with --adopt-state ${others[0]!.name}, or the option adoptState.`,
   ].join("\n");
+}
+
+/** A host's MySQL client reveals no address, so a server that was restarted elsewhere cannot be told from its copy. */
+function warnOfCopy(path: string, stored: Owner | undefined, current: Owner): string | undefined {
+  if (current.provider !== "mysql" || current.addresses.length > 0 || !stored) return undefined;
+  if (stored.instance === current.instance) return undefined;
+  return (
+    `The history in ${path} was written on the server ${stored.instance}, and this one is ${current.instance}. ` +
+    "If this is a copy of that database, give it a state folder of its own before anybody uses Undo."
+  );
 }
 
 async function readOwner(client: RootClient): Promise<Owner | undefined> {

@@ -36,6 +36,40 @@ test.runIf(providers.includes("postgresql"))("two schemas of one database have a
   expect(both.notes).not.toContain("adopt");
 });
 
+test.runIf(providers.includes("postgresql"))(
+  "an entry is not undone in a table of the same name in another schema",
+  async () => {
+    const db = await createTables(
+      "postgresql",
+      `CREATE TABLE other (id int PRIMARY KEY); CREATE SCHEMA staging ${table}; CREATE SCHEMA live ${table}; INSERT INTO live.t VALUES (1)`,
+    );
+    const serving = (schemas: string) => open(db, { database: `${db.address}?schema=public,${schemas}` });
+    const undo = (await (await create(await serving("staging"), "t", { id: 1 })).follow())
+      .$(".notice a[href*=undo]")
+      .attr("href");
+    await serving("staging,live");
+    const statuses = [
+      (await (await serving("live")).user.get(undo)).status,
+      (await (await serving("staging")).user.get(undo)).status,
+    ];
+    expect(statuses).toEqual([404, 200]);
+  },
+);
+
+test.runIf(providers.includes("mysql"))("mounted on MySQL, a server that may be a copy is warned of", async () => {
+  const db = await createTables("mysql", table, { models });
+  const first = await open(db, {}, "mounted");
+  await first.stop();
+  const file = await openDriver("sqlite", join(stateFolder(db.folder), "state.db"));
+  await file
+    .query("UPDATE regraft_setting SET value = json_set(value, '$.instance', 'live:3306') WHERE name = 'database'")
+    .finally(() => file.close());
+  expect([first.notes, (await open(db, {}, "mounted")).notes]).toEqual([
+    expect.not.stringContaining("a copy"),
+    expect.stringContaining("written on the server live:3306"),
+  ]);
+});
+
 describe.each(providers)("on %s", (provider) => {
   test.runIf(canStart[provider] ?? true)("two databases of one name have a state each, served or mounted", async () => {
     const server = await { postgresql: startPostgresql, mysql: () => startMysql({}) }[provider]?.();

@@ -1,9 +1,11 @@
+import { join } from "node:path";
 import { PrismaMariaDb } from "@prisma/adapter-mariadb";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { createGraphs } from "../../../src/index.js";
-import { providers } from "../../support/drivers.js";
+import { openDriver, providers } from "../../support/drivers.js";
 import { clientFor } from "../../support/host.js";
 import { canStart, startMysql } from "../../support/own-servers.js";
+import { stateFolder } from "../../support/servers.js";
 import { imported } from "../../support/transfer.js";
 import { create, createTables, edit, open } from "../../support/tables.js";
 
@@ -156,6 +158,28 @@ describe.runIf(providers.includes("mysql")).each(["served", "mounted"])("MySQL a
     ).toEqual([{ at: "2026-01-01 09:00:00", plain: "2026-01-01 09:00:00", ahead: 2 }]);
   });
 });
+
+test.runIf(providers.includes("mysql"))(
+  "on MySQL, an entry that holds clock readings is undone to the true moment",
+  async () => {
+    const db = await createTables(
+      "mysql",
+      `CREATE TABLE t (id int PRIMARY KEY, at timestamp NULL, plain datetime);
+     SET time_zone = '+00:00'; INSERT INTO t VALUES (1, '2026-01-01 12:00', '2026-01-01 09:00')`,
+    );
+    const { user } = await open(db, { database: `${db.address}?timezone=%2B02:00` });
+    const deleted = await (await user.open("/t/1/delete")).save();
+    // The first release wrote what the session's clock showed, and no mark.
+    const state = await openDriver("sqlite", join(stateFolder(db.folder), "state.db"));
+    onTestFinished(() => state.close());
+    await state.query(
+      "UPDATE regraft_change SET changes = json_remove(replace(changes, 'T12:00', 'T14:00'), '$[0].trueMoments')",
+    );
+    expect((await state.query("SELECT changes FROM regraft_change"))[0].changes).toContain("T14:00");
+    await (await user.open(deleted.$(".notice a[href*=undo]").attr("href"))).save();
+    expect(await db.values("t", "at plain")).toEqual([["2026-01-01 12:00:00", "2026-01-01 09:00:00"]]);
+  },
+);
 
 describe.runIf(providers.includes("postgresql"))("PostgreSQL", () => {
   async function tokyo(settings = "", models = "") {
