@@ -16,16 +16,20 @@ export function whereNone({ key, fields }: Model): Filter {
 }
 
 /** Spells a value as the client takes it for this field. */
-export type Speller = (field: Field, value: unknown) => unknown;
+export type ValueFormatter = (field: Field, value: unknown) => unknown;
 
 /** The filter that the role states for this very model. */
-export function statedScope(actor: Actor, model: Model, spell: Speller = (_field, value) => value): Filter | undefined {
+export function declaredScope(
+  actor: Actor,
+  model: Model,
+  spell: ValueFormatter = (_field, value) => value,
+): Filter | undefined {
   const filter = resultOf(actor, model, "scope");
   return filter && mended(model, filter, spell);
 }
 
 /** What a new row gets: the plain values of the scope, and those of `stamp`. */
-export function statedStamps(actor: Actor, model: Model): Filter {
+export function declaredDefaults(actor: Actor, model: Model): Filter {
   return { ...valuesIn(model, resultOf(actor, model, "scope") ?? {}), ...resultOf(actor, model, "stamp") };
 }
 
@@ -49,7 +53,7 @@ function gapIn(value: unknown, path: string[]): string[] | undefined {
     .find(Boolean);
 }
 
-function mended(model: Model, filter: Filter, spell: Speller): Filter {
+function mended(model: Model, filter: Filter, spell: ValueFormatter): Filter {
   if (Array.isArray(filter.OR) && filter.OR.length === 0) return whereNone(model);
 
   const within = (of: Model, value: unknown): unknown =>

@@ -6,14 +6,14 @@ import { readHost } from "./host.js";
 
 export async function openGraphs(options: object): Promise<Pick<GraphService, "load" | "save">> {
   // One object of options may serve both entrances.
-  const { connection, schema, hazard, notes } = await readHost(
+  const { connection, schema, readOnlyReason, notes } = await readHost(
     new Setting("", options),
     ["state", "adoptState", "authenticate", "signInUrl"],
     "programs",
   );
   for (const note of notes) console.warn(`Regraft: ${note}`);
   const log = createLog();
-  const { load, save } = new GraphService(connection, schema, hazard, (error) =>
+  const { load, save } = new GraphService(connection, schema, readOnlyReason, (error) =>
     log.error({ error: loggable(error) }, "A hook failed after its save"),
   );
   return { load, save };

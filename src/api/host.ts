@@ -1,7 +1,7 @@
 import type { Catalog } from "../database/catalog/catalog.js";
 import { readCatalog } from "../database/catalog/read-catalog.js";
 import { adviceOn } from "../database/connections/advice.js";
-import { borrow, hazardOf } from "../database/prisma-internals/host-client.js";
+import { wrapHostClient, whyAdapterIsUnsafe } from "../database/prisma-internals/host-client.js";
 import type { RootConnection } from "../database/query/connection.js";
 import { rawQueryOn } from "../database/client/raw-query.js";
 import { readSession } from "../database/session/session.js";
@@ -22,7 +22,7 @@ export interface Host {
   readonly catalog: Catalog;
   readonly schema: Schema;
   /** Why nothing may be written, if that is so. */
-  readonly hazard?: string;
+  readonly readOnlyReason?: string;
   /** What the developer should know about their client. */
   readonly notes: readonly string[];
 }
@@ -35,13 +35,13 @@ export async function readHost(options: Setting, more: readonly string[], audien
     throw new SetupError('There is no Prisma schema here. Name it, as in { schema: "prisma/schema.prisma" }.');
   }
   const source = parseSource(readSchemaFiles(path).text, path, true);
-  const borrowed = borrow(options.at("prisma").value, source, path);
-  const query = rawQueryOn(borrowed.client);
-  const catalog = await readCatalog(query, source.provider, borrowed.namespace).catch((error: unknown) => {
+  const isHostClient = wrapHostClient(options.at("prisma").value, source, path);
+  const query = rawQueryOn(isHostClient.client);
+  const catalog = await readCatalog(query, source.provider, isHostClient.namespace).catch((error: unknown) => {
     throw new SetupError(`Cannot read the database through your Prisma client: ${adviceOn(error)}`, { cause: error });
   });
   const session = await readSession(query, catalog, true);
-  const connection = { ...borrowed, session };
+  const connection = { ...isHostClient, session };
   // The client is of Prisma 7 whatever the schema's age, and is the judge of how a first date is spelt.
   const { facts, restrictions } = await readSchemaFacts(query, catalog, session, { ...source, legacy: false });
   const config = Object.fromEntries(configNames.map((name) => [name, options.at(name).value]));
@@ -53,14 +53,14 @@ export async function readHost(options: Setting, more: readonly string[], audien
     ...zoneNotes(schema, true),
     ...restrictions,
   ];
-  const unsafeAdapter = options.at("allowUnsafeAdapter").flag() ? undefined : hazardOf(connection);
-  const hazard = unsafeAdapter ?? (session.garblesDates && has("DateTime") ? dateStyleHazard : undefined);
-  return { connection, source, catalog, schema, hazard, notes };
+  const unsafeAdapter = options.at("allowUnsafeAdapter").flag() ? undefined : whyAdapterIsUnsafe(connection);
+  const readOnlyReason = unsafeAdapter ?? (session.garblesDates && has("DateTime") ? dateStyleReason : undefined);
+  return { connection, source, catalog, schema, readOnlyReason, notes };
 }
 
 const smallIntegersNote =
   'Your client cannot read an integer above 2^53, so none is accepted. Give its adapter intMode: "bigint".';
 
-const dateStyleHazard =
+const dateStyleReason =
   "Regraft will not write through this client, because its sessions have a DateStyle in which Prisma misreads dates. " +
   'Give its adapter options: "-c DateStyle=ISO".';

@@ -1,11 +1,11 @@
 import { readIdentity } from "../database/catalog/identity.js";
-import { hostAddressOf } from "../database/connections/host-address.js";
+import { readHostAddress } from "../database/connections/host-address.js";
 import { whyUnwritable } from "../database/prisma-internals/sqlite/file-access.js";
 import { rawQueryOn } from "../database/client/raw-query.js";
 import { createRouter } from "../web/router.js";
 import type { HostLogin } from "../web/site/site.js";
 import { Setting } from "../options/setting.js";
-import { openBeside, openInside } from "../state/store.js";
+import { openFileStore, openDatabaseStore } from "../state/store.js";
 import { assembleSite } from "./setup/assemble-site.js";
 import { prepareSignIn } from "./setup/first-sign-in.js";
 import { keepsRecordsInside, stateFolder, readOnlyNotes } from "./setup/state-location.js";
@@ -20,21 +20,21 @@ export async function mount(given: object): Promise<Regraft> {
     source,
     catalog,
     schema,
-    hazard: clientHazard,
+    readOnlyReason: clientReadOnlyReason,
     notes: quirks,
   } = await readHost(options, ["state", "adoptState", "readOnly", "authenticate", "signInUrl"], "people");
   const readOnly = options.at("readOnly").flag() ?? false;
   const hostLogin = hostLoginOf(options);
-  const known = { namespaces: [catalog.namespace], address: hostAddressOf(connection) };
+  const known = { namespaces: [catalog.namespace], address: readHostAddress(connection) };
   const database = await readIdentity(rawQueryOn(connection.client), source.provider, known);
-  const hazard =
-    clientHazard ?? (source.provider === "sqlite" && database.name ? whyUnwritable(database.name) : undefined);
+  const readOnlyReason =
+    clientReadOnlyReason ?? (source.provider === "sqlite" && database.name ? whyUnwritable(database.name) : undefined);
   const name = database.name.replace(/^.*[/\\]|\.(db|sqlite3?)$/g, "") || "database";
-  const inside = !readOnly && !hazard && keepsRecordsInside(source, catalog);
+  const inside = !readOnly && !readOnlyReason && keepsRecordsInside(source, catalog);
   // Inside the database no folder is needed, and the host may have no disk to write to.
   const state = stateFolder(options.at("state").text(), name, !inside);
   const claim = { database, adopt: options.at("adoptState").text() };
-  const store = await (inside ? openInside(connection.client, state, claim) : openBeside(state, claim));
+  const store = await (inside ? openDatabaseStore(connection.client, state, claim) : openFileStore(state, claim));
   try {
     const { site, notes } = assembleSite({
       name,
@@ -44,7 +44,7 @@ export async function mount(given: object): Promise<Regraft> {
       store,
       log: createLog(),
       readOnly,
-      hazard: readOnly ? undefined : hazard,
+      readOnlyReason: readOnly ? undefined : readOnlyReason,
       hostLogin,
     });
     const router = createRouter(site) as unknown as Regraft;

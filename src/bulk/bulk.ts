@@ -1,35 +1,35 @@
 import type { Actor } from "../access/actor.js";
 import type { Row } from "../database/client/client.js";
-import { type Draft, draftOf, newDraft, walk } from "../merge/draft.js";
+import { type Draft, createDraft, newDraft, walk } from "../merge/draft.js";
 import type { Entity } from "../merge/entity.js";
-import { type Digest, type Snapshot, snapshotOf } from "../merge/snapshot.js";
-import type { Deed } from "../schema/bulk-actions.js";
+import { type Digest, type Snapshot, takeSnapshot } from "../merge/snapshot.js";
+import type { BulkAction } from "../schema/bulk-actions.js";
 import type { AggregateNode, CustomAction } from "../schema/model.js";
 import { valuesOfKey } from "../schema/row-key.js";
 import type { Values } from "../column-types/value.js";
-import { withoutBeyond } from "../save/out-of-scope-rows.js";
-import type { Intent } from "../save/save-command.js";
-import { graphOf } from "../save/user-code/change-tree.js";
-import { baseOf } from "../save/graphs/base.js";
+import { withoutOutOfScopeRows } from "../save/out-of-scope-rows.js";
+import type { SaveCommand } from "../save/save-command.js";
+import { toGraph } from "../save/user-code/change-tree.js";
+import { buildBase } from "../save/graphs/base.js";
 import { MineBuilder } from "../save/graphs/mine.js";
 import { isRow } from "../save/graphs/plain-rows.js";
 import { UserCodeError } from "../save/user-code/run.js";
 import type { Schema } from "../schema/schema.js";
 
-export interface BulkOrder {
-  readonly deed: Deed;
+export interface BulkSettings {
+  readonly bulkAction: BulkAction;
   readonly keys: readonly string[];
   /** The text of the field to set. */
   readonly text: string;
   /** What an action's form holds. */
   readonly input: Row;
   /** What the preview showed of each record, and the stamp of its counts. Absent for the preview itself. */
-  readonly agreed?: { readonly states: ReadonlyMap<string, string>; readonly stamp: string | undefined };
+  readonly agreed?: { readonly states: ReadonlyMap<string, string>; readonly confirmationHash: string | undefined };
 }
 
 /** A record stops the whole of a bulk change: it is not as the preview showed it, or an action refuses it. */
-export class BulkStop extends Error {
-  override readonly name = "BulkStop";
+export class BulkAbortError extends Error {
+  override readonly name = "BulkAbortError";
 
   constructor(
     readonly record: Entity,
@@ -41,7 +41,7 @@ export class BulkStop extends Error {
 }
 
 /** One deed for many records, as an intent for the one write path. */
-export class Bulk implements Intent {
+export class Bulk implements SaveCommand {
   readonly node: AggregateNode;
   readonly keys: readonly (Values | undefined)[];
   readonly answers = new Map<string, string>();
@@ -55,37 +55,38 @@ export class Bulk implements Intent {
   constructor(
     schema: Schema,
     shown: AggregateNode,
-    private readonly order: BulkOrder,
+    private readonly order: BulkSettings,
     private readonly actor: Actor,
     private readonly digest: Digest,
   ) {
-    this.node = order.deed.kind === "action" ? schema.exactly(shown, "order") : shown;
+    this.node = order.bulkAction.kind === "action" ? schema.exactly(shown, "order") : shown;
     this.keys = order.keys.map((key) => valuesOfKey(shown.model.key, key));
   }
 
-  readonly accepts = (stamp: string): boolean => stamp === this.order.agreed?.stamp;
+  readonly accepts = (stamp: string): boolean => stamp === this.order.agreed?.confirmationHash;
 
   readonly mineFor = (theirs: Entity | undefined): Draft => {
     const { node } = this;
     if (!theirs) return { ...newDraft(node, ""), removed: true };
-    const { deed, agreed, text } = this.order;
-    const base = snapshotOf(node, theirs, this.digest);
-    const state = deed.kind === "set" ? (base.texts.get(deed.input.name) ?? "") : JSON.stringify(contentOf(base));
-    this.states.set(theirs.key, this.digest("bulk", node.model.name, theirs.key, deed.name, state).slice(0, 10));
-    if (agreed && agreed.states.get(theirs.key) !== this.states.get(theirs.key)) throw new BulkStop(theirs);
+    const { bulkAction, agreed, text } = this.order;
+    const base = takeSnapshot(node, theirs, this.digest);
+    const state =
+      bulkAction.kind === "set" ? (base.texts.get(bulkAction.input.name) ?? "") : JSON.stringify(contentOf(base));
+    this.states.set(theirs.key, this.digest("bulk", node.model.name, theirs.key, bulkAction.name, state).slice(0, 10));
+    if (agreed && agreed.states.get(theirs.key) !== this.states.get(theirs.key)) throw new BulkAbortError(theirs);
 
-    const mine = deed.kind === "action" ? this.acted(deed.action, theirs) : draftOf(node, base);
-    if (deed.kind === "set") mine.texts.set(deed.input.name, text);
-    mine.removed = deed.kind === "delete";
+    const mine = bulkAction.kind === "action" ? this.acted(bulkAction.action, theirs) : createDraft(node, base);
+    if (bulkAction.kind === "set") mine.texts.set(bulkAction.input.name, text);
+    mine.removed = bulkAction.kind === "delete";
     walk(node, mine, (level, draft) => this.places.set(draft, { record: theirs, node: level }));
     return mine;
   };
 
   private acted({ name, change }: CustomAction, theirs: Entity): Draft {
     const { node } = this;
-    const graph = (): Row => graphOf(node, withoutBeyond(theirs));
+    const graph = (): Row => toGraph(node, withoutOutOfScopeRows(theirs));
     const refuse = (message: string): never => {
-      throw new BulkStop(theirs, String(message));
+      throw new BulkAbortError(theirs, String(message));
     };
     this.records.set(theirs.key, graph());
     try {
@@ -95,9 +96,9 @@ export class Bulk implements Intent {
         throw new TypeError("It must return an object or nothing, and cannot be async.");
       }
       const builder = new MineBuilder(true, (path, { code }) => ({ path, code, message: code }));
-      return builder.build(node, baseOf(node, graph(), theirs), edited, this.digest);
+      return builder.build(node, buildBase(node, graph(), theirs), edited, this.digest);
     } catch (error) {
-      throw error instanceof BulkStop
+      throw error instanceof BulkAbortError
         ? error
         : new UserCodeError(`models.${node.model.name}.actions.${name}.change failed`, { cause: error });
     }

@@ -1,8 +1,8 @@
-import type { Problem } from "./problem.js";
+import type { ValueError } from "./problem.js";
 import type { Value } from "./value.js";
 
 export type Parsed =
-  { readonly kind: "value"; readonly value: Value } | { readonly kind: "problem"; readonly problem: Problem };
+  { readonly kind: "value"; readonly value: Value } | { readonly kind: "problem"; readonly problem: ValueError };
 
 /** Turns the values of one column type into text and back. Two values are equal when they show alike. */
 export interface Codec {
@@ -24,12 +24,16 @@ export function parsed(value: Value): Parsed {
   return { kind: "value", value };
 }
 
-export function problem(code: Problem["code"], params?: Problem["params"], cause?: Problem): Parsed {
+export function problem(code: ValueError["code"], params?: ValueError["params"], cause?: ValueError): Parsed {
   return { kind: "problem", problem: { code, params, ...(cause && { cause }) } };
 }
 
 /** Asks which of these was meant. */
-export function unclear(code: Problem["code"], readings: readonly string[], params?: Problem["params"]): Parsed {
+export function ambiguous(
+  code: ValueError["code"],
+  readings: readonly string[],
+  params?: ValueError["params"],
+): Parsed {
   return { kind: "problem", problem: { code, params, readings } };
 }
 

@@ -1,5 +1,5 @@
 import { type Codec, type Parsed, parsed, problem, showPlain } from "./codec.js";
-import type { ProblemCode } from "./problem.js";
+import type { ValueErrorCode } from "./problem.js";
 import type { TypeOf, Value } from "./value.js";
 
 const momentPattern = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d)(?::(\d\d)(?:\.(\d{1,9}))?)? ?(Z|[+-]\d\d(?::\d\d){0,2})?$/;
@@ -11,14 +11,14 @@ function partsOf(value: Value): string[] {
 }
 
 /** Browsers drop zero seconds and pad or trim the fraction, so times are compared in their shortest form. */
-export function shortest(text: string): string {
+export function shortestTimeText(text: string): string {
   return text
     .replace(/(\.\d*?)0{1,9}$/, "$1")
     .replace(/\.$/, "")
     .replace(/(\d\d:\d\d):00$/, "$1");
 }
 
-function parseMoment(text: string, fractionDigits: number, code: ProblemCode): Parsed {
+function parseMoment(text: string, fractionDigits: number, code: ValueErrorCode): Parsed {
   const match = momentPattern.exec(text);
   if (!match) return problem(code);
   const fraction = (match[4] ?? "").replace(/0+$/, "");
@@ -27,11 +27,11 @@ function parseMoment(text: string, fractionDigits: number, code: ProblemCode): P
   const value = new Date(iso);
   // Date rolls 30 February over into March.
   if (value.toJSON() !== iso) return problem(code);
-  return parsed(new Date(value.getTime() - offsetIn(match[5] ?? "")));
+  return parsed(new Date(value.getTime() - parseOffset(match[5] ?? "")));
 }
 
 /** The milliseconds in an offset such as `+02:00` or `GMT-03:30`. */
-export function offsetIn(text: string): number {
+export function parseOffset(text: string): number {
   const [, sign, hours = 0, minutes = 0, seconds = 0] = /([+-])(\d\d)(?::(\d\d))?(?::(\d\d))?$/.exec(text) ?? [];
   return (sign === "-" ? -1000 : 1000) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds));
 }
@@ -43,8 +43,8 @@ export const dateCodec: Codec = {
 
 export function timeCodec(type: TypeOf<"time">): Codec {
   return {
-    show: (value) => (typeof value === "string" ? value : shortest(partsOf(value)[1] ?? "")),
-    asPosted: shortest,
+    show: (value) => (typeof value === "string" ? value : shortestTimeText(partsOf(value)[1] ?? "")),
+    asPosted: shortestTimeText,
     parse: (text) => parseMoment(`1970-01-01T${text.trim().replace(/^\d:/, "0$&")}`, type.fractionDigits, "notTime"),
   };
 }
@@ -53,9 +53,9 @@ export function dateTimeCodec(type: TypeOf<"datetime">): Codec {
   return {
     show(value) {
       const [day, time = ""] = partsOf(value);
-      return day ? `${day}T${shortest(time)}` : showPlain(value);
+      return day ? `${day}T${shortestTimeText(time)}` : showPlain(value);
     },
-    asPosted: shortest,
+    asPosted: shortestTimeText,
     parse(text) {
       const trimmed = text.trim();
       return parseMoment(trimmed.length === 10 ? `${trimmed}T00:00` : trimmed, type.fractionDigits, "notDateTime");

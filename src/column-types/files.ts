@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { type Codec, parsed, problem, showPlain } from "./codec.js";
 
 /** MariaDB refuses a statement of more than 16 MB, and an upload may have to travel again in base 64. */
-export const largestFile = 10 * 1024 * 1024;
+export const maxFileBytes = 10 * 1024 * 1024;
 
 /** What a form knows of a file. */
 export interface FileFacts {
@@ -30,7 +30,7 @@ const signatures: readonly (readonly [extension: string, start: RegExp, isPictur
 ];
 
 /** Goes by the content alone. The name and the type that came with an upload are the sender's word. */
-export function formatOf(bytes: Uint8Array): { extension: string; picture?: string } {
+export function detectFileFormat(bytes: Uint8Array): { extension: string; picture?: string } {
   const start = Buffer.from(bytes.subarray(0, 16)).toString("latin1");
   const [extension = "bin", , isPicture] = signatures.find(([, pattern]) => pattern.test(start)) ?? [];
   return { extension, picture: isPicture ? `image/${extension}` : undefined };
@@ -45,19 +45,19 @@ export const fileCodec: Codec = {
   show(value) {
     if (!(value instanceof Uint8Array)) return showPlain(value);
     const hash = createHash("sha256").update(value).digest("base64url").slice(0, 22);
-    return `#${value.length},${formatOf(value).picture ?? ""},${hash}`;
+    return `#${value.length},${detectFileFormat(value).picture ?? ""},${hash}`;
   },
   parse(text) {
-    if (text === refusedUpload) return problem("uploadTooLarge", { count: largestFile });
+    if (text === refusedUpload) return problem("uploadTooLarge", { count: maxFileBytes });
     const base64 = base64Of(text);
     return base64 === undefined ? problem("notFile") : parsed(new Uint8Array(Buffer.from(base64, "base64")));
   },
 };
 
-export function fileFactsOf(text: string): FileFacts | undefined {
+export function parseFileFacts(text: string): FileFacts | undefined {
   const base64 = base64Of(text);
   if (base64 !== undefined) {
-    const { picture } = formatOf(Buffer.from(base64.slice(0, 24), "base64"));
+    const { picture } = detectFileFormat(Buffer.from(base64.slice(0, 24), "base64"));
     return { size: Buffer.byteLength(base64, "base64"), picture, base64 };
   }
   const [, size, picture] = /^#(\d+),(image\/\w+)?,/.exec(text) ?? [];

@@ -1,4 +1,4 @@
-import { type Codec, problem, unclear } from "./codec.js";
+import { type Codec, problem, ambiguous } from "./codec.js";
 
 export type DecimalMark = "." | ",";
 
@@ -17,7 +17,7 @@ export function localNumbers(plain: Codec, mark: DecimalMark, whole: boolean): C
       const text = typed.trim().replace(/^−/, "-");
       // A thousand to one reader is one and a bit to another.
       if (!whole && twoFaced.test(text)) {
-        return unclear("unclearNumber", [text.replace(other, ""), text.replace(other, mark)]);
+        return ambiguous("unclearNumber", [text.replace(other, ""), text.replace(other, mark)]);
       }
       const separator = grouped.exec(text)?.[1];
       const result = plain.parse((separator ? text.replaceAll(separator, "") : text).replace(mark, "."));

@@ -49,7 +49,7 @@ type FileProblemCode =
   | "changedSince"
   | "setSince";
 
-export type ProblemCode =
+export type ValueErrorCode =
   | FileProblemCode
   | "required"
   | "tooLong"
@@ -120,11 +120,11 @@ export type ProblemCode =
   | "unaddressable";
 
 /** Why something cannot be saved. The words for each code are in the catalogue. */
-export interface Problem {
-  readonly code: ProblemCode;
+export interface ValueError {
+  readonly code: ValueErrorCode;
   readonly params?: Readonly<Record<string, string | number>>;
   /** The texts that an unclear one may have meant, for the user to choose from. */
   readonly readings?: readonly string[];
   /** What is wrong with one item of a list, or which CHECK refused it. */
-  readonly cause?: Problem;
+  readonly cause?: ValueError;
 }

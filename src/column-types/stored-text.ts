@@ -14,7 +14,7 @@ export interface StoredText {
 }
 
 /** `sample` is a value of the column, whose spelling new values follow. */
-export function storedTextOf(type: ColumnType, sample = ""): StoredText {
+export function inferStoredText(type: ColumnType, sample = ""): StoredText {
   if (type.kind === "date" || type.kind === "datetime") {
     const write = dateSpelling(sample, type.kind === "date");
     const writers = [write, ...commonSpellings.map((each) => dateSpelling(each, false))];

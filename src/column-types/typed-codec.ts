@@ -1,14 +1,14 @@
 import { codecFor } from "./codec-for.js";
 import { type Codec, parsed, problem } from "./codec.js";
 import { dateCodec } from "./dates.js";
-import { fileCodec, largestFile } from "./files.js";
+import { fileCodec, maxFileBytes } from "./files.js";
 import { listCodec } from "./lists.js";
 import { type DecimalMark, localNumbers } from "./local-numbers.js";
 import type { ColumnType, Value } from "./value.js";
 import { zonedTimes } from "./zoned-times.js";
 
 /** How the people who use a form write a field's values. */
-export interface Style {
+export interface InputStyle {
   readonly decimalMark: DecimalMark;
   readonly timeZone: string;
   /** A moment that stands for a day: midnight in UTC. */
@@ -17,7 +17,7 @@ export interface Style {
 }
 
 /** The spelling of forms and pages. */
-export function typedCodecFor(type: ColumnType, style: Style): Codec {
+export function typedCodecFor(type: ColumnType, style: InputStyle): Codec {
   const plain = codecFor(type);
   switch (type.kind) {
     case "integer":
@@ -28,7 +28,7 @@ export function typedCodecFor(type: ColumnType, style: Style): Codec {
       if (style.asDay) return days(plain);
       return style.timeZone === "UTC" ? plain : zonedTimes(plain, style.timeZone);
     case "bytes":
-      return sized(style.asFile ? fileCodec : plain, { ...type, maxBytes: type.maxBytes ?? largestFile });
+      return sized(style.asFile ? fileCodec : plain, { ...type, maxBytes: type.maxBytes ?? maxFileBytes });
     case "text":
       return type.format === "other" ? { ...plain, parse: (text) => plain.parse(text.trim()) } : sized(plain, type);
     case "list":

@@ -4,19 +4,19 @@ import { chunks } from "../database/query/where.js";
 import type { Model } from "../schema/model.js";
 import { type Entry, type RowRecord, isEntryId } from "../state/entry.js";
 import type { History } from "../state/history.js";
-import { type SeenEntry, seenRow } from "./visible-entries.js";
-import { Sight } from "./visibility.js";
+import { type VisibleEntry, toVisibleRow } from "./visible-entries.js";
+import { HistoryVisibility } from "./visibility.js";
 import { withTrueMoments } from "./true-moments.js";
-import { mayReverse } from "./undoable.js";
+import { mayUndo } from "./undoable.js";
 import type { Schema } from "../schema/schema.js";
 
 export interface EntryPage {
-  readonly entries: readonly SeenEntry[];
+  readonly entries: readonly VisibleEntry[];
   /** Where the next page starts. */
   readonly before?: string;
 }
 
-export interface Subject {
+export interface RecordRef {
   readonly model: Model;
   readonly key: string;
 }
@@ -28,7 +28,7 @@ const usualScan = 1000;
 const batch = 26;
 
 /** Reads the history for the user named in each call, who gets only the rows and fields that they may see. */
-export class Chronicle {
+export class HistoryReader {
   constructor(
     private readonly history: History,
     private readonly repository: Repository,
@@ -38,7 +38,7 @@ export class Chronicle {
   /** The newest first. With a subject, what happened to that record and to its parts. */
   async page(
     actor: Actor,
-    subject: Subject | undefined,
+    subject: RecordRef | undefined,
     before: string | undefined,
     size: number,
     mostScanned = usualScan,
@@ -47,7 +47,7 @@ export class Chronicle {
       ? this.history.timelines.idsFor(subject.model.name, subject.key, before, mostScanned + 1)
       : this.history.idsBefore(before, mostScanned + 1));
 
-    const entries: SeenEntry[] = [];
+    const entries: VisibleEntry[] = [];
     for (const some of chunks(ids.slice(0, mostScanned), Math.min(batch, size + 1))) {
       entries.push(...(await this.screen(actor, await this.read(some), mostListedRows, subject)));
       if (entries.length > size) return { entries: entries.slice(0, size), before: entries[size - 1]?.id };
@@ -56,7 +56,7 @@ export class Chronicle {
   }
 
   /** Undefined when the user may see nothing of it. `whole` is for the write path, and is there if they may undo it. */
-  async entry(actor: Actor, id: string): Promise<{ seen: SeenEntry; whole?: Entry } | undefined> {
+  async entry(actor: Actor, id: string): Promise<{ seen: VisibleEntry; whole?: Entry } | undefined> {
     const found = isEntryId(id) ? await this.read([id]) : [];
     const [seen] = await this.screen(actor, found, Infinity);
     return seen && { seen, whole: seen.undoable ? found[0] : undefined };
@@ -66,19 +66,37 @@ export class Chronicle {
     return (await this.history.read(ids)).map((entry) => withTrueMoments(this.schema, entry));
   }
 
-  private async screen(actor: Actor, entries: readonly Entry[], most: number, subject?: Subject): Promise<SeenEntry[]> {
+  private async screen(
+    actor: Actor,
+    entries: readonly Entry[],
+    most: number,
+    subject?: RecordRef,
+  ): Promise<VisibleEntry[]> {
     const picks = entries.map((entry) => ({ entry, rows: subject ? rowsOf(entry, subject) : entry.changes }));
     // For a role with limits of its own, the first rows may be the very ones that it cannot see.
     const judged = actor.role.grants.size > 0 ? Infinity : most;
     const asked = picks.flatMap(({ entry, rows }) => withAncestors(entry, rows.slice(0, judged)));
-    const sight = await Sight.of(this.repository, this.history.timelines, actor, this.schema.seenBy(actor.role), asked);
-    const undoings = await this.history.undoingsOf(entries.map(({ id }) => id));
+    const visibility = await HistoryVisibility.of(
+      this.repository,
+      this.history.timelines,
+      actor,
+      this.schema.seenBy(actor.role),
+      asked,
+    );
+    const undoings = await this.history.findUndoEntries(entries.map(({ id }) => id));
 
-    return picks.flatMap(({ entry, rows: all }): SeenEntry[] => {
+    return picks.flatMap(({ entry, rows: all }): VisibleEntry[] => {
       const rows = all.slice(0, judged);
-      const visible = rows.filter((row) => sight.sees(entry, row)).map((row) => ({ row, model: sight.modelOf(row)! }));
+      const visible = rows
+        .filter((row) => visibility.sees(entry, row))
+        .map((row) => ({ row, model: visibility.modelOf(row)! }));
       const seen = visible.map(({ row, model }) =>
-        seenRow(model, row, (target, key) => sight.seesKey(entry, target, key), sight.hasPage(entry, model, row.key)),
+        toVisibleRow(
+          model,
+          row,
+          (target, key) => visibility.seesKey(entry, target, key),
+          visibility.hasPage(entry, model, row.key),
+        ),
       );
       if (seen.every(({ action }) => action === "keep")) return [];
 
@@ -88,7 +106,7 @@ export class Chronicle {
       const undoable =
         complete &&
         visible.length === rows.length &&
-        visible.every(({ row, model }, index) => isWhole(row, index) && mayReverse(actor, model, row));
+        visible.every(({ row, model }, index) => isWhole(row, index) && mayUndo(actor, model, row));
       const undoneBy = undoings.find((other) => other.undoes === id);
       return [
         {
@@ -112,7 +130,7 @@ export class Chronicle {
 }
 
 /** The record itself, and all that is or was under it. */
-function rowsOf({ changes }: Entry, { model, key }: Subject): RowRecord[] {
+function rowsOf({ changes }: Entry, { model, key }: RecordRef): RowRecord[] {
   const isSubject = (name: string, other: string | undefined): boolean => name === model.name && other === key;
   const known = new Map<RowRecord, boolean>();
   const belongs = (row: RowRecord | undefined): boolean => {

@@ -4,21 +4,21 @@ import { type Model, type Relation, joinFieldsOf } from "../schema/model.js";
 import { hasNull, keyOf, rename } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
 import type { Values } from "../column-types/value.js";
-import type { Step } from "./steps.js";
+import type { RowTransition } from "./steps.js";
 
 /** A tree of one model can be any height. */
 const mostLevels = 8;
 
-export type Owners = ReadonlyMap<Step, ReadonlyMap<string, readonly [model: string, key: string]>>;
+export type Owners = ReadonlyMap<RowTransition, ReadonlyMap<string, readonly [model: string, key: string]>>;
 
 interface Climb {
-  readonly step: Step;
+  readonly step: RowTransition;
   readonly values: Values;
 }
 
 /** The records above each row, so that a line that is saved through its own form is on its order's timeline too. */
-export async function ownersOf(repository: Repository, steps: readonly Step[]): Promise<Owners> {
-  const owners = new Map<Step, Map<string, [string, string]>>();
+export async function findOwners(repository: Repository, steps: readonly RowTransition[]): Promise<Owners> {
+  const owners = new Map<RowTransition, Map<string, [string, string]>>();
   let level = new Map<Relation, Climb[]>();
   for (const step of steps) {
     for (const relation of step.model.owners.filter((each) => each !== step.via?.back)) {

@@ -4,26 +4,26 @@ import { keyOf } from "../schema/row-key.js";
 import type { Files, RowRecord } from "../state/entry.js";
 import { type Value, type Values, itemTypeOf, valueAt } from "../column-types/value.js";
 import type { Owners } from "./owners.js";
-import type { Step } from "./steps.js";
+import type { RowTransition } from "./steps.js";
 import { isFile, textOfValue, canBeWrittenBack } from "./texts.js";
 
 /** An entry is one statement, and MariaDB refuses one of more than 16 MB. */
-export const mostRows = 10_000;
+export const maxEntryRows = 10_000;
 const mostRowBytes = 6_000_000;
 const mostFileBytes = 5_000_000;
 const longestText = 1_000_000;
 
 type Written = Record<string, string | null>;
 
-export interface Recording {
+export interface EntryContents {
   readonly changes: readonly RowRecord[];
   readonly files: Files;
   readonly complete: boolean;
 }
 
 /** Writes down the rows of one save, for as long as there is room. */
-export function recordingOf(steps: readonly Step[], owners: Owners = new Map()): Recording {
-  const places = new Map<Step | undefined, number>(steps.map((step, index) => [step, index]));
+export function buildEntryContents(steps: readonly RowTransition[], owners: Owners = new Map()): EntryContents {
+  const places = new Map<RowTransition | undefined, number>(steps.map((step, index) => [step, index]));
   const keeper = new FileKeeper();
   const changes: RowRecord[] = [];
   let bytes = 0;
@@ -34,7 +34,7 @@ export function recordingOf(steps: readonly Step[], owners: Owners = new Map()):
       owners: [...(owners.get(step)?.values() ?? [])],
     });
     bytes += Buffer.byteLength(JSON.stringify(record));
-    if (changes.length === mostRows || bytes > mostRowBytes) {
+    if (changes.length === maxEntryRows || bytes > mostRowBytes) {
       // Without its root, an entry could not be found.
       if (changes.length === 0) changes.push({ ...record, before: {}, after: {}, links: [] });
       return { changes, files: {}, complete: false };
@@ -58,7 +58,7 @@ class FileKeeper {
   }
 }
 
-function recordOf(step: Step, keeper: FileKeeper): Omit<RowRecord, "owners"> {
+function recordOf(step: RowTransition, keeper: FileKeeper): Omit<RowRecord, "owners"> {
   const { model, before, after } = step;
   const [old, now, known]: [Written, Written, Written] = [{}, {}, {}];
   const [automatic, withheld]: [string[], string[]] = [[], []];

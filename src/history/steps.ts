@@ -1,7 +1,7 @@
 import { system } from "../access/actor.js";
-import { type Sweep, type SweptRow, holdsFile } from "../database/read/cascaded-rows.js";
+import { type CascadedRows, type CascadedRow, holdsFile } from "../database/read/cascaded-rows.js";
 import type { Repository } from "../database/read/repository.js";
-import { type RowChange, isWritten, isTop } from "../merge/change.js";
+import { type RowChange, isWritten, isRootChange } from "../merge/change.js";
 import type { LinkChange } from "../merge/merged-row.js";
 import { writes } from "../merge/tuples.js";
 import { type Field, type Model, type Relation, isOneToMany } from "../schema/model.js";
@@ -10,7 +10,7 @@ import { addTo } from "../util/add-to.js";
 import type { Values } from "../column-types/value.js";
 
 /** One row of a save, before and after, whether the form or a cascade reached it. */
-export interface Step {
+export interface RowTransition {
   readonly model: Model;
   /** Absent for a new row. */
   readonly before?: Values;
@@ -22,21 +22,21 @@ export interface Step {
   readonly written: boolean;
   readonly swept: boolean;
   readonly via?: Relation;
-  parent?: Step;
-  formerParent?: Step;
+  parent?: RowTransition;
+  formerParent?: RowTransition;
 }
 
-export interface Happened {
+export interface AppliedChanges {
   /** Each row after its parent. */
   readonly changes: readonly RowChange[];
-  readonly sweep: Sweep;
+  readonly cascaded: CascadedRows;
   readonly valuesOf: (change: RowChange) => Values;
   /** A hook has deleted the record, and so all that it owned. */
   readonly vanished?: boolean;
 }
 
 /** The rows that are written, and those above them. */
-export function stepsOf({ changes, sweep, valuesOf, vanished }: Happened): Step[] {
+export function listRowTransitions({ changes, cascaded: sweep, valuesOf, vanished }: AppliedChanges): RowTransition[] {
   const needed = new Set<RowChange>();
   for (const change of changes.filter((each) => vanished || isWritten(each))) {
     for (const start of [change, change.formerParent]) {
@@ -44,15 +44,15 @@ export function stepsOf({ changes, sweep, valuesOf, vanished }: Happened): Step[
     }
   }
 
-  const root = changes.find((change) => isTop(change) && needed.has(change)) ?? changes[0];
+  const root = changes.find((change) => isRootChange(change) && needed.has(change)) ?? changes[0];
   if (root) needed.add(root);
 
-  const unlinked = (row: RowChange | SweptRow): LinkChange[] =>
+  const unlinked = (row: RowChange | CascadedRow): LinkChange[] =>
     [...(sweep.links.get(row) ?? [])].map(([link, removed]) => ({ link, added: [], removed }));
-  const steps = new Map<RowChange | SweptRow | undefined, Step>();
+  const steps = new Map<RowChange | CascadedRow | undefined, RowTransition>();
   for (const change of changes.filter((each) => needed.has(each) && !(vanished && each.kind === "insert"))) {
     const { node, kind, parent, entity } = change;
-    const swept = !isTop(change) && !parent;
+    const swept = !isRootChange(change) && !parent;
     const lost = node.links.filter((link) => vanished && kind !== "delete" && !isOneToMany(link));
     steps.set(change, {
       model: node.model,
@@ -92,8 +92,8 @@ export function stepsOf({ changes, sweep, valuesOf, vanished }: Happened): Step[
 }
 
 /** The database has the last word on a value: it fills in defaults, runs triggers and respells JSON. */
-export async function readBack(repository: Repository, steps: readonly Step[]): Promise<void> {
-  const byModel = new Map<Model, Step[]>();
+export async function readBack(repository: Repository, steps: readonly RowTransition[]): Promise<void> {
+  const byModel = new Map<Model, RowTransition[]>();
   for (const step of steps) if (step.after) addTo(byModel, step.model, step);
 
   for (const [model, own] of byModel) {

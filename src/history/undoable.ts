@@ -3,7 +3,7 @@ import type { Model } from "../schema/model.js";
 import type { RowRecord } from "../state/entry.js";
 
 /** Whether the user has the right to the opposite of what was done to a row. */
-export function mayReverse(actor: Actor, model: Model, row: RowRecord): boolean {
+export function mayUndo(actor: Actor, model: Model, row: RowRecord): boolean {
   if (row.action === "keep") return true;
   if (row.action === "insert") return may(actor, "delete", model);
   if (row.action === "delete") return may(actor, "create", model) && (!row.soft || may(actor, "update", model));

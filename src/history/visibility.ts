@@ -1,13 +1,13 @@
 import { type Actor, may, seesAllRows, seesMember, system } from "../access/actor.js";
 import type { Repository } from "../database/read/repository.js";
-import { fitsOwnScope, stepsUp } from "../database/query/scope.js";
+import { fitsOwnScope, scopeRelations } from "../database/query/scope.js";
 import type { Model, Relation } from "../schema/model.js";
 import { hasNull, keyOf, rename, valuesOfKeys } from "../schema/row-key.js";
 import type { Entry, RowRecord } from "../state/entry.js";
 import type { Timelines } from "../state/timelines.js";
 import { addTo } from "../util/add-to.js";
 import { valuesOfTexts } from "./texts.js";
-import { viewpointOf } from "./viewpoint.js";
+import { fingerprintRights } from "./viewpoint.js";
 import type { Schema } from "../schema/schema.js";
 
 /** What has become of a key, for one user. */
@@ -21,7 +21,7 @@ interface Presence {
  * Which rows of some entries a user may see. A scope can be asked only about a row that is still there. One that is
  * gone is seen by its author, and by those whose scope it fits as far as its values and its parent can tell.
  */
-export class Sight {
+export class HistoryVisibility {
   private readonly presences = new Map<string, Presence>();
   private readonly viewpoint: string;
 
@@ -29,7 +29,7 @@ export class Sight {
     private readonly actor: Actor,
     private readonly schema: Schema,
   ) {
-    this.viewpoint = viewpointOf(actor);
+    this.viewpoint = fingerprintRights(actor);
   }
 
   /** `schema` is the role's. It takes a few queries for each model, however many rows there are. */
@@ -39,14 +39,14 @@ export class Sight {
     actor: Actor,
     schema: Schema,
     rows: readonly RowRecord[],
-  ): Promise<Sight> {
-    const sight = new Sight(actor, schema);
+  ): Promise<HistoryVisibility> {
+    const visibility = new HistoryVisibility(actor, schema);
     const wanted = new Map<Model, string[]>();
     for (const row of rows) {
-      const model = sight.modelOf(row);
+      const model = visibility.modelOf(row);
       if (!model) continue;
       addTo(wanted, model, row.key);
-      for (const step of stepsUp(actor, model)) addTo(wanted, step.target, parentKeyOf(step, row) ?? "");
+      for (const step of scopeRelations(actor, model)) addTo(wanted, step.target, parentKeyOf(step, row) ?? "");
       for (const { name, added, removed } of row.links) {
         const target = model.links.find((link) => link.name === name)?.target;
         for (const key of target && !seesAllRows(actor, target) ? [...added, ...removed] : []) {
@@ -55,9 +55,9 @@ export class Sight {
       }
     }
     for (const [model, keys] of wanted) {
-      if (may(actor, "view", model)) await sight.lookUp(repository, timelines, model, new Set(keys));
+      if (may(actor, "view", model)) await visibility.lookUp(repository, timelines, model, new Set(keys));
     }
-    return sight;
+    return visibility;
   }
 
   /** Undefined for a model that the user may not view, or that the schema no longer has. */
@@ -79,7 +79,7 @@ export class Sight {
     if (entry.viewpoint === this.viewpoint) return true;
     const texts = { ...row.known, ...row.before, ...row.after };
     if (!fitsOwnScope(this.actor, model, texts)) return false;
-    const steps = stepsUp(this.actor, model);
+    const steps = scopeRelations(this.actor, model);
     const held = steps.filter(({ fields }) => !fields.some(({ name }) => texts[name] === null));
     const seesAbove = (step: Relation): boolean =>
       parent?.model === step.target.name && step.back.name === row.via

@@ -1,11 +1,11 @@
 import type { Model } from "../schema/model.js";
 import type { Entry, RowRecord } from "../state/entry.js";
-import type { Undoing } from "../state/history.js";
+import type { UndoEntry } from "../state/history.js";
 import type { Values } from "../column-types/value.js";
 import { valuesOfTexts } from "./texts.js";
 
 /** A row of an entry, with only what one user may see of it. */
-export interface SeenRow extends Pick<RowRecord, "action" | "soft" | "swept" | "key" | "withheld" | "links"> {
+export interface VisibleRow extends Pick<RowRecord, "action" | "soft" | "swept" | "key" | "withheld" | "links"> {
   readonly model: Model;
 
   readonly hasPage: boolean;
@@ -14,23 +14,23 @@ export interface SeenRow extends Pick<RowRecord, "action" | "soft" | "swept" | "
   readonly after: Values;
 }
 
-export interface SeenEntry extends Pick<Entry, "id" | "status" | "username" | "createdAt" | "undoes" | "complete"> {
-  readonly rows: readonly SeenRow[];
+export interface VisibleEntry extends Pick<Entry, "id" | "status" | "username" | "createdAt" | "undoes" | "complete"> {
+  readonly rows: readonly VisibleRow[];
   /** It has more rows than were asked for. */
   readonly cut: boolean;
   /** The rows that were asked for belong to several records. */
   readonly several: boolean;
   readonly undoable: boolean;
-  readonly undoneBy?: Undoing;
+  readonly undoneBy?: UndoEntry;
 }
 
 /** `model` is the role's. A field may have been hidden, or made a secret, since the entry was written. */
-export function seenRow(
+export function toVisibleRow(
   model: Model,
   row: RowRecord,
   seesKey: (model: Model, key: string) => boolean,
   hasPage: boolean,
-): SeenRow {
+): VisibleRow {
   const fields = model.fields.filter(({ hidden }) => !hidden);
   const open = fields.filter(({ secret }) => !secret);
   const isWithheld = (name: string, secret: boolean): boolean =>

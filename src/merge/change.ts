@@ -1,11 +1,11 @@
 import { clearedValues } from "../schema/inputs.js";
 import { type AggregateNode, type Input, type Model, type Relation, holdsKey, type Link } from "../schema/model.js";
 import { addTo } from "../util/add-to.js";
-import type { Problem } from "../column-types/problem.js";
+import type { ValueError } from "../column-types/problem.js";
 import { type Value, type Values, valueAt } from "../column-types/value.js";
 import type { Draft } from "./draft.js";
 import type { Entity } from "./entity.js";
-import { type LinkChange, type MergedRow, isMoved, survivorsOf } from "./merged-row.js";
+import { type LinkChange, type MergedRow, isMoved, remainingRows } from "./merged-row.js";
 
 /** A foreign key that takes its value from another row of the same save, which may not exist yet. */
 export interface Join {
@@ -36,7 +36,7 @@ export interface RowChange {
   readonly joins: readonly Join[];
   readonly links: readonly LinkChange[];
   /** Inputs whose text is no value of their type. */
-  readonly unreadable: ReadonlyMap<Input, Problem>;
+  readonly unreadable: ReadonlyMap<Input, ValueError>;
 }
 
 interface OpenChange extends RowChange {
@@ -74,7 +74,7 @@ export function groupByModel(changes: readonly RowChange[]): Map<Model, RowChang
 }
 
 /** `rows` come parents first, and so do the changes. */
-export function changesOf(rows: readonly MergedRow[], now: Date): RowChange[] {
+export function collectChanges(rows: readonly MergedRow[], now: Date): RowChange[] {
   const changes = new Map<MergedRow, OpenChange>();
   for (const row of rows) {
     if (row.removed && !row.theirs) continue;
@@ -121,7 +121,7 @@ function markOf({ node, theirs }: MergedRow, soft: boolean, now: Date): Values {
 function joinChildren(row: MergedRow, change: OpenChange, changes: ReadonlyMap<MergedRow, OpenChange>): void {
   for (const node of row.node.children) {
     const { relation } = node;
-    const survivors = survivorsOf(row, node);
+    const survivors = remainingRows(row, node);
     for (const child of survivors) {
       const childChange = changes.get(child);
       if (!childChange || (child.theirs && !isMoved(child))) continue;
@@ -167,6 +167,6 @@ export function narrowLinks(change: RowChange, keeps: (link: Link, key: string) 
 }
 
 /** The top row of one of the records that a save is about. */
-export function isTop({ node }: RowChange): boolean {
+export function isRootChange({ node }: RowChange): boolean {
   return node.path === "";
 }

@@ -5,7 +5,7 @@ import type { Digest, Snapshot } from "./snapshot.js";
 
 export type Side = "mine" | "theirs";
 
-export type Clash =
+export type ConflictDetail =
   /** Both changed one field, to different values. */
   | { readonly kind: "field"; readonly input: Input; readonly base: string; readonly theirs: string }
   /** I changed or added to a row that they removed. */
@@ -27,7 +27,7 @@ export type Clash =
   /** The model is strict, and they changed anything at all. */
   | { readonly kind: "stale"; readonly differences: readonly Difference[] };
 
-export type Conflict = Clash & {
+export type Conflict = ConflictDetail & {
   readonly id: string;
   readonly node: AggregateNode;
   readonly draft: Draft;
@@ -53,7 +53,7 @@ export class Conflicts {
   }
 
   /** `state` describes theirs; `givenUp` is what choosing theirs would discard, where the user can still edit it. */
-  raise(node: AggregateNode, draft: Draft, clash: Clash, state: string, givenUp = ""): Side | undefined {
+  raise(node: AggregateNode, draft: Draft, clash: ConflictDetail, state: string, givenUp = ""): Side | undefined {
     const id = this.idOf(node, draft, clash.kind, subjectOf(clash));
     const answers = { mine: `mine.${this.digest(state)}`, theirs: `theirs.${this.digest(state, givenUp)}` };
     const chosen = (["mine", "theirs"] as const).find((side) => answers[side] === this.answers.get(id));
@@ -68,12 +68,12 @@ export class Conflicts {
     );
   }
 
-  private idOf(node: AggregateNode, draft: Draft, kind: Clash["kind"], subject: string): string {
+  private idOf(node: AggregateNode, draft: Draft, kind: ConflictDetail["kind"], subject: string): string {
     return this.digest(node.path, draft.id, kind, subject);
   }
 }
 
-function subjectOf(clash: Clash): string {
+function subjectOf(clash: ConflictDetail): string {
   if (clash.kind === "field") return clash.input.name;
   return "child" in clash ? clash.child.relation.name : "";
 }

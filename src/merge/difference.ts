@@ -1,17 +1,17 @@
 import type { AggregateNode, Link } from "../schema/model.js";
 import type { Snapshot } from "./snapshot.js";
 
-export type Alteration =
+export type RowDifference =
   | { readonly kind: "added" | "removed" | "moved" | "hidden" }
   | { readonly kind: "field"; readonly name: string; readonly from: string; readonly to: string }
   | { readonly kind: "links"; readonly link: Link; readonly added: string[]; readonly removed: string[] };
 
 /** Something that others did to a row since the form was opened. */
-export type Difference = Alteration & { readonly node: AggregateNode; readonly row: Snapshot };
+export type Difference = RowDifference & { readonly node: AggregateNode; readonly row: Snapshot };
 
 /** How one row itself differs between base and theirs. */
-export function alterationsOf(node: AggregateNode, base: Snapshot, theirs: Snapshot): Alteration[] {
-  const found: Alteration[] = [];
+export function diffRow(node: AggregateNode, base: Snapshot, theirs: Snapshot): RowDifference[] {
+  const found: RowDifference[] = [];
   for (const [name, to] of theirs.texts) {
     const from = base.texts.get(name);
     if (from !== undefined && from !== to) found.push({ kind: "field", name, from, to });

@@ -20,10 +20,10 @@ export interface Draft {
 }
 
 /** The draft in which nothing has been changed yet. */
-export function draftOf(node: AggregateNode, base: Snapshot): Draft {
+export function createDraft(node: AggregateNode, base: Snapshot): Draft {
   const children = node.children.map((child) => {
     const rows = base.children.get(child.relation.name) ?? [];
-    return [child.relation.name, rows.map((row) => draftOf(child, row))] as const;
+    return [child.relation.name, rows.map((row) => createDraft(child, row))] as const;
   });
   return {
     id: `k${base.key}`,
@@ -46,12 +46,12 @@ export function newDraft(node: AggregateNode, id: string): Draft {
 }
 
 /** A required Boolean is a tick box, which has no blank state to leave to the default. */
-export function isTickBox(input: Input): boolean {
+export function isCheckbox(input: Input): boolean {
   return input.fields[0].type.kind === "boolean" && !input.optional && !input.reference && !input.writeOnly;
 }
 
 /** A list of enum members has a tick box for each. */
-export function isTickList({ fields: [{ type }], writeOnly }: Input): boolean {
+export function isCheckboxList({ fields: [{ type }], writeOnly }: Input): boolean {
   return type.kind === "list" && type.item.kind === "enum" && !writeOnly;
 }
 
@@ -66,8 +66,8 @@ export function isOpaque(input: Input): boolean {
 
 function startingText(input: Input): string {
   const fallback = input.fields[0].default;
-  if (isTickList(input) && fallback?.kind === "literal") return input.codec.show(fallback.value);
-  if (!isTickBox(input)) return "";
+  if (isCheckboxList(input) && fallback?.kind === "literal") return input.codec.show(fallback.value);
+  if (!isCheckbox(input)) return "";
   return String(fallback?.kind === "literal" && fallback.value === true);
 }
 

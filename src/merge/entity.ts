@@ -11,5 +11,5 @@ export interface Entity {
   /** The collections and links that may hold more than was loaded. */
   readonly partial: readonly string[];
   /** The owned and linked rows that the user may not see, by relation name, as rules and hooks get them. */
-  readonly beyond?: ReadonlyMap<string, readonly Readonly<Record<string, unknown>>[]>;
+  readonly outOfScopeRows?: ReadonlyMap<string, readonly Readonly<Record<string, unknown>>[]>;
 }

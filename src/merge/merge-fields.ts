@@ -4,7 +4,7 @@ import { valuesOfKey } from "../schema/row-key.js";
 import { type Values, valueAt } from "../column-types/value.js";
 import type { Conflicts } from "./conflict.js";
 import { without } from "./difference.js";
-import { type Draft, isChanged, isTickList, isOpaque, typedInputs } from "./draft.js";
+import { type Draft, isChanged, isCheckboxList, isOpaque, typedInputs } from "./draft.js";
 import type { MergedRow } from "./merged-row.js";
 import type { Snapshot } from "./snapshot.js";
 
@@ -42,7 +42,7 @@ export function fillFields(row: MergedRow, draft: Draft): void {
   for (const input of [...typedInputs(node), ...node.inputs.filter(({ readOnly }) => readOnly && base)]) {
     const text = draft.texts.get(input.name) ?? "";
     row.edited ||= isChanged(draft, input);
-    if (!base && isBlankText(input, text) && (draft.deliberate || !isTickList(input))) continue;
+    if (!base && isBlankText(input, text) && (draft.deliberate || !isCheckboxList(input))) continue;
     // The file or the secret went with its row.
     if (isOpaque(input) && !isChanged(draft, input)) continue;
     const wasEmpty = text === "" && base?.empty.includes(input.name);

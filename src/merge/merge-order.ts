@@ -2,14 +2,14 @@ import type { Field, OwnedNode } from "../schema/model.js";
 import { valueAt } from "../column-types/value.js";
 import type { Conflicts } from "./conflict.js";
 import { type Draft, rowsOf } from "./draft.js";
-import { type MergedRow, survivorsOf } from "./merged-row.js";
+import { type MergedRow, remainingRows } from "./merged-row.js";
 import type { Snapshot } from "./snapshot.js";
 
 /** Merges the order of each of a row's ordered collections, and numbers the rows that need it. */
-export function settleOrder(parent: MergedRow, rowOf: ReadonlyMap<Draft, MergedRow>, conflicts: Conflicts): void {
+export function mergeOrder(parent: MergedRow, rowOf: ReadonlyMap<Draft, MergedRow>, conflicts: Conflicts): void {
   for (const child of parent.node.children) {
     if (!child.position || !parent.draft) continue;
-    const rows = new Set(survivorsOf(parent, child));
+    const rows = new Set(remainingRows(parent, child));
     const mine = rowsOf(parent.draft, child)
       .flatMap((draft) => rowOf.get(draft) ?? [])
       .filter((row) => rows.has(row));
@@ -19,7 +19,9 @@ export function settleOrder(parent: MergedRow, rowOf: ReadonlyMap<Draft, MergedR
     // A row whose move was given up is in neither list.
     const placed = new Set(order);
     const { position, relation } = child;
-    const taken = new Set(parent.theirs?.entity.beyond?.get(relation.name)?.map((row) => String(row[position.name])));
+    const taken = new Set(
+      parent.theirs?.entity.outOfScopeRows?.get(relation.name)?.map((row) => String(row[position.name])),
+    );
     renumber([...order, ...[...rows].filter((row) => !placed.has(row))], stored, position, taken);
   }
 }

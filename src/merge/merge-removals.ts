@@ -1,10 +1,10 @@
 import type { Conflicts } from "./conflict.js";
 import { type Difference, fingerprint } from "./difference.js";
 import { type Draft, walk } from "./draft.js";
-import { type MergedRow, attach, subtreeOf, survivorsOf } from "./merged-row.js";
+import { type MergedRow, attach, subtreeOf, remainingRows } from "./merged-row.js";
 
 /** Decides about rows of base that they removed: such a row returns only if the user says so. */
-export function settleGone(row: MergedRow, conflicts: Conflicts): void {
+export function resolveDeletedRows(row: MergedRow, conflicts: Conflicts): void {
   const { draft } = row;
   if (draft?.removed || row.removed) return;
   const gone = draft?.base !== undefined && !row.theirs;
@@ -14,7 +14,7 @@ export function settleGone(row: MergedRow, conflicts: Conflicts): void {
     const side = hasEdits(row) ? conflicts.raise(row.node, draft, { kind: "gone" }, "") : "theirs";
     if (side === "theirs") abandon(row);
   }
-  for (const each of next) settleGone(each, conflicts);
+  for (const each of next) resolveDeletedRows(each, conflicts);
 }
 
 /** The stored rows that were moved under a row that is not stored. */
@@ -36,7 +36,7 @@ function abandon(row: MergedRow): void {
 }
 
 /** Carries out my removals, unless they changed something that would go with the row. */
-export function settleRemovals(row: MergedRow, rowOf: ReadonlyMap<Draft, MergedRow>, conflicts: Conflicts): void {
+export function resolveRemovals(row: MergedRow, rowOf: ReadonlyMap<Draft, MergedRow>, conflicts: Conflicts): void {
   const { draft } = row;
   if (draft?.removed && !row.removed) {
     const differences = changesUnder(row, draft, rowOf);
@@ -45,12 +45,12 @@ export function settleRemovals(row: MergedRow, rowOf: ReadonlyMap<Draft, MergedR
     if (side === "mine") for (const each of subtreeOf(row)) each.removed = true;
     if (side !== "theirs") return;
     // The row stays after all, so the rows under it that they removed are decided now.
-    for (const child of [...row.children]) settleGone(child, conflicts);
+    for (const child of [...row.children]) resolveDeletedRows(child, conflicts);
   }
   const unwanted = draft?.removed && !row.theirs;
   const next = unwanted ? storedUnder(row) : [...row.children];
   if (unwanted) abandon(row);
-  for (const each of next) settleRemovals(each, rowOf, conflicts);
+  for (const each of next) resolveRemovals(each, rowOf, conflicts);
 }
 
 function changesUnder(row: MergedRow, draft: Draft, rowOf: ReadonlyMap<Draft, MergedRow>): Difference[] {
@@ -68,10 +68,10 @@ function changesUnder(row: MergedRow, draft: Draft, rowOf: ReadonlyMap<Draft, Me
 }
 
 /** A one-to-one has room for one row, and both of us may have put one there. */
-export function settleOneToOnes(parent: MergedRow, conflicts: Conflicts): void {
+export function resolveOneToOnes(parent: MergedRow, conflicts: Conflicts): void {
   for (const child of parent.node.children) {
     if (child.relation.isList || !parent.draft) continue;
-    const rows = survivorsOf(parent, child).filter((row) => !row.draft?.removed);
+    const rows = remainingRows(parent, child).filter((row) => !row.draft?.removed);
     const theirs = rows.find((row) => row.differences.some(({ kind }) => kind === "added" || kind === "moved"));
     const mine = rows.find((row) => row !== theirs && row.theirs?.parent !== parent);
     if (!theirs?.theirs || !mine) continue;

@@ -1,12 +1,12 @@
 import { type AggregateNode, isRequired } from "../schema/model.js";
-import { type RowChange, changesOf } from "./change.js";
+import { type RowChange, collectChanges } from "./change.js";
 import { type Answers, type Conflict, Conflicts } from "./conflict.js";
 import { type Difference, fingerprint } from "./difference.js";
-import { type Draft, draftOf, isBlank, rowsOf } from "./draft.js";
+import { type Draft, createDraft, isBlank, rowsOf } from "./draft.js";
 import type { Entity } from "./entity.js";
 import { fillFields, mergeFields } from "./merge-fields.js";
-import { isReordered, settleOrder } from "./merge-order.js";
-import { settleGone, settleOneToOnes, settleRemovals } from "./merge-removals.js";
+import { isReordered, mergeOrder } from "./merge-order.js";
+import { resolveDeletedRows, resolveOneToOnes, resolveRemovals } from "./merge-removals.js";
 import {
   type BaseRow,
   type MergedRow,
@@ -17,7 +17,7 @@ import {
   rowId,
   subtreeOf,
 } from "./merged-row.js";
-import { type Digest, snapshotOf } from "./snapshot.js";
+import { type Digest, takeSnapshot } from "./snapshot.js";
 
 export interface Merged {
   /** What becomes of each row, the root first. Meaningless while a conflict has no side chosen. */
@@ -52,14 +52,14 @@ export function merge(
   const { rowOf, conflicts } = merging;
   if (mine.base) indexBase(node, mine.base, merging.base);
   if (theirs) {
-    indexTheirs(node, { entity: theirs, shown: snapshotOf(node, theirs, digest) }, merging.base, merging.theirs);
+    indexTheirs(node, { entity: theirs, shown: takeSnapshot(node, theirs, digest) }, merging.base, merging.theirs);
   }
 
   const root = mergeRow(node, mine, undefined, merging);
-  settleGone(root, conflicts);
-  for (const row of subtreeOf(root)) if (!row.removed) settleOneToOnes(row, conflicts);
-  settleRemovals(root, rowOf, conflicts);
-  for (const row of subtreeOf(root)) if (!row.removed) settleOrder(row, rowOf, conflicts);
+  resolveDeletedRows(root, conflicts);
+  for (const row of subtreeOf(root)) if (!row.removed) resolveOneToOnes(row, conflicts);
+  resolveRemovals(root, rowOf, conflicts);
+  for (const row of subtreeOf(root)) if (!row.removed) mergeOrder(row, rowOf, conflicts);
 
   const rows = subtreeOf(root);
   const gone = goneRows(merging);
@@ -68,7 +68,7 @@ export function merge(
   if (strict.length > 0 && (mine.removed || rows.some((row) => row.edited || row.draft?.removed))) {
     const side = conflicts.raise(node, mine, { kind: "stale", differences: strict }, fingerprint(strict));
     if (side === "theirs" && mine.base) {
-      const untouched = merge(node, draftOf(node, mine.base), theirs, new Map(), digest, now);
+      const untouched = merge(node, createDraft(node, mine.base), theirs, new Map(), digest, now);
       return { ...untouched, conflicts: conflicts.found.filter(({ kind }) => kind === "stale") };
     }
   }
@@ -76,7 +76,7 @@ export function merge(
   const disputes = conflicts.found.filter(
     ({ kind, draft }) => kind === "gone" || kind === "kept" || kind === "stale" || !rowOf.get(draft)?.removed,
   );
-  return { changes: changesOf(rows, now), conflicts: disputes, kept: keptOf(rows, gone, merging) };
+  return { changes: collectChanges(rows, now), conflicts: disputes, kept: keptOf(rows, gone, merging) };
 }
 
 function mergeRow(node: AggregateNode, draft: Draft, parent: MergedRow | undefined, merging: Merging): MergedRow {

@@ -1,7 +1,7 @@
 import type { AggregateNode, Input, Link, OwnedNode } from "../schema/model.js";
-import type { Problem } from "../column-types/problem.js";
+import type { ValueError } from "../column-types/problem.js";
 import type { Value } from "../column-types/value.js";
-import { type Alteration, type Difference, alterationsOf } from "./difference.js";
+import { type RowDifference, type Difference, diffRow } from "./difference.js";
 import type { Draft } from "./draft.js";
 import type { Entity } from "./entity.js";
 import { formerKeys } from "./renumbered.js";
@@ -25,7 +25,7 @@ export interface MergedRow {
   /** In the database, but past the end of what the form showed. */
   readonly unseen: boolean;
   readonly set: Record<string, Value>;
-  readonly unreadable: Map<Input, Problem>;
+  readonly unreadable: Map<Input, ValueError>;
   readonly links: LinkChange[];
   parent?: MergedRow;
   draft?: Draft;
@@ -65,7 +65,7 @@ export function indexTheirs(
   const id = rowId(node, { key: formerKey });
   const old = base.get(id);
   const unseen = !old && (!!parent?.unseen || !!parent?.base?.partial.includes(node.relation?.name ?? ""));
-  const alterations: Alteration[] = old ? alterationsOf(node, old.row, shown) : unseen ? [] : [{ kind: "added" }];
+  const alterations: RowDifference[] = old ? diffRow(node, old.row, shown) : unseen ? [] : [{ kind: "added" }];
   if (old && old.parent !== parent?.base) alterations.push({ kind: "moved" });
   const differences = alterations.map((alteration) => ({ ...alteration, node, row: shown }));
   const row: MergedRow = Object.assign(emptyRow(node), { base: old?.row, theirs, differences, unseen });
@@ -108,7 +108,7 @@ export function subtreeOf(row: MergedRow, found: MergedRow[] = []): MergedRow[] 
   return found;
 }
 
-export function survivorsOf(parent: MergedRow, child: OwnedNode): MergedRow[] {
+export function remainingRows(parent: MergedRow, child: OwnedNode): MergedRow[] {
   return [...parent.children].filter((row) => row.node === child && !row.removed);
 }
 

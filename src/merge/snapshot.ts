@@ -30,7 +30,7 @@ export const blankSnapshot: Snapshot = {
 /** A short keyed hash. The key stays with the caller, so a digest tells its reader nothing. */
 export type Digest = (...parts: readonly (string | Uint8Array)[]) => string;
 
-export function snapshotOf(node: AggregateNode, entity: Entity, digest: Digest): Snapshot {
+export function takeSnapshot(node: AggregateNode, entity: Entity, digest: Digest): Snapshot {
   const { model } = node;
   // With the row in it, equal values in two rows do not look alike. A row that can be renumbered has no steady key.
   const digestOf = (fields: readonly Field[]): string => {
@@ -53,7 +53,7 @@ export function snapshotOf(node: AggregateNode, entity: Entity, digest: Digest):
 
   const children = node.children.map((child) => {
     const rows = entity.children.get(child.relation.name) ?? [];
-    return [child.relation.name, rows.map((row) => snapshotOf(child, row, digest))] as const;
+    return [child.relation.name, rows.map((row) => takeSnapshot(child, row, digest))] as const;
   });
   const { key, links, partial } = entity;
   const empty = node.inputs

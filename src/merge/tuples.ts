@@ -3,13 +3,13 @@ import { type Value, valueAt } from "../column-types/value.js";
 import type { RowChange } from "./change.js";
 
 /** A value that will be known only once a row is inserted. It equals itself and nothing else. */
-export interface Pending {
+export interface PendingValue {
   readonly pending: RowChange;
 }
 
-export type Tuple = readonly (Value | Pending)[];
+export type Tuple = readonly (Value | PendingValue)[];
 
-export function isPending(value: Value | Pending): value is Pending {
+export function isPending(value: Value | PendingValue): value is PendingValue {
   return typeof value === "object" && value !== null && "pending" in value;
 }
 
@@ -54,21 +54,21 @@ export function writes(change: RowChange, fields: readonly Field[]): boolean {
 }
 
 /** Whether the row ends up with values in these fields that it did not have. */
-export function takes(change: RowChange, fields: readonly Field[]): boolean {
+export function takesValues(change: RowChange, fields: readonly Field[]): boolean {
   return change.kind === "insert" || (change.kind === "update" && writes(change, fields));
 }
 
 /** Whether the row gives up the values that it had in these fields. */
-export function frees(change: RowChange, fields: readonly Field[]): boolean {
+export function freesValues(change: RowChange, fields: readonly Field[]): boolean {
   return change.kind === "delete" || (change.kind === "update" && writes(change, fields));
 }
 
 /** Spells tuples so that equal ones spell alike. */
-export class TupleSpeller {
+export class TupleFormatter {
   private readonly numbers = new Map<RowChange, number>();
 
   /** Undefined for a tuple with a NULL, which equals nothing. */
-  spell(fields: readonly Field[], tuple: Tuple): string | undefined {
+  format(fields: readonly Field[], tuple: Tuple): string | undefined {
     if (tuple.includes(null)) return undefined;
     const parts = tuple.map((value, index) =>
       isPending(value) ? this.numberOf(value) : fields[index]?.codec.show(value),
@@ -76,14 +76,14 @@ export class TupleSpeller {
     return JSON.stringify(parts);
   }
 
-  private numberOf({ pending }: Pending): number {
+  private numberOf({ pending }: PendingValue): number {
     if (!this.numbers.has(pending)) this.numbers.set(pending, this.numbers.size);
     return this.numbers.get(pending) ?? 0;
   }
 }
 
 /** Many collations ignore case, accents and trailing spaces. Treating such texts as equal errs on the safe side. */
-export function fold(spelling: string): string {
+export function foldText(spelling: string): string {
   return spelling
     .normalize("NFD")
     .replace(/\p{M}| +(?="|$)/gu, "")

@@ -1,5 +1,5 @@
 import { codecFor } from "../column-types/codec-for.js";
-import { type Style, typedCodecFor } from "../column-types/typed-codec.js";
+import { type InputStyle, typedCodecFor } from "../column-types/typed-codec.js";
 import type { ColumnType } from "../column-types/value.js";
 import type { CustomAction, Field, Hook } from "../schema/model.js";
 import { humanize } from "../schema/names.js";
@@ -15,7 +15,7 @@ const types = new Map<string, ColumnType>([
 ]);
 
 /** The `actions` option of a model. */
-export function actionsOf(setting: Setting, style: Style, ownRoles: readonly string[]): CustomAction[] {
+export function readActions(setting: Setting, style: InputStyle, ownRoles: readonly string[]): CustomAction[] {
   const roles = [...builtInRoles.map(({ name }) => name), ...ownRoles];
   const roleOf = (item: Setting): string => {
     const name = item.text() ?? "";
@@ -48,7 +48,7 @@ function identifiersIn(setting: Setting): string[] {
     : setting.fail(`names "${wrong}". Use letters and digits, as in "markAsShipped".`);
 }
 
-function fieldOf(name: string, setting: Setting, style: Style): Field {
+function fieldOf(name: string, setting: Setting, style: InputStyle): Field {
   setting.names(["label", "help", "type", "choices", "optional"]);
   const kind = setting.at("type").text() ?? "text";
   const type =

@@ -1,12 +1,12 @@
 import { decimalMarkOf } from "../column-types/local-numbers.js";
 import { exactCodecFor, typedCodecFor } from "../column-types/typed-codec.js";
-import { linksOf } from "../schema/links.js";
+import { findLinks } from "../schema/links.js";
 import { type Audience, type Field, type Model, holdsKey } from "../schema/model.js";
-import type { Unfinished } from "../schema/build/relations.js";
-import { actionsOf } from "./actions.js";
+import type { Mutable } from "../schema/build/relations.js";
+import { readActions } from "./actions.js";
 import { applyBehaviour, pickedRelations } from "./behaviour.js";
 import { applyLayout } from "./layout.js";
-import { lookOf } from "./look.js";
+import { readAppearance } from "./look.js";
 import { applyMembers } from "./members.js";
 import { Setting } from "./setting.js";
 import type { ModelOptions, RegraftConfig } from "./types/config.js";
@@ -49,13 +49,13 @@ const modelNames: readonly (keyof ModelOptions)[] = [
 /** Checks the options against the models, and writes them into the models. */
 export function applyOptions(
   config: unknown,
-  models: ReadonlyMap<string, Unfinished<Model>>,
+  models: ReadonlyMap<string, Mutable<Model>>,
   audience: Audience,
-): Pick<Schema, "views" | "timeZone" | "look"> {
+): Pick<Schema, "views" | "timeZone" | "appearance"> {
   const top = new Setting("", config);
   top.names(configNames);
   top.at("models").names([...models.keys()], "model");
-  const look = lookOf(top);
+  const look = readAppearance(top);
   const style = { decimalMark: decimalMarkOf(look.locale ?? "en"), timeZone: top.at("timeZone").timeZone() || "UTC" };
   const settings = [...models.values()].map((model) => [model, top.at("models").at(model.name)] as const);
   for (const [model, setting] of settings) {
@@ -63,13 +63,13 @@ export function applyOptions(
     applyMembers(model, setting.at("fields"));
     applyBehaviour(model, setting);
     applyLayout(model, setting, style);
-    model.actions = actionsOf(setting.at("actions"), style, top.at("roles").names());
+    model.actions = readActions(setting.at("actions"), style, top.at("roles").names());
   }
   // A link takes its label from another model, so all of those must be settled first.
-  for (const [model, setting] of settings) model.links = linksOf(model, pickedRelations(model, setting));
+  for (const [model, setting] of settings) model.links = findLinks(model, pickedRelations(model, setting));
 
   for (const model of models.values()) {
-    for (const field of model.fields as Unfinished<Field>[]) {
+    for (const field of model.fields as Mutable<Field>[]) {
       const frozen = model.relations.some(({ readOnly, fields }) => readOnly && fields.includes(field));
       field.filledLater = field.hidden || field.readOnly || frozen;
       if (audience === "programs") {
@@ -91,13 +91,13 @@ export function applyOptions(
       field.timeZone = zoned ? timeZone : item.kind === "time" && item.withOffset ? "UTC" : undefined;
     }
   }
-  return { views: top.at("views").text(), timeZone: style.timeZone, look };
+  return { views: top.at("views").text(), timeZone: style.timeZone, appearance: look };
 }
 
 /** Bytes that identify a row, or that are too few to be a file, are typed in hexadecimal. */
 function holdsFiles(model: Model, field: Field): boolean {
-  const identifying = [...model.uniques, ...model.relations.filter(holdsKey).map(({ fields }) => fields)].flat();
-  return field.type.kind === "bytes" && (field.type.maxBytes ?? Infinity) > 64 && !identifying.includes(field);
+  const identifyingFields = [...model.uniques, ...model.relations.filter(holdsKey).map(({ fields }) => fields)].flat();
+  return field.type.kind === "bytes" && (field.type.maxBytes ?? Infinity) > 64 && !identifyingFields.includes(field);
 }
 
 /** Any other control would have to hold the value. A private key is several lines long. */

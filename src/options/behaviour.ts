@@ -1,11 +1,11 @@
 import { type Field, type Hook, type Model, type Relation, holdsKey } from "../schema/model.js";
-import type { Unfinished } from "../schema/build/relations.js";
+import type { Mutable } from "../schema/build/relations.js";
 import type { Setting } from "./setting.js";
 
 const hookNames = ["beforeSave", "afterSave", "afterCommit"] as const;
 
 /** The options that decide what a save does. */
-export function applyBehaviour(model: Unfinished<Model>, setting: Setting): void {
+export function applyBehaviour(model: Mutable<Model>, setting: Setting): void {
   const inline = setting.at("inline");
   if (inline.isSet) {
     model.inline = inline.items('relation names, such as ["lines"]').map((path) => ownedPath(model, path));

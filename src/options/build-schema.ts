@@ -1,12 +1,12 @@
-import { aggregateOf, reshaped } from "../schema/build/aggregates.js";
-import { type ColumnFacts, fieldOf } from "../schema/build/fields.js";
+import { buildAggregate, copyAggregate } from "../schema/build/aggregates.js";
+import { type ColumnFacts, buildField } from "../schema/build/fields.js";
 import { type AggregateNode, type Audience, type Field, type Model, type Relation, nodesOf } from "../schema/model.js";
 import { helpOf, humanize, plural, singular } from "../schema/names.js";
 import { applyOptions } from "./apply.js";
-import { rolesOf } from "./roles.js";
+import { readRoles } from "./roles.js";
 import { Setting } from "./setting.js";
 import { guessOwnership, type Ownership } from "../schema/ownership.js";
-import { type Unfinished, connectModels } from "../schema/build/relations.js";
+import { type Mutable, connectModels } from "../schema/build/relations.js";
 import { restrict } from "../schema/build/restrict.js";
 import { type Role, grantOf } from "../schema/roles.js";
 import { looksSecret } from "../schema/secrets.js";
@@ -28,7 +28,7 @@ export interface SchemaFacts {
 export function buildSchema(source: SchemaSource, config: unknown, facts: SchemaFacts = {}): Schema {
   const { audience = "people" } = facts;
   const { models, ownership, general } = modelsOf(source, config, facts, audience);
-  const roles = rolesOf(new Setting("", config).at("roles"), [...models.values()]);
+  const roles = readRoles(new Setting("", config).at("roles"), [...models.values()]);
   const byRole = new Map<Role, Schema>();
   const exactRoots = {
     order: new WeakMap<AggregateNode, AggregateNode>(),
@@ -41,14 +41,14 @@ export function buildSchema(source: SchemaSource, config: unknown, facts: Schema
     for (const model of own.values()) restrict(model, grantOf(role, model));
     const keeps = ({ hidden, target }: Relation): boolean => !hidden && grantOf(role, target).can.has("view");
     const nodes = [...schema.aggregates].map(
-      ([name, root]) => [name, reshaped(root, own.get(name)!, audience, keeps)] as const,
+      ([name, root]) => [name, copyAggregate(root, own.get(name)!, audience, keeps)] as const,
     );
     return { ...schema, aggregates: new Map(nodes) };
   };
 
   const schema: Schema = {
     provider: source.provider,
-    aggregates: new Map([...models].map(([name, model]) => [name, aggregateOf(model, ownership, audience)])),
+    aggregates: new Map([...models].map(([name, model]) => [name, buildAggregate(model, ownership, audience)])),
     ...general,
     roles,
     seenBy(role) {
@@ -58,7 +58,7 @@ export function buildSchema(source: SchemaSource, config: unknown, facts: Schema
     exactly(root, positions) {
       exactModels ??= modelsOf(source, config, facts, "programs").models;
       if (!exactRoots[positions].has(root)) {
-        const exact = reshaped(root, exactModels.get(root.model.name)!, "programs", () => true);
+        const exact = copyAggregate(root, exactModels.get(root.model.name)!, "programs", () => true);
         for (const node of positions === "numbers" ? nodesOf(exact) : []) Object.assign(node, { position: undefined });
         exactRoots[positions].set(root, exact);
       }
@@ -74,12 +74,12 @@ function modelsOf(
   config: unknown,
   facts: SchemaFacts,
   audience: Audience,
-): { models: Map<string, Unfinished<Model>>; ownership: Ownership; general: ReturnType<typeof applyOptions> } {
+): { models: Map<string, Mutable<Model>>; ownership: Ownership; general: ReturnType<typeof applyOptions> } {
   const sources = source.datamodel.models.filter((model) => !facts.hidden?.includes(model.name));
   const models = new Map(sources.map((model) => [model.name, modelOf(model, source, facts)]));
   connectModels(sources, models);
   for (const model of models.values()) {
-    for (const field of model.fields as Unfinished<Field>[]) field.secret = looksSecret(model, field);
+    for (const field of model.fields as Mutable<Field>[]) field.secret = looksSecret(model, field);
   }
   const general = applyOptions(config, models, audience);
 
@@ -93,12 +93,12 @@ function modelsOf(
   return { models, ownership, general };
 }
 
-function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): Unfinished<Model> {
+function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): Mutable<Model> {
   const { introspected = false, columnOf } = facts;
   const table = model.dbName ?? model.name;
   const scalars = model.fields.filter((field) => field.kind === "scalar" || field.kind === "enum");
   const fields = scalars.map((field) =>
-    fieldOf(field, source, columnOf?.(model, field.dbName ?? field.name), introspected),
+    buildField(field, source, columnOf?.(model, field.dbName ?? field.name), introspected),
   );
   const named = (names: readonly string[]): Field[] =>
     names.flatMap((name) => fields.filter((each) => each.name === name));
@@ -124,7 +124,7 @@ function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): 
     pluralLabel: source.views.has(model.name) ? name : plural(label),
     help: helpOf(model.documentation),
     fields,
-    leftAlone: source.leftAlone.get(model.name) ?? [],
+    unsupportedColumns: source.unsupportedColumns.get(model.name) ?? [],
     key,
     keyName: keyNameOf(model, key),
     uniques,

@@ -1,14 +1,14 @@
-import { type Style, typedCodecFor } from "../column-types/typed-codec.js";
+import { type InputStyle, typedCodecFor } from "../column-types/typed-codec.js";
 import { type Computed, type Field, type Group, type Model, type Relation, holdsKey } from "../schema/model.js";
 import { humanize, plural } from "../schema/names.js";
-import type { Unfinished } from "../schema/build/relations.js";
+import type { Mutable } from "../schema/build/relations.js";
 import { titleOf } from "../schema/titles.js";
 import type { Setting } from "./setting.js";
 
 const names = 'field names, such as ["name"]';
 
 /** The options that decide how a model's pages look. */
-export function applyLayout(model: Unfinished<Model>, setting: Setting, style: Style): void {
+export function applyLayout(model: Mutable<Model>, setting: Setting, style: InputStyle): void {
   const label = setting.at("label").text();
   model.label = label ?? model.label;
   model.pluralLabel = setting.at("pluralLabel").text() ?? (label ? plural(label) : model.pluralLabel);
@@ -51,7 +51,7 @@ function shown<Item extends Field | Relation | Computed>(setting: Setting, membe
     : member;
 }
 
-function applyTitle(model: Unfinished<Model>, setting: Setting): void {
+function applyTitle(model: Mutable<Model>, setting: Setting): void {
   if (!setting.isSet) {
     const foreign = model.relations.flatMap(({ fields }) => fields);
     model.title = titleOf(
@@ -101,7 +101,7 @@ function groupOf(model: Model, setting: Setting): Group {
   };
 }
 
-function computedOf(model: Model, name: string, setting: Setting, style: Style): Computed {
+function computedOf(model: Model, name: string, setting: Setting, style: InputStyle): Computed {
   setting.names(["label", "include", "value"]);
   if (!name.startsWith("$")) {
     setting.fail(`must start with "$", which sets it apart from the fields. Call it "$${name}".`);

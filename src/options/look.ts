@@ -1,7 +1,7 @@
 import type { Setting } from "./setting.js";
-import type { Look, Wording } from "../schema/appearance.js";
+import type { Appearance, Message } from "../schema/appearance.js";
 
-export function lookOf(top: Setting): Look {
+export function readAppearance(top: Setting): Appearance {
   const accent = top.at("accent").text();
   if (accent !== undefined && !/^#[\da-f]{6}$/i.test(accent)) {
     top.at("accent").fail('must be a colour such as "#0f766e".');
@@ -27,7 +27,7 @@ function tagOf(setting: Setting, noun: string): string | undefined {
   return setting.fail(`names "${tag}", which is no ${noun}. Write one such as "en-GB" or "de".`);
 }
 
-function wordingOf(setting: Setting): Wording {
+function wordingOf(setting: Setting): Message {
   if (typeof setting.value === "string") return setting.value;
   const forms = setting.names(["zero", "one", "two", "few", "many", "other"], "plural form");
   const other = setting.at("other").text() ?? setting.fail('must be a text, or plural forms that include "other".');

@@ -1,6 +1,6 @@
 import type { ColumnType } from "../column-types/value.js";
 import { type Field, type Model, type Relation, type Widget, holdsKey, ownFieldsOf } from "../schema/model.js";
-import type { Unfinished } from "../schema/build/relations.js";
+import type { Mutable } from "../schema/build/relations.js";
 import { isKeyPart } from "../schema/secrets.js";
 import { suggest } from "../util/setup-error.js";
 import type { Setting } from "./setting.js";
@@ -48,7 +48,7 @@ export function applyMembers(model: Model, setting: Setting): void {
   }
 }
 
-function applyField(model: Model, field: Unfinished<Field>, setting: Setting): void {
+function applyField(model: Model, field: Mutable<Field>, setting: Setting): void {
   setting.names(fieldNames);
   const { type } = field;
   field.readOnly = setting.at("readOnly").flag();
@@ -56,7 +56,7 @@ function applyField(model: Model, field: Unfinished<Field>, setting: Setting): v
   if (field.secret && isKeyPart(model, field)) {
     setting.at("secret").fail("cannot be set on a key, which is in addresses and pickers.");
   }
-  field.choices = choicesOf(field, setting.at("choices")) ?? field.choices;
+  field.choices = readImportSettings(field, setting.at("choices")) ?? field.choices;
   field.widget = widgetOf(setting.at("widget"), type.kind);
   if (field.widget === "radios" && !field.choices && type.kind !== "enum" && type.kind !== "boolean") {
     setting.at("widget").fail('is "radios", which needs "choices" beside it.');
@@ -78,7 +78,7 @@ function applyReference(relation: Relation, setting: Setting): void {
   Object.assign(relation, { readOnly: readOnly ?? relation.readOnly });
 }
 
-function applyCollection(relation: Unfinished<Relation>, setting: Setting): void {
+function applyCollection(relation: Mutable<Relation>, setting: Setting): void {
   setting.names(collectionNames);
   const [min, max] = [setting.at("minRows"), setting.at("maxRows")];
   relation.minRows = min.count();
@@ -105,7 +105,7 @@ function widgetOf(setting: Setting, kind: ColumnType["kind"] | "reference"): Wid
   );
 }
 
-function choicesOf({ type, codec, name }: Field, setting: Setting): Map<string, string> | undefined {
+function readImportSettings({ type, codec, name }: Field, setting: Setting): Map<string, string> | undefined {
   if (!setting.isSet) return undefined;
   if (!["text", "integer", "enum", "boolean"].includes(type.kind)) {
     setting.fail("is only for text, whole numbers, enums and Booleans.");

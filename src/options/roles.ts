@@ -1,4 +1,4 @@
-import { closeGrants } from "../schema/build/grants.js";
+import { completeGrants } from "../schema/build/grants.js";
 import { inheritedScopes } from "../schema/build/inherited-scopes.js";
 import { isJoinTable } from "../schema/links.js";
 import { type Model, holdsKey } from "../schema/model.js";
@@ -10,7 +10,7 @@ import type { Setting } from "./setting.js";
 const names = 'field names, such as ["salary"]';
 
 /** The `roles` option, after the roles that are always there. */
-export function rolesOf(setting: Setting, models: readonly Model[]): Map<string, Role> {
+export function readRoles(setting: Setting, models: readonly Model[]): Map<string, Role> {
   const own = setting.names().map((name) => roleOf(name, setting.at(name), models));
   return new Map([...builtInRoles, ...own].map((role) => [role.name, role]));
 }
@@ -34,7 +34,7 @@ function roleOf(name: string, setting: Setting, models: readonly Model[]): Role 
   for (const model of models.filter((each) => !inherited.has(each) && settingOf(each).at("inheritScope").flag())) {
     settingOf(model).at("inheritScope").fail(`is true, but ${model.name} refers to no model that has a scope.`);
   }
-  const grants = [...closeGrants(stated, (model) => settingOf(model).at("can").isSet)].map(
+  const grants = [...completeGrants(stated, (model) => settingOf(model).at("can").isSet)].map(
     ([model, grant]) => [model.name, { ...grant, inherits: inherited.get(model) ?? [] }] as const,
   );
   return {

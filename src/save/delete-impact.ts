@@ -1,22 +1,22 @@
 import { may } from "../access/actor.js";
 import type { Impact } from "../database/read/delete-impact.js";
-import { underRoot } from "../database/query/where.js";
-import { type RowChange, isTop } from "../merge/change.js";
+import { rowsUnderRoot } from "../database/query/where.js";
+import { type RowChange, isRootChange } from "../merge/change.js";
 import type { Digest } from "../merge/snapshot.js";
 import { type AggregateNode, holdsKey } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
-import type { LookUp } from "./validation/findings.js";
-import type { Reach } from "./outcome.js";
+import type { SaveContext } from "./validation/findings.js";
+import type { DeleteImpact } from "./outcome.js";
 
 /** What the removals of a save reach. A deleted root lists all that it owns; a form, only what it did not show. */
-export async function reachOf(
-  { repository, actor }: LookUp,
+export async function findDeleteImpact(
+  { repository, actor }: SaveContext,
   changes: readonly RowChange[],
   digest: Digest,
-): Promise<Reach> {
+): Promise<DeleteImpact> {
   const [root] = changes;
-  const owned = changes.filter((change) => change.kind === "delete" && !isTop(change));
+  const owned = changes.filter((change) => change.kind === "delete" && !isRootChange(change));
   const unseen = ownedImpacts(
     owned.filter((change) => change.unseen),
     root,
@@ -30,9 +30,9 @@ export async function reachOf(
   const impacts = [...inside, ...outside, ...changes.flatMap(strandedBy)];
   return {
     impacts,
-    stamp,
-    several: changes.filter(isTop).length > 1,
-    blocked: impacts.some(({ effect, beyond }) => effect === "block" || effect === "forbid" || beyond),
+    confirmationHash: stamp,
+    several: changes.filter(isRootChange).length > 1,
+    blocked: impacts.some(({ effect, outOfScope: beyond }) => effect === "block" || effect === "forbid" || beyond),
   };
 }
 
@@ -57,7 +57,7 @@ function ownedImpacts(changes: readonly RowChange[], root: RowChange | undefined
         model: node.model,
         relation: node.relation.back,
         count: rows.length,
-        related: underRoot(node, root?.before ?? {}),
+        related: rowsUnderRoot(node, root?.before ?? {}),
       },
     ];
   });
@@ -67,14 +67,14 @@ function ownedImpacts(changes: readonly RowChange[], root: RowChange | undefined
 function strandedBy({ kind, node, entity, before }: RowChange): Impact[] {
   const hidden =
     kind === "delete"
-      ? node.whole?.children.filter(({ relation }) => holdsKey(relation) && entity?.beyond?.has(relation.name))
+      ? node.whole?.children.filter(({ relation }) => holdsKey(relation) && entity?.outOfScopeRows?.has(relation.name))
       : [];
   return (hidden ?? []).map(({ model, relation }) => ({
     effect: "forbid",
     model,
     relation: relation.back,
     count: 0,
-    beyond: true,
-    related: underRoot(node, before),
+    outOfScope: true,
+    related: rowsUnderRoot(node, before),
   }));
 }

@@ -6,10 +6,10 @@ import { type RowChange, actionOf, amend } from "../merge/change.js";
 import type { AggregateNode, Model } from "../schema/model.js";
 import { suggest } from "../util/setup-error.js";
 import type { Value } from "../column-types/value.js";
-import { faultAt } from "./validation/findings.js";
+import { issueAt } from "./validation/findings.js";
 import type { ChangeTree } from "./user-code/change-tree.js";
 import { UserCodeError, runUserCode, userOf } from "./user-code/run.js";
-import type { Fault } from "./validation/issue.js";
+import type { ValidationIssue } from "./validation/issue.js";
 
 type Moment = keyof Model["hooks"];
 
@@ -27,9 +27,9 @@ export class Hooks {
   }
 
   /** The faults are the refusals. Every row gets its turn, so that the user hears of them all at once. */
-  async inTransaction(moment: "beforeSave" | "afterSave", unit: UnitOfWork): Promise<Fault[]> {
+  async inTransaction(moment: "beforeSave" | "afterSave", unit: UnitOfWork): Promise<ValidationIssue[]> {
     if (!this.has(moment)) return [];
-    let refusals: Fault[] = [];
+    let refusals: ValidationIssue[] = [];
     const lasted = await unit.lend(async (client) => (refusals = await this.refusalsOf(moment, client)));
     if (lasted || refusals.length > 0) return refusals;
     throw new UserCodeError(
@@ -41,13 +41,13 @@ export class Hooks {
     for (const row of this.rowsFor("afterCommit")) await this.call("afterCommit", row, {}).catch(onError);
   }
 
-  private async refusalsOf(moment: "beforeSave" | "afterSave", tx: Client): Promise<Fault[]> {
-    const faults: Fault[] = [];
+  private async refusalsOf(moment: "beforeSave" | "afterSave", tx: Client): Promise<ValidationIssue[]> {
+    const issues: ValidationIssue[] = [];
     for (const row of this.rowsFor(moment)) {
-      const earlier = faults.length;
+      const earlier = issues.length;
       const refuse = (message: string, field?: string, change?: object): never => {
-        faults.push(
-          faultAt((change && this.described.get(change)) ?? row, field, {
+        issues.push(
+          issueAt((change && this.described.get(change)) ?? row, field, {
             code: "rule",
             params: { message: String(message) },
           }),
@@ -56,10 +56,10 @@ export class Hooks {
       };
       const set = moment === "beforeSave" ? (values: Row): void => amend(row, valuesOf(row.node, values)) : undefined;
       await this.call(moment, row, { tx, refuse, set }).catch((error: unknown) => {
-        if (faults.length === earlier) throw error;
+        if (issues.length === earlier) throw error;
       });
     }
-    return faults;
+    return issues;
   }
 
   private rowsFor(moment: Moment): RowChange[] {

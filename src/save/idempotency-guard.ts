@@ -14,7 +14,7 @@ type Attempt = (log: Log) => Promise<Outcome>;
 const pendingPatience = 5000;
 
 /** Makes a double click or a replayed post end where the first one did. */
-export class OnceOnly {
+export class IdempotencyGuard {
   private readonly running = new Map<string, Promise<unknown>>();
 
   constructor(private readonly history: History) {}

@@ -4,12 +4,12 @@ import { without } from "../merge/difference.js";
 import type { Entity } from "../merge/entity.js";
 import { type AggregateNode, nodesOf } from "../schema/model.js";
 import { grantOf } from "../schema/roles.js";
-import type { LookUp } from "./validation/findings.js";
-import { graphOf, linkRows } from "./user-code/change-tree.js";
+import type { SaveContext } from "./validation/findings.js";
+import { toGraph, linkRows } from "./user-code/change-tree.js";
 
 /** Notes on a record the rows of it that the user may not see. They are counted and shown to hooks, and never merged. */
-export async function withBeyond(
-  { repository, actor }: LookUp,
+export async function withOutOfScopeRows(
+  { repository, actor }: SaveContext,
   root: AggregateNode,
   seen: (Entity | undefined)[],
 ): Promise<(Entity | undefined)[]> {
@@ -25,13 +25,13 @@ export async function withBeyond(
   return seen.map((entity) => entity && marked(whole, entity, byEntity.get(entity)));
 }
 
-export function withoutBeyond({ key, values, children, links, partial }: Entity): Entity {
+export function withoutOutOfScopeRows({ key, values, children, links, partial }: Entity): Entity {
   return {
     key,
     values,
     links,
     partial,
-    children: new Map([...children].map(([name, rows]) => [name, rows.map(withoutBeyond)])),
+    children: new Map([...children].map(([name, rows]) => [name, rows.map(withoutOutOfScopeRows)])),
   };
 }
 
@@ -64,7 +64,7 @@ function marked(whole: AggregateNode, seen: Entity, all: Entity | undefined): En
     if (others.size > 0) {
       beyond.set(
         name,
-        [...others.values()].map((row) => graphOf(child, row)),
+        [...others.values()].map((row) => toGraph(child, row)),
       );
     }
   }
@@ -72,5 +72,5 @@ function marked(whole: AggregateNode, seen: Entity, all: Entity | undefined): En
     const keys = without(all?.links.get(link.name) ?? [], seen.links.get(link.name) ?? []);
     if (keys.length > 0) beyond.set(link.name, linkRows(link, keys, seen.values));
   }
-  return { ...seen, children, beyond };
+  return { ...seen, children, outOfScopeRows: beyond };
 }

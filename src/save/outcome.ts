@@ -5,15 +5,15 @@ import type { Difference } from "../merge/difference.js";
 import type { Values } from "../column-types/value.js";
 import type { Hooks } from "./hooks.js";
 import type { ChangeTree } from "./user-code/change-tree.js";
-import type { Fault } from "./validation/issue.js";
+import type { ValidationIssue } from "./validation/issue.js";
 
 /** What removals reach beyond the rows on the screen. `stamp` changes with it, and is empty when nothing is lost. */
-export interface Reach {
+export interface DeleteImpact {
   readonly impacts: readonly Impact[];
   readonly blocked: boolean;
   /** It is of several records, so no one list shows the rows of an impact. */
   readonly several: boolean;
-  readonly stamp: string;
+  readonly confirmationHash: string;
 }
 
 export type Action = "created" | "updated" | "deleted";
@@ -47,8 +47,8 @@ export type Done =
 export type Stopped = { readonly conflicts: readonly Conflict[] } & (
   | { readonly kind: "conflict" }
   /** `refusal` is the database's own words, for the log. */
-  | { readonly kind: "invalid"; readonly faults: readonly Fault[]; readonly refusal?: string }
-  | { readonly kind: "blocked" | "unconfirmed"; readonly reach: Reach }
+  | { readonly kind: "invalid"; readonly issues: readonly ValidationIssue[]; readonly refusal?: string }
+  | { readonly kind: "blocked" | "unconfirmed"; readonly reach: DeleteImpact }
   | { readonly kind: "unavailable" }
   /** It may have been saved. `exact` when posting the same form again cannot save it twice. */
   | { readonly kind: "uncertain"; readonly exact: boolean }

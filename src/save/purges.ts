@@ -2,13 +2,16 @@ import type { RowChange } from "../merge/change.js";
 import { type AggregateNode, holdsKey } from "../schema/model.js";
 import { hasNull, keyOf, rename } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
-import type { LookUp } from "./validation/findings.js";
+import type { SaveContext } from "./validation/findings.js";
 
 /**
  * The soft-deleted rows whose owners are now really deleted, and all that they own. No form holds them, and their
  * hooks ran when they were marked.
  */
-export async function purgesOf({ repository, actor }: LookUp, changes: readonly RowChange[]): Promise<RowChange[]> {
+export async function findPurges(
+  { repository, actor }: SaveContext,
+  changes: readonly RowChange[],
+): Promise<RowChange[]> {
   const idOf = ({ node: { model }, before }: Pick<RowChange, "node" | "before">): string =>
     `${model.name}/${keyOf(model.key, before)}`;
 

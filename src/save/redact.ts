@@ -2,7 +2,7 @@ import { type Actor, seesMember } from "../access/actor.js";
 import type { RowChange } from "../merge/change.js";
 import { redacted } from "../util/redact.js";
 import { valueAt } from "../column-types/value.js";
-import type { Fault } from "./validation/issue.js";
+import type { ValidationIssue } from "./validation/issue.js";
 
 /** The secrets in a save, and the texts that are hidden from the user. */
 export function confidentialTexts(actor: Actor, changes: readonly RowChange[]): string[] {
@@ -15,12 +15,12 @@ export function confidentialTexts(actor: Actor, changes: readonly RowChange[]): 
 }
 
 /** A rule, a trigger or the database may quote the value that it refuses. */
-export function discreet(faults: readonly Fault[], confidential: readonly string[]): Fault[] {
-  return faults.map((fault) => {
-    const params = Object.entries(fault.problem.params ?? {}).map(
+export function redactIssues(issues: readonly ValidationIssue[], confidential: readonly string[]): ValidationIssue[] {
+  return issues.map((issue) => {
+    const params = Object.entries(issue.problem.params ?? {}).map(
       ([name, value]) =>
         [name, /^(message|reason)$/.test(name) ? redacted(String(value), confidential) : value] as const,
     );
-    return params.length > 0 ? { ...fault, problem: { ...fault.problem, params: Object.fromEntries(params) } } : fault;
+    return params.length > 0 ? { ...issue, problem: { ...issue.problem, params: Object.fromEntries(params) } } : issue;
   });
 }

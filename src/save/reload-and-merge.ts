@@ -8,28 +8,32 @@ import type { AggregateNode } from "../schema/model.js";
 import { valuesOfKeys } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
 import type { Values } from "../column-types/value.js";
-import { withBeyond } from "./out-of-scope-rows.js";
-import type { LookUp } from "./validation/findings.js";
-import type { Intent, Prepared } from "./save-command.js";
+import { withOutOfScopeRows } from "./out-of-scope-rows.js";
+import type { SaveContext } from "./validation/findings.js";
+import type { SaveCommand, PreparedChanges } from "./save-command.js";
 
-export async function reloadAndMerge(lookUp: LookUp, intent: Intent, digest: Digest): Promise<Prepared> {
-  const { node, keys, restoration } = intent;
+export async function reloadAndMerge(
+  lookUp: SaveContext,
+  command: SaveCommand,
+  digest: Digest,
+): Promise<PreparedChanges> {
+  const { node, keys, restoration } = command;
   const known = keys.filter((key) => key !== undefined);
   const loaded = await lookUp.repository.loadAll(lookUp.actor, node, known, { revived: restoration?.revived });
-  const entities = await withBeyond(lookUp, node, loaded);
+  const entities = await withOutOfScopeRows(lookUp, node, loaded);
   const byKey = new Map(known.map((key, index) => [key, entities[index]]));
 
   const all: Merged[] = [];
   for (const [index, key] of keys.entries()) {
-    all.push(await mergeOne(lookUp, intent, index, key && byKey.get(key), digest));
-    if (index % 1000 === 999) await intent.progress?.("checking", index + 1, keys.length);
+    all.push(await mergeOne(lookUp, command, index, key && byKey.get(key), digest));
+    if (index % 1000 === 999) await command.progress?.("checking", index + 1, keys.length);
   }
   const merged = {
     changes: all.flatMap(({ changes }) => changes),
     conflicts: all.flatMap(({ conflicts }) => conflicts),
     kept: all.flatMap(({ kept }) => kept),
   };
-  intent.adjust?.(merged.changes);
+  command.adjust?.(merged.changes);
   return restoration?.finish(lookUp, merged) ?? { ...merged, outer: [] };
 }
 
@@ -38,8 +42,8 @@ export async function reloadAndMerge(lookUp: LookUp, intent: Intent, digest: Dig
  * after all, merged like any other, and unmarked.
  */
 async function mergeOne(
-  lookUp: LookUp,
-  { node, keys, mineFor, answers }: Intent,
+  lookUp: SaveContext,
+  { node, keys, mineFor, answers }: SaveCommand,
   index: number,
   first: Entity | undefined,
   digest: Digest,
@@ -71,7 +75,7 @@ async function mergeOne(
         addTo(revived, conflict.node, values);
       }
     }
-    [theirs] = await withBeyond(lookUp, node, [
+    [theirs] = await withOutOfScopeRows(lookUp, node, [
       key && (await lookUp.repository.load(lookUp.actor, node, key, { revived })),
     ]);
   }

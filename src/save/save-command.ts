@@ -6,10 +6,10 @@ import type { Merged } from "../merge/merge.js";
 import type { AggregateNode } from "../schema/model.js";
 import type { Progress } from "../util/progress.js";
 import type { Values } from "../column-types/value.js";
-import type { LookUp } from "./validation/findings.js";
+import type { SaveContext } from "./validation/findings.js";
 
 /** What someone wants one or many records of a model to become. */
-export interface Intent {
+export interface SaveCommand {
   readonly node: AggregateNode;
   /** One for each record. Undefined for one that cannot exist yet. */
   readonly keys: readonly (Values | undefined)[];
@@ -26,11 +26,11 @@ export interface Intent {
     /** The keys of soft-deleted rows to load all the same, by level. */
     readonly revived: ReadonlyMap<AggregateNode, Values[]>;
     /** Adds what no draft can say. */
-    readonly finish: (lookUp: LookUp, merged: Merged) => Promise<Prepared>;
+    readonly finish: (lookUp: SaveContext, merged: Merged) => Promise<PreparedChanges>;
   };
 }
 
-export interface Prepared extends Merged {
+export interface PreparedChanges extends Merged {
   /** Changes to rows outside the aggregate. They take back what a cascade did, so like a cascade they run no hooks. */
   readonly outer: readonly RowChange[];
 }

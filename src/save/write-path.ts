@@ -2,33 +2,33 @@ import { type Actor, system } from "../access/actor.js";
 import { type Client, isRoot } from "../database/client/client.js";
 import type { RootConnection } from "../database/query/connection.js";
 import { Repository } from "../database/read/repository.js";
-import { inTurn } from "../database/write/transaction-queue.js";
+import { runSerially } from "../database/write/transaction-queue.js";
 import { UnitOfWork } from "../database/write/unit-of-work.js";
-import { Refusal } from "../database/write/errors.js";
-import { type RowChange, actionOf, isRemoval, isWritten, isTop } from "../merge/change.js";
+import { ConstraintError } from "../database/write/errors.js";
+import { type RowChange, actionOf, isRemoval, isWritten, isRootChange } from "../merge/change.js";
 import type { Conflict } from "../merge/conflict.js";
 import type { Digest } from "../merge/snapshot.js";
 import { nodesOf } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
 import { markConfidential, redacted } from "../util/redact.js";
 import { checkClassRules } from "./validation/class-rules.js";
-import { confidentialTexts, discreet } from "./redact.js";
-import type { LookUp } from "./validation/findings.js";
+import { confidentialTexts, redactIssues } from "./redact.js";
+import type { SaveContext } from "./validation/findings.js";
 import { Hooks } from "./hooks.js";
-import type { Intent, Prepared } from "./save-command.js";
-import type { Done, Outcome, Reach, Saved } from "./outcome.js";
-import { checkOuterCounts, movesOf, takenRows } from "./validation/outer-counts.js";
+import type { SaveCommand, PreparedChanges } from "./save-command.js";
+import type { Done, Outcome, DeleteImpact, Saved } from "./outcome.js";
+import { checkOuterCounts, listMoves, findMovedRows } from "./validation/outer-counts.js";
 import { ChangeTree } from "./user-code/change-tree.js";
-import { purgesOf } from "./purges.js";
-import { reachOf } from "./delete-impact.js";
-import { faultsOf } from "./validation/database-errors.js";
+import { findPurges } from "./purges.js";
+import { findDeleteImpact } from "./delete-impact.js";
+import { issuesFromConstraintError } from "./validation/database-errors.js";
 import { reloadAndMerge } from "./reload-and-merge.js";
 import { Rules } from "./validation/rules.js";
-import { checkScopes, stamp } from "./validation/scopes.js";
-import { unfilled, validate } from "./validation/validate.js";
-import type { Fault } from "./validation/issue.js";
+import { checkScopes, applyScopeDefaults } from "./validation/scopes.js";
+import { findMissingValues, validate } from "./validation/validate.js";
+import type { ValidationIssue } from "./validation/issue.js";
 
-export interface Manner {
+export interface WriteOptions {
   /** The caller's transaction. A client that is in none gets one of its own. */
   readonly tx?: Client;
   readonly dryRun?: boolean;
@@ -39,10 +39,10 @@ export interface Manner {
   readonly onConflicts?: (conflicts: readonly Conflict[]) => void;
 }
 
-export interface Preview {
+export interface SavePreview {
   readonly changes: readonly RowChange[];
   readonly conflicts: readonly Conflict[];
-  readonly reach: Reach;
+  readonly reach: DeleteImpact;
 }
 
 /** Carries an outcome out of a transaction that must not commit. */
@@ -63,74 +63,86 @@ export class WritePath {
     private readonly digest: Digest,
   ) {}
 
-  async write(intent: Intent, actor: Actor, manner: Manner): Promise<Outcome> {
+  async write(command: SaveCommand, actor: Actor, manner: WriteOptions): Promise<Outcome> {
     const { tx, dryRun, finish, onConflicts } = manner;
     let [conflicts, changes]: [readonly Conflict[], readonly RowChange[]] = [[], []];
     const work = async (unit: UnitOfWork): Promise<Outcome> => {
       await unit.lock(
-        intent.node,
-        intent.keys.filter((key) => key !== undefined),
+        command.node,
+        command.keys.filter((key) => key !== undefined),
       );
-      const merged = await reloadAndMerge({ repository: unit.repository, actor, lock: unit.lock }, intent, this.digest);
+      const merged = await reloadAndMerge(
+        { repository: unit.repository, actor, lock: unit.lock },
+        command,
+        this.digest,
+      );
       ({ conflicts, changes } = merged);
       onConflicts?.(conflicts);
       if (conflicts.some(({ chosen }) => !chosen)) return { kind: "conflict", conflicts };
-      const done = await this.apply(unit, actor, intent, merged, manner);
+      const done = await this.apply(unit, actor, command, merged, manner);
       await finish?.(unit, done);
       if (dryRun) throw new Rollback(done);
       return done;
     };
     try {
       const client = tx ?? this.connection.client;
-      if (isRoot(client)) return await UnitOfWork.run({ ...this.connection, client }, actor, work, intent.keys.length);
-      return await inTurn(client, () => UnitOfWork.join({ ...this.connection, client }, actor, work));
+      if (isRoot(client)) return await UnitOfWork.run({ ...this.connection, client }, actor, work, command.keys.length);
+      return await runSerially(client, () => UnitOfWork.join({ ...this.connection, client }, actor, work));
     } catch (error) {
       if (error instanceof Rollback) return error.outcome;
       const confidential = confidentialTexts(actor, changes);
-      if (!(error instanceof Refusal)) throw markConfidential(error, confidential);
+      if (!(error instanceof ConstraintError)) throw markConfidential(error, confidential);
       const refusal = error.reason === "rule" ? redacted(error.message, confidential) : undefined;
-      return { kind: "invalid", faults: discreet(faultsOf(error), confidential), conflicts, refusal };
+      return {
+        kind: "invalid",
+        issues: redactIssues(issuesFromConstraintError(error), confidential),
+        conflicts,
+        refusal,
+      };
     }
   }
 
   /** What an intent would do, before rules and hooks have had their say. It takes no lock and writes nothing. */
-  async preview(intent: Intent, actor: Actor): Promise<Preview> {
+  async preview(command: SaveCommand, actor: Actor): Promise<SavePreview> {
     const lookUp = { repository: new Repository(this.connection), actor };
-    const { changes, outer, conflicts } = await reloadAndMerge(lookUp, intent, this.digest);
-    const all = [...changes, ...outer, ...(await purgesOf(lookUp, changes))];
-    return { changes: all, conflicts, reach: await reachOf(lookUp, all, this.digest) };
+    const { changes, outer, conflicts } = await reloadAndMerge(lookUp, command, this.digest);
+    const all = [...changes, ...outer, ...(await findPurges(lookUp, changes))];
+    return { changes: all, conflicts, reach: await findDeleteImpact(lookUp, all, this.digest) };
   }
 
   /** What the schema and the rules have against an intent. Hooks and the database speak only when it is written. */
-  async check(intent: Intent, actor: Actor): Promise<Fault[]> {
+  async check(command: SaveCommand, actor: Actor): Promise<ValidationIssue[]> {
     const lookUp = { repository: new Repository(this.connection), actor };
-    const { changes } = await reloadAndMerge(lookUp, intent, this.digest);
-    stamp(actor, changes);
-    const faults = await this.faultsOf(lookUp, this.connection.client, new ChangeTree(changes), changes, intent);
-    const mayBeFilled = nodesOf(intent.node).some(({ model }) => model.hooks.beforeSave);
-    return discreet([...faults, ...(mayBeFilled ? [] : changes.flatMap(unfilled))], confidentialTexts(actor, changes));
+    const { changes } = await reloadAndMerge(lookUp, command, this.digest);
+    applyScopeDefaults(actor, changes);
+    const issues = await this.faultsOf(lookUp, this.connection.client, new ChangeTree(changes), changes, command);
+    const mayBeFilled = nodesOf(command.node).some(({ model }) => model.hooks.beforeSave);
+    return redactIssues(
+      [...issues, ...(mayBeFilled ? [] : changes.flatMap(findMissingValues))],
+      confidentialTexts(actor, changes),
+    );
   }
 
   private async faultsOf(
-    lookUp: LookUp,
+    lookUp: SaveContext,
     client: Client,
     tree: ChangeTree,
     changes: readonly RowChange[],
-    { restoration }: Intent,
-  ): Promise<Fault[]> {
-    const faults = await validate(lookUp, this.rules, changes, restoration !== undefined);
-    return [...faults, ...(await checkClassRules(tree, client, lookUp.actor, faults))];
+    { restoration }: SaveCommand,
+  ): Promise<ValidationIssue[]> {
+    const issues = await validate(lookUp, this.rules, changes, restoration !== undefined);
+    return [...issues, ...(await checkClassRules(tree, client, lookUp.actor, issues))];
   }
 
   private async apply(
     unit: UnitOfWork,
     actor: Actor,
-    intent: Intent,
-    { changes, outer, conflicts, kept }: Prepared,
-    { beforeWrite }: Manner,
+    command: SaveCommand,
+    { changes, outer, conflicts, kept }: PreparedChanges,
+    { beforeWrite }: WriteOptions,
   ): Promise<Done> {
     const tree = new ChangeTree(changes);
-    const tops = changes.filter((change) => isTop(change) && tree.writtenUnder(change).length > 0);
+    const tops = changes.filter((change) => isRootChange(change) && tree.writtenUnder(change).length > 0);
     const [root = changes[0]] = tops;
     if (!root) return { kind: "gone" };
     const { model } = root.node;
@@ -138,30 +150,34 @@ export class WritePath {
     if (!merged.some(isWritten)) return { kind: "unchanged", key: keyOf(model.key, root.before), kept };
     const lookUp = { repository: unit.repository, actor };
     const hooks = new Hooks(tree, actor);
-    const stopFor = (faults: readonly Fault[]): void => {
-      if (faults.length === 0) return;
-      throw new Rollback({ kind: "invalid", faults: discreet(faults, confidentialTexts(actor, merged)), conflicts });
+    const stopFor = (issues: readonly ValidationIssue[]): void => {
+      if (issues.length === 0) return;
+      throw new Rollback({
+        kind: "invalid",
+        issues: redactIssues(issues, confidentialTexts(actor, merged)),
+        conflicts,
+      });
     };
 
-    stamp(actor, changes);
-    const withPurges = [...merged, ...(await purgesOf(lookUp, changes))];
+    applyScopeDefaults(actor, changes);
+    const withPurges = [...merged, ...(await findPurges(lookUp, changes))];
     unit.add(withPurges);
-    stopFor(await this.faultsOf(lookUp, unit.client, tree, merged, intent));
-    const reach = await reachOf(lookUp, withPurges, this.digest);
+    stopFor(await this.faultsOf(lookUp, unit.client, tree, merged, command));
+    const reach = await findDeleteImpact(lookUp, withPurges, this.digest);
     if (reach.blocked) {
       throw new Rollback({ kind: "blocked", reach, conflicts });
     }
-    if (reach.stamp !== "" && !intent.accepts(reach.stamp, changes)) {
+    if (reach.confirmationHash !== "" && !command.accepts(reach.confirmationHash, changes)) {
       throw new Rollback({ kind: "unconfirmed", reach, conflicts });
     }
     stopFor(await hooks.inTransaction("beforeSave", unit));
-    stopFor(merged.flatMap(unfilled));
+    stopFor(merged.flatMap(findMissingValues));
 
-    const taken = await takenRows(lookUp, changes);
+    const taken = await findMovedRows(lookUp, changes);
     await beforeWrite?.(unit, withPurges);
-    tree.valuesOf = await unit.flush(intent.progress);
+    tree.valuesOf = await unit.flush(command.progress);
 
-    stopFor(await checkOuterCounts(unit, lookUp, [...movesOf(merged, tree.valuesOf), ...taken]));
+    stopFor(await checkOuterCounts(unit, lookUp, [...listMoves(merged, tree.valuesOf), ...taken]));
     stopFor(await hooks.inTransaction("afterSave", unit));
     stopFor(await checkScopes(lookUp, merged, tree.valuesOf, hooks.has("afterSave")));
 
@@ -181,7 +197,7 @@ export class WritePath {
     // A hook may have deleted the record, as when its last line went.
     const vanished =
       hooks.has("afterSave") &&
-      intent.keys.length === 1 &&
+      command.keys.length === 1 &&
       !isRemoval(root) &&
       (await unit.repository.count(system, model, { related })) === 0;
     return vanished ? { ...saved, action: "deleted" } : saved;

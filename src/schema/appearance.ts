@@ -1,8 +1,8 @@
 /** A text of the interface, or its forms by the plural category of `{count}`. */
-export type Wording = string | Readonly<Partial<Record<Intl.LDMLPluralRule, string>> & { other: string }>;
+export type Message = string | Readonly<Partial<Record<Intl.LDMLPluralRule, string>> & { other: string }>;
 
 /** The options that concern the whole site. */
-export interface Look {
+export interface Appearance {
   readonly title?: string;
   /** A file. */
   readonly logo?: string;
@@ -10,5 +10,5 @@ export interface Look {
   /** Without one, dates are written year first and numbers are not grouped. */
   readonly locale?: string;
   readonly language?: string;
-  readonly texts: Readonly<Record<string, Wording>>;
+  readonly texts: Readonly<Record<string, Message>>;
 }

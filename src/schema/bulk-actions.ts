@@ -1,14 +1,14 @@
 import type { AggregateNode, CustomAction, Input } from "./model.js";
 
 /** What can be done to many records at once. `name` stands for it in a form. */
-export type Deed = { readonly name: string } & (
+export type BulkAction = { readonly name: string } & (
   | { readonly kind: "delete" }
   | { readonly kind: "set"; readonly input: Input }
   | { readonly kind: "action"; readonly action: CustomAction }
 );
 
 /** Whatever the user's rights to the model. */
-export function deedsOf({ model, inputs }: AggregateNode, role: string): Deed[] {
+export function listBulkActions({ model, inputs }: AggregateNode, role: string): BulkAction[] {
   // One value cannot go into a unique column twice, and a file or a secret is no thing to give to many.
   const isSettable = ({ fields, readOnly, writeOnly }: Input): boolean =>
     !readOnly &&
@@ -20,15 +20,15 @@ export function deedsOf({ model, inputs }: AggregateNode, role: string): Deed[] 
   return [
     ...model.actions
       .filter(({ roles }) => roles?.includes(role) ?? true)
-      .map((action): Deed => ({ kind: "action", name: `action.${action.name}`, action })),
-    ...inputs.filter(isSettable).map((input): Deed => ({ kind: "set", name: `set.${input.name}`, input })),
+      .map((action): BulkAction => ({ kind: "action", name: `action.${action.name}`, action })),
+    ...inputs.filter(isSettable).map((input): BulkAction => ({ kind: "set", name: `set.${input.name}`, input })),
     { kind: "delete", name: "delete" },
   ];
 }
 
 /** The small form of a deed, as a level of an aggregate, so that it is bound and shown like any other. */
-export function formOf(node: AggregateNode, deed: Deed): AggregateNode {
-  const fields = deed.kind === "action" ? deed.action.fields : node.model.fields;
+export function buildActionForm(node: AggregateNode, bulkAction: BulkAction): AggregateNode {
+  const fields = bulkAction.kind === "action" ? bulkAction.action.fields : node.model.fields;
   const own = fields.map((field): Input => ({
     name: field.name,
     label: field.label,
@@ -37,9 +37,9 @@ export function formOf(node: AggregateNode, deed: Deed): AggregateNode {
     codec: field.typed,
     readOnly: false,
   }));
-  const inputs = deed.kind === "action" ? own : deed.kind === "set" ? [deed.input] : [];
+  const inputs = bulkAction.kind === "action" ? own : bulkAction.kind === "set" ? [bulkAction.input] : [];
   return {
-    model: { ...node.model, fields, groups: [], order: [], leftAlone: [] },
+    model: { ...node.model, fields, groups: [], order: [], unsupportedColumns: [] },
     path: "",
     inputs,
     fixed: [],

@@ -1,11 +1,11 @@
 import { type Parsed, asPosted, parsed } from "../column-types/codec.js";
-import type { Problem } from "../column-types/problem.js";
+import type { ValueError } from "../column-types/problem.js";
 import { type Value, type Values, valueAt } from "../column-types/value.js";
 import { type Audience, type Field, type Input, type Model, type Relation, holdsKey } from "./model.js";
 import { keyOf, valuesOfKey } from "./row-key.js";
 
 /** The inputs of a model's form. `bound` are the relations that the aggregate itself sets. */
-export function inputsOf(model: Model, bound: readonly Relation[], audience: Audience): Input[] {
+export function buildInputs(model: Model, bound: readonly Relation[], audience: Audience): Input[] {
   const taken = new Set(bound.flatMap((relation) => relation.fields));
   const references = model.relations.filter((relation) => holdsKey(relation) && !bound.includes(relation));
   const inputs: Input[] = [];
@@ -69,7 +69,7 @@ export function isBlankText(input: Input, text: string): boolean {
 }
 
 export type ParsedInput =
-  { readonly kind: "values"; readonly values: Values } | { readonly kind: "problem"; readonly problem: Problem };
+  { readonly kind: "values"; readonly values: Values } | { readonly kind: "problem"; readonly problem: ValueError };
 
 export function parseInput(input: Input, text: string, previous?: string): ParsedInput {
   const [field] = input.fields;

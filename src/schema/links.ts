@@ -17,7 +17,7 @@ function sameFields(a: readonly Field[], b: readonly Field[]): boolean {
 }
 
 /** `picked` are the one-to-many relations that the options turn into links. */
-export function linksOf(model: Model, picked: readonly Relation[]): Link[] {
+export function findLinks(model: Model, picked: readonly Relation[]): Link[] {
   return model.relations.flatMap((relation): Link[] => {
     const { name, label, target, back } = relation;
     if ((relation.isList && back.isList) || picked.includes(relation)) return [{ name, label, relation, target }];

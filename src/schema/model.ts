@@ -101,7 +101,7 @@ export interface Group {
 }
 
 /** A column that Prisma's client does not have. */
-export interface ForeignColumn {
+export interface UnsupportedColumn {
   readonly name: string;
   readonly column: string;
   /** The database's type, or nothing for a field that the schema ignores. */
@@ -133,7 +133,7 @@ export interface Model {
   readonly pluralLabel: string;
   readonly help?: string;
   readonly fields: readonly Field[];
-  readonly leftAlone: readonly ForeignColumn[];
+  readonly unsupportedColumns: readonly UnsupportedColumn[];
   /** Empty for a view or a table whose rows cannot be told apart. Those are only listed. */
   readonly key: readonly Field[];
   /** What Prisma calls a key of several fields. */
@@ -238,7 +238,7 @@ export function nodesOf(node: AggregateNode): AggregateNode[] {
 }
 
 export function isCreatable(model: Model): boolean {
-  return !model.readOnly && !model.leftAlone.some(({ required }) => required);
+  return !model.readOnly && !model.unsupportedColumns.some(({ required }) => required);
 }
 
 /** A many-to-many whose join table Prisma keeps to itself. */

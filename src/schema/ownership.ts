@@ -22,14 +22,14 @@ export function guessOwnership(models: Iterable<Model>): Ownership {
 }
 
 /** The signs that a child is a part of its parent, and what rules that out. */
-export interface Claim {
+export interface OwnershipEvidence {
   readonly named: boolean;
   readonly keyed: boolean;
   readonly cascades: boolean;
   readonly objection?: "optional" | "restricted" | "self" | "referredTo";
 }
 
-export function claimOf(toParent: Relation): Claim {
+export function collectEvidence(toParent: Relation): OwnershipEvidence {
   const { model: child, target: parent, fields } = toParent;
   const named = extendsName(child.name, parent.name);
   const keyed = fields.every((field) => child.key.slice(0, fields.length).includes(field));
@@ -46,6 +46,6 @@ export function claimOf(toParent: Relation): Claim {
 }
 
 function scoreOf(toParent: Relation): number {
-  const { named, keyed, cascades, objection } = claimOf(toParent);
+  const { named, keyed, cascades, objection } = collectEvidence(toParent);
   return !holdsKey(toParent) || objection ? 0 : (named ? 4 : 0) + (keyed ? 2 : 0) + (cascades ? 1 : 0);
 }

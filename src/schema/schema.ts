@@ -1,4 +1,4 @@
-import type { Look } from "./appearance.js";
+import type { Appearance } from "./appearance.js";
 import type { AggregateNode, Provider } from "./model.js";
 import type { Role } from "./roles.js";
 
@@ -10,7 +10,7 @@ export interface Schema {
   readonly views?: string;
   /** The zone that times are shown in, unless a field has its own. */
   readonly timeZone: string;
-  readonly look: Look;
+  readonly appearance: Appearance;
   readonly roles: ReadonlyMap<string, Role>;
   /** Without the fields, links and collections that are hidden from the role. */
   seenBy(role: Role): Schema;

@@ -1,23 +1,23 @@
 import { createHash } from "node:crypto";
 import { type Client, delegateOf } from "../database/client/client.js";
 import { insertOnce } from "./insert-once.js";
-import { readSetting, settle, signingKeyOf } from "./settings.js";
+import { readSetting, readOrInitSetting, readSigningKey } from "./settings.js";
 
 /**
  * Copies the records kept beside a database into it, once. Nothing inside is overwritten, so a copy that was cut
  * short is simply run again. The signing key comes too, which keeps sign-ins and open forms valid.
  */
-export async function carryOver(beside: Client, inside: Client): Promise<void> {
-  const key = await signingKeyOf(beside);
+export async function copyStateInside(beside: Client, inside: Client): Promise<void> {
+  const key = await readSigningKey(beside);
   const mark = `carried:${createHash("sha256").update(key).digest("hex").slice(0, 16)}`;
   if (await readSetting(inside, mark)) return;
-  await settle(inside, "signingKey", key);
+  await readOrInitSetting(inside, "signingKey", key);
   // The users of a read-only server are beside the database too, and must not join a site that has its own.
-  const isFirst = (await delegateOf(inside, "RegraftUser").count({})) === 0 || (await signingKeyOf(inside)) === key;
+  const isFirst = (await delegateOf(inside, "RegraftUser").count({})) === 0 || (await readSigningKey(inside)) === key;
   for (const model of isFirst ? ["RegraftUser", "RegraftSession"] : []) await copy(beside, inside, model, ["id"]);
   await copy(beside, inside, "RegraftChange", ["token"]);
   await copy(beside, inside, "RegraftTimeline", ["record", "changeId"]);
-  await settle(inside, mark, new Date().toISOString());
+  await readOrInitSetting(inside, mark, new Date().toISOString());
 }
 
 async function copy(from: Client, to: Client, model: string, key: readonly string[]): Promise<void> {

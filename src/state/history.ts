@@ -6,7 +6,7 @@ import { Timelines } from "./timelines.js";
 type Stored = Omit<Entry, "changes"> & { readonly changes: string; readonly files: string };
 
 export type EntryHead = Pick<Entry, "id" | "status" | "recordKey">;
-export type Undoing = Pick<Entry, "id" | "username" | "createdAt" | "undoes">;
+export type UndoEntry = Pick<Entry, "id" | "username" | "createdAt" | "undoes">;
 
 /** The entries as they are stored, whoever may see them. Pages read them through `history/history-reader.ts`. */
 export class History {
@@ -57,7 +57,7 @@ export class History {
     return found.map((row) => ({ ...row, changes: unpackRows(row.changes) }));
   }
 
-  undoingsOf(ids: readonly string[]): Promise<Undoing[]> {
+  findUndoEntries(ids: readonly string[]): Promise<UndoEntry[]> {
     return this.table().findMany({
       where: { undoes: { in: ids }, status: { not: "pending" } },
       select: { id: true, username: true, createdAt: true, undoes: true },
@@ -66,17 +66,17 @@ export class History {
   }
 
   /** How often an undo of it has been begun, and whether one stands: it has not been undone in its turn. */
-  async undoStateOf(id: string): Promise<{ tries: number; undone: boolean }> {
+  async readUndoState(id: string): Promise<{ tries: number; undone: boolean }> {
     const undoings = await this.table().findMany({
       where: { undoes: id },
       select: { id: true, status: true },
       orderBy: { id: "desc" },
     });
     const last = undoings.find(({ status }) => status !== "pending");
-    return { tries: undoings.length, undone: last !== undefined && !(await this.undoStateOf(last.id)).undone };
+    return { tries: undoings.length, undone: last !== undefined && !(await this.readUndoState(last.id)).undone };
   }
 
-  async filesOf(id: string): Promise<Files> {
+  async readFiles(id: string): Promise<Files> {
     const row = await this.table().findUnique({ where: { id }, select: { files: true } });
     return JSON.parse(row?.files ?? "{}") as Files;
   }
@@ -86,7 +86,7 @@ export class History {
   }
 }
 
-export function storedSizeOf(entry: Entry, files: Files): number {
+export function measureEntry(entry: Entry, files: Files): number {
   const row = rowOf(entry, files);
   return Buffer.byteLength(row.changes) + Buffer.byteLength(row.files) + Buffer.byteLength(row.recordKey);
 }

@@ -87,7 +87,7 @@ model RegraftTimeline {
 }
 
 /** The same models as SQLite tables, for the file beside the database. */
-export const besideTables = [
+export const stateFileTables = [
   `CREATE TABLE IF NOT EXISTS regraft_setting (name TEXT NOT NULL PRIMARY KEY, value TEXT NOT NULL)`,
   `CREATE TABLE IF NOT EXISTS regraft_user (
     id TEXT NOT NULL PRIMARY KEY, username TEXT NOT NULL, passwordHash TEXT, role TEXT NOT NULL,

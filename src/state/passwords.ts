@@ -3,7 +3,7 @@ import { randomBytes, scrypt, timingSafeEqual } from "node:crypto";
 /** Stored with each hash, so that they can be raised without locking anyone out. */
 const cost = { N: 2 ** 15, r: 8, p: 3 };
 
-export const shortestPassword = 8;
+export const minPasswordLength = 8;
 
 export async function hashPassword(password: string): Promise<string> {
   const salt = randomBytes(16).toString("base64url");

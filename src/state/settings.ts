@@ -9,7 +9,7 @@ export async function readSetting(client: Client, name: string): Promise<string 
 }
 
 /** The stored value, which is `initial` only for the first process to ask. */
-export async function settle(client: Client, name: string, initial: string): Promise<string> {
+export async function readOrInitSetting(client: Client, name: string, initial: string): Promise<string> {
   const stored = await readSetting(client, name);
   if (stored !== undefined) return stored;
   await insertOnce(delegateOf(client, "RegraftSetting"), { name, value: initial });
@@ -21,7 +21,7 @@ export async function writeSetting(client: Client, name: string, value: string):
 }
 
 export async function checkFormat(client: Client, place: string): Promise<void> {
-  const format = await settle(client, "format", String(stateFormat));
+  const format = await readOrInitSetting(client, "format", String(stateFormat));
   if (format !== String(stateFormat)) {
     throw new SetupError(
       `Regraft's records in ${place} have format ${format}, and this release reads format ${stateFormat}. Upgrade Regraft.`,
@@ -30,6 +30,6 @@ export async function checkFormat(client: Client, place: string): Promise<void> 
 }
 
 /** Signs cookies and forms. It is stored, so that all processes share it and a restart changes nothing. */
-export function signingKeyOf(client: Client): Promise<string> {
-  return settle(client, "signingKey", randomBytes(32).toString("base64url"));
+export function readSigningKey(client: Client): Promise<string> {
+  return readOrInitSetting(client, "signingKey", randomBytes(32).toString("base64url"));
 }

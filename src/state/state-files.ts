@@ -6,9 +6,9 @@ import type { RootClient } from "../database/client/client.js";
 import { connect } from "../database/connections/connect.js";
 import { SetupError, suggest } from "../util/setup-error.js";
 import { parseSource } from "../schema/build/source.js";
-import { besideTables, storeModelsText } from "./models.js";
+import { stateFileTables, storeModelsText } from "./models.js";
 import { type Owner, describeOwner, isSameDatabase, mergeOwners, ownerFor } from "./owner.js";
-import { checkFormat, readSetting, settle, writeSetting } from "./settings.js";
+import { checkFormat, readSetting, readOrInitSetting, writeSetting } from "./settings.js";
 
 export interface StateFolder {
   readonly path: string;
@@ -75,7 +75,7 @@ export async function findOrCreateStateFile(folder: StateFolder, claim: StateCla
 /** Undefined if another process has just claimed the file for another database. */
 async function claimFile(folder: StateFolder, name: string, current: Owner): Promise<StateFile | undefined> {
   const client = await openStateFile(folder, name);
-  const stored = JSON.parse(await settle(client, "database", JSON.stringify(current))) as Owner;
+  const stored = JSON.parse(await readOrInitSetting(client, "database", JSON.stringify(current))) as Owner;
   if (!isSameDatabase(stored, current)) return client.$disconnect().then(() => undefined);
   await writeSetting(client, "database", JSON.stringify(mergeOwners(stored, current)));
   return { path: join(folder.path, name), client };
@@ -154,7 +154,7 @@ export async function openStateFile(folder: StateFolder, name: string): Promise<
   await client.$queryRawUnsafe("PRAGMA journal_mode = WAL");
   // A save writes here four times. A crash of the process still loses nothing, and a power cut only the last seconds.
   await client.$queryRawUnsafe("PRAGMA synchronous = NORMAL");
-  for (const statement of besideTables) await client.$executeRawUnsafe(statement);
+  for (const statement of stateFileTables) await client.$executeRawUnsafe(statement);
   await checkFormat(client, file);
   return client;
 }

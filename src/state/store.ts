@@ -1,8 +1,8 @@
 import type { Client } from "../database/client/client.js";
-import { carryOver } from "./carry-over.js";
-import { Expiring } from "./ttl-store.js";
+import { copyStateInside } from "./carry-over.js";
+import { TtlStore } from "./ttl-store.js";
 import { History } from "./history.js";
-import { checkFormat, signingKeyOf } from "./settings.js";
+import { checkFormat, readSigningKey } from "./settings.js";
 import {
   type StateClaim,
   type StateFile,
@@ -21,16 +21,16 @@ export interface Store {
   readonly note?: string;
   readonly signingKey: string;
   readonly users: Users;
-  readonly sessions: Expiring;
-  readonly signInLinks: Expiring;
-  readonly waitingEdits: Expiring;
-  readonly waitingImports: Expiring;
+  readonly sessions: TtlStore;
+  readonly signInLinks: TtlStore;
+  readonly pendingEdits: TtlStore;
+  readonly pendingImports: TtlStore;
   readonly throttle: Throttle;
   readonly history: History;
   close(): Promise<void>;
 }
 
-export async function openBeside(folder: StateFolder, claim: StateClaim): Promise<Store> {
+export async function openFileStore(folder: StateFolder, claim: StateClaim): Promise<Store> {
   return openFile(await findOrCreateStateFile(folder, claim));
 }
 
@@ -38,24 +38,24 @@ export async function openFile({ client, path, note }: StateFile): Promise<Store
   return { ...(await storeOf(client, false, () => client.$disconnect())), file: path, note };
 }
 
-export async function openInside(client: Client, folder: StateFolder, claim: StateClaim): Promise<Store> {
+export async function openDatabaseStore(client: Client, folder: StateFolder, claim: StateClaim): Promise<Store> {
   await checkFormat(client, "the database");
   const beside = await findStateFile(folder, claim);
-  if (beside) await carryOver(beside.client, client).finally(() => beside.client.$disconnect());
+  if (beside) await copyStateInside(beside.client, client).finally(() => beside.client.$disconnect());
   return storeOf(client, true, () => Promise.resolve());
 }
 
 async function storeOf(client: Client, inside: boolean, close: () => Promise<void>): Promise<Store> {
-  const [sessions, signInLinks] = [new Expiring(client, "session"), new Expiring(client, "link")];
+  const [sessions, signInLinks] = [new TtlStore(client, "session"), new TtlStore(client, "link")];
   const throttle = new Throttle(client);
   return {
-    signingKey: await signingKeyOf(client),
+    signingKey: await readSigningKey(client),
     users: new Users(client, [sessions, signInLinks], throttle),
     sessions,
     signInLinks,
     throttle,
-    waitingEdits: new Expiring(client, "edit"),
-    waitingImports: new Expiring(client, "import"),
+    pendingEdits: new TtlStore(client, "edit"),
+    pendingImports: new TtlStore(client, "import"),
     history: new History(client, inside),
     close,
   };

@@ -1,18 +1,18 @@
 import { randomUUID } from "node:crypto";
 import { type Client, type Delegate, delegateOf } from "../database/client/client.js";
 import { administrator } from "../schema/roles.js";
-import type { Expiring } from "./ttl-store.js";
+import type { TtlStore } from "./ttl-store.js";
 import { insertOnce } from "./insert-once.js";
 import { hashPassword, verifyPassword } from "./passwords.js";
 import type { Throttle } from "./throttle.js";
 
 /** What a user may do. */
-export interface Standing {
+export interface RoleAssignment {
   readonly role: string;
   readonly attributes: Readonly<Record<string, string>>;
 }
 
-export interface User extends Standing {
+export interface User extends RoleAssignment {
   readonly id: string;
   readonly username: string;
   /** Null for the first administrator, until they choose a password. */
@@ -38,7 +38,7 @@ export class Users {
   constructor(
     client: Client,
     /** All that lets a user in without their password. */
-    private readonly signIns: readonly Expiring[],
+    private readonly signIns: readonly TtlStore[],
     private readonly throttle: Throttle,
   ) {
     this.table = delegateOf(client, "RegraftUser");
@@ -66,13 +66,13 @@ export class Users {
   }
 
   /** False when the name is taken. */
-  async add(username: string, password: string | undefined, standing: Standing): Promise<boolean> {
+  async add(username: string, password: string | undefined, standing: RoleAssignment): Promise<boolean> {
     const passwordHash = password === undefined ? null : await hashPassword(password);
     const row = { id: randomUUID(), username, passwordHash, ...storedOf(standing), createdAt: new Date() };
     return insertOnce(this.table, row);
   }
 
-  async setStanding({ id }: User, standing: Standing): Promise<void> {
+  async assignRole({ id }: User, standing: RoleAssignment): Promise<void> {
     await this.table.updateMany({ where: { id }, data: storedOf(standing) });
   }
 
@@ -113,6 +113,6 @@ function userOf(row: Stored): User {
   return { ...row, attributes: JSON.parse(row.attributes) as User["attributes"] };
 }
 
-function storedOf({ role, attributes }: Standing): object {
+function storedOf({ role, attributes }: RoleAssignment): object {
   return { role, attributes: JSON.stringify(attributes) };
 }

@@ -11,7 +11,7 @@ interface Named {
   readonly writable: boolean;
 }
 
-export interface ValueSlot extends Named {
+export interface ValueTarget extends Named {
   readonly kind: "value";
   /** Several for a composite reference. */
   readonly fields: readonly [Field, ...Field[]];
@@ -20,29 +20,29 @@ export interface ValueSlot extends Named {
   readonly picker?: Picker;
 }
 
-export interface LinkSlot extends Named {
+export interface LinkTarget extends Named {
   readonly kind: "links";
   readonly link: Link;
   readonly picker: Picker;
 }
 
-export interface RowsSlot extends Named {
+export interface RowsTarget extends Named {
   readonly kind: "rows";
   readonly child: OwnedNode;
 }
 
 /** What a column of a file can stand for. */
-export type Slot = ValueSlot | LinkSlot | RowsSlot;
+export type ColumnTarget = ValueTarget | LinkTarget | RowsTarget;
 
-export function valueSlotsOf(node: AggregateNode): ValueSlot[] {
+export function listValueTargets(node: AggregateNode): ValueTarget[] {
   const pickers = pickersOf(node);
-  const slots: ValueSlot[] = [
-    ...node.inputs.map((input): ValueSlot => {
+  const slots: ValueTarget[] = [
+    ...node.inputs.map((input): ValueTarget => {
       const { name, label, fields, readOnly } = input;
       const picker = input.reference && pickers.find((each) => each.name === name);
       return { kind: "value", name, label, fields, input, picker, writable: !readOnly && fields[0] !== node.position };
     }),
-    ...node.fixed.map((field): ValueSlot => ({
+    ...node.fixed.map((field): ValueTarget => ({
       kind: "value",
       name: field.name,
       label: field.label,
@@ -56,18 +56,18 @@ export function valueSlotsOf(node: AggregateNode): ValueSlot[] {
 }
 
 /** In a tree of one model, each row is a record of its own, and is not listed under its parent as well. */
-export function slotsOf(node: AggregateNode): Slot[] {
+export function listColumnTargets(node: AggregateNode): ColumnTarget[] {
   const pickers = pickersOf(node);
   return [
-    ...valueSlotsOf(node),
-    ...node.links.map((link): Slot => {
+    ...listValueTargets(node),
+    ...node.links.map((link): ColumnTarget => {
       const { name, label, relation } = link;
       const picker = pickers.find((each) => each.name === name)!;
       return { kind: "links", name, label, link, picker, writable: !relation.readOnly };
     }),
     ...node.children
       .filter(({ model }) => model !== rootModelOf(node))
-      .map((child): Slot => {
+      .map((child): ColumnTarget => {
         const { name, label, readOnly } = child.relation;
         return { kind: "rows", name, label, child, writable: !readOnly };
       }),
@@ -78,12 +78,12 @@ function rootModelOf({ parent, model }: AggregateNode): Model {
   return parent ? rootModelOf(parent) : model;
 }
 
-export function holdsFile({ fields: [field] }: ValueSlot): boolean {
+export function holdsFile({ fields: [field] }: ValueTarget): boolean {
   return field.widget === "file";
 }
 
 /** The text that a form has for it. */
-export function textAt({ input, fields: [field] }: ValueSlot, row: Values): string {
+export function textAt({ input, fields: [field] }: ValueTarget, row: Values): string {
   return input ? textOf(input, row) : field.typed.show(row[field.name] ?? null);
 }
 

@@ -6,12 +6,12 @@ const unixEpoch = 25_569;
 /** Excel counts a 29 February 1900, so programs disagree about all that comes before this. */
 const firstSerial = 61;
 
-export const mostSheetRows = 1_048_576;
+export const maxSheetRows = 1_048_576;
 const longestCell = 32_767;
 const cutMark = " […]";
 
 /** `clock` is a day, a time, or both, as a form spells them. Undefined for what Excel cannot hold. */
-export function serialOf(clock: string): number | undefined {
+export function toSerial(clock: string): number | undefined {
   const [, date, time] = /^(?:(\d{4}-\d\d-\d\d)(?:T|$))?(\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?$/.exec(clock) ?? [];
   const days = Date.parse(`${date ?? "1970-01-01"}T${time ?? "00:00"}Z`) / day;
   if (!date) return time ? days : undefined;
@@ -19,7 +19,7 @@ export function serialOf(clock: string): number | undefined {
 }
 
 /** The reverse. A number below one is a time of day. */
-export function clockOf(serial: number, from1904 = false): string | undefined {
+export function serialToClock(serial: number, from1904 = false): string | undefined {
   const isTime = serial >= 0 && serial < 1;
   const days = isTime ? serial : serial + (from1904 ? 1462 : 0) - unixEpoch;
   if (!isTime && !(days + unixEpoch >= firstSerial && serial >= 1 && days < 2_932_897)) return undefined;
@@ -31,7 +31,7 @@ export function clockOf(serial: number, from1904 = false): string | undefined {
 }
 
 /** Excel calls a workbook with a longer cell damaged. */
-export function fitted(text: string): string {
+export function truncateCell(text: string): string {
   return text.length <= longestCell
     ? text
     : text.slice(0, longestCell - cutMark.length).replace(/\p{Cs}$/u, "") + cutMark;
@@ -42,14 +42,14 @@ export function wasCut(text: string): boolean {
 }
 
 /** XML cannot hold most control characters, and drops carriage returns. */
-export function escaped(text: string): string {
+export function escapeCell(text: string): string {
   return text.replace(
     /_(?=x[\da-f]{4}_)|[^\t\n -\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/giu,
     (letter) => `_x${letter.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}_`,
   );
 }
 
-export function unescaped(text: string): string {
+export function unescapeCell(text: string): string {
   return text.replace(/_x([\da-f]{4})_/gi, (_all, code: string) => String.fromCharCode(parseInt(code, 16)));
 }
 

@@ -1,12 +1,12 @@
 import { fileLimits } from "../options/limits.js";
-import type { Problem } from "../column-types/problem.js";
+import type { ValueError } from "../column-types/problem.js";
 
 /** A file cannot be read, or written, at all. */
 export class FileError extends Error {
   override readonly name = "FileError";
-  readonly problem: Problem;
+  readonly problem: ValueError;
 
-  constructor(code: Problem["code"], params?: Problem["params"]) {
+  constructor(code: ValueError["code"], params?: ValueError["params"]) {
     super(code);
     this.problem = { code, params };
   }

@@ -1,7 +1,7 @@
-import type { Slot } from "./column-targets.js";
+import type { ColumnTarget } from "./column-targets.js";
 
 /** Ignores case, accents, spacing and punctuation. */
-export function loosely(text: string): string {
+export function normalizeHeading(text: string): string {
   return text
     .normalize("NFKD")
     .replace(/[^\p{L}\p{N}]+/gu, "")
@@ -9,26 +9,26 @@ export function loosely(text: string): string {
 }
 
 export interface Match {
-  readonly slot: Slot;
+  readonly slot: ColumnTarget;
   /** The lower, the surer. */
   readonly rank: number;
 }
 
 /** Finds what a heading stands for. One that two slots answer to equally well stands for neither. */
-export function matcherOf(slots: readonly Slot[]): (heading: string) => Match | undefined {
-  const others = (slot: Slot): string[] =>
+export function createHeadingMatcher(slots: readonly ColumnTarget[]): (heading: string) => Match | undefined {
+  const others = (slot: ColumnTarget): string[] =>
     slot.kind === "value"
       ? [slot.fields.length === 1 ? slot.fields[0].column : "", slot.input?.reference?.name ?? ""]
       : [];
-  const ways: ((slot: Slot) => string[])[] = [({ name }) => [name], ({ label }) => [label], others];
-  const indexes = [(text: string): string => text.trim(), loosely].flatMap((spell) =>
+  const ways: ((slot: ColumnTarget) => string[])[] = [({ name }) => [name], ({ label }) => [label], others];
+  const indexes = [(text: string): string => text.trim(), normalizeHeading].flatMap((spell) =>
     ways.map((namesOf) => {
-      const index = new Map<string, Slot | undefined>();
+      const index = new Map<string, ColumnTarget | undefined>();
       for (const slot of slots) {
         for (const name of new Set(namesOf(slot).map(spell))) index.set(name, index.has(name) ? undefined : slot);
       }
       index.delete("");
-      return (heading: string): Slot | undefined => index.get(spell(heading));
+      return (heading: string): ColumnTarget | undefined => index.get(spell(heading));
     }),
   );
   return (heading) => {

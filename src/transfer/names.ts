@@ -8,7 +8,7 @@ import { splitKey } from "../schema/key-text.js";
 import type { Values } from "../column-types/value.js";
 
 /** The database, as one user reads it. */
-export interface Access {
+export interface ReadContext {
   readonly repository: Repository;
   readonly actor: Actor;
 }
@@ -19,7 +19,7 @@ export function nameOf(model: Model, row: Values): string {
 
 /** The names of the records that these texts of a picker stand for. One that could not be picked by name has none. */
 export async function namesOf(
-  { repository, actor }: Access,
+  { repository, actor }: ReadContext,
   picker: Picker,
   texts: Iterable<string>,
 ): Promise<Map<string, string>> {

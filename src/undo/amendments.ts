@@ -6,8 +6,8 @@ import { type Field, type Link, type Model, type Relation, holdsKey } from "../s
 import { keyOf, rename, valuesOfKeys } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
 import { type Value, valueAt } from "../column-types/value.js";
-import { type LookUp, isSoftDeleted, knownValues } from "../save/validation/findings.js";
-import { isAsLeft } from "./drafts.js";
+import { type SaveContext, isSoftDeleted, knownValues } from "../save/validation/findings.js";
+import { isUnchangedSince } from "./drafts.js";
 import { type PastRow, counterOf } from "./past-rows.js";
 
 export type Reversed = ReadonlyMap<PastRow, RowChange>;
@@ -17,8 +17,8 @@ export function restoreMarks(reversed: Reversed): void {
   for (const [{ record, before }, change] of reversed) {
     const { softDelete, version } = change.node.model;
     const old = (field: Field): Value => valueAt(before, field.name) ?? null;
-    const unmarked = record.soft && record.action === "delete" && isSoftDeleted(change.node.model, change.before);
-    if (softDelete && (unmarked || (change.kind === "insert" && Object.hasOwn(before, softDelete.name)))) {
+    const removeMarks = record.soft && record.action === "delete" && isSoftDeleted(change.node.model, change.before);
+    if (softDelete && (removeMarks || (change.kind === "insert" && Object.hasOwn(before, softDelete.name)))) {
       amend(change, { [softDelete.name]: old(softDelete) });
     }
     // The host may still be holding the old version.
@@ -46,7 +46,7 @@ export function revertAutomatic(reversed: Reversed): void {
         row.record.automatic.includes(name) &&
         Object.hasOwn(row.before, name) &&
         !change.node.model.key.includes(field);
-      if (quiet && isAsLeft(row, field, change.before)) amend(change, { [name]: row.before[name] ?? null });
+      if (quiet && isUnchangedSince(row, field, change.before)) amend(change, { [name]: row.before[name] ?? null });
     }
   }
 }
@@ -83,7 +83,7 @@ export function joinRestored(reversed: Reversed): void {
 }
 
 /** A link cannot come back once its other end has gone, or has left the user's sight. */
-export async function dropDeadLinks({ repository, actor }: LookUp, reversed: Reversed): Promise<void> {
+export async function dropDeadLinks({ repository, actor }: SaveContext, reversed: Reversed): Promise<void> {
   const alive = new Set<string>();
   const idOf = (change: RowChange, target: Model, key: string): string =>
     `${change.kind === "insert"}/${target.name}/${key}`;
@@ -113,7 +113,7 @@ export async function dropDeadLinks({ repository, actor }: LookUp, reversed: Rev
 }
 
 /** SQLite hands a deleted row's id to the next new one. */
-export async function giveUpTakenKeys({ repository }: LookUp, reversed: Reversed): Promise<void> {
+export async function giveUpTakenKeys({ repository }: SaveContext, reversed: Reversed): Promise<void> {
   const wanted = new Map<Model, [PastRow, RowChange][]>();
   const freed = new Set<string>();
   for (const [row, change] of reversed) {

@@ -4,9 +4,9 @@ import type { Relation } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
 import type { Values } from "../column-types/value.js";
-import type { LookUp } from "../save/validation/findings.js";
+import type { SaveContext } from "../save/validation/findings.js";
 import type { Reversed } from "./amendments.js";
-import { type PastRow, formerTargetsOf, isErased } from "./past-rows.js";
+import { type PastRow, findFormerTargets, wasDeleted } from "./past-rows.js";
 import type { Skipped } from "./reversal.js";
 
 export type DeadReferences = ReadonlyMap<PastRow, readonly Relation[]>;
@@ -18,14 +18,14 @@ interface Use {
 }
 
 /** The old references whose targets are gone, and are not coming back. `returned` are the rows of the aggregate that do. */
-export async function deadReferencesOf(
-  { repository }: LookUp,
+export async function findDeadReferences(
+  { repository }: SaveContext,
   rows: readonly PastRow[],
   returned: ReadonlySet<PastRow>,
 ): Promise<DeadReferences> {
   const uses = new Map<Relation, Use[]>();
   for (const row of rows) {
-    for (const { relation, ...use } of formerTargetsOf(row)) addTo(uses, relation, { row, ...use });
+    for (const { relation, ...use } of findFormerTargets(row)) addTo(uses, relation, { row, ...use });
   }
 
   const dead = new Map<PastRow, Relation[]>();
@@ -34,7 +34,7 @@ export async function deadReferencesOf(
     const { target, references } = relation;
     const erased = new Map(
       rows
-        .filter((row) => isErased(row) && row.node.model === target)
+        .filter((row) => wasDeleted(row) && row.node.model === target)
         .map((row) => [keyOf(references, row.before), row]),
     );
     const distinct = new Map(own.map(({ values }) => [keyOf(references, values), values]));
@@ -58,7 +58,7 @@ export async function deadReferencesOf(
   for (const target of lost) {
     for (const [row, relation] of waiting.get(target) ?? []) {
       addTo(dead, row, relation);
-      if (isErased(row) && cannot(row)) lost.add(row);
+      if (wasDeleted(row) && cannot(row)) lost.add(row);
     }
   }
   return dead;

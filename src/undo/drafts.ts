@@ -7,7 +7,7 @@ import { textOfValue } from "../history/texts.js";
 import { textOf } from "../schema/inputs.js";
 import { type Field, isOneToMany } from "../schema/model.js";
 import { type Value, type Values, valueAt } from "../column-types/value.js";
-import { type PastRow, isFresh } from "./past-rows.js";
+import { type PastRow, wasInserted } from "./past-rows.js";
 
 /** The fields that are merged. What a hook set, and a row's place among its siblings, go back without a dispute. */
 function meantFieldsOf({ node, record }: PastRow, values: Values): Field[] {
@@ -19,17 +19,17 @@ function meantFieldsOf({ node, record }: PastRow, values: Values): Field[] {
     );
 }
 
-export function isAsLeft({ node, record }: PastRow, field: Field, now: Values): boolean {
+export function isUnchangedSince({ node, record }: PastRow, field: Field, now: Values): boolean {
   return textOfValue(node.model, field, valueAt(now, field.name) ?? null) === record.after[field.name];
 }
 
 /** The row as the entry left it. Whatever the entry does not tell of is taken from the row as it is now. */
-export function baseOf(row: PastRow, theirs: Entity): Pick<Entity, "values" | "links"> {
-  const since = meantFieldsOf(row, row.after).filter((field) => !isAsLeft(row, field, theirs.values));
+export function buildUndoBase(row: PastRow, theirs: Entity): Pick<Entity, "values" | "links"> {
+  const since = meantFieldsOf(row, row.after).filter((field) => !isUnchangedSince(row, field, theirs.values));
   // Rows that point at it are outside the aggregate, and have merges of their own.
   const shared = row.node.links.filter((link) => !isOneToMany(link)).map(({ name }) => name);
   const links = new Map(theirs.links);
-  for (const { name, target } of isFresh(row) ? row.node.links.filter((link) => shared.includes(link.name)) : []) {
+  for (const { name, target } of wasInserted(row) ? row.node.links.filter((link) => shared.includes(link.name)) : []) {
     // A link between two new rows is recorded at one end only.
     links.set(
       name,

@@ -1,17 +1,17 @@
 import type { RowChange } from "../merge/change.js";
 import { type Answers, type Conflict, Conflicts } from "../merge/conflict.js";
-import { type Difference, alterationsOf, fingerprint } from "../merge/difference.js";
-import { type Draft, draftOf } from "../merge/draft.js";
+import { type Difference, diffRow, fingerprint } from "../merge/difference.js";
+import { type Draft, createDraft } from "../merge/draft.js";
 import type { Entity } from "../merge/entity.js";
 import { merge } from "../merge/merge.js";
-import { type Digest, snapshotOf } from "../merge/snapshot.js";
+import { type Digest, takeSnapshot } from "../merge/snapshot.js";
 import type { AggregateNode } from "../schema/model.js";
 import { keyOf, valuesOfKeys } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
-import type { LookUp } from "../save/validation/findings.js";
+import type { SaveContext } from "../save/validation/findings.js";
 import type { DeadReferences } from "./dead-references.js";
-import { baseOf, restored, revert } from "./drafts.js";
-import { type PastRow, isErased, isFresh } from "./past-rows.js";
+import { buildUndoBase, restored, revert } from "./drafts.js";
+import { type PastRow, wasDeleted, wasInserted } from "./past-rows.js";
 import type { Skipped } from "./reversal.js";
 
 export interface OuterRows {
@@ -27,7 +27,7 @@ export interface OuterRows {
  * back is left to the cascade that took it once, after asking if it has changed since. `returned` are the rows that are back.
  */
 export async function reverseOuterRows(
-  lookUp: LookUp,
+  lookUp: SaveContext,
   rows: readonly PastRow[],
   returned: Set<PastRow>,
   dead: DeadReferences,
@@ -36,30 +36,30 @@ export async function reverseOuterRows(
 ): Promise<OuterRows> {
   const stored = await load(
     lookUp,
-    rows.filter((row) => !isErased(row) && !row.since.lapsed.has(`${row.record.model}/${row.record.key}`)),
+    rows.filter((row) => !wasDeleted(row) && !row.since.lapsed.has(`${row.record.model}/${row.record.key}`)),
   );
   const changes = new Map<PastRow, RowChange>();
   const [conflicts, skipped, doomed]: [Conflict[], Skipped[], Difference[]] = [[], [], []];
 
   for (const [index, row] of rows.entries()) {
     const { node, record, parent } = row;
-    if (parent && isErased(parent) && !returned.has(parent)) continue;
+    if (parent && wasDeleted(parent) && !returned.has(parent)) continue;
     const theirs = stored.get(row);
     let mine: Draft;
-    if (isFresh(row)) {
-      const now = theirs && snapshotOf(node, theirs, digest);
-      const then = theirs && snapshotOf(node, { ...theirs, values: baseOf(row, theirs).values }, digest);
-      if (now && then) doomed.push(...alterationsOf(node, then, now).map((each) => ({ ...each, node, row: now })));
+    if (wasInserted(row)) {
+      const now = theirs && takeSnapshot(node, theirs, digest);
+      const then = theirs && takeSnapshot(node, { ...theirs, values: buildUndoBase(row, theirs).values }, digest);
+      if (now && then) doomed.push(...diffRow(node, then, now).map((each) => ({ ...each, node, row: now })));
       continue;
-    } else if (isErased(row) && dead.get(row)?.some(({ optional }) => !optional)) {
+    } else if (wasDeleted(row) && dead.get(row)?.some(({ optional }) => !optional)) {
       skipped.push({ row, reason: "homeless" });
       continue;
-    } else if (isErased(row)) {
+    } else if (wasDeleted(row)) {
       mine = restored(row, `new${index}`);
       returned.add(row);
     } else if (theirs) {
-      const base = { ...theirs, ...baseOf(row, theirs) };
-      revert(row, (mine = draftOf(node, snapshotOf(node, base, digest))), base.values);
+      const base = { ...theirs, ...buildUndoBase(row, theirs) };
+      revert(row, (mine = createDraft(node, takeSnapshot(node, base, digest))), base.values);
     } else {
       if (record.action === "update") skipped.push({ row, reason: "gone" });
       continue;
@@ -75,14 +75,14 @@ export async function reverseOuterRows(
     first &&
     warning.raise(
       first.node,
-      draftOf(first.node, first.row),
+      createDraft(first.node, first.row),
       { kind: "stale", differences: doomed },
       fingerprint(doomed),
     );
   return { changes, conflicts: [...conflicts, ...warning.found], skipped, declined: side === "theirs" };
 }
 
-async function load({ repository, actor, lock }: LookUp, rows: readonly PastRow[]): Promise<Map<PastRow, Entity>> {
+async function load({ repository, actor, lock }: SaveContext, rows: readonly PastRow[]): Promise<Map<PastRow, Entity>> {
   const byNode = new Map<AggregateNode, PastRow[]>();
   for (const row of rows) addTo(byNode, row.node, row);
 

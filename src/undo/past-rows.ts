@@ -15,7 +15,7 @@ export interface PastRow {
   readonly before: Values;
   readonly after: Values;
   /** Shared by all the rows of the entry. */
-  readonly since: Since;
+  readonly since: LaterHistory;
   /** Where it was afterwards. */
   parent?: PastRow;
   /** Where it was before. */
@@ -23,7 +23,7 @@ export interface PastRow {
 }
 
 /** What the history tells of the time since an entry. Rows go by `Model/KEY`. */
-export interface Since {
+export interface LaterHistory {
   /** The entry has been undone. */
   readonly undone: boolean;
   /** The rows that the entry created. */
@@ -33,23 +33,23 @@ export interface Since {
 }
 
 /** The row is no longer in the database. */
-export function isErased({ record }: PastRow): boolean {
+export function wasDeleted({ record }: PastRow): boolean {
   return record.action === "delete" && !record.soft;
 }
 
 /** The row was not in the database before. */
-export function isFresh({ record }: PastRow): boolean {
+export function wasInserted({ record }: PastRow): boolean {
   return record.action === "insert" && !record.soft;
 }
 
 /** `schema` is the role's. Undefined when the entry holds a model or a collection that it lacks. */
-export async function pastRowsOf(
+export async function loadPastRows(
   schema: Schema,
   history: History,
   { id, changes }: Entry,
   undone: boolean,
 ): Promise<PastRow[] | undefined> {
-  const files = await history.filesOf(id);
+  const files = await history.readFiles(id);
   const created = new Set(changes.flatMap(({ action, model, key }) => (action === "insert" ? `${model}/${key}` : [])));
   const since = { undone, created, lapsed: new Set<string>() };
   const rows: PastRow[] = [];
@@ -70,7 +70,8 @@ export async function pastRowsOf(
   const keys = new Map<string, string[]>();
   for (const row of rows) {
     addTo(keys, row.record.model, row.record.key);
-    for (const { relation, key } of formerTargetsOf(row)) if (key !== undefined) addTo(keys, relation.target.name, key);
+    for (const { relation, key } of findFormerTargets(row))
+      if (key !== undefined) addTo(keys, relation.target.name, key);
   }
   for (const [model, own] of keys) {
     // The entry's own deletes free a key just after its id.
@@ -82,7 +83,7 @@ export async function pastRowsOf(
 }
 
 /** The references that an undo would give the row again. `key` is there if they name their target by it. */
-export function formerTargetsOf({ node, before }: PastRow): { relation: Relation; values: Values; key?: string }[] {
+export function findFormerTargets({ node, before }: PastRow): { relation: Relation; values: Values; key?: string }[] {
   return node.inputs.flatMap(({ reference: relation }) => {
     if (!relation || hasNull(relation.fields, before)) return [];
     const values = rename(relation.fields, relation.references, before);

@@ -3,7 +3,7 @@ import type { Field } from "../schema/model.js";
 import { addTo } from "../util/add-to.js";
 import { valueAt } from "../column-types/value.js";
 import type { Reversed } from "./amendments.js";
-import { isAsLeft } from "./drafts.js";
+import { isUnchangedSince } from "./drafts.js";
 import type { PastRow } from "./past-rows.js";
 
 /** Gives rows their old numbers back. Where someone has reordered them since, that order stays. */
@@ -26,7 +26,9 @@ function renumber(siblings: readonly RowChange[], field: Field, pastOf: Readonly
     const row = pastOf.get(change);
     return row && change.kind !== "insert" && Object.hasOwn(row.before, name) ? [{ row, change }] : [];
   });
-  const undisturbed = renumbered.every(({ row, change }) => change.formerParent || isAsLeft(row, field, change.before));
+  const undisturbed = renumbered.every(
+    ({ row, change }) => change.formerParent || isUnchangedSince(row, field, change.before),
+  );
   for (const { row, change } of renumbered) {
     // A row that someone has moved elsewhere since has a number that means something there.
     if (change.formerParent || (undisturbed && row.home === row.parent)) {
@@ -36,7 +38,9 @@ function renumber(siblings: readonly RowChange[], field: Field, pastOf: Readonly
 
   const { model, relation } = siblings[0]!.node;
   if (!model.uniques.some((unique) => unique.includes(field))) return;
-  const taken = new Set(siblings[0]!.parent?.entity?.beyond?.get(relation!.name)?.map((row) => String(row[name])));
+  const taken = new Set(
+    siblings[0]!.parent?.entity?.outOfScopeRows?.get(relation!.name)?.map((row) => String(row[name])),
+  );
   const numbered = siblings.flatMap((change) => {
     const value = Object.hasOwn(change.set, name) ? change.set[name] : valueAt(change.before, name);
     const returning = change.kind === "insert" || !!change.formerParent || Object.hasOwn(change.set, name);

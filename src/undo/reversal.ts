@@ -1,9 +1,9 @@
-import { type Draft, draftOf, newDraft, rowsOf, walk } from "../merge/draft.js";
+import { type Draft, createDraft, newDraft, rowsOf, walk } from "../merge/draft.js";
 import type { Entity } from "../merge/entity.js";
-import { type Digest, snapshotOf } from "../merge/snapshot.js";
+import { type Digest, takeSnapshot } from "../merge/snapshot.js";
 import { type AggregateNode, type OwnedNode, isOwned } from "../schema/model.js";
-import { baseOf, restored, revert } from "./drafts.js";
-import { type PastRow, isErased, isFresh, counterOf } from "./past-rows.js";
+import { buildUndoBase, restored, revert } from "./drafts.js";
+import { type PastRow, wasDeleted, wasInserted, counterOf } from "./past-rows.js";
 
 /** A row of base, while it is being made out of theirs. */
 interface BaseRow extends Entity {
@@ -36,11 +36,11 @@ export class Reversal {
   ) {
     const [root] = rows as [PastRow];
     const base = theirs && this.copy(root.node, theirs);
-    for (const row of rows.filter((each) => !isErased(each))) this.find(row);
+    for (const row of rows.filter((each) => !wasDeleted(each))) this.find(row);
     const returning = this.returning();
     this.rewindBase(returning);
 
-    const mine = base && draftOf(root.node, snapshotOf(root.node, base, digest));
+    const mine = base && createDraft(root.node, takeSnapshot(root.node, base, digest));
     if (mine) this.match(root.node, mine);
     for (const [index, row] of returning.entries()) this.drafts.set(row, restored(row, `new${index}`));
     for (const row of rows) this.reverse(row);
@@ -86,15 +86,15 @@ export class Reversal {
             : holder && !claimed.has(holder) && (!counter || row.since.undone);
         const reason = isBack
           ? "back"
-          : home && !this.bases.has(home) && !(isErased(home) && returns(home))
+          : home && !this.bases.has(home) && !(wasDeleted(home) && returns(home))
             ? "homeless"
             : undefined;
-        if (reason && !(home && isErased(home) && !returns(home))) this.skipped.push({ row, reason });
+        if (reason && !(home && wasDeleted(home) && !returns(home))) this.skipped.push({ row, reason });
         verdicts.set(row, !reason);
       }
       return verdicts.get(row)!;
     };
-    return this.rows.filter((row) => isErased(row) && returns(row));
+    return this.rows.filter((row) => wasDeleted(row) && returns(row));
   }
 
   private rewindBase(returning: readonly PastRow[]): void {
@@ -103,10 +103,10 @@ export class Reversal {
     for (const row of this.rows) {
       const [base, parent] = [this.bases.get(row), this.bases.get(row.parent)];
       if (!base) continue;
-      Object.assign(base, baseOf(row, base));
+      Object.assign(base, buildUndoBase(row, base));
       const moved = row.home !== row.parent;
       if (moved && !hasHome(row)) this.skipped.push({ row, reason: "homeless" });
-      else if (moved || isFresh(row)) {
+      else if (moved || wasInserted(row)) {
         placed.add(base);
         if (parent && isOwned(row.node)) place(row.node, base, parent);
       }
@@ -115,7 +115,7 @@ export class Reversal {
     // What others have put under a row that is to go, or into the one place that a row is to have, is their change.
     const forget = (parent: BaseRow | undefined, name: string): void =>
       void parent?.children.set(name, parent.children.get(name)?.filter((each) => placed.has(each)) ?? []);
-    for (const row of this.rows.filter(isFresh)) {
+    for (const row of this.rows.filter(wasInserted)) {
       for (const { relation } of row.node.children) forget(this.bases.get(row), relation.name);
     }
     for (const { node, home } of returning) {
@@ -141,8 +141,8 @@ export class Reversal {
     if (!draft) return;
 
     // Only the topmost row is removed, so that one answer keeps all of it.
-    if (record.action === "insert") draft.removed = !(parent && isFresh(parent) && this.drafts.has(parent));
-    if (base && !isFresh(row)) revert(row, draft, base.values);
+    if (record.action === "insert") draft.removed = !(parent && wasInserted(parent) && this.drafts.has(parent));
+    if (base && !wasInserted(row)) revert(row, draft, base.values);
 
     const target = this.drafts.get(home);
     if (!target || !isOwned(node) || (base && home === parent)) return;

@@ -8,20 +8,20 @@ import type { AggregateNode } from "../schema/model.js";
 import { valuesOfKey, valuesOfKeys } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
 import type { Values } from "../column-types/value.js";
-import type { LookUp } from "../save/validation/findings.js";
-import type { Intent, Prepared } from "../save/save-command.js";
+import type { SaveContext } from "../save/validation/findings.js";
+import type { SaveCommand, PreparedChanges } from "../save/save-command.js";
 import { dropDeadLinks, joinRestored, restoreMarks, revertAutomatic, giveUpTakenKeys } from "./amendments.js";
-import { clearDeadReferences, deadReferencesOf } from "./dead-references.js";
+import { clearDeadReferences, findDeadReferences } from "./dead-references.js";
 import { reverseOuterRows } from "./outer-rows.js";
-import { type PastRow, isErased, counterOf } from "./past-rows.js";
+import { type PastRow, wasDeleted, counterOf } from "./past-rows.js";
 import { restorePositions } from "./positions.js";
 import { Reversal, type Skipped } from "./reversal.js";
 
 /** An entry of the history, turned round into an intent for the one write path. */
-export class Undo implements Intent {
+export class Undo implements SaveCommand {
   readonly node: AggregateNode;
   readonly keys: readonly (Values | undefined)[];
-  readonly restoration: NonNullable<Intent["restoration"]>;
+  readonly restoration: NonNullable<SaveCommand["restoration"]>;
   /** As of the last merge. */
   skipped: readonly Skipped[] = [];
   /** The level of each draft, in every merge so far. */
@@ -44,7 +44,7 @@ export class Undo implements Intent {
     this.keys = [...byTop.keys()].map((top) => {
       const { record, since } = top;
       // Whatever holds the key now is another record.
-      const another = isErased(top)
+      const another = wasDeleted(top)
         ? counterOf(top) && !since.undone
         : since.lapsed.has(`${record.model}/${record.key}`);
       return another ? undefined : valuesOfKey(this.node.model.key, record.key);
@@ -62,7 +62,7 @@ export class Undo implements Intent {
   readonly mineFor = (theirs: Entity | undefined, index: number): Draft =>
     (this.reversals[index] = new Reversal(this.records[index]!, theirs, this.digest)).mine;
 
-  private async finish(lookUp: LookUp, merged: Merged): Promise<Prepared> {
+  private async finish(lookUp: SaveContext, merged: Merged): Promise<PreparedChanges> {
     const drafts = new Map(this.reversals.flatMap((reversal) => [...reversal.drafts]));
     const skipped = this.reversals.flatMap((reversal) => reversal.skipped);
     const byDraft = new Map(merged.changes.map((change) => [change.draft, change]));
@@ -70,9 +70,9 @@ export class Undo implements Intent {
       const change = drafts.has(row) ? byDraft.get(drafts.get(row)) : undefined;
       return change ? [[row, change] as const] : [];
     });
-    const returned = new Set(inner.map(([row]) => row).filter(isErased));
+    const returned = new Set(inner.map(([row]) => row).filter(wasDeleted));
     const swept = merged.changes.length > 0 ? this.rows.filter(({ record }) => record.swept) : [];
-    const dead = await deadReferencesOf(lookUp, this.rows, returned);
+    const dead = await findDeadReferences(lookUp, this.rows, returned);
     const outer = await reverseOuterRows(lookUp, swept, returned, dead, this.answers, this.digest);
     this.skipped = [...skipped, ...outer.skipped];
     const conflicts = [...merged.conflicts, ...outer.conflicts];

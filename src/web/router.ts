@@ -1,9 +1,9 @@
 import { fileURLToPath } from "node:url";
 import express, { type ErrorRequestHandler, type Request, type RequestHandler, Router } from "express";
 import { askToSignIn } from "./helpers/form-recovery.js";
-import { readPairs } from "./middleware/body.js";
+import { readFormData } from "./middleware/body.js";
 import { pageFor, showError } from "./middleware/errors.js";
-import { Exchange } from "./http/request-context.js";
+import { RequestContext } from "./http/request-context.js";
 import { checkToken, sameOriginOnly, securityHeaders } from "./middleware/guards.js";
 import { HttpError } from "./http/http-error.js";
 import { identify } from "./middleware/identity.js";
@@ -14,33 +14,33 @@ import type { Site } from "./site/site.js";
 const assets = fileURLToPath(new URL("../../public", import.meta.url));
 
 export function createRouter(site: Site): Router {
-  const exchanges = new WeakMap<Request, Exchange>();
-  const exchangeOf = (request: Request): Exchange => {
-    const exchange = exchanges.get(request) ?? new Exchange(site, request, request.res!);
-    exchanges.set(request, exchange);
-    return exchange;
+  const exchanges = new WeakMap<Request, RequestContext>();
+  const exchangeOf = (request: Request): RequestContext => {
+    const ctx = exchanges.get(request) ?? new RequestContext(site, request, request.res!);
+    exchanges.set(request, ctx);
+    return ctx;
   };
   const session = sessions(site);
   const before = (route?: Route): RequestHandler[] => [
     async (request, response, next) => {
-      const exchange = exchangeOf(request);
-      exchange.modelName = exchange.param("model");
-      exchange.rememberList(exchange.modelName, exchange.query.get("list"));
+      const ctx = exchangeOf(request);
+      ctx.modelName = ctx.param("model");
+      ctx.rememberList(ctx.modelName, ctx.query.get("list"));
 
-      exchange.pairs = await readPairs(request, response, route?.holds);
-      await session(exchange.request, response, next);
+      ctx.formData = await readFormData(request, response, route?.holds);
+      await session(ctx.request, response, next);
     },
     (request, _response, next) => checkToken(exchangeOf(request), next),
     async (request, _response, next) => {
-      const exchange = exchangeOf(request);
-      await identify(exchange, request);
+      const ctx = exchangeOf(request);
+      await identify(ctx, request);
       // A warning should go as soon as its cause has.
-      if (exchange.user && exchange.driftAround().length > 0) await site.drift.refresh();
+      if (ctx.user && ctx.driftAround().length > 0) await site.drift.refresh();
       next();
     },
   ];
   const rescue =
-    ({ failed }: Route): ErrorRequestHandler =>
+    ({ onError: failed }: Route): ErrorRequestHandler =>
     async (error: unknown, request, response, next) => {
       const page = pageFor(site, error);
       if (!failed || response.headersSent || (page !== 500 && page !== 503)) return next(error);

@@ -17,11 +17,11 @@ import { matches, search } from "./controllers/search.js";
 import { signIn, signInAgain, signInForm, signOut } from "./controllers/sign-in.js";
 import { keepUndo, previewUndo, undo } from "./controllers/undo.js";
 import { confirmUserRemoval, listUsers, removeUser, saveUser, userForm } from "./controllers/users.js";
-import type { Load } from "./middleware/body.js";
-import type { Exchange } from "./http/request-context.js";
+import type { BodyKind } from "./middleware/body.js";
+import type { RequestContext } from "./http/request-context.js";
 import { HttpError } from "./http/http-error.js";
 
-export type Controller = (exchange: Exchange) => Promise<void> | void;
+export type Controller = (ctx: RequestContext) => Promise<void> | void;
 
 export interface Route {
   readonly method: "get" | "post";
@@ -32,18 +32,18 @@ export interface Route {
   /** It is about Regraft's own users, and does not exist where the host application signs people in. */
   readonly accounts?: "own" | "all";
   /** Its post may be large. */
-  readonly holds?: Load;
+  readonly holds?: BodyKind;
   /** Answers a post that has no sign-in or a bad CSRF token. It changes none of the user's data. */
-  readonly turnedAway?: Controller;
+  readonly onAuthFailure?: Controller;
   /** Answers a post that ended in an error, in place of the error page. */
-  readonly failed?: (exchange: Exchange, status: 500 | 503) => void;
+  readonly onError?: (ctx: RequestContext, status: 500 | 503) => void;
 }
 
-const form = { controller: saveForm, turnedAway: keepForm, failed: showFailedForm, holds: "record" } as const;
+const form = { controller: saveForm, onAuthFailure: keepForm, onError: showFailedForm, holds: "record" } as const;
 
 export const routes: readonly Route[] = [
   { method: "get", path: "/-/login", controller: signInForm, open: true },
-  { method: "post", path: "/-/login", controller: signIn, open: true, accounts: "own", turnedAway: signInAgain },
+  { method: "post", path: "/-/login", controller: signIn, open: true, accounts: "own", onAuthFailure: signInAgain },
   { method: "post", path: "/-/logout", controller: signOut, accounts: "own" },
   { method: "get", path: "/-/password", controller: passwordForm, accounts: "own" },
   { method: "post", path: "/-/password", controller: setPassword, accounts: "own" },
@@ -57,7 +57,7 @@ export const routes: readonly Route[] = [
   { method: "get", path: "/-/history", controller: recentChanges },
   { method: "get", path: "/-/history/:entry", controller: showEntry },
   { method: "get", path: "/-/history/:entry/undo", controller: previewUndo },
-  { method: "post", path: "/-/history/:entry/undo", controller: undo, turnedAway: keepUndo, holds: "record" },
+  { method: "post", path: "/-/history/:entry/undo", controller: undo, onAuthFailure: keepUndo, holds: "record" },
   { method: "get", path: "/-/search", controller: search },
   { method: "get", path: "/-/matches", controller: matches },
   { method: "get", path: "/", controller: home },
@@ -79,17 +79,17 @@ export const routes: readonly Route[] = [
   { method: "get", path: "/:model/:key/edit", controller: openForm },
   { method: "post", path: "/:model/:key/edit", ...form },
   { method: "get", path: "/:model/:key/delete", controller: confirmRemoval },
-  { method: "post", path: "/:model/:key/delete", controller: remove, turnedAway: keepRemoval, holds: "record" },
+  { method: "post", path: "/:model/:key/delete", controller: remove, onAuthFailure: keepRemoval, holds: "record" },
   { method: "get", path: "/:model/:key/history", controller: timeline },
 ];
 
 /** The one gate: no controller runs for a stranger, or for a post with a bad token. */
-export function controllerFor(route: Route, exchange: Exchange): Controller {
-  const { site, user, badToken } = exchange;
+export function controllerFor(route: Route, ctx: RequestContext): Controller {
+  const { site, user, badToken } = ctx;
   if (route.accounts && site.hostLogin) throw new HttpError(404);
-  if (route.accounts === "all" && user && !managesUsers(exchange.actor)) throw new HttpError(403);
+  if (route.accounts === "all" && user && !managesUsers(ctx.actor)) throw new HttpError(403);
   if (!badToken && (user || route.open)) return route.controller;
-  return route.turnedAway ?? (user ? refuse : askToSignIn);
+  return route.onAuthFailure ?? (user ? refuse : askToSignIn);
 }
 
 function refuse(): never {

@@ -12,13 +12,13 @@ const pages = [
     .filter((name) => name.endsWith(".md"))
     .map((name) => `docs/${name}`),
 ];
-const blocksOf = (language: string) =>
+const parseBlocks = (language: string) =>
   pages.flatMap((page) =>
     [...readFileSync(page, "utf8").matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, "gm"))].map(
       ([, code], index) => ({ name: `${page.replace(/\W/g, "-")}-${index}.ts`, code }),
     ),
   );
-const examples = blocksOf("ts");
+const examples = parseBlocks("ts");
 
 const more = `
 generator modern {
@@ -52,7 +52,7 @@ beforeAll(() => {
   write("types.ts", readFileSync("test/api/types.ts.txt", "utf8"));
   cpSync("public/icon.svg", join(project, "logo.svg"));
   for (const { name, code } of examples) write(name, code);
-  for (const { code } of blocksOf("ejs")) write(/<%# (\S+)/.exec(code)[1], code);
+  for (const { code } of parseBlocks("ejs")) write(/<%# (\S+)/.exec(code)[1], code);
   const compilerOptions = {
     strict: true,
     noEmit: true,

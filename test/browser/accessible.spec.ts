@@ -11,7 +11,7 @@ test("every kind of screen meets WCAG 2.2 AA, light on a wide screen and dark on
   demo,
 }) => {
   test.setTimeout(400_000);
-  const [faults, hosts] = [[], new Set()];
+  const [issues, hosts] = [[], new Set()];
   page.on("dialog", (dialog) => dialog.accept());
   page.on("request", (request) => hosts.add(new URL(request.url()).origin));
   for (const [name, open] of Object.entries(screens)) {
@@ -24,18 +24,18 @@ test("every kind of screen meets WCAG 2.2 AA, light on a wide screen and dark on
       await page.emulateMedia({ colorScheme });
       await page.setViewportSize({ width, height: 900 });
       const { violations } = await new AxeBuilder({ page }).setLegacyMode().withTags(wcag).analyze();
-      faults.push(
+      issues.push(
         ...violations.map(
           ({ id, nodes }) =>
             `${name}, ${colorScheme}: ${id} at ${nodes[0].target} (${nodes.length}) ${nodes[0].any[0]?.message}`,
         ),
       );
       if (await page.evaluate(() => document.documentElement.scrollWidth > innerWidth)) {
-        faults.push(`${name} scrolls sideways at ${width}`);
+        issues.push(`${name} scrolls sideways at ${width}`);
       }
     }
   }
-  expect([faults, [...hosts]]).toEqual([[], [demo.origin]]);
+  expect([issues, [...hosts]]).toEqual([[], [demo.origin]]);
 });
 
 test("all of our script is under 40 KB", () => {

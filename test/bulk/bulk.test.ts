@@ -132,8 +132,8 @@ describe.each(providers)("bulk work on %s", (provider) => {
   });
 
   test("reaches only the user's rows, fields and actions", async () => {
-    for (const deed of ["set.freight", "set.reference", "action.remind"]) {
-      expect((await begin("/Order", { _do: deed, _key: 1 }, team.clerk)).status).toBe(403);
+    for (const bulkAction of ["set.freight", "set.reference", "action.remind"]) {
+      expect((await begin("/Order", { _do: bulkAction, _key: 1 }, team.clerk)).status).toBe(403);
     }
     await apply(await preview(await begin("/Order", { _do: "set.rush", _key: [1, 2] }, team.clerk), { rush: "on" }));
     const moved = await apply(

@@ -198,7 +198,7 @@ test("a model with many neighbours gets a form of a sensible size, and every mod
     created: 13,
     deleted: 13,
     mostCollections: 6,
-    faults: [],
+    issues: [],
   });
 });
 

@@ -15,7 +15,7 @@ try {
   for (const name of process.argv.length > 2 ? process.argv.slice(2) : [wide]) {
     const result = await (isSchema(name) ? trySchema(resolve(name)) : tryDatabase(name));
     console.log(name.replace(/:[^:/@]*@/, "@"), JSON.stringify(result, null, 2));
-    if (result.faults.length > 0) process.exitCode = 1;
+    if (result.issues.length > 0) process.exitCode = 1;
   }
 } finally {
   rmSync(folder, { recursive: true });

@@ -19,7 +19,7 @@ test.each(providers)(
     if (provider === "postgresql") await db.close();
     expect(await tryDatabase(db.address)).toMatchObject({
       ...{ untouched: 2, edited: 2, created: 2, deleted: 2, undone: 5 },
-      faults: [expect.stringMatching(/^\/watched\/1, edited and undone, differs in audit \(0 gone, 2 new\)/)],
+      issues: [expect.stringMatching(/^\/watched\/1, edited and undone, differs in audit \(0 gone, 2 new\)/)],
     });
     if (provider !== "postgresql") expect(await db.values("audit", "n")).toEqual([]);
   },

@@ -1,6 +1,6 @@
 // Puts every table of a database through its paces, as a user would, and compares the rows after each step.
 import { join } from "node:path";
-import { survey } from "../../src/cli/site/survey.js";
+import { inspectDatabase } from "../../src/cli/site/survey.js";
 import { parseTarget } from "../../src/database/connections/target.js";
 import { buildSchema } from "../../src/options/build-schema.js";
 import { isCreatable } from "../../src/schema/model.js";
@@ -24,12 +24,12 @@ export async function tryDatabase(address: string) {
       server = await startProcess([served, "--state", join(db.folder, "state")], { cwd: db.folder });
       seconds.push(Math.round((performance.now() - began) / 100) / 10);
     }
-    const { source, facts, catalog, omissions } = await survey(parseTarget(served), {});
+    const { source, facts, catalog, omissions } = await inspectDatabase(parseTarget(served), {});
     const nodes = [...buildSchema(source, {}, facts).aggregates.values()];
     const trial = new Trial(await new Visitor(server.origin).signIn(), new RowWatcher(db, catalog), nodes);
     await trial.run();
     const log = server.output().match(/^\{"level":50.*/gm) ?? [];
-    return { models: nodes.length, seconds, ...trial.done, omissions, faults: trial.faults, log: log.slice(0, 5) };
+    return { models: nodes.length, seconds, ...trial.done, omissions, issues: trial.issues, log: log.slice(0, 5) };
   } finally {
     await server?.stop();
     await db.drop();
@@ -44,7 +44,7 @@ const summary = (page: Page) =>
   }`.slice(0, 300);
 
 class Trial {
-  readonly faults: string[] = [];
+  readonly issues: string[] = [];
   readonly done = { pages: 0, untouched: 0, edited: 0, created: 0, deleted: 0, undone: 0 };
 
   constructor(
@@ -96,7 +96,7 @@ class Trial {
   private async visit(path: string): Promise<Page> {
     const page = await this.user.get(path);
     this.done.pages++;
-    if (page.status !== 200) this.faults.push(`${path}: ${summary(page)}`);
+    if (page.status !== 200) this.issues.push(`${path}: ${summary(page)}`);
     return page;
   }
 
@@ -132,8 +132,8 @@ class Trial {
     if (page.status !== 200) return;
     const answer = await page.form.submit();
     const changed = describeDifferences(await this.rows.since(before));
-    if (answer.status !== 303) this.faults.push(`${record}, saved untouched: ${summary(answer)}`);
-    else if (changed) this.faults.push(`${record}, saved untouched, changed ${changed}`);
+    if (answer.status !== 303) this.issues.push(`${record}, saved untouched: ${summary(answer)}`);
+    else if (changed) this.issues.push(`${record}, saved untouched, changed ${changed}`);
     else this.done.untouched++;
   }
 
@@ -164,7 +164,7 @@ class Trial {
         .flatMap((each) => changedColumns(each) ?? []);
       if (input.fields.some(({ column }) => own.includes(column))) this.done.edited++;
       else {
-        this.faults.push(
+        this.issues.push(
           `${record}, edited in ${input.name}, changed ${describeDifferences(differences) || "nothing"}`,
         );
       }
@@ -175,18 +175,18 @@ class Trial {
       const stamped = own.filter((column) => stamps.some((field) => field.column === column));
       return this.undo(`${record}, edited`, saved, before, stamped);
     }
-    if (refusal) this.faults.push(`${record}, edited: ${summary(refusal)}`);
+    if (refusal) this.issues.push(`${record}, edited: ${summary(refusal)}`);
   }
 
   private async createAndDelete(node) {
     const { name } = node.model;
     const before = await this.rows.snapshot();
     const answer = await this.create(node);
-    if (answer.status !== 303) this.faults.push(`/${name}, created: ${summary(answer)}`);
+    if (answer.status !== 303) this.issues.push(`/${name}, created: ${summary(answer)}`);
     else {
       const differences = await this.rows.since(before);
       if (differences.some(({ removed, added }) => added.length === removed.length + 1)) this.done.created++;
-      else this.faults.push(`/${name}, created, changed ${describeDifferences(differences) || "nothing"}`);
+      else this.issues.push(`/${name}, created, changed ${describeDifferences(differences) || "nothing"}`);
       await this.undo(`/${name}, created`, await answer.follow(), before);
     }
 
@@ -194,7 +194,7 @@ class Trial {
     const records = await this.recordsOf(node);
     for (const record of new Set([...records.slice(0, 2), ...records.slice(-2)])) if (await this.delete(record)) return;
     const spare = answer.status === 303 && (await this.create(node)).location;
-    if (spare && !(await this.delete(spare))) this.faults.push(`${spare}, which is new, cannot be deleted`);
+    if (spare && !(await this.delete(spare))) this.issues.push(`${spare}, which is new, cannot be deleted`);
   }
 
   /** False when its page says that it cannot be. */
@@ -204,7 +204,7 @@ class Trial {
     const before = await this.rows.snapshot();
     const answer = await page.form.submit();
     const isGone = (await this.rows.since(before)).some(({ removed, added }) => removed.length > added.length);
-    if (answer.status !== 303 || !isGone) this.faults.push(`${record}, deleted: ${summary(answer)}`);
+    if (answer.status !== 303 || !isGone) this.issues.push(`${record}, deleted: ${summary(answer)}`);
     else {
       this.done.deleted++;
       await this.undo(`${record}, deleted`, await answer.follow(), before);
@@ -216,14 +216,14 @@ class Trial {
     const link = saved.$(".notice a[href*=undo]").attr("href");
     const page = link && (await this.user.get(link));
     if (!page || page.$("main form[method=post]").length === 0) {
-      return void this.faults.push(`${step}, has no undo: ${(page ?? saved).notices.slice(0, 200)}`);
+      return void this.issues.push(`${step}, has no undo: ${(page ?? saved).notices.slice(0, 200)}`);
     }
     const answer = await page.form.submit();
     const left = (await this.rows.since(before)).filter(
       (each) => !changedColumns(each)?.every((column) => stamped.includes(column) || this.isSecret(each, column)),
     );
-    if (answer.status !== 303) this.faults.push(`${step}, undone: ${summary(answer)}`);
-    else if (left.length > 0) this.faults.push(`${step} and undone, differs in ${describeDifferences(left)}`);
+    if (answer.status !== 303) this.issues.push(`${step}, undone: ${summary(answer)}`);
+    else if (left.length > 0) this.issues.push(`${step} and undone, differs in ${describeDifferences(left)}`);
     else this.done.undone++;
   }
 

@@ -36,7 +36,7 @@ export async function trySchema(path: string) {
   const source = parseSource(readSchemaFiles(path).text, path);
   const nodes = [...buildSchema(source, {}).aggregates.values()];
   const db = await emptyDatabase(source.provider);
-  const faults: string[] = [];
+  const issues: string[] = [];
   let server;
   try {
     await db.script(source.provider === "mysql" ? mysqlDdlOf(source.datamodel) : await ddlOf(source.text));
@@ -53,7 +53,7 @@ export async function trySchema(path: string) {
     const visit = async (address: string) => {
       const page = await user.get(address);
       if (page.status !== 200 || page.$(".notice.warning").length > 0) {
-        faults.push(`${address}: ${page.status} ${page.notices}`);
+        issues.push(`${address}: ${page.status} ${page.notices}`);
       }
       return page;
     };
@@ -65,10 +65,10 @@ export async function trySchema(path: string) {
         const page = await create(user, node);
         if (page) waiting.delete(node);
         if (page?.status === 303) made.push(page.location);
-        else if (page) faults.push(`${node.model.name}: ${page.status} ${page.notices}`);
+        else if (page) issues.push(`${node.model.name}: ${page.status} ${page.notices}`);
       }
     }
-    faults.push(...[...waiting].map(({ model }) => `${model.name}: nothing to refer to`));
+    issues.push(...[...waiting].map(({ model }) => `${model.name}: nothing to refer to`));
     for (const { model } of nodes) await visit(`/${model.name}?q=t`);
     const controls = [];
     for (const address of made) {
@@ -76,17 +76,17 @@ export async function trySchema(path: string) {
       const { form } = await visit(`${address}/edit`);
       controls.push(form.pairs.filter(([name]) => !/^_|\[_/.test(name)).length);
       const { notices } = await form.save();
-      if (notices !== "There was nothing to save.") faults.push(`${address}: ${notices}`);
+      if (notices !== "There was nothing to save.") issues.push(`${address}: ${notices}`);
     }
     let deleted = 0;
     for (const address of made.toReversed()) {
       const page = await (await visit(`${address}/delete`)).form.submit();
       if (page.status === 303) deleted++;
-      else faults.push(`${address}/delete: ${page.status} ${page.notices}`);
+      else issues.push(`${address}/delete: ${page.status} ${page.notices}`);
     }
     const mostCollections = Math.max(...nodes.map((node) => nodesOf(node).length - 1));
     const mostRelations = Math.max(...nodes.map(({ model }) => model.relations.length));
-    const log = faults.length > 0 ? server.output().slice(-3000) : "";
+    const log = issues.length > 0 ? server.output().slice(-3000) : "";
     return {
       models: nodes.length,
       mostRelations,
@@ -95,7 +95,7 @@ export async function trySchema(path: string) {
       mostCollections,
       mostControls: Math.max(...controls),
       seconds,
-      faults,
+      issues,
       log,
     };
   } finally {

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { pino } from "pino";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { openSite } from "../../src/cli/site/open-site.js";
-import { besideTables, storeModelsText } from "../../src/state/models.js";
+import { stateFileTables, storeModelsText } from "../../src/state/models.js";
 import { prepareSignIn } from "../../src/api/setup/first-sign-in.js";
 import { shop } from "../fixtures/shop.js";
 import { createDatabase, emptyDatabase, tablesFor } from "../support/databases.js";
@@ -75,7 +75,10 @@ describe.each(providers)("Regraft's own records on %s", (provider) => {
 
 test("the tables beside the database are those that Prisma would make of the models", async () => {
   const shapes = [];
-  for (const ddl of [besideTables.join(";"), await tablesFor("sqlite", ownSchema + storeModelsText("sqlite"), false)]) {
+  for (const ddl of [
+    stateFileTables.join(";"),
+    await tablesFor("sqlite", ownSchema + storeModelsText("sqlite"), false),
+  ]) {
     const db = await emptyDatabase("sqlite");
     await db.script(ddl);
     shapes.push([

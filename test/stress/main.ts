@@ -13,5 +13,5 @@ for (const provider of positionals.length > 0 ? positionals : providers) {
   }
   const result = await stress({ provider, saves: Number(values.saves), calm: 150, minutes: 45 });
   console.log(provider, result);
-  if (result.faults.length > 0) process.exitCode = 1;
+  if (result.issues.length > 0) process.exitCode = 1;
 }

@@ -43,7 +43,7 @@ class Run {
     historyEntries: 0,
     seconds: 0,
   };
-  readonly faults: string[] = [];
+  readonly issues: string[] = [];
   private readonly quantities = new Map(rows.OrderLine.map(({ orderId, productId }) => [`${orderId}/${productId}`, 1]));
   private readonly counters = new Map(orders.map((id) => [id, 0]));
   private readonly servers: Process[] = [];
@@ -76,7 +76,7 @@ class Run {
 
   private guarded(work: Promise<void>) {
     return work.catch((error) => {
-      this.faults.push(String(error));
+      this.issues.push(String(error));
       this.over = true;
     });
   }
@@ -94,7 +94,7 @@ class Run {
     const server = (this.servers[index] = await startProcess(args, { cwd: db.folder }));
     server.child.on(
       "exit",
-      (code) => code !== null && this.faults.push(`A server ended by itself: ${server.output().slice(-2000)}`),
+      (code) => code !== null && this.issues.push(`A server ended by itself: ${server.output().slice(-2000)}`),
     );
   }
 
@@ -107,7 +107,7 @@ class Run {
       visitor.origin = this.servers[Math.round(Math.random())].origin;
       const page = await send().catch(() => undefined);
       if (page?.status === 500) {
-        this.faults.push(`A 500: ${this.servers.map((server) => server.output().slice(-1500))}`);
+        this.issues.push(`A 500: ${this.servers.map((server) => server.output().slice(-1500))}`);
       }
       if (page && page.status < 500) return page;
       this.figures.resent++;
@@ -123,7 +123,7 @@ class Run {
       let form: Form = (await this.persist(visitor, () => visitor.get(`/Order/${order}/edit`))).form;
       const line = form.row("productId", editor);
       if (form.get(`${line}[quantity]`) !== String(last)) {
-        this.faults.push(`Editor ${editor} saved ${last}, and found ${form.get(`${line}[quantity]`)}.`);
+        this.issues.push(`Editor ${editor} saved ${last}, and found ${form.get(`${line}[quantity]`)}.`);
       }
       const [remark] = form.pairs.find(([name]) => name.startsWith(`${line}[remarks]`) && name.endsWith("[words]"));
       form
@@ -190,7 +190,7 @@ class Run {
     );
     const torn = found.filter(({ quantity, words }) => String(quantity) !== words);
     if (torn.length > 0 || found.length !== this.quantities.size) {
-      this.faults.push(`Half saved: ${found.length} rows, ${JSON.stringify(torn)}`);
+      this.issues.push(`Half saved: ${found.length} rows, ${JSON.stringify(torn)}`);
     }
     return found;
   }
@@ -198,16 +198,16 @@ class Run {
   private async checkTheEnd() {
     for (const { orderId, productId, quantity } of await this.checkWhole()) {
       const expected = this.quantities.get(`${orderId}/${productId}`);
-      if (quantity !== expected) this.faults.push(`Line ${orderId}/${productId} is ${quantity}, not ${expected}.`);
+      if (quantity !== expected) this.issues.push(`Line ${orderId}/${productId} is ${quantity}, not ${expected}.`);
     }
     for (const [id, shipTo] of await this.db.values("Order", "id shipTo")) {
       if (parseInt(shipTo) !== this.counters.get(id)) {
-        this.faults.push(`The counter of order ${id} is ${shipTo}, not ${this.counters.get(id)}.`);
+        this.issues.push(`The counter of order ${id} is ${shipTo}, not ${this.counters.get(id)}.`);
       }
     }
     this.figures.historyEntries = (await this.db.values("regraft_change", "token")).length;
     if (this.figures.historyEntries !== this.figures.acknowledged) {
-      this.faults.push("History and acknowledged saves differ in number.");
+      this.issues.push("History and acknowledged saves differ in number.");
     }
     this.figures.seconds = Math.round((Date.now() - this.began) / 1000);
   }
@@ -219,7 +219,7 @@ export async function stress(settings: Settings) {
   const run = new Run(settings, db, relay);
   try {
     await run.run();
-    return { ...run.figures, faults: run.faults };
+    return { ...run.figures, issues: run.issues };
   } finally {
     relay?.close();
     await db.drop();

@@ -28,7 +28,7 @@ function csv(rows = clean, separator = ",", end = "\n"): string {
 }
 
 /** The clean rows, with one column spelt otherwise. */
-function respelt(heading: string, ...cells: string[]): string[][] {
+function reformatDates(heading: string, ...cells: string[]): string[][] {
   return clean.map((row, index) => (index === 0 ? row : row.with(clean[0].indexOf(heading), cells[index - 1])));
 }
 
@@ -73,23 +73,23 @@ describe("a file as people save it gives the same rows as a clean one", () => {
         [" NAME", "Unit Price", "Day ", "DONE", "Stock", "code"],
         ...clean.slice(1),
       ]),
-      "decimal commas": csv(respelt("unit_price", "1234,5", "0,75"), ";"),
-      "points between thousands": csv(respelt("unit_price", "1.234,50", "0,75"), ";"),
-      "commas between thousands": csv(respelt("unit_price", "$1,234.50", "$0.75")),
-      "a whole number whose comma another column explains": csv(respelt("stock", "12,000", "3")),
-      "spaces between thousands": csv(respelt("stock", "12\u202f000", "3")),
-      "apostrophes between thousands": csv(respelt("stock", "12'000", "3.0")),
-      "day first": csv(respelt("day", "24/03/2025", "03/04/2025")),
-      "month first": csv(respelt("day", "3/24/2025", "4/3/2025")),
-      "dates with points": csv(respelt("day", "24.03.2025", "3.4.2025")),
-      "months by name": csv(respelt("day", "Mon, March 24th, 2025", "3-Apr-25")),
-      "months in German": csv(respelt("day", "24. März 2025", "3. April 2025")),
-      "dates at midnight": csv(respelt("day", "2025-03-24 00:00:00", "2025/04/03 12:00 AM")),
-      "Excel's day numbers": csv(respelt("day", "45740", "45750")),
-      "yes and no": csv(respelt("done", "YES", "no")),
-      "one and zero": csv(respelt("done", "1", "0")),
-      "a German Excel's truths": csv(respelt("done", "WAHR", "Falsch")),
-      "zeros kept by a formula": csv(respelt("code", '="007"', "")),
+      "decimal commas": csv(reformatDates("unit_price", "1234,5", "0,75"), ";"),
+      "points between thousands": csv(reformatDates("unit_price", "1.234,50", "0,75"), ";"),
+      "commas between thousands": csv(reformatDates("unit_price", "$1,234.50", "$0.75")),
+      "a whole number whose comma another column explains": csv(reformatDates("stock", "12,000", "3")),
+      "spaces between thousands": csv(reformatDates("stock", "12\u202f000", "3")),
+      "apostrophes between thousands": csv(reformatDates("stock", "12'000", "3.0")),
+      "day first": csv(reformatDates("day", "24/03/2025", "03/04/2025")),
+      "month first": csv(reformatDates("day", "3/24/2025", "4/3/2025")),
+      "dates with points": csv(reformatDates("day", "24.03.2025", "3.4.2025")),
+      "months by name": csv(reformatDates("day", "Mon, March 24th, 2025", "3-Apr-25")),
+      "months in German": csv(reformatDates("day", "24. März 2025", "3. April 2025")),
+      "dates at midnight": csv(reformatDates("day", "2025-03-24 00:00:00", "2025/04/03 12:00 AM")),
+      "Excel's day numbers": csv(reformatDates("day", "45740", "45750")),
+      "yes and no": csv(reformatDates("done", "YES", "no")),
+      "one and zero": csv(reformatDates("done", "1", "0")),
+      "a German Excel's truths": csv(reformatDates("done", "WAHR", "Falsch")),
+      "zeros kept by a formula": csv(reformatDates("code", '="007"', "")),
       JSON: JSON.stringify(records),
       "JSON in a wrapper, with a mark": `\uFEFF${JSON.stringify({ items: records }, null, 2)}`,
       Excel: workbook,
@@ -118,7 +118,7 @@ describe("what could be read in two ways is asked", () => {
   ])("%s: %j", async (heading, cells, answers) => {
     for (const [answer, values] of Object.entries(answers)) {
       await app.db.query("DELETE FROM item");
-      const preview = await upload(app.user, "item", csv(respelt(heading, ...cells)));
+      const preview = await upload(app.user, "item", csv(reformatDates(heading, ...cells)));
       expect(preview.texts(".conflict legend")).toEqual([expect.stringContaining(`What does “${cells[0]}” mean?`)]);
       const forced = await readAgain(preview, { _apply: "on" });
       expect([forced.$("[name=_apply]").length, await stored()]).toEqual([0, []]);

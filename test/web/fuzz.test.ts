@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { afterEach, describe, expect, test } from "vitest";
 import { bindForm } from "../../src/web/forms/bind.js";
-import { snapshotOf } from "../../src/merge/snapshot.js";
+import { takeSnapshot } from "../../src/merge/snapshot.js";
 import { system } from "../../src/access/actor.js";
 import { keyOf, valuesOfKey } from "../../src/schema/row-key.js";
 import { joinKey, splitKey } from "../../src/schema/key-text.js";
@@ -177,7 +177,7 @@ describe.each(providers)("fuzzing on %s", (provider) => {
   test("the binder takes any pairs, and never makes a row that base lacks into a stored one", async () => {
     const { schema, repository, signer } = app.site;
     const node = schema.aggregates.get("Order");
-    const base = snapshotOf(node, await repository.load(system, node, { id: 1 }), signer.digest);
+    const base = takeSnapshot(node, await repository.load(system, node, { id: 1 }), signer.digest);
     const stored = (row) => [row.base?.key ?? [], ...[...row.children.values()].flat().flatMap(stored)].flat();
     const bind = (pairs) => bindForm(node, { formId: "", base }, new URLSearchParams(pairs), signer).submission.mine;
     const all = stored(bind([])).sort();

@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { english } from "../../src/web/i18n/english.js";
-import { formatsOf } from "../../src/web/i18n/formats.js";
+import { createFormats } from "../../src/web/i18n/formats.js";
 import { german } from "../../src/web/i18n/german.js";
 import { shop } from "../fixtures/shop.js";
 import { useHost } from "../support/host.js";
@@ -152,7 +152,7 @@ test("the German catalogue has the placeholders of the English", () => {
 });
 
 test("formats lose no digit, and leave alone what is no date", () => {
-  const { number, moment } = formatsOf("en-GB");
+  const { number, moment } = createFormats("en-GB");
   expect(["-0.50", "9007199254740993.000000000000000000001", "1e21"].map(number)).toEqual([
     "-0.50",
     "9,007,199,254,740,993.000000000000000000001",

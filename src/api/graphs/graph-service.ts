@@ -2,17 +2,17 @@ import { createHash } from "node:crypto";
 import { type Actor, system } from "../../access/actor.js";
 import { type Client, type Row, isRoot } from "../../database/client/client.js";
 import type { RootConnection } from "../../database/query/connection.js";
-import { plainOf } from "../../database/query/convert.js";
+import { toPlainRow } from "../../database/query/convert.js";
 import { Repository } from "../../database/read/repository.js";
-import { OutOfReachError, StaleSnapshotError } from "../../database/write/errors.js";
+import { DatabaseUnavailableError, StaleSnapshotError } from "../../database/write/errors.js";
 import { isWritten } from "../../merge/change.js";
 import type { Entity } from "../../merge/entity.js";
 import type { Digest } from "../../merge/snapshot.js";
-import type { Intent } from "../../save/save-command.js";
+import type { SaveCommand } from "../../save/save-command.js";
 import { isDone } from "../../save/outcome.js";
-import { graphOf } from "../../save/user-code/change-tree.js";
+import { toGraph } from "../../save/user-code/change-tree.js";
 import { UserCodeError } from "../../save/user-code/run.js";
-import { type Manner, WritePath } from "../../save/write-path.js";
+import { type WriteOptions, WritePath } from "../../save/write-path.js";
 import type { AggregateNode, Link } from "../../schema/model.js";
 import type { User } from "../../options/types/hooks.js";
 import { Setting } from "../../options/setting.js";
@@ -20,12 +20,12 @@ import { keyOf, valuesOfKey, valuesOfKeys } from "../../schema/row-key.js";
 import { SetupError, suggest } from "../../util/setup-error.js";
 import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
-import { baseOf } from "../../save/graphs/base.js";
+import { buildBase } from "../../save/graphs/base.js";
 import { ConflictError, NotFoundError, UnavailableError } from "../../save/graphs/errors.js";
-import { MineBuilder, isCounted } from "../../save/graphs/mine.js";
+import { MineBuilder, hasCounterKey } from "../../save/graphs/mine.js";
 import { Originals } from "./originals.js";
 import { isRow, keyIn, valuesIn } from "../../save/graphs/plain-rows.js";
-import { errorOf, problemAt } from "./reports.js";
+import { toGraphError, problemAt } from "./reports.js";
 import type { Schema } from "../../schema/schema.js";
 
 interface SaveOptions {
@@ -54,7 +54,7 @@ export class GraphService {
   constructor(
     private readonly connection: RootConnection,
     private readonly schema: Schema,
-    private readonly hazard: string | undefined,
+    private readonly readOnlyReason: string | undefined,
     private readonly onError: (error: unknown) => void,
   ) {
     this.path = new WritePath(connection, digest);
@@ -82,26 +82,26 @@ export class GraphService {
   };
 
   readonly save = async (name: string, edited: Row, options: SaveOptions = {}): Promise<SaveResult> => {
-    if (this.hazard) throw new SetupError(this.hazard);
+    if (this.readOnlyReason) throw new SetupError(this.readOnlyReason);
     new Setting("options", options).names(["original", "tx", "dryRun", "user"]);
     const { original, tx, dryRun, user } = options;
     const node = this.nodeOf(name);
     const actor = actorOf(user);
     if (original) this.originals.assertUntouched(original);
     let builder = new MineBuilder(false, problemAt);
-    const intent = intentOf(
+    const command = buildSaveCommand(
       node,
       edited,
       original,
       () => (builder = new MineBuilder(original !== undefined, problemAt)),
     );
     let entity: Row | undefined;
-    const finish: Manner["finish"] = async ({ repository }, done) => {
+    const finish: WriteOptions["finish"] = async ({ repository }, done) => {
       const key = "key" in done ? valuesOfKey(node.model.key, done.key) : undefined;
       entity = key && (await loadGraph(repository, actor, node, key));
     };
-    const outcome = await this.path.write(intent, actor, { tx, dryRun, finish }).catch(rethrow);
-    if (!isDone(outcome)) throw errorOf(outcome, builder.paths);
+    const outcome = await this.path.write(command, actor, { tx, dryRun, finish }).catch(rethrow);
+    if (!isDone(outcome)) throw toGraphError(outcome, builder.paths);
 
     const saved = outcome.kind === "saved" ? outcome : undefined;
     let pending = dryRun ? undefined : saved?.hooks;
@@ -135,7 +135,12 @@ function actorOf(user: User | undefined): Actor {
   return { ...system, user: { id: "", name: "", role: "", attributes: {}, ...user } };
 }
 
-function intentOf(node: AggregateNode, edited: Row, original: Row | undefined, newBuilder: () => MineBuilder): Intent {
+function buildSaveCommand(
+  node: AggregateNode,
+  edited: Row,
+  original: Row | undefined,
+  newBuilder: () => MineBuilder,
+): SaveCommand {
   const { model } = node;
   if (!isRow(edited) || (original !== undefined && !isRow(original))) {
     throw new TypeError(`A ${model.name} is saved from an object.`);
@@ -154,15 +159,16 @@ function intentOf(node: AggregateNode, edited: Row, original: Row | undefined, n
     // There is nobody to ask about a cascade. But only rows that the original holds can be removed.
     accepts: (_stamp, changes) => !changes.some(({ kind, unseen }) => kind === "delete" && unseen),
     mineFor(theirs) {
-      if (key && !theirs && (original || isCounted(node))) throw new NotFoundError(model.name, plainOf(model.key, key));
-      return newBuilder().build(node, theirs && original ? baseOf(node, original, theirs) : theirs, edited, digest);
+      if (key && !theirs && (original || hasCounterKey(node)))
+        throw new NotFoundError(model.name, toPlainRow(model.key, key));
+      return newBuilder().build(node, theirs && original ? buildBase(node, original, theirs) : theirs, edited, digest);
     },
   };
 }
 
 function rethrow(error: unknown): never {
   if (error instanceof UserCodeError) throw error.cause;
-  if (error instanceof OutOfReachError) throw new UnavailableError(error.uncertain, error.cause);
+  if (error instanceof DatabaseUnavailableError) throw new UnavailableError(error.uncertain, error.cause);
   if (!(error instanceof StaleSnapshotError)) throw error;
   const message = "Someone else changed this record after your transaction began to read. Run the transaction again.";
   throw new ConflictError([{ path: "", kind: "stale", message }]);
@@ -191,7 +197,7 @@ async function loadGraph(
     const rows = await repository.find(actor, target, target.key, valuesOfKeys(target.key, new Set(wanted)), [
       ...target.fields,
     ]);
-    targets.set(link, new Map(rows.map((row) => [keyOf(target.key, row), plainOf(target.fields, row)])));
+    targets.set(link, new Map(rows.map((row) => [keyOf(target.key, row), toPlainRow(target.fields, row)])));
   }
-  return graphOf(root, entity, targets);
+  return toGraph(root, entity, targets);
 }

@@ -5,7 +5,7 @@ import type { Stopped } from "../../save/outcome.js";
 import { join } from "../../save/graphs/plain-rows.js";
 import { parseInput } from "../../schema/inputs.js";
 import type { Input } from "../../schema/model.js";
-import type { Problem } from "../../column-types/problem.js";
+import type { ValueError } from "../../column-types/problem.js";
 import { problemText, translate } from "../../web/i18n/translate.js";
 import { ConflictError, type GraphConflict, type GraphProblem, ValidationError } from "../../save/graphs/errors.js";
 
@@ -19,15 +19,15 @@ const conflictMessages: Readonly<Record<Conflict["kind"], string>> = {
   stale: "Someone else changed this record, and its model is strict.",
 };
 
-export function problemAt(path: string, problem: Problem): GraphProblem {
+export function problemAt(path: string, problem: ValueError): GraphProblem {
   return { path, code: problem.code, message: problemText(translate, problem) };
 }
 
 /** The error that tells a program why its save stopped. `paths` place each row in the graph that it gave. */
-export function errorOf(outcome: Stopped, paths: ReadonlyMap<Draft | undefined, string>): Error {
+export function toGraphError(outcome: Stopped, paths: ReadonlyMap<Draft | undefined, string>): Error {
   if (outcome.kind === "invalid") {
     return new ValidationError(
-      outcome.faults.map(({ draft, subject, problem }) => problemAt(join(paths.get(draft) ?? "", subject), problem)),
+      outcome.issues.map(({ draft, subject, problem }) => problemAt(join(paths.get(draft) ?? "", subject), problem)),
     );
   }
   if (outcome.kind === "unconfirmed") return new ValidationError([problemAt("", { code: "notInOriginal" })]);

@@ -4,13 +4,13 @@ import { Statistics } from "../../database/catalog/statistics.js";
 import type { RootConnection } from "../../database/query/connection.js";
 import { sqlite } from "../../database/dialects/sqlite.js";
 import { DriftWatch } from "../../database/read/drift-watch.js";
-import { failureOf } from "../../database/client/database-error.js";
+import { classifyError } from "../../database/client/database-error.js";
 import { Repository } from "../../database/read/repository.js";
 import { Signer } from "../../web/forms/signer.js";
-import { Chronicle } from "../../history/history-reader.js";
+import { HistoryReader } from "../../history/history-reader.js";
 import type { Site, HostLogin } from "../../web/site/site.js";
 import { Templates } from "../../web/site/templates.js";
-import { themeOf } from "../../web/site/theme.js";
+import { buildTheme } from "../../web/site/theme.js";
 import { Saver } from "../../save/saver.js";
 import { WritePath } from "../../save/write-path.js";
 import { humanize } from "../../schema/names.js";
@@ -19,7 +19,7 @@ import { driftText } from "../../web/view-models/shared/drift.js";
 import { translate, textNotes, translatorFor } from "../../web/i18n/translate.js";
 import type { Schema } from "../../schema/schema.js";
 
-export interface Parts {
+export interface SiteDependencies {
   /** The database's. */
   readonly name: string;
   readonly schema: Schema;
@@ -29,16 +29,26 @@ export interface Parts {
   readonly log: Logger;
   readonly readOnly: boolean;
   /** Why nothing may be written, although nobody asked for that. */
-  readonly hazard?: string;
+  readonly readOnlyReason?: string;
   readonly hostLogin?: HostLogin;
 }
 
 /** `notes` are what the developer should be told at the start. */
-export function assembleSite({ name, schema, connection, catalog, store, log, readOnly, hazard, hostLogin }: Parts): {
+export function assembleSite({
+  name,
+  schema,
+  connection,
+  catalog,
+  store,
+  log,
+  readOnly,
+  readOnlyReason,
+  hostLogin,
+}: SiteDependencies): {
   site: Site;
   notes: string[];
 } {
-  const t = translatorFor(schema.look);
+  const t = translatorFor(schema.appearance);
   const signer = new Signer(store.signingKey);
   const drift = new DriftWatch(
     connection,
@@ -51,26 +61,26 @@ export function assembleSite({ name, schema, connection, catalog, store, log, re
     onUnreadable: drift.onUnreadable,
   });
   const site: Site = {
-    name: schema.look.title ?? humanize(name),
+    name: schema.appearance.title ?? humanize(name),
     schema,
     t,
     templates: new Templates(t, schema),
-    theme: themeOf(schema.look),
+    theme: buildTheme(schema.appearance),
     repository,
     saver: new Saver(new WritePath(connection, signer.digest), repository, store.history),
-    chronicle: new Chronicle(store.history, repository, schema),
+    historyReader: new HistoryReader(store.history, repository, schema),
     signer,
     store,
     drift,
-    readOnly: readOnly || hazard !== undefined,
-    hazard,
-    mounted: connection.borrowed ?? false,
+    readOnly: readOnly || readOnlyReason !== undefined,
+    readOnlyReason,
+    mounted: connection.isHostClient ?? false,
     hostLogin,
     log,
     // The records beside the database are in SQLite, whatever the database is.
     isUnavailable: (error) =>
       [connection.dialect, sqlite].some((dialect) =>
-        /contention|connection|timeout/.test(failureOf(error, dialect)?.kind ?? ""),
+        /contention|connection|timeout/.test(classifyError(error, dialect)?.kind ?? ""),
       ),
     ping: async () => void (await connection.client.$queryRawUnsafe("SELECT 1")),
   };
@@ -79,8 +89,8 @@ export function assembleSite({ name, schema, connection, catalog, store, log, re
     notes: [
       ...(store.note ? [store.note] : []),
       ...drift.of().map((each) => driftText(translate, each)),
-      ...textNotes(schema.look),
-      ...(hazard ? [hazard] : []),
+      ...textNotes(schema.appearance),
+      ...(readOnlyReason ? [readOnlyReason] : []),
     ],
   };
 }

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { shortestPassword } from "../../state/passwords.js";
+import { minPasswordLength } from "../../state/passwords.js";
 import type { Store } from "../../state/store.js";
 
 const linkLifetime = 24 * 60 * 60 * 1000;
@@ -13,7 +13,7 @@ export async function prepareSignIn(
   if (!admin) return undefined;
   if (password) {
     await store.users.setPassword(admin, password);
-    const warning = password.length < shortestPassword ? " It is easy to guess, so change it." : "";
+    const warning = password.length < minPasswordLength ? " It is easy to guess, so change it." : "";
     return () => `Sign in as "${admin.username}", with the password in REGRAFT_ADMIN_PASSWORD.${warning}`;
   }
   const token = randomBytes(24).toString("base64url");

@@ -1,5 +1,5 @@
 import { type Catalog, describeTable } from "../../database/catalog/catalog.js";
-import { columnFactsOf, tableFor } from "../../database/session/column-facts.js";
+import { readColumnFacts, tableFor } from "../../database/session/column-facts.js";
 import type { RawQuery } from "../../database/client/raw-query.js";
 import type { Session } from "../../database/session/session.js";
 import type { SchemaFacts } from "../../options/build-schema.js";
@@ -16,18 +16,18 @@ export async function readSchemaFacts(
   source: SchemaSource,
 ): Promise<{ facts: SchemaFacts; restrictions: string[] }> {
   const restrictions: string[] = [];
-  const restricted = (fault: "unreadable" | "unwritable", effect: string): string[] =>
+  const restricted = (issue: "unreadable" | "unwritable", effect: string): string[] =>
     source.datamodel.models.flatMap((model) => {
       const table = tableFor(catalog, model);
       // A right can be granted while Regraft runs. What a SQLite file lacks, it lacks for good.
-      if (!table?.[fault] || catalog.provider !== "sqlite") return [];
-      restrictions.push(`The table “${describeTable(catalog, table)}” is ${effect}, because ${table[fault]}.`);
+      if (!table?.[issue] || catalog.provider !== "sqlite") return [];
+      restrictions.push(`The table “${describeTable(catalog, table)}” is ${effect}, because ${table[issue]}.`);
       return model.name;
     });
   const facts = {
     hidden: [...storeModels, ...restricted("unreadable", "left out")],
     readOnly: restricted("unwritable", "read-only"),
-    columnOf: await columnFactsOf(query, catalog, session, source),
+    columnOf: await readColumnFacts(query, catalog, session, source),
   };
   return { facts, restrictions };
 }

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { SetupError, suggest } from "../../util/setup-error.js";
-import { type TransferCommand, transferCommandOf } from "./transfer.js";
+import { type TransferCommand, parseTransferCommand } from "./transfer.js";
 import { type Flags, type Paths, parseFlags, transferFlags } from "./flags.js";
 
 export interface ServeOptions extends Paths {
@@ -48,7 +48,7 @@ export function parseCommand(args: readonly string[], env: NodeJS.ProcessEnv): C
     throw new SetupError("--role and --attribute are for regraft user add.");
   }
 
-  if (positionals[0] === "import" || positionals[0] === "export") return transferCommandOf(positionals, values);
+  if (positionals[0] === "import" || positionals[0] === "export") return parseTransferCommand(positionals, values);
   const kind = (["init", "check"] as const).find((name) => name === positionals[0]);
   const [database, extra] = [
     ...positionals.slice(kind ? 1 : 0),

@@ -1,5 +1,5 @@
 import { SetupError, suggest } from "../../util/setup-error.js";
-import type { Choices } from "../../transfer/import/settings.js";
+import type { ImportSettings } from "../../transfer/import/settings.js";
 import { type Convention, conventions } from "../../transfer/reading/readings.js";
 import { addTo } from "../../util/add-to.js";
 import type { Flags, Paths } from "./flags.js";
@@ -14,7 +14,7 @@ export interface ImportOptions extends TransferOptions {
   readonly file: string;
   readonly dryRun: boolean;
   readonly yes: boolean;
-  readonly choices: Choices;
+  readonly choices: ImportSettings;
 }
 
 const formats = ["csv", "xlsx", "json"] as const;
@@ -29,7 +29,7 @@ export type TransferCommand =
   | { readonly kind: "import"; readonly options: ImportOptions }
   | { readonly kind: "export"; readonly options: ExportOptions };
 
-export function transferCommandOf([kind, model, ...rest]: readonly string[], flags: Flags): TransferCommand {
+export function parseTransferCommand([kind, model, ...rest]: readonly string[], flags: Flags): TransferCommand {
   const file = kind === "import" ? rest.shift() : "";
   if (model === undefined || file === undefined) {
     throw new SetupError(
@@ -46,7 +46,7 @@ export function transferCommandOf([kind, model, ...rest]: readonly string[], fla
   if (kind === "import") {
     return {
       kind,
-      options: { ...common, file, dryRun: !!flags["dry-run"], yes: !!flags.yes, choices: choicesOf(flags) },
+      options: { ...common, file, dryRun: !!flags["dry-run"], yes: !!flags.yes, choices: readImportSettings(flags) },
     };
   }
   if (flags.files !== undefined && flags.format !== undefined) {
@@ -63,7 +63,14 @@ export function transferCommandOf([kind, model, ...rest]: readonly string[], fla
   };
 }
 
-function choicesOf({ column = [], decimal = [], dates = [], encoding, sheet, "header-row": row }: Flags): Choices {
+function readImportSettings({
+  column = [],
+  decimal = [],
+  dates = [],
+  encoding,
+  sheet,
+  "header-row": row,
+}: Flags): ImportSettings {
   if (row !== undefined && !/^[1-9]\d*$/.test(row)) {
     throw new SetupError(`--header-row takes the number of a row, and not "${row}".`);
   }

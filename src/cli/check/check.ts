@@ -1,10 +1,10 @@
-import { driftOf, isSerious } from "../../database/catalog/drift.js";
+import { findDrift, isSerious } from "../../database/catalog/drift.js";
 import { Statistics } from "../../database/catalog/statistics.js";
 import { withRawConnection } from "../../database/connections/connect.js";
 import { parseTarget } from "../../database/connections/target.js";
 import { dialects } from "../../database/dialects/dialects.js";
 import { Templates } from "../../web/site/templates.js";
-import { themeOf } from "../../web/site/theme.js";
+import { buildTheme } from "../../web/site/theme.js";
 import { buildSchema } from "../../options/build-schema.js";
 import { SetupError } from "../../util/setup-error.js";
 import { storeModels } from "../../state/models.js";
@@ -12,7 +12,7 @@ import { driftText } from "../../web/view-models/shared/drift.js";
 import { translate, textNotes } from "../../web/i18n/translate.js";
 import { type ChosenSchema, type SchemaPaths, omissionsHeading, readSchema } from "../site/choose-schema.js";
 import { loadConfig } from "../site/load-config.js";
-import { type Survey, survey } from "../site/survey.js";
+import { type DatabaseInspection, inspectDatabase } from "../site/survey.js";
 import { describeForm } from "./describe-form.js";
 import { describeRoles, describeSecrets } from "./describe-rights.js";
 import { suggestIndexes } from "./suggest-indexes.js";
@@ -24,10 +24,10 @@ export async function check(paths: Paths & SchemaPaths, named: boolean): Promise
   const schema = buildSchema(source, await loadConfig(paths.config, folder, false), facts);
   // Reads the files that the options name.
   new Templates(translate, schema);
-  themeOf(schema.look);
+  buildTheme(schema.appearance);
   const nodes = [...schema.aggregates.values()];
   const drift = catalog
-    ? driftOf(
+    ? findDrift(
         nodes.map(({ model }) => model),
         catalog,
       )
@@ -47,7 +47,7 @@ export async function check(paths: Paths & SchemaPaths, named: boolean): Promise
     ...describeRoles(schema),
     ...list("Left out, because the schema ignores them:", source.ignored),
     ...list(omissionsHeading, omissions),
-    ...list("Texts:", textNotes(schema.look)),
+    ...list("Texts:", textNotes(schema.appearance)),
     ...list(
       "Indexes that large tables lack. Each slows writes a little, so add those that your users need:",
       catalog ? suggestIndexes(nodes, new Statistics(catalog), dialects[source.provider]) : [],
@@ -65,11 +65,11 @@ export async function check(paths: Paths & SchemaPaths, named: boolean): Promise
 async function read(
   { database, schema, found }: Paths & SchemaPaths,
   named: boolean,
-): Promise<ChosenSchema & Partial<Survey>> {
+): Promise<ChosenSchema & Partial<DatabaseInspection>> {
   const path = schema ?? found;
   const unreachable = database && !named && path !== undefined ? await whyUnreachable(database) : undefined;
   if (path !== undefined && unreachable) return { ...readSchema(path), note: unreachable };
-  if (database) return survey(parseTarget(database), named ? { schema, found } : { schema: path });
+  if (database) return inspectDatabase(parseTarget(database), named ? { schema, found } : { schema: path });
   if (path === undefined) {
     throw new SetupError("There is nothing to check here. Name a database, or a schema with --schema.");
   }

@@ -7,7 +7,7 @@ import {
   holdsKey,
   isImplicit,
 } from "../../schema/model.js";
-import { claimOf, guessOwnership } from "../../schema/ownership.js";
+import { collectEvidence, guessOwnership } from "../../schema/ownership.js";
 import { outerRelationsOf } from "../../web/view-models/shared/related.js";
 
 /** What a model's form holds, and why. */
@@ -25,7 +25,7 @@ export function describeForm(root: AggregateNode): string[] {
   return [`${model.name}${limitOf(model)}`, ...indented(lines)];
 }
 
-function limitOf({ key, readOnly, leftAlone }: Model): string {
+function limitOf({ key, readOnly, unsupportedColumns: leftAlone }: Model): string {
   if (key.length === 0) return " (list only: its rows have no key)";
   if (readOnly) return " (read-only: a view, or a table without a key)";
   const needed = leftAlone.filter(({ required }) => required).map(({ name }) => name);
@@ -46,7 +46,7 @@ function describeLevel(node: AggregateNode): string[] {
     ],
     [
       "left alone",
-      model.leftAlone.map(({ name, type }) => `${name} (${type ? `Prisma cannot read ${type}` : "@ignore"})`),
+      model.unsupportedColumns.map(({ name, type }) => `${name} (${type ? `Prisma cannot read ${type}` : "@ignore"})`),
     ],
   ];
   return [
@@ -76,7 +76,7 @@ function whyOwned(child: OwnedNode): string {
       return 'the option "inline" says so';
     }
   }
-  const { named, keyed, cascades } = claimOf(child.relation.back);
+  const { named, keyed, cascades } = collectEvidence(child.relation.back);
   const signs = [
     named && `its name extends ${child.parent.model.name}`,
     keyed && "its key starts with the foreign key",
@@ -93,7 +93,7 @@ const objections = {
 };
 
 function whyNotOwned(relation: Relation): string {
-  const { named, keyed, cascades, objection } = claimOf(relation.back);
+  const { named, keyed, cascades, objection } = collectEvidence(relation.back);
   if (relation.model.inline) return 'the option "inline" leaves them out';
   if (objection) return objections[objection];
   if (!named && !keyed && !cascades) return "nothing marks them as a part of it";

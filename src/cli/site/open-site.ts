@@ -2,20 +2,20 @@ import { join } from "node:path";
 import type { Logger } from "pino";
 import { type SqlListener, connect } from "../../database/connections/connect.js";
 import { uncollatedColumnsIn } from "../../database/prisma-internals/sqlite/collations.js";
-import { dateColumnsOf } from "../../database/prisma-internals/sqlite/dates.js";
+import { collectDateColumns } from "../../database/prisma-internals/sqlite/dates.js";
 import { tlsNotes } from "../../database/connections/server-target.js";
 import { parseTarget } from "../../database/connections/target.js";
 import type { RootConnection } from "../../database/query/connection.js";
 import type { Site } from "../../web/site/site.js";
 import { buildSchema } from "../../options/build-schema.js";
 import { SetupError } from "../../util/setup-error.js";
-import { type Store, openBeside, openInside } from "../../state/store.js";
+import { type Store, openFileStore, openDatabaseStore } from "../../state/store.js";
 import { assembleSite } from "../../api/setup/assemble-site.js";
 import { keepsRecordsInside, stateFolder, readOnlyNotes } from "../../api/setup/state-location.js";
 import { zoneNotes } from "../../api/setup/schema-facts.js";
 import { type SchemaPaths, omissionsHeading } from "./choose-schema.js";
 import { loadConfig } from "./load-config.js";
-import { survey } from "./survey.js";
+import { inspectDatabase } from "./survey.js";
 
 export interface OpenSite {
   readonly site: Site;
@@ -37,7 +37,16 @@ export interface SiteOptions extends SchemaPaths {
 /** Wires everything together, from a database and a few paths. */
 export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlListener): Promise<OpenSite> {
   const target = parseTarget(options.database);
-  const { source, folder, note, omissions = [], catalog, session, identity, facts } = await survey(target, options);
+  const {
+    source,
+    folder,
+    note,
+    omissions = [],
+    catalog,
+    session,
+    identity,
+    facts,
+  } = await inspectDatabase(target, options);
   const state = stateFolder(options.state, target.name);
   const schema = buildSchema(source, await loadConfig(options.config, folder, join(state.path, "compiled")), facts);
   const omitted = omissions.length > 0 ? [[omissionsHeading, ...omissions].join("\n  ")] : [];
@@ -46,10 +55,10 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlLis
     throw new SetupError([message, ...omitted].join("\n"));
   }
 
-  const hazard = target.provider === "sqlite" && !options.readOnly ? target.unwritable : undefined;
-  const readOnly = options.readOnly || hazard !== undefined;
+  const readOnlyReason = target.provider === "sqlite" && !options.readOnly ? target.unwritable : undefined;
+  const readOnly = options.readOnly || readOnlyReason !== undefined;
   const inside = !readOnly && keepsRecordsInside(source, catalog);
-  const dates = dateColumnsOf([...schema.aggregates.values()].map(({ model }) => model));
+  const dates = collectDateColumns([...schema.aggregates.values()].map(({ model }) => model));
   const forSqlite = { asText: facts.introspected, dates, uncollated: uncollatedColumnsIn(catalog) };
   const connecting = connect(
     target.provider === "sqlite" ? { ...target, readOnly, ...forSqlite } : { ...target, readOnly },
@@ -58,7 +67,9 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlLis
     { namespace: catalog.namespace || undefined, onSql },
   );
   const claim = { database: identity, adopt: options.adoptState };
-  const opening = inside ? connecting.then(({ client }) => openInside(client, state, claim)) : openBeside(state, claim);
+  const opening = inside
+    ? connecting.then(({ client }) => openDatabaseStore(client, state, claim))
+    : openFileStore(state, claim);
   const close = (): Promise<void> => closeAll(connecting, opening);
   try {
     const [connection, store] = await Promise.all([connecting, opening]);
@@ -70,7 +81,7 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlLis
       store,
       log,
       readOnly,
-      hazard,
+      readOnlyReason,
     });
     return {
       site,

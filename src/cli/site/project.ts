@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { parseEnv } from "node:util";
-import { blocksOf, propertyOf } from "../../schema/build/source-text.js";
+import { parseBlocks, propertyOf } from "../../schema/build/source-text.js";
 import { findSchema, readSchemaFiles } from "../../api/setup/schema-files.js";
 import { importDefault } from "./modules.js";
 
@@ -41,7 +41,7 @@ export async function readProject(given: string | undefined, warn: (note: string
   if (file && config.datasource?.url) return { schema, database: anchored(config.datasource.url, dirname(file)) };
 
   // Prisma 5 and 6 have the address in the schema, and take a file's path from there.
-  const datasource = blocksOf(files?.text ?? "").find(({ kind }) => kind === "datasource");
+  const datasource = parseBlocks(files?.text ?? "").find(({ kind }) => kind === "datasource");
   const [url, direct] = ["url", "directUrl"].map((name) =>
     /^(?:env\(\s*"(.*)"\s*\)|"(.*)")$/.exec(propertyOf(datasource, name) ?? ""),
   );

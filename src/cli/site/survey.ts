@@ -13,7 +13,7 @@ import { readSchemaFacts } from "../../api/setup/schema-facts.js";
 import { type ChosenSchema, type SchemaPaths, chooseSchema } from "./choose-schema.js";
 
 /** All that can be learnt of a database before there is a client for it. */
-export interface Survey extends ChosenSchema {
+export interface DatabaseInspection extends ChosenSchema {
   readonly catalog: Catalog;
   readonly session: Session;
   readonly identity: DatabaseIdentity;
@@ -23,7 +23,7 @@ export interface Survey extends ChosenSchema {
 /** What only trying a statement can tell. */
 const probes = { sqlite: probeWrites, mysql: probeBooleans, postgresql: undefined };
 
-export function survey(target: Target, paths: SchemaPaths): Promise<Survey> {
+export function inspectDatabase(target: Target, paths: SchemaPaths): Promise<DatabaseInspection> {
   return withRawConnection(target, async (query) => {
     const namespaces = await readNamespaces(query, target);
     const read = await readCatalog(query, target.provider, namespaces[0]);

@@ -1,6 +1,6 @@
 import { pipeline } from "node:stream/promises";
 import { SetupError, suggest } from "../../util/setup-error.js";
-import { type ExportOrder, exportOf } from "../../transfer/export/export.js";
+import { type ExportSettings, writeExport } from "../../transfer/export/export.js";
 import { fileFieldsOf } from "../../transfer/export/pictures.js";
 import { allColumnsOf } from "../../transfer/export/table.js";
 import { decimalMarkOf } from "../../column-types/local-numbers.js";
@@ -24,7 +24,7 @@ export async function exportModel(options: ExportOptions & SiteOptions): Promise
     const onRead = toTerminal
       ? undefined
       : (count: number): void => status.show(translate("export.progress", { count }));
-    const stream = await exportOf(
+    const stream = await writeExport(
       { repository: site.repository, actor, node, filter: {}, onRead },
       orderOf(open, options),
     );
@@ -37,9 +37,9 @@ export async function exportModel(options: ExportOptions & SiteOptions): Promise
   });
 }
 
-function orderOf({ site, node }: OpenModel, { format, plain, files }: ExportOptions): ExportOrder {
+function orderOf({ site, node }: OpenModel, { format, plain, files }: ExportOptions): ExportSettings {
   if (files === undefined) {
-    const mark = decimalMarkOf(site.schema.look.locale ?? "en");
+    const mark = decimalMarkOf(site.schema.appearance.locale ?? "en");
     return format === "json" ? { format } : { format, columns: allColumnsOf(node), mark, plain };
   }
   const fields = fileFieldsOf(node);

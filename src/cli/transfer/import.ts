@@ -6,15 +6,15 @@ import { loggable } from "../../web/http/loggable.js";
 import { isDone } from "../../save/outcome.js";
 import { SetupError } from "../../util/setup-error.js";
 import { assertFileWithin } from "../../transfer/file-error.js";
-import { errorsOf, intentOf } from "../../transfer/import/save-command.js";
-import { previewOf } from "../../transfer/import/preview.js";
+import { toImportErrors, buildSaveCommand } from "../../transfer/import/save-command.js";
+import { buildPreview } from "../../transfer/import/preview.js";
 import type { Progress } from "../../util/progress.js";
 import { doneText, readingNotes } from "../../web/view-models/import/summary.js";
 import { translate as t } from "../../web/i18n/translate.js";
 import type { SiteOptions } from "../site/open-site.js";
 import type { ImportOptions } from "../arguments/transfer.js";
 import { withModel } from "./open-model.js";
-import { errorLines, harmless, printRecords, questionLines, summaryOf } from "./print-preview.js";
+import { errorLines, stripControlCharacters, printRecords, questionLines, summarizePreview } from "./print-preview.js";
 import { StatusLine } from "./status-line.js";
 
 /** How many records are shown before a real import. A dry run shows them all. */
@@ -30,23 +30,30 @@ export function importFile(options: ImportOptions & SiteOptions): Promise<void> 
     const status = new StatusLine();
     const progress: Progress = (stage, done, total) =>
       Promise.resolve(status.show(t("progress.count", { stage: t(`progress.${stage}`), done, total })));
-    const importing = { ...site, node, actor, digest: site.signer.digest, locale: site.schema.look.locale, progress };
-    const preview = await previewOf(importing, await bytesOf(options.file), options.choices).finally(() =>
+    const importing = {
+      ...site,
+      node,
+      actor,
+      digest: site.signer.digest,
+      locale: site.schema.appearance.locale,
+      progress,
+    };
+    const preview = await buildPreview(importing, await bytesOf(options.file), options.choices).finally(() =>
       status.clear(),
     );
-    for (const note of readingNotes(t, node, preview)) console.error(harmless(note));
+    for (const note of readingNotes(t, node, preview)) console.error(stripControlCharacters(note));
     if (!preview.undoable) console.error(t("import.noUndo"));
 
     const obstacles = [...questionLines(preview), ...errorLines(preview.errors)];
     await printRecords(open, preview, options.dryRun ? Infinity : mostShown);
-    console.log([...obstacles, summaryOf(preview)].join("\n"));
+    console.log([...obstacles, summarizePreview(preview)].join("\n"));
     if (obstacles.length > 0) throw new SetupError("Nothing was imported.");
     if (options.dryRun || preview.plan.drafts.length === 0) return;
     if (!options.yes && process.stdin.isTTY && !(await agrees(preview.plan.drafts.length))) {
       throw new SetupError("Nothing was imported.");
     }
 
-    const job = { intent: intentOf(node, preview.plan, progress), token: randomUUID() };
+    const job = { command: buildSaveCommand(node, preview.plan, progress), token: randomUUID() };
     const outcome = await site.saver
       .save(job, actor, (error) => site.log.error({ error: loggable(error) }, "A save was interrupted"))
       .finally(() => status.clear());
@@ -54,7 +61,7 @@ export function importFile(options: ImportOptions & SiteOptions): Promise<void> 
       return console.log(outcome.kind === "saved" ? doneText(t, preview.plan) : t("saved.unchanged"));
     }
     if (outcome.kind === "uncertain") throw new SetupError(t("import.uncertain"));
-    console.log(errorLines(errorsOf(node, preview.plan, outcome)).join("\n") || t("delete.unavailable"));
+    console.log(errorLines(toImportErrors(node, preview.plan, outcome)).join("\n") || t("delete.unavailable"));
     throw new SetupError("Nothing was imported.");
   });
 }

@@ -3,7 +3,7 @@ import type { Site } from "../../web/site/site.js";
 import type { AggregateNode } from "../../schema/model.js";
 import { SetupError, suggest } from "../../util/setup-error.js";
 import { FileError } from "../../transfer/file-error.js";
-import { loosely } from "../../transfer/headings.js";
+import { normalizeHeading } from "../../transfer/headings.js";
 import { problemText, translate } from "../../web/i18n/translate.js";
 import { createLog } from "../../api/setup/log.js";
 import { type SiteOptions, openSite } from "../site/open-site.js";
@@ -25,7 +25,7 @@ export async function withModel(
     const { site } = opened;
     const { aggregates } = site.schema;
     const alike = [...aggregates.values()].filter(({ model }) =>
-      [model.name, model.table].map(loosely).includes(loosely(options.model)),
+      [model.name, model.table].map(normalizeHeading).includes(normalizeHeading(options.model)),
     );
     const node = aggregates.get(options.model) ?? (alike.length === 1 ? alike[0] : undefined);
     if (!node) {

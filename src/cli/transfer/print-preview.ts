@@ -1,18 +1,22 @@
 import { labelsFor } from "../../web/helpers/labels.js";
 import { chunks } from "../../database/query/where.js";
 import type { ImportError } from "../../transfer/import/plan.js";
-import type { Preview } from "../../transfer/import/preview.js";
+import type { ImportPreview } from "../../transfer/import/preview.js";
 import type { Convention } from "../../transfer/reading/readings.js";
-import type { Context } from "../../web/view-models/shared/context.js";
-import { changesOf, wantedFor } from "../../web/view-models/import/changes.js";
+import type { ViewContext } from "../../web/view-models/shared/context.js";
+import { collectChanges, wantedFor } from "../../web/view-models/import/changes.js";
 import { draftsOf, errorView } from "../../web/view-models/import/summary.js";
 import { Paths } from "../../web/view-models/shared/paths.js";
 import { translate as t } from "../../web/i18n/translate.js";
 import type { OpenModel } from "./open-model.js";
 
 /** The first `most` records, with their values as they were parsed. */
-export async function printRecords({ site, node, actor }: OpenModel, { plan }: Preview, most: number): Promise<void> {
-  const context: Context = {
+export async function printRecords(
+  { site, node, actor }: OpenModel,
+  { plan }: ImportPreview,
+  most: number,
+): Promise<void> {
+  const context: ViewContext = {
     t,
     paths: new Paths(""),
     may: () => true,
@@ -22,18 +26,20 @@ export async function printRecords({ site, node, actor }: OpenModel, { plan }: P
   };
   for (const drafts of chunks(plan.drafts.slice(0, most), 1000)) {
     const labels = await labelsFor({ site, actor, context }, wantedFor(node, plan, drafts));
-    const lines = changesOf(context, node, plan, drafts, labels, true).flatMap(({ key, title, lines: changes }) => [
-      `${key === undefined ? "Add" : "Change"} ${t.inSentence(node.model.label)}${title && ` ${quoted(title)}`}${key === undefined ? "" : ` (#${key})`}`,
-      ...changes.map(
-        ({ label, from, to }) => `  ${label}: ${from === undefined ? "" : `${quoted(from)} → `}${quoted(to)}`,
-      ),
-    ]);
-    console.log(harmless(lines.join("\n")));
+    const lines = collectChanges(context, node, plan, drafts, labels, true).flatMap(
+      ({ key, title, lines: changes }) => [
+        `${key === undefined ? "Add" : "Change"} ${t.inSentence(node.model.label)}${title && ` ${quoted(title)}`}${key === undefined ? "" : ` (#${key})`}`,
+        ...changes.map(
+          ({ label, from, to }) => `  ${label}: ${from === undefined ? "" : `${quoted(from)} → `}${quoted(to)}`,
+        ),
+      ],
+    );
+    console.log(stripControlCharacters(lines.join("\n")));
   }
   if (plan.drafts.length > most) console.log(t("difference.more", { count: plan.drafts.length - most }));
 }
 
-export function summaryOf({ plan, unchanged, errors }: Preview): string {
+export function summarizePreview({ plan, unchanged, errors }: ImportPreview): string {
   const { created, updated } = draftsOf(plan);
   const counts = [
     `${t.count(created.length)} to add`,
@@ -53,12 +59,12 @@ export function errorLines(errors: readonly ImportError[]): string[] {
       error.problem.code === "noMatchingColumn" || error.problem.code === "doubledColumn"
         ? " Use --column HEADING=FIELD."
         : "";
-    return harmless(`Error${place && ` in ${place}`}: ${cause}${hint}`);
+    return stripControlCharacters(`Error${place && ` in ${place}`}: ${cause}${hint}`);
   });
 }
 
 /** Those that are still open, each with the flags that would answer it. */
-export function questionLines({ questions }: Preview): string[] {
+export function questionLines({ questions }: ImportPreview): string[] {
   return questions
     .filter(({ chosen }) => !chosen)
     .map(({ id, example, readings }) => {
@@ -66,7 +72,7 @@ export function questionLines({ questions }: Preview): string[] {
         ([way, plain]) =>
           `\n  ${plain}, ${t(`import.${way}`)}: add --${way === "point" || way === "comma" ? "decimal" : "dates"} ${way}`,
       );
-      return harmless(`Ambiguous: ${t("import.question", { column: id, example })}${ways.join("")}`);
+      return stripControlCharacters(`Ambiguous: ${t("import.question", { column: id, example })}${ways.join("")}`);
     });
 }
 
@@ -75,6 +81,6 @@ function quoted(text: string): string {
 }
 
 /** A file's text must not steer the terminal. */
-export function harmless(text: string): string {
+export function stripControlCharacters(text: string): string {
   return text.replace(/(?!\n)\p{Cc}/gu, (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }

@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline";
 import { Writable } from "node:stream";
 import { SetupError } from "../../util/setup-error.js";
-import { shortestPassword } from "../../state/passwords.js";
+import { minPasswordLength } from "../../state/passwords.js";
 
 /** Never from an argument, which other users of the machine and the shell's history would see. */
 export async function readPassword(): Promise<string> {
@@ -19,8 +19,8 @@ export async function readPassword(): Promise<string> {
 
   try {
     const password = await ask("Password: ");
-    if (password.length < shortestPassword) {
-      throw new SetupError(`A password needs at least ${shortestPassword} characters.`);
+    if (password.length < minPasswordLength) {
+      throw new SetupError(`A password needs at least ${minPasswordLength} characters.`);
     }
     if (terminal && password !== (await ask("Password again: "))) {
       throw new SetupError("The two passwords do not match.");

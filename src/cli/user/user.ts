@@ -1,6 +1,6 @@
 import { type Role, administrator, lackingAttributes, viewer } from "../../schema/roles.js";
 import { SetupError, suggest } from "../../util/setup-error.js";
-import { type Standing, type User, isUsername, usernameOf } from "../../state/users.js";
+import { type RoleAssignment, type User, isUsername, usernameOf } from "../../state/users.js";
 import type { UserOptions } from "../arguments/arguments.js";
 import type { SchemaPaths } from "../site/choose-schema.js";
 import { type OpenUsers, openUsers } from "./open-users.js";
@@ -36,7 +36,7 @@ async function add({ users, roles, home }: OpenUsers, options: UserOptions): Pro
   return `Added "${name}" with the role ${role}, in ${home}.`;
 }
 
-function standingOf(roles: readonly Role[], name: string, pairs: readonly string[]): Standing {
+function standingOf(roles: readonly Role[], name: string, pairs: readonly string[]): RoleAssignment {
   const role = roles.find((each) => each.name === name);
   if (!role) {
     throw new SetupError(

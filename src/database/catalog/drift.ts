@@ -1,5 +1,5 @@
 import type { Field, Model, Provider } from "../../schema/model.js";
-import { narrowed } from "../../schema/build/narrowing.js";
+import { narrowType } from "../../schema/build/narrowing.js";
 import type { ColumnType } from "../../column-types/value.js";
 import { sqliteScalarType } from "./sqlite-types.js";
 import { type Catalog, type Column, findColumn, findTable, hasDefault } from "./catalog.js";
@@ -28,13 +28,13 @@ export function isSerious({ kind }: Drift): boolean {
   return ["noTable", "dropped", "retyped", "addedRequired", "noRollback"].includes(kind);
 }
 
-export function driftOf(models: readonly Model[], catalog: Catalog): Drift[] {
+export function findDrift(models: readonly Model[], catalog: Catalog): Drift[] {
   const { provider } = catalog;
   return models.flatMap((model): Drift[] => {
     const table = findTable(catalog, model.table, model.namespace);
     if (!table) return [{ kind: "noTable", model, column: "", type: "" }];
     const storedOf = ({ column }: { column: string }): Column | undefined => findColumn(catalog, table, column);
-    const known = new Set([...model.fields, ...model.leftAlone].map(storedOf));
+    const known = new Set([...model.fields, ...model.unsupportedColumns].map(storedOf));
     const drift = (kind: Drift["kind"], { name, sqlType }: Column): Drift => ({
       kind,
       model,
@@ -75,7 +75,7 @@ function differenceOf(model: Model, field: Field, stored: Column, provider: Prov
   const fits = kinds.includes(item.kind) && stored.type.endsWith("[]") === (type.kind === "list") && !special;
   if (!fits && !field.storedText && stored.type !== "") return "retyped";
   if (model.readOnly) return undefined;
-  if (provider !== "sqlite" && narrowed(field.declaredType, stored.sqlType) !== field.declaredType) return "narrower";
+  if (provider !== "sqlite" && narrowType(field.declaredType, stored.sqlType) !== field.declaredType) return "narrower";
   const leftToDatabase =
     field.default !== undefined && field.default.kind !== "literal" && field.default.by !== "prisma";
   if (leftToDatabase && !hasDefault(stored) && !stored.generated && !stored.nullable) return "noDefault";

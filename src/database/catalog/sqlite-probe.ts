@@ -1,7 +1,7 @@
 // A program can give SQLite collations, functions and modules of its own, which its file then depends on.
 // The only way to learn what fails without them is to compile statements.
 import { sqlite, sqliteLackPattern } from "../dialects/sqlite.js";
-import { driverErrorOf } from "../client/database-error.js";
+import { findDriverError } from "../client/database-error.js";
 import type { RawQuery } from "../client/raw-query.js";
 import type { Catalog, Column, Table } from "./catalog.js";
 
@@ -59,7 +59,7 @@ async function errorIn(query: RawQuery, sql: string): Promise<string | undefined
     await query(sql);
     return undefined;
   } catch (error) {
-    const failure = driverErrorOf(error);
+    const failure = findDriverError(error);
     if (!failure || (Number(failure.code) & 0xff) > 1) throw error;
     return failure.message.replace(/^(SQLITE_\w+: )+/, "");
   }

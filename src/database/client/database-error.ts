@@ -1,5 +1,5 @@
 /** What went wrong in the database, in terms that are the same for all of them. */
-export interface Failure {
+export interface DatabaseError {
   readonly kind:
     | "unique"
     | "reference"
@@ -20,30 +20,34 @@ export interface DriverError {
   readonly message: string;
 }
 
-export interface Classifier {
-  classify(error: DriverError): Failure["kind"] | undefined;
+export interface ErrorClassifier {
+  classify(error: DriverError): DatabaseError["kind"] | undefined;
 }
 
 const lostConnection = /^(DatabaseNotReachable|ConnectionClosed|SocketTimeout|TooManyConnections|TlsConnectionError)$/;
 const lostSocket =
   /Connection terminated|connection error and is not queryable|timeout exceeded when trying to connect|E(CONNRESET|CONNREFUSED|PIPE)/;
 
-export function failureOf(error: unknown, dialect: Classifier): Failure | undefined {
+export function classifyError(error: unknown, dialect: ErrorClassifier): DatabaseError | undefined {
   if (!(error instanceof Error)) return undefined;
   const cause = causeOf(error);
-  const { code = "", message = error.message } = driverErrorOf(error) ?? {};
+  const { code = "", message = error.message } = findDriverError(error) ?? {};
   const kind = code === "" ? undefined : dialect.classify({ code, message });
   if (kind) return { kind, message };
   if (lostConnection.test(text(read(cause, "kind"))) || (code === "" && lostSocket.test(message))) {
     return { kind: "connection", message };
   }
-  const prismaKinds: Record<string, Failure["kind"]> = { P2028: "contention", P2034: "contention", P2014: "reference" };
+  const prismaKinds: Record<string, DatabaseError["kind"]> = {
+    P2028: "contention",
+    P2034: "contention",
+    P2014: "reference",
+  };
   const own = prismaKinds[text(read(error, "code"))];
   return own && { kind: own, message };
 }
 
 /** The database's own code and words, if it was the database that refused. */
-export function driverErrorOf(error: unknown): DriverError | undefined {
+export function findDriverError(error: unknown): DriverError | undefined {
   const cause = causeOf(error);
   const [code, message] = [text(read(cause, "originalCode")), text(read(cause, "originalMessage"))];
   return code === "" && message === "" ? undefined : { code, message: message || (error as Error).message };

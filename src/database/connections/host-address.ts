@@ -4,7 +4,7 @@ import { addressOf } from "./server-target.js";
 import { parseUrl } from "./url.js";
 
 /** The server that a host application's client connects to. Only the PostgreSQL adapter reveals it. */
-export function hostAddressOf(connection: RootConnection): string | undefined {
+export function readHostAddress(connection: RootConnection): string | undefined {
   if (connection.dialect.provider !== "postgresql") return undefined;
   const { connectionString, host = "localhost", port = 5432 } = readAdapterConfig(connection);
   try {

@@ -3,7 +3,7 @@ import { PrismaMariaDb } from "@prisma/adapter-mariadb";
 import { ColumnTypeEnum, type SqlDriverAdapterFactory, type SqlResultSet } from "@prisma/driver-adapter-utils";
 import mariadb from "mariadb";
 import { intercept } from "../prisma-internals/intercept.js";
-import { type Route, negotiate } from "./negotiate.js";
+import { type Endpoint, negotiate } from "./negotiate.js";
 import { type MysqlTarget, isLocal, isSocket } from "./server-target.js";
 
 const accessDenied = 1045;
@@ -48,7 +48,7 @@ function withSetsAsText(result: SqlResultSet): SqlResultSet {
   return result;
 }
 
-export function poolConfigFor(target: MysqlTarget, route: Route): mariadb.PoolConfig {
+export function poolConfigFor(target: MysqlTarget, route: Endpoint): mariadb.PoolConfig {
   const { user, password, database, tls, poolSize, connectTimeoutMs, driverOptions } = target;
   const { host, port } = route;
   return {

@@ -2,7 +2,7 @@ import { type ServerTarget, isSocket } from "./server-target.js";
 import type { Host } from "./url.js";
 
 /** One way of reaching the server. */
-export interface Route extends Required<Host> {
+export interface Endpoint extends Required<Host> {
   readonly encrypted: boolean;
 }
 
@@ -12,7 +12,7 @@ const againstTls = /does not support SSL|ssl not enabled|^(28000|EPROTO|ERR_SSL_
 /** Tries each host in turn, with TLS and then, where that is only preferred, without. The result is that of the first `attempt` to succeed. */
 export async function negotiate<Result>(
   target: ServerTarget,
-  attempt: (route: Route) => Promise<Result>,
+  attempt: (route: Endpoint) => Promise<Result>,
 ): Promise<Result> {
   const { provider, hosts, tls } = target;
   let failure: unknown;

@@ -1,5 +1,5 @@
 import pg from "pg";
-import { offsetIn } from "../../column-types/dates.js";
+import { parseOffset } from "../../column-types/dates.js";
 import type { PostgresqlTarget } from "./server-target.js";
 
 const oids = { char: 18, bpchar: 1042, timestamptz: 1184, timestamptzArray: 1185 };
@@ -80,7 +80,7 @@ const momentPattern = /(\d{4,6})-(\d\d-\d\d) (\d\d:\d\d:\d\d)(\.\d+)?((?!\+00(?!
 function inUtc(whole: string, ...[year, day, time, fraction = "", offset, era]: (string | undefined)[]): string {
   const number = era ? 1 - Number(year) : Number(year);
   const clock = Date.parse(`${number < 0 ? "-" : "+"}${String(Math.abs(number)).padStart(6, "0")}-${day}T${time}Z`);
-  const utc = new Date(clock - offsetIn(offset!)).toJSON() ?? "";
+  const utc = new Date(clock - parseOffset(offset!)).toJSON() ?? "";
   // What has no four-digit year is left unreadable, and is then read as text.
   return /^(?!0000)\d{4}-/.test(utc) ? `${utc.slice(0, 10)} ${utc.slice(11, 19)}${fraction}+00` : `?${whole}`;
 }

@@ -36,7 +36,7 @@ export function describeTarget(target: Target): string {
 function sqliteTarget(database: string): Target {
   const path = database.startsWith("file://") ? fileURLToPath(database) : database.replace(/^file:([^?]*).*$/, "$1");
   const file = resolve(path);
-  const header = headerOf(file);
+  const header = findHeader(file);
   // SQLite would create a missing file, and show an empty database where there is only a typing mistake.
   if (header === undefined) {
     // A mistyped connection string is not repeated, because it may hold a password.
@@ -56,7 +56,7 @@ function sqliteTarget(database: string): Target {
 }
 
 /** Undefined if there is no such file. */
-function headerOf(file: string): string | undefined {
+function findHeader(file: string): string | undefined {
   try {
     if (!statSync(file).isFile()) return undefined;
     const header = Buffer.alloc(19);

@@ -1,7 +1,7 @@
 import type { Model, Provider } from "../../schema/model.js";
 import type { ColumnType } from "../../column-types/value.js";
 import type { Client } from "../client/client.js";
-import type { Classifier } from "../client/database-error.js";
+import type { ErrorClassifier } from "../client/database-error.js";
 import type { RawQuery } from "../client/raw-query.js";
 
 /** What the database knows about a table, which may be more than the schema does. */
@@ -11,7 +11,7 @@ export interface TableFacts {
   readonly referrers: number;
 }
 
-export interface Dialect extends Classifier {
+export interface Dialect extends ErrorClassifier {
   readonly provider: Provider;
   quote(identifier: string): string;
   placeholder(index: number): string;

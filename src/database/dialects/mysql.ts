@@ -1,4 +1,4 @@
-import type { Failure } from "../client/database-error.js";
+import type { DatabaseError } from "../client/database-error.js";
 import { type Dialect, escapeLike } from "./dialect.js";
 
 /** An account without the right to a table or a column, a read-only server, and a read-only session. */
@@ -7,7 +7,7 @@ const denials = [1142, 1143, 1290, 1792];
 /** A row too large, text of another character set, and a table that a trigger may not change. */
 const misfits = [1118, 1267, 1300, 1442, 3854, 3988];
 
-const codes: Readonly<Record<Failure["kind"], readonly number[]>> = {
+const codes: Readonly<Record<DatabaseError["kind"], readonly number[]>> = {
   unique: [1062, 1586],
   reference: [1216, 1217, 1451, 1452, 1761],
   // NULL, range, truncation, bad value, no default, too long, SIGNAL, bad JSON, generated column, and both CHECKs.
@@ -68,7 +68,7 @@ export const mysql: Dialect = {
     const number = Number(code);
     // The driver numbers its own errors from 45000, and socket errors below zero.
     if (number >= 45000 || number < 0) return "connection";
-    return (Object.keys(codes) as Failure["kind"][]).find((kind) => codes[kind].includes(number));
+    return (Object.keys(codes) as DatabaseError["kind"][]).find((kind) => codes[kind].includes(number));
   },
 
   async describe(client, { table }) {

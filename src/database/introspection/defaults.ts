@@ -9,8 +9,8 @@ import { quoteText } from "./quote-text.js";
  * `now()` included: Prisma would send the time in UTC, where other clients get that of the database's zone.
  */
 export function defaultFor(column: Column, type: FieldType, provider: Provider): string | undefined {
-  const isCounted = column.autoIncrement && /^(Big)?Int$/.test(type.scalar) && !type.isList;
-  if (isCounted) return "autoincrement()";
+  const hasCounterKey = column.autoIncrement && /^(Big)?Int$/.test(type.scalar) && !type.isList;
+  if (hasCounterKey) return "autoincrement()";
   if (!column.default) {
     return column.autoIncrement || (column.generated && provider !== "sqlite") ? "dbgenerated()" : undefined;
   }

@@ -72,10 +72,11 @@ export function widenIntegers(relations: readonly RelationDraft[]): void {
 
 /** On SQLite only files and numeric keys keep a Prisma type. `column-types/stored-text.ts` says why. */
 export function carryAsText(models: readonly ModelDraft[], relations: readonly RelationDraft[]): void {
-  const identifying = new Set([...models.flatMap(({ id }) => id), ...relations.flatMap(pairsIn).flat()]);
+  const identifyingFields = new Set([...models.flatMap(({ id }) => id), ...relations.flatMap(pairsIn).flat()]);
   for (const field of models.flatMap(({ fields }) => fields)) {
     const { scalar = "Bytes" } = field.type ?? {};
-    const keepsType = scalar === "Bytes" || (identifying.has(field) && scalar !== "DateTime" && scalar !== "Boolean");
+    const keepsType =
+      scalar === "Bytes" || (identifyingFields.has(field) && scalar !== "DateTime" && scalar !== "Boolean");
     if (!keepsType) field.type = { scalar: "String" };
   }
 }

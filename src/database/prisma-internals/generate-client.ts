@@ -6,7 +6,7 @@ import { dirname, join } from "node:path";
 import { Worker } from "node:worker_threads";
 import { type GetPrismaClientConfig, getPrismaClient } from "@prisma/client/runtime/client";
 import { SetupError } from "../../util/setup-error.js";
-import { blocksOf, propertyOf } from "../../schema/build/source-text.js";
+import { parseBlocks, propertyOf } from "../../schema/build/source-text.js";
 import type { RootClient } from "../client/client.js";
 
 export type ClientClass = new (options: object) => RootClient;
@@ -25,7 +25,7 @@ export async function clientClassFor(schemaText: string, cache: string): Promise
 
 export async function clientConfigFor(schemaText: string, cache: string): Promise<GetPrismaClientConfig> {
   const { version } = require("@prisma/client/package.json") as { version: string };
-  const blocks = blocksOf(schemaText);
+  const blocks = parseBlocks(schemaText);
   const setting = (kind: string, name: string): unknown =>
     JSON.parse(
       propertyOf(

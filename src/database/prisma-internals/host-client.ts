@@ -12,7 +12,7 @@ interface AdapterConfig {
 }
 
 /** What a client keeps of how it was made. Prisma offers no public way to ask. */
-interface Insides {
+interface ClientInternals {
   readonly _activeProvider?: string;
   readonly _clientVersion?: string;
   readonly _extensions?: { isEmpty?(): boolean };
@@ -29,8 +29,8 @@ interface Insides {
 }
 
 /** The host application's own client, as it is. */
-export function borrow(prisma: unknown, source: SchemaSource, origin: string): RootConnection {
-  const client = prisma as (RootClient & Insides) | undefined;
+export function wrapHostClient(prisma: unknown, source: SchemaSource, origin: string): RootConnection {
+  const client = prisma as (RootClient & ClientInternals) | undefined;
   if (typeof client?.$transaction !== "function") {
     throw new SetupError(
       "The option prisma must be your Prisma client, as in { prisma: new PrismaClient({ adapter }) }.",
@@ -56,12 +56,12 @@ export function borrow(prisma: unknown, source: SchemaSource, origin: string): R
     client,
     dialect: dialects[source.provider],
     namespace,
-    borrowed: true,
+    isHostClient: true,
     extended: client._extensions?.isEmpty?.() !== true,
   };
 }
 
-function lackingIn(client: RootClient & Insides, source: SchemaSource): string[] {
+function lackingIn(client: RootClient & ClientInternals, source: SchemaSource): string[] {
   return source.datamodel.models.flatMap(({ name, fields }) => {
     try {
       delegateOf(client, name);
@@ -76,8 +76,8 @@ function lackingIn(client: RootClient & Insides, source: SchemaSource): string[]
 }
 
 /** Why nothing may be written through this client, if that is so. */
-export function hazardOf({ client }: RootConnection): string | undefined {
-  if (!(client as Insides)._engineConfig?.adapter?.adapterName?.includes("better-sqlite3")) return undefined;
+export function whyAdapterIsUnsafe({ client }: RootConnection): string | undefined {
+  if (!(client as ClientInternals)._engineConfig?.adapter?.adapterName?.includes("better-sqlite3")) return undefined;
   return (
     "Regraft will not write through @prisma/adapter-better-sqlite3. That adapter runs your application's queries inside " +
     "whichever transaction is open, so a rollback of Regraft's would erase them. Use @prisma/adapter-libsql instead. " +
@@ -87,5 +87,5 @@ export function hazardOf({ client }: RootConnection): string | undefined {
 
 /** The settings that the host gave to its PostgreSQL adapter. The other adapters keep theirs in private fields. */
 export function readAdapterConfig({ client }: RootConnection): AdapterConfig {
-  return (client as Insides)._engineConfig?.adapter?.config ?? {};
+  return (client as ClientInternals)._engineConfig?.adapter?.config ?? {};
 }

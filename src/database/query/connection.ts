@@ -11,7 +11,7 @@ export interface Connection<Kind extends Client = Client> {
   /** The PostgreSQL schema of the models that name none. */
   readonly namespace?: string;
   /** The client is the host application's, so its connections and its adapter are not ours to set up. */
-  readonly borrowed?: boolean;
+  readonly isHostClient?: boolean;
   /** It has extensions, which commonly watch `update` and `delete` and not their bulk forms. */
   readonly extended?: boolean;
   /** Both as they were at the start. */

@@ -4,18 +4,18 @@ import { isJson } from "../../column-types/json.js";
 import { type ColumnType, type Value, type Values, itemTypeOf, valueAt } from "../../column-types/value.js";
 import type { Row } from "../client/client.js";
 
-export function selectOf(fields: readonly Field[]): Row {
+export function buildSelect(fields: readonly Field[]): Row {
   return Object.fromEntries(fields.map((field) => [field.name, true]));
 }
 
 /** Prisma takes a row with a field named `constructor` for an instance of some class, and leaves its values encoded. */
-export function decoded(row: Row): Row {
+export function decodeRow(row: Row): Row {
   if (!Object.hasOwn(row, "constructor") || row.constructor === null) return row;
   return Object.fromEntries(Object.entries(row).map(([name, value]) => [name, deserializeJsonObject(value)]));
 }
 
 export function valuesOfRow(fields: readonly Field[], given: Row): Record<string, Value> {
-  const row = decoded(given);
+  const row = decodeRow(given);
   const values: Record<string, Value> = {};
   for (const { name, type, storedText, spelling } of fields) {
     const value = row[name];
@@ -37,7 +37,7 @@ function fromPrisma(type: ColumnType, value: unknown): Value {
 }
 
 /** The `data` or the equality filter for those of `fields` that `values` holds. */
-export function dataOf(fields: readonly Field[], values: Values): Row {
+export function buildData(fields: readonly Field[], values: Values): Row {
   const data: Row = {};
   for (const field of fields) {
     const value = valueAt(values, field.name);
@@ -74,7 +74,7 @@ export function toPlain(type: ColumnType, value: Value): unknown {
 }
 
 /** Those of `fields` that `values` holds, as Prisma's client would give them. */
-export function plainOf(fields: readonly Field[], values: Values): Row {
+export function toPlainRow(fields: readonly Field[], values: Values): Row {
   const row: Row = {};
   for (const { name, type } of fields) {
     const value = valueAt(values, name);

@@ -1,5 +1,5 @@
 import { type Actor, may } from "../../access/actor.js";
-import { ScopeError, statedScope, statedStamps, whereNone } from "../../access/scope.js";
+import { ScopeError, declaredScope, declaredDefaults, whereNone } from "../../access/scope.js";
 import type { Model, Field, Relation } from "../../schema/model.js";
 import { grantOf } from "../../schema/roles.js";
 import type { Value, Values } from "../../column-types/value.js";
@@ -9,18 +9,18 @@ import { fromPlain } from "./from-plain.js";
 import { whereThrough } from "./where.js";
 
 /** The rows of a model that exist for a user. Undefined when that is all of them. */
-export function scopeOf(actor: Actor, model: Model): Where | undefined {
-  return may(actor, "view", model) ? rowScopeOf(actor, model) : whereNone(model);
+export function buildScope(actor: Actor, model: Model): Where | undefined {
+  return may(actor, "view", model) ? buildRowScope(actor, model) : whereNone(model);
 }
 
 /** Whatever the user's rights to the model itself, as for a join table that is only passed through. */
-export function rowScopeOf(actor: Actor, model: Model, below: readonly string[] = []): Where | undefined {
-  const own = statedScope(actor, model, spelt);
-  const steps = stepsUp(actor, model).filter(({ target }) => !below.includes(target.name));
+export function buildRowScope(actor: Actor, model: Model, below: readonly string[] = []): Where | undefined {
+  const own = declaredScope(actor, model, spelt);
+  const steps = scopeRelations(actor, model).filter(({ target }) => !below.includes(target.name));
   if (!own && steps.length === 0) return undefined;
 
   const inScope = new Map(
-    steps.map((step) => [step, whereThrough(step, rowScopeOf(actor, step.target, [...below, model.name]) ?? {})]),
+    steps.map((step) => [step, whereThrough(step, buildRowScope(actor, step.target, [...below, model.name]) ?? {})]),
   );
   const parts = [...inScope].map(([step, where]) =>
     step.optional ? { OR: [{ [step.name]: { is: null } }, where] } : where,
@@ -43,7 +43,7 @@ function whereAll(model: Model): Where {
 }
 
 /** The relations through which a model's rows are within another's scope. */
-export function stepsUp({ role }: Actor, model: Model): Relation[] {
+export function scopeRelations({ role }: Actor, model: Model): Relation[] {
   const names = grantOf(role, model).inherits.map(([first]) => first?.name);
   return model.relations.filter(({ name }) => names.includes(name));
 }
@@ -57,21 +57,21 @@ function spelt(field: Field, given: unknown): unknown {
 
 /** Whether a row with these exact texts is within the model's own scope. False unless that is nothing but plain values. */
 export function fitsOwnScope(actor: Actor, model: Model, texts: Readonly<Record<string, string | null>>): boolean {
-  return Object.entries(statedScope(actor, model) ?? {}).every(([name, given]) => {
+  return Object.entries(declaredScope(actor, model) ?? {}).every(([name, given]) => {
     const field = model.fields.find((each) => each.name === name && each.type.kind !== "json");
     const result = field && fromPlain(field, given);
     return result?.kind === "value" && texts[name] === (result.value === null ? null : field?.codec.show(result.value));
   });
 }
 
-export function within(scope: Where | undefined, where: Where = {}): Where {
+export function withinScope(scope: Where | undefined, where: Where = {}): Where {
   return scope ? { AND: [where, scope] } : where;
 }
 
 /** The values that put a new row into the user's scope. */
-export function stampsOf(actor: Actor, model: Model): Values {
+export function scopeDefaultsFor(actor: Actor, model: Model): Values {
   const values: Record<string, Value> = {};
-  for (const [name, plain] of Object.entries(statedStamps(actor, model))) {
+  for (const [name, plain] of Object.entries(declaredDefaults(actor, model))) {
     const field = model.fields.find((each) => each.name === name);
     const result = field && fromPlain(field, plain);
     if (result?.kind !== "value") {

@@ -11,7 +11,7 @@ export interface Related {
 }
 
 /** All the rows of one level of an aggregate. */
-export function underRoot(node: AggregateNode, rootValues: Values): Related {
+export function rowsUnderRoot(node: AggregateNode, rootValues: Values): Related {
   const via: Relation[] = [];
   let root = node;
   for (; root.parent && root.relation; root = root.parent) via.push(root.relation.back);

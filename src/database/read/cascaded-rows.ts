@@ -1,5 +1,5 @@
 import { type RowChange, groupByModel } from "../../merge/change.js";
-import { frees } from "../../merge/tuples.js";
+import { freesValues } from "../../merge/tuples.js";
 import {
   type Field,
   type Link,
@@ -13,38 +13,42 @@ import { keyOf, rename, valuesOfKeys, hasNull } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
 import type { Row } from "../client/client.js";
-import { selectOf, valuesOfRow } from "../query/convert.js";
+import { buildSelect, valuesOfRow } from "../query/convert.js";
 import { whereAnyOf } from "../query/where.js";
 import { effectOf, foreignKeys } from "./delete-impact.js";
 import { type Reader, ascending } from "./reader.js";
 
 /** A row outside the form that a save deletes by a cascade, or whose foreign key it changes. */
-export interface SweptRow {
+export interface CascadedRow {
   readonly model: Model;
   readonly deleted: boolean;
   /** It lacks the files that were too many to read. */
   readonly before: Values;
   /** The row of the save, or the swept row, that takes it along; and the relation from there. */
-  readonly cause: RowChange | SweptRow | undefined;
+  readonly cause: RowChange | CascadedRow | undefined;
   readonly via: Relation;
 }
 
-export interface Sweep {
-  readonly rows: readonly SweptRow[];
+export interface CascadedRows {
+  readonly rows: readonly CascadedRow[];
   /** The links that each deleted row had. */
-  readonly links: ReadonlyMap<RowChange | SweptRow, ReadonlyMap<Link, readonly string[]>>;
+  readonly links: ReadonlyMap<RowChange | CascadedRow, ReadonlyMap<Link, readonly string[]>>;
   /** False when it stopped at the limit. */
   readonly complete: boolean;
 }
 
-type Doomed = RowChange | SweptRow;
+type Doomed = RowChange | CascadedRow;
 
 /** More files than this in one table are not read, because each may be megabytes long. */
 const mostFiles = 50;
 const mostLetters = 8_000_000;
 
 /** Reads what a save is about to do beyond its own rows. `most` counts rows and links. */
-export async function sweepOf(reader: Reader, changes: readonly RowChange[], most: number): Promise<Sweep> {
+export async function readCascadedRows(
+  reader: Reader,
+  changes: readonly RowChange[],
+  most: number,
+): Promise<CascadedRows> {
   const sweeper = new Sweeper(reader, changes, most);
   await sweeper.followDeletes();
   await sweeper.followLinks();
@@ -52,8 +56,8 @@ export async function sweepOf(reader: Reader, changes: readonly RowChange[], mos
 }
 
 export function holdsFile(model: Model, field: Field): boolean {
-  const identifying = [...model.uniques, ...model.relations.map(({ fields }) => fields)].flat();
-  return field.type.kind === "bytes" && !identifying.includes(field);
+  const identifyingFields = [...model.uniques, ...model.relations.map(({ fields }) => fields)].flat();
+  return field.type.kind === "bytes" && !identifyingFields.includes(field);
 }
 
 /** What names a row, and tells whose it is. */
@@ -62,7 +66,7 @@ export function namingFieldsOf({ title, relations }: Model): Field[] {
 }
 
 class Sweeper {
-  readonly rows = new Map<string, SweptRow>();
+  readonly rows = new Map<string, CascadedRow>();
   readonly links = new Map<Doomed, Map<Link, string[]>>();
   /** Rows and links that are known to go. */
   private readonly gone = new Set<string>();
@@ -112,10 +116,10 @@ class Sweeper {
     const { model, fields, references } = via.back;
     const deleted = !!link || effectOf(via.back) === "delete";
     const causes = new Map(doomed.map((row) => [keyOf(references, row.before), row]));
-    const movedAway = this.changes.filter((change) => change.node.model === model && frees(change, fields));
+    const movedAway = this.changes.filter((change) => change.node.model === model && freesValues(change, fields));
     const spared = new Set(movedAway.map(({ before }) => idOf(model, before)));
 
-    const found: SweptRow[] = [];
+    const found: CascadedRow[] = [];
     for (const before of await this.read(
       model,
       fields,
@@ -143,7 +147,7 @@ class Sweeper {
     const { name, target, relation } = link;
     const { model } = relation;
     const byKey = new Map(doomed.map((row) => [keyOf(model.key, row.before), row]));
-    const select = { [name]: { select: selectOf(target.key), take: Math.max(0, this.room) + 1 } };
+    const select = { [name]: { select: buildSelect(target.key), take: Math.max(0, this.room) + 1 } };
     for (const where of whereAnyOf(
       model.key,
       doomed.map(({ before }) => before),
@@ -167,7 +171,7 @@ class Sweeper {
   }
 
   /** A row that is cleared and then deleted is deleted. It moves to the end, to stay after its cause. */
-  private note(row: SweptRow): SweptRow {
+  private note(row: CascadedRow): CascadedRow {
     const id = idOf(row.model, row.before);
     if (this.rows.has(id) && !row.deleted) return row;
     if (!this.rows.delete(id)) this.room--;
@@ -207,7 +211,7 @@ class Sweeper {
     return found;
   }
 
-  private async readFiles(model: Model, rows: readonly SweptRow[]): Promise<void> {
+  private async readFiles(model: Model, rows: readonly CascadedRow[]): Promise<void> {
     const byKey = new Map(rows.map(({ before }) => [keyOf(model.key, before), before]));
     for (const field of model.fields.filter((each) => holdsFile(model, each))) {
       let filled: Values[] = field.optional ? [] : [...byKey.values()];

@@ -1,6 +1,6 @@
 import { may, mayChangeMember, seesAllRows, seesMember } from "../../access/actor.js";
 import type { RowChange } from "../../merge/change.js";
-import { frees } from "../../merge/tuples.js";
+import { freesValues } from "../../merge/tuples.js";
 import {
   type AggregateNode,
   type Field,
@@ -15,8 +15,8 @@ import { hasNull, keyOf, rename } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
 import type { Where } from "../client/client.js";
-import { scopeOf, within } from "../query/scope.js";
-import { type Related, underRoot, whereAnyOf, whereThrough } from "../query/where.js";
+import { buildScope, withinScope } from "../query/scope.js";
+import { type Related, rowsUnderRoot, whereAnyOf, whereThrough } from "../query/where.js";
 import type { Reader } from "./reader.js";
 
 /** What removing some rows does to the rows that refer to them. */
@@ -29,7 +29,7 @@ export interface Impact {
   /** Of the rows that the user may see. */
   readonly count: number;
   /** There are others too, of which the user may learn nothing more. */
-  readonly beyond?: boolean;
+  readonly outOfScope?: boolean;
   /** They are rows of the aggregate, which the save deletes itself. */
   readonly owned?: boolean;
   /** A list that shows the affected rows. */
@@ -57,7 +57,7 @@ interface Search {
 const mostLoaded = 1000;
 
 /** Follows the deletes of a save through every foreign key. Rows that the save itself deals with are not counted. */
-export async function impactsOf(reader: Reader, changes: readonly RowChange[]): Promise<Impact[]> {
+export async function findImpacts(reader: Reader, changes: readonly RowChange[]): Promise<Impact[]> {
   const deleted = new Map<AggregateNode, Values[]>();
   for (const change of changes) if (change.kind === "delete") addTo(deleted, change.node, change.before);
   const queue = [...deleted].map(([node, rows]): Doomed => ({
@@ -79,7 +79,7 @@ export async function impactsOf(reader: Reader, changes: readonly RowChange[]): 
       }
     }
   }
-  return impacts.filter(({ count, beyond }) => count > 0 || beyond);
+  return impacts.filter(({ count, outOfScope: beyond }) => count > 0 || beyond);
 }
 
 /** A cascade may do only what the user could have done by hand. */
@@ -99,7 +99,7 @@ async function underRights(reader: Reader, doomed: Doomed, impact: Impact): Prom
     effect === "delete"
       ? may(actor, "delete", model)
       : effect === "block" || (may(actor, "update", model) && mayChangeMember(actor, model, relation.name));
-  return { ...impact, effect: allowed ? effect : "forbid", count: count - unseen, beyond: unseen > 0 };
+  return { ...impact, effect: allowed ? effect : "forbid", count: count - unseen, outOfScope: unseen > 0 };
 }
 
 /** An explicit `Restrict` on a join table asks for the delete to be refused. */
@@ -110,7 +110,7 @@ export function isRemovable(link: Link): boolean {
 async function linkImpact(reader: Reader, doomed: Doomed, link: Link): Promise<Impact> {
   const relation = link.relation.back;
   const via = [...(link.far ? [link.far.back] : []), relation, ...doomed.related.via];
-  const scope = scopeOf(reader.actor, link.target);
+  const scope = buildScope(reader.actor, link.target);
   // A link belongs to both its ends, so it goes whoever may see the other. Only the count is the user's own.
   const count = seesMember(reader.actor, doomed.model, link.name)
     ? await countReferring(
@@ -131,7 +131,7 @@ async function referenceImpact(
   const { model } = relation;
   const related = { ...doomed.related, via: [relation, ...doomed.related.via] };
   const impact = { effect: effectOf(relation), model, relation, related };
-  const handled = changes.filter((change) => change.node.model === model && frees(change, relation.fields));
+  const handled = changes.filter((change) => change.node.model === model && freesValues(change, relation.fields));
   const earlier = queue.filter((each) => each.model === model);
   if (handled.length === 0 && earlier.length === 0) {
     const count = await countReferring(reader, relation, doomed);
@@ -145,7 +145,7 @@ async function referenceImpact(
   const idOf = (row: Values): string => `${model.name}/${keyOf(model.key, row)}`;
   const load = async (filters: readonly Where[]): Promise<Values[]> => {
     const found: Values[][] = [];
-    for (const where of filters) found.push(await reader.values(model, identifying(model), { where }));
+    for (const where of filters) found.push(await reader.values(model, identifyingFields(model), { where }));
     return found.flat();
   };
   const referring = await load(filtersOf(relation, doomed));
@@ -169,14 +169,14 @@ export function effectOf({ onDelete, fields }: Relation): Impact["effect"] {
 function relatedOf(node: AggregateNode, rows: readonly Values[], changes: readonly RowChange[]): Related {
   const [only] = rows;
   if (only && rows.length === 1) return { via: [], fields: node.model.key, values: only };
-  return underRoot(node, changes[0]?.before ?? {});
+  return rowsUnderRoot(node, changes[0]?.before ?? {});
 }
 
 type Rows = Pick<Doomed, "rows" | "filters">;
 
 export async function countReferring(reader: Reader, relation: Relation, to: Rows, only?: Where): Promise<number> {
   let count = 0;
-  for (const where of filtersOf(relation, to)) count += await reader.count(relation.model, within(only, where));
+  for (const where of filtersOf(relation, to)) count += await reader.count(relation.model, withinScope(only, where));
   return count;
 }
 
@@ -190,6 +190,6 @@ export function foreignKeys({ fields, references }: Relation, rows: readonly Val
 }
 
 /** The key, and whatever else other rows refer to. */
-export function identifying(model: Model): Field[] {
+export function identifyingFields(model: Model): Field[] {
   return [...new Set([...model.key, ...referrersOf(model).flatMap((relation) => relation.references)])];
 }

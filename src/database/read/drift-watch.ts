@@ -1,6 +1,6 @@
 import type { Field, Model } from "../../schema/model.js";
 import type { Catalog } from "../catalog/catalog.js";
-import { type Drift, driftOf, isSerious } from "../catalog/drift.js";
+import { type Drift, findDrift, isSerious } from "../catalog/drift.js";
 import { readCatalog } from "../catalog/read-catalog.js";
 import type { Connection } from "../query/connection.js";
 import { rawQueryOn } from "../client/raw-query.js";
@@ -41,6 +41,6 @@ export class DriftWatch {
   };
 
   private compare(catalog: Catalog): void {
-    this.found = driftOf(this.models, catalog).filter(isSerious);
+    this.found = findDrift(this.models, catalog).filter(isSerious);
   }
 }

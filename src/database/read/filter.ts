@@ -3,7 +3,7 @@ import type { Field, Link, Model, Relation } from "../../schema/model.js";
 import type { Value, Values } from "../../column-types/value.js";
 import type { Where } from "../client/client.js";
 import { toPrisma } from "../query/convert.js";
-import { rowScopeOf, within } from "../query/scope.js";
+import { buildRowScope, withinScope } from "../query/scope.js";
 import { type Related, whereEqual, whereLive, whereThrough } from "../query/where.js";
 import type { Reader } from "./reader.js";
 import { whereSearch } from "./search.js";
@@ -29,7 +29,7 @@ export function isNarrowing({ search, related, conditions = [] }: Filter): boole
   return !!search || !!related || conditions.length > 0;
 }
 
-export async function whereOf(
+export async function buildWhere(
   reader: Reader,
   model: Model,
   { search = "", related, conditions = [] }: Filter,
@@ -44,11 +44,11 @@ export async function whereOf(
 function across({ actor }: Reader, via: readonly Relation[], far: Where): Where {
   return via.reduceRight((inner, step) => {
     if (!seesMember(actor, step.model, step.name)) throw new ForbiddenError("view", step.target);
-    return whereThrough(step, within(rowScopeOf(actor, step.target), inner));
+    return whereThrough(step, withinScope(buildRowScope(actor, step.target), inner));
   }, far);
 }
 
-export function stepsOf({ relation, far }: Link): Relation[] {
+export function linkRelations({ relation, far }: Link): Relation[] {
   return far ? [relation, far] : [relation];
 }
 
@@ -80,11 +80,11 @@ async function whereMeeting(reader: Reader, model: Model, condition: Condition):
       );
     }
     case "linkedTo":
-      return across(reader, stepsOf(condition.link), {
+      return across(reader, linkRelations(condition.link), {
         OR: condition.keys.map((key) => whereEqual(condition.link.target.key, key)),
       });
     default: {
-      const linked = across(reader, stepsOf(condition.link), { AND: [whereLive(condition.link.target)] });
+      const linked = across(reader, linkRelations(condition.link), { AND: [whereLive(condition.link.target)] });
       return condition.kind === "linked" ? linked : { NOT: linked };
     }
   }

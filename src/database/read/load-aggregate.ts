@@ -1,5 +1,5 @@
 import type { Entity } from "../../merge/entity.js";
-import { fold } from "../../merge/tuples.js";
+import { foldText } from "../../merge/tuples.js";
 import {
   type AggregateNode,
   type Field,
@@ -13,8 +13,8 @@ import { hasNull, keyOf, rename } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
 import type { Row, Where } from "../client/client.js";
-import { selectOf, valuesOfRow } from "../query/convert.js";
-import { scopeOf, within } from "../query/scope.js";
+import { buildSelect, valuesOfRow } from "../query/convert.js";
+import { buildScope, withinScope } from "../query/scope.js";
 import { whereAnyOf, whereEqual, whereLive, whereThrough, chunks } from "../query/where.js";
 import type { ReadRow } from "./read-rows.js";
 import { type Reader, ascending } from "./reader.js";
@@ -113,11 +113,11 @@ function groupByParent(
   const exactly = new Map(
     parents.filter(({ values }) => !hasNull(near, values)).map((parent) => [spell(parent.values), parent]),
   );
-  const roughly = new Map([...exactly].map(([spelling, parent]) => [fold(spelling), parent]));
+  const roughly = new Map([...exactly].map(([spelling, parent]) => [foldText(spelling), parent]));
   const groups = new Map<Loading, Loading[]>();
   for (const row of rows) {
     const spelling = spell(rename(far, near, row.values));
-    const parent = exactly.get(spelling) ?? roughly.get(fold(spelling));
+    const parent = exactly.get(spelling) ?? roughly.get(foldText(spelling));
     if (parent) addTo(groups, parent, row);
   }
   return groups;
@@ -133,10 +133,10 @@ async function loadLevel(
   const select: Row = {};
   for (const link of node.links) {
     const fields = linkFields(link);
-    const scope = scopeOf(reader.actor, link.target);
-    const live = link.target.softDelete ? within(scope, whereLive(link.target)) : scope;
+    const scope = buildScope(reader.actor, link.target);
+    const live = link.target.softDelete ? withinScope(scope, whereLive(link.target)) : scope;
     select[link.name] = {
-      select: selectOf(fields),
+      select: buildSelect(fields),
       where: live && link.far ? whereThrough(link.far, live) : live,
       orderBy: ascending(fields),
       take: limits && limits.links + 1,

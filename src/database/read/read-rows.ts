@@ -7,7 +7,7 @@ import { isJson } from "../../column-types/json.js";
 import type { ColumnType, Value } from "../../column-types/value.js";
 import { type Row, delegateOf } from "../client/client.js";
 import type { Connection } from "../query/connection.js";
-import { decoded, selectOf, valuesOfRow } from "../query/convert.js";
+import { decodeRow, buildSelect, valuesOfRow } from "../query/convert.js";
 import { isUnreadable } from "../client/database-error.js";
 import { RawSql } from "../query/raw-sql.js";
 import { chunks, rowsPerQuery } from "../query/where.js";
@@ -37,9 +37,9 @@ export async function readRows(
     const all = [...new Set([...model.key, ...fields])];
     const rows = await delegateOf(connection.client, model.name).findMany({
       ...query,
-      select: { ...selectOf(all), ...more },
+      select: { ...buildSelect(all), ...more },
     });
-    return rows.map((row) => ({ values: valuesOfRow(all, row), row: decoded(row) }));
+    return rows.map((row) => ({ values: valuesOfRow(all, row), row: decodeRow(row) }));
   };
   let rows: ReadRow[];
   let failed: Field[] = [];

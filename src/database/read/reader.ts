@@ -8,7 +8,7 @@ import { globMark } from "../prisma-internals/sqlite/globs.js";
 import type { Connection } from "../query/connection.js";
 import type { Dialect } from "../dialects/dialect.js";
 import { RawSql } from "../query/raw-sql.js";
-import { scopeOf, within } from "../query/scope.js";
+import { buildScope, withinScope } from "../query/scope.js";
 import { whereAnyOf } from "../query/where.js";
 import { type ReadRow, readRows } from "./read-rows.js";
 
@@ -71,11 +71,11 @@ export class Reader {
 
   /** Prisma's filter for a text that holds `word`, or with `whole` is it, in any case and with no wildcards. */
   async textFilter(model: Model, field: Field, word: string, whole = false): Promise<object> {
-    const { dialect, client, borrowed } = this.connection;
+    const { dialect, client, isHostClient } = this.connection;
     if (!canHold(field.type, word)) return { in: [] };
     const pattern = dialect.glob?.(word, whole);
     const plain = whole ? dialect.equals(word) : dialect.contains(word);
-    if (pattern === undefined || !borrowed) return pattern === undefined ? plain : { contains: globMark + pattern };
+    if (pattern === undefined || !isHostClient) return pattern === undefined ? plain : { contains: globMark + pattern };
 
     // Nothing can be put in beneath a host's client, so the texts that match are looked up first.
     const sql = new RawSql(this.connection);
@@ -104,7 +104,7 @@ export class Reader {
 
   private allowed(model: Model, where: Where | undefined): Where {
     assertMay(this.actor, "view", model);
-    return within(scopeOf(this.actor, model), where);
+    return withinScope(buildScope(this.actor, model), where);
   }
 }
 

@@ -6,23 +6,23 @@ import type { Value, Values } from "../../column-types/value.js";
 import type { Row } from "../client/client.js";
 import type { Connection } from "../query/connection.js";
 import { readChoices } from "./picker-choices.js";
-import { type Filter, whereOf } from "./filter.js";
-import { type Impact, impactsOf } from "./delete-impact.js";
+import { type Filter, buildWhere } from "./filter.js";
+import { type Impact, findImpacts } from "./delete-impact.js";
 import { type LoadOptions, loadAggregate, loadAggregates } from "./load-aggregate.js";
 import { type Page, type PageQuery, readPage } from "./paging.js";
 import { Reader } from "./reader.js";
 import { readRecords } from "./records.js";
-import { type Sweep, sweepOf } from "./cascaded-rows.js";
-import { type Tally, Tallies } from "./row-counts.js";
+import { type CascadedRows, readCascadedRows } from "./cascaded-rows.js";
+import { type RowCount, RowCounter } from "./row-counts.js";
 import { withTimeLimit } from "./time-limit.js";
 import { whereEqual, whereLive } from "../query/where.js";
 
 /** Reads any model, for the user named in each call. It never writes. */
 export class Repository {
-  private readonly tallies: Tallies;
+  private readonly tallies: RowCounter;
 
   constructor(private readonly connection: Connection) {
-    this.tallies = new Tallies(connection);
+    this.tallies = new RowCounter(connection);
   }
 
   load(actor: Actor, node: AggregateNode, key: Values, options: LoadOptions = {}): Promise<Entity | undefined> {
@@ -47,19 +47,19 @@ export class Repository {
     return readPage(reader, model, {
       ...query,
       sort: blind ? { ...sort, reference: undefined } : sort,
-      where: await whereOf(reader, model, filter),
+      where: await buildWhere(reader, model, filter),
     });
   }
 
   /** For a page to show. Undefined if even that takes too long. */
-  tally(actor: Actor, model: Model, filter: Filter): Promise<Tally | undefined> {
+  estimateCount(actor: Actor, model: Model, filter: Filter): Promise<RowCount | undefined> {
     return this.tallies.of(actor, model, filter);
   }
 
   /** Stops counting at `cap`. */
   async count(actor: Actor, model: Model, filter: Filter, cap?: number): Promise<number> {
     const reader = this.readerFor(actor);
-    return reader.count(model, await whereOf(reader, model, filter), cap);
+    return reader.count(model, await buildWhere(reader, model, filter), cap);
   }
 
   /** The rows whose `by` fields hold any of `wanted`, with their key and title. Soft-deleted ones are among them. */
@@ -117,12 +117,12 @@ export class Repository {
   }
 
   impacts(actor: Actor, changes: readonly RowChange[]): Promise<Impact[]> {
-    return impactsOf(this.readerFor(actor), changes);
+    return findImpacts(this.readerFor(actor), changes);
   }
 
   /** For the history, which records all that a save does whoever may see it. */
-  sweep(changes: readonly RowChange[], most: number): Promise<Sweep> {
-    return sweepOf(this.readerFor(system), changes, most);
+  cascadedRows(changes: readonly RowChange[], most: number): Promise<CascadedRows> {
+    return readCascadedRows(this.readerFor(system), changes, most);
   }
 
   private readerFor(actor: Actor): Reader {

@@ -3,7 +3,7 @@ import { type Field, type Model, type Relation, holdsKey } from "../../schema/mo
 import { hasNull, rename } from "../../schema/row-key.js";
 import type { Where } from "../client/client.js";
 import { toPrisma } from "../query/convert.js";
-import { scopeOf, within } from "../query/scope.js";
+import { buildScope, withinScope } from "../query/scope.js";
 import { whereAnyOf } from "../query/where.js";
 import type { Reader } from "./reader.js";
 
@@ -31,7 +31,7 @@ async function whereNaming(reader: Reader, relation: Relation, word: string): Pr
   const { name, model, target, fields, references } = relation;
   const titles = await matches(reader, target, target.title, word);
   if (titles.length === 0) return [];
-  const where = within(scopeOf(reader.actor, target), { OR: titles });
+  const where = withinScope(buildScope(reader.actor, target), { OR: titles });
   if (reader.statistics?.isHuge(model)) {
     const named = await reader.unrestricted.values(target, references, { where, take: mostNamed + 1 });
     if (named.length <= mostNamed) {
@@ -91,8 +91,8 @@ async function matches(
 function asId(model: Model, field: Field, word: string): Where[] {
   const { type } = field;
   const isId = type.kind === "integer" || (type.kind === "text" && type.format === "uuid");
-  const identifying =
+  const identifyingFields =
     model.key.includes(field) || model.uniques.some((unique) => unique.length === 1 && unique[0] === field);
-  const result = isId && identifying ? field.codec.parse(word.replace(/^#/, "")) : undefined;
+  const result = isId && identifyingFields ? field.codec.parse(word.replace(/^#/, "")) : undefined;
   return result?.kind === "value" ? [{ [field.name]: toPrisma(field, result.value) }] : [];
 }

@@ -1,6 +1,6 @@
 import { isRoot } from "../client/client.js";
 import type { Connection } from "../query/connection.js";
-import { failureOf } from "../client/database-error.js";
+import { classifyError } from "../client/database-error.js";
 
 /** Has the database stop any statement of `work` that takes too long. Undefined then. SQLite cannot, and goes on. */
 export async function withTimeLimit<Result>(
@@ -25,7 +25,7 @@ export async function withTimeLimit<Result>(
       { maxWait: 10_000, timeout: 60_000 },
     );
   } catch (error) {
-    if (failureOf(error, dialect)?.kind === "timeout") return undefined;
+    if (classifyError(error, dialect)?.kind === "timeout") return undefined;
     throw error;
   }
 }

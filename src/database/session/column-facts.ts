@@ -14,7 +14,7 @@ export function tableFor(catalog: Catalog, { name, dbName, schema }: SourceModel
 }
 
 /** What the columns are, beyond what a Prisma schema can state. SQLite's also have sizes, and their values spellings. */
-export async function columnFactsOf(
+export async function readColumnFacts(
   query: RawQuery,
   catalog: Catalog,
   session: Session,

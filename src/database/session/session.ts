@@ -24,10 +24,11 @@ export interface Session {
 }
 
 /** `borrowed` is for a host application's client, whose adapter Regraft has not set up. */
-export async function readSession(query: RawQuery, catalog: Catalog, borrowed: boolean): Promise<Session> {
+export async function readSession(query: RawQuery, catalog: Catalog, isHostClient: boolean): Promise<Session> {
   const { provider, tables } = catalog;
   // Regraft's own PostgreSQL adapter sends and reads offsets. MySQL has no way to.
-  const needsZone = (borrowed || provider === "mysql") && tables.some(({ columns }) => columns.some(isZoned(catalog)));
+  const needsZone =
+    (isHostClient || provider === "mysql") && tables.some(({ columns }) => columns.some(isZoned(catalog)));
   const session = {
     zone: needsZone ? await readSessionZone(query, dialects[provider]) : undefined,
     unstorable: await readUnstorable(query, catalog),
@@ -44,7 +45,7 @@ export async function readSession(query: RawQuery, catalog: Catalog, borrowed: b
       roundsJson: !version.includes("MariaDB"),
     };
   }
-  if (!borrowed) return session;
+  if (!isHostClient) return session;
   if (provider === "postgresql") {
     const [row] = await query<{ style: string }>("SELECT current_setting('DateStyle') AS style");
     return { ...session, garblesDates: !row!.style.startsWith("ISO") };

@@ -7,14 +7,14 @@ import { addTo } from "../../util/add-to.js";
 import type { Progress } from "../../util/progress.js";
 import type { Values } from "../../column-types/value.js";
 import type { Connection } from "../query/connection.js";
-import { failureOf } from "../client/database-error.js";
+import { classifyError } from "../client/database-error.js";
 import type { Reader } from "../read/reader.js";
 import { withSavepoint } from "./savepoint.js";
 import { chunks } from "../query/where.js";
 import { advanceCounters } from "./counters.js";
 import { LiveRows } from "./live-rows.js";
-import { type Parked, type Tools, park } from "./parking.js";
-import { Refusal } from "./errors.js";
+import { type Parked, type ParkingContext, park } from "./parking.js";
+import { ConstraintError } from "./errors.js";
 import { Writer } from "./writer.js";
 
 /** How often a cycle may be broken at another row before the save is given up. */
@@ -38,7 +38,7 @@ export async function applyChanges(
       await (statements.some(({ kind }) => kind === "park") ? withSavepoint(connection, run) : run());
       return live;
     } catch (error) {
-      const row = error instanceof Refusal && error.reason === "noOrder" ? error.row : undefined;
+      const row = error instanceof ConstraintError && error.reason === "noOrder" ? error.row : undefined;
       if (!row || stuck.has(row) || stuck.size === mostPlans) throw error;
       stuck.add(row);
     }
@@ -54,7 +54,7 @@ class Applier {
   private done = 0;
 
   constructor(
-    private readonly tools: Tools,
+    private readonly tools: ParkingContext,
     private readonly statements: readonly Statement[],
     private readonly progress?: Progress,
   ) {
@@ -120,7 +120,8 @@ class Applier {
   private async postpone({ kind, row, fields }: Statement & { kind: "defer" | "settle" }): Promise<void> {
     const { writer, live } = this.tools;
     if (kind === "defer") this.deferred.set(row, { ...this.deferred.get(row), ...pick(fields, {}) });
-    else if (!(await writer.update(row, pick(fields, live.resolve(row))))) throw new Refusal("unaddressable", row);
+    else if (!(await writer.update(row, pick(fields, live.resolve(row)))))
+      throw new ConstraintError("unaddressable", row);
   }
 
   private async update(row: RowChange): Promise<void> {
@@ -133,7 +134,7 @@ class Applier {
       const stored = Object.entries(live.of(row)).filter(([name]) => !stamped.includes(name));
       return writer.insert(row, { ...Object.fromEntries(stored), ...values });
     }
-    if (!(await writer.update(row, values))) throw new Refusal("unaddressable", row);
+    if (!(await writer.update(row, values))) throw new ConstraintError("unaddressable", row);
   }
 
   private async delete(rows: readonly RowChange[]): Promise<void> {
@@ -144,7 +145,7 @@ class Applier {
     for (const row of rows) addTo(this.deleted, model, row);
     // Rows can be gone already only by a cascade from a row that this save has deleted.
     const cascaded = model.relations.some(({ onDelete, target }) => onDelete === "Cascade" && this.deleted.has(target));
-    if (count > rows.length || (count < rows.length && !cascaded)) throw new Refusal("unaddressable", first);
+    if (count > rows.length || (count < rows.length && !cascaded)) throw new ConstraintError("unaddressable", first);
   }
 
   /**
@@ -202,10 +203,10 @@ class Applier {
     try {
       await statement();
     } catch (error) {
-      const failure = failureOf(error, this.tools.connection.dialect);
+      const failure = classifyError(error, this.tools.connection.dialect);
       if (!failure) throw error;
       if (failure.kind === "contention" || failure.kind === "connection" || failure.kind === "timeout") throw error;
-      throw new Refusal(failure.kind, row, failure.message);
+      throw new ConstraintError(failure.kind, row, failure.message);
     }
   }
 }

@@ -3,9 +3,9 @@ import { type Model, referrersOf } from "../../schema/model.js";
 import type { Values } from "../../column-types/value.js";
 import { delegateOf } from "../client/client.js";
 import type { Connection } from "../query/connection.js";
-import { dataOf, selectOf } from "../query/convert.js";
+import { buildData, buildSelect } from "../query/convert.js";
 import { RawSql } from "../query/raw-sql.js";
-import { effectOf, foreignKeys, identifying } from "../read/delete-impact.js";
+import { effectOf, foreignKeys, identifyingFields } from "../read/delete-impact.js";
 import type { Reader } from "../read/reader.js";
 import { chunks, rowsPerQuery, whereAnyOf } from "../query/where.js";
 import { countOf, whereOne } from "./one-row.js";
@@ -22,7 +22,7 @@ export async function deleteRows(
   for (const chunk of chunks(rows, connection.extended ? 1 : rowsPerQuery(model.key))) {
     try {
       const one = chunk[0] && whereOne(connection, model, chunk[0]);
-      if (one) deleted += await countOf(table.delete({ where: one, select: selectOf(model.key) }));
+      if (one) deleted += await countOf(table.delete({ where: one, select: buildSelect(model.key) }));
       else for (const where of whereAnyOf(model.key, chunk)) deleted += (await table.deleteMany({ where })).count;
     } catch (error) {
       if (!model.emulated || (error as { code?: string }).code !== "P2022") throw error;
@@ -52,12 +52,12 @@ async function deleteByHand(
     const { model: child, fields } = relation;
     const [effect, keys] = [effectOf(relation), foreignKeys(relation, rows)];
     if (effect === "delete") {
-      await deleteRows(connection, reader, child, await reader.matching(child, fields, keys, identifying(child)));
+      await deleteRows(connection, reader, child, await reader.matching(child, fields, keys, identifyingFields(child)));
     }
     for (const where of effect === "clear" ? whereAnyOf(fields, keys) : []) {
       await delegateOf(connection.client, child.name).updateMany({
         where,
-        data: dataOf(fields, clearedValues(fields)),
+        data: buildData(fields, clearedValues(fields)),
       });
     }
   }

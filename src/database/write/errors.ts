@@ -1,9 +1,9 @@
 import type { RowChange } from "../../merge/change.js";
-import type { Problem } from "../../column-types/problem.js";
+import type { ValueError } from "../../column-types/problem.js";
 
 /** The database would not take a change. The transaction is rolled back. */
-export class Refusal extends Error {
-  override readonly name = "Refusal";
+export class ConstraintError extends Error {
+  override readonly name = "ConstraintError";
 
   constructor(
     readonly reason: "unique" | "reference" | "rule" | "noOrder" | "unaddressable",
@@ -11,15 +11,15 @@ export class Refusal extends Error {
     readonly row: RowChange | undefined,
     message = "",
     /** Present when Regraft has refused on the database's behalf. The message then names the columns. */
-    readonly problem?: Problem,
+    readonly problem?: ValueError,
   ) {
     super(message);
   }
 }
 
 /** The database could not be reached, or stayed busy. */
-export class OutOfReachError extends Error {
-  override readonly name = "OutOfReachError";
+export class DatabaseUnavailableError extends Error {
+  override readonly name = "DatabaseUnavailableError";
 
   /** `uncertain` when the connection was lost during the commit, so that the work may have been saved. */
   constructor(

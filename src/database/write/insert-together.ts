@@ -3,7 +3,7 @@ import { hasNull, keyOf } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
 import { delegateOf } from "../client/client.js";
 import type { Connection } from "../query/connection.js";
-import { dataOf, selectOf, valuesOfRow } from "../query/convert.js";
+import { buildData, buildSelect, valuesOfRow } from "../query/convert.js";
 import type { Reader } from "../read/reader.js";
 
 /** MySQL cannot say which keys it gave to several rows. */
@@ -24,7 +24,7 @@ export async function insertTogether(
 ): Promise<Values[] | undefined> {
   const { key, fields } = model;
   const table = delegateOf(connection.client, model.name);
-  const data = rows.map((row) => dataOf(fields, row));
+  const data = rows.map((row) => buildData(fields, row));
   const [first = {}] = rows;
   if (!hasNull(key, first)) {
     await table.createMany({ data });
@@ -36,7 +36,7 @@ export async function insertTogether(
   const counter = key.find((field) => isCounter(field) && first[field.name] == null);
   const telling = counter ? [] : fields.filter(({ name }) => Object.hasOwn(first, name));
   const read = [...new Set([...wanted, ...telling])];
-  const found = (await table.createManyAndReturn({ data, select: selectOf(read) })).map((row) =>
+  const found = (await table.createManyAndReturn({ data, select: buildSelect(read) })).map((row) =>
     valuesOfRow(read, row),
   );
   if (counter) {

@@ -2,7 +2,7 @@ import type { Model } from "../../schema/model.js";
 import type { Values } from "../../column-types/value.js";
 import type { Where } from "../client/client.js";
 import type { Connection } from "../query/connection.js";
-import { dataOf } from "../query/convert.js";
+import { buildData } from "../query/convert.js";
 
 /**
  * The filter for Prisma's `update` and `delete`, which cost more than their bulk forms and are what extensions watch.
@@ -10,7 +10,7 @@ import { dataOf } from "../query/convert.js";
  */
 export function whereOne({ extended }: Connection, model: Model, row: Values): Where | undefined {
   if (!extended || model.key.some(({ type }) => type.kind === "datetime" && type.finer)) return undefined;
-  const key = dataOf(model.key, row);
+  const key = buildData(model.key, row);
   return model.key.length > 1 ? { [model.keyName]: key } : key;
 }
 

@@ -1,17 +1,17 @@
 import type { RowChange } from "../../merge/change.js";
-import { fold, writes } from "../../merge/tuples.js";
+import { foldText, writes } from "../../merge/tuples.js";
 import { type Field, referrersOf } from "../../schema/model.js";
 import { type Values, valueAt } from "../../column-types/value.js";
 import type { Connection } from "../query/connection.js";
 import { countReferring } from "../read/delete-impact.js";
 import type { Reader } from "../read/reader.js";
-import { attempt } from "./attempt.js";
+import { tryInSavepoint } from "./attempt.js";
 import type { LiveRows } from "./live-rows.js";
-import { Refusal } from "./errors.js";
+import { ConstraintError } from "./errors.js";
 import { spareValues } from "./spare-values.js";
 import type { Writer } from "./writer.js";
 
-export interface Tools {
+export interface ParkingContext {
   readonly connection: Connection;
   readonly reader: Reader;
   readonly writer: Writer;
@@ -23,7 +23,7 @@ export type Parked = { readonly kind: "spare"; readonly restore: Values } | { re
 
 /** Frees the row's value in a unique constraint. `meanwhile` are the rows written before it comes back. */
 export async function park(
-  tools: Tools,
+  tools: ParkingContext,
   row: RowChange,
   unique: readonly Field[],
   meanwhile: readonly RowChange[],
@@ -37,11 +37,11 @@ export async function park(
   for await (const spare of spareValues(tools.reader, model, unique, current, changing)) {
     const fields = model.fields.filter((field) => Object.hasOwn(spare, field.name));
     const spell = (values: Values): string =>
-      fields.map((field) => fold(field.codec.show(valueAt(values, field.name) ?? null))).join("\0");
+      fields.map((field) => foldText(field.codec.show(valueAt(values, field.name) ?? null))).join("\0");
     if (!Object.values(spare).includes(null) && [current, ...wanted].some((values) => spell(values) === spell(spare))) {
       continue;
     }
-    if (await attempt(tools.connection, () => tools.writer.update(row, spare))) {
+    if (await tryInSavepoint(tools.connection, () => tools.writer.update(row, spare))) {
       return {
         kind: "spare",
         restore: Object.fromEntries(fields.map((field) => [field.name, valueAt(current, field.name) ?? null])),
@@ -49,14 +49,18 @@ export async function park(
     }
   }
   const remove = async (): Promise<boolean> => (await tools.writer.delete(model, [row])) === 1;
-  if (row.kind === "update" && (await canBeReinserted(tools, row)) && (await attempt(tools.connection, remove))) {
+  if (
+    row.kind === "update" &&
+    (await canBeReinserted(tools, row)) &&
+    (await tryInSavepoint(tools.connection, remove))
+  ) {
     return { kind: "deleted" };
   }
-  throw new Refusal("noOrder", row);
+  throw new ConstraintError("noOrder", row);
 }
 
 /** Only a row that can be put back exactly, and whose absence nothing would notice. */
-async function canBeReinserted({ connection, reader, live }: Tools, row: RowChange): Promise<boolean> {
+async function canBeReinserted({ connection, reader, live }: ParkingContext, row: RowChange): Promise<boolean> {
   const { model } = row.node;
   const values = live.of(row);
   const exact = (field: Field): boolean => {

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { Client, RootClient } from "../client/client.js";
 import type { Connection } from "../query/connection.js";
-import { failureOf } from "../client/database-error.js";
+import { classifyError } from "../client/database-error.js";
 
 /** The transaction ended while a savepoint was open, and took the savepoint with it. */
 export class LostSavepointError extends Error {
@@ -30,7 +30,7 @@ async function byStatements<Result>(
   try {
     const result = await work(client);
     await client.$executeRawUnsafe(`RELEASE ${savepoint}`).catch((error: unknown) => {
-      throw failureOf(error, dialect) ? error : new LostSavepointError(undefined);
+      throw classifyError(error, dialect) ? error : new LostSavepointError(undefined);
     });
     return result;
   } catch (error) {
@@ -39,7 +39,7 @@ async function byStatements<Result>(
       await client.$executeRawUnsafe(`RELEASE ${savepoint}`);
     } catch {
       // A deadlock, or a SQLite trigger, ends the whole transaction. Only the first is worth trying again.
-      const kind = failureOf(error, dialect)?.kind;
+      const kind = classifyError(error, dialect)?.kind;
       if (kind === "unique" || kind === "reference" || kind === "rule") throw new LostSavepointError(error);
     }
     throw error;
@@ -66,6 +66,6 @@ async function byNesting<Result>(
       return result;
     });
   } catch (error) {
-    throw isDone && !failureOf(error, dialect) ? new LostSavepointError(undefined) : error;
+    throw isDone && !classifyError(error, dialect) ? new LostSavepointError(undefined) : error;
   }
 }

@@ -1,7 +1,7 @@
 // What a connection cannot carry must be refused beforehand: the database would hang up, or store something else.
 import type { Model } from "../../schema/model.js";
 import { hasLongNumber, isJson } from "../../column-types/json.js";
-import type { Problem } from "../../column-types/problem.js";
+import type { ValueError } from "../../column-types/problem.js";
 import { type ColumnType, type Value, type Values, itemTypeOf, valueAt } from "../../column-types/value.js";
 import type { Connection } from "../query/connection.js";
 
@@ -13,7 +13,7 @@ export async function whyUnsendable(
   connection: Connection,
   model: Model,
   rows: readonly Values[],
-): Promise<{ problem: Problem; columns: string[] } | undefined> {
+): Promise<{ problem: ValueError; columns: string[] } | undefined> {
   const { session } = connection;
   for (const { name, column, type } of session?.zone || session?.roundsJson ? model.fields : []) {
     const values = rows.flatMap((row): Value => valueAt(row, name) ?? null);
@@ -55,7 +55,7 @@ async function isAnyShifted(
   return false;
 }
 
-export function whyTooLarge(maxBytes: number, bytes: number): Problem | undefined {
+export function whyTooLarge(maxBytes: number, bytes: number): ValueError | undefined {
   return bytes + overhead > maxBytes ? { code: "statementTooLarge", params: { count: maxBytes } } : undefined;
 }
 

@@ -3,10 +3,10 @@ import { strictMode } from "../dialects/mysql.js";
 
 /** Makes a host's MySQL session strict for the length of `work`. Regraft's own sessions are made strict for good. */
 export async function inStrictMode<Result>(
-  { client, borrowed, session }: Connection,
+  { client, isHostClient, session }: Connection,
   work: () => Promise<Result>,
 ): Promise<Result> {
-  if (!borrowed || !session?.lenient) return work();
+  if (!isHostClient || !session?.lenient) return work();
   const [before] = await client.$queryRawUnsafe<{ mode: string }>("SELECT CAST(@@sql_mode AS CHAR) AS mode");
   await client.$executeRawUnsafe(`SET SESSION ${strictMode}`);
   try {

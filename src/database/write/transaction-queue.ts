@@ -11,7 +11,7 @@ const inner = new AsyncLocalStorage<ReadonlyMap<object, Line>>();
  * Savepoints nest and cannot overlap, so those who share a transaction take turns. Work that is begun from inside a
  * turn, as by a hook, gets a line of its own, or it would wait for itself.
  */
-export function inTurn<Result>(transaction: object, work: () => Promise<Result>): Promise<Result> {
+export function runSerially<Result>(transaction: object, work: () => Promise<Result>): Promise<Result> {
   if (!outermost.has(transaction)) outermost.set(transaction, { last: Promise.resolve() });
   const lines = inner.getStore();
   const line = lines?.get(transaction) ?? outermost.get(transaction)!;

@@ -5,7 +5,7 @@ import type { Progress } from "../../util/progress.js";
 import type { Values } from "../../column-types/value.js";
 import type { Client } from "../client/client.js";
 import type { Connection, RootConnection } from "../query/connection.js";
-import { failureOf } from "../client/database-error.js";
+import { classifyError } from "../client/database-error.js";
 import { Reader } from "../read/reader.js";
 import { Repository } from "../read/repository.js";
 import { LostSavepointError, withSavepoint } from "./savepoint.js";
@@ -14,7 +14,7 @@ import { chunks, rowsPerQuery } from "../query/where.js";
 import { applyChanges } from "./apply.js";
 import { authorize } from "./authorize.js";
 import { type Lockable, lockAggregates } from "./lock.js";
-import { Refusal, OutOfReachError } from "./errors.js";
+import { ConstraintError, DatabaseUnavailableError } from "./errors.js";
 import { whyTooLarge } from "./sendable.js";
 
 /** A save is tried again until either of these runs out. */
@@ -54,22 +54,22 @@ export class UnitOfWork {
       let committing = false;
       try {
         return await root.client.$transaction(async (client) => {
-          if (locking && !(locking.lasting && root.borrowed)) await client.$executeRawUnsafe(locking.prelude);
+          if (locking && !(locking.lasting && root.isHostClient)) await client.$executeRawUnsafe(locking.prelude);
           const connection = { ...root, client, onUnreadable: undefined };
           const result = await inStrictMode(connection, () => work(new UnitOfWork(connection, actor, false)));
           committing = true;
           return result;
         }, options);
       } catch (error) {
-        const failure = failureOf(error, dialect);
+        const failure = classifyError(error, dialect);
         if (!failure) throw error;
-        if (failure.kind === "timeout") throw new OutOfReachError(false, error);
+        if (failure.kind === "timeout") throw new DatabaseUnavailableError(false, error);
         if (failure.kind !== "contention" && failure.kind !== "connection") {
-          throw new Refusal(failure.kind, undefined, failure.message);
+          throw new ConstraintError(failure.kind, undefined, failure.message);
         }
         const uncertain = committing && failure.kind === "connection";
         if (uncertain || attempt === mostAttempts || Date.now() > deadline) {
-          throw new OutOfReachError(uncertain, error);
+          throw new DatabaseUnavailableError(uncertain, error);
         }
         await sleep(Math.min(1000, 2 ** attempt * (5 + Math.random() * 10)));
       }
@@ -88,9 +88,9 @@ export class UnitOfWork {
       );
     } catch (error) {
       // After a savepoint that is lost, the caller must not go on as if only this save had failed.
-      const failure = failureOf(error, connection.dialect);
+      const failure = classifyError(error, connection.dialect);
       const isRefused = failure?.kind === "unique" || failure?.kind === "reference" || failure?.kind === "rule";
-      throw isRefused ? new Refusal(failure.kind, undefined, failure.message) : error;
+      throw isRefused ? new ConstraintError(failure.kind, undefined, failure.message) : error;
     }
   }
 
@@ -116,7 +116,7 @@ export class UnitOfWork {
   refuseOversized(bytes: () => number): void {
     const maxBytes = this.connection.session?.maxStatementBytes;
     const problem = maxBytes === undefined ? undefined : whyTooLarge(maxBytes, bytes());
-    if (problem) throw new Refusal("rule", undefined, `${problem.code} in the history`, problem);
+    if (problem) throw new ConstraintError("rule", undefined, `${problem.code} in the history`, problem);
   }
 
   /** Keeps everyone else off these aggregates until the commit. Call it before reloading. */

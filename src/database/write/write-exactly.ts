@@ -13,7 +13,7 @@ export async function writeExactly(connection: Connection, model: Model, row: Va
     const value = valueAt(written, field.name) ?? null;
     const text =
       exactJsonOf(value) ??
-      (connection.borrowed ? (offsetTimeOf(field, value) ?? speltDateOf(model, field, value)) : undefined);
+      (connection.isHostClient ? (offsetTimeOf(field, value) ?? speltDateOf(model, field, value)) : undefined);
     if (text === undefined) continue;
     const sql = new RawSql(connection);
     const column = sql.columns([field]);

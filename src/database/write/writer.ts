@@ -6,16 +6,16 @@ import { readDatabaseText } from "../../column-types/database-text.js";
 import type { Value, Values } from "../../column-types/value.js";
 import { type Delegate, type Where, delegateOf } from "../client/client.js";
 import type { Connection } from "../query/connection.js";
-import { dataOf, selectOf, valuesOfRow } from "../query/convert.js";
+import { buildData, buildSelect, valuesOfRow } from "../query/convert.js";
 import { isRemovable } from "../read/delete-impact.js";
 import type { Reader } from "../read/reader.js";
 import { whereAnyOf, whereEqual } from "../query/where.js";
-import { attempt } from "./attempt.js";
+import { tryInSavepoint } from "./attempt.js";
 import { deleteRows } from "./delete-rows.js";
 import { canInsertTogether, insertTogether } from "./insert-together.js";
 import type { LiveRows } from "./live-rows.js";
 import { countOf, whereOne } from "./one-row.js";
-import { Refusal } from "./errors.js";
+import { ConstraintError } from "./errors.js";
 import { whyUnsendable } from "./sendable.js";
 import { canUpdateTogether, updateTogether } from "./update-together.js";
 import { writeExactly } from "./write-exactly.js";
@@ -36,7 +36,10 @@ export class Writer {
     const values = { ...ownDefaults(model), ...(await this.keyDefaults(model, given)), ...given };
     await this.refuseUnsendable(row, values);
     const fields = this.fieldsToReadBack(model, values);
-    const created = await this.table(model).create({ data: dataOf(model.fields, values), select: selectOf(fields) });
+    const created = await this.table(model).create({
+      data: buildData(model.fields, values),
+      select: buildSelect(fields),
+    });
     await this.inserted(row, { ...values, ...valuesOfRow(fields, created) });
   }
 
@@ -49,20 +52,23 @@ export class Writer {
     const [[first, sample] = []] = rows;
     if (!first || !sample || connection.extended || rows.length < fewestTogether) return false;
     const { model } = first.node;
-    const implied = kind === "insert" ? ownDefaults(model) : stampsOf(model);
+    const implied = kind === "insert" ? ownDefaults(model) : scopeDefaultsFor(model);
     const all = rows.map(([, given]) => ({ ...implied, ...given }));
     if (await whyUnsendable(connection, model, all)) return false;
     if (kind === "update") {
       const updates = rows.map(([row], index) => ({ row: live.of(row), values: all[index]! }));
       if (!canUpdateTogether(model, all[0]!)) return false;
-      if (!(await attempt(connection, () => updateTogether(connection, model, updates)))) return false;
+      if (!(await tryInSavepoint(connection, () => updateTogether(connection, model, updates)))) return false;
       for (const [index, [row]] of rows.entries()) live.wrote(row, all[index]!);
       return true;
     }
     if (!canInsertTogether(connection, model, sample)) return false;
     const fields = this.fieldsToReadBack(model, all[0]!);
     let stored: Values[] | undefined;
-    await attempt(connection, async () => !!(stored = await insertTogether(connection, reader, model, all, fields)));
+    await tryInSavepoint(
+      connection,
+      async () => !!(stored = await insertTogether(connection, reader, model, all, fields)),
+    );
     if (!stored) return false;
     for (const [index, [row]] of rows.entries()) {
       await this.inserted(row, { ...all[index], ...pick(fields, stored[index]!) });
@@ -73,13 +79,13 @@ export class Writer {
   /** False when the row could not be found by its own key. */
   async update(row: RowChange, given: Values): Promise<boolean> {
     const { model } = row.node;
-    const values = { ...stampsOf(model), ...given };
+    const values = { ...scopeDefaultsFor(model), ...given };
     await this.refuseUnsendable(row, values);
-    const [live, table, data] = [this.live.of(row), this.table(model), dataOf(model.fields, values)];
+    const [live, table, data] = [this.live.of(row), this.table(model), buildData(model.fields, values)];
     const version = whereEqual(model.version ? [model.version] : [], live);
     const one = whereOne(this.connection, model, live);
     const count = one
-      ? await countOf(table.update({ where: { ...one, ...version }, data, select: selectOf(model.key) }))
+      ? await countOf(table.update({ where: { ...one, ...version }, data, select: buildSelect(model.key) }))
       : (await table.updateMany({ where: { ...whereEqual(model.key, live), ...version }, data })).count;
     if (count !== 1) return false;
     this.live.wrote(row, values);
@@ -103,7 +109,7 @@ export class Writer {
     const near = rename(relation.back.references, relation.back.fields, this.live.of(row));
     if (!far) return this.repoint(link, keys, near);
     const joins = targetsOf(link, keys).map((target) => ({ ...near, ...rename(far.references, far.fields, target) }));
-    await this.table(far.model).createMany({ data: joins.map((join) => dataOf(far.model.fields, join)) });
+    await this.table(far.model).createMany({ data: joins.map((join) => buildData(far.model.fields, join)) });
   }
 
   async unlink(row: RowChange, link: Link, keys: readonly string[]): Promise<void> {
@@ -128,9 +134,9 @@ export class Writer {
     const data = Object.fromEntries(implicit.map(({ name }) => [name, { set: [] }]));
     for (const row of implicit.length > 0 ? rows : []) {
       await this.table(model).update({
-        where: dataOf(model.key, this.live.of(row)),
+        where: buildData(model.key, this.live.of(row)),
         data,
-        select: selectOf(model.key),
+        select: buildSelect(model.key),
       });
     }
     for (const link of model.links.filter((each) => each.far && isRemovable(each))) {
@@ -146,7 +152,8 @@ export class Writer {
 
   private async refuseUnsendable(row: RowChange, values: Values): Promise<void> {
     const found = await whyUnsendable(this.connection, row.node.model, [values]);
-    if (found) throw new Refusal("rule", row, `${found.problem.code} in ${found.columns.join(", ")}`, found.problem);
+    if (found)
+      throw new ConstraintError("rule", row, `${found.problem.code} in ${found.columns.join(", ")}`, found.problem);
   }
 
   private async inserted(row: RowChange, written: Values): Promise<void> {
@@ -166,7 +173,7 @@ export class Writer {
     for (const where of whereAnyOf(target.key, valuesOfKeys(target.key, keys))) {
       await this.table(target).updateMany({
         where: { AND: [where, only] },
-        data: { ...dataOf(target.fields, { ...stampsOf(target), ...values }), ...raised },
+        data: { ...buildData(target.fields, { ...scopeDefaultsFor(target), ...values }), ...raised },
       });
     }
   }
@@ -200,9 +207,13 @@ export class Writer {
   ): Promise<void> {
     const { model } = row.node;
     // Prisma allows an implicit many-to-many only between models with a single-field id.
-    const targets: Where[] = targetsOf(link, keys).map((target) => dataOf(link.target.key, target));
-    const where = dataOf(model.key, this.live.of(row));
-    await this.table(model).update({ where, data: { [link.name]: { [verb]: targets } }, select: selectOf(model.key) });
+    const targets: Where[] = targetsOf(link, keys).map((target) => buildData(link.target.key, target));
+    const where = buildData(model.key, this.live.of(row));
+    await this.table(model).update({
+      where,
+      data: { [link.name]: { [verb]: targets } },
+      select: buildSelect(model.key),
+    });
   }
 
   private table(model: Model): Delegate {
@@ -230,6 +241,6 @@ function ownDefaults({ fields }: Model): Values {
 }
 
 /** Stamped here and not by Prisma, so that hooks and the change set know the time. */
-function stampsOf({ fields }: Model): Values {
+function scopeDefaultsFor({ fields }: Model): Values {
   return Object.fromEntries(fields.filter((field) => field.isUpdatedAt).map(({ name }) => [name, new Date()]));
 }

@@ -1,7 +1,16 @@
 import { type Field, type Relation, referrersOf } from "../../schema/model.js";
 import { addTo } from "../../util/add-to.js";
 import { type RowChange, groupByModel } from "../change.js";
-import { type Tuple, TupleSpeller, fold, frees, takes, tupleAfter, tupleBefore, writes } from "../tuples.js";
+import {
+  type Tuple,
+  TupleFormatter,
+  foldText,
+  freesValues,
+  takesValues,
+  tupleAfter,
+  tupleBefore,
+  writes,
+} from "../tuples.js";
 
 /** `first` must be written before `then`. */
 export interface Dependency {
@@ -13,8 +22,8 @@ export interface Dependency {
   readonly awaiting?: readonly Field[];
 }
 
-export function dependenciesOf(changes: readonly RowChange[]): Dependency[] {
-  const speller = new TupleSpeller();
+export function findDependencies(changes: readonly RowChange[]): Dependency[] {
+  const speller = new TupleFormatter();
   const byModel = groupByModel(changes);
   const found: Dependency[][] = [joinDependencies(changes)];
   for (const [model, rows] of byModel) {
@@ -30,21 +39,25 @@ export function dependenciesOf(changes: readonly RowChange[]): Dependency[] {
 function joinDependencies(changes: readonly RowChange[]): Dependency[] {
   return changes.flatMap((then) =>
     then.joins
-      .filter(({ relation, target }) => takes(target, relation.references))
+      .filter(({ relation, target }) => takesValues(target, relation.references))
       .map(({ target, relation }) => ({ first: target, then, awaiting: relation.fields })),
   );
 }
 
 /** A unique value is freed before it is taken. */
-function uniqueDependencies(rows: readonly RowChange[], fields: readonly Field[], speller: TupleSpeller): Dependency[] {
+function uniqueDependencies(
+  rows: readonly RowChange[],
+  fields: readonly Field[],
+  speller: TupleFormatter,
+): Dependency[] {
   const holders = index(
-    rows.filter((row) => frees(row, fields)),
+    rows.filter((row) => freesValues(row, fields)),
     fields,
     speller,
   );
   const holding = { kind: "unique", fields } as const;
   return rows
-    .filter((row) => takes(row, fields))
+    .filter((row) => takesValues(row, fields))
     .flatMap((then) => holders(tupleAfter(then, fields)).map((first) => ({ first, then, holding })));
 }
 
@@ -53,9 +66,9 @@ function referenceDependencies(
   referring: readonly RowChange[],
   relation: Relation,
   targets: readonly RowChange[],
-  speller: TupleSpeller,
+  speller: TupleFormatter,
 ): Dependency[] {
-  const leaving = referring.filter((row) => frees(row, relation.fields));
+  const leaving = referring.filter((row) => freesValues(row, relation.fields));
   if (leaving.length === 0) return [];
   const referrers = index(leaving, relation.fields, speller);
   const holding = { kind: "reference", fields: relation.fields } as const;
@@ -73,12 +86,12 @@ function referenceDependencies(
 function index(
   rows: readonly RowChange[],
   fields: readonly Field[],
-  speller: TupleSpeller,
+  speller: TupleFormatter,
 ): (tuple: Tuple) => RowChange[] {
   const found = new Map<string, RowChange[]>();
   for (const row of rows) {
-    const spelling = speller.spell(fields, tupleBefore(row, fields));
-    if (spelling !== undefined) addTo(found, fold(spelling), row);
+    const spelling = speller.format(fields, tupleBefore(row, fields));
+    if (spelling !== undefined) addTo(found, foldText(spelling), row);
   }
-  return (tuple) => found.get(fold(speller.spell(fields, tuple) ?? "")) ?? [];
+  return (tuple) => found.get(foldText(speller.format(fields, tuple) ?? "")) ?? [];
 }

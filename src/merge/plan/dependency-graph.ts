@@ -1,8 +1,8 @@
 import type { RowChange } from "../change.js";
-import { type Dependency, dependenciesOf } from "./dependencies.js";
+import { type Dependency, findDependencies } from "./dependencies.js";
 
 /** The changes that are not planned yet, and what each waits for. */
-export class Waiting {
+export class DependencyGraph {
   private readonly blockers = new Map<RowChange, Set<Dependency>>();
   private readonly blocking = new Map<RowChange, Set<Dependency>>();
   private readonly places = new Map<RowChange, number>();
@@ -16,7 +16,7 @@ export class Waiting {
       this.blocking.set(change, new Set());
       this.places.set(change, place);
     }
-    for (const dependency of dependenciesOf(changes)) {
+    for (const dependency of findDependencies(changes)) {
       this.blockers.get(dependency.then)?.add(dependency);
       this.blocking.get(dependency.first)?.add(dependency);
     }

@@ -1,7 +1,7 @@
 import { type Field, isReferenced } from "../../schema/model.js";
 import { type RowChange, groupByModel } from "../change.js";
 import type { Dependency } from "./dependencies.js";
-import { Waiting } from "./dependency-graph.js";
+import { DependencyGraph } from "./dependency-graph.js";
 
 export type Statement =
   /** Rows of one model that do not depend on each other, so they may be written together. */
@@ -19,7 +19,7 @@ export type Statement =
  * `stuck` are rows that could not be parked; a cycle is broken elsewhere if it can be.
  */
 export function plan(changes: readonly RowChange[], stuck: ReadonlySet<RowChange> = new Set()): Statement[] {
-  const graph = new Waiting(changes.filter((change) => change.kind !== "keep"));
+  const graph = new DependencyGraph(changes.filter((change) => change.kind !== "keep"));
   const unlinked = changes.filter((change) =>
     change.kind === "delete"
       ? change.node.model.links.length > 0
@@ -42,7 +42,7 @@ function grouped(kind: Extract<Statement, { rows: unknown }>["kind"], rows: read
   return [...groupByModel(rows).values()].map((group) => ({ kind, rows: group }));
 }
 
-function breakCycle(cycle: readonly Dependency[], graph: Waiting, stuck: ReadonlySet<RowChange>): Statement[] {
+function breakCycle(cycle: readonly Dependency[], graph: DependencyGraph, stuck: ReadonlySet<RowChange>): Statement[] {
   const [easiest] = cycle.toSorted((a, b) => costOf(a, stuck) - costOf(b, stuck));
   if (!easiest) return [];
   const { first: row, holding } = easiest;

@@ -12,7 +12,7 @@ import type {
 } from "./client.js";
 import type { Hooks, RuleContext } from "./hooks.js";
 import type { RoleOptions } from "./roles.js";
-import type { Wording } from "../../schema/appearance.js";
+import type { Message } from "../../schema/appearance.js";
 
 interface MemberOptions {
   readonly label?: string;
@@ -117,7 +117,7 @@ export interface RegraftConfig<Client = unknown> {
   /** Of the interface. `en` and `de` are built in. The default is the locale's, if it is one of those, or else `en`. */
   readonly language?: string;
   /** Replaces texts of the interface, by their keys in `englishTexts`. */
-  readonly texts?: Readonly<Record<string, Wording>>;
+  readonly texts?: Readonly<Record<string, Message>>;
   /** The name of the site. The default is the database's. */
   readonly title?: string;
   /** An SVG, PNG, JPEG or WebP file. */

@@ -13,7 +13,7 @@ export interface BaseEntity extends Entity {
 }
 
 /** Reads `original` as base. For a field that it leaves out, base is taken to be what the database holds. */
-export function baseOf(root: AggregateNode, original: Row, theirs: Entity): BaseEntity {
+export function buildBase(root: AggregateNode, original: Row, theirs: Entity): BaseEntity {
   const stored = new Map<string, Entity>();
   const index = (node: AggregateNode, entity: Entity): void => {
     stored.set(idOf(node, entity.values), entity);

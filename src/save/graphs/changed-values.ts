@@ -4,20 +4,20 @@ import { fromPlain } from "../../database/query/from-plain.js";
 import { clearedValues } from "../../schema/inputs.js";
 import type { AggregateNode, Field, Relation } from "../../schema/model.js";
 import { rename } from "../../schema/row-key.js";
-import type { Problem } from "../../column-types/problem.js";
+import type { ValueError } from "../../column-types/problem.js";
 import type { Value, Values } from "../../column-types/value.js";
 import { ConflictError } from "./errors.js";
 import { isRow, isSame, valuesIn, join } from "./plain-rows.js";
 
-export interface Reading {
+export interface GraphReadOptions {
   /** Whether base is the program's own original. Otherwise it is the database, which tells nothing of what was edited. */
   readonly merges: boolean;
-  readonly report: (path: string, problem: Problem) => void;
+  readonly report: (path: string, problem: ValueError) => void;
 }
 
 /** The fields of one edited row that differ from base. */
 export function changedValues(
-  { merges, report }: Reading,
+  { merges, report }: GraphReadOptions,
   node: AggregateNode,
   edited: Row,
   base: Values | undefined,

@@ -18,7 +18,7 @@ export interface GraphConflict {
   readonly theirs?: unknown;
 }
 
-function summaryOf(items: readonly { path: string; message: string }[]): string {
+function summarizePreview(items: readonly { path: string; message: string }[]): string {
   return items.map(({ path, message }) => (path ? `${path}: ${message}` : message)).join("\n");
 }
 
@@ -27,7 +27,7 @@ export class ValidationError extends Error {
   override readonly name = "ValidationError";
 
   constructor(readonly problems: readonly GraphProblem[]) {
-    super(summaryOf(problems));
+    super(summarizePreview(problems));
   }
 }
 
@@ -36,7 +36,7 @@ export class ConflictError extends Error {
   override readonly name = "ConflictError";
 
   constructor(readonly conflicts: readonly GraphConflict[]) {
-    super(summaryOf(conflicts));
+    super(summarizePreview(conflicts));
   }
 }
 

@@ -1,16 +1,16 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Row } from "../../database/client/client.js";
-import { plainOf } from "../../database/query/convert.js";
-import { type Draft, draftOf, newDraft, rowsOf } from "../../merge/draft.js";
-import { type Digest, type Snapshot, snapshotOf } from "../../merge/snapshot.js";
+import { toPlainRow } from "../../database/query/convert.js";
+import { type Draft, createDraft, newDraft, rowsOf } from "../../merge/draft.js";
+import { type Digest, type Snapshot, takeSnapshot } from "../../merge/snapshot.js";
 import { textOf } from "../../schema/inputs.js";
 import { type AggregateNode, type Field, type OwnedNode, holdsKey, isCounter } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import { suggest } from "../../util/setup-error.js";
-import type { Problem } from "../../column-types/problem.js";
+import type { ValueError } from "../../column-types/problem.js";
 import type { Values } from "../../column-types/value.js";
 import type { BaseEntity } from "./base.js";
-import { type Reading, changedValues } from "./changed-values.js";
+import { type GraphReadOptions, changedValues } from "./changed-values.js";
 import { type GraphProblem, NotFoundError, ValidationError } from "./errors.js";
 import { idOf, inheritedBy, isSame, keyIn, linkKeyOf, rowsIn, join } from "./plain-rows.js";
 
@@ -20,7 +20,7 @@ interface Known {
 }
 
 /** Lays an edited graph over base, as `bindForm` lays a post over it. */
-export class MineBuilder implements Reading {
+export class MineBuilder implements GraphReadOptions {
   /** Where each row stands in the edited graph. */
   readonly paths = new Map<Draft, string>();
   private readonly known = new Map<string, Known>();
@@ -33,11 +33,11 @@ export class MineBuilder implements Reading {
   /** `word` puts a problem into words. */
   constructor(
     readonly merges: boolean,
-    private readonly word: (path: string, problem: Problem) => GraphProblem,
+    private readonly word: (path: string, problem: ValueError) => GraphProblem,
   ) {}
 
   build(root: AggregateNode, base: BaseEntity | undefined, edited: Row, digest: Digest): Draft {
-    const known = base && this.index(root, base, snapshotOf(root, base, digest));
+    const known = base && this.index(root, base, takeSnapshot(root, base, digest));
     const mine = this.row(root, edited, known, {}, "");
     // Only now is it known which of the rows that a collection lost have turned up under another parent.
     for (const settle of this.leftovers) settle();
@@ -104,7 +104,7 @@ export class MineBuilder implements Reading {
       name,
       placed.map(({ draft }) => draft),
     );
-    this.leftovers.push(() => this.carryOver(child, parent, given !== undefined, path));
+    this.leftovers.push(() => this.copyStateInside(child, parent, given !== undefined, path));
   }
 
   /** The order of the list counts, unless only the numbers were changed. False when there is no telling which was meant. */
@@ -135,20 +135,21 @@ export class MineBuilder implements Reading {
     // Deleting it there and creating it here would lose all that the graph does not hold of it.
     if (!found && key && this.anywhere.has(`${model.name}/${keyOf(model.key, key)}`)) {
       this.report(path, { code: "otherLevel" });
-    } else if (!found && key && isCounted(child)) throw new NotFoundError(model.name, plainOf(model.key, key), path);
+    } else if (!found && key && hasCounterKey(child))
+      throw new NotFoundError(model.name, toPlainRow(model.key, key), path);
     if (found && this.claimed.has(found.snapshot)) this.report(path, { code: "repeated" });
     if (found) this.claimed.add(found.snapshot);
     return found;
   }
 
   /** Adds the rows of base that the edited graph does not hold: as removed if it gave their collection, or else as they are. */
-  private carryOver(child: OwnedNode, parent: Draft, removed: boolean, path: string): void {
+  private copyStateInside(child: OwnedNode, parent: Draft, removed: boolean, path: string): void {
     for (const snapshot of parent.base?.children.get(child.relation.name) ?? []) {
       if (this.claimed.has(snapshot)) continue;
       const draft = { ...shallowDraftOf(child, snapshot), removed };
       this.paths.set(draft, path);
       rowsOf(parent, child).push(draft);
-      for (const below of child.children) this.carryOver(below, draft, false, join(path, below.relation.name));
+      for (const below of child.children) this.copyStateInside(below, draft, false, join(path, below.relation.name));
     }
   }
 
@@ -174,16 +175,16 @@ export class MineBuilder implements Reading {
     }
   }
 
-  readonly report = (path: string, problem: Problem): void => void this.problems.push(this.word(path, problem));
+  readonly report = (path: string, problem: ValueError): void => void this.problems.push(this.word(path, problem));
 }
 
 /** A program cannot have made up a key that the database counts out, so such a key means a row that should be there. */
-export function isCounted({ model }: AggregateNode): boolean {
+export function hasCounterKey({ model }: AggregateNode): boolean {
   return model.key.some(isCounter);
 }
 
 function shallowDraftOf(node: AggregateNode, snapshot: Snapshot): Draft {
-  return { ...draftOf(node, { ...snapshot, children: new Map() }), base: snapshot };
+  return { ...createDraft(node, { ...snapshot, children: new Map() }), base: snapshot };
 }
 
 function isAscending(numbers: readonly number[]): boolean {

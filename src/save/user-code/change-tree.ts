@@ -1,6 +1,6 @@
 // Entities and changes as the user's own code sees them: plain objects, with values as Prisma gives them.
 import type { Row } from "../../database/client/client.js";
-import { plainOf } from "../../database/query/convert.js";
+import { toPlainRow } from "../../database/query/convert.js";
 import { type RowChange, actionOf, isRemoval, isWritten } from "../../merge/change.js";
 import { without } from "../../merge/difference.js";
 import type { Entity } from "../../merge/entity.js";
@@ -11,17 +11,17 @@ import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
 
 /** `targets` holds whole linked rows by their keys. Without it, a link is just a key. */
-export function graphOf(
+export function toGraph(
   node: AggregateNode,
   entity: Entity,
   targets?: ReadonlyMap<Link, ReadonlyMap<string, Row>>,
 ): Row {
-  const graph = plainOf(node.model.fields, entity.values);
+  const graph = toPlainRow(node.model.fields, entity.values);
   for (const child of node.children) {
     const rows = entity.children.get(child.relation.name) ?? [];
     graph[child.relation.name] = shaped(
       child,
-      rows.map((row) => graphOf(child, row, targets)),
+      rows.map((row) => toGraph(child, row, targets)),
     );
   }
   for (const link of node.links) {
@@ -35,7 +35,7 @@ export function graphOf(
 function completed({ whole }: AggregateNode, entity: Entity | undefined, graph: Row): Row {
   for (const { relation } of whole ? [...whole.children, ...whole.links] : []) {
     const { name, isList } = relation;
-    const rest = entity?.beyond?.get(name) ?? [];
+    const rest = entity?.outOfScopeRows?.get(name) ?? [];
     graph[name] = isList ? [...((graph[name] ?? []) as Row[]), ...rest] : (graph[name] ?? rest[0] ?? null);
   }
   return graph;
@@ -49,11 +49,11 @@ function shaped({ relation }: OwnedNode, rows: Row[]): Row[] | Row | null {
 export function linkRows({ target, far, relation: { back } }: Link, keys: readonly string[], owner: Values): Row[] {
   return valuesOfKeys(target.key, keys).map((key) =>
     far
-      ? plainOf(far.model.fields, {
+      ? toPlainRow(far.model.fields, {
           ...rename(back.references, back.fields, owner),
           ...rename(far.references, far.fields, key),
         })
-      : plainOf(target.key, key),
+      : toPlainRow(target.key, key),
   );
 }
 
@@ -78,14 +78,14 @@ export class ChangeTree {
   }
 
   before({ node, entity }: RowChange): Row | null {
-    return entity ? graphOf(node, entity) : null;
+    return entity ? toGraph(node, entity) : null;
   }
 
   after(change: RowChange): Row | null {
     if (isRemoval(change)) return null;
     const { node, entity } = change;
     const values = this.valuesOf(change);
-    const graph = plainOf(node.model.fields, values);
+    const graph = toPlainRow(node.model.fields, values);
     for (const child of node.children) {
       const rows = (this.children.get(change) ?? [])
         .map((row) => (row.node === child ? this.after(row) : null))
@@ -105,12 +105,12 @@ export class ChangeTree {
   describe(change: RowChange): Row {
     const { model } = change.node;
     const keysOf = ({ target }: Link, keys: readonly string[]): Row[] =>
-      valuesOfKeys(target.key, keys).map((key) => plainOf(target.key, key));
+      valuesOfKeys(target.key, keys).map((key) => toPlainRow(target.key, key));
     return {
       model: model.name,
       action: actionOf(change),
-      before: change.entity ? Object.freeze(plainOf(model.fields, change.before)) : null,
-      after: isRemoval(change) ? null : Object.freeze(plainOf(model.fields, this.valuesOf(change))),
+      before: change.entity ? Object.freeze(toPlainRow(model.fields, change.before)) : null,
+      after: isRemoval(change) ? null : Object.freeze(toPlainRow(model.fields, this.valuesOf(change))),
       fields: model.fields.filter((field) => writes(change, [field])).map(({ name }) => name),
       links: Object.fromEntries(
         change.links.map(({ link, added, removed }) => [

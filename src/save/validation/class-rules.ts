@@ -5,10 +5,10 @@ import { type RowChange, isRemoval } from "../../merge/change.js";
 import { writes } from "../../merge/tuples.js";
 import type { Model } from "../../schema/model.js";
 import { addTo } from "../../util/add-to.js";
-import { faultAt } from "./findings.js";
+import { issueAt } from "./findings.js";
 import type { ChangeTree } from "../user-code/change-tree.js";
 import { runUserCode, userOf } from "../user-code/run.js";
-import type { Fault } from "./issue.js";
+import type { ValidationIssue } from "./issue.js";
 
 interface Breach {
   readonly property: string;
@@ -24,11 +24,11 @@ export async function checkClassRules(
   tree: ChangeTree,
   tx: Client,
   actor: Actor,
-  known: readonly Fault[],
-): Promise<Fault[]> {
-  const faults: Fault[] = [];
-  const byDraft = new Map<Fault["draft"], Fault[]>();
-  for (const fault of known) addTo(byDraft, fault.draft, fault);
+  known: readonly ValidationIssue[],
+): Promise<ValidationIssue[]> {
+  const issues: ValidationIssue[] = [];
+  const byDraft = new Map<ValidationIssue["draft"], ValidationIssue[]>();
+  for (const issue of known) addTo(byDraft, issue.draft, issue);
   for (const change of tree.changes) {
     const { model } = change.node;
     const written = model.rules && !isRemoval(change) ? tree.writtenUnder(change) : [];
@@ -46,11 +46,11 @@ export async function checkClassRules(
     for (const breach of breaches) {
       const { property, rule } = breach;
       if (untouched.includes(breach) && old.some((each) => each.property === property && each.rule === rule)) continue;
-      const fault = faultAt(change, property, { code: "rule", params: { message: worded(model, breach) } });
-      if (!byDraft.get(fault.draft)?.some(({ subject }) => subject === fault.subject)) faults.push(fault);
+      const issue = issueAt(change, property, { code: "rule", params: { message: worded(model, breach) } });
+      if (!byDraft.get(issue.draft)?.some(({ subject }) => subject === issue.subject)) issues.push(issue);
     }
   }
-  return faults;
+  return issues;
 }
 
 async function breachesOf({ name, rules: Rules }: Model, record: Row | null, context: object): Promise<Breach[]> {

@@ -1,12 +1,17 @@
-import type { Refusal } from "../../database/write/errors.js";
+import type { ConstraintError } from "../../database/write/errors.js";
 import { typedInputs } from "../../merge/draft.js";
 import { writes } from "../../merge/tuples.js";
 import type { Model } from "../../schema/model.js";
-import type { Problem } from "../../column-types/problem.js";
-import type { Fault } from "./issue.js";
+import type { ValueError } from "../../column-types/problem.js";
+import type { ValidationIssue } from "./issue.js";
 
 /** Puts a refusal that only the database could make on the row, and if possible on the inputs, that caused it. */
-export function faultsOf({ reason, row, message, problem: given }: Refusal): Fault[] {
+export function issuesFromConstraintError({
+  reason,
+  row,
+  message,
+  problem: given,
+}: ConstraintError): ValidationIssue[] {
   const problem = given ?? problemOf(reason, message.replace(/^(SQLITE_\w+: )+/, ""), row?.node.model);
   if (!row || row.kind === "delete") return [{ problem, draft: row?.draft }];
   const inputs = typedInputs(row.node);
@@ -23,7 +28,7 @@ export function faultsOf({ reason, row, message, problem: given }: Refusal): Fau
   );
 }
 
-function problemOf(reason: Refusal["reason"], message: string, model: Model | undefined): Problem {
+function problemOf(reason: ConstraintError["reason"], message: string, model: Model | undefined): ValueError {
   if (reason === "rule") return { code: "refused", params: { reason: message }, cause: checkProblemOf(message, model) };
   if (reason === "unique") return { code: "duplicate" };
   return { code: reason === "reference" ? "brokenReference" : reason };
@@ -34,7 +39,7 @@ const checkMessage =
 const bounds = { ">": "notAbove", ">=": "notAtLeast", "<": "notBelow", "<=": "notAtMost" } as const;
 
 /** SQLite names a CHECK by its SQL, which is not for a page. A plain bound can be put into words. */
-function checkProblemOf(message: string, model: Model | undefined): Problem | undefined {
+function checkProblemOf(message: string, model: Model | undefined): ValueError | undefined {
   const rule = checkMessage.exec(message)?.slice(1).find(Boolean);
   if (rule === undefined) return undefined;
   const [, sign, bound = ""] = /^\w+([<>]=?)(-?[\d.]+)$/.exec(rule.replace(/[\s"`[\]()]/g, "")) ?? [];

@@ -5,12 +5,12 @@ import type { RowChange } from "../../merge/change.js";
 import { typedInputs } from "../../merge/draft.js";
 import { type Tuple, isPending } from "../../merge/tuples.js";
 import type { Field, Input, Model } from "../../schema/model.js";
-import type { Problem } from "../../column-types/problem.js";
+import type { ValueError } from "../../column-types/problem.js";
 import type { Value, Values } from "../../column-types/value.js";
-import type { Fault } from "./issue.js";
+import type { ValidationIssue } from "./issue.js";
 
 /** The database, as one user sees it inside the transaction. */
-export interface LookUp {
+export interface SaveContext {
   readonly repository: Repository;
   readonly actor: Actor;
   /** Absent in a preview. */
@@ -18,13 +18,13 @@ export interface LookUp {
 }
 
 /** Problems by row and input, and those that belong to no input. */
-export class Found {
-  readonly byRow = new Map<RowChange, Map<Input, Problem>>();
-  readonly elsewhere: Fault[] = [];
+export class IssueCollector {
+  readonly byRow = new Map<RowChange, Map<Input, ValueError>>();
+  readonly elsewhere: ValidationIssue[] = [];
 
-  add(change: RowChange, input: Input | undefined, problem: Problem): void {
+  add(change: RowChange, input: Input | undefined, problem: ValueError): void {
     if (!input) this.elsewhere.push({ problem, draft: change.draft });
-    else this.byRow.set(change, (this.byRow.get(change) ?? new Map<Input, Problem>()).set(input, problem));
+    else this.byRow.set(change, (this.byRow.get(change) ?? new Map<Input, ValueError>()).set(input, problem));
   }
 }
 
@@ -39,10 +39,10 @@ export function isSoftDeleted({ softDelete }: Model, row: Values): boolean {
 }
 
 /** A fault on the input, link or collection that stands for a field or a relation; or else on the row itself. */
-export function faultAt(change: RowChange, name: string | undefined, problem: Problem): Fault {
+export function issueAt(change: RowChange, name: string | undefined, problem: ValueError): ValidationIssue {
   const { node, draft, parent } = change;
   // The form did not show this row.
-  if (!draft && parent) return faultAt(parent, node.relation?.name, problem);
+  if (!draft && parent) return issueAt(parent, node.relation?.name, problem);
   if (name === undefined) return { problem, draft };
   const input =
     typedInputs(node).find((each) => each.name === name || each.reference?.name === name) ??

@@ -6,9 +6,9 @@ import { writes } from "../../merge/tuples.js";
 import { type Relation, holdsKey, isImplicit } from "../../schema/model.js";
 import { hasNull, keyOf, pick, rename, valuesOfKeys } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
-import { type LookUp, faultAt, isSoftDeleted } from "./findings.js";
+import { type SaveContext, issueAt, isSoftDeleted } from "./findings.js";
 import { isLimited } from "./row-counts.js";
-import type { Fault } from "./issue.js";
+import type { ValidationIssue } from "./issue.js";
 
 export interface Move {
   readonly way: "leaves" | "joins";
@@ -21,7 +21,7 @@ export interface Move {
   readonly subject: string;
 }
 
-export function movesOf(changes: readonly RowChange[], valuesOf: (change: RowChange) => Values): Move[] {
+export function listMoves(changes: readonly RowChange[], valuesOf: (change: RowChange) => Values): Move[] {
   return changes.flatMap((change) => {
     const { node, kind, before } = change;
     const limited = node.model.relations.filter(
@@ -41,7 +41,7 @@ export function movesOf(changes: readonly RowChange[], valuesOf: (change: RowCha
 }
 
 /** Picking a row of a one-to-many takes it from its parent. Call it before writing. */
-export async function takenRows({ repository }: LookUp, changes: readonly RowChange[]): Promise<Move[]> {
+export async function findMovedRows({ repository }: SaveContext, changes: readonly RowChange[]): Promise<Move[]> {
   const moves: Move[] = [];
   for (const change of changes) {
     for (const { link, added } of change.links) {
@@ -59,12 +59,12 @@ export async function takenRows({ repository }: LookUp, changes: readonly RowCha
 /** Call it after writing. Each parent is counted once. */
 export async function checkOuterCounts(
   unit: UnitOfWork,
-  { repository }: LookUp,
+  { repository }: SaveContext,
   moves: readonly Move[],
-): Promise<Fault[]> {
+): Promise<ValidationIssue[]> {
   const idOf = ({ way, relation, row }: Move): string =>
     `${way} ${relation.model.name}.${relation.name}/${keyOf(relation.fields, row)}`;
-  const faults: Fault[] = [];
+  const issues: ValidationIssue[] = [];
   for (const { way, relation, row, change, subject } of new Map(moves.map((move) => [idOf(move), move])).values()) {
     const { model, target, fields, references, back } = relation;
     const limit = way === "leaves" ? back.minRows : back.maxRows;
@@ -76,7 +76,7 @@ export async function checkOuterCounts(
     const count = await repository.count(system, model, { related: { via: [], fields, values: pick(fields, row) } });
     if (way === "leaves" ? count >= limit : count <= limit) continue;
     const params = { count: limit, parent: target.label, collection: back.label };
-    faults.push(faultAt(change, subject, { code: way === "leaves" ? "leavesTooFew" : "makesTooMany", params }));
+    issues.push(issueAt(change, subject, { code: way === "leaves" ? "leavesTooFew" : "makesTooMany", params }));
   }
-  return faults;
+  return issues;
 }

@@ -1,24 +1,24 @@
 import { may, system } from "../../access/actor.js";
 import { type RowChange, isRemoval } from "../../merge/change.js";
 import { isChanged } from "../../merge/draft.js";
-import { finalTuple, isPending, takes } from "../../merge/tuples.js";
+import { finalTuple, isPending, takesValues } from "../../merge/tuples.js";
 import type { Field, Input, Link, Model } from "../../schema/model.js";
 import { hasNull, keyOf, valuesOfKeys } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import { type Values, valueAt } from "../../column-types/value.js";
-import { Found, type LookUp, isSoftDeleted, knownValues } from "./findings.js";
+import { IssueCollector, type SaveContext, isSoftDeleted, knownValues } from "./findings.js";
 
 /**
  * Checks that every new reference and link names a row that exists for the user, and that will still exist afterwards.
  * A restored row only gets back what it had, so for it any row in the database will do.
  */
 export async function checkReferences(
-  lookUp: LookUp,
+  lookUp: SaveContext,
   changes: readonly RowChange[],
   restoring: boolean,
-): Promise<Found> {
+): Promise<IssueCollector> {
   const isRestored = ({ kind }: RowChange): boolean => restoring && kind === "insert";
-  const found = new Found();
+  const found = new IssueCollector();
   await check(
     lookUp,
     changes.filter((change) => !isRestored(change)),
@@ -30,18 +30,18 @@ export async function checkReferences(
 
 interface Checking {
   readonly changes: readonly RowChange[];
-  readonly found: Found;
+  readonly found: IssueCollector;
   readonly anyRow: boolean;
 }
 
-async function check(lookUp: LookUp, own: readonly RowChange[], checking: Checking): Promise<void> {
+async function check(lookUp: SaveContext, own: readonly RowChange[], checking: Checking): Promise<void> {
   const { found } = checking;
   const references = new Map<Input, { change: RowChange; target: Values }[]>();
   const links = new Map<Link, { change: RowChange; keys: readonly string[] }[]>();
   for (const change of own) {
     for (const { link, added } of change.links) addTo(links, link, { change, keys: added });
     for (const input of change.node.inputs) {
-      if (!input.reference || !takes(change, input.fields) || change.unreadable.has(input)) continue;
+      if (!input.reference || !takesValues(change, input.fields) || change.unreadable.has(input)) continue;
       const target = knownValues(input.reference.references, finalTuple(change, input.fields));
       if (isContradicted(change, input)) found.add(change, input, { code: "mismatchedReference" });
       else if (target) addTo(references, input, { change, target });
@@ -80,7 +80,7 @@ async function check(lookUp: LookUp, own: readonly RowChange[], checking: Checki
 }
 
 async function survivingKeys(
-  { repository, actor }: LookUp,
+  { repository, actor }: SaveContext,
   model: Model,
   by: readonly Field[],
   wanted: readonly Values[],

@@ -2,11 +2,11 @@
 import { type RowChange, isRemoval } from "../../merge/change.js";
 import type { Relation } from "../../schema/model.js";
 import { addTo } from "../../util/add-to.js";
-import { faultAt } from "./findings.js";
-import type { Fault } from "./issue.js";
+import { issueAt } from "./findings.js";
+import type { ValidationIssue } from "./issue.js";
 
 /** `minRows` and `maxRows`, for the collections and links that are in the aggregate. */
-export function checkRowCounts(changes: readonly RowChange[]): Fault[] {
+export function checkRowCounts(changes: readonly RowChange[]): ValidationIssue[] {
   const children = new Map<RowChange | undefined, RowChange[]>();
   for (const change of changes) if (!isRemoval(change)) addTo(children, change.parent, change);
   return [...children.values()].flat().flatMap((change) => {
@@ -25,13 +25,13 @@ export function checkRowCounts(changes: readonly RowChange[]): Fault[] {
         return [link.relation, before, (before ?? 0) + added.length - removed.length] as const;
       });
     return [...owned, ...linked].flatMap(([{ name, minRows = 0, maxRows = Infinity }, seenBefore, seen]) => {
-      const unseen = entity?.beyond?.get(name)?.length ?? 0;
+      const unseen = entity?.outOfScopeRows?.get(name)?.length ?? 0;
       const [before, count] = [seenBefore === undefined ? undefined : seenBefore + unseen, seen + unseen];
       if (count < minRows && count < (before ?? Infinity)) {
-        return [faultAt(change, name, { code: "tooFewRows", params: { count: minRows } })];
+        return [issueAt(change, name, { code: "tooFewRows", params: { count: minRows } })];
       }
       return count > maxRows && count > (before ?? 0)
-        ? [faultAt(change, name, { code: "tooManyRows", params: { count: maxRows } })]
+        ? [issueAt(change, name, { code: "tooManyRows", params: { count: maxRows } })]
         : [];
     });
   });

@@ -3,17 +3,19 @@ import type { RowChange } from "../../merge/change.js";
 import { typedInputs } from "../../merge/draft.js";
 import { tupleAfter, writes } from "../../merge/tuples.js";
 import type { AggregateNode, Input } from "../../schema/model.js";
-import type { Problem } from "../../column-types/problem.js";
-import type { Fault } from "./issue.js";
+import type { ValueError } from "../../column-types/problem.js";
+import type { ValidationIssue } from "./issue.js";
 
 /** What only the codecs or the database could tell about a row's inputs, found out beforehand and in bulk. */
-export type Findings = Readonly<Record<"type" | "exists" | "unique", ReadonlyMap<Input, Problem> | undefined>>;
+export type PrecomputedErrors = Readonly<
+  Record<"type" | "exists" | "unique", ReadonlyMap<Input, ValueError> | undefined>
+>;
 
 /** One row, as class-validator sees it. Each level of an aggregate has a subclass that carries its rules. */
 class Candidate {
   [property: `input${number}`]: unknown;
 
-  constructor(readonly findings: Findings) {}
+  constructor(readonly findings: PrecomputedErrors) {}
 }
 
 /** Passes every rule about the value itself. */
@@ -27,7 +29,7 @@ export class Rules {
   private readonly classes = new Map<AggregateNode, typeof Candidate>();
 
   /** Only new rows and changed inputs are judged, so an old value that breaks a rule blocks no edit elsewhere. */
-  check(change: RowChange, findings: Findings): Fault[] {
+  check(change: RowChange, findings: PrecomputedErrors): ValidationIssue[] {
     const inputs = typedInputs(change.node);
     if (inputs.length === 0) return [];
     const candidate = new (this.classOf(change.node))(findings);
@@ -37,7 +39,8 @@ export class Rules {
         const input = inputs[Number(property.slice("input".length))];
         const rule = precedence.find((name) => name in constraints) ?? "";
         const problem =
-          (contexts?.[rule] as Problem | undefined) ?? (input && findings[rule as keyof Findings]?.get(input));
+          (contexts?.[rule] as ValueError | undefined) ??
+          (input && findings[rule as keyof PrecomputedErrors]?.get(input));
         return problem ? [{ problem, draft: change.draft, subject: input?.name }] : [];
       },
     );
@@ -56,7 +59,7 @@ export class Rules {
 }
 
 /** Undefined for an input that is not to be judged. */
-function valueToJudge(change: RowChange, input: Input, findings: Findings): unknown {
+function valueToJudge(change: RowChange, input: Input, findings: PrecomputedErrors): unknown {
   if (change.unreadable.has(input)) return change.draft?.texts.get(input.name) ?? "";
   // Even an unchanged input can be the one to mark, as when a move makes it clash with its new siblings.
   if (findings.exists?.has(input) || findings.unique?.has(input)) return anyValue;
@@ -88,7 +91,7 @@ function rulesOf(input: Input): PropertyDecorator[] {
   return [...rules, finding("type", input)];
 }
 
-function finding(name: keyof Findings, input: Input): PropertyDecorator {
+function finding(name: keyof PrecomputedErrors, input: Input): PropertyDecorator {
   const validate = (_value: unknown, args?: ValidationArguments): boolean =>
     !(args?.object as Candidate).findings[name]?.has(input);
   return ValidateBy({ name, validator: { validate, defaultMessage: () => name } });

@@ -1,17 +1,17 @@
 import { type Actor, seesAllRows, system } from "../../access/actor.js";
-import { stampsOf } from "../../database/query/scope.js";
+import { scopeDefaultsFor } from "../../database/query/scope.js";
 import { type RowChange, amend, groupByModel, isRemoval } from "../../merge/change.js";
 import { writes } from "../../merge/tuples.js";
 import { isOneToMany } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
-import { type LookUp, faultAt } from "./findings.js";
-import type { Fault } from "./issue.js";
+import { type SaveContext, issueAt } from "./findings.js";
+import type { ValidationIssue } from "./issue.js";
 
 /** Gives new rows the values of the user's scope, where they have none. Another value is refused later, and not replaced. */
-export function stamp(actor: Actor, changes: readonly RowChange[]): void {
+export function applyScopeDefaults(actor: Actor, changes: readonly RowChange[]): void {
   for (const [model, rows] of groupByModel(changes.filter(({ kind }) => kind === "insert"))) {
-    const stamps = stampsOf(actor, model);
+    const stamps = scopeDefaultsFor(actor, model);
     for (const field of model.fields.filter(({ name }) => Object.hasOwn(stamps, name))) {
       for (const row of rows) {
         // The record's own form starts with its stamps. A row's does not, and a tick box there cannot be left blank.
@@ -24,12 +24,12 @@ export function stamp(actor: Actor, changes: readonly RowChange[]): void {
 
 /** Only the database can tell whether a row matches a scope, so call it after writing. */
 export async function checkScopes(
-  { repository, actor }: LookUp,
+  { repository, actor }: SaveContext,
   changes: readonly RowChange[],
   valuesOf: (change: RowChange) => Values,
   hooked: boolean,
-): Promise<Fault[]> {
-  const faults: Fault[] = [];
+): Promise<ValidationIssue[]> {
+  const issues: ValidationIssue[] = [];
   const problem = { code: "outOfScope" } as const;
   const lost = new Set<RowChange | undefined>();
   const survivors = changes.filter((change) => !isRemoval(change));
@@ -48,20 +48,20 @@ export async function checkScopes(
     for (const row of rows) if (hooked ? outside.has(keyAfter(row)) : !visible.has(keyAfter(row))) lost.add(row);
   }
   for (const row of survivors) {
-    if (lost.has(row) && !lost.has(row.parent)) faults.push(faultAt(row, culpritOf(actor, row), problem));
+    if (lost.has(row) && !lost.has(row.parent)) issues.push(issueAt(row, culpritOf(actor, row), problem));
     for (const { link, added, removed } of row.links) {
       if (!isOneToMany(link) || seesAllRows(actor, link.target)) continue;
       const keys = new Set([...added, ...removed]);
       const visible = await repository.visibleKeys(actor, link.target, keys);
-      if (visible.size < keys.size) faults.push(faultAt(row, link.name, problem));
+      if (visible.size < keys.size) issues.push(issueAt(row, link.name, problem));
     }
   }
-  return faults;
+  return issues;
 }
 
 function culpritOf(actor: Actor, change: RowChange): string | undefined {
   const { model } = change.node;
-  const stamps = stampsOf(actor, model);
+  const stamps = scopeDefaultsFor(actor, model);
   const differs = ({ name, codec }: (typeof model.fields)[number]): boolean =>
     Object.hasOwn(stamps, name) && codec.show(stamps[name] ?? null) !== codec.show(change.set[name] ?? null);
   return model.fields.find((field) => Object.hasOwn(change.set, field.name) && differs(field))?.name;

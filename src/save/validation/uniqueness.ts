@@ -1,26 +1,26 @@
 import { system } from "../../access/actor.js";
 import { type RowChange, groupByModel } from "../../merge/change.js";
 import { typedInputs } from "../../merge/draft.js";
-import { TupleSpeller, fold, frees, takes, tupleAfter, writes } from "../../merge/tuples.js";
+import { TupleFormatter, foldText, freesValues, takesValues, tupleAfter, writes } from "../../merge/tuples.js";
 import type { Field, Model } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
-import { Found, type LookUp, isSoftDeleted, knownValues } from "./findings.js";
+import { IssueCollector, type SaveContext, isSoftDeleted, knownValues } from "./findings.js";
 
 /** Judges unique constraints on the final state: within the save, and against the rest of the table. */
-export async function checkUniqueness(lookUp: LookUp, changes: readonly RowChange[]): Promise<Found> {
-  const found = new Found();
-  const speller = new TupleSpeller();
+export async function checkUniqueness(lookUp: SaveContext, changes: readonly RowChange[]): Promise<IssueCollector> {
+  const found = new IssueCollector();
+  const speller = new TupleFormatter();
   for (const [model, rows] of groupByModel(changes)) {
     for (const fields of model.uniques) {
       const readable = (row: RowChange): boolean =>
         ![...row.unreadable.keys()].some((input) => input.fields.some((field) => fields.includes(field)));
-      const takers = new Set(rows.filter((row) => takes(row, fields) && readable(row)));
+      const takers = new Set(rows.filter((row) => takesValues(row, fields) && readable(row)));
       if (takers.size === 0) continue;
       const bySpelling = new Map<string, RowChange[]>();
       for (const row of rows.filter((each) => each.kind !== "delete" && readable(each))) {
-        const spelling = speller.spell(fields, tupleAfter(row, fields));
+        const spelling = speller.format(fields, tupleAfter(row, fields));
         if (spelling !== undefined) addTo(bySpelling, spelling, row);
       }
       for (const alike of bySpelling.values()) {
@@ -40,7 +40,7 @@ export async function checkUniqueness(lookUp: LookUp, changes: readonly RowChang
 }
 
 async function takenElsewhere(
-  { repository }: LookUp,
+  { repository }: SaveContext,
   model: Model,
   fields: readonly Field[],
   takers: ReadonlySet<RowChange>,
@@ -55,20 +55,20 @@ async function takenElsewhere(
     if (!values) continue;
     wanted.push(values);
     addTo(exactly, spell(values), row);
-    addTo(roughly, fold(spell(values)), row);
+    addTo(roughly, foldText(spell(values)), row);
   }
-  const freeing = new Set(rows.filter((row) => frees(row, fields)).map((row) => keyOf(model.key, row.before)));
+  const freeing = new Set(rows.filter((row) => freesValues(row, fields)).map((row) => keyOf(model.key, row.before)));
   const holders = (await repository.find(system, model, fields, wanted)).filter(
     (holder) => !freeing.has(keyOf(model.key, holder)),
   );
   // The database matched by its own collation, so a holder may be spelt otherwise.
   return holders.flatMap((holder) =>
-    (exactly.get(spell(holder)) ?? roughly.get(fold(spell(holder))) ?? []).map((row) => [row, holder] as const),
+    (exactly.get(spell(holder)) ?? roughly.get(foldText(spell(holder))) ?? []).map((row) => [row, holder] as const),
   );
 }
 
 function mark(
-  found: Found,
+  found: IssueCollector,
   row: RowChange,
   fields: readonly Field[],
   code: "repeated" | "taken" | "takenByDeleted",

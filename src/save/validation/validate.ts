@@ -1,20 +1,20 @@
 import { type RowChange, isRemoval } from "../../merge/change.js";
 import { tupleAfter } from "../../merge/tuples.js";
 import { isRequired } from "../../schema/model.js";
-import type { LookUp } from "./findings.js";
+import type { SaveContext } from "./findings.js";
 import { checkReferences } from "./references.js";
 import { checkRowCounts } from "./row-counts.js";
 import type { Rules } from "./rules.js";
 import { checkUniqueness } from "./uniqueness.js";
-import type { Fault } from "./issue.js";
+import type { ValidationIssue } from "./issue.js";
 
 /** Everything that is wrong with the merged aggregate, as far as the schema can tell. A restored text has fitted before. */
 export async function validate(
-  lookUp: LookUp,
+  lookUp: SaveContext,
   rules: Rules,
   changes: readonly RowChange[],
   restoring: boolean,
-): Promise<Fault[]> {
+): Promise<ValidationIssue[]> {
   const exists = await checkReferences(lookUp, changes, restoring);
   const unique = await checkUniqueness(lookUp, changes);
   const written = changes.filter(({ kind }) => kind === "insert" || kind === "update");
@@ -37,14 +37,14 @@ export async function validate(
 }
 
 /** The one-to-ones that a row must have. */
-function lacking(change: RowChange): Fault[] {
+function lacking(change: RowChange): ValidationIssue[] {
   return change.node.children
     .filter((child) => isRequired(child) && tupleAfter(change, child.relation.fields).includes(null))
     .map(({ relation }) => ({ problem: { code: "required" }, draft: change.draft, subject: relation.name }));
 }
 
 /** Required values of a new row that neither the form nor a hook has supplied. */
-export function unfilled(change: RowChange): Fault[] {
+export function findMissingValues(change: RowChange): ValidationIssue[] {
   const { node, draft, kind } = change;
   if (kind !== "insert") return [];
   return node.model.fields
@@ -57,12 +57,12 @@ export function unfilled(change: RowChange): Fault[] {
 }
 
 /** Two rows in the one place of a one-to-one. */
-function crowded(changes: readonly RowChange[]): Fault[] {
+function crowded(changes: readonly RowChange[]): ValidationIssue[] {
   const singles = changes.filter((change) => !isRemoval(change) && change.node.relation?.isList === false);
   const seen = new Map<RowChange | undefined, Set<string>>();
-  return singles.flatMap(({ parent, node }): Fault[] => {
+  return singles.flatMap(({ parent, node }): ValidationIssue[] => {
     const paths = seen.get(parent) ?? new Set();
-    if (paths.has(node.path) || parent?.entity?.beyond?.has(node.relation?.name ?? "")) {
+    if (paths.has(node.path) || parent?.entity?.outOfScopeRows?.has(node.relation?.name ?? "")) {
       return [{ problem: { code: "onlyOne" }, draft: parent?.draft, subject: node.relation?.name }];
     }
     seen.set(parent, paths.add(node.path));

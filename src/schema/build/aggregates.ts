@@ -1,8 +1,8 @@
-import { inputsOf } from "../inputs.js";
+import { buildInputs } from "../inputs.js";
 import { type AggregateNode, type Audience, type Model, type OwnedNode, type Relation, holdsKey } from "../model.js";
 import { inOrder } from "../order.js";
 import type { Ownership } from "../ownership.js";
-import type { Unfinished } from "./relations.js";
+import type { Mutable } from "./relations.js";
 
 /** A guessed form stays small. Configuration may go past both limits. */
 const guessedLevels = 3;
@@ -11,7 +11,7 @@ const guessedCollections = 6;
 type Path = readonly Relation[];
 
 interface Branch {
-  readonly node: Unfinished<AggregateNode>;
+  readonly node: Mutable<AggregateNode>;
   /** The relations that lead here from the root. */
   readonly trail: Path;
   /** What an ancestor's dotted paths ask for below here. */
@@ -19,7 +19,7 @@ interface Branch {
 }
 
 /** Builds a model's aggregate level by level, so that the limits cut the deepest guesses first. */
-export function aggregateOf(root: Model, ownership: Ownership, audience: Audience): AggregateNode {
+export function buildAggregate(root: Model, ownership: Ownership, audience: Audience): AggregateNode {
   const top = emptyNode(root, "");
   const branches: Branch[] = [{ node: top, trail: [], asked: [] }];
   let guesses = 0;
@@ -47,24 +47,24 @@ export function aggregateOf(root: Model, ownership: Ownership, audience: Audienc
 }
 
 /** An aggregate over another copy of the models, with those of its levels that `keeps` accepts. */
-export function reshaped(
+export function copyAggregate(
   shape: AggregateNode,
   model: Model,
   audience: Audience,
   keeps: (relation: Relation) => boolean,
   place: Partial<Pick<OwnedNode, "parent" | "relation">> = {},
 ): AggregateNode {
-  const node: Unfinished<AggregateNode> = { ...emptyNode(model, shape.path), ...place, whole: shape.whole ?? shape };
+  const node: Mutable<AggregateNode> = { ...emptyNode(model, shape.path), ...place, whole: shape.whole ?? shape };
   node.children = shape.children.flatMap((child) => {
     const relation = model.relations.find(({ name }) => name === child.relation.name);
     if (!relation || !keeps(relation)) return [];
-    return reshaped(child, relation.target, audience, keeps, { parent: node, relation }) as OwnedNode;
+    return copyAggregate(child, relation.target, audience, keeps, { parent: node, relation }) as OwnedNode;
   });
   fillIn(node, audience);
   return node;
 }
 
-function emptyNode(model: Model, path: string): Unfinished<AggregateNode> {
+function emptyNode(model: Model, path: string): Mutable<AggregateNode> {
   return { model, path, inputs: [], fixed: [], hidden: [], links: [], children: [] };
 }
 
@@ -74,11 +74,11 @@ function guessed(model: Model, ownership: Ownership, fresh: (relation: Relation)
   return candidates.filter((relation) => best.includes(relation));
 }
 
-function fillIn(node: Unfinished<AggregateNode>, audience: Audience): void {
+function fillIn(node: Mutable<AggregateNode>, audience: Audience): void {
   const { model, relation } = node;
   const owned = node.children.map((child) => child.relation);
   const bound = [...owned, ...(relation ? [relation.back] : [])].filter(holdsKey);
-  node.inputs = inputsOf(model, bound, audience);
+  node.inputs = buildInputs(model, bound, audience);
   const covered = new Set([...bound, ...node.inputs].flatMap((each) => each.fields));
   const rest = model.fields.filter((field) => !covered.has(field));
   node.fixed = rest.filter((field) => !field.hidden);

@@ -25,7 +25,7 @@ interface NativeType {
  * Prisma has no native types for SQLite, so `declared` brings the column's own, such as `NVARCHAR(40)`.
  * SQLite does not enforce those sizes, but the programs that chose them may rely on them.
  */
-export function columnTypeOf(
+export function resolveColumnType(
   field: SourceField,
   datamodel: Datamodel,
   provider: Provider,

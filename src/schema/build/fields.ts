@@ -1,12 +1,12 @@
 import { codecFor } from "../../column-types/codec-for.js";
 import type { Codec } from "../../column-types/codec.js";
 import type { SessionZone } from "../../column-types/session-zone.js";
-import { type StoredText, storedTextOf } from "../../column-types/stored-text.js";
+import { type StoredText, inferStoredText } from "../../column-types/stored-text.js";
 import { type ColumnType, itemTypeOf } from "../../column-types/value.js";
-import { columnTypeOf } from "./column-types.js";
+import { resolveColumnType } from "./column-types.js";
 import type { Field, FieldDefault } from "../model.js";
 import { helpOf, humanize } from "../names.js";
-import { narrowed, within } from "./narrowing.js";
+import { narrowType, limitRange } from "./narrowing.js";
 import type { SchemaSource, SourceField } from "./source.js";
 
 /** What the database knows of a column, beyond what a Prisma schema can state. */
@@ -34,7 +34,7 @@ const identities = ["autoincrement", "sequence", "uuid", "cuid", "ulid", "nanoid
 /** How Prisma 7 spells a date in SQLite. */
 const prismaSpelling = /T.*\.\d{3}\+00:00$/;
 
-export function fieldOf(
+export function buildField(
   field: SourceField,
   source: SchemaSource,
   known: ColumnFacts | undefined,
@@ -43,7 +43,7 @@ export function fieldOf(
   const { meaning = "String", sample } = known ?? {};
   const column = field.dbName ?? field.name;
   const asText = introspected && field.type === "String" && meaning !== "String";
-  const declared = columnTypeOf(
+  const declared = resolveColumnType(
     asText ? { ...field, type: meaning } : field,
     source.datamodel,
     source.provider,
@@ -54,8 +54,8 @@ export function fieldOf(
     declared.kind === "datetime" && keepsWholeSeconds(field, sample) ? { ...declared, fractionDigits: 0 } : declared,
   );
   const codec = codecFor(type);
-  const storedText = asText ? storedTextOf(type, sample) : undefined;
-  const respelt = field.type === "DateTime" && sample !== undefined && !prismaSpelling.test(sample);
+  const storedText = asText ? inferStoredText(type, sample) : undefined;
+  const reformatDates = field.type === "DateTime" && sample !== undefined && !prismaSpelling.test(sample);
   return {
     name: field.name,
     column,
@@ -69,7 +69,7 @@ export function fieldOf(
     // A column of days has no zone, whatever it is declared as.
     timeZone: sample !== undefined && /^\d{4}-\d\d-\d\d$/.test(sample) ? "UTC" : undefined,
     storedText,
-    spelling: respelt ? storedTextOf(type, sample) : undefined,
+    spelling: reformatDates ? inferStoredText(type, sample) : undefined,
     optional: !field.isRequired,
     default: defaultOf(field, codec, storedText),
     isUpdatedAt: field.isUpdatedAt ?? false,
@@ -81,7 +81,9 @@ export function fieldOf(
 
 function heldBy(known: ColumnFacts | undefined, type: ColumnType): ColumnType {
   const safe = BigInt(Number.MAX_SAFE_INTEGER);
-  return known?.smallIntegers ? within(type, -safe, safe) : inSession(narrowed(type, known?.sqlType ?? ""), known);
+  return known?.smallIntegers
+    ? limitRange(type, -safe, safe)
+    : inSession(narrowType(type, known?.sqlType ?? ""), known);
 }
 
 function inSession(type: ColumnType, known: ColumnFacts | undefined): ColumnType {

@@ -4,7 +4,7 @@ import type { Grant, Action } from "../roles.js";
 type Marks = Map<Model, Set<string>>;
 
 /** Adds to what a role states all that would get round it, such as the other side of a hidden relation. */
-export function closeGrants(
+export function completeGrants(
   stated: ReadonlyMap<Model, Grant>,
   statesCan: (model: Model) => boolean,
 ): Map<Model, Grant> {

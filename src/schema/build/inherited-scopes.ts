@@ -1,7 +1,7 @@
 import { addTo } from "../../util/add-to.js";
 import { isJoinTable } from "../links.js";
 import { type Model, type Relation, holdsKey } from "../model.js";
-import { claimOf } from "../ownership.js";
+import { collectEvidence } from "../ownership.js";
 
 type Path = readonly Relation[];
 
@@ -37,6 +37,6 @@ export function inheritedScopes(
 function isPart(toParent: Relation): boolean {
   const { model } = toParent;
   if (model.owners.includes(toParent) || isJoinTable(model)) return true;
-  const { named, keyed, cascades } = claimOf(toParent);
+  const { named, keyed, cascades } = collectEvidence(toParent);
   return holdsKey(toParent) && !toParent.optional && (named || keyed || cascades);
 }

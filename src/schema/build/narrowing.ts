@@ -12,7 +12,7 @@ const integerBits: Readonly<Record<string, bigint>> = {
  * The type, cut down to what a PostgreSQL or MySQL column really holds, because the database would round the rest
  * without a word. It is the same object where the column holds it all.
  */
-export function narrowed(type: ColumnType, sqlType: string): ColumnType {
+export function narrowType(type: ColumnType, sqlType: string): ColumnType {
   const [, name = "", first, second] = /^([a-z]+)[a-z ]*(?:\((\d+)(?:,(\d+))?\))?/.exec(sqlType) ?? [];
   const [size, scale] = [first, second].map((text) => (text === undefined ? undefined : Number(text)));
   switch (type.kind) {
@@ -24,7 +24,7 @@ export function narrowed(type: ColumnType, sqlType: string): ColumnType {
       const bits = integerBits[name];
       if (bits === undefined) return type;
       const unsigned = sqlType.includes("unsigned");
-      return within(type, unsigned ? 0n : -(2n ** (bits - 1n)), 2n ** (unsigned ? bits : bits - 1n) - 1n);
+      return limitRange(type, unsigned ? 0n : -(2n ** (bits - 1n)), 2n ** (unsigned ? bits : bits - 1n) - 1n);
     }
     case "float": {
       const single = name === "real" || name === "float";
@@ -51,7 +51,7 @@ export function narrowed(type: ColumnType, sqlType: string): ColumnType {
   }
 }
 
-export function within(type: ColumnType, min: bigint, max: bigint): ColumnType {
+export function limitRange(type: ColumnType, min: bigint, max: bigint): ColumnType {
   if (type.kind !== "integer" || (min <= type.min && max >= type.max)) return type;
   return { ...type, min: min > type.min ? min : type.min, max: max < type.max ? max : type.max };
 }

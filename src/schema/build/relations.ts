@@ -3,10 +3,10 @@ import { helpOf, humanize } from "../names.js";
 import type { SourceField, SourceModel } from "./source.js";
 
 /** Models and relations refer to each other, so they are filled in after they are made. */
-export type Unfinished<T> = { -readonly [Name in keyof T]: T[Name] };
+export type Mutable<T> = { -readonly [Name in keyof T]: T[Name] };
 
-export function connectModels(sources: readonly SourceModel[], models: ReadonlyMap<string, Unfinished<Model>>): void {
-  const waiting = new Map<string, Unfinished<Relation>>();
+export function connectModels(sources: readonly SourceModel[], models: ReadonlyMap<string, Mutable<Model>>): void {
+  const waiting = new Map<string, Mutable<Relation>>();
   for (const source of sources) {
     const model = models.get(source.name);
     if (!model) continue;
@@ -22,11 +22,11 @@ export function connectModels(sources: readonly SourceModel[], models: ReadonlyM
     });
   }
   for (const model of models.values()) {
-    for (const relation of model.relations as Unfinished<Relation>[]) relation.label = labelOf(relation);
+    for (const relation of model.relations as Mutable<Relation>[]) relation.label = labelOf(relation);
   }
 }
 
-function relationOf(source: SourceField, model: Model, target: Model): Unfinished<Relation> {
+function relationOf(source: SourceField, model: Model, target: Model): Mutable<Relation> {
   const pick = (owner: Model, names: readonly string[] = []): Field[] =>
     names.flatMap((name) => owner.fields.filter((field) => field.name === name));
   const fields = pick(model, source.relationFromFields);

@@ -1,14 +1,14 @@
 import type { Field, Model, Relation } from "../model.js";
-import type { Unfinished } from "./relations.js";
+import type { Mutable } from "./relations.js";
 import type { Grant } from "../roles.js";
 
 /** Turns a fresh copy of a model into what one role knows of it, so that no page has a hidden field to forget. */
-export function restrict(model: Unfinished<Model>, { hidden, readOnly }: Grant): void {
-  for (const member of [...model.fields, ...model.relations] as Unfinished<Field | Relation>[]) {
+export function restrict(model: Mutable<Model>, { hidden, readOnly }: Grant): void {
+  for (const member of [...model.fields, ...model.relations] as Mutable<Field | Relation>[]) {
     member.hidden ||= hidden.has(member.name);
     member.readOnly ||= readOnly.has(member.name);
   }
-  for (const field of model.fields as Unfinished<Field>[]) field.filledLater ||= field.hidden || field.readOnly;
+  for (const field of model.fields as Mutable<Field>[]) field.filledLater ||= field.hidden || field.readOnly;
 
   const isShown = ({ name }: { name: string }): boolean => !hidden.has(name);
   if (!model.title.every(isShown)) Object.assign(model, { title: model.title.filter(isShown), formatTitle: undefined });

@@ -1,5 +1,5 @@
 // What Prisma's own description of a schema leaves out is read from the text. Every rewrite keeps the line numbers.
-import type { ForeignColumn } from "../model.js";
+import type { UnsupportedColumn } from "../model.js";
 
 export interface Block {
   readonly kind: string;
@@ -11,7 +11,7 @@ export interface Block {
 const blockPattern =
   /^[ \t]*(model|view|generator|datasource)[ \t]+([\w\x80-\uffff]+)\s*\{(?:"(?:[^"\\\n]|\\.)*"|\/\/.*(?=\r?\n|$)|\/\*[^]*?\*\/|[^"}/]|\/(?![/*]))*\}/gm;
 
-export function blocksOf(text: string): Block[] {
+export function parseBlocks(text: string): Block[] {
   return [...text.matchAll(blockPattern)].map(([whole, kind = "", name = ""]) => blockOf(whole, kind, name));
 }
 
@@ -44,7 +44,7 @@ export function isIgnored({ lines }: Block): boolean {
 const typeOf = (line: string): string => /^[\w\x80-\uffff]+\s+([\w\x80-\uffff]+)/.exec(line)?.[1] ?? "";
 
 /** The columns that are `Unsupported` or `@ignore`d. `tables` are the names of all models and views. */
-export function foreignColumnsOf({ lines }: Block, tables: ReadonlySet<string>): ForeignColumn[] {
+export function findUnsupportedColumns({ lines }: Block, tables: ReadonlySet<string>): UnsupportedColumn[] {
   return lines.flatMap((line) => {
     const [, name = "", type, modifier] =
       /^([\w\x80-\uffff]+)\s+(?:Unsupported\("((?:[^"\\]|\\.)*)"\)|[\w\x80-\uffff]+)(\?|\[\])?/.exec(line) ?? [];
@@ -63,7 +63,7 @@ function unescaped(text: string): string {
 
 /** Prisma ignores a table without a key, and gives its client no way to read it. As a view, it can be listed. */
 export function keylessAsViews(text: string): string {
-  const blocks = blocksOf(text).filter(({ kind }) => kind === "model" || kind === "view");
+  const blocks = parseBlocks(text).filter(({ kind }) => kind === "model" || kind === "view");
   const tables = new Set(blocks.map(({ name }) => name));
   const keyless = new Set(blocks.filter((block) => isIgnored(block) && !hasKey(block)).map(({ name }) => name));
   return rewriteBlocks(text, (block, whole) => {

@@ -1,11 +1,11 @@
 import type { getDMMF } from "@prisma/get-dmmf";
 import schemaParser from "@prisma/prisma-schema-wasm";
-import type { ForeignColumn, Provider } from "../model.js";
+import type { UnsupportedColumn, Provider } from "../model.js";
 import { SetupError } from "../../util/setup-error.js";
 import {
   type Block,
-  blocksOf,
-  foreignColumnsOf,
+  parseBlocks,
+  findUnsupportedColumns,
   isIgnored,
   keylessAsViews,
   placeOf,
@@ -25,7 +25,7 @@ export interface SchemaSource {
   readonly datamodel: Datamodel;
   readonly views: ReadonlySet<string>;
   /** By model name. */
-  readonly leftAlone: ReadonlyMap<string, readonly ForeignColumn[]>;
+  readonly unsupportedColumns: ReadonlyMap<string, readonly UnsupportedColumn[]>;
   /** The models that Prisma is told to ignore. */
   readonly ignored: readonly string[];
   /** `relationMode = "prisma"`. */
@@ -49,7 +49,7 @@ const connectionSettings = /^(url|directUrl|shadowDatabaseUrl)\b/;
 
 /** With `forHost`, the models are exactly those of a client that the user generated from the same text. */
 export function parseSource(original: string, origin: string, forHost = false): SchemaSource {
-  const datasource = blocksOf(original).find(({ kind }) => kind === "datasource");
+  const datasource = parseBlocks(original).find(({ kind }) => kind === "datasource");
   const provider = providerOf(datasource, origin);
   const declared = forHost ? original : keylessAsViews(original);
   const body = rewriteBlocks(declared, (block, whole) => {
@@ -68,14 +68,14 @@ generator regraft {
 }
 `;
   const datamodel = datamodelOf(text, origin);
-  const tables = blocksOf(declared).filter(({ kind }) => kind === "model" || kind === "view");
+  const tables = parseBlocks(declared).filter(({ kind }) => kind === "model" || kind === "view");
   const names = new Set(tables.map(({ name }) => name));
   return {
     provider,
     text,
     datamodel,
     views: new Set(tables.filter(({ kind }) => kind === "view").map(({ name }) => name)),
-    leftAlone: new Map(tables.map((block) => [block.name, foreignColumnsOf(block, names)])),
+    unsupportedColumns: new Map(tables.map((block) => [block.name, findUnsupportedColumns(block, names)])),
     ignored: tables.filter((block) => isIgnored(block) || (forHost && panics(block))).map(({ name }) => name),
     emulated: (propertyOf(datasource, "relationMode") ?? propertyOf(datasource, "referentialIntegrity")) === '"prisma"',
     legacy: propertyOf(datasource, "url") !== undefined,

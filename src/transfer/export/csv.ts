@@ -1,10 +1,14 @@
 import { stringify } from "csv-stringify/sync";
 import type { DecimalMark } from "../../column-types/local-numbers.js";
-import { keptAsText, keptExact, withoutFormula } from "../csv-marks.js";
-import type { Entry, Table } from "./table.js";
+import { markAsText, markAsExact, escapeFormula } from "../csv-marks.js";
+import type { ExportCell, Table } from "./table.js";
 
 /** For Excel, which reads CSV by its user's locale and needs the mark to know UTF-8; or with `plain`, for programs. */
-export async function* csvOf({ headings, batches }: Table, mark: DecimalMark, plain: boolean): AsyncGenerator<string> {
+export async function* writeCsv(
+  { headings, batches }: Table,
+  mark: DecimalMark,
+  plain: boolean,
+): AsyncGenerator<string> {
   const options = {
     delimiter: mark === "," && !plain ? ";" : ",",
     record_delimiter: "\r\n",
@@ -12,12 +16,12 @@ export async function* csvOf({ headings, batches }: Table, mark: DecimalMark, pl
     quoted_empty: headings.length === 1,
     quoted_match: /^\s|\s$|[\r\n\t;]/,
   };
-  const spell = ({ kind, text }: Entry): string => {
-    if (kind === "number") return plain ? text.replace(",", ".") : keptExact(text);
-    if (kind === "text") return plain ? text : keptAsText(text);
+  const spell = ({ kind, text }: ExportCell): string => {
+    if (kind === "number") return plain ? text.replace(",", ".") : markAsExact(text);
+    if (kind === "text") return plain ? text : markAsText(text);
     return kind === "datetime" ? text.replace("T", " ") : text;
   };
-  let start = (plain ? "" : "\uFEFF") + stringify([plain ? headings : headings.map(withoutFormula)], options);
+  let start = (plain ? "" : "\uFEFF") + stringify([plain ? headings : headings.map(escapeFormula)], options);
   for await (const rows of batches) {
     yield (
       start +

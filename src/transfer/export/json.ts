@@ -4,17 +4,17 @@ import { valuesOfKey } from "../../schema/row-key.js";
 import { codecFor } from "../../column-types/codec-for.js";
 import { isJson } from "../../column-types/json.js";
 import type { ColumnType, Value } from "../../column-types/value.js";
-import { type Slot, holdsFile, slotsOf, textAt } from "../column-targets.js";
-import { type Source, batchesOf } from "./source.js";
+import { type ColumnTarget, holdsFile, listColumnTargets, textAt } from "../column-targets.js";
+import { type ExportSource, readBatches } from "./source.js";
 
 /** A list of whole aggregates, one to a line. It is written as text, so that no number passes through a float. */
-export async function* jsonOf(source: Source): AsyncGenerator<string> {
+export async function* writeJson(source: ExportSource): AsyncGenerator<string> {
   const { repository, actor, node } = source;
   const { key, fields } = node.model;
   const write = writerOf(node);
   const hasFiles = nodesOf(node).some(({ model }) => model.fields.some(({ widget }) => widget === "file"));
   let separator = "[\n";
-  for await (const rows of batchesOf(source, key.length > 0 ? key : fields, hasFiles ? 20 : 200)) {
+  for await (const rows of readBatches(source, key.length > 0 ? key : fields, hasFiles ? 20 : 200)) {
     const entities =
       key.length > 0
         ? await repository.loadAll(actor, node, rows)
@@ -31,13 +31,13 @@ export async function* jsonOf(source: Source): AsyncGenerator<string> {
 type Writer = (entity: Entity) => string;
 
 function writerOf(node: AggregateNode): Writer {
-  const members = slotsOf(node)
+  const members = listColumnTargets(node)
     .filter((slot) => slot.kind !== "value" || !slot.fields[0].secret)
     .map((slot) => [`${JSON.stringify(slot.name)}:`, memberOf(slot)] as const);
   return (entity) => `{${members.map(([name, write]) => name + write(entity)).join(",")}}`;
 }
 
-function memberOf(slot: Slot): Writer {
+function memberOf(slot: ColumnTarget): Writer {
   if (slot.kind === "rows") {
     const write = writerOf(slot.child);
     return ({ children }) => {

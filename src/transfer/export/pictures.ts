@@ -1,25 +1,25 @@
 import type { AggregateNode, Field } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
-import { formatOf } from "../../column-types/files.js";
+import { detectFileFormat } from "../../column-types/files.js";
 import { nameOf } from "../names.js";
-import { holdsFile, valueSlotsOf } from "../column-targets.js";
-import { type Source, batchesOf } from "./source.js";
+import { holdsFile, listValueTargets } from "../column-targets.js";
+import { type ExportSource, readBatches } from "./source.js";
 import type { ZipEntry } from "./zip.js";
 
 export function fileFieldsOf(node: AggregateNode): Field[] {
-  const slots = node.model.key.length > 0 ? valueSlotsOf(node).filter(holdsFile) : [];
+  const slots = node.model.key.length > 0 ? listValueTargets(node).filter(holdsFile) : [];
   return slots.map(({ fields: [field] }) => field).filter(({ secret }) => !secret);
 }
 
 /** The files of one column, named by their records. A name holds nothing that a file system could take for a path. */
-export async function* filesOf(source: Source, field: Field): AsyncGenerator<ZipEntry> {
+export async function* readExportFiles(source: ExportSource, field: Field): AsyncGenerator<ZipEntry> {
   const { model } = source.node;
   const taken = new Set<string>();
   const conditions = [
     ...(source.filter.conditions ?? []),
     ...(field.optional ? [{ kind: "filled", fields: [field] } as const] : []),
   ];
-  for await (const rows of batchesOf(
+  for await (const rows of readBatches(
     { ...source, filter: { ...source.filter, conditions } },
     [field, ...model.title],
     10,
@@ -35,7 +35,7 @@ export async function* filesOf(source: Source, field: Field): AsyncGenerator<Zip
       // Windows and macOS ignore case.
       if (taken.has(name.toLowerCase())) name += ` (${taken.size + 1})`;
       taken.add(name.toLowerCase());
-      yield { name: `${name}.${formatOf(content).extension}`, content };
+      yield { name: `${name}.${detectFileFormat(content).extension}`, content };
     }
   }
 }

@@ -4,10 +4,10 @@ import { chunks } from "../../database/query/where.js";
 import type { AggregateNode, Field } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
-import type { Access } from "../names.js";
+import type { ReadContext } from "../names.js";
 
 /** The records of one list. */
-export interface Source extends Access {
+export interface ExportSource extends ReadContext {
   readonly node: AggregateNode;
   readonly filter: Filter;
   readonly sort?: Sort;
@@ -19,8 +19,8 @@ export interface Source extends Access {
 const keysPerSort = 50_000;
 
 /** All the records, a few at a time. No transaction spans them, so a long export holds up nobody. */
-export async function* batchesOf(
-  source: Source,
+export async function* readBatches(
+  source: ExportSource,
   fields: readonly Field[],
   size: number,
 ): AsyncGenerator<readonly Values[]> {
@@ -42,7 +42,7 @@ export async function* batchesOf(
 }
 
 async function filledIn(
-  { repository, actor, node: { model } }: Source,
+  { repository, actor, node: { model } }: ExportSource,
   keys: Values[],
   fields: readonly Field[],
 ): Promise<Values[]> {

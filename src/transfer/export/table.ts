@@ -1,13 +1,20 @@
 import type { AggregateNode, Field } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
-import { matcherOf } from "../headings.js";
+import { createHeadingMatcher } from "../headings.js";
 import { namesOf } from "../names.js";
-import { type ValueSlot, holdsFile, identitiesOf, slotsOf, textAt, valueSlotsOf } from "../column-targets.js";
-import { type Source, batchesOf } from "./source.js";
+import {
+  type ValueTarget,
+  holdsFile,
+  identitiesOf,
+  listColumnTargets,
+  textAt,
+  listValueTargets,
+} from "../column-targets.js";
+import { type ExportSource, readBatches } from "./source.js";
 
 /** A value on its way into a table. The text is as a form spells it. */
-export interface Entry {
+export interface ExportCell {
   readonly kind: "text" | "number" | "date" | "time" | "datetime" | "boolean";
   readonly text: string;
 }
@@ -15,18 +22,18 @@ export interface Entry {
 export interface TableColumn {
   readonly heading: string;
   readonly fields: readonly Field[];
-  entriesOf(rows: readonly Values[]): Promise<Entry[]>;
+  entriesOf(rows: readonly Values[]): Promise<ExportCell[]>;
 }
 
 export interface Table {
   readonly headings: readonly string[];
-  readonly batches: AsyncIterable<readonly (readonly Entry[])[]>;
+  readonly batches: AsyncIterable<readonly (readonly ExportCell[])[]>;
 }
 
-export function tableOf(source: Source, columns: readonly TableColumn[]): Table {
-  async function* batches(): AsyncGenerator<Entry[][]> {
-    for await (const rows of batchesOf(source, [...new Set(columns.flatMap(({ fields }) => fields))], 500)) {
-      const entries: Entry[][] = [];
+export function buildTable(source: ExportSource, columns: readonly TableColumn[]): Table {
+  async function* batches(): AsyncGenerator<ExportCell[][]> {
+    for await (const rows of readBatches(source, [...new Set(columns.flatMap(({ fields }) => fields))], 500)) {
+      const entries: ExportCell[][] = [];
       for (const column of columns) entries.push(await column.entriesOf(rows));
       yield rows.map((_row, index) => entries.map((each) => each[index]!));
     }
@@ -43,24 +50,24 @@ export function allColumnsOf(node: AggregateNode): TableColumn[] {
  * The columns of a list under their labels, and references by name. A string is the name of a field. The key is added
  * if nothing else tells the rows apart, because the file could not be imported again without it.
  */
-export function listedColumnsOf(source: Source, listed: readonly (string | TableColumn)[]): TableColumn[] {
+export function listedColumnsOf(source: ExportSource, listed: readonly (string | TableColumn)[]): TableColumn[] {
   const { node } = source;
   const slots = tabularSlotsOf(node);
-  const chosen = listed.flatMap((each): (ValueSlot | TableColumn)[] =>
+  const chosen = listed.flatMap((each): (ValueTarget | TableColumn)[] =>
     typeof each === "string" ? slots.filter(({ name }) => name === each) : [each],
   );
   const covered = chosen.flatMap((each) => ("kind" in each ? each.fields : []));
   const isCovered = (field: Field): boolean => covered.includes(field);
   const identity =
     identitiesOf(node).find((fields) => fields.every((field) => isCovered(field) && !field.optional)) ?? node.model.key;
-  const identifying = slots.filter(({ fields }) => fields.some((field) => identity.includes(field)));
-  const match = matcherOf(slotsOf(node));
-  return [...identifying.filter(({ fields }) => !fields.every(isCovered)), ...chosen].map((slot) => {
+  const identifyingFields = slots.filter(({ fields }) => fields.some((field) => identity.includes(field)));
+  const match = createHeadingMatcher(listColumnTargets(node));
+  return [...identifyingFields.filter(({ fields }) => !fields.every(isCovered)), ...chosen].map((slot) => {
     if (!("kind" in slot)) return slot;
     const heading = match(slot.label)?.slot.name === slot.name ? slot.label : slot.name;
     // Under the name of its field, a reference is read back as a key.
     if (!slot.picker || heading === slot.name) return plainColumn(slot, heading);
-    return namedColumn(source, slot, heading, identifying.includes(slot));
+    return namedColumn(source, slot, heading, identifyingFields.includes(slot));
   });
 }
 
@@ -68,23 +75,23 @@ export function listedColumnsOf(source: Source, listed: readonly (string | Table
 export function computedColumn(
   { key }: AggregateNode["model"],
   heading: string,
-  entriesOf: (keys: readonly string[]) => Promise<Entry[]>,
+  entriesOf: (keys: readonly string[]) => Promise<ExportCell[]>,
 ): TableColumn {
   return { heading, fields: key, entriesOf: (rows) => entriesOf(rows.map((row) => keyOf(key, row))) };
 }
 
-function tabularSlotsOf(node: AggregateNode): ValueSlot[] {
-  return valueSlotsOf(node).filter((slot) => !slot.fields[0].secret && !holdsFile(slot));
+function tabularSlotsOf(node: AggregateNode): ValueTarget[] {
+  return listValueTargets(node).filter((slot) => !slot.fields[0].secret && !holdsFile(slot));
 }
 
-function plainColumn(slot: ValueSlot, heading: string): TableColumn {
+function plainColumn(slot: ValueTarget, heading: string): TableColumn {
   const entriesOf: TableColumn["entriesOf"] = (rows) =>
     Promise.resolve(rows.map((row) => entryOf(slot, textAt(slot, row))));
   return { heading, fields: slot.fields, entriesOf };
 }
 
 /** A name alone could not find the row again if it has a namesake, so `withKey` adds the key. */
-function namedColumn(source: Source, slot: ValueSlot, heading: string, withKey: boolean): TableColumn {
+function namedColumn(source: ExportSource, slot: ValueTarget, heading: string, withKey: boolean): TableColumn {
   return {
     heading,
     fields: slot.fields,
@@ -101,7 +108,7 @@ function namedColumn(source: Source, slot: ValueSlot, heading: string, withKey: 
 }
 
 /** What is no value of its column's type goes out as the text that it is. */
-function entryOf({ fields }: ValueSlot, text: string): Entry {
+function entryOf({ fields }: ValueTarget, text: string): ExportCell {
   const { kind } = fields[0].type;
   if (fields.length > 1) return { kind: "text", text };
   if (kind === "integer" || kind === "decimal" || kind === "float") {

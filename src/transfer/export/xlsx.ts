@@ -1,8 +1,8 @@
 import type { Readable } from "node:stream";
-import { columnName, escaped, fitted, mostSheetRows, serialOf } from "../excel.js";
+import { columnName, escapeCell, truncateCell, maxSheetRows, toSerial } from "../excel.js";
 import { FileError } from "../file-error.js";
-import type { Entry, Table } from "./table.js";
-import { zipOf } from "./zip.js";
+import type { ExportCell, Table } from "./table.js";
+import { writeZip } from "./zip.js";
 
 const head = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n';
 const schemas = "http://schemas.openxmlformats.org";
@@ -28,7 +28,7 @@ const stylesheet = `<styleSheet ${main}>
 </styleSheet>`;
 
 /** A workbook of one sheet. Its texts are inline, since a table of shared ones would have to be held in memory. */
-export function xlsxOf(table: Table, title: string): Readable {
+export function writeXlsx(table: Table, title: string): Readable {
   const name = title
     .replace(/[\\/?*[\]:'\p{C}]/gu, " ")
     .slice(0, 31)
@@ -47,7 +47,7 @@ export function xlsxOf(table: Table, title: string): Readable {
     "xl/_rels/workbook.xml.rels": links(["worksheet", "worksheets/sheet1.xml"], ["styles", "styles.xml"]),
     "xl/styles.xml": stylesheet,
   };
-  return zipOf([
+  return writeZip([
     ...Object.entries(parts).map(([path, text]) => ({ name: path, content: head + text })),
     { name: "xl/worksheets/sheet1.xml", content: sheetOf(table) },
   ]);
@@ -56,14 +56,14 @@ export function xlsxOf(table: Table, title: string): Readable {
 async function* sheetOf({ headings, batches }: Table): AsyncGenerator<string> {
   const names = headings.map((_heading, index) => columnName(index));
   let count = 0;
-  const rowOf = (entries: readonly Entry[], textStyle: number = styles.text): string => {
-    if (++count > mostSheetRows) throw new FileError("tooManyForExcel", { count: mostSheetRows - 1 });
+  const rowOf = (entries: readonly ExportCell[], textStyle: number = styles.text): string => {
+    if (++count > maxSheetRows) throw new FileError("tooManyForExcel", { count: maxSheetRows - 1 });
     const cells = entries.map(
       (entry, index) => entry.text && `<c r="${names[index]}${count}"${cellOf(entry, textStyle)}</c>`,
     );
     return `<row r="${count}">${cells.join("")}</row>`;
   };
-  const start = (sample: readonly (readonly Entry[])[]): string => {
+  const start = (sample: readonly (readonly ExportCell[])[]): string => {
     const columns = headings.map((heading, index) => {
       const lengths = sample.map((row) => (row[index]?.kind === "datetime" ? 19 : (row[index]?.text.length ?? 0)));
       return `<col min="${index + 1}" max="${index + 1}" width="${Math.min(50, Math.max(8, heading.length, ...lengths) + 2)}" customWidth="1"/>`;
@@ -81,16 +81,16 @@ async function* sheetOf({ headings, batches }: Table): AsyncGenerator<string> {
 }
 
 /** What Excel could not hold exactly as a number or a date is a text. */
-function cellOf({ kind, text }: Entry, textStyle: number): string {
+function cellOf({ kind, text }: ExportCell, textStyle: number): string {
   if (kind === "boolean") return ` t="b"><v>${text === "true" ? 1 : 0}</v>`;
   if (kind === "number" && text.replace(/e.*|\D/g, "").replace(/^0+/, "").length <= 15) {
     return `${/^-?\d+$/.test(text) ? ` s="${styles.integer}"` : ""}><v>${text.replace(",", ".")}</v>`;
   }
   if (kind !== "text" && kind !== "number") {
-    const serial = serialOf(text);
+    const serial = toSerial(text);
     if (serial !== undefined) return ` s="${styles[kind]}"><v>${serial}</v>`;
   }
-  return ` s="${textStyle}" t="inlineStr"><is><t xml:space="preserve">${xml(escaped(fitted(text)))}</t></is>`;
+  return ` s="${textStyle}" t="inlineStr"><is><t xml:space="preserve">${xml(escapeCell(truncateCell(text)))}</t></is>`;
 }
 
 function xml(text: string): string {

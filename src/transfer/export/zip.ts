@@ -8,7 +8,7 @@ export interface ZipEntry {
 }
 
 /** Asks for each entry only when the one before has been taken, so that memory does not grow with the archive. */
-export function zipOf(entries: AsyncIterable<ZipEntry> | Iterable<ZipEntry>): Readable {
+export function writeZip(entries: AsyncIterable<ZipEntry> | Iterable<ZipEntry>): Readable {
   const [zip, output] = [new ZipFile(), new PassThrough()];
   const fail = (error: unknown): void => void output.destroy(error as Error);
   zip.on("error", fail).outputStream.pipe(output);

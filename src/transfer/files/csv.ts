@@ -1,9 +1,9 @@
 import { CsvError, type Options, parse } from "csv-parse/sync";
 import { fileLimits } from "../../options/limits.js";
-import { mostSheetRows } from "../excel.js";
+import { maxSheetRows } from "../excel.js";
 import { FileError, assertFileWithin } from "../file-error.js";
 import type { FileRow, FileTable } from "./cell.js";
-import { Grid, type Knows, headerOf, knownIn, tableIn, widthOf } from "./grid.js";
+import { Grid, type HeadingPredicate, findHeader, countKnownHeadings, tableIn, widthOf } from "./grid.js";
 
 const separators = [",", ";", "\t", "|"];
 /** For a file of one column, whose values may hold commas. */
@@ -11,7 +11,7 @@ const noSeparator = "\x1f";
 
 export function readCsv(
   whole: string,
-  knows: Knows,
+  knows: HeadingPredicate,
   chosenHeader: number | undefined,
 ): FileTable & { headerRow: number; separator: string } {
   // Excel reads this line and does not show it, so it has no number.
@@ -27,16 +27,16 @@ export function readCsv(
 }
 
 /** The one under which the headings name the most fields, and after that the most rows are as wide as the headings. */
-function separatorOf(sample: string, knows: Knows): string {
+function separatorOf(sample: string, knows: HeadingPredicate): string {
   const scored = separators.flatMap((separator) => {
     const rows = rowsIn(sample, separator, true);
-    const header = headerOf(rows, knows);
+    const header = findHeader(rows, knows);
     if (!header) return [];
     const alike = rows.filter(({ cells }) => cells.length === header.cells.length).length;
     return [
       {
         separator,
-        known: knownIn(header, knows),
+        known: countKnownHeadings(header, knows),
         split: Number(header.cells.length > 1),
         alike,
         width: header.cells.length,
@@ -62,7 +62,7 @@ function rowsIn(text: string, separator: string, isSample: boolean): FileRow[] {
     ltrim: separator !== "\t" && /^[^\r\n]*/.exec(text)![0].includes(`${separator} `),
     max_record_size: 16_000_000,
     on_record(cells: string[]) {
-      if (++row > 2 * mostSheetRows) assertFileWithin("importRows", row);
+      if (++row > 2 * maxSheetRows) assertFileWithin("importRows", row);
       if (isSample && row > 100) throw new RangeError();
       grid.add(row, isSample ? cells.slice(0, fileLimits.importColumns) : cells);
       return null;

@@ -5,7 +5,7 @@ import { type Cell, type FileRow, type FileTable, isBlank, textIn } from "./cell
 const mostRowsAbove = 30;
 
 /** Whether a text is the heading of something that the model has. */
-export type Knows = (heading: string) => boolean;
+export type HeadingPredicate = (heading: string) => boolean;
 
 /** Gathers the rows of a sheet that are not blank, and stops as soon as there are too many. */
 export class Grid {
@@ -26,7 +26,7 @@ export function widthOf(cells: FileRow["cells"]): number {
   return cells.findLastIndex((cell) => !isBlank(cell)) + 1;
 }
 
-export function knownIn({ cells }: FileRow, knows: Knows): number {
+export function countKnownHeadings({ cells }: FileRow, knows: HeadingPredicate): number {
   return new Set(cells.map(textIn).filter(knows)).size;
 }
 
@@ -34,10 +34,10 @@ export function knownIn({ cells }: FileRow, knows: Knows): number {
  * The first row that is as wide as the table, unless a row near the top names more fields. One name alone could be a
  * value, or a word in a title, so it counts only in a row that is no narrower than those above it.
  */
-export function headerOf(rows: readonly FileRow[], knows: Knows): FileRow | undefined {
+export function findHeader(rows: readonly FileRow[], knows: HeadingPredicate): FileRow | undefined {
   const top = rows.slice(0, mostRowsAbove);
   const filled = top.map(({ cells }) => cells.filter((cell) => !isBlank(cell)).length);
-  const known = top.map((row) => knownIn(row, knows));
+  const known = top.map((row) => countKnownHeadings(row, knows));
   const most = Math.max(...known);
   if (most > 1) return top[known.indexOf(most)];
   const wide = filled.findIndex((count) => count >= Math.min(Math.max(...filled), 3));
@@ -51,10 +51,10 @@ export function headerOf(rows: readonly FileRow[], knows: Knows): FileRow | unde
 
 export function tableIn(
   rows: readonly FileRow[],
-  knows: Knows,
+  knows: HeadingPredicate,
   chosen: number | undefined,
 ): FileTable & { headerRow: number } {
-  const header = chosen === undefined ? headerOf(rows, knows) : rows.find(({ row }) => row >= chosen);
+  const header = chosen === undefined ? findHeader(rows, knows) : rows.find(({ row }) => row >= chosen);
   if (!header) throw new FileError("emptyFile");
   const body = rows.filter(({ row }) => row > header.row);
   assertFileWithin("importRows", body.length);

@@ -1,7 +1,7 @@
 import { visit } from "jsonc-parser";
 import { FileError, assertFileWithin } from "../file-error.js";
-import type { Cell, FileRow, FileTable, Place } from "./cell.js";
-import type { Knows } from "./grid.js";
+import type { Cell, FileRow, FileTable, FilePosition } from "./cell.js";
+import type { HeadingPredicate } from "./grid.js";
 
 export type JsonObject = Extract<Cell, { kind: "object" }>;
 
@@ -14,7 +14,7 @@ export function itemsOf(cell: Cell | undefined): readonly Cell[] | undefined {
 }
 
 /** A list of records, one record, or an object that wraps one list of them. */
-export function readJson(text: string, knows: Knows): FileTable {
+export function readJson(text: string, knows: HeadingPredicate): FileTable {
   const top = parsed(text);
   const lists = isObject(top) && ![...top.members.keys()].some(knows) ? [...top.members.values()].filter(itemsOf) : [];
   const records = itemsOf(lists.length === 1 ? lists[0] : top) ?? [top];
@@ -23,7 +23,7 @@ export function readJson(text: string, knows: Knows): FileTable {
 }
 
 /** Each name that any of them has becomes a column. */
-export function tableOfObjects(objects: readonly (readonly [Place, JsonObject])[]): FileTable {
+export function tableOfObjects(objects: readonly (readonly [FilePosition, JsonObject])[]): FileTable {
   assertFileWithin("importRows", objects.length);
   const names = new Set<string>();
   for (const [, { members }] of objects) for (const name of members.keys()) names.add(name);

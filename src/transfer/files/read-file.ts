@@ -3,7 +3,7 @@ import { FileError, assertFileWithin } from "../file-error.js";
 import type { Cell, FileTable } from "./cell.js";
 import { readCsv } from "./csv.js";
 import { decode } from "./decode.js";
-import { type Knows, tableIn, widthOf } from "./grid.js";
+import { type HeadingPredicate, tableIn, widthOf } from "./grid.js";
 import { readJson } from "./json.js";
 import { readWorkbook } from "./workbook.js";
 
@@ -25,7 +25,7 @@ export interface FileFacts extends FileChoices {
 export async function readFile(
   bytes: Buffer,
   model: Model,
-  knows: Knows,
+  knows: HeadingPredicate,
   choices: FileChoices,
 ): Promise<{ table: FileTable; facts: FileFacts }> {
   assertFileWithin("importFile", bytes.length);
@@ -52,8 +52,8 @@ export async function readFile(
       facts: { format: "xlsx", headerRow, ...place },
     };
   }
-  const { text: decoded, encoding } = decode(bytes, choices.encoding);
-  const text = decoded.startsWith("```") ? decoded.replace(/^.*(\r\n?|\n)/, "").replace(/```\s*$/, "") : decoded;
+  const { text: decodeRow, encoding } = decode(bytes, choices.encoding);
+  const text = decodeRow.startsWith("```") ? decodeRow.replace(/^.*(\r\n?|\n)/, "").replace(/```\s*$/, "") : decodeRow;
   const beginning = text.slice(0, 1000).trimStart();
   if (/^(%PDF|<(\?xml|!doctype|html|table))/i.test(beginning)) throw new FileError("notATable");
   if (/^(\[\s*[{\]]|\{\s*["}]|\/[/*].*\s*[[{])/.test(beginning)) {

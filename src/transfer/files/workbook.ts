@@ -1,10 +1,10 @@
 import { posix } from "node:path";
-import { unescaped } from "../excel.js";
+import { unescapeCell } from "../excel.js";
 import { FileError, assertFileWithin } from "../file-error.js";
-import { loosely } from "../headings.js";
+import { normalizeHeading } from "../headings.js";
 import type { FileRow } from "./cell.js";
 import { Package } from "./package.js";
-import { type Formats, formatOf, readWorksheet } from "./worksheet.js";
+import { type Formats, resolveCellFormat, readWorksheet } from "./worksheet.js";
 
 export interface Sheet {
   readonly rows: readonly FileRow[];
@@ -20,7 +20,7 @@ export async function readWorkbook(
   likelyNames: readonly string[],
 ): Promise<Sheet> {
   try {
-    return await read(await Package.open(bytes), chosen, likelyNames.map(loosely));
+    return await read(await Package.open(bytes), chosen, likelyNames.map(normalizeHeading));
   } catch (error) {
     throw error instanceof FileError ? error : Object.assign(new FileError("notAWorkbook"), { cause: error });
   }
@@ -41,8 +41,9 @@ async function read(parts: Package, chosen: string | undefined, likelyNames: rea
   });
   const sheets = [...paths.keys()];
   if (sheets.length === 0) throw new FileError("notAWorkbook");
-  const wanted = chosen === undefined ? likelyNames : [loosely(chosen)];
-  const named = sheets.find((name) => name === chosen) ?? sheets.find((name) => wanted.includes(loosely(name)));
+  const wanted = chosen === undefined ? likelyNames : [normalizeHeading(chosen)];
+  const named =
+    sheets.find((name) => name === chosen) ?? sheets.find((name) => wanted.includes(normalizeHeading(name)));
   if (chosen !== undefined && named === undefined) {
     throw new FileError("noSuchSheet", { sheet: chosen, sheets: sheets.join(", ") });
   }
@@ -86,7 +87,7 @@ async function stringsIn(parts: Package, path: string | undefined): Promise<stri
       if (name === "rPh") phonetic = false;
       if (name === "t" && !phonetic) current += text;
       if (name !== "si") return;
-      assertFileWithin("importCells", strings.push(unescaped(current)));
+      assertFileWithin("importCells", strings.push(unescapeCell(current)));
       current = "";
     },
   });
@@ -109,7 +110,7 @@ async function formatsIn(parts: Package, path: string | undefined): Promise<Form
   const known = new Map<number, ReturnType<Formats>>();
   return (style) => {
     const id = ids[style] ?? 0;
-    if (!known.has(id)) known.set(id, formatOf(id, codes.get(id)));
+    if (!known.has(id)) known.set(id, resolveCellFormat(id, codes.get(id)));
     return known.get(id)!;
   };
 }

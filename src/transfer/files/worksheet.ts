@@ -1,5 +1,5 @@
 import { format, isDateFormat } from "numfmt";
-import { clockOf, unescaped } from "../excel.js";
+import { serialToClock, unescapeCell } from "../excel.js";
 import { FileError, assertFileWithin } from "../file-error.js";
 import type { Cell, FileRow } from "./cell.js";
 import { Grid } from "./grid.js";
@@ -20,7 +20,7 @@ interface Shared {
 }
 
 /** A date is a number with a date's format. Those that are built in have no code, and are known by their ids. */
-export function formatOf(id: number, code: string | undefined): Format {
+export function resolveCellFormat(id: number, code: string | undefined): Format {
   if (code === undefined || code.length > 255) {
     const ranges = [
       [14, 22],
@@ -59,7 +59,7 @@ export async function readWorksheet(parts: Package, path: string | undefined, sh
         assertFileWithin("importColumns", column + 1);
         const uncalculated = !value && (value === undefined || type !== "str");
         cells[column] = uncalculated
-          ? { kind: "fault", text: "", problem: { code: "noResult" } }
+          ? { kind: "error", text: "", problem: { code: "noResult" } }
           : cellOf(type, value ?? "", style, shared);
       }
     },
@@ -79,14 +79,14 @@ function cellOf(type: string, value: string, style: number, { strings, formats, 
     return text;
   }
   if (type === "b") return { kind: "boolean", text: String(/^(1|true)$/.test(value)) };
-  if (type === "e") return { kind: "fault", text: value, problem: { code: "cellError" } };
+  if (type === "e") return { kind: "error", text: value, problem: { code: "cellError" } };
   if (type === "d") return { kind: "moment", text: value.replace(/Z$/, "") };
   const number = Number(value);
-  if (type !== "n" || !Number.isFinite(number)) return unescaped(value);
+  if (type !== "n" || !Number.isFinite(number)) return unescapeCell(value);
   const { isDate, padding } = formats(style);
-  const clock = isDate ? clockOf(number, from1904) : undefined;
+  const clock = isDate ? serialToClock(number, from1904) : undefined;
   if (clock !== undefined) return { kind: "moment", text: clock };
-  if (isDate) return { kind: "fault", text: value, problem: { code: "notDate" } };
+  if (isDate) return { kind: "error", text: value, problem: { code: "notDate" } };
   // Excel works to 15 digits, and what it writes past those is noise.
   const text = String(Number(number.toPrecision(15)));
   return {

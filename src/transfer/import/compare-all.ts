@@ -5,11 +5,11 @@ import { fullTitleOf } from "../../schema/titles.js";
 import type { Progress } from "../../util/progress.js";
 import type { Values } from "../../column-types/value.js";
 import { type FileRow, isBlank, textIn } from "../files/cell.js";
-import { type Access, nameOf } from "../names.js";
+import { type ReadContext, nameOf } from "../names.js";
 import { textAt } from "../column-targets.js";
 import type { Comparison } from "./compare.js";
-import { candidatesOf, identify, identitiesIn } from "./identify.js";
-import { type Level, levelsOf } from "./level.js";
+import { listCandidates, identify, identitiesIn } from "./identify.js";
+import { type Level, listLevels } from "./level.js";
 
 export interface Unchanged {
   readonly row: number;
@@ -19,7 +19,7 @@ export interface Unchanged {
 
 /** Compares every row with its record, a few hundred at a time, and gives those that change nothing. */
 export async function compareAll(
-  importing: Access & { readonly progress?: Progress },
+  importing: ReadContext & { readonly progress?: Progress },
   top: Level,
   comparison: Comparison,
 ): Promise<Unchanged[]> {
@@ -39,11 +39,11 @@ export async function compareAll(
     const keys = rows.map((row) => matches.get(row)).filter((key) => key !== undefined);
     const loaded = (await repository.loadAll(actor, node, keys)).filter((entity) => entity !== undefined);
     const entities = new Map<string, Entity>(loaded.map((entity) => [entity.key, entity]));
-    for (const { slot, directory } of top.values) {
-      if (directory && !directory.keyed) await directory.learnNames(loaded.map(({ values }) => textAt(slot, values)));
+    for (const { slot, resolver } of top.values) {
+      if (resolver && !resolver.keyed) await resolver.learnNames(loaded.map(({ values }) => textAt(slot, values)));
     }
     for (const row of rows) {
-      const values = matches.get(row) ?? (byKey && candidatesOf(byKey, row).at(-1));
+      const values = matches.get(row) ?? (byKey && listCandidates(byKey, row).at(-1));
       const key = values && keyOf(model.key, values);
       const [entity, earlier] = key === undefined ? [] : [entities.get(key), seen.get(key)];
       if (row.problem) comparison.report(row, row.problem);
@@ -59,12 +59,12 @@ export async function compareAll(
 }
 
 async function learnReferences(top: Level): Promise<void> {
-  for (const { rows, values, links } of levelsOf(top)) {
-    for (const { index, reader, directory } of values) {
-      await directory?.learn(rows.map(({ cells }) => reader.exactText(cells[index] ?? "")));
+  for (const { rows, values, links } of listLevels(top)) {
+    for (const { index, reader, resolver } of values) {
+      await resolver?.learn(rows.map(({ cells }) => reader.exactText(cells[index] ?? "")));
     }
-    for (const { index, directory, namesIn } of links) {
-      await directory.learn(rows.flatMap(({ cells }) => namesIn(cells[index] ?? "") ?? []));
+    for (const { index, resolver, namesIn } of links) {
+      await resolver.learn(rows.flatMap(({ cells }) => namesIn(cells[index] ?? "") ?? []));
     }
   }
 }
@@ -72,17 +72,17 @@ async function learnReferences(top: Level): Promise<void> {
 /** An employee's manager may be another row of the same file. */
 function offerNewRecords(top: Level, matches: ReadonlyMap<FileRow, Values>): void {
   const { model } = top.node;
-  for (const { directory } of levelsOf(top).flatMap(({ values }) => values)) {
-    if (directory?.picker.target !== model) continue;
+  for (const { resolver } of listLevels(top).flatMap(({ values }) => values)) {
+    if (resolver?.picker.target !== model) continue;
     const identity = identitiesIn(top).find(({ fields }) =>
-      directory.picker.by.every((field) => fields.includes(field)),
+      resolver.picker.by.every((field) => fields.includes(field)),
     );
     for (const row of top.rows.filter((each) => !matches.has(each))) {
       const name = fullTitleOf(model, (field) => {
         const column = top.values.find(({ slot }) => slot.fields[0] === field);
         return column?.reader.tidyText(row.cells[column.index] ?? "") ?? "";
       });
-      directory.addNew(row, identity && candidatesOf(identity, row).at(-1), name);
+      resolver.addNew(row, identity && listCandidates(identity, row).at(-1), name);
     }
   }
 }

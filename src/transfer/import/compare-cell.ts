@@ -1,21 +1,22 @@
 import { blankValue, sameText } from "../../schema/inputs.js";
 import { uploadText } from "../../column-types/files.js";
-import type { Problem } from "../../column-types/problem.js";
-import { fitted } from "../excel.js";
+import type { ValueError } from "../../column-types/problem.js";
+import { truncateCell } from "../excel.js";
 import { type Cell, isBlank } from "../files/cell.js";
-import type { Target } from "../reading/reference-resolver.js";
+import type { ResolvedReference } from "../reading/reference-resolver.js";
 import { holdsFile } from "../column-targets.js";
 import type { ValueColumn } from "./level.js";
 
 /** Undefined leaves the value as it is. A cell that waits for the answer to its column's question has no problem to tell. */
-export type Verdict = { readonly target: Target } | { readonly problem: Problem | undefined } | undefined;
+export type CellComparison =
+  { readonly target: ResolvedReference } | { readonly problem: ValueError | undefined } | undefined;
 
 /** What a cell asks for, as the text of a form. `current` is undefined in a new row. */
 export function compareCell(
-  { slot, reader, directory }: ValueColumn,
+  { slot, reader, resolver }: ValueColumn,
   cell: Cell,
   current: string | undefined,
-): Verdict {
+): CellComparison {
   const {
     input,
     fields: [field],
@@ -25,10 +26,10 @@ export function compareCell(
   const blank = isBlank(cell) && !(kind === "string" && field.type.kind === "json");
   // No export holds a secret, and no table a file, so there an empty cell says nothing.
   if (blank && (field.secret || (holdsFile(slot) && kind !== "null"))) return undefined;
-  if (directory && kind !== "fault") {
+  if (resolver && kind !== "error") {
     if (kind === "list" || kind === "object") return { problem: { code: "notAValue" } };
-    if (current && directory.standsFor(text, current)) return undefined;
-    const found = blank ? { target: "" } : directory.find(text);
+    if (current && resolver.standsFor(text, current)) return undefined;
+    const found = blank ? { target: "" } : resolver.find(text);
     return "target" in found && found.target === (current ?? "") ? undefined : found;
   }
   if (current !== undefined && !field.secret && isAsExported(slot, text, kind, current)) return undefined;
@@ -52,10 +53,10 @@ function isAsExported(
   kind: string,
   current: string,
 ): boolean {
-  if (kind === "fault") return false;
+  if (kind === "error") return false;
   // JSON has one null for the column's and for its own, and its strings are values and not documents.
   if (type.kind === "json" && kind !== "text") return kind === "null" && (current === "" || current === "null");
-  if (text === current || (kind === "text" && text === fitted(current))) return true;
+  if (text === current || (kind === "text" && text === truncateCell(current))) return true;
   if (type.kind === "datetime") return text === current.replace("T", " ");
   return (type.kind === "decimal" || type.kind === "float") && text === current.replace(",", ".");
 }

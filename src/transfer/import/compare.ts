@@ -1,24 +1,24 @@
 import { type Actor, may } from "../../access/actor.js";
-import { type Draft, draftOf, newDraft, rowsOf } from "../../merge/draft.js";
+import { type Draft, createDraft, newDraft, rowsOf } from "../../merge/draft.js";
 import type { Entity } from "../../merge/entity.js";
-import { type Digest, snapshotOf } from "../../merge/snapshot.js";
+import { type Digest, takeSnapshot } from "../../merge/snapshot.js";
 import { isOneToMany } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import { mask } from "../../util/redact.js";
-import type { Problem } from "../../column-types/problem.js";
+import type { ValueError } from "../../column-types/problem.js";
 import { type FileRow, isBlank, textIn } from "../files/cell.js";
 import { plainKey } from "../names.js";
 import { compareCell } from "./compare-cell.js";
-import { type Identity, candidatesOf, identitiesFor, identitiesIn } from "./identify.js";
-import { type Level, type LinkColumn, type RowsColumn, type ValueColumn, levelsOf, objectsIn } from "./level.js";
-import type { ImportError, Plan } from "./plan.js";
+import { type Identity, listCandidates, identitiesFor, identitiesIn } from "./identify.js";
+import { type Level, type LinkColumn, type RowsColumn, type ValueColumn, listLevels, objectsIn } from "./level.js";
+import type { ImportError, ImportPlan } from "./plan.js";
 
 /** Lays the rows of a file over the records that they are about, as a post is laid over a form's base. */
 export class Comparison {
   readonly errors: ImportError[] = [];
   /** The cells that were not understood, so that their fields are not also called missing. */
   readonly unread = new Map<Draft, Set<string>>();
-  private readonly plan: Plan = { drafts: [], places: new Map(), joins: [], headings: new Map() };
+  private readonly plan: ImportPlan = { drafts: [], places: new Map(), joins: [], headings: new Map() };
   private readonly identities: ReadonlyMap<Level, Identity[]>;
   private readonly added = new Map<FileRow, Draft>();
   private readonly waiting: { from: Draft; input: string; to: FileRow }[] = [];
@@ -29,8 +29,8 @@ export class Comparison {
     private readonly actor: Actor,
     private readonly digest: Digest,
   ) {
-    this.identities = new Map(levelsOf(top).map((level) => [level, identitiesIn(level)]));
-    for (const { node, mapping } of levelsOf(top)) {
+    this.identities = new Map(listLevels(top).map((level) => [level, identitiesIn(level)]));
+    for (const { node, mapping } of listLevels(top)) {
       for (const { slot, heading } of mapping) if (slot) this.plan.headings.set(`${node.path}/${slot.name}`, heading);
     }
   }
@@ -38,7 +38,7 @@ export class Comparison {
   /** False when the row leaves its record as it is. */
   add(row: FileRow, entity: Entity | undefined): boolean {
     const { node } = this.top;
-    const draft = entity ? draftOf(node, snapshotOf(node, entity, this.digest)) : this.newDraft(this.top);
+    const draft = entity ? createDraft(node, takeSnapshot(node, entity, this.digest)) : this.newDraft(this.top);
     const errors = this.errors.length;
     const changed = this.fill(this.top, row, draft, entity);
     if (changed) this.plan.drafts.push(draft);
@@ -46,7 +46,7 @@ export class Comparison {
     return changed || this.errors.length > errors || this.unread.has(draft);
   }
 
-  finish(): Plan {
+  finish(): ImportPlan {
     for (const { to, ...join } of this.waiting) {
       const target = this.added.get(to);
       if (target) this.plan.joins.push({ ...join, to: target });
@@ -54,7 +54,7 @@ export class Comparison {
     return this.plan;
   }
 
-  report({ row, path }: FileRow, problem: Problem, column?: string, text?: string): void {
+  report({ row, path }: FileRow, problem: ValueError, column?: string, text?: string): void {
     this.errors.push({ row, path, column, text: text?.slice(0, 200), problem });
   }
 
@@ -86,7 +86,7 @@ export class Comparison {
     const inKey = slot.fields.some((each) => node.model.key.includes(each));
     const bringsKey = inKey && !slot.input && !draft.base && !isBlank(cell);
     if ((!slot.writable && !bringsKey) || (inKey && isBlank(cell))) return false;
-    const fail = (problem?: Problem): false => {
+    const fail = (problem?: ValueError): false => {
       if (problem) this.report(row, problem, heading, field.secret ? mask : textIn(cell));
       this.unread.set(draft, (this.unread.get(draft) ?? new Set<string>()).add(slot.name));
       return false;
@@ -114,10 +114,10 @@ export class Comparison {
   }
 
   /** The links become those that the cell lists. */
-  private links({ slot, index, heading, directory, namesIn }: LinkColumn, row: FileRow, draft: Draft): boolean {
+  private links({ slot, index, heading, resolver, namesIn }: LinkColumn, row: FileRow, draft: Draft): boolean {
     const cell = row.cells[index];
     if (cell === undefined) return false;
-    const names = typeof cell === "object" && cell.kind === "fault" ? undefined : namesIn(cell);
+    const names = typeof cell === "object" && cell.kind === "error" ? undefined : namesIn(cell);
     if (!names) {
       this.report(row, { code: "notAValue" }, heading, textIn(cell));
       return false;
@@ -125,7 +125,7 @@ export class Comparison {
     const current = new Map(draft.links.get(slot.name)?.map((key) => [plainKey(key), key]));
     const keys = new Set<string>();
     for (const name of names) {
-      const found = directory.keyed && current.has(name) ? { target: current.get(name) } : directory.find(name);
+      const found = resolver.keyed && current.has(name) ? { target: current.get(name) } : resolver.find(name);
       if ("problem" in found) this.report(row, found.problem, heading, name);
       else if (typeof found.target === "string") keys.add(found.target);
     }
@@ -159,7 +159,7 @@ export class Comparison {
     let changed = false;
     for (const row of owned.get(parent) ?? []) {
       const places = identitiesFor(level, all, row).flatMap((each) =>
-        candidatesOf(each, row).map((values) => indexes.get(each)!.get(keyOf(each.fields, values))),
+        listCandidates(each, row).map((values) => indexes.get(each)!.get(keyOf(each.fields, values))),
       );
       const at = child.relation.isList ? (places.find((each) => each !== undefined) ?? -1) : 0;
       const own = before[at] ?? this.newDraft(level);

@@ -4,7 +4,7 @@ import type { Field } from "../../schema/model.js";
 import { hasNull, keyOf } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
 import { type FileRow, isBlank } from "../files/cell.js";
-import type { Access } from "../names.js";
+import type { ReadContext } from "../names.js";
 import { identitiesOf } from "../column-targets.js";
 import type { Level, ValueColumn } from "./level.js";
 
@@ -31,12 +31,12 @@ export function identitiesFor(level: Level, all: readonly Identity[], { cells }:
 }
 
 /** The values that a row may mean: exactly as the file has them, and then tidied. */
-export function candidatesOf({ fields, columns }: Identity, { cells }: FileRow): Values[] {
+export function listCandidates({ fields, columns }: Identity, { cells }: FileRow): Values[] {
   const [exact, tidy]: [Values, Values] = [{}, {}];
-  for (const { index, slot, reader, directory } of columns) {
+  for (const { index, slot, reader, resolver } of columns) {
     const [cell = "", [field]] = [cells[index], slot.fields];
-    if (directory && slot.input) {
-      const found = directory.find(reader.exactText(cell));
+    if (resolver && slot.input) {
+      const found = resolver.find(reader.exactText(cell));
       const result =
         "target" in found && typeof found.target === "string"
           ? parseInput(slot.input, found.target, found.target)
@@ -57,7 +57,7 @@ export function candidatesOf({ fields, columns }: Identity, { cells }: FileRow):
 }
 
 /** The key of the stored record that each row of the top level is about. */
-export async function identify({ repository, actor }: Access, level: Level): Promise<Map<FileRow, Values>> {
+export async function identify({ repository, actor }: ReadContext, level: Level): Promise<Map<FileRow, Values>> {
   const { model } = level.node;
   const all = identitiesIn(level);
   const matches = new Map<FileRow, Values>();
@@ -65,7 +65,7 @@ export async function identify({ repository, actor }: Access, level: Level): Pro
     const { fields } = identity;
     const asking = level.rows
       .filter((row) => !row.problem && !matches.has(row) && identitiesFor(level, all, row).includes(identity))
-      .map((row) => [row, candidatesOf(identity, row)] as const);
+      .map((row) => [row, listCandidates(identity, row)] as const);
     const wanted = [...fields, ...(model.softDelete ? [model.softDelete] : [])];
     const found = await repository.find(
       actor,

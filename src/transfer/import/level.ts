@@ -1,16 +1,16 @@
 import type { AggregateNode } from "../../schema/model.js";
 import { addTo } from "../../util/add-to.js";
-import { unmarked } from "../csv-marks.js";
+import { removeMarks } from "../csv-marks.js";
 import { assertFileWithin } from "../file-error.js";
-import { type Cell, type FileRow, type FileTable, type Place, isBlank, textIn } from "../files/cell.js";
+import { type Cell, type FileRow, type FileTable, type FilePosition, isBlank, textIn } from "../files/cell.js";
 import { type JsonObject, isObject, itemsOf, tableOfObjects } from "../files/json.js";
-import { loosely } from "../headings.js";
-import type { Access } from "../names.js";
-import { Directory } from "../reading/reference-resolver.js";
+import { normalizeHeading } from "../headings.js";
+import type { ReadContext } from "../names.js";
+import { ReferenceResolver } from "../reading/reference-resolver.js";
 import { FieldReader } from "../reading/field-reader.js";
-import { type LinkSlot, type RowsSlot, type ValueSlot, slotsOf } from "../column-targets.js";
-import type { Choices } from "./settings.js";
-import { type Mapped, mappingOf } from "./mapping.js";
+import { type LinkTarget, type RowsTarget, type ValueTarget, listColumnTargets } from "../column-targets.js";
+import type { ImportSettings } from "./settings.js";
+import { type ColumnMapping, mapColumns } from "./mapping.js";
 
 interface Located {
   readonly index: number;
@@ -18,21 +18,21 @@ interface Located {
 }
 
 export interface ValueColumn extends Located {
-  readonly slot: ValueSlot;
+  readonly slot: ValueTarget;
   /** The same in each reading of one file. */
   readonly id: string;
   readonly reader: FieldReader;
-  readonly directory?: Directory;
+  readonly resolver?: ReferenceResolver;
 }
 
 export interface LinkColumn extends Located {
-  readonly slot: LinkSlot;
-  readonly directory: Directory;
+  readonly slot: LinkTarget;
+  readonly resolver: ReferenceResolver;
   readonly namesIn: (cell: Cell) => string[] | undefined;
 }
 
 export interface RowsColumn extends Located {
-  readonly slot: RowsSlot;
+  readonly slot: RowsTarget;
   readonly level: Level;
   /** By the row that owns them. */
   readonly owned: ReadonlyMap<FileRow, readonly FileRow[]>;
@@ -42,31 +42,33 @@ export interface RowsColumn extends Located {
 export interface Level {
   readonly node: AggregateNode;
   readonly rows: readonly FileRow[];
-  readonly mapping: readonly Mapped[];
+  readonly mapping: readonly ColumnMapping[];
   readonly values: readonly ValueColumn[];
   readonly links: readonly LinkColumn[];
   readonly children: readonly RowsColumn[];
 }
 
-export interface Setting extends Access {
-  readonly choices: Choices;
+export interface LevelContext extends ReadContext {
+  readonly choices: ImportSettings;
   readonly isCsv: boolean;
   readonly locale?: string;
 }
 
-export function levelsOf(level: Level): Level[] {
-  return [level, ...level.children.flatMap((column) => levelsOf(column.level))];
+export function listLevels(level: Level): Level[] {
+  return [level, ...level.children.flatMap((column) => listLevels(column.level))];
 }
 
-export function levelOf(setting: Setting, node: AggregateNode, { headings, rows }: FileTable): Level {
+export function buildLevel(setting: LevelContext, node: AggregateNode, { headings, rows }: FileTable): Level {
   const { choices, isCsv, locale } = setting;
-  const mapping = mappingOf(headings, slotsOf(node), node.parent ? undefined : choices.columns);
+  const mapping = mapColumns(headings, listColumnTargets(node), node.parent ? undefined : choices.columns);
   const [values, links, children]: [ValueColumn[], LinkColumn[], RowsColumn[]] = [[], [], []];
   for (const [index, { heading, slot }] of mapping.entries()) {
     if (slot?.kind === "value") {
       const id = node.parent ? `${node.path}.${heading}` : heading;
       const own = [...(choices.conventions ?? [])].filter(
-        ([key]) => key !== "" && (key === id || (loosely(key) !== "" && loosely(key) === loosely(id))),
+        ([key]) =>
+          key !== "" &&
+          (key === id || (normalizeHeading(key) !== "" && normalizeHeading(key) === normalizeHeading(id))),
       );
       const chosen = [...own.flatMap(([, each]) => each), ...(choices.conventions?.get("") ?? [])];
       const reader = new FieldReader(slot.fields[0], () => rows.map(({ cells }) => cells[index]), {
@@ -75,14 +77,15 @@ export function levelOf(setting: Setting, node: AggregateNode, { headings, rows 
         chosen,
         all: () => values.map((each) => each.reader),
       });
-      const keyed = heading === slot.name || (heading !== slot.label && loosely(heading) === loosely(slot.name));
+      const keyed =
+        heading === slot.name || (heading !== slot.label && normalizeHeading(heading) === normalizeHeading(slot.name));
       values.push({
         index,
         heading,
         slot,
         id,
         reader,
-        directory: slot.picker && new Directory(setting, slot.picker, keyed),
+        resolver: slot.picker && new ReferenceResolver(setting, slot.picker, keyed),
       });
     } else if (slot?.kind === "links" && slot.writable) {
       const keyed = rows.some(({ cells }) => itemsOf(cells[index]));
@@ -90,7 +93,7 @@ export function levelOf(setting: Setting, node: AggregateNode, { headings, rows 
         index,
         heading,
         slot,
-        directory: new Directory(setting, slot.picker, keyed),
+        resolver: new ReferenceResolver(setting, slot.picker, keyed),
         namesIn: (cell) => namesIn(cell, isCsv),
       });
     } else if (slot?.kind === "rows" && slot.writable) {
@@ -100,21 +103,21 @@ export function levelOf(setting: Setting, node: AggregateNode, { headings, rows 
   const level = { node, rows, mapping, values, links, children };
   assertFileWithin(
     "importRows",
-    levelsOf(level).reduce((sum, each) => sum + each.rows.length, 0),
+    listLevels(level).reduce((sum, each) => sum + each.rows.length, 0),
   );
   return level;
 }
 
 /** Undefined unless the cell is what JSON has for the owned rows of this slot. */
-export function objectsIn({ child }: RowsSlot, cell: Cell): readonly JsonObject[] | undefined {
+export function objectsIn({ child }: RowsTarget, cell: Cell): readonly JsonObject[] | undefined {
   if (isBlank(cell)) return [];
   const items = child.relation.isList ? itemsOf(cell) : [cell];
   return items?.every(isObject) ? items : undefined;
 }
 
 function childrenOf(
-  setting: Setting,
-  slot: RowsSlot,
+  setting: LevelContext,
+  slot: RowsTarget,
   parents: readonly FileRow[],
   index: number,
   heading: string,
@@ -122,21 +125,21 @@ function childrenOf(
   const found = parents.flatMap((parent) =>
     (objectsIn(slot, parent.cells[index] ?? "") ?? []).map((object, at) => {
       const step = slot.child.relation.isList ? `${heading}[${at + 1}]` : heading;
-      const place: Place = { row: parent.row, path: parent.path ? `${parent.path}.${step}` : step };
+      const place: FilePosition = { row: parent.row, path: parent.path ? `${parent.path}.${step}` : step };
       return { parent, place, object };
     }),
   );
   const table = tableOfObjects(found.map(({ place, object }) => [place, object]));
   const owned = new Map<FileRow, FileRow[]>();
   for (const [at, row] of table.rows.entries()) addTo(owned, found[at]!.parent, row);
-  return { level: levelOf(setting, slot.child, table), owned };
+  return { level: buildLevel(setting, slot.child, table), owned };
 }
 
 /** A cell lists its links one to a line, or with semicolons, or else with commas. */
 function namesIn(cell: Cell, isCsv: boolean): string[] | undefined {
   const items = itemsOf(cell);
   if (isObject(cell) || items?.some((item) => isObject(item) || itemsOf(item))) return undefined;
-  const text = isCsv ? unmarked(textIn(cell)) : textIn(cell);
+  const text = isCsv ? removeMarks(textIn(cell)) : textIn(cell);
   const names = items?.map(textIn) ?? text.split(/[\r\n;]/.test(text) ? /[\r\n;]/ : ",").map((name) => name.trim());
   return names.filter((name) => name.trim() !== "");
 }

@@ -1,25 +1,25 @@
 import type { Digest } from "../../merge/snapshot.js";
-import { mostRows } from "../../history/record.js";
+import { maxEntryRows } from "../../history/record.js";
 import type { Saver } from "../../save/saver.js";
 import type { AggregateNode } from "../../schema/model.js";
 import type { Progress } from "../../util/progress.js";
 import { isBlank, textIn } from "../files/cell.js";
 import { type FileFacts, readFile } from "../files/read-file.js";
-import { matcherOf } from "../headings.js";
-import type { Access } from "../names.js";
+import { createHeadingMatcher } from "../headings.js";
+import type { ReadContext } from "../names.js";
 import { lastShortYear } from "../reading/dates.js";
-import type { Question } from "../reading/field-reader.js";
+import type { AmbiguousColumn } from "../reading/field-reader.js";
 import type { Convention } from "../reading/readings.js";
-import { type Slot, slotsOf } from "../column-targets.js";
-import type { Choices } from "./settings.js";
+import { type ColumnTarget, listColumnTargets } from "../column-targets.js";
+import type { ImportSettings } from "./settings.js";
 import { type Unchanged, compareAll } from "./compare-all.js";
 import { Comparison } from "./compare.js";
 import { identitiesIn } from "./identify.js";
-import { errorOf, intentOf } from "./save-command.js";
-import { levelOf, levelsOf } from "./level.js";
-import type { ImportError, Plan } from "./plan.js";
+import { toImportError, buildSaveCommand } from "./save-command.js";
+import { buildLevel, listLevels } from "./level.js";
+import type { ImportError, ImportPlan } from "./plan.js";
 
-export interface Importing extends Access {
+export interface ImportContext extends ReadContext {
   readonly node: AggregateNode;
   readonly saver: Saver;
   readonly digest: Digest;
@@ -28,30 +28,34 @@ export interface Importing extends Access {
 }
 
 /** All that is known of an import before it is confirmed, as plain data. */
-export interface Preview {
+export interface ImportPreview {
   readonly facts: FileFacts;
   /** `slot` is a name, and is absent for a column that is not imported. */
   readonly columns: readonly { readonly heading: string; readonly sample: string; readonly slot?: string }[];
   /** What a column could stand for. */
-  readonly slots: readonly Pick<Slot, "name" | "label" | "writable">[];
+  readonly slots: readonly Pick<ColumnTarget, "name" | "label" | "writable">[];
   /** The members of owned rows that are not imported. */
   readonly unknownMembers: readonly string[];
   /** The headings of each way in which rows are matched with records. */
   readonly matchedBy: readonly (readonly string[])[];
-  readonly questions: readonly (Question & { readonly id: string; readonly chosen?: Convention })[];
+  readonly questions: readonly (AmbiguousColumn & { readonly id: string; readonly chosen?: Convention })[];
   /** Present when the file has years of two digits. */
   readonly lastShortYear?: number;
   readonly unchanged: readonly Unchanged[];
   readonly errors: readonly ImportError[];
   readonly undoable: boolean;
-  readonly plan: Plan;
+  readonly plan: ImportPlan;
 }
 
 /** Reads a file, and compares it with the database. It writes nothing, and takes no lock. */
-export async function previewOf(importing: Importing, bytes: Buffer, choices: Choices): Promise<Preview> {
+export async function buildPreview(
+  importing: ImportContext,
+  bytes: Buffer,
+  choices: ImportSettings,
+): Promise<ImportPreview> {
   const { node, actor, digest, saver, progress } = importing;
   await progress?.("reading", 0, 1);
-  const match = matcherOf(slotsOf(node));
+  const match = createHeadingMatcher(listColumnTargets(node));
   const told = new Set(choices.columns?.keys());
   const { table, facts } = await readFile(
     bytes,
@@ -59,8 +63,8 @@ export async function previewOf(importing: Importing, bytes: Buffer, choices: Ch
     (heading) => told.has(heading) || !!match(heading),
     choices,
   );
-  const top = levelOf({ ...importing, choices, isCsv: facts.format === "csv" }, node, table);
-  const levels = levelsOf(top);
+  const top = buildLevel({ ...importing, choices, isCsv: facts.format === "csv" }, node, table);
+  const levels = listLevels(top);
   const comparison = new Comparison(top, actor, digest);
   const unmatched = top.rows.length > 0 && !top.mapping.some(({ slot }) => slot);
   const errors: ImportError[] = [
@@ -76,13 +80,13 @@ export async function previewOf(importing: Importing, bytes: Buffer, choices: Ch
   const unchanged = errors.length > 0 ? [] : await compareAll(importing, top, comparison);
   const plan = comparison.finish();
 
-  const faults = plan.drafts.length > 0 ? await saver.check(intentOf(node, plan, progress), actor) : [];
+  const issues = plan.drafts.length > 0 ? await saver.check(buildSaveCommand(node, plan, progress), actor) : [];
   // What a rule says of a row with an unread cell may be only for want of that cell.
-  const telling = faults.filter(({ draft, subject }) => {
+  const telling = issues.filter(({ draft, subject }) => {
     const unread = draft && comparison.unread.get(draft);
     return !unread || (subject !== undefined && !unread.has(subject));
   });
-  const found = [...comparison.errors, ...telling.map((fault) => errorOf(node, plan, fault))];
+  const found = [...comparison.errors, ...telling.map((issue) => toImportError(node, plan, issue))];
   const values = levels.flatMap((level) => level.values);
   return {
     facts,
@@ -94,7 +98,7 @@ export async function previewOf(importing: Importing, bytes: Buffer, choices: Ch
         sample: slot?.kind === "value" && slot.fields[0].secret ? "" : sample.trim().slice(0, 60),
       };
     }),
-    slots: slotsOf(node)
+    slots: listColumnTargets(node)
       .filter(({ kind }) => kind !== "rows" || facts.format === "json")
       .map(({ name, label, writable }) => ({ name, label, writable })),
     unknownMembers: levels
@@ -107,7 +111,7 @@ export async function previewOf(importing: Importing, bytes: Buffer, choices: Ch
     lastShortYear: values.some(({ reader }) => reader.shortYears) ? lastShortYear() : undefined,
     unchanged,
     errors: [...errors, ...summarised(found)].sort((a, b) => (a.row ?? 0) - (b.row ?? 0)),
-    undoable: plan.places.size <= mostRows,
+    undoable: plan.places.size <= maxEntryRows,
     plan,
   };
 }

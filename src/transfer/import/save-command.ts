@@ -1,17 +1,17 @@
 import { type RowChange, join } from "../../merge/change.js";
 import type { Draft } from "../../merge/draft.js";
-import type { Intent } from "../../save/save-command.js";
+import type { SaveCommand } from "../../save/save-command.js";
 import type { Stopped } from "../../save/outcome.js";
 import type { AggregateNode } from "../../schema/model.js";
 import { valuesOfKey } from "../../schema/row-key.js";
-import type { Problem } from "../../column-types/problem.js";
+import type { ValueError } from "../../column-types/problem.js";
 import type { Progress } from "../../util/progress.js";
 import { mask } from "../../util/redact.js";
-import type { ImportError, Plan } from "./plan.js";
-import type { Fault } from "../../save/validation/issue.js";
+import type { ImportError, ImportPlan } from "./plan.js";
+import type { ValidationIssue } from "../../save/validation/issue.js";
 
 /** A plan, for the one write path. It removes no row, so there is never a loss to agree to. */
-export function intentOf(node: AggregateNode, { drafts, joins }: Plan, progress?: Progress): Intent {
+export function buildSaveCommand(node: AggregateNode, { drafts, joins }: ImportPlan, progress?: Progress): SaveCommand {
   return {
     node,
     keys: drafts.map(({ base }) => base && valuesOfKey(node.model.key, base.key)),
@@ -33,7 +33,11 @@ export function intentOf(node: AggregateNode, { drafts, joins }: Plan, progress?
 }
 
 /** Puts a fault of the write path where the file has it. */
-export function errorOf(root: AggregateNode, plan: Plan, { draft, subject, problem }: Fault): ImportError {
+export function toImportError(
+  root: AggregateNode,
+  plan: ImportPlan,
+  { draft, subject, problem }: ValidationIssue,
+): ImportError {
   const { level = "", ...place } = (draft && plan.places.get(draft)) ?? {};
   const node = level
     .split(".")
@@ -57,20 +61,20 @@ export function errorOf(root: AggregateNode, plan: Plan, { draft, subject, probl
 }
 
 /** Why a confirmed import was not saved. Empty when the database was the cause. */
-export function errorsOf(root: AggregateNode, plan: Plan, outcome: Stopped): ImportError[] {
-  const conflicts = outcome.conflicts.map((conflict): Fault => {
+export function toImportErrors(root: AggregateNode, plan: ImportPlan, outcome: Stopped): ImportError[] {
+  const conflicts = outcome.conflicts.map((conflict): ValidationIssue => {
     const { draft } = conflict;
     if (conflict.kind !== "field") {
       return { draft, problem: { code: conflict.kind === "gone" ? "deletedSince" : "changedSince" } };
     }
     const { input, theirs } = conflict;
     const isPlain = !input.writeOnly && input.fields[0].widget !== "file" && theirs !== "";
-    const problem: Problem = isPlain
+    const problem: ValueError = isPlain
       ? { code: "setSince", params: { value: theirs.slice(0, 200) } }
       : { code: "changedSince" };
     return { draft, subject: input.name, problem };
   });
-  return [...conflicts, ...(outcome.kind === "invalid" ? outcome.faults : [])].map((fault) =>
-    errorOf(root, plan, fault),
+  return [...conflicts, ...(outcome.kind === "invalid" ? outcome.issues : [])].map((issue) =>
+    toImportError(root, plan, issue),
   );
 }

@@ -1,4 +1,4 @@
-import { clockOf } from "../excel.js";
+import { serialToClock } from "../excel.js";
 import type { Readings } from "./readings.js";
 
 const clockPattern =
@@ -35,7 +35,7 @@ export function dateReadings(given: string, locale: string | undefined, onShortY
   if (/^\d{4}-\d\d-\d\d$/.test(given)) return everyWay(given);
   if (given.length > 80) return {};
   // Five digits are a day of Excel's, from 1927 to 2173.
-  if (/^[1-9]\d{4}([.,]\d+)?$/.test(given)) return everyWay(clockOf(Number(given.replace(",", "."))));
+  if (/^[1-9]\d{4}([.,]\d+)?$/.test(given)) return everyWay(serialToClock(Number(given.replace(",", "."))));
   const [rest, clock] = splitClock(tidy(given));
   if (clock === undefined) return {};
   const at = (year = "", month = "", day = ""): string | undefined => {

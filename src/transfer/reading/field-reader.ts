@@ -3,22 +3,22 @@ import { codecFor } from "../../column-types/codec-for.js";
 import { type Parsed, parsed, problem } from "../../column-types/codec.js";
 import { uploadText } from "../../column-types/files.js";
 import type { Value } from "../../column-types/value.js";
-import { unmarked } from "../csv-marks.js";
-import { clockOf, wasCut } from "../excel.js";
+import { removeMarks } from "../csv-marks.js";
+import { serialToClock, wasCut } from "../excel.js";
 import { type Cell, isBlank, textIn } from "../files/cell.js";
 import { itemsOf } from "../files/json.js";
-import { chooserOf } from "./match-choice.js";
+import { createChoiceMatcher } from "./match-choice.js";
 import { dateReadings, timeIn } from "./dates.js";
 import { isRoundedByExcel, numberReadings, plainNumber } from "./numbers.js";
-import { type Convention, type Readings, conventions, viableOf } from "./readings.js";
+import { type Convention, type Readings, conventions, findViableConventions } from "./readings.js";
 
 /** A column cannot be read until the user says how it is meant. */
-export interface Question {
+export interface AmbiguousColumn {
   readonly example: string;
   readonly readings: Readings;
 }
 
-export interface Manner {
+export interface ReadOptions {
   readonly isCsv: boolean;
   readonly locale?: string;
   readonly chosen: readonly Convention[];
@@ -29,18 +29,18 @@ export interface Manner {
 /** Reads the cells of one column as values of one field. The whole column is the evidence for how each is meant. */
 export class FieldReader {
   /** The first doubt that was met. A chosen convention that settled it leaves it here, so that it can be changed. */
-  question?: Question;
+  question?: AmbiguousColumn;
   shortYears = false;
   readonly family: keyof typeof conventions | undefined;
   readonly chosen: Convention | undefined;
-  private readonly choose: ReturnType<typeof chooserOf>;
+  private readonly choose: ReturnType<typeof createChoiceMatcher>;
   private readonly readings = new Map<string, Readings>();
   private viable?: readonly Convention[];
 
   constructor(
     private readonly field: Field,
     private readonly column: () => Iterable<Cell | undefined>,
-    private readonly manner: Manner,
+    private readonly manner: ReadOptions,
   ) {
     const { kind } = field.type;
     this.family = ["integer", "decimal", "float"].includes(kind)
@@ -51,12 +51,12 @@ export class FieldReader {
     this.chosen = manner.chosen.find(
       (each) => this.family && (conventions[this.family] as readonly Convention[]).includes(each),
     );
-    this.choose = chooserOf(field);
+    this.choose = createChoiceMatcher(field);
   }
 
   /** Just as the file has it, but for the marks that keep Excel off it. */
   exactText(cell: Cell): string {
-    if (typeof cell === "string") return this.manner.isCsv ? unmarked(cell) : cell;
+    if (typeof cell === "string") return this.manner.isCsv ? removeMarks(cell) : cell;
     return cell.kind === "number" && this.field.type.kind === "text"
       ? (cell.shown ?? plainNumber(cell.text))
       : cell.text;
@@ -69,7 +69,7 @@ export class FieldReader {
   /** Undefined while the column's question is open. */
   read(cell: Cell): Parsed | undefined {
     const { type, typed, widget } = this.field;
-    if (typeof cell === "object" && cell.kind === "fault") return { kind: "problem", problem: cell.problem };
+    if (typeof cell === "object" && cell.kind === "error") return { kind: "problem", problem: cell.problem };
     const [kind, text] = [typeof cell === "object" ? cell.kind : "text", this.tidyText(cell)];
     if (type.kind === "json" && kind === "string") return typed.parse(JSON.stringify(textIn(cell)));
     if (type.kind === "list" && kind === "list") return this.list(itemsOf(cell)!);
@@ -88,7 +88,7 @@ export class FieldReader {
     if (type.kind === "boolean") return problem("notYesOrNo");
     if (this.choose && type.kind !== "integer") return this.unoffered();
     if (type.kind === "time") {
-      const clock = timeIn(kind === "number" ? (clockOf(Number(text)) ?? "") : text.trim());
+      const clock = timeIn(kind === "number" ? (serialToClock(Number(text)) ?? "") : text.trim());
       return clock ? typed.parse(clock) : problem("notTime");
     }
     // Only a workbook says which epoch it has, and only its numbers have passed through a float.
@@ -111,7 +111,7 @@ export class FieldReader {
         kind === "string" ? text : undefined,
       );
     }
-    if (from1904 && Number(text) >= 10_000) return this.moment(clockOf(Number(text), true) ?? "");
+    if (from1904 && Number(text) >= 10_000) return this.moment(serialToClock(Number(text), true) ?? "");
     return this.settled(cell, (plain) => this.moment(plain));
   }
 
@@ -142,7 +142,7 @@ export class FieldReader {
   }
 
   private viableWays(): readonly Convention[] {
-    return (this.viable ??= viableOf(
+    return (this.viable ??= findViableConventions(
       conventions[this.family!],
       Array.from(this.column(), (each) => (each === undefined ? {} : this.readingsOf(each))),
     ));

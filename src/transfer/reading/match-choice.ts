@@ -1,6 +1,6 @@
 import type { Field } from "../../schema/model.js";
 import { humanize } from "../../schema/names.js";
-import { loosely } from "../headings.js";
+import { normalizeHeading } from "../headings.js";
 
 const truths = {
   true: "true yes y t 1 -1 on x ✓ ✔ wahr ja j vrai oui verdadero vero sí si sì sim waar",
@@ -8,7 +8,7 @@ const truths = {
 };
 
 /** Finds the exact text of the choice that a cell names: by its value, its label, or either in another case. */
-export function chooserOf({ type, choices }: Field): ((text: string) => string | undefined) | undefined {
+export function createChoiceMatcher({ type, choices }: Field): ((text: string) => string | undefined) | undefined {
   const names: [name: string, choice: string][] = [];
   if (type.kind === "enum") {
     for (const [index, member] of type.members.entries()) {
@@ -29,7 +29,8 @@ export function chooserOf({ type, choices }: Field): ((text: string) => string |
   return (text) => {
     if (exactly.has(text)) return exactly.get(text);
     // "A+" must not pass for "A-", so a sign counts, and only case and spacing do not.
-    const spell = (name: string): string => (/[^\p{L}\p{N}]$/u.test(name) ? name.toLowerCase() : loosely(name));
+    const spell = (name: string): string =>
+      /[^\p{L}\p{N}]$/u.test(name) ? name.toLowerCase() : normalizeHeading(name);
     const alike = new Set(names.filter(([name]) => spell(name) === spell(text)).map(([, choice]) => choice));
     return alike.size === 1 ? [...alike][0] : undefined;
   };

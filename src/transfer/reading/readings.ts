@@ -7,7 +7,7 @@ export type Convention = (typeof conventions)[keyof typeof conventions][number];
 export type Readings = Partial<Record<Convention, string>>;
 
 /** Those that can read every text that any can. If there is none, each text has to speak for itself. */
-export function viableOf(all: readonly Convention[], readings: Iterable<Readings>): readonly Convention[] {
+export function findViableConventions(all: readonly Convention[], readings: Iterable<Readings>): readonly Convention[] {
   let viable = all;
   for (const each of readings) {
     if (Object.keys(each).length > 0) viable = viable.filter((convention) => each[convention] !== undefined);

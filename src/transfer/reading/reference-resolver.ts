@@ -4,27 +4,27 @@ import { isSoftDeleted } from "../../save/validation/findings.js";
 import type { Picker } from "../../schema/pickers.js";
 import { keyOf, valuesOfKeys } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
-import type { Problem } from "../../column-types/problem.js";
+import type { ValueError } from "../../column-types/problem.js";
 import type { Values } from "../../column-types/value.js";
 import type { FileRow } from "../files/cell.js";
-import { type Access, nameOf, namesOf } from "../names.js";
+import { type ReadContext, nameOf, namesOf } from "../names.js";
 
 /** A stored record, by the text that its picker has for it, or a new one of the same file. */
-export type Target = string | FileRow;
+export type ResolvedReference = string | FileRow;
 
 /** In a larger table, a name is found only as it is stored, since every other way reads all the names. */
 const mostScanned = 200_000;
 
 /** Finds the records that the cells of one column name: by key, or by a name that only one has. */
-export class Directory {
-  private readonly byKey = new Map<string, Target>();
-  private readonly byName = new Map<string, Target[]>();
-  private readonly byLooseName = new Map<string, Target[]>();
+export class ReferenceResolver {
+  private readonly byKey = new Map<string, ResolvedReference>();
+  private readonly byName = new Map<string, ResolvedReference[]>();
+  private readonly byLooseName = new Map<string, ResolvedReference[]>();
   private readonly names = new Map<string, string>();
 
   /** `keyed` when the heading is that of the foreign key itself, so that a key wins over a name that looks like it. */
   constructor(
-    private readonly access: Access,
+    private readonly access: ReadContext,
     readonly picker: Picker,
     readonly keyed: boolean,
   ) {}
@@ -93,7 +93,7 @@ export class Directory {
     );
   }
 
-  find(text: string): { target: Target } | { problem: Problem } {
+  find(text: string): { target: ResolvedReference } | { problem: ValueError } {
     const byKey = this.keyTarget(text);
     const named = this.isSettled(text) ? [] : (this.byName.get(tidy(text)) ?? this.byLooseName.get(loose(text)) ?? []);
     const [target, ...others] = new Set([...(byKey === undefined ? [] : [byKey]), ...named]);
@@ -104,7 +104,7 @@ export class Directory {
     return { problem: { code: "unclearRecord", params: { keys: keys.map((key) => `#${key}`).join(", ") || "#7" } } };
   }
 
-  private add(target: Target, name: string): void {
+  private add(target: ResolvedReference, name: string): void {
     if (name === "" || target === "") return;
     addTo(this.byName, tidy(name), target);
     addTo(this.byLooseName, loose(name), target);
@@ -114,7 +114,7 @@ export class Directory {
     return (this.keyed || forcedKeys(text).length > 0) && this.keyTarget(text) !== undefined;
   }
 
-  private keyTarget(text: string): Target | undefined {
+  private keyTarget(text: string): ResolvedReference | undefined {
     return this.keysIn(text)
       .map((key) => this.byKey.get(keyOf(this.picker.by, key)))
       .find((each) => each !== undefined);

@@ -1,126 +1,133 @@
-import { own } from "../forms/control-names.js";
+import { reservedControls } from "../forms/control-names.js";
 import { tokenFor } from "../forms/token.js";
-import { isTop } from "../../merge/change.js";
+import { isRootChange } from "../../merge/change.js";
 import type { Entity } from "../../merge/entity.js";
 import { blankSnapshot } from "../../merge/snapshot.js";
-import type { Exchange } from "../http/request-context.js";
-import { Bulk, type BulkOrder, BulkStop } from "../../bulk/bulk.js";
+import type { RequestContext } from "../http/request-context.js";
+import { Bulk, type BulkSettings, BulkAbortError } from "../../bulk/bulk.js";
 import { type Done, type Stopped, isDone } from "../../save/outcome.js";
 import { ChangeTree } from "../../save/user-code/change-tree.js";
 import { valuesOfKeys } from "../../schema/row-key.js";
 import { type BulkState, bulkNotices, bulkPage, previewedRows } from "../view-models/bulk/bulk-page.js";
 import type { Notice } from "../view-models/shared/context.js";
-import { undoOutlook } from "../view-models/history/undo-availability.js";
-import { Wanted, recordName, titleOfValues } from "../view-models/shared/labels.js";
+import { checkUndoAvailability } from "../view-models/history/undo-availability.js";
+import { LabelBatch, recordName, titleOfValues } from "../view-models/shared/labels.js";
 import { capitalized, problemText } from "../i18n/translate.js";
-import { type BulkRequest, bulkControls, bulkRequestOf } from "../helpers/bulk-request.js";
-import { foreseenRows } from "../helpers/preview.js";
+import { type BulkRequest, bulkControls, parseBulkRequest } from "../helpers/bulk-request.js";
+import { previewRows } from "../helpers/preview.js";
 import { pickerDataFor } from "../helpers/labels.js";
 import { save, statusOf } from "../helpers/outcomes.js";
 import { allowedNode, subjectOf } from "../helpers/records.js";
 import { historyContext } from "../helpers/history.js";
 
 /** Shows the form and the preview of a bulk change, and applies it once that very preview is confirmed. */
-export async function bulk(exchange: Exchange): Promise<void> {
-  const { context, pairs } = exchange;
-  const request = await bulkRequestOf(exchange);
+export async function bulk(ctx: RequestContext): Promise<void> {
+  const { context, formData: pairs } = ctx;
+  const request = await parseBulkRequest(ctx);
   if (!request || request.keys.length === 0) {
     const text = context.t(request ? "bulk.noRows" : "bulk.noDeed");
-    return exchange.redirect(context.paths.list(allowedNode(exchange, "view").model), [{ tone: "warning", text }]);
+    return ctx.redirect(context.paths.list(allowedNode(ctx, "view").model), [{ tone: "warning", text }]);
   }
-  const { envelope, form, faults } = request;
-  const confirmed = pairs.has(bulkControls.apply) && form.wantsSave && faults.length === 0;
+  const { envelope, form, issues } = request;
+  const confirmed = pairs.has(bulkControls.apply) && form.wantsSave && issues.length === 0;
   if (!confirmed || !envelope?.base) {
-    return show(exchange, request, [], envelope && form.wantsSave && faults.length > 0 ? 422 : 200);
+    return show(ctx, request, [], envelope && form.wantsSave && issues.length > 0 ? 422 : 200);
   }
-  if (envelope.base.digest !== formDigest(exchange, request)) {
-    return show(exchange, request, [{ tone: "info", text: context.t("bulk.again") }], 200);
+  if (envelope.base.digest !== formDigest(ctx, request)) {
+    return show(ctx, request, [{ tone: "info", text: context.t("bulk.again") }], 200);
   }
 
-  const intent = intentOf(exchange, request, {
+  const command = buildSaveCommand(ctx, request, {
     states: envelope.base.texts,
-    stamp: pairs.get(own.confirm) ?? undefined,
+    confirmationHash: pairs.get(reservedControls.confirm) ?? undefined,
   });
   try {
-    const outcome = await save(exchange, {
-      intent,
-      token: tokenFor(envelope.formId, request.deed.name, exchange.site.signer.digest),
+    const outcome = await save(ctx, {
+      command,
+      token: tokenFor(envelope.formId, request.bulkAction.name, ctx.site.signer.digest),
     });
-    if (isDone(outcome)) return await finish(exchange, request, intent, outcome);
+    if (isDone(outcome)) return await finish(ctx, request, command, outcome);
     await show(
-      exchange,
+      ctx,
       request,
-      stoppedNotices(exchange, request, intent, outcome),
+      stoppedNotices(ctx, request, command, outcome),
       outcome.kind === "unconfirmed" ? 409 : statusOf(outcome),
     );
   } catch (error) {
-    if (!(error instanceof BulkStop)) throw error;
+    if (!(error instanceof BulkAbortError)) throw error;
     await show(
-      exchange,
+      ctx,
       request,
-      [{ tone: "warning", text: context.t("bulk.stale", { record: nameOf(exchange, request, error.record) }) }],
+      [{ tone: "warning", text: context.t("bulk.stale", { record: nameOf(ctx, request, error.record) }) }],
       409,
     );
   }
 }
 
-function intentOf(
-  { site, schema, actor }: Exchange,
-  { node, deed, keys, form, input }: BulkRequest,
-  agreed?: BulkOrder["agreed"],
+function buildSaveCommand(
+  { site, schema, actor }: RequestContext,
+  { node, bulkAction, keys, form, input }: BulkRequest,
+  agreed?: BulkSettings["agreed"],
 ): Bulk {
-  const text = deed.kind === "set" ? (form.submission.mine.texts.get(deed.input.name) ?? "") : "";
-  return new Bulk(schema, node, { deed, keys, text, input, agreed }, actor, site.signer.digest);
+  const text = bulkAction.kind === "set" ? (form.submission.mine.texts.get(bulkAction.input.name) ?? "") : "";
+  return new Bulk(schema, node, { bulkAction, keys, text, input, agreed }, actor, site.signer.digest);
 }
 
 function formDigest(
-  { site }: Exchange,
+  { site }: RequestContext,
   {
-    deed,
+    bulkAction,
     form: {
       submission: { node, mine },
     },
   }: BulkRequest,
 ): string {
-  return site.signer.digest(JSON.stringify([deed.name, node.inputs.map(({ name }) => mine.texts.get(name) ?? "")]));
+  return site.signer.digest(
+    JSON.stringify([bulkAction.name, node.inputs.map(({ name }) => mine.texts.get(name) ?? "")]),
+  );
 }
 
-async function finish(exchange: Exchange, request: BulkRequest, intent: Bulk, outcome: Done): Promise<void> {
-  const { context, actor } = exchange;
-  const { node, deed, input } = request;
-  const notices = bulkNotices(context, node, deed, outcome);
-  if (deed.kind === "action" && (outcome.kind === "saved" || outcome.kind === "unchanged")) {
+async function finish(ctx: RequestContext, request: BulkRequest, command: Bulk, outcome: Done): Promise<void> {
+  const { context, actor } = ctx;
+  const { node, bulkAction, input } = request;
+  const notices = bulkNotices(context, node, bulkAction, outcome);
+  if (bulkAction.kind === "action" && (outcome.kind === "saved" || outcome.kind === "unchanged")) {
     try {
-      await deed.action.afterCommit?.({ records: [...intent.records.values()], input, user: actor.user });
+      await bulkAction.action.afterCommit?.({ records: [...command.records.values()], input, user: actor.user });
     } catch (error) {
-      exchange.report(error, `models.${node.model.name}.actions.${deed.action.name}.afterCommit failed`);
+      ctx.report(error, `models.${node.model.name}.actions.${bulkAction.action.name}.afterCommit failed`);
       if (outcome.kind === "unchanged") notices.length = 0;
       notices.push({
         tone: "danger",
-        text: context.t("bulk.unfinished", { action: deed.action.label, id: exchange.id }),
+        text: context.t("bulk.unfinished", { action: bulkAction.action.label, id: ctx.id }),
       });
     }
   }
-  await exchange.redirect(deed.kind === "delete" ? context.paths.list(node.model) : backOf(exchange, request), notices);
+  await ctx.redirect(bulkAction.kind === "delete" ? context.paths.list(node.model) : backOf(ctx, request), notices);
 }
 
-async function show(exchange: Exchange, request: BulkRequest, given: readonly Notice[], status: number): Promise<void> {
-  const { site, actor } = exchange;
-  const { node, deed, keys, envelope, form, faults, fromRecord } = request;
+async function show(
+  ctx: RequestContext,
+  request: BulkRequest,
+  given: readonly Notice[],
+  status: number,
+): Promise<void> {
+  const { site, actor } = ctx;
+  const { node, bulkAction, keys, envelope, form, issues, fromRecord } = request;
   const { mine: draft, node: formNode } = form.submission;
-  const intent = intentOf(exchange, request);
+  const command = buildSaveCommand(ctx, request);
   const notices = [...given];
 
   // In the first step an empty control is no answer yet, even where it is allowed.
-  const answered = faults.length === 0 && form.wantsSave && (envelope !== undefined || deed.kind !== "set");
+  const answered = issues.length === 0 && form.wantsSave && (envelope !== undefined || bulkAction.kind !== "set");
   const preview = !answered
     ? undefined
-    : await previewOf(exchange, request, intent).catch((error: unknown) => {
-        if (!(error instanceof BulkStop)) throw error;
+    : await buildPreview(ctx, request, command).catch((error: unknown) => {
+        if (!(error instanceof BulkAbortError)) throw error;
         notices.push({
           tone: "danger",
-          text: exchange.context.t("bulk.refused"),
-          items: [{ text: `${capitalized(nameOf(exchange, request, error.record))}: ${error.refusal}` }],
+          text: ctx.context.t("bulk.refused"),
+          items: [{ text: `${capitalized(nameOf(ctx, request, error.record))}: ${error.refusal}` }],
         });
         status = 422;
         return undefined;
@@ -128,52 +135,56 @@ async function show(exchange: Exchange, request: BulkRequest, given: readonly No
 
   const base = {
     ...blankSnapshot,
-    texts: preview ? intent.states : new Map(keys.map((key) => [key, ""])),
-    digest: preview ? formDigest(exchange, request) : "",
+    texts: preview ? command.states : new Map(keys.map((key) => [key, ""])),
+    digest: preview ? formDigest(ctx, request) : "",
   };
   const hidden = [
-    [own.base, site.signer.seal(subjectOf(exchange), actor.user, base)],
-    [bulkControls.deed, deed.name],
+    [reservedControls.base, site.signer.seal(subjectOf(ctx), actor.user, base)],
+    [bulkControls.bulkAction, bulkAction.name],
     ...(fromRecord ? [[bulkControls.record, ""] as const] : []),
   ] as const;
-  const pickers = await pickerDataFor(exchange, formNode, draft, new Wanted().addDraft(formNode, draft), form.searches);
-  const shown = { node: formNode, draft, faults: envelope && form.wantsSave ? faults : [], pickers };
+  const pickers = await pickerDataFor(ctx, formNode, draft, new LabelBatch().addDraft(formNode, draft), form.searches);
+  const shown = { node: formNode, draft, issues: envelope && form.wantsSave ? issues : [], pickers };
   const state = {
     node,
-    deed,
-    subject: await subjectText(exchange, request),
-    back: backOf(exchange, request),
+    bulkAction,
+    subject: await subjectText(ctx, request),
+    back: backOf(ctx, request),
     hidden,
     form: shown,
     preview,
     notices,
   };
-  exchange.render("bulk", bulkPage(await historyContext(exchange, preview?.rows ?? []), state), status);
+  ctx.render("bulk", bulkPage(await historyContext(ctx, preview?.rows ?? []), state), status);
 }
 
-async function previewOf(exchange: Exchange, { deed }: BulkRequest, intent: Bulk): Promise<BulkState["preview"]> {
-  const { site, actor, context, schema } = exchange;
-  const { changes, reach } = await site.saver.preview(intent, actor);
+async function buildPreview(
+  ctx: RequestContext,
+  { bulkAction }: BulkRequest,
+  command: Bulk,
+): Promise<BulkState["preview"]> {
+  const { site, actor, context, schema } = ctx;
+  const { changes, reach } = await site.saver.preview(command, actor);
   const tree = new ChangeTree(changes);
-  const tops = changes.filter((change) => isTop(change) && tree.writtenUnder(change).length > 0);
+  const tops = changes.filter((change) => isRootChange(change) && tree.writtenUnder(change).length > 0);
   // What a deleted record owns is counted, and not listed.
-  const rows = await foreseenRows(exchange, deed.kind === "delete" ? tops : changes);
+  const rows = await previewRows(ctx, bulkAction.kind === "delete" ? tops : changes);
   const undo =
-    deed.kind === "delete" && !reach.blocked
-      ? undoOutlook(context, schema, await site.saver.foresee(changes, true))
+    bulkAction.kind === "delete" && !reach.blocked
+      ? checkUndoAvailability(context, schema, await site.saver.previewEntry(changes, true))
       : undefined;
   return {
     rows: rows.slice(0, previewedRows),
     rowCount: rows.length,
     changed: tops.length,
-    untouched: intent.states.size - tops.length,
+    untouched: command.states.size - tops.length,
     reach,
     undo,
   };
 }
 
-function stoppedNotices(exchange: Exchange, request: BulkRequest, intent: Bulk, outcome: Stopped): Notice[] {
-  const { t } = exchange.context;
+function stoppedNotices(ctx: RequestContext, request: BulkRequest, command: Bulk, outcome: Stopped): Notice[] {
+  const { t } = ctx.context;
   if (outcome.kind === "blocked") return [];
   if (outcome.kind !== "invalid") {
     return [
@@ -190,15 +201,15 @@ function stoppedNotices(exchange: Exchange, request: BulkRequest, intent: Bulk, 
     ];
   }
 
-  const items = outcome.faults.slice(0, 20).map(({ draft, subject, problem }) => {
-    const place = intent.places.get(draft);
+  const items = outcome.issues.slice(0, 20).map(({ draft, subject, problem }) => {
+    const place = command.places.get(draft);
     const field = place?.node.inputs.find(({ name }) => name === subject)?.label;
-    const row = [place && capitalized(nameOf(exchange, request, place.record)), place?.node.relation?.label, field]
+    const row = [place && capitalized(nameOf(ctx, request, place.record)), place?.node.relation?.label, field]
       .filter(Boolean)
       .join(" › ");
     return { text: row ? t("difference.inRow", { row, what: problemText(t, problem) }) : problemText(t, problem) };
   });
-  const more = outcome.faults.length - items.length;
+  const more = outcome.issues.length - items.length;
   return [
     {
       tone: "danger",
@@ -209,19 +220,19 @@ function stoppedNotices(exchange: Exchange, request: BulkRequest, intent: Bulk, 
 }
 
 function nameOf(
-  { context }: Exchange,
+  { context }: RequestContext,
   { node: { model } }: BulkRequest,
   { key, values }: Pick<Entity, "key" | "values">,
 ): string {
   return recordName(context.t, model, titleOfValues(model, values), key);
 }
 
-async function subjectText(exchange: Exchange, request: BulkRequest): Promise<string> {
+async function subjectText(ctx: RequestContext, request: BulkRequest): Promise<string> {
   const {
     site,
     actor,
     context: { t },
-  } = exchange;
+  } = ctx;
   const {
     node: { model },
     keys,
@@ -229,10 +240,13 @@ async function subjectText(exchange: Exchange, request: BulkRequest): Promise<st
   const [values] =
     keys.length === 1 ? await site.repository.find(actor, model, model.key, valuesOfKeys(model.key, keys)) : [];
   return values
-    ? nameOf(exchange, request, { key: keys[0] ?? "", values })
+    ? nameOf(ctx, request, { key: keys[0] ?? "", values })
     : t("impact.count", { count: keys.length, model: t.inSentence(model.pluralLabel) });
 }
 
-function backOf({ context: { paths } }: Exchange, { node: { model }, keys: [key], fromRecord }: BulkRequest): string {
+function backOf(
+  { context: { paths } }: RequestContext,
+  { node: { model }, keys: [key], fromRecord }: BulkRequest,
+): string {
   return fromRecord && key !== undefined ? paths.record(model, key) : paths.list(model);
 }

@@ -1,45 +1,45 @@
-import type { Tally } from "../../database/read/row-counts.js";
-import { draftOf, walk } from "../../merge/draft.js";
-import type { Exchange } from "../http/request-context.js";
+import type { RowCount } from "../../database/read/row-counts.js";
+import { createDraft, walk } from "../../merge/draft.js";
+import type { RequestContext } from "../http/request-context.js";
 import type { Computed, Model, Relation, AggregateNode } from "../../schema/model.js";
 import { pickersOf } from "../../schema/pickers.js";
 import { valuesOfKey } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import { detailPage } from "../view-models/pages/detail-page.js";
-import { Wanted } from "../view-models/shared/labels.js";
+import { LabelBatch } from "../view-models/shared/labels.js";
 import { outerRelationsOf, relatedTo } from "../view-models/shared/related.js";
 import { compute } from "../helpers/computed.js";
 import { labelsFor } from "../helpers/labels.js";
 import { allowedNode, loadSnapshot } from "../helpers/records.js";
 
-export async function detail(exchange: Exchange): Promise<void> {
-  const { site, actor, context } = exchange;
-  const node = allowedNode(exchange, "view");
-  const record = await loadSnapshot(exchange, node);
-  const draft = draftOf(node, record);
-  const labels = await labelsFor(exchange, new Wanted().addDraft(node, draft));
-  const counts = new Map<Relation, Tally | undefined>();
+export async function detail(ctx: RequestContext): Promise<void> {
+  const { site, actor, context } = ctx;
+  const node = allowedNode(ctx, "view");
+  const record = await loadSnapshot(ctx, node);
+  const draft = createDraft(node, record);
+  const labels = await labelsFor(ctx, new LabelBatch().addDraft(node, draft));
+  const counts = new Map<Relation, RowCount | undefined>();
   for (const relation of outerRelationsOf(node).filter(({ target }) => context.may("view", target))) {
     const related = relatedTo(node, record.key, relation);
-    counts.set(relation, await site.repository.tally(actor, relation.target, { related }));
+    counts.set(relation, await site.repository.estimateCount(actor, relation.target, { related }));
   }
-  const additions = await additionsTo(exchange, node, record.key, counts);
+  const additions = await additionsTo(ctx, node, record.key, counts);
 
   const keys = new Map<Model, string[]>();
   walk(node, draft, ({ model }, { base }) => base && addTo(keys, model, base.key));
   const computed = new Map<Computed, ReadonlyMap<string, unknown>>();
   for (const [model, own] of keys) {
-    for (const entry of await compute(exchange, model, model.computed, own)) computed.set(...entry);
+    for (const entry of await compute(ctx, model, model.computed, own)) computed.set(...entry);
   }
-  exchange.render("detail", detailPage(context, node, record, { labels, counts, additions, computed }));
+  ctx.render("detail", detailPage(context, node, record, { labels, counts, additions, computed }));
 }
 
 /** For each relation, the address of a create form that already names this record. */
 async function additionsTo(
-  { site, actor, context, schema }: Exchange,
+  { site, actor, context, schema }: RequestContext,
   { model }: AggregateNode,
   key: string,
-  counts: ReadonlyMap<Relation, Tally | undefined>,
+  counts: ReadonlyMap<Relation, RowCount | undefined>,
 ): Promise<Map<Relation, string>> {
   const additions = new Map<Relation, string>();
   const values = valuesOfKey(model.key, key) ?? {};

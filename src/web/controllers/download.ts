@@ -1,21 +1,21 @@
-import type { Exchange } from "../http/request-context.js";
+import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import { valuesOfKey } from "../../schema/row-key.js";
-import { formatOf } from "../../column-types/files.js";
+import { detectFileFormat } from "../../column-types/files.js";
 import { allowedNode } from "../helpers/records.js";
 
 /** A file in a Bytes column. Only a known kind of picture is shown; a browser saves anything else and never runs it. */
-export async function download(exchange: Exchange): Promise<void> {
-  const { site, actor, response } = exchange;
-  const { model } = allowedNode(exchange, "view");
+export async function download(ctx: RequestContext): Promise<void> {
+  const { site, actor, response } = ctx;
+  const { model } = allowedNode(ctx, "view");
   const field = model.fields.find(
-    ({ name, widget, hidden }) => name === exchange.param("field") && widget === "file" && !hidden,
+    ({ name, widget, hidden }) => name === ctx.param("field") && widget === "file" && !hidden,
   );
-  const key = exchange.param("key") ?? "";
+  const key = ctx.param("key") ?? "";
   const values = valuesOfKey(model.key, key);
   const bytes = field && values && (await site.repository.value(actor, model, values, field));
   if (!field || !(bytes instanceof Uint8Array)) throw new HttpError(404);
-  const { extension, picture } = formatOf(bytes);
+  const { extension, picture } = detectFileFormat(bytes);
   const name = `${model.name}-${key.slice(0, 60)}-${field.name}.${extension}`.replace(/[^\w.-]/g, "_");
   response.set({
     "Content-Type": picture ?? "application/octet-stream",

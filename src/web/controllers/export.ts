@@ -1,12 +1,12 @@
 import { pipeline } from "node:stream/promises";
-import type { Exchange } from "../http/request-context.js";
+import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import type { Computed, Model } from "../../schema/model.js";
-import { type ExportOrder, exportOf } from "../../transfer/export/export.js";
+import { type ExportSettings, writeExport } from "../../transfer/export/export.js";
 import { fileFieldsOf } from "../../transfer/export/pictures.js";
-import type { Source } from "../../transfer/export/source.js";
+import type { ExportSource } from "../../transfer/export/source.js";
 import {
-  type Entry,
+  type ExportCell,
   type TableColumn,
   allColumnsOf,
   computedColumn,
@@ -17,20 +17,20 @@ import { type DecimalMark, decimalMarkOf } from "../../column-types/local-number
 import { computedCell } from "../view-models/shared/computed.js";
 import { problemText } from "../i18n/translate.js";
 import { compute } from "../helpers/computed.js";
-import { listQueryOf } from "../helpers/list-query.js";
+import { parseListQuery } from "../helpers/list-query.js";
 import { allowedNode } from "../helpers/records.js";
 import type { ListQuery } from "../view-models/list/list-query.js";
 
 /** All the rows of the list that `?list=` describes, as a file. */
-export async function exportList(exchange: Exchange): Promise<void> {
-  const { site, actor, context, request, response } = exchange;
-  const node = allowedNode(exchange, "view");
-  const list = listQueryOf(node, new URLSearchParams(exchange.query.get("list") ?? ""));
+export async function exportList(ctx: RequestContext): Promise<void> {
+  const { site, actor, context, request, response } = ctx;
+  const node = allowedNode(ctx, "view");
+  const list = parseListQuery(node, new URLSearchParams(ctx.query.get("list") ?? ""));
   if (list.problems.size > 0) throw new HttpError(400);
   const source = { repository: site.repository, actor, node, filter: list, sort: list.sort };
-  const order = orderOf(exchange, source, list);
+  const order = orderOf(ctx, source, list);
   try {
-    const stream = await exportOf(source, order);
+    const stream = await writeExport(source, order);
     const name = `${node.model.pluralLabel.replace(/[^\p{L}\p{N}]+/gu, " ")} ${new Date().toJSON().slice(0, 10)}.${order.format}`;
     response.attachment(name).set("Cache-Control", "no-store");
     // A failure half-way breaks the connection, so that a part of the file does not pass for the whole.
@@ -40,23 +40,23 @@ export async function exportList(exchange: Exchange): Promise<void> {
   } catch (error) {
     if ((error as { code?: string }).code === "ERR_STREAM_PREMATURE_CLOSE") return;
     if (!(error instanceof FileError) || response.headersSent) throw error;
-    await exchange.redirect(context.paths.list(node.model), [
+    await ctx.redirect(context.paths.list(node.model), [
       { tone: "warning", text: problemText(context.t, error.problem) },
     ]);
   }
 }
 
-function orderOf(exchange: Exchange, source: Source, list: ListQuery): ExportOrder {
-  const { query, site } = exchange;
+function orderOf(ctx: RequestContext, source: ExportSource, list: ListQuery): ExportSettings {
+  const { query, site } = ctx;
   const { node } = source;
   const format = query.get("format") ?? "csv";
   const field = fileFieldsOf(node).find(({ name }) => name === query.get("field"));
   if (format === "json") return { format };
   if (format === "zip" && field) return { format, field };
   if (format !== "csv" && format !== "xlsx") throw new HttpError(400);
-  const mark = decimalMarkOf(site.schema.look.locale ?? "en");
+  const mark = decimalMarkOf(site.schema.appearance.locale ?? "en");
   const listed = list.columns.map((column) =>
-    "value" in column ? columnOf(exchange, node.model, column, mark) : column.name,
+    "value" in column ? columnOf(ctx, node.model, column, mark) : column.name,
   );
   return {
     format,
@@ -65,18 +65,18 @@ function orderOf(exchange: Exchange, source: Source, list: ListQuery): ExportOrd
   };
 }
 
-function columnOf(exchange: Exchange, model: Model, column: Computed, mark: DecimalMark): TableColumn {
+function columnOf(ctx: RequestContext, model: Model, column: Computed, mark: DecimalMark): TableColumn {
   // Numbers and dates go out as a form spells them, and not as the locale prints them.
   const same = (text: string): string => text;
   const t = Object.assign(
-    (...given: Parameters<Exchange["context"]["t"]>) => exchange.context.t(...given),
-    exchange.context.t,
+    (...given: Parameters<RequestContext["context"]["t"]>) => ctx.context.t(...given),
+    ctx.context.t,
     { number: same, moment: same },
   );
   return computedColumn(model, column.label, async (keys) => {
-    const values = await compute(exchange, model, [column], keys);
-    return keys.map((key): Entry => {
-      const { style, text } = computedCell({ ...exchange.context, t }, values, column, key);
+    const values = await compute(ctx, model, [column], keys);
+    return keys.map((key): ExportCell => {
+      const { style, text } = computedCell({ ...ctx.context, t }, values, column, key);
       if (style === "number" && !/^0\d/.test(text)) return { kind: "number", text: text.replace(".", mark) };
       return { kind: style === "date" ? "datetime" : "text", text };
     });

@@ -1,45 +1,45 @@
-import type { Tally } from "../../database/read/row-counts.js";
-import type { Exchange } from "../http/request-context.js";
+import type { RowCount } from "../../database/read/row-counts.js";
+import type { RequestContext } from "../http/request-context.js";
 import type { Model } from "../../schema/model.js";
-import { hazardNotices } from "../view-models/shared/drift.js";
+import { readOnlyNotices } from "../view-models/shared/drift.js";
 import { homePage, roleNotices } from "../view-models/pages/home-page.js";
-import { sectionsOf } from "../view-models/shared/shell.js";
+import { buildMenuSections } from "../view-models/shared/shell.js";
 import { historyContext } from "../helpers/history.js";
 
 const recentEntries = 8;
 /** A scoped user may see few of the entries, and the home page should not wait for more. */
 const homeScan = 100;
 
-export async function home(exchange: Exchange): Promise<void> {
-  const { site, actor, context, account } = exchange;
-  const sections = sectionsOf(context, exchange.schema);
-  const counts = new Map<Model, Tally | undefined>();
+export async function home(ctx: RequestContext): Promise<void> {
+  const { site, actor, context, account } = ctx;
+  const sections = buildMenuSections(context, ctx.schema);
+  const counts = new Map<Model, RowCount | undefined>();
   for (const { model } of sections.flatMap(({ nodes }) => nodes)) {
     try {
-      counts.set(model, await site.repository.tally(actor, model, {}));
+      counts.set(model, await site.repository.estimateCount(actor, model, {}));
     } catch (error) {
       // One table that is missing or closed to us must not hide the way to the others.
       if (site.isUnavailable(error)) throw error;
-      exchange.report(error, `${model.name} could not be counted`);
+      ctx.report(error, `${model.name} could not be counted`);
     }
   }
   const hasPassword = account?.passwordHash !== null;
   // Nor must a history that cannot be read or named.
-  const page = await site.chronicle
+  const page = await site.historyReader
     .page(actor, undefined, undefined, recentEntries, homeScan)
     .then(async ({ entries }) => {
       const tops = entries.flatMap(({ rows }) => rows.slice(0, 1));
-      return homePage(await historyContext(exchange, tops), sections, counts, entries, hasPassword);
+      return homePage(await historyContext(ctx, tops), sections, counts, entries, hasPassword);
     })
     .catch(async (error: unknown) => {
-      exchange.report(error, "The recent changes could not be read");
-      return homePage(await historyContext(exchange, []), sections, counts, [], hasPassword);
+      ctx.report(error, "The recent changes could not be read");
+      return homePage(await historyContext(ctx, []), sections, counts, [], hasPassword);
     });
-  exchange.render("home", {
+  ctx.render("home", {
     ...page,
     notices: [
       ...roleNotices(context.t, site.schema, actor.user),
-      ...hazardNotices(context.t, site.hazard),
+      ...readOnlyNotices(context.t, site.readOnlyReason),
       ...(page.notices ?? []),
     ],
   });

@@ -1,19 +1,19 @@
 import { may } from "../../access/actor.js";
 import { tokenFor } from "../forms/token.js";
-import type { Exchange } from "../http/request-context.js";
+import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import { isDone } from "../../save/outcome.js";
 import type { AggregateNode } from "../../schema/model.js";
 import { FileError } from "../../transfer/file-error.js";
 import { encodings } from "../../transfer/files/decode.js";
-import { errorsOf, intentOf } from "../../transfer/import/save-command.js";
-import { type Preview, previewOf } from "../../transfer/import/preview.js";
-import { fileFactsOf } from "../../column-types/files.js";
+import { toImportErrors, buildSaveCommand } from "../../transfer/import/save-command.js";
+import { type ImportPreview, buildPreview } from "../../transfer/import/preview.js";
+import { parseFileFacts } from "../../column-types/files.js";
 import type { Progress } from "../../util/progress.js";
 import type { Notice } from "../view-models/shared/context.js";
 import { wantedFor } from "../view-models/import/changes.js";
 import {
-  type Reading,
+  type FileReading,
   importControls,
   partOf,
   previewPage,
@@ -23,50 +23,49 @@ import {
 import { doneText } from "../view-models/import/summary.js";
 import { type Labels, clip } from "../view-models/shared/labels.js";
 import { undoOffer } from "../view-models/shared/saved.js";
-import { choicesOf } from "../helpers/import-settings.js";
-import { type Next, withProgress } from "../helpers/progress.js";
+import { readImportSettings } from "../helpers/import-settings.js";
+import { type ProgressResult, withProgress } from "../helpers/progress.js";
 import { labelsFor } from "../helpers/labels.js";
 import { save } from "../helpers/outcomes.js";
 import { allowedNode } from "../helpers/records.js";
-import { WaitingImports } from "../helpers/pending-imports.js";
+import { PendingImports } from "../helpers/pending-imports.js";
 
-export function uploadForm(exchange: Exchange): void {
-  exchange.render("import", uploadPage(exchange.context, importableNode(exchange), []));
+export function uploadForm(ctx: RequestContext): void {
+  ctx.render("import", uploadPage(ctx.context, importableNode(ctx), []));
 }
 
-export async function upload(exchange: Exchange): Promise<void> {
-  const { context, pairs } = exchange;
-  const node = importableNode(exchange);
-  const base64 = fileFactsOf(pairs.get(importControls.file) ?? "")?.base64;
+export async function upload(ctx: RequestContext): Promise<void> {
+  const { context, formData: pairs } = ctx;
+  const node = importableNode(ctx);
+  const base64 = parseFileFacts(pairs.get(importControls.file) ?? "")?.base64;
   const page = uploadPage(context, node, [{ tone: "danger", text: context.t("import.noFile") }]);
-  if (base64 === undefined) return exchange.render("import", page, 422);
+  if (base64 === undefined) return ctx.render("import", page, 422);
   const bytes = Buffer.from(base64, "base64");
   const fileName = clip(pairs.get(`${importControls.file}.name`) || context.t("import.file"), 200);
-  await withProgress(exchange, page, page.action, async (progress) => {
-    const fileId = await new WaitingImports(exchange).keep("file", bytes);
-    return read(exchange, node, bytes, { fileId, fileName, choices: {} }, progress);
+  await withProgress(ctx, page, page.action, async (progress) => {
+    const fileId = await new PendingImports(ctx).keep("file", bytes);
+    return read(ctx, node, bytes, { fileId, fileName, choices: {} }, progress);
   });
 }
 
-export async function showPreview(exchange: Exchange): Promise<void> {
-  const node = importableNode(exchange);
-  const id = exchange.param("reading") ?? "";
-  const reading = await new WaitingImports(exchange).find<Reading>("reading", id);
-  if (!reading) return gone(exchange, node);
+export async function showPreview(ctx: RequestContext): Promise<void> {
+  const node = importableNode(ctx);
+  const id = ctx.param("reading") ?? "";
+  const reading = await new PendingImports(ctx).find<FileReading>("reading", id);
+  if (!reading) return gone(ctx, node);
   const { preview } = reading;
-  const part = preview && partOf(preview, exchange.query);
-  const labels: Labels =
-    preview && part ? await labelsFor(exchange, wantedFor(node, preview.plan, part.drafts)) : new Map();
-  exchange.render("import-preview", previewPage(exchange.context, node, { id, reading, encodings, part, labels }));
+  const part = preview && partOf(preview, ctx.query);
+  const labels: Labels = preview && part ? await labelsFor(ctx, wantedFor(node, preview.plan, part.drafts)) : new Map();
+  ctx.render("import-preview", previewPage(ctx.context, node, { id, reading, encodings, part, labels }));
 }
 
 /** Applies the very preview that was shown, or reads the file again if anything about that has been changed. */
-export async function answerPreview(exchange: Exchange): Promise<void> {
-  const { context, pairs } = exchange;
-  const node = importableNode(exchange);
-  const [id, waiting] = [exchange.param("reading") ?? "", new WaitingImports(exchange)];
-  const reading = await waiting.find<Reading>("reading", id);
-  if (!reading) return gone(exchange, node);
+export async function answerPreview(ctx: RequestContext): Promise<void> {
+  const { context, formData: pairs } = ctx;
+  const node = importableNode(ctx);
+  const [id, waiting] = [ctx.param("reading") ?? "", new PendingImports(ctx)];
+  const reading = await waiting.find<FileReading>("reading", id);
+  if (!reading) return gone(ctx, node);
   const { preview } = reading;
   const confirmed = pairs.has(importControls.apply);
   const untouched = settingsOf(reading).every(([name, value]) => (pairs.get(name) ?? "") === value);
@@ -74,57 +73,67 @@ export async function answerPreview(exchange: Exchange): Promise<void> {
     preview?.errors.length === 0 && preview.questions.every(({ chosen }) => chosen) && preview.plan.drafts.length > 0;
   const [page, back] = [uploadPage(context, node, []), context.paths.import(node.model, id)];
   if (confirmed && untouched && ready) {
-    return withProgress(exchange, page, back, (progress) => apply(exchange, node, { ...reading, preview }, progress));
+    return withProgress(ctx, page, back, (progress) => apply(ctx, node, { ...reading, preview }, progress));
   }
   const bytes = await waiting.find<Buffer>("file", reading.fileId);
-  if (!bytes) return gone(exchange, node);
-  await withProgress(exchange, page, back, async (progress) => ({
-    ...(await read(exchange, node, bytes, { ...reading, choices: choicesOf(pairs, reading) }, progress)),
+  if (!bytes) return gone(ctx, node);
+  await withProgress(ctx, page, back, async (progress) => ({
+    ...(await read(ctx, node, bytes, { ...reading, choices: readImportSettings(pairs, reading) }, progress)),
     notices: confirmed ? [{ tone: "info", text: context.t("import.again") }] : [],
   }));
 }
 
-function importableNode(exchange: Exchange): AggregateNode {
-  const node = allowedNode(exchange, "view");
-  if (!may(exchange.actor, "create", node.model) && !may(exchange.actor, "update", node.model)) {
+function importableNode(ctx: RequestContext): AggregateNode {
+  const node = allowedNode(ctx, "view");
+  if (!may(ctx.actor, "create", node.model) && !may(ctx.actor, "update", node.model)) {
     throw new HttpError(403);
   }
   return node;
 }
 
 async function read(
-  exchange: Exchange,
+  ctx: RequestContext,
   node: AggregateNode,
   bytes: Buffer,
-  { fileId, fileName, choices }: Reading,
+  { fileId, fileName, choices }: FileReading,
   progress: Progress,
-): Promise<Next> {
-  const { site, actor, context } = exchange;
-  const importing = { ...site, node, actor, digest: site.signer.digest, locale: site.schema.look.locale, progress };
-  const found = await previewOf(importing, bytes, choices).then(
+): Promise<ProgressResult> {
+  const { site, actor, context } = ctx;
+  const importing = {
+    ...site,
+    node,
+    actor,
+    digest: site.signer.digest,
+    locale: site.schema.appearance.locale,
+    progress,
+  };
+  const found = await buildPreview(importing, bytes, choices).then(
     (preview) => ({ preview }),
     (error: unknown) => {
       if (error instanceof FileError) return { problem: error.problem };
       throw error;
     },
   );
-  const reading: Reading = { fileId, fileName, choices, ...found };
-  return { path: context.paths.import(node.model, await new WaitingImports(exchange).keep("reading", reading)) };
+  const reading: FileReading = { fileId, fileName, choices, ...found };
+  return { path: context.paths.import(node.model, await new PendingImports(ctx).keep("reading", reading)) };
 }
 
 async function apply(
-  exchange: Exchange,
+  ctx: RequestContext,
   node: AggregateNode,
-  reading: Reading & { preview: Preview },
+  reading: FileReading & { preview: ImportPreview },
   progress: Progress,
-): Promise<Next> {
-  const { context } = exchange;
+): Promise<ProgressResult> {
+  const { context } = ctx;
   const { t, paths } = context;
-  const [id, waiting, { preview }] = [exchange.param("reading") ?? "", new WaitingImports(exchange), reading];
-  const outcome = await save(exchange, { intent: intentOf(node, preview.plan, progress), token: tokenOf(exchange) });
+  const [id, waiting, { preview }] = [ctx.param("reading") ?? "", new PendingImports(ctx), reading];
+  const outcome = await save(ctx, {
+    command: buildSaveCommand(node, preview.plan, progress),
+    token: submissionToken(ctx),
+  });
   if (isDone(outcome)) {
     // It is saved, and what is left of it lapses by itself.
-    await Promise.all([waiting.remove("reading", id), waiting.remove("file", reading.fileId)]).catch(exchange.report);
+    await Promise.all([waiting.remove("reading", id), waiting.remove("file", reading.fileId)]).catch(ctx.report);
     const notice: Notice =
       outcome.kind === "saved"
         ? { tone: "success", text: doneText(t, preview.plan), action: undoOffer(context, outcome) }
@@ -135,25 +144,28 @@ async function apply(
     const text = t(outcome.kind === "uncertain" ? "import.uncertain" : "delete.unavailable");
     return { path: paths.import(node.model, id), notices: [{ tone: "warning", text }] };
   }
-  const refused: Reading = { ...reading, preview: { ...preview, errors: errorsOf(node, preview.plan, outcome) } };
+  const refused: FileReading = {
+    ...reading,
+    preview: { ...preview, errors: toImportErrors(node, preview.plan, outcome) },
+  };
   return {
     path: paths.import(node.model, await waiting.keep("reading", refused)),
     notices: [{ tone: "warning", text: t("import.refused") }],
   };
 }
 
-function tokenOf(exchange: Exchange): string {
-  return tokenFor(exchange.param("reading") ?? "", `import ${exchange.actor.user.id}`, exchange.site.signer.digest);
+function submissionToken(ctx: RequestContext): string {
+  return tokenFor(ctx.param("reading") ?? "", `import ${ctx.actor.user.id}`, ctx.site.signer.digest);
 }
 
 /** A preview is gone when it has lapsed, and also once it is saved. */
-async function gone(exchange: Exchange, { model }: AggregateNode): Promise<void> {
-  const { t, paths } = exchange.context;
-  const entry = await exchange.site.store.history.find(tokenOf(exchange));
+async function gone(ctx: RequestContext, { model }: AggregateNode): Promise<void> {
+  const { t, paths } = ctx.context;
+  const entry = await ctx.site.store.history.find(submissionToken(ctx));
   if (entry && entry.status !== "pending") {
-    return exchange.redirect(paths.list(model), [{ tone: "info", text: t("saved.replayed") }]);
+    return ctx.redirect(paths.list(model), [{ tone: "info", text: t("saved.replayed") }]);
   }
-  await exchange.redirect(paths.import(model), [
+  await ctx.redirect(paths.import(model), [
     { tone: "warning", text: t(entry ? "import.uncertain" : "import.expired") },
   ]);
 }

@@ -1,33 +1,33 @@
 import { isNarrowing } from "../../database/read/filter.js";
 import type { Page } from "../../database/read/paging.js";
-import type { Tally } from "../../database/read/row-counts.js";
+import type { RowCount } from "../../database/read/row-counts.js";
 import type { Repository } from "../../database/read/repository.js";
-import type { Exchange } from "../http/request-context.js";
+import type { RequestContext } from "../http/request-context.js";
 import type { Field, Model } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import { secondsFor } from "../../options/limits.js";
-import { Wanted } from "../view-models/shared/labels.js";
+import { LabelBatch } from "../view-models/shared/labels.js";
 import { listText } from "../view-models/list/columns.js";
 import { listPage } from "../view-models/list/list-page.js";
 import { compute } from "../helpers/computed.js";
-import { listQueryOf } from "../helpers/list-query.js";
+import { parseListQuery } from "../helpers/list-query.js";
 import { labelsFor } from "../helpers/labels.js";
 import { allowedNode } from "../helpers/records.js";
 import type { ListQuery } from "../view-models/list/list-query.js";
 
 const pageSize = 50;
 
-export async function list(exchange: Exchange): Promise<void> {
-  const { site, actor } = exchange;
-  const node = allowedNode(exchange, "view");
+export async function list(ctx: RequestContext): Promise<void> {
+  const { site, actor } = ctx;
+  const node = allowedNode(ctx, "view");
   const { model } = node;
-  const query = listQueryOf(node, exchange.query);
+  const query = parseListQuery(node, ctx.query);
   // A form sends all its controls, filled in or not, and an address should be fit to pass on.
-  if (exchange.query.has("tidy")) return exchange.redirect(exchange.context.paths.list(model, query.pairs));
+  if (ctx.query.has("tidy")) return ctx.redirect(ctx.context.paths.list(model, query.params));
   const { cursor, related, problems } = query;
-  exchange.rememberList(
+  ctx.rememberList(
     model.name,
-    new URLSearchParams([...query.pairs, ...(cursor ? [[cursor.kind, cursor.at]] : [])] as [
+    new URLSearchParams([...query.params, ...(cursor ? [[cursor.kind, cursor.at]] : [])] as [
       string,
       string,
     ][]).toString(),
@@ -41,11 +41,11 @@ export async function list(exchange: Exchange): Promise<void> {
       ...columns.flatMap(({ field, reference }) => reference?.fields ?? [field]),
     ]),
   ];
-  const found = problems.size > 0 ? { rows: [] } : await pageOf(exchange, model, query, fields);
+  const found = problems.size > 0 ? { rows: [] } : await pageOf(ctx, model, query, fields);
   const page = found ?? { rows: [] };
-  const total = found && (await totalOf(exchange, model, query, found));
+  const total = found && (await totalOf(ctx, model, query, found));
 
-  const wanted = new Wanted();
+  const wanted = new LabelBatch();
   for (const column of columns) {
     wanted.add(
       node,
@@ -53,29 +53,34 @@ export async function list(exchange: Exchange): Promise<void> {
       page.rows.map((row) => listText(node, column, row)),
     );
   }
-  for (const [name, text] of query.pairs) {
+  for (const [name, text] of query.params) {
     if (name.endsWith(".is")) wanted.add(node, name.slice(0, -".is".length), [text]);
   }
   const keys = page.rows.map((row) => keyOf(model.key, row));
   const computed = await compute(
-    exchange,
+    ctx,
     model,
     query.columns.filter((column) => "value" in column),
     keys,
   );
 
-  const { context } = exchange;
+  const { context } = ctx;
   const parent = related?.via.at(-1)?.target;
   const [relatedTo] =
     related && parent && context.may("view", parent)
       ? await site.repository.find(actor, parent, related.fields, [related.values])
       : [];
-  const data = { page, total, relatedTo, computed, labels: await labelsFor(exchange, wanted) };
-  exchange.render("list", listPage(context, node, query, data), problems.size > 0 ? 400 : found ? 200 : 503);
+  const data = { page, total, relatedTo, computed, labels: await labelsFor(ctx, wanted) };
+  ctx.render("list", listPage(context, node, query, data), problems.size > 0 ? 400 : found ? 200 : 503);
 }
 
 /** Undefined when it took too long. The plain order of a table cannot, and is spared the transaction that a limit needs. */
-function pageOf({ site, actor }: Exchange, model: Model, query: ListQuery, fields: Field[]): Promise<Page | undefined> {
+function pageOf(
+  { site, actor }: RequestContext,
+  model: Model,
+  query: ListQuery,
+  fields: Field[],
+): Promise<Page | undefined> {
   const { sort, cursor, size = pageSize } = query;
   const read = (repository: Repository): Promise<Page> =>
     repository.page(actor, model, query, { fields, sort, cursor, size });
@@ -83,8 +88,8 @@ function pageOf({ site, actor }: Exchange, model: Model, query: ListQuery, field
   return isPlain ? read(site.repository) : site.repository.within(secondsFor.list, read);
 }
 
-async function totalOf({ site, actor }: Exchange, model: Model, query: ListQuery, page: Page): Promise<Tally> {
+async function totalOf({ site, actor }: RequestContext, model: Model, query: ListQuery, page: Page): Promise<RowCount> {
   const count = page.rows.length;
   if (!query.cursor && !page.next) return { kind: "exact", count };
-  return (await site.repository.tally(actor, model, query)) ?? { kind: "over", count };
+  return (await site.repository.estimateCount(actor, model, query)) ?? { kind: "over", count };
 }

@@ -1,7 +1,7 @@
-import type { Exchange } from "../http/request-context.js";
+import type { RequestContext } from "../http/request-context.js";
 import { relationsPage } from "../view-models/pages/relations-page.js";
 import { allowedNode } from "../helpers/records.js";
 
-export function relations(exchange: Exchange): void {
-  exchange.render("relations", relationsPage(exchange.context, allowedNode(exchange, "view")));
+export function relations(ctx: RequestContext): void {
+  ctx.render("relations", relationsPage(ctx.context, allowedNode(ctx, "view")));
 }

@@ -1,27 +1,28 @@
 import type { Repository } from "../../database/read/repository.js";
-import type { Exchange } from "../http/request-context.js";
+import type { RequestContext } from "../http/request-context.js";
 import type { Model } from "../../schema/model.js";
 import { secondsFor } from "../../options/limits.js";
 import type { Values } from "../../column-types/value.js";
-import { type Findings, matchesOf, searchPage } from "../view-models/pages/search-page.js";
-import { sectionsOf } from "../view-models/shared/shell.js";
-import { searchOf } from "../helpers/query.js";
+import { type SearchResults, listMatches, searchPage } from "../view-models/pages/search-page.js";
+import { buildMenuSections } from "../view-models/shared/shell.js";
+import { parseSearch } from "../helpers/query.js";
 
 /** Across all models, by what names their records. */
-export async function search(exchange: Exchange): Promise<void> {
-  exchange.render("search", searchPage(exchange.context, await find(exchange, 5, 3000)));
+export async function search(ctx: RequestContext): Promise<void> {
+  ctx.render("search", searchPage(ctx.context, await find(ctx, 5, 3000)));
 }
 
 /** The same as JSON, for the type-ahead, which cannot wait as long. */
-export async function matches(exchange: Exchange): Promise<void> {
-  exchange.response.json(matchesOf(exchange.context, await find(exchange, 3, 500)));
+export async function matches(ctx: RequestContext): Promise<void> {
+  ctx.response.json(listMatches(ctx.context, await find(ctx, 3, 500)));
 }
 
 /** No model is begun after `patience` milliseconds, because each may mean reading a whole table. */
-async function find(exchange: Exchange, most: number, patience: number): Promise<Findings> {
-  const { site, actor, context, schema } = exchange;
-  const text = searchOf(exchange.query) ?? "";
-  const all = text === "" ? [] : sectionsOf(context, schema).flatMap(({ nodes }) => nodes.map(({ model }) => model));
+async function find(ctx: RequestContext, most: number, patience: number): Promise<SearchResults> {
+  const { site, actor, context, schema } = ctx;
+  const text = parseSearch(ctx.query) ?? "";
+  const all =
+    text === "" ? [] : buildMenuSections(context, schema).flatMap(({ nodes }) => nodes.map(({ model }) => model));
   const named = all.filter(({ pluralLabel, label, name }) =>
     [pluralLabel, label, name].some((each) => each.toLowerCase().includes(text.toLowerCase())),
   );
@@ -38,7 +39,7 @@ async function find(exchange: Exchange, most: number, patience: number): Promise
       else skipped.push(model);
     } catch (error) {
       if (site.isUnavailable(error)) throw error;
-      exchange.report(error, `${model.name} could not be searched`);
+      ctx.report(error, `${model.name} could not be searched`);
       skipped.push(model);
     }
   }

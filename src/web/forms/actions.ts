@@ -14,7 +14,7 @@ export interface Focus {
 }
 
 /** The value of a button. `target` names a collection to add to, a row to move, or a control to return to. */
-export function actionOf(verb: Verb, target: string): string {
+export function parseAction(verb: Verb, target: string): string {
   return `${verb}:${target}`;
 }
 

@@ -1,14 +1,23 @@
-import { type Draft, draftOf, isTickBox, isTickList, isOpaque, newDraft, rowsOf, walk } from "../../merge/draft.js";
+import {
+  type Draft,
+  createDraft,
+  isCheckbox,
+  isCheckboxList,
+  isOpaque,
+  newDraft,
+  rowsOf,
+  walk,
+} from "../../merge/draft.js";
 import type { Digest } from "../../merge/snapshot.js";
 import type { Submission } from "../../merge/submission.js";
 import type { AggregateNode, Input } from "../../schema/model.js";
 import { addTo } from "../../util/add-to.js";
 import { assertWithin } from "../../options/limits.js";
 import { type Focus, performAction } from "./actions.js";
-import { own, segmentsOf } from "./control-names.js";
-import { DraftTree, type Place } from "./draft-tree.js";
+import { reservedControls, segmentsOf } from "./control-names.js";
+import { DraftTree, type DraftLocation } from "./draft-tree.js";
 import type { Envelope, Signer } from "./signer.js";
-import { tokenOf } from "./token.js";
+import { submissionToken } from "./token.js";
 
 /** What was typed into the search boxes of pickers, by row and by input or link. */
 export type Searches = ReadonlyMap<Draft, ReadonlyMap<string, string>>;
@@ -24,7 +33,7 @@ export interface BoundForm {
 interface Binding {
   readonly signer: Signer;
   readonly ranks: Map<Draft, number>;
-  readonly moves: [Place, string][];
+  readonly moves: [DraftLocation, string][];
   readonly searches: Map<Draft, Map<string, string>>;
   /** The link lists that the post has started afresh. */
   readonly posted: Set<string[]>;
@@ -34,7 +43,7 @@ interface Binding {
 
 /** Lays a post over base. The schema decides what each name means; a name that means nothing is ignored. */
 export function bindForm(node: AggregateNode, envelope: Envelope, pairs: URLSearchParams, signer: Signer): BoundForm {
-  const mine = envelope.base ? draftOf(node, envelope.base) : newDraft(node, "");
+  const mine = envelope.base ? createDraft(node, envelope.base) : newDraft(node, "");
   const tree = new DraftTree({ node, draft: mine });
   const binding: Binding = {
     signer,
@@ -44,8 +53,8 @@ export function bindForm(node: AggregateNode, envelope: Envelope, pairs: URLSear
     posted: new Set(),
     ticked: new Map(),
   };
-  let [lastRow, place]: [string | undefined, Place | undefined] = [undefined, undefined];
-  const withPlace = (name: string, use: (place: Place, name: string) => void): void => {
+  let [lastRow, place]: [string | undefined, DraftLocation | undefined] = [undefined, undefined];
+  const withPlace = (name: string, use: (place: DraftLocation, name: string) => void): void => {
     const open = name.lastIndexOf("[");
     if (open < 0) return use(tree.root, name);
     // The controls of a row come together, so it is looked up once.
@@ -56,9 +65,9 @@ export function bindForm(node: AggregateNode, envelope: Envelope, pairs: URLSear
     }
     if (place && name.endsWith("]")) use(place, name.slice(open + 1, -1));
   };
-  const filled = new Set(pairs.has(own.present) ? pairs.keys() : []);
+  const filled = new Set(pairs.has(reservedControls.present) ? pairs.keys() : []);
   for (const [name, text] of pairs) {
-    if (name !== own.present) withPlace(name, (place, last) => bindControl(place, last, text, binding));
+    if (name !== reservedControls.present) withPlace(name, (place, last) => bindControl(place, last, text, binding));
     else if (!filled.has(text)) withPlace(text, bindEmpty);
   }
   sortByRank(node, mine, binding.ranks);
@@ -66,11 +75,11 @@ export function bindForm(node: AggregateNode, envelope: Envelope, pairs: URLSear
     const parent = tree.find(segmentsOf(target));
     if (parent && parent.node === row.node.parent) tree.move(row, parent.draft);
   }
-  const action = pairs.get(own.action);
+  const action = pairs.get(reservedControls.action);
   const focus = action === null ? undefined : performAction(tree, action);
-  const answers = answersOf(pairs);
-  const token = tokenOf(envelope.formId, node, mine, signer.digest);
-  const submission = { node, mine, answers, confirmed: pairs.get(own.confirm) ?? undefined, token };
+  const answers = readAnswers(pairs);
+  const token = submissionToken(envelope.formId, node, mine, signer.digest);
+  const submission = { node, mine, answers, confirmed: pairs.get(reservedControls.confirm) ?? undefined, token };
   // Enter in a search box presses the first button, which is Save.
   return { submission, wantsSave: action === null && binding.searches.size === 0, searches: binding.searches, focus };
 }
@@ -82,19 +91,19 @@ export function bindRemoval(
   pairs: URLSearchParams,
   digest: Digest,
 ): Submission {
-  const mine = envelope.base ? draftOf(node, envelope.base) : newDraft(node, "");
+  const mine = envelope.base ? createDraft(node, envelope.base) : newDraft(node, "");
   mine.removed = true;
-  const answers = answersOf(pairs);
+  const answers = readAnswers(pairs);
   return {
     node,
     mine,
     answers,
-    confirmed: pairs.get(own.confirm) ?? undefined,
-    token: tokenOf(envelope.formId, node, mine, digest),
+    confirmed: pairs.get(reservedControls.confirm) ?? undefined,
+    token: submissionToken(envelope.formId, node, mine, digest),
   };
 }
 
-function bindControl(place: Place, name: string, text: string, binding: Binding): void {
+function bindControl(place: DraftLocation, name: string, text: string, binding: Binding): void {
   const { node, draft } = place;
   const keys = isLinkEditable(node, name) ? draft.links.get(name) : undefined;
   const input = editable(node, name);
@@ -106,28 +115,28 @@ function bindControl(place: Place, name: string, text: string, binding: Binding)
     if (text.trim() !== "" && Number.isFinite(Number(text))) binding.ranks.set(draft, Number(text));
   } else if (input) {
     bindInput(draft, input, text, binding);
-  } else if (name.startsWith(own.clearPrefix)) {
-    const opaque = editable(node, name.slice(own.clearPrefix.length));
+  } else if (name.startsWith(reservedControls.clearPrefix)) {
+    const opaque = editable(node, name.slice(reservedControls.clearPrefix.length));
     if (opaque && isOpaque(opaque) && isOn(text)) draft.texts.set(opaque.name, "");
-  } else if (name.startsWith(own.typedPrefix)) {
-    const secret = editable(node, name.slice(own.typedPrefix.length));
+  } else if (name.startsWith(reservedControls.typedPrefix)) {
+    const secret = editable(node, name.slice(reservedControls.typedPrefix.length));
     const typed = secret?.writeOnly ? binding.signer.unlock("secret", text) : undefined;
     if (secret && typed) draft.texts.set(secret.name, typed);
-  } else if (name === own.remove && node.parent) {
+  } else if (name === reservedControls.remove && node.parent) {
     draft.removed = isOn(text);
-  } else if (name === own.move && text !== "") {
+  } else if (name === reservedControls.move && text !== "") {
     binding.moves.push([place, text]);
-  } else if (name.startsWith(own.findPrefix) && text.trim() !== "") {
+  } else if (name.startsWith(reservedControls.findPrefix) && text.trim() !== "") {
     assertWithin("search", text.length);
     const searches = binding.searches.get(draft) ?? new Map<string, string>();
-    binding.searches.set(draft, searches.set(name.slice(own.findPrefix.length), text.trim()));
+    binding.searches.set(draft, searches.set(name.slice(reservedControls.findPrefix.length), text.trim()));
   }
 }
 
 function bindInput(draft: Draft, input: Input, text: string, { ticked }: Binding): void {
   if (isOpaque(input) && text.trim() === "") return;
-  const more = isTickList(input) && ticked.get(draft)?.includes(input);
-  if (isTickList(input) && !more) addTo(ticked, draft, input);
+  const more = isCheckboxList(input) && ticked.get(draft)?.includes(input);
+  if (isCheckboxList(input) && !more) addTo(ticked, draft, input);
   draft.texts.set(input.name, more ? `${draft.texts.get(input.name)}\n${text}` : text);
 }
 
@@ -144,11 +153,11 @@ function isOn(text: string): boolean {
 }
 
 /** The form had this control, and the browser posted nothing for it. */
-function bindEmpty({ node, draft }: Place, name: string): void {
+function bindEmpty({ node, draft }: DraftLocation, name: string): void {
   const input = editable(node, name);
   if (isLinkEditable(node, name)) draft.links.set(name, []);
-  else if (input && isTickBox(input)) draft.texts.set(name, "false");
-  else if (input && isTickList(input)) draft.texts.set(name, "");
+  else if (input && isCheckbox(input)) draft.texts.set(name, "false");
+  else if (input && isCheckboxList(input)) draft.texts.set(name, "");
 }
 
 /** A form numbers the rows of an ordered collection from 1. A stored row without a number stays; a new one goes last. */
@@ -164,10 +173,11 @@ function sortByRank(root: AggregateNode, mine: Draft, ranks: ReadonlyMap<Draft, 
   });
 }
 
-export function answersOf(pairs: URLSearchParams): Map<string, string> {
+export function readAnswers(pairs: URLSearchParams): Map<string, string> {
   const answers = new Map<string, string>();
   pairs.forEach((answer, name) => {
-    if (name.startsWith(own.answerPrefix)) answers.set(name.slice(own.answerPrefix.length), answer);
+    if (name.startsWith(reservedControls.answerPrefix))
+      answers.set(name.slice(reservedControls.answerPrefix.length), answer);
   });
   return answers;
 }

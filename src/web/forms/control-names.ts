@@ -1,5 +1,5 @@
 /** Regraft's own controls. They start with `_`, which no Prisma field can. */
-export const own = {
+export const reservedControls = {
   csrf: "_csrf",
   base: "_base",
   /** Names a tick box or a many-to-many that is in the form, because a browser posts nothing for an empty one. */

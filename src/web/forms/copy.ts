@@ -4,7 +4,7 @@ import { type AggregateNode, isOneToMany } from "../../schema/model.js";
 import { uploadText } from "../../column-types/files.js";
 
 /** A form's record as a new one, with all its rows. `stored` has the files, which a form does not hold. */
-export function copyOf(root: AggregateNode, mine: Draft, stored: Entity | undefined): Draft {
+export function copyDraft(root: AggregateNode, mine: Draft, stored: Entity | undefined): Draft {
   const entities = new Map<string, Entity>();
   const index = (node: AggregateNode, entity: Entity): void => {
     entities.set(`${node.path}/${entity.key}`, entity);

@@ -3,7 +3,7 @@ import type { AggregateNode, OwnedNode } from "../../schema/model.js";
 import { assertWithin } from "../../options/limits.js";
 import { isNewRowId } from "./control-names.js";
 
-export interface Place {
+export interface DraftLocation {
   readonly node: AggregateNode;
   readonly draft: Draft;
 }
@@ -17,7 +17,7 @@ export class DraftTree {
   private lastNumber = 0;
   private newRows = 0;
 
-  constructor(readonly root: Place) {
+  constructor(readonly root: DraftLocation) {
     walk(root.node, root.draft, (node, draft, parent) => {
       this.stored.set(`${node.path}/${draft.id}`, draft);
       if (parent) this.parents.set(draft, parent);
@@ -28,7 +28,7 @@ export class DraftTree {
    * The row that pairs of collection name and ROW lead to. Naming a new row adds it, and naming a row of base under
    * another parent moves it there. A row that base does not hold is not found, so a post cannot reach it.
    */
-  find(segments: readonly string[]): Place | undefined {
+  find(segments: readonly string[]): DraftLocation | undefined {
     let place = this.root;
     for (let index = 0; index < segments.length; index += 2) {
       const child = place.node.children.find(({ relation }) => relation.name === segments[index]);
@@ -46,11 +46,11 @@ export class DraftTree {
   }
 
   /** The row and those beside it, in their order. */
-  siblingsOf({ node, draft }: Place): Draft[] {
+  siblingsOf({ node, draft }: DraftLocation): Draft[] {
     return this.parents.get(draft)?.children.get(node.relation?.name ?? "") ?? [];
   }
 
-  move(row: Place, parent: Draft): void {
+  move(row: DraftLocation, parent: Draft): void {
     const { node, draft } = row;
     if (this.parents.get(draft) === parent) return;
     const siblings = this.siblingsOf(row);

@@ -14,7 +14,7 @@ export interface Envelope {
 }
 
 /** The record that a form is for. The key is empty in a create form. */
-export interface Subject {
+export interface FormSubject {
   readonly model: string;
   readonly key: string;
 }
@@ -37,14 +37,14 @@ export class Signer {
 
   readonly digest: Digest = (...parts) => this.sign("digest", parts).slice(0, 22);
 
-  seal(subject: Subject, { id, role }: { id: string; role: string }, base: Snapshot | undefined): string {
+  seal(subject: FormSubject, { id, role }: { id: string; role: string }, base: Snapshot | undefined): string {
     const content = JSON.stringify([randomBytes(16).toString("base64url"), id, role, base ? pack(base) : null]);
     const body = deflateRawSync(content, { level: 1 }).toString("base64url");
     return `${body}.${this.sign("base1", [subject.model, subject.key, body])}`;
   }
 
   /** Undefined unless this very text was sealed for this subject. */
-  open(subject: Subject, sealed: string): Envelope | undefined {
+  open(subject: FormSubject, sealed: string): Envelope | undefined {
     const body = sealed.slice(0, Math.max(0, sealed.indexOf(".")));
     const expected = Buffer.from(`${body}.${this.sign("base1", [subject.model, subject.key, body])}`);
     const actual = Buffer.from(sealed);

@@ -7,7 +7,7 @@ import { asPosted } from "../../column-types/codec.js";
  * The once-only token. It covers what the form says and not how it was posted, so it survives being shown again.
  * Answers to conflicts are left out, or the post that met a conflict could be replayed after the one that settled it.
  */
-export function tokenOf(formId: string, node: AggregateNode, mine: Draft, digest: Digest): string {
+export function submissionToken(formId: string, node: AggregateNode, mine: Draft, digest: Digest): string {
   return tokenFor(formId, JSON.stringify(contentOf(node, mine)), digest);
 }
 

@@ -1,11 +1,11 @@
 import { isIPv6 } from "node:net";
-import type { Exchange } from "../http/request-context.js";
+import type { RequestContext } from "../http/request-context.js";
 import type { Throttled } from "../../state/throttle.js";
 import { type User, usernameOf } from "../../state/users.js";
 
 /** Checks a password, unless too many wrong ones have been tried for this name or from this address. */
 export async function checkPassword(
-  { site, request, response }: Exchange,
+  { site, request, response }: RequestContext,
   username: string,
   password: string,
 ): Promise<Throttled<User>> {

@@ -1,24 +1,24 @@
 import { WithheldError } from "../../database/read/records.js";
-import type { Exchange } from "../http/request-context.js";
+import type { RequestContext } from "../http/request-context.js";
 import type { Computed, Model } from "../../schema/model.js";
 import { valuesOfKeys } from "../../schema/row-key.js";
 import { type ComputedValues, failed, withheld } from "../view-models/shared/computed.js";
 
 /** Works out columns for the rows with these KEYs, with one read for them all. What fails is logged, and the page goes on. */
 export async function compute(
-  exchange: Exchange,
+  ctx: RequestContext,
   model: Model,
   columns: readonly Computed[],
   keys: readonly string[],
 ): Promise<ComputedValues> {
-  const { site, actor } = exchange;
+  const { site, actor } = ctx;
   const values = new Map(columns.map((column) => [column, new Map<string, unknown>()]));
   if (columns.length === 0) return values;
   const told = new Set<string>();
   const report = (name: string, error: unknown): symbol => {
     if (error instanceof WithheldError) return withheld;
     if (site.isUnavailable(error)) throw error;
-    if (!told.has(name)) exchange.report(error, `models.${model.name}.computed${name} failed`);
+    if (!told.has(name)) ctx.report(error, `models.${model.name}.computed${name} failed`);
     told.add(name);
     return failed;
   };

@@ -1,22 +1,22 @@
-import type { SeenEntry } from "../../history/visible-entries.js";
+import type { VisibleEntry } from "../../history/visible-entries.js";
 import type { Entry } from "../../state/entry.js";
 import { HttpError } from "../http/http-error.js";
-import type { Exchange } from "../http/request-context.js";
-import { Wanted } from "../view-models/shared/labels.js";
+import type { RequestContext } from "../http/request-context.js";
+import { LabelBatch } from "../view-models/shared/labels.js";
 import { type HistoryContext, wantRowLabels } from "../view-models/shared/row-changes.js";
 import { labelsFor } from "./labels.js";
 
-export async function namedEntry(exchange: Exchange): Promise<{ seen: SeenEntry; whole?: Entry }> {
-  const found = await exchange.site.chronicle.entry(exchange.actor, exchange.param("entry") ?? "");
+export async function namedEntry(ctx: RequestContext): Promise<{ seen: VisibleEntry; whole?: Entry }> {
+  const found = await ctx.site.historyReader.entry(ctx.actor, ctx.param("entry") ?? "");
   if (!found) throw new HttpError(404);
   return found;
 }
 
 export async function historyContext(
-  exchange: Exchange,
-  rows: SeenEntry["rows"],
-  wanted = new Wanted(),
+  ctx: RequestContext,
+  rows: VisibleEntry["rows"],
+  wanted = new LabelBatch(),
 ): Promise<HistoryContext> {
-  const { schema, context } = exchange;
-  return { ...context, schema, labels: await labelsFor(exchange, wantRowLabels(wanted, schema, rows)) };
+  const { schema, context } = ctx;
+  return { ...context, schema, labels: await labelsFor(ctx, wantRowLabels(wanted, schema, rows)) };
 }

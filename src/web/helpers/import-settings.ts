@@ -1,9 +1,9 @@
-import type { Choices } from "../../transfer/import/settings.js";
+import type { ImportSettings } from "../../transfer/import/settings.js";
 import { conventions } from "../../transfer/reading/readings.js";
-import { type Reading, importControls, settingsOf } from "../view-models/import/pages.js";
+import { type FileReading, importControls, settingsOf } from "../view-models/import/pages.js";
 
 /** What a post from a preview's page says about how to read the file. */
-export function choicesOf(pairs: URLSearchParams, reading: Reading): Choices {
+export function readImportSettings(pairs: URLSearchParams, reading: FileReading): ImportSettings {
   const shown = new Map(settingsOf(reading));
   const isChanged = (name: string): boolean => (pairs.get(name) ?? "") !== shown.get(name);
   const { encoding, sheet, headerRow, column, convention } = importControls;

@@ -1,6 +1,6 @@
 import type { Searches } from "../forms/bind.js";
 import { type Draft, walk } from "../../merge/draft.js";
-import type { Exchange } from "../http/request-context.js";
+import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import { type AggregateNode, type Relation, nodesOf } from "../../schema/model.js";
 import { type Picker, pickersOf } from "../../schema/pickers.js";
@@ -9,10 +9,10 @@ import type { PickerData } from "../view-models/form/form-data.js";
 import {
   type Choice,
   type Labels,
-  type Wanted,
+  type LabelBatch,
   choiceOf,
   labelOrder,
-  toldApart,
+  disambiguateLabels,
 } from "../view-models/shared/labels.js";
 
 /** A table up to this size is listed in its pickers. A larger one is searched. */
@@ -24,8 +24,8 @@ const mostSearches = 20;
 
 /** One query for each picker, however many rows use it. */
 export async function labelsFor(
-  { site, actor, context }: Pick<Exchange, "site" | "actor" | "context">,
-  wanted: Wanted,
+  { site, actor, context }: Pick<RequestContext, "site" | "actor" | "context">,
+  wanted: LabelBatch,
   known: ReadonlyMap<Relation, readonly Choice[]> = new Map(),
 ): Promise<Labels> {
   const labels = new Map<Relation, Map<string, Choice>>();
@@ -47,19 +47,23 @@ export async function labelsFor(
   return labels;
 }
 
-export async function search({ site, actor, context }: Exchange, picker: Picker, text: string): Promise<Choice[]> {
+export async function search(
+  { site, actor, context }: RequestContext,
+  picker: Picker,
+  text: string,
+): Promise<Choice[]> {
   const rows = await site.repository.within(secondsFor.matches, (repository) =>
     repository.choices(actor, picker.target, picker.by, text, mostMatches),
   );
   if (!rows) throw new HttpError(503);
-  return toldApart(rows.map((row) => choiceOf(context.t, picker, row)));
+  return disambiguateLabels(rows.map((row) => choiceOf(context.t, picker, row)));
 }
 
 export async function pickerDataFor(
-  exchange: Exchange,
+  ctx: RequestContext,
   root: AggregateNode,
   mine: Draft,
-  wanted: Wanted,
+  wanted: LabelBatch,
   searches: Searches,
 ): Promise<PickerData> {
   const rowCounts = new Map<AggregateNode, number>();
@@ -76,10 +80,10 @@ export async function pickerDataFor(
     for (const picker of pickersOf(node)) {
       const input = node.inputs.find(({ name }) => name === picker.name);
       if (input?.readOnly || input?.fields.some(({ widget }) => widget === "search")) continue;
-      const rows = await exchange.site.repository.allChoices(exchange.actor, picker.target, picker.by, smallTable);
+      const rows = await ctx.site.repository.allChoices(ctx.actor, picker.target, picker.by, smallTable);
       if (!rows) continue;
-      const choices = rows.map((row) => choiceOf(exchange.context.t, picker, row));
-      small.set(picker.relation, toldApart(choices.filter(({ value }) => value !== "")).sort(byLabel));
+      const choices = rows.map((row) => choiceOf(ctx.context.t, picker, row));
+      small.set(picker.relation, disambiguateLabels(choices.filter(({ value }) => value !== "")).sort(byLabel));
       if (choices.length * (rowCounts.get(node) ?? 0) <= mostOptions) {
         offers.set(picker.relation, small.get(picker.relation) ?? []);
       }
@@ -88,9 +92,9 @@ export async function pickerDataFor(
   const found = new Map<Draft, Map<string, { search: string; choices: Choice[] }>>();
   for (const [draft, picker, text] of asked.slice(0, mostSearches)) {
     const own = found.get(draft) ?? new Map<string, { search: string; choices: Choice[] }>();
-    found.set(draft, own.set(picker.name, { search: text, choices: await search(exchange, picker, text) }));
+    found.set(draft, own.set(picker.name, { search: text, choices: await search(ctx, picker, text) }));
   }
-  return { labels: await labelsFor(exchange, wanted, small), offers, found };
+  return { labels: await labelsFor(ctx, wanted, small), offers, found };
 }
 
 function byValue(choices: readonly Choice[]): Map<string, Choice> {

@@ -1,4 +1,4 @@
-import { type Condition, stepsOf } from "../../database/read/filter.js";
+import { type Condition, linkRelations } from "../../database/read/filter.js";
 import type { Related } from "../../database/query/where.js";
 import { HttpError } from "../http/http-error.js";
 import type { AggregateNode, Field, Model, Relation } from "../../schema/model.js";
@@ -6,18 +6,18 @@ import { rename, valuesOfKey } from "../../schema/row-key.js";
 import { type Parsed, problem } from "../../column-types/codec.js";
 import { dateCodec } from "../../column-types/dates.js";
 import { assertWithin } from "../../options/limits.js";
-import type { Problem } from "../../column-types/problem.js";
+import type { ValueError } from "../../column-types/problem.js";
 import { isSortable, listColumnsOf, offeredColumnsOf } from "../view-models/list/columns.js";
-import { type Facet, type Operator, facetsOf, operatorsOf } from "../view-models/list/facets.js";
+import { type Facet, type Operator, listFacets, operatorsOf } from "../view-models/list/facets.js";
 import { relatedQuery } from "../view-models/shared/paths.js";
-import { pageSizeOf, searchOf } from "./query.js";
+import { parsePageSize, parseSearch } from "./query.js";
 import type { ListQuery } from "../view-models/list/list-query.js";
 
 const longestVia = 12;
 const mostValues = 50;
 
 /** What the address of a list asks for. A filter that cannot be read is never dropped: the whole table must not pass for a part. */
-export function listQueryOf(node: AggregateNode, query: URLSearchParams): ListQuery {
+export function parseListQuery(node: AggregateNode, query: URLSearchParams): ListQuery {
   const offered = offeredColumnsOf(node);
   const [usual, chosen] = [
     listColumnsOf(node),
@@ -31,7 +31,7 @@ export function listQueryOf(node: AggregateNode, query: URLSearchParams): ListQu
   const reference = column?.reference?.target.title.length ? column.reference : undefined;
   const kind = (["after", "before", "skip"] as const).find((name) => query.has(name));
   const related = query.has("via") ? relatedOf(node.model, query.get("via") ?? "", query.get("of") ?? "") : undefined;
-  const [search, size] = [searchOf(query), pageSizeOf(query)];
+  const [search, size] = [parseSearch(query), parsePageSize(query)];
   const { pairs: filters, ...filtering } = filtersOf(node, query);
 
   const pairs: [string, string | undefined][] = [
@@ -50,7 +50,7 @@ export function listQueryOf(node: AggregateNode, query: URLSearchParams): ListQu
     columns: isUsual ? usual : chosen,
     sort: column && { name: column.name, field: column.field, reference, descending: order.startsWith("-") },
     cursor: kind && { kind, at: query.get(kind) ?? "" },
-    pairs: pairs.filter((pair): pair is [string, string] => !!pair[1]),
+    params: pairs.filter((pair): pair is [string, string] => !!pair[1]),
   };
 }
 
@@ -72,7 +72,7 @@ function filtersOf(
   query: URLSearchParams,
 ): Pick<ListQuery, "conditions" | "problems"> & { pairs: [string, string][] } {
   const [conditions, pairs]: [Condition[], [string, string][]] = [[], []];
-  const problems = new Map<string, Problem>();
+  const problems = new Map<string, ValueError>();
   for (const parameter of new Set(query.keys())) {
     const [name = "", word] = parameter.split(".");
     const texts = [
@@ -84,7 +84,7 @@ function filtersOf(
       ),
     ];
     if (word === undefined || texts.length === 0) continue;
-    const facet = facetsOf(node).find((each) => each.name === name);
+    const facet = listFacets(node).find((each) => each.name === name);
     const operator = facet && operatorsOf(facet).find((each) => parameter === `${name}.${each}`);
     if (!facet || !operator || pairs.length + texts.length > mostValues || (operator !== "is" && texts.length > 1)) {
       throw new HttpError(400);
@@ -99,7 +99,7 @@ function filtersOf(
   return { conditions, problems, pairs };
 }
 
-function conditionOf(facet: Facet, operator: Operator, texts: readonly string[]): Condition | Problem {
+function conditionOf(facet: Facet, operator: Operator, texts: readonly string[]): Condition | ValueError {
   const [text = ""] = texts;
   if (texts.some((each) => each.includes("\0"))) return { code: "badCharacter" };
   if (operator === "empty" && text !== "yes" && text !== "no") return { code: "notChoice" };
@@ -113,8 +113,8 @@ function conditionOf(facet: Facet, operator: Operator, texts: readonly string[])
     facet.kind === "days" ? startOf(field, each, operator === "max" ? 1 : 0) : field.typed.parse(each),
   );
   const values = results.flatMap((result) => (result.kind === "value" ? [result.value] : []));
-  const fault = results.find((result) => result.kind === "problem");
-  if (fault) return fault.problem;
+  const issue = results.find((result) => result.kind === "problem");
+  if (issue) return issue.problem;
   if (operator === "is") {
     return { kind: "oneOf", fields: [field], rows: values.map((value) => ({ [field.name]: value })) };
   }
@@ -125,10 +125,10 @@ function pickerCondition(
   { picker, link }: Facet & { kind: "picker" },
   operator: Operator,
   texts: readonly string[],
-): Condition | Problem {
+): Condition | ValueError {
   const [text = ""] = texts;
   const { relation } = picker;
-  if (operator === "has") return { kind: "named", via: link ? stepsOf(link) : [relation], text };
+  if (operator === "has") return { kind: "named", via: link ? linkRelations(link) : [relation], text };
   if (operator === "empty") {
     return link
       ? { kind: text === "yes" ? "unlinked" : "linked", link }

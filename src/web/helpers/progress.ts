@@ -1,8 +1,8 @@
-import type { Exchange } from "../http/request-context.js";
+import type { RequestContext } from "../http/request-context.js";
 import type { Progress } from "../../util/progress.js";
 import type { Notice, Page } from "../view-models/shared/context.js";
 
-export interface Next {
+export interface ProgressResult {
   readonly path: string;
   readonly notices?: readonly Notice[];
 }
@@ -17,17 +17,17 @@ const gap = "<!-- steps -->";
  * which shows progress without script, and keeps a proxy from giving up. `back` is where a failure is then told.
  */
 export async function withProgress(
-  exchange: Exchange,
+  ctx: RequestContext,
   page: Page,
   back: string,
-  work: (progress: Progress) => Promise<Next>,
+  work: (progress: Progress) => Promise<ProgressResult>,
 ): Promise<void> {
-  const { response, site, context, id } = exchange;
+  const { response, site, context, id } = ctx;
   const { t } = context;
   let [due, ending]: [number, string | undefined] = [Date.now() + patience, undefined];
   const write = (step: object): void => {
     if (ending === undefined) {
-      const [start, end = ""] = exchange.html("progress", { ...page, steps: gap } as Page, 202).split(gap);
+      const [start, end = ""] = ctx.html("progress", { ...page, steps: gap } as Page, 202).split(gap);
       ending = end;
       response
         .status(202)
@@ -44,13 +44,13 @@ export async function withProgress(
     }
     await new Promise(setImmediate);
   };
-  const { path, notices = [] } = await work(progress).catch((error: unknown): Next => {
+  const { path, notices = [] } = await work(progress).catch((error: unknown): ProgressResult => {
     if (ending === undefined) throw error;
-    exchange.report(error);
+    ctx.report(error);
     return { path: back, notices: [{ tone: "danger", text: t("error.500"), detail: t("error.500.help", { id }) }] };
   });
-  if (ending === undefined) return exchange.redirect(path, notices);
-  await exchange.announce(notices);
+  if (ending === undefined) return ctx.redirect(path, notices);
+  await ctx.announce(notices);
   write({ next: path });
   response.end(ending);
 }

@@ -1,14 +1,14 @@
 import { HttpError } from "../http/http-error.js";
 import { assertWithin } from "../../options/limits.js";
 
-export function searchOf(query: URLSearchParams): string | undefined {
+export function parseSearch(query: URLSearchParams): string | undefined {
   const search = query.get("q")?.trim();
   assertWithin("search", search?.length ?? 0);
   return search;
 }
 
 /** Undefined when the address names none. */
-export function pageSizeOf(query: URLSearchParams): number | undefined {
+export function parsePageSize(query: URLSearchParams): number | undefined {
   const size = query.get("size");
   if (size === null) return undefined;
   if (!/^[1-9]\d*$/.test(size)) throw new HttpError(400);

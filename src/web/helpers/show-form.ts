@@ -1,43 +1,39 @@
 import type { BoundForm, Searches } from "../forms/bind.js";
-import { own } from "../forms/control-names.js";
-import type { Exchange } from "../http/request-context.js";
+import { reservedControls } from "../forms/control-names.js";
+import type { RequestContext } from "../http/request-context.js";
 import { wantConflictLabels } from "../view-models/form/conflicts.js";
 import type { PickerData } from "../view-models/form/form-data.js";
 import { type FormState, formPage } from "../view-models/form/form-page.js";
-import { Wanted } from "../view-models/shared/labels.js";
+import { LabelBatch } from "../view-models/shared/labels.js";
 import { pickerDataFor } from "./labels.js";
-import { pickingOf } from "./picker-origin.js";
+import { findOriginPicker } from "./picker-origin.js";
 
 /** Pickers then hold just the keys that were posted. */
 export const noPickerData: PickerData = { labels: new Map(), offers: new Map(), found: new Map() };
 
 export async function showForm(
-  exchange: Exchange,
+  ctx: RequestContext,
   state: FormState,
   status = 200,
   searches: Searches = new Map(),
 ): Promise<void> {
   const { node, mine, posted } = state;
-  const wanted = wantConflictLabels(new Wanted().addDraft(node, mine), posted?.outcome?.conflicts ?? []);
-  const data = await pickerDataFor(exchange, node, mine, wanted, searches).catch((error: unknown) => {
+  const wanted = wantConflictLabels(new LabelBatch().addDraft(node, mine), posted?.outcome?.conflicts ?? []);
+  const data = await pickerDataFor(ctx, node, mine, wanted, searches).catch((error: unknown) => {
     // What the user typed matters more than the labels around it.
     if (!posted) throw error;
-    exchange.report(error, "The choices of a form could not be loaded");
+    ctx.report(error, "The choices of a form could not be loaded");
     return noPickerData;
   });
-  exchange.render(
-    "form",
-    formPage(exchange.context, { ...state, picking: pickingOf(exchange, node)?.name }, data),
-    status,
-  );
+  ctx.render("form", formPage(ctx.context, { ...state, picking: findOriginPicker(ctx, node)?.name }, data), status);
 }
 
 /** A posted form as it goes back to the user, with the base that it came with. */
-export function stateOf(
+export function buildFormState(
   { submission, focus }: BoundForm,
   pairs: URLSearchParams,
   why: Pick<NonNullable<FormState["posted"]>, "reason" | "errorId" | "outcome" | "copying" | "review">,
 ): FormState {
   const { node, mine, answers, confirmed } = submission;
-  return { node, mine, sealed: pairs.get(own.base) ?? "", posted: { answers, confirmed, focus, ...why } };
+  return { node, mine, sealed: pairs.get(reservedControls.base) ?? "", posted: { answers, confirmed, focus, ...why } };
 }

@@ -1,6 +1,6 @@
-import { stampsOf } from "../../database/query/scope.js";
+import { scopeDefaultsFor } from "../../database/query/scope.js";
 import { type Draft, isOpaque, newDraft, typedInputs } from "../../merge/draft.js";
-import type { Exchange } from "../http/request-context.js";
+import type { RequestContext } from "../http/request-context.js";
 import { textOf } from "../../schema/inputs.js";
 import { type AggregateNode, isRequired } from "../../schema/model.js";
 
@@ -8,9 +8,9 @@ import { type AggregateNode, isRequired } from "../../schema/model.js";
  * A new record starts with what the address and the user's scope say of it, with a blank row in its first collection,
  * and with as many as it must have in the others.
  */
-export function startingDraft({ actor, context, query }: Exchange, node: AggregateNode): Draft {
+export function startingDraft({ actor, context, query }: RequestContext, node: AggregateNode): Draft {
   const draft = newDraft(node, "");
-  const stamps = stampsOf(actor, node.model);
+  const stamps = scopeDefaultsFor(actor, node.model);
   for (const input of typedInputs(node).filter((each) => !isOpaque(each))) {
     const { name, fields } = input;
     const given = query.get(`${name}.is`) ?? (fields[0] === node.model.title[0] ? query.get("title") : null);

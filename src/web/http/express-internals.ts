@@ -4,7 +4,7 @@ import type { Request } from "express";
  * A view of the request for Regraft alone. What its session and CSRF middleware put there never reaches the host's
  * own, and the host's session is not mistaken for ours. Its paths are those that the browser sees.
  */
-export function ownRequestOf(request: Request): Request {
+export function isolateRequest(request: Request): Request {
   const given = forwarded(request, "x-forwarded-prefix")?.replace(/\/+$/, "") ?? "";
   const prefix = /^(\/[\w~%@.-]+)*$/.test(given) ? given : "";
   const own = {

@@ -7,21 +7,21 @@ import { nodesOf } from "../../schema/model.js";
 import { pickersOf } from "../../schema/pickers.js";
 import { type SignedInUser, lackingAttributes, noRole } from "../../schema/roles.js";
 import type { User } from "../../state/users.js";
-import type { Context, Notice, Page } from "../view-models/shared/context.js";
+import type { ViewContext, Notice, Page } from "../view-models/shared/context.js";
 import { driftNotices } from "../view-models/shared/drift.js";
 import { Paths } from "../view-models/shared/paths.js";
-import { shellOf } from "../view-models/shared/shell.js";
+import { buildShell } from "../view-models/shared/shell.js";
 import { roleLabel } from "../view-models/pages/user-pages.js";
 import { HttpError } from "./http-error.js";
 import { loggable } from "./loggable.js";
-import { ownRequestOf } from "./express-internals.js";
-import { keptIn, saveSession } from "./session.js";
+import { isolateRequest } from "./express-internals.js";
+import { sessionData, saveSession } from "./session.js";
 import type { Site } from "../site/site.js";
 import type { Schema } from "../../schema/schema.js";
 
 /** One request and its answer, with what controllers need of both. */
-export class Exchange {
-  context: Context;
+export class RequestContext {
+  context: ViewContext;
   readonly query: URLSearchParams;
   /** Finds the request in the log. */
   readonly id = randomBytes(6).toString("hex");
@@ -31,7 +31,7 @@ export class Exchange {
   /** Set for a post whose CSRF token is missing or is not this session's. */
   badToken = false;
   /** The controls of a post. */
-  pairs = new URLSearchParams();
+  formData = new URLSearchParams();
   /** The model that the address names. Kept here, because Express forgets its parameters on the way to an error handler. */
   modelName?: string;
   readonly request: Request;
@@ -41,7 +41,7 @@ export class Exchange {
     original: Request,
     readonly response: Response,
   ) {
-    const request = (this.request = ownRequestOf(original));
+    const request = (this.request = isolateRequest(original));
     if (!response.headersSent) response.set("X-Request-Id", this.id);
     const { url } = request;
     this.query = new URLSearchParams(url.includes("?") ? url.slice(url.indexOf("?")) : "");
@@ -82,7 +82,7 @@ export class Exchange {
   }
 
   readonly report = (error: unknown, what = "A request failed"): void => {
-    const { site, request, pairs, id } = this;
+    const { site, request, formData: pairs, id } = this;
     const fields = [...site.schema.aggregates.values()].flatMap(({ model }) => model.fields);
     const names = new Set([
       "password",
@@ -130,9 +130,9 @@ export class Exchange {
   html(view: string, page: Page, status: number): string {
     const { site, user, request, context } = this;
     // Both are missing when the session could not be loaded. The form then keeps the token that it came with.
-    const session = keptIn(request);
+    const session = sessionData(request);
     const csrf =
-      session && typeof request.csrfToken === "function" ? request.csrfToken() : (this.pairs.get("_csrf") ?? "");
+      session && typeof request.csrfToken === "function" ? request.csrfToken() : (this.formData.get("_csrf") ?? "");
     const waiting = status === 200 ? (session?.notices ?? []) : [];
     if (waiting.length > 0) delete session?.notices;
     const drift = user && page.section ? driftNotices(context.t, this.driftAround(page.section)) : [];
@@ -140,7 +140,7 @@ export class Exchange {
     const shell =
       user &&
       !page.bare &&
-      shellOf(context, this.schema, page.section, {
+      buildShell(context, this.schema, page.section, {
         site: site.name,
         user: user.name,
         role: roleLabel(context.t, this.actor.role),
@@ -173,7 +173,7 @@ export class Exchange {
   /** The notices are shown on the next page. */
   async announce(notices: readonly Notice[]): Promise<void> {
     if (notices.length === 0) return;
-    Object.assign(keptIn(this.request) ?? {}, { notices });
+    Object.assign(sessionData(this.request) ?? {}, { notices });
     // What they tell of has happened, even if it cannot be told.
     await saveSession(this.request).catch((error: unknown) => this.report(error, "A message could not be stored"));
   }

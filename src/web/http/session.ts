@@ -1,7 +1,7 @@
 import { promisify } from "node:util";
 import type { Request, RequestHandler } from "express";
 import session, { type SessionData, Store } from "express-session";
-import type { Expiring } from "../../state/ttl-store.js";
+import type { TtlStore } from "../../state/ttl-store.js";
 import type { Notice } from "../view-models/shared/context.js";
 import type { Site } from "../site/site.js";
 
@@ -18,7 +18,7 @@ interface Kept {
 }
 
 /** Undefined when the session could not be loaded. */
-export function keptIn(request: Request): Kept | undefined {
+export function sessionData(request: Request): Kept | undefined {
   return request.session as Kept | undefined;
 }
 
@@ -30,7 +30,7 @@ type Done = (error?: unknown) => void;
 
 /** Keeps express-session's sessions among Regraft's own records. */
 class RecordStore extends Store {
-  constructor(private readonly records: Expiring) {
+  constructor(private readonly records: TtlStore) {
     super();
   }
 

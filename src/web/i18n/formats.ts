@@ -7,7 +7,7 @@ export interface Formats {
 
 const momentPattern = /^(?:([1-9]\d{3}-\d\d-\d\d)(?:T|$))?(?:(\d\d:\d\d)(:\d\d)?(\.\d{1,3})?)?$/;
 
-export function formatsOf(locale: string | undefined): Formats {
+export function createFormats(locale: string | undefined): Formats {
   if (locale === undefined) return { number: (text) => text, moment: (text) => text.replace(/(?<=\d)T(?=\d)/, " ") };
 
   const options = { numberingSystem: "latn", timeZone: "UTC" } as const;

@@ -1,6 +1,6 @@
-import type { Wording } from "../../schema/appearance.js";
+import type { Message } from "../../schema/appearance.js";
 import type { english } from "./english.js";
 
 export type TextKey = keyof typeof english;
 
-export type Catalogue = Readonly<Record<TextKey, Wording>>;
+export type Catalogue = Readonly<Record<TextKey, Message>>;

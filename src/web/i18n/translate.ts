@@ -1,8 +1,8 @@
-import type { Problem } from "../../column-types/problem.js";
+import type { ValueError } from "../../column-types/problem.js";
 import { english } from "./english.js";
-import { type Formats, formatsOf } from "./formats.js";
+import { type Formats, createFormats } from "./formats.js";
 import { german } from "./german.js";
-import type { Look, Wording } from "../../schema/appearance.js";
+import type { Appearance, Message } from "../../schema/appearance.js";
 import type { Catalogue, TextKey } from "./text-key.js";
 
 /** The words of one site, and its ways with numbers and dates. */
@@ -23,7 +23,7 @@ export function translatorFor({
   locale,
   texts,
   language: given,
-}: Pick<Look, "locale" | "language" | "texts">): Translate {
+}: Pick<Appearance, "locale" | "language" | "texts">): Translate {
   const baseOf = (tag: string): string => new Intl.Locale(tag).language;
   const language = given ?? (locale && catalogues.has(baseOf(locale)) ? locale : "en");
   const catalogue: Catalogue = { ...(catalogues.get(baseOf(language)) ?? english), ...texts };
@@ -43,7 +43,7 @@ export function translatorFor({
     }
     return filled;
   };
-  return Object.assign(translate, formatsOf(locale), {
+  return Object.assign(translate, createFormats(locale), {
     language,
     count: (count: number) => numbers.format(count),
     inSentence: (label: string) =>
@@ -55,8 +55,8 @@ export function translatorFor({
 export const translate = translatorFor({ texts: {} });
 
 /** What is amiss in an application's own texts. None of it stops the site, because keys come and go between releases. */
-export function textNotes({ texts, language = "en" }: Look): string[] {
-  const placeholdersOf = (wording: Wording): string[] => JSON.stringify(wording).match(/\{\w+\}/g) ?? [];
+export function textNotes({ texts, language = "en" }: Appearance): string[] {
+  const placeholdersOf = (wording: Message): string[] => JSON.stringify(wording).match(/\{\w+\}/g) ?? [];
   const notes = Object.entries(texts).flatMap(([key, wording]) => {
     if (!Object.hasOwn(english, key)) return `texts names "${key}", which is no text of the interface.`;
     const known = placeholdersOf(english[key as TextKey]);
@@ -75,7 +75,7 @@ export function textNotes({ texts, language = "en" }: Look): string[] {
     : notes;
 }
 
-export function problemText(t: Translate, { code, params, cause }: Problem): string {
+export function problemText(t: Translate, { code, params, cause }: ValueError): string {
   if (code === "refused" && cause) return problemText(t, cause);
   const size = /^tooLarge$|TooLarge$/.test(code) ? sizeText(t, Number(params?.count)) : "";
   return t(`problem.${code}`, { example: "1234.5", ...params, size, cause: cause ? problemText(t, cause) : "" });

@@ -3,8 +3,8 @@ import { pipeline } from "node:stream/promises";
 import { promisify } from "node:util";
 import busboy from "busboy";
 import express, { type Request, type Response } from "express";
-import { segmentsOf, own } from "../forms/control-names.js";
-import { fileFactsOf, largestFile, refusedUpload, uploadText } from "../../column-types/files.js";
+import { segmentsOf, reservedControls } from "../forms/control-names.js";
+import { parseFileFacts, maxFileBytes, refusedUpload, uploadText } from "../../column-types/files.js";
 import { type Limit, LimitError, assertWithin, limits } from "../../options/limits.js";
 import { HttpError } from "../http/http-error.js";
 
@@ -16,12 +16,12 @@ const readText = promisify(
 );
 
 /** What a post holds, if it may be large. */
-export type Load = "record" | "file";
+export type BodyKind = "record" | "file";
 
-export async function readPairs(
+export async function readFormData(
   request: Request,
   response: Response,
-  holds: Load | undefined,
+  holds: BodyKind | undefined,
 ): Promise<URLSearchParams> {
   if (request.method !== "POST") return new URLSearchParams();
   const multipart = !!request.is("multipart/form-data");
@@ -61,14 +61,14 @@ async function readEncoded(request: Request, response: Response): Promise<URLSea
   if (text.length >= limits.controls) assertWithin("controls", text.split("&", limits.controls + 1).length);
   const pairs = new URLSearchParams(text);
   let length = 0;
-  pairs.forEach((value, name) => (length += name === own.base ? 0 : name.length + value.length));
+  pairs.forEach((value, name) => (length += name === reservedControls.base ? 0 : name.length + value.length));
   assertWithin("body", length);
   return pairs;
 }
 
 /** A file that is too large is dropped and marked, so that the rest of the form is not lost with it. */
-async function readMultipart(request: Request, holds: Load | undefined): Promise<URLSearchParams> {
-  const [largest, mostFiles] = holds === "file" ? [Infinity, Infinity] : [largestFile, 3 * largestFile];
+async function readMultipart(request: Request, holds: BodyKind | undefined): Promise<URLSearchParams> {
+  const [largest, mostFiles] = holds === "file" ? [Infinity, Infinity] : [maxFileBytes, 3 * maxFileBytes];
   const pairs: [string, string][] = [];
   let [text, base, files, tooLarge] = [0, 0, 0, false];
   const fits = (size: number): boolean => files + size <= mostFiles && (files += size) >= 0;
@@ -76,9 +76,9 @@ async function readMultipart(request: Request, holds: Load | undefined): Promise
     const caps = { fileSize: largest + 1, fieldSize: mostWithBase, parts: limits.controls + 1 };
     const parser = busboy({ headers: request.headers, defParamCharset: "utf8", limits: caps });
     parser.on("field", (name = "", value, { valueTruncated }) => {
-      if (name === own.base) base = value.length;
+      if (name === reservedControls.base) base = value.length;
       // An upload that has been to the browser and back.
-      const carried = value.length > 100_000 ? fileFactsOf(value)?.size : undefined;
+      const carried = value.length > 100_000 ? parseFileFacts(value)?.size : undefined;
       tooLarge ||=
         valueTruncated || (carried === undefined && (text += name.length + value.length) > limits.body + base);
       if (!tooLarge) pairs.push([name, carried === undefined || fits(carried) ? value : refusedUpload]);

@@ -1,23 +1,23 @@
 import { ForbiddenError } from "../../access/actor.js";
 import { type Limit, LimitError } from "../../options/limits.js";
-import { hazardNotices } from "../view-models/shared/drift.js";
+import { readOnlyNotices } from "../view-models/shared/drift.js";
 import { errorPage, limitPage } from "../view-models/pages/error-page.js";
-import type { Exchange } from "../http/request-context.js";
+import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import type { Site } from "../site/site.js";
 
 /** The browser gets a page in plain words. The cause goes to the log, under the request's id, which the page shows. */
-export async function showError(exchange: Exchange, error: unknown): Promise<void> {
-  const { site, response, context } = exchange;
+export async function showError(ctx: RequestContext, error: unknown): Promise<void> {
+  const { site, response, context } = ctx;
   const page = pageFor(site, error);
-  if (page === 500 || page === 503) exchange.report(error);
+  if (page === 500 || page === 503) ctx.report(error);
   if (response.headersSent) return;
   if (page === 500) await site.drift.refresh();
 
-  const view = typeof page === "object" ? limitPage(context, page.limit) : errorPage(context, page, exchange.id);
-  const section = page === 500 ? exchange.modelName : undefined;
-  const notices = page === 403 && exchange.user ? hazardNotices(context.t, site.hazard) : [];
-  exchange.render("error", { ...view, section, notices }, view.status);
+  const view = typeof page === "object" ? limitPage(context, page.limit) : errorPage(context, page, ctx.id);
+  const section = page === 500 ? ctx.modelName : undefined;
+  const notices = page === 403 && ctx.user ? readOnlyNotices(context.t, site.readOnlyReason) : [];
+  ctx.render("error", { ...view, section, notices }, view.status);
 }
 
 export function pageFor(site: Site, error: unknown): HttpError["page"] | 500 | { readonly limit: Limit } {

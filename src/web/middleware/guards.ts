@@ -1,8 +1,8 @@
 import csurf from "csurf";
 import type { NextFunction, Request, RequestHandler } from "express";
 import helmet from "helmet";
-import { own } from "../forms/control-names.js";
-import type { Exchange } from "../http/request-context.js";
+import { reservedControls } from "../forms/control-names.js";
+import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import { forwarded } from "../http/express-internals.js";
 
@@ -52,11 +52,13 @@ function isSameOrigin(request: Request): boolean {
  * Checks the CSRF token of every post, against a secret in the session. A bad one is only noted here, because a form
  * is then given back with its edits; `routes.ts` lets no such post reach a controller.
  */
-export function checkToken(exchange: Exchange, next: NextFunction): void {
-  const check = csurf({ value: (request) => exchange.pairs.get(own.csrf) ?? request.get("x-csrf-token") ?? "" });
-  void check(exchange.request, exchange.response, (error?: unknown) => {
+export function checkToken(ctx: RequestContext, next: NextFunction): void {
+  const check = csurf({
+    value: (request) => ctx.formData.get(reservedControls.csrf) ?? request.get("x-csrf-token") ?? "",
+  });
+  void check(ctx.request, ctx.response, (error?: unknown) => {
     if ((error as { code?: string } | undefined)?.code !== "EBADCSRFTOKEN") return next(error);
-    exchange.badToken = true;
+    ctx.badToken = true;
     next();
   });
 }

@@ -1,37 +1,37 @@
 import type { Request } from "express";
 import type { User } from "../../state/users.js";
-import type { Exchange } from "../http/request-context.js";
-import { keptIn, startSession } from "../http/session.js";
+import type { RequestContext } from "../http/request-context.js";
+import { sessionData, startSession } from "../http/session.js";
 import type { HostLogin } from "../site/site.js";
 import type { SignedInUser } from "../../schema/roles.js";
 
 /** Finds out who is asking, afresh for each request. `original` is the request as the host application knows it. */
-export async function identify(exchange: Exchange, original: Request): Promise<void> {
-  const { site, request } = exchange;
-  const kept = keptIn(request);
+export async function identify(ctx: RequestContext, original: Request): Promise<void> {
+  const { site, request } = ctx;
+  const kept = sessionData(request);
   if (!site.hostLogin) {
     const account = kept?.userId ? await site.store.users.byId(kept.userId) : undefined;
-    if (!account || kept?.credential !== credentialOf(exchange, account)) return;
+    if (!account || kept?.credential !== credentialOf(ctx, account)) return;
     const { id, username: name, role, attributes } = account;
-    exchange.account = account;
-    return exchange.admit({ id, name, role, attributes });
+    ctx.account = account;
+    return ctx.admit({ id, name, role, attributes });
   }
 
   const user = await hostUserOf(site.hostLogin, original);
   if (!user) return;
   if (kept?.hostUserId !== user.id) {
     // The token and the messages in the session were somebody else's.
-    exchange.badToken ||= request.method === "POST";
+    ctx.badToken ||= request.method === "POST";
     await startSession(request, { hostUserId: user.id });
   }
-  exchange.admit(user);
+  ctx.admit(user);
 }
 
-export function signInAs(exchange: Exchange, account: User): Promise<void> {
-  return startSession(exchange.request, { userId: account.id, credential: credentialOf(exchange, account) });
+export function signInAs(ctx: RequestContext, account: User): Promise<void> {
+  return startSession(ctx.request, { userId: account.id, credential: credentialOf(ctx, account) });
 }
 
-function credentialOf({ site }: Exchange, { passwordHash }: User): string {
+function credentialOf({ site }: RequestContext, { passwordHash }: User): string {
   return site.signer.digest("credential", passwordHash ?? "");
 }
 

@@ -3,7 +3,7 @@ import type { Logger } from "pino";
 import type { DriftWatch } from "../../database/read/drift-watch.js";
 import type { Repository } from "../../database/read/repository.js";
 import type { Signer } from "../forms/signer.js";
-import type { Chronicle } from "../../history/history-reader.js";
+import type { HistoryReader } from "../../history/history-reader.js";
 import type { Saver } from "../../save/saver.js";
 import type { Store } from "../../state/store.js";
 import type { Translate } from "../i18n/translate.js";
@@ -22,7 +22,7 @@ export interface Site {
   readonly schema: Schema;
   readonly repository: Repository;
   readonly saver: Saver;
-  readonly chronicle: Chronicle;
+  readonly historyReader: HistoryReader;
   readonly signer: Signer;
   readonly store: Store;
   readonly t: Translate;
@@ -31,7 +31,7 @@ export interface Site {
   readonly drift: DriftWatch;
   readonly readOnly: boolean;
   /** Why it is read-only, when nobody asked for that. */
-  readonly hazard?: string;
+  readonly readOnlyReason?: string;
   /** Whether it runs inside another application. */
   readonly mounted: boolean;
   /** Present when that application says who is signed in. Regraft then has no users of its own. */

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { extname } from "node:path";
 import { SetupError } from "../../util/setup-error.js";
-import type { Look } from "../../schema/appearance.js";
+import type { Appearance } from "../../schema/appearance.js";
 
 /** The site's own colours and logo, as files: the content security policy allows nothing inline. */
 export interface Theme {
@@ -24,7 +24,7 @@ const logoTypes: Readonly<Record<string, string>> = {
   ".webp": "webp",
 };
 
-export function themeOf({ accent, logo }: Look): Theme {
+export function buildTheme({ accent, logo }: Appearance): Theme {
   return { css: accent && cssOf(accent), logo: logo === undefined ? undefined : logoOf(logo) };
 }
 

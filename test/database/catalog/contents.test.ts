@@ -1,12 +1,12 @@
 // What the catalog holds beyond a Prisma schema.
 import { expect, test } from "vitest";
-import { survey } from "../../../src/cli/site/survey.js";
+import { inspectDatabase } from "../../../src/cli/site/survey.js";
 import { findTable } from "../../../src/database/catalog/catalog.js";
 import { parseTarget } from "../../../src/database/connections/target.js";
 import { providers } from "../../support/drivers.js";
 import { createTables } from "../../support/tables.js";
 
-const catalogOf = async (db) => (await survey(parseTarget(db.address), {})).catalog;
+const catalogOf = async (db) => (await inspectDatabase(parseTarget(db.address), {})).catalog;
 
 test.runIf(providers.includes("postgresql"))(
   "PostgreSQL's has other schemas, rules, inheritance, partitions and row security",

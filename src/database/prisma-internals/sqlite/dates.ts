@@ -5,7 +5,7 @@ import type { Statement } from "./statement.js";
 /** How each date column is spelt, by table and column. Those that Prisma spells rightly are not among them. */
 export type DateColumns = ReadonlyMap<string, StoredText>;
 
-export function dateColumnsOf(models: readonly Model[]): DateColumns {
+export function collectDateColumns(models: readonly Model[]): DateColumns {
   return new Map(
     models.flatMap(({ table, fields }) =>
       fields.flatMap(({ column, spelling }) => (spelling ? [[`${table}\0${column}`, spelling] as const] : [])),
@@ -22,7 +22,7 @@ const tokens = /'[^']*'|`[^`]+`(?:\.`[^`]+`)*|(?<![<>!])= \?|\?|[(),]|\b(?:VALUE
  * Gives the dates in one of Prisma's statements the spelling of the columns that they go into or are compared with.
  * This is done beneath Prisma, so that it covers defaults, `@updatedAt` and the queries of hooks too.
  */
-export function respelt(statement: Statement, columns: DateColumns): Statement {
+export function reformatDates(statement: Statement, columns: DateColumns): Statement {
   const isDate = (arg: unknown): arg is string => typeof arg === "string" && prismaDate.test(arg);
   if (columns.size === 0 || !statement.args.some(isDate)) return statement;
   const aliases = tableAliasesIn(statement.sql);

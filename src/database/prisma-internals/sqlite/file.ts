@@ -5,7 +5,7 @@ import { DriverAdapterError } from "@prisma/driver-adapter-utils";
 import Database from "libsql";
 import { fileIdOf } from "./file-access.js";
 import { withKnownCollations } from "./collations.js";
-import { respelt } from "./dates.js";
+import { reformatDates } from "./dates.js";
 import { withGlobs } from "./globs.js";
 import { type Result, type Statement, Statements, isSelect } from "./statement.js";
 import type { SqliteTarget } from "./target.js";
@@ -182,7 +182,7 @@ export class SqliteFile {
 
   private run(statement: Statement): Result {
     const { dates, uncollated } = this.target;
-    const spelt = withGlobs(dates ? respelt(statement, dates) : statement);
+    const spelt = withGlobs(dates ? reformatDates(statement, dates) : statement);
     return this.statements.run(uncollated ? withKnownCollations(spelt, uncollated) : spelt);
   }
 }

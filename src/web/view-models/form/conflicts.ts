@@ -1,15 +1,15 @@
-import { own } from "../../forms/control-names.js";
+import { reservedControls } from "../../forms/control-names.js";
 import type { Conflict, Side } from "../../../merge/conflict.js";
 import type { Draft } from "../../../merge/draft.js";
 import type { Snapshot } from "../../../merge/snapshot.js";
 import type { AggregateNode } from "../../../schema/model.js";
 import { differenceTexts } from "../shared/differences.js";
 import { cellOf, rowName, rowTitle } from "../shared/display.js";
-import { type Wanted, keyedName } from "../shared/labels.js";
+import { type LabelBatch, keyedName } from "../shared/labels.js";
 import { capitalized } from "../../i18n/translate.js";
 import { controlId } from "./controls.js";
 import type { FormContext } from "./form-data.js";
-import type { Named } from "./rows.js";
+import type { NamedRow } from "./rows.js";
 
 export interface ConflictView {
   readonly name: string;
@@ -28,7 +28,7 @@ export interface ConflictView {
 }
 
 /** The words of one conflict. `theirs` and `mine` are values where there are two to compare. */
-interface Wording {
+interface Message {
   readonly heading: string;
   readonly was?: string;
   readonly theirs?: string;
@@ -36,7 +36,7 @@ interface Wording {
   readonly details?: readonly string[];
 }
 
-export function wantConflictLabels(wanted: Wanted, conflicts: readonly Conflict[]): Wanted {
+export function wantConflictLabels(wanted: LabelBatch, conflicts: readonly Conflict[]): LabelBatch {
   for (const conflict of conflicts) {
     if (conflict.kind === "field") wanted.add(conflict.node, conflict.input.name, [conflict.theirs]);
     if (conflict.kind === "occupied") wanted.addRow(conflict.child, conflict.theirs);
@@ -45,7 +45,11 @@ export function wantConflictLabels(wanted: Wanted, conflicts: readonly Conflict[
   return wanted;
 }
 
-export function conflictView(context: FormContext, conflict: Conflict, names: ReadonlyMap<Draft, Named>): ConflictView {
+export function conflictView(
+  context: FormContext,
+  conflict: Conflict,
+  names: ReadonlyMap<Draft, NamedRow>,
+): ConflictView {
   const { t } = context;
   const { kind } = conflict;
   const named = names.get(conflict.draft);
@@ -57,7 +61,7 @@ export function conflictView(context: FormContext, conflict: Conflict, names: Re
   const subject =
     kind === "field" ? conflict.input.name : "child" in conflict ? conflict.child.relation.name : undefined;
   return {
-    name: own.answerPrefix + conflict.id,
+    name: reservedControls.answerPrefix + conflict.id,
     heading: wording.heading,
     href: subject ? `#${controlId(named?.prefix ?? "", subject)}` : named?.prefix ? `#r-${named.prefix}` : undefined,
     was: wording.was,
@@ -74,7 +78,7 @@ export function conflictView(context: FormContext, conflict: Conflict, names: Re
   };
 }
 
-function wordingOf(context: FormContext, conflict: Conflict, names: ReadonlyMap<Draft, Named>): Wording {
+function wordingOf(context: FormContext, conflict: Conflict, names: ReadonlyMap<Draft, NamedRow>): Message {
   const { t, labels } = context;
   const { node, draft } = conflict;
   const row = draft.base ? rowName(t, node, draft.base, labels) : (names.get(draft)?.fullName ?? "");

@@ -23,7 +23,7 @@ export interface Search {
   readonly result: string;
 }
 
-export interface Common {
+export interface BaseControl {
   readonly name: string;
   readonly id: string;
   readonly label: string;
@@ -44,7 +44,7 @@ export interface Common {
   readonly width: "narrow" | "normal" | "wide";
 }
 
-export type Control = Common &
+export type Control = BaseControl &
   (
     | {
         readonly kind: "input";
@@ -101,7 +101,10 @@ export interface RowPlace {
 }
 
 /** Changes `common` itself. A copy with more properties takes V8 many times as long, which a long form would feel. */
-export function extended<Base extends Common, const More extends object>(common: Base, more: More): Base & More {
+export function extendControl<Base extends BaseControl, const More extends object>(
+  common: Base,
+  more: More,
+): Base & More {
   return Object.assign(common, more);
 }
 
@@ -109,17 +112,17 @@ export function controlId(prefix: string, name: string): string {
   return `f-${controlName(prefix, name)}`;
 }
 
-export function errorsOf({ t, faults }: FormContext, draft: Draft, subject: string | undefined): string[] {
-  const own = faults.get(draft)?.filter((fault) => fault.subject === subject);
+export function errorsOf({ t, issues }: FormContext, draft: Draft, subject: string | undefined): string[] {
+  const own = issues.get(draft)?.filter((issue) => issue.subject === subject);
   return own ? [...new Set(own.map(({ problem }) => problemText(t, problem)))] : [];
 }
 
-export function commonOf(
+export function buildBaseControl(
   context: FormContext,
   { node, draft, prefix }: RowPlace,
   name: string,
   { label, help = "" }: Pick<Member, "label" | "help">,
-): Common {
+): BaseControl {
   const control = controlName(prefix, name);
   return {
     field: `${node.model.name}.${name}`,

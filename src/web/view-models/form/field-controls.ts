@@ -1,4 +1,4 @@
-import { isTickBox, isTickList, isChanged } from "../../../merge/draft.js";
+import { isCheckbox, isCheckboxList, isChanged } from "../../../merge/draft.js";
 import { blankValue } from "../../../schema/inputs.js";
 import type { Field, FieldDefault, Input } from "../../../schema/model.js";
 import { asPosted } from "../../../column-types/codec.js";
@@ -6,7 +6,15 @@ import { dateCodec } from "../../../column-types/dates.js";
 import { type Column, displayText, storedCellOf, unitOf } from "../shared/display.js";
 import { isProse } from "../shared/shapes.js";
 import type { Translate } from "../../i18n/translate.js";
-import { type Common, type Control, type Option, type RowPlace, commonOf, extended, optionsOf } from "./controls.js";
+import {
+  type BaseControl,
+  type Control,
+  type Option,
+  type RowPlace,
+  buildBaseControl,
+  extendControl,
+  optionsOf,
+} from "./controls.js";
 import { fileControl } from "./file-control.js";
 import type { FormContext } from "./form-data.js";
 import { referenceControl } from "./picker-controls.js";
@@ -23,10 +31,10 @@ export function fixedControl(context: FormContext, place: RowPlace, column: Colu
     draft.base?.texts.get(name) ?? "",
     context.labels,
   );
-  const common = commonOf(context, place, name, { label, help: reference?.help ?? field.help });
+  const common = buildBaseControl(context, place, name, { label, help: reference?.help ?? field.help });
   // What the options have made read-only or given a place keeps that place.
   const aside = node.fixed.includes(field) && !node.model.order.includes(field);
-  return extended(common, { unit: unitOf(column), kind: "fixed", cell, aside });
+  return extendControl(common, { unit: unitOf(column), kind: "fixed", cell, aside });
 }
 
 export function inputControl(context: FormContext, place: RowPlace, input: Input): Control {
@@ -39,24 +47,24 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
   const mayBeBlank = input.optional || fallback !== undefined || blankValue(field) === "";
   const { widget } = field;
   const { name, label, reference } = input;
-  const common = extended(commonOf(context, place, name, { label, help: reference?.help ?? field.help }), {
+  const common = extendControl(buildBaseControl(context, place, name, { label, help: reference?.help ?? field.help }), {
     unit: unitOf({ name, label, field, reference }),
     readings: readingsOf(context, place, input),
     changed: !!place.draft.base?.texts.has(input.name) && isChanged(place.draft, input),
-    required: !mayBeBlank && !isTickBox(input) && type.kind !== "list",
+    required: !mayBeBlank && !isCheckbox(input) && type.kind !== "list",
   });
   if (input.writeOnly) return secretControl(context, place, input, common);
 
   const { placeholder, option } = blankTexts(t, field, fallback, mayBeBlank);
 
-  const offered = input.reference ? undefined : offeredBy(t, field);
+  const offered = input.reference ? undefined : listChoices(t, field);
   const options = offered ? optionsOf(offered, value, mayBeBlank || value === "" ? option : undefined) : [];
   if (typeof widget === "object") return { ...common, kind: "custom", partial: widget.partial, value, options };
   if (input.reference) return referenceControl(context, place, input, input.reference, common, option);
   if (widget === "file") return fileControl(context, place, input, common);
   // Tick boxes could not hand a stray value back as it came.
   const readable = (): boolean => input.codec.parse(value).kind === "value";
-  if (isTickList(input) && offered && readable()) {
+  if (isCheckboxList(input) && offered && readable()) {
     return { ...common, kind: "ticks", width: "wide", options: ticksOf(offered, value) };
   }
   if (widget === "radios") {
@@ -67,15 +75,15 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
       options: radios.map((each) => ({ ...each, label: each.label || t("value.none") })),
     };
   }
-  if (isTickBox(input) && readable()) {
-    return extended(common, { kind: "checkbox", width: "narrow", checked: value === "true" || value === "on" });
+  if (isCheckbox(input) && readable()) {
+    return extendControl(common, { kind: "checkbox", width: "narrow", checked: value === "true" || value === "on" });
   }
-  if (offered && type.kind !== "list") return extended(common, { kind: "select", options });
-  const typed = extended(common, { value, placeholder });
+  if (offered && type.kind !== "list") return extendControl(common, { kind: "select", options });
+  const typed = extendControl(common, { value, placeholder });
   return textareaControl(t, place, field, typed) ?? lineControl(field, typed);
 }
 
-export function offeredBy(t: Translate, field: Field): Pick<Option, "value" | "label">[] | undefined {
+export function listChoices(t: Translate, field: Field): Pick<Option, "value" | "label">[] | undefined {
   const type = field.type.kind === "list" ? field.type.item : field.type;
   const booleans = field.type.kind === "boolean" ? ["true", "false"] : undefined;
   const values = type.kind === "enum" ? type.members : (booleans ?? (field.choices && [...field.choices.keys()]));
@@ -91,8 +99,8 @@ function ticksOf(offered: readonly Pick<Option, "value" | "label">[], text: stri
   }));
 }
 
-function readingsOf({ t, faults }: FormContext, { draft }: RowPlace, input: Input): Option[] {
-  const problem = faults.get(draft)?.find(({ subject }) => subject === input.name)?.problem;
+function readingsOf({ t, issues }: FormContext, { draft }: RowPlace, input: Input): Option[] {
+  const problem = issues.get(draft)?.find(({ subject }) => subject === input.name)?.problem;
   return (problem?.readings ?? []).map((value, index) => {
     // Grouped, one reading of a number would be the very text that was unclear.
     const shown = problem?.code === "unclearNumber" ? value : displayText(t, input.fields[0], value);
@@ -117,7 +125,7 @@ function blankTexts(
   return { placeholder: value, option: value && t("form.default", { value }) };
 }
 
-type Typed = Common & { readonly value: string; readonly placeholder: string };
+type Typed = BaseControl & { readonly value: string; readonly placeholder: string };
 
 function textareaControl(t: Translate, { node, draft }: RowPlace, field: Field, typed: Typed): Control | undefined {
   const { value } = typed;
@@ -130,7 +138,7 @@ function textareaControl(t: Translate, { node, draft }: RowPlace, field: Field, 
   if (!long && !hasLines && type.kind !== "list") return undefined;
   const rows = Math.min(12, Math.max(long || type.kind === "list" ? 3 : 2, value.split("\n").length));
   const unit = [type.kind === "list" && t("form.onePerLine"), typed.unit].filter(Boolean).join(", ");
-  return extended(typed, { kind: "textarea", rows, code, unit, width: long ? "wide" : "normal" });
+  return extendControl(typed, { kind: "textarea", rows, code, unit, width: long ? "wide" : "normal" });
 }
 
 function lineControl(field: Field, typed: Typed): Control {
@@ -142,12 +150,12 @@ function lineControl(field: Field, typed: Typed): Control {
     const native = widget === "date" ? "date" : kind === "datetime" ? "datetime-local" : kind;
     const fits =
       widget !== "text" && fitsDateControl(field, typed.value) && (native !== "date" || !typed.value.includes("T"));
-    return extended(typed, { kind: "input", type: fits ? native : "text" });
+    return extendControl(typed, { kind: "input", type: fits ? native : "text" });
   }
-  if (kind === "text" || kind === "bytes") return extended(typed, { kind: "input", type: "text" });
+  if (kind === "text" || kind === "bytes") return extendControl(typed, { kind: "input", type: "text" });
   // A number control would round, and would post nothing for a typing mistake.
   const inputMode = kind === "integer" ? "numeric" : "decimal";
-  return extended(typed, { kind: "input", type: "text", inputMode, width: "narrow" });
+  return extendControl(typed, { kind: "input", type: "text", inputMode, width: "narrow" });
 }
 
 /** A date control empties a value that it cannot hold. */

@@ -1,9 +1,9 @@
-import { controlName, own } from "../../forms/control-names.js";
+import { controlName, reservedControls } from "../../forms/control-names.js";
 import type { Input } from "../../../schema/model.js";
-import { fileFactsOf } from "../../../column-types/files.js";
+import { parseFileFacts } from "../../../column-types/files.js";
 import { type Cell, displayText, storedCellOf } from "../shared/display.js";
 import { problemText } from "../../i18n/translate.js";
-import type { Common, Control, RowPlace } from "./controls.js";
+import type { BaseControl, Control, RowPlace } from "./controls.js";
 import type { FormContext } from "./form-data.js";
 
 /** Past this, a second copy in the page for a link costs more than it gives. */
@@ -14,13 +14,13 @@ export function fileControl(
   context: FormContext,
   { node, draft, prefix }: RowPlace,
   input: Input,
-  common: Common,
+  common: BaseControl,
 ): Control {
   const { t } = context;
   const [field] = input.fields;
   const [text = "", stored = ""] = [draft.texts.get(input.name), draft.base?.texts.get(input.name)];
   const result = text === "" || text === stored ? undefined : input.codec.parse(text);
-  const upload = result?.kind === "value" ? fileFactsOf(text) : undefined;
+  const upload = result?.kind === "value" ? parseFileFacts(text) : undefined;
   let current: Cell | undefined;
   if (upload) {
     const address = (type: string): string => `data:${type};base64,${upload.base64}`;
@@ -34,7 +34,7 @@ export function fileControl(
   } else if (stored !== "") {
     current = storedCellOf(context, node.model, draft.base?.key ?? "", { ...input, field }, stored, context.labels);
   }
-  const clear = { name: controlName(prefix, own.clearPrefix + input.name), checked: text === "" };
+  const clear = { name: controlName(prefix, reservedControls.clearPrefix + input.name), checked: text === "" };
   return {
     ...common,
     kind: "file",

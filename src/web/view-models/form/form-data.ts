@@ -2,9 +2,9 @@ import type { Focus } from "../../forms/actions.js";
 import type { Conflict } from "../../../merge/conflict.js";
 import type { Draft } from "../../../merge/draft.js";
 import type { Relation } from "../../../schema/model.js";
-import type { Context } from "../shared/context.js";
+import type { ViewContext } from "../shared/context.js";
 import type { Choice, Labels } from "../shared/labels.js";
-import type { Fault } from "../../../save/validation/issue.js";
+import type { ValidationIssue } from "../../../save/validation/issue.js";
 
 /** What a form's pickers need from the database. */
 export interface PickerData {
@@ -19,8 +19,8 @@ export interface PickerData {
 }
 
 /** Everything that goes into the rows and controls of one form. */
-export interface FormContext extends Context, PickerData {
-  readonly faults: ReadonlyMap<Draft, readonly Fault[]>;
+export interface FormContext extends ViewContext, PickerData {
+  readonly issues: ReadonlyMap<Draft, readonly ValidationIssue[]>;
   readonly conflicts: readonly Conflict[];
   readonly focus?: Focus;
 }

@@ -1,11 +1,11 @@
 import { type Focus, reviewAction } from "../../forms/actions.js";
-import { own } from "../../forms/control-names.js";
+import { reservedControls } from "../../forms/control-names.js";
 import type { Answers } from "../../../merge/conflict.js";
 import { type Draft, isUpload, newDraft, walk } from "../../../merge/draft.js";
 import type { Stopped } from "../../../save/outcome.js";
 import { type AggregateNode, isOwned, nodesOf } from "../../../schema/model.js";
 import { addTo } from "../../../util/add-to.js";
-import type { Anchor, Context, Notice, Page } from "../shared/context.js";
+import type { Anchor, ViewContext, Notice, Page } from "../shared/context.js";
 import type { RowChangeView } from "../shared/row-changes.js";
 import { type ImpactGroup, impactGroups } from "../shared/impacts.js";
 import { keyedName, recordName, titleOfTexts } from "../shared/labels.js";
@@ -14,8 +14,8 @@ import { problemText } from "../../i18n/translate.js";
 import { type ConflictView, conflictView } from "./conflicts.js";
 import { controlId } from "./controls.js";
 import type { FormContext, PickerData } from "./form-data.js";
-import { type Named, type RowView, RowViews, nounOf } from "./rows.js";
-import type { Fault } from "../../../save/validation/issue.js";
+import { type NamedRow, type RowView, RowViews, nounOf } from "./rows.js";
+import type { ValidationIssue } from "../../../save/validation/issue.js";
 
 /** A form at one moment: just opened, or come back from a post. */
 export interface FormState {
@@ -69,18 +69,18 @@ export interface FormPage extends Page {
 /** Script replaces this with the name of the row that it adds. */
 const templatePrefix = "_ROW_";
 
-export function formPage(base: Context, state: FormState, data: PickerData): FormPage {
+export function formPage(base: ViewContext, state: FormState, data: PickerData): FormPage {
   const { node, mine, posted } = state;
   const { model } = node;
   const { t, paths } = base;
   const outcome = posted?.outcome;
-  const faults = outcome?.kind === "invalid" ? outcome.faults : [];
-  const byDraft = new Map<Draft, Fault[]>();
-  for (const fault of faults) if (fault.draft) addTo(byDraft, fault.draft, fault);
+  const issues = outcome?.kind === "invalid" ? outcome.issues : [];
+  const byDraft = new Map<Draft, ValidationIssue[]>();
+  for (const issue of issues) if (issue.draft) addTo(byDraft, issue.draft, issue);
   const context: FormContext = {
     ...base,
     ...data,
-    faults: byDraft,
+    issues: byDraft,
     conflicts: outcome?.conflicts ?? [],
     focus: posted?.focus,
   };
@@ -103,7 +103,7 @@ export function formPage(base: Context, state: FormState, data: PickerData): For
         : [list, { text: title || keyedName(t, model, key), href: paths.record(model, key) }],
     notices: [
       ...(posted?.copying ? [{ tone: "info", text: t("form.copying") } as const] : []),
-      ...summaryOf(context, state, faults, rows.names),
+      ...summarizePreview(context, state, issues, rows.names),
       ...noticesOf(context, state),
     ],
     action: state.picking ? paths.create(model, { for: state.picking }) : paths.form(model, key),
@@ -120,7 +120,10 @@ export function formPage(base: Context, state: FormState, data: PickerData): For
     reach: reach && {
       heading: t(`impact.${reach.kind}`),
       groups: impactGroups(context, reach.reach),
-      confirm: reach.kind === "unconfirmed" ? { name: own.confirm, value: reach.reach.stamp } : undefined,
+      confirm:
+        reach.kind === "unconfirmed"
+          ? { name: reservedControls.confirm, value: reach.reach.confirmationHash }
+          : undefined,
     },
     templates: nodesOf(node)
       .filter(isOwned)
@@ -135,14 +138,16 @@ export function formPage(base: Context, state: FormState, data: PickerData): For
   };
 }
 
-function buttonsOf({ t, may }: Context, { node, mine }: FormState): FormPage["buttons"] {
+function buttonsOf({ t, may }: ViewContext, { node, mine }: FormState): FormPage["buttons"] {
   // A copy of a form that lacks rows, or holds some that the user may not add, would not be whole.
   let copyable = mine.base !== undefined;
   walk(node, mine, ({ model }, { base }) => (copyable &&= may("create", model) && !base?.partial.length));
   return [
-    ...(may("update", node.model) ? [{ name: own.then, value: "continue", text: t("form.saveContinue") }] : []),
-    ...(copyable ? [{ name: own.then, value: "copy", text: t("form.saveCopy") }] : []),
-    { name: own.action, value: reviewAction, text: t("form.review") },
+    ...(may("update", node.model)
+      ? [{ name: reservedControls.then, value: "continue", text: t("form.saveContinue") }]
+      : []),
+    ...(copyable ? [{ name: reservedControls.then, value: "copy", text: t("form.saveCopy") }] : []),
+    { name: reservedControls.action, value: reviewAction, text: t("form.review") },
   ];
 }
 
@@ -152,20 +157,20 @@ function hiddenOf({ sealed, posted }: FormState): [string, string][] {
   const answers = [...(posted?.answers ?? [])].filter(([id]) => !asked.has(id));
   const confirmed = posted?.outcome?.kind === "unconfirmed" ? undefined : posted?.confirmed;
   return [
-    [own.base, sealed],
-    ...answers.map(([id, answer]): [string, string] => [own.answerPrefix + id, answer]),
-    ...(confirmed ? [[own.confirm, confirmed] as [string, string]] : []),
+    [reservedControls.base, sealed],
+    ...answers.map(([id, answer]): [string, string] => [reservedControls.answerPrefix + id, answer]),
+    ...(confirmed ? [[reservedControls.confirm, confirmed] as [string, string]] : []),
   ];
 }
 
 /** Lists the faults in the order of the form, each linked to its control. */
-function summaryOf(
-  { t, faults: byDraft }: FormContext,
+function summarizePreview(
+  { t, issues: byDraft }: FormContext,
   state: FormState,
-  faults: readonly Fault[],
-  names: ReadonlyMap<Draft, Named>,
+  issues: readonly ValidationIssue[],
+  names: ReadonlyMap<Draft, NamedRow>,
 ): Notice[] {
-  const items: Anchor[] = faults
+  const items: Anchor[] = issues
     .filter(({ draft }) => !draft)
     .map(({ problem }) => ({ text: problemText(t, problem) }));
   walk(state.node, state.mine, (node, draft) => {
@@ -183,7 +188,7 @@ function summaryOf(
   return items.length > 0 ? [{ tone: "danger", text: t("form.invalid", { count: items.length }), items }] : [];
 }
 
-function noticesOf({ t, paths }: Context, { node, mine, posted }: FormState): Notice[] {
+function noticesOf({ t, paths }: ViewContext, { node, mine, posted }: FormState): Notice[] {
   const outcome = posted?.outcome;
   if (posted?.reason) return [{ tone: "warning", text: t(`form.${posted.reason}`, { id: posted.errorId ?? "" }) }];
   if (outcome?.kind === "unavailable") return [{ tone: "danger", text: t("form.unavailable") }];

@@ -1,11 +1,19 @@
-import { actionOf } from "../../forms/actions.js";
-import { controlName, own } from "../../forms/control-names.js";
+import { parseAction } from "../../forms/actions.js";
+import { controlName, reservedControls } from "../../forms/control-names.js";
 import type { Input, Link, Relation, Model } from "../../../schema/model.js";
 import { limits } from "../../../options/limits.js";
 import type { Anchor } from "../shared/context.js";
 import { linkAnchor } from "../shared/display.js";
 import { keyText } from "../shared/labels.js";
-import { type Common, type Control, type Search, type RowPlace, commonOf, extended, optionsOf } from "./controls.js";
+import {
+  type BaseControl,
+  type Control,
+  type Search,
+  type RowPlace,
+  buildBaseControl,
+  extendControl,
+  optionsOf,
+} from "./controls.js";
 import type { FormContext } from "./form-data.js";
 
 /** Up to this many, every row of a many-to-many's table is a tick box. */
@@ -16,7 +24,7 @@ export function referenceControl(
   place: RowPlace,
   input: Input,
   relation: Relation,
-  common: Common,
+  common: BaseControl,
   blank: string,
 ): Control {
   const value = place.draft.texts.get(input.name) ?? "";
@@ -26,11 +34,11 @@ export function referenceControl(
   const listed = offer ?? found;
   const choices = current && !listed.some((choice) => choice.value === value) ? [current, ...listed] : listed;
   const options = optionsOf(choices, value, !common.required || value === "" ? blank : undefined);
-  return extended(common, {
+  return extendControl(common, {
     kind: "select",
     create: place.inTable ? undefined : createOf(context, relation, relation.target),
     options,
-    search: offer ? undefined : searchOf(context, place, input.name, relation, input.label),
+    search: offer ? undefined : parseSearch(context, place, input.name, relation, input.label),
   });
 }
 
@@ -50,7 +58,7 @@ export function linksControl(context: FormContext, place: RowPlace, link: Link, 
   const others = (offer ?? context.found.get(place.draft)?.get(link.name)?.choices ?? []).filter(
     ({ value }) => !keys.has(value),
   );
-  const common = commonOf(context, place, link.name, { label: link.label, help: link.relation.help });
+  const common = buildBaseControl(context, place, link.name, { label: link.label, help: link.relation.help });
   return {
     ...common,
     kind: "links",
@@ -59,8 +67,8 @@ export function linksControl(context: FormContext, place: RowPlace, link: Link, 
     create: createOf(context, link.relation, link.target),
     boxes,
     options: listed ? undefined : optionsOf(others, "", t("form.addLink")),
-    search: offer ? undefined : searchOf(context, place, link.name, link.relation, link.label),
-    action: actionOf("show", common.name),
+    search: offer ? undefined : parseSearch(context, place, link.name, link.relation, link.label),
+    action: parseAction("show", common.name),
     more,
   };
 }
@@ -69,7 +77,7 @@ export function fixedLinksControl(context: FormContext, place: RowPlace, link: L
   const names = (place.draft.base?.links.get(link.name) ?? []).map(
     (key) => linkAnchor(context, link, key, context.labels).text,
   );
-  const common = commonOf(context, place, link.name, { label: link.label, help: link.relation.help });
+  const common = buildBaseControl(context, place, link.name, { label: link.label, help: link.relation.help });
   return { ...common, kind: "fixed", width: "wide", cell: { style: "text", text: names.join(", ") }, aside: false };
 }
 
@@ -81,7 +89,7 @@ function createOf({ t, paths, may }: FormContext, { model, name }: Relation, tar
   };
 }
 
-function searchOf(
+function parseSearch(
   { t, paths, found }: FormContext,
   { draft, prefix }: RowPlace,
   name: string,
@@ -90,11 +98,11 @@ function searchOf(
 ): Search {
   const result = found.get(draft)?.get(name);
   return {
-    name: controlName(prefix, own.findPrefix + name),
+    name: controlName(prefix, reservedControls.findPrefix + name),
     longest: limits.search,
     label: t("form.searchLabel", { target: t.inSentence(label) }),
     url: paths.choices(relation.model, relation.name),
-    action: actionOf("show", controlName(prefix, name)),
+    action: parseAction("show", controlName(prefix, name)),
     result: !result
       ? ""
       : result.choices.length === 0

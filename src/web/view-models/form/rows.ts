@@ -1,5 +1,5 @@
-import { actionOf } from "../../forms/actions.js";
-import { controlName, own, rowPrefix } from "../../forms/control-names.js";
+import { parseAction } from "../../forms/actions.js";
+import { controlName, reservedControls, rowPrefix } from "../../forms/control-names.js";
 import { type Draft, newDraft, rowsOf } from "../../../merge/draft.js";
 import {
   type AggregateNode,
@@ -12,7 +12,7 @@ import {
 import { singular } from "../../../schema/names.js";
 import { inOrder } from "../../../schema/order.js";
 import { type Column, type Section, grouped, rowTitle, shownColumnsOf } from "../shared/display.js";
-import { leftAloneText } from "../shared/drift.js";
+import { unsupportedColumnsText } from "../shared/drift.js";
 import { relatedTo } from "../shared/related.js";
 import { isTabular } from "../shared/shapes.js";
 import { type Control, type RowPlace, controlId, errorsOf } from "./controls.js";
@@ -36,7 +36,7 @@ export interface RowView {
   readonly collections: readonly CollectionView[];
   readonly remove?: { readonly name: string; readonly checked: boolean };
   readonly order?: { readonly name: string; readonly rank: number; readonly up: string; readonly down: string };
-  readonly move?: { readonly name: string; readonly label: string; readonly targets: readonly Named[] };
+  readonly move?: { readonly name: string; readonly label: string; readonly targets: readonly NamedRow[] };
 }
 
 export interface CollectionView {
@@ -63,7 +63,7 @@ export interface CollectionView {
 }
 
 /** A row of the form, as the user knows it. */
-export interface Named {
+export interface NamedRow {
   readonly prefix: string;
   readonly heading: string;
   /** The heading, after those of the rows that it is in. */
@@ -76,8 +76,8 @@ const fewRows = 100;
 
 /** Builds the rows of one form. It names them all first, because a row can be moved to any parent. */
 export class RowViews {
-  readonly names = new Map<Draft, Named>();
-  private readonly byNode = new Map<AggregateNode, Named[]>();
+  readonly names = new Map<Draft, NamedRow>();
+  private readonly byNode = new Map<AggregateNode, NamedRow[]>();
   private readonly tabular = new Map<AggregateNode, boolean>();
   private readonly columns = new Map<AggregateNode, Column[]>();
 
@@ -114,11 +114,11 @@ export class RowViews {
           )
         : [],
       asides: controls.filter(isAside),
-      leftAlone: inCard ? leftAloneText(this.context.t, node.model) : "",
+      leftAlone: inCard ? unsupportedColumnsText(this.context.t, node.model) : "",
       collections: node.children.map((child) => this.collection(place, child)),
       remove:
         !draft.base || may("delete", node.model)
-          ? { name: controlName(prefix, own.remove), checked: draft.removed }
+          ? { name: controlName(prefix, reservedControls.remove), checked: draft.removed }
           : undefined,
       order:
         !node.position || !may("update", node.model)
@@ -126,14 +126,14 @@ export class RowViews {
           : {
               name: controlName(prefix, node.position.name),
               rank,
-              up: actionOf("up", prefix),
-              down: actionOf("down", prefix),
+              up: parseAction("up", prefix),
+              down: parseAction("down", prefix),
             },
       move: this.isEditable(place) ? this.moveOf(place) : undefined,
     };
   }
 
-  private name(node: AggregateNode, draft: Draft, named: Named): void {
+  private name(node: AggregateNode, draft: Draft, named: NamedRow): void {
     this.names.set(draft, named);
     this.byNode
       .set(node, this.byNode.get(node) ?? [])
@@ -223,7 +223,7 @@ export class RowViews {
       rows,
       errors: errorsOf(this.context, draft, relation.name),
       add: addable
-        ? { action: actionOf("add", name), text: filled ? replaceText : addText, addText, replaceText }
+        ? { action: parseAction("add", name), text: filled ? replaceText : addText, addText, replaceText }
         : undefined,
       more: this.moreOf(place, relation.name, relation),
     };
@@ -243,7 +243,7 @@ export class RowViews {
     const parents = this.byNode.get(parent) ?? [];
     const affordable = parents.length * (this.byNode.get(node)?.length ?? 0) <= mostMoveOptions;
     return {
-      name: controlName(prefix, own.move),
+      name: controlName(prefix, reservedControls.move),
       label: this.context.t("form.moveRow", { parent: this.context.t.inSentence(nounOf(parent.relation)) }),
       targets: affordable ? parents.filter((target) => !prefix.startsWith(`${target.prefix}[`)) : [],
     };

@@ -1,6 +1,6 @@
-import { controlName, own } from "../../forms/control-names.js";
+import { controlName, reservedControls } from "../../forms/control-names.js";
 import type { Input } from "../../../schema/model.js";
-import type { Common, Control, RowPlace } from "./controls.js";
+import type { BaseControl, Control, RowPlace } from "./controls.js";
 import type { FormContext } from "./form-data.js";
 
 /** Always empty. A secret that was typed comes back encrypted, so that it is neither shown nor lost. */
@@ -8,7 +8,7 @@ export function secretControl(
   { t, lock }: FormContext,
   { draft, prefix }: RowPlace,
   input: Input,
-  common: Common,
+  common: BaseControl,
 ): Control {
   const [text = "", stored = ""] = [draft.texts.get(input.name), draft.base?.texts.get(input.name)];
   const typed = text !== "" && text !== stored;
@@ -29,7 +29,11 @@ export function secretControl(
             ? "form.automatic"
             : "form.secretNone",
     ),
-    carried: typed ? { name: controlName(prefix, own.typedPrefix + input.name), value: lock(text) } : undefined,
-    clear: clearable ? { name: controlName(prefix, own.clearPrefix + input.name), checked: text === "" } : undefined,
+    carried: typed
+      ? { name: controlName(prefix, reservedControls.typedPrefix + input.name), value: lock(text) }
+      : undefined,
+    clear: clearable
+      ? { name: controlName(prefix, reservedControls.clearPrefix + input.name), checked: text === "" }
+      : undefined,
   };
 }

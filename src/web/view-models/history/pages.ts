@@ -1,5 +1,5 @@
-import type { EntryPage, Subject } from "../../../history/history-reader.js";
-import type { SeenEntry } from "../../../history/visible-entries.js";
+import type { EntryPage, RecordRef } from "../../../history/history-reader.js";
+import type { VisibleEntry } from "../../../history/visible-entries.js";
 import type { Values } from "../../../column-types/value.js";
 import type { Anchor, Page } from "../shared/context.js";
 import { keyedName, recordName, titleOfValues } from "../shared/labels.js";
@@ -40,7 +40,7 @@ export function recentPage(context: HistoryContext, page: EntryPage, size: numbe
 
 export function timelinePage(
   context: HistoryContext,
-  { model, key, record }: Subject & { readonly record?: Values },
+  { model, key, record }: RecordRef & { readonly record?: Values },
   page: EntryPage,
   size: number | undefined,
 ): HistoryPage {
@@ -61,7 +61,7 @@ export function timelinePage(
   };
 }
 
-export function entryPage(context: HistoryContext, entry: SeenEntry, from: number): HistoryPage {
+export function entryPage(context: HistoryContext, entry: VisibleEntry, from: number): HistoryPage {
   const { t, paths } = context;
   const to = from + rowsPerPage;
   const view = {
@@ -96,14 +96,14 @@ function listOf(context: HistoryContext, { entries }: EntryPage): Pick<HistoryPa
   };
 }
 
-function rowsOf(context: HistoryContext, rows: SeenEntry["rows"], longest: number): RowChangeView[] {
+function rowsOf(context: HistoryContext, rows: VisibleEntry["rows"], longest: number): RowChangeView[] {
   return rows.filter(({ action }) => action !== "keep").map((row) => rowChangeView(context, row, "history", longest));
 }
 
-export function entryHead(context: HistoryContext, entry: SeenEntry): Omit<EntryView, "rows"> {
+export function entryHead(context: HistoryContext, entry: VisibleEntry): Omit<EntryView, "rows"> {
   const { t, paths } = context;
   const { id, undoes, undoneBy, createdAt } = entry;
-  const [top] = entry.rows as [SeenEntry["rows"][number]];
+  const [top] = entry.rows as [VisibleEntry["rows"][number]];
   const verb =
     top.action === "insert" ? (undoes ? "restored" : "created") : top.action === "delete" ? "deleted" : "updated";
   const undone =

@@ -1,19 +1,23 @@
-import type { Recording } from "../../../history/record.js";
+import type { EntryContents } from "../../../history/record.js";
 import type { Model } from "../../../schema/model.js";
 import type { RowRecord } from "../../../state/entry.js";
-import type { Context } from "../shared/context.js";
+import type { ViewContext } from "../shared/context.js";
 import { type Translate } from "../../i18n/translate.js";
 import type { Schema } from "../../../schema/schema.js";
 
 /** What a delete's confirmation says about undoing it. */
-export interface Outlook {
+export interface UndoAvailability {
   readonly text: string;
   readonly inFull: boolean;
 }
 
 type Lossy = Pick<RowRecord, "action" | "soft" | "withheld"> & { readonly model: Model };
 
-export function undoOutlook({ t, may }: Context, schema: Schema, { complete, changes }: Recording): Outlook {
+export function checkUndoAvailability(
+  { t, may }: ViewContext,
+  schema: Schema,
+  { complete, changes }: EntryContents,
+): UndoAvailability {
   if (!complete) return { inFull: false, text: t("delete.tooMany") };
   const rows = changes.map((row) => ({ ...row, model: schema.aggregates.get(row.model)!.model }));
   const losses = lossesText(t, rows);
@@ -26,7 +30,7 @@ export function undoOutlook({ t, may }: Context, schema: Schema, { complete, cha
 export function lossesText(t: Translate, rows: readonly Lossy[]): string {
   const names = rows.flatMap(({ action, soft, withheld, model }) => {
     const fields = model.fields.filter(({ name }) => action !== "insert" && withheld.includes(name));
-    const foreign = action === "delete" && !soft ? model.leftAlone.map(({ name }) => name) : [];
+    const foreign = action === "delete" && !soft ? model.unsupportedColumns.map(({ name }) => name) : [];
     const labels = [
       ...fields.map(({ hidden, label }) => (hidden ? t("undo.hiddenField") : t.inSentence(label))),
       ...foreign,

@@ -1,5 +1,5 @@
 // An undo is merged over every field, spelt exactly. Its conflicts are told in the fields and spelling that the user knows.
-import { own } from "../../forms/control-names.js";
+import { reservedControls } from "../../forms/control-names.js";
 import type { Conflict, Side } from "../../../merge/conflict.js";
 import type { Difference } from "../../../merge/difference.js";
 import { type Snapshot, blankSnapshot } from "../../../merge/snapshot.js";
@@ -10,11 +10,11 @@ import type { Value } from "../../../column-types/value.js";
 import { differenceTexts } from "../shared/differences.js";
 import { cellOf, columnsOf, rowName, rowTitle } from "../shared/display.js";
 import type { ConflictView } from "../form/conflicts.js";
-import { type Wanted, recordName } from "../shared/labels.js";
+import { type LabelBatch, recordName } from "../shared/labels.js";
 import { capitalized } from "../../i18n/translate.js";
 import type { HistoryContext } from "../shared/row-changes.js";
 import type { Schema } from "../../../schema/schema.js";
-import type { Fault } from "../../../save/validation/issue.js";
+import type { ValidationIssue } from "../../../save/validation/issue.js";
 
 export interface ShownConflict {
   readonly conflict: Conflict;
@@ -31,11 +31,11 @@ export function asShown(schema: Schema, conflict: Conflict): ShownConflict {
   const node = shownNode(schema, exact);
   const base = draft.base ?? { ...blankSnapshot, texts: draft.texts };
   const name = conflict.kind === "field" ? conflict.input.name : "";
-  const spelt = (text: string): string => respelt(node, exact, new Map([[name, text]])).get(name) ?? mask;
+  const spelt = (text: string): string => reformatDates(node, exact, new Map([[name, text]])).get(name) ?? mask;
   return {
     conflict,
     node,
-    row: { ...base, texts: respelt(node, exact, base.texts) },
+    row: { ...base, texts: reformatDates(node, exact, base.texts) },
     field:
       conflict.kind === "field"
         ? { name, texts: [spelt(conflict.base), spelt(conflict.theirs), spelt(draft.texts.get(name) ?? "")] }
@@ -44,7 +44,7 @@ export function asShown(schema: Schema, conflict: Conflict): ShownConflict {
   };
 }
 
-export function wantUndoLabels(wanted: Wanted, conflicts: readonly ShownConflict[]): Wanted {
+export function wantUndoLabels(wanted: LabelBatch, conflicts: readonly ShownConflict[]): LabelBatch {
   for (const { node, row, field, differences } of conflicts) {
     wanted.addRow(node, { texts: row.texts }).addDifferences(differences);
     if (field) wanted.add(node, field.name, field.texts);
@@ -65,7 +65,7 @@ export function undoConflictView(
   const kind = conflict.kind === "gone" || conflict.kind === "order" ? "stale" : conflict.kind;
   const subject = column?.label ?? ("child" in conflict ? conflict.child.relation.label : t("undo.hiddenField"));
   return {
-    name: own.answerPrefix + conflict.id,
+    name: reservedControls.answerPrefix + conflict.id,
     heading: t(`undo.${kind}`, { row: capitalized(rowName(t, node, row, labels)), subject }),
     was,
     details: differenceTexts(context, differences, labels),
@@ -89,7 +89,7 @@ function shownNode(schema: Schema, exact: AggregateNode): AggregateNode {
 function shownDifference(schema: Schema, difference: Difference): Difference {
   const exact = difference.node;
   const node = shownNode(schema, exact);
-  const place = { node, row: { ...difference.row, texts: respelt(node, exact, difference.row.texts) } };
+  const place = { node, row: { ...difference.row, texts: reformatDates(node, exact, difference.row.texts) } };
   if (difference.kind === "links") {
     const link = node.links.find(({ name }) => name === difference.link.name);
     return link ? { ...difference, ...place, link } : { kind: "hidden", ...place };
@@ -97,13 +97,17 @@ function shownDifference(schema: Schema, difference: Difference): Difference {
   if (difference.kind !== "field") return { ...difference, ...place };
   const { name } = difference;
   const [from, to] = [difference.from, difference.to].map((text) =>
-    respelt(node, exact, new Map([[name, text]])).get(name),
+    reformatDates(node, exact, new Map([[name, text]])).get(name),
   );
   return from === undefined || to === undefined ? { kind: "hidden", ...place } : { ...difference, ...place, from, to };
 }
 
 /** Leaves out what `shown` has no input for. */
-function respelt(shown: AggregateNode, exact: AggregateNode, texts: ReadonlyMap<string, string>): Map<string, string> {
+function reformatDates(
+  shown: AggregateNode,
+  exact: AggregateNode,
+  texts: ReadonlyMap<string, string>,
+): Map<string, string> {
   const found = new Map<string, string>();
   for (const input of shown.inputs) {
     const [source, text] = [exact.inputs.find(({ name }) => name === input.name), texts.get(input.name)];
@@ -120,14 +124,14 @@ function respelt(shown: AggregateNode, exact: AggregateNode, texts: ReadonlyMap<
 }
 
 /** Names the row, and if the user knows of it the field, that a fault of an undo lies in. */
-export function faultPlace(
+export function issuePlace(
   context: HistoryContext,
   exact: AggregateNode | undefined,
-  { draft, subject }: Fault,
+  { draft, subject }: ValidationIssue,
 ): string {
   if (!exact || !draft) return "";
   const node = shownNode(context.schema, exact);
-  const title = rowTitle(node, respelt(node, exact, draft.texts), context.labels);
+  const title = rowTitle(node, reformatDates(node, exact, draft.texts), context.labels);
   const row = title ? recordName(context.t, node.model, title, "") : node.model.label;
   const members = [...node.inputs, ...node.links, ...node.children.map(({ relation }) => relation)];
   return [capitalized(row), members.find(({ name }) => name === subject)?.label].filter(Boolean).join(" › ");

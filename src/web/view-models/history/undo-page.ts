@@ -1,6 +1,6 @@
-import { own } from "../../forms/control-names.js";
-import type { SeenEntry, SeenRow } from "../../../history/visible-entries.js";
-import type { Done, Reach, Stopped } from "../../../save/outcome.js";
+import { reservedControls } from "../../forms/control-names.js";
+import type { VisibleEntry, VisibleRow } from "../../../history/visible-entries.js";
+import type { Done, DeleteImpact, Stopped } from "../../../save/outcome.js";
 import type { Skipped } from "../../../undo/reversal.js";
 import type { Notice, Page } from "../shared/context.js";
 import type { ConflictView } from "../form/conflicts.js";
@@ -11,7 +11,7 @@ import { lossesText } from "./undo-availability.js";
 import { entryHead, rowsPerPage } from "./pages.js";
 import { type HistoryContext, type RowChangeView, rowChangeView, rowNameOf } from "../shared/row-changes.js";
 import { type ShownConflict, undoConflictView } from "./undo-conflicts.js";
-import type { Fault } from "../../../save/validation/issue.js";
+import type { ValidationIssue } from "../../../save/validation/issue.js";
 
 export interface UndoPage extends Page {
   readonly lead: string;
@@ -27,22 +27,22 @@ export interface UndoPage extends Page {
 }
 
 export interface UndoState {
-  readonly entry: SeenEntry;
+  readonly entry: VisibleEntry;
   /** What the undo would write. */
-  readonly rows: readonly SeenRow[];
-  readonly skipped: readonly { readonly row: SeenRow; readonly reason: Skipped["reason"] }[];
+  readonly rows: readonly VisibleRow[];
+  readonly skipped: readonly { readonly row: VisibleRow; readonly reason: Skipped["reason"] }[];
   readonly conflicts: readonly ShownConflict[];
-  readonly reach: Reach;
+  readonly reach: DeleteImpact;
   readonly sealed: string;
   readonly outcome?: Stopped;
   /** Names the row and the field of a fault. */
-  readonly placeOf: (fault: Fault) => string;
+  readonly placeOf: (issue: ValidationIssue) => string;
   readonly notices?: readonly Notice[];
 }
 
 export function noUndoPage(
   context: HistoryContext,
-  entry: SeenEntry,
+  entry: VisibleEntry,
   reason: "tooMany" | "schema" | "rights",
 ): UndoPage {
   return { ...frameOf(context, entry), notices: [{ tone: "warning", text: context.t(`undo.no.${reason}`) }] };
@@ -60,8 +60,8 @@ export function undoPage(context: HistoryContext, state: UndoState): UndoPage {
     notices: [...(state.notices ?? []), ...failureNotices(context, state), ...caveatsOf(context, state, idle)],
     action: idle || (reach.blocked && conflicts.length === 0) ? undefined : paths.undo(entry.id),
     hidden: [
-      [own.base, state.sealed],
-      [own.confirm, reach.stamp],
+      [reservedControls.base, state.sealed],
+      [reservedControls.confirm, reach.confirmationHash],
     ],
     conflicts: conflicts.map((conflict) => undoConflictView(context, conflict)),
     rows: rows.slice(0, rowsPerPage).map((row) => rowChangeView(context, row, "undo", 400)),
@@ -70,7 +70,7 @@ export function undoPage(context: HistoryContext, state: UndoState): UndoPage {
   };
 }
 
-function frameOf(context: HistoryContext, entry: SeenEntry): UndoPage {
+function frameOf(context: HistoryContext, entry: VisibleEntry): UndoPage {
   const { t, paths } = context;
   const { user, verb, subject, when } = entryHead(context, entry);
   return {
@@ -106,8 +106,8 @@ function failureNotices({ t }: HistoryContext, { outcome, placeOf }: UndoState):
   if (!outcome) return [];
   switch (outcome.kind) {
     case "invalid": {
-      const texts = outcome.faults.map((fault) =>
-        [placeOf(fault), problemText(t, fault.problem)].filter(Boolean).join(": "),
+      const texts = outcome.issues.map((issue) =>
+        [placeOf(issue), problemText(t, issue.problem)].filter(Boolean).join(": "),
       );
       return [{ tone: "danger", text: t("undo.invalid"), items: [...new Set(texts)].map((text) => ({ text })) }];
     }
@@ -121,7 +121,7 @@ function failureNotices({ t }: HistoryContext, { outcome, placeOf }: UndoState):
   }
 }
 
-export function undoneNotices(context: HistoryContext, entry: SeenEntry, outcome: Done): Notice[] {
+export function undoneNotices(context: HistoryContext, entry: VisibleEntry, outcome: Done): Notice[] {
   const { t } = context;
   if (outcome.kind !== "saved") {
     return [{ tone: "info", text: t(outcome.kind === "replayed" ? "undo.already" : "undo.nothing") }];

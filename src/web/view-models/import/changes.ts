@@ -2,11 +2,11 @@ import { without } from "../../../merge/difference.js";
 import { type Draft, isChanged, rowsOf, walk } from "../../../merge/draft.js";
 import { isReordered } from "../../../merge/merge-order.js";
 import type { AggregateNode } from "../../../schema/model.js";
-import type { Plan } from "../../../transfer/import/plan.js";
+import type { ImportPlan } from "../../../transfer/import/plan.js";
 import { addTo } from "../../../util/add-to.js";
-import type { Context } from "../shared/context.js";
+import type { ViewContext } from "../shared/context.js";
 import { type Column, cellOf, columnsOf, linkAnchor, rowTitle } from "../shared/display.js";
-import { type Labels, Wanted, keyText } from "../shared/labels.js";
+import { type Labels, LabelBatch, keyText } from "../shared/labels.js";
 
 /** A new row has no `from`. */
 export interface ChangeLine {
@@ -24,8 +24,8 @@ export interface RecordChanges {
 }
 
 /** Only what differs needs its label, however many links a record has. */
-export function wantedFor(root: AggregateNode, plan: Plan, drafts: readonly Draft[]): Wanted {
-  const wanted = new Wanted();
+export function wantedFor(root: AggregateNode, plan: ImportPlan, drafts: readonly Draft[]): LabelBatch {
+  const wanted = new LabelBatch();
   for (const top of drafts) {
     walk(root, top, (node, draft) => {
       if (!plan.places.has(draft)) return;
@@ -37,16 +37,16 @@ export function wantedFor(root: AggregateNode, plan: Plan, drafts: readonly Draf
 }
 
 /** What the drafts change. `exact` spells values as forms do, with the key of each reference. */
-export function changesOf(
-  context: Context,
+export function collectChanges(
+  context: ViewContext,
   root: AggregateNode,
-  plan: Plan,
+  plan: ImportPlan,
   drafts: readonly Draft[],
   labels: Labels,
   exact: boolean,
 ): RecordChanges[] {
   const { t } = context;
-  const joins = new Map<Draft, Plan["joins"]>();
+  const joins = new Map<Draft, ImportPlan["joins"]>();
   for (const join of plan.joins) addTo(joins, join.from, join);
   const shown = (column: Column, text: string): string => {
     const { field, reference } = column;

@@ -1,16 +1,16 @@
 import type { Draft } from "../../../merge/draft.js";
 import type { AggregateNode } from "../../../schema/model.js";
-import type { Choices } from "../../../transfer/import/settings.js";
-import type { Preview } from "../../../transfer/import/preview.js";
+import type { ImportSettings } from "../../../transfer/import/settings.js";
+import type { ImportPreview } from "../../../transfer/import/preview.js";
 import type { Convention } from "../../../transfer/reading/readings.js";
 import { fileLimits } from "../../../options/limits.js";
-import type { Problem } from "../../../column-types/problem.js";
-import type { Anchor, Context, Notice, Page } from "../shared/context.js";
+import type { ValueError } from "../../../column-types/problem.js";
+import type { Anchor, ViewContext, Notice, Page } from "../shared/context.js";
 import type { Option } from "../form/controls.js";
 import { type Labels, clip, keyText } from "../shared/labels.js";
-import type { Pairs } from "../shared/paths.js";
+import type { QueryParams } from "../shared/paths.js";
 import { problemText, sizeText } from "../../i18n/translate.js";
-import { type ChangeLine, changesOf } from "./changes.js";
+import { type ChangeLine, collectChanges } from "./changes.js";
 import { type ErrorView, draftsOf, errorView, readingNotes } from "./summary.js";
 
 export const importControls = {
@@ -32,7 +32,7 @@ export interface UploadPage extends Page {
 }
 
 export function uploadPage(
-  { t, paths }: Context,
+  { t, paths }: ViewContext,
   { model, inputs, links }: AggregateNode,
   notices: readonly Notice[],
 ): UploadPage {
@@ -50,12 +50,12 @@ export function uploadPage(
 }
 
 /** One reading of an uploaded file. It has a preview, or a reason why there is none. */
-export interface Reading {
+export interface FileReading {
   readonly fileId: string;
   readonly fileName: string;
-  readonly choices: Choices;
-  readonly preview?: Preview;
-  readonly problem?: Problem;
+  readonly choices: ImportSettings;
+  readonly preview?: ImportPreview;
+  readonly problem?: ValueError;
 }
 
 const tabs = ["errors", "created", "updated", "unchanged"] as const;
@@ -63,14 +63,14 @@ const pageSize = 50;
 const mostLines = 60;
 
 /** The part of a preview that an address asks for. */
-export interface Part {
+export interface PreviewSection {
   readonly tab: (typeof tabs)[number];
   readonly skip: number;
   readonly counts: Readonly<Record<(typeof tabs)[number], number>>;
   readonly drafts: readonly Draft[];
 }
 
-export function partOf({ plan, errors, unchanged }: Preview, query: URLSearchParams): Part {
+export function partOf({ plan, errors, unchanged }: ImportPreview, query: URLSearchParams): PreviewSection {
   const lists = { errors, ...draftsOf(plan), unchanged };
   const counts = {
     errors: errors.length,
@@ -89,7 +89,7 @@ export function partOf({ plan, errors, unchanged }: Preview, query: URLSearchPar
 }
 
 /** The controls that say how the file is read, as the page posts them when nobody touches them. */
-export function settingsOf({ preview, choices }: Reading): Pairs {
+export function settingsOf({ preview, choices }: FileReading): QueryParams {
   const { encoding, sheet, headerRow } = preview?.facts ?? choices;
   return [
     [importControls.encoding, encoding ?? ""],
@@ -140,14 +140,14 @@ export interface PreviewPage extends Page {
 
 export interface PreviewState {
   readonly id: string;
-  readonly reading: Reading;
+  readonly reading: FileReading;
   readonly encodings: readonly string[];
-  readonly part?: Part;
+  readonly part?: PreviewSection;
   readonly labels: Labels;
 }
 
 export function previewPage(
-  context: Context,
+  context: ViewContext,
   node: AggregateNode,
   { id, reading, encodings, part, labels }: PreviewState,
 ): PreviewPage {
@@ -200,7 +200,7 @@ export function previewPage(
       ? preview.unchanged
           .slice(skip, skip + pageSize)
           .map((each) => ({ ...each, title: each.title || keyText(each.key), lines: [] }))
-      : changesOf(context, node, preview.plan, part.drafts, labels, false);
+      : collectChanges(context, node, preview.plan, part.drafts, labels, false);
   const notice = (tone: Notice["tone"], text: string | false): Notice[] => (text ? [{ tone, text }] : []);
   return {
     ...page,

@@ -1,22 +1,22 @@
 import type { Draft } from "../../../merge/draft.js";
 import type { AggregateNode } from "../../../schema/model.js";
-import type { ImportError, Plan } from "../../../transfer/import/plan.js";
-import type { Preview } from "../../../transfer/import/preview.js";
+import type { ImportError, ImportPlan } from "../../../transfer/import/plan.js";
+import type { ImportPreview } from "../../../transfer/import/preview.js";
 import { type Translate, problemText } from "../../i18n/translate.js";
 
 // What the browser and the terminal both say of a preview.
 
-export function draftsOf({ drafts }: Plan): { created: Draft[]; updated: Draft[] } {
+export function draftsOf({ drafts }: ImportPlan): { created: Draft[]; updated: Draft[] } {
   return { created: drafts.filter(({ base }) => !base), updated: drafts.filter(({ base }) => base) };
 }
 
-export function doneText(t: Translate, plan: Plan): string {
+export function doneText(t: Translate, plan: ImportPlan): string {
   const { created, updated } = draftsOf(plan);
   return t("import.done", { created: created.length, updated: updated.length });
 }
 
 /** All that was assumed about the file, so that nothing is assumed in silence. */
-export function readingNotes(t: Translate, { model }: AggregateNode, preview: Preview): string[] {
+export function readingNotes(t: Translate, { model }: AggregateNode, preview: ImportPreview): string[] {
   const { facts, columns, slots, matchedBy, lastShortYear, unknownMembers } = preview;
   const listed = (headings: readonly string[]): string => headings.map((heading) => `“${heading}”`).join(", ");
   const leftOut = [

@@ -1,5 +1,5 @@
 import type { AggregateNode } from "../../../schema/model.js";
-import type { Anchor, Context } from "../shared/context.js";
+import type { Anchor, ViewContext } from "../shared/context.js";
 import { columnsOf } from "../shared/display.js";
 
 export interface ExportGroup {
@@ -8,7 +8,7 @@ export interface ExportGroup {
 }
 
 /** Each address carries the list's own query. */
-export function exportGroups({ t, paths }: Context, node: AggregateNode): ExportGroup[] {
+export function exportGroups({ t, paths }: ViewContext, node: AggregateNode): ExportGroup[] {
   const { model } = node;
   const tables = (columns?: string): Anchor[] => [
     { text: "Excel", href: paths.export(model, { format: "xlsx", columns }) },

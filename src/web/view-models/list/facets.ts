@@ -27,7 +27,7 @@ const known = new WeakMap<AggregateNode, Facet[]>();
 const ranks: readonly Facet["kind"][] = ["choice", "picker", "days", "range", "text", "exact", "presence"];
 
 /** Those that people use most come first. */
-export function facetsOf(node: AggregateNode): Facet[] {
+export function listFacets(node: AggregateNode): Facet[] {
   if (known.has(node)) return known.get(node)!;
   const pickers = new Map(pickersOf(node).map((picker) => [picker.name, picker]));
   const columns = columnsOf(node)

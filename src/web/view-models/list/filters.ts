@@ -1,12 +1,12 @@
 import type { AggregateNode } from "../../../schema/model.js";
 import { limits } from "../../../options/limits.js";
-import type { Anchor, Context } from "../shared/context.js";
+import type { Anchor, ViewContext } from "../shared/context.js";
 import { displayText } from "../shared/display.js";
 import { type Option, optionsOf } from "../form/controls.js";
-import { offeredBy } from "../form/field-controls.js";
+import { listChoices } from "../form/field-controls.js";
 import { type Labels, clip } from "../shared/labels.js";
 import { problemText } from "../../i18n/translate.js";
-import { type Facet, type Operator, facetsOf } from "./facets.js";
+import { type Facet, type Operator, listFacets } from "./facets.js";
 import type { ListQuery } from "./list-query.js";
 
 export interface FilterView {
@@ -23,12 +23,12 @@ export interface FilterView {
 }
 
 export function filterViews(
-  { t, paths }: Context,
+  { t, paths }: ViewContext,
   node: AggregateNode,
-  { pairs, problems }: ListQuery,
+  { params: pairs, problems }: ListQuery,
   labels: Labels,
 ): FilterView[] {
-  return facetsOf(node).map((facet) => {
+  return listFacets(node).map((facet) => {
     const { kind, name, label } = facet;
     const all = (operator: Operator): string[] =>
       pairs.filter(([key]) => key === `${name}.${operator}`).map(([, text]) => text);
@@ -41,7 +41,7 @@ export function filterViews(
       { value: "no", label: t("filter.filled") },
     ];
     const picked = facet.kind === "picker" ? labels.get(facet.picker.relation)?.get(is) : undefined;
-    const offered = facet.kind === "choice" ? (offeredBy(t, facet.field) ?? []) : [];
+    const offered = facet.kind === "choice" ? (listChoices(t, facet.field) ?? []) : [];
     return {
       kind,
       name,
@@ -61,14 +61,14 @@ export function filterViews(
 
 /** Each filter in words, with the address of the list without it. */
 export function filterChips(
-  { t, paths }: Context,
+  { t, paths }: ViewContext,
   node: AggregateNode,
-  { pairs }: ListQuery,
+  { params: pairs }: ListQuery,
   labels: Labels,
 ): Anchor[] {
   return [...new Set(pairs.map(([key]) => key))].flatMap((key) => {
     const [name, operator] = key.split(".") as [string, Operator | undefined];
-    const facet = operator && facetsOf(node).find((each) => each.name === name);
+    const facet = operator && listFacets(node).find((each) => each.name === name);
     if (!facet) return [];
     const shown = (text: string): string => {
       if (operator === "has") return text;

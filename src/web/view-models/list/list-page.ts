@@ -1,18 +1,18 @@
 import type { Cursor, Page as Rows } from "../../../database/read/paging.js";
-import type { Tally } from "../../../database/read/row-counts.js";
+import type { RowCount } from "../../../database/read/row-counts.js";
 import type { AggregateNode } from "../../../schema/model.js";
 import { keyOf } from "../../../schema/row-key.js";
 import { limits, secondsFor } from "../../../options/limits.js";
 import type { Values } from "../../../column-types/value.js";
-import { type DeedGroup, deedGroups } from "../bulk/actions.js";
+import { type BulkActionGroup, groupBulkActions } from "../bulk/actions.js";
 import { type ComputedValues, commonStyle, computedCell } from "../shared/computed.js";
-import type { Anchor, Context, Page } from "../shared/context.js";
-import { recordsText, tallyText } from "../shared/counts.js";
+import type { Anchor, ViewContext, Page } from "../shared/context.js";
+import { recordsText, rowCountText } from "../shared/counts.js";
 import { type Cell, storedCellOf, styleOf, unitOf, type Column } from "../shared/display.js";
 import type { Option } from "../form/controls.js";
 import { type Labels, clip, keyedName, recordName, titleOfValues } from "../shared/labels.js";
 import { type ListColumn, isSortable, listText, offeredColumnsOf } from "./columns.js";
-import { type Pairs } from "../shared/paths.js";
+import { type QueryParams } from "../shared/paths.js";
 import { type ExportGroup, exportGroups } from "./exports.js";
 import { type FilterView, filterChips, filterViews } from "./filters.js";
 import type { ListQuery } from "./list-query.js";
@@ -20,7 +20,7 @@ import type { ListQuery } from "./list-query.js";
 export interface ListData {
   readonly page: Rows;
   /** Absent when the database was stopped before it had found the page. */
-  readonly total?: Tally;
+  readonly total?: RowCount;
   readonly labels: Labels;
   readonly computed: ComputedValues;
   /** The record that the list is narrowed to, if it still exists. */
@@ -41,7 +41,7 @@ export interface ListPage extends Page {
     readonly label: string;
     readonly text: string;
     readonly longest: number;
-    readonly kept: Pairs;
+    readonly kept: QueryParams;
   };
   readonly count: string;
   readonly relations?: string;
@@ -52,7 +52,7 @@ export interface ListPage extends Page {
   /** Each leads to the list without it. */
   readonly chips: readonly Anchor[];
   readonly clear?: string;
-  readonly bulk?: { readonly action: string; readonly all: string; readonly deeds: readonly DeedGroup[] };
+  readonly bulk?: { readonly action: string; readonly all: string; readonly deeds: readonly BulkActionGroup[] };
   readonly headings: readonly Heading[];
   readonly rows: readonly {
     readonly cells: readonly Cell[];
@@ -65,13 +65,13 @@ export interface ListPage extends Page {
   readonly next?: string;
 }
 
-export function listPage(context: Context, node: AggregateNode, query: ListQuery, data: ListData): ListPage {
+export function listPage(context: ViewContext, node: AggregateNode, query: ListQuery, data: ListData): ListPage {
   const { t, paths, may } = context;
   const { model } = node;
   const models = t.inSentence(model.pluralLabel);
-  const { columns, pairs } = query;
+  const { columns, params: pairs } = query;
   const { total } = data;
-  const without = (...names: string[]): Pairs => pairs.filter(([name]) => !names.includes(name));
+  const without = (...names: string[]): QueryParams => pairs.filter(([name]) => !names.includes(name));
   const pageHref = (cursor: Cursor | undefined): string | undefined =>
     cursor && paths.list(model, [...pairs, [cursor.kind, cursor.at]]);
   const narrowing = pairs.some(([name]) => /^(q|via)$|\./.test(name));
@@ -82,11 +82,11 @@ export function listPage(context: Context, node: AggregateNode, query: ListQuery
   const add = may("create", model)
     ? { text: t("list.add", { model: t.inSentence(model.label) }), href: paths.create(model) }
     : undefined;
-  const deeds = deedGroups(context, node);
+  const deeds = groupBulkActions(context, node);
   const rows = data.page.rows.map((row) => rowOf(context, node, columns, row, data));
   const unfillable = model.readOnly
     ? ""
-    : model.leftAlone.flatMap(({ name, required }) => (required ? name : [])).join(", ");
+    : model.unsupportedColumns.flatMap(({ name, required }) => (required ? name : [])).join(", ");
   return {
     title: model.pluralLabel,
     help: [model.help, unfillable && t("list.notCreatable", { columns: unfillable })].filter(Boolean).join(" "),
@@ -121,7 +121,7 @@ export function listPage(context: Context, node: AggregateNode, query: ListQuery
             action: paths.bulk(model),
             all:
               total && (total.kind !== "exact" || total.count > rows.length)
-                ? t("bulk.all", { total: tallyText(t, total) })
+                ? t("bulk.all", { total: rowCountText(t, total) })
                 : "",
             deeds,
           },
@@ -159,7 +159,7 @@ export function listPage(context: Context, node: AggregateNode, query: ListQuery
 }
 
 function rowOf(
-  context: Context,
+  context: ViewContext,
   node: AggregateNode,
   columns: readonly ListColumn[],
   row: Values,
@@ -195,7 +195,7 @@ function toTheMinute(column: Column, text: string): string {
   return styleOf(column) === "date" ? text.replace(/(\d\d:\d\d):[\d.]+$/, "$1") : text;
 }
 
-function relatedChip({ t }: Context, { related }: ListQuery, { relatedTo }: ListData, href: string): Anchor[] {
+function relatedChip({ t }: ViewContext, { related }: ListQuery, { relatedTo }: ListData, href: string): Anchor[] {
   const model = related?.via.at(-1)?.target;
   if (!related || !model) return [];
   const record = recordName(t, model, titleOfValues(model, relatedTo ?? {}), keyOf(related.fields, related.values));

@@ -1,7 +1,7 @@
-import type { Problem } from "../../../column-types/problem.js";
+import type { ValueError } from "../../../column-types/problem.js";
 import type { Filter } from "../../../database/read/filter.js";
 import type { Cursor, Sort } from "../../../database/read/paging.js";
-import type { Pairs } from "../shared/paths.js";
+import type { QueryParams } from "../shared/paths.js";
 import type { ListColumn } from "./columns.js";
 
 export interface ListQuery extends Filter {
@@ -10,7 +10,7 @@ export interface ListQuery extends Filter {
   readonly size?: number;
   readonly columns: readonly ListColumn[];
   /** The filters that cannot be read, by the name of their field. */
-  readonly problems: ReadonlyMap<string, Problem>;
+  readonly problems: ReadonlyMap<string, ValueError>;
   /** All of it but the cursor, as it belongs in an address. */
-  readonly pairs: Pairs;
+  readonly params: QueryParams;
 }

@@ -1,4 +1,4 @@
-import type { Context, Notice, Page } from "../shared/context.js";
+import type { ViewContext, Notice, Page } from "../shared/context.js";
 import type { Translate } from "../../i18n/translate.js";
 
 export interface SignInPage extends Page {
@@ -14,7 +14,7 @@ interface Wait {
 export type SignInNote = "failed" | "stale" | "linkUsed" | "editWaiting" | Wait;
 
 export function signInPage(
-  { t, paths }: Context,
+  { t, paths }: ViewContext,
   site: string,
   next: string | undefined,
   username: string,
@@ -39,7 +39,7 @@ export interface HostSignInPage extends Page {
 }
 
 export function hostSignInPage(
-  { t }: Context,
+  { t }: ViewContext,
   site: string,
   signIn: string | undefined,
   next: string,
@@ -48,7 +48,7 @@ export function hostSignInPage(
   return { title: t("login.title"), site, help: t(waiting ? "login.hostWaiting" : "login.host"), signIn, next };
 }
 
-export type PasswordFault = "wrong" | "short" | "differ" | Wait;
+export type PasswordIssue = "wrong" | "short" | "differ" | Wait;
 
 export interface PasswordPage extends Page {
   readonly action: string;
@@ -62,19 +62,19 @@ export interface PasswordPage extends Page {
 }
 
 export function passwordPage(
-  { t, paths }: Context,
+  { t, paths }: ViewContext,
   username: string,
   asksCurrent: boolean,
   shortest: number,
-  fault?: PasswordFault,
+  issue?: PasswordIssue,
 ): PasswordPage {
-  const error = (own: Exclude<PasswordFault, Wait>): string =>
-    fault === own ? t(`password.${own}`, { count: shortest }) : "";
+  const error = (own: Exclude<PasswordIssue, Wait>): string =>
+    issue === own ? t(`password.${own}`, { count: shortest }) : "";
   const current = {
     name: "current",
     label: t("password.current"),
     autocomplete: "current-password",
-    error: typeof fault === "object" ? waitText(t, fault) : error("wrong"),
+    error: typeof issue === "object" ? waitText(t, issue) : error("wrong"),
   };
   return {
     title: t("password.title"),

@@ -1,10 +1,10 @@
-import { own } from "../../forms/control-names.js";
+import { reservedControls } from "../../forms/control-names.js";
 import type { Snapshot } from "../../../merge/snapshot.js";
-import type { Reach, Stopped } from "../../../save/outcome.js";
+import type { DeleteImpact, Stopped } from "../../../save/outcome.js";
 import type { AggregateNode } from "../../../schema/model.js";
-import type { Context, Notice, Page } from "../shared/context.js";
+import type { ViewContext, Notice, Page } from "../shared/context.js";
 import { differenceTexts } from "../shared/differences.js";
-import type { Outlook } from "../history/undo-availability.js";
+import type { UndoAvailability } from "../history/undo-availability.js";
 import { type ImpactGroup, impactGroups } from "../shared/impacts.js";
 import { type Labels, keyedName, recordName, titleOfTexts } from "../shared/labels.js";
 import { capitalized, problemText } from "../../i18n/translate.js";
@@ -15,17 +15,17 @@ export interface DeletePage extends Page {
   readonly hidden: readonly [string, string][];
   readonly blocked: boolean;
   readonly soft: boolean;
-  readonly undo?: Outlook;
+  readonly undo?: UndoAvailability;
   readonly multipart: boolean;
   readonly groups: readonly ImpactGroup[];
 }
 
 export function deletePage(
-  context: Context,
+  context: ViewContext,
   node: AggregateNode,
   base: Snapshot,
   sealed: string,
-  { reach, undo }: { readonly reach: Reach; readonly undo?: Outlook },
+  { reach, undo }: { readonly reach: DeleteImpact; readonly undo?: UndoAvailability },
   notices: readonly Notice[],
 ): DeletePage {
   const { t, paths } = context;
@@ -44,8 +44,8 @@ export function deletePage(
     action: paths.remove(model, base.key),
     cancel: paths.record(model, base.key),
     hidden: [
-      [own.base, sealed],
-      [own.confirm, reach.stamp],
+      [reservedControls.base, sealed],
+      [reservedControls.confirm, reach.confirmationHash],
     ],
     blocked,
     soft: model.softDelete !== undefined,
@@ -57,7 +57,7 @@ export function deletePage(
 }
 
 /** Why a confirmed delete did not happen. A block needs no notice, because the page itself then explains it. */
-export function notDeletedNotices(context: Context, outcome: Stopped, labels: Labels): Notice[] {
+export function notDeletedNotices(context: ViewContext, outcome: Stopped, labels: Labels): Notice[] {
   const { t } = context;
   switch (outcome.kind) {
     case "conflict": {
@@ -73,7 +73,7 @@ export function notDeletedNotices(context: Context, outcome: Stopped, labels: La
       ];
     }
     case "invalid":
-      return outcome.faults.map(({ problem }) => ({ tone: "danger", text: problemText(t, problem) }));
+      return outcome.issues.map(({ problem }) => ({ tone: "danger", text: problemText(t, problem) }));
     case "unconfirmed":
       return [{ tone: "warning", text: t("delete.recount") }];
     case "blocked":

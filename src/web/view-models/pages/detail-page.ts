@@ -1,10 +1,10 @@
-import type { Tally } from "../../../database/read/row-counts.js";
+import type { RowCount } from "../../../database/read/row-counts.js";
 import type { Snapshot } from "../../../merge/snapshot.js";
 import type { AggregateNode, Field, Link, Relation } from "../../../schema/model.js";
-import { allowedDeeds } from "../bulk/actions.js";
+import { allowedBulkActions } from "../bulk/actions.js";
 import { type ComputedValues, commonStyle, computedCell } from "../shared/computed.js";
-import type { Anchor, Context, Page } from "../shared/context.js";
-import { tallyText } from "../shared/counts.js";
+import type { Anchor, ViewContext, Page } from "../shared/context.js";
+import { rowCountText } from "../shared/counts.js";
 import {
   type Cell,
   type Section,
@@ -16,7 +16,7 @@ import {
   styleOf,
   unitOf,
 } from "../shared/display.js";
-import { leftAloneText } from "../shared/drift.js";
+import { unsupportedColumnsText } from "../shared/drift.js";
 import { type Labels, keyedName, titleOfTexts } from "../shared/labels.js";
 import { relatedTo } from "../shared/related.js";
 import { isTabular, isProse } from "../shared/shapes.js";
@@ -46,7 +46,7 @@ interface RecordView {
 
 export interface DetailData {
   readonly labels: Labels;
-  readonly counts: ReadonlyMap<Relation, Tally | undefined>;
+  readonly counts: ReadonlyMap<Relation, RowCount | undefined>;
   readonly additions: ReadonlyMap<Relation, string>;
   readonly computed: ComputedValues;
 }
@@ -69,7 +69,7 @@ export interface DetailPage extends Page {
   readonly actions: readonly Anchor[];
 }
 
-export function detailPage(context: Context, node: AggregateNode, record: Snapshot, data: DetailData): DetailPage {
+export function detailPage(context: ViewContext, node: AggregateNode, record: Snapshot, data: DetailData): DetailPage {
   const { t, paths, may } = context;
   const { model } = node;
   return {
@@ -80,21 +80,27 @@ export function detailPage(context: Context, node: AggregateNode, record: Snapsh
     edit: may("update", model) ? paths.form(model, record.key) : undefined,
     remove: may("delete", model) ? paths.remove(model, record.key) : undefined,
     history: model.readOnly ? undefined : paths.timeline(model, record.key),
-    actions: allowedDeeds(context, node).flatMap((deed) =>
-      deed.kind === "action"
-        ? { text: deed.action.label, href: paths.bulk(model, { _do: deed.name, _record: record.key }) }
+    actions: allowedBulkActions(context, node).flatMap((bulkAction) =>
+      bulkAction.kind === "action"
+        ? { text: bulkAction.action.label, href: paths.bulk(model, { _do: bulkAction.name, _record: record.key }) }
         : [],
     ),
     related: [...data.counts].map(([relation, count]) => ({
       text: relation.label,
-      count: tallyText(t, count),
+      count: rowCountText(t, count),
       add: data.additions.get(relation),
       href: paths.related(relation.target, relatedTo(node, record.key, relation)),
     })),
   };
 }
 
-function recordView(context: Context, node: AggregateNode, row: Snapshot, data: DetailData, title: string): RecordView {
+function recordView(
+  context: ViewContext,
+  node: AggregateNode,
+  row: Snapshot,
+  data: DetailData,
+  title: string,
+): RecordView {
   const { labels } = data;
   const more = (name: string, through: Relation | Link): string | undefined =>
     row.partial.includes(name) ? context.paths.related(through.target, relatedTo(node, row.key, through)) : undefined;
@@ -126,7 +132,7 @@ function recordView(context: Context, node: AggregateNode, row: Snapshot, data: 
       ...computed.map((fact) => [undefined, fact] as const),
       ...links,
     ]),
-    leftAlone: leftAloneText(context.t, node.model),
+    leftAlone: unsupportedColumnsText(context.t, node.model),
     collections: node.children.map((child) => {
       const { relation, model } = child;
       const rows = row.children.get(relation.name) ?? [];

@@ -1,5 +1,5 @@
 import { type Limit, limits } from "../../../options/limits.js";
-import type { Context, Page } from "../shared/context.js";
+import type { ViewContext, Page } from "../shared/context.js";
 
 export interface ErrorPage extends Page {
   readonly status: number;
@@ -7,7 +7,11 @@ export interface ErrorPage extends Page {
   readonly home: string;
 }
 
-export function errorPage({ t, paths }: Context, page: 400 | 403 | 404 | 500 | 503 | "forgery", id: string): ErrorPage {
+export function errorPage(
+  { t, paths }: ViewContext,
+  page: 400 | 403 | 404 | 500 | 503 | "forgery",
+  id: string,
+): ErrorPage {
   return {
     title: t(`error.${page}`),
     status: page === "forgery" ? 403 : page,
@@ -16,7 +20,7 @@ export function errorPage({ t, paths }: Context, page: 400 | 403 | 404 | 500 | 5
   };
 }
 
-export function limitPage({ t, paths }: Context, limit: Limit): ErrorPage {
+export function limitPage({ t, paths }: ViewContext, limit: Limit): ErrorPage {
   const count = limits[limit];
   const size =
     count >= 2 ** 20 ? t("value.megabytes", { count: count / 2 ** 20 }) : t("value.kilobytes", { count: count / 1024 });

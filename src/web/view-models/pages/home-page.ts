@@ -1,10 +1,10 @@
-import type { Tally } from "../../../database/read/row-counts.js";
-import type { SeenEntry } from "../../../history/visible-entries.js";
+import type { RowCount } from "../../../database/read/row-counts.js";
+import type { VisibleEntry } from "../../../history/visible-entries.js";
 import type { Model } from "../../../schema/model.js";
 import { humanize } from "../../../schema/names.js";
 import { type SignedInUser, lackingAttributes } from "../../../schema/roles.js";
 import type { Notice, Page } from "../shared/context.js";
-import { tallyText } from "../shared/counts.js";
+import { rowCountText } from "../shared/counts.js";
 import { type EntryView, entryHead } from "../history/pages.js";
 import type { HistoryContext } from "../shared/row-changes.js";
 import type { Section } from "../shared/shell.js";
@@ -27,8 +27,8 @@ export interface HomePage extends Page {
 export function homePage(
   context: HistoryContext,
   sections: readonly Section[],
-  counts: ReadonlyMap<Model, Tally | undefined>,
-  entries: readonly SeenEntry[],
+  counts: ReadonlyMap<Model, RowCount | undefined>,
+  entries: readonly VisibleEntry[],
   hasPassword: boolean,
 ): HomePage {
   const { t, paths } = context;
@@ -52,7 +52,7 @@ export function homePage(
         return {
           label: model.pluralLabel,
           href: paths.list(model),
-          count: tallyText(t, counts.get(model)),
+          count: rowCountText(t, counts.get(model)),
           holds: parts && t("home.holds", { parts }),
         };
       }),

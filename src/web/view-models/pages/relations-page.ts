@@ -1,5 +1,5 @@
 import { type AggregateNode, type Model, type Relation, holdsKey } from "../../../schema/model.js";
-import type { Anchor, Context, Page } from "../shared/context.js";
+import type { Anchor, ViewContext, Page } from "../shared/context.js";
 
 /** One line of the drawing, and the model at its end. */
 interface Spoke {
@@ -22,7 +22,10 @@ interface Side {
 
 const mostFields = 12;
 
-export function relationsPage({ t, paths, may }: Context, { model, children, links }: AggregateNode): RelationsPage {
+export function relationsPage(
+  { t, paths, may }: ViewContext,
+  { model, children, links }: AggregateNode,
+): RelationsPage {
   const targetOf = (relation: Relation): Model =>
     links.find((link) => link.relation === relation)?.target ?? relation.target;
   const spokeOf = (relation: Relation): Spoke => {

@@ -2,10 +2,10 @@ import type { Model } from "../../../schema/model.js";
 import { keyOf } from "../../../schema/row-key.js";
 import { limits } from "../../../options/limits.js";
 import type { Values } from "../../../column-types/value.js";
-import type { Anchor, Context, Page } from "../shared/context.js";
-import { keyedName, titleOfValues, toldApart } from "../shared/labels.js";
+import type { Anchor, ViewContext, Page } from "../shared/context.js";
+import { keyedName, titleOfValues, disambiguateLabels } from "../shared/labels.js";
 
-export interface Findings {
+export interface SearchResults {
   readonly text: string;
   /** Those whose own names match. */
   readonly models: readonly Model[];
@@ -20,7 +20,7 @@ export interface SearchPage extends Page {
   readonly empty: string;
 }
 
-export function searchPage(context: Context, { text, models, records, skipped }: Findings): SearchPage {
+export function searchPage(context: ViewContext, { text, models, records, skipped }: SearchResults): SearchPage {
   const { t, paths } = context;
   const lists = (some: readonly Model[], q?: string): Anchor[] =>
     some.map((model) => ({ text: model.pluralLabel, href: paths.list(model, { q }) }));
@@ -41,9 +41,9 @@ export function searchPage(context: Context, { text, models, records, skipped }:
   };
 }
 
-export function matchesOf(
-  context: Context,
-  { text, models, records }: Findings,
+export function listMatches(
+  context: ViewContext,
+  { text, models, records }: SearchResults,
 ): { label: string; note: string; href?: string }[] {
   const { t, paths } = context;
   const found = [
@@ -57,10 +57,10 @@ export function matchesOf(
   return [...found.slice(0, 15), { label: t("search.all"), note: "", href: paths.own("search", { q: text }) }];
 }
 
-function anchorsOf({ t, paths }: Context, model: Model, rows: readonly Values[]): Anchor[] {
+function anchorsOf({ t, paths }: ViewContext, model: Model, rows: readonly Values[]): Anchor[] {
   const choices = rows.map((row) => {
     const key = keyOf(model.key, row);
     return { key, value: key, label: titleOfValues(model, row) || keyedName(t, model, key) };
   });
-  return toldApart(choices).map(({ key, label }) => ({ text: label, href: paths.record(model, key) }));
+  return disambiguateLabels(choices).map(({ key, label }) => ({ text: label, href: paths.record(model, key) }));
 }

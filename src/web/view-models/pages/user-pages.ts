@@ -1,17 +1,17 @@
 import { humanize } from "../../../schema/names.js";
 import { type Role, builtInRoles, lackingAttributes } from "../../../schema/roles.js";
-import type { Standing, User } from "../../../state/users.js";
-import type { Anchor, Context, Page } from "../shared/context.js";
+import type { RoleAssignment, User } from "../../../state/users.js";
+import type { Anchor, ViewContext, Page } from "../shared/context.js";
 import { type Option, optionsOf } from "../form/controls.js";
 import type { Translate } from "../../i18n/translate.js";
 import type { Schema } from "../../../schema/schema.js";
 
-export interface UserDraft extends Standing {
+export interface UserDraft extends RoleAssignment {
   readonly username: string;
 }
 
 /** By the name of the control. */
-export type UserFaults = Readonly<Record<string, "badName" | "taken" | "noRole" | "short" | "needed" | "unfit">>;
+export type UserIssues = Readonly<Record<string, "badName" | "taken" | "noRole" | "short" | "needed" | "unfit">>;
 
 export function attributeControl(name: string): string {
   return `attributes[${name}]`;
@@ -27,7 +27,12 @@ export interface UsersPage extends Page {
   })[];
 }
 
-export function usersPage({ t, paths }: Context, { roles }: Schema, users: readonly User[], ownId: string): UsersPage {
+export function usersPage(
+  { t, paths }: ViewContext,
+  { roles }: Schema,
+  users: readonly User[],
+  ownId: string,
+): UsersPage {
   return {
     title: t("users.title"),
     section: "-users",
@@ -71,20 +76,20 @@ interface UserState {
   /** Absent for a new one. */
   readonly user?: User;
   readonly draft: UserDraft;
-  readonly faults: UserFaults;
+  readonly issues: UserIssues;
   readonly isSelf: boolean;
-  readonly shortestPassword: number;
+  readonly minPasswordLength: number;
 }
 
 export function userPage(
-  { t, paths }: Context,
+  { t, paths }: ViewContext,
   schema: Schema,
-  { user, draft, faults, isSelf, shortestPassword: count }: UserState,
+  { user, draft, issues, isSelf, minPasswordLength: count }: UserState,
 ): UserPage {
   const roles = [...schema.roles.values()];
   const field = (name: string, label: string, value: string, help: string): UserField => {
-    const fault = Object.hasOwn(faults, name) ? faults[name] : undefined;
-    return { name, label, value, help, type: "text", error: fault ? t(`users.${fault}`, { count }) : "" };
+    const issue = Object.hasOwn(issues, name) ? issues[name] : undefined;
+    return { name, label, value, help, type: "text", error: issue ? t(`users.${issue}`, { count }) : "" };
   };
   const options = optionsOf(
     roles.map((role) => ({ value: role.name, label: roleText(t, role) })),
@@ -136,7 +141,7 @@ function roleText(t: Translate, role: Role): string {
 }
 
 export function userRemovalPage(
-  { t, paths }: Context,
+  { t, paths }: ViewContext,
   { id, username }: User,
 ): Page & { action: string; cancel: string } {
   return {

@@ -1,5 +1,5 @@
 import type { Computed } from "../../../schema/model.js";
-import type { Context } from "./context.js";
+import type { ViewContext } from "./context.js";
 import type { Cell } from "./display.js";
 
 /** By column, and by the KEY of the row. */
@@ -9,7 +9,7 @@ export const failed = Symbol("failed");
 /** It is worked out from something that the user may not see. */
 export const withheld = Symbol("withheld");
 
-export function computedCell({ t }: Context, values: ComputedValues, column: Computed, key: string): Cell {
+export function computedCell({ t }: ViewContext, values: ComputedValues, column: Computed, key: string): Cell {
   const byKey = values.get(column);
   const value = byKey?.has(key) ? byKey.get(key) : failed;
   if (value === failed) return { style: "text", text: t("value.failed") };

@@ -4,7 +4,7 @@ import type { Paths } from "./paths.js";
 import type { Translate } from "../../i18n/translate.js";
 
 /** What every view model is made with. */
-export interface Context {
+export interface ViewContext {
   readonly t: Translate;
   readonly paths: Paths;
   readonly may: (action: Action, model: Model) => boolean;

@@ -1,5 +1,5 @@
 import type { Difference } from "../../../merge/difference.js";
-import type { Context } from "./context.js";
+import type { ViewContext } from "./context.js";
 import { type Column, cellOf, columnsOf, linkAnchor, rowName } from "./display.js";
 import { type Labels, clip } from "./labels.js";
 import { capitalized } from "../../i18n/translate.js";
@@ -7,7 +7,7 @@ import { capitalized } from "../../i18n/translate.js";
 const mostShown = 12;
 
 /** What others changed, one sentence each. */
-export function differenceTexts(context: Context, differences: readonly Difference[], labels: Labels): string[] {
+export function differenceTexts(context: ViewContext, differences: readonly Difference[], labels: Labels): string[] {
   const telling = differences.filter((difference) => !isBookkeeping(difference));
   const texts = [
     ...new Set((telling.length > 0 ? telling : differences).flatMap((each) => sentencesOf(context, each, labels))),
@@ -25,7 +25,7 @@ function isBookkeeping(difference: Difference): boolean {
   );
 }
 
-function sentencesOf(context: Context, difference: Difference, labels: Labels): string[] {
+function sentencesOf(context: ViewContext, difference: Difference, labels: Labels): string[] {
   const { t } = context;
   const { node } = difference;
   const row = capitalized(rowName(t, node, difference.row, labels));
@@ -49,7 +49,7 @@ function sentencesOf(context: Context, difference: Difference, labels: Labels): 
   return [inRow(t("difference.field", { field: column.label, from, to }))];
 }
 
-function quoted(context: Context, column: Column, text: string, labels: Labels): string {
+function quoted(context: ViewContext, column: Column, text: string, labels: Labels): string {
   if (text === "") return context.t("value.empty");
   return `“${clip(cellOf(context, column, text, labels).text, 60)}”`;
 }

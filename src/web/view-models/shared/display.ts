@@ -2,9 +2,9 @@ import type { Snapshot } from "../../../merge/snapshot.js";
 import type { AggregateNode, Field, Group, Link, Model, Relation } from "../../../schema/model.js";
 import { humanize, wordsOf } from "../../../schema/names.js";
 import { inOrder } from "../../../schema/order.js";
-import { fileFactsOf } from "../../../column-types/files.js";
+import { parseFileFacts } from "../../../column-types/files.js";
 import { mask } from "../../../util/redact.js";
-import type { Anchor, Context } from "./context.js";
+import type { Anchor, ViewContext } from "./context.js";
 import { type Labels, keyText, recordName, titleOfTexts } from "./labels.js";
 import { type Translate, sizeText } from "../../i18n/translate.js";
 
@@ -79,7 +79,7 @@ export function styleOf({ field, reference }: Column): Cell["style"] {
   return kind === "enum" ? "choice" : kind === "json" || field.widget === "code" ? "code" : "text";
 }
 
-export function cellOf({ t, paths }: Context, column: Column, text: string, labels: Labels): Cell {
+export function cellOf({ t, paths }: ViewContext, column: Column, text: string, labels: Labels): Cell {
   const { reference, field } = column;
   const style = styleOf(column);
   if (!reference || text === "") return { style, text: displayText(t, field, text) };
@@ -89,7 +89,7 @@ export function cellOf({ t, paths }: Context, column: Column, text: string, labe
 
 /** As `cellOf`, for a row that is stored, so that its files can be fetched. */
 export function storedCellOf(
-  context: Context,
+  context: ViewContext,
   model: Model,
   key: string,
   column: Column,
@@ -97,7 +97,7 @@ export function storedCellOf(
   labels: Labels,
 ): Cell {
   const cell = cellOf(context, column, text, labels);
-  const file = column.field.widget === "file" && key !== "" ? fileFactsOf(text) : undefined;
+  const file = column.field.widget === "file" && key !== "" ? parseFileFacts(text) : undefined;
   const href = file && context.paths.file(model, key, column.name);
   return file ? { ...cell, href, picture: file.picture && href } : cell;
 }
@@ -133,7 +133,7 @@ export function displayText(t: Translate, field: Field, text: string): string {
     case "float":
       return t.number(text);
     case "bytes": {
-      const file = field.widget === "file" ? fileFactsOf(text) : undefined;
+      const file = field.widget === "file" ? parseFileFacts(text) : undefined;
       return file ? t(file.picture ? "value.picture" : "value.file", { size: sizeText(t, file.size) }) : text;
     }
     default:
@@ -150,7 +150,7 @@ function isAmount({ name, default: fallback }: Field): boolean {
   );
 }
 
-export function linkAnchor({ paths }: Context, link: Link, key: string, labels: Labels): Anchor {
+export function linkAnchor({ paths }: ViewContext, link: Link, key: string, labels: Labels): Anchor {
   return { text: labels.get(link.relation)?.get(key)?.label ?? keyText(key), href: paths.record(link.target, key) };
 }
 

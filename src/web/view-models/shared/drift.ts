@@ -14,12 +14,12 @@ export function driftNotices(t: Translate, drift: readonly Drift[]): Notice[] {
     : [];
 }
 
-export function hazardNotices(t: Translate, hazard: string | undefined): Notice[] {
-  return hazard ? [{ tone: "warning", text: t("hazard.title"), detail: hazard }] : [];
+export function readOnlyNotices(t: Translate, readOnlyReason: string | undefined): Notice[] {
+  return readOnlyReason ? [{ tone: "warning", text: t("hazard.title"), detail: readOnlyReason }] : [];
 }
 
 /** Names the columns that Prisma cannot read. Empty when there are none. */
-export function leftAloneText(t: Translate, { leftAlone }: Model): string {
+export function unsupportedColumnsText(t: Translate, { unsupportedColumns: leftAlone }: Model): string {
   const columns = leftAlone.flatMap(({ name, type }) => (type ? `${name} (${type})` : []));
   return columns.length > 0 ? t("record.leftAlone", { columns: columns.join(", ") }) : "";
 }

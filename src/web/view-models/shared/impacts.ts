@@ -1,7 +1,7 @@
 import type { Impact } from "../../../database/read/delete-impact.js";
-import type { Reach } from "../../../save/outcome.js";
+import type { DeleteImpact } from "../../../save/outcome.js";
 import type { Relation } from "../../../schema/model.js";
-import type { Anchor, Context } from "./context.js";
+import type { Anchor, ViewContext } from "./context.js";
 
 export interface ImpactGroup {
   readonly effect: Impact["effect"];
@@ -10,9 +10,9 @@ export interface ImpactGroup {
 }
 
 /** What blocks a removal is all that matters; otherwise the losses come first. */
-export function impactGroups({ t, paths }: Context, { impacts, blocked, several }: Reach): ImpactGroup[] {
+export function impactGroups({ t, paths }: ViewContext, { impacts, blocked, several }: DeleteImpact): ImpactGroup[] {
   const effects: Impact["effect"][] = blocked ? ["block", "forbid"] : ["delete", "clear", "unlink"];
-  const beyond = impacts.some((impact) => impact.beyond)
+  const beyond = impacts.some((impact) => impact.outOfScope)
     ? [{ effect: "forbid" as const, heading: t("impact.beyond"), items: [] }]
     : [];
   const groups = effects.flatMap((effect) => {

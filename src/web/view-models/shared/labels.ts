@@ -19,7 +19,7 @@ export interface Choice {
 export type Labels = ReadonlyMap<Relation, ReadonlyMap<string, Choice>>;
 
 /** The texts that a page needs labels for. They are gathered first, and then fetched with one query per picker. */
-export class Wanted {
+export class LabelBatch {
   readonly byRelation = new Map<Relation, { picker: Picker; texts: Set<string> }>();
   private readonly pickers = new Map<AggregateNode, Picker[]>();
 
@@ -74,7 +74,7 @@ export function choiceOf(t: Translate, picker: Picker, row: Values): Choice {
 }
 
 /** Namesakes get their keys, so that the right one can be picked. */
-export function toldApart(choices: readonly Choice[]): Choice[] {
+export function disambiguateLabels(choices: readonly Choice[]): Choice[] {
   const counts = new Map<string, number>();
   for (const { label } of choices) counts.set(label, (counts.get(label) ?? 0) + 1);
   return choices.map((choice) =>

@@ -2,8 +2,8 @@ import type { Related } from "../../../database/query/where.js";
 import type { Model } from "../../../schema/model.js";
 import { keyOf } from "../../../schema/row-key.js";
 
-export type Pairs = readonly (readonly [string, string])[];
-type Query = Readonly<Record<string, string | undefined>> | Pairs;
+export type QueryParams = readonly (readonly [string, string])[];
+type Query = Readonly<Record<string, string | undefined>> | QueryParams;
 
 /** The list that the user came from. */
 interface Trail {

@@ -1,13 +1,13 @@
-import type { SeenRow } from "../../../history/visible-entries.js";
+import type { VisibleRow } from "../../../history/visible-entries.js";
 import type { AggregateNode, Field } from "../../../schema/model.js";
 import { mask } from "../../../util/redact.js";
 import { type Values, valueAt } from "../../../column-types/value.js";
-import type { Context } from "./context.js";
+import type { ViewContext } from "./context.js";
 import { type Cell, type Column, cellOf, columnsOf, linkAnchor, unitOf } from "./display.js";
-import { type Labels, type Wanted, clip, recordName, titleOfValues } from "./labels.js";
+import { type Labels, type LabelBatch, clip, recordName, titleOfValues } from "./labels.js";
 import type { Schema } from "../../../schema/schema.js";
 
-export interface HistoryContext extends Context {
+export interface HistoryContext extends ViewContext {
   /** The role's. */
   readonly schema: Schema;
   readonly labels: Labels;
@@ -22,17 +22,17 @@ interface FieldChange {
 }
 
 export interface RowChangeView {
-  readonly action: SeenRow["action"];
+  readonly action: VisibleRow["action"];
   readonly verb: string;
   readonly name: string;
   readonly changes: readonly FieldChange[];
 }
 
-function nodeOf(schema: Schema, { model }: SeenRow): AggregateNode {
+function nodeOf(schema: Schema, { model }: VisibleRow): AggregateNode {
   return schema.aggregates.get(model.name)!;
 }
 
-export function wantRowLabels(wanted: Wanted, schema: Schema, rows: readonly SeenRow[]): Wanted {
+export function wantRowLabels(wanted: LabelBatch, schema: Schema, rows: readonly VisibleRow[]): LabelBatch {
   for (const row of rows) {
     const node = nodeOf(schema, row);
     for (const { name, fields, codec } of node.inputs.filter((input) => input.reference && input.fields.length === 1)) {
@@ -48,7 +48,7 @@ export function wantRowLabels(wanted: Wanted, schema: Schema, rows: readonly See
 }
 
 /** An order line has no title of its own, and is best known by its product. */
-export function rowNameOf({ t, schema, labels }: HistoryContext, row: SeenRow): string {
+export function rowNameOf({ t, schema, labels }: HistoryContext, row: VisibleRow): string {
   const { model } = row;
   const values = { ...row.known, ...row.before, ...row.after };
   const input =
@@ -57,15 +57,15 @@ export function rowNameOf({ t, schema, labels }: HistoryContext, row: SeenRow): 
       : nodeOf(schema, row).inputs.find(
           ({ reference, optional }) => reference && !optional && !model.owners.includes(reference),
         );
-  const borrowed =
+  const isHostClient =
     input?.reference && labels.get(input.reference)?.get(input.codec.show(valueAt(values, input.name) ?? null));
-  return recordName(t, model, titleOfValues(model, values) || (borrowed?.label ?? ""), row.key);
+  return recordName(t, model, titleOfValues(model, values) || (isHostClient?.label ?? ""), row.key);
 }
 
 /** `tense` tells what has happened from what will. Texts are cut at `longest`. */
 export function rowChangeView(
   context: HistoryContext,
-  row: SeenRow,
+  row: VisibleRow,
   tense: "history" | "undo" | "review",
   longest: number,
 ): RowChangeView {

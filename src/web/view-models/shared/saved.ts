@@ -3,13 +3,13 @@ import { typedInputs } from "../../../merge/draft.js";
 import { writes } from "../../../merge/tuples.js";
 import type { Done, Saved } from "../../../save/outcome.js";
 import { type AggregateNode, nodesOf } from "../../../schema/model.js";
-import type { Context, Notice, Anchor } from "./context.js";
+import type { ViewContext, Notice, Anchor } from "./context.js";
 import { differenceTexts } from "./differences.js";
 import { type Labels, recordName, titleOfValues } from "./labels.js";
 import { type Translate } from "../../i18n/translate.js";
 
 /** The messages that follow a save: what was written, and what others had changed. */
-export function savedNotices(context: Context, node: AggregateNode, outcome: Done, labels: Labels): Notice[] {
+export function savedNotices(context: ViewContext, node: AggregateNode, outcome: Done, labels: Labels): Notice[] {
   const { t } = context;
   if (outcome.kind === "gone") return [{ tone: "info", text: t("saved.gone") }];
   if (outcome.kind === "replayed") {
@@ -32,7 +32,7 @@ export function savedNotices(context: Context, node: AggregateNode, outcome: Don
 
 const opposites = { create: "delete", update: "update", delete: "create" } as const;
 
-export function undoOffer({ t, paths, may }: Context, { entry, changes }: Saved): Anchor | undefined {
+export function undoOffer({ t, paths, may }: ViewContext, { entry, changes }: Saved): Anchor | undefined {
   const allowed = changes.filter(isWritten).every((change) => may(opposites[actionOf(change)], change.node.model));
   return entry?.complete && allowed ? { text: t("undo.offer"), href: paths.undo(entry.id) } : undefined;
 }

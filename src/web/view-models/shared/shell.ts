@@ -1,7 +1,7 @@
 import { isJoinTable } from "../../../schema/links.js";
 import { type AggregateNode, type Model, nodesOf } from "../../../schema/model.js";
 import { limits } from "../../../options/limits.js";
-import type { Anchor, Context } from "./context.js";
+import type { Anchor, ViewContext } from "./context.js";
 import { labelOrder } from "./labels.js";
 import type { Schema } from "../../../schema/schema.js";
 
@@ -11,7 +11,7 @@ export interface Section {
 }
 
 /** Every model, with those that are usually edited inside another set apart. */
-export function sectionsOf({ t, may }: Context, schema: Schema): Section[] {
+export function buildMenuSections({ t, may }: ViewContext, schema: Schema): Section[] {
   const nodes = [...schema.aggregates.values()].filter(({ model }) => may("view", model));
   nodes.sort((a, b) => labelOrder.compare(a.model.pluralLabel, b.model.pluralLabel));
   const owned = new Set<Model>(
@@ -54,9 +54,9 @@ export interface Shell extends Signed {
 /** Past this many models, the parts are folded away until one of them is open. */
 const longMenu = 24;
 
-export function shellOf(context: Context, schema: Schema, section: string | undefined, signed: Signed): Shell {
+export function buildShell(context: ViewContext, schema: Schema, section: string | undefined, signed: Signed): Shell {
   const { t, paths } = context;
-  const sections = sectionsOf(context, schema).map(({ label, nodes }, index) => {
+  const sections = buildMenuSections(context, schema).map(({ label, nodes }, index) => {
     const items = nodes.map(({ model }) => ({
       text: model.pluralLabel,
       href: paths.list(model, {}),
