@@ -59,7 +59,9 @@ export const mysql: Dialect = {
     // Not a setting of the pool: the driver crashes the process if a connection breaks while it applies those.
     prelude: `SET SESSION innodb_lock_wait_timeout = 3, ${strictMode}`,
     lasting: true,
-    checksum: (columns) => `MD5(CONCAT(${columns.map((column) => `IFNULL(MD5(${column}), '-')`).join(", ")}))`,
+    // MySQL 9.6 has no MD5 or SHA1.
+    checksum: (columns) =>
+      `SHA2(CONCAT(${columns.map((column) => `IFNULL(SHA2(${column}, 256), '-')`).join(", ")}), 256)`,
   },
   contains: (word) => ({ contains: escapeLike(word) }),
   equals: (word) => ({ equals: word }),
