@@ -75,9 +75,17 @@ function lackingIn(client: RootClient & ClientInternals, source: SchemaSource): 
   });
 }
 
-/** Why nothing may be written through this client, if that is so. */
-export function whyAdapterIsUnsafe({ client }: RootConnection): string | undefined {
-  if (!(client as ClientInternals)._engineConfig?.adapter?.adapterName?.includes("better-sqlite3")) return undefined;
+/** Why nothing may be written through this client, if that is so. A SQLite adapter that cannot be identified is unsafe. */
+export function whyAdapterIsUnsafe({ client, dialect }: RootConnection): string | undefined {
+  if (dialect.provider !== "sqlite") return undefined;
+  const name = (client as ClientInternals)._engineConfig?.adapter?.adapterName;
+  if (typeof name !== "string" || name === "") {
+    return (
+      "Regraft will not write through this client, because it cannot tell which SQLite adapter the client has, and " +
+      "@prisma/adapter-better-sqlite3 would lose your application's writes. If it has another, set allowUnsafeAdapter: true."
+    );
+  }
+  if (!name.includes("better-sqlite3")) return undefined;
   return (
     "Regraft will not write through @prisma/adapter-better-sqlite3. That adapter runs your application's queries inside " +
     "whichever transaction is open, so a rollback of Regraft's would erase them. Use @prisma/adapter-libsql instead. " +
