@@ -1,19 +1,26 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Client } from "../database/client/client.js";
 import type { Entry, Files } from "../state/entry.js";
 import type { EntryHead, History } from "../state/history.js";
 import type { Outcome } from "./outcome.js";
 
-/** Called inside the transaction, as the last thing before the commit. */
-export type Log = (transaction: Client, entry: Entry, files: Files) => Promise<void>;
+export interface LoggedEntry {
+  readonly entry: Entry;
+  readonly files: Files;
+}
+
+export interface AttemptResult {
+  readonly outcome: Outcome;
+  /** Present when something was saved. */
+  readonly logged?: LoggedEntry;
+}
 
 export type OnError = (error: unknown) => void;
-type Attempt = (log: Log) => Promise<Outcome>;
+type Attempt = () => Promise<AttemptResult>;
 
 /** How long to wait for another process that holds the same token. */
-const pendingPatience = 5000;
+const pendingTimeoutMs = 5000;
 
-/** Makes a double click or a replayed post end where the first one did. */
+/** Makes saves idempotent: a double click or a repeated post gets the outcome of the first. */
 export class IdempotencyGuard {
   private readonly running = new Map<string, Promise<unknown>>();
 
@@ -22,7 +29,7 @@ export class IdempotencyGuard {
   /** `pending` describes the save before it has happened. */
   async run(pending: Entry, attempt: Attempt, onError: OnError): Promise<Outcome> {
     const { token } = pending;
-    // Twins in this process take turns, so the second finds what the first did.
+    // Requests with the same token run one after another, so that the second finds the first one's entry.
     const turn = (this.running.get(token) ?? Promise.resolve()).then(() =>
       this.history.inside ? this.inside(token, attempt, onError) : this.beside(pending, attempt, onError),
     );
@@ -33,42 +40,36 @@ export class IdempotencyGuard {
     return turn;
   }
 
-  /** The token commits with the change, so a twin fails on it and trying again is always safe. */
+  /** For a history inside the database. The token commits with the change, so a duplicate fails and a retry is safe. */
   private async inside(token: string, attempt: Attempt, onError: OnError): Promise<Outcome> {
     const earlier = replayOf(await this.history.find(token));
     if (earlier) return earlier;
-    const log: Log = (transaction, entry, files) => this.history.addIn(transaction, entry, files);
-    const first = await attempt(log);
+    const { outcome: first } = await attempt();
     if (first.kind === "unavailable") return first;
-    const second = first.kind === "uncertain" ? await attempt(log) : first;
+    const second = first.kind === "uncertain" ? (await attempt()).outcome : first;
     if (second.kind === "saved") return second;
-    // What stopped this attempt may have been the rows of its twin, which has committed since the first look.
-    const twin = await this.history.find(token).then(replayOf, (error: unknown) => void onError(error));
-    return twin ?? (second.kind === "unavailable" ? first : second);
+    // A duplicate request may have committed since the first check, and its rows may be what stopped this attempt.
+    const duplicate = await this.history.find(token).then(replayOf, (error: unknown) => void onError(error));
+    return duplicate ?? (second.kind === "unavailable" ? first : second);
   }
 
-  /** The token is in another file than the change, so a crash between the two leaves it pending for good. */
+  /** For a history in a file of its own. A crash between the commit and the entry leaves the token pending for ever. */
   private async beside(pending: Entry, attempt: Attempt, onError: OnError): Promise<Outcome> {
-    const deadline = Date.now() + pendingPatience;
+    const deadline = Date.now() + pendingTimeoutMs;
     while (!(await this.history.claim(pending))) {
       const earlier = replayOf(await this.history.find(pending.token));
       if (earlier) return earlier;
       if (Date.now() > deadline) return { kind: "uncertain", exact: false, conflicts: [] };
       await sleep(100);
     }
-    let logged: [Entry, Files] = [pending, {}];
-    const log: Log = (_transaction, entry, files) => {
-      logged = [entry, files];
-      return Promise.resolve();
-    };
-    let outcome: Outcome | undefined;
+    let result: AttemptResult | undefined;
     try {
-      outcome = await attempt(log);
-      return outcome;
+      result = await attempt();
+      return result.outcome;
     } finally {
-      // The outcome stands even if it cannot be written down.
-      if (outcome?.kind === "saved") await this.history.complete(...logged).catch(onError);
-      else if (outcome?.kind !== "uncertain") await this.history.release(pending.token).catch(onError);
+      // The outcome stands even if it cannot be recorded.
+      if (result?.logged) await this.history.complete(result.logged.entry, result.logged.files).catch(onError);
+      else if (result?.outcome.kind !== "uncertain") await this.history.release(pending.token).catch(onError);
     }
   }
 }

@@ -1,3 +1,5 @@
+import type { CascadedRows } from "../database/read/cascaded-rows.js";
+import type { DatabaseUnavailableError } from "../database/write/errors.js";
 import type { Impact } from "../database/read/delete-impact.js";
 import type { RowChange } from "../merge/change.js";
 import type { Conflict } from "../merge/conflict.js";
@@ -7,11 +9,11 @@ import type { Hooks } from "./hooks.js";
 import type { ChangeTree } from "./user-code/change-tree.js";
 import type { ValidationIssue } from "./validation/issue.js";
 
-/** What removals reach beyond the rows on the screen. `stamp` changes with it, and is empty when nothing is lost. */
+/** What removals reach beyond the rows on the screen. `confirmationHash` changes with it, and is empty when nothing is lost. */
 export interface DeleteImpact {
   readonly impacts: readonly Impact[];
   readonly blocked: boolean;
-  /** It is of several records, so no one list shows the rows of an impact. */
+  /** True when several records are deleted, so that no single list shows the rows of an impact. */
   readonly several: boolean;
   readonly confirmationHash: string;
 }
@@ -22,11 +24,15 @@ export interface Saved {
   readonly kind: "saved";
   readonly action: Action;
   readonly key: string;
-  /** How many records were written. The rest is about the first. */
+  /** How many records were written. `action`, `key` and `values` describe the first. */
   readonly count: number;
   /** The root, as it is now or as it was when deleted. */
   readonly values: Values;
   readonly changes: readonly RowChange[];
+  /** `changes`, with those to rows outside the aggregate and the soft-deleted rows that were purged. */
+  readonly allChanges: readonly RowChange[];
+  /** The rows that the database's cascades reached. Empty unless they were asked for. */
+  readonly cascaded: CascadedRows;
   readonly kept: readonly Difference[];
   readonly tree: ChangeTree;
   readonly hooks: Hooks;
@@ -49,9 +55,9 @@ export type Stopped = { readonly conflicts: readonly Conflict[] } & (
   /** `refusal` is the database's own words, for the log. */
   | { readonly kind: "invalid"; readonly issues: readonly ValidationIssue[]; readonly refusal?: string }
   | { readonly kind: "blocked" | "unconfirmed"; readonly reach: DeleteImpact }
-  | { readonly kind: "unavailable" }
+  | { readonly kind: "unavailable"; readonly cause: DatabaseUnavailableError }
   /** It may have been saved. `exact` when posting the same form again cannot save it twice. */
-  | { readonly kind: "uncertain"; readonly exact: boolean }
+  | { readonly kind: "uncertain"; readonly exact: boolean; readonly cause?: DatabaseUnavailableError }
 );
 
 export type Outcome = Done | Stopped;

@@ -1,9 +1,7 @@
 import { type Actor, system } from "../access/actor.js";
-import type { CascadedRows } from "../database/read/cascaded-rows.js";
 import type { Repository } from "../database/read/repository.js";
-import { DatabaseUnavailableError } from "../database/write/errors.js";
+import type { UnitOfWork } from "../database/write/unit-of-work.js";
 import { type RowChange, isRemoval, isRootChange } from "../merge/change.js";
-import type { Conflict } from "../merge/conflict.js";
 import type { Submission } from "../merge/submission.js";
 import { findOwners } from "../history/owners.js";
 import { type EntryContents, maxEntryRows, buildEntryContents } from "../history/record.js";
@@ -15,34 +13,35 @@ import { type History, measureEntry } from "../state/history.js";
 import { markConfidential } from "../util/redact.js";
 import { confidentialTexts } from "./redact.js";
 import type { SaveCommand } from "./save-command.js";
-import { type Log, type OnError, IdempotencyGuard } from "./idempotency-guard.js";
+import { type AttemptResult, type LoggedEntry, type OnError, IdempotencyGuard } from "./idempotency-guard.js";
 import type { Outcome, Saved } from "./outcome.js";
+import { noCascadedRows } from "./save-steps.js";
 import { intendedValues } from "./user-code/change-tree.js";
 import type { SavePreview, WritePath } from "./write-path.js";
 import type { ValidationIssue } from "./validation/issue.js";
 
-/** One press of a button. */
+/** A save that a user has asked for. */
 export interface SaveRequest {
   readonly command: SaveCommand;
-  /** The same for a replay, and different for anything else. */
+  /** The idempotency key: the same for a repeated post, and different for any other. */
   readonly token: string;
-  /** The id of the entry that it takes back. */
+  /** The id of the entry that it undoes. */
   readonly undoes?: string;
 }
 
-/** Takes a user's intent down the write path: once only, with an entry in the history. */
+/** Saves a user's command at most once, and records it in the history. */
 export class Saver {
-  private readonly onceOnly: IdempotencyGuard;
+  private readonly guard: IdempotencyGuard;
 
   constructor(
     private readonly path: WritePath,
     private readonly repository: Repository,
     private readonly history: History,
   ) {
-    this.onceOnly = new IdempotencyGuard(history);
+    this.guard = new IdempotencyGuard(history);
   }
 
-  /** `onError` hears of what goes wrong without changing the outcome. */
+  /** `onError` receives errors that are to be logged and not thrown. */
   async save({ command, token, undoes }: SaveRequest, actor: Actor, onError: OnError): Promise<Outcome> {
     const { model } = command.node;
     const pending: Entry = {
@@ -59,11 +58,7 @@ export class Saver {
       changes: [],
       createdAt: new Date(),
     };
-    const outcome = await this.onceOnly.run(
-      pending,
-      (log) => this.attempt(command, actor, pending, log, onError),
-      onError,
-    );
+    const outcome = await this.guard.run(pending, () => this.attempt(command, actor, pending, onError), onError);
     if (outcome.kind === "saved") {
       await outcome.hooks.afterCommit((error) =>
         onError(markConfidential(error, confidentialTexts(actor, outcome.changes))),
@@ -80,82 +75,65 @@ export class Saver {
     return this.path.check(command, actor);
   }
 
-  /** The entry that these changes would leave. Without `cascades`, of their own rows only. */
+  /** Returns the history entry that these changes would leave. `cascades` adds the rows that cascades would reach. */
   async previewEntry(changes: readonly RowChange[], cascades: boolean): Promise<EntryContents> {
-    const sweep = cascades ? await this.repository.cascadedRows(changes, maxEntryRows) : noCascadedRows;
-    const recording = buildEntryContents(listRowTransitions({ changes, cascaded: sweep, valuesOf: intendedValues }));
-    return { ...recording, complete: recording.complete && sweep.complete };
+    const cascaded = cascades ? await this.repository.cascadedRows(changes, maxEntryRows) : noCascadedRows;
+    const contents = buildEntryContents(listRowTransitions({ changes, cascaded, valuesOf: intendedValues }));
+    return { ...contents, complete: contents.complete && cascaded.complete };
   }
 
-  private async attempt(
-    command: SaveCommand,
-    actor: Actor,
-    pending: Entry,
-    log: Log,
-    onError: OnError,
-  ): Promise<Outcome> {
-    let conflicts: readonly Conflict[] = [];
-    let [changes, sweep]: [readonly RowChange[], CascadedRows] = [[], noCascadedRows];
-    let entry = pending;
-    try {
-      const outcome = await this.path.write(command, actor, {
-        onConflicts: (found) => (conflicts = found),
-        async beforeWrite({ repository }, all) {
-          [changes, sweep] = [all, await repository.cascadedRows(all, maxEntryRows)];
-        },
-        finish: async (unit, done) => {
-          if (done.kind !== "saved") return;
-          const { files, ...recording } = await record(unit.repository, done, changes, sweep);
-          // The id is drawn under the lock, so the entries of one record sort as they happened.
-          entry = {
-            ...pending,
-            ...recording,
-            id: newEntryId(),
-            createdAt: new Date(),
-            status: done.action,
-            recordKey: done.key,
-          };
-          if (this.history.inside) unit.refuseOversized(() => measureEntry(entry, files));
-          await log(unit.client, entry, files);
-        },
-      });
-      return outcome.kind === "saved" ? { ...outcome, entry: { id: entry.id, complete: entry.complete } } : outcome;
-    } catch (error) {
-      if (!(error instanceof DatabaseUnavailableError)) throw error;
-      onError(error);
-      return error.uncertain
-        ? { kind: "uncertain", exact: this.history.inside, conflicts }
-        : { kind: "unavailable", conflicts };
+  private async attempt(command: SaveCommand, actor: Actor, pending: Entry, onError: OnError): Promise<AttemptResult> {
+    const { outcome, extra: logged } = await this.path.write(command, actor, {
+      readsCascades: true,
+      finish: async (unit, done) => (done.kind === "saved" ? this.log(unit, done, pending) : undefined),
+    });
+    if ("cause" in outcome) onError(outcome.cause);
+    if (outcome.kind === "uncertain") return { outcome: { ...outcome, exact: this.history.inside } };
+    if (outcome.kind !== "saved" || !logged) return { outcome };
+    const { id, complete } = logged.entry;
+    return { outcome: { ...outcome, entry: { id, complete } }, logged };
+  }
+
+  /** Builds the history entry. It is written here if the history is in the same database, and otherwise after the commit. */
+  private async log(unit: UnitOfWork, saved: Saved, pending: Entry): Promise<LoggedEntry> {
+    const { files, ...contents } = await readEntryContents(unit.repository, saved);
+    // The id is drawn under the lock, so that the entries of one record sort in the order of their saves.
+    const entry = {
+      ...pending,
+      ...contents,
+      id: newEntryId(),
+      createdAt: new Date(),
+      status: saved.action,
+      recordKey: saved.key,
+    };
+    if (this.history.inside) {
+      unit.refuseOversized(() => measureEntry(entry, files));
+      await this.history.addIn(unit.client, entry, files);
     }
+    return { entry, files };
   }
 }
 
-const noCascadedRows: CascadedRows = { rows: [], links: new Map(), complete: true };
-
-async function record(
-  repository: Repository,
-  saved: Saved,
-  changes: readonly RowChange[],
-  sweep: CascadedRows,
-): Promise<EntryContents> {
+async function readEntryContents(repository: Repository, saved: Saved): Promise<EntryContents> {
+  const { allChanges: changes, cascaded } = saved;
   const [root] = changes as [RowChange];
   const byHook = saved.action === "deleted" && !changes.some((change) => isRootChange(change) && isRemoval(change));
   const vanished = byHook && (await repository.visibleKeys(system, root.node.model, [saved.key])).size === 0;
-  // One more than an entry holds shows that it is not complete.
-  const steps = listRowTransitions({ changes, cascaded: sweep, valuesOf: saved.tree.valuesOf, vanished }).slice(
+  // One row beyond the limit marks the entry as incomplete.
+  const steps = listRowTransitions({ changes, cascaded, valuesOf: saved.tree.valuesOf, vanished }).slice(
     0,
     maxEntryRows + 1,
   );
   // A hook may have written to any row of the record.
   await readBack(repository, saved.hooks.has("afterSave") ? steps : steps.filter(({ written }) => written));
-  const recording = buildEntryContents(steps, await findOwners(repository, steps));
-  return { ...recording, complete: recording.complete && sweep.complete };
+  const contents = buildEntryContents(steps, await findOwners(repository, steps));
+  return { ...contents, complete: contents.complete && cascaded.complete };
 }
 
 export function buildSaveRequest({ node, mine, answers, confirmed, token }: Submission): SaveRequest {
   const key = mine.base && valuesOfKey(node.model.key, mine.base.key);
   return {
     token,
-    command: { node, keys: [key], mineFor: () => mine, answers, accepts: (stamp) => stamp === confirmed },
+    command: { node, keys: [key], mineFor: () => mine, answers, accepts: (hash) => hash === confirmed },
   };
 }

@@ -5,14 +5,15 @@ import type { RootConnection } from "../../database/query/connection.js";
 import { toPlainRow } from "../../database/query/convert.js";
 import { Repository } from "../../database/read/repository.js";
 import { DatabaseUnavailableError, StaleSnapshotError } from "../../database/write/errors.js";
+import type { UnitOfWork } from "../../database/write/unit-of-work.js";
 import { isWritten } from "../../merge/change.js";
 import type { Entity } from "../../merge/entity.js";
 import type { Digest } from "../../merge/snapshot.js";
 import type { SaveCommand } from "../../save/save-command.js";
-import { isDone } from "../../save/outcome.js";
+import { type Done, isDone } from "../../save/outcome.js";
 import { toGraph } from "../../save/user-code/change-tree.js";
 import { UserCodeError } from "../../save/user-code/run.js";
-import { type WriteOptions, WritePath } from "../../save/write-path.js";
+import { WritePath } from "../../save/write-path.js";
 import type { AggregateNode, Link } from "../../schema/model.js";
 import type { User } from "../../options/types/hooks.js";
 import { Setting } from "../../options/setting.js";
@@ -50,7 +51,7 @@ export class GraphService {
   private readonly path: WritePath;
   private readonly originals = new Originals();
 
-  /** `hazard` says why nothing may be written. */
+  /** `readOnlyReason` says why nothing may be written. */
   constructor(
     private readonly connection: RootConnection,
     private readonly schema: Schema,
@@ -95,12 +96,12 @@ export class GraphService {
       original,
       () => (builder = new MineBuilder(original !== undefined, problemAt)),
     );
-    let entity: Row | undefined;
-    const finish: WriteOptions["finish"] = async ({ repository }, done) => {
+    const finish = async ({ repository }: UnitOfWork, done: Done): Promise<Row | undefined> => {
       const key = "key" in done ? valuesOfKey(node.model.key, done.key) : undefined;
-      entity = key && (await loadGraph(repository, actor, node, key));
+      return key && (await loadGraph(repository, actor, node, key));
     };
-    const outcome = await this.path.write(command, actor, { tx, dryRun, finish }).catch(rethrow);
+    const { outcome, extra: entity } = await this.path.write(command, actor, { tx, dryRun, finish }).catch(rethrow);
+    if ("cause" in outcome) rethrow(outcome.cause);
     if (!isDone(outcome)) throw toGraphError(outcome, builder.paths);
 
     const saved = outcome.kind === "saved" ? outcome : undefined;
@@ -157,7 +158,7 @@ function buildSaveCommand(
     keys: [key],
     answers: new Map(),
     // There is nobody to ask about a cascade. But only rows that the original holds can be removed.
-    accepts: (_stamp, changes) => !changes.some(({ kind, unseen }) => kind === "delete" && unseen),
+    accepts: (_hash, changes) => !changes.some(({ kind, unseen }) => kind === "delete" && unseen),
     mineFor(theirs) {
       if (key && !theirs && (original || hasCounterKey(node)))
         throw new NotFoundError(model.name, toPlainRow(model.key, key));

@@ -18,14 +18,22 @@ import { ConstraintError, DatabaseUnavailableError } from "./errors.js";
 import { whyTooLarge } from "./sendable.js";
 
 /** A save is tried again until either of these runs out. */
-const mostAttempts = 12;
-const patience = 8000;
+const maxAttempts = 12;
+const retryTimeoutMs = 8000;
+
+/** Prisma rolls a transaction back only when its function throws, so this carries a result out of one. */
+class Rollback extends Error {
+  constructor(readonly result: unknown) {
+    super("The transaction is rolled back.");
+  }
+}
 
 /** Gathers the changes of one or many aggregates, and writes them in one transaction. */
 export class UnitOfWork {
   /** Reads inside the transaction. */
   readonly repository: Repository;
   private readonly changes: (readonly RowChange[])[] = [];
+  private rollbackOnly = false;
 
   private constructor(
     private readonly connection: Connection,
@@ -49,18 +57,19 @@ export class UnitOfWork {
     const { locking } = dialect;
     // Each statement must see what the holder of a lock has just committed.
     const options = { maxWait: 10_000, timeout: 120_000 + 50 * records, isolationLevel: locking && "ReadCommitted" };
-    const deadline = Date.now() + patience;
+    const deadline = Date.now() + retryTimeoutMs;
     for (let attempt = 1; ; attempt++) {
       let committing = false;
       try {
         return await root.client.$transaction(async (client) => {
           if (locking && !(locking.lasting && root.isHostClient)) await client.$executeRawUnsafe(locking.prelude);
           const connection = { ...root, client, onUnreadable: undefined };
-          const result = await inStrictMode(connection, () => work(new UnitOfWork(connection, actor, false)));
+          const result = await inStrictMode(connection, () => new UnitOfWork(connection, actor, false).perform(work));
           committing = true;
           return result;
         }, options);
       } catch (error) {
+        if (error instanceof Rollback) return error.result as Result;
         const failure = classifyError(error, dialect);
         if (!failure) throw error;
         if (failure.kind === "timeout") throw new DatabaseUnavailableError(false, error);
@@ -68,7 +77,7 @@ export class UnitOfWork {
           throw new ConstraintError(failure.kind, undefined, failure.message);
         }
         const uncertain = committing && failure.kind === "connection";
-        if (uncertain || attempt === mostAttempts || Date.now() > deadline) {
+        if (uncertain || attempt === maxAttempts || Date.now() > deadline) {
           throw new DatabaseUnavailableError(uncertain, error);
         }
         await sleep(Math.min(1000, 2 ** attempt * (5 + Math.random() * 10)));
@@ -84,14 +93,26 @@ export class UnitOfWork {
   ): Promise<Result> {
     try {
       return await inStrictMode(connection, () =>
-        withSavepoint(connection, (client) => work(new UnitOfWork({ ...connection, client }, actor, true))),
+        withSavepoint(connection, (client) => new UnitOfWork({ ...connection, client }, actor, true).perform(work)),
       );
     } catch (error) {
+      if (error instanceof Rollback) return error.result as Result;
       // After a savepoint that is lost, the caller must not go on as if only this save had failed.
       const failure = classifyError(error, connection.dialect);
       const isRefused = failure?.kind === "unique" || failure?.kind === "reference" || failure?.kind === "rule";
       throw isRefused ? new ConstraintError(failure.kind, undefined, failure.message) : error;
     }
+  }
+
+  private async perform<Result>(work: (unit: UnitOfWork) => Promise<Result>): Promise<Result> {
+    const result = await work(this);
+    if (this.rollbackOnly) throw new Rollback(result);
+    return result;
+  }
+
+  /** Makes the transaction roll back when the work returns. The caller still gets the result. */
+  setRollbackOnly(): void {
+    this.rollbackOnly = true;
   }
 
   /** The transaction, for hooks, and for Regraft's own records when they live in the same database. */
@@ -100,8 +121,8 @@ export class UnitOfWork {
   }
 
   /**
-   * Lends the transaction to others' code, and gives undefined if it has not lasted. After an error that was caught,
-   * PostgreSQL answers COMMIT with a silent rollback, and the others may go on outside any transaction.
+   * Runs a hook in the transaction, and returns undefined if the transaction has ended. After an error that was caught,
+   * PostgreSQL answers COMMIT with a silent rollback, and the other databases may go on outside any transaction.
    */
   async lend<Result>(work: (client: Client) => Promise<Result>): Promise<Result | undefined> {
     try {
