@@ -79,14 +79,16 @@ test("the examples in the manual and the demo's options compile, and wrong names
   expect({ status, stdout }).toEqual({ status: 0, stdout: "" });
 });
 
-test.each(examples.filter(({ code }) => code.includes("export default defineConfig")))(
-  "the options in $name pass the checks at start-up",
-  async ({ name }) => {
-    expect(
-      (await check({ schema: join(project, "prisma/schema.prisma"), config: join(project, name) }, false)).passed,
-    ).toBe(true);
-  },
+// The tutorial has a database of its own, and test/docs.test.ts runs its configuration against that.
+const configurations = examples.filter(
+  ({ name, code }) => code.includes("export default defineConfig") && !name.includes("getting-started"),
 );
+
+test.each(configurations)("the options in $name pass the checks at start-up", async ({ name }) => {
+  expect(
+    (await check({ schema: join(project, "prisma/schema.prisma"), config: join(project, name) }, false)).passed,
+  ).toBe(true);
+});
 
 test("every export and every option is in an example", () => {
   const source = (file: string) => readFileSync(`src/${file}`, "utf8");

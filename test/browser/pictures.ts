@@ -1,9 +1,10 @@
-// `npm run pictures` makes those of the README. With a folder, it puts every screen there, to be looked at.
+// `npm run pictures` takes the screenshots of the manual. Given a folder, it saves one of every screen there instead.
 import { mkdirSync } from "node:fs";
-import { chromium } from "@playwright/test";
+import { type Page, chromium } from "@playwright/test";
 import { startDemo } from "../support/demo.js";
+import { startTutorial } from "../support/tutorial.js";
 import { findBrowser } from "./chromium.mjs";
-import { signIn } from "./demo.js";
+import { save, signIn } from "./demo.js";
 import { conflict, screens } from "./screens.js";
 
 const [folder] = process.argv.slice(2);
@@ -16,6 +17,15 @@ async function signedIn(options) {
   await page.goto("/");
   await signIn(page);
   return page;
+}
+
+async function photographTutorial(configured: boolean, steps: (page: Page) => Promise<unknown>) {
+  const tutorial = await startTutorial({ configured });
+  try {
+    await steps(await signedIn({ baseURL: tutorial.origin, viewport: { width: 1040, height: 660 } }));
+  } finally {
+    await tutorial.stop();
+  }
 }
 
 try {
@@ -41,6 +51,22 @@ try {
     await page.setViewportSize({ width: 1280, height: 680 });
     await conflict(page, 3);
     await page.screenshot({ path: "docs/pictures/conflict.png" });
+
+    await photographTutorial(false, async (page) => {
+      await page.goto("/Invoice/1/edit");
+      await page.screenshot({ path: "docs/pictures/tutorial-form.png" });
+    });
+    await photographTutorial(true, async (page) => {
+      await page.goto("/Invoice/1/edit");
+      await page.getByLabel("Quantity").first().fill("0");
+      await save(page);
+      await page.getByText("Order at least one.").first().waitFor();
+      await page.setViewportSize({ width: 1040, height: 800 });
+      await page.screenshot({ path: "docs/pictures/tutorial-rule.png" });
+      await page.goto("/Invoice");
+      await page.setViewportSize({ width: 1040, height: 400 });
+      await page.screenshot({ path: "docs/pictures/tutorial-list.png" });
+    });
   }
 } finally {
   await browser.close();
