@@ -4,7 +4,7 @@ import { addLink, choose } from "./pickers.js";
 export function watchCreating(form) {
   // The link above a column serves the cell that was last used in it.
   const lastUsed = new Map();
-  form.addEventListener("focusin", ({ target }) => lastUsed.set(fieldOf(target), target));
+  form.addEventListener("focusin", ({ target }) => lastUsed.set(getFieldName(target), target));
   form.addEventListener("click", (event) => {
     const link = event.target.closest("a.create");
     if (!link || event.ctrlKey || event.metaKey) return;
@@ -18,17 +18,19 @@ export function watchCreating(form) {
       link,
       place.matches(".links")
         ? place
-        : (controlOf(empty) ??
-            (place.contains(used) && used !== link ? used : place.matches(".field") && controlOf(selects[0]))),
+        : (getVisibleControl(empty) ??
+            (place.contains(used) && used !== link ? used : place.matches(".field") && getVisibleControl(selects[0]))),
       "",
     );
   });
 }
 
 /** The last choice of a type-ahead. */
-export function creationsFor(input, text) {
+export function listCreateChoices(input, text) {
   const place = input.closest(".field, table");
-  const link = [...(place?.querySelectorAll("a.create") ?? [])].find((each) => each.dataset.field === fieldOf(input));
+  const link = [...(place?.querySelectorAll("a.create") ?? [])].find(
+    (each) => each.dataset.field === getFieldName(input),
+  );
   if (!link) return [];
   return [
     {
@@ -38,17 +40,17 @@ export function creationsFor(input, text) {
   ];
 }
 
-export function handOverPick({ dataset }) {
+export function postCreatedRecord({ dataset }) {
   if (parent !== window) {
     parent.postMessage({ picked: { value: dataset.picked, label: dataset.label } }, location.origin);
   }
 }
 
-function fieldOf(control) {
+function getFieldName(control) {
   return (control.closest(".links") ?? control.closest(".picker")?.querySelector("select") ?? control).dataset.field;
 }
 
-function controlOf(select) {
+function getVisibleControl(select) {
   return select?.closest(".picker")?.querySelector("[role=combobox]") ?? select;
 }
 
@@ -85,7 +87,7 @@ function open(link, target, title) {
     ({ source, origin, data }) => {
       if (source !== frame.contentWindow || origin !== location.origin || !data?.picked) return;
       dialog.close();
-      offer(link.dataset.field, data.picked);
+      addOptionToSelects(link.dataset.field, data.picked);
       if (target) (target.matches(".links") ? addLink : choose)(target, data.picked);
     },
     { signal: done.signal },
@@ -100,7 +102,7 @@ function open(link, target, title) {
 }
 
 /** Every select of that field gets the new record, those of rows that are still to be added too. */
-function offer(field, { value, label }) {
+function addOptionToSelects(field, { value, label }) {
   for (const root of [document, ...[...document.querySelectorAll("template")].map(({ content }) => content)]) {
     for (const select of root.querySelectorAll("select[data-field]")) {
       if (select.dataset.field === field) select.add(new Option(label, value));

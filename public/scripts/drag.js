@@ -1,4 +1,4 @@
-import { announce, textsOf } from "./cells.js";
+import { announce, getDataset } from "./dom.js";
 import { shiftRow } from "./rows.js";
 
 /** Pointer events, because the browser's own dragging does not work with a finger. */
@@ -8,17 +8,17 @@ export function watchDragging(form) {
     if (!row) return;
     start.preventDefault();
     const done = new AbortController();
-    const middleOf = (other) => other.getBoundingClientRect().top + other.offsetHeight / 2;
+    const getMiddleY = (other) => other.getBoundingClientRect().top + other.offsetHeight / 2;
     let place;
 
     const follow = ({ clientY }) => {
-      while (row.previousElementSibling && clientY < middleOf(row.previousElementSibling)) place = shiftRow(row, -1);
-      while (row.nextElementSibling && clientY > middleOf(row.nextElementSibling)) place = shiftRow(row, 1);
+      while (row.previousElementSibling && clientY < getMiddleY(row.previousElementSibling)) place = shiftRow(row, -1);
+      while (row.nextElementSibling && clientY > getMiddleY(row.nextElementSibling)) place = shiftRow(row, 1);
     };
     const drop = () => {
       done.abort();
       row.classList.remove("dragged");
-      if (place) announce(form, textsOf(form).moved.replace("#", place));
+      if (place) announce(form, getDataset(form).moved.replace("#", place));
     };
     row.classList.add("dragged");
     addEventListener("pointermove", follow, { signal: done.signal });

@@ -1,8 +1,8 @@
 // Every page works without this. It does in place what the server would otherwise do in a round trip.
 import { markChanges } from "./changes.js";
-import { handOverPick, watchCreating } from "./create.js";
+import { postCreatedRecord, watchCreating } from "./create.js";
 import { watchDragging } from "./drag.js";
-import { watchFinder } from "./finder.js";
+import { watchGlobalSearch } from "./global-search.js";
 import { watchKeys } from "./keys.js";
 import { watchPanels, watchSelection } from "./lists.js";
 import { watchPasting } from "./paste.js";
@@ -29,5 +29,5 @@ on(
 );
 on("form.tools-form", watchPanels);
 on("form.selection", watchSelection);
-on(".finder input", watchFinder);
-on("[data-picked]", handOverPick);
+on(".finder input", watchGlobalSearch);
+on("[data-picked]", postCreatedRecord);

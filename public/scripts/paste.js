@@ -1,5 +1,5 @@
-import { announce, controlIn, textsOf } from "./cells.js";
-import { fetchMatches } from "./matches.js";
+import { announce, findControl, getDataset } from "./dom.js";
+import { fetchSuggestions } from "./suggestions.js";
 import { choose } from "./pickers.js";
 import { addRow } from "./rows.js";
 
@@ -13,15 +13,15 @@ export function watchPasting(form) {
     if (!start || !(isGrid || document.activeElement.matches("select"))) return;
     event.preventDefault();
 
-    const [lines, fills, looked] = [linesOf(text), [], new Map()];
+    const [lines, fills, looked] = [parseTabSeparated(text), [], new Map()];
     let [row, count, wide] = [start.parentElement, 0, false];
     for (const cells of lines) {
       if (count > 0) row = row.nextElementSibling ?? addRow(row.closest(".collection"));
       if (!row) break;
       count++;
       for (const [index, cell] of cells.entries()) {
-        const control = controlIn(row.cells[start.cellIndex + index]);
-        if (control) fills.push(fill(control, cell, textsOf(form), looked));
+        const control = findControl(row.cells[start.cellIndex + index]);
+        if (control) fills.push(fill(control, cell, getDataset(form), looked));
         else wide ||= cell !== "";
       }
     }
@@ -30,12 +30,12 @@ export function watchPasting(form) {
     form.addEventListener("submit", hold);
     await Promise.allSettled(fills);
     form.removeEventListener("submit", hold);
-    announce(form, textsOf(form).pasted.replace("#", count) + (wide ? ` ${textsOf(form).pastedWide}` : ""));
+    announce(form, getDataset(form).pasted.replace("#", count) + (wide ? ` ${getDataset(form).pastedWide}` : ""));
   });
 }
 
 /** A spreadsheet puts a cell in quotes if it holds a tab or a line break. */
-function linesOf(text) {
+function parseTabSeparated(text) {
   const lines = [[]];
   for (const [, quoted, bare, end] of text.matchAll(/(?:"((?:[^"]|"")*)"(?=[\t\n]|$)|([^\t\n]*))(\t|\n|$)/g)) {
     lines.at(-1).push(quoted?.replaceAll('""', '"') ?? bare);
@@ -56,7 +56,7 @@ async function fill(control, cell, { yes, no }, looked) {
       if (!looked.has(id)) {
         looked.set(
           id,
-          fetchMatches(control, text).catch(() => []),
+          fetchSuggestions(control, text).catch(() => []),
         );
       }
       choices = await looked.get(id);

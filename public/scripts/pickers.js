@@ -1,5 +1,5 @@
-import { creationsFor } from "./create.js";
-import { Matches, asCombobox } from "./matches.js";
+import { listCreateChoices } from "./create.js";
+import { SuggestionList, makeCombobox } from "./suggestions.js";
 
 const carried = ["id", "aria-label", "aria-required", "aria-invalid", "aria-describedby", "data-disputed"];
 
@@ -18,32 +18,32 @@ export function enhancePickers(root) {
     select.removeAttribute("id");
     (select.closest(".picker-choice") ?? select).hidden = true;
     input.type = "text";
-    asCombobox(input);
+    makeCombobox(input);
     if (loose && input.value !== "") input.name = input.dataset.name;
-    else input.value = chosenLabel(input);
+    else input.value = getChosenLabel(input);
   }
 }
 
 export function watchPickers(form) {
-  const matches = new Matches(
+  const matches = new SuggestionList(
     form,
     (input, choice) => (choice.open ? choice.open() : choose(input, choice)),
-    creationsFor,
+    listCreateChoices,
   );
   const on = (type, listener) =>
     form.addEventListener(type, (event) => event.target.matches("[role=combobox]") && listener(event.target, event));
-  const isTyping = (input) => input.value !== "" && input.value !== chosenLabel(input);
+  const isTyping = (input) => input.value !== "" && input.value !== getChosenLabel(input);
 
   on("focusin", (input) => input.select());
   on("click", (input) => matches.search(input, isTyping(input) ? input.value : ""));
   on("input", (input) => {
     if (input.value === "") choose(input, { value: "", label: "" });
-    else if (input.dataset.name) [input.name, selectOf(input).value] = [input.dataset.name, ""];
+    else if (input.dataset.name) [input.name, getSelect(input).value] = [input.dataset.name, ""];
     matches.search(input, input.value);
   });
   on("focusout", (input) => {
     matches.close();
-    if (!input.name) input.value = chosenLabel(input);
+    if (!input.name) input.value = getChosenLabel(input);
   });
   on("keydown", (input, event) => {
     if (event.ctrlKey || event.altKey || event.metaKey) return;
@@ -60,7 +60,7 @@ export function watchPickers(form) {
     } else if (event.key === "Escape") {
       if (matches.isOpen) event.preventDefault();
       matches.close();
-      input.value = chosenLabel(input);
+      input.value = getChosenLabel(input);
     }
   });
   form.addEventListener("change", ({ target }) => {
@@ -70,24 +70,24 @@ export function watchPickers(form) {
   });
 }
 
-function selectOf(input) {
+function getSelect(input) {
   return input.closest(".picker").querySelector("select");
 }
 
-function chosenLabel(input) {
-  const option = selectOf(input).selectedOptions[0];
+function getChosenLabel(input) {
+  const option = getSelect(input).selectedOptions[0];
   return option?.value ? option.text : "";
 }
 
 /** `control` is a type-ahead or a select. */
 export function choose(control, { value, label }) {
-  const select = control.matches("select") ? control : selectOf(control);
+  const select = control.matches("select") ? control : getSelect(control);
   if (![...select.options].some((option) => option.value === value)) select.add(new Option(label, value));
   select.value = value;
   select.dispatchEvent(new Event("change", { bubbles: true }));
   if (control === select) return;
   control.removeAttribute("name");
-  control.value = chosenLabel(control);
+  control.value = getChosenLabel(control);
 }
 
 export function addLink(links, { value, label }) {

@@ -21,24 +21,24 @@ export function watchRows(form) {
   });
   // Parents come and go, so a list of them is made when it is about to be opened.
   for (const type of ["focusin", "pointerdown"]) {
-    form.addEventListener(type, ({ target }) => target.matches(".move") && listParents(target));
+    form.addEventListener(type, ({ target }) => target.matches(".move") && fillParentOptions(target));
   }
 }
 
-function containerOf(collection) {
+function getRowContainer(collection) {
   return collection.querySelector(".rows");
 }
 
-function templateOf(collection) {
+function getTemplate(collection) {
   return document.querySelector(`template[data-path="${collection.dataset.path}"]`);
 }
 
-export function removeBoxOf(row) {
+export function findRemoveCheckbox(row) {
   return row.querySelector(".row-tools").querySelector(".remove input");
 }
 
-function freePrefix(collection) {
-  const numbers = [...containerOf(collection).children].map(
+function findFreePrefix(collection) {
+  const numbers = [...getRowContainer(collection).children].map(
     (row) => /\[new(\d+)\]$/.exec(row.dataset.prefix)?.[1] ?? 0,
   );
   return `${collection.dataset.name}[new${Math.max(0, ...numbers) + 1}]`;
@@ -47,16 +47,16 @@ function freePrefix(collection) {
 /** Undefined where the user may add none. */
 export function addRow(collection) {
   if (!collection.querySelector(":scope > .add")) return undefined;
-  const rows = containerOf(collection);
+  const rows = getRowContainer(collection);
   // Adding to a one-to-one replaces what is there.
-  if ("single" in collection.dataset) for (const row of rows.children) removeBoxOf(row).checked = true;
-  const row = templateOf(collection).content.firstElementChild.cloneNode(true);
-  rename(row, templatePrefix, freePrefix(collection));
+  if ("single" in collection.dataset) for (const row of rows.children) findRemoveCheckbox(row).checked = true;
+  const row = getTemplate(collection).content.firstElementChild.cloneNode(true);
+  rename(row, templatePrefix, findFreePrefix(collection));
   rows.append(row);
   enhancePickers(row);
   refresh(collection);
   for (const select of collection.closest("form").querySelectorAll(".move")) {
-    if (parentPathOf(select.closest(".collection")) === collection.dataset.path) listParents(select);
+    if (getParentPath(select.closest(".collection")) === collection.dataset.path) fillParentOptions(select);
   }
   return row;
 }
@@ -77,13 +77,13 @@ function move(select) {
   const to = parent.querySelector(`.collection[data-path="${from.dataset.path}"]`);
   const { prefix } = row.dataset;
   const stored = !row.matches(".new");
-  rename(row, prefix, stored ? to.dataset.name + prefix.slice(prefix.lastIndexOf("[")) : freePrefix(to));
-  containerOf(to).append(row);
+  rename(row, prefix, stored ? to.dataset.name + prefix.slice(prefix.lastIndexOf("[")) : findFreePrefix(to));
+  getRowContainer(to).append(row);
   select.value = "";
   refresh(from);
   refresh(to);
   select.focus();
-  listParents(select);
+  fillParentOptions(select);
 }
 
 /** The server reads a row's place from the names of its controls. What the user typed is never touched. */
@@ -105,8 +105,8 @@ function rename(row, from, to) {
 
 /** Numbers the rows as they now stand. */
 function refresh(collection) {
-  const rows = [...containerOf(collection).children];
-  const { numbered } = templateOf(collection).dataset;
+  const rows = [...getRowContainer(collection).children];
+  const { numbered } = getTemplate(collection).dataset;
   for (const [index, row] of rows.entries()) {
     const rank = row.querySelector(".row-tools").querySelector(".rank");
     if (rank) rank.value = index + 1;
@@ -114,26 +114,26 @@ function refresh(collection) {
     if (heading) heading.textContent = numbered.replace("#", index + 1);
   }
   const button = collection.querySelector(":scope > .add");
-  const filled = "single" in collection.dataset && rows.some((row) => !removeBoxOf(row)?.checked);
+  const filled = "single" in collection.dataset && rows.some((row) => !findRemoveCheckbox(row)?.checked);
   if (button) button.textContent = filled ? button.dataset.replace : button.dataset.add;
 }
 
-function parentPathOf(collection) {
+function getParentPath(collection) {
   return collection.dataset.path.split(".").slice(0, -1).join(".");
 }
 
-function listParents(select) {
+function fillParentOptions(select) {
   const collection = select.closest(".collection");
   const own = collection.closest(".row");
-  const collections = select.form.querySelectorAll(`.collection[data-path="${parentPathOf(collection)}"]`);
-  const parents = [...collections].flatMap((each) => [...containerOf(each).children]).filter((row) => row !== own);
-  select.replaceChildren(select.options[0], ...parents.map((row) => new Option(fullNameOf(row), row.dataset.prefix)));
+  const collections = select.form.querySelectorAll(`.collection[data-path="${getParentPath(collection)}"]`);
+  const parents = [...collections].flatMap((each) => [...getRowContainer(each).children]).filter((row) => row !== own);
+  select.replaceChildren(select.options[0], ...parents.map((row) => new Option(getFullName(row), row.dataset.prefix)));
 }
 
-function fullNameOf(row) {
+function getFullName(row) {
   const above = row.parentElement.closest(".row");
   const heading = row.querySelector(".row-heading").textContent;
-  return above ? `${fullNameOf(above)} › ${heading}` : heading;
+  return above ? `${getFullName(above)} › ${heading}` : heading;
 }
 
 function changed(element) {

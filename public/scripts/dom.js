@@ -1,6 +1,6 @@
 // The cells of an inline table.
 
-export function controlIn(cell) {
+export function findControl(cell) {
   return cell?.matches(".tools")
     ? undefined
     : cell?.querySelector(":is(input, select, textarea):not([type=hidden], [hidden])");
@@ -20,4 +20,4 @@ export function announce(form, text) {
 }
 
 /** The texts that a form carries. `form.dataset` would be a control, if a field has that name. */
-export const textsOf = (form) => Reflect.get(HTMLElement.prototype, "dataset", form);
+export const getDataset = (form) => Reflect.get(HTMLElement.prototype, "dataset", form);

@@ -1,9 +1,9 @@
-import { Matches, asCombobox } from "./matches.js";
+import { SuggestionList, makeCombobox } from "./suggestions.js";
 
 /** The search across models. `/` or Ctrl+K reaches it from anywhere. */
-export function watchFinder(input) {
-  const matches = new Matches(input.parentElement, (_input, { href }) => location.assign(href));
-  asCombobox(input);
+export function watchGlobalSearch(input) {
+  const matches = new SuggestionList(input.parentElement, (_input, { href }) => location.assign(href));
+  makeCombobox(input);
   input.setAttribute("aria-keyshortcuts", "/ Control+K");
   input.addEventListener("input", () => (input.value.trim() ? matches.search(input, input.value) : matches.close()));
   input.addEventListener("blur", () => matches.close());

@@ -2,20 +2,20 @@ const pause = 120;
 
 let count = 0;
 
-export function asCombobox(input) {
+export function makeCombobox(input) {
   input.autocomplete = "off";
   input.setAttribute("role", "combobox");
   input.setAttribute("aria-autocomplete", "list");
   input.setAttribute("aria-expanded", "false");
 }
 
-export async function fetchMatches(input, text, signal) {
+export async function fetchSuggestions(input, text, signal) {
   const url = `${input.closest("[data-url]").dataset.url}?${new URLSearchParams({ q: text })}`;
   return (await fetch(url, { signal, redirect: "error" })).json();
 }
 
 /** The list under whichever type-ahead has the focus. One serves a whole form. */
-export class Matches {
+export class SuggestionList {
   #list = Object.assign(document.createElement("ul"), {
     id: `matches-${++count}`,
     className: "matches",
@@ -89,7 +89,7 @@ export class Matches {
     const { signal } = (this.#request = new AbortController());
     const { noMatch, searchFailed } = document.body.dataset;
     try {
-      const found = await fetchMatches(this.#input, text, signal);
+      const found = await fetchSuggestions(this.#input, text, signal);
       this.#show([...found, ...this.#extras(this.#input, text)], noMatch);
       // Enter after a typing mistake must not start a new record.
       if (text !== "" && found.length > 0) this.step(1);
