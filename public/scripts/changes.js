@@ -1,18 +1,34 @@
-/** Marks each control that isChanged from what the form was opened with. */
+/** @import { Control } from "./dom.js" */
+import { getTarget } from "./dom.js";
+
+/**
+ * Highlights each field whose value differs from the one that the form was opened with.
+ * @param {HTMLFormElement} form
+ */
 export function markChanges(form) {
-  // After a round trip the page no longer knows the original, so what the server has marked stays so.
-  const marked = new Set(form.querySelectorAll(".changed"));
+  // Fields that the server marked stay marked, because a re-rendered page lacks their original values.
+  const markedByServer = new Set(form.querySelectorAll(".changed"));
   for (const type of ["input", "change"]) {
-    form.addEventListener(type, ({ target }) => {
-      const place = target.closest(".row-tools") ? null : target.closest("td, .field");
-      const controls = [...(place?.querySelectorAll("[name]:not([type=hidden], button)") ?? [])];
-      place?.classList.toggle("changed", marked.has(place) || controls.some(isChanged));
+    form.addEventListener(type, (event) => {
+      const target = getTarget(event);
+      const field = target.closest(".row-tools") ? null : target.closest("td, .field");
+      if (!field) return;
+      /** @type {NodeListOf<Control>} */
+      const controls = field.querySelectorAll("[name]:not([type=hidden], button)");
+      field.classList.toggle("changed", markedByServer.has(field) || [...controls].some(isChanged));
     });
   }
 }
 
+/** @param {Control} control */
 export function isChanged(control) {
-  if (control.matches("[type=checkbox], [type=radio]")) return control.checked !== control.defaultChecked;
-  if (!control.matches("select")) return control.value !== control.defaultValue;
-  return control.value !== (control.querySelector("option[selected]") ?? control.querySelector("option"))?.value;
+  if (control instanceof HTMLSelectElement) {
+    /** @type {HTMLOptionElement | null} */
+    const initial = control.querySelector("option[selected]") ?? control.querySelector("option");
+    return control.value !== initial?.value;
+  }
+  if (control instanceof HTMLInputElement && control.matches("[type=checkbox], [type=radio]")) {
+    return control.checked !== control.defaultChecked;
+  }
+  return control.value !== control.defaultValue;
 }

@@ -1,110 +1,128 @@
-// Creates a record that a picker lacks, in a dialog, while the form waits underneath.
+// Lets the user create a referenced record in a dialog, without leaving the form.
+/** @import { Choice, SelectOption } from "./suggestions.js" */
+import { getDataset, getTarget, nonNull } from "./dom.js";
 import { addLink, choose } from "./pickers.js";
 
+/** @param {HTMLFormElement} form */
 export function watchCreating(form) {
-  // The link above a column serves the cell that was last used in it.
-  const lastUsed = new Map();
-  form.addEventListener("focusin", ({ target }) => lastUsed.set(getFieldName(target), target));
+  // If a column has no empty cell, its "New" link fills the cell that last had the focus.
+  /** @type {Map<string, Element>} */
+  const lastFocused = new Map();
+  form.addEventListener("focusin", (event) => lastFocused.set(getFieldName(getTarget(event)), getTarget(event)));
   form.addEventListener("click", (event) => {
-    const link = event.target.closest("a.create");
+    /** @type {HTMLAnchorElement | null} */
+    const link = getTarget(event).closest("a.create");
     if (!link || event.ctrlKey || event.metaKey) return;
     event.preventDefault();
-    const { field } = link.dataset;
-    const place = link.closest(".field") ?? link.closest("table");
-    const selects = [...place.querySelectorAll("select")].filter((select) => select.dataset.field === field);
-    const used = lastUsed.get(field);
-    const empty = selects.find(({ value }) => value === "");
-    open(
-      link,
-      place.matches(".links")
-        ? place
-        : (getVisibleControl(empty) ??
-            (place.contains(used) && used !== link ? used : place.matches(".field") && getVisibleControl(selects[0]))),
-      "",
-    );
+    openDialog(link, findControlToFill(link, lastFocused.get(getDataset(link).field)), "");
   });
 }
 
-/** The last choice of a type-ahead. */
+/** @type {(link: HTMLElement, lastFocused?: Element) => Element | undefined} */
+function findControlToFill(link, lastFocused) {
+  const container = nonNull(link.closest(".field") ?? link.closest("table"));
+  if (container.matches(".links")) return container;
+  const selects = [...container.querySelectorAll("select")].filter((each) => each.dataset.field === link.dataset.field);
+  const empty = selects.find(({ value }) => value === "");
+  if (empty) return getVisibleControl(empty);
+  if (lastFocused && lastFocused !== link && container.contains(lastFocused)) return lastFocused;
+  return container.matches(".field") ? getVisibleControl(selects[0]) : undefined;
+}
+
+/**
+ * Returns the "New" choice that ends a type-ahead's suggestions, if the user may create such a record.
+ * @type {(input: HTMLInputElement, text: string) => Choice[]}
+ */
 export function listCreateChoices(input, text) {
-  const place = input.closest(".field, table");
-  const link = [...(place?.querySelectorAll("a.create") ?? [])].find(
-    (each) => each.dataset.field === getFieldName(input),
-  );
+  const container = input.closest(".field, table");
+  if (!container) return [];
+  /** @type {NodeListOf<HTMLAnchorElement>} */
+  const links = container.querySelectorAll("a.create");
+  const link = [...links].find((each) => each.dataset.field === getFieldName(input));
   if (!link) return [];
   return [
     {
       label: text ? `${link.title}: ${text}` : link.title,
-      open: () => open(link, place.matches(".links") ? place : input, text),
+      open: () => openDialog(link, container.matches(".links") ? container : input, text),
     },
   ];
 }
 
+/**
+ * Runs in the dialog's frame, and sends the saved record to the form that opened the dialog.
+ * @param {HTMLElement} message
+ */
 export function postCreatedRecord({ dataset }) {
   if (parent !== window) {
     parent.postMessage({ picked: { value: dataset.picked, label: dataset.label } }, location.origin);
   }
 }
 
+/** @param {Element} control */
 function getFieldName(control) {
-  return (control.closest(".links") ?? control.closest(".picker")?.querySelector("select") ?? control).dataset.field;
+  return getDataset(control.closest(".links") ?? control.closest(".picker")?.querySelector("select") ?? control).field;
 }
 
+/** @param {Element | undefined} select */
 function getVisibleControl(select) {
   return select?.closest(".picker")?.querySelector("[role=combobox]") ?? select;
 }
 
-function open(link, target, title) {
-  const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
-  const address = new URL(link.href);
-  if (title) address.searchParams.set("title", title);
-  const dialog = make("dialog", { className: "creating", ariaLabel: link.title });
-  const frame = make("iframe", { src: address, title: link.title });
-  const close = make("button", {
+/** @type {(link: HTMLAnchorElement, target: Element | undefined, title: string) => void} */
+function openDialog(link, target, title) {
+  const url = new URL(link.href);
+  if (title) url.searchParams.set("title", title);
+  const dialog = Object.assign(document.createElement("dialog"), { className: "creating", ariaLabel: link.title });
+  const frame = Object.assign(document.createElement("iframe"), { src: url.href, title: link.title });
+  const closeButton = Object.assign(document.createElement("button"), {
     className: "button",
     textContent: document.body.dataset.close,
     onclick: () => dialog.close(),
   });
-  const done = new AbortController();
+  const listeners = new AbortController();
 
   frame.addEventListener("load", () => {
     const page = frame.contentDocument;
-    (
-      page?.querySelector("[aria-invalid=true]") ??
-      page?.querySelector(".fields :is(input, select, textarea):not([hidden], [type=hidden])")
-    )?.focus();
-    // A key that is pressed in the frame never reaches the dialog. One press must not throw away a form that was typed in.
-    page?.addEventListener(
-      "keydown",
-      (event) =>
-        event.key === "Escape" &&
-        !event.defaultPrevented &&
-        (page.querySelector("[data-dirty]") ? close.focus() : dialog.close()),
-    );
+    if (!page) return;
+    /** @type {HTMLElement | null} */
+    const firstControl =
+      page.querySelector("[aria-invalid=true]") ??
+      page.querySelector(".fields :is(input, select, textarea):not([hidden], [type=hidden])");
+    firstControl?.focus();
+    // Key events in the frame do not reach the dialog, so Escape is handled here.
+    page.addEventListener("keydown", (event) => {
+      if (event.key !== "Escape" || event.defaultPrevented) return;
+      // A single key press must not discard unsaved edits.
+      if (page.querySelector("[data-dirty]")) closeButton.focus();
+      else dialog.close();
+    });
   });
   addEventListener(
     "message",
-    ({ source, origin, data }) => {
+    (/** @type {MessageEvent<{ picked?: SelectOption } | null>} */ { source, origin, data }) => {
       if (source !== frame.contentWindow || origin !== location.origin || !data?.picked) return;
       dialog.close();
-      addOptionToSelects(link.dataset.field, data.picked);
+      addOptionToSelects(getDataset(link).field, data.picked);
       if (target) (target.matches(".links") ? addLink : choose)(target, data.picked);
     },
-    { signal: done.signal },
+    { signal: listeners.signal },
   );
   dialog.addEventListener("close", () => {
-    done.abort();
+    listeners.abort();
     dialog.remove();
   });
-  dialog.append(frame, close);
+  dialog.append(frame, closeButton);
   document.body.append(dialog);
   dialog.showModal();
 }
 
-/** Every select of that field gets the new record, those of rows that are still to be added too. */
+/**
+ * Adds the new record to every select of the field, including those in the templates for new rows.
+ * @type {(field: string, option: SelectOption) => void}
+ */
 function addOptionToSelects(field, { value, label }) {
   for (const root of [document, ...[...document.querySelectorAll("template")].map(({ content }) => content)]) {
-    for (const select of root.querySelectorAll("select[data-field]")) {
+    for (const select of root.querySelectorAll("select")) {
       if (select.dataset.field === field) select.add(new Option(label, value));
     }
   }

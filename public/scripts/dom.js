@@ -1,23 +1,42 @@
-// The cells of an inline table.
+/** @typedef {HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement} Control */
 
+/** @type {number | undefined} */
+let announcementTimer;
+
+/**
+ * Tells the type checker that the views always render this element or value, like `!` in TypeScript.
+ * @type {<T>(value: T | null | undefined) => T}
+ */
+export const nonNull = (value) => /** @type {NonNullable<typeof value>} */ (value);
+
+/** @param {Event} event */
+export const getTarget = (event) => /** @type {HTMLElement} */ (event.target);
+
+/**
+ * Reads `dataset` through the prototype, because a form control named "dataset" would shadow it.
+ * @param {Element} element
+ */
+export const getDataset = (element) =>
+  /** @type {Record<string, string>} */ (Reflect.get(HTMLElement.prototype, "dataset", element));
+
+/** @type {(cell?: Element) => Control | null | undefined} */
 export function findControl(cell) {
-  return cell?.matches(".tools")
-    ? undefined
-    : cell?.querySelector(":is(input, select, textarea):not([type=hidden], [hidden])");
+  if (cell?.matches(".tools")) return undefined;
+  return cell?.querySelector(":is(input, select, textarea):not([type=hidden], [hidden])");
 }
 
-/** Says something to everyone, those who cannot see the page too. */
+/**
+ * Shows a status message, which screen readers also read aloud.
+ * @type {(form: HTMLFormElement, text: string) => void}
+ */
 export function announce(form, text) {
   let status = form.querySelector(".announcement");
   if (!status) {
     status = form.appendChild(Object.assign(document.createElement("p"), { className: "announcement" }));
     status.setAttribute("aria-live", "polite");
   }
-  // A live region is read when it changes, and not when it appears.
+  // The text is set later, because screen readers announce a live region only when it changes.
   setTimeout(() => (status.textContent = text), 50);
-  clearTimeout(status.timer);
-  status.timer = setTimeout(() => (status.textContent = ""), 5000);
+  clearTimeout(announcementTimer);
+  announcementTimer = setTimeout(() => (status.textContent = ""), 5000);
 }
-
-/** The texts that a form carries. `form.dataset` would be a control, if a field has that name. */
-export const getDataset = (form) => Reflect.get(HTMLElement.prototype, "dataset", form);

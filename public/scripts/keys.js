@@ -1,54 +1,79 @@
-import { announce, findControl, getDataset } from "./dom.js";
-import { addRow, findRemoveCheckbox, shiftRow } from "./rows.js";
+import { announce, findControl, getDataset, getTarget, nonNull } from "./dom.js";
+import { addRow, findRankInput, findRemoveCheckbox, shiftRow } from "./rows.js";
 
-/** Moves through a table as a spreadsheet does, and moves and removes rows. */
+/**
+ * Adds keyboard shortcuts to save, to move between cells as in a spreadsheet, and to reorder and remove rows.
+ * @param {HTMLFormElement} form
+ */
 export function watchKeys(form) {
   form.querySelector(".keys")?.removeAttribute("hidden");
   form.addEventListener("keydown", (event) => {
-    if (!event.defaultPrevented && !event.shiftKey && handle(form, event)) event.preventDefault();
+    if (!event.defaultPrevented && !event.shiftKey && handleKey(form, event)) event.preventDefault();
   });
 }
 
-function handle(form, { key, target, altKey, ctrlKey, metaKey }) {
+/**
+ * Returns true when the key's default action must be prevented.
+ * @type {(form: HTMLFormElement, event: KeyboardEvent) => boolean}
+ */
+function handleKey(form, event) {
+  const { key, altKey, ctrlKey, metaKey } = event;
+  const target = getTarget(event);
   const command = ctrlKey || metaKey;
-  if (command && key === "s") return form.requestSubmit() ?? true;
-
-  const [row, cell] = [target.closest(".row"), target.closest(".grid td")];
-  const down = { ArrowDown: 1, ArrowUp: -1 }[key];
-  if (row && altKey && key === "Delete") return findRemoveCheckbox(row)?.click() ?? true;
-  if (row && altKey && down && row.querySelector(".row-tools").querySelector(".rank")) {
-    announce(form, getDataset(form).moved.replace("#", shiftRow(row, down)));
+  if (command && key === "s") {
+    form.requestSubmit();
     return true;
   }
-  if (!cell || altKey) return false;
 
-  // Lists, dates and texts of several lines have a use of their own for the arrows.
-  const plain = target.matches("input:is([type=text], [type=checkbox])");
-  if (down && (command || (plain && !target.matches("[role=combobox]")))) {
-    return focusCell(findOrAddAdjacentRow(row, down)?.cells[cell.cellIndex], true);
+  const row = target.closest(".row");
+  const rowStep = { ArrowDown: 1, ArrowUp: -1 }[key];
+  if (row && altKey && key === "Delete") {
+    findRemoveCheckbox(row)?.click();
+    return true;
+  }
+  if (row && altKey && rowStep && findRankInput(row)) {
+    announce(form, getDataset(form).moved.replace("#", String(shiftRow(row, rowStep))));
+    return true;
+  }
+  /** @type {HTMLTableCellElement | null} */
+  const cell = target.closest(".grid td");
+  if (!row || !cell || altKey) return false;
+
+  // Selects, type-aheads, date inputs and textareas use the arrow keys themselves.
+  const isPlainInput = target instanceof HTMLInputElement && target.matches("[type=text], [type=checkbox]");
+  if (rowStep && (command || (isPlainInput && !target.matches("[role=combobox]")))) {
+    focusCell(findOrAddAdjacentRow(row, rowStep)?.children[cell.cellIndex]);
+    return true;
   }
 
-  const right = { ArrowRight: 1, ArrowLeft: -1 }[key];
-  const { selectionStart: from, selectionEnd: to, value } = target;
-  const atEdge =
-    from === null ||
-    (right < 0 ? from === 0 && to === 0 : from === value.length) ||
-    (from === 0 && to === value.length);
-  if (!right || command || !(target.matches("select") || (plain && atEdge))) return false;
-  const cells = [...row.cells].filter(findControl);
-  return focusCell(cells[cells.indexOf(cell) + right], target.matches("select"));
+  const columnStep = { ArrowRight: 1, ArrowLeft: -1 }[key];
+  const isSelect = target.matches("select");
+  if (!columnStep || command || !(isSelect || (isPlainInput && isCaretAtEdge(target, columnStep)))) return false;
+  const cells = [...row.children].filter(findControl);
+  // An arrow key would change the value of a select, so it is prevented even in the last cell.
+  return focusCell(cells[cells.indexOf(cell) + columnStep]) || isSelect;
 }
 
+/** @type {(input: HTMLInputElement, step: number) => boolean} */
+function isCaretAtEdge({ selectionStart: start, selectionEnd: end, value }, step) {
+  if (start === null || (start === 0 && end === value.length)) return true;
+  return step < 0 ? start === 0 && end === 0 : start === value.length;
+}
+
+/** @type {(row: Element, step: number) => Element | undefined} */
 function findOrAddAdjacentRow(row, step) {
-  const next = step < 0 ? row.previousElementSibling : row.nextElementSibling;
-  const untouched = row.matches(".new") && !row.querySelector(".changed");
-  return next ?? (step > 0 && !untouched ? addRow(row.closest(".collection")) : undefined);
+  const adjacent = step < 0 ? row.previousElementSibling : row.nextElementSibling;
+  const isUntouched = row.matches(".new") && !row.querySelector(".changed");
+  return adjacent ?? (step > 0 && !isUntouched ? addRow(nonNull(row.closest(".collection"))) : undefined);
 }
 
-/** `always` for a key that would otherwise change the value. */
-function focusCell(cell, always) {
+/**
+ * Returns false when the cell has no control to focus.
+ * @param {Element | undefined} cell
+ */
+function focusCell(cell) {
   const control = findControl(cell);
   control?.focus();
-  control?.select?.();
-  return always || !!control;
+  if (control && "select" in control) control.select();
+  return !!control;
 }

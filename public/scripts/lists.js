@@ -1,40 +1,55 @@
-/** Counts the selected rows, and selects a page or a run of them at once. */
+import { getDataset, getTarget, nonNull } from "./dom.js";
+
+/**
+ * Counts the selected rows of a list, and selects a whole page or a Shift-clicked range.
+ * @param {HTMLFormElement} form
+ */
 export function watchSelection(form) {
-  const boxes = [...form.querySelectorAll("[name=_key]")];
-  const [page, all, status] = [".select[hidden] input", "[name=_all]", ".selected"].map((selector) =>
-    form.querySelector(selector),
-  );
-  let last;
+  const boxes = [.../** @type {NodeListOf<HTMLInputElement>} */ (form.querySelectorAll("[name=_key]"))];
+  /** @type {HTMLInputElement} */
+  const pageBox = nonNull(form.querySelector(".select[hidden] input"));
+  /** @type {HTMLInputElement | null} */
+  const allBox = form.querySelector("[name=_all]");
+  const status = nonNull(form.querySelector(".selected"));
+  let lastIndex = -1;
   const refresh = () => {
     const count = boxes.filter(({ checked }) => checked).length;
-    Object.assign(page, { checked: count === boxes.length, indeterminate: count > 0 && count < boxes.length });
-    if (all && !page.checked) all.checked = false;
-    status.textContent = all?.checked || count === 0 ? "" : status.dataset.text.replace("#", count);
+    Object.assign(pageBox, { checked: count === boxes.length, indeterminate: count > 0 && count < boxes.length });
+    if (allBox && !pageBox.checked) allBox.checked = false;
+    status.textContent = allBox?.checked || count === 0 ? "" : getDataset(status).text.replace("#", String(count));
   };
 
-  page.parentElement.hidden = false;
+  nonNull(pageBox.parentElement).hidden = false;
   form.addEventListener("click", ({ target, shiftKey }) => {
-    const at = boxes.indexOf(target);
-    if (at < 0 && target !== page && target !== all) return;
-    const run =
-      at < 0 ? boxes : shiftKey && last !== undefined ? boxes.slice(Math.min(at, last), Math.max(at, last) + 1) : [];
-    if (target !== all || all.checked) for (const box of run) box.checked = target.checked;
-    last = at < 0 ? undefined : at;
+    if (!(target instanceof HTMLInputElement)) return;
+    const index = boxes.indexOf(target);
+    if (index < 0 && target !== pageBox && target !== allBox) return;
+    let range = index < 0 ? boxes : [];
+    if (index >= 0 && shiftKey && lastIndex >= 0) {
+      range = boxes.slice(Math.min(index, lastIndex), Math.max(index, lastIndex) + 1);
+    }
+    if (target !== allBox || allBox.checked) for (const box of range) box.checked = target.checked;
+    lastIndex = index;
     refresh();
   });
   addEventListener("pageshow", refresh);
   refresh();
 }
 
-/** A panel closes as a menu would. */
+/**
+ * Closes the open toolbar panel on Escape, or when a click or the focus lands outside it.
+ * @param {HTMLFormElement} form
+ */
 export function watchPanels(form) {
-  const open = () => form.querySelector(".panel[open]");
+  const findOpenPanel = () => form.querySelector(".panel[open]");
   for (const type of ["click", "focusin"]) {
-    addEventListener(type, ({ target }) => target.closest?.(".panel, .matches") || open()?.removeAttribute("open"));
+    addEventListener(type, (event) => {
+      if (!getTarget(event).closest?.(".panel, .matches")) findOpenPanel()?.removeAttribute("open");
+    });
   }
   addEventListener("keydown", (event) => {
     if (event.key !== "Escape" || event.defaultPrevented) return;
-    open()?.querySelector("summary").focus();
-    open()?.removeAttribute("open");
+    findOpenPanel()?.querySelector("summary")?.focus();
+    findOpenPanel()?.removeAttribute("open");
   });
 }

@@ -1,4 +1,4 @@
-// Every page works without this. It does in place what the server would otherwise do in a round trip.
+// Every page works without JavaScript. These scripts do in the browser what would otherwise need a request.
 import { markChanges } from "./changes.js";
 import { postCreatedRecord, watchCreating } from "./create.js";
 import { watchDragging } from "./drag.js";
@@ -11,12 +11,20 @@ import { watchReadings } from "./readings.js";
 import { watchRows } from "./rows.js";
 import { warnBeforeLeaving } from "./unsaved.js";
 
-const on = (selector, ...uses) =>
-  document.querySelectorAll(selector).forEach((element) => uses.forEach((use) => use(element)));
+/**
+ * @template {Element} E
+ * @param {string} selector
+ * @param {((element: E) => void)[]} enhancers
+ */
+function enhance(selector, ...enhancers) {
+  for (const element of /** @type {NodeListOf<E>} */ (document.querySelectorAll(selector))) {
+    for (const enhancer of enhancers) enhancer(element);
+  }
+}
 
 document.documentElement.classList.add("scripted");
-on("form.editor, form.bulk, form.tools-form", enhancePickers, watchPickers);
-on(
+enhance("form.editor, form.bulk, form.tools-form", enhancePickers, watchPickers);
+enhance(
   "form.editor",
   watchRows,
   watchKeys,
@@ -27,7 +35,7 @@ on(
   markChanges,
   warnBeforeLeaving,
 );
-on("form.tools-form", watchPanels);
-on("form.selection", watchSelection);
-on(".finder input", watchGlobalSearch);
-on("[data-picked]", postCreatedRecord);
+enhance("form.tools-form", watchPanels);
+enhance("form.selection", watchSelection);
+enhance(".finder input", watchGlobalSearch);
+enhance("[data-picked]", postCreatedRecord);

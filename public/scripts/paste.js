@@ -1,89 +1,107 @@
-import { announce, findControl, getDataset } from "./dom.js";
-import { fetchSuggestions } from "./suggestions.js";
+/** @import { Control } from "./dom.js" */
+/** @import { SelectOption } from "./suggestions.js" */
+import { announce, findControl, getDataset, nonNull } from "./dom.js";
 import { choose } from "./pickers.js";
 import { addRow } from "./rows.js";
+import { fetchSuggestions, getSearchUrl } from "./suggestions.js";
 
-/** Spreads rows from a spreadsheet over a table, from the cell that has the focus. It adds rows as it needs them. */
+/** @typedef {Map<string, Promise<SelectOption[]>>} LookupCache */
+
+/**
+ * Pastes spreadsheet rows into an inline table, starting at the focused cell and adding rows as needed.
+ * @param {HTMLFormElement} form
+ */
 export function watchPasting(form) {
-  // On the document, which is where a paste into a select is sent.
+  // The listener is on the document, because the browser sends a paste into a select there.
   document.addEventListener("paste", async (event) => {
-    const start = document.activeElement.closest(".grid td:not(.tools)");
-    const text = event.clipboardData.getData("text/plain").replace(/\r\n?/g, "\n").replace(/\n$/, "");
-    const isGrid = text.includes("\t") || (text.includes("\n") && !document.activeElement.matches("textarea"));
-    if (!start || !(isGrid || document.activeElement.matches("select"))) return;
+    const focused = nonNull(document.activeElement);
+    /** @type {HTMLTableCellElement | null} */
+    const start = focused.closest(".grid td:not(.tools)");
+    const text = nonNull(event.clipboardData).getData("text/plain").replace(/\r\n?/g, "\n").replace(/\n$/, "");
+    const isGrid = text.includes("\t") || (text.includes("\n") && !focused.matches("textarea"));
+    if (!start || !(isGrid || focused.matches("select"))) return;
     event.preventDefault();
 
-    const [lines, fills, looked] = [parseTabSeparated(text), [], new Map()];
-    let [row, count, wide] = [start.parentElement, 0, false];
-    for (const cells of lines) {
-      if (count > 0) row = row.nextElementSibling ?? addRow(row.closest(".collection"));
+    const messages = getDataset(form);
+    const pending = [];
+    /** @type {LookupCache} */
+    const cache = new Map();
+    /** @type {Element | undefined} */
+    let row = nonNull(start.parentElement);
+    let rowCount = 0;
+    let isTooWide = false;
+    for (const cells of parseTabSeparated(text)) {
+      if (rowCount > 0) row = row.nextElementSibling ?? addRow(nonNull(row.closest(".collection")));
       if (!row) break;
-      count++;
+      rowCount++;
       for (const [index, cell] of cells.entries()) {
-        const control = findControl(row.cells[start.cellIndex + index]);
-        if (control) fills.push(fill(control, cell, getDataset(form), looked));
-        else wide ||= cell !== "";
+        const control = findControl(row.children[start.cellIndex + index]);
+        if (control) pending.push(fillControl(control, cell, messages, cache));
+        else isTooWide ||= cell !== "";
       }
     }
-    // Names are still being looked up, and a save now would miss them.
-    const hold = (submit) => submit.preventDefault();
-    form.addEventListener("submit", hold);
-    await Promise.allSettled(fills);
-    form.removeEventListener("submit", hold);
-    announce(form, getDataset(form).pasted.replace("#", count) + (wide ? ` ${getDataset(form).pastedWide}` : ""));
+    // Saving is blocked until the pasted names have been looked up, because it would miss them.
+    /** @param {Event} submit */
+    const blockSubmit = (submit) => submit.preventDefault();
+    form.addEventListener("submit", blockSubmit);
+    await Promise.allSettled(pending);
+    form.removeEventListener("submit", blockSubmit);
+    announce(form, messages.pasted.replace("#", String(rowCount)) + (isTooWide ? ` ${messages.pastedWide}` : ""));
   });
 }
 
-/** A spreadsheet puts a cell in quotes if it holds a tab or a line break. */
+/**
+ * Splits clipboard text into rows of cells. Spreadsheets quote a cell that contains a tab or a line break.
+ * @param {string} text
+ */
 function parseTabSeparated(text) {
-  const lines = [[]];
+  /** @type {string[][]} */
+  const rows = [[]];
   for (const [, quoted, bare, end] of text.matchAll(/(?:"((?:[^"]|"")*)"(?=[\t\n]|$)|([^\t\n]*))(\t|\n|$)/g)) {
-    lines.at(-1).push(quoted?.replaceAll('""', '"') ?? bare);
+    rows[rows.length - 1].push(quoted?.replaceAll('""', '"') ?? bare);
     if (end === "") break;
-    if (end === "\n") lines.push([]);
+    if (end === "\n") rows.push([]);
   }
-  return lines;
+  return rows;
 }
 
-/** What cannot be read is put in as it is, so that the server names it. Nothing is guessed, and nothing dropped. */
-async function fill(control, cell, { yes, no }, looked) {
+/**
+ * Puts a pasted cell into a control. An invalid value is kept as text, so that the server reports it.
+ * @type {(control: Control, cell: string, messages: Record<string, string>, cache: LookupCache) => Promise<void>}
+ */
+async function fillControl(control, cell, { yes, no }, cache) {
   const text = cell.trim();
-  const same = (other) => other.trim().toLowerCase() === text.toLowerCase();
+  /** @param {string} other */
+  const equalsText = (other) => other.trim().toLowerCase() === text.toLowerCase();
   if (control.matches("select, [role=combobox]")) {
-    let choices = [...(control.options ?? [])].map(({ value, text: label }) => ({ value, label }));
-    if (!control.options && text !== "") {
-      const id = `${control.closest("[data-url]").dataset.url} ${text}`;
-      if (!looked.has(id)) {
-        looked.set(
-          id,
-          fetchSuggestions(control, text).catch(() => []),
-        );
-      }
-      choices = await looked.get(id);
-    }
-    const found = [choices.filter(({ label }) => same(label)), choices.filter(({ value }) => same(value))].find(
-      ({ length }) => length === 1,
-    );
+    /** @type {SelectOption[]} */
+    let options = [];
+    if ("options" in control) options = [...control.options].map(({ value, text: label }) => ({ value, label }));
+    else if (text !== "") options = await lookUp(control, text, cache);
+    const byLabel = options.filter(({ label }) => equalsText(label));
+    const byValue = options.filter(({ value }) => equalsText(value));
+    const found = [byLabel, byValue].find(({ length }) => length === 1);
     choose(control, found?.[0] ?? { value: text, label: text });
     control.toggleAttribute("data-unknown", !found && text !== "");
     return;
   }
 
-  const tick =
-    control.type === "checkbox" &&
-    [
-      [no, "no", "false", "0", ""],
-      [yes, "yes", "true", "1", "x"],
-    ].findIndex((words) => words.some(same));
-  if (tick === 0 || tick === 1) control.checked = tick === 1;
-  else {
-    control.value =
-      control.type === "datetime-local"
-        ? text.replace(/^\d{4}-\d\d-\d\d$/, "$&T00:00")
-        : control.type === "text"
-          ? cell.replaceAll("\n", " ")
-          : cell;
-    if (tick === -1 || (control.value === "" && text !== "")) Object.assign(control, { type: "text", value: text });
+  if (control instanceof HTMLInputElement && control.type === "checkbox") {
+    if ([no, "no", "false", "0", ""].some(equalsText)) control.checked = false;
+    else if ([yes, "yes", "true", "1", "x"].some(equalsText)) control.checked = true;
+    else Object.assign(control, { type: "text", value: text });
+  } else {
+    if (control.type === "datetime-local") control.value = text.replace(/^\d{4}-\d\d-\d\d$/, "$&T00:00");
+    else control.value = control.type === "text" ? cell.replaceAll("\n", " ") : cell;
+    if (control.value === "" && text !== "") Object.assign(control, { type: "text", value: text });
   }
   control.dispatchEvent(new Event("input", { bubbles: true }));
+}
+
+/** @type {(input: Element, text: string, cache: LookupCache) => Promise<SelectOption[]>} */
+function lookUp(input, text, cache) {
+  const key = `${getSearchUrl(input)} ${text}`;
+  const options = cache.get(key) ?? fetchSuggestions(input, text).catch(() => []);
+  cache.set(key, options);
+  return options;
 }

@@ -1,100 +1,128 @@
+/** @import { SelectOption } from "./suggestions.js" */
 import { listCreateChoices } from "./create.js";
+import { getDataset, nonNull } from "./dom.js";
 import { SuggestionList, makeCombobox } from "./suggestions.js";
 
-const carried = ["id", "aria-label", "aria-required", "aria-invalid", "aria-describedby", "data-disputed"];
+const copiedAttributes = ["id", "aria-label", "aria-required", "aria-invalid", "aria-describedby", "data-disputed"];
 
-/** Turns each search box into a type-ahead. The select stays, hidden, and is still what gets posted. */
+/**
+ * Turns each picker's search box into a type-ahead. The select is hidden, but still holds the posted value.
+ * @param {Element} root
+ */
 export function enhancePickers(root) {
   for (const picker of root.querySelectorAll(".picker")) {
-    // Removing a control makes the browser go over the whole form.
-    for (const extra of picker.querySelectorAll("button, .picker-result")) extra.hidden = true;
-    const [select, input] = [picker.querySelector("select"), picker.querySelector("input")];
+    // These elements are hidden, because removing a control makes the browser rescan the whole form.
+    for (const extra of picker.querySelectorAll("button, .picker-result")) extra.toggleAttribute("hidden", true);
+    const select = nonNull(picker.querySelector("select"));
+    const input = picker.querySelector("input");
     if (!input) continue;
-    // In a filter, a text that names no one record is a filter too.
-    const loose = picker.matches(".loose");
-    if (loose) input.dataset.name = input.name;
+    // A list filter also accepts text that does not identify a single record.
+    const allowsFreeText = picker.matches(".loose");
+    if (allowsFreeText) input.dataset.name = input.name;
     for (const name of ["name", "aria-label"]) input.removeAttribute(name);
-    for (const name of carried) if (select.hasAttribute(name)) input.setAttribute(name, select.getAttribute(name));
+    for (const name of copiedAttributes) {
+      const value = select.getAttribute(name);
+      if (value !== null) input.setAttribute(name, value);
+    }
     select.removeAttribute("id");
-    (select.closest(".picker-choice") ?? select).hidden = true;
+    (select.closest(".picker-choice") ?? select).toggleAttribute("hidden", true);
     input.type = "text";
     makeCombobox(input);
-    if (loose && input.value !== "") input.name = input.dataset.name;
+    if (allowsFreeText && input.value !== "") input.name = getDataset(input).name;
     else input.value = getChosenLabel(input);
   }
 }
 
+/** @param {HTMLFormElement} form */
 export function watchPickers(form) {
-  const matches = new SuggestionList(
+  const suggestions = new SuggestionList(
     form,
-    (input, choice) => (choice.open ? choice.open() : choose(input, choice)),
+    (input, choice) => (choice.open ? choice.open() : choose(input, /** @type {SelectOption} */ (choice))),
     listCreateChoices,
   );
-  const on = (type, listener) =>
-    form.addEventListener(type, (event) => event.target.matches("[role=combobox]") && listener(event.target, event));
+  /**
+   * @template {keyof HTMLElementEventMap} K
+   * @param {K} type
+   * @param {(input: HTMLInputElement, event: HTMLElementEventMap[K]) => void} listener
+   */
+  const onCombobox = (type, listener) =>
+    form.addEventListener(type, (event) => {
+      const { target } = event;
+      if (target instanceof HTMLInputElement && target.matches("[role=combobox]")) listener(target, event);
+    });
+  /** @param {HTMLInputElement} input */
   const isTyping = (input) => input.value !== "" && input.value !== getChosenLabel(input);
 
-  on("focusin", (input) => input.select());
-  on("click", (input) => matches.search(input, isTyping(input) ? input.value : ""));
-  on("input", (input) => {
+  onCombobox("focusin", (input) => input.select());
+  onCombobox("click", (input) => suggestions.search(input, isTyping(input) ? input.value : ""));
+  onCombobox("input", (input) => {
     if (input.value === "") choose(input, { value: "", label: "" });
     else if (input.dataset.name) [input.name, getSelect(input).value] = [input.dataset.name, ""];
-    matches.search(input, input.value);
+    suggestions.search(input, input.value);
   });
-  on("focusout", (input) => {
-    matches.close();
+  onCombobox("focusout", (input) => {
+    suggestions.close();
     if (!input.name) input.value = getChosenLabel(input);
   });
-  on("keydown", (input, event) => {
+  onCombobox("keydown", (input, event) => {
     if (event.ctrlKey || event.altKey || event.metaKey) return;
     if (event.key === "ArrowDown" || event.key === "ArrowUp") {
       event.preventDefault();
-      if (matches.isOpen) matches.step(event.key === "ArrowDown" ? 1 : -1);
-      else matches.search(input, "");
-    } else if (event.key === "Enter" && ((isTyping(input) && !input.name) || matches.hasActive)) {
-      // Half a name must not save the form with the old choice.
+      if (suggestions.isOpen) suggestions.step(event.key === "ArrowDown" ? 1 : -1);
+      else suggestions.search(input, "");
+    } else if (event.key === "Enter" && ((isTyping(input) && !input.name) || suggestions.hasActive)) {
+      // Enter on a partly typed name must not submit the form with the previous choice.
       event.preventDefault();
-      matches.chooseActive();
+      suggestions.chooseActive();
     } else if (event.key === "Tab" && isTyping(input)) {
-      matches.chooseActive(true);
+      suggestions.chooseActive(true);
     } else if (event.key === "Escape") {
-      if (matches.isOpen) event.preventDefault();
-      matches.close();
+      if (suggestions.isOpen) event.preventDefault();
+      suggestions.close();
       input.value = getChosenLabel(input);
     }
   });
   form.addEventListener("change", ({ target }) => {
-    if (!target.matches(".adder select") || target.value === "") return;
-    addLink(target.closest(".links"), { value: target.value, label: target.selectedOptions[0].text });
+    if (!(target instanceof HTMLSelectElement) || !target.matches(".adder select") || target.value === "") return;
+    addLink(nonNull(target.closest(".links")), { value: target.value, label: target.selectedOptions[0].text });
     target.value = "";
   });
 }
 
+/** @param {Element} input */
 function getSelect(input) {
-  return input.closest(".picker").querySelector("select");
+  return nonNull(input.closest(".picker")?.querySelector("select"));
 }
 
+/** @param {Element} input */
 function getChosenLabel(input) {
   const option = getSelect(input).selectedOptions[0];
   return option?.value ? option.text : "";
 }
 
-/** `control` is a type-ahead or a select. */
+/**
+ * Sets the value of a type-ahead or a select.
+ * @type {(control: Element, option: SelectOption) => void}
+ */
 export function choose(control, { value, label }) {
-  const select = control.matches("select") ? control : getSelect(control);
+  const select = control instanceof HTMLSelectElement ? control : getSelect(control);
   if (![...select.options].some((option) => option.value === value)) select.add(new Option(label, value));
   select.value = value;
   select.dispatchEvent(new Event("change", { bubbles: true }));
-  if (control === select) return;
+  if (!(control instanceof HTMLInputElement)) return;
   control.removeAttribute("name");
   control.value = getChosenLabel(control);
 }
 
+/**
+ * Checks a record in a many-to-many field, and adds its checkbox if there is none.
+ * @type {(links: Element, option: SelectOption) => void}
+ */
 export function addLink(links, { value, label }) {
-  const chips = links.querySelector(".chips");
+  const chips = nonNull(links.querySelector(".chips"));
   let box = [...chips.querySelectorAll("input")].find((each) => each.value === value);
   if (!box) {
-    box = Object.assign(document.createElement("input"), { type: "checkbox", name: links.dataset.name, value });
+    box = Object.assign(document.createElement("input"), { type: "checkbox", name: getDataset(links).name, value });
     const chip = Object.assign(document.createElement("label"), { className: "chip" });
     chip.append(box, ` ${label}`);
     chips.append(chip);

@@ -1,7 +1,16 @@
-const pause = 120;
+import { getDataset, getTarget, nonNull } from "./dom.js";
 
-let count = 0;
+/** @typedef {{ value: string, label: string }} SelectOption */
+/**
+ * A suggestion has a `value` in a picker, an `href` in the global search, or `open` when it opens a dialog.
+ * @typedef {{ label: string, note?: string, value?: string, href?: string, open?: () => void }} Choice
+ */
 
+const debounceMs = 120;
+
+let listCount = 0;
+
+/** @param {HTMLInputElement} input */
 export function makeCombobox(input) {
   input.autocomplete = "off";
   input.setAttribute("role", "combobox");
@@ -9,41 +18,56 @@ export function makeCombobox(input) {
   input.setAttribute("aria-expanded", "false");
 }
 
+/** @param {Element} input */
+export function getSearchUrl(input) {
+  return getDataset(nonNull(input.closest("[data-url]"))).url;
+}
+
+/** @type {(input: Element, text: string, signal?: AbortSignal) => Promise<SelectOption[]>} */
 export async function fetchSuggestions(input, text, signal) {
-  const url = `${input.closest("[data-url]").dataset.url}?${new URLSearchParams({ q: text })}`;
+  const url = `${getSearchUrl(input)}?${new URLSearchParams({ q: text })}`;
   return (await fetch(url, { signal, redirect: "error" })).json();
 }
 
-/** The list under whichever type-ahead has the focus. One serves a whole form. */
+/** The dropdown under the focused type-ahead. All the type-aheads of a form share one instance. */
 export class SuggestionList {
   #list = Object.assign(document.createElement("ul"), {
-    id: `matches-${++count}`,
+    id: `matches-${++listCount}`,
     className: "matches",
     hidden: true,
     tabIndex: -1,
   });
   #onChoose;
-  #extras;
+  #listExtraChoices;
+  /** @type {HTMLInputElement | undefined} */
   #input;
+  /** @type {Choice[]} */
   #choices = [];
   #active = -1;
+  /** @type {number | undefined} */
   #timer;
+  /** @type {AbortController | undefined} */
   #request;
 
-  /** `extras` gives the choices that follow those of the server. */
-  constructor(form, onChoose, extras = () => []) {
+  /**
+   * @param {Element} container
+   * @param {(input: HTMLInputElement, choice: Choice) => void} onChoose
+   * @param {(input: HTMLInputElement, text: string) => Choice[]} listExtraChoices Shown after the server's results.
+   */
+  constructor(container, onChoose, listExtraChoices = () => []) {
     this.#onChoose = onChoose;
-    this.#extras = extras;
+    this.#listExtraChoices = listExtraChoices;
     this.#list.setAttribute("role", "listbox");
-    // A control hides the property of its form that has its name.
-    Element.prototype.after.call(form, this.#list);
-    // The input would otherwise lose the focus, and close the list, before the click lands.
+    // The method comes from the prototype, because a form control named "after" would shadow it.
+    Element.prototype.after.call(container, this.#list);
+    // Keep the focus in the input, because losing it would close the list before the click event.
     this.#list.addEventListener("mousedown", (event) => event.preventDefault());
-    this.#list.addEventListener("click", ({ target }) => {
-      this.#active = [...this.#list.children].indexOf(target.closest("li"));
+    this.#list.addEventListener("click", (event) => {
+      const clicked = getTarget(event).closest("li");
+      this.#active = [...this.#list.children].findIndex((item) => item === clicked);
       this.chooseActive();
     });
-    for (const type of ["scroll", "resize"]) addEventListener(type, () => this.isOpen && this.#place(), true);
+    for (const type of ["scroll", "resize"]) addEventListener(type, () => this.isOpen && this.#position(), true);
   }
 
   get isOpen() {
@@ -54,22 +78,24 @@ export class SuggestionList {
     return this.isOpen && this.#active in this.#choices;
   }
 
+  /** @type {(input: HTMLInputElement, text: string) => void} */
   search(input, text) {
     this.#cancel();
     this.#input = input;
-    // The matches on show are for what was typed before, so Enter must not take one.
+    // The visible suggestions belong to the previous text, so Enter must not choose one.
     this.#activate(-1);
-    this.#timer = setTimeout(() => this.#fetch(text), pause);
+    this.#timer = setTimeout(() => this.#fetch(input, text), debounceMs);
   }
 
+  /** @param {number} by */
   step(by) {
     this.#activate(Math.max(0, Math.min(this.#choices.length - 1, this.#active + by)));
   }
 
-  /** With `plainOnly`, a choice that would open something is passed over. */
-  chooseActive(plainOnly) {
-    if (!this.hasActive || (plainOnly && this.#choices[this.#active].open)) return;
-    this.#onChoose(this.#input, this.#choices[this.#active]);
+  /** @param {boolean} [skipDialogs] True to ignore a choice that would open a dialog. */
+  chooseActive(skipDialogs) {
+    if (!this.hasActive || (skipDialogs && this.#choices[this.#active].open)) return;
+    this.#onChoose(nonNull(this.#input), this.#choices[this.#active]);
     this.close();
   }
 
@@ -85,22 +111,25 @@ export class SuggestionList {
     this.#request?.abort();
   }
 
-  async #fetch(text) {
+  /** @type {(input: HTMLInputElement, text: string) => Promise<void>} */
+  async #fetch(input, text) {
     const { signal } = (this.#request = new AbortController());
-    const { noMatch, searchFailed } = document.body.dataset;
+    const { noMatch, searchFailed } = getDataset(document.body);
     try {
-      const found = await fetchSuggestions(this.#input, text, signal);
-      this.#show([...found, ...this.#extras(this.#input, text)], noMatch);
-      // Enter after a typing mistake must not start a new record.
+      const found = await fetchSuggestions(input, text, signal);
+      this.#show([...found, ...this.#listExtraChoices(input, text)], noMatch);
+      // Only a search result is preselected, so that Enter after a typo does not start a new record.
       if (text !== "" && found.length > 0) this.step(1);
     } catch {
       if (!signal.aborted) this.#show([], searchFailed);
     }
   }
 
-  #show(choices, whenEmpty) {
+  /** @type {(choices: Choice[], emptyText: string) => void} */
+  #show(choices, emptyText) {
+    const input = nonNull(this.#input);
     this.#choices = choices;
-    const items = (choices.length > 0 ? choices : [{ label: whenEmpty }]).map(({ label, note, open }, index) => {
+    const items = (choices.length > 0 ? choices : [{ label: emptyText }]).map(({ label, note, open }, index) => {
       const item = Object.assign(document.createElement("li"), {
         id: `${this.#list.id}-${index}`,
         textContent: label,
@@ -114,30 +143,33 @@ export class SuggestionList {
       return item;
     });
     this.#list.replaceChildren(...items);
-    this.#list.setAttribute("aria-label", this.#input.labels[0]?.textContent ?? this.#input.ariaLabel);
+    this.#list.setAttribute("aria-label", input.labels?.[0]?.textContent ?? nonNull(input.ariaLabel));
     this.#list.hidden = false;
-    this.#input.setAttribute("aria-expanded", "true");
-    this.#input.setAttribute("aria-controls", this.#list.id);
-    this.#place();
+    input.setAttribute("aria-expanded", "true");
+    input.setAttribute("aria-controls", this.#list.id);
+    this.#position();
   }
 
+  /** @param {number} index */
   #activate(index) {
     this.#active = index;
-    for (const [at, item] of [...this.#list.children].entries()) item.setAttribute("aria-selected", at === index);
+    for (const [at, item] of [...this.#list.children].entries()) {
+      item.setAttribute("aria-selected", String(at === index));
+    }
     const item = this.#list.children[index];
     item?.scrollIntoView({ block: "nearest" });
-    if (item) this.#input.setAttribute("aria-activedescendant", item.id);
+    if (item) this.#input?.setAttribute("aria-activedescendant", item.id);
     else this.#input?.removeAttribute("aria-activedescendant");
   }
 
-  /** Fixed to the window, because a table that scrolls sideways would clip it. */
-  #place() {
-    const { left, top, bottom, width } = this.#input.getBoundingClientRect();
+  /** The list has a fixed position, because a horizontally scrolling table would clip it. */
+  #position() {
+    const { left, top, bottom, width } = nonNull(this.#input).getBoundingClientRect();
     const { style } = this.#list;
-    const wide = Math.min(Math.max(width, 300), innerWidth - 16);
-    Object.assign(style, { left: `${Math.min(left, innerWidth - wide - 8)}px`, width: `${wide}px` });
+    const listWidth = Math.min(Math.max(width, 300), innerWidth - 16);
+    Object.assign(style, { left: `${Math.min(left, innerWidth - listWidth - 8)}px`, width: `${listWidth}px` });
     const height = this.#list.offsetHeight;
-    const above = bottom + height > innerHeight && top > height;
-    style.top = `${above ? top - height - 4 : bottom + 4}px`;
+    const opensAbove = bottom + height > innerHeight && top > height;
+    style.top = `${opensAbove ? top - height - 4 : bottom + 4}px`;
   }
 }

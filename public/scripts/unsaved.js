@@ -1,22 +1,33 @@
+/** @import { Control } from "./dom.js" */
 import { isChanged } from "./changes.js";
 
-/** Asks before a changed form is left, by any way but saving it. */
+/**
+ * Asks for confirmation before the user leaves a form with unsaved changes.
+ * @param {HTMLFormElement} form
+ */
 export function warnBeforeLeaving(form) {
-  // A form that came back from the server already holds unsaved edits.
-  const cameBack = form.hasAttribute("data-dirty");
-  const serialize = (each) =>
-    JSON.stringify([...new FormData(each)].map(([name, value]) => [name, value.name ?? value]));
-  // The user may have typed before this script arrived, so the form is compared with what the server sent.
-  const isTouched = [...form.querySelectorAll(":is(input, select, textarea)[name]")].some(isChanged);
-  const pristine = isTouched ? form.cloneNode(true) : form;
+  // The server sets data-dirty when it re-renders a form with unsaved edits.
+  const wasDirtyOnLoad = form.hasAttribute("data-dirty");
+  /** @type {NodeListOf<Control>} */
+  const controls = form.querySelectorAll(":is(input, select, textarea)[name]");
+  // The user may have typed before this script loaded, so the initial values are read from a reset copy of the form.
+  const isTouched = [...controls].some(isChanged);
+  const pristine = isTouched ? /** @type {HTMLFormElement} */ (form.cloneNode(true)) : form;
   if (isTouched) HTMLFormElement.prototype.reset.call(pristine);
-  const opened = serialize(pristine);
-  let submitting = false;
+  const initialValues = serialize(pristine);
+  let isSubmitting = false;
 
   for (const type of ["input", "change"]) form.addEventListener(type, () => form.setAttribute("data-dirty", ""));
-  form.addEventListener("submit", () => (submitting = true));
-  addEventListener("pageshow", () => (submitting = false));
+  form.addEventListener("submit", () => (isSubmitting = true));
+  addEventListener("pageshow", () => (isSubmitting = false));
   addEventListener("beforeunload", (event) => {
-    if (!submitting && (cameBack || serialize(form) !== opened)) event.preventDefault();
+    if (!isSubmitting && (wasDirtyOnLoad || serialize(form) !== initialValues)) event.preventDefault();
   });
+}
+
+/** @param {HTMLFormElement} form */
+function serialize(form) {
+  return JSON.stringify(
+    [...new FormData(form)].map(([name, value]) => [name, typeof value === "string" ? value : value.name]),
+  );
 }
