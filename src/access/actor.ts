@@ -5,11 +5,13 @@ import { type Action, type Role, type SignedInUser, administrator, grantOf, hasS
 export interface Actor {
   readonly user: SignedInUser;
   readonly role: Role;
-  /** The whole site is. */
+  /** True when the whole site is read-only. */
   readonly readOnly: boolean;
 }
 
-/** For what must be true of the whole database, such as that a value is unique. What it reads is never shown. */
+/**
+ * An actor without restrictions, for checks across the whole database, such as uniqueness. Never show what it reads.
+ */
 export const system: Actor = {
   user: { id: "", name: "", role: administrator.name, attributes: {} },
   role: administrator,
