@@ -1,4 +1,4 @@
 export type Stage = "reading" | "comparing" | "checking" | "writing";
 
-/** Hears how far long work has come. The work waits for it, which gives others a turn. */
+/** Receives the progress of a long task. The task awaits it, which lets other requests run. */
 export type Progress = (stage: Stage, done: number, total: number) => Promise<void>;

@@ -1,28 +1,28 @@
 export const mask = "••••••";
 
-/** A shorter text would match inside ordinary words, and hides nothing worth the damage. */
-const shortest = 4;
+/** Shorter secrets are not masked: they would match inside ordinary words, and are hardly worth hiding. */
+const minSecretLength = 4;
 
 export function redacted(text: string, secrets: readonly string[]): string {
-  const spellings = secrets.flatMap((secret) => [
+  const variants = secrets.flatMap((secret) => [
     secret,
     secret.replace(/\r\n/g, "\n"),
     JSON.stringify(secret).slice(1, -1),
   ]);
-  return spellings
-    .filter((secret) => secret.length >= shortest)
+  return variants
+    .filter((secret) => secret.length >= minSecretLength)
     .sort((a, b) => b.length - a.length)
     .reduce((rest, secret) => rest.replaceAll(secret, mask), text);
 }
 
-const confidentialIn = new WeakMap<object, readonly string[]>();
+const secretsByError = new WeakMap<object, readonly string[]>();
 
 /** Notes the secrets that an error may quote, so that whoever logs it can leave them out. */
 export function markConfidential(error: unknown, secrets: readonly string[]): unknown {
-  if (typeof error === "object" && error !== null) confidentialIn.set(error, secrets);
+  if (typeof error === "object" && error !== null) secretsByError.set(error, secrets);
   return error;
 }
 
 export function confidentialOf(error: unknown): readonly string[] {
-  return confidentialIn.get(error as object) ?? [];
+  return secretsByError.get(error as object) ?? [];
 }

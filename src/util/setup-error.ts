@@ -5,14 +5,14 @@ export class SetupError extends Error {
 
 /** ` Did you mean "x"?` for the nearest of `known`, or the whole list when none is near. */
 export function suggest(given: string, known: readonly string[]): string {
-  const ranked = known.map((name) => ({ name, distance: distance(given.toLowerCase(), name.toLowerCase()) }));
+  const ranked = known.map((name) => ({ name, distance: editDistance(given.toLowerCase(), name.toLowerCase()) }));
   const [nearest] = ranked.sort((a, b) => a.distance - b.distance);
   if (!nearest) return "";
   if (nearest.distance <= Math.max(2, given.length / 3)) return ` Did you mean "${nearest.name}"?`;
   return ` Choose from: ${known.join(", ")}.`;
 }
 
-function distance(a: string, b: string): number {
+function editDistance(a: string, b: string): number {
   let costs = Array.from({ length: b.length + 1 }, (_, index) => index);
   for (let i = 0; i < a.length; i++) {
     const next = [i + 1];
