@@ -1,6 +1,6 @@
 import { type Codec, parsed, problem, showPlain } from "./codec.js";
 
-/** Hexadecimal, which lets a binary key appear in an address. */
+/** Shows bytes in hexadecimal, so that a binary key can appear in a URL. */
 export const bytesCodec: Codec = {
   show: (value) => (value instanceof Uint8Array ? Buffer.from(value).toString("hex") : showPlain(value)),
   parse(text) {

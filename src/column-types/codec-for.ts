@@ -8,7 +8,7 @@ import { decimalCodec, floatCodec, integerCodec } from "./numbers.js";
 import { textCodec } from "./text.js";
 import type { ColumnType } from "./value.js";
 
-/** The spelling that is the same everywhere: in addresses, in history, and in every zone and locale. */
+/** The canonical codec of a type. Its text is the same in every time zone and locale, so URLs and history use it. */
 export function codecFor(type: ColumnType): Codec {
   switch (type.kind) {
     case "text":

@@ -4,17 +4,17 @@ import type { Value } from "./value.js";
 export type Parsed =
   { readonly kind: "value"; readonly value: Value } | { readonly kind: "problem"; readonly problem: ValueError };
 
-/** Turns the values of one column type into text and back. Two values are equal when they show alike. */
+/** Converts the values of one column type to text and back. Two values are equal when their texts are equal. */
 export interface Codec {
   /** The exact text of a value; `""` for null. */
   show(value: Value): string;
   /** Reads text that is not blank. `previous` is the text that it replaces. */
   parse(text: string, previous?: string): Parsed;
-  /** Removes what a browser changes by itself in a control of this type that nobody touched. */
+  /** Undoes the changes that a browser makes by itself to an untouched control of this type. */
   asPosted?(text: string): string;
 }
 
-/** A browser posts every line end as CRLF, and its HTML parser replaces NUL. */
+/** Normalizes text for comparison with a post: a browser posts line ends as CRLF, and its HTML parser replaces NUL. */
 export function asPosted(codec: Codec, text: string): string {
   const plain = text.replace(/\r\n?/g, "\n").replaceAll("\0", "\uFFFD");
   return codec.asPosted?.(plain) ?? plain;
@@ -28,7 +28,7 @@ export function problem(code: ValueError["code"], params?: ValueError["params"],
   return { kind: "problem", problem: { code, params, ...(cause && { cause }) } };
 }
 
-/** Asks which of these was meant. */
+/** An error for text with several possible meanings. The user is asked to choose one of `readings`. */
 export function ambiguous(
   code: ValueError["code"],
   readings: readonly string[],
@@ -37,7 +37,7 @@ export function ambiguous(
   return { kind: "problem", problem: { code, params, readings } };
 }
 
-/** Shows the kinds of value whose own text is exact. */
+/** Formats a primitive value with `String`. Null and objects give `""`. */
 export function showPlain(value: Value): string {
   return typeof value === "object" ? "" : String(value);
 }

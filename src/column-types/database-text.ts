@@ -2,7 +2,7 @@ import { codecFor } from "./codec-for.js";
 import { readDate } from "./stored-text.js";
 import type { ColumnType, Value } from "./value.js";
 
-/** Reads a database's own text for a value. Text that is no value of the type comes back as it is. */
+/** Parses a value from the database's own text format. Text that is not valid for the type is returned unchanged. */
 export function readDatabaseText(type: ColumnType, text: string): Value {
   switch (type.kind) {
     case "text":
@@ -13,14 +13,14 @@ export function readDatabaseText(type: ColumnType, text: string): Value {
       return /^(1|true)$/.test(text) ? true : /^(0|false)$/.test(text) ? false : text;
     case "date":
     case "datetime":
-      return readDate(withMinutes(text)) ?? text;
+      return readDate(addOffsetMinutes(text)) ?? text;
     case "time": {
-      const moment = readDate(`1970-01-02 ${withMinutes(text)}`);
+      const moment = readDate(`1970-01-02 ${addOffsetMinutes(text)}`);
       return moment ? new Date(moment.getTime() % 86_400_000) : text;
     }
     case "list": {
       const items = JSON.parse(text) as unknown[];
-      // A NULL among the items, or a second dimension, is more than a list can hold.
+      // A list value cannot hold a NULL item or a second dimension, so keep such an array as text.
       if (!items.every((item) => typeof item === "string")) return text;
       return items.map((item) => readDatabaseText(type.item, item));
     }
@@ -34,6 +34,6 @@ export function readDatabaseText(type: ColumnType, text: string): Value {
 }
 
 /** PostgreSQL writes an offset of whole hours as `+02`. */
-function withMinutes(text: string): string {
+function addOffsetMinutes(text: string): string {
   return text.replace(/(:[\d.]+[+-]\d\d)$/, "$1:00");
 }

@@ -5,7 +5,7 @@ import type { TypeOf, Value } from "./value.js";
 const momentPattern = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d)(?::(\d\d)(?:\.(\d{1,9}))?)? ?(Z|[+-]\d\d(?::\d\d){0,2})?$/;
 
 /** The day and the time of a value in UTC. Both are empty for a date that the driver could not read. */
-function partsOf(value: Value): string[] {
+function splitDayAndTime(value: Value): string[] {
   if (!(value instanceof Date) || Number.isNaN(value.getTime())) return ["", ""];
   return value.toISOString().slice(0, -1).split("T");
 }
@@ -37,13 +37,13 @@ export function parseOffset(text: string): number {
 }
 
 export const dateCodec: Codec = {
-  show: (value) => (typeof value === "string" ? value : (partsOf(value)[0] ?? "")),
+  show: (value) => (typeof value === "string" ? value : (splitDayAndTime(value)[0] ?? "")),
   parse: (text) => parseMoment(`${text.trim()}T00:00`, 0, "notDate"),
 };
 
 export function timeCodec(type: TypeOf<"time">): Codec {
   return {
-    show: (value) => (typeof value === "string" ? value : shortestTimeText(partsOf(value)[1] ?? "")),
+    show: (value) => (typeof value === "string" ? value : shortestTimeText(splitDayAndTime(value)[1] ?? "")),
     asPosted: shortestTimeText,
     parse: (text) => parseMoment(`1970-01-01T${text.trim().replace(/^\d:/, "0$&")}`, type.fractionDigits, "notTime"),
   };
@@ -52,7 +52,7 @@ export function timeCodec(type: TypeOf<"time">): Codec {
 export function dateTimeCodec(type: TypeOf<"datetime">): Codec {
   return {
     show(value) {
-      const [day, time = ""] = partsOf(value);
+      const [day, time = ""] = splitDayAndTime(value);
       return day ? `${day}T${shortestTimeText(time)}` : showPlain(value);
     },
     asPosted: shortestTimeText,

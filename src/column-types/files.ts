@@ -1,13 +1,13 @@
 import { createHash } from "node:crypto";
 import { type Codec, parsed, problem, showPlain } from "./codec.js";
 
-/** MariaDB refuses a statement of more than 16 MB, and an upload may have to travel again in base 64. */
+/** The upload limit. MariaDB refuses a statement over 16 MB, and an upload may have to be posted again in base64. */
 export const maxFileBytes = 10 * 1024 * 1024;
 
 /** What a form knows of a file. */
 export interface FileFacts {
   readonly size: number;
-  /** Absent unless it is a picture that is safe to show. */
+  /** The MIME type, present only for an image that is safe to show. */
   readonly picture?: string;
   /** Present for an upload that is not saved yet. */
   readonly base64?: string;
@@ -15,10 +15,10 @@ export interface FileFacts {
 
 const uploadPrefix = "base64,";
 
-/** Stands for an upload that was too large to take. */
+/** The placeholder text for an upload that was refused as too large. */
 export const refusedUpload = "too large";
 
-/** SVG is not among the pictures, because it can hold script. */
+/** The magic bytes of known file formats. SVG is left out because it can contain script. */
 const signatures: readonly (readonly [extension: string, start: RegExp, isPicture: boolean])[] = [
   ["png", /^\x89PNG\r\n/, true],
   ["jpeg", /^\xff\xd8\xff/, true],
@@ -29,7 +29,7 @@ const signatures: readonly (readonly [extension: string, start: RegExp, isPictur
   ["pdf", /^%PDF-/, false],
 ];
 
-/** Goes by the content alone. The name and the type that came with an upload are the sender's word. */
+/** Detects the format from the content alone, because the name and type sent with an upload cannot be trusted. */
 export function detectFileFormat(bytes: Uint8Array): { extension: string; picture?: string } {
   const start = Buffer.from(bytes.subarray(0, 16)).toString("latin1");
   const [extension = "bin", , isPicture] = signatures.find(([, pattern]) => pattern.test(start)) ?? [];
@@ -40,7 +40,7 @@ export function uploadText(bytes: Buffer): string {
   return uploadPrefix + bytes.toString("base64");
 }
 
-/** A stored file shows as its size, type and hash, which is enough to tell when it changes. An upload is its content. */
+/** Shows a stored file as its size, type and hash, which is enough to detect a change. Parses an upload from base64. */
 export const fileCodec: Codec = {
   show(value) {
     if (!(value instanceof Uint8Array)) return showPlain(value);
@@ -49,13 +49,13 @@ export const fileCodec: Codec = {
   },
   parse(text) {
     if (text === refusedUpload) return problem("uploadTooLarge", { count: maxFileBytes });
-    const base64 = base64Of(text);
+    const base64 = extractBase64(text);
     return base64 === undefined ? problem("notFile") : parsed(new Uint8Array(Buffer.from(base64, "base64")));
   },
 };
 
 export function parseFileFacts(text: string): FileFacts | undefined {
-  const base64 = base64Of(text);
+  const base64 = extractBase64(text);
   if (base64 !== undefined) {
     const { picture } = detectFileFormat(Buffer.from(base64.slice(0, 24), "base64"));
     return { size: Buffer.byteLength(base64, "base64"), picture, base64 };
@@ -64,7 +64,7 @@ export function parseFileFacts(text: string): FileFacts | undefined {
   return size === undefined ? undefined : { size: Number(size), picture };
 }
 
-function base64Of(text: string): string | undefined {
+function extractBase64(text: string): string | undefined {
   const rest = text.slice(uploadPrefix.length);
   return text.startsWith(uploadPrefix) && !/[^\w+/=]/.test(rest) ? rest : undefined;
 }

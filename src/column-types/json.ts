@@ -3,18 +3,18 @@ import { type Codec, type Parsed, parsed, problem, showPlain } from "./codec.js"
 import { isExactFloat } from "./numbers.js";
 import type { JsonValue, Value } from "./value.js";
 
-/** MySQL takes no more, and far past it Prisma runs out of stack. */
-const deepest = 100;
+/** MySQL accepts no deeper nesting, and far deeper nesting overflows Prisma's stack. */
+const maxDepth = 100;
 
 export const jsonCodec: Codec = {
   show: (value) => (isJson(value) ? (value.exact ?? JSON.stringify(value.json, null, 2)) : showPlain(value)),
   parse(text) {
-    if (depthOf(text) > deepest) return problem("tooDeep", { count: deepest });
+    if (measureDepth(text) > maxDepth) return problem("tooDeep", { count: maxDepth });
     try {
       const json: unknown = JSON.parse(text);
-      return parsed(isAlteredByPrisma(text) ? { json, exact: indented(text) } : { json });
+      return parsed(isAlteredByPrisma(text) ? { json, exact: indentJson(text) } : { json });
     } catch {
-      return malformed(text);
+      return reportSyntaxError(text);
     }
   },
 };
@@ -23,7 +23,10 @@ export function isJson(value: Value | undefined): value is JsonValue {
   return typeof value === "object" && value !== null && "json" in value;
 }
 
-/** Prisma rounds long numbers, drops a property named `__proto__`, and takes the names of its own nulls for those. */
+/**
+ * Whether Prisma would change this JSON on writing it. Prisma rounds long numbers, drops a property named `__proto__`,
+ * and treats the strings "DbNull", "JsonNull" and "AnyNull" as its null markers.
+ */
 function isAlteredByPrisma(text: string): boolean {
   let altered = /^\s*"(Db|Json|Any)Null"\s*$/.test(text);
   visit(text, {
@@ -37,7 +40,7 @@ function isAlteredByPrisma(text: string): boolean {
   return altered;
 }
 
-/** Whether it has a number that is neither an exact float nor an integer of 64 bits. */
+/** Whether the JSON has a number that is neither an exact float nor a 64-bit integer. */
 export function hasLongNumber({ exact = "" }: JsonValue): boolean {
   let found = false;
   visit(exact, {
@@ -50,31 +53,31 @@ export function hasLongNumber({ exact = "" }: JsonValue): boolean {
   return found;
 }
 
-function indented(text: string): string {
+function indentJson(text: string): string {
   const plain = text.replace(/\r\n?/g, "\n").trim();
   return applyEdits(plain, format(plain, undefined, { insertSpaces: true, tabSize: 2 }));
 }
 
-/** Node's own message gives no position for the commonest mistakes. */
-function malformed(text: string): Parsed {
+/** Reports the line and column of a syntax error. `JSON.parse` gives no position for the commonest mistakes. */
+function reportSyntaxError(text: string): Parsed {
   const errors: ParseError[] = [];
   try {
     parse(text, errors, { disallowComments: true });
   } catch {
-    // It is nested too deeply to follow.
+    // The text is nested too deeply for the parser, so the position may stay unknown.
   }
   const lines = text.slice(0, errors[0]?.offset ?? 0).split("\n");
   return problem("notJson", { line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1 });
 }
 
-function depthOf(text: string): number {
-  let [depth, most, quoted] = [0, 0, false];
+function measureDepth(text: string): number {
+  let [depth, deepestSeen, quoted] = [0, 0, false];
   for (let index = 0; index < text.length; index++) {
-    const letter = text[index];
-    if (letter === '"') quoted = !quoted;
-    else if (quoted) index += letter === "\\" ? 1 : 0;
-    else if (letter === "[" || letter === "{") most = Math.max(most, ++depth);
-    else if (letter === "]" || letter === "}") depth--;
+    const character = text[index];
+    if (character === '"') quoted = !quoted;
+    else if (quoted) index += character === "\\" ? 1 : 0;
+    else if (character === "[" || character === "{") deepestSeen = Math.max(deepestSeen, ++depth);
+    else if (character === "]" || character === "}") depth--;
   }
-  return most;
+  return deepestSeen;
 }

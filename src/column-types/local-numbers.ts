@@ -6,17 +6,17 @@ export function decimalMarkOf(locale: string): DecimalMark {
   return new Intl.NumberFormat(locale, { numberingSystem: "latn" }).format(0.5).includes(",") ? "," : ".";
 }
 
-/** Numbers as people write them: with their own decimal mark, and perhaps with thousands set apart. */
-export function localNumbers(plain: Codec, mark: DecimalMark, whole: boolean): Codec {
+/** Wraps a number codec to use the locale's decimal mark and to accept thousands separators. */
+export function localNumbers(plain: Codec, mark: DecimalMark, isInteger: boolean): Codec {
   const other = mark === "." ? "," : ".";
   const grouped = new RegExp(`^[+-]?[1-9]\\d{0,2}([${other}\\s'’])\\d{3}(\\1\\d{3})*([${mark}]\\d*)?$`);
-  const twoFaced = new RegExp(`^[+-]?[1-9]\\d{0,2}[${other}]\\d{3}$`);
+  const ambiguousPattern = new RegExp(`^[+-]?[1-9]\\d{0,2}[${other}]\\d{3}$`);
   return {
     show: (value) => (mark === "." ? plain.show(value) : plain.show(value).replace(/^(-?\d+)\./, "$1,")),
     parse(typed) {
       const text = typed.trim().replace(/^−/, "-");
-      // A thousand to one reader is one and a bit to another.
-      if (!whole && twoFaced.test(text)) {
+      // Text such as "1,000" is a thousand in some locales and a decimal in others, so ask which is meant.
+      if (!isInteger && ambiguousPattern.test(text)) {
         return ambiguous("unclearNumber", [text.replace(other, ""), text.replace(other, mark)]);
       }
       const separator = grouped.exec(text)?.[1];

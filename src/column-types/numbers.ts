@@ -20,27 +20,28 @@ export function integerCodec(type: TypeOf<"integer">): Codec {
 
 export function floatCodec({ single, scale }: TypeOf<"float">): Codec {
   return {
-    show: (value) => showPlain(single && typeof value === "number" ? shortestSingle(value) : value),
+    show: (value) => showPlain(single && typeof value === "number" ? roundToShortestFloat32(value) : value),
     parse(text) {
       const value = Number(text);
       if (!floatPattern.test(text.trim()) || !Number.isFinite(value)) return problem("notNumber");
       if (scale !== undefined && Number(value.toFixed(scale)) !== value) {
         return problem("tooManyDecimals", { count: scale });
       }
-      const exact = isExactFloat(text.trim()) && (!single || shortestSingle(value) === value);
+      const exact = isExactFloat(text.trim()) && (!single || roundToShortestFloat32(value) === value);
       return exact ? parsed(value) : problem("inexactNumber", { count: single ? 6 : 15 });
     },
   };
 }
 
-/** Whether a number comes back with the same digits after it has been a JavaScript number. */
+/** Whether a number keeps all its digits when it is converted to a JavaScript number and back. */
 export function isExactFloat(text: string): boolean {
-  const digitsOf = (number: string): string => /[1-9](\d*[1-9])?/.exec(number.replace(/e.*|\D/gi, ""))?.[0] ?? "";
-  return digitsOf(text) === digitsOf(String(Number(text)));
+  const significantDigits = (number: string): string =>
+    /[1-9](\d*[1-9])?/.exec(number.replace(/e.*|\D/gi, ""))?.[0] ?? "";
+  return significantDigits(text) === significantDigits(String(Number(text)));
 }
 
-/** A driver may hand the 4-byte 0.1 over as 0.10000000149. */
-function shortestSingle(value: number): number {
+/** The shortest decimal for a 4-byte float, because a driver may return a stored 0.1 as 0.10000000149. */
+function roundToShortestFloat32(value: number): number {
   const stored = Math.fround(value);
   for (let digits = 1; digits < 9; digits++) {
     const short = Number(stored.toPrecision(digits));
@@ -53,7 +54,7 @@ export function decimalCodec(type: TypeOf<"decimal">): Codec {
   return {
     show(value) {
       const text = showPlain(value);
-      // Prisma's default scale is 30, which nobody wants to see written out.
+      // Pad with zeros only for a small scale: Prisma's default scale is 30, which is too long to write out.
       if (!type.scale || type.scale > 4 || !decimalPattern.test(text)) return text;
       const [whole, fraction = ""] = text.split(".");
       return `${whole}.${fraction.padEnd(type.scale, "0")}`;
@@ -66,8 +67,8 @@ export function decimalCodec(type: TypeOf<"decimal">): Codec {
       if (type.scale !== undefined && fraction.length > type.scale) {
         return problem("tooManyDecimals", { count: type.scale });
       }
-      const room = type.precision === undefined ? Infinity : Math.max(0, type.precision - (type.scale ?? 0));
-      if (whole.length > room) return problem("tooManyDigits", { count: room });
+      const maxWholeDigits = type.precision === undefined ? Infinity : Math.max(0, type.precision - (type.scale ?? 0));
+      if (whole.length > maxWholeDigits) return problem("tooManyDigits", { count: maxWholeDigits });
       const digits = (whole + fraction).replace(/^0+/, "");
       if (type.significant !== undefined && digits.length > type.significant) {
         return problem("tooManyDigits", { count: type.significant });

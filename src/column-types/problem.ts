@@ -1,4 +1,4 @@
-/** Those that only a file can have. */
+/** The error codes that only an imported or exported file can cause. */
 type FileProblemCode =
   | "fileTooLarge"
   | "unpacksTooLarge"
@@ -119,11 +119,11 @@ export type ValueErrorCode =
   | "noOrder"
   | "unaddressable";
 
-/** Why something cannot be saved. The words for each code are in the catalogue. */
+/** Why a value cannot be saved. The message for each code is in the message catalogue. */
 export interface ValueError {
   readonly code: ValueErrorCode;
   readonly params?: Readonly<Record<string, string | number>>;
-  /** The texts that an unclear one may have meant, for the user to choose from. */
+  /** The possible meanings of an ambiguous text, for the user to choose from. */
   readonly readings?: readonly string[];
   /** What is wrong with one item of a list, or which CHECK refused it. */
   readonly cause?: ValueError;

@@ -1,46 +1,50 @@
 import type { ColumnType, Value } from "./value.js";
 
 /**
- * How a SQLite column that other programs wrote is carried through Prisma as text. Prisma's own types would fail a
- * whole query on one stray value, and would write dates in a spelling that the column's owner does not expect.
- * Text that is no value of the column's type is kept as it is, and shows as itself.
+ * Converts a SQLite column that other programs wrote to and from text, so that Prisma can treat it as a String.
+ * Prisma's own types would fail a whole query on one invalid value, and would write dates in a format that those
+ * programs do not expect. Text that is not valid for the column's type is kept and shown unchanged.
  */
 export interface StoredText {
   read(text: string): Value;
   write(value: Exclude<Value, null>): string;
-  /** The texts that the column may hold for a value, its own spelling first. */
+  /** Every text that the column may hold for a value, with the column's own format first. */
   spellings?(value: Exclude<Value, null>): string[];
   readonly inSeconds?: boolean;
 }
 
-/** `sample` is a value of the column, whose spelling new values follow. */
+/** Builds the converter for a column. `sample` is an existing value, whose format new values follow. */
 export function inferStoredText(type: ColumnType, sample = ""): StoredText {
   if (type.kind === "date" || type.kind === "datetime") {
-    const write = dateSpelling(sample, type.kind === "date");
-    const writers = [write, ...commonSpellings.map((each) => dateSpelling(each, false))];
-    // A column of milliseconds has small ones too, for the years around 1970.
+    const write = createDateFormatter(sample, type.kind === "date");
+    const writers = [write, ...commonDateFormats.map((each) => createDateFormatter(each, false))];
+    // Take the unit from the sample, because dates around 1970 are small numbers even in milliseconds.
     const unit = epochPattern.test(sample) ? epochUnit(sample) : undefined;
-    // Only a value that a clock gave can be finer than its type.
+    // Round down to the type's precision. Only a generated timestamp can be more precise than its type.
     const step = type.kind === "datetime" && type.fractionDigits === 0 ? 1000 : 1;
     return {
       inSeconds: unit === 1000,
       read: (text) => readDate(text, unit) ?? text,
       write: (value) =>
-        value instanceof Date ? write(new Date(Math.floor(value.getTime() / step) * step)) : plain(value),
-      spellings: (value) => (value instanceof Date ? [...new Set(writers.map((each) => each(value)))] : [plain(value)]),
+        value instanceof Date ? write(new Date(Math.floor(value.getTime() / step) * step)) : formatPrimitive(value),
+      spellings: (value) =>
+        value instanceof Date ? [...new Set(writers.map((each) => each(value)))] : [formatPrimitive(value)],
     };
   }
   if (type.kind === "boolean") {
-    const [yes, no] = truths.find((pair) => pair.includes(sample)) ?? ["1", "0"];
+    const [yes, no] = booleanTexts.find((pair) => pair.includes(sample)) ?? ["1", "0"];
     return {
-      read: (text) => (truths.flat().includes(text) ? truths.some(([each]) => each === text) : text),
-      write: (value) => (typeof value === "boolean" ? (value ? yes : no) : plain(value)),
+      read: (text) => (booleanTexts.flat().includes(text) ? booleanTexts.some(([each]) => each === text) : text),
+      write: (value) => (typeof value === "boolean" ? (value ? yes : no) : formatPrimitive(value)),
     };
   }
-  return { read: (text) => (type.kind === "integer" && /^-?\d+$/.test(text) ? BigInt(text) : text), write: plain };
+  return {
+    read: (text) => (type.kind === "integer" && /^-?\d+$/.test(text) ? BigInt(text) : text),
+    write: formatPrimitive,
+  };
 }
 
-const truths: readonly (readonly [string, string])[] = [
+const booleanTexts: readonly (readonly [string, string])[] = [
   ["1", "0"],
   ["t", "f"],
   ["true", "false"],
@@ -48,14 +52,14 @@ const truths: readonly (readonly [string, string])[] = [
   ["TRUE", "FALSE"],
 ];
 
-function plain(value: Value): string {
+function formatPrimitive(value: Value): string {
   return typeof value === "object" ? "" : String(value);
 }
 
 const epochPattern = /^-?\d{9,14}$/;
 const datePattern = /^(\d{4}-\d\d-\d\d)(?:([T ])(\d\d:\d\d)(:\d\d)?(?:\.(\d+))?(Z| UTC|[+-]\d\d:\d\d)?)?$/;
 
-const commonSpellings = [
+const commonDateFormats = [
   "2000-01-01",
   "2000-01-01 00:00",
   "2000-01-01 00:00:00",
@@ -69,7 +73,7 @@ const commonSpellings = [
   "1000000000000",
 ];
 
-/** Up to the year 5138 in seconds, which in milliseconds is 1973. */
+/** The milliseconds per unit of a Unix time. Below 1e11 (the year 5138 in seconds, 1973 in milliseconds), seconds. */
 function epochUnit(text: string): number {
   return Math.abs(Number(text)) < 1e11 ? 1000 : 1;
 }
@@ -85,19 +89,22 @@ export function readDate(text: string, unit?: number): Date | undefined {
   return Number.isNaN(date.getTime()) ? undefined : date;
 }
 
-/** Writes more than the sample has only where the value needs it. Without a sample, it spells as SQLite itself does. */
-function dateSpelling(sample: string, dateOnly: boolean): (date: Date) => string {
+/**
+ * Returns a function that formats dates like `sample`, adding precision only where a value needs it. Without a sample,
+ * it uses SQLite's own format.
+ */
+function createDateFormatter(sample: string, dateOnly: boolean): (date: Date) => string {
   const [, day, separator = " ", minute, second, fraction = "", zone = ""] = datePattern.exec(sample) ?? [];
-  const least =
+  const minLength =
     day === undefined ? (dateOnly ? 10 : 19) : !minute ? 10 : !second ? 16 : fraction ? 20 + fraction.length : 19;
   return (date) => {
     const time = date.getTime();
     const epoch = String(time / epochUnit(sample));
-    // A number that would not be read back as this date is no use, and text is.
+    // Write a Unix time only if it reads back as the same date. Otherwise fall back to text.
     if (epochPattern.test(sample) && readDate(epoch, epochUnit(sample))?.getTime() === time) return epoch;
     const needed =
-      time % 1000 !== 0 ? 23 : time % 60_000 !== 0 ? 19 : time % 86_400_000 === 0 ? 10 : least === 16 ? 16 : 19;
-    const length = Math.max(least, needed);
+      time % 1000 !== 0 ? 23 : time % 60_000 !== 0 ? 19 : time % 86_400_000 === 0 ? 10 : minLength === 16 ? 16 : 19;
+    const length = Math.max(minLength, needed);
     const text = date.toISOString().slice(0, -1).replace("T", separator).padEnd(length, "0").slice(0, length);
     return length === 10 ? text : text + (/^[+-]/.test(zone) ? "+00:00" : zone);
   };

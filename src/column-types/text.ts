@@ -3,7 +3,7 @@ import type { ColumnType, TypeOf } from "./value.js";
 
 const uuid = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
-/** Whether a column could hold the text. A database refuses even to compare it with one that could not. */
+/** Whether the column's character set can hold the text. If not, the database refuses even a comparison with it. */
 export function canHold(type: ColumnType, text: string): boolean {
   return type.kind !== "text" || !type.unstorable?.test(text);
 }

@@ -11,12 +11,12 @@ import { zonedTimes } from "./zoned-times.js";
 export interface InputStyle {
   readonly decimalMark: DecimalMark;
   readonly timeZone: string;
-  /** A moment that stands for a day: midnight in UTC. */
+  /** Show a datetime as a date alone, stored as midnight UTC. */
   readonly asDay?: boolean;
   readonly asFile?: boolean;
 }
 
-/** The spelling of forms and pages. */
+/** The codec for forms and pages, which follows the user's decimal mark and time zone. */
 export function typedCodecFor(type: ColumnType, style: InputStyle): Codec {
   const plain = codecFor(type);
   switch (type.kind) {
@@ -25,12 +25,12 @@ export function typedCodecFor(type: ColumnType, style: InputStyle): Codec {
     case "decimal":
       return localNumbers(plain, style.decimalMark, type.kind === "integer");
     case "datetime":
-      if (style.asDay) return days(plain);
+      if (style.asDay) return showAsDay(plain);
       return style.timeZone === "UTC" ? plain : zonedTimes(plain, style.timeZone);
     case "bytes":
-      return sized(style.asFile ? fileCodec : plain, { ...type, maxBytes: type.maxBytes ?? maxFileBytes });
+      return limitSize(style.asFile ? fileCodec : plain, { ...type, maxBytes: type.maxBytes ?? maxFileBytes });
     case "text":
-      return type.format === "other" ? { ...plain, parse: (text) => plain.parse(text.trim()) } : sized(plain, type);
+      return type.format === "other" ? { ...plain, parse: (text) => plain.parse(text.trim()) } : limitSize(plain, type);
     case "list":
       return listCodec(typedCodecFor(type.item, style), type.item.kind === "json");
     default:
@@ -38,9 +38,9 @@ export function typedCodecFor(type: ColumnType, style: InputStyle): Codec {
   }
 }
 
-/** The spelling of the graph API, which has no browser to allow for. It keeps NULL, `""` and line ends apart. */
+/** The codec for the graph API. No browser is involved, so it keeps NULL, `""` and the kinds of line end distinct. */
 export function exactCodecFor(type: ColumnType): Codec {
-  const plain = type.kind === "text" || type.kind === "bytes" ? sized(codecFor(type), type) : codecFor(type);
+  const plain = type.kind === "text" || type.kind === "bytes" ? limitSize(codecFor(type), type) : codecFor(type);
   return {
     show: (value) => JSON.stringify(value === null ? null : plain.show(value)),
     parse(quoted) {
@@ -50,14 +50,17 @@ export function exactCodecFor(type: ColumnType): Codec {
   };
 }
 
-/** A stored time of day still shows, so that nothing about the value is hidden. */
-function days(moments: Codec): Codec {
+/** Shows a datetime at midnight as a date alone. Any other time of day is still shown, so nothing is hidden. */
+function showAsDay(dateTimes: Codec): Codec {
   const isMidnight = (value: Value): boolean => value instanceof Date && value.getTime() % 86_400_000 === 0;
-  return { ...moments, show: (value) => (isMidnight(value) ? dateCodec : moments).show(value) };
+  return { ...dateTimes, show: (value) => (isMidnight(value) ? dateCodec : dateTimes).show(value) };
 }
 
-/** MySQL measures some columns in bytes, and can be set to cut or pad a value without a word. */
-function sized(codec: Codec, { minBytes = 0, maxBytes = Infinity }: { minBytes?: number; maxBytes?: number }): Codec {
+/** Checks a value's size. MySQL limits some columns in bytes, and can be set to truncate or pad silently. */
+function limitSize(
+  codec: Codec,
+  { minBytes = 0, maxBytes = Infinity }: { minBytes?: number; maxBytes?: number },
+): Codec {
   return {
     ...codec,
     parse(text, previous) {

@@ -1,13 +1,16 @@
 import type { SessionZone } from "./session-zone.js";
 
-/** Wrapped, so that JSON's `null`, strings and arrays are not mistaken for a column's own. */
+/** A JSON value, wrapped so that JSON's `null`, strings and arrays are not mistaken for SQL NULL, text and lists. */
 export interface JsonValue {
   readonly json: unknown;
-  /** The document itself, where Prisma would not write it as it is. */
+  /** The exact JSON text, present when Prisma would alter the value on writing it. */
   readonly exact?: string;
 }
 
-/** A column's value. A decimal is a string of digits, which keeps it exact. A value that is not of its type is its text. */
+/**
+ * A column's value. A decimal is a string of digits, which keeps it exact. A stored value that is not valid for the
+ * column's type is held as text.
+ */
 export type Value = string | number | bigint | boolean | Date | Uint8Array | JsonValue | readonly Value[] | null;
 
 /** The values of one row, by field name. */
@@ -40,7 +43,7 @@ export type ColumnType =
       readonly withOffset?: boolean;
       /** The column keeps microseconds, which Prisma cuts off. */
       readonly finer?: boolean;
-      /** Present where Prisma holds the session's clock readings in place of moments. */
+      /** Present when Prisma reads and writes the session's wall-clock times instead of true instants. */
       readonly sessionZone?: SessionZone;
       /** The database sends dates in a style that Prisma misreads. */
       readonly garbled?: boolean;
@@ -56,7 +59,7 @@ export function itemTypeOf(type: ColumnType): ColumnType {
   return type.kind === "list" ? type.item : type;
 }
 
-/** Reads a field that may be absent, without finding `constructor` and its kin on the prototype. */
+/** Reads a field that may be absent, ignoring inherited properties such as `constructor`. */
 export function valueAt(values: Values, name: string): Value | undefined {
   return Object.hasOwn(values, name) ? values[name] : undefined;
 }

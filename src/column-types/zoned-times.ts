@@ -1,15 +1,15 @@
 import { type Codec, parsed, ambiguous } from "./codec.js";
 import { parseOffset, shortestTimeText } from "./dates.js";
 
-const day = 86_400_000;
+const dayMs = 86_400_000;
 
-/** Moments as the clocks of one zone show them. `utc` reads and writes the same texts without a zone. */
+/** A codec that shows and parses datetimes in one time zone. `utc` is the codec for the same texts in UTC. */
 export function zonedTimes(utc: Codec, zone: string): Codec {
   const format = new Intl.DateTimeFormat("en", { timeZone: zone, timeZoneName: "longOffset" });
   const offsetAt = (time: number): number => parseOffset(format.format(time));
-  /** What a clock's reading would mean under the offset of the day before, and of the day after. */
+  /** The instants that a wall-clock time would be under the offsets of the day before and the day after. */
   const guessesFor = (clock: number): number[] => [
-    ...new Set([clock - day, clock + day].map((time) => clock - offsetAt(time))),
+    ...new Set([clock - dayMs, clock + dayMs].map((time) => clock - offsetAt(time))),
   ];
   const momentsOf = (clock: number): number[] => guessesFor(clock).filter((time) => time + offsetAt(time) === clock);
 
