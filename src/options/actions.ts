@@ -14,17 +14,17 @@ const types = new Map<string, ColumnType>([
   ["boolean", { kind: "boolean" }],
 ]);
 
-/** The `actions` option of a model. */
-export function readActions(setting: Setting, style: InputStyle, ownRoles: readonly string[]): CustomAction[] {
-  const roles = [...builtInRoles.map(({ name }) => name), ...ownRoles];
-  const roleOf = (item: Setting): string => {
+/** Reads the `actions` option of a model. */
+export function readActions(setting: Setting, style: InputStyle, customRoles: readonly string[]): CustomAction[] {
+  const roles = [...builtInRoles.map(({ name }) => name), ...customRoles];
+  const readRoleName = (item: Setting): string => {
     const name = item.text() ?? "";
     return roles.includes(name)
       ? name
       : item.fail(`names "${name}", but there is no such role.${suggest(name, roles)}`);
   };
 
-  return identifiersIn(setting).map((name) => {
+  return readIdentifiers(setting).map((name) => {
     const own = setting.at(name);
     own.names(["label", "help", "fields", "roles", "change", "afterCommit"]);
     const [change, afterCommit] = [own.at("change").callable<Hook>(), own.at("afterCommit").callable<Hook>()];
@@ -33,22 +33,22 @@ export function readActions(setting: Setting, style: InputStyle, ownRoles: reado
       name,
       label: own.at("label").text() ?? humanize(name),
       help: own.at("help").text(),
-      fields: identifiersIn(own.at("fields")).map((each) => fieldOf(each, own.at("fields").at(each), style)),
-      roles: own.at("roles").isSet ? own.at("roles").items('roles, such as ["admin"]').map(roleOf) : undefined,
+      fields: readIdentifiers(own.at("fields")).map((each) => readActionField(each, own.at("fields").at(each), style)),
+      roles: own.at("roles").isSet ? own.at("roles").items('roles, such as ["admin"]').map(readRoleName) : undefined,
       change,
       afterCommit,
     };
   });
 }
 
-function identifiersIn(setting: Setting): string[] {
+function readIdentifiers(setting: Setting): string[] {
   const wrong = setting.names().find((name) => !/^[a-z]\w*$/i.test(name));
   return wrong === undefined
     ? setting.names()
     : setting.fail(`names "${wrong}". Use letters and digits, as in "markAsShipped".`);
 }
 
-function fieldOf(name: string, setting: Setting, style: InputStyle): Field {
+function readActionField(name: string, setting: Setting, style: InputStyle): Field {
   setting.names(["label", "help", "type", "choices", "optional"]);
   const kind = setting.at("type").text() ?? "text";
   const type =

@@ -52,26 +52,29 @@ export function applyOptions(
   models: ReadonlyMap<string, Mutable<Model>>,
   audience: Audience,
 ): Pick<Schema, "views" | "timeZone" | "appearance"> {
-  const top = new Setting("", config);
-  top.names(configNames);
-  top.at("models").names([...models.keys()], "model");
-  const look = readAppearance(top);
-  const style = { decimalMark: decimalMarkOf(look.locale ?? "en"), timeZone: top.at("timeZone").timeZone() || "UTC" };
-  const settings = [...models.values()].map((model) => [model, top.at("models").at(model.name)] as const);
+  const root = new Setting("", config);
+  root.names(configNames);
+  root.at("models").names([...models.keys()], "model");
+  const appearance = readAppearance(root);
+  const style = {
+    decimalMark: decimalMarkOf(appearance.locale ?? "en"),
+    timeZone: root.at("timeZone").timeZone() || "UTC",
+  };
+  const settings = [...models.values()].map((model) => [model, root.at("models").at(model.name)] as const);
   for (const [model, setting] of settings) {
     setting.names(modelNames);
     applyMembers(model, setting.at("fields"));
     applyBehaviour(model, setting);
     applyLayout(model, setting, style);
-    model.actions = readActions(setting.at("actions"), style, top.at("roles").names());
+    model.actions = readActions(setting.at("actions"), style, root.at("roles").names());
   }
-  // A link takes its label from another model, so all of those must be settled first.
+  // A link takes its label from another model, so links are built after every model has its labels.
   for (const [model, setting] of settings) model.links = findLinks(model, pickedRelations(model, setting));
 
   for (const model of models.values()) {
     for (const field of model.fields as Mutable<Field>[]) {
-      const frozen = model.relations.some(({ readOnly, fields }) => readOnly && fields.includes(field));
-      field.filledLater = field.hidden || field.readOnly || frozen;
+      const inReadOnlyRelation = model.relations.some(({ readOnly, fields }) => readOnly && fields.includes(field));
+      field.filledLater = field.hidden || field.readOnly || inReadOnlyRelation;
       if (audience === "programs") {
         Object.assign(field, {
           typed: exactCodecFor(field.type),
@@ -82,7 +85,7 @@ export function applyOptions(
         });
         continue;
       }
-      if (field.secret) Object.assign(field, { widget: secretWidgetOf(field), choices: undefined });
+      if (field.secret) Object.assign(field, { widget: chooseSecretWidget(field), choices: undefined });
       else if (!field.widget && holdsFiles(model, field)) field.widget = "file";
       const { widget, type, timeZone = style.timeZone } = field;
       field.typed = typedCodecFor(type, { ...style, timeZone, asDay: widget === "date", asFile: widget === "file" });
@@ -91,17 +94,20 @@ export function applyOptions(
       field.timeZone = zoned ? timeZone : item.kind === "time" && item.withOffset ? "UTC" : undefined;
     }
   }
-  return { views: top.at("views").text(), timeZone: style.timeZone, appearance: look };
+  return { views: root.at("views").text(), timeZone: style.timeZone, appearance: appearance };
 }
 
-/** Bytes that identify a row, or that are too few to be a file, are typed in hexadecimal. */
+/** Whether a bytes field gets a file control. Keys, and columns too short for a file, are typed in hexadecimal. */
 function holdsFiles(model: Model, field: Field): boolean {
   const identifyingFields = [...model.uniques, ...model.relations.filter(holdsKey).map(({ fields }) => fields)].flat();
   return field.type.kind === "bytes" && (field.type.maxBytes ?? Infinity) > 64 && !identifyingFields.includes(field);
 }
 
-/** Any other control would have to hold the value. A private key is several lines long. */
-function secretWidgetOf({ widget, type, name }: Field): Field["widget"] {
+/**
+ * Picks a text box or a textarea for a secret, because any other control would have to contain the current value. A
+ * private key gets a textarea, since it is several lines long.
+ */
+function chooseSecretWidget({ widget, type, name }: Field): Field["widget"] {
   const long = widget === "textarea" || widget === "code" || type.kind === "json" || type.kind === "list";
   return long || (!widget && /private_?key/i.test(name)) ? "textarea" : "text";
 }

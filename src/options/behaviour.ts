@@ -4,16 +4,16 @@ import type { Setting } from "./setting.js";
 
 const hookNames = ["beforeSave", "afterSave", "afterCommit"] as const;
 
-/** The options that decide what a save does. */
+/** Applies the options that decide what a save does. */
 export function applyBehaviour(model: Mutable<Model>, setting: Setting): void {
   const inline = setting.at("inline");
   if (inline.isSet) {
-    model.inline = inline.items('relation names, such as ["lines"]').map((path) => ownedPath(model, path));
+    model.inline = inline.items('relation names, such as ["lines"]').map((path) => readOwnedPath(model, path));
   }
-  model.position = counterOf(model, setting.at("position"));
-  model.version = counterOf(model, setting.at("version"));
+  model.position = readCounterField(model, setting.at("position"));
+  model.version = readCounterField(model, setting.at("version"));
   model.strict = setting.at("strict").flag() ?? false;
-  model.softDelete = softDeleteOf(model, setting.at("softDelete"));
+  model.softDelete = readSoftDeleteField(model, setting.at("softDelete"));
   if (model.softDelete) Object.assign(model.softDelete, { hidden: true });
   if (model.position?.hidden) Object.assign(model.position, { hidden: false });
   model.rules = setting.at("rules").callable("class with class-validator decorators");
@@ -22,7 +22,7 @@ export function applyBehaviour(model: Mutable<Model>, setting: Setting): void {
   model.hooks = Object.fromEntries(hookNames.map((name) => [name, hooks.at(name).callable<Hook>()]));
 }
 
-/** The `links` option. */
+/** Reads the `links` option: the one-to-many relations whose rows are picked instead of edited inline. */
 export function pickedRelations(model: Model, setting: Setting): Relation[] {
   return setting
     .at("links")
@@ -39,7 +39,7 @@ export function pickedRelations(model: Model, setting: Setting): Relation[] {
     });
 }
 
-function ownedPath(model: Model, setting: Setting): Relation[] {
+function readOwnedPath(model: Model, setting: Setting): Relation[] {
   const steps = setting.path(model);
   for (const [index, relation] of steps.entries()) {
     const { name, target, back } = relation;
@@ -55,7 +55,7 @@ function ownedPath(model: Model, setting: Setting): Relation[] {
   return steps;
 }
 
-function counterOf(model: Model, setting: Setting): Field | undefined {
+function readCounterField(model: Model, setting: Setting): Field | undefined {
   const field = setting.field(model);
   if (!field) return undefined;
   if (field.type.kind !== "integer") setting.fail(`names "${field.name}", which is not an Int or a BigInt.`);
@@ -68,7 +68,7 @@ function counterOf(model: Model, setting: Setting): Field | undefined {
   return field;
 }
 
-function softDeleteOf(model: Model, setting: Setting): Field | undefined {
+function readSoftDeleteField(model: Model, setting: Setting): Field | undefined {
   const field = setting.field(model);
   if (!field) return undefined;
   const { kind } = field.type;

@@ -16,9 +16,9 @@ import type { Schema } from "../schema/schema.js";
 export interface SchemaFacts {
   /** Models that Regraft must not show. */
   readonly hidden?: readonly string[];
-  /** Models whose tables take no write. */
+  /** Models whose tables cannot be written to. */
   readonly readOnly?: readonly string[];
-  /** Whether the schema came from the database, so that the database's names are the better labels. */
+  /** True when the schema was introspected, in which case table and column names make better labels. */
   readonly introspected?: boolean;
   readonly columnOf?: (model: SourceModel, column: string) => ColumnFacts | undefined;
   readonly audience?: Audience;
@@ -27,7 +27,7 @@ export interface SchemaFacts {
 /** Turns a Prisma schema and the user's configuration into models and their aggregates. */
 export function buildSchema(source: SchemaSource, config: unknown, facts: SchemaFacts = {}): Schema {
   const { audience = "people" } = facts;
-  const { models, ownership, general } = modelsOf(source, config, facts, audience);
+  const { models, ownership, general } = buildModels(source, config, facts, audience);
   const roles = readRoles(new Setting("", config).at("roles"), [...models.values()]);
   const byRole = new Map<Role, Schema>();
   const exactRoots = {
@@ -36,12 +36,12 @@ export function buildSchema(source: SchemaSource, config: unknown, facts: Schema
   };
   let exactModels: ReadonlyMap<string, Model> | undefined;
 
-  const restrictedTo = (role: Role): Schema => {
-    const own = modelsOf(source, config, facts, audience).models;
+  const restrictToRole = (role: Role): Schema => {
+    const own = buildModels(source, config, facts, audience).models;
     for (const model of own.values()) restrict(model, grantOf(role, model));
-    const keeps = ({ hidden, target }: Relation): boolean => !hidden && grantOf(role, target).can.has("view");
+    const isVisible = ({ hidden, target }: Relation): boolean => !hidden && grantOf(role, target).can.has("view");
     const nodes = [...schema.aggregates].map(
-      ([name, root]) => [name, copyAggregate(root, own.get(name)!, audience, keeps)] as const,
+      ([name, root]) => [name, copyAggregate(root, own.get(name)!, audience, isVisible)] as const,
     );
     return { ...schema, aggregates: new Map(nodes) };
   };
@@ -52,11 +52,11 @@ export function buildSchema(source: SchemaSource, config: unknown, facts: Schema
     ...general,
     roles,
     seenBy(role) {
-      if (!byRole.has(role)) byRole.set(role, role.grants.size === 0 ? schema : restrictedTo(role));
+      if (!byRole.has(role)) byRole.set(role, role.grants.size === 0 ? schema : restrictToRole(role));
       return byRole.get(role)!;
     },
     exactly(root, positions) {
-      exactModels ??= modelsOf(source, config, facts, "programs").models;
+      exactModels ??= buildModels(source, config, facts, "programs").models;
       if (!exactRoots[positions].has(root)) {
         const exact = copyAggregate(root, exactModels.get(root.model.name)!, "programs", () => true);
         for (const node of positions === "numbers" ? nodesOf(exact) : []) Object.assign(node, { position: undefined });
@@ -68,15 +68,15 @@ export function buildSchema(source: SchemaSource, config: unknown, facts: Schema
   return schema;
 }
 
-/** Each call gives a copy of its own. */
-function modelsOf(
+/** Builds the models and applies the options. Each call returns a fresh copy, which the caller may modify. */
+function buildModels(
   source: SchemaSource,
   config: unknown,
   facts: SchemaFacts,
   audience: Audience,
 ): { models: Map<string, Mutable<Model>>; ownership: Ownership; general: ReturnType<typeof applyOptions> } {
   const sources = source.datamodel.models.filter((model) => !facts.hidden?.includes(model.name));
-  const models = new Map(sources.map((model) => [model.name, modelOf(model, source, facts)]));
+  const models = new Map(sources.map((model) => [model.name, buildModel(model, source, facts)]));
   connectModels(sources, models);
   for (const model of models.values()) {
     for (const field of model.fields as Mutable<Field>[]) field.secret = looksSecret(model, field);
@@ -84,16 +84,16 @@ function modelsOf(
   const general = applyOptions(config, models, audience);
 
   const ownership = guessOwnership(models.values());
-  const stated = new Set([...models.values()].flatMap(({ inline = [] }) => inline.flat()));
+  const declaredInline = new Set([...models.values()].flatMap(({ inline = [] }) => inline.flat()));
   for (const model of models.values()) {
     model.owners = model.relations.filter(
-      ({ back, target }) => stated.has(back) || (!target.inline && ownership.has(back)),
+      ({ back, target }) => declaredInline.has(back) || (!target.inline && ownership.has(back)),
     );
   }
   return { models, ownership, general };
 }
 
-function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): Mutable<Model> {
+function buildModel(model: SourceModel, source: SchemaSource, facts: SchemaFacts): Mutable<Model> {
   const { introspected = false, columnOf } = facts;
   const table = model.dbName ?? model.name;
   const scalars = model.fields.filter((field) => field.kind === "scalar" || field.kind === "enum");
@@ -110,23 +110,23 @@ function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): 
     .filter((names) => names.length > 0 && named(names).length === names.length)
     .map(named);
   const key = uniques.find((unique) => unique.every((field) => !field.optional)) ?? [];
-  const namesakes = source.datamodel.models.filter((other) => (other.dbName ?? other.name) === table).length > 1;
-  const name = humanize(introspected && !namesakes ? table : model.name);
+  const sharesTableName = source.datamodel.models.filter((other) => (other.dbName ?? other.name) === table).length > 1;
+  const name = humanize(introspected && !sharesTableName ? table : model.name);
   const label = singular(name);
-  // SQLite may renumber the rowid of a table without a key, so it is good for reading only.
+  // SQLite may renumber the rowid of a table without a key, so such a table is read-only.
   const byRowid = key[0]?.column === "rowid" && !!columnOf && !columnOf(model, "rowid");
   return {
     name: model.name,
     table,
     namespace: model.schema ?? undefined,
     label,
-    // A view is named as a whole, such as "Sales by category", and not after one of its rows.
+    // A view's name, such as "Sales by category", already describes all its rows, so it is not pluralized.
     pluralLabel: source.views.has(model.name) ? name : plural(label),
     help: helpOf(model.documentation),
     fields,
     unsupportedColumns: source.unsupportedColumns.get(model.name) ?? [],
     key,
-    keyName: keyNameOf(model, key),
+    keyName: findKeyName(model, key),
     uniques,
     relations: [],
     links: [],
@@ -143,7 +143,7 @@ function modelOf(model: SourceModel, source: SchemaSource, facts: SchemaFacts): 
   };
 }
 
-function keyNameOf({ primaryKey, uniqueIndexes }: SourceModel, key: readonly Field[]): string {
+function findKeyName({ primaryKey, uniqueIndexes }: SourceModel, key: readonly Field[]): string {
   const joined = key.map(({ name }) => name).join("_");
   return [primaryKey, ...uniqueIndexes].find((index) => index?.fields.join("_") === joined)?.name ?? joined;
 }

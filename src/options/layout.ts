@@ -5,9 +5,9 @@ import type { Mutable } from "../schema/build/relations.js";
 import { titleOf } from "../schema/titles.js";
 import type { Setting } from "./setting.js";
 
-const names = 'field names, such as ["name"]';
+const fieldNamesHint = 'field names, such as ["name"]';
 
-/** The options that decide how a model's pages look. */
+/** Applies the options that decide how a model's pages look. */
 export function applyLayout(model: Mutable<Model>, setting: Setting, style: InputStyle): void {
   const label = setting.at("label").text();
   model.label = label ?? model.label;
@@ -16,36 +16,36 @@ export function applyLayout(model: Mutable<Model>, setting: Setting, style: Inpu
   model.computed = setting
     .at("computed")
     .names()
-    .map((name) => computedOf(model, name, setting.at("computed").at(name), style));
+    .map((name) => readComputed(model, name, setting.at("computed").at(name), style));
   applyTitle(model, setting.at("title"));
-  if (setting.at("list").isSet) model.list = listOf(model, setting.at("list"));
+  if (setting.at("list").isSet) model.list = readListColumns(model, setting.at("list"));
   model.groups = setting
     .at("groups")
     .items('groups, such as [{ label: "Address", fields: ["city"] }]')
-    .map((group) => groupOf(model, group));
+    .map((group) => readGroup(model, group));
   const grouped = model.groups.flatMap(({ members }) => members);
-  const twice = grouped.find((member, index) => grouped.indexOf(member) < index);
-  if (twice) setting.at("groups").fail(`names "${twice.name}" twice.`);
+  const duplicate = grouped.find((member, index) => grouped.indexOf(member) < index);
+  if (duplicate) setting.at("groups").fail(`names "${duplicate.name}" twice.`);
   model.order = [
     ...setting
       .at("order")
-      .items(names)
-      .map((item) => shown(item, memberOf(model, item))),
+      .items(fieldNamesHint)
+      .map((item) => requireVisible(item, readMember(model, item))),
     ...grouped,
   ];
 }
 
-function memberOf(model: Model, setting: Setting): Field | Relation {
+function readMember(model: Model, setting: Setting): Field | Relation {
   return setting.pick(model, "field", [...model.fields, ...model.relations]);
 }
 
-function readable<Item extends Field | Relation | Computed>(setting: Setting, member: Item): Item {
+function requireReadable<Item extends Field | Relation | Computed>(setting: Setting, member: Item): Item {
   return "secret" in member && member.secret
     ? setting.fail(`names "${member.name}", which is taken for a secret. If it is none, give the field secret: false.`)
-    : shown(setting, member);
+    : requireVisible(setting, member);
 }
 
-function shown<Item extends Field | Relation | Computed>(setting: Setting, member: Item): Item {
+function requireVisible<Item extends Field | Relation | Computed>(setting: Setting, member: Item): Item {
   return "hidden" in member && member.hidden
     ? setting.fail(`names "${member.name}", which is hidden. Remove one or the other.`)
     : member;
@@ -64,20 +64,25 @@ function applyTitle(model: Mutable<Model>, setting: Setting): void {
   const formatted = typeof setting.value === "object" && !Array.isArray(setting.value);
   if (formatted) setting.names(["fields", "format"]);
   const items =
-    typeof setting.value === "string" ? [setting] : (formatted ? setting.at("fields") : setting).items(names);
-  model.title = items.map((item) => sortable(item, readable(item, item.pick(model, "field", model.fields))));
+    typeof setting.value === "string" ? [setting] : (formatted ? setting.at("fields") : setting).items(fieldNamesHint);
+  model.title = items.map((item) =>
+    requireSortable(item, requireReadable(item, item.pick(model, "field", model.fields))),
+  );
   model.formatTitle = formatted ? setting.at("format").callable() : undefined;
 }
 
-function sortable(setting: Setting, field: Field): Field {
+function requireSortable(setting: Setting, field: Field): Field {
   return ["json", "bytes", "list"].includes(field.type.kind)
     ? setting.fail(`names "${field.name}", which cannot name a record.`)
     : field;
 }
 
-function listOf(model: Model, setting: Setting): (Field | Relation | Computed)[] {
-  const columns = setting.items(names).map((item) => {
-    const member = readable(item, item.pick(model, "field", [...model.fields, ...model.relations, ...model.computed]));
+function readListColumns(model: Model, setting: Setting): (Field | Relation | Computed)[] {
+  const columns = setting.items(fieldNamesHint).map((item) => {
+    const member = requireReadable(
+      item,
+      item.pick(model, "field", [...model.fields, ...model.relations, ...model.computed]),
+    );
     if ("target" in member && !holdsKey(member)) {
       item.fail(`names "${member.name}", whose rows are in another table. Show them through a computed column.`);
     }
@@ -86,22 +91,22 @@ function listOf(model: Model, setting: Setting): (Field | Relation | Computed)[]
   return columns.length > 0 ? columns : setting.fail("must name at least one column.");
 }
 
-function groupOf(model: Model, setting: Setting): Group {
+function readGroup(model: Model, setting: Setting): Group {
   setting.names(["label", "help", "fields"]);
   return {
     label: setting.at("label").text() ?? setting.fail("needs a label."),
     help: setting.at("help").text(),
     members: setting
       .at("fields")
-      .items(names)
+      .items(fieldNamesHint)
       .map((item) => {
-        const member = shown(item, memberOf(model, item));
+        const member = requireVisible(item, readMember(model, item));
         return model.relations.find(({ fields }) => fields.length === 1 && fields[0] === member) ?? member;
       }),
   };
 }
 
-function computedOf(model: Model, name: string, setting: Setting, style: InputStyle): Computed {
+function readComputed(model: Model, name: string, setting: Setting, style: InputStyle): Computed {
   setting.names(["label", "include", "value"]);
   if (!name.startsWith("$")) {
     setting.fail(`must start with "$", which sets it apart from the fields. Call it "$${name}".`);

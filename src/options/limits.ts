@@ -1,16 +1,16 @@
 const megabyte = 1024 * 1024;
 
-/** Each is far above real use. docs/security.md states them. */
+/** Limits on the size of a request. Each is far above normal use, and docs/security.md lists them. */
 export const limits = {
   /** The bytes of text in a form. */
   body: 16 * megabyte,
-  /** The same for a post that holds no record, such as a sign-in. */
+  /** The bytes of text in a post that holds no record, such as a sign-in. */
   smallBody: 64 * 1024,
-  /** All of a post, with the files that are read only to be refused. */
+  /** The bytes of a whole post, including files that are read and then refused. */
   uploads: 100 * megabyte,
   controls: 200_000,
   newRows: 10_000,
-  /** The levels of rows in a control's name. */
+  /** How deeply rows may be nested in a control's name. */
   nesting: 32,
   /** The records of one bulk change. */
   bulk: 5000,
@@ -19,10 +19,10 @@ export const limits = {
   search: 200,
 } as const;
 
-/** Those of an import, which are met only while its file is read. */
+/** Limits on an import, which are checked only while its file is read. */
 export const fileLimits = {
   importFile: limits.importFile,
-  /** The parts of a workbook, once they are unpacked. */
+  /** The bytes of a workbook after it is unzipped. */
   importUnpacked: 250 * megabyte,
   /** Owned rows count too. */
   importRows: 100_000,
@@ -30,7 +30,7 @@ export const fileLimits = {
   importCells: 3_000_000,
 } as const;
 
-/** How long the database may work on a list, and on the matches for what is being typed. */
+/** Query time-outs in seconds: for a list page, and for the suggestions shown while the user types. */
 export const secondsFor = { list: 5, matches: 2 } as const;
 
 export type Limit = keyof typeof limits;

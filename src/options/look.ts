@@ -1,23 +1,23 @@
 import type { Setting } from "./setting.js";
 import type { Appearance, Message } from "../schema/appearance.js";
 
-export function readAppearance(top: Setting): Appearance {
-  const accent = top.at("accent").text();
+export function readAppearance(root: Setting): Appearance {
+  const accent = root.at("accent").text();
   if (accent !== undefined && !/^#[\da-f]{6}$/i.test(accent)) {
-    top.at("accent").fail('must be a colour such as "#0f766e".');
+    root.at("accent").fail('must be a colour such as "#0f766e".');
   }
-  const texts = top.at("texts");
+  const texts = root.at("texts");
   return {
-    title: top.at("title").text(),
-    logo: top.at("logo").text(),
+    title: root.at("title").text(),
+    logo: root.at("logo").text(),
     accent,
-    locale: tagOf(top.at("locale"), "locale"),
-    language: tagOf(top.at("language"), "language"),
-    texts: Object.fromEntries(texts.names().map((key) => [key, wordingOf(texts.at(key))])),
+    locale: readLanguageTag(root.at("locale"), "locale"),
+    language: readLanguageTag(root.at("language"), "language"),
+    texts: Object.fromEntries(texts.names().map((key) => [key, readMessage(texts.at(key))])),
   };
 }
 
-function tagOf(setting: Setting, noun: string): string | undefined {
+function readLanguageTag(setting: Setting, noun: string): string | undefined {
   const tag = setting.text();
   try {
     if (tag === undefined || Intl.NumberFormat.supportedLocalesOf(tag).length > 0) return tag;
@@ -27,7 +27,7 @@ function tagOf(setting: Setting, noun: string): string | undefined {
   return setting.fail(`names "${tag}", which is no ${noun}. Write one such as "en-GB" or "de".`);
 }
 
-function wordingOf(setting: Setting): Message {
+function readMessage(setting: Setting): Message {
   if (typeof setting.value === "string") return setting.value;
   const forms = setting.names(["zero", "one", "two", "few", "many", "other"], "plural form");
   const other = setting.at("other").text() ?? setting.fail('must be a text, or plural forms that include "other".');

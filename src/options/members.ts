@@ -31,7 +31,9 @@ const widgets: Readonly<Record<Extract<Widget, string>, readonly (ColumnType["ki
   hex: ["bytes"],
 };
 
-/** The `fields` option. A reference goes by its own name, or by that of its one foreign key. */
+/**
+ * Applies the `fields` option. A reference can be named by its relation, or by its foreign key if that is one field.
+ */
 export function applyMembers(model: Model, setting: Setting): void {
   for (const name of setting.names()) {
     const own = setting.at(name);
@@ -56,8 +58,8 @@ function applyField(model: Model, field: Mutable<Field>, setting: Setting): void
   if (field.secret && isKeyPart(model, field)) {
     setting.at("secret").fail("cannot be set on a key, which is in addresses and pickers.");
   }
-  field.choices = readImportSettings(field, setting.at("choices")) ?? field.choices;
-  field.widget = widgetOf(setting.at("widget"), type.kind);
+  field.choices = readChoices(field, setting.at("choices")) ?? field.choices;
+  field.widget = readWidget(setting.at("widget"), type.kind);
   if (field.widget === "radios" && !field.choices && type.kind !== "enum" && type.kind !== "boolean") {
     setting.at("widget").fail('is "radios", which needs "choices" beside it.');
   }
@@ -71,7 +73,7 @@ function applyField(model: Model, field: Mutable<Field>, setting: Setting): void
 function applyReference(relation: Relation, setting: Setting): void {
   setting.names(referenceNames);
   const [hidden, readOnly] = [setting.at("hidden").flag(), setting.at("readOnly").flag()];
-  const widget = widgetOf(setting.at("widget"), "reference");
+  const widget = readWidget(setting.at("widget"), "reference");
   for (const field of ownFieldsOf(relation)) {
     Object.assign(field, { hidden: hidden ?? field.hidden, widget: widget ?? field.widget });
   }
@@ -83,11 +85,11 @@ function applyCollection(relation: Mutable<Relation>, setting: Setting): void {
   const [min, max] = [setting.at("minRows"), setting.at("maxRows")];
   relation.minRows = min.count();
   relation.maxRows = max.count();
-  const most = Math.min(relation.maxRows ?? Infinity, relation.isList ? Infinity : 1);
-  if ((relation.minRows ?? 0) > most) min.fail(`is ${relation.minRows}, but there can be ${most} at most.`);
+  const maxAllowed = Math.min(relation.maxRows ?? Infinity, relation.isList ? Infinity : 1);
+  if ((relation.minRows ?? 0) > maxAllowed) min.fail(`is ${relation.minRows}, but there can be ${maxAllowed} at most.`);
 }
 
-function widgetOf(setting: Setting, kind: ColumnType["kind"] | "reference"): Widget | undefined {
+function readWidget(setting: Setting, kind: ColumnType["kind"] | "reference"): Widget | undefined {
   if (!setting.isSet) return undefined;
   if (typeof setting.value !== "string") {
     setting.names(["partial"]);
@@ -105,7 +107,7 @@ function widgetOf(setting: Setting, kind: ColumnType["kind"] | "reference"): Wid
   );
 }
 
-function readImportSettings({ type, codec, name }: Field, setting: Setting): Map<string, string> | undefined {
+function readChoices({ type, codec, name }: Field, setting: Setting): Map<string, string> | undefined {
   if (!setting.isSet) return undefined;
   if (!["text", "integer", "enum", "boolean"].includes(type.kind)) {
     setting.fail("is only for text, whole numbers, enums and Booleans.");

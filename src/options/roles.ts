@@ -7,15 +7,15 @@ import { type Action, type Grant, type Role, actions, builtInRoles, plainRole } 
 import { suggest } from "../util/setup-error.js";
 import type { Setting } from "./setting.js";
 
-const names = 'field names, such as ["salary"]';
+const fieldNamesHint = 'field names, such as ["salary"]';
 
-/** The `roles` option, after the roles that are always there. */
+/** Reads the `roles` option, and returns the built-in roles followed by the custom ones. */
 export function readRoles(setting: Setting, models: readonly Model[]): Map<string, Role> {
-  const own = setting.names().map((name) => roleOf(name, setting.at(name), models));
-  return new Map([...builtInRoles, ...own].map((role) => [role.name, role]));
+  const customRoles = setting.names().map((name) => readRole(name, setting.at(name), models));
+  return new Map([...builtInRoles, ...customRoles].map((role) => [role.name, role]));
 }
 
-function roleOf(name: string, setting: Setting, models: readonly Model[]): Role {
+function readRole(name: string, setting: Setting, models: readonly Model[]): Role {
   if (builtInRoles.some((role) => role.name === name)) setting.fail("is built in. Give your own role another name.");
   if (!/^[\w-]{1,60}$/.test(name)) setting.fail("must be named with letters, digits, - and _ alone.");
   setting.names(["label", "can", "attributes", "models"]);
@@ -24,32 +24,32 @@ function roleOf(name: string, setting: Setting, models: readonly Model[]): Role 
     "model",
   );
 
-  const can = rightsOf(setting.at("can")) ?? [];
+  const can = readRights(setting.at("can")) ?? [];
   const settingOf = (model: Model): Setting => setting.at("models").at(model.name);
-  const stated = new Map(models.map((model) => [model, statedGrant(model, settingOf(model), can)]));
+  const declared = new Map(models.map((model) => [model, readGrant(model, settingOf(model), can)]));
   const inherited = inheritedScopes(
-    models.filter((model) => stated.get(model)?.scope),
+    models.filter((model) => declared.get(model)?.scope),
     (model) => settingOf(model).at("inheritScope").flag(),
   );
   for (const model of models.filter((each) => !inherited.has(each) && settingOf(each).at("inheritScope").flag())) {
     settingOf(model).at("inheritScope").fail(`is true, but ${model.name} refers to no model that has a scope.`);
   }
-  const grants = [...completeGrants(stated, (model) => settingOf(model).at("can").isSet)].map(
+  const grants = [...completeGrants(declared, (model) => settingOf(model).at("can").isSet)].map(
     ([model, grant]) => [model.name, { ...grant, inherits: inherited.get(model) ?? [] }] as const,
   );
   return {
     ...plainRole(name, setting.at("label").text() ?? humanize(name), []),
-    attributes: setting.at("attributes").items('names, such as ["tenantId"]').map(attributeOf),
+    attributes: setting.at("attributes").items('names, such as ["tenantId"]').map(readAttribute),
     grants: new Map(grants),
   };
 }
 
-function attributeOf(setting: Setting): string {
+function readAttribute(setting: Setting): string {
   const name = setting.text() ?? "";
   return /^[a-z]\w*$/i.test(name) ? name : setting.fail(`names "${name}". Start with a letter, as in "tenantId".`);
 }
 
-function rightsOf(setting: Setting): Action[] | undefined {
+function readRights(setting: Setting): Action[] | undefined {
   if (!setting.isSet) return undefined;
   const can = setting.items('rights, such as ["view", "update"]').map((item) => {
     const name = item.text() ?? "";
@@ -61,7 +61,7 @@ function rightsOf(setting: Setting): Action[] | undefined {
   return can.length === 0 || can.includes("view") ? can : setting.fail('lacks "view", which every other right needs.');
 }
 
-function statedGrant(model: Model, setting: Setting, can: readonly Action[]): Grant {
+function readGrant(model: Model, setting: Setting, can: readonly Action[]): Grant {
   setting.names(["can", "hidden", "readOnly", "scope", "stamp", "inheritScope"]);
   setting.at("inheritScope").flag();
   if (isJoinTable(model) && setting.at("scope").isSet) {
@@ -71,18 +71,18 @@ function statedGrant(model: Model, setting: Setting, can: readonly Action[]): Gr
 
   const hidden = setting
     .at("hidden")
-    .items(names)
+    .items(fieldNamesHint)
     .map((item) => {
       const member = item.pick(model, "field", [...members, ...model.computed]);
       const fields = "target" in member ? member.fields : [member];
       if (fields.length > 0 && fields.every((field) => model.key.some((part) => part === field))) {
         item.fail(`names "${member.name}", which is in the key, and so in every address of the record.`);
       }
-      return notPosition(model, item, member.name);
+      return rejectPositionField(model, item, member.name);
     });
   const readOnly = setting
     .at("readOnly")
-    .items(names)
+    .items(fieldNamesHint)
     .map((item) => {
       const member = item.pick(model, "field", members);
       const isPicked =
@@ -95,11 +95,11 @@ function statedGrant(model: Model, setting: Setting, can: readonly Action[]): Gr
           `names "${member.name}", whose rows have rights of their own. Give ${member.target.name} can: ["view"].`,
         );
       }
-      return notPosition(model, item, member.name);
+      return rejectPositionField(model, item, member.name);
     });
 
   return {
-    can: new Set(rightsOf(setting.at("can")) ?? can),
+    can: new Set(readRights(setting.at("can")) ?? can),
     hidden: new Set(hidden),
     readOnly: new Set(readOnly),
     scope: setting.at("scope").callable("function, such as (user) => ({ ownerId: user.id })"),
@@ -108,7 +108,7 @@ function statedGrant(model: Model, setting: Setting, can: readonly Action[]): Gr
   };
 }
 
-function notPosition({ position }: Model, setting: Setting, name: string): string {
+function rejectPositionField({ position }: Model, setting: Setting, name: string): string {
   return name === position?.name
     ? setting.fail(`names "${name}", which is the order of the rows and no control.`)
     : name;

@@ -1,7 +1,10 @@
 import type { Field, Model, Relation } from "../schema/model.js";
 import { SetupError, suggest } from "../util/setup-error.js";
 
-/** A value in the options, and where it stands. It may come from a file that was never compiled, so nothing is assumed. */
+/**
+ * A value in the options, with its path for error messages. The options may come from a file that was never
+ * type-checked, so every accessor validates.
+ */
 export class Setting {
   constructor(
     readonly place: string,
@@ -24,7 +27,7 @@ export class Setting {
     );
   }
 
-  /** The names in an object, which must all be `known` if that is given. */
+  /** Returns the keys of an object. Fails if `known` is given and a key is not in it. */
   names(known?: readonly string[], noun = "option"): string[] {
     const { value = {} } = this;
     if (typeof value !== "object" || value === null || Array.isArray(value)) this.fail("must be an object.");
@@ -66,7 +69,7 @@ export class Setting {
     return this.fail(`must be a ${noun}.`);
   }
 
-  /** The one of `known` that the value names. */
+  /** Returns the item of `known` that the value names, or fails with a suggestion. */
   pick<Item extends { readonly name: string }>(
     model: Model,
     noun: string,
@@ -83,7 +86,7 @@ export class Setting {
     return this.isSet ? this.pick(model, "field", model.fields) : undefined;
   }
 
-  /** The relations of a dotted path. */
+  /** Resolves a dotted path, such as "lines.product", to its relations. */
   path(model: Model): Relation[] {
     const steps: Relation[] = [];
     for (const name of this.text()?.split(".") ?? []) {
