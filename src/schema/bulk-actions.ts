@@ -1,15 +1,15 @@
 import type { AggregateNode, CustomAction, Input } from "./model.js";
 
-/** What can be done to many records at once. `name` stands for it in a form. */
+/** An operation on many records at once. `name` identifies it in a form. */
 export type BulkAction = { readonly name: string } & (
   | { readonly kind: "delete" }
   | { readonly kind: "set"; readonly input: Input }
   | { readonly kind: "action"; readonly action: CustomAction }
 );
 
-/** Whatever the user's rights to the model. */
+/** Lists the bulk actions of a model, without checking the user's rights to the model. */
 export function listBulkActions({ model, inputs }: AggregateNode, role: string): BulkAction[] {
-  // One value cannot go into a unique column twice, and a file or a secret is no thing to give to many.
+  // A unique column cannot take the same value twice, and files and secrets should not be shared between records.
   const isSettable = ({ fields, readOnly, writeOnly }: Input): boolean =>
     !readOnly &&
     !writeOnly &&
@@ -26,7 +26,7 @@ export function listBulkActions({ model, inputs }: AggregateNode, role: string):
   ];
 }
 
-/** The small form of a deed, as a level of an aggregate, so that it is bound and shown like any other. */
+/** Builds a bulk action's form as an aggregate node, so that it is bound and rendered like any other form. */
 export function buildActionForm(node: AggregateNode, bulkAction: BulkAction): AggregateNode {
   const fields = bulkAction.kind === "action" ? bulkAction.action.fields : node.model.fields;
   const own = fields.map((field): Input => ({

@@ -14,7 +14,7 @@ export function buildInputs(model: Model, bound: readonly Relation[], audience: 
     const through = references.filter((relation) => relation.fields.includes(field));
     const single = through.find((relation) => relation.fields.length === 1);
     if (single) inputs.push(referenceInput(single, field.name, audience));
-    // A required column cannot depend on references that may all be left blank.
+    // A required column needs its own input if every reference that includes it may be left blank.
     else if (through.every(({ optional }) => optional && !field.optional) && isEditable(model, field, audience)) {
       const { name, label, optional, typed: codec, readOnly = false } = field;
       const writeOnly = field.secret && audience === "people";
@@ -58,7 +58,7 @@ export function textOf(input: Input, values: Values): string {
   return input.fields.some((each) => valueAt(values, each.name) == null) ? "" : keyOf(input.fields, values);
 }
 
-/** Whether two texts differ by no more than a browser changes on its own. */
+/** Whether two texts are equal, ignoring the changes that a browser makes by itself. */
 export function sameText(input: Input, a: string, b: string): boolean {
   const { codec } = input;
   return a === b || (input.fields.length === 1 && asPosted(codec, a) === asPosted(codec, b));
@@ -82,13 +82,16 @@ export function parseInput(input: Input, text: string, previous?: string): Parse
   return input.reference ? { kind: "problem", problem: { code: "missingReference" } } : result;
 }
 
-/** A required column whose default is `""` is one that its owner leaves empty that way. */
+/** The value of a blank input. A required column whose default is `""` uses that, not NULL, to mean empty. */
 export function blankValue(field: Field): Value {
   if (field.type.kind === "list") return [];
   return !field.optional && field.default?.kind === "literal" && field.default.value === "" ? "" : null;
 }
 
-/** One NULL clears a composite reference, so its required columns stay for whatever else uses them. */
+/**
+ * The values that clear a reference. One NULL is enough to clear a composite reference, so its required columns are
+ * kept for other relations that share them.
+ */
 export function clearedValues(fields: readonly Field[]): Values {
   const optional = fields.filter((field) => field.optional);
   return Object.fromEntries((optional.length > 0 ? optional : fields).map((field) => [field.name, null]));

@@ -1,6 +1,6 @@
 const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
-/** Joins the parts of a key into one path segment that no proxy rewrites, and that is never `-`. */
+/** Joins the parts of a key into one URL path segment that no proxy rewrites, and that is never `-`. */
 export function joinKey(parts: readonly string[]): string {
   return parts.length === 1 ? escapePart(parts[0]!) : parts.map(escapePart).join(",");
 }

@@ -1,7 +1,7 @@
 import { type Field, type Link, type Model, type Relation, referrersOf } from "./model.js";
 import { plural } from "./names.js";
 
-/** A table with nothing but the keys of two other rows. */
+/** Whether a model holds nothing but the keys of two other rows. */
 export function isJoinTable(model: Model): boolean {
   const [a, b, ...more] = model.relations;
   if (!a || !b || model.readOnly || more.length > 0 || referrersOf(model).length > 0) return false;

@@ -6,10 +6,10 @@ export type Provider = "sqlite" | "postgresql" | "mysql";
 
 export type FieldDefault =
   | { readonly kind: "literal"; readonly value: Value }
-  /** `identity` is a counter or a random id; `computed` is the time or an expression of the database's. */
+  /** `identity` is an auto-increment or a random id; `computed` is the current time or a database expression. */
   | { readonly kind: "identity" | "computed"; readonly by: "counter" | "database" | "prisma"; readonly sql?: string };
 
-/** The control of a field, where its type does not decide. */
+/** The form control of a field, overriding the default for its type. */
 export type Widget =
   "text" | "textarea" | "code" | "date" | "radios" | "search" | "file" | "hex" | { readonly partial: string };
 
@@ -25,31 +25,33 @@ export interface Member {
 export interface Field extends Member {
   readonly column: string;
   readonly type: ColumnType;
-  /** What the schema says, which may be more than the column holds. */
+  /** The type that the schema declares, which may be wider than the column can hold. */
   readonly declaredType: ColumnType;
-  /** For addresses, history and comparing. */
+  /** The canonical codec, used for URLs, history and comparison. */
   readonly codec: Codec;
-  /** For forms and pages. */
+  /** The codec for forms and pages. */
   readonly typed: Codec;
   /** The zone that `typed` states times in. */
   readonly timeZone?: string;
   /** Present where the Prisma client has the column as a String, whatever its type. */
   readonly storedText?: StoredText;
-  /** Present for a SQLite date that the client has as a DateTime, and would spell otherwise than the column does. */
+  /**
+   * Present for a SQLite date that the client has as a DateTime, but would write in another format than the column's.
+   */
   readonly spelling?: StoredText;
   readonly optional: boolean;
   readonly default?: FieldDefault;
   readonly isUpdatedAt: boolean;
-  /** The database works it out from other columns. */
+  /** True for a generated column, which the database computes from other columns. */
   readonly generated: boolean;
-  /** The database is known to have no default for it, whatever the schema says. */
+  /** True when the column is known to have no default in the database, whatever the schema says. */
   readonly nullByDefault?: boolean;
-  /** A password or a token. It can be written, and is never shown, searched or kept. */
+  /** True for a password or a token. It can be written, but is never shown, searched or kept by Regraft. */
   readonly secret: boolean;
-  /** No form supplies it, so a program need not either: a hook may. */
+  /** True when no form supplies the field. A program may then omit it too, because a hook may fill it in. */
   readonly filledLater?: boolean;
   readonly widget?: Widget;
-  /** Labels by the exact text of each value on offer. */
+  /** The label of each allowed value, keyed by the value's canonical text. */
   readonly choices?: ReadonlyMap<string, string>;
 }
 
@@ -71,8 +73,8 @@ export interface Relation extends Member {
 }
 
 /**
- * A set of rows that are picked. It is an implicit many-to-many, a join table that holds nothing but its two keys,
- * or a one-to-many with an optional foreign key.
+ * A set of existing rows that the user picks. It is an implicit many-to-many, a join table that holds nothing but its
+ * two keys, or a one-to-many with an optional foreign key.
  */
 export interface Link {
   readonly name: string;
@@ -83,14 +85,14 @@ export interface Link {
   readonly far?: Relation;
 }
 
-/** A column that is worked out for a page. */
+/** A column that is computed for display and not stored. */
 export interface Computed {
   readonly name: string;
   readonly label: string;
   /** The relations that `value` reads. */
   readonly include: readonly (readonly Relation[])[];
   readonly value: (record: object) => unknown;
-  /** Puts the times that it gives into the zone of the site. */
+  /** Formats the dates that `value` returns in the site's time zone. */
   readonly moments: Codec;
 }
 
@@ -104,22 +106,22 @@ export interface Group {
 export interface UnsupportedColumn {
   readonly name: string;
   readonly column: string;
-  /** The database's type, or nothing for a field that the schema ignores. */
+  /** The database's type. Absent for a field marked `@ignore`. */
   readonly type?: string;
-  /** No row can be created without it. */
+  /** True when no row can be created without a value for the column. */
   readonly required: boolean;
 }
 
 export type Hook = (event: object) => unknown;
 
-/** A button of the developer's own. */
+/** A bulk action that the developer defines in the `actions` option. */
 export interface CustomAction {
   readonly name: string;
   readonly label: string;
   readonly help?: string;
-  /** Those of its small form. They are no columns. */
+  /** The fields of the action's form. They are not database columns. */
   readonly fields: readonly Field[];
-  /** Absent when it is for everyone who may update the model. */
+  /** The roles that may run the action. Absent when everyone who may update the model can. */
   readonly roles?: readonly string[];
   readonly change?: Hook;
   readonly afterCommit?: Hook;
@@ -134,27 +136,27 @@ export interface Model {
   readonly help?: string;
   readonly fields: readonly Field[];
   readonly unsupportedColumns: readonly UnsupportedColumn[];
-  /** Empty for a view or a table whose rows cannot be told apart. Those are only listed. */
+  /** Empty for a view or table whose rows cannot be told apart. Such a model can only be listed. */
   readonly key: readonly Field[];
-  /** What Prisma calls a key of several fields. */
+  /** Prisma's name for the key, if the key is composite. */
   readonly keyName: string;
   /** Every unique constraint, the key included. */
   readonly uniques: readonly (readonly Field[])[];
   readonly relations: readonly Relation[];
   readonly links: readonly Link[];
-  /** The relations to the models whose forms hold its rows. */
+  /** The relations to the parent models in whose forms this model's rows are edited. */
   readonly owners: readonly Relation[];
   /** The fields that name a record to a person. May be empty. */
   readonly title: readonly Field[];
   readonly formatTitle?: (...texts: string[]) => string;
   readonly readOnly: boolean;
-  /** Whether Prisma keeps the relations, and the database has no foreign keys. */
+  /** True with `relationMode = "prisma"`: Prisma enforces the relations, and the database has no foreign keys. */
   readonly emulated: boolean;
   readonly position?: Field;
   readonly version?: Field;
   readonly softDelete?: Field;
   readonly strict: boolean;
-  /** The relations that the options say it owns. Absent where that is guessed. */
+  /** The owned relation paths from the `inline` option. Absent when ownership is guessed. */
   readonly inline?: readonly (readonly Relation[])[];
   readonly list?: readonly (Field | Relation | Computed)[];
   /** The members that come first, in this order. */
@@ -174,9 +176,9 @@ export interface Input {
   readonly reference?: Relation;
   readonly optional: boolean;
   readonly codec: Codec;
-  /** Shown, and never taken from a post. */
+  /** True when the input is shown, but a posted value is ignored. */
   readonly readOnly: boolean;
-  /** Taken from a post, and never shown. Base holds a digest in its place. */
+  /** True when the input accepts a posted value but is never shown. The base holds a digest instead of the value. */
   readonly writeOnly?: boolean;
 }
 
@@ -186,16 +188,16 @@ export interface AggregateNode {
   /** The relation names from the root, joined by dots. Empty for the root. */
   readonly path: string;
   readonly inputs: readonly Input[];
-  /** Filled in by Prisma, the database or Regraft, and only shown. */
+  /** The fields that Prisma, the database or Regraft fills in. They are shown but not editable. */
   readonly fixed: readonly Field[];
   readonly hidden: readonly Field[];
   readonly links: readonly Link[];
   readonly children: readonly OwnedNode[];
-  /** The field that orders the rows. It is among the inputs, but rows are moved and not numbered by hand. */
+  /** The field that orders the rows. It is among the inputs, but users move rows instead of typing numbers. */
   readonly position?: Field;
   readonly parent?: AggregateNode;
   readonly relation?: Relation;
-  /** The same level for a role that sees everything. Rules and hooks are written for that one. */
+  /** The same node without any role's restrictions. Rules and hooks are written against that node. */
   readonly whole?: AggregateNode;
 }
 
@@ -209,7 +211,7 @@ export function isOwned(node: AggregateNode): node is OwnedNode {
   return node.parent !== undefined;
 }
 
-/** A one-to-one that its parent cannot be without. */
+/** Whether the node is a one-to-one that its parent must have. */
 export function isRequired({ relation }: OwnedNode): boolean {
   return holdsKey(relation) && !relation.optional;
 }
@@ -228,7 +230,7 @@ export function referrersOf(model: Model): Relation[] {
   return model.relations.map((relation) => relation.back).filter(holdsKey);
 }
 
-/** Whether foreign keys hold copies of this field, so that a change to it spreads. */
+/** Whether foreign keys refer to this field, so that a change to it cascades to other rows. */
 export function isReferenced(model: Model, field: Field): boolean {
   return referrersOf(model).some(({ references }) => references.includes(field));
 }
@@ -241,17 +243,17 @@ export function isCreatable(model: Model): boolean {
   return !model.readOnly && !model.unsupportedColumns.some(({ required }) => required);
 }
 
-/** A many-to-many whose join table Prisma keeps to itself. */
+/** Whether the link is an implicit many-to-many, whose join table Prisma manages and does not expose. */
 export function isImplicit({ relation }: Link): boolean {
   return relation.back.isList;
 }
 
-/** A link that is written to the foreign keys of the rows that it picks. */
+/** Whether the link is stored in the foreign keys of the picked rows. */
 export function isOneToMany(link: Link): boolean {
   return !link.far && !isImplicit(link);
 }
 
-/** A column that another reference shares, such as a tenant's id, still belongs to that one. */
+/** A relation's foreign key fields. A composite key omits those that another relation shares, such as a tenant id. */
 export function ownFieldsOf(relation: Relation): Field[] {
   const others = relation.model.relations.filter((other) => other !== relation).flatMap(({ fields }) => fields);
   return relation.fields.filter((field) => relation.fields.length === 1 || !others.includes(field));
@@ -261,5 +263,8 @@ export function isCounter({ default: fallback }: Field): boolean {
   return fallback?.kind === "identity" && fallback.by === "counter";
 }
 
-/** Forms serve people. The graph API serves programs, which see every field and spell values exactly. */
+/**
+ * Who a schema is built for: people, who use forms, or programs, which use the graph API and see every field and exact
+ * values.
+ */
 export type Audience = "people" | "programs";

@@ -7,10 +7,10 @@ export function wordsOf(name: string): string[] {
 
 /** `shipPostalCode` becomes "Ship postal code", and `imageURL` "Image URL". */
 export function humanize(name: string): string {
-  const shouting = name === name.toUpperCase();
+  const isAllCaps = name === name.toUpperCase();
   const words = splitWords(name).map((word) => {
     if (/^(id|url|sku|uuid|ip|api|vat|iban|isbn)$/i.test(word)) return word.toUpperCase();
-    return !shouting && word.length > 1 && word === word.toUpperCase() ? word : word.toLowerCase();
+    return !isAllCaps && word.length > 1 && word === word.toUpperCase() ? word : word.toLowerCase();
   });
   const text = words.join(" ") || name;
   return text.charAt(0).toUpperCase() + text.slice(1);
@@ -31,13 +31,13 @@ export function extendsName(child: string, parent: string): boolean {
   return childWords.length > parentWords.length && parentWords.every((word, index) => word === childWords[index]);
 }
 
-/** The words of a `///` comment, without the lines that are meant for generators or were written by introspection. */
+/** The help text in a `///` comment, without the lines that are meant for generators or written by introspection. */
 export function helpOf(comment: string | undefined): string | undefined {
-  const machineMade = /^(@|!?\[.*\]$)|pris\.ly\/|Prisma Client/;
+  const generatedLine = /^(@|!?\[.*\]$)|pris\.ly\/|Prisma Client/;
   const lines = comment?.split("\n").map((line) => line.trim());
   return (
     lines
-      ?.filter((line) => !machineMade.test(line))
+      ?.filter((line) => !generatedLine.test(line))
       .join(" ")
       .trim() || undefined
   );

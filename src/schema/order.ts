@@ -1,6 +1,6 @@
 import type { Field, Model, Relation } from "./model.js";
 
-/** Puts first what the options list, in their order, and leaves the rest as it is. */
+/** Sorts items by the model's `order` option. Items that it does not list follow in their original order. */
 export function inOrder<Item>(
   { order }: Model,
   items: readonly Item[],

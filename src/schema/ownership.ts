@@ -2,7 +2,9 @@ import { isJoinTable } from "./links.js";
 import { type Model, type Relation, holdsKey, isCreatable, referrersOf } from "./model.js";
 import { extendsName } from "./names.js";
 
-/** How strongly each guessed relation, seen from the parent, looks owned. Each child has at most one. */
+/**
+ * The score of each relation that is guessed to be owned, keyed by the parent's side. A child has at most one owner.
+ */
 export type Ownership = ReadonlyMap<Relation, number>;
 
 export function guessOwnership(models: Iterable<Model>): Ownership {
@@ -10,9 +12,9 @@ export function guessOwnership(models: Iterable<Model>): Ownership {
   for (const child of models) {
     if (!isCreatable(child) || isJoinTable(child)) continue;
     const [best] = child.relations
-      .map((toParent) => ({ toParent, score: scoreOf(toParent) }))
+      .map((toParent) => ({ toParent, score: scoreOwnership(toParent) }))
       .filter(({ score }) => score > 0)
-      // On a tie the parent with fewer dependants wins: a comment belongs to its post sooner than to its author.
+      // On a tie, prefer the parent that fewer models refer to: a comment belongs to its post, not to its author.
       .sort(
         (a, b) => b.score - a.score || referrersOf(a.toParent.target).length - referrersOf(b.toParent.target).length,
       );
@@ -38,14 +40,14 @@ export function collectEvidence(toParent: Relation): OwnershipEvidence {
     optional: toParent.optional,
     restricted: toParent.onDelete === "Restrict",
     self: child === parent,
-    // A CustomerInvoice that others refer to has a life of its own, whatever its name says.
+    // A model such as CustomerInvoice is independent if others refer to it, even though it is named like a part.
     referredTo: named && !keyed && !cascades && referrersOf(child).length > 0,
   };
   const objection = (Object.keys(objections) as (keyof typeof objections)[]).find((name) => objections[name]);
   return { named, keyed, cascades, objection };
 }
 
-function scoreOf(toParent: Relation): number {
+function scoreOwnership(toParent: Relation): number {
   const { named, keyed, cascades, objection } = collectEvidence(toParent);
   return !holdsKey(toParent) || objection ? 0 : (named ? 4 : 0) + (keyed ? 2 : 0) + (cascades ? 1 : 0);
 }

@@ -3,14 +3,14 @@ import { parseInput, textOf } from "./inputs.js";
 import type { AggregateNode, Field, Input, Link, Model, Relation } from "./model.js";
 import { hasNull, keyOf, rename, valuesOfKey } from "./row-key.js";
 
-/** A reference or a many-to-many, seen as a way to name rows of another table. */
+/** A common interface to references and links, both of which pick rows of another table. */
 export interface Picker {
   readonly name: string;
   readonly relation: Relation;
   readonly target: Model;
   /** The target's fields that a picked text stands for. */
   readonly by: readonly Field[];
-  /** Empty for a row that cannot be referred to. */
+  /** The text that identifies a target row. Empty for a row that cannot be referred to. */
   textFor(target: Values): string;
   valuesFor(text: string): Values | undefined;
 }

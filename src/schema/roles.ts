@@ -3,26 +3,26 @@ import type { Model, Relation } from "./model.js";
 export const actions = ["view", "create", "update", "delete"] as const;
 export type Action = (typeof actions)[number];
 
-/** What a role may do with one model. Members go by name, so a grant holds for every role's copy of the models. */
+/** What a role may do with one model. Members are listed by name, so a grant applies to any copy of the models. */
 export interface Grant {
   readonly can: ReadonlySet<Action>;
-  /** Fields, relations and computed columns, with all that would give them away. */
+  /** The hidden fields, relations and computed columns, including any that would reveal a hidden one. */
   readonly hidden: ReadonlySet<string>;
   readonly readOnly: ReadonlySet<string>;
   readonly scope?: (user: SignedInUser) => unknown;
   readonly stamp?: (user: SignedInUser) => unknown;
-  /** Each leads to a row that this one is a part of, and whose model has a scope. */
+  /** The relation paths to the scoped parent models whose scopes this model inherits. */
   readonly inherits: readonly (readonly Relation[])[];
 }
 
 export interface Role {
   readonly name: string;
   readonly label: string;
-  /** What each of its users must have, for its scopes to read. */
+  /** The attributes that every user of this role must have, because its scopes read them. */
   readonly attributes: readonly string[];
-  /** By model name. */
+  /** The grants by model name. */
   readonly grants: ReadonlyMap<string, Grant>;
-  /** For the models that `grants` lacks. */
+  /** The grant for any model that is not in `grants`. */
   readonly otherwise: Grant;
 }
 
@@ -44,18 +44,18 @@ export function hasScope({ scope, inherits }: Grant): boolean {
   return scope !== undefined || inherits.length > 0;
 }
 
-/** For a user whose role is no longer in the options, or who lacks one of its attributes. */
+/** A role without rights, for a user whose role is no longer in the options or who lacks one of its attributes. */
 export const noRole = plainRole("", "", []);
 
 export function lackingAttributes({ attributes }: Role, given: Readonly<Record<string, unknown>>): string[] {
   return attributes.filter((name) => !Object.hasOwn(given, name) || (given[name] ?? "") === "");
 }
 
-/** Whoever is signed in. */
+/** The signed-in user. */
 export interface SignedInUser {
   readonly id: string;
   readonly name: string;
   readonly role: string;
-  /** What ties the user to their rows, such as the id of their tenant. */
+  /** Values that scopes use to find the user's rows, such as a tenant id. */
   readonly attributes: Readonly<Record<string, string>>;
 }

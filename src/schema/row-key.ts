@@ -2,12 +2,12 @@ import { joinKey, splitKey } from "./key-text.js";
 import { type Value, type Values, valueAt } from "../column-types/value.js";
 import type { Field } from "./model.js";
 
-/** The KEY that these fields spell. */
+/** Encodes the values of these fields as a key string, as used in URLs. */
 export function keyOf(fields: readonly Field[], values: Values): string {
   return joinKey(fields.map((field) => field.codec.show(valueAt(values, field.name) ?? null)));
 }
 
-/** The values in a KEY, or undefined when no row could have it. */
+/** Decodes a key string into values. Returns undefined if no row could have that key. */
 export function valuesOfKey(fields: readonly Field[], key: string): Values | undefined {
   const parts = splitKey(key);
   if (parts?.length !== fields.length) return undefined;
@@ -29,7 +29,7 @@ export function pick(fields: readonly Field[], values: Values): Values {
   return rename(fields, fields, values);
 }
 
-/** Carries values across a relation: those of `from`, under the names of `to`. */
+/** Copies values across a relation: the values of `from`, under the field names of `to`. */
 export function rename(from: readonly Field[], to: readonly Field[], values: Values): Values {
   const renamed: Record<string, Value> = {};
   for (const [index, { name }] of to.entries()) renamed[name] = valueAt(values, from[index]?.name ?? "") ?? null;

@@ -6,14 +6,17 @@ export interface Schema {
   readonly provider: Provider;
   /** The aggregate of each model, by the model's name. */
   readonly aggregates: ReadonlyMap<string, AggregateNode>;
-  /** A folder of views that take the place of Regraft's own. */
+  /** A folder of templates that override Regraft's own. */
   readonly views?: string;
   /** The zone that times are shown in, unless a field has its own. */
   readonly timeZone: string;
   readonly appearance: Appearance;
   readonly roles: ReadonlyMap<string, Role>;
-  /** Without the fields, links and collections that are hidden from the role. */
+  /** The schema without the fields, links and collections that are hidden from the role. */
   seenBy(role: Role): Schema;
-  /** The same levels with every field and link, and values spelt exactly. Positions follow the order of rows, or are plain numbers. */
+  /**
+   * The same aggregate with every field and link, and with exact codecs. `positions` says whether position fields
+   * follow the order of the rows or are plain numbers.
+   */
   exactly(root: AggregateNode, positions: "order" | "numbers"): AggregateNode;
 }

@@ -4,12 +4,12 @@ import { wordsOf } from "./names.js";
 const keys = "(api|private|secret|access|signing|encryption|hashed) ?key";
 const codes = "(backup|recovery) ?codes?";
 const words = `pass ?(word|phrase)|passwd|pwd|secret|token|salt|hash|credentials|${keys}|${codes}`;
-// Short words could end any other, so only the long ones count when a name is run together.
+// A short word such as "salt" could be the end of an unrelated word, so only long ones match without a word break.
 const secretName = new RegExp(
   `((^| )(${words})|password|passwd|token|secret|apikey)( ?(hash|hashed|digest|salt|encrypted))?$`,
 );
 
-/** Goes by the last words of the name, so `tokenType` and `passwordChangedAt` are no secrets. */
+/** Guesses from the last words of a field's name, so `tokenType` and `passwordChangedAt` are not secrets. */
 export function looksSecret(model: Model, field: Field): boolean {
   const { kind } = field.type.kind === "list" ? field.type.item : field.type;
   const named = [field.name, field.column].some((name) => secretName.test(wordsOf(name).join(" ")));

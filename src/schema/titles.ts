@@ -1,7 +1,7 @@
 import type { Field, Model } from "./model.js";
 import { wordsOf } from "./names.js";
 
-/** From the likeliest name of a record to the least. `#` stands for the model's own name. */
+/** Field names that may serve as a record's title, likeliest first. `#` stands for the model's own name. */
 const titleNames = [
   ["name", "# name", "display name", "full name", "company name"],
   ["title", "# title", "label", "subject"],
@@ -28,7 +28,7 @@ export function titleOf(modelLabel: string, fields: readonly Field[], uniques: r
   return found ? [found] : [];
 }
 
-/** Empty for a model without title fields, or a row that leaves them empty. */
+/** A record's title. Empty if the model has no title fields, or if they are empty in this row. */
 export function fullTitleOf(model: Model, textOf: (field: Field) => string): string {
   const parts = model.title.map((field) => field.choices?.get(textOf(field)) ?? textOf(field));
   return String(model.formatTitle?.(...parts) ?? parts.join(" "))

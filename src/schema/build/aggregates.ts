@@ -4,9 +4,9 @@ import { inOrder } from "../order.js";
 import type { Ownership } from "../ownership.js";
 import type { Mutable } from "./relations.js";
 
-/** A guessed form stays small. Configuration may go past both limits. */
-const guessedLevels = 3;
-const guessedCollections = 6;
+/** These two limits keep a guessed form small. The `inline` option may exceed both. */
+const maxGuessedLevels = 3;
+const maxGuessedCollections = 6;
 
 type Path = readonly Relation[];
 
@@ -14,22 +14,22 @@ interface Branch {
   readonly node: Mutable<AggregateNode>;
   /** The relations that lead here from the root. */
   readonly trail: Path;
-  /** What an ancestor's dotted paths ask for below here. */
+  /** The rest of any dotted `inline` paths that an ancestor declared through this node. */
   readonly asked: readonly Path[];
 }
 
 /** Builds a model's aggregate level by level, so that the limits cut the deepest guesses first. */
 export function buildAggregate(root: Model, ownership: Ownership, audience: Audience): AggregateNode {
-  const top = emptyNode(root, "");
-  const branches: Branch[] = [{ node: top, trail: [], asked: [] }];
+  const rootNode = emptyNode(root, "");
+  const branches: Branch[] = [{ node: rootNode, trail: [], asked: [] }];
   let guesses = 0;
   for (const { node, trail, asked } of branches) {
-    // A relation repeats along a path only where a dotted path spells that out.
-    const fresh = (relation: Relation): boolean => !trail.includes(relation) && relation !== trail.at(-1)?.back;
-    let paths = asked.length > 0 ? asked : node.model.inline?.filter(([first]) => first && fresh(first));
+    // A relation may repeat along a path only if a dotted `inline` path says so explicitly.
+    const isUnvisited = (relation: Relation): boolean => !trail.includes(relation) && relation !== trail.at(-1)?.back;
+    let paths = asked.length > 0 ? asked : node.model.inline?.filter(([first]) => first && isUnvisited(first));
     if (!paths) {
-      const room = trail.length + 1 < guessedLevels ? guessedCollections - guesses : 0;
-      paths = guessed(node.model, ownership, fresh, room).map((relation) => [relation]);
+      const remaining = trail.length + 1 < maxGuessedLevels ? maxGuessedCollections - guesses : 0;
+      paths = guessOwnedRelations(node.model, ownership, isUnvisited, remaining).map((relation) => [relation]);
       guesses += paths.length;
     }
     const relations = [...new Set(paths.flatMap((path) => path.slice(0, 1)))];
@@ -41,12 +41,12 @@ export function buildAggregate(root: Model, ownership: Ownership, audience: Audi
       branches.push({ node: child, trail: [...trail, relation], asked: deeper });
       return child;
     });
-    fillIn(node, audience);
+    populateNode(node, audience);
   }
-  return top;
+  return rootNode;
 }
 
-/** An aggregate over another copy of the models, with those of its levels that `keeps` accepts. */
+/** Copies an aggregate's shape onto another copy of the models, with only the levels that `keeps` accepts. */
 export function copyAggregate(
   shape: AggregateNode,
   model: Model,
@@ -60,7 +60,7 @@ export function copyAggregate(
     if (!relation || !keeps(relation)) return [];
     return copyAggregate(child, relation.target, audience, keeps, { parent: node, relation }) as OwnedNode;
   });
-  fillIn(node, audience);
+  populateNode(node, audience);
   return node;
 }
 
@@ -68,13 +68,18 @@ function emptyNode(model: Model, path: string): Mutable<AggregateNode> {
   return { model, path, inputs: [], fixed: [], hidden: [], links: [], children: [] };
 }
 
-function guessed(model: Model, ownership: Ownership, fresh: (relation: Relation) => boolean, room: number): Relation[] {
-  const candidates = model.readOnly ? [] : model.relations.filter((each) => ownership.has(each) && fresh(each));
-  const best = candidates.toSorted((a, b) => (ownership.get(b) ?? 0) - (ownership.get(a) ?? 0)).slice(0, room);
+function guessOwnedRelations(
+  model: Model,
+  ownership: Ownership,
+  isUnvisited: (relation: Relation) => boolean,
+  remaining: number,
+): Relation[] {
+  const candidates = model.readOnly ? [] : model.relations.filter((each) => ownership.has(each) && isUnvisited(each));
+  const best = candidates.toSorted((a, b) => (ownership.get(b) ?? 0) - (ownership.get(a) ?? 0)).slice(0, remaining);
   return candidates.filter((relation) => best.includes(relation));
 }
 
-function fillIn(node: Mutable<AggregateNode>, audience: Audience): void {
+function populateNode(node: Mutable<AggregateNode>, audience: Audience): void {
   const { model, relation } = node;
   const owned = node.children.map((child) => child.relation);
   const bound = [...owned, ...(relation ? [relation.back] : [])].filter(holdsKey);

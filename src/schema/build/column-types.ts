@@ -5,7 +5,7 @@ import type { Datamodel, SourceField } from "./source.js";
 /** The bits of each integer type narrower than its Prisma type. */
 const integerBits: Readonly<Record<string, number>> = { TinyInt: 8, SmallInt: 16, MediumInt: 24 };
 
-/** What MySQL's unsized texts and blobs hold, in bytes. */
+/** The capacity in bytes of MySQL's text and blob types that take no size. */
 const capacities: Readonly<Record<string, number>> = {
   TinyText: 255,
   Text: 65_535,
@@ -22,8 +22,8 @@ interface NativeType {
 }
 
 /**
- * Prisma has no native types for SQLite, so `declared` brings the column's own, such as `NVARCHAR(40)`.
- * SQLite does not enforce those sizes, but the programs that chose them may rely on them.
+ * Works out a field's column type. Prisma has no native types for SQLite, so `declared` gives the column's declared
+ * type, such as `NVARCHAR(40)`. SQLite does not enforce those sizes, but the programs that chose them may rely on them.
  */
 export function resolveColumnType(
   field: SourceField,
@@ -33,7 +33,7 @@ export function resolveColumnType(
 ): ColumnType {
   const native = field.nativeType
     ? { name: field.nativeType[0], sizes: field.nativeType[1].map(Number) }
-    : nativeTypeOf(declared ?? "");
+    : parseNativeType(declared ?? "");
   const values = datamodel.enums.find((each) => each.name === field.type)?.values;
   const item: ColumnType = values
     ? {
@@ -41,18 +41,18 @@ export function resolveColumnType(
         members: values.map(({ name }) => name),
         stored: values.map(({ name, dbName }) => dbName ?? name),
       }
-    : scalarTypeOf(field.type, provider, native);
+    : resolveScalarType(field.type, provider, native);
   return field.isList ? { kind: "list", item } : item;
 }
 
-function nativeTypeOf(declared: string): NativeType | undefined {
+function parseNativeType(declared: string): NativeType | undefined {
   const sizes = (/\((.*)\)/.exec(declared)?.[1]?.split(",") ?? []).map(Number).filter((size) => size >= 0);
   if (/CHAR/i.test(declared)) return { name: "VarChar", sizes };
   if (/^(DECIMAL|NUMERIC)/i.test(declared)) return { name: "Decimal", sizes };
   return /^DATE$/i.test(declared) ? { name: "Date", sizes } : undefined;
 }
 
-function scalarTypeOf(type: string, provider: Provider, native: NativeType | undefined): ColumnType {
+function resolveScalarType(type: string, provider: Provider, native: NativeType | undefined): ColumnType {
   switch (type) {
     case "Int":
     case "BigInt":
@@ -64,7 +64,7 @@ function scalarTypeOf(type: string, provider: Provider, native: NativeType | und
     case "Boolean":
       return { kind: "boolean" };
     case "DateTime":
-      return momentType(provider, native);
+      return temporalType(provider, native);
     case "Json":
       return { kind: "json" };
     case "Bytes":
@@ -110,9 +110,9 @@ function decimalType(provider: Provider, native: NativeType | undefined): Column
   return native || significant ? { kind: "decimal", significant } : { kind: "decimal", precision: 65, scale: 30 };
 }
 
-function momentType(provider: Provider, native: NativeType | undefined): ColumnType {
+function temporalType(provider: Provider, native: NativeType | undefined): ColumnType {
   if (native?.name === "Date") return { kind: "date" };
-  // MySQL's own types keep whole seconds unless they say otherwise. Prisma keeps milliseconds at most.
+  // MySQL's native types keep whole seconds unless a precision is given. Prisma keeps milliseconds at most.
   const stored = native?.sizes[0] ?? (!native || provider === "sqlite" ? 3 : provider === "mysql" ? 0 : 6);
   const kind = native?.name === "Time" || native?.name === "Timetz" ? "time" : "datetime";
   return { kind, fractionDigits: Math.min(3, stored), finer: stored > 3, withOffset: native?.name === "Timetz" };

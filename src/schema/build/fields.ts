@@ -13,49 +13,49 @@ import type { SchemaSource, SourceField } from "./source.js";
 export interface ColumnFacts {
   readonly generated: boolean;
   readonly hasDefault?: boolean;
-  /** As PostgreSQL or MySQL writes it, with its sizes. */
+  /** The column's type as PostgreSQL or MySQL writes it, with its sizes. */
   readonly sqlType?: string;
   /** The client cannot read an integer that a JavaScript number would round. */
   readonly smallIntegers?: boolean;
-  /** These three become part of the field's type, which explains them. */
+  /** This property and the next two are copied into the field's `ColumnType`, where they are documented. */
   readonly unstorable?: RegExp;
   readonly sessionZone?: SessionZone;
   readonly garbled?: boolean;
-  /** The rest is for SQLite. */
+  /** The type that the column was declared with. This property and those below are for SQLite only. */
   readonly declaredType?: string;
   /** The Prisma type that the declared type stands for. */
   readonly meaning?: string;
-  /** One of its values, for a column whose values can be spelt in several ways. */
+  /** An existing value, for a column whose values can be stored in several formats. */
   readonly sample?: string;
 }
 
-const identities = ["autoincrement", "sequence", "uuid", "cuid", "ulid", "nanoid"];
+const identityFunctions = ["autoincrement", "sequence", "uuid", "cuid", "ulid", "nanoid"];
 
-/** How Prisma 7 spells a date in SQLite. */
-const prismaSpelling = /T.*\.\d{3}\+00:00$/;
+/** The format in which Prisma 7 writes a date in SQLite. */
+const prismaDateFormat = /T.*\.\d{3}\+00:00$/;
 
 export function buildField(
   field: SourceField,
   source: SchemaSource,
-  known: ColumnFacts | undefined,
+  facts: ColumnFacts | undefined,
   introspected: boolean,
 ): Field {
-  const { meaning = "String", sample } = known ?? {};
+  const { meaning = "String", sample } = facts ?? {};
   const column = field.dbName ?? field.name;
   const asText = introspected && field.type === "String" && meaning !== "String";
   const declared = resolveColumnType(
     asText ? { ...field, type: meaning } : field,
     source.datamodel,
     source.provider,
-    known?.declaredType,
+    facts?.declaredType,
   );
-  const type = heldBy(
-    known,
+  const type = applyColumnFacts(
+    facts,
     declared.kind === "datetime" && keepsWholeSeconds(field, sample) ? { ...declared, fractionDigits: 0 } : declared,
   );
   const codec = codecFor(type);
   const storedText = asText ? inferStoredText(type, sample) : undefined;
-  const reformatDates = field.type === "DateTime" && sample !== undefined && !prismaSpelling.test(sample);
+  const hasOtherDateFormat = field.type === "DateTime" && sample !== undefined && !prismaDateFormat.test(sample);
   return {
     name: field.name,
     column,
@@ -65,31 +65,31 @@ export function buildField(
     declaredType: declared,
     codec,
     typed: codec,
-    choices: introspected ? labelsOf(type) : undefined,
-    // A column of days has no zone, whatever it is declared as.
+    choices: introspected ? buildEnumLabels(type) : undefined,
+    // A column that holds only dates is not shifted into a time zone, whatever type it is declared as.
     timeZone: sample !== undefined && /^\d{4}-\d\d-\d\d$/.test(sample) ? "UTC" : undefined,
     storedText,
-    spelling: reformatDates ? inferStoredText(type, sample) : undefined,
+    spelling: hasOtherDateFormat ? inferStoredText(type, sample) : undefined,
     optional: !field.isRequired,
-    default: defaultOf(field, codec, storedText),
+    default: readDefault(field, codec, storedText),
     isUpdatedAt: field.isUpdatedAt ?? false,
-    generated: known?.generated ?? false,
-    nullByDefault: known?.hasDefault === false,
+    generated: facts?.generated ?? false,
+    nullByDefault: facts?.hasDefault === false,
     secret: false,
   };
 }
 
-function heldBy(known: ColumnFacts | undefined, type: ColumnType): ColumnType {
+function applyColumnFacts(facts: ColumnFacts | undefined, type: ColumnType): ColumnType {
   const safe = BigInt(Number.MAX_SAFE_INTEGER);
-  return known?.smallIntegers
+  return facts?.smallIntegers
     ? limitRange(type, -safe, safe)
-    : inSession(narrowType(type, known?.sqlType ?? ""), known);
+    : applySessionFacts(narrowType(type, facts?.sqlType ?? ""), facts);
 }
 
-function inSession(type: ColumnType, known: ColumnFacts | undefined): ColumnType {
-  const { unstorable, sessionZone, garbled } = known ?? {};
+function applySessionFacts(type: ColumnType, facts: ColumnFacts | undefined): ColumnType {
+  const { unstorable, sessionZone, garbled } = facts ?? {};
   if (!unstorable && !sessionZone && !garbled) return type;
-  if (type.kind === "list") return { ...type, item: inSession(type.item, known) };
+  if (type.kind === "list") return { ...type, item: applySessionFacts(type.item, facts) };
   if (type.kind === "text") return { ...type, unstorable };
   if (type.kind === "date") return { ...type, garbled };
   return type.kind === "datetime" || type.kind === "time"
@@ -97,8 +97,8 @@ function inSession(type: ColumnType, known: ColumnFacts | undefined): ColumnType
     : type;
 }
 
-/** Introspection makes identifiers of an enum's values, so pages show the values themselves. */
-function labelsOf(type: ColumnType): Map<string, string> | undefined {
+/** Labels enum members with their stored values, because introspection turned those into identifiers. */
+function buildEnumLabels(type: ColumnType): Map<string, string> | undefined {
   const item = itemTypeOf(type);
   return item.kind === "enum"
     ? new Map(
@@ -110,26 +110,29 @@ function labelsOf(type: ColumnType): Map<string, string> | undefined {
     : undefined;
 }
 
-/** A count of seconds has no room for less. Text has, but a stamp should not be the one value that uses it. */
+/**
+ * Whether a datetime column should be written in whole seconds. A Unix time in seconds cannot hold a fraction. Text
+ * can, but an automatic timestamp should not add one when the existing values have none.
+ */
 function keepsWholeSeconds(field: SourceField, sample = ""): boolean {
-  const isStamp = field.isUpdatedAt || typeof field.default === "object";
-  return /^\d{9,11}$/.test(sample) || (isStamp && /^\d{4}-[^.]*$/.test(sample));
+  const isAutoTimestamp = field.isUpdatedAt || typeof field.default === "object";
+  return /^\d{9,11}$/.test(sample) || (isAutoTimestamp && /^\d{4}-[^.]*$/.test(sample));
 }
 
-function defaultOf(source: SourceField, codec: Codec, storedText?: StoredText): FieldDefault | undefined {
+function readDefault(source: SourceField, codec: Codec, storedText?: StoredText): FieldDefault | undefined {
   const given = source.default ?? (source.isList ? [] : undefined);
   if (given === undefined) return undefined;
   if (typeof given === "object" && "name" in given) {
     const by = given.name === "autoincrement" ? "counter" : given.name === "dbgenerated" ? "database" : "prisma";
     return {
-      kind: identities.includes(given.name) ? "identity" : "computed",
+      kind: identityFunctions.includes(given.name) ? "identity" : "computed",
       by,
       sql: by === "database" ? given.args[0]?.toString() : undefined,
     };
   }
   const quote = (item: unknown): string => (source.type === "Json" ? String(item) : JSON.stringify(String(item)));
   const text = typeof given === "object" ? given.map(quote).join("\n") : String(given);
-  // A schema states bytes in base 64.
+  // A Bytes default is base64 in the schema, which the codec cannot parse, so it is left to Prisma.
   const result =
     source.type === "Bytes" ? undefined : codec.parse(storedText ? codec.show(storedText.read(text)) : text);
   return result?.kind === "value" ? { kind: "literal", value: result.value } : { kind: "computed", by: "prisma" };

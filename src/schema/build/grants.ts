@@ -3,36 +3,38 @@ import type { Grant, Action } from "../roles.js";
 
 type Marks = Map<Model, Set<string>>;
 
-/** Adds to what a role states all that would get round it, such as the other side of a hidden relation. */
+/** Extends a role's declared restrictions to close the ways round them, such as the other side of a hidden relation. */
 export function completeGrants(
-  stated: ReadonlyMap<Model, Grant>,
-  statesCan: (model: Model) => boolean,
+  declared: ReadonlyMap<Model, Grant>,
+  declaresCan: (model: Model) => boolean,
 ): Map<Model, Grant> {
-  const most = new Map<Model, readonly Action[]>();
-  const marksOf = (kind: "hidden" | "readOnly"): Marks =>
-    new Map([...stated].map(([model, grant]) => [model, new Set(grant[kind])]));
-  const [hidden, readOnly] = [marksOf("hidden"), marksOf("readOnly")];
-  const names = (kind: "hidden" | "readOnly", model: Model, members: readonly (Field | Relation)[]): boolean =>
-    members.some(({ name }) => stated.get(model)?.[kind].has(name));
+  const maxRights = new Map<Model, readonly Action[]>();
+  const copyMarks = (kind: "hidden" | "readOnly"): Marks =>
+    new Map([...declared].map(([model, grant]) => [model, new Set(grant[kind])]));
+  const [hidden, readOnly] = [copyMarks("hidden"), copyMarks("readOnly")];
+  const isDeclared = (kind: "hidden" | "readOnly", model: Model, members: readonly (Field | Relation)[]): boolean =>
+    members.some(({ name }) => declared.get(model)?.[kind].has(name));
 
-  for (const model of stated.keys()) {
+  for (const model of declared.keys()) {
     for (const relation of model.relations) {
       const { target, fields, references } = relation;
       const link = model.links.find((each) => each.relation === relation);
-      const reached = stated.get(link?.target ?? target)?.can;
-      // A join table is the link itself, so what is said of one holds for the other.
-      const joins = link?.far && statesCan(target) ? stated.get(target)?.can : undefined;
-      if (link?.far && names("hidden", model, [relation])) most.set(target, []);
-      else if (link?.far && names("readOnly", model, [relation]) && !most.has(target)) most.set(target, ["view"]);
+      const targetRights = declared.get(link?.target ?? target)?.can;
+      // A join table and its link are the same data, so a restriction on one applies to the other.
+      const joinTableRights = link?.far && declaresCan(target) ? declared.get(target)?.can : undefined;
+      if (link?.far && isDeclared("hidden", model, [relation])) maxRights.set(target, []);
+      else if (link?.far && isDeclared("readOnly", model, [relation]) && !maxRights.has(target))
+        maxRights.set(target, ["view"]);
 
-      // A foreign key is a copy of what it refers to.
-      if (names("hidden", model, [relation, ...fields]) || names("hidden", target, references)) {
+      // A foreign key reveals the value that it refers to, so hiding that value hides the relation too.
+      if (isDeclared("hidden", model, [relation, ...fields]) || isDeclared("hidden", target, references)) {
         mark(hidden, relation, link);
-      } else if (!reached?.has("view") || joins?.has("view") === false) markSide(hidden, relation);
+      } else if (!targetRights?.has("view") || joinTableRights?.has("view") === false) markSide(hidden, relation);
 
-      if (names("readOnly", model, [relation, ...ownFieldsOf(relation)])) mark(readOnly, relation, link);
-      else if (link && isOneToMany(link) && !reached?.has("update")) markSide(readOnly, relation);
-      else if (joins && !(joins.has("create") && joins.has("delete"))) markSide(readOnly, relation);
+      if (isDeclared("readOnly", model, [relation, ...ownFieldsOf(relation)])) mark(readOnly, relation, link);
+      else if (link && isOneToMany(link) && !targetRights?.has("update")) markSide(readOnly, relation);
+      else if (joinTableRights && !(joinTableRights.has("create") && joinTableRights.has("delete")))
+        markSide(readOnly, relation);
     }
   }
 
@@ -42,11 +44,11 @@ export function completeGrants(
     }
   }
   return new Map(
-    [...stated].map(([model, grant]) => [
+    [...declared].map(([model, grant]) => [
       model,
       {
         ...grant,
-        can: new Set([...grant.can].filter((action) => most.get(model)?.includes(action) ?? true)),
+        can: new Set([...grant.can].filter((action) => maxRights.get(model)?.includes(action) ?? true)),
         hidden: hidden.get(model)!,
         readOnly: readOnly.get(model)!,
       },
@@ -54,11 +56,15 @@ export function completeGrants(
   );
 }
 
-/** A list that is no link is only a view of its rows' foreign keys, so marking one leaves those as they are. */
+/**
+ * Marks a relation and its opposite side. A list that is not a link only reflects its rows' foreign keys, so marking it
+ * leaves those foreign keys unmarked.
+ */
 function mark(marks: Marks, relation: Relation, link: Link | undefined): void {
   markSide(marks, relation);
-  const twin = link?.far?.back ?? (link || holdsKey(relation) || !holdsKey(relation.back) ? relation.back : undefined);
-  if (twin) markSide(marks, twin);
+  const opposite =
+    link?.far?.back ?? (link || holdsKey(relation) || !holdsKey(relation.back) ? relation.back : undefined);
+  if (opposite) markSide(marks, opposite);
 }
 
 function markSide(marks: Marks, relation: Relation): void {

@@ -5,7 +5,10 @@ import { collectEvidence } from "../ownership.js";
 
 type Path = readonly Relation[];
 
-/** For each model whose rows are parts of a scoped model's, at any depth, the shortest ways up to those. */
+/**
+ * For each model whose rows are parts of a scoped model's rows, at any depth, finds the shortest relation paths up to
+ * the scoped model.
+ */
 export function inheritedScopes(
   scoped: readonly Model[],
   inherits: (model: Model) => boolean | undefined,
@@ -33,7 +36,10 @@ export function inheritedScopes(
   return found;
 }
 
-/** Any claim counts, and not just the one that wins a form: a wrong guess here must hide rows and not show them. */
+/**
+ * Whether a row counts as part of this parent. Any sign of ownership is enough, even if the row is edited in another
+ * parent's form, because a wrong guess must hide rows rather than expose them.
+ */
 function isPart(toParent: Relation): boolean {
   const { model } = toParent;
   if (model.owners.includes(toParent) || isJoinTable(model)) return true;

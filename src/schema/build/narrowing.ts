@@ -9,8 +9,8 @@ const integerBits: Readonly<Record<string, bigint>> = {
 };
 
 /**
- * The type, cut down to what a PostgreSQL or MySQL column really holds, because the database would round the rest
- * without a word. It is the same object where the column holds it all.
+ * Narrows a type to what the PostgreSQL or MySQL column can really hold, because the database would silently round
+ * anything more. Returns the same object if the column can hold the whole type.
  */
 export function narrowType(type: ColumnType, sqlType: string): ColumnType {
   const [, name = "", first, second] = /^([a-z]+)[a-z ]*(?:\((\d+)(?:,(\d+))?\))?/.exec(sqlType) ?? [];
@@ -32,15 +32,15 @@ export function narrowType(type: ColumnType, sqlType: string): ColumnType {
     }
     case "decimal": {
       if (size === undefined) return type;
-      const [places, room] = [scale ?? 0, (type.precision ?? Infinity) - (type.scale ?? 0)];
-      return places < (type.scale ?? Infinity) || size - places < room
+      const [places, wholeDigits] = [scale ?? 0, (type.precision ?? Infinity) - (type.scale ?? 0)];
+      return places < (type.scale ?? Infinity) || size - places < wholeDigits
         ? { ...type, precision: size, scale: places }
         : type;
     }
     case "time":
     case "datetime": {
       if (name === "date" && type.kind === "datetime") return { kind: "date" };
-      // PostgreSQL, which spells out "time zone", keeps microseconds unless it says otherwise. MySQL keeps none.
+      // Without a precision, PostgreSQL (whose type names include "time zone") keeps microseconds, and MySQL seconds.
       const digits = size ?? (sqlType.includes("zone") ? 6 : 0);
       return /time/.test(name) && digits < type.fractionDigits
         ? { ...type, fractionDigits: digits, finer: false }

@@ -6,27 +6,27 @@ import type { SourceField, SourceModel } from "./source.js";
 export type Mutable<T> = { -readonly [Name in keyof T]: T[Name] };
 
 export function connectModels(sources: readonly SourceModel[], models: ReadonlyMap<string, Mutable<Model>>): void {
-  const waiting = new Map<string, Mutable<Relation>>();
+  const unpaired = new Map<string, Mutable<Relation>>();
   for (const source of sources) {
     const model = models.get(source.name);
     if (!model) continue;
     model.relations = source.fields.flatMap((field) => {
       const target = field.kind === "object" && models.get(field.type);
       if (!target || target.key.length === 0 || model.key.length === 0) return [];
-      const relation = relationOf(field, model, target);
+      const relation = buildRelation(field, model, target);
       const pair = `${field.relationName}/${[model.name, target.name].sort().join()}`;
-      const other = waiting.get(pair);
+      const other = unpaired.get(pair);
       if (other) [relation.back, other.back] = [other, relation];
-      else waiting.set(pair, relation);
+      else unpaired.set(pair, relation);
       return [relation];
     });
   }
   for (const model of models.values()) {
-    for (const relation of model.relations as Mutable<Relation>[]) relation.label = labelOf(relation);
+    for (const relation of model.relations as Mutable<Relation>[]) relation.label = chooseLabel(relation);
   }
 }
 
-function relationOf(source: SourceField, model: Model, target: Model): Mutable<Relation> {
+function buildRelation(source: SourceField, model: Model, target: Model): Mutable<Relation> {
   const pick = (owner: Model, names: readonly string[] = []): Field[] =>
     names.flatMap((name) => owner.fields.filter((field) => field.name === name));
   const fields = pick(model, source.relationFromFields);
@@ -44,19 +44,22 @@ function relationOf(source: SourceField, model: Model, target: Model): Mutable<R
   } as Omit<Relation, "back" | "label"> as Relation;
 }
 
-/** Introspection names a relation after the other model; the foreign key then says more about what it means. */
-function labelOf(relation: Relation): string {
+/**
+ * Chooses a relation's label. Introspection names a relation after the other model, and then the foreign key's name is
+ * more informative.
+ */
+function chooseLabel(relation: Relation): string {
   const { name, model, target, back } = relation;
   const generated =
     name === target.name || name.startsWith(`${target.name}_`) || name.startsWith(`other_${target.name}`);
   if (!generated) return humanize(name);
-  if (holdsKey(relation)) return roleOf(relation);
+  if (holdsKey(relation)) return labelFromForeignKey(relation);
   const label = relation.isList ? target.pluralLabel : target.label;
   const ambiguous = model === target || model.relations.filter((other) => other.target === target).length > 1;
-  return ambiguous && holdsKey(back) ? `${label} (${roleOf(back).toLowerCase()})` : label;
+  return ambiguous && holdsKey(back) ? `${label} (${labelFromForeignKey(back).toLowerCase()})` : label;
 }
 
-function roleOf(relation: Relation): string {
+function labelFromForeignKey(relation: Relation): string {
   const words = relation.fields.length === 1 ? relation.fields[0]?.label.replace(/(^| )ID$/, "") : "";
   return words || relation.target.label;
 }

@@ -2,7 +2,9 @@ import type { Field, Model, Relation } from "../model.js";
 import type { Mutable } from "./relations.js";
 import type { Grant } from "../roles.js";
 
-/** Turns a fresh copy of a model into what one role knows of it, so that no page has a hidden field to forget. */
+/**
+ * Applies a role's restrictions to a fresh copy of a model, so that no page has to remember to leave out hidden fields.
+ */
 export function restrict(model: Mutable<Model>, { hidden, readOnly }: Grant): void {
   for (const member of [...model.fields, ...model.relations] as Mutable<Field | Relation>[]) {
     member.hidden ||= hidden.has(member.name);

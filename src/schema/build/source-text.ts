@@ -1,10 +1,10 @@
-// What Prisma's own description of a schema leaves out is read from the text. Every rewrite keeps the line numbers.
+// Reads from a schema's text what Prisma's datamodel leaves out. Every rewrite keeps the line numbers.
 import type { UnsupportedColumn } from "../model.js";
 
 export interface Block {
   readonly kind: string;
   readonly name: string;
-  /** Without comments. */
+  /** The lines of the block's body, without comments. */
   readonly lines: readonly string[];
 }
 
@@ -12,21 +12,21 @@ const blockPattern =
   /^[ \t]*(model|view|generator|datasource)[ \t]+([\w\x80-\uffff]+)\s*\{(?:"(?:[^"\\\n]|\\.)*"|\/\/.*(?=\r?\n|$)|\/\*[^]*?\*\/|[^"}/]|\/(?![/*]))*\}/gm;
 
 export function parseBlocks(text: string): Block[] {
-  return [...text.matchAll(blockPattern)].map(([whole, kind = "", name = ""]) => blockOf(whole, kind, name));
+  return [...text.matchAll(blockPattern)].map(([whole, kind = "", name = ""]) => parseBlock(whole, kind, name));
 }
 
-function blockOf(whole: string, kind: string, name: string): Block {
+function parseBlock(whole: string, kind: string, name: string): Block {
   const bare = whole.replace(/("(?:[^"\\\n]|\\.)*")|\/\/.*|\/\*[^]*?\*\//g, "$1");
   const lines = bare.slice(bare.indexOf("{") + 1, -1).split("\n");
   return { kind, name, lines: lines.map((line) => line.trim()).filter(Boolean) };
 }
 
-/** `rewrite` gives a block's new text, or nothing to leave it. */
+/** Rewrites the blocks of a schema. `rewrite` returns a block's new text, or undefined to leave it unchanged. */
 export function rewriteBlocks(text: string, rewrite: (block: Block, whole: string) => string | undefined): string {
-  const breaksIn = (part: string): number => part.split("\n").length;
+  const countLines = (part: string): number => part.split("\n").length;
   return text.replace(blockPattern, (whole, kind: string, name: string) => {
-    const next = rewrite(blockOf(whole, kind, name), whole) ?? whole;
-    return next + "\n".repeat(Math.max(0, breaksIn(whole) - breaksIn(next)));
+    const next = rewrite(parseBlock(whole, kind, name), whole) ?? whole;
+    return next + "\n".repeat(Math.max(0, countLines(whole) - countLines(next)));
   });
 }
 
@@ -49,19 +49,19 @@ export function findUnsupportedColumns({ lines }: Block, tables: ReadonlySet<str
     const [, name = "", type, modifier] =
       /^([\w\x80-\uffff]+)\s+(?:Unsupported\("((?:[^"\\]|\\.)*)"\)|[\w\x80-\uffff]+)(\?|\[\])?/.exec(line) ?? [];
     if (name === "" || (type === undefined && (!/\s@ignore\b/.test(line) || tables.has(typeOf(line))))) return [];
-    const column = unescaped(/@map\((?:name:\s*)?"((?:[^"\\]|\\.)*)"/.exec(line)?.[1] ?? name);
+    const column = unescapeString(/@map\((?:name:\s*)?"((?:[^"\\]|\\.)*)"/.exec(line)?.[1] ?? name);
     return [
-      { name, column, type: type && unescaped(type), required: !modifier && !/@(default|updatedAt)\b/.test(line) },
+      { name, column, type: type && unescapeString(type), required: !modifier && !/@(default|updatedAt)\b/.test(line) },
     ];
   });
 }
 
-/** Prisma's strings have JSON's escapes, and may hold a tab as it is. */
-function unescaped(text: string): string {
+/** Unescapes a Prisma string. It has JSON's escapes but may contain a literal tab, which `JSON.parse` refuses. */
+function unescapeString(text: string): string {
   return text.replace(/\\(u[\da-fA-F]{4}|["\\/bfnrt])/g, (escape) => JSON.parse(`"${escape}"`) as string);
 }
 
-/** Prisma ignores a table without a key, and gives its client no way to read it. As a view, it can be listed. */
+/** Rewrites tables without a key as views, so that they can be listed. Prisma's client cannot read them otherwise. */
 export function keylessAsViews(text: string): string {
   const blocks = parseBlocks(text).filter(({ kind }) => kind === "model" || kind === "view");
   const tables = new Set(blocks.map(({ name }) => name));
@@ -83,7 +83,7 @@ export function keylessAsViews(text: string): string {
   });
 }
 
-/** A model that has a key was ignored on purpose. */
+/** Whether a model has a usable key. An ignored model that has one was ignored on purpose. */
 function hasKey({ lines }: Block): boolean {
   const usable = new Set(
     lines.filter((line) => /^[\w\x80-\uffff]+\s+[\w\x80-\uffff]+(\s|$)/.test(line)).map((line) => line.split(/\s/)[0]),
@@ -95,7 +95,7 @@ function hasKey({ lines }: Block): boolean {
   });
 }
 
-/** Starts the line before each file, in the joined text of a folder. */
+/** The prefix of the line that precedes each file when a folder of schema files is joined into one text. */
 export const fileMark = "// Regraft read the following from ";
 
 /** The file and the line that a line of the joined text came from. */

@@ -24,13 +24,13 @@ export interface SchemaSource {
   readonly text: string;
   readonly datamodel: Datamodel;
   readonly views: ReadonlySet<string>;
-  /** By model name. */
+  /** The columns that Prisma's client lacks, by model name. */
   readonly unsupportedColumns: ReadonlyMap<string, readonly UnsupportedColumn[]>;
   /** The models that Prisma is told to ignore. */
   readonly ignored: readonly string[];
   /** `relationMode = "prisma"`. */
   readonly emulated: boolean;
-  /** Written for Prisma 5 or 6. */
+  /** True when the schema was written for Prisma 5 or 6. */
   readonly legacy: boolean;
 }
 
@@ -50,12 +50,12 @@ const connectionSettings = /^(url|directUrl|shadowDatabaseUrl)\b/;
 /** With `forHost`, the models are exactly those of a client that the user generated from the same text. */
 export function parseSource(original: string, origin: string, forHost = false): SchemaSource {
   const datasource = parseBlocks(original).find(({ kind }) => kind === "datasource");
-  const provider = providerOf(datasource, origin);
+  const provider = readProvider(datasource, origin);
   const declared = forHost ? original : keylessAsViews(original);
   const body = rewriteBlocks(declared, (block, whole) => {
     const { kind, name, lines } = block;
     const readable = lines.some((line) => /^\w+\s+(?!\s|Unsupported\()/.test(line));
-    if (panics(block)) return forHost || !readable ? "" : whole.replace(/^[ \t]*\w+\s+Unsupported\(.*/gm, "");
+    if (makesPrismaPanic(block)) return forHost || !readable ? "" : whole.replace(/^[ \t]*\w+\s+Unsupported\(.*/gm, "");
     if (kind !== "datasource") return kind === "generator" ? "" : undefined;
     return `datasource ${name} {\n${lines.filter((line) => !connectionSettings.test(line)).join("\n")}\n}`;
   });
@@ -67,7 +67,7 @@ generator regraft {
   previewFeatures = ${JSON.stringify(features)}
 }
 `;
-  const datamodel = datamodelOf(text, origin);
+  const datamodel = parseDatamodel(text, origin);
   const tables = parseBlocks(declared).filter(({ kind }) => kind === "model" || kind === "view");
   const names = new Set(tables.map(({ name }) => name));
   return {
@@ -76,18 +76,18 @@ generator regraft {
     datamodel,
     views: new Set(tables.filter(({ kind }) => kind === "view").map(({ name }) => name)),
     unsupportedColumns: new Map(tables.map((block) => [block.name, findUnsupportedColumns(block, names)])),
-    ignored: tables.filter((block) => isIgnored(block) || (forHost && panics(block))).map(({ name }) => name),
+    ignored: tables.filter((block) => isIgnored(block) || (forHost && makesPrismaPanic(block))).map(({ name }) => name),
     emulated: (propertyOf(datasource, "relationMode") ?? propertyOf(datasource, "referentialIntegrity")) === '"prisma"',
     legacy: propertyOf(datasource, "url") !== undefined,
   };
 }
 
-/** `getDMMF` would also describe every input type of the client, which takes a second for a large schema. */
-function datamodelOf(text: string, origin: string): Datamodel {
+/** Parses the datamodel alone. `getDMMF` also describes every input type, which takes a second for a large schema. */
+function parseDatamodel(text: string, origin: string): Datamodel {
   try {
     return JSON.parse(schemaParser.get_datamodel(JSON.stringify({ prismaSchema: [[origin, text]] }))) as Datamodel;
   } catch (error) {
-    const reason = reasonOf(error as Error).replace(
+    const reason = extractMessage(error as Error).replace(
       /(?<=--> +)\S.*:(\d+)$/gm,
       (place, line: string) => placeOf(text, Number(line)) ?? place,
     );
@@ -98,7 +98,7 @@ function datamodelOf(text: string, origin: string): Datamodel {
 }
 
 /** Any query on a view without a key makes Prisma panic, if the view has a column that Prisma cannot read. */
-function panics({ kind, lines }: Block): boolean {
+function makesPrismaPanic({ kind, lines }: Block): boolean {
   return (
     kind === "view" &&
     lines.some((line) => /^\w+\s+Unsupported\(/.test(line)) &&
@@ -106,7 +106,7 @@ function panics({ kind, lines }: Block): boolean {
   );
 }
 
-function providerOf(datasource: Block | undefined, origin: string): Provider {
+function readProvider(datasource: Block | undefined, origin: string): Provider {
   const name = /^"(.*)"$/.exec(propertyOf(datasource, "provider") ?? "")?.[1];
   if (name === undefined) throw new SetupError(`${origin} has no datasource block that names a provider.`);
   const provider = Object.hasOwn(providers, name) ? providers[name] : undefined;
@@ -114,7 +114,7 @@ function providerOf(datasource: Block | undefined, origin: string): Provider {
   return provider;
 }
 
-function reasonOf(error: Error): string {
+function extractMessage(error: Error): string {
   try {
     const { message } = JSON.parse(error.message) as { message: string };
     // eslint-disable-next-line no-control-regex -- Prisma colours its messages.
