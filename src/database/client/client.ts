@@ -8,7 +8,7 @@ export interface Delegate<Result = Row> {
   count(args: object): Promise<number>;
   create(args: object): Promise<Result>;
   createMany(args: object): Promise<{ count: number }>;
-  /** Not on MySQL. */
+  /** Not available on MySQL. */
   createManyAndReturn(args: object): Promise<Result[]>;
   update(args: object): Promise<Result>;
   updateMany(args: object): Promise<{ count: number }>;
@@ -28,7 +28,7 @@ export interface RootClient extends Client {
   $disconnect(): Promise<void>;
 }
 
-/** Inside a transaction, Prisma takes `$disconnect` off the client. */
+/** Tells a root client from a transaction, from which Prisma removes `$disconnect`. */
 export function isRoot(client: Client): client is RootClient {
   return typeof (client as Partial<RootClient>).$disconnect === "function";
 }

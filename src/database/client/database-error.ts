@@ -1,4 +1,4 @@
-/** What went wrong in the database, in terms that are the same for all of them. */
+/** A database error, classified in the same way for every database. */
 export interface DatabaseError {
   readonly kind:
     | "unique"
@@ -9,9 +9,9 @@ export interface DatabaseError {
     | "contention"
     /** A statement ran past a time limit, Regraft's or the database's own. */
     | "timeout"
-    /** The connection failed. If that was during the commit, nobody knows whether it happened. */
+    /** The connection failed. If it failed during the commit, the transaction may or may not have committed. */
     | "connection";
-  /** The database's own words. */
+  /** The database's own message. */
   readonly message: string;
 }
 
@@ -30,11 +30,11 @@ const lostSocket =
 
 export function classifyError(error: unknown, dialect: ErrorClassifier): DatabaseError | undefined {
   if (!(error instanceof Error)) return undefined;
-  const cause = causeOf(error);
+  const cause = findAdapterCause(error);
   const { code = "", message = error.message } = findDriverError(error) ?? {};
   const kind = code === "" ? undefined : dialect.classify({ code, message });
   if (kind) return { kind, message };
-  if (lostConnection.test(text(read(cause, "kind"))) || (code === "" && lostSocket.test(message))) {
+  if (lostConnection.test(asString(readProperty(cause, "kind"))) || (code === "" && lostSocket.test(message))) {
     return { kind: "connection", message };
   }
   const prismaKinds: Record<string, DatabaseError["kind"]> = {
@@ -42,36 +42,39 @@ export function classifyError(error: unknown, dialect: ErrorClassifier): Databas
     P2034: "contention",
     P2014: "reference",
   };
-  const own = prismaKinds[text(read(error, "code"))];
-  return own && { kind: own, message };
+  const prismaKind = prismaKinds[asString(readProperty(error, "code"))];
+  return prismaKind && { kind: prismaKind, message };
 }
 
-/** The database's own code and words, if it was the database that refused. */
+/** The database's own error code and message, if the error came from the database. */
 export function findDriverError(error: unknown): DriverError | undefined {
-  const cause = causeOf(error);
-  const [code, message] = [text(read(cause, "originalCode")), text(read(cause, "originalMessage"))];
+  const cause = findAdapterCause(error);
+  const [code, message] = [
+    asString(readProperty(cause, "originalCode")),
+    asString(readProperty(cause, "originalMessage")),
+  ];
   return code === "" && message === "" ? undefined : { code, message: message || (error as Error).message };
 }
 
-/** Prisma wraps the adapter's error for a query, and passes it on bare for a commit. */
-function causeOf(error: unknown): unknown {
-  return read(read(read(error, "meta"), "driverAdapterError") ?? error, "cause");
+/** Finds the adapter's error details. Prisma wraps the adapter's error for a query, but not for a commit. */
+function findAdapterCause(error: unknown): unknown {
+  return readProperty(readProperty(readProperty(error, "meta"), "driverAdapterError") ?? error, "cause");
 }
 
-/** Whether the database answered, and Prisma's client could not make sense of a value in the answer. */
+/** Whether the query succeeded, but Prisma's client could not parse a value in the result. */
 export function isUnreadable(error: unknown): boolean {
   if (!(error instanceof Error)) return false;
-  const cause = read(read(read(error, "meta"), "driverAdapterError"), "cause");
-  if (cause !== undefined) return read(cause, "kind") === "UnsupportedNativeDataType";
+  const cause = readProperty(readProperty(readProperty(error, "meta"), "driverAdapterError"), "cause");
+  if (cause !== undefined) return readProperty(cause, "kind") === "UnsupportedNativeDataType";
   const unparsed =
     /Invalid time value|cannot be safely represented|DecimalError|Cannot convert .* to a BigInt|\bJSON (input|at position)|is not valid JSON/;
-  return read(error, "code") === "P2023" || unparsed.test(error.message);
+  return readProperty(error, "code") === "P2023" || unparsed.test(error.message);
 }
 
-function read(value: unknown, name: string): unknown {
+function readProperty(value: unknown, name: string): unknown {
   return typeof value === "object" && value !== null ? (value as Record<string, unknown>)[name] : undefined;
 }
 
-function text(value: unknown): string {
+function asString(value: unknown): string {
   return typeof value === "string" ? value : "";
 }

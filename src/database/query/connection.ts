@@ -10,14 +10,14 @@ export interface Connection<Kind extends Client = Client> {
   readonly dialect: Dialect;
   /** The PostgreSQL schema of the models that name none. */
   readonly namespace?: string;
-  /** The client is the host application's, so its connections and its adapter are not ours to set up. */
+  /** True for the host application's client, whose connections and adapter Regraft must not configure. */
   readonly isHostClient?: boolean;
-  /** It has extensions, which commonly watch `update` and `delete` and not their bulk forms. */
+  /** True when the client has extensions, which commonly intercept `update` and `delete` but not their bulk forms. */
   readonly extended?: boolean;
-  /** Both as they were at the start. */
+  /** `statistics` and `session` are both as they were at start-up. */
   readonly statistics?: Statistics;
   readonly session?: Session;
-  /** Told when Prisma cannot read a column. Never called inside a transaction. */
+  /** Called when Prisma cannot read a column. Never called inside a transaction. */
   readonly onUnreadable?: (field: Field) => Promise<void>;
 }
 

@@ -1,3 +1,5 @@
+// Converts between Regraft's values and those that the Prisma client takes and returns.
+
 import { DbNull, Decimal, JsonNull, deserializeJsonObject } from "@prisma/client/runtime/client";
 import type { Field } from "../../schema/model.js";
 import { isJson } from "../../column-types/json.js";
@@ -8,7 +10,9 @@ export function buildSelect(fields: readonly Field[]): Row {
   return Object.fromEntries(fields.map((field) => [field.name, true]));
 }
 
-/** Prisma takes a row with a field named `constructor` for an instance of some class, and leaves its values encoded. */
+/**
+ * Decodes a row that has a field named `constructor`. Prisma mistakes it for a class instance and leaves it encoded.
+ */
 export function decodeRow(row: Row): Row {
   if (!Object.hasOwn(row, "constructor") || row.constructor === null) return row;
   return Object.fromEntries(Object.entries(row).map(([name, value]) => [name, deserializeJsonObject(value)]));
@@ -20,7 +24,7 @@ export function valuesOfRow(fields: readonly Field[], given: Row): Record<string
   for (const { name, type, storedText, spelling } of fields) {
     const value = row[name];
     if (storedText && typeof value === "string") values[name] = storedText.read(value);
-    // Prisma takes a count of seconds for milliseconds, which lands it in the early 1970s.
+    // Prisma reads a Unix time in seconds as milliseconds, which gives a date in the early 1970s.
     else if (spelling?.inSeconds && value instanceof Date && Math.abs(value.getTime()) < 1e11) {
       values[name] = new Date(value.getTime() * 1000);
     } else values[name] = fromPrisma(type, value);
@@ -53,11 +57,11 @@ export function toPrisma(field: Field, value: Value): unknown {
   }
   if (field.type.kind !== "json") return inSessionZone(field.type, value);
   if (!isJson(value)) return DbNull;
-  // `writeExactly` follows with the real text.
+  // Where Prisma would alter the JSON, `writeExactly` overwrites this value with the exact text afterwards.
   return value.exact && typeof value.json === "string" ? "" : (value.json ?? JsonNull);
 }
 
-/** What must be sent for a moment, where the database will take it for a time in the session's zone. */
+/** Converts an instant to the session's wall-clock time, if the database will interpret it in the session's zone. */
 export function inSessionZone(type: ColumnType, value: Value): Value {
   return type.kind === "datetime" && type.sessionZone && value instanceof Date
     ? type.sessionZone.toClock(value)

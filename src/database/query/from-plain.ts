@@ -7,16 +7,16 @@ import type { ColumnType, Value } from "../../column-types/value.js";
 
 /** Reads a value that a program gave: as Prisma's client takes it, or as it comes back from `JSON.stringify`. */
 export function fromPlain({ type, optional }: Field, given: unknown): Parsed {
-  // By name, because the caller may have another copy of Prisma than ours.
-  const special = isObjectEnumValue(given) ? given.toString() : undefined;
-  if (special === "Prisma.JsonNull" || (given === null && type.kind === "json" && !optional)) {
+  // Compare Prisma's null markers by name, because the caller may use another copy of Prisma than ours.
+  const nullMarker = isObjectEnumValue(given) ? given.toString() : undefined;
+  if (nullMarker === "Prisma.JsonNull" || (given === null && type.kind === "json" && !optional)) {
     return parsed({ json: null });
   }
-  if (given === null || special === "Prisma.DbNull") return parsed(type.kind === "list" ? [] : null);
-  return read(type, given);
+  if (given === null || nullMarker === "Prisma.DbNull") return parsed(type.kind === "list" ? [] : null);
+  return parseValue(type, given);
 }
 
-function read(type: ColumnType, given: unknown): Parsed {
+function parseValue(type: ColumnType, given: unknown): Parsed {
   if (type.kind === "bytes" && given instanceof Uint8Array) return parsed(given);
   if (type.kind === "bytes" && given instanceof ArrayBuffer) return parsed(new Uint8Array(given));
   if (type.kind === "bytes" && typeof given === "object" && given !== null) {
@@ -28,17 +28,17 @@ function read(type: ColumnType, given: unknown): Parsed {
   }
   if (type.kind === "list" && Array.isArray(given)) {
     const items: Value[] = [];
-    for (const item of given.map((each) => read(type.item, each))) {
+    for (const item of given.map((each) => parseValue(type.item, each))) {
       if (item.kind === "problem") return item;
       items.push(item.value);
     }
     return parsed(items);
   }
-  const text = textOf(type, given);
+  const text = toText(type, given);
   return text === undefined ? problem("wrongType", { type: type.kind }) : codecFor(type).parse(text, text);
 }
 
-function textOf(type: ColumnType, given: unknown): string | undefined {
+function toText(type: ColumnType, given: unknown): string | undefined {
   switch (type.kind) {
     case "text":
     case "enum":
@@ -51,7 +51,7 @@ function textOf(type: ColumnType, given: unknown): string | undefined {
       if (Decimal.isDecimal(given) || (type.kind === "decimal" && typeof given === "number")) {
         return new Decimal(given).toFixed();
       }
-      // Such a number has already lost its last digits.
+      // A number beyond the safe integers has already lost its last digits, so refuse it.
       if (type.kind === "integer" && typeof given === "number" && Math.abs(given) > Number.MAX_SAFE_INTEGER) {
         return undefined;
       }
@@ -63,21 +63,21 @@ function textOf(type: ColumnType, given: unknown): string | undefined {
     case "datetime": {
       const date =
         typeof given === "string" && given.includes("T") && hasOffset(given)
-          ? codecFor(moment).parse(given)
+          ? codecFor(dateTimeType).parse(given)
           : undefined;
       const value = date?.kind === "value" ? date.value : given;
       return value instanceof Date ? codecFor(type).show(value) : typeof value === "string" ? value : undefined;
     }
     case "json":
-      return jsonOf(given);
+      return tryStringify(given);
     default:
       return undefined;
   }
 }
 
-const moment: ColumnType = { kind: "datetime", fractionDigits: 3 };
+const dateTimeType: ColumnType = { kind: "datetime", fractionDigits: 3 };
 
-function jsonOf(given: unknown): string | undefined {
+function tryStringify(given: unknown): string | undefined {
   try {
     return JSON.stringify(given);
   } catch {

@@ -1,11 +1,11 @@
-// The few statements that Prisma cannot make: locks, and values that it would misread or misspell.
+// Builds the few statements that Prisma cannot: locks, and reads and writes of values that it would get wrong.
 import type { Field, Model } from "../../schema/model.js";
 import { type Value, type Values, valueAt } from "../../column-types/value.js";
 import type { Connection } from "./connection.js";
 import { inSessionZone } from "./convert.js";
 import { nextMillisecond } from "./where.js";
 
-/** Writes the parts of one statement, and gathers its parameters in the order in which they are asked for. */
+/** Builds the parts of one SQL statement, and collects its parameters in the order in which they are added. */
 export class RawSql {
   readonly params: unknown[] = [];
 
@@ -30,26 +30,26 @@ export class RawSql {
     const [only] = key;
     const valuesOf = (field: Field): Value[] => rows.map((row) => valueAt(row, field.name) ?? null);
     if (only && key.length === 1 && !(only.type.kind === "datetime" && only.type.finer)) {
-      return this.among(only, valuesOf(only));
+      return this.whereIn(only, valuesOf(only));
     }
     return rows
-      .map((row) => `(${key.map((field) => this.equal(field, valueAt(row, field.name) ?? null)).join(" AND ")})`)
+      .map((row) => `(${key.map((field) => this.whereEquals(field, valueAt(row, field.name) ?? null)).join(" AND ")})`)
       .join(" OR ");
   }
 
-  private equal(field: Field, value: Value): string {
+  private whereEquals(field: Field, value: Value): string {
     const start = inSessionZone(field.type, value);
     const [column, end] = [this.columns([field]), nextMillisecond(field, start)];
-    return end ? `${column} >= ${this.param(start)} AND ${column} < ${this.param(end)}` : this.among(field, [value]);
+    return end ? `${column} >= ${this.param(start)} AND ${column} < ${this.param(end)}` : this.whereIn(field, [value]);
   }
 
-  private among(field: Field, values: readonly Value[]): string {
+  private whereIn(field: Field, values: readonly Value[]): string {
     const params = values.flatMap((value) => storedFormsOf(field, value)).map((each) => this.param(each));
     return `${this.columns([field])} IN (${params.join(", ")})`;
   }
 }
 
-/** The column's own spelling comes first. */
+/** Every form in which the database may store a value, with the column's own format first. */
 export function storedFormsOf({ type, codec, storedText, spelling = storedText }: Field, value: Value): unknown[] {
   if (value === null) return [null];
   if (spelling) return spelling.spellings?.(value) ?? [spelling.write(value)];

@@ -8,54 +8,65 @@ import { toPrisma } from "./convert.js";
 import { fromPlain } from "./from-plain.js";
 import { whereThrough } from "./where.js";
 
-/** The rows of a model that exist for a user. Undefined when that is all of them. */
+/** The filter for the rows of a model that a user may see. Undefined when they may see all rows. */
 export function buildScope(actor: Actor, model: Model): Where | undefined {
   return may(actor, "view", model) ? buildRowScope(actor, model) : whereNone(model);
 }
 
-/** Whatever the user's rights to the model itself, as for a join table that is only passed through. */
-export function buildRowScope(actor: Actor, model: Model, below: readonly string[] = []): Where | undefined {
-  const own = declaredScope(actor, model, spelt);
-  const steps = scopeRelations(actor, model).filter(({ target }) => !below.includes(target.name));
-  if (!own && steps.length === 0) return undefined;
+/**
+ * Like `buildScope`, but ignores the user's rights to the model itself, as for a join table that a query only crosses.
+ */
+export function buildRowScope(actor: Actor, model: Model, visited: readonly string[] = []): Where | undefined {
+  const own = declaredScope(actor, model, formatScopeValue);
+  const parents = scopeRelations(actor, model).filter(({ target }) => !visited.includes(target.name));
+  if (!own && parents.length === 0) return undefined;
 
   const inScope = new Map(
-    steps.map((step) => [step, whereThrough(step, buildRowScope(actor, step.target, [...below, model.name]) ?? {})]),
+    parents.map((relation) => [
+      relation,
+      whereThrough(relation, buildRowScope(actor, relation.target, [...visited, model.name]) ?? {}),
+    ]),
   );
-  const parts = [...inScope].map(([step, where]) =>
-    step.optional ? { OR: [{ [step.name]: { is: null } }, where] } : where,
+  const parts = [...inScope].map(([relation, where]) =>
+    relation.optional ? { OR: [{ [relation.name]: { is: null } }, where] } : where,
   );
-  // A row that may belong to one of several records must belong to one that the user sees.
-  if (steps.length > 0 && steps.every(({ optional }) => optional)) {
-    const owners = new Set([...steps, ...model.owners]);
+  // If every parent of a row is optional, a user sees the row only when they can see one of its parents.
+  if (parents.length > 0 && parents.every(({ optional }) => optional)) {
+    const owners = new Set([...parents, ...model.owners]);
     parts.push({
       OR: [...owners].map(
-        (step) => inScope.get(step) ?? (step.optional ? { NOT: { [step.name]: { is: null } } } : whereAll(model)),
+        (relation) =>
+          inScope.get(relation) ?? (relation.optional ? { NOT: { [relation.name]: { is: null } } } : whereAll(model)),
       ),
     });
   }
   return { AND: [own ?? {}, ...parts] };
 }
 
-/** Prisma drops an empty filter from an OR. */
+/** A filter that matches every row. An empty filter will not do, because Prisma drops it from an OR. */
 function whereAll(model: Model): Where {
   return { NOT: whereNone(model) };
 }
 
-/** The relations through which a model's rows are within another's scope. */
+/** The relations through which a model inherits another model's scope. */
 export function scopeRelations({ role }: Actor, model: Model): Relation[] {
   const names = grantOf(role, model).inherits.map(([first]) => first?.name);
   return model.relations.filter(({ name }) => names.includes(name));
 }
 
-/** The client of an introspected SQLite file has numbers, dates and Booleans as text. */
-function spelt(field: Field, given: unknown): unknown {
+/**
+ * Converts a value in a scope for the client. For introspected SQLite, it takes numbers, dates and Booleans as text.
+ */
+function formatScopeValue(field: Field, given: unknown): unknown {
   const result = fromPlain(field, given);
   if (result.kind === "problem") throw new ScopeError(`A scope compares ${field.name} with what it cannot hold.`);
   return toPrisma(field, result.value);
 }
 
-/** Whether a row with these exact texts is within the model's own scope. False unless that is nothing but plain values. */
+/**
+ * Whether a row, given as canonical texts, is within the model's own scope. Always false if the scope has anything but
+ * plain equality conditions.
+ */
 export function fitsOwnScope(actor: Actor, model: Model, texts: Readonly<Record<string, string | null>>): boolean {
   return Object.entries(declaredScope(actor, model) ?? {}).every(([name, given]) => {
     const field = model.fields.find((each) => each.name === name && each.type.kind !== "json");

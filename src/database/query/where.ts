@@ -3,7 +3,7 @@ import { type Value, type Values, valueAt } from "../../column-types/value.js";
 import type { Where } from "../client/client.js";
 import { toPrisma } from "./convert.js";
 
-/** The rows from which these relations, in turn, lead to the record with this key. */
+/** Selects the rows that lead, through the relations in `via`, to the record with this key. */
 export interface Related {
   readonly via: readonly Relation[];
   readonly fields: readonly Field[];
@@ -19,37 +19,39 @@ export function rowsUnderRoot(node: AggregateNode, rootValues: Values): Related 
 }
 
 /** Prisma refuses a SQLite query with more than 999 parameters. */
-const parameterLimit = 900;
+const maxParameters = 900;
 
 /** SQLite limits the depth of an expression, and each alternative adds a level. */
-const alternativeLimit = 200;
+const maxAlternatives = 200;
 
 /** Filters that together match the rows holding any of these values, each small enough for one query. */
 export function whereAnyOf(fields: readonly Field[], rows: readonly Values[]): Where[] {
   const [only] = fields;
   if (only && fields.length === 1 && isListable(only)) {
-    const values = rows.flatMap((row) => formsOf(only, valueAt(row, only.name) ?? null));
-    return chunks(values, parameterLimit).map((chunk) => ({ [only.name]: { in: chunk } }));
+    const values = rows.flatMap((row) => listStoredForms(only, valueAt(row, only.name) ?? null));
+    return chunks(values, maxParameters).map((chunk) => ({ [only.name]: { in: chunk } }));
   }
   return chunks(rows, rowsPerQuery(fields)).map((chunk) => ({ OR: chunk.map((row) => whereEqual(fields, row)) }));
 }
 
-/** How many rows one query can name by these fields. */
+/** How many rows one query can look up by these fields. */
 export function rowsPerQuery(fields: readonly Field[]): number {
-  // A date may take a parameter for each of its spellings.
+  // A date may need one parameter for each format in which it could be stored.
   const each = fields.reduce((sum, { type }) => sum + (type.kind === "date" || type.kind === "datetime" ? 12 : 1), 0);
-  return Math.min(fields.length > 1 ? alternativeLimit : Infinity, Math.floor(parameterLimit / each));
+  return Math.min(fields.length > 1 ? maxAlternatives : Infinity, Math.floor(maxParameters / each));
 }
 
 function isListable({ type }: Field): boolean {
   return !["boolean", "json", "list"].includes(type.kind) && !(type.kind === "datetime" && type.finer);
 }
 
-function formsOf(field: Field, value: Value): unknown[] {
+function listStoredForms(field: Field, value: Value): unknown[] {
   return (value === null ? undefined : field.storedText?.spellings?.(value)) ?? [toPrisma(field, value)];
 }
 
-/** Prisma cuts microseconds off, so a moment that it has read stands for all of its millisecond. */
+/**
+ * The exclusive upper bound for matching a datetime. Prisma drops microseconds, so the match must span a millisecond.
+ */
 export function nextMillisecond({ type }: Field, sent: unknown): Date | undefined {
   return type.kind === "datetime" && type.finer && sent instanceof Date ? new Date(sent.getTime() + 1) : undefined;
 }
@@ -59,7 +61,7 @@ export function whereEqual(fields: readonly Field[], values: Values): Where {
   for (const field of fields) {
     const value = valueAt(values, field.name);
     if (value === undefined) continue;
-    const forms = formsOf(field, value);
+    const forms = listStoredForms(field, value);
     const end = nextMillisecond(field, forms[0]);
     where[field.name] = end ? { gte: forms[0], lt: end } : forms.length > 1 ? { in: forms } : { equals: forms[0] };
   }
@@ -73,7 +75,7 @@ export function whereLive({ softDelete: field }: Model): Where {
   return { OR: marks.map((mark) => ({ [field.name]: toPrisma(field, mark) })) };
 }
 
-/** Carries a filter across a relation, without a join where the foreign key alone can answer. */
+/** Applies a filter to a relation's target. Avoids the join when the filter needs only the foreign key. */
 export function whereThrough(relation: Relation, inner: Where): Where {
   const names = relation.references.map((field) => field.name);
   const direct = names.length > 0 && Object.keys(inner).every((name) => names.includes(name));

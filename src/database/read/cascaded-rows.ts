@@ -22,9 +22,9 @@ import { type Reader, ascending } from "./reader.js";
 export interface CascadedRow {
   readonly model: Model;
   readonly deleted: boolean;
-  /** It lacks the files that were too many to read. */
+  /** The row's values before the save. Files beyond the limit of `maxFiles` are missing. */
   readonly before: Values;
-  /** The row of the save, or the swept row, that takes it along; and the relation from there. */
+  /** The saved or cascaded row that caused this change. `via` is the relation from that row. */
   readonly cause: RowChange | CascadedRow | undefined;
   readonly via: Relation;
 }
@@ -33,26 +33,26 @@ export interface CascadedRows {
   readonly rows: readonly CascadedRow[];
   /** The links that each deleted row had. */
   readonly links: ReadonlyMap<RowChange | CascadedRow, ReadonlyMap<Link, readonly string[]>>;
-  /** False when it stopped at the limit. */
+  /** False when reading stopped at a limit, so some rows are missing. */
   readonly complete: boolean;
 }
 
-type Doomed = RowChange | CascadedRow;
+type DeletedRow = RowChange | CascadedRow;
 
-/** More files than this in one table are not read, because each may be megabytes long. */
-const mostFiles = 50;
-const mostLetters = 8_000_000;
+/** The most files to read from one table, because each may be megabytes long. */
+const maxFiles = 50;
+const maxCharacters = 8_000_000;
 
-/** Reads what a save is about to do beyond its own rows. `most` counts rows and links. */
+/** Reads the rows outside the aggregate that a save is about to delete or change. `maxRows` counts rows and links. */
 export async function readCascadedRows(
   reader: Reader,
   changes: readonly RowChange[],
-  most: number,
+  maxRows: number,
 ): Promise<CascadedRows> {
-  const sweeper = new Sweeper(reader, changes, most);
-  await sweeper.followDeletes();
-  await sweeper.followLinks();
-  return { rows: [...sweeper.rows.values()], links: sweeper.links, complete: sweeper.room >= 0 };
+  const cascade = new CascadeReader(reader, changes, maxRows);
+  await cascade.followDeletes();
+  await cascade.followLinks();
+  return { rows: [...cascade.rows.values()], links: cascade.links, complete: cascade.room >= 0 };
 }
 
 export function holdsFile(model: Model, field: Field): boolean {
@@ -60,18 +60,18 @@ export function holdsFile(model: Model, field: Field): boolean {
   return field.type.kind === "bytes" && !identifyingFields.includes(field);
 }
 
-/** What names a row, and tells whose it is. */
+/** The fields that give a row its title and identify its parents. */
 export function namingFieldsOf({ title, relations }: Model): Field[] {
   return [...title, ...relations.flatMap(({ fields }) => fields)];
 }
 
-class Sweeper {
+class CascadeReader {
   readonly rows = new Map<string, CascadedRow>();
-  readonly links = new Map<Doomed, Map<Link, string[]>>();
-  /** Rows and links that are known to go. */
-  private readonly gone = new Set<string>();
-  private letters = 0;
-  private readonly queue: [Model, readonly Doomed[]][];
+  readonly links = new Map<DeletedRow, Map<Link, string[]>>();
+  /** The ids of the rows and links that are known to be deleted. */
+  private readonly deletedIds = new Set<string>();
+  private characterCount = 0;
+  private readonly queue: [Model, readonly DeletedRow[]][];
 
   constructor(
     private readonly reader: Reader,
@@ -79,18 +79,18 @@ class Sweeper {
     public room: number,
   ) {
     const deleted = changes.filter(({ kind }) => kind === "delete");
-    for (const { node, before } of deleted) this.gone.add(idOf(node.model, before));
+    for (const { node, before } of deleted) this.deletedIds.add(idOf(node.model, before));
     this.queue = [...groupByModel(deleted)];
   }
 
   async followDeletes(): Promise<void> {
-    for (const [model, doomed] of this.queue) {
+    for (const [model, deletedRows] of this.queue) {
       for (const relation of model.relations) {
         if (this.room < 0) return;
         const link = model.links.find((each) => each.relation === relation && !isOneToMany(each));
-        if (link && isImplicit(link)) await this.implicitLinks(link, doomed);
+        if (link && isImplicit(link)) await this.followImplicitLinks(link, deletedRows);
         else if (holdsKey(relation.back) && (link || effectOf(relation.back) !== "block")) {
-          await this.referrers(relation, doomed, link);
+          await this.followReferrers(relation, deletedRows, link);
         }
       }
     }
@@ -106,18 +106,22 @@ class Sweeper {
           valuesOfKeys(model.key, [...added, ...removed]),
           false,
         )) {
-          this.note({ model, deleted: false, before, cause, via });
+          this.recordRow({ model, deleted: false, before, cause, via });
         }
       }
     }
   }
 
-  private async referrers(via: Relation, doomed: readonly Doomed[], link: Link | undefined): Promise<void> {
+  private async followReferrers(
+    via: Relation,
+    deletedRows: readonly DeletedRow[],
+    link: Link | undefined,
+  ): Promise<void> {
     const { model, fields, references } = via.back;
     const deleted = !!link || effectOf(via.back) === "delete";
-    const causes = new Map(doomed.map((row) => [keyOf(references, row.before), row]));
+    const causes = new Map(deletedRows.map((row) => [keyOf(references, row.before), row]));
     const movedAway = this.changes.filter((change) => change.node.model === model && freesValues(change, fields));
-    const spared = new Set(movedAway.map(({ before }) => idOf(model, before)));
+    const movedIds = new Set(movedAway.map(({ before }) => idOf(model, before)));
 
     const found: CascadedRow[] = [];
     for (const before of await this.read(
@@ -125,53 +129,53 @@ class Sweeper {
       fields,
       foreignKeys(
         via.back,
-        doomed.map((row) => row.before),
+        deletedRows.map((row) => row.before),
       ),
       deleted,
     )) {
       const id = idOf(model, before);
-      if (spared.has(id) || this.gone.has(id)) continue;
-      if (deleted) this.gone.add(id);
-      // A collation may spell the key otherwise.
+      if (movedIds.has(id) || this.deletedIds.has(id)) continue;
+      if (deleted) this.deletedIds.add(id);
+      // `cause` may be undefined, because a collation can match keys whose text differs.
       const cause = causes.get(keyOf(references, rename(fields, references, before)));
       if (link?.far && cause) {
         this.unlink(cause, link, keyOf(link.target.key, rename(link.far.fields, link.far.references, before)));
-      } else found.push(this.note({ model, deleted, before, cause, via }));
+      } else found.push(this.recordRow({ model, deleted, before, cause, via }));
     }
     if (!deleted || found.length === 0) return;
     await this.readFiles(model, found);
     this.queue.push([model, found]);
   }
 
-  private async implicitLinks(link: Link, doomed: readonly Doomed[]): Promise<void> {
+  private async followImplicitLinks(link: Link, deletedRows: readonly DeletedRow[]): Promise<void> {
     const { name, target, relation } = link;
     const { model } = relation;
-    const byKey = new Map(doomed.map((row) => [keyOf(model.key, row.before), row]));
+    const byKey = new Map(deletedRows.map((row) => [keyOf(model.key, row.before), row]));
     const select = { [name]: { select: buildSelect(target.key), take: Math.max(0, this.room) + 1 } };
     for (const where of whereAnyOf(
       model.key,
-      doomed.map(({ before }) => before),
+      deletedRows.map(({ before }) => before),
     )) {
       for (const { values, row } of await this.reader.rows(model, [], { where }, select)) {
         const own = keyOf(model.key, values);
         for (const key of (row[name] as Row[]).map((each) => keyOf(target.key, valuesOfRow(target.key, each)))) {
-          // A link whose two ends both go is kept once.
-          if (this.gone.has(`${target.name}/${key}/${relation.back.name}/${own}`)) continue;
-          this.gone.add(`${model.name}/${own}/${name}/${key}`);
+          // Record a link only once when both its ends are deleted.
+          if (this.deletedIds.has(`${target.name}/${key}/${relation.back.name}/${own}`)) continue;
+          this.deletedIds.add(`${model.name}/${own}/${name}/${key}`);
           this.unlink(byKey.get(own)!, link, key);
         }
       }
     }
   }
 
-  private unlink(row: Doomed, link: Link, key: string): void {
+  private unlink(row: DeletedRow, link: Link, key: string): void {
     if (!this.links.has(row)) this.links.set(row, new Map());
     addTo(this.links.get(row)!, link, key);
     this.room--;
   }
 
-  /** A row that is cleared and then deleted is deleted. It moves to the end, to stay after its cause. */
-  private note(row: CascadedRow): CascadedRow {
+  /** Records a row. A delete replaces an earlier clear of the same row, and moves it to the end, after its cause. */
+  private recordRow(row: CascadedRow): CascadedRow {
     const id = idOf(row.model, row.before);
     if (this.rows.has(id) && !row.deleted) return row;
     if (!this.rows.delete(id)) this.room--;
@@ -179,33 +183,41 @@ class Sweeper {
     return row;
   }
 
-  /** Of a row that stays, only what names it or can change is read. It stops when no entry could hold more. */
-  private async read(model: Model, by: readonly Field[], wanted: readonly Values[], whole: boolean): Promise<Values[]> {
-    const stamps = model.fields.filter(
+  /**
+   * Reads the affected rows. For a row that is not deleted, reads only the fields that name it or can change. Stops
+   * once there is more than a history entry can hold.
+   */
+  private async read(
+    model: Model,
+    by: readonly Field[],
+    wanted: readonly Values[],
+    allFields: boolean,
+  ): Promise<Values[]> {
+    const automaticFields = model.fields.filter(
       (field) => field.isUpdatedAt || field === model.version || field === model.softDelete,
     );
-    const fields = whole
+    const fields = allFields
       ? model.fields.filter((field) => !holdsFile(model, field))
-      : [...new Set([...namingFieldsOf(model), ...stamps])];
-    const most = Math.max(0, this.room) + this.gone.size + this.changes.length + 1;
+      : [...new Set([...namingFieldsOf(model), ...automaticFields])];
+    const maxRows = Math.max(0, this.room) + this.deletedIds.size + this.changes.length + 1;
     const found: Values[] = [];
     for (const where of whereAnyOf(by, wanted)) {
       for (
         let skip = 0, take = 200, more = true;
-        more && found.length < most && this.room >= 0;
+        more && found.length < maxRows && this.room >= 0;
         skip += take, take *= 2
       ) {
         const rows = await this.reader.values(model, fields, { where, orderBy: ascending(model.key), skip, take });
         found.push(...rows);
         more = rows.length === take;
         for (const row of rows) {
-          this.letters += Object.values(row).reduce<number>(
+          this.characterCount += Object.values(row).reduce<number>(
             (sum, value) => sum + (typeof value === "string" ? value.length : 0),
             0,
           );
         }
         // SQLite allows NULL in a key, and such rows cannot be told apart.
-        if (this.letters > mostLetters || rows.some((row) => hasNull(model.key, row))) this.room = -Infinity;
+        if (this.characterCount > maxCharacters || rows.some((row) => hasNull(model.key, row))) this.room = -Infinity;
       }
     }
     return found;
@@ -222,7 +234,7 @@ class Sweeper {
       }
       const held = new Set(filled.map((row) => keyOf(model.key, row)));
       for (const [key, row] of byKey) if (!held.has(key)) Object.assign(row, { [field.name]: null });
-      for (const row of await this.reader.matching(model, model.key, filled.slice(0, mostFiles), [field])) {
+      for (const row of await this.reader.matching(model, model.key, filled.slice(0, maxFiles), [field])) {
         Object.assign(byKey.get(keyOf(model.key, row)) ?? {}, row);
       }
     }

@@ -5,13 +5,16 @@ import { readCatalog } from "../catalog/read-catalog.js";
 import type { Connection } from "../query/connection.js";
 import { rawQueryOn } from "../client/raw-query.js";
 
-/** A value that stays unreadable must not cost a look at the whole catalog on every page. */
-const patience = 60_000;
+/**
+ * The least time between re-checks for one field, so that an unreadable value does not reload the catalog on every
+ * page.
+ */
+const recheckIntervalMs = 60_000;
 
-/** Knows where the database has moved away from the schema. It looks again only when something gives it cause. */
+/** Tracks where the database differs from the schema. It re-reads the catalog only when an error suggests a change. */
 export class DriftWatch {
   private found: readonly Drift[] = [];
-  private readonly lookedFor = new Map<Field, number>();
+  private readonly lastCheckedAt = new Map<Field, number>();
 
   constructor(
     private readonly connection: Connection,
@@ -25,7 +28,7 @@ export class DriftWatch {
     return this.found.filter(({ model }) => models.includes(model));
   }
 
-  /** Never fails: it is called when something else already has, and that is the error to tell. */
+  /** Re-reads the catalog. Never throws, because it is called after another error, which is the one to report. */
   async refresh(): Promise<void> {
     const { client, dialect, namespace } = this.connection;
     await readCatalog(rawQueryOn(client), dialect.provider, namespace).then(
@@ -35,8 +38,8 @@ export class DriftWatch {
   }
 
   readonly onUnreadable = async (field: Field): Promise<void> => {
-    if (Date.now() - (this.lookedFor.get(field) ?? 0) < patience) return;
-    this.lookedFor.set(field, Date.now());
+    if (Date.now() - (this.lastCheckedAt.get(field) ?? 0) < recheckIntervalMs) return;
+    this.lastCheckedAt.set(field, Date.now());
     await this.refresh();
   };
 

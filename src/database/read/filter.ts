@@ -8,13 +8,13 @@ import { type Related, whereEqual, whereLive, whereThrough } from "../query/wher
 import type { Reader } from "./reader.js";
 import { whereSearch } from "./search.js";
 
-/** One thing that the rows of a list must meet. */
+/** One condition that the rows of a list must meet. */
 export type Condition =
   | { readonly kind: "oneOf"; readonly fields: readonly Field[]; readonly rows: readonly Values[] }
   | { readonly kind: "gte" | "lte" | "lt"; readonly field: Field; readonly value: Value }
   | { readonly kind: "contains"; readonly field: Field; readonly text: string }
   | { readonly kind: "empty" | "filled"; readonly fields: readonly Field[] }
-  /** The record that it refers or is linked to has this in its name. */
+  /** The referenced or linked record has `text` in its title or key. */
   | { readonly kind: "named"; readonly via: readonly Relation[]; readonly text: string }
   | { readonly kind: "linkedTo"; readonly link: Link; readonly keys: readonly Values[] }
   | { readonly kind: "unlinked" | "linked"; readonly link: Link };
@@ -35,13 +35,15 @@ export async function buildWhere(
   { search = "", related, conditions = [] }: Filter,
 ): Promise<Where> {
   const parts = [await whereSearch(reader, model, search), whereLive(model)];
-  if (related) parts.push(across(reader, related.via, whereEqual(related.fields, related.values)));
-  for (const condition of conditions) parts.push(await whereMeeting(reader, model, condition));
+  if (related) parts.push(whereAcross(reader, related.via, whereEqual(related.fields, related.values)));
+  for (const condition of conditions) parts.push(await whereCondition(reader, model, condition));
   return { AND: parts };
 }
 
-/** Every step must be open to the user, or the rows that match would tell what lies at it. */
-function across({ actor }: Reader, via: readonly Relation[], far: Where): Where {
+/**
+ * Applies a filter across relations. The user must be allowed to see each one, or the matches would reveal hidden data.
+ */
+function whereAcross({ actor }: Reader, via: readonly Relation[], far: Where): Where {
   return via.reduceRight((inner, step) => {
     if (!seesMember(actor, step.model, step.name)) throw new ForbiddenError("view", step.target);
     return whereThrough(step, withinScope(buildRowScope(actor, step.target), inner));
@@ -52,7 +54,7 @@ export function linkRelations({ relation, far }: Link): Relation[] {
   return far ? [relation, far] : [relation];
 }
 
-async function whereMeeting(reader: Reader, model: Model, condition: Condition): Promise<Where> {
+async function whereCondition(reader: Reader, model: Model, condition: Condition): Promise<Where> {
   const fields = "field" in condition ? [condition.field] : "fields" in condition ? condition.fields : [];
   if (fields.some(({ name, secret }) => secret || !seesMember(reader.actor, model, name))) {
     throw new ForbiddenError("view", model);
@@ -64,42 +66,45 @@ async function whereMeeting(reader: Reader, model: Model, condition: Condition):
     case "gte":
     case "lte":
     case "lt":
-      return { [condition.field.name]: { [condition.kind]: boundOf(condition.field, condition.value) } };
+      return { [condition.field.name]: { [condition.kind]: toBound(condition.field, condition.value) } };
     case "contains":
       return { [condition.field.name]: await reader.textFilter(model, condition.field, condition.text) };
     case "empty":
-      return { OR: fields.flatMap(emptinessOf) };
+      return { OR: fields.flatMap(listEmptyFilters) };
     case "filled":
-      return { NOT: fields.flatMap(emptinessOf) };
+      return { NOT: fields.flatMap(listEmptyFilters) };
     case "named": {
       const { target } = condition.via.at(-1)!;
-      return across(
+      return whereAcross(
         reader,
         condition.via,
         await whereSearch(reader, target, condition.text, [...target.title, ...target.key]),
       );
     }
     case "linkedTo":
-      return across(reader, linkRelations(condition.link), {
+      return whereAcross(reader, linkRelations(condition.link), {
         OR: condition.keys.map((key) => whereEqual(condition.link.target.key, key)),
       });
     default: {
-      const linked = across(reader, linkRelations(condition.link), { AND: [whereLive(condition.link.target)] });
+      const linked = whereAcross(reader, linkRelations(condition.link), { AND: [whereLive(condition.link.target)] });
       return condition.kind === "linked" ? linked : { NOT: linked };
     }
   }
 }
 
-/** SQLite compares dates as text, and the bare day comes before every spelling of its first moment. */
-function boundOf(field: Field, value: Value): unknown {
+/**
+ * The bound for a range filter. SQLite compares dates as text, so midnight is given as the date alone, which sorts
+ * before every other format of that instant.
+ */
+function toBound(field: Field, value: Value): unknown {
   const bound = toPrisma(field, value);
   return field.storedText && typeof bound === "string"
     ? bound.replace(/^(\d{4}-\d\d-\d\d)[T ]00:00[:.0Z+ UTC]*$/, "$1")
     : bound;
 }
 
-/** A page shows an empty text just as it shows NULL. */
-function emptinessOf(field: Field): Where[] {
+/** The filters that match an empty field. Empty text counts, because a page shows it just like NULL. */
+function listEmptyFilters(field: Field): Where[] {
   const { name, type, optional } = field;
   if (type.kind === "list") return [{ [name]: { isEmpty: true } }, { [name]: { equals: null } }];
   return [

@@ -21,23 +21,23 @@ import { type Reader, ascending } from "./reader.js";
 
 /** How much of an aggregate to load. A save loads all of it; a page stops where a browser would struggle. */
 export interface Limits {
-  /** For each level, over all its parents together. */
+  /** The most rows to load for each level, counted across all its parents. */
   readonly rows: number;
   readonly links: number;
 }
 
 export interface LoadOptions {
   readonly limits?: Limits;
-  /** The keys of soft-deleted rows to load all the same, by level. */
+  /** The keys of soft-deleted rows that should be loaded anyway, by level. */
   readonly revived?: ReadonlyMap<AggregateNode, readonly Values[]>;
 }
 
-interface Loading extends Entity {
+interface MutableEntity extends Entity {
   readonly children: Map<string, Entity[]>;
   readonly partial: string[];
 }
 
-/** One query for each level and each many-to-many, however many rows there are. */
+/** Loads an aggregate with one query for each level and each many-to-many, however many rows there are. */
 export async function loadAggregate(
   reader: Reader,
   node: AggregateNode,
@@ -51,7 +51,7 @@ export async function loadAggregate(
   return root;
 }
 
-/** The same queries for each few hundred records. */
+/** Loads many aggregates, with one set of queries for every few hundred records. */
 export async function loadAggregates(
   reader: Reader,
   node: AggregateNode,
@@ -70,16 +70,18 @@ export async function loadAggregates(
   return keys.map((key) => found.get(keyOf(fields, key)));
 }
 
-interface Load extends LoadOptions {
+interface LoadContext extends LoadOptions {
   readonly reader: Reader;
-  /** Data may loop, and two owned relations may lead to one row. It is edited in the first place that it is found. */
+  /**
+   * The rows loaded so far. A cycle or two owned relations may reach a row twice; it is edited where it is first found.
+   */
   readonly seen: Set<string>;
 }
 
 async function loadChildren(
-  load: Load,
+  load: LoadContext,
   node: AggregateNode,
-  parents: readonly Loading[],
+  parents: readonly MutableEntity[],
   parentWhere: Where,
 ): Promise<void> {
   const { reader, limits, seen } = load;
@@ -89,11 +91,11 @@ async function loadChildren(
     const loaded = await loadLevel(reader, child, where, load);
     const rows = loaded.slice(0, limits?.rows).filter(({ key }) => !seen.has(`${model.name}/${key}`));
     const byParent = groupByParent(relation, parents, rows);
-    const cut = loaded.length > (limits?.rows ?? Infinity);
+    const isTruncated = loaded.length > (limits?.rows ?? Infinity);
     for (const parent of parents) {
       const own = byParent.get(parent) ?? [];
       parent.children.set(relation.name, own);
-      if (cut && (relation.isList || own.length === 0)) parent.partial.push(relation.name);
+      if (isTruncated && (relation.isList || own.length === 0)) parent.partial.push(relation.name);
     }
     const attached = [...byParent.values()].flat();
     for (const { key } of attached) seen.add(`${model.name}/${key}`);
@@ -101,23 +103,25 @@ async function loadChildren(
   }
 }
 
-/** The database matched the keys by its own collation, so a child may spell its parent's key otherwise. */
+/**
+ * Groups rows by parent. The database matched keys by its collation, so a foreign key's text may differ from the key's.
+ */
 function groupByParent(
   relation: Relation,
-  parents: readonly Loading[],
-  rows: readonly Loading[],
-): Map<Loading, Loading[]> {
+  parents: readonly MutableEntity[],
+  rows: readonly MutableEntity[],
+): Map<MutableEntity, MutableEntity[]> {
   const [near, far] = joinFieldsOf(relation);
-  const spell = (values: Values): string =>
+  const formatKey = (values: Values): string =>
     JSON.stringify(near.map(({ name, codec }) => codec.show(values[name] ?? null)));
-  const exactly = new Map(
-    parents.filter(({ values }) => !hasNull(near, values)).map((parent) => [spell(parent.values), parent]),
+  const byExactKey = new Map(
+    parents.filter(({ values }) => !hasNull(near, values)).map((parent) => [formatKey(parent.values), parent]),
   );
-  const roughly = new Map([...exactly].map(([spelling, parent]) => [foldText(spelling), parent]));
-  const groups = new Map<Loading, Loading[]>();
+  const byFoldedKey = new Map([...byExactKey].map(([keyText, parent]) => [foldText(keyText), parent]));
+  const groups = new Map<MutableEntity, MutableEntity[]>();
   for (const row of rows) {
-    const spelling = spell(rename(far, near, row.values));
-    const parent = exactly.get(spelling) ?? roughly.get(foldText(spelling));
+    const keyText = formatKey(rename(far, near, row.values));
+    const parent = byExactKey.get(keyText) ?? byFoldedKey.get(foldText(keyText));
     if (parent) addTo(groups, parent, row);
   }
   return groups;
@@ -128,7 +132,7 @@ async function loadLevel(
   node: AggregateNode,
   where: Where,
   { limits, revived }: LoadOptions,
-): Promise<Loading[]> {
+): Promise<MutableEntity[]> {
   const { model } = node;
   const select: Row = {};
   for (const link of node.links) {
@@ -143,10 +147,14 @@ async function loadLevel(
     };
   }
   const orderBy = isOwned(node) ? ascending([...new Set([...displayOrder(node), ...model.key])]) : undefined;
-  const alsoKeys = revived?.has(node) && new Set(revived.get(node)?.map((key) => keyOf(model.key, key)));
-  const query = { where: { AND: [where, alsoKeys ? {} : whereLive(model)] }, orderBy, take: limits && limits.rows + 1 };
+  const revivedKeys = revived?.has(node) && new Set(revived.get(node)?.map((key) => keyOf(model.key, key)));
+  const query = {
+    where: { AND: [where, revivedKeys ? {} : whereLive(model)] },
+    orderBy,
+    take: limits && limits.rows + 1,
+  };
   const isWanted = ({ values }: ReadRow): boolean =>
-    !alsoKeys || !values[model.softDelete?.name ?? ""] || alsoKeys.has(keyOf(model.key, values));
+    !revivedKeys || !values[model.softDelete?.name ?? ""] || revivedKeys.has(keyOf(model.key, values));
   const rows = (await reader.rows(model, model.fields, query, select)).filter(isWanted);
 
   return rows.map(({ row, values }) => {

@@ -11,7 +11,9 @@ export interface Sort {
   readonly descending: boolean;
 }
 
-/** Where a page starts. Paging by key costs the same on every page, and skips nothing when rows come and go. */
+/**
+ * Where a page starts. Keyset paging costs the same on every page, and skips nothing when rows are added or deleted.
+ */
 export interface Cursor {
   readonly kind: "after" | "before" | "skip";
   readonly at: string;
@@ -42,8 +44,9 @@ export function readPage(reader: Reader, model: Model, query: PageQuery): Promis
 }
 
 /**
- * Whether a value that was read can be used to find its own place. Prisma cuts microseconds off, SQLite holds
- * dates in any spelling and text in any column, MySQL's floats do not equal their own text, and enums and Booleans have no "greater than".
+ * Whether a field can be used for keyset paging. Many cannot: Prisma drops microseconds, SQLite holds dates in any
+ * format and text in any column, MySQL's floats do not equal their own text, and enums and Booleans have no "greater
+ * than".
  */
 function isComparable({ type, storedText }: Field, provider: Provider): boolean {
   if (storedText || "sessionZone" in type || ("garbled" in type && type.garbled)) return false;
@@ -54,13 +57,13 @@ function isComparable({ type, storedText }: Field, provider: Provider): boolean 
 }
 
 async function pageByKey(reader: Reader, model: Model, order: readonly Field[], query: PageQuery): Promise<Page> {
-  const from = query.cursor && query.cursor.kind !== "skip" ? valuesOfCursor(order, query.cursor.at) : undefined;
+  const from = query.cursor && query.cursor.kind !== "skip" ? parseCursor(order, query.cursor.at) : undefined;
   const backwards = from !== undefined && query.cursor?.kind === "before";
   const descending = (query.sort?.descending ?? false) !== backwards;
   const where = from ? { AND: [query.where, whereBeyond(order, from, descending, backwards)] } : query.where;
   const found = await reader.values(model, [...new Set([...query.fields, ...order])], {
     where,
-    orderBy: order.map((field) => orderOf(field, descending, backwards)),
+    orderBy: order.map((field) => buildOrderBy(field, descending, backwards)),
     take: query.size + 1,
   });
   const rows = found.slice(0, query.size);
@@ -72,20 +75,20 @@ async function pageByKey(reader: Reader, model: Model, order: readonly Field[], 
     (backwards ? more : from) ? cursor("before", rows[0]) : undefined,
     backwards || more ? cursor("after", rows.at(-1)) : undefined,
   ];
-  if ([previous, next].every((each) => !each || valuesOfCursor(order, each.at))) return { rows, previous, next };
-  // A value such as PostgreSQL's `infinity` cannot be asked for, so from here on the pages are counted off.
+  if ([previous, next].every((each) => !each || parseCursor(order, each.at))) return { rows, previous, next };
+  // A value such as PostgreSQL's `infinity` cannot be used in a cursor, so switch to paging by offset.
   const beyond = await reader.count(model, where);
   const skip = backwards ? beyond - rows.length : (await reader.count(model, query.where)) - beyond;
   return pageByOffset(reader, model, order, { ...query, cursor: { kind: "skip", at: String(skip) } });
 }
 
 /** A cursor on a row whose sort value is NULL has one part fewer. */
-function valuesOfCursor(order: readonly Field[], at: string): Values | undefined {
+function parseCursor(order: readonly Field[], at: string): Values | undefined {
   return valuesOfKey(order, at) ?? (order[0]?.optional ? valuesOfKey(order.slice(1), at) : undefined);
 }
 
 /** NULLs come last in either direction, and so first when paging backwards. */
-function orderOf(field: Field, descending: boolean, backwards = false): object {
+function buildOrderBy(field: Field, descending: boolean, backwards = false): object {
   const sort = descending ? "desc" : "asc";
   return { [field.name]: field.optional ? { sort, nulls: backwards ? "first" : "last" } : sort };
 }
@@ -98,7 +101,7 @@ function whereBeyond([field, ...rest]: readonly Field[], from: Values, descendin
   if (value === null) return { OR: [...tied, ...(backwards ? [{ [field.name]: { not: null } }] : [])] };
   const nulls = field.optional && !backwards ? [{ [field.name]: null }] : [];
   const beyond = { OR: [{ [field.name]: { [descending ? "lt" : "gt"]: value } }, ...tied, ...nulls] };
-  // An index can start from a plain bound, and not from an OR.
+  // Add a redundant plain bound, because an index scan can start from that but not from an OR.
   const bounded = tied.length > 0 && nulls.length === 0;
   return bounded ? { [field.name]: { [descending ? "lte" : "gte"]: value }, ...beyond } : beyond;
 }
@@ -108,8 +111,9 @@ async function pageByOffset(reader: Reader, model: Model, order: readonly Field[
   const skip = cursor?.kind === "skip" && /^\d{1,9}$/.test(cursor.at) ? Number(cursor.at) : 0;
   const descending = sort?.descending ?? false;
   const byName =
-    sort?.reference?.target.title.map((field) => ({ [sort.reference?.name ?? ""]: orderOf(field, descending) })) ?? [];
-  const orderBy = [...byName, ...order.map((field) => orderOf(field, descending))];
+    sort?.reference?.target.title.map((field) => ({ [sort.reference?.name ?? ""]: buildOrderBy(field, descending) })) ??
+    [];
+  const orderBy = [...byName, ...order.map((field) => buildOrderBy(field, descending))];
   const found = await reader.values(model, query.fields, { where: query.where, orderBy, skip, take: size + 1 });
   return {
     rows: found.slice(0, size),

@@ -21,12 +21,12 @@ export async function readChoices(
       orderBy: ascending([...new Set(order)]),
       take,
     });
-  // Without a search only the key's index can deliver a few rows without reading them all.
+  // Without a search, order by the key: only its index can return a few rows without a full scan.
   if (search === "") return read({}, model.key);
 
-  let rows = reader.statistics?.isHuge(model) ? await byIndex(reader, model, fields, search, read) : [];
+  let rows = reader.statistics?.isHuge(model) ? await searchByIndex(reader, model, fields, search, read) : [];
   if (rows.length === 0) {
-    // A short name could not be picked at all if it had to wait its turn among those that contain it.
+    // Exact matches come first, or a short name could be crowded out by the longer names that contain it.
     const exact = await read(await whereExactly(reader, model, search, fields));
     rows = [...exact, ...(await read(await whereSearch(reader, model, search, fields)))];
   }
@@ -36,10 +36,11 @@ export async function readChoices(
 type Read = (where: Where, order?: readonly Field[]) => Promise<Values[]>;
 
 /**
- * The row with this key, and those whose title starts with it. An index serves a lower bound under every collation,
- * which is not so of LIKE. It may tell cases apart, so the usual ones are tried in turn.
+ * Finds the row with this key, and the rows whose title starts with `search`. It uses a lower bound because, unlike
+ * LIKE, that can use an index under every collation. The collation may be case-sensitive, so the usual capitalizations
+ * are tried in turn.
  */
-async function byIndex(
+async function searchByIndex(
   reader: Reader,
   model: Model,
   fields: readonly Field[],

@@ -1,5 +1,5 @@
-// Prisma fails a whole query on one value that it cannot read, and misreads some others without a word.
-// Those values alone are read again as the database's own text, and only in rows that Prisma has returned.
+// Reads rows, working around values that Prisma fails on (which fails the whole query) or silently misreads. Only those
+// values are read again, as the database's own text, and only in rows that Prisma has returned.
 import type { Field, Model } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import { readDatabaseText } from "../../column-types/database-text.js";
@@ -20,10 +20,10 @@ export interface ReadRow {
 
 type Find = (fields: readonly Field[], related?: Row) => Promise<ReadRow[]>;
 
-/** Stands for a value that could not be read in any way. */
-const unknown = "?";
+/** The placeholder for a value that could not be read at all. */
+const unreadableValue = "?";
 
-/** What the MySQL adapter makes of 0001-01-01, which .NET writes for "no date". */
+/** The date that the MySQL adapter returns for 0001-01-01, which .NET writes for "no date". */
 const misreadYearOne = Date.UTC(2001, 0, 1);
 
 export async function readRows(
@@ -48,7 +48,7 @@ export async function readRows(
   } catch (error) {
     if (!isUnreadable(error)) throw error;
     rows = model.key.length > 0 ? await find([], related) : [];
-    failed = await readAround(
+    failed = await findUnreadableFields(
       model,
       find,
       wanted.filter((field) => !model.key.includes(field)),
@@ -56,16 +56,16 @@ export async function readRows(
     );
     for (const field of failed) await connection.onUnreadable?.(field);
   }
-  const isDoubtful = (field: Field, { values }: ReadRow): boolean =>
-    (values[field.name] === unknown && field.type.kind !== "text") ||
+  const needsRereading = (field: Field, { values }: ReadRow): boolean =>
+    (values[field.name] === unreadableValue && field.type.kind !== "text") ||
     failed.includes(field) ||
     (!field.storedText && mayBeMisread(field.type, values[field.name] ?? null));
-  const fields = wanted.filter((field) => rows.some((row) => isDoubtful(field, row)));
+  const fields = wanted.filter((field) => rows.some((row) => needsRereading(field, row)));
   for (const { values } of rows) {
     for (const field of fields) {
       const value = values[field.name];
       if (failed.includes(field) || (value instanceof Date && Number.isNaN(value.getTime()))) {
-        values[field.name] = unknown;
+        values[field.name] = unreadableValue;
       }
     }
   }
@@ -75,15 +75,20 @@ export async function readRows(
       connection,
       model,
       fields,
-      rows.filter((row) => fields.some((field) => isDoubtful(field, row))),
-      isDoubtful,
+      rows.filter((row) => fields.some((field) => needsRereading(field, row))),
+      needsRereading,
     );
   }
   return rows;
 }
 
-/** Halves the fields until those that fail are found, and fills the others into `rows`. */
-async function readAround(model: Model, find: Find, fields: readonly Field[], rows: ReadRow[]): Promise<Field[]> {
+/** Bisects `fields` to find and return those that Prisma cannot read, and fills the others into `rows`. */
+async function findUnreadableFields(
+  model: Model,
+  find: Find,
+  fields: readonly Field[],
+  rows: ReadRow[],
+): Promise<Field[]> {
   if (fields.length <= 1) return [...fields];
   const idOf = ({ values }: ReadRow, index: number): string => keyOf(model.key, values) || String(index);
   const failed: Field[] = [];
@@ -95,7 +100,7 @@ async function readAround(model: Model, find: Find, fields: readonly Field[], ro
       for (const [index, row] of rows.entries()) Object.assign(row.values, byId.get(idOf(row, index)));
     } catch (error) {
       if (!isUnreadable(error)) throw error;
-      failed.push(...(await readAround(model, find, half, rows)));
+      failed.push(...(await findUnreadableFields(model, find, half, rows)));
     }
   }
   return failed;
@@ -105,7 +110,7 @@ function mayBeMisread(type: ColumnType, value: Value): boolean {
   if (type.kind === "list") {
     return Array.isArray(value) && value.some((item: Value) => item === null || mayBeMisread(type.item, item));
   }
-  // JSON's null reads as the column's, and a long number is rounded.
+  // Prisma reads JSON's null as SQL NULL, and rounds long numbers.
   if (type.kind === "json") return !isJson(value) || /\d{16}|\d\.\d{15}|\de[+-]\d/.test(JSON.stringify(value.json));
   if (value instanceof Date) {
     const isRepeated = type.kind === "datetime" && type.sessionZone?.isRepeated(value);
@@ -122,7 +127,7 @@ async function readAsText(
   model: Model,
   fields: readonly Field[],
   rows: readonly ReadRow[],
-  isDoubtful: (field: Field, row: ReadRow) => boolean,
+  needsRereading: (field: Field, row: ReadRow) => boolean,
 ): Promise<void> {
   const { client, dialect } = connection;
   const all = [...new Set([...model.key, ...fields])];
@@ -138,19 +143,19 @@ async function readAsText(
       ...sql.params,
     );
     const stored = found.map((texts) =>
-      Object.fromEntries(all.map((field, index) => [field.name, valueOfText(field, texts[`c${index}`] ?? null)])),
+      Object.fromEntries(all.map((field, index) => [field.name, parseStoredText(field, texts[`c${index}`] ?? null)])),
     );
     const byKey = new Map(stored.map((values) => [keyOf(model.key, values), values]));
     for (const row of chunk) {
       const values = byKey.get(keyOf(model.key, row.values));
       for (const field of fields) {
-        if (values && isDoubtful(field, row)) row.values[field.name] = values[field.name] ?? null;
+        if (values && needsRereading(field, row)) row.values[field.name] = values[field.name] ?? null;
       }
     }
   }
 }
 
-function valueOfText({ type, storedText, spelling = storedText }: Field, text: string | null): Value {
+function parseStoredText({ type, storedText, spelling = storedText }: Field, text: string | null): Value {
   if (text === null) return type.kind === "list" ? [] : null;
   return spelling ? spelling.read(text) : readDatabaseText(type, text);
 }

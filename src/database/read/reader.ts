@@ -22,7 +22,7 @@ export interface Query {
 /** Reads as one user. Every query on the user's tables passes through here, so rights and scopes hold in one place. */
 export class Reader {
   /** SQLite takes 999 parameters in a query, and the rest of the filter needs some. */
-  private spareParameters = 500;
+  private remainingParameters = 500;
 
   constructor(
     private readonly connection: Connection,
@@ -37,24 +37,33 @@ export class Reader {
     return this.connection.statistics;
   }
 
-  /** For what must be true of the whole database, whoever is asking. */
+  /** A reader without the user's restrictions, for checks that must cover the whole database. */
   get unrestricted(): Reader {
     return new Reader(this.connection, system);
   }
 
   /** `related` is a Prisma `select` that reaches into relations. */
   rows(model: Model, fields: readonly Field[], query: Query, related?: Row): Promise<ReadRow[]> {
-    return readRows(this.connection, model, fields, { ...query, where: this.allowed(model, query.where) }, related);
+    return readRows(
+      this.connection,
+      model,
+      fields,
+      { ...query, where: this.restrictWhere(model, query.where) },
+      related,
+    );
   }
 
-  /** Each row holds its key too. */
+  /** Reads the values of `fields`. Each row includes its key too. */
   async values(model: Model, fields: readonly Field[], query: Query): Promise<Values[]> {
     return (await this.rows(model, fields, query)).map(({ values }) => values);
   }
 
   /** Whole records, exactly as the client gives them, for the user's own code. */
   records(model: Model, where: Where, include: Row): Promise<Row[]> {
-    return delegateOf(this.connection.client, model.name).findMany({ where: this.allowed(model, where), include });
+    return delegateOf(this.connection.client, model.name).findMany({
+      where: this.restrictWhere(model, where),
+      include,
+    });
   }
 
   /** The rows whose `by` fields hold any of `wanted`. */
@@ -69,7 +78,9 @@ export class Reader {
     return found.flat();
   }
 
-  /** Prisma's filter for a text that holds `word`, or with `whole` is it, in any case and with no wildcards. */
+  /**
+   * A Prisma filter for text that contains `word`, or equals it if `whole` is set. Case-insensitive, without wildcards.
+   */
   async textFilter(model: Model, field: Field, word: string, whole = false): Promise<object> {
     const { dialect, client, isHostClient } = this.connection;
     if (!canHold(field.type, word)) return { in: [] };
@@ -77,32 +88,32 @@ export class Reader {
     const plain = whole ? dialect.equals(word) : dialect.contains(word);
     if (pattern === undefined || !isHostClient) return pattern === undefined ? plain : { contains: globMark + pattern };
 
-    // Nothing can be put in beneath a host's client, so the texts that match are looked up first.
+    // Regraft cannot rewrite the SQL of a host's client to use GLOB, so look up the matching texts first.
     const sql = new RawSql(this.connection);
     const column = sql.columns([field]);
     const query = `SELECT DISTINCT CAST(${column} AS TEXT) AS text FROM ${sql.table(model)} WHERE ${column} GLOB ? LIMIT 501`;
     const found = await client.$queryRawUnsafe<{ text: string }>(query, pattern);
-    if (found.length > this.spareParameters) return plain;
-    this.spareParameters -= found.length;
+    if (found.length > this.remainingParameters) return plain;
+    this.remainingParameters -= found.length;
     return { in: found.map(({ text }) => text) };
   }
 
-  /** Those of these KEYs whose rows exist for the user. */
+  /** Returns those of `keys` whose rows the user may see. */
   async visibleKeys(model: Model, keys: Iterable<string>): Promise<Set<string>> {
     const wanted = may(this.actor, "view", model) ? valuesOfKeys(model.key, new Set(keys)) : [];
     return new Set((await this.matching(model, model.key, wanted, [])).map((row) => keyOf(model.key, row)));
   }
 
   count(model: Model, where: Where, cap?: number): Promise<number> {
-    // Prisma cannot take a few rows of a view without being told their order.
+    // Prisma requires an `orderBy` to use `take` on a view.
     return delegateOf(this.connection.client, model.name).count({
-      where: this.allowed(model, where),
+      where: this.restrictWhere(model, where),
       take: cap,
       orderBy: model.readOnly && cap ? ascending(orderOfRows(model)) : undefined,
     });
   }
 
-  private allowed(model: Model, where: Where | undefined): Where {
+  private restrictWhere(model: Model, where: Where | undefined): Where {
     assertMay(this.actor, "view", model);
     return withinScope(buildScope(this.actor, model), where);
   }
@@ -112,7 +123,7 @@ export function ascending(fields: readonly Field[]): object[] {
   return fields.map((field) => ({ [field.name]: "asc" }));
 }
 
-/** The key; or, for rows without one, as many columns as it takes to give them a steady order. */
+/** The fields that give rows a stable order: the key or, without one, up to eight sortable columns. */
 export function orderOfRows({ key, fields }: Model): readonly Field[] {
   const sortable = ({ type }: Field): boolean =>
     !["json", "list", "bytes"].includes(type.kind) && !(type.kind === "text" && type.format === "xml");

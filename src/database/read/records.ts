@@ -9,12 +9,12 @@ import type { Reader } from "./reader.js";
 
 type Paths = readonly (readonly Relation[])[];
 
-/** The developer's code has reached for something that the user may not see. */
+/** Thrown when the developer's code reads something that the user may not see. */
 export class WithheldError extends Error {
   override readonly name = "WithheldError";
 }
 
-/** Whole records for the developer's code, by KEY. Reading a hidden field of one throws, so no result can give it away. */
+/** Reads whole records for the developer's code, by key string. Reading a hidden field throws, so it cannot leak. */
 export async function readRecords(
   reader: Reader,
   model: Model,
@@ -22,30 +22,30 @@ export async function readRecords(
   paths: Paths,
 ): Promise<Map<string, Row>> {
   const found: Row[][] = [];
-  for (const where of whereAnyOf(model.key, keys)) found.push(await reader.records(model, where, includeOf(paths)));
+  for (const where of whereAnyOf(model.key, keys)) found.push(await reader.records(model, where, buildInclude(paths)));
   const byKey = new Map(found.flat().map((record) => [keyOf(model.key, valuesOfRow(model.key, record)), record]));
-  await screen(reader, model, found.flat(), paths);
+  await hideForbiddenData(reader, model, found.flat(), paths);
   return byKey;
 }
 
-function branchesOf(paths: Paths): [Relation, Paths][] {
+function groupByFirstRelation(paths: Paths): [Relation, Paths][] {
   return [...new Set(paths.flatMap((path) => path.slice(0, 1)))].map((relation) => [
     relation,
     paths.filter(([first]) => first === relation).map((path) => path.slice(1)),
   ]);
 }
 
-function includeOf(paths: Paths): Row {
+function buildInclude(paths: Paths): Row {
   return Object.fromEntries(
-    branchesOf(paths).map(([{ name, isList, target }, below]) => [
+    groupByFirstRelation(paths).map(([{ name, isList, target }, below]) => [
       name,
-      { include: includeOf(below), ...(isList && { where: whereLive(target) }) },
+      { include: buildInclude(below), ...(isList && { where: whereLive(target) }) },
     ]),
   );
 }
 
-async function screen(reader: Reader, model: Model, records: readonly Row[], paths: Paths): Promise<void> {
-  for (const [{ name, target, isList }, below] of branchesOf(paths)) {
+async function hideForbiddenData(reader: Reader, model: Model, records: readonly Row[], paths: Paths): Promise<void> {
+  for (const [{ name, target, isList }, below] of groupByFirstRelation(paths)) {
     const related = records.flatMap((record) => record[name] ?? []) as Row[];
     if (!seesAllRows(reader.actor, target)) {
       const idOf = (row: Row): string => keyOf(target.key, valuesOfRow(target.key, row));
@@ -55,13 +55,13 @@ async function screen(reader: Reader, model: Model, records: readonly Row[], pat
         else if (record[name] && !visible.has(idOf(record[name] as Row))) withhold(record, name);
       }
     }
-    await screen(reader, target, related, below);
+    await hideForbiddenData(reader, target, related, below);
   }
 
   const zoned = model.fields.filter(({ type }) => "sessionZone" in itemTypeOf(type));
   for (const record of records) Object.assign(record, valuesOfRow(zoned, record));
 
-  // The key is in the address anyway.
+  // Key fields stay readable, because the key is in the URL anyway.
   const hidden = model.fields.filter(
     (field) => !seesMember(reader.actor, model, field.name) && !model.key.includes(field),
   );
@@ -76,6 +76,6 @@ function withhold(record: Row, name: string): void {
   });
 }
 
-function replace(record: Row, name: string, how: PropertyDescriptor): void {
-  Object.defineProperty(record, name, { ...how, enumerable: true, configurable: true });
+function replace(record: Row, name: string, descriptor: PropertyDescriptor): void {
+  Object.defineProperty(record, name, { ...descriptor, enumerable: true, configurable: true });
 }

@@ -19,17 +19,17 @@ import { whereEqual, whereLive } from "../query/where.js";
 
 /** Reads any model, for the user named in each call. It never writes. */
 export class Repository {
-  private readonly tallies: RowCounter;
+  private readonly rowCounter: RowCounter;
 
   constructor(private readonly connection: Connection) {
-    this.tallies = new RowCounter(connection);
+    this.rowCounter = new RowCounter(connection);
   }
 
   load(actor: Actor, node: AggregateNode, key: Values, options: LoadOptions = {}): Promise<Entity | undefined> {
     return loadAggregate(this.readerFor(actor), node, key, options);
   }
 
-  /** One for each key, and undefined where there is none. */
+  /** Returns one aggregate for each key, or undefined for a key that is not found. */
   loadAll(
     actor: Actor,
     node: AggregateNode,
@@ -41,19 +41,19 @@ export class Repository {
 
   async page(actor: Actor, model: Model, filter: Filter, query: Omit<PageQuery, "where">): Promise<Page> {
     const { sort } = query;
-    // The order would tell of names that the user may not read.
-    const blind = sort?.reference && !seesAllRows(actor, sort.reference.target);
+    // Sorting by the referenced record's title would reveal something about titles that the user may not see.
+    const hasHiddenTitles = sort?.reference && !seesAllRows(actor, sort.reference.target);
     const reader = this.readerFor(actor);
     return readPage(reader, model, {
       ...query,
-      sort: blind ? { ...sort, reference: undefined } : sort,
+      sort: hasHiddenTitles ? { ...sort, reference: undefined } : sort,
       where: await buildWhere(reader, model, filter),
     });
   }
 
-  /** For a page to show. Undefined if even that takes too long. */
+  /** A cheap row count for display. Undefined if even that times out. */
   estimateCount(actor: Actor, model: Model, filter: Filter): Promise<RowCount | undefined> {
-    return this.tallies.of(actor, model, filter);
+    return this.rowCounter.of(actor, model, filter);
   }
 
   /** Stops counting at `cap`. */
@@ -73,7 +73,7 @@ export class Repository {
     return this.readerFor(actor).matching(model, by, wanted, fields);
   }
 
-  /** Those of these KEYs whose rows exist for the user. Soft-deleted ones are among them. */
+  /** Returns those of `keys` whose rows the user may see, including soft-deleted rows. */
   visibleKeys(actor: Actor, model: Model, keys: Iterable<string>): Promise<Set<string>> {
     return this.readerFor(actor).visibleKeys(model, keys);
   }
@@ -87,7 +87,7 @@ export class Repository {
     return row?.[field.name];
   }
 
-  /** The records with these keys, with the relations on `paths`, as the client gives them, by KEY. */
+  /** Reads whole records as the client returns them, including the relations on `paths`, by key string. */
   records(
     actor: Actor,
     model: Model,
@@ -102,16 +102,16 @@ export class Repository {
     return readChoices(this.readerFor(actor), model, namingFields(model, by), search, take);
   }
 
-  /** Undefined when there are more than `most`. */
-  async allChoices(actor: Actor, model: Model, by: readonly Field[], most: number): Promise<Values[] | undefined> {
-    if (this.tallies.isKnownOver(actor, model, most)) return undefined;
-    const rows = await this.choices(actor, model, by, "", most + 1);
-    if (rows.length <= most) return rows;
-    this.tallies.note(actor, model, { kind: "over", count: most });
+  /** Reads every choice, or returns undefined if there are more than `maxRows`. */
+  async allChoices(actor: Actor, model: Model, by: readonly Field[], maxRows: number): Promise<Values[] | undefined> {
+    if (this.rowCounter.isKnownOver(actor, model, maxRows)) return undefined;
+    const rows = await this.choices(actor, model, by, "", maxRows + 1);
+    if (rows.length <= maxRows) return rows;
+    this.rowCounter.note(actor, model, { kind: "over", count: maxRows });
     return undefined;
   }
 
-  /** Undefined when the database was stopped, because a statement of `work` took longer. */
+  /** Runs `work` with a time-out on each statement. Returns undefined if a statement times out. */
   within<Result>(seconds: number, work: (repository: Repository) => Promise<Result>): Promise<Result | undefined> {
     return withTimeLimit(this.connection, seconds, (limited) => work(new Repository(limited)));
   }
@@ -120,9 +120,9 @@ export class Repository {
     return findImpacts(this.readerFor(actor), changes);
   }
 
-  /** For the history, which records all that a save does whoever may see it. */
-  cascadedRows(changes: readonly RowChange[], most: number): Promise<CascadedRows> {
-    return readCascadedRows(this.readerFor(system), changes, most);
+  /** Reads without restrictions, because the history records everything that a save does, whoever may see it. */
+  cascadedRows(changes: readonly RowChange[], maxRows: number): Promise<CascadedRows> {
+    return readCascadedRows(this.readerFor(system), changes, maxRows);
   }
 
   private readerFor(actor: Actor): Reader {

@@ -13,48 +13,52 @@ export interface RowCount {
 }
 
 /** Counting stops here, so that no page reads a huge table to its end. */
-const cap = 10_000;
-const secondsToCount = 1;
-const lifetime = 60_000;
+const maxCount = 10_000;
+const countTimeoutSeconds = 1;
+const cacheTtlMs = 60_000;
 
-/** Counts rows at a cost that does not grow with the table. That a table is large is remembered for a minute. */
+/** Counts rows at a cost that does not grow with the table. The count of a large table is cached for a minute. */
 export class RowCounter {
-  private readonly large = new Map<string, { readonly tally: RowCount; readonly until: number }>();
+  private readonly largeTables = new Map<string, { readonly tally: RowCount; readonly until: number }>();
 
   constructor(private readonly connection: Connection) {}
 
-  /** Undefined if the database needs too long. */
+  /** Counts the rows that match. Returns undefined if the count times out. */
   async of(actor: Actor, model: Model, filter: Filter): Promise<RowCount | undefined> {
-    const whole = !isNarrowing(filter) && this.seesWhole(actor, model);
-    const known = whole ? this.known(model) : undefined;
-    if (known && known.count >= cap) return known;
+    const isWholeTable = !isNarrowing(filter) && this.seesWholeTable(actor, model);
+    const cached = isWholeTable ? this.cached(model) : undefined;
+    if (cached && cached.count >= maxCount) return cached;
     const countIn = async (connection: Connection): Promise<number> => {
       const reader = new Reader(connection, actor);
-      return reader.count(model, await buildWhere(reader, model, filter), cap + 1);
+      return reader.count(model, await buildWhere(reader, model, filter), maxCount + 1);
     };
-    const count = await (whole ? countIn(this.connection) : withTimeLimit(this.connection, secondsToCount, countIn));
-    if (count === undefined || count <= cap) return count === undefined ? undefined : { kind: "exact", count };
-    const estimate = whole ? await this.estimate(model) : 0;
-    const tally: RowCount = estimate > cap ? { kind: "about", count: estimate } : { kind: "over", count: cap };
-    this.note(actor, model, whole ? tally : undefined);
+    const count = await (isWholeTable
+      ? countIn(this.connection)
+      : withTimeLimit(this.connection, countTimeoutSeconds, countIn));
+    if (count === undefined || count <= maxCount) return count === undefined ? undefined : { kind: "exact", count };
+    const estimate = isWholeTable ? await this.estimate(model) : 0;
+    const tally: RowCount =
+      estimate > maxCount ? { kind: "about", count: estimate } : { kind: "over", count: maxCount };
+    this.note(actor, model, isWholeTable ? tally : undefined);
     return tally;
   }
 
   isKnownOver(actor: Actor, model: Model, count: number): boolean {
-    return this.seesWhole(actor, model) && (this.known(model)?.count ?? 0) >= count;
+    return this.seesWholeTable(actor, model) && (this.cached(model)?.count ?? 0) >= count;
   }
 
   note(actor: Actor, model: Model, tally: RowCount | undefined): void {
-    if (tally && this.seesWhole(actor, model)) this.large.set(model.name, { tally, until: Date.now() + lifetime });
+    if (tally && this.seesWholeTable(actor, model))
+      this.largeTables.set(model.name, { tally, until: Date.now() + cacheTtlMs });
   }
 
-  private known({ name }: Model): RowCount | undefined {
-    const { tally, until = 0 } = this.large.get(name) ?? {};
+  private cached({ name }: Model): RowCount | undefined {
+    const { tally, until = 0 } = this.largeTables.get(name) ?? {};
     return Date.now() < until ? tally : undefined;
   }
 
-  /** An extension of the host's client may hide rows too. */
-  private seesWhole(actor: Actor, model: Model): boolean {
+  /** Whether the user sees every row of the table. An extension of the host's client may hide rows too. */
+  private seesWholeTable(actor: Actor, model: Model): boolean {
     return seesAllRows(actor, model) && !model.softDelete && !model.readOnly && !this.connection.extended;
   }
 

@@ -8,33 +8,36 @@ import { whereAnyOf } from "../query/where.js";
 import type { Reader } from "./reader.js";
 
 /** Each word adds a condition for each column, and SQLite takes 999 parameters. */
-const mostWords = 8;
-const mostColumns = 40;
-const mostNamed = 100;
+const maxWords = 8;
+const maxColumns = 40;
+const maxReferencedRows = 100;
 
-/** Every word must be found: in a text column, as the key, or in the name of a referenced record. */
+/** The filter for a search. Every word must match a text column, the key, or the title of a referenced record. */
 export async function whereSearch(reader: Reader, model: Model, search: string, fields = model.fields): Promise<Where> {
   const references = model.relations.filter(
     (relation) => holdsKey(relation) && !relation.hidden && relation.fields.every((field) => fields.includes(field)),
   );
   const words: Where[] = [];
-  for (const word of wordsOf(search).slice(0, mostWords)) {
-    const places = await matches(reader, model, fields, word);
-    for (const relation of references) places.push(...(await whereNaming(reader, relation, word)));
-    words.push(anyOf(model, places));
+  for (const word of splitWords(search).slice(0, maxWords)) {
+    const alternatives = await buildWordFilters(reader, model, fields, word);
+    for (const relation of references) alternatives.push(...(await whereReferenceMatches(reader, relation, word)));
+    words.push(anyOf(model, alternatives));
   }
   return { AND: words };
 }
 
-/** No index serves a join under an OR, so in a huge table the records that are meant are looked up first. */
-async function whereNaming(reader: Reader, relation: Relation, word: string): Promise<Where[]> {
+/**
+ * Matches a word against a referenced record's title. A join inside an OR cannot use an index, so for a huge table the
+ * matching records are looked up first.
+ */
+async function whereReferenceMatches(reader: Reader, relation: Relation, word: string): Promise<Where[]> {
   const { name, model, target, fields, references } = relation;
-  const titles = await matches(reader, target, target.title, word);
+  const titles = await buildWordFilters(reader, target, target.title, word);
   if (titles.length === 0) return [];
   const where = withinScope(buildScope(reader.actor, target), { OR: titles });
   if (reader.statistics?.isHuge(model)) {
-    const named = await reader.unrestricted.values(target, references, { where, take: mostNamed + 1 });
-    if (named.length <= mostNamed) {
+    const named = await reader.unrestricted.values(target, references, { where, take: maxReferencedRows + 1 });
+    if (named.length <= maxReferencedRows) {
       return whereAnyOf(
         fields,
         named.filter((row) => !hasNull(references, row)).map((row) => rename(references, fields, row)),
@@ -44,34 +47,34 @@ async function whereNaming(reader: Reader, relation: Relation, word: string): Pr
   return [{ [name]: { is: where } }];
 }
 
-/** `search` is the key, or a unique number. */
+/** Matches the rows whose key, or a unique number or UUID, is `search`. */
 export function whereIdentified(model: Model, search: string, fields: readonly Field[]): Where {
   const shown = fields.filter(({ secret, hidden }) => !secret && !hidden);
   return anyOf(
     model,
-    shown.flatMap((field) => asId(model, field, search.trim())),
+    shown.flatMap((field) => buildIdFilters(model, field, search.trim())),
   );
 }
 
-/** The whole of `search` is the whole of one of the fields. */
+/** Matches the rows in which one of the fields equals the whole of `search`. */
 export async function whereExactly(
   reader: Reader,
   model: Model,
   search: string,
   fields: readonly Field[],
 ): Promise<Where> {
-  return anyOf(model, await matches(reader, model, fields, wordsOf(search).join(" "), true));
+  return anyOf(model, await buildWordFilters(reader, model, fields, splitWords(search).join(" "), true));
 }
 
-function wordsOf(search: string): string[] {
+function splitWords(search: string): string[] {
   return search.replaceAll("\0", " ").split(/\s+/).filter(Boolean);
 }
 
 function anyOf(model: Model, filters: readonly Where[]): Where {
-  return filters.length > 0 ? { OR: filters.slice(0, mostColumns) } : whereNone(model);
+  return filters.length > 0 ? { OR: filters.slice(0, maxColumns) } : whereNone(model);
 }
 
-async function matches(
+async function buildWordFilters(
   reader: Reader,
   model: Model,
   fields: readonly Field[],
@@ -82,17 +85,19 @@ async function matches(
   for (const field of fields.filter(({ secret, hidden }) => !secret && !hidden)) {
     const isText = field.type.kind === "text" && !field.type.format;
     found.push(
-      ...(isText ? [{ [field.name]: await reader.textFilter(model, field, word, whole) }] : asId(model, field, word)),
+      ...(isText
+        ? [{ [field.name]: await reader.textFilter(model, field, word, whole) }]
+        : buildIdFilters(model, field, word)),
     );
   }
   return found;
 }
 
-function asId(model: Model, field: Field, word: string): Where[] {
+function buildIdFilters(model: Model, field: Field, word: string): Where[] {
   const { type } = field;
   const isId = type.kind === "integer" || (type.kind === "text" && type.format === "uuid");
-  const identifyingFields =
+  const isIdentifying =
     model.key.includes(field) || model.uniques.some((unique) => unique.length === 1 && unique[0] === field);
-  const result = isId && identifyingFields ? field.codec.parse(word.replace(/^#/, "")) : undefined;
+  const result = isId && isIdentifying ? field.codec.parse(word.replace(/^#/, "")) : undefined;
   return result?.kind === "value" ? [{ [field.name]: toPrisma(field, result.value) }] : [];
 }

@@ -2,7 +2,7 @@ import { isRoot } from "../client/client.js";
 import type { Connection } from "../query/connection.js";
 import { classifyError } from "../client/database-error.js";
 
-/** Has the database stop any statement of `work` that takes too long. Undefined then. SQLite cannot, and goes on. */
+/** Runs `work` with a statement time-out, and returns undefined if it is hit. SQLite has none, and runs to the end. */
 export async function withTimeLimit<Result>(
   connection: Connection,
   seconds: number,

@@ -6,13 +6,13 @@ export async function readUnstorable(query: RawQuery, { provider, tables }: Cata
   const patterns = new Map<string, RegExp>();
   for (const name of new Set(tables.flatMap(({ columns }) => columns.flatMap((column) => column.characterSet ?? [])))) {
     const all = basicPlane();
-    const kept = await (provider === "mysql" ? throughMysql(query, name, all) : throughIconv(name, all));
-    if (kept?.length === all.length) patterns.set(name, patternFor(all, kept));
+    const kept = await (provider === "mysql" ? roundTripInMysql(query, name, all) : roundTripInIconv(name, all));
+    if (kept?.length === all.length) patterns.set(name, buildUnstorablePattern(all, kept));
   }
   return patterns;
 }
 
-/** None of these character sets holds more than the first 65,536 characters of Unicode. */
+/** The Basic Multilingual Plane as a string. None of these character sets holds a character outside it. */
 function basicPlane(): string {
   const codes = Array.from({ length: 0xffff }, (_, index) => index + 1).filter(
     (code) => code < 0xd800 || code > 0xdfff,
@@ -20,8 +20,11 @@ function basicPlane(): string {
   return codes.map((code) => String.fromCharCode(code)).join("");
 }
 
-/** What does not survive comes back as a question mark. MySQL would refuse it if it converted the parameter itself. */
-async function throughMysql(query: RawQuery, name: string, text: string): Promise<string | undefined> {
+/**
+ * Round-trips text through a MySQL character set; lost characters come back as "?". The parameter is read as utf8mb4
+ * first, because MySQL would refuse it if it had to convert the parameter itself.
+ */
+async function roundTripInMysql(query: RawQuery, name: string, text: string): Promise<string | undefined> {
   const [row] = await query<{ kept: string }>(
     `SELECT CONVERT(CONVERT(CONVERT(? USING utf8mb4) USING \`${name}\`) USING utf8mb4) AS kept`,
     text,
@@ -29,13 +32,13 @@ async function throughMysql(query: RawQuery, name: string, text: string): Promis
   return row?.kept;
 }
 
-/** PostgreSQL cannot be asked, because it refuses any statement that holds such a character. */
-async function throughIconv(name: string, text: string): Promise<string | undefined> {
+/** Round-trips text with iconv. PostgreSQL cannot do it, as it refuses any statement with an unstorable character. */
+async function roundTripInIconv(name: string, text: string): Promise<string | undefined> {
   const { default: iconv } = await import("iconv-lite");
   return iconv.encodingExists(name) ? iconv.decode(iconv.encode(text, name), name) : undefined;
 }
 
-function patternFor(all: string, kept: string): RegExp {
+function buildUnstorablePattern(all: string, kept: string): RegExp {
   const ranges: [number, number][] = [[0, 0]];
   for (let index = 0; index < all.length; index++) {
     const [code, last] = [all.charCodeAt(index), ranges.at(-1)!];

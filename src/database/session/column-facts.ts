@@ -6,14 +6,16 @@ import type { RawQuery } from "../client/raw-query.js";
 import { type Session, isZoned } from "./session.js";
 import { type Catalog, type Column, type Table, findColumn, findTable, hasDefault } from "../catalog/catalog.js";
 
-/** How Prisma 5 and 6 write a date in SQLite. */
-const milliseconds = "1000000000000";
+/** A sample of how Prisma 5 and 6 write a date in SQLite: as Unix time in milliseconds. */
+const legacyDateSample = "1000000000000";
 
 export function tableFor(catalog: Catalog, { name, dbName, schema }: SourceModel): Table | undefined {
   return findTable(catalog, dbName ?? name, schema);
 }
 
-/** What the columns are, beyond what a Prisma schema can state. SQLite's also have sizes, and their values spellings. */
+/**
+ * Reads the facts about columns that a Prisma schema cannot state. For SQLite these include sizes and value formats.
+ */
 export async function readColumnFacts(
   query: RawQuery,
   catalog: Catalog,
@@ -54,17 +56,17 @@ async function readSamples(
       if (field.type === "DateTime") dates.push(column);
     }
   }
-  // A column without dates yet will get them from the program that wrote the others.
+  // For a date column without values, assume the format of the other date columns, since the same program writes it.
   const usual = dates
     .map((column) => samples.get(column))
     .find((sample) => sample && !/^[\d-]{4}-[\d-]{5}$/.test(sample));
   for (const column of dates) {
-    samples.set(column, samples.get(column) ?? usual ?? (source.legacy ? milliseconds : undefined));
+    samples.set(column, samples.get(column) ?? usual ?? (source.legacy ? legacyDateSample : undefined));
   }
   return samples;
 }
 
-/** A value of the commonest length among the first rows, so that a stray one does not set the spelling. */
+/** Samples a value of the commonest length among the first rows, so that an odd value does not decide the format. */
 async function readSample(query: RawQuery, table: Table, column: Column): Promise<string | undefined> {
   const [row] = await query<{ sample: string }>(
     `SELECT min(value) AS sample

@@ -4,9 +4,9 @@ import { SessionZone } from "../../column-types/session-zone.js";
 import type { Dialect } from "../dialects/dialect.js";
 import type { RawQuery } from "../client/raw-query.js";
 
-const week = 7 * 86_400;
+const weekSeconds = 7 * 86_400;
 
-/** Undefined for a session that is always in UTC. */
+/** Reads the session's time zone. Returns undefined for a session that is always in UTC. */
 export async function readSessionZone(query: RawQuery, { zone }: Dialect): Promise<SessionZone | undefined> {
   if (!zone) return undefined;
   const offsetsAt = async (seconds: readonly number[]): Promise<number[]> => {
@@ -14,12 +14,15 @@ export async function readSessionZone(query: RawQuery, { zone }: Dialect): Promi
     return row!.offsets.split(",").map(Number);
   };
   const [first, last] = zone.years.map((year) => Date.UTC(year, 0) / 1000) as [number, number];
-  const samples = Array.from({ length: Math.floor((last - first) / week) }, (_, index) => first + (index + 1) * week);
-  // Shorter than `samples` where the database's calendar ends early.
+  const samples = Array.from(
+    { length: Math.floor((last - first) / weekSeconds) },
+    (_, index) => first + (index + 1) * weekSeconds,
+  );
+  // `offsets` is shorter than `samples` if the database's date range ends early.
   const offsets = await offsetsAt(samples);
   if (offsets.every((offset) => offset === 0)) return undefined;
 
-  // Each change lies within a week, which is halved until one second is left.
+  // Each change of offset lies within a known week. Bisect that week to find the exact second.
   const changes = offsets.flatMap((offset, index) =>
     index > 0 && offset !== offsets[index - 1] ? [{ before: samples[index - 1]!, from: samples[index]!, offset }] : [],
   );

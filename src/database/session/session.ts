@@ -13,20 +13,20 @@ export interface Session {
   readonly garblesDates?: boolean;
   /** The client cannot read an integer that a JavaScript number would round. */
   readonly smallIntegers?: boolean;
-  /** By character set: finds a character that it cannot hold. */
+  /** For each character set, a pattern that matches a character which it cannot hold. */
   readonly unstorable: ReadonlyMap<string, RegExp>;
   /** MySQL's `max_allowed_packet`. */
   readonly maxStatementBytes?: number;
   /** Oracle's MySQL keeps the numbers in JSON as floats or as integers of 64 bits. */
   readonly roundsJson?: boolean;
-  /** MySQL has no strict mode, and would cut or replace a value that does not fit. */
+  /** True when MySQL's strict mode is off, so it would truncate or replace a value that does not fit. */
   readonly lenient?: boolean;
 }
 
-/** `borrowed` is for a host application's client, whose adapter Regraft has not set up. */
+/** `isHostClient` is true for a host application's client, whose adapter Regraft has not set up. */
 export async function readSession(query: RawQuery, catalog: Catalog, isHostClient: boolean): Promise<Session> {
   const { provider, tables } = catalog;
-  // Regraft's own PostgreSQL adapter sends and reads offsets. MySQL has no way to.
+  // Regraft's own PostgreSQL adapter sends and reads UTC offsets, so it needs no zone. MySQL cannot do that.
   const needsZone =
     (isHostClient || provider === "mysql") && tables.some(({ columns }) => columns.some(isZoned(catalog)));
   const session = {

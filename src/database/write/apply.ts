@@ -17,30 +17,33 @@ import { type Parked, type ParkingContext, park } from "./parking.js";
 import { ConstraintError } from "./errors.js";
 import { Writer } from "./writer.js";
 
-/** How often a cycle may be broken at another row before the save is given up. */
-const mostPlans = 25;
-const batch = 1000;
+/** How many times to replan, breaking a cycle at another row, before the save fails. */
+const maxPlans = 25;
+const batchSize = 1000;
 
-/** Plans the changes and writes them. Only the database can tell which row of a cycle has somewhere to park. */
+/**
+ * Plans the changes and writes them. A cycle of unique values is broken by parking one row on a temporary value. Only
+ * the database can tell which row can be parked, so a failure leads to a new plan.
+ */
 export async function applyChanges(
   connection: Connection,
   reader: Reader,
   changes: readonly RowChange[],
   progress?: Progress,
 ): Promise<LiveRows> {
-  const stuck = new Set<RowChange>();
+  const unparkable = new Set<RowChange>();
   for (;;) {
-    const statements = plan(changes, stuck);
+    const statements = plan(changes, unparkable);
     const live = new LiveRows(changes);
-    const tools = { connection, reader, live, writer: new Writer(connection, reader, live) };
-    const run = (): Promise<void> => new Applier(tools, statements, progress).run();
+    const context = { connection, reader, live, writer: new Writer(connection, reader, live) };
+    const run = (): Promise<void> => new Applier(context, statements, progress).run();
     try {
       await (statements.some(({ kind }) => kind === "park") ? withSavepoint(connection, run) : run());
       return live;
     } catch (error) {
       const row = error instanceof ConstraintError && error.reason === "noOrder" ? error.row : undefined;
-      if (!row || stuck.has(row) || stuck.size === mostPlans) throw error;
-      stuck.add(row);
+      if (!row || unparkable.has(row) || unparkable.size === maxPlans) throw error;
+      unparkable.add(row);
     }
   }
 }
@@ -54,7 +57,7 @@ class Applier {
   private done = 0;
 
   constructor(
-    private readonly tools: ParkingContext,
+    private readonly context: ParkingContext,
     private readonly statements: readonly Statement[],
     private readonly progress?: Progress,
   ) {
@@ -64,17 +67,17 @@ class Applier {
   async run(): Promise<void> {
     for (const [index, statement] of this.statements.entries()) {
       if (statement.kind === "park" || statement.kind === "detach") {
-        await this.blaming(statement.row, () => this.setAside(statement, index));
+        await this.attributeErrorsTo(statement.row, () => this.parkOrDetach(statement, index));
       } else if ("row" in statement) {
-        await this.blaming(statement.row, () => this.postpone(statement));
+        await this.attributeErrorsTo(statement.row, () => this.deferOrSettle(statement));
       } else if (statement.kind === "delete") {
-        await this.blaming(statement.rows[0], () => this.delete(statement.rows));
+        await this.attributeErrorsTo(statement.rows[0], () => this.delete(statement.rows));
       } else {
         if (statement.kind === "unlink") {
           await this.unlinkDeleted(statement.rows.filter((row) => row.kind === "delete"));
         }
-        for (const rows of chunks(statement.rows, batch)) {
-          await this.blaming(undefined, () => this.writeAll(statement.kind, rows));
+        for (const rows of chunks(statement.rows, batchSize)) {
+          await this.attributeErrorsTo(undefined, () => this.writeAll(statement.kind, rows));
           await this.progress?.("writing", (this.done += rows.length), this.total);
         }
       }
@@ -82,11 +85,11 @@ class Applier {
   }
 
   private async writeAll(kind: Statement["kind"], rows: readonly RowChange[]): Promise<void> {
-    const { writer, connection } = this.tools;
+    const { writer, connection } = this.context;
     const { model } = rows[0]!.node;
-    // With its gaps spelt out, a new row has the same fields as its neighbours.
-    const gaps = pick(kind === "insert" ? model.fields.filter(isNullUnlessSet) : [], {});
-    const all = rows.map((row) => [row, { ...gaps, ...this.valuesFor(row) }] as const);
+    // Set omitted nullable fields to NULL explicitly, so that new rows have the same fields and can be batched.
+    const nulls = pick(kind === "insert" ? model.fields.filter(isNullUnlessSet) : [], {});
+    const all = rows.map((row) => [row, { ...nulls, ...this.valuesFor(row) }] as const);
     if (kind === "insert") {
       await advanceCounters(
         connection,
@@ -94,17 +97,17 @@ class Applier {
         all.map(([, values]) => values),
       );
     }
-    for (const group of groupsOf(all, kind === "insert")) {
+    for (const group of groupByFields(all, kind === "insert")) {
       const plain = !group.some(([row]) => this.parked.has(row));
       const mayReuseIds = connection.dialect.provider === "sqlite" && this.deleted.has(model);
       const batched = kind === "update" ? plain : kind === "insert" && !mayReuseIds;
       if (batched && (await writer.together(kind as "insert" | "update", group))) continue;
-      for (const [row] of group) await this.blaming(row, () => this.write(kind, row));
+      for (const [row] of group) await this.attributeErrorsTo(row, () => this.write(kind, row));
     }
   }
 
   private async write(kind: Statement["kind"], row: RowChange): Promise<void> {
-    const { writer } = this.tools;
+    const { writer } = this.context;
     if (kind === "insert") return writer.insert(row, this.valuesFor(row)).then(() => this.avoidReusedId(row));
     if (kind === "update") return this.update(row);
     for (const { link, added, removed } of row.links) {
@@ -114,24 +117,24 @@ class Applier {
   }
 
   private valuesFor(row: RowChange): Values {
-    return { ...this.tools.live.resolve(row), ...this.deferred.get(row) };
+    return { ...this.context.live.resolve(row), ...this.deferred.get(row) };
   }
 
-  private async postpone({ kind, row, fields }: Statement & { kind: "defer" | "settle" }): Promise<void> {
-    const { writer, live } = this.tools;
+  private async deferOrSettle({ kind, row, fields }: Statement & { kind: "defer" | "settle" }): Promise<void> {
+    const { writer, live } = this.context;
     if (kind === "defer") this.deferred.set(row, { ...this.deferred.get(row), ...pick(fields, {}) });
     else if (!(await writer.update(row, pick(fields, live.resolve(row)))))
       throw new ConstraintError("unaddressable", row);
   }
 
   private async update(row: RowChange): Promise<void> {
-    const { writer, live } = this.tools;
+    const { writer, live } = this.context;
     const parked = this.parked.get(row) ?? [];
     const restored = parked.toReversed().map((each) => (each.kind === "spare" ? each.restore : {}));
     const values = Object.assign({}, ...restored, this.valuesFor(row)) as Values;
     if (parked.some(({ kind }) => kind === "deleted")) {
-      const stamped = row.node.model.fields.filter((field) => field.isUpdatedAt).map((field) => field.name);
-      const stored = Object.entries(live.of(row)).filter(([name]) => !stamped.includes(name));
+      const updatedAtFields = row.node.model.fields.filter((field) => field.isUpdatedAt).map((field) => field.name);
+      const stored = Object.entries(live.of(row)).filter(([name]) => !updatedAtFields.includes(name));
       return writer.insert(row, { ...Object.fromEntries(stored), ...values });
     }
     if (!(await writer.update(row, values))) throw new ConstraintError("unaddressable", row);
@@ -141,53 +144,56 @@ class Applier {
     const [first] = rows;
     if (!first) return;
     const { model } = first.node;
-    const count = await this.tools.writer.delete(model, rows);
+    const count = await this.context.writer.delete(model, rows);
     for (const row of rows) addTo(this.deleted, model, row);
-    // Rows can be gone already only by a cascade from a row that this save has deleted.
+    // Fewer rows may be deleted than expected only if an earlier delete in this save cascaded to them.
     const cascaded = model.relations.some(({ onDelete, target }) => onDelete === "Cascade" && this.deleted.has(target));
     if (count > rows.length || (count < rows.length && !cascaded)) throw new ConstraintError("unaddressable", first);
   }
 
   /**
-   * Without AUTOINCREMENT, SQLite hands the highest id out again once its row is gone. A form that is open on that
-   * row would then save its edits into this one.
+   * Moves a new row off the id of a row that this save deleted. Without AUTOINCREMENT, SQLite reuses the highest id
+   * once its row is gone, and a form still open on the deleted row would then save its edits into the new one.
    */
   private async avoidReusedId(row: RowChange): Promise<void> {
     const { model } = row.node;
     const [field, second] = model.key;
     if (
-      this.tools.connection.dialect.provider !== "sqlite" ||
+      this.context.connection.dialect.provider !== "sqlite" ||
       field?.type.kind !== "integer" ||
       second ||
       writes(row, [field])
     ) {
       return;
     }
-    const idOf = (each: RowChange): bigint => BigInt(field.codec.show(this.tools.live.of(each)[field.name] ?? null));
-    const highest = this.deleted.get(model)?.reduce((most, each) => (idOf(each) > most ? idOf(each) : most), 0n) ?? 0n;
+    const idOf = (each: RowChange): bigint => BigInt(field.codec.show(this.context.live.of(each)[field.name] ?? null));
+    const highest = this.deleted.get(model)?.reduce((max, each) => (idOf(each) > max ? idOf(each) : max), 0n) ?? 0n;
     if (field.default?.kind !== "identity" || idOf(row) > highest) return;
-    await this.tools.writer.update(row, { [field.name]: field.type.big ? highest + 1n : Number(highest + 1n) });
+    await this.context.writer.update(row, { [field.name]: field.type.big ? highest + 1n : Number(highest + 1n) });
   }
 
   private async unlinkDeleted(rows: readonly RowChange[]): Promise<void> {
     const [first] = rows;
-    if (first) await this.blaming(first, () => this.tools.writer.unlinkAll(first.node.model, rows));
+    if (first) await this.attributeErrorsTo(first, () => this.context.writer.unlinkAll(first.node.model, rows));
   }
 
-  private async setAside({ kind, row, fields }: Statement & { kind: "park" | "detach" }, index: number): Promise<void> {
+  private async parkOrDetach(
+    { kind, row, fields }: Statement & { kind: "park" | "detach" },
+    index: number,
+  ): Promise<void> {
     const earlier = this.parked.get(row) ?? [];
     if (earlier.some((each) => each.kind === "deleted")) return;
     if (kind === "park") {
-      this.parked.set(row, [...earlier, await park(this.tools, row, fields, this.writtenUntil(row, index))]);
+      this.parked.set(row, [...earlier, await park(this.context, row, fields, this.writtenUntil(row, index))]);
       return;
     }
-    const current = this.tools.live.of(row);
-    await this.tools.writer.update(row, Object.fromEntries(fields.map((field) => [field.name, null])));
+    const current = this.context.live.of(row);
+    await this.context.writer.update(row, Object.fromEntries(fields.map((field) => [field.name, null])));
     const restore = Object.fromEntries(fields.map((field) => [field.name, current[field.name] ?? null]));
     this.parked.set(row, [...earlier, { kind: "spare", restore }]);
   }
 
-  /** The rows that are written from this statement on, until `row` itself is. */
+  /** The rows that are written between the statement at index `from` and the one that writes `row`. */
   private writtenUntil(row: RowChange, from: number): RowChange[] {
     const found: RowChange[] = [];
     for (const statement of this.statements.slice(from)) {
@@ -199,20 +205,25 @@ class Applier {
     return found;
   }
 
-  private async blaming(row: RowChange | undefined, statement: () => Promise<void>): Promise<void> {
+  private async attributeErrorsTo(row: RowChange | undefined, statement: () => Promise<void>): Promise<void> {
     try {
       await statement();
     } catch (error) {
-      const failure = classifyError(error, this.tools.connection.dialect);
-      if (!failure) throw error;
-      if (failure.kind === "contention" || failure.kind === "connection" || failure.kind === "timeout") throw error;
-      throw new ConstraintError(failure.kind, row, failure.message);
+      const databaseError = classifyError(error, this.context.connection.dialect);
+      if (!databaseError) throw error;
+      if (
+        databaseError.kind === "contention" ||
+        databaseError.kind === "connection" ||
+        databaseError.kind === "timeout"
+      )
+        throw error;
+      throw new ConstraintError(databaseError.kind, row, databaseError.message);
     }
   }
 }
 
-/** The rows that set the same fields. New rows keep their order, which their counted keys will show. */
-function groupsOf<Pair extends readonly [RowChange, Values]>(rows: readonly Pair[], inOrder: boolean): Pair[][] {
+/** Groups the rows that set the same fields. Inserts keep their order, because auto-increment keys will reflect it. */
+function groupByFields<Pair extends readonly [RowChange, Values]>(rows: readonly Pair[], inOrder: boolean): Pair[][] {
   const groups = new Map<string, Pair[]>();
   let [run, previous] = [0, ""];
   for (const pair of rows) {

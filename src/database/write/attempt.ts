@@ -2,16 +2,16 @@ import type { Connection } from "../query/connection.js";
 import { classifyError } from "../client/database-error.js";
 import { LostSavepointError, withSavepoint } from "./savepoint.js";
 
-const givenUp = new Error("The attempt is taken back.");
+const rollbackSignal = new Error("The attempt is taken back.");
 
-/** Takes back what `statements` did if the database refuses one, or if they give false. */
+/** Runs `statements` in a savepoint. Rolls back and returns false if the database refuses one, or they return false. */
 export async function tryInSavepoint(connection: Connection, statements: () => Promise<boolean>): Promise<boolean> {
   try {
-    return await withSavepoint(connection, async () => (await statements()) || Promise.reject(givenUp));
+    return await withSavepoint(connection, async () => (await statements()) || Promise.reject(rollbackSignal));
   } catch (error) {
     if (error instanceof LostSavepointError) throw error.cause instanceof Error ? error.cause : error;
     const kind = classifyError(error, connection.dialect)?.kind;
-    if (error === givenUp || kind === "unique" || kind === "reference" || kind === "rule") return false;
+    if (error === rollbackSignal || kind === "unique" || kind === "reference" || kind === "rule") return false;
     throw error;
   }
 }

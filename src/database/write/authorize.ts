@@ -2,13 +2,13 @@ import { type Actor, ForbiddenError, assertMay, mayChangeMember } from "../../ac
 import { type RowChange, actionOf } from "../../merge/change.js";
 import { isOneToMany } from "../../schema/model.js";
 
-/** Throws unless the user may make this change. Whether the row is, and stays, in their scope takes a query. */
+/** Throws unless the user may make this change. The row's scope is not checked here, because that needs a query. */
 export function authorize(actor: Actor, change: RowChange): void {
   const { model } = change.node;
   const action = actionOf(change);
   assertMay(actor, action, model);
   for (const { link } of change.links) if (isOneToMany(link)) assertMay(actor, "update", link.target);
-  // A new row has only what its form offered, or what it had before it was deleted.
+  // Only updates need a check per field: a new row holds only what its form offered, or what it had before a delete.
   if (action !== "update") return;
 
   const touched = [

@@ -3,7 +3,7 @@ import type { Values } from "../../column-types/value.js";
 import type { Connection } from "../query/connection.js";
 import { RawSql } from "../query/raw-sql.js";
 
-/** Call it before rows are inserted with keys of their own. PostgreSQL alone would hand those out again. */
+/** Advances sequences past explicit keys; call it before inserting them. Only PostgreSQL would reuse those keys. */
 export async function advanceCounters(connection: Connection, model: Model, rows: readonly Values[]): Promise<void> {
   if (connection.dialect.provider !== "postgresql") return;
   for (const { name, column, codec } of model.key.filter(isCounter)) {
@@ -14,7 +14,7 @@ export async function advanceCounters(connection: Connection, model: Model, rows
        WHERE CASE WHEN has_sequence_privilege(counter, 'UPDATE') THEN coalesce(pg_sequence_last_value(counter::regclass), 0) < $3::bigint END`,
       new RawSql(connection).table(model),
       column,
-      String(given.reduce((most, each) => (each > most ? each : most))),
+      String(given.reduce((max, each) => (each > max ? each : max))),
     );
   }
 }

@@ -10,7 +10,7 @@ import type { Reader } from "../read/reader.js";
 import { chunks, rowsPerQuery, whereAnyOf } from "../query/where.js";
 import { countOf, whereOne } from "./one-row.js";
 
-/** The number of rows that went. */
+/** Deletes the rows, and returns how many were deleted. */
 export async function deleteRows(
   connection: Connection,
   reader: Reader,
@@ -26,24 +26,25 @@ export async function deleteRows(
       else for (const where of whereAnyOf(model.key, chunk)) deleted += (await table.deleteMany({ where })).count;
     } catch (error) {
       if (!model.emulated || (error as { code?: string }).code !== "P2022") throw error;
-      deleted += await deleteByHand(connection, reader, model, chunk);
+      deleted += await deleteWithManualCascade(connection, reader, model, chunk);
     }
   }
   return deleted;
 }
 
 /**
- * With `relationMode = "prisma"`, Prisma 7 writes a faulty query when a cascade reaches a row that others refer to by
- * columns outside its key, and says that a column does not exist. The same actions are then carried out one by one.
+ * Deletes rows and carries out their referential actions one by one. With `relationMode = "prisma"`, Prisma 7 writes a
+ * faulty query when a cascade reaches a row that others refer to by columns outside its key, and reports that a column
+ * does not exist.
  */
-async function deleteByHand(
+async function deleteWithManualCascade(
   connection: Connection,
   reader: Reader,
   model: Model,
   rows: readonly Values[],
 ): Promise<number> {
   const sql = new RawSql(connection);
-  // These go first, which ends any circle of cascades. There is no foreign key to mind the order.
+  // Delete the parents first, so that a cycle of cascades ends. No foreign key constrains the order.
   const deleted = await connection.client.$executeRawUnsafe(
     `DELETE FROM ${sql.table(model)} WHERE ${sql.keyIn(model, rows)}`,
     ...sql.params,

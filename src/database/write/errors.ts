@@ -1,7 +1,7 @@
 import type { RowChange } from "../../merge/change.js";
 import type { ValueError } from "../../column-types/problem.js";
 
-/** The database would not take a change. The transaction is rolled back. */
+/** The database refused a change. The transaction is rolled back. */
 export class ConstraintError extends Error {
   override readonly name = "ConstraintError";
 
@@ -10,7 +10,7 @@ export class ConstraintError extends Error {
     /** Absent when a deferred constraint failed at the commit. */
     readonly row: RowChange | undefined,
     message = "",
-    /** Present when Regraft has refused on the database's behalf. The message then names the columns. */
+    /** Present when Regraft refused the value before sending it to the database. The message then names the columns. */
     readonly problem?: ValueError,
   ) {
     super(message);

@@ -6,14 +6,16 @@ import type { Connection } from "../query/connection.js";
 import { buildData, buildSelect, valuesOfRow } from "../query/convert.js";
 import type { Reader } from "../read/reader.js";
 
-/** MySQL cannot say which keys it gave to several rows. */
+/**
+ * Whether rows like this one can be inserted in a batch. MySQL cannot return the keys that it generated for a batch.
+ */
 export function canInsertTogether({ dialect }: Connection, { key }: Model, row: Values): boolean {
   return dialect.provider !== "mysql" || !hasNull(key, row);
 }
 
 /**
- * Inserts rows that have the same fields, and gives `wanted` of each as the database has them.
- * Undefined when there is no telling which stored row is which.
+ * Inserts rows that have the same fields, and returns the stored values of `wanted` for each. Returns undefined if the
+ * stored rows cannot be matched to the given ones.
  */
 export async function insertTogether(
   connection: Connection,
@@ -32,10 +34,10 @@ export async function insertTogether(
     const found = rows.map((row) => stored.get(keyOf(key, row)));
     return found.every((row) => row !== undefined) ? found : undefined;
   }
-  // No database promises the order of what it returns. A counter tells it; otherwise the rows must show it.
+  // No database guarantees the order of returned rows. Sort by the auto-increment key, or else verify by the values.
   const counter = key.find((field) => isCounter(field) && first[field.name] == null);
-  const telling = counter ? [] : fields.filter(({ name }) => Object.hasOwn(first, name));
-  const read = [...new Set([...wanted, ...telling])];
+  const comparedFields = counter ? [] : fields.filter(({ name }) => Object.hasOwn(first, name));
+  const read = [...new Set([...wanted, ...comparedFields])];
   const found = (await table.createManyAndReturn({ data, select: buildSelect(read) })).map((row) =>
     valuesOfRow(read, row),
   );
@@ -43,6 +45,8 @@ export async function insertTogether(
     const numberOf = (row: Values): bigint => BigInt(counter.codec.show(row[counter.name] ?? null));
     found.sort((a, b) => Number(numberOf(a) - numberOf(b)));
   }
-  const paired = rows.every((row, index) => found[index] && keyOf(telling, row) === keyOf(telling, found[index]));
+  const paired = rows.every(
+    (row, index) => found[index] && keyOf(comparedFields, row) === keyOf(comparedFields, found[index]),
+  );
   return paired ? found : undefined;
 }

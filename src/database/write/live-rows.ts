@@ -24,7 +24,7 @@ export class LiveRows {
     return Object.assign({}, change.set, ...joined) as Values;
   }
 
-  /** Notes a write, and follows it down as ON UPDATE CASCADE did. */
+  /** Records a write, and applies it to the rows that refer to this one, as ON UPDATE CASCADE did in the database. */
   wrote(change: RowChange, written: Values): void {
     const old = this.of(change);
     const now = { ...old, ...written };

@@ -5,8 +5,8 @@ import type { Connection } from "../query/connection.js";
 import { buildData } from "../query/convert.js";
 
 /**
- * The filter for Prisma's `update` and `delete`, which cost more than their bulk forms and are what extensions watch.
- * Undefined where nothing watches, and for a key that only a range can find.
+ * The unique filter for Prisma's `update` and `delete`, which are slower than their bulk forms but are what client
+ * extensions intercept. Undefined if the client has no extensions, or if only a range can match the key.
  */
 export function whereOne({ extended }: Connection, model: Model, row: Values): Where | undefined {
   if (!extended || model.key.some(({ type }) => type.kind === "datetime" && type.finer)) return undefined;

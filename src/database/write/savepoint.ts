@@ -13,15 +13,15 @@ export class LostSavepointError extends Error {
   }
 }
 
-/** Takes back what `work` did if it throws. A failed statement ends a PostgreSQL transaction, unless it ran in here. */
+/** Rolls back what `work` did if it throws. Outside a savepoint, a failed statement aborts a PostgreSQL transaction. */
 export function withSavepoint<Result>(
   connection: Connection,
   work: (client: Client) => Promise<Result>,
 ): Promise<Result> {
-  return (connection.dialect.preparesSavepoints ? byStatements : byNesting)(connection, work);
+  return (connection.dialect.preparesSavepoints ? runWithSqlSavepoint : runInNestedTransaction)(connection, work);
 }
 
-async function byStatements<Result>(
+async function runWithSqlSavepoint<Result>(
   { client, dialect }: Connection,
   work: (client: Client) => Promise<Result>,
 ): Promise<Result> {
@@ -38,7 +38,7 @@ async function byStatements<Result>(
       await client.$executeRawUnsafe(`ROLLBACK TO ${savepoint}`);
       await client.$executeRawUnsafe(`RELEASE ${savepoint}`);
     } catch {
-      // A deadlock, or a SQLite trigger, ends the whole transaction. Only the first is worth trying again.
+      // A deadlock or a SQLite trigger can end the whole transaction. Only the deadlock is worth retrying.
       const kind = classifyError(error, dialect)?.kind;
       if (kind === "unique" || kind === "reference" || kind === "rule") throw new LostSavepointError(error);
     }
@@ -47,19 +47,19 @@ async function byStatements<Result>(
 }
 
 /** The clients of the savepoints that are open in a transaction. Prisma lets only the innermost open another. */
-const open = new WeakMap<Client, Client[]>();
+const openSavepoints = new WeakMap<Client, Client[]>();
 
-/** Prisma's nested transactions are savepoints that its adapter sends as plain text. */
-async function byNesting<Result>(
+/** Uses a nested Prisma transaction, which the adapter sends as a savepoint without preparing the statement. */
+async function runInNestedTransaction<Result>(
   { client, dialect }: Connection,
   work: (client: Client) => Promise<Result>,
 ): Promise<Result> {
-  const stack = open.get(client) ?? [client];
-  open.set(client, stack);
+  const stack = openSavepoints.get(client) ?? [client];
+  openSavepoints.set(client, stack);
   let isDone = false;
   try {
     return await (stack.at(-1) as RootClient).$transaction(async (inner) => {
-      open.set(inner, stack);
+      openSavepoints.set(inner, stack);
       stack.push(inner);
       const result = await work(inner).finally(() => stack.pop());
       isDone = true;

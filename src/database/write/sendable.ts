@@ -1,14 +1,14 @@
-// What a connection cannot carry must be refused beforehand: the database would hang up, or store something else.
+// Refuses values that a connection cannot carry. The database would otherwise disconnect, or store a different value.
 import type { Model } from "../../schema/model.js";
 import { hasLongNumber, isJson } from "../../column-types/json.js";
 import type { ValueError } from "../../column-types/problem.js";
 import { type ColumnType, type Value, type Values, itemTypeOf, valueAt } from "../../column-types/value.js";
 import type { Connection } from "../query/connection.js";
 
-/** Room for the statement around the values. */
+/** The bytes allowed for the SQL text around the values. */
 const overhead = 1024;
 
-/** Why these rows cannot go in one statement, and the columns that are to blame. */
+/** Why these rows cannot be sent in one statement, and which columns cause it. Undefined if they can be sent. */
 export async function whyUnsendable(
   connection: Connection,
   model: Model,
@@ -39,7 +39,10 @@ export async function whyUnsendable(
   );
 }
 
-/** Two moments share a time that the session's clocks show twice. Which of them MySQL means depends even on when it was started. */
+/**
+ * Whether the database would store any of these instants as a different one. When the clocks go back, two instants
+ * share one wall-clock time, and which one MySQL picks can even depend on when the server was started.
+ */
 async function isAnyShifted(
   { client, dialect }: Connection,
   type: ColumnType,
