@@ -17,25 +17,25 @@ export interface Join {
 export interface RowChange {
   readonly kind: "insert" | "update" | "delete" | "keep";
   readonly node: AggregateNode;
-  /** The row that owns it afterwards. */
+  /** The row that owns this one after the save. */
   readonly parent?: RowChange;
-  /** The row that owned it before, if it has moved. */
+  /** The row that owned this one before the save. Present only if the row has moved. */
   readonly formerParent?: RowChange;
-  /** The row and all that it owned, as stored. */
+  /** The stored row, with all the rows that it owned. */
   readonly entity?: Entity;
-  /** An update that marks the row as deleted, and leaves all that it owns as it is. */
+  /** True for a soft delete: an update that marks the row as deleted and leaves its owned rows untouched. */
   readonly soft: boolean;
-  /** Its place in the form, if it has one. */
+  /** The row's draft, if the row is in the form. */
   readonly draft?: Draft;
   readonly unseen: boolean;
-  /** As stored; empty for an insert. */
+  /** The stored values. Empty for an insert. */
   readonly before: Values;
   readonly set: Values;
-  /** Those of `set` that are not the user's doing: a hook, a scope or Regraft gave them. */
+  /** The fields in `set` that a hook, a scope or Regraft supplied, rather than the user. */
   readonly automatic: Set<string>;
   readonly joins: readonly Join[];
   readonly links: readonly LinkChange[];
-  /** Inputs whose text is no value of their type. */
+  /** Inputs whose text could not be parsed as their type. */
   readonly unreadable: ReadonlyMap<Input, ValueError>;
 }
 
@@ -50,7 +50,7 @@ export function isWritten(change: RowChange): boolean {
   return change.kind !== "keep" || change.links.length > 0;
 }
 
-/** Whether the row is gone afterwards, as far as any page can tell. */
+/** Whether the change deletes the row, either for real or by a soft delete. */
 export function isRemoval({ kind, soft }: RowChange): boolean {
   return kind === "delete" || soft;
 }
@@ -59,7 +59,7 @@ export function actionOf(change: RowChange): "create" | "update" | "delete" {
   return change.kind === "insert" ? "create" : isRemoval(change) ? "delete" : "update";
 }
 
-/** Adds to what a row's change writes, before it is planned. */
+/** Adds values for the change to write. Call it before the changes are planned. */
 export function amend(change: RowChange, values: Values): void {
   if (change.kind === "delete" || Object.keys(values).length === 0) return;
   for (const name of Object.keys(values)) if (!Object.hasOwn(change.set, name)) change.automatic.add(name);
@@ -73,7 +73,7 @@ export function groupByModel(changes: readonly RowChange[]): Map<Model, RowChang
   return groups;
 }
 
-/** `rows` come parents first, and so do the changes. */
+/** Turns merged rows into changes. `rows` must list parents first, and the changes keep that order. */
 export function collectChanges(rows: readonly MergedRow[], now: Date): RowChange[] {
   const changes = new Map<MergedRow, OpenChange>();
   for (const row of rows) {
@@ -81,7 +81,7 @@ export function collectChanges(rows: readonly MergedRow[], now: Date): RowChange
     const { node, draft, unseen, removed } = row;
     const parent = row.parent && changes.get(row.parent);
     if (row.parent?.removed && (!parent || parent.soft)) continue;
-    // A row cannot outlast a parent that is really deleted.
+    // A row is hard-deleted with its parent, even if its own model uses soft deletes.
     const soft = removed && !!node.model.softDelete && parent?.kind !== "delete";
     changes.set(row, {
       kind: soft ? "update" : removed ? "delete" : row.theirs ? "keep" : "insert",
@@ -111,7 +111,7 @@ export function collectChanges(rows: readonly MergedRow[], now: Date): RowChange
   return [...changes.values()];
 }
 
-/** What goes into the field that marks a row as deleted. */
+/** The value to write to the soft-delete field: set for a soft delete, and cleared for a new row. */
 function markOf({ node, theirs }: MergedRow, soft: boolean, now: Date): Values {
   const field = node.model.softDelete;
   if (field && soft) return { [field.name]: field.type.kind === "boolean" ? true : now };
@@ -133,7 +133,7 @@ function joinChildren(row: MergedRow, change: OpenChange, changes: ReadonlyMap<M
   }
 }
 
-/** A row's version stands for all that it owns, so it rises with any change under it. It rises once. */
+/** Increments, once, the version of each changed row and its ancestors, since a version covers all owned rows. */
 export function raiseVersions(changes: readonly RowChange[]): void {
   const touched = new Set<RowChange>();
   for (const change of changes.filter(isWritten)) {
@@ -145,7 +145,7 @@ export function raiseVersions(changes: readonly RowChange[]): void {
   for (const change of touched) {
     const field = change.node.model.version;
     if (!field || change.kind === "delete" || Object.hasOwn(change.set, field.name)) continue;
-    // A restored row goes on from its old version, which the host may still be holding.
+    // A restored row continues from its old version, because the host application may still hold that number.
     const last = valueAt(change.before, field.name) ?? change.draft?.base?.texts.get(field.name);
     if (change.kind === "insert" && last === undefined && field.default) continue;
     const next = (typeof last === "object" ? 0n : BigInt(last ?? 0)) + 1n;
@@ -153,20 +153,20 @@ export function raiseVersions(changes: readonly RowChange[]): void {
   }
 }
 
-/** Has a foreign key take its value from a row of the same save, before it is planned. */
+/** Makes a foreign key take its value from another row of the same save. Call it before planning. */
 export function join(change: RowChange, relation: Relation, target: RowChange): void {
   for (const { name } of relation.fields) delete (change as OpenChange).set[name];
   (change as OpenChange).joins.push({ relation, target });
   if (change.kind === "keep") (change as OpenChange).kind = "update";
 }
 
-/** Drops the new links that `keeps` refuses, before it is planned. */
+/** Drops the added links for which `keeps` returns false. Call it before planning. */
 export function narrowLinks(change: RowChange, keeps: (link: Link, key: string) => boolean): void {
   const links = change.links.map((each) => ({ ...each, added: each.added.filter((key) => keeps(each.link, key)) }));
   Object.assign(change, { links: links.filter(({ added, removed }) => added.length + removed.length > 0) });
 }
 
-/** The top row of one of the records that a save is about. */
+/** Whether the change is to the root row of an aggregate. */
 export function isRootChange({ node }: RowChange): boolean {
   return node.path === "";
 }

@@ -6,15 +6,15 @@ import type { Digest, Snapshot } from "./snapshot.js";
 export type Side = "mine" | "theirs";
 
 export type ConflictDetail =
-  /** Both changed one field, to different values. */
+  /** Both sides changed the same field, to different values. */
   | { readonly kind: "field"; readonly input: Input; readonly base: string; readonly theirs: string }
-  /** I changed or added to a row that they removed. */
+  /** The user changed or added to a row that someone else deleted. */
   | { readonly kind: "gone" }
-  /** I removed a row in which they changed or added something. */
+  /** The user removed a row in which someone else changed or added something. */
   | { readonly kind: "kept"; readonly differences: readonly Difference[] }
-  /** Both moved a row, to different parents. */
+  /** Both sides moved a row, to different parents. */
   | { readonly kind: "move"; readonly base: Snapshot; readonly theirs: Snapshot }
-  /** Both reordered a collection, differently. */
+  /** Both sides reordered a collection, differently. */
   | {
       readonly kind: "order";
       readonly child: OwnedNode;
@@ -22,21 +22,21 @@ export type ConflictDetail =
       readonly theirs: readonly Snapshot[];
       readonly mine: readonly Snapshot[];
     }
-  /** Both filled the one place of a one-to-one. */
+  /** Both sides put a row into the same one-to-one relation. */
   | { readonly kind: "occupied"; readonly child: OwnedNode; readonly theirs: Snapshot }
-  /** The model is strict, and they changed anything at all. */
+  /** The model is strict, so any change by someone else is a conflict. */
   | { readonly kind: "stale"; readonly differences: readonly Difference[] };
 
 export type Conflict = ConflictDetail & {
   readonly id: string;
   readonly node: AggregateNode;
   readonly draft: Draft;
-  /** What to post for each side. An answer holds only for the state that it was given about. */
+  /** The form value that chooses each side. It includes a hash of the disputed state, so it expires if that changes. */
   readonly answers: Readonly<Record<Side, string>>;
   readonly chosen?: Side;
 };
 
-/** The answers of a post, by conflict id. */
+/** The sides that the user chose in a submitted form, by conflict id. */
 export type Answers = ReadonlyMap<string, string>;
 
 /** Gathers the conflicts of one merge, and looks up the user's answer to each. */
@@ -52,16 +52,19 @@ export class Conflicts {
     return [...this.byId.values()];
   }
 
-  /** `state` describes theirs; `givenUp` is what choosing theirs would discard, where the user can still edit it. */
-  raise(node: AggregateNode, draft: Draft, clash: ConflictDetail, state: string, givenUp = ""): Side | undefined {
-    const id = this.idOf(node, draft, clash.kind, subjectOf(clash));
-    const answers = { mine: `mine.${this.digest(state)}`, theirs: `theirs.${this.digest(state, givenUp)}` };
+  /**
+   * Records a conflict, and returns the side that the user chose, if any. `state` describes theirs. `discarded` is the
+   * input that choosing theirs would lose, if the user can still edit it.
+   */
+  raise(node: AggregateNode, draft: Draft, detail: ConflictDetail, state: string, discarded = ""): Side | undefined {
+    const id = this.idOf(node, draft, detail.kind, subjectOf(detail));
+    const answers = { mine: `mine.${this.digest(state)}`, theirs: `theirs.${this.digest(state, discarded)}` };
     const chosen = (["mine", "theirs"] as const).find((side) => answers[side] === this.answers.get(id));
-    this.byId.set(id, { ...clash, id, node, draft, answers, chosen });
+    this.byId.set(id, { ...detail, id, node, draft, answers, chosen });
     return chosen;
   }
 
-  /** Choosing mine for a field counts as changing it, even where the user typed the old value back. */
+  /** Whether the user chose mine for this field. That counts as a change, even if they typed the old value back. */
   insistsOn(node: AggregateNode, draft: Draft, input: Input): boolean {
     return (
       this.answers.size > 0 && !!this.answers.get(this.idOf(node, draft, "field", input.name))?.startsWith("mine.")
@@ -73,7 +76,7 @@ export class Conflicts {
   }
 }
 
-function subjectOf(clash: ConflictDetail): string {
-  if (clash.kind === "field") return clash.input.name;
-  return "child" in clash ? clash.child.relation.name : "";
+function subjectOf(detail: ConflictDetail): string {
+  if (detail.kind === "field") return detail.input.name;
+  return "child" in detail ? detail.child.relation.name : "";
 }

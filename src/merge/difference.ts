@@ -9,7 +9,7 @@ export type RowDifference =
 /** Something that others did to a row since the form was opened. */
 export type Difference = RowDifference & { readonly node: AggregateNode; readonly row: Snapshot };
 
-/** How one row itself differs between base and theirs. */
+/** Lists how a row differs between base and theirs, ignoring the rows that it owns. */
 export function diffRow(node: AggregateNode, base: Snapshot, theirs: Snapshot): RowDifference[] {
   const found: RowDifference[] = [];
   for (const [name, to] of theirs.texts) {
@@ -19,7 +19,7 @@ export function diffRow(node: AggregateNode, base: Snapshot, theirs: Snapshot): 
   if (base.digest !== theirs.digest) found.push({ kind: "hidden" });
   for (const link of node.links) {
     const [before, now] = [base.links.get(link.name) ?? [], theirs.links.get(link.name) ?? []];
-    // Past the end of what the form showed, an old link looks the same as a new one.
+    // If the form showed only some of the links, a new link cannot be told from an old one that was not shown.
     const added = base.partial.includes(link.name) ? [] : without(now, before);
     const removed = without(before, now);
     if (added.length + removed.length > 0) found.push({ kind: "links", link, added, removed });

@@ -5,21 +5,21 @@ import type { Snapshot } from "./snapshot.js";
 
 /** A row as the user wants it. The draft of the root is "mine". */
 export interface Draft {
-  /** Names the row among its siblings in a form. */
+  /** Identifies the row among its siblings in a form. */
   id: string;
-  /** Absent for a new row. */
+  /** The row as it was when the form was opened. Absent for a new row. */
   readonly base?: Snapshot;
   readonly texts: Map<string, string>;
   readonly children: Map<string, Draft[]>;
   readonly links: Map<string, string[]>;
   removed: boolean;
-  /** A program asked for this row, so it is not taken for a blank one that a form left over. */
+  /** True when a program asked for this row, so it is saved even if blank, unlike an unused row of a form. */
   readonly deliberate?: boolean;
-  /** The key that a new row brings along, where one would otherwise be generated. */
+  /** An explicit key for a new row, used in place of a generated one. */
   ownKey?: Values;
 }
 
-/** The draft in which nothing has been changed yet. */
+/** Creates a draft that equals `base`, with nothing changed yet. */
 export function createDraft(node: AggregateNode, base: Snapshot): Draft {
   const children = node.children.map((child) => {
     const rows = base.children.get(child.relation.name) ?? [];
@@ -45,12 +45,12 @@ export function newDraft(node: AggregateNode, id: string): Draft {
   };
 }
 
-/** A required Boolean is a tick box, which has no blank state to leave to the default. */
+/** A required Boolean is shown as a checkbox, which has no blank state that could mean "use the default". */
 export function isCheckbox(input: Input): boolean {
   return input.fields[0].type.kind === "boolean" && !input.optional && !input.reference && !input.writeOnly;
 }
 
-/** A list of enum members has a tick box for each. */
+/** A list of enum values is shown as one checkbox per value. */
 export function isCheckboxList({ fields: [{ type }], writeOnly }: Input): boolean {
   return type.kind === "list" && type.item.kind === "enum" && !writeOnly;
 }
@@ -59,7 +59,7 @@ export function isUpload(input: Input): boolean {
   return input.fields[0].widget === "file";
 }
 
-/** A form does not hold the value of a file or a secret, so a control that is left empty means "as it is". */
+/** Whether the input is a file or a secret. Forms never hold their values, so an empty control means "unchanged". */
 export function isOpaque(input: Input): boolean {
   return isUpload(input) || !!input.writeOnly;
 }
@@ -80,12 +80,12 @@ export function isChanged(draft: Draft, input: Input): boolean {
   return !sameText(input, draft.texts.get(input.name) ?? "", draft.base?.texts.get(input.name) ?? "");
 }
 
-/** The inputs that a user fills in. The position is set by moving rows. */
+/** The inputs that a user fills in. The position field is excluded, because moving rows sets it. */
 export function typedInputs(node: AggregateNode): Input[] {
   return node.inputs.filter((input) => !input.readOnly && input.fields[0] !== node.position);
 }
 
-/** A new row that nobody typed in. */
+/** Whether the draft is a new row that the user left untouched. */
 export function isBlank(node: AggregateNode, draft: Draft): boolean {
   const untouched = (input: Input): boolean => {
     const text = draft.texts.get(input.name) ?? "";

@@ -1,6 +1,6 @@
 import type { Values } from "../column-types/value.js";
 
-/** A row as the database holds it, with all that it owns. */
+/** A row as the database holds it, with all the rows that it owns. */
 export interface Entity {
   readonly key: string;
   readonly values: Values;
@@ -8,8 +8,8 @@ export interface Entity {
   readonly children: ReadonlyMap<string, readonly Entity[]>;
   /** The keys of linked rows, by link name. */
   readonly links: ReadonlyMap<string, readonly string[]>;
-  /** The collections and links that may hold more than was loaded. */
+  /** The names of the collections and links that may have more rows than were loaded. */
   readonly partial: readonly string[];
-  /** The owned and linked rows that the user may not see, by relation name, as rules and hooks get them. */
+  /** The owned and linked rows that the user may not see, by relation name, in the shape that rules and hooks get. */
   readonly outOfScopeRows?: ReadonlyMap<string, readonly Readonly<Record<string, unknown>>[]>;
 }

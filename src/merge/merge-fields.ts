@@ -8,7 +8,7 @@ import { type Draft, isChanged, isCheckboxList, isOpaque, typedInputs } from "./
 import type { MergedRow } from "./merged-row.js";
 import type { Snapshot } from "./snapshot.js";
 
-/** Merges my changes into a row that the database still has. */
+/** Merges the user's edits into a row that still exists in the database. */
 export function mergeFields(row: MergedRow, draft: Draft, theirs: Snapshot, conflicts: Conflicts): void {
   for (const input of typedInputs(row.node)) {
     if (!isChanged(draft, input) && (isOpaque(input) || !conflicts.insistsOn(row.node, draft, input))) continue;
@@ -16,19 +16,19 @@ export function mergeFields(row: MergedRow, draft: Draft, theirs: Snapshot, conf
     const base = draft.base?.texts.get(input.name) ?? "";
     const now = theirs.texts.get(input.name) ?? "";
     const result = parseInput(input, mine, base);
-    const meant = result.kind === "values" ? textOf(input, result.values) : undefined;
-    // Typing 14.0 over 14 changes nothing, and must not undo or contest what they did.
-    if (meant === now || (meant === base && !conflicts.insistsOn(row.node, draft, input))) continue;
+    const normalized = result.kind === "values" ? textOf(input, result.values) : undefined;
+    // Retyping a value, such as 14.0 for 14, is not an edit, so it must not overwrite or conflict with theirs.
+    if (normalized === now || (normalized === base && !conflicts.insistsOn(row.node, draft, input))) continue;
     row.edited = true;
-    const clash = { kind: "field", input, base, theirs: now } as const;
-    if (now !== base && conflicts.raise(row.node, draft, clash, now, mine) !== "mine") continue;
+    const detail = { kind: "field", input, base, theirs: now } as const;
+    if (now !== base && conflicts.raise(row.node, draft, detail, now, mine) !== "mine") continue;
     if (result.kind === "values") assign(row, input, result.values);
     else row.unreadable.set(input, result.problem);
   }
   mergeLinks(row, draft, theirs.links);
 }
 
-/** Fills a row that is to be inserted: a new one, or one of base that they removed. */
+/** Sets the values of a row to be inserted: either a new row, or a row of base that someone else deleted. */
 export function fillFields(row: MergedRow, draft: Draft): void {
   const { node } = row;
   const { base } = draft;
@@ -43,7 +43,7 @@ export function fillFields(row: MergedRow, draft: Draft): void {
     const text = draft.texts.get(input.name) ?? "";
     row.edited ||= isChanged(draft, input);
     if (!base && isBlankText(input, text) && (draft.deliberate || !isCheckboxList(input))) continue;
-    // The file or the secret went with its row.
+    // An unchanged file or secret cannot be restored, because its value was deleted with the row.
     if (isOpaque(input) && !isChanged(draft, input)) continue;
     const wasEmpty = text === "" && base?.empty.includes(input.name);
     const result: ParsedInput = wasEmpty
@@ -72,7 +72,7 @@ function mergeLinks(row: MergedRow, draft: Draft, theirs: Snapshot["links"]): vo
   }
 }
 
-/** Two composite references may share a column, such as a tenant's id, and must then agree on it. */
+/** Sets an input's fields on the row. Composite references that share a column, such as a tenant id, must agree. */
 function assign(row: MergedRow, input: Input, values: Values): void {
   for (const field of input.fields) {
     const value = valueAt(values, field.name);

@@ -15,8 +15,8 @@ export function mergeOrder(parent: MergedRow, rowOf: ReadonlyMap<Draft, MergedRo
       .filter((row) => rows.has(row));
     const stored = storedOrder(parent, child, rows);
     const reordered = chooseOrder(parent, parent.draft, child, mine, stored, conflicts);
-    const order = withArrivals(reordered, mine, new Set(stored));
-    // A row whose move was given up is in neither list.
+    const order = insertAddedRows(reordered, mine, new Set(stored));
+    // A row whose move was abandoned is in neither the stored order nor mine, so it goes last.
     const placed = new Set(order);
     const { position, relation } = child;
     const taken = new Set(
@@ -61,7 +61,7 @@ function chooseOrder(
   parent.edited = true;
   if (!sameOrder(theirOrder, baseOrder)) {
     const shown = (rows: readonly MergedRow[]): Snapshot[] => rows.flatMap((row) => row.theirs?.shown ?? []);
-    const clash = {
+    const detail = {
       kind: "order",
       child,
       base: shown(baseOrder),
@@ -69,7 +69,7 @@ function chooseOrder(
       mine: shown(myOrder),
     } as const;
     const keys = (rows: readonly Snapshot[]): string => rows.map((row) => row.key).join(" ");
-    if (conflicts.raise(parent.node, draft, clash, keys(clash.theirs), keys(clash.mine)) !== "mine") return stored;
+    if (conflicts.raise(parent.node, draft, detail, keys(detail.theirs), keys(detail.mine)) !== "mine") return stored;
   }
   let next = 0;
   return stored.map((row) => (shared.has(row) ? myOrder[next++]! : row));
@@ -79,8 +79,8 @@ function sameOrder(a: readonly MergedRow[], b: readonly MergedRow[]): boolean {
   return a.every((row, index) => row === b[index]);
 }
 
-/** Puts each row that I added or moved here before the row that follows it in my form, or else last. */
-function withArrivals(
+/** Inserts each row that the user added or moved here before the row that follows it in the form, or else last. */
+function insertAddedRows(
   order: readonly MergedRow[],
   mine: readonly MergedRow[],
   stored: ReadonlySet<MergedRow>,
@@ -96,7 +96,7 @@ function withArrivals(
   return [...order.flatMap((row) => [...(before.get(row) ?? []), row]), ...waiting];
 }
 
-/** Deals the collection's own numbers out again, so that gaps survive and rows that stay put are not written. */
+/** Reassigns the collection's existing position numbers, so that gaps survive and unmoved rows are not written. */
 function renumber(
   order: readonly MergedRow[],
   stored: readonly MergedRow[],
@@ -108,7 +108,7 @@ function renumber(
     return typeof value === "number" || typeof value === "bigint" ? BigInt(value) : undefined;
   };
   const slots = stored.flatMap((row) => positionOf(row) ?? []).sort((a, b) => (a < b ? -1 : a > b ? 1 : 0));
-  // With nothing but rows added at the end, even numbers that repeat or are missing stay as they are.
+  // If rows were only appended, the existing positions stay as they are, even duplicate or missing ones.
   const appendOnly = sameOrder(stored, order);
   let last = appendOnly ? slots.at(-1) : undefined;
   for (const [index, row] of order.entries()) {

@@ -20,21 +20,21 @@ import {
 import { type Digest, takeSnapshot } from "./snapshot.js";
 
 export interface Merged {
-  /** What becomes of each row, the root first. Meaningless while a conflict has no side chosen. */
+  /** The change to each row, the root first. Not valid while any conflict is unresolved. */
   readonly changes: readonly RowChange[];
   readonly conflicts: readonly Conflict[];
-  /** What others did that is still there after this merge. */
+  /** The changes by others that survive this merge. */
   readonly kept: readonly Difference[];
 }
 
-interface Merging {
+interface MergeState {
   readonly base: Map<string, BaseRow>;
   readonly theirs: Map<string, MergedRow>;
   readonly rowOf: Map<Draft, MergedRow>;
   readonly conflicts: Conflicts;
 }
 
-/** The three-way merge. `mine` carries its base; `theirs` is absent for a new record, and for one that is gone. */
+/** The three-way merge. `mine` carries its base. `theirs` is undefined for a new record and for a deleted one. */
 export function merge(
   node: AggregateNode,
   mine: Draft,
@@ -43,26 +43,26 @@ export function merge(
   digest: Digest,
   now: Date,
 ): Merged {
-  const merging: Merging = {
+  const state: MergeState = {
     base: new Map(),
     theirs: new Map(),
     rowOf: new Map(),
     conflicts: new Conflicts(answers, digest),
   };
-  const { rowOf, conflicts } = merging;
-  if (mine.base) indexBase(node, mine.base, merging.base);
+  const { rowOf, conflicts } = state;
+  if (mine.base) indexBase(node, mine.base, state.base);
   if (theirs) {
-    indexTheirs(node, { entity: theirs, shown: takeSnapshot(node, theirs, digest) }, merging.base, merging.theirs);
+    indexTheirs(node, { entity: theirs, shown: takeSnapshot(node, theirs, digest) }, state.base, state.theirs);
   }
 
-  const root = mergeRow(node, mine, undefined, merging);
+  const root = mergeRow(node, mine, undefined, state);
   resolveDeletedRows(root, conflicts);
   for (const row of subtreeOf(root)) if (!row.removed) resolveOneToOnes(row, conflicts);
   resolveRemovals(root, rowOf, conflicts);
   for (const row of subtreeOf(root)) if (!row.removed) mergeOrder(row, rowOf, conflicts);
 
   const rows = subtreeOf(root);
-  const gone = goneRows(merging);
+  const gone = findDeletedRows(state);
   const differences = [...rows.flatMap((row) => row.differences), ...gone];
   const strict = differences.filter((difference) => isStrict(difference.node));
   if (strict.length > 0 && (mine.removed || rows.some((row) => row.edited || row.draft?.removed))) {
@@ -72,22 +72,26 @@ export function merge(
       return { ...untouched, conflicts: conflicts.found.filter(({ kind }) => kind === "stale") };
     }
   }
-  // A dispute inside a row that goes anyway is no dispute.
-  const disputes = conflicts.found.filter(
+  // Ignore conflicts inside a row that is being deleted.
+  const relevantConflicts = conflicts.found.filter(
     ({ kind, draft }) => kind === "gone" || kind === "kept" || kind === "stale" || !rowOf.get(draft)?.removed,
   );
-  return { changes: collectChanges(rows, now), conflicts: disputes, kept: keptOf(rows, gone, merging) };
+  return {
+    changes: collectChanges(rows, now),
+    conflicts: relevantConflicts,
+    kept: findKeptDifferences(rows, gone, state),
+  };
 }
 
-function mergeRow(node: AggregateNode, draft: Draft, parent: MergedRow | undefined, merging: Merging): MergedRow {
-  const row = (draft.base && merging.theirs.get(rowId(node, draft.base))) ?? emptyRow(node);
+function mergeRow(node: AggregateNode, draft: Draft, parent: MergedRow | undefined, state: MergeState): MergedRow {
+  const row = (draft.base && state.theirs.get(rowId(node, draft.base))) ?? emptyRow(node);
   row.draft = draft;
-  merging.rowOf.set(draft, row);
-  const movedByMe = !!draft.base && merging.base.get(rowId(node, draft.base))?.parent !== parent?.draft?.base;
+  state.rowOf.set(draft, row);
+  const movedByMe = !!draft.base && state.base.get(rowId(node, draft.base))?.parent !== parent?.draft?.base;
   row.edited = movedByMe;
   if (row.theirs) {
-    mergeFields(row, draft, row.theirs.shown, merging.conflicts);
-    if (movedByMe && parent) mergeMove(row, draft, parent, merging);
+    mergeFields(row, draft, row.theirs.shown, state.conflicts);
+    if (movedByMe && parent) mergeMove(row, draft, parent, state);
   } else {
     fillFields(row, draft);
     row.edited ||= node.children.some((child) => isReordered(draft, child));
@@ -95,25 +99,25 @@ function mergeRow(node: AggregateNode, draft: Draft, parent: MergedRow | undefin
   }
   for (const child of node.children) {
     for (const each of rowsOf(draft, child)) {
-      if (!isBlank(child, each) || isRequired(child)) mergeRow(child, each, row, merging);
+      if (!isBlank(child, each) || isRequired(child)) mergeRow(child, each, row, state);
     }
   }
   return row;
 }
 
-function mergeMove(row: MergedRow, draft: Draft, parent: MergedRow, merging: Merging): void {
+function mergeMove(row: MergedRow, draft: Draft, parent: MergedRow, state: MergeState): void {
   if (row.parent === parent) return;
   const theirs = row.parent?.theirs?.shown;
-  const base = draft.base && merging.base.get(rowId(row.node, draft.base))?.parent;
+  const base = draft.base && state.base.get(rowId(row.node, draft.base))?.parent;
   if (theirs && base && row.differences.some(({ kind }) => kind === "moved")) {
-    const side = merging.conflicts.raise(row.node, draft, { kind: "move", base, theirs }, theirs.key, parent.draft?.id);
+    const side = state.conflicts.raise(row.node, draft, { kind: "move", base, theirs }, theirs.key, parent.draft?.id);
     if (side !== "mine") return;
   }
   attach(row, parent);
 }
 
 /** The topmost rows of base that the database no longer has. */
-function goneRows({ base, theirs }: Merging): Difference[] {
+function findDeletedRows({ base, theirs }: MergeState): Difference[] {
   return [...base]
     .filter(
       ([id, { node, parent }]) => !theirs.has(id) && node.parent && parent && theirs.has(rowId(node.parent, parent)),
@@ -125,7 +129,11 @@ function isStrict(node: AggregateNode | undefined): boolean {
   return node !== undefined && (node.model.strict || isStrict(node.parent));
 }
 
-function keptOf(rows: readonly MergedRow[], gone: readonly Difference[], { rowOf }: Merging): Difference[] {
+function findKeptDifferences(
+  rows: readonly MergedRow[],
+  gone: readonly Difference[],
+  { rowOf }: MergeState,
+): Difference[] {
   const restored = new Set([...rowOf].filter(([, row]) => !row.theirs && !row.removed).map(([draft]) => draft.base));
   const surviving = rows.flatMap((row) => {
     const overwritten = (difference: Difference): boolean =>

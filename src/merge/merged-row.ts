@@ -13,16 +13,16 @@ export interface LinkChange {
   readonly removed: readonly string[];
 }
 
-/** One row while base, mine and theirs are being merged. It starts as theirs, or as nothing for a row of mine. */
+/** The working state of one row during a merge. It starts as theirs, or empty for a row that only mine has. */
 export interface MergedRow {
   readonly node: AggregateNode;
   /** The row in the database, and its parent there. */
   readonly theirs?: { readonly entity: Entity; readonly shown: Snapshot; readonly parent?: MergedRow };
-  /** What base had of that row. */
+  /** The same row in base. */
   readonly base?: Snapshot;
   readonly children: Set<MergedRow>;
   readonly differences: Difference[];
-  /** In the database, but past the end of what the form showed. */
+  /** True for a stored row that the form did not show, because its collection was cut short. */
   readonly unseen: boolean;
   readonly set: Record<string, Value>;
   readonly unreadable: Map<Input, ValueError>;
@@ -40,9 +40,9 @@ export interface BaseRow {
   readonly parent?: Snapshot;
 }
 
-/** Rows are matched by level and key, wherever under that level's parents they are. */
+/** The id that matches a row across base, mine and theirs. It ignores the parent, so a moved row still matches. */
 export function rowId(node: AggregateNode, row: { readonly key: string }): string {
-  // The root was loaded by base's key, which a collation may spell differently.
+  // The root always matches: it was loaded by base's key, though the collation may have matched another spelling.
   return node.parent ? `${node.path}/${row.key}` : "";
 }
 
@@ -65,9 +65,9 @@ export function indexTheirs(
   const id = rowId(node, { key: formerKey });
   const old = base.get(id);
   const unseen = !old && (!!parent?.unseen || !!parent?.base?.partial.includes(node.relation?.name ?? ""));
-  const alterations: RowDifference[] = old ? diffRow(node, old.row, shown) : unseen ? [] : [{ kind: "added" }];
-  if (old && old.parent !== parent?.base) alterations.push({ kind: "moved" });
-  const differences = alterations.map((alteration) => ({ ...alteration, node, row: shown }));
+  const rowDifferences: RowDifference[] = old ? diffRow(node, old.row, shown) : unseen ? [] : [{ kind: "added" }];
+  if (old && old.parent !== parent?.base) rowDifferences.push({ kind: "moved" });
+  const differences = rowDifferences.map((difference) => ({ ...difference, node, row: shown }));
   const row: MergedRow = Object.assign(emptyRow(node), { base: old?.row, theirs, differences, unseen });
   attach(row, parent);
   index.set(id, row);
@@ -101,7 +101,7 @@ export function attach(row: MergedRow, parent: MergedRow | undefined): void {
   parent?.children.add(row);
 }
 
-/** A row and all under it, parents first. */
+/** Lists a row and all its descendants, parents first. */
 export function subtreeOf(row: MergedRow, found: MergedRow[] = []): MergedRow[] {
   found.push(row);
   for (const child of row.children) subtreeOf(child, found);

@@ -5,9 +5,9 @@ import { typedInputs } from "./draft.js";
 import type { Snapshot } from "./snapshot.js";
 
 /**
- * The key that each of their rows had in base. That is its own, except where the position is part of the key: a
- * reorder then hands each row's key to another, and an edit that followed the key would land on the wrong row.
- * A row that base did not have gets a key that no row has.
+ * Finds the key that each row of theirs had in base. That is its current key, unless the position is part of the key: a
+ * reorder then swaps keys between rows, and an edit matched by key would land on the wrong row. A row that base did not
+ * have gets a key that matches no row.
  */
 export function formerKeys(
   node: AggregateNode,
@@ -26,14 +26,14 @@ export function formerKeys(
     JSON.stringify([typedInputs(node).map(({ name }) => texts.get(name)), digest]);
   const ownKeyOf = (row: Snapshot): string =>
     JSON.stringify(splitKey(row.key)?.filter((_part, index) => !inherited.includes(key[index]!)));
-  const clues = numbered ? [(row: Snapshot) => contentOf(row) + ownKeyOf(row), contentOf, ownKeyOf] : [ownKeyOf];
+  const matchers = numbered ? [(row: Snapshot) => contentOf(row) + ownKeyOf(row), contentOf, ownKeyOf] : [ownKeyOf];
   const matches = new Map<Snapshot, Snapshot>();
-  for (const clue of clues) {
+  for (const matcher of matchers) {
     const claimed = new Set(matches.values());
     const candidates = new Map<string, Snapshot[]>();
-    for (const row of base) if (!claimed.has(row)) addTo(candidates, clue(row), row);
+    for (const row of base) if (!claimed.has(row)) addTo(candidates, matcher(row), row);
     for (const row of theirs) {
-      const match = matches.has(row) ? undefined : candidates.get(clue(row))?.shift();
+      const match = matches.has(row) ? undefined : candidates.get(matcher(row))?.shift();
       if (match) matches.set(row, match);
     }
   }

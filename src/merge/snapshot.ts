@@ -3,14 +3,14 @@ import type { AggregateNode, Field } from "../schema/model.js";
 import { valueAt } from "../column-types/value.js";
 import type { Entity } from "./entity.js";
 
-/** A row as a form shows it: text, and not values. The snapshot that a form was opened on is its base. */
+/** A row as a form shows it, in texts rather than values. The snapshot that a form was opened on is its base. */
 export interface Snapshot {
   readonly key: string;
-  /** By the name of each input and fixed field. */
+  /** The text of each input and fixed field, by name. */
   readonly texts: ReadonlyMap<string, string>;
   /** The inputs that hold `""`, which a form shows just as it shows NULL. */
   readonly empty: readonly string[];
-  /** Stands for the hidden fields of the row; empty when none of them has a value. */
+  /** A hash of the row's hidden fields. Empty when none of them has a value. */
   readonly digest: string;
   readonly children: ReadonlyMap<string, readonly Snapshot[]>;
   readonly links: ReadonlyMap<string, readonly string[]>;
@@ -27,12 +27,13 @@ export const blankSnapshot: Snapshot = {
   partial: [],
 };
 
-/** A short keyed hash. The key stays with the caller, so a digest tells its reader nothing. */
+/** Computes a short keyed hash. The key is never exposed, so a digest reveals nothing about what was hashed. */
 export type Digest = (...parts: readonly (string | Uint8Array)[]) => string;
 
 export function takeSnapshot(node: AggregateNode, entity: Entity, digest: Digest): Snapshot {
   const { model } = node;
-  // With the row in it, equal values in two rows do not look alike. A row that can be renumbered has no steady key.
+  // The row's key is hashed too, so that equal values in two rows get different digests. It is left out for a row that
+  // can be renumbered, because that key is not stable.
   const digestOf = (fields: readonly Field[]): string => {
     const parts = fields.flatMap(({ name, codec }) => {
       const value = valueAt(entity.values, name) ?? null;
@@ -63,7 +64,7 @@ export function takeSnapshot(node: AggregateNode, entity: Entity, digest: Digest
     key,
     texts,
     empty,
-    // A soft delete shows as the row being gone.
+    // The soft-delete field is left out, because a soft delete already shows as a missing row.
     digest: digestOf(node.hidden.filter((field) => field !== model.softDelete)),
     children: new Map(children),
     links,

@@ -7,8 +7,8 @@ export interface Submission {
   readonly node: AggregateNode;
   readonly mine: Draft;
   readonly answers: Answers;
-  /** The stamp of the counts that the user agreed to lose. */
+  /** The confirmation hash of the delete impact that the user agreed to. */
   readonly confirmed?: string;
-  /** The same for a replay, and different for anything else. */
+  /** The idempotency token: the same when a submission is replayed, and different otherwise. */
   readonly token: string;
 }

@@ -1,3 +1,4 @@
+// Works out a row's values in a set of fields, such as a unique key, before and after a save.
 import type { Field } from "../schema/model.js";
 import { type Value, valueAt } from "../column-types/value.js";
 import type { RowChange } from "./change.js";
@@ -17,7 +18,10 @@ export function tupleBefore(change: RowChange, fields: readonly Field[]): Tuple 
   return fields.map((field) => valueAt(change.before, field.name) ?? null);
 }
 
-/** A parent's key counts as it was before the save: changing it moves all its children together. */
+/**
+ * The row's values after the save. A parent's key counts with its old value, since changing it moves all the children
+ * together.
+ */
 export function tupleAfter(change: RowChange, fields: readonly Field[]): Tuple {
   return fields.map((field) => {
     const join = change.joins.find(({ relation }) => relation.fields.includes(field));
@@ -53,7 +57,7 @@ export function writes(change: RowChange, fields: readonly Field[]): boolean {
   );
 }
 
-/** Whether the row ends up with values in these fields that it did not have. */
+/** Whether the change gives the row new values in these fields. */
 export function takesValues(change: RowChange, fields: readonly Field[]): boolean {
   return change.kind === "insert" || (change.kind === "update" && writes(change, fields));
 }
@@ -63,11 +67,11 @@ export function freesValues(change: RowChange, fields: readonly Field[]): boolea
   return change.kind === "delete" || (change.kind === "update" && writes(change, fields));
 }
 
-/** Spells tuples so that equal ones spell alike. */
+/** Formats tuples as text, so that equal tuples give equal strings. */
 export class TupleFormatter {
   private readonly numbers = new Map<RowChange, number>();
 
-  /** Undefined for a tuple with a NULL, which equals nothing. */
+  /** Returns undefined for a tuple that contains NULL, because NULL equals nothing in SQL. */
   format(fields: readonly Field[], tuple: Tuple): string | undefined {
     if (tuple.includes(null)) return undefined;
     const parts = tuple.map((value, index) =>
@@ -82,9 +86,9 @@ export class TupleFormatter {
   }
 }
 
-/** Many collations ignore case, accents and trailing spaces. Treating such texts as equal errs on the safe side. */
-export function foldText(spelling: string): string {
-  return spelling
+/** Strips case, accents and trailing spaces, as many collations do. Treating such texts as equal is the safe error. */
+export function foldText(text: string): string {
+  return text
     .normalize("NFD")
     .replace(/\p{M}| +(?="|$)/gu, "")
     .toLowerCase();

@@ -16,26 +16,26 @@ import {
 export interface Dependency {
   readonly first: RowChange;
   readonly then: RowChange;
-  /** The fields of `first` that are in the way. Parking them lifts the dependency. */
+  /** The fields of `first` that block `then`. Giving them a temporary value removes the dependency. */
   readonly holding?: { readonly kind: "unique" | "reference"; readonly fields: readonly Field[] };
-  /** The foreign key of `then` that is waiting. Writing it last lifts the dependency. */
+  /** The foreign key of `then` that needs `first`. Writing that key last removes the dependency. */
   readonly awaiting?: readonly Field[];
 }
 
 export function findDependencies(changes: readonly RowChange[]): Dependency[] {
-  const speller = new TupleFormatter();
+  const formatter = new TupleFormatter();
   const byModel = groupByModel(changes);
   const found: Dependency[][] = [joinDependencies(changes)];
   for (const [model, rows] of byModel) {
-    for (const fields of model.uniques) found.push(uniqueDependencies(rows, fields, speller));
+    for (const fields of model.uniques) found.push(uniqueDependencies(rows, fields, formatter));
     for (const relation of referrersOf(model)) {
-      found.push(referenceDependencies(byModel.get(relation.model) ?? [], relation, rows, speller));
+      found.push(referenceDependencies(byModel.get(relation.model) ?? [], relation, rows, formatter));
     }
   }
   return found.flat().filter(({ first, then }) => first !== then);
 }
 
-/** A row exists, under its final key, before it is referred to. */
+/** A row must exist, with its final key, before another row refers to it. */
 function joinDependencies(changes: readonly RowChange[]): Dependency[] {
   return changes.flatMap((then) =>
     then.joins
@@ -44,16 +44,16 @@ function joinDependencies(changes: readonly RowChange[]): Dependency[] {
   );
 }
 
-/** A unique value is freed before it is taken. */
+/** One row must release a unique value before another row takes it. */
 function uniqueDependencies(
   rows: readonly RowChange[],
   fields: readonly Field[],
-  speller: TupleFormatter,
+  formatter: TupleFormatter,
 ): Dependency[] {
-  const holders = index(
+  const holders = indexByOldValues(
     rows.filter((row) => freesValues(row, fields)),
     fields,
-    speller,
+    formatter,
   );
   const holding = { kind: "unique", fields } as const;
   return rows
@@ -61,37 +61,37 @@ function uniqueDependencies(
     .flatMap((then) => holders(tupleAfter(then, fields)).map((first) => ({ first, then, holding })));
 }
 
-/** A row is let go of before it is deleted or changes its key. */
+/** References to a row must be removed before that row is deleted or its key changes. */
 function referenceDependencies(
   referring: readonly RowChange[],
   relation: Relation,
   targets: readonly RowChange[],
-  speller: TupleFormatter,
+  formatter: TupleFormatter,
 ): Dependency[] {
   const leaving = referring.filter((row) => freesValues(row, relation.fields));
   if (leaving.length === 0) return [];
-  const referrers = index(leaving, relation.fields, speller);
+  const referrers = indexByOldValues(leaving, relation.fields, formatter);
   const holding = { kind: "reference", fields: relation.fields } as const;
   return targets
     .filter((row) => row.kind === "delete" || (row.kind === "update" && writes(row, relation.references)))
     .flatMap((then) =>
       referrers(tupleBefore(then, relation.references))
-        // A key change carries its referrers along, so only those that are deleted need to go first.
+        // A key change cascades to the referring rows, so only the ones being deleted need to go first.
         .filter((first) => then.kind === "delete" || first.kind === "delete")
         .map((first) => ({ first, then, holding })),
     );
 }
 
-/** Finds rows by the values that they had in these fields. */
-function index(
+/** Returns a function that finds rows by the values that these fields had before the save. */
+function indexByOldValues(
   rows: readonly RowChange[],
   fields: readonly Field[],
-  speller: TupleFormatter,
+  formatter: TupleFormatter,
 ): (tuple: Tuple) => RowChange[] {
   const found = new Map<string, RowChange[]>();
   for (const row of rows) {
-    const spelling = speller.format(fields, tupleBefore(row, fields));
-    if (spelling !== undefined) addTo(found, foldText(spelling), row);
+    const text = formatter.format(fields, tupleBefore(row, fields));
+    if (text !== undefined) addTo(found, foldText(text), row);
   }
-  return (tuple) => found.get(foldText(speller.format(fields, tuple) ?? "")) ?? [];
+  return (tuple) => found.get(foldText(formatter.format(fields, tuple) ?? "")) ?? [];
 }

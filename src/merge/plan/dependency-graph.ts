@@ -5,23 +5,23 @@ import { type Dependency, findDependencies } from "./dependencies.js";
 export class DependencyGraph {
   private readonly blockers = new Map<RowChange, Set<Dependency>>();
   private readonly blocking = new Map<RowChange, Set<Dependency>>();
-  private readonly places = new Map<RowChange, number>();
+  private readonly positions = new Map<RowChange, number>();
   private readonly ready = new Set<RowChange>();
-  /** Changes that may still lead to a cycle. Dependencies are only ever lifted, so a cleared one stays cleared. */
-  private readonly suspects: Set<RowChange>;
+  /** Changes that may still lead to a cycle. Dependencies are never added, so a change once ruled out stays out. */
+  private readonly cycleCandidates: Set<RowChange>;
 
   constructor(changes: readonly RowChange[]) {
-    for (const [place, change] of changes.entries()) {
+    for (const [position, change] of changes.entries()) {
       this.blockers.set(change, new Set());
       this.blocking.set(change, new Set());
-      this.places.set(change, place);
+      this.positions.set(change, position);
     }
     for (const dependency of findDependencies(changes)) {
       this.blockers.get(dependency.then)?.add(dependency);
       this.blocking.get(dependency.first)?.add(dependency);
     }
     for (const [change, blockers] of this.blockers) if (blockers.size === 0) this.ready.add(change);
-    this.suspects = new Set(changes);
+    this.cycleCandidates = new Set(changes);
   }
 
   get size(): number {
@@ -33,16 +33,16 @@ export class DependencyGraph {
     return false;
   }
 
-  /** Takes the ready changes of one kind, in the order of the form. */
+  /** Removes and returns the unblocked changes of one kind, in form order. */
   take(kind: RowChange["kind"]): RowChange[] {
     const taken = [...this.ready].filter((change) => change.kind === kind);
     for (const change of taken) {
       this.ready.delete(change);
       this.blockers.delete(change);
-      this.suspects.delete(change);
+      this.cycleCandidates.delete(change);
       this.lift(() => true, change);
     }
-    return taken.sort((a, b) => (this.places.get(a) ?? 0) - (this.places.get(b) ?? 0));
+    return taken.sort((a, b) => (this.positions.get(a) ?? 0) - (this.positions.get(b) ?? 0));
   }
 
   lift(which: (dependency: Dependency) => boolean, first: RowChange): void {
@@ -56,21 +56,21 @@ export class DependencyGraph {
   }
 
   findCycle(): Dependency[] | undefined {
-    for (const start of this.suspects) {
-      const trail: Dependency[] = [];
+    for (const start of this.cycleCandidates) {
+      const path: Dependency[] = [];
       const depths = new Map([[start, 0]]);
-      while (this.suspects.has(start)) {
-        const current = trail.at(-1)?.first ?? start;
-        const next = [...(this.blockers.get(current) ?? [])].find(({ first }) => this.suspects.has(first));
+      while (this.cycleCandidates.has(start)) {
+        const current = path.at(-1)?.first ?? start;
+        const next = [...(this.blockers.get(current) ?? [])].find(({ first }) => this.cycleCandidates.has(first));
         if (!next) {
-          this.suspects.delete(current);
-          trail.pop();
+          this.cycleCandidates.delete(current);
+          path.pop();
           continue;
         }
-        trail.push(next);
+        path.push(next);
         const depth = depths.get(next.first);
-        if (depth !== undefined) return trail.slice(depth);
-        depths.set(next.first, trail.length);
+        if (depth !== undefined) return path.slice(depth);
+        depths.set(next.first, path.length);
       }
     }
     return undefined;

@@ -7,16 +7,16 @@ export type Statement =
   /** Rows of one model that do not depend on each other, so they may be written together. */
   | { readonly kind: "delete" | "update" | "insert"; readonly rows: readonly RowChange[] }
   | { readonly kind: "unlink" | "link"; readonly rows: readonly RowChange[] }
-  /** Moves a row off the unique value in `fields` for a moment, to break a cycle. */
+  /** Gives a row a temporary value in the unique `fields`, to break a cycle. */
   | { readonly kind: "park"; readonly row: RowChange; readonly fields: readonly Field[] }
-  /** Sets a reference to NULL for a moment, to break a cycle. */
+  /** Temporarily sets a reference to NULL, to break a cycle. */
   | { readonly kind: "detach"; readonly row: RowChange; readonly fields: readonly Field[] }
-  /** Has a row written with a reference still NULL, to break a cycle; and then fills that in. */
+  /** `defer` writes a row with a reference left NULL, to break a cycle. `settle` fills the reference in later. */
   | { readonly kind: "defer" | "settle"; readonly row: RowChange; readonly fields: readonly Field[] };
 
 /**
- * Sorts the changes so that no constraint is broken on the way, if the final state breaks none.
- * `stuck` are rows that could not be parked; a cycle is broken elsewhere if it can be.
+ * Orders the changes so that no intermediate state breaks a constraint, provided that the final state breaks none.
+ * `stuck` are the rows for which no temporary value was found; a cycle is broken at another row if possible.
  */
 export function plan(changes: readonly RowChange[], stuck: ReadonlySet<RowChange> = new Set()): Statement[] {
   const graph = new DependencyGraph(changes.filter((change) => change.kind !== "keep"));
@@ -25,39 +25,40 @@ export function plan(changes: readonly RowChange[], stuck: ReadonlySet<RowChange
       ? change.node.model.links.length > 0
       : change.links.some(({ removed }) => removed.length > 0),
   );
-  const statements = grouped("unlink", unlinked);
+  const statements = buildStatements("unlink", unlinked);
   while (graph.size > 0) {
     const kind = (["delete", "update"] as const).find((each) => graph.hasReady(each));
-    // Cycles go before inserts, which would use up the spare values that parking needs.
+    // Break cycles before inserting, because inserts could use up the spare values needed as temporary ones.
     const cycle = kind ? undefined : graph.findCycle();
     if (cycle) statements.push(...breakCycle(cycle, graph, stuck));
-    else statements.push(...grouped(kind ?? "insert", graph.take(kind ?? "insert")));
+    else statements.push(...buildStatements(kind ?? "insert", graph.take(kind ?? "insert")));
   }
   const linked = changes.filter((change) => change.links.some(({ added }) => added.length > 0));
   const deferred = statements.flatMap((each) => (each.kind === "defer" ? { ...each, kind: "settle" as const } : []));
-  return [...statements, ...deferred, ...grouped("link", linked)];
+  return [...statements, ...deferred, ...buildStatements("link", linked)];
 }
 
-function grouped(kind: Extract<Statement, { rows: unknown }>["kind"], rows: readonly RowChange[]): Statement[] {
+function buildStatements(kind: Extract<Statement, { rows: unknown }>["kind"], rows: readonly RowChange[]): Statement[] {
   return [...groupByModel(rows).values()].map((group) => ({ kind, rows: group }));
 }
 
 function breakCycle(cycle: readonly Dependency[], graph: DependencyGraph, stuck: ReadonlySet<RowChange>): Statement[] {
-  const [easiest] = cycle.toSorted((a, b) => costOf(a, stuck) - costOf(b, stuck));
+  const [easiest] = cycle.toSorted((a, b) => breakCost(a, stuck) - breakCost(b, stuck));
   if (!easiest) return [];
   const { first: row, holding } = easiest;
   graph.lift((dependency) => dependency === easiest || (!!holding && dependency.holding === holding), row);
-  if (deferrable(easiest).length > 0) return [{ kind: "defer", row: easiest.then, fields: deferrable(easiest) }];
+  if (deferrableFields(easiest).length > 0)
+    return [{ kind: "defer", row: easiest.then, fields: deferrableFields(easiest) }];
   if (holding?.kind === "unique") return [{ kind: "park", row, fields: holding.fields }];
-  // Rows that require each other: only a cascade or a deferred constraint can help, and the database will say.
+  // If the rows require each other, only a cascade or a deferred constraint can help, so let the database decide.
   const optional = holding?.fields.filter((field) => field.optional && !isReferenced(row.node.model, field)) ?? [];
   return optional.length > 0 ? [{ kind: "detach", row, fields: optional }] : [];
 }
 
-/** NULL is the surest place to park, and a value that nothing refers to is the next. */
-function costOf(dependency: Dependency, stuck: ReadonlySet<RowChange>): number {
+/** Ranks the places to break a cycle, lowest first. Best is a nullable field, then a field that nothing refers to. */
+function breakCost(dependency: Dependency, stuck: ReadonlySet<RowChange>): number {
   const { first, holding } = dependency;
-  if (!holding) return deferrable(dependency).length > 0 ? 5 : 6;
+  if (!holding) return deferrableFields(dependency).length > 0 ? 5 : 6;
   if (stuck.has(first)) return 4;
   const free = holding.fields.filter((field) => !isReferenced(first.node.model, field));
   if (free.some((field) => field.optional)) return 0;
@@ -65,6 +66,6 @@ function costOf(dependency: Dependency, stuck: ReadonlySet<RowChange>): number {
   return free.length === 0 ? 2 : 1;
 }
 
-function deferrable({ awaiting = [] }: Dependency): Field[] {
+function deferrableFields({ awaiting = [] }: Dependency): Field[] {
   return awaiting.filter(({ optional }) => optional);
 }
