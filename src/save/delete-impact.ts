@@ -9,7 +9,10 @@ import { addTo } from "../util/add-to.js";
 import type { SaveContext } from "./validation/findings.js";
 import type { DeleteImpact } from "./outcome.js";
 
-/** What the removals of a save reach. A deleted root lists all that it owns; a form, only what it did not show. */
+/**
+ * Finds the rows affected by the deletes of a save. For a deleted root it lists all the owned rows; for a form, only
+ * those that the form did not show.
+ */
 export async function findDeleteImpact(
   { repository, actor }: SaveContext,
   changes: readonly RowChange[],
@@ -23,21 +26,21 @@ export async function findDeleteImpact(
   );
   const outside = await repository.impacts(actor, changes);
   const losses = [...unseen, ...outside].filter(({ effect }) => effect === "delete" || effect === "clear");
-  const stamp = losses.length === 0 ? "" : stampOf(losses, changes, digest);
+  const confirmationHash = losses.length === 0 ? "" : hashImpact(losses, changes, digest);
   const inside = (root?.kind === "delete" ? ownedImpacts(owned, root) : unseen).map((impact): Impact =>
     may(actor, "delete", impact.model) ? impact : { ...impact, effect: "forbid" },
   );
-  const impacts = [...inside, ...outside, ...changes.flatMap(strandedBy)];
+  const impacts = [...inside, ...outside, ...changes.flatMap(findOrphanImpacts)];
   return {
     impacts,
-    confirmationHash: stamp,
+    confirmationHash,
     several: changes.filter(isRootChange).length > 1,
-    blocked: impacts.some(({ effect, outOfScope: beyond }) => effect === "block" || effect === "forbid" || beyond),
+    blocked: impacts.some(({ effect, outOfScope }) => effect === "block" || effect === "forbid" || outOfScope),
   };
 }
 
-/** Changes with the counts, with which rows are removed, and with anything in the owned rows that were not shown. */
-function stampOf(losses: readonly Impact[], changes: readonly RowChange[], digest: Digest): string {
+/** A hash that changes with the counts, the set of deleted rows, and the contents of owned rows that were not shown. */
+function hashImpact(losses: readonly Impact[], changes: readonly RowChange[], digest: Digest): string {
   const counts = losses.map(({ model, relation, count }) => `${model.name}.${relation.name}=${count}`);
   const rows = changes
     .filter(({ kind, parent, unseen }) => kind === "delete" && (unseen || parent?.kind !== "delete"))
@@ -63,8 +66,11 @@ function ownedImpacts(changes: readonly RowChange[], root: RowChange | undefined
   });
 }
 
-/** A hidden one-to-one that the row points at. No foreign key leads back from it, so it would be left behind. */
-function strandedBy({ kind, node, entity, before }: RowChange): Impact[] {
+/**
+ * Forbids a delete that would orphan an out-of-scope one-to-one row. The deleted row holds the foreign key, so no
+ * cascade would remove the other.
+ */
+function findOrphanImpacts({ kind, node, entity, before }: RowChange): Impact[] {
   const hidden =
     kind === "delete"
       ? node.whole?.children.filter(({ relation }) => holdsKey(relation) && entity?.outOfScopeRows?.has(relation.name))

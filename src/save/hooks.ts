@@ -11,9 +11,9 @@ import type { ChangeTree } from "./user-code/change-tree.js";
 import { UserCodeError, runUserCode, userOf } from "./user-code/run.js";
 import type { ValidationIssue } from "./validation/issue.js";
 
-type Moment = keyof Model["hooks"];
+type HookName = keyof Model["hooks"];
 
-/** Runs the hooks of one save: those of each row that it writes or writes under, parents first. */
+/** Runs the hooks of one save, parents first, for each row that is written or has a written descendant. */
 export class Hooks {
   private readonly described = new WeakMap<object, RowChange>();
 
@@ -22,18 +22,20 @@ export class Hooks {
     private readonly actor: Actor,
   ) {}
 
-  has(moment: Moment): boolean {
-    return this.rowsFor(moment).length > 0;
+  has(hookName: HookName): boolean {
+    return this.rowsFor(hookName).length > 0;
   }
 
-  /** The faults are the refusals. Every row gets its turn, so that the user hears of them all at once. */
-  async inTransaction(moment: "beforeSave" | "afterSave", unit: UnitOfWork): Promise<ValidationIssue[]> {
-    if (!this.has(moment)) return [];
+  /** Returns the hooks' refusals as issues. Every row's hook runs, so that the user sees all refusals at once. */
+  async inTransaction(hookName: "beforeSave" | "afterSave", unit: UnitOfWork): Promise<ValidationIssue[]> {
+    if (!this.has(hookName)) return [];
     let refusals: ValidationIssue[] = [];
-    const lasted = await unit.lend(async (client) => (refusals = await this.refusalsOf(moment, client)));
-    if (lasted || refusals.length > 0) return refusals;
+    const transactionSurvived = await unit.lend(
+      async (client) => (refusals = await this.collectRefusals(hookName, client)),
+    );
+    if (transactionSurvived || refusals.length > 0) return refusals;
     throw new UserCodeError(
-      `One of the ${moment} hooks caught an error of the database that had ended the transaction. Let it pass, or call refuse().`,
+      `One of the ${hookName} hooks caught an error of the database that had ended the transaction. Let it pass, or call refuse().`,
     );
   }
 
@@ -41,9 +43,9 @@ export class Hooks {
     for (const row of this.rowsFor("afterCommit")) await this.call("afterCommit", row, {}).catch(onError);
   }
 
-  private async refusalsOf(moment: "beforeSave" | "afterSave", tx: Client): Promise<ValidationIssue[]> {
+  private async collectRefusals(hookName: "beforeSave" | "afterSave", tx: Client): Promise<ValidationIssue[]> {
     const issues: ValidationIssue[] = [];
-    for (const row of this.rowsFor(moment)) {
+    for (const row of this.rowsFor(hookName)) {
       const earlier = issues.length;
       const refuse = (message: string, field?: string, change?: object): never => {
         issues.push(
@@ -54,21 +56,22 @@ export class Hooks {
         );
         throw new Error(`The save is refused: ${message}`);
       };
-      const set = moment === "beforeSave" ? (values: Row): void => amend(row, valuesOf(row.node, values)) : undefined;
-      await this.call(moment, row, { tx, refuse, set }).catch((error: unknown) => {
+      const set =
+        hookName === "beforeSave" ? (values: Row): void => amend(row, parseSetValues(row.node, values)) : undefined;
+      await this.call(hookName, row, { tx, refuse, set }).catch((error: unknown) => {
         if (issues.length === earlier) throw error;
       });
     }
     return issues;
   }
 
-  private rowsFor(moment: Moment): RowChange[] {
+  private rowsFor(hookName: HookName): RowChange[] {
     return this.tree.changes.filter(
-      (change) => change.node.model.hooks[moment] && this.tree.writtenUnder(change).length > 0,
+      (change) => change.node.model.hooks[hookName] && this.tree.writtenUnder(change).length > 0,
     );
   }
 
-  private call(moment: Moment, row: RowChange, tools: object): Promise<unknown> {
+  private call(hookName: HookName, row: RowChange, helpers: object): Promise<unknown> {
     const { tree } = this;
     const { model } = row.node;
     const changes = tree.writtenUnder(row).map((change) => {
@@ -76,25 +79,25 @@ export class Hooks {
       this.described.set(description, change);
       return description;
     });
-    // Frozen, so that assigning to a field fails aloud and is not quietly lost.
-    const [before, after] = [frozen(tree.before(row)), frozen(tree.after(row))];
-    const event = { action: actionOf(row), before, after, changes, user: userOf(this.actor), ...tools };
-    return runUserCode(`models.${model.name}.hooks.${moment}`, () => model.hooks[moment]?.(event));
+    // The rows are frozen, so that a hook that assigns to a field throws instead of losing the value silently.
+    const [before, after] = [deepFreeze(tree.before(row)), deepFreeze(tree.after(row))];
+    const event = { action: actionOf(row), before, after, changes, user: userOf(this.actor), ...helpers };
+    return runUserCode(`models.${model.name}.hooks.${hookName}`, () => model.hooks[hookName]?.(event));
   }
 }
 
-function frozen<Item>(item: Item): Item {
+function deepFreeze<Item>(item: Item): Item {
   if (
     !Array.isArray(item) &&
     (item === null || typeof item !== "object" || Object.getPrototypeOf(item) !== Object.prototype)
   ) {
     return item;
   }
-  for (const each of Object.values(item)) frozen(each);
+  for (const each of Object.values(item)) deepFreeze(each);
   return Object.freeze(item);
 }
 
-function valuesOf({ model, relation }: AggregateNode, given: Row): Record<string, Value> {
+function parseSetValues({ model, relation }: AggregateNode, given: Row): Record<string, Value> {
   const values: Record<string, Value> = {};
   for (const [name, plain] of Object.entries(given)) {
     if (plain === undefined) continue;

@@ -7,7 +7,7 @@ import { grantOf } from "../schema/roles.js";
 import type { SaveContext } from "./validation/findings.js";
 import { toGraph, linkRows } from "./user-code/change-tree.js";
 
-/** Notes on a record the rows of it that the user may not see. They are counted and shown to hooks, and never merged. */
+/** Attaches to each record its rows that the user may not see. They are counted and passed to hooks, never merged. */
 export async function withOutOfScopeRows(
   { repository, actor }: SaveContext,
   root: AggregateNode,
@@ -22,7 +22,7 @@ export async function withOutOfScopeRows(
     present.map(({ values }) => values),
   );
   const byEntity = new Map(present.map((entity, index) => [entity, all[index]]));
-  return seen.map((entity) => entity && marked(whole, entity, byEntity.get(entity)));
+  return seen.map((entity) => entity && attachOutOfScopeRows(whole, entity, byEntity.get(entity)));
 }
 
 export function withoutOutOfScopeRows({ key, values, children, links, partial }: Entity): Entity {
@@ -38,7 +38,7 @@ export function withoutOutOfScopeRows({ key, values, children, links, partial }:
 function hidesRows(actor: Actor, { whole, children, links }: AggregateNode): boolean {
   const scoped = children.some(({ model, relation }) => {
     const { scope, inherits } = grantOf(actor.role, model);
-    // A scope that comes from the parent lets through all of that parent's rows.
+    // A scope inherited from the parent hides none of that parent's rows.
     return scope !== undefined || inherits.some(([first]) => first?.name !== relation.back.name);
   });
   const unlinked = whole?.links.some(
@@ -47,8 +47,8 @@ function hidesRows(actor: Actor, { whole, children, links }: AggregateNode): boo
   return scoped || !!unlinked || children.length !== whole?.children.length;
 }
 
-function marked(whole: AggregateNode, seen: Entity, all: Entity | undefined): Entity {
-  const beyond = new Map<string, Row[]>();
+function attachOutOfScopeRows(whole: AggregateNode, seen: Entity, all: Entity | undefined): Entity {
+  const outOfScopeRows = new Map<string, Row[]>();
   const children = new Map(seen.children);
   for (const child of whole.children) {
     const { name } = child.relation;
@@ -57,12 +57,12 @@ function marked(whole: AggregateNode, seen: Entity, all: Entity | undefined): En
     if (own) {
       children.set(
         name,
-        own.map((row) => marked(child, row, others.get(row.key))),
+        own.map((row) => attachOutOfScopeRows(child, row, others.get(row.key))),
       );
     }
     for (const { key } of own ?? []) others.delete(key);
     if (others.size > 0) {
-      beyond.set(
+      outOfScopeRows.set(
         name,
         [...others.values()].map((row) => toGraph(child, row)),
       );
@@ -70,7 +70,7 @@ function marked(whole: AggregateNode, seen: Entity, all: Entity | undefined): En
   }
   for (const link of whole.links) {
     const keys = without(all?.links.get(link.name) ?? [], seen.links.get(link.name) ?? []);
-    if (keys.length > 0) beyond.set(link.name, linkRows(link, keys, seen.values));
+    if (keys.length > 0) outOfScopeRows.set(link.name, linkRows(link, keys, seen.values));
   }
-  return { ...seen, children, outOfScopeRows: beyond };
+  return { ...seen, children, outOfScopeRows };
 }

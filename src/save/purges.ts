@@ -5,8 +5,8 @@ import { addTo } from "../util/add-to.js";
 import type { SaveContext } from "./validation/findings.js";
 
 /**
- * The soft-deleted rows whose owners are now really deleted, and all that they own. No form holds them, and their
- * hooks ran when they were marked.
+ * Finds the soft-deleted rows whose owners are being hard-deleted, and all the rows that they own. No form includes
+ * them, and their hooks already ran when they were soft-deleted.
  */
 export async function findPurges(
   { repository, actor }: SaveContext,

@@ -14,7 +14,7 @@ export function confidentialTexts(actor: Actor, changes: readonly RowChange[]): 
   );
 }
 
-/** A rule, a trigger or the database may quote the value that it refuses. */
+/** Removes confidential texts from messages, because a rule, a trigger or the database may quote a refused value. */
 export function redactIssues(issues: readonly ValidationIssue[], confidential: readonly string[]): ValidationIssue[] {
   return issues.map((issue) => {
     const params = Object.entries(issue.problem.params ?? {}).map(

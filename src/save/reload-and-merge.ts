@@ -13,19 +13,19 @@ import type { SaveContext } from "./validation/findings.js";
 import type { SaveCommand, PreparedChanges } from "./save-command.js";
 
 export async function reloadAndMerge(
-  lookUp: SaveContext,
+  context: SaveContext,
   command: SaveCommand,
   digest: Digest,
 ): Promise<PreparedChanges> {
   const { node, keys, restoration } = command;
   const known = keys.filter((key) => key !== undefined);
-  const loaded = await lookUp.repository.loadAll(lookUp.actor, node, known, { revived: restoration?.revived });
-  const entities = await withOutOfScopeRows(lookUp, node, loaded);
+  const loaded = await context.repository.loadAll(context.actor, node, known, { revived: restoration?.revived });
+  const entities = await withOutOfScopeRows(context, node, loaded);
   const byKey = new Map(known.map((key, index) => [key, entities[index]]));
 
   const all: Merged[] = [];
   for (const [index, key] of keys.entries()) {
-    all.push(await mergeOne(lookUp, command, index, key && byKey.get(key), digest));
+    all.push(await mergeOne(context, command, index, key && byKey.get(key), digest));
     if (index % 1000 === 999) await command.progress?.("checking", index + 1, keys.length);
   }
   const merged = {
@@ -34,15 +34,15 @@ export async function reloadAndMerge(
     kept: all.flatMap(({ kept }) => kept),
   };
   command.adjust?.(merged.changes);
-  return restoration?.finish(lookUp, merged) ?? { ...merged, outer: [] };
+  return restoration?.finish(context, merged) ?? { ...merged, outer: [] };
 }
 
 /**
- * A soft-deleted row that the user asks to have back is still in the database, with all that it owned. So it is loaded
- * after all, merged like any other, and unmarked.
+ * Merges one record. If the user asks to restore a soft-deleted row, that row is still in the database with its owned
+ * rows, so the record is reloaded with it and merged again, and the soft-delete mark is cleared.
  */
 async function mergeOne(
-  lookUp: SaveContext,
+  context: SaveContext,
   { node, keys, mineFor, answers }: SaveCommand,
   index: number,
   first: Entity | undefined,
@@ -50,11 +50,11 @@ async function mergeOne(
 ): Promise<Merged> {
   const key = keys[index];
   let theirs = first;
-  const revivals: Conflict[] = [];
+  const restoreConflicts: Conflict[] = [];
   const revived = new Map<AggregateNode, Values[]>();
   for (;;) {
     const merged = merge(node, mineFor(theirs, index), theirs, answers, digest, new Date());
-    const isNew = ({ id }: Conflict): boolean => !revivals.some((earlier) => earlier.id === id);
+    const isNew = ({ id }: Conflict): boolean => !restoreConflicts.some((earlier) => earlier.id === id);
     const conflicts = merged.conflicts.filter(isNew);
     const asked = conflicts.filter(
       ({ kind, chosen, node }) => kind === "gone" && chosen === "mine" && node.model.softDelete,
@@ -62,21 +62,21 @@ async function mergeOne(
     if (asked.length === 0) {
       for (const change of merged.changes) {
         const mark = change.node.model.softDelete;
-        if (mark && revivals.some(({ draft }) => draft === change.draft)) {
+        if (mark && restoreConflicts.some(({ draft }) => draft === change.draft)) {
           amend(change, { [mark.name]: mark.type.kind === "boolean" ? false : null });
         }
       }
-      return { ...merged, conflicts: [...revivals, ...conflicts] };
+      return { ...merged, conflicts: [...restoreConflicts, ...conflicts] };
     }
     for (const conflict of asked) {
-      assertMay(lookUp.actor, "create", conflict.node.model);
-      revivals.push(conflict);
+      assertMay(context.actor, "create", conflict.node.model);
+      restoreConflicts.push(conflict);
       for (const values of valuesOfKeys(conflict.node.model.key, [conflict.draft.base?.key ?? ""])) {
         addTo(revived, conflict.node, values);
       }
     }
-    [theirs] = await withOutOfScopeRows(lookUp, node, [
-      key && (await lookUp.repository.load(lookUp.actor, node, key, { revived })),
+    [theirs] = await withOutOfScopeRows(context, node, [
+      key && (await context.repository.load(context.actor, node, key, { revived })),
     ]);
   }
 }

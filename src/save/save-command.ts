@@ -8,29 +8,29 @@ import type { Progress } from "../util/progress.js";
 import type { Values } from "../column-types/value.js";
 import type { SaveContext } from "./validation/findings.js";
 
-/** What someone wants one or many records of a model to become. */
+/** A request to save one or more records of a model. */
 export interface SaveCommand {
   readonly node: AggregateNode;
-  /** One for each record. Undefined for one that cannot exist yet. */
+  /** The key of each record. Undefined for a record that cannot exist yet. */
   readonly keys: readonly (Values | undefined)[];
-  /** Called under the lock, once for each attempt. A form knows its answer beforehand. */
+  /** Builds the draft of one record. Called under the lock, once per attempt. A form returns a draft built earlier. */
   readonly mineFor: (theirs: Entity | undefined, index: number) => Draft;
   readonly answers: Answers;
-  /** Whether the user has agreed to the losses with this stamp. */
-  readonly accepts: (stamp: string, changes: readonly RowChange[]) => boolean;
-  /** Ties rows of different records together, which no draft can say. */
+  /** Whether the user has confirmed the delete impact that has this hash. */
+  readonly accepts: (confirmationHash: string, changes: readonly RowChange[]) => boolean;
+  /** Adds references between rows of different records, which a draft cannot express. */
   readonly adjust?: (changes: readonly RowChange[]) => void;
   readonly progress?: Progress;
-  /** Present for an undo, whose new rows are old ones. */
+  /** Present for an undo, whose inserts restore deleted rows. */
   readonly restoration?: {
-    /** The keys of soft-deleted rows to load all the same, by level. */
+    /** The keys of the soft-deleted rows to include when loading, by aggregate level. */
     readonly revived: ReadonlyMap<AggregateNode, Values[]>;
-    /** Adds what no draft can say. */
-    readonly finish: (lookUp: SaveContext, merged: Merged) => Promise<PreparedChanges>;
+    /** Adds the changes that a draft cannot express, such as restoring rows outside the aggregate. */
+    readonly finish: (context: SaveContext, merged: Merged) => Promise<PreparedChanges>;
   };
 }
 
 export interface PreparedChanges extends Merged {
-  /** Changes to rows outside the aggregate. They take back what a cascade did, so like a cascade they run no hooks. */
+  /** Changes to rows outside the aggregate. They reverse a cascade, so like a cascade they run no hooks. */
   readonly outer: readonly RowChange[];
 }

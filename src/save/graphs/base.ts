@@ -12,7 +12,7 @@ export interface BaseEntity extends Entity {
   readonly children: ReadonlyMap<string, readonly BaseEntity[]>;
 }
 
-/** Reads `original` as base. For a field that it leaves out, base is taken to be what the database holds. */
+/** Builds base from `original`. A field that `original` omits takes its value from the database. */
 export function buildBase(root: AggregateNode, original: Row, theirs: Entity): BaseEntity {
   const stored = new Map<string, Entity>();
   const index = (node: AggregateNode, entity: Entity): void => {
@@ -49,7 +49,7 @@ export function buildBase(root: AggregateNode, original: Row, theirs: Entity): B
       (link) =>
         [link.name, (rowsIn(row[link.name], true) ?? []).flatMap((item) => linkKeyOf(link, item) ?? [])] as const,
     );
-    // Rows that the original does not tell of are not new for that.
+    // Relations that `original` omits are marked partial, so that their stored rows do not count as newly added.
     const partial = [...children, ...links].flatMap(([name]) => (row[name] === undefined ? name : []));
     return {
       key: keyOf(model.key, key),

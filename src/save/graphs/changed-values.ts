@@ -10,7 +10,10 @@ import { ConflictError } from "./errors.js";
 import { isRow, isSame, valuesIn, join } from "./plain-rows.js";
 
 export interface GraphReadOptions {
-  /** Whether base is the program's own original. Otherwise it is the database, which tells nothing of what was edited. */
+  /**
+   * True when base is an `original` that the caller passed. Otherwise base is the current database row, which does not
+   * show what the caller edited.
+   */
   readonly merges: boolean;
   readonly report: (path: string, problem: ValueError) => void;
 }
@@ -30,7 +33,7 @@ export function changedValues(
     const [plain, stored = null, at] = [edited[field.name], base?.[field.name], join(path, field.name)];
     // JSON from a browser often has `id: null` on a new row.
     if (plain === undefined || (plain === null && model.key.includes(field) && field.default)) continue;
-    // The row was found by this key, however the database spells it.
+    // Without an original, key fields count as unchanged: the row was found by them, even if spelled differently.
     if (base && (isSame(field, plain, stored) || (!merges && model.key.includes(field)))) {
       given[field.name] = stored;
       continue;
@@ -41,8 +44,8 @@ export function changedValues(
     }
     const result = fromPlain(field, plain);
     if (result.kind === "problem") report(at, result.problem);
-    else if (base && !merges && isMisreading(field, result.value, stored)) report(at, { code: "shiftedByClient" });
-    else if (isOffLimits(node, field, edited, result.value, base)) report(at, { code: "notWritable" });
+    else if (base && !merges && isShiftedByClient(field, result.value, stored)) report(at, { code: "shiftedByClient" });
+    else if (isNotWritable(node, field, edited, result.value, base)) report(at, { code: "notWritable" });
     else given[field.name] = changed[field.name] = result.value;
   }
   for (const { reference } of node.inputs) {
@@ -59,7 +62,7 @@ export function changedValues(
       );
     const type = `object that holds ${references.map((field) => field.name).join(", ")}`;
     if (!wanted) report(join(path, name), { code: "wrongType", params: { type } });
-    // Of a key and an object that disagree, the one that the original has too is the stale one.
+    // If the foreign key and the related object disagree, the one that still equals the original is stale.
     else if (merges && base && !differs(base)) continue;
     else if (differs(merges ? changed : given)) {
       report(join(path, name), {
@@ -71,8 +74,11 @@ export function changedValues(
   return changed;
 }
 
-/** Whether a moment is the stored one as the program's own client misreads it. Writing that back would shift it. */
-function isMisreading({ type }: Field, value: Value, stored: Value): boolean {
+/**
+ * Whether a date is the stored one as the caller's Prisma client misreads it, in the session's time zone. Writing that
+ * value back would shift the stored time.
+ */
+function isShiftedByClient({ type }: Field, value: Value, stored: Value): boolean {
   const misread = inSessionZone(type, stored);
   return misread !== stored && value instanceof Date && value.getTime() === (misread as Date).getTime();
 }
@@ -82,8 +88,8 @@ function foreignKeyIn({ fields, references }: Relation, given: unknown): Values 
   return given === null ? clearedValues(fields) : target && rename(references, fields, target);
 }
 
-/** A change that would otherwise be dropped without a word, or that nobody can mean. */
-function isOffLimits(
+/** Whether a change must be refused, because it would be silently dropped or cannot be intended. */
+function isNotWritable(
   { model, children }: AggregateNode,
   field: Field,
   edited: Row,

@@ -18,7 +18,7 @@ export interface GraphConflict {
   readonly theirs?: unknown;
 }
 
-function summarizePreview(items: readonly { path: string; message: string }[]): string {
+function formatMessages(items: readonly { path: string; message: string }[]): string {
   return items.map(({ path, message }) => (path ? `${path}: ${message}` : message)).join("\n");
 }
 
@@ -27,7 +27,7 @@ export class ValidationError extends Error {
   override readonly name = "ValidationError";
 
   constructor(readonly problems: readonly GraphProblem[]) {
-    super(summarizePreview(problems));
+    super(formatMessages(problems));
   }
 }
 
@@ -36,18 +36,18 @@ export class ConflictError extends Error {
   override readonly name = "ConflictError";
 
   constructor(readonly conflicts: readonly GraphConflict[]) {
-    super(summarizePreview(conflicts));
+    super(formatMessages(conflicts));
   }
 }
 
-/** The record, or a row that the graph names by a generated key, is not there. */
+/** The record, or a row that the graph names by a generated key, does not exist. */
 export class NotFoundError extends Error {
   override readonly name = "NotFoundError";
 
   constructor(
     readonly model: string,
     readonly key: Readonly<Record<string, unknown>>,
-    /** Empty for the record itself. */
+    /** The path of the missing row in the graph. Empty for the record itself. */
     readonly path = "",
   ) {
     const named = Object.entries(key).map(([name, value]) => `${name} ${String(value)}`);
@@ -59,7 +59,7 @@ export class NotFoundError extends Error {
 export class UnavailableError extends Error {
   override readonly name = "UnavailableError";
 
-  /** `uncertain` when the connection was lost during the commit, so that the graph may have been saved. */
+  /** `uncertain` is true when the connection was lost during the commit, so the graph may have been saved. */
   constructor(
     readonly uncertain: boolean,
     cause: unknown,

@@ -14,40 +14,40 @@ import { type GraphReadOptions, changedValues } from "./changed-values.js";
 import { type GraphProblem, NotFoundError, ValidationError } from "./errors.js";
 import { idOf, inheritedBy, isSame, keyIn, linkKeyOf, rowsIn, join } from "./plain-rows.js";
 
-interface Known {
+interface BaseMatch {
   readonly entity: BaseEntity;
   readonly snapshot: Snapshot;
 }
 
-/** Lays an edited graph over base, as `bindForm` lays a post over it. */
+/** Builds mine by applying an edited graph to base, as `bindForm` does with a submitted form. */
 export class MineBuilder implements GraphReadOptions {
-  /** Where each row stands in the edited graph. */
+  /** The path of each row in the edited graph. */
   readonly paths = new Map<Draft, string>();
-  private readonly known = new Map<string, Known>();
-  /** By model and key, at whatever level. */
-  private readonly anywhere = new Set<string>();
+  private readonly known = new Map<string, BaseMatch>();
+  /** The model and key of every row in base, at any level. */
+  private readonly baseKeys = new Set<string>();
   private readonly claimed = new Set<Snapshot>();
-  private readonly leftovers: (() => void)[] = [];
+  private readonly deferredSteps: (() => void)[] = [];
   private readonly problems: GraphProblem[] = [];
 
-  /** `word` puts a problem into words. */
+  /** `formatProblem` turns a value error into the problem that the caller sees. */
   constructor(
     readonly merges: boolean,
-    private readonly word: (path: string, problem: ValueError) => GraphProblem,
+    private readonly formatProblem: (path: string, problem: ValueError) => GraphProblem,
   ) {}
 
   build(root: AggregateNode, base: BaseEntity | undefined, edited: Row, digest: Digest): Draft {
     const known = base && this.index(root, base, takeSnapshot(root, base, digest));
-    const mine = this.row(root, edited, known, {}, "");
-    // Only now is it known which of the rows that a collection lost have turned up under another parent.
-    for (const settle of this.leftovers) settle();
+    const mine = this.buildRow(root, edited, known, {}, "");
+    // Missing rows are handled last, because a row that left one collection may turn up under another parent.
+    for (const step of this.deferredSteps) step();
     if (this.problems.length > 0) throw new ValidationError(this.problems);
     return mine;
   }
 
-  private index(node: AggregateNode, entity: BaseEntity, snapshot: Snapshot): Known {
+  private index(node: AggregateNode, entity: BaseEntity, snapshot: Snapshot): BaseMatch {
     this.known.set(idOf(node, entity.values), { entity, snapshot });
-    this.anywhere.add(`${node.model.name}/${entity.key}`);
+    this.baseKeys.add(`${node.model.name}/${entity.key}`);
     for (const child of node.children) {
       const { name } = child.relation;
       entity.children.get(name)?.forEach((row, at) => this.index(child, row, snapshot.children.get(name)![at]!));
@@ -55,9 +55,15 @@ export class MineBuilder implements GraphReadOptions {
     return { entity, snapshot };
   }
 
-  private row(node: AggregateNode, edited: Row, known: Known | undefined, inherited: Values, path: string): Draft {
+  private buildRow(
+    node: AggregateNode,
+    edited: Row,
+    known: BaseMatch | undefined,
+    inherited: Values,
+    path: string,
+  ): Draft {
     const draft = known
-      ? shallowDraftOf(node, known.snapshot)
+      ? createShallowDraft(node, known.snapshot)
       : { ...newDraft(node, `new${this.paths.size}`), texts: new Map<string, string>(), deliberate: true };
     this.paths.set(draft, path);
     const changed = changedValues(this, node, edited, known?.entity.values, path);
@@ -75,16 +81,17 @@ export class MineBuilder implements GraphReadOptions {
         this.report(join(path, link.name), { code: "wrongType", params: { type: "list of objects that hold a key" } });
       }
     }
-    for (const child of node.children) this.collection(child, draft, edited[child.relation.name], known, values, path);
+    for (const child of node.children)
+      this.buildCollection(child, draft, edited[child.relation.name], known, values, path);
     this.checkNames(node, edited, known?.entity.original, path);
     return draft;
   }
 
-  private collection(
+  private buildCollection(
     child: OwnedNode,
     parent: Draft,
     given: unknown,
-    known: Known | undefined,
+    known: BaseMatch | undefined,
     values: Values,
     above: string,
   ): void {
@@ -95,7 +102,7 @@ export class MineBuilder implements GraphReadOptions {
     const placed = rows.map((row, index) => {
       const at = isList ? `${path}[${index}]` : path;
       const match = this.match(child, row, known, at);
-      return { row, match, draft: this.row(child, row, match, inheritedBy(child, values), at) };
+      return { row, match, draft: this.buildRow(child, row, match, inheritedBy(child, values), at) };
     });
     if (child.position && !this.arrange(child.position, placed, known?.snapshot.children.get(name) ?? [])) {
       this.report(path, { code: "twoOrders", params: { field: child.position.name } });
@@ -104,15 +111,18 @@ export class MineBuilder implements GraphReadOptions {
       name,
       placed.map(({ draft }) => draft),
     );
-    this.leftovers.push(() => this.copyStateInside(child, parent, given !== undefined, path));
+    this.deferredSteps.push(() => this.addOmittedRows(child, parent, given !== undefined, path));
   }
 
-  /** The order of the list counts, unless only the numbers were changed. False when there is no telling which was meant. */
-  private arrange(position: Field, placed: { row: Row; match?: Known }[], base: readonly Snapshot[]): boolean {
+  /**
+   * Orders the rows as listed, or by their position numbers if only those were changed. Returns false when the list and
+   * the numbers disagree and either could be meant.
+   */
+  private arrange(position: Field, placed: { row: Row; match?: BaseMatch }[], base: readonly Snapshot[]): boolean {
     const numbered = placed.filter(({ row }) => row[position.name] != null);
     const rankOf = ({ row }: { row: Row }): number => Number(row[position.name] ?? Number.MAX_VALUE);
     const own = new Map(base.map((snapshot, index) => [snapshot, index]));
-    // A row that comes from another parent brings a number that meant something there.
+    // Ignore the position of a row that comes from another parent, because it refers to the old collection.
     const ranked = numbered.filter(({ match }) => !match || own.has(match.snapshot));
     if (isAscending(ranked.map(rankOf))) return true;
     const renumbered = ranked.some(
@@ -124,16 +134,16 @@ export class MineBuilder implements GraphReadOptions {
     return true;
   }
 
-  /** The row of base that an edited row stands for. */
-  private match(child: OwnedNode, row: Row, parent: Known | undefined, path: string): Known | undefined {
+  /** Finds the row of base that corresponds to an edited row. */
+  private match(child: OwnedNode, row: Row, parent: BaseMatch | undefined, path: string): BaseMatch | undefined {
     const { model, relation } = child;
     const key = keyIn(model, row, inheritedBy(child, parent?.entity.values ?? {}));
     // A one-to-one needs no key to say which row it is.
     const [only] = relation.isList || key ? [] : (parent?.entity.children.get(relation.name) ?? []);
     const sought = key ?? only?.values;
     const found = sought && this.known.get(idOf(child, sought));
-    // Deleting it there and creating it here would lose all that the graph does not hold of it.
-    if (!found && key && this.anywhere.has(`${model.name}/${keyOf(model.key, key)}`)) {
+    // Refuse a move between levels: a delete and an insert would lose whatever the graph omits of the row.
+    if (!found && key && this.baseKeys.has(`${model.name}/${keyOf(model.key, key)}`)) {
       this.report(path, { code: "otherLevel" });
     } else if (!found && key && hasCounterKey(child))
       throw new NotFoundError(model.name, toPlainRow(model.key, key), path);
@@ -142,18 +152,20 @@ export class MineBuilder implements GraphReadOptions {
     return found;
   }
 
-  /** Adds the rows of base that the edited graph does not hold: as removed if it gave their collection, or else as they are. */
-  private copyStateInside(child: OwnedNode, parent: Draft, removed: boolean, path: string): void {
+  /**
+   * Adds the rows of base that the edited graph omits: as removed if it includes their collection, else as unchanged.
+   */
+  private addOmittedRows(child: OwnedNode, parent: Draft, removed: boolean, path: string): void {
     for (const snapshot of parent.base?.children.get(child.relation.name) ?? []) {
       if (this.claimed.has(snapshot)) continue;
-      const draft = { ...shallowDraftOf(child, snapshot), removed };
+      const draft = { ...createShallowDraft(child, snapshot), removed };
       this.paths.set(draft, path);
       rowsOf(parent, child).push(draft);
-      for (const below of child.children) this.copyStateInside(below, draft, false, join(path, below.relation.name));
+      for (const below of child.children) this.addOmittedRows(below, draft, false, join(path, below.relation.name));
     }
   }
 
-  /** What cannot be saved is an error, unless it has merely come back from `original` as it went. */
+  /** Reports the properties that cannot be saved, unless they are unchanged from `original`. */
   private checkNames(
     { model, inputs, links, children, relation }: AggregateNode,
     edited: Row,
@@ -175,15 +187,16 @@ export class MineBuilder implements GraphReadOptions {
     }
   }
 
-  readonly report = (path: string, problem: ValueError): void => void this.problems.push(this.word(path, problem));
+  readonly report = (path: string, problem: ValueError): void =>
+    void this.problems.push(this.formatProblem(path, problem));
 }
 
-/** A program cannot have made up a key that the database counts out, so such a key means a row that should be there. */
+/** Whether the key is auto-incremented. A caller cannot invent such a key, so a row that has one should exist. */
 export function hasCounterKey({ model }: AggregateNode): boolean {
   return model.key.some(isCounter);
 }
 
-function shallowDraftOf(node: AggregateNode, snapshot: Snapshot): Draft {
+function createShallowDraft(node: AggregateNode, snapshot: Snapshot): Draft {
   return { ...createDraft(node, { ...snapshot, children: new Map() }), base: snapshot };
 }
 

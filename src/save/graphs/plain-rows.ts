@@ -18,7 +18,7 @@ export function rowsIn(value: unknown, isList: boolean): Row[] | undefined {
   return Array.isArray(value) && value.every(isRow) ? value : undefined;
 }
 
-/** Undefined unless the row has a value for every one of the fields. */
+/** Reads the given fields of a row. Returns undefined unless every one has a value. */
 export function valuesIn(fields: readonly Field[], row: Row, known: Values = {}): Values | undefined {
   const values: Record<string, Value> = {};
   for (const field of fields) {
@@ -45,7 +45,7 @@ export function keyIn({ key, relations }: Model, row: Row, inherited: Values = {
   return valuesIn(key, { ...row, ...Object.fromEntries(nested) }, inherited);
 }
 
-/** A row's place in the graph decides its foreign key, whatever the row itself says. */
+/** The foreign key that a child row gets from its parent in the graph. It overrides the row's own values. */
 export function inheritedBy({ relation: { back } }: OwnedNode, parent: Values): Values {
   return rename(back.references, back.fields, parent);
 }
@@ -54,14 +54,17 @@ export function idOf(node: AggregateNode, key: Values): string {
   return `${node.path}/${keyOf(node.model.key, key)}`;
 }
 
-/** Also true for a value that lost something on its way out, such as JSON's null, and has come back as it went. */
+/**
+ * Whether a given value equals the stored one. Also true for an unchanged value whose conversion to a plain value was
+ * lossy, such as JSON null.
+ */
 export function isSame(field: Field, given: unknown, stored: Value): boolean {
   if (isDeepStrictEqual(given, toPlain(field.type, stored))) return true;
   const result = fromPlain(field, given);
   return result.kind === "value" && field.typed.show(result.value) === field.typed.show(stored);
 }
 
-/** The KEY of the row that a link's item names. Through a join table, the item is a row of that table. */
+/** The encoded key of the row that a link item refers to. With a join table, the item is a row of that table. */
 export function linkKeyOf({ target, far }: Link, item: Row): string | undefined {
   const [joined, nested] = far ? [valuesIn(far.fields, item), item[far.name]] : [undefined, item];
   const key =

@@ -10,7 +10,9 @@ import { rename, valuesOfKeys } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
 
-/** `targets` holds whole linked rows by their keys. Without it, a link is just a key. */
+/**
+ * Converts an entity to a plain object. `targets` holds the full linked rows by key; without it, links have only keys.
+ */
 export function toGraph(
   node: AggregateNode,
   entity: Entity,
@@ -19,7 +21,7 @@ export function toGraph(
   const graph = toPlainRow(node.model.fields, entity.values);
   for (const child of node.children) {
     const rows = entity.children.get(child.relation.name) ?? [];
-    graph[child.relation.name] = shaped(
+    graph[child.relation.name] = toRelationValue(
       child,
       rows.map((row) => toGraph(child, row, targets)),
     );
@@ -28,11 +30,11 @@ export function toGraph(
     const [keys = [], whole] = [entity.links.get(link.name), targets?.get(link)];
     graph[link.name] = whole ? keys.flatMap((key) => whole.get(key) ?? []) : linkRows(link, keys, entity.values);
   }
-  return completed(node, entity, graph);
+  return addOutOfScopeRows(node, entity, graph);
 }
 
-/** Rules and hooks are written once for all roles, so they also get the rows that this user may not see. */
-function completed({ whole }: AggregateNode, entity: Entity | undefined, graph: Row): Row {
+/** Adds the rows that this user may not see, because rules and hooks are written once for all roles. */
+function addOutOfScopeRows({ whole }: AggregateNode, entity: Entity | undefined, graph: Row): Row {
   for (const { relation } of whole ? [...whole.children, ...whole.links] : []) {
     const { name, isList } = relation;
     const rest = entity?.outOfScopeRows?.get(name) ?? [];
@@ -41,11 +43,11 @@ function completed({ whole }: AggregateNode, entity: Entity | undefined, graph: 
   return graph;
 }
 
-function shaped({ relation }: OwnedNode, rows: Row[]): Row[] | Row | null {
+function toRelationValue({ relation }: OwnedNode, rows: Row[]): Row[] | Row | null {
   return relation.isList ? rows : (rows[0] ?? null);
 }
 
-/** Through a join table, the relation's rows are those of the join table, as they are in Prisma. */
+/** Builds a link's rows from its keys. With a join table, they are rows of that table, as in Prisma. */
 export function linkRows({ target, far, relation: { back } }: Link, keys: readonly string[], owner: Values): Row[] {
   return valuesOfKeys(target.key, keys).map((key) =>
     far
@@ -60,21 +62,21 @@ export function linkRows({ target, far, relation: { back } }: Link, keys: readon
 /** The changes of one save, as a tree. */
 export class ChangeTree {
   private readonly children = new Map<RowChange | undefined, RowChange[]>();
-  private readonly departed = new Map<RowChange | undefined, RowChange[]>();
-  /** Until the rows are written, their values are as far as they are known. */
+  private readonly movedOut = new Map<RowChange | undefined, RowChange[]>();
+  /** Returns a row's values after the change. Until the rows are written, it returns only those known in advance. */
   valuesOf: (change: RowChange) => Values = intendedValues;
 
   constructor(readonly changes: readonly RowChange[]) {
     for (const change of changes) {
       addTo(this.children, change.parent, change);
-      if (change.formerParent) addTo(this.departed, change.formerParent, change);
+      if (change.formerParent) addTo(this.movedOut, change.formerParent, change);
     }
   }
 
-  /** What is written to a row or under it. A row that moves counts at both ends. */
+  /** Lists the written changes of a row and its descendants. A moved row counts under both its old and new parent. */
   writtenUnder(change: RowChange): RowChange[] {
     const below = this.children.get(change)?.flatMap((child) => this.writtenUnder(child)) ?? [];
-    return [...new Set([...(isWritten(change) ? [change] : []), ...below, ...(this.departed.get(change) ?? [])])];
+    return [...new Set([...(isWritten(change) ? [change] : []), ...below, ...(this.movedOut.get(change) ?? [])])];
   }
 
   before({ node, entity }: RowChange): Row | null {
@@ -92,16 +94,16 @@ export class ChangeTree {
         .filter((row) => row !== null);
       const { position } = child;
       if (position) rows.sort((a, b) => Number(a[position.name]) - Number(b[position.name]));
-      graph[child.relation.name] = shaped(child, rows);
+      graph[child.relation.name] = toRelationValue(child, rows);
     }
     for (const link of node.links) {
       const { added = [], removed = [] } = change.links.find((each) => each.link === link) ?? {};
       graph[link.name] = linkRows(link, [...without(entity?.links.get(link.name) ?? [], removed), ...added], values);
     }
-    return completed(node, entity, graph);
+    return addOutOfScopeRows(node, entity, graph);
   }
 
-  /** The public `Change`. */
+  /** Converts a change to the public `Change` type. */
   describe(change: RowChange): Row {
     const { model } = change.node;
     const keysOf = ({ target }: Link, keys: readonly string[]): Row[] =>

@@ -10,15 +10,15 @@ import type { ChangeTree } from "../user-code/change-tree.js";
 import { runUserCode, userOf } from "../user-code/run.js";
 import type { ValidationIssue } from "./issue.js";
 
-interface Breach {
+interface Violation {
   readonly property: string;
   readonly rule: string;
   readonly message: string;
 }
 
 /**
- * Holds each merged row against the class that the options attach to its model. `known` are the faults that the
- * schema has found. A rule that the row broke already counts only if the save touches the field that it is on.
+ * Validates each merged row against the class in its model's `rules` option. `known` are the issues that the schema
+ * checks found. A rule that the row already broke counts only if the save changes that field.
  */
 export async function checkClassRules(
   tree: ChangeTree,
@@ -33,27 +33,33 @@ export async function checkClassRules(
     const { model } = change.node;
     const written = model.rules && !isRemoval(change) ? tree.writtenUnder(change) : [];
     if (written.length === 0) continue;
-    const judge = (record: Row | null): Promise<Breach[]> => breachesOf(model, record, { tx, user: userOf(actor) });
+    const check = (record: Row | null): Promise<Violation[]> =>
+      findViolations(model, record, { tx, user: userOf(actor) });
     const after = tree.after(change);
-    const all = await judge(after).catch((error: unknown) => {
-      // Rules are written for whole records, and this one has a value missing.
+    const all = await check(after).catch((error: unknown) => {
+      // A rule may throw because it expects a complete record. Ignore that if the record already has issues.
       if (written.some(({ draft }) => byDraft.has(draft))) return [];
       throw error;
     });
-    const breaches = all.filter(({ property }) => !isStillToCome(change, after, property));
-    const untouched = breaches.filter(({ property }) => !touches(change, written, property));
-    const old = untouched.length > 0 ? await judge(tree.before(change)).catch((): Breach[] => []) : [];
-    for (const breach of breaches) {
-      const { property, rule } = breach;
-      if (untouched.includes(breach) && old.some((each) => each.property === property && each.rule === rule)) continue;
-      const issue = issueAt(change, property, { code: "rule", params: { message: worded(model, breach) } });
+    const violations = all.filter(({ property }) => !isFilledLater(change, after, property));
+    const untouched = violations.filter(({ property }) => !touches(change, written, property));
+    const old = untouched.length > 0 ? await check(tree.before(change)).catch((): Violation[] => []) : [];
+    for (const violation of violations) {
+      const { property, rule } = violation;
+      if (untouched.includes(violation) && old.some((each) => each.property === property && each.rule === rule))
+        continue;
+      const issue = issueAt(change, property, { code: "rule", params: { message: formatMessage(model, violation) } });
       if (!byDraft.get(issue.draft)?.some(({ subject }) => subject === issue.subject)) issues.push(issue);
     }
   }
   return issues;
 }
 
-async function breachesOf({ name, rules: Rules }: Model, record: Row | null, context: object): Promise<Breach[]> {
+async function findViolations(
+  { name, rules: Rules }: Model,
+  record: Row | null,
+  context: object,
+): Promise<Violation[]> {
   if (!Rules || !record) return [];
   const errors = await runUserCode(`models.${name}.rules`, () =>
     validate(Object.assign(new Rules(context), record), { forbidUnknownValues: false }),
@@ -67,8 +73,8 @@ async function breachesOf({ name, rules: Rules }: Model, record: Row | null, con
   );
 }
 
-/** A new row's generated values, and those that a hook will set, are not there to be judged. */
-function isStillToCome(change: RowChange, record: Row | null, property: string): boolean {
+/** Whether a new row's value will be generated or set by a hook later, so that it cannot be validated yet. */
+function isFilledLater(change: RowChange, record: Row | null, property: string): boolean {
   const field = change.node.model.fields.find(({ name }) => name === property);
   if (change.kind !== "insert" || !field) return false;
   return record?.[property] === undefined || (!!field.filledLater && !writes(change, [field]));
@@ -81,8 +87,8 @@ function touches(change: RowChange, written: readonly RowChange[], property: str
   return change.links.some(({ link }) => link.name === property) || written.some(({ node }) => node === child);
 }
 
-/** class-validator's own messages start with the property's name, which a clerk has never seen. */
-function worded({ fields, relations }: Model, { property, message }: Breach): string {
+/** Replaces the property name at the start of a class-validator message with the label that users know. */
+function formatMessage({ fields, relations }: Model, { property, message }: Violation): string {
   const label = [...fields, ...relations].find(({ name }) => name === property)?.label;
   return label && message.startsWith(`${property} `)
     ? `${label}${message.slice(property.length).replace(/\.?$/, ".")}`

@@ -13,7 +13,7 @@ import type { ValidationIssue } from "./issue.js";
 export interface SaveContext {
   readonly repository: Repository;
   readonly actor: Actor;
-  /** Absent in a preview. */
+  /** Locks rows. Absent in a preview, which takes no locks. */
   readonly lock?: UnitOfWork["lock"];
 }
 
@@ -38,10 +38,10 @@ export function isSoftDeleted({ softDelete }: Model, row: Values): boolean {
   return softDelete !== undefined && !!row[softDelete.name];
 }
 
-/** A fault on the input, link or collection that stands for a field or a relation; or else on the row itself. */
+/** Creates an issue on the input, link or collection for the named field or relation, or else on the row itself. */
 export function issueAt(change: RowChange, name: string | undefined, problem: ValueError): ValidationIssue {
   const { node, draft, parent } = change;
-  // The form did not show this row.
+  // The form did not show this row, so report the issue on the parent's collection.
   if (!draft && parent) return issueAt(parent, node.relation?.name, problem);
   if (name === undefined) return { problem, draft };
   const input =

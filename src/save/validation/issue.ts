@@ -1,10 +1,10 @@
 import type { ValueError } from "../../column-types/problem.js";
 import type { Draft } from "../../merge/draft.js";
 
-/** A problem, and where in the form it lies. */
+/** A validation error, with the place in the form where it is shown. */
 export interface ValidationIssue {
   readonly problem: ValueError;
-  /** Absent when it concerns the save as a whole. */
+  /** The row that has the issue. Absent when the issue concerns the save as a whole. */
   readonly draft?: Draft;
   /** The name of an input, a link or a collection of that row. */
   readonly subject?: string;

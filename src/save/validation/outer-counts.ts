@@ -1,4 +1,4 @@
-// `minRows` and `maxRows` of collections that rows join or leave from outside their parents' forms.
+// Checks `minRows` and `maxRows` of collections that gain or lose rows outside their parent's own form.
 import { system } from "../../access/actor.js";
 import type { UnitOfWork } from "../../database/write/unit-of-work.js";
 import { type RowChange, isRemoval } from "../../merge/change.js";
@@ -12,11 +12,11 @@ import type { ValidationIssue } from "./issue.js";
 
 export interface Move {
   readonly way: "leaves" | "joins";
-  /** From the row to the parent. */
+  /** The relation from the row to its parent. */
   readonly relation: Relation;
-  /** Holds the foreign key. */
+  /** The row's values, including the foreign key. */
   readonly row: Values;
-  /** Where a fault would be shown. */
+  /** The change on which an issue would be shown. */
   readonly change: RowChange;
   readonly subject: string;
 }
@@ -40,7 +40,7 @@ export function listMoves(changes: readonly RowChange[], valuesOf: (change: RowC
   });
 }
 
-/** Picking a row of a one-to-many takes it from its parent. Call it before writing. */
+/** Finds the rows that a new one-to-many link takes from their current parents. Call it before writing. */
 export async function findMovedRows({ repository }: SaveContext, changes: readonly RowChange[]): Promise<Move[]> {
   const moves: Move[] = [];
   for (const change of changes) {
@@ -56,7 +56,7 @@ export async function findMovedRows({ repository }: SaveContext, changes: readon
   return moves;
 }
 
-/** Call it after writing. Each parent is counted once. */
+/** Checks the row limits of the affected parents, counting each once. Call it after writing. */
 export async function checkOuterCounts(
   unit: UnitOfWork,
   { repository }: SaveContext,
@@ -71,7 +71,7 @@ export async function checkOuterCounts(
     if (limit === undefined || hasNull(fields, row)) continue;
     const [parent] = await repository.find(system, target, references, [rename(fields, references, row)]);
     if (!parent || isSoftDeleted(target, parent)) continue;
-    // Two saves that each take one of the last two rows must count in turn.
+    // Lock the parent, or two concurrent saves could each remove one of the last two rows and both pass.
     await unit.lock({ model: target, children: [] }, [parent]);
     const count = await repository.count(system, model, { related: { via: [], fields, values: pick(fields, row) } });
     if (way === "leaves" ? count >= limit : count <= limit) continue;

@@ -9,33 +9,33 @@ import { type Values, valueAt } from "../../column-types/value.js";
 import { IssueCollector, type SaveContext, isSoftDeleted, knownValues } from "./findings.js";
 
 /**
- * Checks that every new reference and link names a row that exists for the user, and that will still exist afterwards.
- * A restored row only gets back what it had, so for it any row in the database will do.
+ * Checks that every new reference and link points to a row that the user can see and that will still exist after the
+ * save. A restored row only regains its old references, so it may point to any row in the database.
  */
 export async function checkReferences(
-  lookUp: SaveContext,
+  context: SaveContext,
   changes: readonly RowChange[],
   restoring: boolean,
 ): Promise<IssueCollector> {
   const isRestored = ({ kind }: RowChange): boolean => restoring && kind === "insert";
   const found = new IssueCollector();
   await check(
-    lookUp,
+    context,
     changes.filter((change) => !isRestored(change)),
     { changes, found, anyRow: false },
   );
-  await check(lookUp, changes.filter(isRestored), { changes, found, anyRow: true });
+  await check(context, changes.filter(isRestored), { changes, found, anyRow: true });
   return found;
 }
 
-interface Checking {
+interface CheckState {
   readonly changes: readonly RowChange[];
   readonly found: IssueCollector;
   readonly anyRow: boolean;
 }
 
-async function check(lookUp: SaveContext, own: readonly RowChange[], checking: Checking): Promise<void> {
-  const { found } = checking;
+async function check(context: SaveContext, own: readonly RowChange[], state: CheckState): Promise<void> {
+  const { found } = state;
   const references = new Map<Input, { change: RowChange; target: Values }[]>();
   const links = new Map<Link, { change: RowChange; keys: readonly string[] }[]>();
   for (const change of own) {
@@ -43,33 +43,33 @@ async function check(lookUp: SaveContext, own: readonly RowChange[], checking: C
     for (const input of change.node.inputs) {
       if (!input.reference || !takesValues(change, input.fields) || change.unreadable.has(input)) continue;
       const target = knownValues(input.reference.references, finalTuple(change, input.fields));
-      if (isContradicted(change, input)) found.add(change, input, { code: "mismatchedReference" });
+      if (hasSharedColumnMismatch(change, input)) found.add(change, input, { code: "mismatchedReference" });
       else if (target) addTo(references, input, { change, target });
     }
   }
   for (const [input, uses] of references) {
     const { target: model, references: by } = input.reference!;
-    const existing = await survivingKeys(
-      lookUp,
+    const existing = await findSurvivingKeys(
+      context,
       model,
       by,
       uses.map(({ target }) => target),
-      checking,
+      state,
     );
     for (const { change, target } of uses) {
       if (!existing.has(keyOf(by, target))) found.add(change, input, { code: "missingReference" });
     }
   }
   for (const [{ name, target }, uses] of links) {
-    const existing = await survivingKeys(
-      lookUp,
+    const existing = await findSurvivingKeys(
+      context,
       target,
       target.key,
       valuesOfKeys(
         target.key,
         uses.flatMap(({ keys }) => keys),
       ),
-      checking,
+      state,
     );
     for (const { change, keys } of uses) {
       if (keys.some((key) => !existing.has(key))) {
@@ -79,15 +79,15 @@ async function check(lookUp: SaveContext, own: readonly RowChange[], checking: C
   }
 }
 
-async function survivingKeys(
+async function findSurvivingKeys(
   { repository, actor }: SaveContext,
   model: Model,
   by: readonly Field[],
   wanted: readonly Values[],
-  { changes, anyRow }: Checking,
+  { changes, anyRow }: CheckState,
 ): Promise<Set<string>> {
   const distinct = new Map(wanted.map((values) => [keyOf(by, values), values]));
-  // Nobody picks a row of a table that they may not view: a hook or a scope has named it.
+  // If the user may not view the model, a hook or a scope set the reference, so look it up without their scope.
   const rows = await repository.find(anyRow || !may(actor, "view", model) ? system : actor, model, by, [
     ...distinct.values(),
   ]);
@@ -103,10 +103,10 @@ async function survivingKeys(
 }
 
 /**
- * A composite reference may share a column, such as a tenant's id, with the key to the parent or with another
- * reference. Picking one record must never repoint the others.
+ * Whether a composite reference disagrees on a column, such as a tenant id, that it shares with the parent key or
+ * another reference. Picking one record must never repoint the others.
  */
-function isContradicted(change: RowChange, input: Input): boolean {
+function hasSharedColumnMismatch(change: RowChange, input: Input): boolean {
   const { draft, kind } = change;
   const final = finalTuple(change, input.fields);
   const picked = draft !== undefined && (kind === "insert" || isChanged(draft, input));

@@ -1,11 +1,11 @@
-// A limit stops only a save that makes matters worse, so an old record that breaks one can still be edited.
+// A row limit blocks only a save that makes the count worse, so a record that already breaks one can still be edited.
 import { type RowChange, isRemoval } from "../../merge/change.js";
 import type { Relation } from "../../schema/model.js";
 import { addTo } from "../../util/add-to.js";
 import { issueAt } from "./findings.js";
 import type { ValidationIssue } from "./issue.js";
 
-/** `minRows` and `maxRows`, for the collections and links that are in the aggregate. */
+/** Checks `minRows` and `maxRows` of the collections and links inside the aggregate. */
 export function checkRowCounts(changes: readonly RowChange[]): ValidationIssue[] {
   const children = new Map<RowChange | undefined, RowChange[]>();
   for (const change of changes) if (!isRemoval(change)) addTo(children, change.parent, change);

@@ -6,75 +6,73 @@ import type { AggregateNode, Input } from "../../schema/model.js";
 import type { ValueError } from "../../column-types/problem.js";
 import type { ValidationIssue } from "./issue.js";
 
-/** What only the codecs or the database could tell about a row's inputs, found out beforehand and in bulk. */
+/** The errors in a row's inputs that only the codecs or the database can detect, computed beforehand in bulk. */
 export type PrecomputedErrors = Readonly<
   Record<"type" | "exists" | "unique", ReadonlyMap<Input, ValueError> | undefined>
 >;
 
 /** One row, as class-validator sees it. Each level of an aggregate has a subclass that carries its rules. */
-class Candidate {
+class ValidatedRow {
   [property: `input${number}`]: unknown;
 
   constructor(readonly findings: PrecomputedErrors) {}
 }
 
-/** Passes every rule about the value itself. */
+/** A placeholder that passes every rule about the value itself. */
 const anyValue = Symbol("any value");
 
-/** When several rules fail on one input, the first of these is the one to tell. */
+/** When several rules fail on one input, the earliest in this list is reported. */
 const precedence = ["type", "isIn", "notEquals", "maxLength", "exists", "unique"];
 
 /** The rules that the schema implies, as class-validator rules. */
 export class Rules {
-  private readonly classes = new Map<AggregateNode, typeof Candidate>();
+  private readonly classes = new Map<AggregateNode, typeof ValidatedRow>();
 
-  /** Only new rows and changed inputs are judged, so an old value that breaks a rule blocks no edit elsewhere. */
+  /** Validates only new rows and changed inputs, so that an invalid stored value does not block other edits. */
   check(change: RowChange, findings: PrecomputedErrors): ValidationIssue[] {
     const inputs = typedInputs(change.node);
     if (inputs.length === 0) return [];
-    const candidate = new (this.classOf(change.node))(findings);
-    for (const [index, input] of inputs.entries()) candidate[`input${index}`] = valueToJudge(change, input, findings);
-    return validateSync(candidate, { skipUndefinedProperties: true }).flatMap(
-      ({ property, constraints = {}, contexts }) => {
-        const input = inputs[Number(property.slice("input".length))];
-        const rule = precedence.find((name) => name in constraints) ?? "";
-        const problem =
-          (contexts?.[rule] as ValueError | undefined) ??
-          (input && findings[rule as keyof PrecomputedErrors]?.get(input));
-        return problem ? [{ problem, draft: change.draft, subject: input?.name }] : [];
-      },
-    );
+    const row = new (this.classOf(change.node))(findings);
+    for (const [index, input] of inputs.entries()) row[`input${index}`] = valueToValidate(change, input, findings);
+    return validateSync(row, { skipUndefinedProperties: true }).flatMap(({ property, constraints = {}, contexts }) => {
+      const input = inputs[Number(property.slice("input".length))];
+      const rule = precedence.find((name) => name in constraints) ?? "";
+      const problem =
+        (contexts?.[rule] as ValueError | undefined) ??
+        (input && findings[rule as keyof PrecomputedErrors]?.get(input));
+      return problem ? [{ problem, draft: change.draft, subject: input?.name }] : [];
+    });
   }
 
-  private classOf(node: AggregateNode): typeof Candidate {
+  private classOf(node: AggregateNode): typeof ValidatedRow {
     const known = this.classes.get(node);
     if (known) return known;
-    const Row = class extends Candidate {};
+    const Row = class extends ValidatedRow {};
     for (const [index, input] of typedInputs(node).entries()) {
-      for (const decorate of rulesOf(input)) decorate(Row.prototype, `input${index}`);
+      for (const decorate of buildRules(input)) decorate(Row.prototype, `input${index}`);
     }
     this.classes.set(node, Row);
     return Row;
   }
 }
 
-/** Undefined for an input that is not to be judged. */
-function valueToJudge(change: RowChange, input: Input, findings: PrecomputedErrors): unknown {
+/** Returns undefined for an input that should not be validated. */
+function valueToValidate(change: RowChange, input: Input, findings: PrecomputedErrors): unknown {
   if (change.unreadable.has(input)) return change.draft?.texts.get(input.name) ?? "";
-  // Even an unchanged input can be the one to mark, as when a move makes it clash with its new siblings.
+  // An unchanged input can still have an error, as when a move makes it collide with its new siblings.
   if (findings.exists?.has(input) || findings.unique?.has(input)) return anyValue;
-  const mayWait = change.kind !== "insert" || input.fields.every(({ filledLater }) => filledLater);
-  if (mayWait && !writes(change, input.fields)) return undefined;
+  const canSkip = change.kind !== "insert" || input.fields.every(({ filledLater }) => filledLater);
+  if (canSkip && !writes(change, input.fields)) return undefined;
   const values = tupleAfter(change, input.fields);
   if (!values.includes(null)) return values[0];
   return input.fields.some((field, index) => !field.optional && values[index] === null) ? null : undefined;
 }
 
-function rulesOf(input: Input): PropertyDecorator[] {
+function buildRules(input: Input): PropertyDecorator[] {
   const { type, choices, codec } = input.fields[0];
   const validateIf = (_row: object, value: unknown): boolean => typeof value === "string";
-  const rules = [NotEquals(null, { context: { code: "required" } }), finding("unique", input)];
-  if (input.reference) return [...rules, finding("type", input), finding("exists", input)];
+  const rules = [NotEquals(null, { context: { code: "required" } }), precomputedRule("unique", input)];
+  if (input.reference) return [...rules, precomputedRule("type", input), precomputedRule("exists", input)];
   if (type.kind === "enum") return [...rules, IsIn(type.members, { validateIf, context: { code: "notChoice" } })];
   if (choices && type.kind !== "boolean") {
     const offered = [...choices.keys()]
@@ -88,11 +86,11 @@ function rulesOf(input: Input): PropertyDecorator[] {
       MaxLength(type.maxLength, { validateIf, context: { code: "tooLong", params: { count: type.maxLength } } }),
     );
   }
-  return [...rules, finding("type", input)];
+  return [...rules, precomputedRule("type", input)];
 }
 
-function finding(name: keyof PrecomputedErrors, input: Input): PropertyDecorator {
+function precomputedRule(name: keyof PrecomputedErrors, input: Input): PropertyDecorator {
   const validate = (_value: unknown, args?: ValidationArguments): boolean =>
-    !(args?.object as Candidate).findings[name]?.has(input);
+    !(args?.object as ValidatedRow).findings[name]?.has(input);
   return ValidateBy({ name, validator: { validate, defaultMessage: () => name } });
 }

@@ -8,47 +8,49 @@ import type { Values } from "../../column-types/value.js";
 import { type SaveContext, issueAt } from "./findings.js";
 import type { ValidationIssue } from "./issue.js";
 
-/** Gives new rows the values of the user's scope, where they have none. Another value is refused later, and not replaced. */
+/** Fills the unset fields of new rows from the user's scope. A conflicting value is kept here, and refused later. */
 export function applyScopeDefaults(actor: Actor, changes: readonly RowChange[]): void {
   for (const [model, rows] of groupByModel(changes.filter(({ kind }) => kind === "insert"))) {
-    const stamps = scopeDefaultsFor(actor, model);
-    for (const field of model.fields.filter(({ name }) => Object.hasOwn(stamps, name))) {
+    const defaults = scopeDefaultsFor(actor, model);
+    for (const field of model.fields.filter(({ name }) => Object.hasOwn(defaults, name))) {
       for (const row of rows) {
-        // The record's own form starts with its stamps. A row's does not, and a tick box there cannot be left blank.
+        // Only the root's form is prefilled from the scope. In a child row, an unticked checkbox counts as unset.
         const unticked = row.parent && !row.draft?.deliberate && row.set[field.name] === false && !field.optional;
-        if (unticked || !writes(row, [field])) amend(row, { [field.name]: stamps[field.name] ?? null });
+        if (unticked || !writes(row, [field])) amend(row, { [field.name]: defaults[field.name] ?? null });
       }
     }
   }
 }
 
-/** Only the database can tell whether a row matches a scope, so call it after writing. */
+/** Checks that the saved rows are in the user's scope. Only the database can tell, so call it after writing. */
 export async function checkScopes(
   { repository, actor }: SaveContext,
   changes: readonly RowChange[],
   valuesOf: (change: RowChange) => Values,
-  hooked: boolean,
+  hooksRan: boolean,
 ): Promise<ValidationIssue[]> {
   const issues: ValidationIssue[] = [];
   const problem = { code: "outOfScope" } as const;
-  const lost = new Set<RowChange | undefined>();
+  const outOfScope = new Set<RowChange | undefined>();
   const survivors = changes.filter((change) => !isRemoval(change));
 
-  // Rows that are not written count too: a scope may depend on what a row owns.
+  // Unwritten rows are checked too, because a scope may depend on the rows that a row owns.
   for (const [model, rows] of groupByModel(survivors)) {
     if (seesAllRows(actor, model)) continue;
     const keyAfter = (row: RowChange): string => keyOf(model.key, valuesOf(row));
     const visible = await repository.visibleKeys(actor, model, rows.map(keyAfter));
-    // A hook may have deleted some.
+    // A row may be missing because a hook deleted it, so find out which of the invisible rows still exist.
     const outside = await repository.visibleKeys(
       system,
       model,
       rows.map(keyAfter).filter((key) => !visible.has(key)),
     );
-    for (const row of rows) if (hooked ? outside.has(keyAfter(row)) : !visible.has(keyAfter(row))) lost.add(row);
+    for (const row of rows)
+      if (hooksRan ? outside.has(keyAfter(row)) : !visible.has(keyAfter(row))) outOfScope.add(row);
   }
   for (const row of survivors) {
-    if (lost.has(row) && !lost.has(row.parent)) issues.push(issueAt(row, culpritOf(actor, row), problem));
+    if (outOfScope.has(row) && !outOfScope.has(row.parent))
+      issues.push(issueAt(row, findOutOfScopeField(actor, row), problem));
     for (const { link, added, removed } of row.links) {
       if (!isOneToMany(link) || seesAllRows(actor, link.target)) continue;
       const keys = new Set([...added, ...removed]);
@@ -59,10 +61,10 @@ export async function checkScopes(
   return issues;
 }
 
-function culpritOf(actor: Actor, change: RowChange): string | undefined {
+function findOutOfScopeField(actor: Actor, change: RowChange): string | undefined {
   const { model } = change.node;
-  const stamps = scopeDefaultsFor(actor, model);
+  const defaults = scopeDefaultsFor(actor, model);
   const differs = ({ name, codec }: (typeof model.fields)[number]): boolean =>
-    Object.hasOwn(stamps, name) && codec.show(stamps[name] ?? null) !== codec.show(change.set[name] ?? null);
+    Object.hasOwn(defaults, name) && codec.show(defaults[name] ?? null) !== codec.show(change.set[name] ?? null);
   return model.fields.find((field) => Object.hasOwn(change.set, field.name) && differs(field))?.name;
 }

@@ -8,66 +8,68 @@ import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
 import { IssueCollector, type SaveContext, isSoftDeleted, knownValues } from "./findings.js";
 
-/** Judges unique constraints on the final state: within the save, and against the rest of the table. */
-export async function checkUniqueness(lookUp: SaveContext, changes: readonly RowChange[]): Promise<IssueCollector> {
+/** Checks unique constraints on the final state: within the save, and against the rest of the table. */
+export async function checkUniqueness(context: SaveContext, changes: readonly RowChange[]): Promise<IssueCollector> {
   const found = new IssueCollector();
-  const speller = new TupleFormatter();
+  const formatter = new TupleFormatter();
   for (const [model, rows] of groupByModel(changes)) {
     for (const fields of model.uniques) {
       const readable = (row: RowChange): boolean =>
         ![...row.unreadable.keys()].some((input) => input.fields.some((field) => fields.includes(field)));
       const takers = new Set(rows.filter((row) => takesValues(row, fields) && readable(row)));
       if (takers.size === 0) continue;
-      const bySpelling = new Map<string, RowChange[]>();
+      const byText = new Map<string, RowChange[]>();
       for (const row of rows.filter((each) => each.kind !== "delete" && readable(each))) {
-        const spelling = speller.format(fields, tupleAfter(row, fields));
-        if (spelling !== undefined) addTo(bySpelling, spelling, row);
+        const text = formatter.format(fields, tupleAfter(row, fields));
+        if (text !== undefined) addTo(byText, text, row);
       }
-      for (const alike of bySpelling.values()) {
+      for (const alike of byText.values()) {
         if (alike.length < 2) continue;
         for (const row of alike) {
           if (takers.delete(row)) {
-            mark(found, row, fields, alike.some(({ soft }) => soft) ? "takenByDeleted" : "repeated");
+            reportDuplicate(found, row, fields, alike.some(({ soft }) => soft) ? "takenByDeleted" : "repeated");
           }
         }
       }
-      for (const [row, holder] of await takenElsewhere(lookUp, model, fields, takers, rows)) {
-        mark(found, row, fields, isSoftDeleted(model, holder) ? "takenByDeleted" : "taken");
+      for (const [row, holder] of await findExistingDuplicates(context, model, fields, takers, rows)) {
+        reportDuplicate(found, row, fields, isSoftDeleted(model, holder) ? "takenByDeleted" : "taken");
       }
     }
   }
   return found;
 }
 
-async function takenElsewhere(
+async function findExistingDuplicates(
   { repository }: SaveContext,
   model: Model,
   fields: readonly Field[],
   takers: ReadonlySet<RowChange>,
   rows: readonly RowChange[],
 ): Promise<(readonly [taker: RowChange, holder: Values])[]> {
-  const spell = (values: Values): string =>
+  const format = (values: Values): string =>
     JSON.stringify(fields.map((field) => field.codec.show(values[field.name] ?? null)));
   const wanted: Values[] = [];
-  const [exactly, roughly] = [new Map<string, RowChange[]>(), new Map<string, RowChange[]>()];
+  const [byExactText, byFoldedText] = [new Map<string, RowChange[]>(), new Map<string, RowChange[]>()];
   for (const row of takers) {
     const values = knownValues(fields, tupleAfter(row, fields));
     if (!values) continue;
     wanted.push(values);
-    addTo(exactly, spell(values), row);
-    addTo(roughly, foldText(spell(values)), row);
+    addTo(byExactText, format(values), row);
+    addTo(byFoldedText, foldText(format(values)), row);
   }
   const freeing = new Set(rows.filter((row) => freesValues(row, fields)).map((row) => keyOf(model.key, row.before)));
   const holders = (await repository.find(system, model, fields, wanted)).filter(
     (holder) => !freeing.has(keyOf(model.key, holder)),
   );
-  // The database matched by its own collation, so a holder may be spelt otherwise.
+  // The database matched by its own collation, so the existing row's value may differ in case or accents.
   return holders.flatMap((holder) =>
-    (exactly.get(spell(holder)) ?? roughly.get(foldText(spell(holder))) ?? []).map((row) => [row, holder] as const),
+    (byExactText.get(format(holder)) ?? byFoldedText.get(foldText(format(holder))) ?? []).map(
+      (row) => [row, holder] as const,
+    ),
   );
 }
 
-function mark(
+function reportDuplicate(
   found: IssueCollector,
   row: RowChange,
   fields: readonly Field[],

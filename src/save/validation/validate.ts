@@ -8,15 +8,15 @@ import type { Rules } from "./rules.js";
 import { checkUniqueness } from "./uniqueness.js";
 import type { ValidationIssue } from "./issue.js";
 
-/** Everything that is wrong with the merged aggregate, as far as the schema can tell. A restored text has fitted before. */
+/** Validates the merged aggregate against the schema. Restored texts skip the length check, as they fitted before. */
 export async function validate(
-  lookUp: SaveContext,
+  context: SaveContext,
   rules: Rules,
   changes: readonly RowChange[],
   restoring: boolean,
 ): Promise<ValidationIssue[]> {
-  const exists = await checkReferences(lookUp, changes, restoring);
-  const unique = await checkUniqueness(lookUp, changes);
+  const exists = await checkReferences(context, changes, restoring);
+  const unique = await checkUniqueness(context, changes);
   const written = changes.filter(({ kind }) => kind === "insert" || kind === "update");
   return [
     ...written.flatMap((change) => [
@@ -27,17 +27,17 @@ export async function validate(
           unique: unique.byRow.get(change),
         })
         .filter(({ problem }) => !(restoring && problem.code === "tooLong")),
-      ...lacking(change),
+      ...findMissingOneToOnes(change),
     ]),
-    ...crowded(changes),
+    ...findOverfilledOneToOnes(changes),
     ...checkRowCounts(changes),
     ...exists.elsewhere,
     ...unique.elsewhere,
   ];
 }
 
-/** The one-to-ones that a row must have. */
-function lacking(change: RowChange): ValidationIssue[] {
+/** Reports the required one-to-one rows that are missing. */
+function findMissingOneToOnes(change: RowChange): ValidationIssue[] {
   return change.node.children
     .filter((child) => isRequired(child) && tupleAfter(change, child.relation.fields).includes(null))
     .map(({ relation }) => ({ problem: { code: "required" }, draft: change.draft, subject: relation.name }));
@@ -56,8 +56,8 @@ export function findMissingValues(change: RowChange): ValidationIssue[] {
     .map(({ label }) => ({ problem: { code: "cannotFill", params: { field: label } }, draft }));
 }
 
-/** Two rows in the one place of a one-to-one. */
-function crowded(changes: readonly RowChange[]): ValidationIssue[] {
+/** Reports the one-to-one relations that would hold two rows. */
+function findOverfilledOneToOnes(changes: readonly RowChange[]): ValidationIssue[] {
   const singles = changes.filter((change) => !isRemoval(change) && change.node.relation?.isList === false);
   const seen = new Map<RowChange | undefined, Set<string>>();
   return singles.flatMap(({ parent, node }): ValidationIssue[] => {
