@@ -21,33 +21,33 @@ export interface BulkSettings {
   readonly keys: readonly string[];
   /** The text of the field to set. */
   readonly text: string;
-  /** What an action's form holds. */
+  /** The values from a custom action's form. */
   readonly input: Row;
-  /** What the preview showed of each record, and the stamp of its counts. Absent for the preview itself. */
+  /** The hash of each record as previewed, and the hash of the delete impact. Absent for the preview itself. */
   readonly agreed?: { readonly states: ReadonlyMap<string, string>; readonly confirmationHash: string | undefined };
 }
 
-/** A record stops the whole of a bulk change: it is not as the preview showed it, or an action refuses it. */
+/** One record aborted the whole bulk change, because it changed after the preview or an action refused it. */
 export class BulkAbortError extends Error {
   override readonly name = "BulkAbortError";
 
   constructor(
     readonly record: Entity,
-    /** Absent when it has changed. */
+    /** The action's reason for refusing. Absent when the cause is that the record changed. */
     readonly refusal?: string,
   ) {
     super("A record stopped a bulk change.");
   }
 }
 
-/** One deed for many records, as an intent for the one write path. */
+/** The save command that applies one bulk action to many records. */
 export class Bulk implements SaveCommand {
   readonly node: AggregateNode;
   readonly keys: readonly (Values | undefined)[];
   readonly answers = new Map<string, string>();
-  /** By KEY, for the records that are there: a digest of what the deed would overwrite. */
+  /** A hash of what the action would overwrite in each existing record, by encoded key. */
   readonly states = new Map<string, string>();
-  /** The same records, as an action got them. */
+  /** The records as they were passed to a custom action, by encoded key. */
   readonly records = new Map<string, Row>();
   /** The record and the level that each draft belongs to. */
   readonly places = new Map<Draft | undefined, { readonly record: Entity; readonly node: AggregateNode }>();
@@ -55,34 +55,35 @@ export class Bulk implements SaveCommand {
   constructor(
     schema: Schema,
     shown: AggregateNode,
-    private readonly order: BulkSettings,
+    private readonly settings: BulkSettings,
     private readonly actor: Actor,
     private readonly digest: Digest,
   ) {
-    this.node = order.bulkAction.kind === "action" ? schema.exactly(shown, "order") : shown;
-    this.keys = order.keys.map((key) => valuesOfKey(shown.model.key, key));
+    this.node = settings.bulkAction.kind === "action" ? schema.exactly(shown, "order") : shown;
+    this.keys = settings.keys.map((key) => valuesOfKey(shown.model.key, key));
   }
 
-  readonly accepts = (stamp: string): boolean => stamp === this.order.agreed?.confirmationHash;
+  readonly accepts = (confirmationHash: string): boolean => confirmationHash === this.settings.agreed?.confirmationHash;
 
   readonly mineFor = (theirs: Entity | undefined): Draft => {
     const { node } = this;
     if (!theirs) return { ...newDraft(node, ""), removed: true };
-    const { bulkAction, agreed, text } = this.order;
+    const { bulkAction, agreed, text } = this.settings;
     const base = takeSnapshot(node, theirs, this.digest);
     const state =
       bulkAction.kind === "set" ? (base.texts.get(bulkAction.input.name) ?? "") : JSON.stringify(contentOf(base));
     this.states.set(theirs.key, this.digest("bulk", node.model.name, theirs.key, bulkAction.name, state).slice(0, 10));
     if (agreed && agreed.states.get(theirs.key) !== this.states.get(theirs.key)) throw new BulkAbortError(theirs);
 
-    const mine = bulkAction.kind === "action" ? this.acted(bulkAction.action, theirs) : createDraft(node, base);
+    const mine =
+      bulkAction.kind === "action" ? this.applyCustomAction(bulkAction.action, theirs) : createDraft(node, base);
     if (bulkAction.kind === "set") mine.texts.set(bulkAction.input.name, text);
     mine.removed = bulkAction.kind === "delete";
     walk(node, mine, (level, draft) => this.places.set(draft, { record: theirs, node: level }));
     return mine;
   };
 
-  private acted({ name, change }: CustomAction, theirs: Entity): Draft {
+  private applyCustomAction({ name, change }: CustomAction, theirs: Entity): Draft {
     const { node } = this;
     const graph = (): Row => toGraph(node, withoutOutOfScopeRows(theirs));
     const refuse = (message: string): never => {
@@ -90,8 +91,8 @@ export class Bulk implements SaveCommand {
     };
     this.records.set(theirs.key, graph());
     try {
-      // It gets a copy of its own, so it may change that and return it.
-      const edited = change?.({ record: graph(), input: this.order.input, user: this.actor.user, refuse }) ?? {};
+      // The action gets its own copy of the record, so it may modify and return it.
+      const edited = change?.({ record: graph(), input: this.settings.input, user: this.actor.user, refuse }) ?? {};
       if (!isRow(edited) || "then" in edited) {
         throw new TypeError("It must return an object or nothing, and cannot be async.");
       }

@@ -1,4 +1,4 @@
-// What an undo writes besides the merged fields. Each function gets the entry's rows with the change made of each.
+// What an undo writes besides the merged fields. Each function gets the entry's rows, mapped to their changes.
 import { system } from "../access/actor.js";
 import { type RowChange, amend, isRemoval, isWritten, join, narrowLinks } from "../merge/change.js";
 import { tupleAfter, writes } from "../merge/tuples.js";
@@ -12,16 +12,16 @@ import { type PastRow, counterOf } from "./past-rows.js";
 
 export type Reversed = ReadonlyMap<PastRow, RowChange>;
 
-/** The mark of a soft delete, the version, and old values that no form would accept but the column does. */
+/** Restores the soft-delete mark, the version, and old values that the column accepts but a form would not. */
 export function restoreMarks(reversed: Reversed): void {
   for (const [{ record, before }, change] of reversed) {
     const { softDelete, version } = change.node.model;
     const old = (field: Field): Value => valueAt(before, field.name) ?? null;
-    const removeMarks = record.soft && record.action === "delete" && isSoftDeleted(change.node.model, change.before);
-    if (softDelete && (removeMarks || (change.kind === "insert" && Object.hasOwn(before, softDelete.name)))) {
+    const undeletes = record.soft && record.action === "delete" && isSoftDeleted(change.node.model, change.before);
+    if (softDelete && (undeletes || (change.kind === "insert" && Object.hasOwn(before, softDelete.name)))) {
       amend(change, { [softDelete.name]: old(softDelete) });
     }
-    // The host may still be holding the old version.
+    // Continue from the old version, because the host application may still hold that number.
     const last = version && change.kind === "insert" ? old(version) : null;
     if (version && typeof last === "number") amend(change, { [version.name]: last + 1 });
     if (version && typeof last === "bigint") amend(change, { [version.name]: last + 1n });
@@ -35,23 +35,28 @@ export function restoreMarks(reversed: Reversed): void {
   }
 }
 
-/** What hooks set goes back where it is still as they left it. They run again afterwards, and have the last word. */
+/**
+ * Reverts the values that hooks set, unless they have changed since. The hooks run again later and may override them.
+ */
 export function revertAutomatic(reversed: Reversed): void {
   if (![...reversed.values()].some(isWritten)) return;
   for (const [row, change] of reversed) {
     if (change.kind === "insert" || isRemoval(change)) continue;
     for (const field of change.node.inputs.flatMap(({ fields }) => fields)) {
       const { name } = field;
-      const quiet =
+      const wasAutomatic =
         row.record.automatic.includes(name) &&
         Object.hasOwn(row.before, name) &&
         !change.node.model.key.includes(field);
-      if (quiet && isUnchangedSince(row, field, change.before)) amend(change, { [name]: row.before[name] ?? null });
+      if (wasAutomatic && isUnchangedSince(row, field, change.before))
+        amend(change, { [name]: row.before[name] ?? null });
     }
   }
 }
 
-/** A row that is back is referred to by value, so the plan must learn to insert it first. */
+/**
+ * Turns references to restored rows into joins, so that the plan inserts those rows before the rows that refer to them.
+ */
 export function joinRestored(reversed: Reversed): void {
   const restored = new Map<Model, [PastRow, RowChange][]>();
   for (const pair of reversed) if (pair[1].kind === "insert") addTo(restored, pair[1].node.model, pair);
@@ -82,7 +87,7 @@ export function joinRestored(reversed: Reversed): void {
   }
 }
 
-/** A link cannot come back once its other end has gone, or has left the user's sight. */
+/** Drops the links whose target has been deleted or is no longer visible to the user. */
 export async function dropDeadLinks({ repository, actor }: SaveContext, reversed: Reversed): Promise<void> {
   const alive = new Set<string>();
   const idOf = (change: RowChange, target: Model, key: string): string =>
@@ -112,7 +117,7 @@ export async function dropDeadLinks({ repository, actor }: SaveContext, reversed
   for (const change of reversed.values()) narrowLinks(change, (link, key) => alive.has(idOf(change, link.target, key)));
 }
 
-/** SQLite hands a deleted row's id to the next new one. */
+/** Lets a restored row get a new id if its old one is in use, since SQLite reuses the ids of deleted rows. */
 export async function giveUpTakenKeys({ repository }: SaveContext, reversed: Reversed): Promise<void> {
   const wanted = new Map<Model, [PastRow, RowChange][]>();
   const freed = new Set<string>();

@@ -17,7 +17,10 @@ interface Use {
   readonly key?: string;
 }
 
-/** The old references whose targets are gone, and are not coming back. `returned` are the rows of the aggregate that do. */
+/**
+ * Finds the old references whose targets are deleted and will not be restored. `returned` are the rows of the aggregate
+ * that will be.
+ */
 export async function findDeadReferences(
   { repository }: SaveContext,
   rows: readonly PastRow[],
@@ -29,10 +32,10 @@ export async function findDeadReferences(
   }
 
   const dead = new Map<PastRow, Relation[]>();
-  const waiting = new Map<PastRow, [PastRow, Relation][]>();
+  const dependents = new Map<PastRow, [PastRow, Relation][]>();
   for (const [relation, own] of uses) {
     const { target, references } = relation;
-    const erased = new Map(
+    const deleted = new Map(
       rows
         .filter((row) => wasDeleted(row) && row.node.model === target)
         .map((row) => [keyOf(references, row.before), row]),
@@ -45,26 +48,29 @@ export async function findDeadReferences(
     );
     for (const { row, values, key } of own) {
       const [id, { since }] = [keyOf(references, values), row];
-      const fellow = erased.get(id);
-      if (fellow && !(since.undone && present.has(id))) addTo(waiting, fellow, [row, relation]);
+      const deletedTarget = deleted.get(id);
+      if (deletedTarget && !(since.undone && present.has(id))) addTo(dependents, deletedTarget, [row, relation]);
       else if (!present.has(id) || since.lapsed.has(`${target.name}/${key}`)) addTo(dead, row, relation);
     }
   }
 
-  // A row that cannot come back takes along those that need it.
-  const cannot = (row: PastRow): boolean =>
+  // If a row cannot be restored, neither can the rows that require it.
+  const isUnrestorable = (row: PastRow): boolean =>
     row.record.swept ? !!dead.get(row)?.some(({ optional }) => !optional) : !returned.has(row);
-  const lost = new Set([...waiting.keys()].filter(cannot));
+  const lost = new Set([...dependents.keys()].filter(isUnrestorable));
   for (const target of lost) {
-    for (const [row, relation] of waiting.get(target) ?? []) {
+    for (const [row, relation] of dependents.get(target) ?? []) {
       addTo(dead, row, relation);
-      if (wasDeleted(row) && cannot(row)) lost.add(row);
+      if (wasDeleted(row) && isUnrestorable(row)) lost.add(row);
     }
   }
   return dead;
 }
 
-/** A row comes back without an optional reference. Any other is a fault, and must never reach the key's next holder. */
+/**
+ * Clears a restored row's optional references to deleted rows. Any other dead reference is an error, so that it never
+ * points to a row that has reused the key.
+ */
 export function clearDeadReferences(reversed: Reversed, dead: DeadReferences): Skipped[] {
   return [...reversed].flatMap(([row, change]) =>
     (dead.get(row) ?? []).flatMap((relation): Skipped[] => {

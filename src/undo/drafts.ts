@@ -9,8 +9,8 @@ import { type Field, isOneToMany } from "../schema/model.js";
 import { type Value, type Values, valueAt } from "../column-types/value.js";
 import { type PastRow, wasInserted } from "./past-rows.js";
 
-/** The fields that are merged. What a hook set, and a row's place among its siblings, go back without a dispute. */
-function meantFieldsOf({ node, record }: PastRow, values: Values): Field[] {
+/** The fields that the undo merges. Fields that a hook set, and the position, are reverted without conflict checks. */
+function listMergedFields({ node, record }: PastRow, values: Values): Field[] {
   const position = node.relation?.isList ? node.model.position : undefined;
   return node.inputs
     .flatMap(({ fields }) => fields)
@@ -23,10 +23,10 @@ export function isUnchangedSince({ node, record }: PastRow, field: Field, now: V
   return textOfValue(node.model, field, valueAt(now, field.name) ?? null) === record.after[field.name];
 }
 
-/** The row as the entry left it. Whatever the entry does not tell of is taken from the row as it is now. */
+/** The row as the entry left it. Values that the entry did not record are taken from the current row. */
 export function buildUndoBase(row: PastRow, theirs: Entity): Pick<Entity, "values" | "links"> {
-  const since = meantFieldsOf(row, row.after).filter((field) => !isUnchangedSince(row, field, theirs.values));
-  // Rows that point at it are outside the aggregate, and have merges of their own.
+  const changedSince = listMergedFields(row, row.after).filter((field) => !isUnchangedSince(row, field, theirs.values));
+  // One-to-many links are left out: their rows are outside the aggregate, and are merged separately.
   const shared = row.node.links.filter((link) => !isOneToMany(link)).map(({ name }) => name);
   const links = new Map(theirs.links);
   for (const { name, target } of wasInserted(row) ? row.node.links.filter((link) => shared.includes(link.name)) : []) {
@@ -39,47 +39,50 @@ export function buildUndoBase(row: PastRow, theirs: Entity): Pick<Entity, "value
   for (const { name, added, removed } of row.record.links.filter((each) => shared.includes(each.name))) {
     links.set(name, [...without(links.get(name) ?? [], [...added, ...removed]), ...added]);
   }
-  const values = Object.fromEntries(since.map(({ name }) => [name, row.after[name] ?? null]));
+  const values = Object.fromEntries(changedSince.map(({ name }) => [name, row.after[name] ?? null]));
   return { values: { ...theirs.values, ...values }, links };
 }
 
-/** Puts the old values and links into the draft of a row that is still there. */
+/** Puts the old values and links into the draft of a row that still exists. */
 export function revert(row: PastRow, draft: Draft, base: Values): void {
-  const fields = meantFieldsOf(row, row.before);
+  const fields = listMergedFields(row, row.before);
   const values = { ...base, ...Object.fromEntries(fields.map(({ name }) => [name, row.before[name] ?? null])) };
   for (const input of row.node.inputs) {
     if (input.fields.some((field) => fields.includes(field))) draft.texts.set(input.name, textOf(input, values));
   }
-  relink(row, draft);
+  revertLinks(row, draft);
 }
 
-/** The draft of a row that was deleted. */
+/** Builds the draft that restores a deleted row. */
 export function restored(row: PastRow, id: string): Draft {
   const { node, record } = row;
-  const standIns = node.model.fields
+  const placeholders = node.model.fields
     .filter((field) => record.withheld.includes(field.name) && !field.optional && field.default?.kind !== "identity")
-    .map((field) => [field.name, standInFor(field)] as const);
-  const values = { ...row.before, ...Object.fromEntries(standIns) };
+    .map((field) => [field.name, createPlaceholder(field)] as const);
+  const values = { ...row.before, ...Object.fromEntries(placeholders) };
   const inputs = node.inputs.filter(({ fields }) => fields.every(({ name }) => Object.hasOwn(values, name)));
   const draft = {
     ...newDraft(node, id),
     texts: new Map(inputs.map((input) => [input.name, textOf(input, values)])),
     deliberate: true,
   };
-  relink(row, draft);
+  revertLinks(row, draft);
   return draft;
 }
 
-/** A one-to-many goes back through the rows that it wrote to, each of which may have had another parent. */
-function relink({ node, record }: PastRow, draft: Draft): void {
+/** Reverts the row's links. A one-to-many is reverted through its target rows, as each may have had another parent. */
+function revertLinks({ node, record }: PastRow, draft: Draft): void {
   for (const { name, added, removed } of record.links) {
     if (!node.links.some((link) => link.name === name && !isOneToMany(link))) continue;
     draft.links.set(name, [...without(draft.links.get(name) ?? [], added), ...removed]);
   }
 }
 
-/** For a required value that was not kept. A secret gets one that nobody knows, because an empty one might let anyone in. */
-function standInFor({ type, secret }: Field): Value {
+/**
+ * A placeholder for a required value that was not recorded. A secret gets a random one, because an empty one might let
+ * anyone in.
+ */
+function createPlaceholder({ type, secret }: Field): Value {
   const random = (length: number): Buffer => randomBytes(secret ? length : 0);
   switch (type.kind) {
     case "text":

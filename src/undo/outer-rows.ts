@@ -18,16 +18,17 @@ export interface OuterRows {
   readonly changes: ReadonlyMap<PastRow, RowChange>;
   readonly conflicts: readonly Conflict[];
   readonly skipped: readonly Skipped[];
-  /** The user would rather undo nothing than lose what has changed in rows that a cascade would take. */
+  /** True when the user chose to cancel the undo rather than lose later changes to rows that a cascade would delete. */
   readonly declined: boolean;
 }
 
 /**
- * Takes back what cascades and links did outside the aggregate, with a merge for each row. A row that an undo brought
- * back is left to the cascade that took it once, after asking if it has changed since. `returned` are the rows that are back.
+ * Reverses what cascades and links did outside the aggregate, merging each row separately. A row that an earlier undo
+ * restored is left for the cascade to delete again, after asking the user if it has changed since. `returned` are the
+ * rows that are restored.
  */
 export async function reverseOuterRows(
-  lookUp: SaveContext,
+  context: SaveContext,
   rows: readonly PastRow[],
   returned: Set<PastRow>,
   dead: DeadReferences,
@@ -35,11 +36,11 @@ export async function reverseOuterRows(
   digest: Digest,
 ): Promise<OuterRows> {
   const stored = await load(
-    lookUp,
+    context,
     rows.filter((row) => !wasDeleted(row) && !row.since.lapsed.has(`${row.record.model}/${row.record.key}`)),
   );
   const changes = new Map<PastRow, RowChange>();
-  const [conflicts, skipped, doomed]: [Conflict[], Skipped[], Difference[]] = [[], [], []];
+  const [conflicts, skipped, lostChanges]: [Conflict[], Skipped[], Difference[]] = [[], [], []];
 
   for (const [index, row] of rows.entries()) {
     const { node, record, parent } = row;
@@ -49,7 +50,7 @@ export async function reverseOuterRows(
     if (wasInserted(row)) {
       const now = theirs && takeSnapshot(node, theirs, digest);
       const then = theirs && takeSnapshot(node, { ...theirs, values: buildUndoBase(row, theirs).values }, digest);
-      if (now && then) doomed.push(...diffRow(node, then, now).map((each) => ({ ...each, node, row: now })));
+      if (now && then) lostChanges.push(...diffRow(node, then, now).map((each) => ({ ...each, node, row: now })));
       continue;
     } else if (wasDeleted(row) && dead.get(row)?.some(({ optional }) => !optional)) {
       skipped.push({ row, reason: "homeless" });
@@ -70,14 +71,14 @@ export async function reverseOuterRows(
   }
 
   const warning = new Conflicts(answers, digest);
-  const [first] = doomed;
+  const [first] = lostChanges;
   const side =
     first &&
     warning.raise(
       first.node,
       createDraft(first.node, first.row),
-      { kind: "stale", differences: doomed },
-      fingerprint(doomed),
+      { kind: "stale", differences: lostChanges },
+      fingerprint(lostChanges),
     );
   return { changes, conflicts: [...conflicts, ...warning.found], skipped, declined: side === "theirs" };
 }

@@ -7,42 +7,44 @@ import { addTo } from "../util/add-to.js";
 import type { Values } from "../column-types/value.js";
 import type { Schema } from "../schema/schema.js";
 
-/** A row of an entry, placed in today's schema. */
+/** A row of a history entry, mapped onto the current schema. */
 export interface PastRow {
   readonly record: RowRecord;
-  /** Its level in the aggregate. A swept row has one of its own, which owns nothing. */
+  /** The row's level in the aggregate. A row reached by a cascade or a link gets a separate node with no children. */
   readonly node: AggregateNode;
   readonly before: Values;
   readonly after: Values;
-  /** Shared by all the rows of the entry. */
+  /** What happened after the entry. Shared by all the rows of the entry. */
   readonly since: LaterHistory;
-  /** Where it was afterwards. */
+  /** The row's parent after the entry. */
   parent?: PastRow;
-  /** Where it was before. */
+  /** The row's parent before the entry. */
   home?: PastRow;
 }
 
-/** What the history tells of the time since an entry. Rows go by `Model/KEY`. */
+/** What the history records about the time since an entry. Rows are identified as `Model/KEY`. */
 export interface LaterHistory {
   /** The entry has been undone. */
   readonly undone: boolean;
   /** The rows that the entry created. */
   readonly created: ReadonlySet<string>;
-  /** Those of its rows, and of the rows that they referred to, whose keys have been given up or have passed to others. */
+  /** The entry's rows, and the rows that they referred to, whose keys have since been freed or reused. */
   readonly lapsed: Set<string>;
 }
 
-/** The row is no longer in the database. */
+/** Whether the entry hard-deleted the row. */
 export function wasDeleted({ record }: PastRow): boolean {
   return record.action === "delete" && !record.soft;
 }
 
-/** The row was not in the database before. */
+/** Whether the entry inserted the row, as opposed to clearing its soft-delete mark. */
 export function wasInserted({ record }: PastRow): boolean {
   return record.action === "insert" && !record.soft;
 }
 
-/** `schema` is the role's. Undefined when the entry holds a model or a collection that it lacks. */
+/**
+ * `schema` is the schema as the user's role sees it. Returns undefined if it lacks a model or collection of the entry.
+ */
 export async function loadPastRows(
   schema: Schema,
   history: History,
@@ -59,7 +61,7 @@ export async function loadPastRows(
     const node = !parent
       ? own && schema.exactly(own, "numbers")
       : record.swept
-        ? own && loneNodeOf(schema, own)
+        ? own && getStandaloneNode(schema, own)
         : parent.node.children.find(({ relation }) => relation.name === record.via);
     if (node?.model.name !== record.model) return undefined;
     const [before, after] = [record.before, record.after].map((texts) => valuesOfTexts(node.model, texts, files));
@@ -74,7 +76,7 @@ export async function loadPastRows(
       if (key !== undefined) addTo(keys, relation.target.name, key);
   }
   for (const [model, own] of keys) {
-    // The entry's own deletes free a key just after its id.
+    // A key freed by this entry's own delete begins at `${id}0`, so only later beginnings count.
     for (const [key, beginning] of await history.timelines.beginnings(model, own)) {
       if (beginning > `${id}0`) since.lapsed.add(`${model}/${key}`);
     }
@@ -82,7 +84,7 @@ export async function loadPastRows(
   return rows;
 }
 
-/** The references that an undo would give the row again. `key` is there if they name their target by it. */
+/** The references that an undo would restore on the row. `key` is present if they refer to the target's primary key. */
 export function findFormerTargets({ node, before }: PastRow): { relation: Relation; values: Values; key?: string }[] {
   return node.inputs.flatMap(({ reference: relation }) => {
     if (!relation || hasNull(relation.fields, before)) return [];
@@ -93,21 +95,21 @@ export function findFormerTargets({ node, before }: PastRow): { relation: Relati
   });
 }
 
-/** A key that the database counts out says nothing about a row, so one that comes back can do with another. */
+/** The row's auto-increment key field, if any. Such a key has no meaning, so a restored row can take a new one. */
 export function counterOf({ node: { model } }: PastRow): Field | undefined {
   const [field, second] = model.key;
   return !second && field?.default?.kind === "identity" && field.default.by === "counter" ? field : undefined;
 }
 
-/** Remembered, because class-validator never forgets the rules of a level. */
-const loneNodes = new WeakMap<AggregateNode, AggregateNode>();
+/** The nodes are cached, because class-validator keeps the rules of every node for ever and would leak memory. */
+const standaloneNodes = new WeakMap<AggregateNode, AggregateNode>();
 
-function loneNodeOf(schema: Schema, own: AggregateNode): AggregateNode {
-  // The path keeps its conflicts apart from those of the root.
-  const lone = loneNodes.get(own) ?? {
+function getStandaloneNode(schema: Schema, own: AggregateNode): AggregateNode {
+  // A distinct path keeps this node's conflict ids apart from those of the root.
+  const standalone = standaloneNodes.get(own) ?? {
     ...schema.exactly({ ...own, children: [] }, "numbers"),
     path: `~${own.model.name}`,
   };
-  loneNodes.set(own, lone);
-  return lone;
+  standaloneNodes.set(own, standalone);
+  return standalone;
 }

@@ -6,7 +6,7 @@ import type { Reversed } from "./amendments.js";
 import { isUnchangedSince } from "./drafts.js";
 import type { PastRow } from "./past-rows.js";
 
-/** Gives rows their old numbers back. Where someone has reordered them since, that order stays. */
+/** Restores the rows' old positions. If someone has reordered the rows since, their order is kept. */
 export function restorePositions(changes: readonly RowChange[], reversed: Reversed): void {
   const pastOf = new Map([...reversed].map(([row, change]) => [change, row]));
   const collections = new Map<RowChange | undefined, Map<object, RowChange[]>>();
@@ -30,7 +30,7 @@ function renumber(siblings: readonly RowChange[], field: Field, pastOf: Readonly
     ({ row, change }) => change.formerParent || isUnchangedSince(row, field, change.before),
   );
   for (const { row, change } of renumbered) {
-    // A row that someone has moved elsewhere since has a number that means something there.
+    // Skip a row that someone has since moved to another parent, because its position belongs to that collection.
     if (change.formerParent || (undisturbed && row.home === row.parent)) {
       amend(change, { [name]: row.before[name] ?? null });
     }
@@ -48,7 +48,7 @@ function renumber(siblings: readonly RowChange[], field: Field, pastOf: Readonly
   });
   if (!numbered.some(({ returning }) => returning)) return;
 
-  // A row whose number has been taken since gets it back, and those after it make room.
+  // A row gets its old position back even if another row has taken it, and the following rows shift down.
   numbered.sort((a, b) => Number(a.number - b.number) || Number(b.returning) - Number(a.returning));
   let last: bigint | undefined;
   for (const { change, number } of numbered) {

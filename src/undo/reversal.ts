@@ -5,7 +5,7 @@ import { type AggregateNode, type OwnedNode, isOwned } from "../schema/model.js"
 import { buildUndoBase, restored, revert } from "./drafts.js";
 import { type PastRow, wasDeleted, wasInserted, counterOf } from "./past-rows.js";
 
-/** A row of base, while it is being made out of theirs. */
+/** A mutable row of base, which is built by rewinding a copy of theirs. */
 interface BaseRow extends Entity {
   values: Entity["values"];
   links: Entity["links"];
@@ -13,7 +13,10 @@ interface BaseRow extends Entity {
   parent?: BaseRow;
 }
 
-/** A row that stays as it is, because it or its place has been deleted since, or because its key is in use again. */
+/**
+ * A row that the undo cannot fully revert, because it, its parent or a row that it refers to has been deleted since, or
+ * because its key is in use again.
+ */
 export interface Skipped {
   readonly row: PastRow;
   readonly reason: "gone" | "homeless" | "back" | "cleared";
@@ -28,7 +31,7 @@ export class Reversal {
   private readonly siblings = new Map<Draft, Draft[]>();
   private readonly bases = new Map<PastRow | undefined, BaseRow>();
 
-  /** `rows` come parents first. */
+  /** `rows` must list parents first. */
   constructor(
     private readonly rows: readonly PastRow[],
     theirs: Entity | undefined,
@@ -37,12 +40,12 @@ export class Reversal {
     const [root] = rows as [PastRow];
     const base = theirs && this.copy(root.node, theirs);
     for (const row of rows.filter((each) => !wasDeleted(each))) this.find(row);
-    const returning = this.returning();
-    this.rewindBase(returning);
+    const restorable = this.findRestorableRows();
+    this.rewindBase(restorable);
 
     const mine = base && createDraft(root.node, takeSnapshot(root.node, base, digest));
     if (mine) this.match(root.node, mine);
-    for (const [index, row] of returning.entries()) this.drafts.set(row, restored(row, `new${index}`));
+    for (const [index, row] of restorable.entries()) this.drafts.set(row, restored(row, `new${index}`));
     for (const row of rows) this.reverse(row);
     this.mine = mine ?? this.drafts.get(root) ?? { ...newDraft(root.node, ""), removed: true };
   }
@@ -70,15 +73,15 @@ export class Reversal {
     }
   }
 
-  /** The deleted rows that can come back. */
-  private returning(): PastRow[] {
+  /** Finds the deleted rows that can be restored. */
+  private findRestorableRows(): PastRow[] {
     const claimed = new Set(this.bases.values());
-    const verdicts = new Map<PastRow, boolean>();
-    const returns = (row: PastRow): boolean => {
-      if (!verdicts.has(row)) {
+    const cache = new Map<PastRow, boolean>();
+    const canRestore = (row: PastRow): boolean => {
+      if (!cache.has(row)) {
         const { home } = row;
         const holder = this.stored.get(idOf(row.node, row.record.key));
-        // Another holder of a counted key is another row, unless an undo put it there.
+        // A row that now has the same auto-increment key is a different row, unless an undo restored it.
         const counter = counterOf(row);
         const isBack =
           row.since.undone && counter?.generated
@@ -86,40 +89,41 @@ export class Reversal {
             : holder && !claimed.has(holder) && (!counter || row.since.undone);
         const reason = isBack
           ? "back"
-          : home && !this.bases.has(home) && !(wasDeleted(home) && returns(home))
+          : home && !this.bases.has(home) && !(wasDeleted(home) && canRestore(home))
             ? "homeless"
             : undefined;
-        if (reason && !(home && wasDeleted(home) && !returns(home))) this.skipped.push({ row, reason });
-        verdicts.set(row, !reason);
+        if (reason && !(home && wasDeleted(home) && !canRestore(home))) this.skipped.push({ row, reason });
+        cache.set(row, !reason);
       }
-      return verdicts.get(row)!;
+      return cache.get(row)!;
     };
-    return this.rows.filter((row) => wasDeleted(row) && returns(row));
+    return this.rows.filter((row) => wasDeleted(row) && canRestore(row));
   }
 
-  private rewindBase(returning: readonly PastRow[]): void {
-    const hasHome = ({ home }: PastRow): boolean => this.bases.has(home) || returning.includes(home!);
+  private rewindBase(restorable: readonly PastRow[]): void {
+    const hasFormerParent = ({ home }: PastRow): boolean => this.bases.has(home) || restorable.includes(home!);
     const placed = new Set<BaseRow>();
     for (const row of this.rows) {
       const [base, parent] = [this.bases.get(row), this.bases.get(row.parent)];
       if (!base) continue;
       Object.assign(base, buildUndoBase(row, base));
       const moved = row.home !== row.parent;
-      if (moved && !hasHome(row)) this.skipped.push({ row, reason: "homeless" });
+      if (moved && !hasFormerParent(row)) this.skipped.push({ row, reason: "homeless" });
       else if (moved || wasInserted(row)) {
         placed.add(base);
-        if (parent && isOwned(row.node)) place(row.node, base, parent);
+        if (parent && isOwned(row.node)) moveUnder(row.node, base, parent);
       }
     }
 
-    // What others have put under a row that is to go, or into the one place that a row is to have, is their change.
-    const forget = (parent: BaseRow | undefined, name: string): void =>
+    // Leave out of base the rows that others added under a row to be deleted, or to a one-to-one to be restored, so
+    // that the merge sees them as their changes.
+    const dropOthersRows = (parent: BaseRow | undefined, name: string): void =>
       void parent?.children.set(name, parent.children.get(name)?.filter((each) => placed.has(each)) ?? []);
     for (const row of this.rows.filter(wasInserted)) {
-      for (const { relation } of row.node.children) forget(this.bases.get(row), relation.name);
+      for (const { relation } of row.node.children) dropOthersRows(this.bases.get(row), relation.name);
     }
-    for (const { node, home } of returning) {
-      if (node.relation?.isList === false) forget(this.bases.get(home), node.relation.name);
+    for (const { node, home } of restorable) {
+      if (node.relation?.isList === false) dropOthersRows(this.bases.get(home), node.relation.name);
     }
   }
 
@@ -140,7 +144,7 @@ export class Reversal {
     const [draft, base] = [this.drafts.get(row), this.bases.get(row)];
     if (!draft) return;
 
-    // Only the topmost row is removed, so that one answer keeps all of it.
+    // Only the topmost row is marked as removed, so that a single conflict covers its whole subtree.
     if (record.action === "insert") draft.removed = !(parent && wasInserted(parent) && this.drafts.has(parent));
     if (base && !wasInserted(row)) revert(row, draft, base.values);
 
@@ -152,12 +156,14 @@ export class Reversal {
   }
 }
 
-/** The root was loaded by the entry's key, which a collation may spell otherwise. */
+/**
+ * The root always matches: it was loaded by the entry's key, though the collation may have matched another spelling.
+ */
 function idOf(node: AggregateNode, key: string): string {
   return node.parent ? `${node.path}/${key}` : "";
 }
 
-function place({ relation: { name } }: OwnedNode, row: BaseRow, parent: BaseRow): void {
+function moveUnder({ relation: { name } }: OwnedNode, row: BaseRow, parent: BaseRow): void {
   if (row.parent === parent) return;
   row.parent?.children.set(name, row.parent.children.get(name)?.filter((each) => each !== row) ?? []);
   parent.children.get(name)?.push(row);

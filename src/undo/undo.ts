@@ -17,16 +17,16 @@ import { type PastRow, wasDeleted, counterOf } from "./past-rows.js";
 import { restorePositions } from "./positions.js";
 import { Reversal, type Skipped } from "./reversal.js";
 
-/** An entry of the history, turned round into an intent for the one write path. */
+/** The save command that reverses one history entry. */
 export class Undo implements SaveCommand {
   readonly node: AggregateNode;
   readonly keys: readonly (Values | undefined)[];
   readonly restoration: NonNullable<SaveCommand["restoration"]>;
-  /** As of the last merge. */
+  /** The rows that the latest merge could not fully revert. */
   skipped: readonly Skipped[] = [];
-  /** The level of each draft, in every merge so far. */
+  /** The aggregate level of each draft, from every merge so far. */
   readonly levels = new Map<Draft | undefined, AggregateNode>();
-  /** The rows of each record, without those that were swept along. */
+  /** The rows of each record, excluding those reached by a cascade or a link. */
   private readonly records: PastRow[][];
   private readonly reversals: Reversal[] = [];
 
@@ -43,26 +43,26 @@ export class Undo implements SaveCommand {
     this.node = rows[0]!.node;
     this.keys = [...byTop.keys()].map((top) => {
       const { record, since } = top;
-      // Whatever holds the key now is another record.
-      const another = wasDeleted(top)
+      // If the key may have been reused, do not load by it: the row that has it now is a different record.
+      const keyMayBeReused = wasDeleted(top)
         ? counterOf(top) && !since.undone
         : since.lapsed.has(`${record.model}/${record.key}`);
-      return another ? undefined : valuesOfKey(this.node.model.key, record.key);
+      return keyMayBeReused ? undefined : valuesOfKey(this.node.model.key, record.key);
     });
 
     const revived = new Map<AggregateNode, Values[]>();
     for (const row of rows.filter((each) => each.record.soft && each.record.action === "delete")) {
       for (const key of valuesOfKeys(row.node.model.key, [row.record.key])) addTo(revived, row.node, key);
     }
-    this.restoration = { revived, finish: (lookUp, merged) => this.finish(lookUp, merged) };
+    this.restoration = { revived, finish: (context, merged) => this.finish(context, merged) };
   }
 
-  readonly accepts = (stamp: string): boolean => stamp === this.confirmed;
+  readonly accepts = (confirmationHash: string): boolean => confirmationHash === this.confirmed;
 
   readonly mineFor = (theirs: Entity | undefined, index: number): Draft =>
     (this.reversals[index] = new Reversal(this.records[index]!, theirs, this.digest)).mine;
 
-  private async finish(lookUp: SaveContext, merged: Merged): Promise<PreparedChanges> {
+  private async finish(context: SaveContext, merged: Merged): Promise<PreparedChanges> {
     const drafts = new Map(this.reversals.flatMap((reversal) => [...reversal.drafts]));
     const skipped = this.reversals.flatMap((reversal) => reversal.skipped);
     const byDraft = new Map(merged.changes.map((change) => [change.draft, change]));
@@ -71,9 +71,9 @@ export class Undo implements SaveCommand {
       return change ? [[row, change] as const] : [];
     });
     const returned = new Set(inner.map(([row]) => row).filter(wasDeleted));
-    const swept = merged.changes.length > 0 ? this.rows.filter(({ record }) => record.swept) : [];
-    const dead = await findDeadReferences(lookUp, this.rows, returned);
-    const outer = await reverseOuterRows(lookUp, swept, returned, dead, this.answers, this.digest);
+    const cascaded = merged.changes.length > 0 ? this.rows.filter(({ record }) => record.swept) : [];
+    const dead = await findDeadReferences(context, this.rows, returned);
+    const outer = await reverseOuterRows(context, cascaded, returned, dead, this.answers, this.digest);
     this.skipped = [...skipped, ...outer.skipped];
     const conflicts = [...merged.conflicts, ...outer.conflicts];
     if (outer.declined) return { changes: [], outer: [], kept: [], conflicts };
@@ -83,12 +83,12 @@ export class Undo implements SaveCommand {
     restoreMarks(reversed);
     this.skipped = [...this.skipped, ...clearDeadReferences(reversed, dead)];
     restorePositions(merged.changes, reversed);
-    await dropDeadLinks(lookUp, reversed);
+    await dropDeadLinks(context, reversed);
     revertAutomatic(reversed);
     joinRestored(reversed);
-    await giveUpTakenKeys(lookUp, reversed);
+    await giveUpTakenKeys(context, reversed);
     raiseVersions(merged.changes);
-    // Others' later changes are the point of the preview, and no news after it.
+    // `kept` is empty because the preview already showed the later changes by others.
     return {
       ...merged,
       kept: [],
