@@ -22,10 +22,10 @@ export interface RecordRef {
 }
 
 /** In a list, an entry shows its first rows only. */
-const mostListedRows = 30;
-/** One page looks at no more entries than this, however few of them the user may see. */
-const usualScan = 1000;
-const batch = 26;
+const maxListedRows = 30;
+/** One page scans at most this many entries, however few of them the user may see. */
+const defaultMaxScanned = 1000;
+const batchSize = 26;
 
 /** Reads the history for the user named in each call, who gets only the rows and fields that they may see. */
 export class HistoryReader {
@@ -35,30 +35,33 @@ export class HistoryReader {
     private readonly schema: Schema,
   ) {}
 
-  /** The newest first. With a subject, what happened to that record and to its parts. */
+  /** Returns a page of entries, newest first. With a `subject`, only those about that record and the rows it owns. */
   async page(
     actor: Actor,
     subject: RecordRef | undefined,
     before: string | undefined,
     size: number,
-    mostScanned = usualScan,
+    maxScanned = defaultMaxScanned,
   ): Promise<EntryPage> {
     const ids = await (subject
-      ? this.history.timelines.idsFor(subject.model.name, subject.key, before, mostScanned + 1)
-      : this.history.idsBefore(before, mostScanned + 1));
+      ? this.history.timelines.idsFor(subject.model.name, subject.key, before, maxScanned + 1)
+      : this.history.idsBefore(before, maxScanned + 1));
 
     const entries: VisibleEntry[] = [];
-    for (const some of chunks(ids.slice(0, mostScanned), Math.min(batch, size + 1))) {
-      entries.push(...(await this.screen(actor, await this.read(some), mostListedRows, subject)));
+    for (const some of chunks(ids.slice(0, maxScanned), Math.min(batchSize, size + 1))) {
+      entries.push(...(await this.filterVisible(actor, await this.read(some), maxListedRows, subject)));
       if (entries.length > size) return { entries: entries.slice(0, size), before: entries[size - 1]?.id };
     }
-    return { entries, before: ids.length > mostScanned ? ids[mostScanned - 1] : undefined };
+    return { entries, before: ids.length > maxScanned ? ids[maxScanned - 1] : undefined };
   }
 
-  /** Undefined when the user may see nothing of it. `whole` is for the write path, and is there if they may undo it. */
+  /**
+   * Returns undefined when the user may see none of the entry. `whole` is the unfiltered entry for the write path, and
+   * is present only if the user may undo it.
+   */
   async entry(actor: Actor, id: string): Promise<{ seen: VisibleEntry; whole?: Entry } | undefined> {
     const found = isEntryId(id) ? await this.read([id]) : [];
-    const [seen] = await this.screen(actor, found, Infinity);
+    const [seen] = await this.filterVisible(actor, found, Infinity);
     return seen && { seen, whole: seen.undoable ? found[0] : undefined };
   }
 
@@ -66,16 +69,16 @@ export class HistoryReader {
     return (await this.history.read(ids)).map((entry) => withTrueMoments(this.schema, entry));
   }
 
-  private async screen(
+  private async filterVisible(
     actor: Actor,
     entries: readonly Entry[],
-    most: number,
+    maxRows: number,
     subject?: RecordRef,
   ): Promise<VisibleEntry[]> {
     const picks = entries.map((entry) => ({ entry, rows: subject ? rowsOf(entry, subject) : entry.changes }));
-    // For a role with limits of its own, the first rows may be the very ones that it cannot see.
-    const judged = actor.role.grants.size > 0 ? Infinity : most;
-    const asked = picks.flatMap(({ entry, rows }) => withAncestors(entry, rows.slice(0, judged)));
+    // For a restricted role every row is checked, because the first rows may be the ones that it cannot see.
+    const maxChecked = actor.role.grants.size > 0 ? Infinity : maxRows;
+    const asked = picks.flatMap(({ entry, rows }) => withAncestors(entry, rows.slice(0, maxChecked)));
     const visibility = await HistoryVisibility.of(
       this.repository,
       this.history.timelines,
@@ -83,10 +86,10 @@ export class HistoryReader {
       this.schema.seenBy(actor.role),
       asked,
     );
-    const undoings = await this.history.findUndoEntries(entries.map(({ id }) => id));
+    const undoEntries = await this.history.findUndoEntries(entries.map(({ id }) => id));
 
     return picks.flatMap(({ entry, rows: all }): VisibleEntry[] => {
-      const rows = all.slice(0, judged);
+      const rows = all.slice(0, maxChecked);
       const visible = rows
         .filter((row) => visibility.sees(entry, row))
         .map((row) => ({ row, model: visibility.modelOf(row)! }));
@@ -102,12 +105,12 @@ export class HistoryReader {
 
       const { id, status, username, createdAt, undoes, complete } = entry;
       const isWhole = ({ action, links }: RowRecord, index: number): boolean =>
-        action === "delete" || countOf(links) === countOf(seen[index]?.links ?? []);
+        action === "delete" || countLinks(links) === countLinks(seen[index]?.links ?? []);
       const undoable =
         complete &&
         visible.length === rows.length &&
         visible.every(({ row, model }, index) => isWhole(row, index) && mayUndo(actor, model, row));
-      const undoneBy = undoings.find((other) => other.undoes === id);
+      const undoneBy = undoEntries.find((other) => other.undoes === id);
       return [
         {
           id,
@@ -116,10 +119,10 @@ export class HistoryReader {
           createdAt,
           undoes,
           complete,
-          rows: seen.slice(0, most),
-          cut: seen.length > most || all.length > judged,
+          rows: seen.slice(0, maxRows),
+          cut: seen.length > maxRows || all.length > maxChecked,
           several:
-            (judged === most ? all : visible.map(({ row }) => row)).filter(({ parent }) => parent === undefined)
+            (maxChecked === maxRows ? all : visible.map(({ row }) => row)).filter(({ parent }) => parent === undefined)
               .length > 1,
           undoable,
           undoneBy,
@@ -129,7 +132,7 @@ export class HistoryReader {
   }
 }
 
-/** The record itself, and all that is or was under it. */
+/** The entry's rows that are the given record, or that are or were under it. */
 function rowsOf({ changes }: Entry, { model, key }: RecordRef): RowRecord[] {
   const isSubject = (name: string, other: string | undefined): boolean => name === model.name && other === key;
   const known = new Map<RowRecord, boolean>();
@@ -137,7 +140,7 @@ function rowsOf({ changes }: Entry, { model, key }: RecordRef): RowRecord[] {
     if (!row) return false;
     if (!known.has(row)) {
       const itself = isSubject(row.model, row.key) || isSubject(row.model, row.formerKey);
-      const owned = row.owners.some(([name, other]) => isSubject(name, other)) && leadsTo(model, row.model);
+      const owned = row.owners.some(([name, other]) => isSubject(name, other)) && ownsModel(model, row.model);
       known.set(row, itself || owned || belongs(changes[row.parent ?? -1]) || belongs(changes[row.formerParent ?? -1]));
     }
     return known.get(row)!;
@@ -145,8 +148,8 @@ function rowsOf({ changes }: Entry, { model, key }: RecordRef): RowRecord[] {
   return changes.filter(belongs);
 }
 
-/** Whether the role knows of a way down from a model to a part of it. */
-function leadsTo(top: Model, name: string): boolean {
+/** Whether the role can see a chain of ownership from `top` down to the named model. */
+function ownsModel(top: Model, name: string): boolean {
   const reached = new Set([top]);
   for (const model of reached) {
     const parts = model.relations.filter(({ hidden, target, back }) => !hidden && target.owners.includes(back));
@@ -162,6 +165,6 @@ function withAncestors({ changes }: Entry, rows: readonly RowRecord[]): RowRecor
   return [...found];
 }
 
-function countOf(links: RowRecord["links"]): number {
+function countLinks(links: RowRecord["links"]): number {
   return links.reduce((sum, { added, removed }) => sum + added.length + removed.length, 0);
 }

@@ -6,31 +6,31 @@ import { addTo } from "../util/add-to.js";
 import type { Values } from "../column-types/value.js";
 import type { RowTransition } from "./steps.js";
 
-/** A tree of one model can be any height. */
-const mostLevels = 8;
+/** Limits the walk up the owners, because a self-referencing model can nest to any depth. */
+const maxLevels = 8;
 
 export type Owners = ReadonlyMap<RowTransition, ReadonlyMap<string, readonly [model: string, key: string]>>;
 
-interface Climb {
+interface Ancestor {
   readonly step: RowTransition;
   readonly values: Values;
 }
 
-/** The records above each row, so that a line that is saved through its own form is on its order's timeline too. */
+/** Finds the records that own each row, so that a line saved through its own form is also on its order's timeline. */
 export async function findOwners(repository: Repository, steps: readonly RowTransition[]): Promise<Owners> {
   const owners = new Map<RowTransition, Map<string, [string, string]>>();
-  let level = new Map<Relation, Climb[]>();
+  let level = new Map<Relation, Ancestor[]>();
   for (const step of steps) {
     for (const relation of step.model.owners.filter((each) => each !== step.via?.back)) {
       for (const values of [step.before, step.after]) if (values) addTo(level, relation, { step, values });
     }
   }
 
-  for (let height = 0; height < mostLevels && level.size > 0; height++) {
-    const next = new Map<Relation, Climb[]>();
-    for (const [relation, climbs] of level) {
+  for (let height = 0; height < maxLevels && level.size > 0; height++) {
+    const next = new Map<Relation, Ancestor[]>();
+    for (const [relation, ancestors] of level) {
       const { target } = relation;
-      for (const { step, values } of await parentsOf(repository, relation, climbs)) {
+      for (const { step, values } of await findParents(repository, relation, ancestors)) {
         const key = keyOf(target.key, values);
         const known = owners.get(step) ?? new Map<string, [string, string]>();
         if (known.has(`${target.name}/${key}`)) continue;
@@ -43,13 +43,17 @@ export async function findOwners(repository: Repository, steps: readonly RowTran
   return owners;
 }
 
-async function parentsOf(repository: Repository, relation: Relation, climbs: readonly Climb[]): Promise<Climb[]> {
+async function findParents(
+  repository: Repository,
+  relation: Relation,
+  ancestors: readonly Ancestor[],
+): Promise<Ancestor[]> {
   const { target } = relation;
   const [near, far] = joinFieldsOf(relation);
-  const wanted = climbs
+  const wanted = ancestors
     .filter(({ values }) => !hasNull(near, values))
     .map(({ step, values }) => ({ step, values: rename(near, far, values) }));
-  const fields = [...new Set([...target.key, ...far, ...upwardFieldsOf(target)])];
+  const fields = [...new Set([...target.key, ...far, ...ownerKeyFields(target)])];
   if (fields.every((field) => far.includes(field))) return wanted;
 
   const distinct = new Map(wanted.map(({ values }) => [keyOf(far, values), values]));
@@ -61,6 +65,6 @@ async function parentsOf(repository: Repository, relation: Relation, climbs: rea
   });
 }
 
-function upwardFieldsOf({ owners }: Model): Model["fields"] {
+function ownerKeyFields({ owners }: Model): Model["fields"] {
   return owners.flatMap((relation) => joinFieldsOf(relation)[0]);
 }

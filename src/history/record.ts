@@ -7,11 +7,11 @@ import type { Owners } from "./owners.js";
 import type { RowTransition } from "./steps.js";
 import { isFile, textOfValue, canBeWrittenBack } from "./texts.js";
 
-/** An entry is one statement, and MariaDB refuses one of more than 16 MB. */
+/** Entries are limited because each is written in one statement, and MariaDB refuses statements over 16 MB. */
 export const maxEntryRows = 10_000;
-const mostRowBytes = 6_000_000;
-const mostFileBytes = 5_000_000;
-const longestText = 1_000_000;
+const maxRowBytes = 6_000_000;
+const maxFileBytes = 5_000_000;
+const maxTextLength = 1_000_000;
 
 type Written = Record<string, string | null>;
 
@@ -21,44 +21,44 @@ export interface EntryContents {
   readonly complete: boolean;
 }
 
-/** Writes down the rows of one save, for as long as there is room. */
+/** Converts the rows of one save to a history entry's contents, stopping at the size limits. */
 export function buildEntryContents(steps: readonly RowTransition[], owners: Owners = new Map()): EntryContents {
-  const places = new Map<RowTransition | undefined, number>(steps.map((step, index) => [step, index]));
-  const keeper = new FileKeeper();
+  const indexes = new Map<RowTransition | undefined, number>(steps.map((step, index) => [step, index]));
+  const collector = new FileCollector();
   const changes: RowRecord[] = [];
   let bytes = 0;
   for (const step of steps) {
-    const record = Object.assign(recordOf(step, keeper), {
-      parent: places.get(step.parent),
-      formerParent: places.get(step.formerParent),
+    const record = Object.assign(buildRowRecord(step, collector), {
+      parent: indexes.get(step.parent),
+      formerParent: indexes.get(step.formerParent),
       owners: [...(owners.get(step)?.values() ?? [])],
     });
     bytes += Buffer.byteLength(JSON.stringify(record));
-    if (changes.length === maxEntryRows || bytes > mostRowBytes) {
-      // Without its root, an entry could not be found.
+    if (changes.length === maxEntryRows || bytes > maxRowBytes) {
+      // Always keep the root row, without its values, or the entry could not be found.
       if (changes.length === 0) changes.push({ ...record, before: {}, after: {}, links: [] });
       return { changes, files: {}, complete: false };
     }
     changes.push(record);
   }
-  return { changes, files: keeper.files, complete: true };
+  return { changes, files: collector.files, complete: true };
 }
 
-class FileKeeper {
+class FileCollector {
   readonly files: Record<string, string> = {};
   private bytes = 0;
 
-  /** False when there is no room for it. */
+  /** Stores a file. Returns false when that would exceed the size limit. */
   keep(text: string, file: Uint8Array): boolean {
     if (Object.hasOwn(this.files, text)) return true;
-    if (this.bytes + file.length > mostFileBytes) return false;
+    if (this.bytes + file.length > maxFileBytes) return false;
     this.bytes += file.length;
     this.files[text] = Buffer.from(file).toString("base64");
     return true;
   }
 }
 
-function recordOf(step: RowTransition, keeper: FileKeeper): Omit<RowRecord, "owners"> {
+function buildRowRecord(step: RowTransition, collector: FileCollector): Omit<RowRecord, "owners"> {
   const { model, before, after } = step;
   const [old, now, known]: [Written, Written, Written] = [{}, {}, {}];
   const [automatic, withheld]: [string[], string[]] = [[], []];
@@ -69,16 +69,16 @@ function recordOf(step: RowTransition, keeper: FileKeeper): Omit<RowRecord, "own
     const [from, to] = [before && valueAt(before, name), after && valueAt(after, name)];
     const textOf = (value: Value | undefined): string | null => textOfValue(model, field, value ?? null);
     if (before && after && (from === to || textOf(from) === textOf(to))) {
-      if (naming.includes(field) && (textOf(to)?.length ?? 0) <= longestText) known[name] = textOf(to);
+      if (naming.includes(field) && (textOf(to)?.length ?? 0) <= maxTextLength) known[name] = textOf(to);
       continue;
     }
 
     const [fromText, toText] = [textOf(from), textOf(to)];
     const unread = before !== undefined && (from === undefined || !canBeWrittenBack(field, fromText));
-    const unfit =
+    const unrecordable =
       (field.secret && (fromText ?? toText) !== null) ||
-      Math.max(fromText?.length ?? 0, toText?.length ?? 0) > longestText;
-    if (unread || unfit || (from && isFile(model, field, from) && !keeper.keep(fromText ?? "", from))) {
+      Math.max(fromText?.length ?? 0, toText?.length ?? 0) > maxTextLength;
+    if (unread || unrecordable || (from && isFile(model, field, from) && !collector.keep(fromText ?? "", from))) {
       withheld.push(name);
     } else {
       if (before) old[name] = fromText;

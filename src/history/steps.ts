@@ -9,14 +9,14 @@ import { keyOf } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
 import type { Values } from "../column-types/value.js";
 
-/** One row of a save, before and after, whether the form or a cascade reached it. */
+/** One row of a save, before and after, whether the form or a cascade changed it. */
 export interface RowTransition {
   readonly model: Model;
   /** Absent for a new row. */
   readonly before?: Values;
-  /** Absent for a deleted one. */
+  /** Absent for a deleted row. */
   after?: Values;
-  /** Whether the user changed this field, and not a hook or the database. */
+  /** Whether the user changed this field, rather than a hook or the database. */
   readonly isMeant: (field: Field) => boolean;
   readonly links: readonly LinkChange[];
   readonly written: boolean;
@@ -27,16 +27,16 @@ export interface RowTransition {
 }
 
 export interface AppliedChanges {
-  /** Each row after its parent. */
+  /** The changes, with each row after its parent. */
   readonly changes: readonly RowChange[];
   readonly cascaded: CascadedRows;
   readonly valuesOf: (change: RowChange) => Values;
-  /** A hook has deleted the record, and so all that it owned. */
+  /** True when a hook deleted the record, and with it all the rows that it owned. */
   readonly vanished?: boolean;
 }
 
-/** The rows that are written, and those above them. */
-export function listRowTransitions({ changes, cascaded: sweep, valuesOf, vanished }: AppliedChanges): RowTransition[] {
+/** Lists the transitions of the written rows and their ancestors. */
+export function listRowTransitions({ changes, cascaded, valuesOf, vanished }: AppliedChanges): RowTransition[] {
   const needed = new Set<RowChange>();
   for (const change of changes.filter((each) => vanished || isWritten(each))) {
     for (const start of [change, change.formerParent]) {
@@ -48,7 +48,7 @@ export function listRowTransitions({ changes, cascaded: sweep, valuesOf, vanishe
   if (root) needed.add(root);
 
   const unlinked = (row: RowChange | CascadedRow): LinkChange[] =>
-    [...(sweep.links.get(row) ?? [])].map(([link, removed]) => ({ link, added: [], removed }));
+    [...(cascaded.links.get(row) ?? [])].map(([link, removed]) => ({ link, added: [], removed }));
   const steps = new Map<RowChange | CascadedRow | undefined, RowTransition>();
   for (const change of changes.filter((each) => needed.has(each) && !(vanished && each.kind === "insert"))) {
     const { node, kind, parent, entity } = change;
@@ -74,7 +74,7 @@ export function listRowTransitions({ changes, cascaded: sweep, valuesOf, vanishe
     if (step) step.formerParent = steps.get(change.formerParent);
   }
 
-  for (const row of sweep.rows) {
+  for (const row of cascaded.rows) {
     const { model, before, deleted, via, cause } = row;
     steps.set(row, {
       model,
@@ -91,13 +91,13 @@ export function listRowTransitions({ changes, cascaded: sweep, valuesOf, vanishe
   return [...steps.values()];
 }
 
-/** The database has the last word on a value: it fills in defaults, runs triggers and respells JSON. */
+/** Rereads the written rows, because the database fills in defaults, runs triggers and reformats JSON. */
 export async function readBack(repository: Repository, steps: readonly RowTransition[]): Promise<void> {
   const byModel = new Map<Model, RowTransition[]>();
   for (const step of steps) if (step.after) addTo(byModel, step.model, step);
 
   for (const [model, own] of byModel) {
-    // Of a row that only lost a reference, no more was read than can have changed.
+    // Reread only the fields read before. For a row that just lost a reference, those are the ones that can change.
     const isKnown = ({ name }: Field): boolean => own.some(({ before }) => !before || Object.hasOwn(before, name));
     const fields = model.fields.filter((field) => !holdsFile(model, field) && isKnown(field));
     const rows = await repository.find(

@@ -1,26 +1,26 @@
-// How a value is spelt in an entry, and read back from one.
+// Converts values to the texts stored in a history entry, and back.
 import { holdsFile } from "../database/read/cascaded-rows.js";
 import type { Field, Model } from "../schema/model.js";
 import type { Files, Texts } from "../state/entry.js";
 import { fileCodec } from "../column-types/files.js";
 import type { Value, Values } from "../column-types/value.js";
 
-/** Shorter bytes are written out. */
-const shortestFile = 65;
+/** Byte values shorter than this are stored inline rather than as files. */
+const minFileBytes = 65;
 
 export function isFile(model: Model, field: Field, value: Value): value is Uint8Array {
-  return value instanceof Uint8Array && value.length >= shortestFile && holdsFile(model, field);
+  return value instanceof Uint8Array && value.length >= minFileBytes && holdsFile(model, field);
 }
 
 export function textOfValue(model: Model, field: Field, value: Value): string | null {
-  // SQLite lets a column of days hold a time of day, which its codec would drop.
+  // SQLite lets a date column hold a time of day, which the date codec would drop.
   if (field.storedText && field.type.kind === "date" && value instanceof Date && value.getTime() % 86_400_000 !== 0) {
     return field.storedText.write(value);
   }
   return value === null ? null : (isFile(model, field, value) ? fileCodec : field.codec).show(value);
 }
 
-/** A text that is no value of its type stays a text, and so does a file that `files` lacks. */
+/** Parses an entry's texts. A text that does not parse stays a text, as does a file that is missing from `files`. */
 export function valuesOfTexts(model: Model, texts: Texts, files: Files = {}): Values {
   const values: Record<string, Value> = {};
   for (const { name, codec, type } of model.fields) {
@@ -34,7 +34,7 @@ export function valuesOfTexts(model: Model, texts: Texts, files: Files = {}): Va
   return values;
 }
 
-/** False for what a column may hold and Prisma cannot write, such as NaN or an infinite date. */
+/** False for values that a column can hold but Prisma cannot write, such as NaN or an infinite date. */
 export function canBeWrittenBack({ type, codec, storedText }: Field, text: string | null): boolean {
   if (text === null || storedText || type.kind === "bytes" || codec.parse(text, text).kind === "value") return true;
   return type.kind === "decimal" && Number.isFinite(Number(text));

@@ -4,7 +4,10 @@ import type { Field, Model } from "../schema/model.js";
 import type { Schema } from "../schema/schema.js";
 import type { Entry, RowRecord, Texts } from "../state/entry.js";
 
-/** Converts the rows that hold a session's clock readings, which would be undone hours off if taken for moments. */
+/**
+ * Converts times that were recorded in the database session's time zone to true instants. Without this, an undo would
+ * restore them hours off.
+ */
 export function withTrueMoments(schema: Schema, entry: Entry): Entry {
   const changes = entry.changes.map((row) => {
     const model = row.trueMoments ? undefined : schema.aggregates.get(row.model)?.model;

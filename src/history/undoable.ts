@@ -2,7 +2,7 @@ import { type Actor, may, mayChangeMember } from "../access/actor.js";
 import type { Model } from "../schema/model.js";
 import type { RowRecord } from "../state/entry.js";
 
-/** Whether the user has the right to the opposite of what was done to a row. */
+/** Whether the user has permission to reverse what was done to a row. */
 export function mayUndo(actor: Actor, model: Model, row: RowRecord): boolean {
   if (row.action === "keep") return true;
   if (row.action === "insert") return may(actor, "delete", model);

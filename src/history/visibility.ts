@@ -10,29 +10,30 @@ import { valuesOfTexts } from "./texts.js";
 import { fingerprintRights } from "./viewpoint.js";
 import type { Schema } from "../schema/schema.js";
 
-/** What has become of a key, for one user. */
+/** The current state of the row that has a key, as one user sees it. */
 interface Presence {
   readonly state: "shown" | "softDeleted" | "outside";
-  /** Entries before this id are about an earlier holder of the key. */
+  /** Entries before this id are about an earlier row that had the same key. */
   readonly since: string;
 }
 
 /**
- * Which rows of some entries a user may see. A scope can be asked only about a row that is still there. One that is
- * gone is seen by its author, and by those whose scope it fits as far as its values and its parent can tell.
+ * Decides which rows of some history entries a user may see. A scope can be checked only against a row that still
+ * exists. A deleted row is visible to the entry's author, and to users whose scope it fits, judged by its recorded
+ * values and its parent.
  */
 export class HistoryVisibility {
   private readonly presences = new Map<string, Presence>();
-  private readonly viewpoint: string;
+  private readonly rightsFingerprint: string;
 
   private constructor(
     private readonly actor: Actor,
     private readonly schema: Schema,
   ) {
-    this.viewpoint = fingerprintRights(actor);
+    this.rightsFingerprint = fingerprintRights(actor);
   }
 
-  /** `schema` is the role's. It takes a few queries for each model, however many rows there are. */
+  /** `schema` is the schema as the user's role sees it. Runs a few queries per model, however many rows there are. */
   static async of(
     repository: Repository,
     timelines: Timelines,
@@ -55,7 +56,7 @@ export class HistoryVisibility {
       }
     }
     for (const [model, keys] of wanted) {
-      if (may(actor, "view", model)) await visibility.lookUp(repository, timelines, model, new Set(keys));
+      if (may(actor, "view", model)) await visibility.loadPresences(repository, timelines, model, new Set(keys));
     }
     return visibility;
   }
@@ -76,17 +77,17 @@ export class HistoryVisibility {
 
     const presence = this.presenceOf(entry, model, row.key);
     if (presence) return presence.state !== "outside";
-    if (entry.viewpoint === this.viewpoint) return true;
+    if (entry.viewpoint === this.rightsFingerprint) return true;
     const texts = { ...row.known, ...row.before, ...row.after };
     if (!fitsOwnScope(this.actor, model, texts)) return false;
     const steps = scopeRelations(this.actor, model);
     const held = steps.filter(({ fields }) => !fields.some(({ name }) => texts[name] === null));
-    const seesAbove = (step: Relation): boolean =>
+    const seesParent = (step: Relation): boolean =>
       parent?.model === step.target.name && step.back.name === row.via
         ? this.sees(entry, parent)
         : this.seesKey(entry, step.target, parentKeyOf(step, row) ?? "");
     return (
-      held.every(seesAbove) &&
+      held.every(seesParent) &&
       (steps.length === 0 || held.length > 0 || (parent !== undefined && this.sees(entry, parent)))
     );
   }
@@ -104,7 +105,12 @@ export class HistoryVisibility {
     return presence && id >= presence.since ? presence : undefined;
   }
 
-  private async lookUp(repository: Repository, timelines: Timelines, model: Model, keys: Set<string>): Promise<void> {
+  private async loadPresences(
+    repository: Repository,
+    timelines: Timelines,
+    model: Model,
+    keys: Set<string>,
+  ): Promise<void> {
     const rows = await repository.find(this.actor, model, model.key, valuesOfKeys(model.key, keys));
     const found = new Map(rows.map((row) => [keyOf(model.key, row), row]));
     const scoped = !seesAllRows(this.actor, model);

@@ -16,15 +16,18 @@ export interface VisibleRow extends Pick<RowRecord, "action" | "soft" | "swept" 
 
 export interface VisibleEntry extends Pick<Entry, "id" | "status" | "username" | "createdAt" | "undoes" | "complete"> {
   readonly rows: readonly VisibleRow[];
-  /** It has more rows than were asked for. */
+  /** True when the entry has more rows than were asked for. */
   readonly cut: boolean;
-  /** The rows that were asked for belong to several records. */
+  /** True when the rows that were asked for belong to several records. */
   readonly several: boolean;
   readonly undoable: boolean;
   readonly undoneBy?: UndoEntry;
 }
 
-/** `model` is the role's. A field may have been hidden, or made a secret, since the entry was written. */
+/**
+ * Filters a row for one user. `model` is the model as their role sees it now, because a field may have been hidden or
+ * made secret since the entry was written.
+ */
 export function toVisibleRow(
   model: Model,
   row: RowRecord,
@@ -32,13 +35,13 @@ export function toVisibleRow(
   hasPage: boolean,
 ): VisibleRow {
   const fields = model.fields.filter(({ hidden }) => !hidden);
-  const open = fields.filter(({ secret }) => !secret);
+  const nonSecret = fields.filter(({ secret }) => !secret);
   const isWithheld = (name: string, secret: boolean): boolean =>
     row.withheld.includes(name) || (secret && (row.before[name] ?? row.after[name]) != null);
   const read = (texts: RowRecord["known"]): Values => {
     const values = valuesOfTexts(model, texts);
     return Object.fromEntries(
-      open.filter(({ name }) => Object.hasOwn(values, name)).map(({ name }) => [name, values[name] ?? null]),
+      nonSecret.filter(({ name }) => Object.hasOwn(values, name)).map(({ name }) => [name, values[name] ?? null]),
     );
   };
 
@@ -51,11 +54,12 @@ export function toVisibleRow(
   const [known, before, after] = [read(row.known), read(row.before), read(row.after)];
   const withheld = fields.filter(({ name, secret }) => isWithheld(name, secret)).map(({ name }) => name);
 
-  // A stamp or a version moves with every change, and would tell of those that are hidden.
-  const telling = open.some(
+  // Ignore `updatedAt` and version fields: they change with every save, so they would reveal hidden changes.
+  const hasVisibleChange = nonSecret.some(
     (field) => Object.hasOwn(after, field.name) && !field.isUpdatedAt && field !== model.version,
   );
-  const action = row.action === "update" && !telling && withheld.length + links.length === 0 ? "keep" : row.action;
+  const action =
+    row.action === "update" && !hasVisibleChange && withheld.length + links.length === 0 ? "keep" : row.action;
   const { soft, swept, key } = row;
   return {
     model,

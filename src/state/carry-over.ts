@@ -4,30 +4,31 @@ import { insertOnce } from "./insert-once.js";
 import { readSetting, readOrInitSetting, readSigningKey } from "./settings.js";
 
 /**
- * Copies the records kept beside a database into it, once. Nothing inside is overwritten, so a copy that was cut
- * short is simply run again. The signing key comes too, which keeps sign-ins and open forms valid.
+ * Copies Regraft's records from the state file into the database, once. Nothing there is overwritten, so an interrupted
+ * copy can simply run again. The signing key is copied too, which keeps sessions and open forms valid.
  */
-export async function copyStateInside(beside: Client, inside: Client): Promise<void> {
-  const key = await readSigningKey(beside);
+export async function copyStateInside(stateFile: Client, database: Client): Promise<void> {
+  const key = await readSigningKey(stateFile);
   const mark = `carried:${createHash("sha256").update(key).digest("hex").slice(0, 16)}`;
-  if (await readSetting(inside, mark)) return;
-  await readOrInitSetting(inside, "signingKey", key);
-  // The users of a read-only server are beside the database too, and must not join a site that has its own.
-  const isFirst = (await delegateOf(inside, "RegraftUser").count({})) === 0 || (await readSigningKey(inside)) === key;
-  for (const model of isFirst ? ["RegraftUser", "RegraftSession"] : []) await copy(beside, inside, model, ["id"]);
-  await copy(beside, inside, "RegraftChange", ["token"]);
-  await copy(beside, inside, "RegraftTimeline", ["record", "changeId"]);
-  await readOrInitSetting(inside, mark, new Date().toISOString());
+  if (await readSetting(database, mark)) return;
+  await readOrInitSetting(database, "signingKey", key);
+  // A read-only server also keeps its users in the state file. They must not join a site that has its own users.
+  const isFirst =
+    (await delegateOf(database, "RegraftUser").count({})) === 0 || (await readSigningKey(database)) === key;
+  for (const model of isFirst ? ["RegraftUser", "RegraftSession"] : []) await copy(stateFile, database, model, ["id"]);
+  await copy(stateFile, database, "RegraftChange", ["token"]);
+  await copy(stateFile, database, "RegraftTimeline", ["record", "changeId"]);
+  await readOrInitSetting(database, mark, new Date().toISOString());
 }
 
 async function copy(from: Client, to: Client, model: string, key: readonly string[]): Promise<void> {
-  // An entry can be megabytes long, and a mark on a timeline is a few bytes.
-  const [take, together] = key.length > 1 ? [2000, true] : [50, false];
+  // A history entry can be megabytes long, so entries use small batches. Timeline marks are a few bytes each.
+  const [take, inBulk] = key.length > 1 ? [2000, true] : [50, false];
   const orderBy = key.map((name) => ({ [name]: "asc" }));
   for (let skip = 0; ; skip += take) {
     const rows = await delegateOf(from, model).findMany({ orderBy, skip, take });
     if (rows.length === 0) return;
-    if (together && (await insertOnce(delegateOf(to, model), ...rows))) continue;
+    if (inBulk && (await insertOnce(delegateOf(to, model), ...rows))) continue;
     for (const row of rows) await insertOnce(delegateOf(to, model), row);
   }
 }

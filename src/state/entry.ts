@@ -1,38 +1,40 @@
 import { randomInt } from "node:crypto";
 
-/** Exact texts by field name. Null is SQL's NULL, and a file is its size, type and hash. */
+/** Exact texts by field name. Null is SQL NULL, and a file is represented by its size, type and hash. */
 export type Texts = Readonly<Record<string, string | null>>;
 
 /** What one save did to one row. */
 export interface RowRecord {
   /** `keep` is a row that is listed only because something under it changed. */
   readonly action: "insert" | "update" | "delete" | "keep";
-  /** It was only marked as deleted, or unmarked. */
+  /** The row was soft-deleted or restored from a soft delete, rather than really deleted or inserted. */
   readonly soft?: true;
-  /** It is outside the form: a cascade or a link reached it. */
+  /** The row is outside the form, and was changed by a cascade or a link. */
   readonly swept?: true;
   readonly model: string;
-  /** The PostgreSQL schema of the model's table, where several are served. The same name may later mean another's. */
+  /** The PostgreSQL schema of the model's table, if several are served. The model name may later mean another table. */
   readonly namespace?: string;
-  /** Its zoned times are true moments. Without this mark they are what the clock of the database session showed. */
+  /** The row's zoned times are true instants. Without this flag they are local times of the database session. */
   readonly trueMoments?: true;
-  /** Afterwards, if that differs. */
+  /** The row's key. If the save changed the key, this is the new one. */
   readonly key: string;
   readonly formerKey?: string;
-  /** Places in the entry's list: of the row that owns it or swept it along, and of the one that it was moved from. */
+  /**
+   * Indexes in the entry's rows: of the row that owns this one or cascaded to it, and of the row that it moved from.
+   */
   readonly parent?: number;
   readonly formerParent?: number;
-  /** The parent's relation to it. */
+  /** The name of the relation from the parent to this row. */
   readonly via?: string;
-  /** The records outside the entry that it is a part of. */
+  /** The records outside the entry that own this row. */
   readonly owners: readonly (readonly [model: string, key: string])[];
-  /** Unchanged values that name the row, and tell whose it is. */
+  /** Unchanged values that give the row its title and show who owns it. */
   readonly known: Texts;
   readonly before: Texts;
   readonly after: Texts;
   /** The changed fields that a hook, a scope, Regraft or the database set. */
   readonly automatic: readonly string[];
-  /** The changed fields whose values are not kept: secrets, and what is too large. */
+  /** The changed fields whose values are not recorded: secrets, and values that are too large. */
   readonly withheld: readonly string[];
   readonly links: readonly {
     readonly name: string;
@@ -41,34 +43,34 @@ export interface RowRecord {
   }[];
 }
 
-/** One save. */
+/** One save, as the history (the audit log) records it. */
 export interface Entry {
   /** Digits that sort by time. */
   readonly id: string;
-  /** The once-only token of the form. */
+  /** The idempotency token of the submission. */
   readonly token: string;
   readonly status: "pending" | "created" | "updated" | "deleted";
   readonly userId: string;
   readonly username: string;
-  /** Stands for the role and the attributes that the user had. */
+  /** A hash of the role and the attributes that the user had. See `fingerprintRights`. */
   readonly viewpoint: string;
   readonly model: string;
   readonly recordKey: string;
-  /** The id of the entry that it undid. */
+  /** The id of the entry that this one undid. */
   readonly undoes: string | null;
-  /** False when it reached more rows than an entry holds. */
+  /** False when the save changed more rows than an entry can hold. */
   readonly complete: boolean;
-  /** Each row after its parent. Those without one are the records that it is about: one, or many. */
+  /** Each row comes after its parent. The rows without a parent are the records that the entry is about. */
   readonly changes: readonly RowRecord[];
   readonly createdAt: Date;
 }
 
-/** The contents of the files that an entry replaced or deleted, in base 64, by the text that stands for each. */
+/** The base64 contents of the files that an entry replaced or deleted, by the text that represents each in the rows. */
 export type Files = Readonly<Record<string, string>>;
 
 const blank = { owners: [], known: {}, before: {}, after: {}, automatic: [], withheld: [], links: [] };
 
-/** What is empty is left out. */
+/** Serializes rows as JSON, leaving out empty properties to save space. */
 export function packRows(rows: readonly RowRecord[]): string {
   const names = Object.keys(blank) as (keyof typeof blank)[];
   return JSON.stringify(
@@ -84,13 +86,13 @@ export function unpackRows(text: string): RowRecord[] {
   return (JSON.parse(text) as RowRecord[]).map((row) => ({ ...blank, ...row }));
 }
 
-let lastMoment = 0n;
+let lastTimestamp = 0n;
 
-/** Only digits, because every collation sorts those alike. The last six keep processes apart. */
+/** A time-ordered id of digits only, which every collation sorts alike. Six random digits keep processes apart. */
 export function newEntryId(): string {
   const now = BigInt(Date.now()) * 1000n;
-  lastMoment = now > lastMoment ? now : lastMoment + 1n;
-  return String(lastMoment).padStart(16, "0") + String(randomInt(1e6)).padStart(6, "0");
+  lastTimestamp = now > lastTimestamp ? now : lastTimestamp + 1n;
+  return String(lastTimestamp).padStart(16, "0") + String(randomInt(1e6)).padStart(6, "0");
 }
 
 export function isEntryId(text: string): boolean {

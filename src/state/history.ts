@@ -8,13 +8,13 @@ type Stored = Omit<Entry, "changes"> & { readonly changes: string; readonly file
 export type EntryHead = Pick<Entry, "id" | "status" | "recordKey">;
 export type UndoEntry = Pick<Entry, "id" | "username" | "createdAt" | "undoes">;
 
-/** The entries as they are stored, whoever may see them. Pages read them through `history/history-reader.ts`. */
+/** The stored history entries, with no access checks. Pages read them through `history/history-reader.ts`. */
 export class History {
   readonly timelines: Timelines;
 
   constructor(
     private readonly client: Client,
-    /** Inside the database, an entry commits with the change that it records. */
+    /** True when the history is in the application's database, so that an entry commits with its change. */
     readonly inside: boolean,
   ) {
     this.timelines = new Timelines(client, inside);
@@ -24,19 +24,19 @@ export class History {
     return this.table().findUnique({ where: { token }, select: { id: true, status: true, recordKey: true } });
   }
 
-  /** Writes an entry in the transaction of its change. A token that was used before fails it. */
+  /** Writes an entry in the transaction of its change. Throws if the token was used before. */
   async addIn(transaction: Client, entry: Entry, files: Files): Promise<void> {
-    await this.table(transaction).create({ data: rowOf(entry, files), select: { id: true } });
+    await this.table(transaction).create({ data: toStoredRow(entry, files), select: { id: true } });
     await this.timelines.add(entry, transaction);
   }
 
-  /** False when the token was used before. */
+  /** Inserts the entry to reserve its token. Returns false when the token was used before. */
   claim(entry: Entry): Promise<boolean> {
-    return insertOnce(this.table(), rowOf(entry, {}));
+    return insertOnce(this.table(), toStoredRow(entry, {}));
   }
 
   async complete(entry: Entry, files: Files): Promise<void> {
-    await this.table().updateMany({ where: { token: entry.token }, data: rowOf(entry, files) });
+    await this.table().updateMany({ where: { token: entry.token }, data: toStoredRow(entry, files) });
     await this.timelines.add(entry);
   }
 
@@ -44,7 +44,7 @@ export class History {
     await this.table().deleteMany({ where: { token, status: "pending" } });
   }
 
-  /** The newest first, here and below. */
+  /** Lists entry ids, newest first. `read` and `findUndoEntries` use the same order. */
   async idsBefore(before: string | undefined, take: number): Promise<string[]> {
     const where = { id: { lt: before }, status: { not: "pending" } };
     const found = await this.table().findMany({ where, select: { id: true }, orderBy: { id: "desc" }, take });
@@ -65,15 +65,15 @@ export class History {
     });
   }
 
-  /** How often an undo of it has been begun, and whether one stands: it has not been undone in its turn. */
+  /** Counts the attempts to undo an entry, and tells whether the latest undo is in effect, not itself undone. */
   async readUndoState(id: string): Promise<{ tries: number; undone: boolean }> {
-    const undoings = await this.table().findMany({
+    const undoEntries = await this.table().findMany({
       where: { undoes: id },
       select: { id: true, status: true },
       orderBy: { id: "desc" },
     });
-    const last = undoings.find(({ status }) => status !== "pending");
-    return { tries: undoings.length, undone: last !== undefined && !(await this.readUndoState(last.id)).undone };
+    const last = undoEntries.find(({ status }) => status !== "pending");
+    return { tries: undoEntries.length, undone: last !== undefined && !(await this.readUndoState(last.id)).undone };
   }
 
   async readFiles(id: string): Promise<Files> {
@@ -87,10 +87,10 @@ export class History {
 }
 
 export function measureEntry(entry: Entry, files: Files): number {
-  const row = rowOf(entry, files);
+  const row = toStoredRow(entry, files);
   return Buffer.byteLength(row.changes) + Buffer.byteLength(row.files) + Buffer.byteLength(row.recordKey);
 }
 
-function rowOf(entry: Entry, files: Files): Stored {
+function toStoredRow(entry: Entry, files: Files): Stored {
   return { ...entry, changes: packRows(entry.changes), files: JSON.stringify(files) };
 }

@@ -1,9 +1,9 @@
 import type { Delegate } from "../database/client/client.js";
 
-/** Inserts rows unless a key is taken, as it may be by another process at this very moment. */
+/** Inserts rows, or returns false if a key is taken. Safe when another process inserts the same key concurrently. */
 export async function insertOnce<Result>(table: Delegate<Result>, ...data: object[]): Promise<boolean> {
   try {
-    // Prisma compiles `createMany` anew each time, and remembers `create`.
+    // Use `create` for a single row, because Prisma caches its query but compiles `createMany` every time.
     const [only] = data;
     if (data.length === 1) await table.create({ data: only, select: { [Object.keys(only!)[0]!]: true } });
     else await table.createMany({ data });

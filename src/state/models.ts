@@ -1,6 +1,6 @@
 import type { Provider } from "../schema/model.js";
 
-/** Raised with every change to these models or to what their rows mean, together with a migration. */
+/** Increment this, and add a migration, with every change to these models or to the meaning of their rows. */
 export const stateFormat = 1;
 
 const names = ["Setting", "User", "Session", "Attempt", "Change", "Timeline"];
@@ -86,7 +86,7 @@ model RegraftTimeline {
 `;
 }
 
-/** The same models as SQLite tables, for the file beside the database. */
+/** The same models as SQLite tables, for the state file. */
 export const stateFileTables = [
   `CREATE TABLE IF NOT EXISTS regraft_setting (name TEXT NOT NULL PRIMARY KEY, value TEXT NOT NULL)`,
   `CREATE TABLE IF NOT EXISTS regraft_user (

@@ -1,15 +1,15 @@
-// Which database a state beside the database belongs to.
+// Identifies the database that a state file belongs to.
 import { realpathSync } from "node:fs";
 import { relative } from "node:path";
 import type { DatabaseIdentity } from "../database/catalog/identity.js";
 
-/** Stored as JSON, under the setting `database`. */
+/** The database that a state file belongs to. Stored as JSON, in the setting `database`. */
 export interface Owner extends Omit<DatabaseIdentity, "address"> {
-  /** Each address at which it has been reached. */
+  /** The addresses at which the database has been reached. */
   readonly addresses: readonly string[];
   /** A SQLite file's path from the state folder, which stays the same when a project is moved as a whole. */
   readonly relativePath?: string;
-  /** Its database has adopted another state since. */
+  /** True once the database has adopted another state file. */
   readonly superseded?: boolean;
 }
 
@@ -24,9 +24,10 @@ export function isSameDatabase(stored: Owner, current: Owner): boolean {
     return stored.name === current.name || stored.relativePath === current.relativePath;
   }
   const [a, b] = [stored.namespaces, current.namespaces];
-  // Schemas can be added to those that are served, or taken away.
+  // The set of served schemas may have grown or shrunk, so a subset in either direction counts as the same.
   const sameTables = a[0] === b[0] && (a.every((name) => b.includes(name)) || b.every((name) => a.includes(name)));
-  // A server that was restored from another's snapshot has the same id. A pooler is another address of the same instance.
+  // The server id is not enough: a server restored from a snapshot shares it. Nor is the address: a connection pooler
+  // gives the same instance another one.
   const sameCopy =
     stored.instance === current.instance ||
     stored.addresses.length === 0 ||
@@ -34,7 +35,7 @@ export function isSameDatabase(stored: Owner, current: Owner): boolean {
   return stored.name === current.name && stored.server === current.server && sameTables && sameCopy;
 }
 
-/** All that is known of a database, after it has been recognised again. */
+/** Combines the stored and current identities of a database that has been recognised as the same. */
 export function mergeOwners(stored: Owner, current: Owner): Owner {
   const union = (a: readonly string[], b: readonly string[]): string[] => [...new Set([...a, ...b])];
   return {

@@ -1,6 +1,6 @@
 import { randomBytes, scrypt, timingSafeEqual } from "node:crypto";
 
-/** Stored with each hash, so that they can be raised without locking anyone out. */
+/** The scrypt parameters. They are stored with each hash, so that they can be raised without locking anyone out. */
 const cost = { N: 2 ** 15, r: 8, p: 3 };
 
 export const minPasswordLength = 8;

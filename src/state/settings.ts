@@ -8,7 +8,7 @@ export async function readSetting(client: Client, name: string): Promise<string 
   return (await delegateOf<{ value: string }>(client, "RegraftSetting").findUnique({ where: { name } }))?.value;
 }
 
-/** The stored value, which is `initial` only for the first process to ask. */
+/** Returns the stored value, first storing `initial` if there is none. When processes race, the first one wins. */
 export async function readOrInitSetting(client: Client, name: string, initial: string): Promise<string> {
   const stored = await readSetting(client, name);
   if (stored !== undefined) return stored;
@@ -29,7 +29,7 @@ export async function checkFormat(client: Client, place: string): Promise<void> 
   }
 }
 
-/** Signs cookies and forms. It is stored, so that all processes share it and a restart changes nothing. */
+/** The key that signs cookies and forms. It is stored so that all processes share it and it survives a restart. */
 export function readSigningKey(client: Client): Promise<string> {
   return readOrInitSetting(client, "signingKey", randomBytes(32).toString("base64url"));
 }

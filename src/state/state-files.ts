@@ -16,17 +16,17 @@ export interface StateFolder {
   readonly clients: string;
 }
 
-/** Whose state is wanted. */
+/** Identifies the database whose state file is wanted. */
 export interface StateClaim {
   readonly database: DatabaseIdentity;
-  /** The name of a file that is this database's from now on, whichever it belonged to. */
+  /** The name of a state file to assign to this database, whichever database it belonged to before. */
   readonly adopt?: string;
 }
 
 export interface StateFile {
   readonly path: string;
   readonly client: RootClient;
-  /** Says why it is not the folder's first. */
+  /** A notice for the developer, such as why this is not the folder's first file. */
   readonly note?: string;
 }
 
@@ -40,7 +40,7 @@ export function listStateFiles({ path }: StateFolder): string[] {
   return numbers.sort((a, b) => a - b).map(nameFor);
 }
 
-/** The state that belongs to the database, or else one that belongs to none yet. Undefined if there is neither. */
+/** Opens the state file that belongs to the database, or else an unclaimed one. Undefined if there is neither. */
 export async function findStateFile(folder: StateFolder, claim: StateClaim): Promise<StateFile | undefined> {
   const names = listStateFiles(folder);
   if (names.length === 0 && claim.adopt === undefined) return undefined;
@@ -56,7 +56,10 @@ export async function findStateFile(folder: StateFolder, claim: StateClaim): Pro
     const file = await claimFile(folder, name, current);
     const others = names.slice(0, names.indexOf(name)).map((other) => [other, owners.get(other)] as const);
     if (file)
-      return { ...file, note: noteOn(file.path, current, others) ?? warnOfCopy(file.path, owners.get(name), current) };
+      return {
+        ...file,
+        note: describeOtherDatabases(file.path, current, others) ?? warnOfCopy(file.path, owners.get(name), current),
+      };
   }
   return undefined;
 }
@@ -68,7 +71,7 @@ export async function findOrCreateStateFile(folder: StateFolder, claim: StateCla
     const names = listStateFiles(folder);
     let number = 1;
     while (names.includes(nameFor(number))) number++;
-    createPrivately(join(folder.path, nameFor(number)));
+    createPrivateFile(join(folder.path, nameFor(number)));
   }
 }
 
@@ -97,7 +100,7 @@ async function adopt(folder: StateFolder, names: readonly string[], wanted: stri
   }
 }
 
-function noteOn(
+function describeOtherDatabases(
   path: string,
   current: Owner,
   earlier: readonly (readonly [string, Owner | undefined])[],
@@ -111,7 +114,10 @@ function noteOn(
   ].join("\n");
 }
 
-/** A host's MySQL client reveals no address, so a server that was restarted elsewhere cannot be told from its copy. */
+/**
+ * Warns that the database may be a copy. A host application's MySQL client reveals no address, so a server that was
+ * restarted elsewhere cannot be told from a copy of it.
+ */
 function warnOfCopy(path: string, stored: Owner | undefined, current: Owner): string | undefined {
   if (current.provider !== "mysql" || current.addresses.length > 0 || !stored) return undefined;
   if (stored.instance === current.instance) return undefined;
@@ -126,8 +132,11 @@ async function readOwner(client: RootClient): Promise<Owner | undefined> {
   return text === undefined ? undefined : (JSON.parse(text) as Owner);
 }
 
-/** A file that exists must not be opened here: closing any descriptor drops the locks that SQLite holds on it in this process. */
-function createPrivately(path: string): void {
+/**
+ * Creates an owner-only file without ever opening an existing one, because closing any descriptor drops the locks that
+ * SQLite holds on that file in this process.
+ */
+function createPrivateFile(path: string): void {
   try {
     writeFileSync(path, "", { flag: "wx", mode: 0o600 });
   } catch (error) {
@@ -152,7 +161,8 @@ export async function openStateFile(folder: StateFolder, name: string): Promise<
   );
   const { client } = await connect({ provider: "sqlite", name: "state", file }, text, folder.clients);
   await client.$queryRawUnsafe("PRAGMA journal_mode = WAL");
-  // A save writes here four times. A crash of the process still loses nothing, and a power cut only the last seconds.
+  // A save writes here four times, so sync less often. A process crash still loses nothing, and a power cut only the
+  // last few seconds.
   await client.$queryRawUnsafe("PRAGMA synchronous = NORMAL");
   for (const statement of stateFileTables) await client.$executeRawUnsafe(statement);
   await checkFormat(client, file);

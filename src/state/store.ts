@@ -13,11 +13,11 @@ import {
 import { Throttle } from "./throttle.js";
 import { Users } from "./users.js";
 
-/** Regraft's own records, in either of their two homes. */
+/** Regraft's own records, kept either in the application's database or in a separate SQLite state file. */
 export interface Store {
-  /** Absent when they are inside the database. */
+  /** The path of the state file. Absent when the records are in the database. */
   readonly file?: string;
-  /** What the developer should know about where they are. */
+  /** A notice for the developer about where the records are kept. */
   readonly note?: string;
   readonly signingKey: string;
   readonly users: Users;
@@ -35,17 +35,17 @@ export async function openFileStore(folder: StateFolder, claim: StateClaim): Pro
 }
 
 export async function openFile({ client, path, note }: StateFile): Promise<Store> {
-  return { ...(await storeOf(client, false, () => client.$disconnect())), file: path, note };
+  return { ...(await createStore(client, false, () => client.$disconnect())), file: path, note };
 }
 
 export async function openDatabaseStore(client: Client, folder: StateFolder, claim: StateClaim): Promise<Store> {
   await checkFormat(client, "the database");
-  const beside = await findStateFile(folder, claim);
-  if (beside) await copyStateInside(beside.client, client).finally(() => beside.client.$disconnect());
-  return storeOf(client, true, () => Promise.resolve());
+  const stateFile = await findStateFile(folder, claim);
+  if (stateFile) await copyStateInside(stateFile.client, client).finally(() => stateFile.client.$disconnect());
+  return createStore(client, true, () => Promise.resolve());
 }
 
-async function storeOf(client: Client, inside: boolean, close: () => Promise<void>): Promise<Store> {
+async function createStore(client: Client, inside: boolean, close: () => Promise<void>): Promise<Store> {
   const [sessions, signInLinks] = [new TtlStore(client, "session"), new TtlStore(client, "link")];
   const throttle = new Throttle(client);
   return {

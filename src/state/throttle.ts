@@ -11,14 +11,17 @@ interface Attempt {
   readonly createdAt: Date;
 }
 
-type Who = Pick<Attempt, "account" | "address">;
+type AttemptSource = Pick<Attempt, "account" | "address">;
 
-const window = 15 * 60 * 1000;
-/** How long to wait for the attempts that are under way. */
-const patience = 30_000;
+const windowMs = 15 * 60 * 1000;
+/** How long to wait for other attempts that are still being checked. */
+const attemptTimeoutMs = 30_000;
 
-/** The first is low and the others high, so that a stranger's guesses do not lock a user out of their own desk. */
-const limits: readonly (readonly [by: readonly (keyof Who)[], most: number])[] = [
+/**
+ * The limit per account and address is low and the others are high, so that a stranger's guesses do not lock a user out
+ * at their own address.
+ */
+const limits: readonly (readonly [by: readonly (keyof AttemptSource)[], most: number])[] = [
   [["account", "address"], 5],
   [["account"], 50],
   [["address"], 100],
@@ -26,7 +29,7 @@ const limits: readonly (readonly [by: readonly (keyof Who)[], most: number])[] =
 
 export type Throttled<Result> = { readonly result: Result | undefined } | { readonly waitSeconds: number };
 
-/** Counts wrong passwords among Regraft's own records, so that all processes share the count. */
+/** Rate-limits sign-ins. Failed attempts are kept in the store, so that all processes share the count. */
 export class Throttle {
   private readonly table: Delegate<Attempt>;
 
@@ -34,30 +37,30 @@ export class Throttle {
     this.table = delegateOf(client, "RegraftAttempt");
   }
 
-  /** Runs `check` unless there have been too many failures. It fails by giving nothing. */
+  /** Runs `check` unless there have been too many failures. A `check` that returns undefined counts as a failure. */
   async attempt<Result>(
     username: string,
     from: string,
     check: () => Promise<Result | undefined>,
   ): Promise<Throttled<Result>> {
-    const who = { account: hashOf(username), address: hashOf(from) };
-    const deadline = Date.now() + patience;
+    const source = { account: hashOf(username), address: hashOf(from) };
+    const deadline = Date.now() + attemptTimeoutMs;
     for (;;) {
-      const waitSeconds = waitAfter(who, (await this.recent(who)).filter(hasFailed));
+      const waitSeconds = secondsToWait(source, (await this.recent(source)).filter(hasFailed));
       if (waitSeconds > 0 || Date.now() > deadline) return { waitSeconds: Math.max(1, waitSeconds) };
 
-      // Written down before it is judged, or any number of guesses could be made at once.
+      // Record the attempt before checking it, or any number of guesses could be made concurrently.
       const id = randomUUID();
-      await this.table.createMany({ data: [{ id, ...who, failed: false, createdAt: new Date() }] });
+      await this.table.createMany({ data: [{ id, ...source, failed: false, createdAt: new Date() }] });
       if (
-        waitAfter(
-          who,
-          (await this.recent(who)).filter((other) => other.id !== id),
+        secondsToWait(
+          source,
+          (await this.recent(source)).filter((other) => other.id !== id),
         ) === 0
       ) {
-        return { result: await this.settle(id, who, await check()) };
+        return { result: await this.recordResult(id, source, await check()) };
       }
-      // Those that are under way may yet turn out right.
+      // The attempts in progress may still succeed, so withdraw this one and retry shortly.
       await this.table.deleteMany({ where: { id } });
       await sleep(50 + Math.random() * 300);
     }
@@ -67,36 +70,40 @@ export class Throttle {
     await this.table.deleteMany({ where: { account: hashOf(username) } });
   }
 
-  private async settle<Result>(id: string, who: Who, result: Result | undefined): Promise<Result | undefined> {
-    const done = result ? [{ id }, { ...who, failed: true }] : [];
-    await this.table.deleteMany({ where: { OR: [...done, { createdAt: { lt: new Date(Date.now() - window) } }] } });
+  private async recordResult<Result>(
+    id: string,
+    source: AttemptSource,
+    result: Result | undefined,
+  ): Promise<Result | undefined> {
+    const done = result ? [{ id }, { ...source, failed: true }] : [];
+    await this.table.deleteMany({ where: { OR: [...done, { createdAt: { lt: new Date(Date.now() - windowMs) } }] } });
     if (!result) await this.table.updateMany({ where: { id }, data: { failed: true } });
     return result;
   }
 
-  /** The newest first. */
-  private recent({ account, address }: Who): Promise<Attempt[]> {
+  /** The attempts by this account or address within the window, newest first. */
+  private recent({ account, address }: AttemptSource): Promise<Attempt[]> {
     return this.table.findMany({
-      where: { OR: [{ account }, { address }], createdAt: { gt: new Date(Date.now() - window) } },
+      where: { OR: [{ account }, { address }], createdAt: { gt: new Date(Date.now() - windowMs) } },
       orderBy: { createdAt: "desc" },
     });
   }
 }
 
-/** One that never came to an end counts too. */
+/** An attempt that never finished counts as failed too. */
 function hasFailed({ failed, createdAt }: Attempt): boolean {
-  return failed || createdAt.getTime() < Date.now() - 2 * patience;
+  return failed || createdAt.getTime() < Date.now() - 2 * attemptTimeoutMs;
 }
 
-function waitAfter(who: Who, attempts: readonly Attempt[]): number {
-  const ends = limits.map(([by, most]) => {
-    const last = attempts.filter((other) => by.every((name) => other[name] === who[name]))[most - 1];
-    return last ? last.createdAt.getTime() + window : 0;
+function secondsToWait(source: AttemptSource, attempts: readonly Attempt[]): number {
+  const ends = limits.map(([by, maxFailures]) => {
+    const last = attempts.filter((other) => by.every((name) => other[name] === source[name]))[maxFailures - 1];
+    return last ? last.createdAt.getTime() + windowMs : 0;
   });
   return Math.max(0, Math.ceil((Math.max(...ends) - Date.now()) / 1000));
 }
 
-/** People do type their password where the name goes. */
+/** Usernames are stored hashed, because people sometimes type their password into the name field. */
 function hashOf(text: string): string {
   return createHash("sha256").update(text).digest("hex").slice(0, 32);
 }

@@ -8,11 +8,14 @@ import type { Entry, RowRecord } from "./entry.js";
 interface Mark {
   readonly record: string;
   readonly changeId: string;
-  /** Whether the record's key came into use there, or fell out of it; the last two by an undo. Empty for anything else. */
+  /**
+   * Whether the entry took the record's key into use or freed it. `refreed` and `retaken` are the same events when
+   * caused by an undo. Empty for any other change.
+   */
   readonly event: "" | "taken" | "freed" | "refreed" | `retaken:${string}`;
 }
 
-/** Which entries concern which records. */
+/** An index from each record to the history entries that concern it. */
 export class Timelines {
   constructor(
     private readonly client: Client,
@@ -25,15 +28,17 @@ export class Timelines {
       if (!events.get(record) || event.includes("taken")) events.set(record, event);
     };
     for (const row of entry.changes) {
-      note(recordOf(row.model, row.key), eventOf(row, entry));
-      if (row.formerKey !== undefined) note(recordOf(row.model, row.formerKey), entry.undoes ? "refreed" : "freed");
-      for (const [model, key] of row.owners) note(recordOf(model, key), "");
+      note(hashRecordKey(row.model, row.key), eventOf(row, entry));
+      if (row.formerKey !== undefined)
+        note(hashRecordKey(row.model, row.formerKey), entry.undoes ? "refreed" : "freed");
+      for (const [model, key] of row.owners) note(hashRecordKey(model, key), "");
     }
     if (this.inside) {
       const data = [...events].map(([record, event]) => ({ record, changeId: entry.id, event }));
       return void (await tableOf(client).createMany({ data }));
     }
-    // The file beside is ours to know, and Prisma would take longer over a thousand marks than the save itself.
+    // The state file is always SQLite, so raw SQL is safe. Prisma would take longer to insert a thousand marks than the
+    // save itself takes.
     await client.$executeRawUnsafe(
       "INSERT INTO regraft_timeline (record, changeId, event) SELECT value ->> 0, ?, value ->> 1 FROM json_each(?)",
       entry.id,
@@ -41,16 +46,16 @@ export class Timelines {
     );
   }
 
-  /** The newest first. */
+  /** The ids of the entries about one record, newest first. */
   async idsFor(model: string, key: string, before: string | undefined, take: number): Promise<string[]> {
-    const where = { record: recordOf(model, key), changeId: { lt: before } };
+    const where = { record: hashRecordKey(model, key), changeId: { lt: before } };
     const marks = await tableOf(this.client).findMany({ where, orderBy: { changeId: "desc" }, take });
     return marks.map(({ changeId }) => changeId);
   }
 
-  /** A key can pass to another record. For each of these, the id from which on entries are about its present holder. */
+  /** Keys can be reused. For each key, finds the entry id from which entries are about the record that has it now. */
   async beginnings(model: string, keys: Iterable<string>): Promise<Map<string, string>> {
-    const byRecord = new Map([...keys].map((key) => [recordOf(model, key), key]));
+    const byRecord = new Map([...keys].map((key) => [hashRecordKey(model, key), key]));
     const marks = new Map<string, Mark[]>();
     for (const records of chunks([...byRecord.keys()], 500)) {
       const where = { record: { in: records }, event: { not: "" } };
@@ -58,7 +63,7 @@ export class Timelines {
         addTo(marks, byRecord.get(mark.record) ?? "", mark);
       }
     }
-    return new Map([...marks].map(([key, newestFirst]) => [key, beginningOf(newestFirst)]));
+    return new Map([...marks].map(([key, newestFirst]) => [key, findBeginning(newestFirst)]));
   }
 }
 
@@ -67,7 +72,7 @@ function tableOf(client: Client): Delegate<Mark> {
 }
 
 /** Hashed, because a key can be longer than an index allows, and MySQL would ignore its case. */
-function recordOf(model: string, key: string): string {
+function hashRecordKey(model: string, key: string): string {
   return createHash("sha256").update(`${model}/${key}`).digest("hex").slice(0, 32);
 }
 
@@ -77,12 +82,12 @@ function eventOf({ action, soft, formerKey }: RowRecord, { undoes }: Entry): Mar
   return action !== "delete" ? "" : undoes ? "refreed" : "freed";
 }
 
-function beginningOf([latest, previous, ...earlier]: readonly Mark[]): string {
+function findBeginning([latest, previous, ...earlier]: readonly Mark[]): string {
   if (!latest) return "";
-  // If the key is in use although it was freed last, another program has taken it since.
+  // If the last event freed the key, any row that has it now was inserted by another program after that entry.
   if (latest.event.endsWith("freed")) return `${latest.changeId}0`;
   const takesBack =
     latest.event.startsWith("retaken") &&
     (previous?.event === "refreed" || latest.event.endsWith(`:${previous?.changeId}`));
-  return takesBack ? beginningOf(earlier) : latest.changeId;
+  return takesBack ? findBeginning(earlier) : latest.changeId;
 }

@@ -8,7 +8,7 @@ export interface TtlRecord {
   readonly expiresAt: Date;
 }
 
-/** Records that are found by a secret and then lapse: sign-ins, sign-in links, and edits and imports that wait. */
+/** Expiring records that are looked up by a secret: sessions, sign-in links, and pending edits and imports. */
 export class TtlStore {
   private readonly table: Delegate<TtlRecord>;
 
@@ -24,7 +24,7 @@ export class TtlStore {
     return record && record.expiresAt.getTime() > Date.now() ? record : undefined;
   }
 
-  /** Each new record clears out the lapsed ones, so the table needs no timer. */
+  /** Adding a record also deletes the expired ones, so the table needs no cleanup timer. */
   async add(secret: string, record: TtlRecord): Promise<void> {
     await this.table.deleteMany({ where: { expiresAt: { lt: new Date() } } });
     if (!(await insertOnce(this.table, { id: this.idOf(secret), ...record }))) await this.update(secret, record);
@@ -35,7 +35,7 @@ export class TtlStore {
     return (await this.table.updateMany({ where: { id: this.idOf(secret) }, data })).count > 0;
   }
 
-  /** Gives the record to one caller only, however many ask at once. */
+  /** Removes and returns the record. Of concurrent callers, only one gets it. */
   async take(secret: string): Promise<TtlRecord | undefined> {
     const record = await this.get(secret);
     return (await this.remove(secret)) ? record : undefined;
@@ -50,7 +50,7 @@ export class TtlStore {
     await this.table.deleteMany({ where: { userId, id: { startsWith: `${this.kind}:` } } });
   }
 
-  /** Hashed, so that reading the table signs nobody in. */
+  /** The secret is hashed, so that someone who can read the table cannot use it to sign in. */
   private idOf(secret: string): string {
     return `${this.kind}:${createHash("sha256").update(secret).digest("hex")}`;
   }

@@ -6,7 +6,7 @@ import { insertOnce } from "./insert-once.js";
 import { hashPassword, verifyPassword } from "./passwords.js";
 import type { Throttle } from "./throttle.js";
 
-/** What a user may do. */
+/** The role and attributes that decide what a user may do. */
 export interface RoleAssignment {
   readonly role: string;
   readonly attributes: Readonly<Record<string, string>>;
@@ -37,7 +37,7 @@ export class Users {
 
   constructor(
     client: Client,
-    /** All that lets a user in without their password. */
+    /** The stores of sessions and sign-in links, which let a user in without their password. */
     private readonly signIns: readonly TtlStore[],
     private readonly throttle: Throttle,
   ) {
@@ -46,18 +46,18 @@ export class Users {
 
   async byId(id: string): Promise<User | undefined> {
     const row = /^[\w-]{1,100}$/.test(id) ? await this.table.findUnique({ where: { id } }) : null;
-    return row ? userOf(row) : undefined;
+    return row ? toUser(row) : undefined;
   }
 
   async byName(typed: string): Promise<User | undefined> {
     const username = usernameOf(typed);
     const row = isUsername(username) ? await this.table.findUnique({ where: { username } }) : null;
-    // MySQL also finds other spellings, each of which would be throttled apart.
-    return row?.username === username ? userOf(row) : undefined;
+    // Require an exact match: MySQL's collation also matches other spellings, each with its own throttle count.
+    return row?.username === username ? toUser(row) : undefined;
   }
 
   async all(): Promise<User[]> {
-    return (await this.table.findMany({ orderBy: { username: "asc" } })).map(userOf);
+    return (await this.table.findMany({ orderBy: { username: "asc" } })).map(toUser);
   }
 
   async authenticate(username: string, password: string): Promise<User | undefined> {
@@ -66,17 +66,17 @@ export class Users {
   }
 
   /** False when the name is taken. */
-  async add(username: string, password: string | undefined, standing: RoleAssignment): Promise<boolean> {
+  async add(username: string, password: string | undefined, assignment: RoleAssignment): Promise<boolean> {
     const passwordHash = password === undefined ? null : await hashPassword(password);
-    const row = { id: randomUUID(), username, passwordHash, ...storedOf(standing), createdAt: new Date() };
+    const row = { id: randomUUID(), username, passwordHash, ...toStoredAssignment(assignment), createdAt: new Date() };
     return insertOnce(this.table, row);
   }
 
-  async assignRole({ id }: User, standing: RoleAssignment): Promise<void> {
-    await this.table.updateMany({ where: { id }, data: storedOf(standing) });
+  async assignRole({ id }: User, assignment: RoleAssignment): Promise<void> {
+    await this.table.updateMany({ where: { id }, data: toStoredAssignment(assignment) });
   }
 
-  /** Ends all the user's sign-ins, and lets them in again if they were locked out. */
+  /** Sets the password, ends all the user's sessions, and clears any lockout. */
   async setPassword(user: User, password: string): Promise<User> {
     const passwordHash = await hashPassword(password);
     await this.table.updateMany({ where: { id: user.id }, data: { passwordHash } });
@@ -94,7 +94,7 @@ export class Users {
     return (await this.table.count({ where: { passwordHash: { not: null } } })) > 0;
   }
 
-  /** The first administrator, created if need be, for as long as no administrator can sign in with a password. */
+  /** Returns the first administrator, creating it if needed, until some administrator has a password. */
   async firstAdministrator(): Promise<User | undefined> {
     if ((await this.table.count({ where: { role: administrator.name, passwordHash: { not: null } } })) > 0) {
       return undefined;
@@ -109,10 +109,10 @@ export class Users {
   }
 }
 
-function userOf(row: Stored): User {
+function toUser(row: Stored): User {
   return { ...row, attributes: JSON.parse(row.attributes) as User["attributes"] };
 }
 
-function storedOf({ role, attributes }: RoleAssignment): object {
+function toStoredAssignment({ role, attributes }: RoleAssignment): object {
   return { role, attributes: JSON.stringify(attributes) };
 }

@@ -7,15 +7,15 @@ import type { Values } from "../column-types/value.js";
 interface Named {
   readonly name: string;
   readonly label: string;
-  /** Whether an import can change it. */
+  /** Whether an import can change this target. */
   readonly writable: boolean;
 }
 
 export interface ValueTarget extends Named {
   readonly kind: "value";
-  /** Several for a composite reference. */
+  /** The fields that the column holds: one, or several for a composite reference. */
   readonly fields: readonly [Field, ...Field[]];
-  /** Absent for what a form only shows. */
+  /** Absent for a field that forms only display. */
   readonly input?: Input;
   readonly picker?: Picker;
 }
@@ -31,12 +31,12 @@ export interface RowsTarget extends Named {
   readonly child: OwnedNode;
 }
 
-/** What a column of a file can stand for. */
+/** What a column of a file can map to: a value, a set of links, or owned rows. */
 export type ColumnTarget = ValueTarget | LinkTarget | RowsTarget;
 
 export function listValueTargets(node: AggregateNode): ValueTarget[] {
   const pickers = pickersOf(node);
-  const slots: ValueTarget[] = [
+  const targets: ValueTarget[] = [
     ...node.inputs.map((input): ValueTarget => {
       const { name, label, fields, readOnly } = input;
       const picker = input.reference && pickers.find((each) => each.name === name);
@@ -51,11 +51,11 @@ export function listValueTargets(node: AggregateNode): ValueTarget[] {
     })),
   ];
   const { fields: all } = node.model;
-  slots.sort((a, b) => all.indexOf(a.fields[0]) - all.indexOf(b.fields[0]));
-  return inOrder(node.model, slots, ({ fields, input }) => [fields[0], input?.reference]);
+  targets.sort((a, b) => all.indexOf(a.fields[0]) - all.indexOf(b.fields[0]));
+  return inOrder(node.model, targets, ({ fields, input }) => [fields[0], input?.reference]);
 }
 
-/** In a tree of one model, each row is a record of its own, and is not listed under its parent as well. */
+/** Lists what columns can map to. Children of the root's own model are left out, since each is a record of its own. */
 export function listColumnTargets(node: AggregateNode): ColumnTarget[] {
   const pickers = pickersOf(node);
   return [
@@ -82,12 +82,14 @@ export function holdsFile({ fields: [field] }: ValueTarget): boolean {
   return field.widget === "file";
 }
 
-/** The text that a form has for it. */
+/** The target's value in `row`, as a form would show it. */
 export function textAt({ input, fields: [field] }: ValueTarget, row: Values): string {
   return input ? textOf(input, row) : field.typed.show(row[field.name] ?? null);
 }
 
-/** Each set of fields that tells a level's rows apart, the key first, without those that the parent supplies. */
+/**
+ * The unique sets of fields that identify a level's rows, primary key first, less the fields that the parent supplies.
+ */
 export function identitiesOf({ model, relation }: AggregateNode): Field[][] {
   const inherited = relation?.back.fields ?? [];
   return [...new Set([model.key, ...model.uniques])]

@@ -1,7 +1,7 @@
 import { fileLimits } from "../options/limits.js";
 import type { ValueError } from "../column-types/problem.js";
 
-/** A file cannot be read, or written, at all. */
+/** An error that stops a whole file from being read or written. */
 export class FileError extends Error {
   override readonly name = "FileError";
   readonly problem: ValueError;
@@ -12,7 +12,7 @@ export class FileError extends Error {
   }
 }
 
-const refusals = {
+const errorCodes = {
   importFile: "fileTooLarge",
   importUnpacked: "unpacksTooLarge",
   importRows: "fileTooLong",
@@ -20,6 +20,6 @@ const refusals = {
   importCells: "tooManyCells",
 } as const;
 
-export function assertFileWithin(limit: keyof typeof refusals, amount: number): void {
-  if (amount > fileLimits[limit]) throw new FileError(refusals[limit], { count: fileLimits[limit] });
+export function assertFileWithin(limit: keyof typeof errorCodes, amount: number): void {
+  if (amount > fileLimits[limit]) throw new FileError(errorCodes[limit], { count: fileLimits[limit] });
 }

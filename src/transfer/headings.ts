@@ -10,31 +10,34 @@ export function normalizeHeading(text: string): string {
 
 export interface Match {
   readonly slot: ColumnTarget;
-  /** The lower, the surer. */
+  /** A lower rank is a more certain match. */
   readonly rank: number;
 }
 
-/** Finds what a heading stands for. One that two slots answer to equally well stands for neither. */
-export function createHeadingMatcher(slots: readonly ColumnTarget[]): (heading: string) => Match | undefined {
-  const others = (slot: ColumnTarget): string[] =>
-    slot.kind === "value"
-      ? [slot.fields.length === 1 ? slot.fields[0].column : "", slot.input?.reference?.name ?? ""]
+/**
+ * Returns a function that finds a heading's target. A heading that matches two targets equally well matches neither.
+ */
+export function createHeadingMatcher(targets: readonly ColumnTarget[]): (heading: string) => Match | undefined {
+  const others = (target: ColumnTarget): string[] =>
+    target.kind === "value"
+      ? [target.fields.length === 1 ? target.fields[0].column : "", target.input?.reference?.name ?? ""]
       : [];
-  const ways: ((slot: ColumnTarget) => string[])[] = [({ name }) => [name], ({ label }) => [label], others];
-  const indexes = [(text: string): string => text.trim(), normalizeHeading].flatMap((spell) =>
+  const ways: ((target: ColumnTarget) => string[])[] = [({ name }) => [name], ({ label }) => [label], others];
+  const indexes = [(text: string): string => text.trim(), normalizeHeading].flatMap((normalize) =>
     ways.map((namesOf) => {
       const index = new Map<string, ColumnTarget | undefined>();
-      for (const slot of slots) {
-        for (const name of new Set(namesOf(slot).map(spell))) index.set(name, index.has(name) ? undefined : slot);
+      for (const target of targets) {
+        for (const name of new Set(namesOf(target).map(normalize)))
+          index.set(name, index.has(name) ? undefined : target);
       }
       index.delete("");
-      return (heading: string): ColumnTarget | undefined => index.get(spell(heading));
+      return (heading: string): ColumnTarget | undefined => index.get(normalize(heading));
     }),
   );
   return (heading) => {
     for (const [rank, find] of heading.length > 300 ? [] : indexes.entries()) {
-      const slot = find(heading);
-      if (slot) return { slot, rank };
+      const target = find(heading);
+      if (target) return { slot: target, rank };
     }
     return undefined;
   };

@@ -17,7 +17,7 @@ export function nameOf(model: Model, row: Values): string {
   return fullTitleOf(model, ({ name, typed }) => typed.show(row[name] ?? null));
 }
 
-/** The names of the records that these texts of a picker stand for. One that could not be picked by name has none. */
+/** Looks up the names of the records that a picker's texts refer to. Records not pickable by name are left out. */
 export async function namesOf(
   { repository, actor }: ReadContext,
   picker: Picker,
@@ -32,7 +32,7 @@ export async function namesOf(
   return new Map(named.filter(([, name]) => name !== ""));
 }
 
-/** A link's KEY as a file spells it: a single value needs no escapes there. */
+/** A link's encoded key as a file shows it. A single-field key is unescaped, since it needs no escapes there. */
 export function plainKey(key: string): string {
   const parts = splitKey(key);
   return parts?.length === 1 ? parts[0]! : key;

@@ -3,7 +3,9 @@ import type { DecimalMark } from "../../column-types/local-numbers.js";
 import { markAsText, markAsExact, escapeFormula } from "../csv-marks.js";
 import type { ExportCell, Table } from "./table.js";
 
-/** For Excel, which reads CSV by its user's locale and needs the mark to know UTF-8; or with `plain`, for programs. */
+/**
+ * Writes CSV for Excel, which uses its user's locale and needs a byte-order mark for UTF-8. `plain` is for programs.
+ */
 export async function* writeCsv(
   { headings, batches }: Table,
   mark: DecimalMark,
@@ -12,11 +14,11 @@ export async function* writeCsv(
   const options = {
     delimiter: mark === "," && !plain ? ";" : ",",
     record_delimiter: "\r\n",
-    // A row of one empty cell would pass for a blank line.
+    // Unquoted, a row of one empty cell would be read as a blank line.
     quoted_empty: headings.length === 1,
     quoted_match: /^\s|\s$|[\r\n\t;]/,
   };
-  const spell = ({ kind, text }: ExportCell): string => {
+  const formatCell = ({ kind, text }: ExportCell): string => {
     if (kind === "number") return plain ? text.replace(",", ".") : markAsExact(text);
     if (kind === "text") return plain ? text : markAsText(text);
     return kind === "datetime" ? text.replace("T", " ") : text;
@@ -26,7 +28,7 @@ export async function* writeCsv(
     yield (
       start +
       stringify(
-        rows.map((row) => row.map(spell)),
+        rows.map((row) => row.map(formatCell)),
         options,
       )
     );

@@ -22,21 +22,21 @@ export type ExportSettings =
   | { readonly format: "json" }
   | { readonly format: "zip"; readonly field: Field };
 
-/** The bytes of the file. A query that cannot work fails here, before anything has been sent. */
-export async function writeExport(source: ExportSource, order: ExportSettings): Promise<Readable> {
+/** Streams the export file. A count runs first, so that an invalid query fails before anything has been sent. */
+export async function writeExport(source: ExportSource, settings: ExportSettings): Promise<Readable> {
   const { repository, actor, node, filter } = source;
-  const count = await repository.count(actor, node.model, filter, order.format === "xlsx" ? maxSheetRows : 1);
-  switch (order.format) {
+  const count = await repository.count(actor, node.model, filter, settings.format === "xlsx" ? maxSheetRows : 1);
+  switch (settings.format) {
     case "csv":
-      return Readable.from(writeCsv(buildTable(source, order.columns), order.mark, !!order.plain), {
+      return Readable.from(writeCsv(buildTable(source, settings.columns), settings.mark, !!settings.plain), {
         objectMode: false,
       });
     case "json":
       return Readable.from(writeJson(source), { objectMode: false });
     case "zip":
-      return writeZip(readExportFiles(source, order.field));
+      return writeZip(readExportFiles(source, settings.field));
     case "xlsx":
       if (count >= maxSheetRows) throw new FileError("tooManyForExcel", { count: maxSheetRows - 1 });
-      return writeXlsx(buildTable(source, order.columns), node.model.pluralLabel);
+      return writeXlsx(buildTable(source, settings.columns), node.model.pluralLabel);
   }
 }

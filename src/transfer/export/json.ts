@@ -7,11 +7,11 @@ import type { ColumnType, Value } from "../../column-types/value.js";
 import { type ColumnTarget, holdsFile, listColumnTargets, textAt } from "../column-targets.js";
 import { type ExportSource, readBatches } from "./source.js";
 
-/** A list of whole aggregates, one to a line. It is written as text, so that no number passes through a float. */
+/** Writes a JSON array of aggregates, one per line. It is built as text, so that no number is rounded to a float. */
 export async function* writeJson(source: ExportSource): AsyncGenerator<string> {
   const { repository, actor, node } = source;
   const { key, fields } = node.model;
-  const write = writerOf(node);
+  const write = createRowWriter(node);
   const hasFiles = nodesOf(node).some(({ model }) => model.fields.some(({ widget }) => widget === "file"));
   let separator = "[\n";
   for await (const rows of readBatches(source, key.length > 0 ? key : fields, hasFiles ? 20 : 200)) {
@@ -30,45 +30,45 @@ export async function* writeJson(source: ExportSource): AsyncGenerator<string> {
 
 type Writer = (entity: Entity) => string;
 
-function writerOf(node: AggregateNode): Writer {
+function createRowWriter(node: AggregateNode): Writer {
   const members = listColumnTargets(node)
-    .filter((slot) => slot.kind !== "value" || !slot.fields[0].secret)
-    .map((slot) => [`${JSON.stringify(slot.name)}:`, memberOf(slot)] as const);
+    .filter((target) => target.kind !== "value" || !target.fields[0].secret)
+    .map((target) => [`${JSON.stringify(target.name)}:`, createMemberWriter(target)] as const);
   return (entity) => `{${members.map(([name, write]) => name + write(entity)).join(",")}}`;
 }
 
-function memberOf(slot: ColumnTarget): Writer {
-  if (slot.kind === "rows") {
-    const write = writerOf(slot.child);
+function createMemberWriter(target: ColumnTarget): Writer {
+  if (target.kind === "rows") {
+    const write = createRowWriter(target.child);
     return ({ children }) => {
-      const rows = children.get(slot.name)?.map(write) ?? [];
-      return slot.child.relation.isList ? `[${rows.join(",")}]` : (rows[0] ?? "null");
+      const rows = children.get(target.name)?.map(write) ?? [];
+      return target.child.relation.isList ? `[${rows.join(",")}]` : (rows[0] ?? "null");
     };
   }
-  if (slot.kind === "links") {
-    const { key } = slot.link.target;
+  if (target.kind === "links") {
+    const { key } = target.link.target;
     const [only] = key as [Field];
     const write = (text: string): string =>
-      valueOf(only.type, (key.length === 1 ? valuesOfKey(key, text)?.[only.name] : undefined) ?? text);
+      formatValue(only.type, (key.length === 1 ? valuesOfKey(key, text)?.[only.name] : undefined) ?? text);
     return ({ links }) =>
-      `[${(links.get(slot.name) ?? []).map((text) => (key.length === 1 ? write(text) : JSON.stringify(text))).join(",")}]`;
+      `[${(links.get(target.name) ?? []).map((text) => (key.length === 1 ? write(text) : JSON.stringify(text))).join(",")}]`;
   }
-  const [{ name, type }, second] = slot.fields;
+  const [{ name, type }, second] = target.fields;
   return ({ values }) => {
     const value = values[name] ?? null;
-    if (second) return JSON.stringify(textAt(slot, values) || null);
-    return holdsFile(slot) && value instanceof Uint8Array
+    if (second) return JSON.stringify(textAt(target, values) || null);
+    return holdsFile(target) && value instanceof Uint8Array
       ? `"${Buffer.from(value).toString("base64")}"`
-      : valueOf(type, value);
+      : formatValue(type, value);
   };
 }
 
-/** A Decimal is a string, and so is a whole number that a reader of JSON would round. */
-function valueOf(type: ColumnType, value: Value): string {
+/** A Decimal is written as a string, and so is an integer that a JSON parser would round. */
+function formatValue(type: ColumnType, value: Value): string {
   if (value === null || typeof value === "boolean") return String(value);
   if (isJson(value)) return value.exact?.replace(/\n */g, "") ?? JSON.stringify(value.json);
   if (type.kind === "list" && Array.isArray(value)) {
-    return `[${value.map((item: Value) => valueOf(type.item, item)).join(",")}]`;
+    return `[${value.map((item: Value) => formatValue(type.item, item)).join(",")}]`;
   }
   if (type.kind === "datetime" && value instanceof Date) return JSON.stringify(value);
   const text = codecFor(type).show(value);

@@ -7,11 +7,11 @@ import { type ExportSource, readBatches } from "./source.js";
 import type { ZipEntry } from "./zip.js";
 
 export function fileFieldsOf(node: AggregateNode): Field[] {
-  const slots = node.model.key.length > 0 ? listValueTargets(node).filter(holdsFile) : [];
-  return slots.map(({ fields: [field] }) => field).filter(({ secret }) => !secret);
+  const targets = node.model.key.length > 0 ? listValueTargets(node).filter(holdsFile) : [];
+  return targets.map(({ fields: [field] }) => field).filter(({ secret }) => !secret);
 }
 
-/** The files of one column, named by their records. A name holds nothing that a file system could take for a path. */
+/** Yields the files of one column, named after their records. Names are sanitized so that none can act as a path. */
 export async function* readExportFiles(source: ExportSource, field: Field): AsyncGenerator<ZipEntry> {
   const { model } = source.node;
   const taken = new Set<string>();
@@ -32,7 +32,7 @@ export async function* readExportFiles(source: ExportSource, field: Field): Asyn
         .replace(/[^\p{L}\p{N}_~,-]+/gu, " ")
         .trim()
         .replace(/^(con|prn|aux|nul|com\d|lpt\d)$/i, "$1_");
-      // Windows and macOS ignore case.
+      // Compare in lower case, because Windows and macOS ignore case in file names.
       if (taken.has(name.toLowerCase())) name += ` (${taken.size + 1})`;
       taken.add(name.toLowerCase());
       yield { name: `${name}.${detectFileFormat(content).extension}`, content };

@@ -6,19 +6,19 @@ import { keyOf } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
 import type { ReadContext } from "../names.js";
 
-/** The records of one list. */
+/** The records to export: those that one list shows. */
 export interface ExportSource extends ReadContext {
   readonly node: AggregateNode;
   readonly filter: Filter;
   readonly sort?: Sort;
-  /** Hears how many records have been read. */
+  /** Called with the number of records read so far. */
   readonly onRead?: (count: number) => void;
 }
 
-/** An order that no index serves is sorted anew for each page, so its pages are long and hold only keys. */
+/** A sort without an index is repeated for every page, so such pages are large and fetch only keys. */
 const keysPerSort = 50_000;
 
-/** All the records, a few at a time. No transaction spans them, so a long export holds up nobody. */
+/** Reads all the records in batches. No transaction spans the batches, so a long export blocks nobody. */
 export async function* readBatches(
   source: ExportSource,
   fields: readonly Field[],
@@ -32,16 +32,16 @@ export async function* readBatches(
     const query = keysOnly ? { fields: model.key, size: keysPerSort } : { fields, size };
     const page = await repository.page(actor, model, filter, { ...query, sort, cursor });
     for (const rows of chunks(page.rows, size)) {
-      yield keysOnly ? await filledIn(source, rows, fields) : rows;
+      yield keysOnly ? await loadFields(source, rows, fields) : rows;
       source.onRead?.((count += rows.length));
-      // SQLite answers at once, so nothing else would get a turn.
+      // Yield to the event loop: SQLite answers synchronously, so other requests would otherwise starve.
       await new Promise(setImmediate);
     }
     cursor = page.next;
   } while (cursor);
 }
 
-async function filledIn(
+async function loadFields(
   { repository, actor, node: { model } }: ExportSource,
   keys: Values[],
   fields: readonly Field[],

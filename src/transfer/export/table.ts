@@ -13,7 +13,7 @@ import {
 } from "../column-targets.js";
 import { type ExportSource, readBatches } from "./source.js";
 
-/** A value on its way into a table. The text is as a form spells it. */
+/** A value to export. The text is in the format that forms use. */
 export interface ExportCell {
   readonly kind: "text" | "number" | "date" | "time" | "datetime" | "boolean";
   readonly text: string;
@@ -41,37 +41,37 @@ export function buildTable(source: ExportSource, columns: readonly TableColumn[]
   return { headings: columns.map(({ heading }) => heading), batches: batches() };
 }
 
-/** Every field under its name, and references as keys. */
+/** One column per field, headed by its name, with references as keys. */
 export function allColumnsOf(node: AggregateNode): TableColumn[] {
-  return tabularSlotsOf(node).map((slot) => plainColumn(slot, slot.name));
+  return listTabularTargets(node).map((target) => plainColumn(target, target.name));
 }
 
 /**
- * The columns of a list under their labels, and references by name. A string is the name of a field. The key is added
- * if nothing else tells the rows apart, because the file could not be imported again without it.
+ * The columns of a list, headed by their labels, with references by name. A string in `listed` is a field name. The key
+ * is added if nothing else identifies the rows, because the file could not be imported again without it.
  */
 export function listedColumnsOf(source: ExportSource, listed: readonly (string | TableColumn)[]): TableColumn[] {
   const { node } = source;
-  const slots = tabularSlotsOf(node);
+  const targets = listTabularTargets(node);
   const chosen = listed.flatMap((each): (ValueTarget | TableColumn)[] =>
-    typeof each === "string" ? slots.filter(({ name }) => name === each) : [each],
+    typeof each === "string" ? targets.filter(({ name }) => name === each) : [each],
   );
   const covered = chosen.flatMap((each) => ("kind" in each ? each.fields : []));
   const isCovered = (field: Field): boolean => covered.includes(field);
   const identity =
     identitiesOf(node).find((fields) => fields.every((field) => isCovered(field) && !field.optional)) ?? node.model.key;
-  const identifyingFields = slots.filter(({ fields }) => fields.some((field) => identity.includes(field)));
+  const identifyingTargets = targets.filter(({ fields }) => fields.some((field) => identity.includes(field)));
   const match = createHeadingMatcher(listColumnTargets(node));
-  return [...identifyingFields.filter(({ fields }) => !fields.every(isCovered)), ...chosen].map((slot) => {
-    if (!("kind" in slot)) return slot;
-    const heading = match(slot.label)?.slot.name === slot.name ? slot.label : slot.name;
-    // Under the name of its field, a reference is read back as a key.
-    if (!slot.picker || heading === slot.name) return plainColumn(slot, heading);
-    return namedColumn(source, slot, heading, identifyingFields.includes(slot));
+  return [...identifyingTargets.filter(({ fields }) => !fields.every(isCovered)), ...chosen].map((target) => {
+    if (!("kind" in target)) return target;
+    const heading = match(target.label)?.slot.name === target.name ? target.label : target.name;
+    // A reference headed by its field name is imported as a key, so it must be exported as one.
+    if (!target.picker || heading === target.name) return plainColumn(target, heading);
+    return namedColumn(source, target, heading, identifyingTargets.includes(target));
   });
 }
 
-/** For what the options work out. `entriesOf` gets the KEYs of some rows. */
+/** A column whose values the options compute. `entriesOf` gets the encoded keys of a batch of rows. */
 export function computedColumn(
   { key }: AggregateNode["model"],
   heading: string,
@@ -80,24 +80,24 @@ export function computedColumn(
   return { heading, fields: key, entriesOf: (rows) => entriesOf(rows.map((row) => keyOf(key, row))) };
 }
 
-function tabularSlotsOf(node: AggregateNode): ValueTarget[] {
-  return listValueTargets(node).filter((slot) => !slot.fields[0].secret && !holdsFile(slot));
+function listTabularTargets(node: AggregateNode): ValueTarget[] {
+  return listValueTargets(node).filter((target) => !target.fields[0].secret && !holdsFile(target));
 }
 
-function plainColumn(slot: ValueTarget, heading: string): TableColumn {
+function plainColumn(target: ValueTarget, heading: string): TableColumn {
   const entriesOf: TableColumn["entriesOf"] = (rows) =>
-    Promise.resolve(rows.map((row) => entryOf(slot, textAt(slot, row))));
-  return { heading, fields: slot.fields, entriesOf };
+    Promise.resolve(rows.map((row) => toExportCell(target, textAt(target, row))));
+  return { heading, fields: target.fields, entriesOf };
 }
 
-/** A name alone could not find the row again if it has a namesake, so `withKey` adds the key. */
-function namedColumn(source: ExportSource, slot: ValueTarget, heading: string, withKey: boolean): TableColumn {
+/** A reference column that shows names. `withKey` adds the key, because a shared name would not identify the row. */
+function namedColumn(source: ExportSource, target: ValueTarget, heading: string, withKey: boolean): TableColumn {
   return {
     heading,
-    fields: slot.fields,
+    fields: target.fields,
     async entriesOf(rows) {
-      const texts = rows.map((row) => textAt(slot, row));
-      const names = await namesOf(source, slot.picker!, texts);
+      const texts = rows.map((row) => textAt(target, row));
+      const names = await namesOf(source, target.picker!, texts);
       return texts.map((text) => {
         const name = names.get(text);
         if (name === undefined) return { kind: "text", text: text && `#${text}` };
@@ -107,8 +107,8 @@ function namedColumn(source: ExportSource, slot: ValueTarget, heading: string, w
   };
 }
 
-/** What is no value of its column's type goes out as the text that it is. */
-function entryOf({ fields }: ValueTarget, text: string): ExportCell {
+/** A value that is not valid for its column's type is exported as text. */
+function toExportCell({ fields }: ValueTarget, text: string): ExportCell {
   const { kind } = fields[0].type;
   if (fields.length > 1) return { kind: "text", text };
   if (kind === "integer" || kind === "decimal" || kind === "float") {

@@ -9,7 +9,7 @@ const schemas = "http://schemas.openxmlformats.org";
 const main = `xmlns="${schemas}/spreadsheetml/2006/main"`;
 const officeLinks = `${schemas}/officeDocument/2006/relationships`;
 
-/** Places in `cellXfs`. The text format keeps Excel from converting a cell when someone edits it. */
+/** Indexes into `cellXfs`. The text format keeps Excel from converting a cell when someone edits it. */
 const styles = { heading: 1, text: 2, date: 3, datetime: 4, time: 5, integer: 6 } as const;
 
 const stylesheet = `<styleSheet ${main}>
@@ -27,7 +27,7 @@ const stylesheet = `<styleSheet ${main}>
 <cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles>
 </styleSheet>`;
 
-/** A workbook of one sheet. Its texts are inline, since a table of shared ones would have to be held in memory. */
+/** Writes a workbook of one sheet. Strings are inline, since a shared string table would have to be held in memory. */
 export function writeXlsx(table: Table, title: string): Readable {
   const name = title
     .replace(/[\\/?*[\]:'\p{C}]/gu, " ")
@@ -43,23 +43,23 @@ export function writeXlsx(table: Table, title: string): Readable {
   const parts = {
     "[Content_Types].xml": `<Types xmlns="${schemas}/package/2006/content-types"><Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/><Default Extension="xml" ContentType="application/xml"/>${part("workbook", "sheet.main")}${part("worksheets/sheet1", "worksheet")}${part("styles", "styles")}</Types>`,
     "_rels/.rels": links(["officeDocument", "xl/workbook.xml"]),
-    "xl/workbook.xml": `<workbook ${main} xmlns:r="${officeLinks}"><sheets><sheet name="${xml(name)}" sheetId="1" r:id="rId1"/></sheets></workbook>`,
+    "xl/workbook.xml": `<workbook ${main} xmlns:r="${officeLinks}"><sheets><sheet name="${escapeXml(name)}" sheetId="1" r:id="rId1"/></sheets></workbook>`,
     "xl/_rels/workbook.xml.rels": links(["worksheet", "worksheets/sheet1.xml"], ["styles", "styles.xml"]),
     "xl/styles.xml": stylesheet,
   };
   return writeZip([
     ...Object.entries(parts).map(([path, text]) => ({ name: path, content: head + text })),
-    { name: "xl/worksheets/sheet1.xml", content: sheetOf(table) },
+    { name: "xl/worksheets/sheet1.xml", content: writeSheet(table) },
   ]);
 }
 
-async function* sheetOf({ headings, batches }: Table): AsyncGenerator<string> {
+async function* writeSheet({ headings, batches }: Table): AsyncGenerator<string> {
   const names = headings.map((_heading, index) => columnName(index));
   let count = 0;
-  const rowOf = (entries: readonly ExportCell[], textStyle: number = styles.text): string => {
+  const writeRow = (entries: readonly ExportCell[], textStyle: number = styles.text): string => {
     if (++count > maxSheetRows) throw new FileError("tooManyForExcel", { count: maxSheetRows - 1 });
     const cells = entries.map(
-      (entry, index) => entry.text && `<c r="${names[index]}${count}"${cellOf(entry, textStyle)}</c>`,
+      (entry, index) => entry.text && `<c r="${names[index]}${count}"${writeCell(entry, textStyle)}</c>`,
     );
     return `<row r="${count}">${cells.join("")}</row>`;
   };
@@ -70,18 +70,18 @@ async function* sheetOf({ headings, batches }: Table): AsyncGenerator<string> {
     });
     const frozen =
       '<sheetViews><sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>';
-    const first = rowOf(
+    const first = writeRow(
       headings.map((text) => ({ kind: "text", text })),
       styles.heading,
     );
     return `${head}<worksheet ${main}>${frozen}${columns.length > 0 ? `<cols>${columns.join("")}</cols>` : ""}<sheetData>${first}`;
   };
-  for await (const rows of batches) yield (count === 0 ? start(rows) : "") + rows.map((row) => rowOf(row)).join("");
+  for await (const rows of batches) yield (count === 0 ? start(rows) : "") + rows.map((row) => writeRow(row)).join("");
   yield `${count === 0 ? start([]) : ""}</sheetData></worksheet>`;
 }
 
-/** What Excel could not hold exactly as a number or a date is a text. */
-function cellOf({ kind, text }: ExportCell, textStyle: number): string {
+/** A number or a date that Excel cannot hold exactly is written as text. */
+function writeCell({ kind, text }: ExportCell, textStyle: number): string {
   if (kind === "boolean") return ` t="b"><v>${text === "true" ? 1 : 0}</v>`;
   if (kind === "number" && text.replace(/e.*|\D/g, "").replace(/^0+/, "").length <= 15) {
     return `${/^-?\d+$/.test(text) ? ` s="${styles.integer}"` : ""}><v>${text.replace(",", ".")}</v>`;
@@ -90,9 +90,9 @@ function cellOf({ kind, text }: ExportCell, textStyle: number): string {
     const serial = toSerial(text);
     if (serial !== undefined) return ` s="${styles[kind]}"><v>${serial}</v>`;
   }
-  return ` s="${textStyle}" t="inlineStr"><is><t xml:space="preserve">${xml(escapeCell(truncateCell(text)))}</t></is>`;
+  return ` s="${textStyle}" t="inlineStr"><is><t xml:space="preserve">${escapeXml(escapeCell(truncateCell(text)))}</t></is>`;
 }
 
-function xml(text: string): string {
+function escapeXml(text: string): string {
   return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;").replaceAll('"', "&quot;");
 }

@@ -3,11 +3,11 @@ import { ZipFile } from "yazl";
 
 export interface ZipEntry {
   readonly name: string;
-  /** Bytes are stored as they are, because pictures are packed already. */
+  /** Bytes are stored uncompressed, because images are compressed already. */
   readonly content: Uint8Array | string | AsyncIterable<string>;
 }
 
-/** Asks for each entry only when the one before has been taken, so that memory does not grow with the archive. */
+/** Streams a zip. Each entry is read only after the previous one is consumed, so memory use stays constant. */
 export function writeZip(entries: AsyncIterable<ZipEntry> | Iterable<ZipEntry>): Readable {
   const [zip, output] = [new ZipFile(), new PassThrough()];
   const fail = (error: unknown): void => void output.destroy(error as Error);

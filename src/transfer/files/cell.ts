@@ -3,11 +3,11 @@ import type { ValueError } from "../../column-types/problem.js";
 /** One value of a file. A string is text as people type it, and the rest have a type that the file states. */
 export type Cell =
   | string
-  /** A string of JSON, whose spaces are meant. */
+  /** `string` is a JSON string, whose spaces are significant. */
   | { readonly kind: "string" | "boolean" | "null"; readonly text: string }
-  /** `shown` is how Excel pads it with zeros. */
+  /** `shown` is the number as Excel displays it, when its format pads it with zeros. */
   | { readonly kind: "number"; readonly text: string; readonly shown?: string; readonly from1904?: boolean }
-  /** A day, a time, or both, on no particular clock. */
+  /** A date, a time or both, without a time zone. */
   | { readonly kind: "moment"; readonly text: string }
   | { readonly kind: "list"; readonly text: string; readonly items: readonly Cell[] }
   | { readonly kind: "object"; readonly text: string; readonly members: ReadonlyMap<string, Cell> }
@@ -23,9 +23,9 @@ export function isBlank(cell: Cell | undefined): boolean {
 
 /** Where something is in a file. */
 export interface FilePosition {
-  /** As a spreadsheet numbers it; in JSON, the number of the record. */
+  /** The row number as a spreadsheet shows it. In JSON, the number of the record. */
   readonly row: number;
-  /** The way down to an owned row, such as `lines[2]`. */
+  /** The path to an owned row, such as `lines[2]`. */
   readonly path?: string;
 }
 

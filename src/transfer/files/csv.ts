@@ -6,37 +6,39 @@ import type { FileRow, FileTable } from "./cell.js";
 import { Grid, type HeadingPredicate, findHeader, countKnownHeadings, tableIn, widthOf } from "./grid.js";
 
 const separators = [",", ";", "\t", "|"];
-/** For a file of one column, whose values may hold commas. */
+/** A separator that should never occur, for a file of one column whose values may contain commas. */
 const noSeparator = "\x1f";
 
 export function readCsv(
   whole: string,
-  knows: HeadingPredicate,
+  isKnownHeading: HeadingPredicate,
   chosenHeader: number | undefined,
 ): FileTable & { headerRow: number; separator: string } {
-  // Excel reads this line and does not show it, so it has no number.
+  // Excel hides a leading `sep=` line, so it does not count in row numbers.
   const [line = "", stated] = /^"?sep=(.)"?[,;\t ]*(?:\r\n?|\n)/i.exec(whole) ?? [];
   const text = whole.slice(line.length);
-  const separator = stated ?? separatorOf(text.slice(0, 100_000), knows);
-  const table = tableIn(rowsIn(text, separator, false), knows, chosenHeader);
-  // An unquoted separator in a value has pushed the rest of the row along.
+  const separator = stated ?? detectSeparator(text.slice(0, 100_000), isKnownHeading);
+  const table = tableIn(parseRows(text, separator, false), isKnownHeading, chosenHeader);
+  // A row wider than the headings means that an unquoted separator in a value shifted the cells after it.
   const rows = table.rows.map((row): FileRow =>
     widthOf(row.cells) > table.headings.length ? { ...row, problem: { code: "overfull" } } : row,
   );
   return { ...table, rows, separator: separator === noSeparator ? "" : separator };
 }
 
-/** The one under which the headings name the most fields, and after that the most rows are as wide as the headings. */
-function separatorOf(sample: string, knows: HeadingPredicate): string {
+/**
+ * Picks the separator whose headings match the most fields, and then the one with the most rows of the header's width.
+ */
+function detectSeparator(sample: string, isKnownHeading: HeadingPredicate): string {
   const scored = separators.flatMap((separator) => {
-    const rows = rowsIn(sample, separator, true);
-    const header = findHeader(rows, knows);
+    const rows = parseRows(sample, separator, true);
+    const header = findHeader(rows, isKnownHeading);
     if (!header) return [];
     const alike = rows.filter(({ cells }) => cells.length === header.cells.length).length;
     return [
       {
         separator,
-        known: countKnownHeadings(header, knows),
+        known: countKnownHeadings(header, isKnownHeading),
         split: Number(header.cells.length > 1),
         alike,
         width: header.cells.length,
@@ -49,8 +51,8 @@ function separatorOf(sample: string, knows: HeadingPredicate): string {
   return best?.split ? best.separator : noSeparator;
 }
 
-/** A sample may end in the middle of a quoted text. */
-function rowsIn(text: string, separator: string, isSample: boolean): FileRow[] {
+/** Parses the rows. Errors in a sample are ignored, because it may end in the middle of a quoted text. */
+function parseRows(text: string, separator: string, isSample: boolean): FileRow[] {
   const grid = new Grid();
   let row = 0;
   const options: Options = {
@@ -58,7 +60,7 @@ function rowsIn(text: string, separator: string, isSample: boolean): FileRow[] {
     record_delimiter: ["\r\n", "\n", "\r"],
     relax_column_count: true,
     relax_quotes: true,
-    // Only so is a quote after ", " seen as one. Otherwise the spaces stay, since a key may begin with one.
+    // A quote after ", " is recognised only with `ltrim`. Other files keep their spaces, as a key may start with one.
     ltrim: separator !== "\t" && /^[^\r\n]*/.exec(text)![0].includes(`${separator} `),
     max_record_size: 16_000_000,
     on_record(cells: string[]) {
@@ -69,7 +71,7 @@ function rowsIn(text: string, separator: string, isSample: boolean): FileRow[] {
     },
   };
   try {
-    // The parser would fill memory with one endless row before it told of it.
+    // Reject a huge row up front, because the parser would fill memory with it before reporting it.
     if (!isSample && text.includes(separator.repeat(20_000))) assertFileWithin("importColumns", 20_000);
     parse(text.replace(/\x1a$/, ""), options); // eslint-disable-line no-control-regex -- DOS ends a file so.
   } catch (error) {

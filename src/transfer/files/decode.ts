@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
 import { FileError } from "../file-error.js";
 
-/** Those on offer in the browser. The command takes any that iconv knows. */
+/** The encodings offered in the browser. The command line accepts any that iconv supports. */
 export const encodings = [
   "UTF-8",
   "UTF-16LE",
@@ -21,16 +21,18 @@ export const encodings = [
   "EUC-KR",
 ];
 
-/** What bytes of another code page look like as Windows-1252: whole words of accents, or signs inside words. */
-const implausible =
+/** Matches text from another code page misread as Windows-1252: runs of accented letters, or symbols inside words. */
+const mojibake =
   /[^\0-\x7f\xa0]{4}|(?![–—‘’“”…«»„\xa0])[^\0-\x7f](?![–—‘’“”…«»„\xa0])[^\0-\x7f]{2}|[a-z][£¥¹³¿¯¾ˆ‰†‡ƒŠŒŽŸ¶±][a-z]|[£¥¯][a-zà-ÿ]{2}|\uFFFD/;
 
-/** A byte-order mark decides, and then `chosen`. Windows-1252 is assumed only where the text then looks Western. */
+/**
+ * A byte-order mark takes priority, then `chosen`. Windows-1252 is assumed only if the result looks like Western text.
+ */
 export function decode(bytes: Buffer, chosen: string | undefined): { text: string; encoding: string } {
   if (chosen !== undefined && !iconv.encodingExists(chosen)) {
     throw new FileError("unknownEncoding", { encoding: chosen });
   }
-  const stated = markedEncoding(bytes) ?? chosen ?? wideEncoding(bytes);
+  const stated = detectBomEncoding(bytes) ?? chosen ?? detectUtf16(bytes);
   const encoding = stated ?? (isUtf8(bytes) ? "UTF-8" : "Windows-1252");
   const text = iconv.decode(bytes, encoding);
   const lineOf = (index: number): number => text.slice(0, index).split(/\r\n?|\n/).length;
@@ -43,21 +45,21 @@ export function decode(bytes: Buffer, chosen: string | undefined): { text: strin
     }
     return { text, encoding };
   }
-  const odd = text.search(implausible);
+  const odd = text.search(mojibake);
   if (odd >= 0) throw new FileError("unclearEncoding", { line: lineOf(odd) });
   const asUtf8 = /[\xc2\xc3\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]/.exec(bytes.toString("latin1"));
   if (asUtf8) throw new FileError("mixedEncoding", { line: lineOf(asUtf8.index) });
   return { text, encoding };
 }
 
-function markedEncoding(bytes: Buffer): string | undefined {
+function detectBomEncoding(bytes: Buffer): string | undefined {
   const start = bytes.subarray(0, 4).toString("hex");
   const marks = { fffe0000: "UTF-32LE", "0000feff": "UTF-32BE", efbbbf: "UTF-8", fffe: "UTF-16LE", feff: "UTF-16BE" };
   return Object.entries(marks).find(([mark]) => start.startsWith(mark))?.[1];
 }
 
-/** In UTF-16, every second byte of Latin letters is zero. */
-function wideEncoding(bytes: Buffer): string | undefined {
+/** Detects UTF-16 without a byte-order mark: in Latin text, every second byte is zero. */
+function detectUtf16(bytes: Buffer): string | undefined {
   const start = bytes.subarray(0, 200);
   const zeros = (side: number): number => start.filter((byte, at) => byte === 0 && at % 2 === side).length;
   const [even, odd] = [zeros(0), zeros(1)];

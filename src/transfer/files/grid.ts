@@ -1,10 +1,10 @@
 import { FileError, assertFileWithin } from "../file-error.js";
 import { type Cell, type FileRow, type FileTable, isBlank, textIn } from "./cell.js";
 
-/** How far down the headings may be. */
-const mostRowsAbove = 30;
+/** How many rows at the top of a sheet are searched for the header. */
+const maxRowsAboveHeader = 30;
 
-/** Whether a text is the heading of something that the model has. */
+/** Whether a heading matches something in the model. */
 export type HeadingPredicate = (heading: string) => boolean;
 
 /** Gathers the rows of a sheet that are not blank, and stops as soon as there are too many. */
@@ -17,7 +17,7 @@ export class Grid {
     if (width === 0) return;
     assertFileWithin("importColumns", width);
     assertFileWithin("importCells", (this.cells += width));
-    assertFileWithin("importRows", this.rows.length - mostRowsAbove);
+    assertFileWithin("importRows", this.rows.length - maxRowsAboveHeader);
     this.rows.push({ row, cells });
   }
 }
@@ -26,20 +26,20 @@ export function widthOf(cells: FileRow["cells"]): number {
   return cells.findLastIndex((cell) => !isBlank(cell)) + 1;
 }
 
-export function countKnownHeadings({ cells }: FileRow, knows: HeadingPredicate): number {
-  return new Set(cells.map(textIn).filter(knows)).size;
+export function countKnownHeadings({ cells }: FileRow, isKnownHeading: HeadingPredicate): number {
+  return new Set(cells.map(textIn).filter(isKnownHeading)).size;
 }
 
 /**
- * The first row that is as wide as the table, unless a row near the top names more fields. One name alone could be a
- * value, or a word in a title, so it counts only in a row that is no narrower than those above it.
+ * Finds the header: the first row as wide as the table, unless a row near the top names more fields. A single match
+ * could be a value or a word in a title, so it counts only in a row that is no narrower than those above it.
  */
-export function findHeader(rows: readonly FileRow[], knows: HeadingPredicate): FileRow | undefined {
-  const top = rows.slice(0, mostRowsAbove);
+export function findHeader(rows: readonly FileRow[], isKnownHeading: HeadingPredicate): FileRow | undefined {
+  const top = rows.slice(0, maxRowsAboveHeader);
   const filled = top.map(({ cells }) => cells.filter((cell) => !isBlank(cell)).length);
-  const known = top.map((row) => countKnownHeadings(row, knows));
-  const most = Math.max(...known);
-  if (most > 1) return top[known.indexOf(most)];
+  const known = top.map((row) => countKnownHeadings(row, isKnownHeading));
+  const maxKnown = Math.max(...known);
+  if (maxKnown > 1) return top[known.indexOf(maxKnown)];
   const wide = filled.findIndex((count) => count >= Math.min(Math.max(...filled), 3));
   const named = known.indexOf(1);
   return top[
@@ -51,10 +51,10 @@ export function findHeader(rows: readonly FileRow[], knows: HeadingPredicate): F
 
 export function tableIn(
   rows: readonly FileRow[],
-  knows: HeadingPredicate,
+  isKnownHeading: HeadingPredicate,
   chosen: number | undefined,
 ): FileTable & { headerRow: number } {
-  const header = chosen === undefined ? findHeader(rows, knows) : rows.find(({ row }) => row >= chosen);
+  const header = chosen === undefined ? findHeader(rows, isKnownHeading) : rows.find(({ row }) => row >= chosen);
   if (!header) throw new FileError("emptyFile");
   const body = rows.filter(({ row }) => row > header.row);
   assertFileWithin("importRows", body.length);

@@ -13,16 +13,17 @@ export function itemsOf(cell: Cell | undefined): readonly Cell[] | undefined {
   return typeof cell === "object" && cell.kind === "list" ? cell.items : undefined;
 }
 
-/** A list of records, one record, or an object that wraps one list of them. */
-export function readJson(text: string, knows: HeadingPredicate): FileTable {
-  const top = parsed(text);
-  const lists = isObject(top) && ![...top.members.keys()].some(knows) ? [...top.members.values()].filter(itemsOf) : [];
+/** Reads a list of records, a single record, or an object that wraps one list of records. */
+export function readJson(text: string, isKnownHeading: HeadingPredicate): FileTable {
+  const top = parseJson(text);
+  const lists =
+    isObject(top) && ![...top.members.keys()].some(isKnownHeading) ? [...top.members.values()].filter(itemsOf) : [];
   const records = itemsOf(lists.length === 1 ? lists[0] : top) ?? [top];
   if (!records.every(isObject)) throw new FileError("notRecords");
   return tableOfObjects(records.map((record, index) => [{ row: index + 1 }, record]));
 }
 
-/** Each name that any of them has becomes a column. */
+/** Builds a table with a column for each property name that any of the objects has. */
 export function tableOfObjects(objects: readonly (readonly [FilePosition, JsonObject])[]): FileTable {
   assertFileWithin("importRows", objects.length);
   const names = new Set<string>();
@@ -31,21 +32,21 @@ export function tableOfObjects(objects: readonly (readonly [FilePosition, JsonOb
   const headings = [...names];
   return {
     headings,
-    rows: objects.map(([place, { members }]): FileRow => ({
-      ...place,
+    rows: objects.map(([position, { members }]): FileRow => ({
+      ...position,
       cells: headings.map((name) => members.get(name)),
     })),
   };
 }
 
-/** `JSON.parse` would round long numbers, and keep only the last of two members with one name. */
-function parsed(text: string): Cell {
-  interface Open {
+/** Parses JSON into cells. `JSON.parse` would round long numbers, and silently drop duplicate property names. */
+function parseJson(text: string): Cell {
+  interface OpenContainer {
     readonly start: number;
     readonly items: Cell[];
     readonly names: string[];
   }
-  const open: Open[] = [{ start: 0, items: [], names: [] }];
+  const open: OpenContainer[] = [{ start: 0, items: [], names: [] }];
   let count = 0;
   const add = (cell: Cell): void => {
     assertFileWithin("importCells", ++count);

@@ -2,25 +2,25 @@ import { SaxesParser } from "saxes";
 import { type Entry, type ZipFile, fromBufferPromise } from "yauzl";
 import { FileError, assertFileWithin } from "../file-error.js";
 
-/** Names come without their prefixes. `close` gets the text since the last tag opened. */
+/** XML event handlers. Tag names have no namespace prefix. `close` gets the text since the last opening tag. */
 export interface Listener {
   readonly open?: (name: string, attributes: Readonly<Record<string, string | undefined>>) => void;
   readonly close?: (name: string, text: string) => void;
 }
 
-const mostParts = 10_000;
+const maxParts = 10_000;
 
-/** The XML files in the zip that a workbook is. */
+/** Reads the XML parts of a workbook, which is a zip file. */
 export class Package {
   private constructor(
     private readonly zip: ZipFile,
     private readonly entries: ReadonlyMap<string, Entry>,
   ) {}
 
-  /** The sizes are those that the zip states, and yauzl stops at an entry that turns out longer. */
+  /** The limit is checked against the sizes that the zip declares. yauzl rejects an entry that turns out longer. */
   static async open(bytes: Buffer): Promise<Package> {
     const zip = await fromBufferPromise(bytes, { autoClose: false });
-    if (zip.entryCount > mostParts) throw new FileError("notAWorkbook");
+    if (zip.entryCount > maxParts) throw new FileError("notAWorkbook");
     const entries = new Map<string, Entry>();
     let size = 0;
     for await (const entry of zip.eachEntry()) {
@@ -30,7 +30,7 @@ export class Package {
     return new Package(zip, entries);
   }
 
-  /** A part that is not there has no tags. saxes expands no entity that a document defines. */
+  /** Parses one part; a missing part yields no events. saxes never expands entities that a document defines. */
   async read(path: string | undefined, { open, close }: Listener): Promise<void> {
     const entry = this.entries.get(path?.toLowerCase() ?? "");
     if (!entry) return;

@@ -7,7 +7,7 @@ import { type HeadingPredicate, tableIn, widthOf } from "./grid.js";
 import { readJson } from "./json.js";
 import { readWorkbook } from "./workbook.js";
 
-/** What the user has said about a file, in place of what would be found out. */
+/** The user's choices for reading a file, which override detection. */
 export interface FileChoices {
   readonly encoding?: string;
   readonly sheet?: string;
@@ -21,16 +21,16 @@ export interface FileFacts extends FileChoices {
   readonly sheets?: readonly string[];
 }
 
-/** Goes by the content, since a file's name often lies. */
+/** Detects the format from the content, because file extensions are often wrong. */
 export async function readFile(
   bytes: Buffer,
   model: Model,
-  knows: HeadingPredicate,
+  isKnownHeading: HeadingPredicate,
   choices: FileChoices,
 ): Promise<{ table: FileTable; facts: FileFacts }> {
   assertFileWithin("importFile", bytes.length);
   const start = bytes.subarray(0, 4).toString("hex");
-  // Excel 97 and every workbook with a password are in this container.
+  // The OLE signature, used by Excel 97 files and by every password-protected workbook.
   if (start === "d0cf11e0") throw new FileError("oldWorkbook");
   if (start === "504b0304") {
     const { rows, ...place } = await readWorkbook(bytes, choices.sheet, [
@@ -39,9 +39,9 @@ export async function readFile(
       model.label,
       model.pluralLabel,
     ]);
-    const { headerRow, ...table } = tableIn(rows, knows, choices.headerRow);
-    // A sheet leaves its empty cells out, and may have columns without a heading.
-    const width = table.rows.reduce((most, { cells }) => Math.max(most, widthOf(cells)), table.headings.length);
+    const { headerRow, ...table } = tableIn(rows, isKnownHeading, choices.headerRow);
+    // Pad the rows to one width, because a sheet omits empty cells and may have columns without a heading.
+    const width = table.rows.reduce((max, { cells }) => Math.max(max, widthOf(cells)), table.headings.length);
     const padded = <Item extends Cell | undefined>(items: readonly Item[]): (NonNullable<Item> | "")[] =>
       Array.from({ length: width }, (_, at) => items[at] ?? "");
     return {
@@ -52,13 +52,13 @@ export async function readFile(
       facts: { format: "xlsx", headerRow, ...place },
     };
   }
-  const { text: decodeRow, encoding } = decode(bytes, choices.encoding);
-  const text = decodeRow.startsWith("```") ? decodeRow.replace(/^.*(\r\n?|\n)/, "").replace(/```\s*$/, "") : decodeRow;
+  const { text: decoded, encoding } = decode(bytes, choices.encoding);
+  const text = decoded.startsWith("```") ? decoded.replace(/^.*(\r\n?|\n)/, "").replace(/```\s*$/, "") : decoded;
   const beginning = text.slice(0, 1000).trimStart();
   if (/^(%PDF|<(\?xml|!doctype|html|table))/i.test(beginning)) throw new FileError("notATable");
   if (/^(\[\s*[{\]]|\{\s*["}]|\/[/*].*\s*[[{])/.test(beginning)) {
-    return { table: readJson(text, knows), facts: { format: "json", encoding } };
+    return { table: readJson(text, isKnownHeading), facts: { format: "json", encoding } };
   }
-  const { headings, rows, ...found } = readCsv(text, knows, choices.headerRow);
+  const { headings, rows, ...found } = readCsv(text, isKnownHeading, choices.headerRow);
   return { table: { headings, rows }, facts: { format: "csv", encoding, ...found } };
 }

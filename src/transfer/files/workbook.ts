@@ -9,7 +9,7 @@ import { type Formats, resolveCellFormat, readWorksheet } from "./worksheet.js";
 export interface Sheet {
   readonly rows: readonly FileRow[];
   readonly sheet: string;
-  /** All that are not hidden. */
+  /** The names of all the sheets that are not hidden. */
   readonly sheets: readonly string[];
 }
 
@@ -27,8 +27,9 @@ export async function readWorkbook(
 }
 
 async function read(parts: Package, chosen: string | undefined, likelyNames: readonly string[]): Promise<Sheet> {
-  const book = (await linksOf(parts, "")).find(({ type }) => type === "officeDocument")?.path ?? "xl/workbook.xml";
-  const links = await linksOf(parts, book);
+  const book =
+    (await readRelationships(parts, "")).find(({ type }) => type === "officeDocument")?.path ?? "xl/workbook.xml";
+  const links = await readRelationships(parts, book);
   const paths = new Map<string, string>();
   let from1904 = false;
   await parts.read(book, {
@@ -50,11 +51,11 @@ async function read(parts: Package, chosen: string | undefined, likelyNames: rea
 
   const pathOf = (type: string): string | undefined => links.find((link) => link.type === type)?.path;
   const shared = {
-    strings: await stringsIn(parts, pathOf("sharedStrings")),
-    formats: await formatsIn(parts, pathOf("styles")),
+    strings: await readSharedStrings(parts, pathOf("sharedStrings")),
+    formats: await readFormats(parts, pathOf("styles")),
     from1904,
   };
-  // Several sheets may name one part, which must not be unpacked again for each.
+  // Several sheets may point to the same part, so remember the empty parts rather than unpack them again.
   const empty = new Set<string | undefined>();
   for (const sheet of named === undefined ? sheets : [named]) {
     const rows = empty.has(paths.get(sheet)) ? [] : await readWorksheet(parts, paths.get(sheet), shared);
@@ -64,7 +65,7 @@ async function read(parts: Package, chosen: string | undefined, likelyNames: rea
   throw new FileError("emptyFile");
 }
 
-async function linksOf(parts: Package, from: string): Promise<{ id?: string; type: string; path: string }[]> {
+async function readRelationships(parts: Package, from: string): Promise<{ id?: string; type: string; path: string }[]> {
   const { dir, base } = posix.parse(from);
   const links: { id?: string; type: string; path: string }[] = [];
   await parts.read(posix.join(dir, "_rels", `${base}.rels`), {
@@ -78,7 +79,7 @@ async function linksOf(parts: Package, from: string): Promise<{ id?: string; typ
   return links;
 }
 
-async function stringsIn(parts: Package, path: string | undefined): Promise<string[]> {
+async function readSharedStrings(parts: Package, path: string | undefined): Promise<string[]> {
   const strings: string[] = [];
   let [current, phonetic] = ["", false];
   await parts.read(path, {
@@ -94,8 +95,8 @@ async function stringsIn(parts: Package, path: string | undefined): Promise<stri
   return strings;
 }
 
-/** By the number of each cell style. */
-async function formatsIn(parts: Package, path: string | undefined): Promise<Formats> {
+/** Reads the number formats, as a lookup by cell style index. */
+async function readFormats(parts: Package, path: string | undefined): Promise<Formats> {
   const codes = new Map<number, string>();
   const ids: number[] = [];
   let inCells = false;

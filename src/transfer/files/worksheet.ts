@@ -19,7 +19,7 @@ interface Shared {
   readonly from1904: boolean;
 }
 
-/** A date is a number with a date's format. Those that are built in have no code, and are known by their ids. */
+/** Excel stores a date as a number with a date format. Built-in formats have no code, and are recognised by id. */
 export function resolveCellFormat(id: number, code: string | undefined): Format {
   if (code === undefined || code.length > 255) {
     const ranges = [
@@ -40,10 +40,16 @@ export async function readWorksheet(parts: Package, path: string | undefined, sh
   let [row, column, type, style, hasFormula, phonetic] = [0, -1, "n", 0, false, false];
   let value: string | undefined;
   await parts.read(path, {
-    open(name, { r: place, t = "n", s = "0" }) {
-      if (name === "row") [row, column, cells] = [Number(place) || row + 1, -1, []];
+    open(name, { r: address, t = "n", s = "0" }) {
+      if (name === "row") [row, column, cells] = [Number(address) || row + 1, -1, []];
       else if (name === "c") {
-        [column, type, style, hasFormula, value] = [indexOf(place) ?? column + 1, t, Number(s), false, undefined];
+        [column, type, style, hasFormula, value] = [
+          parseColumnIndex(address) ?? column + 1,
+          t,
+          Number(s),
+          false,
+          undefined,
+        ];
       } else if (name === "f") hasFormula = true;
       else if (name === "rPh") phonetic = true;
     },
@@ -60,19 +66,19 @@ export async function readWorksheet(parts: Package, path: string | undefined, sh
         const uncalculated = !value && (value === undefined || type !== "str");
         cells[column] = uncalculated
           ? { kind: "error", text: "", problem: { code: "noResult" } }
-          : cellOf(type, value ?? "", style, shared);
+          : parseCell(type, value ?? "", style, shared);
       }
     },
   });
   return grid.rows;
 }
 
-function indexOf(place: string | undefined): number | undefined {
-  const letters = /^[A-Z]+/.exec(place ?? "")?.[0];
+function parseColumnIndex(address: string | undefined): number | undefined {
+  const letters = /^[A-Z]+/.exec(address ?? "")?.[0];
   return letters ? [...letters].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0) - 1 : undefined;
 }
 
-function cellOf(type: string, value: string, style: number, { strings, formats, from1904 }: Shared): Cell {
+function parseCell(type: string, value: string, style: number, { strings, formats, from1904 }: Shared): Cell {
   if (type === "s") {
     const text = strings[Number(value)];
     if (text === undefined) throw new FileError("notAWorkbook");
@@ -87,7 +93,7 @@ function cellOf(type: string, value: string, style: number, { strings, formats, 
   const clock = isDate ? serialToClock(number, from1904) : undefined;
   if (clock !== undefined) return { kind: "moment", text: clock };
   if (isDate) return { kind: "error", text: value, problem: { code: "notDate" } };
-  // Excel works to 15 digits, and what it writes past those is noise.
+  // Excel is precise to 15 digits, and any digits that it writes beyond those are floating-point noise.
   const text = String(Number(number.toPrecision(15)));
   return {
     kind: "number",

@@ -17,18 +17,18 @@ export interface Unchanged {
   readonly title: string;
 }
 
-/** Compares every row with its record, a few hundred at a time, and gives those that change nothing. */
+/** Compares every row with its record, in batches, and returns the rows that change nothing. */
 export async function compareAll(
-  importing: ReadContext & { readonly progress?: Progress },
+  context: ReadContext & { readonly progress?: Progress },
   top: Level,
   comparison: Comparison,
 ): Promise<Unchanged[]> {
-  const { repository, actor, progress } = importing;
+  const { repository, actor, progress } = context;
   const { node } = top;
   const { model } = node;
-  await learnReferences(top);
-  const matches = await identify(importing, top);
-  offerNewRecords(top, matches);
+  await preloadReferences(top);
+  const matches = await identify(context, top);
+  registerNewRecords(top, matches);
   const byKey = identitiesIn(top).find(({ fields }) => model.key.every((field) => fields.includes(field)));
   const unchanged: Unchanged[] = [];
   const seen = new Map<string, FileRow>();
@@ -58,7 +58,7 @@ export async function compareAll(
   return unchanged;
 }
 
-async function learnReferences(top: Level): Promise<void> {
+async function preloadReferences(top: Level): Promise<void> {
   for (const { rows, values, links } of listLevels(top)) {
     for (const { index, reader, resolver } of values) {
       await resolver?.learn(rows.map(({ cells }) => reader.exactText(cells[index] ?? "")));
@@ -69,8 +69,8 @@ async function learnReferences(top: Level): Promise<void> {
   }
 }
 
-/** An employee's manager may be another row of the same file. */
-function offerNewRecords(top: Level, matches: ReadonlyMap<FileRow, Values>): void {
+/** Lets references resolve to records that the same file adds, such as an employee's manager in another row. */
+function registerNewRecords(top: Level, matches: ReadonlyMap<FileRow, Values>): void {
   const { model } = top.node;
   for (const { resolver } of listLevels(top).flatMap(({ values }) => values)) {
     if (resolver?.picker.target !== model) continue;
@@ -87,7 +87,7 @@ function offerNewRecords(top: Level, matches: ReadonlyMap<FileRow, Values>): voi
   }
 }
 
-/** A sheet's last row often sums up the others, and would make a record called "Total". */
+/** Detects a totals row at the end of a sheet, which would otherwise create a record called "Total". */
 function isTotal({ rows }: Level, { cells }: FileRow): boolean {
   const [first = "", ...rest] = cells.filter((cell) => !isBlank(cell)).map((cell) => textIn(cell).trim());
   return (

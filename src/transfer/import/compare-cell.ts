@@ -7,11 +7,16 @@ import type { ResolvedReference } from "../reading/reference-resolver.js";
 import { holdsFile } from "../column-targets.js";
 import type { ValueColumn } from "./level.js";
 
-/** Undefined leaves the value as it is. A cell that waits for the answer to its column's question has no problem to tell. */
+/**
+ * Undefined means that the value is unchanged. `problem` is undefined while the user has yet to say how an ambiguous
+ * column is read.
+ */
 export type CellComparison =
   { readonly target: ResolvedReference } | { readonly problem: ValueError | undefined } | undefined;
 
-/** What a cell asks for, as the text of a form. `current` is undefined in a new row. */
+/**
+ * Compares a cell with the current value, and returns the new value as form text. `current` is undefined in a new row.
+ */
 export function compareCell(
   { slot, reader, resolver }: ValueColumn,
   cell: Cell,
@@ -24,7 +29,7 @@ export function compareCell(
   const kind = typeof cell === "object" ? cell.kind : "text";
   const text = reader.exactText(cell);
   const blank = isBlank(cell) && !(kind === "string" && field.type.kind === "json");
-  // No export holds a secret, and no table a file, so there an empty cell says nothing.
+  // Exports omit secrets, and tabular exports omit files, so an empty cell for either means "unchanged".
   if (blank && (field.secret || (holdsFile(slot) && kind !== "null"))) return undefined;
   if (resolver && kind !== "error") {
     if (kind === "list" || kind === "object") return { problem: { code: "notAValue" } };
@@ -46,7 +51,10 @@ export function compareCell(
   return { target: holdsFile(slot) && value instanceof Uint8Array ? uploadText(Buffer.from(value)) : target };
 }
 
-/** This holds even for a stored value that could not be typed in, and for one that would be ambiguous if it were. */
+/**
+ * Whether the cell is what an export writes for the current value. Such a cell is unchanged, even if it would be
+ * invalid or ambiguous as input.
+ */
 function isAsExported(
   { fields: [{ type }] }: ValueColumn["slot"],
   text: string,
@@ -54,7 +62,7 @@ function isAsExported(
   current: string,
 ): boolean {
   if (kind === "error") return false;
-  // JSON has one null for the column's and for its own, and its strings are values and not documents.
+  // In a JSON file, null means either SQL NULL or JSON null, and a string is a value rather than a JSON document.
   if (type.kind === "json" && kind !== "text") return kind === "null" && (current === "" || current === "null");
   if (text === current || (kind === "text" && text === truncateCell(current))) return true;
   if (type.kind === "datetime") return text === current.replace("T", " ");

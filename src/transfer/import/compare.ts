@@ -13,15 +13,15 @@ import { type Identity, listCandidates, identitiesFor, identitiesIn } from "./id
 import { type Level, type LinkColumn, type RowsColumn, type ValueColumn, listLevels, objectsIn } from "./level.js";
 import type { ImportError, ImportPlan } from "./plan.js";
 
-/** Lays the rows of a file over the records that they are about, as a post is laid over a form's base. */
+/** Applies the rows of a file to their records to build drafts, as a submitted form is applied to its base. */
 export class Comparison {
   readonly errors: ImportError[] = [];
-  /** The cells that were not understood, so that their fields are not also called missing. */
+  /** The cells that could not be read, so that their fields are not also reported as missing. */
   readonly unread = new Map<Draft, Set<string>>();
   private readonly plan: ImportPlan = { drafts: [], places: new Map(), joins: [], headings: new Map() };
   private readonly identities: ReadonlyMap<Level, Identity[]>;
   private readonly added = new Map<FileRow, Draft>();
-  private readonly waiting: { from: Draft; input: string; to: FileRow }[] = [];
+  private readonly pendingJoins: { from: Draft; input: string; to: FileRow }[] = [];
   private newRows = 0;
 
   constructor(
@@ -35,7 +35,7 @@ export class Comparison {
     }
   }
 
-  /** False when the row leaves its record as it is. */
+  /** Adds a row to the plan. Returns false when the row leaves its record unchanged. */
   add(row: FileRow, entity: Entity | undefined): boolean {
     const { node } = this.top;
     const draft = entity ? createDraft(node, takeSnapshot(node, entity, this.digest)) : this.newDraft(this.top);
@@ -47,7 +47,7 @@ export class Comparison {
   }
 
   finish(): ImportPlan {
-    for (const { to, ...join } of this.waiting) {
+    for (const { to, ...join } of this.pendingJoins) {
       const target = this.added.get(to);
       if (target) this.plan.joins.push({ ...join, to: target });
     }
@@ -66,20 +66,20 @@ export class Comparison {
     const { node } = level;
     const own = [
       !entity,
-      ...level.values.map((column) => this.value(level, column, row, draft)),
-      ...level.links.map((column) => this.links(column, row, draft)),
+      ...level.values.map((column) => this.applyValue(level, column, row, draft)),
+      ...level.links.map((column) => this.applyLinks(column, row, draft)),
     ].includes(true);
-    const below = level.children.map((column) => this.children(column, row, draft, entity)).includes(true);
+    const below = level.children.map((column) => this.applyChildren(column, row, draft, entity)).includes(true);
     if (!own && !below) return false;
     this.plan.places.set(draft, { row: row.row, path: row.path, level: node.path });
-    // As in a form, the rows of a record are changed by changing the record.
+    // As in a form, changing a record's owned rows needs permission to change the record itself.
     if ((own || !node.parent) && !may(this.actor, entity ? "update" : "create", node.model)) {
       this.report(row, { code: entity ? "mayNotUpdate" : "mayNotCreate", params: { models: node.model.pluralLabel } });
     }
     return true;
   }
 
-  private value({ node }: Level, column: ValueColumn, row: FileRow, draft: Draft): boolean {
+  private applyValue({ node }: Level, column: ValueColumn, row: FileRow, draft: Draft): boolean {
     const { slot, reader, index, heading } = column;
     const [cell, [field]] = [row.cells[index], slot.fields];
     if (cell === undefined) return false;
@@ -98,12 +98,12 @@ export class Comparison {
       draft.ownKey = { ...draft.ownKey, [field.name]: result.value };
       return true;
     }
-    const verdict = compareCell(column, cell, draft.base && (draft.base.texts.get(slot.name) ?? ""));
-    if (!verdict) return false;
-    if (!("target" in verdict)) return fail(verdict.problem);
-    const { target } = verdict;
+    const comparison = compareCell(column, cell, draft.base && (draft.base.texts.get(slot.name) ?? ""));
+    if (!comparison) return false;
+    if (!("target" in comparison)) return fail(comparison.problem);
+    const { target } = comparison;
     if (typeof target === "string") draft.texts.set(slot.name, target);
-    else if (target !== row) this.waiting.push({ from: draft, input: slot.name, to: target });
+    else if (target !== row) this.pendingJoins.push({ from: draft, input: slot.name, to: target });
     else {
       // A row can refer to itself only by a key that is known before it is written.
       const own = draft.ownKey?.[slot.picker?.by[0]?.name ?? ""] ?? draft.texts.get(slot.picker?.by[0]?.name ?? "");
@@ -113,8 +113,8 @@ export class Comparison {
     return true;
   }
 
-  /** The links become those that the cell lists. */
-  private links({ slot, index, heading, resolver, namesIn }: LinkColumn, row: FileRow, draft: Draft): boolean {
+  /** Replaces the row's links with those that the cell lists. */
+  private applyLinks({ slot, index, heading, resolver, namesIn }: LinkColumn, row: FileRow, draft: Draft): boolean {
     const cell = row.cells[index];
     if (cell === undefined) return false;
     const names = typeof cell === "object" && cell.kind === "error" ? undefined : namesIn(cell);
@@ -137,8 +137,8 @@ export class Comparison {
     return true;
   }
 
-  /** Rows that the file does not list stay. */
-  private children(
+  /** Applies the owned rows that the cell lists. Stored rows that it does not list are kept. */
+  private applyChildren(
     { slot, index, heading, level, owned }: RowsColumn,
     parent: FileRow,
     draft: Draft,
@@ -171,7 +171,7 @@ export class Comparison {
       if (!own.base) drafts.push(own);
       changed = this.fill(level, row, own, stored[at]) || changed;
     }
-    const order = child.position && orderOf(level, listed, drafts);
+    const order = child.position && reorderDrafts(level, listed, drafts);
     if (!order?.some((each, at) => each !== drafts[at])) return changed;
     if (!may(this.actor, "update", child.model) && before.length > 0) {
       this.report(parent, { code: "mayNotUpdate", params: { models: child.model.pluralLabel } }, heading);
@@ -181,8 +181,12 @@ export class Comparison {
   }
 }
 
-/** The listed rows trade their places: by their numbers if the file has changed those, and otherwise as it lists them. */
-function orderOf({ node, values }: Level, listed: ReadonlyMap<Draft, FileRow>, drafts: readonly Draft[]): Draft[] {
+/** Reorders the listed rows among their own places: by position number if the file changed any, else in file order. */
+function reorderDrafts(
+  { node, values }: Level,
+  listed: ReadonlyMap<Draft, FileRow>,
+  drafts: readonly Draft[],
+): Draft[] {
   const column = values.find(({ slot }) => slot.fields[0] === node.position);
   const numberOf = (draft: Draft): string => textIn(listed.get(draft)?.cells[column?.index ?? -1]).trim();
   const order = [...listed.keys()];

@@ -8,13 +8,13 @@ import type { ReadContext } from "../names.js";
 import { identitiesOf } from "../column-targets.js";
 import type { Level, ValueColumn } from "./level.js";
 
-/** One way to tell which record a row is about. */
+/** A unique set of fields, and the columns that hold them, by which a row can be matched to a record. */
 export interface Identity {
   readonly fields: readonly Field[];
   readonly columns: readonly ValueColumn[];
 }
 
-/** Those whose columns the file has, the key first. */
+/** The identities whose columns are all in the file, the primary key first. */
 export function identitiesIn({ node, values }: Level): Identity[] {
   return identitiesOf(node).flatMap((fields) => {
     const columns = values.filter(({ slot }) => slot.fields.some((field) => fields.includes(field)));
@@ -24,13 +24,16 @@ export function identitiesIn({ node, values }: Level): Identity[] {
   });
 }
 
-/** The first that the row fills in. A key that matches nothing means a new record, whatever its other values match. */
+/**
+ * The identities that the row fills in. A filled primary key is used alone: if it matches nothing, the record is new,
+ * whatever its other values match.
+ */
 export function identitiesFor(level: Level, all: readonly Identity[], { cells }: FileRow): Identity[] {
   const filled = all.filter(({ columns }) => columns.every(({ index }) => !isBlank(cells[index])));
   return filled[0]?.fields.every((field) => level.node.model.key.includes(field)) ? filled.slice(0, 1) : filled;
 }
 
-/** The values that a row may mean: exactly as the file has them, and then tidied. */
+/** The values to look a row up by: first exactly as the file has them, then trimmed and normalized. */
 export function listCandidates({ fields, columns }: Identity, { cells }: FileRow): Values[] {
   const [exact, tidy]: [Values, Values] = [{}, {}];
   for (const { index, slot, reader, resolver } of columns) {
@@ -48,22 +51,22 @@ export function listCandidates({ fields, columns }: Identity, { cells }: FileRow
     const result = reader.read(cell);
     if (result?.kind !== "value") return [];
     const text = reader.exactText(cell);
-    const asItIs = field.type.kind === "text" ? field.codec.parse(text, text) : result;
-    Object.assign(exact, { [field.name]: asItIs.kind === "value" ? asItIs.value : result.value });
+    const verbatim = field.type.kind === "text" ? field.codec.parse(text, text) : result;
+    Object.assign(exact, { [field.name]: verbatim.kind === "value" ? verbatim.value : result.value });
     Object.assign(tidy, { [field.name]: result.value });
   }
   if (hasNull(fields, tidy)) return [];
   return fields.every(({ name }) => exact[name] === tidy[name]) ? [tidy] : [exact, tidy];
 }
 
-/** The key of the stored record that each row of the top level is about. */
+/** Finds the key of the stored record that each top-level row matches. */
 export async function identify({ repository, actor }: ReadContext, level: Level): Promise<Map<FileRow, Values>> {
   const { model } = level.node;
   const all = identitiesIn(level);
   const matches = new Map<FileRow, Values>();
   for (const identity of all) {
     const { fields } = identity;
-    const asking = level.rows
+    const lookups = level.rows
       .filter((row) => !row.problem && !matches.has(row) && identitiesFor(level, all, row).includes(identity))
       .map((row) => [row, listCandidates(identity, row)] as const);
     const wanted = [...fields, ...(model.softDelete ? [model.softDelete] : [])];
@@ -71,11 +74,11 @@ export async function identify({ repository, actor }: ReadContext, level: Level)
       actor,
       model,
       fields,
-      asking.flatMap(([, candidates]) => candidates),
+      lookups.flatMap(([, candidates]) => candidates),
       wanted,
     );
     const stored = new Map(found.filter((row) => !isSoftDeleted(model, row)).map((row) => [keyOf(fields, row), row]));
-    for (const [row, candidates] of stored.size > 0 ? asking : []) {
+    for (const [row, candidates] of stored.size > 0 ? lookups : []) {
       const match = candidates.map((values) => stored.get(keyOf(fields, values))).find(Boolean);
       if (match) matches.set(row, match);
     }

@@ -19,7 +19,7 @@ interface Located {
 
 export interface ValueColumn extends Located {
   readonly slot: ValueTarget;
-  /** The same in each reading of one file. */
+  /** Identifies the column, and stays the same each time the file is read. */
   readonly id: string;
   readonly reader: FieldReader;
   readonly resolver?: ReferenceResolver;
@@ -34,7 +34,7 @@ export interface LinkColumn extends Located {
 export interface RowsColumn extends Located {
   readonly slot: RowsTarget;
   readonly level: Level;
-  /** By the row that owns them. */
+  /** The owned rows, grouped by their parent row. */
   readonly owned: ReadonlyMap<FileRow, readonly FileRow[]>;
 }
 
@@ -58,8 +58,8 @@ export function listLevels(level: Level): Level[] {
   return [level, ...level.children.flatMap((column) => listLevels(column.level))];
 }
 
-export function buildLevel(setting: LevelContext, node: AggregateNode, { headings, rows }: FileTable): Level {
-  const { choices, isCsv, locale } = setting;
+export function buildLevel(context: LevelContext, node: AggregateNode, { headings, rows }: FileTable): Level {
+  const { choices, isCsv, locale } = context;
   const mapping = mapColumns(headings, listColumnTargets(node), node.parent ? undefined : choices.columns);
   const [values, links, children]: [ValueColumn[], LinkColumn[], RowsColumn[]] = [[], [], []];
   for (const [index, { heading, slot }] of mapping.entries()) {
@@ -85,7 +85,7 @@ export function buildLevel(setting: LevelContext, node: AggregateNode, { heading
         slot,
         id,
         reader,
-        resolver: slot.picker && new ReferenceResolver(setting, slot.picker, keyed),
+        resolver: slot.picker && new ReferenceResolver(context, slot.picker, keyed),
       });
     } else if (slot?.kind === "links" && slot.writable) {
       const keyed = rows.some(({ cells }) => itemsOf(cells[index]));
@@ -93,11 +93,11 @@ export function buildLevel(setting: LevelContext, node: AggregateNode, { heading
         index,
         heading,
         slot,
-        resolver: new ReferenceResolver(setting, slot.picker, keyed),
+        resolver: new ReferenceResolver(context, slot.picker, keyed),
         namesIn: (cell) => namesIn(cell, isCsv),
       });
     } else if (slot?.kind === "rows" && slot.writable) {
-      children.push({ index, heading, slot, ...childrenOf(setting, slot, rows, index, heading) });
+      children.push({ index, heading, slot, ...buildChildLevel(context, slot, rows, index, heading) });
     }
   }
   const level = { node, rows, mapping, values, links, children };
@@ -108,15 +108,15 @@ export function buildLevel(setting: LevelContext, node: AggregateNode, { heading
   return level;
 }
 
-/** Undefined unless the cell is what JSON has for the owned rows of this slot. */
+/** The JSON objects that a cell holds for owned rows. Undefined if the cell has the wrong shape for the relation. */
 export function objectsIn({ child }: RowsTarget, cell: Cell): readonly JsonObject[] | undefined {
   if (isBlank(cell)) return [];
   const items = child.relation.isList ? itemsOf(cell) : [cell];
   return items?.every(isObject) ? items : undefined;
 }
 
-function childrenOf(
-  setting: LevelContext,
+function buildChildLevel(
+  context: LevelContext,
   slot: RowsTarget,
   parents: readonly FileRow[],
   index: number,
@@ -125,17 +125,17 @@ function childrenOf(
   const found = parents.flatMap((parent) =>
     (objectsIn(slot, parent.cells[index] ?? "") ?? []).map((object, at) => {
       const step = slot.child.relation.isList ? `${heading}[${at + 1}]` : heading;
-      const place: FilePosition = { row: parent.row, path: parent.path ? `${parent.path}.${step}` : step };
-      return { parent, place, object };
+      const position: FilePosition = { row: parent.row, path: parent.path ? `${parent.path}.${step}` : step };
+      return { parent, place: position, object };
     }),
   );
-  const table = tableOfObjects(found.map(({ place, object }) => [place, object]));
+  const table = tableOfObjects(found.map(({ place: position, object }) => [position, object]));
   const owned = new Map<FileRow, FileRow[]>();
   for (const [at, row] of table.rows.entries()) addTo(owned, found[at]!.parent, row);
-  return { level: buildLevel(setting, slot.child, table), owned };
+  return { level: buildLevel(context, slot.child, table), owned };
 }
 
-/** A cell lists its links one to a line, or with semicolons, or else with commas. */
+/** Splits a cell into link names: at line breaks and semicolons, or at commas if it has neither. */
 function namesIn(cell: Cell, isCsv: boolean): string[] | undefined {
   const items = itemsOf(cell);
   if (isObject(cell) || items?.some((item) => isObject(item) || itemsOf(item))) return undefined;

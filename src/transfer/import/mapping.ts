@@ -6,20 +6,20 @@ import type { ColumnTarget } from "../column-targets.js";
 import type { ImportSettings } from "./settings.js";
 
 export interface ColumnMapping {
-  /** A column without one goes by its letter. */
+  /** The column's heading, or its letter if it has none. */
   readonly heading: string;
   readonly slot?: ColumnTarget;
-  /** An earlier column stands for the same slot, with as much right. */
+  /** The heading of an earlier column that matches the same target equally well. */
   readonly doubles?: string;
 }
 
-/** What each column stands for. Of two that match one slot, the surer match gets it. */
+/** Maps each column to a target. If two columns match one target, the more certain match gets it. */
 export function mapColumns(
   headings: readonly string[],
-  slots: readonly ColumnTarget[],
+  targets: readonly ColumnTarget[],
   chosen: ImportSettings["columns"] = new Map(),
 ): ColumnMapping[] {
-  const match = createHeadingMatcher(slots);
+  const match = createHeadingMatcher(targets);
   const names = headings.map((heading, index) => heading || columnName(index));
   const matches: (Match | undefined)[] = headings.map(match);
   for (const [column, name] of chosen) {
@@ -29,18 +29,18 @@ export function mapColumns(
     if (names[index] === undefined) {
       throw new FileError("noSuchColumn", { column: String(column), columns: names.join(", ") });
     }
-    const slot = slots.find((each) => each.name === name) ?? match(name)?.slot;
+    const slot = targets.find((each) => each.name === name) ?? match(name)?.slot;
     if (!slot && name !== "") {
-      throw new FileError("noSuchField", { name, names: slots.map((each) => each.name).join(", ") });
+      throw new FileError("noSuchField", { name, names: targets.map((each) => each.name).join(", ") });
     }
     matches[index] = slot && { slot, rank: -1 };
   }
-  const rivals = new Map<ColumnTarget, number[]>();
-  for (const [index, each] of matches.entries()) if (each) addTo(rivals, each.slot, index);
+  const columnsByTarget = new Map<ColumnTarget, number[]>();
+  for (const [index, each] of matches.entries()) if (each) addTo(columnsByTarget, each.slot, index);
   return names.map((heading, index) => {
     const own = matches[index];
     if (!own) return { heading };
-    const [best = index] = rivals.get(own.slot)!.toSorted((a, b) => matches[a]!.rank - matches[b]!.rank);
+    const [best = index] = columnsByTarget.get(own.slot)!.toSorted((a, b) => matches[a]!.rank - matches[b]!.rank);
     if (best === index) return { heading, slot: own.slot };
     return matches[best]!.rank === own.rank ? { heading, doubles: names[best] } : { heading };
   });

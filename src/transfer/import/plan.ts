@@ -2,7 +2,7 @@ import type { Draft } from "../../merge/draft.js";
 import type { ValueError } from "../../column-types/problem.js";
 import type { FilePosition } from "../files/cell.js";
 
-/** What stands in the way of an import, and where. Without a row, it is about a whole column or the whole file. */
+/** An error that blocks an import, and its position. Without a row, it concerns a whole column or the whole file. */
 export interface ImportError extends Partial<FilePosition> {
   readonly column?: string;
   /** What the cell holds. */
@@ -10,14 +10,16 @@ export interface ImportError extends Partial<FilePosition> {
   readonly problem: ValueError;
 }
 
-/** What an import will do. It is plain data, so that it can wait for its confirmation on any server. */
+/**
+ * What an import will do. It is plain data, so that it can be stored until any server process gets the confirmation.
+ */
 export interface ImportPlan {
-  /** One for each record that is added or changed. Each carries the base that the preview showed. */
+  /** One draft for each record that is added or changed. Each carries the base that the preview showed. */
   readonly drafts: Draft[];
-  /** Where the file has each row, and the path of its level. */
+  /** The position of each draft's row in the file, and the path of its level. */
   readonly places: Map<Draft, FilePosition & { readonly level: string }>;
   /** References to records that the same file adds. */
   readonly joins: { readonly from: Draft; readonly input: string; readonly to: Draft }[];
-  /** The heading of each slot's column, under the path of its level, a slash and its name. */
+  /** The heading of each target's column, keyed by `levelPath/targetName`. */
   readonly headings: Map<string, string>;
 }

@@ -30,16 +30,16 @@ export interface ImportContext extends ReadContext {
 /** All that is known of an import before it is confirmed, as plain data. */
 export interface ImportPreview {
   readonly facts: FileFacts;
-  /** `slot` is a name, and is absent for a column that is not imported. */
+  /** `slot` is the name of the column's target, and is absent for a column that is not imported. */
   readonly columns: readonly { readonly heading: string; readonly sample: string; readonly slot?: string }[];
-  /** What a column could stand for. */
+  /** The targets that a column can be mapped to. */
   readonly slots: readonly Pick<ColumnTarget, "name" | "label" | "writable">[];
   /** The members of owned rows that are not imported. */
   readonly unknownMembers: readonly string[];
-  /** The headings of each way in which rows are matched with records. */
+  /** The headings of each set of columns by which rows are matched to records. */
   readonly matchedBy: readonly (readonly string[])[];
   readonly questions: readonly (AmbiguousColumn & { readonly id: string; readonly chosen?: Convention })[];
-  /** Present when the file has years of two digits. */
+  /** The latest year that a two-digit year can mean. Present only when the file has such years. */
   readonly lastShortYear?: number;
   readonly unchanged: readonly Unchanged[];
   readonly errors: readonly ImportError[];
@@ -49,21 +49,21 @@ export interface ImportPreview {
 
 /** Reads a file, and compares it with the database. It writes nothing, and takes no lock. */
 export async function buildPreview(
-  importing: ImportContext,
+  context: ImportContext,
   bytes: Buffer,
-  choices: ImportSettings,
+  settings: ImportSettings,
 ): Promise<ImportPreview> {
-  const { node, actor, digest, saver, progress } = importing;
+  const { node, actor, digest, saver, progress } = context;
   await progress?.("reading", 0, 1);
   const match = createHeadingMatcher(listColumnTargets(node));
-  const told = new Set(choices.columns?.keys());
+  const mappedHeadings = new Set(settings.columns?.keys());
   const { table, facts } = await readFile(
     bytes,
     node.model,
-    (heading) => told.has(heading) || !!match(heading),
-    choices,
+    (heading) => mappedHeadings.has(heading) || !!match(heading),
+    settings,
   );
-  const top = buildLevel({ ...importing, choices, isCsv: facts.format === "csv" }, node, table);
+  const top = buildLevel({ ...context, choices: settings, isCsv: facts.format === "csv" }, node, table);
   const levels = listLevels(top);
   const comparison = new Comparison(top, actor, digest);
   const unmatched = top.rows.length > 0 && !top.mapping.some(({ slot }) => slot);
@@ -77,16 +77,16 @@ export async function buildPreview(
       ),
     ),
   ];
-  const unchanged = errors.length > 0 ? [] : await compareAll(importing, top, comparison);
+  const unchanged = errors.length > 0 ? [] : await compareAll(context, top, comparison);
   const plan = comparison.finish();
 
   const issues = plan.drafts.length > 0 ? await saver.check(buildSaveCommand(node, plan, progress), actor) : [];
-  // What a rule says of a row with an unread cell may be only for want of that cell.
-  const telling = issues.filter(({ draft, subject }) => {
+  // Drop the issues that may be caused only by an unreadable cell, which is already reported.
+  const relevantIssues = issues.filter(({ draft, subject }) => {
     const unread = draft && comparison.unread.get(draft);
     return !unread || (subject !== undefined && !unread.has(subject));
   });
-  const found = [...comparison.errors, ...telling.map((issue) => toImportError(node, plan, issue))];
+  const found = [...comparison.errors, ...relevantIssues.map((issue) => toImportError(node, plan, issue))];
   const values = levels.flatMap((level) => level.values);
   return {
     facts,
@@ -110,14 +110,14 @@ export async function buildPreview(
     ),
     lastShortYear: values.some(({ reader }) => reader.shortYears) ? lastShortYear() : undefined,
     unchanged,
-    errors: [...errors, ...summarised(found)].sort((a, b) => (a.row ?? 0) - (b.row ?? 0)),
+    errors: [...errors, ...collapseMissingColumns(found)].sort((a, b) => (a.row ?? 0) - (b.row ?? 0)),
     undoable: plan.places.size <= maxEntryRows,
     plan,
   };
 }
 
-/** A column that the file lacks is one error, and not one for each row. */
-function summarised(errors: readonly ImportError[]): ImportError[] {
+/** Reports a missing column once, rather than once for each row. */
+function collapseMissingColumns(errors: readonly ImportError[]): ImportError[] {
   const lacking = new Set(errors.filter(({ problem }) => problem.code === "noColumn").map(({ column }) => column));
   return [
     ...[...lacking].map((column): ImportError => ({ column, problem: { code: "noColumn" } })),

@@ -10,7 +10,7 @@ import { mask } from "../../util/redact.js";
 import type { ImportError, ImportPlan } from "./plan.js";
 import type { ValidationIssue } from "../../save/validation/issue.js";
 
-/** A plan, for the one write path. It removes no row, so there is never a loss to agree to. */
+/** Builds the save command for an import plan. An import deletes no rows, so it never confirms a delete impact. */
 export function buildSaveCommand(node: AggregateNode, { drafts, joins }: ImportPlan, progress?: Progress): SaveCommand {
   return {
     node,
@@ -32,7 +32,7 @@ export function buildSaveCommand(node: AggregateNode, { drafts, joins }: ImportP
   };
 }
 
-/** Puts a fault of the write path where the file has it. */
+/** Maps a validation issue to its row and column in the file. */
 export function toImportError(
   root: AggregateNode,
   plan: ImportPlan,
@@ -60,7 +60,7 @@ export function toImportError(
   };
 }
 
-/** Why a confirmed import was not saved. Empty when the database was the cause. */
+/** The reasons why a confirmed import was not saved. Empty when the cause was a database failure. */
 export function toImportErrors(root: AggregateNode, plan: ImportPlan, outcome: Stopped): ImportError[] {
   const conflicts = outcome.conflicts.map((conflict): ValidationIssue => {
     const { draft } = conflict;

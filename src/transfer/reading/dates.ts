@@ -4,12 +4,12 @@ import type { Readings } from "./readings.js";
 const clockPattern =
   /(\d{1,2})(?::(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?|(?= ?[ap]))(?: ?([ap])\.?m\.?)?(?: ?(Z|UTC|GMT))?(?: ?([+-]\d\d)(?::?(\d\d))?)?$/i;
 
-/** A year of two digits is taken to lie in the hundred years that end with this one. */
+/** A two-digit year is read as lying in the hundred years that end with the year returned. */
 export function lastShortYear(): number {
   return new Date().getUTCFullYear() + 10;
 }
 
-/** A time of day as a form spells it, and the text before it. */
+/** Splits off a trailing time of day. Returns the text before it, and the time in the format that forms use. */
 function splitClock(text: string): [rest: string, clock: string | undefined] {
   const match = clockPattern.exec(text);
   if (!match || !/^$|[ T]$/i.test(text.slice(0, match.index))) return [text, ""];
@@ -24,19 +24,19 @@ function splitClock(text: string): [rest: string, clock: string | undefined] {
 }
 
 export function timeIn(text: string): string | undefined {
-  const [rest, clock] = splitClock(tidy(text));
+  const [rest, clock] = splitClock(normalizeSpaces(text));
   return rest === "" ? clock : undefined;
 }
 
-/** `onShortYear` hears of a year without its century. */
+/** Parses a date under each convention. `onShortYear` is called when the year has only two digits. */
 export function dateReadings(given: string, locale: string | undefined, onShortYear?: () => void): Readings {
-  const everyWay = (text: string | undefined): Readings =>
+  const unambiguous = (text: string | undefined): Readings =>
     text === undefined ? {} : { dmy: text, mdy: text, ymd: text };
-  if (/^\d{4}-\d\d-\d\d$/.test(given)) return everyWay(given);
+  if (/^\d{4}-\d\d-\d\d$/.test(given)) return unambiguous(given);
   if (given.length > 80) return {};
-  // Five digits are a day of Excel's, from 1927 to 2173.
-  if (/^[1-9]\d{4}([.,]\d+)?$/.test(given)) return everyWay(serialToClock(Number(given.replace(",", "."))));
-  const [rest, clock] = splitClock(tidy(given));
+  // Five digits are an Excel date serial, from 1927 to 2173.
+  if (/^[1-9]\d{4}([.,]\d+)?$/.test(given)) return unambiguous(serialToClock(Number(given.replace(",", "."))));
+  const [rest, clock] = splitClock(normalizeSpaces(given));
   if (clock === undefined) return {};
   const at = (year = "", month = "", day = ""): string | undefined => {
     if (!/^(\d\d|\d{4})$/.test(year) || month.length > 2 || day.length > 2) return undefined;
@@ -52,7 +52,7 @@ export function dateReadings(given: string, locale: string | undefined, onShortY
     /^(\d{4})(\d\d)(\d\d)$/.exec(rest) ?? /^(\d+) ?[-/. 年년] ?(\d+) ?[-/. 月월] ?(\d+)[.日일]?$/.exec(rest);
   if (digits) {
     const [, first = "", second, third] = digits;
-    if (first.length === 4) return everyWay(at(first, second, third));
+    if (first.length === 4) return unambiguous(at(first, second, third));
     const all = { dmy: at(third, second, first), mdy: at(third, first, second), ymd: at(first, second, third) };
     return Object.fromEntries(Object.entries(all).filter(([, date]) => date !== undefined));
   }
@@ -64,29 +64,29 @@ export function dateReadings(given: string, locale: string | undefined, onShortY
       .match(/\p{L}+|\d+/gu) ?? [];
   const { months, fillers } = namesFor(locale);
   const [first = "", second = "", ...more] = words.filter((word) => /\d/.test(word));
-  // A weekday comes first, and in some languages looks like a month.
+  // Take the last month name, because a weekday comes first and in some languages looks like a month.
   const named = words.filter((word) => !/\d/.test(word));
   const month = named.findLast((word) => months.has(word));
   if (!month || more.length > 0 || !named.every((word) => word === month || fillers.has(word))) return {};
   const number = String(months.get(month));
-  return everyWay(first.length === 4 ? at(first, number, second) : at(second, number, first));
+  return unambiguous(first.length === 4 ? at(first, number, second) : at(second, number, first));
 }
 
-function tidy(text: string): string {
+function normalizeSpaces(text: string): string {
   return text.normalize("NFKC").replace(/\s+/g, " ");
 }
 
 interface Names {
   readonly months: ReadonlyMap<string, number>;
-  /** Weekdays and small words. */
+  /** Weekday names and small words such as "of", which are ignored. */
   readonly fillers: ReadonlySet<string>;
 }
 
-const known = new Map<string | undefined, Names>();
+const namesByLocale = new Map<string | undefined, Names>();
 
-/** In the site's language and the commonest others. Those agree on every word that they share. */
+/** Month and weekday names in the site's language and the most common others, which agree on every shared word. */
 function namesFor(locale: string | undefined): Names {
-  if (known.has(locale)) return known.get(locale)!;
+  if (namesByLocale.has(locale)) return namesByLocale.get(locale)!;
   const [months, fillers] = [
     new Map([
       ["sept", 9],
@@ -103,7 +103,7 @@ function namesFor(locale: string | undefined): Names {
         timeZone: "UTC",
         calendar: "gregory",
       });
-      // The twelve first days of a year fall on all seven weekdays.
+      // The first days of the twelve months cover all seven weekdays.
       for (let month = 0; month < 12; month++) {
         for (const { type, value } of format.formatToParts(Date.UTC(2001, month, 1))) {
           for (const word of value.toLowerCase().match(/\p{L}+/gu) ?? []) {
@@ -114,6 +114,6 @@ function namesFor(locale: string | undefined): Names {
       }
     }
   }
-  known.set(locale, { months, fillers });
+  namesByLocale.set(locale, { months, fillers });
   return { months, fillers };
 }

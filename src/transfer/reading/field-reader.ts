@@ -12,7 +12,7 @@ import { dateReadings, timeIn } from "./dates.js";
 import { isRoundedByExcel, numberReadings, plainNumber } from "./numbers.js";
 import { type Convention, type Readings, conventions, findViableConventions } from "./readings.js";
 
-/** A column cannot be read until the user says how it is meant. */
+/** A column that cannot be read until the user chooses its number or date convention. */
 export interface AmbiguousColumn {
   readonly example: string;
   readonly readings: Readings;
@@ -26,21 +26,23 @@ export interface ReadOptions {
   readonly all: () => readonly FieldReader[];
 }
 
-/** Reads the cells of one column as values of one field. The whole column is the evidence for how each is meant. */
+/** Reads the cells of one column as values of one field. Number and date formats are inferred from the whole column. */
 export class FieldReader {
-  /** The first doubt that was met. A chosen convention that settled it leaves it here, so that it can be changed. */
+  /**
+   * The first ambiguous cell found. It stays set after a convention is chosen, so that the user can change the choice.
+   */
   question?: AmbiguousColumn;
   shortYears = false;
   readonly family: keyof typeof conventions | undefined;
   readonly chosen: Convention | undefined;
-  private readonly choose: ReturnType<typeof createChoiceMatcher>;
+  private readonly matchChoice: ReturnType<typeof createChoiceMatcher>;
   private readonly readings = new Map<string, Readings>();
   private viable?: readonly Convention[];
 
   constructor(
     private readonly field: Field,
     private readonly column: () => Iterable<Cell | undefined>,
-    private readonly manner: ReadOptions,
+    private readonly options: ReadOptions,
   ) {
     const { kind } = field.type;
     this.family = ["integer", "decimal", "float"].includes(kind)
@@ -48,15 +50,15 @@ export class FieldReader {
       : kind === "date" || kind === "datetime"
         ? "date"
         : undefined;
-    this.chosen = manner.chosen.find(
+    this.chosen = options.chosen.find(
       (each) => this.family && (conventions[this.family] as readonly Convention[]).includes(each),
     );
-    this.choose = createChoiceMatcher(field);
+    this.matchChoice = createChoiceMatcher(field);
   }
 
-  /** Just as the file has it, but for the marks that keep Excel off it. */
+  /** The cell's text exactly as in the file, without the prefixes that an export adds for Excel. */
   exactText(cell: Cell): string {
-    if (typeof cell === "string") return this.manner.isCsv ? removeMarks(cell) : cell;
+    if (typeof cell === "string") return this.options.isCsv ? removeMarks(cell) : cell;
     return cell.kind === "number" && this.field.type.kind === "text"
       ? (cell.shown ?? plainNumber(cell.text))
       : cell.text;
@@ -66,13 +68,13 @@ export class FieldReader {
     return (typeof cell === "string" ? this.exactText(cell).trim() : this.exactText(cell)).normalize("NFC");
   }
 
-  /** Undefined while the column's question is open. */
+  /** Parses a cell. Returns undefined if it is ambiguous and the user has not yet chosen a convention. */
   read(cell: Cell): Parsed | undefined {
     const { type, typed, widget } = this.field;
     if (typeof cell === "object" && cell.kind === "error") return { kind: "problem", problem: cell.problem };
     const [kind, text] = [typeof cell === "object" ? cell.kind : "text", this.tidyText(cell)];
     if (type.kind === "json" && kind === "string") return typed.parse(JSON.stringify(textIn(cell)));
-    if (type.kind === "list" && kind === "list") return this.list(itemsOf(cell)!);
+    if (type.kind === "list" && kind === "list") return this.parseList(itemsOf(cell)!);
     if (isBlank(cell)) return parsed(null);
     if (wasCut(text)) return problem("cutCell");
     if (type.kind === "json") return typed.parse(kind === "text" ? text : textIn(cell));
@@ -83,15 +85,15 @@ export class FieldReader {
         ? problem("notBase64")
         : typed.parse(uploadText(Buffer.from(base64, "base64")));
     }
-    const choice = this.choose?.(text.trim());
+    const choice = this.matchChoice?.(text.trim());
     if (choice !== undefined) return this.field.codec.parse(choice, choice);
     if (type.kind === "boolean") return problem("notYesOrNo");
-    if (this.choose && type.kind !== "integer") return this.unoffered();
+    if (this.matchChoice && type.kind !== "integer") return this.notOneOfProblem();
     if (type.kind === "time") {
       const clock = timeIn(kind === "number" ? (serialToClock(Number(text)) ?? "") : text.trim());
       return clock ? typed.parse(clock) : problem("notTime");
     }
-    // Only a workbook says which epoch it has, and only its numbers have passed through a float.
+    // `from1904` is defined only for workbook numbers, which are also the only ones that were stored as floats.
     const from1904 = typeof cell === "object" && cell.kind === "number" ? cell.from1904 : undefined;
     const isExact = type.kind !== "float" && (type.kind === "text" || this.family === "number");
     if (
@@ -103,7 +105,7 @@ export class FieldReader {
     if (this.family === "number") {
       return kind === "number"
         ? this.field.codec.parse(plainNumber(text))
-        : this.settled(cell, (plain) => this.field.codec.parse(plain));
+        : this.parseByConvention(cell, (plain) => this.field.codec.parse(plain));
     }
     if (this.family !== "date") {
       return typed.parse(
@@ -111,20 +113,20 @@ export class FieldReader {
         kind === "string" ? text : undefined,
       );
     }
-    if (from1904 && Number(text) >= 10_000) return this.moment(serialToClock(Number(text), true) ?? "");
-    return this.settled(cell, (plain) => this.moment(plain));
+    if (from1904 && Number(text) >= 10_000) return this.parseDate(serialToClock(Number(text), true) ?? "");
+    return this.parseByConvention(cell, (plain) => this.parseDate(plain));
   }
 
-  private settled(cell: Cell, finish: (plain: string) => Parsed): Parsed | undefined {
+  private parseByConvention(cell: Cell, finish: (plain: string) => Parsed): Parsed | undefined {
     const own = this.readingsOf(cell);
     const meanings = (among: readonly Convention[]): string[] => [...new Set(among.flatMap((each) => own[each] ?? []))];
     const all = conventions[this.family!];
     let found = meanings(all);
     if (found.length > 1) {
-      found = meanings(this.viableWays());
+      found = meanings(this.viableConventions());
       if (found.length > 1 && this.groupsDigits(cell)) found = [this.tidyText(cell).replace(/[.,]/g, "")];
       const readings = Object.fromEntries(
-        this.viableWays().flatMap((each) => (own[each] === undefined ? [] : [[each, own[each]]])),
+        this.viableConventions().flatMap((each) => (own[each] === undefined ? [] : [[each, own[each]]])),
       );
       if (found.length > 1) this.question ??= { example: this.tidyText(cell), readings };
     }
@@ -134,25 +136,25 @@ export class FieldReader {
     }
     if (found.length > 1) return undefined;
     if (found[0] !== undefined) return finish(found[0]);
-    return this.choose
-      ? this.unoffered()
+    return this.matchChoice
+      ? this.notOneOfProblem()
       : problem(
           this.family === "date" ? "unreadDate" : this.field.type.kind === "integer" ? "notInteger" : "notNumber",
         );
   }
 
-  private viableWays(): readonly Convention[] {
+  private viableConventions(): readonly Convention[] {
     return (this.viable ??= findViableConventions(
       conventions[this.family!],
       Array.from(this.column(), (each) => (each === undefined ? {} : this.readingsOf(each))),
     ));
   }
 
-  /** In a whole number, the mark that other columns show not to be the decimal one can only set thousands apart. */
+  /** Whether the mark in an integer is a thousands separator, because other columns use the other mark for decimals. */
   private groupsDigits(cell: Cell): boolean {
     const mark = /^-?\d+([.,])\d{3}$/.exec(this.tidyText(cell))?.[1];
     if (this.field.type.kind !== "integer" || !mark) return false;
-    const numbers = this.manner.all().filter(({ family }) => family === "number");
+    const numbers = this.options.all().filter(({ family }) => family === "number");
     const settled = numbers.map((reader) => reader.viableWays()).filter((ways) => ways.length === 1);
     return settled.length > 0 && settled.every(([way]) => way === (mark === "," ? "point" : "comma"));
   }
@@ -160,7 +162,7 @@ export class FieldReader {
   private readingsOf(cell: Cell): Readings {
     const text = this.tidyText(cell).trim();
     const kind = typeof cell === "object" ? cell.kind : "text";
-    // A typed cell is no evidence of how texts are written, and a program writes a decimal with a point.
+    // A typed number says nothing about the format of text cells, and JSON strings use a decimal point.
     if (this.family === "number" && (kind === "number" || (kind === "string" && /^-?\d+\.\d+$/.test(text)))) {
       return { point: plainNumber(text), comma: plainNumber(text) };
     }
@@ -168,19 +170,19 @@ export class FieldReader {
     if (!this.readings.has(text)) {
       this.readings.set(
         text,
-        dateReadings(text, this.manner.locale, () => (this.shortYears = true)),
+        dateReadings(text, this.options.locale, () => (this.shortYears = true)),
       );
     }
     return this.readings.get(text)!;
   }
 
-  private moment(plain: string): Parsed {
+  private parseDate(plain: string): Parsed {
     const { type, typed } = this.field;
     if (type.kind !== "date") return typed.parse(plain);
     return /T(?!00:00(:00(\.0+)?)?(Z|[+-].*)?$)/.test(plain) ? problem("dayOnly") : typed.parse(plain.slice(0, 10));
   }
 
-  private list(items: readonly Cell[]): Parsed {
+  private parseList(items: readonly Cell[]): Parsed {
     const { type } = this.field;
     const item = type.kind === "list" ? type.item : type;
     const codec = codecFor(item);
@@ -199,7 +201,7 @@ export class FieldReader {
     return parsed(values);
   }
 
-  private unoffered(): Parsed {
+  private notOneOfProblem(): Parsed {
     const { type, choices } = this.field;
     const offered = choices ? [...choices.values()] : type.kind === "enum" ? type.members : [];
     return problem("notOneOf", { choices: offered.slice(0, 20).join(", ") + (offered.length > 20 ? ", …" : "") });

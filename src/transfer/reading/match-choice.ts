@@ -2,12 +2,12 @@ import type { Field } from "../../schema/model.js";
 import { humanize } from "../../schema/names.js";
 import { normalizeHeading } from "../headings.js";
 
-const truths = {
+const booleanWords = {
   true: "true yes y t 1 -1 on x ✓ ✔ wahr ja j vrai oui verdadero vero sí si sì sim waar",
   false: "false no n f 0 off falsch nein faux non falso não nee onwaar",
 };
 
-/** Finds the exact text of the choice that a cell names: by its value, its label, or either in another case. */
+/** Returns a function that finds the exact text of the choice that a cell names, by value or label, in any case. */
 export function createChoiceMatcher({ type, choices }: Field): ((text: string) => string | undefined) | undefined {
   const names: [name: string, choice: string][] = [];
   if (type.kind === "enum") {
@@ -18,7 +18,7 @@ export function createChoiceMatcher({ type, choices }: Field): ((text: string) =
   for (const [choice, label] of choices ?? []) names.push([label, choice]);
   for (const choice of choices?.keys() ?? []) names.push([choice, choice]);
   if (type.kind === "boolean") {
-    const words = Object.entries(truths).flatMap(([truth, all]) =>
+    const words = Object.entries(booleanWords).flatMap(([truth, all]) =>
       all.split(" ").map((word): [string, string] => [word, truth]),
     );
     const byWord = new Map([...words, ...names].map(([word, truth]) => [word.toLowerCase(), truth]));
@@ -28,10 +28,10 @@ export function createChoiceMatcher({ type, choices }: Field): ((text: string) =
   const exactly = new Map([...names, ...names.filter(([name, choice]) => name === choice)]);
   return (text) => {
     if (exactly.has(text)) return exactly.get(text);
-    // "A+" must not pass for "A-", so a sign counts, and only case and spacing do not.
-    const spell = (name: string): string =>
+    // Ignore case and spacing, but keep a trailing sign so that "A+" does not match "A-".
+    const normalize = (name: string): string =>
       /[^\p{L}\p{N}]$/u.test(name) ? name.toLowerCase() : normalizeHeading(name);
-    const alike = new Set(names.filter(([name]) => spell(name) === spell(text)).map(([, choice]) => choice));
+    const alike = new Set(names.filter(([name]) => normalize(name) === normalize(text)).map(([, choice]) => choice));
     return alike.size === 1 ? [...alike][0] : undefined;
   };
 }

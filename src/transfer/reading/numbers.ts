@@ -1,13 +1,16 @@
 import type { Readings } from "./readings.js";
 
 const patterns = Object.entries({ point: [".", ","], comma: [",", "."] }).map(([convention, [mark, other]]) => {
-  const apart = `[${other} '’]`;
-  // India sets apart the last three digits, and then two at a time.
-  const whole = `\\d*|[1-9]\\d{0,2}(?:${apart}\\d{3})+|[1-9]\\d?(?:,\\d\\d)+,\\d{3}(?![,])`;
+  const groupSeparator = `[${other} '’]`;
+  // Indian grouping separates the last three digits, and then two at a time.
+  const whole = `\\d*|[1-9]\\d{0,2}(?:${groupSeparator}\\d{3})+|[1-9]\\d?(?:,\\d\\d)+,\\d{3}(?![,])`;
   return [convention, new RegExp(`^(${whole})(?:[${mark}](\\d*))?(?:e([+-]?\\d{1,3}))?$`, "i"), mark!] as const;
 });
 
-/** A sign of a currency is passed over. A percent sign is not: 15% could be 15 or 0.15. */
+/**
+ * Parses a number under each convention. A currency symbol is ignored. A percent sign is refused, because 15% could
+ * mean 15 or 0.15.
+ */
 export function numberReadings(given: string): Readings {
   if (/^\d{1,100}$/.test(given)) return { point: plainNumber(given), comma: plainNumber(given) };
   const text = given.normalize("NFKC").replace(/^([(+\-−–]?) ?\p{Sc} ?|^\p{Sc} ?| ?\p{Sc}(?=\)?$)/u, "$1");
@@ -25,7 +28,7 @@ export function numberReadings(given: string): Readings {
   return readings;
 }
 
-/** Writes a number out without its exponent and its idle zeros, and never through a float. */
+/** Writes a number without an exponent or redundant zeros. It works on the text, so no precision is lost. */
 export function plainNumber(text: string): string {
   const match = /^(-?)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i.exec(text);
   if (!match) return text;
@@ -39,7 +42,7 @@ export function plainNumber(text: string): string {
   return `${left + right === "" ? "" : sign}${left || "0"}${right && "."}${right}`;
 }
 
-/** How Excel saves a long number to CSV, with its last digits lost. */
+/** Whether the text is a long number as Excel saves it to CSV: in scientific notation, with its last digits lost. */
 export function isRoundedByExcel(text: string): boolean {
   const [, fraction = "", exponent] = /^-?\d(?:[.,](\d+))?E\+(\d\d)$/.exec(text) ?? [];
   return Number(exponent) >= 11 && fraction.length < Number(exponent);

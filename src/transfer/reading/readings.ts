@@ -1,12 +1,12 @@
-/** The ways in which a column's numbers or dates may be meant. */
+/** The conventions in which a column's numbers or dates may be written. */
 export const conventions = { number: ["point", "comma"], date: ["dmy", "mdy", "ymd"] } as const;
 
 export type Convention = (typeof conventions)[keyof typeof conventions][number];
 
-/** What a text means under each convention that can read it, in one plain spelling. */
+/** The normalized value of a text under each convention that can parse it. */
 export type Readings = Partial<Record<Convention, string>>;
 
-/** Those that can read every text that any can. If there is none, each text has to speak for itself. */
+/** The conventions that parse every parseable text. If there are none, returns all, so each text is judged alone. */
 export function findViableConventions(all: readonly Convention[], readings: Iterable<Readings>): readonly Convention[] {
   let viable = all;
   for (const each of readings) {

@@ -9,29 +9,31 @@ import type { Values } from "../../column-types/value.js";
 import type { FileRow } from "../files/cell.js";
 import { type ReadContext, nameOf, namesOf } from "../names.js";
 
-/** A stored record, by the text that its picker has for it, or a new one of the same file. */
+/** A stored record, as its picker's text, or the row of a record that the same file adds. */
 export type ResolvedReference = string | FileRow;
 
-/** In a larger table, a name is found only as it is stored, since every other way reads all the names. */
-const mostScanned = 200_000;
+/** In a table with more rows than this, names must match exactly, because loose matching reads every name. */
+const maxScannedRows = 200_000;
 
-/** Finds the records that the cells of one column name: by key, or by a name that only one has. */
+/** Finds the records that the cells of one column refer to, by key or by a unique name. */
 export class ReferenceResolver {
   private readonly byKey = new Map<string, ResolvedReference>();
   private readonly byName = new Map<string, ResolvedReference[]>();
   private readonly byLooseName = new Map<string, ResolvedReference[]>();
   private readonly names = new Map<string, string>();
 
-  /** `keyed` when the heading is that of the foreign key itself, so that a key wins over a name that looks like it. */
+  /**
+   * `keyed` is true when the heading names the foreign key itself, so that a key wins over a name that looks like it.
+   */
   constructor(
-    private readonly access: ReadContext,
+    private readonly context: ReadContext,
     readonly picker: Picker,
     readonly keyed: boolean,
   ) {}
 
-  /** Looks them all up, in a few queries. */
+  /** Preloads the records that these texts may refer to, in a few queries. */
   async learn(texts: Iterable<string>): Promise<void> {
-    const { repository, actor } = this.access;
+    const { repository, actor } = this.context;
     const { target, by } = this.picker;
     if (!may(actor, "view", target)) return;
     const all = [...new Set(texts)].filter((text) => text.trim() !== "");
@@ -43,18 +45,18 @@ export class ReferenceResolver {
     )) {
       if (!isSoftDeleted(target, row)) this.byKey.set(keyOf(by, row), this.picker.textFor(row));
     }
-    const unsettled = all.filter((text) => !this.isSettled(text));
+    const unresolved = all.filter((text) => !this.isResolvedByKey(text));
     const [title, second] = target.title;
-    if (!title || unsettled.length === 0) return;
-    const wanted = new Set(unsettled.map(loose));
+    if (!title || unresolved.length === 0) return;
+    const wanted = new Set(unresolved.map(foldName));
     const note = (row: Values): void => {
       const name = nameOf(target, row);
-      if (wanted.has(loose(name)) && !isSoftDeleted(target, row)) this.add(this.picker.textFor(row), name);
+      if (wanted.has(foldName(name)) && !isSoftDeleted(target, row)) this.add(this.picker.textFor(row), name);
     };
-    if ((await repository.count(actor, target, {}, mostScanned + 1)) > mostScanned) {
+    if ((await repository.count(actor, target, {}, maxScannedRows + 1)) > maxScannedRows) {
       const isPlain = !second && !target.formatTitle && title.type.kind === "text" && !title.type.format;
       const names = isPlain
-        ? [...new Set(unsettled.map(tidy))].filter((name) => title.codec.parse(name).kind === "value")
+        ? [...new Set(unresolved.map(normalizeName))].filter((name) => title.codec.parse(name).kind === "value")
         : [];
       return (
         await repository.find(
@@ -74,10 +76,10 @@ export class ReferenceResolver {
     } while (cursor);
   }
 
-  /** Gets to know the names that an export would write for these. */
+  /** Preloads the names that an export would write for these picker texts. */
   async learnNames(texts: readonly string[]): Promise<void> {
     const unknown = texts.filter((text) => !this.names.has(text));
-    for (const [text, name] of await namesOf(this.access, this.picker, unknown)) this.names.set(text, name);
+    for (const [text, name] of await namesOf(this.context, this.picker, unknown)) this.names.set(text, name);
   }
 
   addNew(row: FileRow, key: Values | undefined, name: string): void {
@@ -85,17 +87,19 @@ export class ReferenceResolver {
     this.add(row, name);
   }
 
-  /** Whether a cell is what an export writes for this value, whoever else has the same name. */
+  /** Whether a cell is what an export writes for the current value, even if other records have the same name. */
   standsFor(text: string, current: string): boolean {
     return (
-      forcedKeys(text).includes(current) ||
-      (this.keyed ? text === current : tidy(text) === tidy(this.names.get(current) ?? ""))
+      parseExplicitKeys(text).includes(current) ||
+      (this.keyed ? text === current : normalizeName(text) === normalizeName(this.names.get(current) ?? ""))
     );
   }
 
   find(text: string): { target: ResolvedReference } | { problem: ValueError } {
     const byKey = this.keyTarget(text);
-    const named = this.isSettled(text) ? [] : (this.byName.get(tidy(text)) ?? this.byLooseName.get(loose(text)) ?? []);
+    const named = this.isResolvedByKey(text)
+      ? []
+      : (this.byName.get(normalizeName(text)) ?? this.byLooseName.get(foldName(text)) ?? []);
     const [target, ...others] = new Set([...(byKey === undefined ? [] : [byKey]), ...named]);
     const params = { model: this.picker.target.label };
     if (target === undefined) return { problem: { code: "unknownRecord", params } };
@@ -106,12 +110,12 @@ export class ReferenceResolver {
 
   private add(target: ResolvedReference, name: string): void {
     if (name === "" || target === "") return;
-    addTo(this.byName, tidy(name), target);
-    addTo(this.byLooseName, loose(name), target);
+    addTo(this.byName, normalizeName(name), target);
+    addTo(this.byLooseName, foldName(name), target);
   }
 
-  private isSettled(text: string): boolean {
-    return (this.keyed || forcedKeys(text).length > 0) && this.keyTarget(text) !== undefined;
+  private isResolvedByKey(text: string): boolean {
+    return (this.keyed || parseExplicitKeys(text).length > 0) && this.keyTarget(text) !== undefined;
   }
 
   private keyTarget(text: string): ResolvedReference | undefined {
@@ -120,14 +124,14 @@ export class ReferenceResolver {
       .find((each) => each !== undefined);
   }
 
-  /** A key is tried exactly before it is trimmed. */
+  /** The keys that a text may mean, with the exact text tried before the trimmed one. */
   private keysIn(text: string): Values[] {
     const { by } = this.picker;
     const [only, second] = by;
     const spellings = [
       text,
       text.trim(),
-      ...forcedKeys(text),
+      ...parseExplicitKeys(text),
       ...(only?.type.kind === "integer" ? [text.replace(/[.,]0$/, "")] : []),
     ];
     return [...new Set(spellings)].flatMap((spelling): Values[] => {
@@ -138,15 +142,15 @@ export class ReferenceResolver {
   }
 }
 
-/** `Acme (#7)`, or `#7`. A name such as "#1 Zero" makes a text look like both. */
-function forcedKeys(text: string): string[] {
+/** The explicit keys in `Acme (#7)` or `#7`. A name such as "#1 Zero" makes a text match both patterns. */
+function parseExplicitKeys(text: string): string[] {
   return text.length < 1000 ? [/^.* \(#(.+)\)$/s, /^#(.+)$/s].flatMap((form) => form.exec(text)?.[1] ?? []) : [];
 }
 
-function tidy(name: string): string {
+function normalizeName(name: string): string {
   return name.normalize("NFC").replace(/\s+/g, " ").trim();
 }
 
-function loose(name: string): string {
-  return tidy(name).toLowerCase();
+function foldName(name: string): string {
+  return normalizeName(name).toLowerCase();
 }
