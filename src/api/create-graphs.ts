@@ -5,7 +5,7 @@ import { GraphService } from "./graphs/graph-service.js";
 import { readHost } from "./host.js";
 
 export async function openGraphs(options: object): Promise<Pick<GraphService, "load" | "save">> {
-  // One object of options may serve both entrances.
+  // Accept the admin site's options too, so that one options object can configure both the site and the graph API.
   const { connection, schema, readOnlyReason, notes } = await readHost(
     new Setting("", options),
     ["state", "adoptState", "authenticate", "signInUrl"],

@@ -1,3 +1,5 @@
+// Builds the Express middleware that serves the admin site inside a host application.
+
 import { readIdentity } from "../database/catalog/identity.js";
 import { readHostAddress } from "../database/connections/host-address.js";
 import { whyUnwritable } from "../database/prisma-internals/sqlite/file-access.js";
@@ -13,28 +15,30 @@ import { createLog } from "./setup/log.js";
 import { readHost } from "./host.js";
 import type { Regraft } from "./options.js";
 
-export async function mount(given: object): Promise<Regraft> {
-  const options = new Setting("", given);
+export async function mount(rawOptions: object): Promise<Regraft> {
+  const options = new Setting("", rawOptions);
   const {
     connection,
     source,
     catalog,
     schema,
     readOnlyReason: clientReadOnlyReason,
-    notes: quirks,
+    notes: hostNotes,
   } = await readHost(options, ["state", "adoptState", "readOnly", "authenticate", "signInUrl"], "people");
   const readOnly = options.at("readOnly").flag() ?? false;
-  const hostLogin = hostLoginOf(options);
+  const hostLogin = readHostLogin(options);
   const known = { namespaces: [catalog.namespace], address: readHostAddress(connection) };
   const database = await readIdentity(rawQueryOn(connection.client), source.provider, known);
   const readOnlyReason =
     clientReadOnlyReason ?? (source.provider === "sqlite" && database.name ? whyUnwritable(database.name) : undefined);
   const name = database.name.replace(/^.*[/\\]|\.(db|sqlite3?)$/g, "") || "database";
-  const inside = !readOnly && !readOnlyReason && keepsRecordsInside(source, catalog);
-  // Inside the database no folder is needed, and the host may have no disk to write to.
-  const state = stateFolder(options.at("state").text(), name, !inside);
+  const storeInDatabase = !readOnly && !readOnlyReason && keepsRecordsInside(source, catalog);
+  // Create no state folder when the state is stored in the database, because the host may have no writable disk.
+  const state = stateFolder(options.at("state").text(), name, !storeInDatabase);
   const claim = { database, adopt: options.at("adoptState").text() };
-  const store = await (inside ? openDatabaseStore(connection.client, state, claim) : openFileStore(state, claim));
+  const store = await (storeInDatabase
+    ? openDatabaseStore(connection.client, state, claim)
+    : openFileStore(state, claim));
   try {
     const { site, notes } = assembleSite({
       name,
@@ -50,14 +54,14 @@ export async function mount(given: object): Promise<Regraft> {
     const router = createRouter(site) as unknown as Regraft;
     const welcome = hostLogin ? undefined : await prepareSignIn(store, process.env.REGRAFT_ADMIN_PASSWORD);
     for (const note of [
-      ...quirks,
+      ...hostNotes,
       ...readOnlyNotes(source, readOnly && !hostLogin),
       ...notes,
       ...(welcome ? [welcome("(where it is mounted)")] : []),
     ]) {
       console.warn(`Regraft: ${note}`);
     }
-    // A plain function, so that nobody comes to rely on the router's own methods.
+    // Wrap the router in a plain function, so that callers cannot come to rely on the methods of an Express router.
     const middleware = (...args: Parameters<Regraft>): void => router(...args);
     return Object.assign(middleware, { close: () => store.close() });
   } catch (error) {
@@ -66,7 +70,7 @@ export async function mount(given: object): Promise<Regraft> {
   }
 }
 
-function hostLoginOf(options: Setting): HostLogin | undefined {
+function readHostLogin(options: Setting): HostLogin | undefined {
   const authenticate = options
     .at("authenticate")
     .callable<HostLogin["authenticate"]>("function, such as (request) => request.user");

@@ -13,16 +13,16 @@ export interface GraphsOptions<Client = unknown> extends RegraftConfig<NoInfer<C
 export interface RegraftOptions<Client = unknown> extends GraphsOptions<Client> {
   /** Where users, sign-ins and history are kept, unless they are inside the database. The default is `.regraft/NAME`. */
   readonly state?: string;
-  /** A file in that folder, such as `state.db`, that is this database's although it has moved. */
+  /** A file in the state folder, such as `state.db`, to keep using after its database has moved. */
   readonly adoptState?: string;
   /** Show the database, and refuse every change. */
   readonly readOnly?: boolean;
   /**
-   * Says who your application has signed in, or nothing for a stranger. Regraft then has no sign-in and no users of its
-   * own. It is a method so that you can declare `request` as your framework's own type.
+   * Returns the user that your application has signed in, or nothing for an anonymous request. Regraft then has no
+   * sign-in and no users of its own. It is a method so that you can declare `request` as your framework's own type.
    */
   authenticate?(request: IncomingMessage): HostUser | null | undefined | Promise<HostUser | null | undefined>;
-  /** Where a stranger is sent. A function gets the path to come back to. */
+  /** Where to redirect a visitor who is not signed in. A function receives the path to return to. */
   readonly signInUrl?: string | ((returnTo: string) => string);
 }
 
@@ -31,13 +31,13 @@ interface HostUser {
   readonly name: string;
   /** `admin`, `editor`, `viewer`, or one of `roles`. */
   readonly role: string;
-  /** Scopes get each as text. */
+  /** Values for the role's scopes, which receive each one as a string. */
   readonly attributes?: Readonly<Record<string, string | number | bigint | null | undefined>>;
 }
 
 /** Middleware for Express 4 or 5. */
 export interface Regraft {
   (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void): void;
-  /** Closes Regraft's own records. Your client stays open. */
+  /** Closes Regraft's own store of users, sign-ins and history. Your Prisma client stays open. */
   close(): Promise<void>;
 }

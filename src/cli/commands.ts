@@ -24,19 +24,21 @@ async function run(command: Command): Promise<void> {
     case "version":
       return console.log((createRequire(import.meta.url)("../../package.json") as { version: string }).version);
     case "init": {
-      const { schema, found } = await completed(command.options);
+      const { schema, found } = await withProjectDefaults(command.options);
       return console.log((await import("./init.js")).init(schema ?? found));
     }
     case "check": {
       const { text, passed } = await (
         await import("./check/check.js")
-      ).check(await completed(command.options), command.options.database !== undefined);
+      ).check(await withProjectDefaults(command.options), command.options.database !== undefined);
       process.exitCode = passed ? 0 : 1;
       return console.log(text);
     }
     case "user":
       return console.log(
-        await (await import("./user/user.js")).user({ ...command.options, ...(await completed(command.options)) }),
+        await (
+          await import("./user/user.js")
+        ).user({ ...command.options, ...(await withProjectDefaults(command.options)) }),
       );
     case "import":
       return (await import("./transfer/import.js")).importFile(await withDatabase(command.options));
@@ -53,13 +55,17 @@ async function run(command: Command): Promise<void> {
 async function withDatabase<Options extends Paths>(
   options: Options,
 ): Promise<Options & SchemaPaths & { database: string }> {
-  const { database, variable = "DATABASE_URL", ...paths } = await completed(options);
+  const { database, variable = "DATABASE_URL", ...paths } = await withProjectDefaults(options);
   if (!database) throw new SetupError(`Name a database, or set ${variable}.\n\n${usage}`);
   return { ...options, ...paths, database };
 }
 
-/** Takes what was not named from the Prisma project in the current folder. */
-async function completed({ database, schema, config }: Paths): Promise<Paths & SchemaPaths & { variable?: string }> {
+/** Fills in the paths missing from the command line from the Prisma project in the current folder. */
+async function withProjectDefaults({
+  database,
+  schema,
+  config,
+}: Paths): Promise<Paths & SchemaPaths & { variable?: string }> {
   const project = await readProject(schema, console.error);
   return { database: database ?? project.database, schema, found: project.schema, config, variable: project.variable };
 }

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { oldNodeAdvice } from "../api/setup/old-node.js";
 
-// The rest is loaded afterwards, because an old Node fails on it without saying why.
+// Check the Node version before importing the rest, which fails on an old Node with no useful message.
 const advice = oldNodeAdvice();
 if (advice) {
   console.error(advice);

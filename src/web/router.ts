@@ -14,39 +14,39 @@ import type { Site } from "./site/site.js";
 const assets = fileURLToPath(new URL("../../public", import.meta.url));
 
 export function createRouter(site: Site): Router {
-  const exchanges = new WeakMap<Request, RequestContext>();
-  const exchangeOf = (request: Request): RequestContext => {
-    const ctx = exchanges.get(request) ?? new RequestContext(site, request, request.res!);
-    exchanges.set(request, ctx);
+  const contexts = new WeakMap<Request, RequestContext>();
+  const getContext = (request: Request): RequestContext => {
+    const ctx = contexts.get(request) ?? new RequestContext(site, request, request.res!);
+    contexts.set(request, ctx);
     return ctx;
   };
   const session = sessions(site);
-  const before = (route?: Route): RequestHandler[] => [
+  const commonMiddleware = (route?: Route): RequestHandler[] => [
     async (request, response, next) => {
-      const ctx = exchangeOf(request);
+      const ctx = getContext(request);
       ctx.modelName = ctx.param("model");
       ctx.rememberList(ctx.modelName, ctx.query.get("list"));
 
       ctx.formData = await readFormData(request, response, route?.holds);
       await session(ctx.request, response, next);
     },
-    (request, _response, next) => checkToken(exchangeOf(request), next),
+    (request, _response, next) => checkToken(getContext(request), next),
     async (request, _response, next) => {
-      const ctx = exchangeOf(request);
+      const ctx = getContext(request);
       await identify(ctx, request);
-      // A warning should go as soon as its cause has.
+      // Check known drift again, so that its warning disappears as soon as the database is fixed.
       if (ctx.user && ctx.driftAround().length > 0) await site.drift.refresh();
       next();
     },
   ];
-  const rescue =
-    ({ onError: failed }: Route): ErrorRequestHandler =>
+  const recoverFromError =
+    ({ onError }: Route): ErrorRequestHandler =>
     async (error: unknown, request, response, next) => {
       const page = pageFor(site, error);
-      if (!failed || response.headersSent || (page !== 500 && page !== 503)) return next(error);
+      if (!onError || response.headersSent || (page !== 500 && page !== 503)) return next(error);
       if (page === 500) await site.drift.refresh();
-      exchangeOf(request).report(error);
-      failed(exchangeOf(request), page);
+      getContext(request).report(error);
+      onError(getContext(request), page);
     };
 
   const router = Router({ caseSensitive: true });
@@ -62,24 +62,24 @@ export function createRouter(site: Site): Router {
   }
   router.use("/-/assets", express.static(assets, { index: false, redirect: false, fallthrough: false }));
   router.get("/-/health", health(site));
-  router.use(revalidated, sameOriginOnly);
+  router.use(requireRevalidation, sameOriginOnly);
   for (const route of routes) {
-    const answer: RequestHandler = (request) => controllerFor(route, exchangeOf(request))(exchangeOf(request));
-    router[route.method](route.path, ...before(route), answer, rescue(route));
+    const runController: RequestHandler = (request) => controllerFor(route, getContext(request))(getContext(request));
+    router[route.method](route.path, ...commonMiddleware(route), runController, recoverFromError(route));
   }
-  router.use(...before(), (request) => {
-    if (exchangeOf(request).user) throw new HttpError(404);
-    return askToSignIn(exchangeOf(request));
+  router.use(...commonMiddleware(), (request) => {
+    if (getContext(request).user) throw new HttpError(404);
+    return askToSignIn(getContext(request));
   });
   // Express knows an error handler by its four parameters.
   // eslint-disable-next-line @typescript-eslint/no-unused-vars
-  const fail: ErrorRequestHandler = (error: unknown, request, _response, _next) =>
-    showError(exchangeOf(request), error);
-  return router.use(fail);
+  const handleError: ErrorRequestHandler = (error: unknown, request, _response, _next) =>
+    showError(getContext(request), error);
+  return router.use(handleError);
 }
 
-/** Not `no-store`, under which the Back button would fetch a form afresh and drop what was typed in it. */
-const revalidated: RequestHandler = (_request, response, next) => {
+/** Uses `no-cache`, because with `no-store` the Back button would refetch a form and lose what was typed in it. */
+const requireRevalidation: RequestHandler = (_request, response, next) => {
   response.set("Cache-Control", "private, no-cache");
   next();
 };

@@ -27,11 +27,13 @@ export interface Route {
   readonly method: "get" | "post";
   readonly path: string;
   readonly controller: Controller;
-  /** Open to those who are not signed in. */
+  /** The route needs no sign-in. */
   readonly open?: true;
-  /** It is about Regraft's own users, and does not exist where the host application signs people in. */
+  /**
+   * The route manages accounts: the user's own, or everyone's. It is a 404 when the host application signs people in.
+   */
   readonly accounts?: "own" | "all";
-  /** Its post may be large. */
+  /** Set when the route accepts a large POST body, and says of what kind. */
   readonly holds?: BodyKind;
   /** Answers a post that has no sign-in or a bad CSRF token. It changes none of the user's data. */
   readonly onAuthFailure?: Controller;
@@ -83,15 +85,18 @@ export const routes: readonly Route[] = [
   { method: "get", path: "/:model/:key/history", controller: timeline },
 ];
 
-/** The one gate: no controller runs for a stranger, or for a post with a bad token. */
+/**
+ * The single authentication check: a route's controller never runs for a post with a bad CSRF token, or without a
+ * sign-in unless the route is `open`.
+ */
 export function controllerFor(route: Route, ctx: RequestContext): Controller {
   const { site, user, badToken } = ctx;
   if (route.accounts && site.hostLogin) throw new HttpError(404);
   if (route.accounts === "all" && user && !managesUsers(ctx.actor)) throw new HttpError(403);
   if (!badToken && (user || route.open)) return route.controller;
-  return route.onAuthFailure ?? (user ? refuse : askToSignIn);
+  return route.onAuthFailure ?? (user ? rejectForgery : askToSignIn);
 }
 
-function refuse(): never {
+function rejectForgery(): never {
   throw new HttpError("forgery");
 }

@@ -1,3 +1,5 @@
+// Turns the outcome of a failed save into the errors that the graph API throws.
+
 import { toPlain } from "../../database/query/convert.js";
 import type { Conflict } from "../../merge/conflict.js";
 import type { Draft } from "../../merge/draft.js";
@@ -23,7 +25,7 @@ export function problemAt(path: string, problem: ValueError): GraphProblem {
   return { path, code: problem.code, message: problemText(translate, problem) };
 }
 
-/** The error that tells a program why its save stopped. `paths` place each row in the graph that it gave. */
+/** Builds the error for a save that stopped. `paths` gives each row's path in the graph that the caller passed. */
 export function toGraphError(outcome: Stopped, paths: ReadonlyMap<Draft | undefined, string>): Error {
   if (outcome.kind === "invalid") {
     return new ValidationError(
@@ -50,13 +52,13 @@ function conflictAt(path: string, conflict: Conflict): GraphConflict {
   }
   const { input } = conflict;
   const [base, mine, theirs] = [conflict.base, draft.texts.get(input.name) ?? "", conflict.theirs].map((text) =>
-    plainOfText(input, text),
+    toPlainValue(input, text),
   );
   return { path: join(path, input.name), kind, message, base, mine, theirs };
 }
 
-/** A reference of several columns gives an object of them. */
-function plainOfText(input: Input, text: string): unknown {
+/** Converts an input's text to a plain value. A reference of several columns becomes an object with one entry each. */
+function toPlainValue(input: Input, text: string): unknown {
   const result = parseInput(input, text);
   if (result.kind === "problem") return text;
   const entries = input.fields.map(({ name, type }) => [name, toPlain(type, result.values[name] ?? null)] as const);

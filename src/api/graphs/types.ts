@@ -4,7 +4,7 @@ import type { Change, User } from "../../options/types/hooks.js";
 /** A record with all that it owns, and its links. */
 export type Graph<Client, Name extends ModelName<Client>> = GraphOf<PayloadOf<Client, Name>>;
 
-/** A graph as it should become. `undefined` leaves a field or a collection alone; `null` and `[]` empty it. */
+/** The desired state of a graph. `undefined` leaves a field or a collection unchanged; `null` and `[]` empty it. */
 export type EditedGraph<Client, Name extends ModelName<Client>> = EditOf<PayloadOf<Client, Name>>;
 
 interface SaveOptions<Client, Name extends ModelName<Client>> {
@@ -12,7 +12,7 @@ interface SaveOptions<Client, Name extends ModelName<Client>> {
   readonly original?: EditedGraph<Client, Name>;
   /** A transaction to join. A failed save undoes only its own part. */
   readonly tx?: Transaction<Client>;
-  /** Does everything, and then rolls it back. */
+  /** Runs the whole save, and then rolls it back. */
   readonly dryRun?: boolean;
   /** Handed to rules and hooks. */
   readonly user?: User;
@@ -21,7 +21,7 @@ interface SaveOptions<Client, Name extends ModelName<Client>> {
 interface SaveResult<Client, Name extends ModelName<Client>> {
   /** The graph as it is now, with its generated keys. */
   readonly entity: Graph<Client, Name>;
-  /** One for each row that was written, parents first. */
+  /** One change for each row that was written, parents first. */
   readonly changes: readonly Change<Client>[];
   /** Runs the `afterCommit` hooks of a save that joined a transaction. Call it once you have committed. */
   readonly afterCommit: () => Promise<void>;

@@ -20,7 +20,7 @@ import { translate, textNotes, translatorFor } from "../../web/i18n/translate.js
 import type { Schema } from "../../schema/schema.js";
 
 export interface SiteDependencies {
-  /** The database's. */
+  /** The name of the database. */
   readonly name: string;
   readonly schema: Schema;
   readonly connection: RootConnection;
@@ -28,12 +28,12 @@ export interface SiteDependencies {
   readonly store: Store;
   readonly log: Logger;
   readonly readOnly: boolean;
-  /** Why nothing may be written, although nobody asked for that. */
+  /** Why the site is forced to be read-only although `readOnly` was not requested. */
   readonly readOnlyReason?: string;
   readonly hostLogin?: HostLogin;
 }
 
-/** `notes` are what the developer should be told at the start. */
+/** Creates the services that make up a site. `notes` are messages to show the developer at startup. */
 export function assembleSite({
   name,
   schema,
@@ -77,7 +77,7 @@ export function assembleSite({
     mounted: connection.isHostClient ?? false,
     hostLogin,
     log,
-    // The records beside the database are in SQLite, whatever the database is.
+    // Check for SQLite's errors too, because the state file is SQLite whatever the provider of the main database.
     isUnavailable: (error) =>
       [connection.dialect, sqlite].some((dialect) =>
         /contention|connection|timeout/.test(classifyError(error, dialect)?.kind ?? ""),

@@ -2,9 +2,12 @@ import { randomBytes } from "node:crypto";
 import { minPasswordLength } from "../../state/passwords.js";
 import type { Store } from "../../state/store.js";
 
-const linkLifetime = 24 * 60 * 60 * 1000;
+const linkLifetimeMs = 24 * 60 * 60 * 1000;
 
-/** Makes sure that somebody can sign in, and returns the sentence that says how. Nothing, once an administrator has a password. */
+/**
+ * Sets up the first sign-in, and returns a function that builds the instructions from the site's URL. Returns undefined
+ * once an administrator has a password.
+ */
 export async function prepareSignIn(
   store: Store,
   password: string | undefined,
@@ -17,6 +20,6 @@ export async function prepareSignIn(
     return () => `Sign in as "${admin.username}", with the password in REGRAFT_ADMIN_PASSWORD.${warning}`;
   }
   const token = randomBytes(24).toString("base64url");
-  await store.signInLinks.add(token, { userId: admin.id, data: "", expiresAt: new Date(Date.now() + linkLifetime) });
+  await store.signInLinks.add(token, { userId: admin.id, data: "", expiresAt: new Date(Date.now() + linkLifetimeMs) });
   return (address) => `Sign in with this single-use link: ${address}/-/login?token=${token}`;
 }

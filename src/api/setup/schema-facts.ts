@@ -8,7 +8,7 @@ import { storeModels } from "../../state/models.js";
 import { itemTypeOf } from "../../column-types/value.js";
 import type { Schema } from "../../schema/schema.js";
 
-/** What the database adds to a Prisma schema, and a sentence for each table that this restricts. */
+/** Reads the facts about the database that a Prisma schema lacks, with a message for each table that they restrict. */
 export async function readSchemaFacts(
   query: RawQuery,
   catalog: Catalog,
@@ -16,23 +16,27 @@ export async function readSchemaFacts(
   source: SchemaSource,
 ): Promise<{ facts: SchemaFacts; restrictions: string[] }> {
   const restrictions: string[] = [];
-  const restricted = (issue: "unreadable" | "unwritable", effect: string): string[] =>
+  const restrictModels = (issue: "unreadable" | "unwritable", effect: string): string[] =>
     source.datamodel.models.flatMap((model) => {
       const table = tableFor(catalog, model);
-      // A right can be granted while Regraft runs. What a SQLite file lacks, it lacks for good.
+      // Restrict only SQLite tables, whose limits are permanent. On a server, a privilege can be granted while Regraft
+      // runs.
       if (!table?.[issue] || catalog.provider !== "sqlite") return [];
       restrictions.push(`The table “${describeTable(catalog, table)}” is ${effect}, because ${table[issue]}.`);
       return model.name;
     });
   const facts = {
-    hidden: [...storeModels, ...restricted("unreadable", "left out")],
-    readOnly: restricted("unwritable", "read-only"),
+    hidden: [...storeModels, ...restrictModels("unreadable", "left out")],
+    readOnly: restrictModels("unwritable", "read-only"),
     columnOf: await readColumnFacts(query, catalog, session, source),
   };
   return { facts, restrictions };
 }
 
-/** Regraft converts the times that it reads and writes. It cannot convert those of the developer's own queries. */
+/**
+ * Warns when database sessions are not in UTC. Regraft corrects the times that it reads and writes, but cannot correct
+ * those in the developer's own queries.
+ */
 export function zoneNotes({ provider, aggregates }: Schema, isMounted: boolean): string[] {
   const models = [...aggregates.values()].map(({ model }) => model);
   const isShifted = models.some(({ fields }) => fields.some(({ type }) => "sessionZone" in itemTypeOf(type)));

@@ -11,10 +11,10 @@ export interface SchemaFiles {
   readonly text: string;
 }
 
-const usualPlaces = ["prisma/schema.prisma", "schema.prisma", "prisma/schema"];
+const defaultPaths = ["prisma/schema.prisma", "schema.prisma", "prisma/schema"];
 
 export function findSchema(): string | undefined {
-  return namedInPackage() ?? usualPlaces.find((path) => existsSync(path));
+  return readPathFromPackageJson() ?? defaultPaths.find((path) => existsSync(path));
 }
 
 export function readSchemaFiles(path: string): SchemaFiles {
@@ -33,7 +33,7 @@ export function readSchemaFiles(path: string): SchemaFiles {
 }
 
 /** Prisma 5 and 6 take the path from package.json. */
-function namedInPackage(): string | undefined {
+function readPathFromPackageJson(): string | undefined {
   try {
     return (JSON.parse(readFileSync("package.json", "utf8")) as { prisma?: { schema?: string } }).prisma?.schema;
   } catch {

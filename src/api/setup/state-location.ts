@@ -1,3 +1,5 @@
+// Decides where Regraft stores its own state (users, sign-ins and history): in the database, or in a folder.
+
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import type { Catalog } from "../../database/catalog/catalog.js";
@@ -29,11 +31,11 @@ export function missingTables(models: SchemaSource["datamodel"]["models"], catal
   return models.flatMap((model) => (tableFor(catalog, model) ? [] : [model.dbName ?? model.name]));
 }
 
-/** By default it is named after the database. */
+/** Resolves the state folder, which by default is named after the database. */
 export function stateFolder(given: string | undefined, database: string, create = true): StateFolder {
   const path = resolve(given ?? join(".regraft", database.replace(/[^\p{L}\p{N}_-]+/gu, "_")));
   try {
-    // It holds password hashes and the signing key.
+    // Keep the folder private and out of Git, because it holds password hashes and the signing key.
     const created = create ? mkdirSync(path, { recursive: true, mode: 0o700 }) : undefined;
     if (created !== undefined) writeFileSync(join(path, ".gitignore"), "*\n");
   } catch (error) {
@@ -46,6 +48,8 @@ export function stateFolder(given: string | undefined, database: string, create 
 }
 
 export function readOnlyNotes({ datamodel }: SchemaSource, readOnly: boolean): string[] {
-  const apart = readOnly && datamodel.models.some(({ name }) => storeModels.includes(name));
-  return apart ? ["A read-only site has users and a history of its own, apart from those inside the database."] : [];
+  const hasSeparateState = readOnly && datamodel.models.some(({ name }) => storeModels.includes(name));
+  return hasSeparateState
+    ? ["A read-only site has users and a history of its own, apart from those inside the database."]
+    : [];
 }

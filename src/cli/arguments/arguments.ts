@@ -16,7 +16,7 @@ const userVerbs = ["add", "passwd", "remove", "list"] as const;
 
 export interface UserOptions extends Paths {
   readonly verb: (typeof userVerbs)[number];
-  /** Empty for a list. */
+  /** The user name. Empty for `regraft user list`. */
   readonly name: string;
   readonly role?: string;
   readonly attributes: readonly string[];
@@ -35,7 +35,7 @@ export function parseCommand(args: readonly string[], env: NodeJS.ProcessEnv): C
   const { values, positionals } = parseFlags(args);
   if (values.help || positionals[0] === "help") return { kind: "help" };
   if (values.version) return { kind: "version" };
-  refuseMisspelling(positionals[0] ?? "");
+  rejectUnknownCommand(positionals[0] ?? "");
   for (const [name, flags] of Object.entries(transferFlags)) {
     const stray = positionals[0] !== name && Object.keys(flags).find((flag) => flag in values);
     if (stray) throw new SetupError(`--${stray} is for regraft ${name}.`);
@@ -43,7 +43,7 @@ export function parseCommand(args: readonly string[], env: NodeJS.ProcessEnv): C
   if (values["adopt-state"] !== undefined && commands.includes(positionals[0] ?? "")) {
     throw new SetupError(`--adopt-state is for serving, and not for regraft ${positionals[0]}.`);
   }
-  if (positionals[0] === "user") return { kind: "user", options: userOptionsOf(positionals.slice(1), values) };
+  if (positionals[0] === "user") return { kind: "user", options: parseUserOptions(positionals.slice(1), values) };
   if (values.role !== undefined || values.attribute) {
     throw new SetupError("--role and --attribute are for regraft user add.");
   }
@@ -86,15 +86,15 @@ export function parseCommand(args: readonly string[], env: NodeJS.ProcessEnv): C
 
 const commands = ["check", "import", "export", "user", "init"];
 
-/** A bare word that names no file was meant as a command. */
-function refuseMisspelling(word: string): void {
+/** Treats a bare word that is neither a command nor an existing file as a misspelt command. */
+function rejectUnknownCommand(word: string): void {
   if (!/^[a-z]+$/i.test(word) || commands.includes(word) || existsSync(word)) return;
   throw new SetupError(
     `There is no command or database file "${word}".${suggest(word, commands)} To serve a database, just name it: regraft shop.db`,
   );
 }
 
-function userOptionsOf([word = "", ...rest]: readonly string[], values: Flags): UserOptions {
+function parseUserOptions([word = "", ...rest]: readonly string[], values: Flags): UserOptions {
   const verb = userVerbs.find((each) => each === word);
   if (!verb) throw new SetupError(`regraft user needs to know what to do.${suggest(word, userVerbs)}`);
   const name = verb === "list" ? "" : rest.shift();

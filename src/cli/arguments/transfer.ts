@@ -1,3 +1,5 @@
+// Parses the arguments of `regraft import` and `regraft export`.
+
 import { SetupError, suggest } from "../../util/setup-error.js";
 import type { ImportSettings } from "../../transfer/import/settings.js";
 import { type Convention, conventions } from "../../transfer/reading/readings.js";
@@ -77,23 +79,23 @@ function readImportSettings({
   const unpaired = column.find((pair) => !pair.includes("="));
   if (unpaired !== undefined) throw new SetupError(`--column takes HEADING=FIELD, and not "${unpaired}".`);
   const chosen = new Map<string, Convention[]>();
-  for (const [heading, mark] of decimal.map(split)) {
+  for (const [heading, mark] of decimal.map(splitAssignment)) {
     addTo(chosen, heading, oneOf("decimal", { ".": "point", ",": "comma" }[mark] ?? mark, conventions.number));
   }
-  for (const [heading, order] of dates.map(split)) {
+  for (const [heading, order] of dates.map(splitAssignment)) {
     addTo(chosen, heading, oneOf("dates", order.toLowerCase(), conventions.date));
   }
   return {
     encoding,
     sheet,
     headerRow: row === undefined ? undefined : Number(row),
-    columns: new Map(column.map(split)),
+    columns: new Map(column.map(splitAssignment)),
     conventions: chosen,
   };
 }
 
-/** A heading may hold "=", and what it is given never does. */
-function split(pair: string): [string, string] {
+/** Splits HEADING=VALUE at the last "=", because a heading may contain one and a value never does. */
+function splitAssignment(pair: string): [string, string] {
   const at = pair.lastIndexOf("=");
   return [pair.slice(0, Math.max(0, at)), pair.slice(at + 1)];
 }

@@ -18,11 +18,24 @@ import { describeRoles, describeSecrets } from "./describe-rights.js";
 import { suggestIndexes } from "./suggest-indexes.js";
 import type { Paths } from "../arguments/flags.js";
 
-/** `regraft check`. It writes nothing, in the database or on disk. `named` says whether the user named the database. */
-export async function check(paths: Paths & SchemaPaths, named: boolean): Promise<{ text: string; passed: boolean }> {
-  const { source, folder, note, omissions = [], catalog, facts = { hidden: storeModels } } = await read(paths, named);
+/**
+ * Runs `regraft check`, which writes nothing to the database or the disk. `databaseWasNamed` is true when the database
+ * was given on the command line.
+ */
+export async function check(
+  paths: Paths & SchemaPaths,
+  databaseWasNamed: boolean,
+): Promise<{ text: string; passed: boolean }> {
+  const {
+    source,
+    folder,
+    note,
+    omissions = [],
+    catalog,
+    facts = { hidden: storeModels },
+  } = await readSchemaAndDatabase(paths, databaseWasNamed);
   const schema = buildSchema(source, await loadConfig(paths.config, folder, false), facts);
-  // Reads the files that the options name.
+  // Load the views and the logo that the options name, so that a mistake in them fails the check.
   new Templates(translate, schema);
   buildTheme(schema.appearance);
   const nodes = [...schema.aggregates.values()];
@@ -32,9 +45,9 @@ export async function check(paths: Paths & SchemaPaths, named: boolean): Promise
         catalog,
       )
     : [];
-  const list = (heading: string, lines: readonly string[]): string[] =>
+  const section = (heading: string, lines: readonly string[]): string[] =>
     lines.length > 0 ? [[heading, ...lines.map((line) => `  ${line}`)].join("\n")] : [];
-  const texts = (serious: boolean): string[] =>
+  const driftLines = (serious: boolean): string[] =>
     drift.filter((each) => isSerious(each) === serious).map((each) => driftText(translate, each));
   const verdict = !catalog
     ? "No database was compared with the schema."
@@ -43,17 +56,17 @@ export async function check(paths: Paths & SchemaPaths, named: boolean): Promise
       : "";
   const sections = [
     ...nodes.map((node) => describeForm(node).join("\n")),
-    ...list("Write-only, as secrets:", describeSecrets(schema)),
+    ...section("Write-only, as secrets:", describeSecrets(schema)),
     ...describeRoles(schema),
-    ...list("Left out, because the schema ignores them:", source.ignored),
-    ...list(omissionsHeading, omissions),
-    ...list("Texts:", textNotes(schema.appearance)),
-    ...list(
+    ...section("Left out, because the schema ignores them:", source.ignored),
+    ...section(omissionsHeading, omissions),
+    ...section("Texts:", textNotes(schema.appearance)),
+    ...section(
       "Indexes that large tables lack. Each slows writes a little, so add those that your users need:",
       catalog ? suggestIndexes(nodes, new Statistics(catalog), dialects[source.provider]) : [],
     ),
-    ...list("Other drift:", texts(false)),
-    ...list("Drift that will make pages or saves fail:", texts(true)),
+    ...section("Other drift:", driftLines(false)),
+    ...section("Drift that will make pages or saves fail:", driftLines(true)),
     [note, `${nodes.length} model${nodes.length === 1 ? "" : "s"}. The options are valid. ${verdict}`.trim()]
       .filter(Boolean)
       .join("\n"),
@@ -61,15 +74,15 @@ export async function check(paths: Paths & SchemaPaths, named: boolean): Promise
   return { text: sections.join("\n\n"), passed: !drift.some(isSerious) };
 }
 
-/** A project's schema can be checked where its database is out of reach, as in a build. */
-async function read(
+/** Falls back to the schema alone when the project's default database is unreachable, as it is during a build. */
+async function readSchemaAndDatabase(
   { database, schema, found }: Paths & SchemaPaths,
-  named: boolean,
+  databaseWasNamed: boolean,
 ): Promise<ChosenSchema & Partial<DatabaseInspection>> {
   const path = schema ?? found;
-  const unreachable = database && !named && path !== undefined ? await whyUnreachable(database) : undefined;
+  const unreachable = database && !databaseWasNamed && path !== undefined ? await whyUnreachable(database) : undefined;
   if (path !== undefined && unreachable) return { ...readSchema(path), note: unreachable };
-  if (database) return inspectDatabase(parseTarget(database), named ? { schema, found } : { schema: path });
+  if (database) return inspectDatabase(parseTarget(database), databaseWasNamed ? { schema, found } : { schema: path });
   if (path === undefined) {
     throw new SetupError("There is nothing to check here. Name a database, or a schema with --schema.");
   }

@@ -10,7 +10,7 @@ import {
 import { collectEvidence, guessOwnership } from "../../schema/ownership.js";
 import { outerRelationsOf } from "../../web/view-models/shared/related.js";
 
-/** What a model's form holds, and why. */
+/** Lists what a model's form contains, with the reason why each relation is in it or not. */
 export function describeForm(root: AggregateNode): string[] {
   const { model } = root;
   const outside = new Map<string, string[]>();
@@ -22,24 +22,24 @@ export function describeForm(root: AggregateNode): string[] {
     ...describeLevel(root),
     ...[...outside].map(([reason, names]) => `not in the form, because ${reason}: ${names.join(", ")}`),
   ];
-  return [`${model.name}${limitOf(model)}`, ...indented(lines)];
+  return [`${model.name}${describeRestriction(model)}`, ...indent(lines)];
 }
 
-function limitOf({ key, readOnly, unsupportedColumns: leftAlone }: Model): string {
+function describeRestriction({ key, readOnly, unsupportedColumns }: Model): string {
   if (key.length === 0) return " (list only: its rows have no key)";
   if (readOnly) return " (read-only: a view, or a table without a key)";
-  const needed = leftAlone.filter(({ required }) => required).map(({ name }) => name);
+  const needed = unsupportedColumns.filter(({ required }) => required).map(({ name }) => name);
   return needed.length > 0 ? ` (cannot be created: Prisma cannot fill ${needed.join(", ")})` : "";
 }
 
 function describeLevel(node: AggregateNode): string[] {
   const { model, inputs } = node;
   const names = (items: readonly { name: string }[]): string[] => items.map(({ name }) => name);
-  const typed = inputs.filter(({ readOnly }) => !readOnly && !model.readOnly);
+  const editable = inputs.filter(({ readOnly }) => !readOnly && !model.readOnly);
   const lists: [string, string[]][] = [
-    ["fields", names(typed.filter(({ reference }) => !reference))],
-    ["picked", typed.flatMap(({ name, reference }) => (reference ? `${name} (${reference.target.name})` : []))],
-    ["shown only", names([...inputs.filter((input) => !typed.includes(input)), ...node.fixed])],
+    ["fields", names(editable.filter(({ reference }) => !reference))],
+    ["picked", editable.flatMap(({ name, reference }) => (reference ? `${name} (${reference.target.name})` : []))],
+    ["shown only", names([...inputs.filter((input) => !editable.includes(input)), ...node.fixed])],
     [
       "hidden",
       names([...node.hidden, ...model.relations.filter((relation) => relation.hidden && !holdsKey(relation))]),
@@ -54,12 +54,12 @@ function describeLevel(node: AggregateNode): string[] {
     ...node.links.map((link) => `links ${link.name} (${link.target.name}), because ${whyLinked(link)}`),
     ...node.children.flatMap((child) => [
       `owns ${child.relation.name} (${child.model.name}), because ${whyOwned(child)}`,
-      ...indented(describeLevel(child)),
+      ...indent(describeLevel(child)),
     ]),
   ];
 }
 
-function indented(lines: readonly string[]): string[] {
+function indent(lines: readonly string[]): string[] {
   return lines.map((line) => `  ${line}`);
 }
 

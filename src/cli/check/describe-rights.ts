@@ -13,25 +13,25 @@ export function describeSecrets({ aggregates }: Schema): string[] {
   );
 }
 
-/** Each of the user's own roles, with what it comes to for each model. */
+/** Describes each custom role, with its effective rights on each model. */
 export function describeRoles({ roles, aggregates }: Schema): string[] {
   const models = [...aggregates.values()].map(({ model }) => model);
   return [...roles.values()]
     .filter((role) => !builtInRoles.includes(role))
     .map((role) => {
-      const closed = models.filter((model) => grantOf(role, model).can.size === 0);
+      const inaccessible = models.filter((model) => grantOf(role, model).can.size === 0);
       return [
         `The role ${role.name}${role.attributes.length > 0 ? ` (its users need ${role.attributes.join(", ")})` : ""}`,
-        ...models.filter((model) => !closed.includes(model)).map((model) => `  ${describeGrant(role, model)}`),
-        ...(closed.length > 0 ? [`  no rights: ${closed.map(({ name }) => name).join(", ")}`] : []),
+        ...models.filter((model) => !inaccessible.includes(model)).map((model) => `  ${describeGrant(role, model)}`),
+        ...(inaccessible.length > 0 ? [`  no rights: ${inaccessible.map(({ name }) => name).join(", ")}`] : []),
       ].join("\n");
     });
 }
 
 function describeGrant(role: Role, model: Model): string {
   const { can, scope, inherits, hidden, readOnly } = grantOf(role, model);
-  const tops = new Set(inherits.map((path) => path.at(-1)?.target.name));
-  const scopes = [...(scope ? ["its own scope"] : []), ...[...tops].map((name) => `the scope of ${name}`)];
+  const scopeModels = new Set(inherits.map((path) => path.at(-1)?.target.name));
+  const scopes = [...(scope ? ["its own scope"] : []), ...[...scopeModels].map((name) => `the scope of ${name}`)];
   const parts = [
     actions.filter((action) => can.has(action)).join(", "),
     scopes.length > 0 ? `within ${scopes.join(" and ")}` : "all rows",

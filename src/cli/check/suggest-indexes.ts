@@ -3,12 +3,12 @@ import type { Statistics } from "../../database/catalog/statistics.js";
 import { type AggregateNode, type Field, holdsKey } from "../../schema/model.js";
 import { isSortable, listColumnsOf } from "../../web/view-models/list/columns.js";
 
-/** A smaller table is read whole in less time than anyone minds. */
-const fewestRows = 100_000;
+/** Tables with fewer rows get no suggestions, because a full scan of them is fast enough. */
+const minRows = 100_000;
 
-/** Statements for the indexes that a large table's pages would use, each with what it is for. */
+/** Returns CREATE INDEX statements that would speed up the pages of large tables, each with its purpose. */
 export function suggestIndexes(nodes: readonly AggregateNode[], statistics: Statistics, dialect: Dialect): string[] {
-  const large = nodes.filter(({ model }) => statistics.sizeOf(model) >= fewestRows);
+  const large = nodes.filter(({ model }) => statistics.sizeOf(model) >= minRows);
   const lines = large.flatMap((node) => {
     const { model } = node;
     const table = [model.namespace, model.table].flatMap((name) => (name ? dialect.quote(name) : [])).join(".");
@@ -23,7 +23,7 @@ export function suggestIndexes(nodes: readonly AggregateNode[], statistics: Stat
       [model.title[0], "sorting, and pickers"],
       ...model.relations.filter(holdsKey).map(({ fields }) => [fields[0], "related records, and deletes"] as const),
     ]);
-    const ordered = [...uses].flatMap(([field, use]) =>
+    const btreeIndexes = [...uses].flatMap(([field, use]) =>
       field && !statistics.isIndexed(model, field)
         ? `${create(field, `(${dialect.quote(field.column)})`, "_idx")} -- ${use}`
         : [],
@@ -32,12 +32,12 @@ export function suggestIndexes(nodes: readonly AggregateNode[], statistics: Stat
       ({ type, secret, hidden }) =>
         dialect.provider === "postgresql" && type.kind === "text" && !type.format && !secret && !hidden,
     );
-    const byPart = searched
+    const trigramIndexes = searched
       .filter((field) => !statistics.isIndexed(model, field, true))
       .map(
         (field) => `${create(field, `USING gin (${dialect.quote(field.column)} gin_trgm_ops)`, "_trgm")} -- searching`,
       );
-    return [...ordered, ...byPart];
+    return [...btreeIndexes, ...trigramIndexes];
   });
   return lines.some((line) => line.includes("gin_trgm_ops"))
     ? ["CREATE EXTENSION IF NOT EXISTS pg_trgm;", ...lines]

@@ -10,14 +10,14 @@ import type { SqlLog } from "./sql-log.js";
 
 export interface Listening {
   readonly port: number;
-  /** Takes no more requests, and ends when every post under way has been answered. */
+  /** Stops accepting requests, and resolves when every POST in progress has been answered. */
   stop(): Promise<void>;
 }
 
 /** How long a page or a download may go on after the server was told to stop. */
-const patienceWithReads = 5000;
-/** Longer than proxies keep a spare connection, so that none sends a post down one that is just closing. */
-const keepAlive = 65_000;
+const readShutdownTimeoutMs = 5000;
+/** Longer than proxies keep an idle connection, so that a proxy never sends a POST on a connection that is closing. */
+const keepAliveTimeoutMs = 65_000;
 
 export async function listen(
   site: Site,
@@ -27,8 +27,8 @@ export async function listen(
   const app = express().disable("x-powered-by").disable("etag").set("trust proxy", "loopback");
   if (sqlLog) app.use(sqlLog.middleware);
   const server = app.use(createRouter(site)).listen(port, host);
-  server.keepAliveTimeout = keepAlive;
-  const stop = stopperOf(server);
+  server.keepAliveTimeout = keepAliveTimeoutMs;
+  const stop = prepareShutdown(server);
   try {
     await once(server, "listening");
     return { port: (server.address() as AddressInfo).port, stop };
@@ -42,27 +42,27 @@ export async function listen(
   }
 }
 
-function stopperOf(server: Server): () => Promise<void> {
-  const latest = new Map<Socket, ServerResponse | undefined>();
+function prepareShutdown(server: Server): () => Promise<void> {
+  const activeResponses = new Map<Socket, ServerResponse | undefined>();
   server.on("connection", (socket: Socket) => {
-    latest.set(socket, undefined);
-    socket.once("close", () => latest.delete(socket));
+    activeResponses.set(socket, undefined);
+    socket.once("close", () => activeResponses.delete(socket));
   });
   server.on("request", ({ socket }: IncomingMessage, response: ServerResponse) => {
-    latest.set(socket, response);
-    response.once("finish", () => latest.has(socket) && latest.set(socket, undefined));
+    activeResponses.set(socket, response);
+    response.once("finish", () => activeResponses.has(socket) && activeResponses.set(socket, undefined));
   });
   return async () => {
     const closed = once(server.close(), "close");
-    const deadline = Date.now() + patienceWithReads;
-    const sweep = setInterval(() => {
+    const deadline = Date.now() + readShutdownTimeoutMs;
+    const timer = setInterval(() => {
       server.closeIdleConnections();
-      for (const [socket, response] of latest) {
+      for (const [socket, response] of activeResponses) {
         // A browser opens spare connections that never carry a request, and so never count as idle.
         if (socket.bytesRead === 0 || (Date.now() > deadline && response?.req.method !== "POST")) socket.destroy();
       }
     }, 50);
     await closed;
-    clearInterval(sweep);
+    clearInterval(timer);
   };
 }

@@ -6,7 +6,7 @@ interface Statement {
   readonly milliseconds: number;
 }
 
-/** `--log-sql`. Each request's statements are printed together, so that requests that overlap do not mix. */
+/** Implements `--log-sql`. Each request's statements are printed together, so that concurrent requests do not mix. */
 export class SqlLog {
   private readonly current = new AsyncLocalStorage<Statement[]>();
 
@@ -18,7 +18,7 @@ export class SqlLog {
 
   readonly middleware: RequestHandler = (request, response, next) => {
     const statements: Statement[] = [];
-    // Without the query, which may hold a sign-in token or what someone searched for.
+    // Leave out the query string, which may hold a sign-in token or what someone searched for.
     const [name, start] = [`${request.method} ${request.path}`, performance.now()];
     response.once("close", () => {
       if (statements.length === 0) return;

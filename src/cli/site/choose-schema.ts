@@ -19,13 +19,16 @@ export interface ChosenSchema {
 export const omissionsHeading = "Not served in full:";
 
 export interface SchemaPaths {
-  /** Named by the user. */
+  /** The path given with `--schema`. */
   readonly schema?: string;
-  /** Found in the current folder, and perhaps for another database. */
+  /** The schema found in the current folder, which may describe a different database. */
   readonly found?: string;
 }
 
-/** The schema that was named; or the project's own, if it is for this database; or else the database's. */
+/**
+ * Uses the schema given with `--schema`; otherwise the project's, if it matches this database; otherwise introspects
+ * the database.
+ */
 export function chooseSchema(
   target: Target,
   catalog: Catalog,
@@ -66,7 +69,7 @@ function introspect(target: Target, catalog: Catalog, namespaces: readonly strin
   if (target.provider === "postgresql") refuseEmptyNamespaces(target.name, catalog, namespaces);
   const own = { tables: storeTables, models: storeModels };
   const { text, isQualified, omissions } = writeSchema(catalog, { namespaces, own });
-  // Regraft's own tables get their own models back, so that they are used and not shown.
+  // If the database has Regraft's own tables, add their models, so that they serve as the store and get no screens.
   const isInside = storeTables.every((table) => findTable(catalog, table));
   const ownModels = isInside ? storeModelsText(target.provider, isQualified ? catalog.namespace : undefined) : "";
   return { source: parseSource(text + ownModels, "the introspected schema"), omissions };

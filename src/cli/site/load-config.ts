@@ -3,11 +3,14 @@ import { dirname, join, resolve } from "node:path";
 import { SetupError } from "../../util/setup-error.js";
 import { importDefault } from "./modules.js";
 
-const names = ["regraft.config.ts", "regraft.config.js", "regraft.config.mjs"];
+const configFileNames = ["regraft.config.ts", "regraft.config.js", "regraft.config.mjs"];
 
-const standIns = { regraft: () => import("../../index.js"), "class-validator": () => import("class-validator") };
+const fallbackModules = { regraft: () => import("../../index.js"), "class-validator": () => import("class-validator") };
 
-/** The default export of the configuration file, unchecked. No file means no options. `cache` spares compiling it at each start. */
+/**
+ * Loads the default export of the configuration file, without validating it. With no file, the options are empty.
+ * `cache` is a folder that saves compiling the file at each start.
+ */
 export async function loadConfig(
   given: string | undefined,
   schemaFolder: string | undefined,
@@ -16,9 +19,10 @@ export async function loadConfig(
   if (given !== undefined && !existsSync(given)) throw new SetupError(`There is no configuration file at ${given}.`);
   const folders = [".", ...(schemaFolder === undefined ? [] : [schemaFolder])];
   const path =
-    given ?? folders.flatMap((folder) => names.map((name) => join(folder, name))).find((each) => existsSync(each));
+    given ??
+    folders.flatMap((folder) => configFileNames.map((name) => join(folder, name))).find((each) => existsSync(each));
   if (path === undefined) return {};
-  const config = await importDefault(path, standIns, cache);
+  const config = await importDefault(path, fallbackModules, cache);
   if (!/\b(default|exports)\b/.test(readFileSync(path, "utf8"))) {
     throw new SetupError(`${path} has no default export. End it with: export default defineConfig({ … });`);
   }

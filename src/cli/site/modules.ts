@@ -4,22 +4,22 @@ import type { TransformOptions, TransformResult } from "jiti";
 import { SetupError } from "../../util/setup-error.js";
 
 /**
- * The default export of one of the user's files, which may be TypeScript. `standIns` are for packages that it may
- * import and that are not installed beside it, as when the command runs through npx.
+ * Imports the default export of one of the user's files, which may be TypeScript. `fallbackModules` replace packages
+ * that the file imports but that are not installed beside it, as when the command runs through npx.
  */
 export async function importDefault(
   path: string,
-  standIns: Record<string, () => unknown>,
+  fallbackModules: Record<string, () => unknown>,
   cache: string | false,
 ): Promise<unknown> {
   const { createJiti } = await import("jiti");
   const virtualModules: Record<string, unknown> = {};
-  for (const [name, load] of Object.entries(standIns)) {
+  for (const [name, load] of Object.entries(fallbackModules)) {
     if (!isInstalled(name, path)) virtualModules[name] = await load();
   }
   const plain = createJiti(import.meta.url, { fsCache: false });
   const transform = (options: TransformOptions): TransformResult => ({
-    code: plain.transform({ ...options, source: withoutDecorators(options) }),
+    code: plain.transform({ ...options, source: compileDecorators(options) }),
   });
   try {
     return await createJiti(import.meta.url, { virtualModules, transform, fsCache: cache }).import(resolve(path), {
@@ -32,8 +32,8 @@ export async function importDefault(
   }
 }
 
-/** jiti's own compiler fails on a decorated property, which is how class-validator's rules are written. */
-function withoutDecorators({ source, filename, ts }: TransformOptions): string {
+/** Compiles decorators with esbuild, because jiti fails on decorated properties, which class-validator's rules use. */
+function compileDecorators({ source, filename, ts }: TransformOptions): string {
   if (!ts || !/(^|[\s{;])@[\w.]+(\(|\s)/.test(source)) return source;
   const { transformSync } = createRequire(import.meta.url)("esbuild") as typeof import("esbuild");
   const tsconfigRaw = { compilerOptions: { experimentalDecorators: true, useDefineForClassFields: false } };

@@ -21,7 +21,7 @@ export interface OpenSite {
   readonly site: Site;
   /** What the developer should know about how the database was read. */
   readonly notes: readonly string[];
-  /** Where Regraft's own records are. */
+  /** Where Regraft's users, sign-ins and history are stored, worded for a message. */
   readonly home: string;
   close(): Promise<void>;
 }
@@ -34,7 +34,7 @@ export interface SiteOptions extends SchemaPaths {
   readonly readOnly: boolean;
 }
 
-/** Wires everything together, from a database and a few paths. */
+/** Connects to the database, loads the schema and the configuration, opens the store, and builds the site. */
 export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlListener): Promise<OpenSite> {
   const target = parseTarget(options.database);
   const {
@@ -57,7 +57,7 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlLis
 
   const readOnlyReason = target.provider === "sqlite" && !options.readOnly ? target.unwritable : undefined;
   const readOnly = options.readOnly || readOnlyReason !== undefined;
-  const inside = !readOnly && keepsRecordsInside(source, catalog);
+  const storeInDatabase = !readOnly && keepsRecordsInside(source, catalog);
   const dates = collectDateColumns([...schema.aggregates.values()].map(({ model }) => model));
   const forSqlite = { asText: facts.introspected, dates, uncollated: uncollatedColumnsIn(catalog) };
   const connecting = connect(
@@ -67,7 +67,7 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlLis
     { namespace: catalog.namespace || undefined, onSql },
   );
   const claim = { database: identity, adopt: options.adoptState };
-  const opening = inside
+  const opening = storeInDatabase
     ? connecting.then(({ client }) => openDatabaseStore(client, state, claim))
     : openFileStore(state, claim);
   const close = (): Promise<void> => closeAll(connecting, opening);
@@ -93,7 +93,7 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlLis
         ...readOnlyNotes(source, readOnly),
         ...notes,
       ],
-      home: inside ? `the database "${target.name}"` : state.path,
+      home: storeInDatabase ? `the database "${target.name}"` : state.path,
       close,
     };
   } catch (error) {

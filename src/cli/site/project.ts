@@ -9,7 +9,7 @@ import { importDefault } from "./modules.js";
 export interface Project {
   readonly schema?: string;
   readonly database?: string;
-  /** The variable that the schema takes its address from. */
+  /** The environment variable that the schema takes its database URL from. */
   readonly variable?: string;
 }
 
@@ -22,38 +22,39 @@ const configFiles = ["prisma.config", ".config/prisma"].flatMap((name) =>
   ["ts", "mts", "cts", "js", "mjs", "cjs"].map((ending) => `${name}.${ending}`),
 );
 
-const standIns = {
+const fallbackModules = {
   "prisma/config": () => ({ defineConfig: (config: unknown) => config, env: (name: string) => process.env[name] }),
-  // `.env` is loaded already.
+  // A no-op, because `readProject` has already loaded `.env`.
   "dotenv/config": () => ({}),
 };
 
-/** Reads the project in the current folder as Prisma would, its `.env` included. `schema` is the one that was named. */
+/** Reads the project in the current folder as Prisma would, including its `.env`. `given` is the `--schema` path. */
 export async function readProject(given: string | undefined, warn: (note: string) => void): Promise<Project> {
   loadEnv(".");
   const file = configFiles.find((each) => existsSync(each));
-  // It throws when a variable is not set, and the command may have been given all that it needs.
-  const loading = file && importDefault(file, standIns, false).catch((error: Error) => warn(error.message));
+  // Only warn if Prisma's config fails to load: it throws for an unset variable, which the command may not need.
+  const loading = file && importDefault(file, fallbackModules, false).catch((error: Error) => warn(error.message));
   const config = ((await loading) || {}) as PrismaConfig;
   const schema = given ?? (file && config.schema ? resolve(dirname(file), config.schema) : findSchema());
   const files = schema !== undefined && existsSync(schema) ? readSchemaFiles(schema) : undefined;
   for (const folder of [...(files ? [files.folder] : []), "prisma"]) loadEnv(folder);
-  if (file && config.datasource?.url) return { schema, database: anchored(config.datasource.url, dirname(file)) };
+  if (file && config.datasource?.url)
+    return { schema, database: resolveSqlitePath(config.datasource.url, dirname(file)) };
 
-  // Prisma 5 and 6 have the address in the schema, and take a file's path from there.
+  // Prisma 5 and 6 have the URL in the schema, and resolve a SQLite path against the schema's folder.
   const datasource = parseBlocks(files?.text ?? "").find(({ kind }) => kind === "datasource");
   const [url, direct] = ["url", "directUrl"].map((name) =>
     /^(?:env\(\s*"(.*)"\s*\)|"(.*)")$/.exec(propertyOf(datasource, name) ?? ""),
   );
   if (!files || !url) return { schema, database: process.env.DATABASE_URL };
-  // An address of Prisma Accelerate leads to no database that a driver can reach.
+  // Skip a Prisma Accelerate URL, because a database driver cannot connect to it.
   const named = [url, direct]
     .map((match) => match?.[2] ?? process.env[match?.[1] ?? ""])
     .find((each) => each && !each.startsWith("prisma"));
-  return { schema, database: named && anchored(named, files.folder), variable: url[1] };
+  return { schema, database: named && resolveSqlitePath(named, files.folder), variable: url[1] };
 }
 
-/** Variables that are set already win. */
+/** Loads a folder's `.env` file, without overriding variables that are already set. */
 function loadEnv(folder: string): void {
   const file = join(folder, ".env");
   const values = existsSync(file)
@@ -67,8 +68,10 @@ function loadEnv(folder: string): void {
   for (const [name, value] of Object.entries(values)) process.env[name] ??= expand(value, 0);
 }
 
-/** A SQLite path is relative to the file that states it. Where nothing is there, the current folder is tried. */
-function anchored(url: string, folder: string): string {
+/**
+ * Resolves a SQLite path against the folder of the file that states it, or, if no file is there, the current folder.
+ */
+function resolveSqlitePath(url: string, folder: string): string {
   const path = /^file:(?!\/\/)([^?]*)/.exec(url)?.[1];
   if (path === undefined) return url;
   return [resolve(folder, path), resolve(path)].find((each) => existsSync(each)) ?? resolve(folder, path);

@@ -12,7 +12,7 @@ import type { SchemaFacts } from "../../options/build-schema.js";
 import { readSchemaFacts } from "../../api/setup/schema-facts.js";
 import { type ChosenSchema, type SchemaPaths, chooseSchema } from "./choose-schema.js";
 
-/** All that can be learnt of a database before there is a client for it. */
+/** What is read from a database over a raw connection, before a Prisma client exists for it. */
 export interface DatabaseInspection extends ChosenSchema {
   readonly catalog: Catalog;
   readonly session: Session;
@@ -20,7 +20,7 @@ export interface DatabaseInspection extends ChosenSchema {
   readonly facts: SchemaFacts;
 }
 
-/** What only trying a statement can tell. */
+/** For each provider, a check for facts that the catalog lacks and that only running a statement reveals. */
 const probes = { sqlite: probeWrites, mysql: probeBooleans, postgresql: undefined };
 
 export function inspectDatabase(target: Target, paths: SchemaPaths): Promise<DatabaseInspection> {
@@ -43,11 +43,11 @@ export function inspectDatabase(target: Target, paths: SchemaPaths): Promise<Dat
   });
 }
 
-/** Commas part the names in `?schema=`, unless one schema is called just that. */
+/** Splits `?schema=` at commas, unless a schema exists whose name is the whole value. */
 async function readNamespaces(query: RawQuery, target: Target): Promise<string[]> {
   if (target.provider !== "postgresql") return [""];
   const { schema } = target;
-  const isOne =
+  const isSingleName =
     !schema.includes(",") || (await query("SELECT 1 AS found FROM pg_namespace WHERE nspname = $1", schema)).length > 0;
-  return isOne ? [schema] : [...new Set(schema.split(",").map((name) => name.trim()))];
+  return isSingleName ? [schema] : [...new Set(schema.split(",").map((name) => name.trim()))];
 }

@@ -10,7 +10,7 @@ import type { ExportOptions } from "../arguments/transfer.js";
 import { type OpenModel, withModel } from "./open-model.js";
 import { StatusLine } from "./status-line.js";
 
-/** `regraft export`. */
+/** Runs `regraft export`, which writes all of a model's records to standard output. */
 export async function exportModel(options: ExportOptions & SiteOptions): Promise<void> {
   const toTerminal = process.stdout.isTTY === true;
   if (toTerminal && (options.format === "xlsx" || options.files !== undefined)) {
@@ -26,18 +26,18 @@ export async function exportModel(options: ExportOptions & SiteOptions): Promise
       : (count: number): void => status.show(translate("export.progress", { count }));
     const stream = await writeExport(
       { repository: site.repository, actor, node, filter: {}, onRead },
-      orderOf(open, options),
+      buildExportSettings(open, options),
     );
     await pipeline(stream, process.stdout, { end: false })
       .catch((error: NodeJS.ErrnoException) => {
-        // A reader such as `head` has seen enough.
+        // EPIPE is not a failure: a reader such as `head` has closed the pipe early.
         if (error.code !== "EPIPE") throw error;
       })
       .finally(() => status.clear());
   });
 }
 
-function orderOf({ site, node }: OpenModel, { format, plain, files }: ExportOptions): ExportSettings {
+function buildExportSettings({ site, node }: OpenModel, { format, plain, files }: ExportOptions): ExportSettings {
   if (files === undefined) {
     const mark = decimalMarkOf(site.schema.appearance.locale ?? "en");
     return format === "json" ? { format } : { format, columns: allColumnsOf(node), mark, plain };

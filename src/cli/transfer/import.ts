@@ -18,7 +18,7 @@ import { errorLines, stripControlCharacters, printRecords, questionLines, summar
 import { StatusLine } from "./status-line.js";
 
 /** How many records are shown before a real import. A dry run shows them all. */
-const mostShown = 10;
+const maxPreviewRecords = 10;
 
 /** `regraft import`. The preview goes to standard output, and how the file was read to standard error. */
 export function importFile(options: ImportOptions & SiteOptions): Promise<void> {
@@ -30,7 +30,7 @@ export function importFile(options: ImportOptions & SiteOptions): Promise<void> 
     const status = new StatusLine();
     const progress: Progress = (stage, done, total) =>
       Promise.resolve(status.show(t("progress.count", { stage: t(`progress.${stage}`), done, total })));
-    const importing = {
+    const importContext = {
       ...site,
       node,
       actor,
@@ -38,24 +38,24 @@ export function importFile(options: ImportOptions & SiteOptions): Promise<void> 
       locale: site.schema.appearance.locale,
       progress,
     };
-    const preview = await buildPreview(importing, await bytesOf(options.file), options.choices).finally(() =>
+    const preview = await buildPreview(importContext, await readInputFile(options.file), options.choices).finally(() =>
       status.clear(),
     );
     for (const note of readingNotes(t, node, preview)) console.error(stripControlCharacters(note));
     if (!preview.undoable) console.error(t("import.noUndo"));
 
     const obstacles = [...questionLines(preview), ...errorLines(preview.errors)];
-    await printRecords(open, preview, options.dryRun ? Infinity : mostShown);
+    await printRecords(open, preview, options.dryRun ? Infinity : maxPreviewRecords);
     console.log([...obstacles, summarizePreview(preview)].join("\n"));
     if (obstacles.length > 0) throw new SetupError("Nothing was imported.");
     if (options.dryRun || preview.plan.drafts.length === 0) return;
-    if (!options.yes && process.stdin.isTTY && !(await agrees(preview.plan.drafts.length))) {
+    if (!options.yes && process.stdin.isTTY && !(await askToConfirm(preview.plan.drafts.length))) {
       throw new SetupError("Nothing was imported.");
     }
 
-    const job = { command: buildSaveCommand(node, preview.plan, progress), token: randomUUID() };
+    const saveRequest = { command: buildSaveCommand(node, preview.plan, progress), token: randomUUID() };
     const outcome = await site.saver
-      .save(job, actor, (error) => site.log.error({ error: loggable(error) }, "A save was interrupted"))
+      .save(saveRequest, actor, (error) => site.log.error({ error: loggable(error) }, "A save was interrupted"))
       .finally(() => status.clear());
     if (isDone(outcome)) {
       return console.log(outcome.kind === "saved" ? doneText(t, preview.plan) : t("saved.unchanged"));
@@ -66,8 +66,8 @@ export function importFile(options: ImportOptions & SiteOptions): Promise<void> 
   });
 }
 
-/** `-` is standard input. Neither that nor a pipe has a size to ask for. */
-async function bytesOf(file: string): Promise<Buffer> {
+/** Reads the file, or standard input for `-`. The size is checked while reading, because a pipe has no known size. */
+async function readInputFile(file: string): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   try {
@@ -85,7 +85,7 @@ async function bytesOf(file: string): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
-async function agrees(count: number): Promise<boolean> {
+async function askToConfirm(count: number): Promise<boolean> {
   const reader = createInterface({ input: process.stdin, output: process.stderr });
   const answer = await reader.question(`${t("import.confirm", { count })}? [y/N] `).catch(() => "");
   reader.close();

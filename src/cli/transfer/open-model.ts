@@ -15,7 +15,10 @@ export interface OpenModel {
   readonly actor: Actor;
 }
 
-/** Whoever can run the command has the database's password, and so every right. */
+/**
+ * Opens the site and runs `work` on one model with full rights, since whoever runs the command already has the
+ * database's password.
+ */
 export async function withModel(
   options: TransferOptions & SiteOptions,
   work: (open: OpenModel) => Promise<void>,
@@ -24,10 +27,10 @@ export async function withModel(
   try {
     const { site } = opened;
     const { aggregates } = site.schema;
-    const alike = [...aggregates.values()].filter(({ model }) =>
+    const looseMatches = [...aggregates.values()].filter(({ model }) =>
       [model.name, model.table].map(normalizeHeading).includes(normalizeHeading(options.model)),
     );
-    const node = aggregates.get(options.model) ?? (alike.length === 1 ? alike[0] : undefined);
+    const node = aggregates.get(options.model) ?? (looseMatches.length === 1 ? looseMatches[0] : undefined);
     if (!node) {
       throw new SetupError(`There is no model "${options.model}".${suggest(options.model, [...aggregates.keys()])}`);
     }

@@ -10,11 +10,11 @@ import { Paths } from "../../web/view-models/shared/paths.js";
 import { translate as t } from "../../web/i18n/translate.js";
 import type { OpenModel } from "./open-model.js";
 
-/** The first `most` records, with their values as they were parsed. */
+/** Prints the first `maxRecords` records, with their values as they were parsed. */
 export async function printRecords(
   { site, node, actor }: OpenModel,
   { plan }: ImportPreview,
-  most: number,
+  maxRecords: number,
 ): Promise<void> {
   const context: ViewContext = {
     t,
@@ -24,7 +24,7 @@ export async function printRecords(
     mounted: false,
     lock: () => "",
   };
-  for (const drafts of chunks(plan.drafts.slice(0, most), 1000)) {
+  for (const drafts of chunks(plan.drafts.slice(0, maxRecords), 1000)) {
     const labels = await labelsFor({ site, actor, context }, wantedFor(node, plan, drafts));
     const lines = collectChanges(context, node, plan, drafts, labels, true).flatMap(
       ({ key, title, lines: changes }) => [
@@ -36,7 +36,7 @@ export async function printRecords(
     );
     console.log(stripControlCharacters(lines.join("\n")));
   }
-  if (plan.drafts.length > most) console.log(t("difference.more", { count: plan.drafts.length - most }));
+  if (plan.drafts.length > maxRecords) console.log(t("difference.more", { count: plan.drafts.length - maxRecords }));
 }
 
 export function summarizePreview({ plan, unchanged, errors }: ImportPreview): string {
@@ -63,7 +63,7 @@ export function errorLines(errors: readonly ImportError[]): string[] {
   });
 }
 
-/** Those that are still open, each with the flags that would answer it. */
+/** Lists the unanswered questions about ambiguous columns, each with the flags that would answer it. */
 export function questionLines({ questions }: ImportPreview): string[] {
   return questions
     .filter(({ chosen }) => !chosen)
@@ -80,7 +80,7 @@ function quoted(text: string): string {
   return JSON.stringify(text);
 }
 
-/** A file's text must not steer the terminal. */
+/** Escapes control characters, so that text from a file cannot send commands to the terminal. */
 export function stripControlCharacters(text: string): string {
   return text.replace(/(?!\n)\p{Cc}/gu, (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }

@@ -16,12 +16,15 @@ import { openSite } from "../site/open-site.js";
 export interface OpenUsers {
   readonly users: Users;
   readonly roles: readonly Role[];
-  /** Where they are kept. */
+  /** Where the users are stored, worded for a message. */
   readonly home: string;
   close(): Promise<void>;
 }
 
-/** The users that the server would find if it were given the same flags. Beside the database, their folder is enough. */
+/**
+ * Opens the users that the server would use with the same flags. If they are in a state file, `--state` is enough and
+ * no database need be named.
+ */
 export async function openUsers(options: UserOptions & SchemaPaths): Promise<OpenUsers> {
   const { database, state } = options;
   if (database) {
@@ -32,9 +35,9 @@ export async function openUsers(options: UserOptions & SchemaPaths): Promise<Ope
 
   const path = options.schema ?? options.found;
   const { source, folder } = path === undefined ? {} : readSchema(path);
-  const inside = !options.readOnly && source?.datamodel.models.some(({ name }) => storeModels.includes(name));
-  // The schema that happens to be in this folder may be another database's.
-  if (state === undefined || (inside && options.schema !== undefined)) {
+  const storeInDatabase = !options.readOnly && source?.datamodel.models.some(({ name }) => storeModels.includes(name));
+  // Trust only a schema given with `--schema`, because one found in this folder may describe another database.
+  if (state === undefined || (storeInDatabase && options.schema !== undefined)) {
     throw new SetupError("Name the database whose users you mean, with --database or DATABASE_URL.");
   }
   const home = stateFolder(state, "", false);

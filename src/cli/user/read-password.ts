@@ -3,7 +3,10 @@ import { Writable } from "node:stream";
 import { SetupError } from "../../util/setup-error.js";
 import { minPasswordLength } from "../../state/passwords.js";
 
-/** Never from an argument, which other users of the machine and the shell's history would see. */
+/**
+ * Reads a password from standard input. It is never an argument, which other users of the machine and the shell's
+ * history would see.
+ */
 export async function readPassword(): Promise<string> {
   const terminal = process.stdin.isTTY === true;
   const silent = new Writable({ write: (_chunk, _encoding, done) => done() });

@@ -6,7 +6,7 @@ import type { SchemaPaths } from "../site/choose-schema.js";
 import { type OpenUsers, openUsers } from "./open-users.js";
 import { readPassword } from "./read-password.js";
 
-/** `regraft user`. The result is what to print. */
+/** Runs `regraft user`, and returns the text to print. */
 export async function user(options: UserOptions & SchemaPaths): Promise<string> {
   const opened = await openUsers(options);
   try {
@@ -24,19 +24,19 @@ async function add({ users, roles, home }: OpenUsers, options: UserOptions): Pro
   const taken = new SetupError(
     `There is a user "${name}" already. Give them a new password with: regraft user passwd ${name}`,
   );
-  const earlier = await users.byName(name);
-  if (earlier?.passwordHash) throw taken;
+  const existing = await users.byName(name);
+  if (existing?.passwordHash) throw taken;
 
   const role = options.role ?? ((await users.anyoneHasPassword()) ? viewer : administrator).name;
-  const standing = standingOf(roles, role, options.attributes);
+  const assignment = parseRoleAssignment(roles, role, options.attributes);
   const password = await readPassword();
-  // The first administrator is there from the first start, with a sign-in link in place of a password.
-  if (earlier) await users.remove(earlier);
-  if (!(await users.add(name, password, standing))) throw taken;
+  // Replace an existing user who has no password: the first start creates an administrator with only a sign-in link.
+  if (existing) await users.remove(existing);
+  if (!(await users.add(name, password, assignment))) throw taken;
   return `Added "${name}" with the role ${role}, in ${home}.`;
 }
 
-function standingOf(roles: readonly Role[], name: string, pairs: readonly string[]): RoleAssignment {
+function parseRoleAssignment(roles: readonly Role[], name: string, attributeFlags: readonly string[]): RoleAssignment {
   const role = roles.find((each) => each.name === name);
   if (!role) {
     throw new SetupError(
@@ -48,7 +48,7 @@ function standingOf(roles: readonly Role[], name: string, pairs: readonly string
   }
 
   const known = roles.flatMap(({ attributes }) => attributes);
-  const entries = pairs.map((pair) => {
+  const entries = attributeFlags.map((pair) => {
     const [, key, value = ""] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];
     if (key === undefined) throw new SetupError(`--attribute takes NAME=VALUE, and not "${pair}".`);
     if (!known.includes(key)) throw new SetupError(`No role has the attribute "${key}".${suggest(key, known)}`);
@@ -61,12 +61,12 @@ function standingOf(roles: readonly Role[], name: string, pairs: readonly string
 }
 
 async function passwd(opened: OpenUsers, { name }: UserOptions): Promise<string> {
-  const { username } = await opened.users.setPassword(await named(opened, name), await readPassword());
+  const { username } = await opened.users.setPassword(await requireUser(opened, name), await readPassword());
   return `"${username}" has a new password, and is signed out everywhere.`;
 }
 
 async function remove(opened: OpenUsers, { name }: UserOptions): Promise<string> {
-  const found = await named(opened, name);
+  const found = await requireUser(opened, name);
   await opened.users.remove(found);
   return `Removed "${found.username}", who is signed out everywhere.`;
 }
@@ -85,7 +85,7 @@ async function list({ users, home }: OpenUsers): Promise<string> {
   return lines.join("\n") || `There are no users in ${home}.`;
 }
 
-async function named({ users, home }: OpenUsers, name: string): Promise<User> {
+async function requireUser({ users, home }: OpenUsers, name: string): Promise<User> {
   const found = await users.byName(name);
   if (found) return found;
   throw new SetupError(

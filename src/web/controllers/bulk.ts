@@ -20,26 +20,26 @@ import { save, statusOf } from "../helpers/outcomes.js";
 import { allowedNode, subjectOf } from "../helpers/records.js";
 import { historyContext } from "../helpers/history.js";
 
-/** Shows the form and the preview of a bulk change, and applies it once that very preview is confirmed. */
+/** Shows the form and the preview of a bulk change, and applies the change once that exact preview is confirmed. */
 export async function bulk(ctx: RequestContext): Promise<void> {
-  const { context, formData: pairs } = ctx;
+  const { context, formData } = ctx;
   const request = await parseBulkRequest(ctx);
   if (!request || request.keys.length === 0) {
     const text = context.t(request ? "bulk.noRows" : "bulk.noDeed");
     return ctx.redirect(context.paths.list(allowedNode(ctx, "view").model), [{ tone: "warning", text }]);
   }
   const { envelope, form, issues } = request;
-  const confirmed = pairs.has(bulkControls.apply) && form.wantsSave && issues.length === 0;
+  const confirmed = formData.has(bulkControls.apply) && form.wantsSave && issues.length === 0;
   if (!confirmed || !envelope?.base) {
-    return show(ctx, request, [], envelope && form.wantsSave && issues.length > 0 ? 422 : 200);
+    return renderBulkPage(ctx, request, [], envelope && form.wantsSave && issues.length > 0 ? 422 : 200);
   }
   if (envelope.base.digest !== formDigest(ctx, request)) {
-    return show(ctx, request, [{ tone: "info", text: context.t("bulk.again") }], 200);
+    return renderBulkPage(ctx, request, [{ tone: "info", text: context.t("bulk.again") }], 200);
   }
 
   const command = buildSaveCommand(ctx, request, {
     states: envelope.base.texts,
-    confirmationHash: pairs.get(reservedControls.confirm) ?? undefined,
+    confirmationHash: formData.get(reservedControls.confirm) ?? undefined,
   });
   try {
     const outcome = await save(ctx, {
@@ -47,7 +47,7 @@ export async function bulk(ctx: RequestContext): Promise<void> {
       token: tokenFor(envelope.formId, request.bulkAction.name, ctx.site.signer.digest),
     });
     if (isDone(outcome)) return await finish(ctx, request, command, outcome);
-    await show(
+    await renderBulkPage(
       ctx,
       request,
       stoppedNotices(ctx, request, command, outcome),
@@ -55,10 +55,10 @@ export async function bulk(ctx: RequestContext): Promise<void> {
     );
   } catch (error) {
     if (!(error instanceof BulkAbortError)) throw error;
-    await show(
+    await renderBulkPage(
       ctx,
       request,
-      [{ tone: "warning", text: context.t("bulk.stale", { record: nameOf(ctx, request, error.record) }) }],
+      [{ tone: "warning", text: context.t("bulk.stale", { record: describeRecord(ctx, request, error.record) }) }],
       409,
     );
   }
@@ -103,10 +103,10 @@ async function finish(ctx: RequestContext, request: BulkRequest, command: Bulk, 
       });
     }
   }
-  await ctx.redirect(bulkAction.kind === "delete" ? context.paths.list(node.model) : backOf(ctx, request), notices);
+  await ctx.redirect(bulkAction.kind === "delete" ? context.paths.list(node.model) : returnPath(ctx, request), notices);
 }
 
-async function show(
+async function renderBulkPage(
   ctx: RequestContext,
   request: BulkRequest,
   given: readonly Notice[],
@@ -118,7 +118,7 @@ async function show(
   const command = buildSaveCommand(ctx, request);
   const notices = [...given];
 
-  // In the first step an empty control is no answer yet, even where it is allowed.
+  // On the first step, an empty control means "not filled in yet", even for a field that may be empty.
   const answered = issues.length === 0 && form.wantsSave && (envelope !== undefined || bulkAction.kind !== "set");
   const preview = !answered
     ? undefined
@@ -127,7 +127,7 @@ async function show(
         notices.push({
           tone: "danger",
           text: ctx.context.t("bulk.refused"),
-          items: [{ text: `${capitalized(nameOf(ctx, request, error.record))}: ${error.refusal}` }],
+          items: [{ text: `${capitalized(describeRecord(ctx, request, error.record))}: ${error.refusal}` }],
         });
         status = 422;
         return undefined;
@@ -149,7 +149,7 @@ async function show(
     node,
     bulkAction,
     subject: await subjectText(ctx, request),
-    back: backOf(ctx, request),
+    back: returnPath(ctx, request),
     hidden,
     form: shown,
     preview,
@@ -166,9 +166,9 @@ async function buildPreview(
   const { site, actor, context, schema } = ctx;
   const { changes, reach } = await site.saver.preview(command, actor);
   const tree = new ChangeTree(changes);
-  const tops = changes.filter((change) => isRootChange(change) && tree.writtenUnder(change).length > 0);
-  // What a deleted record owns is counted, and not listed.
-  const rows = await previewRows(ctx, bulkAction.kind === "delete" ? tops : changes);
+  const rootChanges = changes.filter((change) => isRootChange(change) && tree.writtenUnder(change).length > 0);
+  // For a delete, list only the records themselves. The rows that they own are shown as counts.
+  const rows = await previewRows(ctx, bulkAction.kind === "delete" ? rootChanges : changes);
   const undo =
     bulkAction.kind === "delete" && !reach.blocked
       ? checkUndoAvailability(context, schema, await site.saver.previewEntry(changes, true))
@@ -176,8 +176,8 @@ async function buildPreview(
   return {
     rows: rows.slice(0, previewedRows),
     rowCount: rows.length,
-    changed: tops.length,
-    untouched: command.states.size - tops.length,
+    changed: rootChanges.length,
+    untouched: command.states.size - rootChanges.length,
     reach,
     undo,
   };
@@ -204,7 +204,7 @@ function stoppedNotices(ctx: RequestContext, request: BulkRequest, command: Bulk
   const items = outcome.issues.slice(0, 20).map(({ draft, subject, problem }) => {
     const place = command.places.get(draft);
     const field = place?.node.inputs.find(({ name }) => name === subject)?.label;
-    const row = [place && capitalized(nameOf(ctx, request, place.record)), place?.node.relation?.label, field]
+    const row = [place && capitalized(describeRecord(ctx, request, place.record)), place?.node.relation?.label, field]
       .filter(Boolean)
       .join(" › ");
     return { text: row ? t("difference.inRow", { row, what: problemText(t, problem) }) : problemText(t, problem) };
@@ -219,7 +219,7 @@ function stoppedNotices(ctx: RequestContext, request: BulkRequest, command: Bulk
   ];
 }
 
-function nameOf(
+function describeRecord(
   { context }: RequestContext,
   { node: { model } }: BulkRequest,
   { key, values }: Pick<Entity, "key" | "values">,
@@ -240,11 +240,11 @@ async function subjectText(ctx: RequestContext, request: BulkRequest): Promise<s
   const [values] =
     keys.length === 1 ? await site.repository.find(actor, model, model.key, valuesOfKeys(model.key, keys)) : [];
   return values
-    ? nameOf(ctx, request, { key: keys[0] ?? "", values })
+    ? describeRecord(ctx, request, { key: keys[0] ?? "", values })
     : t("impact.count", { count: keys.length, model: t.inSentence(model.pluralLabel) });
 }
 
-function backOf(
+function returnPath(
   { context: { paths } }: RequestContext,
   { node: { model }, keys: [key], fromRecord }: BulkRequest,
 ): string {

@@ -23,7 +23,7 @@ export async function detail(ctx: RequestContext): Promise<void> {
     const related = relatedTo(node, record.key, relation);
     counts.set(relation, await site.repository.estimateCount(actor, relation.target, { related }));
   }
-  const additions = await additionsTo(ctx, node, record.key, counts);
+  const additions = await buildCreateLinks(ctx, node, record.key, counts);
 
   const keys = new Map<Model, string[]>();
   walk(node, draft, ({ model }, { base }) => base && addTo(keys, model, base.key));
@@ -34,8 +34,8 @@ export async function detail(ctx: RequestContext): Promise<void> {
   ctx.render("detail", detailPage(context, node, record, { labels, counts, additions, computed }));
 }
 
-/** For each relation, the address of a create form that already names this record. */
-async function additionsTo(
+/** For each relation, builds the URL of a create form that is prefilled to refer to this record. */
+async function buildCreateLinks(
   { site, actor, context, schema }: RequestContext,
   { model }: AggregateNode,
   key: string,
@@ -43,11 +43,12 @@ async function additionsTo(
 ): Promise<Map<Relation, string>> {
   const additions = new Map<Relation, string>();
   const values = valuesOfKey(model.key, key) ?? {};
-  for (const [relation, tally] of counts) {
+  for (const [relation, rowCount] of counts) {
     const node = schema.aggregates.get(relation.target.name)!;
     const picker = pickersOf(node).find((each) => each.relation === relation.back);
-    const frozen = node.inputs.some(({ reference, readOnly }) => reference === relation.back && readOnly);
-    if (!picker || frozen || !context.may("create", node.model) || (tally?.count !== 0 && !relation.isList)) continue;
+    const isReadOnly = node.inputs.some(({ reference, readOnly }) => reference === relation.back && readOnly);
+    if (!picker || isReadOnly || !context.may("create", node.model) || (rowCount?.count !== 0 && !relation.isList))
+      continue;
     const [row] = picker.by.every((field) => model.key.includes(field))
       ? [values]
       : await site.repository.find(actor, model, model.key, [values], [...picker.by]);

@@ -4,7 +4,10 @@ import { valuesOfKey } from "../../schema/row-key.js";
 import { detectFileFormat } from "../../column-types/files.js";
 import { allowedNode } from "../helpers/records.js";
 
-/** A file in a Bytes column. Only a known kind of picture is shown; a browser saves anything else and never runs it. */
+/**
+ * Serves a file from a Bytes column. Only known image types are shown inline; anything else is a download, so that the
+ * browser never runs it.
+ */
 export async function download(ctx: RequestContext): Promise<void> {
   const { site, actor, response } = ctx;
   const { model } = allowedNode(ctx, "view");

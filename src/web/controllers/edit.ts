@@ -32,29 +32,34 @@ export async function openForm(ctx: RequestContext): Promise<void> {
 }
 
 export async function saveForm(ctx: RequestContext): Promise<void> {
-  const { site, formData: pairs } = ctx;
+  const { site, formData } = ctx;
   const node = formNode(ctx);
-  const envelope = ownEnvelope(ctx, pairs);
-  const form = bindForm(node, envelope, pairs, site.signer);
-  if (pairs.get(reservedControls.action) === reviewAction) return review(ctx, form);
-  if (!form.wantsSave) return showForm(ctx, buildFormState(form, pairs, {}), 200, form.searches);
+  const envelope = ownEnvelope(ctx, formData);
+  const form = bindForm(node, envelope, formData, site.signer);
+  if (formData.get(reservedControls.action) === reviewAction) return showReview(ctx, form);
+  if (!form.wantsSave) return showForm(ctx, buildFormState(form, formData, {}), 200, form.searches);
 
-  const copying = pairs.get(reservedControls.then) === "copy" && envelope.base !== undefined;
-  const submission = copying ? await copied(ctx, form.submission) : form.submission;
+  const copying = formData.get(reservedControls.then) === "copy" && envelope.base !== undefined;
+  const submission = copying ? await buildCopySubmission(ctx, form.submission) : form.submission;
   const outcome = await save(ctx, buildSaveRequest(submission));
   if (isDone(outcome)) return redirectAfter(ctx, node, outcome);
 
-  // The database may have gained a rule or a column that the schema does not know of.
+  // Check for schema drift, because the database may have gained a constraint or a column that the schema lacks.
   if (outcome.kind === "invalid" && outcome.issues.some(({ problem }) => problem.code === "refused")) {
     await site.drift.refresh();
   }
-  const state = buildFormState({ ...form, submission }, pairs, { outcome, copying });
-  // A copy goes on as a create form. A token that stays pending for good must make way, once the user is told to look.
-  const afresh = copying || (outcome.kind === "uncertain" && !outcome.exact);
-  await showForm(ctx, afresh ? { ...state, sealed: seal(ctx, node, state.mine.base) } : state, statusOf(outcome));
+  const state = buildFormState({ ...form, submission }, formData, { outcome, copying });
+  // Sign the form again for a copy, which continues as a create form. Do so too when the save's idempotency token will
+  // stay pending forever, so that the user can retry after being told to check the record.
+  const needsNewFormId = copying || (outcome.kind === "uncertain" && !outcome.exact);
+  await showForm(
+    ctx,
+    needsNewFormId ? { ...state, sealed: seal(ctx, node, state.mine.base) } : state,
+    statusOf(outcome),
+  );
 }
 
-async function copied(ctx: RequestContext, { node, mine, token }: Submission): Promise<Submission> {
+async function buildCopySubmission(ctx: RequestContext, { node, mine, token }: Submission): Promise<Submission> {
   const { site, actor } = ctx;
   assertMay(actor, "create", node.model);
   const hasFiles = nodesOf(node).some(({ inputs }) => inputs.some(isUpload));
@@ -68,15 +73,15 @@ async function copied(ctx: RequestContext, { node, mine, token }: Submission): P
   };
 }
 
-/** Gives the form back with a list of what saving it would write. */
-async function review(ctx: RequestContext, form: BoundForm): Promise<void> {
-  const { site, actor, formData: pairs } = ctx;
+/** Shows the form again, with a list of what saving it would write. */
+async function showReview(ctx: RequestContext, form: BoundForm): Promise<void> {
+  const { site, actor, formData } = ctx;
   const { changes, conflicts } = await site.saver.preview(buildSaveRequest(form.submission).command, actor);
   const issues = changes.flatMap(({ draft, unreadable }) =>
     [...unreadable].map(([{ name }, problem]) => ({ problem, draft, subject: name })),
   );
   if (conflicts.some(({ chosen }) => !chosen)) {
-    return showForm(ctx, buildFormState(form, pairs, { outcome: { kind: "conflict", conflicts } }), 409);
+    return showForm(ctx, buildFormState(form, formData, { outcome: { kind: "conflict", conflicts } }), 409);
   }
 
   const rows = await previewRows(ctx, changes);
@@ -84,6 +89,6 @@ async function review(ctx: RequestContext, form: BoundForm): Promise<void> {
   const outcome = issues.length + conflicts.length > 0 ? ({ kind: "invalid", issues, conflicts } as const) : undefined;
   await showForm(
     ctx,
-    buildFormState(form, pairs, { outcome, review: rows.map((row) => rowChangeView(context, row, "review", 400)) }),
+    buildFormState(form, formData, { outcome, review: rows.map((row) => rowChangeView(context, row, "review", 400)) }),
   );
 }

@@ -21,19 +21,19 @@ import { parseListQuery } from "../helpers/list-query.js";
 import { allowedNode } from "../helpers/records.js";
 import type { ListQuery } from "../view-models/list/list-query.js";
 
-/** All the rows of the list that `?list=` describes, as a file. */
+/** Sends all the rows of the list that `?list=` describes, as a file. */
 export async function exportList(ctx: RequestContext): Promise<void> {
   const { site, actor, context, request, response } = ctx;
   const node = allowedNode(ctx, "view");
   const list = parseListQuery(node, new URLSearchParams(ctx.query.get("list") ?? ""));
   if (list.problems.size > 0) throw new HttpError(400);
   const source = { repository: site.repository, actor, node, filter: list, sort: list.sort };
-  const order = orderOf(ctx, source, list);
+  const settings = parseExportSettings(ctx, source, list);
   try {
-    const stream = await writeExport(source, order);
-    const name = `${node.model.pluralLabel.replace(/[^\p{L}\p{N}]+/gu, " ")} ${new Date().toJSON().slice(0, 10)}.${order.format}`;
+    const stream = await writeExport(source, settings);
+    const name = `${node.model.pluralLabel.replace(/[^\p{L}\p{N}]+/gu, " ")} ${new Date().toJSON().slice(0, 10)}.${settings.format}`;
     response.attachment(name).set("Cache-Control", "no-store");
-    // A failure half-way breaks the connection, so that a part of the file does not pass for the whole.
+    // A failure midway destroys the connection, so that a truncated file is not mistaken for a complete one.
     if (request.method !== "HEAD") return await pipeline(stream, response);
     stream.destroy();
     response.end();
@@ -46,7 +46,7 @@ export async function exportList(ctx: RequestContext): Promise<void> {
   }
 }
 
-function orderOf(ctx: RequestContext, source: ExportSource, list: ListQuery): ExportSettings {
+function parseExportSettings(ctx: RequestContext, source: ExportSource, list: ListQuery): ExportSettings {
   const { query, site } = ctx;
   const { node } = source;
   const format = query.get("format") ?? "csv";
@@ -56,7 +56,7 @@ function orderOf(ctx: RequestContext, source: ExportSource, list: ListQuery): Ex
   if (format !== "csv" && format !== "xlsx") throw new HttpError(400);
   const mark = decimalMarkOf(site.schema.appearance.locale ?? "en");
   const listed = list.columns.map((column) =>
-    "value" in column ? columnOf(ctx, node.model, column, mark) : column.name,
+    "value" in column ? buildComputedColumn(ctx, node.model, column, mark) : column.name,
   );
   return {
     format,
@@ -65,13 +65,13 @@ function orderOf(ctx: RequestContext, source: ExportSource, list: ListQuery): Ex
   };
 }
 
-function columnOf(ctx: RequestContext, model: Model, column: Computed, mark: DecimalMark): TableColumn {
-  // Numbers and dates go out as a form spells them, and not as the locale prints them.
-  const same = (text: string): string => text;
+function buildComputedColumn(ctx: RequestContext, model: Model, column: Computed, mark: DecimalMark): TableColumn {
+  // Export numbers and dates in the format of form inputs, not in the locale's display format.
+  const identity = (text: string): string => text;
   const t = Object.assign(
     (...given: Parameters<RequestContext["context"]["t"]>) => ctx.context.t(...given),
     ctx.context.t,
-    { number: same, moment: same },
+    { number: identity, moment: identity },
   );
   return computedColumn(model, column.label, async (keys) => {
     const values = await compute(ctx, model, [column], keys);

@@ -11,7 +11,7 @@ import { historyContext, namedEntry } from "../helpers/history.js";
 const pageSize = 25;
 
 export async function recentChanges(ctx: RequestContext): Promise<void> {
-  const page = await entriesOf(ctx, undefined);
+  const page = await loadEntryPage(ctx, undefined);
   const context = await historyContext(
     ctx,
     page.entries.flatMap(({ rows }) => rows),
@@ -27,9 +27,10 @@ export async function timeline(ctx: RequestContext): Promise<void> {
   if (!values) throw new HttpError(404);
 
   const [record] = await site.repository.find(actor, model, model.key, [values]);
-  const page = await entriesOf(ctx, { model, key });
+  const page = await loadEntryPage(ctx, { model, key });
   const rows = page.entries.flatMap((entry) => entry.rows);
-  // A deleted record keeps its history. But parts that have since come into sight tell nothing of one that has not.
+  // A deleted record keeps its history, but only if the user may see a change to the record itself. Owned rows that
+  // have since become visible must not reveal a record that has not.
   if (!record && !rows.some((row) => row.model === model && row.key === key)) throw new HttpError(404);
   ctx.render(
     "history",
@@ -44,7 +45,7 @@ export async function showEntry(ctx: RequestContext): Promise<void> {
   ctx.render("history", entryPage(context, seen, from));
 }
 
-function entriesOf(ctx: RequestContext, subject: RecordRef | undefined): Promise<EntryPage> {
+function loadEntryPage(ctx: RequestContext, subject: RecordRef | undefined): Promise<EntryPage> {
   const before = ctx.query.get("before") ?? undefined;
   if (before !== undefined && !isEntryId(before)) throw new HttpError(400);
   return ctx.site.historyReader.page(ctx.actor, subject, before, parsePageSize(ctx.query) ?? pageSize);

@@ -6,9 +6,9 @@ import { homePage, roleNotices } from "../view-models/pages/home-page.js";
 import { buildMenuSections } from "../view-models/shared/shell.js";
 import { historyContext } from "../helpers/history.js";
 
-const recentEntries = 8;
-/** A scoped user may see few of the entries, and the home page should not wait for more. */
-const homeScan = 100;
+const maxRecentEntries = 8;
+/** How many history entries to scan. A scoped user may see few of them, and the home page must stay fast. */
+const maxScannedEntries = 100;
 
 export async function home(ctx: RequestContext): Promise<void> {
   const { site, actor, context, account } = ctx;
@@ -18,18 +18,18 @@ export async function home(ctx: RequestContext): Promise<void> {
     try {
       counts.set(model, await site.repository.estimateCount(actor, model, {}));
     } catch (error) {
-      // One table that is missing or closed to us must not hide the way to the others.
+      // A table that is missing or denied to us must not break the home page, which links to all the others.
       if (site.isUnavailable(error)) throw error;
       ctx.report(error, `${model.name} could not be counted`);
     }
   }
   const hasPassword = account?.passwordHash !== null;
-  // Nor must a history that cannot be read or named.
+  // The home page must also render when the history, or the labels of its records, cannot be read.
   const page = await site.historyReader
-    .page(actor, undefined, undefined, recentEntries, homeScan)
+    .page(actor, undefined, undefined, maxRecentEntries, maxScannedEntries)
     .then(async ({ entries }) => {
-      const tops = entries.flatMap(({ rows }) => rows.slice(0, 1));
-      return homePage(await historyContext(ctx, tops), sections, counts, entries, hasPassword);
+      const rootRows = entries.flatMap(({ rows }) => rows.slice(0, 1));
+      return homePage(await historyContext(ctx, rootRows), sections, counts, entries, hasPassword);
     })
     .catch(async (error: unknown) => {
       ctx.report(error, "The recent changes could not be read");

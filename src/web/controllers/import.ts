@@ -35,16 +35,16 @@ export function uploadForm(ctx: RequestContext): void {
 }
 
 export async function upload(ctx: RequestContext): Promise<void> {
-  const { context, formData: pairs } = ctx;
+  const { context, formData } = ctx;
   const node = importableNode(ctx);
-  const base64 = parseFileFacts(pairs.get(importControls.file) ?? "")?.base64;
+  const base64 = parseFileFacts(formData.get(importControls.file) ?? "")?.base64;
   const page = uploadPage(context, node, [{ tone: "danger", text: context.t("import.noFile") }]);
   if (base64 === undefined) return ctx.render("import", page, 422);
   const bytes = Buffer.from(base64, "base64");
-  const fileName = clip(pairs.get(`${importControls.file}.name`) || context.t("import.file"), 200);
+  const fileName = clip(formData.get(`${importControls.file}.name`) || context.t("import.file"), 200);
   await withProgress(ctx, page, page.action, async (progress) => {
     const fileId = await new PendingImports(ctx).keep("file", bytes);
-    return read(ctx, node, bytes, { fileId, fileName, choices: {} }, progress);
+    return createPreview(ctx, node, bytes, { fileId, fileName, choices: {} }, progress);
   });
 }
 
@@ -52,33 +52,39 @@ export async function showPreview(ctx: RequestContext): Promise<void> {
   const node = importableNode(ctx);
   const id = ctx.param("reading") ?? "";
   const reading = await new PendingImports(ctx).find<FileReading>("reading", id);
-  if (!reading) return gone(ctx, node);
+  if (!reading) return redirectFromMissingPreview(ctx, node);
   const { preview } = reading;
   const part = preview && partOf(preview, ctx.query);
   const labels: Labels = preview && part ? await labelsFor(ctx, wantedFor(node, preview.plan, part.drafts)) : new Map();
   ctx.render("import-preview", previewPage(ctx.context, node, { id, reading, encodings, part, labels }));
 }
 
-/** Applies the very preview that was shown, or reads the file again if anything about that has been changed. */
+/** Applies exactly the preview that was shown, or reads the file again if the user changed any import setting. */
 export async function answerPreview(ctx: RequestContext): Promise<void> {
-  const { context, formData: pairs } = ctx;
+  const { context, formData } = ctx;
   const node = importableNode(ctx);
-  const [id, waiting] = [ctx.param("reading") ?? "", new PendingImports(ctx)];
-  const reading = await waiting.find<FileReading>("reading", id);
-  if (!reading) return gone(ctx, node);
+  const [id, pendingImports] = [ctx.param("reading") ?? "", new PendingImports(ctx)];
+  const reading = await pendingImports.find<FileReading>("reading", id);
+  if (!reading) return redirectFromMissingPreview(ctx, node);
   const { preview } = reading;
-  const confirmed = pairs.has(importControls.apply);
-  const untouched = settingsOf(reading).every(([name, value]) => (pairs.get(name) ?? "") === value);
+  const confirmed = formData.has(importControls.apply);
+  const untouched = settingsOf(reading).every(([name, value]) => (formData.get(name) ?? "") === value);
   const ready =
     preview?.errors.length === 0 && preview.questions.every(({ chosen }) => chosen) && preview.plan.drafts.length > 0;
   const [page, back] = [uploadPage(context, node, []), context.paths.import(node.model, id)];
   if (confirmed && untouched && ready) {
-    return withProgress(ctx, page, back, (progress) => apply(ctx, node, { ...reading, preview }, progress));
+    return withProgress(ctx, page, back, (progress) => applyImport(ctx, node, { ...reading, preview }, progress));
   }
-  const bytes = await waiting.find<Buffer>("file", reading.fileId);
-  if (!bytes) return gone(ctx, node);
+  const bytes = await pendingImports.find<Buffer>("file", reading.fileId);
+  if (!bytes) return redirectFromMissingPreview(ctx, node);
   await withProgress(ctx, page, back, async (progress) => ({
-    ...(await read(ctx, node, bytes, { ...reading, choices: readImportSettings(pairs, reading) }, progress)),
+    ...(await createPreview(
+      ctx,
+      node,
+      bytes,
+      { ...reading, choices: readImportSettings(formData, reading) },
+      progress,
+    )),
     notices: confirmed ? [{ tone: "info", text: context.t("import.again") }] : [],
   }));
 }
@@ -91,7 +97,7 @@ function importableNode(ctx: RequestContext): AggregateNode {
   return node;
 }
 
-async function read(
+async function createPreview(
   ctx: RequestContext,
   node: AggregateNode,
   bytes: Buffer,
@@ -99,7 +105,7 @@ async function read(
   progress: Progress,
 ): Promise<ProgressResult> {
   const { site, actor, context } = ctx;
-  const importing = {
+  const importContext = {
     ...site,
     node,
     actor,
@@ -107,7 +113,7 @@ async function read(
     locale: site.schema.appearance.locale,
     progress,
   };
-  const found = await buildPreview(importing, bytes, choices).then(
+  const found = await buildPreview(importContext, bytes, choices).then(
     (preview) => ({ preview }),
     (error: unknown) => {
       if (error instanceof FileError) return { problem: error.problem };
@@ -118,7 +124,7 @@ async function read(
   return { path: context.paths.import(node.model, await new PendingImports(ctx).keep("reading", reading)) };
 }
 
-async function apply(
+async function applyImport(
   ctx: RequestContext,
   node: AggregateNode,
   reading: FileReading & { preview: ImportPreview },
@@ -126,14 +132,16 @@ async function apply(
 ): Promise<ProgressResult> {
   const { context } = ctx;
   const { t, paths } = context;
-  const [id, waiting, { preview }] = [ctx.param("reading") ?? "", new PendingImports(ctx), reading];
+  const [id, pendingImports, { preview }] = [ctx.param("reading") ?? "", new PendingImports(ctx), reading];
   const outcome = await save(ctx, {
     command: buildSaveCommand(node, preview.plan, progress),
     token: submissionToken(ctx),
   });
   if (isDone(outcome)) {
-    // It is saved, and what is left of it lapses by itself.
-    await Promise.all([waiting.remove("reading", id), waiting.remove("file", reading.fileId)]).catch(ctx.report);
+    // The import is saved, so a failed cleanup is only logged. The leftovers expire by themselves.
+    await Promise.all([pendingImports.remove("reading", id), pendingImports.remove("file", reading.fileId)]).catch(
+      ctx.report,
+    );
     const notice: Notice =
       outcome.kind === "saved"
         ? { tone: "success", text: doneText(t, preview.plan), action: undoOffer(context, outcome) }
@@ -149,7 +157,7 @@ async function apply(
     preview: { ...preview, errors: toImportErrors(node, preview.plan, outcome) },
   };
   return {
-    path: paths.import(node.model, await waiting.keep("reading", refused)),
+    path: paths.import(node.model, await pendingImports.keep("reading", refused)),
     notices: [{ tone: "warning", text: t("import.refused") }],
   };
 }
@@ -158,8 +166,8 @@ function submissionToken(ctx: RequestContext): string {
   return tokenFor(ctx.param("reading") ?? "", `import ${ctx.actor.user.id}`, ctx.site.signer.digest);
 }
 
-/** A preview is gone when it has lapsed, and also once it is saved. */
-async function gone(ctx: RequestContext, { model }: AggregateNode): Promise<void> {
+/** Handles a preview that no longer exists, because it has either expired or already been saved. */
+async function redirectFromMissingPreview(ctx: RequestContext, { model }: AggregateNode): Promise<void> {
   const { t, paths } = ctx.context;
   const entry = await ctx.site.store.history.find(submissionToken(ctx));
   if (entry && entry.status !== "pending") {

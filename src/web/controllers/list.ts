@@ -22,7 +22,7 @@ export async function list(ctx: RequestContext): Promise<void> {
   const node = allowedNode(ctx, "view");
   const { model } = node;
   const query = parseListQuery(node, ctx.query);
-  // A form sends all its controls, filled in or not, and an address should be fit to pass on.
+  // Redirect to a clean URL that can be shared, because the filter form submits its empty controls too.
   if (ctx.query.has("tidy")) return ctx.redirect(ctx.context.paths.list(model, query.params));
   const { cursor, related, problems } = query;
   ctx.rememberList(
@@ -41,20 +41,20 @@ export async function list(ctx: RequestContext): Promise<void> {
       ...columns.flatMap(({ field, reference }) => reference?.fields ?? [field]),
     ]),
   ];
-  const found = problems.size > 0 ? { rows: [] } : await pageOf(ctx, model, query, fields);
+  const found = problems.size > 0 ? { rows: [] } : await loadPage(ctx, model, query, fields);
   const page = found ?? { rows: [] };
-  const total = found && (await totalOf(ctx, model, query, found));
+  const total = found && (await countTotal(ctx, model, query, found));
 
-  const wanted = new LabelBatch();
+  const labelBatch = new LabelBatch();
   for (const column of columns) {
-    wanted.add(
+    labelBatch.add(
       node,
       column.name,
       page.rows.map((row) => listText(node, column, row)),
     );
   }
   for (const [name, text] of query.params) {
-    if (name.endsWith(".is")) wanted.add(node, name.slice(0, -".is".length), [text]);
+    if (name.endsWith(".is")) labelBatch.add(node, name.slice(0, -".is".length), [text]);
   }
   const keys = page.rows.map((row) => keyOf(model.key, row));
   const computed = await compute(
@@ -70,12 +70,15 @@ export async function list(ctx: RequestContext): Promise<void> {
     related && parent && context.may("view", parent)
       ? await site.repository.find(actor, parent, related.fields, [related.values])
       : [];
-  const data = { page, total, relatedTo, computed, labels: await labelsFor(ctx, wanted) };
+  const data = { page, total, relatedTo, computed, labels: await labelsFor(ctx, labelBatch) };
   ctx.render("list", listPage(context, node, query, data), problems.size > 0 ? 400 : found ? 200 : 503);
 }
 
-/** Undefined when it took too long. The plain order of a table cannot, and is spared the transaction that a limit needs. */
-function pageOf(
+/**
+ * Returns undefined if the query times out. An unfiltered page in the default order is always fast, so it skips the
+ * transaction that a time-out needs.
+ */
+function loadPage(
   { site, actor }: RequestContext,
   model: Model,
   query: ListQuery,
@@ -88,7 +91,12 @@ function pageOf(
   return isPlain ? read(site.repository) : site.repository.within(secondsFor.list, read);
 }
 
-async function totalOf({ site, actor }: RequestContext, model: Model, query: ListQuery, page: Page): Promise<RowCount> {
+async function countTotal(
+  { site, actor }: RequestContext,
+  model: Model,
+  query: ListQuery,
+  page: Page,
+): Promise<RowCount> {
   const count = page.rows.length;
   if (!query.cursor && !page.next) return { kind: "exact", count };
   return (await site.repository.estimateCount(actor, model, query)) ?? { kind: "over", count };

@@ -7,7 +7,7 @@ import { type PasswordIssue, passwordPage } from "../view-models/pages/account-p
 import { checkPassword } from "../helpers/check-password.js";
 
 export function passwordForm(ctx: RequestContext, issue?: PasswordIssue): void {
-  const { username, passwordHash } = userOf(ctx);
+  const { username, passwordHash } = requireAccount(ctx);
   ctx.render(
     "password",
     passwordPage(ctx.context, username, !!passwordHash, minPasswordLength, issue),
@@ -16,24 +16,24 @@ export function passwordForm(ctx: RequestContext, issue?: PasswordIssue): void {
 }
 
 export async function setPassword(ctx: RequestContext): Promise<void> {
-  const { site, formData: pairs, context } = ctx;
-  const user = userOf(ctx);
-  const password = pairs.get("password") ?? "";
-  const verdict = user.passwordHash
-    ? await checkPassword(ctx, user.username, pairs.get("current") ?? "")
+  const { site, formData, context } = ctx;
+  const user = requireAccount(ctx);
+  const password = formData.get("password") ?? "";
+  const attempt = user.passwordHash
+    ? await checkPassword(ctx, user.username, formData.get("current") ?? "")
     : { result: user };
-  if ("waitSeconds" in verdict) return passwordForm(ctx, verdict);
-  if (!verdict.result) return passwordForm(ctx, "wrong");
+  if ("waitSeconds" in attempt) return passwordForm(ctx, attempt);
+  if (!attempt.result) return passwordForm(ctx, "wrong");
   if (password.length < minPasswordLength) return passwordForm(ctx, "short");
-  if (password !== pairs.get("repeat")) return passwordForm(ctx, "differ");
-  // A copy of this very cookie must end too, so this browser is signed in afresh.
+  if (password !== formData.get("repeat")) return passwordForm(ctx, "differ");
+  // Start a new session for this browser, because a stolen copy of its current cookie must stop working too.
   await signInAs(ctx, await site.store.users.setPassword(user, password));
   await ctx.redirect(context.paths.home(), [
     { tone: "success", text: context.t("password.done", { username: user.username }) },
   ]);
 }
 
-function userOf({ account }: RequestContext): User {
+function requireAccount({ account }: RequestContext): User {
   if (!account) throw new HttpError(403);
   return account;
 }

@@ -7,17 +7,20 @@ import { search } from "../helpers/labels.js";
 import { parseSearch } from "../helpers/query.js";
 import { allowedNode } from "../helpers/records.js";
 
-/** The matches for a picker's search box, as JSON for script. */
+/** Returns the matches for a picker's search box, as JSON for the client script. */
 export async function choices(ctx: RequestContext): Promise<void> {
-  const picker = namedPicker(ctx);
+  const picker = requirePicker(ctx);
   const found = await search(ctx, picker, parseSearch(ctx.query) ?? "");
   ctx.response.json(found.filter(({ value }) => value !== "").map(({ value, label }) => ({ value, label })));
 }
 
-/** Where a form that was opened from a picker ends. Script hands the new record to that picker. */
+/**
+ * The page shown after saving a form that was opened from a picker. The client script passes the new record to that
+ * picker.
+ */
 export async function picked(ctx: RequestContext): Promise<void> {
   const { site, actor, context } = ctx;
-  const picker = namedPicker(ctx);
+  const picker = requirePicker(ctx);
   const { target, by } = picker;
   const keys = valuesOfKeys(target.key, [ctx.param("key") ?? ""]);
   const [row] = await site.repository.find(actor, target, target.key, keys, [...target.title, ...by]);
@@ -27,7 +30,7 @@ export async function picked(ctx: RequestContext): Promise<void> {
   ctx.render("picked", page);
 }
 
-function namedPicker(ctx: RequestContext): Picker {
+function requirePicker(ctx: RequestContext): Picker {
   const picker = pickersOf(allowedNode(ctx, "view")).find(({ relation }) => relation.name === ctx.param("relation"));
   if (!picker) throw new HttpError(404);
   return picker;

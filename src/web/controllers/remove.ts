@@ -15,15 +15,15 @@ export function confirmRemoval(ctx: RequestContext): Promise<void> {
 }
 
 export async function remove(ctx: RequestContext): Promise<void> {
-  const { site, formData: pairs, context } = ctx;
+  const { site, formData, context } = ctx;
   const node = allowedNode(ctx, "delete");
   const outcome = await save(
     ctx,
-    buildSaveRequest(bindRemoval(node, ownEnvelope(ctx, pairs), pairs, site.signer.digest)),
+    buildSaveRequest(bindRemoval(node, ownEnvelope(ctx, formData), formData, site.signer.digest)),
   );
   if (isDone(outcome)) return redirectAfter(ctx, node, outcome);
   const labels = await labelsFor(ctx, wantConflictLabels(new LabelBatch(), outcome.conflicts));
-  // Counts that moved since the page was shown are someone else's doing, like any other conflict.
+  // If the counts of affected rows changed since the page was shown, someone else changed them, so answer 409.
   const status = outcome.kind === "unconfirmed" ? 409 : statusOf(outcome);
   await showConfirmation(ctx, node, notDeletedNotices(context, outcome, labels), status);
 }

@@ -7,18 +7,18 @@ import { type SearchResults, listMatches, searchPage } from "../view-models/page
 import { buildMenuSections } from "../view-models/shared/shell.js";
 import { parseSearch } from "../helpers/query.js";
 
-/** Across all models, by what names their records. */
+/** Searches all models by the fields that name their records. */
 export async function search(ctx: RequestContext): Promise<void> {
-  ctx.render("search", searchPage(ctx.context, await find(ctx, 5, 3000)));
+  ctx.render("search", searchPage(ctx.context, await searchModels(ctx, 5, 3000)));
 }
 
-/** The same as JSON, for the type-ahead, which cannot wait as long. */
+/** Returns search results as JSON for the type-ahead, with a shorter time-out than the search page. */
 export async function matches(ctx: RequestContext): Promise<void> {
-  ctx.response.json(listMatches(ctx.context, await find(ctx, 3, 500)));
+  ctx.response.json(listMatches(ctx.context, await searchModels(ctx, 3, 500)));
 }
 
-/** No model is begun after `patience` milliseconds, because each may mean reading a whole table. */
-async function find(ctx: RequestContext, most: number, patience: number): Promise<SearchResults> {
+/** Skips the remaining models after `timeoutMs`, because searching each may scan a whole table. */
+async function searchModels(ctx: RequestContext, maxPerModel: number, timeoutMs: number): Promise<SearchResults> {
   const { site, actor, context, schema } = ctx;
   const text = parseSearch(ctx.query) ?? "";
   const all =
@@ -28,12 +28,12 @@ async function find(ctx: RequestContext, most: number, patience: number): Promis
   );
 
   const [records, skipped] = [new Map<Model, Values[]>(), [] as Model[]];
-  const deadline = Date.now() + patience;
-  // Rows that have neither a name nor a key of their own are found through the record that holds them.
+  const deadline = Date.now() + timeoutMs;
+  // Skip models with neither a title nor a single-column key. Their rows are found through the record that holds them.
   for (const model of all.filter(({ key, title }) => key.length === 1 || (key.length > 0 && title.length > 0))) {
     try {
       const read = (repository: Repository): Promise<Values[]> =>
-        repository.choices(actor, model, model.key, text, most);
+        repository.choices(actor, model, model.key, text, maxPerModel);
       const rows = Date.now() > deadline ? undefined : await site.repository.within(secondsFor.matches, read);
       if (rows) records.set(model, rows);
       else skipped.push(model);

@@ -23,27 +23,28 @@ import { historyContext, namedEntry } from "../helpers/history.js";
 interface Undoable {
   readonly seen: VisibleEntry;
   readonly command: Undo;
-  /** How often an undo of it has been begun. */
+  /** How many undos of this entry have been started. */
   readonly tries: number;
 }
 
 export async function previewUndo(ctx: RequestContext, notices: readonly Notice[] = [], status = 200): Promise<void> {
-  const found = await undoableEntry(ctx);
-  if (found) await show(ctx, found, { notices }, status);
+  const found = await loadUndoable(ctx);
+  if (found) await renderUndoPage(ctx, found, { notices }, status);
 }
 
 export async function undo(ctx: RequestContext): Promise<void> {
-  const { site, formData: pairs, context } = ctx;
-  const found = await undoableEntry(ctx);
+  const { site, formData, context } = ctx;
+  const found = await loadUndoable(ctx);
   if (!found) return;
   const { seen, command } = found;
 
-  // The same for everyone who opened the preview at that point, so two people cannot both bring a row back.
-  const token = tokenFor(seen.id, `undo ${ownEnvelope(ctx, pairs).base?.key}`, site.signer.digest);
+  // Everyone who opened the preview after the same number of attempts gets the same idempotency token, so that two
+  // people cannot both restore a row.
+  const token = tokenFor(seen.id, `undo ${ownEnvelope(ctx, formData).base?.key}`, site.signer.digest);
   const outcome = await save(ctx, { command, token, undoes: seen.id });
-  // Counts that moved since the page was shown are someone else's doing, like any other conflict.
+  // If the counts of affected rows changed since the page was shown, someone else changed them, so answer 409.
   if (!isDone(outcome)) {
-    return show(ctx, found, { outcome }, outcome.kind === "unconfirmed" ? 409 : statusOf(outcome));
+    return renderUndoPage(ctx, found, { outcome }, outcome.kind === "unconfirmed" ? 409 : statusOf(outcome));
   }
 
   const { model } = command.node;
@@ -55,17 +56,19 @@ export async function undo(ctx: RequestContext): Promise<void> {
   await ctx.redirect(path, undoneNotices(await historyContext(ctx, seen.rows.slice(0, 1)), seen, outcome));
 }
 
-/** An undo has no edits to keep: it is simply asked about again. */
+/**
+ * Handles an undo posted without a sign-in or a valid CSRF token. There are no edits to keep, so it just asks again.
+ */
 export async function keepUndo(ctx: RequestContext): Promise<void> {
-  const { user, request, context, formData: pairs } = ctx;
+  const { user, request, context, formData } = ctx;
   if (!user) return ctx.redirect(context.paths.own("login", { next: request.baseUrl + request.path }));
-  if (openEnvelope(ctx, pairs)?.userId !== user.id) throw new HttpError("forgery");
+  if (openEnvelope(ctx, formData)?.userId !== user.id) throw new HttpError("forgery");
   await previewUndo(ctx, [{ tone: "warning", text: context.t("undo.resumed") }], 403);
 }
 
-/** Where it cannot be undone, the page that says why has been sent. */
-async function undoableEntry(ctx: RequestContext): Promise<Undoable | undefined> {
-  const { site, formData: pairs, schema } = ctx;
+/** Loads the entry to undo. If it cannot be undone, renders a page that says why and returns undefined. */
+async function loadUndoable(ctx: RequestContext): Promise<Undoable | undefined> {
+  const { site, formData, schema } = ctx;
   const { seen, whole } = await namedEntry(ctx);
   const { tries, undone } = await site.store.history.readUndoState(seen.id);
   const rows = whole && (await loadPastRows(schema, site.store.history, whole, undone));
@@ -73,7 +76,12 @@ async function undoableEntry(ctx: RequestContext): Promise<Undoable | undefined>
     return {
       seen,
       tries,
-      command: new Undo(rows, readAnswers(pairs), pairs.get(reservedControls.confirm) ?? undefined, site.signer.digest),
+      command: new Undo(
+        rows,
+        readAnswers(formData),
+        formData.get(reservedControls.confirm) ?? undefined,
+        site.signer.digest,
+      ),
     };
   }
 
@@ -86,30 +94,30 @@ async function undoableEntry(ctx: RequestContext): Promise<Undoable | undefined>
   return undefined;
 }
 
-async function show(
+async function renderUndoPage(
   ctx: RequestContext,
   { seen, command, tries }: Undoable,
   why: { readonly outcome?: Stopped; readonly notices?: readonly Notice[] },
   status: number,
 ): Promise<void> {
-  const { site, actor, schema, formData: pairs } = ctx;
+  const { site, actor, schema, formData } = ctx;
   const { changes, conflicts, reach } = await site.saver.preview(command, actor);
   const linked = new Set(
     seen.rows.flatMap(({ links }) => links.flatMap(({ added, removed }) => [...added, ...removed])),
   );
-  const rowOf = (record: RowRecord): VisibleRow => toPreviewRow(ctx, record, (key) => linked.has(key));
-  const rows = (await site.saver.previewEntry(changes, false)).changes.map(rowOf);
-  const skipped = command.skipped.map(({ row, reason }) => ({ row: rowOf(row.record), reason }));
+  const toRow = (record: RowRecord): VisibleRow => toPreviewRow(ctx, record, (key) => linked.has(key));
+  const rows = (await site.saver.previewEntry(changes, false)).changes.map(toRow);
+  const skipped = command.skipped.map(({ row, reason }) => ({ row: toRow(row.record), reason }));
   const shown = conflicts.map((conflict) => asShown(schema, conflict));
 
   const named = [...seen.rows.slice(0, 1), ...rows.slice(0, rowsPerPage), ...skipped.map(({ row }) => row)];
   const context = await historyContext(ctx, named, wantUndoLabels(new LabelBatch(), shown));
   const placeOf = (issue: ValidationIssue): string => issuePlace(context, command.levels.get(issue.draft), issue);
-  // A second try is the same save, unless the token of the first is left pending.
-  const afresh = !why.outcome || (why.outcome.kind === "uncertain" && !why.outcome.exact);
-  const sealed = afresh
+  // A retry reuses the idempotency token of the first attempt, unless that token was left pending.
+  const needsNewToken = !why.outcome || (why.outcome.kind === "uncertain" && !why.outcome.exact);
+  const sealed = needsNewToken
     ? site.signer.seal(subjectOf(ctx), actor.user, { ...blankSnapshot, key: String(tries) })
-    : (pairs.get(reservedControls.base) ?? "");
+    : (formData.get(reservedControls.base) ?? "");
   ctx.render(
     "undo",
     undoPage(context, { entry: seen, rows, skipped, conflicts: shown, reach, sealed, placeOf, ...why }),

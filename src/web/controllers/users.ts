@@ -19,41 +19,42 @@ export async function listUsers(ctx: RequestContext): Promise<void> {
 }
 
 export async function userForm(ctx: RequestContext): Promise<void> {
-  const user = await namedUser(ctx);
-  show(ctx, user, user ?? { username: "", role: viewer.name, attributes: {} }, {});
+  const user = await loadUser(ctx);
+  renderUserForm(ctx, user, user ?? { username: "", role: viewer.name, attributes: {} }, {});
 }
 
 export async function saveUser(ctx: RequestContext): Promise<void> {
-  const { site, formData: pairs, context } = ctx;
+  const { site, formData, context } = ctx;
   const { users } = site.store;
-  const user = await namedUser(ctx);
+  const user = await loadUser(ctx);
   // An administrator cannot lock themselves out, so there is always one left.
   const isSelf = user?.id === ctx.actor.user.id;
   const draft: UserDraft = {
-    username: user?.username ?? usernameOf(pairs.get("username") ?? ""),
-    ...standingOf(ctx, isSelf ? administrator.name : (pairs.get("role") ?? "")),
+    username: user?.username ?? usernameOf(formData.get("username") ?? ""),
+    ...readRoleAssignment(ctx, isSelf ? administrator.name : (formData.get("role") ?? "")),
   };
-  const password = isSelf ? "" : (pairs.get("password") ?? "");
+  const password = isSelf ? "" : (formData.get("password") ?? "");
 
-  // Only what this administrator changed is written, so a form that was left open gives no role back.
-  const opened = pairs.get("_opened");
-  const changes = !user || stampOf(draft) !== opened;
-  if (user && changes && stampOf(user) !== opened) return show(ctx, user, user, {}, true);
+  // Write the role only if this administrator changed it, so that a stale form cannot restore an old role.
+  const opened = formData.get("_opened");
+  const assignmentChanged = !user || fingerprintAssignment(draft) !== opened;
+  if (user && assignmentChanged && fingerprintAssignment(user) !== opened)
+    return renderUserForm(ctx, user, user, {}, true);
 
   const issues = {
-    ...(await unfitAttributes(ctx, draft)),
-    ...faultsOf(ctx, draft, user && password === "" ? undefined : password),
+    ...(await validateAttributes(ctx, draft)),
+    ...validateUser(ctx, draft, user && password === "" ? undefined : password),
   };
-  if (Object.keys(issues).length > 0) return show(ctx, user, draft, issues);
+  if (Object.keys(issues).length > 0) return renderUserForm(ctx, user, draft, issues);
   if (!user && !(await users.add(draft.username, password, draft))) {
-    return show(ctx, user, draft, { username: "taken" });
+    return renderUserForm(ctx, user, draft, { username: "taken" });
   }
-  if (user && changes) await users.assignRole(user, draft);
+  if (user && assignmentChanged) await users.assignRole(user, draft);
   if (user && password !== "") await users.setPassword(user, password);
 
   const done = !user ? "added" : password === "" ? "saved" : "savedPassword";
   ctx.note(
-    `The user "${draft.username}" was ${user ? "changed" : "added"}, with the role ${changes ? draft.role : user.role}${user && password ? " and a new password" : ""}`,
+    `The user "${draft.username}" was ${user ? "changed" : "added"}, with the role ${assignmentChanged ? draft.role : user.role}${user && password ? " and a new password" : ""}`,
   );
   await ctx.redirect(context.paths.own("users"), [
     { tone: "success", text: context.t(`users.${done}`, { name: draft.username }) },
@@ -61,12 +62,12 @@ export async function saveUser(ctx: RequestContext): Promise<void> {
 }
 
 export async function confirmUserRemoval(ctx: RequestContext): Promise<void> {
-  ctx.render("user-removal", userRemovalPage(ctx.context, await otherUser(ctx)));
+  ctx.render("user-removal", userRemovalPage(ctx.context, await requireOtherUser(ctx)));
 }
 
 export async function removeUser(ctx: RequestContext): Promise<void> {
   const { site, context } = ctx;
-  const user = await otherUser(ctx);
+  const user = await requireOtherUser(ctx);
   await site.store.users.remove(user);
   ctx.note(`The user "${user.username}" was removed`);
   await ctx.redirect(context.paths.own("users"), [
@@ -74,27 +75,27 @@ export async function removeUser(ctx: RequestContext): Promise<void> {
   ]);
 }
 
-/** Undefined for a new one. */
-async function namedUser(ctx: RequestContext): Promise<User | undefined> {
+/** Loads the user that the URL names. Returns undefined on the form for a new user. */
+async function loadUser(ctx: RequestContext): Promise<User | undefined> {
   const id = ctx.param("user");
   const user = id === undefined ? undefined : await ctx.site.store.users.byId(id);
   if (id !== undefined && !user) throw new HttpError(404);
   return user;
 }
 
-async function otherUser(ctx: RequestContext): Promise<User> {
-  const user = await namedUser(ctx);
+async function requireOtherUser(ctx: RequestContext): Promise<User> {
+  const user = await loadUser(ctx);
   if (!user || user.id === ctx.actor.user.id) throw new HttpError(403);
   return user;
 }
 
-function standingOf({ site, formData: pairs }: RequestContext, role: string): RoleAssignment {
+function readRoleAssignment({ site, formData }: RequestContext, role: string): RoleAssignment {
   const names = [...site.schema.roles.values()].flatMap(({ attributes }) => attributes);
-  const given = names.map((name) => [name, pairs.get(attributeControl(name))?.trim() ?? ""] as const);
+  const given = names.map((name) => [name, formData.get(attributeControl(name))?.trim() ?? ""] as const);
   return { role, attributes: Object.fromEntries(given.filter(([, text]) => text !== "")) };
 }
 
-function faultsOf(
+function validateUser(
   { site }: RequestContext,
   { username, role: name, attributes }: UserDraft,
   password: string | undefined,
@@ -109,8 +110,8 @@ function faultsOf(
   };
 }
 
-/** Tries the role's scopes, which is the only way to learn what its attributes must be like. */
-async function unfitAttributes(
+/** Runs the role's scopes with these attributes, which is the only way to learn whether their values are valid. */
+async function validateAttributes(
   { site }: RequestContext,
   { username, role: name, attributes }: UserDraft,
 ): Promise<UserIssues> {
@@ -128,12 +129,18 @@ async function unfitAttributes(
   }
 }
 
-function stampOf({ role, attributes }: RoleAssignment): string {
+function fingerprintAssignment({ role, attributes }: RoleAssignment): string {
   return JSON.stringify([role, Object.entries(attributes).sort()]);
 }
 
-function show(ctx: RequestContext, user: User | undefined, draft: UserDraft, issues: UserIssues, stale = false): void {
-  const { site, context, actor, formData: pairs } = ctx;
+function renderUserForm(
+  ctx: RequestContext,
+  user: User | undefined,
+  draft: UserDraft,
+  issues: UserIssues,
+  stale = false,
+): void {
+  const { site, context, actor, formData } = ctx;
   const page = userPage(context, site.schema, {
     user,
     draft,
@@ -141,7 +148,7 @@ function show(ctx: RequestContext, user: User | undefined, draft: UserDraft, iss
     isSelf: user?.id === actor.user.id,
     minPasswordLength,
   });
-  const hidden = [["_opened", (!stale && pairs.get("_opened")) || stampOf(draft)]];
+  const hidden = [["_opened", (!stale && formData.get("_opened")) || fingerprintAssignment(draft)]];
   const notices = stale ? [{ tone: "warning", text: context.t("users.stale") } as const] : [];
   ctx.render(
     "user",

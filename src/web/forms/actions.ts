@@ -1,3 +1,5 @@
+// The form buttons that work without JavaScript: add a row, move a row up or down, or return to a control.
+
 import { type Draft, rowsOf } from "../../merge/draft.js";
 import { segmentsOf } from "./control-names.js";
 import type { DraftTree } from "./draft-tree.js";
@@ -7,24 +9,24 @@ export type Verb = "add" | "up" | "down" | "show";
 /** The value of the button that lists what a save would write. */
 export const reviewAction = "review:";
 
-/** Where the user was when the form comes back. Without a subject, the row's first control. */
+/** The control to focus when the form is shown again. Without a subject, it is the row's first control. */
 export interface Focus {
   readonly draft: Draft;
   readonly subject?: string;
 }
 
-/** The value of a button. `target` names a collection to add to, a row to move, or a control to return to. */
+/** Builds a button's value. `target` names a collection to add to, a row to move, or a control to return to. */
 export function parseAction(verb: Verb, target: string): string {
   return `${verb}:${target}`;
 }
 
-/** Does to the draft what script would have done in the page. */
+/** Applies a button's action to the draft, as the client script would have done in the page. */
 export function performAction(tree: DraftTree, action: string): Focus | undefined {
   if (action === reviewAction) return undefined;
   const colon = action.indexOf(":");
   const verb = action.slice(0, colon);
   const segments = segmentsOf(action.slice(colon + 1));
-  if (verb === "up" || verb === "down") return shift(tree, segments, verb === "up" ? -1 : 1);
+  if (verb === "up" || verb === "down") return moveRow(tree, segments, verb === "up" ? -1 : 1);
   const subject = segments.pop();
   const place = tree.find(segments);
   const child = place?.node.children.find(({ relation }) => relation.name === subject);
@@ -34,7 +36,7 @@ export function performAction(tree: DraftTree, action: string): Focus | undefine
   return { draft: tree.add(place.draft, child) };
 }
 
-function shift(tree: DraftTree, segments: readonly string[], step: number): Focus | undefined {
+function moveRow(tree: DraftTree, segments: readonly string[], step: number): Focus | undefined {
   const row = tree.find(segments);
   if (!row?.node.position) return undefined;
   const siblings = tree.siblingsOf(row);

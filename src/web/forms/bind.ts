@@ -24,7 +24,7 @@ export type Searches = ReadonlyMap<Draft, ReadonlyMap<string, string>>;
 
 export interface BoundForm {
   readonly submission: Submission;
-  /** False when the post only adds a row, moves one or searches: the steps of editing without script. */
+  /** False when the post only adds a row, moves one or searches, which are round trips when JavaScript is off. */
   readonly wantsSave: boolean;
   readonly searches: Searches;
   readonly focus?: Focus;
@@ -35,14 +35,22 @@ interface Binding {
   readonly ranks: Map<Draft, number>;
   readonly moves: [DraftLocation, string][];
   readonly searches: Map<Draft, Map<string, string>>;
-  /** The link lists that the post has started afresh. */
+  /** The link lists whose base keys have already been cleared to make way for the posted keys. */
   readonly posted: Set<string[]>;
-  /** Likewise the lists of tick boxes, by row. */
+  /** The checkbox lists that have already received a posted value, by row. */
   readonly ticked: Map<Draft, Input[]>;
 }
 
-/** Lays a post over base. The schema decides what each name means; a name that means nothing is ignored. */
-export function bindForm(node: AggregateNode, envelope: Envelope, pairs: URLSearchParams, signer: Signer): BoundForm {
+/**
+ * Applies the posted values on top of base. Each control name is resolved against the schema; unknown names are
+ * ignored.
+ */
+export function bindForm(
+  node: AggregateNode,
+  envelope: Envelope,
+  formData: URLSearchParams,
+  signer: Signer,
+): BoundForm {
   const mine = envelope.base ? createDraft(node, envelope.base) : newDraft(node, "");
   const tree = new DraftTree({ node, draft: mine });
   const binding: Binding = {
@@ -54,10 +62,10 @@ export function bindForm(node: AggregateNode, envelope: Envelope, pairs: URLSear
     ticked: new Map(),
   };
   let [lastRow, place]: [string | undefined, DraftLocation | undefined] = [undefined, undefined];
-  const withPlace = (name: string, use: (place: DraftLocation, name: string) => void): void => {
+  const withLocation = (name: string, use: (place: DraftLocation, name: string) => void): void => {
     const open = name.lastIndexOf("[");
     if (open < 0) return use(tree.root, name);
-    // The controls of a row come together, so it is looked up once.
+    // A row's controls are posted consecutively, so the row is looked up only once.
     const row = name.slice(0, open);
     if (row !== lastRow) {
       const segments = segmentsOf(row);
@@ -65,40 +73,40 @@ export function bindForm(node: AggregateNode, envelope: Envelope, pairs: URLSear
     }
     if (place && name.endsWith("]")) use(place, name.slice(open + 1, -1));
   };
-  const filled = new Set(pairs.has(reservedControls.present) ? pairs.keys() : []);
-  for (const [name, text] of pairs) {
-    if (name !== reservedControls.present) withPlace(name, (place, last) => bindControl(place, last, text, binding));
-    else if (!filled.has(text)) withPlace(text, bindEmpty);
+  const filled = new Set(formData.has(reservedControls.present) ? formData.keys() : []);
+  for (const [name, text] of formData) {
+    if (name !== reservedControls.present) withLocation(name, (place, last) => bindControl(place, last, text, binding));
+    else if (!filled.has(text)) withLocation(text, bindEmpty);
   }
   sortByRank(node, mine, binding.ranks);
   for (const [row, target] of binding.moves) {
     const parent = tree.find(segmentsOf(target));
     if (parent && parent.node === row.node.parent) tree.move(row, parent.draft);
   }
-  const action = pairs.get(reservedControls.action);
+  const action = formData.get(reservedControls.action);
   const focus = action === null ? undefined : performAction(tree, action);
-  const answers = readAnswers(pairs);
+  const answers = readAnswers(formData);
   const token = submissionToken(envelope.formId, node, mine, signer.digest);
-  const submission = { node, mine, answers, confirmed: pairs.get(reservedControls.confirm) ?? undefined, token };
-  // Enter in a search box presses the first button, which is Save.
+  const submission = { node, mine, answers, confirmed: formData.get(reservedControls.confirm) ?? undefined, token };
+  // A post with a search is not a save, because Enter in a search box presses the first button, which is Save.
   return { submission, wantsSave: action === null && binding.searches.size === 0, searches: binding.searches, focus };
 }
 
-/** The post of a delete confirmation: the root removed, and nothing else changed. */
+/** Binds a delete confirmation: the root is marked as removed, and nothing else changes. */
 export function bindRemoval(
   node: AggregateNode,
   envelope: Pick<Envelope, "formId" | "base">,
-  pairs: URLSearchParams,
+  formData: URLSearchParams,
   digest: Digest,
 ): Submission {
   const mine = envelope.base ? createDraft(node, envelope.base) : newDraft(node, "");
   mine.removed = true;
-  const answers = readAnswers(pairs);
+  const answers = readAnswers(formData);
   return {
     node,
     mine,
     answers,
-    confirmed: pairs.get(reservedControls.confirm) ?? undefined,
+    confirmed: formData.get(reservedControls.confirm) ?? undefined,
     token: submissionToken(envelope.formId, node, mine, digest),
   };
 }
@@ -106,7 +114,7 @@ export function bindRemoval(
 function bindControl(place: DraftLocation, name: string, text: string, binding: Binding): void {
   const { node, draft } = place;
   const keys = isLinkEditable(node, name) ? draft.links.get(name) : undefined;
-  const input = editable(node, name);
+  const input = findEditableInput(node, name);
   if (keys) {
     if (!binding.posted.has(keys)) keys.length = 0;
     binding.posted.add(keys);
@@ -116,10 +124,10 @@ function bindControl(place: DraftLocation, name: string, text: string, binding: 
   } else if (input) {
     bindInput(draft, input, text, binding);
   } else if (name.startsWith(reservedControls.clearPrefix)) {
-    const opaque = editable(node, name.slice(reservedControls.clearPrefix.length));
+    const opaque = findEditableInput(node, name.slice(reservedControls.clearPrefix.length));
     if (opaque && isOpaque(opaque) && isOn(text)) draft.texts.set(opaque.name, "");
   } else if (name.startsWith(reservedControls.typedPrefix)) {
-    const secret = editable(node, name.slice(reservedControls.typedPrefix.length));
+    const secret = findEditableInput(node, name.slice(reservedControls.typedPrefix.length));
     const typed = secret?.writeOnly ? binding.signer.unlock("secret", text) : undefined;
     if (secret && typed) draft.texts.set(secret.name, typed);
   } else if (name === reservedControls.remove && node.parent) {
@@ -140,7 +148,7 @@ function bindInput(draft: Draft, input: Input, text: string, { ticked }: Binding
   draft.texts.set(input.name, more ? `${draft.texts.get(input.name)}\n${text}` : text);
 }
 
-function editable(node: AggregateNode, name: string): Input | undefined {
+function findEditableInput(node: AggregateNode, name: string): Input | undefined {
   return node.inputs.find((input) => input.name === name && !input.readOnly);
 }
 
@@ -152,15 +160,18 @@ function isOn(text: string): boolean {
   return text !== "" && text !== "off" && text !== "false";
 }
 
-/** The form had this control, and the browser posted nothing for it. */
+/** Clears a control that was in the form but that the browser posted nothing for, such as an unchecked checkbox. */
 function bindEmpty({ node, draft }: DraftLocation, name: string): void {
-  const input = editable(node, name);
+  const input = findEditableInput(node, name);
   if (isLinkEditable(node, name)) draft.links.set(name, []);
   else if (input && isCheckbox(input)) draft.texts.set(name, "false");
   else if (input && isCheckboxList(input)) draft.texts.set(name, "");
 }
 
-/** A form numbers the rows of an ordered collection from 1. A stored row without a number stays; a new one goes last. */
+/**
+ * Sorts ordered collections by their posted numbers, which start at 1. A stored row without a number keeps its
+ * position; a new one goes last.
+ */
 function sortByRank(root: AggregateNode, mine: Draft, ranks: ReadonlyMap<Draft, number>): void {
   walk(root, mine, (node, draft) => {
     for (const child of node.children.filter(({ position }) => position)) {
@@ -173,9 +184,9 @@ function sortByRank(root: AggregateNode, mine: Draft, ranks: ReadonlyMap<Draft, 
   });
 }
 
-export function readAnswers(pairs: URLSearchParams): Map<string, string> {
+export function readAnswers(formData: URLSearchParams): Map<string, string> {
   const answers = new Map<string, string>();
-  pairs.forEach((answer, name) => {
+  formData.forEach((answer, name) => {
     if (name.startsWith(reservedControls.answerPrefix))
       answers.set(name.slice(reservedControls.answerPrefix.length), answer);
   });

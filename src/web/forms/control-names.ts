@@ -1,19 +1,19 @@
-/** Regraft's own controls. They start with `_`, which no Prisma field can. */
+/** The names of Regraft's own controls. They start with `_`, which no Prisma field name can. */
 export const reservedControls = {
   csrf: "_csrf",
   base: "_base",
-  /** Names a tick box or a many-to-many that is in the form, because a browser posts nothing for an empty one. */
+  /** Names a checkbox or a many-to-many that is in the form, because a browser posts nothing for an empty one. */
   present: "_has",
   action: "_action",
   /** What to do besides saving: `continue`, or save as a `copy`. */
   then: "_then",
   confirm: "_confirm",
   answerPrefix: "_answer:",
-  /** The rest belong to a row. */
+  /** This name and those below it are used once for each row. */
   remove: "_delete",
   move: "_move",
   findPrefix: "_find:",
-  /** Removes a file or a secret, whose control means "as it is" when it is left empty. */
+  /** Clears a file or a secret. It is needed because leaving their control empty means "keep the stored value". */
   clearPrefix: "_clear:",
   /** Carries a secret that was typed and is not saved yet, encrypted. */
   typedPrefix: "_typed:",

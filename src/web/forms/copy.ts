@@ -3,7 +3,9 @@ import type { Entity } from "../../merge/entity.js";
 import { type AggregateNode, isOneToMany } from "../../schema/model.js";
 import { uploadText } from "../../column-types/files.js";
 
-/** A form's record as a new one, with all its rows. `stored` has the files, which a form does not hold. */
+/**
+ * Copies a form's record, with all its rows, as a new record. `stored` supplies the files, which a form does not hold.
+ */
 export function copyDraft(root: AggregateNode, mine: Draft, stored: Entity | undefined): Draft {
   const entities = new Map<string, Entity>();
   const index = (node: AggregateNode, entity: Entity): void => {
@@ -25,7 +27,7 @@ export function copyDraft(root: AggregateNode, mine: Draft, stored: Entity | und
         isOpaque(input) && !isChanged(draft, input) ? kept : (draft.texts.get(input.name) ?? ""),
       );
     }
-    // The rows of a one-to-many would be taken from the original.
+    // Do not copy one-to-many links, because that would take their rows away from the original.
     for (const link of node.links.filter((each) => !isOneToMany(each) && !each.relation.readOnly)) {
       fresh.links.set(link.name, [...(draft.links.get(link.name) ?? [])]);
     }

@@ -25,8 +25,8 @@ export class DraftTree {
   }
 
   /**
-   * The row that pairs of collection name and ROW lead to. Naming a new row adds it, and naming a row of base under
-   * another parent moves it there. A row that base does not hold is not found, so a post cannot reach it.
+   * Finds the row at a path of alternating collection names and row ids. Naming a new row adds it, and naming a row of
+   * base under another parent moves it there. A row that is not in base is never found, so a post cannot change it.
    */
   find(segments: readonly string[]): DraftLocation | undefined {
     let place = this.root;
@@ -45,7 +45,7 @@ export class DraftTree {
     return this.newRow(parent, child, `new${this.lastNumber + 1}`);
   }
 
-  /** The row and those beside it, in their order. */
+  /** Returns the row and its siblings, in order. */
   siblingsOf({ node, draft }: DraftLocation): Draft[] {
     return this.parents.get(draft)?.children.get(node.relation?.name ?? "") ?? [];
   }
@@ -57,7 +57,7 @@ export class DraftTree {
     siblings.splice(siblings.indexOf(draft), 1);
     parent.children.get(node.relation?.name ?? "")?.push(draft);
     this.parents.set(draft, parent);
-    // Its name may be taken among its new siblings.
+    // Renumber a new row, because one of its new siblings may have the same id.
     if (!draft.base) draft.id = `new${++this.lastNumber}`;
   }
 

@@ -2,12 +2,12 @@ import { createCipheriv, createDecipheriv, createHmac, randomBytes, timingSafeEq
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import type { Digest, Snapshot } from "../../merge/snapshot.js";
 
-/** What a form carries through the browser. */
+/** The signed data that a form carries in a hidden control. */
 export interface Envelope {
-  /** Tells one opening of a form from the next. */
+  /** A random id that differs each time a form is opened. */
   readonly formId: string;
   readonly userId: string;
-  /** Lets the form be shown again as it was when the user cannot be looked up. */
+  /** The user's role, so that the form can be shown again unchanged when the user cannot be looked up. */
   readonly role: string;
   /** Absent in a create form. */
   readonly base?: Snapshot;
@@ -43,7 +43,7 @@ export class Signer {
     return `${body}.${this.sign("base1", [subject.model, subject.key, body])}`;
   }
 
-  /** Undefined unless this very text was sealed for this subject. */
+  /** Verifies and unpacks the result of `seal`. Returns undefined if it was altered, or signed for another subject. */
   open(subject: FormSubject, sealed: string): Envelope | undefined {
     const body = sealed.slice(0, Math.max(0, sealed.indexOf(".")));
     const expected = Buffer.from(`${body}.${this.sign("base1", [subject.model, subject.key, body])}`);
@@ -58,7 +58,7 @@ export class Signer {
     return { formId, userId, role, base: packed ? unpack(packed) : undefined };
   }
 
-  /** Encrypts what a user typed and no page or record may hold as it is. */
+  /** Encrypts user input that must not appear as plain text in a page or in the store. */
   lock(purpose: Purpose, text: string): string {
     const nonce = randomBytes(12);
     const cipher = createCipheriv("aes-256-gcm", this.keyFor(purpose), nonce);
@@ -87,7 +87,7 @@ export class Signer {
 
   private sign(purpose: string, parts: readonly (string | Uint8Array)[]): string {
     const hmac = createHmac("sha256", this.key).update(purpose);
-    // Lengths keep "ab", "c" apart from "a", "bc".
+    // Prefix each part with its length, so that "ab", "c" and "a", "bc" get different signatures.
     for (const part of parts) hmac.update(`:${part.length}:`).update(part);
     return hmac.digest("base64url");
   }

@@ -4,11 +4,12 @@ import type { AggregateNode } from "../../schema/model.js";
 import { asPosted } from "../../column-types/codec.js";
 
 /**
- * The once-only token. It covers what the form says and not how it was posted, so it survives being shown again.
- * Answers to conflicts are left out, or the post that met a conflict could be replayed after the one that settled it.
+ * Builds a submission's idempotency token. It depends on the form's content and not on how that was posted, so it stays
+ * the same when the form is shown again. Answers to conflicts are left out; otherwise the post that met a conflict
+ * could be replayed after the post that resolved it.
  */
 export function submissionToken(formId: string, node: AggregateNode, mine: Draft, digest: Digest): string {
-  return tokenFor(formId, JSON.stringify(contentOf(node, mine)), digest);
+  return tokenFor(formId, JSON.stringify(normalizeContent(node, mine)), digest);
 }
 
 export function tokenFor(formId: string, content: string, digest: Digest): string {
@@ -16,7 +17,7 @@ export function tokenFor(formId: string, content: string, digest: Digest): strin
   return Buffer.from(digest(formId, content), "base64url").toString("hex");
 }
 
-function contentOf(node: AggregateNode, draft: Draft): unknown[] {
+function normalizeContent(node: AggregateNode, draft: Draft): unknown[] {
   return [
     draft.base?.key,
     draft.removed,
@@ -28,7 +29,7 @@ function contentOf(node: AggregateNode, draft: Draft): unknown[] {
     node.children.map((child) =>
       rowsOf(draft, child)
         .filter((row) => !isBlank(child, row))
-        .map((row) => contentOf(child, row)),
+        .map((row) => normalizeContent(child, row)),
     ),
   ];
 }

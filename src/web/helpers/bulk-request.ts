@@ -16,14 +16,16 @@ import { parseListQuery } from "./list-query.js";
 import { allowedNode, ownEnvelope } from "./records.js";
 import type { ValidationIssue } from "../../save/validation/issue.js";
 
-/** One step of a bulk change: the first, from a list or a record, or a later one from its own page. */
+/** One request of a bulk change: the first comes from a list or a record, and later ones from the bulk page. */
 export interface BulkRequest {
   readonly node: AggregateNode;
   readonly bulkAction: BulkAction;
   readonly keys: readonly string[];
-  /** It began on a record's page, and ends there. */
+  /** True when the change was started from a record's page, which the user returns to afterwards. */
   readonly fromRecord: boolean;
-  /** Absent in the first step. Its base has a text for each KEY, and a digest of the form that was previewed. */
+  /**
+   * Absent in the first step. Its base has a text for each record's key, and a digest of the form that was previewed.
+   */
   readonly envelope?: Envelope;
   readonly form: BoundForm;
   readonly issues: readonly ValidationIssue[];
@@ -39,38 +41,38 @@ export const bulkControls = {
   apply: "_apply",
 } as const;
 
-/** Undefined when no deed was chosen. */
+/** Returns undefined when no bulk action was chosen. */
 export async function parseBulkRequest(ctx: RequestContext): Promise<BulkRequest | undefined> {
   const { site, context, request } = ctx;
   const node = allowedNode(ctx, "view");
-  const given = request.method === "POST" ? ctx.formData : ctx.query;
-  const deeds = allowedBulkActions(context, node);
+  const params = request.method === "POST" ? ctx.formData : ctx.query;
+  const bulkActions = allowedBulkActions(context, node);
   // A button that was pressed wins over the select beside it.
-  const name = given.get(bulkControls.pressed) || given.get(bulkControls.bulkAction) || undefined;
-  const bulkAction = deeds.find((each) => each.name === name);
-  if (deeds.length === 0 || (name !== undefined && !bulkAction)) throw new HttpError(403);
+  const name = params.get(bulkControls.pressed) || params.get(bulkControls.bulkAction) || undefined;
+  const bulkAction = bulkActions.find((each) => each.name === name);
+  if (bulkActions.length === 0 || (name !== undefined && !bulkAction)) throw new HttpError(403);
   if (!bulkAction) return undefined;
 
   const envelope = ctx.formData.has(reservedControls.base) ? ownEnvelope(ctx, ctx.formData) : undefined;
-  const keys = envelope ? [...(envelope.base?.texts.keys() ?? [])] : await selectionOf(ctx, node, given);
-  // With a base, a blank control means "empty" and offers no default.
+  const keys = envelope ? [...(envelope.base?.texts.keys() ?? [])] : await readSelectedKeys(ctx, node, params);
+  // Bind against a blank base, so that an empty control means "empty" and not "use the default".
   const form = bindForm(
     buildActionForm(node, bulkAction),
     { formId: "", userId: "", role: "", base: blankSnapshot },
-    envelope ? given : new URLSearchParams(),
+    envelope ? params : new URLSearchParams(),
     site.signer,
   );
-  return { node, bulkAction, keys, fromRecord: given.has(bulkControls.record), envelope, form, ...readInput(form) };
+  return { node, bulkAction, keys, fromRecord: params.has(bulkControls.record), envelope, form, ...readInput(form) };
 }
 
-async function selectionOf(
+async function readSelectedKeys(
   { site, actor, query }: RequestContext,
   node: AggregateNode,
-  given: URLSearchParams,
+  params: URLSearchParams,
 ): Promise<string[]> {
   const { model } = node;
-  let keys = [...new Set([...given.getAll(bulkControls.key), ...given.getAll(bulkControls.record)])];
-  if (given.has(bulkControls.all)) {
+  let keys = [...new Set([...params.getAll(bulkControls.key), ...params.getAll(bulkControls.record)])];
+  if (params.has(bulkControls.all)) {
     const filter = parseListQuery(node, new URLSearchParams(query.get("list") ?? ""));
     if (filter.problems.size > 0) throw new HttpError(400);
     const { rows } = await site.repository.page(actor, model, filter, { fields: model.key, size: limits.bulk + 1 });
@@ -92,8 +94,8 @@ function readInput({ submission: { node, mine } }: BoundForm): Pick<BulkRequest,
     const text = mine.texts.get(name) ?? "";
     const result = parseInput(each, text);
     const value = result.kind === "values" ? (result.values[field.name] ?? null) : null;
-    const unoffered = value !== null && field.type.kind === "text" && field.choices && !field.choices.has(text);
-    const code = unoffered ? "notChoice" : value === null && !optional ? "required" : undefined;
+    const isUnknownChoice = value !== null && field.type.kind === "text" && field.choices && !field.choices.has(text);
+    const code = isUnknownChoice ? "notChoice" : value === null && !optional ? "required" : undefined;
     const problem = result.kind === "problem" ? result.problem : code && ({ code } as const);
     if (problem) issues.push({ problem, draft: mine, subject: name });
     input[name] = toPlain(field.type, value);

@@ -10,15 +10,15 @@ export async function checkPassword(
   password: string,
 ): Promise<Throttled<User>> {
   const { throttle, users } = site.store;
-  const verdict = await throttle.attempt(usernameOf(username), networkOf(request.ip ?? ""), () =>
+  const attempt = await throttle.attempt(usernameOf(username), toNetwork(request.ip ?? ""), () =>
     users.authenticate(username, password),
   );
-  if ("waitSeconds" in verdict) response.set("Retry-After", String(verdict.waitSeconds));
-  return verdict;
+  if ("waitSeconds" in attempt) response.set("Retry-After", String(attempt.waitSeconds));
+  return attempt;
 }
 
-/** Whoever has one IPv6 address has its whole /64. */
-function networkOf(address: string): string {
+/** Reduces an IPv6 address to its /64 for throttling, because one client controls that whole range. */
+function toNetwork(address: string): string {
   if (!isIPv6(address) || address.includes(".")) return address.replace(/^::ffff:/i, "");
   const [head = [], tail = []] = address.split("::").map((half) => half.split(":").filter(Boolean));
   const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill("0"), ...tail];

@@ -4,7 +4,10 @@ import type { Computed, Model } from "../../schema/model.js";
 import { valuesOfKeys } from "../../schema/row-key.js";
 import { type ComputedValues, failed, withheld } from "../view-models/shared/computed.js";
 
-/** Works out columns for the rows with these KEYs, with one read for them all. What fails is logged, and the page goes on. */
+/**
+ * Evaluates computed columns for the rows with these keys, with one read for all of them. A failure is logged and does
+ * not fail the page.
+ */
 export async function compute(
   ctx: RequestContext,
   model: Model,
@@ -14,12 +17,12 @@ export async function compute(
   const { site, actor } = ctx;
   const values = new Map(columns.map((column) => [column, new Map<string, unknown>()]));
   if (columns.length === 0) return values;
-  const told = new Set<string>();
+  const reported = new Set<string>();
   const report = (name: string, error: unknown): symbol => {
     if (error instanceof WithheldError) return withheld;
     if (site.isUnavailable(error)) throw error;
-    if (!told.has(name)) ctx.report(error, `models.${model.name}.computed${name} failed`);
-    told.add(name);
+    if (!reported.has(name)) ctx.report(error, `models.${model.name}.computed${name} failed`);
+    reported.add(name);
     return failed;
   };
   const paths = columns.flatMap(({ include }) => include);

@@ -1,4 +1,5 @@
-// A post that cannot be saved for want of a sign-in, a token or a database still gets its edits back.
+// Gives users their edits back when a post cannot be saved because the sign-in, the CSRF token or the database is
+// missing.
 import { bindForm } from "../forms/bind.js";
 import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
@@ -11,15 +12,16 @@ import { allowedNode, openEnvelope, formNode } from "./records.js";
 import { noPickerData, showForm, buildFormState } from "./show-form.js";
 import { showConfirmation } from "./show-delete-page.js";
 
-/** How long edits wait for their owner to sign in again. */
-const patience = 7 * 24 * 60 * 60 * 1000;
+/** How long unsaved edits are kept for their author to sign in again. */
+const pendingEditsLifetimeMs = 7 * 24 * 60 * 60 * 1000;
 
 export const resumeParameter = "resume";
 
 export function askToSignIn(ctx: RequestContext): void {
   const { site, request, response, context } = ctx;
   const isPage = request.method === "GET";
-  // After a post, the content security policy would stop a redirect to another site.
+  // Redirect to the host's sign-in only for a GET. After a POST, the content security policy blocks a redirect to
+  // another site.
   if (site.hostLogin && isPage) {
     const url = site.hostLogin.signInUrl?.(request.originalUrl);
     return url ? response.redirect(303, url) : askHostLogin(ctx, request.originalUrl);
@@ -32,49 +34,55 @@ export function askToSignIn(ctx: RequestContext): void {
 
 export function askHostLogin(ctx: RequestContext, next: string): void {
   const { site, context } = ctx;
-  const waiting = next.includes(`?${resumeParameter}=`);
-  ctx.render("host-sign-in", hostSignInPage(context, site.name, site.hostLogin?.signInUrl?.(next), next, waiting), 401);
+  const hasPendingEdits = next.includes(`?${resumeParameter}=`);
+  ctx.render(
+    "host-sign-in",
+    hostSignInPage(context, site.name, site.hostLogin?.signInUrl?.(next), next, hasPendingEdits),
+    401,
+  );
 }
 
 export async function keepForm(ctx: RequestContext): Promise<void> {
-  const { site, formData: pairs, user, request, context } = ctx;
-  const envelope = openEnvelope(ctx, pairs);
+  const { site, formData, user, request, context } = ctx;
+  const envelope = openEnvelope(ctx, formData);
   if (user && envelope?.userId !== user.id) throw new HttpError("forgery");
   if (!envelope) return askToSignIn(ctx);
   if (user) {
-    const form = bindForm(formNode(ctx), envelope, pairs, site.signer);
-    return showForm(ctx, buildFormState(form, pairs, { reason: "stale" }), 403);
+    const form = bindForm(formNode(ctx), envelope, formData, site.signer);
+    return showForm(ctx, buildFormState(form, formData, { reason: "stale" }), 403);
   }
-  // One record for each opened form, however often it is posted.
+  // Derive the id from the form's, so that posting one form repeatedly stores only one record.
   const id = site.signer.digest("resume", envelope.formId);
   await site.store.pendingEdits.add(id, {
     userId: envelope.userId,
-    // It may hold a secret.
-    data: site.signer.lock("edits", pairs.toString()),
-    expiresAt: new Date(Date.now() + patience),
+    // Encrypt the edits, because they may include a secret.
+    data: site.signer.lock("edits", formData.toString()),
+    expiresAt: new Date(Date.now() + pendingEditsLifetimeMs),
   });
   await ctx.redirect(
     context.paths.own("login", { next: `${request.baseUrl}${request.path}?${resumeParameter}=${id}` }),
   );
 }
 
-/** Shows the edits that waited for this sign-in. False when the address names none of this user's. */
+/** Shows the edits that were kept until this sign-in. Returns false when the URL names no edits of this user's. */
 export async function resumeForm(ctx: RequestContext, node: AggregateNode): Promise<boolean> {
   const { site, actor } = ctx;
   const id = ctx.query.get(resumeParameter);
   const record = id === null ? undefined : await site.store.pendingEdits.get(id);
-  const pairs = new URLSearchParams(record && site.signer.unlock("edits", record.data));
-  const envelope = record && openEnvelope(ctx, pairs);
+  const formData = new URLSearchParams(record && site.signer.unlock("edits", record.data));
+  const envelope = record && openEnvelope(ctx, formData);
   if (envelope?.userId !== actor.user.id) return false;
-  await showForm(ctx, buildFormState(bindForm(node, envelope, pairs, site.signer), pairs, { reason: "resumed" }));
+  await showForm(ctx, buildFormState(bindForm(node, envelope, formData, site.signer), formData, { reason: "resumed" }));
   return true;
 }
 
-/** A delete has no edits to keep: it is simply asked about again. */
+/**
+ * Handles a delete posted without a sign-in or a valid CSRF token. There are no edits to keep, so it just asks again.
+ */
 export async function keepRemoval(ctx: RequestContext): Promise<void> {
-  const { user, request, context, formData: pairs } = ctx;
+  const { user, request, context, formData } = ctx;
   if (!user) return ctx.redirect(context.paths.own("login", { next: request.baseUrl + request.path }));
-  if (openEnvelope(ctx, pairs)?.userId !== user.id) throw new HttpError("forgery");
+  if (openEnvelope(ctx, formData)?.userId !== user.id) throw new HttpError("forgery");
   await showConfirmation(
     ctx,
     allowedNode(ctx, "delete"),
@@ -83,16 +91,16 @@ export async function keepRemoval(ctx: RequestContext): Promise<void> {
   );
 }
 
-/** Even the sign-in may be out of reach, so this page holds nothing but what the post itself brought. */
+/** Shows the form again after an error, using only the posted data, because even the session may be unavailable. */
 export function showFailedForm(ctx: RequestContext, status: 500 | 503): void {
-  const { site, formData: pairs, context } = ctx;
-  const envelope = openEnvelope(ctx, pairs);
+  const { site, formData, context } = ctx;
+  const envelope = openEnvelope(ctx, formData);
   if (!envelope || (ctx.user && ctx.user.id !== envelope.userId)) throw new HttpError(503);
   const role = site.schema.roles.get(envelope.role) ?? noRole;
   const node = site.schema.seenBy(role).aggregates.get(ctx.param("model") ?? "");
   if (!node || role === noRole) throw new HttpError(503);
-  const form = bindForm(node, envelope, pairs, site.signer);
-  const state = buildFormState(form, pairs, { reason: status === 503 ? "unavailable" : "failed", errorId: ctx.id });
+  const form = bindForm(node, envelope, formData, site.signer);
+  const state = buildFormState(form, formData, { reason: status === 503 ? "unavailable" : "failed", errorId: ctx.id });
   const asOpened: ViewContext = { ...context, may: (action, model) => grantOf(role, model).can.has(action) };
   ctx.render("form", formPage(asOpened, state, noPickerData), status);
 }

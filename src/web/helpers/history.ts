@@ -15,8 +15,8 @@ export async function namedEntry(ctx: RequestContext): Promise<{ seen: VisibleEn
 export async function historyContext(
   ctx: RequestContext,
   rows: VisibleEntry["rows"],
-  wanted = new LabelBatch(),
+  labelBatch = new LabelBatch(),
 ): Promise<HistoryContext> {
   const { schema, context } = ctx;
-  return { ...context, schema, labels: await labelsFor(ctx, wantRowLabels(wanted, schema, rows)) };
+  return { ...context, schema, labels: await labelsFor(ctx, wantRowLabels(labelBatch, schema, rows)) };
 }

@@ -2,23 +2,25 @@ import type { ImportSettings } from "../../transfer/import/settings.js";
 import { conventions } from "../../transfer/reading/readings.js";
 import { type FileReading, importControls, settingsOf } from "../view-models/import/pages.js";
 
-/** What a post from a preview's page says about how to read the file. */
-export function readImportSettings(pairs: URLSearchParams, reading: FileReading): ImportSettings {
+/** Reads the import settings from the form on the preview page. */
+export function readImportSettings(formData: URLSearchParams, reading: FileReading): ImportSettings {
   const shown = new Map(settingsOf(reading));
-  const isChanged = (name: string): boolean => (pairs.get(name) ?? "") !== shown.get(name);
+  const isChanged = (name: string): boolean => (formData.get(name) ?? "") !== shown.get(name);
   const { encoding, sheet, headerRow, column, convention } = importControls;
   const { choices, preview } = reading;
-  const choice = (name: string): string | undefined => pairs.get(name) || undefined;
+  const choice = (name: string): string | undefined => formData.get(name) || undefined;
   const row = Number(/^\d{1,7}$/.exec(choice(headerRow)?.trim() ?? "")?.[0]) || undefined;
   const file = {
     encoding: isChanged(encoding) ? choice(encoding) : choices.encoding,
     sheet: choice(sheet),
     headerRow: isChanged(headerRow) ? row : isChanged(sheet) ? undefined : preview?.facts.headerRow,
   };
-  // The columns are then others than those that the page showed.
+  // Drop the posted column mapping, because the file may now have different columns from those the page showed.
   if (!preview || [encoding, sheet, headerRow].some(isChanged)) return file;
   const known = Object.values(conventions).flat();
-  const columns = preview.columns.map((_each, index) => [index + 1, pairs.get(`${column}${index + 1}`) ?? ""] as const);
+  const columns = preview.columns.map(
+    (_each, index) => [index + 1, formData.get(`${column}${index + 1}`) ?? ""] as const,
+  );
   return {
     ...file,
     columns: new Map(
@@ -27,7 +29,7 @@ export function readImportSettings(pairs: URLSearchParams, reading: FileReading)
     conventions: new Map(
       preview.questions.map(({ id }) => [
         id,
-        known.filter((each) => each === pairs.get(convention + encodeURIComponent(id))),
+        known.filter((each) => each === formData.get(convention + encodeURIComponent(id))),
       ]),
     ),
   };

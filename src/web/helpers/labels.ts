@@ -1,3 +1,5 @@
+// Loads the labels of referenced records, and the options of pickers.
+
 import type { Searches } from "../forms/bind.js";
 import { type Draft, walk } from "../../merge/draft.js";
 import type { RequestContext } from "../http/request-context.js";
@@ -16,22 +18,22 @@ import {
 } from "../view-models/shared/labels.js";
 
 /** A table up to this size is listed in its pickers. A larger one is searched. */
-const smallTable = 200;
-/** So is a small one, once its pickers would hold more options than this between them. */
-const mostOptions = 5000;
-const mostMatches = 20;
-const mostSearches = 20;
+const maxListedRows = 200;
+/** A small table is searched too, once all its pickers together would hold more options than this. */
+const maxOptions = 5000;
+const maxMatches = 20;
+const maxSearches = 20;
 
-/** One query for each picker, however many rows use it. */
+/** Loads the labels in a batch, with one query for each picker however many rows use it. */
 export async function labelsFor(
   { site, actor, context }: Pick<RequestContext, "site" | "actor" | "context">,
-  wanted: LabelBatch,
+  labelBatch: LabelBatch,
   known: ReadonlyMap<Relation, readonly Choice[]> = new Map(),
 ): Promise<Labels> {
   const labels = new Map<Relation, Map<string, Choice>>();
   for (const [relation, choices] of known) labels.set(relation, byValue(choices));
-  for (const [relation, { picker, texts }] of wanted.byRelation) {
-    // A record that is deleted softly is not on offer, and still has its name.
+  for (const [relation, { picker, texts }] of labelBatch.byRelation) {
+    // A soft-deleted record is not among a picker's options, so its label still has to be fetched.
     const offered = labels.get(relation);
     if (offered && !picker.target.softDelete) continue;
     const values = [...texts]
@@ -53,7 +55,7 @@ export async function search(
   text: string,
 ): Promise<Choice[]> {
   const rows = await site.repository.within(secondsFor.matches, (repository) =>
-    repository.choices(actor, picker.target, picker.by, text, mostMatches),
+    repository.choices(actor, picker.target, picker.by, text, maxMatches),
   );
   if (!rows) throw new HttpError(503);
   return disambiguateLabels(rows.map((row) => choiceOf(context.t, picker, row)));
@@ -63,7 +65,7 @@ export async function pickerDataFor(
   ctx: RequestContext,
   root: AggregateNode,
   mine: Draft,
-  wanted: LabelBatch,
+  labelBatch: LabelBatch,
   searches: Searches,
 ): Promise<PickerData> {
   const rowCounts = new Map<AggregateNode, number>();
@@ -80,21 +82,21 @@ export async function pickerDataFor(
     for (const picker of pickersOf(node)) {
       const input = node.inputs.find(({ name }) => name === picker.name);
       if (input?.readOnly || input?.fields.some(({ widget }) => widget === "search")) continue;
-      const rows = await ctx.site.repository.allChoices(ctx.actor, picker.target, picker.by, smallTable);
+      const rows = await ctx.site.repository.allChoices(ctx.actor, picker.target, picker.by, maxListedRows);
       if (!rows) continue;
       const choices = rows.map((row) => choiceOf(ctx.context.t, picker, row));
       small.set(picker.relation, disambiguateLabels(choices.filter(({ value }) => value !== "")).sort(byLabel));
-      if (choices.length * (rowCounts.get(node) ?? 0) <= mostOptions) {
+      if (choices.length * (rowCounts.get(node) ?? 0) <= maxOptions) {
         offers.set(picker.relation, small.get(picker.relation) ?? []);
       }
     }
   }
   const found = new Map<Draft, Map<string, { search: string; choices: Choice[] }>>();
-  for (const [draft, picker, text] of asked.slice(0, mostSearches)) {
+  for (const [draft, picker, text] of asked.slice(0, maxSearches)) {
     const own = found.get(draft) ?? new Map<string, { search: string; choices: Choice[] }>();
     found.set(draft, own.set(picker.name, { search: text, choices: await search(ctx, picker, text) }));
   }
-  return { labels: await labelsFor(ctx, wanted, small), offers, found };
+  return { labels: await labelsFor(ctx, labelBatch, small), offers, found };
 }
 
 function byValue(choices: readonly Choice[]): Map<string, Choice> {

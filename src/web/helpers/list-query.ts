@@ -13,32 +13,37 @@ import { relatedQuery } from "../view-models/shared/paths.js";
 import { parsePageSize, parseSearch } from "./query.js";
 import type { ListQuery } from "../view-models/list/list-query.js";
 
-const longestVia = 12;
-const mostValues = 50;
+const maxViaDepth = 12;
+const maxFilterValues = 50;
 
-/** What the address of a list asks for. A filter that cannot be read is never dropped: the whole table must not pass for a part. */
+/**
+ * Parses the query string of a list. An invalid filter is never dropped, because the unfiltered table could be mistaken
+ * for the filtered result.
+ */
 export function parseListQuery(node: AggregateNode, query: URLSearchParams): ListQuery {
   const offered = offeredColumnsOf(node);
-  const [usual, chosen] = [
+  const [defaults, chosen] = [
     listColumnsOf(node),
     [...new Set(query.getAll("col"))].flatMap((name) => offered.filter((each) => each.name === name)),
   ];
-  const isUsual =
+  const isDefault =
     chosen.length === 0 ||
-    (chosen.length === usual.length && chosen.every(({ name }, index) => name === usual[index]?.name));
+    (chosen.length === defaults.length && chosen.every(({ name }, index) => name === defaults[index]?.name));
   const order = query.get("sort") ?? "";
   const column = offered.filter(isSortable).find(({ name }) => name === order.replace(/^-/, ""));
   const reference = column?.reference?.target.title.length ? column.reference : undefined;
   const kind = (["after", "before", "skip"] as const).find((name) => query.has(name));
-  const related = query.has("via") ? relatedOf(node.model, query.get("via") ?? "", query.get("of") ?? "") : undefined;
+  const related = query.has("via")
+    ? parseRelated(node.model, query.get("via") ?? "", query.get("of") ?? "")
+    : undefined;
   const [search, size] = [parseSearch(query), parsePageSize(query)];
-  const { pairs: filters, ...filtering } = filtersOf(node, query);
+  const { pairs: filters, ...filtering } = parseFilters(node, query);
 
-  const pairs: [string, string | undefined][] = [
+  const params: [string, string | undefined][] = [
     ["q", search],
     ...Object.entries(related ? relatedQuery(related) : {}),
     ...filters,
-    ...(isUsual ? [] : chosen.map(({ name }): [string, string] => ["col", name])),
+    ...(isDefault ? [] : chosen.map(({ name }): [string, string] => ["col", name])),
     ["sort", column && order],
     ["size", size?.toString()],
   ];
@@ -47,18 +52,18 @@ export function parseListQuery(node: AggregateNode, query: URLSearchParams): Lis
     search,
     size,
     related,
-    columns: isUsual ? usual : chosen,
+    columns: isDefault ? defaults : chosen,
     sort: column && { name: column.name, field: column.field, reference, descending: order.startsWith("-") },
     cursor: kind && { kind, at: query.get(kind) ?? "" },
-    params: pairs.filter((pair): pair is [string, string] => !!pair[1]),
+    params: params.filter((pair): pair is [string, string] => !!pair[1]),
   };
 }
 
-function relatedOf(start: Model, path: string, key: string): Related {
+function parseRelated(start: Model, path: string, key: string): Related {
   const via: Relation[] = [];
   for (const name of path.split(".")) {
     const relation = (via.at(-1)?.target ?? start).relations.find((each) => each.name === name);
-    if (!relation || via.length === longestVia) throw new HttpError(400);
+    if (!relation || via.length === maxViaDepth) throw new HttpError(400);
     via.push(relation);
   }
   const fields = (via.at(-1)?.target ?? start).key;
@@ -67,11 +72,11 @@ function relatedOf(start: Model, path: string, key: string): Related {
   return { via, fields, values };
 }
 
-function filtersOf(
+function parseFilters(
   node: AggregateNode,
   query: URLSearchParams,
 ): Pick<ListQuery, "conditions" | "problems"> & { pairs: [string, string][] } {
-  const [conditions, pairs]: [Condition[], [string, string][]] = [[], []];
+  const [conditions, params]: [Condition[], [string, string][]] = [[], []];
   const problems = new Map<string, ValueError>();
   for (const parameter of new Set(query.keys())) {
     const [name = "", word] = parameter.split(".");
@@ -86,31 +91,36 @@ function filtersOf(
     if (word === undefined || texts.length === 0) continue;
     const facet = listFacets(node).find((each) => each.name === name);
     const operator = facet && operatorsOf(facet).find((each) => parameter === `${name}.${each}`);
-    if (!facet || !operator || pairs.length + texts.length > mostValues || (operator !== "is" && texts.length > 1)) {
+    if (
+      !facet ||
+      !operator ||
+      params.length + texts.length > maxFilterValues ||
+      (operator !== "is" && texts.length > 1)
+    ) {
       throw new HttpError(400);
     }
     for (const text of texts) assertWithin("search", text.length);
 
-    const result = conditionOf(facet, operator, texts);
+    const result = parseCondition(facet, operator, texts);
     if ("code" in result) problems.set(name, result);
     else conditions.push(result);
-    pairs.push(...texts.map((text): [string, string] => [parameter, text]));
+    params.push(...texts.map((text): [string, string] => [parameter, text]));
   }
-  return { conditions, problems, pairs };
+  return { conditions, problems, pairs: params };
 }
 
-function conditionOf(facet: Facet, operator: Operator, texts: readonly string[]): Condition | ValueError {
+function parseCondition(facet: Facet, operator: Operator, texts: readonly string[]): Condition | ValueError {
   const [text = ""] = texts;
   if (texts.some((each) => each.includes("\0"))) return { code: "badCharacter" };
   if (operator === "empty" && text !== "yes" && text !== "no") return { code: "notChoice" };
-  if (facet.kind === "picker") return pickerCondition(facet, operator, texts);
+  if (facet.kind === "picker") return parsePickerCondition(facet, operator, texts);
 
   const { field } = facet;
   if (operator === "empty") return { kind: text === "yes" ? "empty" : "filled", fields: [field] };
   if (operator === "has") return { kind: "contains", field, text };
 
   const results = texts.map((each) =>
-    facet.kind === "days" ? startOf(field, each, operator === "max" ? 1 : 0) : field.typed.parse(each),
+    facet.kind === "days" ? parseStartOfDay(field, each, operator === "max" ? 1 : 0) : field.typed.parse(each),
   );
   const values = results.flatMap((result) => (result.kind === "value" ? [result.value] : []));
   const issue = results.find((result) => result.kind === "problem");
@@ -121,7 +131,7 @@ function conditionOf(facet: Facet, operator: Operator, texts: readonly string[])
   return { kind: operator === "min" ? "gte" : facet.kind === "days" ? "lt" : "lte", field, value: values[0] ?? null };
 }
 
-function pickerCondition(
+function parsePickerCondition(
   { picker, link }: Facet & { kind: "picker" },
   operator: Operator,
   texts: readonly string[],
@@ -145,12 +155,12 @@ function pickerCondition(
       };
 }
 
-/** The first moment of a day, or of one after it, in the field's zone. */
-function startOf({ typed }: Field, text: string, later: number): Parsed {
+/** Returns the first instant of the day `daysLater` days after `text`, in the field's time zone. */
+function parseStartOfDay({ typed }: Field, text: string, daysLater: number): Parsed {
   const day = dateCodec.parse(text);
   if (day.kind === "problem" || !(day.value instanceof Date) || !/^(?!0000|9999)/.test(text)) return problem("notDate");
-  const result = typed.parse(dateCodec.show(new Date(day.value.getTime() + later * 86_400_000)));
-  // In some zones the clocks change at midnight.
+  const result = typed.parse(dateCodec.show(new Date(day.value.getTime() + daysLater * 86_400_000)));
+  // Midnight may be skipped or repeated, because some zones change their clocks then.
   const readings = result.kind === "problem" ? result.problem.readings : undefined;
   return readings
     ? typed.parse(readings.at(result.kind === "problem" && result.problem.code === "skippedTime" ? -1 : 0) ?? "")

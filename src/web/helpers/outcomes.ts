@@ -1,3 +1,5 @@
+// Runs a save for a request, and turns its outcome into a status code or a redirect.
+
 import { reservedControls } from "../forms/control-names.js";
 import type { RequestContext } from "../http/request-context.js";
 import type { Done, Stopped, Outcome } from "../../save/outcome.js";
@@ -8,8 +10,10 @@ import { savedNotices } from "../view-models/shared/saved.js";
 import { labelsFor } from "./labels.js";
 import { findOriginPicker } from "./picker-origin.js";
 
-export async function save(ctx: RequestContext, job: SaveRequest): Promise<Outcome> {
-  const outcome = await ctx.site.saver.save(job, ctx.actor, (error) => ctx.report(error, "A save was interrupted"));
+export async function save(ctx: RequestContext, saveRequest: SaveRequest): Promise<Outcome> {
+  const outcome = await ctx.site.saver.save(saveRequest, ctx.actor, (error) =>
+    ctx.report(error, "A save was interrupted"),
+  );
   if (outcome.kind === "invalid" && outcome.refusal) ctx.note(`The database refused a save: ${outcome.refusal}`);
   return outcome;
 }
@@ -19,9 +23,7 @@ export function statusOf(outcome: Stopped): number {
   if (kind === "conflict") return 409;
   if (
     kind === "blocked" &&
-    outcome.reach.impacts.some(
-      ({ effect, outOfScope: beyond }) => effect === "forbid" || (beyond && effect !== "block"),
-    )
+    outcome.reach.impacts.some(({ effect, outOfScope }) => effect === "forbid" || (outOfScope && effect !== "block"))
   ) {
     return 403;
   }
@@ -32,9 +34,9 @@ export function statusOf(outcome: Stopped): number {
 /** Sends the user on to the record, or to its list if it is gone, with a message saying what was saved. */
 export async function redirectAfter(ctx: RequestContext, node: AggregateNode, outcome: Done): Promise<void> {
   const { context } = ctx;
-  const wanted = new LabelBatch().addDifferences("kept" in outcome ? outcome.kept : []);
-  // The save has committed, so nothing that fails now may look as if it had not.
-  const labels = await labelsFor(ctx, wanted).catch((): Labels => new Map());
+  const labelBatch = new LabelBatch().addDifferences("kept" in outcome ? outcome.kept : []);
+  // Ignore a failure to load labels: the save has committed, and an error page would suggest that it had not.
+  const labels = await labelsFor(ctx, labelBatch).catch((): Labels => new Map());
   const gone = outcome.kind === "gone" || ("action" in outcome && outcome.action === "deleted");
   const { paths } = context;
   const picking = gone ? undefined : findOriginPicker(ctx, node);
@@ -42,10 +44,10 @@ export async function redirectAfter(ctx: RequestContext, node: AggregateNode, ou
     return ctx.redirect(`${paths.choices(picking.model, picking.picker.relation.name)}/${outcome.key}`);
   }
 
-  const goesOn = ctx.formData.get(reservedControls.then) === "continue" && context.may("update", node.model);
+  const keepEditing = ctx.formData.get(reservedControls.then) === "continue" && context.may("update", node.model);
   const path = gone
     ? paths.list(node.model)
-    : goesOn
+    : keepEditing
       ? paths.form(node.model, outcome.key)
       : paths.record(node.model, outcome.key);
   await ctx.redirect(path, savedNotices(context, node, outcome, labels));

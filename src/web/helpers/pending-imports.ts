@@ -5,9 +5,9 @@ import { deflateRaw, inflateRaw } from "node:zlib";
 import { fingerprintRights } from "../../history/viewpoint.js";
 import type { RequestContext } from "../http/request-context.js";
 
-const lifetime = 2 * 60 * 60 * 1000;
-/** MariaDB refuses a statement of more than 16 MB. */
-const pieceLength = 4_000_000;
+const lifetimeMs = 2 * 60 * 60 * 1000;
+/** Content is stored in chunks of this length, because MariaDB refuses a statement of more than 16 MB. */
+const chunkLength = 4_000_000;
 
 /**
  * Uploaded files and their previews, kept among Regraft's own records so that any server can take the next step.
@@ -20,33 +20,33 @@ export class PendingImports {
     const { site, actor } = this.ctx;
     const id = randomBytes(16).toString("hex");
     const text = (await promisify(deflateRaw)(serialize(content), { level: 1 })).toString("base64");
-    const expiresAt = new Date(Date.now() + lifetime);
-    // The first piece goes last, and a short piece ends them, so nothing is ever found in part.
-    for (let piece = Math.floor(text.length / pieceLength); piece >= 0; piece--) {
-      const data = site.signer.lock("import", text.slice(piece * pieceLength, (piece + 1) * pieceLength));
-      await site.store.pendingImports.add(this.secretOf(kind, id, piece), { userId: actor.user.id, data, expiresAt });
+    const expiresAt = new Date(Date.now() + lifetimeMs);
+    // Write the first chunk last, and always end with a short chunk, so that a reader never finds partial content.
+    for (let chunk = Math.floor(text.length / chunkLength); chunk >= 0; chunk--) {
+      const data = site.signer.lock("import", text.slice(chunk * chunkLength, (chunk + 1) * chunkLength));
+      await site.store.pendingImports.add(this.storageKey(kind, id, chunk), { userId: actor.user.id, data, expiresAt });
     }
     return id;
   }
 
   async find<Content>(kind: "file" | "reading", id: string): Promise<Content | undefined> {
     const { store, signer } = this.ctx.site;
-    const pieces: string[] = [];
-    while (pieces.length === 0 || pieces.at(-1)?.length === pieceLength) {
-      const record = await store.pendingImports.get(this.secretOf(kind, id, pieces.length));
-      const piece = record && signer.unlock("import", record.data);
-      if (piece === undefined) return undefined;
-      pieces.push(piece);
+    const chunks: string[] = [];
+    while (chunks.length === 0 || chunks.at(-1)?.length === chunkLength) {
+      const record = await store.pendingImports.get(this.storageKey(kind, id, chunks.length));
+      const chunk = record && signer.unlock("import", record.data);
+      if (chunk === undefined) return undefined;
+      chunks.push(chunk);
     }
-    return deserialize(await promisify(inflateRaw)(Buffer.from(pieces.join(""), "base64"))) as Content;
+    return deserialize(await promisify(inflateRaw)(Buffer.from(chunks.join(""), "base64"))) as Content;
   }
 
   async remove(kind: "file" | "reading", id: string): Promise<void> {
-    let piece = 0;
-    while (await this.ctx.site.store.pendingImports.remove(this.secretOf(kind, id, piece))) piece++;
+    let chunk = 0;
+    while (await this.ctx.site.store.pendingImports.remove(this.storageKey(kind, id, chunk))) chunk++;
   }
 
-  private secretOf(kind: string, id: string, piece: number): string {
-    return JSON.stringify([fingerprintRights(this.ctx.actor), this.ctx.modelName, kind, id, piece]);
+  private storageKey(kind: string, id: string, chunk: number): string {
+    return JSON.stringify([fingerprintRights(this.ctx.actor), this.ctx.modelName, kind, id, chunk]);
   }
 }

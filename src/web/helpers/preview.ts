@@ -5,13 +5,15 @@ import type { RequestContext } from "../http/request-context.js";
 import type { Model } from "../../schema/model.js";
 import type { RowRecord } from "../../state/entry.js";
 
-/** A row of a preview, without what the user may not see. `knows` vouches for the keys of its links. */
+/**
+ * Builds a preview row without what the user may not see. `isKnownKey` says which linked keys the user already knows.
+ */
 export function toPreviewRow(
   { schema, actor }: RequestContext,
   record: RowRecord,
-  knows: (key: string) => boolean,
+  isKnownKey: (key: string) => boolean,
 ): VisibleRow {
-  const seesKey = (model: Model, key: string): boolean => seesAllRows(actor, model) || knows(key);
+  const seesKey = (model: Model, key: string): boolean => seesAllRows(actor, model) || isKnownKey(key);
   return toVisibleRow(schema.aggregates.get(record.model)!.model, record, seesKey, false);
 }
 

@@ -7,14 +7,14 @@ export interface ProgressResult {
   readonly notices?: readonly Notice[];
 }
 
-/** Quicker work gets a plain redirect. */
-const patience = 1500;
-const pause = 250;
-const gap = "<!-- steps -->";
+/** Work that finishes within this time gets a plain redirect, and no progress page. */
+const progressDelayMs = 1500;
+const progressIntervalMs = 250;
+const stepsPlaceholder = "<!-- steps -->";
 
 /**
- * Sends the user on when `work` is done. If that takes long, the answer is a page that grows by a step now and then,
- * which shows progress without script, and keeps a proxy from giving up. `back` is where a failure is then told.
+ * Redirects when `work` is done. If that takes long, streams a page that gains a step at intervals, which shows
+ * progress without JavaScript and prevents a proxy time-out. A failure after streaming has begun is reported at `back`.
  */
 export async function withProgress(
   ctx: RequestContext,
@@ -24,11 +24,13 @@ export async function withProgress(
 ): Promise<void> {
   const { response, site, context, id } = ctx;
   const { t } = context;
-  let [due, ending]: [number, string | undefined] = [Date.now() + patience, undefined];
+  let [nextUpdateAt, pageEnd]: [number, string | undefined] = [Date.now() + progressDelayMs, undefined];
   const write = (step: object): void => {
-    if (ending === undefined) {
-      const [start, end = ""] = ctx.html("progress", { ...page, steps: gap } as Page, 202).split(gap);
-      ending = end;
+    if (pageEnd === undefined) {
+      const [start, end = ""] = ctx
+        .html("progress", { ...page, steps: stepsPlaceholder } as Page, 202)
+        .split(stepsPlaceholder);
+      pageEnd = end;
       response
         .status(202)
         .type("html")
@@ -38,19 +40,19 @@ export async function withProgress(
     response.write(site.templates.render("partials/progress-step", step));
   };
   const progress: Progress = async (stage, done, total) => {
-    if (Date.now() >= due) {
-      due = Date.now() + pause;
+    if (Date.now() >= nextUpdateAt) {
+      nextUpdateAt = Date.now() + progressIntervalMs;
       write({ text: t("progress.count", { stage: t(`progress.${stage}`), done, total }), done, total });
     }
     await new Promise(setImmediate);
   };
   const { path, notices = [] } = await work(progress).catch((error: unknown): ProgressResult => {
-    if (ending === undefined) throw error;
+    if (pageEnd === undefined) throw error;
     ctx.report(error);
     return { path: back, notices: [{ tone: "danger", text: t("error.500"), detail: t("error.500.help", { id }) }] };
   });
-  if (ending === undefined) return ctx.redirect(path, notices);
+  if (pageEnd === undefined) return ctx.redirect(path, notices);
   await ctx.announce(notices);
   write({ next: path });
-  response.end(ending);
+  response.end(pageEnd);
 }

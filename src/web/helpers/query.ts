@@ -7,7 +7,7 @@ export function parseSearch(query: URLSearchParams): string | undefined {
   return search;
 }
 
-/** Undefined when the address names none. */
+/** Returns undefined when the URL has no page size. */
 export function parsePageSize(query: URLSearchParams): number | undefined {
   const size = query.get("size");
   if (size === null) return undefined;

@@ -1,3 +1,5 @@
+// Finds the model and the record that a request is for, and signs and verifies the base of their forms.
+
 import { assertMay } from "../../access/actor.js";
 import type { Limits } from "../../database/read/load-aggregate.js";
 import { reservedControls } from "../forms/control-names.js";
@@ -12,20 +14,20 @@ import { valuesOfKey } from "../../schema/row-key.js";
 /** How much of an aggregate one page holds. */
 const pageLimits: Limits = { rows: 2000, links: 200 };
 
-/** The aggregate that the address names. */
-function nodeOf(ctx: RequestContext): AggregateNode {
+/** Returns the aggregate that the URL names. */
+function requireNode(ctx: RequestContext): AggregateNode {
   const node = ctx.schema.aggregates.get(ctx.param("model") ?? "");
   if (!node) throw new HttpError(404);
   return node;
 }
 
 export function allowedNode(ctx: RequestContext, action: Action): AggregateNode {
-  const node = nodeOf(ctx);
+  const node = requireNode(ctx);
   assertMay(ctx.actor, action, node.model);
   return node;
 }
 
-/** The record that the address names, as a page shows it. */
+/** Loads the record that the URL names, up to the limits of one page. */
 export async function loadSnapshot(ctx: RequestContext, node: AggregateNode): Promise<Snapshot> {
   const { repository, signer } = ctx.site;
   const key = valuesOfKey(node.model.key, ctx.param("key") ?? "");
@@ -38,18 +40,23 @@ export function seal(ctx: RequestContext, node: AggregateNode, base: Snapshot | 
   return ctx.site.signer.seal({ model: node.model.name, key: base?.key ?? "" }, ctx.actor.user, base);
 }
 
-/** What a post carries, if it was signed for this address. Whether it was signed for this user is the caller's to check. */
-export function openEnvelope(ctx: RequestContext, pairs: URLSearchParams): Envelope | undefined {
-  return ctx.site.signer.open(subjectOf(ctx), pairs.get(reservedControls.base) ?? "");
+/**
+ * Returns the post's envelope if it was signed for this URL. The caller must check that it was signed for this user.
+ */
+export function openEnvelope(ctx: RequestContext, formData: URLSearchParams): Envelope | undefined {
+  return ctx.site.signer.open(subjectOf(ctx), formData.get(reservedControls.base) ?? "");
 }
 
-export function ownEnvelope(ctx: RequestContext, pairs: URLSearchParams): Envelope {
-  const envelope = openEnvelope(ctx, pairs);
+export function ownEnvelope(ctx: RequestContext, formData: URLSearchParams): Envelope {
+  const envelope = openEnvelope(ctx, formData);
   if (envelope?.userId !== ctx.actor.user.id) throw new HttpError(400);
   return envelope;
 }
 
-/** An undo is signed for its entry, and a bulk change for its model, under names that no record can have. */
+/**
+ * Returns what a form is signed for. An undo is signed for its history entry and a bulk change for its model, both
+ * under names that no record can have.
+ */
 export function subjectOf(ctx: RequestContext): FormSubject {
   const key = /\/-\/bulk\/?$/.test(ctx.request.path) ? "-" : (ctx.param("key") ?? ctx.param("entry") ?? "");
   return { model: ctx.param("model") ?? "-", key };

@@ -7,7 +7,9 @@ import { deletePage } from "../view-models/pages/delete-page.js";
 import type { Notice } from "../view-models/shared/context.js";
 import { loadSnapshot, seal } from "./records.js";
 
-/** Always shows the record as it is now, so that confirming again agrees to what the page says. */
+/**
+ * Shows the delete confirmation. It always reloads the record, so that a second confirmation applies to current data.
+ */
 export async function showConfirmation(
   ctx: RequestContext,
   node: AggregateNode,

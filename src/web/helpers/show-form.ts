@@ -8,7 +8,7 @@ import { LabelBatch } from "../view-models/shared/labels.js";
 import { pickerDataFor } from "./labels.js";
 import { findOriginPicker } from "./picker-origin.js";
 
-/** Pickers then hold just the keys that were posted. */
+/** The fallback when the database cannot be read. Pickers then show only the keys that were posted. */
 export const noPickerData: PickerData = { labels: new Map(), offers: new Map(), found: new Map() };
 
 export async function showForm(
@@ -18,9 +18,9 @@ export async function showForm(
   searches: Searches = new Map(),
 ): Promise<void> {
   const { node, mine, posted } = state;
-  const wanted = wantConflictLabels(new LabelBatch().addDraft(node, mine), posted?.outcome?.conflicts ?? []);
-  const data = await pickerDataFor(ctx, node, mine, wanted, searches).catch((error: unknown) => {
-    // What the user typed matters more than the labels around it.
+  const labelBatch = wantConflictLabels(new LabelBatch().addDraft(node, mine), posted?.outcome?.conflicts ?? []);
+  const data = await pickerDataFor(ctx, node, mine, labelBatch, searches).catch((error: unknown) => {
+    // Show a posted form even without its labels, so that the user's edits are not lost.
     if (!posted) throw error;
     ctx.report(error, "The choices of a form could not be loaded");
     return noPickerData;
@@ -28,12 +28,17 @@ export async function showForm(
   ctx.render("form", formPage(ctx.context, { ...state, picking: findOriginPicker(ctx, node)?.name }, data), status);
 }
 
-/** A posted form as it goes back to the user, with the base that it came with. */
+/** Builds the state for showing a posted form again, with the same base that it was posted with. */
 export function buildFormState(
   { submission, focus }: BoundForm,
-  pairs: URLSearchParams,
+  formData: URLSearchParams,
   why: Pick<NonNullable<FormState["posted"]>, "reason" | "errorId" | "outcome" | "copying" | "review">,
 ): FormState {
   const { node, mine, answers, confirmed } = submission;
-  return { node, mine, sealed: pairs.get(reservedControls.base) ?? "", posted: { answers, confirmed, focus, ...why } };
+  return {
+    node,
+    mine,
+    sealed: formData.get(reservedControls.base) ?? "",
+    posted: { answers, confirmed, focus, ...why },
+  };
 }

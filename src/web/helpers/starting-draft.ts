@@ -5,16 +5,18 @@ import { textOf } from "../../schema/inputs.js";
 import { type AggregateNode, isRequired } from "../../schema/model.js";
 
 /**
- * A new record starts with what the address and the user's scope say of it, with a blank row in its first collection,
- * and with as many as it must have in the others.
+ * Builds the draft of a create form. It is prefilled from the URL and the user's scope, and has a blank row in its
+ * first collection and the minimum number of rows in the others.
  */
 export function startingDraft({ actor, context, query }: RequestContext, node: AggregateNode): Draft {
   const draft = newDraft(node, "");
-  const stamps = scopeDefaultsFor(actor, node.model);
+  const scopeDefaults = scopeDefaultsFor(actor, node.model);
   for (const input of typedInputs(node).filter((each) => !isOpaque(each))) {
     const { name, fields } = input;
     const given = query.get(`${name}.is`) ?? (fields[0] === node.model.title[0] ? query.get("title") : null);
-    const text = fields.every((field) => Object.hasOwn(stamps, field.name)) ? textOf(input, stamps) : given;
+    const text = fields.every((field) => Object.hasOwn(scopeDefaults, field.name))
+      ? textOf(input, scopeDefaults)
+      : given;
     if (text !== null) draft.texts.set(name, text);
   }
 

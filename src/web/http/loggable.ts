@@ -9,14 +9,14 @@ export interface Loggable {
 }
 
 /**
- * An error for the log, without the secrets that it may quote. Its other properties are left out, because a driver
- * puts the whole failing row there.
+ * Converts an error for the log, redacting any secrets that it quotes. Its other properties are left out, because a
+ * driver puts the whole failing row there.
  */
 export function loggable(error: unknown, secrets: readonly string[] = [], depth = 0): Loggable {
   const all = [...secrets, ...confidentialOf(error)];
   if (!(error instanceof Error)) return { type: typeof error, message: redacted(String(error), all) };
 
-  // Prisma prints the arguments of a query that it refuses, and ends with the reason.
+  // Keep only the last line of a Prisma validation error: it has the reason, and the rest prints the query's arguments.
   const message =
     error.name === "PrismaClientValidationError" ? (error.message.trim().split("\n").at(-1) ?? "") : error.message;
   return {

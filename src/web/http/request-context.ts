@@ -19,20 +19,22 @@ import { sessionData, saveSession } from "./session.js";
 import type { Site } from "../site/site.js";
 import type { Schema } from "../../schema/schema.js";
 
-/** One request and its answer, with what controllers need of both. */
+/** One request and its response, with the helpers that controllers need. */
 export class RequestContext {
   context: ViewContext;
   readonly query: URLSearchParams;
-  /** Finds the request in the log. */
+  /** Identifies the request in the log. */
   readonly id = randomBytes(6).toString("hex");
   /** Present when the user is one of Regraft's own. */
   account?: User;
-  private acting?: Actor;
+  private currentActor?: Actor;
   /** Set for a post whose CSRF token is missing or is not this session's. */
   badToken = false;
-  /** The controls of a post. */
+  /** The fields of a POST body. Empty for other methods. */
   formData = new URLSearchParams();
-  /** The model that the address names. Kept here, because Express forgets its parameters on the way to an error handler. */
+  /**
+   * The model that the URL names. Stored here, because Express drops route parameters before it calls an error handler.
+   */
   modelName?: string;
   readonly request: Request;
 
@@ -55,7 +57,7 @@ export class RequestContext {
     };
   }
 
-  /** From now on, addresses of this model's records lead back to the list with this query. */
+  /** Makes the URLs of this model's records carry the list's query, so that they lead back to the same list. */
   rememberList(model: string | undefined, query: string | null): void {
     const trail = model && query ? { model, query: new URLSearchParams(query).toString() } : undefined;
     this.context = { ...this.context, paths: new Paths(this.request.baseUrl, trail) };
@@ -64,25 +66,25 @@ export class RequestContext {
   admit(user: SignedInUser): void {
     const role = this.site.schema.roles.get(user.role);
     const usable = role && lackingAttributes(role, user.attributes).length === 0;
-    this.acting = { user, role: usable ? role : noRole, readOnly: this.site.readOnly };
+    this.currentActor = { user, role: usable ? role : noRole, readOnly: this.site.readOnly };
   }
 
   get user(): SignedInUser | undefined {
-    return this.acting?.user;
+    return this.currentActor?.user;
   }
 
   get actor(): Actor {
-    if (!this.acting) throw new HttpError(403);
-    return this.acting;
+    if (!this.currentActor) throw new HttpError(403);
+    return this.currentActor;
   }
 
-  /** The models as the user's role knows them. */
+  /** The schema as the user's role sees it. */
   get schema(): Schema {
     return this.site.schema.seenBy(this.actor.role);
   }
 
   readonly report = (error: unknown, what = "A request failed"): void => {
-    const { site, request, formData: pairs, id } = this;
+    const { site, request, formData, id } = this;
     const fields = [...site.schema.aggregates.values()].flatMap(({ model }) => model.fields);
     const names = new Set([
       "password",
@@ -90,16 +92,16 @@ export class RequestContext {
       "repeat",
       ...fields.flatMap(({ name, secret }) => (secret ? name : [])),
     ]);
-    const typed = [...pairs].filter(([name]) => names.has(segmentsOf(name).at(-1) ?? "")).map(([, text]) => text);
+    const typed = [...formData].filter(([name]) => names.has(segmentsOf(name).at(-1) ?? "")).map(([, text]) => text);
     site.log.error({ requestId: id, method: request.method, path: request.path, error: loggable(error, typed) }, what);
   };
 
-  /** Logs what is no failure, and may be asked about later. */
+  /** Logs an event that is not an error but that someone may need to trace later. */
   note(what: string): void {
     this.site.log.info({ requestId: this.id, user: this.user?.name }, what);
   }
 
-  /** Where the database has left the schema, for the models that this model's pages read. */
+  /** Lists the differences between the database and the schema that affect this model's pages. */
   driftAround(name = this.modelName): Drift[] {
     const root = this.site.schema.aggregates.get(name ?? "");
     if (!root || this.site.drift.of().length === 0 || !may(this.actor, "view", root.model)) return [];
@@ -107,7 +109,7 @@ export class RequestContext {
     const picked = nodesOf(root).flatMap((node) =>
       pickersOf(node).flatMap(({ target, relation }) => [target, relation.target]),
     );
-    // Of a table that is only referred to, just the key and the title are read.
+    // For a table that is only referenced, only drift in its key and title columns matters, since no others are read.
     const matters = ({ model, kind, column }: Drift): boolean =>
       own.includes(model) ||
       kind === "noTable" ||
@@ -129,14 +131,14 @@ export class RequestContext {
 
   html(view: string, page: Page, status: number): string {
     const { site, user, request, context } = this;
-    // Both are missing when the session could not be loaded. The form then keeps the token that it came with.
+    // If the session could not be loaded, `csrfToken` is missing too. The form then keeps the token that was posted.
     const session = sessionData(request);
     const csrf =
       session && typeof request.csrfToken === "function" ? request.csrfToken() : (this.formData.get("_csrf") ?? "");
-    const waiting = status === 200 ? (session?.notices ?? []) : [];
-    if (waiting.length > 0) delete session?.notices;
+    const flashNotices = status === 200 ? (session?.notices ?? []) : [];
+    if (flashNotices.length > 0) delete session?.notices;
     const drift = user && page.section ? driftNotices(context.t, this.driftAround(page.section)) : [];
-    const notices = [...waiting, ...(page.notices ?? []), ...drift];
+    const notices = [...flashNotices, ...(page.notices ?? []), ...drift];
     const shell =
       user &&
       !page.bare &&
@@ -170,11 +172,11 @@ export class RequestContext {
     this.response.redirect(303, path);
   }
 
-  /** The notices are shown on the next page. */
+  /** Stores notices in the session, to be shown on the next page. */
   async announce(notices: readonly Notice[]): Promise<void> {
     if (notices.length === 0) return;
     Object.assign(sessionData(this.request) ?? {}, { notices });
-    // What they tell of has happened, even if it cannot be told.
+    // Only log a failure to store the notices, because the action that they report has already happened.
     await saveSession(this.request).catch((error: unknown) => this.report(error, "A message could not be stored"));
   }
 }

@@ -6,25 +6,25 @@ import type { Notice } from "../view-models/shared/context.js";
 import type { Site } from "../site/site.js";
 
 /** What Regraft keeps in a session. Not declared on express-session's own type, which a host application shares. */
-interface Kept {
+interface SessionState {
   userId?: string;
-  /** Stands for the password that the user had, so that a sign-in that raced a change of it ends too. */
+  /** A digest of the password hash at sign-in, so that a password change also ends a sign-in that raced with it. */
   credential?: string;
-  /** Whom the host application last named. It signs nobody in. */
+  /** The user that the host application last reported. It only detects a change of user, and authenticates nobody. */
   hostUserId?: string;
   notices?: Notice[];
-  /** When the stored record was last given more time. */
+  /** When the expiry of the stored session was last extended. */
   renewedAt?: number;
 }
 
 /** Undefined when the session could not be loaded. */
-export function sessionData(request: Request): Kept | undefined {
-  return request.session as Kept | undefined;
+export function sessionData(request: Request): SessionState | undefined {
+  return request.session as SessionState | undefined;
 }
 
-/** A sign-in lapses after this long without a request. */
-const lifetime = 12 * 60 * 60 * 1000;
-const renewal = 15 * 60 * 1000;
+/** A session expires after this long without a request. */
+const lifetimeMs = 12 * 60 * 60 * 1000;
+const renewalIntervalMs = 15 * 60 * 1000;
 
 type Done = (error?: unknown) => void;
 
@@ -38,21 +38,21 @@ class RecordStore extends Store {
     this.records.get(id).then((record) => done(null, record ? (JSON.parse(record.data) as SessionData) : null), done);
   }
 
-  set(id: string, data: SessionData & Kept, done?: Done): void {
+  set(id: string, data: SessionData & SessionState, done?: Done): void {
     const stored = data.renewedAt !== undefined;
     data.renewedAt = Date.now();
     const record = {
       userId: data.userId ?? null,
       data: JSON.stringify(data),
-      expiresAt: new Date(Date.now() + lifetime),
+      expiresAt: new Date(Date.now() + lifetimeMs),
     };
     // Updating and not upserting keeps a slow request from bringing back a session that was just ended.
     void (stored ? this.records.update(id, record) : this.records.add(id, record)).then(() => done?.(), done);
   }
 
   /** Called for every request, so it writes only now and then. */
-  override touch(id: string, data: SessionData & Kept, done?: Done): void {
-    if (Date.now() - (data.renewedAt ?? 0) < renewal) done?.();
+  override touch(id: string, data: SessionData & SessionState, done?: Done): void {
+    if (Date.now() - (data.renewedAt ?? 0) < renewalIntervalMs) done?.();
     else this.set(id, data, () => done?.());
   }
 
@@ -70,29 +70,31 @@ export function sessions({ store, signer }: Site): RequestHandler {
     resave: false,
     saveUninitialized: false,
     rolling: true,
-    // The rest of a host application has no need of this cookie.
+    // Limit the cookie to the mount path, because the rest of a host application does not need it.
     cookie: ({ baseUrl, secure }: Request) => ({
       path: /^[\w/~%@.-]+$/.test(baseUrl) ? baseUrl : "/",
       httpOnly: true,
       sameSite: "lax",
       secure,
-      maxAge: lifetime,
+      maxAge: lifetimeMs,
     }),
   });
 }
 
-/** A browser follows a redirect as soon as it has the headers, which is before express-session would save. */
+/**
+ * Saves the session now. A browser follows a redirect as soon as it has the headers, before express-session would save.
+ */
 export function saveSession({ session }: Request): Promise<void> {
   return promisify(session.save.bind(session))();
 }
 
-/** A new session id, so that one planted before the sign-in is worth nothing after it. */
+/** Starts a session with a new id, to prevent session fixation. */
 export async function startSession(
   request: Request,
-  kept: Pick<Kept, "userId" | "credential" | "hostUserId">,
+  state: Pick<SessionState, "userId" | "credential" | "hostUserId">,
 ): Promise<void> {
   await promisify(request.session.regenerate.bind(request.session))();
-  Object.assign(request.session, kept);
+  Object.assign(request.session, state);
   // Creates csurf's secret now, or two tabs opened at once would each create their own.
   request.csrfToken();
   await saveSession(request);

@@ -1,7 +1,7 @@
-/** Numbers and dates for reading. Each takes the text of a form, so no digit passes through a float. */
+/** Formats numbers and dates for display. Both take the text of a form input, so no digits are lost to a float. */
 export interface Formats {
   number(text: string): string;
-  /** A day, a time, or both, already in the right zone. */
+  /** Formats a date, a time, or both. The text must already be in the right time zone. */
   moment(text: string): string;
 }
 
@@ -30,7 +30,7 @@ export function createFormats(locale: string | undefined): Formats {
       const [, day, minute, second, fraction] = momentPattern.exec(text) ?? [];
       const iso = `${day ?? "1970-01-01"}T${minute ?? "00:00"}${second ?? ""}${fraction ?? ""}`;
       const date = new Date(`${iso}Z`);
-      // What is no real day is shown as it is stored.
+      // An invalid date is shown as it is stored.
       if (!(day ?? minute) || date.toJSON()?.slice(0, 16) !== iso.slice(0, 16)) return text;
       return [day && days.format(date), minute && clocks[fraction ? 2 : second ? 1 : 0]?.format(date)]
         .filter(Boolean)

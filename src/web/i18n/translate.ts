@@ -5,7 +5,7 @@ import { german } from "./german.js";
 import type { Appearance, Message } from "../../schema/appearance.js";
 import type { Catalogue, TextKey } from "./text-key.js";
 
-/** The words of one site, and its ways with numbers and dates. */
+/** Translates a site's texts, and formats its numbers and dates. */
 export interface Translate extends Formats {
   (key: TextKey, params?: Readonly<Record<string, string | number>>): string;
   readonly language: string;
@@ -24,18 +24,18 @@ export function translatorFor({
   texts,
   language: given,
 }: Pick<Appearance, "locale" | "language" | "texts">): Translate {
-  const baseOf = (tag: string): string => new Intl.Locale(tag).language;
-  const language = given ?? (locale && catalogues.has(baseOf(locale)) ? locale : "en");
-  const catalogue: Catalogue = { ...(catalogues.get(baseOf(language)) ?? english), ...texts };
+  const baseLanguage = (tag: string): string => new Intl.Locale(tag).language;
+  const language = given ?? (locale && catalogues.has(baseLanguage(locale)) ? locale : "en");
+  const catalogue: Catalogue = { ...(catalogues.get(baseLanguage(language)) ?? english), ...texts };
   const [plurals, numbers] = [new Intl.PluralRules(language), new Intl.NumberFormat(locale ?? language)];
-  const capitalizesNouns = ["de", "lb"].includes(baseOf(language));
-  const split = new Map<string, string[]>();
+  const capitalizesNouns = ["de", "lb"].includes(baseLanguage(language));
+  const splitCache = new Map<string, string[]>();
 
   const translate = (key: TextKey, params: Readonly<Record<string, string | number>> = {}): string => {
     const entry = catalogue[key];
     const text = typeof entry === "string" ? entry : (entry[plurals.select(Number(params.count))] ?? entry.other);
     // Every second piece is the name of a placeholder.
-    const pieces = split.get(text) ?? split.set(text, text.split(/\{(\w+)\}/)).get(text)!;
+    const pieces = splitCache.get(text) ?? splitCache.set(text, text.split(/\{(\w+)\}/)).get(text)!;
     let filled = pieces[0]!;
     for (let index = 1; index < pieces.length; index += 2) {
       const value = params[pieces[index]!] ?? "";
@@ -51,16 +51,18 @@ export function translatorFor({
   });
 }
 
-/** For what developers read: the terminal, and the errors of the graph API. */
+/** The English translator, for what developers read: terminal output, and the errors of the graph API. */
 export const translate = translatorFor({ texts: {} });
 
-/** What is amiss in an application's own texts. None of it stops the site, because keys come and go between releases. */
+/**
+ * Lists the mistakes in an application's custom texts. They are only warnings, because keys change between releases.
+ */
 export function textNotes({ texts, language = "en" }: Appearance): string[] {
-  const placeholdersOf = (wording: Message): string[] => JSON.stringify(wording).match(/\{\w+\}/g) ?? [];
-  const notes = Object.entries(texts).flatMap(([key, wording]) => {
+  const findPlaceholders = (message: Message): string[] => JSON.stringify(message).match(/\{\w+\}/g) ?? [];
+  const notes = Object.entries(texts).flatMap(([key, message]) => {
     if (!Object.hasOwn(english, key)) return `texts names "${key}", which is no text of the interface.`;
-    const known = placeholdersOf(english[key as TextKey]);
-    return placeholdersOf(wording)
+    const known = findPlaceholders(english[key as TextKey]);
+    return findPlaceholders(message)
       .filter((each) => !known.includes(each))
       .map((each) => `texts["${key}"] has ${each}, which nothing fills.`);
   });
@@ -83,7 +85,7 @@ export function problemText(t: Translate, { code, params, cause }: ValueError): 
 
 export function sizeText(t: Translate, bytes: number): string {
   if (bytes < 1000) return t("value.bytes", { count: bytes });
-  // Limits are whole numbers of the binary unit, and are known by those.
+  // Show an exact multiple of 2^20 bytes in binary megabytes, because that is how size limits are stated.
   if (bytes % 2 ** 20 === 0) return t("value.megabytes", { count: bytes / 2 ** 20 });
   return bytes < 1e6
     ? t("value.kilobytes", { count: Math.round(bytes / 1000) })

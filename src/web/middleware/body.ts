@@ -1,4 +1,4 @@
-// A post is read as flat pairs. Express's own parser would drop controls past 1,000 and reshape the rest.
+// Reads a POST body as flat name-value pairs. Express's own parser would drop fields past 1,000 and nest the rest.
 import { pipeline } from "node:stream/promises";
 import { promisify } from "node:util";
 import busboy from "busboy";
@@ -8,47 +8,51 @@ import { parseFileFacts, maxFileBytes, refusedUpload, uploadText } from "../../c
 import { type Limit, LimitError, assertWithin, limits } from "../../options/limits.js";
 import { HttpError } from "../http/http-error.js";
 
-/** Base repeats what the form showed, and a record that could be saved must stay fit to edit. */
-const mostWithBase = 2.5 * limits.body;
+/**
+ * The body limit plus room for base, which repeats the form's values, so that any record that was saved can be edited.
+ */
+const maxBodyWithBase = 2.5 * limits.body;
 
 const readText = promisify(
-  express.text({ type: "application/x-www-form-urlencoded", limit: mostWithBase, inflate: false }),
+  express.text({ type: "application/x-www-form-urlencoded", limit: maxBodyWithBase, inflate: false }),
 );
 
-/** What a post holds, if it may be large. */
+/** What a POST body contains, on the routes that allow a large one. */
 export type BodyKind = "record" | "file";
 
 export async function readFormData(
   request: Request,
   response: Response,
-  holds: BodyKind | undefined,
+  bodyKind: BodyKind | undefined,
 ): Promise<URLSearchParams> {
   if (request.method !== "POST") return new URLSearchParams();
   const multipart = !!request.is("multipart/form-data");
-  const limit = !holds ? "smallBody" : holds === "file" ? "importFile" : multipart ? "uploads" : "body";
-  // Answered before it is read.
-  const most = limit === "body" ? mostWithBase : limits[limit] + (holds === "file" ? limits.smallBody : 0);
-  if (Number(request.get("content-length")) > most) throw new LimitError(limit);
+  const limit = !bodyKind ? "smallBody" : bodyKind === "file" ? "importFile" : multipart ? "uploads" : "body";
+  // Reject a body whose declared length is too large without reading it.
+  const maxBytes = limit === "body" ? maxBodyWithBase : limits[limit] + (bodyKind === "file" ? limits.smallBody : 0);
+  if (Number(request.get("content-length")) > maxBytes) throw new LimitError(limit);
 
-  const pairs = request.readableEnded
-    ? pairsOfParsed(request)
+  const formData = request.readableEnded
+    ? flattenParsedBody(request)
     : await Promise.race([
-        multipart ? readMultipart(request, holds) : readEncoded(request, response),
-        overflowOf(request, limit, most),
+        multipart ? readMultipart(request, bodyKind) : readEncoded(request, response),
+        rejectOnOverflow(request, limit, maxBytes),
       ]);
-  assertWithin("controls", pairs.size);
-  for (const name of pairs.keys()) {
+  assertWithin("controls", formData.size);
+  for (const name of formData.keys()) {
     if (name.length > 4 * limits.nesting) assertWithin("nesting", segmentsOf(name).length >> 1);
   }
-  return pairs;
+  return formData;
 }
 
-/** A post need not state its length. What is left of one that is refused is read and dropped. */
-function overflowOf(request: Request, limit: Limit, most: number): Promise<never> {
+/**
+ * Enforces the size limit on a body that may have no Content-Length. The rest of a rejected body is read and discarded.
+ */
+function rejectOnOverflow(request: Request, limit: Limit, maxBytes: number): Promise<never> {
   let length = 0;
   return new Promise((_resolve, reject) => {
     request.on("data", (chunk: Buffer) => {
-      if ((length += chunk.length) <= most) return;
+      if ((length += chunk.length) <= maxBytes) return;
       request.unpipe().resume();
       reject(new LimitError(limit));
     });
@@ -59,36 +63,36 @@ async function readEncoded(request: Request, response: Response): Promise<URLSea
   await readText(request, response);
   const text = typeof request.body === "string" ? request.body : "";
   if (text.length >= limits.controls) assertWithin("controls", text.split("&", limits.controls + 1).length);
-  const pairs = new URLSearchParams(text);
+  const formData = new URLSearchParams(text);
   let length = 0;
-  pairs.forEach((value, name) => (length += name === reservedControls.base ? 0 : name.length + value.length));
+  formData.forEach((value, name) => (length += name === reservedControls.base ? 0 : name.length + value.length));
   assertWithin("body", length);
-  return pairs;
+  return formData;
 }
 
 /** A file that is too large is dropped and marked, so that the rest of the form is not lost with it. */
-async function readMultipart(request: Request, holds: BodyKind | undefined): Promise<URLSearchParams> {
-  const [largest, mostFiles] = holds === "file" ? [Infinity, Infinity] : [maxFileBytes, 3 * maxFileBytes];
-  const pairs: [string, string][] = [];
+async function readMultipart(request: Request, bodyKind: BodyKind | undefined): Promise<URLSearchParams> {
+  const [maxPerFile, maxTotalFileBytes] = bodyKind === "file" ? [Infinity, Infinity] : [maxFileBytes, 3 * maxFileBytes];
+  const formData: [string, string][] = [];
   let [text, base, files, tooLarge] = [0, 0, 0, false];
-  const fits = (size: number): boolean => files + size <= mostFiles && (files += size) >= 0;
+  const fits = (size: number): boolean => files + size <= maxTotalFileBytes && (files += size) >= 0;
   try {
-    const caps = { fileSize: largest + 1, fieldSize: mostWithBase, parts: limits.controls + 1 };
+    const caps = { fileSize: maxPerFile + 1, fieldSize: maxBodyWithBase, parts: limits.controls + 1 };
     const parser = busboy({ headers: request.headers, defParamCharset: "utf8", limits: caps });
     parser.on("field", (name = "", value, { valueTruncated }) => {
       if (name === reservedControls.base) base = value.length;
-      // An upload that has been to the browser and back.
+      // A very long field may be an earlier upload, carried in a hidden control. It counts towards the file limit.
       const carried = value.length > 100_000 ? parseFileFacts(value)?.size : undefined;
       tooLarge ||=
         valueTruncated || (carried === undefined && (text += name.length + value.length) > limits.body + base);
-      if (!tooLarge) pairs.push([name, carried === undefined || fits(carried) ? value : refusedUpload]);
+      if (!tooLarge) formData.push([name, carried === undefined || fits(carried) ? value : refusedUpload]);
     });
     parser.on("file", (name = "", stream, { filename }) => {
       const pair: [string, string] = [name, ""];
       const chunks: Buffer[] = [];
       let refused = false;
-      pairs.push(pair);
-      if (holds === "file") pairs.push([`${name}.name`, filename ?? ""]);
+      formData.push(pair);
+      if (bodyKind === "file") formData.push([`${name}.name`, filename ?? ""]);
       stream.on("error", () => undefined);
       stream.on("data", (chunk: Buffer) => {
         refused ||= !fits(chunk.length);
@@ -96,7 +100,7 @@ async function readMultipart(request: Request, holds: BodyKind | undefined): Pro
       });
       stream.on("end", () => {
         const bytes = Buffer.concat(chunks);
-        refused ||= bytes.length > largest;
+        refused ||= bytes.length > maxPerFile;
         if (refused) files -= bytes.length;
         // A control in which nothing was chosen is posted as an empty file without a name.
         if (filename || bytes.length > 0) pair[1] = refused ? refusedUpload : uploadText(bytes);
@@ -107,24 +111,26 @@ async function readMultipart(request: Request, holds: BodyKind | undefined): Pro
     throw new HttpError(400);
   }
   if (tooLarge) throw new LimitError("body");
-  return new URLSearchParams(pairs);
+  return new URLSearchParams(formData);
 }
 
-/** The host's parser got to the body first. It has nested `a[b]` and gathered repeats, and that is undone here. */
-function pairsOfParsed(request: Request): URLSearchParams {
+/**
+ * Rebuilds flat pairs from a body that the host's parser has already read, nesting `a[b]` and grouping repeated names.
+ */
+function flattenParsedBody(request: Request): URLSearchParams {
   const body: unknown = request.body;
   if (Object.keys((request as { files?: object | null }).files ?? {}).length > 0) {
     throw new Error("Upload middleware of the host application took the files of this form. Mount Regraft before it.");
   }
   if (typeof body === "string" || Buffer.isBuffer(body)) return new URLSearchParams(body.toString());
-  const pairs = new URLSearchParams();
+  const formData = new URLSearchParams();
   const add = (name: string, value: unknown): void => {
-    if (typeof value === "string") return pairs.append(name, value);
-    // No control has a number for a name, so a number is the index of a repeat.
+    if (typeof value === "string") return formData.append(name, value);
+    // No control has a numeric name, so a numeric key is the index of a repeated name.
     for (const [key, each] of Object.entries(value ?? {})) {
       add(/^\d+$/.test(key) ? name : name ? `${name}[${key}]` : key, each);
     }
   };
   if (request.is(["urlencoded", "multipart"])) add("", body);
-  return pairs;
+  return formData;
 }

@@ -6,7 +6,7 @@ import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import type { Site } from "../site/site.js";
 
-/** The browser gets a page in plain words. The cause goes to the log, under the request's id, which the page shows. */
+/** Renders an error page without technical detail. The cause is logged under the request's id, which the page shows. */
 export async function showError(ctx: RequestContext, error: unknown): Promise<void> {
   const { site, response, context } = ctx;
   const page = pageFor(site, error);

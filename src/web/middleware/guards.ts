@@ -25,12 +25,15 @@ export const securityHeaders: RequestHandler = helmet({
   },
   // Under Helmet's own `no-referrer`, browsers send `Origin: null` with every form.
   referrerPolicy: { policy: "same-origin" },
-  // It would bind the whole host for a year, which is for whoever ends TLS to decide.
+  // HSTS would apply to the whole host for a year, so it is left to whoever terminates TLS.
   strictTransportSecurity: false,
   xFrameOptions: { action: "sameorigin" },
 });
 
-/** Refuses a post that a browser says came from another site. A client that says nothing is no browser. */
+/**
+ * Rejects a post that the browser marks as cross-site. A request with no origin headers is not from a browser, and
+ * passes.
+ */
 export const sameOriginOnly: RequestHandler = (request, _response, next) => {
   next(
     request.method === "GET" || request.method === "HEAD" || isSameOrigin(request)
@@ -41,7 +44,7 @@ export const sameOriginOnly: RequestHandler = (request, _response, next) => {
 
 function isSameOrigin(request: Request): boolean {
   const [site, origin] = [request.get("sec-fetch-site"), request.get("origin")];
-  // Behind a proxy the Host header may not be the browser's, so the browser's own word comes first.
+  // Prefer Sec-Fetch-Site, because behind a proxy the Host header may differ from the one that the browser sent.
   if (site !== undefined) return site === "same-origin" || site === "none";
   return (
     origin === undefined || URL.parse(origin)?.host === (forwarded(request, "x-forwarded-host") ?? request.get("host"))

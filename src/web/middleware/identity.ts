@@ -5,22 +5,22 @@ import { sessionData, startSession } from "../http/session.js";
 import type { HostLogin } from "../site/site.js";
 import type { SignedInUser } from "../../schema/roles.js";
 
-/** Finds out who is asking, afresh for each request. `original` is the request as the host application knows it. */
+/** Identifies the user, again for every request. `original` is the request object that the host application sees. */
 export async function identify(ctx: RequestContext, original: Request): Promise<void> {
   const { site, request } = ctx;
-  const kept = sessionData(request);
+  const session = sessionData(request);
   if (!site.hostLogin) {
-    const account = kept?.userId ? await site.store.users.byId(kept.userId) : undefined;
-    if (!account || kept?.credential !== credentialOf(ctx, account)) return;
+    const account = session?.userId ? await site.store.users.byId(session.userId) : undefined;
+    if (!account || session?.credential !== digestCredential(ctx, account)) return;
     const { id, username: name, role, attributes } = account;
     ctx.account = account;
     return ctx.admit({ id, name, role, attributes });
   }
 
-  const user = await hostUserOf(site.hostLogin, original);
+  const user = await authenticateHostUser(site.hostLogin, original);
   if (!user) return;
-  if (kept?.hostUserId !== user.id) {
-    // The token and the messages in the session were somebody else's.
+  if (session?.hostUserId !== user.id) {
+    // The host's user has changed, so the CSRF token and the notices in the session belong to someone else.
     ctx.badToken ||= request.method === "POST";
     await startSession(request, { hostUserId: user.id });
   }
@@ -28,15 +28,15 @@ export async function identify(ctx: RequestContext, original: Request): Promise<
 }
 
 export function signInAs(ctx: RequestContext, account: User): Promise<void> {
-  return startSession(ctx.request, { userId: account.id, credential: credentialOf(ctx, account) });
+  return startSession(ctx.request, { userId: account.id, credential: digestCredential(ctx, account) });
 }
 
-function credentialOf({ site }: RequestContext, { passwordHash }: User): string {
+function digestCredential({ site }: RequestContext, { passwordHash }: User): string {
   return site.signer.digest("credential", passwordHash ?? "");
 }
 
-/** Anything short of a whole user is a mistake, and lets nobody in. */
-async function hostUserOf({ authenticate }: HostLogin, request: Request): Promise<SignedInUser | undefined> {
+/** Calls the host's `authenticate`. An incomplete user is a programming error, so it throws and signs nobody in. */
+async function authenticateHostUser({ authenticate }: HostLogin, request: Request): Promise<SignedInUser | undefined> {
   let given: unknown;
   try {
     given = await authenticate(request);
@@ -53,7 +53,7 @@ async function hostUserOf({ authenticate }: HostLogin, request: Request): Promis
       "The option authenticate must return { id, name, role }, each of 1 to 190 characters, or nothing.",
     );
   }
-  // Prisma takes null for a value to match, which would be all the rows that belong to nobody.
+  // Drop null attributes, because a scope would pass null to Prisma and match every row that belongs to nobody.
   const present = Object.entries(Object(attributes) as object).filter(
     ([, value]) => value !== null && value !== undefined,
   );

@@ -16,7 +16,9 @@ export interface HostLogin {
   readonly signInUrl?: (returnTo: string) => string;
 }
 
-/** Everything that serving requests depends on. The entrances wire it together. */
+/**
+ * Everything that serving requests depends on. The CLI and the mounted middleware both build it with `assembleSite`.
+ */
 export interface Site {
   readonly name: string;
   readonly schema: Schema;
@@ -30,11 +32,11 @@ export interface Site {
   readonly theme: Theme;
   readonly drift: DriftWatch;
   readonly readOnly: boolean;
-  /** Why it is read-only, when nobody asked for that. */
+  /** Why the site is forced to be read-only although that was not requested. */
   readonly readOnlyReason?: string;
-  /** Whether it runs inside another application. */
+  /** Whether the site is mounted in a host application. */
   readonly mounted: boolean;
-  /** Present when that application says who is signed in. Regraft then has no users of its own. */
+  /** Present when the host application says who is signed in. Regraft then has no users of its own. */
   readonly hostLogin?: HostLogin;
   readonly log: Logger;
   /** Whether an error means that the database is busy or out of reach. */

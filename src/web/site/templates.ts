@@ -6,15 +6,15 @@ import { SetupError, suggest } from "../../util/setup-error.js";
 import type { Translate } from "../i18n/translate.js";
 import type { Schema } from "../../schema/schema.js";
 
-const ownFolder = fileURLToPath(new URL("../../../views", import.meta.url));
+const builtInFolder = fileURLToPath(new URL("../../../views", import.meta.url));
 
 /**
- * Compiles each view once. A view sees its view model as `it`, the catalogue as `t`, and `partial`.
- * One of the user's also sees `original`, which renders the view that it replaces.
+ * Compiles each view once. A view receives its view model as `it`, the translator as `t`, and `partial`. A custom view
+ * also receives `original`, which renders the built-in view that it replaces.
  */
 export class Templates {
-  private readonly own = new Map<string, TemplateFunction>();
-  private readonly theirs = new Map<string, TemplateFunction>();
+  private readonly builtIn = new Map<string, TemplateFunction>();
+  private readonly custom = new Map<string, TemplateFunction>();
 
   /** Throws if the user's views cannot work, so that a mistake shows at the start and not on some later page. */
   constructor(
@@ -24,7 +24,7 @@ export class Templates {
     if (views !== undefined) this.load(views);
     for (const { model } of aggregates.values()) {
       for (const { name, widget } of model.fields) {
-        if (typeof widget !== "object" || this.theirs.has(`partials/${widget.partial}`)) continue;
+        if (typeof widget !== "object" || this.custom.has(`partials/${widget.partial}`)) continue;
         const file = `partials/${widget.partial}.ejs`;
         const advice =
           views === undefined
@@ -38,28 +38,28 @@ export class Templates {
   }
 
   render(name: string, it: object): string {
-    const theirs = this.theirs.get(name);
-    if (!theirs) return this.renderOwn(name, it);
-    return theirs({ it, t: this.t, partial: this.partial, original: (other = it) => this.renderOwn(name, other) });
+    const custom = this.custom.get(name);
+    if (!custom) return this.renderBuiltIn(name, it);
+    return custom({ it, t: this.t, partial: this.partial, original: (other = it) => this.renderBuiltIn(name, other) });
   }
 
-  // EJS's own include resolves a path and copies the locals each time, which a form of 1,000 rows would feel.
+  // Replaces EJS's `include`, which resolves a path and copies the locals on each call: too slow for 1,000 rows.
   private readonly partial = (name: string, it: object): string => this.render(`partials/${name}`, it);
 
-  private renderOwn(name: string, it: object): string {
-    let template = this.own.get(name);
-    if (!template) this.own.set(name, (template = compile(ownFolder, name, false)));
-    return flat(template({ it, t: this.t, partial: this.partial }));
+  private renderBuiltIn(name: string, it: object): string {
+    let template = this.builtIn.get(name);
+    if (!template) this.builtIn.set(name, (template = compile(builtInFolder, name, false)));
+    return flattenString(template({ it, t: this.t, partial: this.partial }));
   }
 
   private load(folder: string): void {
     if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
       throw new SetupError(`views names ${folder}, but there is no such folder.`);
     }
-    const [known, names] = [viewsIn(ownFolder), viewsIn(folder)];
+    const [known, names] = [listViews(builtInFolder), listViews(folder)];
     for (const name of names) {
       const file = join(folder, `${name}.ejs`);
-      // A partial of a new name may be a widget, or a part of another view.
+      // Allow a partial with an unknown name, because it may be a widget or be used by another custom view.
       if (!known.includes(name) && !name.startsWith("partials/")) {
         const hint = known.includes(`partials/${name}`)
           ? " Move it into partials/."
@@ -70,7 +70,7 @@ export class Templates {
         throw new SetupError(`${file} replaces none of Regraft's views.${hint}`);
       }
       try {
-        this.theirs.set(name, compile(folder, name, true));
+        this.custom.set(name, compile(folder, name, true));
       } catch (error) {
         throw new SetupError(`${file} is not valid EJS: ${(error as Error).message.split("\n")[0]}`, { cause: error });
       }
@@ -78,7 +78,7 @@ export class Templates {
   }
 }
 
-function viewsIn(folder: string): string[] {
+function listViews(folder: string): string[] {
   const files = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((file) => file.endsWith(".ejs"));
   return files.map((file) => file.slice(0, -".ejs".length).replaceAll("\\", "/"));
 }
@@ -102,8 +102,11 @@ function escape(value: unknown): string {
   return typeof value === "string" && !/[&<>"']/.test(value) ? value : ejs.escapeXML(value);
 }
 
-/** V8 keeps a text that was built up as a tree of its pieces, until it is read. The collector would copy each piece. */
-function flat(html: string): string {
+/**
+ * Makes V8 flatten a concatenated string. Until it is read it is a tree of pieces, and the garbage collector would copy
+ * each one.
+ */
+function flattenString(html: string): string {
   if (html.length > 600 && html.length < 6000) html.charCodeAt(0);
   return html;
 }

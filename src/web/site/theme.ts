@@ -25,10 +25,10 @@ const logoTypes: Readonly<Record<string, string>> = {
 };
 
 export function buildTheme({ accent, logo }: Appearance): Theme {
-  return { css: accent && cssOf(accent), logo: logo === undefined ? undefined : logoOf(logo) };
+  return { css: accent && buildCss(accent), logo: logo === undefined ? undefined : readLogo(logo) };
 }
 
-function logoOf(path: string): Theme["logo"] {
+function readLogo(path: string): Theme["logo"] {
   const type = logoTypes[extname(path).toLowerCase()];
   if (!type) throw new SetupError(`logo names ${path}, which is not an SVG, PNG, JPEG or WebP file.`);
   try {
@@ -38,16 +38,16 @@ function logoOf(path: string): Theme["logo"] {
   }
 }
 
-function cssOf(accent: string): string {
+function buildCss(accent: string): string {
   const colour = [1, 3, 5].map((at) => parseInt(accent.slice(at, at + 2), 16));
   const rule = (surface: Colour, ink: Colour, tint: number): string => {
-    const soft = mixed(surface, colour, tint);
+    const soft = mix(surface, colour, tint);
     let readable: Colour = colour;
-    // WCAG asks for 4.5 against every background that it is put on, of which the tinted and the hovered are the worst.
-    while ([soft, mixed(surface, ink, 0.08)].some((behind) => contrast(readable, behind) < 4.7)) {
-      readable = mixed(readable, ink, 0.05);
+    // WCAG requires a contrast of 4.5 on every background. The tinted and the hover backgrounds are the worst cases.
+    while ([soft, mix(surface, ink, 0.08)].some((behind) => contrast(readable, behind) < 4.7)) {
+      readable = mix(readable, ink, 0.05);
     }
-    const values = { accent: readable, "accent-strong": mixed(readable, ink, 0.2), "accent-soft": soft };
+    const values = { accent: readable, "accent-strong": mix(readable, ink, 0.2), "accent-soft": soft };
     return `:root { ${Object.entries(values)
       .map(([name, value]) => `--${name}: rgb(${value.map(Math.round).join(" ")});`)
       .join(" ")} }`;
@@ -55,7 +55,7 @@ function cssOf(accent: string): string {
   return `${rule(white, black, 0.1)}\n@media (prefers-color-scheme: dark) { ${rule(darkSurface, white, 0.16)} }\n`;
 }
 
-function mixed(from: Colour, to: Colour, share: number): Colour {
+function mix(from: Colour, to: Colour, share: number): Colour {
   return from.map((part, index) => part + ((to[index] ?? 0) - part) * share);
 }
 

@@ -12,7 +12,7 @@ export function allowedBulkActions({ may, role }: ViewContext, node: AggregateNo
 }
 
 export function groupBulkActions(context: ViewContext, node: AggregateNode): BulkActionGroup[] {
-  const deeds = allowedBulkActions(context, node);
+  const bulkActions = allowedBulkActions(context, node);
   const labelOf = (bulkAction: BulkAction): string =>
     bulkAction.kind === "action"
       ? bulkAction.action.label
@@ -22,7 +22,7 @@ export function groupBulkActions(context: ViewContext, node: AggregateNode): Bul
   return (["action", "set", "delete"] as const)
     .map((kind) => ({
       kind,
-      items: deeds
+      items: bulkActions
         .filter((bulkAction) => bulkAction.kind === kind)
         .map((bulkAction) => ({ value: bulkAction.name, label: labelOf(bulkAction) })),
     }))

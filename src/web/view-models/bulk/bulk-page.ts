@@ -31,7 +31,7 @@ export interface BulkState {
   };
   /** Absent until the form is filled in. */
   readonly preview?: {
-    /** The first of them. */
+    /** The first of the changed rows, at most `previewedRows`. `rowCount` counts all of them. */
     readonly rows: readonly VisibleRow[];
     readonly rowCount: number;
     readonly changed: number;

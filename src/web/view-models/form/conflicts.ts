@@ -14,7 +14,7 @@ import type { NamedRow } from "./rows.js";
 export interface ConflictView {
   readonly name: string;
   readonly heading: string;
-  /** The place in the form that it is about. */
+  /** A link to the control or the row that is in conflict. */
   readonly href?: string;
   readonly was?: string;
   readonly details: readonly string[];
@@ -27,8 +27,8 @@ export interface ConflictView {
   }[];
 }
 
-/** The words of one conflict. `theirs` and `mine` are values where there are two to compare. */
-interface Message {
+/** The texts that describe one conflict. `theirs` and `mine` are set when there are two values to compare. */
+interface ConflictTexts {
   readonly heading: string;
   readonly was?: string;
   readonly theirs?: string;
@@ -36,13 +36,13 @@ interface Message {
   readonly details?: readonly string[];
 }
 
-export function wantConflictLabels(wanted: LabelBatch, conflicts: readonly Conflict[]): LabelBatch {
+export function wantConflictLabels(labelBatch: LabelBatch, conflicts: readonly Conflict[]): LabelBatch {
   for (const conflict of conflicts) {
-    if (conflict.kind === "field") wanted.add(conflict.node, conflict.input.name, [conflict.theirs]);
-    if (conflict.kind === "occupied") wanted.addRow(conflict.child, conflict.theirs);
-    if ("differences" in conflict) wanted.addDifferences(conflict.differences);
+    if (conflict.kind === "field") labelBatch.add(conflict.node, conflict.input.name, [conflict.theirs]);
+    if (conflict.kind === "occupied") labelBatch.addRow(conflict.child, conflict.theirs);
+    if ("differences" in conflict) labelBatch.addDifferences(conflict.differences);
   }
-  return wanted;
+  return labelBatch;
 }
 
 export function conflictView(
@@ -53,7 +53,7 @@ export function conflictView(
   const { t } = context;
   const { kind } = conflict;
   const named = names.get(conflict.draft);
-  const wording = wordingOf(context, conflict, names);
+  const conflictTexts = describeConflict(context, conflict, names);
   const labelOf = (side: Side): string => {
     if (kind === "gone" || kind === "kept" || kind === "stale") return t(`conflict.${kind}.${side}`);
     return t(side === "mine" ? "conflict.useMine" : "conflict.keepTheirs");
@@ -62,23 +62,27 @@ export function conflictView(
     kind === "field" ? conflict.input.name : "child" in conflict ? conflict.child.relation.name : undefined;
   return {
     name: reservedControls.answerPrefix + conflict.id,
-    heading: wording.heading,
+    heading: conflictTexts.heading,
     href: subject ? `#${controlId(named?.prefix ?? "", subject)}` : named?.prefix ? `#r-${named.prefix}` : undefined,
-    was: wording.was,
-    details: wording.details ?? [],
+    was: conflictTexts.was,
+    details: conflictTexts.details ?? [],
     sides: (["theirs", "mine"] as const)
       .filter((side) => side === "theirs" || kind !== "gone" || context.may("create", conflict.node.model))
       .map((side) => ({
         side,
         answer: conflict.answers[side],
         label: labelOf(side),
-        value: wording[side],
+        value: conflictTexts[side],
         checked: conflict.chosen === side,
       })),
   };
 }
 
-function wordingOf(context: FormContext, conflict: Conflict, names: ReadonlyMap<Draft, NamedRow>): Message {
+function describeConflict(
+  context: FormContext,
+  conflict: Conflict,
+  names: ReadonlyMap<Draft, NamedRow>,
+): ConflictTexts {
   const { t, labels } = context;
   const { node, draft } = conflict;
   const row = draft.base ? rowName(t, node, draft.base, labels) : (names.get(draft)?.fullName ?? "");
@@ -147,7 +151,10 @@ function wordingOf(context: FormContext, conflict: Conflict, names: ReadonlyMap<
   }
 }
 
-/** A form holds no files, no secrets, no hidden fields, and nothing past its end. */
+/**
+ * Whether the form alone can recreate a deleted row in full. A form lacks files, secrets, hidden fields, and the rows
+ * and links beyond its size limit.
+ */
 function isRestorable(node: AggregateNode, row: Snapshot): boolean {
   const files = node.model.fields.some(
     ({ name, type, widget, secret }) =>

@@ -31,14 +31,14 @@ export interface BaseControl {
   readonly help: string;
   /** The model and the field, as in `Order.shipTo`, for a view that treats one of them specially. */
   readonly field: string;
-  /** What an unclear text may have meant. Choosing one posts it in place of the text. */
+  /** The possible meanings of an ambiguous value. Choosing one posts it in place of the typed text. */
   readonly readings: readonly Option[];
   readonly required: boolean;
   readonly errors: readonly string[];
   readonly disputed: boolean;
-  /** It differs from what the form was opened with. */
+  /** True when the value differs from the one that the form was opened with. */
   readonly changed: boolean;
-  /** For a picker: the form of a record that is missing from it. */
+  /** For a picker: a link to the form that creates a new record to pick. */
   readonly create?: Anchor;
   readonly autofocus: boolean;
   readonly width: "narrow" | "normal" | "wide";
@@ -87,7 +87,7 @@ export type Control = BaseControl &
         readonly clear?: { readonly name: string; readonly checked: boolean };
       }
     | { readonly kind: "custom"; readonly partial: string; readonly value: string; readonly options: readonly Option[] }
-    /** `aside` for what is only noted under the other controls. */
+    /** A read-only value. With `aside`, it is shown as a note below the other controls. */
     | { readonly kind: "fixed"; readonly cell: Cell; readonly aside: boolean }
   );
 
@@ -96,16 +96,19 @@ export interface RowPlace {
   readonly node: AggregateNode;
   readonly draft: Draft;
   readonly prefix: string;
-  /** What is the same for a whole column is then in its heading. */
+  /** True for a table row, where anything common to a whole column is shown in its heading. */
   readonly inTable?: boolean;
 }
 
-/** Changes `common` itself. A copy with more properties takes V8 many times as long, which a long form would feel. */
+/**
+ * Mutates `baseControl`, because V8 is many times slower at copying an object with added properties, which shows on a
+ * long form.
+ */
 export function extendControl<Base extends BaseControl, const More extends object>(
-  common: Base,
+  baseControl: Base,
   more: More,
 ): Base & More {
-  return Object.assign(common, more);
+  return Object.assign(baseControl, more);
 }
 
 export function controlId(prefix: string, name: string): string {

@@ -31,10 +31,10 @@ export function fixedControl(context: FormContext, place: RowPlace, column: Colu
     draft.base?.texts.get(name) ?? "",
     context.labels,
   );
-  const common = buildBaseControl(context, place, name, { label, help: reference?.help ?? field.help });
-  // What the options have made read-only or given a place keeps that place.
+  const baseControl = buildBaseControl(context, place, name, { label, help: reference?.help ?? field.help });
+  // A field that the options made read-only or gave a position keeps its position, instead of becoming a side note.
   const aside = node.fixed.includes(field) && !node.model.order.includes(field);
-  return extendControl(common, { unit: unitOf(column), kind: "fixed", cell, aside });
+  return extendControl(baseControl, { unit: unitOf(column), kind: "fixed", cell, aside });
 }
 
 export function inputControl(context: FormContext, place: RowPlace, input: Input): Control {
@@ -47,40 +47,47 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
   const mayBeBlank = input.optional || fallback !== undefined || blankValue(field) === "";
   const { widget } = field;
   const { name, label, reference } = input;
-  const common = extendControl(buildBaseControl(context, place, name, { label, help: reference?.help ?? field.help }), {
-    unit: unitOf({ name, label, field, reference }),
-    readings: readingsOf(context, place, input),
-    changed: !!place.draft.base?.texts.has(input.name) && isChanged(place.draft, input),
-    required: !mayBeBlank && !isCheckbox(input) && type.kind !== "list",
-  });
-  if (input.writeOnly) return secretControl(context, place, input, common);
+  const baseControl = extendControl(
+    buildBaseControl(context, place, name, { label, help: reference?.help ?? field.help }),
+    {
+      unit: unitOf({ name, label, field, reference }),
+      readings: listInterpretations(context, place, input),
+      changed: !!place.draft.base?.texts.has(input.name) && isChanged(place.draft, input),
+      required: !mayBeBlank && !isCheckbox(input) && type.kind !== "list",
+    },
+  );
+  if (input.writeOnly) return secretControl(context, place, input, baseControl);
 
   const { placeholder, option } = blankTexts(t, field, fallback, mayBeBlank);
 
   const offered = input.reference ? undefined : listChoices(t, field);
   const options = offered ? optionsOf(offered, value, mayBeBlank || value === "" ? option : undefined) : [];
-  if (typeof widget === "object") return { ...common, kind: "custom", partial: widget.partial, value, options };
-  if (input.reference) return referenceControl(context, place, input, input.reference, common, option);
-  if (widget === "file") return fileControl(context, place, input, common);
-  // Tick boxes could not hand a stray value back as it came.
+  if (typeof widget === "object") return { ...baseControl, kind: "custom", partial: widget.partial, value, options };
+  if (input.reference) return referenceControl(context, place, input, input.reference, baseControl, option);
+  if (widget === "file") return fileControl(context, place, input, baseControl);
+  // Use checkboxes only for a valid value, because they could not post an invalid one back unchanged.
   const readable = (): boolean => input.codec.parse(value).kind === "value";
   if (isCheckboxList(input) && offered && readable()) {
-    return { ...common, kind: "ticks", width: "wide", options: ticksOf(offered, value) };
+    return { ...baseControl, kind: "ticks", width: "wide", options: buildCheckboxOptions(offered, value) };
   }
   if (widget === "radios") {
     const radios = options.filter((each) => each.value !== "" || mayBeBlank);
     return {
-      ...common,
+      ...baseControl,
       kind: "radios",
       options: radios.map((each) => ({ ...each, label: each.label || t("value.none") })),
     };
   }
   if (isCheckbox(input) && readable()) {
-    return extendControl(common, { kind: "checkbox", width: "narrow", checked: value === "true" || value === "on" });
+    return extendControl(baseControl, {
+      kind: "checkbox",
+      width: "narrow",
+      checked: value === "true" || value === "on",
+    });
   }
-  if (offered && type.kind !== "list") return extendControl(common, { kind: "select", options });
-  const typed = extendControl(common, { value, placeholder });
-  return textareaControl(t, place, field, typed) ?? lineControl(field, typed);
+  if (offered && type.kind !== "list") return extendControl(baseControl, { kind: "select", options });
+  const textControl = extendControl(baseControl, { value, placeholder });
+  return textareaControl(t, place, field, textControl) ?? lineControl(field, textControl);
 }
 
 export function listChoices(t: Translate, field: Field): Pick<Option, "value" | "label">[] | undefined {
@@ -90,8 +97,8 @@ export function listChoices(t: Translate, field: Field): Pick<Option, "value" | 
   return values?.map((value) => ({ value, label: displayText(t, field, value) }));
 }
 
-/** A browser posts boxes in the order of the page, so those that are ticked come first and as they are stored. */
-function ticksOf(offered: readonly Pick<Option, "value" | "label">[], text: string): Option[] {
+/** Puts the checked boxes first, in their stored order, because a browser posts checkboxes in page order. */
+function buildCheckboxOptions(offered: readonly Pick<Option, "value" | "label">[], text: string): Option[] {
   const ticked = text.split("\n").flatMap((line) => offered.filter(({ value }) => value === line.trim()));
   return [...ticked, ...offered.filter((each) => !ticked.includes(each))].map((each, index) => ({
     ...each,
@@ -99,10 +106,10 @@ function ticksOf(offered: readonly Pick<Option, "value" | "label">[], text: stri
   }));
 }
 
-function readingsOf({ t, issues }: FormContext, { draft }: RowPlace, input: Input): Option[] {
+function listInterpretations({ t, issues }: FormContext, { draft }: RowPlace, input: Input): Option[] {
   const problem = issues.get(draft)?.find(({ subject }) => subject === input.name)?.problem;
   return (problem?.readings ?? []).map((value, index) => {
-    // Grouped, one reading of a number would be the very text that was unclear.
+    // Show an ambiguous number unformatted: with digit grouping, one option would look just like the ambiguous input.
     const shown = problem?.code === "unclearNumber" ? value : displayText(t, input.fields[0], value);
     const label =
       problem?.code === "repeatedTime"
@@ -112,7 +119,7 @@ function readingsOf({ t, issues }: FormContext, { draft }: RowPlace, input: Inpu
   });
 }
 
-/** What an empty control says: inside a text box, and as the first option of a list. */
+/** The texts for an empty control: the placeholder of a text box, and the first option of a select. */
 function blankTexts(
   t: Translate,
   field: Field,
@@ -125,10 +132,15 @@ function blankTexts(
   return { placeholder: value, option: value && t("form.default", { value }) };
 }
 
-type Typed = BaseControl & { readonly value: string; readonly placeholder: string };
+type TextControl = BaseControl & { readonly value: string; readonly placeholder: string };
 
-function textareaControl(t: Translate, { node, draft }: RowPlace, field: Field, typed: Typed): Control | undefined {
-  const { value } = typed;
+function textareaControl(
+  t: Translate,
+  { node, draft }: RowPlace,
+  field: Field,
+  textControl: TextControl,
+): Control | undefined {
+  const { value } = textControl;
   const { type, widget } = field;
   const code = type.kind === "json" || widget === "code" || (type.kind === "text" && type.format === "xml");
   const long =
@@ -137,11 +149,11 @@ function textareaControl(t: Translate, { node, draft }: RowPlace, field: Field, 
   const hasLines = /[\r\n]/.test(value + (draft.base?.texts.get(field.name) ?? ""));
   if (!long && !hasLines && type.kind !== "list") return undefined;
   const rows = Math.min(12, Math.max(long || type.kind === "list" ? 3 : 2, value.split("\n").length));
-  const unit = [type.kind === "list" && t("form.onePerLine"), typed.unit].filter(Boolean).join(", ");
-  return extendControl(typed, { kind: "textarea", rows, code, unit, width: long ? "wide" : "normal" });
+  const unit = [type.kind === "list" && t("form.onePerLine"), textControl.unit].filter(Boolean).join(", ");
+  return extendControl(textControl, { kind: "textarea", rows, code, unit, width: long ? "wide" : "normal" });
 }
 
-function lineControl(field: Field, typed: Typed): Control {
+function lineControl(field: Field, textControl: TextControl): Control {
   const {
     type: { kind },
     widget,
@@ -149,16 +161,18 @@ function lineControl(field: Field, typed: Typed): Control {
   if (kind === "date" || kind === "time" || kind === "datetime") {
     const native = widget === "date" ? "date" : kind === "datetime" ? "datetime-local" : kind;
     const fits =
-      widget !== "text" && fitsDateControl(field, typed.value) && (native !== "date" || !typed.value.includes("T"));
-    return extendControl(typed, { kind: "input", type: fits ? native : "text" });
+      widget !== "text" &&
+      fitsDateControl(field, textControl.value) &&
+      (native !== "date" || !textControl.value.includes("T"));
+    return extendControl(textControl, { kind: "input", type: fits ? native : "text" });
   }
-  if (kind === "text" || kind === "bytes") return extendControl(typed, { kind: "input", type: "text" });
-  // A number control would round, and would post nothing for a typing mistake.
+  if (kind === "text" || kind === "bytes") return extendControl(textControl, { kind: "input", type: "text" });
+  // Use a text input, because `type="number"` would round the value and post nothing after a typing mistake.
   const inputMode = kind === "integer" ? "numeric" : "decimal";
-  return extendControl(typed, { kind: "input", type: "text", inputMode, width: "narrow" });
+  return extendControl(textControl, { kind: "input", type: "text", inputMode, width: "narrow" });
 }
 
-/** A date control empties a value that it cannot hold. */
+/** Whether a native date input can hold this value. The browser empties the input otherwise. */
 function fitsDateControl({ codec, widget }: Field, text: string): boolean {
   if (text === "") return true;
   const plain = widget === "date" ? dateCodec : codec;

@@ -6,15 +6,15 @@ import { problemText } from "../../i18n/translate.js";
 import type { BaseControl, Control, RowPlace } from "./controls.js";
 import type { FormContext } from "./form-data.js";
 
-/** Past this, a second copy in the page for a link costs more than it gives. */
-const largestLink = 2_000_000;
+/** A larger unsaved upload gets no download link, because the link's data URL is a second copy of it in the page. */
+const maxLinkedBytes = 2_000_000;
 
-/** A browser never fills a file control back in, so an upload comes back in a hidden one, and travels with the form. */
+/** Builds a file control. A browser never refills a file input, so an unsaved upload is carried in a hidden input. */
 export function fileControl(
   context: FormContext,
   { node, draft, prefix }: RowPlace,
   input: Input,
-  common: BaseControl,
+  baseControl: BaseControl,
 ): Control {
   const { t } = context;
   const [field] = input.fields;
@@ -23,24 +23,24 @@ export function fileControl(
   const upload = result?.kind === "value" ? parseFileFacts(text) : undefined;
   let current: Cell | undefined;
   if (upload) {
-    const address = (type: string): string => `data:${type};base64,${upload.base64}`;
-    const href = upload.size <= largestLink ? address(upload.picture ?? "application/octet-stream") : undefined;
+    const dataUrl = (type: string): string => `data:${type};base64,${upload.base64}`;
+    const href = upload.size <= maxLinkedBytes ? dataUrl(upload.picture ?? "application/octet-stream") : undefined;
     current = {
       style: "text",
       text: t("form.pendingFile", { file: displayText(t, field, text) }),
       href,
-      picture: upload.picture && address(upload.picture),
+      picture: upload.picture && dataUrl(upload.picture),
     };
   } else if (stored !== "") {
     current = storedCellOf(context, node.model, draft.base?.key ?? "", { ...input, field }, stored, context.labels);
   }
   const clear = { name: controlName(prefix, reservedControls.clearPrefix + input.name), checked: text === "" };
   return {
-    ...common,
+    ...baseControl,
     kind: "file",
     width: "wide",
-    // A post that only adds a row is not validated, and must still say that the file was not taken.
-    errors: result?.kind === "problem" ? [problemText(t, result.problem)] : common.errors,
+    // Report a rejected file here, because a post that only adds a row skips validation.
+    errors: result?.kind === "problem" ? [problemText(t, result.problem)] : baseControl.errors,
     current,
     carried: upload && text,
     clear: current && (input.optional || text === "") ? clear : undefined,

@@ -17,11 +17,11 @@ import type { FormContext, PickerData } from "./form-data.js";
 import { type NamedRow, type RowView, RowViews, nounOf } from "./rows.js";
 import type { ValidationIssue } from "../../../save/validation/issue.js";
 
-/** A form at one moment: just opened, or come back from a post. */
+/** The state of a form that was just opened, or that is shown again after a post. */
 export interface FormState {
   readonly node: AggregateNode;
   readonly mine: Draft;
-  /** Base, signed. */
+  /** The signed envelope that holds base. */
   readonly sealed: string;
   /** The picker that the form was opened from. */
   readonly picking?: string;
@@ -29,11 +29,11 @@ export interface FormState {
     readonly answers: Answers;
     readonly confirmed?: string;
     readonly focus?: Focus;
-    /** Why the form is back, if not from a save. */
+    /** Why the form is shown again, when the reason is not the outcome of a save. */
     readonly reason?: "resumed" | "stale" | "unavailable" | "failed";
     readonly errorId?: string;
     readonly outcome?: Stopped;
-    /** It was to be saved as a copy, and is now the form of that. */
+    /** True when "save as a copy" did not succeed, so that this is now the create form of the copy. */
     readonly copying?: boolean;
     readonly review?: readonly RowChangeView[];
   };
@@ -44,7 +44,7 @@ export interface FormPage extends Page {
   readonly cancel: string;
   readonly multipart: boolean;
   readonly hidden: readonly (readonly [string, string])[];
-  /** Whether it holds something that is not saved. */
+  /** Whether the form has unsaved edits. */
   readonly dirty: boolean;
   /** The buttons beside Save. */
   readonly buttons: readonly { readonly name: string; readonly value: string; readonly text: string }[];
@@ -57,7 +57,7 @@ export interface FormPage extends Page {
     readonly groups: readonly ImpactGroup[];
     readonly confirm?: { readonly name: string; readonly value: string };
   };
-  /** A blank row of each level, for script to copy. */
+  /** A blank row for each level of the aggregate, which the client script clones to add a row. */
   readonly templates: readonly {
     readonly path: string;
     readonly tabular: boolean;
@@ -66,7 +66,7 @@ export interface FormPage extends Page {
   }[];
 }
 
-/** Script replaces this with the name of the row that it adds. */
+/** The client script replaces this placeholder with the name of the row that it adds. */
 const templatePrefix = "_ROW_";
 
 export function formPage(base: ViewContext, state: FormState, data: PickerData): FormPage {
@@ -103,16 +103,16 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
         : [list, { text: title || keyedName(t, model, key), href: paths.record(model, key) }],
     notices: [
       ...(posted?.copying ? [{ tone: "info", text: t("form.copying") } as const] : []),
-      ...summarizePreview(context, state, issues, rows.names),
-      ...noticesOf(context, state),
+      ...summarizeIssues(context, state, issues, rows.names),
+      ...buildNotices(context, state),
     ],
     action: state.picking ? paths.create(model, { for: state.picking }) : paths.form(model, key),
-    buttons: state.picking ? [] : buttonsOf(base, state),
+    buttons: state.picking ? [] : buildButtons(base, state),
     review: posted?.review,
     cancel: key === undefined ? list.href : paths.record(model, key),
-    // A host's own parser would refuse a long form, and leaves a multipart one alone.
+    // Post as multipart when mounted: a host's body parser would reject a long URL-encoded form, but ignores this.
     multipart: base.mounted || nodesOf(node).some(({ inputs }) => inputs.some(isUpload)),
-    hidden: hiddenOf(state),
+    hidden: buildHiddenInputs(state),
     dirty: posted !== undefined,
     root: rows.row({ node, draft: mine, prefix: "" }),
     conflicts: context.conflicts.map((conflict) => conflictView(context, conflict, rows.names)),
@@ -138,8 +138,8 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
   };
 }
 
-function buttonsOf({ t, may }: ViewContext, { node, mine }: FormState): FormPage["buttons"] {
-  // A copy of a form that lacks rows, or holds some that the user may not add, would not be whole.
+function buildButtons({ t, may }: ViewContext, { node, mine }: FormState): FormPage["buttons"] {
+  // Offer no copy if it would be incomplete: the form lacks some rows, or has rows that the user may not create.
   let copyable = mine.base !== undefined;
   walk(node, mine, ({ model }, { base }) => (copyable &&= may("create", model) && !base?.partial.length));
   return [
@@ -151,8 +151,10 @@ function buttonsOf({ t, may }: ViewContext, { node, mine }: FormState): FormPage
   ];
 }
 
-/** Answers and a confirmation that are not being asked for again go on travelling with the form. */
-function hiddenOf({ sealed, posted }: FormState): [string, string][] {
+/**
+ * Builds the hidden inputs: base, and any earlier conflict answers and confirmation that are not being asked for again.
+ */
+function buildHiddenInputs({ sealed, posted }: FormState): [string, string][] {
   const asked = new Set(posted?.outcome?.conflicts.map(({ id }) => id));
   const answers = [...(posted?.answers ?? [])].filter(([id]) => !asked.has(id));
   const confirmed = posted?.outcome?.kind === "unconfirmed" ? undefined : posted?.confirmed;
@@ -163,8 +165,8 @@ function hiddenOf({ sealed, posted }: FormState): [string, string][] {
   ];
 }
 
-/** Lists the faults in the order of the form, each linked to its control. */
-function summarizePreview(
+/** Lists the validation issues in the order of the form, each linked to its control. */
+function summarizeIssues(
   { t, issues: byDraft }: FormContext,
   state: FormState,
   issues: readonly ValidationIssue[],
@@ -188,7 +190,7 @@ function summarizePreview(
   return items.length > 0 ? [{ tone: "danger", text: t("form.invalid", { count: items.length }), items }] : [];
 }
 
-function noticesOf({ t, paths }: ViewContext, { node, mine, posted }: FormState): Notice[] {
+function buildNotices({ t, paths }: ViewContext, { node, mine, posted }: FormState): Notice[] {
   const outcome = posted?.outcome;
   if (posted?.reason) return [{ tone: "warning", text: t(`form.${posted.reason}`, { id: posted.errorId ?? "" }) }];
   if (outcome?.kind === "unavailable") return [{ tone: "danger", text: t("form.unavailable") }];

@@ -16,15 +16,15 @@ import {
 } from "./controls.js";
 import type { FormContext } from "./form-data.js";
 
-/** Up to this many, every row of a many-to-many's table is a tick box. */
-const mostBoxes = 30;
+/** A many-to-many whose table has at most this many rows shows every row as a checkbox. */
+const maxCheckboxes = 30;
 
 export function referenceControl(
   context: FormContext,
   place: RowPlace,
   input: Input,
   relation: Relation,
-  common: BaseControl,
+  baseControl: BaseControl,
   blank: string,
 ): Control {
   const value = place.draft.texts.get(input.name) ?? "";
@@ -33,12 +33,12 @@ export function referenceControl(
   const found = context.found.get(place.draft)?.get(input.name)?.choices ?? [];
   const listed = offer ?? found;
   const choices = current && !listed.some((choice) => choice.value === value) ? [current, ...listed] : listed;
-  const options = optionsOf(choices, value, !common.required || value === "" ? blank : undefined);
-  return extendControl(common, {
+  const options = optionsOf(choices, value, !baseControl.required || value === "" ? blank : undefined);
+  return extendControl(baseControl, {
     kind: "select",
-    create: place.inTable ? undefined : createOf(context, relation, relation.target),
+    create: place.inTable ? undefined : buildCreateLink(context, relation, relation.target),
     options,
-    search: offer ? undefined : parseSearch(context, place, input.name, relation, input.label),
+    search: offer ? undefined : buildSearchBox(context, place, input.name, relation, input.label),
   });
 }
 
@@ -47,7 +47,7 @@ export function linksControl(context: FormContext, place: RowPlace, link: Link, 
   const mine = new Set(place.draft.links.get(link.name));
   const base = place.draft.base?.links.get(link.name);
   const offer = context.offers.get(link.relation);
-  const listed = offer && offer.length <= mostBoxes && !more ? offer.map(({ value }) => value) : undefined;
+  const listed = offer && offer.length <= maxCheckboxes && !more ? offer.map(({ value }) => value) : undefined;
   // A link of base stays on the screen after it is unticked, so that it can be ticked again.
   const keys = new Set([...(listed ?? []), ...(base ?? []), ...mine]);
   const boxes = [...keys].map((value) => ({
@@ -58,17 +58,17 @@ export function linksControl(context: FormContext, place: RowPlace, link: Link, 
   const others = (offer ?? context.found.get(place.draft)?.get(link.name)?.choices ?? []).filter(
     ({ value }) => !keys.has(value),
   );
-  const common = buildBaseControl(context, place, link.name, { label: link.label, help: link.relation.help });
+  const baseControl = buildBaseControl(context, place, link.name, { label: link.label, help: link.relation.help });
   return {
-    ...common,
+    ...baseControl,
     kind: "links",
     width: "wide",
     changed: base !== undefined && (base.length !== mine.size || base.some((key) => !mine.has(key))),
-    create: createOf(context, link.relation, link.target),
+    create: buildCreateLink(context, link.relation, link.target),
     boxes,
     options: listed ? undefined : optionsOf(others, "", t("form.addLink")),
-    search: offer ? undefined : parseSearch(context, place, link.name, link.relation, link.label),
-    action: parseAction("show", common.name),
+    search: offer ? undefined : buildSearchBox(context, place, link.name, link.relation, link.label),
+    action: parseAction("show", baseControl.name),
     more,
   };
 }
@@ -77,11 +77,17 @@ export function fixedLinksControl(context: FormContext, place: RowPlace, link: L
   const names = (place.draft.base?.links.get(link.name) ?? []).map(
     (key) => linkAnchor(context, link, key, context.labels).text,
   );
-  const common = buildBaseControl(context, place, link.name, { label: link.label, help: link.relation.help });
-  return { ...common, kind: "fixed", width: "wide", cell: { style: "text", text: names.join(", ") }, aside: false };
+  const baseControl = buildBaseControl(context, place, link.name, { label: link.label, help: link.relation.help });
+  return {
+    ...baseControl,
+    kind: "fixed",
+    width: "wide",
+    cell: { style: "text", text: names.join(", ") },
+    aside: false,
+  };
 }
 
-function createOf({ t, paths, may }: FormContext, { model, name }: Relation, target: Model): Anchor | undefined {
+function buildCreateLink({ t, paths, may }: FormContext, { model, name }: Relation, target: Model): Anchor | undefined {
   if (!may("create", target)) return undefined;
   return {
     text: t("record.new", { model: t.inSentence(target.label) }),
@@ -89,7 +95,7 @@ function createOf({ t, paths, may }: FormContext, { model, name }: Relation, tar
   };
 }
 
-function parseSearch(
+function buildSearchBox(
   { t, paths, found }: FormContext,
   { draft, prefix }: RowPlace,
   name: string,

@@ -27,9 +27,9 @@ export interface RowView {
   readonly subtitle: string;
   readonly isNew: boolean;
   readonly errors: readonly string[];
-  /** For a row of a table. */
+  /** The row's controls, for a table layout. */
   readonly controls: readonly Control[];
-  /** The same, for a card. */
+  /** The same controls grouped in sections, for a card layout. */
   readonly sections: readonly Section<Control>[];
   readonly asides: readonly Control[];
   readonly leftAlone: string;
@@ -47,7 +47,7 @@ export interface CollectionView {
   readonly label: string;
   readonly help: string;
   readonly single: boolean;
-  /** So many rows that the browser should lay out only those in sight. */
+  /** True when there are so many rows that the browser should lay out only the visible ones. */
   readonly long: boolean;
   /** Absent where the rows are shown as cards. */
   readonly headings?: readonly Control[];
@@ -62,17 +62,17 @@ export interface CollectionView {
   readonly more?: string;
 }
 
-/** A row of the form, as the user knows it. */
+/** The control prefix and the display names of a row of the form. */
 export interface NamedRow {
   readonly prefix: string;
   readonly heading: string;
-  /** The heading, after those of the rows that it is in. */
+  /** The row's heading, preceded by the headings of its ancestors. */
   readonly fullName: string;
 }
 
-/** Past this many options in all, the lists of parents to move to are left for script to fill. */
-const mostMoveOptions = 20_000;
-const fewRows = 100;
+/** Above this many options in total, the "move to" selects are left empty for the client script to fill. */
+const maxMoveOptions = 20_000;
+const longCollectionRows = 100;
 
 /** Builds the rows of one form. It names them all first, because a row can be moved to any parent. */
 export class RowViews {
@@ -92,11 +92,11 @@ export class RowViews {
   row(place: RowPlace, rank = 1): RowView {
     const { focus, labels, may } = this.context;
     const { node, draft, prefix } = place;
-    const heading = this.names.get(draft)?.heading ?? this.headingOf(node, rank);
-    const made = this.controlsOf(place);
-    const first = focus?.draft === draft && !focus.subject && made.find(([, { kind }]) => kind !== "fixed");
+    const heading = this.names.get(draft)?.heading ?? this.formatHeading(node, rank);
+    const memberControls = this.buildControls(place);
+    const first = focus?.draft === draft && !focus.subject && memberControls.find(([, { kind }]) => kind !== "fixed");
     if (first) first[1] = { ...first[1], autofocus: true };
-    const controls = made.map(([, control]) => control);
+    const controls = memberControls.map(([, control]) => control);
     const isAside = (control: Control): boolean => control.kind === "fixed" && control.aside;
     const inCard = !this.isTabular(node);
     return {
@@ -110,12 +110,12 @@ export class RowViews {
       sections: inCard
         ? grouped(
             node.model,
-            made.filter(([, control]) => !isAside(control)),
+            memberControls.filter(([, control]) => !isAside(control)),
           )
         : [],
       asides: controls.filter(isAside),
       leftAlone: inCard ? unsupportedColumnsText(this.context.t, node.model) : "",
-      collections: node.children.map((child) => this.collection(place, child)),
+      collections: node.children.map((child) => this.buildCollection(place, child)),
       remove:
         !draft.base || may("delete", node.model)
           ? { name: controlName(prefix, reservedControls.remove), checked: draft.removed }
@@ -129,7 +129,7 @@ export class RowViews {
               up: parseAction("up", prefix),
               down: parseAction("down", prefix),
             },
-      move: this.isEditable(place) ? this.moveOf(place) : undefined,
+      move: this.isEditable(place) ? this.buildMoveControl(place) : undefined,
     };
   }
 
@@ -141,14 +141,14 @@ export class RowViews {
       ?.push(named);
     for (const child of node.children) {
       for (const [index, row] of rowsOf(draft, child).entries()) {
-        const heading = this.headingOf(child, index + 1);
+        const heading = this.formatHeading(child, index + 1);
         const fullName = named.fullName ? `${named.fullName} › ${heading}` : heading;
         this.name(child, row, { prefix: rowPrefix(named.prefix, child.relation.name, row.id), heading, fullName });
       }
     }
   }
 
-  private headingOf({ relation }: AggregateNode, number: number): string {
+  private formatHeading({ relation }: AggregateNode, number: number): string {
     if (!relation?.isList) return relation?.label ?? "";
     return this.context.t("form.numbered", { model: nounOf(relation), number });
   }
@@ -163,8 +163,8 @@ export class RowViews {
     return tabular;
   }
 
-  /** Each with the field or the relation that it is for. */
-  private controlsOf(place: RowPlace): [Field | Relation, Control][] {
+  /** Builds a row's controls, each paired with the field or the relation that it is for. */
+  private buildControls(place: RowPlace): [Field | Relation, Control][] {
     const { node, draft } = place;
     const columns = this.columns.get(node) ?? shownColumnsOf(node);
     this.columns.set(node, columns);
@@ -187,7 +187,7 @@ export class RowViews {
     const links = node.links.map((link): [Relation, Control] => [
       link.relation,
       editable && !link.relation.readOnly
-        ? linksControl(this.context, place, link, this.moreOf(place, link.name, link))
+        ? linksControl(this.context, place, link, this.buildMoreLink(place, link.name, link))
         : fixedLinksControl(this.context, place, link),
     ]);
     return inOrder(node.model, [...controls, ...links], ([member]) => [
@@ -196,7 +196,7 @@ export class RowViews {
     ]);
   }
 
-  private collection(place: RowPlace, child: OwnedNode): CollectionView {
+  private buildCollection(place: RowPlace, child: OwnedNode): CollectionView {
     const { t, may } = this.context;
     const { draft, prefix } = place;
     const { relation } = child;
@@ -216,32 +216,32 @@ export class RowViews {
       label: relation.label,
       help: relation.help ?? "",
       single: !relation.isList,
-      long: rows.length > fewRows,
+      long: rows.length > longCollectionRows,
       headings: inTable
-        ? this.controlsOf({ node: child, draft: newDraft(child, ""), prefix: "" }).map(([, control]) => control)
+        ? this.buildControls({ node: child, draft: newDraft(child, ""), prefix: "" }).map(([, control]) => control)
         : undefined,
       rows,
       errors: errorsOf(this.context, draft, relation.name),
       add: addable
         ? { action: parseAction("add", name), text: filled ? replaceText : addText, addText, replaceText }
         : undefined,
-      more: this.moreOf(place, relation.name, relation),
+      more: this.buildMoreLink(place, relation.name, relation),
     };
   }
 
-  private moreOf({ node, draft }: RowPlace, name: string, through: Relation | Link): string | undefined {
+  private buildMoreLink({ node, draft }: RowPlace, name: string, through: Relation | Link): string | undefined {
     return draft.base?.partial.includes(name)
       ? this.context.paths.related(through.target, relatedTo(node, draft.base.key, through))
       : undefined;
   }
 
-  private moveOf({ node, prefix }: RowPlace): RowView["move"] {
+  private buildMoveControl({ node, prefix }: RowPlace): RowView["move"] {
     const { parent } = node;
     let branches = false;
     for (let level = parent; level; level = level.parent) branches ||= level.relation?.isList ?? false;
     if (!parent?.relation || !branches) return undefined;
     const parents = this.byNode.get(parent) ?? [];
-    const affordable = parents.length * (this.byNode.get(node)?.length ?? 0) <= mostMoveOptions;
+    const affordable = parents.length * (this.byNode.get(node)?.length ?? 0) <= maxMoveOptions;
     return {
       name: controlName(prefix, reservedControls.move),
       label: this.context.t("form.moveRow", { parent: this.context.t.inSentence(nounOf(parent.relation)) }),
@@ -252,7 +252,9 @@ export class RowViews {
 
 const nouns = new WeakMap<Relation, string>();
 
-/** "Line" for "Lines". Remembered, because a long form asks for each row. */
+/**
+ * Returns the singular of a relation's label: "Line" for "Lines". Cached, because a long form needs it for every row.
+ */
 export function nounOf(relation: Relation): string {
   const noun = nouns.get(relation) ?? singular(relation.label);
   nouns.set(relation, noun);

@@ -3,22 +3,25 @@ import type { Input } from "../../../schema/model.js";
 import type { BaseControl, Control, RowPlace } from "./controls.js";
 import type { FormContext } from "./form-data.js";
 
-/** Always empty. A secret that was typed comes back encrypted, so that it is neither shown nor lost. */
+/**
+ * Builds a secret's control, which is always empty. An unsaved secret is carried encrypted, so it is neither shown nor
+ * lost.
+ */
 export function secretControl(
   { t, lock }: FormContext,
   { draft, prefix }: RowPlace,
   input: Input,
-  common: BaseControl,
+  baseControl: BaseControl,
 ): Control {
   const [text = "", stored = ""] = [draft.texts.get(input.name), draft.base?.texts.get(input.name)];
   const typed = text !== "" && text !== stored;
   const [field] = input.fields;
   const clearable = input.optional && (typed || stored !== "");
   return {
-    ...common,
+    ...baseControl,
     kind: "secret",
     long: field.widget === "textarea",
-    required: common.required && stored === "",
+    required: baseControl.required && stored === "",
     readings: [],
     placeholder: t(
       typed

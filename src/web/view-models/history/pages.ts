@@ -30,7 +30,7 @@ export interface HistoryPage extends Page {
 export function recentPage(context: HistoryContext, page: EntryPage, size: number | undefined): HistoryPage {
   const { t, paths } = context;
   return {
-    ...listOf(context, page),
+    ...buildEntryList(context, page),
     title: t("history.title"),
     section: "-history",
     empty: t(page.before ? "history.noneHere" : "history.empty"),
@@ -49,7 +49,7 @@ export function timelinePage(
   const title = titleOfValues(model, record ?? { ...last?.known, ...last?.before, ...last?.after });
   const hasPage = record && !(model.softDelete && record[model.softDelete.name]);
   return {
-    ...listOf(context, page),
+    ...buildEntryList(context, page),
     title: t("history.of", { record: recordName(t, model, title, key) }),
     section: model.name,
     crumbs: [
@@ -66,7 +66,7 @@ export function entryPage(context: HistoryContext, entry: VisibleEntry, from: nu
   const to = from + rowsPerPage;
   const view = {
     ...entryHead(context, entry),
-    rows: rowsOf(context, entry.rows.slice(from, to), 10_000),
+    rows: buildRowViews(context, entry.rows.slice(from, to), 10_000),
     more:
       to < entry.rows.length
         ? { text: t("history.nextRows"), href: paths.entry(entry.id, { from: String(to) }) }
@@ -83,37 +83,49 @@ export function entryPage(context: HistoryContext, entry: VisibleEntry, from: nu
   };
 }
 
-function listOf(context: HistoryContext, { entries }: EntryPage): Pick<HistoryPage, "help" | "entries" | "unfolded"> {
+function buildEntryList(
+  context: HistoryContext,
+  { entries }: EntryPage,
+): Pick<HistoryPage, "help" | "entries" | "unfolded"> {
   const { t, paths } = context;
   return {
     help: `${t("history.help")} ${zoneText(context)}`,
     unfolded: false,
     entries: entries.map((entry) => ({
       ...entryHead(context, entry),
-      rows: rowsOf(context, entry.rows, 160),
+      rows: buildRowViews(context, entry.rows, 160),
       more: entry.cut ? { text: t("history.allRows"), href: paths.entry(entry.id) } : undefined,
     })),
   };
 }
 
-function rowsOf(context: HistoryContext, rows: VisibleEntry["rows"], longest: number): RowChangeView[] {
-  return rows.filter(({ action }) => action !== "keep").map((row) => rowChangeView(context, row, "history", longest));
+function buildRowViews(context: HistoryContext, rows: VisibleEntry["rows"], maxLength: number): RowChangeView[] {
+  return rows.filter(({ action }) => action !== "keep").map((row) => rowChangeView(context, row, "history", maxLength));
 }
 
 export function entryHead(context: HistoryContext, entry: VisibleEntry): Omit<EntryView, "rows"> {
   const { t, paths } = context;
   const { id, undoes, undoneBy, createdAt } = entry;
-  const [top] = entry.rows as [VisibleEntry["rows"][number]];
+  const [rootRow] = entry.rows as [VisibleEntry["rows"][number]];
   const verb =
-    top.action === "insert" ? (undoes ? "restored" : "created") : top.action === "delete" ? "deleted" : "updated";
+    rootRow.action === "insert"
+      ? undoes
+        ? "restored"
+        : "created"
+      : rootRow.action === "delete"
+        ? "deleted"
+        : "updated";
   const undone =
     undoneBy && t("history.undoneBy", { user: undoneBy.username, when: timeText(context, undoneBy.createdAt) });
   return {
     user: entry.username,
     verb: t(`history.${verb}`),
     subject: entry.several
-      ? { text: t("history.several", { models: t.inSentence(top.model.pluralLabel) }) }
-      : { text: rowNameOf(context, top), href: top.hasPage ? paths.record(top.model, top.key) : undefined },
+      ? { text: t("history.several", { models: t.inSentence(rootRow.model.pluralLabel) }) }
+      : {
+          text: rowNameOf(context, rootRow),
+          href: rootRow.hasPage ? paths.record(rootRow.model, rootRow.key) : undefined,
+        },
     when: { text: timeText(context, createdAt), iso: createdAt.toISOString(), href: paths.entry(id) },
     notes: [
       ...(undoes ? [{ text: t("history.undoes"), href: paths.entry(undoes) }] : []),
@@ -128,12 +140,14 @@ function zoneText({ t, schema }: HistoryContext): string {
   return t("history.zone", { zone: schema.timeZone.replaceAll("_", " ") });
 }
 
-const clocks = new Map<string, Intl.DateTimeFormat>();
+const timeFormats = new Map<string, Intl.DateTimeFormat>();
 
-/** Swedish spells a time as the forms do, which is what the catalogue takes. */
+/**
+ * Uses the Swedish locale because it writes times in ISO order, as forms do, which is the format that `t.moment` takes.
+ */
 function timeText({ t, schema: { timeZone } }: HistoryContext, moment: Date): string {
-  if (!clocks.has(timeZone)) {
-    clocks.set(timeZone, new Intl.DateTimeFormat("sv", { timeZone, dateStyle: "short", timeStyle: "short" }));
+  if (!timeFormats.has(timeZone)) {
+    timeFormats.set(timeZone, new Intl.DateTimeFormat("sv", { timeZone, dateStyle: "short", timeStyle: "short" }));
   }
-  return t.moment(clocks.get(timeZone)!.format(moment).replace(" ", "T"));
+  return t.moment(timeFormats.get(timeZone)!.format(moment).replace(" ", "T"));
 }

@@ -11,7 +11,7 @@ export interface UndoAvailability {
   readonly inFull: boolean;
 }
 
-type Lossy = Pick<RowRecord, "action" | "soft" | "withheld"> & { readonly model: Model };
+type RowWithLosses = Pick<RowRecord, "action" | "soft" | "withheld"> & { readonly model: Model };
 
 export function checkUndoAvailability(
   { t, may }: ViewContext,
@@ -27,13 +27,13 @@ export function checkUndoAvailability(
 }
 
 /** Names the values that the history did not keep. Empty when there are none. */
-export function lossesText(t: Translate, rows: readonly Lossy[]): string {
+export function lossesText(t: Translate, rows: readonly RowWithLosses[]): string {
   const names = rows.flatMap(({ action, soft, withheld, model }) => {
     const fields = model.fields.filter(({ name }) => action !== "insert" && withheld.includes(name));
-    const foreign = action === "delete" && !soft ? model.unsupportedColumns.map(({ name }) => name) : [];
+    const unsupported = action === "delete" && !soft ? model.unsupportedColumns.map(({ name }) => name) : [];
     const labels = [
       ...fields.map(({ hidden, label }) => (hidden ? t("undo.hiddenField") : t.inSentence(label))),
-      ...foreign,
+      ...unsupported,
     ];
     return labels.map((field) => t("undo.fieldOf", { field, model: t.inSentence(model.label) }));
   });

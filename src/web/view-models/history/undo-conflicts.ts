@@ -1,4 +1,5 @@
-// An undo is merged over every field, spelt exactly. Its conflicts are told in the fields and spelling that the user knows.
+// An undo is merged over all fields, in an exact text format. This file converts its conflicts to the fields and the
+// formats that the user sees.
 import { reservedControls } from "../../forms/control-names.js";
 import type { Conflict, Side } from "../../../merge/conflict.js";
 import type { Difference } from "../../../merge/difference.js";
@@ -20,36 +21,36 @@ export interface ShownConflict {
   readonly conflict: Conflict;
   readonly node: AggregateNode;
   readonly row: Snapshot;
-  /** As the entry left it, as it is now, and as it was before. */
+  /** The field's three values: just after the history entry, now, and before the entry. */
   readonly field?: { readonly name: string; readonly texts: readonly [string, string, string] };
   readonly differences: readonly Difference[];
 }
 
-/** `schema` is the role's. */
+/** Converts a conflict for display. `schema` is the schema as the user's role sees it. */
 export function asShown(schema: Schema, conflict: Conflict): ShownConflict {
   const { node: exact, draft } = conflict;
-  const node = shownNode(schema, exact);
+  const node = findShownNode(schema, exact);
   const base = draft.base ?? { ...blankSnapshot, texts: draft.texts };
   const name = conflict.kind === "field" ? conflict.input.name : "";
-  const spelt = (text: string): string => reformatDates(node, exact, new Map([[name, text]])).get(name) ?? mask;
+  const reformat = (text: string): string => reformatTexts(node, exact, new Map([[name, text]])).get(name) ?? mask;
   return {
     conflict,
     node,
-    row: { ...base, texts: reformatDates(node, exact, base.texts) },
+    row: { ...base, texts: reformatTexts(node, exact, base.texts) },
     field:
       conflict.kind === "field"
-        ? { name, texts: [spelt(conflict.base), spelt(conflict.theirs), spelt(draft.texts.get(name) ?? "")] }
+        ? { name, texts: [reformat(conflict.base), reformat(conflict.theirs), reformat(draft.texts.get(name) ?? "")] }
         : undefined,
-    differences: "differences" in conflict ? conflict.differences.map((each) => shownDifference(schema, each)) : [],
+    differences: "differences" in conflict ? conflict.differences.map((each) => toShownDifference(schema, each)) : [],
   };
 }
 
-export function wantUndoLabels(wanted: LabelBatch, conflicts: readonly ShownConflict[]): LabelBatch {
+export function wantUndoLabels(labelBatch: LabelBatch, conflicts: readonly ShownConflict[]): LabelBatch {
   for (const { node, row, field, differences } of conflicts) {
-    wanted.addRow(node, { texts: row.texts }).addDifferences(differences);
-    if (field) wanted.add(node, field.name, field.texts);
+    labelBatch.addRow(node, { texts: row.texts }).addDifferences(differences);
+    if (field) labelBatch.add(node, field.name, field.texts);
   }
-  return wanted;
+  return labelBatch;
 }
 
 export function undoConflictView(
@@ -79,17 +80,17 @@ export function undoConflictView(
   };
 }
 
-function shownNode(schema: Schema, exact: AggregateNode): AggregateNode {
+function findShownNode(schema: Schema, exact: AggregateNode): AggregateNode {
   let top = exact;
   while (top.parent) top = top.parent;
   const root = schema.aggregates.get(top.model.name)!;
   return nodesOf(root).find(({ path }) => path === exact.path) ?? root;
 }
 
-function shownDifference(schema: Schema, difference: Difference): Difference {
+function toShownDifference(schema: Schema, difference: Difference): Difference {
   const exact = difference.node;
-  const node = shownNode(schema, exact);
-  const place = { node, row: { ...difference.row, texts: reformatDates(node, exact, difference.row.texts) } };
+  const node = findShownNode(schema, exact);
+  const place = { node, row: { ...difference.row, texts: reformatTexts(node, exact, difference.row.texts) } };
   if (difference.kind === "links") {
     const link = node.links.find(({ name }) => name === difference.link.name);
     return link ? { ...difference, ...place, link } : { kind: "hidden", ...place };
@@ -97,13 +98,13 @@ function shownDifference(schema: Schema, difference: Difference): Difference {
   if (difference.kind !== "field") return { ...difference, ...place };
   const { name } = difference;
   const [from, to] = [difference.from, difference.to].map((text) =>
-    reformatDates(node, exact, new Map([[name, text]])).get(name),
+    reformatTexts(node, exact, new Map([[name, text]])).get(name),
   );
   return from === undefined || to === undefined ? { kind: "hidden", ...place } : { ...difference, ...place, from, to };
 }
 
-/** Leaves out what `shown` has no input for. */
-function reformatDates(
+/** Converts texts from the format of `exact` to that of `shown`, leaving out those that `shown` has no input for. */
+function reformatTexts(
   shown: AggregateNode,
   exact: AggregateNode,
   texts: ReadonlyMap<string, string>,
@@ -113,7 +114,7 @@ function reformatDates(
     const [source, text] = [exact.inputs.find(({ name }) => name === input.name), texts.get(input.name)];
     if (!source || text === undefined) continue;
     const result = parseInput(source, text);
-    // What is no value of its type is in JSON's quotes.
+    // A stored value that is invalid for its type is encoded as JSON.
     const values =
       result.kind === "values"
         ? result.values
@@ -123,15 +124,15 @@ function reformatDates(
   return found;
 }
 
-/** Names the row, and if the user knows of it the field, that a fault of an undo lies in. */
+/** Names the row that an undo's validation issue is in, and also the field if the user may see it. */
 export function issuePlace(
   context: HistoryContext,
   exact: AggregateNode | undefined,
   { draft, subject }: ValidationIssue,
 ): string {
   if (!exact || !draft) return "";
-  const node = shownNode(context.schema, exact);
-  const title = rowTitle(node, reformatDates(node, exact, draft.texts), context.labels);
+  const node = findShownNode(context.schema, exact);
+  const title = rowTitle(node, reformatTexts(node, exact, draft.texts), context.labels);
   const row = title ? recordName(context.t, node.model, title, "") : node.model.label;
   const members = [...node.inputs, ...node.links, ...node.children.map(({ relation }) => relation)];
   return [capitalized(row), members.find(({ name }) => name === subject)?.label].filter(Boolean).join(" › ");

@@ -16,7 +16,7 @@ import type { ValidationIssue } from "../../../save/validation/issue.js";
 export interface UndoPage extends Page {
   readonly lead: string;
   readonly cancel: string;
-  /** Absent when there is nothing to press. */
+  /** The URL that the form posts to. Absent when there is nothing to undo, or the undo is blocked. */
   readonly action?: string;
   readonly multipart: boolean;
   readonly hidden: readonly (readonly [string, string])[];
@@ -35,7 +35,7 @@ export interface UndoState {
   readonly reach: DeleteImpact;
   readonly sealed: string;
   readonly outcome?: Stopped;
-  /** Names the row and the field of a fault. */
+  /** Names the row and the field of a validation issue. */
   readonly placeOf: (issue: ValidationIssue) => string;
   readonly notices?: readonly Notice[];
 }
@@ -45,20 +45,24 @@ export function noUndoPage(
   entry: VisibleEntry,
   reason: "tooMany" | "schema" | "rights",
 ): UndoPage {
-  return { ...frameOf(context, entry), notices: [{ tone: "warning", text: context.t(`undo.no.${reason}`) }] };
+  return { ...buildEmptyPage(context, entry), notices: [{ tone: "warning", text: context.t(`undo.no.${reason}`) }] };
 }
 
 export function undoPage(context: HistoryContext, state: UndoState): UndoPage {
   const { t, paths } = context;
   const { entry, conflicts, reach } = state;
   const rows = state.rows.filter(({ action }) => action !== "keep");
-  const idle = rows.length + conflicts.length === 0;
-  // The rows of the record itself are listed one by one.
+  const nothingToUndo = rows.length + conflicts.length === 0;
+  // Leave the record's own deleted rows out of the counts, because they are listed one by one.
   const impacts = reach.impacts.filter(({ owned, effect }) => !owned || effect !== "delete");
   return {
-    ...frameOf(context, entry),
-    notices: [...(state.notices ?? []), ...failureNotices(context, state), ...caveatsOf(context, state, idle)],
-    action: idle || (reach.blocked && conflicts.length === 0) ? undefined : paths.undo(entry.id),
+    ...buildEmptyPage(context, entry),
+    notices: [
+      ...(state.notices ?? []),
+      ...failureNotices(context, state),
+      ...buildCaveats(context, state, nothingToUndo),
+    ],
+    action: nothingToUndo || (reach.blocked && conflicts.length === 0) ? undefined : paths.undo(entry.id),
     hidden: [
       [reservedControls.base, state.sealed],
       [reservedControls.confirm, reach.confirmationHash],
@@ -70,7 +74,7 @@ export function undoPage(context: HistoryContext, state: UndoState): UndoPage {
   };
 }
 
-function frameOf(context: HistoryContext, entry: VisibleEntry): UndoPage {
+function buildEmptyPage(context: HistoryContext, entry: VisibleEntry): UndoPage {
   const { t, paths } = context;
   const { user, verb, subject, when } = entryHead(context, entry);
   return {
@@ -88,16 +92,16 @@ function frameOf(context: HistoryContext, entry: VisibleEntry): UndoPage {
   };
 }
 
-function caveatsOf(context: HistoryContext, { entry, skipped }: UndoState, idle: boolean): Notice[] {
+function buildCaveats(context: HistoryContext, { entry, skipped }: UndoState, nothingToUndo: boolean): Notice[] {
   const { t } = context;
   const losses = lossesText(t, entry.rows);
   const items = skipped
     .slice(0, 20)
     .map(({ row, reason }) => ({ text: t(`undo.skipped.${reason}`, { row: capitalized(rowNameOf(context, row)) }) }));
   const notices: (Notice | false)[] = [
-    idle && { tone: "info", text: t(entry.undoneBy ? "undo.already" : "undo.nothing") },
+    nothingToUndo && { tone: "info", text: t(entry.undoneBy ? "undo.already" : "undo.nothing") },
     losses !== "" && { tone: "warning", text: t("undo.partly", { losses }) },
-    items.length > 0 && !(idle && entry.undoneBy) && { tone: "info", text: t("undo.skipped"), items },
+    items.length > 0 && !(nothingToUndo && entry.undoneBy) && { tone: "info", text: t("undo.skipped"), items },
   ];
   return notices.filter((notice) => notice !== false);
 }

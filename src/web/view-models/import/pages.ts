@@ -18,7 +18,7 @@ export const importControls = {
   encoding: "encoding",
   sheet: "sheet",
   headerRow: "headerRow",
-  /** These two are followed by a column's number, and by its id. */
+  /** Prefixes: `column` is followed by the column's number, and `convention` by its id. */
   column: "column:",
   convention: "convention:",
   apply: "_apply",
@@ -49,7 +49,7 @@ export function uploadPage(
   };
 }
 
-/** One reading of an uploaded file. It has a preview, or a reason why there is none. */
+/** The result of parsing an uploaded file with one set of settings: a preview, or the reason why there is none. */
 export interface FileReading {
   readonly fileId: string;
   readonly fileName: string;
@@ -60,9 +60,9 @@ export interface FileReading {
 
 const tabs = ["errors", "created", "updated", "unchanged"] as const;
 const pageSize = 50;
-const mostLines = 60;
+const maxLines = 60;
 
-/** The part of a preview that an address asks for. */
+/** The tab and the page of a preview that the URL asks for. */
 export interface PreviewSection {
   readonly tab: (typeof tabs)[number];
   readonly skip: number;
@@ -88,7 +88,7 @@ export function partOf({ plan, errors, unchanged }: ImportPreview, query: URLSea
   };
 }
 
-/** The controls that say how the file is read, as the page posts them when nobody touches them. */
+/** The values that the import settings form posts when the user changes nothing. */
 export function settingsOf({ preview, choices }: FileReading): QueryParams {
   const { encoding, sheet, headerRow } = preview?.facts ?? choices;
   return [
@@ -192,9 +192,9 @@ export function previewPage(
   const { tab, skip, counts } = part;
   const hrefOf = (show: string, from = 0): string =>
     paths.import(model, id, { show, skip: from > 0 ? String(from) : undefined });
-  const waiting = preview.questions.some(({ chosen }) => !chosen);
+  const hasOpenQuestions = preview.questions.some(({ chosen }) => !chosen);
   const total = preview.plan.drafts.length;
-  const ready = counts.errors === 0 && !waiting;
+  const ready = counts.errors === 0 && !hasOpenQuestions;
   const records =
     tab === "unchanged"
       ? preview.unchanged
@@ -237,9 +237,9 @@ export function previewPage(
         href: key && paths.record(model, key),
       },
       lines: lines
-        .slice(0, mostLines)
+        .slice(0, maxLines)
         .map((line) => ({ ...line, from: line.from && clip(line.from, 300), to: clip(line.to, 300) })),
-      more: lines.length > mostLines ? t("difference.more", { count: lines.length - mostLines }) : "",
+      more: lines.length > maxLines ? t("difference.more", { count: lines.length - maxLines }) : "",
     })),
     previous: skip > 0 ? hrefOf(tab, skip - pageSize) : undefined,
     next: skip + pageSize < counts[tab] ? hrefOf(tab, skip + pageSize) : undefined,

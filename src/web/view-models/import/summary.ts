@@ -4,7 +4,7 @@ import type { ImportError, ImportPlan } from "../../../transfer/import/plan.js";
 import type { ImportPreview } from "../../../transfer/import/preview.js";
 import { type Translate, problemText } from "../../i18n/translate.js";
 
-// What the browser and the terminal both say of a preview.
+// The texts about an import preview that the web pages and the CLI share.
 
 export function draftsOf({ drafts }: ImportPlan): { created: Draft[]; updated: Draft[] } {
   return { created: drafts.filter(({ base }) => !base), updated: drafts.filter(({ base }) => base) };
@@ -15,10 +15,10 @@ export function doneText(t: Translate, plan: ImportPlan): string {
   return t("import.done", { created: created.length, updated: updated.length });
 }
 
-/** All that was assumed about the file, so that nothing is assumed in silence. */
+/** Lists every assumption made while reading the file, so that the user can check them. */
 export function readingNotes(t: Translate, { model }: AggregateNode, preview: ImportPreview): string[] {
   const { facts, columns, slots, matchedBy, lastShortYear, unknownMembers } = preview;
-  const listed = (headings: readonly string[]): string => headings.map((heading) => `“${heading}”`).join(", ");
+  const quoteAll = (headings: readonly string[]): string => headings.map((heading) => `“${heading}”`).join(", ");
   const leftOut = [
     ...columns.filter(({ slot, sample }) => !slot && sample !== "").map(({ heading }) => heading),
     ...unknownMembers,
@@ -40,10 +40,10 @@ export function readingNotes(t: Translate, { model }: AggregateNode, preview: Im
     facts.encoding === "Windows-1252" && t("import.guessedEncoding"),
     (facts.headerRow ?? 1) > 1 && t("import.skippedRows", { row: String(facts.headerRow) }),
     matchedBy.length > 0
-      ? t("import.matchedBy", { columns: matchedBy.map(listed).join(" / ") })
+      ? t("import.matchedBy", { columns: matchedBy.map(quoteAll).join(" / ") })
       : t("import.unmatched"),
-    leftOut.length > 0 && t("import.leftOut", { columns: listed(leftOut) }),
-    fixed.length > 0 && t("import.fixed", { columns: listed(fixed) }),
+    leftOut.length > 0 && t("import.leftOut", { columns: quoteAll(leftOut) }),
+    fixed.length > 0 && t("import.fixed", { columns: quoteAll(fixed) }),
     lastShortYear && t("import.shortYears", { first: String(lastShortYear - 99), last: String(lastShortYear) }),
     zone && t("import.zone", { zone: zone.replaceAll("_", " ") }),
   ].filter((note) => typeof note === "string");

@@ -4,13 +4,13 @@ import type { Values } from "../../../column-types/value.js";
 import { type Column, columnsOf } from "../shared/display.js";
 import { isProse } from "../shared/shapes.js";
 
-const mostColumns = 8;
+const maxColumns = 8;
 
 export type ListColumn = Column | Computed;
 
 /**
- * Those that the options list. Otherwise what names a record comes first, and then as many short columns as fit.
- * A random id is left out if there is a title.
+ * Returns a list's default columns: those in the options, or else the key and the title followed by as many short
+ * columns as fit. A random id is left out if there is a title.
  */
 export function listColumnsOf(node: AggregateNode): ListColumn[] {
   const { key, title, version, list, computed } = node.model;
@@ -37,7 +37,7 @@ export function listColumnsOf(node: AggregateNode): ListColumn[] {
   const chosen = all
     .filter((column) => rank(column) < 9)
     .sort((a, b) => rank(a) - rank(b))
-    .slice(0, mostColumns);
+    .slice(0, maxColumns);
   return [
     ...chosen.filter((column) => rank(column) <= 1),
     ...all.filter((column) => chosen.includes(column) && rank(column) > 1),
@@ -58,9 +58,9 @@ export function listText(node: AggregateNode, column: Column, row: Values): stri
   return input ? textOf(input, row) : column.field.typed.show(row[column.field.name] ?? null);
 }
 
-/** All that a user can choose from, with those that are there by default first. */
+/** Returns every column that a user can choose, with the default ones first. */
 export function offeredColumnsOf(node: AggregateNode): ListColumn[] {
-  const usual = listColumnsOf(node);
+  const defaults = listColumnsOf(node);
   const others = [...columnsOf(node).filter(({ field }) => !field.secret), ...node.model.computed];
-  return [...usual, ...others.filter(({ name }) => !usual.some((each) => each.name === name))];
+  return [...defaults, ...others.filter(({ name }) => !defaults.some((each) => each.name === name))];
 }

@@ -7,7 +7,7 @@ export interface ExportGroup {
   readonly links: readonly Anchor[];
 }
 
-/** Each address carries the list's own query. */
+/** Builds a list's export links. Each URL carries the list's current query. */
 export function exportGroups({ t, paths }: ViewContext, node: AggregateNode): ExportGroup[] {
   const { model } = node;
   const tables = (columns?: string): Anchor[] => [

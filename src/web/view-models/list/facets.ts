@@ -23,12 +23,12 @@ export function operatorsOf({ kind, canBeEmpty }: Facet): Operator[] {
   return [...own[kind], ...(canBeEmpty ? (["empty"] as const) : [])];
 }
 
-const known = new WeakMap<AggregateNode, Facet[]>();
-const ranks: readonly Facet["kind"][] = ["choice", "picker", "days", "range", "text", "exact", "presence"];
+const facetCache = new WeakMap<AggregateNode, Facet[]>();
+const kindOrder: readonly Facet["kind"][] = ["choice", "picker", "days", "range", "text", "exact", "presence"];
 
-/** Those that people use most come first. */
+/** Lists the filters that a model offers, with the most commonly used kinds first. */
 export function listFacets(node: AggregateNode): Facet[] {
-  if (known.has(node)) return known.get(node)!;
+  if (facetCache.has(node)) return facetCache.get(node)!;
   const pickers = new Map(pickersOf(node).map((picker) => [picker.name, picker]));
   const columns = columnsOf(node)
     .filter(({ field }) => !field.secret)
@@ -36,7 +36,7 @@ export function listFacets(node: AggregateNode): Facet[] {
       if (reference) {
         return [{ kind: "picker", name, label, picker: pickers.get(name)!, canBeEmpty: reference.optional }];
       }
-      const [kind, canBeEmpty] = [kindOf(field), field.optional || field.type.kind === "list"];
+      const [kind, canBeEmpty] = [facetKind(field), field.optional || field.type.kind === "list"];
       return kind === "presence" && !canBeEmpty ? [] : [{ kind, name, label, field, canBeEmpty }];
     });
   const links = node.links.map((link): Facet => ({
@@ -47,14 +47,14 @@ export function listFacets(node: AggregateNode): Facet[] {
     link,
     canBeEmpty: true,
   }));
-  known.set(
+  facetCache.set(
     node,
-    [...columns, ...links].sort((a, b) => ranks.indexOf(a.kind) - ranks.indexOf(b.kind)),
+    [...columns, ...links].sort((a, b) => kindOrder.indexOf(a.kind) - kindOrder.indexOf(b.kind)),
   );
-  return known.get(node)!;
+  return facetCache.get(node)!;
 }
 
-function kindOf({ type, choices }: Field): Exclude<Facet["kind"], "picker"> {
+function facetKind({ type, choices }: Field): Exclude<Facet["kind"], "picker"> {
   switch (type.kind) {
     case "enum":
     case "boolean":

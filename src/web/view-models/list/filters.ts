@@ -17,7 +17,7 @@ export interface FilterView {
   readonly longest: number;
   readonly texts: Readonly<Record<Exclude<Operator, "empty">, string>>;
   readonly options: readonly Option[];
-  /** Where a picker searches. */
+  /** The URL that a picker's search box queries. */
   readonly url?: string;
   readonly presence?: readonly Option[];
 }
@@ -25,13 +25,13 @@ export interface FilterView {
 export function filterViews(
   { t, paths }: ViewContext,
   node: AggregateNode,
-  { params: pairs, problems }: ListQuery,
+  { params, problems }: ListQuery,
   labels: Labels,
 ): FilterView[] {
   return listFacets(node).map((facet) => {
     const { kind, name, label } = facet;
     const all = (operator: Operator): string[] =>
-      pairs.filter(([key]) => key === `${name}.${operator}`).map(([, text]) => text);
+      params.filter(([key]) => key === `${name}.${operator}`).map(([, text]) => text);
     const [is = "", min = "", max = "", has = "", empty = ""] = (["is", "min", "max", "has", "empty"] as const).map(
       (each) => all(each)[0],
     );
@@ -59,14 +59,14 @@ export function filterViews(
   });
 }
 
-/** Each filter in words, with the address of the list without it. */
+/** Describes each active filter, with a link to the list without that filter. */
 export function filterChips(
   { t, paths }: ViewContext,
   node: AggregateNode,
-  { params: pairs }: ListQuery,
+  { params }: ListQuery,
   labels: Labels,
 ): Anchor[] {
-  return [...new Set(pairs.map(([key]) => key))].flatMap((key) => {
+  return [...new Set(params.map(([key]) => key))].flatMap((key) => {
     const [name, operator] = key.split(".") as [string, Operator | undefined];
     const facet = operator && listFacets(node).find((each) => each.name === name);
     if (!facet) return [];
@@ -78,7 +78,7 @@ export function filterChips(
           ? text
           : displayText(t, facet.field, text);
     };
-    const texts = pairs.filter(([each]) => each === key).map(([, text]) => text);
+    const texts = params.filter(([each]) => each === key).map(([, text]) => text);
     const what = operator === "empty" ? (texts[0] === "yes" ? "isEmpty" : "isFilled") : operator;
     const text = t(`filter.${what}`, { field: facet.label, value: clip(texts.map(shown).join(", "), 60) });
     return [
@@ -86,7 +86,7 @@ export function filterChips(
         text,
         href: paths.list(
           node.model,
-          pairs.filter(([each]) => each !== key),
+          params.filter(([each]) => each !== key),
         ),
       },
     ];

@@ -19,7 +19,7 @@ import type { ListQuery } from "./list-query.js";
 
 export interface ListData {
   readonly page: Rows;
-  /** Absent when the database was stopped before it had found the page. */
+  /** Absent when the query for the page timed out. */
   readonly total?: RowCount;
   readonly labels: Labels;
   readonly computed: ComputedValues;
@@ -49,7 +49,7 @@ export interface ListPage extends Page {
   readonly exports: readonly ExportGroup[];
   readonly filters: readonly FilterView[];
   readonly columns: readonly Option[];
-  /** Each leads to the list without it. */
+  /** The active filters. Each links to the list without that filter. */
   readonly chips: readonly Anchor[];
   readonly clear?: string;
   readonly bulk?: { readonly action: string; readonly all: string; readonly deeds: readonly BulkActionGroup[] };
@@ -69,21 +69,21 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
   const { t, paths, may } = context;
   const { model } = node;
   const models = t.inSentence(model.pluralLabel);
-  const { columns, params: pairs } = query;
+  const { columns, params } = query;
   const { total } = data;
-  const without = (...names: string[]): QueryParams => pairs.filter(([name]) => !names.includes(name));
+  const without = (...names: string[]): QueryParams => params.filter(([name]) => !names.includes(name));
   const pageHref = (cursor: Cursor | undefined): string | undefined =>
-    cursor && paths.list(model, [...pairs, [cursor.kind, cursor.at]]);
-  const narrowing = pairs.some(([name]) => /^(q|via)$|\./.test(name));
+    cursor && paths.list(model, [...params, [cursor.kind, cursor.at]]);
+  const isFiltered = params.some(([name]) => /^(q|via)$|\./.test(name));
   const clear = paths.list(
     model,
-    pairs.filter(([name]) => /^(col|sort|size)$/.test(name)),
+    params.filter(([name]) => /^(col|sort|size)$/.test(name)),
   );
   const add = may("create", model)
     ? { text: t("list.add", { model: t.inSentence(model.label) }), href: paths.create(model) }
     : undefined;
-  const deeds = groupBulkActions(context, node);
-  const rows = data.page.rows.map((row) => rowOf(context, node, columns, row, data));
+  const bulkActions = groupBulkActions(context, node);
+  const rows = data.page.rows.map((row) => buildRow(context, node, columns, row, data));
   const unfillable = model.readOnly
     ? ""
     : model.unsupportedColumns.flatMap(({ name, required }) => (required ? name : [])).join(", ");
@@ -100,7 +100,7 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
       label: t("list.searchLabel", { models }),
       text: query.search ?? "",
       longest: limits.search,
-      kept: pairs.filter(([name]) => /^(via|of|sort|size)$/.test(name)),
+      kept: params.filter(([name]) => /^(via|of|sort|size)$/.test(name)),
     },
     count: total ? recordsText(t, total) : "",
     filters: filterViews(context, node, query, data.labels),
@@ -113,9 +113,9 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
       ...relatedChip(context, query, data, paths.list(model, without("via", "of"))),
       ...filterChips(context, node, query, data.labels),
     ],
-    clear: narrowing ? clear : undefined,
+    clear: isFiltered ? clear : undefined,
     bulk:
-      deeds.length === 0
+      bulkActions.length === 0
         ? undefined
         : {
             action: paths.bulk(model),
@@ -123,7 +123,7 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
               total && (total.kind !== "exact" || total.count > rows.length)
                 ? t("bulk.all", { total: rowCountText(t, total) })
                 : "",
-            deeds,
+            deeds: bulkActions,
           },
     headings: columns.map((column, index) => {
       if ("value" in column) {
@@ -147,7 +147,7 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
           text: t("list.tooSlow", { count: secondsFor.list }),
           next: { text: t("list.showAll"), href: paths.list(model, {}) },
         }
-      : narrowing || query.cursor
+      : isFiltered || query.cursor
         ? {
             text: t(query.problems.size > 0 ? "list.badFilter" : "list.noMatch", { models }),
             next: { text: t("list.showAll"), href: clear },
@@ -158,7 +158,7 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
   };
 }
 
-function rowOf(
+function buildRow(
   context: ViewContext,
   node: AggregateNode,
   columns: readonly ListColumn[],
@@ -172,7 +172,7 @@ function rowOf(
     const cell =
       "value" in column
         ? computedCell(context, computed, column, key)
-        : storedCellOf(context, model, key, column, toTheMinute(column, listText(node, column, row)), labels);
+        : storedCellOf(context, model, key, column, dropSeconds(column, listText(node, column, row)), labels);
     const text = clip(cell.style === "lines" ? cell.text.replaceAll("\n", ", ") : cell.text, 120);
     const { style, href, picture } = cell;
     if (key !== "" && index === 0) {
@@ -191,7 +191,7 @@ function rowOf(
   };
 }
 
-function toTheMinute(column: Column, text: string): string {
+function dropSeconds(column: Column, text: string): string {
   return styleOf(column) === "date" ? text.replace(/(\d\d:\d\d):[\d.]+$/, "$1") : text;
 }
 

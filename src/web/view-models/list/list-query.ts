@@ -11,6 +11,6 @@ export interface ListQuery extends Filter {
   readonly columns: readonly ListColumn[];
   /** The filters that cannot be read, by the name of their field. */
   readonly problems: ReadonlyMap<string, ValueError>;
-  /** All of it but the cursor, as it belongs in an address. */
+  /** The whole query except the cursor, as URL parameters. */
   readonly params: QueryParams;
 }

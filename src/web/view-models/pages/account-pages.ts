@@ -65,11 +65,11 @@ export function passwordPage(
   { t, paths }: ViewContext,
   username: string,
   asksCurrent: boolean,
-  shortest: number,
+  minLength: number,
   issue?: PasswordIssue,
 ): PasswordPage {
   const error = (own: Exclude<PasswordIssue, Wait>): string =>
-    issue === own ? t(`password.${own}`, { count: shortest }) : "";
+    issue === own ? t(`password.${own}`, { count: minLength }) : "";
   const current = {
     name: "current",
     label: t("password.current"),

@@ -49,7 +49,7 @@ export function deletePage(
     ],
     blocked,
     soft: model.softDelete !== undefined,
-    // Base may be more than a host's own parser takes.
+    // Post as multipart when mounted, because base may exceed the limit of the host's body parser.
     multipart: context.mounted,
     groups: impactGroups(context, reach),
     undo,

@@ -21,7 +21,7 @@ import { type Labels, keyedName, titleOfTexts } from "../shared/labels.js";
 import { relatedTo } from "../shared/related.js";
 import { isTabular, isProse } from "../shared/shapes.js";
 
-interface Fact {
+interface FieldView {
   readonly label: string;
   readonly unit: string;
   readonly cell: Cell;
@@ -36,10 +36,10 @@ interface LinkList {
 
 interface RecordView {
   readonly title: string;
-  /** For a row of a table. */
-  readonly fields: readonly Fact[];
-  /** The same and the links, for a card. */
-  readonly sections: readonly Section<Fact | LinkList>[];
+  /** The record's fields, for a table layout. */
+  readonly fields: readonly FieldView[];
+  /** The same fields and the links, grouped in sections, for a card layout. */
+  readonly sections: readonly Section<FieldView | LinkList>[];
   readonly leftAlone: string;
   readonly collections: readonly CollectionView[];
 }
@@ -104,13 +104,13 @@ function recordView(
   const { labels } = data;
   const more = (name: string, through: Relation | Link): string | undefined =>
     row.partial.includes(name) ? context.paths.related(through.target, relatedTo(node, row.key, through)) : undefined;
-  const stored = shownColumnsOf(node).map((column): [Field | Relation, Fact] => {
+  const stored = shownColumnsOf(node).map((column): [Field | Relation, FieldView] => {
     const { label, field, reference } = column;
     const cell = storedCellOf(context, node.model, row.key, column, row.texts.get(column.name) ?? "", labels);
     const wide = cell.text !== "" && (cell.style === "code" || (isProse(field) && cell.text.length > 40));
     return [reference ?? field, { label, unit: unitOf(column), cell, wide }];
   });
-  const computed = node.model.computed.map((column): Fact => ({
+  const computed = node.model.computed.map((column): FieldView => ({
     label: column.label,
     unit: "",
     cell: computedCell(context, data.computed, column, row.key),
@@ -126,10 +126,10 @@ function recordView(
   ]);
   return {
     title,
-    fields: [...stored.map(([, fact]) => fact), ...computed],
-    sections: grouped<Fact | LinkList>(node.model, [
+    fields: [...stored.map(([, fieldView]) => fieldView), ...computed],
+    sections: grouped<FieldView | LinkList>(node.model, [
       ...stored,
-      ...computed.map((fact) => [undefined, fact] as const),
+      ...computed.map((fieldView) => [undefined, fieldView] as const),
       ...links,
     ]),
     leftAlone: unsupportedColumnsText(context.t, node.model),
@@ -146,7 +146,7 @@ function recordView(
         unit: unitOf(column),
         style: styleOf(column),
       }));
-      const worked = model.computed.map(({ label }, index) => ({
+      const computedHeadings = model.computed.map(({ label }, index) => ({
         text: label,
         unit: "",
         style: commonStyle(views.map(({ fields }) => fields[columns.length + index]?.cell)),
@@ -154,7 +154,7 @@ function recordView(
       return {
         label: relation.label,
         count: relation.isList && !row.partial.includes(relation.name) ? rows.length : undefined,
-        headings: isTabular(child) ? [...columns, ...worked] : undefined,
+        headings: isTabular(child) ? [...columns, ...computedHeadings] : undefined,
         rows: views,
         more: more(relation.name, relation),
       };

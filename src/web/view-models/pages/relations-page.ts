@@ -1,7 +1,7 @@
 import { type AggregateNode, type Model, type Relation, holdsKey } from "../../../schema/model.js";
 import type { Anchor, ViewContext, Page } from "../shared/context.js";
 
-/** One line of the drawing, and the model at its end. */
+/** One line of the relations diagram, and the model at its end. */
 interface Spoke {
   readonly model: Anchor;
   readonly through: string;
@@ -11,7 +11,7 @@ interface Spoke {
 
 export interface RelationsPage extends Page {
   readonly centre: Anchor & { readonly fields: readonly string[]; readonly more: string };
-  /** What it refers to, and what refers or is linked to it. */
+  /** On the left, the models that this one refers to. On the right, those that refer or are linked to it. */
   readonly sides: readonly [left: Side, right: Side];
 }
 
@@ -20,7 +20,7 @@ interface Side {
   readonly spokes: readonly Spoke[];
 }
 
-const mostFields = 12;
+const maxFields = 12;
 
 export function relationsPage(
   { t, paths, may }: ViewContext,
@@ -28,7 +28,7 @@ export function relationsPage(
 ): RelationsPage {
   const targetOf = (relation: Relation): Model =>
     links.find((link) => link.relation === relation)?.target ?? relation.target;
-  const spokeOf = (relation: Relation): Spoke => {
+  const buildSpoke = (relation: Relation): Spoke => {
     const [target, link] = [targetOf(relation), links.find((each) => each.relation === relation)];
     const shared = link && (link.far !== undefined || relation.back.isList);
     return {
@@ -58,16 +58,16 @@ export function relationsPage(
     centre: {
       text: model.label,
       href: paths.list(model),
-      fields: fields.slice(0, mostFields).map(({ label }) => label),
-      more: fields.length > mostFields ? t("difference.more", { count: fields.length - mostFields }) : "",
+      fields: fields.slice(0, maxFields).map(({ label }) => label),
+      more: fields.length > maxFields ? t("difference.more", { count: fields.length - maxFields }) : "",
     },
     sides: [
-      { label: t("relations.refersTo"), spokes: shown.filter(holdsKey).map(spokeOf) },
+      { label: t("relations.refersTo"), spokes: shown.filter(holdsKey).map(buildSpoke) },
       {
         label: t("relations.has"),
         spokes: shown
           .filter((each) => !holdsKey(each))
-          .map(spokeOf)
+          .map(buildSpoke)
           .sort((a, b) => Number(b.owned) - Number(a.owned)),
       },
     ],

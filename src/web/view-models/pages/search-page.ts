@@ -7,10 +7,10 @@ import { keyedName, titleOfValues, disambiguateLabels } from "../shared/labels.j
 
 export interface SearchResults {
   readonly text: string;
-  /** Those whose own names match. */
+  /** The models whose names match the search. */
   readonly models: readonly Model[];
   readonly records: ReadonlyMap<Model, readonly Values[]>;
-  /** Those that there was no time for. */
+  /** The models that were not searched, because time ran out or the query failed. */
   readonly skipped: readonly Model[];
 }
 
@@ -28,7 +28,7 @@ export function searchPage(context: ViewContext, { text, models, records, skippe
     { label: t("search.lists"), items: lists(models) },
     ...[...records].map(([model, rows]) => ({
       label: model.pluralLabel,
-      items: anchorsOf(context, model, rows),
+      items: buildRecordLinks(context, model, rows),
       all: paths.list(model, { q: text }),
     })),
     { label: t("search.skipped"), items: lists(skipped, text) },
@@ -51,13 +51,13 @@ export function listMatches(
       .slice(0, 8)
       .map((model) => ({ label: model.pluralLabel, note: t("search.list"), href: paths.list(model, {}) })),
     ...[...records].flatMap(([model, rows]) =>
-      anchorsOf(context, model, rows).map(({ text: label, href }) => ({ label, note: model.label, href })),
+      buildRecordLinks(context, model, rows).map(({ text: label, href }) => ({ label, note: model.label, href })),
     ),
   ];
   return [...found.slice(0, 15), { label: t("search.all"), note: "", href: paths.own("search", { q: text }) }];
 }
 
-function anchorsOf({ t, paths }: ViewContext, model: Model, rows: readonly Values[]): Anchor[] {
+function buildRecordLinks({ t, paths }: ViewContext, model: Model, rows: readonly Values[]): Anchor[] {
   const choices = rows.map((row) => {
     const key = keyOf(model.key, row);
     return { key, value: key, label: titleOfValues(model, row) || keyedName(t, model, key) };

@@ -10,7 +10,7 @@ export interface UserDraft extends RoleAssignment {
   readonly username: string;
 }
 
-/** By the name of the control. */
+/** The validation issues of the user form, by control name. */
 export type UserIssues = Readonly<Record<string, "badName" | "taken" | "noRole" | "short" | "needed" | "unfit">>;
 
 export function attributeControl(name: string): string {
@@ -73,7 +73,7 @@ export interface UserPage extends Page {
 }
 
 interface UserState {
-  /** Absent for a new one. */
+  /** Absent for a new user. */
   readonly user?: User;
   readonly draft: UserDraft;
   readonly issues: UserIssues;

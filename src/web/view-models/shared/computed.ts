@@ -2,11 +2,11 @@ import type { Computed } from "../../../schema/model.js";
 import type { ViewContext } from "./context.js";
 import type { Cell } from "./display.js";
 
-/** By column, and by the KEY of the row. */
+/** The values of computed columns, by column and then by row key. */
 export type ComputedValues = ReadonlyMap<Computed, ReadonlyMap<string, unknown>>;
 
 export const failed = Symbol("failed");
-/** It is worked out from something that the user may not see. */
+/** Replaces a computed value that depends on data that the user may not see. */
 export const withheld = Symbol("withheld");
 
 export function computedCell({ t }: ViewContext, values: ComputedValues, column: Computed, key: string): Cell {
@@ -22,7 +22,7 @@ export function computedCell({ t }: ViewContext, values: ComputedValues, column:
   return { style: "number", text: text.includes(".") || text.length > 4 ? t.number(text) : text };
 }
 
-/** A heading lines up with what is under it. */
+/** Returns the style of a column's first non-empty cell, so that the heading is aligned like its cells. */
 export function commonStyle(cells: readonly (Cell | undefined)[]): Cell["style"] {
   return cells.find((cell) => cell?.text)?.style ?? "text";
 }

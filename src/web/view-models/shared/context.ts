@@ -10,7 +10,7 @@ export interface ViewContext {
   readonly may: (action: Action, model: Model) => boolean;
   /** The name of the user's role. */
   readonly role: () => string;
-  /** Whether a host application sees each post first. */
+  /** True when the site is mounted in a host application, whose middleware sees each post first. */
   readonly mounted: boolean;
   /** Encrypts a secret that has to travel with a form. */
   readonly lock: (text: string) => string;

@@ -1,18 +1,20 @@
 import type { RowCount } from "../../../database/read/row-counts.js";
 import type { Translate } from "../../i18n/translate.js";
 
-/** An estimate shows no more digits than it can stand for. */
+/** Rounds an estimate to three significant digits, so that it does not look exact. */
 function roundedCount({ kind, count }: RowCount): number {
   return kind === "about" ? Number(count.toPrecision(3)) : count;
 }
 
-/** The number alone. Empty for one that could not be had. */
-export function rowCountText(t: Translate, tally: RowCount | undefined): string {
-  if (!tally) return "";
-  return tally.kind === "exact" ? t.count(tally.count) : t(`count.${tally.kind}`, { count: roundedCount(tally) });
+/** Formats a row count without a noun. Empty when the count is unavailable. */
+export function rowCountText(t: Translate, rowCount: RowCount | undefined): string {
+  if (!rowCount) return "";
+  return rowCount.kind === "exact"
+    ? t.count(rowCount.count)
+    : t(`count.${rowCount.kind}`, { count: roundedCount(rowCount) });
 }
 
-export function recordsText(t: Translate, tally: RowCount): string {
+export function recordsText(t: Translate, rowCount: RowCount): string {
   const keys = { exact: "list.count", about: "list.countAbout", over: "list.countOver" } as const;
-  return t(keys[tally.kind], { count: roundedCount(tally) });
+  return t(keys[rowCount.kind], { count: roundedCount(rowCount) });
 }

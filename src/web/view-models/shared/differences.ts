@@ -4,19 +4,21 @@ import { type Column, cellOf, columnsOf, linkAnchor, rowName } from "./display.j
 import { type Labels, clip } from "./labels.js";
 import { capitalized } from "../../i18n/translate.js";
 
-const mostShown = 12;
+const maxSentences = 12;
 
 /** What others changed, one sentence each. */
 export function differenceTexts(context: ViewContext, differences: readonly Difference[], labels: Labels): string[] {
-  const telling = differences.filter((difference) => !isBookkeeping(difference));
+  const significant = differences.filter((difference) => !isBookkeeping(difference));
   const texts = [
-    ...new Set((telling.length > 0 ? telling : differences).flatMap((each) => sentencesOf(context, each, labels))),
+    ...new Set(
+      (significant.length > 0 ? significant : differences).flatMap((each) => describeDifference(context, each, labels)),
+    ),
   ];
-  if (texts.length <= mostShown) return texts;
-  return [...texts.slice(0, mostShown), context.t("difference.more", { count: texts.length - mostShown })];
+  if (texts.length <= maxSentences) return texts;
+  return [...texts.slice(0, maxSentences), context.t("difference.more", { count: texts.length - maxSentences })];
 }
 
-/** A timestamp or a version moves with every change, and says nothing that the change does not. */
+/** True for an `updatedAt` or version field, which changes with every save and so tells the user nothing. */
 function isBookkeeping(difference: Difference): boolean {
   const { model } = difference.node;
   return (
@@ -25,7 +27,7 @@ function isBookkeeping(difference: Difference): boolean {
   );
 }
 
-function sentencesOf(context: ViewContext, difference: Difference, labels: Labels): string[] {
+function describeDifference(context: ViewContext, difference: Difference, labels: Labels): string[] {
   const { t } = context;
   const { node } = difference;
   const row = capitalized(rowName(t, node, difference.row, labels));

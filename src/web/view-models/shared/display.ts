@@ -8,14 +8,14 @@ import type { Anchor, ViewContext } from "./context.js";
 import { type Labels, keyText, recordName, titleOfTexts } from "./labels.js";
 import { type Translate, sizeText } from "../../i18n/translate.js";
 
-/** A value for reading, and not for editing. */
+/** A value formatted for display. */
 export interface Cell extends Anchor {
   readonly style: "text" | "title" | "number" | "date" | "choice" | "code" | "lines";
   /** The address of a picture to show. */
   readonly picture?: string;
 }
 
-/** Anything that a row has a text for. */
+/** A field or a reference that a row can display. */
 export interface Column {
   readonly name: string;
   readonly label: string;
@@ -45,7 +45,7 @@ export interface Section<Item> {
   readonly items: readonly Item[];
 }
 
-/** What is in no group comes first, under no heading. */
+/** Sorts items into the model's field groups. Ungrouped items come first, without a heading. */
 export function grouped<Item>(
   { groups }: Model,
   items: readonly (readonly [member: Field | Relation | undefined, item: Item])[],
@@ -141,7 +141,9 @@ export function displayText(t: Translate, field: Field, text: string): string {
   }
 }
 
-/** Nobody groups the digits of an order number or a postal code. */
+/**
+ * Guesses whether an integer is a quantity. Identifiers such as order numbers and postal codes get no digit grouping.
+ */
 function isAmount({ name, default: fallback }: Field): boolean {
   const last = wordsOf(name).at(-1) ?? "";
   return (
@@ -154,7 +156,9 @@ export function linkAnchor({ paths }: ViewContext, link: Link, key: string, labe
   return { text: labels.get(link.relation)?.get(key)?.label ?? keyText(key), href: paths.record(link.target, key) };
 }
 
-/** An order line has no title of its own, and is best known by its product. */
+/**
+ * Returns a row's title. An owned row without one uses its first required reference, such as an order line's product.
+ */
 export function rowTitle(node: AggregateNode, texts: ReadonlyMap<string, string>, labels: Labels): string {
   const own = titleOfTexts(node.model, texts);
   const reference = node.parent && node.inputs.find((input) => input.reference && !input.optional);

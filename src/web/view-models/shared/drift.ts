@@ -1,4 +1,4 @@
-// What a page says when the fault lies in how the site is set up.
+// Notices about problems in the site's setup: schema drift, forced read-only mode, and unsupported columns.
 import type { Drift } from "../../../database/catalog/drift.js";
 import type { Model } from "../../../schema/model.js";
 import type { Notice } from "./context.js";
@@ -19,7 +19,7 @@ export function readOnlyNotices(t: Translate, readOnlyReason: string | undefined
 }
 
 /** Names the columns that Prisma cannot read. Empty when there are none. */
-export function unsupportedColumnsText(t: Translate, { unsupportedColumns: leftAlone }: Model): string {
-  const columns = leftAlone.flatMap(({ name, type }) => (type ? `${name} (${type})` : []));
+export function unsupportedColumnsText(t: Translate, { unsupportedColumns }: Model): string {
+  const columns = unsupportedColumns.flatMap(({ name, type }) => (type ? `${name} (${type})` : []));
   return columns.length > 0 ? t("record.leftAlone", { columns: columns.join(", ") }) : "";
 }

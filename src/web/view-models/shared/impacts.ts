@@ -9,10 +9,12 @@ export interface ImpactGroup {
   readonly items: readonly (Anchor & { readonly note: string })[];
 }
 
-/** What blocks a removal is all that matters; otherwise the losses come first. */
+/**
+ * Groups a delete's effects for display. A blocked delete shows only what blocks it; otherwise deleted rows come first.
+ */
 export function impactGroups({ t, paths }: ViewContext, { impacts, blocked, several }: DeleteImpact): ImpactGroup[] {
   const effects: Impact["effect"][] = blocked ? ["block", "forbid"] : ["delete", "clear", "unlink"];
-  const beyond = impacts.some((impact) => impact.outOfScope)
+  const outOfScopeGroups = impacts.some((impact) => impact.outOfScope)
     ? [{ effect: "forbid" as const, heading: t("impact.beyond"), items: [] }]
     : [];
   const groups = effects.flatMap((effect) => {
@@ -25,7 +27,7 @@ export function impactGroups({ t, paths }: ViewContext, { impacts, blocked, seve
       }));
     return items.length > 0 ? [{ effect, heading: t(`impact.${effect}`), items }] : [];
   });
-  return [...groups, ...beyond];
+  return [...groups, ...outOfScopeGroups];
 }
 
 /** Whether another relation joins the same two models, so that a count alone does not say which is meant. */

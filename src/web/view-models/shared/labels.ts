@@ -73,7 +73,7 @@ export function choiceOf(t: Translate, picker: Picker, row: Values): Choice {
   return { value: picker.textFor(row), key, label: titleOfValues(target, row) || keyedName(t, target, key) };
 }
 
-/** Namesakes get their keys, so that the right one can be picked. */
+/** Appends the key to duplicate labels, so that the user can pick the right record. */
 export function disambiguateLabels(choices: readonly Choice[]): Choice[] {
   const counts = new Map<string, number>();
   for (const { label } of choices) counts.set(label, (counts.get(label) ?? 0) + 1);

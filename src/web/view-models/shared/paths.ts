@@ -6,16 +6,16 @@ export type QueryParams = readonly (readonly [string, string])[];
 type Query = Readonly<Record<string, string | undefined>> | QueryParams;
 
 /** The list that the user came from. */
-interface Trail {
+interface ListOrigin {
   readonly model: string;
   readonly query: string;
 }
 
-/** Every address of the site. Model names and keys hold nothing that needs escaping. */
+/** Builds every URL of the site. Model names and keys contain nothing that needs escaping. */
 export class Paths {
   constructor(
     private readonly base: string,
-    private readonly trail?: Trail,
+    private readonly origin?: ListOrigin,
   ) {}
 
   home(): string {
@@ -23,13 +23,13 @@ export class Paths {
   }
 
   own(page: string, query: Query = {}): string {
-    return `${this.base}/-/${page}${queryOf(query)}`;
+    return `${this.base}/-/${page}${toQueryString(query)}`;
   }
 
-  /** Without a query, as the user left it. */
+  /** The URL of a model's list. Without `query`, it restores the query of the list that the user came from. */
   list(model: Model, query?: Query): string {
-    const left = this.trailOf(model);
-    return `${this.base}/${model.name}${query || !left ? queryOf(query ?? {}) : `?${left}`}`;
+    const remembered = this.rememberedQuery(model);
+    return `${this.base}/${model.name}${query || !remembered ? toQueryString(query ?? {}) : `?${remembered}`}`;
   }
 
   related(model: Model, related: Related): string {
@@ -37,20 +37,20 @@ export class Paths {
   }
 
   create(model: Model, query: Record<string, string | undefined> = {}): string {
-    return this.under(model, "-/new", query);
+    return this.modelPath(model, "-/new", query);
   }
 
   bulk(model: Model, query: Record<string, string | undefined> = {}): string {
-    return this.under(model, "-/bulk", query);
+    return this.modelPath(model, "-/bulk", query);
   }
 
-  /** With an id, one preview of an uploaded file. */
+  /** The URL of the upload page or, with an id, of one preview of an uploaded file. */
   import(model: Model, id?: string, query: Record<string, string | undefined> = {}): string {
-    return this.under(model, id ? `-/import/${id}` : "-/import", query);
+    return this.modelPath(model, id ? `-/import/${id}` : "-/import", query);
   }
 
   export(model: Model, query: Record<string, string | undefined>): string {
-    return this.under(model, "-/export", query);
+    return this.modelPath(model, "-/export", query);
   }
 
   relations(model: Model): string {
@@ -62,12 +62,12 @@ export class Paths {
   }
 
   record(model: Model, key: string): string {
-    return this.under(model, key);
+    return this.modelPath(model, key);
   }
 
-  /** The create form when there is no key yet. */
+  /** The URL of the edit form, or of the create form when there is no key. */
   form(model: Model, key: string | undefined): string {
-    return key === undefined ? this.create(model) : this.under(model, `${key}/edit`);
+    return key === undefined ? this.create(model) : this.modelPath(model, `${key}/edit`);
   }
 
   file(model: Model, key: string, field: string): string {
@@ -75,11 +75,11 @@ export class Paths {
   }
 
   timeline(model: Model, key: string, query: Record<string, string | undefined> = {}): string {
-    return this.under(model, `${key}/history`, query);
+    return this.modelPath(model, `${key}/history`, query);
   }
 
   remove(model: Model, key: string): string {
-    return this.under(model, `${key}/delete`);
+    return this.modelPath(model, `${key}/delete`);
   }
 
   entry(id: string, query: Query = {}): string {
@@ -90,13 +90,13 @@ export class Paths {
     return `${this.entry(id)}/undo`;
   }
 
-  private under(model: Model, path: string, query?: Record<string, string | undefined>): string {
-    const list = this.trailOf(model);
-    return `${this.base}/${model.name}/${path}${query || list ? queryOf({ ...query, list }) : ""}`;
+  private modelPath(model: Model, path: string, query?: Record<string, string | undefined>): string {
+    const list = this.rememberedQuery(model);
+    return `${this.base}/${model.name}/${path}${query || list ? toQueryString({ ...query, list }) : ""}`;
   }
 
-  private trailOf({ name }: Model): string | undefined {
-    return this.trail?.model === name ? this.trail.query : undefined;
+  private rememberedQuery({ name }: Model): string | undefined {
+    return this.origin?.model === name ? this.origin.query : undefined;
   }
 }
 
@@ -104,8 +104,8 @@ export function relatedQuery({ via, fields, values }: Related): Record<string, s
   return { via: via.map(({ name }) => name).join("."), of: keyOf(fields, values) };
 }
 
-function queryOf(query: Query): string {
+function toQueryString(query: Query): string {
   const all = (Array.isArray(query) ? query : Object.entries(query)) as [string, string | undefined][];
-  const pairs = all.filter((pair): pair is [string, string] => !!pair[1]);
-  return pairs.length === 0 ? "" : `?${new URLSearchParams(pairs).toString()}`;
+  const params = all.filter((pair): pair is [string, string] => !!pair[1]);
+  return params.length === 0 ? "" : `?${new URLSearchParams(params).toString()}`;
 }

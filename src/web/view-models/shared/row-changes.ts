@@ -8,7 +8,7 @@ import { type Labels, type LabelBatch, clip, recordName, titleOfValues } from ".
 import type { Schema } from "../../../schema/schema.js";
 
 export interface HistoryContext extends ViewContext {
-  /** The role's. */
+  /** The schema as the user's role sees it. */
   readonly schema: Schema;
   readonly labels: Labels;
 }
@@ -32,22 +32,22 @@ function nodeOf(schema: Schema, { model }: VisibleRow): AggregateNode {
   return schema.aggregates.get(model.name)!;
 }
 
-export function wantRowLabels(wanted: LabelBatch, schema: Schema, rows: readonly VisibleRow[]): LabelBatch {
+export function wantRowLabels(labelBatch: LabelBatch, schema: Schema, rows: readonly VisibleRow[]): LabelBatch {
   for (const row of rows) {
     const node = nodeOf(schema, row);
     for (const { name, fields, codec } of node.inputs.filter((input) => input.reference && input.fields.length === 1)) {
-      wanted.add(
+      labelBatch.add(
         node,
         name,
         [row.known, row.before, row.after].map((values) => codec.show(valueAt(values, fields[0].name) ?? null)),
       );
     }
-    for (const { name, added, removed } of row.links) wanted.add(node, name, [...added, ...removed]);
+    for (const { name, added, removed } of row.links) labelBatch.add(node, name, [...added, ...removed]);
   }
-  return wanted;
+  return labelBatch;
 }
 
-/** An order line has no title of its own, and is best known by its product. */
+/** Names a changed row. An owned row without a title uses a required reference, such as an order line's product. */
 export function rowNameOf({ t, schema, labels }: HistoryContext, row: VisibleRow): string {
   const { model } = row;
   const values = { ...row.known, ...row.before, ...row.after };
@@ -57,17 +57,17 @@ export function rowNameOf({ t, schema, labels }: HistoryContext, row: VisibleRow
       : nodeOf(schema, row).inputs.find(
           ({ reference, optional }) => reference && !optional && !model.owners.includes(reference),
         );
-  const isHostClient =
+  const referenced =
     input?.reference && labels.get(input.reference)?.get(input.codec.show(valueAt(values, input.name) ?? null));
-  return recordName(t, model, titleOfValues(model, values) || (isHostClient?.label ?? ""), row.key);
+  return recordName(t, model, titleOfValues(model, values) || (referenced?.label ?? ""), row.key);
 }
 
-/** `tense` tells what has happened from what will. Texts are cut at `longest`. */
+/** `tense` selects the wording for a past or a planned change. Texts are truncated to `maxLength`. */
 export function rowChangeView(
   context: HistoryContext,
   row: VisibleRow,
   tense: "history" | "undo" | "review",
-  longest: number,
+  maxLength: number,
 ): RowChangeView {
   const { t, labels } = context;
   const { model, action } = row;
@@ -79,10 +79,10 @@ export function rowChangeView(
       value === undefined
         ? undefined
         : cellOf(context, column, (column.reference ? column.field.codec : column.field.typed).show(value), labels);
-    return shown && { ...shown, text: clip(shown.text, longest) };
+    return shown && { ...shown, text: clip(shown.text, maxLength) };
   };
 
-  const fields = shownFieldsOf(node).flatMap((column): FieldChange[] => {
+  const fields = listShownFields(node).flatMap((column): FieldChange[] => {
     const { label, field } = column;
     if (row.withheld.includes(field.name)) {
       const note: Cell = { style: "text", text: field.secret ? mask : t("history.notKept") };
@@ -101,7 +101,7 @@ export function rowChangeView(
       link && keys.length > 0
         ? {
             style: "text",
-            text: clip(keys.map((key) => linkAnchor(context, link, key, labels).text).join(", "), longest),
+            text: clip(keys.map((key) => linkAnchor(context, link, key, labels).text).join(", "), maxLength),
           }
         : undefined;
     const [from, to] = [names(removed), names(added)];
@@ -121,18 +121,18 @@ export function rowChangeView(
   };
 }
 
-const shownFields = new WeakMap<AggregateNode, Column[]>();
+const shownFieldsCache = new WeakMap<AggregateNode, Column[]>();
 
 /** A reference of several columns may have changed in one of them, so its columns are shown one by one. */
-function shownFieldsOf(node: AggregateNode): Column[] {
+function listShownFields(node: AggregateNode): Column[] {
   const plain = (field: Field): Column => ({ name: field.name, label: field.label, field });
   const all =
-    shownFields.get(node) ??
+    shownFieldsCache.get(node) ??
     columnsOf(node)
       .flatMap((column) =>
         column.reference && column.reference.fields.length > 1 ? column.reference.fields.map(plain) : [column],
       )
       .filter(({ field }, index, columns) => columns.findIndex((other) => other.field === field) === index);
-  shownFields.set(node, all);
+  shownFieldsCache.set(node, all);
   return all;
 }

@@ -30,26 +30,29 @@ export function savedNotices(context: ViewContext, node: AggregateNode, outcome:
   return items.length === 0 || deleted ? [own] : [own, { tone: "info", text: t("saved.kept"), items }];
 }
 
-const opposites = { create: "delete", update: "update", delete: "create" } as const;
+const inverseActions = { create: "delete", update: "update", delete: "create" } as const;
 
 export function undoOffer({ t, paths, may }: ViewContext, { entry, changes }: Saved): Anchor | undefined {
-  const allowed = changes.filter(isWritten).every((change) => may(opposites[actionOf(change)], change.node.model));
+  const allowed = changes.filter(isWritten).every((change) => may(inverseActions[actionOf(change)], change.node.model));
   return entry?.complete && allowed ? { text: t("undo.offer"), href: paths.undo(entry.id) } : undefined;
 }
 
 function savedNotice(t: Translate, root: AggregateNode, { action, key, values, changes }: Saved): Notice {
   const record = recordName(t, root.model, titleOfValues(root.model, values), key);
-  const [top] = changes;
-  const fields = top && action === "updated" ? typedInputs(root).filter((input) => writes(top, input.fields)) : [];
+  const [rootChange] = changes;
+  const fields =
+    rootChange && action === "updated" ? typedInputs(root).filter((input) => writes(rootChange, input.fields)) : [];
   const sentences = [
     fields.length > 0 ? t("saved.fields", { fields: fields.map(({ label }) => t.inSentence(label)).join(", ") }) : "",
-    ...(top?.links ?? []).map(({ link, added, removed }) => tally(t, link.label, added.length, 0, removed.length)),
+    ...(rootChange?.links ?? []).map(({ link, added, removed }) =>
+      describeCounts(t, link.label, added.length, 0, removed.length),
+    ),
     ...nodesOf(root).map((node) => {
       const count = (test: (change: RowChange) => boolean): number =>
         changes.filter((change) => change.node === node && test(change)).length;
       const changed = count((change) => isWritten(change) && actionOf(change) === "update");
       return node.relation
-        ? tally(
+        ? describeCounts(
             t,
             node.relation.label,
             count(({ kind }) => kind === "insert"),
@@ -62,7 +65,7 @@ function savedNotice(t: Translate, root: AggregateNode, { action, key, values, c
   return { tone: "success", text: t(`saved.${action}`, { record }), detail: sentences.filter(Boolean).join(" ") };
 }
 
-function tally(t: Translate, collection: string, added: number, changed: number, removed: number): string {
+function describeCounts(t: Translate, collection: string, added: number, changed: number, removed: number): string {
   const counts = Object.entries({ added, changed, removed }).filter(([, count]) => count > 0);
   const parts = counts.map(([what, count]) => t(`saved.${what as "added" | "changed" | "removed"}`, { count }));
   return parts.length > 0 ? t("saved.rows", { collection, counts: parts.join(", ") }) : "";

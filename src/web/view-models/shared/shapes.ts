@@ -1,7 +1,9 @@
 import type { Field, OwnedNode } from "../../../schema/model.js";
 import { type Column, shownColumnsOf } from "./display.js";
 
-/** Rows that hold collections of their own, or more than fits a line, are cards. */
+/**
+ * Whether a collection is shown as a table. Rows with collections of their own, or too wide for one line, are cards.
+ */
 export function isTabular(node: OwnedNode): boolean {
   const columns = shownColumnsOf(node);
   return (
@@ -12,7 +14,7 @@ export function isTabular(node: OwnedNode): boolean {
   );
 }
 
-/** Text that is likely to run to sentences. */
+/** Guesses whether a field holds long text, such as a description. */
 export function isProse({ type, name, widget }: Field): boolean {
   if (widget) return widget === "textarea";
   const long = type.kind === "text" && (type.maxLength ?? Infinity) > 190;

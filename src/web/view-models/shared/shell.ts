@@ -10,7 +10,7 @@ export interface Section {
   readonly nodes: readonly AggregateNode[];
 }
 
-/** Every model, with those that are usually edited inside another set apart. */
+/** Builds the menu of models, with a separate section for those that are usually edited inside another. */
 export function buildMenuSections({ t, may }: ViewContext, schema: Schema): Section[] {
   const nodes = [...schema.aggregates.values()].filter(({ model }) => may("view", model));
   nodes.sort((a, b) => labelOrder.compare(a.model.pluralLabel, b.model.pluralLabel));
@@ -29,7 +29,7 @@ export function buildMenuSections({ t, may }: ViewContext, schema: Schema): Sect
 }
 
 /** Who is signed in, and where. */
-interface Signed {
+interface SignInInfo {
   readonly site: string;
   readonly user: string;
   readonly role: string;
@@ -42,7 +42,7 @@ interface Signed {
 type Item = Anchor & { readonly current: boolean };
 
 /** The frame around a signed-in user's pages. */
-export interface Shell extends Signed {
+export interface Shell extends SignInInfo {
   readonly home: string;
   readonly search: { readonly action: string; readonly url: string; readonly longest: number };
   readonly pages: readonly Item[];
@@ -51,10 +51,15 @@ export interface Shell extends Signed {
   readonly signOut: string;
 }
 
-/** Past this many models, the parts are folded away until one of them is open. */
-const longMenu = 24;
+/** With more models than this, the menu's section of owned models is collapsed unless it has the current page. */
+const maxUnfoldedModels = 24;
 
-export function buildShell(context: ViewContext, schema: Schema, section: string | undefined, signed: Signed): Shell {
+export function buildShell(
+  context: ViewContext,
+  schema: Schema,
+  section: string | undefined,
+  signIn: SignInInfo,
+): Shell {
   const { t, paths } = context;
   const sections = buildMenuSections(context, schema).map(({ label, nodes }, index) => {
     const items = nodes.map(({ model }) => ({
@@ -65,17 +70,17 @@ export function buildShell(context: ViewContext, schema: Schema, section: string
     return {
       label,
       items,
-      open: index === 0 || schema.aggregates.size <= longMenu || items.some(({ current }) => current),
+      open: index === 0 || schema.aggregates.size <= maxUnfoldedModels || items.some(({ current }) => current),
     };
   });
-  const pages = (["home", "history", ...(signed.managesUsers ? (["users"] as const) : [])] as const).map((name) => ({
+  const pages = (["home", "history", ...(signIn.managesUsers ? (["users"] as const) : [])] as const).map((name) => ({
     text: t(`${name}.title`),
     href: name === "home" ? paths.home() : paths.own(name),
     current: section === `-${name}`,
   }));
   const search = { action: paths.own("search"), url: paths.own("matches"), longest: limits.search };
   return {
-    ...signed,
+    ...signIn,
     home: paths.home(),
     search,
     pages,
