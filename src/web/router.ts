@@ -7,6 +7,7 @@ import { RequestContext } from "./http/request-context.js";
 import { checkToken, sameOriginOnly, securityHeaders } from "./middleware/guards.js";
 import { HttpError } from "./http/http-error.js";
 import { identify } from "./middleware/identity.js";
+import { serveScripts } from "./middleware/scripts.js";
 import { type Route, controllerFor, routes } from "./routes.js";
 import { sessions } from "./http/session.js";
 import type { Site } from "./site/site.js";
@@ -60,6 +61,7 @@ export function createRouter(site: Site): Router {
     };
     router.get("/-/assets/logo", (_request, response) => void response.set(headers).send(logo.bytes));
   }
+  router.get("/-/assets/scripts/:name", serveScripts(`${assets}/scripts`));
   router.use("/-/assets", express.static(assets, { index: false, redirect: false, fallthrough: false }));
   router.get("/-/health", health(site));
   router.use(requireRevalidation, sameOriginOnly);

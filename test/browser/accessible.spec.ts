@@ -1,4 +1,4 @@
-import { readFileSync, readdirSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import AxeBuilder from "@axe-core/playwright";
 import { expect } from "@playwright/test";
 import { test } from "./demo.js";
@@ -38,8 +38,12 @@ test("every kind of screen meets WCAG 2.2 AA, light on a wide screen and dark on
   expect([issues, [...hosts]]).toEqual([[], [demo.origin]]);
 });
 
-test("all of our script is under 40 KB", () => {
-  expect(
-    readdirSync("public/scripts").reduce((sum, name) => sum + readFileSync(`public/scripts/${name}`).length, 0),
-  ).toBeLessThan(40_000);
+test("all of our script, as it is served, is under 40 KB", async ({ page, demo }) => {
+  let size = 0;
+  for (const name of readdirSync("public/scripts")) {
+    const response = await page.request.get(`${demo.origin}/-/assets/scripts/${name}`);
+    expect(response.status(), name).toBe(200);
+    size += (await response.body()).length;
+  }
+  expect(size).toBeLessThan(40_000);
 });
