@@ -155,8 +155,8 @@ export class FieldReader {
     const mark = /^-?\d+([.,])\d{3}$/.exec(this.tidyText(cell))?.[1];
     if (this.field.type.kind !== "integer" || !mark) return false;
     const numbers = this.options.all().filter(({ family }) => family === "number");
-    const settled = numbers.map((reader) => reader.viableWays()).filter((ways) => ways.length === 1);
-    return settled.length > 0 && settled.every(([way]) => way === (mark === "," ? "point" : "comma"));
+    const settled = numbers.map((reader) => reader.viableConventions()).filter((viable) => viable.length === 1);
+    return settled.length > 0 && settled.every(([convention]) => convention === (mark === "," ? "point" : "comma"));
   }
 
   private readingsOf(cell: Cell): Readings {
