@@ -281,8 +281,8 @@ describe("on SQLite, with collations and functions that only the file's applicat
     const db = await createLibrary();
     const app = await open(db);
     expect((await app.user.get("/plain?sort=name")).texts("tbody tr")).toEqual([
-      expect.stringMatching(/^\da/),
-      expect.stringMatching(/^\db/),
+      expect.stringMatching(/^\d a/),
+      expect.stringMatching(/^\d b/),
     ]);
     await (await edit(app, "/plain/1", { name: "c" })).follow();
     expect((await app.user.get("/plain?q=c")).texts("tbody tr")).toEqual([expect.stringMatching(/^\dc/)]);
