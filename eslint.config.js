@@ -70,6 +70,20 @@ export default typescript.config(
     languageOptions: { parserOptions: { projectService: true } },
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
+  {
+    files: ["src/**/*.ts"],
+    ignores: ["src/column-types/**"],
+    rules: {
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector:
+            "MemberExpression[property.name='name']:matches([object.name='type'], [object.property.name='type'])",
+          message: "Ask a column type what it can do, not which kind it is. Add to ColumnType if it cannot say.",
+        },
+      ],
+    },
+  },
   ...layers.flat().flatMap((layer) => [1, 2, 3].map((depth) => importRules(layer, depth))),
   ...webLayers.flat().flatMap((webLayer) => [2, 3].map((depth) => importRules("web", depth, webLayer))),
   {

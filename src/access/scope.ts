@@ -12,7 +12,7 @@ export class ScopeError extends Error {
 
 /** A filter that matches no row. An empty OR will not do, because Prisma drops it inside an AND. */
 export function whereNone({ key, fields }: Model): Filter {
-  const listable = fields.find(({ type }) => !["json", "list", "boolean"].includes(type.kind));
+  const listable = fields.find(({ type }) => type.supportsIn);
   return { [(key[0] ?? listable)?.name ?? ""]: { in: [] } };
 }
 

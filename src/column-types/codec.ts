@@ -41,3 +41,39 @@ export function ambiguous(
 export function showPlain(value: Value): string {
   return typeof value === "object" ? "" : String(value);
 }
+
+/** The values of those `texts` that are valid, each once. */
+export function parseValid(codec: Codec, texts: readonly string[]): Value[] {
+  return [...new Set(texts)]
+    .map((text) => codec.parse(text))
+    .flatMap((result) => (result.kind === "value" ? [result.value] : []));
+}
+
+/** Wraps a codec for the graph API. No browser is involved, so it keeps NULL, `""` and the kinds of line end distinct. */
+export function createExactCodec(plain: Codec): Codec {
+  return {
+    show: (value) => JSON.stringify(value === null ? null : plain.show(value)),
+    parse(quoted) {
+      const text = JSON.parse(quoted) as string | null;
+      return text === null ? parsed(null) : plain.parse(text, text);
+    },
+  };
+}
+
+/** Checks a value's size. MySQL limits some columns in bytes, and can be set to truncate or pad silently. */
+export function limitSize(
+  codec: Codec,
+  { minBytes = 0, maxBytes = Infinity }: { minBytes?: number; maxBytes?: number },
+): Codec {
+  return {
+    ...codec,
+    parse(text, previous) {
+      const result = codec.parse(text, previous);
+      if (result.kind === "problem") return result;
+      const size = Buffer.byteLength(result.value as string | Uint8Array);
+      if (size >= minBytes && size <= maxBytes) return result;
+      const code = minBytes > 0 ? "wrongSize" : typeof result.value === "string" ? "tooManyBytes" : "tooLarge";
+      return problem(code, { count: maxBytes });
+    },
+  };
+}

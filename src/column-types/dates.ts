@@ -1,11 +1,14 @@
-import { type Codec, type Parsed, parsed, problem, showPlain } from "./codec.js";
+// What the three kinds of date and time have in common.
+import { type Codec, type Parsed, parsed, problem } from "./codec.js";
+import { type ColumnType, type Declaration, type SqlType, parseGiven } from "./column-type.js";
 import type { ValueErrorCode } from "./problem.js";
-import type { TypeOf, Value } from "./value.js";
+import { readDate } from "./stored-text.js";
+import type { Value } from "./value.js";
 
 const momentPattern = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d)(?::(\d\d)(?:\.(\d{1,9}))?)? ?(Z|[+-]\d\d(?::\d\d){0,2})?$/;
 
 /** The day and the time of a value in UTC. Both are empty for a date that the driver could not read. */
-function splitDayAndTime(value: Value): string[] {
+export function splitDayAndTime(value: Value): string[] {
   if (!(value instanceof Date) || Number.isNaN(value.getTime())) return ["", ""];
   return value.toISOString().slice(0, -1).split("T");
 }
@@ -18,7 +21,7 @@ export function shortestTimeText(text: string): string {
     .replace(/(\d\d:\d\d):00$/, "$1");
 }
 
-function parseMoment(text: string, fractionDigits: number, code: ValueErrorCode): Parsed {
+export function parseMoment(text: string, fractionDigits: number, code: ValueErrorCode): Parsed {
   const match = momentPattern.exec(text);
   if (!match) return problem(code);
   const fraction = (match[4] ?? "").replace(/0+$/, "");
@@ -41,24 +44,56 @@ export const dateCodec: Codec = {
   parse: (text) => parseMoment(`${text.trim()}T00:00`, 0, "notDate"),
 };
 
-export function timeCodec(type: TypeOf<"time">): Codec {
-  return {
-    show: (value) => (typeof value === "string" ? value : shortestTimeText(splitDayAndTime(value)[1] ?? "")),
-    asPosted: shortestTimeText,
-    parse: (text) => parseMoment(`1970-01-01T${text.trim().replace(/^\d:/, "0$&")}`, type.fractionDigits, "notTime"),
-  };
+export function hasOffset(text: string): boolean {
+  return /:[\d.]+ ?(Z|[+-][\d:]+)$/.test(text);
 }
 
-export function dateTimeCodec(type: TypeOf<"datetime">): Codec {
+/** PostgreSQL writes an offset of whole hours as `+02`. */
+export function addOffsetMinutes(text: string): string {
+  return text.replace(/(:[\d.]+[+-]\d\d)$/, "$1:00");
+}
+
+/** The digits after the seconds that a column keeps. MySQL's native types keep none unless a precision is given. */
+export function countStoredDigits({ native, provider }: Declaration): number {
+  return native?.sizes[0] ?? (!native || provider === "sqlite" ? 3 : provider === "mysql" ? 0 : 6);
+}
+
+/** The digits after the seconds that a column keeps, if they are fewer than `declared`. */
+export function narrowDigits({ name, size, text }: SqlType, declared: number): number | undefined {
+  // Without a precision, PostgreSQL (whose type names include "time zone") keeps microseconds, and MySQL seconds.
+  const digits = size ?? (text.includes("zone") ? 6 : 0);
+  return /time/.test(name) && digits < declared ? digits : undefined;
+}
+
+/** The date that the MySQL adapter returns for 0001-01-01, which .NET writes for "no date". */
+const misreadYearOne = Date.UTC(2001, 0, 1);
+
+type DateBasics = Pick<ColumnType, "name" | "codec" | "fitsColumn" | "mayBeMisread"> & Partial<ColumnType>;
+
+/** What dates, times and instants have in common. A spare value is one of `steps` milliseconds from a taken one. */
+export function dateBasics(name: string, codec: Codec, isGarbled: boolean, steps: readonly number[]): DateBasics {
   return {
-    show(value) {
-      const [day, time = ""] = splitDayAndTime(value);
-      return day ? `${day}T${shortestTimeText(time)}` : showPlain(value);
+    name,
+    codec,
+    guessSpareValues: (taken) =>
+      taken.flatMap((value) => (value instanceof Date ? steps.map((step) => new Date(value.getTime() + step)) : [])),
+    notation: "date",
+    filter: "days",
+    cellStyle: "date",
+    format: (text, formatter) => formatter.moment(text),
+    fromPlain(given) {
+      const isIso = typeof given === "string" && given.includes("T") && hasOffset(given);
+      const moment = isIso ? parseMoment(given.trim(), 3, "notDateTime") : undefined;
+      const value = moment?.kind === "value" ? moment.value : given;
+      return parseGiven(name, codec, value instanceof Date ? codec.show(value) : value);
     },
-    asPosted: shortestTimeText,
-    parse(text) {
-      const trimmed = text.trim();
-      return parseMoment(trimmed.length === 10 ? `${trimmed}T00:00` : trimmed, type.fractionDigits, "notDateTime");
-    },
+    mayBeMisread: (value) =>
+      value instanceof Date && (isGarbled || Number.isNaN(value.getTime()) || value.getTime() === misreadYearOne),
+    readDatabaseText: (text) => readDate(addOffsetMinutes(text)) ?? text,
+    // Prisma rounds times, and reformats SQLite's dates.
+    survivesRoundTrip: (value) => !(value instanceof Date),
+    isGarbled,
+    // Programs keep dates in SQLite columns of any type.
+    fitsColumn: (type, provider) => provider === "sqlite" || /^(date|datetime|timestamp(tz)?)$/.test(type),
   };
 }

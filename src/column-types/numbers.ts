@@ -1,36 +1,42 @@
-import { type Codec, parsed, problem, showPlain } from "./codec.js";
-import type { TypeOf } from "./value.js";
+// What the three kinds of number have in common.
+import { type Codec, parseValid } from "./codec.js";
+import { type ColumnType, parseGiven } from "./column-type.js";
+import { localNumbers } from "./local-numbers.js";
+import type { Value } from "./value.js";
 
-const decimalPattern = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?$/;
-const floatPattern = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+type NumberBasics = Pick<ColumnType, "name" | "codec" | "fitsColumn" | "fromPlain"> & Partial<ColumnType>;
 
-export function integerCodec(type: TypeOf<"integer">): Codec {
+/** `databaseTypes` matches the PostgreSQL and MySQL types that hold this kind of number. */
+export function numberBasics(name: string, codec: Codec, databaseTypes: RegExp): NumberBasics {
   return {
-    show: showPlain,
-    parse(text) {
-      if (!/^[+-]?\d{1,100}$/.test(text.trim())) return problem("notInteger");
-      const value = BigInt(text.trim());
-      if (value < type.min || value > type.max) {
-        return problem("outOfRange", { min: String(type.min), max: String(type.max) });
-      }
-      return parsed(type.big ? value : Number(value));
+    name,
+    codec,
+    createFormCodec: ({ decimalMark }) => localNumbers(codec, decimalMark, false),
+    notation: "number",
+    toJsonText: (value) => (isExactInJson(value) ? codec.show(value) : undefined),
+    control: "decimal",
+    filter: "range",
+    cellStyle: "number",
+    format: (text, formatter) => formatter.number(text),
+    fromPlain(given, runtime) {
+      if (runtime.isDecimal(given)) return parseGiven(name, codec, given.toFixed());
+      return parseGiven(name, codec, typeof given === "number" || typeof given === "bigint" ? String(given) : given);
     },
+    guessSpareValues: (taken) =>
+      parseValid(
+        codec,
+        taken
+          .slice(0, 30)
+          .flatMap((value) => [1, -1, 0.5, 0.01, -0.01].map((step) => (Number(codec.show(value)) + step).toFixed(2))),
+      ),
+    fitsColumn: (type, provider) =>
+      provider === "sqlite" ? !["String", "Bytes", "DateTime"].includes(type) : databaseTypes.test(type),
   };
 }
 
-export function floatCodec({ single, scale }: TypeOf<"float">): Codec {
-  return {
-    show: (value) => showPlain(single && typeof value === "number" ? roundToShortestFloat32(value) : value),
-    parse(text) {
-      const value = Number(text);
-      if (!floatPattern.test(text.trim()) || !Number.isFinite(value)) return problem("notNumber");
-      if (scale !== undefined && Number(value.toFixed(scale)) !== value) {
-        return problem("tooManyDecimals", { count: scale });
-      }
-      const exact = isExactFloat(text.trim()) && (!single || roundToShortestFloat32(value) === value);
-      return exact ? parsed(value) : problem("inexactNumber", { count: single ? 6 : 15 });
-    },
-  };
+/** A Decimal is exported as a string, and so is an integer that a JSON parser would round. */
+function isExactInJson(value: Value): boolean {
+  return typeof value === "bigint" ? Number.isSafeInteger(Number(value)) : Number.isFinite(value);
 }
 
 /** Whether a number keeps all its digits when it is converted to a JavaScript number and back. */
@@ -38,43 +44,4 @@ export function isExactFloat(text: string): boolean {
   const significantDigits = (number: string): string =>
     /[1-9](\d*[1-9])?/.exec(number.replace(/e.*|\D/gi, ""))?.[0] ?? "";
   return significantDigits(text) === significantDigits(String(Number(text)));
-}
-
-/** The shortest decimal for a 4-byte float, because a driver may return a stored 0.1 as 0.10000000149. */
-function roundToShortestFloat32(value: number): number {
-  const stored = Math.fround(value);
-  for (let digits = 1; digits < 9; digits++) {
-    const short = Number(stored.toPrecision(digits));
-    if (Math.fround(short) === stored) return short;
-  }
-  return Number(stored.toPrecision(9));
-}
-
-export function decimalCodec(type: TypeOf<"decimal">): Codec {
-  return {
-    show(value) {
-      const text = showPlain(value);
-      // Pad with zeros only for a small scale: Prisma's default scale is 30, which is too long to write out.
-      if (!type.scale || type.scale > 4 || !decimalPattern.test(text)) return text;
-      const [whole, fraction = ""] = text.split(".");
-      return `${whole}.${fraction.padEnd(type.scale, "0")}`;
-    },
-    parse(text) {
-      const match = text.length <= 1000 && decimalPattern.exec(text.trim());
-      if (!match) return problem("notNumber");
-      const whole = (match[2] ?? "").replace(/^0+/, "");
-      const fraction = (match[3] ?? "").replace(/0+$/, "");
-      if (type.scale !== undefined && fraction.length > type.scale) {
-        return problem("tooManyDecimals", { count: type.scale });
-      }
-      const maxWholeDigits = type.precision === undefined ? Infinity : Math.max(0, type.precision - (type.scale ?? 0));
-      if (whole.length > maxWholeDigits) return problem("tooManyDigits", { count: maxWholeDigits });
-      const digits = (whole + fraction).replace(/^0+/, "");
-      if (type.significant !== undefined && digits.length > type.significant) {
-        return problem("tooManyDigits", { count: type.significant });
-      }
-      const sign = match[1] === "-" && digits !== "" ? "-" : "";
-      return parsed(`${sign}${whole || "0"}${fraction && "."}${fraction}`);
-    },
-  };
 }

@@ -1,4 +1,5 @@
-import type { ColumnType, Value } from "./value.js";
+import { showPlain } from "./codec.js";
+import type { Value } from "./value.js";
 
 /**
  * Converts a SQLite column that other programs wrote to and from text, so that Prisma can treat it as a String.
@@ -13,47 +14,24 @@ export interface StoredText {
   readonly inSeconds?: boolean;
 }
 
-/** Builds the converter for a column. `sample` is an existing value, whose format new values follow. */
-export function inferStoredText(type: ColumnType, sample = ""): StoredText {
-  if (type.kind === "date" || type.kind === "datetime") {
-    const write = createDateFormatter(sample, type.kind === "date");
-    const writers = [write, ...commonDateFormats.map((each) => createDateFormatter(each, false))];
-    // Take the unit from the sample, because dates around 1970 are small numbers even in milliseconds.
-    const unit = epochPattern.test(sample) ? epochUnit(sample) : undefined;
-    // Round down to the type's precision. Only a generated timestamp can be more precise than its type.
-    const step = type.kind === "datetime" && type.fractionDigits === 0 ? 1000 : 1;
-    return {
-      inSeconds: unit === 1000,
-      read: (text) => readDate(text, unit) ?? text,
-      write: (value) =>
-        value instanceof Date ? write(new Date(Math.floor(value.getTime() / step) * step)) : formatPrimitive(value),
-      spellings: (value) =>
-        value instanceof Date ? [...new Set(writers.map((each) => each(value)))] : [formatPrimitive(value)],
-    };
-  }
-  if (type.kind === "boolean") {
-    const [yes, no] = booleanTexts.find((pair) => pair.includes(sample)) ?? ["1", "0"];
-    return {
-      read: (text) => (booleanTexts.flat().includes(text) ? booleanTexts.some(([each]) => each === text) : text),
-      write: (value) => (typeof value === "boolean" ? (value ? yes : no) : formatPrimitive(value)),
-    };
-  }
+export const plainStoredText: StoredText = { read: (text) => text, write: showPlain };
+
+/** Builds the converter for a date column. `sample` is an existing value, whose format new values follow. */
+export function inferStoredDate(sample: string, { dateOnly = false, wholeSeconds = false }): StoredText {
+  const write = createDateFormatter(sample, dateOnly);
+  const writers = [write, ...commonDateFormats.map((each) => createDateFormatter(each, false))];
+  // Take the unit from the sample, because dates around 1970 are small numbers even in milliseconds.
+  const unit = epochPattern.test(sample) ? epochUnit(sample) : undefined;
+  // Round down to the type's precision. Only a generated timestamp can be more precise than its type.
+  const step = wholeSeconds ? 1000 : 1;
   return {
-    read: (text) => (type.kind === "integer" && /^-?\d+$/.test(text) ? BigInt(text) : text),
-    write: formatPrimitive,
+    inSeconds: unit === 1000,
+    read: (text) => readDate(text, unit) ?? text,
+    write: (value) =>
+      value instanceof Date ? write(new Date(Math.floor(value.getTime() / step) * step)) : showPlain(value),
+    spellings: (value) =>
+      value instanceof Date ? [...new Set(writers.map((each) => each(value)))] : [showPlain(value)],
   };
-}
-
-const booleanTexts: readonly (readonly [string, string])[] = [
-  ["1", "0"],
-  ["t", "f"],
-  ["true", "false"],
-  ["True", "False"],
-  ["TRUE", "FALSE"],
-];
-
-function formatPrimitive(value: Value): string {
-  return typeof value === "object" ? "" : String(value);
 }
 
 const epochPattern = /^-?\d{9,14}$/;
@@ -72,6 +50,9 @@ const commonDateFormats = [
   "1000000000",
   "1000000000000",
 ];
+
+/** A date is looked up in its column's own format, and in each of the common ones. */
+export const maxDateFormats = commonDateFormats.length + 1;
 
 /** The milliseconds per unit of a Unix time. Below 1e11 (the year 5138 in seconds, 1973 in milliseconds), seconds. */
 function epochUnit(text: string): number {

@@ -1,5 +1,5 @@
 import { type Codec, parsed, ambiguous } from "./codec.js";
-import { parseOffset, shortestTimeText } from "./dates.js";
+import { hasOffset, parseOffset, shortestTimeText } from "./dates.js";
 
 const dayMs = 86_400_000;
 
@@ -33,8 +33,4 @@ export function zonedTimes(utc: Codec, zone: string): Codec {
       return ambiguous(first === undefined ? "skippedTime" : "repeatedTime", readings.map(show), { zone });
     },
   };
-}
-
-export function hasOffset(text: string): boolean {
-  return /:[\d.]+ ?(Z|[+-][\d:]+)$/.test(text);
 }

@@ -1,8 +1,9 @@
+import { itemTypeOf } from "../column-types/column-type.js";
 import { namingFieldsOf } from "../database/read/cascaded-rows.js";
 import type { Model } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
 import type { Files, RowRecord } from "../state/entry.js";
-import { type Value, type Values, itemTypeOf, valueAt } from "../column-types/value.js";
+import { type Value, type Values, valueAt } from "../column-types/value.js";
 import type { Owners } from "./owners.js";
 import type { RowTransition } from "./steps.js";
 import { isFile, textOfValue, canBeWrittenBack } from "./texts.js";
@@ -97,7 +98,7 @@ function buildRowRecord(step: RowTransition, collector: FileCollector): Omit<Row
     swept: step.swept || undefined,
     model: model.name,
     namespace: model.namespace,
-    trueMoments: model.fields.some(({ type }) => itemTypeOf(type).kind === "datetime") || undefined,
+    trueMoments: model.fields.some(({ type }) => itemTypeOf(type).isMoment) || undefined,
     key,
     formerKey: formerKey === key ? undefined : formerKey,
     via: step.via?.name,

@@ -14,7 +14,12 @@ export function isFile(model: Model, field: Field, value: Value): value is Uint8
 
 export function textOfValue(model: Model, field: Field, value: Value): string | null {
   // SQLite lets a date column hold a time of day, which the date codec would drop.
-  if (field.storedText && field.type.kind === "date" && value instanceof Date && value.getTime() % 86_400_000 !== 0) {
+  if (
+    field.storedText &&
+    field.type.control === "date" &&
+    value instanceof Date &&
+    value.getTime() % 86_400_000 !== 0
+  ) {
     return field.storedText.write(value);
   }
   return value === null ? null : (isFile(model, field, value) ? fileCodec : field.codec).show(value);
@@ -26,7 +31,7 @@ export function valuesOfTexts(model: Model, texts: Texts, files: Files = {}): Va
   for (const { name, codec, type } of model.fields) {
     if (!Object.hasOwn(texts, name)) continue;
     const text = texts[name] ?? null;
-    const file = text !== null && type.kind === "bytes" && Object.hasOwn(files, text) ? files[text] : undefined;
+    const file = text !== null && type.isBinary && Object.hasOwn(files, text) ? files[text] : undefined;
     const result = text === null ? undefined : codec.parse(text, text);
     if (file !== undefined) values[name] = new Uint8Array(Buffer.from(file, "base64"));
     else values[name] = result?.kind === "value" ? result.value : text;
@@ -36,6 +41,6 @@ export function valuesOfTexts(model: Model, texts: Texts, files: Files = {}): Va
 
 /** False for values that a column can hold but Prisma cannot write, such as NaN or an infinite date. */
 export function canBeWrittenBack({ type, codec, storedText }: Field, text: string | null): boolean {
-  if (text === null || storedText || type.kind === "bytes" || codec.parse(text, text).kind === "value") return true;
-  return type.kind === "decimal" && Number.isFinite(Number(text));
+  if (text === null || storedText || type.isBinary || codec.parse(text, text).kind === "value") return true;
+  return type.isDecimal && Number.isFinite(Number(text));
 }

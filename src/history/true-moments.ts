@@ -1,4 +1,5 @@
-import { itemTypeOf, type Value } from "../column-types/value.js";
+import { itemTypeOf } from "../column-types/column-type.js";
+import type { Value } from "../column-types/value.js";
 import { joinKey, splitKey } from "../schema/key-text.js";
 import type { Field, Model } from "../schema/model.js";
 import type { Schema } from "../schema/schema.js";
@@ -41,8 +42,7 @@ function convertRow(model: Model, row: RowRecord): RowRecord {
 }
 
 function convertText({ type, codec }: Field, text: string): string {
-  const item = itemTypeOf(type);
-  const zone = item.kind === "datetime" ? item.sessionZone : undefined;
+  const zone = itemTypeOf(type).sessionZone;
   const parsed = zone && codec.parse(text, text);
   if (!zone || parsed?.kind !== "value") return text;
   const convert = (value: Value): Value =>

@@ -114,8 +114,8 @@ export function collectChanges(rows: readonly MergedRow[], now: Date): RowChange
 /** The value to write to the soft-delete field: set for a soft delete, and cleared for a new row. */
 function markOf({ node, theirs }: MergedRow, soft: boolean, now: Date): Values {
   const field = node.model.softDelete;
-  if (field && soft) return { [field.name]: field.type.kind === "boolean" ? true : now };
-  return field && !theirs ? { [field.name]: field.type.kind === "boolean" ? false : null } : {};
+  if (field && soft) return { [field.name]: field.type.softDelete!.deleted(now) };
+  return field && !theirs ? { [field.name]: field.type.softDelete!.live } : {};
 }
 
 function joinChildren(row: MergedRow, change: OpenChange, changes: ReadonlyMap<MergedRow, OpenChange>): void {
@@ -149,7 +149,7 @@ export function raiseVersions(changes: readonly RowChange[]): void {
     const last = valueAt(change.before, field.name) ?? change.draft?.base?.texts.get(field.name);
     if (change.kind === "insert" && last === undefined && field.default) continue;
     const next = (typeof last === "object" ? 0n : BigInt(last ?? 0)) + 1n;
-    amend(change, { [field.name]: field.type.kind === "integer" && field.type.big ? next : Number(next) });
+    amend(change, { [field.name]: field.type.fromBigInt(next) });
   }
 }
 

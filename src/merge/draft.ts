@@ -47,12 +47,12 @@ export function newDraft(node: AggregateNode, id: string): Draft {
 
 /** A required Boolean is shown as a checkbox, which has no blank state that could mean "use the default". */
 export function isCheckbox(input: Input): boolean {
-  return input.fields[0].type.kind === "boolean" && !input.optional && !input.reference && !input.writeOnly;
+  return input.fields[0].type.control === "checkbox" && !input.optional && !input.reference && !input.writeOnly;
 }
 
 /** A list of enum values is shown as one checkbox per value. */
 export function isCheckboxList({ fields: [{ type }], writeOnly }: Input): boolean {
-  return type.kind === "list" && type.item.kind === "enum" && !writeOnly;
+  return type.control === "checkboxes" && !writeOnly;
 }
 
 export function isUpload(input: Input): boolean {

@@ -118,7 +118,7 @@ function renumber(
     // Rows that the user may not see keep their numbers.
     while (last !== slot && taken.has(String(last))) last++;
     if (last !== positionOf(row)) {
-      row.set[field.name] = field.type.kind === "integer" && field.type.big ? last : Number(last);
+      row.set[field.name] = field.type.fromBigInt(last);
     }
   }
 }

@@ -1,6 +1,8 @@
-import { codecFor } from "../column-types/codec-for.js";
-import { type InputStyle, typedCodecFor } from "../column-types/typed-codec.js";
-import type { ColumnType } from "../column-types/value.js";
+import { booleanType } from "../column-types/kinds/boolean.js";
+import { dateType } from "../column-types/kinds/date.js";
+import { floatType } from "../column-types/kinds/float.js";
+import { textType } from "../column-types/kinds/text.js";
+import type { ColumnType, InputStyle } from "../column-types/column-type.js";
 import type { CustomAction, Field, Hook } from "../schema/model.js";
 import { humanize } from "../schema/names.js";
 import { builtInRoles } from "../schema/roles.js";
@@ -8,10 +10,10 @@ import { suggest } from "../util/setup-error.js";
 import type { Setting } from "./setting.js";
 
 const types = new Map<string, ColumnType>([
-  ["text", { kind: "text" }],
-  ["number", { kind: "float" }],
-  ["date", { kind: "date" }],
-  ["boolean", { kind: "boolean" }],
+  ["text", textType()],
+  ["number", floatType()],
+  ["date", dateType()],
+  ["boolean", booleanType],
 ]);
 
 /** Reads the `actions` option of a model. */
@@ -63,8 +65,8 @@ function readActionField(name: string, setting: Setting, style: InputStyle): Fie
     help: setting.at("help").text(),
     type,
     declaredType: type,
-    codec: codecFor(type),
-    typed: typedCodecFor(type, style),
+    codec: type.codec,
+    typed: type.createFormCodec(style),
     choices: choices.isSet
       ? new Map(choices.names().map((value) => [value, choices.at(value).text() ?? value]))
       : undefined,

@@ -1,5 +1,6 @@
+import { createExactCodec } from "../column-types/codec.js";
+import { itemTypeOf } from "../column-types/column-type.js";
 import { decimalMarkOf } from "../column-types/local-numbers.js";
-import { exactCodecFor, typedCodecFor } from "../column-types/typed-codec.js";
 import { findLinks } from "../schema/links.js";
 import { type Audience, type Field, type Model, holdsKey } from "../schema/model.js";
 import type { Mutable } from "../schema/build/relations.js";
@@ -77,7 +78,7 @@ export function applyOptions(
       field.filledLater = field.hidden || field.readOnly || inReadOnlyRelation;
       if (audience === "programs") {
         Object.assign(field, {
-          typed: exactCodecFor(field.type),
+          typed: createExactCodec(field.type.limitedCodec),
           hidden: false,
           readOnly: false,
           widget: undefined,
@@ -88,10 +89,9 @@ export function applyOptions(
       if (field.secret) Object.assign(field, { widget: chooseSecretWidget(field), choices: undefined });
       else if (!field.widget && holdsFiles(model, field)) field.widget = "file";
       const { widget, type, timeZone = style.timeZone } = field;
-      field.typed = typedCodecFor(type, { ...style, timeZone, asDay: widget === "date", asFile: widget === "file" });
-      const item = type.kind === "list" ? type.item : type;
-      const zoned = item.kind === "datetime" && widget !== "date";
-      field.timeZone = zoned ? timeZone : item.kind === "time" && item.withOffset ? "UTC" : undefined;
+      field.typed = type.createFormCodec({ ...style, timeZone, asDay: widget === "date", asFile: widget === "file" });
+      const item = itemTypeOf(type);
+      field.timeZone = item.isMoment && widget !== "date" ? timeZone : item.fixedZone;
     }
   }
   return { views: root.at("views").text(), timeZone: style.timeZone, appearance: appearance };
@@ -100,7 +100,7 @@ export function applyOptions(
 /** Whether a bytes field gets a file control. Keys, and columns too short for a file, are typed in hexadecimal. */
 function holdsFiles(model: Model, field: Field): boolean {
   const identifyingFields = [...model.uniques, ...model.relations.filter(holdsKey).map(({ fields }) => fields)].flat();
-  return field.type.kind === "bytes" && (field.type.maxBytes ?? Infinity) > 64 && !identifyingFields.includes(field);
+  return field.type.isBinary && (field.type.maxBytes ?? Infinity) > 64 && !identifyingFields.includes(field);
 }
 
 /**
@@ -108,6 +108,6 @@ function holdsFiles(model: Model, field: Field): boolean {
  * private key gets a textarea, since it is several lines long.
  */
 function chooseSecretWidget({ widget, type, name }: Field): Field["widget"] {
-  const long = widget === "textarea" || widget === "code" || type.kind === "json" || type.kind === "list";
+  const long = widget === "textarea" || widget === "code" || type.notation === "json" || !!type.item;
   return long || (!widget && /private_?key/i.test(name)) ? "textarea" : "text";
 }

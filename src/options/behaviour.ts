@@ -58,7 +58,7 @@ function readOwnedPath(model: Model, setting: Setting): Relation[] {
 function readCounterField(model: Model, setting: Setting): Field | undefined {
   const field = setting.field(model);
   if (!field) return undefined;
-  if (field.type.kind !== "integer") setting.fail(`names "${field.name}", which is not an Int or a BigInt.`);
+  if (!field.type.isInteger) setting.fail(`names "${field.name}", which is not an Int or a BigInt.`);
   if (
     field.default?.kind === "identity" ||
     model.relations.filter(holdsKey).some(({ fields }) => fields.includes(field))
@@ -71,8 +71,8 @@ function readCounterField(model: Model, setting: Setting): Field | undefined {
 function readSoftDeleteField(model: Model, setting: Setting): Field | undefined {
   const field = setting.field(model);
   if (!field) return undefined;
-  const { kind } = field.type;
-  if (kind !== "boolean" && !(field.optional && (kind === "datetime" || kind === "date"))) {
+  const marks = field.type.softDelete;
+  if (!marks || (marks.live === null && !field.optional)) {
     setting.fail(`names "${field.name}", which is neither a Boolean nor an optional DateTime.`);
   }
   const { position } = model;

@@ -1,4 +1,5 @@
-import { type InputStyle, typedCodecFor } from "../column-types/typed-codec.js";
+import { dateTimeType } from "../column-types/kinds/datetime.js";
+import type { InputStyle } from "../column-types/column-type.js";
 import { type Computed, type Field, type Group, type Model, type Relation, holdsKey } from "../schema/model.js";
 import { humanize, plural } from "../schema/names.js";
 import type { Mutable } from "../schema/build/relations.js";
@@ -72,7 +73,7 @@ function applyTitle(model: Mutable<Model>, setting: Setting): void {
 }
 
 function requireSortable(setting: Setting, field: Field): Field {
-  return ["json", "bytes", "list"].includes(field.type.kind)
+  return !field.type.isSortable && !field.type.isText
     ? setting.fail(`names "${field.name}", which cannot name a record.`)
     : field;
 }
@@ -115,7 +116,7 @@ function readComputed(model: Model, name: string, setting: Setting, style: Input
   return {
     name,
     label: setting.at("label").text() ?? humanize(name),
-    moments: typedCodecFor({ kind: "datetime", fractionDigits: 3 }, style),
+    moments: dateTimeType().createFormCodec(style),
 
     include: setting
       .at("include")

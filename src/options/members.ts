@@ -1,4 +1,4 @@
-import type { ColumnType } from "../column-types/value.js";
+import { itemTypeOf } from "../column-types/column-type.js";
 import { type Field, type Model, type Relation, type Widget, holdsKey, ownFieldsOf } from "../schema/model.js";
 import type { Mutable } from "../schema/build/relations.js";
 import { isKeyPart } from "../schema/secrets.js";
@@ -19,17 +19,16 @@ const fieldNames: readonly (keyof FieldOptions)[] = [
 const referenceNames: readonly (keyof FieldOptions)[] = ["label", "help", "hidden", "readOnly", "widget"];
 const collectionNames: readonly (keyof CollectionOptions)[] = ["label", "help", "hidden", "minRows", "maxRows"];
 
-/** What each widget can edit. */
-const widgets: Readonly<Record<Extract<Widget, string>, readonly (ColumnType["kind"] | "reference")[]>> = {
-  text: ["text", "date", "time", "datetime"],
-  textarea: ["text"],
-  code: ["text", "json"],
-  date: ["datetime", "date"],
-  radios: ["enum", "boolean", "text", "integer"],
-  search: ["reference"],
-  file: ["bytes"],
-  hex: ["bytes"],
-};
+const widgets: readonly Extract<Widget, string>[] = [
+  "text",
+  "textarea",
+  "code",
+  "date",
+  "radios",
+  "search",
+  "file",
+  "hex",
+];
 
 /**
  * Applies the `fields` option. A reference can be named by its relation, or by its foreign key if that is one field.
@@ -59,12 +58,12 @@ function applyField(model: Model, field: Mutable<Field>, setting: Setting): void
     setting.at("secret").fail("cannot be set on a key, which is in addresses and pickers.");
   }
   field.choices = readChoices(field, setting.at("choices")) ?? field.choices;
-  field.widget = readWidget(setting.at("widget"), type.kind);
-  if (field.widget === "radios" && !field.choices && type.kind !== "enum" && type.kind !== "boolean") {
+  field.widget = readWidget(setting.at("widget"), type.widgets);
+  if (field.widget === "radios" && !field.choices && type.filter !== "choice") {
     setting.at("widget").fail('is "radios", which needs "choices" beside it.');
   }
   const zone = setting.at("timeZone");
-  if (zone.isSet && (type.kind === "list" ? type.item : type).kind !== "datetime") {
+  if (zone.isSet && !itemTypeOf(type).isMoment) {
     zone.fail("is only for a field that holds both a date and a time.");
   }
   field.timeZone = zone.timeZone() || field.timeZone;
@@ -73,7 +72,7 @@ function applyField(model: Model, field: Mutable<Field>, setting: Setting): void
 function applyReference(relation: Relation, setting: Setting): void {
   setting.names(referenceNames);
   const [hidden, readOnly] = [setting.at("hidden").flag(), setting.at("readOnly").flag()];
-  const widget = readWidget(setting.at("widget"), "reference");
+  const widget = readWidget(setting.at("widget"), ["search"]);
   for (const field of ownFieldsOf(relation)) {
     Object.assign(field, { hidden: hidden ?? field.hidden, widget: widget ?? field.widget });
   }
@@ -89,7 +88,7 @@ function applyCollection(relation: Mutable<Relation>, setting: Setting): void {
   if ((relation.minRows ?? 0) > maxAllowed) min.fail(`is ${relation.minRows}, but there can be ${maxAllowed} at most.`);
 }
 
-function readWidget(setting: Setting, kind: ColumnType["kind"] | "reference"): Widget | undefined {
+function readWidget(setting: Setting, fitting: readonly string[]): Widget | undefined {
   if (!setting.isSet) return undefined;
   if (typeof setting.value !== "string") {
     setting.names(["partial"]);
@@ -97,11 +96,9 @@ function readWidget(setting: Setting, kind: ColumnType["kind"] | "reference"): W
       partial: setting.at("partial").text() ?? setting.fail('must be the name of a widget, or { partial: "name" }.'),
     };
   }
-  const name = setting.value as keyof typeof widgets;
-  const names = Object.keys(widgets) as (typeof name)[];
-  if (!names.includes(name)) setting.fail(`names "${name}", but there is no such widget.${suggest(name, names)}`);
-  if (widgets[name].includes(kind)) return name;
-  const fitting = names.filter((each) => widgets[each].includes(kind));
+  const name = setting.value as (typeof widgets)[number];
+  if (!widgets.includes(name)) setting.fail(`names "${name}", but there is no such widget.${suggest(name, widgets)}`);
+  if (fitting.includes(name)) return name;
   return setting.fail(
     `is "${name}", which cannot edit this field. ${fitting.length > 0 ? `Choose from: ${fitting.join(", ")}.` : "Leave it out."}`,
   );
@@ -109,10 +106,10 @@ function readWidget(setting: Setting, kind: ColumnType["kind"] | "reference"): W
 
 function readChoices({ type, codec, name }: Field, setting: Setting): Map<string, string> | undefined {
   if (!setting.isSet) return undefined;
-  if (!["text", "integer", "enum", "boolean"].includes(type.kind)) {
+  if (!type.widgets.includes("radios")) {
     setting.fail("is only for text, whole numbers, enums and Booleans.");
   }
-  const values = setting.names(type.kind === "enum" ? type.members : undefined, "member");
+  const values = setting.names(type.members && [...type.members.keys()], "member");
   const wrong = values.find((value) => codec.parse(value).kind === "problem");
   if (wrong !== undefined) setting.fail(`offers "${wrong}", which ${name} cannot hold.`);
   return new Map(values.map((value) => [value, setting.at(value).text() ?? value]));

@@ -1,6 +1,6 @@
 import type { Actor } from "../access/actor.js";
 import type { Client, Row } from "../database/client/client.js";
-import { fromPlain } from "../database/query/from-plain.js";
+import { fromPlain } from "../database/query/convert.js";
 import type { UnitOfWork } from "../database/write/unit-of-work.js";
 import { type RowChange, actionOf, amend } from "../merge/change.js";
 import type { AggregateNode, Model } from "../schema/model.js";

@@ -63,7 +63,7 @@ async function mergeOne(
       for (const change of merged.changes) {
         const mark = change.node.model.softDelete;
         if (mark && restoreConflicts.some(({ draft }) => draft === change.draft)) {
-          amend(change, { [mark.name]: mark.type.kind === "boolean" ? false : null });
+          amend(change, { [mark.name]: mark.type.softDelete!.live });
         }
       }
       return { ...merged, conflicts: [...restoreConflicts, ...conflicts] };

@@ -47,7 +47,7 @@ function isEditable(model: Model, field: Field, audience: Audience): boolean {
   const { type, default: fallback } = field;
   if (field.isUpdatedAt || field.generated || field === model.version || field === model.softDelete) return false;
   if (audience === "programs") return true;
-  if (!model.key.includes(field)) return type.kind !== "list" || type.item.kind !== "bytes";
+  if (!model.key.includes(field)) return !type.item?.isBinary;
   return !(fallback?.kind === "identity" || (fallback?.kind === "computed" && model.key.length === 1));
 }
 
@@ -65,7 +65,7 @@ export function sameText(input: Input, a: string, b: string): boolean {
 }
 
 export function isBlankText(input: Input, text: string): boolean {
-  return (input.fields[0].type.kind === "text" && (input.optional || input.reference) ? text : text.trim()) === "";
+  return (input.fields[0].type.isText && (input.optional || input.reference) ? text : text.trim()) === "";
 }
 
 export type ParsedInput =
@@ -84,8 +84,9 @@ export function parseInput(input: Input, text: string, previous?: string): Parse
 
 /** The value of a blank input. A required column whose default is `""` uses that, not NULL, to mean empty. */
 export function blankValue(field: Field): Value {
-  if (field.type.kind === "list") return [];
-  return !field.optional && field.default?.kind === "literal" && field.default.value === "" ? "" : null;
+  return !field.optional && field.default?.kind === "literal" && field.default.value === ""
+    ? ""
+    : field.type.emptyValue;
 }
 
 /**

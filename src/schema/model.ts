@@ -1,8 +1,9 @@
 import type { Codec } from "../column-types/codec.js";
+import type { ColumnType } from "../column-types/column-type.js";
 import type { StoredText } from "../column-types/stored-text.js";
-import type { ColumnType, Value } from "../column-types/value.js";
+import type { Value } from "../column-types/value.js";
 
-export type Provider = "sqlite" | "postgresql" | "mysql";
+export type { Provider } from "../column-types/column-type.js";
 
 export type FieldDefault =
   | { readonly kind: "literal"; readonly value: Value }

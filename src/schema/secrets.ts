@@ -11,9 +11,8 @@ const secretName = new RegExp(
 
 /** Guesses from the last words of a field's name, so `tokenType` and `passwordChangedAt` are not secrets. */
 export function looksSecret(model: Model, field: Field): boolean {
-  const { kind } = field.type.kind === "list" ? field.type.item : field.type;
   const named = [field.name, field.column].some((name) => secretName.test(wordsOf(name).join(" ")));
-  return named && ["text", "bytes", "json"].includes(kind) && !isKeyPart(model, field);
+  return named && !!field.type.createPlaceholder && !isKeyPart(model, field);
 }
 
 export function isKeyPart(model: Model, field: Field): boolean {

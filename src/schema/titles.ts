@@ -10,9 +10,7 @@ const titleNames = [
 
 /** Guesses which fields name a record. */
 export function titleOf(modelLabel: string, fields: readonly Field[], uniques: readonly (readonly Field[])[]): Field[] {
-  const texts = fields.filter(
-    (field) => field.type.kind === "text" && !field.type.format && !field.secret && !field.hidden,
-  );
+  const texts = fields.filter((field) => field.type.isSearchable && !field.secret && !field.hidden);
   const own = modelLabel.toLowerCase();
   const named = (name: string): Field | undefined =>
     texts.find((field) => wordsOf(field.name).join(" ") === name.replace("#", own));

@@ -28,7 +28,7 @@ export function restoreMarks(reversed: Reversed): void {
 
     for (const input of change.unreadable.keys()) {
       const [field] = input.fields;
-      if (input.reference || !(field.storedText || field.type.kind === "decimal")) continue;
+      if (input.reference || !(field.storedText || field.type.isDecimal)) continue;
       Object.assign(change.set, { [field.name]: old(field) });
       (change.unreadable as Map<unknown, unknown>).delete(input);
     }

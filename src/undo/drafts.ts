@@ -84,15 +84,5 @@ function revertLinks({ node, record }: PastRow, draft: Draft): void {
  */
 function createPlaceholder({ type, secret }: Field): Value {
   const random = (length: number): Buffer => randomBytes(secret ? length : 0);
-  switch (type.kind) {
-    case "text":
-      if (type.format === "uuid") return crypto.randomUUID();
-      return random(32).toString("hex").slice(0, type.maxLength);
-    case "bytes":
-      return new Uint8Array(random(type.minBytes ?? Math.min(32, type.maxBytes ?? 32)));
-    case "json":
-      return { json: {} };
-    default:
-      return type.kind === "list" ? [] : null;
-  }
+  return type.createPlaceholder?.(random) ?? type.emptyValue;
 }

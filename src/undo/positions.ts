@@ -55,7 +55,7 @@ function renumber(siblings: readonly RowChange[], field: Field, pastOf: Readonly
     last = last !== undefined && number <= last ? last + 1n : number;
     while (taken.has(String(last))) last++;
     if (last !== number) {
-      amend(change, { [name]: field.type.kind === "integer" && field.type.big ? last : Number(last) });
+      amend(change, { [name]: field.type.fromBigInt(last) });
     }
   }
 }

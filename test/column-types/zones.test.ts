@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { typedCodecFor } from "../../src/column-types/typed-codec.js";
+import { dateTimeType } from "../../src/column-types/kinds/datetime.js";
+import { decimalType } from "../../src/column-types/kinds/decimal.js";
 import { start, useTypes } from "../support/both-ways.js";
 import { providers } from "../support/drivers.js";
 
@@ -66,7 +67,7 @@ test("every moment, in any zone, is read back from the text that shows it", () =
   );
   fc.assert(
     fc.property(zones, nearChanges, (timeZone, [day, quarters]) => {
-      const codec = typedCodecFor({ kind: "datetime", fractionDigits: 3 }, { timeZone, decimalMark: "." });
+      const codec = dateTimeType().createFormCodec({ timeZone, decimalMark: "." });
       const moment = new Date(Date.parse(day) + quarters * 900_000);
       expect(codec.parse(codec.show(moment)).value).toEqual(moment);
     }),
@@ -86,6 +87,6 @@ test.each([
   [",", "1,234.5", "notNumber"],
   [",", "-12.345", "unclearNumber"],
 ])("with the mark %j, %j reads as %s", (decimalMark, text, meant) => {
-  const result = typedCodecFor({ kind: "decimal" }, { decimalMark, timeZone: "UTC" }).parse(text);
+  const result = decimalType().createFormCodec({ decimalMark, timeZone: "UTC" }).parse(text);
   expect(result.value ?? result.problem.code).toBe(meant);
 });

@@ -1,10 +1,10 @@
 import type { Logger } from "pino";
 import type { Catalog } from "../../database/catalog/catalog.js";
 import { Statistics } from "../../database/catalog/statistics.js";
+import { classifyError } from "../../database/prisma-internals/driver-errors.js";
 import type { RootConnection } from "../../database/query/connection.js";
 import { sqlite } from "../../database/dialects/sqlite.js";
 import { DriftWatch } from "../../database/read/drift-watch.js";
-import { classifyError } from "../../database/client/database-error.js";
 import { Repository } from "../../database/read/repository.js";
 import { Signer } from "../../web/forms/signer.js";
 import { HistoryReader } from "../../history/history-reader.js";

@@ -1,3 +1,4 @@
+import { itemTypeOf } from "../../column-types/column-type.js";
 import { type Catalog, describeTable } from "../../database/catalog/catalog.js";
 import { readColumnFacts, tableFor } from "../../database/session/column-facts.js";
 import type { RawQuery } from "../../database/client/raw-query.js";
@@ -5,7 +6,6 @@ import type { Session } from "../../database/session/session.js";
 import type { SchemaFacts } from "../../options/build-schema.js";
 import type { SchemaSource } from "../../schema/build/source.js";
 import { storeModels } from "../../state/models.js";
-import { itemTypeOf } from "../../column-types/value.js";
 import type { Schema } from "../../schema/schema.js";
 
 /** Reads the facts about the database that a Prisma schema lacks, with a message for each table that they restrict. */
@@ -39,7 +39,7 @@ export async function readSchemaFacts(
  */
 export function zoneNotes({ provider, aggregates }: Schema, isMounted: boolean): string[] {
   const models = [...aggregates.values()].map(({ model }) => model);
-  const isShifted = models.some(({ fields }) => fields.some(({ type }) => "sessionZone" in itemTypeOf(type)));
+  const isShifted = models.some(({ fields }) => fields.some(({ type }) => itemTypeOf(type).isShifted));
   const hasOwnQueries = isMounted || models.some(({ hooks, rules }) => rules || hooks.beforeSave || hooks.afterSave);
   if (!isShifted || !hasOwnQueries) return [];
   const [type, setting] =

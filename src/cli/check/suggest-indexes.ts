@@ -29,8 +29,7 @@ export function suggestIndexes(nodes: readonly AggregateNode[], statistics: Stat
         : [],
     );
     const searched = model.fields.filter(
-      ({ type, secret, hidden }) =>
-        dialect.provider === "postgresql" && type.kind === "text" && !type.format && !secret && !hidden,
+      ({ type, secret, hidden }) => dialect.provider === "postgresql" && type.isSearchable && !secret && !hidden,
     );
     const trigramIndexes = searched
       .filter((field) => !statistics.isIndexed(model, field, true))

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import type { Logger } from "pino";
+import { listUncollatedColumns } from "../../database/catalog/catalog.js";
 import { type SqlListener, connect } from "../../database/connections/connect.js";
-import { uncollatedColumnsIn } from "../../database/prisma-internals/sqlite/collations.js";
 import { collectDateColumns } from "../../database/prisma-internals/sqlite/dates.js";
 import { tlsNotes } from "../../database/connections/server-target.js";
 import { parseTarget } from "../../database/connections/target.js";
@@ -59,7 +59,7 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlLis
   const readOnly = options.readOnly || readOnlyReason !== undefined;
   const storeInDatabase = !readOnly && keepsRecordsInside(source, catalog);
   const dates = collectDateColumns([...schema.aggregates.values()].map(({ model }) => model));
-  const forSqlite = { asText: facts.introspected, dates, uncollated: uncollatedColumnsIn(catalog) };
+  const forSqlite = { asText: facts.introspected, dates, uncollated: listUncollatedColumns(catalog) };
   const connecting = connect(
     target.provider === "sqlite" ? { ...target, readOnly, ...forSqlite } : { ...target, readOnly },
     source.text,

@@ -160,3 +160,12 @@ export function hasDefault(column: Column): boolean {
 export function describeTable(catalog: Catalog, { namespace, name }: TableName): string {
   return namespace === catalog.namespace ? name : `${namespace}.${name}`;
 }
+
+/** The columns whose collation only the file's own application has, as `table\0column`. */
+export function listUncollatedColumns({ tables }: Catalog): Set<string> {
+  return new Set(
+    tables.flatMap((table) =>
+      table.columns.flatMap(({ name, lacksCollation }) => (lacksCollation ? `${table.name}\0${name}` : [])),
+    ),
+  );
+}

@@ -1,6 +1,5 @@
+import { parseSqlType } from "../../column-types/column-type.js";
 import type { Field, Model, Provider } from "../../schema/model.js";
-import { narrowType } from "../../schema/build/narrowing.js";
-import type { ColumnType } from "../../column-types/value.js";
 import { sqliteScalarType } from "./sqlite-types.js";
 import { type Catalog, type Column, findColumn, findTable, hasDefault } from "./catalog.js";
 
@@ -67,47 +66,14 @@ export function findDrift(models: readonly Model[], catalog: Catalog): Drift[] {
 
 function differenceOf(model: Model, field: Field, stored: Column, provider: Provider): Drift["kind"] | undefined {
   const { type } = field;
-  const item = type.kind === "list" ? type.item : type;
-  const kinds = provider === "sqlite" ? sqliteKinds(stored.type) : kindsOf(stored.type.replace("[]", ""), provider);
-  // Prisma would search such a column as text, which PostgreSQL refuses.
-  const special =
-    provider === "postgresql" && item.kind === "text" && !item.format && /^(uuid|inet|xml|(var)?bit)/.test(stored.type);
-  const fits = kinds.includes(item.kind) && stored.type.endsWith("[]") === (type.kind === "list") && !special;
+  const databaseType = provider === "sqlite" ? sqliteScalarType(stored.type) : stored.type.replace("[]", "");
+  const fits = type.fitsColumn(databaseType, provider) && stored.type.endsWith("[]") === !!type.item;
   if (!fits && !field.storedText && stored.type !== "") return "retyped";
   if (model.readOnly) return undefined;
-  if (provider !== "sqlite" && narrowType(field.declaredType, stored.sqlType) !== field.declaredType) return "narrower";
+  if (provider !== "sqlite" && field.declaredType.narrow(parseSqlType(stored.sqlType))) return "narrower";
   const leftToDatabase =
     field.default !== undefined && field.default.kind !== "literal" && field.default.by !== "prisma";
   if (leftToDatabase && !hasDefault(stored) && !stored.generated && !stored.nullable) return "noDefault";
-  if (type.kind === "list" || field.optional === stored.nullable) return undefined;
+  if (type.item || field.optional === stored.nullable) return undefined;
   return field.optional ? "notNull" : "nullable";
-}
-
-type Kinds = readonly ColumnType["kind"][];
-
-const families: readonly (readonly [RegExp, Kinds])[] = [
-  [/^tinyint$/, ["integer", "boolean"]],
-  [/^(int\d?|(small|medium|big)int|year|oid)$/, ["integer"]],
-  [/^(numeric|decimal|money)$/, ["decimal"]],
-  [/^(float\d?|double)$/, ["float"]],
-  [/^bool$/, ["boolean"]],
-  [/^(date|datetime|timestamp(tz)?)$/, ["date", "datetime"]],
-  [/^time(tz)?$/, ["time"]],
-  [/^jsonb?$/, ["json"]],
-  [/^bit$/, ["text", "bytes", "boolean"]],
-  [/^bytea$|blob$|binary$/, ["bytes"]],
-  [/^enum$/, ["enum"]],
-];
-
-function kindsOf(type: string, provider: Provider): Kinds {
-  // MariaDB's JSON is LONGTEXT under another name, and MySQL reads and writes an enum as text.
-  if (provider === "mysql" && /^(json|longtext|enum)$/.test(type)) return ["text", type === "enum" ? "enum" : "json"];
-  return families.find(([pattern]) => pattern.test(type))?.[1] ?? ["text"];
-}
-
-/** Programs keep dates and Booleans in SQLite columns of any type. */
-function sqliteKinds(declaredType: string): Kinds {
-  const meaning = sqliteScalarType(declaredType);
-  const own: Record<string, Kinds> = { String: ["text", "enum", "json"], Bytes: ["bytes"], DateTime: ["text"] };
-  return [...(own[meaning] ?? ["integer", "float", "decimal"]), "date", "datetime", "boolean"];
 }

@@ -1,8 +1,8 @@
 // A program can give SQLite collations, functions and modules of its own, which its file then depends on.
 // The only way to learn what fails without them is to compile statements.
 import { sqlite, sqliteLackPattern } from "../dialects/sqlite.js";
-import { findDriverError } from "../client/database-error.js";
 import type { RawQuery } from "../client/raw-query.js";
+import { findDriverError } from "../prisma-internals/driver-errors.js";
 import type { Catalog, Column, Table } from "./catalog.js";
 
 /** Marks a table, and its columns, with what cannot be read. */

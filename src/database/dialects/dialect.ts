@@ -1,5 +1,5 @@
+import type { ColumnType } from "../../column-types/column-type.js";
 import type { Model, Provider } from "../../schema/model.js";
-import type { ColumnType } from "../../column-types/value.js";
 import type { Client } from "../client/client.js";
 import type { ErrorClassifier } from "../client/database-error.js";
 import type { RawQuery } from "../client/raw-query.js";

@@ -50,8 +50,8 @@ export const mysql: Dialect = {
   quote: (identifier) => `\`${identifier.replaceAll("`", "``")}\``,
   placeholder: () => "?",
   asText(column, type) {
-    if (type.kind === "bytes") return `CONCAT(CHAR(92 USING ascii), 'x', HEX(${column}))`;
-    if (type.kind !== "datetime" || !type.sessionZone) return `CAST(${column} AS CHAR)`;
+    if (type.isBinary) return `CONCAT(CHAR(92 USING ascii), 'x', HEX(${column}))`;
+    if (!type.sessionZone) return `CAST(${column} AS CHAR)`;
     const inUtc = `CAST('1970-01-01' AS DATETIME(6)) + INTERVAL UNIX_TIMESTAMP(${column}) * 1000000 MICROSECOND`;
     return `IF(UNIX_TIMESTAMP(${column}) > 0, CAST(${inUtc} AS CHAR), CAST(${column} AS CHAR))`;
   },

@@ -1,4 +1,4 @@
-import { itemTypeOf } from "../../column-types/value.js";
+import { itemTypeOf } from "../../column-types/column-type.js";
 import { type Dialect, escapeLike } from "./dialect.js";
 
 function quote(identifier: string): string {
@@ -33,9 +33,9 @@ export const postgresql: Dialect = {
   asText(column, type) {
     const item = itemTypeOf(type);
     // JSON has ISO dates in every DateStyle.
-    if ("garbled" in item && item.garbled) return `to_json(${column}) #>> '{}'`;
-    const casts = item.kind === "decimal" && item.money ? ["numeric", "text"] : ["text"];
-    if (type.kind !== "list") return [column, ...casts].join("::");
+    if (item.isGarbled) return `to_json(${column}) #>> '{}'`;
+    const casts = item.textCast ? [item.textCast, "text"] : ["text"];
+    if (!type.item) return [column, ...casts].join("::");
     return `to_json(${[column, ...casts.map((cast) => `${cast}[]`)].join("::")})::text`;
   },
   locking: { prelude: "SET LOCAL lock_timeout = '3s'", lasting: false },

@@ -2,7 +2,7 @@ import type { Provider } from "../../schema/model.js";
 import { SetupError } from "../../util/setup-error.js";
 import type { SchemaSource } from "../../schema/build/source.js";
 import { type RootClient, delegateOf } from "../client/client.js";
-import type { RootConnection } from "../query/connection.js";
+import type { Dialect } from "../dialects/dialect.js";
 import { dialects } from "../dialects/dialects.js";
 
 interface AdapterConfig {
@@ -28,8 +28,17 @@ interface ClientInternals {
   };
 }
 
+/** The part of a `Connection` that can be read from a host's client. */
+interface HostConnection {
+  readonly client: RootClient;
+  readonly dialect: Dialect;
+  readonly namespace?: string;
+  readonly isHostClient?: boolean;
+  readonly extended?: boolean;
+}
+
 /** The host application's own client, as it is. */
-export function wrapHostClient(prisma: unknown, source: SchemaSource, origin: string): RootConnection {
+export function wrapHostClient(prisma: unknown, source: SchemaSource, origin: string): HostConnection {
   const client = prisma as (RootClient & ClientInternals) | undefined;
   if (typeof client?.$transaction !== "function") {
     throw new SetupError(
@@ -76,7 +85,7 @@ function lackingIn(client: RootClient & ClientInternals, source: SchemaSource): 
 }
 
 /** Why nothing may be written through this client, if that is so. A SQLite adapter that cannot be identified is unsafe. */
-export function whyAdapterIsUnsafe({ client, dialect }: RootConnection): string | undefined {
+export function whyAdapterIsUnsafe({ client, dialect }: HostConnection): string | undefined {
   if (dialect.provider !== "sqlite") return undefined;
   const name = (client as ClientInternals)._engineConfig?.adapter?.adapterName;
   if (typeof name !== "string" || name === "") {
@@ -94,6 +103,6 @@ export function whyAdapterIsUnsafe({ client, dialect }: RootConnection): string 
 }
 
 /** The settings that the host gave to its PostgreSQL adapter. The other adapters keep theirs in private fields. */
-export function readAdapterConfig({ client }: RootConnection): AdapterConfig {
+export function readAdapterConfig({ client }: HostConnection): AdapterConfig {
   return (client as ClientInternals)._engineConfig?.adapter?.config ?? {};
 }

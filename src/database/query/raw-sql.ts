@@ -2,7 +2,6 @@
 import type { Field, Model } from "../../schema/model.js";
 import { type Value, type Values, valueAt } from "../../column-types/value.js";
 import type { Connection } from "./connection.js";
-import { inSessionZone } from "./convert.js";
 import { nextMillisecond } from "./where.js";
 
 /** Builds the parts of one SQL statement, and collects its parameters in the order in which they are added. */
@@ -29,7 +28,7 @@ export class RawSql {
   keyIn({ key }: Model, rows: readonly Values[]): string {
     const [only] = key;
     const valuesOf = (field: Field): Value[] => rows.map((row) => valueAt(row, field.name) ?? null);
-    if (only && key.length === 1 && !(only.type.kind === "datetime" && only.type.finer)) {
+    if (only && key.length === 1 && !only.type.hasMicroseconds) {
       return this.whereIn(only, valuesOf(only));
     }
     return rows
@@ -38,7 +37,7 @@ export class RawSql {
   }
 
   private whereEquals(field: Field, value: Value): string {
-    const start = inSessionZone(field.type, value);
+    const start = field.type.toParameter(value);
     const [column, end] = [this.columns([field]), nextMillisecond(field, start)];
     return end ? `${column} >= ${this.param(start)} AND ${column} < ${this.param(end)}` : this.whereIn(field, [value]);
   }
@@ -50,13 +49,8 @@ export class RawSql {
 }
 
 /** Every form in which the database may store a value, with the column's own format first. */
-export function storedFormsOf({ type, codec, storedText, spelling = storedText }: Field, value: Value): unknown[] {
+export function storedFormsOf({ type, storedText, spelling = storedText }: Field, value: Value): unknown[] {
   if (value === null) return [null];
   if (spelling) return spelling.spellings?.(value) ?? [spelling.write(value)];
-  if (type.kind === "time") return [codec.show(value) + (type.withOffset && value instanceof Date ? "+00" : "")];
-  if (type.kind === "datetime") return [inSessionZone(type, value)];
-  // Raw SQL sees an enum member under its database name.
-  return [
-    type.kind === "enum" && typeof value === "string" ? (type.stored[type.members.indexOf(value)] ?? value) : value,
-  ];
+  return [type.toParameter(value)];
 }

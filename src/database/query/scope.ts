@@ -4,8 +4,7 @@ import type { Model, Field, Relation } from "../../schema/model.js";
 import { grantOf } from "../../schema/roles.js";
 import type { Value, Values } from "../../column-types/value.js";
 import type { Where } from "../client/client.js";
-import { toPrisma } from "./convert.js";
-import { fromPlain } from "./from-plain.js";
+import { toPrisma, fromPlain } from "./convert.js";
 import { whereThrough } from "./where.js";
 
 /** The filter for the rows of a model that a user may see. Undefined when they may see all rows. */
@@ -69,7 +68,7 @@ function formatScopeValue(field: Field, given: unknown): unknown {
  */
 export function fitsOwnScope(actor: Actor, model: Model, texts: Readonly<Record<string, string | null>>): boolean {
   return Object.entries(declaredScope(actor, model) ?? {}).every(([name, given]) => {
-    const field = model.fields.find((each) => each.name === name && each.type.kind !== "json");
+    const field = model.fields.find((each) => each.name === name && each.type.notation !== "json");
     const result = field && fromPlain(field, given);
     return result?.kind === "value" && texts[name] === (result.value === null ? null : field?.codec.show(result.value));
   });

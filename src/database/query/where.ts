@@ -36,13 +36,12 @@ export function whereAnyOf(fields: readonly Field[], rows: readonly Values[]): W
 
 /** How many rows one query can look up by these fields. */
 export function rowsPerQuery(fields: readonly Field[]): number {
-  // A date may need one parameter for each format in which it could be stored.
-  const each = fields.reduce((sum, { type }) => sum + (type.kind === "date" || type.kind === "datetime" ? 12 : 1), 0);
+  const each = fields.reduce((sum, { type }) => sum + type.parametersPerValue, 0);
   return Math.min(fields.length > 1 ? maxAlternatives : Infinity, Math.floor(maxParameters / each));
 }
 
 function isListable({ type }: Field): boolean {
-  return !["boolean", "json", "list"].includes(type.kind) && !(type.kind === "datetime" && type.finer);
+  return type.supportsIn && !type.hasMicroseconds;
 }
 
 function listStoredForms(field: Field, value: Value): unknown[] {
@@ -53,7 +52,7 @@ function listStoredForms(field: Field, value: Value): unknown[] {
  * The exclusive upper bound for matching a datetime. Prisma drops microseconds, so the match must span a millisecond.
  */
 export function nextMillisecond({ type }: Field, sent: unknown): Date | undefined {
-  return type.kind === "datetime" && type.finer && sent instanceof Date ? new Date(sent.getTime() + 1) : undefined;
+  return type.hasMicroseconds && sent instanceof Date ? new Date(sent.getTime() + 1) : undefined;
 }
 
 export function whereEqual(fields: readonly Field[], values: Values): Where {
@@ -71,7 +70,7 @@ export function whereEqual(fields: readonly Field[], values: Values): Where {
 /** Leaves out the rows that are marked as deleted. */
 export function whereLive({ softDelete: field }: Model): Where {
   if (!field) return {};
-  const marks = [...(field.optional ? [null] : []), ...(field.type.kind === "boolean" ? [false] : [])];
+  const marks = [...new Set([...(field.optional ? [null] : []), field.type.softDelete!.live])];
   return { OR: marks.map((mark) => ({ [field.name]: toPrisma(field, mark) })) };
 }
 

@@ -57,7 +57,7 @@ export async function readCascadedRows(
 
 export function holdsFile(model: Model, field: Field): boolean {
   const identifyingFields = [...model.uniques, ...model.relations.map(({ fields }) => fields)].flat();
-  return field.type.kind === "bytes" && !identifyingFields.includes(field);
+  return field.type.isBinary && !identifyingFields.includes(field);
 }
 
 /** The fields that give a row its title and identify its parents. */

@@ -106,9 +106,9 @@ function toBound(field: Field, value: Value): unknown {
 /** The filters that match an empty field. Empty text counts, because a page shows it just like NULL. */
 function listEmptyFilters(field: Field): Where[] {
   const { name, type, optional } = field;
-  if (type.kind === "list") return [{ [name]: { isEmpty: true } }, { [name]: { equals: null } }];
+  if (type.item) return [{ [name]: { isEmpty: true } }, { [name]: { equals: null } }];
   return [
     ...(optional ? [{ [name]: { equals: toPrisma(field, null) } }] : []),
-    ...((type.kind === "text" && !type.format) || field.storedText ? [{ [name]: { equals: "" } }] : []),
+    ...(type.isSearchable || field.storedText ? [{ [name]: { equals: "" } }] : []),
   ];
 }

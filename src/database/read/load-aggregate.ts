@@ -171,7 +171,7 @@ async function loadLevel(
 
 function displayOrder(node: OwnedNode): Field[] {
   const named = (field: Field): boolean =>
-    field.type.kind === "integer" && /^(position|(sort|display)_?order|sequence|line_?(no|number))$/i.test(field.name);
+    field.type.isInteger && /^(position|(sort|display)_?order|sequence|line_?(no|number))$/i.test(field.name);
   const field = node.position ?? node.model.fields.find(named);
   return field ? [field] : [];
 }

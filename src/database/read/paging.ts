@@ -49,11 +49,7 @@ export function readPage(reader: Reader, model: Model, query: PageQuery): Promis
  * than".
  */
 function isComparable({ type, storedText }: Field, provider: Provider): boolean {
-  if (storedText || "sessionZone" in type || ("garbled" in type && type.garbled)) return false;
-  if (type.kind === "date" || (type.kind === "datetime" && !type.finer)) return provider !== "sqlite";
-  return (
-    type.kind === "integer" || type.kind === "decimal" || (type.kind === "text" && (type.format ?? "uuid") === "uuid")
-  );
+  return !storedText && type.supportsKeyset(provider);
 }
 
 async function pageByKey(reader: Reader, model: Model, order: readonly Field[], query: PageQuery): Promise<Page> {

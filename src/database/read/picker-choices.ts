@@ -1,6 +1,5 @@
 import type { Field, Model } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
-import { canHold } from "../../column-types/text.js";
 import type { Values } from "../../column-types/value.js";
 import type { Where } from "../client/client.js";
 import { whereLive } from "../query/where.js";
@@ -49,12 +48,12 @@ async function searchByIndex(
 ): Promise<Values[]> {
   const rows = await read(whereIdentified(model, search, fields), model.key);
   const [title] = model.title;
-  if (title?.type.kind !== "text" || title.type.format || !reader.statistics?.isIndexed(model, title)) return rows;
+  if (!title?.type.isSearchable || !reader.statistics?.isIndexed(model, title)) return rows;
   const typed = search.replaceAll("\0", " ");
   const lower = typed.toLowerCase();
   const capitalized = lower.replace(/(?<!\p{L})\p{L}/gu, (letter) => letter.toUpperCase());
   for (const start of new Set([typed, capitalized, typed.toUpperCase(), lower])) {
-    if (!canHold(title.type, start)) continue;
+    if (!title.type.canHold(start)) continue;
     const next = await read({ [title.name]: { gte: start } }, [title]);
     const found = next.filter((row) =>
       title.codec

@@ -2,13 +2,12 @@
 // values are read again, as the database's own text, and only in rows that Prisma has returned.
 import type { Field, Model } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
-import { readDatabaseText } from "../../column-types/database-text.js";
-import { isJson } from "../../column-types/json.js";
-import type { ColumnType, Value } from "../../column-types/value.js";
+import type { Value } from "../../column-types/value.js";
 import { type Row, delegateOf } from "../client/client.js";
+import { isUnreadable } from "../prisma-internals/driver-errors.js";
 import type { Connection } from "../query/connection.js";
-import { decodeRow, buildSelect, valuesOfRow } from "../query/convert.js";
-import { isUnreadable } from "../client/database-error.js";
+import { buildSelect, valuesOfRow } from "../query/convert.js";
+import { decodeRow } from "../prisma-internals/runtime.js";
 import { RawSql } from "../query/raw-sql.js";
 import { chunks, rowsPerQuery } from "../query/where.js";
 
@@ -22,9 +21,6 @@ type Find = (fields: readonly Field[], related?: Row) => Promise<ReadRow[]>;
 
 /** The placeholder for a value that could not be read at all. */
 const unreadableValue = "?";
-
-/** The date that the MySQL adapter returns for 0001-01-01, which .NET writes for "no date". */
-const misreadYearOne = Date.UTC(2001, 0, 1);
 
 export async function readRows(
   connection: Connection,
@@ -57,9 +53,9 @@ export async function readRows(
     for (const field of failed) await connection.onUnreadable?.(field);
   }
   const needsRereading = (field: Field, { values }: ReadRow): boolean =>
-    (values[field.name] === unreadableValue && field.type.kind !== "text") ||
+    (values[field.name] === unreadableValue && !field.type.isText) ||
     failed.includes(field) ||
-    (!field.storedText && mayBeMisread(field.type, values[field.name] ?? null));
+    (!field.storedText && field.type.mayBeMisread(values[field.name] ?? null));
   const fields = wanted.filter((field) => rows.some((row) => needsRereading(field, row)));
   for (const { values } of rows) {
     for (const field of fields) {
@@ -106,22 +102,6 @@ async function findUnreadableFields(
   return failed;
 }
 
-function mayBeMisread(type: ColumnType, value: Value): boolean {
-  if (type.kind === "list") {
-    return Array.isArray(value) && value.some((item: Value) => item === null || mayBeMisread(type.item, item));
-  }
-  // Prisma reads JSON's null as SQL NULL, and rounds long numbers.
-  if (type.kind === "json") return !isJson(value) || /\d{16}|\d\.\d{15}|\de[+-]\d/.test(JSON.stringify(value.json));
-  if (value instanceof Date) {
-    const isRepeated = type.kind === "datetime" && type.sessionZone?.isRepeated(value);
-    if (isRepeated || ("garbled" in type && type.garbled)) return true;
-    return (
-      Number.isNaN(value.getTime()) || value.getTime() === misreadYearOne || (type.kind === "time" && !!type.withOffset)
-    );
-  }
-  return typeof value === "number" && Number.isNaN(value) && type.kind !== "float";
-}
-
 async function readAsText(
   connection: Connection,
   model: Model,
@@ -156,6 +136,6 @@ async function readAsText(
 }
 
 function parseStoredText({ type, storedText, spelling = storedText }: Field, text: string | null): Value {
-  if (text === null) return type.kind === "list" ? [] : null;
-  return spelling ? spelling.read(text) : readDatabaseText(type, text);
+  if (text === null) return type.emptyValue;
+  return spelling ? spelling.read(text) : type.readDatabaseText(text);
 }

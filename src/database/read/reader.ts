@@ -1,7 +1,6 @@
 import { type Actor, assertMay, may, system } from "../../access/actor.js";
 import type { Field, Model } from "../../schema/model.js";
 import { keyOf, valuesOfKeys } from "../../schema/row-key.js";
-import { canHold } from "../../column-types/text.js";
 import type { Values } from "../../column-types/value.js";
 import { type Row, type Where, delegateOf } from "../client/client.js";
 import { globMark } from "../prisma-internals/sqlite/globs.js";
@@ -83,7 +82,7 @@ export class Reader {
    */
   async textFilter(model: Model, field: Field, word: string, whole = false): Promise<object> {
     const { dialect, client, isHostClient } = this.connection;
-    if (!canHold(field.type, word)) return { in: [] };
+    if (!field.type.canHold(word)) return { in: [] };
     const pattern = dialect.glob?.(word, whole);
     const plain = whole ? dialect.equals(word) : dialect.contains(word);
     if (pattern === undefined || !isHostClient) return pattern === undefined ? plain : { contains: globMark + pattern };
@@ -125,7 +124,7 @@ export function ascending(fields: readonly Field[]): object[] {
 
 /** The fields that give rows a stable order: the key or, without one, up to eight sortable columns. */
 export function orderOfRows({ key, fields }: Model): readonly Field[] {
-  const sortable = ({ type }: Field): boolean =>
-    !["json", "list", "bytes"].includes(type.kind) && !(type.kind === "text" && type.format === "xml");
-  return key.length > 0 ? key : fields.filter((field) => sortable(field) && !field.secret && !field.hidden).slice(0, 8);
+  return key.length > 0
+    ? key
+    : fields.filter((field) => field.type.isSortable && !field.secret && !field.hidden).slice(0, 8);
 }

@@ -1,7 +1,8 @@
 import { seesAllRows, seesMember } from "../../access/actor.js";
+import { itemTypeOf } from "../../column-types/column-type.js";
 import type { Model, Relation } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
-import { type Values, itemTypeOf } from "../../column-types/value.js";
+import type { Values } from "../../column-types/value.js";
 import type { Row } from "../client/client.js";
 import { valuesOfRow } from "../query/convert.js";
 import { whereAnyOf, whereLive } from "../query/where.js";
@@ -58,7 +59,7 @@ async function hideForbiddenData(reader: Reader, model: Model, records: readonly
     await hideForbiddenData(reader, target, related, below);
   }
 
-  const zoned = model.fields.filter(({ type }) => "sessionZone" in itemTypeOf(type));
+  const zoned = model.fields.filter(({ type }) => itemTypeOf(type).isShifted);
   for (const record of records) Object.assign(record, valuesOfRow(zoned, record));
 
   // Key fields stay readable, because the key is in the URL anyway.

@@ -83,9 +83,8 @@ async function buildWordFilters(
 ): Promise<Where[]> {
   const found: Where[] = [];
   for (const field of fields.filter(({ secret, hidden }) => !secret && !hidden)) {
-    const isText = field.type.kind === "text" && !field.type.format;
     found.push(
-      ...(isText
+      ...(field.type.isSearchable
         ? [{ [field.name]: await reader.textFilter(model, field, word, whole) }]
         : buildIdFilters(model, field, word)),
     );
@@ -94,10 +93,8 @@ async function buildWordFilters(
 }
 
 function buildIdFilters(model: Model, field: Field, word: string): Where[] {
-  const { type } = field;
-  const isId = type.kind === "integer" || (type.kind === "text" && type.format === "uuid");
   const isIdentifying =
     model.key.includes(field) || model.uniques.some((unique) => unique.length === 1 && unique[0] === field);
-  const result = isId && isIdentifying ? field.codec.parse(word.replace(/^#/, "")) : undefined;
+  const result = field.type.isIdentifier && isIdentifying ? field.codec.parse(word.replace(/^#/, "")) : undefined;
   return result?.kind === "value" ? [{ [field.name]: toPrisma(field, result.value) }] : [];
 }

@@ -1,6 +1,6 @@
 import { isRoot } from "../client/client.js";
+import { classifyError } from "../prisma-internals/driver-errors.js";
 import type { Connection } from "../query/connection.js";
-import { classifyError } from "../client/database-error.js";
 
 /** Runs `work` with a statement time-out, and returns undefined if it is hit. SQLite has none, and runs to the end. */
 export async function withTimeLimit<Result>(

@@ -6,8 +6,8 @@ import { pick } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import type { Progress } from "../../util/progress.js";
 import type { Values } from "../../column-types/value.js";
+import { classifyError } from "../prisma-internals/driver-errors.js";
 import type { Connection } from "../query/connection.js";
-import { classifyError } from "../client/database-error.js";
 import type { Reader } from "../read/reader.js";
 import { withSavepoint } from "./savepoint.js";
 import { chunks } from "../query/where.js";
@@ -160,7 +160,7 @@ class Applier {
     const [field, second] = model.key;
     if (
       this.context.connection.dialect.provider !== "sqlite" ||
-      field?.type.kind !== "integer" ||
+      !field?.type.isInteger ||
       second ||
       writes(row, [field])
     ) {
@@ -169,7 +169,7 @@ class Applier {
     const idOf = (each: RowChange): bigint => BigInt(field.codec.show(this.context.live.of(each)[field.name] ?? null));
     const highest = this.deleted.get(model)?.reduce((max, each) => (idOf(each) > max ? idOf(each) : max), 0n) ?? 0n;
     if (field.default?.kind !== "identity" || idOf(row) > highest) return;
-    await this.context.writer.update(row, { [field.name]: field.type.big ? highest + 1n : Number(highest + 1n) });
+    await this.context.writer.update(row, { [field.name]: field.type.fromBigInt(highest + 1n) });
   }
 
   private async unlinkDeleted(rows: readonly RowChange[]): Promise<void> {

@@ -1,5 +1,5 @@
+import { classifyError } from "../prisma-internals/driver-errors.js";
 import type { Connection } from "../query/connection.js";
-import { classifyError } from "../client/database-error.js";
 import { LostSavepointError, withSavepoint } from "./savepoint.js";
 
 const rollbackSignal = new Error("The attempt is taken back.");

@@ -9,7 +9,7 @@ import { buildData } from "../query/convert.js";
  * extensions intercept. Undefined if the client has no extensions, or if only a range can match the key.
  */
 export function whereOne({ extended }: Connection, model: Model, row: Values): Where | undefined {
-  if (!extended || model.key.some(({ type }) => type.kind === "datetime" && type.finer)) return undefined;
+  if (!extended || model.key.some(({ type }) => type.hasMicroseconds)) return undefined;
   const key = buildData(model.key, row);
   return model.key.length > 1 ? { [model.keyName]: key } : key;
 }

@@ -71,17 +71,10 @@ async function canBeReinserted({ connection, reader, live }: ParkingContext, row
   const { model } = row.node;
   const values = live.of(row);
   const roundTrips = (field: Field): boolean => {
-    // Some values do not round-trip: Prisma rounds times, reformats SQLite's dates, and reads JSON's null as SQL NULL.
     if (field.isUpdatedAt || Object.hasOwn(row.set, field.name)) return true;
-    if (field.type.kind === "json" || field.type.kind === "list" || field.generated) return false;
-    const isInvalid =
-      typeof valueAt(values, field.name) === "string" &&
-      field.codec.parse(field.codec.show(values[field.name] ?? null)).kind === "problem";
-    if (isInvalid) return false;
-    return (
-      !(valueAt(values, field.name) instanceof Date) ||
-      (field.type.kind === "date" && connection.dialect.provider !== "sqlite")
-    );
+    const value = valueAt(values, field.name) ?? null;
+    const isInvalid = typeof value === "string" && field.codec.parse(field.codec.show(value)).kind === "problem";
+    return !field.generated && !isInvalid && field.type.survivesRoundTrip(value, connection.dialect.provider);
   };
   if (!model.fields.every(roundTrips) || model.links.some((link) => !link.far)) return false;
   const facts = await connection.dialect.describe(connection.client, model, model.namespace ?? connection.namespace);

@@ -1,8 +1,9 @@
 // Refuses values that a connection cannot carry. The database would otherwise disconnect, or store a different value.
+import { type ColumnType, itemTypeOf } from "../../column-types/column-type.js";
+import { hasLongNumber } from "../../column-types/kinds/json.js";
 import type { Model } from "../../schema/model.js";
-import { hasLongNumber, isJson } from "../../column-types/json.js";
 import type { ValueError } from "../../column-types/problem.js";
-import { type ColumnType, type Value, type Values, itemTypeOf, valueAt } from "../../column-types/value.js";
+import { type Value, type Values, valueAt, isJson } from "../../column-types/value.js";
 import type { Connection } from "../query/connection.js";
 
 /** The bytes allowed for the SQL text around the values. */
@@ -48,7 +49,7 @@ async function isAnyShifted(
   type: ColumnType,
   values: readonly Value[],
 ): Promise<boolean> {
-  const zone = type.kind === "datetime" ? type.sessionZone : undefined;
+  const zone = type.sessionZone;
   for (const value of zone ? values : []) {
     if (!(value instanceof Date) || !zone?.isRepeated(value)) continue;
     const clock = zone.toClock(value).toISOString().slice(0, 19).replace("T", " ");

@@ -1,13 +1,12 @@
 import { type Field, type Model, holdsKey, isReferenced } from "../../schema/model.js";
 import { hasNull, keyOf, pick, rename } from "../../schema/row-key.js";
-import { type Value, type Values, valueAt } from "../../column-types/value.js";
+import { type Values, valueAt } from "../../column-types/value.js";
 import { type Reader, ascending } from "../read/reader.js";
 import { whereEqual } from "../query/where.js";
 
 /** Enough to find a gap in a small range, and few enough to give up quickly on a full one. */
 const mostTries = 30;
 const mostNeighbours = 2000;
-const day = 86_400_000;
 
 /**
  * Values that might take a row off its place in a unique constraint, the likeliest first. The database may have rules
@@ -50,64 +49,10 @@ export async function* spareValues(
         .map((other) => rename(references, varied, other));
     } else {
       const values = [pick(varied, row), ...neighbours].map((each) => valueAt(each, field.name) ?? null);
-      candidates = guessesFor(field, values).map((value) => ({ [field.name]: value }));
+      candidates = field.type
+        .guessSpareValues(values.filter((value) => value !== null))
+        .map((value) => ({ [field.name]: value }));
     }
     yield* candidates.filter((candidate) => !taken.has(keyOf(varied, candidate))).slice(0, mostTries);
   }
-}
-
-/** `values` holds the row's own value, then its neighbours' from the greatest down. */
-function guessesFor(field: Field, values: readonly Value[]): Value[] {
-  const { type, codec } = field;
-  const present = values.filter((value) => value !== null);
-  const legal = (texts: readonly string[]): Value[] =>
-    [...new Set(texts)]
-      .map((text) => codec.parse(text))
-      .flatMap((result) => (result.kind === "value" ? [result.value] : []));
-  switch (type.kind) {
-    case "integer": {
-      const numbers = present.map((value) => BigInt(codec.show(value)));
-      const [greatest = 0n, least = 0n] = [numbers[1], numbers.at(-1)];
-      return legal(
-        [greatest + 1n, least - 1n, ...numbers.map((each) => each + 1n), 0n, -1n, greatest + 2n, greatest + 10n].map(
-          String,
-        ),
-      );
-    }
-    case "float":
-    case "decimal":
-      return legal(
-        present
-          .slice(0, mostTries)
-          .flatMap((value) => [1, -1, 0.5, 0.01, -0.01].map((step) => (Number(codec.show(value)) + step).toFixed(2))),
-      );
-    case "text":
-      return legal(variantsOf(codec.show(present[0] ?? ""), type.maxLength));
-    case "enum":
-      return [...type.members];
-    case "boolean":
-      return [true, false];
-    case "date":
-    case "time":
-    case "datetime": {
-      const steps = type.kind === "date" ? [day, -day] : [1000, -1000, 3_600_000];
-      return present.flatMap((value) =>
-        value instanceof Date ? steps.map((step) => new Date(value.getTime() + step)) : [],
-      );
-    }
-    default:
-      return [];
-  }
-}
-
-/** The same text with one letter or digit swapped for its like, which passes most rules on length and form. */
-function variantsOf(text: string, maxLength = Infinity): string[] {
-  const letters = [...text];
-  const swaps = (index: number): string[] => {
-    const letter = letters[index] ?? "";
-    const alphabet = /\d/.test(letter) ? "9876543210" : /\p{Lu}/u.test(letter) ? "ZQXAB" : "zqxab";
-    return [...alphabet].map((other) => letters.with(index, other).join(""));
-  };
-  const places = letters.length === 0 ? [] : [letters.length - 1, 0, Math.floor(letters.length / 2)];
-  return [...places.flatMap(swaps), ...(letters.length < maxLength ? [`${text}z`, `${text}0`] : [])];
 }

@@ -12,17 +12,15 @@ export interface Update {
 
 /** Only for what a parameter carries just as Prisma would write it. A version is checked row by row. */
 export function canUpdateTogether(model: Model, values: Values): boolean {
-  const isPlain = ({ type }: Field): boolean =>
-    !["json", "list", "bytes", "time"].includes(type.kind) &&
-    !(type.kind === "text" && type.format && type.format !== "uuid") &&
-    !(type.kind === "decimal" && type.money);
   const isLinking = (field: Field): boolean => model.relations.some(({ fields }) => fields.includes(field));
   const written = model.fields.filter(({ name }) => Object.hasOwn(values, name));
   return (
     !model.version &&
-    model.key.every(({ type }) => type.kind === "integer" || type.kind === "text") &&
+    model.key.every(({ type }) => type.isInteger || type.isText) &&
     written.length > 0 &&
-    written.every((field) => isPlain(field) && !model.key.includes(field) && !(field.spelling && isLinking(field)))
+    written.every(
+      (field) => field.type.isPlainParameter && !model.key.includes(field) && !(field.spelling && isLinking(field)),
+    )
   );
 }
 
@@ -38,7 +36,7 @@ export async function updateTogether(
     const [form] = storedFormsOf(field, value);
     if (typeof form !== "string" || field.storedText) return form;
     if (field.spelling) return /^-?\d+$/.test(form) ? BigInt(form) : form;
-    return field.type.kind === "decimal" && dialect.provider === "sqlite" ? Number(form) : form;
+    return field.type.isDecimal && dialect.provider === "sqlite" ? Number(form) : form;
   };
   // A CASE is searched from its start for each row, so it is kept short.
   const size = Math.min(200, Math.max(1, Math.floor(rowsPerQuery(model.key) / (2 * fields.length + 1))));

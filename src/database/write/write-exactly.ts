@@ -1,8 +1,7 @@
 import type { Field, Model } from "../../schema/model.js";
-import { isJson } from "../../column-types/json.js";
 import { type Value, type Values, valueAt } from "../../column-types/value.js";
 import type { Connection } from "../query/connection.js";
-import { RawSql, storedFormsOf } from "../query/raw-sql.js";
+import { RawSql } from "../query/raw-sql.js";
 
 /**
  * Follows a write of Prisma's with the text that it could not send: JSON that it would alter,
@@ -12,8 +11,8 @@ export async function writeExactly(connection: Connection, model: Model, row: Va
   for (const field of model.fields) {
     const value = valueAt(written, field.name) ?? null;
     const text =
-      exactJsonOf(value) ??
-      (connection.isHostClient ? (offsetTimeOf(field, value) ?? speltDateOf(model, field, value)) : undefined);
+      field.type.toExactParameter(value, !!connection.isHostClient) ??
+      (connection.isHostClient ? speltDateOf(model, field, value) : undefined);
     if (text === undefined) continue;
     const sql = new RawSql(connection);
     const column = sql.columns([field]);
@@ -22,17 +21,6 @@ export async function writeExactly(connection: Connection, model: Model, row: Va
     const unlessRight = field.spelling ? ` AND ${column} IS NOT ${sql.param(text)}` : "";
     await connection.client.$executeRawUnsafe(update + unlessRight, ...sql.params);
   }
-}
-
-function exactJsonOf(value: Value): string | string[] | undefined {
-  if (isJson(value)) return value.exact;
-  const items = Array.isArray(value) ? (value as Value[]).filter(isJson) : [];
-  return items.some(({ exact }) => exact) ? items.map(({ exact, json }) => exact ?? JSON.stringify(json)) : undefined;
-}
-
-function offsetTimeOf(field: Field, value: Value): string | undefined {
-  const isShifted = field.type.kind === "time" && field.type.sessionZone && value instanceof Date;
-  return isShifted ? String(storedFormsOf(field, value)[0]) : undefined;
 }
 
 /** A date that identifies a row stays as the host's client spells it, or that client could not find the row again. */

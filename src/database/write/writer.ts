@@ -2,7 +2,6 @@ import type { RowChange } from "../../merge/change.js";
 import { clearedValues } from "../../schema/inputs.js";
 import { type Field, type Link, type Model, isImplicit } from "../../schema/model.js";
 import { pick, rename, valuesOfKeys } from "../../schema/row-key.js";
-import { readDatabaseText } from "../../column-types/database-text.js";
 import type { Value, Values } from "../../column-types/value.js";
 import { type Delegate, type Where, delegateOf } from "../client/client.js";
 import type { Connection } from "../query/connection.js";
@@ -187,7 +186,7 @@ export class Writer {
       const [row] = await client.$queryRawUnsafe<{ text: string }>(
         `SELECT ${dialect.asText(`(${fallback.sql})`, type)} AS text`,
       );
-      if (row) values[name] = readDatabaseText(type, row.text);
+      if (row) values[name] = type.readDatabaseText(row.text);
     }
     return values;
   }
@@ -196,7 +195,7 @@ export class Writer {
   private readsBack({ type, default: fallback }: Field): boolean {
     const odd =
       fallback?.kind === "computed" && fallback.by === "database" && this.connection.dialect.provider === "mysql";
-    return !odd && type.kind !== "bytes" && !(type.kind === "decimal" && type.money);
+    return !odd && type.isReturnable;
   }
 
   private async changeImplicit(
@@ -232,9 +231,9 @@ function targetsOf(link: Link, keys: readonly string[]): Values[] {
 function ownDefaults({ fields }: Model): Values {
   const values: Record<string, Value> = {};
   for (const { name, type, default: fallback, isUpdatedAt } of fields) {
-    const isZoned = type.kind === "datetime" && type.sessionZone;
+    const isZoned = type.sessionZone;
     if (fallback?.kind === "literal") {
-      if (isZoned || type.kind === "list") values[name] = fallback.value;
+      if (isZoned || type.item) values[name] = fallback.value;
     } else if (isZoned && (isUpdatedAt || fallback?.by === "prisma")) values[name] = new Date();
   }
   return values;

@@ -1,5 +1,5 @@
 import type { Row } from "../../database/client/client.js";
-import { fromPlain } from "../../database/query/from-plain.js";
+import { fromPlain } from "../../database/query/convert.js";
 import type { Entity } from "../../merge/entity.js";
 import type { AggregateNode } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";

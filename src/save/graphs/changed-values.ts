@@ -1,6 +1,5 @@
 import type { Row } from "../../database/client/client.js";
-import { inSessionZone, toPlain } from "../../database/query/convert.js";
-import { fromPlain } from "../../database/query/from-plain.js";
+import { toPlain, fromPlain } from "../../database/query/convert.js";
 import { clearedValues } from "../../schema/inputs.js";
 import type { AggregateNode, Field, Relation } from "../../schema/model.js";
 import { rename } from "../../schema/row-key.js";
@@ -79,8 +78,8 @@ export function changedValues(
  * value back would shift the stored time.
  */
 function isShiftedByClient({ type }: Field, value: Value, stored: Value): boolean {
-  const misread = inSessionZone(type, stored);
-  return misread !== stored && value instanceof Date && value.getTime() === (misread as Date).getTime();
+  const misread = stored instanceof Date ? type.sessionZone?.toClock(stored) : undefined;
+  return value instanceof Date && value.getTime() === misread?.getTime();
 }
 
 function foreignKeyIn({ fields, references }: Relation, given: unknown): Values | undefined {

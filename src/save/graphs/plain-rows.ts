@@ -1,8 +1,7 @@
 // Reads single rows of a graph that a program gave.
 import { isDeepStrictEqual } from "node:util";
 import type { Row } from "../../database/client/client.js";
-import { toPlain } from "../../database/query/convert.js";
-import { fromPlain } from "../../database/query/from-plain.js";
+import { toPlain, fromPlain } from "../../database/query/convert.js";
 import type { AggregateNode, Field, Link, Model, OwnedNode } from "../../schema/model.js";
 import { keyOf, rename } from "../../schema/row-key.js";
 import type { Value, Values } from "../../column-types/value.js";

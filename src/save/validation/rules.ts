@@ -1,4 +1,5 @@
 import { IsIn, MaxLength, NotEquals, ValidateBy, type ValidationArguments, validateSync } from "class-validator";
+import { parseValid } from "../../column-types/codec.js";
 import type { RowChange } from "../../merge/change.js";
 import { typedInputs } from "../../merge/draft.js";
 import { tupleAfter, writes } from "../../merge/tuples.js";
@@ -73,15 +74,13 @@ function buildRules(input: Input): PropertyDecorator[] {
   const validateIf = (_row: object, value: unknown): boolean => typeof value === "string";
   const rules = [NotEquals(null, { context: { code: "required" } }), precomputedRule("unique", input)];
   if (input.reference) return [...rules, precomputedRule("type", input), precomputedRule("exists", input)];
-  if (type.kind === "enum") return [...rules, IsIn(type.members, { validateIf, context: { code: "notChoice" } })];
-  if (choices && type.kind !== "boolean") {
-    const offered = [...choices.keys()]
-      .flatMap((text) => codec.parse(text))
-      .flatMap((result) => (result.kind === "value" ? [result.value] : []));
+  if (type.members) return [...rules, IsIn([...type.members.keys()], { validateIf, context: { code: "notChoice" } })];
+  if (choices && type.notation !== "boolean") {
+    const offered = parseValid(codec, [...choices.keys()]);
     const isValue = (_row: object, value: unknown): boolean => value !== null && value !== anyValue;
     rules.push(IsIn(offered, { validateIf: isValue, context: { code: "notChoice" } }));
   }
-  if (type.kind === "text" && type.maxLength !== undefined) {
+  if (type.maxLength !== undefined) {
     rules.push(
       MaxLength(type.maxLength, { validateIf, context: { code: "tooLong", params: { count: type.maxLength } } }),
     );

@@ -1,26 +1,17 @@
-import { codecFor } from "../../column-types/codec-for.js";
 import type { Codec } from "../../column-types/codec.js";
-import type { SessionZone } from "../../column-types/session-zone.js";
-import { type StoredText, inferStoredText } from "../../column-types/stored-text.js";
-import { type ColumnType, itemTypeOf } from "../../column-types/value.js";
+import { type ColumnType, type ConnectionFacts, itemTypeOf, parseSqlType } from "../../column-types/column-type.js";
+import type { StoredText } from "../../column-types/stored-text.js";
 import { resolveColumnType } from "./column-types.js";
 import type { Field, FieldDefault } from "../model.js";
 import { helpOf, humanize } from "../names.js";
-import { narrowType, limitRange } from "./narrowing.js";
 import type { SchemaSource, SourceField } from "./source.js";
 
 /** What the database knows of a column, beyond what a Prisma schema can state. */
-export interface ColumnFacts {
+export interface ColumnFacts extends ConnectionFacts {
   readonly generated: boolean;
   readonly hasDefault?: boolean;
   /** The column's type as PostgreSQL or MySQL writes it, with its sizes. */
   readonly sqlType?: string;
-  /** The client cannot read an integer that a JavaScript number would round. */
-  readonly smallIntegers?: boolean;
-  /** This property and the next two are copied into the field's `ColumnType`, where they are documented. */
-  readonly unstorable?: RegExp;
-  readonly sessionZone?: SessionZone;
-  readonly garbled?: boolean;
   /** The type that the column was declared with. This property and those below are for SQLite only. */
   readonly declaredType?: string;
   /** The Prisma type that the declared type stands for. */
@@ -49,12 +40,10 @@ export function buildField(
     source.provider,
     facts?.declaredType,
   );
-  const type = applyColumnFacts(
-    facts,
-    declared.kind === "datetime" && keepsWholeSeconds(field, sample) ? { ...declared, fractionDigits: 0 } : declared,
-  );
-  const codec = codecFor(type);
-  const storedText = asText ? inferStoredText(type, sample) : undefined;
+  const narrowed = declared.narrow(parseSqlType(facts?.sqlType ?? "")) ?? declared;
+  const type = narrowed.applyFacts({ ...facts, wholeSeconds: keepsWholeSeconds(field, sample) }) ?? narrowed;
+  const { codec } = type;
+  const storedText = asText ? type.inferStoredText(sample ?? "") : undefined;
   const hasOtherDateFormat = field.type === "DateTime" && sample !== undefined && !prismaDateFormat.test(sample);
   return {
     name: field.name,
@@ -69,7 +58,7 @@ export function buildField(
     // A column that holds only dates is not shifted into a time zone, whatever type it is declared as.
     timeZone: sample !== undefined && /^\d{4}-\d\d-\d\d$/.test(sample) ? "UTC" : undefined,
     storedText,
-    spelling: hasOtherDateFormat ? inferStoredText(type, sample) : undefined,
+    spelling: hasOtherDateFormat ? type.inferStoredText(sample) : undefined,
     optional: !field.isRequired,
     default: readDefault(field, codec, storedText),
     isUpdatedAt: field.isUpdatedAt ?? false,
@@ -79,35 +68,10 @@ export function buildField(
   };
 }
 
-function applyColumnFacts(facts: ColumnFacts | undefined, type: ColumnType): ColumnType {
-  const safe = BigInt(Number.MAX_SAFE_INTEGER);
-  return facts?.smallIntegers
-    ? limitRange(type, -safe, safe)
-    : applySessionFacts(narrowType(type, facts?.sqlType ?? ""), facts);
-}
-
-function applySessionFacts(type: ColumnType, facts: ColumnFacts | undefined): ColumnType {
-  const { unstorable, sessionZone, garbled } = facts ?? {};
-  if (!unstorable && !sessionZone && !garbled) return type;
-  if (type.kind === "list") return { ...type, item: applySessionFacts(type.item, facts) };
-  if (type.kind === "text") return { ...type, unstorable };
-  if (type.kind === "date") return { ...type, garbled };
-  return type.kind === "datetime" || type.kind === "time"
-    ? { ...type, garbled, ...(sessionZone && { sessionZone }) }
-    : type;
-}
-
 /** Labels enum members with their stored values, because introspection turned those into identifiers. */
 function buildEnumLabels(type: ColumnType): Map<string, string> | undefined {
-  const item = itemTypeOf(type);
-  return item.kind === "enum"
-    ? new Map(
-        item.members.map((member, index) => [
-          member,
-          item.stored[index]?.trim() ? item.stored[index] : `"${item.stored[index]}"`,
-        ]),
-      )
-    : undefined;
+  const { members } = itemTypeOf(type);
+  return members && new Map([...members].map(([member, stored]) => [member, stored.trim() ? stored : `"${stored}"`]));
 }
 
 /**

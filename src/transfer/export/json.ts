@@ -1,9 +1,7 @@
+import { formatJson } from "../../column-types/column-type.js";
 import type { Entity } from "../../merge/entity.js";
 import { type AggregateNode, type Field, nodesOf } from "../../schema/model.js";
 import { valuesOfKey } from "../../schema/row-key.js";
-import { codecFor } from "../../column-types/codec-for.js";
-import { isJson } from "../../column-types/json.js";
-import type { ColumnType, Value } from "../../column-types/value.js";
 import { type ColumnTarget, holdsFile, listColumnTargets, textAt } from "../column-targets.js";
 import { type ExportSource, readBatches } from "./source.js";
 
@@ -49,7 +47,7 @@ function createMemberWriter(target: ColumnTarget): Writer {
     const { key } = target.link.target;
     const [only] = key as [Field];
     const write = (text: string): string =>
-      formatValue(only.type, (key.length === 1 ? valuesOfKey(key, text)?.[only.name] : undefined) ?? text);
+      formatJson(only.type, (key.length === 1 ? valuesOfKey(key, text)?.[only.name] : undefined) ?? text);
     return ({ links }) =>
       `[${(links.get(target.name) ?? []).map((text) => (key.length === 1 ? write(text) : JSON.stringify(text))).join(",")}]`;
   }
@@ -59,19 +57,6 @@ function createMemberWriter(target: ColumnTarget): Writer {
     if (second) return JSON.stringify(textAt(target, values) || null);
     return holdsFile(target) && value instanceof Uint8Array
       ? `"${Buffer.from(value).toString("base64")}"`
-      : formatValue(type, value);
+      : formatJson(type, value);
   };
-}
-
-/** A Decimal is written as a string, and so is an integer that a JSON parser would round. */
-function formatValue(type: ColumnType, value: Value): string {
-  if (value === null || typeof value === "boolean") return String(value);
-  if (isJson(value)) return value.exact?.replace(/\n */g, "") ?? JSON.stringify(value.json);
-  if (type.kind === "list" && Array.isArray(value)) {
-    return `[${value.map((item: Value) => formatValue(type.item, item)).join(",")}]`;
-  }
-  if (type.kind === "datetime" && value instanceof Date) return JSON.stringify(value);
-  const text = codecFor(type).show(value);
-  const isExact = typeof value === "bigint" ? Number.isSafeInteger(Number(value)) : Number.isFinite(value);
-  return isExact ? text : JSON.stringify(text);
 }

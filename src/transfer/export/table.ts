@@ -107,17 +107,16 @@ function namedColumn(source: ExportSource, target: ValueTarget, heading: string,
   };
 }
 
+const validTexts: Readonly<Record<string, RegExp>> = {
+  number: /^-?\d+([.,]\d+)?(e[+-]\d+)?$/,
+  boolean: /^(true|false)$/,
+  date: /^\d[\dT:.+-]*$/,
+  time: /^\d[\dT:.+-]*$/,
+};
+
 /** A value that is not valid for its column's type is exported as text. */
 function toExportCell({ fields }: ValueTarget, text: string): ExportCell {
-  const { kind } = fields[0].type;
-  if (fields.length > 1) return { kind: "text", text };
-  if (kind === "integer" || kind === "decimal" || kind === "float") {
-    return { kind: /^-?\d+([.,]\d+)?(e[+-]\d+)?$/.test(text) ? "number" : "text", text };
-  }
-  if (kind === "boolean") return { kind: text === "true" || text === "false" ? kind : "text", text };
-  if (kind !== "date" && kind !== "time" && kind !== "datetime") return { kind: "text", text };
-  return {
-    kind: !/^\d[\dT:.+-]*$/.test(text) ? "text" : kind === "datetime" && !text.includes("T") ? "date" : kind,
-    text,
-  };
+  const { notation, isMoment } = fields[0].type;
+  if (fields.length > 1 || !validTexts[notation]?.test(text)) return { kind: "text", text };
+  return { kind: isMoment && text.includes("T") ? "datetime" : (notation as ExportCell["kind"]), text };
 }

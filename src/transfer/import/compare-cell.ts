@@ -28,7 +28,7 @@ export function compareCell(
   } = slot;
   const kind = typeof cell === "object" ? cell.kind : "text";
   const text = reader.exactText(cell);
-  const blank = isBlank(cell) && !(kind === "string" && field.type.kind === "json");
+  const blank = isBlank(cell) && !(kind === "string" && field.type.notation === "json");
   // Exports omit secrets, and tabular exports omit files, so an empty cell for either means "unchanged".
   if (blank && (field.secret || (holdsFile(slot) && kind !== "null"))) return undefined;
   if (resolver && kind !== "error") {
@@ -44,7 +44,7 @@ export function compareCell(
   const codec = input?.codec ?? field.typed;
   const target = codec.show(value ?? blankValue(field));
   if (target === (current ?? "") || (input && current && sameText(input, target, current))) return undefined;
-  const isBare = field.type.kind === "text" && (kind === "number" || cell === target);
+  const isBare = field.type.isText && (kind === "number" || cell === target);
   if (isBare && current && /^0+\d+$/.test(current) && current.replace(/^0+(?=\d)/, "") === target) {
     return { problem: { code: "lostZeros", params: { current } } };
   }
@@ -63,8 +63,8 @@ function isAsExported(
 ): boolean {
   if (kind === "error") return false;
   // In a JSON file, null means either SQL NULL or JSON null, and a string is a value rather than a JSON document.
-  if (type.kind === "json" && kind !== "text") return kind === "null" && (current === "" || current === "null");
+  if (type.notation === "json" && kind !== "text") return kind === "null" && (current === "" || current === "null");
   if (text === current || (kind === "text" && text === truncateCell(current))) return true;
-  if (type.kind === "datetime") return text === current.replace("T", " ");
-  return (type.kind === "decimal" || type.kind === "float") && text === current.replace(",", ".");
+  if (type.isMoment) return text === current.replace("T", " ");
+  return type.notation === "number" && !type.isInteger && text === current.replace(",", ".");
 }

@@ -51,7 +51,7 @@ export function listCandidates({ fields, columns }: Identity, { cells }: FileRow
     const result = reader.read(cell);
     if (result?.kind !== "value") return [];
     const text = reader.exactText(cell);
-    const verbatim = field.type.kind === "text" ? field.codec.parse(text, text) : result;
+    const verbatim = field.type.isText ? field.codec.parse(text, text) : result;
     Object.assign(exact, { [field.name]: verbatim.kind === "value" ? verbatim.value : result.value });
     Object.assign(tidy, { [field.name]: result.value });
   }

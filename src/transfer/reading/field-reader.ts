@@ -1,5 +1,5 @@
+import { itemTypeOf } from "../../column-types/column-type.js";
 import type { Field } from "../../schema/model.js";
-import { codecFor } from "../../column-types/codec-for.js";
 import { type Parsed, parsed, problem } from "../../column-types/codec.js";
 import { uploadText } from "../../column-types/files.js";
 import type { Value } from "../../column-types/value.js";
@@ -44,12 +44,8 @@ export class FieldReader {
     private readonly column: () => Iterable<Cell | undefined>,
     private readonly options: ReadOptions,
   ) {
-    const { kind } = field.type;
-    this.family = ["integer", "decimal", "float"].includes(kind)
-      ? "number"
-      : kind === "date" || kind === "datetime"
-        ? "date"
-        : undefined;
+    const { notation } = field.type;
+    this.family = notation === "number" || notation === "date" ? notation : undefined;
     this.chosen = options.chosen.find(
       (each) => this.family && (conventions[this.family] as readonly Convention[]).includes(each),
     );
@@ -59,9 +55,7 @@ export class FieldReader {
   /** The cell's text exactly as in the file, without the prefixes that an export adds for Excel. */
   exactText(cell: Cell): string {
     if (typeof cell === "string") return this.options.isCsv ? removeMarks(cell) : cell;
-    return cell.kind === "number" && this.field.type.kind === "text"
-      ? (cell.shown ?? plainNumber(cell.text))
-      : cell.text;
+    return cell.kind === "number" && this.field.type.isText ? (cell.shown ?? plainNumber(cell.text)) : cell.text;
   }
 
   tidyText(cell: Cell): string {
@@ -73,11 +67,11 @@ export class FieldReader {
     const { type, typed, widget } = this.field;
     if (typeof cell === "object" && cell.kind === "error") return { kind: "problem", problem: cell.problem };
     const [kind, text] = [typeof cell === "object" ? cell.kind : "text", this.tidyText(cell)];
-    if (type.kind === "json" && kind === "string") return typed.parse(JSON.stringify(textIn(cell)));
-    if (type.kind === "list" && kind === "list") return this.parseList(itemsOf(cell)!);
+    if (type.notation === "json" && kind === "string") return typed.parse(JSON.stringify(textIn(cell)));
+    if (type.notation === "list" && kind === "list") return this.parseList(itemsOf(cell)!);
     if (isBlank(cell)) return parsed(null);
     if (wasCut(text)) return problem("cutCell");
-    if (type.kind === "json") return typed.parse(kind === "text" ? text : textIn(cell));
+    if (type.notation === "json") return typed.parse(kind === "text" ? text : textIn(cell));
     if (kind === "list" || kind === "object") return problem("notAValue");
     if (widget === "file") {
       const base64 = text.replace(/^data:[^,]*,|\s/g, "");
@@ -87,15 +81,15 @@ export class FieldReader {
     }
     const choice = this.matchChoice?.(text.trim());
     if (choice !== undefined) return this.field.codec.parse(choice, choice);
-    if (type.kind === "boolean") return problem("notYesOrNo");
-    if (this.matchChoice && type.kind !== "integer") return this.notOneOfProblem();
-    if (type.kind === "time") {
+    if (type.notation === "boolean") return problem("notYesOrNo");
+    if (this.matchChoice && !type.isInteger) return this.notOneOfProblem();
+    if (type.notation === "time") {
       const clock = timeIn(kind === "number" ? (serialToClock(Number(text)) ?? "") : text.trim());
       return clock ? typed.parse(clock) : problem("notTime");
     }
     // `from1904` is defined only for workbook numbers, which are also the only ones that were stored as floats.
     const from1904 = typeof cell === "object" && cell.kind === "number" ? cell.from1904 : undefined;
-    const isExact = type.kind !== "float" && (type.kind === "text" || this.family === "number");
+    const isExact = type.isText || type.isInteger || type.isDecimal;
     if (
       isExact &&
       (from1904 !== undefined ? Math.abs(Number(textIn(cell))) >= 1e15 : kind === "text" && isRoundedByExcel(text))
@@ -109,7 +103,7 @@ export class FieldReader {
     }
     if (this.family !== "date") {
       return typed.parse(
-        type.kind === "text" && kind === "moment" ? text.replace("T", " ") : text,
+        type.isText && kind === "moment" ? text.replace("T", " ") : text,
         kind === "string" ? text : undefined,
       );
     }
@@ -138,9 +132,7 @@ export class FieldReader {
     if (found[0] !== undefined) return finish(found[0]);
     return this.matchChoice
       ? this.notOneOfProblem()
-      : problem(
-          this.family === "date" ? "unreadDate" : this.field.type.kind === "integer" ? "notInteger" : "notNumber",
-        );
+      : problem(this.family === "date" ? "unreadDate" : this.field.type.isInteger ? "notInteger" : "notNumber");
   }
 
   private viableConventions(): readonly Convention[] {
@@ -153,7 +145,7 @@ export class FieldReader {
   /** Whether the mark in an integer is a thousands separator, because other columns use the other mark for decimals. */
   private groupsDigits(cell: Cell): boolean {
     const mark = /^-?\d+([.,])\d{3}$/.exec(this.tidyText(cell))?.[1];
-    if (this.field.type.kind !== "integer" || !mark) return false;
+    if (!this.field.type.isInteger || !mark) return false;
     const numbers = this.options.all().filter(({ family }) => family === "number");
     const settled = numbers.map((reader) => reader.viableConventions()).filter((viable) => viable.length === 1);
     return settled.length > 0 && settled.every(([convention]) => convention === (mark === "," ? "point" : "comma"));
@@ -178,23 +170,26 @@ export class FieldReader {
 
   private parseDate(plain: string): Parsed {
     const { type, typed } = this.field;
-    if (type.kind !== "date") return typed.parse(plain);
+    if (type.isMoment) return typed.parse(plain);
     return /T(?!00:00(:00(\.0+)?)?(Z|[+-].*)?$)/.test(plain) ? problem("dayOnly") : typed.parse(plain.slice(0, 10));
   }
 
   private parseList(items: readonly Cell[]): Parsed {
     const { type } = this.field;
-    const item = type.kind === "list" ? type.item : type;
-    const codec = codecFor(item);
+    const item = itemTypeOf(type);
     const values: Value[] = [];
     for (const [index, cell] of items.entries()) {
       const kind = typeof cell === "object" ? cell.kind : "string";
       const text =
-        item.kind !== "json" ? textIn(cell) : kind === "string" ? JSON.stringify(textIn(cell)) : textIn(cell) || "null";
+        item.notation !== "json"
+          ? textIn(cell)
+          : kind === "string"
+            ? JSON.stringify(textIn(cell))
+            : textIn(cell) || "null";
       const result =
-        item.kind !== "json" && ["list", "object", "null"].includes(kind)
+        item.notation !== "json" && ["list", "object", "null"].includes(kind)
           ? problem("notAValue")
-          : codec.parse(text, text);
+          : item.codec.parse(text, text);
       if (result.kind === "problem") return problem("badItem", { line: index + 1 }, result.problem);
       values.push(result.value);
     }
@@ -203,7 +198,7 @@ export class FieldReader {
 
   private notOneOfProblem(): Parsed {
     const { type, choices } = this.field;
-    const offered = choices ? [...choices.values()] : type.kind === "enum" ? type.members : [];
+    const offered = choices ? [...choices.values()] : [...(type.members?.keys() ?? [])];
     return problem("notOneOf", { choices: offered.slice(0, 20).join(", ") + (offered.length > 20 ? ", …" : "") });
   }
 }

@@ -10,14 +10,12 @@ const booleanWords = {
 /** Returns a function that finds the exact text of the choice that a cell names, by value or label, in any case. */
 export function createChoiceMatcher({ type, choices }: Field): ((text: string) => string | undefined) | undefined {
   const names: [name: string, choice: string][] = [];
-  if (type.kind === "enum") {
-    for (const [index, member] of type.members.entries()) {
-      names.push([member, member], [type.stored[index] ?? member, member], [humanize(member), member]);
-    }
+  for (const [member, stored] of type.members ?? []) {
+    names.push([member, member], [stored, member], [humanize(member), member]);
   }
   for (const [choice, label] of choices ?? []) names.push([label, choice]);
   for (const choice of choices?.keys() ?? []) names.push([choice, choice]);
-  if (type.kind === "boolean") {
+  if (type.notation === "boolean") {
     const words = Object.entries(booleanWords).flatMap(([truth, all]) =>
       all.split(" ").map((word): [string, string] => [word, truth]),
     );

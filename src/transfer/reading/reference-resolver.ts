@@ -54,7 +54,7 @@ export class ReferenceResolver {
       if (wanted.has(foldName(name)) && !isSoftDeleted(target, row)) this.add(this.picker.textFor(row), name);
     };
     if ((await repository.count(actor, target, {}, maxScannedRows + 1)) > maxScannedRows) {
-      const isPlain = !second && !target.formatTitle && title.type.kind === "text" && !title.type.format;
+      const isPlain = !second && !target.formatTitle && title.type.isSearchable;
       const names = isPlain
         ? [...new Set(unresolved.map(normalizeName))].filter((name) => title.codec.parse(name).kind === "value")
         : [];
@@ -132,7 +132,7 @@ export class ReferenceResolver {
       text,
       text.trim(),
       ...parseExplicitKeys(text),
-      ...(only?.type.kind === "integer" ? [text.replace(/[.,]0$/, "")] : []),
+      ...(only?.type.isInteger ? [text.replace(/[.,]0$/, "")] : []),
     ];
     return [...new Set(spellings)].flatMap((spelling): Values[] => {
       if (second || !only) return valuesOfKeys(by, [spelling]);

@@ -94,7 +94,7 @@ function readInput({ submission: { node, mine } }: BoundForm): Pick<BulkRequest,
     const text = mine.texts.get(name) ?? "";
     const result = parseInput(each, text);
     const value = result.kind === "values" ? (result.values[field.name] ?? null) : null;
-    const isUnknownChoice = value !== null && field.type.kind === "text" && field.choices && !field.choices.has(text);
+    const isUnknownChoice = value !== null && field.type.isText && field.choices && !field.choices.has(text);
     const code = isUnknownChoice ? "notChoice" : value === null && !optional ? "required" : undefined;
     const problem = result.kind === "problem" ? result.problem : code && ({ code } as const);
     if (problem) issues.push({ problem, draft: mine, subject: name });

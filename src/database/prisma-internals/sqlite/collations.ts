@@ -1,15 +1,5 @@
-import type { Catalog } from "../../catalog/catalog.js";
 import { tableAliasesIn } from "./dates.js";
 import type { Statement } from "./statement.js";
-
-/** The columns whose collation only the file's own application has, as `table\0column`. */
-export function uncollatedColumnsIn({ tables }: Catalog): Set<string> {
-  return new Set(
-    tables.flatMap((table) =>
-      table.columns.flatMap(({ name, lacksCollation }) => (lacksCollation ? `${table.name}\0${name}` : [])),
-    ),
-  );
-}
 
 /** A column with its table, and the words that begin and end the list of a SELECT. */
 const tokens = /(?:`main`\.)?`([^`]+)`\.`([^`]+)`(?!\.)( AS\b)?|`[^`]+`|'[^']*'|\b(?:SELECT|FROM)\b|[()]/g;

@@ -157,8 +157,7 @@ function describeConflict(
  */
 function isRestorable(node: AggregateNode, row: Snapshot): boolean {
   const files = node.model.fields.some(
-    ({ name, type, widget, secret }) =>
-      (widget === "file" || secret || (type.kind === "list" && type.item.kind === "bytes")) && row.texts.get(name),
+    ({ name, type, widget, secret }) => (widget === "file" || secret || type.item?.isBinary) && row.texts.get(name),
   );
   const children = node.children.every((child) =>
     (row.children.get(child.relation.name) ?? []).every((each) => isRestorable(child, each)),

@@ -1,3 +1,4 @@
+import { itemTypeOf } from "../../../column-types/column-type.js";
 import { isCheckbox, isCheckboxList, isChanged } from "../../../merge/draft.js";
 import { blankValue } from "../../../schema/inputs.js";
 import type { Field, FieldDefault, Input } from "../../../schema/model.js";
@@ -53,7 +54,7 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
       unit: unitOf({ name, label, field, reference }),
       readings: listInterpretations(context, place, input),
       changed: !!place.draft.base?.texts.has(input.name) && isChanged(place.draft, input),
-      required: !mayBeBlank && !isCheckbox(input) && type.kind !== "list",
+      required: !mayBeBlank && !isCheckbox(input) && !type.item,
     },
   );
   if (input.writeOnly) return secretControl(context, place, input, baseControl);
@@ -85,15 +86,14 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
       checked: value === "true" || value === "on",
     });
   }
-  if (offered && type.kind !== "list") return extendControl(baseControl, { kind: "select", options });
+  if (offered && !type.item) return extendControl(baseControl, { kind: "select", options });
   const textControl = extendControl(baseControl, { value, placeholder });
   return textareaControl(t, place, field, textControl) ?? lineControl(field, textControl);
 }
 
 export function listChoices(t: Translate, field: Field): Pick<Option, "value" | "label">[] | undefined {
-  const type = field.type.kind === "list" ? field.type.item : field.type;
-  const booleans = field.type.kind === "boolean" ? ["true", "false"] : undefined;
-  const values = type.kind === "enum" ? type.members : (booleans ?? (field.choices && [...field.choices.keys()]));
+  const offered = itemTypeOf(field.type).members ?? field.choices;
+  const values = field.type.notation === "boolean" ? ["true", "false"] : offered && [...offered.keys()];
   return values?.map((value) => ({ value, label: displayText(t, field, value) }));
 }
 
@@ -142,34 +142,32 @@ function textareaControl(
 ): Control | undefined {
   const { value } = textControl;
   const { type, widget } = field;
-  const code = type.kind === "json" || widget === "code" || (type.kind === "text" && type.format === "xml");
+  const code = widget === "code" || type.control === "code";
   const long =
     code || widget === "textarea" || (!widget && (value.length > 120 || (isProse(field) && !node.relation?.isList)));
   // A one-line input would silently drop the line breaks of a value that has some.
   const hasLines = /[\r\n]/.test(value + (draft.base?.texts.get(field.name) ?? ""));
-  if (!long && !hasLines && type.kind !== "list") return undefined;
-  const rows = Math.min(12, Math.max(long || type.kind === "list" ? 3 : 2, value.split("\n").length));
-  const unit = [type.kind === "list" && t("form.onePerLine"), textControl.unit].filter(Boolean).join(", ");
+  if (!long && !hasLines && !type.item) return undefined;
+  const rows = Math.min(12, Math.max(long || type.item ? 3 : 2, value.split("\n").length));
+  const unit = [type.item && t("form.onePerLine"), textControl.unit].filter(Boolean).join(", ");
   return extendControl(textControl, { kind: "textarea", rows, code, unit, width: long ? "wide" : "normal" });
 }
 
 function lineControl(field: Field, textControl: TextControl): Control {
-  const {
-    type: { kind },
-    widget,
-  } = field;
-  if (kind === "date" || kind === "time" || kind === "datetime") {
-    const native = widget === "date" ? "date" : kind === "datetime" ? "datetime-local" : kind;
+  const { widget } = field;
+  const { control } = field.type;
+  if (control === "date" || control === "time" || control === "datetime-local") {
+    const native = widget === "date" ? "date" : control;
     const fits =
       widget !== "text" &&
       fitsDateControl(field, textControl.value) &&
       (native !== "date" || !textControl.value.includes("T"));
     return extendControl(textControl, { kind: "input", type: fits ? native : "text" });
   }
-  if (kind === "text" || kind === "bytes") return extendControl(textControl, { kind: "input", type: "text" });
+  if (control !== "numeric" && control !== "decimal")
+    return extendControl(textControl, { kind: "input", type: "text" });
   // Use a text input, because `type="number"` would round the value and post nothing after a typing mistake.
-  const inputMode = kind === "integer" ? "numeric" : "decimal";
-  return extendControl(textControl, { kind: "input", type: "text", inputMode, width: "narrow" });
+  return extendControl(textControl, { kind: "input", type: "text", inputMode: control, width: "narrow" });
 }
 
 /** Whether a native date input can hold this value. The browser empties the input otherwise. */

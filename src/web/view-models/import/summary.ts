@@ -31,9 +31,7 @@ export function readingNotes(t: Translate, { model }: AggregateNode, preview: Im
     .map(({ heading }) => heading);
   const zone = model.fields.find(
     ({ name, type, timeZone }) =>
-      type.kind === "datetime" &&
-      timeZone &&
-      columns.some(({ slot, heading }) => slot === name && !fixed.includes(heading)),
+      type.isMoment && timeZone && columns.some(({ slot, heading }) => slot === name && !fixed.includes(heading)),
   )?.timeZone;
   return [
     (facts.sheets?.length ?? 0) > 1 && t("import.readSheet", { sheet: facts.sheet ?? "" }),

@@ -26,7 +26,7 @@ export function listColumnsOf(node: AggregateNode): ListColumn[] {
   }
   // Rows without a key have no page of their own, so the list is the only place to see them.
   if (key.length === 0) return all.filter(({ field }) => !field.secret && field.widget !== "file");
-  const isRandom = (field: Field): boolean => field.type.kind !== "integer" && node.fixed.includes(field);
+  const isRandom = (field: Field): boolean => !field.type.isInteger && node.fixed.includes(field);
   const rank = (column: Column): number => {
     const { field, reference } = column;
     if (key.includes(field)) return isRandom(field) && title.length > 0 ? 9 : 0;
@@ -46,11 +46,7 @@ export function listColumnsOf(node: AggregateNode): ListColumn[] {
 }
 
 export function isSortable(column: ListColumn): column is Column {
-  return (
-    "field" in column &&
-    !["json", "bytes", "list"].includes(column.field.type.kind) &&
-    !(column.field.type.kind === "text" && column.field.type.format === "xml")
-  );
+  return "field" in column && column.field.type.isSortable;
 }
 
 export function listText(node: AggregateNode, column: Column, row: Values): string {

@@ -36,7 +36,7 @@ export function listFacets(node: AggregateNode): Facet[] {
       if (reference) {
         return [{ kind: "picker", name, label, picker: pickers.get(name)!, canBeEmpty: reference.optional }];
       }
-      const [kind, canBeEmpty] = [facetKind(field), field.optional || field.type.kind === "list"];
+      const [kind, canBeEmpty] = [facetKind(field), field.optional || !!field.type.item];
       return kind === "presence" && !canBeEmpty ? [] : [{ kind, name, label, field, canBeEmpty }];
     });
   const links = node.links.map((link): Facet => ({
@@ -55,22 +55,5 @@ export function listFacets(node: AggregateNode): Facet[] {
 }
 
 function facetKind({ type, choices }: Field): Exclude<Facet["kind"], "picker"> {
-  switch (type.kind) {
-    case "enum":
-    case "boolean":
-      return "choice";
-    case "text":
-      return choices ? "choice" : !type.format ? "text" : type.format === "uuid" ? "exact" : "presence";
-    case "integer":
-      return choices ? "choice" : "range";
-    case "decimal":
-    case "float":
-    case "time":
-      return "range";
-    case "date":
-    case "datetime":
-      return "days";
-    default:
-      return "presence";
-  }
+  return choices && !type.item ? "choice" : type.filter;
 }

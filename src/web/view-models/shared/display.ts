@@ -70,13 +70,9 @@ export function shownColumnsOf(node: AggregateNode): Column[] {
 }
 
 export function styleOf({ field, reference }: Column): Cell["style"] {
-  const { kind } = field.type;
   if (reference || field.secret) return "text";
-  if (kind === "list") return "lines";
-  if (field.choices) return "choice";
-  if (kind === "integer" || kind === "decimal" || kind === "float") return "number";
-  if (kind === "date" || kind === "time" || kind === "datetime") return "date";
-  return kind === "enum" ? "choice" : kind === "json" || field.widget === "code" ? "code" : "text";
+  if (field.choices && !field.type.item) return "choice";
+  return field.widget === "code" ? "code" : field.type.cellStyle;
 }
 
 export function cellOf({ t, paths }: ViewContext, column: Column, text: string, labels: Labels): Cell {
@@ -106,39 +102,19 @@ export function displayText(t: Translate, field: Field, text: string): string {
   if (text === "") return "";
   if (field.secret) return mask;
   const { type, choices } = field;
-  if (type.kind === "list") {
+  const { item } = type;
+  if (item) {
     return text
       .split("\n")
-      .map((line) => displayText(t, { ...field, type: type.item }, line))
+      .map((line) => displayText(t, { ...field, type: item }, line))
       .join("\n");
   }
-  const chosen = choices?.get(text);
+  const chosen = choices?.get(text) ?? (type.members?.has(text) ? humanize(text) : undefined);
   if (chosen !== undefined) return chosen;
-  switch (type.kind) {
-    case "boolean":
-      return text === "true" || text === "on" ? t("value.yes") : text === "false" ? t("value.no") : text;
-    case "enum":
-      return type.members.includes(text) ? humanize(text) : text;
-    case "datetime": {
-      const [, local = text, offset] = /^(.*:[\d.]+)([+-]\d\d:\d\d)$/.exec(text) ?? [];
-      const shown = t.moment((field.isUpdatedAt ? local.replace(/\.\d+$/, "") : local).replace(/T00:00$/, ""));
-      return offset ? `${shown} (UTC${offset})` : shown;
-    }
-    case "date":
-    case "time":
-      return t.moment(text);
-    case "integer":
-      return isAmount(field) && text.length > 4 ? t.number(text) : text;
-    case "decimal":
-    case "float":
-      return t.number(text);
-    case "bytes": {
-      const file = field.widget === "file" ? parseFileFacts(text) : undefined;
-      return file ? t(file.picture ? "value.picture" : "value.file", { size: sizeText(t, file.size) }) : text;
-    }
-    default:
-      return text;
-  }
+  const file = field.widget === "file" ? parseFileFacts(text) : undefined;
+  if (file) return t(file.picture ? "value.picture" : "value.file", { size: sizeText(t, file.size) });
+  if (type.isInteger && (text.length <= 4 || !isAmount(field))) return text;
+  return type.format(field.isUpdatedAt && type.isMoment ? text.replace(/\.\d+/, "") : text, t);
 }
 
 /**

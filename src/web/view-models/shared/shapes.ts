@@ -17,10 +17,10 @@ export function isTabular(node: OwnedNode): boolean {
 /** Guesses whether a field holds long text, such as a description. */
 export function isProse({ type, name, widget }: Field): boolean {
   if (widget) return widget === "textarea";
-  const long = type.kind === "text" && (type.maxLength ?? Infinity) > 190;
+  const long = type.isText && (type.maxLength ?? Infinity) > 190;
   return long && /(notes?|description|comments?|body|content|bio|biography|summary|message|remarks?|text)$/i.test(name);
 }
 
 function isBulky({ field: { type, widget } }: Column): boolean {
-  return type.kind === "list" || widget === "file" || widget === "radios";
+  return !!type.item || widget === "file" || widget === "radios";
 }

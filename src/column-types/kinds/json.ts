@@ -1,12 +1,13 @@
 import { type ParseError, applyEdits, format, parse, visit } from "jsonc-parser";
-import { type Codec, type Parsed, parsed, problem, showPlain } from "./codec.js";
-import { isExactFloat } from "./numbers.js";
-import type { JsonValue, Value } from "./value.js";
+import { type Codec, type Parsed, parsed, problem, showPlain } from "../codec.js";
+import { type ColumnKind, type ColumnType, defineType, parseGiven } from "../column-type.js";
+import { isExactFloat } from "../numbers.js";
+import { type JsonValue, isJson } from "../value.js";
 
 /** MySQL accepts no deeper nesting, and far deeper nesting overflows Prisma's stack. */
 const maxDepth = 100;
 
-export const jsonCodec: Codec = {
+const codec: Codec = {
   show: (value) => (isJson(value) ? (value.exact ?? JSON.stringify(value.json, null, 2)) : showPlain(value)),
   parse(text) {
     if (measureDepth(text) > maxDepth) return problem("tooDeep", { count: maxDepth });
@@ -19,8 +20,43 @@ export const jsonCodec: Codec = {
   },
 };
 
-export function isJson(value: Value | undefined): value is JsonValue {
-  return typeof value === "object" && value !== null && "json" in value;
+export const jsonType: ColumnType = defineType({
+  name: "json",
+  createPlaceholder: () => ({ json: {} }),
+  codec,
+  notation: "json",
+  toJsonText: (value) =>
+    isJson(value) ? (value.exact?.replace(/\n */g, "") ?? JSON.stringify(value.json)) : undefined,
+  control: "code",
+  widgets: ["code"],
+  cellStyle: "code",
+  fromPrisma: (json) => ({ json }),
+  toPrisma(value, { dbNull, jsonNull }) {
+    if (!isJson(value)) return dbNull;
+    // Where Prisma would alter the JSON, `toExactParameter` overwrites this value afterwards.
+    return value.exact && typeof value.json === "string" ? "" : (value.json ?? jsonNull);
+  },
+  fromPlain: (given) => parseGiven("json", codec, tryStringify(given)),
+  toPlain: (value) => (isJson(value) ? value.json : value),
+  toExactParameter: (value) => (isJson(value) ? value.exact : undefined),
+  // Prisma reads JSON's null as SQL NULL, and rounds long numbers.
+  mayBeMisread: (value) => !isJson(value) || /\d{16}|\d\.\d{15}|\de[+-]\d/.test(JSON.stringify(value.json)),
+  survivesRoundTrip: () => false,
+  isPlainParameter: false,
+  isSortable: false,
+  supportsIn: false,
+  // MariaDB's JSON is LONGTEXT under another name.
+  fitsColumn: (type, provider) => (provider === "sqlite" ? type === "String" : /^(jsonb?|longtext)$/.test(type)),
+});
+
+export const jsonKind: ColumnKind = ({ scalar }) => (scalar === "Json" ? jsonType : undefined);
+
+function tryStringify(given: unknown): string | undefined {
+  try {
+    return JSON.stringify(given);
+  } catch {
+    return undefined;
+  }
 }
 
 /**
