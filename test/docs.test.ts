@@ -36,7 +36,7 @@ test("every relative link leads to an existing file and heading", () => {
 });
 
 /** The table rows under a heading, up to the next heading. */
-function tableUnder(page: string, heading: string): string[] {
+function readTableRows(page: string, heading: string): string[] {
   const section = readFileSync(page, "utf8").split(`# ${heading}\n`)[1].split(/^#+ /m)[0];
   return section.split("\n").filter((line) => line.startsWith("| `"));
 }
@@ -55,9 +55,9 @@ describe("docs/options.md", () => {
   const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)));
 
   /** Unwraps `NoInfer` and splits unions. */
-  function variants(type: ts.Type): ts.Type[] {
-    if (type.flags & ts.TypeFlags.Substitution) return variants((type as ts.SubstitutionType).baseType);
-    return type.isUnion() ? type.types.flatMap(variants) : [type];
+  function listVariants(type: ts.Type): ts.Type[] {
+    if (type.flags & ts.TypeFlags.Substitution) return listVariants((type as ts.SubstitutionType).baseType);
+    return type.isUnion() ? type.types.flatMap(listVariants) : [type];
   }
 
   /** One step into a type: a property's name, `*` for any key or item, `(N)` for a parameter, or `await` for a result. */
@@ -71,10 +71,10 @@ describe("docs/options.md", () => {
   }
 
   /** The property names in the package's published types, at a path that starts with an exported function. */
-  function optionsAt(path: string): string[] {
+  function listOptions(path: string): string[] {
     const [name, ...steps] = path.split(".");
     let types = [checker.getTypeOfSymbol(exported.find((symbol) => symbol.name === name))];
-    for (const step of steps) types = types.flatMap((type) => stepInto(type, step)).flatMap(variants);
+    for (const step of steps) types = types.flatMap((type) => stepInto(type, step)).flatMap(listVariants);
     return types
       .filter((type) => type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection) && !checker.isArrayType(type))
       .flatMap((type) => type.getProperties().map((property) => property.name));
@@ -94,8 +94,8 @@ describe("docs/options.md", () => {
     [`${config}.roles.*.models.*`, ["Role options for one model"]],
     ["createGraphs.await.save.(2)", ["`graphs.load()` and `graphs.save()`"]],
   ])("has a row for each option of %s, and for no other", (path, headings) => {
-    const rows = headings.flatMap((heading) => tableUnder("docs/options.md", heading));
-    expect(new Set(rows.map((row) => row.split("`")[1]))).toEqual(new Set(optionsAt(path)));
+    const rows = headings.flatMap((heading) => readTableRows("docs/options.md", heading));
+    expect(new Set(rows.map((row) => row.split("`")[1]))).toEqual(new Set(listOptions(path)));
   });
 
   test.each([
@@ -105,15 +105,15 @@ describe("docs/options.md", () => {
     [`${model}.hooks`, "Model options", "hooks"],
     [`${model}.fields.*.widget`, "Field options", "widget"],
   ])("spells out the properties of %s", (path, heading, option) => {
-    const row = tableUnder("docs/options.md", heading).find((each) => each.startsWith(`| \`${option}\``));
-    expect(new Set(/\{ (.*?) \}/.exec(row)[1].split(", "))).toEqual(new Set(optionsAt(path)));
+    const row = readTableRows("docs/options.md", heading).find((each) => each.startsWith(`| \`${option}\``));
+    expect(new Set(/\{ (.*?) \}/.exec(row)[1].split(", "))).toEqual(new Set(listOptions(path)));
   });
 });
 
 test("docs/command.md has the same flags as --help", () => {
-  const flagsIn = (text: string) => new Set(text.match(/--[a-z][a-z-]*/g));
+  const findFlags = (text: string) => new Set(text.match(/--[a-z][a-z-]*/g));
   const usage = execFileSync(process.execPath, [command, "--help"], { encoding: "utf8" });
-  expect(flagsIn(tableUnder("docs/command.md", "Flags").join())).toEqual(flagsIn(usage));
+  expect(findFlags(readTableRows("docs/command.md", "Flags").join())).toEqual(findFlags(usage));
 });
 
 test("the tutorial's hook and role do what the page says", async () => {

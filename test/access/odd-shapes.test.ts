@@ -3,13 +3,13 @@ import { config, rows, tables } from "../fixtures/office.js";
 import { shop } from "../fixtures/shop.js";
 import { studio } from "../fixtures/studio.js";
 import { useSqlite } from "../support/sqlite-site.js";
-import { everything, hire, undoPreview, useTeam } from "../support/team.js";
+import { allRights, addSignedInUser, openUndoPreview, useTeam } from "../support/team.js";
 
 describe("scopes on a SQLite file that another program wrote", () => {
   const app = useSqlite(tables, rows, config);
   const users = {};
   beforeAll(async () => {
-    for (const role of ["own", "frozen", "tenant"]) users[role] = await hire(app.user, role, role);
+    for (const role of ["own", "frozen", "tenant"]) users[role] = await addSignedInUser(app.user, role, role);
   });
   const titles = async (path) => (await users.own.get(path)).texts("td.title");
 
@@ -51,7 +51,7 @@ describe("scopes on a SQLite file that another program wrote", () => {
 });
 
 describe("rights to a join table and to a hidden one-to-one", () => {
-  const role = (models) => ({ can: everything, models });
+  const role = (models) => ({ can: allRights, models });
   const team = useTeam("sqlite", shop, {
     roles: {
       reader: role({ ShopProduct: { can: ["view"] } }),
@@ -93,7 +93,7 @@ describe("rights beside soft deletes and hooks", () => {
     models: { Project: { softDelete: "deletedAt", hooks: { afterSave } } },
     roles: {
       mender: { can: ["view", "update"] },
-      member: { can: everything, models: { Project: { scope: ({ name }) => ({ people: { some: { name } } }) } } },
+      member: { can: allRights, models: { Project: { scope: ({ name }) => ({ people: { some: { name } } }) } } },
     },
   });
 
@@ -104,7 +104,7 @@ describe("rights beside soft deletes and hooks", () => {
     const answer = page.$(".side input").attr();
     expect([page.texts(".side-label").length, answer.value]).toEqual([1, expect.stringMatching(/^theirs/)]);
     // An answer stands for a state and not for a user, so the administrator's would do.
-    await (await undoPreview(deleted)).form.save();
+    await (await openUndoPreview(deleted)).form.save();
     const theirs = (await team.admin.open("/Project/1/edit")).set({ name: "Theirs" });
     await (await team.admin.open("/Project/1/delete")).save();
     const mine = (await theirs.submit()).form.choose("mine").get(answer.name);

@@ -7,7 +7,7 @@ import { delegateOf } from "../../src/database/client/client.js";
 import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
 import { serve } from "../support/site.js";
-import { everything, everythingIn, hire, rowChanges, undo, useTeam } from "../support/team.js";
+import { allRights, readFullResponse, addSignedInUser, readRowChanges, undo, useTeam } from "../support/team.js";
 import { upload } from "../support/transfer.js";
 
 const roles = {
@@ -16,11 +16,11 @@ const roles = {
     models: {
       Order: { can: ["view", "update"], hidden: ["freight"], readOnly: ["shipTo", "customer", "tags"] },
       Shipment: { can: ["view", "create"] },
-      Parcel: { can: everything },
+      Parcel: { can: allRights },
     },
   },
-  narrow: { models: { Order: { can: everything }, Customer: { can: ["view"] } } },
-  keeper: { can: everything, models: { Scan: { can: ["view"] }, Review: { can: ["view"] } } },
+  narrow: { models: { Order: { can: allRights }, Customer: { can: ["view"] } } },
+  keeper: { can: allRights, models: { Scan: { can: ["view"] }, Review: { can: ["view"] } } },
 };
 
 describe.each(providers)("rights on %s", (provider) => {
@@ -100,13 +100,13 @@ describe.each(providers)("rights on %s", (provider) => {
         team.packer.get(path),
       ),
     );
-    expect([conflict.status, pages[1].facts.Double, rowChanges(pages[2])[0]]).toEqual([
+    expect([conflict.status, pages[1].facts.Double, readRowChanges(pages[2])[0]]).toEqual([
       409,
       "Hidden",
       "Changed order “R1” Last day 9 → 7",
     ]);
     expect(
-      [form.page, conflict, ...pages].filter((page) => /\b(471\d|942\d|Freight)\b/.test(everythingIn(page))),
+      [form.page, conflict, ...pages].filter((page) => /\b(471\d|942\d|Freight)\b/.test(readFullResponse(page))),
     ).toEqual([]);
   });
 
@@ -187,7 +187,7 @@ describe.each(providers)("rights on %s", (provider) => {
   });
 
   test("a change of role holds from the next request, for forms that are open too", async () => {
-    const user = await hire(team.admin, "demoted", "editor");
+    const user = await addSignedInUser(team.admin, "demoted", "editor");
     const form = (await user.open("/Order/1/edit")).set({ shipTo: "late" });
     const href = (await team.admin.get("/-/users")).$("a:contains(demoted)").attr("href");
     await (await team.admin.open(href)).set({ role: "viewer" }).save();

@@ -2,29 +2,29 @@ import { describe, expect, test } from "vitest";
 import { routes } from "../../src/web/routes.js";
 import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
-import { everything, everythingIn, hire, useTeam } from "../support/team.js";
+import { allRights, readFullResponse, addSignedInUser, useTeam } from "../support/team.js";
 import { Visitor } from "../support/visitor.js";
 
 // Each marker says who must never get it: ROW and FIELD are kept from the clerk, and SECRET from everybody.
-const marked = (table: string, test, values) =>
+const markRows = (table: string, test, values) =>
   shop.rows[table].map((row) => (test(row) ? { ...row, ...values } : row));
 const rows = {
   ...shop.rows,
-  Customer: marked("Customer", ({ id }) => id === 2, { name: "ROW-customer" }),
-  Contact: marked("Contact", ({ id }) => id === 3, { name: "ROW-contact" }).map((row) => ({
+  Customer: markRows("Customer", ({ id }) => id === 2, { name: "ROW-customer" }),
+  Contact: markRows("Contact", ({ id }) => id === 3, { name: "ROW-contact" }).map((row) => ({
     ...row,
     phone: "FIELD-phone",
   })),
-  Currency: marked("Currency", ({ id }) => id === 2, { code: "ROW-currency" }),
-  Tag: marked("Tag", ({ id }) => id === 3, { name: "ROW-tag" }),
-  Order: marked("Order", ({ id }) => id === 2, { reference: "ROW-order" }).map((row) => ({
+  Currency: markRows("Currency", ({ id }) => id === 2, { code: "ROW-currency" }),
+  Tag: markRows("Tag", ({ id }) => id === 3, { name: "ROW-tag" }),
+  Order: markRows("Order", ({ id }) => id === 2, { reference: "ROW-order" }).map((row) => ({
     ...row,
     shipTo: "FIELD-shipTo",
   })),
   Remark: [...shop.rows.Remark, { id: 3, orderId: 2, productId: 1, words: "ROW-remark" }],
   Shipment: shop.rows.Shipment.map((row) => ({ ...row, carrier: row.id === 3 ? "ROW-shipment" : null })),
   Parcel: [
-    ...marked("Parcel", ({ id }) => id === 2, { label: "ROW-inline", weight: 900 }).map((row) => ({
+    ...markRows("Parcel", ({ id }) => id === 2, { label: "ROW-inline", weight: 900 }).map((row) => ({
       weight: 1,
       ...row,
     })),
@@ -35,10 +35,10 @@ const rows = {
   Address: [{ id: 1, city: "ROW-address" }],
 };
 
-const closed = { can: [] };
+const noRights = { can: [] };
 const roles = {
   clerk: {
-    can: everything,
+    can: allRights,
     attributes: ["customerId"],
     models: {
       Customer: { scope: ({ attributes }) => ({ id: Number(attributes.customerId) }) },
@@ -46,12 +46,12 @@ const roles = {
       Contact: { hidden: ["phone"] },
       Tag: { scope: () => ({ id: { not: 3 } }) },
       Parcel: { scope: () => ({ weight: { lt: 100 } }) },
-      Currency: closed,
-      Address: closed,
+      Currency: noRights,
+      Address: noRights,
       ...Object.fromEntries(
         ["Bench", "BenchSeat", "Booking", "Contract", "ContractClause", "Ticket", "TicketStep"].map((name) => [
           name,
-          closed,
+          noRights,
         ]),
       ),
     },
@@ -132,16 +132,16 @@ describe.each(providers)("every route on %s", (provider) => {
   }
 
   /** A parameter that is not known here gets every value that is, so a new route is walked without a word. */
-  function addressesOf(path: string, values: Record<string, string[]>): string[] {
+  function expandPath(path: string, values: Record<string, string[]>): string[] {
     const [name] = /(?<=:)\w+/.exec(path) ?? [];
     if (!name) return [path];
     if (name === "model") {
       return Object.entries(keys).flatMap(([model, key]) =>
-        addressesOf(path.replace(":model", model), { ...values, key }),
+        expandPath(path.replace(":model", model), { ...values, key }),
       );
     }
     return (values[name] ?? Object.values(values).flat()).flatMap((value) =>
-      addressesOf(path.replace(`:${name}`, value), values),
+      expandPath(path.replace(`:${name}`, value), values),
     );
   }
 
@@ -151,7 +151,7 @@ describe.each(providers)("every route on %s", (provider) => {
     const note = (address, page) => {
       statuses.add(page.status);
       seen.push(
-        ...(everythingIn(page).match(/(ROW|FIELD|SECRET)-\w+/g) ?? []).map((marker) => `${marker} at ${address}`),
+        ...(readFullResponse(page).match(/(ROW|FIELD|SECRET)-\w+/g) ?? []).map((marker) => `${marker} at ${address}`),
       );
       return page;
     };
@@ -161,7 +161,7 @@ describe.each(providers)("every route on %s", (provider) => {
 
     // Signing out would end the walk.
     for (const { method, path } of routes.toSorted((a, b) => a.path.endsWith("logout") - b.path.endsWith("logout"))) {
-      for (const address of addressesOf(path, values)) {
+      for (const address of expandPath(path, values)) {
         if (method === "get") {
           for (const query of queries[path] ?? [""]) note(address + query, await visitor.get(address + query));
         } else {
@@ -192,16 +192,16 @@ describe.each(providers)("every route on %s", (provider) => {
   test.runIf(provider === "sqlite")("gives a stranger nothing, and lets a viewer change nothing", async () => {
     const values = await prepare();
     const before = await team.db.dump();
-    const viewer = await hire(team.admin, "vera", "viewer");
-    viewer.hasty = true;
+    const viewer = await addSignedInUser(team.admin, "vera", "viewer");
+    viewer.fastParsing = true;
 
     expect(await walk(new Visitor(team.origin), values)).toEqual({ seen: [], statuses: [200, 303, 401] });
 
     // The viewer may see every row, which shows that the walk does reach the markers.
     const viewed = await walk(viewer, values);
     const kinds = new Set(viewed.seen.map((line) => line.split(" ")[0]));
-    const planted = JSON.stringify(rows).match(/(ROW|FIELD)-\w+/g);
-    expect([...planted, "ROW-gone", "FIELD-new"].filter((marker) => !kinds.has(marker))).toEqual([]);
+    const fixtureMarkers = JSON.stringify(rows).match(/(ROW|FIELD)-\w+/g);
+    expect([...fixtureMarkers, "ROW-gone", "FIELD-new"].filter((marker) => !kinds.has(marker))).toEqual([]);
     expect([viewed.seen.filter((line) => line.startsWith("SECRET")), viewed.statuses.at(-1) < 500]).toEqual([[], true]);
     expect(await team.db.dump()).toEqual(before);
   });
@@ -209,7 +209,7 @@ describe.each(providers)("every route on %s", (provider) => {
   test("gives a scoped user nothing that is not theirs", async () => {
     const values = await prepare();
     const before = await team.db.dump();
-    team.clerk.hasty = true;
+    team.clerk.fastParsing = true;
     const scoped = await walk(team.clerk, values);
     expect([scoped.seen, scoped.statuses.at(-1) < 500]).toEqual([[], true]);
     const forbidden = (dump) =>
@@ -222,7 +222,7 @@ describe.each(providers)("every route on %s", (provider) => {
 
   test("answers for a row outside the scope as for one that is missing", async () => {
     await prepare();
-    const clerk = await hire(team.admin, "carl", "clerk", { customerId: 1 });
+    const clerk = await addSignedInUser(team.admin, "carl", "clerk", { customerId: 1 });
     const csrf = (await clerk.open("/-/password")).get("_csrf");
     const answer = async (method: string, address: string) => {
       const page = await (method === "get" ? clerk.get(address) : clerk.post(address, [["_csrf", csrf]]));

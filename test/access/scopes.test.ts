@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
-import { everything, hire, rowChanges, undo, undoPreview, useTeam } from "../support/team.js";
+import { allRights, addSignedInUser, readRowChanges, undo, openUndoPreview, useTeam } from "../support/team.js";
 
 const ofCustomer = ({ attributes }) => ({ customerId: Number(attributes.customerId) });
-const role = (models) => ({ can: everything, attributes: ["customerId"], models });
+const role = (models) => ({ can: allRights, attributes: ["customerId"], models });
 const roles = {
   clerk: role({ Order: { scope: ofCustomer }, Tag: { scope: () => ({ name: { not: "C" } }) } }),
   light: role({ Parcel: { scope: () => ({ label: { not: "c" } }) }, Customer: { scope: () => ({ id: 1 }) } }),
@@ -29,9 +29,9 @@ const roles = {
 };
 
 describe.each(providers)("row scopes on %s", (provider) => {
-  const hooked = [];
+  const hookCalls = [];
   const hooks = {
-    beforeSave: ({ after, user }) => void hooked.push([after?.parcels.map(({ label }) => label).sort(), user.role]),
+    beforeSave: ({ after, user }) => void hookCalls.push([after?.parcels.map(({ label }) => label).sort(), user.role]),
   };
   const models = { ...shop.config.models, Shipment: { hooks, fields: { parcels: { maxRows: 4 } } } };
   const team = useTeam(provider, shop, { models, roles }, { customerId: 1 });
@@ -108,7 +108,7 @@ describe.each(providers)("row scopes on %s", (provider) => {
 
   test("inline rows outside the scope keep their place, count towards limits, and reach hooks", async () => {
     const form = await team.light.open("/Shipment/1/edit");
-    expect(form.pairs.filter(([name]) => name.endsWith("[label]")).map(([, label]) => label)).toEqual(["a", "b"]);
+    expect(form.formData.filter(([name]) => name.endsWith("[label]")).map(([, label]) => label)).toEqual(["a", "b"]);
     expect((await form.fill("parcels[new1]", { label: "e" }).save()).notices).not.toContain("Someone else");
     expect(await values("Parcel", "position label", `"shipmentId" = 1`)).toEqual([
       [1, "a"],
@@ -116,7 +116,7 @@ describe.each(providers)("row scopes on %s", (provider) => {
       [3, "c"],
       [4, "e"],
     ]);
-    expect(hooked.at(-1)).toEqual([["a", "b", "c", "e"], "light"]);
+    expect(hookCalls.at(-1)).toEqual([["a", "b", "c", "e"], "light"]);
     expect(
       (await (await team.light.open("/Shipment/1/edit")).fill("parcels[new1]", { label: "f" }).submit()).notices,
     ).toContain("at most 4");
@@ -177,7 +177,7 @@ describe.each(providers)("row scopes on %s", (provider) => {
   });
 
   test("the history follows the scope, for rows that are deleted too", async () => {
-    const other = await hire(team.admin, "other", "clerk", { customerId: 2 });
+    const other = await addSignedInUser(team.admin, "other", "clerk", { customerId: 2 });
     const form = await team.admin.open("/Order/1/edit");
     await form.remove(form.row("code", "S2")).save();
     await (await team.admin.open("/OrderLine/1,3/delete")).save();
@@ -208,18 +208,18 @@ describe.each(providers)("row scopes on %s", (provider) => {
     await (await team.admin.open("/Order/2/delete")).save();
     await team.db.insert("Order", [{ ...shop.rows.Order[1], reference: "Mine", customerId: 1 }]);
     await (await team.clerk.open("/Order/2/edit")).set({ freight: 8 }).save();
-    expect(rowChanges(await team.clerk.get("/Order/2/history"))).toEqual(["Changed order “Mine” Freight 7 → 8"]);
+    expect(readRowChanges(await team.clerk.get("/Order/2/history"))).toEqual(["Changed order “Mine” Freight 7 → 8"]);
   });
 
   test("an undo cannot take a row out of the scope, or touch one outside it", async () => {
     await (await team.admin.open("/Order/2/edit")).set({ customerId: 1 }).save();
-    const preview = await undoPreview(await team.clerk.get("/Order/2/history"));
+    const preview = await openUndoPreview(await team.clerk.get("/Order/2/history"));
     expect((await preview.form.submit()).notices).toContain("outside those that you may work with");
 
     const form = await team.admin.open("/Order/1/edit");
     await form.set({ freight: 9 }).fill(form.row("label", "c"), { weight: 5 }).save();
     const page = await team.light.get("/Order/1/history?size=1");
-    expect([rowChanges(page), page.$(".entry .button").length]).toEqual([["Changed order “R1” Freight 5 → 9"], 0]);
+    expect([readRowChanges(page), page.$(".entry .button").length]).toEqual([["Changed order “R1” Freight 5 → 9"], 0]);
     expect((await team.light.get(`${page.$("a.when").attr("href")}/undo`)).status).toBe(403);
   });
 });

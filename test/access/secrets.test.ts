@@ -4,7 +4,7 @@ import { buildSchema } from "../../src/options/build-schema.js";
 import { parseSource } from "../../src/schema/build/source.js";
 import { shop } from "../fixtures/shop.js";
 import { openDriver, providers } from "../support/drivers.js";
-import { everythingIn, rowChanges, undo, useTeam } from "../support/team.js";
+import { readFullResponse, readRowChanges, undo, useTeam } from "../support/team.js";
 import { Visitor } from "../support/visitor.js";
 
 const rows = { ...shop.rows, User: shop.rows.User.map((row) => ({ ...row, passwordHash: `hush-${row.id}` })) };
@@ -21,14 +21,14 @@ describe.each(providers)("secrets on %s", (provider) => {
   const team = useTeam(provider, { ...shop, rows }, { models });
   const edit = () => team.admin.open("/User/1/edit");
   const stored = async () => (await team.db.values("User", "passwordHash", `"id" = 1`))[0][0];
-  const leaks = (...pages) => pages.flatMap((page) => everythingIn(page).match(/hush-\w+/g) ?? []);
+  const findLeaks = (...pages) => pages.flatMap((page) => readFullResponse(page).match(/hush-\w+/g) ?? []);
 
   test("are left alone when blank, replaced when typed, and removed when asked", async () => {
     await (await edit()).set({ name: "Unn" }).save();
     await (await edit()).set({ passwordHash: " " }).save();
     expect([await stored(), (await team.admin.get("/User/1")).facts["Password hash"]]).toEqual(["hush-1", "••••••"]);
     const saved = await (await edit()).set({ passwordHash: "hush-new" }).save();
-    expect([await stored(), leaks(saved)]).toEqual(["hush-new", []]);
+    expect([await stored(), findLeaks(saved)]).toEqual(["hush-new", []]);
     await (await edit()).set({ "_clear:passwordHash": "on" }).save();
     expect(await stored()).toBe(null);
   });
@@ -36,7 +36,7 @@ describe.each(providers)("secrets on %s", (provider) => {
   test("cannot be searched for or sorted by", async () => {
     expect((await team.admin.get("/User?q=hush-1")).texts(".count")).toEqual(["0 records"]);
     const sorted = await team.admin.get("/User?sort=-passwordHash&size=1");
-    expect([sorted.texts("tbody td")[1], leaks(sorted)]).toEqual(["Una", []]);
+    expect([sorted.texts("tbody td")[1], findLeaks(sorted)]).toEqual(["Una", []]);
   });
 
   test("that were typed survive a 422, a conflict and an expired sign-in, without being shown", async () => {
@@ -44,10 +44,10 @@ describe.each(providers)("secrets on %s", (provider) => {
     await team.db.query(`UPDATE "User" SET "passwordHash" = 'hush-theirs'`);
     const conflict = await form.submit();
     const invalid = await conflict.form.choose("mine").submit();
-    const away = new Visitor(team.origin);
-    const login = await (await invalid.form.set({ name: "Una" }).submit(away)).follow();
+    const signedOut = new Visitor(team.origin);
+    const login = await (await invalid.form.set({ name: "Una" }).submit(signedOut)).follow();
     const resumed = await login.form.set({ username: "admin", password: "correct horse" }).save();
-    expect([conflict.status, invalid.status, leaks(conflict, invalid, login, resumed)]).toEqual([409, 422, []]);
+    expect([conflict.status, invalid.status, findLeaks(conflict, invalid, login, resumed)]).toEqual([409, 422, []]);
     await resumed.form.save();
     expect(await stored()).toBe("hush-mine");
   });
@@ -55,7 +55,7 @@ describe.each(providers)("secrets on %s", (provider) => {
   test("stay out of messages, the log and Regraft's own records", async () => {
     const refused = await (await edit()).set({ name: "refuse", passwordHash: "hush-weak" }).submit();
     const failed = await (await edit()).set({ name: "throw", passwordHash: "hush-typed" }).submit();
-    expect([refused.errors, failed.status, leaks(refused, failed)]).toEqual([
+    expect([refused.errors, failed.status, findLeaks(refused, failed)]).toEqual([
       { passwordHash: "•••••• is too weak" },
       500,
       [],
@@ -64,7 +64,7 @@ describe.each(providers)("secrets on %s", (provider) => {
 
     await (await edit()).set({ passwordHash: "hush-waiting" }).submit(new Visitor(team.origin));
     await (await edit()).set({ passwordHash: "hush-kept" }).save();
-    expect(rowChanges(await team.admin.get("/User/1/history?size=1"))).toEqual([
+    expect(readRowChanges(await team.admin.get("/User/1/history?size=1"))).toEqual([
       "Changed user “Una” Password hash •••••• → ••••••",
     ]);
     await (await team.admin.open("/User/1/delete")).save();
@@ -79,8 +79,8 @@ describe.each(providers)("secrets on %s", (provider) => {
   });
 
   test("make a delete say that it cannot be undone in full, and come back as nothing that anyone knows", async () => {
-    const outlook = async (path) => (await team.admin.get(`${path}/delete`)).texts(".outlook")[0];
-    expect([await outlook("/User/2"), await outlook("/Tag/1")]).toEqual([
+    const readUndoNotice = async (path) => (await team.admin.get(`${path}/delete`)).texts(".outlook")[0];
+    expect([await readUndoNotice("/User/2"), await readUndoNotice("/Tag/1")]).toEqual([
       "This cannot be undone in full. The history does not keep: password hash (user).",
       "You can undo this afterwards, from the history.",
     ]);

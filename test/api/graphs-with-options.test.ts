@@ -3,7 +3,7 @@ import { IsDefined } from "class-validator";
 import { describe, expect, test } from "vitest";
 import { studio } from "../fixtures/studio.js";
 import { providers } from "../support/drivers.js";
-import { problems, summary } from "../support/graphs.js";
+import { catchProblems, summarizeChanges } from "../support/graphs.js";
 import { useHost } from "../support/host.js";
 
 describe.each(providers)("graphs with options, on %s", (provider) => {
@@ -21,7 +21,7 @@ describe.each(providers)("graphs with options, on %s", (provider) => {
     const { entity } = await graphs.save("Note", given);
     expect([entity, await host.prisma.note.findFirst()]).toEqual(Array(2).fill({ ...given, id: expect.any(String) }));
     const original = (await graphs.save("Note", { id: entity.id, words: "", aside: "", data: JsonNull })).entity;
-    expect(summary(await graphs.save("Note", { ...original, serial: "5" }, { original }))).toEqual([
+    expect(summarizeChanges(await graphs.save("Note", { ...original, serial: "5" }, { original }))).toEqual([
       "update Note serial",
     ]);
     expect([
@@ -52,8 +52,8 @@ describe.each(providers)("graphs with options, on %s", (provider) => {
       new Uint8Array([1, 2]),
     );
     expect([
-      await problems(graphs.save("Note", { file: new Blob(["x"]) })),
-      await problems(graphs.save("Project", { id: 1, deletedAt: new Date() })),
+      await catchProblems(graphs.save("Note", { file: new Blob(["x"]) })),
+      await catchProblems(graphs.save("Project", { id: 1, deletedAt: new Date() })),
     ]).toEqual([["file wrongType"], ["deletedAt notWritable"]]);
   });
 
@@ -74,7 +74,7 @@ describe.each(providers)("graphs with options, on %s", (provider) => {
     const graphs = await host.graphs({
       models: { Project: { links: ["people"], fields: { people: { minRows: 1 } } } },
     });
-    expect(await problems(graphs.save("Project", { id: 1, people: [{ id: 1 }, { id: 3 }] }))).toEqual([
+    expect(await catchProblems(graphs.save("Project", { id: 1, people: [{ id: 1 }, { id: 3 }] }))).toEqual([
       "people leavesTooFew",
     ]);
   });
@@ -91,8 +91,8 @@ describe.each(providers)("graphs with options, on %s", (provider) => {
     };
     const graphs = await host.graphs({ models: { Project, Task: { softDelete: "removed" } } });
     expect([
-      await problems(graphs.save("Project", { id: 1, name: "No" })),
-      await problems(graphs.save("Project", { id: 1, tasks: [] })),
+      await catchProblems(graphs.save("Project", { id: 1, name: "No" })),
+      await catchProblems(graphs.save("Project", { id: 1, tasks: [] })),
     ]).toEqual([["name rule"], ["tasks tooFewRows"]]);
     await expect(graphs.save("Project", { id: 1, name: "Boom" })).rejects.toThrow(RangeError);
     await graphs.save("Project", { id: 1, name: "Dry" }, { dryRun: true });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { ConflictError, NotFoundError } from "../../src/index.js";
 import { providers } from "../support/drivers.js";
-import { failure, problems, useGraphs } from "../support/graphs.js";
+import { catchRejection, catchProblems, useGraphs } from "../support/graphs.js";
 
 describe.each(providers)("graphs beside other writers, on %s", (provider) => {
   const { host, open, load, save, values, lines } = useGraphs(provider);
@@ -35,7 +35,7 @@ describe.each(providers)("graphs beside other writers, on %s", (provider) => {
           { productId: 3, quantity: 31 },
         ],
       });
-      const error = await failure(
+      const error = await catchRejection(
         save(
           "Order",
           {
@@ -63,7 +63,7 @@ describe.each(providers)("graphs beside other writers, on %s", (provider) => {
       const original = await load("Shop", { code: "north" });
       await host.db.script(`DELETE FROM "ShopProduct"; DELETE FROM "Shop"`);
       expect([
-        await failure(save("Shop", { ...original, name: "x" }, { original })),
+        await catchRejection(save("Shop", { ...original, name: "x" }, { original })),
         await values("Shop", "code"),
       ]).toEqual([expect.any(NotFoundError), []]);
     });
@@ -71,11 +71,11 @@ describe.each(providers)("graphs beside other writers, on %s", (provider) => {
     test("without the original, an old or empty version is a conflict, on the root and under it", async () => {
       expect((await save("Ticket", { id: 1, version: 4, steps: [] })).entity.version).toBe(5);
       for (const version of [4, null]) {
-        expect(await failure(save("Ticket", { id: 1, version, title: "x" }))).toBeInstanceOf(ConflictError);
+        expect(await catchRejection(save("Ticket", { id: 1, version, title: "x" }))).toBeInstanceOf(ConflictError);
       }
       const nested = await host.graphs({ models: { Parcel: { version: "weight" } } });
       expect(
-        (await failure(nested.save("Shipment", { id: 2, parcels: [{ id: 4, weight: 0 }] }))).conflicts[0].path,
+        (await catchRejection(nested.save("Shipment", { id: 2, parcels: [{ id: 4, weight: 0 }] }))).conflicts[0].path,
       ).toBe("parcels[0].weight");
     });
   });
@@ -95,9 +95,9 @@ describe.each(providers)("graphs beside other writers, on %s", (provider) => {
       const graphs = await open();
       await host.prisma.$transaction(async (tx) => {
         await tx.tag.create({ data: { name: "E" } });
-        expect(await problems(graphs.save("Order", { id: 1, lines: [{ productId: 4, quantity: 0 }] }, { tx }))).toEqual(
-          [expect.stringMatching(/^lines\[0\].* refused$/)],
-        );
+        expect(
+          await catchProblems(graphs.save("Order", { id: 1, lines: [{ productId: 4, quantity: 0 }] }, { tx })),
+        ).toEqual([expect.stringMatching(/^lines\[0\].* refused$/)]);
         await tx.tag.create({ data: { name: "F" } });
       });
       expect([(await values("Tag", "name")).length, (await lines()).length]).toEqual([6, 3]);
@@ -114,7 +114,7 @@ describe.each(providers)("graphs beside other writers, on %s", (provider) => {
           { original, tx },
         );
       });
-      expect([await failure(work), (await lines())[0]]).toEqual([expect.any(ConflictError), [1, 11]]);
+      expect([await catchRejection(work), (await lines())[0]]).toEqual([expect.any(ConflictError), [1, 11]]);
     });
 
     test("saves that share a transaction take turns, so one that fails undoes no other", async () => {
@@ -143,7 +143,7 @@ describe.each(providers)("graphs beside other writers, on %s", (provider) => {
     test("a client that is in no transaction gets one", async () => {
       const before = await host.db.dump();
       await save("Customer", { id: 1, name: "Dry" }, { tx: host.prisma, dryRun: true });
-      await failure(save("Order", { id: 1, lines: [{ productId: 4, quantity: 0 }] }, { tx: host.prisma }));
+      await catchRejection(save("Order", { id: 1, lines: [{ productId: 4, quantity: 0 }] }, { tx: host.prisma }));
       expect(await host.db.dump()).toEqual(before);
     });
 

@@ -2,7 +2,7 @@ import { Decimal } from "@prisma/client/runtime/client";
 import { describe, expect, test } from "vitest";
 import { NotFoundError } from "../../src/index.js";
 import { providers } from "../support/drivers.js";
-import { failure, problems, summary, useGraphs } from "../support/graphs.js";
+import { catchRejection, catchProblems, summarizeChanges, useGraphs } from "../support/graphs.js";
 
 describe.each(providers)("graphs on %s", (provider) => {
   const { host, load, save, values, lines } = useGraphs(provider);
@@ -26,7 +26,7 @@ describe.each(providers)("graphs on %s", (provider) => {
     });
 
     test("tells a missing record from a wrong question", async () => {
-      expect(await failure(load("Order", { id: 9 }))).toEqual(new NotFoundError("Order", { id: 9 }));
+      expect(await catchRejection(load("Order", { id: 9 }))).toEqual(new NotFoundError("Order", { id: 9 }));
       await expect(load("Ordre", { id: 1 })).rejects.toThrow('Did you mean "Order"?');
       await expect(load("Order", { shipTo: "Oslo" })).rejects.toThrow("loaded by { id } or { reference }");
     });
@@ -36,7 +36,7 @@ describe.each(providers)("graphs on %s", (provider) => {
     test("is created with its generated key and defaults, and updated in one field", async () => {
       const { entity } = await save("Order", { reference: "R3", customerId: 1, shipTo: "Bern" });
       expect(entity).toMatchObject({ id: expect.any(Number), rush: false, lines: [], tags: [] });
-      expect(summary(await save("Order", { id: entity.id, freight: new Decimal("2.5") }))).toEqual([
+      expect(summarizeChanges(await save("Order", { id: entity.id, freight: new Decimal("2.5") }))).toEqual([
         "update Order freight",
       ]);
       expect(await values("Order", "shipTo freight", "reference = 'R3'")).toEqual([["Bern", 2.5]]);
@@ -45,29 +45,28 @@ describe.each(providers)("graphs on %s", (provider) => {
     test("is not written when nothing differs, even after a trip through JSON", async () => {
       const [original, before] = [await load("Order", { id: 1 }), await host.db.dump()];
       const copy = () => JSON.parse(JSON.stringify(original));
-      expect([await save("Order", copy(), { original: copy() }), await save("Order", copy())].map(summary)).toEqual([
-        [],
-        [],
-      ]);
+      expect(
+        [await save("Order", copy(), { original: copy() }), await save("Order", copy())].map(summarizeChanges),
+      ).toEqual([[], []]);
       expect(await host.db.dump()).toEqual(before);
     });
 
     test("with a key of its own is created or updated, and with a counted one must exist", async () => {
       expect([
-        summary(await save("Shop", { code: "south", name: "S" })),
-        summary(await save("Shop", { code: "south", name: "T" })),
+        summarizeChanges(await save("Shop", { code: "south", name: "S" })),
+        summarizeChanges(await save("Shop", { code: "south", name: "T" })),
       ]).toEqual([["create Shop"], ["update Shop name"]]);
-      expect(summary(await save("OrderLine", { orderId: 1, productId: 2, quantity: 3 }))).toEqual([
+      expect(summarizeChanges(await save("OrderLine", { orderId: 1, productId: 2, quantity: 3 }))).toEqual([
         "update OrderLine quantity",
       ]);
-      expect(await failure(save("Tag", { id: 77, name: "x" }))).toBeInstanceOf(NotFoundError);
+      expect(await catchRejection(save("Tag", { id: 77, name: "x" }))).toBeInstanceOf(NotFoundError);
     });
 
     test("cannot be its own original, and cannot carry what would be dropped without a word", async () => {
       const original = await load("Order", { id: 1 });
       await expect(save("Order", original, { original })).rejects.toThrow("Edit a copy");
       await expect(save("Order", {}, { orignal: original })).rejects.toThrow('Did you mean "original"?');
-      expect(await problems(save("Order", { id: 1, shipto: "x", invoices: [], rush: "yes", lines: {} }))).toEqual([
+      expect(await catchProblems(save("Order", { id: 1, shipto: "x", invoices: [], rush: "yes", lines: {} }))).toEqual([
         "rush wrongType",
         "lines wrongType",
         "shipto unknownField",
@@ -93,15 +92,15 @@ describe.each(providers)("graphs on %s", (provider) => {
           { productId: 3 },
         ],
       });
-      expect(summary(result)).toEqual(["update OrderLine quantity", "create Remark"]);
+      expect(summarizeChanges(result)).toEqual(["update OrderLine quantity", "create Remark"]);
     });
 
     test("a move to another level, a new generated key and the key of an owned one-to-one are refused", async () => {
-      expect(await problems(save("Role", { id: 1, children: [{ id: 2, children: [] }, { id: 3 }] }))).toEqual([
+      expect(await catchProblems(save("Role", { id: 1, children: [{ id: 2, children: [] }, { id: 3 }] }))).toEqual([
         "children[1] otherLevel",
       ]);
-      expect(await problems(save("Tag", { id: 55 }, { original: { id: 1 } }))).toEqual(["id notWritable"]);
-      expect(await problems(save("User", { id: 1, addressId: null }))).toEqual(["addressId notWritable"]);
+      expect(await catchProblems(save("Tag", { id: 55 }, { original: { id: 1 } }))).toEqual(["id notWritable"]);
+      expect(await catchProblems(save("User", { id: 1, addressId: null }))).toEqual(["addressId notWritable"]);
     });
 
     test("a reversed list is the same however often it is saved with its original", async () => {
@@ -115,10 +114,10 @@ describe.each(providers)("graphs on %s", (provider) => {
     test("an original without a collection is no conflict, and cannot remove that collection's rows", async () => {
       await save("Contract", { title: "Next" }, { original: await host.prisma.contract.findFirst() });
       const original = await host.prisma.order.findFirst({ where: { id: 1 }, include: { lines: true } });
-      expect([await problems(save("Order", { lines: [] }, { original })), await values("Contract", "title")]).toEqual([
-        ["notInOriginal"],
-        [["Next"]],
-      ]);
+      expect([
+        await catchProblems(save("Order", { lines: [] }, { original })),
+        await values("Contract", "title"),
+      ]).toEqual([["notInOriginal"], [["Next"]]]);
     });
 
     test("the change set has the new time of change", async () => {
@@ -133,7 +132,7 @@ describe.each(providers)("graphs on %s", (provider) => {
         id: 1,
         lines: [{ productId: 1 }, { productId: 3, quantity: 31 }, { productId: 4, quantity: 40 }],
       });
-      expect(summary(result)).toEqual([
+      expect(summarizeChanges(result)).toEqual([
         "delete OrderLine",
         "delete Remark",
         "update OrderLine quantity",
@@ -206,20 +205,20 @@ describe.each(providers)("graphs on %s", (provider) => {
           { id: 2, position: 1 },
         ],
       };
-      expect(await problems(save("Shipment", renumbered))).toEqual(["parcels twoOrders"]);
+      expect(await catchProblems(save("Shipment", renumbered))).toEqual(["parcels twoOrders"]);
       await save("Shipment", renumbered, { original });
       expect((await parcels()).slice(2).map(([, , id]) => id)).toEqual([2, 4]);
     });
 
     test("take no row of another record, none twice, and no empty one for a blank", async () => {
       const before = await host.db.dump();
-      expect(await failure(save("Order", { id: 1, shipments: [{ id: 3, code: "XX" }] }))).toEqual(
+      expect(await catchRejection(save("Order", { id: 1, shipments: [{ id: 3, code: "XX" }] }))).toEqual(
         new NotFoundError("Shipment", { id: 3 }, "shipments[0]"),
       );
-      expect(await problems(save("Order", { id: 1, shipments: [{ id: 1 }, { id: 1 }] }))).toEqual([
+      expect(await catchProblems(save("Order", { id: 1, shipments: [{ id: 1 }, { id: 1 }] }))).toEqual([
         "shipments[1] repeated",
       ]);
-      expect(await problems(save("Customer", { id: 2, contacts: [{}] }))).toEqual(["contacts[0].name required"]);
+      expect(await catchProblems(save("Customer", { id: 2, contacts: [{}] }))).toEqual(["contacts[0].name required"]);
       expect(await host.db.dump()).toEqual(before);
     });
   });
@@ -248,7 +247,7 @@ describe.each(providers)("graphs on %s", (provider) => {
   describe("references and links", () => {
     test("a reference is set, replaced and cleared, by key or by object, and the other row is never written", async () => {
       const set = async (edit) => [
-        summary(await save("User", { id: 2, ...edit })),
+        summarizeChanges(await save("User", { id: 2, ...edit })),
         await values("User", "roleId", "id = 2"),
       ];
       expect([
@@ -261,11 +260,11 @@ describe.each(providers)("graphs on %s", (provider) => {
 
     test("a stale object beside a changed key gives way, and two that disagree are refused", async () => {
       const edited = { id: 1, customerId: 2, customer: { id: 1 } };
-      expect(await problems(save("Order", edited))).toEqual(["customer disagreeing"]);
+      expect(await catchProblems(save("Order", edited))).toEqual(["customer disagreeing"]);
       await save("Order", edited, { original: await load("Order", { id: 1 }) });
       expect(await values("Order", "customerId", "id = 1")).toEqual([[2]]);
-      expect(await problems(save("User", { id: 1, roleId: 2, role: { id: 3 } }))).toEqual(["role disagreeing"]);
-      expect(await problems(save("Order", { id: 1, currency: { code: "XXX" } }))).toEqual([
+      expect(await catchProblems(save("User", { id: 1, roleId: 2, role: { id: 3 } }))).toEqual(["role disagreeing"]);
+      expect(await catchProblems(save("Order", { id: 1, currency: { code: "XXX" } }))).toEqual([
         "currencyCode missingReference",
       ]);
     });

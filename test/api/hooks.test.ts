@@ -68,13 +68,13 @@ describe.each(providers)("a class of rules on %s", (provider) => {
 describe.each(providers)("hooks on %s", (provider) => {
   const host = useHost(provider, shop);
   let hooks = {};
-  const relay = (model) =>
+  const forwardHooks = (model) =>
     Object.fromEntries(
       ["beforeSave", "afterSave", "afterCommit"].map((name) => [name, (event) => hooks[model]?.[name]?.(event)]),
     );
   const models = {
-    Order: { hooks: relay("Order"), fields: { shipTo: { readOnly: true } } },
-    OrderLine: { hooks: relay("OrderLine") },
+    Order: { hooks: forwardHooks("Order"), fields: { shipTo: { readOnly: true } } },
+    OrderLine: { hooks: forwardHooks("OrderLine") },
   };
   async function open(path, given) {
     hooks = given;
@@ -140,9 +140,11 @@ describe.each(providers)("hooks on %s", (provider) => {
   });
 
   test("can stamp a field that the form cannot edit, on a new record and when only a line changes", async () => {
-    const stamp = { Order: { beforeSave: ({ set, user, action }) => set({ shipTo: `${user.name} ${action}` }) } };
-    await (await open("/Order/-/new", stamp)).set({ reference: "R3", customerId: 1 }).save();
-    const form = await open("/Order/1/edit", stamp);
+    const settingHooks = {
+      Order: { beforeSave: ({ set, user, action }) => set({ shipTo: `${user.name} ${action}` }) },
+    };
+    await (await open("/Order/-/new", settingHooks)).set({ reference: "R3", customerId: 1 }).save();
+    const form = await open("/Order/1/edit", settingHooks);
     await form.fill(form.row("quantity", 10), { quantity: 11 }).save();
     expect(await host.db.values("Order", "reference shipTo")).toEqual([
       ["R1", "admin update"],
@@ -152,18 +154,18 @@ describe.each(providers)("hooks on %s", (provider) => {
   });
 
   test("of an owned model run for each of its rows, in the parent's form and in their own", async () => {
-    const refusing = {
+    const refusingHooks = {
       OrderLine: {
         beforeSave: ({ after, refuse }) => after.quantity > 50 && refuse(`${after.quantity} is <too many>`, "quantity"),
       },
     };
-    const form = await open("/Order/1/edit", refusing);
+    const form = await open("/Order/1/edit", refusingHooks);
     const rows = [form.row("quantity", 10), form.row("quantity", 30)];
     expect((await form.fill(rows[0], { quantity: 51 }).fill(rows[1], { quantity: 52 }).submit()).errors).toEqual({
       [`${rows[0]}[quantity]`]: "51 is <too many>",
       [`${rows[1]}[quantity]`]: "52 is <too many>",
     });
-    expect((await (await open("/OrderLine/1,1/edit", refusing)).set({ quantity: 53 }).submit()).errors).toEqual({
+    expect((await (await open("/OrderLine/1,1/edit", refusingHooks)).set({ quantity: 53 }).submit()).errors).toEqual({
       quantity: "53 is <too many>",
     });
   });
@@ -179,11 +181,11 @@ describe.each(providers)("hooks on %s", (provider) => {
   });
 
   test("can refuse the removal of the last line, or delete the order with it", async () => {
-    const removing = async (Order) => {
+    const removeLastLine = async (Order) => {
       const form = await open("/Order/2/edit", { Order });
       return form.remove(form.row("quantity", 99)).submit();
     };
-    const refused = await removing({
+    const refused = await removeLastLine({
       beforeSave: ({ after, refuse }) => after.lines.length === 0 && refuse("Keep one line.", "lines"),
     });
     expect([
@@ -191,7 +193,7 @@ describe.each(providers)("hooks on %s", (provider) => {
       refused.texts(".row-error"),
       await host.db.values("OrderLine", "quantity", `"orderId" = 2`),
     ]).toEqual([422, ["Keep one line."], [[99]]]);
-    const deleted = await removing({
+    const deleted = await removeLastLine({
       afterSave: ({ tx, after }) => after.lines.length === 0 && tx.order.delete({ where: { id: after.id } }),
     });
     expect([deleted.location, (await deleted.follow()).notices, await host.db.values("Order", "id")]).toEqual([

@@ -10,7 +10,7 @@ import { describe, expect, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { createDatabase } from "../support/databases.js";
 import { providers } from "../support/drivers.js";
-import { clientFor, mountOn, useHost } from "../support/host.js";
+import { createPrismaClient, mountOn, useHost } from "../support/host.js";
 import { Visitor, password } from "../support/visitor.js";
 
 describe.each([
@@ -21,7 +21,7 @@ describe.each([
   const host = useHost("sqlite", shop);
 
   /** An application with a parser, a session and a view engine of its own. */
-  function application() {
+  function createHostApp() {
     const app = express().set("views", host.db.folder).set("view engine", "txt");
     writeFileSync(join(host.db.folder, "own.txt"), "");
     app.engine("txt", (_file, { visits, body }, done) => done(null, JSON.stringify({ visits, body })));
@@ -40,7 +40,7 @@ describe.each([
   }
 
   test("it saves an aggregate under any path, and leaves the host's session, parser, views and headers alone", async () => {
-    const app = application();
+    const app = createHostApp();
     const seen = [];
     app.use((request, response, next) => {
       response.on("finish", () => seen.push([Object.keys(request.session).sort().join(), request.csrfToken]));
@@ -79,7 +79,7 @@ describe.each([
   });
 
   test("a form of 5,000 controls gets past the host's parser, and a small one that it has parsed is put together again", async () => {
-    const { user } = await host.mount({}, { app: application() });
+    const { user } = await host.mount({}, { app: createHostApp() });
     const form = await user.open("/Customer/2/edit");
     for (let row = 1; row <= 2500; row++) {
       form.add(`contacts[new${row}][name]`, row < 4 ? `n${row}` : "").add(`contacts[new${row}][phone]`, "");
@@ -91,7 +91,7 @@ describe.each([
       .set({ tags: [3, 4] })
       .fill(order.row("label", "a"), { weight: 7 })
       .fill("lines[new1]", { productId: 5, quantity: 1 });
-    expect((await user.post(order.action, order.pairs)).status).toBe(303);
+    expect((await user.post(order.action, order.formData)).status).toBe(303);
     expect([
       await host.db.values("_OrderToTag", "B"),
       await host.db.values("Parcel", "weight", "id = 1"),
@@ -104,8 +104,8 @@ describe.each([
     const signIn = async (app) => {
       const visitor = new Visitor((await host.mount({}, { app })).origin, "", headers);
       const page = await visitor.get("/admin/-/login");
-      const { pairs } = page.form.set({ username: "admin", password });
-      return [page, await visitor.post("/admin/-/login", pairs, { origin: "https://shop.example" })];
+      const { formData } = page.form.set({ username: "admin", password });
+      return [page, await visitor.post("/admin/-/login", formData, { origin: "https://shop.example" })];
     };
     const [page, signedIn] = await signIn(express().set("trust proxy", "loopback"));
     expect([page.form.action, signedIn.location, signedIn.headers.get("set-cookie")]).toEqual([
@@ -214,7 +214,7 @@ describe.each(providers)("a host's client on %s", (provider) => {
     async () => {
       const db = await createDatabase(provider, shop);
       await db.script("ALTER SCHEMA public RENAME TO shop; SET search_path = shop");
-      const prisma = await clientFor(db, new PrismaPg({ connectionString: db.address }, { schema: "shop" }));
+      const prisma = await createPrismaClient(db, new PrismaPg({ connectionString: db.address }, { schema: "shop" }));
       const app = await mountOn(db, { prisma });
       await (await app.user.open("/Order/1/edit")).set({ shipTo: "Z" }).save();
       expect([await db.values("Order", "shipTo"), app.printed.length]).toEqual([[["Rome"], ["Z"]], 1]);
@@ -236,7 +236,7 @@ describe("mistakes in mounting", () => {
       const bound = { reader: this.columns().length > 0, columns: () => this.columns(), run: () => this.run(args) };
       return { ...bound, raw: () => ({ all: () => this.raw(true).all(args) }) };
     };
-    const prisma = await clientFor(host.db, new PrismaBetterSqlite3({ url: `file:${host.db.address}` }));
+    const prisma = await createPrismaClient(host.db, new PrismaBetterSqlite3({ url: `file:${host.db.address}` }));
     const advice = expect.stringContaining("Use @prisma/adapter-libsql");
     const [guarded, allowed] = [await host.mount({ prisma }), await host.mount({ prisma, allowUnsafeAdapter: true })];
     const form = (await allowed.user.open("/Tag/1/edit")).set({ name: "Z" });
@@ -263,7 +263,7 @@ describe("mistakes in mounting", () => {
       'has the field Tag.colour, but the Prisma client does not. Run "prisma generate".',
     );
     await expect(host.mount({ prisma: class {} })).rejects.toThrow("must be your Prisma client");
-    const older = Object.assign(await clientFor(host.db), { _clientVersion: "7.4.2" });
+    const older = Object.assign(await createPrismaClient(host.db), { _clientVersion: "7.4.2" });
     await expect(host.mount({ prisma: older })).rejects.toThrow("Prisma 7.4.2, and Regraft needs 7.5 or later");
     await expect(host.mount({ model: {} })).rejects.toThrow('Did you mean "models"?');
     await expect(host.mount({ locale: "no such" })).rejects.toThrow("which is no locale");

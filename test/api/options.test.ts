@@ -8,8 +8,9 @@ import { useHost } from "../support/host.js";
 
 describe("options for the screens", () => {
   const host = useHost("sqlite", studio);
-  const project = async (options, rest = {}) => (await host.mount({ models: { Project: options, ...rest } })).user;
-  const views = (files) => {
+  const mountWithProjectOptions = async (options, rest = {}) =>
+    (await host.mount({ models: { Project: options, ...rest } })).user;
+  const writeViews = (files) => {
     const folder = join(host.db.folder, `views${Math.random().toString(36).slice(2)}`);
     for (const [name, text] of Object.entries(files)) {
       mkdirSync(dirname(join(folder, name)), { recursive: true });
@@ -20,7 +21,7 @@ describe("options for the screens", () => {
 
   test("labels and titles are used on every page, and in pickers", async () => {
     const title = { fields: ["code", "name"], format: (code, name) => `${code} <${name}>` };
-    const user = await project({
+    const user = await mountWithProjectOptions({
       label: "Job",
       title,
       fields: { clientId: { label: "Payer" }, tasks: { label: "Steps" } },
@@ -36,7 +37,7 @@ describe("options for the screens", () => {
   });
 
   test("help comes from /// comments, without the lines for generators, unless the options give it", async () => {
-    const user = await project({ fields: { code: { help: "From the contract." } } });
+    const user = await mountWithProjectOptions({ fields: { code: { help: "From the contract." } } });
     expect([(await user.get("/Project/1/edit")).texts(".help"), (await user.get("/Project")).texts(".lead")]).toEqual([
       ["What the client calls it.", "From the contract."],
       ["Work that we do for one client."],
@@ -65,7 +66,7 @@ describe("options for the screens", () => {
   });
 
   test("order and groups lay out the form and the record's page alike", async () => {
-    const user = await project({
+    const user = await mountWithProjectOptions({
       order: ["code", "client"],
       groups: [{ label: "Plan", help: "In days.", fields: ["lastDay", "firstDay"] }],
     });
@@ -81,7 +82,7 @@ describe("options for the screens", () => {
   });
 
   test("a hidden field is on no page, in no search and in no form's base, and no post can set it", async () => {
-    const user = await project({
+    const user = await mountWithProjectOptions({
       fields: { internal: { hidden: true }, client: { hidden: true }, tasks: { hidden: true } },
     });
     const pages = [await user.get("/Project"), await user.get("/Project/1"), await user.get("/Project/1/edit")];
@@ -96,7 +97,9 @@ describe("options for the screens", () => {
   });
 
   test("a change to a hidden field still stops a delete that did not know of it", async () => {
-    const form = await (await project({ fields: { internal: { hidden: true } } })).open("/Project/1/delete");
+    const form = await (
+      await mountWithProjectOptions({ fields: { internal: { hidden: true } } })
+    ).open("/Project/1/delete");
     await host.db.query(`UPDATE "Project" SET internal = 'other'`);
     const page = await form.submit();
     expect([page.status, page.notices.includes("not shown here"), page.html.includes("other<")]).toEqual([
@@ -107,7 +110,7 @@ describe("options for the screens", () => {
   });
 
   test("read-only fields and references are shown, and no post can set them", async () => {
-    const user = await project({
+    const user = await mountWithProjectOptions({
       fields: { owner: { readOnly: true }, client: { readOnly: true }, urgent: { readOnly: true } },
     });
     const form = await user.open("/Project/1/edit");
@@ -120,7 +123,7 @@ describe("options for the screens", () => {
 
   test("widgets and choices change the control, and an old value outside the choices stays", async () => {
     const stage = { widget: "radios", choices: { open: "Under way", done: "Finished" } };
-    const user = await project({
+    const user = await mountWithProjectOptions({
       fields: { stage, name: { widget: "textarea" }, dueOn: { widget: "date" }, client: { widget: "search" } },
     });
     const form = await user.open("/Project/1/edit");
@@ -143,7 +146,7 @@ describe("options for the screens", () => {
   });
 
   test("any partial can be replaced or wrapped, and a new one can be a widget", async () => {
-    const folder = views({
+    const folder = writeViews({
       "partials/heading.ejs": `<p id="banner">Staging</p><%- original() %>`,
       "partials/slider.ejs": `<input type="range" <%- it.attributes %> value="<%= it.value %>">`,
     });
@@ -165,7 +168,7 @@ describe("options for the screens", () => {
     [{ "lists.ejs": "" }, 'Did you mean "list"?'],
     [{ "list.ejs": "<% if ( %>" }, "list.ejs is not valid EJS"],
   ])("the views %j are refused at the start", async (files, message) => {
-    await expect(host.mount({ views: views(files) })).rejects.toThrow(message);
+    await expect(host.mount({ views: writeViews(files) })).rejects.toThrow(message);
   });
 
   test.each([
@@ -194,7 +197,7 @@ describe("options for the screens", () => {
     [{ hooks: { beforeSaev() {} } }, 'Did you mean "beforeSave"?'],
     [{ rules: {} }, "models.Project.rules must be a class"],
   ])("%j is refused at the start", async (options, message) => {
-    await expect(project(options)).rejects.toThrow(message);
+    await expect(mountWithProjectOptions(options)).rejects.toThrow(message);
   });
 });
 
@@ -243,8 +246,8 @@ describe.each(providers)("options for saving, on %s", (provider) => {
       (await user.get("/Project/1")).status,
       (await edit.set({ name: "Late" }).submit()).status,
     ]).toEqual([["1 record"], 404, 409]);
-    const twin = await (await user.open("/Project/-/new")).set({ name: "N", code: "B1", owner: "o" }).submit();
-    expect(twin.errors).toEqual({ code: "A deleted record still has this." });
+    const duplicate = await (await user.open("/Project/-/new")).set({ name: "N", code: "B1", owner: "o" }).submit();
+    expect(duplicate.errors).toEqual({ code: "A deleted record still has this." });
   });
 
   test("a record that was softly deleted under an open form can be brought back, with all that it owned", async () => {

@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import { chromium } from "@playwright/test";
 import { findBrowser } from "../browser/chromium.mjs";
 import { contenders } from "./contenders.js";
-import { figure, inTurns, median, printHead, printRow } from "./measure.js";
+import { formatFigure, measureInterleaved, median, printHead, printRow } from "./measure.js";
 
-const painted = "new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(performance.now()))))";
+const nextFrameTime = "new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(performance.now()))))";
 
 export async function browser(): Promise<void> {
   const app = await contenders.Regraft();
@@ -16,15 +16,15 @@ export async function browser(): Promise<void> {
       [3, 1000],
     ]) {
       const keys = [];
-      const [ready] = await inTurns(6, [
+      const [ready] = await measureInterleaved(6, [
         async () => {
           const page = await chrome.newPage({ extraHTTPHeaders: { cookie: app.user.cookie } });
           // A user comes from the list, and so has the stylesheets and scripts already.
           for (const path of [app.list, app.form(id)]) await page.goto(app.user.urlOf(path));
           await page.evaluate(`document.querySelector("[name$='[note]']").focus()`);
-          const ms = await page.evaluate(painted);
+          const ms = await page.evaluate(nextFrameTime);
           await page.evaluate(`addEventListener("keydown", ({ timeStamp }) =>
-            (window.lag = ${painted}.then((now) => now - timeStamp)), true)`);
+            (window.lag = ${nextFrameTime}.then((now) => now - timeStamp)), true)`);
           for (const key of "handle with care") {
             await page.keyboard.type(key);
             keys.push(await page.evaluate("lag"));
@@ -34,7 +34,7 @@ export async function browser(): Promise<void> {
           return ms;
         },
       ]);
-      printRow(figure(count, ""), figure(ready, " ms"), figure(median(keys), " ms"));
+      printRow(formatFigure(count, ""), formatFigure(ready, " ms"), formatFigure(median(keys), " ms"));
     }
   } finally {
     await chrome.close();

@@ -2,18 +2,18 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { stateFolder } from "../support/servers.js";
+import { prepareStateFolder } from "../support/servers.js";
 import { Form, Visitor, password } from "../support/visitor.js";
-import { ordersDatabase, startRegraft } from "./measure.js";
+import { createOrdersDatabase, startRegraft } from "./measure.js";
 
 /** Starts a program in `rivals/` on a database of its own, and waits until it says where it listens. */
 async function startRival(program: string, ...args: string[]) {
-  const db = await ordersDatabase();
+  const db = await createOrdersDatabase();
   const env = {
     ...process.env,
     DATABASE: db.address,
     PASSWORD: password,
-    CLIENTS: join(stateFolder(db.folder), "clients"),
+    CLIENTS: join(prepareStateFolder(db.folder), "clients"),
     NODE_ENV: "production",
     ADMIN_JS_TMP_DIR: db.folder,
     ADMIN_JS_SKIP_BUNDLE: "true",
@@ -34,14 +34,14 @@ async function startRival(program: string, ...args: string[]) {
     await db.drop();
     throw error;
   });
-  const user = Object.assign(new Visitor(origin), { hasty: true });
+  const user = Object.assign(new Visitor(origin), { fastParsing: true });
   return { db, user, stop: () => (child.kill(), closed.then(db.drop)) };
 }
 
 /** Each has a `list`, and those that can edit an order's lines have its `form`. */
 export const contenders = {
   async Regraft() {
-    const db = await ordersDatabase();
+    const db = await createOrdersDatabase();
     const { user, stop, child } = await startRegraft(db);
     return {
       db,

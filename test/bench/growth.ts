@@ -1,13 +1,21 @@
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { emptyDatabase, tablesFor } from "../support/databases.js";
+import { createEmptyDatabase, generateFixtureDdl } from "../support/databases.js";
 import { serverUrls } from "../support/drivers.js";
-import { figure, inTurns, printHead, printRow, schemaFile, startRegraft, timed } from "./measure.js";
+import {
+  formatFigure,
+  measureInterleaved,
+  printHead,
+  printRow,
+  schemaFile,
+  startRegraft,
+  timeRequest,
+} from "./measure.js";
 
 /** Only the first thousand orders have lines. A note refers to an order, so that there is a picker for orders. */
-async function siteWith(orders: number) {
-  const db = await emptyDatabase("postgresql");
+async function startSite(orders: number) {
+  const db = await createEmptyDatabase("postgresql");
   const schema = `${readFileSync(schemaFile, "utf8").replace("lines      Line[]", "$&\n  notes Note[]")}
 model Note {
   id      Int    @id @default(autoincrement())
@@ -15,7 +23,7 @@ model Note {
   order   Order? @relation(fields: [orderId], references: [id])
   @@index([orderId])
 }`;
-  const statements = (await tablesFor("postgresql", schema, false)).split(";");
+  const statements = (await generateFixtureDdl("postgresql", schema, false)).split(";");
   const isTable = (sql: string) => sql.includes("CREATE TABLE");
   await db.script(`${statements.filter(isTable).join(";")};
     INSERT INTO customer SELECT i, 'Customer ' || i, 'City ' || i % 97 FROM generate_series(1, 10000) i;
@@ -27,13 +35,13 @@ model Note {
   const file = join(db.folder, "schema.prisma");
   writeFileSync(file, schema.replace('"sqlite"', '"postgresql"'));
   const { user, stop } = await startRegraft(db, file);
-  return { user, far: orders * 0.9, stop: () => stop().then(db.drop) };
+  return { user, lateOrderId: orders * 0.9, stop: () => stop().then(db.drop) };
 }
 
 /** The name, the path, and something that the answer must hold. */
-const jobs = (far: number) => [
+const jobs = (lateOrderId: number) => [
   ["First page", "/Order", "SO-50<"],
-  ["A page nine tenths in", `/Order?after=${far}`, `SO-${far + 50}<`],
+  ["A page nine tenths in", `/Order?after=${lateOrderId}`, `SO-${lateOrderId + 50}<`],
   ["The same, sorted by an indexed column", "/Order?sort=reference&after=SO-9000,9000", "SO-900"],
   ["A record", "/Order/7", "Product 10<"],
   ["Its form", "/Order/7/edit", "Product 10<"],
@@ -45,22 +53,24 @@ export async function growth(): Promise<void> {
   assert.ok(serverUrls.postgresql, "This needs TEST_POSTGRES_URL.");
   const sites = [];
   try {
-    for (const orders of [10_000, 10_000_000]) sites.push(await siteWith(orders));
+    for (const orders of [10_000, 10_000_000]) sites.push(await startSite(orders));
     printHead("Job, on PostgreSQL", "10,000 orders", "10,000,000", "Ratio");
     for (const [at, [name]] of jobs(0).entries()) {
-      const [small, huge] = await inTurns(
+      const [small, huge] = await measureInterleaved(
         150,
-        sites.map(({ user, far }) => async () => {
-          const [, path, expected] = jobs(far)[at];
-          const { ms, page } = await timed(user, path);
+        sites.map(({ user, lateOrderId }) => async () => {
+          const [, path, expected] = jobs(lateOrderId)[at];
+          const { ms, page } = await timeRequest(user, path);
           assert.ok(page.status === 200 && page.html.includes(expected), `${path} lacks ${expected}`);
           return ms;
         }),
       );
-      printRow(name, figure(small, " ms"), figure(huge, " ms"), figure(huge / small, "×"));
+      printRow(name, formatFigure(small, " ms"), formatFigure(huge, " ms"), formatFigure(huge / small, "×"));
     }
-    const { ms, page } = await timed(sites[1].user, "/Order?q=nowhere");
-    console.log(`\nA search that no index serves ended after ${figure(ms / 1000, " s")}, with status ${page.status}.`);
+    const { ms, page } = await timeRequest(sites[1].user, "/Order?q=nowhere");
+    console.log(
+      `\nA search that no index serves ended after ${formatFigure(ms / 1000, " s")}, with status ${page.status}.`,
+    );
   } finally {
     for (const site of sites) await site.stop();
   }

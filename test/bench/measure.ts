@@ -1,14 +1,14 @@
 import { readFileSync } from "node:fs";
 import { Agent, request } from "node:http";
 import { fileURLToPath } from "node:url";
-import { emptyDatabase } from "../support/databases.js";
-import { startProcess, stateFolder } from "../support/servers.js";
+import { createEmptyDatabase } from "../support/databases.js";
+import { startProcess, prepareStateFolder } from "../support/servers.js";
 import { type Form, Page, Visitor } from "../support/visitor.js";
 
 export const schemaFile = fileURLToPath(new URL("orders.prisma", import.meta.url));
 
-export async function ordersDatabase() {
-  const db = await emptyDatabase("sqlite");
+export async function createOrdersDatabase() {
+  const db = await createEmptyDatabase("sqlite");
   await db.script(readFileSync(new URL("orders.sql", import.meta.url), "utf8"));
   await db.query("PRAGMA wal_checkpoint(TRUNCATE)");
   return db;
@@ -16,18 +16,22 @@ export async function ordersDatabase() {
 
 /** The command, in a process of its own, with a user signed in. */
 export async function startRegraft(db, schema = schemaFile) {
-  const server = await startProcess([db.address, "--schema", schema, "--state", stateFolder(db.folder)], {
+  const server = await startProcess([db.address, "--schema", schema, "--state", prepareStateFolder(db.folder)], {
     cwd: db.folder,
     env: { NODE_OPTIONS: process.env.BENCH_NODE_OPTIONS },
   });
-  return { ...server, user: Object.assign(await new Visitor(server.origin).signIn(), { hasty: true }) };
+  return { ...server, user: Object.assign(await new Visitor(server.origin).signIn(), { fastParsing: true }) };
 }
 
 const agent = new Agent({ keepAlive: true, timeout: 2000 });
 
 /** One request, timed from its first byte to the last of the answer. `fetch` would add a millisecond of its own. */
-export function timed(user: Visitor, path: string, pairs?: Form["pairs"]): Promise<{ ms: number; page: Page }> {
-  const body = pairs && Buffer.from(new URLSearchParams(pairs).toString());
+export function timeRequest(
+  user: Visitor,
+  path: string,
+  formData?: Form["formData"],
+): Promise<{ ms: number; page: Page }> {
+  const body = formData && Buffer.from(new URLSearchParams(formData).toString());
   const posting = body && { "content-type": "application/x-www-form-urlencoded", "content-length": body.length };
   const options = { agent, method: body ? "POST" : "GET", headers: { cookie: user.cookie, ...posting } };
   return new Promise((resolve, reject) => {
@@ -51,18 +55,18 @@ export function median(values: number[]): number {
 }
 
 /** The median of each job. They take turns, and the first third of the rounds only warms them up. */
-export async function inTurns(rounds: number, jobs: (() => Promise<number>)[]): Promise<number[]> {
+export async function measureInterleaved(rounds: number, jobs: (() => Promise<number>)[]): Promise<number[]> {
   const times = jobs.map(() => []);
   for (let round = 0; round < rounds; round++) for (const [at, job] of jobs.entries()) times[at].push(await job());
   return times.map((each) => median(each.slice(Math.floor(rounds / 3))));
 }
 
 /** The most memory that a process has held, in MB, from its status file in Linux's /proc. */
-export function peakIn(status: string, line = "VmHWM"): number {
+export function parseMemoryMb(status: string, line = "VmHWM"): number {
   return (Number(new RegExp(`${line}:\\s*(\\d+)`).exec(status)[1]) * 1024) / 1e6;
 }
 
-export function figure(value: number | undefined, unit: string): string {
+export function formatFigure(value: number | undefined, unit: string): string {
   if (value === undefined) return "";
   return `${value.toLocaleString("en", { maximumFractionDigits: value < 20 ? 1 : 0 })}${unit}`;
 }

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { contenders } from "./contenders.js";
-import { figure, inTurns, peakIn, printHead, printRow, timed } from "./measure.js";
+import { formatFigure, measureInterleaved, parseMemoryMb, printHead, printRow, timeRequest } from "./measure.js";
 import { open, save } from "./rivals.js";
 
-const statusOf = ({ pid }): string => readFileSync(`/proc/${pid}/status`, "utf8");
+const readProcessStatus = ({ pid }): string => readFileSync(`/proc/${pid}/status`, "utf8");
 
 /** Each size has a server of its own, so that its peak is its own. */
 export async function lines(): Promise<void> {
@@ -16,11 +16,15 @@ export async function lines(): Promise<void> {
   ]) {
     const app = await contenders.Regraft();
     try {
-      const before = peakIn(statusOf(app));
-      const times = await inTurns(60, [() => open(app, id, count), () => save(app, id, count)]);
-      const peak = peakIn(statusOf(app));
-      const figures = [...times.map((ms) => figure(ms, " ms")), figure(peak, " MB"), figure(peak - before, " MB")];
-      printRow(figure(count, ""), ...figures);
+      const before = parseMemoryMb(readProcessStatus(app));
+      const times = await measureInterleaved(60, [() => open(app, id, count), () => save(app, id, count)]);
+      const peak = parseMemoryMb(readProcessStatus(app));
+      const figures = [
+        ...times.map((ms) => formatFigure(ms, " ms")),
+        formatFigure(peak, " MB"),
+        formatFigure(peak - before, " MB"),
+      ];
+      printRow(formatFigure(count, ""), ...figures);
     } finally {
       await app.stop();
     }
@@ -31,9 +35,9 @@ export async function lines(): Promise<void> {
 export async function soak(): Promise<void> {
   const minutes = Number(process.env.SOAK_MINUTES ?? 10);
   const app = await contenders.Regraft();
-  const look = async (id: number) => {
+  const browse = async (id: number) => {
     for (const path of ["/", `/Order?after=${id}`, `/Order?q=SO-${id}`, `/Order/${id}`, "/-/history"]) {
-      assert.equal((await timed(app.user, path)).page.status, 200);
+      assert.equal((await timeRequest(app.user, path)).page.status, 200);
     }
     await save(app, id, 1);
   };
@@ -42,7 +46,7 @@ export async function soak(): Promise<void> {
     () => save(app, 1, 1),
     () => save(app, 2, 100),
     () => save(app, 3, 1000),
-    () => look(4 + ((rounds * 7919) % 99_000)),
+    () => browse(4 + ((rounds * 7919) % 99_000)),
   ];
   try {
     printHead("Minute", "Saves so far", "Memory", "Peak memory");
@@ -53,12 +57,12 @@ export async function soak(): Promise<void> {
           for (; Date.now() < end; rounds++) await user();
         }),
       );
-      const status = statusOf(app);
+      const status = readProcessStatus(app);
       printRow(
         String(minute),
-        figure(rounds, ""),
-        figure(peakIn(status, "VmRSS"), " MB"),
-        figure(peakIn(status), " MB"),
+        formatFigure(rounds, ""),
+        formatFigure(parseMemoryMb(status, "VmRSS"), " MB"),
+        formatFigure(parseMemoryMb(status), " MB"),
       );
     }
   } finally {

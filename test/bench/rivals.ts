@@ -1,29 +1,29 @@
 import assert from "node:assert/strict";
 import { Form } from "../support/visitor.js";
 import { contenders } from "./contenders.js";
-import { figure, inTurns, printHead, printRow, timed } from "./measure.js";
+import { formatFigure, measureInterleaved, printHead, printRow, timeRequest } from "./measure.js";
 
 /** So that no save finds its values stored already. */
-let stamp = 10;
+let nextValue = 10;
 
 async function list({ user, list: path }): Promise<number> {
-  const { ms, page } = await timed(user, path);
+  const { ms, page } = await timeRequest(user, path);
   assert.equal(new Set(page.html.match(/SO-\d+/g)).size, 50);
   return ms;
 }
 
 export async function open({ user, form }, id: number, lines: number): Promise<number> {
-  const { ms, page } = await timed(user, form(id));
+  const { ms, page } = await timeRequest(user, form(id));
   assert.equal(new Set(page.html.match(/Product \d+</g)).size, lines);
   return ms;
 }
 
 /** Opens the form, and times the post that gives its first `count` lines each a quantity of its own. */
 export async function save({ user, db, form, selector }, id: number, count: number): Promise<number> {
-  const { pairs } = new Form((await timed(user, form(id))).page, selector);
-  const quantities = pairs.filter(([name]) => /\d\W+quantity/.test(name));
-  for (const pair of quantities.slice(0, count)) pair[1] = String(++stamp);
-  const { ms, page } = await timed(user, form(id), pairs);
+  const { formData } = new Form((await timeRequest(user, form(id))).page, selector);
+  const quantities = formData.filter(([name]) => /\d\W+quantity/.test(name));
+  for (const pair of quantities.slice(0, count)) pair[1] = String(++nextValue);
+  const { ms, page } = await timeRequest(user, form(id), formData);
   assert.ok([302, 303].includes(page.status), `The save gave ${page.status}`);
   assert.deepEqual(
     (await db.values("line", "id quantity", `order_id = ${id}`)).map(([, quantity]) => String(quantity)),
@@ -33,12 +33,12 @@ export async function save({ user, db, form, selector }, id: number, count: numb
 }
 
 async function saveOne({ user, db, form, edit, selector }): Promise<number> {
-  const shipTo = `Dock ${++stamp}`;
-  const pairs = edit
+  const shipTo = `Dock ${++nextValue}`;
+  const formData = edit
     ? Object.entries({ reference: "SO-7", customer: "8", shipTo: "", freight: "7.25" })
-    : new Form((await timed(user, form(7))).page, selector).pairs;
-  pairs.find(([name]) => /ship_?to/i.test(name))[1] = shipTo;
-  const { ms } = await timed(user, (edit ?? form)(7), pairs);
+    : new Form((await timeRequest(user, form(7))).page, selector).formData;
+  formData.find(([name]) => /ship_?to/i.test(name))[1] = shipTo;
+  const { ms } = await timeRequest(user, (edit ?? form)(7), formData);
   assert.deepEqual(await db.values("orders", "ship_to", "id = 7"), [[shipTo]]);
   return ms;
 }
@@ -73,13 +73,13 @@ export async function rivals(): Promise<void> {
     printHead("Job", ...names, "Against Django", "Goal");
     for (const [job, goal, rounds, run] of jobs) {
       // The bare handler saves only lines.
-      const isAble = (name: string) => run !== saveOne || name !== "Bare handler";
-      const times = await inTurns(
+      const supportsJob = (name: string) => run !== saveOne || name !== "Bare handler";
+      const times = await measureInterleaved(
         rounds,
-        names.map((name) => () => (isAble(name) ? run(apps.get(name)) : undefined)),
+        names.map((name) => () => (supportsJob(name) ? run(apps.get(name)) : undefined)),
       );
       const ratio = times[names.indexOf("Django admin")] / times[0] || undefined;
-      printRow(job, ...times.map((ms) => figure(ms, " ms")), figure(ratio, "×"), figure(goal, "×"));
+      printRow(job, ...times.map((ms) => formatFigure(ms, " ms")), formatFigure(ratio, "×"), formatFigure(goal, "×"));
     }
   } finally {
     for (const app of apps.values()) await app.stop();

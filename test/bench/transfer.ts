@@ -3,30 +3,34 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { command, stateFolder } from "../support/servers.js";
-import { figure, ordersDatabase, peakIn, printHead, printRow, schemaFile } from "./measure.js";
+import { command, prepareStateFolder } from "../support/servers.js";
+import { formatFigure, createOrdersDatabase, parseMemoryMb, printHead, printRow, schemaFile } from "./measure.js";
 
 // Node's own maxRSS would count the memory of this process too, which the child has until it starts.
-const tellPeak = `data:text/javascript,import { readFileSync } from "node:fs";
+const printStatusOnExit = `data:text/javascript,import { readFileSync } from "node:fs";
   process.on("exit", () => console.error(readFileSync("/proc/self/status", "utf8")))`;
 
 /** Runs the command, and gives its seconds, its peak memory in MB, and the number of lines that it wrote. */
 async function run(db, ...args: string[]) {
-  const paths = ["--database", db.address, "--schema", schemaFile, "--state", stateFolder(db.folder)];
+  const paths = ["--database", db.address, "--schema", schemaFile, "--state", prepareStateFolder(db.folder)];
   const start = performance.now();
   const env = { ...process.env, NODE_OPTIONS: process.env.BENCH_NODE_OPTIONS };
-  const child = spawn(process.execPath, ["--import", tellPeak, command, ...args, ...paths], { cwd: db.folder, env });
+  const child = spawn(process.execPath, ["--import", printStatusOnExit, command, ...args, ...paths], {
+    cwd: db.folder,
+    env,
+  });
   let [notes, lines] = ["", 0];
   child.stderr.on("data", (chunk) => (notes += chunk));
   child.stdout.on("data", (chunk) => (lines += String(chunk).split("\n").length - 1));
   assert.deepEqual(await once(child, "close"), [0, null], notes);
-  return { seconds: (performance.now() - start) / 1000, peak: peakIn(notes), lines };
+  return { seconds: (performance.now() - start) / 1000, peak: parseMemoryMb(notes), lines };
 }
 
 export async function transfer(): Promise<void> {
-  const db = await ordersDatabase();
-  const report = (job: string, { seconds, peak }) => printRow(job, figure(seconds, " s"), figure(peak, " MB"));
-  const importing = async (count: number, town: string) => {
+  const db = await createOrdersDatabase();
+  const report = (job: string, { seconds, peak }) =>
+    printRow(job, formatFigure(seconds, " s"), formatFigure(peak, " MB"));
+  const importOrders = async (count: number, town: string) => {
     const rows = Array.from(
       { length: count },
       (_, at) => `N-${at},Customer ${1 + (at % 10_000)},${town} ${at},${at}.5`,
@@ -38,13 +42,13 @@ export async function transfer(): Promise<void> {
   };
   try {
     // This one generates the client.
-    await importing(1, "First");
+    await importOrders(1, "First");
     printHead("Job, with the start of the command", "Time", "Peak memory");
     for (const count of [1, 5000, 50_000]) {
       await db.query("DELETE FROM orders WHERE id > 100000");
-      report(`Import ${count.toLocaleString("en")} new`, await importing(count, "Quay"));
+      report(`Import ${count.toLocaleString("en")} new`, await importOrders(count, "Quay"));
     }
-    report("Import 50,000 changed", await importing(50_000, "Pier"));
+    report("Import 50,000 changed", await importOrders(50_000, "Pier"));
 
     await db.script(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 850000)
       INSERT INTO orders (reference, customer_id, ship_to, freight) SELECT 'M-' || i, 1 + i % 10000, 'Dock ' || i, 9.25 FROM n`);

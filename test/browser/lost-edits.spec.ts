@@ -47,12 +47,12 @@ test("leaving asks first if the form was changed, and only then", async ({ page 
   await page.goto("/Order/32/edit");
   await page.getByRole("link", { name: "Cancel" }).click();
   // On a slow line, typing starts before the script has arrived.
-  let arrive;
-  const typed = new Promise((resolve) => (arrive = resolve));
+  let releaseScript;
+  const typed = new Promise((resolve) => (releaseScript = resolve));
   await page.route("**/main.js", (route) => typed.then(() => route.continue()));
   await page.getByRole("link", { name: "Edit" }).click();
   await page.getByLabel("Ship to").fill("Changed");
-  arrive();
+  releaseScript();
   await page.waitForLoadState();
   await page.getByRole("link", { name: "Cancel" }).click({ noWaitAfter: true });
   await expect.poll(() => dialogs).toEqual(["beforeunload"]);

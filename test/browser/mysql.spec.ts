@@ -1,7 +1,7 @@
 import { expect, test } from "@playwright/test";
-import { emptyDatabase } from "../support/databases.js";
+import { createEmptyDatabase } from "../support/databases.js";
 import { mysqlUrls } from "../support/drivers.js";
-import { startProcess, stateFolder } from "../support/servers.js";
+import { startProcess, prepareStateFolder } from "../support/servers.js";
 import { save, signIn } from "./demo.js";
 
 const lines = Array.from({ length: 100 }, (_, index) => ({
@@ -15,7 +15,7 @@ for (const [index, url] of mysqlUrls.entries()) {
   test(`on MySQL server ${index + 1}, with a password and no schema, an order of 100 lines is edited and saved`, async ({
     page,
   }) => {
-    const db = await emptyDatabase("mysql", { server: url });
+    const db = await createEmptyDatabase("mysql", { server: url });
     const accounts = ["localhost", "%"].map((host) => `'${db.name}'@'${host}'`);
     await db.script(`CREATE TABLE orders (id int AUTO_INCREMENT PRIMARY KEY, reference varchar(20) NOT NULL, status enum('new', 'on hold') NOT NULL);
       CREATE TABLE order_lines (id int AUTO_INCREMENT PRIMARY KEY, order_id int NOT NULL, item varchar(20) NOT NULL, quantity int NOT NULL,
@@ -26,7 +26,7 @@ for (const [index, url] of mysqlUrls.entries()) {
     const address = Object.assign(new URL(db.address), { username: db.name, password: "p@ss/word" }).href;
     let server;
     try {
-      server = await startProcess([address, "--state", stateFolder(db.folder)], { cwd: db.folder });
+      server = await startProcess([address, "--state", prepareStateFolder(db.folder)], { cwd: db.folder });
       await page.goto(`${server.origin}/orders/1/edit`);
       await signIn(page);
       await page.getByLabel("Status").selectOption("on hold");

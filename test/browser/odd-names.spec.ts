@@ -1,17 +1,17 @@
 import { expect, test } from "@playwright/test";
-import { emptyDatabase } from "../support/databases.js";
-import { startProcess, stateFolder } from "../support/servers.js";
+import { createEmptyDatabase } from "../support/databases.js";
+import { startProcess, prepareStateFolder } from "../support/servers.js";
 import { save, signIn } from "./demo.js";
 
 // In HTML, a control hides the property of its form that has its name.
 const names = ["action", "after", "before", "children", "dataset", "elements", "matches", "method", "reset", "submit"];
 
 test("columns that are named like a form's own properties leave the scripts working", async ({ page }) => {
-  const db = await emptyDatabase("sqlite");
+  const db = await createEmptyDatabase("sqlite");
   await db.script(`CREATE TABLE run (id INTEGER PRIMARY KEY, ${names.map((name) => `"${name}" VARCHAR(9)`).join()});
     CREATE TABLE run_step (id INTEGER PRIMARY KEY, run_id INTEGER NOT NULL REFERENCES run ON DELETE CASCADE, label VARCHAR(9), size INTEGER);
     INSERT INTO run (id) VALUES (1); INSERT INTO run_step VALUES (1, 1, 'old', 0)`);
-  const server = await startProcess([db.address, "--state", stateFolder(db.folder)], { cwd: db.folder });
+  const server = await startProcess([db.address, "--state", prepareStateFolder(db.folder)], { cwd: db.folder });
   const errors = [];
   page.on("pageerror", ({ message }) => errors.push(message));
   try {

@@ -5,13 +5,13 @@ import { startDemo } from "../support/demo.js";
 import { startTutorial } from "../support/tutorial.js";
 import { findBrowser } from "./chromium.mjs";
 import { save, signIn } from "./demo.js";
-import { conflict, screens } from "./screens.js";
+import { causeConflict, screens } from "./screens.js";
 
 const [folder] = process.argv.slice(2);
 const demo = await startDemo();
 const browser = await chromium.launch({ executablePath: findBrowser() });
 
-async function signedIn(options) {
+async function openSignedInPage(options) {
   const page = await (await browser.newContext({ baseURL: demo.origin, locale: "en-GB", ...options })).newPage();
   page.on("dialog", (dialog) => dialog.accept());
   await page.goto("/");
@@ -19,10 +19,10 @@ async function signedIn(options) {
   return page;
 }
 
-async function photographTutorial(configured: boolean, steps: (page: Page) => Promise<unknown>) {
+async function screenshotTutorial(configured: boolean, steps: (page: Page) => Promise<unknown>) {
   const tutorial = await startTutorial({ configured });
   try {
-    await steps(await signedIn({ baseURL: tutorial.origin, viewport: { width: 1040, height: 660 } }));
+    await steps(await openSignedInPage({ baseURL: tutorial.origin, viewport: { width: 1040, height: 660 } }));
   } finally {
     await tutorial.stop();
   }
@@ -36,27 +36,27 @@ try {
         [41, 375, "dark"],
       ]
     : []) {
-    const page = await signedIn({ viewport: { width, height: 900 }, colorScheme });
+    const page = await openSignedInPage({ viewport: { width, height: 900 }, colorScheme });
     for (const [name, open] of Object.entries(screens)) {
       await open(page, id);
       await page.screenshot({ path: `${folder}/${width}-${name}.png` });
     }
   }
   if (!folder) {
-    const page = await signedIn({ viewport: { width: 1280, height: 1180 } });
+    const page = await openSignedInPage({ viewport: { width: 1280, height: 1180 } });
     await page.goto("/Order/2/edit");
     await page.getByLabel("Freight").fill("12.5");
     await page.getByLabel("Quantity").first().fill("24");
     await page.screenshot({ path: "docs/pictures/form.png" });
     await page.setViewportSize({ width: 1280, height: 680 });
-    await conflict(page, 3);
+    await causeConflict(page, 3);
     await page.screenshot({ path: "docs/pictures/conflict.png" });
 
-    await photographTutorial(false, async (page) => {
+    await screenshotTutorial(false, async (page) => {
       await page.goto("/Invoice/1/edit");
       await page.screenshot({ path: "docs/pictures/tutorial-form.png" });
     });
-    await photographTutorial(true, async (page) => {
+    await screenshotTutorial(true, async (page) => {
       await page.goto("/Invoice/1/edit");
       await page.getByLabel("Quantity").first().fill("0");
       await save(page);

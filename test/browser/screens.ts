@@ -12,7 +12,7 @@ export async function upload(page: Page, model: string, text: string) {
 }
 
 /** Two tabs change the same order, and the second one meets the first. */
-export async function conflict(page: Page, id: number) {
+export async function causeConflict(page: Page, id: number) {
   const other = await page.context().newPage();
   for (const [tab, address, freight] of [
     [page, "Harbour Road 4, Bergen", "18"],
@@ -29,7 +29,7 @@ export async function conflict(page: Page, id: number) {
 
 /** Every kind of screen of the demo, and the way to it. `id` is an order that nothing else has changed. */
 export const screens: Record<string, (page: Page, id: number) => Promise<unknown>> = {
-  conflict,
+  conflict: causeConflict,
   home: (page) => page.goto("/"),
   async list(page) {
     await page.goto("/Order?status.is=SHIPPED&freight.min=10&size=12");

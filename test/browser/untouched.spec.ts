@@ -1,18 +1,18 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "@playwright/test";
-import { emptyDatabase } from "../support/databases.js";
-import { startProcess, stateFolder } from "../support/servers.js";
+import { createEmptyDatabase } from "../support/databases.js";
+import { startProcess, prepareStateFolder } from "../support/servers.js";
 import { save, signIn } from "./demo.js";
 
 // The other tests imitate what a browser posts. This one holds them to the real thing, on the oddest values.
 test("a real browser saves legacy records without changing a byte", async ({ page }) => {
-  const db = await emptyDatabase("sqlite");
+  const db = await createEmptyDatabase("sqlite");
   await db.script(readFileSync("test/fixtures/legacy.sql", "utf8"));
   await db.script(
     `INSERT INTO Sales (Made, Due) VALUES ('2020-01-01 10:00:00.120', '0001-01-01'), ('2020-01-01 10:00:30', '9999-12-31')`,
   );
   const before = readFileSync(db.address);
-  const server = await startProcess([db.address, "--state", stateFolder(db.folder)], { cwd: db.folder });
+  const server = await startProcess([db.address, "--state", prepareStateFolder(db.folder)], { cwd: db.folder });
   try {
     await page.goto(server.origin);
     await signIn(page);

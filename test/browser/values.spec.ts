@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createTypes } from "../fixtures/types.js";
 import { providers } from "../support/drivers.js";
-import { startProcess, stateFolder } from "../support/servers.js";
+import { startProcess, prepareStateFolder } from "../support/servers.js";
 import { save, signIn } from "./demo.js";
 
 // PostgreSQL has the most types.
@@ -13,7 +13,7 @@ let db, server;
 test.beforeAll(async () => {
   db = await createTypes(provider);
   writeFileSync(join(db.folder, "regraft.config.mjs"), `export default { timeZone: "Europe/Oslo", locale: "nb" };`);
-  server = await startProcess([db.address, "--schema", db.schemaFile, "--state", stateFolder(db.folder)], {
+  server = await startProcess([db.address, "--schema", db.schemaFile, "--state", prepareStateFolder(db.folder)], {
     cwd: db.folder,
   });
 });

@@ -1,14 +1,14 @@
 import { describe, expect, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
-import { everything, rowChanges, undo, unstamped, useTeam } from "../support/team.js";
+import { allRights, readRowChanges, undo, omitUpdatedAt, useTeam } from "../support/team.js";
 
 describe.each(providers)("bulk work on %s", (provider) => {
-  const [hooked, sent] = [[], []];
+  const [hookCalls, sent] = [[], []];
   const Order = {
     hooks: {
       beforeSave: ({ before, after, refuse }) => (
-        hooked.push(before?.id),
+        hookCalls.push(before?.id),
         after?.shipTo === "Mars" && after.id === 2 && refuse("Too far.", "shipTo")
       ),
     },
@@ -33,15 +33,15 @@ describe.each(providers)("bulk work on %s", (provider) => {
     },
   };
   const roles = {
-    clerk: { can: everything, models: { Order: { scope: () => ({ customerId: 1 }), readOnly: ["freight"] } } },
+    clerk: { can: allRights, models: { Order: { scope: () => ({ customerId: 1 }), readOnly: ["freight"] } } },
   };
   const team = useTeam(provider, shop, { models: { ...shop.config.models, Order }, roles });
-  const dump = async () => unstamped(await team.db.dump());
+  const dump = async () => omitUpdatedAt(await team.db.dump());
 
-  async function begin(path, pairs, user = team.admin) {
+  async function begin(path, formData, user = team.admin) {
     return (await user.open(path))
       .drop((name) => name === "_do")
-      .set(pairs)
+      .set(formData)
       .submit();
   }
   const apply = (page) => page.form.set({ _apply: "on" }).submit();
@@ -50,7 +50,7 @@ describe.each(providers)("bulk work on %s", (provider) => {
   test("sets a field after a preview, through hooks, as one entry that can be undone", async () => {
     const before = await dump();
     const page = await preview(await begin("/Order?sort=-id", { _do: "set.shipTo", _key: [1, 2] }), { shipTo: "Rome" });
-    expect([page.texts(".entry-head"), rowChanges(page), await dump()]).toEqual([
+    expect([page.texts(".entry-head"), readRowChanges(page), await dump()]).toEqual([
       ["1 record will change. 1 stays as it is."],
       ["Change order “R1” Ship to Oslo → Rome"],
       before,
@@ -58,9 +58,9 @@ describe.each(providers)("bulk work on %s", (provider) => {
 
     const again = await apply({ form: page.form.set({ shipTo: "Bonn" }) });
     expect([again.notices, await dump()]).toEqual([expect.stringContaining("Nothing is saved yet"), before]);
-    hooked.length = 0;
+    hookCalls.length = 0;
     const [done, twice] = [await apply(again), await apply(again)];
-    expect([done.location, twice.location, hooked, await team.db.values("Order", "shipTo")]).toEqual([
+    expect([done.location, twice.location, hookCalls, await team.db.values("Order", "shipTo")]).toEqual([
       "/Order?sort=-id",
       "/Order?sort=-id",
       [1, 2],
@@ -81,7 +81,7 @@ describe.each(providers)("bulk work on %s", (provider) => {
     const page = await preview(form, { shipTo: "Bonn" });
     await team.db.query(`UPDATE "Order" SET "shipTo" = 'Cork', "freight" = 1 WHERE "id" = 2`);
     const stale = await apply(page);
-    expect([stale.status, rowChanges(stale)[1], await team.db.values("Order", "shipTo")]).toEqual([
+    expect([stale.status, readRowChanges(stale)[1], await team.db.values("Order", "shipTo")]).toEqual([
       409,
       "Change order “R2” Ship to Cork → Bonn",
       [["Cork"], ["Oslo"]],

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { afterEach, beforeEach, expect, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { createDatabase } from "../support/databases.js";
-import { startProcess, stateFolder } from "../support/servers.js";
+import { startProcess, prepareStateFolder } from "../support/servers.js";
 import { Visitor } from "../support/visitor.js";
 
 let db;
@@ -21,7 +21,7 @@ async function start(args: string[], env = {}) {
   return server;
 }
 
-const cached = (...args: string[]) => ["test.db", "--state", stateFolder(db.folder), ...args];
+const argsWithCachedClient = (...args: string[]) => ["test.db", "--state", prepareStateFolder(db.folder), ...args];
 
 test("the client is generated once, into the state folder, and the database gains nothing", async () => {
   const before = readFileSync(db.address);
@@ -43,7 +43,7 @@ test("the client is generated once, into the state folder, and the database gain
 
 test("without a password, a link signs in once, until a password is chosen", async () => {
   const unset = { REGRAFT_ADMIN_PASSWORD: undefined };
-  const server = await start(cached(), unset);
+  const server = await start(argsWithCachedClient(), unset);
   const [link] = /\/-\/login\?token=\S+/.exec(server.output());
   const [user, late] = [new Visitor(server.origin), new Visitor(server.origin)];
   expect((await (await user.get(link)).follow()).notices).toContain("no password yet");
@@ -52,10 +52,10 @@ test("without a password, a link signs in once, until a password is chosen", asy
     303,
   ]);
 
-  const spare = /\/-\/login\?token=\S+/.exec((await start(cached(), unset)).output())[0];
+  const spare = /\/-\/login\?token=\S+/.exec((await start(argsWithCachedClient(), unset)).output())[0];
   await (await user.open("/-/password")).set({ password: "long enough", repeat: "long enough" }).save();
   expect((await late.get(spare)).status).toBe(200);
-  const restarted = await start(cached(), { REGRAFT_ADMIN_PASSWORD: "ignored now" });
+  const restarted = await start(argsWithCachedClient(), { REGRAFT_ADMIN_PASSWORD: "ignored now" });
   expect(restarted.output()).toContain("Sign in with your user name and password.");
   await (
     await new Visitor(restarted.origin).open("/-/login")
@@ -72,11 +72,11 @@ test("a project's schema and regraft.config.ts are found, and a schema for anoth
     export default defineConfig({ models: { Order } });`;
   renameSync(db.configFile, join(db.folder, "unused"));
   writeFileSync(join(db.folder, "prisma/regraft.config.ts"), config);
-  const user = await new Visitor((await start(cached())).origin).signIn();
+  const user = await new Visitor((await start(argsWithCachedClient())).origin).signIn();
   expect((await user.get("/Order/1/edit")).texts("main h2")).toEqual(["Reviews"]);
 
   await db.script(`ATTACH '${join(db.folder, "other.db")}' AS other; CREATE TABLE other.pets (id INTEGER PRIMARY KEY)`);
-  const other = await start(["other.db", "--state", stateFolder(db.folder)]);
+  const other = await start(["other.db", "--state", prepareStateFolder(db.folder)]);
   expect(other.output()).toContain("does not describe this database");
   expect((await (await new Visitor(other.origin).signIn()).get("/")).texts(".tile-label")).toEqual(["Pets"]);
 });

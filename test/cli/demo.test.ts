@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { emptyDatabase, tablesFor } from "../support/databases.js";
+import { createEmptyDatabase, generateFixtureDdl } from "../support/databases.js";
 import { createDemo, startDemo } from "../support/demo.js";
 import { Visitor } from "../support/visitor.js";
 
@@ -12,8 +12,8 @@ beforeAll(async () => {
 afterAll(() => demo.stop());
 
 test("the demo's migrations make the tables of its schema", async () => {
-  const db = await emptyDatabase("sqlite");
-  await db.script(await tablesFor("sqlite", readFileSync("prisma/schema.prisma", "utf8"), false));
+  const db = await createEmptyDatabase("sqlite");
+  await db.script(await generateFixtureDdl("sqlite", readFileSync("prisma/schema.prisma", "utf8"), false));
   const shape = `SELECT t.name AS owner, c.name, c."notnull", c.dflt_value, c.pk FROM sqlite_master t LEFT JOIN pragma_table_info(t.name) c ORDER BY 1, 2`;
   expect(await demo.db.query(shape)).toEqual(await db.query(shape));
   await db.drop();

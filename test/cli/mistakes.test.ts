@@ -6,9 +6,9 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
-import { createDatabase, emptyDatabase } from "../support/databases.js";
+import { createDatabase, createEmptyDatabase } from "../support/databases.js";
 import { providers } from "../support/drivers.js";
-import { command, stateFolder } from "../support/servers.js";
+import { command, prepareStateFolder } from "../support/servers.js";
 
 const files = {
   "broken.prisma":
@@ -34,7 +34,7 @@ async function run(args: string[], nodeFlags = []): Promise<string> {
   return stderr;
 }
 
-async function listening() {
+async function startDummyServer() {
   const server = createServer((socket) => socket.destroy()).listen(0, "127.0.0.1");
   await once(server, "listening");
   return server;
@@ -65,27 +65,27 @@ test("a wrong path creates nothing", async () => {
 });
 
 test("a port in use", async () => {
-  const server = await listening();
+  const server = await startDummyServer();
   onTestFinished(() => void server.close());
   const { port } = server.address();
-  expect(await run(["test.db", "--state", stateFolder(db.folder), "--port", `${port}`])).toContain(
+  expect(await run(["test.db", "--state", prepareStateFolder(db.folder), "--port", `${port}`])).toContain(
     `Port ${port} is in use`,
   );
 });
 
 test.each(["18.20.5", "20.18.0", "22.11.0"])("Node %s", async (value) => {
-  const pretend = `data:text/javascript,Object.defineProperty(process.versions, "node", ${JSON.stringify({ value })})`;
-  expect(await run(["test.db"], ["--import", pretend])).toContain(`This is Node ${value}. Regraft needs`);
+  const fakeVersion = `data:text/javascript,Object.defineProperty(process.versions, "node", ${JSON.stringify({ value })})`;
+  expect(await run(["test.db"], ["--import", fakeVersion])).toContain(`This is Node ${value}. Regraft needs`);
 });
 
 describe.each(providers.filter((provider) => provider !== "sqlite"))("on %s", (provider) => {
   let empty;
-  beforeAll(async () => void (empty = await emptyDatabase(provider)));
+  beforeAll(async () => void (empty = await createEmptyDatabase(provider)));
   afterAll(() => empty.drop());
   const at = (parts) => Object.assign(new URL(empty.address), parts).href;
 
   test("a wrong user, name or port", async () => {
-    const closed = await listening();
+    const closed = await startDummyServer();
     const { port } = closed.address();
     await once(closed.close(), "close");
     const urls = [{ username: "stranger", password: "hunter2" }, { pathname: "/regraft_none" }, { port }].map(at);

@@ -4,10 +4,10 @@ import { dirname, join } from "node:path";
 import { afterEach, beforeEach, expect, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { trySchema } from "../real/try-schema.js";
-import { wideSchema } from "../real/wide-schema.js";
-import { createDatabase, emptyDatabase } from "../support/databases.js";
+import { buildWideSchema } from "../real/wide-schema.js";
+import { createDatabase, createEmptyDatabase } from "../support/databases.js";
 import { providers } from "../support/drivers.js";
-import { command, startProcess, stateFolder } from "../support/servers.js";
+import { command, startProcess, prepareStateFolder } from "../support/servers.js";
 import { serve } from "../support/site.js";
 import { Visitor } from "../support/visitor.js";
 
@@ -22,12 +22,12 @@ const models = shop.schema.slice(shop.schema.indexOf("model "));
 const source = (more = "") => `datasource db {\n  provider = "sqlite"\n${more}}\n`;
 
 /** Lays out a project, with the database at `place`. */
-function layOut(files: Record<string, string>, place?: string) {
-  for (const [name, text] of Object.entries({ ...files, ...(place && { [place]: "" }) })) {
+function writeProject(files: Record<string, string>, databasePath?: string) {
+  for (const [name, text] of Object.entries({ ...files, ...(databasePath && { [databasePath]: "" }) })) {
     mkdirSync(dirname(join(project, name)), { recursive: true });
     writeFileSync(join(project, name), text);
   }
-  if (place) renameSync(db.address, join(project, place));
+  if (databasePath) renameSync(db.address, join(project, databasePath));
 }
 
 function check(...args: string[]) {
@@ -66,9 +66,9 @@ test.each([
     },
     "b.db",
   ],
-])("the schema and the database are found in a project of %s", async (_name, files, place) => {
-  layOut(files, place);
-  const server = await startProcess(["--state", stateFolder(db.folder)], { cwd: project });
+])("the schema and the database are found in a project of %s", async (_name, files, databasePath) => {
+  writeProject(files, databasePath);
+  const server = await startProcess(["--state", prepareStateFolder(db.folder)], { cwd: project });
   const page = await (await new Visitor(server.origin).signIn()).get("/Order/1").finally(() => server.stop());
   expect([page.texts("main h2").slice(0, 2), check().text]).toEqual([
     ["Lines 3", "Shipments 2"],
@@ -77,7 +77,7 @@ test.each([
 });
 
 test("check says what each form holds and why, from a schema alone, and writes nothing", () => {
-  layOut({
+  writeProject({
     "prisma/schema.prisma": source() + models,
     "regraft.config.ts": `export default { models: { User: { inline: ["address"] } } };`,
   });
@@ -99,7 +99,7 @@ test("check says what each form holds and why, from a schema alone, and writes n
 
 test("check fails on a mistake in the options, on drift, and on a database that was named and is not there", async () => {
   await db.script(`ALTER TABLE "Tag" RENAME COLUMN name TO label`);
-  layOut({
+  writeProject({
     "schema.prisma": source() + models,
     "wrong.mjs": `export default { models: { Order: { inline: ["line"] } } };`,
   });
@@ -120,7 +120,7 @@ test("check fails on a mistake in the options, on drift, and on a database that 
 });
 
 test("check fails on a project whose database is empty, whose schema has no models, or whose folder has a mistake", () => {
-  layOut({
+  writeProject({
     "prisma/schema.prisma": source('  url = env( "DB" )\n'),
     "prisma/more/a.prisma": models,
     "prisma/.env": "DB=file:empty.db",
@@ -137,7 +137,7 @@ test("check fails on a project whose database is empty, whose schema has no mode
 });
 
 test("a schema whose own variable is not set is never served from another database", async () => {
-  layOut({ "schema.prisma": source('  url = env("DB")\n') + models });
+  writeProject({ "schema.prisma": source('  url = env("DB")\n') + models });
   await expect(startProcess([], { cwd: project, env: { DATABASE_URL: db.address } })).rejects.toThrow(
     "Name a database, or set DB.",
   );
@@ -147,9 +147,9 @@ test("a configuration file can use decorators as class-validator's manual writes
   const config = `import { Length } from "class-validator";\nimport { defineConfig } from "regraft";
     class TagRules { @Length(1, 2) name!: string; }
     export default defineConfig({ views: "views", models: { Tag: { rules: TagRules } } });`;
-  layOut({ "admin/regraft.config.ts": config, "admin/views/partials/head.ejs": '<meta name="own">' });
+  writeProject({ "admin/regraft.config.ts": config, "admin/views/partials/head.ejs": '<meta name="own">' });
   const server = await startProcess(
-    [db.address, "--config", "admin/regraft.config.ts", "--state", stateFolder(db.folder)],
+    [db.address, "--config", "admin/regraft.config.ts", "--state", prepareStateFolder(db.folder)],
     { cwd: project },
   );
   const form = await (await new Visitor(server.origin).signIn()).open("/Tag/1/edit");
@@ -165,7 +165,7 @@ test("a configuration file can use decorators as class-validator's manual writes
 
 test("--log-sql prints each request's statements together, with their count and time and without their values", async () => {
   const server = await startProcess(
-    [db.address, "--schema", db.schemaFile, "--state", stateFolder(db.folder), "--log-sql"],
+    [db.address, "--schema", db.schemaFile, "--state", prepareStateFolder(db.folder), "--log-sql"],
     { cwd: db.folder },
   );
   const user = await new Visitor(server.origin).signIn();
@@ -193,7 +193,7 @@ test("--log-sql prints each request's statements together, with their count and 
 });
 
 test("a model with many neighbours gets a form of a sensible size, and every model can be used", async () => {
-  layOut({ "wide.prisma": wideSchema(12) });
+  writeProject({ "wide.prisma": buildWideSchema(12) });
   expect(await trySchema(join(project, "wide.prisma"))).toMatchObject({
     created: 13,
     deleted: 13,
@@ -205,7 +205,7 @@ test("a model with many neighbours gets a form of a sensible size, and every mod
 test.runIf(providers.includes("postgresql"))(
   "tables of one name in several database schemas are kept apart, and views and keyless tables are listed",
   async () => {
-    const postgres = await emptyDatabase("postgresql");
+    const postgres = await createEmptyDatabase("postgresql");
     await postgres.script(`CREATE SCHEMA crm;
     CREATE TABLE crm.item (id int PRIMARY KEY, name text);
     CREATE TABLE item (id int GENERATED ALWAYS AS IDENTITY PRIMARY KEY, name text, other int REFERENCES crm.item);

@@ -1,16 +1,18 @@
 import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { providers } from "../support/drivers.js";
-import { hasSamples, sampleDatabase } from "../support/samples.js";
-import { startProcess, stateFolder } from "../support/servers.js";
+import { hasSamples, createSampleDatabase } from "../support/samples.js";
+import { startProcess, prepareStateFolder } from "../support/servers.js";
 import { Visitor } from "../support/visitor.js";
 
 /** Starts the command on a sample, with no schema and no options. */
 function useSample(name: "northwind" | "chinook", provider: "sqlite" | "postgresql" = "sqlite") {
   const app = {};
   beforeAll(async () => {
-    app.db = await sampleDatabase(name, provider);
-    app.server = await startProcess([app.db.address, "--state", stateFolder(app.db.folder)], { cwd: app.db.folder });
+    app.db = await createSampleDatabase(name, provider);
+    app.server = await startProcess([app.db.address, "--state", prepareStateFolder(app.db.folder)], {
+      cwd: app.db.folder,
+    });
     app.user = await new Visitor(app.server.origin).signIn();
   });
   afterAll(async () => {

@@ -3,7 +3,7 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { createDatabase } from "../support/databases.js";
 import { openDriver, providers } from "../support/drivers.js";
-import { startProcess, stateFolder } from "../support/servers.js";
+import { startProcess, prepareStateFolder } from "../support/servers.js";
 import { Visitor } from "../support/visitor.js";
 
 describe.runIf(providers.includes("postgresql"))("two servers that share nothing but PostgreSQL", () => {
@@ -11,7 +11,9 @@ describe.runIf(providers.includes("postgresql"))("two servers that share nothing
   beforeAll(async () => {
     db = await createDatabase("postgresql", shop, true);
     servers = await Promise.all(
-      ["a", "b"].map((name) => startProcess([db.address, "--state", stateFolder(db.folder, name)], { cwd: db.folder })),
+      ["a", "b"].map((name) =>
+        startProcess([db.address, "--state", prepareStateFolder(db.folder, name)], { cwd: db.folder }),
+      ),
     );
     user = new Visitor(servers[0].origin);
     // Each request goes to the other one.
@@ -56,9 +58,9 @@ describe.runIf(providers.includes("postgresql"))("two servers that share nothing
       CREATE TRIGGER hold BEFORE UPDATE ON "Order" FOR EACH ROW EXECUTE FUNCTION hold()`);
     const posted = (await user.open("/Order/2/edit")).set({ shipTo: "Last" }).submit();
     const server = servers.find(({ origin }) => origin === user.origin);
-    const sleepers = () =>
+    const findSleepingBackends = () =>
       db.values("pg_stat_activity", "pid", "wait_event = 'PgSleep' AND datname = current_database()");
-    await expect.poll(sleepers, { timeout: 60_000 }).toHaveLength(1);
+    await expect.poll(findSleepingBackends, { timeout: 60_000 }).toHaveLength(1);
 
     const stopped = server.stop("SIGTERM");
     // Past the time that a page is given.

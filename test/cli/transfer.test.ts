@@ -5,7 +5,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { parseCommand } from "../../src/cli/arguments/arguments.js";
 import { shop } from "../fixtures/shop.js";
 import { createDatabase } from "../support/databases.js";
-import { command, stateFolder } from "../support/servers.js";
+import { command, prepareStateFolder } from "../support/servers.js";
 
 let db;
 beforeAll(async () => (db = await createDatabase("sqlite", shop)));
@@ -14,8 +14,11 @@ afterAll(() => db.drop());
 function regraft(words: string, input = "") {
   const args = [command, ...words.split(" "), "--database", db.address, "--schema", db.schemaFile];
   return new Promise((resolve) => {
-    execFile(process.execPath, [...args, "--state", stateFolder(db.folder)], { cwd: db.folder }, (error, out, notes) =>
-      resolve({ code: error?.code ?? 0, out, notes }),
+    execFile(
+      process.execPath,
+      [...args, "--state", prepareStateFolder(db.folder)],
+      { cwd: db.folder },
+      (error, out, notes) => resolve({ code: error?.code ?? 0, out, notes }),
     ).stdin.end(input);
   });
 }

@@ -3,7 +3,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { parseCommand } from "../../src/cli/arguments/arguments.js";
 import { shop } from "../fixtures/shop.js";
 import { createDatabase } from "../support/databases.js";
-import { command, stateFolder } from "../support/servers.js";
+import { command, prepareStateFolder } from "../support/servers.js";
 import { serve } from "../support/site.js";
 import { Visitor, password } from "../support/visitor.js";
 
@@ -13,7 +13,7 @@ test("regraft user adds, lists, changes and removes users, under a server that i
     config: { roles: { sales: { can: ["view"], attributes: ["area"] } } },
   });
   const user = (words: string, input = `${password}\n`) => {
-    const args = [command, "user", ...words.split(" "), "--state", stateFolder(db.folder)];
+    const args = [command, "user", ...words.split(" "), "--state", prepareStateFolder(db.folder)];
     const options = { cwd: db.folder, env: { ...process.env, DATABASE_URL: undefined } };
     return new Promise((resolve) => {
       execFile(process.execPath, args, options, (error, stdout, stderr) =>

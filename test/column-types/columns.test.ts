@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { useTypes, ways } from "../support/both-ways.js";
+import { useTypes, providerModes } from "../support/both-ways.js";
 import { isMariaDb } from "../support/own-servers.js";
 
-describe.each(ways)("values on $provider, $way", ({ provider, way }) => {
-  const app = useTypes(provider, way);
+describe.each(providerModes)("values on $provider, $mode", ({ provider, mode }) => {
+  const app = useTypes(provider, mode);
   const [onPostgresql, onMysql, onSqlite] = ["postgresql", "mysql", "sqlite"].map((name) => provider === name);
   const texts = async (...names) => {
     const found = [];
@@ -11,7 +11,7 @@ describe.each(ways)("values on $provider, $way", ({ provider, way }) => {
     return found;
   };
   const change = async (values) => (await app.edit(values)).save();
-  const refusal = async (values) => (await (await app.edit(values)).submit()).errors;
+  const submitForErrors = async (values) => (await (await app.edit(values)).submit()).errors;
 
   test("a blank field of a new record takes its default: a UUID, the time, or an expression", async () => {
     await app.db.query(`DELETE FROM "Thing"`);
@@ -27,11 +27,13 @@ describe.each(ways)("values on $provider, $way", ({ provider, way }) => {
 
   test("text that is longer than its column is refused, and a line break counts once", async () => {
     await app.db.thing();
-    expect(await refusal({ short: "abcdef" })).toEqual({ short: "Use at most 5 characters." });
+    expect(await submitForErrors({ short: "abcdef" })).toEqual({ short: "Use at most 5 characters." });
     await change({ short: "ab\r\ncd" });
     expect(await texts("short")).toEqual(["ab\ncd"]);
     if (onMysql) {
-      expect(await refusal({ words: "é".repeat(40_000) })).toEqual({ words: expect.stringContaining("65,535") });
+      expect(await submitForErrors({ words: "é".repeat(40_000) })).toEqual({
+        words: expect.stringContaining("65,535"),
+      });
     }
   });
 
@@ -72,7 +74,7 @@ describe.each(ways)("values on $provider, $way", ({ provider, way }) => {
     expect(await texts("big", "price")).toEqual(["9007199254740993", "83261.85"]);
     const wide = "12345678901234567.891";
     const wrong = { big: "9223372036854775808", price: "1.005", ratio: "0.1234567890123456789", count: "1.5", wide };
-    expect(Object.keys(await refusal(wrong))).toEqual([
+    expect(Object.keys(await submitForErrors(wrong))).toEqual([
       "count",
       "big",
       "ratio",
@@ -168,7 +170,7 @@ describe.each(ways)("values on $provider, $way", ({ provider, way }) => {
 
   test("malformed JSON is refused with its position", async () => {
     await app.db.thing();
-    expect(await refusal({ data: '{\n  "a": nope\n}' })).toEqual({
+    expect(await submitForErrors({ data: '{\n  "a": nope\n}' })).toEqual({
       data: "This is not valid JSON. Look at line 2, column 8.",
     });
   });
@@ -195,7 +197,9 @@ describe.each(ways)("values on $provider, $way", ({ provider, way }) => {
       '{"{\\"a\\": 9007199254740993}","\\"x\\"","null"}',
     ]);
     expect((await change({})).notices).toBe("There was nothing to save.");
-    expect(await refusal({ numbers: "1\nx" })).toEqual({ numbers: "Line 2: Enter a whole number, such as 12." });
+    expect(await submitForErrors({ numbers: "1\nx" })).toEqual({
+      numbers: "Line 2: Enter a whole number, such as 12.",
+    });
     await change({ labels: "", moods: [] });
     expect(await texts("labels", "moods")).toEqual(["{}", "{}"]);
   });
@@ -216,7 +220,7 @@ describe.each(ways)("values on $provider, $way", ({ provider, way }) => {
     expect(await app.db.query(`SELECT cash::numeric AS cash, clock, address, markup FROM "Thing"`)).toEqual([
       { cash: 2500.75, clock: "09:05:00", address: "10.0.0.1", markup: "<a>b</a>" },
     ]);
-    expect(await refusal({ address: "nowhere" })).toEqual({ address: expect.stringContaining("refused") });
+    expect(await submitForErrors({ address: "nowhere" })).toEqual({ address: expect.stringContaining("refused") });
   });
 
   test("the year 1 is not taken for 2001", async () => {
@@ -226,7 +230,7 @@ describe.each(ways)("values on $provider, $way", ({ provider, way }) => {
 
   test.runIf(onMysql)("years, whole seconds and short binaries keep to their columns", async () => {
     await app.db.thing();
-    expect(Object.keys(await refusal({ year: 1800, zoned: "2026-01-02T03:04:05.5", code: "ff" }))).toEqual([
+    expect(Object.keys(await submitForErrors({ year: 1800, zoned: "2026-01-02T03:04:05.5", code: "ff" }))).toEqual([
       "zoned",
       "year",
       "code",
@@ -235,7 +239,7 @@ describe.each(ways)("values on $provider, $way", ({ provider, way }) => {
     expect(await app.db.values("Thing", "year clock code")).toEqual([[2026, "23:59:58", Buffer.from([0, 255])]]);
   });
 
-  const strays = {
+  const unreadableValues = {
     sqlite: {
       count: "'N/A'",
       big: "'x'",
@@ -250,7 +254,7 @@ describe.each(ways)("values on $provider, $way", ({ provider, way }) => {
     mysql: { at: "'0000-00-00 00:00:00'", day: "'2020-00-00'", clock: "'100:00:00'" },
   }[provider];
 
-  test.each(Object.entries(strays))(
+  test.each(Object.entries(unreadableValues))(
     "an unreadable %s, %s, takes no page down, stays, and can be mended",
     async (name, sql) => {
       await app.db.thing({ [name]: sql, short: "'fine'" });
@@ -299,7 +303,7 @@ describe.each(ways)("values on $provider, $way", ({ provider, way }) => {
     ]);
   });
 
-  test.runIf(way === "served")("a table that Prisma ignores for want of a key is listed", async () => {
+  test.runIf(mode === "served")("a table that Prisma ignores for want of a key is listed", async () => {
     await app.db.insert("Journal", [{ line: "same" }, { line: "same" }]);
     expect([
       (await app.user.get("/Journal")).texts("tbody td:first-child"),

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { useTypes, ways } from "../support/both-ways.js";
+import { useTypes, providerModes } from "../support/both-ways.js";
 import { Visitor } from "../support/visitor.js";
 
 const png = Buffer.concat([
@@ -8,21 +8,21 @@ const png = Buffer.concat([
 ]);
 const file = (bytes, name = "a.png", type = "image/png") => new File([bytes], name, { type });
 
-describe.each(ways.filter(({ provider, way }) => provider === "sqlite" || way === "served"))(
-  "files on $provider, $way",
-  ({ provider, way }) => {
-    const app = useTypes(provider, way);
+describe.each(providerModes.filter(({ provider, mode }) => provider === "sqlite" || mode === "served"))(
+  "files on $provider, $mode",
+  ({ provider, mode }) => {
+    const app = useTypes(provider, mode);
     const stored = async () => {
       const [[photo]] = await app.db.values("Thing", "photo");
       return photo && Buffer.from(photo);
     };
-    const withPhoto = async (photo = file(png)) => {
+    const savePhoto = async (photo = file(png)) => {
       await app.db.thing();
       return (await app.edit({ photo })).save();
     };
 
     test("a picture is uploaded, previewed and downloaded, by those who are signed in", async () => {
-      const address = (await withPhoto()).$(".picture img").attr("src");
+      const address = (await savePhoto()).$(".picture img").attr("src");
       const { headers, bytes } = await app.user.download(address);
       expect([await stored(), bytes, headers["content-type"], headers["x-content-type-options"]]).toEqual([
         png,
@@ -39,7 +39,7 @@ describe.each(ways.filter(({ provider, way }) => provider === "sqlite" || way ==
       "<svg xmlns='http://www.w3.org/2000/svg'><script>alert(1)</script></svg>",
       "<!doctype html><script>alert(1)</script>",
     ])("%s is only ever saved to disk, whatever it claims to be", async (content) => {
-      const page = await withPhoto(file(content));
+      const page = await savePhoto(file(content));
       const { headers } = await app.user.download("/Thing/1/-/files/photo");
       expect([
         page.$("main img").length,
@@ -71,14 +71,14 @@ describe.each(ways.filter(({ provider, way }) => provider === "sqlite" || way ==
 
     test("an upload survives an expired sign-in", async () => {
       await app.db.thing();
-      const stranger = new Visitor(app.origin, app.user.base);
-      const login = await (await (await app.edit({ photo: file(png) })).submit(stranger)).follow();
+      const signedOut = new Visitor(app.origin, app.user.base);
+      const login = await (await (await app.edit({ photo: file(png) })).submit(signedOut)).follow();
       await (await login.form.set({ username: "admin", password: "correct horse" }).save()).form.save();
       expect(await stored()).toEqual(png);
     });
 
     test("a file stays when its control is left empty, and goes only when Remove is ticked", async () => {
-      await withPhoto();
+      await savePhoto();
       await (await app.edit({ count: 1 })).save();
       await (await app.edit({ count: 2, photo: "" })).save();
       expect(await stored()).toEqual(png);
@@ -87,7 +87,7 @@ describe.each(ways.filter(({ provider, way }) => provider === "sqlite" || way ==
     });
 
     test("a file that is too large is refused, and the rest of the form is kept", async () => {
-      await withPhoto();
+      await savePhoto();
       const page = await (await app.edit({ photo: file(Buffer.alloc(10 * 1024 * 1024 + 1)), words: "typed" })).submit();
       expect([page.status, page.errors]).toEqual([
         413,
@@ -98,7 +98,7 @@ describe.each(ways.filter(({ provider, way }) => provider === "sqlite" || way ==
     });
 
     test("two editors who each upload a file get a conflict, and neither file is lost before it is decided", async () => {
-      await withPhoto();
+      await savePhoto();
       const [first, second] = [await app.edit({ photo: file("first") }), await app.edit({ photo: file("second") })];
       await first.save();
       const page = await second.submit();

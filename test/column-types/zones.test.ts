@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { dateTimeType } from "../../src/column-types/kinds/datetime.js";
 import { decimalType } from "../../src/column-types/kinds/decimal.js";
-import { start, useTypes } from "../support/both-ways.js";
+import { startInMode, useTypes } from "../support/both-ways.js";
 import { providers } from "../support/drivers.js";
 
 describe.each(providers)("zones and locales on %s", (provider) => {
@@ -12,7 +12,7 @@ describe.each(providers)("zones and locales on %s", (provider) => {
   test("a day is the same day in UTC−8 and UTC+10, and a moment is stated in each zone", async () => {
     await app.db.thing();
     await (await app.edit({ day: "2026-01-31", at: "2026-01-31T20:00" })).save();
-    const east = await start(app.db, "served", { timeZone: "Australia/Brisbane" });
+    const east = await startInMode(app.db, "served", { timeZone: "Australia/Brisbane" });
     const pages = [await app.user.get("/Thing/1"), await east.user.get("/Thing/1")];
     await east.stop();
     expect(pages[0].facts).toMatchObject({ Day: "31.01.2026", "At America/Los Angeles": "31.01.2026, 20:00" });

@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { afterEach, beforeEach, expect, test } from "vitest";
-import { emptyDatabase } from "../support/databases.js";
+import { createEmptyDatabase } from "../support/databases.js";
 import { serve } from "../support/site.js";
 
 let db, app;
 beforeEach(async () => {
-  db = await emptyDatabase("sqlite");
+  db = await createEmptyDatabase("sqlite");
   await db.script(readFileSync(new URL("../fixtures/legacy.sql", import.meta.url), "utf8"));
   app = await serve(db);
 });

@@ -5,26 +5,26 @@ import { providers } from "../support/drivers.js";
 import { serve } from "../support/site.js";
 
 /** Each gives an address at which the database can be read and not written, and how to tidy up. */
-const limits = {
+const createReadOnlyAccount = {
   async postgresql(db, name) {
     await db.script(`CREATE ROLE ${name} LOGIN PASSWORD 'x'; GRANT SELECT ON ALL TABLES IN SCHEMA public TO ${name}`);
-    return { address: as(db, name), undo: `DROP OWNED BY ${name}; DROP ROLE ${name}` };
+    return { address: urlForUser(db, name), undo: `DROP OWNED BY ${name}; DROP ROLE ${name}` };
   },
   async mysql(db, name) {
     const accounts = ["localhost", "%"].map((host) => `'${name}'@'${host}'`);
     for (const each of accounts) {
       await db.script(`CREATE USER ${each} IDENTIFIED BY 'x'; GRANT SELECT ON ${name}.* TO ${each}`);
     }
-    return { address: as(db, name), undo: `DROP USER ${accounts.join()}` };
+    return { address: urlForUser(db, name), undo: `DROP USER ${accounts.join()}` };
   },
 };
-const as = (db, username) => Object.assign(new URL(db.address), { username, password: "x" }).href;
+const urlForUser = (db, username) => Object.assign(new URL(db.address), { username, password: "x" }).href;
 
 test.each(providers.filter((provider) => provider !== "sqlite"))(
   "on %s, a database that may only be read says so, and the form comes back",
   async (provider) => {
     const db = await createDatabase(provider, shop);
-    const { address, undo } = await limits[provider](db, db.address.split("/").at(-1));
+    const { address, undo } = await createReadOnlyAccount[provider](db, db.address.split("/").at(-1));
     const app = await serve(db, { database: address });
     onTestFinished(async () => {
       await app.stop();

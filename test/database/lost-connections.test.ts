@@ -2,7 +2,7 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { createDatabase } from "../support/databases.js";
 import { providers } from "../support/drivers.js";
-import { relayTo } from "../support/relay.js";
+import { startRelay } from "../support/relay.js";
 import { serve } from "../support/site.js";
 
 const servers = ["postgresql", "mysql"] as const;
@@ -10,11 +10,11 @@ const servers = ["postgresql", "mysql"] as const;
 for (const provider of servers) {
   describe.runIf(providers.includes(provider)).each(["beside", "inside"])(
     `lost connections to ${provider}, with the records %s`,
-    (home) => {
+    (stateLocation) => {
       let db, relay, app;
       beforeAll(async () => {
-        db = await createDatabase(provider, shop, home === "inside");
-        relay = await relayTo(db.address);
+        db = await createDatabase(provider, shop, stateLocation === "inside");
+        relay = await startRelay(db.address);
         app = await serve(db, { database: relay.address });
       });
       afterAll(async () => {
@@ -32,7 +32,7 @@ for (const provider of servers) {
         const page = await form.submit();
         expect(relay.state.dropAfterCommit).toBe(false);
         // Inside the database the token tells what happened; beside it, nothing can.
-        if (home === "inside") expect((await page.follow()).texts("h1")).toEqual(["Doubt"]);
+        if (stateLocation === "inside") expect((await page.follow()).texts("h1")).toEqual(["Doubt"]);
         else expect([page.status, page.notices]).toEqual([503, expect.stringContaining("may have been saved")]);
         expect(await count("Doubt")).toBe(1);
       });

@@ -4,14 +4,14 @@ import { pathToFileURL } from "node:url";
 import { PrismaLibSql } from "@prisma/adapter-libsql";
 import { afterEach, expect, test } from "vitest";
 import { check } from "../../src/cli/check/check.js";
-import { emptyDatabase } from "../support/databases.js";
+import { createEmptyDatabase } from "../support/databases.js";
 import { providers } from "../support/drivers.js";
-import { clientFor, mountOn } from "../support/host.js";
+import { createPrismaClient, mountOn } from "../support/host.js";
 import { serve } from "../support/site.js";
 
 let db, app;
 async function create(provider, sql, models?) {
-  db = await emptyDatabase(provider);
+  db = await createEmptyDatabase(provider);
   await db.script(sql);
   if (!models) return;
   db.schemaFile = join(db.folder, "schema.prisma");
@@ -85,7 +85,7 @@ test.runIf(providers.includes("postgresql"))(
       .filter((_index, tile) => tile.attribs.href !== "/child")
       .attr("href");
     const form = await app.user.open(`${href}/1/edit`);
-    const named = (value) => form.pairs.find((pair) => pair[1] === value)[0];
+    const named = (value) => form.formData.find((pair) => pair[1] === value)[0];
     const page = await form.set({ [named("a")]: "x", [named("b")]: "y", [named("old")]: "new" }).save();
     expect([page.facts, await db.values("child", "親 値")]).toMatchObject([
       { Имя: "x", And: "y", Place: "1st" },
@@ -101,7 +101,9 @@ test("a host's client that cannot read large integers is given none, and one tha
     `CREATE TABLE "Row" (id INTEGER PRIMARY KEY, big BIGINT, name TEXT NOT NULL DEFAULT ''); INSERT INTO "Row" (id, big) VALUES (1, 9007199254740993)`,
     'model Row {\n id Int @id\n big BigInt?\n naïve String @ignore @map("name")\n}',
   );
-  app = await mountOn(db, { prisma: await clientFor(db, new PrismaLibSql({ url: pathToFileURL(db.address).href })) });
+  app = await mountOn(db, {
+    prisma: await createPrismaClient(db, new PrismaLibSql({ url: pathToFileURL(db.address).href })),
+  });
   const form = await app.user.open("/Row/1/edit");
   expect([app.printed[0], form.get("big")]).toEqual([expect.stringContaining('intMode: "bigint"'), "9007199254740993"]);
   expect(Object.keys((await form.set({ big: "9007199254740995" }).submit()).errors)).toEqual(["big"]);

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { emptyDatabase } from "../support/databases.js";
+import { createEmptyDatabase } from "../support/databases.js";
 import { providers } from "../support/drivers.js";
 import { serve } from "../support/site.js";
 
@@ -8,7 +8,7 @@ const id = "123e4567-e89b-12d3-a456-426614174000";
 describe.runIf(providers.includes("postgresql"))("an introspected PostgreSQL schema that is not public", () => {
   let db, app;
   beforeAll(async () => {
-    db = await emptyDatabase("postgresql");
+    db = await createEmptyDatabase("postgresql");
     await db.script(`
       ALTER DATABASE ${new URL(db.address).pathname.slice(1)} SET timezone = 'Asia/Tokyo';
       CREATE SCHEMA crm; SET search_path = crm;

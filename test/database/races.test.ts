@@ -72,9 +72,10 @@ describe.each(providers)("a program that writes straight to %s", (provider) => {
     await begin();
     await other.query(`UPDATE "Order" SET "freight" = 8 WHERE "id" = 1`);
     // More than there are connections, so that some give up while still queueing for one.
-    const crowd = [];
-    for (let count = 0; count < 12; count++) crowd.push((await app.user.open("/Order/1/edit")).set({ firstDay: 2 }));
-    const posted = [form, ...crowd].map((each) => each.submit());
+    const otherForms = [];
+    for (let count = 0; count < 12; count++)
+      otherForms.push((await app.user.open("/Order/1/edit")).set({ firstDay: 2 }));
+    const posted = [form, ...otherForms].map((each) => each.submit());
     const [page] = await Promise.all(posted.slice(0, 2));
     await other.query("COMMIT");
     for (const { status } of await Promise.all(posted)) expect([303, 503]).toContain(status);

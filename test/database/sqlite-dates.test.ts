@@ -1,8 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, describe, expect, test } from "vitest";
-import { start } from "../support/both-ways.js";
-import { emptyDatabase } from "../support/databases.js";
+import { startInMode } from "../support/both-ways.js";
+import { createEmptyDatabase } from "../support/databases.js";
 
 const schema = `datasource db {
   provider = "sqlite"
@@ -25,15 +25,15 @@ model FundPrice {
 }`;
 
 let db, app;
-async function open(way, stored?) {
-  db = await emptyDatabase("sqlite");
+async function open(mode, stored?) {
+  db = await createEmptyDatabase("sqlite");
   db.schemaFile = join(db.folder, "schema.prisma");
   writeFileSync(db.schemaFile, schema);
   await db.script(`
     CREATE TABLE Fund (id INTEGER PRIMARY KEY, name TEXT NOT NULL, opened DATETIME UNIQUE, made DATETIME NOT NULL, changed DATETIME NOT NULL);
     CREATE TABLE FundPrice (fundId INTEGER NOT NULL REFERENCES Fund, day DATETIME NOT NULL, price INTEGER NOT NULL, PRIMARY KEY (fundId, day));
     ${stored ? `INSERT INTO Fund VALUES (1, 'Old', ${stored}, ${stored}, ${stored}); INSERT INTO FundPrice VALUES (1, ${stored}, 5)` : ""}`);
-  app = await start(db, way);
+  app = await startInMode(db, mode);
 }
 afterEach(async () => {
   await app.stop();
@@ -45,17 +45,17 @@ describe.each([
   ["'2020-01-02'", "2021-03-04", /^\d{4}-\d\d-\d\d( |$)/],
   ["1577923200000", 1614816000000, /^\d{13}$/],
   ["1577923200", 1614816000, /^\d{10}$/],
-])("a SQLite file whose dates are like %s, with a Prisma schema", (stored, written, stamp) => {
-  test.each(["served", "mounted"])("%s: they are read, and new ones follow them, stamps included", async (way) => {
-    await open(way, stored);
+])("a SQLite file whose dates are like %s, with a Prisma schema", (stored, written, timestampPattern) => {
+  test.each(["served", "mounted"])("%s: they are read, and new ones follow them, stamps included", async (mode) => {
+    await open(mode, stored);
     expect((await app.user.open("/Fund/1/edit")).get("opened")).toBe("2020-01-02T00:00");
     await (await app.user.open("/Fund/1/edit")).set({ opened: "2021-03-04T00:00" }).save();
     await (await app.user.open("/Fund/-/new")).set({ name: "New" }).save();
     const [[, opened, , changed], [, , made]] = await db.values("Fund", "id opened made changed");
     expect([opened, String(changed), String(made)]).toEqual([
       written,
-      expect.stringMatching(stamp),
-      expect.stringMatching(stamp),
+      expect.stringMatching(timestampPattern),
+      expect.stringMatching(timestampPattern),
     ]);
   });
 
@@ -71,8 +71,12 @@ describe.each([
       [stored.replaceAll("'", ""), 6],
       [String(written), 8],
     ]);
-    const twin = await (await app.user.open("/Fund/-/new")).set({ name: "Twin", opened: "2020-01-02T00:00" }).submit();
-    expect(twin.errors).toEqual({ opened: "Another record already has this." });
+    const duplicate = await (
+      await app.user.open("/Fund/-/new")
+    )
+      .set({ name: "Twin", opened: "2020-01-02T00:00" })
+      .submit();
+    expect(duplicate.errors).toEqual({ opened: "Another record already has this." });
   });
 });
 

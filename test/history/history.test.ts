@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
 import { useSite } from "../support/site.js";
-import { hire, rowChanges, undo } from "../support/team.js";
+import { addSignedInUser, readRowChanges, undo } from "../support/team.js";
 
 describe.each(providers)("the history on %s", (provider) => {
   const app = useSite(provider, shop, true);
@@ -10,7 +10,7 @@ describe.each(providers)("the history on %s", (provider) => {
   const subjects = (page) => page.texts(".row-change summary");
 
   test("holds a save as one entry: who, when, and each old and new value, with generated keys", async () => {
-    const ann = await hire(app.user, "ann", "editor");
+    const ann = await addSignedInUser(app.user, "ann", "editor");
     const form = await ann.open("/Order/1/edit");
     form
       .set({ shipTo: "<b>Bonn</b>", customerId: 2, tags: [1, 2, 4] })
@@ -23,7 +23,7 @@ describe.each(providers)("the history on %s", (provider) => {
       page.texts(".entry h2"),
       Math.abs(Date.parse(page.$("time").attr("datetime")) - Date.now()) < 600_000,
     ]).toEqual([["ann changed order “R1”"], true]);
-    expect(rowChanges(page)).toEqual([
+    expect(readRowChanges(page)).toEqual([
       "Changed order “R1” Customer Acme → Bolt Ship to Oslo → <b>Bonn</b> Tags: removed C Tags: added D",
       "Changed order line “Anvil” Quantity 10 → 11",
       "Deleted order line “Chain” Order R1 Product Chain Quantity 30 Updated at UTC 2020-01-02 03:04:05",
@@ -41,13 +41,13 @@ describe.each(providers)("the history on %s", (provider) => {
     await (await app.user.open("/Order/2/edit")).set({ freight: 1 }).save();
 
     const [moved, weighed] = ["Changed parcel “d” Shipment S2 → S1 Position 1 → 4", "Changed parcel “d” Weight 1 → 3"];
-    expect(rowChanges(await newest("/Order/1/history", 2))).toEqual([
+    expect(readRowChanges(await newest("/Order/1/history", 2))).toEqual([
       "Changed order “R1” Freight 5 → 8",
       moved,
       weighed,
     ]);
-    expect(rowChanges(await newest("/Shipment/2/history", 2))).toEqual([moved, weighed]);
-    expect(rowChanges(await newest("/Parcel/4/history", 2))).toEqual([moved, weighed]);
+    expect(readRowChanges(await newest("/Shipment/2/history", 2))).toEqual([moved, weighed]);
+    expect(readRowChanges(await newest("/Parcel/4/history", 2))).toEqual([moved, weighed]);
     expect([
       (await app.user.get("/Parcel/3/history")).texts(".empty"),
       (await app.user.get("/Parcel/99/history")).status,
@@ -64,10 +64,10 @@ describe.each(providers)("the history on %s", (provider) => {
       14,
       ["Changed review 8", "Deleted scan 7"],
     ]);
-    expect([rowChanges(await newest("/Review/8/history")), rowChanges(await newest("/Scan/7/history"))]).toEqual([
-      ["Changed review 8 Order 1 → –"],
-      ["Deleted scan 7 ID 7 Parcel 4"],
-    ]);
+    expect([
+      readRowChanges(await newest("/Review/8/history")),
+      readRowChanges(await newest("/Scan/7/history")),
+    ]).toEqual([["Changed review 8 Order 1 → –"], ["Deleted scan 7 ID 7 Parcel 4"]]);
   });
 
   test("pages back in time, and has nothing of a save that failed or changed nothing", async () => {

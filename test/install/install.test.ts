@@ -4,14 +4,14 @@ import { existsSync, readFileSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { tablesFor } from "../support/databases.js";
+import { generateFixtureDdl } from "../support/databases.js";
 import { openDriver } from "../support/drivers.js";
-import { hasSamples, sampleDatabase } from "../support/samples.js";
+import { hasSamples, createSampleDatabase } from "../support/samples.js";
 import { Visitor } from "../support/visitor.js";
-import { Newcomer } from "./newcomer.js";
+import { InstallSandbox } from "./newcomer.js";
 
-const newcomer = new Newcomer();
-afterAll(() => newcomer.leave());
+const sandbox = new InstallSandbox();
+afterAll(() => sandbox.cleanUp());
 
 const { dependencies, devDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 const versions = { ...dependencies, ...devDependencies };
@@ -19,18 +19,18 @@ const output = (program: string, ...args: string[]) => execFileSync(program, arg
 
 const sources = {
   async tarball() {
-    const [{ filename }] = JSON.parse(output("npm", "pack", "--json", "--pack-destination", newcomer.home));
-    return join(newcomer.home, filename);
+    const [{ filename }] = JSON.parse(output("npm", "pack", "--json", "--pack-destination", sandbox.home));
+    return join(sandbox.home, filename);
   },
   /** A repository of the files as they are now, committed or not. */
   async git() {
     const files = output("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard").split("\0");
-    for (const file of files.filter((name) => existsSync(name))) newcomer.copy(file, `repository/${file}`);
+    for (const file of files.filter((name) => existsSync(name))) sandbox.copy(file, `repository/${file}`);
     const git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.com", "-c", "commit.gpgsign=false"];
     for (const args of [["init"], ["add", "."], ["commit", "-m", "All"]]) {
-      await newcomer.run("repository", [...git, ...args]);
+      await sandbox.run("repository", [...git, ...args]);
     }
-    return `git+${pathToFileURL(newcomer.folder("repository")).href}`;
+    return `git+${pathToFileURL(sandbox.folder("repository")).href}`;
   },
 };
 
@@ -52,7 +52,7 @@ model OrderLine {
   price    Decimal
 }`;
 
-async function rowsIn(file: string, sql: string) {
+async function queryRows(file: string, sql: string) {
   const db = await openDriver("sqlite", file);
   return db
     .query(sql)
@@ -61,8 +61,8 @@ async function rowsIn(file: string, sql: string) {
 }
 
 describe.each(Object.keys(sources))("installed from %s", (source) => {
-  const installed = join(newcomer.home, source, "node_modules/regraft");
-  beforeAll(async () => void (await newcomer.run(source, ["npm", "install", await sources[source]()])));
+  const installed = join(sandbox.home, source, "node_modules/regraft");
+  beforeAll(async () => void (await sandbox.run(source, ["npm", "install", await sources[source]()])));
 
   test("the package holds the program, its public types, views and assets, and no more", () => {
     const files = readdirSync(installed, { recursive: true, encoding: "utf8" }).filter(
@@ -74,17 +74,17 @@ describe.each(Object.keys(sources))("installed from %s", (source) => {
   });
 
   test.skipIf(!hasSamples)("in an empty folder, the command serves Chinook", async () => {
-    const sample = await sampleDatabase("chinook");
-    const file = newcomer.copy(sample.address, `${source}/chinook.db`);
+    const sample = await createSampleDatabase("chinook");
+    const file = sandbox.copy(sample.address, `${source}/chinook.db`);
     await sample.drop();
-    const server = await newcomer.serve(source, ["node_modules/.bin/regraft", "chinook.db"]);
+    const server = await sandbox.serve(source, ["node_modules/.bin/regraft", "chinook.db"]);
     onTestFinished(() => server.stop());
     const user = await new Visitor(server.origin).signIn();
     expect((await user.get("/Album")).html).toContain("Let There Be Rock");
     expect((await user.get("/-/assets/icon.svg")).status).toBe(200);
     await (await user.open("/Invoice/1/edit")).set({ BillingCity: "Ulm" }).save();
-    expect(await rowsIn(file, "SELECT BillingCity FROM Invoice WHERE InvoiceId = 1")).toEqual([["Ulm"]]);
-    expect(statSync(join(newcomer.home, source, ".regraft")).uid).not.toBe(0);
+    expect(await queryRows(file, "SELECT BillingCity FROM Invoice WHERE InvoiceId = 1")).toEqual([["Ulm"]]);
+    expect(statSync(join(sandbox.home, source, ".regraft")).uid).not.toBe(0);
   });
 
   describe("in an Express and Prisma project", () => {
@@ -99,7 +99,7 @@ describe.each(Object.keys(sources))("installed from %s", (source) => {
     ];
     beforeAll(
       async () =>
-        void (await newcomer.run(source, ["npm", "install", ...packages.map((name) => `${name}@${versions[name]}`)])),
+        void (await sandbox.run(source, ["npm", "install", ...packages.map((name) => `${name}@${versions[name]}`)])),
     );
 
     test.each([
@@ -115,27 +115,29 @@ describe.each(Object.keys(sources))("installed from %s", (source) => {
         types: ["node"],
         skipLibCheck: true,
       };
-      newcomer.write(`${app}/package.json`, JSON.stringify({ type }));
-      newcomer.write(`${app}/tsconfig.json`, JSON.stringify({ compilerOptions }));
-      newcomer.write(`${app}/prisma/schema.prisma`, generator + schema);
-      newcomer.copy("test/install/server.ts.txt", `${app}/server.ts`);
-      await newcomer.run(app, ["../node_modules/.bin/prisma", "generate"], {
+      sandbox.write(`${app}/package.json`, JSON.stringify({ type }));
+      sandbox.write(`${app}/tsconfig.json`, JSON.stringify({ compilerOptions }));
+      sandbox.write(`${app}/prisma/schema.prisma`, generator + schema);
+      sandbox.copy("test/install/server.ts.txt", `${app}/server.ts`);
+      await sandbox.run(app, ["../node_modules/.bin/prisma", "generate"], {
         PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
       });
-      await newcomer.run(app, ["../node_modules/.bin/tsc"]);
+      await sandbox.run(app, ["../node_modules/.bin/tsc"]);
 
-      const file = newcomer.write(`${app}/shop.db`, "");
+      const file = sandbox.write(`${app}/shop.db`, "");
       const db = await openDriver("sqlite", file);
-      await db.script(`${await tablesFor("sqlite", schema, false)};
+      await db.script(`${await generateFixtureDdl("sqlite", schema, false)};
         INSERT INTO "Order" VALUES (1, 'SO-1', '{}'); INSERT INTO OrderLine VALUES (1, 1, 2, 9.5)`);
       await db.close();
 
-      const server = await newcomer.serve(app, [process.execPath, "server.js"]);
+      const server = await sandbox.serve(app, [process.execPath, "server.js"]);
       onTestFinished(() => server.stop());
       const form = await (await new Visitor(server.origin, "/admin").signIn()).open("/Order/1/edit");
       form.fill(form.row("quantity", 2), { quantity: 3 }).fill("lines[new1]", { quantity: 4, price: "1.25" });
       await form.set({ extras: "" }).save();
-      expect(await rowsIn(file, `SELECT quantity, price, extras IS NULL FROM OrderLine, "Order" ORDER BY 1`)).toEqual([
+      expect(
+        await queryRows(file, `SELECT quantity, price, extras IS NULL FROM OrderLine, "Order" ORDER BY 1`),
+      ).toEqual([
         ["3", "9.5", "1"],
         ["4", "1.25", "1"],
       ]);
@@ -149,7 +151,7 @@ describe.each(Object.keys(sources))("installed from %s", (source) => {
     test.runIf(source === "tarball")("its declarations are sound without skipLibCheck", async () => {
       const flags = ["--noEmit", "--strict", "--module", "nodenext", "--types", "node"];
       expect(
-        await newcomer.run(source, ["node_modules/.bin/tsc", ...flags, "node_modules/regraft/dist/index.d.ts"]),
+        await sandbox.run(source, ["node_modules/.bin/tsc", ...flags, "node_modules/regraft/dist/index.d.ts"]),
       ).toBe("");
     });
   });

@@ -4,12 +4,12 @@ import { once } from "node:events";
 import { chownSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
-import { untilListening } from "../support/servers.js";
+import { waitUntilListening } from "../support/servers.js";
 import { password } from "../support/visitor.js";
 
 const identity = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : undefined;
 
-export class Newcomer {
+export class InstallSandbox {
   readonly home = mkdtempSync(join(tmpdir(), "regraft-install-"));
   private readonly env = {
     // npm has told its script about this checkout, through these and PATH.
@@ -31,7 +31,7 @@ export class Newcomer {
   };
 
   constructor() {
-    this.own(this.home);
+    this.giveOwnership(this.home);
   }
 
   /** Paths are relative to the newcomer's home. */
@@ -39,13 +39,13 @@ export class Newcomer {
     if (path === ".") return this.home;
     const folder = join(this.folder(dirname(path)), path.split("/").at(-1));
     mkdirSync(folder, { recursive: true });
-    return this.own(folder);
+    return this.giveOwnership(folder);
   }
 
   write(path: string, content: string | Buffer): string {
     this.folder(dirname(path));
     writeFileSync(join(this.home, path), content);
-    return this.own(join(this.home, path));
+    return this.giveOwnership(join(this.home, path));
   }
 
   copy(from: string, path: string): string {
@@ -63,14 +63,14 @@ export class Newcomer {
   }
 
   serve(folder: string, [program, ...args]: string[]) {
-    return untilListening(spawn(program, args, { cwd: this.folder(folder), env: this.env, ...identity }));
+    return waitUntilListening(spawn(program, args, { cwd: this.folder(folder), env: this.env, ...identity }));
   }
 
-  leave(): void {
+  cleanUp(): void {
     rmSync(this.home, { recursive: true, force: true });
   }
 
-  private own(path: string): string {
+  private giveOwnership(path: string): string {
     if (identity) chownSync(path, identity.uid, identity.gid);
     return path;
   }

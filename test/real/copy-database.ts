@@ -1,19 +1,22 @@
 import { parseTarget } from "../../src/database/connections/target.js";
-import { type Database, emptyDatabase } from "../support/databases.js";
+import { type Database, createEmptyDatabase } from "../support/databases.js";
 import { type Driver, openDriver } from "../support/drivers.js";
 
 /** A copy to try things on, on the same server. The original is only read. */
 export async function copyDatabase(address: string): Promise<Database> {
   const { provider, name, file } = parseTarget(address);
   if (provider === "postgresql") {
-    return emptyDatabase(provider, { server: new URL("/postgres", address).href, options: `TEMPLATE "${name}"` });
+    return createEmptyDatabase(provider, { server: new URL("/postgres", address).href, options: `TEMPLATE "${name}"` });
   }
   if (provider === "mysql") {
-    const [original, copy] = [await openDriver(provider, address), await emptyDatabase(provider, { server: address })];
+    const [original, copy] = [
+      await openDriver(provider, address),
+      await createEmptyDatabase(provider, { server: address }),
+    ];
     await copyMysql(original, name, copy).finally(() => original.close());
     return copy;
   }
-  const [original, copy] = [await openDriver(provider, file), await emptyDatabase(provider)];
+  const [original, copy] = [await openDriver(provider, file), await createEmptyDatabase(provider)];
   await original.query("VACUUM INTO ?", copy.address).finally(() => original.close());
   return copy;
 }

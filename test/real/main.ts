@@ -4,13 +4,13 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { tryDatabase } from "./try-database.js";
 import { trySchema } from "./try-schema.js";
-import { wideSchema } from "./wide-schema.js";
+import { buildWideSchema } from "./wide-schema.js";
 
 const isSchema = (name: string) => name.endsWith(".prisma") || statSync(name, { throwIfNoEntry: false })?.isDirectory();
 
 const folder = mkdtempSync(join(tmpdir(), "regraft-try-"));
 const wide = join(folder, "wide.prisma");
-writeFileSync(wide, wideSchema(80));
+writeFileSync(wide, buildWideSchema(80));
 try {
   for (const name of process.argv.length > 2 ? process.argv.slice(2) : [wide]) {
     const result = await (isSchema(name) ? trySchema(resolve(name)) : tryDatabase(name));

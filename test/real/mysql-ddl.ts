@@ -11,7 +11,7 @@ const types = {
   Bytes: "longblob",
 };
 
-export function mysqlDdlOf({ models, enums, indexes }): string {
+export function generateMysqlDdl({ models, enums, indexes }): string {
   const joins = new Set(
     models.flatMap(({ fields }) =>
       fields.filter((field) => isManyToMany(models, field)).map(({ relationName }) => relationName),

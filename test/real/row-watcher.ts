@@ -38,11 +38,11 @@ export class RowWatcher {
   }
 
   async snapshot(): Promise<Snapshot> {
-    const [sums, next] = [await this.checksums(), new Map()];
+    const [sums, next] = [await this.readChecksums(), new Map()];
     for (const [index, { id, from, outputs }] of this.tables.entries()) {
       const known = this.latest.get(id);
       const isSame = sums && known?.sum === sums[index];
-      const rows = isSame ? known.rows : await this.rowsOf(from, outputs);
+      const rows = isSame ? known.rows : await this.readRows(from, outputs);
       next.set(id, { rows, sum: sums?.[index] ?? createHash("md5").update(rows.join()).digest("hex") });
     }
     return (this.latest = next);
@@ -52,23 +52,23 @@ export class RowWatcher {
     const after = await this.snapshot();
     return this.tables.flatMap(({ id, label, columns }) => {
       if (before.get(id).sum === after.get(id).sum) return [];
-      const lacking = (a: Snapshot, b: Snapshot) => {
+      const findMissingRows = (a: Snapshot, b: Snapshot) => {
         const others = new Set(b.get(id).rows);
         const rows = a.get(id).rows.filter((row) => !others.has(row));
         return rows.map((row) => Object.fromEntries(JSON.parse(row).map((text, index) => [columns[index], text])));
       };
-      const [removed, added] = [lacking(before, after), lacking(after, before)];
+      const [removed, added] = [findMissingRows(before, after), findMissingRows(after, before)];
       return removed.length + added.length > 0 ? [{ table: label, removed, added }] : [];
     });
   }
 
-  private async rowsOf(from: string, outputs: string): Promise<string[]> {
+  private async readRows(from: string, outputs: string): Promise<string[]> {
     const rows = await this.db.select(`SELECT ${outputs} FROM ${from}`);
     return rows.map((row) => JSON.stringify(Object.values(row)));
   }
 
   /** They spare reading the tables that have not changed. SQLite has none. */
-  private async checksums(): Promise<string[] | undefined> {
+  private async readChecksums(): Promise<string[] | undefined> {
     if (this.db.provider === "sqlite") return undefined;
     const sql =
       this.db.provider === "mysql"
@@ -83,7 +83,7 @@ export class RowWatcher {
 }
 
 /** The columns in which a table's changed rows differ. Undefined when rows have come or gone. */
-export function changedColumns({ removed, added }: Difference): string[] | undefined {
+export function findChangedColumns({ removed, added }: Difference): string[] | undefined {
   if (removed.length !== added.length) return undefined;
   const texts = (rows, column: string) => JSON.stringify(rows.map((row) => row[column]).sort());
   return Object.keys(added[0]).filter((column) => texts(removed, column) !== texts(added, column));
@@ -92,7 +92,7 @@ export function changedColumns({ removed, added }: Difference): string[] | undef
 export function describeDifferences(differences: Difference[]): string {
   return differences
     .map((each) => {
-      const columns = changedColumns(each);
+      const columns = findChangedColumns(each);
       return `${each.table} (${columns?.join(", ") ?? `${each.removed.length} gone, ${each.added.length} new`})`;
     })
     .join(", ");

@@ -3,13 +3,13 @@ import { randomUUID } from "node:crypto";
 let serial = 0;
 
 /** Something to type into a field's control. Each call gives another value, where the type has room for that. */
-export function sampleFor({ type, widget }): string | File {
+export function createSampleValue({ type, widget }): string | File {
   serial++;
   if (widget === "file") return new File([`file ${serial}`], "sample");
   const day = new Date(Date.UTC(2022, 1, 1 + (serial % 120))).toJSON().slice(0, 10);
   switch (type.kind) {
     case "list":
-      return sampleFor({ type: type.item });
+      return createSampleValue({ type: type.item });
     case "date":
       return day;
     case "datetime":

@@ -7,8 +7,8 @@ import { isCreatable } from "../../src/schema/model.js";
 import { startProcess } from "../support/servers.js";
 import { type Page, Visitor } from "../support/visitor.js";
 import { copyDatabase } from "./copy-database.js";
-import { RowWatcher, changedColumns, describeDifferences } from "./row-watcher.js";
-import { sampleFor } from "./sample-values.js";
+import { RowWatcher, findChangedColumns, describeDifferences } from "./row-watcher.js";
+import { createSampleValue } from "./sample-values.js";
 
 /** Works on a copy. `address` may have `?schema=`. */
 export async function tryDatabase(address: string) {
@@ -36,7 +36,7 @@ export async function tryDatabase(address: string) {
   }
 }
 
-const summary = (page: Page) =>
+const summarizePage = (page: Page) =>
   `${page.status} ${
     Object.entries(page.errors)
       .map(([name, error]) => `${name}: ${error}`)
@@ -71,37 +71,37 @@ class Trial {
   private async fillEmptyTables(nodes) {
     let empty = [];
     for (const node of nodes) {
-      if ((await this.recordsOf(node)).length === 0 && isCreatable(node.model)) empty.push(node);
+      if ((await this.listRecordPaths(node)).length === 0 && isCreatable(node.model)) empty.push(node);
     }
     for (let before = Infinity; empty.length < before;) {
       before = empty.length;
       const failed = [];
-      for (const node of empty) if ((await this.createSome(node)) === 0) failed.push(node);
+      for (const node of empty) if ((await this.createSeedRecords(node)) === 0) failed.push(node);
       empty = failed;
     }
   }
 
   /** Several, so that a table of pairs has a pair left for the trial itself. */
-  private async createSome(node): Promise<number> {
+  private async createSeedRecords(node): Promise<number> {
     let count = 0;
-    const most = node.model.uniques.some((unique) =>
+    const maxRecords = node.model.uniques.some((unique) =>
       unique.every((field) => node.inputs.some((input) => input.reference && input.fields.includes(field))),
     )
       ? 1
       : 3;
-    while (count < most && (await this.create(node)).status === 303) count++;
+    while (count < maxRecords && (await this.create(node)).status === 303) count++;
     return count;
   }
 
   private async visit(path: string): Promise<Page> {
     const page = await this.user.get(path);
     this.done.pages++;
-    if (page.status !== 200) this.issues.push(`${path}: ${summary(page)}`);
+    if (page.status !== 200) this.issues.push(`${path}: ${summarizePage(page)}`);
     return page;
   }
 
   /** The paths of the records on a list's first page. */
-  private async recordsOf({ model }, query = ""): Promise<string[]> {
+  private async listRecordPaths({ model }, query = ""): Promise<string[]> {
     const { $ } = await this.user.get(`/${model.name}${query}`);
     const links = $(`main tbody a[href^="/${model.name}/"]`).toArray();
     return [...new Set(links.map(({ attribs }) => attribs.href.split("/").slice(0, 3).join("/")))];
@@ -119,7 +119,7 @@ class Trial {
     ]) {
       await this.visit(path);
     }
-    const records = await this.recordsOf(node);
+    const records = await this.listRecordPaths(node);
     for (const page of records.length === 0 ? [] : readOnly ? [""] : ["", "/history", "/delete"]) {
       await this.visit(records[0] + page);
     }
@@ -132,7 +132,7 @@ class Trial {
     if (page.status !== 200) return;
     const answer = await page.form.submit();
     const changed = describeDifferences(await this.rows.since(before));
-    if (answer.status !== 303) this.issues.push(`${record}, saved untouched: ${summary(answer)}`);
+    if (answer.status !== 303) this.issues.push(`${record}, saved untouched: ${summarizePage(answer)}`);
     else if (changed) this.issues.push(`${record}, saved untouched, changed ${changed}`);
     else this.done.untouched++;
   }
@@ -146,14 +146,14 @@ class Trial {
         : (node.model.key.includes(field) ? 4 : 0) + (reference ? 2 : field.type.kind === "text" ? 0 : 1);
     const inputs = node.inputs.filter((input) => !input.readOnly && !input.writeOnly).sort((a, b) => rank(a) - rank(b));
     const before = await this.rows.snapshot();
-    let refusal: Page;
+    let firstRejection: Page;
     for (const input of inputs.flatMap((each) => [each, each])) {
       const page = await this.user.get(`${record}/edit`);
-      const value = page.status === 200 ? await this.valueFor(node, input, page.form.get(input.name)) : undefined;
+      const value = page.status === 200 ? await this.pickValue(node, input, page.form.get(input.name)) : undefined;
       if (value === undefined) continue;
       const answer = await page.form.set({ [input.name]: value }).submit();
       if (answer.status !== 303) {
-        refusal ??= answer;
+        firstRejection ??= answer;
         continue;
       }
       const saved = await answer.follow();
@@ -161,7 +161,7 @@ class Trial {
       const differences = await this.rows.since(before);
       const own = differences
         .filter(({ table }) => table === node.model.table)
-        .flatMap((each) => changedColumns(each) ?? []);
+        .flatMap((each) => findChangedColumns(each) ?? []);
       if (input.fields.some(({ column }) => own.includes(column))) this.done.edited++;
       else {
         this.issues.push(
@@ -169,20 +169,20 @@ class Trial {
         );
       }
       // What a trigger has stamped, it stamps again.
-      const stamps = node.model.fields.filter(
+      const otherDateFields = node.model.fields.filter(
         (field) => field.type.kind === "datetime" && !input.fields.includes(field),
       );
-      const stamped = own.filter((column) => stamps.some((field) => field.column === column));
-      return this.undo(`${record}, edited`, saved, before, stamped);
+      const timestampColumns = own.filter((column) => otherDateFields.some((field) => field.column === column));
+      return this.undo(`${record}, edited`, saved, before, timestampColumns);
     }
-    if (refusal) this.issues.push(`${record}, edited: ${summary(refusal)}`);
+    if (firstRejection) this.issues.push(`${record}, edited: ${summarizePage(firstRejection)}`);
   }
 
   private async createAndDelete(node) {
     const { name } = node.model;
     const before = await this.rows.snapshot();
     const answer = await this.create(node);
-    if (answer.status !== 303) this.issues.push(`/${name}, created: ${summary(answer)}`);
+    if (answer.status !== 303) this.issues.push(`/${name}, created: ${summarizePage(answer)}`);
     else {
       const differences = await this.rows.since(before);
       if (differences.some(({ removed, added }) => added.length === removed.length + 1)) this.done.created++;
@@ -191,7 +191,7 @@ class Trial {
     }
 
     // A record that was there has values that no form would give it. Failing that, a new one has nothing that holds it back.
-    const records = await this.recordsOf(node);
+    const records = await this.listRecordPaths(node);
     for (const record of new Set([...records.slice(0, 2), ...records.slice(-2)])) if (await this.delete(record)) return;
     const spare = answer.status === 303 && (await this.create(node)).location;
     if (spare && !(await this.delete(spare))) this.issues.push(`${spare}, which is new, cannot be deleted`);
@@ -204,7 +204,7 @@ class Trial {
     const before = await this.rows.snapshot();
     const answer = await page.form.submit();
     const isGone = (await this.rows.since(before)).some(({ removed, added }) => removed.length > added.length);
-    if (answer.status !== 303 || !isGone) this.issues.push(`${record}, deleted: ${summary(answer)}`);
+    if (answer.status !== 303 || !isGone) this.issues.push(`${record}, deleted: ${summarizePage(answer)}`);
     else {
       this.done.deleted++;
       await this.undo(`${record}, deleted`, await answer.follow(), before);
@@ -212,7 +212,7 @@ class Trial {
     return true;
   }
 
-  private async undo(step: string, saved: Page, before, stamped: string[] = []) {
+  private async undo(step: string, saved: Page, before, timestampColumns: string[] = []) {
     const link = saved.$(".notice a[href*=undo]").attr("href");
     const page = link && (await this.user.get(link));
     if (!page || page.$("main form[method=post]").length === 0) {
@@ -220,9 +220,10 @@ class Trial {
     }
     const answer = await page.form.submit();
     const left = (await this.rows.since(before)).filter(
-      (each) => !changedColumns(each)?.every((column) => stamped.includes(column) || this.isSecret(each, column)),
+      (each) =>
+        !findChangedColumns(each)?.every((column) => timestampColumns.includes(column) || this.isSecret(each, column)),
     );
-    if (answer.status !== 303) this.issues.push(`${step}, undone: ${summary(answer)}`);
+    if (answer.status !== 303) this.issues.push(`${step}, undone: ${summarizePage(answer)}`);
     else if (left.length > 0) this.issues.push(`${step} and undone, differs in ${describeDifferences(left)}`);
     else this.done.undone++;
   }
@@ -247,7 +248,7 @@ class Trial {
         if (!refused.has(input.name) && !isUnique && page.$(`[name="${input.name}"][aria-required]`).length === 0) {
           continue;
         }
-        const value = await this.valueFor(node, input);
+        const value = await this.pickValue(node, input);
         if (value !== undefined) form.set({ [input.name]: value });
       }
       answer = await form.submit();
@@ -256,15 +257,15 @@ class Trial {
     return answer;
   }
 
-  private turn = 1;
+  private randomState = 1;
 
   /** Undefined for a reference that has nothing else to lead to. */
-  private async valueFor({ model }, { reference, fields }, current?: string) {
-    if (!reference) return sampleFor(fields[0]);
+  private async pickValue({ model }, { reference, fields }, current?: string) {
+    if (!reference) return createSampleValue(fields[0]);
     const { html } = await this.user.get(`/${model.name}/-/choices/${reference.name}?q=`);
     const choices = JSON.parse(html).filter(({ value }) => value !== current);
     // A fixed sequence that does not fall into step with the number of choices.
-    this.turn = (this.turn * 48_271) % 2_147_483_647;
-    return choices[this.turn % choices.length]?.value;
+    this.randomState = (this.randomState * 48_271) % 2_147_483_647;
+    return choices[this.randomState % choices.length]?.value;
   }
 }

@@ -4,12 +4,12 @@ import { buildSchema } from "../../src/options/build-schema.js";
 import { nodesOf } from "../../src/schema/model.js";
 import { parseSource } from "../../src/schema/build/source.js";
 import { readSchemaFiles } from "../../src/api/setup/schema-files.js";
-import { emptyDatabase } from "../support/databases.js";
-import { ddlOf } from "../support/schema-engine.js";
+import { createEmptyDatabase } from "../support/databases.js";
+import { generateDdl } from "../support/schema-engine.js";
 import { startProcess } from "../support/servers.js";
 import { Visitor } from "../support/visitor.js";
-import { mysqlDdlOf } from "./mysql-ddl.js";
-import { sampleFor } from "./sample-values.js";
+import { generateMysqlDdl } from "./mysql-ddl.js";
+import { createSampleValue } from "./sample-values.js";
 
 /** Fills in a create form. Undefined while something that it must refer to does not exist yet. */
 async function create(user: Visitor, { model, inputs }) {
@@ -27,7 +27,7 @@ async function create(user: Visitor, { model, inputs }) {
       .map(({ attribs }) => attribs.value)
       .filter(Boolean);
     if (reference && options.length === 0) return undefined;
-    form.set({ [name]: reference ? options[0] : sampleFor(field) });
+    form.set({ [name]: reference ? options[0] : createSampleValue(field) });
   }
   return form.submit();
 }
@@ -35,11 +35,11 @@ async function create(user: Visitor, { model, inputs }) {
 export async function trySchema(path: string) {
   const source = parseSource(readSchemaFiles(path).text, path);
   const nodes = [...buildSchema(source, {}).aggregates.values()];
-  const db = await emptyDatabase(source.provider);
+  const db = await createEmptyDatabase(source.provider);
   const issues: string[] = [];
   let server;
   try {
-    await db.script(source.provider === "mysql" ? mysqlDdlOf(source.datamodel) : await ddlOf(source.text));
+    await db.script(source.provider === "mysql" ? generateMysqlDdl(source.datamodel) : await generateDdl(source.text));
     const seconds = [];
     while (seconds.length < 2) {
       await server?.stop();
@@ -74,7 +74,7 @@ export async function trySchema(path: string) {
     for (const address of made) {
       await visit(address);
       const { form } = await visit(`${address}/edit`);
-      controls.push(form.pairs.filter(([name]) => !/^_|\[_/.test(name)).length);
+      controls.push(form.formData.filter(([name]) => !/^_|\[_/.test(name)).length);
       const { notices } = await form.save();
       if (notices !== "There was nothing to save.") issues.push(`${address}: ${notices}`);
     }

@@ -1,5 +1,5 @@
 /** A Prisma 5 schema in which one model has this many neighbours, each with a handful of fields. */
-export function wideSchema(neighbours: number): string {
+export function buildWideSchema(neighbours: number): string {
   const names = Array.from({ length: neighbours }, (_, index) => `Thing${index}`);
   const models = names.map(
     (name) => `model ${name} {

@@ -11,7 +11,7 @@ describe.each(providers)("owned collections on %s", (provider) => {
     const before = await app.db.dump();
     for (const path of ["Order/1", "Customer/1", "User/1", "Role/1", "Shop/north", "OrderLine/1,2", "Ticket/1"]) {
       const form = await app.user.open(`/${path}/edit`);
-      expect(await app.writesOf(() => form.submit())).toEqual([]);
+      expect(await app.captureWrites(() => form.submit())).toEqual([]);
     }
     expect(await app.db.dump()).toEqual(before);
   });
@@ -19,7 +19,7 @@ describe.each(providers)("owned collections on %s", (provider) => {
   test("one changed field is one UPDATE, of that column and @updatedAt", async () => {
     const form = await order();
     form.fill(form.row("quantity", 20), { quantity: 21 });
-    const writes = await app.writesOf(() => form.save());
+    const writes = await app.captureWrites(() => form.save());
     expect(writes).toHaveLength(1);
     expect(/UPDATE \S*OrderLine\S* SET (.*) WHERE/.exec(writes[0])[1].match(/[a-z]+/gi)).toEqual([
       "quantity",
@@ -70,7 +70,7 @@ describe.each(providers)("owned collections on %s", (provider) => {
     form.fill("shipments[new1]", { code: "X1" }).fill("shipments[new2]", { code: "X2" });
     form.fill("shipments[new1][parcels][new1]", { label: "p" }).fill("shipments[new1][parcels][new2]", { label: "q" });
     form.fill("shipments[new2][parcels][new1]", { label: "r" });
-    const statements = await app.statementsOf(() => form.submit());
+    const statements = await app.captureStatements(() => form.submit());
     expect(statements.filter((sql) => sql.includes("COMMIT"))).toHaveLength(1);
     const rows = await app.db.query(
       `SELECT s."code", p."position", p."label" FROM "Order" o JOIN "Shipment" s ON s."orderId" = o."id"
@@ -111,7 +111,7 @@ describe.each(providers)("owned collections on %s", (provider) => {
     const form = await order();
     const [from, to] = [form.row("words", "on ten"), form.row("quantity", 30)];
     const renamed = to + from.slice(from.indexOf("[remarks]"));
-    form.pairs = form.pairs.map(([name, value]) => [name.replace(from, renamed), value]);
+    form.formData = form.formData.map(([name, value]) => [name.replace(from, renamed), value]);
     await form.save();
     expect(await app.db.values("Remark", "id productId")).toEqual([
       [1, 3],
@@ -132,7 +132,7 @@ describe.each(providers)("owned collections on %s", (provider) => {
     page = await page.form.press("add:shipments");
     page = await page.form.press("add:shipments[new2][parcels]");
     expect(page.form.get("shipments[new2][parcels][new3][label]")).toBe("");
-    expect(await app.writesOf(() => page.form.save())).toEqual([]);
+    expect(await app.captureWrites(() => page.form.save())).toEqual([]);
   });
 
   test("a row that the post leaves out stays", async () => {
@@ -159,7 +159,7 @@ describe.each(providers)("owned collections on %s", (provider) => {
     form
       .fill(form.row("label", "p0"), { weight: 5 })
       .fill(`${form.row("code", "S2")}[parcels][new1]`, { label: "last" });
-    expect(await app.writesOf(() => form.save())).toHaveLength(2);
+    expect(await app.captureWrites(() => form.save())).toHaveLength(2);
     expect(await app.db.values("Parcel", "position", `"label" = 'last'`)).toEqual([[2102]]);
 
     form = await order();
@@ -199,7 +199,7 @@ describe.each(providers)("owned collections on %s", (provider) => {
   test("a role that is its own parent is not edited inside itself", async () => {
     await app.db.query(`UPDATE "Role" SET "parentId" = 1 WHERE "id" = 1`);
     const form = await app.user.open("/Role/1/edit");
-    expect(form.pairs.filter(([name]) => name.endsWith("[name]")).map(([, value]) => value)).toEqual([
+    expect(form.formData.filter(([name]) => name.endsWith("[name]")).map(([, value]) => value)).toEqual([
       "child",
       "grandchild",
     ]);

@@ -2,15 +2,15 @@ import { describe, expect, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
 import { useSite } from "../support/site.js";
-import { twoEditors } from "../support/two-editors.js";
+import { createTwoEditorHelpers } from "../support/two-editors.js";
 import type { Form } from "../support/visitor.js";
 
 describe.each(providers)("two editors of the same fields on %s", (provider) => {
   const app = useSite(provider, shop);
-  const { lines, parcels, sides, race, quantity, removeLine } = twoEditors(app);
+  const { lines, parcels, readConflictSides, editConcurrently, setQuantity, removeLine } = createTwoEditorHelpers(app);
 
   test("changes to different fields are both kept, and the message names theirs", async () => {
-    const page = await race(
+    const page = await editConcurrently(
       (a) => a.set({ shipTo: "Bodø" }),
       (b) => b.set({ freight: 9 }),
     );
@@ -19,7 +19,7 @@ describe.each(providers)("two editors of the same fields on %s", (provider) => {
   });
 
   test("a removed line and a changed address are both kept", async () => {
-    const page = await race(removeLine(20), (b) => b.set({ shipTo: "Bodø" }));
+    const page = await editConcurrently(removeLine(20), (b) => b.set({ shipTo: "Bodø" }));
     expect((await page.follow()).notices).toContain("Order line “Bucket” was removed");
     expect(await lines()).toEqual([
       [1, 10],
@@ -29,7 +29,7 @@ describe.each(providers)("two editors of the same fields on %s", (provider) => {
   });
 
   test("the same change, however it is spelt, and the same removal are no conflict", async () => {
-    const page = await race(
+    const page = await editConcurrently(
       (a) => removeLine(20)(a.set({ freight: "6.5" })),
       (b) => removeLine(20)(b.set({ freight: " 6.50 " })),
     );
@@ -41,7 +41,7 @@ describe.each(providers)("two editors of the same fields on %s", (provider) => {
       form
         .fill("lines[new1]", { productId: id, quantity: id })
         .fill(`${form.row("code", "S2")}[parcels][new1]`, { label, position: 2 });
-    const page = await race(
+    const page = await editConcurrently(
       (a) => add(4, "e")(a.set({ tags: [2, 3, 4] })),
       (b) => add(5, "f")(b.set({ tags: [1, 2] })),
     );
@@ -55,7 +55,7 @@ describe.each(providers)("two editors of the same fields on %s", (provider) => {
   });
 
   test("a tag added by each is kept", async () => {
-    await race(
+    await editConcurrently(
       (a) => a.add("tags", 1),
       (b) => b.add("tags", 4),
       "/Order/2/edit",
@@ -64,14 +64,14 @@ describe.each(providers)("two editors of the same fields on %s", (provider) => {
   });
 
   describe("the same quantity", () => {
-    const clash = () =>
-      race(quantity(10, 11), (b) =>
-        quantity(10, 12)(b).set({ shipTo: "typed" }).fill("lines[new1]", { productId: 4, quantity: 4 }),
+    const causeConflict = () =>
+      editConcurrently(setQuantity(10, 11), (b) =>
+        setQuantity(10, 12)(b).set({ shipTo: "typed" }).fill("lines[new1]", { productId: 4, quantity: 4 }),
       );
 
     test("is a 409 that shows base, theirs and mine, and keeps the rest of the form", async () => {
-      const page = await clash();
-      expect([page.status, page.texts(".conflict legend"), sides(page)]).toEqual([
+      const page = await causeConflict();
+      expect([page.status, page.texts(".conflict legend"), readConflictSides(page)]).toEqual([
         409,
         ["Order line “Anvil”: Quantity: you both changed it"],
         ["10", "11", "12"],
@@ -84,7 +84,7 @@ describe.each(providers)("two editors of the same fields on %s", (provider) => {
       ["mine", 12],
       ["theirs", 11],
     ] as const)("is saved as %s once that is chosen", async (side, expected) => {
-      await (await clash()).form.choose(side).save();
+      await (await causeConflict()).form.choose(side).save();
       expect(await lines()).toEqual([
         [1, expected],
         [2, 20],
@@ -94,20 +94,20 @@ describe.each(providers)("two editors of the same fields on %s", (provider) => {
     });
 
     test.each([13, 10])("is saved as %i when that is typed on the conflict screen", async (typed) => {
-      await quantity(12, typed)((await clash()).form.choose("mine")).save();
+      await setQuantity(12, typed)((await causeConflict()).form.choose("mine")).save();
       expect((await lines())[0]).toEqual([1, typed]);
     });
 
     test("is asked again when theirs is chosen but the field is typed in", async () => {
-      const page = await quantity(12, 13)((await clash()).form.choose("theirs")).submit();
-      expect([page.status, sides(page)]).toEqual([409, ["10", "11", "13"]]);
+      const page = await setQuantity(12, 13)((await causeConflict()).form.choose("theirs")).submit();
+      expect([page.status, readConflictSides(page)]).toEqual([409, ["10", "11", "13"]]);
     });
 
     test("is asked again when a third change arrives, while other third changes are merged", async () => {
-      const first = await clash();
+      const first = await causeConflict();
       await app.db.query(`UPDATE "OrderLine" SET "quantity" = "quantity" + 5 WHERE "orderId" = 1 AND "productId" < 3`);
       const second = await first.form.choose("mine").submit();
-      expect([second.status, sides(second)]).toEqual([409, ["10", "16", "12"]]);
+      expect([second.status, readConflictSides(second)]).toEqual([409, ["10", "16", "12"]]);
       await second.form.choose("mine").save();
       expect((await lines()).slice(0, 2)).toEqual([
         [1, 12],
@@ -116,7 +116,7 @@ describe.each(providers)("two editors of the same fields on %s", (provider) => {
     });
 
     test("stays chosen through a 422 and a round trip without script", async () => {
-      const invalid = await (await clash()).form.choose("mine").set({ freight: "x" }).submit();
+      const invalid = await (await causeConflict()).form.choose("mine").set({ freight: "x" }).submit();
       expect(invalid.status).toBe(422);
       await (await invalid.form.set({ freight: 1 }).press("add:lines")).form.save();
       expect((await lines())[0]).toEqual([1, 12]);
@@ -124,7 +124,7 @@ describe.each(providers)("two editors of the same fields on %s", (provider) => {
   });
 
   test("nothing is saved until each conflict has been chosen", async () => {
-    const page = await race(
+    const page = await editConcurrently(
       (a) => a.set({ shipTo: "A", customerId: 2, freight: 1 }),
       (b) => b.set({ shipTo: "B", freight: 2 }),
     );
@@ -136,7 +136,7 @@ describe.each(providers)("two editors of the same fields on %s", (provider) => {
   });
 
   test("the merged record is what is validated", async () => {
-    const page = await race(
+    const page = await editConcurrently(
       (a) => a.set({ firstDay: 6 }),
       (b) => b.set({ lastDay: 4 }),
     );
@@ -145,14 +145,14 @@ describe.each(providers)("two editors of the same fields on %s", (provider) => {
 
   test("the same product added by both is a 422 on the second's row", async () => {
     const add = (form: Form) => form.fill("lines[new1]", { productId: 4, quantity: 1 });
-    expect(Object.keys((await race(add, add)).errors)).toEqual(["lines[new1][productId]"]);
+    expect(Object.keys((await editConcurrently(add, add)).errors)).toEqual(["lines[new1][productId]"]);
   });
 
   test.each([
     ["mine", "net 60"],
     ["theirs", "net 30"],
   ] as const)("a strict model makes any change a conflict, then %s", async (side, terms) => {
-    const page = await race(
+    const page = await editConcurrently(
       (a) => a.fill(a.row("wording", "No pets"), { wording: "Cats only" }),
       (b) => b.set({ terms: "net 60" }),
       "/Contract/1/edit",
@@ -169,7 +169,7 @@ describe.each(providers)("two editors of the same fields on %s", (provider) => {
   });
 
   test("a version rises once with each save of the row or its children, and never from a post", async () => {
-    await race(
+    await editConcurrently(
       (a) => a.set({ title: "Drip", version: 50 }),
       (b) => b.fill(b.row("name", "Look"), { name: "Mend" }),
       "/Ticket/1/edit",

@@ -2,15 +2,16 @@ import { describe, expect, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
 import { useSite } from "../support/site.js";
-import { twoEditors } from "../support/two-editors.js";
+import { createTwoEditorHelpers } from "../support/two-editors.js";
 import type { Form } from "../support/visitor.js";
 
 describe.each(providers)("two editors who remove, move and reorder on %s", (provider) => {
   const app = useSite(provider, shop);
-  const { lines, parcels, sides, race, quantity, removeLine, order } = twoEditors(app);
+  const { lines, parcels, readConflictSides, editConcurrently, setQuantity, removeLine, reorderParcels } =
+    createTwoEditorHelpers(app);
 
   describe.each([
-    ["changes", quantity(10, 12), [[1, 12]], ["on ten"]],
+    ["changes", setQuantity(10, 12), [[1, 12]], ["on ten"]],
     [
       "changes a row under",
       (form: Form) => form.fill(form.row("words", "on ten"), { words: "edited" }),
@@ -30,7 +31,7 @@ describe.each(providers)("two editors who remove, move and reorder on %s", (prov
     ];
 
     test.each(["mine", "theirs"] as const)("removed first, then %s is chosen", async (side) => {
-      const page = await race(removeLine(10), edit);
+      const page = await editConcurrently(removeLine(10), edit);
       expect([page.status, page.texts(".conflict legend")]).toEqual([
         409,
         ["You changed order line “Anvil”, but someone else deleted it"],
@@ -40,7 +41,7 @@ describe.each(providers)("two editors who remove, move and reorder on %s", (prov
     });
 
     test.each(["mine", "theirs"] as const)("edited first, then %s is chosen", async (side) => {
-      const page = await race(edit, removeLine(10));
+      const page = await editConcurrently(edit, removeLine(10));
       expect([page.status, page.$(".conflict li").length]).toEqual([409, 1]);
       await page.form.choose(side).save();
       expect(await state()).toEqual(side === "mine" ? [[], []] : [line, remarks]);
@@ -78,7 +79,7 @@ describe.each(providers)("two editors who remove, move and reorder on %s", (prov
 
   test("a delete that is confirmed after a change is a 409 that shows the change", async () => {
     const confirmation = await app.user.open("/Order/1/delete");
-    await quantity(10, 11)(await app.user.open("/Order/1/edit")).save();
+    await setQuantity(10, 11)(await app.user.open("/Order/1/edit")).save();
     const page = await confirmation.submit();
     expect([page.status, page.notices]).toEqual([
       409,
@@ -93,31 +94,31 @@ describe.each(providers)("two editors who remove, move and reorder on %s", (prov
     ["mine", "1a 1c 1b 2d"],
     ["theirs", "1b 1a 1c 2d"],
   ] as const)("two different orders conflict, and %s wins", async (side, expected) => {
-    const page = await race(order("b", "a", "c"), order("a", "c", "b"));
-    expect([page.status, sides(page)]).toEqual([409, ["a, b, c", "b, a, c", "a, c, b"]]);
+    const page = await editConcurrently(reorderParcels("b", "a", "c"), reorderParcels("a", "c", "b"));
+    expect([page.status, readConflictSides(page)]).toEqual([409, ["a, b, c", "b, a, c", "a, c, b"]]);
     await page.form.choose(side).save();
     expect(await parcels()).toBe(expected);
   });
 
   test("a new order merges with a row that the other added or changed", async () => {
-    await race(
+    await editConcurrently(
       (a) => a.fill(`${a.row("code", "S1")}[parcels][new1]`, { label: "e" }).fill(a.row("label", "a"), { label: "z" }),
-      order("c", "b", "a"),
+      reorderParcels("c", "b", "a"),
     );
     expect(await parcels()).toBe("1c 1b 1z 1e 2d");
   });
 
   test("a new order under a parent that the other removed conflicts", async () => {
-    const page = await race((a) => a.remove(a.row("code", "S1")), order("c", "b", "a"));
+    const page = await editConcurrently((a) => a.remove(a.row("code", "S1")), reorderParcels("c", "b", "a"));
     await page.form.choose("mine").save();
     expect([page.status, await parcels()]).toEqual([409, "1c 1b 1a 2d"]);
   });
 
   test("the post that met a conflict adds nothing when it is replayed after the conflict was settled", async () => {
     let posted;
-    const page = await race(
-      quantity(10, 11),
-      (b) => (posted = quantity(10, 12)(b).fill(`${b.row("quantity", 30)}[remarks][new1]`, { words: "once" })),
+    const page = await editConcurrently(
+      setQuantity(10, 11),
+      (b) => (posted = setQuantity(10, 12)(b).fill(`${b.row("quantity", 30)}[remarks][new1]`, { words: "once" })),
     );
     await page.form.choose("mine").save();
     expect((await posted.save()).notices).toContain("already saved");
@@ -127,7 +128,7 @@ describe.each(providers)("two editors who remove, move and reorder on %s", (prov
   test("a row that is brought back has its empty texts and its NULLs", async () => {
     await app.db.query(`UPDATE "Shipment" SET "carrier" = '' WHERE "id" = 1`);
     await app.db.query(`UPDATE "Parcel" SET "label" = '' WHERE "id" = 2`);
-    const page = await race(
+    const page = await editConcurrently(
       (a) => a.remove(a.row("code", "S1")).remove(a.row("code", "S2")),
       (b) => b.fill(b.row("label", "a"), { weight: 2 }).fill(b.row("label", "d"), { weight: 2 }),
     );
@@ -142,7 +143,7 @@ describe.each(providers)("two editors who remove, move and reorder on %s", (prov
   });
 
   test("a change follows a row that the other moved", async () => {
-    await race(
+    await editConcurrently(
       (a) => a.fill(a.row("label", "a"), { _move: a.row("code", "S2") }),
       (b) => b.fill(b.row("label", "a"), { label: "z" }),
     );
@@ -150,11 +151,11 @@ describe.each(providers)("two editors who remove, move and reorder on %s", (prov
   });
 
   test("moves to different parents conflict", async () => {
-    const page = await race(
+    const page = await editConcurrently(
       (a) => a.fill(a.row("words", "on ten"), { _move: a.row("quantity", 20) }),
       (b) => b.fill(b.row("words", "on ten"), { _move: b.row("quantity", 30) }),
     );
-    expect([page.status, sides(page)]).toEqual([409, ["Anvil", "Bucket", "Chain"]]);
+    expect([page.status, readConflictSides(page)]).toEqual([409, ["Anvil", "Bucket", "Chain"]]);
     await page.form.choose("mine").save();
     expect(await app.db.values("Remark", "id productId")).toEqual([
       [1, 3],
@@ -163,7 +164,7 @@ describe.each(providers)("two editors who remove, move and reorder on %s", (prov
   });
 
   test("a row rescued into a parent that is gone is not lost with its old parent", async () => {
-    const page = await race(
+    const page = await editConcurrently(
       (a) => a.remove(a.row("code", "S2")),
       (b) => b.fill(b.row("label", "a"), { _move: b.row("code", "S2") }).remove(b.row("code", "S1")),
     );
@@ -177,12 +178,12 @@ describe.each(providers)("two editors who remove, move and reorder on %s", (prov
     ["mine", 2],
     ["theirs", 1],
   ] as const)("a one-to-one added by both conflicts, and %s stays", async (side, seats) => {
-    const page = await race(
+    const page = await editConcurrently(
       (a) => a.fill("membership[new1]", { seats: 1 }),
       (b) => b.fill("membership[new1]", { seats: 2 }),
       "/User/2/edit",
     );
-    expect([page.status, sides(page)]).toEqual([409, ["1", "2"]]);
+    expect([page.status, readConflictSides(page)]).toEqual([409, ["1", "2"]]);
     await page.form.choose(side).save();
     expect(await app.db.values("Membership", "seats", `"userId" = 2`)).toEqual([[seats]]);
   });

@@ -4,129 +4,135 @@ import { openDriver, providers } from "../support/drivers.js";
 import { serve, useSite } from "../support/site.js";
 import { Visitor } from "../support/visitor.js";
 
-const homes = providers.flatMap((provider) => ["beside", "inside"].map((home) => ({ provider, home })));
+const providerLocations = providers.flatMap((provider) =>
+  ["beside", "inside"].map((stateLocation) => ({ provider, stateLocation })),
+);
 
-describe.each(homes)("once only on $provider, with the records $home", ({ provider, home }) => {
-  const app = useSite(provider, shop, home === "inside");
-  // Nothing here is unique, so only the token can stop a second copy.
-  const newCustomer = async () =>
-    (await app.user.open("/Customer/-/new")).set({ name: "Twin" }).fill("contacts[new1]", { name: "Cy" });
-  const twins = () => app.db.values("Customer", "id", `"name" = 'Twin'`);
+describe.each(providerLocations)(
+  "once only on $provider, with the records $stateLocation",
+  ({ provider, stateLocation }) => {
+    const app = useSite(provider, shop, stateLocation === "inside");
+    // Nothing here is unique, so only the token can stop a second copy.
+    const fillCustomerForm = async () =>
+      (await app.user.open("/Customer/-/new")).set({ name: "Twin" }).fill("contacts[new1]", { name: "Cy" });
+    const findCreatedCustomers = () => app.db.values("Customer", "id", `"name" = 'Twin'`);
 
-  async function onState(sql: string) {
-    const driver = home === "inside" ? app.db : await openDriver("sqlite", `${app.db.folder}/state/state.db`);
-    return driver.query(sql).finally(() => driver !== app.db && driver.close());
-  }
-
-  test("a double click and a later replay create one record, and end where the first did", async () => {
-    const form = await newCustomer();
-    const pages = [...(await Promise.all([form.submit(), form.submit(), form.submit()])), await form.submit()];
-    const [[id], ...more] = await twins();
-    expect([more, pages.map((page) => page.location)]).toEqual([[], Array(4).fill(`/Customer/${id}`)]);
-    expect(await app.db.values("Contact", "name", `"customerId" = ${id}`)).toEqual([["Cy"]]);
-  });
-
-  test("the same post to two servers at once creates one record", async () => {
-    const other = await serve(app.db);
-    const twin = Object.assign(new Visitor(other.origin), { cookie: app.user.cookie });
-    for (let round = 1; round <= 5; round++) {
-      const form = await newCustomer();
-      const [a, b] = await Promise.all([form.submit(), form.submit(twin)]);
-      expect([a.status, b.location, (await twins()).length]).toEqual([303, a.location, round]);
+    async function queryState(sql: string) {
+      const driver =
+        stateLocation === "inside" ? app.db : await openDriver("sqlite", `${app.db.folder}/state/state.db`);
+      return driver.query(sql).finally(() => driver !== app.db && driver.close());
     }
-    await other.stop();
-  });
 
-  test("a replayed edit adds its rows once, and does not undo what came after it", async () => {
-    const form = await app.user.open("/Order/1/edit");
-    form.set({ shipTo: "first" }).fill(`${form.row("quantity", 10)}[remarks][new1]`, { words: "once" });
-    await form.save();
-    await (await app.user.open("/Order/1/edit")).set({ shipTo: "Oslo" }).save();
-    expect((await form.save()).notices).toContain("already saved");
-    expect(await app.db.values("Remark", "id", `"words" = 'once'`)).toHaveLength(1);
-    expect(await app.db.values("Order", "shipTo", `"id" = 1`)).toEqual([["Oslo"]]);
-  });
+    test("a double click and a later replay create one record, and end where the first did", async () => {
+      const form = await fillCustomerForm();
+      const pages = [...(await Promise.all([form.submit(), form.submit(), form.submit()])), await form.submit()];
+      const [[id], ...more] = await findCreatedCustomers();
+      expect([more, pages.map((page) => page.location)]).toEqual([[], Array(4).fill(`/Customer/${id}`)]);
+      expect(await app.db.values("Contact", "name", `"customerId" = ${id}`)).toEqual([["Cy"]]);
+    });
 
-  test("a replayed delete ends at the list", async () => {
-    const form = await app.user.open("/Order/2/delete");
-    expect([(await form.submit()).location, (await form.submit()).location]).toEqual(["/Order", "/Order"]);
-  });
-
-  test("the same form with other content is a new save, and so is another form with the same", async () => {
-    const form = await newCustomer();
-    await form.save();
-    await form.fill("contacts[new1]", { name: "Di" }).save();
-    await (await newCustomer()).save();
-    expect(await twins()).toHaveLength(3);
-  });
-
-  test("a post that was refused can be sent again once the obstacle is gone", async () => {
-    const form = (await app.user.open("/Order/1/edit")).set({ reference: "R2" });
-    expect((await form.submit()).status).toBe(422);
-    await app.db.query(`UPDATE "Order" SET "reference" = 'R9' WHERE "id" = 2`);
-    expect((await form.save()).notices).toContain("Saved");
-  });
-
-  test("each save leaves one history entry, with generated keys and without secrets", async () => {
-    await onState(`DELETE FROM "regraft_change"`);
-    await (
-      await app.user.open("/User/2/edit")
-    )
-      .set({ name: "Viktor", passwordHash: "hunter2" })
-      .fill("membership[new1]", { seats: 2 })
-      .save();
-    await (await app.user.open("/User/2/edit")).save();
-    const [entry, ...more] = await onState(`SELECT * FROM "regraft_change"`);
-    const [[id]] = await app.db.values("Membership", "id", `"userId" = 2`);
-    expect([entry, more]).toEqual([
-      expect.objectContaining({ status: "updated", username: "admin", model: "User", recordKey: "2" }),
-      [],
-    ]);
-    expect(JSON.parse(entry.changes)).toEqual([
-      {
-        action: "update",
-        model: "User",
-        key: "2",
-        known: { addressId: null, roleId: null },
-        before: { name: "Vic" },
-        after: { name: "Viktor" },
-        withheld: ["passwordHash"],
-      },
-      {
-        action: "insert",
-        model: "Membership",
-        key: `${id}`,
-        parent: 0,
-        via: "membership",
-        after: { id: `${id}`, userId: "2", seats: "2" },
-      },
-    ]);
-  });
-
-  if (home === "inside") {
-    test("our own models have no routes", async () => {
-      for (const path of ["/RegraftUser", "/RegraftSession", "/regraft_user"]) {
-        expect((await app.user.get(path)).status).toBe(404);
+    test("the same post to two servers at once creates one record", async () => {
+      const other = await serve(app.db);
+      const sameSession = Object.assign(new Visitor(other.origin), { cookie: app.user.cookie });
+      for (let round = 1; round <= 5; round++) {
+        const form = await fillCustomerForm();
+        const [a, b] = await Promise.all([form.submit(), form.submit(sameSession)]);
+        expect([a.status, b.location, (await findCreatedCustomers()).length]).toEqual([303, a.location, round]);
       }
-      expect((await app.user.get("/")).html).not.toMatch(/regraft.?user/i);
+      await other.stop();
     });
-  }
 
-  if (home === "beside" && provider === "sqlite") {
-    test("a token left pending by a crash is never retried blindly", async () => {
-      const form = await newCustomer();
+    test("a replayed edit adds its rows once, and does not undo what came after it", async () => {
+      const form = await app.user.open("/Order/1/edit");
+      form.set({ shipTo: "first" }).fill(`${form.row("quantity", 10)}[remarks][new1]`, { words: "once" });
       await form.save();
-      await onState(`UPDATE "regraft_change" SET "status" = 'pending'`);
-      const page = await form.submit();
-      expect([page.status, page.notices, page.$(".notice a").attr("href")]).toEqual([
-        503,
-        expect.stringContaining("may have been saved"),
-        "/Customer",
-      ]);
-      expect([page.form.get("name"), (await twins()).length]).toEqual(["Twin", 1]);
-      // Having looked, the user can still decide to save.
-      await page.form.save();
-      expect(await twins()).toHaveLength(2);
+      await (await app.user.open("/Order/1/edit")).set({ shipTo: "Oslo" }).save();
+      expect((await form.save()).notices).toContain("already saved");
+      expect(await app.db.values("Remark", "id", `"words" = 'once'`)).toHaveLength(1);
+      expect(await app.db.values("Order", "shipTo", `"id" = 1`)).toEqual([["Oslo"]]);
     });
-  }
-});
+
+    test("a replayed delete ends at the list", async () => {
+      const form = await app.user.open("/Order/2/delete");
+      expect([(await form.submit()).location, (await form.submit()).location]).toEqual(["/Order", "/Order"]);
+    });
+
+    test("the same form with other content is a new save, and so is another form with the same", async () => {
+      const form = await fillCustomerForm();
+      await form.save();
+      await form.fill("contacts[new1]", { name: "Di" }).save();
+      await (await fillCustomerForm()).save();
+      expect(await findCreatedCustomers()).toHaveLength(3);
+    });
+
+    test("a post that was refused can be sent again once the obstacle is gone", async () => {
+      const form = (await app.user.open("/Order/1/edit")).set({ reference: "R2" });
+      expect((await form.submit()).status).toBe(422);
+      await app.db.query(`UPDATE "Order" SET "reference" = 'R9' WHERE "id" = 2`);
+      expect((await form.save()).notices).toContain("Saved");
+    });
+
+    test("each save leaves one history entry, with generated keys and without secrets", async () => {
+      await queryState(`DELETE FROM "regraft_change"`);
+      await (
+        await app.user.open("/User/2/edit")
+      )
+        .set({ name: "Viktor", passwordHash: "hunter2" })
+        .fill("membership[new1]", { seats: 2 })
+        .save();
+      await (await app.user.open("/User/2/edit")).save();
+      const [entry, ...more] = await queryState(`SELECT * FROM "regraft_change"`);
+      const [[id]] = await app.db.values("Membership", "id", `"userId" = 2`);
+      expect([entry, more]).toEqual([
+        expect.objectContaining({ status: "updated", username: "admin", model: "User", recordKey: "2" }),
+        [],
+      ]);
+      expect(JSON.parse(entry.changes)).toEqual([
+        {
+          action: "update",
+          model: "User",
+          key: "2",
+          known: { addressId: null, roleId: null },
+          before: { name: "Vic" },
+          after: { name: "Viktor" },
+          withheld: ["passwordHash"],
+        },
+        {
+          action: "insert",
+          model: "Membership",
+          key: `${id}`,
+          parent: 0,
+          via: "membership",
+          after: { id: `${id}`, userId: "2", seats: "2" },
+        },
+      ]);
+    });
+
+    if (stateLocation === "inside") {
+      test("our own models have no routes", async () => {
+        for (const path of ["/RegraftUser", "/RegraftSession", "/regraft_user"]) {
+          expect((await app.user.get(path)).status).toBe(404);
+        }
+        expect((await app.user.get("/")).html).not.toMatch(/regraft.?user/i);
+      });
+    }
+
+    if (stateLocation === "beside" && provider === "sqlite") {
+      test("a token left pending by a crash is never retried blindly", async () => {
+        const form = await fillCustomerForm();
+        await form.save();
+        await queryState(`UPDATE "regraft_change" SET "status" = 'pending'`);
+        const page = await form.submit();
+        expect([page.status, page.notices, page.$(".notice a").attr("href")]).toEqual([
+          503,
+          expect.stringContaining("may have been saved"),
+          "/Customer",
+        ]);
+        expect([page.form.get("name"), (await findCreatedCustomers()).length]).toEqual(["Twin", 1]);
+        // Having looked, the user can still decide to save.
+        await page.form.save();
+        expect(await findCreatedCustomers()).toHaveLength(2);
+      });
+    }
+  },
+);

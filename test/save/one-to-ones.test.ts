@@ -70,15 +70,15 @@ describe.each(providers)("owned one-to-ones on %s", (provider) => {
 
     test("one is edited", async () => {
       const form = await app.user.open("/User/1/edit");
-      expect(await app.writesOf(() => form.fill(form.row(field, old), { [field]: next }).save())).toHaveLength(1);
+      expect(await app.captureWrites(() => form.fill(form.row(field, old), { [field]: next }).save())).toHaveLength(1);
       expect(await owned()).toEqual([["Una", next]]);
     });
 
     test("one is replaced", async () => {
       const page = await (await app.user.open("/User/1/edit")).press(`add:${relation}`);
-      expect(await app.writesOf(() => page.form.fill(`${relation}[new1]`, { [field]: next }).save())).toContainEqual(
-        expect.stringMatching(/^DELETE/),
-      );
+      expect(
+        await app.captureWrites(() => page.form.fill(`${relation}[new1]`, { [field]: next }).save()),
+      ).toContainEqual(expect.stringMatching(/^DELETE/));
       expect(await owned()).toEqual([["Una", next]]);
     });
 

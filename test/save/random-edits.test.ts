@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
 import { editAtRandom } from "../support/random-edit.js";
-import { randomOrder, read, settings, store } from "../support/random-orders.js";
+import { drawOrder, readOrder, getPropertySettings, storeOrder } from "../support/random-orders.js";
 import { useSite } from "../support/site.js";
 
 describe.each(providers)("random edits on %s", (provider) => {
@@ -33,8 +33,8 @@ describe.each(providers)("random edits on %s", (provider) => {
   test("leave the database equal to the intended graph, and write no untouched row", async () => {
     let parked = 0;
     const property = fc.asyncProperty(fc.noBias(fc.gen()), async (draw) => {
-      const order = randomOrder(draw);
-      await store(app.db, order);
+      const order = drawOrder(draw);
+      await storeOrder(app.db, order);
       await app.db.query(`DELETE FROM "written"`);
       const before = await app.db.dump();
       const form = await app.user.open("/Order/1/edit");
@@ -44,7 +44,7 @@ describe.each(providers)("random edits on %s", (provider) => {
       const twice = await app.db.query(`SELECT 1 AS found FROM "written" GROUP BY "name", "id" HAVING count(*) > 1`);
       if (twice.length > 0) parked++;
 
-      expect(await read(app.db, order)).toEqual(wanted);
+      expect(await readOrder(app.db, order)).toEqual(wanted);
       const remarks = wanted.lines
         .filter(({ quantity }) => quantity < 50)
         .map(({ productId, quantity }) => [quantity, productId]);
@@ -56,7 +56,7 @@ describe.each(providers)("random edits on %s", (provider) => {
         expect(written.filter((each) => untouched.includes(each))).toEqual([]);
       }
     });
-    await fc.assert(property, settings(40));
+    await fc.assert(property, getPropertySettings(40));
     expect(parked, "runs that had a cycle to break").toBeGreaterThan(10);
   });
 });

@@ -5,18 +5,18 @@ import { providers } from "../support/drivers.js";
 import {
   type Draw,
   type Order,
-  between,
-  prefixesOf,
-  randomOrder,
-  read,
-  settings,
-  shuffled,
-  store,
+  drawInteger,
+  findRowPrefixes,
+  drawOrder,
+  readOrder,
+  getPropertySettings,
+  shuffle,
+  storeOrder,
 } from "../support/random-orders.js";
 import { useSite } from "../support/site.js";
 import type { Form } from "../support/visitor.js";
 
-type Prefixes = ReturnType<typeof prefixesOf>;
+type Prefixes = ReturnType<typeof findRowPrefixes>;
 
 /** One small edit. Places are paths, so that an edit under a row that the other removes is seen to overlap. */
 interface Edit {
@@ -27,11 +27,11 @@ interface Edit {
 }
 
 /** Every edit that one editor might make. The two never write the same value. */
-function editsOf(order: Order, who: 0 | 1): Edit[] {
+function listPossibleEdits(order: Order, editor: 0 | 1): Edit[] {
   const parcelIn = (result: Order, id: number) =>
     result.shipments.flatMap(({ parcels }) => parcels).find((parcel) => parcel.id === id);
   const shipmentIn = (result: Order, id: number) => result.shipments.find((shipment) => shipment.id === id);
-  const [weight, code, label] = [7 + who, `N${who}`, `new${who}`];
+  const [weight, code, label] = [7 + editor, `N${editor}`, `new${editor}`];
   const own = order.shipments.flatMap((shipment, index): Edit[] => [
     {
       place: `${shipment.id}/`,
@@ -41,8 +41,8 @@ function editsOf(order: Order, who: 0 | 1): Edit[] {
     },
     {
       place: `${shipment.id}/code`,
-      apply: (form, at) => form.fill(at.get(shipment), { code: `${"XY"[who]}${index}` }),
-      holds: (result) => shipmentIn(result, shipment.id)?.code === `${"XY"[who]}${index}`,
+      apply: (form, at) => form.fill(at.get(shipment), { code: `${"XY"[editor]}${index}` }),
+      holds: (result) => shipmentIn(result, shipment.id)?.code === `${"XY"[editor]}${index}`,
     },
     {
       place: `${shipment.id}/${label}`,
@@ -63,12 +63,12 @@ function editsOf(order: Order, who: 0 | 1): Edit[] {
       },
       {
         place: `${shipment.id}/${parcel.id}/label`,
-        apply: (form, at) => form.fill(at.get(parcel), { label: parcel.label + who }),
-        holds: (result) => parcelIn(result, parcel.id)?.label === parcel.label + who,
+        apply: (form, at) => form.fill(at.get(parcel), { label: parcel.label + editor }),
+        holds: (result) => parcelIn(result, parcel.id)?.label === parcel.label + editor,
       },
     ]),
   ]);
-  const tags = [1 + who, 3 + who].map((tag): Edit => ({
+  const tags = [1 + editor, 3 + editor].map((tag): Edit => ({
     place: `tag ${tag}`,
     apply: (form) =>
       order.tags.includes(tag)
@@ -87,11 +87,11 @@ function editsOf(order: Order, who: 0 | 1): Edit[] {
 const covers = (a: Edit, b: Edit) => !!a.removal && b.place.startsWith(a.place);
 const overlap = (a: Edit, b: Edit) => a.place === b.place || covers(a, b) || covers(b, a);
 /** The rule of the merge table, stated apart from the code: two removals never conflict. */
-const clash = (a: Edit, b: Edit) => overlap(a, b) && !(a.removal && b.removal);
+const conflicts = (a: Edit, b: Edit) => overlap(a, b) && !(a.removal && b.removal);
 
-function some(draw: Draw, edits: Edit[]): Edit[] {
+function drawEdits(draw: Draw, edits: Edit[]): Edit[] {
   const chosen: Edit[] = [];
-  for (const edit of shuffled(draw, edits).slice(0, between(draw, 1, 5))) {
+  for (const edit of shuffle(draw, edits).slice(0, drawInteger(draw, 1, 5))) {
     if (!chosen.some((other) => overlap(edit, other))) chosen.push(edit);
   }
   return chosen;
@@ -101,9 +101,9 @@ describe.each(providers)("random pairs of editors on %s", (provider) => {
   const app = useSite(provider, shop);
 
   async function openBoth(order: Order, first: Edit[], second: Edit[]) {
-    await store(app.db, order);
+    await storeOrder(app.db, order);
     const forms = [await app.user.open("/Order/1/edit"), await app.user.open("/Order/1/edit")];
-    const prefixes = prefixesOf(forms[0], order);
+    const prefixes = findRowPrefixes(forms[0], order);
     for (const [index, edits] of [first, second].entries()) {
       for (const edit of edits) edit.apply(forms[index], prefixes);
     }
@@ -112,11 +112,11 @@ describe.each(providers)("random pairs of editors on %s", (provider) => {
 
   test("disjoint edits commute", async () => {
     const property = fc.asyncProperty(fc.noBias(fc.gen()), async (draw) => {
-      const order = randomOrder(draw);
-      const a = some(draw, editsOf(order, 0));
-      const b = some(
+      const order = drawOrder(draw);
+      const a = drawEdits(draw, listPossibleEdits(order, 0));
+      const b = drawEdits(
         draw,
-        editsOf(order, 1).filter((edit) => !a.some((other) => overlap(edit, other))),
+        listPossibleEdits(order, 1).filter((edit) => !a.some((other) => overlap(edit, other))),
       );
       const results = [];
       for (const [first, second] of [
@@ -124,7 +124,7 @@ describe.each(providers)("random pairs of editors on %s", (provider) => {
         [b, a],
       ]) {
         for (const form of await openBoth(order, first, second)) expect((await form.submit()).status).toBe(303);
-        const result = await read(app.db, order);
+        const result = await readOrder(app.db, order);
         // Rows that both add to one ordered list stand in the order of their saves.
         for (const { parcels } of result.shipments) {
           parcels.sort((x, y) => (x.id || y.id ? 0 : x.label.localeCompare(y.label)));
@@ -134,31 +134,34 @@ describe.each(providers)("random pairs of editors on %s", (provider) => {
       expect(results[0]).toEqual(results[1]);
       expect([...a, ...b].filter((edit) => !edit.holds(results[0])).map(({ place }) => place)).toEqual([]);
     });
-    await fc.assert(property, settings(15));
+    await fc.assert(property, getPropertySettings(15));
   });
 
   test("every edit is applied, or is reported as a conflict and then decided as chosen", async () => {
     let conflicted = 0;
     const property = fc.asyncProperty(fc.noBias(fc.gen()), fc.constantFrom("mine", "theirs"), async (draw, side) => {
-      const order = randomOrder(draw);
-      const [theirs, mine] = [some(draw, editsOf(order, 0)), some(draw, editsOf(order, 1))];
+      const order = drawOrder(draw);
+      const [theirs, mine] = [
+        drawEdits(draw, listPossibleEdits(order, 0)),
+        drawEdits(draw, listPossibleEdits(order, 1)),
+      ];
       const [first, second] = await openBoth(order, theirs, mine);
       await first.submit();
-      const between = await read(app.db, order);
+      const between = await readOrder(app.db, order);
       const page = await second.submit();
-      const expectsConflict = mine.some((edit) => theirs.some((other) => clash(edit, other)));
+      const expectsConflict = mine.some((edit) => theirs.some((other) => conflicts(edit, other)));
       expect(page.status).toBe(expectsConflict ? 409 : 303);
       if (expectsConflict) {
         conflicted++;
-        expect(await read(app.db, order)).toEqual(between);
+        expect(await readOrder(app.db, order)).toEqual(between);
         expect((await page.form.choose(side).submit()).status).toBe(303);
       }
-      const result = await read(app.db, order);
+      const result = await readOrder(app.db, order);
       const [winners, losers] = side === "mine" ? [mine, theirs] : [theirs, mine];
-      const safe = [...winners, ...losers.filter((edit) => !winners.some((other) => clash(edit, other)))];
+      const safe = [...winners, ...losers.filter((edit) => !winners.some((other) => conflicts(edit, other)))];
       expect(safe.filter((edit) => !edit.holds(result)).map(({ place }) => place)).toEqual([]);
     });
-    await fc.assert(property, settings(35));
+    await fc.assert(property, getPropertySettings(35));
     expect(conflicted, "runs that had a conflict").toBeGreaterThan(8);
   });
 });

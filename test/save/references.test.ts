@@ -170,7 +170,7 @@ describe.each(providers)("references and links on %s", (provider) => {
 
     test("every query of a picker is bounded", async () => {
       await fill();
-      const statements = await app.statementsOf(async () => {
+      const statements = await app.captureStatements(async () => {
         await order();
         expect(JSON.parse((await app.user.get("/Order/-/choices/customer?q=client")).html)).toHaveLength(20);
       });

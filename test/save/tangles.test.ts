@@ -62,7 +62,7 @@ describe.each(providers)("tangled keys on %s", (provider) => {
     const [a, b] = [await app.user.open("/Bill/1/edit"), await app.user.open("/Bill/1/edit")];
     await a.fill(a.row("what", "Anvil"), { lineNo: 3 }).save();
     const anvil = b.row("what", "Anvil");
-    const [rate] = b.pairs.find(([name]) => name.startsWith(anvil) && name.endsWith("[rate]"));
+    const [rate] = b.formData.find(([name]) => name.startsWith(anvil) && name.endsWith("[rate]"));
     await b
       .fill(anvil, { amount: 50 })
       .set({ [rate]: 25 })
@@ -78,7 +78,7 @@ describe.each(providers)("tangled keys on %s", (provider) => {
   });
 
   test("a row that two owned relations lead to is edited once, and deleted once", async () => {
-    expect((await app.user.open("/Trip/1/edit")).pairs.filter(([name]) => name.endsWith("[hours]"))).toHaveLength(1);
+    expect((await app.user.open("/Trip/1/edit")).formData.filter(([name]) => name.endsWith("[hours]"))).toHaveLength(1);
     await (await app.user.open("/Trip/1/delete")).save();
     for (const table of ["Trip", "Policy", "Leg", "Spot", "Crew", "Shift"]) {
       expect(await app.db.values(table, "id")).toEqual([]);

@@ -70,7 +70,7 @@ describe.each(providers)("unique values on %s", (provider) => {
   test("a row is moved up without script, and rows that stay put are not written", async () => {
     const form = await order();
     const page = await form.press(`up:${form.row("label", "c")}`);
-    const writes = await app.writesOf(() => page.form.save());
+    const writes = await app.captureWrites(() => page.form.save());
     expect(await app.db.values("Parcel", "position label", `"shipmentId" = 1`)).toEqual([
       [1, "a"],
       [2, "c"],

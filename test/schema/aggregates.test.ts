@@ -5,19 +5,19 @@ import { parseSource } from "../../src/schema/build/source.js";
 import { shop } from "../fixtures/shop.js";
 
 /** `"Line < Order Cascade"` is a model Line with a required key to Order. `keyed` and `optional` are also understood. */
-function schemaOf(...relations: string[]) {
+function buildSchemaText(...relations: string[]) {
   const models = new Map<string, string[]>();
-  const linesOf = (name: string) => models.get(name) ?? models.set(name, ["id Int"]).get(name);
+  const getModelLines = (name: string) => models.get(name) ?? models.set(name, ["id Int"]).get(name);
   for (const relation of relations) {
     const [child, , parent, ...flags] = relation.split(" ");
     const mark = flags.includes("optional") ? "?" : "";
     const action = flags.find((flag) => /^[A-Z]/.test(flag));
-    linesOf(parent).push(`${child}s ${child}[]`);
-    linesOf(child).push(
+    getModelLines(parent).push(`${child}s ${child}[]`);
+    getModelLines(child).push(
       `to${parent} Int${mark}`,
       `of${parent} ${parent}${mark} @relation(fields: [to${parent}], references: [id]${action ? `, onDelete: ${action}` : ""})`,
     );
-    if (flags.includes("keyed")) linesOf(child).push(`@@id([to${parent}, id])`);
+    if (flags.includes("keyed")) getModelLines(child).push(`@@id([to${parent}, id])`);
   }
   const blocks = [...models].map(
     ([name, lines]) =>
@@ -26,7 +26,7 @@ function schemaOf(...relations: string[]) {
   return `datasource db {\nprovider = "sqlite"\n}\n${blocks.join("\n")}`;
 }
 
-function formOf(schema: string, model: string, models = {}) {
+function listInlinePaths(schema: string, model: string, models = {}) {
   const root = buildSchema(parseSource(schema, "test.prisma"), { models }).aggregates.get(model);
   return nodesOf(root)
     .slice(1)
@@ -58,12 +58,12 @@ describe("with no configuration, a parent", () => {
     ],
     ["stops at three levels", ["B < A Cascade", "C < B Cascade", "D < C Cascade"], "A", ["Bs", "Bs.Cs"]],
   ])("%s", (_name, relations, model, expected) => {
-    expect(formOf(schemaOf(...relations), model)).toEqual(expected);
+    expect(listInlinePaths(buildSchemaText(...relations), model)).toEqual(expected);
   });
 
   test("keeps a handful of its forty cascades, the likeliest among them", () => {
     const many = Array.from({ length: 40 }, (_, index) => `Thing${index} < Team Cascade`);
-    const form = formOf(schemaOf(...many, "TeamMember < Team Cascade"), "Team");
+    const form = listInlinePaths(buildSchemaText(...many, "TeamMember < Team Cascade"), "Team");
     expect([form.length, form.at(-1)]).toEqual([6, "TeamMembers"]);
   });
 
@@ -74,20 +74,20 @@ describe("with no configuration, a parent", () => {
 });
 
 describe("configuration", () => {
-  const chain = schemaOf("B < A", "C < B", "D < C", "E < D");
+  const chain = buildSchemaText("B < A", "C < B", "D < C", "E < D");
 
   test("replaces the guess, to any depth", () => {
-    expect(formOf(chain, "A", { A: { inline: ["Bs.Cs.Ds"] }, D: { inline: ["Es"] } })).toEqual([
+    expect(listInlinePaths(chain, "A", { A: { inline: ["Bs.Cs.Ds"] }, D: { inline: ["Es"] } })).toEqual([
       "Bs",
       "Bs.Cs",
       "Bs.Cs.Ds",
       "Bs.Cs.Ds.Es",
     ]);
-    expect(formOf(shop.schema, "Order", { Order: { inline: [] } })).toEqual([]);
+    expect(listInlinePaths(shop.schema, "Order", { Order: { inline: [] } })).toEqual([]);
   });
 
   test("repeats a self-relation only as often as it is spelt out", () => {
-    expect(formOf(shop.schema, "Role", { Role: { inline: ["children"] } })).toEqual(["children"]);
+    expect(listInlinePaths(shop.schema, "Role", { Role: { inline: ["children"] } })).toEqual(["children"]);
   });
 
   test.each([
@@ -105,6 +105,6 @@ describe("configuration", () => {
     [{ Ticket: { version: "verson" } }, 'Did you mean "version"?'],
     [{ Ticket: { strict: "yes" } }, "must be true or false"],
   ])("%j is refused", (models, message) => {
-    expect(() => formOf(shop.schema, "Order", models)).toThrow(message);
+    expect(() => listInlinePaths(shop.schema, "Order", models)).toThrow(message);
   });
 });

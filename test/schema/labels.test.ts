@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { emptyDatabase } from "../support/databases.js";
+import { createEmptyDatabase } from "../support/databases.js";
 import { serve } from "../support/site.js";
 
 test("a table's list is named in the plural, and a view's as the view is", async () => {
-  const db = await emptyDatabase("sqlite");
+  const db = await createEmptyDatabase("sqlite");
   await db.script(`CREATE TABLE category (id INTEGER PRIMARY KEY, name TEXT);
     CREATE TABLE budget_2024 (id INTEGER PRIMARY KEY, name TEXT);
     CREATE VIEW "Sales by Category" AS SELECT name FROM category;
@@ -19,7 +19,7 @@ test("a table's list is named in the plural, and a view's as the view is", async
 });
 
 test("numbers in names are ordered as numbers", async () => {
-  const db = await emptyDatabase("sqlite");
+  const db = await createEmptyDatabase("sqlite");
   await db.script("CREATE TABLE week_10 (id INTEGER PRIMARY KEY); CREATE TABLE week_9 (id INTEGER PRIMARY KEY)");
   const app = await serve(db);
   const names = (await app.user.get("/")).texts("nav a[href^='/week']");

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { emptyDatabase } from "../support/databases.js";
+import { createEmptyDatabase } from "../support/databases.js";
 import { openDriver } from "../support/drivers.js";
-import { stateFolder } from "../support/servers.js";
+import { prepareStateFolder } from "../support/servers.js";
 import { serve } from "../support/site.js";
 import { undo } from "../support/team.js";
 import { Visitor } from "../support/visitor.js";
@@ -11,12 +11,12 @@ import { Visitor } from "../support/visitor.js";
 const fixture = (name: string) => readFileSync(new URL(`../fixtures/${name}`, import.meta.url), "utf8");
 
 test("state of format 1 opens whole: its users, its sign-in, a form that was left open, and its history, which can be undone", async () => {
-  const db = await emptyDatabase("sqlite");
+  const db = await createEmptyDatabase("sqlite");
   await db.script(`
     CREATE TABLE pet (id INTEGER PRIMARY KEY, name TEXT, photo BLOB, password TEXT);
     CREATE TABLE pet_visit (id INTEGER PRIMARY KEY, pet INTEGER NOT NULL REFERENCES pet ON DELETE CASCADE, reason TEXT);
     INSERT INTO pet (id, name) VALUES (1, 'Rex'), (3, 'Kit'), (4, 'Tom')`);
-  const state = await openDriver("sqlite", join(stateFolder(db.folder), "state.db"));
+  const state = await openDriver("sqlite", join(prepareStateFolder(db.folder), "state.db"));
   await state.script(fixture("state-1.sql"));
   await state.query("UPDATE regraft_session SET expiresAt = ?", new Date(Date.now() + 3_600_000));
   const users = await state.query("SELECT * FROM regraft_user");

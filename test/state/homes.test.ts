@@ -6,9 +6,9 @@ import { openSite } from "../../src/cli/site/open-site.js";
 import { stateFileTables, storeModelsText } from "../../src/state/models.js";
 import { prepareSignIn } from "../../src/api/setup/first-sign-in.js";
 import { shop } from "../fixtures/shop.js";
-import { createDatabase, emptyDatabase, tablesFor } from "../support/databases.js";
+import { createDatabase, createEmptyDatabase, generateFixtureDdl } from "../support/databases.js";
 import { providers } from "../support/drivers.js";
-import { command, startProcess, stateFolder } from "../support/servers.js";
+import { command, startProcess, prepareStateFolder } from "../support/servers.js";
 import { Visitor } from "../support/visitor.js";
 
 const ownSchema = `datasource db {\n  provider = "sqlite"\n}\n`;
@@ -18,7 +18,7 @@ describe.each(providers)("Regraft's own records on %s", (provider) => {
     const db = await createDatabase(provider, shop);
     onTestFinished(() => db.drop());
     async function start(state: string, ...args: string[]) {
-      const server = await startProcess([db.address, "--state", stateFolder(db.folder, state), ...args], {
+      const server = await startProcess([db.address, "--state", prepareStateFolder(db.folder, state), ...args], {
         cwd: db.folder,
         env: state === "a" ? {} : { REGRAFT_ADMIN_PASSWORD: undefined },
       });
@@ -37,7 +37,7 @@ describe.each(providers)("Regraft's own records on %s", (provider) => {
     expect([init(), init()]).toEqual([expect.stringContaining("Added"), expect.stringContaining("already has")]);
     expect(readFileSync(db.schemaFile, "utf8").match(/^model Regraft/gm)).toHaveLength(6);
     await expect(start("a")).rejects.toThrow("the database lacks regraft_setting");
-    await db.script(await tablesFor(provider, ownSchema, true));
+    await db.script(await generateFixtureDdl(provider, ownSchema, true));
     await (await start("a")).stop();
 
     // Another machine, which has only the database.
@@ -62,9 +62,9 @@ describe.each(providers)("Regraft's own records on %s", (provider) => {
   });
 
   test("are used, and not shown, when the database is introspected", async () => {
-    const db = await emptyDatabase(provider);
-    await db.script(await tablesFor(provider, `${ownSchema}model Pet {\n id Int @id\n}\n`, true));
-    const server = await startProcess([db.address, "--state", stateFolder(db.folder)], { cwd: db.folder });
+    const db = await createEmptyDatabase(provider);
+    await db.script(await generateFixtureDdl(provider, `${ownSchema}model Pet {\n id Int @id\n}\n`, true));
+    const server = await startProcess([db.address, "--state", prepareStateFolder(db.folder)], { cwd: db.folder });
     onTestFinished(() => server.stop().then(db.drop));
     expect((await (await new Visitor(server.origin).signIn()).get("/")).texts(".tile-label")).toEqual(["Pets"]);
     expect(await db.values("regraft_user", "username passwordHash")).toEqual([
@@ -77,9 +77,9 @@ test("the tables beside the database are those that Prisma would make of the mod
   const shapes = [];
   for (const ddl of [
     stateFileTables.join(";"),
-    await tablesFor("sqlite", ownSchema + storeModelsText("sqlite"), false),
+    await generateFixtureDdl("sqlite", ownSchema + storeModelsText("sqlite"), false),
   ]) {
-    const db = await emptyDatabase("sqlite");
+    const db = await createEmptyDatabase("sqlite");
     await db.script(ddl);
     shapes.push([
       await db.values("sqlite_master", "name"),
@@ -94,7 +94,7 @@ test("the users beside a database do not join one that has users inside, and a c
   const db = await createDatabase("sqlite", shop, true);
   const open = (state, readOnly) =>
     openSite(
-      { database: db.address, schema: db.schemaFile, state: stateFolder(db.folder, state), readOnly },
+      { database: db.address, schema: db.schemaFile, state: prepareStateFolder(db.folder, state), readOnly },
       pino({ enabled: false }),
     );
   for (const [state, readOnly, role] of [

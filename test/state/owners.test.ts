@@ -5,33 +5,33 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { isSameDatabase } from "../../src/state/owner.js";
 import { openDriver, providers } from "../support/drivers.js";
 import { canStart, startMysql, startPostgresql } from "../support/own-servers.js";
-import { relayTo } from "../support/relay.js";
-import { startProcess, stateFolder } from "../support/servers.js";
+import { startRelay } from "../support/relay.js";
+import { startProcess, prepareStateFolder } from "../support/servers.js";
 import { create, createTables, open } from "../support/tables.js";
 import { Visitor } from "../support/visitor.js";
 
 const table = "CREATE TABLE t (id int PRIMARY KEY)";
 const models = "model t {\n id Int @id\n}";
 
-const entriesOf = async ({ user }) => (await user.get("/-/history")).$(".entry").length;
+const countHistoryEntries = async ({ user }) => (await user.get("/-/history")).$(".entry").length;
 
 /** Creates a record through the first, and expects the second to know nothing of it. */
-async function expectApart(start: (which: 0 | 1) => Promise<object>) {
+async function expectSeparateStates(start: (which: 0 | 1) => Promise<object>) {
   const staging = await start(0);
   const undo = (await (await create(staging, "t", { id: 1 })).follow()).$(".notice a[href*=undo]").attr("href");
   const live = await start(1);
-  expect([(await live.user.get(undo)).status, await entriesOf(live)]).toEqual([404, 0]);
+  expect([(await live.user.get(undo)).status, await countHistoryEntries(live)]).toEqual([404, 0]);
   expect([staging.notes, live.notes]).toEqual([
     expect.not.stringContaining("adopt"),
     expect.stringContaining("--adopt-state state.db"),
   ]);
   await Promise.all([staging.stop(), live.stop()]);
-  expect([await entriesOf(await start(1)), await entriesOf(await start(0))]).toEqual([0, 1]);
+  expect([await countHistoryEntries(await start(1)), await countHistoryEntries(await start(0))]).toEqual([0, 1]);
 }
 
 test.runIf(providers.includes("postgresql"))("two schemas of one database have a state each", async () => {
   const db = await createTables("postgresql", `CREATE SCHEMA staging ${table}; CREATE SCHEMA live ${table}`);
-  await expectApart((which) => open(db, { database: `${db.address}?schema=${["staging", "live"][which]}` }));
+  await expectSeparateStates((which) => open(db, { database: `${db.address}?schema=${["staging", "live"][which]}` }));
   const both = await open(db, { database: `${db.address}?schema=staging,live` });
   expect(both.notes).not.toContain("adopt");
 });
@@ -43,14 +43,14 @@ test.runIf(providers.includes("postgresql"))(
       "postgresql",
       `CREATE TABLE other (id int PRIMARY KEY); CREATE SCHEMA staging ${table}; CREATE SCHEMA live ${table}; INSERT INTO live.t VALUES (1)`,
     );
-    const serving = (schemas: string) => open(db, { database: `${db.address}?schema=public,${schemas}` });
-    const undo = (await (await create(await serving("staging"), "t", { id: 1 })).follow())
+    const serveSchemas = (schemas: string) => open(db, { database: `${db.address}?schema=public,${schemas}` });
+    const undo = (await (await create(await serveSchemas("staging"), "t", { id: 1 })).follow())
       .$(".notice a[href*=undo]")
       .attr("href");
-    await serving("staging,live");
+    await serveSchemas("staging,live");
     const statuses = [
-      (await (await serving("live")).user.get(undo)).status,
-      (await (await serving("staging")).user.get(undo)).status,
+      (await (await serveSchemas("live")).user.get(undo)).status,
+      (await (await serveSchemas("staging")).user.get(undo)).status,
     ];
     expect(statuses).toEqual([404, 200]);
   },
@@ -60,7 +60,7 @@ test.runIf(providers.includes("mysql"))("mounted on MySQL, a server that may be 
   const db = await createTables("mysql", table, { models });
   const first = await open(db, {}, "mounted");
   await first.stop();
-  const file = await openDriver("sqlite", join(stateFolder(db.folder), "state.db"));
+  const file = await openDriver("sqlite", join(prepareStateFolder(db.folder), "state.db"));
   await file
     .query("UPDATE regraft_setting SET value = json_set(value, '$.instance', 'live:3306') WHERE name = 'database'")
     .finally(() => file.close());
@@ -79,31 +79,35 @@ describe.each(providers)("on %s", (provider) => {
       models,
       ...(server && { server: server.url, name: first.name }),
     });
-    for (const way of ["served", "mounted"]) {
+    for (const mode of ["served", "mounted"]) {
       await first.query("DELETE FROM t");
-      await expectApart((which) => open([first, second][which], { state: stateFolder(first.folder, way) }, way));
+      await expectSeparateStates((which) =>
+        open([first, second][which], { state: prepareStateFolder(first.folder, mode) }, mode),
+      );
     }
   });
 
   test("the command and a mounted Regraft share one, also through another address", async () => {
     const db = await createTables(provider, table, { models });
     await create(await open(db), "t", { id: 1 });
-    const relay = provider !== "sqlite" && (await relayTo(db.address));
+    const relay = provider !== "sqlite" && (await startRelay(db.address));
     if (relay) onTestFinished(relay.close);
     const others = [await open(db, {}, "mounted"), await open(db, relay ? { database: relay.address } : {})];
-    expect(await Promise.all(others.map(entriesOf))).toEqual([1, 1]);
+    expect(await Promise.all(others.map(countHistoryEntries))).toEqual([1, 1]);
   });
 });
 
 test("a state that names no database yet, as the first release wrote it, is adopted by the next to use it", async () => {
   const [db, other] = [await createTables("sqlite", table), await createTables("sqlite", table)];
-  const state = stateFolder(db.folder);
+  const state = prepareStateFolder(db.folder);
   const before = await open(db);
   await create(before, "t", { id: 1 });
   await before.stop();
   const file = await openDriver("sqlite", join(state, "state.db"));
   await file.query("DELETE FROM regraft_setting WHERE name = 'database'").finally(() => file.close());
-  expect([await entriesOf(await open(other, { state })), await entriesOf(await open(db))]).toEqual([1, 0]);
+  expect([await countHistoryEntries(await open(other, { state })), await countHistoryEntries(await open(db))]).toEqual([
+    1, 0,
+  ]);
 });
 
 test("a project that moves as a whole keeps its state, and a database that moves alone says so with --adopt-state", async () => {
@@ -111,7 +115,7 @@ test("a project that moves as a whole keeps its state, and a database that moves
   const [home, moved] = [join(db.folder, "home"), join(db.folder, "moved")];
   mkdirSync(join(home, "data"), { recursive: true });
   cpSync(db.address, join(home, "shop.db"));
-  const run = async (cwd: string, args: string[], work = entriesOf) => {
+  const run = async (cwd: string, args: string[], work = countHistoryEntries) => {
     const server = await startProcess(args, { cwd });
     return work({ user: await new Visitor(server.origin).signIn() }).finally(() => server.stop());
   };

@@ -11,7 +11,7 @@ for (const provider of positionals.length > 0 ? positionals : providers) {
   if (!providers.includes(provider)) {
     throw new Error(`Choose from ${providers}. Set TEST_POSTGRES_URL and TEST_MYSQL_URL for more.`);
   }
-  const result = await stress({ provider, saves: Number(values.saves), calm: 150, minutes: 45 });
+  const result = await stress({ provider, saves: Number(values.saves), savesBetweenFaults: 150, minutes: 45 });
   console.log(provider, result);
   if (result.issues.length > 0) process.exitCode = 1;
 }

@@ -3,15 +3,15 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { shop } from "../fixtures/shop.js";
 import { type FixtureDatabase, createDatabase } from "../support/databases.js";
 import type { Provider } from "../support/drivers.js";
-import { relayTo } from "../support/relay.js";
-import { type Process, startProcess, stateFolder } from "../support/servers.js";
+import { startRelay } from "../support/relay.js";
+import { type Process, startProcess, prepareStateFolder } from "../support/servers.js";
 import { type Form, type Page, Visitor } from "../support/visitor.js";
 
 export interface Settings {
   provider: Provider;
   saves: number;
   /** How many saves pass between one disaster and the next. */
-  calm: number;
+  savesBetweenFaults: number;
   minutes: number;
 }
 
@@ -49,35 +49,35 @@ class Run {
   private readonly servers: Process[] = [];
   private readonly began = Date.now();
   private started = 0;
-  private over = false;
+  private stopped = false;
 
   constructor(
     private readonly settings: Settings,
     private readonly db: FixtureDatabase,
-    private readonly relay?: Awaited<ReturnType<typeof relayTo>>,
+    private readonly relay?: Awaited<ReturnType<typeof startRelay>>,
   ) {}
 
   async run() {
     try {
       for (const index of [0, 1]) await this.start(index);
       const visitors = await Promise.all(
-        editors.map(() => Object.assign(new Visitor(this.servers[0].origin), { hasty: true }).signIn()),
+        editors.map(() => Object.assign(new Visitor(this.servers[0].origin), { fastParsing: true }).signIn()),
       );
-      const background = [this.guarded(this.writeDirectly()), this.guarded(this.causeDisasters())];
-      await Promise.all(editors.map((editor, index) => this.guarded(this.edit(editor, visitors[index]))));
-      this.over = true;
+      const background = [this.recordFailure(this.writeDirectly()), this.recordFailure(this.injectFaults())];
+      await Promise.all(editors.map((editor, index) => this.recordFailure(this.edit(editor, visitors[index]))));
+      this.stopped = true;
       await Promise.all(background);
-      await this.checkTheEnd();
+      await this.checkFinalState();
     } finally {
-      this.over = true;
+      this.stopped = true;
       await Promise.all(this.servers.map((server) => server.stop("SIGKILL")));
     }
   }
 
-  private guarded(work: Promise<void>) {
+  private recordFailure(work: Promise<void>) {
     return work.catch((error) => {
       this.issues.push(String(error));
-      this.over = true;
+      this.stopped = true;
     });
   }
 
@@ -89,7 +89,7 @@ class Run {
       "--schema",
       db.schemaFile,
       "--state",
-      stateFolder(db.folder, `state${index}`),
+      prepareStateFolder(db.folder, `state${index}`),
     ];
     const server = (this.servers[index] = await startProcess(args, { cwd: db.folder }));
     server.child.on(
@@ -99,9 +99,9 @@ class Run {
   }
 
   /** Sends a request to either server until one answers it, as a user who keeps pressing the button would. */
-  private async persist(visitor: Visitor, send: () => Promise<Page>): Promise<Page> {
+  private async sendUntilAnswered(visitor: Visitor, send: () => Promise<Page>): Promise<Page> {
     for (;;) {
-      if (this.over || Date.now() > this.began + this.settings.minutes * 60_000) {
+      if (this.stopped || Date.now() > this.began + this.settings.minutes * 60_000) {
         throw new Error("Stopped before the last save.");
       }
       visitor.origin = this.servers[Math.round(Math.random())].origin;
@@ -117,40 +117,40 @@ class Run {
 
   private async edit(editor: number, visitor: Visitor) {
     while (this.started < this.settings.saves) {
-      const contends = this.started++ % 4 === 0;
+      const editsCounter = this.started++ % 4 === 0;
       const order = orders[Math.floor(Math.random() * orders.length)];
       const last = this.quantities.get(`${order}/${editor}`);
-      let form: Form = (await this.persist(visitor, () => visitor.get(`/Order/${order}/edit`))).form;
+      let form: Form = (await this.sendUntilAnswered(visitor, () => visitor.get(`/Order/${order}/edit`))).form;
       const line = form.row("productId", editor);
       if (form.get(`${line}[quantity]`) !== String(last)) {
         this.issues.push(`Editor ${editor} saved ${last}, and found ${form.get(`${line}[quantity]`)}.`);
       }
-      const [remark] = form.pairs.find(([name]) => name.startsWith(`${line}[remarks]`) && name.endsWith("[words]"));
+      const [remark] = form.formData.find(([name]) => name.startsWith(`${line}[remarks]`) && name.endsWith("[words]"));
       form
         .remove(remark.slice(0, -"[words]".length))
         .fill(line, { quantity: last + 1 })
         .fill(`${line}[remarks][new1]`, { words: last + 1 });
       const raise = (from: string) => ({ shipTo: `${parseInt(from) + 1} by ${editor}` });
-      if (contends) form.set(raise(form.get("shipTo")));
+      if (editsCounter) form.set(raise(form.get("shipTo")));
 
-      let page = await this.persist(visitor, () => form.submit());
-      while (page.status === 409 && contends) {
+      let page = await this.sendUntilAnswered(visitor, () => form.submit());
+      while (page.status === 409 && editsCounter) {
         this.figures.conflicts++;
         form = page.form.choose("mine").set(raise(page.texts("[data-side=theirs] .side-value")[0]));
-        page = await this.persist(visitor, () => form.submit());
+        page = await this.sendUntilAnswered(visitor, () => form.submit());
       }
       if (page.location !== `/Order/${order}`) {
         throw new Error(`A save ended in ${page.status}: ${page.notices} ${page.texts(".conflict")}`);
       }
       this.quantities.set(`${order}/${editor}`, last + 1);
-      if (contends) this.counters.set(order, this.counters.get(order) + 1);
+      if (editsCounter) this.counters.set(order, this.counters.get(order) + 1);
       this.figures.acknowledged++;
     }
   }
 
   private async writeDirectly() {
     const { db } = this;
-    while (!this.over) {
+    while (!this.stopped) {
       const order = orders[this.figures.directWrites % orders.length];
       await db.query(db.provider === "sqlite" ? "BEGIN IMMEDIATE" : "BEGIN");
       const [{ shipTo }] = await db.query(
@@ -161,14 +161,14 @@ class Run {
       await db.query("COMMIT");
       this.counters.set(order, this.counters.get(order) + 1);
       this.figures.directWrites++;
-      await this.checkWhole();
+      await this.checkConsistency();
       await sleep(1000);
     }
   }
 
-  private async causeDisasters() {
-    for (let count = 1; !this.over; await sleep(20)) {
-      if (this.figures.acknowledged < count * this.settings.calm) continue;
+  private async injectFaults() {
+    for (let count = 1; !this.stopped; await sleep(20)) {
+      if (this.figures.acknowledged < count * this.settings.savesBetweenFaults) continue;
       const kind = count++ % (this.relay ? 3 : 1);
       if (kind === 0) {
         const index = this.figures.kills++ % 2;
@@ -183,20 +183,20 @@ class Run {
   }
 
   /** One statement, so that it sees one moment. */
-  private async checkWhole() {
+  private async checkConsistency() {
     const found = await this.db.query(
       `SELECT l."orderId", l."productId", l."quantity", r."words" FROM "OrderLine" l
        LEFT JOIN "Remark" r ON r."orderId" = l."orderId" AND r."productId" = l."productId"`,
     );
-    const torn = found.filter(({ quantity, words }) => String(quantity) !== words);
-    if (torn.length > 0 || found.length !== this.quantities.size) {
-      this.issues.push(`Half saved: ${found.length} rows, ${JSON.stringify(torn)}`);
+    const mismatched = found.filter(({ quantity, words }) => String(quantity) !== words);
+    if (mismatched.length > 0 || found.length !== this.quantities.size) {
+      this.issues.push(`Half saved: ${found.length} rows, ${JSON.stringify(mismatched)}`);
     }
     return found;
   }
 
-  private async checkTheEnd() {
-    for (const { orderId, productId, quantity } of await this.checkWhole()) {
+  private async checkFinalState() {
+    for (const { orderId, productId, quantity } of await this.checkConsistency()) {
       const expected = this.quantities.get(`${orderId}/${productId}`);
       if (quantity !== expected) this.issues.push(`Line ${orderId}/${productId} is ${quantity}, not ${expected}.`);
     }
@@ -215,7 +215,7 @@ class Run {
 
 export async function stress(settings: Settings) {
   const db = await createDatabase(settings.provider, { ...shop, rows }, true);
-  const relay = settings.provider === "sqlite" ? undefined : await relayTo(db.address);
+  const relay = settings.provider === "sqlite" ? undefined : await startRelay(db.address);
   const run = new Run(settings, db, relay);
   try {
     await run.run();

@@ -7,20 +7,20 @@ import { mountOn } from "./host.js";
 import { serve } from "./site.js";
 
 /** The command makes its own client, and a mounted Regraft has to make do with the host's. */
-export const ways = providers.flatMap((provider) => ["served", "mounted"].map((way) => ({ provider, way })));
+export const providerModes = providers.flatMap((provider) => ["served", "mounted"].map((mode) => ({ provider, mode })));
 
-export function start(db, way: string, config = {}) {
-  if (way === "mounted") return mountOn(db, config);
+export function startInMode(db, mode: string, config = {}) {
+  if (mode === "mounted") return mountOn(db, config);
   const file = join(db.folder, `${Math.random().toString(36).slice(2)}.mjs`);
   writeFileSync(file, `export default ${JSON.stringify(config)};`);
   return serve(db, { config: file });
 }
 
-export function useTypes(provider: Provider, way: string, config = {}) {
+export function useTypes(provider: Provider, mode: string, config = {}) {
   const app = { edit: async (values = {}) => (await app.user.open("/Thing/1/edit")).set(values) };
   beforeAll(async () => {
     app.db = await createTypes(provider);
-    Object.assign(app, await start(app.db, way, config));
+    Object.assign(app, await startInMode(app.db, mode, config));
   });
   afterAll(async () => {
     await app.stop?.();

@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { storeModelsText } from "../../src/state/models.js";
 import { type Driver, type Provider, type Row, openDriver, serverUrls } from "./drivers.js";
-import { ddlOf } from "./schema-engine.js";
+import { generateDdl } from "./schema-engine.js";
 
 export interface Fixture {
   /** Written for SQLite. */
@@ -28,7 +28,7 @@ export interface Database extends Driver {
 }
 
 /** `options` follow the name in CREATE DATABASE. */
-export async function emptyDatabase(
+export async function createEmptyDatabase(
   provider: Provider,
   {
     server: serverUrl = serverUrls[provider],
@@ -37,12 +37,12 @@ export async function emptyDatabase(
   } = {},
 ): Promise<Database> {
   const folder = mkdtempSync(join(tmpdir(), "regraft-test-"));
-  const onServer = async (sql: string) => {
+  const runOnServer = async (sql: string) => {
     if (provider === "sqlite") return;
     const server = await openDriver(provider, serverUrl);
     await server.script(sql).finally(() => server.close());
   };
-  await onServer(`CREATE DATABASE ${name} ${options}`);
+  await runOnServer(`CREATE DATABASE ${name} ${options}`);
   const address = provider === "sqlite" ? join(folder, "test.db") : new URL(`/${name}`, serverUrl).href;
   const driver = await openDriver(provider, address);
   const quoted = (names: string[]) => names.map((each) => `"${each}"`).join(", ");
@@ -71,7 +71,7 @@ export async function emptyDatabase(
     },
     async drop() {
       await driver.close();
-      await onServer(`DROP DATABASE ${name}${provider === "postgresql" ? " WITH (FORCE)" : ""}`);
+      await runOnServer(`DROP DATABASE ${name}${provider === "postgresql" ? " WITH (FORCE)" : ""}`);
       rmSync(folder, { recursive: true, force: true });
     },
   };
@@ -87,9 +87,13 @@ export interface FixtureDatabase extends Database {
 }
 
 /** `inside` adds Regraft's own models to the schema. */
-export async function createDatabase(provider: Provider, fixture: Fixture, inside = false): Promise<FixtureDatabase> {
-  const database = await emptyDatabase(provider);
-  let ddl = await tablesFor(provider, fixture.schema, inside);
+export async function createDatabase(
+  provider: Provider,
+  fixture: Fixture,
+  stateInDatabase = false,
+): Promise<FixtureDatabase> {
+  const database = await createEmptyDatabase(provider);
+  let ddl = await generateFixtureDdl(provider, fixture.schema, stateInDatabase);
   for (const [table, check] of Object.entries(fixture.checks ?? {})) {
     ddl = ddl.replace(new RegExp(`(CREATE TABLE "${table}" [^;]*)\\n\\);`), `$1,\n CHECK (${check})\n);`);
   }
@@ -99,18 +103,18 @@ export async function createDatabase(provider: Provider, fixture: Fixture, insid
     join(database.folder, "schema.prisma"),
     join(database.folder, "regraft.config.mjs"),
   ];
-  writeFileSync(schemaFile, schemaFor(provider, fixture.schema, inside));
+  writeFileSync(schemaFile, buildSchemaText(provider, fixture.schema, stateInDatabase));
   writeFileSync(configFile, `export default ${JSON.stringify(fixture.config ?? {})};`);
 
   const tables = Object.keys(fixture.rows);
-  const [unchecked, checked] = {
+  const [disableForeignKeys, enableForeignKeys] = {
     sqlite: ["PRAGMA foreign_keys = OFF", "PRAGMA foreign_keys = ON"],
     postgresql: ["SET session_replication_role = replica", "RESET session_replication_role"],
     mysql: ["SET foreign_key_checks = 0", "SET foreign_key_checks = 1"],
   }[provider];
   const reset = async () => {
     await database.script(
-      `${unchecked}; BEGIN; ${tables.map((table) => `DELETE FROM "${table}";`).join(" ")} COMMIT; ${checked};`,
+      `${disableForeignKeys}; BEGIN; ${tables.map((table) => `DELETE FROM "${table}";`).join(" ")} COMMIT; ${enableForeignKeys};`,
     );
     await database.query("BEGIN");
     for (const table of tables) await database.insert(table, fixture.rows[table]);
@@ -127,18 +131,24 @@ export async function createDatabase(provider: Provider, fixture: Fixture, insid
   return { ...database, schemaFile, configFile, reset, dump };
 }
 
-function schemaFor(provider: Provider, schema: string, inside: boolean): string {
-  return schema.replace('"sqlite"', `"${provider}"`) + (inside ? storeModelsText(provider) : "");
+function buildSchemaText(provider: Provider, schema: string, stateInDatabase: boolean): string {
+  return schema.replace('"sqlite"', `"${provider}"`) + (stateInDatabase ? storeModelsText(provider) : "");
 }
 
 /** The DDL of a schema that was written for SQLite. */
-export async function tablesFor(provider: Provider, schema: string, inside: boolean): Promise<string> {
-  const ddl = await ddlOf(schemaFor(provider === "mysql" ? "postgresql" : provider, schema, inside));
-  return provider === "mysql" ? asMysql(ddl) : ddl;
+export async function generateFixtureDdl(
+  provider: Provider,
+  schema: string,
+  stateInDatabase: boolean,
+): Promise<string> {
+  const ddl = await generateDdl(
+    buildSchemaText(provider === "mysql" ? "postgresql" : provider, schema, stateInDatabase),
+  );
+  return provider === "mysql" ? convertToMysql(ddl) : ddl;
 }
 
 /** Prisma's engine for WebAssembly cannot write MySQL's DDL, so PostgreSQL's is respelt. */
-function asMysql(ddl: string): string {
+function convertToMysql(ddl: string): string {
   let text = ddl.replace(/CREATE TYPE .*\n/g, "");
   for (const [, name, members] of ddl.matchAll(/CREATE TYPE ("\w+") AS ENUM (.*);/g)) {
     text = text.replaceAll(`" ${name}`, `" ENUM${members}`);

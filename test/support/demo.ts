@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { openDriver } from "./drivers.js";
-import { startProcess, stateFolder } from "./servers.js";
+import { startProcess, prepareStateFolder } from "./servers.js";
 
 export function createDemo(file: string): void {
   execFileSync(process.execPath, ["node_modules/jiti/lib/jiti-cli.mjs", "prisma/create-database.ts", file]);
@@ -15,7 +15,7 @@ export async function startDemo() {
   const file = join(folder, "demo.db");
   createDemo(file);
   const server = await startProcess(
-    [file, "--schema", resolve("prisma/schema.prisma"), "--state", stateFolder(folder)],
+    [file, "--schema", resolve("prisma/schema.prisma"), "--state", prepareStateFolder(folder)],
     { cwd: folder },
   );
   const db = await openDriver("sqlite", file);

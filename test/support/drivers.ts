@@ -27,20 +27,20 @@ export const providers: Provider[] = [
 ];
 
 /** Numbers and Booleans come back alike from all three. */
-function plain(rows: Row[]): Row[] {
-  const simple = (value: unknown) =>
+function normalizeRows(rows: Row[]): Row[] {
+  const normalize = (value: unknown) =>
     typeof value === "boolean" || (typeof value === "bigint" && Number.isSafeInteger(Number(value)))
       ? Number(value)
       : value;
-  return rows.map((row) => Object.fromEntries(Object.entries(row).map(([name, value]) => [name, simple(value)])));
+  return rows.map((row) => Object.fromEntries(Object.entries(row).map(([name, value]) => [name, normalize(value)])));
 }
 
-function spelt(params: unknown[], provider: Provider): unknown[] {
-  const spell = (date: Date) =>
+function formatParams(params: unknown[], provider: Provider): unknown[] {
+  const formatDate = (date: Date) =>
     provider === "sqlite"
       ? date.toISOString().replace("Z", "+00:00")
       : date.toISOString().replace("T", " ").slice(0, -1);
-  return params.map((param) => (param instanceof Date ? spell(param) : param));
+  return params.map((param) => (param instanceof Date ? formatDate(param) : param));
 }
 
 export async function openDriver(provider: Provider, address: string): Promise<Driver> {
@@ -48,8 +48,9 @@ export async function openDriver(provider: Provider, address: string): Promise<D
     const client = createClient({ url: pathToFileURL(address).href, intMode: "bigint", timeout: 10_000 });
     await client.execute("PRAGMA synchronous = OFF");
     return {
-      query: async (sql, ...params) => plain((await client.execute({ sql, args: spelt(params, provider) })).rows),
-      select: async (sql) => plain((await client.execute(sql)).rows),
+      query: async (sql, ...params) =>
+        normalizeRows((await client.execute({ sql, args: formatParams(params, provider) })).rows),
+      select: async (sql) => normalizeRows((await client.execute(sql)).rows),
       script: (sql) => client.executeMultiple(sql),
       close: async () => client.close(),
     };
@@ -66,16 +67,16 @@ export async function openDriver(provider: Provider, address: string): Promise<D
     return {
       async query(sql, ...params) {
         let count = 0;
-        return plain(
+        return normalizeRows(
           (
             await client.query(
               sql.replace(/\?/g, () => `$${++count}`),
-              spelt(params, provider),
+              formatParams(params, provider),
             )
           ).rows,
         );
       },
-      select: async (sql) => plain((await client.query(sql)).rows),
+      select: async (sql) => normalizeRows((await client.query(sql)).rows),
       script: async (sql) => void (await client.query(sql)),
       close: () => client.end(),
     };
@@ -87,10 +88,10 @@ export async function openDriver(provider: Provider, address: string): Promise<D
   await client.query("SET sql_mode = CONCAT(@@sql_mode, ',ANSI_QUOTES')");
   return {
     async query(sql, ...params) {
-      const result = await client.query(sql, spelt(params, provider));
-      return Array.isArray(result) ? plain(result) : [];
+      const result = await client.query(sql, formatParams(params, provider));
+      return Array.isArray(result) ? normalizeRows(result) : [];
     },
-    select: async (sql) => plain(await client.query(sql)),
+    select: async (sql) => normalizeRows(await client.query(sql)),
     script: async (sql) => void (await client.query(sql)),
     close: () => client.end(),
   };

@@ -3,15 +3,15 @@ import { ValidationError } from "../../src/index.js";
 import { shop } from "../fixtures/shop.js";
 import { useHost } from "./host.js";
 
-export const summary = ({ changes }) =>
+export const summarizeChanges = ({ changes }) =>
   changes.map(({ model, action, fields }) => `${action} ${model} ${action === "update" ? fields : ""}`.trim());
-export const failure = (promise) =>
+export const catchRejection = (promise) =>
   promise.then(
     () => expect.unreachable(),
     (error) => error,
   );
-export const problems = async (promise) => {
-  const error = await failure(promise);
+export const catchProblems = async (promise) => {
+  const error = await catchRejection(promise);
   expect(error).toBeInstanceOf(ValidationError);
   return error.problems.map(({ path, code }) => `${path} ${code}`.trim());
 };

@@ -15,7 +15,7 @@ import { parseSource } from "../../src/schema/build/source.js";
 import * as logs from "../../src/api/setup/log.js";
 import { type Fixture, createDatabase } from "./databases.js";
 import type { Provider } from "./drivers.js";
-import { stateFolder } from "./servers.js";
+import { prepareStateFolder } from "./servers.js";
 import { Visitor, password } from "./visitor.js";
 
 const adapters = {
@@ -24,14 +24,14 @@ const adapters = {
   mysql: (address: string) => new PrismaMariaDb(address),
 };
 
-export async function clientFor(db, adapter = adapters[db.provider](db.address)) {
+export async function createPrismaClient(db, adapter = adapters[db.provider](db.address)) {
   const { text } = parseSource(readFileSync(db.schemaFile, "utf8"), "the fixture", true);
-  const PrismaClient = await clientClassFor(text, join(stateFolder(db.folder), "clients"));
+  const PrismaClient = await clientClassFor(text, join(prepareStateFolder(db.folder), "clients"));
   return new PrismaClient({ adapter });
 }
 
 /** Calls one of the two entrances, and keeps what it prints and logs out of the test's own output. */
-async function quietly(open) {
+async function captureOutput(open) {
   const [printed, logged] = [[], []];
   const spies = [
     vi.spyOn(console, "warn").mockImplementation((line) => printed.push(line)),
@@ -48,10 +48,10 @@ async function quietly(open) {
 
 /** Mounts Regraft in `app`, with one visitor signed in. */
 export async function mountOn(db, options = {}, { app = express(), path = "/admin" } = {}) {
-  const prisma = options.prisma ?? (await clientFor(db));
+  const prisma = options.prisma ?? (await createPrismaClient(db));
   const release = () => options.prisma ?? prisma.$disconnect();
-  const { opened, printed, logged } = await quietly(() =>
-    regraft({ prisma, schema: db.schemaFile, state: stateFolder(db.folder), ...options }),
+  const { opened, printed, logged } = await captureOutput(() =>
+    regraft({ prisma, schema: db.schemaFile, state: prepareStateFolder(db.folder), ...options }),
   ).catch(async (error) => {
     await release();
     throw error;
@@ -87,7 +87,7 @@ export function useHost(provider: Provider, fixture: Fixture) {
       return started.at(-1);
     },
     async graphs(options = {}) {
-      const { opened, logged } = await quietly(() =>
+      const { opened, logged } = await captureOutput(() =>
         createGraphs({ prisma: host.prisma, schema: host.db.schemaFile, ...fixture.config, ...options }),
       );
       host.logged = logged;
@@ -96,7 +96,7 @@ export function useHost(provider: Provider, fixture: Fixture) {
   };
   beforeAll(async () => {
     host.db = await createDatabase(provider, fixture);
-    host.prisma = await clientFor(host.db);
+    host.prisma = await createPrismaClient(host.db);
   });
   beforeEach(() => host.db.reset());
   afterAll(async () => {

@@ -3,7 +3,7 @@ import { parseTarget } from "../../src/database/connections/target.js";
 import { buildSchema } from "../../src/options/build-schema.js";
 
 /** Every name that introspection gives and that a route, an option or the history can hold, a line for each. */
-export async function introspectedNames(address: string): Promise<string[]> {
+export async function listIntrospectedNames(address: string): Promise<string[]> {
   const { source, facts } = await inspectDatabase(parseTarget(address), {});
   const models = [...buildSchema(source, {}, facts).aggregates.values()].map(({ model }) => model);
   const list = (members) => members.map(({ name }) => name).join();

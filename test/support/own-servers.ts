@@ -15,34 +15,34 @@ const run = promisify(execFile);
 /** PostgreSQL and PgBouncer refuse to run as root. */
 const unprivileged = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {};
 
-const onPath = (name: string) =>
+const findOnPath = (name: string) =>
   [...process.env.PATH.split(delimiter), "/usr/sbin"]
     .map((folder) => join(folder, name))
     .find((path) => existsSync(path));
 
-async function askSharedServer(provider: Provider, sql: string): Promise<string[]> {
+async function querySharedServer(provider: Provider, sql: string): Promise<string[]> {
   if (!serverUrls[provider]) return [];
   const driver = await openDriver(provider, serverUrls[provider]);
   return Object.values((await driver.select(sql).finally(() => driver.close()))[0]).map(String);
 }
 
-const [postgresFolder = ""] = await askSharedServer(
+const [postgresFolder = ""] = await querySharedServer(
   "postgresql",
   "SELECT setting FROM pg_config WHERE name = 'BINDIR'",
 );
-const [mysqlFolder = "", mysqlVersion = ""] = await askSharedServer("mysql", "SELECT @@basedir, VERSION()");
+const [mysqlFolder = "", mysqlVersion = ""] = await querySharedServer("mysql", "SELECT @@basedir, VERSION()");
 const mysqld = ["sbin/mariadbd", "bin/mariadbd", "sbin/mysqld", "bin/mysqld"]
   .map((path) => join(mysqlFolder, path))
   .find((path) => mysqlFolder && existsSync(path));
 
 export const isMariaDb = mysqlVersion.includes("MariaDB");
 export const canStart = {
-  postgresql: !!onPath("openssl") && !!postgresFolder && existsSync(join(postgresFolder, "initdb")),
-  mysql: !!onPath("openssl") && !!mysqld,
-  pgbouncer: !!onPath("pgbouncer") && !!serverUrls.postgresql,
+  postgresql: !!findOnPath("openssl") && !!postgresFolder && existsSync(join(postgresFolder, "initdb")),
+  mysql: !!findOnPath("openssl") && !!mysqld,
+  pgbouncer: !!findOnPath("pgbouncer") && !!serverUrls.postgresql,
 };
 
-export async function freePort(): Promise<number> {
+export async function findFreePort(): Promise<number> {
   const server = createServer().listen(0, "127.0.0.1");
   await once(server, "listening");
   const { port } = server.address();
@@ -50,7 +50,7 @@ export async function freePort(): Promise<number> {
   return port;
 }
 
-function newFolder(): string {
+function createFolder(): string {
   const folder = mkdtempSync(join(tmpdir(), "regraft-server-"));
   chmodSync(folder, 0o777);
   return folder;
@@ -74,7 +74,7 @@ async function writeCertificates(folder: string): Promise<void> {
   }
 }
 
-async function untilReady(command: string[], options: object, provider: Provider, url: string, folder: string) {
+async function spawnUntilReady(command: string[], options: object, provider: Provider, url: string, folder: string) {
   const child = spawn(command[0], command.slice(1), { cwd: folder, stdio: ["ignore", "ignore", "pipe"], ...options });
   const closed = once(child, "close");
   let log = "";
@@ -95,7 +95,7 @@ async function untilReady(command: string[], options: object, provider: Provider
 
 /** With TLS on. `rules` come first in pg_hba.conf; after them, anybody gets in. */
 export async function startPostgresql(rules = "") {
-  const [folder, port] = [newFolder(), await freePort()];
+  const [folder, port] = [createFolder(), await findFreePort()];
   await writeCertificates(folder);
   const options = { cwd: folder, ...unprivileged };
   await run(
@@ -113,11 +113,11 @@ export async function startPostgresql(rules = "") {
   ];
   const command = [join(postgresFolder, "postgres"), "-D", "data", "-h", "127.0.0.1", "-p", port, "-k", folder];
   const url = `postgres://regraft@127.0.0.1:${port}/postgres`;
-  return untilReady([...command, ...settings.flatMap((each) => ["-c", each])], options, "postgresql", url, folder);
+  return spawnUntilReady([...command, ...settings.flatMap((each) => ["-c", each])], options, "postgresql", url, folder);
 }
 
 export async function startMysql({ tls = false, flags = [], env = {} }) {
-  const [folder, port] = [newFolder(), await freePort()];
+  const [folder, port] = [createFolder(), await findFreePort()];
   const common = [
     "--no-defaults",
     `--user=${userInfo().username}`,
@@ -150,7 +150,7 @@ export async function startMysql({ tls = false, flags = [], env = {} }) {
     ...(tls ? certificates : [isMariaDb ? "--skip-ssl" : "--tls-version="]),
     ...flags,
   ];
-  return untilReady(
+  return spawnUntilReady(
     command,
     { env: { ...process.env, ...env } },
     "mysql",
@@ -161,7 +161,7 @@ export async function startMysql({ tls = false, flags = [], env = {} }) {
 
 /** In transaction mode, with one connection to the server, so that whatever a client leaves behind meets the next. */
 export async function startPgBouncer(address: string, settings = "") {
-  const [folder, port, server] = [newFolder(), await freePort(), new URL(address)];
+  const [folder, port, server] = [createFolder(), await findFreePort(), new URL(address)];
   const password = server.password && `password=${server.password}`;
   writeFileSync(
     join(folder, "pgbouncer.ini"),
@@ -170,5 +170,5 @@ export async function startPgBouncer(address: string, settings = "") {
       `pool_mode = transaction\ndefault_pool_size = 1\n${settings}\n`,
   );
   const url = Object.assign(new URL(address), { hostname: "127.0.0.1", port }).href;
-  return untilReady([onPath("pgbouncer"), "pgbouncer.ini"], unprivileged, "postgresql", url, folder);
+  return spawnUntilReady([findOnPath("pgbouncer"), "pgbouncer.ini"], unprivileged, "postgresql", url, folder);
 }

@@ -1,15 +1,24 @@
-import { type Draw, type Order, between, chance, codes, labels, prefixesOf, shuffled } from "./random-orders.js";
+import {
+  type Draw,
+  type Order,
+  drawInteger,
+  chance,
+  codes,
+  labels,
+  findRowPrefixes,
+  shuffle,
+} from "./random-orders.js";
 import type { Form } from "./visitor.js";
 
 /** Gives some of the rows other values, keeping them all different. */
-function redeal<Value>(draw: Draw, current: (Value | undefined)[], alphabet: readonly Value[]): Value[] {
+function reassignValues<Value>(draw: Draw, current: (Value | undefined)[], alphabet: readonly Value[]): Value[] {
   const staying = current.map((value, index) =>
     current.indexOf(value) === index && chance(draw, 45) ? value : undefined,
   );
   const free = alphabet.filter((value) => !staying.includes(value));
   // Values that other rows have just given up come first, which is what makes swaps and cycles.
   const pool = [true, false].flatMap((held) =>
-    shuffled(
+    shuffle(
       draw,
       free.filter((value) => current.includes(value) === held),
     ),
@@ -19,41 +28,45 @@ function redeal<Value>(draw: Draw, current: (Value | undefined)[], alphabet: rea
 
 /** Edits the form at random, and returns the order that it now describes. */
 export function editAtRandom(draw: Draw, form: Form, order: Order): Order {
-  const prefixes = prefixesOf(form, order);
-  let fresh = 0;
-  const survivors = <Row>(rows: Row[]) =>
+  const prefixes = findRowPrefixes(form, order);
+  let newRowCount = 0;
+  const removeSome = <Row>(rows: Row[]) =>
     rows.filter((row) => {
       const removed = chance(draw, 20);
       if (removed) form.remove(prefixes.get(row));
       return !removed;
     });
-  const added = (most: number, prefix: string) =>
-    Array.from({ length: between(draw, 0, most) }, () => ({ prefix: `${prefix}[new${++fresh}]`, old: undefined }));
+  const addSome = (max: number, prefix: string) =>
+    Array.from({ length: drawInteger(draw, 0, max) }, () => ({
+      prefix: `${prefix}[new${++newRowCount}]`,
+      old: undefined,
+    }));
 
   const shipments = [
-    ...survivors(order.shipments).map((old) => ({ old, prefix: prefixes.get(old) })),
-    ...added(2, "shipments"),
+    ...removeSome(order.shipments).map((old) => ({ old, prefix: prefixes.get(old) })),
+    ...addSome(2, "shipments"),
   ].map((each) => ({ ...each, stay: [], arrive: [] }));
   for (const from of order.shipments) {
-    for (const old of survivors(from.parcels)) {
+    for (const old of removeSome(from.parcels)) {
       const home = shipments.find((each) => each.old === from);
-      const to = shipments.length > 0 && chance(draw, 25) ? shipments[between(draw, 0, shipments.length - 1)] : home;
+      const to =
+        shipments.length > 0 && chance(draw, 25) ? shipments[drawInteger(draw, 0, shipments.length - 1)] : home;
       if (to === home || to.arrive.length === 1) home?.stay.push({ old, prefix: prefixes.get(old) });
       else to.arrive.push({ old, prefix: prefixes.get(old) });
     }
   }
-  const newCodes = redeal(
+  const newCodes = reassignValues(
     draw,
     shipments.map(({ old }) => old?.code),
     codes,
   );
   const wanted = shipments.map(({ old, prefix, stay, arrive }, at) => {
     form.fill(prefix, { code: newCodes[at] });
-    const own = [...stay, ...added(1, `${prefix}[parcels]`)];
+    const own = [...stay, ...addSome(1, `${prefix}[parcels]`)];
     // A row that is moved without script goes last.
-    const parcels = [...(chance(draw, 50) ? shuffled(draw, own) : own), ...arrive];
+    const parcels = [...(chance(draw, 50) ? shuffle(draw, own) : own), ...arrive];
     for (const each of arrive) form.fill(each.prefix, { _move: prefix });
-    const newLabels = redeal(
+    const newLabels = reassignValues(
       draw,
       parcels.map((each) => each.old?.label),
       labels,
@@ -69,9 +82,9 @@ export function editAtRandom(draw: Draw, form: Form, order: Order): Order {
     };
   });
 
-  const kept = survivors(order.lines).map((old) => ({ old, prefix: prefixes.get(old) }));
-  const lines = [...kept, ...added(Math.min(2, 5 - kept.length), "lines")];
-  const products = redeal(
+  const kept = removeSome(order.lines).map((old) => ({ old, prefix: prefixes.get(old) }));
+  const lines = [...kept, ...addSome(Math.min(2, 5 - kept.length), "lines")];
+  const products = reassignValues(
     draw,
     lines.map(({ old }) => old?.productId),
     [1, 2, 3, 4, 5, 6],

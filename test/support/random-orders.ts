@@ -33,31 +33,31 @@ export type Draw = fc.GeneratorValue;
 export const codes = ["S1", "S2", "S3", "S4", "S5"];
 export const labels = ["a", "b", "c", "d", "e", "f"];
 
-export const between = (draw: Draw, min: number, max: number) => draw(fc.integer, { min, max });
-export const chance = (draw: Draw, percent: number) => between(draw, 1, 100) <= percent;
+export const drawInteger = (draw: Draw, min: number, max: number) => draw(fc.integer, { min, max });
+export const chance = (draw: Draw, percent: number) => drawInteger(draw, 1, 100) <= percent;
 
-export function shuffled<Item>(draw: Draw, items: readonly Item[]): Item[] {
+export function shuffle<Item>(draw: Draw, items: readonly Item[]): Item[] {
   const rest = [...items];
-  return items.flatMap(() => rest.splice(between(draw, 0, rest.length - 1), 1));
+  return items.flatMap(() => rest.splice(drawInteger(draw, 0, rest.length - 1), 1));
 }
 
-export function randomOrder(draw: Draw): Order {
+export function drawOrder(draw: Draw): Order {
   let parcelId = 10;
-  const some = <Item>(items: readonly Item[], least: number, most: number) =>
-    shuffled(draw, items).slice(0, between(draw, least, most));
+  const drawSubset = <Item>(items: readonly Item[], min: number, max: number) =>
+    shuffle(draw, items).slice(0, drawInteger(draw, min, max));
   return {
-    shipments: some(codes, 1, 3).map((code, index) => ({
+    shipments: drawSubset(codes, 1, 3).map((code, index) => ({
       id: index + 10,
       code,
-      parcels: some(labels, 0, 4).map((label) => ({ id: parcelId++, label, weight: 1 })),
+      parcels: drawSubset(labels, 0, 4).map((label) => ({ id: parcelId++, label, weight: 1 })),
     })),
-    lines: some([1, 2, 3, 4, 5], 0, 5).map((productId, index) => ({ productId, quantity: index + 1 })),
-    tags: some([1, 2, 3, 4], 0, 4).sort(),
+    lines: drawSubset([1, 2, 3, 4, 5], 0, 5).map((productId, index) => ({ productId, quantity: index + 1 })),
+    tags: drawSubset([1, 2, 3, 4], 0, 4).sort(),
   };
 }
 
 /** Makes order 1 hold exactly this. Each line gets a remark that names it. */
-export async function store(db: FixtureDatabase, order: Order): Promise<void> {
+export async function storeOrder(db: FixtureDatabase, order: Order): Promise<void> {
   await db.script(
     `DELETE FROM "Shipment"; DELETE FROM "OrderLine"; DELETE FROM "_OrderToTag"; UPDATE "Order" SET "shipTo" = 'Oslo', "freight" = 5`,
   );
@@ -86,17 +86,17 @@ export async function store(db: FixtureDatabase, order: Order): Promise<void> {
 }
 
 /** Order 1 as the database holds it. Ids that `original` does not have are left out, since they were generated. */
-export async function read(db: FixtureDatabase, original: Order): Promise<Order> {
+export async function readOrder(db: FixtureDatabase, original: Order): Promise<Order> {
   const parcels = await db.query(`SELECT * FROM "Parcel" ORDER BY "position"`);
-  const known = (rows: { id?: number }[], id: unknown) => (rows.some((row) => row.id === id) ? { id } : {});
+  const idIfKnown = (rows: { id?: number }[], id: unknown) => (rows.some((row) => row.id === id) ? { id } : {});
   const stored = original.shipments.flatMap((shipment) => shipment.parcels);
   return {
     shipments: (await db.query(`SELECT * FROM "Shipment" ORDER BY "code"`)).map(({ id, code }) => ({
-      ...known(original.shipments, id),
+      ...idIfKnown(original.shipments, id),
       code,
       parcels: parcels
         .filter((parcel) => parcel.shipmentId === id)
-        .map((parcel) => ({ ...known(stored, parcel.id), label: parcel.label, weight: parcel.weight })),
+        .map((parcel) => ({ ...idIfKnown(stored, parcel.id), label: parcel.label, weight: parcel.weight })),
     })),
     lines: await db.query(`SELECT "productId", "quantity" FROM "OrderLine" ORDER BY "quantity"`),
     tags: (await db.values("_OrderToTag", "B")).flat(),
@@ -104,14 +104,14 @@ export async function read(db: FixtureDatabase, original: Order): Promise<Order>
 }
 
 /** The prefix of each stored row in a form that was just opened. */
-export function prefixesOf(form: Form, order: Order): Map<Shipment | Parcel | Line, string> {
+export function findRowPrefixes(form: Form, order: Order): Map<Shipment | Parcel | Line, string> {
   const prefixes = new Map();
   for (const line of order.lines) prefixes.set(line, form.row("quantity", line.quantity));
   for (const shipment of order.shipments) {
     const prefix = form.row("code", shipment.code);
     prefixes.set(shipment, prefix);
     for (const parcel of shipment.parcels) {
-      const [name] = form.pairs.find(
+      const [name] = form.formData.find(
         ([each, value]) => each.startsWith(`${prefix}[`) && each.endsWith("[label]") && value === parcel.label,
       );
       prefixes.set(parcel, name.slice(0, -"[label]".length));
@@ -121,7 +121,7 @@ export function prefixesOf(form: Form, order: Order): Map<Shipment | Parcel | Li
 }
 
 /** `PROPERTY_RUNS` and `PROPERTY_SEED` ask for a longer or another search. */
-export function settings(numRuns: number) {
+export function getPropertySettings(numRuns: number) {
   return {
     seed: Number(process.env.PROPERTY_SEED ?? 20),
     numRuns: Number(process.env.PROPERTY_RUNS ?? numRuns),

@@ -118,12 +118,12 @@ const types = {
 };
 
 /** Every table has this column, for the test to edit. */
-export const marker = "marker";
+export const markerColumn = "marker";
 
-export function randomSchema(draw: fc.GeneratorValue, provider: Provider, tableCount: number): string[] {
+export function drawSchema(draw: fc.GeneratorValue, provider: Provider, tableCount: number): string[] {
   const pick = (items) => draw(fc.constantFrom, ...items);
   const chance = (percent: number) => draw(fc.integer, { min: 0, max: 99 }) < percent;
-  const some = (items, min: number, max: number) =>
+  const drawSubset = (items, min: number, max: number) =>
     draw(fc.shuffledSubarray, [...items.keys()], { minLength: min, maxLength: Math.min(max, items.length) }).map(
       (index) => items[index],
     );
@@ -136,7 +136,7 @@ export function randomSchema(draw: fc.GeneratorValue, provider: Provider, tableC
 
   const randomType = () => {
     if (provider === "sqlite" || chance(85)) return pick(types[provider].split(/; (?= =)|;\s+/)).split(" = ");
-    const values = some(enumValues, 1, 5).map((value) => `'${value.replaceAll("'", "''")}'`);
+    const values = drawSubset(enumValues, 1, 5).map((value) => `'${value.replaceAll("'", "''")}'`);
     if (provider === "mysql") return [`enum(${values})`, values[0]];
     const name = quote(`${pick(names).slice(0, 50)}_${statements.length}`);
     statements.push(`CREATE TYPE ${name} AS ENUM (${values})`);
@@ -144,8 +144,8 @@ export function randomSchema(draw: fc.GeneratorValue, provider: Provider, tableC
   };
 
   const tables = [];
-  for (const tableName of some(names, tableCount, tableCount).map(quote)) {
-    const unused = some(names, 9, 9).map(quote);
+  for (const tableName of drawSubset(names, tableCount, tableCount).map(quote)) {
+    const unused = drawSubset(names, 9, 9).map(quote);
     const id = {
       name: unused.pop(),
       type: pick(provider === "mysql" ? ["int", "bigint"] : ["INTEGER", "bigint", "smallint"]),
@@ -154,7 +154,7 @@ export function randomSchema(draw: fc.GeneratorValue, provider: Provider, tableC
     const plain = unused
       .splice(4)
       .map((name) => ({ name, ...Object.fromEntries(randomType().map((part, at) => [["type", "value"][at], part])) }));
-    const key = chance(55) ? [id] : some([id, ...plain], 1, 3);
+    const key = chance(55) ? [id] : drawSubset([id, ...plain], 1, 3);
     const table = { name: tableName, key };
 
     const foreignKeys = [];
@@ -178,7 +178,7 @@ export function randomSchema(draw: fc.GeneratorValue, provider: Provider, tableC
 
     const columns = [id, ...plain, ...foreignKeys.flatMap((each) => each.columns)];
     statements.push(
-      ...(provider === "sqlite" ? inOneStatement : stepByStep)(table, {
+      ...(provider === "sqlite" ? createTableAtOnce : createTableInSteps)(table, {
         columns: columns.map((column) => {
           const required = key.includes(column) || chance(30);
           const fallback =
@@ -193,11 +193,11 @@ export function randomSchema(draw: fc.GeneratorValue, provider: Provider, tableC
           ),
           ...foreignKeys
             .filter(() => chance(30))
-            .map(({ columns }) => `UNIQUE (${list(some(columns, columns.length, 3))})`),
+            .map(({ columns }) => `UNIQUE (${list(drawSubset(columns, columns.length, 3))})`),
         ],
       }),
     );
-    for (const [first, second = first] of [1, 2, 3].map(() => some(columns, 1, 2).map(({ name }) => name))) {
+    for (const [first, second = first] of [1, 2, 3].map(() => drawSubset(columns, 1, 2).map(({ name }) => name))) {
       const shapes = [
         `(${first} DESC, ${second})`,
         `(${first})`,
@@ -213,21 +213,21 @@ export function randomSchema(draw: fc.GeneratorValue, provider: Provider, tableC
         `CREATE ${chance(50) ? "UNIQUE " : ""}INDEX i${statements.length} ON ${tableName} ${pick([...shapes, ...own[provider]])}`,
       );
     }
-    statements.push(...rowsOf(table, columns));
+    statements.push(...buildInserts(table, columns));
     if (chance(20)) statements.push(`CREATE VIEW ${quote(pick(names))} AS SELECT * FROM ${tableName}`);
     tables.push(table);
   }
   return statements;
 }
 
-function inOneStatement({ name }, { columns, constraints }): string[] {
-  return [`CREATE TABLE ${name} (${[`${marker} varchar(20)`, ...columns, ...constraints]})`];
+function createTableAtOnce({ name }, { columns, constraints }): string[] {
+  return [`CREATE TABLE ${name} (${[`${markerColumn} varchar(20)`, ...columns, ...constraints]})`];
 }
 
 /** One part that is refused then costs no more than itself. */
-function stepByStep({ name }, { columns, constraints }): string[] {
+function createTableInSteps({ name }, { columns, constraints }): string[] {
   return [
-    `CREATE TABLE ${name} (${marker} varchar(20))`,
+    `CREATE TABLE ${name} (${markerColumn} varchar(20))`,
     ...columns.flatMap((column) =>
       [column, column.replace(/ DEFAULT [^]*/, "")].map((each) => `ALTER TABLE ${name} ADD COLUMN ${each}`),
     ),
@@ -235,11 +235,11 @@ function stepByStep({ name }, { columns, constraints }): string[] {
   ];
 }
 
-function rowsOf({ name }, columns): string[] {
+function buildInserts({ name }, columns): string[] {
   const distinct = columns.filter(
     (column, index) => columns.findIndex((other) => other.name === column.name) === index,
   );
   return [
-    `INSERT INTO ${name} (${marker}, ${distinct.map((each) => each.name)}) VALUES ('old', ${distinct.map(({ value }) => value)})`,
+    `INSERT INTO ${name} (${markerColumn}, ${distinct.map((each) => each.name)}) VALUES ('old', ${distinct.map(({ value }) => value)})`,
   ];
 }

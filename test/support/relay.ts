@@ -2,32 +2,35 @@ import { once } from "node:events";
 import { type Socket, connect, createServer } from "node:net";
 
 /** Stands between Regraft and a test's own database, so that a test can break their connections. */
-export async function relayTo(address: string) {
+export async function startRelay(address: string) {
   const target = new URL(address);
   const sockets = new Set<Socket>();
   const state = { down: false, dropAfterCommit: false };
-  const server = createServer((near) => {
-    if (state.down) return near.destroy();
-    const far = connect(Number(target.port || (target.protocol.startsWith("postgres") ? 5432 : 3306)), target.hostname);
-    let doomed = false;
-    for (const socket of [near, far]) {
+  const server = createServer((client) => {
+    if (state.down) return client.destroy();
+    const upstream = connect(
+      Number(target.port || (target.protocol.startsWith("postgres") ? 5432 : 3306)),
+      target.hostname,
+    );
+    let dropOnReply = false;
+    for (const socket of [client, upstream]) {
       sockets.add(socket.setNoDelay(true));
       socket
         .on("error", () => {})
         .on("close", () => {
           sockets.delete(socket);
-          near.destroy();
-          far.destroy();
+          client.destroy();
+          upstream.destroy();
         });
     }
-    near.on("data", (data) => {
+    client.on("data", (data) => {
       // Not the COMMITTED of an isolation level.
       if (state.dropAfterCommit && /COMMIT(?!TED)/.test(data.toString("latin1"))) {
-        [doomed, state.dropAfterCommit] = [true, false];
+        [dropOnReply, state.dropAfterCommit] = [true, false];
       }
-      far.write(data);
+      upstream.write(data);
     });
-    far.on("data", (data) => (doomed ? near.destroy() : near.write(data)));
+    upstream.on("data", (data) => (dropOnReply ? client.destroy() : client.write(data)));
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   const url = new URL(address);

@@ -1,17 +1,17 @@
 import { existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { type Database, emptyDatabase } from "./databases.js";
+import { type Database, createEmptyDatabase } from "./databases.js";
 
 /** Northwind and Chinook are not part of this repository. docs/testing.md says where they come from. */
 const folder = resolve(process.env.REGRAFT_SAMPLES ?? "../shared/data");
 
 export const hasSamples = existsSync(resolve(folder, "northwind-sqlite.sql"));
 
-export async function sampleDatabase(
+export async function createSampleDatabase(
   name: "northwind" | "chinook",
   provider: "sqlite" | "postgresql" = "sqlite",
 ): Promise<Database> {
-  const database = await emptyDatabase(provider);
+  const database = await createEmptyDatabase(provider);
   const script = readFileSync(resolve(folder, `${name}-${provider === "sqlite" ? "sqlite" : "postgres"}.sql`), "utf8");
   // The script for PostgreSQL starts by replacing a database of its own, which is not ours to touch.
   await database.script(provider === "sqlite" ? script : script.slice(script.indexOf("CREATE TABLE")));

@@ -9,7 +9,7 @@ bindings.__wbg_set_wasm(instance.exports);
 instance.exports.__wbindgen_start?.();
 
 /** The SQL that Prisma Migrate would write to create a schema's tables. */
-export async function ddlOf(schema: string): Promise<string> {
+export async function generateDdl(schema: string): Promise<string> {
   const adapter = bindMigrationAwareSqlAdapterFactory(new PrismaLibSql({ url: ":memory:" }));
   const engine = await bindings.SchemaEngine.new({ datamodels: [["schema.prisma", schema]] }, () => {}, adapter);
   const { stdout } = await engine.diff({

@@ -7,7 +7,7 @@ import { password } from "./visitor.js";
 export const command = resolve("dist/cli/main.js");
 
 /** A state folder that shares generated clients with every other test's. */
-export function stateFolder(parent: string, name = "state"): string {
+export function prepareStateFolder(parent: string, name = "state"): string {
   const [folder, cache] = [join(parent, name), resolve("node_modules/.cache/regraft/clients")];
   for (const each of [folder, cache]) mkdirSync(each, { recursive: true });
   if (!existsSync(join(folder, "clients"))) symlinkSync(cache, join(folder, "clients"), "junction");
@@ -24,10 +24,10 @@ export interface Process {
 /** Starts the built command, as a user would. It rejects with the output if the command ends first. */
 export function startProcess(args: string[], options: { cwd: string; env?: object }): Promise<Process> {
   const env = { ...process.env, DATABASE_URL: undefined, PORT: "0", REGRAFT_ADMIN_PASSWORD: password, ...options.env };
-  return untilListening(spawn(process.execPath, [command, ...args], { cwd: options.cwd, env }));
+  return waitUntilListening(spawn(process.execPath, [command, ...args], { cwd: options.cwd, env }));
 }
 
-export function untilListening(child: ChildProcess): Promise<Process> {
+export function waitUntilListening(child: ChildProcess): Promise<Process> {
   const closed = once(child, "close");
   let output = "";
   const stop = async (signal: NodeJS.Signals = "SIGTERM") => {

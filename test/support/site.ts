@@ -6,7 +6,7 @@ import { storeTables } from "../../src/state/models.js";
 import { prepareSignIn } from "../../src/api/setup/first-sign-in.js";
 import { type Database, type Fixture, type FixtureDatabase, createDatabase } from "./databases.js";
 import type { Provider } from "./drivers.js";
-import { stateFolder } from "./servers.js";
+import { prepareStateFolder } from "./servers.js";
 import { Visitor, password } from "./visitor.js";
 
 export type Served = Awaited<ReturnType<typeof serve>>;
@@ -20,7 +20,7 @@ export async function serve(database: Database & Partial<FixtureDatabase>, optio
       database: database.address,
       schema: database.schemaFile,
       config: database.configFile,
-      state: stateFolder(database.folder),
+      state: prepareStateFolder(database.folder),
       readOnly: false,
       ...options,
     },
@@ -37,13 +37,13 @@ export async function serve(database: Database & Partial<FixtureDatabase>, optio
     logged,
     user: await new Visitor(origin).signIn(),
     /** The statements that some work sends to the user's tables. */
-    async statementsOf(work: () => Promise<unknown>) {
+    async captureStatements(work: () => Promise<unknown>) {
       statements.length = 0;
       await work();
       return statements.filter((sql) => !storeTables.some((table) => sql.includes(table)));
     },
-    async writesOf(work: () => Promise<unknown>) {
-      return (await this.statementsOf(work)).filter((sql) => /^(INSERT|UPDATE|DELETE)/.test(sql));
+    async captureWrites(work: () => Promise<unknown>) {
+      return (await this.captureStatements(work)).filter((sql) => /^(INSERT|UPDATE|DELETE)/.test(sql));
     },
     async stop() {
       await server.stop();
@@ -53,10 +53,14 @@ export async function serve(database: Database & Partial<FixtureDatabase>, optio
 }
 
 /** One database and one server for a suite, with the fixture's rows put back before each test. */
-export function useSite(provider: Provider, fixture: Fixture, inside = false): Served & { db: FixtureDatabase } {
+export function useSite(
+  provider: Provider,
+  fixture: Fixture,
+  stateInDatabase = false,
+): Served & { db: FixtureDatabase } {
   const app = {} as Served & { db: FixtureDatabase };
   beforeAll(async () => {
-    app.db = await createDatabase(provider, fixture, inside);
+    app.db = await createDatabase(provider, fixture, stateInDatabase);
     Object.assign(app, await serve(app.db));
   });
   beforeEach(() => app.db.reset());

@@ -1,14 +1,14 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, beforeEach } from "vitest";
-import { emptyDatabase } from "./databases.js";
+import { createEmptyDatabase } from "./databases.js";
 import { serve } from "./site.js";
 
 /** An introspected SQLite file whose rows are put back before each test. `config` is the text of an object. */
 export function useSqlite(tables: string, rows: string, config = "{}") {
   const app = {};
   beforeAll(async () => {
-    app.db = await emptyDatabase("sqlite");
+    app.db = await createEmptyDatabase("sqlite");
     await app.db.script(tables);
     writeFileSync(join(app.db.folder, "config.mjs"), `export default ${config};`);
     Object.assign(app, await serve(app.db, { config: join(app.db.folder, "config.mjs") }));

@@ -1,14 +1,14 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
-import { emptyDatabase } from "./databases.js";
+import { createEmptyDatabase } from "./databases.js";
 import type { Provider } from "./drivers.js";
 import { mountOn } from "./host.js";
 import { serve } from "./site.js";
 
 /** A database for one test. Without `models` it has no Prisma schema, and is introspected. */
 export async function createTables(provider: Provider, sql: string, { models = "", ...where } = {}) {
-  const db = await emptyDatabase(provider, where);
+  const db = await createEmptyDatabase(provider, where);
   onTestFinished(() => db.drop());
   await db.script(sql);
   if (!models) return db;
@@ -18,8 +18,8 @@ export async function createTables(provider: Provider, sql: string, { models = "
 }
 
 /** Serves or mounts it until the test ends. `notes` is what was said at the start. */
-export async function open(db, options = {}, way = "served") {
-  const app = await (way === "mounted" ? mountOn(db, options) : serve(db, options));
+export async function open(db, options = {}, mode = "served") {
+  const app = await (mode === "mounted" ? mountOn(db, options) : serve(db, options));
   let stopping;
   const stop = () => (stopping ??= app.stop());
   onTestFinished(stop);

@@ -5,10 +5,10 @@ import type { Provider } from "./drivers.js";
 import { useHost } from "./host.js";
 import { type Page, Visitor, password } from "./visitor.js";
 
-export const everything = ["view", "create", "update", "delete"];
+export const allRights = ["view", "create", "update", "delete"];
 
 /** Adds a user on the administrator's screen, and signs them in. */
-export async function hire(admin: Visitor, username: string, role: string, attributes = {}) {
+export async function addSignedInUser(admin: Visitor, username: string, role: string, attributes = {}) {
   await (await admin.open("/-/users/new")).set({ username, role, password }).fill("attributes", attributes).save();
   return new Visitor(admin.origin, admin.base).signIn(username);
 }
@@ -20,13 +20,14 @@ export function useTeam(provider: Provider, fixture: Fixture, options, attribute
   beforeAll(async () => {
     const { user, logged, origin } = await host.mount({ ...fixture.config, ...options }, { path: "/" });
     Object.assign(team, { db: host.db, admin: user, logged, origin });
-    for (const role of Object.keys(options.roles ?? {})) team[role] = await hire(user, role, role, attributes);
+    for (const role of Object.keys(options.roles ?? {}))
+      team[role] = await addSignedInUser(user, role, role, attributes);
   });
   return team;
 }
 
 /** All that a response gives away: its headers, its text, and what its forms carry in compressed form. */
-export function everythingIn(page: Page): string {
+export function readFullResponse(page: Page): string {
   const bases = page
     .$("input[name=_base]")
     .toArray()
@@ -35,23 +36,23 @@ export function everythingIn(page: Page): string {
 }
 
 /** The preview behind the Undo button of a message, or of the newest entry on a page of history. */
-export function undoPreview(page: Page): Promise<Page> {
+export function openUndoPreview(page: Page): Promise<Page> {
   const href = page.$("a.button[href$='/undo']").first().attr("href");
   if (!href) throw new Error(`Nothing offers an undo in: ${page.texts("main").join().slice(0, 300)}`);
   return page.visitor.get(href);
 }
 
 export async function undo(page: Page): Promise<Page> {
-  return (await undoPreview(page)).form.save();
+  return (await openUndoPreview(page)).form.save();
 }
 
 /** The rows of a history page or an undo's preview, one text each. */
-export function rowChanges(page: Page): string[] {
+export function readRowChanges(page: Page): string[] {
   return page.texts(".row-change");
 }
 
 /** A dump without the stamps that any write moves. */
-export function unstamped(dump: Record<string, string[]>) {
+export function omitUpdatedAt(dump: Record<string, string[]>) {
   const strip = (row: string) => JSON.stringify({ ...JSON.parse(row), updatedAt: undefined });
   return Object.fromEntries(Object.entries(dump).map(([table, rows]) => [table, rows.map(strip).sort()]));
 }

@@ -5,7 +5,7 @@ import { ZipFile } from "yazl";
 import type { Page, Visitor } from "./visitor.js";
 
 /** The page that a post leads to, by a redirect or, on a slow machine, by a page of progress. */
-export function afterWork(page: Page): Promise<Page> {
+export function followToResult(page: Page): Promise<Page> {
   if (page.status !== 202) return page.follow();
   return page.visitor.get(/url=(.*)/.exec(page.$("meta[http-equiv=refresh]").attr("content"))[1]);
 }
@@ -13,27 +13,27 @@ export function afterWork(page: Page): Promise<Page> {
 export async function upload(user: Visitor, model: string, content: string | Buffer | object): Promise<Page> {
   const bytes = typeof content === "string" || Buffer.isBuffer(content) ? content : JSON.stringify(content);
   const form = await user.open(`/${model}/-/import`);
-  return afterWork(await form.set({ file: new File([bytes], "sample") }).submit());
+  return followToResult(await form.set({ file: new File([bytes], "sample") }).submit());
 }
 
 /** Changes how a preview's file is read. */
-export async function readAgain(preview: Page, settings = {}): Promise<Page> {
-  return afterWork(await preview.form.set(settings).submit());
+export async function resubmitPreview(preview: Page, settings = {}): Promise<Page> {
+  return followToResult(await preview.form.set(settings).submit());
 }
 
 export async function confirm(preview: Page): Promise<Page> {
   if (preview.$("[name=_apply]").length === 0) {
     throw new Error(`Nothing to confirm: ${[preview.notices, ...preview.texts(".conflict, .fault")].join(" | ")}`);
   }
-  return readAgain(preview, { _apply: "on" });
+  return resubmitPreview(preview, { _apply: "on" });
 }
 
-export async function imported(user: Visitor, model: string, content: string | Buffer | object): Promise<Page> {
+export async function importFile(user: Visitor, model: string, content: string | Buffer | object): Promise<Page> {
   return confirm(await upload(user, model, content));
 }
 
 /** The counts on a preview's tabs, without those that are zero. */
-export function countsOf(preview: Page): Record<string, number> {
+export function readCounts(preview: Page): Record<string, number> {
   const tabs = preview.$("[data-tab]").toArray();
   const counts = tabs.map((tab) => [
     tab.attribs["data-tab"],
@@ -43,38 +43,38 @@ export function countsOf(preview: Page): Record<string, number> {
 }
 
 /** Row, column, value and cause. */
-export function errorsOf(preview: Page): string[][] {
+export function readErrors(preview: Page): string[][] {
   const rows = preview.$("tr.fault").toArray();
   return rows.map((row) =>
     row.children.filter(({ name }) => name === "td").map((cell) => preview.$(cell).text().trim()),
   );
 }
 
-export async function exported(user: Visitor, model: string, query: string): Promise<Buffer> {
+export async function exportFile(user: Visitor, model: string, query: string): Promise<Buffer> {
   const { status, bytes } = await user.download(`/${model}/-/export?${query}`);
   if (status !== 200) throw new Error(`The export of ${model} gave ${status}`);
   return bytes;
 }
 
 /** How the preview counts the rows of a model's own export, for each way to export it. */
-export async function roundTrips(user: Visitor, model: string) {
+export async function previewRoundTrips(user: Visitor, model: string) {
   const counts = {};
-  for (const way of ["csv", "csv&columns=all", "xlsx", "xlsx&columns=all", "json"]) {
-    const preview = await upload(user, model, await exported(user, model, `format=${way}`));
-    const doubts = preview.texts(".conflict legend, tr.fault, .notice.danger").slice(0, 2);
-    counts[way] = doubts.length > 0 ? doubts : countsOf(preview);
+  for (const format of ["csv", "csv&columns=all", "xlsx", "xlsx&columns=all", "json"]) {
+    const preview = await upload(user, model, await exportFile(user, model, `format=${format}`));
+    const problems = preview.texts(".conflict legend, tr.fault, .notice.danger").slice(0, 2);
+    counts[format] = problems.length > 0 ? problems : readCounts(preview);
   }
   return counts;
 }
 
-export function zipped(parts: Record<string, string | Buffer>): Promise<Buffer> {
+export function createZip(parts: Record<string, string | Buffer>): Promise<Buffer> {
   const zip = new ZipFile();
   for (const [name, content] of Object.entries(parts)) zip.addBuffer(Buffer.from(content), name);
   zip.end();
   return buffer(Readable.from(zip.outputStream));
 }
 
-export async function unzipped(bytes: Buffer): Promise<Record<string, Buffer>> {
+export async function extractZip(bytes: Buffer): Promise<Record<string, Buffer>> {
   const [zip, parts] = [await fromBufferPromise(bytes), {}];
   for await (const entry of zip.eachEntry()) {
     parts[entry.fileName] = await buffer(await zip.openReadStreamPromise(entry));

@@ -3,16 +3,16 @@ import type { useSite } from "./site.js";
 import type { Form, Page } from "./visitor.js";
 
 /** Ways to edit order 1 of the shop fixture from two forms at once, and to read the result. */
-export function twoEditors(app: ReturnType<typeof useSite>) {
+export function createTwoEditorHelpers(app: ReturnType<typeof useSite>) {
   const lines = () => app.db.values("OrderLine", "productId quantity", `"orderId" = 1`);
   const parcels = async () =>
     (await app.db.values("Parcel", "shipmentId position label"))
       .map(([shipment, , label]) => `${shipment}${label}`)
       .join(" ");
-  const sides = (page: Page) => page.texts(".conflict .side-value");
+  const readConflictSides = (page: Page) => page.texts(".conflict .side-value");
 
   /** Both open the record; A saves; B posts. */
-  async function race(a: (form: Form) => unknown, b: (form: Form) => unknown, path = "/Order/1/edit") {
+  async function editConcurrently(a: (form: Form) => unknown, b: (form: Form) => unknown, path = "/Order/1/edit") {
     const [first, second] = [await app.user.open(path), await app.user.open(path)];
     a(first);
     b(second);
@@ -23,13 +23,13 @@ export function twoEditors(app: ReturnType<typeof useSite>) {
     return page;
   }
 
-  const quantity = (from: number, to: number | string) => (form: Form) =>
+  const setQuantity = (from: number, to: number | string) => (form: Form) =>
     form.fill(form.row("quantity", from), { quantity: to });
   const removeLine = (from: number) => (form: Form) => form.remove(form.row("quantity", from));
-  const order =
+  const reorderParcels =
     (...labels: string[]) =>
     (form: Form) =>
       labels.forEach((label, index) => form.fill(form.row("label", label), { position: index + 1 }));
 
-  return { lines, parcels, sides, race, quantity, removeLine, order };
+  return { lines, parcels, readConflictSides, editConcurrently, setQuantity, removeLine, reorderParcels };
 }

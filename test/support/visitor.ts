@@ -13,7 +13,7 @@ export class Page {
   ) {}
 
   get $(): CheerioAPI {
-    return (this.parsed ??= load(this.html, this.visitor.hasty ? { xml: { xmlMode: false } } : {}));
+    return (this.parsed ??= load(this.html, this.visitor.fastParsing ? { xml: { xmlMode: false } } : {}));
   }
 
   get location(): string {
@@ -67,7 +67,7 @@ export class Page {
 export class Form {
   readonly action: string;
   readonly multipart: boolean;
-  pairs: [string, string | File][] = [];
+  formData: [string, string | File][] = [];
 
   constructor(
     readonly page: Page,
@@ -99,21 +99,21 @@ export class Form {
   }
 
   all(name: string): string[] {
-    return this.pairs.filter((pair) => pair[0] === name).map((pair) => pair[1]);
+    return this.formData.filter((pair) => pair[0] === name).map((pair) => pair[1]);
   }
 
   add(name: string, value: unknown): this {
-    this.pairs.push([name, value instanceof File ? value : String(value).replace(/\r\n?|\n/g, "\r\n")]);
+    this.formData.push([name, value instanceof File ? value : String(value).replace(/\r\n?|\n/g, "\r\n")]);
     return this;
   }
 
   set(values: Record<string, unknown>): this {
     for (const [name, value] of Object.entries(values)) {
-      const index = this.pairs.findIndex((pair) => pair[0] === name);
+      const index = this.formData.findIndex((pair) => pair[0] === name);
       this.drop((each) => each === name);
-      const after = index < 0 ? [] : this.pairs.splice(index);
+      const after = index < 0 ? [] : this.formData.splice(index);
       for (const each of [value].flat()) this.add(name, each);
-      this.pairs.push(...after);
+      this.formData.push(...after);
     }
     return this;
   }
@@ -128,13 +128,13 @@ export class Form {
   }
 
   drop(test: (name: string, value: string) => boolean): this {
-    this.pairs = this.pairs.filter(([name, value]) => !test(name, value));
+    this.formData = this.formData.filter(([name, value]) => !test(name, value));
     return this;
   }
 
   /** The prefix of the row whose field holds this value, since a row's name is opaque. */
   row(field: string, value: unknown): string {
-    const found = this.pairs.find(([name, text]) => name.endsWith(`[${field}]`) && text === String(value));
+    const found = this.formData.find(([name, text]) => name.endsWith(`[${field}]`) && text === String(value));
     if (!found) throw new Error(`No row has ${field} = ${value}`);
     return found[0].slice(0, -field.length - 2);
   }
@@ -149,7 +149,7 @@ export class Form {
   }
 
   submit(visitor = this.page.visitor, headers = {}): Promise<Page> {
-    return visitor.post(this.action, this.pairs, headers, this.multipart);
+    return visitor.post(this.action, this.formData, headers, this.multipart);
   }
 
   /** Presses one of the buttons that work without script. */
@@ -162,7 +162,7 @@ export class Form {
     ) {
       throw new Error(`No button does ${action}`);
     }
-    return this.page.visitor.post(this.action, [...this.pairs, ["_action", action]], {}, this.multipart);
+    return this.page.visitor.post(this.action, [...this.formData, ["_action", action]], {}, this.multipart);
   }
 
   /** Submits, insists on success, and returns the page that follows. */
@@ -175,7 +175,7 @@ export class Form {
 export class Visitor {
   cookie = "";
   /** Parses pages faster, and less like a browser. */
-  hasty = false;
+  fastParsing = false;
 
   /** `base` is put before each path that lacks it. */
   constructor(
@@ -212,12 +212,12 @@ export class Visitor {
     };
   }
 
-  post(path: string, pairs: Form["pairs"], headers = {}, multipart = false): Promise<Page> {
+  post(path: string, formData: Form["formData"], headers = {}, multipart = false): Promise<Page> {
     const parts = new FormData();
-    for (const [name, value] of multipart ? pairs : []) parts.append(name, value);
+    for (const [name, value] of multipart ? formData : []) parts.append(name, value);
     return this.request(path, {
       method: "POST",
-      body: multipart ? parts : new URLSearchParams(pairs.map(([name, value]) => [name, value.name ?? value])),
+      body: multipart ? parts : new URLSearchParams(formData.map(([name, value]) => [name, value.name ?? value])),
       headers: { origin: this.origin, ...headers },
     });
   }

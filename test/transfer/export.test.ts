@@ -1,9 +1,9 @@
 import { parse } from "csv-parse/sync";
 import { readSheet } from "read-excel-file/node";
 import { describe, expect, test } from "vitest";
-import { useTypes, ways } from "../support/both-ways.js";
+import { useTypes, providerModes } from "../support/both-ways.js";
 import { useSqlite } from "../support/sqlite-site.js";
-import { countsOf, exported, imported, roundTrips, unzipped, upload } from "../support/transfer.js";
+import { readCounts, exportFile, importFile, previewRoundTrips, extractZip, upload } from "../support/transfer.js";
 
 describe("exporting", () => {
   const app = useSqlite(
@@ -14,8 +14,8 @@ describe("exporting", () => {
      INSERT INTO person VALUES (1, 'Zoë', '00123', 4111111111111111111, '1990-02-03', x'89504e470d0a1a0a01', 'A'),
        (2, '=1+1', '1-2', 5, NULL, NULL, 'A '), (3, '../up' || char(10) || '"x"', '@SUM(A1)', -7, NULL, x'ffd8ffe002', NULL)`,
   );
-  const listed = async (list: string, format = "csv") =>
-    exported(app.user, "person", new URLSearchParams({ format, list }).toString());
+  const exportList = async (list: string, format = "csv") =>
+    exportFile(app.user, "person", new URLSearchParams({ format, list }).toString());
 
   test("a file follows the list's filters, order and columns, and its links on the page do too", async () => {
     const page = await app.user.get("/person?card.max=5&sort=card&col=id&col=town&size=1");
@@ -25,7 +25,7 @@ describe("exporting", () => {
   });
 
   test("in CSV, nothing can become a formula or lose digits", async () => {
-    expect(parse(await exported(app.user, "person", "format=csv&columns=all"), { bom: true })).toEqual([
+    expect(parse(await exportFile(app.user, "person", "format=csv&columns=all"), { bom: true })).toEqual([
       ["id", "name", "zip", "card", "born", "town"],
       ["1", "Zoë", "\t00123", "\t4111111111111111111", "1990-02-03", "A"],
       ["2", "'=1+1", "\t1-2", "5", "", "A "],
@@ -34,18 +34,18 @@ describe("exporting", () => {
   });
 
   test("another program reads the workbook, with texts as texts and dates as dates", async () => {
-    const bytes = await exported(app.user, "person", "format=xlsx&columns=all");
+    const bytes = await exportFile(app.user, "person", "format=xlsx&columns=all");
     expect(await readSheet(bytes, { trim: false })).toEqual([
       ["id", "name", "zip", "card", "born", "town"],
       [1, "Zoë", "00123", "4111111111111111111", new Date("1990-02-03"), "A"],
       [2, "=1+1", "1-2", 5, null, "A "],
       [3, '../up\n"x"', "@SUM(A1)", -7, null, null],
     ]);
-    expect(String((await unzipped(bytes))["xl/worksheets/sheet1.xml"])).not.toContain("<f>");
+    expect(String((await extractZip(bytes))["xl/worksheets/sheet1.xml"])).not.toContain("<f>");
   });
 
   test("JSON has whole numbers as numbers, unless a reader would round them", async () => {
-    const people = JSON.parse(await listed("", "json"));
+    const people = JSON.parse(await exportList("", "json"));
     expect(people.map(({ id, card }) => [id, card])).toEqual([
       [1, "4111111111111111111"],
       [2, 5],
@@ -54,7 +54,7 @@ describe("exporting", () => {
   });
 
   test("pictures come as a zip, under names that are no paths", async () => {
-    const files = await unzipped(await exported(app.user, "person", "format=zip&field=photo"));
+    const files = await extractZip(await exportFile(app.user, "person", "format=zip&field=photo"));
     expect(Object.entries(files).map(([name, bytes]) => [name, bytes.toString("hex")])).toEqual([
       ["1 Zoë.png", "89504e470d0a1a0a01"],
       ["3 up x.jpeg", "ffd8ffe002"],
@@ -64,30 +64,31 @@ describe("exporting", () => {
   test("every row comes once across batches, in an order with ties and gaps", async () => {
     const rows = Array.from({ length: 1300 }, (_, at) => ({ id: at + 10, card: at % 5 === 0 ? null : at % 3 }));
     await app.db.insert("person", rows);
-    const ids = parse(await listed("sort=-card&col=id"), { bom: true, from: 2 }).flat();
+    const ids = parse(await exportList("sort=-card&col=id"), { bom: true, from: 2 }).flat();
     expect([ids.length, new Set(ids).size]).toEqual([1303, 1303]);
   });
 
   test("all of it comes back unchanged, and into an empty table it comes back whole", async () => {
-    for (const counts of Object.values(await roundTrips(app.user, "person"))) expect(counts).toEqual({ unchanged: 3 });
+    for (const counts of Object.values(await previewRoundTrips(app.user, "person")))
+      expect(counts).toEqual({ unchanged: 3 });
     const columns = "id name zip card born town";
     const before = await app.db.values("person", columns);
     for (const format of ["csv", "xlsx", "json"]) {
-      const file = await exported(app.user, "person", `format=${format}&columns=all`);
+      const file = await exportFile(app.user, "person", `format=${format}&columns=all`);
       await app.db.query("DELETE FROM person");
-      await imported(app.user, "person", file);
+      await importFile(app.user, "person", file);
       expect(await app.db.values("person", columns)).toEqual(before);
     }
   });
 
   test("a name that looks like a key is still a name", async () => {
     await app.db.query("UPDATE town SET name = '#1 Town' WHERE code = 'A'");
-    await imported(app.user, "person", "id,Town\n2,#1 Town\n3,#1 Town (#A)");
+    await importFile(app.user, "person", "id,Town\n2,#1 Town\n3,#1 Town (#A)");
     expect((await app.db.values("person", "town")).flat()).toEqual(["A", "A", "A"]);
   });
 
   test("a key is tried exactly before it is trimmed", async () => {
-    await imported(app.user, "town", 'code,name\n"A ",Aix\n" A",Aarhus');
+    await importFile(app.user, "town", 'code,name\n"A ",Aix\n" A",Aarhus');
     expect(await app.db.values("town", "code name")).toEqual([
       ["A", "Aarhus"],
       ["A ", "Aix"],
@@ -99,8 +100,8 @@ describe("exporting", () => {
   });
 });
 
-describe.each(ways)("every column type on $provider, $way", ({ provider, way }) => {
-  const app = useTypes(provider, way, { timeZone: "Europe/Berlin", locale: "de" });
+describe.each(providerModes)("every column type on $provider, $mode", ({ provider, mode }) => {
+  const app = useTypes(provider, mode, { timeZone: "Europe/Berlin", locale: "de" });
   const samples = (count: number) => ({
     short: `é'${count}`,
     words: `two\nlines "${count}"`,
@@ -122,7 +123,8 @@ describe.each(ways)("every column type on $provider, $way", ({ provider, way }) 
     address: `10.0.0.${count}`,
   });
   const nested = { data: { a: [1, null] }, photo: "AAEC", moods: ["GLAD"], labels: ["a,b", "c"], numbers: ["7"] };
-  const known = (values) => Object.fromEntries(Object.entries(values).filter(([name]) => app.db.has(name)));
+  const keepSupportedColumns = (values) =>
+    Object.fromEntries(Object.entries(values).filter(([name]) => app.db.has(name)));
   /** As the database itself spells them. */
   const stored = (names: string[]) => {
     const type = provider === "mysql" ? "char" : "text";
@@ -132,13 +134,13 @@ describe.each(ways)("every column type on $provider, $way", ({ provider, way }) 
   };
 
   test("rows that are written together hold what they would hold if written one by one", async () => {
-    const rows = (shift: number) => [1, 2, 3, 4].map((id) => ({ id, ...known(samples(id + shift)) }));
-    const names = [...Object.keys(known(samples(1))), "twice", "answer"];
+    const rows = (shift: number) => [1, 2, 3, 4].map((id) => ({ id, ...keepSupportedColumns(samples(id + shift)) }));
+    const names = [...Object.keys(keepSupportedColumns(samples(1))), "twice", "answer"];
     const run = async (batches: (all) => object[][]) => {
       await app.db.query(`DELETE FROM "Thing"`);
       const states = [];
       for (const shift of [0, 1]) {
-        for (const batch of batches(rows(shift))) await imported(app.user, "Thing", batch);
+        for (const batch of batches(rows(shift))) await importFile(app.user, "Thing", batch);
         states.push(await stored(names));
       }
       return states;
@@ -150,13 +152,14 @@ describe.each(ways)("every column type on $provider, $way", ({ provider, way }) 
 
   test("each export comes back unchanged, and JSON fills an empty table as it was", async () => {
     await app.db.query(`DELETE FROM "Thing"`);
-    const values = known({ ...samples(1), ...nested });
-    await imported(app.user, "Thing", [{ id: 1, ...values }, { id: 2 }]);
-    for (const counts of Object.values(await roundTrips(app.user, "Thing"))) expect(counts).toEqual({ unchanged: 2 });
-    const [before, file] = [await stored(Object.keys(values)), await exported(app.user, "Thing", "format=json")];
+    const values = keepSupportedColumns({ ...samples(1), ...nested });
+    await importFile(app.user, "Thing", [{ id: 1, ...values }, { id: 2 }]);
+    for (const counts of Object.values(await previewRoundTrips(app.user, "Thing")))
+      expect(counts).toEqual({ unchanged: 2 });
+    const [before, file] = [await stored(Object.keys(values)), await exportFile(app.user, "Thing", "format=json")];
     await app.db.query(`DELETE FROM "Thing"`);
-    expect(countsOf(await upload(app.user, "Thing", file))).toEqual({ created: 2 });
-    await imported(app.user, "Thing", file);
+    expect(readCounts(await upload(app.user, "Thing", file))).toEqual({ created: 2 });
+    await importFile(app.user, "Thing", file);
     expect(await stored(Object.keys(values))).toEqual(before);
   });
 });

@@ -2,7 +2,16 @@ import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
 import writeExcelFile from "write-excel-file/node";
 import { useSqlite } from "../support/sqlite-site.js";
-import { confirm, countsOf, errorsOf, imported, readAgain, unzipped, upload, zipped } from "../support/transfer.js";
+import {
+  confirm,
+  readCounts,
+  readErrors,
+  importFile,
+  resubmitPreview,
+  extractZip,
+  upload,
+  createZip,
+} from "../support/transfer.js";
 
 const app = useSqlite(
   `CREATE TABLE item (id INTEGER PRIMARY KEY, name TEXT NOT NULL, unit_price DECIMAL(10,2), day DATE, done BOOLEAN,
@@ -28,7 +37,7 @@ function csv(rows = clean, separator = ",", end = "\n"): string {
 }
 
 /** The clean rows, with one column spelt otherwise. */
-function reformatDates(heading: string, ...cells: string[]): string[][] {
+function replaceColumn(heading: string, ...cells: string[]): string[][] {
   return clean.map((row, index) => (index === 0 ? row : row.with(clean[0].indexOf(heading), cells[index - 1])));
 }
 
@@ -41,9 +50,9 @@ const sheet = [
 const workbook = (data = sheet) => writeExcelFile(data).toBuffer();
 
 /** A workbook with one of its parts rewritten. */
-async function edited(bytes: Buffer, part: RegExp, change: (xml: string) => string): Promise<Buffer> {
-  const parts = Object.entries(await unzipped(bytes)).filter(([name]) => !name.endsWith("/"));
-  return zipped(Object.fromEntries(parts.map(([name, xml]) => [name, part.test(name) ? change(String(xml)) : xml])));
+async function rewriteWorkbook(bytes: Buffer, part: RegExp, change: (xml: string) => string): Promise<Buffer> {
+  const parts = Object.entries(await extractZip(bytes)).filter(([name]) => !name.endsWith("/"));
+  return createZip(Object.fromEntries(parts.map(([name, xml]) => [name, part.test(name) ? change(String(xml)) : xml])));
 }
 
 const records = expected.map((row) => ({
@@ -73,39 +82,39 @@ describe("a file as people save it gives the same rows as a clean one", () => {
         [" NAME", "Unit Price", "Day ", "DONE", "Stock", "code"],
         ...clean.slice(1),
       ]),
-      "decimal commas": csv(reformatDates("unit_price", "1234,5", "0,75"), ";"),
-      "points between thousands": csv(reformatDates("unit_price", "1.234,50", "0,75"), ";"),
-      "commas between thousands": csv(reformatDates("unit_price", "$1,234.50", "$0.75")),
-      "a whole number whose comma another column explains": csv(reformatDates("stock", "12,000", "3")),
-      "spaces between thousands": csv(reformatDates("stock", "12\u202f000", "3")),
-      "apostrophes between thousands": csv(reformatDates("stock", "12'000", "3.0")),
-      "day first": csv(reformatDates("day", "24/03/2025", "03/04/2025")),
-      "month first": csv(reformatDates("day", "3/24/2025", "4/3/2025")),
-      "dates with points": csv(reformatDates("day", "24.03.2025", "3.4.2025")),
-      "months by name": csv(reformatDates("day", "Mon, March 24th, 2025", "3-Apr-25")),
-      "months in German": csv(reformatDates("day", "24. März 2025", "3. April 2025")),
-      "dates at midnight": csv(reformatDates("day", "2025-03-24 00:00:00", "2025/04/03 12:00 AM")),
-      "Excel's day numbers": csv(reformatDates("day", "45740", "45750")),
-      "yes and no": csv(reformatDates("done", "YES", "no")),
-      "one and zero": csv(reformatDates("done", "1", "0")),
-      "a German Excel's truths": csv(reformatDates("done", "WAHR", "Falsch")),
-      "zeros kept by a formula": csv(reformatDates("code", '="007"', "")),
+      "decimal commas": csv(replaceColumn("unit_price", "1234,5", "0,75"), ";"),
+      "points between thousands": csv(replaceColumn("unit_price", "1.234,50", "0,75"), ";"),
+      "commas between thousands": csv(replaceColumn("unit_price", "$1,234.50", "$0.75")),
+      "a whole number whose comma another column explains": csv(replaceColumn("stock", "12,000", "3")),
+      "spaces between thousands": csv(replaceColumn("stock", "12\u202f000", "3")),
+      "apostrophes between thousands": csv(replaceColumn("stock", "12'000", "3.0")),
+      "day first": csv(replaceColumn("day", "24/03/2025", "03/04/2025")),
+      "month first": csv(replaceColumn("day", "3/24/2025", "4/3/2025")),
+      "dates with points": csv(replaceColumn("day", "24.03.2025", "3.4.2025")),
+      "months by name": csv(replaceColumn("day", "Mon, March 24th, 2025", "3-Apr-25")),
+      "months in German": csv(replaceColumn("day", "24. März 2025", "3. April 2025")),
+      "dates at midnight": csv(replaceColumn("day", "2025-03-24 00:00:00", "2025/04/03 12:00 AM")),
+      "Excel's day numbers": csv(replaceColumn("day", "45740", "45750")),
+      "yes and no": csv(replaceColumn("done", "YES", "no")),
+      "one and zero": csv(replaceColumn("done", "1", "0")),
+      "a German Excel's truths": csv(replaceColumn("done", "WAHR", "Falsch")),
+      "zeros kept by a formula": csv(replaceColumn("code", '="007"', "")),
       JSON: JSON.stringify(records),
       "JSON in a wrapper, with a mark": `\uFEFF${JSON.stringify({ items: records }, null, 2)}`,
       Excel: workbook,
       "Excel with a title and a blank row": () => workbook([["Stock list"], [null], ...sheet]),
       "Excel with every cell a text": () => workbook(clean),
       "Excel that counts days from 1904": async () => {
-        const earlier = await edited(await workbook(), /sheet1\.xml$/, (xml) =>
+        const earlier = await rewriteWorkbook(await workbook(), /sheet1\.xml$/, (xml) =>
           xml.replace(/>(457[45]0)</g, (_all, serial) => `>${serial - 1462}<`),
         );
-        return edited(earlier, /workbook\.xml$/, (xml) =>
+        return rewriteWorkbook(earlier, /workbook\.xml$/, (xml) =>
           xml.replace(/<workbookPr\s*\/>/, "").replace("<sheets>", '<workbookPr date1904="1"/><sheets>'),
         );
       },
     }),
   )("%s", async (_name, content) => {
-    await imported(app.user, "item", typeof content === "function" ? await content() : content);
+    await importFile(app.user, "item", typeof content === "function" ? await content() : content);
     expect(await stored()).toEqual(expected);
   });
 });
@@ -118,11 +127,11 @@ describe("what could be read in two ways is asked", () => {
   ])("%s: %j", async (heading, cells, answers) => {
     for (const [answer, values] of Object.entries(answers)) {
       await app.db.query("DELETE FROM item");
-      const preview = await upload(app.user, "item", csv(reformatDates(heading, ...cells)));
+      const preview = await upload(app.user, "item", csv(replaceColumn(heading, ...cells)));
       expect(preview.texts(".conflict legend")).toEqual([expect.stringContaining(`What does “${cells[0]}” mean?`)]);
-      const forced = await readAgain(preview, { _apply: "on" });
+      const forced = await resubmitPreview(preview, { _apply: "on" });
       expect([forced.$("[name=_apply]").length, await stored()]).toEqual([0, []]);
-      await confirm(await readAgain(preview, { [`convention:${heading}`]: answer }));
+      await confirm(await resubmitPreview(preview, { [`convention:${heading}`]: answer }));
       expect((await app.db.values("item", `name ${heading}`)).map(([, value]) => value)).toEqual(values);
     }
   });
@@ -130,7 +139,7 @@ describe("what could be read in two ways is asked", () => {
   test("a column that mixes two orders does not settle its doubtful dates", async () => {
     const preview = await upload(app.user, "item", "name,day\na,24/03/2025\nb,03/24/2025\nc,03/04/2025");
     expect(preview.texts(".conflict legend")).toEqual([expect.stringContaining("03/04/2025")]);
-    expect(errorsOf(await readAgain(preview, { "convention:day": "dmy" }))).toEqual([
+    expect(readErrors(await resubmitPreview(preview, { "convention:day": "dmy" }))).toEqual([
       ["3", "day", "03/24/2025", "This cannot be read in the way that was chosen for its column."],
     ]);
   });
@@ -138,7 +147,7 @@ describe("what could be read in two ways is asked", () => {
   test("a code page that is not Western is asked for", async () => {
     const preview = await upload(app.user, "item", iconv.encode("name,stock\nМолоко,1", "windows-1251"));
     expect(preview.notices).toContain("line 2 does not look like Windows-1252");
-    await confirm(await readAgain(preview, { encoding: "Windows-1251" }));
+    await confirm(await resubmitPreview(preview, { encoding: "Windows-1251" }));
     expect(await app.db.values("item", "name")).toEqual([["Молоко"]]);
   });
 
@@ -146,14 +155,14 @@ describe("what could be read in two ways is asked", () => {
     const sheets = ["Notes", "Items"].map((name) => ({ sheet: name, data: [["name"], [`From ${name}`]] }));
     const preview = await upload(app.user, "item", await writeExcelFile(sheets).toBuffer());
     expect(preview.texts(".report").join()).toContain("From Items");
-    await confirm(await readAgain(preview, { sheet: "Notes" }));
+    await confirm(await resubmitPreview(preview, { sheet: "Notes" }));
     expect(await app.db.values("item", "name")).toEqual([["From Notes"]]);
   });
 
   test("columns that match nothing are named, and can be matched by hand", async () => {
     const preview = await upload(app.user, "item", "name,On hand,code\nAnvil,4,x");
     expect(preview.texts(".notes li")).toContain("These columns are not imported: “On hand”.");
-    await confirm(await readAgain(preview, { "column:2": "stock", "column:3": "" }));
+    await confirm(await resubmitPreview(preview, { "column:2": "stock", "column:3": "" }));
     expect(await stored()).toEqual([["Anvil", null, null, null, 4, null]]);
   });
 });
@@ -178,7 +187,7 @@ describe("what cannot be read is an error with its row, column and cause", () =>
         ["b", cell],
       ])}`,
     );
-    expect(errorsOf(preview)).toEqual([["5", heading, expect.any(String), expect.stringContaining(cause)]]);
+    expect(readErrors(preview)).toEqual([["5", heading, expect.any(String), expect.stringContaining(cause)]]);
     expect(preview.$("[name=_apply]")).toHaveLength(0);
   });
 
@@ -190,28 +199,28 @@ describe("what cannot be read is an error with its row, column and cause", () =>
     ["id,name\n1,a\n1,b", "Row 2 is about the same record"],
     ["x,y\n1,2", "No heading in this file names a field"],
   ])("%j", async (content, cause) => {
-    expect(errorsOf(await upload(app.user, "item", content)).at(-1)[3]).toContain(cause);
+    expect(readErrors(await upload(app.user, "item", content)).at(-1)[3]).toContain(cause);
   });
 
   test("a failed formula is no empty cell", async () => {
-    const broken = await edited(await workbook(), /sheet1\.xml$/, (xml) =>
+    const broken = await rewriteWorkbook(await workbook(), /sheet1\.xml$/, (xml) =>
       xml.replace(/<c r="E2".*?<\/c>/, '<c r="E2" t="e"><f>1/0</f><v>#DIV/0!</v></c>'),
     );
-    expect(errorsOf(await upload(app.user, "item", broken))).toEqual([
+    expect(readErrors(await upload(app.user, "item", broken))).toEqual([
       ["2", "stock", "#DIV/0!", "The formula in this cell has failed."],
     ]);
   });
 
   test("zeros that Excel has dropped do not overwrite the stored ones", async () => {
     await app.db.insert("item", [{ id: 1, name: "Bond", code: "007" }]);
-    expect(errorsOf(await upload(app.user, "item", "id,code\n1,7"))[0][3]).toContain("without its leading zeros");
-    expect(countsOf(await upload(app.user, "item", "id,code\n1,007"))).toEqual({ unchanged: 1 });
+    expect(readErrors(await upload(app.user, "item", "id,code\n1,7"))[0][3]).toContain("without its leading zeros");
+    expect(readCounts(await upload(app.user, "item", "id,code\n1,007"))).toEqual({ unchanged: 1 });
   });
 });
 
 describe("a file that is no table, or is past a limit, is refused with the reason", () => {
   /** A zip whose directory states this size for its first part. */
-  const claiming = (bytes: Buffer, size: number) => {
+  const setDeclaredSize = (bytes: Buffer, size: number) => {
     bytes.writeUInt32LE(size, bytes.indexOf("PK\x01\x02") + 24);
     return bytes;
   };
@@ -222,7 +231,7 @@ describe("a file that is no table, or is past a limit, is refused with the reaso
       "Row 3 opens a quotation mark": 'name\na\n"b\nc',
       "old format": Buffer.from("d0cf11e0a1b11ae1", "hex"),
       "not a CSV, Excel or JSON file": "%PDF-1.7",
-      "not an Excel workbook": () => zipped({ "word/document.xml": "<a/>" }),
+      "not an Excel workbook": () => createZip({ "word/document.xml": "<a/>" }),
       "or it is damaged": async () => (await workbook()).subarray(0, 900),
       "line 2": '[{"name": "a"},\n{"name" "b"}]',
       "has one name twice": '[{"name": "a", "name": "b"}]',
@@ -230,9 +239,10 @@ describe("a file that is no table, or is past a limit, is refused with the reaso
       "50 MB at most": () => Buffer.alloc(50 * 2 ** 20 + 1, "a"),
       "100,000 rows at most": `name\n${"a\n".repeat(100_001)}`,
       "500 columns at most": `name${",x".repeat(500)}\na`,
-      "unpacks to more than 250 MB": async () => claiming(await zipped({ "xl/a.xml": "<a/>" }), 300 * 2 ** 20),
+      "unpacks to more than 250 MB": async () =>
+        setDeclaredSize(await createZip({ "xl/a.xml": "<a/>" }), 300 * 2 ** 20),
       "Save it again as .xlsx": async () =>
-        claiming(await zipped({ "xl/workbook.xml": `<a>${" ".repeat(1e6)}</a>` }), 100),
+        setDeclaredSize(await createZip({ "xl/workbook.xml": `<a>${" ".repeat(1e6)}</a>` }), 100),
     }),
   )("%s", async (message, content) => {
     const preview = await upload(app.user, "item", typeof content === "function" ? await content() : content);

@@ -3,8 +3,17 @@ import { describe, expect, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
 import { useSite } from "../support/site.js";
-import { everything, undo, unstamped, useTeam } from "../support/team.js";
-import { confirm, countsOf, errorsOf, exported, imported, readAgain, roundTrips, upload } from "../support/transfer.js";
+import { allRights, undo, omitUpdatedAt, useTeam } from "../support/team.js";
+import {
+  confirm,
+  readCounts,
+  readErrors,
+  exportFile,
+  importFile,
+  resubmitPreview,
+  previewRoundTrips,
+  upload,
+} from "../support/transfer.js";
 
 describe.each(providers)("importing on %s", (provider) => {
   const app = useSite(provider, shop, true);
@@ -14,7 +23,7 @@ describe.each(providers)("importing on %s", (provider) => {
   test("the preview writes nothing, the import is one entry in the history, and it can be undone", async () => {
     const before = await app.db.dump();
     const preview = await upload(app.user, "Order", file);
-    expect(countsOf(preview)).toEqual({ created: 1, updated: 1, unchanged: 1 });
+    expect(readCounts(preview)).toEqual({ created: 1, updated: 1, unchanged: 1 });
     const changes = await app.user.get(preview.$("[data-tab=updated]").attr("href"));
     expect(changes.texts(".report dl > div")).toEqual(["Customer Bolt → Acme", "Ship to Rome → Pisa"]);
     expect(await app.db.dump()).toEqual(before);
@@ -28,7 +37,7 @@ describe.each(providers)("importing on %s", (provider) => {
     ]);
     expect((await app.db.dump()).Order[0]).toBe(before.Order[0]);
     await undo(done);
-    expect(unstamped(await app.db.dump())).toEqual(unstamped(before));
+    expect(omitUpdatedAt(await app.db.dump())).toEqual(omitUpdatedAt(before));
   });
 
   test("a confirmation that is sent twice imports once", async () => {
@@ -53,43 +62,43 @@ describe.each(providers)("importing on %s", (provider) => {
     await app.db.query(`UPDATE "Order" SET "shipTo" = 'Nice' WHERE id = 2`);
     const before = await app.db.dump();
     const refused = await confirm(preview);
-    expect(errorsOf(refused)).toEqual([
+    expect(readErrors(refused)).toEqual([
       ["3", "Ship to", "Pisa", "Someone else has changed this to “Nice” since the preview."],
     ]);
     expect(await app.db.dump()).toEqual(before);
-    await confirm(await readAgain(refused));
+    await confirm(await resubmitPreview(refused));
     expect((await orders())[1]).toEqual(["R2", 1, "Pisa", 7]);
   });
 
   test("a record that was deleted since the preview is reported", async () => {
     const preview = await upload(app.user, "Order", file);
     await app.db.query(`DELETE FROM "Order" WHERE id = 2`);
-    expect(errorsOf(await confirm(preview))).toEqual([["3", "", "", expect.stringContaining("has deleted this")]]);
+    expect(readErrors(await confirm(preview))).toEqual([["3", "", "", expect.stringContaining("has deleted this")]]);
     expect(await orders()).toHaveLength(1);
   });
 
   test("a rule that only the database knows names its row among many, and nothing is saved", async () => {
     const before = await app.db.dump();
     const rows = Array.from({ length: 30 }, (_, at) => `N${at},1,Here,${at === 17 ? 10 : 1}`);
-    const refused = await imported(app.user, "Order", `reference,customerId,shipTo,firstDay\n${rows.join("\n")}`);
-    expect(errorsOf(refused).map(([row]) => row)).toEqual(["19"]);
+    const refused = await importFile(app.user, "Order", `reference,customerId,shipTo,firstDay\n${rows.join("\n")}`);
+    expect(readErrors(refused).map(([row]) => row)).toEqual(["19"]);
     expect(await app.db.dump()).toEqual(before);
   });
 
   test("every error is listed, and a name that two records have is not guessed", async () => {
     await app.db.insert("Customer", [{ id: 3, name: "Bolt" }]);
     const rows = "id,Reference,Customer,Ship to\n,N1,Bolt,x\n,N2,Nobody,\n1,R2,Acme,x\n,N3,Bolt (#3),x";
-    expect(errorsOf(await upload(app.user, "Order", rows))).toEqual([
+    expect(readErrors(await upload(app.user, "Order", rows))).toEqual([
       ["2", "Customer", "Bolt", expect.stringContaining("#2, #3")],
       ["3", "Customer", "Nobody", expect.stringContaining("there is none")],
       ["3", "Ship to", "", expect.stringMatching(/required|Fill|Enter/)],
       ["4", "Reference", "R2", expect.stringContaining("already")],
     ]);
-    expect(countsOf(await upload(app.user, "Order", "Reference,Customer\nR2,Bolt"))).toEqual({ unchanged: 1 });
+    expect(readCounts(await upload(app.user, "Order", "Reference,Customer\nR2,Bolt"))).toEqual({ unchanged: 1 });
   });
 
   test("new rows may bring their keys and name each other, and the next form's key comes after them", async () => {
-    await imported(app.user, "Role", "id,name,Parent\n200002,junior,senior\n200001,senior,#1");
+    await importFile(app.user, "Role", "id,name,Parent\n200002,junior,senior\n200001,senior,#1");
     await (await app.user.open("/Role/-/new")).set({ name: "later" }).save();
     expect(await app.db.values("Role", "id name parentId", "id > 3")).toEqual([
       [200001, "senior", 1],
@@ -99,7 +108,7 @@ describe.each(providers)("importing on %s", (provider) => {
   });
 
   test("JSON adds and changes rows at every depth, sets links, and removes no row", async () => {
-    const [order] = JSON.parse(await exported(app.user, "Order", "format=json"));
+    const [order] = JSON.parse(await exportFile(app.user, "Order", "format=json"));
     order.lines = [
       { productId: 2, quantity: 21, remarks: [{ words: "new" }] },
       { productId: "Easel", quantity: 1 },
@@ -112,7 +121,7 @@ describe.each(providers)("importing on %s", (provider) => {
       shipTo: "Graz",
       shipments: [{ code: "S9", parcels: [{ label: "z" }] }],
     };
-    await imported(app.user, "Order", [order, copy]);
+    await importFile(app.user, "Order", [order, copy]);
     expect(await app.db.values("OrderLine", "productId quantity", `"orderId" = 1`)).toEqual([
       [1, 10],
       [2, 21],
@@ -129,7 +138,7 @@ describe.each(providers)("importing on %s", (provider) => {
   });
 
   test("a cell lists links by name, and unique values can trade places", async () => {
-    await imported(app.user, "Order", "id,reference,Tags\n1,R2,\n2,R1,A; d");
+    await importFile(app.user, "Order", "id,reference,Tags\n1,R2,\n2,R1,A; d");
     expect(await app.db.values("Order", "id reference")).toEqual([
       [1, "R2"],
       [2, "R1"],
@@ -140,7 +149,7 @@ describe.each(providers)("importing on %s", (provider) => {
   test("rows are written together, and not with a statement each", async () => {
     const rows = (town: string) => Array.from({ length: 60 }, (_, at) => `N${at},Acme,${town} ${at}`).join("\n");
     const writes = async (town: string) =>
-      (await app.writesOf(() => imported(app.user, "Order", `reference,Customer,shipTo\n${rows(town)}`))).length;
+      (await app.captureWrites(() => importFile(app.user, "Order", `reference,Customer,shipTo\n${rows(town)}`))).length;
     // MySQL cannot say which keys it gave to several rows.
     expect([await writes("Old"), await writes("New")]).toEqual([provider === "mysql" ? 60 : 1, 1]);
     expect(await app.db.values("Order", "shipTo", "reference = 'N59'")).toEqual([["New 59"]]);
@@ -150,7 +159,8 @@ describe.each(providers)("importing on %s", (provider) => {
     "%s comes back unchanged from its exports",
     async (model) => {
       const unchanged = shop.rows[model].length;
-      for (const counts of Object.values(await roundTrips(app.user, model))) expect(counts).toEqual({ unchanged });
+      for (const counts of Object.values(await previewRoundTrips(app.user, model)))
+        expect(counts).toEqual({ unchanged });
     },
   );
 });
@@ -172,7 +182,7 @@ describe("importing and exporting with rights and hooks", () => {
     },
     roles: {
       seller: {
-        can: everything,
+        can: allRights,
         models: { Order: { scope: () => ({ customerId: 1 }), hidden: ["freight"], readOnly: ["rush"] } },
       },
       fixer: { can: ["view", "update"] },
@@ -181,13 +191,13 @@ describe("importing and exporting with rights and hooks", () => {
   });
 
   test("rules speak in the preview, and hooks when it is confirmed", async () => {
-    expect(errorsOf(await upload(team.admin, "Product", "name\nFile\nAx"))).toEqual([
+    expect(readErrors(await upload(team.admin, "Product", "name\nFile\nAx"))).toEqual([
       ["3", "name", "Ax", "Too short."],
     ]);
-    expect(errorsOf(await imported(team.admin, "Product", "name\nFile\nBomb"))).toEqual([
+    expect(readErrors(await importFile(team.admin, "Product", "name\nFile\nBomb"))).toEqual([
       ["3", "name", "Bomb", "Not that."],
     ]);
-    await imported(team.admin, "Product", "name\nFile\nGlue");
+    await importFile(team.admin, "Product", "name\nFile\nGlue");
     expect(await team.db.values("Product", "name", "id > 5")).toEqual([["FILE"], ["GLUE"]]);
   });
 
@@ -195,8 +205,8 @@ describe("importing and exporting with rights and hooks", () => {
     const before = await team.db.dump();
     for (const file of ["id,shipTo\n2,Mine", "id,customerId\n1,2", "reference,shipTo,customerId\nR2,Mine,1"]) {
       let page = await upload(team.seller, "Order", file);
-      if (errorsOf(page).length === 0) page = await confirm(page);
-      expect([errorsOf(page).length > 0, page.html.includes("Rome")]).toEqual([true, false]);
+      if (readErrors(page).length === 0) page = await confirm(page);
+      expect([readErrors(page).length > 0, page.html.includes("Rome")]).toEqual([true, false]);
     }
     expect(await team.db.dump()).toEqual(before);
   });
@@ -210,10 +220,10 @@ describe("importing and exporting with rights and hooks", () => {
 
   test("an export holds neither what is out of scope, nor hidden fields, nor secrets", async () => {
     await team.db.query(`UPDATE "User" SET "passwordHash" = 'hush'`);
-    for (const way of ["format=csv&columns=all", "format=json"]) {
-      const text = String(await exported(team.seller, "Order", way));
+    for (const query of ["format=csv&columns=all", "format=json"]) {
+      const text = String(await exportFile(team.seller, "Order", query));
       expect([/Oslo/.test(text), /Rome|freight/i.test(text)]).toEqual([true, false]);
-      expect(String(await exported(team.admin, "User", way))).not.toMatch(/hush|passwordHash/);
+      expect(String(await exportFile(team.admin, "User", query))).not.toMatch(/hush|passwordHash/);
     }
   });
 
@@ -228,7 +238,7 @@ describe("importing and exporting with rights and hooks", () => {
   test("each row needs the right for what it does, and a preview is its maker's alone", async () => {
     expect((await team.reader.get("/Tag/-/import")).status).toBe(403);
     const preview = await upload(team.fixer, "Tag", "id,name\n1,Changed\n,New");
-    expect(errorsOf(preview)).toEqual([["3", "", "", expect.stringContaining("would add one")]]);
+    expect(readErrors(preview)).toEqual([["3", "", "", expect.stringContaining("would add one")]]);
     expect((await (await team.admin.get(preview.form.action)).follow()).notices).toContain("expired");
   });
 });

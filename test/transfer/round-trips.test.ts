@@ -1,38 +1,38 @@
 import { join, resolve } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { emptyDatabase } from "../support/databases.js";
+import { createEmptyDatabase } from "../support/databases.js";
 import { createDemo } from "../support/demo.js";
 import { openDriver } from "../support/drivers.js";
-import { hasSamples, sampleDatabase } from "../support/samples.js";
+import { hasSamples, createSampleDatabase } from "../support/samples.js";
 import { serve } from "../support/site.js";
-import { roundTrips } from "../support/transfer.js";
+import { previewRoundTrips } from "../support/transfer.js";
 
 /** The number of tables, after checking that every row of each comes back unchanged from every kind of export. */
-async function comeBack(db, options = {}): Promise<number> {
+async function expectRoundTrips(db, options = {}): Promise<number> {
   const app = await serve(db, options);
   onTestFinished(() => app.stop().then(db.drop));
   const models = [...app.site.schema.aggregates.values()].map(({ model }) => model).filter(({ key }) => key.length > 0);
   for (const { name, table } of models) {
     const [{ count }] = await db.query(`SELECT count(*) AS count FROM "${table}"`);
-    for (const [way, counts] of Object.entries(await roundTrips(app.user, name))) {
-      expect([name, way, counts]).toEqual([name, way, count > 0 ? { unchanged: count } : {}]);
+    for (const [format, counts] of Object.entries(await previewRoundTrips(app.user, name))) {
+      expect([name, format, counts]).toEqual([name, format, count > 0 ? { unchanged: count } : {}]);
     }
   }
   return models.length;
 }
 
 test("every table of the demo comes back unchanged", async () => {
-  const empty = await emptyDatabase("sqlite");
+  const empty = await createEmptyDatabase("sqlite");
   const address = join(empty.folder, "demo.db");
   createDemo(address);
   const { query, close } = await openDriver("sqlite", address);
   const db = { ...empty, address, query, drop: () => close().then(empty.drop) };
-  expect(await comeBack(db, { schema: resolve("prisma/schema.prisma") })).toBeGreaterThan(10);
+  expect(await expectRoundTrips(db, { schema: resolve("prisma/schema.prisma") })).toBeGreaterThan(10);
 });
 
 test.skipIf(!hasSamples).each([
   ["northwind", 13],
   ["chinook", 11],
 ])("every table of %s comes back unchanged", async (name, tables) => {
-  expect(await comeBack(await sampleDatabase(name))).toBe(tables);
+  expect(await expectRoundTrips(await createSampleDatabase(name))).toBe(tables);
 });

@@ -3,23 +3,23 @@ import { describe, expect, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
 import { editAtRandom } from "../support/random-edit.js";
-import { chance, randomOrder, settings, store } from "../support/random-orders.js";
+import { chance, drawOrder, getPropertySettings, storeOrder } from "../support/random-orders.js";
 import { useSite } from "../support/site.js";
-import { undo, unstamped } from "../support/team.js";
+import { undo, omitUpdatedAt } from "../support/team.js";
 
 describe.each(providers)("random saves on %s", (provider) => {
   const app = useSite(provider, {
     ...shop,
     rows: { ...shop.rows, Product: [...shop.rows.Product, { id: 6, name: "Funnel" }] },
   });
-  const dump = async () => unstamped(await app.db.dump());
+  const dump = async () => omitUpdatedAt(await app.db.dump());
 
   test("are each taken back exactly by their undo, the newest first", async () => {
     const seen = { undone: 0, deleted: 0, cascaded: 0 };
     const property = fc.asyncProperty(fc.noBias(fc.gen()), async (draw) => {
       await app.db.reset();
-      const order = randomOrder(draw);
-      await store(app.db, order);
+      const order = drawOrder(draw);
+      await storeOrder(app.db, order);
       const scanned = order.shipments.flatMap(({ parcels }) => parcels).filter(() => chance(draw, 40));
       await app.db.insert(
         "Scan",
@@ -31,8 +31,8 @@ describe.each(providers)("random saves on %s", (provider) => {
       const save = async (form) => {
         const before = await dump();
         let page = await form.submit();
-        const stamp = page.$("[name=_confirm][type=checkbox]").attr("value");
-        if (stamp) [page] = [await page.form.set({ _confirm: stamp }).submit(), seen.cascaded++];
+        const confirmationHash = page.$("[name=_confirm][type=checkbox]").attr("value");
+        if (confirmationHash) [page] = [await page.form.set({ _confirm: confirmationHash }).submit(), seen.cascaded++];
         const saved = await page.follow();
         if (!saved.notices.includes("nothing to save")) steps.push({ before, saved });
       };
@@ -47,7 +47,7 @@ describe.each(providers)("random saves on %s", (provider) => {
         seen.undone++;
       }
     });
-    await fc.assert(property, settings(20));
+    await fc.assert(property, getPropertySettings(20));
     expect(
       Object.values(seen).every((count) => count > 2),
       JSON.stringify(seen),

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { config, rows, tables } from "../fixtures/office.js";
 import { useSqlite } from "../support/sqlite-site.js";
-import { undo, undoPreview } from "../support/team.js";
+import { undo, openUndoPreview } from "../support/team.js";
 
 describe("an undo after other things have happened", () => {
   const app = useSqlite(tables, rows, config);
@@ -11,7 +11,7 @@ describe("an undo after other things have happened", () => {
   test("counts the rows that a cascade would take, of its own model too", async () => {
     const made = await save("/folder/-/new", { name: "Top" });
     await app.db.script("INSERT INTO folder VALUES (2, 'a', 1), (3, 'b', 1)");
-    expect((await undoPreview(made)).texts("[data-effect=delete] li")).toEqual(["2 folders as “Parent”"]);
+    expect((await openUndoPreview(made)).texts("[data-effect=delete] li")).toEqual(["2 folders as “Parent”"]);
   });
 
   test("brings back odd values and both references, and can be redone", async () => {
@@ -30,7 +30,7 @@ describe("an undo after other things have happened", () => {
   ])("asks before a redo takes a cascaded row that was edited, and can keep %s", async (side, titles) => {
     const undone = await undo(await save("/person/3/delete"));
     await save("/remark/1/edit", { title: "Edited" });
-    const preview = await undoPreview(undone);
+    const preview = await openUndoPreview(undone);
     expect(preview.texts(".conflict li")).toEqual(["Title changed from “By Cy” to “Edited”"]);
     await preview.form.choose(side).save();
     expect(await app.db.values("remark", "title")).toEqual(titles);
@@ -39,7 +39,7 @@ describe("an undo after other things have happened", () => {
   test("leaves out a cascaded row whose other parent has gone", async () => {
     const deleted = await save("/person/3/delete");
     await save("/post/2/delete");
-    const preview = await undoPreview(deleted);
+    const preview = await openUndoPreview(deleted);
     expect(preview.texts(".notice li")).toEqual([expect.stringContaining("“By Cy” cannot go back")]);
     await preview.form.save();
     expect([await app.db.values("person", "id"), await app.db.values("remark", "id")]).toEqual([[[1], [2], [3]], []]);
@@ -51,16 +51,16 @@ describe("an undo after other things have happened", () => {
     const deleted = await save("/person/3/delete");
     await save("/person/-/new", { name: "Stranger", status: "paid" });
     const before = await all();
-    expect((await undoPreview(edited)).notices).toContain("nothing to undo");
-    expect([(await (await undoPreview(unpaid)).form.submit()).notices, await all()]).toEqual([
+    expect((await openUndoPreview(edited)).notices).toContain("nothing to undo");
+    expect([(await (await openUndoPreview(unpaid)).form.submit()).notices, await all()]).toEqual([
       expect.stringContaining("deleted since. Undo that first"),
       before,
     ]);
 
-    const [first, second] = [await undoPreview(deleted), await undoPreview(deleted)];
+    const [first, second] = [await openUndoPreview(deleted), await openUndoPreview(deleted)];
     await first.form.save();
     await second.form.save();
-    expect((await undoPreview(deleted)).notices).toContain("already been undone");
+    expect((await openUndoPreview(deleted)).notices).toContain("already been undone");
     expect([
       await app.db.values("person", "id status", "id > 2"),
       await app.db.values("remark", "author"),
@@ -76,7 +76,7 @@ describe("an undo after other things have happened", () => {
   });
 
   test("has not read the long texts of rows that only lose a reference", async () => {
-    const statements = await app.statementsOf(() => save("/person/3/delete"));
+    const statements = await app.captureStatements(() => save("/person/3/delete"));
     expect(statements.filter((sql) => sql.includes("`body`"))).toEqual([]);
   });
 });

@@ -5,7 +5,7 @@ import { tangles } from "../fixtures/tangles.js";
 import { useTypes } from "../support/both-ways.js";
 import { providers } from "../support/drivers.js";
 import { useSite } from "../support/site.js";
-import { rowChanges, undo, undoPreview, useTeam } from "../support/team.js";
+import { readRowChanges, undo, openUndoPreview, useTeam } from "../support/team.js";
 
 describe.each(providers)("undo with options on %s", (provider) => {
   const events = [];
@@ -31,7 +31,7 @@ describe.each(providers)("undo with options on %s", (provider) => {
     const before = await team.db.dump();
     await undo(await (await open("/Project/1/edit")).set({ urgent: "on" }).save());
     expect([events.slice(-2), await team.db.dump()]).toEqual([["update by admin", "update by admin"], before]);
-    const preview = await undoPreview(await (await open("/Project/1/edit")).set({ stage: "signed" }).save());
+    const preview = await openUndoPreview(await (await open("/Project/1/edit")).set({ stage: "signed" }).save());
     const page = await preview.form.submit();
     expect([page.status, page.texts(".notice li"), await team.db.values("Project", "stage", `"id" = 1`)]).toEqual([
       422,
@@ -72,7 +72,7 @@ describe.each(providers)("undo with options on %s", (provider) => {
       { id: "large", file: randomBytes(5_000_001) },
     ]);
     const saved = await (await open("/Note/small/edit")).set({ file: new File([randomBytes(200)], "new") }).save();
-    expect(rowChanges(await team.admin.get("/Note/small/history"))).toEqual([
+    expect(readRowChanges(await team.admin.get("/Note/small/history"))).toEqual([
       "Changed note small File File, 3 KB → File, 200 bytes",
     ]);
     await undo(saved);

@@ -2,11 +2,11 @@ import { describe, expect, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
 import { useSite } from "../support/site.js";
-import { rowChanges, undo, undoPreview, unstamped } from "../support/team.js";
+import { readRowChanges, undo, openUndoPreview, omitUpdatedAt } from "../support/team.js";
 
 describe.each(providers)("undo on %s", (provider) => {
   const app = useSite(provider, shop);
-  const dump = async () => unstamped(await app.db.dump());
+  const dump = async () => omitUpdatedAt(await app.db.dump());
   const values = (...args) => app.db.values(...args);
   const change = async (edit, path = "/Order/1/edit") => {
     const form = await app.user.open(path);
@@ -18,8 +18,8 @@ describe.each(providers)("undo on %s", (provider) => {
 
   test("shows what it will do, writes nothing until asked, and happens once", async () => {
     const saved = await change((form) => form.set({ shipTo: "Bonn" }).remove(form.row("quantity", 30)));
-    const [after, preview] = [await app.db.dump(), await undoPreview(saved)];
-    expect([rowChanges(preview), await app.db.dump()]).toEqual([
+    const [after, preview] = [await app.db.dump(), await openUndoPreview(saved)];
+    expect([readRowChanges(preview), await app.db.dump()]).toEqual([
       ["Change order “R1” Ship to Bonn → Oslo", "Bring back order line “Chain” Order R1 Product Chain Quantity 30"],
       after,
     ]);
@@ -30,7 +30,7 @@ describe.each(providers)("undo on %s", (provider) => {
       [[10], [20], [30]],
     ]);
     await app.user.get("/");
-    const again = await undoPreview(saved);
+    const again = await openUndoPreview(saved);
     expect([again.notices, again.$("main form").length]).toEqual(["This has already been undone.", 0]);
   });
 
@@ -101,7 +101,7 @@ describe.each(providers)("undo on %s", (provider) => {
   ])("raises a later edit of the same field as a conflict, and can keep %s", async (side, shipTo, customerId) => {
     await app.db.insert("Customer", [{ id: 3, name: "Cog" }]);
     const saved = await change((form) => form.set({ shipTo: "Bonn", customerId: 2, freight: 6 }));
-    const early = await undoPreview(saved);
+    const early = await openUndoPreview(saved);
     await change((form) => form.set({ shipTo: "Cork", customerId: 3 }));
     const page = await early.form.submit();
     expect([page.status, page.texts(".side-value")]).toEqual([409, ["Bolt", "Cog", "Acme", "Bonn", "Cork", "Oslo"]]);
@@ -117,7 +117,7 @@ describe.each(providers)("undo on %s", (provider) => {
       form.fill("shipments[new1]", { code: "S9" }).fill("shipments[new1][parcels][new2]", { label: "p" }),
     );
     await change((form) => form.fill(`${form.row("code", "S9")}[parcels][new1]`, { label: "q" }));
-    const preview = await undoPreview(saved);
+    const preview = await openUndoPreview(saved);
     expect(preview.texts(".conflict li")).toEqual(["Parcel “q” was added"]);
     await preview.form.choose(side).save();
     expect((await values("Parcel", "label", `"label" > 'd'`)).flat()).toEqual(labels);
@@ -132,7 +132,7 @@ describe.each(providers)("undo on %s", (provider) => {
     );
     await change((form) => form.remove(form.row("quantity", 11)).remove(form.row("code", "S2")));
     await change(() => {}, "/Tag/3/delete");
-    const preview = await undoPreview(saved);
+    const preview = await openUndoPreview(saved);
     expect(preview.texts(".notice li")).toEqual([
       expect.stringMatching(/^Order line “Anvil” has been deleted or moved away since/),
       expect.stringMatching(/^Parcel “d” cannot go back/),
@@ -164,7 +164,7 @@ describe.each(providers)("undo on %s", (provider) => {
     );
     const saved = await change(() => {}, "/Order/1/delete");
     await app.db.query(`UPDATE "Review" SET "orderId" = 2 WHERE "id" = 2`);
-    await (await undoPreview(saved)).form.choose("theirs").save();
+    await (await openUndoPreview(saved)).form.choose("theirs").save();
     expect(await values("Review", "id orderId")).toEqual([
       [1, 1],
       [2, 2],
@@ -179,13 +179,13 @@ describe.each(providers)("undo on %s", (provider) => {
     const [[id]] = await values("Product", "id", `"name" = 'New'`);
     await change((form) => form.set({ reference: "R2" }).fill("lines[new1]", { productId: id, quantity: 1 }));
     const before = await app.db.dump();
-    const page = await (await undoPreview(saved)).form.submit();
+    const page = await (await openUndoPreview(saved)).form.submit();
     expect([page.status, page.texts(".notice li"), await app.db.dump()]).toEqual([
       422,
       ["Order “R2” › Reference: Another record already has this."],
       before,
     ]);
-    const blocked = await undoPreview(made);
+    const blocked = await openUndoPreview(made);
     expect([blocked.texts("[data-effect=block] li"), blocked.$("main form").length]).toEqual([["1 order line"], 0]);
   });
 
@@ -195,7 +195,7 @@ describe.each(providers)("undo on %s", (provider) => {
     expect(await values("Ticket", "title version")).toEqual([["Leak", 7]]);
     const saved = await change((form) => form.set({ title: "Let" }), "/Contract/1/edit");
     await change((form) => form.set({ title: "Rent" }), "/Contract/1/edit");
-    expect((await undoPreview(saved)).texts(".conflict legend")).toContainEqual(
+    expect((await openUndoPreview(saved)).texts(".conflict legend")).toContainEqual(
       expect.stringContaining("must be checked"),
     );
   });

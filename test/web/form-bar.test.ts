@@ -3,7 +3,7 @@ import { shop } from "../fixtures/shop.js";
 import { studio } from "../fixtures/studio.js";
 import { providers } from "../support/drivers.js";
 import { useSite } from "../support/site.js";
-import { rowChanges, useTeam } from "../support/team.js";
+import { readRowChanges, useTeam } from "../support/team.js";
 
 describe.each(providers)("the buttons of a form on %s", (provider) => {
   const app = useSite(provider, shop);
@@ -25,7 +25,7 @@ describe.each(providers)("the buttons of a form on %s", (provider) => {
     const page = await (await edited()).set({ freight: "x" }).press("review:");
     expect([
       page.texts(".row-change summary"),
-      rowChanges(page)[0],
+      readRowChanges(page)[0],
       Object.keys(page.errors),
       await app.db.dump(),
     ]).toEqual([

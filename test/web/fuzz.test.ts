@@ -8,13 +8,22 @@ import { joinKey, splitKey } from "../../src/schema/key-text.js";
 import { shop } from "../fixtures/shop.js";
 import { useTypes } from "../support/both-ways.js";
 import { providers } from "../support/drivers.js";
-import { settings } from "../support/random-orders.js";
+import { getPropertySettings } from "../support/random-orders.js";
 import { useSite } from "../support/site.js";
 
-const poison = ["__proto__", "constructor", "prototype", "toString", "valueOf", "hasOwnProperty", "length", "then"];
-const nasty = fc.oneof(
+const prototypeKeys = [
+  "__proto__",
+  "constructor",
+  "prototype",
+  "toString",
+  "valueOf",
+  "hasOwnProperty",
+  "length",
+  "then",
+];
+const awkwardText = fc.oneof(
   fc.constantFrom(
-    ...poison,
+    ...prototypeKeys,
     "",
     " ",
     "on",
@@ -56,13 +65,13 @@ const nasty = fc.oneof(
   fc.string({ unit: "binary", maxLength: 12 }),
 );
 const keyText = fc.oneof(
-  nasty,
-  fc.array(nasty, { minLength: 1, maxLength: 3 }).map(joinKey),
+  awkwardText,
+  fc.array(awkwardText, { minLength: 1, maxLength: 3 }).map(joinKey),
   fc.stringMatching(/^[~,\dA-Fa-z-]{1,12}$/),
 );
 
 /** Names that a form really has, cut up and put together with ours and with others. */
-function namesFrom(real: string[]) {
+function generateNames(real: string[]) {
   const known = fc.constantFrom(...real);
   const word = fc.oneof(
     fc.constantFrom(...new Set(real.flatMap((name) => name.split(/[[\]]+/)))),
@@ -78,11 +87,11 @@ function namesFrom(real: string[]) {
       "_clear:photo",
       "_typed:passwordHash",
       "_answer:x",
-      ...poison,
+      ...prototypeKeys,
     ),
-    nasty,
+    awkwardText,
   );
-  const grown = fc.tuple(known, fc.nat(5), fc.array(word, { maxLength: 3 })).map(([name, keep, more]) => {
+  const mutated = fc.tuple(known, fc.nat(5), fc.array(word, { maxLength: 3 })).map(([name, keep, more]) => {
     const [head = "", ...rest] = [
       ...name
         .split(/[[\]]+/)
@@ -94,22 +103,22 @@ function namesFrom(real: string[]) {
   });
   return fc.oneof(
     { arbitrary: known, weight: 2 },
-    { arbitrary: grown, weight: 3 },
-    fc.tuple(known, nasty).map((parts) => parts.join("")),
+    { arbitrary: mutated, weight: 3 },
+    fc.tuple(known, awkwardText).map((parts) => parts.join("")),
   );
 }
 
-function pairsFrom(form, most: number) {
-  const names = namesFrom(form.pairs.map(([name]) => name).filter((name) => !/^_(csrf|base)$/.test(name)));
+function generateFormData(form, maxEntries: number) {
+  const names = generateNames(form.formData.map(([name]) => name).filter((name) => !/^_(csrf|base)$/.test(name)));
   const action = fc
     .tuple(fc.constantFrom("add", "up", "down", "show", "x"), names)
     .map((parts) => ["_action", parts.join(":")]);
   const pair = fc.oneof(
-    { arbitrary: fc.tuple(names, fc.oneof(nasty, nasty, names)), weight: 20 },
+    { arbitrary: fc.tuple(names, fc.oneof(awkwardText, awkwardText, names)), weight: 20 },
     fc.tuple(fc.constant("_has"), names),
     action,
   );
-  return fc.array(pair, { minLength: 1, maxLength: most });
+  return fc.array(pair, { minLength: 1, maxLength: maxEntries });
 }
 
 const prototypes = () =>
@@ -118,18 +127,18 @@ const clean = prototypes();
 afterEach(() => expect([prototypes(), {}.polluted]).toEqual([clean, undefined]));
 
 /** Posts a form with pairs laid over it. A hang would end the test by its time limit. */
-async function fuzzForm(app, path: string, runs: number, most: number, reset: () => Promise<unknown>) {
+async function fuzzForm(app, path: string, runs: number, maxEntries: number, reset: () => Promise<unknown>) {
   const statuses = new Set();
-  app.user.hasty = true;
+  app.user.fastParsing = true;
   await reset();
   let form = await app.user.open(path);
-  const property = fc.asyncProperty(pairsFrom(form, most), async (pairs) => {
-    const { status } = await app.user.post(form.action, [...form.pairs, ...pairs]);
+  const property = fc.asyncProperty(generateFormData(form, maxEntries), async (formData) => {
+    const { status } = await app.user.post(form.action, [...form.formData, ...formData]);
     expect(status, app.logged.at(-1)).toBeLessThan(500);
     statuses.add(status);
     if (status === 303) form = await reset().then(() => app.user.open(path));
   });
-  await fc.assert(property, settings(runs));
+  await fc.assert(property, getPropertySettings(runs));
   return [...statuses];
 }
 
@@ -148,7 +157,7 @@ describe.each(providers)("fuzzing on %s", (provider) => {
   });
 
   test("no key or cursor in an address does", async () => {
-    const places = [
+    const pathTemplates = [
       "/Thing/$",
       "/Part/$/edit",
       "/PartUse/$",
@@ -163,13 +172,13 @@ describe.each(providers)("fuzzing on %s", (provider) => {
       "/-/users/$",
       "/$",
     ];
-    const property = fc.asyncProperty(fc.constantFrom(...places), keyText, async (place, key) => {
+    const property = fc.asyncProperty(fc.constantFrom(...pathTemplates), keyText, async (pathTemplate, key) => {
       const { status } = await types.user.get(
-        place.replace("$", () => encodeURIComponent(key.toWellFormed()).slice(0, 2000)),
+        pathTemplate.replace("$", () => encodeURIComponent(key.toWellFormed()).slice(0, 2000)),
       );
       expect(status, types.logged.at(-1)).toBeLessThan(500);
     });
-    await fc.assert(property, settings(120));
+    await fc.assert(property, getPropertySettings(120));
   });
 
   if (provider !== "sqlite") return;
@@ -179,13 +188,14 @@ describe.each(providers)("fuzzing on %s", (provider) => {
     const node = schema.aggregates.get("Order");
     const base = takeSnapshot(node, await repository.load(system, node, { id: 1 }), signer.digest);
     const stored = (row) => [row.base?.key ?? [], ...[...row.children.values()].flat().flatMap(stored)].flat();
-    const bind = (pairs) => bindForm(node, { formId: "", base }, new URLSearchParams(pairs), signer).submission.mine;
+    const bind = (formData) =>
+      bindForm(node, { formId: "", base }, new URLSearchParams(formData), signer).submission.mine;
     const all = stored(bind([])).sort();
-    const property = fc.property(pairsFrom(await app.user.open("/Order/1/edit"), 30), (pairs) => {
-      const short = pairs.filter(([name, text]) => !name.includes("_find:") || text.length <= 200);
+    const property = fc.property(generateFormData(await app.user.open("/Order/1/edit"), 30), (formData) => {
+      const short = formData.filter(([name, text]) => !name.includes("_find:") || text.length <= 200);
       expect(stored(bind(short)).sort()).toEqual(all);
     });
-    fc.assert(property, settings(2000));
+    fc.assert(property, getPropertySettings(2000));
   });
 
   test("the key parser takes any text, and gives each row one spelling of parts", () => {
@@ -195,6 +205,6 @@ describe.each(providers)("fuzzing on %s", (provider) => {
       if (parts) expect(joinKey(parts)).toBe(text);
       if (values) expect(valuesOfKey(key, keyOf(key, values))).toEqual(values);
     });
-    fc.assert(property, settings(5000));
+    fc.assert(property, getPropertySettings(5000));
   });
 });

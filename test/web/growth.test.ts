@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { check } from "../../src/cli/check/check.js";
 import { shop } from "../fixtures/shop.js";
-import { emptyDatabase } from "../support/databases.js";
+import { createEmptyDatabase } from "../support/databases.js";
 import { openDriver, providers } from "../support/drivers.js";
 import { serve, useSite } from "../support/site.js";
 
@@ -15,7 +15,7 @@ describe.each(providers)("many rows on %s", (provider) => {
       rows(1500, (id) => ({ id, parcelId: 1 })),
     );
     let page;
-    const statements = await app.statementsOf(async () => (page = await app.user.get("/Order/1/delete")));
+    const statements = await app.captureStatements(async () => (page = await app.user.get("/Order/1/delete")));
     expect(page.texts("[data-effect=delete] a")).toContain("1,500 scans");
     expect(statements.filter((sql) => /FROM \S*Scan\W/.test(sql) && !/COUNT\(|LIMIT/.test(sql))).toEqual([]);
   });
@@ -39,20 +39,20 @@ describe.each(providers)("many rows on %s", (provider) => {
       "OrderLine",
       rows(6, (productId) => ({ orderId: 2, productId, quantity: 1, updatedAt })),
     );
-    const stamps = () => app.db.values("OrderLine", "productId updatedAt", `"productId" >= 100`);
-    const before = await stamps();
+    const readUpdatedAt = () => app.db.values("OrderLine", "productId updatedAt", `"productId" >= 100`);
+    const before = await readUpdatedAt();
     const form = await app.user.open("/Order/2/edit");
     for (const id of [100, 101, 102, 103, 104]) form.fill(form.row("productId", id), { quantity: id });
 
     await app.db.query(`UPDATE "OrderLine" SET "quantity" = 7 WHERE "productId" IN (104, 105)`);
     const conflict = await form.submit();
     expect(conflict.status).toBe(409);
-    const writes = await app.writesOf(() => conflict.form.choose("theirs").save());
+    const writes = await app.captureWrites(() => conflict.form.choose("theirs").save());
     expect(writes.filter((sql) => /^UPDATE \S*OrderLine/.test(sql))).toHaveLength(1);
     expect((await app.db.values("OrderLine", "quantity", `"productId" >= 100`)).flat()).toEqual([
       7, 7, 100, 101, 102, 103,
     ]);
-    expect((await stamps()).map((row, at) => String(row) !== String(before[at]))).toEqual([
+    expect((await readUpdatedAt()).map((row, at) => String(row) !== String(before[at]))).toEqual([
       true,
       true,
       true,
@@ -82,7 +82,7 @@ describe.each(providers)("many rows on %s", (provider) => {
 describe.runIf(providers.includes("postgresql"))("a table that PostgreSQL takes for huge", () => {
   let db, app;
   beforeAll(async () => {
-    db = await emptyDatabase("postgresql");
+    db = await createEmptyDatabase("postgresql");
     await db.script(`
       CREATE TABLE part (id int PRIMARY KEY, name text NOT NULL UNIQUE, colour text, due timestamp(3) NOT NULL)
         WITH (autovacuum_enabled = false);
@@ -96,14 +96,14 @@ describe.runIf(providers.includes("postgresql"))("a table that PostgreSQL takes 
 
   test("is estimated, and not counted again for the next page", async () => {
     expect((await app.user.get("/part")).html).toContain("About 9,000,000 records");
-    const statements = await app.statementsOf(() => app.user.get("/part?after=5000"));
+    const statements = await app.captureStatements(() => app.user.get("/part?after=5000"));
     expect(statements.filter((sql) => /COUNT/.test(sql))).toEqual([]);
   });
 
   test("is picked from by its index, in any case, and searched only if that finds nothing", async () => {
     const pick = async (text: string) => {
       let page;
-      const statements = await app.statementsOf(
+      const statements = await app.captureStatements(
         async () => (page = await app.user.get(`/sale/-/choices/part?q=${text}`)),
       );
       return [JSON.parse(page.html)[0].label, statements.some((sql) => /LIKE/.test(sql))];

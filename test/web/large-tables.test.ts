@@ -19,7 +19,7 @@ describe.each(providers)("a reference to a table of 300,000 rows on %s", (provid
     );
 
     let form, matches;
-    const statements = await app.statementsOf(async () => {
+    const statements = await app.captureStatements(async () => {
       form = await app.user.open("/Order/2/edit");
       matches = JSON.parse((await app.user.get("/OrderLine/-/choices/product?q=part+2999")).html);
     });

@@ -17,9 +17,9 @@ describe("limits", () => {
     ["10,000 rows", 413, () => many(10_001, (index) => [`lines[new${index}][quantity]`, "1"])],
     ["32 levels", 400, () => [[`a${"[b][c]".repeat(33)}`, ""]]],
     ["200 characters", 400, () => [["_find:customerId", "x".repeat(201)]]],
-  ])("a form past %s gets a %i that names the limit", async (limit, status, pairs) => {
+  ])("a form past %s gets a %i that names the limit", async (limit, status, formData) => {
     const [before, form] = [await app.db.dump(), await app.user.open("/Order/1/edit")];
-    const all = [...form.set({ freight: 1 }).pairs, ...pairs()];
+    const all = [...form.set({ freight: 1 }).formData, ...formData()];
     expect(answer(await app.user.post(form.action, all))).toEqual([status, expect.stringContaining(limit)]);
     const body = `${all.map(([name, value]) => `--b\r\nContent-Disposition: form-data; name="${name}"\r\n\r\n${value}\r\n`).join("")}--b--\r\n`;
     const multipart = await app.user.request(form.action, {
@@ -42,7 +42,7 @@ describe("limits", () => {
   test("a record with a long text can be edited again", async () => {
     const shipTo = randomBytes(7 * 2 ** 20).toString("base64url");
     await (await app.user.open("/Order/1/edit")).set({ shipTo }).save();
-    app.user.hasty = true;
+    app.user.fastParsing = true;
     expect((await (await app.user.open("/Order/1/edit")).set({ freight: 1 }).submit()).status).toBe(303);
     expect(await app.db.values("Order", "freight", `length("shipTo") >= ${shipTo.length}`)).toEqual([[1]]);
   });

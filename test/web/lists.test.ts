@@ -1,13 +1,13 @@
 import { describe, expect, test } from "vitest";
 import { config, rows, tables } from "../fixtures/office.js";
 import { shop } from "../fixtures/shop.js";
-import { start, useTypes, ways } from "../support/both-ways.js";
+import { startInMode, useTypes, providerModes } from "../support/both-ways.js";
 import { createDatabase } from "../support/databases.js";
 import { providers } from "../support/drivers.js";
 import { useSite } from "../support/site.js";
 import { useSqlite } from "../support/sqlite-site.js";
 
-const idsIn = (page) =>
+const readIds = (page) =>
   page
     .$("[name=_key]")
     .toArray()
@@ -42,13 +42,13 @@ describe.each(providers)("lists on %s", (provider) => {
       "freight.min=5&q=rome": "2",
     };
     for (const [query, ids] of Object.entries(cases)) {
-      expect([query, idsIn(await app.user.get(`/Order?${query}`))]).toEqual([query, ids]);
+      expect([query, readIds(await app.user.get(`/Order?${query}`))]).toEqual([query, ids]);
     }
     expect([
-      idsIn(await app.user.get("/Product?shops.is=north")),
-      idsIn(await app.user.get("/Product?shops.empty=yes")),
+      readIds(await app.user.get("/Product?shops.is=north")),
+      readIds(await app.user.get("/Product?shops.empty=yes")),
     ]).toEqual(["1 2", "3 4 5"]);
-    expect(idsIn(await app.user.get("/Remark?line.is=1,2"))).toBe("2");
+    expect(readIds(await app.user.get("/Remark?line.is=1,2"))).toBe("2");
   });
 
   test("say each filter in words, and drop one at a time", async () => {
@@ -62,7 +62,7 @@ describe.each(providers)("lists on %s", (provider) => {
 
   test("show no rows for a filter that cannot be read", async () => {
     const page = await app.user.get("/Order?freight.min=lots");
-    expect([page.status, page.texts(".facet .error"), idsIn(page)]).toEqual([
+    expect([page.status, page.texts(".facet .error"), readIds(page)]).toEqual([
       400,
       ["Enter a number, such as 1234.5."],
       "",
@@ -94,7 +94,7 @@ describe.each(providers)("lists on %s", (provider) => {
   });
 });
 
-describe.each(ways)("a search on $provider, $way", ({ provider, way }) => {
+describe.each(providerModes)("a search on $provider, $mode", ({ provider, mode }) => {
   test("ignores case in any alphabet, and takes % and _ as text", async () => {
     const names = ["50% off", "500 off", "a_b", "axb", "Ångström", "ЯБЛОКО", "[é]*?", "back\\slash"];
     const db = await createDatabase(provider, {
@@ -104,8 +104,8 @@ describe.each(ways)("a search on $provider, $way", ({ provider, way }) => {
         Order: [{ ...shop.rows.Order[1], customerId: 5 }],
       },
     });
-    const app = await start(db, way);
-    const found = async (path, text) => idsIn(await app.user.get(`${path}=${encodeURIComponent(text)}`));
+    const app = await startInMode(db, mode);
+    const found = async (path, text) => readIds(await app.user.get(`${path}=${encodeURIComponent(text)}`));
     const results = [];
     for (const text of ["0%", "A_B", "_", "ÅNGSTRÖM", "яблоко", "[É]*", "k\\s", "%%"]) {
       results.push(await found("/Customer?q", text));
@@ -132,7 +132,7 @@ describe.each(providers)("filters of every column type on %s", (provider) => {
       "day.min=2020-02-29&day.max=2020-02-29",
       "day.min=2020-03-01",
     ];
-    expect(await Promise.all(queries.map(async (query) => idsIn(await app.user.get(`/Thing?${query}`))))).toEqual([
+    expect(await Promise.all(queries.map(async (query) => readIds(await app.user.get(`/Thing?${query}`))))).toEqual([
       "1",
       "",
       "1",
@@ -144,7 +144,7 @@ describe.each(providers)("filters of every column type on %s", (provider) => {
     ]);
     for (const { attribs } of (await app.user.get("/Thing")).$(".presence").toArray()) {
       const both = await Promise.all(
-        ["yes", "no"].map(async (answer) => idsIn(await app.user.get(`/Thing?${attribs.name}=${answer}`))),
+        ["yes", "no"].map(async (answer) => readIds(await app.user.get(`/Thing?${attribs.name}=${answer}`))),
       );
       expect([attribs.name, both.join("")]).toEqual([attribs.name, "1"]);
     }
@@ -170,7 +170,7 @@ describe("filters on a SQLite file that another program wrote", () => {
       "born.empty=yes",
       "boss.is=1",
     ];
-    expect(await Promise.all(queries.map(async (query) => idsIn(await app.user.get(`/person?${query}`))))).toEqual([
+    expect(await Promise.all(queries.map(async (query) => readIds(await app.user.get(`/person?${query}`))))).toEqual([
       "2 3",
       "1 3",
       "2",

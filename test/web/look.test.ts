@@ -15,10 +15,10 @@ describe("the look and the language", () => {
     const logo = join(host.db.folder, "logo.svg");
     writeFileSync(logo, "<svg/>");
     const { origin } = await host.mount({ title: "Back <office>", logo, accent: "#ffee00" });
-    const stranger = new Visitor(origin, "/admin");
-    const page = await stranger.get("/-/login");
+    const signedOut = new Visitor(origin, "/admin");
+    const page = await signedOut.get("/-/login");
     const [icon, theme] = await Promise.all(
-      ["link[rel=icon]", "link[href$='theme.css']"].map((link) => stranger.get(page.$(link).attr("href"))),
+      ["link[rel=icon]", "link[href$='theme.css']"].map((link) => signedOut.get(page.$(link).attr("href"))),
     );
     expect([page.texts("title"), icon.html, icon.headers.get("content-security-policy")]).toEqual([
       ["Sign in · Back <office>"],
@@ -89,7 +89,7 @@ describe("the look and the language", () => {
     ];
     for (const format of ["excel", "csv", "json"]) known.add(format);
     const words = [saved, ...(await Promise.all(paths.map((path) => user.get(path))))].flatMap(({ $ }) => {
-      const spoken = $("[aria-label], [title], [placeholder]")
+      const attributeTexts = $("[aria-label], [title], [placeholder]")
         .toArray()
         .flatMap(({ attribs }) => [attribs["aria-label"], attribs.title, attribs.placeholder]);
       return `${$("body *")
@@ -97,7 +97,7 @@ describe("the look and the language", () => {
         .filter((_index, node) => node.type === "text")
         .toArray()
         .map(({ data }) => data)
-        .join(" ")} ${spoken.join(" ")}`
+        .join(" ")} ${attributeTexts.join(" ")}`
         .toLowerCase()
         .match(/[a-z]+/g);
     });

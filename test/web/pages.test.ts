@@ -118,7 +118,7 @@ describe.each(providers)("pages on %s", (provider) => {
     const paths = ["/Order?after=0", "/Order/1", "/Order/1/edit", "/Order/1/delete"];
     const counts = async () => {
       const found = [];
-      for (const path of paths) found.push((await app.statementsOf(() => app.user.get(path))).length);
+      for (const path of paths) found.push((await app.captureStatements(() => app.user.get(path))).length);
       return found;
     };
     await app.db.insert(
@@ -170,7 +170,7 @@ describe.each(providers)("pages on %s", (provider) => {
     for (const link of page.$(".notice li a").toArray()) {
       expect(page.$(`[id="${link.attribs.href.slice(1)}"][aria-invalid]`)).toHaveLength(1);
     }
-    expect(page.form.pairs).toEqual(expect.arrayContaining(form.pairs.filter(([name]) => name !== "_csrf")));
+    expect(page.form.formData).toEqual(expect.arrayContaining(form.formData.filter(([name]) => name !== "_csrf")));
   });
 
   test("a value outside an enum is refused, and an unticked box is false", async () => {

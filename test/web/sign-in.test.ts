@@ -9,11 +9,11 @@ import { upload } from "../support/transfer.js";
 
 describe.each(providers)("sign-in on %s", (provider) => {
   const app = useSite(provider, shop, true);
-  const stranger = () => new Visitor(app.origin);
+  const createVisitor = () => new Visitor(app.origin);
   const shipTo = async () => (await app.db.values("Order", "shipTo", `"id" = 1`))[0][0];
   const signInAt = async (page: Page, username = "admin") =>
     (await page.follow()).form.set({ username, password }).save();
-  const editedForm = async (visitor: Visitor) =>
+  const openEditedForm = async (visitor: Visitor) =>
     (await visitor.open("/Order/1/edit")).set({ shipTo: "typed" }).fill("lines[new1]", { productId: 4, quantity: 4 });
 
   async function expire(visitor: Visitor) {
@@ -22,7 +22,7 @@ describe.each(providers)("sign-in on %s", (provider) => {
     await app.user.signIn();
   }
 
-  async function colleague() {
+  async function addColleague() {
     await app.db.query(`DELETE FROM "regraft_user" WHERE "id" = 'c'`);
     await app.db.insert("regraft_user", [
       {
@@ -37,7 +37,7 @@ describe.each(providers)("sign-in on %s", (provider) => {
     return "colleague";
   }
 
-  const pathOf = (path: string) =>
+  const fillPath = (path: string) =>
     path.replace(":model", "Order").replace(":key", "1").replace(":relation", "customer");
 
   test("every route sends a stranger to sign in", async () => {
@@ -45,15 +45,17 @@ describe.each(providers)("sign-in on %s", (provider) => {
       ...routes.filter((route) => !route.open),
       { method: "get", path: "/no/such/page/at/all" },
     ]) {
-      const page = await (method === "get" ? stranger().get(pathOf(path)) : stranger().post(pathOf(path), []));
+      const page = await (method === "get"
+        ? createVisitor().get(fillPath(path))
+        : createVisitor().post(fillPath(path), []));
       expect([path, page.status, page.location.split("?")[0]]).toEqual([path, 303, "/-/login"]);
     }
   });
 
   test("every post needs the session's CSRF token, in its body", async () => {
     const token = (await app.user.open("/Order/1/edit")).get("_csrf");
-    const foreign = (await stranger().open("/-/login")).get("_csrf");
-    await colleague();
+    const foreign = (await createVisitor().open("/-/login")).get("_csrf");
+    await addColleague();
     const entry = (await (await app.user.open("/Tag/4/edit")).set({ name: "E" }).save())
       .$(".notice .button")
       .attr("href")
@@ -65,17 +67,17 @@ describe.each(providers)("sign-in on %s", (provider) => {
       const path = route.path.endsWith(":reading")
         ? preview
         : route.path.replace(":user", "c").replace(":entry", entry);
-      const { pairs } = path.endsWith("logout")
-        ? { pairs: [] }
-        : (await app.user.open(pathOf(path).replace(/bulk$/, "$&?_do=delete&_key=1")))
+      const { formData } = path.endsWith("logout")
+        ? { formData: [] }
+        : (await app.user.open(fillPath(path).replace(/bulk$/, "$&?_do=delete&_key=1")))
             .set({ shipTo: "forged" })
             .drop((name) => name === "_csrf");
-      expect((await app.user.post(`${pathOf(path)}?_csrf=${token}`, pairs)).status).toBe(403);
-      expect((await app.user.post(pathOf(path), [...pairs, ["_csrf", foreign]])).status).toBe(403);
+      expect((await app.user.post(`${fillPath(path)}?_csrf=${token}`, formData)).status).toBe(403);
+      expect((await app.user.post(fillPath(path), [...formData, ["_csrf", foreign]])).status).toBe(403);
     }
     expect(
       (
-        await stranger().post("/-/login", [
+        await createVisitor().post("/-/login", [
           ["username", "admin"],
           ["password", password],
         ])
@@ -90,8 +92,8 @@ describe.each(providers)("sign-in on %s", (provider) => {
     { "sec-fetch-site": "cross-site" },
     { "sec-fetch-site": "same-site" },
   ])("a post with %o is refused, and is not brought back", async (headers) => {
-    const form = await editedForm(app.user);
-    for (const visitor of [app.user, stranger()]) {
+    const form = await openEditedForm(app.user);
+    for (const visitor of [app.user, createVisitor()]) {
       const page = await form.submit(visitor, headers);
       expect([page.status, page.html.includes("typed")]).toEqual([403, false]);
     }
@@ -99,7 +101,7 @@ describe.each(providers)("sign-in on %s", (provider) => {
   });
 
   test("a wrong password is refused, and the right one gets a new session", async () => {
-    const visitor = stranger();
+    const visitor = createVisitor();
     const form = await visitor.open("/-/login?next=/Order/1");
     const anonymous = visitor.cookie;
     for (const [username, guess] of [
@@ -130,15 +132,15 @@ describe.each(providers)("sign-in on %s", (provider) => {
   });
 
   test("signing out ends the session, even for a copy of its cookie", async () => {
-    const visitor = await stranger().signIn();
-    const copy = Object.assign(stranger(), { cookie: visitor.cookie });
+    const visitor = await createVisitor().signIn();
+    const copy = Object.assign(createVisitor(), { cookie: visitor.cookie });
     await visitor.post("/-/logout", [["_csrf", (await visitor.open("/-/password")).get("_csrf")]]);
     expect((await copy.get("/")).status).toBe(303);
   });
 
   test("a new password needs the old one, and ends the user's other sign-ins", async () => {
-    const username = await colleague();
-    const [here, there] = [await stranger().signIn(username), await stranger().signIn(username)];
+    const username = await addColleague();
+    const [here, there] = [await createVisitor().signIn(username), await createVisitor().signIn(username)];
     const form = (await here.open("/-/password")).set({
       current: "wrong",
       password: "a new phrase",
@@ -147,12 +149,12 @@ describe.each(providers)("sign-in on %s", (provider) => {
     expect(Object.keys((await form.submit()).errors)).toEqual(["current"]);
     await form.set({ current: password }).save();
     expect([(await here.get("/")).status, (await there.get("/")).status]).toEqual([200, 303]);
-    await (await stranger().open("/-/login")).set({ username, password: "a new phrase" }).save();
+    await (await createVisitor().open("/-/login")).set({ username, password: "a new phrase" }).save();
   });
 
   test("a sign-in and its open form outlive the server that began them", async () => {
     const first = await serve(app.db);
-    const form = await editedForm(first.user);
+    const form = await openEditedForm(first.user);
     await first.stop();
     first.user.origin = app.origin;
     await form.save();
@@ -160,9 +162,9 @@ describe.each(providers)("sign-in on %s", (provider) => {
   });
 
   test("an expired sign-in saves nothing, and after signing in the edits of each tab are back", async () => {
-    const visitor = await stranger().signIn();
+    const visitor = await createVisitor().signIn();
     const [edit, create] = [
-      await editedForm(visitor),
+      await openEditedForm(visitor),
       (await visitor.open("/Customer/-/new")).set({ name: "Second tab" }),
     ];
     await expire(visitor);
@@ -183,8 +185,8 @@ describe.each(providers)("sign-in on %s", (provider) => {
   });
 
   test("a stale CSRF token saves nothing, and gives the form back with a good one", async () => {
-    const visitor = await stranger().signIn();
-    const form = await editedForm(visitor);
+    const visitor = await createVisitor().signIn();
+    const form = await openEditedForm(visitor);
     await expire(visitor);
     await visitor.signIn();
     const page = await form.submit();
@@ -194,8 +196,8 @@ describe.each(providers)("sign-in on %s", (provider) => {
   });
 
   test("one user's form is never brought back for, or saved by, another", async () => {
-    const [form, visitor] = [await editedForm(app.user), stranger()];
-    const page = await signInAt(await form.submit(visitor), await colleague());
+    const [form, visitor] = [await openEditedForm(app.user), createVisitor()];
+    const page = await signInAt(await form.submit(visitor), await addColleague());
     expect(page.form.get("shipTo")).toBe("Oslo");
     expect((await form.submit(visitor)).html).not.toContain("typed");
     expect((await form.set({ _csrf: page.form.get("_csrf") }).submit(visitor)).status).toBe(400);
@@ -204,7 +206,7 @@ describe.each(providers)("sign-in on %s", (provider) => {
 
   test("a post without a signed base leaves nothing waiting", async () => {
     await app.db.query(`DELETE FROM "regraft_session" WHERE "id" LIKE 'edit:%'`);
-    const page = await (await editedForm(app.user)).set({ _base: "made.up" }).submit(stranger());
+    const page = await (await openEditedForm(app.user)).set({ _base: "made.up" }).submit(createVisitor());
     expect([page.location, await app.db.values("regraft_session", "id", `"id" LIKE 'edit:%'`)]).toEqual([
       "/-/login",
       [],
@@ -212,7 +214,7 @@ describe.each(providers)("sign-in on %s", (provider) => {
   });
 
   test("a delete posted after the sign-in expired is asked about again", async () => {
-    const page = await signInAt(await (await app.user.open("/Order/1/delete")).submit(stranger()));
+    const page = await signInAt(await (await app.user.open("/Order/1/delete")).submit(createVisitor()));
     expect([page.texts("h1"), await shipTo()]).toEqual([["Delete order “R1”?"], "Oslo"]);
   });
 });

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { create, createTables, edit, open } from "../support/tables.js";
-import { hire } from "../support/team.js";
+import { addSignedInUser } from "../support/team.js";
 
 test("a signed base holds only for its own model, key and user", async () => {
   const db = await createTables(
@@ -9,7 +9,7 @@ test("a signed base holds only for its own model, key and user", async () => {
      INSERT INTO a VALUES (1, 'same'), (2, 'same'); INSERT INTO b SELECT * FROM a`,
   );
   const { user } = await open(db);
-  const colleague = await hire(user, "ann", "editor");
+  const colleague = await addSignedInUser(user, "ann", "editor");
   const statuses = [];
   for (const [opener, opened, posted] of [
     [user, "/b/1/edit", "/a/1/edit"],

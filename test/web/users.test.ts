@@ -4,7 +4,7 @@ import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
 import { useHost } from "../support/host.js";
 import { serve, useSite } from "../support/site.js";
-import { everything, hire } from "../support/team.js";
+import { allRights, addSignedInUser } from "../support/team.js";
 import { Visitor, password } from "../support/visitor.js";
 
 describe.each(providers)("users on %s", (provider) => {
@@ -13,14 +13,14 @@ describe.each(providers)("users on %s", (provider) => {
     { ...shop, config: { ...shop.config, roles: { sales: { can: ["view"], attributes: ["area"] } } } },
     true,
   );
-  const pageOf = async (name) => (await app.user.get("/-/users")).$(`.users a:contains(${name})`).attr("href");
+  const findUserPath = async (name) => (await app.user.get("/-/users")).$(`.users a:contains(${name})`).attr("href");
   const signIn = async (username, guess, { origin = app.origin, from = "" } = {}) => {
     const visitor = new Visitor(origin, "", from ? { "x-forwarded-for": from } : {});
     return (await visitor.open("/-/login")).set({ username, password: guess }).submit();
   };
 
   test("are added with a role, under a name whose case does not matter", async () => {
-    await hire(app.user, " Ann@Example.com", "sales", { area: "north" });
+    await addSignedInUser(app.user, " Ann@Example.com", "sales", { area: "north" });
     expect(await app.db.values("regraft_user", "role attributes", `"username" = 'ann@example.com'`)).toEqual([
       ["sales", '{"area":"north"}'],
     ]);
@@ -36,12 +36,12 @@ describe.each(providers)("users on %s", (provider) => {
   });
 
   test("are signed out at once by a new password or by their removal", async () => {
-    const user = await hire(app.user, "cy", "editor");
-    await (await app.user.open(await pageOf("cy"))).set({ password: "another phrase" }).save();
+    const user = await addSignedInUser(app.user, "cy", "editor");
+    await (await app.user.open(await findUserPath("cy"))).set({ password: "another phrase" }).save();
     expect([(await user.get("/")).status, (await signIn("cy", password)).status]).toEqual([303, 401]);
     const { visitor } = await signIn("cy", "another phrase");
     const form = (await visitor.open("/Tag/1/edit")).set({ name: "late" });
-    await (await app.user.open(`${await pageOf("cy")}/delete`)).save();
+    await (await app.user.open(`${await findUserPath("cy")}/delete`)).save();
     expect([(await form.submit()).location.split("?")[0], await app.db.values("Tag", "name", `"id" = 1`)]).toEqual([
       "/-/login",
       [["A"]],
@@ -49,14 +49,16 @@ describe.each(providers)("users on %s", (provider) => {
   });
 
   test("are signed out when their password changes, even if their session was not found to be deleted", async () => {
-    const user = await hire(app.user, "di", "viewer");
+    const user = await addSignedInUser(app.user, "di", "viewer");
     await app.db.query(`UPDATE "regraft_user" SET "passwordHash" = 'other' WHERE "username" = 'di'`);
     expect((await user.get("/")).status).toBe(303);
   });
 
   test("keep a role that was changed while their form was open", async () => {
-    await hire(app.user, "hal", "admin");
-    const [first, second, third] = await Promise.all([1, 2, 3].map(async () => app.user.open(await pageOf("hal"))));
+    await addSignedInUser(app.user, "hal", "admin");
+    const [first, second, third] = await Promise.all(
+      [1, 2, 3].map(async () => app.user.open(await findUserPath("hal"))),
+    );
     await first.set({ role: "viewer" }).save();
     await second.set({ password: "another phrase" }).save();
     expect([
@@ -66,19 +68,19 @@ describe.each(providers)("users on %s", (provider) => {
   });
 
   test("are managed by administrators only, who cannot lock themselves out", async () => {
-    const [editor, own] = [await hire(app.user, "ed", "editor"), await pageOf("admin")];
+    const [editor, own] = [await addSignedInUser(app.user, "ed", "editor"), await findUserPath("admin")];
     const [csrf, before] = [
       (await editor.open("/-/password")).get("_csrf"),
       await app.db.values("regraft_user", "role passwordHash"),
     ];
-    for (const path of ["/-/users/new", await pageOf("ed"), `${own}/delete`]) {
+    for (const path of ["/-/users/new", await findUserPath("ed"), `${own}/delete`]) {
       expect(
         (await editor.post(path, Object.entries({ _csrf: csrf, username: "x", role: "admin", password }))).status,
       ).toBe(403);
     }
     const form = await app.user.open(own);
     await form.set({ role: "viewer", password: "without the old one" }).save();
-    expect((await app.user.post(`${own}/delete`, form.pairs)).status).toBe(403);
+    expect((await app.user.post(`${own}/delete`, form.formData)).status).toBe(403);
     expect(await app.db.values("regraft_user", "role passwordHash")).toEqual(before);
   });
 
@@ -86,7 +88,7 @@ describe.each(providers)("users on %s", (provider) => {
     ["role", "gone", "has no rights here"],
     ["attributes", "{}", "lacks Area"],
   ])("see nothing when their %s is %s", async (column, value, reason) => {
-    const user = await hire(app.user, column, "sales", { area: "south" });
+    const user = await addSignedInUser(app.user, column, "sales", { area: "south" });
     await app.db.query(`UPDATE "regraft_user" SET "${column}" = ? WHERE "username" = ?`, value, column);
     expect([(await user.get("/")).notices, (await user.get("/Order")).status]).toEqual([
       expect.stringContaining(reason),
@@ -95,7 +97,7 @@ describe.each(providers)("users on %s", (provider) => {
   });
 
   test("get five wrong tries, however many servers and requests those are spread over", async () => {
-    await hire(app.user, "flo", "viewer");
+    await addSignedInUser(app.user, "flo", "viewer");
     const other = await serve(app.db);
     const origins = [app.origin, other.origin];
     const burst = await Promise.all(
@@ -121,7 +123,7 @@ describe.each(providers)("users on %s", (provider) => {
   });
 
   test("cannot have their password guessed from many addresses, or through the password page", async () => {
-    const user = await hire(app.user, "gus", "viewer");
+    const user = await addSignedInUser(app.user, "gus", "viewer");
     const form = (await user.open("/-/password")).set({ current: "wrong", password, repeat: password });
     const statuses = [];
     for (let count = 0; count < 6; count++) statuses.push((await form.submit()).status);
@@ -144,7 +146,7 @@ describe("the host's own login", () => {
   const host = useHost("sqlite", shop);
   const roles = {
     clerk: {
-      can: everything,
+      can: allRights,
       models: { Order: { scope: ({ attributes }) => ({ customerId: Number(attributes.customerId) }) } },
     },
   };
@@ -155,14 +157,17 @@ describe("the host's own login", () => {
     });
     return host.mount({ roles, authenticate: async (request) => request.session.user, ...options }, { app });
   };
-  const as = (app, user) => new Visitor(app.origin, "/admin", { "x-user": JSON.stringify(user) });
+  const visitAs = (app, user) => new Visitor(app.origin, "/admin", { "x-user": JSON.stringify(user) });
   const ann = { id: 7, name: "Ann", role: "clerk", attributes: { customerId: 2 } };
 
   test("gives the user, their role and their scope, and takes the place of Regraft's own", async () => {
     const app = await mount();
-    await (await as(app, ann).open("/Order/2/edit")).set({ shipTo: "Pisa" }).save();
-    const [history, admin] = [await as(app, ann).get("/-/history"), as(app, { id: "a", name: "Al", role: "admin" })];
-    expect([history.texts(".entry h2"), (await as(app, ann).get("/Order/1")).status, app.printed]).toEqual([
+    await (await visitAs(app, ann).open("/Order/2/edit")).set({ shipTo: "Pisa" }).save();
+    const [history, admin] = [
+      await visitAs(app, ann).get("/-/history"),
+      visitAs(app, { id: "a", name: "Al", role: "admin" }),
+    ];
+    expect([history.texts(".entry h2"), (await visitAs(app, ann).get("/Order/1")).status, app.printed]).toEqual([
       ["Ann changed order “R2”"],
       404,
       [],
@@ -171,7 +176,7 @@ describe("the host's own login", () => {
     for (const path of ["/-/users", "/-/password"]) expect((await admin.get(path)).status).toBe(404);
     expect(
       (
-        await as(app, null).post("/-/login", [
+        await visitAs(app, null).post("/-/login", [
           ["username", "admin"],
           ["password", password],
         ])
@@ -185,8 +190,8 @@ describe("the host's own login", () => {
       await mount({ signInUrl: (path) => `/login?to=${encodeURIComponent(path)}` }),
     ];
     expect([
-      (await as(plain, null).get("/Order")).status,
-      (await as(linked, false).get("/Order?q=a")).location,
+      (await visitAs(plain, null).get("/Order")).status,
+      (await visitAs(linked, false).get("/Order?q=a")).location,
     ]).toEqual([401, "/login?to=%2Fadmin%2FOrder%3Fq%3Da"]);
     await expect(host.mount({ signInUrl: "/login" })).rejects.toThrow("only for use with authenticate");
     await expect(host.mount({ authenticate: false })).rejects.toThrow("authenticate must be a function");
@@ -202,29 +207,29 @@ describe("the host's own login", () => {
       { ...ann, id: null },
       { ...ann, attributes: { customerId: null } },
     ]) {
-      const page = await as(app, user).get("/Order");
+      const page = await visitAs(app, user).get("/Order");
       expect([user, page.status, page.html.includes("R1")]).toEqual([user, 500, false]);
     }
-    expect([(await as(app, { ...ann, role: "customer" }).get("/Order")).status, app.logged[0]]).toEqual([
+    expect([(await visitAs(app, { ...ann, role: "customer" }).get("/Order")).status, app.logged[0]]).toEqual([
       403,
       expect.stringContaining("must return { id, name, role }"),
     ]);
   });
 
   test("keeps the edits of a lapsed sign-in for their owner, and nothing for the next user of the browser", async () => {
-    const visitor = as(await mount({ signInUrl: "/login" }), ann);
+    const visitor = visitAs(await mount({ signInUrl: "/login" }), ann);
     const form = (await visitor.open("/Order/2/edit")).set({ shipTo: "typed" });
-    const become = (user) => (visitor.headers["x-user"] = JSON.stringify(user));
-    become(null);
+    const switchUser = (user) => (visitor.headers["x-user"] = JSON.stringify(user));
+    switchUser(null);
     const asked = await (await form.submit()).follow();
     const next = asked.$(".buttons a").last().attr("href");
-    become({ ...ann, id: 8 });
+    switchUser({ ...ann, id: 8 });
     expect([asked.status, (await form.submit()).status, (await visitor.open(next)).get("shipTo")]).toEqual([
       401,
       403,
       "Rome",
     ]);
-    become(ann);
+    switchUser(ann);
     await (await visitor.open(next)).save();
     expect(await host.db.values("Order", "shipTo", `"id" = 2`)).toEqual([["typed"]]);
   });

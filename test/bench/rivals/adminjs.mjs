@@ -10,10 +10,10 @@ const folder = process.env.ADMINJS;
 const { datamodel } = getDMMF({ datamodel: schemaText });
 
 // The adapter reads the whole data model from `Prisma.dmmf`, which Prisma 7's clients no longer have.
-const moduleOf = (text) => `data:text/javascript,${encodeURIComponent(text)}`;
-const client = moduleOf(`export const Prisma = ${JSON.stringify({ dmmf: { datamodel } })};`);
+const toDataUrl = (text) => `data:text/javascript,${encodeURIComponent(text)}`;
+const client = toDataUrl(`export const Prisma = ${JSON.stringify({ dmmf: { datamodel } })};`);
 register(
-  moduleOf(`export const resolve = (name, context, next) =>
+  toDataUrl(`export const resolve = (name, context, next) =>
     name === "@prisma/client" ? { url: ${JSON.stringify(client)}, shortCircuit: true } : next(name, context);`),
 );
 writeFileSync(

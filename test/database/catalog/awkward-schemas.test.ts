@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { check } from "../../../src/cli/check/check.js";
 import { providers } from "../../support/drivers.js";
-import { introspectedNames } from "../../support/names.js";
+import { listIntrospectedNames } from "../../support/names.js";
 import { isMariaDb } from "../../support/own-servers.js";
 import { create, createTables, edit, open } from "../../support/tables.js";
 
-const menuOf = async ({ user }) =>
+const listModels = async ({ user }) =>
   (await user.get("/"))
     .$(".tile")
     .toArray()
@@ -52,7 +52,7 @@ describe.runIf(providers.includes("postgresql"))("on PostgreSQL", () => {
        INSERT INTO "String" (id) VALUES (1); INSERT INTO "user" VALUES (1); INSERT INTO "User" VALUES (1)`,
     );
     const app = await open(db);
-    expect(await menuOf(app)).toEqual(["RegraftUser_2", "RenamedString", "User", "user_2"]);
+    expect(await listModels(app)).toEqual(["RegraftUser_2", "RenamedString", "User", "user_2"]);
     await edit(app, "/RenamedString/1", { title_2: "a", title: "b", total: 3, Column2024_total: 4 });
     await edit(app, "/user_2/1", { a: "lower" });
     await edit(app, "/User/1", { b: "upper" });
@@ -71,13 +71,13 @@ describe.runIf(providers.includes("postgresql"))("on PostgreSQL", () => {
        CREATE TABLE "a,c".other (id int PRIMARY KEY); INSERT INTO a.item VALUES (1); INSERT INTO b.item VALUES (1)`,
     );
     const one = await open(db, { database: `${db.address}?schema=a` });
-    expect(await menuOf(one)).toEqual(["item"]);
+    expect(await listModels(one)).toEqual(["item"]);
     await expectOmissions(one, `${db.address}?schema=a`, ["The schema “a,c” is left out", "use ?schema=a,b"]);
     const both = await open(db, { database: `${db.address}?schema=a,b` });
     await edit(both, "/a_item/1", { size: "L" });
     await edit(both, "/b_item/1", { note: "in b" });
     expect(await db.query("SELECT size, note FROM a.item, b.item")).toEqual([{ size: "L", note: "in b" }]);
-    expect(await menuOf(await open(db, { database: `${db.address}?schema=a,c` }))).toEqual(["other"]);
+    expect(await listModels(await open(db, { database: `${db.address}?schema=a,c` }))).toEqual(["other"]);
     await expect(open(db, { database: `${db.address}?schema=a,typo` })).rejects.toThrow(
       'no tables in the schema "typo"',
     );
@@ -103,7 +103,7 @@ describe.runIf(providers.includes("postgresql"))("on PostgreSQL", () => {
       "The relation from “spot” (amount) to “price” is left out, because its two ends have different types",
     ]);
     await edit(app, "/spot/1", { name: "new" });
-    expect([await menuOf(app), await db.query("SELECT spot::text FROM spot")]).toEqual([
+    expect([await listModels(app), await db.query("SELECT spot::text FROM spot")]).toEqual([
       ["log", "price", "ready", "spot"],
       [{ spot: '(1,new,2,"(1,2)",)' }],
     ]);
@@ -189,7 +189,7 @@ describe.runIf(providers.includes("mysql"))("on MySQL", () => {
        CREATE TABLE "Bücher" (id int PRIMARY KEY, up int, first int, last int, CONSTRAINT k1 FOREIGN KEY (up) REFERENCES "Bücher" (id),
          CONSTRAINT k2 FOREIGN KEY (first) REFERENCES class (id), CONSTRAINT k3 FOREIGN KEY (last) REFERENCES class (id))`,
     );
-    expect(await introspectedNames(db.address)).toEqual([
+    expect(await listIntrospectedNames(db.address)).toEqual([
       "B_cher = Bücher, by id (id)",
       ...["id", "up", "first", "last"].map((name) => `B_cher.${name} = ${name}`),
       "B_cher.B_cher -> B_cher (up)",

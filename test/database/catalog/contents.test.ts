@@ -6,12 +6,12 @@ import { parseTarget } from "../../../src/database/connections/target.js";
 import { providers } from "../../support/drivers.js";
 import { createTables } from "../../support/tables.js";
 
-const catalogOf = async (db) => (await inspectDatabase(parseTarget(db.address), {})).catalog;
+const inspectCatalog = async (db) => (await inspectDatabase(parseTarget(db.address), {})).catalog;
 
 test.runIf(providers.includes("postgresql"))(
   "PostgreSQL's has other schemas, rules, inheritance, partitions and row security",
   async () => {
-    const catalog = await catalogOf(
+    const catalog = await inspectCatalog(
       await createTables(
         "postgresql",
         `CREATE TABLE vehicle (id int PRIMARY KEY, name text COLLATE "C"); CREATE TABLE truck () INHERITS (vehicle);
@@ -59,7 +59,7 @@ test.runIf(providers.includes("mysql"))(
       "mysql",
       `CREATE TABLE log (v int, FOREIGN KEY (v) REFERENCES ${db.name}.vehicle (id) ON DELETE CASCADE)`,
     );
-    expect(await catalogOf(db)).toMatchObject({
+    expect(await inspectCatalog(db)).toMatchObject({
       tables: [
         {
           columns: [{ name: "id" }, { collation: "latin1_bin", characterSet: "latin1" }],
@@ -83,7 +83,7 @@ test("SQLite's has triggers and collations, whatever their statements hold", asy
     `CREATE TABLE vehicle (price NUMERIC(5, 2) /* , COLLATE x */, "a,b" TEXT DEFAULT ',' CHECK ("a,b" <> 'x' COLLATE RTRIM), name TEXT COLLATE "NOCASE");
      CREATE TRIGGER "before insert" AFTER DELETE ON VEHICLE BEGIN UPDATE vehicle SET price = 1; END`,
   );
-  const [{ columns, triggers }] = (await catalogOf(db)).tables;
+  const [{ columns, triggers }] = (await inspectCatalog(db)).tables;
   expect([columns.map(({ collation }) => collation), triggers]).toEqual([
     [undefined, undefined, "NOCASE"],
     [{ name: "before insert", timing: "AFTER", events: ["DELETE"] }],

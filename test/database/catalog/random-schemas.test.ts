@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { emptyDatabase } from "../../support/databases.js";
+import { createEmptyDatabase } from "../../support/databases.js";
 import { providers } from "../../support/drivers.js";
-import { settings } from "../../support/random-orders.js";
-import { marker, randomSchema } from "../../support/random-schemas.js";
+import { getPropertySettings } from "../../support/random-orders.js";
+import { markerColumn, drawSchema } from "../../support/random-schemas.js";
 import { serve } from "../../support/site.js";
 
 /** Lists every model, and edits the one record of each that has a form. Gives the number of records that were saved. */
@@ -16,19 +16,25 @@ async function listAndSave(db, { site, user, notes, logged }): Promise<number> {
       expect([path, page.status, logged]).toEqual([path, 200, []]);
       return page;
     };
-    const marks = async () =>
-      (await db.select(`SELECT ${marker} FROM ${quote(model.table)}`)).map((row) => row[marker]);
+    const readMarkers = async () =>
+      (await db.select(`SELECT ${markerColumn} FROM ${quote(model.table)}`)).map((row) => row[markerColumn]);
     const list = await get(`/${model.name}`);
     await get(`/${model.name}?q=1`);
-    expect([model.name, list.$("main tbody tr").length]).toEqual([model.name, (await marks()).length]);
-    if (model.readOnly || (await marks()).length === 0) continue;
+    expect([model.name, list.$("main tbody tr").length]).toEqual([model.name, (await readMarkers()).length]);
+    if (model.readOnly || (await readMarkers()).length === 0) continue;
     const record = list
       .$(".row-link a")
       .attr("href")
       .replace(/\/edit$/, "");
     await get(record);
-    const answer = await (await get(`${record}/edit`)).form.set({ [marker]: "new" }).submit();
-    expect([record, answer.status, answer.notices, logged, await marks()]).toEqual([record, 303, "", [], ["new"]]);
+    const answer = await (await get(`${record}/edit`)).form.set({ [markerColumn]: "new" }).submit();
+    expect([record, answer.status, answer.notices, logged, await readMarkers()]).toEqual([
+      record,
+      303,
+      "",
+      [],
+      ["new"],
+    ]);
     saved++;
   }
 
@@ -47,11 +53,11 @@ describe.each(providers)("random awkward schemas on %s", (provider) => {
   test("start, list every table, and save a record of each", { timeout: 3_600_000 }, async () => {
     let [runs, saved] = [0, 0];
     const property = fc.asyncProperty(fc.noShrink(fc.noBias(fc.gen())), async (draw) => {
-      const db = await emptyDatabase(provider);
+      const db = await createEmptyDatabase(provider);
       const accepted = [];
       let app;
       try {
-        for (const sql of randomSchema(draw, provider, 8)) {
+        for (const sql of drawSchema(draw, provider, 8)) {
           await db.script(sql).then(
             () => accepted.push(sql),
             () => {},
@@ -68,7 +74,7 @@ describe.each(providers)("random awkward schemas on %s", (provider) => {
         await db.drop();
       }
     });
-    await fc.assert(property, settings(5));
+    await fc.assert(property, getPropertySettings(5));
     expect(saved, "records saved").toBeGreaterThan(2 * runs);
   });
 });

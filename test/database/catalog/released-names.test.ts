@@ -1,15 +1,15 @@
 // Routes, options and the history hold these names. The lists are what the first release gave, and never change.
 import { readFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
-import { emptyDatabase } from "../../support/databases.js";
+import { createEmptyDatabase } from "../../support/databases.js";
 import { providers } from "../../support/drivers.js";
-import { introspectedNames } from "../../support/names.js";
-import { hasSamples, sampleDatabase } from "../../support/samples.js";
+import { listIntrospectedNames } from "../../support/names.js";
+import { hasSamples, createSampleDatabase } from "../../support/samples.js";
 
 async function expectReleasedNames(db, list: string) {
   onTestFinished(() => db.drop());
   const released = readFileSync(`test/fixtures/names/${list}.txt`, "utf8").trimEnd().split("\n");
-  expect(await introspectedNames(db.address)).toEqual(released);
+  expect(await listIntrospectedNames(db.address)).toEqual(released);
 }
 
 test.for([
@@ -18,7 +18,7 @@ test.for([
   ["postgresql", "names/postgresql"],
 ])("on %s, the tables of %s.sql keep their released names", async ([provider, fixture], { skip }) => {
   skip(!providers.includes(provider));
-  const db = await emptyDatabase(provider);
+  const db = await createEmptyDatabase(provider);
   await db.script(readFileSync(`test/fixtures/${fixture}.sql`, "utf8"));
   await expectReleasedNames(db, fixture.replace("names/", ""));
 });
@@ -29,5 +29,5 @@ test.for([
   ["postgresql", "chinook"],
 ])("on %s, the sample %s keeps its released names", async ([provider, sample], { skip }) => {
   skip(!hasSamples || !providers.includes(provider));
-  await expectReleasedNames(await sampleDatabase(sample, provider), `${sample}-${provider}`);
+  await expectReleasedNames(await createSampleDatabase(sample, provider), `${sample}-${provider}`);
 });

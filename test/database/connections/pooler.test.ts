@@ -6,7 +6,7 @@ import { create, createTables, open } from "../../support/tables.js";
 describe.runIf(canStart.pgbouncer).each(["", "ignore_startup_parameters = options"])(
   "PgBouncer in transaction mode. %s",
   (settings) => {
-    async function pooled() {
+    async function startPooledDatabase() {
       const db = await createTables(
         "postgresql",
         `CREATE TABLE t (id int PRIMARY KEY, at timestamptz, made timestamp DEFAULT now()); INSERT INTO t VALUES (1, '2026-01-02 20:00+00');
@@ -18,18 +18,18 @@ describe.runIf(canStart.pgbouncer).each(["", "ignore_startup_parameters = option
       );
       const pooler = await startPgBouncer(db.address, settings);
       onTestFinished(pooler.stop);
-      const neighbour = await openDriver("postgresql", pooler.url);
-      onTestFinished(() => neighbour.close());
+      const otherClient = await openDriver("postgresql", pooler.url);
+      onTestFinished(() => otherClient.close());
       const expectUndisturbed = async () => {
         const names = ["TimeZone", "DateStyle", "transaction_read_only", "lock_timeout", "statement_timeout"];
-        const [row] = await neighbour.query(`SELECT ${names.map((name) => `current_setting('${name}') AS ${name}`)}`);
+        const [row] = await otherClient.query(`SELECT ${names.map((name) => `current_setting('${name}') AS ${name}`)}`);
         expect(Object.values(row)).toEqual(["Asia/Tokyo", "SQL, DMY", "off", "0", "0"]);
       };
       return { db, database: `${pooler.url}?pgbouncer=true`, expectUndisturbed };
     }
 
     test("times are right, and another client's session stays as it was", async () => {
-      const { db, database, expectUndisturbed } = await pooled();
+      const { db, database, expectUndisturbed } = await startPooledDatabase();
       const app = await open(db, { database });
       await expectUndisturbed();
       expect((await app.user.open("/t/1/edit")).get("at")).toBe("2026-01-02T20:00");
@@ -42,7 +42,7 @@ describe.runIf(canStart.pgbouncer).each(["", "ignore_startup_parameters = option
     });
 
     test("read-only holds, even for a view that writes, and only for Regraft", async () => {
-      const { db, database, expectUndisturbed } = await pooled();
+      const { db, database, expectUndisturbed } = await startPooledDatabase();
       const app = await open(db, { database, readOnly: true });
       const statuses = [];
       for (const path of ["/t/1", "/t/1/edit", "/counting"]) statuses.push((await app.user.get(path)).status);

@@ -2,7 +2,7 @@
 import { describe, expect, test } from "vitest";
 import { providers } from "../../support/drivers.js";
 import { createTables, open } from "../../support/tables.js";
-import { imported } from "../../support/transfer.js";
+import { importFile } from "../../support/transfer.js";
 
 const tables = `CREATE TABLE bill (id int PRIMARY KEY); INSERT INTO bill VALUES (1);
   CREATE TABLE bill_line (id int PRIMARY KEY, bill_id int NOT NULL, code int NOT NULL UNIQUE, amount int NOT NULL,
@@ -11,10 +11,10 @@ const tables = `CREATE TABLE bill (id int PRIMARY KEY); INSERT INTO bill VALUES 
 const models = `model bill {\n id Int @id\n bill_line bill_line[]\n}
   model bill_line {\n id Int @id\n bill_id Int\n code Int @unique\n amount Int\n bill bill @relation(fields: [bill_id], references: [id])\n}`;
 
-describe.runIf(providers.includes("mysql")).each(["served", "mounted"])("on MySQL, %s", (way) => {
+describe.runIf(providers.includes("mysql")).each(["served", "mounted"])("on MySQL, %s", (mode) => {
   async function start() {
-    const db = await createTables("mysql", tables, { models: way === "mounted" && models });
-    const app = await open(db, {}, way);
+    const db = await createTables("mysql", tables, { models: mode === "mounted" && models });
+    const app = await open(db, {}, mode);
     const form = await app.user.open("/bill/1/edit");
     return { db, app, form, rows: [10, 20, 30, 40].map((amount) => form.row("amount", amount)) };
   }
@@ -39,7 +39,7 @@ describe.runIf(providers.includes("mysql")).each(["served", "mounted"])("on MySQ
 
   test("four rows are imported", async () => {
     const { db, app } = await start();
-    await imported(app.user, "bill", "id\n2\n3\n4\n5");
+    await importFile(app.user, "bill", "id\n2\n3\n4\n5");
     expect((await db.values("bill", "id")).flat()).toEqual([1, 2, 3, 4, 5]);
   });
 });

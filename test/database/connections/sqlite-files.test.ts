@@ -3,7 +3,7 @@ import { chmodSync, copyFileSync, mkdirSync, readFileSync, renameSync, writeFile
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { openDriver } from "../../support/drivers.js";
-import { command, untilListening } from "../../support/servers.js";
+import { command, waitUntilListening } from "../../support/servers.js";
 import { createTables, edit, open } from "../../support/tables.js";
 import { Visitor, password } from "../../support/visitor.js";
 
@@ -70,7 +70,7 @@ test.each(["WAL", "DELETE"])(
     runElsewhere(file, `PRAGMA journal_mode = ${mode}; ${tables}`);
     allow(false);
     const [program, ...args] = [...unprivileged, process.execPath, command, file, "--port", "0"];
-    const server = await untilListening(
+    const server = await waitUntilListening(
       spawn(program, args, { cwd: folder, env: { ...process.env, REGRAFT_ADMIN_PASSWORD: password } }),
     );
     onTestFinished(() => server.stop().then(() => allow(true)));

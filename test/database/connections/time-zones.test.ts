@@ -3,15 +3,15 @@ import { PrismaMariaDb } from "@prisma/adapter-mariadb";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { createGraphs } from "../../../src/index.js";
 import { openDriver, providers } from "../../support/drivers.js";
-import { clientFor } from "../../support/host.js";
+import { createPrismaClient } from "../../support/host.js";
 import { canStart, startMysql } from "../../support/own-servers.js";
-import { stateFolder } from "../../support/servers.js";
-import { imported } from "../../support/transfer.js";
+import { prepareStateFolder } from "../../support/servers.js";
+import { importFile } from "../../support/transfer.js";
 import { create, createTables, edit, open } from "../../support/tables.js";
 
-const seconds = (moment: string) => Date.parse(`${moment}Z`) / 1000;
+const toEpochSeconds = (moment: string) => Date.parse(`${moment}Z`) / 1000;
 
-const modelsFor = (zoned: string) => `model event {
+const buildModels = (zoned: string) => `model event {
   id Int @id
   name String?
   at DateTime? @db.${zoned}(3)
@@ -24,13 +24,13 @@ model slot {
 }`;
 
 /** A database whose sessions are in Berlin's zone, in which the clocks showed 02:30 twice on 25 October 2026. */
-async function berlinDatabase(provider, server) {
+async function createBerlinDatabase(provider, server) {
   const [type, zoned] = provider === "mysql" ? ["timestamp", "Timestamp"] : ["timestamptz", "Timestamptz"];
   const db = await createTables(
     provider,
     `CREATE TABLE event (id int PRIMARY KEY, name varchar(191), at ${type}(3) NULL, made ${type}(3) NULL, touched ${type}(3) NULL);
      CREATE TABLE slot (at ${type}(6) NOT NULL DEFAULT '2000-01-01' PRIMARY KEY, name varchar(191))`,
-    { models: modelsFor(zoned), ...(server && { server: server.url }) },
+    { models: buildModels(zoned), ...(server && { server: server.url }) },
   );
   await db.script(
     provider === "mysql"
@@ -58,17 +58,20 @@ describe.for([
   });
   afterAll(() => server?.stop());
 
-  describe.runIf(isAvailable).each(["served", "mounted"])("%s", (way) => {
+  describe.runIf(isAvailable).each(["served", "mounted"])("%s", (mode) => {
     test("shows, filters and stores true moments, in summer and in winter", async () => {
-      const db = await berlinDatabase(provider, server);
-      const app = await open(db, {}, way);
+      const db = await createBerlinDatabase(provider, server);
+      const app = await open(db, {}, mode);
       const shown = await Promise.all(
         [1, 2, 3, 4].map(async (id) => (await app.user.open(`/event/${id}/edit`)).get("at")),
       );
       expect(shown).toEqual(["2026-07-01T12:00", "2026-01-01T12:00", "2026-10-25T00:30", "2026-10-25T01:30"]);
       await edit(app, "/event/1", { at: "2026-12-31T23:30" });
       await create(app, "event", { id: 5, at: "2030-06-01T08:00" });
-      expect(await db.stored("at", "id IN (1, 5)")).toEqual([seconds("2026-12-31T23:30"), seconds("2030-06-01T08:00")]);
+      expect(await db.stored("at", "id IN (1, 5)")).toEqual([
+        toEpochSeconds("2026-12-31T23:30"),
+        toEpochSeconds("2030-06-01T08:00"),
+      ]);
       const filtered = await app.user.get("/event?at.min=2026-12-31&at.max=2026-12-31");
       expect(
         filtered
@@ -76,17 +79,21 @@ describe.for([
           .toArray()
           .map(({ attribs }) => attribs.href),
       ).toEqual([expect.stringContaining("/event/1/")]);
-      expect(app.notes.includes("sessions are not in UTC")).toBe(way === "mounted");
+      expect(app.notes.includes("sessions are not in UTC")).toBe(mode === "mounted");
     });
 
     test("stamps the true time, finds a row by a moment, and undoes exactly", async () => {
-      const db = await berlinDatabase(provider, server);
-      const app = await open(db, {}, way);
+      const db = await createBerlinDatabase(provider, server);
+      const app = await open(db, {}, mode);
       const before = Date.now() / 1000 - 1;
       await create(app, "event", { id: 5 });
       await edit(app, "/event/2", { name: "x" });
-      const stamps = [...(await db.stored("made", "id = 5")), ...(await db.stored("touched", "id IN (2, 5)"))];
-      expect(stamps.map((stamp) => stamp >= before && stamp <= Date.now() / 1000)).toEqual([true, true, true]);
+      const timestamps = [...(await db.stored("made", "id = 5")), ...(await db.stored("touched", "id IN (2, 5)"))];
+      expect(timestamps.map((timestamp) => timestamp >= before && timestamp <= Date.now() / 1000)).toEqual([
+        true,
+        true,
+        true,
+      ]);
 
       await edit(
         app,
@@ -99,26 +106,26 @@ describe.for([
       expect(await db.values("slot", "name")).toEqual([["new"]]);
       const deleted = await (await app.user.open("/event/1/delete")).save();
       await (await app.user.open(deleted.$(".notice a[href*=undo]").attr("href"))).save();
-      expect(await db.stored("at", "id = 1")).toEqual([seconds("2026-07-01T12:00")]);
+      expect(await db.stored("at", "id = 1")).toEqual([toEpochSeconds("2026-07-01T12:00")]);
     });
 
     test("stores a moment of the repeated hour rightly, or refuses it", async () => {
-      const db = await berlinDatabase(provider, server);
-      const app = await open(db, {}, way);
+      const db = await createBerlinDatabase(provider, server);
+      const app = await open(db, {}, mode);
       const outcomes = [];
       for (const at of ["2026-10-25T00:15", "2026-10-25T01:15"]) {
         const { errors } = await edit(app, "/event/2", { at });
-        const isRight = (await db.stored("at", "id = 2"))[0] === seconds(at);
+        const isRight = (await db.stored("at", "id = 2"))[0] === toEpochSeconds(at);
         outcomes.push(isRight ? "right" : errors.at?.includes("show this time twice") && "refused");
       }
       // Only Regraft's own PostgreSQL connection can say which of the two it means.
-      expect(outcomes.sort()).toEqual([provider === "postgresql" && way === "served" ? "right" : "refused", "right"]);
+      expect(outcomes.sort()).toEqual([provider === "postgresql" && mode === "served" ? "right" : "refused", "right"]);
     });
   });
 
   test.runIf(isAvailable)("rows that are written together, and the graph API, get true moments too", async () => {
-    const db = await berlinDatabase(provider, server);
-    const prisma = await clientFor(db);
+    const db = await createBerlinDatabase(provider, server);
+    const prisma = await createPrismaClient(db);
     onTestFinished(() => prisma.$disconnect());
     const graphs = await createGraphs({ prisma, schema: db.schemaFile });
     expect((await graphs.load("event", { id: 1 })).at).toEqual(new Date("2026-07-01T12:00Z"));
@@ -126,16 +133,16 @@ describe.for([
     const misread = await prisma.event.findUnique({ where: { id: 1 } });
     await expect(graphs.save("event", misread)).rejects.toThrow("as your Prisma client misreads it");
     await graphs.save("event", { ...misread, name: "x" }, { original: misread });
-    expect(await db.stored("at", "id = 1")).toEqual([seconds("2026-07-01T12:00")]);
+    expect(await db.stored("at", "id = 1")).toEqual([toEpochSeconds("2026-07-01T12:00")]);
 
     const app = await open(db);
     const rows = [1, 2, 3, 4, 5, 6, 7, 8].map((id) => [id, `2027-0${id}-01T12:00`]);
-    await imported(app.user, "event", ["id,at", ...rows].join("\n"));
-    expect(await db.stored("at")).toEqual(rows.map(([, at]) => seconds(at)));
+    await importFile(app.user, "event", ["id,at", ...rows].join("\n"));
+    expect(await db.stored("at")).toEqual(rows.map(([, at]) => toEpochSeconds(at)));
   });
 });
 
-describe.runIf(providers.includes("mysql")).each(["served", "mounted"])("MySQL at +02:00, %s", (way) => {
+describe.runIf(providers.includes("mysql")).each(["served", "mounted"])("MySQL at +02:00, %s", (mode) => {
   test("a TIMESTAMP is right both ways, and a default sees the session's zone", async () => {
     const db = await createTables(
       "mysql",
@@ -143,14 +150,14 @@ describe.runIf(providers.includes("mysql")).each(["served", "mounted"])("MySQL a
        SET time_zone = '+00:00'; INSERT INTO t (id, at) VALUES (1, '2026-01-01 12:00')`,
       {
         models:
-          way === "mounted" &&
+          mode === "mounted" &&
           "model t {\n id Int @id\n at DateTime?\n plain DateTime?\n made DateTime? @default(dbgenerated())\n}",
       },
     );
     const database = `${db.address}?timezone=%2B02:00`;
-    const prisma = way === "mounted" && (await clientFor(db, new PrismaMariaDb(database)));
+    const prisma = mode === "mounted" && (await createPrismaClient(db, new PrismaMariaDb(database)));
     if (prisma) onTestFinished(() => prisma.$disconnect());
-    const app = await open(db, prisma ? { prisma } : { database }, way);
+    const app = await open(db, prisma ? { prisma } : { database }, mode);
     expect((await app.user.open("/t/1/edit")).get("at")).toBe("2026-01-01T12:00");
     await create(app, "t", { id: 2, at: "2026-01-01T09:00", plain: "2026-01-01T09:00" });
     expect(
@@ -170,7 +177,7 @@ test.runIf(providers.includes("mysql"))(
     const { user } = await open(db, { database: `${db.address}?timezone=%2B02:00` });
     const deleted = await (await user.open("/t/1/delete")).save();
     // The first release wrote what the session's clock showed, and no mark.
-    const state = await openDriver("sqlite", join(stateFolder(db.folder), "state.db"));
+    const state = await openDriver("sqlite", join(prepareStateFolder(db.folder), "state.db"));
     onTestFinished(() => state.close());
     await state.query(
       "UPDATE regraft_change SET changes = json_remove(replace(changes, 'T12:00', 'T14:00'), '$[0].trueMoments')",
@@ -182,7 +189,7 @@ test.runIf(providers.includes("mysql"))(
 );
 
 describe.runIf(providers.includes("postgresql"))("PostgreSQL", () => {
-  async function tokyo(settings = "", models = "") {
+  async function createTokyoDatabase(settings = "", models = "") {
     const db = await createTables(
       "postgresql",
       `CREATE TABLE t (id int PRIMARY KEY, day date, plain timestamp, at timestamptz, ats timestamptz[], opens timetz, made timestamp DEFAULT now(), stamped timestamp);
@@ -205,7 +212,7 @@ describe.runIf(providers.includes("postgresql"))("PostgreSQL", () => {
   test.each(["", germanDates])(
     "in Tokyo, defaults and triggers see Tokyo, and moments stay right. %s",
     async (settings) => {
-      const db = await tokyo(settings);
+      const db = await createTokyoDatabase(settings);
       const app = await open(db);
       expect(await shown(app, "day plain at ats opens")).toEqual([
         "2026-01-02",
@@ -230,13 +237,13 @@ describe.runIf(providers.includes("postgresql"))("PostgreSQL", () => {
   );
 
   test("mounted in Tokyo, a time of day keeps its offset", async () => {
-    const db = await tokyo("", models);
+    const db = await createTokyoDatabase("", models);
     await edit(await open(db, {}, "mounted"), "/t/1", { opens: "20:00" });
     expect(await db.query("SELECT opens::text FROM t")).toEqual([{ opens: "20:00:00+00" }]);
   });
 
   test("mounted on a client that misreads dates, they are read rightly and nothing is written", async () => {
-    const app = await open(await tokyo(germanDates, models), {}, "mounted");
+    const app = await open(await createTokyoDatabase(germanDates, models), {}, "mounted");
     const { facts } = await app.user.get("/t/1");
     expect(Object.values(facts).slice(1, 4)).toEqual(["2026-01-02", "2026-01-02 03:04", "2026-01-02 20:00"]);
     expect([app.notes, (await app.user.get("/t/1/edit")).status]).toEqual([

@@ -4,13 +4,13 @@ import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test,
 import { withRawConnection } from "../../../src/database/connections/connect.js";
 import { parseTarget } from "../../../src/database/connections/target.js";
 import { openDriver } from "../../support/drivers.js";
-import { canStart, freePort, isMariaDb, startMysql, startPostgresql } from "../../support/own-servers.js";
+import { canStart, findFreePort, isMariaDb, startMysql, startPostgresql } from "../../support/own-servers.js";
 import { createTables, edit, open } from "../../support/tables.js";
 
 afterEach(() => vi.unstubAllEnvs());
 
 /** "tls" or "plain", as the server sees the connection; or why there is none. */
-async function outcomeOf(url: string): Promise<string> {
+async function tryConnection(url: string): Promise<string> {
   const sql = url.startsWith("postgres")
     ? "SELECT coalesce(cipher, '') AS \"Value\" FROM pg_stat_ssl WHERE pid = pg_backend_pid()"
     : "SHOW SESSION STATUS LIKE 'Ssl_cipher'";
@@ -30,13 +30,13 @@ function expectOutcomes(
 ) {
   test.each(cases)("%s: %s", async (address, expected) => {
     const { port, folder } = server();
-    const outcome = await outcomeOf(`${scheme}://${address.replaceAll("PORT", port).replaceAll("DIR", folder)}`);
+    const outcome = await tryConnection(`${scheme}://${address.replaceAll("PORT", port).replaceAll("DIR", folder)}`);
     expect(outcome).toEqual(typeof expected === "string" ? expected : expect.stringMatching(expected));
   });
 }
 
 const untrusted = /certificate.*add \?sslrootcert=FILE/i;
-const misnamed = /Connect by the name that the certificate holds/;
+const hostnameMismatch = /Connect by the name that the certificate holds/;
 
 describe.runIf(canStart.postgresql)("a PostgreSQL server that offers TLS", () => {
   let server;
@@ -72,7 +72,7 @@ describe.runIf(canStart.postgresql)("a PostgreSQL server that offers TLS", () =>
     [`regraft@${at}?sslmode=verify-full&sslrootcert=DIR/ca.pem`, "tls"],
     [`regraft@${at}?sslrootcert=system`, untrusted],
     [`${byAddress}?sslmode=verify-ca&sslrootcert=DIR/ca.pem`, "tls"],
-    [`${byAddress}?sslmode=verify-full&sslrootcert=DIR/ca.pem`, misnamed],
+    [`${byAddress}?sslmode=verify-full&sslrootcert=DIR/ca.pem`, hostnameMismatch],
     [`regraft@${at}?sslmode=verify-full&sslrootcert=DIR/ca.pem&hostaddr=127.0.0.1`, "tls"],
     [`holder@${at}?sslmode=require`, /sslcert=FILE&sslkey=FILE/],
     [`holder@${at}?sslcert=DIR/client.pem&sslkey=DIR/client.key`, "tls"],
@@ -88,13 +88,13 @@ describe.runIf(canStart.postgresql)("a PostgreSQL server that offers TLS", () =>
 
   test("sslrootcert=system takes the machine's authorities", async () => {
     vi.stubEnv("SSL_CERT_FILE", `${server.folder}/ca.pem`);
-    expect(await outcomeOf(`postgres://regraft@localhost:${server.port}/postgres?sslrootcert=system`)).toBe("tls");
+    expect(await tryConnection(`postgres://regraft@localhost:${server.port}/postgres?sslrootcert=system`)).toBe("tls");
   });
 
   test("of several hosts, the first that answers is used", async () => {
-    expect(await outcomeOf(`postgres://regraft@127.0.0.1:${await freePort()},127.0.0.1:${server.port}/postgres`)).toBe(
-      "tls",
-    );
+    expect(
+      await tryConnection(`postgres://regraft@127.0.0.1:${await findFreePort()},127.0.0.1:${server.port}/postgres`),
+    ).toBe("tls");
   });
 
   test("a record is saved over it", async () => {
@@ -142,7 +142,7 @@ describe.runIf(canStart.mysql)("a MySQL server that offers TLS", () => {
     [`${at}?ssl-ca=DIR/stranger.pem`, untrusted],
     [`${at}?sslcert=DIR/ca.pem&sslaccept=strict`, "tls"],
     [`${byAddress}?ssl-mode=VERIFY_CA&ssl-ca=DIR/ca.pem`, "tls"],
-    [`${byAddress}?ssl-mode=VERIFY_IDENTITY&ssl-ca=DIR/ca.pem`, misnamed],
+    [`${byAddress}?ssl-mode=VERIFY_IDENTITY&ssl-ca=DIR/ca.pem`, hostnameMismatch],
     ["holder:x@localhost:PORT/mysql", /Access denied/],
     ["holder:x@localhost:PORT/mysql?ssl-cert=DIR/client.pem&ssl-key=DIR/client.key", "tls"],
     ["ann:x@localhost/mysql?socket=DIR/socket", "tls"],
@@ -180,7 +180,7 @@ test.each(["postgres", "mysql"])("connect_timeout ends the wait for a silent %s 
   const silent = createServer((socket) => sockets.push(socket.on("error", () => {}))).listen(0, "127.0.0.1");
   await once(silent, "listening");
   onTestFinished(() => void (sockets.forEach((socket) => socket.destroy()), silent.close()));
-  expect(await outcomeOf(`${scheme}://127.0.0.1:${silent.address().port}/shop?connect_timeout=1`)).toMatch(
+  expect(await tryConnection(`${scheme}://127.0.0.1:${silent.address().port}/shop?connect_timeout=1`)).toMatch(
     scheme === "mysql" ? /timeout.* after 1\d{3}ms|timeout.* after 99\dms/ : /timeout/,
   );
 });

@@ -2,7 +2,7 @@
 import { PrismaMariaDb } from "@prisma/adapter-mariadb";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { providers } from "../../support/drivers.js";
-import { clientFor } from "../../support/host.js";
+import { createPrismaClient } from "../../support/host.js";
 import { canStart, startMysql } from "../../support/own-servers.js";
 import { create, createTables, edit, open } from "../../support/tables.js";
 
@@ -18,12 +18,13 @@ describe.runIf(canStart.mysql)("MySQL without a strict mode", () => {
     CREATE TABLE town (code varchar(20) CHARACTER SET latin1 PRIMARY KEY); INSERT INTO t (id, name, note) VALUES (1, 'Köln €', 'Łódź')`;
   const models = `model t {\n id Int @id\n name String? @unique\n note String?\n at DateTime?\n front Bytes?\n back Bytes?\n}\nmodel town {\n code String @id\n}`;
 
-  describe.each(["served", "mounted"])("%s", (way) => {
+  describe.each(["served", "mounted"])("%s", (mode) => {
     async function start() {
-      const db = await createTables("mysql", tables, { server: server.url, models: way === "mounted" && models });
-      const prisma = way === "mounted" && (await clientFor(db, new PrismaMariaDb(`${db.address}?connectionLimit=1`)));
+      const db = await createTables("mysql", tables, { server: server.url, models: mode === "mounted" && models });
+      const prisma =
+        mode === "mounted" && (await createPrismaClient(db, new PrismaMariaDb(`${db.address}?connectionLimit=1`)));
       if (prisma) onTestFinished(() => prisma.$disconnect());
-      return { db, prisma, app: await open(db, prisma ? { prisma } : {}, way) };
+      return { db, prisma, app: await open(db, prisma ? { prisma } : {}, mode) };
     }
 
     test("refuses what does not fit on its control, and leaves a host's session lenient", async () => {
