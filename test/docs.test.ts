@@ -60,7 +60,10 @@ describe("docs/options.md", () => {
     return type.isUnion() ? type.types.flatMap(listVariants) : [type];
   }
 
-  /** One step into a type: a property's name, `*` for any key or item, `(N)` for a parameter, or `await` for a result. */
+  /**
+   * Follows one step into a type: a property name, `*` for any key or item, `(N)` for a parameter, `await` for a
+   * result.
+   */
   function stepInto(type: ts.Type, step: string): ts.Type[] {
     if (step === "*") return checker.getIndexInfosOfType(type).map((index) => index.type);
     if (step === "await") return type.getCallSignatures().map((call) => checker.getAwaitedType(call.getReturnType()));

@@ -8,7 +8,7 @@ import { findBrowser } from "./browser/chromium.mjs";
 const playwright = "node_modules/@playwright/test/cli.js";
 const playwrightReport = resolve("test-results/playwright.json");
 const vitestReport = (run) => resolve(`test-results/vitest-${run}.json`);
-/** MariaDB is not MySQL, so the variable can name both. */
+/** TEST_MYSQL_URL can list several servers, such as MySQL and MariaDB. Each further one gets its own run. */
 const moreMysqlUrls = process.env.TEST_MYSQL_URL?.trim().split(/\s+/).slice(1) ?? [];
 
 function succeeds(args, env = {}) {
@@ -45,7 +45,7 @@ const results = [
 
 const runs = [undefined, ...moreMysqlUrls].map((_url, run) => report(vitestReport(run)));
 const total = (name) => runs.reduce((sum, run) => sum + (run[name] ?? 0), 0);
-// A further run skips all that is not about MySQL, which the first has counted.
+// Count skipped tests from the first run only, because the further runs skip everything but the MySQL tests.
 const [numPassedTests, numFailedTests] = [total("numPassedTests"), total("numFailedTests")];
 const { numPendingTests = 0 } = runs[0];
 const { expected = 0, unexpected = 0, skipped = 0 } = report(playwrightReport).stats ?? {};

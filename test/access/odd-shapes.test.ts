@@ -103,7 +103,8 @@ describe("rights beside soft deletes and hooks", () => {
     const page = await form.submit();
     const answer = page.$(".side input").attr();
     expect([page.texts(".side-label").length, answer.value]).toEqual([1, expect.stringMatching(/^theirs/)]);
-    // An answer stands for a state and not for a user, so the administrator's would do.
+    // A conflict answer is not tied to a user, so the restricted user can post one copied from the administrator's
+    // form.
     await (await openUndoPreview(deleted)).form.save();
     const theirs = (await team.admin.open("/Project/1/edit")).set({ name: "Theirs" });
     await (await team.admin.open("/Project/1/delete")).save();

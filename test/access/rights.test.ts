@@ -123,7 +123,7 @@ describe.each(providers)("rights on %s", (provider) => {
       await values("Order", "shipTo customerId freight lastDay", `"id" = 1`),
       await values("_OrderToTag", "B"),
     ]).toEqual([[["Oslo", 1, 6, 8]], [[1], [2], [3]]]);
-    // What the hook did to a hidden field does not stand in the way of the user's own undo.
+    // The user can undo their own save, although the hook also changed a field that is hidden from them.
     await undo(saved);
     expect(await values("Order", "lastDay", `"id" = 1`)).toEqual([[9]]);
   });

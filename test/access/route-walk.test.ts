@@ -5,7 +5,7 @@ import { providers } from "../support/drivers.js";
 import { allRights, readFullResponse, addSignedInUser, useTeam } from "../support/team.js";
 import { Visitor } from "../support/visitor.js";
 
-// Each marker says who must never get it: ROW and FIELD are kept from the clerk, and SECRET from everybody.
+// Marker values reveal leaks. The clerk must never see ROW-… or FIELD-… values, and nobody may see SECRET-… values.
 const markRows = (table: string, test, values) =>
   shop.rows[table].map((row) => (test(row) ? { ...row, ...values } : row));
 const rows = {
@@ -62,7 +62,7 @@ const computed = {
 };
 const models = { ...shop.config.models, Order: { computed, list: ["reference", "shipTo", "customer", "$label"] } };
 
-/** By model: a key that the clerk may see, and one that they may not. */
+/** The keys to request for each model, both inside and outside the clerk's scope. */
 const keys = {
   Order: ["1", "2"],
   OrderLine: ["1,1", "2,1"],
@@ -100,7 +100,7 @@ const queries = {
 describe.each(providers)("every route on %s", (provider) => {
   const team = useTeam(provider, { ...shop, rows }, { models, roles }, { customerId: 1 });
 
-  /** Leaves markers in the history too, and returns the values of each parameter that a route may have. */
+  /** Makes edits that put markers into the history, and returns the values to try for each route parameter. */
   async function prepare() {
     const { admin } = team;
     const own = await admin.open("/Order/1/edit");
@@ -131,7 +131,9 @@ describe.each(providers)("every route on %s", (provider) => {
     };
   }
 
-  /** A parameter that is not known here gets every value that is, so a new route is walked without a word. */
+  /**
+   * Expands a route into paths. An unknown parameter gets every known value, so new routes are covered automatically.
+   */
   function expandPath(path: string, values: Record<string, string[]>): string[] {
     const [name] = /(?<=:)\w+/.exec(path) ?? [];
     if (!name) return [path];
@@ -145,7 +147,9 @@ describe.each(providers)("every route on %s", (provider) => {
     );
   }
 
-  /** Posts each form with searches and faults, so that it comes back, and then posts without having a form. */
+  /**
+   * Requests every route and collects leaked markers. Each form is posted with invalid values, then with forged data.
+   */
   async function walk(visitor: Visitor, values) {
     const [seen, statuses] = [[], new Set()];
     const note = (address, page) => {
@@ -159,7 +163,7 @@ describe.each(providers)("every route on %s", (provider) => {
       (await visitor.get("/-/login")).$("[name=_csrf]").attr("value") ??
       (await visitor.open("/-/password")).get("_csrf");
 
-    // Signing out would end the walk.
+    // Request the logout route last, because it ends the session.
     for (const { method, path } of routes.toSorted((a, b) => a.path.endsWith("logout") - b.path.endsWith("logout"))) {
       for (const address of expandPath(path, values)) {
         if (method === "get") {
@@ -188,7 +192,7 @@ describe.each(providers)("every route on %s", (provider) => {
     return { seen, statuses: [...statuses].sort() };
   }
 
-  // The gate in front of the controllers is the same on every database.
+  // The access checks before the controllers do not depend on the database, so SQLite is enough.
   test.runIf(provider === "sqlite")("gives a stranger nothing, and lets a viewer change nothing", async () => {
     const values = await prepare();
     const before = await team.db.dump();

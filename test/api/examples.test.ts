@@ -4,7 +4,7 @@ import { join, resolve } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { check } from "../../src/cli/check/check.js";
 
-// Inside the package, so that "regraft" resolves to its built types through its own exports.
+// The project is inside this package, so that "regraft" resolves to the built types through the package's exports.
 const project = resolve(".regraft/examples");
 const pages = [
   "README.md",

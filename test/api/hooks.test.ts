@@ -122,7 +122,7 @@ describe.each(providers)("hooks on %s", (provider) => {
 
   test("cannot make a save look done by catching an error that ended the transaction", async () => {
     const before = await host.db.dump();
-    // Any error ends it on PostgreSQL. Elsewhere it takes a deadlock or a trigger, which roll back like this.
+    // On PostgreSQL any error aborts the transaction. Elsewhere a deadlock or a trigger does, which ROLLBACK simulates.
     const afterSave = ({ tx }) =>
       tx.$executeRawUnsafe(provider === "postgresql" ? "SELECT 1 / 0" : "ROLLBACK").catch(() => {});
     const page = await (await open("/OrderLine/1,1/delete", { OrderLine: { afterSave } })).submit();

@@ -20,7 +20,7 @@ describe.each([
 ])("mounted in %s", (_name, express, parsing) => {
   const host = useHost("sqlite", shop);
 
-  /** An application with a parser, a session and a view engine of its own. */
+  /** Creates an Express application with its own body parser, session and view engine. */
   function createHostApp() {
     const app = express().set("views", host.db.folder).set("view engine", "txt");
     writeFileSync(join(host.db.folder, "own.txt"), "");
@@ -229,8 +229,8 @@ describe("mistakes in mounting", () => {
   const host = useHost("sqlite", shop);
 
   test("on the better-sqlite3 adapter nothing is written, unless the developer opts in", async () => {
-    // The adapter is Prisma's own. Its driver takes minutes to compile, so package.json puts libsql in its place,
-    // which has the same interface but for these.
+    // This is Prisma's real adapter. better-sqlite3 takes minutes to compile, so package.json substitutes libsql,
+    // which has the same interface except for the methods that are patched here.
     const statement = Object.getPrototypeOf(new Driver(":memory:").prepare("SELECT 1"));
     statement.bind = function (args) {
       const bound = { reader: this.columns().length > 0, columns: () => this.columns(), run: () => this.run(args) };

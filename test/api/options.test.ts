@@ -224,7 +224,7 @@ describe.each(providers)("options for saving, on %s", (provider) => {
       ["least 2", "most 3", "least 2", "least 2", "least 2"].map((limit) => [422, `at ${limit}`]),
     );
     expect([refusals[2].$(".rows .row").length, await host.db.dump()]).toEqual([2, before]);
-    // A project that had too few already can be edited, and brought closer.
+    // A project that already had too few tasks can still be edited, and can gain a task without reaching the minimum.
     await (await user.open("/Project/2/edit")).set({ name: "Still" }).fill("tasks[new1]", { title: "a" }).save();
     await (await user.open("/Project/1/delete")).set({}).save();
     expect(await host.db.values("Task", "title")).toEqual([["a"]]);
@@ -262,7 +262,7 @@ describe.each(providers)("options for saving, on %s", (provider) => {
   });
 
   test("an owned row is softly deleted from its form, and goes for good with a parent that really goes", async () => {
-    // Without a cascade, the marked row would block the delete if Regraft did not remove it.
+    // Without a cascade, the soft-deleted row would block the delete if Regraft did not remove it.
     const schema = join(host.db.folder, "no-cascade.prisma");
     writeFileSync(schema, readFileSync(host.db.schemaFile, "utf8").replace("Cascade", "NoAction"));
     const { user } = await host.mount({ schema, models: { Task: soft.Task, Project: { inline: ["tasks"] } } });

@@ -19,7 +19,7 @@ export async function browser(): Promise<void> {
       const [ready] = await measureInterleaved(6, [
         async () => {
           const page = await chrome.newPage({ extraHTTPHeaders: { cookie: app.user.cookie } });
-          // A user comes from the list, and so has the stylesheets and scripts already.
+          // Open the list first, as a user would, so that the stylesheets and scripts are already cached.
           for (const path of [app.list, app.form(id)]) await page.goto(app.user.urlOf(path));
           await page.evaluate(`document.querySelector("[name$='[note]']").focus()`);
           const ms = await page.evaluate(nextFrameTime);

@@ -6,7 +6,7 @@ import { prepareStateFolder } from "../support/servers.js";
 import { Form, Visitor, password } from "../support/visitor.js";
 import { createOrdersDatabase, startRegraft } from "./measure.js";
 
-/** Starts a program in `rivals/` on a database of its own, and waits until it says where it listens. */
+/** Starts a program in `rivals/` on its own database, and waits until it prints its address. */
 async function startRival(program: string, ...args: string[]) {
   const db = await createOrdersDatabase();
   const env = {
@@ -38,7 +38,7 @@ async function startRival(program: string, ...args: string[]) {
   return { db, user, stop: () => (child.kill(), closed.then(db.drop)) };
 }
 
-/** Each has a `list`, and those that can edit an order's lines have its `form`. */
+/** The applications to compare. Each returns the path of its `list`, and of its `form` if it can edit order lines. */
 export const contenders = {
   async Regraft() {
     const db = await createOrdersDatabase();
@@ -69,7 +69,7 @@ export const contenders = {
     return { ...(await startRival(process.execPath, "bare.mjs")), list: "/orders", form: (id) => `/orders/${id}` };
   },
 
-  /** Its pages are drawn in the browser, so only the JSON behind them is timed. */
+  /** AdminJS renders its pages in the browser, so only its JSON API is timed. */
   async AdminJS() {
     if (!process.env.ADMINJS) throw new Error("ADMINJS does not name a folder where it is installed.");
     return {

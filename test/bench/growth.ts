@@ -13,7 +13,10 @@ import {
   timeRequest,
 } from "./measure.js";
 
-/** Only the first thousand orders have lines. A note refers to an order, so that there is a picker for orders. */
+/**
+ * Starts a site with this many orders, of which the first 1,000 have lines. The Note model provides a picker for
+ * orders.
+ */
 async function startSite(orders: number) {
   const db = await createEmptyDatabase("postgresql");
   const schema = `${readFileSync(schemaFile, "utf8").replace("lines      Line[]", "$&\n  notes Note[]")}
@@ -38,7 +41,7 @@ model Note {
   return { user, lateOrderId: orders * 0.9, stop: () => stop().then(db.drop) };
 }
 
-/** The name, the path, and something that the answer must hold. */
+/** Each job is a name, a path, and a text that the response must contain. */
 const jobs = (lateOrderId: number) => [
   ["First page", "/Order", "SO-50<"],
   ["A page nine tenths in", `/Order?after=${lateOrderId}`, `SO-${lateOrderId + 50}<`],

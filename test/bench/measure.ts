@@ -14,7 +14,7 @@ export async function createOrdersDatabase() {
   return db;
 }
 
-/** The command, in a process of its own, with a user signed in. */
+/** Starts the `regraft` command in a child process, and signs a user in. */
 export async function startRegraft(db, schema = schemaFile) {
   const server = await startProcess([db.address, "--schema", schema, "--state", prepareStateFolder(db.folder)], {
     cwd: db.folder,
@@ -25,7 +25,7 @@ export async function startRegraft(db, schema = schemaFile) {
 
 const agent = new Agent({ keepAlive: true, timeout: 2000 });
 
-/** One request, timed from its first byte to the last of the answer. `fetch` would add a millisecond of its own. */
+/** Times one request up to the last byte of the response. It avoids `fetch`, which would add about a millisecond. */
 export function timeRequest(
   user: Visitor,
   path: string,
@@ -54,14 +54,14 @@ export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
-/** The median of each job. They take turns, and the first third of the rounds only warms them up. */
+/** Runs the jobs in turn and returns the median time of each. The first third of the rounds is a warm-up. */
 export async function measureInterleaved(rounds: number, jobs: (() => Promise<number>)[]): Promise<number[]> {
   const times = jobs.map(() => []);
   for (let round = 0; round < rounds; round++) for (const [at, job] of jobs.entries()) times[at].push(await job());
   return times.map((each) => median(each.slice(Math.floor(rounds / 3))));
 }
 
-/** The most memory that a process has held, in MB, from its status file in Linux's /proc. */
+/** Reads a memory figure in MB from the text of Linux's /proc/PID/status. The default, VmHWM, is the peak. */
 export function parseMemoryMb(status: string, line = "VmHWM"): number {
   return (Number(new RegExp(`${line}:\\s*(\\d+)`).exec(status)[1]) * 1024) / 1e6;
 }

@@ -6,7 +6,7 @@ import { open, save } from "./rivals.js";
 
 const readProcessStatus = ({ pid }): string => readFileSync(`/proc/${pid}/status`, "utf8");
 
-/** Each size has a server of its own, so that its peak is its own. */
+/** Measures time and memory by order size. Each size gets a new server, so that it has its own peak memory. */
 export async function lines(): Promise<void> {
   printHead("Lines", "Open", "Save all", "Peak memory", "Of that, since the start");
   for (const [id, count] of [
@@ -31,7 +31,7 @@ export async function lines(): Promise<void> {
   }
 }
 
-/** Four users at once, who never pause: one on each of the three large orders, and one who looks around. */
+/** Runs four concurrent users without pauses: three save one large order each, and one browses and saves small ones. */
 export async function soak(): Promise<void> {
   const minutes = Number(process.env.SOAK_MINUTES ?? 10);
   const app = await contenders.Regraft();

@@ -3,7 +3,7 @@ import { Form } from "../support/visitor.js";
 import { contenders } from "./contenders.js";
 import { formatFigure, measureInterleaved, printHead, printRow, timeRequest } from "./measure.js";
 
-/** So that no save finds its values stored already. */
+/** A counter that gives every save new values, so that each save has something to write. */
 let nextValue = 10;
 
 async function list({ user, list: path }): Promise<number> {
@@ -18,7 +18,7 @@ export async function open({ user, form }, id: number, lines: number): Promise<n
   return ms;
 }
 
-/** Opens the form, and times the post that gives its first `count` lines each a quantity of its own. */
+/** Opens the form, and times the post that gives each of its first `count` lines a different quantity. */
 export async function save({ user, db, form, selector }, id: number, count: number): Promise<number> {
   const { formData } = new Form((await timeRequest(user, form(id))).page, selector);
   const quantities = formData.filter(([name]) => /\d\W+quantity/.test(name));
@@ -43,7 +43,7 @@ async function saveOne({ user, db, form, edit, selector }): Promise<number> {
   return ms;
 }
 
-/** The name, the goal against Django, the number of rounds, and the job. Undefined for one that a contender cannot do. */
+/** Each job is a name, the goal against Django, the rounds, and a function that returns undefined if unsupported. */
 const jobs = [
   ["List 50 of 100,000 orders", 5, 300, list],
   ["Open an order of 10 lines", 8, 150, (app) => app.form && open(app, 1, 10)],

@@ -6,11 +6,11 @@ import { join } from "node:path";
 import { command, prepareStateFolder } from "../support/servers.js";
 import { formatFigure, createOrdersDatabase, parseMemoryMb, printHead, printRow, schemaFile } from "./measure.js";
 
-// Node's own maxRSS would count the memory of this process too, which the child has until it starts.
+// Peak memory comes from /proc, because Node's maxRSS would include memory that the child inherits from this process.
 const printStatusOnExit = `data:text/javascript,import { readFileSync } from "node:fs";
   process.on("exit", () => console.error(readFileSync("/proc/self/status", "utf8")))`;
 
-/** Runs the command, and gives its seconds, its peak memory in MB, and the number of lines that it wrote. */
+/** Runs the command, and returns its duration in seconds, its peak memory in MB, and the number of lines it printed. */
 async function run(db, ...args: string[]) {
   const paths = ["--database", db.address, "--schema", schemaFile, "--state", prepareStateFolder(db.folder)];
   const start = performance.now();
@@ -41,7 +41,7 @@ export async function transfer(): Promise<void> {
     return result;
   };
   try {
-    // This one generates the client.
+    // The first import generates the Prisma client, so it is not measured.
     await importOrders(1, "First");
     printHead("Job, with the start of the command", "Time", "Peak memory");
     for (const count of [1, 5000, 50_000]) {

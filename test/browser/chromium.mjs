@@ -3,7 +3,7 @@ import { delimiter, join } from "node:path";
 
 const names = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome", "chrome.exe"];
 
-/** The browser named by `CHROME_PATH`, or the first on PATH. Undefined leaves the choice to Playwright. */
+/** Returns the browser in `CHROME_PATH`, or the first on PATH. If undefined, Playwright uses its own. */
 export function findBrowser() {
   const folders = (process.env.PATH ?? "").split(delimiter).filter(Boolean);
   return (

@@ -9,7 +9,7 @@ export async function signIn(page: Page) {
   await expect(page.locator(".account")).toBeAttached();
 }
 
-/** Waits for the page's script too, which a click alone does not. */
+/** Clicks a link to a form, and waits until the form's page and its scripts have loaded. */
 export async function follow(page: Page, name: string) {
   await Promise.all([page.waitForURL(/\/(new|edit)(\?|$)/), page.getByRole("link", { name }).click()]);
 }

@@ -46,7 +46,7 @@ test("leaving asks first if the form was changed, and only then", async ({ page 
   page.on("dialog", (dialog) => dialog.dismiss().then(() => dialogs.push(dialog.type())));
   await page.goto("/Order/32/edit");
   await page.getByRole("link", { name: "Cancel" }).click();
-  // On a slow line, typing starts before the script has arrived.
+  // Simulate a slow connection, on which the user starts typing before the script has loaded.
   let releaseScript;
   const typed = new Promise((resolve) => (releaseScript = resolve));
   await page.route("**/main.js", (route) => typed.then(() => route.continue()));

@@ -3,7 +3,7 @@ import { createEmptyDatabase } from "../support/databases.js";
 import { startProcess, prepareStateFolder } from "../support/servers.js";
 import { save, signIn } from "./demo.js";
 
-// In HTML, a control hides the property of its form that has its name.
+// In the DOM, a control shadows the form's property of the same name, such as `form.action`.
 const names = ["action", "after", "before", "children", "dataset", "elements", "matches", "method", "reset", "submit"];
 
 test("columns that are named like a form's own properties leave the scripts working", async ({ page }) => {

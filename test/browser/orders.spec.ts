@@ -57,7 +57,7 @@ for (const javaScriptEnabled of [true, false]) {
       await shipment(1).getByLabel("Carrier").selectOption("Post");
       for (const [index, label] of ["one", "two", "three"].entries()) await addParcel(1, index, label);
       await parcelAt(1, 1).getByLabel("Fragile").check();
-      // With script, everything so far happened in place.
+      // With JavaScript, none of the steps so far needed a post.
       expect(posts).toBe(javaScriptEnabled ? 0 : 6);
 
       await save(page);

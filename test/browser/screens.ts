@@ -11,7 +11,7 @@ export async function upload(page: Page, model: string, text: string) {
   await page.waitForURL(/import\/\w+$/);
 }
 
-/** Two tabs change the same order, and the second one meets the first. */
+/** Saves different edits to one order from two tabs, so that `page` shows the conflict screen. */
 export async function causeConflict(page: Page, id: number) {
   const other = await page.context().newPage();
   for (const [tab, address, freight] of [
@@ -27,7 +27,7 @@ export async function causeConflict(page: Page, id: number) {
   await press(page, "Save");
 }
 
-/** Every kind of screen of the demo, and the way to it. `id` is an order that nothing else has changed. */
+/** A function that opens each kind of screen in the demo. `id` is an order that no other test changes. */
 export const screens: Record<string, (page: Page, id: number) => Promise<unknown>> = {
   conflict: causeConflict,
   home: (page) => page.goto("/"),

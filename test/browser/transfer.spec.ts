@@ -48,7 +48,7 @@ test("long work shows its progress, and then goes on by itself", async ({ page, 
   ]);
   expect(await demo.rows(`SELECT count(*) FROM "Tag" WHERE name = 'Slow to come'`)).toEqual([[1]]);
 
-  // The same page as it stands before its last step arrives, with the parser still open.
+  // Render the progress page as it is before its last chunk arrives, with the document still open.
   const unfinished = html.slice(0, html.indexOf('<div><meta http-equiv="refresh"'));
   await page.evaluate(`document.open(); document.write(${JSON.stringify(unfinished)})`);
   const steps = page.locator(".steps > *");

@@ -4,7 +4,7 @@ import { createEmptyDatabase } from "../support/databases.js";
 import { startProcess, prepareStateFolder } from "../support/servers.js";
 import { save, signIn } from "./demo.js";
 
-// The other tests imitate what a browser posts. This one holds them to the real thing, on the oddest values.
+// The other tests simulate what a browser posts. This one uses a real browser, on the most unusual values.
 test("a real browser saves legacy records without changing a byte", async ({ page }) => {
   const db = await createEmptyDatabase("sqlite");
   await db.script(readFileSync("test/fixtures/legacy.sql", "utf8"));

@@ -6,7 +6,7 @@ import { providers } from "../support/drivers.js";
 import { startProcess, prepareStateFolder } from "../support/servers.js";
 import { save, signIn } from "./demo.js";
 
-// PostgreSQL has the most types.
+// Prefer PostgreSQL, because it has the most column types.
 const provider = providers.includes("postgresql") ? "postgresql" : "sqlite";
 let db, server;
 

@@ -1,4 +1,4 @@
-// A newcomer's mistakes. Each message says what to do, and none has a stack.
+// Common mistakes on the command line. Each message must say what to do, and must have no stack trace.
 import { execFile } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, writeFileSync } from "node:fs";

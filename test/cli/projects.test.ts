@@ -21,7 +21,7 @@ afterEach(() => db.drop());
 const models = shop.schema.slice(shop.schema.indexOf("model "));
 const source = (more = "") => `datasource db {\n  provider = "sqlite"\n${more}}\n`;
 
-/** Lays out a project, with the database at `place`. */
+/** Writes a project's files, and moves the database to `databasePath` inside the project. */
 function writeProject(files: Record<string, string>, databasePath?: string) {
   for (const [name, text] of Object.entries({ ...files, ...(databasePath && { [databasePath]: "" }) })) {
     mkdirSync(dirname(join(project, name)), { recursive: true });

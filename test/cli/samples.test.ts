@@ -22,7 +22,7 @@ function useSample(name: "northwind" | "chinook", provider: "sqlite" | "postgres
   return app;
 }
 
-/** Saves, untouched, the first page of each table and the records at its other end. Returns the tables. */
+/** Saves the first and last records of each table without editing them. Returns the list paths of the tables. */
 async function saveEverything(user: Visitor): Promise<string[]> {
   const lists = (await user.get("/"))
     .$(".tile")
@@ -132,7 +132,7 @@ describe.skipIf(!hasSamples || !providers.includes("postgresql"))("Chinook on Po
     const tables = (await app.db.query("SELECT tablename FROM pg_tables WHERE schemaname = 'public'")).map(
       ({ tablename }) => tablename,
     );
-    // A row's xmin and place change with any write, even of the same values.
+    // A row's xmin and ctid change with every write, even one that stores the same values.
     const versions = () =>
       app.db.query(
         tables.map((table) => `SELECT md5(string_agg(xmin::text || ctid::text, '')) FROM ${table}`).join(" UNION ALL "),

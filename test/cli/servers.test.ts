@@ -16,7 +16,7 @@ describe.runIf(providers.includes("postgresql"))("two servers that share nothing
       ),
     );
     user = new Visitor(servers[0].origin);
-    // Each request goes to the other one.
+    // Alternate the requests between the two servers.
     const request = user.request.bind(user);
     user.request = (path, init = {}) => {
       user.origin = servers.find(({ origin }) => origin !== user.origin).origin;
@@ -63,7 +63,7 @@ describe.runIf(providers.includes("postgresql"))("two servers that share nothing
     await expect.poll(findSleepingBackends, { timeout: 60_000 }).toHaveLength(1);
 
     const stopped = server.stop("SIGTERM");
-    // Past the time that a page is given.
+    // Wait longer than the 5 seconds that a page request may continue after a shutdown signal.
     await sleep(5500);
     await expect(fetch(`${server.origin}/-/health`)).rejects.toThrow();
     await other.close();

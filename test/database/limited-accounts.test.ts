@@ -4,7 +4,7 @@ import { createDatabase } from "../support/databases.js";
 import { providers } from "../support/drivers.js";
 import { serve } from "../support/site.js";
 
-/** Each gives an address at which the database can be read and not written, and how to tidy up. */
+/** For each provider, creates a read-only account, and returns its URL and the SQL that removes it. */
 const createReadOnlyAccount = {
   async postgresql(db, name) {
     await db.script(`CREATE ROLE ${name} LOGIN PASSWORD 'x'; GRANT SELECT ON ALL TABLES IN SCHEMA public TO ${name}`);

@@ -31,7 +31,8 @@ for (const provider of servers) {
         relay.state.dropAfterCommit = true;
         const page = await form.submit();
         expect(relay.state.dropAfterCommit).toBe(false);
-        // Inside the database the token tells what happened; beside it, nothing can.
+        // With the state in the database, the save's token shows whether it committed. With a state file, that is
+        // unknown.
         if (stateLocation === "inside") expect((await page.follow()).texts("h1")).toEqual(["Doubt"]);
         else expect([page.status, page.notices]).toEqual([503, expect.stringContaining("may have been saved")]);
         expect(await count("Doubt")).toBe(1);

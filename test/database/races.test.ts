@@ -50,7 +50,8 @@ describe.each(providers)("a program that writes straight to %s", (provider) => {
     test("may deadlock with a save, and both still get through", async () => {
       const form = (await app.user.open("/Order/1/edit")).set({ shipTo: "mine" });
       await begin();
-      // The save is the likely victim: it has written less, which MySQL goes by, and waited longer, as PostgreSQL does.
+      // The save is the likely deadlock victim: MySQL picks the one that wrote less, PostgreSQL the one that waited
+      // longer.
       await other.query(`UPDATE "Parcel" SET "weight" = 8`);
       for (let count = 0; count < 100; count++) await other.query(`INSERT INTO "Tag" ("name") VALUES ('ballast')`);
       const posted = form.submit();
@@ -71,7 +72,7 @@ describe.each(providers)("a program that writes straight to %s", (provider) => {
       .fill("lines[new1]", { productId: 4, quantity: 4 });
     await begin();
     await other.query(`UPDATE "Order" SET "freight" = 8 WHERE "id" = 1`);
-    // More than there are connections, so that some give up while still queueing for one.
+    // Post more forms than the pool has connections, so that some time out while they wait for one.
     const otherForms = [];
     for (let count = 0; count < 12; count++)
       otherForms.push((await app.user.open("/Order/1/edit")).set({ firstDay: 2 }));

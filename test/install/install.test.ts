@@ -22,7 +22,7 @@ const sources = {
     const [{ filename }] = JSON.parse(output("npm", "pack", "--json", "--pack-destination", sandbox.home));
     return join(sandbox.home, filename);
   },
-  /** A repository of the files as they are now, committed or not. */
+  /** Creates a Git repository from the working tree, including uncommitted files. */
   async git() {
     const files = output("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard").split("\0");
     for (const file of files.filter((name) => existsSync(name))) sandbox.copy(file, `repository/${file}`);

@@ -1,4 +1,4 @@
-// Someone who has neither this checkout nor root's rights.
+// Runs commands as a new user would: in a temporary folder, outside this checkout, and not as root.
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { chownSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -12,7 +12,7 @@ const identity = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : undefin
 export class InstallSandbox {
   readonly home = mkdtempSync(join(tmpdir(), "regraft-install-"));
   private readonly env = {
-    // npm has told its script about this checkout, through these and PATH.
+    // Remove the variables and PATH entries that npm sets to point at this checkout.
     ...Object.fromEntries(
       Object.entries(process.env).filter(([name]) => !/^(npm_|NODE_ENV|NODE_PATH|INIT_CWD)/.test(name)),
     ),
@@ -34,7 +34,7 @@ export class InstallSandbox {
     this.giveOwnership(this.home);
   }
 
-  /** Paths are relative to the newcomer's home. */
+  /** Creates a folder. Paths in this class are relative to `home`. */
   folder(path: string): string {
     if (path === ".") return this.home;
     const folder = join(this.folder(dirname(path)), path.split("/").at(-1));
@@ -52,7 +52,7 @@ export class InstallSandbox {
     return this.write(path, readFileSync(from));
   }
 
-  /** What the command prints, if it succeeds. */
+  /** Runs a command and returns its output. Throws if the command fails. */
   async run(folder: string, [program, ...args]: string[], env = {}): Promise<string> {
     const child = spawn(program, args, { cwd: this.folder(folder), env: { ...this.env, ...env }, ...identity });
     let output = "";

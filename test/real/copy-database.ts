@@ -2,7 +2,7 @@ import { parseTarget } from "../../src/database/connections/target.js";
 import { type Database, createEmptyDatabase } from "../support/databases.js";
 import { type Driver, openDriver } from "../support/drivers.js";
 
-/** A copy to try things on, on the same server. The original is only read. */
+/** Copies a database on the same server, so that tests can change the copy. The original is only read. */
 export async function copyDatabase(address: string): Promise<Database> {
   const { provider, name, file } = parseTarget(address);
   if (provider === "postgresql") {
@@ -21,7 +21,7 @@ export async function copyDatabase(address: string): Promise<Database> {
   return copy;
 }
 
-/** MySQL has no statement for it. */
+/** Copies tables, routines, triggers and views one by one, because MySQL has no statement that copies a database. */
 async function copyMysql(original: Driver, name: string, copy: Database): Promise<void> {
   const names = async (sql: string) => (await original.query(sql, name)).map((row) => Object.values(row).map(String));
   const recreate = async (kind: string, object: string) => {
@@ -43,7 +43,7 @@ async function copyMysql(original: Driver, name: string, copy: Database): Promis
   const routines = "SELECT routine_type, routine_name FROM information_schema.routines WHERE routine_schema = ?";
   const triggers = "SELECT 'TRIGGER', trigger_name FROM information_schema.triggers WHERE trigger_schema = ?";
   for (const [kind, object] of [...(await names(routines)), ...(await names(triggers))]) await recreate(kind, object);
-  // A view may need another, so each round makes those that it can.
+  // A view may depend on another view, so retry the failed ones until a round creates none.
   let views = tables.filter(([, type]) => type === "VIEW").map(([view]) => view);
   for (let before = Infinity; views.length < before;) {
     before = views.length;

@@ -1,4 +1,4 @@
-// `npm run try -- SCHEMA-OR-DATABASE…`. Without one, it tries a schema whose hub has 80 neighbours.
+// `npm run try -- SCHEMA-OR-DATABASE…`. Without an argument, it tries a schema in which one model has 80 relations.
 import { mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";

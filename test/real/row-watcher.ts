@@ -8,7 +8,7 @@ export interface Difference {
 
 type Snapshot = Map<string, { sum: string; rows: string[] }>;
 
-/** Reads every stored row as the database's own text, over a connection of its own, to tell what a step has changed. */
+/** Finds the rows that a step changed. It reads every row as text, over a connection that bypasses Regraft. */
 export class RowWatcher {
   private readonly tables;
   private latest: Snapshot = new Map();
@@ -67,7 +67,7 @@ export class RowWatcher {
     return rows.map((row) => JSON.stringify(Object.values(row)));
   }
 
-  /** They spare reading the tables that have not changed. SQLite has none. */
+  /** Returns a checksum for each table, so that unchanged tables need not be read again. Undefined on SQLite. */
   private async readChecksums(): Promise<string[] | undefined> {
     if (this.db.provider === "sqlite") return undefined;
     const sql =
@@ -82,7 +82,7 @@ export class RowWatcher {
   }
 }
 
-/** The columns in which a table's changed rows differ. Undefined when rows have come or gone. */
+/** Returns the columns in which a table's changed rows differ, or undefined if the number of rows changed. */
 export function findChangedColumns({ removed, added }: Difference): string[] | undefined {
   if (removed.length !== added.length) return undefined;
   const texts = (rows, column: string) => JSON.stringify(rows.map((row) => row[column]).sort());

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 
 let serial = 0;
 
-/** Something to type into a field's control. Each call gives another value, where the type has room for that. */
+/** Returns a valid input for a field. Each call returns a different value, if the type has enough values. */
 export function createSampleValue({ type, widget }): string | File {
   serial++;
   if (widget === "file") return new File([`file ${serial}`], "sample");

@@ -1,4 +1,4 @@
-// Puts every table of a database through its paces, as a user would, and compares the rows after each step.
+// Lists, edits, creates, deletes and undoes in every table of a database, and compares the rows after each step.
 import { join } from "node:path";
 import { inspectDatabase } from "../../src/cli/site/survey.js";
 import { parseTarget } from "../../src/database/connections/target.js";
@@ -10,7 +10,7 @@ import { copyDatabase } from "./copy-database.js";
 import { RowWatcher, findChangedColumns, describeDifferences } from "./row-watcher.js";
 import { createSampleValue } from "./sample-values.js";
 
-/** Works on a copy. `address` may have `?schema=`. */
+/** Runs the trial on a copy of the database. `address` may have `?schema=`. */
 export async function tryDatabase(address: string) {
   const [original, query] = address.split("?");
   const db = await copyDatabase(original);
@@ -67,7 +67,7 @@ class Trial {
     }
   }
 
-  /** Each round gives a record to the tables whose references now have something to lead to. */
+  /** Creates records in the empty tables. It repeats, because a table may need a record in another table first. */
   private async fillEmptyTables(nodes) {
     let empty = [];
     for (const node of nodes) {
@@ -81,7 +81,7 @@ class Trial {
     }
   }
 
-  /** Several, so that a table of pairs has a pair left for the trial itself. */
+  /** Creates three records, or only one if a unique key consists of references, so that a combination stays free. */
   private async createSeedRecords(node): Promise<number> {
     let count = 0;
     const maxRecords = node.model.uniques.some((unique) =>
@@ -137,9 +137,9 @@ class Trial {
     else this.done.untouched++;
   }
 
-  /** Tries one field after another, since a value may break a rule of the database's. */
+  /** Edits one field and undoes the edit. If the database rejects the value, it tries the next field. */
   private async edit(node, record: string) {
-    // A time is often a trigger's to set.
+    // Try date-time fields last, because a trigger often sets them.
     const rank = ({ reference, fields: [field] }) =>
       field.type.kind === "datetime"
         ? 9
@@ -168,7 +168,7 @@ class Trial {
           `${record}, edited in ${input.name}, changed ${describeDifferences(differences) || "nothing"}`,
         );
       }
-      // What a trigger has stamped, it stamps again.
+      // A trigger that set a timestamp on the edit sets it again on the undo, so ignore those columns.
       const otherDateFields = node.model.fields.filter(
         (field) => field.type.kind === "datetime" && !input.fields.includes(field),
       );
@@ -190,14 +190,14 @@ class Trial {
       await this.undo(`/${name}, created`, await answer.follow(), before);
     }
 
-    // A record that was there has values that no form would give it. Failing that, a new one has nothing that holds it back.
+    // Prefer an existing record, which may hold values no form can enter. If none can be deleted, delete a new one.
     const records = await this.listRecordPaths(node);
     for (const record of new Set([...records.slice(0, 2), ...records.slice(-2)])) if (await this.delete(record)) return;
     const spare = answer.status === 303 && (await this.create(node)).location;
     if (spare && !(await this.delete(spare))) this.issues.push(`${spare}, which is new, cannot be deleted`);
   }
 
-  /** False when its page says that it cannot be. */
+  /** Deletes a record and undoes the delete. Returns false if the delete page offers no button. */
   private async delete(record: string): Promise<boolean> {
     const page = await this.user.get(`${record}/delete`);
     if (page.$("main button.danger").length === 0) return false;
@@ -228,13 +228,16 @@ class Trial {
     else this.done.undone++;
   }
 
-  /** The history keeps no secret, so an undo is not expected to bring one back. It is, one that was empty. */
+  /** True for a secret column that had a value. The history omits secrets, so an undo cannot restore it. */
   private isSecret({ table, removed }, column: string): boolean {
     const { fields = [] } = this.nodes.find(({ model }) => model.table === table)?.model ?? {};
     return fields.some((field) => field.column === column && field.secret) && removed.every((row) => row[column]);
   }
 
-  /** Fills in what is required, and then what was refused. It tries again with other values, since one may be taken. */
+  /**
+   * Creates a record from its required fields. After a 422 it retries with new values and fills the rejected fields
+   * too.
+   */
   private async create(node): Promise<Page> {
     let answer: Page;
     const refused = new Set<string>();
@@ -259,12 +262,12 @@ class Trial {
 
   private randomState = 1;
 
-  /** Undefined for a reference that has nothing else to lead to. */
+  /** Picks a new value for an input. Returns undefined for a reference that has no other record to choose. */
   private async pickValue({ model }, { reference, fields }, current?: string) {
     if (!reference) return createSampleValue(fields[0]);
     const { html } = await this.user.get(`/${model.name}/-/choices/${reference.name}?q=`);
     const choices = JSON.parse(html).filter(({ value }) => value !== current);
-    // A fixed sequence that does not fall into step with the number of choices.
+    // A deterministic pseudo-random sequence. A plain counter could keep picking the same combinations.
     this.randomState = (this.randomState * 48_271) % 2_147_483_647;
     return choices[this.randomState % choices.length]?.value;
   }

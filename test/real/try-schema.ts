@@ -1,4 +1,4 @@
-// Puts a Prisma schema through its paces, as a user would, on an empty database of its own.
+// Creates, opens, saves and deletes a record of every model in a Prisma schema, on a new empty database.
 import { join } from "node:path";
 import { buildSchema } from "../../src/options/build-schema.js";
 import { nodesOf } from "../../src/schema/model.js";
@@ -11,7 +11,7 @@ import { Visitor } from "../support/visitor.js";
 import { generateMysqlDdl } from "./mysql-ddl.js";
 import { createSampleValue } from "./sample-values.js";
 
-/** Fills in a create form. Undefined while something that it must refer to does not exist yet. */
+/** Submits a create form. Returns undefined if a required reference has no record to choose yet. */
 async function create(user: Visitor, { model, inputs }) {
   const form = await user.open(`/${model.name}/-/new`);
   for (const {

@@ -1,4 +1,4 @@
-/** A Prisma 5 schema in which one model has this many neighbours, each with a handful of fields. */
+/** Builds a Prisma 5 schema in which one model has this many related models, each with a few fields. */
 export function buildWideSchema(neighbours: number): string {
   const names = Array.from({ length: neighbours }, (_, index) => `Thing${index}`);
   const models = names.map(

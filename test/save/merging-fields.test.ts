@@ -177,7 +177,7 @@ describe.each(providers)("two editors of the same fields on %s", (provider) => {
     await (await app.user.open("/Ticket/1/edit")).save();
     expect(await app.db.values("Ticket", "title version")).toEqual([["Drip", 6]]);
 
-    // The host application's own optimistic update, from the version that it read earlier.
+    // Simulate the host application's optimistic update with the version that it read earlier. It must match no row.
     await app.db.query(`UPDATE "Ticket" SET "title" = 'stale', "version" = 5 WHERE "id" = 1 AND "version" = 4`);
     expect(await app.db.values("Ticket", "title")).toEqual([["Drip"]]);
   });

@@ -12,7 +12,7 @@ describe.each(providerLocations)(
   "once only on $provider, with the records $stateLocation",
   ({ provider, stateLocation }) => {
     const app = useSite(provider, shop, stateLocation === "inside");
-    // Nothing here is unique, so only the token can stop a second copy.
+    // The customer's name is not unique, so only the idempotency token can prevent a duplicate.
     const fillCustomerForm = async () =>
       (await app.user.open("/Customer/-/new")).set({ name: "Twin" }).fill("contacts[new1]", { name: "Cy" });
     const findCreatedCustomers = () => app.db.values("Customer", "id", `"name" = 'Twin'`);
@@ -129,7 +129,7 @@ describe.each(providerLocations)(
           "/Customer",
         ]);
         expect([page.form.get("name"), (await findCreatedCustomers()).length]).toEqual(["Twin", 1]);
-        // Having looked, the user can still decide to save.
+        // After the warning, the user can still choose to save.
         await page.form.save();
         expect(await findCreatedCustomers()).toHaveLength(2);
       });

@@ -13,7 +13,7 @@ describe.each(providers)("random edits on %s", (provider) => {
   });
   const watched = { Order: "id", Shipment: "id", Parcel: "id", OrderLine: "quantity" };
 
-  // The database itself tells which rows were written, even with the values that they had.
+  // Triggers record every row that is updated or deleted, even if its values stay the same.
   beforeAll(async () => {
     await app.db.script(`CREATE TABLE "written" ("name" VARCHAR(20), "id" INTEGER)`);
     for (const [table, id] of Object.entries(watched)) {
@@ -40,7 +40,7 @@ describe.each(providers)("random edits on %s", (provider) => {
       const form = await app.user.open("/Order/1/edit");
       const wanted = editAtRandom(draw, form, order);
       await form.save();
-      // A row that is parked is written twice.
+      // A row that is parked (given a temporary value during a swap) is written twice.
       const twice = await app.db.query(`SELECT 1 AS found FROM "written" GROUP BY "name", "id" HAVING count(*) > 1`);
       if (twice.length > 0) parked++;
 

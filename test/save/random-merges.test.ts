@@ -18,7 +18,7 @@ import type { Form } from "../support/visitor.js";
 
 type Prefixes = ReturnType<typeof findRowPrefixes>;
 
-/** One small edit. Places are paths, so that an edit under a row that the other removes is seen to overlap. */
+/** One small edit. `place` is a path, so an edit inside a removed row can be detected by its prefix. */
 interface Edit {
   place: string;
   removal?: boolean;
@@ -26,7 +26,7 @@ interface Edit {
   holds(order: Order): boolean;
 }
 
-/** Every edit that one editor might make. The two never write the same value. */
+/** Lists every edit that an editor might make. Editors 0 and 1 never write the same value. */
 function listPossibleEdits(order: Order, editor: 0 | 1): Edit[] {
   const parcelIn = (result: Order, id: number) =>
     result.shipments.flatMap(({ parcels }) => parcels).find((parcel) => parcel.id === id);
@@ -86,7 +86,7 @@ function listPossibleEdits(order: Order, editor: 0 | 1): Edit[] {
 
 const covers = (a: Edit, b: Edit) => !!a.removal && b.place.startsWith(a.place);
 const overlap = (a: Edit, b: Edit) => a.place === b.place || covers(a, b) || covers(b, a);
-/** The rule of the merge table, stated apart from the code: two removals never conflict. */
+/** The merge rule, written independently of src/: overlapping edits conflict unless both are removals. */
 const conflicts = (a: Edit, b: Edit) => overlap(a, b) && !(a.removal && b.removal);
 
 function drawEdits(draw: Draw, edits: Edit[]): Edit[] {
@@ -125,7 +125,7 @@ describe.each(providers)("random pairs of editors on %s", (provider) => {
       ]) {
         for (const form of await openBoth(order, first, second)) expect((await form.submit()).status).toBe(303);
         const result = await readOrder(app.db, order);
-        // Rows that both add to one ordered list stand in the order of their saves.
+        // Rows that both editors add to one ordered list follow the order of the saves, so sort them before comparing.
         for (const { parcels } of result.shipments) {
           parcels.sort((x, y) => (x.id || y.id ? 0 : x.label.localeCompare(y.label)));
         }

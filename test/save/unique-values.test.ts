@@ -76,7 +76,7 @@ describe.each(providers)("unique values on %s", (provider) => {
       [2, "c"],
       [3, "b"],
     ]);
-    // One to park, and one for each of the two rows.
+    // One write gives a row a temporary position, and two write the final positions.
     expect(writes).toHaveLength(3);
   });
 

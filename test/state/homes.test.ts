@@ -40,7 +40,7 @@ describe.each(providers)("Regraft's own records on %s", (provider) => {
     await db.script(await generateFixtureDdl(provider, ownSchema, true));
     await (await start("a")).stop();
 
-    // Another machine, which has only the database.
+    // A server with a new state folder simulates another machine, which has only the database.
     user.origin = (await start("b")).origin;
     await open.save();
     expect((await saved.save()).notices).toContain("already saved");

@@ -1,4 +1,4 @@
-// A state belongs to one database.
+// Tests that Regraft's state (users, sessions and history) is tied to one database.
 import { cpSync, mkdirSync, readdirSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
@@ -15,7 +15,7 @@ const models = "model t {\n id Int @id\n}";
 
 const countHistoryEntries = async ({ user }) => (await user.get("/-/history")).$(".entry").length;
 
-/** Creates a record through the first, and expects the second to know nothing of it. */
+/** Creates a record on the first site, and expects the second site's history not to contain it. */
 async function expectSeparateStates(start: (which: 0 | 1) => Promise<object>) {
   const staging = await start(0);
   const undo = (await (await create(staging, "t", { id: 1 })).follow()).$(".notice a[href*=undo]").attr("href");

@@ -1,4 +1,5 @@
-// Editors on two server processes, a direct SQL writer, kill -9 and broken connections. See docs/merging.md.
+// Stress test: concurrent editors on two servers, a direct SQL writer, kill -9 and dropped connections. See
+// docs/merging.md.
 import { setTimeout as sleep } from "node:timers/promises";
 import { shop } from "../fixtures/shop.js";
 import { type FixtureDatabase, createDatabase } from "../support/databases.js";
@@ -10,7 +11,7 @@ import { type Form, type Page, Visitor } from "../support/visitor.js";
 export interface Settings {
   provider: Provider;
   saves: number;
-  /** How many saves pass between one disaster and the next. */
+  /** The number of saves between two injected faults (a killed server or a dropped connection). */
   savesBetweenFaults: number;
   minutes: number;
 }
@@ -20,7 +21,7 @@ const orders = [1, 2, 3];
 
 /**
  * Each editor has a line in every order. A save raises its quantity and replaces its one remark with the same number,
- * so a half-saved aggregate shows as a mismatch. Every fourth save also raises a counter that everyone fights over.
+ * so a half-saved aggregate shows as a mismatch. Every fourth save also increments a counter that all editors share.
  */
 const rows = {
   Customer: shop.rows.Customer,
@@ -81,7 +82,7 @@ class Run {
     });
   }
 
-  /** Each process has a state folder of its own, so they share nothing but the database. */
+  /** Starts a server with its own state folder, so that the servers share only the database. */
   private async start(index: number) {
     const { db } = this;
     const args = [
@@ -182,7 +183,7 @@ class Run {
     }
   }
 
-  /** One statement, so that it sees one moment. */
+  /** Checks that no aggregate is half saved. It uses one statement, so that it reads one consistent snapshot. */
   private async checkConsistency() {
     const found = await this.db.query(
       `SELECT l."orderId", l."productId", l."quantity", r."words" FROM "OrderLine" l

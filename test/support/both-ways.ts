@@ -6,7 +6,7 @@ import { type Provider, providers } from "./drivers.js";
 import { mountOn } from "./host.js";
 import { serve } from "./site.js";
 
-/** The command makes its own client, and a mounted Regraft has to make do with the host's. */
+/** Each provider in both modes: "served" by the command with its own Prisma client, and "mounted" with the host's. */
 export const providerModes = providers.flatMap((provider) => ["served", "mounted"].map((mode) => ({ provider, mode })));
 
 export function startInMode(db, mode: string, config = {}) {

@@ -1,4 +1,4 @@
-// Every suite signs in, and a real hash takes a third of a second. A hash states its own cost, so a cheap one
+// Every suite signs in, and a real hash takes a third of a second. A hash includes its cost parameters, so a cheap one
 // is verified by the same code. Tests that start the command use the real cost.
 import { scryptSync } from "node:crypto";
 import { vi } from "vitest";

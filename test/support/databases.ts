@@ -7,27 +7,27 @@ import { type Driver, type Provider, type Row, openDriver, serverUrls } from "./
 import { generateDdl } from "./schema-engine.js";
 
 export interface Fixture {
-  /** Written for SQLite. */
+  /** A Prisma schema with the provider "sqlite", which is replaced for the other databases. */
   schema: string;
   config?: object;
-  /** A CHECK for each table. */
+  /** The expression of a CHECK constraint, by table name. */
   checks?: Record<string, string>;
   rows: Record<string, Row[]>;
 }
 
-/** A database of a test's own, with a folder for its files. */
+/** A temporary database for a test, with a temporary folder for its files. */
 export interface Database extends Driver {
   provider: Provider;
   name: string;
   address: string;
   folder: string;
   insert(table: string, rows: Row[]): Promise<void>;
-  /** Each row as an array of these columns, sorted by them. */
+  /** Returns each row as an array of the space-separated `columns`, sorted by those columns. */
   values(table: string, columns: string, where?: string): Promise<unknown[][]>;
   drop(): Promise<void>;
 }
 
-/** `options` follow the name in CREATE DATABASE. */
+/** Creates a temporary database. `options` is SQL that follows the name in CREATE DATABASE. */
 export async function createEmptyDatabase(
   provider: Provider,
   {
@@ -80,13 +80,13 @@ export async function createEmptyDatabase(
 export interface FixtureDatabase extends Database {
   schemaFile: string;
   configFile: string;
-  /** Puts the fixture's rows back. */
+  /** Resets the tables to the fixture's rows. */
   reset(): Promise<void>;
-  /** Every row of the fixture's tables. */
+  /** Returns every row of the fixture's tables as sorted JSON texts, by table name. */
   dump(): Promise<Record<string, string[]>>;
 }
 
-/** `inside` adds Regraft's own models to the schema. */
+/** Creates a database from a fixture. `stateInDatabase` adds Regraft's own models to the schema. */
 export async function createDatabase(
   provider: Provider,
   fixture: Fixture,
@@ -135,7 +135,7 @@ function buildSchemaText(provider: Provider, schema: string, stateInDatabase: bo
   return schema.replace('"sqlite"', `"${provider}"`) + (stateInDatabase ? storeModelsText(provider) : "");
 }
 
-/** The DDL of a schema that was written for SQLite. */
+/** Generates the provider's DDL for a Prisma schema that was written for SQLite. */
 export async function generateFixtureDdl(
   provider: Provider,
   schema: string,
@@ -147,7 +147,7 @@ export async function generateFixtureDdl(
   return provider === "mysql" ? convertToMysql(ddl) : ddl;
 }
 
-/** Prisma's engine for WebAssembly cannot write MySQL's DDL, so PostgreSQL's is respelt. */
+/** Converts PostgreSQL DDL to MySQL's, which Prisma's WebAssembly engine cannot generate. */
 function convertToMysql(ddl: string): string {
   let text = ddl.replace(/CREATE TYPE .*\n/g, "");
   for (const [, name, members] of ddl.matchAll(/CREATE TYPE ("\w+") AS ENUM (.*);/g)) {

@@ -9,7 +9,7 @@ export function createDemo(file: string): void {
   execFileSync(process.execPath, ["node_modules/jiti/lib/jiti-cli.mjs", "prisma/create-database.ts", file]);
 }
 
-/** The demo, as `npm start` runs it, on a database of its own. */
+/** Starts the demo as `npm start` does, on a temporary database. */
 export async function startDemo() {
   const folder = mkdtempSync(join(tmpdir(), "regraft-demo-"));
   const file = join(folder, "demo.db");

@@ -7,10 +7,10 @@ import pg from "pg";
 export type Provider = "sqlite" | "postgresql" | "mysql";
 export type Row = Record<string, unknown>;
 
-/** All three take double-quoted names and `?` for parameters. */
+/** A direct connection. On every provider, SQL uses double-quoted names and `?` for parameters. */
 export interface Driver {
   query(sql: string, ...params: unknown[]): Promise<Row[]>;
-  /** Takes a `?` for just that. */
+  /** Runs SQL without parameters, so a `?` in it is not a placeholder. */
   select(sql: string): Promise<Row[]>;
   script(sql: string): Promise<void>;
   close(): Promise<void>;
@@ -26,7 +26,7 @@ export const providers: Provider[] = [
   ...(["postgresql", "mysql"] as const).filter((name) => serverUrls[name]),
 ];
 
-/** Numbers and Booleans come back alike from all three. */
+/** Converts Booleans and small BigInts to numbers, so that all providers return the same values. */
 function normalizeRows(rows: Row[]): Row[] {
   const normalize = (value: unknown) =>
     typeof value === "boolean" || (typeof value === "bigint" && Number.isSafeInteger(Number(value)))

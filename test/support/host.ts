@@ -1,4 +1,4 @@
-// A host application, with a Prisma client of its own on Prisma's own adapters.
+// Helpers that mount Regraft in a host application, whose Prisma client uses Prisma's standard adapters.
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
@@ -30,7 +30,7 @@ export async function createPrismaClient(db, adapter = adapters[db.provider](db.
   return new PrismaClient({ adapter });
 }
 
-/** Calls one of the two entrances, and keeps what it prints and logs out of the test's own output. */
+/** Runs `open`, which calls `regraft()` or `createGraphs()`, and captures its warnings and log lines. */
 async function captureOutput(open) {
   const [printed, logged] = [[], []];
   const spies = [
@@ -57,7 +57,7 @@ export async function mountOn(db, options = {}, { app = express(), path = "/admi
     throw error;
   });
   const server = app.use(path, opened).listen(0, "127.0.0.1");
-  // A slow test must not post down a connection that is just closing.
+  // Keep idle connections open, so that a slow test never posts on a connection that the server is closing.
   server.keepAliveTimeout = 600_000;
   await once(server, "listening");
   const origin = `http://127.0.0.1:${server.address().port}`;
@@ -75,7 +75,7 @@ export async function mountOn(db, options = {}, { app = express(), path = "/admi
   };
 }
 
-/** One database and one client for a suite. What `mount` starts is stopped after it. */
+/** Sets up one database and one Prisma client for a suite. Servers that `mount` starts are stopped after the suite. */
 export function useHost(provider: Provider, fixture: Fixture) {
   const started = [];
   const host = {

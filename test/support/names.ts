@@ -2,7 +2,9 @@ import { inspectDatabase } from "../../src/cli/site/survey.js";
 import { parseTarget } from "../../src/database/connections/target.js";
 import { buildSchema } from "../../src/options/build-schema.js";
 
-/** Every name that introspection gives and that a route, an option or the history can hold, a line for each. */
+/**
+ * Lists the introspected names that routes, options and the history depend on: a line per model, field and relation.
+ */
 export async function listIntrospectedNames(address: string): Promise<string[]> {
   const { source, facts } = await inspectDatabase(parseTarget(address), {});
   const models = [...buildSchema(source, {}, facts).aggregates.values()].map(({ model }) => model);

@@ -1,5 +1,5 @@
-// Servers of a test's own, for what a shared one cannot be set up for: TLS, a pooler, the zone of the machine.
-// Each is the same build as the shared one, and listens on a free loopback port.
+// Private database servers, for settings that the shared server cannot have: TLS, a pooler, the system time zone.
+// Each runs the same binaries as the shared server, and listens on a free loopback port.
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { chmodSync, chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
@@ -93,7 +93,7 @@ async function spawnUntilReady(command: string[], options: object, provider: Pro
   throw new Error(`${command[0]} did not start:\n${log}`);
 }
 
-/** With TLS on. `rules` come first in pg_hba.conf; after them, anybody gets in. */
+/** Starts PostgreSQL with TLS on. `rules` come first in pg_hba.conf, and all other local connections are trusted. */
 export async function startPostgresql(rules = "") {
   const [folder, port] = [createFolder(), await findFreePort()];
   await writeCertificates(folder);
@@ -159,7 +159,10 @@ export async function startMysql({ tls = false, flags = [], env = {} }) {
   );
 }
 
-/** In transaction mode, with one connection to the server, so that whatever a client leaves behind meets the next. */
+/**
+ * Starts PgBouncer in transaction mode with one server connection, so that leaked session settings reach the next
+ * client.
+ */
 export async function startPgBouncer(address: string, settings = "") {
   const [folder, port, server] = [createFolder(), await findFreePort(), new URL(address)];
   const password = server.password && `password=${server.password}`;

@@ -10,13 +10,13 @@ import {
 } from "./random-orders.js";
 import type { Form } from "./visitor.js";
 
-/** Gives some of the rows other values, keeping them all different. */
+/** Gives some of the rows new values, and keeps all values distinct. */
 function reassignValues<Value>(draw: Draw, current: (Value | undefined)[], alphabet: readonly Value[]): Value[] {
   const staying = current.map((value, index) =>
     current.indexOf(value) === index && chance(draw, 45) ? value : undefined,
   );
   const free = alphabet.filter((value) => !staying.includes(value));
-  // Values that other rows have just given up come first, which is what makes swaps and cycles.
+  // Prefer values that other rows have just released, which produces swaps and cycles.
   const pool = [true, false].flatMap((held) =>
     shuffle(
       draw,
@@ -63,7 +63,7 @@ export function editAtRandom(draw: Draw, form: Form, order: Order): Order {
   const wanted = shipments.map(({ old, prefix, stay, arrive }, at) => {
     form.fill(prefix, { code: newCodes[at] });
     const own = [...stay, ...addSome(1, `${prefix}[parcels]`)];
-    // A row that is moved without script goes last.
+    // Without JavaScript, a moved row is added at the end of its new parent's list.
     const parcels = [...(chance(draw, 50) ? shuffle(draw, own) : own), ...arrive];
     for (const each of arrive) form.fill(each.prefix, { _move: prefix });
     const newLabels = reassignValues(

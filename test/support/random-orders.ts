@@ -17,7 +17,7 @@ export interface Shipment {
 }
 
 export interface Line {
-  /** Stands for the line's identity, since its key holds the product. */
+  /** Identifies the line in tests, because the line's key includes the product, which an edit can change. */
   quantity: number;
   productId: number;
 }
@@ -56,7 +56,7 @@ export function drawOrder(draw: Draw): Order {
   };
 }
 
-/** Makes order 1 hold exactly this. Each line gets a remark that names it. */
+/** Replaces the contents of order 1 with `order`. Each line gets a remark whose id is the line's quantity. */
 export async function storeOrder(db: FixtureDatabase, order: Order): Promise<void> {
   await db.script(
     `DELETE FROM "Shipment"; DELETE FROM "OrderLine"; DELETE FROM "_OrderToTag"; UPDATE "Order" SET "shipTo" = 'Oslo', "freight" = 5`,
@@ -85,7 +85,7 @@ export async function storeOrder(db: FixtureDatabase, order: Order): Promise<voi
   );
 }
 
-/** Order 1 as the database holds it. Ids that `original` does not have are left out, since they were generated. */
+/** Reads order 1 from the database. Ids that are not in `original` are omitted, because they were generated. */
 export async function readOrder(db: FixtureDatabase, original: Order): Promise<Order> {
   const parcels = await db.query(`SELECT * FROM "Parcel" ORDER BY "position"`);
   const idIfKnown = (rows: { id?: number }[], id: unknown) => (rows.some((row) => row.id === id) ? { id } : {});
@@ -103,7 +103,7 @@ export async function readOrder(db: FixtureDatabase, original: Order): Promise<O
   } as Order;
 }
 
-/** The prefix of each stored row in a form that was just opened. */
+/** Maps each stored row to the prefix of its control names in a newly opened form. */
 export function findRowPrefixes(form: Form, order: Order): Map<Shipment | Parcel | Line, string> {
   const prefixes = new Map();
   for (const line of order.lines) prefixes.set(line, form.row("quantity", line.quantity));
@@ -120,7 +120,7 @@ export function findRowPrefixes(form: Form, order: Order): Map<Shipment | Parcel
   return prefixes;
 }
 
-/** `PROPERTY_RUNS` and `PROPERTY_SEED` ask for a longer or another search. */
+/** Returns the fast-check settings. `PROPERTY_RUNS` and `PROPERTY_SEED` override the number of runs and the seed. */
 export function getPropertySettings(numRuns: number) {
   return {
     seed: Number(process.env.PROPERTY_SEED ?? 20),

@@ -1,4 +1,4 @@
-// Schemas that are legal and awkward. The database is the judge of the first: a statement that it refuses is dropped.
+// Generates random DDL with awkward names and types. The caller skips any statement that the database rejects.
 import fc from "fast-check";
 import type { Provider } from "./drivers.js";
 
@@ -102,7 +102,7 @@ const enumValues = [
   "__proto__",
 ];
 
-/** A type and a value of it, as `type = value`. */
+/** For each provider, its column types with a sample value, written as `type = value`. */
 const types = {
   postgresql: `smallint = 1; int = 1; bigint = 1; serial = 1; numeric = 1; numeric(5, -2) = 100; numeric(2, 5) = 0.0001; numeric(40, 20) = 1.5; real = 1.5;
     money = 1; boolean = true; text = 'a'; varchar(3) = 'a'; char(2) = 'a'; "char" = 'a'; name = 'a'; uuid = '123e4567-e89b-12d3-a456-426614174000';
@@ -224,7 +224,7 @@ function createTableAtOnce({ name }, { columns, constraints }): string[] {
   return [`CREATE TABLE ${name} (${[`${markerColumn} varchar(20)`, ...columns, ...constraints]})`];
 }
 
-/** One part that is refused then costs no more than itself. */
+/** Adds each column and constraint in its own statement, so that a rejected one does not lose the whole table. */
 function createTableInSteps({ name }, { columns, constraints }): string[] {
   return [
     `CREATE TABLE ${name} (${markerColumn} varchar(20))`,

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { type Socket, connect, createServer } from "node:net";
 
-/** Stands between Regraft and a test's own database, so that a test can break their connections. */
+/** Starts a TCP proxy between Regraft and a test's database, so that the test can break their connections. */
 export async function startRelay(address: string) {
   const target = new URL(address);
   const sockets = new Set<Socket>();
@@ -24,7 +24,7 @@ export async function startRelay(address: string) {
         });
     }
     client.on("data", (data) => {
-      // Not the COMMITTED of an isolation level.
+      // Match COMMIT, but not the isolation level READ COMMITTED.
       if (state.dropAfterCommit && /COMMIT(?!TED)/.test(data.toString("latin1"))) {
         [dropOnReply, state.dropAfterCommit] = [true, false];
       }
@@ -35,7 +35,7 @@ export async function startRelay(address: string) {
   await once(server.listen(0, "127.0.0.1"), "listening");
   const url = new URL(address);
   url.host = `127.0.0.1:${server.address().port}`;
-  // The relay must be able to read a COMMIT.
+  // Disable TLS, so that the relay can recognize a COMMIT.
   url.search = "sslmode=disable";
   const cut = () => sockets.forEach((socket) => socket.destroy());
   return {

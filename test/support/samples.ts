@@ -13,7 +13,7 @@ export async function createSampleDatabase(
 ): Promise<Database> {
   const database = await createEmptyDatabase(provider);
   const script = readFileSync(resolve(folder, `${name}-${provider === "sqlite" ? "sqlite" : "postgres"}.sql`), "utf8");
-  // The script for PostgreSQL starts by replacing a database of its own, which is not ours to touch.
+  // Skip the start of the PostgreSQL script, which drops and recreates a database that the tests do not own.
   await database.script(provider === "sqlite" ? script : script.slice(script.indexOf("CREATE TABLE")));
   return database;
 }

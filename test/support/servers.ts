@@ -6,7 +6,7 @@ import { password } from "./visitor.js";
 
 export const command = resolve("dist/cli/main.js");
 
-/** A state folder that shares generated clients with every other test's. */
+/** Creates a state folder whose `clients` folder links to a cache of generated Prisma clients that all tests share. */
 export function prepareStateFolder(parent: string, name = "state"): string {
   const [folder, cache] = [join(parent, name), resolve("node_modules/.cache/regraft/clients")];
   for (const each of [folder, cache]) mkdirSync(each, { recursive: true });

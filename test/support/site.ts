@@ -36,7 +36,7 @@ export async function serve(database: Database & Partial<FixtureDatabase>, optio
     origin,
     logged,
     user: await new Visitor(origin).signIn(),
-    /** The statements that some work sends to the user's tables. */
+    /** Runs `work`, and returns the SQL statements that it sent, except those on Regraft's own tables. */
     async captureStatements(work: () => Promise<unknown>) {
       statements.length = 0;
       await work();
@@ -52,7 +52,7 @@ export async function serve(database: Database & Partial<FixtureDatabase>, optio
   };
 }
 
-/** One database and one server for a suite, with the fixture's rows put back before each test. */
+/** Sets up one database and one server for a suite, and resets the fixture's rows before each test. */
 export function useSite(
   provider: Provider,
   fixture: Fixture,

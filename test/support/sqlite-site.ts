@@ -4,7 +4,7 @@ import { afterAll, beforeAll, beforeEach } from "vitest";
 import { createEmptyDatabase } from "./databases.js";
 import { serve } from "./site.js";
 
-/** An introspected SQLite file whose rows are put back before each test. `config` is the text of an object. */
+/** Serves an introspected SQLite file, and resets its rows before each test. `config` is JavaScript source text. */
 export function useSqlite(tables: string, rows: string, config = "{}") {
   const app = {};
   beforeAll(async () => {

@@ -6,7 +6,7 @@ import type { Provider } from "./drivers.js";
 import { mountOn } from "./host.js";
 import { serve } from "./site.js";
 
-/** A database for one test. Without `models` it has no Prisma schema, and is introspected. */
+/** Creates a database for one test. Without `models` it has no Prisma schema, and is introspected. */
 export async function createTables(provider: Provider, sql: string, { models = "", ...where } = {}) {
   const db = await createEmptyDatabase(provider, where);
   onTestFinished(() => db.drop());
@@ -17,7 +17,7 @@ export async function createTables(provider: Provider, sql: string, { models = "
   return { ...db, schemaFile };
 }
 
-/** Serves or mounts it until the test ends. `notes` is what was said at the start. */
+/** Serves or mounts a database until the test ends. `notes` holds the start-up messages. */
 export async function open(db, options = {}, mode = "served") {
   const app = await (mode === "mounted" ? mountOn(db, options) : serve(db, options));
   let stopping;

@@ -13,7 +13,7 @@ export async function addSignedInUser(admin: Visitor, username: string, role: st
   return new Visitor(admin.origin, admin.base).signIn(username);
 }
 
-/** A mounted site with an administrator, and with one signed-in user of each of its own roles, named after the role. */
+/** Mounts a site with a signed-in administrator, and one signed-in user per role in `options`, named after the role. */
 export function useTeam(provider: Provider, fixture: Fixture, options, attributes = {}) {
   const host = useHost(provider, fixture);
   const team = { host };
@@ -26,7 +26,7 @@ export function useTeam(provider: Provider, fixture: Fixture, options, attribute
   return team;
 }
 
-/** All that a response gives away: its headers, its text, and what its forms carry in compressed form. */
+/** Returns all the text that a response could leak: its headers, its HTML, and the decompressed base of each form. */
 export function readFullResponse(page: Page): string {
   const bases = page
     .$("input[name=_base]")
@@ -35,7 +35,7 @@ export function readFullResponse(page: Page): string {
   return [JSON.stringify([...page.headers]), page.html, ...bases].join("\n");
 }
 
-/** The preview behind the Undo button of a message, or of the newest entry on a page of history. */
+/** Opens the preview of the page's first Undo button, in a notice or on the newest history entry. */
 export function openUndoPreview(page: Page): Promise<Page> {
   const href = page.$("a.button[href$='/undo']").first().attr("href");
   if (!href) throw new Error(`Nothing offers an undo in: ${page.texts("main").join().slice(0, 300)}`);
@@ -46,12 +46,12 @@ export async function undo(page: Page): Promise<Page> {
   return (await openUndoPreview(page)).form.save();
 }
 
-/** The rows of a history page or an undo's preview, one text each. */
+/** Returns the text of each row change on a history page or an undo preview. */
 export function readRowChanges(page: Page): string[] {
   return page.texts(".row-change");
 }
 
-/** A dump without the stamps that any write moves. */
+/** Removes `updatedAt`, which every write changes, from the rows of a dump. */
 export function omitUpdatedAt(dump: Record<string, string[]>) {
   const strip = (row: string) => JSON.stringify({ ...JSON.parse(row), updatedAt: undefined });
   return Object.fromEntries(Object.entries(dump).map(([table, rows]) => [table, rows.map(strip).sort()]));

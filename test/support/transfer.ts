@@ -4,7 +4,7 @@ import { fromBufferPromise } from "yauzl";
 import { ZipFile } from "yazl";
 import type { Page, Visitor } from "./visitor.js";
 
-/** The page that a post leads to, by a redirect or, on a slow machine, by a page of progress. */
+/** Opens the page that follows a post, through its redirect or, on a slow machine, its progress page. */
 export function followToResult(page: Page): Promise<Page> {
   if (page.status !== 202) return page.follow();
   return page.visitor.get(/url=(.*)/.exec(page.$("meta[http-equiv=refresh]").attr("content"))[1]);
@@ -16,7 +16,7 @@ export async function upload(user: Visitor, model: string, content: string | Buf
   return followToResult(await form.set({ file: new File([bytes], "sample") }).submit());
 }
 
-/** Changes how a preview's file is read. */
+/** Submits the form of an import preview with these settings, and returns the resulting page. */
 export async function resubmitPreview(preview: Page, settings = {}): Promise<Page> {
   return followToResult(await preview.form.set(settings).submit());
 }
@@ -42,7 +42,7 @@ export function readCounts(preview: Page): Record<string, number> {
   return Object.fromEntries(counts.filter(([, count]) => count > 0));
 }
 
-/** Row, column, value and cause. */
+/** Returns each error of an import preview as [row, column, value, cause]. */
 export function readErrors(preview: Page): string[][] {
   const rows = preview.$("tr.fault").toArray();
   return rows.map((row) =>
@@ -56,7 +56,7 @@ export async function exportFile(user: Visitor, model: string, query: string): P
   return bytes;
 }
 
-/** How the preview counts the rows of a model's own export, for each way to export it. */
+/** Exports a model in each format and uploads the file again. Returns each preview's row counts, or its problems. */
 export async function previewRoundTrips(user: Visitor, model: string) {
   const counts = {};
   for (const format of ["csv", "csv&columns=all", "xlsx", "xlsx&columns=all", "json"]) {

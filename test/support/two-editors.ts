@@ -2,7 +2,7 @@ import { expect } from "vitest";
 import type { useSite } from "./site.js";
 import type { Form, Page } from "./visitor.js";
 
-/** Ways to edit order 1 of the shop fixture from two forms at once, and to read the result. */
+/** Returns helpers that edit order 1 of the shop fixture from two forms at once, and that read the result. */
 export function createTwoEditorHelpers(app: ReturnType<typeof useSite>) {
   const lines = () => app.db.values("OrderLine", "productId quantity", `"orderId" = 1`);
   const parcels = async () =>
@@ -11,7 +11,7 @@ export function createTwoEditorHelpers(app: ReturnType<typeof useSite>) {
       .join(" ");
   const readConflictSides = (page: Page) => page.texts(".conflict .side-value");
 
-  /** Both open the record; A saves; B posts. */
+  /** Opens the record in two forms, saves the edit `a`, then posts the edit `b` and returns its response. */
   async function editConcurrently(a: (form: Form) => unknown, b: (form: Form) => unknown, path = "/Order/1/edit") {
     const [first, second] = [await app.user.open(path), await app.user.open(path)];
     a(first);

@@ -30,7 +30,7 @@ export class Page {
     return this.texts(".notice").join(" | ");
   }
 
-  /** What a record's page says, by label. */
+  /** The values on a record's detail page, by label. */
   get facts(): Record<string, string> {
     const text = (element) => this.$(element).text().trim();
     return Object.fromEntries(
@@ -40,7 +40,7 @@ export class Page {
     );
   }
 
-  /** The message at each marked control, by the control's name. */
+  /** The validation message of each invalid control, by the control's name. */
   get errors(): Record<string, string> {
     const marked = this.$("[aria-describedby$=-error], [aria-describedby=error]").toArray();
     return Object.fromEntries(
@@ -132,7 +132,9 @@ export class Form {
     return this;
   }
 
-  /** The prefix of the row whose field holds this value, since a row's name is opaque. */
+  /**
+   * Finds the control-name prefix of the row whose field has this value. Prefixes are opaque, so tests look them up.
+   */
   row(field: string, value: unknown): string {
     const found = this.formData.find(([name, text]) => name.endsWith(`[${field}]`) && text === String(value));
     if (!found) throw new Error(`No row has ${field} = ${value}`);
@@ -152,7 +154,7 @@ export class Form {
     return visitor.post(this.action, this.formData, headers, this.multipart);
   }
 
-  /** Presses one of the buttons that work without script. */
+  /** Presses an `_action` button, such as the one that adds a row without JavaScript. */
   press(action: string): Promise<Page> {
     if (
       !this.page
@@ -165,16 +167,16 @@ export class Form {
     return this.page.visitor.post(this.action, [...this.formData, ["_action", action]], {}, this.multipart);
   }
 
-  /** Submits, insists on success, and returns the page that follows. */
+  /** Submits the form and follows the redirect. Throws if the response is not a redirect. */
   async save(): Promise<Page> {
     return (await this.submit()).follow();
   }
 }
 
-/** One browser: it keeps its cookie, and follows no redirect by itself. */
+/** A simulated browser. It keeps its cookies, and does not follow redirects automatically. */
 export class Visitor {
   cookie = "";
-  /** Parses pages faster, and less like a browser. */
+  /** When true, pages are parsed with a faster parser that follows the HTML standard less closely. */
   fastParsing = false;
 
   /** `base` is put before each path that lacks it. */

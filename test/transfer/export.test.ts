@@ -125,7 +125,7 @@ describe.each(providerModes)("every column type on $provider, $mode", ({ provide
   const nested = { data: { a: [1, null] }, photo: "AAEC", moods: ["GLAD"], labels: ["a,b", "c"], numbers: ["7"] };
   const keepSupportedColumns = (values) =>
     Object.fromEntries(Object.entries(values).filter(([name]) => app.db.has(name)));
-  /** As the database itself spells them. */
+  /** Reads these columns, cast to text by the database. */
   const stored = (names: string[]) => {
     const type = provider === "mysql" ? "char" : "text";
     return app.db.query(

@@ -36,7 +36,7 @@ function csv(rows = clean, separator = ",", end = "\n"): string {
   return rows.map((row) => row.map(quoted).join(separator) + end).join("");
 }
 
-/** The clean rows, with one column spelt otherwise. */
+/** Returns the clean rows with the cells of one column replaced. */
 function replaceColumn(heading: string, ...cells: string[]): string[][] {
   return clean.map((row, index) => (index === 0 ? row : row.with(clean[0].indexOf(heading), cells[index - 1])));
 }
@@ -49,7 +49,7 @@ const sheet = [
 ];
 const workbook = (data = sheet) => writeExcelFile(data).toBuffer();
 
-/** A workbook with one of its parts rewritten. */
+/** Returns the workbook with `change` applied to the XML parts whose names match. */
 async function rewriteWorkbook(bytes: Buffer, part: RegExp, change: (xml: string) => string): Promise<Buffer> {
   const parts = Object.entries(await extractZip(bytes)).filter(([name]) => !name.endsWith("/"));
   return createZip(Object.fromEntries(parts.map(([name, xml]) => [name, part.test(name) ? change(String(xml)) : xml])));
@@ -219,7 +219,7 @@ describe("what cannot be read is an error with its row, column and cause", () =>
 });
 
 describe("a file that is no table, or is past a limit, is refused with the reason", () => {
-  /** A zip whose directory states this size for its first part. */
+  /** Overwrites the uncompressed size that the zip's central directory declares for its first entry. */
   const setDeclaredSize = (bytes: Buffer, size: number) => {
     bytes.writeUInt32LE(size, bytes.indexOf("PK\x01\x02") + 24);
     return bytes;

@@ -150,7 +150,7 @@ describe.each(providers)("importing on %s", (provider) => {
     const rows = (town: string) => Array.from({ length: 60 }, (_, at) => `N${at},Acme,${town} ${at}`).join("\n");
     const writes = async (town: string) =>
       (await app.captureWrites(() => importFile(app.user, "Order", `reference,Customer,shipTo\n${rows(town)}`))).length;
-    // MySQL cannot say which keys it gave to several rows.
+    // MySQL cannot return the generated keys of a multi-row INSERT, so new rows are inserted one by one.
     expect([await writes("Old"), await writes("New")]).toEqual([provider === "mysql" ? 60 : 1, 1]);
     expect(await app.db.values("Order", "shipTo", "reference = 'N59'")).toEqual([["New 59"]]);
   });

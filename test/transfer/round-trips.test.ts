@@ -7,7 +7,9 @@ import { hasSamples, createSampleDatabase } from "../support/samples.js";
 import { serve } from "../support/site.js";
 import { previewRoundTrips } from "../support/transfer.js";
 
-/** The number of tables, after checking that every row of each comes back unchanged from every kind of export. */
+/**
+ * Expects every row of every table to be unchanged when each export format is imported. Returns the number of tables.
+ */
 async function expectRoundTrips(db, options = {}): Promise<number> {
   const app = await serve(db, options);
   onTestFinished(() => app.stop().then(db.drop));

@@ -70,7 +70,7 @@ const keyText = fc.oneof(
   fc.stringMatching(/^[~,\dA-Fa-z-]{1,12}$/),
 );
 
-/** Names that a form really has, cut up and put together with ours and with others. */
+/** Generates control names from a form's real names, mixing their parts with reserved words and awkward text. */
 function generateNames(real: string[]) {
   const known = fc.constantFrom(...real);
   const word = fc.oneof(
@@ -126,7 +126,7 @@ const prototypes = () =>
 const clean = prototypes();
 afterEach(() => expect([prototypes(), {}.polluted]).toEqual([clean, undefined]));
 
-/** Posts a form with pairs laid over it. A hang would end the test by its time limit. */
+/** Posts a form with random extra entries, and expects no 5xx response. A hang fails the test by its time-out. */
 async function fuzzForm(app, path: string, runs: number, maxEntries: number, reset: () => Promise<unknown>) {
   const statuses = new Set();
   app.user.fastParsing = true;

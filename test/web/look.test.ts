@@ -25,7 +25,7 @@ describe("the look and the language", () => {
       "<svg/>",
       expect.stringContaining("sandbox"),
     ]);
-    // Yellow is unreadable on white, and fine on black.
+    // Yellow is unreadable on white, so the light theme darkens it and the dark theme keeps it.
     expect([...theme.html.matchAll(/--accent: rgb\((\d+)/g)].map(([, red]) => Number(red) > 200)).toEqual([
       false,
       true,

@@ -139,7 +139,7 @@ describe.each(providers)("pages on %s", (provider) => {
       "Parcel",
       range(60).flatMap((id) => [1, 2].map((position) => ({ shipmentId: id, position, label: `p${position}` }))),
     );
-    // Fewer is fine: that a table is large is remembered.
+    // Fewer queries are allowed, because Regraft caches the fact that a table is large.
     expect((await counts()).map((count, at) => Math.max(count, few[at]))).toEqual(few);
     expect(Math.min(...few)).toBeGreaterThan(0);
   });

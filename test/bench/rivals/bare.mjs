@@ -1,4 +1,4 @@
-// The floor: hand-written for these tables, with no sign-in, validation, merge or history.
+// The baseline: Express handlers written for these tables, with no sign-in, validation, merge or history.
 import ejs from "ejs";
 import express from "express";
 import { prisma } from "./client.mjs";

@@ -12,7 +12,7 @@ const listModels = async ({ user }) =>
     .map(({ attribs }) => attribs.href.slice(1))
     .sort();
 
-/** The start-up message and `regraft check` must say the same. */
+/** Expects the start-up message and `regraft check` to list exactly these omissions. */
 async function expectOmissions(app, database: string, sentences: string[]) {
   const listed = (text: string) => /Not served in full:\n((?: {2}.*\n?)*)/.exec(text)?.[1].trim().split(/\n +/) ?? [];
   const expected = sentences.map((sentence) => expect.stringContaining(sentence));

@@ -1,4 +1,4 @@
-// What the catalog holds beyond a Prisma schema.
+// Tests for the facts in the database catalog that a Prisma schema cannot express.
 import { expect, test } from "vitest";
 import { inspectDatabase } from "../../../src/cli/site/survey.js";
 import { findTable } from "../../../src/database/catalog/catalog.js";

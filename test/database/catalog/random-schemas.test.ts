@@ -6,7 +6,7 @@ import { getPropertySettings } from "../../support/random-orders.js";
 import { markerColumn, drawSchema } from "../../support/random-schemas.js";
 import { serve } from "../../support/site.js";
 
-/** Lists every model, and edits the one record of each that has a form. Gives the number of records that were saved. */
+/** Opens every model's list, and edits the record of each writable model. Returns the number of records saved. */
 async function listAndSave(db, { site, user, notes, logged }): Promise<number> {
   const quote = (name: string) => `"${name.replaceAll('"', '""')}"`;
   let saved = 0;

@@ -1,4 +1,4 @@
-// Routes, options and the history hold these names. The lists are what the first release gave, and never change.
+// Routes, options and the history depend on these names. The lists come from the first release and must never change.
 import { readFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { createEmptyDatabase } from "../../support/databases.js";

@@ -1,4 +1,4 @@
-// Each of these runs under a savepoint, which Oracle's MySQL takes only as plain text.
+// Each of these saves uses a savepoint, which Oracle's MySQL does not accept in a prepared statement.
 import { describe, expect, test } from "vitest";
 import { providers } from "../../support/drivers.js";
 import { createTables, open } from "../../support/tables.js";

@@ -56,7 +56,7 @@ function runElsewhere(file: string, sql: string) {
   ]);
 }
 
-// Rights to files do not bind root, unless it gives that power up.
+// Root ignores file permissions, unless it drops the capability CAP_DAC_OVERRIDE.
 const unprivileged =
   process.getuid?.() === 0 ? ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] : [];
 
@@ -87,7 +87,7 @@ test("two mounts share a state folder, and a backup of state.db loses no history
   const db = await createTables("sqlite", tables, { models: "model t {\n id Int @id\n name String?\n}" });
   const [first, second] = [await open(db, {}, "mounted"), await open(db, {}, "mounted")];
   const state = join(db.folder, "state/state.db");
-  // The last connection to close deletes the log. It takes itself for the last when nobody else holds a lock.
+  // SQLite deletes the write-ahead log when a connection closes and no other holds a lock. The backup must not do that.
   runElsewhere(state, `VACUUM INTO '${state}.backup'`);
   await edit(first, "/t/1", { name: "a" });
   await edit(second, "/t/1", { name: "b" });

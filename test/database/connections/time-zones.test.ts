@@ -23,7 +23,7 @@ model slot {
   name String?
 }`;
 
-/** A database whose sessions are in Berlin's zone, in which the clocks showed 02:30 twice on 25 October 2026. */
+/** Creates a database whose sessions use Berlin time, where 02:30 occurs twice on 25 October 2026. */
 async function createBerlinDatabase(provider, server) {
   const [type, zoned] = provider === "mysql" ? ["timestamp", "Timestamp"] : ["timestamptz", "Timestamptz"];
   const db = await createTables(
@@ -118,7 +118,7 @@ describe.for([
         const isRight = (await db.stored("at", "id = 2"))[0] === toEpochSeconds(at);
         outcomes.push(isRight ? "right" : errors.at?.includes("show this time twice") && "refused");
       }
-      // Only Regraft's own PostgreSQL connection can say which of the two it means.
+      // Only Regraft's own PostgreSQL connection can distinguish the two occurrences of a repeated time.
       expect(outcomes.sort()).toEqual([provider === "postgresql" && mode === "served" ? "right" : "refused", "right"]);
     });
   });
@@ -129,7 +129,7 @@ describe.for([
     onTestFinished(() => prisma.$disconnect());
     const graphs = await createGraphs({ prisma, schema: db.schemaFile });
     expect((await graphs.load("event", { id: 1 })).at).toEqual(new Date("2026-07-01T12:00Z"));
-    // The host's own client misreads it, and writing that back would shift it.
+    // The host's Prisma client misreads the time, so saving that value would shift it.
     const misread = await prisma.event.findUnique({ where: { id: 1 } });
     await expect(graphs.save("event", misread)).rejects.toThrow("as your Prisma client misreads it");
     await graphs.save("event", { ...misread, name: "x" }, { original: misread });
@@ -176,7 +176,7 @@ test.runIf(providers.includes("mysql"))(
     );
     const { user } = await open(db, { database: `${db.address}?timezone=%2B02:00` });
     const deleted = await (await user.open("/t/1/delete")).save();
-    // The first release wrote what the session's clock showed, and no mark.
+    // Rewrite the entry as the first release stored it: in the session's local time, without the `trueMoments` flag.
     const state = await openDriver("sqlite", join(prepareStateFolder(db.folder), "state.db"));
     onTestFinished(() => state.close());
     await state.query(

@@ -9,7 +9,7 @@ import { createTables, edit, open } from "../../support/tables.js";
 
 afterEach(() => vi.unstubAllEnvs());
 
-/** "tls" or "plain", as the server sees the connection; or why there is none. */
+/** Connects, and returns "tls" or "plain" as the server reports it, or the error message if the connection fails. */
 async function tryConnection(url: string): Promise<string> {
   const sql = url.startsWith("postgres")
     ? "SELECT coalesce(cipher, '') AS \"Value\" FROM pg_stat_ssl WHERE pid = pg_backend_pid()"
@@ -110,7 +110,9 @@ describe.runIf(canStart.postgresql)("a PostgreSQL server that offers TLS", () =>
   });
 });
 
-/** Oracle's default, and MariaDB's. A flush empties the cache that lets a known password in without a key. */
+/**
+ * Adds accounts with the server's default authentication. FLUSH clears the cache that lets a login skip the RSA key.
+ */
 async function addAccount(server) {
   const admin = await openDriver("mysql", server.url);
   await admin.script(`DELETE FROM mysql.user WHERE user = ''; FLUSH PRIVILEGES;
@@ -164,7 +166,7 @@ describe.runIf(canStart.mysql)("a MySQL server without TLS", () => {
     [at, "plain"],
     ...refusals.map((query) => [`${at}?${query}`, /Turn TLS on at the server/]),
     ["ann:x@localhost/mysql?socket=DIR/socket", isMariaDb ? "plain" : /use 127.0.0.1 instead/],
-    // As for a host that is not this machine.
+    // Turn off public key retrieval, which is the default for a remote host.
     [
       `${at}?allowPublicKeyRetrieval=false`,
       isMariaDb ? "plain" : /Add \?ssl-mode=REQUIRED, or \?server-public-key-path=FILE/,

@@ -1,4 +1,4 @@
-// What a URL is taken to mean. tls.test.ts shows on real servers that the meanings hold.
+// Tests for parsing connection URLs. tls.test.ts checks the same options against real servers.
 import { afterEach, expect, test, vi } from "vitest";
 import { poolConfigFor } from "../../../src/database/connections/mysql-adapter.js";
 import { tlsNotes } from "../../../src/database/connections/server-target.js";

@@ -1,4 +1,4 @@
-// Values that a database would change, or hang up on, in place of refusing them.
+// Tests for values that a database would silently alter, or would drop the connection over, instead of rejecting.
 import { PrismaMariaDb } from "@prisma/adapter-mariadb";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { providers } from "../../support/drivers.js";
