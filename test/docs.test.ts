@@ -107,7 +107,7 @@ describe("docs/options.md", () => {
     [`${model}.computed.*`, "Model options", "computed"],
     [`${model}.hooks`, "Model options", "hooks"],
     [`${model}.fields.*.widget`, "Field options", "widget"],
-  ])("spells out the properties of %s", (path, heading, option) => {
+  ])("lists the properties of %s", (path, heading, option) => {
     const row = readTableRows("docs/options.md", heading).find((each) => each.startsWith(`| \`${option}\``));
     expect(new Set(/\{ (.*?) \}/.exec(row)[1].split(", "))).toEqual(new Set(listOptions(path)));
   });

@@ -13,7 +13,7 @@ describe("scopes on a SQLite file that another program wrote", () => {
   });
   const titles = async (path) => (await users.own.get(path)).texts("td.title");
 
-  test("take numbers and Booleans, and stamp them", async () => {
+  test("filter by numbers and Booleans, and set those values on a new record", async () => {
     await (await users.own.open("/person/-/new")).set({ name: "Di" }).save();
     expect([await titles("/person"), await app.db.values("person", "org active", "name = 'Di'")]).toEqual([
       ["Ann", "Di"],
@@ -21,12 +21,12 @@ describe("scopes on a SQLite file that another program wrote", () => {
     ]);
   });
 
-  test("reach a model that asks for it, and a part with two owners through whichever it has", async () => {
+  test("apply to a model with inheritScope, and to a row with two optional parents through the one that is set", async () => {
     await (await users.own.open("/post/1/edit")).fill("memo[new1]", { title: "More" }).save();
     expect([await titles("/payment"), await titles("/memo")]).toEqual([["By Ann"], ["Of Ann", "Of a post", "More"]]);
   });
 
-  test("stamp the tick box of an inline row", async () => {
+  test("set the scope default of a checkbox in an inline row", async () => {
     await (
       await users.own.open("/post/1/edit")
     )
@@ -36,7 +36,7 @@ describe("scopes on a SQLite file that another program wrote", () => {
     expect(await app.db.values("remark", "pinned", "author = 1")).toEqual([[1]]);
   });
 
-  test("show a deleted row to those whose plain values it had", async () => {
+  test("show a deleted row's history only to users whose scope matched its values", async () => {
     await (await app.user.open("/person/3/delete")).save();
     expect([
       (await users.tenant.get("/person/3/history")).status,
@@ -44,7 +44,7 @@ describe("scopes on a SQLite file that another program wrote", () => {
     ]).toEqual([200, 404]);
   });
 
-  test("freeze both sides of a one-to-many link", async () => {
+  test("make both sides of a read-only one-to-many link read-only", async () => {
     await (await users.frozen.open("/person/2/edit")).set({ boss: "", status: "seen" }).save();
     expect(await app.db.values("person", "boss status", "id = 2")).toEqual([[1, "seen"]]);
   });
@@ -66,7 +66,7 @@ describe("rights to a join table and to a hidden one-to-one", () => {
     ["blind", 403],
     ["frozen", 200],
     ["hidden", 403],
-  ])("keep the role %s from the link both ways", async (name, status) => {
+  ])("stop the role %s from changing the link from either side", async (name, status) => {
     const [before, user] = [await team.db.dump(), team[name]];
     await (await user.open("/Shop/north/edit")).set({ products: [3] }).save();
     await (await user.open("/Product/4/edit")).set({ shops: "north" }).save();
@@ -86,7 +86,7 @@ describe("rights to a join table and to a hidden one-to-one", () => {
   });
 });
 
-describe("rights beside soft deletes and hooks", () => {
+describe("rights with soft deletes and hooks", () => {
   const afterSave = ({ tx, action, after, user }) =>
     action === "create" && tx.person.create({ data: { name: user.name, projectId: after.id } });
   const team = useTeam("sqlite", studio, {

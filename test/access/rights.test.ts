@@ -36,7 +36,7 @@ describe.each(providers)("rights on %s", (provider) => {
   const team = useTeam(provider, shop, { models: { ...shop.config.models, Order }, roles });
   const values = (...args) => team.db.values(...args);
 
-  test("a model without rights is not there, and neither is anything that leads to it", async () => {
+  test("a model without rights is hidden, and so is every field and page that leads to it", async () => {
     const [home, record] = [await team.narrow.get("/"), await team.narrow.get("/Order/1")];
     expect([home.texts(".tile-label"), record.texts("h2"), Object.keys(record.facts)]).toEqual([
       ["Customers", "Orders"],
@@ -68,7 +68,7 @@ describe.each(providers)("rights on %s", (provider) => {
     }
   });
 
-  test("a save leaves alone what the role lacks, and hooks still get the whole record", async () => {
+  test("a save does not change data that the role has no rights to, and hooks still get the whole record", async () => {
     const before = await team.db.dump();
     await (
       await team.narrow.open("/Order/1/edit")
@@ -110,7 +110,7 @@ describe.each(providers)("rights on %s", (provider) => {
     ).toEqual([]);
   });
 
-  test("frozen fields, references and links are shown, and a post cannot change them", async () => {
+  test("read-only fields, references and links are shown, and a post cannot change them", async () => {
     const form = await team.packer.open("/Order/1/edit");
     expect([
       form.page.texts("[id=r-] .fixed"),
@@ -159,7 +159,7 @@ describe.each(providers)("rights on %s", (provider) => {
     expect(await values("Shipment", "code", `"orderId" = 1`)).toEqual([["S1"], ["S2"], ["S3"]]);
   });
 
-  test("a cascade does only what the user may do by hand", async () => {
+  test("a delete is refused if it cascades to rows that the user may not change directly", async () => {
     await team.db.insert("Scan", [{ id: 1, parcelId: 1 }]);
     await team.db.insert("Review", [{ id: 1, orderId: 1 }]);
     const before = await team.db.dump();
@@ -176,7 +176,7 @@ describe.each(providers)("rights on %s", (provider) => {
     expect(await team.db.dump()).toEqual(before);
   });
 
-  test("an undo needs the right to do the same by hand", async () => {
+  test("an undo needs the same rights as making the change directly", async () => {
     const saved = await (await team.admin.open("/Order/1/edit")).set({ shipTo: "Bonn" }).save();
     const href = saved.$(".notice .button").attr("href");
     const csrf = (await team.packer.open("/-/password")).get("_csrf");
@@ -186,7 +186,7 @@ describe.each(providers)("rights on %s", (provider) => {
     expect(await values("Order", "shipTo", `"id" = 1`)).toEqual([["Bonn"]]);
   });
 
-  test("a change of role holds from the next request, for forms that are open too", async () => {
+  test("a change of role applies from the next request, including to open forms", async () => {
     const user = await addSignedInUser(team.admin, "demoted", "editor");
     const form = (await user.open("/Order/1/edit")).set({ shipTo: "late" });
     const href = (await team.admin.get("/-/users")).$("a:contains(demoted)").attr("href");
@@ -249,7 +249,7 @@ describe("the option roles", () => {
 
   test("cannot replace a role that is built in", () => expect(() => build({}, "admin")).toThrow("is built in"));
 
-  test("is spelt out by regraft check, with what follows from it", () => {
+  test("is described by regraft check, including inherited scopes and hidden relations", () => {
     const [text] = describeRoles(
       build({ can: ["view"], models: { Order: { scope: () => ({}), hidden: ["tags"] }, Currency: { can: [] } } }),
     );

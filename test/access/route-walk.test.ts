@@ -193,24 +193,30 @@ describe.each(providers)("every route on %s", (provider) => {
   }
 
   // The access checks before the controllers do not depend on the database, so SQLite is enough.
-  test.runIf(provider === "sqlite")("gives a stranger nothing, and lets a viewer change nothing", async () => {
-    const values = await prepare();
-    const before = await team.db.dump();
-    const viewer = await addSignedInUser(team.admin, "vera", "viewer");
-    viewer.fastParsing = true;
+  test.runIf(provider === "sqlite")(
+    "shows no data to a signed-out visitor, and lets a viewer change nothing",
+    async () => {
+      const values = await prepare();
+      const before = await team.db.dump();
+      const viewer = await addSignedInUser(team.admin, "vera", "viewer");
+      viewer.fastParsing = true;
 
-    expect(await walk(new Visitor(team.origin), values)).toEqual({ seen: [], statuses: [200, 303, 401] });
+      expect(await walk(new Visitor(team.origin), values)).toEqual({ seen: [], statuses: [200, 303, 401] });
 
-    // The viewer may see every row, which shows that the walk does reach the markers.
-    const viewed = await walk(viewer, values);
-    const kinds = new Set(viewed.seen.map((line) => line.split(" ")[0]));
-    const fixtureMarkers = JSON.stringify(rows).match(/(ROW|FIELD)-\w+/g);
-    expect([...fixtureMarkers, "ROW-gone", "FIELD-new"].filter((marker) => !kinds.has(marker))).toEqual([]);
-    expect([viewed.seen.filter((line) => line.startsWith("SECRET")), viewed.statuses.at(-1) < 500]).toEqual([[], true]);
-    expect(await team.db.dump()).toEqual(before);
-  });
+      // The viewer may see every row, which shows that the walk does reach the markers.
+      const viewed = await walk(viewer, values);
+      const kinds = new Set(viewed.seen.map((line) => line.split(" ")[0]));
+      const fixtureMarkers = JSON.stringify(rows).match(/(ROW|FIELD)-\w+/g);
+      expect([...fixtureMarkers, "ROW-gone", "FIELD-new"].filter((marker) => !kinds.has(marker))).toEqual([]);
+      expect([viewed.seen.filter((line) => line.startsWith("SECRET")), viewed.statuses.at(-1) < 500]).toEqual([
+        [],
+        true,
+      ]);
+      expect(await team.db.dump()).toEqual(before);
+    },
+  );
 
-  test("gives a scoped user nothing that is not theirs", async () => {
+  test("shows a scoped user no data outside their scope", async () => {
     const values = await prepare();
     const before = await team.db.dump();
     team.clerk.fastParsing = true;
@@ -224,7 +230,7 @@ describe.each(providers)("every route on %s", (provider) => {
     expect(team.logged.filter((line) => /SECRET|"level":50/.test(line))).toEqual([]);
   });
 
-  test("answers for a row outside the scope as for one that is missing", async () => {
+  test("gives the same response for an out-of-scope row as for a missing one", async () => {
     await prepare();
     const clerk = await addSignedInUser(team.admin, "carl", "clerk", { customerId: 1 });
     const csrf = (await clerk.open("/-/password")).get("_csrf");

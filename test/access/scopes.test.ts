@@ -38,7 +38,7 @@ describe.each(providers)("row scopes on %s", (provider) => {
   const values = (...args) => team.db.values(...args);
   const count = async (visitor, path) => (await visitor.get(path)).texts(".count")[0];
 
-  test("lists, counts, searches and filters hold only the user's rows, and those of their parts", async () => {
+  test("lists, counts, searches and filters include only in-scope records and the rows that they own", async () => {
     const paths = [
       "/Order",
       "/Order?q=R2",
@@ -57,7 +57,7 @@ describe.each(providers)("row scopes on %s", (provider) => {
     expect((await team.clerk.get("/Customer/2")).texts(".tile-count")).toEqual(["0"]);
   });
 
-  test("a record outside the scope lends its name to no label, search or order", async () => {
+  test("the name of an out-of-scope record is not used in labels, searches or sorting", async () => {
     await team.db.query(`UPDATE "Customer" SET "name" = 'Aaa' WHERE "id" = 2`);
     const references = async (visitor) => (await visitor.get("/Order?sort=customerId")).texts("tbody td:nth-child(2)");
     expect([await references(team.admin), await references(team.light)]).toEqual([
@@ -72,7 +72,7 @@ describe.each(providers)("row scopes on %s", (provider) => {
     expect(await values("Order", "customerId shipTo", `"id" = 2`)).toEqual([[2, "Pisa"]]);
   });
 
-  test("a new row is stamped, whether its form has the field or not", async () => {
+  test("a new row gets the scope defaults, whether or not its form has the field", async () => {
     const form = await team.clerk.open("/Order/-/new");
     expect(form.get("customerId")).toBe("1");
     await form.set({ reference: "N1", shipTo: "Here", customerId: "" }).save();
@@ -122,7 +122,7 @@ describe.each(providers)("row scopes on %s", (provider) => {
     ).toContain("at most 4");
   });
 
-  test("a delete that would reach rows outside the scope is refused, and tells nothing of them", async () => {
+  test("a delete that would affect out-of-scope rows is refused without revealing them", async () => {
     const before = await team.db.dump();
     const page = await team.light.get("/Shipment/1/delete");
     expect([page.texts(".impact"), page.$(".button.danger").length]).toEqual([
@@ -137,7 +137,7 @@ describe.each(providers)("row scopes on %s", (provider) => {
     expect(await team.db.dump()).toEqual(before);
   });
 
-  test("a record that leaves the scope while its form is open is as if deleted", async () => {
+  test("a record that leaves the scope while its form is open is treated as deleted", async () => {
     const form = (await team.clerk.open("/Order/1/edit")).set({ shipTo: "mine" });
     await team.db.query(`UPDATE "Order" SET "customerId" = 2, "shipTo" = 'theirs' WHERE "id" = 1`);
     const before = await team.db.dump();
@@ -151,7 +151,7 @@ describe.each(providers)("row scopes on %s", (provider) => {
     expect(await team.db.dump()).toEqual(before);
   });
 
-  test("a scope that matches nothing, or that lacks a value, opens nothing", async () => {
+  test("a scope that matches nothing, or that lacks a value, gives access to no rows", async () => {
     expect(await Promise.all(["/Order", "/Parcel", "/Remark"].map((path) => count(team.nobody, path)))).toEqual([
       "0 records",
       "0 records",
@@ -203,7 +203,7 @@ describe.each(providers)("row scopes on %s", (provider) => {
     ]);
   });
 
-  test("a key that passes to another record does not bring its history along", async () => {
+  test("a record that reuses a key does not show the earlier record's history", async () => {
     await (await team.admin.open("/Order/2/edit")).set({ shipTo: "private" }).save();
     await (await team.admin.open("/Order/2/delete")).save();
     await team.db.insert("Order", [{ ...shop.rows.Order[1], reference: "Mine", customerId: 1 }]);

@@ -78,7 +78,7 @@ describe.each(providers)("secrets on %s", (provider) => {
     expect(JSON.stringify(kept)).not.toContain("hush");
   });
 
-  test("make a delete say that it cannot be undone in full, and come back as nothing that anyone knows", async () => {
+  test("make the delete page warn of an incomplete undo, which restores them as NULL or a random value", async () => {
     const readUndoNotice = async (path) => (await team.admin.get(`${path}/delete`)).texts(".outlook")[0];
     expect([await readUndoNotice("/User/2"), await readUndoNotice("/Tag/1")]).toEqual([
       "This cannot be undone in full. The history does not keep: password hash (user).",
@@ -95,7 +95,7 @@ describe.each(providers)("secrets on %s", (provider) => {
   });
 });
 
-describe("the guess at secrets", () => {
+describe("detecting secret fields", () => {
   const source = parseSource(
     `datasource db {\n provider = "postgresql"\n}
     model Account {
@@ -117,7 +117,7 @@ describe("the guess at secrets", () => {
   );
   const fields = { pin: { secret: true }, commitHash: { secret: false } };
 
-  test("goes by names, spares keys, yields to the options, and is listed by regraft check", () => {
+  test("uses field names, skips keys, is overridden by the options, and is listed by regraft check", () => {
     const lines = describeSecrets(buildSchema(source, { models: { Account: { fields } } }));
     expect(lines.map((line) => /\.(\w+)/.exec(line)[1])).toEqual([
       "password",

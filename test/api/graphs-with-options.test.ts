@@ -30,7 +30,7 @@ describe.each(providers)("graphs with options, on %s", (provider) => {
     ]).toEqual([1, "usual"]);
   });
 
-  test("an associated one-to-many gains and loses rows, which keep all else that they have", async () => {
+  test("a linked one-to-many gains and loses rows without changing their other fields", async () => {
     const graphs = await host.graphs({ models: { Project: { links: ["people"] } } });
     const { entity } = await graphs.save("Project", {
       name: "N",
@@ -46,7 +46,7 @@ describe.each(providers)("graphs with options, on %s", (provider) => {
     ]);
   });
 
-  test("bytes are never taken from something else, and the mark of a soft delete is not a field to set", async () => {
+  test("a Bytes field accepts an ArrayBuffer but not a Blob, and the soft-delete field is not writable", async () => {
     const graphs = await host.graphs({ models: { Project: { softDelete: "deletedAt" } } });
     expect((await graphs.save("Note", { file: new Uint8Array([1, 2]).buffer })).entity.file).toEqual(
       new Uint8Array([1, 2]),
@@ -57,7 +57,7 @@ describe.each(providers)("graphs with options, on %s", (provider) => {
     ]).toEqual([["file wrongType"], ["deletedAt notWritable"]]);
   });
 
-  test("a value that is generated, or that a hook will set, is neither asked for nor judged", async () => {
+  test("a value that is generated, or that a hook will set, is neither required nor validated", async () => {
     class Rules {}
     for (const name of ["id", "owner"]) IsDefined()(Rules.prototype, name);
     const Project = {
@@ -79,7 +79,7 @@ describe.each(providers)("graphs with options, on %s", (provider) => {
     ]);
   });
 
-  test("hooks, limits and soft deletes hold, and the after-commit hook waits for the caller's commit", async () => {
+  test("hooks, limits and soft deletes apply, and the after-commit hook waits for the caller's commit", async () => {
     const calls = [];
     const beforeSave = ({ set, user, after, refuse }) => {
       if (after.name === "Boom") throw new RangeError("own");

@@ -3,7 +3,7 @@ import { ConflictError, NotFoundError } from "../../src/index.js";
 import { providers } from "../support/drivers.js";
 import { catchRejection, catchProblems, useGraphs } from "../support/graphs.js";
 
-describe.each(providers)("graphs beside other writers, on %s", (provider) => {
+describe.each(providers)("graphs with concurrent writers, on %s", (provider) => {
   const { host, open, load, save, values, lines } = useGraphs(provider);
 
   describe("stale graphs", () => {
@@ -26,7 +26,7 @@ describe.each(providers)("graphs beside other writers, on %s", (provider) => {
       expect(await lines()).toEqual([[5, 5]]);
     });
 
-    test("a clash, at any depth, says where it is and what each side has", async () => {
+    test("a conflict at any depth reports its path and the values of base, mine and theirs", async () => {
       const original = await load("Order", { id: 1 });
       await save("Order", {
         id: 1,
@@ -59,7 +59,7 @@ describe.each(providers)("graphs beside other writers, on %s", (provider) => {
       ]);
     });
 
-    test("a record that is gone is missing, and is not brought back", async () => {
+    test("saving a deleted record throws NotFoundError and does not recreate it", async () => {
       const original = await load("Shop", { code: "north" });
       await host.db.script(`DELETE FROM "ShopProduct"; DELETE FROM "Shop"`);
       expect([
@@ -81,7 +81,7 @@ describe.each(providers)("graphs beside other writers, on %s", (provider) => {
   });
 
   describe("transactions", () => {
-    test("a save joins the caller's, and goes with it", async () => {
+    test("a save joins the caller's transaction, and is rolled back with it", async () => {
       const [before, graphs] = [await host.db.dump(), await open()];
       const work = host.prisma.$transaction(async (tx) => {
         await graphs.save("Order", { id: 1, lines: [] }, { tx });
@@ -91,7 +91,7 @@ describe.each(providers)("graphs beside other writers, on %s", (provider) => {
       expect(await host.db.dump()).toEqual(before);
     });
 
-    test("a save that the database refuses halfway undoes its own part, and the caller's goes on", async () => {
+    test("a save that the database refuses halfway is rolled back, and the caller's transaction continues", async () => {
       const graphs = await open();
       await host.prisma.$transaction(async (tx) => {
         await tx.tag.create({ data: { name: "E" } });
@@ -117,7 +117,7 @@ describe.each(providers)("graphs beside other writers, on %s", (provider) => {
       expect([await catchRejection(work), (await lines())[0]]).toEqual([expect.any(ConflictError), [1, 11]]);
     });
 
-    test("saves that share a transaction take turns, so one that fails undoes no other", async () => {
+    test("saves that share a transaction run one at a time, so a failed one rolls back no other", async () => {
       const graphs = await open();
       const results = await host.prisma.$transaction((tx) =>
         Promise.allSettled([
@@ -140,14 +140,14 @@ describe.each(providers)("graphs beside other writers, on %s", (provider) => {
       expect(await values("Tag", "name", "id = 1")).toEqual([["Z"]]);
     });
 
-    test("a client that is in no transaction gets one", async () => {
+    test("a save starts its own transaction when tx is a plain client", async () => {
       const before = await host.db.dump();
       await save("Customer", { id: 1, name: "Dry" }, { tx: host.prisma, dryRun: true });
       await catchRejection(save("Order", { id: 1, lines: [{ productId: 4, quantity: 0 }] }, { tx: host.prisma }));
       expect(await host.db.dump()).toEqual(before);
     });
 
-    test("a dry run gives the result and leaves no trace", async () => {
+    test("a dry run returns the result and writes nothing", async () => {
       const before = await host.db.dump();
       const result = await save("Order", { id: 1, lines: [{ productId: 4, quantity: 4 }] }, { dryRun: true });
       expect([result.entity.lines.length, result.changes.length, await host.db.dump()]).toEqual([1, 6, before]);

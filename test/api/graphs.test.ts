@@ -8,7 +8,7 @@ describe.each(providers)("graphs on %s", (provider) => {
   const { host, load, save, values, lines } = useGraphs(provider);
 
   describe("loading", () => {
-    test("gives all that a record owns and its links, as Prisma would, by any unique constraint", async () => {
+    test("returns a record's owned rows and links as Prisma would, by any unique constraint", async () => {
       const order = await load("Order", { reference: "R1" });
       const include = { lines: { include: { remarks: true } }, shipments: { include: { parcels: true } }, tags: true };
       expect(order).toEqual(await host.prisma.order.findUnique({ where: { id: 1 }, include }));
@@ -17,7 +17,7 @@ describe.each(providers)("graphs on %s", (provider) => {
       );
     });
 
-    test("never cuts a collection short", async () => {
+    test("never truncates a collection", async () => {
       await host.db.insert(
         "Contact",
         Array.from({ length: 2100 }, (_, index) => ({ customerId: 2, name: `n${index}` })),
@@ -25,7 +25,7 @@ describe.each(providers)("graphs on %s", (provider) => {
       expect((await load("Customer", { id: 2 })).contacts).toHaveLength(2101);
     });
 
-    test("tells a missing record from a wrong question", async () => {
+    test("throws different errors for a missing record, an unknown model and a non-unique filter", async () => {
       expect(await catchRejection(load("Order", { id: 9 }))).toEqual(new NotFoundError("Order", { id: 9 }));
       await expect(load("Ordre", { id: 1 })).rejects.toThrow('Did you mean "Order"?');
       await expect(load("Order", { shipTo: "Oslo" })).rejects.toThrow("loaded by { id } or { reference }");
@@ -51,7 +51,7 @@ describe.each(providers)("graphs on %s", (provider) => {
       expect(await host.db.dump()).toEqual(before);
     });
 
-    test("with a key of its own is created or updated, and with a counted one must exist", async () => {
+    test("is created or updated by a natural key, and must exist if given an auto-increment key", async () => {
       expect([
         summarizeChanges(await save("Shop", { code: "south", name: "S" })),
         summarizeChanges(await save("Shop", { code: "south", name: "T" })),
@@ -62,7 +62,7 @@ describe.each(providers)("graphs on %s", (provider) => {
       expect(await catchRejection(save("Tag", { id: 77, name: "x" }))).toBeInstanceOf(NotFoundError);
     });
 
-    test("cannot be its own original, and cannot carry what would be dropped without a word", async () => {
+    test("is refused if it is the same object as its original, or has unknown or mistyped properties", async () => {
       const original = await load("Order", { id: 1 });
       await expect(save("Order", original, { original })).rejects.toThrow("Edit a copy");
       await expect(save("Order", {}, { orignal: original })).rejects.toThrow('Did you mean "original"?');
@@ -75,7 +75,7 @@ describe.each(providers)("graphs on %s", (provider) => {
     });
   });
 
-  describe("what could be lost without a word", () => {
+  describe("edits that could be lost silently", () => {
     test("an edit through a shallow copy is refused", async () => {
       const original = await load("Order", { id: 1 });
       const edited = { ...original, shipTo: "Bern" };
@@ -120,7 +120,7 @@ describe.each(providers)("graphs on %s", (provider) => {
       ]).toEqual([["notInOriginal"], [["Next"]]]);
     });
 
-    test("the change set has the new time of change", async () => {
+    test("the change set has the new updatedAt value", async () => {
       const { entity, changes } = await save("Order", { id: 1, shipTo: "Bern" });
       expect([changes[0].after.updatedAt, entity.updatedAt.getFullYear() > 2020]).toEqual([entity.updatedAt, true]);
     });
@@ -210,7 +210,7 @@ describe.each(providers)("graphs on %s", (provider) => {
       expect((await parcels()).slice(2).map(([, , id]) => id)).toEqual([2, 4]);
     });
 
-    test("take no row of another record, none twice, and no empty one for a blank", async () => {
+    test("refuse another record's row, a repeated row, and an empty object that lacks required fields", async () => {
       const before = await host.db.dump();
       expect(await catchRejection(save("Order", { id: 1, shipments: [{ id: 3, code: "XX" }] }))).toEqual(
         new NotFoundError("Shipment", { id: 3 }, "shipments[0]"),
@@ -238,7 +238,7 @@ describe.each(providers)("graphs on %s", (provider) => {
       ]);
     });
 
-    test("is created with its owner, and may be null all the way down", async () => {
+    test("is created with its owner, and optional relations may be null", async () => {
       const { entity } = await save("User", { name: "New", membership: { seats: 1 }, address: null, role: null });
       expect(entity).toMatchObject({ membership: { userId: entity.id }, address: null, roleId: null });
     });
@@ -258,7 +258,7 @@ describe.each(providers)("graphs on %s", (provider) => {
       expect(await values("Role", "name", "id = 1")).toEqual([["root"]]);
     });
 
-    test("a stale object beside a changed key gives way, and two that disagree are refused", async () => {
+    test("a changed foreign key overrides a stale related object, and two changes that disagree are refused", async () => {
       const edited = { id: 1, customerId: 2, customer: { id: 1 } };
       expect(await catchProblems(save("Order", edited))).toEqual(["customer disagreeing"]);
       await save("Order", edited, { original: await load("Order", { id: 1 }) });

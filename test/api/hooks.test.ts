@@ -33,7 +33,7 @@ describe.each(providers)("a class of rules on %s", (provider) => {
   const open = async (path) =>
     (host.user ??= (await host.mount({ models: { Project: { rules: ProjectRules } } })).user).open(path);
 
-  test("marks its fields, by their labels, beside what the schema finds", async () => {
+  test("reports its errors on the fields, with their labels, together with the schema's errors", async () => {
     const page = await (await open("/Project/-/new")).set({ name: "Tiny", owner: "Nemo", firstDay: 10 }).submit();
     expect(page.errors).toEqual({
       name: "Name must be longer than or equal to 6 characters.",
@@ -45,12 +45,12 @@ describe.each(providers)("a class of rules on %s", (provider) => {
     expect(await host.db.values("Project", "name", "code = 'N1'")).toEqual([["Big enough"]]);
   });
 
-  test("lets an old value that breaks a rule be, until that field is changed", async () => {
+  test("accepts a stored value that breaks a rule until that field is changed", async () => {
     await (await open("/Project/2/edit")).set({ budget: 30 }).save();
     expect(Object.keys((await (await open("/Project/2/edit")).set({ name: "Dam" }).submit()).errors)).toEqual(["name"]);
   });
 
-  test("judges the merged record, so two changes that are each valid can be refused together", async () => {
+  test("validates the merged record, so two changes that are each valid can be refused together", async () => {
     const [first, second] = [await open("/Project/1/edit"), await open("/Project/1/edit")];
     await first.set({ lastDay: 4 }).save();
     const page = await second.set({ firstDay: 6 }).submit();
@@ -139,7 +139,7 @@ describe.each(providers)("hooks on %s", (provider) => {
     expect((await form.save()).notices).toBe("There was nothing to save.");
   });
 
-  test("can stamp a field that the form cannot edit, on a new record and when only a line changes", async () => {
+  test("can set a field that the form cannot edit, on a new record and when only a line changes", async () => {
     const settingHooks = {
       Order: { beforeSave: ({ set, user, action }) => set({ shipTo: `${user.name} ${action}` }) },
     };
@@ -170,7 +170,7 @@ describe.each(providers)("hooks on %s", (provider) => {
     });
   });
 
-  test("of a parent can mark a field of one of its rows", async () => {
+  test("of a parent can report an error on a field of one of its rows", async () => {
     const form = await open("/Order/1/edit", {
       Order: { afterSave: ({ changes, refuse }) => refuse("Not that one.", "product", changes[0]) },
     });
@@ -220,7 +220,7 @@ describe.each(providers)("hooks on %s", (provider) => {
     ],
     ["a later hook loses a connection of its own", 11, () => Promise.reject(new Error("connect ECONNREFUSED")), 500],
   ])(
-    "what one wrote is undone, and the after-commit hook never runs, when %s",
+    "a hook's writes are rolled back, and the after-commit hook never runs, when %s",
     async (_name, quantity, afterSave, status) => {
       const before = await host.db.dump();
       const calls = [];
@@ -250,7 +250,7 @@ describe.each(providers)("hooks on %s", (provider) => {
     expect(host.app.logged.join()).toContain("The mail server is down");
   });
 
-  test("can refuse a delete, which the confirmation page then tells", async () => {
+  test("can refuse a delete, and the confirmation page shows the reason", async () => {
     const form = await open("/Order/2/delete", {
       Order: { beforeSave: ({ action, before, refuse }) => refuse(`No ${action} of ${before.reference}.`) },
     });

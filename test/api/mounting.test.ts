@@ -78,7 +78,7 @@ describe.each([
     expect(new Set(seen.map(String))).toEqual(new Set(["cookie,", "cookie,visits,"]));
   });
 
-  test("a form of 5,000 controls gets past the host's parser, and a small one that it has parsed is put together again", async () => {
+  test("a form of 5,000 controls bypasses the host's parser, and a small form that the host has parsed is also saved", async () => {
     const { user } = await host.mount({}, { app: createHostApp() });
     const form = await user.open("/Customer/2/edit");
     for (let row = 1; row <= 2500; row++) {
@@ -209,20 +209,17 @@ describe.each(providers)("a host's client on %s", (provider) => {
     );
   });
 
-  test.runIf(provider === "postgresql")(
-    "its adapter's database schema is the one that is locked and checked",
-    async () => {
-      const db = await createDatabase(provider, shop);
-      await db.script("ALTER SCHEMA public RENAME TO shop; SET search_path = shop");
-      const prisma = await createPrismaClient(db, new PrismaPg({ connectionString: db.address }, { schema: "shop" }));
-      const app = await mountOn(db, { prisma });
-      await (await app.user.open("/Order/1/edit")).set({ shipTo: "Z" }).save();
-      expect([await db.values("Order", "shipTo"), app.printed.length]).toEqual([[["Rome"], ["Z"]], 1]);
-      await app.stop();
-      await prisma.$disconnect();
-      await db.drop();
-    },
-  );
+  test.runIf(provider === "postgresql")("locks and checks use the database schema that its adapter names", async () => {
+    const db = await createDatabase(provider, shop);
+    await db.script("ALTER SCHEMA public RENAME TO shop; SET search_path = shop");
+    const prisma = await createPrismaClient(db, new PrismaPg({ connectionString: db.address }, { schema: "shop" }));
+    const app = await mountOn(db, { prisma });
+    await (await app.user.open("/Order/1/edit")).set({ shipTo: "Z" }).save();
+    expect([await db.values("Order", "shipTo"), app.printed.length]).toEqual([[["Rome"], ["Z"]], 1]);
+    await app.stop();
+    await prisma.$disconnect();
+    await db.drop();
+  });
 });
 
 describe("mistakes in mounting", () => {
@@ -256,7 +253,7 @@ describe("mistakes in mounting", () => {
     await prisma.$disconnect();
   });
 
-  test("each says what to do", async () => {
+  test("each error message says how to fix the mistake", async () => {
     const schema = join(host.db.folder, "newer.prisma");
     writeFileSync(schema, shop.schema.replace("model Tag {", "model Tag {\n  colour String?"));
     await expect(host.mount({ schema })).rejects.toThrow(

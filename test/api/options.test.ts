@@ -44,7 +44,7 @@ describe("options for the screens", () => {
     ]);
   });
 
-  test("the list has the columns that are named, computed ones included, and one that fails takes nothing down", async () => {
+  test("the list has the configured columns, including computed ones, and a failing one does not break the page", async () => {
     const computed = {
       $hours: {
         label: "Effort",
@@ -96,7 +96,7 @@ describe("options for the screens", () => {
     expect(await host.db.values("Project", "name internal clientId", "id = 1")).toEqual([["Next", "hush", 1]]);
   });
 
-  test("a change to a hidden field still stops a delete that did not know of it", async () => {
+  test("a change to a hidden field after the delete page was opened stops the delete", async () => {
     const form = await (
       await mountWithProjectOptions({ fields: { internal: { hidden: true } } })
     ).open("/Project/1/delete");
@@ -209,7 +209,7 @@ describe.each(providers)("options for saving, on %s", (provider) => {
     Client: { softDelete: "gone" },
   };
 
-  test("minRows and maxRows hold in the parent's form and in the row's own", async () => {
+  test("minRows and maxRows are enforced in the parent's form and in the row's own", async () => {
     const { user } = await host.mount({ models: { Project: { fields: { tasks: { minRows: 2, maxRows: 3 } } } } });
     const before = await host.db.dump();
     const edit = () => user.open("/Project/1/edit");
@@ -230,7 +230,7 @@ describe.each(providers)("options for saving, on %s", (provider) => {
     expect(await host.db.values("Task", "title")).toEqual([["a"]]);
   });
 
-  test("a soft delete marks the record, leaves all that it owns, and takes it off every page", async () => {
+  test("a soft delete marks the record, keeps its owned rows, and hides the record from every page", async () => {
     const { user } = await host.mount({ models: soft });
     const [edit, confirm] = [await user.open("/Project/1/edit"), await user.open("/Project/1/delete")];
     expect([confirm.page.texts("main form"), (await confirm.save()).notices]).toEqual([
@@ -250,7 +250,7 @@ describe.each(providers)("options for saving, on %s", (provider) => {
     expect(duplicate.errors).toEqual({ code: "A deleted record still has this." });
   });
 
-  test("a record that was softly deleted under an open form can be brought back, with all that it owned", async () => {
+  test("a record that was soft-deleted while its form was open can be restored with its owned rows", async () => {
     const { user } = await host.mount({ models: soft });
     const edit = await user.open("/Project/1/edit");
     await (await user.open("/Project/1/delete")).save();
@@ -261,7 +261,7 @@ describe.each(providers)("options for saving, on %s", (provider) => {
     ]);
   });
 
-  test("an owned row is softly deleted from its form, and goes for good with a parent that really goes", async () => {
+  test("an owned row is soft-deleted from its parent's form, and is hard-deleted when the parent is", async () => {
     // Without a cascade, the soft-deleted row would block the delete if Regraft did not remove it.
     const schema = join(host.db.folder, "no-cascade.prisma");
     writeFileSync(schema, readFileSync(host.db.schemaFile, "utf8").replace("Cascade", "NoAction"));
@@ -276,7 +276,7 @@ describe.each(providers)("options for saving, on %s", (provider) => {
     expect(await host.db.values("Task", "id")).toEqual([]);
   });
 
-  test("a softly deleted record keeps its name where it is referred to, and cannot be picked", async () => {
+  test("a soft-deleted record keeps its label in existing references, and cannot be picked", async () => {
     const { user } = await host.mount({ models: soft });
     await (await user.open("/Client/1/delete")).save();
     const [own, other] = [await user.open("/Project/1/edit"), await user.open("/Project/2/edit")];

@@ -6,7 +6,7 @@ import { screens } from "./screens.js";
 
 const wcag = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"];
 
-test("every kind of screen meets WCAG 2.2 AA, light on a wide screen and dark on a phone, and asks no other host", async ({
+test("every screen meets WCAG 2.2 AA, light on a wide screen and dark on a phone, and requests no other host", async ({
   page,
   demo,
 }) => {
@@ -38,7 +38,7 @@ test("every kind of screen meets WCAG 2.2 AA, light on a wide screen and dark on
   expect([issues, [...hosts]]).toEqual([[], [demo.origin]]);
 });
 
-test("all of our script, as it is served, is under 40 KB", async ({ page, demo }) => {
+test("the served scripts total less than 40 KB", async ({ page, demo }) => {
   let size = 0;
   for (const name of readdirSync("public/scripts")) {
     const response = await page.request.get(`${demo.origin}/-/assets/scripts/${name}`);

@@ -151,7 +151,7 @@ for (const javaScriptEnabled of [true, false]) {
   });
 }
 
-test("the type-ahead works from the keyboard, and half a name saves nothing", async ({ page, demo }) => {
+test("the type-ahead works from the keyboard, and text that matches no record is not saved", async ({ page, demo }) => {
   const [[name], [current]] = await demo.rows(
     `SELECT name FROM Customer WHERE id = 7 UNION ALL SELECT name FROM Customer c JOIN "Order" o ON c.id = customerId AND o.id = 20`,
   );

@@ -3,7 +3,7 @@ import { expect } from "@playwright/test";
 import { test } from "./demo.js";
 import { upload } from "./screens.js";
 
-test("a list is exported, edited, imported after a question, and undone", async ({ page, demo }) => {
+test("a list is exported, edited, imported after choosing the date order, and undone", async ({ page, demo }) => {
   const hired = async () => (await demo.rows(`SELECT date(hiredOn) FROM "Employee" WHERE id = 1`))[0][0];
   const before = await hired();
   await page.goto("/Employee?col=id&col=hiredOn&sort=id");
@@ -24,7 +24,7 @@ test("a list is exported, edited, imported after a question, and undone", async 
   await expect.poll(hired).toBe(before);
 });
 
-test("long work shows its progress, and then goes on by itself", async ({ page, demo }) => {
+test("a slow import shows its progress, and then continues to the result automatically", async ({ page, demo }) => {
   await upload(page, "Tag", "name\nSlow to come");
   // The save has to wait for this lock, and so takes long on any machine.
   await demo.db.query("BEGIN IMMEDIATE");

@@ -26,7 +26,7 @@ for (const javaScriptEnabled of [true, false]) {
   test.describe(`with JavaScript ${javaScriptEnabled ? "on" : "off"}`, () => {
     test.use({ javaScriptEnabled });
 
-    test("a picture and a time that comes twice are saved, by way of the question which was meant", async ({
+    test("a picture and an ambiguous daylight-saving time are saved after the user picks the occurrence", async ({
       page,
     }) => {
       const lists =

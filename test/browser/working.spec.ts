@@ -14,7 +14,7 @@ for (const javaScriptEnabled of [true, false]) {
   test.describe(`with JavaScript ${javaScriptEnabled ? "on" : "off"}`, () => {
     test.use({ javaScriptEnabled });
 
-    test("a list is filtered, survives a trip to a record, and has an action run on all that match", async ({
+    test("a list is filtered, keeps its filters after visiting a record, and runs an action on all matches", async ({
       page,
       demo,
     }) => {
@@ -155,7 +155,7 @@ test("an order is found and edited with the keyboard alone", async ({ page, demo
   ]);
 });
 
-test("rows are pasted from a spreadsheet and dragged, and what cannot be read is named", async ({ page, demo }) => {
+test("rows are pasted from a spreadsheet and dragged, and invalid cells are reported", async ({ page, demo }) => {
   const products = await demo.rows("SELECT id, name FROM Product WHERE stock > 100 ORDER BY id LIMIT 2");
   await page.goto("/Order/-/new?customerId.is=1&title=PASTED&shipTo.is=Here&orderedOn.is=2026-01-01");
   await page.getByLabel("Product", { exact: true }).focus();

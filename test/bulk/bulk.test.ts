@@ -3,7 +3,7 @@ import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
 import { allRights, readRowChanges, undo, omitUpdatedAt, useTeam } from "../support/team.js";
 
-describe.each(providers)("bulk work on %s", (provider) => {
+describe.each(providers)("bulk actions on %s", (provider) => {
   const [hookCalls, sent] = [[], []];
   const Order = {
     hooks: {
@@ -88,7 +88,7 @@ describe.each(providers)("bulk work on %s", (provider) => {
     ]);
   });
 
-  test("deletes all that matched when the preview was made, with what they own, and brings it all back", async () => {
+  test("deletes the records that matched at the preview, with their owned rows, and undo restores them", async () => {
     await team.db.insert("Scan", [{ id: 1, parcelId: 4 }]);
     const page = await begin("/Order?freight.min=5&size=1", { _pressed: "delete", _all: "on" });
     expect([page.texts("h1"), page.texts(".impact li")]).toEqual([
@@ -103,7 +103,7 @@ describe.each(providers)("bulk work on %s", (provider) => {
     expect(await dump()).toEqual(before);
   });
 
-  test("deletes records that own each other, and none that is in use", async () => {
+  test("deletes a record together with one that it owns, and refuses records that are in use", async () => {
     const before = await dump();
     await undo(await (await apply(await begin("/Role", { _pressed: "delete", _key: [1, 2] }))).follow());
     const blocked = await begin("/Product", { _pressed: "delete", _key: [1, 5] });
@@ -131,7 +131,7 @@ describe.each(providers)("bulk work on %s", (provider) => {
     ]);
   });
 
-  test("reaches only the user's rows, fields and actions", async () => {
+  test("is limited to the rows, fields and actions that the user has rights to", async () => {
     for (const bulkAction of ["set.freight", "set.reference", "action.remind"]) {
       expect((await begin("/Order", { _do: bulkAction, _key: 1 }, team.clerk)).status).toBe(403);
     }
@@ -148,7 +148,7 @@ describe.each(providers)("bulk work on %s", (provider) => {
     ]);
   });
 
-  test("takes a thousand records at once, and names its limit", async () => {
+  test("handles 1,000 records at once, and states the limit when there are too many", async () => {
     await team.db.insert(
       "Tag",
       Array.from({ length: 5000 }, (_, index) => ({ id: index + 10, name: index < 1000 ? "old" : "other" })),

@@ -23,7 +23,7 @@ async function start(args: string[], env = {}) {
 
 const argsWithCachedClient = (...args: string[]) => ["test.db", "--state", prepareStateFolder(db.folder), ...args];
 
-test("the client is generated once, into the state folder, and the database gains nothing", async () => {
+test("the client is generated once, into the state folder, and the database file is unchanged", async () => {
   const before = readFileSync(db.address);
   const clients = join(db.folder, ".regraft/test/clients");
   const generated = () => readdirSync(clients).map((name) => statSync(join(clients, name)).mtimeMs);
@@ -64,7 +64,7 @@ test("without a password, a link signs in once, until a password is chosen", asy
     .save();
 });
 
-test("a project's schema and regraft.config.ts are found, and a schema for another database is passed over", async () => {
+test("a project's schema and regraft.config.ts are found, and a schema for another database is ignored", async () => {
   mkdirSync(join(db.folder, "prisma"));
   renameSync(db.schemaFile, join(db.folder, "prisma/schema.prisma"));
   const config = `import { type ModelOptions, defineConfig } from "regraft";

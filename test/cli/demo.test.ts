@@ -19,7 +19,7 @@ test("the demo's migrations make the tables of its schema", async () => {
   await db.drop();
 });
 
-test("the demo has thousands of orders, and keeps Regraft's records inside", async () => {
+test("the demo has thousands of orders, and keeps Regraft's state in its database", async () => {
   expect(await demo.rows(`SELECT (SELECT count(*) FROM "Order"), (SELECT username FROM regraft_user)`)).toEqual([
     [3000, "admin"],
   ]);
@@ -42,7 +42,7 @@ test("a second start keeps the data", async () => {
   expect(await demo.rows(`SELECT name FROM "Tag" WHERE id = 1`)).toEqual([["Kept"]]);
 });
 
-test("saving an order adjusts stock, refuses to oversell, and stamps who did it", async () => {
+test("saving an order adjusts stock, refuses to oversell, and records who saved it", async () => {
   await demo.db.query("UPDATE Product SET stock = 10 WHERE id IN (1, 2)");
   const stock = async () => (await demo.rows("SELECT stock FROM Product WHERE id IN (1, 2) ORDER BY id")).flat();
   const form = (await user.open("/Order/-/new")).set({

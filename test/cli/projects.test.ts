@@ -192,7 +192,7 @@ test("--log-sql prints each request's statements together, with their count and 
   ]);
 });
 
-test("a model with many neighbours gets a form of a sensible size, and every model can be used", async () => {
+test("a model with many relations gets a form of limited size, and every model can be used", async () => {
   writeProject({ "wide.prisma": buildWideSchema(12) });
   expect(await trySchema(join(project, "wide.prisma"))).toMatchObject({
     created: 13,

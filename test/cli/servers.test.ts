@@ -29,7 +29,7 @@ describe.runIf(providers.includes("postgresql"))("two servers that share nothing
     await db.drop();
   });
 
-  test("take turns at a sign-in, a save, its replay, a conflict and an undo", async () => {
+  test("handle alternating requests for a sign-in, a save, its replay, a conflict and an undo", async () => {
     const [first, second] = [await user.open("/Order/1/edit"), await user.open("/Order/1/edit")];
     expect((await first.set({ shipTo: "Bergen" }).save()).notices).toContain("Saved order “R1”");
     expect((await first.save()).notices).toContain("already saved");

@@ -23,7 +23,7 @@ function regraft(words: string, input = "") {
   });
 }
 
-test("a dry run prints the parsed values and writes nothing, and an error or a doubt makes it fail", async () => {
+test("a dry run prints the parsed values and writes nothing, and fails on an error or an ambiguous value", async () => {
   const before = await db.dump();
   const file = "Reference;Client;Ship to;Freight\nR1;Bolt;Oslo;1,250\nR3;Nobody;Bern;2\n";
   const refused = await regraft("import order - --dry-run --column Client=customer", file);

@@ -7,7 +7,7 @@ import { command, prepareStateFolder } from "../support/servers.js";
 import { serve } from "../support/site.js";
 import { Visitor, password } from "../support/visitor.js";
 
-test("regraft user adds, lists, changes and removes users, under a server that is running", async () => {
+test("regraft user adds, lists, changes and removes users while a server is running", async () => {
   const db = await createDatabase("sqlite", {
     ...shop,
     config: { roles: { sales: { can: ["view"], attributes: ["area"] } } },

@@ -84,7 +84,7 @@ describe.each(providerModes)("values on $provider, $mode", ({ provider, mode }) 
     if (!onSqlite) expect((await change({ wide, single: "0.1" })).facts).toMatchObject({ Wide: wide, Single: "0.1" });
   });
 
-  test("a number that can be read in two ways is asked about", async () => {
+  test("an ambiguous number makes the form ask which value was meant", async () => {
     await app.db.thing();
     const page = await (await app.edit({ wide: "1,234" })).submit();
     expect([page.status, page.texts(".readings label"), await texts("wide")]).toEqual([422, ["1234", "1.234"], [null]]);
@@ -228,7 +228,7 @@ describe.each(providerModes)("values on $provider, $mode", ({ provider, mode }) 
     expect((await app.edit()).get("at")).toBe("0001-01-01T00:00");
   });
 
-  test.runIf(onMysql)("years, whole seconds and short binaries keep to their columns", async () => {
+  test.runIf(onMysql)("years, whole-second times and short binaries are validated against their columns", async () => {
     await app.db.thing();
     expect(Object.keys(await submitForErrors({ year: 1800, zoned: "2026-01-02T03:04:05.5", code: "ff" }))).toEqual([
       "zoned",
@@ -255,7 +255,7 @@ describe.each(providerModes)("values on $provider, $mode", ({ provider, mode }) 
   }[provider];
 
   test.each(Object.entries(unreadableValues))(
-    "an unreadable %s, %s, takes no page down, stays, and can be mended",
+    "an unreadable %s, %s, breaks no page, survives other edits, and can be corrected",
     async (name, sql) => {
       await app.db.thing({ [name]: sql, short: "'fine'" });
       const before = await app.db.text(name);
@@ -303,7 +303,7 @@ describe.each(providerModes)("values on $provider, $mode", ({ provider, mode }) 
     ]);
   });
 
-  test.runIf(mode === "served")("a table that Prisma ignores for want of a key is listed", async () => {
+  test.runIf(mode === "served")("a table that Prisma ignores because it has no key is listed", async () => {
     await app.db.insert("Journal", [{ line: "same" }, { line: "same" }]);
     expect([
       (await app.user.get("/Journal")).texts("tbody td:first-child"),

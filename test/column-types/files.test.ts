@@ -38,7 +38,7 @@ describe.each(providerModes.filter(({ provider, mode }) => provider === "sqlite"
     test.each([
       "<svg xmlns='http://www.w3.org/2000/svg'><script>alert(1)</script></svg>",
       "<!doctype html><script>alert(1)</script>",
-    ])("%s is only ever saved to disk, whatever it claims to be", async (content) => {
+    ])("%s is served only as a download, whatever content type was uploaded", async (content) => {
       const page = await savePhoto(file(content));
       const { headers } = await app.user.download("/Thing/1/-/files/photo");
       expect([
@@ -77,7 +77,7 @@ describe.each(providerModes.filter(({ provider, mode }) => provider === "sqlite"
       expect(await stored()).toEqual(png);
     });
 
-    test("a file stays when its control is left empty, and goes only when Remove is ticked", async () => {
+    test("a file is kept when its control is left empty, and is deleted only when Remove is ticked", async () => {
       await savePhoto();
       await (await app.edit({ count: 1 })).save();
       await (await app.edit({ count: 2, photo: "" })).save();

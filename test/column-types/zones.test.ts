@@ -9,7 +9,7 @@ describe.each(providers)("zones and locales on %s", (provider) => {
   const app = useTypes(provider, "served", { timeZone: "America/Los_Angeles", locale: "de", language: "en" });
   const utc = async (name) => (await app.db.text(name)).replace("T", " ").slice(0, 16);
 
-  test("a day is the same day in UTC−8 and UTC+10, and a moment is stated in each zone", async () => {
+  test("a date is the same in UTC−8 and UTC+10, and a date-time is shown in each site's zone", async () => {
     await app.db.thing();
     await (await app.edit({ day: "2026-01-31", at: "2026-01-31T20:00" })).save();
     const east = await startInMode(app.db, "served", { timeZone: "Australia/Brisbane" });
@@ -28,7 +28,7 @@ describe.each(providers)("zones and locales on %s", (provider) => {
       ["The first: 01.11.2026, 01:30 (UTC-07:00)", "The second: 01.11.2026, 01:30 (UTC-08:00)"],
       "2026-11-01 09:30",
     ],
-  ])("%s is asked about: %s", async (at, message, readings, stored) => {
+  ])("%s makes the form ask which time was meant: %s", async (at, message, readings, stored) => {
     await app.db.thing();
     const page = await (await app.edit({ at })).submit();
     expect([page.status, page.errors.at, page.texts(".readings label")]).toEqual([
@@ -52,7 +52,7 @@ describe.each(providers)("zones and locales on %s", (provider) => {
   });
 });
 
-test("every moment, in any zone, is read back from the text that shows it", () => {
+test("every date-time, in any zone, is parsed back from its displayed text", () => {
   const zones = fc.constantFrom(
     "Europe/Oslo",
     "America/St_Johns",

@@ -3,7 +3,7 @@ import { check } from "../../src/cli/check/check.js";
 import { useTypes } from "../support/both-ways.js";
 import { providers } from "../support/drivers.js";
 
-describe.each(providers)("changes behind the schema's back, on %s", (provider) => {
+describe.each(providers)("schema drift on %s", (provider) => {
   const app = useTypes(provider, "served");
   const runCheck = () => check({ database: app.db.address, schema: app.db.schemaFile }, true);
   const recreatePartTables = (columns: string) =>

@@ -68,7 +68,7 @@ describe.each(providers)('relationMode = "prisma" on %s', (provider) => {
     ]);
   });
 
-  test("a reference that leads nowhere is shown and kept, and a new one is refused", async () => {
+  test("a dangling reference is shown and kept, and a new one is refused", async () => {
     expect((await app.user.get("/Fan/2")).facts.Club).toBe("99");
     expect(Object.keys((await (await app.user.open("/Fan/2/edit")).set({ clubId: 98 }).submit()).errors)).toEqual([
       "clubId",

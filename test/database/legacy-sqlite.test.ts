@@ -68,7 +68,7 @@ test("fractions and huge integers are read exactly", async () => {
   expect(page.html).toContain("9007199254740993");
 });
 
-test("a declared size binds new text, and an old value that breaks it blocks nothing", async () => {
+test("a declared size limits new text, and a stored value that exceeds it does not block a save", async () => {
   const form = await app.user.open("/Clients/Val2~20/edit");
   await form.set({ Address: `${form.get("Address")}\nLine three` }).save();
   expect(await db.values("Clients", "Address", "Photo IS NOT NULL")).toEqual([["Line one\r\nLine two\r\nLine three"]]);
@@ -84,7 +84,7 @@ test("blank fields take the database's defaults, even an expression", async () =
   expect(await db.values("Sale Items", "Quantity", "Sale = 4")).toEqual([[1]]);
 });
 
-test("a partial unique index is the database's to judge", async () => {
+test("a partial unique index is left to the database to enforce", async () => {
   await (await app.user.open("/Sales/1/edit")).set({ Client: "a,b" }).save();
   const page = await (await app.user.open("/Sales/1/edit")).set({ Paid: "false" }).submit();
   expect([page.status, page.notices]).toEqual([422, expect.stringContaining("another record has the same values")]);
@@ -100,7 +100,7 @@ test("a constraint that fails only at the commit is a 422, and the next save wor
   expect(await db.values("nowhere_else", "id")).toEqual([[2]]);
 });
 
-test("stray values show as they are, take no page down, and can be mended", async () => {
+test("values of the wrong type are shown as stored, break no page, and can be corrected", async () => {
   const page = await app.user.get("/strays");
   expect(page.texts("tbody tr:first-child td")).toEqual([
     "1",
@@ -119,7 +119,7 @@ test("stray values show as they are, take no page down, and can be mended", asyn
   ]);
 });
 
-test("a new date is spelt as the others in its column are", async () => {
+test("a new date is stored in the same format as the others in its column", async () => {
   const columns = "plain micro zulu millis seconds unused";
   const form = await app.user.open("/fund/1/edit");
   expect(["plain", "zulu", "millis", "seconds"].map((name) => form.get(name))).toEqual(
@@ -151,7 +151,7 @@ test("rows keyed by a date are opened, changed, removed and kept unique", async 
   ]);
 });
 
-test("a date key is found in any of the usual spellings", async () => {
+test("a date key is found in any of the usual formats", async () => {
   const form = await app.user.open("/fund/1/edit");
   await form.remove(form.row("price", 4)).save();
   expect(await db.values("fund_price", "price")).toEqual([[1], [2], [3]]);

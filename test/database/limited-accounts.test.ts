@@ -21,7 +21,7 @@ const createReadOnlyAccount = {
 const urlForUser = (db, username) => Object.assign(new URL(db.address), { username, password: "x" }).href;
 
 test.each(providers.filter((provider) => provider !== "sqlite"))(
-  "on %s, a database that may only be read says so, and the form comes back",
+  "on %s, a save through a read-only account shows the database's error and keeps the form",
   async (provider) => {
     const db = await createDatabase(provider, shop);
     const { address, undo } = await createReadOnlyAccount[provider](db, db.address.split("/").at(-1));

@@ -26,7 +26,7 @@ for (const provider of servers) {
         (await app.user.open("/Customer/-/new")).set({ name }).fill("contacts[new1]", { name: "Cy" });
       const count = async (name: string) => (await db.values("Customer", "id", `"name" = '${name}'`)).length;
 
-      test("one lost during the commit never saves twice", async () => {
+      test("a connection lost during the commit never causes a duplicate save", async () => {
         const form = await create("Doubt");
         relay.state.dropAfterCommit = true;
         const page = await form.submit();

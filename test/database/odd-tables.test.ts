@@ -24,7 +24,7 @@ afterEach(async () => {
 });
 
 test.for(providers.filter((each) => each !== "sqlite"))(
-  "on %s, columns that hold less than the schema says round nothing, and check names them",
+  "on %s, columns narrower than the schema says refuse values instead of rounding, and check lists them",
   async (provider) => {
     const [moment, single] = provider === "mysql" ? ["datetime", "float(5,2)"] : ["timestamp(0)", "real"];
     await create(
@@ -70,7 +70,7 @@ test.runIf(providers.includes("mysql"))(
 );
 
 test.runIf(providers.includes("postgresql"))(
-  "PostgreSQL names that Prisma cannot spell are introspected, with their keys and relations",
+  "PostgreSQL names that are invalid in Prisma are introspected, with their keys and relations",
   async () => {
     await create(
       "postgresql",
@@ -95,7 +95,7 @@ test.runIf(providers.includes("postgresql"))(
   },
 );
 
-test("a host's client that cannot read large integers is given none, and one that is there takes no page down", async () => {
+test("if a host's client cannot read large integers, new ones are refused and stored ones are still shown", async () => {
   await create(
     "sqlite",
     `CREATE TABLE "Row" (id INTEGER PRIMARY KEY, big BIGINT, name TEXT NOT NULL DEFAULT ''); INSERT INTO "Row" (id, big) VALUES (1, 9007199254740993)`,

@@ -52,7 +52,7 @@ describe.runIf(providers.includes("postgresql"))("an introspected PostgreSQL sch
     expect([await stored("name"), await rest()]).toEqual(["Anna", before]);
   });
 
-  test("a partial unique index binds only the rows that it covers, and a key may lead to another schema", async () => {
+  test("a partial unique index applies only to the rows that it covers, and a foreign key may lead to another schema", async () => {
     await db.query("INSERT INTO public.region VALUES (7)");
     const form = (await app.user.open(`/account/${id}/edit`)).fill("account_address[new1]", {
       main: "true",
@@ -66,7 +66,7 @@ describe.runIf(providers.includes("postgresql"))("an introspected PostgreSQL sch
     ]);
   });
 
-  test("typed values arrive as they were meant", async () => {
+  test("entered values are stored exactly", async () => {
     await (
       await app.user.open(`/account/${id}/edit`)
     )

@@ -5,7 +5,7 @@ import { type Driver, openDriver, providers } from "../support/drivers.js";
 import { useSite } from "../support/site.js";
 import type { Form } from "../support/visitor.js";
 
-describe.each(providers)("a program that writes straight to %s", (provider) => {
+describe.each(providers)("another program that writes directly to %s", (provider) => {
   const app = useSite(provider, shop);
   let other: Driver;
   const begin = () => other.query(provider === "sqlite" ? "BEGIN IMMEDIATE" : "BEGIN");
@@ -38,7 +38,7 @@ describe.each(providers)("a program that writes straight to %s", (provider) => {
     expect([page.status, await app.db.values("Parcel", "label", `"shipmentId" = 2`)]).toEqual([409, [["d"], ["late"]]]);
   });
 
-  test("takes a unique value first, and the form is told", async () => {
+  test("takes a unique value first, and the form shows an error on that field", async () => {
     const page = await postDuring(
       `UPDATE "Order" SET "reference" = 'R7' WHERE "id" = 2`,
       (await app.user.open("/Order/1/edit")).set({ reference: "R7" }),
@@ -47,7 +47,7 @@ describe.each(providers)("a program that writes straight to %s", (provider) => {
   });
 
   if (provider !== "sqlite") {
-    test("may deadlock with a save, and both still get through", async () => {
+    test("may deadlock with a save, and both writes still succeed", async () => {
       const form = (await app.user.open("/Order/1/edit")).set({ shipTo: "mine" });
       await begin();
       // The save is the likely deadlock victim: MySQL picks the one that wrote less, PostgreSQL the one that waited
@@ -66,7 +66,7 @@ describe.each(providers)("a program that writes straight to %s", (provider) => {
     });
   }
 
-  test("may hold its lock for good: the user gets a 503 with the form intact, and saves later", async () => {
+  test("may hold its lock past the time-out: the user gets a 503 with the form intact, and saves later", async () => {
     const form = (await app.user.open("/Order/1/edit"))
       .set({ shipTo: "typed" })
       .fill("lines[new1]", { productId: 4, quantity: 4 });

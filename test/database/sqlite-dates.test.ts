@@ -46,18 +46,21 @@ describe.each([
   ["1577923200000", 1614816000000, /^\d{13}$/],
   ["1577923200", 1614816000, /^\d{10}$/],
 ])("a SQLite file whose dates are like %s, with a Prisma schema", (stored, written, timestampPattern) => {
-  test.each(["served", "mounted"])("%s: they are read, and new ones follow them, stamps included", async (mode) => {
-    await open(mode, stored);
-    expect((await app.user.open("/Fund/1/edit")).get("opened")).toBe("2020-01-02T00:00");
-    await (await app.user.open("/Fund/1/edit")).set({ opened: "2021-03-04T00:00" }).save();
-    await (await app.user.open("/Fund/-/new")).set({ name: "New" }).save();
-    const [[, opened, , changed], [, , made]] = await db.values("Fund", "id opened made changed");
-    expect([opened, String(changed), String(made)]).toEqual([
-      written,
-      expect.stringMatching(timestampPattern),
-      expect.stringMatching(timestampPattern),
-    ]);
-  });
+  test.each(["served", "mounted"])(
+    "%s: dates are read, and new dates and automatic timestamps use the same format",
+    async (mode) => {
+      await open(mode, stored);
+      expect((await app.user.open("/Fund/1/edit")).get("opened")).toBe("2020-01-02T00:00");
+      await (await app.user.open("/Fund/1/edit")).set({ opened: "2021-03-04T00:00" }).save();
+      await (await app.user.open("/Fund/-/new")).set({ name: "New" }).save();
+      const [[, opened, , changed], [, , made]] = await db.values("Fund", "id opened made changed");
+      expect([opened, String(changed), String(made)]).toEqual([
+        written,
+        expect.stringMatching(timestampPattern),
+        expect.stringMatching(timestampPattern),
+      ]);
+    },
+  );
 
   test("served: keys and unique values are matched as they are stored", async () => {
     await open("served", stored);

@@ -9,7 +9,7 @@ describe.each(providers)("the history on %s", (provider) => {
   const newest = (path: string, size = 1) => app.user.get(`${path}?size=${size}`);
   const subjects = (page) => page.texts(".row-change summary");
 
-  test("holds a save as one entry: who, when, and each old and new value, with generated keys", async () => {
+  test("records a save as one entry: who, when, and each old and new value, with generated keys", async () => {
     const ann = await addSignedInUser(app.user, "ann", "editor");
     const form = await ann.open("/Order/1/edit");
     form
@@ -31,7 +31,7 @@ describe.each(providers)("the history on %s", (provider) => {
     ]);
   });
 
-  test("gives each record a timeline with its parts' changes, whichever form they were made in", async () => {
+  test("gives each record a timeline that includes its owned rows' changes, from any form", async () => {
     await (await app.user.open("/Parcel/4/edit")).set({ weight: 3 }).save();
     const form = await app.user.open("/Order/1/edit");
     await form
@@ -54,7 +54,7 @@ describe.each(providers)("the history on %s", (provider) => {
     ]).toEqual([["This record has not been changed on this site."], 404]);
   });
 
-  test("holds the rows that a cascade deleted or cleared, and keeps a deleted record's timeline", async () => {
+  test("records the rows that a cascade deleted or cleared, and keeps a deleted record's timeline", async () => {
     await app.db.insert("Scan", [{ id: 7, parcelId: 4 }]);
     await app.db.insert("Review", [{ id: 8, orderId: 1 }]);
     await (await app.user.open("/Order/1/delete")).save();
@@ -70,7 +70,7 @@ describe.each(providers)("the history on %s", (provider) => {
     ]).toEqual([["Changed review 8 Order 1 → –"], ["Deleted scan 7 ID 7 Parcel 4"]]);
   });
 
-  test("pages back in time, and has nothing of a save that failed or changed nothing", async () => {
+  test("pages from newest to oldest, and omits saves that failed or changed nothing", async () => {
     for (const name of ["one", "two", "three"]) await (await app.user.open("/Tag/4/edit")).set({ name }).save();
     await (await app.user.open("/Tag/4/edit")).save();
     await (await app.user.open("/Tag/4/edit")).set({ name: "" }).submit();
@@ -91,7 +91,7 @@ describe.each(providers)("the history on %s", (provider) => {
     ]);
   });
 
-  test("says so beforehand when a delete reaches too many rows to be undone", async () => {
+  test("warns beforehand when a delete affects too many rows to be undone", async () => {
     await app.db.insert(
       "Scan",
       Array.from({ length: 10_001 }, (_, index) => ({ id: index + 1, parcelId: 4 })),

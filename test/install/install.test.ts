@@ -148,7 +148,7 @@ describe.each(Object.keys(sources))("installed from %s", (source) => {
       });
     });
 
-    test.runIf(source === "tarball")("its declarations are sound without skipLibCheck", async () => {
+    test.runIf(source === "tarball")("its declarations compile without skipLibCheck", async () => {
       const flags = ["--noEmit", "--strict", "--module", "nodenext", "--types", "node"];
       expect(
         await sandbox.run(source, ["node_modules/.bin/tsc", ...flags, "node_modules/regraft/dist/index.d.ts"]),

@@ -32,7 +32,7 @@ describe.each(providers)("owned collections on %s", (provider) => {
     ]);
   });
 
-  test("rows are added, changed and removed at once, three levels deep, and the rest keep their bytes", async () => {
+  test("rows are added, changed and removed at once, three levels deep, and other rows are unchanged", async () => {
     const before = await app.db.dump();
     const form = await order();
     form.set({ shipTo: "Bodø" }).remove(form.row("quantity", 20)).fill(form.row("quantity", 30), { quantity: 31 });
@@ -107,7 +107,7 @@ describe.each(providers)("owned collections on %s", (provider) => {
     expect(await app.db.values("Scan", "parcelId")).toEqual([[4]]);
   });
 
-  test("a row posted under another parent is moved there, as script does it", async () => {
+  test("a row posted under another parent, as the browser script posts it, is moved there", async () => {
     const form = await order();
     const [from, to] = [form.row("words", "on ten"), form.row("quantity", 30)];
     const renamed = to + from.slice(from.indexOf("[remarks]"));
@@ -119,7 +119,7 @@ describe.each(providers)("owned collections on %s", (provider) => {
     ]);
   });
 
-  test("a row that is removed takes along a child added under it", async () => {
+  test("removing a row also discards a new child under it", async () => {
     const form = await order();
     const shipment = form.row("code", "S1");
     await form.remove(shipment).fill(`${shipment}[parcels][new1]`, { label: "z", weight: "not even a number" }).save();
@@ -145,7 +145,7 @@ describe.each(providers)("owned collections on %s", (provider) => {
     expect(await app.db.values("Parcel", "id")).toHaveLength(4);
   });
 
-  test("rows past the end of the form are untouched, and are confirmed before their parent goes", async () => {
+  test("rows beyond the form's row limit are untouched, and deleting their parent needs confirmation", async () => {
     const many = Array.from({ length: 2100 }, (_, index) => ({
       id: index + 10,
       shipmentId: 2,

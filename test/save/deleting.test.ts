@@ -8,7 +8,7 @@ describe.each(providers)("deleting on %s", (provider) => {
   const app = useSite(provider, shop);
   const impacts = (page: Page, effect: string) => page.texts(`[data-effect=${effect}] a`);
 
-  test("the confirmation counts and links what goes, what is cleared and what is unlinked", async () => {
+  test("the confirmation page counts and links the rows that are deleted, cleared and unlinked", async () => {
     await app.db.insert("Scan", [
       { id: 1, parcelId: 1 },
       { id: 2, parcelId: 4 },
@@ -37,7 +37,7 @@ describe.each(providers)("deleting on %s", (provider) => {
     );
   });
 
-  test("a blocked delete says by what, and offers no button", async () => {
+  test("a blocked delete lists the blocking rows, and offers no button", async () => {
     const page = await app.user.get("/Product/1/delete");
     expect([page.texts("h1"), impacts(page, "block")]).toEqual([
       ["Product “Anvil” cannot be deleted"],
@@ -57,7 +57,7 @@ describe.each(providers)("deleting on %s", (provider) => {
     expect(await app.db.dump()).toEqual(before);
   });
 
-  test("a delete that has come to reach more rows is confirmed again", async () => {
+  test("a delete that affects more rows than its confirmation page showed must be confirmed again", async () => {
     const form = await app.user.open("/Order/1/delete");
     await app.db.insert("Scan", [{ id: 1, parcelId: 1 }]);
     const page = await form.submit();
@@ -67,7 +67,7 @@ describe.each(providers)("deleting on %s", (provider) => {
     expect(await app.db.values("Order", "id")).toEqual([[2]]);
   });
 
-  test("owned rows and join rows go first where nothing cascades, and linked rows survive", async () => {
+  test("without a cascade, owned rows and join rows are deleted first, and linked records are kept", async () => {
     await (await app.user.open("/Contract/1/delete")).save();
     await (await app.user.open("/Shop/north/delete")).save();
     for (const table of ["Contract", "ContractClause", "Shop", "ShopProduct"]) {
@@ -76,7 +76,7 @@ describe.each(providers)("deleting on %s", (provider) => {
     expect(await app.db.values("Product", "id")).toHaveLength(5);
   });
 
-  test("removing an inline row that reaches rows off the screen is first confirmed", async () => {
+  test("removing an inline row needs confirmation if it cascades to rows outside the form", async () => {
     await app.db.insert("Scan", [
       { id: 1, parcelId: 1 },
       { id: 2, parcelId: 1 },

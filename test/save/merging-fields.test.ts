@@ -28,7 +28,7 @@ describe.each(providers)("two editors of the same fields on %s", (provider) => {
     expect(await app.db.values("Order", "shipTo", `"id" = 1`)).toEqual([["Bodø"]]);
   });
 
-  test("the same change, however it is spelt, and the same removal are no conflict", async () => {
+  test("the same change, however it is formatted, and the same removal are no conflict", async () => {
     const page = await editConcurrently(
       (a) => removeLine(20)(a.set({ freight: "6.5" })),
       (b) => removeLine(20)(b.set({ freight: " 6.50 " })),
@@ -63,7 +63,7 @@ describe.each(providers)("two editors of the same fields on %s", (provider) => {
     expect(await app.db.values("_OrderToTag", "B", `"A" = 2`)).toEqual([[1], [4]]);
   });
 
-  describe("the same quantity", () => {
+  describe("a quantity that both editors change", () => {
     const causeConflict = () =>
       editConcurrently(setQuantity(10, 11), (b) =>
         setQuantity(10, 12)(b).set({ shipTo: "typed" }).fill("lines[new1]", { productId: 4, quantity: 4 }),
@@ -168,7 +168,7 @@ describe.each(providers)("two editors of the same fields on %s", (provider) => {
     ]);
   });
 
-  test("a version rises once with each save of the row or its children, and never from a post", async () => {
+  test("the version is incremented once per save of the row or its children, and a post cannot set it", async () => {
     await editConcurrently(
       (a) => a.set({ title: "Drip", version: 50 }),
       (b) => b.fill(b.row("name", "Look"), { name: "Mend" }),

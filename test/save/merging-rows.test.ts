@@ -93,14 +93,14 @@ describe.each(providers)("two editors who remove, move and reorder on %s", (prov
   test.each([
     ["mine", "1a 1c 1b 2d"],
     ["theirs", "1b 1a 1c 2d"],
-  ] as const)("two different orders conflict, and %s wins", async (side, expected) => {
+  ] as const)("two different reorderings conflict, and %s wins", async (side, expected) => {
     const page = await editConcurrently(reorderParcels("b", "a", "c"), reorderParcels("a", "c", "b"));
     expect([page.status, readConflictSides(page)]).toEqual([409, ["a, b, c", "b, a, c", "a, c, b"]]);
     await page.form.choose(side).save();
     expect(await parcels()).toBe(expected);
   });
 
-  test("a new order merges with a row that the other added or changed", async () => {
+  test("a reordering merges with a row that the other editor added or changed", async () => {
     await editConcurrently(
       (a) => a.fill(`${a.row("code", "S1")}[parcels][new1]`, { label: "e" }).fill(a.row("label", "a"), { label: "z" }),
       reorderParcels("c", "b", "a"),
@@ -108,13 +108,13 @@ describe.each(providers)("two editors who remove, move and reorder on %s", (prov
     expect(await parcels()).toBe("1c 1b 1z 1e 2d");
   });
 
-  test("a new order under a parent that the other removed conflicts", async () => {
+  test("a reordering under a parent that the other editor removed conflicts", async () => {
     const page = await editConcurrently((a) => a.remove(a.row("code", "S1")), reorderParcels("c", "b", "a"));
     await page.form.choose("mine").save();
     expect([page.status, await parcels()]).toEqual([409, "1c 1b 1a 2d"]);
   });
 
-  test("the post that met a conflict adds nothing when it is replayed after the conflict was settled", async () => {
+  test("replaying a post after its conflict was resolved adds nothing", async () => {
     let posted;
     const page = await editConcurrently(
       setQuantity(10, 11),
@@ -163,7 +163,7 @@ describe.each(providers)("two editors who remove, move and reorder on %s", (prov
     ]);
   });
 
-  test("a row rescued into a parent that is gone is not lost with its old parent", async () => {
+  test("a row moved to a parent that the other editor deleted is not lost when its old parent is removed", async () => {
     const page = await editConcurrently(
       (a) => a.remove(a.row("code", "S2")),
       (b) => b.fill(b.row("label", "a"), { _move: b.row("code", "S2") }).remove(b.row("code", "S1")),

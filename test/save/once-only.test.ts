@@ -9,7 +9,7 @@ const providerLocations = providers.flatMap((provider) =>
 );
 
 describe.each(providerLocations)(
-  "once only on $provider, with the records $stateLocation",
+  "idempotent saves on $provider, with the records $stateLocation",
   ({ provider, stateLocation }) => {
     const app = useSite(provider, shop, stateLocation === "inside");
     // The customer's name is not unique, so only the idempotency token can prevent a duplicate.
@@ -23,7 +23,7 @@ describe.each(providerLocations)(
       return driver.query(sql).finally(() => driver !== app.db && driver.close());
     }
 
-    test("a double click and a later replay create one record, and end where the first did", async () => {
+    test("a double click and a later replay create one record, and all redirect to it", async () => {
       const form = await fillCustomerForm();
       const pages = [...(await Promise.all([form.submit(), form.submit(), form.submit()])), await form.submit()];
       const [[id], ...more] = await findCreatedCustomers();
@@ -52,12 +52,12 @@ describe.each(providerLocations)(
       expect(await app.db.values("Order", "shipTo", `"id" = 1`)).toEqual([["Oslo"]]);
     });
 
-    test("a replayed delete ends at the list", async () => {
+    test("a replayed delete redirects to the list", async () => {
       const form = await app.user.open("/Order/2/delete");
       expect([(await form.submit()).location, (await form.submit()).location]).toEqual(["/Order", "/Order"]);
     });
 
-    test("the same form with other content is a new save, and so is another form with the same", async () => {
+    test("the same form with different content is a new save, and so is a new form with the same content", async () => {
       const form = await fillCustomerForm();
       await form.save();
       await form.fill("contacts[new1]", { name: "Di" }).save();
@@ -109,7 +109,7 @@ describe.each(providerLocations)(
     });
 
     if (stateLocation === "inside") {
-      test("our own models have no routes", async () => {
+      test("Regraft's own models have no routes", async () => {
         for (const path of ["/RegraftUser", "/RegraftSession", "/regraft_user"]) {
           expect((await app.user.get(path)).status).toBe(404);
         }
@@ -118,7 +118,7 @@ describe.each(providerLocations)(
     }
 
     if (stateLocation === "beside" && provider === "sqlite") {
-      test("a token left pending by a crash is never retried blindly", async () => {
+      test("a save that a crash left pending is not retried until the user submits again", async () => {
         const form = await fillCustomerForm();
         await form.save();
         await queryState(`UPDATE "regraft_change" SET "status" = 'pending'`);

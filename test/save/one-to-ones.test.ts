@@ -89,7 +89,7 @@ describe.each(providers)("owned one-to-ones on %s", (provider) => {
       expect(await app.db.values("User", "name")).toEqual([["Una"], ["Vic"]]);
     });
 
-    test("one goes with its parent", async () => {
+    test("one is deleted with its parent", async () => {
       await (await app.user.open("/User/1/delete")).save();
       expect(await owned()).toEqual([]);
     });

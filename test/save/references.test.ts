@@ -64,7 +64,7 @@ describe.each(providers)("references and links on %s", (provider) => {
     expect(await app.db.values("OrderLine", "orderId", `"productId" = 4`)).toEqual([[1], [2]]);
   });
 
-  test("two new rows of one form name the same record", async () => {
+  test("two new rows of one form can reference the same record", async () => {
     await (
       await app.user.open("/Role/1/edit")
     )
@@ -110,7 +110,7 @@ describe.each(providers)("references and links on %s", (provider) => {
     expect(await app.db.values("Remark", "orderId productId", `"id" = 1`)).toEqual([[2, 1]]);
   });
 
-  test("a post reaches no row of another order, no unknown field and no read-only one", async () => {
+  test("a post cannot change another order's rows, unknown fields or read-only fields", async () => {
     const before = await app.db.dump();
     const other = await app.user.open("/Order/2/edit");
     const form = await order();
@@ -131,7 +131,7 @@ describe.each(providers)("references and links on %s", (provider) => {
     expect(await app.db.dump()).toEqual(before);
   });
 
-  test("a base is good only as it was signed, for its own record", async () => {
+  test("a base is accepted only with a valid signature, and only for its own record", async () => {
     const before = await app.db.dump();
     const [form, other] = [(await order()).set({ shipTo: "x" }), await app.user.open("/Order/2/edit")];
     for (const base of [other.get("_base"), `A${form.get("_base")}`, ""]) {
@@ -161,7 +161,7 @@ describe.each(providers)("references and links on %s", (provider) => {
       expect(await app.db.values("Order", "customerId shipTo", `"id" = 1`)).toEqual([[3009, "typed first"]]);
     });
 
-    test("a short name comes before the many that contain it", async () => {
+    test("an exact match is listed before the many names that contain it", async () => {
       await fill();
       await app.db.insert("Customer", [{ id: 5, name: "Lien" }]);
       const [first] = JSON.parse((await app.user.get("/Order/-/choices/customer?q=lien")).html);
@@ -179,7 +179,7 @@ describe.each(providers)("references and links on %s", (provider) => {
       for (const sql of onCustomers) expect(sql).toMatch(/ LIMIT [?$]| IN \(| = [?$]/);
     });
 
-    test("links past the end of the form are untouched", async () => {
+    test("links beyond the form's limit are untouched", async () => {
       await app.db.insert(
         "Product",
         Array.from({ length: 500 }, (_, index) => ({ id: index + 10, name: `P${index}` })),

@@ -3,7 +3,7 @@ import { tangles } from "../fixtures/tangles.js";
 import { providers } from "../support/drivers.js";
 import { useSite } from "../support/site.js";
 
-describe.each(providers)("tangled keys on %s", (provider) => {
+describe.each(providers)("overlapping and changing keys on %s", (provider) => {
   const app = useSite(provider, tangles);
 
   test.each(["item", "spare"])(
@@ -58,7 +58,7 @@ describe.each(providers)("tangled keys on %s", (provider) => {
     expect([await app.db.values("Box", "id"), await app.db.values("Variant", "id")]).toEqual([[], []]);
   });
 
-  test("where the position is in the key, an edit follows its row through another's reorder", async () => {
+  test("when the position is in the key, an edit applies to the same row after another editor's reorder", async () => {
     const [a, b] = [await app.user.open("/Bill/1/edit"), await app.user.open("/Bill/1/edit")];
     await a.fill(a.row("what", "Anvil"), { lineNo: 3 }).save();
     const anvil = b.row("what", "Anvil");
@@ -92,7 +92,7 @@ describe.each(providers)("tangled keys on %s", (provider) => {
     expect((await form.remove(form.row("excess", 100)).submit()).notices).toContain("Policy: This is required.");
   });
 
-  test("a one-to-one that cannot move to a place that another has filled is not left without an owner", async () => {
+  test("a one-to-one is not orphaned when another editor has filled the place that it was moving to", async () => {
     const [a, b] = [await app.user.open("/Trip/1/edit"), await app.user.open("/Trip/1/edit")];
     await a.fill(`${a.row("name", "two")}[spot][new1]`, { city: "Rome" }).save();
     const first = await b

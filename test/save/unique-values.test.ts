@@ -108,7 +108,7 @@ describe.each(providers)("unique values on %s", (provider) => {
       .submit();
   };
 
-  test("with no spare value, a row that nothing refers to is deleted and put back under its key", async () => {
+  test("with no temporary value for a swap, an unreferenced row is deleted and reinserted with the same key", async () => {
     expect((await swapSides()).status).toBe(303);
     expect(await app.db.values("BenchSeat", "id side colour")).toEqual([
       [1, "RIGHT", "red"],
@@ -116,7 +116,7 @@ describe.each(providers)("unique values on %s", (provider) => {
     ]);
   });
 
-  test.each([1, 2])("if only seat %i is referred to, the other one gives way", async (seatId) => {
+  test.each([1, 2])("if only seat %i is referenced, the other one is deleted and reinserted", async (seatId) => {
     await app.db.insert("Booking", [{ id: 1, seatId }]);
     expect((await swapSides()).status).toBe(303);
     expect(await app.db.values("BenchSeat", "id side")).toEqual([
@@ -125,7 +125,7 @@ describe.each(providers)("unique values on %s", (provider) => {
     ]);
   });
 
-  test("where no legal order exists, a 422 says so and nothing changes", async () => {
+  test("when no order of writes satisfies the constraints, a 422 says so and nothing changes", async () => {
     await app.db.insert("Booking", [
       { id: 1, seatId: 1 },
       { id: 2, seatId: 2 },
@@ -136,7 +136,7 @@ describe.each(providers)("unique values on %s", (provider) => {
     expect(await app.db.dump()).toEqual(before);
   });
 
-  test("a row with a column that the schema lacks is never deleted and put back", async () => {
+  test("a row with a column that the schema lacks is never deleted and reinserted", async () => {
     await app.db.script(
       `ALTER TABLE "BenchSeat" ADD COLUMN "plaque" VARCHAR(20); UPDATE "BenchSeat" SET "plaque" = 'in memory'`,
     );

@@ -61,13 +61,13 @@ describe("with no configuration, a parent", () => {
     expect(listInlinePaths(buildSchemaText(...relations), model)).toEqual(expected);
   });
 
-  test("keeps a handful of its forty cascades, the likeliest among them", () => {
+  test("owns only six of forty cascading children, including the likeliest", () => {
     const many = Array.from({ length: 40 }, (_, index) => `Thing${index} < Team Cascade`);
     const form = listInlinePaths(buildSchemaText(...many, "TeamMember < Team Cascade"), "Team");
     expect([form.length, form.at(-1)]).toEqual([6, "TeamMembers"]);
   });
 
-  test("picks through a join table", () => {
+  test("links records through a join table instead of owning its rows", () => {
     const root = buildSchema(parseSource(shop.schema, "shop.prisma"), {}).aggregates.get("Shop");
     expect([root.children, root.links.map(({ target }) => target.name)]).toEqual([[], ["Product"]]);
   });
@@ -76,7 +76,7 @@ describe("with no configuration, a parent", () => {
 describe("configuration", () => {
   const chain = buildSchemaText("B < A", "C < B", "D < C", "E < D");
 
-  test("replaces the guess, to any depth", () => {
+  test("overrides the inferred ownership, to any depth", () => {
     expect(listInlinePaths(chain, "A", { A: { inline: ["Bs.Cs.Ds"] }, D: { inline: ["Es"] } })).toEqual([
       "Bs",
       "Bs.Cs",
@@ -86,7 +86,7 @@ describe("configuration", () => {
     expect(listInlinePaths(shop.schema, "Order", { Order: { inline: [] } })).toEqual([]);
   });
 
-  test("repeats a self-relation only as often as it is spelt out", () => {
+  test("nests a self-relation only as deep as the option lists it", () => {
     expect(listInlinePaths(shop.schema, "Role", { Role: { inline: ["children"] } })).toEqual(["children"]);
   });
 

@@ -11,7 +11,7 @@ test.each([
   expect([joinKey(parts), splitKey(key)]).toEqual([key, parts]);
 });
 
-test("any parts survive, in characters that need no escaping", () => {
+test("any key parts survive a round trip, in characters that need no URL escaping", () => {
   const parts = fc.array(fc.string({ unit: "binary" }), { minLength: 1 });
   fc.assert(
     fc.property(parts, (each) => {
@@ -21,6 +21,6 @@ test("any parts survive, in characters that need no escaping", () => {
   );
 });
 
-test.each(["", "-", "~41", "~2f", "~FF", "a b", "a,,b", "~2"])("%j is no key", (text) => {
+test.each(["", "-", "~41", "~2f", "~FF", "a b", "a,,b", "~2"])("%j is not a valid key", (text) => {
   expect(splitKey(text)).toBeUndefined();
 });

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { createEmptyDatabase } from "../support/databases.js";
 import { serve } from "../support/site.js";
 
-test("a table's list is named in the plural, and a view's as the view is", async () => {
+test("a table's list has a plural heading, and a view's list keeps the view's name", async () => {
   const db = await createEmptyDatabase("sqlite");
   await db.script(`CREATE TABLE category (id INTEGER PRIMARY KEY, name TEXT);
     CREATE TABLE budget_2024 (id INTEGER PRIMARY KEY, name TEXT);

@@ -10,7 +10,7 @@ import { Visitor } from "../support/visitor.js";
 
 const fixture = (name: string) => readFileSync(new URL(`../fixtures/${name}`, import.meta.url), "utf8");
 
-test("state of format 1 opens whole: its users, its sign-in, a form that was left open, and its history, which can be undone", async () => {
+test("state of format 1 still works: its users, its session, an open form, and its history, which can be undone", async () => {
   const db = await createEmptyDatabase("sqlite");
   await db.script(`
     CREATE TABLE pet (id INTEGER PRIMARY KEY, name TEXT, photo BLOB, password TEXT);

@@ -14,7 +14,7 @@ import { Visitor } from "../support/visitor.js";
 const ownSchema = `datasource db {\n  provider = "sqlite"\n}\n`;
 
 describe.each(providers)("Regraft's own records on %s", (provider) => {
-  test("move inside with regraft init, keeping users, sign-ins, open forms and history", async () => {
+  test("move into the database with regraft init, keeping users, sign-ins, open forms and history", async () => {
     const db = await createDatabase(provider, shop);
     onTestFinished(() => db.drop());
     async function start(state: string, ...args: string[]) {
@@ -73,7 +73,7 @@ describe.each(providers)("Regraft's own records on %s", (provider) => {
   });
 });
 
-test("the tables beside the database are those that Prisma would make of the models", async () => {
+test("the tables of the state file match those that Prisma would create from the models", async () => {
   const shapes = [];
   for (const ddl of [
     stateFileTables.join(";"),
@@ -90,7 +90,7 @@ test("the tables beside the database are those that Prisma would make of the mod
   expect(shapes[0]).toEqual(shapes[1]);
 });
 
-test("the users beside a database do not join one that has users inside, and a colleague does not lock the administrator out", async () => {
+test("users in a state file are not copied to a database that has users, and a non-admin user does not lock the administrator out", async () => {
   const db = await createDatabase("sqlite", shop, true);
   const open = (state, readOnly) =>
     openSite(

@@ -56,7 +56,7 @@ test.runIf(providers.includes("postgresql"))(
   },
 );
 
-test.runIf(providers.includes("mysql"))("mounted on MySQL, a server that may be a copy is warned of", async () => {
+test.runIf(providers.includes("mysql"))("mounted on MySQL, a server that may be a copy causes a warning", async () => {
   const db = await createTables("mysql", table, { models });
   const first = await open(db, {}, "mounted");
   await first.stop();
@@ -87,7 +87,7 @@ describe.each(providers)("on %s", (provider) => {
     }
   });
 
-  test("the command and a mounted Regraft share one, also through another address", async () => {
+  test("the command and a mounted Regraft share one state, even through another address", async () => {
     const db = await createTables(provider, table, { models });
     await create(await open(db), "t", { id: 1 });
     const relay = provider !== "sqlite" && (await startRelay(db.address));
@@ -110,7 +110,7 @@ test("a state that names no database yet, as the first release wrote it, is adop
   ]);
 });
 
-test("a project that moves as a whole keeps its state, and a database that moves alone says so with --adopt-state", async () => {
+test("a moved project keeps its state, and a database that is moved alone needs --adopt-state", async () => {
   const db = await createTables("sqlite", table);
   const [home, moved] = [join(db.folder, "home"), join(db.folder, "moved")];
   mkdirSync(join(home, "data"), { recursive: true });
@@ -134,7 +134,7 @@ test("a project that moves as a whole keeps its state, and a database that moves
   await expect(run(moved, ["data/shop.db", "--adopt-state", "stat.db"])).rejects.toThrow('Did you mean "state.db"?');
 });
 
-test("a server is told from its copy, and is known again after a restart", () => {
+test("a server is distinguished from its copy, and is recognized after a restart", () => {
   const live = {
     provider: "postgresql",
     name: "shop",

@@ -53,7 +53,7 @@ describe("exporting", () => {
     ]);
   });
 
-  test("pictures come as a zip, under names that are no paths", async () => {
+  test("pictures are exported as a zip, with file names that contain no path", async () => {
     const files = await extractZip(await exportFile(app.user, "person", "format=zip&field=photo"));
     expect(Object.entries(files).map(([name, bytes]) => [name, bytes.toString("hex")])).toEqual([
       ["1 Zoë.png", "89504e470d0a1a0a01"],
@@ -61,14 +61,14 @@ describe("exporting", () => {
     ]);
   });
 
-  test("every row comes once across batches, in an order with ties and gaps", async () => {
+  test("every row is exported once across batches, when the sort column has ties and NULLs", async () => {
     const rows = Array.from({ length: 1300 }, (_, at) => ({ id: at + 10, card: at % 5 === 0 ? null : at % 3 }));
     await app.db.insert("person", rows);
     const ids = parse(await exportList("sort=-card&col=id"), { bom: true, from: 2 }).flat();
     expect([ids.length, new Set(ids).size]).toEqual([1303, 1303]);
   });
 
-  test("all of it comes back unchanged, and into an empty table it comes back whole", async () => {
+  test("importing an export changes nothing, and restores every row into an empty table", async () => {
     for (const counts of Object.values(await previewRoundTrips(app.user, "person")))
       expect(counts).toEqual({ unchanged: 3 });
     const columns = "id name zip card born town";
@@ -133,7 +133,7 @@ describe.each(providerModes)("every column type on $provider, $mode", ({ provide
     );
   };
 
-  test("rows that are written together hold what they would hold if written one by one", async () => {
+  test("batched rows get the same values as rows that are written one by one", async () => {
     const rows = (shift: number) => [1, 2, 3, 4].map((id) => ({ id, ...keepSupportedColumns(samples(id + shift)) }));
     const names = [...Object.keys(keepSupportedColumns(samples(1))), "twice", "answer"];
     const run = async (batches: (all) => object[][]) => {
@@ -150,7 +150,7 @@ describe.each(providerModes)("every column type on $provider, $mode", ({ provide
     expect(together[1][0]).toMatchObject({ short: "é'2", big: "9007199254740992", twice: "-4" });
   });
 
-  test("each export comes back unchanged, and JSON fills an empty table as it was", async () => {
+  test("importing each export changes nothing, and JSON restores an emptied table exactly", async () => {
     await app.db.query(`DELETE FROM "Thing"`);
     const values = keepSupportedColumns({ ...samples(1), ...nested });
     await importFile(app.user, "Thing", [{ id: 1, ...values }, { id: 2 }]);

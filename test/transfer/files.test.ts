@@ -60,7 +60,7 @@ const records = expected.map((row) => ({
   done: row[3] === 1,
 }));
 
-describe("a file as people save it gives the same rows as a clean one", () => {
+describe("a file in a common real-world format gives the same rows as a clean one", () => {
   test.each(
     Object.entries({
       clean: csv(),
@@ -119,7 +119,7 @@ describe("a file as people save it gives the same rows as a clean one", () => {
   });
 });
 
-describe("what could be read in two ways is asked", () => {
+describe("the preview asks about ambiguous input", () => {
   test.each([
     ["day", ["03/04/2025", "05/06/2025"], { dmy: ["2025-04-03", "2025-06-05"], mdy: ["2025-03-04", "2025-05-06"] }],
     ["stock", ["1.000", "7"], { point: [1, 7], comma: [1000, 7] }],
@@ -136,7 +136,7 @@ describe("what could be read in two ways is asked", () => {
     }
   });
 
-  test("a column that mixes two orders does not settle its doubtful dates", async () => {
+  test("a column that mixes day-first and month-first dates still asks about its ambiguous dates", async () => {
     const preview = await upload(app.user, "item", "name,day\na,24/03/2025\nb,03/24/2025\nc,03/04/2025");
     expect(preview.texts(".conflict legend")).toEqual([expect.stringContaining("03/04/2025")]);
     expect(readErrors(await resubmitPreview(preview, { "convention:day": "dmy" }))).toEqual([
@@ -144,7 +144,7 @@ describe("what could be read in two ways is asked", () => {
     ]);
   });
 
-  test("a code page that is not Western is asked for", async () => {
+  test("a file that is not in a Western encoding asks for its encoding", async () => {
     const preview = await upload(app.user, "item", iconv.encode("name,stock\nМолоко,1", "windows-1251"));
     expect(preview.notices).toContain("line 2 does not look like Windows-1252");
     await confirm(await resubmitPreview(preview, { encoding: "Windows-1251" }));
@@ -202,7 +202,7 @@ describe("what cannot be read is an error with its row, column and cause", () =>
     expect(readErrors(await upload(app.user, "item", content)).at(-1)[3]).toContain(cause);
   });
 
-  test("a failed formula is no empty cell", async () => {
+  test("a failed formula is an error, not an empty cell", async () => {
     const broken = await rewriteWorkbook(await workbook(), /sheet1\.xml$/, (xml) =>
       xml.replace(/<c r="E2".*?<\/c>/, '<c r="E2" t="e"><f>1/0</f><v>#DIV/0!</v></c>'),
     );

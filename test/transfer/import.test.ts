@@ -77,7 +77,7 @@ describe.each(providers)("importing on %s", (provider) => {
     expect(await orders()).toHaveLength(1);
   });
 
-  test("a rule that only the database knows names its row among many, and nothing is saved", async () => {
+  test("a CHECK violation is reported on the right row of a batch, and nothing is saved", async () => {
     const before = await app.db.dump();
     const rows = Array.from({ length: 30 }, (_, at) => `N${at},1,Here,${at === 17 ? 10 : 1}`);
     const refused = await importFile(app.user, "Order", `reference,customerId,shipTo,firstDay\n${rows.join("\n")}`);
@@ -97,7 +97,7 @@ describe.each(providers)("importing on %s", (provider) => {
     expect(readCounts(await upload(app.user, "Order", "Reference,Customer\nR2,Bolt"))).toEqual({ unchanged: 1 });
   });
 
-  test("new rows may bring their keys and name each other, and the next form's key comes after them", async () => {
+  test("new rows may have explicit keys and reference each other, and later generated keys follow them", async () => {
     await importFile(app.user, "Role", "id,name,Parent\n200002,junior,senior\n200001,senior,#1");
     await (await app.user.open("/Role/-/new")).set({ name: "later" }).save();
     expect(await app.db.values("Role", "id name parentId", "id > 3")).toEqual([
@@ -137,7 +137,7 @@ describe.each(providers)("importing on %s", (provider) => {
     expect(await app.db.values("_OrderToTag", "B")).toEqual([[3], [4]]);
   });
 
-  test("a cell lists links by name, and unique values can trade places", async () => {
+  test("a cell lists links by name, and unique values can be swapped", async () => {
     await importFile(app.user, "Order", "id,reference,Tags\n1,R2,\n2,R1,A; d");
     expect(await app.db.values("Order", "id reference")).toEqual([
       [1, "R2"],
@@ -146,7 +146,7 @@ describe.each(providers)("importing on %s", (provider) => {
     expect((await app.db.values("_OrderToTag", "A B")).join(" ")).toBe("2,1 2,4");
   });
 
-  test("rows are written together, and not with a statement each", async () => {
+  test("rows are written in batches, not with one statement each", async () => {
     const rows = (town: string) => Array.from({ length: 60 }, (_, at) => `N${at},Acme,${town} ${at}`).join("\n");
     const writes = async (town: string) =>
       (await app.captureWrites(() => importFile(app.user, "Order", `reference,Customer,shipTo\n${rows(town)}`))).length;
@@ -156,7 +156,7 @@ describe.each(providers)("importing on %s", (provider) => {
   });
 
   test.each(["Order", "OrderLine", "User", "Role", "Product"])(
-    "%s comes back unchanged from its exports",
+    "%s is unchanged when its exports are imported",
     async (model) => {
       const unchanged = shop.rows[model].length;
       for (const counts of Object.values(await previewRoundTrips(app.user, model)))
@@ -190,7 +190,7 @@ describe("importing and exporting with rights and hooks", () => {
     },
   });
 
-  test("rules speak in the preview, and hooks when it is confirmed", async () => {
+  test("rule errors appear in the preview, and hook errors after it is confirmed", async () => {
     expect(readErrors(await upload(team.admin, "Product", "name\nFile\nAx"))).toEqual([
       ["3", "name", "Ax", "Too short."],
     ]);
@@ -211,7 +211,7 @@ describe("importing and exporting with rights and hooks", () => {
     expect(await team.db.dump()).toEqual(before);
   });
 
-  test("hidden and frozen fields are not imported, and the preview says so", async () => {
+  test("hidden and read-only fields are not imported, and the preview says so", async () => {
     const preview = await upload(team.seller, "Order", "id,shipTo,freight,rush\n1,Bodø,1,yes");
     expect(preview.texts(".notes li").join()).toMatch(/not imported: “freight”.*passed over: “rush”/);
     await confirm(preview);
@@ -235,7 +235,7 @@ describe("importing and exporting with rights and hooks", () => {
     expect(await team.db.values("User", "passwordHash")).toEqual([["hush"], ["old"]]);
   });
 
-  test("each row needs the right for what it does, and a preview is its maker's alone", async () => {
+  test("each row needs the right for its action, and only the uploader can open a preview", async () => {
     expect((await team.reader.get("/Tag/-/import")).status).toBe(403);
     const preview = await upload(team.fixer, "Tag", "id,name\n1,Changed\n,New");
     expect(readErrors(preview)).toEqual([["3", "", "", expect.stringContaining("would add one")]]);

@@ -23,7 +23,7 @@ async function expectRoundTrips(db, options = {}): Promise<number> {
   return models.length;
 }
 
-test("every table of the demo comes back unchanged", async () => {
+test("every table of the demo is unchanged when its exports are imported", async () => {
   const empty = await createEmptyDatabase("sqlite");
   const address = join(empty.folder, "demo.db");
   createDemo(address);
@@ -35,6 +35,6 @@ test("every table of the demo comes back unchanged", async () => {
 test.skipIf(!hasSamples).each([
   ["northwind", 13],
   ["chinook", 11],
-])("every table of %s comes back unchanged", async (name, tables) => {
+])("every table of %s is unchanged when its exports are imported", async (name, tables) => {
   expect(await expectRoundTrips(await createSampleDatabase(name))).toBe(tables);
 });

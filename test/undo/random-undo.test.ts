@@ -14,7 +14,7 @@ describe.each(providers)("random saves on %s", (provider) => {
   });
   const dump = async () => omitUpdatedAt(await app.db.dump());
 
-  test("are each taken back exactly by their undo, the newest first", async () => {
+  test("are each reverted exactly by their undo, the newest first", async () => {
     const seen = { undone: 0, deleted: 0, cascaded: 0 };
     const property = fc.asyncProperty(fc.noBias(fc.gen()), async (draw) => {
       await app.db.reset();

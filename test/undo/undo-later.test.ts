@@ -3,12 +3,12 @@ import { config, rows, tables } from "../fixtures/office.js";
 import { useSqlite } from "../support/sqlite-site.js";
 import { undo, openUndoPreview } from "../support/team.js";
 
-describe("an undo after other things have happened", () => {
+describe("an undo after later changes", () => {
   const app = useSqlite(tables, rows, config);
   const save = async (path, values = {}) => (await app.user.open(path)).set(values).save();
   const all = () => Promise.all(["person", "post", "remark"].map((table) => app.db.query(`SELECT * FROM ${table}`)));
 
-  test("counts the rows that a cascade would take, of its own model too", async () => {
+  test("counts the rows that a cascade would delete, including rows of the same model", async () => {
     const made = await save("/folder/-/new", { name: "Top" });
     await app.db.script("INSERT INTO folder VALUES (2, 'a', 1), (3, 'b', 1)");
     expect((await openUndoPreview(made)).texts("[data-effect=delete] li")).toEqual(["2 folders as “Parent”"]);
@@ -27,7 +27,7 @@ describe("an undo after other things have happened", () => {
   test.each([
     ["theirs", [["Edited"]]],
     ["mine", []],
-  ])("asks before a redo takes a cascaded row that was edited, and can keep %s", async (side, titles) => {
+  ])("asks before a redo deletes a cascaded row that was edited, and can keep %s", async (side, titles) => {
     const undone = await undo(await save("/person/3/delete"));
     await save("/remark/1/edit", { title: "Edited" });
     const preview = await openUndoPreview(undone);
@@ -36,7 +36,7 @@ describe("an undo after other things have happened", () => {
     expect(await app.db.values("remark", "title")).toEqual(titles);
   });
 
-  test("leaves out a cascaded row whose other parent has gone", async () => {
+  test("skips a cascaded row whose other parent has been deleted", async () => {
     const deleted = await save("/person/3/delete");
     await save("/post/2/delete");
     const preview = await openUndoPreview(deleted);
@@ -45,7 +45,7 @@ describe("an undo after other things have happened", () => {
     expect([await app.db.values("person", "id"), await app.db.values("remark", "id")]).toEqual([[[1], [2], [3]], []]);
   });
 
-  test("never touches the record that has got a key since, and brings the old one back under another", async () => {
+  test("never changes a record that has reused the key, and restores the old record under a new key", async () => {
     await app.db.script("INSERT INTO payment VALUES (3, 'By Cy', 3)");
     const [edited, unpaid] = [await save("/person/3/edit", { status: "paid" }), await save("/payment/3/delete")];
     const deleted = await save("/person/3/delete");
@@ -75,7 +75,7 @@ describe("an undo after other things have happened", () => {
     ]);
   });
 
-  test("has not read the long texts of rows that only lose a reference", async () => {
+  test("does not need the delete to read the long texts of rows that only lose a reference", async () => {
     const statements = await app.captureStatements(() => save("/person/3/delete"));
     expect(statements.filter((sql) => sql.includes("`body`"))).toEqual([]);
   });

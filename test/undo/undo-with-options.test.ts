@@ -27,7 +27,7 @@ describe.each(providers)("undo with options on %s", (provider) => {
   const team = useTeam(provider, studio, { models });
   const open = (path) => team.admin.open(path);
 
-  test("runs hooks, takes back what they set, and can be refused by one", async () => {
+  test("runs hooks, reverts what they set, and can be refused by one", async () => {
     const before = await team.db.dump();
     await undo(await (await open("/Project/1/edit")).set({ urgent: "on" }).save());
     expect([events.slice(-2), await team.db.dump()]).toEqual([["update by admin", "update by admin"], before]);
@@ -45,7 +45,7 @@ describe.each(providers)("undo with options on %s", (provider) => {
     ["a soft delete of a row", "/Project/1/edit", (form) => form.remove(form.row("title", "Draw"))],
     ["a row that was picked away from another parent", "/Project/1/edit", (form) => form.set({ people: [2, 3] })],
     ["a delete with hidden fields and rows", "/Project/2/delete", (form) => form],
-  ])("takes back %s", async (_name, path, edit) => {
+  ])("reverts %s", async (_name, path, edit) => {
     await team.db.insert("Task", [{ id: 3, projectId: 2, title: "Old", removed: true }]);
     await team.db.query(`UPDATE "Project" SET "internal" = '', "owner" = ' two\r\nlines '`);
     const before = await team.db.dump();
@@ -84,7 +84,7 @@ describe.each(providers)("undo with options on %s", (provider) => {
   });
 });
 
-describe.each(providers)("undo with tangled keys on %s", (provider) => {
+describe.each(providers)("undo with overlapping and changing keys on %s", (provider) => {
   const app = useSite(provider, tangles);
 
   test.each(["/Box/1", "/Doc/1,1", "/Bill/1", "/Trip/1"])("brings back %s", async (path) => {
@@ -94,7 +94,7 @@ describe.each(providers)("undo with tangled keys on %s", (provider) => {
     expect(await app.db.dump()).toEqual(before);
   });
 
-  test("takes back a reorder of rows whose position is in their key", async () => {
+  test("reverts a reorder of rows whose position is in their key", async () => {
     const [before, form] = [await app.db.dump(), await app.user.open("/Bill/1/edit")];
     await undo(await form.fill(form.row("what", "Anvil"), { lineNo: 3, amount: 5 }).save());
     expect(await app.db.dump()).toEqual(before);

@@ -16,7 +16,7 @@ describe.each(providers)("undo on %s", (provider) => {
   const parcels = async () =>
     (await values("Parcel", "shipmentId position label")).map((row) => row.join("")).join(" ");
 
-  test("shows what it will do, writes nothing until asked, and happens once", async () => {
+  test("shows a preview, writes nothing until confirmed, and is applied only once", async () => {
     const saved = await change((form) => form.set({ shipTo: "Bonn" }).remove(form.row("quantity", 30)));
     const [after, preview] = [await app.db.dump(), await openUndoPreview(saved)];
     expect([readRowChanges(preview), await app.db.dump()]).toEqual([
@@ -65,7 +65,7 @@ describe.each(providers)("undo on %s", (provider) => {
       (form) => form.remove(form.row("quantity", 10)).fill("lines[new1]", { productId: 1, quantity: 7 }),
     ],
     ["an emptied reference", "/Order/1/edit", (form) => form.set({ currencyCode: "" })],
-  ])("takes back %s, and can itself be undone", async (_name, path, edit) => {
+  ])("reverts %s, and can itself be undone", async (_name, path, edit) => {
     await app.db.insert("Scan", [{ id: 1, parcelId: 4 }]);
     await app.db.insert("Review", [{ id: 1, orderId: 1 }]);
     await app.db.query(`UPDATE "Role" SET "ownerId" = 1`);
@@ -123,7 +123,7 @@ describe.each(providers)("undo on %s", (provider) => {
     expect((await values("Parcel", "label", `"label" > 'd'`)).flat()).toEqual(labels);
   });
 
-  test("leaves deleted what has been deleted since, and says so", async () => {
+  test("skips rows that have been deleted since, and says so", async () => {
     const saved = await change((form) =>
       form
         .set({ freight: 6, tags: [1] })
@@ -145,7 +145,7 @@ describe.each(providers)("undo on %s", (provider) => {
     ]);
   });
 
-  test("makes room for a row whose place has been taken, and keeps a later reorder", async () => {
+  test("restores a row whose position has been taken, and keeps a later reorder", async () => {
     const removed = await change((form) => form.remove(form.row("label", "c")));
     await change((form) => form.fill(`${form.row("code", "S1")}[parcels][new1]`, { label: "e" }));
     await undo(removed);
@@ -157,7 +157,7 @@ describe.each(providers)("undo on %s", (provider) => {
     expect(await parcels()).toBe("11e 12b 13a 14c 21d");
   });
 
-  test("does not take back a row that a cascade had cleared and that has been given to another since", async () => {
+  test("can keep a reference that a cascade cleared and that someone has since set to another record", async () => {
     await app.db.insert(
       "Review",
       [1, 2].map((id) => ({ id, orderId: 1 })),
@@ -171,7 +171,7 @@ describe.each(providers)("undo on %s", (provider) => {
     ]);
   });
 
-  test("is refused whole when the old values no longer fit", async () => {
+  test("is refused entirely when the old values would violate a constraint", async () => {
     const [saved, made] = [
       await change(() => {}, "/Order/2/delete"),
       await change((form) => form.set({ name: "New" }), "/Product/-/new"),
@@ -189,7 +189,7 @@ describe.each(providers)("undo on %s", (provider) => {
     expect([blocked.texts("[data-effect=block] li"), blocked.$("main form").length]).toEqual([["1 order line"], 0]);
   });
 
-  test("raises the version, and respects a strict model", async () => {
+  test("increments the version, and respects a strict model", async () => {
     await undo(await change((form) => form.set({ title: "Flood" }), "/Ticket/1/edit"));
     await undo(await change(() => {}, "/Ticket/1/delete"));
     expect(await values("Ticket", "title version")).toEqual([["Leak", 7]]);

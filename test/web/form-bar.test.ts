@@ -71,7 +71,7 @@ describe.each(providers)("the buttons of a form on %s", (provider) => {
     expect(await app.db.values("Customer", "name")).toEqual([["Acme"], ["Acme"], ["Bolt"]]);
   });
 
-  test("a record's page adds a related record that already names it", async () => {
+  test("a record's page links to a create form with the reference to that record filled in", async () => {
     const add = async (path, label) =>
       app.user.open((await app.user.get(path)).$(`.tile-add:contains(${label})`).attr("href"));
     await (await add("/Order/2", "Invoices")).save();

@@ -146,17 +146,17 @@ describe.each(providers)("fuzzing on %s", (provider) => {
   const app = useSite(provider, shop);
   const types = useTypes(provider, "served");
 
-  test("no post of a nested form ends in an error", async () => {
+  test("no post of a nested form causes a server error", async () => {
     expect(await fuzzForm(app, "/Order/1/edit", 60, 8, app.db.reset)).toEqual(expect.arrayContaining([200, 303, 422]));
   });
 
-  test("no text in a column of any type does", async () => {
+  test("no text in a column of any type causes a server error", async () => {
     expect(await fuzzForm(types, "/Thing/1/edit", 120, 2, () => types.db.thing())).toEqual(
       expect.arrayContaining([303, 422]),
     );
   });
 
-  test("no key or cursor in an address does", async () => {
+  test("no key or cursor in a URL causes a server error", async () => {
     const pathTemplates = [
       "/Thing/$",
       "/Part/$/edit",
@@ -183,7 +183,7 @@ describe.each(providers)("fuzzing on %s", (provider) => {
 
   if (provider !== "sqlite") return;
 
-  test("the binder takes any pairs, and never makes a row that base lacks into a stored one", async () => {
+  test("bindForm accepts any form data, and never treats a row that base lacks as a stored row", async () => {
     const { schema, repository, signer } = app.site;
     const node = schema.aggregates.get("Order");
     const base = takeSnapshot(node, await repository.load(system, node, { id: 1 }), signer.digest);
@@ -198,7 +198,7 @@ describe.each(providers)("fuzzing on %s", (provider) => {
     fc.assert(property, getPropertySettings(2000));
   });
 
-  test("the key parser takes any text, and gives each row one spelling of parts", () => {
+  test("the key parser accepts any text, and each key has one canonical form", () => {
     const keys = ["Thing", "Part", "PartUse"].map((name) => types.site.schema.aggregates.get(name).model.key);
     const property = fc.property(keyText, fc.constantFrom(...keys), (text, key) => {
       const [parts, values] = [splitKey(text), valuesOfKey(key, text)];

@@ -29,7 +29,7 @@ describe.each(providers)("many rows on %s", (provider) => {
     expect((await app.user.get("/Tag?q=many+99")).html).toMatch(/\b\d{3} records/);
   });
 
-  test("lines that are updated in one statement get their own values and a new time, and others' edits stay", async () => {
+  test("lines that are updated in one statement get their own values and a new updatedAt, and others' edits are kept", async () => {
     const updatedAt = new Date("2020-01-02T03:04:05Z");
     await app.db.insert(
       "Product",
@@ -63,7 +63,7 @@ describe.each(providers)("many rows on %s", (provider) => {
   });
 
   if (provider !== "sqlite") {
-    test("a search or a sort that does not end is cut off, with advice", async () => {
+    test("a search or a sort that is too slow times out, with advice", async () => {
       const other = await openDriver(provider, app.db.address);
       onTestFinished(() => other.close());
       await other.script(provider === "mysql" ? `LOCK TABLES "Product" WRITE` : `BEGIN; LOCK TABLE "Product"`);
@@ -79,7 +79,7 @@ describe.each(providers)("many rows on %s", (provider) => {
   }
 });
 
-describe.runIf(providers.includes("postgresql"))("a table that PostgreSQL takes for huge", () => {
+describe.runIf(providers.includes("postgresql"))("a table that PostgreSQL's statistics report as huge", () => {
   let db, app;
   beforeAll(async () => {
     db = await createEmptyDatabase("postgresql");
@@ -94,13 +94,13 @@ describe.runIf(providers.includes("postgresql"))("a table that PostgreSQL takes 
   });
   afterAll(() => app.stop().then(db.drop));
 
-  test("is estimated, and not counted again for the next page", async () => {
+  test("shows an estimated count, and is not counted again for the next page", async () => {
     expect((await app.user.get("/part")).html).toContain("About 9,000,000 records");
     const statements = await app.captureStatements(() => app.user.get("/part?after=5000"));
     expect(statements.filter((sql) => /COUNT/.test(sql))).toEqual([]);
   });
 
-  test("is picked from by its index, in any case, and searched only if that finds nothing", async () => {
+  test("uses its index for a picker, ignoring case, and falls back to LIKE only if that finds nothing", async () => {
     const pick = async (text: string) => {
       let page;
       const statements = await app.captureStatements(
@@ -114,7 +114,7 @@ describe.runIf(providers.includes("postgresql"))("a table that PostgreSQL takes 
     ]);
   });
 
-  test("is paged through values that cannot be asked for, with no row lost or doubled", async () => {
+  test("is paged through values that Prisma cannot filter by, with no row lost or repeated", async () => {
     const names = [];
     let page = await app.user.get("/part?sort=due&col=name");
     for (let count = 0; count < 4; count++) {
@@ -124,7 +124,7 @@ describe.runIf(providers.includes("postgresql"))("a table that PostgreSQL takes 
     expect(names).toEqual(Array.from({ length: 200 }, (_, at) => `Part ${at + 1}`));
   });
 
-  test("gets advice from regraft check, which can be run as it stands and is then gone", async () => {
+  test("gets index suggestions from regraft check, which are valid SQL and disappear once applied", async () => {
     const advice = async () => (await check({ database: db.address }, true)).text.match(/CREATE .*;/g) ?? [];
     const statements = await advice();
     expect(statements.map((sql) => /"part_(\w+)"/.exec(sql)?.[1])).toEqual([

@@ -72,7 +72,7 @@ describe("limits", () => {
 describe.each(providers)("errors on %s", (provider) => {
   const app = useSite(provider, shop);
 
-  test("show the browser an id, under which the log has the cause", async () => {
+  test("show the user a request id, under which the log has the cause", async () => {
     await app.db.script(`ALTER TABLE "Ticket" RENAME TO "Gone"`);
     const page = await app.user.get("/Ticket").finally(() => app.db.script(`ALTER TABLE "Gone" RENAME TO "Ticket"`));
     const id = page.headers.get("x-request-id");
@@ -86,7 +86,7 @@ describe.each(providers)("errors on %s", (provider) => {
     expect(page.html).not.toMatch(/SELECT|prisma|\.[jt]s:\d|:\/\/|regraft_test|test\.db/i);
   });
 
-  test("put a CHECK into words, and leave its SQL to the log", async () => {
+  test("describe a CHECK violation in words, and show its SQL only in the log", async () => {
     const form = await app.user.open("/Order/1/edit");
     const line = form.row("quantity", 10);
     const [days, quantity] = [

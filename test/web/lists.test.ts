@@ -51,7 +51,7 @@ describe.each(providers)("lists on %s", (provider) => {
     expect(readIds(await app.user.get("/Remark?line.is=1,2"))).toBe("2");
   });
 
-  test("say each filter in words, and drop one at a time", async () => {
+  test("describe each filter in words, with a link that removes it", async () => {
     const page = await app.user.get("/Order?customerId.is=1&freight.min=2&tags.empty=no&sort=-freight");
     expect(page.texts(".filter")).toEqual(["Customer: Acme", "Freight from 2", "Tags is not empty"]);
     expect(page.$(".filter").first().attr("href")).toBe("/Order?freight.min=2&tags.empty=no&sort=-freight");
@@ -77,7 +77,7 @@ describe.each(providers)("lists on %s", (provider) => {
     }
   });
 
-  test("keep their search, filters, columns, order and page through a trip to a record", async () => {
+  test("keep their search, filters, columns, order and page after visiting a record", async () => {
     const first = await app.user.get("/Product?q=l&name.has=l&col=name&sort=-name&size=1");
     const address = first.$("[rel=next]").attr("href");
     const list = await app.user.get(address);
@@ -119,7 +119,7 @@ describe.each(providerModes)("a search on $provider, $mode", ({ provider, mode }
 describe.each(providers)("filters of every column type on %s", (provider) => {
   const app = useTypes(provider, "served", { timeZone: "Asia/Tokyo", locale: "de-DE", language: "en" });
 
-  test("go by the site's zone and decimal mark, and none fails", async () => {
+  test("use the site's time zone and decimal mark, and none fails", async () => {
     await app.db.thing({ price: "1234.5", mood: "'GLAD'" });
     await (await app.edit({ at: "2020-01-02T05:00", day: "2020-02-29" })).save();
     const queries = [
@@ -159,7 +159,7 @@ describe.each(providers)("filters of every column type on %s", (provider) => {
 describe("filters on a SQLite file that another program wrote", () => {
   const app = useSqlite(tables, rows, config);
 
-  test("compare numbers as numbers, and dates as they are spelt", async () => {
+  test("compare numbers as numbers, and dates in their stored format", async () => {
     await app.db.script("UPDATE person SET org = 10, born = '2016-07-05' WHERE id = 2");
     const queries = [
       "org.min=2",

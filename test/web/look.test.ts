@@ -111,7 +111,7 @@ describe("the look and the language", () => {
     ).toEqual([]);
   });
 
-  test("an application's own texts have their language's plurals, and their mistakes are named", async () => {
+  test("custom texts use their language's plural forms, and mistakes in them are reported", async () => {
     const texts = {
       "list.count": { one: "{count} rekord", few: "{count} rekordy", other: "{count} rekordów" },
       "form.sav": "x",
@@ -151,7 +151,7 @@ test("the German catalogue has the placeholders of the English", () => {
   }
 });
 
-test("formats lose no digit, and leave alone what is no date", () => {
+test("formatting keeps every digit, and leaves invalid dates unchanged", () => {
   const { number, moment } = createFormats("en-GB");
   expect(["-0.50", "9007199254740993.000000000000000000001", "1e21"].map(number)).toEqual([
     "-0.50",

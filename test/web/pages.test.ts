@@ -186,7 +186,7 @@ describe.each(providers)("pages on %s", (provider) => {
     }
   });
 
-  test("a trigger's refusal is a 422 in its own words", async () => {
+  test("a trigger's error is a 422 that shows the trigger's message", async () => {
     const head = `CREATE TRIGGER closed BEFORE UPDATE ON "Tag" FOR EACH ROW`;
     await app.db.script(
       {
@@ -199,7 +199,7 @@ describe.each(providers)("pages on %s", (provider) => {
     expect([page.status, page.errors]).toEqual([422, { name: "The database refused this: Tags are frozen" }]);
   });
 
-  test("users' text stays text", async () => {
+  test("user input is escaped, and never rendered as HTML", async () => {
     const text = `<img src=x onerror="1">'&amp; </textarea>{count}$&`;
     const saved = await (await app.user.open("/Customer/1/edit")).set({ name: text }).save();
     expect(saved.notices).toContain(text);
@@ -238,7 +238,7 @@ describe.each(providers)("pages on %s", (provider) => {
     expect((await app.user.get(path)).status).toBe(400);
   });
 
-  test("an unforeseen error is a friendly 500, with its cause in the log alone", async () => {
+  test("an unexpected error is a friendly 500, with its cause only in the log", async () => {
     const title = () => {
       throw new Error("Review has no prisma");
     };
@@ -254,7 +254,7 @@ describe.each(providers)("pages on %s", (provider) => {
     expect(broken.logged.find((line) => line.includes(code))).toContain("Review");
   });
 
-  test("an unforeseen error in a save gives the form back", async () => {
+  test("an unexpected error in a save shows the form again with its edits", async () => {
     const form = (await app.user.open("/Order/1/edit")).set({ shipTo: "typed" });
     await app.db.script(`ALTER TABLE "Remark" RENAME TO "Renamed"`);
     const page = await form.submit();

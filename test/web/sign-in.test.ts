@@ -40,7 +40,7 @@ describe.each(providers)("sign-in on %s", (provider) => {
   const fillPath = (path: string) =>
     path.replace(":model", "Order").replace(":key", "1").replace(":relation", "customer");
 
-  test("every route sends a stranger to sign in", async () => {
+  test("every route redirects a signed-out visitor to the sign-in page", async () => {
     for (const { method, path } of [
       ...routes.filter((route) => !route.open),
       { method: "get", path: "/no/such/page/at/all" },
@@ -91,7 +91,7 @@ describe.each(providers)("sign-in on %s", (provider) => {
     { origin: "null" },
     { "sec-fetch-site": "cross-site" },
     { "sec-fetch-site": "same-site" },
-  ])("a post with %o is refused, and is not brought back", async (headers) => {
+  ])("a post with %o is refused, and its form is not shown again", async (headers) => {
     const form = await openEditedForm(app.user);
     for (const visitor of [app.user, createVisitor()]) {
       const page = await form.submit(visitor, headers);
@@ -127,7 +127,7 @@ describe.each(providers)("sign-in on %s", (provider) => {
     "/\t/elsewhere.example",
     "/.//elsewhere.example",
     "/a/%2E%2e/b",
-  ])("%j is no address to return to", async (next) => {
+  ])("%j is refused as a redirect target after sign-in", async (next) => {
     expect((await app.user.get(`/-/login?next=${encodeURIComponent(next)}`)).location).toBe("/");
   });
 
@@ -152,7 +152,7 @@ describe.each(providers)("sign-in on %s", (provider) => {
     await (await createVisitor().open("/-/login")).set({ username, password: "a new phrase" }).save();
   });
 
-  test("a sign-in and its open form outlive the server that began them", async () => {
+  test("a session and its open form still work after their server has stopped", async () => {
     const first = await serve(app.db);
     const form = await openEditedForm(first.user);
     await first.stop();
@@ -195,7 +195,7 @@ describe.each(providers)("sign-in on %s", (provider) => {
     expect(await shipTo()).toBe("typed");
   });
 
-  test("one user's form is never brought back for, or saved by, another", async () => {
+  test("one user's form is never restored for, or saved by, another", async () => {
     const [form, visitor] = [await openEditedForm(app.user), createVisitor()];
     const page = await signInAt(await form.submit(visitor), await addColleague());
     expect(page.form.get("shipTo")).toBe("Oslo");
@@ -204,7 +204,7 @@ describe.each(providers)("sign-in on %s", (provider) => {
     expect(await shipTo()).toBe("Oslo");
   });
 
-  test("a post without a signed base leaves nothing waiting", async () => {
+  test("a signed-out post without a signed base stores no edits for recovery", async () => {
     await app.db.query(`DELETE FROM "regraft_session" WHERE "id" LIKE 'edit:%'`);
     const page = await (await openEditedForm(app.user)).set({ _base: "made.up" }).submit(createVisitor());
     expect([page.location, await app.db.values("regraft_session", "id", `"id" LIKE 'edit:%'`)]).toEqual([
@@ -213,7 +213,7 @@ describe.each(providers)("sign-in on %s", (provider) => {
     ]);
   });
 
-  test("a delete posted after the sign-in expired is asked about again", async () => {
+  test("a delete posted after the sign-in expired must be confirmed again", async () => {
     const page = await signInAt(await (await app.user.open("/Order/1/delete")).submit(createVisitor()));
     expect([page.texts("h1"), await shipTo()]).toEqual([["Delete order “R1”?"], "Oslo"]);
   });

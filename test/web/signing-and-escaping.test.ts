@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { create, createTables, edit, open } from "../support/tables.js";
 import { addSignedInUser } from "../support/team.js";
 
-test("a signed base holds only for its own model, key and user", async () => {
+test("a signed base is valid only for its own model, key and user", async () => {
   const db = await createTables(
     "sqlite",
     `CREATE TABLE a (id int PRIMARY KEY, name text); CREATE TABLE b (id int PRIMARY KEY, name text);

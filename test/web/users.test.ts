@@ -96,7 +96,7 @@ describe.each(providers)("users on %s", (provider) => {
     ]);
   });
 
-  test("get five wrong tries, however many servers and requests those are spread over", async () => {
+  test("are locked out after five wrong passwords, across servers and concurrent requests", async () => {
     await addSignedInUser(app.user, "flo", "viewer");
     const other = await serve(app.db);
     const origins = [app.origin, other.origin];
@@ -160,7 +160,7 @@ describe("the host's own login", () => {
   const visitAs = (app, user) => new Visitor(app.origin, "/admin", { "x-user": JSON.stringify(user) });
   const ann = { id: 7, name: "Ann", role: "clerk", attributes: { customerId: 2 } };
 
-  test("gives the user, their role and their scope, and takes the place of Regraft's own", async () => {
+  test("supplies the user, their role and their scope, and replaces Regraft's own login", async () => {
     const app = await mount();
     await (await visitAs(app, ann).open("/Order/2/edit")).set({ shipTo: "Pisa" }).save();
     const [history, admin] = [
@@ -184,7 +184,7 @@ describe("the host's own login", () => {
     ).toBe(404);
   });
 
-  test("sends a stranger to it, or says that one is needed", async () => {
+  test("redirects a signed-out visitor to signInUrl, or responds with a 401 without one", async () => {
     const [plain, linked] = [
       await mount(),
       await mount({ signInUrl: (path) => `/login?to=${encodeURIComponent(path)}` }),
@@ -197,7 +197,7 @@ describe("the host's own login", () => {
     await expect(host.mount({ authenticate: false })).rejects.toThrow("authenticate must be a function");
   });
 
-  test("lets nobody in on an answer that is less than a user", async () => {
+  test("refuses access when authenticate returns an incomplete user", async () => {
     const app = await mount();
     for (const user of [
       true,
@@ -216,7 +216,7 @@ describe("the host's own login", () => {
     ]);
   });
 
-  test("keeps the edits of a lapsed sign-in for their owner, and nothing for the next user of the browser", async () => {
+  test("restores the edits of an expired sign-in to their owner, and not to the browser's next user", async () => {
     const visitor = visitAs(await mount({ signInUrl: "/login" }), ann);
     const form = (await visitor.open("/Order/2/edit")).set({ shipTo: "typed" });
     const switchUser = (user) => (visitor.headers["x-user"] = JSON.stringify(user));

@@ -109,7 +109,7 @@ describe.runIf(providers.includes("postgresql"))("on PostgreSQL", () => {
     ]);
   });
 
-  test("an account is served what it may read", async () => {
+  test("only the tables and columns that the account may read are served", async () => {
     const db = await createTables(
       "postgresql",
       "CREATE TABLE open (id int PRIMARY KEY, pay int); CREATE TABLE shut (id int PRIMARY KEY)",

@@ -9,7 +9,7 @@ import { createTables } from "../../support/tables.js";
 const inspectCatalog = async (db) => (await inspectDatabase(parseTarget(db.address), {})).catalog;
 
 test.runIf(providers.includes("postgresql"))(
-  "PostgreSQL's has other schemas, rules, inheritance, partitions and row security",
+  "the PostgreSQL catalog has other schemas, rules, inheritance, partitions and row security",
   async () => {
     const catalog = await inspectCatalog(
       await createTables(
@@ -48,7 +48,7 @@ test.runIf(providers.includes("postgresql"))(
 );
 
 test.runIf(providers.includes("mysql"))(
-  "MySQL's has triggers, collations, and foreign keys from other databases",
+  "the MySQL catalog has triggers, collations, and foreign keys from other databases",
   async () => {
     const db = await createTables(
       "mysql",
@@ -77,7 +77,7 @@ test.runIf(providers.includes("mysql"))(
   },
 );
 
-test("SQLite's has triggers and collations, whatever their statements hold", async () => {
+test("the SQLite catalog has triggers and collations, even when their SQL contains misleading text", async () => {
   const db = await createTables(
     "sqlite",
     `CREATE TABLE vehicle (price NUMERIC(5, 2) /* , COLLATE x */, "a,b" TEXT DEFAULT ',' CHECK ("a,b" <> 'x' COLLATE RTRIM), name TEXT COLLATE "NOCASE");

@@ -41,7 +41,7 @@ describe.runIf(canStart.pgbouncer).each(["", "ignore_startup_parameters = option
       await expectUndisturbed();
     });
 
-    test("read-only holds, even for a view that writes, and only for Regraft", async () => {
+    test("read-only mode is enforced even for a view that writes, and does not affect other clients", async () => {
       const { db, database, expectUndisturbed } = await startPooledDatabase();
       const app = await open(db, { database, readOnly: true });
       const statuses = [];

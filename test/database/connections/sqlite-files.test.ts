@@ -9,26 +9,29 @@ import { Visitor, password } from "../../support/visitor.js";
 
 const tables = "CREATE TABLE t (id INTEGER PRIMARY KEY, name TEXT); INSERT INTO t VALUES (1, 'old')";
 
-test.each(["WAL", "DELETE"])("a file in %s mode that is replaced while it is served takes no save", async (mode) => {
-  const [db, other] = [
-    await createTables("sqlite", `PRAGMA journal_mode = ${mode}; ${tables}`),
-    await createTables("sqlite", tables),
-  ];
-  const app = await open(db);
-  const form = (await app.user.open("/t/1/edit")).set({ name: "typed" });
-  copyFileSync(other.address, `${db.address}.new`);
-  renameSync(`${db.address}.new`, db.address);
-  const page = await form.submit();
-  expect([page.status, page.notices, page.form.get("name")]).toEqual([
-    422,
-    expect.stringContaining("was replaced"),
-    "typed",
-  ]);
-  expect([await db.values("t", "name"), readFileSync(db.address).equals(readFileSync(other.address))]).toEqual([
-    [["old"]],
-    true,
-  ]);
-});
+test.each(["WAL", "DELETE"])(
+  "a save is refused when a file in %s mode was replaced while it was served",
+  async (mode) => {
+    const [db, other] = [
+      await createTables("sqlite", `PRAGMA journal_mode = ${mode}; ${tables}`),
+      await createTables("sqlite", tables),
+    ];
+    const app = await open(db);
+    const form = (await app.user.open("/t/1/edit")).set({ name: "typed" });
+    copyFileSync(other.address, `${db.address}.new`);
+    renameSync(`${db.address}.new`, db.address);
+    const page = await form.submit();
+    expect([page.status, page.notices, page.form.get("name")]).toEqual([
+      422,
+      expect.stringContaining("was replaced"),
+      "typed",
+    ]);
+    expect([await db.values("t", "name"), readFileSync(db.address).equals(readFileSync(other.address))]).toEqual([
+      [["old"]],
+      true,
+    ]);
+  },
+);
 
 async function expectReadOnly(user: Visitor, reason: string) {
   const [home, record, form] = [await user.get("/"), await user.get("/t/1"), await user.get("/t/1/edit")];
@@ -61,7 +64,7 @@ const unprivileged =
   process.getuid?.() === 0 ? ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] : [];
 
 test.each(["WAL", "DELETE"])(
-  "a file in %s mode that may not be written is read-only from the start, and follows its owner",
+  "a write-protected file in %s mode is read-only from the start, and shows another process's changes",
   async (mode) => {
     const { folder } = await createTables("sqlite", "");
     const [locked, file] = [join(folder, "locked"), join(folder, "locked/shop.db")];

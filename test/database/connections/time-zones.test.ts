@@ -59,7 +59,7 @@ describe.for([
   afterAll(() => server?.stop());
 
   describe.runIf(isAvailable).each(["served", "mounted"])("%s", (mode) => {
-    test("shows, filters and stores true moments, in summer and in winter", async () => {
+    test("shows, filters and stores the correct instants, in summer and in winter", async () => {
       const db = await createBerlinDatabase(provider, server);
       const app = await open(db, {}, mode);
       const shown = await Promise.all(
@@ -82,7 +82,7 @@ describe.for([
       expect(app.notes.includes("sessions are not in UTC")).toBe(mode === "mounted");
     });
 
-    test("stamps the true time, finds a row by a moment, and undoes exactly", async () => {
+    test("sets correct automatic timestamps, finds a row by a timestamp key, and undoes exactly", async () => {
       const db = await createBerlinDatabase(provider, server);
       const app = await open(db, {}, mode);
       const before = Date.now() / 1000 - 1;
@@ -109,7 +109,7 @@ describe.for([
       expect(await db.stored("at", "id = 1")).toEqual([toEpochSeconds("2026-07-01T12:00")]);
     });
 
-    test("stores a moment of the repeated hour rightly, or refuses it", async () => {
+    test("stores a time in the repeated daylight-saving hour correctly, or refuses it", async () => {
       const db = await createBerlinDatabase(provider, server);
       const app = await open(db, {}, mode);
       const outcomes = [];
@@ -123,7 +123,7 @@ describe.for([
     });
   });
 
-  test.runIf(isAvailable)("rows that are written together, and the graph API, get true moments too", async () => {
+  test.runIf(isAvailable)("batched writes and the graph API also store the correct instants", async () => {
     const db = await createBerlinDatabase(provider, server);
     const prisma = await createPrismaClient(db);
     onTestFinished(() => prisma.$disconnect());
@@ -143,7 +143,7 @@ describe.for([
 });
 
 describe.runIf(providers.includes("mysql")).each(["served", "mounted"])("MySQL at +02:00, %s", (mode) => {
-  test("a TIMESTAMP is right both ways, and a default sees the session's zone", async () => {
+  test("a TIMESTAMP is read and written correctly, and a default uses the session's zone", async () => {
     const db = await createTables(
       "mysql",
       `CREATE TABLE t (id int PRIMARY KEY, at timestamp NULL, plain datetime, made datetime DEFAULT CURRENT_TIMESTAMP);
@@ -167,7 +167,7 @@ describe.runIf(providers.includes("mysql")).each(["served", "mounted"])("MySQL a
 });
 
 test.runIf(providers.includes("mysql"))(
-  "on MySQL, an entry that holds clock readings is undone to the true moment",
+  "on MySQL, undoing a history entry that was recorded in session time restores the correct instant",
   async () => {
     const db = await createTables(
       "mysql",
@@ -210,7 +210,7 @@ describe.runIf(providers.includes("postgresql"))("PostgreSQL", () => {
   };
 
   test.each(["", germanDates])(
-    "in Tokyo, defaults and triggers see Tokyo, and moments stay right. %s",
+    "in Tokyo, defaults and triggers use Tokyo time, and instants stay correct. %s",
     async (settings) => {
       const db = await createTokyoDatabase(settings);
       const app = await open(db);
@@ -242,7 +242,7 @@ describe.runIf(providers.includes("postgresql"))("PostgreSQL", () => {
     expect(await db.query("SELECT opens::text FROM t")).toEqual([{ opens: "20:00:00+00" }]);
   });
 
-  test("mounted on a client that misreads dates, they are read rightly and nothing is written", async () => {
+  test("mounted on a client that misreads dates, dates are shown correctly and the site is read-only", async () => {
     const app = await open(await createTokyoDatabase(germanDates, models), {}, "mounted");
     const { facts } = await app.user.get("/t/1");
     expect(Object.values(facts).slice(1, 4)).toEqual(["2026-01-02", "2026-01-02 03:04", "2026-01-02 20:00"]);

@@ -86,7 +86,7 @@ describe.runIf(canStart.postgresql)("a PostgreSQL server that offers TLS", () =>
     [`regraft@${at}?target_session_attrs=read-only`, /not read-only/],
   ]);
 
-  test("sslrootcert=system takes the machine's authorities", async () => {
+  test("sslrootcert=system uses the system's certificate authorities", async () => {
     vi.stubEnv("SSL_CERT_FILE", `${server.folder}/ca.pem`);
     expect(await tryConnection(`postgres://regraft@localhost:${server.port}/postgres?sslrootcert=system`)).toBe("tls");
   });
@@ -97,7 +97,7 @@ describe.runIf(canStart.postgresql)("a PostgreSQL server that offers TLS", () =>
     ).toBe("tls");
   });
 
-  test("a record is saved over it", async () => {
+  test("a record is saved over TLS", async () => {
     const db = await createTables(
       "postgresql",
       "CREATE TABLE t (id int PRIMARY KEY, a text); INSERT INTO t VALUES (1)",

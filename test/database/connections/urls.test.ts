@@ -65,7 +65,7 @@ test.each([
   }
 });
 
-test("psql's variables stand in for what the URL leaves out", () => {
+test("psql's environment variables supply what the URL leaves out", () => {
   for (const [name, value] of Object.entries({
     PGSSLMODE: "verify-full",
     PGHOST: "db.test",
@@ -97,7 +97,7 @@ test.each([
   ["sslcrldir=certs", '"sslcrldir"'],
   ["trustServerCertificate=true", '"trustServerCertificate"'],
   ["connect_timeout=soon", "not a number"],
-])("?%s is refused by name", (query, message) => {
+])("?%s is refused with a message that names the parameter", (query, message) => {
   for (const scheme of ["postgres", "mysql"]) {
     const parse = () => parseTarget(`${scheme}://ann:hunter2@db.test/shop?${query}`);
     expect(parse).toThrow(message);
@@ -105,7 +105,7 @@ test.each([
   }
 });
 
-test("a MySQL server's public key is taken unasked only where nobody can be on the way", () => {
+test("a MySQL server's public key is retrieved by default only over loopback or a socket", () => {
   const retrieves = (url: string) => {
     const target = parseTarget(url);
     return poolConfigFor(target, { ...target.hosts[0], encrypted: false }).allowPublicKeyRetrieval;
@@ -125,7 +125,7 @@ test.each([
   ["PGSSLMODE", "require", "sslaccept=accept_invalid_certs", { mode: "require" }],
   ["PGREQUIRESSL", "1", "", { mode: "require" }],
   ["PGSSLMINPROTOCOLVERSION", "TLSv1.3", "", { options: { minVersion: "TLSv1.3" } }],
-])("%s=%s holds beside ?%s", (name, value, query, tls) => {
+])("%s=%s applies together with ?%s", (name, value, query, tls) => {
   vi.stubEnv(name, value);
   expect(parseTarget(`postgres://db.test/shop?${query}`).tls).toMatchObject(tls);
 });
@@ -135,7 +135,7 @@ test.each(["PGSSLCRLDIR", "PGREQUIREPEER"])("%s is refused and not ignored", (na
   expect(() => parseTarget("postgres://db.test/shop")).toThrow(name.slice(2).toLowerCase());
 });
 
-test("a remote certificate that goes unchecked is warned of", () => {
+test("an unverified certificate of a remote server causes a warning", () => {
   const urls = ["db.test/a?sslmode=require", "db.test/a?sslmode=verify-full", "localhost/a?sslmode=require"];
   expect(urls.map((url) => tlsNotes(parseTarget(`postgres://${url}`)).length)).toEqual([1, 0, 0]);
 });

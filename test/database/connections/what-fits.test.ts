@@ -27,7 +27,7 @@ describe.runIf(canStart.mysql)("MySQL without a strict mode", () => {
       return { db, prisma, app: await open(db, prisma ? { prisma } : {}, mode) };
     }
 
-    test("refuses what does not fit on its control, and leaves a host's session lenient", async () => {
+    test("reports a value that does not fit on its control, and leaves the host's sql_mode unchanged", async () => {
       const { db, app, prisma } = await start();
       const before = await db.query("SELECT * FROM t");
       for (const [values, message] of [
@@ -49,7 +49,7 @@ describe.runIf(canStart.mysql)("MySQL without a strict mode", () => {
       }
     });
 
-    test("finds nothing in a column that cannot hold the word, and still looks in the others", async () => {
+    test("a search skips columns whose character set cannot hold the word, and searches the others", async () => {
       const { app } = await start();
       const found = async (path: string) => {
         const page = await app.user.get(encodeURI(path));
@@ -110,17 +110,20 @@ test.runIf(providers.includes("postgresql"))(
   },
 );
 
-describe.runIf(providers.includes("mysql"))("on MySQL, nothing is changed on the way", () => {
+describe.runIf(providers.includes("mysql"))("on MySQL, values are not altered", () => {
   const deleteAndUndo = async ({ user }, record: string) => {
     const deleted = await (await user.open(`${record}/delete`)).save();
     await (await user.open(deleted.$(".notice a[href*=undo]").attr("href"))).save();
   };
 
-  test.each(["charset=latin1", "charset=utf8", "collation=latin1_swedish_ci"])("by ?%s", async (query) => {
-    const db = await createTables("mysql", "CREATE TABLE t (id int PRIMARY KEY, name text CHARACTER SET utf8mb4)");
-    await create(await open(db, { database: `${db.address}?${query}` }), "t", { id: 1, name: "é Łódź 😀" });
-    expect(await db.values("t", "name")).toEqual([["é Łódź 😀"]]);
-  });
+  test.each(["charset=latin1", "charset=utf8", "collation=latin1_swedish_ci"])(
+    "by the URL parameter ?%s",
+    async (query) => {
+      const db = await createTables("mysql", "CREATE TABLE t (id int PRIMARY KEY, name text CHARACTER SET utf8mb4)");
+      await create(await open(db, { database: `${db.address}?${query}` }), "t", { id: 1, name: "é Łódź 😀" });
+      expect(await db.values("t", "name")).toEqual([["é Łódź 😀"]]);
+    },
+  );
 
   test("in a tinyint(1) that holds a 2", async () => {
     const db = await createTables(
