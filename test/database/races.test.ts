@@ -74,8 +74,9 @@ describe.each(providers)("another program that writes directly to %s", (provider
     await other.query(`UPDATE "Order" SET "freight" = 8 WHERE "id" = 1`);
     // Post more forms than the pool has connections, so that some time out while they wait for one.
     const otherForms = [];
-    for (let count = 0; count < 12; count++)
+    for (let count = 0; count < 12; count++) {
       otherForms.push((await app.user.open("/Order/1/edit")).set({ firstDay: 2 }));
+    }
     const posted = [form, ...otherForms].map((each) => each.submit());
     const [page] = await Promise.all(posted.slice(0, 2));
     await other.query("COMMIT");

@@ -20,8 +20,9 @@ export function useTeam(provider: Provider, fixture: Fixture, options, attribute
   beforeAll(async () => {
     const { user, logged, origin } = await host.mount({ ...fixture.config, ...options }, { path: "/" });
     Object.assign(team, { db: host.db, admin: user, logged, origin });
-    for (const role of Object.keys(options.roles ?? {}))
+    for (const role of Object.keys(options.roles ?? {})) {
       team[role] = await addSignedInUser(user, role, role, attributes);
+    }
   });
   return team;
 }

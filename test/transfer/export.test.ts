@@ -69,8 +69,9 @@ describe("exporting", () => {
   });
 
   test("importing an export changes nothing, and restores every row into an empty table", async () => {
-    for (const counts of Object.values(await previewRoundTrips(app.user, "person")))
+    for (const counts of Object.values(await previewRoundTrips(app.user, "person"))) {
       expect(counts).toEqual({ unchanged: 3 });
+    }
     const columns = "id name zip card born town";
     const before = await app.db.values("person", columns);
     for (const format of ["csv", "xlsx", "json"]) {
@@ -154,8 +155,9 @@ describe.each(providerModes)("every column type on $provider, $mode", ({ provide
     await app.db.query(`DELETE FROM "Thing"`);
     const values = keepSupportedColumns({ ...samples(1), ...nested });
     await importFile(app.user, "Thing", [{ id: 1, ...values }, { id: 2 }]);
-    for (const counts of Object.values(await previewRoundTrips(app.user, "Thing")))
+    for (const counts of Object.values(await previewRoundTrips(app.user, "Thing"))) {
       expect(counts).toEqual({ unchanged: 2 });
+    }
     const [before, file] = [await stored(Object.keys(values)), await exportFile(app.user, "Thing", "format=json")];
     await app.db.query(`DELETE FROM "Thing"`);
     expect(readCounts(await upload(app.user, "Thing", file))).toEqual({ created: 2 });

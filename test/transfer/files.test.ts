@@ -218,7 +218,7 @@ describe("what cannot be read is an error with its row, column and cause", () =>
   });
 });
 
-describe("a file that is no table, or is past a limit, is refused with the reason", () => {
+describe("a file that is not a table, or exceeds a limit, is refused with the reason", () => {
   /** Overwrites the uncompressed size that the zip's central directory declares for its first entry. */
   const setDeclaredSize = (bytes: Buffer, size: number) => {
     bytes.writeUInt32LE(size, bytes.indexOf("PK\x01\x02") + 24);

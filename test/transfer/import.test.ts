@@ -159,8 +159,9 @@ describe.each(providers)("importing on %s", (provider) => {
     "%s is unchanged when its exports are imported",
     async (model) => {
       const unchanged = shop.rows[model].length;
-      for (const counts of Object.values(await previewRoundTrips(app.user, model)))
+      for (const counts of Object.values(await previewRoundTrips(app.user, model))) {
         expect(counts).toEqual({ unchanged });
+      }
     },
   );
 });

@@ -64,8 +64,9 @@ test("stored text never reaches a page as markup", async () => {
     "/author",
     "/tag/1/delete",
   ];
-  for (const path of [...paths, `/book?q=${encodeURIComponent(markup)}`, "/-/search?q=injected"])
+  for (const path of [...paths, `/book?q=${encodeURIComponent(markup)}`, "/-/search?q=injected"]) {
     pages[path] = await app.user.get(path);
+  }
   for (const [name, { html }] of Object.entries(pages)) {
     expect([name, html.includes("&lt;x-injected"), html.includes("<x-injected")]).toEqual([name, true, false]);
   }
