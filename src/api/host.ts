@@ -42,7 +42,7 @@ export async function readHost(options: Setting, more: readonly string[], audien
   });
   const session = await readSession(query, catalog, true);
   const connection = { ...isHostClient, session };
-  // The client is of Prisma 7 whatever the schema's age, and is the judge of how a first date is spelt.
+  // The host's client is always Prisma 7, so the first date of a column is never in the format of Prisma 5 or 6.
   const { facts, restrictions } = await readSchemaFacts(query, catalog, session, { ...source, legacy: false });
   const config = Object.fromEntries(configNames.map((name) => [name, options.at(name).value]));
   const schema = buildSchema(source, config, { ...facts, audience });

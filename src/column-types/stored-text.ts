@@ -10,7 +10,7 @@ export interface StoredText {
   read(text: string): Value;
   write(value: Exclude<Value, null>): string;
   /** Every text that the column may hold for a value, with the column's own format first. */
-  spellings?(value: Exclude<Value, null>): string[];
+  listVariants?(value: Exclude<Value, null>): string[];
   readonly inSeconds?: boolean;
 }
 
@@ -29,7 +29,7 @@ export function inferStoredDate(sample: string, { dateOnly = false, wholeSeconds
     read: (text) => readDate(text, unit) ?? text,
     write: (value) =>
       value instanceof Date ? write(new Date(Math.floor(value.getTime() / step) * step)) : showPlain(value),
-    spellings: (value) =>
+    listVariants: (value) =>
       value instanceof Date ? [...new Set(writers.map((each) => each(value)))] : [showPlain(value)],
   };
 }

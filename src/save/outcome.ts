@@ -54,7 +54,7 @@ export type Stopped = { readonly conflicts: readonly Conflict[] } & (
   | { readonly kind: "conflict" }
   /** `refusal` is the database's own words, for the log. */
   | { readonly kind: "invalid"; readonly issues: readonly ValidationIssue[]; readonly refusal?: string }
-  | { readonly kind: "blocked" | "unconfirmed"; readonly reach: DeleteImpact }
+  | { readonly kind: "blocked" | "unconfirmed"; readonly impact: DeleteImpact }
   | { readonly kind: "unavailable"; readonly cause: DatabaseUnavailableError }
   /** It may have been saved. `exact` when posting the same form again cannot save it twice. */
   | { readonly kind: "uncertain"; readonly exact: boolean; readonly cause?: DatabaseUnavailableError }

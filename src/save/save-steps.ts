@@ -119,9 +119,9 @@ export class SaveSteps {
   ): Promise<Stopped | undefined> {
     const { command, digest } = this.settings;
     const impact = await findDeleteImpact(this.contextFor(unit), allChanges, digest);
-    if (impact.blocked) return { kind: "blocked", reach: impact, conflicts };
+    if (impact.blocked) return { kind: "blocked", impact, conflicts };
     const isConfirmed = impact.confirmationHash === "" || command.accepts(impact.confirmationHash, changes);
-    return isConfirmed ? undefined : { kind: "unconfirmed", reach: impact, conflicts };
+    return isConfirmed ? undefined : { kind: "unconfirmed", impact, conflicts };
   }
 
   private async runHooks(

@@ -43,7 +43,7 @@ export interface WriteResult<Extra> {
 export interface SavePreview {
   readonly changes: readonly RowChange[];
   readonly conflicts: readonly Conflict[];
-  readonly reach: DeleteImpact;
+  readonly impact: DeleteImpact;
 }
 
 /** Runs the steps of a save in a transaction, and turns the database's errors into outcomes. Every write passes here. */
@@ -78,7 +78,7 @@ export class WritePath {
     const context = { repository: new Repository(this.connection), actor };
     const { changes, outer, conflicts } = await reloadAndMerge(context, command, this.digest);
     const all = [...changes, ...outer, ...(await findPurges(context, changes))];
-    return { changes: all, conflicts, reach: await findDeleteImpact(context, all, this.digest) };
+    return { changes: all, conflicts, impact: await findDeleteImpact(context, all, this.digest) };
   }
 
   /** Validates a command without writing it. Hooks and the database's own constraints are therefore not checked. */

@@ -39,7 +39,7 @@ export interface Field extends Member {
   /**
    * Present for a SQLite date that the client has as a DateTime, but would write in another format than the column's.
    */
-  readonly spelling?: StoredText;
+  readonly dateFormat?: StoredText;
   readonly optional: boolean;
   readonly default?: FieldDefault;
   readonly isUpdatedAt: boolean;

@@ -9,7 +9,7 @@ export function normalizeHeading(text: string): string {
 }
 
 export interface Match {
-  readonly slot: ColumnTarget;
+  readonly destination: ColumnTarget;
   /** A lower rank is a more certain match. */
   readonly rank: number;
 }
@@ -37,7 +37,7 @@ export function createHeadingMatcher(targets: readonly ColumnTarget[]): (heading
   return (heading) => {
     for (const [rank, find] of heading.length > 300 ? [] : indexes.entries()) {
       const target = find(heading);
-      if (target) return { slot: target, rank };
+      if (target) return { destination: target, rank };
     }
     return undefined;
   };

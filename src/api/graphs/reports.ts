@@ -34,7 +34,7 @@ export function toGraphError(outcome: Stopped, paths: ReadonlyMap<Draft | undefi
   }
   if (outcome.kind === "unconfirmed") return new ValidationError([problemAt("", { code: "notInOriginal" })]);
   if (outcome.kind === "blocked") {
-    const blocks = outcome.reach.impacts.filter(({ effect }) => effect === "block");
+    const blocks = outcome.impact.impacts.filter(({ effect }) => effect === "block");
     return new ValidationError(
       blocks.map(({ model, relation, count }) =>
         problemAt("", { code: "inUse", params: { count, model: model.name, target: relation.target.name } }),

@@ -6,11 +6,11 @@ export interface Catalog {
   readonly provider: Provider;
   /** The namespace of the models that name none: a PostgreSQL schema, and "" on the others. */
   readonly namespace: string;
-  /** On PostgreSQL, those of every schema. */
+  /** On PostgreSQL, the tables of every schema. */
   readonly tables: readonly Table[];
-  /** By table, and then by name. On MySQL, those that lead here from other databases are among them. */
+  /** Sorted by table and name. On MySQL, this includes foreign keys from other databases into this one. */
   readonly foreignKeys: readonly ForeignKey[];
-  /** PostgreSQL's, used or not. On MySQL each column has its own. */
+  /** PostgreSQL's enum types, used or not. On MySQL each column has its own. */
   readonly enums: readonly EnumType[];
 }
 
@@ -24,9 +24,9 @@ export interface TableName {
 export interface Table extends TableName {
   readonly kind: "table" | "partitioned" | "view" | "materializedView" | "foreign" | "virtual";
   readonly columns: readonly Column[];
-  /** Empty when it has none. */
+  /** Empty when the table has no primary key. */
   readonly primaryKey: readonly string[];
-  /** By name. */
+  /** Sorted by name. */
   readonly indexes: readonly Index[];
   readonly triggers: readonly Trigger[];
   readonly rules?: readonly Rule[];
@@ -40,7 +40,7 @@ export interface Table extends TableName {
   readonly estimatedRows?: number;
   /** Why no query on it can succeed, as a clause that follows "because". */
   readonly unreadable?: string;
-  /** Why no write to it can succeed, likewise. */
+  /** Why no write to it can succeed, as a clause that follows "because". */
   readonly unwritable?: string;
 }
 
@@ -86,7 +86,7 @@ export interface Index {
   readonly unique: boolean;
   readonly primary: boolean;
   readonly partial: boolean;
-  /** What it can do for its first column: sort and compare, or find a part of a text. */
+  /** What the index can do for its first column: sort and compare, or find a substring. */
   readonly serves?: "order" | "substring";
 }
 
@@ -156,7 +156,7 @@ export function hasDefault(column: Column): boolean {
   return column.default !== undefined || column.autoIncrement;
 }
 
-/** For messages. The namespace is left out where it goes without saying. */
+/** A table's name for messages, with its namespace unless that is the default one. */
 export function describeTable(catalog: Catalog, { namespace, name }: TableName): string {
   return namespace === catalog.namespace ? name : `${namespace}.${name}`;
 }

@@ -22,7 +22,7 @@ export interface Drift {
   readonly type: string;
 }
 
-/** The others break nothing until a value happens to meet them. */
+/** Whether the drift breaks queries or writes now. The other kinds fail only for particular values. */
 export function isSerious({ kind }: Drift): boolean {
   return ["noTable", "dropped", "retyped", "addedRequired", "noRollback"].includes(kind);
 }
@@ -47,7 +47,7 @@ export function findDrift(models: readonly Model[], catalog: Catalog): Drift[] {
           ? []
           : [{ kind: "dropped", model, column: field.column, type: "" }];
       }
-      const kind = differenceOf(model, field, stored, provider);
+      const kind = findDifference(model, field, stored, provider);
       return kind ? [drift(kind, stored)] : [];
     });
     const isRequired = (column: Column): boolean =>
@@ -64,7 +64,7 @@ export function findDrift(models: readonly Model[], catalog: Catalog): Drift[] {
   });
 }
 
-function differenceOf(model: Model, field: Field, stored: Column, provider: Provider): Drift["kind"] | undefined {
+function findDifference(model: Model, field: Field, stored: Column, provider: Provider): Drift["kind"] | undefined {
   const { type } = field;
   const databaseType = provider === "sqlite" ? sqliteScalarType(stored.type) : stored.type.replace("[]", "");
   const fits = type.fitsColumn(databaseType, provider) && stored.type.endsWith("[]") === !!type.item;

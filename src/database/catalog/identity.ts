@@ -13,7 +13,7 @@ export interface DatabaseIdentity {
   readonly server: string;
   /** Differs between a server and its copy. It may change with a restart. */
   readonly instance: string;
-  /** Where it was reached, if that is known. */
+  /** The host and port that were connected to, if they are known. */
   readonly address?: string;
 }
 
@@ -37,21 +37,21 @@ const readers: Readonly<Record<Provider, (query: RawQuery) => Promise<Found>>> =
     const [row] = await query<Omit<Found, "server">>(
       "SELECT current_database()::text AS name, extract(epoch FROM pg_postmaster_start_time())::text AS instance",
     );
-    // Some hosts take this function away.
+    // Some hosting providers revoke access to this function.
     const [control] = await query<Pick<Found, "server">>(
       "SELECT system_identifier::text AS server FROM pg_control_system()",
     ).catch(() => []);
     return { ...row!, server: control?.server ?? "" };
   },
 
-  // MariaDB has no lasting id, and MySQL alone reads the comment.
+  // MariaDB has no permanent server id. Only MySQL executes the version comment.
   async mysql(query) {
     const [row] = await query<Record<"name" | "host" | "port" | "folder" | "uuid", string>>(
       `SELECT CAST(DATABASE() AS CHAR) AS name, CAST(@@hostname AS CHAR) AS host, CAST(@@port AS CHAR) AS port,
          CAST(@@datadir AS CHAR) AS folder, CAST(CONCAT('' /*!50708 , @@server_uuid */) AS CHAR) AS uuid`,
     );
     const { name, host, port, folder, uuid } = row!;
-    // Docker makes up such a name each time that it creates the container.
+    // Ignore a host name that looks like Docker's, which changes each time the container is created.
     const lastingHost = /^[\da-f]{12}$/.test(host) ? "" : host;
     return { name, server: uuid || `${lastingHost}:${folder}`, instance: `${host}:${port}` };
   },

@@ -13,7 +13,7 @@ import type {
 } from "./catalog.js";
 
 type Read = <Name extends string>(outputs: Record<Name, string>, from: string) => Promise<Texts<Name>[]>;
-/** NULL is the empty text. */
+/** A row of texts, in which NULL is the empty string. */
 type Texts<Name extends string> = Readonly<Record<Name, string>>;
 
 export async function readMysql(query: RawQuery): Promise<CatalogContents> {

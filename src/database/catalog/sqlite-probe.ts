@@ -10,12 +10,12 @@ export async function probeReads(query: RawQuery, table: Table): Promise<Table> 
   const from = `FROM ${sqlite.quote(table.name)}`;
   const errorInSorting = (columns: readonly Column[]): Promise<string | undefined> => {
     const list = columns.map(({ name }) => sqlite.quote(name)).join();
-    return errorIn(query, `SELECT ${list} ${from} ORDER BY ${list} LIMIT 0`);
+    return findCompileError(query, `SELECT ${list} ${from} ORDER BY ${list} LIMIT 0`);
   };
   if (table.kind === "virtual" && table.columns.length > 0) return table;
   if (table.columns.length > 0 && !(await errorInSorting(table.columns))) return table;
 
-  const unreadable = await errorIn(query, `SELECT 1 ${from} LIMIT 0`);
+  const unreadable = await findCompileError(query, `SELECT 1 ${from} LIMIT 0`);
   if (unreadable || table.columns.length === 0) return { ...table, unreadable: explain(unreadable ?? "no columns") };
   const columns: Column[] = [];
   for (const column of table.columns) {
@@ -26,13 +26,13 @@ export async function probeReads(query: RawQuery, table: Table): Promise<Table> 
   return { ...table, columns };
 }
 
-/** Marks the tables that take no write. It is not for a host's client, whose driver never finishes an EXPLAIN. */
+/** Marks the tables that cannot be written. Do not use it on a host's client, whose driver leaves an EXPLAIN open. */
 export async function probeWrites(query: RawQuery, catalog: Catalog): Promise<Catalog> {
   const tables: Table[] = [];
   for (const table of catalog.tables) {
     const errors: (string | undefined)[] = [];
-    for (const write of table.kind === "table" ? writesTo(table) : []) {
-      errors.push(await errorIn(query, `EXPLAIN ${write}`));
+    for (const write of table.kind === "table" ? listWrites(table) : []) {
+      errors.push(await findCompileError(query, `EXPLAIN ${write}`));
     }
     const lack = errors.find((error) => error && sqliteLackPattern.test(error));
     tables.push(lack ? { ...table, unwritable: explain(lack) } : table);
@@ -40,7 +40,7 @@ export async function probeWrites(query: RawQuery, catalog: Catalog): Promise<Ca
   return { ...catalog, tables };
 }
 
-function writesTo({ name, columns }: Table): string[] {
+function listWrites({ name, columns }: Table): string[] {
   const table = sqlite.quote(name);
   const assignments = columns
     .filter(({ generated }) => !generated)
@@ -53,8 +53,8 @@ function writesTo({ name, columns }: Table): string[] {
   ];
 }
 
-/** SQLite's own words, if the statement does not compile. A fault of the file or the connection is thrown. */
-async function errorIn(query: RawQuery, sql: string): Promise<string | undefined> {
+/** SQLite's error message, if the statement does not compile. An error of the file or the connection is thrown. */
+async function findCompileError(query: RawQuery, sql: string): Promise<string | undefined> {
   try {
     await query(sql);
     return undefined;

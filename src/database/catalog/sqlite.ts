@@ -16,7 +16,7 @@ import { probeReads } from "./sqlite-probe.js";
 /** Without the shadow tables in which a virtual table keeps its data. */
 const tableList = `SELECT name, type, ncol FROM pragma_table_list WHERE schema = 'main' AND type <> 'shadow' AND name NOT GLOB 'sqlite_*'`;
 /** A view that does not compile has no columns in the list, and would fail a query that asked for them. */
-const sound = `(${tableList} AND ncol > 0) t`;
+const readableTables = `(${tableList} AND ncol > 0) t`;
 
 type Row<Text extends string, Other extends string = never> = Record<Text | "owner", string> & Record<Other, unknown>;
 type ColumnRow = Row<"name" | "type", "required" | "fallback" | "pk" | "hidden">;
@@ -28,15 +28,15 @@ export async function readSqlite(query: RawQuery): Promise<CatalogContents> {
     groupBy(await query<Found>(sql), ({ owner }) => owner);
   const columns = await readByTable<ColumnRow>(
     `SELECT t.name AS owner, c.name, c.type, c."notnull" AS required, c.dflt_value AS fallback, c.pk, c.hidden
-     FROM ${sound}, pragma_table_xinfo(t.name) c ORDER BY c.cid`,
+     FROM ${readableTables}, pragma_table_xinfo(t.name) c ORDER BY c.cid`,
   );
   const indexes = await readByTable<IndexRow>(
     `SELECT t.name AS owner, i.name, i.origin, i."unique" AS isUnique, i.partial, c.name AS part
-     FROM ${sound}, pragma_index_list(t.name) i, pragma_index_info(i.name) c ORDER BY i.name, c.seqno`,
+     FROM ${readableTables}, pragma_index_list(t.name) i, pragma_index_info(i.name) c ORDER BY i.name, c.seqno`,
   );
   const references = await query<ReferenceRow>(
     `SELECT t.name AS owner, k.id, k."table" AS target, k."from" AS source, k."to" AS reference, k.on_delete AS onDelete, k.on_update AS onUpdate
-     FROM ${sound}, pragma_foreign_key_list(t.name) k ORDER BY t.name, k.id DESC, k.seq`,
+     FROM ${readableTables}, pragma_foreign_key_list(t.name) k ORDER BY t.name, k.id DESC, k.seq`,
   );
   const statements = await readByTable<Row<"name" | "type" | "sql">>(
     "SELECT lower(tbl_name) AS owner, name, type, sql FROM sqlite_master WHERE type IN ('table', 'trigger') ORDER BY name",

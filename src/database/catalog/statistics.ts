@@ -1,10 +1,10 @@
 import type { Field, Model } from "../../schema/model.js";
 import { type Catalog, findTable } from "./catalog.js";
 
-/** From here on, reading a whole table takes longer than a user should wait. */
+/** From this many rows, reading a whole table takes longer than a user should wait. */
 const hugeTable = 500_000;
 
-/** How large the database thinks its tables are, and what they are indexed by. It knows nothing of SQLite's. */
+/** The estimated size and the indexes of each table. There are none for SQLite. */
 export class Statistics {
   constructor(private readonly catalog: Catalog) {}
 
@@ -16,7 +16,7 @@ export class Statistics {
     return this.sizeOf(model) >= hugeTable;
   }
 
-  /** With `byPart`, for a search inside its text. */
+  /** Whether an index can sort by the field or, with `byPart`, search inside its text. */
   isIndexed({ table, namespace }: Model, { column }: Field, byPart = false): boolean {
     const { indexes = [] } = findTable(this.catalog, table, namespace) ?? {};
     const wanted = byPart ? "substring" : "order";

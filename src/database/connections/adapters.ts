@@ -2,7 +2,7 @@ import type { SqlDriverAdapterFactory } from "@prisma/driver-adapter-utils";
 import type { Target } from "./target.js";
 
 /** Each driver is loaded only when it is needed. `namespace` is the PostgreSQL schema of the models that name none. */
-export async function adapterFor(target: Target, namespace?: string): Promise<SqlDriverAdapterFactory> {
+export async function createAdapter(target: Target, namespace?: string): Promise<SqlDriverAdapterFactory> {
   switch (target.provider) {
     case "sqlite":
       return new (await import("../prisma-internals/sqlite/adapter.js")).SqliteAdapter(target);

@@ -1,4 +1,4 @@
-/** What a driver, or Prisma's adapter around it, says of a connection that failed. */
+/** The properties that a driver, or Prisma's adapter around it, puts on a connection error. */
 interface Cause {
   readonly kind?: string;
   readonly cause?: string;
@@ -34,7 +34,7 @@ const remedies: readonly (readonly [RegExp, string])[] = [
   ],
 ];
 
-/** Why a database cannot be reached, and what to do about it. */
+/** Explains why a database cannot be reached, and what to do about it. */
 export function adviceOn(error: unknown): string {
   const { message = String(error), code, cause = {} } = error as { message?: string; code?: string; cause?: Cause };
   const told = cause.cause ?? cause.originalMessage ?? cause.reason ?? message;

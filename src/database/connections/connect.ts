@@ -3,8 +3,8 @@ import type { RootClient } from "../client/client.js";
 import type { RootConnection } from "../query/connection.js";
 import { dialects } from "../dialects/dialects.js";
 import type { RawQuery } from "../client/raw-query.js";
-import { adapterFor } from "./adapters.js";
-import { clientClassFor } from "../prisma-internals/generate-client.js";
+import { createAdapter } from "./adapters.js";
+import { generateClientClass } from "../prisma-internals/generate-client.js";
 import { adviceOn } from "./advice.js";
 import { type Target, describeTarget } from "./target.js";
 
@@ -22,8 +22,8 @@ export async function connect(
   { namespace, onSql }: { namespace?: string; onSql?: SqlListener } = {},
 ): Promise<RootConnection> {
   const [PrismaClient, adapter] = await Promise.all([
-    clientClassFor(schemaText, cache),
-    explainingFailure(target, () => adapterFor(target, namespace)),
+    generateClientClass(schemaText, cache),
+    explainingFailure(target, () => createAdapter(target, namespace)),
   ]);
   const log = onSql ? [{ level: "query", emit: "event" }] : [];
   const client = new PrismaClient({ adapter, log, errorFormat: "minimal" }) as LoggingClient;
@@ -31,10 +31,10 @@ export async function connect(
   return { client, dialect: dialects[target.provider], namespace };
 }
 
-/** For SQL before there is a client. */
+/** Opens a connection for raw SQL, which is needed before a Prisma client can be generated. */
 export function withRawConnection<Result>(target: Target, work: (query: RawQuery) => Promise<Result>): Promise<Result> {
   return explainingFailure(target, async () => {
-    const adapter = await (await adapterFor(target)).connect();
+    const adapter = await (await createAdapter(target)).connect();
     try {
       return await work(async <Found>(sql: string, ...args: string[]) => {
         const argTypes = args.map(() => ({ scalarType: "string", arity: "scalar" }) as const);

@@ -15,9 +15,9 @@ const socketAdvice =
  * certificate it has not checked yet.
  */
 export async function mysqlAdapter(target: MysqlTarget): Promise<SqlDriverAdapterFactory> {
-  // A pool would only say, some seconds later, that it got no connection.
+  // Connect once without the pool, which would hide the real error behind a time-out.
   const config = await negotiate(target, async (route) => {
-    const config = poolConfigFor(target, route);
+    const config = buildPoolConfig(target, route);
     const connection = await mariadb.createConnection(config).catch((error: mariadb.SqlError) => {
       if (error.errno === accessDenied && isSocket(route) && !route.encrypted) error.message += socketAdvice;
       throw error;
@@ -29,7 +29,7 @@ export async function mysqlAdapter(target: MysqlTarget): Promise<SqlDriverAdapte
     provider: "mysql",
     adapterName: "@prisma/adapter-mariadb",
     async connect() {
-      // The two copies of the driver have types of their own.
+      // The adapter is typed against its own copy of the driver.
       const pool = mariadb.createPool(config) as never;
       return intercept(await new PrismaMariaDb(pool, { disposeExternalPool: true }).connect(), {
         result: withSetsAsText,
@@ -38,7 +38,7 @@ export async function mysqlAdapter(target: MysqlTarget): Promise<SqlDriverAdapte
   };
 }
 
-/** The driver makes an array of a SET, which Prisma cannot read. */
+/** Turns SET values back into text. The driver returns them as arrays, which Prisma cannot read. */
 function withSetsAsText(result: SqlResultSet): SqlResultSet {
   for (const [index, type] of result.columnTypes.entries()) {
     for (const row of type === ColumnTypeEnum.Text ? result.rows : []) {
@@ -48,14 +48,14 @@ function withSetsAsText(result: SqlResultSet): SqlResultSet {
   return result;
 }
 
-export function poolConfigFor(target: MysqlTarget, route: Endpoint): mariadb.PoolConfig {
+export function buildPoolConfig(target: MysqlTarget, route: Endpoint): mariadb.PoolConfig {
   const { user, password, database, tls, poolSize, connectTimeoutMs, driverOptions } = target;
   const { host, port } = route;
   return {
     connectionLimit: poolSize,
-    // The driver connects for no longer than it waits for the pool.
+    // The driver caps its connect time-out at the pool's acquire time-out.
     acquireTimeout: Math.max(5000, connectTimeoutMs),
-    // As the adapter sets it for a pool of its own.
+    // Prisma's adapter sets this option when it creates the pool itself.
     prepareCacheLength: 0,
     // Without TLS, the key that encrypts the password could come from anybody who is on the way.
     allowPublicKeyRetrieval: isLocal(route),
@@ -68,7 +68,7 @@ export function poolConfigFor(target: MysqlTarget, route: Endpoint): mariadb.Poo
   };
 }
 
-/** The driver takes the text "false" for true. */
+/** Converts a URL parameter, because the driver would treat the string "false" as true. */
 function parseOption(text: string): unknown {
   try {
     return /^(true|false|\{.*\})$/s.test(text) ? JSON.parse(text) : text;

@@ -1,7 +1,7 @@
 import { type ServerTarget, isSocket } from "./server-target.js";
 import type { Host } from "./url.js";
 
-/** One way of reaching the server. */
+/** A host to connect to, and whether to use TLS. */
 export interface Endpoint extends Required<Host> {
   readonly encrypted: boolean;
 }

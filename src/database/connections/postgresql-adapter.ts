@@ -3,7 +3,7 @@ import type { SqlDriverAdapterFactory, SqlQueryable } from "@prisma/driver-adapt
 import type pg from "pg";
 import { intercept } from "../prisma-internals/intercept.js";
 import { negotiate } from "./negotiate.js";
-import { driverClientFor, useIsoDates } from "./postgresql-client.js";
+import { createDriverClass, useIsoDates } from "./postgresql-client.js";
 import { withOffsets, withWideIntegers } from "../prisma-internals/postgresql-parameters.js";
 import type { PostgresqlTarget } from "./server-target.js";
 
@@ -41,7 +41,7 @@ export async function postgresqlAdapter(target: PostgresqlTarget, schema?: strin
 
 function findPoolConfig(target: PostgresqlTarget): Promise<pg.PoolConfig> {
   const { user, password, database, tls, driverOptions, wantsWritable } = target;
-  const Client = driverClientFor(target);
+  const Client = createDriverClass(target);
   return negotiate(target, async ({ host, port, encrypted }) => {
     const config = {
       ...Object.fromEntries(Object.entries(driverOptions).filter(([name]) => passedOn.test(name))),

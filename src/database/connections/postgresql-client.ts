@@ -14,7 +14,7 @@ interface QueryConfig {
  * node-postgres's client, changed so that it needs no start-up option and no setting that outlasts a transaction.
  * A pooler would refuse the first, and pass the second on to other programs.
  */
-export function driverClientFor({ channelBinding, readOnly }: PostgresqlTarget): typeof pg.Client {
+export function createDriverClass({ channelBinding, readOnly }: PostgresqlTarget): typeof pg.Client {
   return class extends pg.Client {
     dateStyle = "ISO";
 
@@ -41,12 +41,12 @@ export function driverClientFor({ channelBinding, readOnly }: PostgresqlTarget):
   };
 }
 
-/** Prisma reads only ISO dates. This keeps the order of day and month, and poolers keep it for each client apart. */
+/** Prisma reads only ISO dates. The setting keeps the day/month order, and poolers track it for each client. */
 export async function useIsoDates(client: pg.ClientBase): Promise<void> {
   if (!(client as { dateStyle?: string }).dateStyle?.startsWith("ISO")) await client.query("SET DateStyle = ISO");
 }
 
-/** The driver binds when it can, and otherwise goes on without a word. These listeners come before its own. */
+/** Enforces channel binding, which the driver silently skips if the server lacks it. These listeners run first. */
 function requireChannelBinding(connection: pg.Connection): void {
   let isBound = false;
   const hangUp = (): void =>
@@ -56,7 +56,7 @@ function requireChannelBinding(connection: pg.Connection): void {
   });
   connection.on("authenticationSASLFinal", () => (isBound = true));
   connection.on("authenticationCleartextPassword", hangUp).on("authenticationMD5Password", hangUp);
-  // The driver has already read what came with this message, so it must also be kept from acting on that.
+  // The driver has already buffered the messages after this one, so stop it from handling those too.
   connection.on("authenticationOk", () => {
     if (isBound) return;
     connection.removeAllListeners("readyForQuery");
@@ -81,6 +81,6 @@ function inUtc(whole: string, ...[year, day, time, fraction = "", offset, era]: 
   const number = era ? 1 - Number(year) : Number(year);
   const clock = Date.parse(`${number < 0 ? "-" : "+"}${String(Math.abs(number)).padStart(6, "0")}-${day}T${time}Z`);
   const utc = new Date(clock - parseOffset(offset!)).toJSON() ?? "";
-  // What has no four-digit year is left unreadable, and is then read as text.
+  // A value without a four-digit year stays unreadable, so that it is read again as text.
   return /^(?!0000)\d{4}-/.test(utc) ? `${utc.slice(0, 10)} ${utc.slice(11, 19)}${fraction}+00` : `?${whole}`;
 }

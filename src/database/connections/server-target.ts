@@ -6,7 +6,7 @@ import { type Tls, takeTls } from "./tls.js";
 import { type DatabaseUrl, type Host, type Parameters, choose, parseUrl, refuse } from "./url.js";
 
 interface Server {
-  /** The database's, or the host's if the URL names none. */
+  /** The name of the database, or of the host if the URL names no database. */
   readonly name: string;
   readonly database: string;
   readonly user: string;
@@ -15,7 +15,7 @@ interface Server {
   readonly hosts: readonly Required<Host>[];
   readonly tls: Tls;
   readonly poolSize: number;
-  /** Zero is no limit. */
+  /** Zero means no time-out. */
   readonly connectTimeoutMs: number;
   /** The parameters that go to the driver as they are. */
   readonly driverOptions: Readonly<Record<string, string>>;
@@ -64,7 +64,7 @@ export function postgresqlTarget(address: string): PostgresqlTarget {
     const parameter = parameters.take(name);
     return parameter && choose(parameter, meanings);
   };
-  // These values ask for what is done anyway.
+  // These values ask for the default behaviour, so they can be ignored.
   setting("gssencmode", { disable: true, prefer: true });
   setting("sslsni", { 1: true });
   setting("sslcompression", { 0: true });
@@ -94,7 +94,7 @@ export function postgresqlTarget(address: string): PostgresqlTarget {
   const servername = parameters.take("host")?.value;
   const hostAddress = parameters.take("hostaddr")?.value;
   const hosts = postgresqlHosts(url.hosts, hostAddress ?? servername, parameters.take("port")?.value);
-  // With `hostaddr`, the host only names the certificate.
+  // With `hostaddr`, the host name is used only to check the certificate.
   const certified = hostAddress && (servername ?? url.hosts[0]!.host);
   return {
     ...target,
@@ -196,7 +196,7 @@ export function describeHost(address: Required<Host>): string {
   return isSocket(address) ? host : `${host.includes(":") ? `[${host}]` : host}:${port}`;
 }
 
-/** The same for every way of naming this machine. */
+/** Formats the hosts for comparison. Every name of the local machine gives the same result. */
 export function addressOf(hosts: readonly Required<Host>[]): string {
   return [...new Set(hosts.map((each) => describeHost(isLocal(each) ? { ...each, host: "localhost" } : each)))].join();
 }

@@ -14,7 +14,7 @@ export interface Tls {
   readonly options: ConnectionOptions;
 }
 
-/** What one parameter asks for. */
+/** The range of TLS modes that one parameter allows. */
 interface Demand {
   readonly parameter: Parameter;
   readonly least: TlsMode;
@@ -42,7 +42,7 @@ const modeValues: Readonly<Record<string, Range>> = {
   verify_identity: checked,
 };
 
-/** Takes all that is about TLS out of `parameters`. */
+/** Reads the TLS settings, and removes their parameters from `parameters`. */
 export function takeTls(parameters: Parameters, provider: "postgresql" | "mysql"): Tls {
   const options = takeFiles(parameters, provider);
   const demands = takeDemands(parameters, provider, options);
@@ -53,7 +53,7 @@ export function takeTls(parameters: Parameters, provider: "postgresql" | "mysql"
     refuse(ceiling.parameter, `${floor.parameter.name}=${floor.parameter.value} asks for more`);
   }
 
-  // A certificate would be named in vain if it were not checked, or not sent.
+  // Naming a certificate raises the mode, because it would otherwise not be checked or sent.
   const implied = options.ca ? "verify-ca" : options.cert || options.pfx || options.crl ? "require" : "prefer";
   let mode =
     modes[Math.min(rank(ceiling?.most ?? "verify-full"), Math.max(rank(floor?.least ?? "prefer"), rank(implied)))]!;
@@ -63,7 +63,7 @@ export function takeTls(parameters: Parameters, provider: "postgresql" | "mysql"
     if (mode === "require") mode = "verify-ca";
   }
   if (options.crl && !mode.startsWith("verify") && !ceiling) mode = "verify-ca";
-  // Anybody can get a certificate from a public authority, so only its name proves anything.
+  // Anybody can get a certificate from a public authority, so the host name must be checked too.
   if (mode === "verify-ca" && (!options.ca || options.ca === system)) mode = "verify-full";
   if (mode === "verify-full" && (!options.ca || options.ca === system)) options.ca = systemAuthorities();
   if (options.ca === system) delete options.ca;
@@ -95,13 +95,13 @@ function takeDemands(parameters: Parameters, provider: string, options: Connecti
     ...take(["sslverifyservercert", "sslverifyidentity"], flag(checked, any)),
     ...take(["tls"], { ...flag(checked, off), "skip-verify": unchecked, preferred: { least: "prefer" } }),
   ];
-  // The node-postgres switch to psql's meaning of `sslmode`, which is the only one here.
+  // This node-postgres parameter selects psql's meaning of `sslmode`, which Regraft always uses.
   parameters.takeAll("uselibpqcompat");
   const saysHowToCheck =
     named.some(({ least }) => least === "require") ||
     demands.some(({ least, most }) => least === "verify-ca" || most === "require");
   for (const parameter of parameters.takeAll("ssl")) {
-    // Alone it asks for a checked certificate. Beside a parameter that says how to check, it only turns TLS on.
+    // `ssl=true` alone asks for a checked certificate. Beside a parameter that says how to check, it only turns TLS on.
     const on: Range = saysHowToCheck ? { least: "require" } : checked;
     const range = parameter.value.startsWith("{")
       ? takeJson(parameter, options)
@@ -115,7 +115,7 @@ const jsonOptions = ["ca", "cert", "key", "passphrase", "ciphers", "minVersion",
 
 /** `ssl={"rejectUnauthorized":true}`, as the mysql2 driver takes it. */
 function takeJson({ name, value }: Parameter, options: ConnectionOptions): Range {
-  // It may hold a key.
+  // Do not repeat the value in errors, because it may hold a private key.
   const shown = { name, value: "{…}" };
   let given: Record<string, unknown>;
   try {
@@ -130,7 +130,7 @@ function takeJson({ name, value }: Parameter, options: ConnectionOptions): Range
   return rejectUnauthorized === false ? unchecked : checked;
 }
 
-/** Stands for the authorities that the machine trusts. */
+/** The value of `sslrootcert` that selects the operating system's certificate authorities. */
 const system = "system";
 
 const versions = Object.fromEntries(
@@ -140,7 +140,7 @@ const versions = Object.fromEntries(
 function takeFiles(parameters: Parameters, provider: string): ConnectionOptions {
   const read = (parameter: Parameter | undefined): Buffer | undefined => {
     if (!parameter) return undefined;
-    // Prisma takes the path from the folder of its schema.
+    // Prisma resolves a relative path against the folder of its schema.
     const path = [parameter.value, join("prisma", parameter.value)].find((each) => existsSync(each));
     try {
       return readFileSync(path ?? parameter.value);
@@ -154,7 +154,7 @@ function takeFiles(parameters: Parameters, provider: string): ConnectionOptions 
   const authority = parameters.take("sslrootcert", "sslca");
   const [certificate, key] = [parameters.take("sslcert"), parameters.take("sslkey")];
   const [cert, ca] = [read(certificate), authority?.value === system ? system : read(authority)];
-  // To psql and mysql `sslcert` is the client's own, which comes with a key. To Prisma it is the authority.
+  // For psql and mysql, `sslcert` is the client certificate, and comes with a key. For Prisma it is the authority.
   const isOwn = key !== undefined || !!cert?.includes("PRIVATE KEY");
   if (key && !cert) refuse(key, "its certificate is not named in sslcert");
   if (certificate && !isOwn && ca) refuse(certificate, "its key is not named in sslkey");

@@ -39,7 +39,7 @@ export function parseUrl(url: string): DatabaseUrl {
 }
 
 export interface Parameter {
-  /** As it was written. */
+  /** The name as it was written in the URL. */
   readonly name: string;
   readonly value: string;
 }
@@ -47,7 +47,7 @@ export interface Parameter {
 const aboutSecurity =
   /ssl|tls|cert|crl|cipher|encrypt|secur|trust|verify|require|auth|gss|krb|channel|key|passfile|^service$/i;
 
-/** A URL's parameters. `sslmode`, `ssl-mode` and `sslMode` are one name, since each client has its own spelling. */
+/** A URL's parameters. `sslmode`, `ssl-mode` and `sslMode` are one name, since each client has its own dateFormat. */
 export class Parameters {
   private left: Parameter[];
 
@@ -62,12 +62,12 @@ export class Parameters {
     return taken;
   }
 
-  /** The last one wins, as in psql. */
+  /** Removes a parameter and returns it. If it is repeated, the last one wins, as in psql. */
   take(...names: string[]): Parameter | undefined {
     return this.takeAll(...names).findLast(({ value }) => value !== "");
   }
 
-  /** As a number that is not negative. */
+  /** Removes a parameter and returns it as a number that is not negative. */
   takeNumber(...names: string[]): number | undefined {
     const parameter = this.take(...names);
     if (parameter && !/^\d+(\.\d+)?$/.test(parameter.value)) refuse(parameter, "it is not a number");
@@ -81,7 +81,7 @@ export class Parameters {
     this.left.push({ name: names[0], value });
   }
 
-  /** What nobody has taken. A parameter about security must not be among it, because it would be ignored. */
+  /** Returns the remaining parameters. Throws if one is about security, because it would be ignored. */
   rest(): Record<string, string> {
     const ignored = this.left.find(({ name }) => aboutSecurity.test(name));
     if (ignored) {

@@ -4,10 +4,10 @@ import type { Client } from "../client/client.js";
 import type { ErrorClassifier } from "../client/database-error.js";
 import type { RawQuery } from "../client/raw-query.js";
 
-/** What the database knows about a table, which may be more than the schema does. */
+/** Facts about a table from the database, which the Prisma schema may lack. */
 export interface TableFacts {
   readonly columns: readonly string[];
-  /** How many foreign keys point at it. */
+  /** The number of foreign keys that refer to the table. */
   readonly referrers: number;
 }
 
@@ -17,33 +17,33 @@ export interface Dialect extends ErrorClassifier {
   placeholder(index: number): string;
   /** An expression for a column's value as text. Bytes are `\x` and hexadecimal, and a list is a JSON array of texts. */
   asText(column: string, type: ColumnType): string;
-  /** Absent where a write transaction already has the whole database to itself. */
+  /** How to lock rows. Absent where a write transaction locks the whole database. */
   readonly locking?: {
     /** Runs first in each transaction. */
     readonly prelude: string;
-    /** The prelude outlasts the transaction, so it is not for a connection that others use. */
+    /** True when `prelude` outlasts the transaction, so that it must not run on a host's connection. */
     readonly lasting: boolean;
-    /** Present where a transaction can lock a row and still read an older version of it. */
+    /** An expression for a row's checksum. Present where a transaction can lock a row and still read an older version. */
     checksum?(columns: readonly string[]): string;
   };
   /** Prisma's filter for text that holds `word`, in any case. */
   contains(word: string): object;
-  /** Likewise for text that is `word`. */
+  /** Prisma's filter for text that equals `word`, in any case. */
   equals(word: string): object;
-  /** A GLOB pattern, for a word that those two would match wrongly. */
+  /** A GLOB pattern, for a word that `contains` and `equals` would match wrongly. */
   glob?(word: string, whole: boolean): string | undefined;
   describe(client: Client, model: Model, namespace: string | undefined): Promise<TableFacts>;
   /** Absent where a statement cannot be stopped. `end` puts the session back as it was. */
   timeLimit?(seconds: number): { readonly begin: string; readonly end?: string };
   /** About how many rows a table has, without reading them. */
   estimateRows(query: RawQuery, table: string, namespace: string | undefined): Promise<number>;
-  /** Prisma prepares every raw statement, and Oracle's MySQL cannot prepare a SAVEPOINT. */
+  /** True when savepoints must be Prisma's nested transactions, because Oracle's MySQL cannot prepare a SAVEPOINT. */
   readonly preparesSavepoints: boolean;
   /** Absent where sessions have no time zone. */
   readonly zone?: {
     /** Gives `offsets`: the session's offset from UTC at each of these Unix times, in seconds, with commas between. */
     offsetsQuery(seconds: readonly number[]): string;
-    /** From when until when the offsets are worth asking for. */
+    /** The range of time for which offsets are read. */
     readonly years: readonly [number, number];
     /** Gives `seconds`: the Unix time that the session takes its parameter for, which is a date and a time. */
     readonly unixTimeQuery: string;

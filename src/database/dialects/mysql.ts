@@ -1,10 +1,10 @@
 import type { DatabaseError } from "../client/database-error.js";
 import { type Dialect, escapeLike } from "./dialect.js";
 
-/** An account without the right to a table or a column, a read-only server, and a read-only session. */
+/** The error codes for a missing table or column privilege, a read-only server, and a read-only session. */
 const denials = [1142, 1143, 1290, 1792];
 
-/** A row too large, text of another character set, and a table that a trigger may not change. */
+/** The error codes for a row that is too large, text of another character set, and a table that a trigger may not change. */
 const misfits = [1118, 1267, 1300, 1442, 3854, 3988];
 
 const codes: Readonly<Record<DatabaseError["kind"], readonly number[]>> = {
@@ -18,10 +18,10 @@ const codes: Readonly<Record<DatabaseError["kind"], readonly number[]>> = {
   connection: [1040, 1053, 1203, 1317, 1927, 2006, 2013],
 };
 
-/** What TO_SECONDS gives for 1970. */
+/** The result of TO_SECONDS for the Unix epoch. */
 const unixEpoch = 62_167_219_200;
 
-/** Without it, MySQL cuts or replaces a value that does not fit, and only warns. */
+/** Turns on strict mode. Without it, MySQL cuts or replaces a value that does not fit, and only warns. */
 export const strictMode = "sql_mode = CONCAT_WS(',', NULLIF(@@sql_mode, ''), 'STRICT_ALL_TABLES')";
 
 export const mysql: Dialect = {
@@ -56,7 +56,7 @@ export const mysql: Dialect = {
     return `IF(UNIX_TIMESTAMP(${column}) > 0, CAST(${inUtc} AS CHAR), CAST(${column} AS CHAR))`;
   },
   locking: {
-    // Not a setting of the pool: the driver crashes the process if a connection breaks while it applies those.
+    // Set this per transaction. The driver crashes the process if a connection breaks while it applies pool settings.
     prelude: `SET SESSION innodb_lock_wait_timeout = 3, ${strictMode}`,
     lasting: true,
     // MySQL 9.6 has no MD5 or SHA1.

@@ -2,7 +2,7 @@ import type { Dialect } from "./dialect.js";
 
 const codes = { busy: 5, locked: 6, readOnly: 8, constraint: 19, mismatch: 20, primaryKey: 1555, unique: 2067 };
 
-/** What SQLite says of something that another program gives its own connections. */
+/** Matches SQLite's error for a collation, function or module that only another program defines. */
 export const sqliteLackPattern =
   /no such (collation|function|module|tokenizer)|unknown (function|tokenizer)|no query solution/;
 
@@ -12,7 +12,7 @@ export const sqlite: Dialect = {
   // SQLite counts a whole table from its pages, without reading a row.
   async estimateRows(query, table) {
     const count = (sql: string): Promise<{ count: unknown }[]> => query(`SELECT count(*) AS count FROM ${sql}`);
-    // It takes the smallest index, which may need a collation that is missing.
+    // SQLite counts with the smallest index, which may need a missing collation.
     const [row] = await count(sqlite.quote(table)).catch(() => count(`${sqlite.quote(table)} NOT INDEXED`));
     return Number(row?.count);
   },
@@ -20,7 +20,7 @@ export const sqlite: Dialect = {
   placeholder: () => "?",
   asText: (column) => `iif(typeof(${column}) = 'blob', '\\x' || hex(${column}), CAST(${column} AS TEXT))`,
   contains: (word) => ({ contains: word }),
-  // Only LIKE ignores case, and Prisma offers it only as these two.
+  // Only LIKE ignores case, and Prisma generates LIKE only for these filters.
   equals: (word) => ({ startsWith: word, endsWith: word }),
 
   // Prisma adds no ESCAPE clause to a LIKE, which also knows the case of ASCII letters only.
@@ -40,7 +40,7 @@ export const sqlite: Dialect = {
     const primary = extended & 0xff;
     if (primary === codes.busy || primary === codes.locked) return "contention";
     if (extended === codes.unique || extended === codes.primaryKey) return "unique";
-    // RESTRICT has the same code as a trigger's RAISE, so only the words tell them apart.
+    // RESTRICT has the same code as a trigger's RAISE, so only the message tells them apart.
     if (primary === codes.constraint) return message.includes("FOREIGN KEY constraint failed") ? "reference" : "rule";
     return sqliteLackPattern.test(message) || primary === codes.mismatch || primary === codes.readOnly
       ? "rule"

@@ -59,7 +59,7 @@ function literalFor(text: string, type: FieldType): string | undefined {
   }
 }
 
-/** Whether Prisma would write it as it is. */
+/** Whether Prisma would write this JSON unchanged. */
 function isPlainJson(text: string): boolean {
   try {
     return JSON.parse(text) !== null && !/\d{16}/.test(text);

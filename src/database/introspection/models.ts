@@ -22,7 +22,7 @@ const rowid: Column = {
 };
 
 /** Prisma puts a name between quotes, and does not escape a quote inside it. */
-export function whyUnspellable(name: string, provider: Provider): string | undefined {
+export function whyUnquotable(name: string, provider: Provider): string | undefined {
   const quote = provider === "postgresql" ? '"' : "`";
   if (name.includes(quote)) return `Prisma cannot write a name that holds ${quote}`;
   return name === "" ? "Prisma cannot use that name" : undefined;
@@ -33,7 +33,7 @@ export function whyColumnIsLeftOut(column: Column, provider: Provider): string |
   const lacksType = fieldTypes[provider](column) ? undefined : `Prisma has no type for ${column.sqlType}`;
   // Prisma keeps a row in a plain object, by the names of its columns.
   const isLost = column.name === "__proto__" ? "Prisma cannot read a column of that name" : undefined;
-  return column.unreadable ?? whyUnspellable(column.name, provider) ?? isLost ?? lacksType;
+  return column.unreadable ?? whyUnquotable(column.name, provider) ?? isLost ?? lacksType;
 }
 
 /** MySQL does not find a value of several bits by the bytes that Prisma sends for it. */

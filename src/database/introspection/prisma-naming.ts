@@ -27,7 +27,7 @@ class ExactNames implements NameScope {
     return free;
   }
 
-  /** A name that needs no change is served first, so that an awkward neighbour cannot take it. */
+  /** Names several things at once. Names that are already valid go first, so that a sanitized name cannot take one. */
   forAll(originals: readonly string[], wanted: readonly string[]): string[] {
     const take = (name: string): string | undefined =>
       name === "" || this.isReserved(name) || this.used.has(this.fold(name)) ? undefined : this.for(name);

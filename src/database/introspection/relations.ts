@@ -70,7 +70,7 @@ export function widenIntegers(relations: readonly RelationDraft[]): void {
   }
 }
 
-/** On SQLite only files and numeric keys keep a Prisma type. `column-types/stored-text.ts` says why. */
+/** Makes every SQLite field a String, except files and numeric keys. `column-types/stored-text.ts` says why. */
 export function carryAsText(models: readonly ModelDraft[], relations: readonly RelationDraft[]): void {
   const identifyingFields = new Set([...models.flatMap(({ id }) => id), ...relations.flatMap(pairsIn).flat()]);
   for (const field of models.flatMap(({ fields }) => fields)) {

@@ -10,7 +10,7 @@ import {
 } from "../catalog/catalog.js";
 import type { ModelDraft, NamedRelation, Naming, RelationDraft } from "./drafts.js";
 import { joinedByPrisma } from "./join-tables.js";
-import { draftModel, whyColumnIsLeftOut, whyUnspellable } from "./models.js";
+import { draftModel, whyColumnIsLeftOut, whyUnquotable } from "./models.js";
 import { printSchema } from "./print-schema.js";
 import { prismaNaming } from "./prisma-naming.js";
 import { carryAsText, draftRelation, widenIntegers } from "./relations.js";
@@ -19,7 +19,7 @@ import { sqliteNaming } from "./sqlite-naming.js";
 export interface WriteOptions {
   /** The PostgreSQL schemas to serve. Those that their foreign keys lead to come with them. */
   readonly namespaces: readonly string[];
-  /** Tables to leave out without a word, and names that no model may have. */
+  /** Regraft's own tables, which are left out silently, and the model names that they reserve. */
   readonly own: { readonly tables: readonly string[]; readonly models: readonly string[] };
 }
 
@@ -89,7 +89,7 @@ function whyTableIsLeftOut({ provider }: Catalog, table: Table): string | undefi
   const isBlank = table.columns.every((column) => whyColumnIsLeftOut(column, provider));
   return (
     table.unreadable ??
-    whyUnspellable(table.namespace + table.name, provider) ??
+    whyUnquotable(table.namespace + table.name, provider) ??
     (isBlank ? "it has no column that Prisma can read" : undefined)
   );
 }
@@ -106,7 +106,7 @@ function draftManyToMany(catalog: Catalog, through: Table, models: readonly Mode
   return fits ? { from, to, fields: [], references: [], through } : undefined;
 }
 
-/** Of foreign keys that say the same, the first counts. SQLite's have always been kept apart. */
+/** Drops duplicate foreign keys. On SQLite they are kept, because released relation names depend on them. */
 function distinctKeys(catalog: Catalog, table: Table): ForeignKey[] {
   const keys = foreignKeysFrom(catalog, table);
   const signatures = keys.map(({ columns, target, targetColumns }) => JSON.stringify([columns, target, targetColumns]));
@@ -122,7 +122,7 @@ function nameRelations(relations: readonly RelationDraft[], naming: Naming): Nam
   });
 }
 
-/** Nobody sees these names. */
+/** Gives each enum a generated name, since users never see it. */
 function nameEnums(models: readonly ModelDraft[], naming: Naming): Map<EnumType, string> {
   const types = new Set(models.flatMap(({ fields }) => fields.flatMap(({ type }) => type?.enum ?? [])));
   return new Map([...types].map((type, index) => [type, naming.scope.for(`Enum${index + 1}`)]));

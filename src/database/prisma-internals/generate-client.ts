@@ -15,15 +15,15 @@ declare const WebAssembly: { Module: new (bytes: Uint8Array) => object };
 
 const require = createRequire(import.meta.url);
 
-/** Describing a longer schema takes hundreds of megabytes, which only the end of a thread gives back. */
+/** A longer schema is described in a worker thread, because it takes hundreds of megabytes that only an exit frees. */
 const longestInThisThread = 10_000;
 
 /** The Prisma client for a schema, as `parseSource` gives it. What is slow to work out is kept in `cache`. */
-export async function clientClassFor(schemaText: string, cache: string): Promise<ClientClass> {
-  return getPrismaClient(await clientConfigFor(schemaText, cache)) as unknown as ClientClass;
+export async function generateClientClass(schemaText: string, cache: string): Promise<ClientClass> {
+  return getPrismaClient(await loadClientConfig(schemaText, cache)) as unknown as ClientClass;
 }
 
-export async function clientConfigFor(schemaText: string, cache: string): Promise<GetPrismaClientConfig> {
+export async function loadClientConfig(schemaText: string, cache: string): Promise<GetPrismaClientConfig> {
   const { version } = require("@prisma/client/package.json") as { version: string };
   const blocks = parseBlocks(schemaText);
   const setting = (kind: string, name: string): unknown =>

@@ -11,7 +11,7 @@ interface AdapterConfig {
   readonly port?: number;
 }
 
-/** What a client keeps of how it was made. Prisma offers no public way to ask. */
+/** The private properties of a Prisma client that Regraft reads. There is no public API for them. */
 interface ClientInternals {
   readonly _activeProvider?: string;
   readonly _clientVersion?: string;
@@ -37,7 +37,7 @@ interface HostConnection {
   readonly extended?: boolean;
 }
 
-/** The host application's own client, as it is. */
+/** Checks that the host application's client fits the schema, and describes its connection. */
 export function wrapHostClient(prisma: unknown, source: SchemaSource, origin: string): HostConnection {
   const client = prisma as (RootClient & ClientInternals) | undefined;
   if (typeof client?.$transaction !== "function") {
@@ -57,7 +57,7 @@ export function wrapHostClient(prisma: unknown, source: SchemaSource, origin: st
   if (provider && provider !== source.provider) {
     throw new SetupError(`${origin} is for ${source.provider}, but the Prisma client is for ${provider}.`);
   }
-  const [lacking] = lackingIn(client, source);
+  const [lacking] = listMissingFields(client, source);
   if (lacking) throw new SetupError(`${origin} has ${lacking}, but the Prisma client does not. Run "prisma generate".`);
   const namespace =
     source.provider === "postgresql" ? (client._engineConfig?.adapter?.options?.schema ?? "public") : undefined;
@@ -70,7 +70,7 @@ export function wrapHostClient(prisma: unknown, source: SchemaSource, origin: st
   };
 }
 
-function lackingIn(client: RootClient & ClientInternals, source: SchemaSource): string[] {
+function listMissingFields(client: RootClient & ClientInternals, source: SchemaSource): string[] {
   return source.datamodel.models.flatMap(({ name, fields }) => {
     try {
       delegateOf(client, name);

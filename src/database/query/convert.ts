@@ -14,11 +14,11 @@ export function buildSelect(fields: readonly Field[]): Row {
 export function valuesOfRow(fields: readonly Field[], given: Row): Record<string, Value> {
   const row = decodeRow(given);
   const values: Record<string, Value> = {};
-  for (const { name, type, storedText, spelling } of fields) {
+  for (const { name, type, storedText, dateFormat } of fields) {
     const value = row[name];
     if (storedText && typeof value === "string") values[name] = storedText.read(value);
     // Prisma reads a Unix time in seconds as milliseconds, which gives a date in the early 1970s.
-    else if (spelling?.inSeconds && value instanceof Date && Math.abs(value.getTime()) < 1e11) {
+    else if (dateFormat?.inSeconds && value instanceof Date && Math.abs(value.getTime()) < 1e11) {
       values[name] = new Date(value.getTime() * 1000);
     } else values[name] = value === null || value === undefined ? null : type.fromPrisma(value);
   }

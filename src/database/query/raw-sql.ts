@@ -49,8 +49,8 @@ export class RawSql {
 }
 
 /** Every form in which the database may store a value, with the column's own format first. */
-export function storedFormsOf({ type, storedText, spelling = storedText }: Field, value: Value): unknown[] {
+export function storedFormsOf({ type, storedText, dateFormat = storedText }: Field, value: Value): unknown[] {
   if (value === null) return [null];
-  if (spelling) return spelling.spellings?.(value) ?? [spelling.write(value)];
+  if (dateFormat) return dateFormat.listVariants?.(value) ?? [dateFormat.write(value)];
   return [type.toParameter(value)];
 }

@@ -45,7 +45,7 @@ function isListable({ type }: Field): boolean {
 }
 
 function listStoredForms(field: Field, value: Value): unknown[] {
-  return (value === null ? undefined : field.storedText?.spellings?.(value)) ?? [toPrisma(field, value)];
+  return (value === null ? undefined : field.storedText?.listVariants?.(value)) ?? [toPrisma(field, value)];
 }
 
 /**

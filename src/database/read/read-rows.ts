@@ -135,7 +135,7 @@ async function readAsText(
   }
 }
 
-function parseStoredText({ type, storedText, spelling = storedText }: Field, text: string | null): Value {
+function parseStoredText({ type, storedText, dateFormat = storedText }: Field, text: string | null): Value {
   if (text === null) return type.emptyValue;
-  return spelling ? spelling.read(text) : type.readDatabaseText(text);
+  return dateFormat ? dateFormat.read(text) : type.readDatabaseText(text);
 }

@@ -9,13 +9,13 @@ export type Lockable = Pick<AggregateNode, "model" | "children">;
 /**
  * Locks the rows of an aggregate, from the root down. A locked row cannot be changed or deleted, and its foreign keys
  * make any insert under it wait, so what is reloaded next stays true until the commit.
- * `distrust` is for a transaction that someone else began, which may be reading from an earlier snapshot.
+ * `mayBeStale` is for a transaction that someone else began, which may be reading from an earlier snapshot.
  */
 export async function lockAggregates(
   connection: Connection,
   root: Lockable,
   keys: readonly Values[],
-  distrust: boolean,
+  mayBeStale: boolean,
 ): Promise<void> {
   const { client, dialect } = connection;
   const { locking } = dialect;
@@ -24,7 +24,7 @@ export async function lockAggregates(
 
   const lock = async (node: Lockable, condition: string): Promise<void> => {
     const from = `FROM ${sql.table(node.model)} WHERE ${condition}`;
-    const checksum = distrust && locking.checksum?.(node.model.fields.map((field) => sql.columns([field])));
+    const checksum = mayBeStale && locking.checksum?.(node.model.fields.map((field) => sql.columns([field])));
     if (checksum) {
       const read = async (ending: string): Promise<string> =>
         JSON.stringify(

@@ -4,13 +4,13 @@ import { type Values, valueAt } from "../../column-types/value.js";
 import { type Reader, ascending } from "../read/reader.js";
 import { whereEqual } from "../query/where.js";
 
-/** Enough to find a gap in a small range, and few enough to give up quickly on a full one. */
-const mostTries = 30;
-const mostNeighbours = 2000;
+/** Enough attempts to find a gap in a small range, and few enough to give up quickly on a full one. */
+const maxAttempts = 30;
+const maxNeighbours = 2000;
 
 /**
- * Values that might take a row off its place in a unique constraint, the likeliest first. The database may have rules
- * that the schema does not tell of, so each is only a guess, and stays close to the values that are there already.
+ * Yields temporary values that may free a row's place in a unique constraint, likeliest first. The database may have
+ * rules that the schema lacks, so each is only a guess, and stays close to the existing values.
  */
 export async function* spareValues(
   reader: Reader,
@@ -19,7 +19,7 @@ export async function* spareValues(
   row: Values,
   preferred: readonly Field[],
 ): AsyncGenerator<Values> {
-  // What refers to a value follows it to a spare and back, but never comes back from NULL.
+  // Do not use NULL for a referenced field: foreign keys cascade to a spare value and back, but not back from NULL.
   const fields = [
     ...new Set([...preferred, ...unique.filter((field) => preferred.length === 0 || !isReferenced(model, field))]),
   ];
@@ -34,7 +34,7 @@ export async function* spareValues(
     const neighbours = await reader.values(model, varied, {
       where,
       orderBy: [{ [field.name]: "desc" }],
-      take: mostNeighbours,
+      take: maxNeighbours,
     });
     const taken = new Set(neighbours.map((neighbour) => keyOf(varied, neighbour)));
     let candidates: Values[];
@@ -42,7 +42,7 @@ export async function* spareValues(
       const { target, references } = reference;
       const others = await reader.values(target, references, {
         orderBy: ascending(target.key),
-        take: taken.size + mostTries,
+        take: taken.size + maxAttempts,
       });
       candidates = others
         .filter((other) => !hasNull(references, other))
@@ -53,6 +53,6 @@ export async function* spareValues(
         .guessSpareValues(values.filter((value) => value !== null))
         .map((value) => ({ [field.name]: value }));
     }
-    yield* candidates.filter((candidate) => !taken.has(keyOf(varied, candidate))).slice(0, mostTries);
+    yield* candidates.filter((candidate) => !taken.has(keyOf(varied, candidate))).slice(0, maxAttempts);
   }
 }

@@ -1,7 +1,7 @@
 import type { Connection } from "../query/connection.js";
 import { strictMode } from "../dialects/mysql.js";
 
-/** Makes a host's MySQL session strict for the length of `work`. Regraft's own sessions are made strict for good. */
+/** Makes a host's MySQL session strict for the length of `work`. Regraft's own sessions are always strict. */
 export async function inStrictMode<Result>(
   { client, isHostClient, session }: Connection,
   work: () => Promise<Result>,

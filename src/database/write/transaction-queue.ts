@@ -1,21 +1,21 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 
-interface Line {
+interface Queue {
   last: Promise<unknown>;
 }
 
-const outermost = new WeakMap<object, Line>();
-const inner = new AsyncLocalStorage<ReadonlyMap<object, Line>>();
+const outermost = new WeakMap<object, Queue>();
+const inner = new AsyncLocalStorage<ReadonlyMap<object, Queue>>();
 
 /**
- * Savepoints nest and cannot overlap, so those who share a transaction take turns. Work that is begun from inside a
- * turn, as by a hook, gets a line of its own, or it would wait for itself.
+ * Queues the work on one transaction, because savepoints can nest but not overlap. Work that is started from inside
+ * queued work, as by a hook, gets its own queue, or it would wait for itself.
  */
 export function runSerially<Result>(transaction: object, work: () => Promise<Result>): Promise<Result> {
   if (!outermost.has(transaction)) outermost.set(transaction, { last: Promise.resolve() });
-  const lines = inner.getStore();
-  const line = lines?.get(transaction) ?? outermost.get(transaction)!;
-  const turn = line.last.then(() => inner.run(new Map(lines).set(transaction, { last: Promise.resolve() }), work));
-  line.last = turn.catch(() => undefined);
-  return turn;
+  const queues = inner.getStore();
+  const queue = queues?.get(transaction) ?? outermost.get(transaction)!;
+  const result = queue.last.then(() => inner.run(new Map(queues).set(transaction, { last: Promise.resolve() }), work));
+  queue.last = result.catch(() => undefined);
+  return result;
 }

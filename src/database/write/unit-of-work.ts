@@ -17,7 +17,7 @@ import { type Lockable, lockAggregates } from "./lock.js";
 import { ConstraintError, DatabaseUnavailableError } from "./errors.js";
 import { whyTooLarge } from "./sendable.js";
 
-/** A save is tried again until either of these runs out. */
+/** A save is retried until either of these limits is reached. */
 const maxAttempts = 12;
 const retryTimeoutMs = 8000;
 
@@ -85,7 +85,7 @@ export class UnitOfWork {
     }
   }
 
-  /** Works under a savepoint in the caller's transaction. Committing, and trying again, are then the caller's to do. */
+  /** Runs `work` under a savepoint in the caller's transaction. The caller is responsible for committing and retrying. */
   static async join<Result>(
     connection: Connection,
     actor: Actor,
@@ -97,7 +97,7 @@ export class UnitOfWork {
       );
     } catch (error) {
       if (error instanceof Rollback) return error.result as Result;
-      // After a savepoint that is lost, the caller must not go on as if only this save had failed.
+      // Pass other errors on unchanged, because the caller's whole transaction may have ended.
       const failure = classifyError(error, connection.dialect);
       const isRefused = failure?.kind === "unique" || failure?.kind === "reference" || failure?.kind === "rule";
       throw isRefused ? new ConstraintError(failure.kind, undefined, failure.message) : error;
@@ -133,14 +133,14 @@ export class UnitOfWork {
     }
   }
 
-  /** For what is written in this transaction beside the rows, such as their history. */
+  /** Throws if something that is written along with the rows, such as their history, is too large for one statement. */
   refuseOversized(bytes: () => number): void {
     const maxBytes = this.connection.session?.maxStatementBytes;
     const problem = maxBytes === undefined ? undefined : whyTooLarge(maxBytes, bytes());
     if (problem) throw new ConstraintError("rule", undefined, `${problem.code} in the history`, problem);
   }
 
-  /** Keeps everyone else off these aggregates until the commit. Call it before reloading. */
+  /** Locks these aggregates until the commit. Call it before reloading them. */
   readonly lock = async (node: Lockable, keys: readonly Values[]): Promise<void> => {
     for (const some of chunks(keys, rowsPerQuery(node.model.key))) {
       await lockAggregates(this.connection, node, some, this.joined);
@@ -153,7 +153,7 @@ export class UnitOfWork {
     this.changes.push(changes);
   }
 
-  /** Plans and writes all that was added. The result gives each row's values as they now are, generated keys included. */
+  /** Plans and writes the added changes. Returns a lookup of each row's new values, generated keys included. */
   async flush(progress?: Progress): Promise<(change: RowChange) => Values> {
     const live = await applyChanges(
       this.connection,

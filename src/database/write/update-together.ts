@@ -10,7 +10,7 @@ export interface Update {
   readonly values: Values;
 }
 
-/** Only for what a parameter carries just as Prisma would write it. A version is checked row by row. */
+/** Whether rows can be updated in a batch. Not if raw SQL would store a value differently, or a version must be checked. */
 export function canUpdateTogether(model: Model, values: Values): boolean {
   const isLinking = (field: Field): boolean => model.relations.some(({ fields }) => fields.includes(field));
   const written = model.fields.filter(({ name }) => Object.hasOwn(values, name));
@@ -19,12 +19,12 @@ export function canUpdateTogether(model: Model, values: Values): boolean {
     model.key.every(({ type }) => type.isInteger || type.isText) &&
     written.length > 0 &&
     written.every(
-      (field) => field.type.isPlainParameter && !model.key.includes(field) && !(field.spelling && isLinking(field)),
+      (field) => field.type.isPlainParameter && !model.key.includes(field) && !(field.dateFormat && isLinking(field)),
     )
   );
 }
 
-/** Gives each row its own values of the same fields, which Prisma has no statement for. False if a row was not found. */
+/** Updates rows with different values in one raw statement, which Prisma cannot do. False if a row was not found. */
 export async function updateTogether(
   connection: Connection,
   model: Model,
@@ -32,10 +32,10 @@ export async function updateTogether(
 ): Promise<boolean> {
   const { client, dialect } = connection;
   const fields = model.fields.filter(({ name }) => Object.hasOwn(updates[0]?.values ?? {}, name));
-  const parameterOf = (field: Field, value: Value = null): unknown => {
+  const toParameter = (field: Field, value: Value = null): unknown => {
     const [form] = storedFormsOf(field, value);
     if (typeof form !== "string" || field.storedText) return form;
-    if (field.spelling) return /^-?\d+$/.test(form) ? BigInt(form) : form;
+    if (field.dateFormat) return /^-?\d+$/.test(form) ? BigInt(form) : form;
     return field.type.isDecimal && dialect.provider === "sqlite" ? Number(form) : form;
   };
   // A CASE is searched from its start for each row, so it is kept short.
@@ -46,12 +46,12 @@ export async function updateTogether(
       const column = sql.columns([field]);
       const values = chunk.map((each) => each.values[field.name]);
       if (values.every((value) => value === values[0])) {
-        return `${column} = ${sql.param(parameterOf(field, values[0]))}`;
+        return `${column} = ${sql.param(toParameter(field, values[0]))}`;
       }
       const cases = chunk.map(
-        ({ row }, index) => `WHEN ${sql.keyIn(model, [row])} THEN ${sql.param(parameterOf(field, values[index]))}`,
+        ({ row }, index) => `WHEN ${sql.keyIn(model, [row])} THEN ${sql.param(toParameter(field, values[index]))}`,
       );
-      // It is never reached, and tells PostgreSQL the type of the parameters.
+      // The ELSE branch is never reached, but lets PostgreSQL infer the type of the parameters.
       const otherwise = dialect.provider === "postgresql" ? ` ELSE ${column}` : "";
       return `${column} = CASE ${cases.join(" ")}${otherwise} END`;
     });

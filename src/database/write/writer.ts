@@ -19,10 +19,10 @@ import { whyUnsendable } from "./sendable.js";
 import { canUpdateTogether, updateTogether } from "./update-together.js";
 import { writeExactly } from "./write-exactly.js";
 
-/** Below this, the savepoint around a batch costs more than the batch saves. */
-const fewestTogether = 4;
+/** For fewer rows, the savepoint around a batch costs more than the batch saves. */
+const minBatchRows = 4;
 
-/** The statements that change the user's tables. Only the unit of work makes one. */
+/** Runs the statements that change the user's tables. Only the unit of work creates a Writer. */
 export class Writer {
   constructor(
     private readonly connection: Connection,
@@ -49,9 +49,9 @@ export class Writer {
   async together(kind: "insert" | "update", rows: readonly (readonly [RowChange, Values])[]): Promise<boolean> {
     const { connection, reader, live } = this;
     const [[first, sample] = []] = rows;
-    if (!first || !sample || connection.extended || rows.length < fewestTogether) return false;
+    if (!first || !sample || connection.extended || rows.length < minBatchRows) return false;
     const { model } = first.node;
-    const implied = kind === "insert" ? ownDefaults(model) : scopeDefaultsFor(model);
+    const implied = kind === "insert" ? ownDefaults(model) : updatedAtValues(model);
     const all = rows.map(([, given]) => ({ ...implied, ...given }));
     if (await whyUnsendable(connection, model, all)) return false;
     if (kind === "update") {
@@ -78,7 +78,7 @@ export class Writer {
   /** False when the row could not be found by its own key. */
   async update(row: RowChange, given: Values): Promise<boolean> {
     const { model } = row.node;
-    const values = { ...scopeDefaultsFor(model), ...given };
+    const values = { ...updatedAtValues(model), ...given };
     await this.refuseUnsendable(row, values);
     const [live, table, data] = [this.live.of(row), this.table(model), buildData(model.fields, values)];
     const version = whereEqual(model.version ? [model.version] : [], live);
@@ -92,7 +92,7 @@ export class Writer {
     return true;
   }
 
-  /** The number of rows that went. */
+  /** Deletes the rows, and returns how many were deleted. */
   delete(model: Model, rows: readonly RowChange[]): Promise<number> {
     return deleteRows(
       this.connection,
@@ -106,7 +106,7 @@ export class Writer {
     const { relation, far } = link;
     if (isImplicit(link)) return this.changeImplicit(row, link, "connect", keys);
     const near = rename(relation.back.references, relation.back.fields, this.live.of(row));
-    if (!far) return this.repoint(link, keys, near);
+    if (!far) return this.updateForeignKeys(link, keys, near);
     const joins = targetsOf(link, keys).map((target) => ({ ...near, ...rename(far.references, far.fields, target) }));
     await this.table(far.model).createMany({ data: joins.map((join) => buildData(far.model.fields, join)) });
   }
@@ -118,7 +118,7 @@ export class Writer {
       relation.back.fields,
       rename(relation.back.references, relation.back.fields, this.live.of(row)),
     );
-    if (!far) return this.repoint(link, keys, clearedValues(relation.back.fields), near);
+    if (!far) return this.updateForeignKeys(link, keys, clearedValues(relation.back.fields), near);
     for (const where of whereAnyOf(
       far.fields,
       targetsOf(link, keys).map((target) => rename(far.references, far.fields, target)),
@@ -127,7 +127,7 @@ export class Writer {
     }
   }
 
-  /** Empties the join tables of rows that are about to go. Implicit ones cascade, if the database has foreign keys. */
+  /** Deletes the join rows of rows that are about to be deleted. Implicit ones cascade if there are foreign keys. */
   async unlinkAll(model: Model, rows: readonly RowChange[]): Promise<void> {
     const implicit = model.emulated ? model.links.filter(isImplicit) : [];
     const data = Object.fromEntries(implicit.map(({ name }) => [name, { set: [] }]));
@@ -167,17 +167,23 @@ export class Writer {
   }
 
   /** Writes the foreign key of the rows of a one-to-many link. */
-  private async repoint({ target }: Link, keys: readonly string[], values: Values, only: Where = {}): Promise<void> {
-    const raised = target.version && !target.version.storedText && { [target.version.name]: { increment: 1 } };
+  private async updateForeignKeys(
+    { target }: Link,
+    keys: readonly string[],
+    values: Values,
+    only: Where = {},
+  ): Promise<void> {
+    const versionIncrement = target.version &&
+      !target.version.storedText && { [target.version.name]: { increment: 1 } };
     for (const where of whereAnyOf(target.key, valuesOfKeys(target.key, keys))) {
       await this.table(target).updateMany({
         where: { AND: [where, only] },
-        data: { ...buildData(target.fields, { ...scopeDefaultsFor(target), ...values }), ...raised },
+        data: { ...buildData(target.fields, { ...updatedAtValues(target), ...values }), ...versionIncrement },
       });
     }
   }
 
-  /** MySQL cannot return the key that an expression gave a new row, so the expression is worked out beforehand. */
+  /** Evaluates a key's default before the insert, because MySQL cannot return the key that an expression gave a row. */
   private async keyDefaults({ key }: Model, given: Values): Promise<Values> {
     const { client, dialect } = this.connection;
     const values: Record<string, Value> = {};
@@ -191,11 +197,11 @@ export class Writer {
     return values;
   }
 
-  /** A default that Prisma may be unable to read, such as MySQL's zero date, must not fail the insert that made it. */
+  /** Whether an insert may return the field. A default that Prisma cannot read, such as a zero date, would fail it. */
   private readsBack({ type, default: fallback }: Field): boolean {
-    const odd =
+    const mayBeUnreadable =
       fallback?.kind === "computed" && fallback.by === "database" && this.connection.dialect.provider === "mysql";
-    return !odd && type.isReturnable;
+    return !mayBeUnreadable && type.isReturnable;
   }
 
   private async changeImplicit(
@@ -239,7 +245,7 @@ function ownDefaults({ fields }: Model): Values {
   return values;
 }
 
-/** Stamped here and not by Prisma, so that hooks and the change set know the time. */
-function scopeDefaultsFor({ fields }: Model): Values {
+/** The values of the `@updatedAt` fields. Regraft sets them instead of Prisma, so that hooks and history get the time. */
+function updatedAtValues({ fields }: Model): Values {
   return Object.fromEntries(fields.filter((field) => field.isUpdatedAt).map(({ name }) => [name, new Date()]));
 }

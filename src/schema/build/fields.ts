@@ -58,7 +58,7 @@ export function buildField(
     // A column that holds only dates is not shifted into a time zone, whatever type it is declared as.
     timeZone: sample !== undefined && /^\d{4}-\d\d-\d\d$/.test(sample) ? "UTC" : undefined,
     storedText,
-    spelling: hasOtherDateFormat ? type.inferStoredText(sample) : undefined,
+    dateFormat: hasOtherDateFormat ? type.inferStoredText(sample) : undefined,
     optional: !field.isRequired,
     default: readDefault(field, codec, storedText),
     isUpdatedAt: field.isUpdatedAt ?? false,

@@ -39,8 +39,9 @@ export async function compareAll(
     const keys = rows.map((row) => matches.get(row)).filter((key) => key !== undefined);
     const loaded = (await repository.loadAll(actor, node, keys)).filter((entity) => entity !== undefined);
     const entities = new Map<string, Entity>(loaded.map((entity) => [entity.key, entity]));
-    for (const { slot, resolver } of top.values) {
-      if (resolver && !resolver.keyed) await resolver.learnNames(loaded.map(({ values }) => textAt(slot, values)));
+    for (const { destination, resolver } of top.values) {
+      if (resolver && !resolver.keyed)
+        await resolver.learnNames(loaded.map(({ values }) => textAt(destination, values)));
     }
     for (const row of rows) {
       const values = matches.get(row) ?? (byKey && listCandidates(byKey, row).at(-1));
@@ -79,7 +80,7 @@ function registerNewRecords(top: Level, matches: ReadonlyMap<FileRow, Values>): 
     );
     for (const row of top.rows.filter((each) => !matches.has(each))) {
       const name = fullTitleOf(model, (field) => {
-        const column = top.values.find(({ slot }) => slot.fields[0] === field);
+        const column = top.values.find(({ destination }) => destination.fields[0] === field);
         return column?.reader.tidyText(row.cells[column.index] ?? "") ?? "";
       });
       resolver.addNew(row, identity && listCandidates(identity, row).at(-1), name);

@@ -18,26 +18,26 @@ export type CellComparison =
  * Compares a cell with the current value, and returns the new value as form text. `current` is undefined in a new row.
  */
 export function compareCell(
-  { slot, reader, resolver }: ValueColumn,
+  { destination, reader, resolver }: ValueColumn,
   cell: Cell,
   current: string | undefined,
 ): CellComparison {
   const {
     input,
     fields: [field],
-  } = slot;
+  } = destination;
   const kind = typeof cell === "object" ? cell.kind : "text";
   const text = reader.exactText(cell);
   const blank = isBlank(cell) && !(kind === "string" && field.type.notation === "json");
   // Exports omit secrets, and tabular exports omit files, so an empty cell for either means "unchanged".
-  if (blank && (field.secret || (holdsFile(slot) && kind !== "null"))) return undefined;
+  if (blank && (field.secret || (holdsFile(destination) && kind !== "null"))) return undefined;
   if (resolver && kind !== "error") {
     if (kind === "list" || kind === "object") return { problem: { code: "notAValue" } };
     if (current && resolver.standsFor(text, current)) return undefined;
     const found = blank ? { target: "" } : resolver.find(text);
     return "target" in found && found.target === (current ?? "") ? undefined : found;
   }
-  if (current !== undefined && !field.secret && isAsExported(slot, text, kind, current)) return undefined;
+  if (current !== undefined && !field.secret && isAsExported(destination, text, kind, current)) return undefined;
   const result = reader.read(cell);
   if (result?.kind !== "value") return { problem: result?.problem };
   const { value } = result;
@@ -48,7 +48,7 @@ export function compareCell(
   if (isBare && current && /^0+\d+$/.test(current) && current.replace(/^0+(?=\d)/, "") === target) {
     return { problem: { code: "lostZeros", params: { current } } };
   }
-  return { target: holdsFile(slot) && value instanceof Uint8Array ? uploadText(Buffer.from(value)) : target };
+  return { target: holdsFile(destination) && value instanceof Uint8Array ? uploadText(Buffer.from(value)) : target };
 }
 
 /**
@@ -56,7 +56,7 @@ export function compareCell(
  * invalid or ambiguous as input.
  */
 function isAsExported(
-  { fields: [{ type }] }: ValueColumn["slot"],
+  { fields: [{ type }] }: ValueColumn["destination"],
   text: string,
   kind: string,
   current: string,

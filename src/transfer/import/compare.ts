@@ -31,7 +31,8 @@ export class Comparison {
   ) {
     this.identities = new Map(listLevels(top).map((level) => [level, identitiesIn(level)]));
     for (const { node, mapping } of listLevels(top)) {
-      for (const { slot, heading } of mapping) if (slot) this.plan.headings.set(`${node.path}/${slot.name}`, heading);
+      for (const { destination, heading } of mapping)
+        if (destination) this.plan.headings.set(`${node.path}/${destination.name}`, heading);
     }
   }
 
@@ -80,15 +81,15 @@ export class Comparison {
   }
 
   private applyValue({ node }: Level, column: ValueColumn, row: FileRow, draft: Draft): boolean {
-    const { slot, reader, index, heading } = column;
-    const [cell, [field]] = [row.cells[index], slot.fields];
+    const { destination, reader, index, heading } = column;
+    const [cell, [field]] = [row.cells[index], destination.fields];
     if (cell === undefined) return false;
-    const inKey = slot.fields.some((each) => node.model.key.includes(each));
-    const bringsKey = inKey && !slot.input && !draft.base && !isBlank(cell);
-    if ((!slot.writable && !bringsKey) || (inKey && isBlank(cell))) return false;
+    const inKey = destination.fields.some((each) => node.model.key.includes(each));
+    const bringsKey = inKey && !destination.input && !draft.base && !isBlank(cell);
+    if ((!destination.writable && !bringsKey) || (inKey && isBlank(cell))) return false;
     const fail = (problem?: ValueError): false => {
       if (problem) this.report(row, problem, heading, field.secret ? mask : textIn(cell));
-      this.unread.set(draft, (this.unread.get(draft) ?? new Set<string>()).add(slot.name));
+      this.unread.set(draft, (this.unread.get(draft) ?? new Set<string>()).add(destination.name));
       return false;
     };
     if (bringsKey) {
@@ -98,23 +99,28 @@ export class Comparison {
       draft.ownKey = { ...draft.ownKey, [field.name]: result.value };
       return true;
     }
-    const comparison = compareCell(column, cell, draft.base && (draft.base.texts.get(slot.name) ?? ""));
+    const comparison = compareCell(column, cell, draft.base && (draft.base.texts.get(destination.name) ?? ""));
     if (!comparison) return false;
     if (!("target" in comparison)) return fail(comparison.problem);
     const { target } = comparison;
-    if (typeof target === "string") draft.texts.set(slot.name, target);
-    else if (target !== row) this.pendingJoins.push({ from: draft, input: slot.name, to: target });
+    if (typeof target === "string") draft.texts.set(destination.name, target);
+    else if (target !== row) this.pendingJoins.push({ from: draft, input: destination.name, to: target });
     else {
       // A row can refer to itself only by a key that is known before it is written.
-      const own = draft.ownKey?.[slot.picker?.by[0]?.name ?? ""] ?? draft.texts.get(slot.picker?.by[0]?.name ?? "");
-      if (own === undefined || slot.fields.length > 1) return fail({ code: "namesItself" });
-      draft.texts.set(slot.name, field.codec.show(own));
+      const own =
+        draft.ownKey?.[destination.picker?.by[0]?.name ?? ""] ?? draft.texts.get(destination.picker?.by[0]?.name ?? "");
+      if (own === undefined || destination.fields.length > 1) return fail({ code: "namesItself" });
+      draft.texts.set(destination.name, field.codec.show(own));
     }
     return true;
   }
 
   /** Replaces the row's links with those that the cell lists. */
-  private applyLinks({ slot, index, heading, resolver, namesIn }: LinkColumn, row: FileRow, draft: Draft): boolean {
+  private applyLinks(
+    { destination, index, heading, resolver, namesIn }: LinkColumn,
+    row: FileRow,
+    draft: Draft,
+  ): boolean {
     const cell = row.cells[index];
     if (cell === undefined) return false;
     const names = typeof cell === "object" && cell.kind === "error" ? undefined : namesIn(cell);
@@ -122,7 +128,7 @@ export class Comparison {
       this.report(row, { code: "notAValue" }, heading, textIn(cell));
       return false;
     }
-    const current = new Map(draft.links.get(slot.name)?.map((key) => [plainKey(key), key]));
+    const current = new Map(draft.links.get(destination.name)?.map((key) => [plainKey(key), key]));
     const keys = new Set<string>();
     for (const name of names) {
       const found = resolver.keyed && current.has(name) ? { target: current.get(name) } : resolver.find(name);
@@ -130,26 +136,26 @@ export class Comparison {
       else if (typeof found.target === "string") keys.add(found.target);
     }
     if (keys.size === current.size && [...current.values()].every((key) => keys.has(key))) return false;
-    if (isOneToMany(slot.link) && !may(this.actor, "update", slot.link.target)) {
-      this.report(row, { code: "mayNotUpdate", params: { models: slot.link.target.pluralLabel } }, heading);
+    if (isOneToMany(destination.link) && !may(this.actor, "update", destination.link.target)) {
+      this.report(row, { code: "mayNotUpdate", params: { models: destination.link.target.pluralLabel } }, heading);
     }
-    draft.links.set(slot.name, [...keys]);
+    draft.links.set(destination.name, [...keys]);
     return true;
   }
 
   /** Applies the owned rows that the cell lists. Stored rows that it does not list are kept. */
   private applyChildren(
-    { slot, index, heading, level, owned }: RowsColumn,
+    { destination, index, heading, level, owned }: RowsColumn,
     parent: FileRow,
     draft: Draft,
     entity: Entity | undefined,
   ): boolean {
-    const { child } = slot;
+    const { child } = destination;
     const cell = parent.cells[index] ?? "";
-    if (!objectsIn(slot, cell)) {
+    if (!objectsIn(destination, cell)) {
       this.report(parent, { code: child.relation.isList ? "notAList" : "notARecord" }, heading, textIn(cell));
     }
-    const [stored, drafts] = [entity?.children.get(slot.name) ?? [], rowsOf(draft, child)];
+    const [stored, drafts] = [entity?.children.get(destination.name) ?? [], rowsOf(draft, child)];
     const before = [...drafts];
     const all = this.identities.get(level)!;
     const indexes = new Map(
@@ -176,7 +182,7 @@ export class Comparison {
     if (!may(this.actor, "update", child.model) && before.length > 0) {
       this.report(parent, { code: "mayNotUpdate", params: { models: child.model.pluralLabel } }, heading);
     }
-    draft.children.set(slot.name, order);
+    draft.children.set(destination.name, order);
     return true;
   }
 }
@@ -187,12 +193,12 @@ function reorderDrafts(
   listed: ReadonlyMap<Draft, FileRow>,
   drafts: readonly Draft[],
 ): Draft[] {
-  const column = values.find(({ slot }) => slot.fields[0] === node.position);
+  const column = values.find(({ destination }) => destination.fields[0] === node.position);
   const numberOf = (draft: Draft): string => textIn(listed.get(draft)?.cells[column?.index ?? -1]).trim();
   const order = [...listed.keys()];
   if (
     column &&
-    order.some((draft) => numberOf(draft) !== "" && numberOf(draft) !== draft.base?.texts.get(column.slot.name))
+    order.some((draft) => numberOf(draft) !== "" && numberOf(draft) !== draft.base?.texts.get(column.destination.name))
   ) {
     order.sort((a, b) => Number(numberOf(a) || Number.MAX_VALUE) - Number(numberOf(b) || Number.MAX_VALUE));
   }

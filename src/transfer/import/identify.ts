@@ -17,8 +17,8 @@ export interface Identity {
 /** The identities whose columns are all in the file, the primary key first. */
 export function identitiesIn({ node, values }: Level): Identity[] {
   return identitiesOf(node).flatMap((fields) => {
-    const columns = values.filter(({ slot }) => slot.fields.some((field) => fields.includes(field)));
-    return fields.every((field) => columns.some(({ slot }) => slot.fields.includes(field)))
+    const columns = values.filter(({ destination }) => destination.fields.some((field) => fields.includes(field)));
+    return fields.every((field) => columns.some(({ destination }) => destination.fields.includes(field)))
       ? [{ fields, columns }]
       : [];
   });
@@ -36,13 +36,13 @@ export function identitiesFor(level: Level, all: readonly Identity[], { cells }:
 /** The values to look a row up by: first exactly as the file has them, then trimmed and normalized. */
 export function listCandidates({ fields, columns }: Identity, { cells }: FileRow): Values[] {
   const [exact, tidy]: [Values, Values] = [{}, {}];
-  for (const { index, slot, reader, resolver } of columns) {
-    const [cell = "", [field]] = [cells[index], slot.fields];
-    if (resolver && slot.input) {
+  for (const { index, destination, reader, resolver } of columns) {
+    const [cell = "", [field]] = [cells[index], destination.fields];
+    if (resolver && destination.input) {
       const found = resolver.find(reader.exactText(cell));
       const result =
         "target" in found && typeof found.target === "string"
-          ? parseInput(slot.input, found.target, found.target)
+          ? parseInput(destination.input, found.target, found.target)
           : undefined;
       if (result?.kind !== "values") return [];
       for (const values of [exact, tidy]) Object.assign(values, result.values);

@@ -18,7 +18,7 @@ interface Located {
 }
 
 export interface ValueColumn extends Located {
-  readonly slot: ValueTarget;
+  readonly destination: ValueTarget;
   /** Identifies the column, and stays the same each time the file is read. */
   readonly id: string;
   readonly reader: FieldReader;
@@ -26,13 +26,13 @@ export interface ValueColumn extends Located {
 }
 
 export interface LinkColumn extends Located {
-  readonly slot: LinkTarget;
+  readonly destination: LinkTarget;
   readonly resolver: ReferenceResolver;
   readonly namesIn: (cell: Cell) => string[] | undefined;
 }
 
 export interface RowsColumn extends Located {
-  readonly slot: RowsTarget;
+  readonly destination: RowsTarget;
   readonly level: Level;
   /** The owned rows, grouped by their parent row. */
   readonly owned: ReadonlyMap<FileRow, readonly FileRow[]>;
@@ -62,8 +62,8 @@ export function buildLevel(context: LevelContext, node: AggregateNode, { heading
   const { choices, isCsv, locale } = context;
   const mapping = mapColumns(headings, listColumnTargets(node), node.parent ? undefined : choices.columns);
   const [values, links, children]: [ValueColumn[], LinkColumn[], RowsColumn[]] = [[], [], []];
-  for (const [index, { heading, slot }] of mapping.entries()) {
-    if (slot?.kind === "value") {
+  for (const [index, { heading, destination }] of mapping.entries()) {
+    if (destination?.kind === "value") {
       const id = node.parent ? `${node.path}.${heading}` : heading;
       const own = [...(choices.conventions ?? [])].filter(
         ([key]) =>
@@ -71,33 +71,34 @@ export function buildLevel(context: LevelContext, node: AggregateNode, { heading
           (key === id || (normalizeHeading(key) !== "" && normalizeHeading(key) === normalizeHeading(id))),
       );
       const chosen = [...own.flatMap(([, each]) => each), ...(choices.conventions?.get("") ?? [])];
-      const reader = new FieldReader(slot.fields[0], () => rows.map(({ cells }) => cells[index]), {
+      const reader = new FieldReader(destination.fields[0], () => rows.map(({ cells }) => cells[index]), {
         isCsv,
         locale,
         chosen,
         all: () => values.map((each) => each.reader),
       });
       const keyed =
-        heading === slot.name || (heading !== slot.label && normalizeHeading(heading) === normalizeHeading(slot.name));
+        heading === destination.name ||
+        (heading !== destination.label && normalizeHeading(heading) === normalizeHeading(destination.name));
       values.push({
         index,
         heading,
-        slot,
+        destination,
         id,
         reader,
-        resolver: slot.picker && new ReferenceResolver(context, slot.picker, keyed),
+        resolver: destination.picker && new ReferenceResolver(context, destination.picker, keyed),
       });
-    } else if (slot?.kind === "links" && slot.writable) {
+    } else if (destination?.kind === "links" && destination.writable) {
       const keyed = rows.some(({ cells }) => itemsOf(cells[index]));
       links.push({
         index,
         heading,
-        slot,
-        resolver: new ReferenceResolver(context, slot.picker, keyed),
+        destination,
+        resolver: new ReferenceResolver(context, destination.picker, keyed),
         namesIn: (cell) => namesIn(cell, isCsv),
       });
-    } else if (slot?.kind === "rows" && slot.writable) {
-      children.push({ index, heading, slot, ...buildChildLevel(context, slot, rows, index, heading) });
+    } else if (destination?.kind === "rows" && destination.writable) {
+      children.push({ index, heading, destination, ...buildChildLevel(context, destination, rows, index, heading) });
     }
   }
   const level = { node, rows, mapping, values, links, children };
@@ -117,14 +118,14 @@ export function objectsIn({ child }: RowsTarget, cell: Cell): readonly JsonObjec
 
 function buildChildLevel(
   context: LevelContext,
-  slot: RowsTarget,
+  destination: RowsTarget,
   parents: readonly FileRow[],
   index: number,
   heading: string,
 ): Pick<RowsColumn, "level" | "owned"> {
   const found = parents.flatMap((parent) =>
-    (objectsIn(slot, parent.cells[index] ?? "") ?? []).map((object, at) => {
-      const step = slot.child.relation.isList ? `${heading}[${at + 1}]` : heading;
+    (objectsIn(destination, parent.cells[index] ?? "") ?? []).map((object, at) => {
+      const step = destination.child.relation.isList ? `${heading}[${at + 1}]` : heading;
       const position: FilePosition = { row: parent.row, path: parent.path ? `${parent.path}.${step}` : step };
       return { parent, place: position, object };
     }),
@@ -132,7 +133,7 @@ function buildChildLevel(
   const table = tableOfObjects(found.map(({ place: position, object }) => [position, object]));
   const owned = new Map<FileRow, FileRow[]>();
   for (const [at, row] of table.rows.entries()) addTo(owned, found[at]!.parent, row);
-  return { level: buildLevel(context, slot.child, table), owned };
+  return { level: buildLevel(context, destination.child, table), owned };
 }
 
 /** Splits a cell into link names: at line breaks and semicolons, or at commas if it has neither. */

@@ -8,7 +8,7 @@ import type { ImportSettings } from "./settings.js";
 export interface ColumnMapping {
   /** The column's heading, or its letter if it has none. */
   readonly heading: string;
-  readonly slot?: ColumnTarget;
+  readonly destination?: ColumnTarget;
   /** The heading of an earlier column that matches the same target equally well. */
   readonly doubles?: string;
 }
@@ -29,19 +29,21 @@ export function mapColumns(
     if (names[index] === undefined) {
       throw new FileError("noSuchColumn", { column: String(column), columns: names.join(", ") });
     }
-    const slot = targets.find((each) => each.name === name) ?? match(name)?.slot;
-    if (!slot && name !== "") {
+    const destination = targets.find((each) => each.name === name) ?? match(name)?.destination;
+    if (!destination && name !== "") {
       throw new FileError("noSuchField", { name, names: targets.map((each) => each.name).join(", ") });
     }
-    matches[index] = slot && { slot, rank: -1 };
+    matches[index] = destination && { destination, rank: -1 };
   }
   const columnsByTarget = new Map<ColumnTarget, number[]>();
-  for (const [index, each] of matches.entries()) if (each) addTo(columnsByTarget, each.slot, index);
+  for (const [index, each] of matches.entries()) if (each) addTo(columnsByTarget, each.destination, index);
   return names.map((heading, index) => {
     const own = matches[index];
     if (!own) return { heading };
-    const [best = index] = columnsByTarget.get(own.slot)!.toSorted((a, b) => matches[a]!.rank - matches[b]!.rank);
-    if (best === index) return { heading, slot: own.slot };
+    const [best = index] = columnsByTarget
+      .get(own.destination)!
+      .toSorted((a, b) => matches[a]!.rank - matches[b]!.rank);
+    if (best === index) return { heading, destination: own.destination };
     return matches[best]!.rank === own.rank ? { heading, doubles: names[best] } : { heading };
   });
 }

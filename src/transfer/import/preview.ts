@@ -30,10 +30,10 @@ export interface ImportContext extends ReadContext {
 /** All that is known of an import before it is confirmed, as plain data. */
 export interface ImportPreview {
   readonly facts: FileFacts;
-  /** `slot` is the name of the column's target, and is absent for a column that is not imported. */
-  readonly columns: readonly { readonly heading: string; readonly sample: string; readonly slot?: string }[];
+  /** `destination` is the name of the column's target, and is absent for a column that is not imported. */
+  readonly columns: readonly { readonly heading: string; readonly sample: string; readonly destination?: string }[];
   /** The targets that a column can be mapped to. */
-  readonly slots: readonly Pick<ColumnTarget, "name" | "label" | "writable">[];
+  readonly destinations: readonly Pick<ColumnTarget, "name" | "label" | "writable">[];
   /** The members of owned rows that are not imported. */
   readonly unknownMembers: readonly string[];
   /** The headings of each set of columns by which rows are matched to records. */
@@ -66,7 +66,7 @@ export async function buildPreview(
   const top = buildLevel({ ...context, choices: settings, isCsv: facts.format === "csv" }, node, table);
   const levels = listLevels(top);
   const comparison = new Comparison(top, actor, digest);
-  const unmatched = top.rows.length > 0 && !top.mapping.some(({ slot }) => slot);
+  const unmatched = top.rows.length > 0 && !top.mapping.some(({ destination }) => destination);
   const errors: ImportError[] = [
     ...(unmatched ? [{ problem: { code: "noMatchingColumn" } } as const] : []),
     ...levels.flatMap(({ mapping }) =>
@@ -90,20 +90,22 @@ export async function buildPreview(
   const values = levels.flatMap((level) => level.values);
   return {
     facts,
-    columns: top.mapping.map(({ heading, slot }, index) => {
+    columns: top.mapping.map(({ heading, destination }, index) => {
       const sample = textIn(top.rows.slice(0, 200).find(({ cells }) => !isBlank(cells[index]))?.cells[index]);
       return {
         heading,
-        slot: slot?.name,
-        sample: slot?.kind === "value" && slot.fields[0].secret ? "" : sample.trim().slice(0, 60),
+        destination: destination?.name,
+        sample: destination?.kind === "value" && destination.fields[0].secret ? "" : sample.trim().slice(0, 60),
       };
     }),
-    slots: listColumnTargets(node)
+    destinations: listColumnTargets(node)
       .filter(({ kind }) => kind !== "rows" || facts.format === "json")
       .map(({ name, label, writable }) => ({ name, label, writable })),
     unknownMembers: levels
       .slice(1)
-      .flatMap((level) => level.mapping.flatMap(({ heading, slot }) => (slot ? [] : `${level.node.path}.${heading}`))),
+      .flatMap((level) =>
+        level.mapping.flatMap(({ heading, destination }) => (destination ? [] : `${level.node.path}.${heading}`)),
+      ),
     matchedBy: identitiesIn(top).map(({ columns }) => columns.map(({ heading }) => heading)),
     questions: values.flatMap(({ id, reader: { question, chosen } }) =>
       question ? [{ ...question, id, chosen }] : [],

@@ -164,13 +164,13 @@ async function buildPreview(
   command: Bulk,
 ): Promise<BulkState["preview"]> {
   const { site, actor, context, schema } = ctx;
-  const { changes, reach } = await site.saver.preview(command, actor);
+  const { changes, impact } = await site.saver.preview(command, actor);
   const tree = new ChangeTree(changes);
   const rootChanges = changes.filter((change) => isRootChange(change) && tree.writtenUnder(change).length > 0);
   // For a delete, list only the records themselves. The rows that they own are shown as counts.
   const rows = await previewRows(ctx, bulkAction.kind === "delete" ? rootChanges : changes);
   const undo =
-    bulkAction.kind === "delete" && !reach.blocked
+    bulkAction.kind === "delete" && !impact.blocked
       ? checkUndoAvailability(context, schema, await site.saver.previewEntry(changes, true))
       : undefined;
   return {
@@ -178,7 +178,7 @@ async function buildPreview(
     rowCount: rows.length,
     changed: rootChanges.length,
     untouched: command.states.size - rootChanges.length,
-    reach,
+    impact,
     undo,
   };
 }

@@ -101,7 +101,7 @@ async function renderUndoPage(
   status: number,
 ): Promise<void> {
   const { site, actor, schema, formData } = ctx;
-  const { changes, conflicts, reach } = await site.saver.preview(command, actor);
+  const { changes, conflicts, impact } = await site.saver.preview(command, actor);
   const linked = new Set(
     seen.rows.flatMap(({ links }) => links.flatMap(({ added, removed }) => [...added, ...removed])),
   );
@@ -120,7 +120,7 @@ async function renderUndoPage(
     : (formData.get(reservedControls.base) ?? "");
   ctx.render(
     "undo",
-    undoPage(context, { entry: seen, rows, skipped, conflicts: shown, reach, sealed, placeOf, ...why }),
+    undoPage(context, { entry: seen, rows, skipped, conflicts: shown, impact, sealed, placeOf, ...why }),
     status,
   );
 }

@@ -24,7 +24,10 @@ export function readImportSettings(formData: URLSearchParams, reading: FileReadi
   return {
     ...file,
     columns: new Map(
-      columns.map(([number, name]) => [number, preview.slots.some((slot) => slot.name === name) ? name : ""]),
+      columns.map(([number, name]) => [
+        number,
+        preview.destinations.some((destination) => destination.name === name) ? name : "",
+      ]),
     ),
     conventions: new Map(
       preview.questions.map(({ id }) => [

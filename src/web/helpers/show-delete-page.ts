@@ -19,8 +19,8 @@ export async function showConfirmation(
   const { site, actor, context } = ctx;
   const base = await loadSnapshot(ctx, node);
   const submission = bindRemoval(node, { formId: "", base }, new URLSearchParams(), site.signer.digest);
-  const { reach, changes } = await site.saver.preview(buildSaveRequest(submission).command, actor);
-  const entry = reach.blocked ? undefined : await site.saver.previewEntry(changes, true);
+  const { impact, changes } = await site.saver.preview(buildSaveRequest(submission).command, actor);
+  const entry = impact.blocked ? undefined : await site.saver.previewEntry(changes, true);
   const undo = entry && checkUndoAvailability(context, ctx.schema, entry);
-  ctx.render("delete", deletePage(context, node, base, seal(ctx, node, base), { reach, undo }, notices), status);
+  ctx.render("delete", deletePage(context, node, base, seal(ctx, node, base), { impact, undo }, notices), status);
 }

@@ -1,3 +1,4 @@
+// All that relies on undocumented behaviour of Express and its middleware. test/web/express-internals.test.ts pins it.
 import type { Request } from "express";
 
 /**

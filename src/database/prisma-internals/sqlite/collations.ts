@@ -1,13 +1,13 @@
-import { tableAliasesIn } from "./dates.js";
+import { parseTableAliases } from "./dates.js";
 import type { Statement } from "./statement.js";
 
 /** A column with its table, and the words that begin and end the list of a SELECT. */
 const tokens = /(?:`main`\.)?`([^`]+)`\.`([^`]+)`(?!\.)( AS\b)?|`[^`]+`|'[^']*'|\b(?:SELECT|FROM)\b|[()]/g;
 
-/** Has one of Prisma's statements sort and compare those columns byte by byte, which it could otherwise not do at all. */
+/** Rewrites a statement to compare `columns` byte by byte. It would otherwise fail on their missing collations. */
 export function withKnownCollations(statement: Statement, columns: ReadonlySet<string>): Statement {
   if (columns.size === 0) return statement;
-  const aliases = tableAliasesIn(statement.sql);
+  const aliases = parseTableAliases(statement.sql);
   /** For each open bracket, whether a list of outputs is being read. */
   const inList = [false];
   const sql = statement.sql.replace(tokens, (token, table?: string, column?: string, as = "") => {

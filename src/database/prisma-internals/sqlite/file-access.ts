@@ -15,7 +15,7 @@ export function whyUnwritable(file: string): string | undefined {
   return locked && `This user may not write to ${locked}, so the database is read-only.`;
 }
 
-/** Tells a file from another that has taken its name. Undefined when there is none. */
+/** An id that changes when the file is replaced by another of the same name. Undefined if there is no file. */
 export function fileIdOf(file: string): string | undefined {
   const stats = statSync(file, { bigint: true, throwIfNoEntry: false });
   return stats && `${stats.dev}/${stats.ino}`;

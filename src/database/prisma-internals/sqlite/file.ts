@@ -16,7 +16,7 @@ interface Transaction {
   rollback(): Promise<void>;
 }
 
-/** How long to wait for another program to let go of the file. */
+/** How long to wait for another program to release its lock on the file. */
 const busyPatience = 3000;
 const busyCode = 5;
 /** SQLITE_READONLY_DBMOVED, which SQLite itself reports only outside WAL mode. */
@@ -32,7 +32,7 @@ export class SqliteFile {
   private database!: Database.Database;
   private statements!: Statements;
   private readonly fileId: string | undefined;
-  /** Present while the file is read without locks: the state that it was opened in. */
+  /** The state of the file when it was opened. Present only while the file is read without locks. */
   private unlockedAt?: string;
   /** The statements that met a lock when they were last tried. */
   private readonly waits = new Map<string, { deadline: number; lastTried: number }>();
@@ -43,7 +43,7 @@ export class SqliteFile {
   }
 
   async execute(statement: Statement): Promise<Result> {
-    // These cannot change inside a transaction.
+    // These pragmas cannot change inside a transaction.
     if (/^PRAGMA (journal_mode|synchronous) =/.test(statement.sql)) {
       await this.whenFree(statement.sql);
       return { columns: [], columnTypes: [], rows: [], rowsAffected: 0 };
@@ -61,16 +61,16 @@ export class SqliteFile {
     }
   }
 
-  /** Immediate, so that no other program can write between a reload and its save. */
+  /** Begins an immediate transaction, so that no other program can write between a reload and its save. */
   async transaction(): Promise<Transaction> {
     await this.begin("BEGIN IMMEDIATE");
     let [paused, isFirst] = [Date.now(), true];
     const later = <Value>(work: () => Value): Promise<Value> => Promise.resolve().then(work);
     return {
       execute: async (statement) => {
-        // The driver never waits, so a long save would otherwise keep every other request of this process waiting.
+        // The driver is synchronous, so yield now and then, or a long save would block every other request.
         if (Date.now() - paused > 20) paused = await setImmediate().then(Date.now);
-        // Before any row can be blamed for it. The commit looks again.
+        // Check for a replaced file now, so that the error is not reported on a row. The commit checks again.
         if (isFirst) this.refuseIfReplaced();
         isFirst = false;
         return this.runInTransaction(statement);
@@ -88,7 +88,7 @@ export class SqliteFile {
     const { file, asText = false, readOnly, unwritable } = this.target;
     this.database = new Database(file, { timeout: 0 });
     this.unlockedAt = undefined;
-    // A file in WAL mode needs two more beside it, even to be read. Where nobody has made them, nobody is writing.
+    // Even reading in WAL mode needs the -wal and -shm files. If they do not exist, no program is writing.
     if (unwritable && !existsSync(`${file}-wal`) && !this.isReadable()) {
       this.database.close();
       this.unlockedAt = this.fileState();
@@ -112,7 +112,7 @@ export class SqliteFile {
     return `${statSync(file, { throwIfNoEntry: false })?.mtimeMs} ${existsSync(`${file}-wal`)}`;
   }
 
-  /** The connection would go on writing to the old file, which nobody can open any more. */
+  /** Throws if the file was replaced, because the connection would go on writing to the deleted one. */
   private refuseIfReplaced(): void {
     if (fileIdOf(this.target.file) === this.fileId) return;
     const message = "The database file was replaced or removed after Regraft opened it. Regraft must be restarted.";
@@ -142,7 +142,7 @@ export class SqliteFile {
         originalMessage: message,
       });
     } finally {
-      // A deferred foreign key, or a reader that stays, leaves the transaction open.
+      // A commit that fails on a deferred foreign key or a lock leaves the transaction open.
       this.rollback();
     }
   }
@@ -151,9 +151,9 @@ export class SqliteFile {
     if (this.database.inTransaction) this.database.exec("ROLLBACK");
   }
 
-  /** SQLite's own busy timeout would stop every request of this process while it waits. */
+  /** Retries while the file is locked. SQLite's own busy time-out would block every request of this process. */
   private async whenFree(sql: string, afterFailure?: () => void): Promise<void> {
-    // Callers take turns, so each would otherwise start its wait afresh when the one before it gave up.
+    // Queued callers share one deadline, or each would wait in full after the one before it gave up.
     const earlier = this.waits.get(sql);
     const wait =
       earlier && Date.now() - earlier.lastTried < busyPatience
@@ -182,8 +182,8 @@ export class SqliteFile {
 
   private run(statement: Statement): Result {
     const { dates, uncollated } = this.target;
-    const spelt = withGlobs(dates ? reformatDates(statement, dates) : statement);
-    return this.statements.run(uncollated ? withKnownCollations(spelt, uncollated) : spelt);
+    const rewritten = withGlobs(dates ? reformatDates(statement, dates) : statement);
+    return this.statements.run(uncollated ? withKnownCollations(rewritten, uncollated) : rewritten);
   }
 }
 

@@ -3,7 +3,7 @@ import type { Statement } from "./statement.js";
 /** Starts the text of a `contains` that is meant as a GLOB pattern. It is a character that no text should hold. */
 export const globMark = "\uFDD0";
 
-/** Prisma cannot write GLOB, so it is put in beneath Prisma. */
+/** Rewrites a marked LIKE as GLOB, which Prisma cannot generate. */
 export function withGlobs(statement: Statement): Statement {
   const isMarked = (arg: unknown): arg is string => typeof arg === "string" && arg.startsWith(globMark);
   if (!statement.args.some(isMarked)) return statement;

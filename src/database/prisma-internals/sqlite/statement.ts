@@ -5,7 +5,7 @@ export interface Statement {
   readonly args: readonly unknown[];
 }
 
-/** As Prisma's adapter expects it. */
+/** A result in the form that Prisma's adapter expects. */
 export interface Result {
   readonly columns: string[];
   readonly columnTypes: string[];
@@ -24,8 +24,8 @@ interface Prepared {
   readonly isSelect: boolean;
 }
 
-/** The driver frees a statement only when it is collected, so a few that are used again also spare memory. */
-const mostKept = 200;
+/** The size of the statement cache. Reuse also saves memory, because only garbage collection frees a statement. */
+const maxCachedStatements = 200;
 
 /** Runs statements on one connection. With `asText`, every value but a file comes back as text. */
 export class Statements {
@@ -38,18 +38,18 @@ export class Statements {
   ) {}
 
   run({ sql, args }: Statement): Result {
-    // The driver would leave it open, which fails every later commit. Whether it compiles is all that is asked.
+    // Only compile an EXPLAIN. Running it would leave it open in the driver, which fails every later commit.
     if (sql.startsWith("EXPLAIN")) {
       this.database.prepare(sql);
       return { columns: [], columnTypes: [], rows: [], rowsAffected: 0 };
     }
     const prepared = this.kept.get(sql) ?? this.prepare(sql);
-    // One that fails is not put back, and the rest stay in the order of their last use.
+    // Remove the statement and add it again on success, which keeps the cache in order of last use.
     this.kept.delete(sql);
-    const result = this.resultOf(prepared, args.map(parameterOf));
+    const result = this.resultOf(prepared, args.map(toParameter));
     // A pragma does its work as it is prepared.
     if (!/^\s*PRAGMA/i.test(sql)) this.kept.set(sql, prepared);
-    if (this.kept.size > mostKept) this.kept.delete(this.kept.keys().next().value!);
+    if (this.kept.size > maxCachedStatements) this.kept.delete(this.kept.keys().next().value!);
     return result;
   }
 
@@ -71,14 +71,14 @@ export class Statements {
     }
     const rows = statement.all(parameters) as unknown[][];
     const columnTypes = declared.map((type, index) => {
-      const convert = this.asText && !/BLOB|BINARY/i.test(type) ? textOf : valueOf;
+      const convert = this.asText && !/BLOB|BINARY/i.test(type) ? decodeAsText : decodeValue;
       for (const row of rows) {
         const value = row[index];
         row[index] = convert(
           isSelect && typeof value === "string" && value[0] === "\x01" ? this.decodeRow(value) : value,
         );
       }
-      return typeOf(type, rows, index);
+      return chooseType(type, rows, index);
     });
     return { columns, columnTypes, rows, rowsAffected: 0 };
   }
@@ -105,22 +105,22 @@ function guarded(select: string, width: number): string {
 }
 
 /** The driver binds every JavaScript number as a float, and cannot bind a Boolean. */
-function parameterOf(value: unknown): unknown {
+function toParameter(value: unknown): unknown {
   if (typeof value === "boolean" || Number.isSafeInteger(value)) return BigInt(value as boolean | number);
   return value instanceof Uint8Array ? Buffer.from(value) : value;
 }
 
-function valueOf(value: unknown): unknown {
+function decodeValue(value: unknown): unknown {
   return value instanceof Uint8Array ? new Uint8Array(value).buffer : value;
 }
 
-function textOf(value: unknown): unknown {
+function decodeAsText(value: unknown): unknown {
   if (value instanceof Uint8Array) return `x'${Buffer.from(value).toString("hex")}'`;
   return typeof value === "number" || typeof value === "bigint" ? String(value) : value;
 }
 
-/** The adapter types a column such as NUMERIC(10,2) by its first value, and after a whole one cuts off every fraction. */
-function typeOf(declared: string, rows: readonly unknown[][], index: number): string {
+/** The type to report for a column. The adapter would guess NUMERIC(10,2) from its first value, and cut off fractions. */
+function chooseType(declared: string, rows: readonly unknown[][], index: number): string {
   const fractional = rows.some((row) => typeof row[index] === "number" && !Number.isInteger(row[index]));
   return fractional && !/DATE|TIME/i.test(declared) ? "REAL" : declared;
 }

@@ -36,7 +36,7 @@ export interface BulkState {
     readonly rowCount: number;
     readonly changed: number;
     readonly untouched: number;
-    readonly reach: DeleteImpact;
+    readonly impact: DeleteImpact;
     readonly undo?: UndoAvailability;
   };
   readonly notices: readonly Notice[];
@@ -78,7 +78,7 @@ export function bulkPage(
         ? bulkAction.action.label
         : "";
   const runsAnyway = bulkAction.kind === "action" && bulkAction.action.afterCommit !== undefined;
-  const ready = preview && !preview.reach.blocked && (preview.changed > 0 || runsAnyway);
+  const ready = preview && !preview.impact.blocked && (preview.changed > 0 || runsAnyway);
   const summary = preview &&
     bulkAction.kind !== "delete" && [
       (preview.changed > 0 || !runsAnyway) && t("bulk.willChange", { count: preview.changed }),
@@ -94,7 +94,7 @@ export function bulkPage(
     action: paths.bulk(model),
     cancel: back,
     multipart: context.mounted,
-    hidden: [...hidden, ...(preview ? [[reservedControls.confirm, preview.reach.confirmationHash] as const] : [])],
+    hidden: [...hidden, ...(preview ? [[reservedControls.confirm, preview.impact.confirmationHash] as const] : [])],
     fields:
       form.node.inputs.length > 0
         ? new RowViews(formContext, form.node, form.draft).row({ node: form.node, draft: form.draft, prefix: "" })
@@ -105,7 +105,7 @@ export function bulkPage(
       preview && preview.rowCount > preview.rows.length
         ? t("difference.more", { count: preview.rowCount - preview.rows.length })
         : "",
-    groups: preview ? impactGroups(context, preview.reach) : [],
+    groups: preview ? impactGroups(context, preview.impact) : [],
     undo: preview?.undo,
     confirm: ready
       ? {

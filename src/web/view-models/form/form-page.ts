@@ -88,7 +88,7 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
   const key = mine.base?.key;
   const title = mine.base ? titleOfTexts(model, mine.base.texts) : "";
   const list = { text: model.pluralLabel, href: paths.list(model) };
-  const reach = outcome?.kind === "blocked" || outcome?.kind === "unconfirmed" ? outcome : undefined;
+  const stopped = outcome?.kind === "blocked" || outcome?.kind === "unconfirmed" ? outcome : undefined;
   return {
     title:
       key === undefined
@@ -117,12 +117,12 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
     root: rows.row({ node, draft: mine, prefix: "" }),
     conflicts: context.conflicts.map((conflict) => conflictView(context, conflict, rows.names)),
     undecided: outcome?.kind === "conflict",
-    reach: reach && {
-      heading: t(`impact.${reach.kind}`),
-      groups: impactGroups(context, reach.reach),
+    reach: stopped && {
+      heading: t(`impact.${stopped.kind}`),
+      groups: impactGroups(context, stopped.impact),
       confirm:
-        reach.kind === "unconfirmed"
-          ? { name: reservedControls.confirm, value: reach.reach.confirmationHash }
+        stopped.kind === "unconfirmed"
+          ? { name: reservedControls.confirm, value: stopped.impact.confirmationHash }
           : undefined,
     },
     templates: nodesOf(node)

@@ -32,7 +32,7 @@ export interface UndoState {
   readonly rows: readonly VisibleRow[];
   readonly skipped: readonly { readonly row: VisibleRow; readonly reason: Skipped["reason"] }[];
   readonly conflicts: readonly ShownConflict[];
-  readonly reach: DeleteImpact;
+  readonly impact: DeleteImpact;
   readonly sealed: string;
   readonly outcome?: Stopped;
   /** Names the row and the field of a validation issue. */
@@ -50,11 +50,11 @@ export function noUndoPage(
 
 export function undoPage(context: HistoryContext, state: UndoState): UndoPage {
   const { t, paths } = context;
-  const { entry, conflicts, reach } = state;
+  const { entry, conflicts, impact } = state;
   const rows = state.rows.filter(({ action }) => action !== "keep");
   const nothingToUndo = rows.length + conflicts.length === 0;
   // Leave the record's own deleted rows out of the counts, because they are listed one by one.
-  const impacts = reach.impacts.filter(({ owned, effect }) => !owned || effect !== "delete");
+  const impacts = impact.impacts.filter(({ owned, effect }) => !owned || effect !== "delete");
   return {
     ...buildEmptyPage(context, entry),
     notices: [
@@ -62,15 +62,15 @@ export function undoPage(context: HistoryContext, state: UndoState): UndoPage {
       ...failureNotices(context, state),
       ...buildCaveats(context, state, nothingToUndo),
     ],
-    action: nothingToUndo || (reach.blocked && conflicts.length === 0) ? undefined : paths.undo(entry.id),
+    action: nothingToUndo || (impact.blocked && conflicts.length === 0) ? undefined : paths.undo(entry.id),
     hidden: [
       [reservedControls.base, state.sealed],
-      [reservedControls.confirm, reach.confirmationHash],
+      [reservedControls.confirm, impact.confirmationHash],
     ],
     conflicts: conflicts.map((conflict) => undoConflictView(context, conflict)),
     rows: rows.slice(0, rowsPerPage).map((row) => rowChangeView(context, row, "undo", 400)),
     more: rows.length > rowsPerPage ? t("difference.more", { count: rows.length - rowsPerPage }) : "",
-    groups: impactGroups(context, { ...reach, impacts }),
+    groups: impactGroups(context, { ...impact, impacts }),
   };
 }
 

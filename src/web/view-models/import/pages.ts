@@ -95,7 +95,9 @@ export function settingsOf({ preview, choices }: FileReading): QueryParams {
     [importControls.encoding, encoding ?? ""],
     [importControls.sheet, sheet ?? ""],
     [importControls.headerRow, String(headerRow ?? "")],
-    ...(preview?.columns.map(({ slot = "" }, index) => [`${importControls.column}${index + 1}`, slot] as const) ?? []),
+    ...(preview?.columns.map(
+      ({ destination = "" }, index) => [`${importControls.column}${index + 1}`, destination] as const,
+    ) ?? []),
     ...(preview?.questions.map(
       ({ id, chosen = "" }) => [importControls.convention + encodeURIComponent(id), chosen] as const,
     ) ?? []),
@@ -162,7 +164,7 @@ export function previewPage(
       label: value || t("form.choose"),
       selected: value === chosen,
     }));
-  const slots = [{ name: "", label: t("import.skip") }, ...(preview?.slots ?? [])];
+  const destinations = [{ name: "", label: t("import.skip") }, ...(preview?.destinations ?? [])];
   const page = {
     title,
     section,
@@ -176,11 +178,11 @@ export function previewPage(
       encodings: preview?.facts.format === "xlsx" ? [] : optionsOf(encodings, encoding),
       sheets: preview?.facts.sheets ? optionsOf(preview.facts.sheets, sheet) : [],
       headerRow,
-      columns: (preview?.columns ?? []).map(({ heading, sample, slot = "" }, index) => ({
+      columns: (preview?.columns ?? []).map(({ heading, sample, destination = "" }, index) => ({
         name: `${importControls.column}${index + 1}`,
         heading: clip(heading, 60),
         sample,
-        options: slots.map(({ name, label }) => ({ value: name, label, selected: name === slot })),
+        options: destinations.map(({ name, label }) => ({ value: name, label, selected: name === destination })),
       })),
     },
   };

@@ -17,21 +17,24 @@ export function doneText(t: Translate, plan: ImportPlan): string {
 
 /** Lists every assumption made while reading the file, so that the user can check them. */
 export function readingNotes(t: Translate, { model }: AggregateNode, preview: ImportPreview): string[] {
-  const { facts, columns, slots, matchedBy, lastShortYear, unknownMembers } = preview;
+  const { facts, columns, destinations, matchedBy, lastShortYear, unknownMembers } = preview;
   const quoteAll = (headings: readonly string[]): string => headings.map((heading) => `“${heading}”`).join(", ");
   const leftOut = [
-    ...columns.filter(({ slot, sample }) => !slot && sample !== "").map(({ heading }) => heading),
+    ...columns.filter(({ destination, sample }) => !destination && sample !== "").map(({ heading }) => heading),
     ...unknownMembers,
   ];
   const fixed = columns
     .filter(
-      ({ slot, heading }) =>
-        slots.some(({ name, writable }) => name === slot && !writable) && !matchedBy.flat().includes(heading),
+      ({ destination, heading }) =>
+        destinations.some(({ name, writable }) => name === destination && !writable) &&
+        !matchedBy.flat().includes(heading),
     )
     .map(({ heading }) => heading);
   const zone = model.fields.find(
     ({ name, type, timeZone }) =>
-      type.isMoment && timeZone && columns.some(({ slot, heading }) => slot === name && !fixed.includes(heading)),
+      type.isMoment &&
+      timeZone &&
+      columns.some(({ destination, heading }) => destination === name && !fixed.includes(heading)),
   )?.timeZone;
   return [
     (facts.sheets?.length ?? 0) > 1 && t("import.readSheet", { sheet: facts.sheet ?? "" }),

@@ -25,14 +25,14 @@ export function deletePage(
   node: AggregateNode,
   base: Snapshot,
   sealed: string,
-  { reach, undo }: { readonly reach: DeleteImpact; readonly undo?: UndoAvailability },
+  { impact, undo }: { readonly impact: DeleteImpact; readonly undo?: UndoAvailability },
   notices: readonly Notice[],
 ): DeletePage {
   const { t, paths } = context;
   const { model } = node;
   const title = titleOfTexts(model, base.texts);
   const record = recordName(t, model, title, base.key);
-  const { blocked } = reach;
+  const { blocked } = impact;
   return {
     title: blocked ? capitalized(t("delete.blockedTitle", { record })) : t("delete.title", { record }),
     section: model.name,
@@ -45,13 +45,13 @@ export function deletePage(
     cancel: paths.record(model, base.key),
     hidden: [
       [reservedControls.base, sealed],
-      [reservedControls.confirm, reach.confirmationHash],
+      [reservedControls.confirm, impact.confirmationHash],
     ],
     blocked,
     soft: model.softDelete !== undefined,
     // Post as multipart when mounted, because base may exceed the limit of the host's body parser.
     multipart: context.mounted,
-    groups: impactGroups(context, reach),
+    groups: impactGroups(context, impact),
     undo,
   };
 }
