@@ -9,7 +9,7 @@ import { PrismaPg } from "@prisma/adapter-pg";
 import express from "express";
 import { pino } from "pino";
 import { afterAll, beforeAll, beforeEach, vi } from "vitest";
-import { clientClassFor } from "../../src/database/prisma-internals/generate-client.js";
+import { generateClientClass } from "../../src/database/prisma-internals/generate-client.js";
 import { createGraphs, regraft } from "../../src/index.js";
 import { parseSource } from "../../src/schema/build/source.js";
 import * as logs from "../../src/api/setup/log.js";
@@ -26,7 +26,7 @@ const adapters = {
 
 export async function createPrismaClient(db, adapter = adapters[db.provider](db.address)) {
   const { text } = parseSource(readFileSync(db.schemaFile, "utf8"), "the fixture", true);
-  const PrismaClient = await clientClassFor(text, join(prepareStateFolder(db.folder), "clients"));
+  const PrismaClient = await generateClientClass(text, join(prepareStateFolder(db.folder), "clients"));
   return new PrismaClient({ adapter });
 }
 

@@ -14,10 +14,9 @@ export async function listIntrospectedNames(address: string): Promise<string[]> 
     .flatMap(({ name, table, key, keyName, fields, relations }) => [
       `${name} = ${table}${key.length > 0 ? `, by ${keyName} (${list(key)})` : ""}`,
       ...fields.map((field) => {
-        const { members = [], stored } = field.type.item ?? field.type;
-        return [`${name}.${field.name} = ${field.column}`, ...members.map((each, at) => `${each}: ${stored[at]}`)].join(
-          ", ",
-        );
+        const { members = [] } = field.type.item ?? field.type;
+        const stored = [...members].map(([member, text]) => `${member}: ${text}`);
+        return [`${name}.${field.name} = ${field.column}`, ...stored].join(", ");
       }),
       ...relations.map(
         (each) => `${name}.${each.name} -> ${each.target.name}${each.isList ? "[]" : ""} (${list(each.fields)})`,

@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { PrismaLibSql } from "@prisma/adapter-libsql";
-import { clientClassFor } from "../../../dist/database/prisma-internals/generate-client.js";
+import { generateClientClass } from "../../../dist/database/prisma-internals/generate-client.js";
 import { parseSource } from "../../../dist/schema/build/source.js";
 
 export const schemaText = readFileSync(new URL("../orders.prisma", import.meta.url), "utf8");
 
-const PrismaClient = await clientClassFor(parseSource(schemaText, "orders").text, process.env.CLIENTS);
+const PrismaClient = await generateClientClass(parseSource(schemaText, "orders").text, process.env.CLIENTS);
 export const prisma = new PrismaClient({
   adapter: new PrismaLibSql({ url: pathToFileURL(process.env.DATABASE).href }),
 });

@@ -1,6 +1,6 @@
 // Tests for parsing connection URLs. tls.test.ts checks the same options against real servers.
 import { afterEach, expect, test, vi } from "vitest";
-import { poolConfigFor } from "../../../src/database/connections/mysql-adapter.js";
+import { buildPoolConfig } from "../../../src/database/connections/mysql-adapter.js";
 import { tlsNotes } from "../../../src/database/connections/server-target.js";
 import { parseTarget } from "../../../src/database/connections/target.js";
 
@@ -108,7 +108,7 @@ test.each([
 test("a MySQL server's public key is retrieved by default only over loopback or a socket", () => {
   const retrieves = (url: string) => {
     const target = parseTarget(url);
-    return poolConfigFor(target, { ...target.hosts[0], encrypted: false }).allowPublicKeyRetrieval;
+    return buildPoolConfig(target, { ...target.hosts[0], encrypted: false }).allowPublicKeyRetrieval;
   };
   const urls = [
     "127.0.0.1/a",

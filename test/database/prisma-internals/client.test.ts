@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { runInNewContext } from "node:vm";
 import { expect, onTestFinished, test } from "vitest";
-import { clientConfigFor } from "../../../src/database/prisma-internals/generate-client.js";
+import { loadClientConfig } from "../../../src/database/prisma-internals/generate-client.js";
 import { parseSource } from "../../../src/schema/build/source.js";
 
 test("the client that Regraft builds is configured as the one that prisma generate writes", async () => {
@@ -27,5 +27,5 @@ test("the client that Regraft builds is configured as the one that prisma genera
   // The generator formats the schema, and the client never reads the engine's version.
   const comparable = (config) =>
     JSON.parse(JSON.stringify({ ...config, inlineSchema: config.inlineSchema.length > 0, engineVersion: undefined }));
-  expect(comparable(await clientConfigFor(text, folder))).toEqual(comparable(generated));
+  expect(comparable(await loadClientConfig(text, folder))).toEqual(comparable(generated));
 });
