@@ -141,9 +141,7 @@ class Trial {
   private async edit(node, record: string) {
     // Try date-time fields last, because a trigger often sets them.
     const rank = ({ reference, fields: [field] }) =>
-      field.type.kind === "datetime"
-        ? 9
-        : (node.model.key.includes(field) ? 4 : 0) + (reference ? 2 : field.type.kind === "text" ? 0 : 1);
+      field.type.isMoment ? 9 : (node.model.key.includes(field) ? 4 : 0) + (reference ? 2 : field.type.isText ? 0 : 1);
     const inputs = node.inputs.filter((input) => !input.readOnly && !input.writeOnly).sort((a, b) => rank(a) - rank(b));
     const before = await this.rows.snapshot();
     let firstRejection: Page;
@@ -169,9 +167,7 @@ class Trial {
         );
       }
       // A trigger that set a timestamp on the edit sets it again on the undo, so ignore those columns.
-      const otherDateFields = node.model.fields.filter(
-        (field) => field.type.kind === "datetime" && !input.fields.includes(field),
-      );
+      const otherDateFields = node.model.fields.filter((field) => field.type.isMoment && !input.fields.includes(field));
       const timestampColumns = own.filter((column) => otherDateFields.some((field) => field.column === column));
       return this.undo(`${record}, edited`, saved, before, timestampColumns);
     }
