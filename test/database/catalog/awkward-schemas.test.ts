@@ -285,6 +285,6 @@ describe("on SQLite, with collations and functions that only the file's applicat
       expect.stringMatching(/^\d b/),
     ]);
     await (await edit(app, "/plain/1", { name: "c" })).follow();
-    expect((await app.user.get("/plain?q=c")).texts("tbody tr")).toEqual([expect.stringMatching(/^\dc/)]);
+    expect((await app.user.get("/plain?q=c")).texts("tbody tr")).toEqual([expect.stringMatching(/^\d c/)]);
   });
 });
