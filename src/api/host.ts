@@ -35,13 +35,13 @@ export async function readHost(options: Setting, more: readonly string[], audien
     throw new SetupError('There is no Prisma schema here. Name it, as in { schema: "prisma/schema.prisma" }.');
   }
   const source = parseSource(readSchemaFiles(path).text, path, true);
-  const isHostClient = wrapHostClient(options.at("prisma").value, source, path);
-  const query = rawQueryOn(isHostClient.client);
-  const catalog = await readCatalog(query, source.provider, isHostClient.namespace).catch((error: unknown) => {
+  const hostConnection = wrapHostClient(options.at("prisma").value, source, path);
+  const query = rawQueryOn(hostConnection.client);
+  const catalog = await readCatalog(query, source.provider, hostConnection.namespace).catch((error: unknown) => {
     throw new SetupError(`Cannot read the database through your Prisma client: ${adviceOn(error)}`, { cause: error });
   });
   const session = await readSession(query, catalog, true);
-  const connection = { ...isHostClient, session };
+  const connection = { ...hostConnection, session };
   // The host's client is always Prisma 7, so the first date of a column is never in the format of Prisma 5 or 6.
   const { facts, restrictions } = await readSchemaFacts(query, catalog, session, { ...source, legacy: false });
   const config = Object.fromEntries(configNames.map((name) => [name, options.at(name).value]));

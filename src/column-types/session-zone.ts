@@ -8,7 +8,7 @@ export interface ZoneRules {
 }
 
 /**
- * The time zone of a database session. Prisma treats the session's local times as UTC, and sends it times in UTC. So
+ * The time zone of a database session. Prisma treats the session's local times as UTC, and sends times in UTC. So
  * the Date that Prisma holds for a zoned column is a wall-clock time, which this class converts to and from the true
  * instant.
  */
@@ -44,6 +44,7 @@ export class SessionZone {
   /** Maps a time after `lastYear` to a known year with the same calendar, whose clocks change on the same days. */
   private mapToKnownYear(time: number): number {
     const year = new Date(time).getUTCFullYear();
+    // A Date ends in the year 275760.
     if (!(year > this.rules.lastYear && year < 275_000)) return time;
     const calendarOf = (each: number): string =>
       [0, 2].map((month) => new Date(Date.UTC(each, month, 1)).getUTCDay()).join();

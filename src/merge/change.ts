@@ -1,5 +1,12 @@
 import { clearedValues } from "../schema/inputs.js";
-import { type AggregateNode, type Input, type Model, type Relation, holdsKey, type Link } from "../schema/model.js";
+import {
+  type AggregateNode,
+  type Input,
+  type Model,
+  type Relation,
+  holdsForeignKey,
+  type Link,
+} from "../schema/model.js";
 import { addTo } from "../util/add-to.js";
 import type { ValueError } from "../column-types/problem.js";
 import { type Value, type Values, valueAt } from "../column-types/value.js";
@@ -125,11 +132,11 @@ function joinChildren(row: MergedRow, change: OpenChange, changes: ReadonlyMap<M
     for (const child of survivors) {
       const childChange = changes.get(child);
       if (!childChange || (child.theirs && !isMoved(child))) continue;
-      if (holdsKey(relation)) change.joins.push({ relation, target: childChange });
+      if (holdsForeignKey(relation)) change.joins.push({ relation, target: childChange });
       else childChange.joins.push({ relation: relation.back, target: change });
     }
     const emptied = survivors.length === 0 && !!row.theirs?.entity.children.get(relation.name)?.length;
-    if (emptied && holdsKey(relation)) Object.assign(change.set, clearedValues(relation.fields));
+    if (emptied && holdsForeignKey(relation)) Object.assign(change.set, clearedValues(relation.fields));
   }
 }
 

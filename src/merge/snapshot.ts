@@ -6,7 +6,7 @@ import type { Entity } from "./entity.js";
 /** A row as a form shows it, in texts rather than values. The snapshot that a form was opened on is its base. */
 export interface Snapshot {
   readonly key: string;
-  /** The text of each input and fixed field, by name. */
+  /** The text of each input and read-only field, by name. */
   readonly texts: ReadonlyMap<string, string>;
   /** The inputs that hold `""`, which a form shows just as it shows NULL. */
   readonly empty: readonly string[];
@@ -14,6 +14,7 @@ export interface Snapshot {
   readonly digest: string;
   readonly children: ReadonlyMap<string, readonly Snapshot[]>;
   readonly links: ReadonlyMap<string, readonly string[]>;
+  /** The collections and links that have more rows than were loaded. */
   readonly partial: readonly string[];
 }
 
@@ -27,7 +28,7 @@ export const blankSnapshot: Snapshot = {
   partial: [],
 };
 
-/** Computes a short keyed hash. The key is never exposed, so a digest reveals nothing about what was hashed. */
+/** Computes a short keyed hash. Its secret key is never exposed, so a digest reveals nothing about what was hashed. */
 export type Digest = (...parts: readonly (string | Uint8Array)[]) => string;
 
 export function takeSnapshot(node: AggregateNode, entity: Entity, digest: Digest): Snapshot {

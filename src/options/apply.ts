@@ -2,7 +2,7 @@ import { createExactCodec } from "../column-types/codec.js";
 import { itemTypeOf } from "../column-types/column-type.js";
 import { decimalMarkOf } from "../column-types/local-numbers.js";
 import { findLinks } from "../schema/links.js";
-import { type Audience, type Field, type Model, holdsKey } from "../schema/model.js";
+import { type Audience, type Field, type Model, holdsForeignKey } from "../schema/model.js";
 import type { Mutable } from "../schema/build/relations.js";
 import { readActions } from "./actions.js";
 import { applyBehaviour, pickedRelations } from "./behaviour.js";
@@ -99,7 +99,10 @@ export function applyOptions(
 
 /** Whether a bytes field gets a file control. Keys, and columns too short for a file, are typed in hexadecimal. */
 function holdsFiles(model: Model, field: Field): boolean {
-  const identifyingFields = [...model.uniques, ...model.relations.filter(holdsKey).map(({ fields }) => fields)].flat();
+  const identifyingFields = [
+    ...model.uniques,
+    ...model.relations.filter(holdsForeignKey).map(({ fields }) => fields),
+  ].flat();
   return field.type.isBinary && (field.type.maxBytes ?? Infinity) > 64 && !identifyingFields.includes(field);
 }
 

@@ -1,4 +1,4 @@
-import { type Field, type Hook, type Model, type Relation, holdsKey } from "../schema/model.js";
+import { type Field, type Hook, type Model, type Relation, holdsForeignKey } from "../schema/model.js";
 import type { Mutable } from "../schema/build/relations.js";
 import type { Setting } from "./setting.js";
 
@@ -61,7 +61,7 @@ function readCounterField(model: Model, setting: Setting): Field | undefined {
   if (!field.type.isInteger) setting.fail(`names "${field.name}", which is not an Int or a BigInt.`);
   if (
     field.default?.kind === "identity" ||
-    model.relations.filter(holdsKey).some(({ fields }) => fields.includes(field))
+    model.relations.filter(holdsForeignKey).some(({ fields }) => fields.includes(field))
   ) {
     setting.fail(`names "${field.name}", which identifies a row. Name a plain number field.`);
   }

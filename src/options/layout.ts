@@ -1,9 +1,9 @@
 import { dateTimeType } from "../column-types/kinds/datetime.js";
 import type { InputStyle } from "../column-types/column-type.js";
-import { type Computed, type Field, type Group, type Model, type Relation, holdsKey } from "../schema/model.js";
+import { type Computed, type Field, type Group, type Model, type Relation, holdsForeignKey } from "../schema/model.js";
 import { humanize, plural } from "../schema/names.js";
 import type { Mutable } from "../schema/build/relations.js";
-import { titleOf } from "../schema/titles.js";
+import { guessTitleFields } from "../schema/titles.js";
 import type { Setting } from "./setting.js";
 
 const fieldNamesHint = 'field names, such as ["name"]';
@@ -55,7 +55,7 @@ function requireVisible<Item extends Field | Relation | Computed>(setting: Setti
 function applyTitle(model: Mutable<Model>, setting: Setting): void {
   if (!setting.isSet) {
     const foreign = model.relations.flatMap(({ fields }) => fields);
-    model.title = titleOf(
+    model.title = guessTitleFields(
       model.label,
       model.fields.filter((field) => !foreign.includes(field)),
       model.uniques,
@@ -84,7 +84,7 @@ function readListColumns(model: Model, setting: Setting): (Field | Relation | Co
       item,
       item.pick(model, "field", [...model.fields, ...model.relations, ...model.computed]),
     );
-    if ("target" in member && !holdsKey(member)) {
+    if ("target" in member && !holdsForeignKey(member)) {
       item.fail(`names "${member.name}", whose rows are in another table. Show them through a computed column.`);
     }
     return member;

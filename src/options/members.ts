@@ -1,5 +1,5 @@
 import { itemTypeOf } from "../column-types/column-type.js";
-import { type Field, type Model, type Relation, type Widget, holdsKey, ownFieldsOf } from "../schema/model.js";
+import { type Field, type Model, type Relation, type Widget, holdsForeignKey, ownFieldsOf } from "../schema/model.js";
 import type { Mutable } from "../schema/build/relations.js";
 import { isKeyPart } from "../schema/secrets.js";
 import { suggest } from "../util/setup-error.js";
@@ -39,7 +39,7 @@ export function applyMembers(model: Model, setting: Setting): void {
     const named = setting.pick(model, "field", [...model.fields, ...model.relations], name);
     const member = model.relations.find(({ fields }) => fields.length === 1 && fields[0] === named) ?? named;
     if (!("target" in member)) applyField(model, member, own);
-    else if (holdsKey(member)) applyReference(member, own);
+    else if (holdsForeignKey(member)) applyReference(member, own);
     else applyCollection(member, own);
     Object.assign(member, {
       label: own.at("label").text() ?? member.label,

@@ -1,7 +1,7 @@
 import { completeGrants } from "../schema/build/grants.js";
 import { inheritedScopes } from "../schema/build/inherited-scopes.js";
 import { isJoinTable } from "../schema/links.js";
-import { type Model, holdsKey } from "../schema/model.js";
+import { type Model, holdsForeignKey } from "../schema/model.js";
 import { humanize } from "../schema/names.js";
 import { type Action, type Grant, type Role, actions, builtInRoles, plainRole } from "../schema/roles.js";
 import { suggest } from "../util/setup-error.js";
@@ -87,7 +87,7 @@ function readGrant(model: Model, setting: Setting, can: readonly Action[]): Gran
       const member = item.pick(model, "field", members);
       const isPicked =
         "target" in member &&
-        (holdsKey(member)
+        (holdsForeignKey(member)
           ? !member.target.owners.includes(member.back)
           : model.links.some(({ relation }) => relation === member));
       if ("target" in member && !isPicked) {

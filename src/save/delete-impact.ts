@@ -3,10 +3,10 @@ import type { Impact } from "../database/read/delete-impact.js";
 import { rowsUnderRoot } from "../database/query/where.js";
 import { type RowChange, isRootChange } from "../merge/change.js";
 import type { Digest } from "../merge/snapshot.js";
-import { type AggregateNode, holdsKey } from "../schema/model.js";
+import { type AggregateNode, holdsForeignKey } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
-import type { SaveContext } from "./validation/findings.js";
+import type { SaveContext } from "./validation/issue-collector.js";
 import type { DeleteImpact } from "./outcome.js";
 
 /**
@@ -24,7 +24,7 @@ export async function findDeleteImpact(
     owned.filter((change) => change.unseen),
     root,
   );
-  const outside = await repository.impacts(actor, changes);
+  const outside = await repository.findDeleteImpacts(actor, changes);
   const losses = [...unseen, ...outside].filter(({ effect }) => effect === "delete" || effect === "clear");
   const confirmationHash = losses.length === 0 ? "" : hashImpact(losses, changes, digest);
   const inside = (root?.kind === "delete" ? ownedImpacts(owned, root) : unseen).map((impact): Impact =>
@@ -73,7 +73,9 @@ function ownedImpacts(changes: readonly RowChange[], root: RowChange | undefined
 function findOrphanImpacts({ kind, node, entity, before }: RowChange): Impact[] {
   const hidden =
     kind === "delete"
-      ? node.whole?.children.filter(({ relation }) => holdsKey(relation) && entity?.outOfScopeRows?.has(relation.name))
+      ? node.whole?.children.filter(
+          ({ relation }) => holdsForeignKey(relation) && entity?.outOfScopeRows?.has(relation.name),
+        )
       : [];
   return (hidden ?? []).map(({ model, relation }) => ({
     effect: "forbid",

@@ -6,7 +6,7 @@ import { type RowChange, actionOf, amend } from "../merge/change.js";
 import type { AggregateNode, Model } from "../schema/model.js";
 import { suggest } from "../util/setup-error.js";
 import type { Value } from "../column-types/value.js";
-import { issueAt } from "./validation/findings.js";
+import { issueAt } from "./validation/issue-collector.js";
 import type { ChangeTree } from "./user-code/change-tree.js";
 import { UserCodeError, runUserCode, userOf } from "./user-code/run.js";
 import type { ValidationIssue } from "./validation/issue.js";

@@ -31,7 +31,9 @@ export class IdempotencyGuard {
     const { token } = pending;
     // Requests with the same token run one after another, so that the second finds the first one's entry.
     const turn = (this.running.get(token) ?? Promise.resolve()).then(() =>
-      this.history.inside ? this.inside(token, attempt, onError) : this.beside(pending, attempt, onError),
+      this.history.isInSameDatabase
+        ? this.runInSameDatabase(token, attempt, onError)
+        : this.runInSeparateDatabase(pending, attempt, onError),
     );
     const over = turn.catch(() => undefined);
     this.running.set(token, over);
@@ -41,7 +43,7 @@ export class IdempotencyGuard {
   }
 
   /** For a history inside the database. The token commits with the change, so a duplicate fails and a retry is safe. */
-  private async inside(token: string, attempt: Attempt, onError: OnError): Promise<Outcome> {
+  private async runInSameDatabase(token: string, attempt: Attempt, onError: OnError): Promise<Outcome> {
     const earlier = replayOf(await this.history.find(token));
     if (earlier) return earlier;
     const { outcome: first } = await attempt();
@@ -54,7 +56,7 @@ export class IdempotencyGuard {
   }
 
   /** For a history in a file of its own. A crash between the commit and the entry leaves the token pending for ever. */
-  private async beside(pending: Entry, attempt: Attempt, onError: OnError): Promise<Outcome> {
+  private async runInSeparateDatabase(pending: Entry, attempt: Attempt, onError: OnError): Promise<Outcome> {
     const deadline = Date.now() + pendingTimeoutMs;
     while (!(await this.history.claim(pending))) {
       const earlier = replayOf(await this.history.find(pending.token));

@@ -4,7 +4,7 @@ import { without } from "../merge/difference.js";
 import type { Entity } from "../merge/entity.js";
 import { type AggregateNode, nodesOf } from "../schema/model.js";
 import { grantOf } from "../schema/roles.js";
-import type { SaveContext } from "./validation/findings.js";
+import type { SaveContext } from "./validation/issue-collector.js";
 import { toGraph, linkRows } from "./user-code/change-tree.js";
 
 /** Attaches to each record its rows that the user may not see. They are counted and passed to hooks, never merged. */

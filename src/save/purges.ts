@@ -1,8 +1,8 @@
 import type { RowChange } from "../merge/change.js";
-import { type AggregateNode, holdsKey } from "../schema/model.js";
+import { type AggregateNode, holdsForeignKey } from "../schema/model.js";
 import { hasNull, keyOf, rename } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
-import type { SaveContext } from "./validation/findings.js";
+import type { SaveContext } from "./validation/issue-collector.js";
 
 /**
  * Finds the soft-deleted rows whose owners are being hard-deleted, and all the rows that they own. No form includes
@@ -23,7 +23,7 @@ export async function findPurges(
   for (const { node, parents, marked } of queue) {
     for (const child of node.children) {
       const { model, relation } = child;
-      if (holdsKey(relation) || !(marked || model.softDelete)) continue;
+      if (holdsForeignKey(relation) || !(marked || model.softDelete)) continue;
       const { fields, references } = relation.back;
       const byKey = new Map(
         parents

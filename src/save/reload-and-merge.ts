@@ -9,7 +9,7 @@ import { valuesOfKeys } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
 import type { Values } from "../column-types/value.js";
 import { withOutOfScopeRows } from "./out-of-scope-rows.js";
-import type { SaveContext } from "./validation/findings.js";
+import type { SaveContext } from "./validation/issue-collector.js";
 import type { SaveCommand, PreparedChanges } from "./save-command.js";
 
 export async function reloadAndMerge(

@@ -6,7 +6,7 @@ import type { Merged } from "../merge/merge.js";
 import type { AggregateNode } from "../schema/model.js";
 import type { Progress } from "../util/progress.js";
 import type { Values } from "../column-types/value.js";
-import type { SaveContext } from "./validation/findings.js";
+import type { SaveContext } from "./validation/issue-collector.js";
 
 /** A request to save one or more records of a model. */
 export interface SaveCommand {

@@ -15,7 +15,7 @@ import { reloadAndMerge } from "./reload-and-merge.js";
 import type { PreparedChanges, SaveCommand } from "./save-command.js";
 import { ChangeTree } from "./user-code/change-tree.js";
 import { checkAllRules } from "./validation/all-rules.js";
-import type { SaveContext } from "./validation/findings.js";
+import type { SaveContext } from "./validation/issue-collector.js";
 import type { ValidationIssue } from "./validation/issue.js";
 import { type Move, checkOuterCounts, findMovedRows, listMoves } from "./validation/outer-counts.js";
 import type { Rules } from "./validation/rules.js";

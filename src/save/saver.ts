@@ -85,19 +85,20 @@ export class Saver {
   private async attempt(command: SaveCommand, actor: Actor, pending: Entry, onError: OnError): Promise<AttemptResult> {
     const { outcome, extra: logged } = await this.path.write(command, actor, {
       readsCascades: true,
-      finish: async (unit, done) => (done.kind === "saved" ? this.log(unit, done, pending) : undefined),
+      finish: async (unit, done) => (done.kind === "saved" ? this.recordEntry(unit, done, pending) : undefined),
     });
     if ("cause" in outcome) onError(outcome.cause);
-    if (outcome.kind === "uncertain") return { outcome: { ...outcome, exact: this.history.inside } };
+    // A retry can tell whether this attempt committed only if its history entry was in the same transaction.
+    if (outcome.kind === "uncertain") return { outcome: { ...outcome, exact: this.history.isInSameDatabase } };
     if (outcome.kind !== "saved" || !logged) return { outcome };
     const { id, complete } = logged.entry;
     return { outcome: { ...outcome, entry: { id, complete } }, logged };
   }
 
   /** Builds the history entry. It is written here if the history is in the same database, and otherwise after the commit. */
-  private async log(unit: UnitOfWork, saved: Saved, pending: Entry): Promise<LoggedEntry> {
+  private async recordEntry(unit: UnitOfWork, saved: Saved, pending: Entry): Promise<LoggedEntry> {
     const { files, ...contents } = await readEntryContents(unit.repository, saved);
-    // The id is drawn under the lock, so that the entries of one record sort in the order of their saves.
+    // Generate the id while the record is locked, so that the entries of one record sort in the order of their saves.
     const entry = {
       ...pending,
       ...contents,
@@ -106,7 +107,7 @@ export class Saver {
       status: saved.action,
       recordKey: saved.key,
     };
-    if (this.history.inside) {
+    if (this.history.isInSameDatabase) {
       unit.refuseOversized(() => measureEntry(entry, files));
       await this.history.addIn(unit.client, entry, files);
     }
@@ -117,16 +118,17 @@ export class Saver {
 async function readEntryContents(repository: Repository, saved: Saved): Promise<EntryContents> {
   const { allChanges: changes, cascaded } = saved;
   const [root] = changes as [RowChange];
-  const byHook = saved.action === "deleted" && !changes.some((change) => isRootChange(change) && isRemoval(change));
-  const vanished = byHook && (await repository.visibleKeys(system, root.node.model, [saved.key])).size === 0;
+  const deletedByHook =
+    saved.action === "deleted" && !changes.some((change) => isRootChange(change) && isRemoval(change));
+  const vanished = deletedByHook && (await repository.visibleKeys(system, root.node.model, [saved.key])).size === 0;
   // One row beyond the limit marks the entry as incomplete.
-  const steps = listRowTransitions({ changes, cascaded, valuesOf: saved.tree.valuesOf, vanished }).slice(
+  const transitions = listRowTransitions({ changes, cascaded, valuesOf: saved.tree.valuesOf, vanished }).slice(
     0,
     maxEntryRows + 1,
   );
   // A hook may have written to any row of the record.
-  await readBack(repository, saved.hooks.has("afterSave") ? steps : steps.filter(({ written }) => written));
-  const contents = buildEntryContents(steps, await findOwners(repository, steps));
+  await readBack(repository, saved.hooks.has("afterSave") ? transitions : transitions.filter(({ written }) => written));
+  const contents = buildEntryContents(transitions, await findOwners(repository, transitions));
   return { ...contents, complete: contents.complete && cascaded.complete };
 }
 

@@ -1,13 +1,13 @@
 import { type Parsed, asPosted, parsed } from "../column-types/codec.js";
 import type { ValueError } from "../column-types/problem.js";
 import { type Value, type Values, valueAt } from "../column-types/value.js";
-import { type Audience, type Field, type Input, type Model, type Relation, holdsKey } from "./model.js";
+import { type Audience, type Field, type Input, type Model, type Relation, holdsForeignKey } from "./model.js";
 import { keyOf, valuesOfKey } from "./row-key.js";
 
 /** The inputs of a model's form. `bound` are the relations that the aggregate itself sets. */
 export function buildInputs(model: Model, bound: readonly Relation[], audience: Audience): Input[] {
   const taken = new Set(bound.flatMap((relation) => relation.fields));
-  const references = model.relations.filter((relation) => holdsKey(relation) && !bound.includes(relation));
+  const references = model.relations.filter((relation) => holdsForeignKey(relation) && !bound.includes(relation));
   const inputs: Input[] = [];
   for (const field of model.fields) {
     if (taken.has(field) || field.hidden) continue;

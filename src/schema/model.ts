@@ -214,21 +214,23 @@ export function isOwned(node: AggregateNode): node is OwnedNode {
 
 /** Whether the node is a one-to-one that its parent must have. */
 export function isRequired({ relation }: OwnedNode): boolean {
-  return holdsKey(relation) && !relation.optional;
+  return holdsForeignKey(relation) && !relation.optional;
 }
 
-export function holdsKey(relation: Relation): boolean {
+export function holdsForeignKey(relation: Relation): boolean {
   return relation.fields.length > 0;
 }
 
 /** The fields that match across a one-to-many or a one-to-one: this side's, then the target's. */
 export function joinFieldsOf(relation: Relation): [readonly Field[], readonly Field[]] {
-  return holdsKey(relation) ? [relation.fields, relation.references] : [relation.back.references, relation.back.fields];
+  return holdsForeignKey(relation)
+    ? [relation.fields, relation.references]
+    : [relation.back.references, relation.back.fields];
 }
 
 /** The relations of other models whose foreign keys point at this one. */
 export function referrersOf(model: Model): Relation[] {
-  return model.relations.map((relation) => relation.back).filter(holdsKey);
+  return model.relations.map((relation) => relation.back).filter(holdsForeignKey);
 }
 
 /** Whether foreign keys refer to this field, so that a change to it cascades to other rows. */

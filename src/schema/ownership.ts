@@ -1,5 +1,5 @@
 import { isJoinTable } from "./links.js";
-import { type Model, type Relation, holdsKey, isCreatable, referrersOf } from "./model.js";
+import { type Model, type Relation, holdsForeignKey, isCreatable, referrersOf } from "./model.js";
 import { extendsName } from "./names.js";
 
 /**
@@ -49,5 +49,5 @@ export function collectEvidence(toParent: Relation): OwnershipEvidence {
 
 function scoreOwnership(toParent: Relation): number {
   const { named, keyed, cascades, objection } = collectEvidence(toParent);
-  return !holdsKey(toParent) || objection ? 0 : (named ? 4 : 0) + (keyed ? 2 : 0) + (cascades ? 1 : 0);
+  return !holdsForeignKey(toParent) || objection ? 0 : (named ? 4 : 0) + (keyed ? 2 : 0) + (cascades ? 1 : 0);
 }

@@ -9,7 +9,11 @@ const titleNames = [
 ];
 
 /** Guesses which fields name a record. */
-export function titleOf(modelLabel: string, fields: readonly Field[], uniques: readonly (readonly Field[])[]): Field[] {
+export function guessTitleFields(
+  modelLabel: string,
+  fields: readonly Field[],
+  uniques: readonly (readonly Field[])[],
+): Field[] {
   const texts = fields.filter((field) => field.type.isSearchable && !field.secret && !field.hidden);
   const own = modelLabel.toLowerCase();
   const named = (name: string): Field | undefined =>

@@ -15,9 +15,9 @@ export class History {
   constructor(
     private readonly client: Client,
     /** True when the history is in the application's database, so that an entry commits with its change. */
-    readonly inside: boolean,
+    readonly isInSameDatabase: boolean,
   ) {
-    this.timelines = new Timelines(client, inside);
+    this.timelines = new Timelines(client, isInSameDatabase);
   }
 
   find(token: string): Promise<EntryHead | null> {

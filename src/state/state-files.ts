@@ -41,7 +41,7 @@ export function listStateFiles({ path }: StateFolder): string[] {
 }
 
 /** Opens the state file that belongs to the database, or else an unclaimed one. Undefined if there is neither. */
-export async function findStateFile(folder: StateFolder, claim: StateClaim): Promise<StateFile | undefined> {
+export async function openOrClaimStateFile(folder: StateFolder, claim: StateClaim): Promise<StateFile | undefined> {
   const names = listStateFiles(folder);
   if (names.length === 0 && claim.adopt === undefined) return undefined;
   const current = ownerFor(claim.database, folder.path);
@@ -49,16 +49,16 @@ export async function findStateFile(folder: StateFolder, claim: StateClaim): Pro
   const owners = new Map<string, Owner | undefined>();
   for (const name of names) owners.set(name, await withStateFile(folder, name, readOwner));
   const own = names.filter((name) => owners.get(name) && isSameDatabase(owners.get(name)!, current));
-  const hasSameSchemas = (name: string): number =>
+  const rankBySchemas = (name: string): number =>
     Number(owners.get(name)!.namespaces.join() === current.namespaces.join());
-  own.sort((a, b) => hasSameSchemas(b) - hasSameSchemas(a));
+  own.sort((a, b) => rankBySchemas(b) - rankBySchemas(a));
   for (const name of [...own, ...names.filter((each) => !owners.get(each))]) {
     const file = await claimFile(folder, name, current);
     const others = names.slice(0, names.indexOf(name)).map((other) => [other, owners.get(other)] as const);
     if (file)
       return {
         ...file,
-        note: describeOtherDatabases(file.path, current, others) ?? warnOfCopy(file.path, owners.get(name), current),
+        note: describeOtherDatabases(file.path, current, others) ?? describeCopy(file.path, owners.get(name), current),
       };
   }
   return undefined;
@@ -66,7 +66,7 @@ export async function findStateFile(folder: StateFolder, claim: StateClaim): Pro
 
 export async function findOrCreateStateFile(folder: StateFolder, claim: StateClaim): Promise<StateFile> {
   for (;;) {
-    const found = await findStateFile(folder, claim);
+    const found = await openOrClaimStateFile(folder, claim);
     if (found) return found;
     const names = listStateFiles(folder);
     let number = 1;
@@ -118,7 +118,7 @@ function describeOtherDatabases(
  * Warns that the database may be a copy. A host application's MySQL client reveals no address, so a server that was
  * restarted elsewhere cannot be told from a copy of it.
  */
-function warnOfCopy(path: string, stored: Owner | undefined, current: Owner): string | undefined {
+function describeCopy(path: string, stored: Owner | undefined, current: Owner): string | undefined {
   if (current.provider !== "mysql" || current.addresses.length > 0 || !stored) return undefined;
   if (stored.instance === current.instance) return undefined;
   return (

@@ -8,7 +8,7 @@ import {
   type StateFile,
   type StateFolder,
   findOrCreateStateFile,
-  findStateFile,
+  openOrClaimStateFile,
 } from "./state-files.js";
 import { Throttle } from "./throttle.js";
 import { Users } from "./users.js";
@@ -40,12 +40,12 @@ export async function openFile({ client, path, note }: StateFile): Promise<Store
 
 export async function openDatabaseStore(client: Client, folder: StateFolder, claim: StateClaim): Promise<Store> {
   await checkFormat(client, "the database");
-  const stateFile = await findStateFile(folder, claim);
+  const stateFile = await openOrClaimStateFile(folder, claim);
   if (stateFile) await copyStateInside(stateFile.client, client).finally(() => stateFile.client.$disconnect());
   return createStore(client, true, () => Promise.resolve());
 }
 
-async function createStore(client: Client, inside: boolean, close: () => Promise<void>): Promise<Store> {
+async function createStore(client: Client, isInSameDatabase: boolean, close: () => Promise<void>): Promise<Store> {
   const [sessions, signInLinks] = [new TtlStore(client, "session"), new TtlStore(client, "link")];
   const throttle = new Throttle(client);
   return {
@@ -56,7 +56,7 @@ async function createStore(client: Client, inside: boolean, close: () => Promise
     throttle,
     pendingEdits: new TtlStore(client, "edit"),
     pendingImports: new TtlStore(client, "import"),
-    history: new History(client, inside),
+    history: new History(client, isInSameDatabase),
     close,
   };
 }

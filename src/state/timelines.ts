@@ -19,7 +19,7 @@ interface Mark {
 export class Timelines {
   constructor(
     private readonly client: Client,
-    private readonly inside: boolean,
+    private readonly isInSameDatabase: boolean,
   ) {}
 
   async add(entry: Entry, client = this.client): Promise<void> {
@@ -33,7 +33,7 @@ export class Timelines {
         note(hashRecordKey(row.model, row.formerKey), entry.undoes ? "refreed" : "freed");
       for (const [model, key] of row.owners) note(hashRecordKey(model, key), "");
     }
-    if (this.inside) {
+    if (this.isInSameDatabase) {
       const data = [...events].map(([record, event]) => ({ record, changeId: entry.id, event }));
       return void (await tableOf(client).createMany({ data }));
     }

@@ -1,6 +1,6 @@
 import type { Actor } from "../access/actor.js";
 import type { Repository } from "../database/read/repository.js";
-import { isSoftDeleted } from "../save/validation/findings.js";
+import { isSoftDeleted } from "../save/validation/issue-collector.js";
 import type { Model } from "../schema/model.js";
 import type { Picker } from "../schema/pickers.js";
 import { fullTitleOf } from "../schema/titles.js";

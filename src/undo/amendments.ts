@@ -2,11 +2,11 @@
 import { system } from "../access/actor.js";
 import { type RowChange, amend, isRemoval, isWritten, join, narrowLinks } from "../merge/change.js";
 import { tupleAfter, writes } from "../merge/tuples.js";
-import { type Field, type Link, type Model, type Relation, holdsKey } from "../schema/model.js";
+import { type Field, type Link, type Model, type Relation, holdsForeignKey } from "../schema/model.js";
 import { keyOf, rename, valuesOfKeys } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
 import { type Value, valueAt } from "../column-types/value.js";
-import { type SaveContext, isSoftDeleted, knownValues } from "../save/validation/findings.js";
+import { type SaveContext, isSoftDeleted, knownValues } from "../save/validation/issue-collector.js";
 import { isUnchangedSince } from "./drafts.js";
 import { type PastRow, counterOf } from "./past-rows.js";
 
@@ -75,7 +75,7 @@ export function joinRestored(reversed: Reversed): void {
     const found = change.node.model.relations.flatMap((relation) => {
       const { fields, references } = relation;
       const joined = change.joins.some((each) => each.relation === relation);
-      if (!holdsKey(relation) || joined || !restored.has(relation.target) || !writes(change, fields)) return [];
+      if (!holdsForeignKey(relation) || joined || !restored.has(relation.target) || !writes(change, fields)) return [];
       const values = knownValues(
         fields,
         fields.map((field) => row.before[field.name] ?? tupleAfter(change, [field])[0] ?? null),

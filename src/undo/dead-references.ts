@@ -4,7 +4,7 @@ import type { Relation } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
 import type { Values } from "../column-types/value.js";
-import type { SaveContext } from "../save/validation/findings.js";
+import type { SaveContext } from "../save/validation/issue-collector.js";
 import type { Reversed } from "./amendments.js";
 import { type PastRow, findFormerTargets, wasDeleted } from "./past-rows.js";
 import type { Skipped } from "./reversal.js";

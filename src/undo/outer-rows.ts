@@ -8,7 +8,7 @@ import { type Digest, takeSnapshot } from "../merge/snapshot.js";
 import type { AggregateNode } from "../schema/model.js";
 import { keyOf, valuesOfKeys } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
-import type { SaveContext } from "../save/validation/findings.js";
+import type { SaveContext } from "../save/validation/issue-collector.js";
 import type { DeadReferences } from "./dead-references.js";
 import { buildUndoBase, restored, revert } from "./drafts.js";
 import { type PastRow, wasDeleted, wasInserted } from "./past-rows.js";

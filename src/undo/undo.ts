@@ -8,7 +8,7 @@ import type { AggregateNode } from "../schema/model.js";
 import { valuesOfKey, valuesOfKeys } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
 import type { Values } from "../column-types/value.js";
-import type { SaveContext } from "../save/validation/findings.js";
+import type { SaveContext } from "../save/validation/issue-collector.js";
 import type { SaveCommand, PreparedChanges } from "../save/save-command.js";
 import { dropDeadLinks, joinRestored, restoreMarks, revertAutomatic, giveUpTakenKeys } from "./amendments.js";
 import { clearDeadReferences, findDeadReferences } from "./dead-references.js";

@@ -12,10 +12,10 @@ import { list } from "./controllers/list.js";
 import { passwordForm, setPassword } from "./controllers/password.js";
 import { relations } from "./controllers/relations.js";
 import { confirmRemoval, remove } from "./controllers/remove.js";
-import { askToSignIn, keepForm, keepRemoval, showFailedForm } from "./helpers/form-recovery.js";
+import { askToSignIn, keepForm, askToDeleteAgain, showFailedForm } from "./helpers/form-recovery.js";
 import { matches, search } from "./controllers/search.js";
 import { signIn, signInAgain, signInForm, signOut } from "./controllers/sign-in.js";
-import { keepUndo, previewUndo, undo } from "./controllers/undo.js";
+import { askToUndoAgain, previewUndo, undo } from "./controllers/undo.js";
 import { confirmUserRemoval, listUsers, removeUser, saveUser, userForm } from "./controllers/users.js";
 import type { BodyKind } from "./middleware/body.js";
 import type { RequestContext } from "./http/request-context.js";
@@ -59,7 +59,7 @@ export const routes: readonly Route[] = [
   { method: "get", path: "/-/history", controller: recentChanges },
   { method: "get", path: "/-/history/:entry", controller: showEntry },
   { method: "get", path: "/-/history/:entry/undo", controller: previewUndo },
-  { method: "post", path: "/-/history/:entry/undo", controller: undo, onAuthFailure: keepUndo, holds: "record" },
+  { method: "post", path: "/-/history/:entry/undo", controller: undo, onAuthFailure: askToUndoAgain, holds: "record" },
   { method: "get", path: "/-/search", controller: search },
   { method: "get", path: "/-/matches", controller: matches },
   { method: "get", path: "/", controller: home },
@@ -81,7 +81,7 @@ export const routes: readonly Route[] = [
   { method: "get", path: "/:model/:key/edit", controller: openForm },
   { method: "post", path: "/:model/:key/edit", ...form },
   { method: "get", path: "/:model/:key/delete", controller: confirmRemoval },
-  { method: "post", path: "/:model/:key/delete", controller: remove, onAuthFailure: keepRemoval, holds: "record" },
+  { method: "post", path: "/:model/:key/delete", controller: remove, onAuthFailure: askToDeleteAgain, holds: "record" },
   { method: "get", path: "/:model/:key/history", controller: timeline },
 ];
 

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, readdirSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { SetupError } from "../../util/setup-error.js";
-import { fileMark } from "../../schema/build/source-text.js";
+import { fileHeaderPrefix } from "../../schema/build/source-text.js";
 
 /** A Prisma schema on disk: one file, or a folder of them. */
 export interface SchemaFiles {
@@ -27,7 +27,9 @@ export function readSchemaFiles(path: string): SchemaFiles {
   if (names.length === 0) throw new SetupError(`There are no .prisma files in ${path}.`);
   const text = names
     .sort()
-    .map((name) => (isFolder ? `${fileMark}${join(path, name)}\n` : "") + readFileSync(join(path, name), "utf8"))
+    .map(
+      (name) => (isFolder ? `${fileHeaderPrefix}${join(path, name)}\n` : "") + readFileSync(join(path, name), "utf8"),
+    )
     .join("\n");
   return { path, isFolder, folder: isFolder ? path : dirname(path), text: text.replaceAll("\uFEFF", "") };
 }

@@ -4,7 +4,7 @@ import {
   type Model,
   type OwnedNode,
   type Relation,
-  holdsKey,
+  holdsForeignKey,
   isImplicit,
 } from "../../schema/model.js";
 import { collectEvidence, guessOwnership } from "../../schema/ownership.js";
@@ -42,7 +42,7 @@ function describeLevel(node: AggregateNode): string[] {
     ["shown only", names([...inputs.filter((input) => !editable.includes(input)), ...node.fixed])],
     [
       "hidden",
-      names([...node.hidden, ...model.relations.filter((relation) => relation.hidden && !holdsKey(relation))]),
+      names([...node.hidden, ...model.relations.filter((relation) => relation.hidden && !holdsForeignKey(relation))]),
     ],
     [
       "left alone",

@@ -1,6 +1,6 @@
 import type { Dialect } from "../../database/dialects/dialect.js";
 import type { Statistics } from "../../database/catalog/statistics.js";
-import { type AggregateNode, type Field, holdsKey } from "../../schema/model.js";
+import { type AggregateNode, type Field, holdsForeignKey } from "../../schema/model.js";
 import { isSortable, listColumnsOf } from "../../web/view-models/list/columns.js";
 
 /** Tables with fewer rows get no suggestions, because a full scan of them is fast enough. */
@@ -21,7 +21,9 @@ export function suggestIndexes(nodes: readonly AggregateNode[], statistics: Stat
         .filter(isSortable)
         .map(({ field }) => [field, "sorting and filtering"] as const),
       [model.title[0], "sorting, and pickers"],
-      ...model.relations.filter(holdsKey).map(({ fields }) => [fields[0], "related records, and deletes"] as const),
+      ...model.relations
+        .filter(holdsForeignKey)
+        .map(({ fields }) => [fields[0], "related records, and deletes"] as const),
     ]);
     const btreeIndexes = [...uses].flatMap(([field, use]) =>
       field && !statistics.isIndexed(model, field)

@@ -15,7 +15,7 @@ export interface Listening {
 }
 
 /** How long a page or a download may go on after the server was told to stop. */
-const readShutdownTimeoutMs = 5000;
+const shutdownTimeoutMs = 5000;
 /** Longer than proxies keep an idle connection, so that a proxy never sends a POST on a connection that is closing. */
 const keepAliveTimeoutMs = 65_000;
 
@@ -54,7 +54,7 @@ function prepareShutdown(server: Server): () => Promise<void> {
   });
   return async () => {
     const closed = once(server.close(), "close");
-    const deadline = Date.now() + readShutdownTimeoutMs;
+    const deadline = Date.now() + shutdownTimeoutMs;
     const timer = setInterval(() => {
       server.closeIdleConnections();
       for (const [socket, response] of activeResponses) {

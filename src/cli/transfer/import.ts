@@ -14,7 +14,7 @@ import { translate as t } from "../../web/i18n/translate.js";
 import type { SiteOptions } from "../site/open-site.js";
 import type { ImportOptions } from "../arguments/transfer.js";
 import { withModel } from "./open-model.js";
-import { errorLines, stripControlCharacters, printRecords, questionLines, summarizePreview } from "./print-preview.js";
+import { errorLines, escapeControlCharacters, printRecords, questionLines, summarizePreview } from "./print-preview.js";
 import { StatusLine } from "./status-line.js";
 
 /** How many records are shown before a real import. A dry run shows them all. */
@@ -41,7 +41,7 @@ export function importFile(options: ImportOptions & SiteOptions): Promise<void> 
     const preview = await buildPreview(importContext, await readInputFile(options.file), options.choices).finally(() =>
       status.clear(),
     );
-    for (const note of readingNotes(t, node, preview)) console.error(stripControlCharacters(note));
+    for (const note of readingNotes(t, node, preview)) console.error(escapeControlCharacters(note));
     if (!preview.undoable) console.error(t("import.noUndo"));
 
     const obstacles = [...questionLines(preview), ...errorLines(preview.errors)];

@@ -34,7 +34,7 @@ export async function printRecords(
         ),
       ],
     );
-    console.log(stripControlCharacters(lines.join("\n")));
+    console.log(escapeControlCharacters(lines.join("\n")));
   }
   if (plan.drafts.length > maxRecords) console.log(t("difference.more", { count: plan.drafts.length - maxRecords }));
 }
@@ -59,7 +59,7 @@ export function errorLines(errors: readonly ImportError[]): string[] {
       error.problem.code === "noMatchingColumn" || error.problem.code === "doubledColumn"
         ? " Use --column HEADING=FIELD."
         : "";
-    return stripControlCharacters(`Error${place && ` in ${place}`}: ${cause}${hint}`);
+    return escapeControlCharacters(`Error${place && ` in ${place}`}: ${cause}${hint}`);
   });
 }
 
@@ -72,7 +72,7 @@ export function questionLines({ questions }: ImportPreview): string[] {
         ([way, plain]) =>
           `\n  ${plain}, ${t(`import.${way}`)}: add --${way === "point" || way === "comma" ? "decimal" : "dates"} ${way}`,
       );
-      return stripControlCharacters(`Ambiguous: ${t("import.question", { column: id, example })}${ways.join("")}`);
+      return escapeControlCharacters(`Ambiguous: ${t("import.question", { column: id, example })}${ways.join("")}`);
     });
 }
 
@@ -81,6 +81,6 @@ function quoted(text: string): string {
 }
 
 /** Escapes control characters, so that text from a file cannot send commands to the terminal. */
-export function stripControlCharacters(text: string): string {
+export function escapeControlCharacters(text: string): string {
   return text.replace(/(?!\n)\p{Cc}/gu, (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }

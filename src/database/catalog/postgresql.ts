@@ -142,20 +142,25 @@ export async function readPostgresql(query: RawQuery): Promise<CatalogContents> 
 
 function toColumn(row: ColumnRow, types: ById<TypeRow>, enums: ById<EnumType>): Column {
   const { typeId, expression, identity, ...column } = row;
-  const type = types.get(typeId)![0]!;
-  if (type.baseId !== undefined) {
-    const nullable = row.nullable && !type.required;
-    const base = { typeId: type.baseId, sqlType: type.baseType, nullable, expression: expression ?? type.expression };
+  const typeRow = types.get(typeId)![0]!;
+  if (typeRow.baseId !== undefined) {
+    const nullable = row.nullable && !typeRow.required;
+    const base = {
+      typeId: typeRow.baseId,
+      sqlType: typeRow.baseType,
+      nullable,
+      expression: expression ?? typeRow.expression,
+    };
     return toColumn({ ...row, ...base }, types, enums);
   }
   const isAbsent = expression === undefined || /^NULL(::|$)/.test(expression);
   return {
     ...column,
-    type: type.name,
-    characterSet: type.characterSet,
-    enum: enums.get(type.itemId)?.[0],
+    type: typeRow.name,
+    characterSet: typeRow.characterSet,
+    enum: enums.get(typeRow.itemId)?.[0],
     autoIncrement: identity || /^\(?nextval\('(?:[^']|'')*'::regclass\)(\)::\w+)?$/.test(expression ?? ""),
-    default: isAbsent ? undefined : row.generated ? { sql: expression } : parseDefault(expression, type.name),
+    default: isAbsent ? undefined : row.generated ? { sql: expression } : parseDefault(expression, typeRow.name),
   };
 }
 

@@ -37,7 +37,7 @@ export interface Dialect extends ErrorClassifier {
   timeLimit?(seconds: number): { readonly begin: string; readonly end?: string };
   /** About how many rows a table has, without reading them. */
   estimateRows(query: RawQuery, table: string, namespace: string | undefined): Promise<number>;
-  /** True when savepoints must be Prisma's nested transactions, because Oracle's MySQL cannot prepare a SAVEPOINT. */
+  /** False for MySQL, which cannot prepare a SAVEPOINT statement and so needs Prisma's nested transactions. */
   readonly preparesSavepoints: boolean;
   /** Absent where sessions have no time zone. */
   readonly zone?: {

@@ -32,8 +32,8 @@ export function whyUnquotable(name: string, provider: Provider): string | undefi
 export function whyColumnIsLeftOut(column: Column, provider: Provider): string | undefined {
   const lacksType = fieldTypes[provider](column) ? undefined : `Prisma has no type for ${column.sqlType}`;
   // Prisma keeps a row in a plain object, by the names of its columns.
-  const isLost = column.name === "__proto__" ? "Prisma cannot read a column of that name" : undefined;
-  return column.unreadable ?? whyUnquotable(column.name, provider) ?? isLost ?? lacksType;
+  const badNameReason = column.name === "__proto__" ? "Prisma cannot read a column of that name" : undefined;
+  return column.unreadable ?? whyUnquotable(column.name, provider) ?? badNameReason ?? lacksType;
 }
 
 /** MySQL does not find a value of several bits by the bytes that Prisma sends for it. */

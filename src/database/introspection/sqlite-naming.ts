@@ -2,7 +2,10 @@ import type { Table } from "../catalog/catalog.js";
 import { type Naming, sameItems } from "./drafts.js";
 import { Identifiers } from "./identifiers.js";
 
-/** SQLite's names differ from those of `prisma db pull` where a name is awkward, or two tables have several relations. */
+/**
+ * Names SQLite's models, fields and relations. The names differ from those of `prisma db pull` where a name is no valid
+ * identifier, or two tables have several relations.
+ */
 export function sqliteNaming(tables: readonly Table[], taken: readonly string[]): Naming {
   const scope = new Identifiers("Table");
   for (const name of taken) scope.for(name);

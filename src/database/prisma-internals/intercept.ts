@@ -5,7 +5,7 @@ export interface Interceptor {
   readonly result?: (result: SqlResultSet) => SqlResultSet;
 }
 
-/** Changes what one of Prisma's adapters sends and gives back, in transactions too. */
+/** Patches one of Prisma's adapters in place, to change what it sends and returns, in transactions too. */
 export function intercept(adapter: SqlDriverAdapter, interceptor: Interceptor): SqlDriverAdapter {
   const { query = (sent) => sent, result = (found) => found } = interceptor;
   const patch = <Queryable extends SqlQueryable>(queryable: Queryable): Queryable => {

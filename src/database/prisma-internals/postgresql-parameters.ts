@@ -11,13 +11,15 @@ export function withOffsets(query: SqlQuery): SqlQuery {
   if (!query.args.some((_arg, index) => isMoment(index))) return query;
   return {
     sql: query.sql,
-    args: query.args.map((arg, index) => (isMoment(index) ? spell(arg, query.argTypes[index]?.dbType) : arg)),
+    args: query.args.map((arg, index) =>
+      isMoment(index) ? formatWithOffset(arg, query.argTypes[index]?.dbType) : arg,
+    ),
     argTypes: query.argTypes.map((type, index) => (isMoment(index) ? { ...type, scalarType: "string" } : type)),
   };
 }
 
-function spell(arg: unknown, dbType = ""): unknown {
-  if (Array.isArray(arg)) return arg.map((item) => spell(item, dbType));
+function formatWithOffset(arg: unknown, dbType = ""): unknown {
+  if (Array.isArray(arg)) return arg.map((item) => formatWithOffset(item, dbType));
   if (typeof arg !== "string" && !(arg instanceof Date)) return arg;
   const [day, time] = new Date(arg)
     .toISOString()

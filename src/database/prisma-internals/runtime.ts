@@ -10,7 +10,7 @@ export const runtime: PrismaRuntime = {
 };
 
 /** The name of one of Prisma's null markers, such as `Prisma.DbNull`. The caller may use another copy of Prisma. */
-export function nameNullMarker(value: unknown): string | undefined {
+export function nullMarkerName(value: unknown): string | undefined {
   return isObjectEnumValue(value) ? value.toString() : undefined;
 }
 

@@ -5,7 +5,7 @@ import type { ColumnType } from "../../column-types/column-type.js";
 import { type Value, type Values, valueAt } from "../../column-types/value.js";
 import type { Field } from "../../schema/model.js";
 import type { Row } from "../client/client.js";
-import { decodeRow, nameNullMarker, runtime } from "../prisma-internals/runtime.js";
+import { decodeRow, nullMarkerName, runtime } from "../prisma-internals/runtime.js";
 
 export function buildSelect(fields: readonly Field[]): Row {
   return Object.fromEntries(fields.map((field) => [field.name, true]));
@@ -47,7 +47,7 @@ export function toPlain(type: ColumnType, value: Value): unknown {
 
 /** Reads a value that a program gave: as Prisma's client takes it, or as it comes back from `JSON.stringify`. */
 export function fromPlain({ type, optional }: Field, given: unknown): Parsed {
-  const nullMarker = nameNullMarker(given);
+  const nullMarker = nullMarkerName(given);
   if (nullMarker === "Prisma.JsonNull" || (given === null && type.notation === "json" && !optional)) {
     return parsed({ json: null });
   }

@@ -16,7 +16,7 @@ export function buildScope(actor: Actor, model: Model): Where | undefined {
  * Like `buildScope`, but ignores the user's rights to the model itself, as for a join table that a query only crosses.
  */
 export function buildRowScope(actor: Actor, model: Model, visited: readonly string[] = []): Where | undefined {
-  const own = declaredScope(actor, model, formatScopeValue);
+  const own = declaredScope(actor, model, toPrismaScopeValue);
   const parents = scopeRelations(actor, model).filter(({ target }) => !visited.includes(target.name));
   if (!own && parents.length === 0) return undefined;
 
@@ -56,7 +56,7 @@ export function scopeRelations({ role }: Actor, model: Model): Relation[] {
 /**
  * Converts a value in a scope for the client. For introspected SQLite, it takes numbers, dates and Booleans as text.
  */
-function formatScopeValue(field: Field, given: unknown): unknown {
+function toPrismaScopeValue(field: Field, given: unknown): unknown {
   const result = fromPlain(field, given);
   if (result.kind === "problem") throw new ScopeError(`A scope compares ${field.name} with what it cannot hold.`);
   return toPrisma(field, result.value);

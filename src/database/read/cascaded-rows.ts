@@ -5,7 +5,7 @@ import {
   type Link,
   type Model,
   type Relation,
-  holdsKey,
+  holdsForeignKey,
   isImplicit,
   isOneToMany,
 } from "../../schema/model.js";
@@ -89,7 +89,7 @@ class CascadeReader {
         if (this.room < 0) return;
         const link = model.links.find((each) => each.relation === relation && !isOneToMany(each));
         if (link && isImplicit(link)) await this.followImplicitLinks(link, deletedRows);
-        else if (holdsKey(relation.back) && (link || effectOf(relation.back) !== "block")) {
+        else if (holdsForeignKey(relation.back) && (link || effectOf(relation.back) !== "block")) {
           await this.followReferrers(relation, deletedRows, link);
         }
       }

@@ -7,7 +7,7 @@ import {
   type Link,
   type Model,
   type Relation,
-  holdsKey,
+  holdsForeignKey,
   isImplicit,
   referrersOf,
 } from "../../schema/model.js";
@@ -77,7 +77,7 @@ export async function findImpacts(reader: Reader, changes: readonly RowChange[])
       const unlinked =
         link && (!link.far || relation.onDelete === "Cascade" || (deletedRows.byUs && isRemovable(link)));
       if (unlinked) impacts.push(await findLinkImpact(reader, deletedRows, link));
-      else if (holdsKey(relation)) {
+      else if (holdsForeignKey(relation)) {
         impacts.push(await applyRights(reader, deletedRows, await findReferenceImpact(search, deletedRows, relation)));
       }
     }
@@ -185,7 +185,7 @@ export async function countReferring(reader: Reader, relation: Relation, to: Row
 }
 
 function buildReferringFilters(relation: Relation, { rows, filters }: Rows): Where[] {
-  if (!filters && holdsKey(relation)) return whereAnyOf(relation.fields, foreignKeys(relation, rows));
+  if (!filters && holdsForeignKey(relation)) return whereAnyOf(relation.fields, foreignKeys(relation, rows));
   return (filters ?? whereAnyOf(relation.target.key, rows)).map((where) => whereThrough(relation, where));
 }
 

@@ -68,7 +68,7 @@ export class Repository {
     model: Model,
     by: readonly Field[],
     wanted: readonly Values[],
-    fields = namingFields(model, by),
+    fields = keyAndTitleFields(model, by),
   ): Promise<Values[]> {
     return this.readerFor(actor).matching(model, by, wanted, fields);
   }
@@ -99,7 +99,7 @@ export class Repository {
 
   /** The first rows of a table, or of those whose title or key matches `search`, with their `by` fields. */
   choices(actor: Actor, model: Model, by: readonly Field[], search: string, take: number): Promise<Values[]> {
-    return readChoices(this.readerFor(actor), model, namingFields(model, by), search, take);
+    return readChoices(this.readerFor(actor), model, keyAndTitleFields(model, by), search, take);
   }
 
   /** Reads every choice, or returns undefined if there are more than `maxRows`. */
@@ -112,11 +112,14 @@ export class Repository {
   }
 
   /** Runs `work` with a time-out on each statement. Returns undefined if a statement times out. */
-  within<Result>(seconds: number, work: (repository: Repository) => Promise<Result>): Promise<Result | undefined> {
+  withTimeLimit<Result>(
+    seconds: number,
+    work: (repository: Repository) => Promise<Result>,
+  ): Promise<Result | undefined> {
     return withTimeLimit(this.connection, seconds, (limited) => work(new Repository(limited)));
   }
 
-  impacts(actor: Actor, changes: readonly RowChange[]): Promise<Impact[]> {
+  findDeleteImpacts(actor: Actor, changes: readonly RowChange[]): Promise<Impact[]> {
     return findImpacts(this.readerFor(actor), changes);
   }
 
@@ -130,6 +133,6 @@ export class Repository {
   }
 }
 
-function namingFields(model: Model, by: readonly Field[]): Field[] {
+function keyAndTitleFields(model: Model, by: readonly Field[]): Field[] {
   return [...new Set([...model.key, ...model.title, ...by, ...(model.softDelete ? [model.softDelete] : [])])];
 }

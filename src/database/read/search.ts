@@ -1,5 +1,5 @@
 import { whereNone } from "../../access/scope.js";
-import { type Field, type Model, type Relation, holdsKey } from "../../schema/model.js";
+import { type Field, type Model, type Relation, holdsForeignKey } from "../../schema/model.js";
 import { hasNull, rename } from "../../schema/row-key.js";
 import type { Where } from "../client/client.js";
 import { toPrisma } from "../query/convert.js";
@@ -15,7 +15,8 @@ const maxReferencedRows = 100;
 /** The filter for a search. Every word must match a text column, the key, or the title of a referenced record. */
 export async function whereSearch(reader: Reader, model: Model, search: string, fields = model.fields): Promise<Where> {
   const references = model.relations.filter(
-    (relation) => holdsKey(relation) && !relation.hidden && relation.fields.every((field) => fields.includes(field)),
+    (relation) =>
+      holdsForeignKey(relation) && !relation.hidden && relation.fields.every((field) => fields.includes(field)),
   );
   const words: Where[] = [];
   for (const word of splitWords(search).slice(0, maxWords)) {

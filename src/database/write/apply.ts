@@ -18,7 +18,7 @@ import { ConstraintError } from "./errors.js";
 import { Writer } from "./writer.js";
 
 /** How many times to replan, breaking a cycle at another row, before the save fails. */
-const maxPlans = 25;
+const maxReplans = 25;
 const batchSize = 1000;
 
 /**
@@ -42,7 +42,7 @@ export async function applyChanges(
       return live;
     } catch (error) {
       const row = error instanceof ConstraintError && error.reason === "noOrder" ? error.row : undefined;
-      if (!row || unparkable.has(row) || unparkable.size === maxPlans) throw error;
+      if (!row || unparkable.has(row) || unparkable.size === maxReplans) throw error;
       unparkable.add(row);
     }
   }
@@ -101,7 +101,7 @@ class Applier {
       const plain = !group.some(([row]) => this.parked.has(row));
       const mayReuseIds = connection.dialect.provider === "sqlite" && this.deleted.has(model);
       const batched = kind === "update" ? plain : kind === "insert" && !mayReuseIds;
-      if (batched && (await writer.together(kind as "insert" | "update", group))) continue;
+      if (batched && (await writer.tryWriteBatch(kind as "insert" | "update", group))) continue;
       for (const [row] of group) await this.attributeErrorsTo(row, () => this.write(kind, row));
     }
   }

@@ -1,4 +1,4 @@
-import { type Field, type Model, holdsKey, isReferenced } from "../../schema/model.js";
+import { type Field, type Model, holdsForeignKey, isReferenced } from "../../schema/model.js";
 import { hasNull, keyOf, pick, rename } from "../../schema/row-key.js";
 import { type Values, valueAt } from "../../column-types/value.js";
 import { type Reader, ascending } from "../read/reader.js";
@@ -25,7 +25,7 @@ export async function* spareValues(
   ];
   for (const field of fields) if (field.optional && !isReferenced(model, field)) yield { [field.name]: null };
   for (const field of fields) {
-    const reference = model.relations.find((relation) => holdsKey(relation) && relation.fields.includes(field));
+    const reference = model.relations.find((relation) => holdsForeignKey(relation) && relation.fields.includes(field));
     const varied = reference?.fields ?? [field];
     const where = whereEqual(
       unique.filter((each) => !varied.includes(each)),

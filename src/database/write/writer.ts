@@ -46,7 +46,7 @@ export class Writer {
    * Writes rows of one model that set the same fields, in few statements. False when nothing was written, and they
    * must go one by one: extensions watch single writes, and only a single write shows which row is refused.
    */
-  async together(kind: "insert" | "update", rows: readonly (readonly [RowChange, Values])[]): Promise<boolean> {
+  async tryWriteBatch(kind: "insert" | "update", rows: readonly (readonly [RowChange, Values])[]): Promise<boolean> {
     const { connection, reader, live } = this;
     const [[first, sample] = []] = rows;
     if (!first || !sample || connection.extended || rows.length < minBatchRows) return false;
@@ -237,10 +237,10 @@ function targetsOf(link: Link, keys: readonly string[]): Values[] {
 function ownDefaults({ fields }: Model): Values {
   const values: Record<string, Value> = {};
   for (const { name, type, default: fallback, isUpdatedAt } of fields) {
-    const isZoned = type.sessionZone;
+    const sessionZone = type.sessionZone;
     if (fallback?.kind === "literal") {
-      if (isZoned || type.item) values[name] = fallback.value;
-    } else if (isZoned && (isUpdatedAt || fallback?.by === "prisma")) values[name] = new Date();
+      if (sessionZone || type.item) values[name] = fallback.value;
+    } else if (sessionZone && (isUpdatedAt || fallback?.by === "prisma")) values[name] = new Date();
   }
   return values;
 }

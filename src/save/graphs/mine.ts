@@ -4,7 +4,7 @@ import { toPlainRow } from "../../database/query/convert.js";
 import { type Draft, createDraft, newDraft, rowsOf } from "../../merge/draft.js";
 import { type Digest, type Snapshot, takeSnapshot } from "../../merge/snapshot.js";
 import { textOf } from "../../schema/inputs.js";
-import { type AggregateNode, type Field, type OwnedNode, holdsKey, isCounter } from "../../schema/model.js";
+import { type AggregateNode, type Field, type OwnedNode, holdsForeignKey, isCounter } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import { suggest } from "../../util/setup-error.js";
 import type { ValueError } from "../../column-types/problem.js";
@@ -181,7 +181,7 @@ export class MineBuilder implements GraphReadOptions {
     for (const [name, value] of Object.entries(edited)) {
       if (names.includes(name) || name === relation?.back.name || name === "_count") continue;
       if (value === undefined || typeof value === "function" || isDeepStrictEqual(value, original?.[name])) continue;
-      const outside = model.relations.some((each) => each.name === name && !holdsKey(each));
+      const outside = model.relations.some((each) => each.name === name && !holdsForeignKey(each));
       const params = { model: model.name, name, hint: suggest(name, names) };
       this.report(join(path, name), { code: outside ? "notInAggregate" : "unknownField", params });
     }

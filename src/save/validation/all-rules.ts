@@ -2,7 +2,7 @@ import type { Client } from "../../database/client/client.js";
 import type { RowChange } from "../../merge/change.js";
 import type { ChangeTree } from "../user-code/change-tree.js";
 import { checkClassRules } from "./class-rules.js";
-import type { SaveContext } from "./findings.js";
+import type { SaveContext } from "./issue-collector.js";
 import type { ValidationIssue } from "./issue.js";
 import type { Rules } from "./rules.js";
 import { validate } from "./validate.js";

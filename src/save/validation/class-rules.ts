@@ -5,7 +5,7 @@ import { type RowChange, isRemoval } from "../../merge/change.js";
 import { writes } from "../../merge/tuples.js";
 import type { Model } from "../../schema/model.js";
 import { addTo } from "../../util/add-to.js";
-import { issueAt } from "./findings.js";
+import { issueAt } from "./issue-collector.js";
 import type { ChangeTree } from "../user-code/change-tree.js";
 import { runUserCode, userOf } from "../user-code/run.js";
 import type { ValidationIssue } from "./issue.js";

@@ -3,10 +3,10 @@ import { system } from "../../access/actor.js";
 import type { UnitOfWork } from "../../database/write/unit-of-work.js";
 import { type RowChange, isRemoval } from "../../merge/change.js";
 import { writes } from "../../merge/tuples.js";
-import { type Relation, holdsKey, isImplicit } from "../../schema/model.js";
+import { type Relation, holdsForeignKey, isImplicit } from "../../schema/model.js";
 import { hasNull, keyOf, pick, rename, valuesOfKeys } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
-import { type SaveContext, issueAt, isSoftDeleted } from "./findings.js";
+import { type SaveContext, issueAt, isSoftDeleted } from "./issue-collector.js";
 import { isLimited } from "./row-counts.js";
 import type { ValidationIssue } from "./issue.js";
 
@@ -25,7 +25,7 @@ export function listMoves(changes: readonly RowChange[], valuesOf: (change: RowC
   return changes.flatMap((change) => {
     const { node, kind, before } = change;
     const limited = node.model.relations.filter(
-      (each) => holdsKey(each) && isLimited(each.back) && each !== node.relation?.back,
+      (each) => holdsForeignKey(each) && isLimited(each.back) && each !== node.relation?.back,
     );
     return limited.flatMap((relation): Move[] => {
       const { fields, name: subject } = relation;

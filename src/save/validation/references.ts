@@ -6,7 +6,7 @@ import type { Field, Input, Link, Model } from "../../schema/model.js";
 import { hasNull, keyOf, valuesOfKeys } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import { type Values, valueAt } from "../../column-types/value.js";
-import { IssueCollector, type SaveContext, isSoftDeleted, knownValues } from "./findings.js";
+import { IssueCollector, type SaveContext, isSoftDeleted, knownValues } from "./issue-collector.js";
 
 /**
  * Checks that every new reference and link points to a row that the user can see and that will still exist after the
@@ -18,32 +18,32 @@ export async function checkReferences(
   restoring: boolean,
 ): Promise<IssueCollector> {
   const isRestored = ({ kind }: RowChange): boolean => restoring && kind === "insert";
-  const found = new IssueCollector();
+  const issues = new IssueCollector();
   await check(
     context,
     changes.filter((change) => !isRestored(change)),
-    { changes, found, anyRow: false },
+    { changes, issues, includesHiddenAndDeleted: false },
   );
-  await check(context, changes.filter(isRestored), { changes, found, anyRow: true });
-  return found;
+  await check(context, changes.filter(isRestored), { changes, issues, includesHiddenAndDeleted: true });
+  return issues;
 }
 
 interface CheckState {
   readonly changes: readonly RowChange[];
-  readonly found: IssueCollector;
-  readonly anyRow: boolean;
+  readonly issues: IssueCollector;
+  readonly includesHiddenAndDeleted: boolean;
 }
 
-async function check(context: SaveContext, own: readonly RowChange[], state: CheckState): Promise<void> {
-  const { found } = state;
+async function check(context: SaveContext, toCheck: readonly RowChange[], state: CheckState): Promise<void> {
+  const { issues } = state;
   const references = new Map<Input, { change: RowChange; target: Values }[]>();
   const links = new Map<Link, { change: RowChange; keys: readonly string[] }[]>();
-  for (const change of own) {
+  for (const change of toCheck) {
     for (const { link, added } of change.links) addTo(links, link, { change, keys: added });
     for (const input of change.node.inputs) {
       if (!input.reference || !takesValues(change, input.fields) || change.unreadable.has(input)) continue;
       const target = knownValues(input.reference.references, finalTuple(change, input.fields));
-      if (hasSharedColumnMismatch(change, input)) found.add(change, input, { code: "mismatchedReference" });
+      if (hasSharedColumnMismatch(change, input)) issues.add(change, input, { code: "mismatchedReference" });
       else if (target) addTo(references, input, { change, target });
     }
   }
@@ -57,7 +57,7 @@ async function check(context: SaveContext, own: readonly RowChange[], state: Che
       state,
     );
     for (const { change, target } of uses) {
-      if (!existing.has(keyOf(by, target))) found.add(change, input, { code: "missingReference" });
+      if (!existing.has(keyOf(by, target))) issues.add(change, input, { code: "missingReference" });
     }
   }
   for (const [{ name, target }, uses] of links) {
@@ -73,7 +73,7 @@ async function check(context: SaveContext, own: readonly RowChange[], state: Che
     );
     for (const { change, keys } of uses) {
       if (keys.some((key) => !existing.has(key))) {
-        found.elsewhere.push({ problem: { code: "missingReference" }, draft: change.draft, subject: name });
+        issues.elsewhere.push({ problem: { code: "missingReference" }, draft: change.draft, subject: name });
       }
     }
   }
@@ -84,14 +84,19 @@ async function findSurvivingKeys(
   model: Model,
   by: readonly Field[],
   wanted: readonly Values[],
-  { changes, anyRow }: CheckState,
+  { changes, includesHiddenAndDeleted }: CheckState,
 ): Promise<Set<string>> {
   const distinct = new Map(wanted.map((values) => [keyOf(by, values), values]));
   // If the user may not view the model, a hook or a scope set the reference, so look it up without their scope.
-  const rows = await repository.find(anyRow || !may(actor, "view", model) ? system : actor, model, by, [
-    ...distinct.values(),
-  ]);
-  const keys = new Set(rows.filter((row) => anyRow || !isSoftDeleted(model, row)).map((row) => keyOf(by, row)));
+  const rows = await repository.find(
+    includesHiddenAndDeleted || !may(actor, "view", model) ? system : actor,
+    model,
+    by,
+    [...distinct.values()],
+  );
+  const keys = new Set(
+    rows.filter((row) => includesHiddenAndDeleted || !isSoftDeleted(model, row)).map((row) => keyOf(by, row)),
+  );
   for (const change of changes) {
     if (isRemoval(change) && change.node.model === model) keys.delete(keyOf(by, change.before));
   }
@@ -104,7 +109,7 @@ async function findSurvivingKeys(
 
 /**
  * Whether a composite reference disagrees on a column, such as a tenant id, that it shares with the parent key or
- * another reference. Picking one record must never repoint the others.
+ * another reference. Choosing a record for one reference must not change another that shares a column.
  */
 function hasSharedColumnMismatch(change: RowChange, input: Input): boolean {
   const { draft, kind } = change;

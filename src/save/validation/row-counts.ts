@@ -2,7 +2,7 @@
 import { type RowChange, isRemoval } from "../../merge/change.js";
 import type { Relation } from "../../schema/model.js";
 import { addTo } from "../../util/add-to.js";
-import { issueAt } from "./findings.js";
+import { issueAt } from "./issue-collector.js";
 import type { ValidationIssue } from "./issue.js";
 
 /** Checks `minRows` and `maxRows` of the collections and links inside the aggregate. */

@@ -16,7 +16,7 @@ export type PrecomputedErrors = Readonly<
 class ValidatedRow {
   [property: `input${number}`]: unknown;
 
-  constructor(readonly findings: PrecomputedErrors) {}
+  constructor(readonly precomputed: PrecomputedErrors) {}
 }
 
 /** A placeholder that passes every rule about the value itself. */
@@ -29,18 +29,18 @@ const precedence = ["type", "isIn", "notEquals", "maxLength", "exists", "unique"
 export class Rules {
   private readonly classes = new Map<AggregateNode, typeof ValidatedRow>();
 
-  /** Validates only new rows and changed inputs, so that an invalid stored value does not block other edits. */
-  check(change: RowChange, findings: PrecomputedErrors): ValidationIssue[] {
+  /** Skips an unchanged input unless it has a precomputed error, so that an invalid stored value blocks no other edit. */
+  check(change: RowChange, precomputed: PrecomputedErrors): ValidationIssue[] {
     const inputs = typedInputs(change.node);
     if (inputs.length === 0) return [];
-    const row = new (this.classOf(change.node))(findings);
-    for (const [index, input] of inputs.entries()) row[`input${index}`] = valueToValidate(change, input, findings);
+    const row = new (this.classOf(change.node))(precomputed);
+    for (const [index, input] of inputs.entries()) row[`input${index}`] = valueToValidate(change, input, precomputed);
     return validateSync(row, { skipUndefinedProperties: true }).flatMap(({ property, constraints = {}, contexts }) => {
       const input = inputs[Number(property.slice("input".length))];
       const rule = precedence.find((name) => name in constraints) ?? "";
       const problem =
         (contexts?.[rule] as ValueError | undefined) ??
-        (input && findings[rule as keyof PrecomputedErrors]?.get(input));
+        (input && precomputed[rule as keyof PrecomputedErrors]?.get(input));
       return problem ? [{ problem, draft: change.draft, subject: input?.name }] : [];
     });
   }
@@ -58,10 +58,10 @@ export class Rules {
 }
 
 /** Returns undefined for an input that should not be validated. */
-function valueToValidate(change: RowChange, input: Input, findings: PrecomputedErrors): unknown {
+function valueToValidate(change: RowChange, input: Input, precomputed: PrecomputedErrors): unknown {
   if (change.unreadable.has(input)) return change.draft?.texts.get(input.name) ?? "";
   // An unchanged input can still have an error, as when a move makes it collide with its new siblings.
-  if (findings.exists?.has(input) || findings.unique?.has(input)) return anyValue;
+  if (precomputed.exists?.has(input) || precomputed.unique?.has(input)) return anyValue;
   const canSkip = change.kind !== "insert" || input.fields.every(({ filledLater }) => filledLater);
   if (canSkip && !writes(change, input.fields)) return undefined;
   const values = tupleAfter(change, input.fields);
@@ -71,10 +71,11 @@ function valueToValidate(change: RowChange, input: Input, findings: PrecomputedE
 
 function buildRules(input: Input): PropertyDecorator[] {
   const { type, choices, codec } = input.fields[0];
-  const validateIf = (_row: object, value: unknown): boolean => typeof value === "string";
+  const isString = (_row: object, value: unknown): boolean => typeof value === "string";
   const rules = [NotEquals(null, { context: { code: "required" } }), precomputedRule("unique", input)];
   if (input.reference) return [...rules, precomputedRule("type", input), precomputedRule("exists", input)];
-  if (type.members) return [...rules, IsIn([...type.members.keys()], { validateIf, context: { code: "notChoice" } })];
+  if (type.members)
+    return [...rules, IsIn([...type.members.keys()], { validateIf: isString, context: { code: "notChoice" } })];
   if (choices && type.notation !== "boolean") {
     const offered = parseValid(codec, [...choices.keys()]);
     const isValue = (_row: object, value: unknown): boolean => value !== null && value !== anyValue;
@@ -82,7 +83,10 @@ function buildRules(input: Input): PropertyDecorator[] {
   }
   if (type.maxLength !== undefined) {
     rules.push(
-      MaxLength(type.maxLength, { validateIf, context: { code: "tooLong", params: { count: type.maxLength } } }),
+      MaxLength(type.maxLength, {
+        validateIf: isString,
+        context: { code: "tooLong", params: { count: type.maxLength } },
+      }),
     );
   }
   return [...rules, precomputedRule("type", input)];
@@ -90,6 +94,6 @@ function buildRules(input: Input): PropertyDecorator[] {
 
 function precomputedRule(name: keyof PrecomputedErrors, input: Input): PropertyDecorator {
   const validate = (_value: unknown, args?: ValidationArguments): boolean =>
-    !(args?.object as ValidatedRow).findings[name]?.has(input);
+    !(args?.object as ValidatedRow).precomputed[name]?.has(input);
   return ValidateBy({ name, validator: { validate, defaultMessage: () => name } });
 }

@@ -5,7 +5,7 @@ import { writes } from "../../merge/tuples.js";
 import { isOneToMany } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
-import { type SaveContext, issueAt } from "./findings.js";
+import { type SaveContext, issueAt } from "./issue-collector.js";
 import type { ValidationIssue } from "./issue.js";
 
 /** Fills the unset fields of new rows from the user's scope. A conflicting value is kept here, and refused later. */

@@ -6,7 +6,7 @@ import type { Field, Model } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
-import { IssueCollector, type SaveContext, isSoftDeleted, knownValues } from "./findings.js";
+import { IssueCollector, type SaveContext, isSoftDeleted, knownValues } from "./issue-collector.js";
 
 /** Checks unique constraints on the final state: within the save, and against the rest of the table. */
 export async function checkUniqueness(context: SaveContext, changes: readonly RowChange[]): Promise<IssueCollector> {

@@ -1,7 +1,7 @@
 import { type RowChange, isRemoval } from "../../merge/change.js";
 import { tupleAfter } from "../../merge/tuples.js";
 import { isRequired } from "../../schema/model.js";
-import type { SaveContext } from "./findings.js";
+import type { SaveContext } from "./issue-collector.js";
 import { checkReferences } from "./references.js";
 import { checkRowCounts } from "./row-counts.js";
 import type { Rules } from "./rules.js";

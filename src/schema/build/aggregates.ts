@@ -1,5 +1,12 @@
 import { buildInputs } from "../inputs.js";
-import { type AggregateNode, type Audience, type Model, type OwnedNode, type Relation, holdsKey } from "../model.js";
+import {
+  type AggregateNode,
+  type Audience,
+  type Model,
+  type OwnedNode,
+  type Relation,
+  holdsForeignKey,
+} from "../model.js";
 import { inOrder } from "../order.js";
 import type { Ownership } from "../ownership.js";
 import type { Mutable } from "./relations.js";
@@ -82,7 +89,7 @@ function guessOwnedRelations(
 function populateNode(node: Mutable<AggregateNode>, audience: Audience): void {
   const { model, relation } = node;
   const owned = node.children.map((child) => child.relation);
-  const bound = [...owned, ...(relation ? [relation.back] : [])].filter(holdsKey);
+  const bound = [...owned, ...(relation ? [relation.back] : [])].filter(holdsForeignKey);
   node.inputs = buildInputs(model, bound, audience);
   const covered = new Set([...bound, ...node.inputs].flatMap((each) => each.fields));
   const rest = model.fields.filter((field) => !covered.has(field));

@@ -1,4 +1,12 @@
-import { type Field, type Link, type Model, type Relation, holdsKey, isOneToMany, ownFieldsOf } from "../model.js";
+import {
+  type Field,
+  type Link,
+  type Model,
+  type Relation,
+  holdsForeignKey,
+  isOneToMany,
+  ownFieldsOf,
+} from "../model.js";
 import type { Grant, Action } from "../roles.js";
 
 type Marks = Map<Model, Set<string>>;
@@ -63,7 +71,8 @@ export function completeGrants(
 function mark(marks: Marks, relation: Relation, link: Link | undefined): void {
   markSide(marks, relation);
   const opposite =
-    link?.far?.back ?? (link || holdsKey(relation) || !holdsKey(relation.back) ? relation.back : undefined);
+    link?.far?.back ??
+    (link || holdsForeignKey(relation) || !holdsForeignKey(relation.back) ? relation.back : undefined);
   if (opposite) markSide(marks, opposite);
 }
 

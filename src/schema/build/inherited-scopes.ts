@@ -1,6 +1,6 @@
 import { addTo } from "../../util/add-to.js";
 import { isJoinTable } from "../links.js";
-import { type Model, type Relation, holdsKey } from "../model.js";
+import { type Model, type Relation, holdsForeignKey } from "../model.js";
 import { collectEvidence } from "../ownership.js";
 
 type Path = readonly Relation[];
@@ -22,7 +22,7 @@ export function inheritedScopes(
       for (const [parent, paths] of level) {
         for (const { back, target } of parent.relations) {
           const stated = inherits(target);
-          if (seen.has(target) || stated === false || !(isPart(back) || (stated && holdsKey(back)))) continue;
+          if (seen.has(target) || stated === false || !(isPart(back) || (stated && holdsForeignKey(back)))) continue;
           for (const path of paths) addTo(next, target, [back, ...path]);
         }
       }
@@ -44,5 +44,5 @@ function isPart(toParent: Relation): boolean {
   const { model } = toParent;
   if (model.owners.includes(toParent) || isJoinTable(model)) return true;
   const { named, keyed, cascades } = collectEvidence(toParent);
-  return holdsKey(toParent) && !toParent.optional && (named || keyed || cascades);
+  return holdsForeignKey(toParent) && !toParent.optional && (named || keyed || cascades);
 }

@@ -1,4 +1,4 @@
-import { type Field, type Model, type OnDelete, type Relation, holdsKey } from "../model.js";
+import { type Field, type Model, type OnDelete, type Relation, holdsForeignKey } from "../model.js";
 import { helpOf, humanize } from "../names.js";
 import type { SourceField, SourceModel } from "./source.js";
 
@@ -53,10 +53,10 @@ function chooseLabel(relation: Relation): string {
   const generated =
     name === target.name || name.startsWith(`${target.name}_`) || name.startsWith(`other_${target.name}`);
   if (!generated) return humanize(name);
-  if (holdsKey(relation)) return labelFromForeignKey(relation);
+  if (holdsForeignKey(relation)) return labelFromForeignKey(relation);
   const label = relation.isList ? target.pluralLabel : target.label;
   const ambiguous = model === target || model.relations.filter((other) => other.target === target).length > 1;
-  return ambiguous && holdsKey(back) ? `${label} (${labelFromForeignKey(back).toLowerCase()})` : label;
+  return ambiguous && holdsForeignKey(back) ? `${label} (${labelFromForeignKey(back).toLowerCase()})` : label;
 }
 
 function labelFromForeignKey(relation: Relation): string {

@@ -96,11 +96,11 @@ function hasKey({ lines }: Block): boolean {
 }
 
 /** The prefix of the line that precedes each file when a folder of schema files is joined into one text. */
-export const fileMark = "// Regraft read the following from ";
+export const fileHeaderPrefix = "// Regraft read the following from ";
 
 /** The file and the line that a line of the joined text came from. */
 export function placeOf(text: string, line: number): string | undefined {
   const lines = text.split("\n").slice(0, line);
-  const start = lines.findLastIndex((each) => each.startsWith(fileMark));
-  return start < 0 ? undefined : `${lines[start]?.slice(fileMark.length)}:${line - start - 1}`;
+  const start = lines.findLastIndex((each) => each.startsWith(fileHeaderPrefix));
+  return start < 0 ? undefined : `${lines[start]?.slice(fileHeaderPrefix.length)}:${line - start - 1}`;
 }

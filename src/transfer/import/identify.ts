@@ -1,4 +1,4 @@
-import { isSoftDeleted } from "../../save/validation/findings.js";
+import { isSoftDeleted } from "../../save/validation/issue-collector.js";
 import { parseInput } from "../../schema/inputs.js";
 import type { Field } from "../../schema/model.js";
 import { hasNull, keyOf } from "../../schema/row-key.js";

@@ -1,6 +1,6 @@
 import { may } from "../../access/actor.js";
 import type { Cursor } from "../../database/read/paging.js";
-import { isSoftDeleted } from "../../save/validation/findings.js";
+import { isSoftDeleted } from "../../save/validation/issue-collector.js";
 import type { Picker } from "../../schema/pickers.js";
 import { keyOf, valuesOfKeys } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";

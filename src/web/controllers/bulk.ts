@@ -13,20 +13,20 @@ import type { Notice } from "../view-models/shared/context.js";
 import { checkUndoAvailability } from "../view-models/history/undo-availability.js";
 import { LabelBatch, recordName, titleOfValues } from "../view-models/shared/labels.js";
 import { capitalized, problemText } from "../i18n/translate.js";
-import { type BulkRequest, bulkControls, parseBulkRequest } from "../helpers/bulk-request.js";
+import { type BulkRequest, bulkControls, loadBulkRequest } from "../helpers/bulk-request.js";
 import { previewRows } from "../helpers/preview.js";
 import { pickerDataFor } from "../helpers/labels.js";
 import { save, statusOf } from "../helpers/outcomes.js";
-import { allowedNode, subjectOf } from "../helpers/records.js";
+import { requireAllowedNode, subjectOf } from "../helpers/records.js";
 import { historyContext } from "../helpers/history.js";
 
 /** Shows the form and the preview of a bulk change, and applies the change once that exact preview is confirmed. */
 export async function bulk(ctx: RequestContext): Promise<void> {
   const { context, formData } = ctx;
-  const request = await parseBulkRequest(ctx);
+  const request = await loadBulkRequest(ctx);
   if (!request || request.keys.length === 0) {
     const text = context.t(request ? "bulk.noRows" : "bulk.noDeed");
-    return ctx.redirect(context.paths.list(allowedNode(ctx, "view").model), [{ tone: "warning", text }]);
+    return ctx.redirect(context.paths.list(requireAllowedNode(ctx, "view").model), [{ tone: "warning", text }]);
   }
   const { envelope, form, issues } = request;
   const confirmed = formData.has(bulkControls.apply) && form.wantsSave && issues.length === 0;

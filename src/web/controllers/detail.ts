@@ -10,11 +10,11 @@ import { LabelBatch } from "../view-models/shared/labels.js";
 import { outerRelationsOf, relatedTo } from "../view-models/shared/related.js";
 import { compute } from "../helpers/computed.js";
 import { labelsFor } from "../helpers/labels.js";
-import { allowedNode, loadSnapshot } from "../helpers/records.js";
+import { requireAllowedNode, loadSnapshot } from "../helpers/records.js";
 
 export async function detail(ctx: RequestContext): Promise<void> {
   const { site, actor, context } = ctx;
-  const node = allowedNode(ctx, "view");
+  const node = requireAllowedNode(ctx, "view");
   const record = await loadSnapshot(ctx, node);
   const draft = createDraft(node, record);
   const labels = await labelsFor(ctx, new LabelBatch().addDraft(node, draft));

@@ -2,7 +2,7 @@ import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import { valuesOfKey } from "../../schema/row-key.js";
 import { detectFileFormat } from "../../column-types/files.js";
-import { allowedNode } from "../helpers/records.js";
+import { requireAllowedNode } from "../helpers/records.js";
 
 /**
  * Serves a file from a Bytes column. Only known image types are shown inline; anything else is a download, so that the
@@ -10,7 +10,7 @@ import { allowedNode } from "../helpers/records.js";
  */
 export async function download(ctx: RequestContext): Promise<void> {
   const { site, actor, response } = ctx;
-  const { model } = allowedNode(ctx, "view");
+  const { model } = requireAllowedNode(ctx, "view");
   const field = model.fields.find(
     ({ name, widget, hidden }) => name === ctx.param("field") && widget === "file" && !hidden,
   );

@@ -14,7 +14,7 @@ import { valuesOfKey } from "../../schema/row-key.js";
 import { rowChangeView } from "../view-models/shared/row-changes.js";
 import { previewRows } from "../helpers/preview.js";
 import { redirectAfter, statusOf, save } from "../helpers/outcomes.js";
-import { formNode, loadSnapshot, ownEnvelope, seal } from "../helpers/records.js";
+import { formNode, loadSnapshot, requireOwnEnvelope, signFormBase } from "../helpers/records.js";
 import { resumeForm } from "../helpers/form-recovery.js";
 import { showForm, buildFormState } from "../helpers/show-form.js";
 import { startingDraft } from "../helpers/starting-draft.js";
@@ -27,14 +27,14 @@ export async function openForm(ctx: RequestContext): Promise<void> {
   await showForm(ctx, {
     node,
     mine: base ? createDraft(node, base) : startingDraft(ctx, node),
-    sealed: seal(ctx, node, base),
+    sealed: signFormBase(ctx, node, base),
   });
 }
 
 export async function saveForm(ctx: RequestContext): Promise<void> {
   const { site, formData } = ctx;
   const node = formNode(ctx);
-  const envelope = ownEnvelope(ctx, formData);
+  const envelope = requireOwnEnvelope(ctx, formData);
   const form = bindForm(node, envelope, formData, site.signer);
   if (formData.get(reservedControls.action) === reviewAction) return showReview(ctx, form);
   if (!form.wantsSave) return showForm(ctx, buildFormState(form, formData, {}), 200, form.searches);
@@ -54,7 +54,7 @@ export async function saveForm(ctx: RequestContext): Promise<void> {
   const needsNewFormId = copying || (outcome.kind === "uncertain" && !outcome.exact);
   await showForm(
     ctx,
-    needsNewFormId ? { ...state, sealed: seal(ctx, node, state.mine.base) } : state,
+    needsNewFormId ? { ...state, sealed: signFormBase(ctx, node, state.mine.base) } : state,
     statusOf(outcome),
   );
 }

@@ -18,13 +18,13 @@ import { computedCell } from "../view-models/shared/computed.js";
 import { problemText } from "../i18n/translate.js";
 import { compute } from "../helpers/computed.js";
 import { parseListQuery } from "../helpers/list-query.js";
-import { allowedNode } from "../helpers/records.js";
+import { requireAllowedNode } from "../helpers/records.js";
 import type { ListQuery } from "../view-models/list/list-query.js";
 
 /** Sends all the rows of the list that `?list=` describes, as a file. */
 export async function exportList(ctx: RequestContext): Promise<void> {
   const { site, actor, context, request, response } = ctx;
-  const node = allowedNode(ctx, "view");
+  const node = requireAllowedNode(ctx, "view");
   const list = parseListQuery(node, new URLSearchParams(ctx.query.get("list") ?? ""));
   if (list.problems.size > 0) throw new HttpError(400);
   const source = { repository: site.repository, actor, node, filter: list, sort: list.sort };

@@ -5,7 +5,7 @@ import { valuesOfKey } from "../../schema/row-key.js";
 import { isEntryId } from "../../state/entry.js";
 import { entryPage, recentPage, rowsPerPage, timelinePage } from "../view-models/history/pages.js";
 import { parsePageSize } from "../helpers/query.js";
-import { allowedNode } from "../helpers/records.js";
+import { requireAllowedNode } from "../helpers/records.js";
 import { historyContext, namedEntry } from "../helpers/history.js";
 
 const pageSize = 25;
@@ -21,7 +21,7 @@ export async function recentChanges(ctx: RequestContext): Promise<void> {
 
 export async function timeline(ctx: RequestContext): Promise<void> {
   const { site, actor } = ctx;
-  const { model } = allowedNode(ctx, "view");
+  const { model } = requireAllowedNode(ctx, "view");
   const key = ctx.param("key") ?? "";
   const values = valuesOfKey(model.key, key);
   if (!values) throw new HttpError(404);

@@ -27,7 +27,7 @@ import { readImportSettings } from "../helpers/import-settings.js";
 import { type ProgressResult, withProgress } from "../helpers/progress.js";
 import { labelsFor } from "../helpers/labels.js";
 import { save } from "../helpers/outcomes.js";
-import { allowedNode } from "../helpers/records.js";
+import { requireAllowedNode } from "../helpers/records.js";
 import { PendingImports } from "../helpers/pending-imports.js";
 
 export function uploadForm(ctx: RequestContext): void {
@@ -90,7 +90,7 @@ export async function answerPreview(ctx: RequestContext): Promise<void> {
 }
 
 function importableNode(ctx: RequestContext): AggregateNode {
-  const node = allowedNode(ctx, "view");
+  const node = requireAllowedNode(ctx, "view");
   if (!may(ctx.actor, "create", node.model) && !may(ctx.actor, "update", node.model)) {
     throw new HttpError(403);
   }

@@ -7,19 +7,19 @@ import type { Field, Model } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import { secondsFor } from "../../options/limits.js";
 import { LabelBatch } from "../view-models/shared/labels.js";
-import { listText } from "../view-models/list/columns.js";
+import { cellText } from "../view-models/list/columns.js";
 import { listPage } from "../view-models/list/list-page.js";
 import { compute } from "../helpers/computed.js";
 import { parseListQuery } from "../helpers/list-query.js";
 import { labelsFor } from "../helpers/labels.js";
-import { allowedNode } from "../helpers/records.js";
+import { requireAllowedNode } from "../helpers/records.js";
 import type { ListQuery } from "../view-models/list/list-query.js";
 
 const pageSize = 50;
 
 export async function list(ctx: RequestContext): Promise<void> {
   const { site, actor } = ctx;
-  const node = allowedNode(ctx, "view");
+  const node = requireAllowedNode(ctx, "view");
   const { model } = node;
   const query = parseListQuery(node, ctx.query);
   // Redirect to a clean URL that can be shared, because the filter form submits its empty controls too.
@@ -50,7 +50,7 @@ export async function list(ctx: RequestContext): Promise<void> {
     labelBatch.add(
       node,
       column.name,
-      page.rows.map((row) => listText(node, column, row)),
+      page.rows.map((row) => cellText(node, column, row)),
     );
   }
   for (const [name, text] of query.params) {
@@ -88,7 +88,7 @@ function loadPage(
   const read = (repository: Repository): Promise<Page> =>
     repository.page(actor, model, query, { fields, sort, cursor, size });
   const isPlain = !isNarrowing(query) && !sort && cursor?.kind !== "skip" && !model.readOnly;
-  return isPlain ? read(site.repository) : site.repository.within(secondsFor.list, read);
+  return isPlain ? read(site.repository) : site.repository.withTimeLimit(secondsFor.list, read);
 }
 
 async function countTotal(

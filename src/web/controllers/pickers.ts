@@ -5,7 +5,7 @@ import { valuesOfKeys } from "../../schema/row-key.js";
 import { choiceOf } from "../view-models/shared/labels.js";
 import { search } from "../helpers/labels.js";
 import { parseSearch } from "../helpers/query.js";
-import { allowedNode } from "../helpers/records.js";
+import { requireAllowedNode } from "../helpers/records.js";
 
 /** Returns the matches for a picker's search box, as JSON for the client script. */
 export async function choices(ctx: RequestContext): Promise<void> {
@@ -31,7 +31,9 @@ export async function picked(ctx: RequestContext): Promise<void> {
 }
 
 function requirePicker(ctx: RequestContext): Picker {
-  const picker = pickersOf(allowedNode(ctx, "view")).find(({ relation }) => relation.name === ctx.param("relation"));
+  const picker = pickersOf(requireAllowedNode(ctx, "view")).find(
+    ({ relation }) => relation.name === ctx.param("relation"),
+  );
   if (!picker) throw new HttpError(404);
   return picker;
 }

@@ -1,7 +1,7 @@
 import type { RequestContext } from "../http/request-context.js";
 import { relationsPage } from "../view-models/pages/relations-page.js";
-import { allowedNode } from "../helpers/records.js";
+import { requireAllowedNode } from "../helpers/records.js";
 
 export function relations(ctx: RequestContext): void {
-  ctx.render("relations", relationsPage(ctx.context, allowedNode(ctx, "view")));
+  ctx.render("relations", relationsPage(ctx.context, requireAllowedNode(ctx, "view")));
 }

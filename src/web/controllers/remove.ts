@@ -7,19 +7,19 @@ import { wantConflictLabels } from "../view-models/form/conflicts.js";
 import { LabelBatch } from "../view-models/shared/labels.js";
 import { labelsFor } from "../helpers/labels.js";
 import { redirectAfter, statusOf, save } from "../helpers/outcomes.js";
-import { allowedNode, ownEnvelope } from "../helpers/records.js";
+import { requireAllowedNode, requireOwnEnvelope } from "../helpers/records.js";
 import { showConfirmation } from "../helpers/show-delete-page.js";
 
 export function confirmRemoval(ctx: RequestContext): Promise<void> {
-  return showConfirmation(ctx, allowedNode(ctx, "delete"), [], 200);
+  return showConfirmation(ctx, requireAllowedNode(ctx, "delete"), [], 200);
 }
 
 export async function remove(ctx: RequestContext): Promise<void> {
   const { site, formData, context } = ctx;
-  const node = allowedNode(ctx, "delete");
+  const node = requireAllowedNode(ctx, "delete");
   const outcome = await save(
     ctx,
-    buildSaveRequest(bindRemoval(node, ownEnvelope(ctx, formData), formData, site.signer.digest)),
+    buildSaveRequest(bindRemoval(node, requireOwnEnvelope(ctx, formData), formData, site.signer.digest)),
   );
   if (isDone(outcome)) return redirectAfter(ctx, node, outcome);
   const labels = await labelsFor(ctx, wantConflictLabels(new LabelBatch(), outcome.conflicts));

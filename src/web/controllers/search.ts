@@ -34,7 +34,7 @@ async function searchModels(ctx: RequestContext, maxPerModel: number, timeoutMs:
     try {
       const read = (repository: Repository): Promise<Values[]> =>
         repository.choices(actor, model, model.key, text, maxPerModel);
-      const rows = Date.now() > deadline ? undefined : await site.repository.within(secondsFor.matches, read);
+      const rows = Date.now() > deadline ? undefined : await site.repository.withTimeLimit(secondsFor.matches, read);
       if (rows) records.set(model, rows);
       else skipped.push(model);
     } catch (error) {

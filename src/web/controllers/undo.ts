@@ -16,7 +16,7 @@ import { noUndoPage, undoPage, undoneNotices } from "../view-models/history/undo
 import { LabelBatch } from "../view-models/shared/labels.js";
 import { toPreviewRow } from "../helpers/preview.js";
 import { save, statusOf } from "../helpers/outcomes.js";
-import { openEnvelope, ownEnvelope, subjectOf } from "../helpers/records.js";
+import { openEnvelope, requireOwnEnvelope, subjectOf } from "../helpers/records.js";
 import type { ValidationIssue } from "../../save/validation/issue.js";
 import { historyContext, namedEntry } from "../helpers/history.js";
 
@@ -40,7 +40,7 @@ export async function undo(ctx: RequestContext): Promise<void> {
 
   // Everyone who opened the preview after the same number of attempts gets the same idempotency token, so that two
   // people cannot both restore a row.
-  const token = tokenFor(seen.id, `undo ${ownEnvelope(ctx, formData).base?.key}`, site.signer.digest);
+  const token = tokenFor(seen.id, `undo ${requireOwnEnvelope(ctx, formData).base?.key}`, site.signer.digest);
   const outcome = await save(ctx, { command, token, undoes: seen.id });
   // If the counts of affected rows changed since the page was shown, someone else changed them, so answer 409.
   if (!isDone(outcome)) {
@@ -59,7 +59,7 @@ export async function undo(ctx: RequestContext): Promise<void> {
 /**
  * Handles an undo posted without a sign-in or a valid CSRF token. There are no edits to keep, so it just asks again.
  */
-export async function keepUndo(ctx: RequestContext): Promise<void> {
+export async function askToUndoAgain(ctx: RequestContext): Promise<void> {
   const { user, request, context, formData } = ctx;
   if (!user) return ctx.redirect(context.paths.own("login", { next: request.baseUrl + request.path }));
   if (openEnvelope(ctx, formData)?.userId !== user.id) throw new HttpError("forgery");

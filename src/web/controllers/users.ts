@@ -7,7 +7,7 @@ import { type RoleAssignment, type User, isUsername, usernameOf } from "../../st
 import {
   type UserDraft,
   type UserIssues,
-  attributeControl,
+  attributeControlName,
   userPage,
   userRemovalPage,
   usersPage,
@@ -91,7 +91,7 @@ async function requireOtherUser(ctx: RequestContext): Promise<User> {
 
 function readRoleAssignment({ site, formData }: RequestContext, role: string): RoleAssignment {
   const names = [...site.schema.roles.values()].flatMap(({ attributes }) => attributes);
-  const given = names.map((name) => [name, formData.get(attributeControl(name))?.trim() ?? ""] as const);
+  const given = names.map((name) => [name, formData.get(attributeControlName(name))?.trim() ?? ""] as const);
   return { role, attributes: Object.fromEntries(given.filter(([, text]) => text !== "")) };
 }
 
@@ -106,7 +106,7 @@ function validateUser(
     ...(!isUsername(username) && { username: "badName" }),
     ...(!role && { role: "noRole" }),
     ...(password !== undefined && password.length < minPasswordLength && { password: "short" }),
-    ...Object.fromEntries(lacking.map((each) => [attributeControl(each), "needed"])),
+    ...Object.fromEntries(lacking.map((each) => [attributeControlName(each), "needed"])),
   };
 }
 
@@ -125,7 +125,7 @@ async function validateAttributes(
     return {};
   } catch (error) {
     if (site.isUnavailable(error)) throw error;
-    return Object.fromEntries(role.attributes.map((each) => [attributeControl(each), "unfit"]));
+    return Object.fromEntries(role.attributes.map((each) => [attributeControlName(each), "unfit"]));
   }
 }
 

@@ -16,7 +16,7 @@ export interface Focus {
 }
 
 /** Builds a button's value. `target` names a collection to add to, a row to move, or a control to return to. */
-export function parseAction(verb: Verb, target: string): string {
+export function formatAction(verb: Verb, target: string): string {
   return `${verb}:${target}`;
 }
 

@@ -9,7 +9,7 @@ export const reservedControls = {
   then: "_then",
   confirm: "_confirm",
   answerPrefix: "_answer:",
-  /** This name and those below it are used once for each row. */
+  /** The names from here on are per row. */
   remove: "_delete",
   move: "_move",
   findPrefix: "_find:",

@@ -13,7 +13,7 @@ import { keyOf } from "../../schema/row-key.js";
 import { assertWithin, limits } from "../../options/limits.js";
 import { allowedBulkActions } from "../view-models/bulk/actions.js";
 import { parseListQuery } from "./list-query.js";
-import { allowedNode, ownEnvelope } from "./records.js";
+import { requireAllowedNode, requireOwnEnvelope } from "./records.js";
 import type { ValidationIssue } from "../../save/validation/issue.js";
 
 /** One request of a bulk change: the first comes from a list or a record, and later ones from the bulk page. */
@@ -42,9 +42,9 @@ export const bulkControls = {
 } as const;
 
 /** Returns undefined when no bulk action was chosen. */
-export async function parseBulkRequest(ctx: RequestContext): Promise<BulkRequest | undefined> {
+export async function loadBulkRequest(ctx: RequestContext): Promise<BulkRequest | undefined> {
   const { site, context, request } = ctx;
-  const node = allowedNode(ctx, "view");
+  const node = requireAllowedNode(ctx, "view");
   const params = request.method === "POST" ? ctx.formData : ctx.query;
   const bulkActions = allowedBulkActions(context, node);
   // A button that was pressed wins over the select beside it.
@@ -53,7 +53,7 @@ export async function parseBulkRequest(ctx: RequestContext): Promise<BulkRequest
   if (bulkActions.length === 0 || (name !== undefined && !bulkAction)) throw new HttpError(403);
   if (!bulkAction) return undefined;
 
-  const envelope = ctx.formData.has(reservedControls.base) ? ownEnvelope(ctx, ctx.formData) : undefined;
+  const envelope = ctx.formData.has(reservedControls.base) ? requireOwnEnvelope(ctx, ctx.formData) : undefined;
   const keys = envelope ? [...(envelope.base?.texts.keys() ?? [])] : await readSelectedKeys(ctx, node, params);
   // Bind against a blank base, so that an empty control means "empty" and not "use the default".
   const form = bindForm(

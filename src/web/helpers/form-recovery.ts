@@ -8,7 +8,7 @@ import { grantOf, noRole } from "../../schema/roles.js";
 import { hostSignInPage } from "../view-models/pages/account-pages.js";
 import type { ViewContext } from "../view-models/shared/context.js";
 import { formPage } from "../view-models/form/form-page.js";
-import { allowedNode, openEnvelope, formNode } from "./records.js";
+import { requireAllowedNode, openEnvelope, formNode } from "./records.js";
 import { noPickerData, showForm, buildFormState } from "./show-form.js";
 import { showConfirmation } from "./show-delete-page.js";
 
@@ -79,13 +79,13 @@ export async function resumeForm(ctx: RequestContext, node: AggregateNode): Prom
 /**
  * Handles a delete posted without a sign-in or a valid CSRF token. There are no edits to keep, so it just asks again.
  */
-export async function keepRemoval(ctx: RequestContext): Promise<void> {
+export async function askToDeleteAgain(ctx: RequestContext): Promise<void> {
   const { user, request, context, formData } = ctx;
   if (!user) return ctx.redirect(context.paths.own("login", { next: request.baseUrl + request.path }));
   if (openEnvelope(ctx, formData)?.userId !== user.id) throw new HttpError("forgery");
   await showConfirmation(
     ctx,
-    allowedNode(ctx, "delete"),
+    requireAllowedNode(ctx, "delete"),
     [{ tone: "warning", text: context.t("delete.resumed") }],
     403,
   );

@@ -54,7 +54,7 @@ export async function search(
   picker: Picker,
   text: string,
 ): Promise<Choice[]> {
-  const rows = await site.repository.within(secondsFor.matches, (repository) =>
+  const rows = await site.repository.withTimeLimit(secondsFor.matches, (repository) =>
     repository.choices(actor, picker.target, picker.by, text, maxMatches),
   );
   if (!rows) throw new HttpError(503);

@@ -1,4 +1,4 @@
-// Finds the model and the record that a request is for, and signs and verifies the base of their forms.
+// Finds the model and the record that a request is for, and signs and verifies the snapshot in a form.
 
 import { assertMay } from "../../access/actor.js";
 import type { Limits } from "../../database/read/load-aggregate.js";
@@ -21,7 +21,7 @@ function requireNode(ctx: RequestContext): AggregateNode {
   return node;
 }
 
-export function allowedNode(ctx: RequestContext, action: Action): AggregateNode {
+export function requireAllowedNode(ctx: RequestContext, action: Action): AggregateNode {
   const node = requireNode(ctx);
   assertMay(ctx.actor, action, node.model);
   return node;
@@ -36,7 +36,7 @@ export async function loadSnapshot(ctx: RequestContext, node: AggregateNode): Pr
   return takeSnapshot(node, entity, signer.digest);
 }
 
-export function seal(ctx: RequestContext, node: AggregateNode, base: Snapshot | undefined): string {
+export function signFormBase(ctx: RequestContext, node: AggregateNode, base: Snapshot | undefined): string {
   return ctx.site.signer.seal({ model: node.model.name, key: base?.key ?? "" }, ctx.actor.user, base);
 }
 
@@ -47,7 +47,7 @@ export function openEnvelope(ctx: RequestContext, formData: URLSearchParams): En
   return ctx.site.signer.open(subjectOf(ctx), formData.get(reservedControls.base) ?? "");
 }
 
-export function ownEnvelope(ctx: RequestContext, formData: URLSearchParams): Envelope {
+export function requireOwnEnvelope(ctx: RequestContext, formData: URLSearchParams): Envelope {
   const envelope = openEnvelope(ctx, formData);
   if (envelope?.userId !== ctx.actor.user.id) throw new HttpError(400);
   return envelope;
@@ -55,7 +55,7 @@ export function ownEnvelope(ctx: RequestContext, formData: URLSearchParams): Env
 
 /**
  * Returns what a form is signed for. An undo is signed for its history entry and a bulk change for its model, both
- * under names that no record can have.
+ * with `-` in place of the model or the key.
  */
 export function subjectOf(ctx: RequestContext): FormSubject {
   const key = /\/-\/bulk\/?$/.test(ctx.request.path) ? "-" : (ctx.param("key") ?? ctx.param("entry") ?? "");
@@ -63,5 +63,5 @@ export function subjectOf(ctx: RequestContext): FormSubject {
 }
 
 export function formNode(ctx: RequestContext): AggregateNode {
-  return allowedNode(ctx, ctx.param("key") === undefined ? "create" : "update");
+  return requireAllowedNode(ctx, ctx.param("key") === undefined ? "create" : "update");
 }

@@ -5,7 +5,7 @@ import type { RequestContext } from "../http/request-context.js";
 import { checkUndoAvailability } from "../view-models/history/undo-availability.js";
 import { deletePage } from "../view-models/pages/delete-page.js";
 import type { Notice } from "../view-models/shared/context.js";
-import { loadSnapshot, seal } from "./records.js";
+import { loadSnapshot, signFormBase } from "./records.js";
 
 /**
  * Shows the delete confirmation. It always reloads the record, so that a second confirmation applies to current data.
@@ -22,5 +22,9 @@ export async function showConfirmation(
   const { impact, changes } = await site.saver.preview(buildSaveRequest(submission).command, actor);
   const entry = impact.blocked ? undefined : await site.saver.previewEntry(changes, true);
   const undo = entry && checkUndoAvailability(context, ctx.schema, entry);
-  ctx.render("delete", deletePage(context, node, base, seal(ctx, node, base), { impact, undo }, notices), status);
+  ctx.render(
+    "delete",
+    deletePage(context, node, base, signFormBase(ctx, node, base), { impact, undo }, notices),
+    status,
+  );
 }

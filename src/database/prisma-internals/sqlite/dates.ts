@@ -38,7 +38,7 @@ export function reformatDates(statement: Statement, columns: DateColumns): State
     const table = name.at(-2);
     const dateFormat = columns.get(`${aliases.get(table) ?? table ?? written}\0${name.at(-1)}`);
     const matching = table !== undefined && (inList || token !== "?");
-    const forms = !dateFormat || !isDate(arg) ? [arg] : formatDate(dateFormat, new Date(arg), matching);
+    const forms = !dateFormat || !isDate(arg) ? [arg] : toDateParameters(dateFormat, new Date(arg), matching);
     args.push(...forms);
     const marks = forms.map(() => "?").join();
     return forms.length === 1 ? token : token === "?" ? marks : `IN (${marks})`;
@@ -61,7 +61,7 @@ export function parseTableAliases(sql: string): Map<string | undefined, string |
 }
 
 /** Formats a date. A test for equality gets every common format, because the stored date may be in any of them. */
-function formatDate(dateFormat: StoredText, date: Date, matching: boolean): unknown[] {
+function toDateParameters(dateFormat: StoredText, date: Date, matching: boolean): unknown[] {
   const texts = (matching ? dateFormat.listVariants?.(date) : undefined) ?? [dateFormat.write(date)];
   return texts.map((text) => (/^-?\d+$/.test(text) ? BigInt(text) : text));
 }

@@ -17,7 +17,7 @@ interface Transaction {
 }
 
 /** How long to wait for another program to release its lock on the file. */
-const busyPatience = 3000;
+const busyTimeoutMs = 3000;
 const busyCode = 5;
 /** SQLITE_READONLY_DBMOVED, which SQLite itself reports only outside WAL mode. */
 const movedCode = 1032;
@@ -25,7 +25,7 @@ const movedCode = 1032;
 /**
  * One connection to a SQLite file. It stands in for libSQL's own client, which begins its transactions deferred,
  * abandons a connection with each, and never resets a statement that met a lock. Such a statement then makes every
- * commit fail while the write lock stays held. So here locks are taken only by `exec`, which leaves nothing behind.
+ * commit fail while the write lock stays held. So here locks are taken only by `exec`, which leaves no statement open.
  * The adapter makes one call at a time, and none from outside while a transaction is open.
  */
 export class SqliteFile {
@@ -33,7 +33,7 @@ export class SqliteFile {
   private statements!: Statements;
   private readonly fileId: string | undefined;
   /** The state of the file when it was opened. Present only while the file is read without locks. */
-  private unlockedAt?: string;
+  private fileStateAtOpen?: string;
   /** The statements that met a lock when they were last tried. */
   private readonly waits = new Map<string, { deadline: number; lastTried: number }>();
 
@@ -45,7 +45,7 @@ export class SqliteFile {
   async execute(statement: Statement): Promise<Result> {
     // These pragmas cannot change inside a transaction.
     if (/^PRAGMA (journal_mode|synchronous) =/.test(statement.sql)) {
-      await this.whenFree(statement.sql);
+      await this.execWithRetry(statement.sql);
       return { columns: [], columnTypes: [], rows: [], rowsAffected: 0 };
     }
     // A plain BEGIN takes no lock until something is read.
@@ -54,7 +54,7 @@ export class SqliteFile {
     try {
       if (!isRead) this.refuseIfReplaced();
       const result = this.run(statement);
-      await this.whenFree("COMMIT");
+      await this.execWithRetry("COMMIT");
       return result;
     } finally {
       this.rollback();
@@ -64,12 +64,12 @@ export class SqliteFile {
   /** Begins an immediate transaction, so that no other program can write between a reload and its save. */
   async transaction(): Promise<Transaction> {
     await this.begin("BEGIN IMMEDIATE");
-    let [paused, isFirst] = [Date.now(), true];
+    let [lastYieldAt, isFirst] = [Date.now(), true];
     const later = <Value>(work: () => Value): Promise<Value> => Promise.resolve().then(work);
     return {
       execute: async (statement) => {
         // The driver is synchronous, so yield now and then, or a long save would block every other request.
-        if (Date.now() - paused > 20) paused = await setImmediate().then(Date.now);
+        if (Date.now() - lastYieldAt > 20) lastYieldAt = await setImmediate().then(Date.now);
         // Check for a replaced file now, so that the error is not reported on a row. The commit checks again.
         if (isFirst) this.refuseIfReplaced();
         isFirst = false;
@@ -87,11 +87,11 @@ export class SqliteFile {
   private open(): void {
     const { file, asText = false, readOnly, unwritable } = this.target;
     this.database = new Database(file, { timeout: 0 });
-    this.unlockedAt = undefined;
+    this.fileStateAtOpen = undefined;
     // Even reading in WAL mode needs the -wal and -shm files. If they do not exist, no program is writing.
     if (unwritable && !existsSync(`${file}-wal`) && !this.isReadable()) {
       this.database.close();
-      this.unlockedAt = this.fileState();
+      this.fileStateAtOpen = this.fileState();
       this.database = new Database(`${pathToFileURL(file).href}?immutable=1`, { timeout: 0 });
     }
     this.statements = new Statements(this.database, asText);
@@ -120,17 +120,17 @@ export class SqliteFile {
   }
 
   private begin(sql: string): Promise<void> {
-    if (this.unlockedAt !== undefined && this.unlockedAt !== this.fileState()) {
+    if (this.fileStateAtOpen !== undefined && this.fileStateAtOpen !== this.fileState()) {
       this.close();
       this.open();
     }
-    return this.whenFree(sql, () => this.rollback());
+    return this.execWithRetry(sql, () => this.rollback());
   }
 
   private async commit(): Promise<void> {
     try {
       this.refuseIfReplaced();
-      await this.whenFree("COMMIT");
+      await this.execWithRetry("COMMIT");
     } catch (error) {
       // The adapter converts the errors of statements, but not of a commit.
       const { message, rawCode: extendedCode = 0 } = error as Error & { rawCode?: number };
@@ -152,13 +152,13 @@ export class SqliteFile {
   }
 
   /** Retries while the file is locked. SQLite's own busy time-out would block every request of this process. */
-  private async whenFree(sql: string, afterFailure?: () => void): Promise<void> {
+  private async execWithRetry(sql: string, afterFailure?: () => void): Promise<void> {
     // Queued callers share one deadline, or each would wait in full after the one before it gave up.
     const earlier = this.waits.get(sql);
     const wait =
-      earlier && Date.now() - earlier.lastTried < busyPatience
+      earlier && Date.now() - earlier.lastTried < busyTimeoutMs
         ? earlier
-        : { deadline: Date.now() + busyPatience, lastTried: 0 };
+        : { deadline: Date.now() + busyTimeoutMs, lastTried: 0 };
     for (;;) {
       try {
         this.database.exec(sql);

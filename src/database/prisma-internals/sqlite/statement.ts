@@ -75,7 +75,7 @@ export class Statements {
       for (const row of rows) {
         const value = row[index];
         row[index] = convert(
-          isSelect && typeof value === "string" && value[0] === "\x01" ? this.decodeRow(value) : value,
+          isSelect && typeof value === "string" && value[0] === "\x01" ? this.decodeHexText(value) : value,
         );
       }
       return chooseType(type, rows, index);
@@ -83,7 +83,7 @@ export class Statements {
     return { columns, columnTypes, rows, rowsAffected: 0 };
   }
 
-  private decodeRow(marked: string): string {
+  private decodeHexText(marked: string): string {
     const encodingOf = (): string =>
       String((this.database.prepare("PRAGMA encoding").raw(true).all() as string[][])[0]?.[0]);
     this.decoder ??= new TextDecoder(encodingOf(), { ignoreBOM: true });

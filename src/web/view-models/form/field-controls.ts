@@ -4,7 +4,7 @@ import { blankValue } from "../../../schema/inputs.js";
 import type { Field, FieldDefault, Input } from "../../../schema/model.js";
 import { asPosted } from "../../../column-types/codec.js";
 import { dateCodec } from "../../../column-types/dates.js";
-import { type Column, displayText, storedCellOf, unitOf } from "../shared/display.js";
+import { type Column, displayText, storedCellOf, timeZoneLabelOf } from "../shared/display.js";
 import { isProse } from "../shared/shapes.js";
 import type { Translate } from "../../i18n/translate.js";
 import {
@@ -35,7 +35,7 @@ export function fixedControl(context: FormContext, place: RowPlace, column: Colu
   const baseControl = buildBaseControl(context, place, name, { label, help: reference?.help ?? field.help });
   // A field that the options made read-only or gave a position keeps its position, instead of becoming a side note.
   const aside = node.fixed.includes(field) && !node.model.order.includes(field);
-  return extendControl(baseControl, { unit: unitOf(column), kind: "fixed", cell, aside });
+  return extendControl(baseControl, { unit: timeZoneLabelOf(column), kind: "fixed", cell, aside });
 }
 
 export function inputControl(context: FormContext, place: RowPlace, input: Input): Control {
@@ -51,7 +51,7 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
   const baseControl = extendControl(
     buildBaseControl(context, place, name, { label, help: reference?.help ?? field.help }),
     {
-      unit: unitOf({ name, label, field, reference }),
+      unit: timeZoneLabelOf({ name, label, field, reference }),
       readings: listInterpretations(context, place, input),
       changed: !!place.draft.base?.texts.has(input.name) && isChanged(place.draft, input),
       required: !mayBeBlank && !isCheckbox(input) && !type.item,

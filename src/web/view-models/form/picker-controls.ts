@@ -1,4 +1,4 @@
-import { parseAction } from "../../forms/actions.js";
+import { formatAction } from "../../forms/actions.js";
 import { controlName, reservedControls } from "../../forms/control-names.js";
 import type { Input, Link, Relation, Model } from "../../../schema/model.js";
 import { limits } from "../../../options/limits.js";
@@ -68,7 +68,7 @@ export function linksControl(context: FormContext, place: RowPlace, link: Link, 
     boxes,
     options: listed ? undefined : optionsOf(others, "", t("form.addLink")),
     search: offer ? undefined : buildSearchBox(context, place, link.name, link.relation, link.label),
-    action: parseAction("show", baseControl.name),
+    action: formatAction("show", baseControl.name),
     more,
   };
 }
@@ -108,7 +108,7 @@ function buildSearchBox(
     longest: limits.search,
     label: t("form.searchLabel", { target: t.inSentence(label) }),
     url: paths.choices(relation.model, relation.name),
-    action: parseAction("show", controlName(prefix, name)),
+    action: formatAction("show", controlName(prefix, name)),
     result: !result
       ? ""
       : result.choices.length === 0

@@ -1,4 +1,4 @@
-import { parseAction } from "../../forms/actions.js";
+import { formatAction } from "../../forms/actions.js";
 import { controlName, reservedControls, rowPrefix } from "../../forms/control-names.js";
 import { type Draft, newDraft, rowsOf } from "../../../merge/draft.js";
 import {
@@ -126,8 +126,8 @@ export class RowViews {
           : {
               name: controlName(prefix, node.position.name),
               rank,
-              up: parseAction("up", prefix),
-              down: parseAction("down", prefix),
+              up: formatAction("up", prefix),
+              down: formatAction("down", prefix),
             },
       move: this.isEditable(place) ? this.buildMoveControl(place) : undefined,
     };
@@ -223,7 +223,7 @@ export class RowViews {
       rows,
       errors: errorsOf(this.context, draft, relation.name),
       add: addable
-        ? { action: parseAction("add", name), text: filled ? replaceText : addText, addText, replaceText }
+        ? { action: formatAction("add", name), text: filled ? replaceText : addText, addText, replaceText }
         : undefined,
       more: this.buildMoreLink(place, relation.name, relation),
     };

@@ -49,7 +49,7 @@ export function isSortable(column: ListColumn): column is Column {
   return "field" in column && column.field.type.isSortable;
 }
 
-export function listText(node: AggregateNode, column: Column, row: Values): string {
+export function cellText(node: AggregateNode, column: Column, row: Values): string {
   const input = node.inputs.find(({ name }) => name === column.name);
   return input ? textOf(input, row) : column.field.typed.show(row[column.field.name] ?? null);
 }

@@ -7,11 +7,11 @@ import type { Values } from "../../../column-types/value.js";
 import { type BulkActionGroup, groupBulkActions } from "../bulk/actions.js";
 import { type ComputedValues, commonStyle, computedCell } from "../shared/computed.js";
 import type { Anchor, ViewContext, Page } from "../shared/context.js";
-import { recordsText, rowCountText } from "../shared/counts.js";
-import { type Cell, storedCellOf, styleOf, unitOf, type Column } from "../shared/display.js";
+import { recordCountText, rowCountText } from "../shared/counts.js";
+import { type Cell, storedCellOf, styleOf, timeZoneLabelOf, type Column } from "../shared/display.js";
 import type { Option } from "../form/controls.js";
 import { type Labels, clip, keyedName, recordName, titleOfValues } from "../shared/labels.js";
-import { type ListColumn, isSortable, listText, offeredColumnsOf } from "./columns.js";
+import { type ListColumn, isSortable, cellText, offeredColumnsOf } from "./columns.js";
 import { type QueryParams } from "../shared/paths.js";
 import { type ExportGroup, exportGroups } from "./exports.js";
 import { type FilterView, filterChips, filterViews } from "./filters.js";
@@ -102,7 +102,7 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
       longest: limits.search,
       kept: params.filter(([name]) => /^(via|of|sort|size)$/.test(name)),
     },
-    count: total ? recordsText(t, total) : "",
+    count: total ? recordCountText(t, total) : "",
     filters: filterViews(context, node, query, data.labels),
     columns: offeredColumnsOf(node).map(({ name, label }) => ({
       value: name,
@@ -110,7 +110,7 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
       selected: columns.some((each) => each.name === name),
     })),
     chips: [
-      ...relatedChip(context, query, data, paths.list(model, without("via", "of"))),
+      ...relatedChips(context, query, data, paths.list(model, without("via", "of"))),
       ...filterChips(context, node, query, data.labels),
     ],
     clear: isFiltered ? clear : undefined,
@@ -133,7 +133,7 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
         query.sort?.name === column.name ? (query.sort.descending ? "descending" : "ascending") : undefined;
       return {
         text: column.label,
-        unit: unitOf(column),
+        unit: timeZoneLabelOf(column),
         style: styleOf(column),
         sorted,
         href: isSortable(column)
@@ -172,7 +172,7 @@ function buildRow(
     const cell =
       "value" in column
         ? computedCell(context, computed, column, key)
-        : storedCellOf(context, model, key, column, dropSeconds(column, listText(node, column, row)), labels);
+        : storedCellOf(context, model, key, column, dropSeconds(column, cellText(node, column, row)), labels);
     const text = clip(cell.style === "lines" ? cell.text.replaceAll("\n", ", ") : cell.text, 120);
     const { style, href, picture } = cell;
     if (key !== "" && index === 0) {
@@ -195,7 +195,7 @@ function dropSeconds(column: Column, text: string): string {
   return styleOf(column) === "date" ? text.replace(/(\d\d:\d\d):[\d.]+$/, "$1") : text;
 }
 
-function relatedChip({ t }: ViewContext, { related }: ListQuery, { relatedTo }: ListData, href: string): Anchor[] {
+function relatedChips({ t }: ViewContext, { related }: ListQuery, { relatedTo }: ListData, href: string): Anchor[] {
   const model = related?.via.at(-1)?.target;
   if (!related || !model) return [];
   const record = recordName(t, model, titleOfValues(model, relatedTo ?? {}), keyOf(related.fields, related.values));

@@ -14,7 +14,7 @@ import {
   shownColumnsOf,
   storedCellOf,
   styleOf,
-  unitOf,
+  timeZoneLabelOf,
 } from "../shared/display.js";
 import { unsupportedColumnsText } from "../shared/drift.js";
 import { type Labels, keyedName, titleOfTexts } from "../shared/labels.js";
@@ -108,7 +108,7 @@ function recordView(
     const { label, field, reference } = column;
     const cell = storedCellOf(context, node.model, row.key, column, row.texts.get(column.name) ?? "", labels);
     const wide = cell.text !== "" && (cell.style === "code" || (isProse(field) && cell.text.length > 40));
-    return [reference ?? field, { label, unit: unitOf(column), cell, wide }];
+    return [reference ?? field, { label, unit: timeZoneLabelOf(column), cell, wide }];
   });
   const computed = node.model.computed.map((column): FieldView => ({
     label: column.label,
@@ -143,7 +143,7 @@ function recordView(
       const views = rows.map((each, index) => recordView(context, child, each, data, titleOf(each, index)));
       const columns = shownColumnsOf(child).map((column) => ({
         text: column.label,
-        unit: unitOf(column),
+        unit: timeZoneLabelOf(column),
         style: styleOf(column),
       }));
       const computedHeadings = model.computed.map(({ label }, index) => ({

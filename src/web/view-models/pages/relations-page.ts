@@ -1,4 +1,4 @@
-import { type AggregateNode, type Model, type Relation, holdsKey } from "../../../schema/model.js";
+import { type AggregateNode, type Model, type Relation, holdsForeignKey } from "../../../schema/model.js";
 import type { Anchor, ViewContext, Page } from "../shared/context.js";
 
 /** One line of the relations diagram, and the model at its end. */
@@ -62,11 +62,11 @@ export function relationsPage(
       more: fields.length > maxFields ? t("difference.more", { count: fields.length - maxFields }) : "",
     },
     sides: [
-      { label: t("relations.refersTo"), spokes: shown.filter(holdsKey).map(buildSpoke) },
+      { label: t("relations.refersTo"), spokes: shown.filter(holdsForeignKey).map(buildSpoke) },
       {
         label: t("relations.has"),
         spokes: shown
-          .filter((each) => !holdsKey(each))
+          .filter((each) => !holdsForeignKey(each))
           .map(buildSpoke)
           .sort((a, b) => Number(b.owned) - Number(a.owned)),
       },

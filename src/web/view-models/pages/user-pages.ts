@@ -13,7 +13,7 @@ export interface UserDraft extends RoleAssignment {
 /** The validation issues of the user form, by control name. */
 export type UserIssues = Readonly<Record<string, "badName" | "taken" | "noRole" | "short" | "needed" | "unfit">>;
 
-export function attributeControl(name: string): string {
+export function attributeControlName(name: string): string {
   return `attributes[${name}]`;
 }
 
@@ -100,7 +100,7 @@ export function userPage(
     const needing = roles.filter((role) => role.attributes.includes(name)).map(({ label }) => label);
     const value = Object.hasOwn(draft.attributes, name) ? draft.attributes[name] : "";
     return field(
-      attributeControl(name),
+      attributeControlName(name),
       humanize(name),
       value ?? "",
       t("users.neededBy", { roles: needing.join(", ") }),

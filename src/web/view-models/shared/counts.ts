@@ -14,7 +14,7 @@ export function rowCountText(t: Translate, rowCount: RowCount | undefined): stri
     : t(`count.${rowCount.kind}`, { count: roundedCount(rowCount) });
 }
 
-export function recordsText(t: Translate, rowCount: RowCount): string {
+export function recordCountText(t: Translate, rowCount: RowCount): string {
   const keys = { exact: "list.count", about: "list.countAbout", over: "list.countOver" } as const;
   return t(keys[rowCount.kind], { count: roundedCount(rowCount) });
 }

@@ -35,7 +35,7 @@ export function columnsOf(node: AggregateNode): Column[] {
 }
 
 /** The zone that a column's times are in. */
-export function unitOf({ field, reference }: Column): string {
+export function timeZoneLabelOf({ field, reference }: Column): string {
   return (!reference && field.timeZone?.replaceAll("_", " ")) || "";
 }
 

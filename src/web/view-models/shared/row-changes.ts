@@ -3,7 +3,7 @@ import type { AggregateNode, Field } from "../../../schema/model.js";
 import { mask } from "../../../util/redact.js";
 import { type Values, valueAt } from "../../../column-types/value.js";
 import type { ViewContext } from "./context.js";
-import { type Cell, type Column, cellOf, columnsOf, linkAnchor, unitOf } from "./display.js";
+import { type Cell, type Column, cellOf, columnsOf, linkAnchor, timeZoneLabelOf } from "./display.js";
 import { type Labels, type LabelBatch, clip, recordName, titleOfValues } from "./labels.js";
 import type { Schema } from "../../../schema/schema.js";
 
@@ -92,7 +92,7 @@ export function rowChangeView(
     }
     const [from, to] = [cell(column, row.before), cell(column, row.after)];
     const worthShowing = whole ? (from ?? to)?.text : (from ?? to) && !field.isUpdatedAt && field !== model.version;
-    return worthShowing ? [{ label, unit: unitOf(column), from, to }] : [];
+    return worthShowing ? [{ label, unit: timeZoneLabelOf(column), from, to }] : [];
   });
 
   const links = row.links.flatMap(({ name, added, removed }): FieldChange[] => {
