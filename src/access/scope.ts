@@ -43,11 +43,13 @@ function evaluateOption({ role, user }: Actor, model: Model, option: "scope" | "
 
   const optionPath = `roles.${role.name}.models.${model.name}.${option}`;
   const result = code(user);
-  if (!isPlainObject(result))
+  if (!isPlainObject(result)) {
     throw new ScopeError(`${optionPath} must return a plain object, and not a promise or nothing.`);
+  }
   const missing = findMissingValue(result, []);
-  if (missing)
+  if (missing) {
     throw new ScopeError(`${optionPath} gives no value for ${missing.join(".")}, for the user "${user.name}".`);
+  }
   return result;
 }
 

@@ -55,11 +55,12 @@ export async function openOrClaimStateFile(folder: StateFolder, claim: StateClai
   for (const name of [...own, ...names.filter((each) => !owners.get(each))]) {
     const file = await claimFile(folder, name, current);
     const others = names.slice(0, names.indexOf(name)).map((other) => [other, owners.get(other)] as const);
-    if (file)
+    if (file) {
       return {
         ...file,
         note: describeOtherDatabases(file.path, current, others) ?? describeCopy(file.path, owners.get(name), current),
       };
+    }
   }
   return undefined;
 }

@@ -29,8 +29,9 @@ export class Timelines {
     };
     for (const row of entry.changes) {
       note(hashRecordKey(row.model, row.key), eventOf(row, entry));
-      if (row.formerKey !== undefined)
+      if (row.formerKey !== undefined) {
         note(hashRecordKey(row.model, row.formerKey), entry.undoes ? "refreed" : "freed");
+      }
       for (const [model, key] of row.owners) note(hashRecordKey(model, key), "");
     }
     if (this.isInSameDatabase) {

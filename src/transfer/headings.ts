@@ -27,8 +27,9 @@ export function createHeadingMatcher(targets: readonly ColumnTarget[]): (heading
     ways.map((namesOf) => {
       const index = new Map<string, ColumnTarget | undefined>();
       for (const target of targets) {
-        for (const name of new Set(namesOf(target).map(normalize)))
+        for (const name of new Set(namesOf(target).map(normalize))) {
           index.set(name, index.has(name) ? undefined : target);
+        }
       }
       index.delete("");
       return (heading: string): ColumnTarget | undefined => index.get(normalize(heading));

@@ -48,8 +48,9 @@ export function revertAutomatic(reversed: Reversed): void {
         row.record.automatic.includes(name) &&
         Object.hasOwn(row.before, name) &&
         !change.node.model.key.includes(field);
-      if (wasAutomatic && isUnchangedSince(row, field, change.before))
+      if (wasAutomatic && isUnchangedSince(row, field, change.before)) {
         amend(change, { [name]: row.before[name] ?? null });
+      }
     }
   }
 }

@@ -72,8 +72,9 @@ export async function loadPastRows(
   const keys = new Map<string, string[]>();
   for (const row of rows) {
     addTo(keys, row.record.model, row.record.key);
-    for (const { relation, key } of findFormerTargets(row))
+    for (const { relation, key } of findFormerTargets(row)) {
       if (key !== undefined) addTo(keys, relation.target.name, key);
+    }
   }
   for (const [model, own] of keys) {
     // A key freed by this entry's own delete begins at `${id}0`, so only later beginnings count.

@@ -160,8 +160,9 @@ function buildSaveCommand(
     // There is nobody to ask about a cascade. But only rows that the original holds can be removed.
     accepts: (_hash, changes) => !changes.some(({ kind, unseen }) => kind === "delete" && unseen),
     mineFor(theirs) {
-      if (key && !theirs && (original || hasCounterKey(node)))
+      if (key && !theirs && (original || hasCounterKey(node))) {
         throw new NotFoundError(model.name, toPlainRow(model.key, key));
+      }
       return newBuilder().build(node, theirs && original ? buildBase(node, original, theirs) : theirs, edited, digest);
     },
   };

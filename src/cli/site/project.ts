@@ -38,8 +38,9 @@ export async function readProject(given: string | undefined, warn: (note: string
   const schema = given ?? (file && config.schema ? resolve(dirname(file), config.schema) : findSchema());
   const files = schema !== undefined && existsSync(schema) ? readSchemaFiles(schema) : undefined;
   for (const folder of [...(files ? [files.folder] : []), "prisma"]) loadEnv(folder);
-  if (file && config.datasource?.url)
+  if (file && config.datasource?.url) {
     return { schema, database: resolveSqlitePath(config.datasource.url, dirname(file)) };
+  }
 
   // Prisma 5 and 6 have the URL in the schema, and resolve a SQLite path against the schema's folder.
   const datasource = parseBlocks(files?.text ?? "").find(({ kind }) => kind === "datasource");

@@ -179,8 +179,9 @@ type Rows = Pick<DeletedRows, "rows" | "filters">;
 
 export async function countReferring(reader: Reader, relation: Relation, to: Rows, only?: Where): Promise<number> {
   let count = 0;
-  for (const where of buildReferringFilters(relation, to))
+  for (const where of buildReferringFilters(relation, to)) {
     count += await reader.count(relation.model, withinScope(only, where));
+  }
   return count;
 }
 

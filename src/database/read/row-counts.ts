@@ -48,8 +48,9 @@ export class RowCounter {
   }
 
   note(actor: Actor, model: Model, tally: RowCount | undefined): void {
-    if (tally && this.seesWholeTable(actor, model))
+    if (tally && this.seesWholeTable(actor, model)) {
       this.largeTables.set(model.name, { tally, until: Date.now() + cacheTtlMs });
+    }
   }
 
   private cached({ name }: Model): RowCount | undefined {

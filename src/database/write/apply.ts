@@ -123,8 +123,9 @@ class Applier {
   private async deferOrSettle({ kind, row, fields }: Statement & { kind: "defer" | "settle" }): Promise<void> {
     const { writer, live } = this.context;
     if (kind === "defer") this.deferred.set(row, { ...this.deferred.get(row), ...pick(fields, {}) });
-    else if (!(await writer.update(row, pick(fields, live.resolve(row)))))
+    else if (!(await writer.update(row, pick(fields, live.resolve(row))))) {
       throw new ConstraintError("unaddressable", row);
+    }
   }
 
   private async update(row: RowChange): Promise<void> {
@@ -215,8 +216,9 @@ class Applier {
         databaseError.kind === "contention" ||
         databaseError.kind === "connection" ||
         databaseError.kind === "timeout"
-      )
+      ) {
         throw error;
+      }
       throw new ConstraintError(databaseError.kind, row, databaseError.message);
     }
   }

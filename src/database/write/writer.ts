@@ -151,8 +151,9 @@ export class Writer {
 
   private async refuseUnsendable(row: RowChange, values: Values): Promise<void> {
     const found = await whyUnsendable(this.connection, row.node.model, [values]);
-    if (found)
+    if (found) {
       throw new ConstraintError("rule", row, `${found.problem.code} in ${found.columns.join(", ")}`, found.problem);
+    }
   }
 
   private async inserted(row: RowChange, written: Values): Promise<void> {

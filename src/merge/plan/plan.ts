@@ -47,8 +47,9 @@ function breakCycle(cycle: readonly Dependency[], graph: DependencyGraph, stuck:
   if (!easiest) return [];
   const { first: row, holding } = easiest;
   graph.lift((dependency) => dependency === easiest || (!!holding && dependency.holding === holding), row);
-  if (deferrableFields(easiest).length > 0)
+  if (deferrableFields(easiest).length > 0) {
     return [{ kind: "defer", row: easiest.then, fields: deferrableFields(easiest) }];
+  }
   if (holding?.kind === "unique") return [{ kind: "park", row, fields: holding.fields }];
   // If the rows require each other, only a cascade or a deferred constraint can help, so let the database decide.
   const optional = holding?.fields.filter((field) => field.optional && !isReferenced(row.node.model, field)) ?? [];

@@ -81,8 +81,9 @@ export class MineBuilder implements GraphReadOptions {
         this.report(join(path, link.name), { code: "wrongType", params: { type: "list of objects that hold a key" } });
       }
     }
-    for (const child of node.children)
+    for (const child of node.children) {
       this.buildCollection(child, draft, edited[child.relation.name], known, values, path);
+    }
     this.checkNames(node, edited, known?.entity.original, path);
     return draft;
   }
@@ -145,8 +146,9 @@ export class MineBuilder implements GraphReadOptions {
     // Refuse a move between levels: a delete and an insert would lose whatever the graph omits of the row.
     if (!found && key && this.baseKeys.has(`${model.name}/${keyOf(model.key, key)}`)) {
       this.report(path, { code: "otherLevel" });
-    } else if (!found && key && hasCounterKey(child))
+    } else if (!found && key && hasCounterKey(child)) {
       throw new NotFoundError(model.name, toPlainRow(model.key, key), path);
+    }
     if (found && this.claimed.has(found.snapshot)) this.report(path, { code: "repeated" });
     if (found) this.claimed.add(found.snapshot);
     return found;

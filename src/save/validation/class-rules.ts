@@ -46,8 +46,9 @@ export async function checkClassRules(
     const old = untouched.length > 0 ? await check(tree.before(change)).catch((): Violation[] => []) : [];
     for (const violation of violations) {
       const { property, rule } = violation;
-      if (untouched.includes(violation) && old.some((each) => each.property === property && each.rule === rule))
+      if (untouched.includes(violation) && old.some((each) => each.property === property && each.rule === rule)) {
         continue;
+      }
       const issue = issueAt(change, property, { code: "rule", params: { message: formatMessage(model, violation) } });
       if (!byDraft.get(issue.draft)?.some(({ subject }) => subject === issue.subject)) issues.push(issue);
     }

@@ -33,8 +33,9 @@ export function issuesFromConstraintError({
 }
 
 function toValueError(reason: ConstraintError["reason"], message: string, model: Model | undefined): ValueError {
-  if (reason === "rule")
+  if (reason === "rule") {
     return { code: "refused", params: { reason: message }, cause: describeFailedCheck(message, model) };
+  }
   if (reason === "unique") return { code: "duplicate" };
   return { code: reason === "reference" ? "brokenReference" : reason };
 }

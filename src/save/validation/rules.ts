@@ -74,8 +74,9 @@ function buildRules(input: Input): PropertyDecorator[] {
   const isString = (_row: object, value: unknown): boolean => typeof value === "string";
   const rules = [NotEquals(null, { context: { code: "required" } }), precomputedRule("unique", input)];
   if (input.reference) return [...rules, precomputedRule("type", input), precomputedRule("exists", input)];
-  if (type.members)
+  if (type.members) {
     return [...rules, IsIn([...type.members.keys()], { validateIf: isString, context: { code: "notChoice" } })];
+  }
   if (choices && type.notation !== "boolean") {
     const offered = parseValid(codec, [...choices.keys()]);
     const isValue = (_row: object, value: unknown): boolean => value !== null && value !== anyValue;

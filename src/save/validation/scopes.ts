@@ -45,12 +45,14 @@ export async function checkScopes(
       model,
       rows.map(keyAfter).filter((key) => !visible.has(key)),
     );
-    for (const row of rows)
+    for (const row of rows) {
       if (hooksRan ? outside.has(keyAfter(row)) : !visible.has(keyAfter(row))) outOfScope.add(row);
+    }
   }
   for (const row of survivors) {
-    if (outOfScope.has(row) && !outOfScope.has(row.parent))
+    if (outOfScope.has(row) && !outOfScope.has(row.parent)) {
       issues.push(issueAt(row, findOutOfScopeField(actor, row), problem));
+    }
     for (const { link, added, removed } of row.links) {
       if (!isOneToMany(link) || seesAllRows(actor, link.target)) continue;
       const keys = new Set([...added, ...removed]);

@@ -31,8 +31,9 @@ export function completeGrants(
       // A join table and its link are the same data, so a restriction on one applies to the other.
       const joinTableRights = link?.far && declaresCan(target) ? declared.get(target)?.can : undefined;
       if (link?.far && isDeclared("hidden", model, [relation])) maxRights.set(target, []);
-      else if (link?.far && isDeclared("readOnly", model, [relation]) && !maxRights.has(target))
+      else if (link?.far && isDeclared("readOnly", model, [relation]) && !maxRights.has(target)) {
         maxRights.set(target, ["view"]);
+      }
 
       // A foreign key reveals the value that it refers to, so hiding that value hides the relation too.
       if (isDeclared("hidden", model, [relation, ...fields]) || isDeclared("hidden", target, references)) {
@@ -41,8 +42,9 @@ export function completeGrants(
 
       if (isDeclared("readOnly", model, [relation, ...ownFieldsOf(relation)])) mark(readOnly, relation, link);
       else if (link && isOneToMany(link) && !targetRights?.has("update")) markSide(readOnly, relation);
-      else if (joinTableRights && !(joinTableRights.has("create") && joinTableRights.has("delete")))
+      else if (joinTableRights && !(joinTableRights.has("create") && joinTableRights.has("delete"))) {
         markSide(readOnly, relation);
+      }
     }
   }
 

@@ -40,8 +40,9 @@ export async function compareAll(
     const loaded = (await repository.loadAll(actor, node, keys)).filter((entity) => entity !== undefined);
     const entities = new Map<string, Entity>(loaded.map((entity) => [entity.key, entity]));
     for (const { destination, resolver } of top.values) {
-      if (resolver && !resolver.keyed)
+      if (resolver && !resolver.keyed) {
         await resolver.learnNames(loaded.map(({ values }) => textAt(destination, values)));
+      }
     }
     for (const row of rows) {
       const values = matches.get(row) ?? (byKey && listCandidates(byKey, row).at(-1));

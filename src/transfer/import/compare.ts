@@ -31,8 +31,9 @@ export class Comparison {
   ) {
     this.identities = new Map(listLevels(top).map((level) => [level, identitiesIn(level)]));
     for (const { node, mapping } of listLevels(top)) {
-      for (const { destination, heading } of mapping)
+      for (const { destination, heading } of mapping) {
         if (destination) this.plan.headings.set(`${node.path}/${destination.name}`, heading);
+      }
     }
   }
 

@@ -47,8 +47,9 @@ async function buildCreateLinks(
     const node = schema.aggregates.get(relation.target.name)!;
     const picker = pickersOf(node).find((each) => each.relation === relation.back);
     const isReadOnly = node.inputs.some(({ reference, readOnly }) => reference === relation.back && readOnly);
-    if (!picker || isReadOnly || !context.may("create", node.model) || (rowCount?.count !== 0 && !relation.isList))
+    if (!picker || isReadOnly || !context.may("create", node.model) || (rowCount?.count !== 0 && !relation.isList)) {
       continue;
+    }
     const [row] = picker.by.every((field) => model.key.includes(field))
       ? [values]
       : await site.repository.find(actor, model, model.key, [values], [...picker.by]);

@@ -38,8 +38,9 @@ export async function saveUser(ctx: RequestContext): Promise<void> {
   // Write the role only if this administrator changed it, so that a stale form cannot restore an old role.
   const opened = formData.get("_opened");
   const assignmentChanged = !user || fingerprintAssignment(draft) !== opened;
-  if (user && assignmentChanged && fingerprintAssignment(user) !== opened)
+  if (user && assignmentChanged && fingerprintAssignment(user) !== opened) {
     return renderUserForm(ctx, user, user, {}, true);
+  }
 
   const issues = {
     ...(await validateAttributes(ctx, draft)),

@@ -187,8 +187,9 @@ function sortByRank(root: AggregateNode, mine: Draft, ranks: ReadonlyMap<Draft, 
 export function readAnswers(formData: URLSearchParams): Map<string, string> {
   const answers = new Map<string, string>();
   formData.forEach((answer, name) => {
-    if (name.startsWith(reservedControls.answerPrefix))
+    if (name.startsWith(reservedControls.answerPrefix)) {
       answers.set(name.slice(reservedControls.answerPrefix.length), answer);
+    }
   });
   return answers;
 }

@@ -164,8 +164,9 @@ function lineControl(field: Field, textControl: TextControl): Control {
       (native !== "date" || !textControl.value.includes("T"));
     return extendControl(textControl, { kind: "input", type: fits ? native : "text" });
   }
-  if (control !== "numeric" && control !== "decimal")
+  if (control !== "numeric" && control !== "decimal") {
     return extendControl(textControl, { kind: "input", type: "text" });
+  }
   // Use a text input, because `type="number"` would round the value and post nothing after a typing mistake.
   return extendControl(textControl, { kind: "input", type: "text", inputMode: control, width: "narrow" });
 }
