@@ -31,7 +31,7 @@ export const bytesKind: ColumnKind = ({ scalar, native }) => {
   });
 };
 
-export function bytesType(limits: Limits = {}): ColumnType {
+function bytesType(limits: Limits = {}): ColumnType {
   const { minBytes, maxBytes } = limits;
   return defineType({
     name: "bytes",

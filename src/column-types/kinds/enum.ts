@@ -4,7 +4,7 @@ import { type ColumnKind, type ColumnType, defineType } from "../column-type.js"
 export const enumKind: ColumnKind = ({ members }) => members && enumType(members);
 
 /** A value is the member's name in the Prisma schema. `members` gives the database's text for each. */
-export function enumType(members: ReadonlyMap<string, string>): ColumnType {
+function enumType(members: ReadonlyMap<string, string>): ColumnType {
   return defineType({
     name: "enum",
     members,
