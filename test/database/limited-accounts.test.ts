@@ -1,4 +1,4 @@
-import { expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { createDatabase } from "../support/databases.js";
 import { providers } from "../support/drivers.js";
@@ -20,24 +20,26 @@ const createReadOnlyAccount = {
 };
 const urlForUser = (db, username) => Object.assign(new URL(db.address), { username, password: "x" }).href;
 
-test.each(providers.filter((provider) => provider !== "sqlite"))(
-  "on %s, a save through a read-only account shows the database's error and keeps the form",
-  async (provider) => {
-    const db = await createDatabase(provider, shop);
-    const { address, undo } = await createReadOnlyAccount[provider](db, db.address.split("/").at(-1));
-    const app = await serve(db, { database: address });
-    onTestFinished(async () => {
-      await app.stop();
-      if (undo) await db.script(undo);
-      await db.drop();
-    });
-    const before = await db.dump();
-    const page = await (await app.user.open("/Order/1/edit")).set({ shipTo: "Typed" }).submit();
-    expect([page.status, page.notices, page.form.get("shipTo")]).toEqual([
-      422,
-      expect.stringMatching(/The database refused this: .*(denied|readonly)/),
-      "Typed",
-    ]);
-    expect(await db.dump()).toEqual(before);
-  },
-);
+describe.each(["postgresql", "mysql"])("on %s", (provider) => {
+  test.runIf(providers.includes(provider))(
+    "a save through a read-only account shows the database's error and keeps the form",
+    async () => {
+      const db = await createDatabase(provider, shop);
+      const { address, undo } = await createReadOnlyAccount[provider](db, db.address.split("/").at(-1));
+      const app = await serve(db, { database: address });
+      onTestFinished(async () => {
+        await app.stop();
+        if (undo) await db.script(undo);
+        await db.drop();
+      });
+      const before = await db.dump();
+      const page = await (await app.user.open("/Order/1/edit")).set({ shipTo: "Typed" }).submit();
+      expect([page.status, page.notices, page.form.get("shipTo")]).toEqual([
+        422,
+        expect.stringMatching(/The database refused this: .*(denied|readonly)/),
+        "Typed",
+      ]);
+      expect(await db.dump()).toEqual(before);
+    },
+  );
+});
