@@ -47,7 +47,7 @@ export interface Parameter {
 const aboutSecurity =
   /ssl|tls|cert|crl|cipher|encrypt|secur|trust|verify|require|auth|gss|krb|channel|key|passfile|^service$/i;
 
-/** A URL's parameters. `sslmode`, `ssl-mode` and `sslMode` are one name, since each client has its own dateFormat. */
+/** A URL's parameters. `sslmode`, `ssl-mode` and `sslMode` are one name, since each client spells it differently. */
 export class Parameters {
   private left: Parameter[];
 
