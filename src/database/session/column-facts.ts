@@ -3,7 +3,7 @@ import type { SchemaSource, SourceModel } from "../../schema/build/source.js";
 import { sqlite } from "../dialects/sqlite.js";
 import { sqliteScalarType } from "../catalog/sqlite-types.js";
 import type { RawQuery } from "../client/raw-query.js";
-import { type Session, createZonedPredicate } from "./session.js";
+import { type Session, isZoned } from "./session.js";
 import { type Catalog, type Column, type Table, findColumn, findTable, hasDefault } from "../catalog/catalog.js";
 
 /** A sample of how Prisma 5 and 6 write a date in SQLite: as Unix time in milliseconds. */
@@ -33,7 +33,7 @@ export async function readColumnFacts(
       ...common,
       sqlType,
       unstorable: session.unstorable.get(characterSet),
-      sessionZone: createZonedPredicate(catalog)(column) ? session.zone : undefined,
+      sessionZone: isZoned(column, catalog.provider) ? session.zone : undefined,
       garbled: session.garblesDates,
     };
   };

@@ -28,7 +28,8 @@ export async function readSession(query: RawQuery, catalog: Catalog, isHostClien
   const { provider, tables } = catalog;
   // Regraft's own PostgreSQL adapter sends and reads UTC offsets, so it needs no zone. MySQL cannot do that.
   const needsZone =
-    (isHostClient || provider === "mysql") && tables.some(({ columns }) => columns.some(createZonedPredicate(catalog)));
+    (isHostClient || provider === "mysql") &&
+    tables.some(({ columns }) => columns.some((column) => isZoned(column, provider)));
   const session = {
     zone: needsZone ? await readSessionZone(query, dialects[provider]) : undefined,
     unstorable: await readUnstorable(query, catalog),
@@ -58,7 +59,6 @@ export async function readSession(query: RawQuery, catalog: Catalog, isHostClien
 }
 
 /** Whether the database converts a column's values from and to the session's zone. */
-export function createZonedPredicate({ provider }: Catalog): (column: Column) => boolean {
-  return ({ type }) =>
-    provider === "mysql" ? type === "timestamp" : provider === "postgresql" && /^time(stamp)?tz/.test(type);
+export function isZoned({ type }: Column, provider: Catalog["provider"]): boolean {
+  return provider === "mysql" ? type === "timestamp" : provider === "postgresql" && /^time(stamp)?tz/.test(type);
 }
