@@ -14,6 +14,11 @@ export interface StoredText {
   readonly inSeconds?: boolean;
 }
 
+/** Converts the text of a whole number, which SQLite must be given as an integer. Other text is returned unchanged. */
+export function toIntegerOrText(text: string): bigint | string {
+  return /^-?\d+$/.test(text) ? BigInt(text) : text;
+}
+
 export const plainStoredText: StoredText = { read: (text) => text, write: showPlain };
 
 /** Builds the converter for a date column. `sample` is an existing value, whose format new values follow. */

@@ -2,7 +2,7 @@ import { type Codec, parseValid, parsed, problem, showPlain } from "../codec.js"
 import { type ColumnKind, type ColumnType, defineType } from "../column-type.js";
 import { localNumbers } from "../local-numbers.js";
 import { numberBasics } from "../numbers.js";
-import { plainStoredText } from "../stored-text.js";
+import { plainStoredText, toIntegerOrText } from "../stored-text.js";
 
 interface Limits {
   readonly min: bigint;
@@ -43,7 +43,7 @@ export function integerType(limits: Limits): ColumnType {
     fromPlain: (given, runtime) =>
       basics.fromPlain(typeof given === "number" && Math.abs(given) > maxSafe ? undefined : given, runtime),
     mayBeMisread: Number.isNaN,
-    inferStoredText: () => ({ ...plainStoredText, read: (text) => (/^-?\d+$/.test(text) ? BigInt(text) : text) }),
+    inferStoredText: () => ({ ...plainStoredText, read: toIntegerOrText }),
     isIdentifier: true,
     supportsKeyset: () => true,
     narrow({ name, text }) {

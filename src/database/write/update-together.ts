@@ -3,6 +3,7 @@ import type { Value, Values } from "../../column-types/value.js";
 import type { Connection } from "../query/connection.js";
 import { RawSql, storedFormsOf } from "../query/raw-sql.js";
 import { chunks, rowsPerQuery } from "../query/where.js";
+import { toIntegerOrText } from "../../column-types/stored-text.js";
 
 export interface Update {
   /** Holds the row's key. */
@@ -35,7 +36,7 @@ export async function updateTogether(
   const toParameter = (field: Field, value: Value = null): unknown => {
     const [form] = storedFormsOf(field, value);
     if (typeof form !== "string" || field.storedText) return form;
-    if (field.dateFormat) return /^-?\d+$/.test(form) ? BigInt(form) : form;
+    if (field.dateFormat) return toIntegerOrText(form);
     return field.type.isDecimal && dialect.provider === "sqlite" ? Number(form) : form;
   };
   // A CASE is searched from its start for each row, so it is kept short.

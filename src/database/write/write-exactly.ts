@@ -2,6 +2,7 @@ import type { Field, Model } from "../../schema/model.js";
 import { type Value, type Values, valueAt } from "../../column-types/value.js";
 import type { Connection } from "../query/connection.js";
 import { RawSql } from "../query/raw-sql.js";
+import { toIntegerOrText } from "../../column-types/stored-text.js";
 
 /**
  * Overwrites the values that Prisma could not write exactly: JSON that it would alter,
@@ -29,5 +30,5 @@ function formatDate(model: Model, field: Field, value: Value): string | bigint |
     model.key.includes(field) ||
     model.relations.some(({ fields, back }) => fields.includes(field) || back.references.includes(field));
   const text = value instanceof Date && !identifies ? field.dateFormat?.write(value) : undefined;
-  return text !== undefined && /^-?\d+$/.test(text) ? BigInt(text) : text;
+  return text === undefined ? undefined : toIntegerOrText(text);
 }

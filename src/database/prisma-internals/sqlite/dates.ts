@@ -1,5 +1,5 @@
 import type { Model } from "../../../schema/model.js";
-import type { StoredText } from "../../../column-types/stored-text.js";
+import { type StoredText, toIntegerOrText } from "../../../column-types/stored-text.js";
 import type { Statement } from "./statement.js";
 
 /** The format of each date column, by table and column. Columns in Prisma's own format are left out. */
@@ -63,5 +63,5 @@ export function parseTableAliases(sql: string): Map<string | undefined, string |
 /** Formats a date. A test for equality gets every common format, because the stored date may be in any of them. */
 function toDateParameters(dateFormat: StoredText, date: Date, matching: boolean): unknown[] {
   const texts = (matching ? dateFormat.listVariants?.(date) : undefined) ?? [dateFormat.write(date)];
-  return texts.map((text) => (/^-?\d+$/.test(text) ? BigInt(text) : text));
+  return texts.map(toIntegerOrText);
 }
