@@ -1,4 +1,4 @@
-const dayMs = 86_400_000;
+import { msPerDay } from "../util/time.js";
 
 export interface ZoneRules {
   /** Each UTC offset and the instant at which it starts, in milliseconds. The first also covers all earlier times. */
@@ -31,7 +31,7 @@ export class SessionZone {
   }
 
   private momentsFor(clock: number): number[] {
-    const guesses = new Set([clock - dayMs, clock + dayMs].map((time) => clock - this.offsetAt(time)));
+    const guesses = new Set([clock - msPerDay, clock + msPerDay].map((time) => clock - this.offsetAt(time)));
     return [...guesses].filter((time) => time + this.offsetAt(time) === clock).sort((a, b) => a - b);
   }
 

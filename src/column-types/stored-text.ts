@@ -1,5 +1,6 @@
 import { showPlain } from "./codec.js";
 import type { Value } from "./value.js";
+import { msPerDay } from "../util/time.js";
 
 /**
  * Converts a SQLite column that other programs wrote to and from text, so that Prisma can treat it as a String.
@@ -89,7 +90,7 @@ function createDateFormatter(sample: string, dateOnly: boolean): (date: Date) =>
     // Write a Unix time only if it reads back as the same date. Otherwise fall back to text.
     if (epochPattern.test(sample) && readDate(epoch, epochUnit(sample))?.getTime() === time) return epoch;
     const needed =
-      time % 1000 !== 0 ? 23 : time % 60_000 !== 0 ? 19 : time % 86_400_000 === 0 ? 10 : minLength === 16 ? 16 : 19;
+      time % 1000 !== 0 ? 23 : time % 60_000 !== 0 ? 19 : time % msPerDay === 0 ? 10 : minLength === 16 ? 16 : 19;
     const length = Math.max(minLength, needed);
     const text = date.toISOString().slice(0, -1).replace("T", separator).padEnd(length, "0").slice(0, length);
     return length === 10 ? text : text + (/^[+-]/.test(zone) ? "+00:00" : zone);

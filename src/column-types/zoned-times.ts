@@ -1,7 +1,6 @@
 import { type Codec, parsed, ambiguous } from "./codec.js";
 import { hasOffset, parseOffset, shortestTimeText } from "./dates.js";
-
-const dayMs = 86_400_000;
+import { msPerDay } from "../util/time.js";
 
 /** A codec that shows and parses datetimes in one time zone. `utc` is the codec for the same texts in UTC. */
 export function zonedTimes(utc: Codec, zone: string): Codec {
@@ -9,7 +8,7 @@ export function zonedTimes(utc: Codec, zone: string): Codec {
   const offsetAt = (time: number): number => parseOffset(format.format(time));
   /** The instants that a wall-clock time would be under the offsets of the day before and the day after. */
   const guessesFor = (clock: number): number[] => [
-    ...new Set([clock - dayMs, clock + dayMs].map((time) => clock - offsetAt(time))),
+    ...new Set([clock - msPerDay, clock + msPerDay].map((time) => clock - offsetAt(time))),
   ];
   const momentsOf = (clock: number): number[] => guessesFor(clock).filter((time) => time + offsetAt(time) === clock);
 

@@ -4,6 +4,7 @@ import type { Field, Model } from "../schema/model.js";
 import type { Files, Texts } from "../state/entry.js";
 import { fileCodec } from "../column-types/files.js";
 import type { Value, Values } from "../column-types/value.js";
+import { msPerDay } from "../util/time.js";
 
 /** Byte values shorter than this are stored inline rather than as files. */
 const minFileBytes = 65;
@@ -14,12 +15,7 @@ export function isFile(model: Model, field: Field, value: Value): value is Uint8
 
 export function textOfValue(model: Model, field: Field, value: Value): string | null {
   // SQLite lets a date column hold a time of day, which the date codec would drop.
-  if (
-    field.storedText &&
-    field.type.control === "date" &&
-    value instanceof Date &&
-    value.getTime() % 86_400_000 !== 0
-  ) {
+  if (field.storedText && field.type.control === "date" && value instanceof Date && value.getTime() % msPerDay !== 0) {
     return field.storedText.write(value);
   }
   return value === null ? null : (isFile(model, field, value) ? fileCodec : field.codec).show(value);

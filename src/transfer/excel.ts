@@ -1,6 +1,7 @@
 // Excel's date serials, limits and escapes, shared by the workbook reader and writer.
 
-const msPerDay = 86_400_000;
+import { msPerDay } from "../util/time.js";
+
 /** The serial number of 1 January 1970. */
 const unixEpoch = 25_569;
 /** 1 March 1900. Excel counts a nonexistent 29 February 1900, so programs disagree about earlier serial numbers. */

@@ -1,8 +1,7 @@
 import { type ColumnKind, type ColumnType, defineType } from "../column-type.js";
 import { dateBasics, dateCodec } from "../dates.js";
 import { inferStoredDate, maxDateFormats } from "../stored-text.js";
-
-const day = 86_400_000;
+import { msPerDay } from "../../util/time.js";
 
 export const dateKind: ColumnKind = ({ scalar, native }) =>
   scalar === "DateTime" && native?.name === "Date" ? dateType() : undefined;
@@ -10,7 +9,7 @@ export const dateKind: ColumnKind = ({ scalar, native }) =>
 /** A day, which is the same in every time zone. Its value is midnight in UTC. */
 export function dateType(isGarbled = false): ColumnType {
   return defineType({
-    ...dateBasics("date", dateCodec, isGarbled, [day, -day]),
+    ...dateBasics("date", dateCodec, isGarbled, [msPerDay, -msPerDay]),
     softDelete: { live: null, deleted: (now) => now },
     control: "date",
     widgets: ["text", "date"],

@@ -14,6 +14,7 @@ import { inferStoredDate, maxDateFormats } from "../stored-text.js";
 import type { Value } from "../value.js";
 import { zonedTimes } from "../zoned-times.js";
 import { dateType } from "./date.js";
+import { msPerDay } from "../../util/time.js";
 
 interface Limits {
   /** At most 3, because Prisma keeps milliseconds. */
@@ -91,6 +92,6 @@ function createCodec({ fractionDigits }: Limits): Codec {
 
 /** Shows a datetime at midnight as a date alone. Any other time of day is still shown, so nothing is hidden. */
 function showAsDay(dateTimes: Codec): Codec {
-  const isMidnight = (value: Value): boolean => value instanceof Date && value.getTime() % 86_400_000 === 0;
+  const isMidnight = (value: Value): boolean => value instanceof Date && value.getTime() % msPerDay === 0;
   return { ...dateTimes, show: (value) => (isMidnight(value) ? dateCodec : dateTimes).show(value) };
 }

@@ -11,6 +11,7 @@ import {
 } from "../dates.js";
 import { readDate } from "../stored-text.js";
 import type { Value } from "../value.js";
+import { msPerDay } from "../../util/time.js";
 
 interface Limits {
   readonly fractionDigits: number;
@@ -47,7 +48,7 @@ export function timeType(limits: Limits): ColumnType {
     mayBeMisread: (value) => basics.mayBeMisread(value) || (withOffset && value instanceof Date),
     readDatabaseText(text) {
       const moment = readDate(`1970-01-02 ${addOffsetMinutes(text)}`);
-      return moment ? new Date(moment.getTime() % 86_400_000) : text;
+      return moment ? new Date(moment.getTime() % msPerDay) : text;
     },
     isPlainParameter: false,
     isShifted,

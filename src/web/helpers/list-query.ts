@@ -12,6 +12,7 @@ import { type Facet, type Operator, listFacets, operatorsOf } from "../view-mode
 import { relatedQuery } from "../view-models/shared/paths.js";
 import { parsePageSize, parseSearch } from "./query.js";
 import type { ListQuery } from "../view-models/list/list-query.js";
+import { msPerDay } from "../../util/time.js";
 
 const maxViaDepth = 12;
 const maxFilterValues = 50;
@@ -159,7 +160,7 @@ function parsePickerCondition(
 function parseStartOfDay({ typed }: Field, text: string, daysLater: number): Parsed {
   const day = dateCodec.parse(text);
   if (day.kind === "problem" || !(day.value instanceof Date) || !/^(?!0000|9999)/.test(text)) return problem("notDate");
-  const result = typed.parse(dateCodec.show(new Date(day.value.getTime() + daysLater * 86_400_000)));
+  const result = typed.parse(dateCodec.show(new Date(day.value.getTime() + daysLater * msPerDay)));
   // Midnight may be skipped or repeated, because some zones change their clocks then.
   const readings = result.kind === "problem" ? result.problem.readings : undefined;
   return readings
