@@ -1,9 +1,10 @@
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { createDatabase } from "../support/databases.js";
 import { providers } from "../support/drivers.js";
 import { startRelay } from "../support/relay.js";
 import { serve } from "../support/site.js";
+import { createTables, open } from "../support/tables.js";
 
 const servers = ["postgresql", "mysql"] as const;
 
@@ -53,3 +54,26 @@ for (const provider of servers) {
     },
   );
 }
+
+test.runIf(providers.includes("mysql"))(
+  "a MySQL connection that breaks while it is being set up is replaced, with no unhandled rejection",
+  async () => {
+    const db = await createTables("mysql", "CREATE TABLE book (id int PRIMARY KEY)");
+    const relay = await startRelay(db.address);
+    const rejections = [];
+    const record = (reason) => rejections.push(reason);
+    process.on("unhandledRejection", record);
+    onTestFinished(() => {
+      process.off("unhandledRejection", record);
+      relay.close();
+    });
+    // The relay can break a connection at a COMMIT, so make that the driver's set-up statement.
+    const { user } = await open(db, { database: `${relay.address}&initSql=COMMIT` });
+    relay.cut();
+    relay.state.dropAfterCommit = true;
+    await expect
+      .poll(async () => [(await user.get("/book")).status, relay.state.dropAfterCommit], { timeout: 60_000 })
+      .toEqual([200, false]);
+    expect(rejections).toEqual([]);
+  },
+);

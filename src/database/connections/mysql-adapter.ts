@@ -1,14 +1,10 @@
 import { isIP } from "node:net";
 import { PrismaMariaDb } from "@prisma/adapter-mariadb";
 import { ColumnTypeEnum, type SqlDriverAdapterFactory, type SqlResultSet } from "@prisma/driver-adapter-utils";
-import mariadb from "mariadb";
+import { type PoolConfig, createConnection, createPool } from "mariadb";
 import { intercept } from "../prisma-internals/intercept.js";
 import { type Endpoint, negotiate } from "./negotiate.js";
 import { type MysqlTarget, isLocal, isSocket } from "./server-target.js";
-
-const accessDenied = 1045;
-const socketAdvice =
-  ". On a socket without TLS, an account with caching_sha2_password is denied too: use 127.0.0.1 instead";
 
 /**
  * Prisma's adapter over a pool of our own. The driver that comes with the adapter can hand a password to a server whose
@@ -18,10 +14,7 @@ export async function mysqlAdapter(target: MysqlTarget): Promise<SqlDriverAdapte
   // Connect once without the pool, which would hide the real error behind a time-out.
   const config = await negotiate(target, async (route) => {
     const config = buildPoolConfig(target, route);
-    const connection = await mariadb.createConnection(config).catch((error: mariadb.SqlError) => {
-      if (error.errno === accessDenied && isSocket(route) && !route.encrypted) error.message += socketAdvice;
-      throw error;
-    });
+    const connection = await createConnection(config);
     await connection.on("error", () => undefined).end();
     return config;
   });
@@ -29,9 +22,11 @@ export async function mysqlAdapter(target: MysqlTarget): Promise<SqlDriverAdapte
     provider: "mysql",
     adapterName: "@prisma/adapter-mariadb",
     async connect() {
+      const pool = createPool(config);
+      // Without a listener, the driver prints to standard output. The query that needed the connection fails anyway.
+      pool.on("error", () => undefined);
       // The adapter is typed against its own copy of the driver.
-      const pool = mariadb.createPool(config) as never;
-      return intercept(await new PrismaMariaDb(pool, { disposeExternalPool: true }).connect(), {
+      return intercept(await new PrismaMariaDb(pool as never, { disposeExternalPool: true }).connect(), {
         result: withSetsAsText,
       });
     },
@@ -48,7 +43,7 @@ function withSetsAsText(result: SqlResultSet): SqlResultSet {
   return result;
 }
 
-export function buildPoolConfig(target: MysqlTarget, route: Endpoint): mariadb.PoolConfig {
+export function buildPoolConfig(target: MysqlTarget, route: Endpoint): PoolConfig {
   const { user, password, database, tls, poolSize, connectTimeoutMs, driverOptions } = target;
   const { host, port } = route;
   return {

@@ -56,7 +56,6 @@ export const mysql: Dialect = {
     return `IF(UNIX_TIMESTAMP(${column}) > 0, CAST(${inUtc} AS CHAR), CAST(${column} AS CHAR))`;
   },
   locking: {
-    // Set this per transaction. The driver crashes the process if a connection breaks while it applies pool settings.
     prelude: `SET SESSION innodb_lock_wait_timeout = 3, ${strictMode}`,
     lasting: true,
     // MySQL 9.6 has no MD5 or SHA1.

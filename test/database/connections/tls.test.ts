@@ -165,7 +165,7 @@ describe.runIf(canStart.mysql)("a MySQL server without TLS", () => {
   expectOutcomes("mysql", () => server, [
     [at, "plain"],
     ...refusals.map((query) => [`${at}?${query}`, /Turn TLS on at the server/]),
-    ["ann:x@localhost/mysql?socket=DIR/socket", isMariaDb ? "plain" : /use 127.0.0.1 instead/],
+    ["ann:x@localhost/mysql?socket=DIR/socket", "plain"],
     // Turn off public key retrieval, which is the default for a remote host.
     [
       `${at}?allowPublicKeyRetrieval=false`,
