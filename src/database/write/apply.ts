@@ -9,7 +9,7 @@ import type { Values } from "../../column-types/value.js";
 import { classifyError } from "../prisma-internals/driver-errors.js";
 import type { Connection } from "../query/connection.js";
 import type { Reader } from "../read/reader.js";
-import { withSavepoint } from "./savepoint.js";
+import { withSavepoint } from "../query/savepoint.js";
 import { chunks } from "../query/where.js";
 import { advanceCounters } from "./counters.js";
 import { LiveRows } from "./live-rows.js";

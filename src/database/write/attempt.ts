@@ -1,6 +1,6 @@
 import { classifyError } from "../prisma-internals/driver-errors.js";
 import type { Connection } from "../query/connection.js";
-import { LostSavepointError, withSavepoint } from "./savepoint.js";
+import { LostSavepointError, withSavepoint } from "../query/savepoint.js";
 
 const rollbackSignal = new Error("The attempt is taken back.");
 

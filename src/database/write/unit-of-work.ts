@@ -8,7 +8,7 @@ import { classifyError } from "../prisma-internals/driver-errors.js";
 import type { Connection, RootConnection } from "../query/connection.js";
 import { Reader } from "../read/reader.js";
 import { Repository } from "../read/repository.js";
-import { LostSavepointError, withSavepoint } from "./savepoint.js";
+import { LostSavepointError, withSavepoint } from "../query/savepoint.js";
 import { inStrictMode } from "./strict-mode.js";
 import { chunks, rowsPerQuery } from "../query/where.js";
 import { applyChanges } from "./apply.js";

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { Client, RootClient } from "../client/client.js";
 import { classifyError } from "../prisma-internals/driver-errors.js";
-import type { Connection } from "../query/connection.js";
+import type { Connection } from "./connection.js";
 
 /** The transaction ended while a savepoint was open, and took the savepoint with it. */
 export class LostSavepointError extends Error {
