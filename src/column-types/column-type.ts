@@ -19,6 +19,8 @@ interface Traits {
   readonly item?: ColumnType;
   /** Present for an enum: the text that the database stores for each member. */
   readonly members?: ReadonlyMap<string, string>;
+  /** Present for a type that Prisma lacks: its name in SQL. */
+  readonly sqlType?: string;
   /** True when a value is the very text that was typed, outer spaces included. */
   readonly isText: boolean;
   /** True for a whole number, which can be a position, a version or a counter. */

@@ -1,5 +1,5 @@
 import { buildAggregate, copyAggregate } from "../schema/build/aggregates.js";
-import { type ColumnFacts, buildField } from "../schema/build/fields.js";
+import { type ColumnFacts, buildField, buildRawField } from "../schema/build/fields.js";
 import { type AggregateNode, type Audience, type Field, type Model, type Relation, nodesOf } from "../schema/model.js";
 import { helpOf, humanize, plural, singular } from "../schema/names.js";
 import { applyOptions } from "./apply.js";
@@ -97,11 +97,11 @@ function buildModel(model: SourceModel, source: SchemaSource, facts: SchemaFacts
   const { introspected = false, columnOf } = facts;
   const table = model.dbName ?? model.name;
   const scalars = model.fields.filter((field) => field.kind === "scalar" || field.kind === "enum");
-  const fields = scalars.map((field) =>
+  const prismaFields = scalars.map((field) =>
     buildField(field, source, columnOf?.(model, field.dbName ?? field.name), introspected),
   );
   const named = (names: readonly string[]): Field[] =>
-    names.flatMap((name) => fields.filter((each) => each.name === name));
+    names.flatMap((name) => prismaFields.filter((each) => each.name === name));
   const uniques = [
     model.primaryKey?.fields ?? scalars.filter((field) => field.isId).map((field) => field.name),
     ...scalars.filter((field) => field.isUnique).map((field) => [field.name]),
@@ -110,6 +110,14 @@ function buildModel(model: SourceModel, source: SchemaSource, facts: SchemaFacts
     .filter((names) => names.length > 0 && named(names).length === names.length)
     .map(named);
   const key = uniques.find((unique) => unique.every((field) => !field.optional)) ?? [];
+  // Raw SQL finds a row by its key, so a model without one cannot have raw fields.
+  const unsupported = source.unsupportedColumns.get(model.name) ?? [];
+  const rawFields = unsupported.flatMap((each) => {
+    const known = each.type !== undefined && key.length > 0 ? columnOf?.(model, each.column) : undefined;
+    return known && !known.unreadable ? buildRawField(each, known, introspected) : [];
+  });
+  const order = source.memberNames.get(model.name) ?? [];
+  const fields = [...prismaFields, ...rawFields].sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name));
   const sharesTableName = source.datamodel.models.filter((other) => (other.dbName ?? other.name) === table).length > 1;
   const name = humanize(introspected && !sharesTableName ? table : model.name);
   const label = singular(name);
@@ -124,7 +132,8 @@ function buildModel(model: SourceModel, source: SchemaSource, facts: SchemaFacts
     pluralLabel: source.views.has(model.name) ? name : plural(label),
     help: helpOf(model.documentation),
     fields,
-    unsupportedColumns: source.unsupportedColumns.get(model.name) ?? [],
+    unsupportedColumns: unsupported.filter(({ name }) => !rawFields.some((field) => field.name === name)),
+    lacksCreate: unsupported.some(({ required }) => required),
     key,
     keyName: findKeyName(model, key),
     uniques,

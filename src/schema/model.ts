@@ -8,7 +8,13 @@ export type { Provider } from "../column-types/column-type.js";
 export type FieldDefault =
   | { readonly kind: "literal"; readonly value: Value }
   /** `identity` is an auto-increment or a random id; `computed` is the current time or a database expression. */
-  | { readonly kind: "identity" | "computed"; readonly by: "counter" | "database" | "prisma"; readonly sql?: string };
+  | {
+      readonly kind: "identity" | "computed";
+      readonly by: "counter" | "database" | "prisma";
+      readonly sql?: string;
+      /** Makes the value, for an insert that does not go through Prisma. */
+      readonly generate?: () => Value;
+    };
 
 /** The form control of a field, overriding the default for its type. */
 export type Widget =
@@ -40,6 +46,8 @@ export interface Field extends Member {
    * Present for a SQLite date that the client has as a DateTime, but would write in another format than the column's.
    */
   readonly dateFormat?: StoredText;
+  /** True when the Prisma client lacks the column, so that it is read and written in raw SQL. */
+  readonly isRaw?: boolean;
   readonly optional: boolean;
   readonly default?: FieldDefault;
   readonly isUpdatedAt: boolean;
@@ -136,7 +144,10 @@ export interface Model {
   readonly pluralLabel: string;
   readonly help?: string;
   readonly fields: readonly Field[];
+  /** The columns that cannot be shown: those that the schema ignores, and those that raw SQL cannot reach either. */
   readonly unsupportedColumns: readonly UnsupportedColumn[];
+  /** True when Prisma's client has no `create` for the model, because it could not fill a required column. */
+  readonly lacksCreate?: boolean;
   /** Empty for a view or table whose rows cannot be told apart. Such a model can only be listed. */
   readonly key: readonly Field[];
   /** Prisma's name for the key, if the key is composite. */

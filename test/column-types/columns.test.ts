@@ -269,17 +269,25 @@ describe.each(providerModes)("values on $provider, $mode", ({ provider, mode }) 
     },
   );
 
-  test("a column that Prisma cannot read is named and left alone, and a generated one is only shown", async () => {
+  test("a column that Prisma cannot read is edited as text, and a generated one is only shown", async () => {
+    const [stored, typed] = {
+      sqlite: ["here", "there"],
+      postgresql: ["(1,2)", "(3,4)"],
+      mysql: ["POINT(1 2)", "POINT(3 4)"],
+    }[provider];
+    const places = async (table: string) =>
+      (
+        await app.db.query(
+          `SELECT ${provider === "mysql" ? "ST_AsText(place)" : "CAST(place AS text)"} AS place FROM "${table}"`,
+        )
+      ).map(({ place }) => place);
     await app.db.thing({ place: onSqlite ? "'here'" : "point(1, 2)", count: "2" });
-    const before = await app.db.query(`SELECT place FROM "Thing"`);
     const form = await app.edit({ twice: 9, count: 3 });
-    expect(form.page.texts("p.meta")).toEqual(["Not shown here, and never changed: place (point)."]);
-    await form.save();
-    expect([await texts("twice"), await app.db.query(`SELECT place FROM "Thing"`)]).toEqual([["6"], before]);
-    expect([(await app.user.get("/Spot")).texts(".lead"), (await app.user.get("/Spot/-/new")).status]).toEqual([
-      ["None can be added here, because this site cannot fill in place."],
-      403,
-    ]);
+    expect(form.get("place")).toBe(stored);
+    await form.set({ place: typed }).save();
+    expect([await texts("twice"), await places("Thing")]).toEqual([["6"], [typed]]);
+    await (await app.user.open("/Spot/-/new")).set({ id: 1, place: typed }).save();
+    expect(await places("Spot")).toEqual([typed]);
   });
 
   test("a view is listed, searched, sorted and paged, and cannot be changed", async () => {

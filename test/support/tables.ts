@@ -33,3 +33,8 @@ export async function edit({ user }, record: string, values: object) {
 export async function create({ user }, model: string, values: object) {
   return (await user.open(`/${model}/-/new`)).set(values).submit();
 }
+
+/** Undoes the save whose message is on this page. */
+export async function undo(saved) {
+  return (await saved.visitor.open(saved.$(".notice a[href*=undo]").attr("href"))).save();
+}

@@ -38,6 +38,7 @@ export const jsonType: ColumnType = defineType({
   },
   fromPlain: (given) => parseGiven("json", codec, tryStringify(given)),
   toPlain: (value) => (isJson(value) ? value.json : value),
+  toParameter: (value) => (isJson(value) ? (value.exact ?? JSON.stringify(value.json)) : value),
   toExactParameter: (value) => (isJson(value) ? value.exact : undefined),
   // Prisma reads JSON's null as SQL NULL, and rounds long numbers.
   mayBeMisread: (value) => !isJson(value) || /\d{16}|\d\.\d{15}|\de[+-]\d/.test(JSON.stringify(value.json)),

@@ -29,6 +29,7 @@ export function listType(item: ColumnType): ColumnType {
       return parsed(items);
     },
     toPlain: (value, runtime) => (isList(value) ? value.map((each) => item.toPlain(each, runtime)) : value),
+    toParameter: (value) => (isList(value) ? `{${value.map((each) => quoteItem(item, each)).join()}}` : value),
     toExactParameter(value) {
       const items = isList(value) ? value.filter(isJson) : [];
       if (!items.some(({ exact }) => exact)) return undefined;
@@ -49,6 +50,19 @@ export function listType(item: ColumnType): ColumnType {
       return refined && listType(refined);
     },
   });
+}
+
+/** An item as it is written in an array literal. */
+function quoteItem(type: ColumnType, value: Value): string {
+  if (value === null) return "NULL";
+  const sent = type.toParameter(value);
+  const text =
+    sent instanceof Date
+      ? sent.toISOString().slice(0, type.isShifted ? -1 : undefined)
+      : sent instanceof Uint8Array
+        ? `\\x${Buffer.from(sent).toString("hex")}`
+        : String(sent);
+  return `"${text.replace(/["\\]/g, "\\$&")}"`;
 }
 
 /**

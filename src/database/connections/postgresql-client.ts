@@ -2,7 +2,14 @@ import pg from "pg";
 import { parseOffset } from "../../column-types/dates.js";
 import type { PostgresqlTarget } from "./server-target.js";
 
-const oids = { char: 18, bpchar: 1042, timestamptz: 1184, timestamptzArray: 1185 };
+const oids = { text: 25, timestamptz: 1184, timestamptzArray: 1185, firstUserDefined: 16_384 };
+
+/** The built-in types that Prisma's adapter converts, and then their arrays. It refuses the other built-in ones. */
+const convertedOids = new Set([
+  ...[16, 17, 20, 21, 23, 26, 114, 700, 701, 790, 1082, 1083, 1114, 1184, 1266, 1700, 2950, 3802],
+  ...[143, 199, 651, 791, 1000, 1001, 1002, 1005, 1007, 1009, 1014, 1015, 1016, 1021, 1022, 1028, 1041, 1115],
+  ...[1182, 1183, 1185, 1231, 1561, 1563, 2951, 3807],
+]);
 
 type Parser = (text: string) => unknown;
 interface QueryConfig {
@@ -23,9 +30,12 @@ export function createDriverClass({ channelBinding, readOnly }: PostgresqlTarget
       this.connection.on("parameterStatus", ({ parameterName, parameterValue }: Record<string, string>) => {
         if (parameterName === "DateStyle") this.dateStyle = parameterValue!;
       });
-      // Prisma's adapter refuses the one-byte type "char", which reads just as char(1) does.
+      // Report the types that the adapter would refuse as text, which is how they arrive.
       this.connection.on("rowDescription", ({ fields }: { fields: { dataTypeID: number }[] }) => {
-        for (const field of fields) if (field.dataTypeID === oids.char) field.dataTypeID = oids.bpchar;
+        for (const field of fields) {
+          if (field.dataTypeID < oids.firstUserDefined && !convertedOids.has(field.dataTypeID))
+            field.dataTypeID = oids.text;
+        }
       });
       if (channelBinding === "require") requireChannelBinding(this.connection);
     }

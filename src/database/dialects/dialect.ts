@@ -17,6 +17,11 @@ export interface Dialect extends ErrorClassifier {
   placeholder(index: number): string;
   /** An expression for a column's value as text. Bytes are `\x` and hexadecimal, and a list is a JSON array of texts. */
   asText(column: string, type: ColumnType): string;
+  /**
+   * An expression for the value that a text stands for, in a type that Prisma lacks. It fails or gives NULL if the text
+   * is not valid. `param` adds a parameter, and returns its placeholder.
+   */
+  fromText(text: string, sqlType: string, param: (value: unknown) => string): string;
   /** How to lock rows. Absent where a write transaction locks the whole database. */
   readonly locking?: {
     /** Runs first in each transaction. */

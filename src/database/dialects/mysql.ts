@@ -7,11 +7,32 @@ const denials = [1142, 1143, 1290, 1792];
 /** The error codes for a row that is too large, text of another character set, and a table that a trigger may not change. */
 const misfits = [1118, 1267, 1300, 1442, 3854, 3988];
 
+/** The error codes for a geometry that is malformed, of the wrong kind, out of range, or in another SRID. */
+const badShapes = [1416, 3037, 3548, 3616, 3617, 3643, 4079];
+
 const codes: Readonly<Record<DatabaseError["kind"], readonly number[]>> = {
   unique: [1062, 1586],
   reference: [1216, 1217, 1451, 1452, 1761],
   // NULL, range, truncation, bad value, no default, too long, SIGNAL, bad JSON, generated column, and both CHECKs.
-  rule: [1048, 1264, 1265, 1292, 1364, 1366, 1406, 1644, 1690, 1906, 3105, 3140, 3819, 4025, ...denials, ...misfits],
+  rule: [
+    1048,
+    1264,
+    1265,
+    1292,
+    1364,
+    1366,
+    1406,
+    1644,
+    1690,
+    1906,
+    3105,
+    3140,
+    3819,
+    4025,
+    ...denials,
+    ...misfits,
+    ...badShapes,
+  ],
   contention: [1020, 1205, 1213],
   timeout: [1969, 3024],
   // Too many connections, shutdown, interrupted and killed.
@@ -23,6 +44,12 @@ const unixEpoch = 62_167_219_200;
 
 /** Turns on strict mode. Without it, MySQL cuts or replaces a value that does not fit, and only warns. */
 export const strictMode = "sql_mode = CONCAT_WS(',', NULLIF(@@sql_mode, ''), 'STRICT_ALL_TABLES')";
+
+/** MySQL cannot cast these to text. Their text is WKT, after the SRID as PostGIS writes it. */
+const spatialType = /^(geom|(multi)?(point|linestring|polygon))/;
+
+/** A vector's text is its bytes, because the functions that print one round its numbers. */
+const vectorType = /^vector/;
 
 export const mysql: Dialect = {
   provider: "mysql",
@@ -50,10 +77,20 @@ export const mysql: Dialect = {
   quote: (identifier) => `\`${identifier.replaceAll("`", "``")}\``,
   placeholder: () => "?",
   asText(column, type) {
-    if (type.isBinary) return `CONCAT(CHAR(92 USING ascii), 'x', HEX(${column}))`;
+    if (type.isBinary || vectorType.test(type.sqlType ?? ""))
+      return `CONCAT(CHAR(92 USING ascii), 'x', HEX(${column}))`;
+    if (spatialType.test(type.sqlType ?? "")) {
+      return `CONCAT(IF(ST_SRID(${column}) = 0, '', CONCAT('SRID=', ST_SRID(${column}), ';')), ST_AsText(${column}))`;
+    }
     if (!type.sessionZone) return `CAST(${column} AS CHAR)`;
     const inUtc = `CAST('1970-01-01' AS DATETIME(6)) + INTERVAL UNIX_TIMESTAMP(${column}) * 1000000 MICROSECOND`;
     return `IF(UNIX_TIMESTAMP(${column}) > 0, CAST(${inUtc} AS CHAR), CAST(${column} AS CHAR))`;
+  },
+  fromText(text, sqlType, param) {
+    if (vectorType.test(sqlType)) return `UNHEX(${param(text.replace(/^\\x/, ""))})`;
+    if (!spatialType.test(sqlType)) return param(text);
+    const [prefix = "", srid = "0"] = /^SRID=(\d{1,9});/i.exec(text) ?? [];
+    return `ST_GeomFromText(${param(text.slice(prefix.length))}, ${srid})`;
   },
   locking: {
     prelude: `SET SESSION innodb_lock_wait_timeout = 3, ${strictMode}`,

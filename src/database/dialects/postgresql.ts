@@ -38,6 +38,7 @@ export const postgresql: Dialect = {
     if (!type.item) return [column, ...casts].join("::");
     return `to_json(${[column, ...casts.map((cast) => `${cast}[]`)].join("::")})::text`;
   },
+  fromText: (text, sqlType, param) => `${param(text)}::text::${sqlType}`,
   locking: { prelude: "SET LOCAL lock_timeout = '3s'", lasting: false },
   contains: (word) => ({ contains: escapeLike(word), mode: "insensitive" }),
   equals: (word) => ({ equals: escapeLike(word), mode: "insensitive" }),

@@ -19,6 +19,8 @@ export const sqlite: Dialect = {
   quote: (identifier) => `"${identifier.replaceAll('"', '""')}"`,
   placeholder: () => "?",
   asText: (column) => `iif(typeof(${column}) = 'blob', '\\x' || hex(${column}), CAST(${column} AS TEXT))`,
+  fromText: (text, _sqlType, param) =>
+    param(/^\\x([\da-f]{2})*$/i.test(text) ? Buffer.from(text.slice(2), "hex") : text),
   contains: (word) => ({ contains: word }),
   // Only LIKE ignores case, and Prisma generates LIKE only for these filters.
   equals: (word) => ({ startsWith: word, endsWith: word }),

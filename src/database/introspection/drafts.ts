@@ -35,6 +35,8 @@ export interface FieldType {
   readonly native?: string;
   readonly enum?: EnumType;
   readonly isList?: boolean;
+  /** True for a type that Prisma lacks, and has as a String instead. */
+  readonly isCarried?: boolean;
 }
 
 export interface RelationDraft {

@@ -28,17 +28,25 @@ export function whyUnquotable(name: string, provider: Provider): string | undefi
   return name === "" ? "Prisma cannot use that name" : undefined;
 }
 
-/** Why a column gets no field that Prisma can use, if that is so. */
+/** Why no query can name a column, if that is so. */
 export function whyColumnIsLeftOut(column: Column, provider: Provider): string | undefined {
-  const lacksType = fieldTypes[provider](column) ? undefined : `Prisma has no type for ${column.sqlType}`;
   // Prisma keeps a row in a plain object, by the names of its columns.
   const badNameReason = column.name === "__proto__" ? "Prisma cannot read a column of that name" : undefined;
-  return column.unreadable ?? whyUnquotable(column.name, provider) ?? badNameReason ?? lacksType;
+  return column.unreadable ?? whyUnquotable(column.name, provider) ?? badNameReason;
 }
 
-/** MySQL does not find a value of several bits by the bytes that Prisma sends for it. */
-export function canIdentify({ type }: FieldDraft): boolean {
-  return type !== undefined && !type.isList && !(type.scalar === "Bytes" && type.native?.startsWith("Bit"));
+/** Whether the model for a table can have a field for this column in Prisma's client. */
+export function canPrismaRead(column: Column, provider: Provider): boolean {
+  return !whyColumnIsLeftOut(column, provider) && (provider === "postgresql" || !!fieldTypes[provider](column));
+}
+
+/** Whether rows can be found and sorted by the field. */
+export function canIdentify({ type, column }: FieldDraft): boolean {
+  if (!type || type.isList) return false;
+  // PostgreSQL cannot compare a composite value with a parameter of no type.
+  if (type.isCarried && (column.type === "other" || column.type.endsWith("[]"))) return false;
+  // MySQL does not find a value of several bits by the bytes that Prisma sends for it.
+  return !(type.scalar === "Bytes" && type.native?.startsWith("Bit"));
 }
 
 /**
@@ -92,11 +100,24 @@ export function draftModel(catalog: Catalog, table: Table, naming: Naming): Mode
     type: whyColumnIsLeftOut(column, provider) ? undefined : fieldTypes[provider](column),
   }));
 
-  const usable = (needsRowid ? [[rowid.name], ...keys] : keys).flatMap((names) => {
-    const parts = [...new Set(names)].map((name) => fields.find(({ column }) => column.name === name));
-    return parts.every((field) => field && canIdentify(field)) ? [parts as FieldDraft[]] : [];
-  });
-  const key = usable.find((unique) => unique.every(({ optional }) => !optional));
+  const listUsable = (): FieldDraft[][] =>
+    (needsRowid ? [[rowid.name], ...keys] : keys).flatMap((names) => {
+      const parts = [...new Set(names)].map((name) => fields.find(({ column }) => column.name === name));
+      return parts.every((field) => field && canIdentify(field)) ? [parts as FieldDraft[]] : [];
+    });
+  const findKey = (): FieldDraft[] | undefined =>
+    listUsable().find((unique) => unique.every(({ optional }) => !optional));
+  // Raw SQL reads a type that Prisma lacks by the row's key. In the key, or without one, Prisma has it as a String.
+  if (!findKey()) {
+    const carried = fields.filter(({ column, type }) => !type && canPrismaRead(column, provider));
+    // The adapter turns this one type of array into a list by itself.
+    for (const field of carried)
+      field.type = { scalar: "String", isCarried: true, isList: field.column.type === "cidr[]" };
+    const kept = findKey() ?? carried;
+    for (const field of carried) if (!kept.includes(field)) field.type = undefined;
+  }
+  const usable = listUsable();
+  const key = findKey();
   // Elsewhere Prisma itself picks a unique constraint to stand in for a primary key.
   const isId = provider === "sqlite" || key?.map(({ column }) => column.name).join() === primaryKey.join();
   const id = key && isId ? key : [];

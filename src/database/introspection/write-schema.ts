@@ -10,11 +10,12 @@ import {
 } from "../catalog/catalog.js";
 import type { ModelDraft, NamedRelation, Naming, RelationDraft } from "./drafts.js";
 import { joinedByPrisma } from "./join-tables.js";
-import { draftModel, whyColumnIsLeftOut, whyUnquotable } from "./models.js";
+import { draftModel, whyColumnIsLeftOut, whyUnquotable, canPrismaRead } from "./models.js";
 import { printSchema } from "./print-schema.js";
 import { prismaNaming } from "./prisma-naming.js";
 import { carryAsText, draftRelation, widenIntegers } from "./relations.js";
 import { sqliteNaming } from "./sqlite-naming.js";
+import { lacksOrder } from "../../column-types/kinds/database-text.js";
 
 export interface WriteOptions {
   /** The PostgreSQL schemas to serve. Those that their foreign keys lead to come with them. */
@@ -86,11 +87,13 @@ function reachableNamespaces({ provider, foreignKeys }: Catalog, asked: readonly
 
 function whyTableIsLeftOut({ provider }: Catalog, table: Table): string | undefined {
   if (table.kind === "virtual" || table.kind === "foreign") return `it is a ${table.kind} table`;
-  const isBlank = table.columns.every((column) => whyColumnIsLeftOut(column, provider));
+  const isBlank = !table.columns.some((column) => canPrismaRead(column, provider));
+  const isUnordered = provider === "postgresql" && table.columns.every(({ sqlType }) => lacksOrder(sqlType));
   return (
     table.unreadable ??
     whyUnquotable(table.namespace + table.name, provider) ??
-    (isBlank ? "it has no column that Prisma can read" : undefined)
+    (isBlank ? "it has no column that Prisma can read" : undefined) ??
+    (isUnordered ? "it has no key, and no column that can be sorted" : undefined)
   );
 }
 
@@ -140,12 +143,12 @@ function describeOtherNamespaces(catalog: Catalog, asked: readonly string[], ser
 
 function describeGaps(catalog: Catalog, { table, fields, uniques }: ModelDraft): string[] {
   const name = describeTable(catalog, table);
-  const columns = fields
-    .filter(({ type }) => !type)
-    .map(
-      ({ column }) =>
-        `The column “${column.name}” of “${name}” is left out, because ${whyColumnIsLeftOut(column, catalog.provider)}.`,
-    );
+  const columns = fields.flatMap(({ column, type }) => {
+    const lacksType =
+      !type && uniques.length === 0 ? `Prisma has no type for ${column.sqlType}, and the rows have no key` : undefined;
+    const reason = whyColumnIsLeftOut(column, catalog.provider) ?? lacksType;
+    return reason ? `The column “${column.name}” of “${name}” is left out, because ${reason}.` : [];
+  });
   if (uniques.length > 0 || table.kind === "view" || table.kind === "materializedView") return columns;
   const relations = foreignKeysFrom(catalog, table).length > 0 ? " and its relations are left out" : "";
   return [...columns, `The table “${name}” is read-only${relations}, because it has no key that Prisma can use.`];

@@ -8,13 +8,14 @@ import type { Row } from "../client/client.js";
 import { decodeRow, nullMarkerName, runtime } from "../prisma-internals/runtime.js";
 
 export function buildSelect(fields: readonly Field[]): Row {
-  return Object.fromEntries(fields.map((field) => [field.name, true]));
+  return Object.fromEntries(fields.filter(({ isRaw }) => !isRaw).map((field) => [field.name, true]));
 }
 
 export function valuesOfRow(fields: readonly Field[], given: Row): Record<string, Value> {
   const row = decodeRow(given);
   const values: Record<string, Value> = {};
-  for (const { name, type, storedText, dateFormat } of fields) {
+  for (const { name, type, storedText, dateFormat, isRaw } of fields) {
+    if (isRaw) continue;
     const value = row[name];
     if (storedText && typeof value === "string") values[name] = storedText.read(value);
     // Prisma reads a Unix time in seconds as milliseconds, which gives a date in the early 1970s.
@@ -30,7 +31,7 @@ export function buildData(fields: readonly Field[], values: Values): Row {
   const data: Row = {};
   for (const field of fields) {
     const value = valueAt(values, field.name);
-    if (value !== undefined) data[field.name] = toPrisma(field, value);
+    if (value !== undefined && !field.isRaw) data[field.name] = toPrisma(field, value);
   }
   return data;
 }

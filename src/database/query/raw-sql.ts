@@ -1,14 +1,20 @@
 // Builds the few statements that Prisma cannot: locks, and reads and writes of values that it would get wrong.
-import type { Field, Model } from "../../schema/model.js";
+import type { Field, Model, Provider } from "../../schema/model.js";
 import { type Value, type Values, valueAt } from "../../column-types/value.js";
 import type { Connection } from "./connection.js";
 import { nextMillisecond } from "./where.js";
+import { itemTypeOf } from "../../column-types/column-type.js";
+import { toIntegerOrText } from "../../column-types/stored-text.js";
 
 /** Builds the parts of one SQL statement, and collects its parameters in the order in which they are added. */
 export class RawSql {
   readonly params: unknown[] = [];
 
   constructor(private readonly connection: Connection) {}
+
+  get provider(): Provider {
+    return this.connection.dialect.provider;
+  }
 
   table({ namespace = this.connection.namespace, table }: Model): string {
     return [namespace, table]
@@ -22,6 +28,18 @@ export class RawSql {
 
   param(value: unknown): string {
     return this.connection.dialect.placeholder(this.params.push(value) - 1);
+  }
+
+  /** The expression that stores a value in a field's column. */
+  value(field: Field, value: Value = null): string {
+    const { dialect } = this.connection;
+    const { sqlType, isDecimal, textCast } = itemTypeOf(field.type);
+    const [form] = storedFormsOf(field, value);
+    if (typeof form !== "string" || field.storedText) return this.param(form);
+    if (sqlType !== undefined) return dialect.fromText(form, sqlType, (each) => this.param(each));
+    if (field.dateFormat) return this.param(toIntegerOrText(form));
+    if (textCast) return `${this.param(form)}::${textCast}${field.type.item ? "[]" : ""}`;
+    return this.param(isDecimal && dialect.provider === "sqlite" ? Number(form) : form);
   }
 
   /** The condition that finds the rows with these keys. */

@@ -1,5 +1,6 @@
 // Reads rows, working around values that Prisma fails on (which fails the whole query) or silently misreads. Only those
-// values are read again, as the database's own text, and only in rows that Prisma has returned.
+// values, and the columns that Prisma lacks, are read as the database's own text, and only in rows that Prisma has
+// returned.
 import type { Field, Model } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import type { Value } from "../../column-types/value.js";
@@ -47,13 +48,14 @@ export async function readRows(
     failed = await findUnreadableFields(
       model,
       find,
-      wanted.filter((field) => !model.key.includes(field)),
+      wanted.filter((field) => !model.key.includes(field) && !field.isRaw),
       rows,
     );
     for (const field of failed) await connection.onUnreadable?.(field);
   }
   const needsRereading = (field: Field, { values }: ReadRow): boolean =>
     (values[field.name] === unreadableValue && !field.type.isText) ||
+    !!field.isRaw ||
     failed.includes(field) ||
     (!field.storedText && field.type.mayBeMisread(values[field.name] ?? null));
   const fields = wanted.filter((field) => rows.some((row) => needsRereading(field, row)));
@@ -135,7 +137,7 @@ async function readAsText(
   }
 }
 
-function parseStoredText({ type, storedText, dateFormat = storedText }: Field, text: string | null): Value {
+export function parseStoredText({ type, storedText, dateFormat = storedText }: Field, text: string | null): Value {
   if (text === null) return type.emptyValue;
   return dateFormat ? dateFormat.read(text) : type.readDatabaseText(text);
 }

@@ -10,6 +10,7 @@ import { RawSql } from "../query/raw-sql.js";
 import { buildScope, withinScope } from "../query/scope.js";
 import { whereAnyOf } from "../query/where.js";
 import { type ReadRow, readRows } from "./read-rows.js";
+import { lacksOrder } from "../../column-types/kinds/database-text.js";
 
 export interface Query {
   readonly where?: Where;
@@ -124,7 +125,8 @@ export function ascending(fields: readonly Field[]): object[] {
 
 /** The fields that give rows a stable order: the key or, without one, up to eight sortable columns. */
 export function orderOfRows({ key, fields }: Model): readonly Field[] {
-  return key.length > 0
-    ? key
-    : fields.filter((field) => field.type.isSortable && !field.secret && !field.hidden).slice(0, 8);
+  if (key.length > 0) return key;
+  const sortable = fields.filter((field) => field.type.isSortable && !field.secret && !field.hidden).slice(0, 8);
+  // Prisma reads a page of a view only in some order, even one that means nothing to people.
+  return sortable.length > 0 ? sortable : fields.filter(({ type }) => !lacksOrder(type.sqlType ?? "")).slice(0, 1);
 }

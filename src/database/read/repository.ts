@@ -16,6 +16,7 @@ import { type CascadedRows, readCascadedRows } from "./cascaded-rows.js";
 import { type RowCount, RowCounter } from "./row-counts.js";
 import { withTimeLimit } from "./time-limit.js";
 import { whereEqual, whereLive } from "../query/where.js";
+import { findRefusedTexts } from "./refused-texts.js";
 
 /** Reads any model, for the user named in each call. It never writes. */
 export class Repository {
@@ -109,6 +110,11 @@ export class Repository {
     if (rows.length <= maxRows) return rows;
     this.rowCounter.note(actor, model, { kind: "over", count: maxRows });
     return undefined;
+  }
+
+  /** The database's message for each of `texts` that is not valid for the type. */
+  refusedTexts(sqlType: string, texts: readonly string[]): Promise<Map<string, string>> {
+    return findRefusedTexts(this.connection, sqlType, texts);
   }
 
   /** Runs `work` with a time-out on each statement. Returns undefined if a statement times out. */

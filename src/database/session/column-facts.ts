@@ -5,6 +5,7 @@ import { sqliteScalarType } from "../catalog/sqlite-types.js";
 import type { RawQuery } from "../client/raw-query.js";
 import { type Session, isZoned } from "./session.js";
 import { type Catalog, type Column, type Table, findColumn, findTable, hasDefault } from "../catalog/catalog.js";
+import { postgresqlFieldType } from "../introspection/postgresql-types.js";
 
 /** A sample of how Prisma 5 and 6 write a date in SQLite: as Unix time in milliseconds. */
 const legacyDateSample = "1000000000000";
@@ -27,11 +28,18 @@ export async function readColumnFacts(
     const column = findColumn(catalog, tableFor(catalog, model), name);
     if (!column) return undefined;
     const { generated, type, sqlType, characterSet = "" } = column;
-    const common = { generated, hasDefault: hasDefault(column), smallIntegers: session.smallIntegers };
+    const common = {
+      generated,
+      nullable: column.nullable,
+      unreadable: !!column.unreadable,
+      hasDefault: hasDefault(column),
+      smallIntegers: session.smallIntegers,
+    };
     if (samples) return { ...common, declaredType: type, meaning: sqliteScalarType(type), sample: samples.get(column) };
     return {
       ...common,
       sqlType,
+      isUnknownType: catalog.provider === "postgresql" && !postgresqlFieldType(column),
       unstorable: session.unstorable.get(characterSet),
       sessionZone: isZoned(column, catalog.provider) ? session.zone : undefined,
       garbled: session.garblesDates,

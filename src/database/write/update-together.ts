@@ -1,9 +1,8 @@
 import type { Field, Model } from "../../schema/model.js";
-import type { Value, Values } from "../../column-types/value.js";
+import type { Values } from "../../column-types/value.js";
 import type { Connection } from "../query/connection.js";
-import { RawSql, storedFormsOf } from "../query/raw-sql.js";
+import { RawSql } from "../query/raw-sql.js";
 import { chunks, rowsPerQuery } from "../query/where.js";
-import { toIntegerOrText } from "../../column-types/stored-text.js";
 
 export interface Update {
   /** Holds the row's key. */
@@ -33,12 +32,7 @@ export async function updateTogether(
 ): Promise<boolean> {
   const { client, dialect } = connection;
   const fields = model.fields.filter(({ name }) => Object.hasOwn(updates[0]?.values ?? {}, name));
-  const toParameter = (field: Field, value: Value = null): unknown => {
-    const [form] = storedFormsOf(field, value);
-    if (typeof form !== "string" || field.storedText) return form;
-    if (field.dateFormat) return toIntegerOrText(form);
-    return field.type.isDecimal && dialect.provider === "sqlite" ? Number(form) : form;
-  };
+
   // A CASE is searched from its start for each row, so it is kept short.
   const size = Math.min(200, Math.max(1, Math.floor(rowsPerQuery(model.key) / (2 * fields.length + 1))));
   for (const chunk of chunks(updates, size)) {
@@ -47,10 +41,10 @@ export async function updateTogether(
       const column = sql.columns([field]);
       const values = chunk.map((each) => each.values[field.name]);
       if (values.every((value) => value === values[0])) {
-        return `${column} = ${sql.param(toParameter(field, values[0]))}`;
+        return `${column} = ${sql.value(field, values[0])}`;
       }
       const cases = chunk.map(
-        ({ row }, index) => `WHEN ${sql.keyIn(model, [row])} THEN ${sql.param(toParameter(field, values[index]))}`,
+        ({ row }, index) => `WHEN ${sql.keyIn(model, [row])} THEN ${sql.value(field, values[index])}`,
       );
       // The ELSE branch is never reached, but lets PostgreSQL infer the type of the parameters.
       const otherwise = dialect.provider === "postgresql" ? ` ELSE ${column}` : "";

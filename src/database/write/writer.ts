@@ -5,7 +5,7 @@ import { pick, rename, valuesOfKeys } from "../../schema/row-key.js";
 import type { Value, Values } from "../../column-types/value.js";
 import { type Delegate, type Where, delegateOf } from "../client/client.js";
 import type { Connection } from "../query/connection.js";
-import { buildData, buildSelect, valuesOfRow } from "../query/convert.js";
+import { buildData, buildSelect } from "../query/convert.js";
 import { isRemovable } from "../read/delete-impact.js";
 import type { Reader } from "../read/reader.js";
 import { whereAnyOf, whereEqual } from "../query/where.js";
@@ -13,11 +13,11 @@ import { tryInSavepoint } from "./attempt.js";
 import { deleteRows } from "./delete-rows.js";
 import { canInsertTogether, insertTogether } from "./insert-together.js";
 import type { LiveRows } from "./live-rows.js";
-import { countOf, whereOne } from "./one-row.js";
 import { ConstraintError } from "./errors.js";
 import { whyUnsendable } from "./sendable.js";
 import { canUpdateTogether, updateTogether } from "./update-together.js";
 import { writeExactly } from "./write-exactly.js";
+import { fitsPrisma, insertRow, updateRow } from "./write-row.js";
 
 /** For fewer rows, the savepoint around a batch costs more than the batch saves. */
 const minBatchRows = 4;
@@ -34,12 +34,9 @@ export class Writer {
     const { model } = row.node;
     const values = { ...ownDefaults(model), ...(await this.keyDefaults(model, given)), ...given };
     await this.refuseUnsendable(row, values);
-    const fields = this.fieldsToReadBack(model, values);
-    const created = await this.table(model).create({
-      data: buildData(model.fields, values),
-      select: buildSelect(fields),
-    });
-    await this.inserted(row, { ...values, ...valuesOfRow(fields, created) });
+    const stored = await insertRow(this.connection, this.reader, model, values, this.fieldsToReadBack(model, values));
+    if (!stored) throw new ConstraintError("unaddressable", row);
+    this.live.wrote(row, stored);
   }
 
   /**
@@ -53,7 +50,7 @@ export class Writer {
     const { model } = first.node;
     const implied = kind === "insert" ? ownDefaults(model) : updatedAtValues(model);
     const all = rows.map(([, given]) => ({ ...implied, ...given }));
-    if (await whyUnsendable(connection, model, all)) return false;
+    if (!fitsPrisma(kind, model, all[0]!) || (await whyUnsendable(connection, model, all))) return false;
     if (kind === "update") {
       const updates = rows.map(([row], index) => ({ row: live.of(row), values: all[index]! }));
       if (!canUpdateTogether(model, all[0]!)) return false;
@@ -70,7 +67,9 @@ export class Writer {
     );
     if (!stored) return false;
     for (const [index, [row]] of rows.entries()) {
-      await this.inserted(row, { ...all[index], ...pick(fields, stored[index]!) });
+      const written = { ...all[index], ...pick(fields, stored[index]!) };
+      live.wrote(row, written);
+      await writeExactly(connection, model, written, written);
     }
     return true;
   }
@@ -80,15 +79,8 @@ export class Writer {
     const { model } = row.node;
     const values = { ...updatedAtValues(model), ...given };
     await this.refuseUnsendable(row, values);
-    const [live, table, data] = [this.live.of(row), this.table(model), buildData(model.fields, values)];
-    const version = whereEqual(model.version ? [model.version] : [], live);
-    const one = whereOne(this.connection, model, live);
-    const count = one
-      ? await countOf(table.update({ where: { ...one, ...version }, data, select: buildSelect(model.key) }))
-      : (await table.updateMany({ where: { ...whereEqual(model.key, live), ...version }, data })).count;
-    if (count !== 1) return false;
+    if (!(await updateRow(this.connection, model, this.live.of(row), values))) return false;
     this.live.wrote(row, values);
-    await writeExactly(this.connection, model, this.live.of(row), values);
     return true;
   }
 
@@ -156,11 +148,6 @@ export class Writer {
     }
   }
 
-  private async inserted(row: RowChange, written: Values): Promise<void> {
-    this.live.wrote(row, written);
-    await writeExactly(this.connection, row.node.model, written, written);
-  }
-
   private fieldsToReadBack({ fields, uniques }: Model, values: Values): Field[] {
     return fields.filter(
       (field) => uniques.flat().includes(field) || (!Object.hasOwn(values, field.name) && this.readsBack(field)),
@@ -199,10 +186,10 @@ export class Writer {
   }
 
   /** Whether an insert may return the field. A default that Prisma cannot read, such as a zero date, would fail it. */
-  private readsBack({ type, default: fallback }: Field): boolean {
+  private readsBack({ type, default: fallback, isRaw }: Field): boolean {
     const mayBeUnreadable =
       fallback?.kind === "computed" && fallback.by === "database" && this.connection.dialect.provider === "mysql";
-    return !mayBeUnreadable && type.isReturnable;
+    return !isRaw && !mayBeUnreadable && type.isReturnable;
   }
 
   private async changeImplicit(

@@ -4,6 +4,7 @@ import { writes } from "../../merge/tuples.js";
 import type { Model } from "../../schema/model.js";
 import type { ValueError } from "../../column-types/problem.js";
 import type { ValidationIssue } from "./issue.js";
+import { valueAt } from "../../column-types/value.js";
 
 /** Turns a constraint error into issues on the row, and if possible the inputs, that caused it. */
 export function issuesFromConstraintError({
@@ -20,7 +21,12 @@ export function issuesFromConstraintError({
   const named = inputs.filter(({ fields }) =>
     fields.some(({ column }) => words.includes(` ${column.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, " ")} `)),
   );
+  // PostgreSQL quotes a value that it cannot parse, and does not name its column.
+  const quoted = changed.filter(({ fields: [{ name, codec }] }) =>
+    message.endsWith(`: "${codec.show(valueAt(row.set, name) ?? null)}"`),
+  );
   const likelyInputs = [
+    quoted,
     named.filter((input) => changed.includes(input)),
     changed.length === 1 ? changed : [],
     named,

@@ -7,6 +7,7 @@ import { checkRowCounts } from "./row-counts.js";
 import type { Rules } from "./rules.js";
 import { checkUniqueness } from "./uniqueness.js";
 import type { ValidationIssue } from "./issue.js";
+import { checkDatabaseTypes } from "./database-types.js";
 
 /** Validates the merged aggregate against the schema. Restored texts skip the length check, as they fitted before. */
 export async function validate(
@@ -15,6 +16,14 @@ export async function validate(
   changes: readonly RowChange[],
   restoring: boolean,
 ): Promise<ValidationIssue[]> {
+  // Looking up a key that is not valid for its type would fail, so report only that.
+  const malformed = await checkDatabaseTypes(context, changes);
+  const isBadKey = ({ draft, subject }: ValidationIssue): boolean =>
+    changes.some(
+      (change) =>
+        change.draft === draft && change.node.model.fields.some(({ name, isRaw }) => name === subject && !isRaw),
+    );
+  if (malformed.some(isBadKey)) return malformed;
   const exists = await checkReferences(context, changes, restoring);
   const unique = await checkUniqueness(context, changes);
   const written = changes.filter(({ kind }) => kind === "insert" || kind === "update");
@@ -29,6 +38,7 @@ export async function validate(
         .filter(({ problem }) => !(restoring && problem.code === "tooLong")),
       ...findMissingOneToOnes(change),
     ]),
+    ...malformed,
     ...findOverfilledOneToOnes(changes),
     ...checkRowCounts(changes),
     ...exists.elsewhere,

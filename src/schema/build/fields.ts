@@ -2,14 +2,21 @@ import type { Codec } from "../../column-types/codec.js";
 import { type ColumnType, type ConnectionFacts, itemTypeOf, parseSqlType } from "../../column-types/column-type.js";
 import type { StoredText } from "../../column-types/stored-text.js";
 import { resolveColumnType } from "./column-types.js";
-import type { Field, FieldDefault } from "../model.js";
+import type { Field, FieldDefault, UnsupportedColumn } from "../model.js";
 import { helpOf, humanize } from "../names.js";
 import type { SchemaSource, SourceField } from "./source.js";
+import { databaseTextType } from "../../column-types/kinds/database-text.js";
+import { idGenerators } from "../../util/random-ids.js";
 
 /** What the database knows of a column, beyond what a Prisma schema can state. */
 export interface ColumnFacts extends ConnectionFacts {
   readonly generated: boolean;
   readonly hasDefault?: boolean;
+  readonly nullable?: boolean;
+  /** True when the database account may not select the column. */
+  readonly unreadable?: boolean;
+  /** True for a PostgreSQL type that Prisma lacks. */
+  readonly isUnknownType?: boolean;
   /** The column's type as PostgreSQL or MySQL writes it, with its sizes. */
   readonly sqlType?: string;
   /** The type that the column was declared with. This property and those below are for SQLite only. */
@@ -34,12 +41,15 @@ export function buildField(
   const { meaning = "String", sample } = facts ?? {};
   const column = field.dbName ?? field.name;
   const asText = introspected && field.type === "String" && meaning !== "String";
-  const declared = resolveColumnType(
-    asText ? { ...field, type: meaning } : field,
-    source.datamodel,
-    source.provider,
-    facts?.declaredType,
-  );
+  const declared =
+    introspected && facts?.isUnknownType
+      ? databaseTextType(facts.sqlType ?? "")
+      : resolveColumnType(
+          asText ? { ...field, type: meaning } : field,
+          source.datamodel,
+          source.provider,
+          facts?.declaredType,
+        );
   const narrowed = declared.narrow(parseSqlType(facts?.sqlType ?? "")) ?? declared;
   const type = narrowed.applyFacts({ ...facts, wholeSeconds: keepsWholeSeconds(field, sample) }) ?? narrowed;
   const { codec } = type;
@@ -68,6 +78,26 @@ export function buildField(
   };
 }
 
+/** Builds the field for a column that the schema has as `Unsupported`. */
+export function buildRawField({ name, column }: UnsupportedColumn, facts: ColumnFacts, introspected: boolean): Field {
+  const type = databaseTextType(facts.sqlType ?? facts.declaredType ?? "");
+  return {
+    name,
+    column,
+    label: humanize(introspected ? column : name),
+    type,
+    declaredType: type,
+    codec: type.codec,
+    typed: type.codec,
+    isRaw: true,
+    optional: facts.nullable ?? true,
+    default: facts.hasDefault ? { kind: "computed", by: "database" } : undefined,
+    isUpdatedAt: false,
+    generated: facts.generated,
+    secret: false,
+  };
+}
+
 /** Labels enum members with their stored values, because introspection turned those into identifiers. */
 function buildEnumLabels(type: ColumnType): Map<string, string> | undefined {
   const { members } = itemTypeOf(type);
@@ -88,16 +118,26 @@ function readDefault(source: SourceField, codec: Codec, storedText?: StoredText)
   if (given === undefined) return undefined;
   if (typeof given === "object" && "name" in given) {
     const by = given.name === "autoincrement" ? "counter" : given.name === "dbgenerated" ? "database" : "prisma";
+    const [argument] = given.args;
+    const createId = idGenerators[given.name];
     return {
       kind: identityFunctions.includes(given.name) ? "identity" : "computed",
       by,
-      sql: by === "database" ? given.args[0]?.toString() : undefined,
+      sql: by === "database" ? argument?.toString() : undefined,
+      generate: createId
+        ? () => createId(argument as number | undefined)
+        : given.name === "now"
+          ? () => new Date()
+          : undefined,
     };
   }
   const quote = (item: unknown): string => (source.type === "Json" ? String(item) : JSON.stringify(String(item)));
   const text = typeof given === "object" ? given.map(quote).join("\n") : String(given);
   // A Bytes default is base64 in the schema, which the codec cannot parse, so it is left to Prisma.
-  const result =
-    source.type === "Bytes" ? undefined : codec.parse(storedText ? codec.show(storedText.read(text)) : text);
-  return result?.kind === "value" ? { kind: "literal", value: result.value } : { kind: "computed", by: "prisma" };
+  if (source.type === "Bytes") {
+    const generate = typeof given === "string" ? () => new Uint8Array(Buffer.from(given, "base64")) : undefined;
+    return { kind: "computed", by: "prisma", generate };
+  }
+  const result = codec.parse(storedText ? codec.show(storedText.read(text)) : text);
+  return result.kind === "value" ? { kind: "literal", value: result.value } : { kind: "computed", by: "prisma" };
 }

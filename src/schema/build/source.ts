@@ -26,6 +26,8 @@ export interface SchemaSource {
   readonly views: ReadonlySet<string>;
   /** The columns that Prisma's client lacks, by model name. */
   readonly unsupportedColumns: ReadonlyMap<string, readonly UnsupportedColumn[]>;
+  /** The names in each model's block, in order, those of `unsupportedColumns` included. */
+  readonly memberNames: ReadonlyMap<string, readonly string[]>;
   /** The models that Prisma is told to ignore. */
   readonly ignored: readonly string[];
   /** `relationMode = "prisma"`. */
@@ -76,6 +78,7 @@ generator regraft {
     datamodel,
     views: new Set(tables.filter(({ kind }) => kind === "view").map(({ name }) => name)),
     unsupportedColumns: new Map(tables.map((block) => [block.name, findUnsupportedColumns(block, names)])),
+    memberNames: new Map(tables.map(({ name, lines }) => [name, lines.map((line) => line.split(/\s/)[0]!)])),
     ignored: tables.filter((block) => isIgnored(block) || (forHost && makesPrismaPanic(block))).map(({ name }) => name),
     emulated: (propertyOf(datasource, "relationMode") ?? propertyOf(datasource, "referentialIntegrity")) === '"prisma"',
     legacy: propertyOf(datasource, "url") !== undefined,

@@ -99,7 +99,7 @@ describe.runIf(providers.includes("postgresql"))("on PostgreSQL", () => {
       'The table “say "hi"” is left out, because Prisma cannot write a name that holds "',
       "The table “log” is read-only, because it has no key",
       'The column “a"b” of “spot” is left out, because Prisma cannot write a name that holds "',
-      "The column “place” of “spot” is left out, because Prisma has no type for point",
+
       "The relation from “spot” (amount) to “price” is left out, because its two ends have different types",
     ]);
     await edit(app, "/spot/1", { name: "new" });
@@ -223,12 +223,13 @@ describe.runIf(providers.includes("mysql"))("on MySQL", () => {
     const other = await createTables("mysql", "CREATE TABLE far (id int PRIMARY KEY)");
     const db = await createTables(
       "mysql",
-      `CREATE TABLE gone (id int); CREATE VIEW broken AS SELECT id FROM gone; DROP TABLE gone;
+      `CREATE TABLE loose (id int, place point); CREATE TABLE gone (id int); CREATE VIEW broken AS SELECT id FROM gone; DROP TABLE gone;
        CREATE TABLE near (id int PRIMARY KEY, place point, far_id int, FOREIGN KEY (far_id) REFERENCES ${other.name}.far (id))`,
     );
     await expectOmissions(await open(db), db.address, [
       "The table “broken” is left out",
-      "The column “place” of “near” is left out, because Prisma has no type for point",
+      "The column “place” of “loose” is left out, because Prisma has no type for point, and the rows have no key",
+      "The table “loose” is read-only",
       `The relation from “near” (far_id) to “${other.name}.far” is left out`,
     ]);
   });

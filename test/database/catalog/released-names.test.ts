@@ -9,7 +9,8 @@ import { hasSamples, createSampleDatabase } from "../../support/samples.js";
 async function expectReleasedNames(db, list: string) {
   onTestFinished(() => db.drop());
   const released = readFileSync(`test/fixtures/names/${list}.txt`, "utf8").trimEnd().split("\n");
-  expect(await listIntrospectedNames(db.address)).toEqual(released);
+  // A later release may serve more, but in the same order.
+  expect((await listIntrospectedNames(db.address)).filter((line) => released.includes(line))).toEqual(released);
 }
 
 test.for([

@@ -51,7 +51,7 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
   const baseControl = extendControl(
     buildBaseControl(context, place, name, { label, help: reference?.help ?? field.help }),
     {
-      unit: timeZoneLabelOf({ name, label, field, reference }),
+      unit: (!reference && type.sqlType) || timeZoneLabelOf({ name, label, field, reference }),
       readings: listInterpretations(context, place, input),
       changed: !!place.draft.base?.texts.has(input.name) && isChanged(place.draft, input),
       required: !mayBeBlank && !isCheckbox(input) && !type.item,

@@ -1,5 +1,5 @@
 import type { EntryContents } from "../../../history/record.js";
-import type { Model } from "../../../schema/model.js";
+import type { Model, Field } from "../../../schema/model.js";
 import type { RowRecord } from "../../../state/entry.js";
 import type { ViewContext } from "../shared/context.js";
 import { type Translate } from "../../i18n/translate.js";
@@ -11,7 +11,10 @@ export interface UndoAvailability {
   readonly inFull: boolean;
 }
 
-type RowWithLosses = Pick<RowRecord, "action" | "soft" | "withheld"> & { readonly model: Model };
+type RowWithLosses = Pick<RowRecord, "action" | "soft" | "withheld"> & {
+  readonly model: Model;
+  readonly before: object;
+};
 
 export function checkUndoAvailability(
   { t, may }: ViewContext,
@@ -28,8 +31,13 @@ export function checkUndoAvailability(
 
 /** Names the values that the history did not keep. Empty when there are none. */
 export function lossesText(t: Translate, rows: readonly RowWithLosses[]): string {
-  const names = rows.flatMap(({ action, soft, withheld, model }) => {
-    const fields = model.fields.filter(({ name }) => action !== "insert" && withheld.includes(name));
+  const names = rows.flatMap(({ action, soft, withheld, model, before }) => {
+    // Entries written before raw fields were read do not have them.
+    const isMissing = ({ name, isRaw, hidden }: Field): boolean =>
+      !!isRaw && !hidden && action === "delete" && !soft && !Object.hasOwn(before, name);
+    const fields = model.fields.filter(
+      (field) => (action !== "insert" && withheld.includes(field.name)) || isMissing(field),
+    );
     const unsupported = action === "delete" && !soft ? model.unsupportedColumns.map(({ name }) => name) : [];
     const labels = [
       ...fields.map(({ hidden, label }) => (hidden ? t("undo.hiddenField") : t.inSentence(label))),
