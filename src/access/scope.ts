@@ -12,8 +12,8 @@ export class ScopeError extends Error {
 
 /** A filter that matches no row. An empty OR will not do, because Prisma drops it inside an AND. */
 export function whereNone({ key, fields }: Model): Filter {
-  const listable = fields.find(({ type }) => type.supportsIn);
-  return { [(key[0] ?? listable)?.name ?? ""]: { in: [] } };
+  const listable = fields.find(({ type, filterName }) => type.supportsIn && filterName);
+  return { [(key.find(({ filterName }) => filterName) ?? listable)?.filterName ?? ""]: { in: [] } };
 }
 
 /** Converts a value to the form that the Prisma client takes for this field. */
@@ -78,7 +78,7 @@ function normalizeFilter(model: Model, filter: Filter, format: ValueFormatter): 
   return Object.fromEntries(
     Object.entries(filter).map(([name, value]) => {
       const field = model.fields.find((each) => each.name === name);
-      if (field) return [name, field.storedText ? formatOperands(field, value) : value];
+      if (field) return [field.filterName ?? name, field.storedText ? formatOperands(field, value) : value];
       return [
         name,
         normalizeNested(model.relations.find((relation) => relation.name === name)?.target ?? model, value),
@@ -91,22 +91,27 @@ function collectEqualities(model: Model, filter: Filter): Filter {
   const values: Filter = {};
   for (const part of [filter.AND].flat().filter(isPlainObject)) Object.assign(values, collectEqualities(model, part));
   for (const { name } of model.fields) {
-    const given = filter[name];
+    const given = ownValue(filter, name);
     const value = isPlainObject(given) ? given.equals : given;
     if (value !== undefined && !(isPlainObject(given) && "path" in given)) values[name] = value;
   }
   for (const { name, fields, references, target } of model.relations) {
-    const given = filter[name];
+    const given = ownValue(filter, name);
     const targetValues =
       isPlainObject(given) && fields.length > 0
         ? collectEqualities(target, isPlainObject(given.is) ? given.is : given)
         : {};
     for (const [index, field] of fields.entries()) {
-      const value = targetValues[references[index]?.name ?? ""];
+      const value = ownValue(targetValues, references[index]?.name ?? "");
       if (value !== undefined) values[field.name] = value;
     }
   }
   return values;
+}
+
+/** A field may be named like an inherited property, such as `constructor`. */
+function ownValue(filter: Filter, name: string): unknown {
+  return Object.hasOwn(filter, name) ? filter[name] : undefined;
 }
 
 function isPlainObject(value: unknown): value is Filter {

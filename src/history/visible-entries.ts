@@ -1,7 +1,7 @@
 import type { Model } from "../schema/model.js";
 import type { Entry, RowRecord } from "../state/entry.js";
 import type { UndoEntry } from "../state/history.js";
-import type { Values } from "../column-types/value.js";
+import { type Values, valueAt } from "../column-types/value.js";
 import { valuesOfTexts } from "./texts.js";
 
 /** A row of an entry, with only what one user may see of it. */
@@ -37,7 +37,7 @@ export function toVisibleRow(
   const fields = model.fields.filter(({ hidden }) => !hidden);
   const nonSecret = fields.filter(({ secret }) => !secret);
   const isWithheld = (name: string, secret: boolean): boolean =>
-    row.withheld.includes(name) || (secret && (row.before[name] ?? row.after[name]) != null);
+    row.withheld.includes(name) || (secret && (valueAt(row.before, name) ?? valueAt(row.after, name)) != null);
   const read = (texts: RowRecord["known"]): Values => {
     const values = valuesOfTexts(model, texts);
     return Object.fromEntries(

@@ -46,6 +46,8 @@ export interface Field extends Member {
    * Present for a SQLite date that the client has as a DateTime, but would write in another format than the column's.
    */
   readonly dateFormat?: StoredText;
+  /** What a Prisma filter calls the field. Absent when Prisma cannot filter by it. */
+  readonly filterName?: string;
   /** True when the Prisma client lacks the column, so that it is read and written in raw SQL. */
   readonly isRaw?: boolean;
   readonly optional: boolean;

@@ -79,7 +79,7 @@ export function joinRestored(reversed: Reversed): void {
       if (!holdsForeignKey(relation) || joined || !restored.has(relation.target) || !writes(change, fields)) return [];
       const values = knownValues(
         fields,
-        fields.map((field) => row.before[field.name] ?? tupleAfter(change, [field])[0] ?? null),
+        fields.map((field) => valueAt(row.before, field.name) ?? tupleAfter(change, [field])[0] ?? null),
       );
       const target = values && indexOf(relation).get(keyOf(references, rename(fields, references, values)));
       return target && target !== change ? [{ relation, target }] : [];

@@ -7,6 +7,7 @@ import { createAdapter } from "./adapters.js";
 import { generateClientClass } from "../prisma-internals/generate-client.js";
 import { adviceOn } from "./advice.js";
 import { type Target, describeTarget } from "./target.js";
+import { omitFilterFields } from "../../schema/build/filter-fields.js";
 
 export type SqlListener = (sql: string, milliseconds: number) => void;
 
@@ -26,7 +27,12 @@ export async function connect(
     explainingFailure(target, () => createAdapter(target, namespace)),
   ]);
   const log = onSql ? [{ level: "query", emit: "event" }] : [];
-  const client = new PrismaClient({ adapter, log, errorFormat: "minimal" }) as LoggingClient;
+  const client = new PrismaClient({
+    adapter,
+    log,
+    omit: omitFilterFields(schemaText),
+    errorFormat: "minimal",
+  }) as LoggingClient;
   if (onSql) client.$on("query", ({ query, duration }) => onSql(query, duration));
   return { client, dialect: dialects[target.provider], namespace };
 }

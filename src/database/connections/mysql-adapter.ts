@@ -2,9 +2,10 @@ import { isIP } from "node:net";
 import { PrismaMariaDb } from "@prisma/adapter-mariadb";
 import { ColumnTypeEnum, type SqlDriverAdapterFactory, type SqlResultSet } from "@prisma/driver-adapter-utils";
 import { type PoolConfig, createConnection, createPool } from "mariadb";
-import { intercept } from "../prisma-internals/intercept.js";
+import { intercept, swapAliases } from "../prisma-internals/intercept.js";
 import { type Endpoint, negotiate } from "./negotiate.js";
 import { type MysqlTarget, isLocal, isSocket } from "./server-target.js";
+import { mysql } from "../dialects/mysql.js";
 
 /**
  * Prisma's adapter over a pool of our own. The driver that comes with the adapter can hand a password to a server whose
@@ -26,9 +27,8 @@ export async function mysqlAdapter(target: MysqlTarget): Promise<SqlDriverAdapte
       // Without a listener, the driver prints to standard output. The query that needed the connection fails anyway.
       pool.on("error", () => undefined);
       // The adapter is typed against its own copy of the driver.
-      return intercept(await new PrismaMariaDb(pool as never, { disposeExternalPool: true }).connect(), {
-        result: withSetsAsText,
-      });
+      const adapter = await new PrismaMariaDb(pool as never, { disposeExternalPool: true }).connect();
+      return intercept(intercept(adapter, swapAliases(mysql)), { result: withSetsAsText });
     },
   };
 }

@@ -1,11 +1,12 @@
 import { PrismaPg } from "@prisma/adapter-pg";
 import type { SqlDriverAdapterFactory, SqlQueryable } from "@prisma/driver-adapter-utils";
 import type pg from "pg";
-import { intercept } from "../prisma-internals/intercept.js";
+import { intercept, swapAliases } from "../prisma-internals/intercept.js";
 import { negotiate } from "./negotiate.js";
 import { createDriverClass, useIsoDates } from "./postgresql-client.js";
 import { withOffsets, withWideIntegers } from "../prisma-internals/postgresql-parameters.js";
 import type { PostgresqlTarget } from "./server-target.js";
+import { postgresql } from "../dialects/postgresql.js";
 
 /** The parameters that node-postgres knows, and that are not about how to connect. */
 const passedOn =
@@ -18,7 +19,9 @@ export async function postgresqlAdapter(target: PostgresqlTarget, schema?: strin
     provider: factory.provider,
     adapterName: factory.adapterName,
     async connect() {
-      const adapter = intercept(await factory.connect(), { query: (query) => withWideIntegers(withOffsets(query)) });
+      const adapter = intercept(intercept(await factory.connect(), swapAliases(postgresql)), {
+        query: (query) => withWideIntegers(withOffsets(query)),
+      });
       if (!target.readOnly) return adapter;
 
       // Behind a pooler, only a transaction can be read-only.

@@ -13,7 +13,7 @@ export interface TableFacts {
 
 export interface Dialect extends ErrorClassifier {
   readonly provider: Provider;
-  quote(identifier: string): string;
+  readonly quote: (identifier: string) => string;
   placeholder(index: number): string;
   /** An expression for a column's value as text. Bytes are `\x` and hexadecimal, and a list is a JSON array of texts. */
   asText(column: string, type: ColumnType): string;

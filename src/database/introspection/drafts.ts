@@ -48,6 +48,8 @@ export interface RelationDraft {
   readonly onDelete?: ReferentialAction;
   /** The join table of an implicit many-to-many, in which `from` is the column A. */
   readonly through?: Table;
+  /** True for a relation that the first release left out. */
+  readonly isLater?: boolean;
 }
 
 export interface NamedRelation extends RelationDraft {

@@ -5,6 +5,7 @@ import { type FieldDraft, type FieldType, type ModelDraft, type Naming, sameItem
 import { mysqlFieldType } from "./mysql-types.js";
 import { postgresqlFieldType } from "./postgresql-types.js";
 import { sqliteScalarType } from "../catalog/sqlite-types.js";
+import { needsAlias } from "../../schema/name-aliases.js";
 
 const fieldTypes: Readonly<Record<Provider, (column: Column) => FieldType | undefined>> = {
   sqlite: ({ type }) => ({ scalar: sqliteScalarType(type) }),
@@ -21,23 +22,9 @@ const rowid: Column = {
   generated: false,
 };
 
-/** Prisma puts a name between quotes, and does not escape a quote inside it. */
-export function whyUnquotable(name: string, provider: Provider): string | undefined {
-  const quote = provider === "postgresql" ? '"' : "`";
-  if (name.includes(quote)) return `Prisma cannot write a name that holds ${quote}`;
-  return name === "" ? "Prisma cannot use that name" : undefined;
-}
-
-/** Why no query can name a column, if that is so. */
-export function whyColumnIsLeftOut(column: Column, provider: Provider): string | undefined {
-  // Prisma keeps a row in a plain object, by the names of its columns.
-  const badNameReason = column.name === "__proto__" ? "Prisma cannot read a column of that name" : undefined;
-  return column.unreadable ?? whyUnquotable(column.name, provider) ?? badNameReason;
-}
-
 /** Whether the model for a table can have a field for this column in Prisma's client. */
 export function canPrismaRead(column: Column, provider: Provider): boolean {
-  return !whyColumnIsLeftOut(column, provider) && (provider === "postgresql" || !!fieldTypes[provider](column));
+  return !column.unreadable && (provider === "postgresql" || !!fieldTypes[provider](column));
 }
 
 /** Whether rows can be found and sorted by the field. */
@@ -83,7 +70,10 @@ export function draftModel(catalog: Catalog, table: Table, naming: Naming): Mode
   const isRequired = (name: string | null): boolean =>
     table.columns.some((column) => column.name === name && !isOptional(column));
   const [primaryKey = [], ...others] = isStored ? uniqueColumns(catalog, table, isRequired) : [];
-  const keys = [primaryKey, ...others].filter((names) => names.length > 0);
+  // Released routes use another key in place of one that has an alias in it.
+  const hasAlias = (names: readonly (string | null)[]): number =>
+    Number(names.some((name) => name !== null && needsAlias(name, provider)));
+  const keys = [primaryKey, ...others].filter((names) => names.length > 0).sort((a, b) => hasAlias(a) - hasAlias(b));
 
   // A column of that name would hide the real rowid.
   const needsRowid =
@@ -97,7 +87,7 @@ export function draftModel(catalog: Catalog, table: Table, naming: Naming): Mode
     column,
     name: names[index]!,
     optional: isOptional(column),
-    type: whyColumnIsLeftOut(column, provider) ? undefined : fieldTypes[provider](column),
+    type: column.unreadable ? undefined : fieldTypes[provider](column),
   }));
 
   const listUsable = (): FieldDraft[][] =>

@@ -5,6 +5,7 @@ import { defaultFor } from "./defaults.js";
 import type { FieldDraft, ModelDraft, NamedRelation } from "./drafts.js";
 import { enumMemberNames } from "./prisma-naming.js";
 import { quoteText } from "./quote-text.js";
+import { toAlias } from "../../schema/name-aliases.js";
 
 export interface SchemaDraft {
   readonly provider: Provider;
@@ -60,7 +61,7 @@ class Printer {
   private field(model: ModelDraft, field: FieldDraft): string {
     const { provider, enums, relations } = this.schema;
     const { column, name, type, optional } = field;
-    const map = `@map(${quoteText(column.name)})`;
+    const map = `@map(${quoteText(type ? toAlias(column.name, provider) : column.name)})`;
     if (!type) {
       const mayBeOmitted = optional || hasDefault(column) || column.generated;
       return `${name} Unsupported(${quoteText(column.sqlType)})${mayBeOmitted ? "?" : ""} ${map}`;
@@ -152,7 +153,7 @@ class Printer {
 
   private place({ namespace, name }: { namespace: string; name: string }): string[] {
     const schema = this.schema.namespaces.length > 0 ? [`@@schema(${quoteText(namespace)})`] : [];
-    return [`@@map(${quoteText(name)})`, ...schema];
+    return [`@@map(${quoteText(toAlias(name, this.schema.provider))})`, ...schema];
   }
 }
 

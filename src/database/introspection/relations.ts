@@ -3,6 +3,7 @@ import type { Provider } from "../../schema/model.js";
 import { type Catalog, type ForeignKey, describeTable, findColumn, findTable } from "../catalog/catalog.js";
 import { type FieldDraft, type ModelDraft, type RelationDraft, sameItems } from "./drafts.js";
 import { canIdentify } from "./models.js";
+import { needsAlias } from "../../schema/name-aliases.js";
 
 /** The relation, or why there can be none. */
 export function draftRelation(
@@ -31,7 +32,12 @@ export function draftRelation(
   const references = provider === "postgresql" ? targets : unique;
   const fields = references.map((reference) => given[targets.indexOf(reference)]!);
   for (const [index, field] of provider === "sqlite" ? fields.entries() : []) adoptType(field, references[index]!);
-  const relation = { from, to, fields, references, onDelete: effectiveAction(key, fields, provider) };
+  const isLater =
+    [from.table, to.table].some(({ name }) => name !== "__proto__" && needsAlias(name, provider)) ||
+    [...fields, ...references, ...from.id].some(
+      ({ column, type }) => type?.isCarried || needsAlias(column.name, provider),
+    );
+  const relation = { from, to, fields, references, isLater, onDelete: effectiveAction(key, fields, provider) };
   return pairsIn(relation).every(([a, b]) => canMatch(a, b, provider)) ? relation : "its two ends have different types";
 }
 

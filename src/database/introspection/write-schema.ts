@@ -10,7 +10,7 @@ import {
 } from "../catalog/catalog.js";
 import type { ModelDraft, NamedRelation, Naming, RelationDraft } from "./drafts.js";
 import { joinedByPrisma } from "./join-tables.js";
-import { draftModel, whyColumnIsLeftOut, whyUnquotable, canPrismaRead } from "./models.js";
+import { draftModel, canPrismaRead } from "./models.js";
 import { printSchema } from "./print-schema.js";
 import { prismaNaming } from "./prisma-naming.js";
 import { carryAsText, draftRelation, widenIntegers } from "./relations.js";
@@ -91,7 +91,7 @@ function whyTableIsLeftOut({ provider }: Catalog, table: Table): string | undefi
   const isUnordered = provider === "postgresql" && table.columns.every(({ sqlType }) => lacksOrder(sqlType));
   return (
     table.unreadable ??
-    whyUnquotable(table.namespace + table.name, provider) ??
+    (table.namespace.includes('"') ? `Prisma cannot write a schema's name that holds "` : undefined) ??
     (isBlank ? "it has no column that Prisma can read" : undefined) ??
     (isUnordered ? "it has no key, and no column that can be sorted" : undefined)
   );
@@ -118,9 +118,11 @@ function distinctKeys(catalog: Catalog, table: Table): ForeignKey[] {
   );
 }
 
+/** Relations that an earlier release did not have are named last, so that they change no released name. */
 function nameRelations(relations: readonly RelationDraft[], naming: Naming): NamedRelation[] {
-  return relations.map((relation) => {
-    const [forward, back] = naming.relationNames(relation, relations);
+  const released = relations.filter(({ isLater }) => !isLater);
+  return [...released, ...relations.filter(({ isLater }) => isLater)].map((relation) => {
+    const [forward, back] = naming.relationNames(relation, relation.isLater ? relations : released);
     return { ...relation, names: [relation.from.names.for(forward), relation.to.names.for(back)] };
   });
 }
@@ -146,7 +148,7 @@ function describeGaps(catalog: Catalog, { table, fields, uniques }: ModelDraft):
   const columns = fields.flatMap(({ column, type }) => {
     const lacksType =
       !type && uniques.length === 0 ? `Prisma has no type for ${column.sqlType}, and the rows have no key` : undefined;
-    const reason = whyColumnIsLeftOut(column, catalog.provider) ?? lacksType;
+    const reason = column.unreadable ?? lacksType;
     return reason ? `The column “${column.name}” of “${name}” is left out, because ${reason}.` : [];
   });
   if (uniques.length > 0 || table.kind === "view" || table.kind === "materializedView") return columns;

@@ -1,8 +1,18 @@
 import type { SqlDriverAdapter, SqlQuery, SqlQueryable, SqlResultSet } from "@prisma/driver-adapter-utils";
+import { toAlias, withRealNames } from "../../schema/name-aliases.js";
+import type { Dialect } from "../dialects/dialect.js";
 
 export interface Interceptor {
   readonly query?: (query: SqlQuery) => SqlQuery;
   readonly result?: (result: SqlResultSet) => SqlResultSet;
+}
+
+/** Sends the real names in place of their aliases, and gives a result's columns the names that Prisma expects. */
+export function swapAliases({ provider, quote }: Dialect): Required<Interceptor> {
+  return {
+    query: (query) => ({ ...query, sql: withRealNames(query.sql, quote) }),
+    result: (result) => ({ ...result, columnNames: result.columnNames.map((name) => toAlias(name, provider)) }),
+  };
 }
 
 /** Patches one of Prisma's adapters in place, to change what it sends and returns, in transactions too. */

@@ -24,12 +24,17 @@ const maxParameters = 900;
 /** SQLite limits the depth of an expression, and each alternative adds a level. */
 const maxAlternatives = 200;
 
+/** A filter with one condition on one field. */
+export function whereField({ name, filterName = name }: Field, condition: unknown): Where {
+  return { [filterName]: condition };
+}
+
 /** Filters that together match the rows holding any of these values, each small enough for one query. */
 export function whereAnyOf(fields: readonly Field[], rows: readonly Values[]): Where[] {
   const [only] = fields;
   if (only && fields.length === 1 && isListable(only)) {
     const values = rows.flatMap((row) => listStoredForms(only, valueAt(row, only.name) ?? null));
-    return chunks(values, maxParameters).map((chunk) => ({ [only.name]: { in: chunk } }));
+    return chunks(values, maxParameters).map((chunk) => whereField(only, { in: chunk }));
   }
   return chunks(rows, rowsPerQuery(fields)).map((chunk) => ({ OR: chunk.map((row) => whereEqual(fields, row)) }));
 }
@@ -62,7 +67,11 @@ export function whereEqual(fields: readonly Field[], values: Values): Where {
     if (value === undefined) continue;
     const forms = listStoredForms(field, value);
     const end = nextMillisecond(field, forms[0]);
-    where[field.name] = end ? { gte: forms[0], lt: end } : forms.length > 1 ? { in: forms } : { equals: forms[0] };
+    where[field.filterName ?? field.name] = end
+      ? { gte: forms[0], lt: end }
+      : forms.length > 1
+        ? { in: forms }
+        : { equals: forms[0] };
   }
   return where;
 }
@@ -71,16 +80,16 @@ export function whereEqual(fields: readonly Field[], values: Values): Where {
 export function whereLive({ softDelete: field }: Model): Where {
   if (!field) return {};
   const marks = [...new Set([...(field.optional ? [null] : []), field.type.softDelete!.live])];
-  return { OR: marks.map((mark) => ({ [field.name]: toPrisma(field, mark) })) };
+  return { OR: marks.map((mark) => whereField(field, toPrisma(field, mark))) };
 }
 
 /** Applies a filter to a relation's target. Avoids the join when the filter needs only the foreign key. */
 export function whereThrough(relation: Relation, inner: Where): Where {
-  const names = relation.references.map((field) => field.name);
+  const names = relation.references.map((field) => field.filterName);
   const direct = names.length > 0 && Object.keys(inner).every((name) => names.includes(name));
   if (!direct) return { [relation.name]: { [relation.isList ? "some" : "is"]: inner } };
   return Object.fromEntries(
-    Object.entries(inner).map(([name, filter]) => [relation.fields[names.indexOf(name)]?.name ?? name, filter]),
+    Object.entries(inner).map(([name, filter]) => [relation.fields[names.indexOf(name)]?.filterName ?? name, filter]),
   );
 }
 

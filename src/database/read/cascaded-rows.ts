@@ -14,7 +14,7 @@ import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
 import type { Row } from "../client/client.js";
 import { buildSelect, valuesOfRow } from "../query/convert.js";
-import { whereAnyOf } from "../query/where.js";
+import { whereAnyOf, whereField } from "../query/where.js";
 import { effectOf, foreignKeys } from "./delete-impact.js";
 import { type Reader, ascending } from "./reader.js";
 
@@ -229,7 +229,7 @@ class CascadeReader {
       let filled: Values[] = field.optional ? [] : [...byKey.values()];
       for (const where of field.optional ? whereAnyOf(model.key, [...byKey.values()]) : []) {
         filled = filled.concat(
-          await this.reader.values(model, [], { where: { AND: [where, { [field.name]: { not: null } }] } }),
+          await this.reader.values(model, [], { where: { AND: [where, whereField(field, { not: null })] } }),
         );
       }
       const held = new Set(filled.map((row) => keyOf(model.key, row)));

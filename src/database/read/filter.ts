@@ -4,7 +4,7 @@ import type { Value, Values } from "../../column-types/value.js";
 import type { Where } from "../client/client.js";
 import { toPrisma } from "../query/convert.js";
 import { buildRowScope, withinScope } from "../query/scope.js";
-import { type Related, whereEqual, whereLive, whereThrough } from "../query/where.js";
+import { type Related, whereEqual, whereLive, whereThrough, whereField } from "../query/where.js";
 import type { Reader } from "./reader.js";
 import { whereSearch } from "./search.js";
 
@@ -66,9 +66,9 @@ async function whereCondition(reader: Reader, model: Model, condition: Condition
     case "gte":
     case "lte":
     case "lt":
-      return { [condition.field.name]: { [condition.kind]: toBound(condition.field, condition.value) } };
+      return whereField(condition.field, { [condition.kind]: toBound(condition.field, condition.value) });
     case "contains":
-      return { [condition.field.name]: await reader.textFilter(model, condition.field, condition.text) };
+      return whereField(condition.field, await reader.textFilter(model, condition.field, condition.text));
     case "empty":
       return { OR: fields.flatMap(listEmptyFilters) };
     case "filled":
@@ -105,10 +105,12 @@ function toBound(field: Field, value: Value): unknown {
 
 /** The filters that match an empty field. Empty text counts, because a page shows it just like NULL. */
 function listEmptyFilters(field: Field): Where[] {
-  const { name, type, optional } = field;
-  if (type.item) return [{ [name]: { isEmpty: true } }, { [name]: { equals: null } }];
-  return [
-    ...(optional ? [{ [name]: { equals: toPrisma(field, null) } }] : []),
-    ...(type.isSearchable || field.storedText ? [{ [name]: { equals: "" } }] : []),
-  ];
+  const { type, optional } = field;
+  const conditions = type.item
+    ? [{ isEmpty: true }, { equals: null }]
+    : [
+        ...(optional ? [{ equals: toPrisma(field, null) }] : []),
+        ...(type.isSearchable || field.storedText ? [{ equals: "" }] : []),
+      ];
+  return conditions.map((condition) => whereField(field, condition));
 }

@@ -48,8 +48,8 @@ export function readPage(reader: Reader, model: Model, query: PageQuery): Promis
  * format and text in any column, MySQL's floats do not equal their own text, and enums and Booleans have no "greater
  * than".
  */
-function isComparable({ type, storedText }: Field, provider: Provider): boolean {
-  return !storedText && type.supportsKeyset(provider);
+function isComparable({ type, storedText, name, filterName }: Field, provider: Provider): boolean {
+  return !storedText && filterName === name && type.supportsKeyset(provider);
 }
 
 async function pageByKey(reader: Reader, model: Model, order: readonly Field[], query: PageQuery): Promise<Page> {

@@ -2,7 +2,7 @@ import type { Field, Model } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
 import type { Where } from "../client/client.js";
-import { whereLive } from "../query/where.js";
+import { whereLive, whereField } from "../query/where.js";
 import { type Reader, ascending } from "./reader.js";
 import { whereExactly, whereIdentified, whereSearch } from "./search.js";
 
@@ -54,7 +54,7 @@ async function searchByIndex(
   const capitalized = lower.replace(/(?<!\p{L})\p{L}/gu, (letter) => letter.toUpperCase());
   for (const start of new Set([typed, capitalized, typed.toUpperCase(), lower])) {
     if (!title.type.canHold(start)) continue;
-    const next = await read({ [title.name]: { gte: start } }, [title]);
+    const next = await read(whereField(title, { gte: start }), [title]);
     const found = next.filter((row) =>
       title.codec
         .show(row[title.name] ?? null)

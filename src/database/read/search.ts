@@ -4,7 +4,7 @@ import { hasNull, rename } from "../../schema/row-key.js";
 import type { Where } from "../client/client.js";
 import { toPrisma } from "../query/convert.js";
 import { buildScope, withinScope } from "../query/scope.js";
-import { whereAnyOf } from "../query/where.js";
+import { whereAnyOf, whereField } from "../query/where.js";
 import type { Reader } from "./reader.js";
 
 /** Each word adds a condition for each column, and SQLite takes 999 parameters. */
@@ -83,10 +83,10 @@ async function buildWordFilters(
   whole = false,
 ): Promise<Where[]> {
   const found: Where[] = [];
-  for (const field of fields.filter(({ secret, hidden }) => !secret && !hidden)) {
+  for (const field of fields.filter(({ secret, hidden, filterName }) => !secret && !hidden && filterName)) {
     found.push(
       ...(field.type.isSearchable
-        ? [{ [field.name]: await reader.textFilter(model, field, word, whole) }]
+        ? [whereField(field, await reader.textFilter(model, field, word, whole))]
         : buildIdFilters(model, field, word)),
     );
   }
@@ -97,5 +97,5 @@ function buildIdFilters(model: Model, field: Field, word: string): Where[] {
   const isIdentifying =
     model.key.includes(field) || model.uniques.some((unique) => unique.length === 1 && unique[0] === field);
   const result = field.type.isIdentifier && isIdentifying ? field.codec.parse(word.replace(/^#/, "")) : undefined;
-  return result?.kind === "value" ? [{ [field.name]: toPrisma(field, result.value) }] : [];
+  return result?.kind === "value" ? [whereField(field, toPrisma(field, result.value))] : [];
 }

@@ -7,6 +7,7 @@ import { helpOf, humanize } from "../names.js";
 import type { SchemaSource, SourceField } from "./source.js";
 import { databaseTextType } from "../../column-types/kinds/database-text.js";
 import { idGenerators } from "../../util/random-ids.js";
+import { filterFieldFor, isOperatorName } from "./filter-fields.js";
 
 /** What the database knows of a column, beyond what a Prisma schema can state. */
 export interface ColumnFacts extends ConnectionFacts {
@@ -58,6 +59,7 @@ export function buildField(
   return {
     name: field.name,
     column,
+    filterName: !isOperatorName(field.name) ? field.name : source.forHost ? undefined : filterFieldFor(field.name),
     label: humanize(introspected ? column : field.name),
     help: helpOf(field.documentation),
     type,

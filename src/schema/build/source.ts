@@ -12,6 +12,8 @@ import {
   propertyOf,
   rewriteBlocks,
 } from "./source-text.js";
+import { fromAlias } from "../name-aliases.js";
+import { addFilterFields } from "./filter-fields.js";
 
 export type Datamodel = Extract<ReturnType<typeof getDMMF>, { datamodel: unknown }>["datamodel"];
 export type SourceModel = Datamodel["models"][number];
@@ -22,6 +24,8 @@ export interface SchemaSource {
   readonly provider: Provider;
   /** A whole schema whose one generator writes a client into `./client`. */
   readonly text: string;
+  /** True when the client is the host application's, and is not generated from `text`. */
+  readonly forHost: boolean;
   readonly datamodel: Datamodel;
   readonly views: ReadonlySet<string>;
   /** The columns that Prisma's client lacks, by model name. */
@@ -70,11 +74,15 @@ generator regraft {
 }
 `;
   const datamodel = parseDatamodel(text, origin);
+  for (const each of datamodel.models.flatMap((model) => [model, ...model.fields])) {
+    if (each.dbName) Object.assign(each, { dbName: fromAlias(each.dbName) });
+  }
   const tables = parseBlocks(declared).filter(({ kind }) => kind === "model" || kind === "view");
   const names = new Set(tables.map(({ name }) => name));
   return {
     provider,
-    text,
+    text: forHost ? text : addFilterFields(text, datamodel.models),
+    forHost,
     datamodel,
     views: new Set(tables.filter(({ kind }) => kind === "view").map(({ name }) => name)),
     unsupportedColumns: new Map(tables.map((block) => [block.name, findUnsupportedColumns(block, names)])),

@@ -96,15 +96,14 @@ describe.runIf(providers.includes("postgresql"))("on PostgreSQL", () => {
     await expectOmissions(app, db.address, [
       "The table “bare” is left out, because it has no column",
       "The table “later” is left out, because it has never been refreshed",
-      'The table “say "hi"” is left out, because Prisma cannot write a name that holds "',
+
       "The table “log” is read-only, because it has no key",
-      'The column “a"b” of “spot” is left out, because Prisma cannot write a name that holds "',
 
       "The relation from “spot” (amount) to “price” is left out, because its two ends have different types",
     ]);
     await edit(app, "/spot/1", { name: "new" });
     expect([await listModels(app), await db.query("SELECT spot::text FROM spot")]).toEqual([
-      ["log", "price", "ready", "spot"],
+      ["log", "price", "ready", "say__hi_", "spot"],
       [{ spot: '(1,new,2,"(1,2)",)' }],
     ]);
   });

@@ -9,6 +9,8 @@ import { reformatDates } from "./dates.js";
 import { withGlobs } from "./globs.js";
 import { type Result, type Statement, Statements, isSelect } from "./statement.js";
 import type { SqliteTarget } from "./target.js";
+import { toAlias, withRealNames } from "../../../schema/name-aliases.js";
+import { sqlite } from "../../dialects/sqlite.js";
 
 interface Transaction {
   execute(statement: Statement): Promise<Result>;
@@ -183,7 +185,10 @@ export class SqliteFile {
   private run(statement: Statement): Result {
     const { dates, uncollated } = this.target;
     const rewritten = withGlobs(dates ? reformatDates(statement, dates) : statement);
-    return this.statements.run(uncollated ? withKnownCollations(rewritten, uncollated) : rewritten);
+    const { sql, args } = uncollated ? withKnownCollations(rewritten, uncollated) : rewritten;
+    // The real names go in last, because the steps above expect no quote inside a name.
+    const result = this.statements.run({ sql: withRealNames(sql, sqlite.quote), args });
+    return { ...result, columns: result.columns.map((name) => toAlias(name, "sqlite")) };
   }
 }
 

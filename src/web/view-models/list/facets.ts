@@ -31,7 +31,7 @@ export function listFacets(node: AggregateNode): Facet[] {
   if (facetCache.has(node)) return facetCache.get(node)!;
   const pickers = new Map(pickersOf(node).map((picker) => [picker.name, picker]));
   const columns = columnsOf(node)
-    .filter(({ field }) => !field.secret && !field.isRaw)
+    .filter(({ field }) => !field.secret && field.filterName !== undefined)
     .flatMap(({ name, label, field, reference }): Facet[] => {
       if (reference) {
         return [{ kind: "picker", name, label, picker: pickers.get(name)!, canBeEmpty: reference.optional }];
