@@ -117,6 +117,10 @@ export type ValueErrorCode =
   | "duplicate"
   | "brokenReference"
   | "noOrder"
+  | "cancelled"
+  | "cancelledOrDenied"
+  | "deniedByPolicy"
+  | "laggingCounter"
   | "unaddressable";
 
 /** Why a value cannot be saved. The message for each code is in the message catalogue. */

@@ -1,6 +1,14 @@
 import { buildAggregate, copyAggregate } from "../schema/build/aggregates.js";
 import { type ColumnFacts, buildField, buildRawField } from "../schema/build/fields.js";
-import { type AggregateNode, type Audience, type Field, type Model, type Relation, nodesOf } from "../schema/model.js";
+import {
+  type AggregateNode,
+  type Audience,
+  type Field,
+  type Model,
+  type Relation,
+  type Interference,
+  nodesOf,
+} from "../schema/model.js";
 import { helpOf, humanize, plural, singular } from "../schema/names.js";
 import { applyOptions } from "./apply.js";
 import { readRoles } from "./roles.js";
@@ -21,6 +29,7 @@ export interface SchemaFacts {
   /** True when the schema was introspected, in which case table and column names make better labels. */
   readonly introspected?: boolean;
   readonly columnOf?: (model: SourceModel, column: string) => ColumnFacts | undefined;
+  readonly interferenceOf?: (model: SourceModel) => Interference | undefined;
   readonly audience?: Audience;
 }
 
@@ -143,6 +152,7 @@ function buildModel(model: SourceModel, source: SchemaSource, facts: SchemaFacts
     title: [],
     readOnly: source.views.has(model.name) || key.length === 0 || byRowid || !!facts.readOnly?.includes(model.name),
     emulated: source.emulated,
+    interference: facts.interferenceOf?.(model),
     strict: false,
     order: [],
     groups: [],

@@ -1,7 +1,15 @@
 import { type Parsed, asPosted, parsed } from "../column-types/codec.js";
 import type { ValueError } from "../column-types/problem.js";
 import { type Value, type Values, valueAt } from "../column-types/value.js";
-import { type Audience, type Field, type Input, type Model, type Relation, holdsForeignKey } from "./model.js";
+import {
+  type Audience,
+  type Field,
+  type Input,
+  type Model,
+  type Relation,
+  holdsForeignKey,
+  isLeftToTrigger,
+} from "./model.js";
 import { keyOf, valuesOfKey } from "./row-key.js";
 
 /** The inputs of a model's form. `bound` are the relations that the aggregate itself sets. */
@@ -48,6 +56,7 @@ function isEditable(model: Model, field: Field, audience: Audience): boolean {
   if (field.isUpdatedAt || field.generated || field === model.version || field === model.softDelete) return false;
   if (audience === "programs") return true;
   if (!model.key.includes(field)) return !type.item?.isBinary;
+  if (isLeftToTrigger(field)) return true;
   return !(fallback?.kind === "identity" || (fallback?.kind === "computed" && model.key.length === 1));
 }
 

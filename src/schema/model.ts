@@ -10,7 +10,7 @@ export type FieldDefault =
   /** `identity` is an auto-increment or a random id; `computed` is the current time or a database expression. */
   | {
       readonly kind: "identity" | "computed";
-      readonly by: "counter" | "database" | "prisma";
+      readonly by: "counter" | "database" | "prisma" | "trigger";
       readonly sql?: string;
       /** Makes the value, for an insert that does not go through Prisma. */
       readonly generate?: () => Value;
@@ -55,6 +55,10 @@ export interface Field extends Member {
   readonly isUpdatedAt: boolean;
   /** True for a generated column, which the database computes from other columns. */
   readonly generated: boolean;
+  /** True when a trigger may set the column in an update, so that a blank is left to the database to judge. */
+  readonly isRefilled?: boolean;
+  /** For a PostgreSQL counter: its sequence, and the unique indexes that hold this column alone. */
+  readonly sequence?: { readonly name: string; readonly indexes: readonly string[] };
   /** True when the column is known to have no default in the database, whatever the schema says. */
   readonly nullByDefault?: boolean;
   /** True for a password or a token. It can be written, but is never shown, searched or kept by Regraft. */
@@ -138,6 +142,16 @@ export interface CustomAction {
   readonly afterCommit?: Hook;
 }
 
+/** What a table can do to a statement besides carrying it out. */
+export interface Interference {
+  /** The triggers and rules that can cancel or replace each kind of statement. */
+  readonly cancelling: Readonly<Record<"insert" | "update" | "delete", readonly string[]>>;
+  /** True when an insert may land in a child table, and then returns nothing. */
+  readonly routesInserts: boolean;
+  /** True when row security limits the rows that this database account sees. */
+  readonly hidesRows: boolean;
+}
+
 export interface Model {
   readonly name: string;
   readonly table: string;
@@ -166,6 +180,7 @@ export interface Model {
   readonly readOnly: boolean;
   /** True with `relationMode = "prisma"`: Prisma enforces the relations, and the database has no foreign keys. */
   readonly emulated: boolean;
+  readonly interference?: Interference;
   readonly position?: Field;
   readonly version?: Field;
   readonly softDelete?: Field;
@@ -273,6 +288,10 @@ export function isOneToMany(link: Link): boolean {
 export function ownFieldsOf(relation: Relation): Field[] {
   const others = relation.model.relations.filter((other) => other !== relation).flatMap(({ fields }) => fields);
   return relation.fields.filter((field) => relation.fields.length === 1 || !others.includes(field));
+}
+
+export function isLeftToTrigger({ default: fallback }: Field): boolean {
+  return fallback?.kind === "computed" && fallback.by === "trigger";
 }
 
 export function isCounter({ default: fallback }: Field): boolean {

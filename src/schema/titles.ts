@@ -1,4 +1,4 @@
-import type { Field, Model } from "./model.js";
+import { type Field, type Model, isLeftToTrigger } from "./model.js";
 import { wordsOf } from "./names.js";
 
 /** Field names that may serve as a record's title, likeliest first. `#` stands for the model's own name. */
@@ -25,7 +25,11 @@ export function guessTitleFields(
     likely.find((field) => field && !field.optional) ??
     likely.find(Boolean) ??
     named("# description") ??
-    texts.find((field) => !field.default && uniques.some((unique) => unique.length === 1 && unique[0] === field)) ??
+    texts.find(
+      (field) =>
+        (!field.default || isLeftToTrigger(field)) &&
+        uniques.some((unique) => unique.length === 1 && unique[0] === field),
+    ) ??
     texts.find((field) => !field.optional && /(^| )(name|title|description)$/.test(wordsOf(field.name).join(" ")));
   return found ? [found] : [];
 }

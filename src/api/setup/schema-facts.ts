@@ -7,6 +7,7 @@ import type { SchemaFacts } from "../../options/build-schema.js";
 import type { SchemaSource } from "../../schema/build/source.js";
 import { storeModels } from "../../state/models.js";
 import type { Schema } from "../../schema/schema.js";
+import { findInterference } from "../../database/session/table-facts.js";
 
 /** Reads the facts about the database that a Prisma schema lacks, with a message for each table that they restrict. */
 export async function readSchemaFacts(
@@ -25,10 +26,14 @@ export async function readSchemaFacts(
       restrictions.push(`The table “${describeTable(catalog, table)}” is ${effect}, because ${table[issue]}.`);
       return model.name;
     });
-  const facts = {
+  const facts: SchemaFacts = {
     hidden: [...storeModels, ...restrictModels("unreadable", "left out")],
     readOnly: restrictModels("unwritable", "read-only"),
     columnOf: await readColumnFacts(query, catalog, session, source),
+    interferenceOf(model) {
+      const table = tableFor(catalog, model);
+      return table && findInterference(catalog, table);
+    },
   };
   return { facts, restrictions };
 }

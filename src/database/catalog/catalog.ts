@@ -53,6 +53,10 @@ export interface Column {
   readonly nullable: boolean;
   readonly default?: ColumnDefault;
   readonly autoIncrement: boolean;
+  /** The PostgreSQL sequence behind `autoIncrement`, as SQL names it. */
+  readonly sequence?: string;
+  /** True for MySQL's ON UPDATE CURRENT_TIMESTAMP. */
+  readonly updatesItself?: boolean;
   /** The database computes it, and takes no value for it. */
   readonly generated: boolean;
   readonly enum?: EnumType;
@@ -111,6 +115,8 @@ export interface Trigger {
   readonly name: string;
   readonly timing: "BEFORE" | "AFTER" | "INSTEAD OF";
   readonly events: readonly WriteEvent[];
+  /** The columns of its own table that its code appears to set. */
+  readonly sets: readonly string[];
 }
 
 export interface Rule {

@@ -72,7 +72,7 @@ function findDifference(model: Model, field: Field, stored: Column, provider: Pr
   if (model.readOnly) return undefined;
   if (provider !== "sqlite" && field.declaredType.narrow(parseSqlType(stored.sqlType))) return "narrower";
   const leftToDatabase =
-    field.default !== undefined && field.default.kind !== "literal" && field.default.by !== "prisma";
+    field.default !== undefined && field.default.kind !== "literal" && /counter|database/.test(field.default.by);
   if (leftToDatabase && !hasDefault(stored) && !stored.generated && !stored.nullable) return "noDefault";
   if (type.item || field.optional === stored.nullable) return undefined;
   return field.optional ? "notNull" : "nullable";

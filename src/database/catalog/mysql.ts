@@ -11,6 +11,7 @@ import type {
   Trigger,
   WriteEvent,
 } from "./catalog.js";
+import { findAssignedColumns } from "./trigger-code.js";
 
 type Read = <Name extends string>(outputs: Record<Name, string>, from: string) => Promise<Texts<Name>[]>;
 /** A row of texts, in which NULL is the empty string. */
@@ -27,7 +28,7 @@ export async function readMysql(query: RawQuery): Promise<CatalogContents> {
   const { version, database } = server!;
   const columns = await readColumns(read, version.includes("MariaDB"));
   const indexes = await readIndexes(read, version.includes("MariaDB"));
-  const triggers = await readTriggers(read);
+  const triggers = await readTriggers(read, columns);
   const rows = await read(
     { name: "table_name", type: "table_type", rows: "table_rows", engine: "t.engine", undoes: "e.transactions" },
     `information_schema.tables t LEFT JOIN information_schema.engines e ON e.engine = t.engine
@@ -86,6 +87,7 @@ async function readColumns(read: Read, isMariaDb: boolean): Promise<Map<string, 
       nullable: row.nullable === "YES",
       default: row.lacksDefault === "1" ? undefined : (isMariaDb ? parseMariaDbDefault : parseMysqlDefault)(row),
       autoIncrement: extra.includes("auto_increment"),
+      updatesItself: /on update/i.test(extra) || undefined,
       generated: /(VIRTUAL|STORED) GENERATED/.test(extra),
       enum: type === "enum" ? { namespace: "", name: `${table}_${name}`, values } : undefined,
       collation: row.collation || undefined,
@@ -152,15 +154,22 @@ async function readIndexes(read: Read, isMariaDb: boolean): Promise<Map<string, 
   );
 }
 
-async function readTriggers(read: Read): Promise<Map<string, Trigger[]>> {
+async function readTriggers(read: Read, columns: ReadonlyMap<string, Column[]>): Promise<Map<string, Trigger[]>> {
   const rows = await read(
-    { table: "event_object_table", name: "trigger_name", timing: "action_timing", event: "event_manipulation" },
+    {
+      table: "event_object_table",
+      name: "trigger_name",
+      timing: "action_timing",
+      event: "event_manipulation",
+      code: "action_statement",
+    },
     "information_schema.triggers WHERE event_object_schema = DATABASE() ORDER BY trigger_name",
   );
-  return mapGroups(rows, ({ name, timing, event }) => ({
+  return mapGroups(rows, ({ table, name, timing, event, code }) => ({
     name,
     timing: timing as Trigger["timing"],
     events: event.split(",") as WriteEvent[],
+    sets: findAssignedColumns(code, columns.get(table)?.map((column) => column.name) ?? []),
   }));
 }
 

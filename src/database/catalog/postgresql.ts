@@ -13,6 +13,7 @@ import type {
   Table,
   Trigger,
 } from "./catalog.js";
+import { findAssignedColumns, findMentionedColumns } from "./trigger-code.js";
 
 const nameOf = (relation: string): string =>
   `(SELECT json_build_object('namespace', nspname, 'name', relname)
@@ -53,6 +54,8 @@ const columnsQuery = `
   SELECT c.oid AS id, a.attname AS name, a.atttypid AS "typeId", format_type(a.atttypid, a.atttypmod) AS "sqlType",
     NOT a.attnotnull AS nullable, pg_get_expr(d.adbin, d.adrelid) AS expression,
     a.attidentity <> '' AS identity, a.attgenerated <> '' OR a.attidentity = 'a' AS generated, o.collname AS collation,
+    CASE WHEN a.attidentity <> '' THEN (SELECT objid::regclass::text FROM pg_depend
+      WHERE classid = 'pg_class'::regclass AND refclassid = classid AND refobjid = c.oid AND refobjsubid = a.attnum AND deptype = 'i' LIMIT 1) END AS sequence,
     CASE WHEN NOT has_column_privilege(c.oid, a.attnum, 'SELECT') THEN 'this account may not read it' END AS unreadable
   FROM (${userRelations}) c JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped
     LEFT JOIN pg_attrdef d ON d.adrelid = c.oid AND d.adnum = a.attnum
@@ -77,8 +80,10 @@ const indexesQuery = `
 const triggersQuery = `
   SELECT tgrelid AS id, tgname AS name,
     CASE WHEN tgtype & 2 > 0 THEN 'BEFORE' WHEN tgtype & 64 > 0 THEN 'INSTEAD OF' ELSE 'AFTER' END AS timing,
-    ARRAY(SELECT event FROM (VALUES (4, 'INSERT'), (16, 'UPDATE'), (8, 'DELETE')) AS bits (bit, event) WHERE tgtype & bit > 0) AS events
-  FROM pg_trigger WHERE NOT tgisinternal AND tgenabled IN ('O', 'A') ORDER BY tgname`;
+    ARRAY(SELECT event FROM (VALUES (4, 'INSERT'), (16, 'UPDATE'), (8, 'DELETE')) AS bits (bit, event) WHERE tgtype & bit > 0) AS events,
+    l.lanname AS language, p.prosrc AS code, encode(tgargs, 'hex') AS arguments
+  FROM pg_trigger JOIN pg_proc p ON p.oid = tgfoid JOIN pg_language l ON l.oid = p.prolang
+  WHERE NOT tgisinternal AND tgenabled IN ('O', 'A') ORDER BY tgname`;
 
 const rulesQuery = `
   SELECT ev_class AS id, rulename AS name, CASE ev_type WHEN '2' THEN 'UPDATE' WHEN '3' THEN 'INSERT' ELSE 'DELETE' END AS event, is_instead AS instead
@@ -92,7 +97,10 @@ const foreignKeysQuery = `
   ORDER BY c.nspname, c.relname, k.conname`;
 
 type TableRow = Omit<Table, "columns" | "primaryKey" | "indexes" | "triggers" | "rules"> & { id: string };
-type ColumnRow = Pick<Column, "name" | "sqlType" | "nullable" | "generated" | "collation" | "unreadable"> & {
+type ColumnRow = Pick<
+  Column,
+  "name" | "sqlType" | "nullable" | "generated" | "collation" | "unreadable" | "sequence"
+> & {
   typeId: string;
   expression?: string;
   identity: boolean;
@@ -109,6 +117,7 @@ interface TypeRow {
   readonly expression?: string;
 }
 
+type TriggerRow = Omit<Trigger, "sets"> & Record<"language" | "code" | "arguments", string>;
 type ById<Row> = Map<string | undefined, Row[]>;
 
 export async function readPostgresql(query: RawQuery): Promise<CatalogContents> {
@@ -127,17 +136,26 @@ export async function readPostgresql(query: RawQuery): Promise<CatalogContents> 
   const types = await readById<TypeRow>(typesQuery);
   const enums = await readById<EnumType>(enumsQuery);
   const indexes = await readById<Index>(indexesQuery);
-  const triggers = await readById<Trigger>(triggersQuery);
+  const triggers = await readById<TriggerRow>(triggersQuery);
   const rules = await readById<Rule>(rulesQuery);
   const tables = (await read<TableRow>(tablesQuery)).map(({ id, ...table }) => ({
     ...table,
     columns: (columns.get(id) ?? []).map((row) => toColumn(row, types, enums)),
     primaryKey: (indexes.get(id)?.find(({ primary }) => primary)?.columns ?? []) as string[],
     indexes: indexes.get(id) ?? [],
-    triggers: triggers.get(id) ?? [],
+    triggers: (triggers.get(id) ?? []).map((row) => toTrigger(row, columns.get(id) ?? [])),
     rules: rules.get(id) ?? [],
   }));
   return { tables, foreignKeys: await read<ForeignKey>(foreignKeysQuery), enums: [...enums.values()].flat() };
+}
+
+function toTrigger({ language, code, arguments: hex, ...trigger }: TriggerRow, rows: readonly ColumnRow[]): Trigger {
+  const columns = rows.map(({ name }) => name);
+  // A function that serves many tables, such as tsvector_update_trigger, is told its column first.
+  const [argument] = Buffer.from(hex, "hex").toString().split("\0");
+  const inCode = (language === "plpgsql" ? findAssignedColumns : findMentionedColumns)(code, columns);
+  const sets = columns.filter((name) => name === argument || inCode.includes(name));
+  return { ...trigger, sets: trigger.timing === "BEFORE" ? sets : [] };
 }
 
 function toColumn(row: ColumnRow, types: ById<TypeRow>, enums: ById<EnumType>): Column {
@@ -154,12 +172,16 @@ function toColumn(row: ColumnRow, types: ById<TypeRow>, enums: ById<EnumType>): 
     return toColumn({ ...row, ...base }, types, enums);
   }
   const isAbsent = expression === undefined || /^NULL(::|$)/.test(expression);
+  const sequence =
+    row.sequence ??
+    /^\(?nextval\('((?:[^']|'')*)'::regclass\)(\)::\w+)?$/.exec(expression ?? "")?.[1]?.replaceAll("''", "'");
   return {
     ...column,
     type: typeRow.name,
     characterSet: typeRow.characterSet,
     enum: enums.get(typeRow.itemId)?.[0],
-    autoIncrement: identity || /^\(?nextval\('(?:[^']|'')*'::regclass\)(\)::\w+)?$/.test(expression ?? ""),
+    autoIncrement: identity || sequence !== undefined,
+    sequence,
     default: isAbsent ? undefined : row.generated ? { sql: expression } : parseDefault(expression, typeRow.name),
   };
 }

@@ -12,6 +12,7 @@ import type {
   WriteEvent,
 } from "./catalog.js";
 import { probeReads } from "./sqlite-probe.js";
+import { findUpdatedColumns } from "./trigger-code.js";
 
 /** Without the shadow tables in which a virtual table keeps its data. */
 const tableList = `SELECT name, type, ncol FROM pragma_table_list WHERE schema = 'main' AND type <> 'shadow' AND name NOT GLOB 'sqlite_*'`;
@@ -49,7 +50,9 @@ export async function readSqlite(query: RawQuery): Promise<CatalogContents> {
     const own = statements.get(folded) ?? [];
     const collations = parseCollations(own.find((each) => each.type === "table")?.sql ?? "");
     const table = toTable(columns.get(name) ?? [], indexes.get(name) ?? [], collations);
-    const triggers = own.filter((each) => each.type === "trigger").map(parseTrigger);
+    const triggers = own
+      .filter((each) => each.type === "trigger")
+      .map((each) => parseTrigger(each, name, table.columns));
     tables.push(await probeReads(query, { namespace: "", name, kind: type, triggers, ...table }));
   }
   const foreignKeys = groupBy(references, ({ owner, id }) => `${owner}\0${String(id)}`);
@@ -115,9 +118,18 @@ function parseCollations(sql: string): (string | undefined)[] {
   return collations;
 }
 
-function parseTrigger({ name, sql }: { name: string; sql: string }): Trigger {
+function parseTrigger(
+  { name, sql }: { name: string; sql: string },
+  table: string,
+  columns: readonly Column[],
+): Trigger {
   const words = tokenize(sql).map((token) => token.toUpperCase());
   const at = words.findIndex((word) => /^(INSERT|UPDATE|DELETE)$/.test(word));
   const timing = words[at - 1] === "AFTER" ? "AFTER" : words[at - 1] === "OF" ? "INSTEAD OF" : "BEFORE";
-  return { name, timing, events: [words[at] as WriteEvent] };
+  const sets = findUpdatedColumns(
+    sql,
+    table,
+    columns.map((column) => column.name),
+  );
+  return { name, timing, events: [words[at] as WriteEvent], sets };
 }

@@ -6,6 +6,7 @@ import type { RawQuery } from "../client/raw-query.js";
 import { type Session, isZoned } from "./session.js";
 import { type Catalog, type Column, type Table, findColumn, findTable, hasDefault } from "../catalog/catalog.js";
 import { postgresqlFieldType } from "../introspection/postgresql-types.js";
+import { findFillers } from "./table-facts.js";
 
 /** A sample of how Prisma 5 and 6 write a date in SQLite: as Unix time in milliseconds. */
 const legacyDateSample = "1000000000000";
@@ -25,12 +26,14 @@ export async function readColumnFacts(
 ): Promise<SchemaFacts["columnOf"]> {
   const samples = source.provider === "sqlite" ? await readSamples(query, catalog, source) : undefined;
   return (model, name) => {
-    const column = findColumn(catalog, tableFor(catalog, model), name);
-    if (!column) return undefined;
+    const table = tableFor(catalog, model);
+    const column = findColumn(catalog, table, name);
+    if (!table || !column) return undefined;
     const { generated, type, sqlType, characterSet = "" } = column;
     const common = {
       generated,
       nullable: column.nullable,
+      defaultSql: generated ? undefined : column.default?.sql,
       unreadable: !!column.unreadable,
       hasDefault: hasDefault(column),
       smallIntegers: session.smallIntegers,
@@ -38,6 +41,7 @@ export async function readColumnFacts(
     if (samples) return { ...common, declaredType: type, meaning: sqliteScalarType(type), sample: samples.get(column) };
     return {
       ...common,
+      ...findFillers(catalog, table, column),
       sqlType,
       isUnknownType: catalog.provider === "postgresql" && !postgresqlFieldType(column),
       unstorable: session.unstorable.get(characterSet),

@@ -16,11 +16,15 @@ export function whereOne({ extended }: Connection, model: Model, row: Values): W
 
 /** 1 if the statement found its row, and 0 if not. */
 export async function countOf(statement: Promise<unknown>): Promise<number> {
+  return (await unlessMissing(statement)) ? 1 : 0;
+}
+
+/** The row that a statement returns, or undefined if the database wrote none. */
+export async function unlessMissing<Row>(statement: Promise<Row>): Promise<Row | undefined> {
   try {
-    await statement;
-    return 1;
+    return await statement;
   } catch (error) {
-    if ((error as { code?: string }).code === "P2025") return 0;
+    if ((error as { code?: string }).code === "P2025") return undefined;
     throw error;
   }
 }

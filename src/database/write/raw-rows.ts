@@ -5,9 +5,12 @@ import type { Connection } from "../query/connection.js";
 import { RawSql } from "../query/raw-sql.js";
 import { parseStoredText } from "../read/read-rows.js";
 
-/** The fields of `values` that Prisma cannot write. */
+/** The fields of `values` that Prisma cannot write. It refuses NULL for a required field, which a trigger may replace. */
 export function fieldsNeedingSql({ fields }: Model, values: Values): Field[] {
-  return fields.filter((field) => field.isRaw && Object.hasOwn(values, field.name));
+  return fields.filter((field) => {
+    const value = valueAt(values, field.name);
+    return value !== undefined && (field.isRaw || (value === null && !field.optional));
+  });
 }
 
 /** The values that Prisma would give to the fields that an insert omits. */
@@ -16,6 +19,23 @@ export function prismaDefaults({ fields }: Model): Values {
   for (const { name, default: fallback, isUpdatedAt } of fields) {
     const value = isUpdatedAt ? new Date() : fallback?.kind === "literal" ? fallback.value : fallback?.generate?.();
     if (value !== undefined) values[name] = value;
+  }
+  return values;
+}
+
+/** Evaluates the defaults of the key's omitted fields, for an insert that cannot return them. */
+export async function evaluateDefaults(
+  { client, dialect }: Connection,
+  { key }: Model,
+  given: Values,
+): Promise<Values> {
+  const values: Record<string, Value> = {};
+  for (const { name, type, default: fallback } of key) {
+    if (fallback?.kind !== "computed" || !fallback.sql || Object.hasOwn(given, name)) continue;
+    const [row] = await client.$queryRawUnsafe<{ text: string }>(
+      `SELECT ${dialect.asText(`(${fallback.sql})`, type)} AS text`,
+    );
+    if (row) values[name] = type.readDatabaseText(row.text);
   }
   return values;
 }
@@ -42,7 +62,7 @@ export async function insertRaw(connection: Connection, model: Model, values: Va
   );
 }
 
-function buildInsert(sql: RawSql, model: Model, values: Values): string {
+export function buildInsert(sql: RawSql, model: Model, values: Values): string {
   const fields = model.fields.filter(({ name }) => Object.hasOwn(values, name));
   const into = `INSERT INTO ${sql.table(model)}`;
   if (fields.length === 0) return `${into} ${sql.provider === "mysql" ? "() VALUES ()" : "DEFAULT VALUES"}`;

@@ -7,13 +7,18 @@ import type { Connection } from "../query/connection.js";
 import { buildData, buildSelect, valuesOfRow } from "../query/convert.js";
 import { whereEqual } from "../query/where.js";
 import type { Reader } from "../read/reader.js";
-import { countOf, whereOne } from "./one-row.js";
+import { countOf, whereOne, unlessMissing } from "./one-row.js";
 import { fieldsNeedingSql, insertRaw, prismaDefaults, updateRaw } from "./raw-rows.js";
 import { writeExactly } from "./write-exactly.js";
+import { insertRouted } from "./routed-insert.js";
 
 /** Whether Prisma alone can write the row. */
 export function fitsPrisma(kind: "insert" | "update", model: Model, values: Values): boolean {
-  return fieldsNeedingSql(model, values).length === 0 && !(kind === "insert" && model.lacksCreate);
+  return fieldsNeedingSql(model, values).length === 0 && !(kind === "insert" && cannotCreate(model));
+}
+
+function cannotCreate({ lacksCreate, interference }: Model): boolean {
+  return !!lacksCreate || !!interference?.routesInserts;
 }
 
 /** Returns the row's values, with `wanted` as they were stored. Returns undefined if the database stored no row. */
@@ -25,17 +30,25 @@ export async function insertRow(
   wanted: readonly Field[],
 ): Promise<Values | undefined> {
   const raw = fieldsNeedingSql(model, values);
-  const canFollow = connection.extended && !model.lacksCreate && raw.every((field) => field.optional || field.default);
+  const canFollow =
+    connection.extended &&
+    !cannotCreate(model) &&
+    raw.every((field) => field.isRaw && (field.optional || field.default));
   if (!fitsPrisma("insert", model, values) && !canFollow) {
     const all = { ...prismaDefaults(model), ...values };
-    const key = await insertRaw(connection, model, all);
+    const key = await (model.interference?.routesInserts
+      ? insertRouted(connection, reader, model, all)
+      : insertRaw(connection, model, all));
     const [stored] = key ? await reader.matching(model, model.key, [key], wanted) : [];
     return stored && { ...all, ...stored };
   }
-  const created = await delegateOf(connection.client, model.name).create({
-    data: buildData(model.fields, values),
-    select: buildSelect(wanted),
-  });
+  const created = await unlessMissing(
+    delegateOf(connection.client, model.name).create({
+      data: buildData(model.fields, values),
+      select: buildSelect(wanted),
+    }),
+  );
+  if (!created) return undefined;
   const row = { ...values, ...valuesOfRow(wanted, created) };
   await writeRest(connection, model, row, row, raw);
   return row;

@@ -1,6 +1,6 @@
 import type { RowChange } from "../../merge/change.js";
 import { clearedValues } from "../../schema/inputs.js";
-import { type Field, type Link, type Model, isImplicit } from "../../schema/model.js";
+import { type Field, type Link, type Model, isImplicit, isLeftToTrigger } from "../../schema/model.js";
 import { pick, rename, valuesOfKeys } from "../../schema/row-key.js";
 import type { Value, Values } from "../../column-types/value.js";
 import { type Delegate, type Where, delegateOf } from "../client/client.js";
@@ -18,6 +18,7 @@ import { whyUnsendable } from "./sendable.js";
 import { canUpdateTogether, updateTogether } from "./update-together.js";
 import { writeExactly } from "./write-exactly.js";
 import { fitsPrisma, insertRow, updateRow } from "./write-row.js";
+import { evaluateDefaults } from "./raw-rows.js";
 
 /** For fewer rows, the savepoint around a batch costs more than the batch saves. */
 const minBatchRows = 4;
@@ -32,7 +33,9 @@ export class Writer {
 
   async insert(row: RowChange, given: Values): Promise<void> {
     const { model } = row.node;
-    const values = { ...ownDefaults(model), ...(await this.keyDefaults(model, given)), ...given };
+    // MySQL cannot return the key that an expression gave a row.
+    const key = this.connection.dialect.provider === "mysql" && (await evaluateDefaults(this.connection, model, given));
+    const values = { ...ownDefaults(model), ...key, ...given };
     await this.refuseUnsendable(row, values);
     const stored = await insertRow(this.connection, this.reader, model, values, this.fieldsToReadBack(model, values));
     if (!stored) throw new ConstraintError("unaddressable", row);
@@ -150,7 +153,9 @@ export class Writer {
 
   private fieldsToReadBack({ fields, uniques }: Model, values: Values): Field[] {
     return fields.filter(
-      (field) => uniques.flat().includes(field) || (!Object.hasOwn(values, field.name) && this.readsBack(field)),
+      (field) =>
+        uniques.flat().includes(field) ||
+        ((!Object.hasOwn(values, field.name) || isLeftToTrigger(field)) && this.readsBack(field)),
     );
   }
 
@@ -169,20 +174,6 @@ export class Writer {
         data: { ...buildData(target.fields, { ...updatedAtValues(target), ...values }), ...versionIncrement },
       });
     }
-  }
-
-  /** Evaluates a key's default before the insert, because MySQL cannot return the key that an expression gave a row. */
-  private async keyDefaults({ key }: Model, given: Values): Promise<Values> {
-    const { client, dialect } = this.connection;
-    const values: Record<string, Value> = {};
-    for (const { name, type, default: fallback } of dialect.provider === "mysql" ? key : []) {
-      if (fallback?.kind !== "computed" || !fallback.sql || Object.hasOwn(given, name)) continue;
-      const [row] = await client.$queryRawUnsafe<{ text: string }>(
-        `SELECT ${dialect.asText(`(${fallback.sql})`, type)} AS text`,
-      );
-      if (row) values[name] = type.readDatabaseText(row.text);
-    }
-    return values;
   }
 
   /** Whether an insert may return the field. A default that Prisma cannot read, such as a zero date, would fail it. */
@@ -220,13 +211,15 @@ function targetsOf(link: Link, keys: readonly string[]): Values[] {
 
 /**
  * The defaults that cannot be left to Prisma. It leaves an omitted list NULL, which a column may not allow, and would
- * send a moment without regard to the session's zone.
+ * send a moment without regard to the session's zone. A required column that is left to a trigger is sent as NULL.
  */
 function ownDefaults({ fields }: Model): Values {
   const values: Record<string, Value> = {};
-  for (const { name, type, default: fallback, isUpdatedAt } of fields) {
+  for (const { name, type, default: fallback, isUpdatedAt, optional } of fields) {
     const sessionZone = type.sessionZone;
-    if (fallback?.kind === "literal") {
+    if (fallback?.kind === "computed" && fallback.by === "trigger") {
+      if (!optional) values[name] = null;
+    } else if (fallback?.kind === "literal") {
       if (sessionZone || type.item) values[name] = fallback.value;
     } else if (sessionZone && (isUpdatedAt || fallback?.by === "prisma")) values[name] = new Date();
   }

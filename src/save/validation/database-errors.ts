@@ -1,10 +1,12 @@
 import type { ConstraintError } from "../../database/write/errors.js";
 import { typedInputs } from "../../merge/draft.js";
 import { writes } from "../../merge/tuples.js";
-import type { Model } from "../../schema/model.js";
+import { type Model, isLeftToTrigger } from "../../schema/model.js";
 import type { ValueError } from "../../column-types/problem.js";
 import type { ValidationIssue } from "./issue.js";
 import { valueAt } from "../../column-types/value.js";
+import { postgresql } from "../../database/dialects/postgresql.js";
+import type { RowChange } from "../../merge/change.js";
 
 /** Turns a constraint error into issues on the row, and if possible the inputs, that caused it. */
 export function issuesFromConstraintError({
@@ -13,10 +15,17 @@ export function issuesFromConstraintError({
   message,
   problem: given,
 }: ConstraintError): ValidationIssue[] {
+  const cause = row && findTableCause(reason, message, row);
+  if (cause) return [{ problem: cause, draft: row.draft }];
   const problem = given ?? toValueError(reason, message.replace(/^(SQLITE_\w+: )+/, ""), row?.node.model);
   if (!row || row.kind === "delete") return [{ problem, draft: row?.draft }];
   const inputs = typedInputs(row.node);
   const changed = inputs.filter((input) => writes(row, input.fields));
+  const nullColumn = nullMessage.exec(message)?.slice(1).find(Boolean);
+  const unfilled = inputs.find(
+    ({ fields: [field] }) => field.column === nullColumn && (isLeftToTrigger(field) || field.isRefilled),
+  );
+  if (unfilled) return [{ problem: { code: "required" }, draft: row.draft, subject: unfilled.name }];
   const words = ` ${message.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, " ")} `;
   const named = inputs.filter(({ fields }) =>
     fields.some(({ column }) => words.includes(` ${column.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, " ")} `)),
@@ -36,6 +45,27 @@ export function issuesFromConstraintError({
       { problem, draft: row.draft },
     ]
   );
+}
+
+const nullMessage = /null value in column "(.*?)"|Column '(.*)' cannot be null/;
+
+/** A cause that lies in how the table is set up, and not in anything that the user typed. */
+function findTableCause(reason: ConstraintError["reason"], message: string, row: RowChange): ValueError | undefined {
+  const { fields, interference, namespace, table } = row.node.model;
+  if (reason === "unaddressable") {
+    const names = interference?.cancelling[row.kind === "keep" ? "update" : row.kind].join(", ");
+    if (interference?.hidesRows)
+      return names ? { code: "cancelledOrDenied", params: { names } } : { code: "deniedByPolicy" };
+    return names ? { code: "cancelled", params: { names } } : undefined;
+  }
+  const counter = fields.find(
+    (field) => !writes(row, [field]) && field.sequence?.indexes.some((index) => message.includes(`"${index}"`)),
+  );
+  if (reason !== "unique" || row.kind !== "insert" || !counter) return undefined;
+  const { name } = counter.sequence!;
+  const from = [namespace ?? [], table].flat().map(postgresql.quote).join(".");
+  const statement = `SELECT setval('${name.replaceAll("'", "''")}', (SELECT max(${postgresql.quote(counter.column)}) FROM ${from}));`;
+  return { code: "laggingCounter", params: { name, statement } };
 }
 
 function toValueError(reason: ConstraintError["reason"], message: string, model: Model | undefined): ValueError {

@@ -66,7 +66,11 @@ function valueToValidate(change: RowChange, input: Input, precomputed: Precomput
   if (canSkip && !writes(change, input.fields)) return undefined;
   const values = tupleAfter(change, input.fields);
   if (!values.includes(null)) return values[0];
-  return input.fields.some((field, index) => !field.optional && values[index] === null) ? null : undefined;
+  return input.fields.some(
+    (field, index) => !field.optional && !(field.isRefilled && change.kind === "update") && values[index] === null,
+  )
+    ? null
+    : undefined;
 }
 
 function buildRules(input: Input): PropertyDecorator[] {

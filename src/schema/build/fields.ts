@@ -14,6 +14,12 @@ export interface ColumnFacts extends ConnectionFacts {
   readonly generated: boolean;
   readonly hasDefault?: boolean;
   readonly nullable?: boolean;
+  /** The expression of the column's default. */
+  readonly defaultSql?: string;
+  /** Whether a trigger may set the column before a row is inserted, and before one is updated. */
+  readonly setOnInsert?: boolean;
+  readonly setOnUpdate?: boolean;
+  readonly sequence?: Field["sequence"];
   /** True when the database account may not select the column. */
   readonly unreadable?: boolean;
   /** True for a PostgreSQL type that Prisma lacks. */
@@ -72,7 +78,11 @@ export function buildField(
     storedText,
     dateFormat: hasOtherDateFormat ? type.inferStoredText(sample) : undefined,
     optional: !field.isRequired,
-    default: readDefault(field, codec, storedText),
+    default:
+      readDefault(field, codec, facts?.defaultSql, storedText) ??
+      (field.isUpdatedAt ? undefined : triggerDefault(facts)),
+    isRefilled: facts?.setOnUpdate,
+    sequence: facts?.sequence,
     isUpdatedAt: field.isUpdatedAt ?? false,
     generated: facts?.generated ?? false,
     nullByDefault: facts?.hasDefault === false,
@@ -93,11 +103,16 @@ export function buildRawField({ name, column }: UnsupportedColumn, facts: Column
     typed: type.codec,
     isRaw: true,
     optional: facts.nullable ?? true,
-    default: facts.hasDefault ? { kind: "computed", by: "database" } : undefined,
+    default: facts.hasDefault ? { kind: "computed", by: "database" } : triggerDefault(facts),
+    isRefilled: facts.setOnUpdate,
     isUpdatedAt: false,
     generated: facts.generated,
     secret: false,
   };
+}
+
+function triggerDefault(facts: ColumnFacts | undefined): FieldDefault | undefined {
+  return facts?.setOnInsert ? { kind: "computed", by: "trigger" } : undefined;
 }
 
 /** Labels enum members with their stored values, because introspection turned those into identifiers. */
@@ -115,7 +130,12 @@ function keepsWholeSeconds(field: SourceField, sample = ""): boolean {
   return /^\d{9,11}$/.test(sample) || (isAutoTimestamp && /^\d{4}-[^.]*$/.test(sample));
 }
 
-function readDefault(source: SourceField, codec: Codec, storedText?: StoredText): FieldDefault | undefined {
+function readDefault(
+  source: SourceField,
+  codec: Codec,
+  sql?: string,
+  storedText?: StoredText,
+): FieldDefault | undefined {
   const given = source.default ?? (source.isList ? [] : undefined);
   if (given === undefined) return undefined;
   if (typeof given === "object" && "name" in given) {
@@ -125,7 +145,7 @@ function readDefault(source: SourceField, codec: Codec, storedText?: StoredText)
     return {
       kind: identityFunctions.includes(given.name) ? "identity" : "computed",
       by,
-      sql: by === "database" ? argument?.toString() : undefined,
+      sql: by === "database" ? (argument?.toString() ?? sql) : undefined,
       generate: createId
         ? () => createId(argument as number | undefined)
         : given.name === "now"

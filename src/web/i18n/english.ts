@@ -51,6 +51,8 @@ export const english = {
   "list.related": "Only those of {record}",
   "list.showAll": "Show all",
   "list.empty": "There are no {models} yet.",
+  "list.rowSecurity":
+    "No {models} are visible. This table has row security, which may hide rows from the database account that this site uses.",
   "list.noMatch": "No {models} match.",
   "list.notCreatable": "None can be added here, because this site cannot fill in {columns}.",
   "list.previous": "Previous",
@@ -300,6 +302,14 @@ export const english = {
   "problem.brokenReference": "The database refused this, because it would break a link between records.",
   "problem.noOrder":
     "These rows trade values that must be unique, and the database allows no way to do that in one step. Change one to an unused value, save, and then finish.",
+  "problem.cancelled":
+    "The database did not carry this out: a trigger or a rule of the table ({names}) cancelled or replaced it.",
+  "problem.deniedByPolicy":
+    "The database did not carry this out: its row security does not allow it for the account that this site uses.",
+  "problem.cancelledOrDenied":
+    "The database did not carry this out, either because of its row security or because a trigger or a rule of the table ({names}) cancelled it.",
+  "problem.laggingCounter":
+    "The database's counter {name} has fallen behind its table, and gave a number that is already in use. Whoever looks after the database can mend it with: {statement}",
   "problem.unaddressable": "The database did not find this row by its own key, so it cannot be changed here.",
 
   "conflict.title": "Someone else changed this record while you were working on it",

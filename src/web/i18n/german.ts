@@ -56,6 +56,8 @@ export const german: Catalogue = {
   "list.related": "Nur zu {record}",
   "list.showAll": "Alle zeigen",
   "list.empty": "Es gibt noch keine {models}.",
+  "list.rowSecurity":
+    "Es sind keine {models} sichtbar. Diese Tabelle hat Zeilensicherheit, die Zeilen vor dem Datenbankkonto dieser Website verbergen kann.",
   "list.noMatch": "Keine {models} gefunden.",
   "list.notCreatable": "Hier lässt sich nichts anlegen, weil diese Seite {columns} nicht ausfüllen kann.",
   "list.previous": "Zurück",
@@ -309,6 +311,14 @@ export const german: Catalogue = {
     "Die Datenbank hat das abgelehnt, weil es eine Verknüpfung zwischen Datensätzen zerstören würde.",
   "problem.noOrder":
     "Diese Zeilen tauschen Werte, die eindeutig sein müssen, und die Datenbank erlaubt das nicht in einem Schritt. Setzen Sie einen auf einen freien Wert, speichern Sie und machen Sie dann weiter.",
+  "problem.cancelled":
+    "Die Datenbank hat das nicht ausgeführt: Ein Trigger oder eine Regel der Tabelle ({names}) hat es abgebrochen oder ersetzt.",
+  "problem.deniedByPolicy":
+    "Die Datenbank hat das nicht ausgeführt: Ihre Zeilensicherheit erlaubt es dem Konto dieser Website nicht.",
+  "problem.cancelledOrDenied":
+    "Die Datenbank hat das nicht ausgeführt, entweder wegen ihrer Zeilensicherheit oder weil ein Trigger oder eine Regel der Tabelle ({names}) es abgebrochen hat.",
+  "problem.laggingCounter":
+    "Der Zähler {name} der Datenbank liegt hinter seiner Tabelle zurück und hat eine schon vergebene Nummer geliefert. Die Administration der Datenbank kann das so beheben: {statement}",
   "problem.unaddressable":
     "Die Datenbank findet diese Zeile nicht unter ihrem Schlüssel, daher lässt sie sich hier nicht ändern.",
 

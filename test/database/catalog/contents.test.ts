@@ -86,6 +86,6 @@ test("the SQLite catalog has triggers and collations, even when their SQL contai
   const [{ columns, triggers }] = (await inspectCatalog(db)).tables;
   expect([columns.map(({ collation }) => collation), triggers]).toEqual([
     [undefined, undefined, "NOCASE"],
-    [{ name: "before insert", timing: "AFTER", events: ["DELETE"] }],
+    [{ name: "before insert", timing: "AFTER", events: ["DELETE"], sets: ["price"] }],
   ]);
 });

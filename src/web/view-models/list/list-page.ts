@@ -152,7 +152,9 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
             text: t(query.problems.size > 0 ? "list.badFilter" : "list.noMatch", { models }),
             next: { text: t("list.showAll"), href: clear },
           }
-        : { text: t("list.empty", { models }), next: add && { ...add, text: t("list.addFirst") } },
+        : model.interference?.hidesRows
+          ? { text: t("list.rowSecurity", { models }), next: add }
+          : { text: t("list.empty", { models }), next: add && { ...add, text: t("list.addFirst") } },
     previous: pageHref(data.page.previous),
     next: pageHref(data.page.next),
   };
