@@ -21,14 +21,26 @@ export const system: Actor = {
 export class ForbiddenError extends Error {
   override readonly name = "ForbiddenError";
 
-  constructor(action: Action, model: Model) {
+  constructor(
+    readonly action: Action,
+    readonly model: Model,
+  ) {
     super(`Not allowed to ${action} ${model.name}.`);
   }
 }
 
-export function may({ role, readOnly }: Actor, action: Action, model: Model): boolean {
-  if (!grantOf(role, model).can.has(action)) return false;
-  return action === "view" || (!readOnly && (action === "create" ? isCreatable(model) : !model.readOnly));
+/** What keeps everyone from an action, whatever their rights. */
+export type Obstacle = "readOnlySite" | "readOnlyTable" | "unfillable";
+
+export function findObstacle({ readOnly }: Actor, action: Action, model: Model): Obstacle | undefined {
+  if (action === "view") return undefined;
+  if (readOnly) return "readOnlySite";
+  if (model.readOnly) return "readOnlyTable";
+  return action === "create" && !isCreatable(model) ? "unfillable" : undefined;
+}
+
+export function may(actor: Actor, action: Action, model: Model): boolean {
+  return grantOf(actor.role, model).can.has(action) && !findObstacle(actor, action, model);
 }
 
 export function assertMay(actor: Actor, action: Action, model: Model): void {

@@ -271,7 +271,12 @@ export function nodesOf(node: AggregateNode): AggregateNode[] {
 }
 
 export function isCreatable(model: Model): boolean {
-  return !model.readOnly && !model.unsupportedColumns.some(({ required }) => required);
+  return !model.readOnly && unfillableColumnsOf(model) === "";
+}
+
+/** The required columns that no form can fill, with commas between them. */
+export function unfillableColumnsOf({ unsupportedColumns }: Model): string {
+  return unsupportedColumns.flatMap(({ name, required }) => (required ? name : [])).join(", ");
 }
 
 /** Whether the link is an implicit many-to-many, whose join table Prisma manages and does not expose. */

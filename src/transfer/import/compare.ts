@@ -2,7 +2,7 @@ import { type Actor, may } from "../../access/actor.js";
 import { type Draft, createDraft, newDraft, rowsOf } from "../../merge/draft.js";
 import type { Entity } from "../../merge/entity.js";
 import { type Digest, takeSnapshot } from "../../merge/snapshot.js";
-import { isOneToMany } from "../../schema/model.js";
+import { isOneToMany, unfillableColumnsOf } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import { mask } from "../../util/redact.js";
 import type { ValueError } from "../../column-types/problem.js";
@@ -76,7 +76,9 @@ export class Comparison {
     this.plan.places.set(draft, { row: row.row, path: row.path, level: node.path });
     // As in a form, changing a record's owned rows needs permission to change the record itself.
     if ((own || !node.parent) && !may(this.actor, entity ? "update" : "create", node.model)) {
-      this.report(row, { code: entity ? "mayNotUpdate" : "mayNotCreate", params: { models: node.model.pluralLabel } });
+      const field = entity ? "" : unfillableColumnsOf(node.model);
+      const code = entity ? "mayNotUpdate" : field ? "cannotFill" : "mayNotCreate";
+      this.report(row, { code, params: { models: node.model.pluralLabel, field } });
     }
     return true;
   }

@@ -1,4 +1,4 @@
-import { may } from "../../access/actor.js";
+import { may, ForbiddenError } from "../../access/actor.js";
 import { tokenFor } from "../forms/token.js";
 import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
@@ -92,7 +92,7 @@ export async function answerPreview(ctx: RequestContext): Promise<void> {
 function importableNode(ctx: RequestContext): AggregateNode {
   const node = requireAllowedNode(ctx, "view");
   if (!may(ctx.actor, "create", node.model) && !may(ctx.actor, "update", node.model)) {
-    throw new HttpError(403);
+    throw new ForbiddenError("update", node.model);
   }
   return node;
 }

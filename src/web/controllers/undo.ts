@@ -19,6 +19,8 @@ import { save, statusOf } from "../helpers/outcomes.js";
 import { openEnvelope, requireOwnEnvelope, subjectOf } from "../helpers/records.js";
 import type { ValidationIssue } from "../../save/validation/issue.js";
 import { historyContext, namedEntry } from "../helpers/history.js";
+import { findObstacle } from "../../access/actor.js";
+import { obstacleText } from "../view-models/pages/error-page.js";
 
 interface Undoable {
   readonly seen: VisibleEntry;
@@ -86,9 +88,14 @@ async function loadUndoable(ctx: RequestContext): Promise<Undoable | undefined> 
   }
 
   const reason = !seen.complete ? "tooMany" : whole ? "schema" : "rights";
+  const [cause] = seen.rows.flatMap(({ action, model }) => {
+    const obstacle =
+      action === "keep" ? undefined : findObstacle(ctx.actor, action === "delete" ? "create" : "update", model);
+    return obstacle && reason === "rights" ? obstacleText(ctx.context.t, obstacle, model) : [];
+  });
   ctx.render(
     "undo",
-    noUndoPage(await historyContext(ctx, seen.rows.slice(0, 1)), seen, reason),
+    noUndoPage(await historyContext(ctx, seen.rows.slice(0, 1)), seen, cause ? "impossible" : reason, cause),
     reason === "rights" ? 403 : 409,
   );
   return undefined;

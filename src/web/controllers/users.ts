@@ -86,7 +86,8 @@ async function loadUser(ctx: RequestContext): Promise<User | undefined> {
 
 async function requireOtherUser(ctx: RequestContext): Promise<User> {
   const user = await loadUser(ctx);
-  if (!user || user.id === ctx.actor.user.id) throw new HttpError(403);
+  if (!user) throw new HttpError(404);
+  if (user.id === ctx.actor.user.id) throw new HttpError(403, "users.self");
   return user;
 }
 

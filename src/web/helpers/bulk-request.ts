@@ -15,6 +15,7 @@ import { allowedBulkActions } from "../view-models/bulk/actions.js";
 import { parseListQuery } from "./list-query.js";
 import { requireAllowedNode, requireOwnEnvelope } from "./records.js";
 import type { ValidationIssue } from "../../save/validation/issue.js";
+import { ForbiddenError } from "../../access/actor.js";
 
 /** One request of a bulk change: the first comes from a list or a record, and later ones from the bulk page. */
 export interface BulkRequest {
@@ -50,7 +51,7 @@ export async function loadBulkRequest(ctx: RequestContext): Promise<BulkRequest 
   // A button that was pressed wins over the select beside it.
   const name = params.get(bulkControls.pressed) || params.get(bulkControls.bulkAction) || undefined;
   const bulkAction = bulkActions.find((each) => each.name === name);
-  if (bulkActions.length === 0 || (name !== undefined && !bulkAction)) throw new HttpError(403);
+  if (bulkActions.length === 0 || (name !== undefined && !bulkAction)) throw new ForbiddenError("update", node.model);
   if (!bulkAction) return undefined;
 
   const envelope = ctx.formData.has(reservedControls.base) ? requireOwnEnvelope(ctx, ctx.formData) : undefined;

@@ -382,6 +382,7 @@ export const english = {
   "impact.unlink": "These will stay, and be unlinked from it:",
   "impact.block": "These still refer to it. Change or delete them first:",
   "impact.forbid": "It would delete or change these, which you may not do:",
+  "impact.readOnly": "It would delete or change these, which are read-only for everyone:",
   "impact.beyond": "Records that you may not see depend on it. Ask someone who may.",
   "impact.as": "as “{relation}”",
   "impact.unconfirmed": "Nothing is saved yet: what you removed reaches records that are not on this page",
@@ -512,6 +513,7 @@ export const english = {
   "undo.skipped.back": "{row} exists again, and stays as it is.",
   "undo.skipped.cleared": "{row} comes back without a reference, because what it referred to has been deleted since.",
   "undo.no.rights": "You may not undo this. It would take a right that you do not have.",
+  "undo.no.impossible": "This cannot be undone here.",
   "undo.no.tooMany": "This cannot be undone. It reached more records than the history can keep of one change.",
   "undo.no.schema": "This cannot be undone here, because the form that it was made in has changed since.",
   "undo.resumed": "Nothing was undone, because your sign-in had expired. Check this again.",
@@ -564,6 +566,10 @@ export const english = {
     "Nothing was changed. The address or the form was damaged, or the form was made for another record or user. Open the page again.",
   "error.403": "You are not allowed to do that",
   "error.403.help": "Nothing was changed. If you need this, ask whoever runs this site.",
+  "error.impossible": "That cannot be done here",
+  "obstacle.readOnlySite": "This whole site is read-only.",
+  "obstacle.readOnlyTable":
+    "{models} are read-only for everyone: they come from a view, or from a table that has no key or cannot be written to.",
   "error.forgery": "That form could not be trusted",
   "error.forgery.help":
     "Nothing was changed. It was sent from another site, or from a page that has expired. Open the page again.",

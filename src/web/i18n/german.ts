@@ -396,6 +396,7 @@ export const german: Catalogue = {
   "impact.unlink": "Das bleibt und verliert seine Verknüpfung damit:",
   "impact.block": "Das verweist noch darauf. Ändern oder löschen Sie es zuerst:",
   "impact.forbid": "Das würde gelöscht oder geändert, was Sie nicht dürfen:",
+  "impact.readOnly": "Das würde gelöscht oder geändert, ist aber für alle schreibgeschützt:",
   "impact.beyond": "Davon hängen Datensätze ab, die Sie nicht sehen dürfen. Fragen Sie jemanden, der es darf.",
   "impact.as": "als „{relation}“",
   "impact.unconfirmed":
@@ -528,6 +529,7 @@ export const german: Catalogue = {
   "undo.skipped.back": "{row} gibt es wieder und bleibt unverändert.",
   "undo.skipped.cleared": "{row} kommt ohne einen Verweis zurück, weil dessen Ziel inzwischen gelöscht wurde.",
   "undo.no.rights": "Sie dürfen das nicht rückgängig machen. Dazu fehlt Ihnen ein Recht.",
+  "undo.no.impossible": "Das lässt sich hier nicht rückgängig machen.",
   "undo.no.tooMany":
     "Das lässt sich nicht rückgängig machen. Es betraf mehr Datensätze, als der Verlauf für eine Änderung aufbewahren kann.",
   "undo.no.schema": "Das lässt sich hier nicht rückgängig machen, weil sich das Formular seither geändert hat.",
@@ -584,6 +586,10 @@ export const german: Catalogue = {
     "Nichts wurde geändert. Die Adresse oder das Formular war beschädigt, oder das Formular galt einem anderen Datensatz oder Benutzer. Öffnen Sie die Seite erneut.",
   "error.403": "Das dürfen Sie nicht",
   "error.403.help": "Nichts wurde geändert. Wenden Sie sich bei Bedarf an die Administration.",
+  "error.impossible": "Das ist hier nicht möglich",
+  "obstacle.readOnlySite": "Die ganze Website ist schreibgeschützt.",
+  "obstacle.readOnlyTable":
+    "{models} sind für alle schreibgeschützt: Sie stammen aus einer Sicht oder aus einer Tabelle, die keinen Schlüssel hat oder nicht beschrieben werden kann.",
   "error.forgery": "Dieses Formular war nicht vertrauenswürdig",
   "error.forgery.help":
     "Nichts wurde geändert. Es kam von einer anderen Website oder von einer abgelaufenen Seite. Öffnen Sie die Seite erneut.",

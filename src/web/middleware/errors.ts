@@ -1,7 +1,7 @@
-import { ForbiddenError } from "../../access/actor.js";
+import { ForbiddenError, findObstacle, may } from "../../access/actor.js";
 import { type Limit, LimitError } from "../../options/limits.js";
 import { readOnlyNotices } from "../view-models/shared/drift.js";
-import { errorPage, limitPage } from "../view-models/pages/error-page.js";
+import { type ErrorPage, errorPage, limitPage, impossiblePage, obstacleText } from "../view-models/pages/error-page.js";
 import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import type { Site } from "../site/site.js";
@@ -14,10 +14,22 @@ export async function showError(ctx: RequestContext, error: unknown): Promise<vo
   if (response.headersSent) return;
   if (page === 500) await site.drift.refresh();
 
-  const view = typeof page === "object" ? limitPage(context, page.limit) : errorPage(context, page, ctx.id);
+  const view =
+    typeof page === "object"
+      ? limitPage(context, page.limit)
+      : (explainRefusal(ctx, error) ?? errorPage(context, page, ctx.id));
   const section = page === 500 ? ctx.modelName : undefined;
   const notices = page === 403 && ctx.user ? readOnlyNotices(context.t, site.readOnlyReason) : [];
   ctx.render("error", { ...view, section, notices }, view.status);
+}
+
+/** The page for a 403 that no right would lift. */
+function explainRefusal(ctx: RequestContext, error: unknown): ErrorPage | undefined {
+  if (error instanceof HttpError) return error.help && impossiblePage(ctx.context, ctx.context.t(error.help));
+  // Someone who may not see the model learns nothing about it.
+  if (!(error instanceof ForbiddenError) || !may(ctx.actor, "view", error.model)) return undefined;
+  const obstacle = findObstacle(ctx.actor, error.action, error.model);
+  return obstacle && impossiblePage(ctx.context, obstacleText(ctx.context.t, obstacle, error.model));
 }
 
 export function pageFor(site: Site, error: unknown): HttpError["page"] | 500 | { readonly limit: Limit } {

@@ -43,9 +43,13 @@ export interface UndoState {
 export function noUndoPage(
   context: HistoryContext,
   entry: VisibleEntry,
-  reason: "tooMany" | "schema" | "rights",
+  reason: "tooMany" | "schema" | "rights" | "impossible",
+  detail?: string,
 ): UndoPage {
-  return { ...buildEmptyPage(context, entry), notices: [{ tone: "warning", text: context.t(`undo.no.${reason}`) }] };
+  return {
+    ...buildEmptyPage(context, entry),
+    notices: [{ tone: "warning", text: context.t(`undo.no.${reason}`), detail }],
+  };
 }
 
 export function undoPage(context: HistoryContext, state: UndoState): UndoPage {

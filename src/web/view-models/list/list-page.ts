@@ -1,6 +1,6 @@
 import type { Cursor, Page as Rows } from "../../../database/read/paging.js";
 import type { RowCount } from "../../../database/read/row-counts.js";
-import type { AggregateNode } from "../../../schema/model.js";
+import { type AggregateNode, unfillableColumnsOf } from "../../../schema/model.js";
 import { keyOf } from "../../../schema/row-key.js";
 import { limits, secondsFor } from "../../../options/limits.js";
 import type { Values } from "../../../column-types/value.js";
@@ -84,9 +84,7 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
     : undefined;
   const bulkActions = groupBulkActions(context, node);
   const rows = data.page.rows.map((row) => buildRow(context, node, columns, row, data));
-  const unfillable = model.readOnly
-    ? ""
-    : model.unsupportedColumns.flatMap(({ name, required }) => (required ? name : [])).join(", ");
+  const unfillable = model.readOnly ? "" : unfillableColumnsOf(model);
   return {
     title: model.pluralLabel,
     help: [model.help, unfillable && t("list.notCreatable", { columns: unfillable })].filter(Boolean).join(" "),

@@ -1,5 +1,8 @@
 import { type Limit, limits } from "../../../options/limits.js";
 import type { ViewContext, Page } from "../shared/context.js";
+import type { Obstacle } from "../../../access/actor.js";
+import { type Model, unfillableColumnsOf } from "../../../schema/model.js";
+import type { Translate } from "../../i18n/translate.js";
 
 export interface ErrorPage extends Page {
   readonly status: number;
@@ -18,6 +21,15 @@ export function errorPage(
     help: t(`error.${page}.help`, { id }),
     home: paths.home(),
   };
+}
+
+export function impossiblePage({ t, paths }: ViewContext, help: string): ErrorPage {
+  return { title: t("error.impossible"), status: 403, help, home: paths.home() };
+}
+
+export function obstacleText(t: Translate, obstacle: Obstacle, model: Model): string {
+  if (obstacle === "unfillable") return t("list.notCreatable", { columns: unfillableColumnsOf(model) });
+  return t(`obstacle.${obstacle}`, { models: model.pluralLabel });
 }
 
 export function limitPage({ t, paths }: ViewContext, limit: Limit): ErrorPage {

@@ -25,7 +25,8 @@ export function impactGroups({ t, paths }: ViewContext, { impacts, blocked, seve
         href: several ? undefined : paths.related(model, related),
         note: effect !== "unlink" && isAmbiguous(relation) ? t("impact.as", { relation: relation.label }) : "",
       }));
-    return items.length > 0 ? [{ effect, heading: t(`impact.${effect}`), items }] : [];
+    const isReadOnly = effect === "forbid" && impacts.every((each) => each.effect !== effect || each.model.readOnly);
+    return items.length > 0 ? [{ effect, heading: t(`impact.${isReadOnly ? "readOnly" : effect}`), items }] : [];
   });
   return [...groups, ...outOfScopeGroups];
 }
