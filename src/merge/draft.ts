@@ -1,4 +1,4 @@
-import { isBlankText, sameText } from "../schema/inputs.js";
+import { type Blank, isBlankText, sameText } from "../schema/inputs.js";
 import type { AggregateNode, Input, OwnedNode } from "../schema/model.js";
 import type { Values } from "../column-types/value.js";
 import type { Snapshot } from "./snapshot.js";
@@ -10,6 +10,8 @@ export interface Draft {
   /** The row as it was when the form was opened. Absent for a new row. */
   readonly base?: Snapshot;
   readonly texts: Map<string, string>;
+  /** What each blank input stands for, where the user chose that. Present once the form shows those choices. */
+  blanks?: Map<string, Blank>;
   readonly children: Map<string, Draft[]>;
   readonly links: Map<string, string[]>;
   removed: boolean;
@@ -78,6 +80,13 @@ export function rowsOf(draft: Draft, child: OwnedNode): Draft[] {
 /** Whether the posted text differs from what a browser would post for base. */
 export function isChanged(draft: Draft, input: Input): boolean {
   return !sameText(input, draft.texts.get(input.name) ?? "", draft.base?.texts.get(input.name) ?? "");
+}
+
+/** The user's choice for a blank input, unless the row had that already. */
+export function chosenBlank(draft: Draft, { name }: Input): Blank | undefined {
+  const chosen = draft.texts.get(name) ? undefined : draft.blanks?.get(name);
+  const wasBlank = draft.base?.texts.get(name) === "";
+  return wasBlank && chosen === (draft.base.empty.includes(name) ? "empty" : "null") ? undefined : chosen;
 }
 
 /** The inputs that a user fills in. The position field is excluded, because moving rows sets it. */

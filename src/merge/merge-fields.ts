@@ -1,27 +1,31 @@
-import { type ParsedInput, isBlankText, parseInput, textOf } from "../schema/inputs.js";
+import { type ParsedInput, type Blank, isBlankText, parseInput, textOf } from "../schema/inputs.js";
 import type { Input } from "../schema/model.js";
 import { valuesOfKey } from "../schema/row-key.js";
 import { type Values, valueAt } from "../column-types/value.js";
 import type { Conflicts } from "./conflict.js";
 import { without } from "./difference.js";
-import { type Draft, isChanged, isCheckboxList, isOpaque, typedInputs } from "./draft.js";
+import { type Draft, isChanged, isCheckboxList, isOpaque, typedInputs, chosenBlank } from "./draft.js";
 import type { MergedRow } from "./merged-row.js";
 import type { Snapshot } from "./snapshot.js";
 
 /** Merges the user's edits into a row that still exists in the database. */
 export function mergeFields(row: MergedRow, draft: Draft, theirs: Snapshot, conflicts: Conflicts): void {
   for (const input of typedInputs(row.node)) {
-    if (!isChanged(draft, input) && (isOpaque(input) || !conflicts.insistsOn(row.node, draft, input))) continue;
+    const blank = chosenBlank(draft, input);
+    if (!blank && !isChanged(draft, input) && (isOpaque(input) || !conflicts.insistsOn(row.node, draft, input)))
+      continue;
     const mine = draft.texts.get(input.name) ?? "";
     const base = draft.base?.texts.get(input.name) ?? "";
     const now = theirs.texts.get(input.name) ?? "";
-    const result = parseInput(input, mine, base);
+    const result = blank ? parseBlank(input, blank) : parseInput(input, mine, base);
     const normalized = result.kind === "values" ? textOf(input, result.values) : undefined;
     // Retyping a value, such as 14.0 for 14, is not an edit, so it must not overwrite or conflict with theirs.
-    if (normalized === now || (normalized === base && !conflicts.insistsOn(row.node, draft, input))) continue;
+    const isRetyped = !blank && normalized === base && !conflicts.insistsOn(row.node, draft, input);
+    const isStored = normalized === now && (!blank || theirs.empty.includes(input.name) === (blank === "empty"));
+    if (isStored || isRetyped) continue;
     row.edited = true;
     const detail = { kind: "field", input, base, theirs: now } as const;
-    if (now !== base && conflicts.raise(row.node, draft, detail, now, mine) !== "mine") continue;
+    if (now !== base && normalized !== now && conflicts.raise(row.node, draft, detail, now, mine) !== "mine") continue;
     if (result.kind === "values") assign(row, input, result.values);
     else row.unreadable.set(input, result.problem);
   }
@@ -42,13 +46,11 @@ export function fillFields(row: MergedRow, draft: Draft): void {
   for (const input of [...typedInputs(node), ...node.inputs.filter(({ readOnly }) => readOnly && base)]) {
     const text = draft.texts.get(input.name) ?? "";
     row.edited ||= isChanged(draft, input);
-    if (!base && isBlankText(input, text) && (draft.deliberate || !isCheckboxList(input))) continue;
+    const blank = chosenBlank(draft, input) ?? (text === "" && base?.empty.includes(input.name) ? "empty" : undefined);
+    if (!blank && !base && isBlankText(input, text) && (draft.deliberate || !isCheckboxList(input))) continue;
     // An unchanged file or secret cannot be restored, because its value was deleted with the row.
     if (isOpaque(input) && !isChanged(draft, input)) continue;
-    const wasEmpty = text === "" && base?.empty.includes(input.name);
-    const result: ParsedInput = wasEmpty
-      ? { kind: "values", values: { [input.name]: "" } }
-      : parseInput(input, text, base?.texts.get(input.name));
+    const result = blank ? parseBlank(input, blank) : parseInput(input, text, base?.texts.get(input.name));
     if (result.kind === "values") assign(row, input, result.values);
     else row.unreadable.set(input, result.problem);
   }
@@ -58,6 +60,10 @@ export function fillFields(row: MergedRow, draft: Draft): void {
     if (mine.length > 0) row.links.push({ link, added: without(mine, []), removed: [] });
   }
   row.edited ||= !base;
+}
+
+function parseBlank({ name }: Input, blank: Blank): ParsedInput {
+  return { kind: "values", values: { [name]: blank === "empty" ? "" : null } };
 }
 
 function mergeLinks(row: MergedRow, draft: Draft, theirs: Snapshot["links"]): void {

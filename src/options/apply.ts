@@ -12,6 +12,7 @@ import { applyMembers } from "./members.js";
 import { Setting } from "./setting.js";
 import type { ModelOptions, RegraftConfig } from "./types/config.js";
 import type { Schema } from "../schema/schema.js";
+import { applyBlanks } from "../schema/build/blanks.js";
 
 export const configNames: readonly (keyof RegraftConfig)[] = [
   "models",
@@ -73,6 +74,7 @@ export function applyOptions(
   for (const [model, setting] of settings) model.links = findLinks(model, pickedRelations(model, setting));
 
   for (const model of models.values()) {
+    applyBlanks(model, audience);
     for (const field of model.fields as Mutable<Field>[]) {
       const inReadOnlyRelation = model.relations.some(({ readOnly, fields }) => readOnly && fields.includes(field));
       field.filledLater = field.hidden || field.readOnly || inReadOnlyRelation;

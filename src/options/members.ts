@@ -11,6 +11,7 @@ const fieldNames: readonly (keyof FieldOptions)[] = [
   "help",
   "hidden",
   "readOnly",
+  "required",
   "secret",
   "widget",
   "choices",
@@ -53,6 +54,15 @@ function applyField(model: Model, field: Mutable<Field>, setting: Setting): void
   setting.names(fieldNames);
   const { type } = field;
   field.readOnly = setting.at("readOnly").flag();
+  field.required = setting.at("required").flag();
+  if (field.required === false && !field.optional && (!type.isText || type.isIdentifier || isKeyPart(model, field))) {
+    setting
+      .at("required")
+      .fail("is false, but the column cannot be NULL, and only text outside a key can be empty instead.");
+  }
+  if (field.required && (type.item || (type.control === "checkbox" && !field.optional))) {
+    setting.at("required").fail("is true, but a list or a tick box is never blank. Use a rule instead.");
+  }
   field.secret = setting.at("secret").flag() ?? field.secret;
   if (field.secret && isKeyPart(model, field)) {
     setting.at("secret").fail("cannot be set on a key, which is in addresses and pickers.");

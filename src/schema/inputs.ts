@@ -24,7 +24,8 @@ export function buildInputs(model: Model, bound: readonly Relation[], audience: 
     if (single) inputs.push(referenceInput(single, field.name, audience));
     // A required column needs its own input if every reference that includes it may be left blank.
     else if (through.every(({ optional }) => optional && !field.optional) && isEditable(model, field, audience)) {
-      const { name, label, optional, typed: codec, readOnly = false } = field;
+      const { name, label, typed: codec, readOnly = false } = field;
+      const optional = field.optional && !field.required;
       const writeOnly = field.secret && audience === "people";
       inputs.push({ name, label, fields: [field], optional, codec, readOnly, writeOnly });
     }
@@ -91,11 +92,26 @@ export function parseInput(input: Input, text: string, previous?: string): Parse
   return input.reference ? { kind: "problem", problem: { code: "missingReference" } } : result;
 }
 
-/** The value of a blank input. A required column whose default is `""` uses that, not NULL, to mean empty. */
 export function blankValue(field: Field): Value {
-  return !field.optional && field.default?.kind === "literal" && field.default.value === ""
-    ? ""
-    : field.type.emptyValue;
+  return field.blank ?? field.type.emptyValue;
+}
+
+/** Whether the field can hold both `""` and NULL, which look the same in a control. */
+export function hasTwoBlanks({ optional, type, secret, required }: Field): boolean {
+  return optional && type.isText && type.codec.parse("").kind === "value" && !secret && !required;
+}
+
+/** What a user can choose to store for a blank input, besides a new row's default. */
+export type Blank = "null" | "empty";
+
+/** The blanks that an input offers. Empty when a blank can mean only one thing. */
+export function listBlanks(input: Input, isNew: boolean): Blank[] {
+  const [field] = input.fields;
+  if (input.readOnly || input.writeOnly || input.fields.length > 1 || field.type.item) return [];
+  if (!input.reference && hasTwoBlanks(field)) return ["null", "empty"];
+  const fallback = isNew ? field.default : undefined;
+  if (!fallback || (fallback.kind === "literal" ? fallback.value === "" : fallback.by === "trigger")) return [];
+  return input.optional ? ["null"] : field.blank === "" ? ["empty"] : [];
 }
 
 /**

@@ -6,7 +6,8 @@ import type { Value } from "../column-types/value.js";
 export type { Provider } from "../column-types/column-type.js";
 
 export type FieldDefault =
-  | { readonly kind: "literal"; readonly value: Value }
+  /** `isOwn` when neither Prisma nor the database has this default, so that Regraft must write it. */
+  | { readonly kind: "literal"; readonly value: Value; readonly isOwn?: boolean }
   /** `identity` is an auto-increment or a random id; `computed` is the current time or a database expression. */
   | {
       readonly kind: "identity" | "computed";
@@ -55,6 +56,14 @@ export interface Field extends Member {
   readonly isUpdatedAt: boolean;
   /** True for a generated column, which the database computes from other columns. */
   readonly generated: boolean;
+  /** The `required` option. */
+  readonly required?: boolean;
+  /** True when the column's application appears to store `""` in it, although it is NOT NULL. */
+  readonly mayBeEmpty?: boolean;
+  /** What a blank stores in a column that cannot be NULL. Absent when the field must be filled in. */
+  readonly blank?: Value;
+  /** The storage class of most values, in a SQLite column whose type does not settle it. */
+  readonly storageClass?: StorageClass;
   /** True when a trigger may set the column in an update, so that a blank is left to the database to judge. */
   readonly isRefilled?: boolean;
   /** For a PostgreSQL counter: its sequence, and the unique indexes that hold this column alone. */
@@ -69,6 +78,8 @@ export interface Field extends Member {
   /** The label of each allowed value, keyed by the value's canonical text. */
   readonly choices?: ReadonlyMap<string, string>;
 }
+
+export type StorageClass = "integer" | "real" | "text" | "blob";
 
 export type OnDelete = "Cascade" | "SetNull" | "SetDefault" | "Restrict" | "NoAction";
 

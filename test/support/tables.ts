@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
@@ -32,6 +33,13 @@ export async function edit({ user }, record: string, values: object) {
 
 export async function create({ user }, model: string, values: object) {
   return (await user.open(`/${model}/-/new`)).set(values).submit();
+}
+
+/** Serves a database with options that JSON can hold, or with the source text of the options. */
+export function openWith(db, config: object | string) {
+  const file = join(db.folder, `${randomUUID()}.mjs`);
+  writeFileSync(file, `export default ${typeof config === "string" ? config : JSON.stringify(config)};`);
+  return open(db, { config: file });
 }
 
 /** Undoes the save whose message is on this page. */

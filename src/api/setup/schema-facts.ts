@@ -15,6 +15,7 @@ export async function readSchemaFacts(
   catalog: Catalog,
   session: Session,
   source: SchemaSource,
+  introspected = false,
 ): Promise<{ facts: SchemaFacts; restrictions: string[] }> {
   const restrictions: string[] = [];
   const restrictModels = (issue: "unreadable" | "unwritable", effect: string): string[] =>
@@ -29,7 +30,8 @@ export async function readSchemaFacts(
   const facts: SchemaFacts = {
     hidden: [...storeModels, ...restrictModels("unreadable", "left out")],
     readOnly: restrictModels("unwritable", "read-only"),
-    columnOf: await readColumnFacts(query, catalog, session, source),
+    introspected,
+    columnOf: await readColumnFacts(query, catalog, session, source, introspected),
     interferenceOf(model) {
       const table = tableFor(catalog, model);
       return table && findInterference(catalog, table);

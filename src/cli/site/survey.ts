@@ -30,7 +30,13 @@ export function inspectDatabase(target: Target, paths: SchemaPaths): Promise<Dat
     const catalog = (await probes[target.provider]?.(query, read)) ?? read;
     const chosen = chooseSchema(target, catalog, namespaces, paths);
     const session = await readSession(query, catalog, false);
-    const { facts, restrictions } = await readSchemaFacts(query, catalog, session, chosen.source);
+    const { facts, restrictions } = await readSchemaFacts(
+      query,
+      catalog,
+      session,
+      chosen.source,
+      chosen.folder === undefined,
+    );
     const address = target.provider === "sqlite" ? undefined : addressOf(target.hosts);
     return {
       ...chosen,
@@ -38,7 +44,7 @@ export function inspectDatabase(target: Target, paths: SchemaPaths): Promise<Dat
       catalog,
       session,
       identity: await readIdentity(query, target.provider, { namespaces, address }),
-      facts: { ...facts, introspected: chosen.folder === undefined },
+      facts,
     };
   });
 }

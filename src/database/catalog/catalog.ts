@@ -157,6 +157,10 @@ function sameLetters(a: string, b: string): boolean {
   return a.toLowerCase() === b.toLowerCase();
 }
 
+export function belongsToDjango(catalog: Catalog, { namespace }: TableName): boolean {
+  return findTable(catalog, "django_migrations", namespace) !== undefined;
+}
+
 /** Whether an insert may leave the column out and still not give it NULL. */
 export function hasDefault(column: Column): boolean {
   return column.default !== undefined || column.autoIncrement;

@@ -7,6 +7,10 @@ import { type Session, isZoned } from "./session.js";
 import { type Catalog, type Column, type Table, findColumn, findTable, hasDefault } from "../catalog/catalog.js";
 import { postgresqlFieldType } from "../introspection/postgresql-types.js";
 import { findFillers } from "./table-facts.js";
+import { Sampler, canSample } from "../catalog/samples.js";
+import { findBlankColumns } from "./empty-texts.js";
+import { findStorageClasses } from "./storage-classes.js";
+import type { StorageClass } from "../../schema/model.js";
 
 /** A sample of how Prisma 5 and 6 write a date in SQLite: as Unix time in milliseconds. */
 const legacyDateSample = "1000000000000";
@@ -23,7 +27,15 @@ export async function readColumnFacts(
   catalog: Catalog,
   session: Session,
   source: SchemaSource,
+  introspected: boolean,
 ): Promise<SchemaFacts["columnOf"]> {
+  const sampler = introspected ? new Sampler(query, catalog) : undefined;
+  const [blanks, classes] = [new Set<Column>(), new Map<Column, StorageClass>()];
+  for (const table of source.datamodel.models.flatMap((model) => tableFor(catalog, model) ?? []).filter(canSample)) {
+    for (const column of await findBlankColumns(catalog, table, sampler)) blanks.add(column);
+    for (const pair of sampler && catalog.provider === "sqlite" ? await findStorageClasses(table, sampler) : [])
+      classes.set(...pair);
+  }
   const samples = source.provider === "sqlite" ? await readSamples(query, catalog, source) : undefined;
   return (model, name) => {
     const table = tableFor(catalog, model);
@@ -33,6 +45,8 @@ export async function readColumnFacts(
     const common = {
       generated,
       nullable: column.nullable,
+      mayBeEmpty: blanks.has(column),
+      storageClass: classes.get(column),
       defaultSql: generated ? undefined : column.default?.sql,
       unreadable: !!column.unreadable,
       hasDefault: hasDefault(column),

@@ -220,7 +220,7 @@ function ownDefaults({ fields }: Model): Values {
     if (fallback?.kind === "computed" && fallback.by === "trigger") {
       if (!optional) values[name] = null;
     } else if (fallback?.kind === "literal") {
-      if (sessionZone || type.item) values[name] = fallback.value;
+      if (sessionZone || type.item || fallback.isOwn) values[name] = fallback.value;
     } else if (sessionZone && (isUpdatedAt || fallback?.by === "prisma")) values[name] = new Date();
   }
   return values;

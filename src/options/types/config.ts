@@ -25,6 +25,8 @@ interface MemberOptions {
 export interface FieldOptions extends MemberOptions {
   /** Shown, and never taken from a form. */
   readonly readOnly?: boolean;
+  /** Whether it must be filled in. `false` lets NOT NULL text be left blank, which stores `""`. */
+  readonly required?: boolean;
   /** Makes it write-only. The default is a guess from its name. */
   readonly secret?: boolean;
   readonly widget?:
@@ -52,7 +54,7 @@ type Members<Model extends Payload> = string extends Model["name"]
   : { readonly [Name in FieldName<Model>]?: FieldOptions } & {
       readonly [Name in RelationName<Model>]?: Model["objects"][Name] extends readonly unknown[]
         ? CollectionOptions
-        : Omit<FieldOptions, "choices" | "timeZone" | "secret"> & CollectionOptions;
+        : Omit<FieldOptions, "choices" | "timeZone" | "secret" | "required"> & CollectionOptions;
     };
 
 /** A computed column's name starts with `$`, which no field's can. So a misspelt field never passes for one. */

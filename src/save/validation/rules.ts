@@ -3,7 +3,7 @@ import { parseValid } from "../../column-types/codec.js";
 import type { RowChange } from "../../merge/change.js";
 import { typedInputs } from "../../merge/draft.js";
 import { tupleAfter, writes } from "../../merge/tuples.js";
-import type { AggregateNode, Input } from "../../schema/model.js";
+import type { AggregateNode, Input, Field } from "../../schema/model.js";
 import type { ValueError } from "../../column-types/problem.js";
 import type { ValidationIssue } from "./issue.js";
 
@@ -66,11 +66,11 @@ function valueToValidate(change: RowChange, input: Input, precomputed: Precomput
   if (canSkip && !writes(change, input.fields)) return undefined;
   const values = tupleAfter(change, input.fields);
   if (!values.includes(null)) return values[0];
-  return input.fields.some(
-    (field, index) => !field.optional && !(field.isRefilled && change.kind === "update") && values[index] === null,
-  )
-    ? null
-    : undefined;
+  return input.fields.some((field, index) => values[index] === null && needsValue(field, change)) ? null : undefined;
+}
+
+function needsValue({ required, optional, isRefilled }: Field, { kind }: RowChange): boolean {
+  return required || (!optional && !(isRefilled && kind === "update"));
 }
 
 function buildRules(input: Input): PropertyDecorator[] {

@@ -2,7 +2,7 @@ import type { Codec } from "../../column-types/codec.js";
 import { type ColumnType, type ConnectionFacts, itemTypeOf, parseSqlType } from "../../column-types/column-type.js";
 import type { StoredText } from "../../column-types/stored-text.js";
 import { resolveColumnType } from "./column-types.js";
-import type { Field, FieldDefault, UnsupportedColumn } from "../model.js";
+import type { Field, FieldDefault, UnsupportedColumn, StorageClass } from "../model.js";
 import { helpOf, humanize } from "../names.js";
 import type { SchemaSource, SourceField } from "./source.js";
 import { databaseTextType } from "../../column-types/kinds/database-text.js";
@@ -14,6 +14,8 @@ export interface ColumnFacts extends ConnectionFacts {
   readonly generated: boolean;
   readonly hasDefault?: boolean;
   readonly nullable?: boolean;
+  readonly mayBeEmpty?: boolean;
+  readonly storageClass?: StorageClass;
   /** The expression of the column's default. */
   readonly defaultSql?: string;
   /** Whether a trigger may set the column before a row is inserted, and before one is updated. */
@@ -82,6 +84,7 @@ export function buildField(
       readDefault(field, codec, facts?.defaultSql, storedText) ??
       (field.isUpdatedAt ? undefined : triggerDefault(facts)),
     isRefilled: facts?.setOnUpdate,
+    mayBeEmpty: facts?.mayBeEmpty,
     sequence: facts?.sequence,
     isUpdatedAt: field.isUpdatedAt ?? false,
     generated: facts?.generated ?? false,
@@ -105,6 +108,7 @@ export function buildRawField({ name, column }: UnsupportedColumn, facts: Column
     optional: facts.nullable ?? true,
     default: facts.hasDefault ? { kind: "computed", by: "database" } : triggerDefault(facts),
     isRefilled: facts.setOnUpdate,
+    mayBeEmpty: facts.mayBeEmpty,
     isUpdatedAt: false,
     generated: facts.generated,
     secret: false,

@@ -9,6 +9,9 @@ export type Verb = "add" | "up" | "down" | "show";
 /** The value of the button that lists what a save would write. */
 export const reviewAction = "review:";
 
+/** The value of the button that shows, for each control, what leaving it blank stores. */
+export const blanksAction = "blanks:";
+
 /** The control to focus when the form is shown again. Without a subject, it is the row's first control. */
 export interface Focus {
   readonly draft: Draft;
@@ -23,6 +26,10 @@ export function formatAction(verb: Verb, target: string): string {
 /** Applies a button's action to the draft, as the client script would have done in the page. */
 export function performAction(tree: DraftTree, action: string): Focus | undefined {
   if (action === reviewAction) return undefined;
+  if (action === blanksAction) {
+    tree.root.draft.blanks ??= new Map();
+    return undefined;
+  }
   const colon = action.indexOf(":");
   const verb = action.slice(0, colon);
   const segments = segmentsOf(action.slice(colon + 1));

@@ -18,6 +18,7 @@ import { reservedControls, segmentsOf } from "./control-names.js";
 import { DraftTree, type DraftLocation } from "./draft-tree.js";
 import type { Envelope, Signer } from "./signer.js";
 import { submissionToken } from "./token.js";
+import { listBlanks } from "../../schema/inputs.js";
 
 /** What was typed into the search boxes of pickers, by row and by input or link. */
 export type Searches = ReadonlyMap<Draft, ReadonlyMap<string, string>>;
@@ -130,6 +131,11 @@ function bindControl(place: DraftLocation, name: string, text: string, binding: 
     const secret = findEditableInput(node, name.slice(reservedControls.typedPrefix.length));
     const typed = secret?.writeOnly ? binding.signer.unlock("secret", text) : undefined;
     if (secret && typed) draft.texts.set(secret.name, typed);
+  } else if (name.startsWith(reservedControls.blankPrefix)) {
+    const chosenFor = findEditableInput(node, name.slice(reservedControls.blankPrefix.length));
+    const blank = chosenFor && listBlanks(chosenFor, !draft.base).find((each) => each === text);
+    draft.blanks ??= new Map();
+    if (blank) draft.blanks.set(chosenFor.name, blank);
   } else if (name === reservedControls.remove && node.parent) {
     draft.removed = isOn(text);
   } else if (name === reservedControls.move && text !== "") {

@@ -15,6 +15,8 @@ export const reservedControls = {
   findPrefix: "_find:",
   /** Clears a file or a secret. It is needed because leaving their control empty means "keep the stored value". */
   clearPrefix: "_clear:",
+  /** Says whether a blank control means NULL or `""`. */
+  blankPrefix: "_blank:",
   /** Carries a secret that was typed and is not saved yet, encrypted. */
   typedPrefix: "_typed:",
 } as const;

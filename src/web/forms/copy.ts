@@ -1,7 +1,8 @@
 import { type Draft, isBlank, isChanged, isOpaque, newDraft, rowsOf, typedInputs } from "../../merge/draft.js";
 import type { Entity } from "../../merge/entity.js";
-import { type AggregateNode, isOneToMany } from "../../schema/model.js";
+import { type AggregateNode, type Input, isOneToMany } from "../../schema/model.js";
 import { uploadText } from "../../column-types/files.js";
+import { type Blank, listBlanks } from "../../schema/inputs.js";
 
 /**
  * Copies a form's record, with all its rows, as a new record. `stored` supplies the files, which a form does not hold.
@@ -18,7 +19,7 @@ export function copyDraft(root: AggregateNode, mine: Draft, stored: Entity | und
 
   let count = 0;
   const copy = (node: AggregateNode, draft: Draft): Draft => {
-    const fresh = { ...newDraft(node, node.parent ? `new${++count}` : ""), deliberate: true };
+    const fresh: Draft = { ...newDraft(node, node.parent ? `new${++count}` : ""), deliberate: true };
     for (const input of typedInputs(node)) {
       const file = input.writeOnly ? undefined : entities.get(`${node.path}/${draft.base?.key}`)?.values[input.name];
       const kept = file instanceof Uint8Array ? uploadText(Buffer.from(file)) : "";
@@ -26,6 +27,8 @@ export function copyDraft(root: AggregateNode, mine: Draft, stored: Entity | und
         input.name,
         isOpaque(input) && !isChanged(draft, input) ? kept : (draft.texts.get(input.name) ?? ""),
       );
+      const blank = findBlankToCopy(draft, input);
+      if (blank) (fresh.blanks ??= new Map()).set(input.name, blank);
     }
     // Do not copy one-to-many links, because that would take their rows away from the original.
     for (const link of node.links.filter((each) => !isOneToMany(each) && !each.relation.readOnly)) {
@@ -41,4 +44,14 @@ export function copyDraft(root: AggregateNode, mine: Draft, stored: Entity | und
     return fresh;
   };
   return copy(root, mine);
+}
+
+/** The blank that the original holds, where a new row would otherwise get another value. */
+function findBlankToCopy(draft: Draft, input: Input): Blank | undefined {
+  const { default: fallback } = input.fields[0];
+  if (draft.texts.get(input.name) || isOpaque(input)) return undefined;
+  const isEmpty = draft.base?.empty.includes(input.name) || !input.optional;
+  const held = draft.blanks?.get(input.name) ?? (isEmpty ? "empty" : "null");
+  const matters = held === "empty" || fallback?.kind === "literal";
+  return matters && listBlanks(input, true).includes(held) ? held : undefined;
 }

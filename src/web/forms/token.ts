@@ -1,4 +1,4 @@
-import { type Draft, isBlank, isChanged, rowsOf } from "../../merge/draft.js";
+import { type Draft, isBlank, isChanged, rowsOf, chosenBlank } from "../../merge/draft.js";
 import type { Digest } from "../../merge/snapshot.js";
 import type { AggregateNode } from "../../schema/model.js";
 import { asPosted } from "../../column-types/codec.js";
@@ -23,7 +23,8 @@ function normalizeContent(node: AggregateNode, draft: Draft): unknown[] {
     draft.removed,
     node.inputs.map((input) => {
       const text = draft.texts.get(input.name) ?? "";
-      return isChanged(draft, input) && asPosted(input.codec, text);
+      const blank = chosenBlank(draft, input);
+      return blank ? [blank] : isChanged(draft, input) && asPosted(input.codec, text);
     }),
     node.links.map((link) => [...new Set(draft.links.get(link.name))].sort()),
     node.children.map((child) =>

@@ -34,6 +34,8 @@ export interface BaseControl {
   /** The possible meanings of an ambiguous value. Choosing one posts it in place of the typed text. */
   readonly readings: readonly Option[];
   readonly required: boolean;
+  /** The choice of what the control stores if it is left blank. */
+  readonly blank?: { readonly name: string; readonly label: string; readonly options: readonly Option[] };
   readonly errors: readonly string[];
   readonly disputed: boolean;
   /** True when the value differs from the one that the form was opened with. */

@@ -1,6 +1,6 @@
 import { itemTypeOf } from "../../../column-types/column-type.js";
 import { isCheckbox, isCheckboxList, isChanged } from "../../../merge/draft.js";
-import { blankValue } from "../../../schema/inputs.js";
+import { hasTwoBlanks } from "../../../schema/inputs.js";
 import type { Field, FieldDefault, Input } from "../../../schema/model.js";
 import { asPosted } from "../../../column-types/codec.js";
 import { dateCodec } from "../../../column-types/dates.js";
@@ -20,6 +20,7 @@ import { fileControl } from "./file-control.js";
 import type { FormContext } from "./form-data.js";
 import { referenceControl } from "./picker-controls.js";
 import { secretControl } from "./secret-control.js";
+import { blankChoice } from "./blank-choice.js";
 
 export function fixedControl(context: FormContext, place: RowPlace, column: Column): Control {
   const { name, label, field, reference } = column;
@@ -45,7 +46,11 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
   const value = place.draft.texts.get(input.name) ?? "";
   // Only a new row takes defaults.
   const fallback = place.draft.base ? undefined : field.default;
-  const mayBeBlank = input.optional || fallback !== undefined || blankValue(field) === "";
+  const mayBeBlank =
+    input.optional ||
+    fallback !== undefined ||
+    field.blank !== undefined ||
+    (!!place.draft.base && !!field.isRefilled && !field.required);
   const { widget } = field;
   const { name, label, reference } = input;
   const baseControl = extendControl(
@@ -54,6 +59,7 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
       unit: (!reference && type.sqlType) || timeZoneLabelOf({ name, label, field, reference }),
       readings: listInterpretations(context, place, input),
       changed: !!place.draft.base?.texts.has(input.name) && isChanged(place.draft, input),
+      blank: context.showsBlanks ? blankChoice(context, place, input) : undefined,
       required: !mayBeBlank && !isCheckbox(input) && !type.item,
     },
   );
@@ -87,7 +93,11 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
     });
   }
   if (offered && !type.item) return extendControl(baseControl, { kind: "select", options });
-  const textControl = extendControl(baseControl, { value, placeholder });
+  const holdsEmpty = value === "" && place.draft.base?.empty.includes(name) && hasTwoBlanks(field);
+  const textControl = extendControl(baseControl, {
+    value,
+    placeholder: holdsEmpty ? t("value.emptyText") : placeholder,
+  });
   return textareaControl(t, place, field, textControl) ?? lineControl(field, textControl);
 }
 

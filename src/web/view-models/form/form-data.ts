@@ -23,4 +23,6 @@ export interface FormContext extends ViewContext, PickerData {
   readonly issues: ReadonlyMap<Draft, readonly ValidationIssue[]>;
   readonly conflicts: readonly Conflict[];
   readonly focus?: Focus;
+  /** True when each control shows what leaving it blank stores. */
+  readonly showsBlanks?: boolean;
 }

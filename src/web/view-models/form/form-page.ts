@@ -1,4 +1,4 @@
-import { type Focus, reviewAction } from "../../forms/actions.js";
+import { type Focus, reviewAction, blanksAction } from "../../forms/actions.js";
 import { reservedControls } from "../../forms/control-names.js";
 import type { Answers } from "../../../merge/conflict.js";
 import { type Draft, isUpload, newDraft, walk } from "../../../merge/draft.js";
@@ -16,6 +16,7 @@ import { controlId } from "./controls.js";
 import type { FormContext, PickerData } from "./form-data.js";
 import { type NamedRow, type RowView, RowViews, nounOf } from "./rows.js";
 import type { ValidationIssue } from "../../../save/validation/issue.js";
+import { listBlanks } from "../../../schema/inputs.js";
 
 /** The state of a form that was just opened, or that is shown again after a post. */
 export interface FormState {
@@ -49,6 +50,8 @@ export interface FormPage extends Page {
   /** The buttons beside Save. */
   readonly buttons: readonly { readonly name: string; readonly value: string; readonly text: string }[];
   readonly review?: readonly RowChangeView[];
+  /** The button that shows what each blank control stores. */
+  readonly blanks?: { readonly name: string; readonly value: string };
   readonly root: RowView;
   readonly conflicts: readonly ConflictView[];
   readonly undecided: boolean;
@@ -77,7 +80,12 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
   const issues = outcome?.kind === "invalid" ? outcome.issues : [];
   const byDraft = new Map<Draft, ValidationIssue[]>();
   for (const issue of issues) if (issue.draft) addTo(byDraft, issue.draft, issue);
+  let [showsBlanks, hasBlanks] = [false, false];
+  walk(node, mine, (_node, { blanks }) => (showsBlanks ||= blanks !== undefined));
+  for (const { inputs, parent } of nodesOf(node))
+    hasBlanks ||= inputs.some((input) => listBlanks(input, !!parent || !mine.base).length > 0);
   const context: FormContext = {
+    showsBlanks,
     ...base,
     ...data,
     issues: byDraft,
@@ -109,6 +117,7 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
     action: state.picking ? paths.create(model, { for: state.picking }) : paths.form(model, key),
     buttons: state.picking ? [] : buildButtons(base, state),
     review: posted?.review,
+    blanks: hasBlanks && !showsBlanks ? { name: reservedControls.action, value: blanksAction } : undefined,
     cancel: key === undefined ? list.href : paths.record(model, key),
     // Post as multipart when mounted: a host's body parser would reject a long URL-encoded form, but ignores this.
     multipart: base.mounted || nodesOf(node).some(({ inputs }) => inputs.some(isUpload)),

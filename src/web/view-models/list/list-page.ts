@@ -8,7 +8,7 @@ import { type BulkActionGroup, groupBulkActions } from "../bulk/actions.js";
 import { type ComputedValues, commonStyle, computedCell } from "../shared/computed.js";
 import type { Anchor, ViewContext, Page } from "../shared/context.js";
 import { recordCountText, rowCountText } from "../shared/counts.js";
-import { type Cell, storedCellOf, styleOf, timeZoneLabelOf, type Column } from "../shared/display.js";
+import { type Cell, type Column, storedCellOf, styleOf, timeZoneLabelOf, markEmptyText } from "../shared/display.js";
 import type { Option } from "../form/controls.js";
 import { type Labels, clip, keyedName, recordName, titleOfValues } from "../shared/labels.js";
 import { type ListColumn, isSortable, cellText, offeredColumnsOf } from "./columns.js";
@@ -178,6 +178,7 @@ function buildRow(
     if (key !== "" && index === 0) {
       return { style, text: text || keyedName(t, model, key), href: paths.record(model, key), picture };
     }
+    if ("field" in column && text === "") return markEmptyText(cell, column, row[column.field.name] === "");
     return key !== "" && "field" in column && model.title.includes(column.field)
       ? { style: "title", text, href: paths.record(model, key) }
       : { style, text, href, picture };

@@ -15,6 +15,7 @@ import {
   storedCellOf,
   styleOf,
   timeZoneLabelOf,
+  markEmptyText,
 } from "../shared/display.js";
 import { unsupportedColumnsText } from "../shared/drift.js";
 import { type Labels, keyedName, titleOfTexts } from "../shared/labels.js";
@@ -106,7 +107,12 @@ function recordView(
     row.partial.includes(name) ? context.paths.related(through.target, relatedTo(node, row.key, through)) : undefined;
   const stored = shownColumnsOf(node).map((column): [Field | Relation, FieldView] => {
     const { label, field, reference } = column;
-    const cell = storedCellOf(context, node.model, row.key, column, row.texts.get(column.name) ?? "", labels);
+    const text = row.texts.get(column.name) ?? "";
+    const cell = markEmptyText(
+      storedCellOf(context, node.model, row.key, column, text, labels),
+      column,
+      row.empty.includes(column.name),
+    );
     const wide = cell.text !== "" && (cell.style === "code" || (isProse(field) && cell.text.length > 40));
     return [reference ?? field, { label, unit: timeZoneLabelOf(column), cell, wide }];
   });

@@ -7,12 +7,15 @@ import { mask } from "../../../util/redact.js";
 import type { Anchor, ViewContext } from "./context.js";
 import { type Labels, keyText, recordName, titleOfTexts } from "./labels.js";
 import { type Translate, sizeText } from "../../i18n/translate.js";
+import { hasTwoBlanks } from "../../../schema/inputs.js";
 
 /** A value formatted for display. */
 export interface Cell extends Anchor {
   readonly style: "text" | "title" | "number" | "date" | "choice" | "code" | "lines";
   /** The address of a picture to show. */
   readonly picture?: string;
+  /** True for `""` in a column that can also be NULL. */
+  readonly isEmptyText?: boolean;
 }
 
 /** A field or a reference that a row can display. */
@@ -96,6 +99,10 @@ export function storedCellOf(
   const file = column.field.widget === "file" && key !== "" ? parseFileFacts(text) : undefined;
   const href = file && context.paths.file(model, key, column.name);
   return file ? { ...cell, href, picture: file.picture && href } : cell;
+}
+
+export function markEmptyText(cell: Cell, { field }: Column, isEmpty: boolean): Cell {
+  return isEmpty && cell.text === "" && hasTwoBlanks(field) ? { ...cell, isEmptyText: true } : cell;
 }
 
 export function displayText(t: Translate, field: Field, text: string): string {

@@ -3,7 +3,7 @@ import type { AggregateNode, Field } from "../../../schema/model.js";
 import { mask } from "../../../util/redact.js";
 import { type Values, valueAt } from "../../../column-types/value.js";
 import type { ViewContext } from "./context.js";
-import { type Cell, type Column, cellOf, columnsOf, linkAnchor, timeZoneLabelOf } from "./display.js";
+import { type Cell, type Column, cellOf, columnsOf, linkAnchor, timeZoneLabelOf, markEmptyText } from "./display.js";
 import { type Labels, type LabelBatch, clip, recordName, titleOfValues } from "./labels.js";
 import type { Schema } from "../../../schema/schema.js";
 
@@ -79,7 +79,7 @@ export function rowChangeView(
       value === undefined
         ? undefined
         : cellOf(context, column, (column.reference ? column.field.codec : column.field.typed).show(value), labels);
-    return shown && { ...shown, text: clip(shown.text, maxLength) };
+    return shown && markEmptyText({ ...shown, text: clip(shown.text, maxLength) }, column, value === "");
   };
 
   const fields = listShownFields(node).flatMap((column): FieldChange[] => {
