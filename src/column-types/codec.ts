@@ -12,6 +12,11 @@ export interface Codec {
   parse(text: string, previous?: string): Parsed;
   /** Undoes the changes that a browser makes by itself to an untouched control of this type. */
   asPosted?(text: string): string;
+  /**
+   * Converts a text from the base of a form that was opened while the field was shown as it is stored. Returns undefined
+   * if the text does not tell the value.
+   */
+  upgrade?(text: string): string | undefined;
 }
 
 /** Normalizes text for comparison with a post: a browser posts line ends as CRLF, and its HTML parser replaces NUL. */

@@ -58,6 +58,8 @@ interface Texts {
 }
 
 interface Presentation {
+  /** Present when pages show the values as another type than they are stored in, such as a number as a time. */
+  readonly shownAs?: ColumnType;
   /** The control that edits it, unless the options choose a widget. */
   readonly control: ControlName;
   /** The widgets that the options may choose. */
@@ -276,6 +278,10 @@ export function formatJson(type: ColumnType, value: Value): string {
 /** The type itself, or that of a list's items. */
 export function itemTypeOf(type: ColumnType): ColumnType {
   return type.item ?? type;
+}
+
+export function shownTypeOf(type: ColumnType): ColumnType {
+  return type.shownAs ?? type;
 }
 
 export function parseSqlType(text: string): SqlType {

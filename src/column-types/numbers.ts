@@ -1,5 +1,5 @@
 // What the three kinds of number have in common.
-import { type Codec, parseValid } from "./codec.js";
+import { type Codec, parseValid, parsed } from "./codec.js";
 import { type ColumnType, parseGiven } from "./column-type.js";
 import { localNumbers } from "./local-numbers.js";
 import type { Value } from "./value.js";
@@ -31,6 +31,28 @@ export function numberBasics(name: string, codec: Codec, databaseTypes: RegExp):
       ),
     fitsColumn: (type, provider) =>
       provider === "sqlite" ? !["String", "Bytes", "DateTime"].includes(type) : databaseTypes.test(type),
+  };
+}
+
+/**
+ * Lets a SQLite number column take text where it holds text already: in the row that is edited, or in most of its rows.
+ */
+export function acceptText(type: ColumnType, isMostlyText: boolean): ColumnType {
+  const isText = (text = ""): boolean => /[^\d\s.,e+-]/i.test(text) && !/^-?Infinity$/.test(text);
+  return {
+    ...type,
+    ...(isMostlyText && { control: "text", cellStyle: "text" }),
+    createFormCodec(style) {
+      const codec = type.createFormCodec(style);
+      return {
+        ...codec,
+        parse(text, previous) {
+          const result = codec.parse(text, previous);
+          const isAllowed = isText(text) && !text.includes("\0") && (isMostlyText || isText(previous));
+          return result.kind === "problem" && isAllowed ? parsed(text) : result;
+        },
+      };
+    },
   };
 }
 

@@ -20,7 +20,7 @@ export function diffRow(node: AggregateNode, base: Snapshot, theirs: Snapshot): 
   for (const link of node.links) {
     const [before, now] = [base.links.get(link.name) ?? [], theirs.links.get(link.name) ?? []];
     // If the form showed only some of the links, a new link cannot be told from an old one that was not shown.
-    const added = base.partial.includes(link.name) ? [] : without(now, before);
+    const added = base.partial.includes(link.name) || !base.links.has(link.name) ? [] : without(now, before);
     const removed = without(before, now);
     if (added.length + removed.length > 0) found.push({ kind: "links", link, added, removed });
   }

@@ -1,5 +1,5 @@
 import { createExactCodec } from "../column-types/codec.js";
-import { itemTypeOf } from "../column-types/column-type.js";
+import { itemTypeOf, shownTypeOf } from "../column-types/column-type.js";
 import { decimalMarkOf } from "../column-types/local-numbers.js";
 import { findLinks } from "../schema/links.js";
 import { type Audience, type Field, type Model, holdsForeignKey } from "../schema/model.js";
@@ -89,10 +89,19 @@ export function applyOptions(
         continue;
       }
       if (field.secret) Object.assign(field, { widget: chooseSecretWidget(field), choices: undefined });
-      else if (!field.widget && holdsFiles(model, field)) field.widget = "file";
+      else if (
+        field.pageType &&
+        !field.widget &&
+        !field.choices &&
+        field !== model.position &&
+        field !== model.version
+      ) {
+        field.plain = field.type.createFormCodec({ ...style, asFile: field.type.isBinary });
+        field.type = field.pageType;
+      } else if (!field.widget && holdsFiles(model, field)) field.widget = "file";
       const { widget, type, timeZone = style.timeZone } = field;
       field.typed = type.createFormCodec({ ...style, timeZone, asDay: widget === "date", asFile: widget === "file" });
-      const item = itemTypeOf(type);
+      const item = itemTypeOf(shownTypeOf(type));
       field.timeZone = item.isMoment && widget !== "date" ? timeZone : item.fixedZone;
     }
   }

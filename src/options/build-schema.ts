@@ -17,7 +17,7 @@ import { guessOwnership, type Ownership } from "../schema/ownership.js";
 import { type Mutable, connectModels } from "../schema/build/relations.js";
 import { restrict } from "../schema/build/restrict.js";
 import { type Role, grantOf } from "../schema/roles.js";
-import { looksSecret } from "../schema/secrets.js";
+import { looksSecret, isKeyPart } from "../schema/secrets.js";
 import type { SchemaSource, SourceModel } from "../schema/build/source.js";
 import type { Schema } from "../schema/schema.js";
 
@@ -88,7 +88,11 @@ function buildModels(
   const models = new Map(sources.map((model) => [model.name, buildModel(model, source, facts)]));
   connectModels(sources, models);
   for (const model of models.values()) {
-    for (const field of model.fields as Mutable<Field>[]) field.secret = looksSecret(model, field);
+    for (const field of model.fields as Mutable<Field>[]) {
+      field.secret = looksSecret(model, field);
+      // Rows are found by these fields, as Prisma sends them.
+      if (isKeyPart(model, field)) Object.assign(field, { storageClass: undefined, pageType: undefined });
+    }
   }
   const general = applyOptions(config, models, audience);
 

@@ -39,6 +39,10 @@ export interface Field extends Member {
   readonly codec: Codec;
   /** The codec for forms and pages. */
   readonly typed: Codec;
+  /** The type for pages, which takes the place of `type` unless the options say how to show the field. */
+  readonly pageType?: ColumnType;
+  /** Present when `typed` shows the values as another type: the codec for imported and exported files. */
+  readonly plain?: Codec;
   /** The zone that `typed` states times in. */
   readonly timeZone?: string;
   /** Present where the Prisma client has the column as a String, whatever its type. */

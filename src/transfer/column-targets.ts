@@ -79,12 +79,18 @@ function rootModelOf({ parent, model }: AggregateNode): Model {
 }
 
 export function holdsFile({ fields: [field] }: ValueTarget): boolean {
-  return field.widget === "file";
+  return field.widget === "file" || (field.type.isBinary && field.plain !== undefined);
 }
 
-/** The target's value in `row`, as a form would show it. */
+/** The target's value in `row`, as a file has it. */
 export function textAt({ input, fields: [field] }: ValueTarget, row: Values): string {
-  return input ? textOf(input, row) : field.typed.show(row[field.name] ?? null);
+  return input && !field.plain ? textOf(input, row) : (field.plain ?? field.typed).show(row[field.name] ?? null);
+}
+
+/** The field as an import reads it. Files hold values as they are stored, however pages show them. */
+export function asImported(target: ValueTarget): Field {
+  const [field] = target.fields;
+  return field.plain ? { ...field, typed: field.plain, widget: holdsFile(target) ? "file" : field.widget } : field;
 }
 
 /**

@@ -2,7 +2,7 @@ import type { Catalog } from "../../database/catalog/catalog.js";
 import { type DatabaseIdentity, readIdentity } from "../../database/catalog/identity.js";
 import { probeBooleans } from "../../database/catalog/mysql-probe.js";
 import { readCatalog } from "../../database/catalog/read-catalog.js";
-import { probeWrites } from "../../database/catalog/sqlite-probe.js";
+import { probeWrites, probeUntypedKeys } from "../../database/catalog/sqlite-probe.js";
 import { withRawConnection } from "../../database/connections/connect.js";
 import { addressOf } from "../../database/connections/server-target.js";
 import type { Target } from "../../database/connections/target.js";
@@ -20,14 +20,14 @@ export interface DatabaseInspection extends ChosenSchema {
   readonly facts: SchemaFacts;
 }
 
-/** For each provider, a check for facts that the catalog lacks and that only running a statement reveals. */
-const probes = { sqlite: probeWrites, mysql: probeBooleans, postgresql: undefined };
+/** For each provider, the checks for facts that the catalog lacks and that only running a statement reveals. */
+const probes = { sqlite: [probeWrites, probeUntypedKeys], mysql: [probeBooleans], postgresql: [] };
 
 export function inspectDatabase(target: Target, paths: SchemaPaths): Promise<DatabaseInspection> {
   return withRawConnection(target, async (query) => {
     const namespaces = await readNamespaces(query, target);
-    const read = await readCatalog(query, target.provider, namespaces[0]);
-    const catalog = (await probes[target.provider]?.(query, read)) ?? read;
+    let catalog = await readCatalog(query, target.provider, namespaces[0]);
+    for (const probe of probes[target.provider]) catalog = await probe(query, catalog);
     const chosen = chooseSchema(target, catalog, namespaces, paths);
     const session = await readSession(query, catalog, false);
     const { facts, restrictions } = await readSchemaFacts(

@@ -65,6 +65,8 @@ export interface Column {
   readonly lacksCollation?: boolean;
   /** True for a MySQL `tinyint(1)` that holds a number other than 0 or 1, and so is no Boolean. */
   readonly holdsOtherNumbers?: boolean;
+  /** True for a SQLite key column that has no type, and holds only integers. */
+  readonly holdsIntegers?: boolean;
   /** Present for text that cannot hold all of Unicode. */
   readonly characterSet?: string;
   /** Why it cannot be selected, as a clause that follows "because". */

@@ -68,7 +68,7 @@ function findDifference(model: Model, field: Field, stored: Column, provider: Pr
   const { type } = field;
   const databaseType = provider === "sqlite" ? sqliteScalarType(stored.type) : stored.type.replace("[]", "");
   const fits = type.fitsColumn(databaseType, provider) && stored.type.endsWith("[]") === !!type.item;
-  if (!fits && !field.storedText && stored.type !== "") return "retyped";
+  if (!fits && !field.storedText && stored.type !== "" && !stored.holdsIntegers) return "retyped";
   if (model.readOnly) return undefined;
   if (provider !== "sqlite" && field.declaredType.narrow(parseSqlType(stored.sqlType))) return "narrower";
   const leftToDatabase =

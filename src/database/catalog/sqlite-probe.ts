@@ -4,6 +4,7 @@ import { sqlite, sqliteLackPattern } from "../dialects/sqlite.js";
 import type { RawQuery } from "../client/raw-query.js";
 import { findDriverError } from "../prisma-internals/driver-errors.js";
 import type { Catalog, Column, Table } from "./catalog.js";
+import { Sampler } from "./samples.js";
 
 /** Marks a table, and its columns, with what cannot be read. */
 export async function probeReads(query: RawQuery, table: Table): Promise<Table> {
@@ -69,4 +70,19 @@ function explain(message: string): string {
   return sqliteLackPattern.test(message)
     ? `it needs something that only the file's own application defines (${message})`
     : `SQLite cannot read it (${message})`;
+}
+
+/** Marks the key columns that have no type and hold integers. SQLite would not find those by their text. */
+export async function probeUntypedKeys(query: RawQuery, catalog: Catalog): Promise<Catalog> {
+  const tables: Table[] = [];
+  for (const table of catalog.tables) {
+    const untyped = table.columns.filter(({ name, type }) => /^(any)?$/i.test(type) && table.primaryKey.includes(name));
+    const classes = await new Sampler(query, catalog).storageClasses(table, untyped);
+    const isInteger = (column: Column): boolean => [...new Set(classes.get(column))].join() === "integer";
+    tables.push({
+      ...table,
+      columns: table.columns.map((each) => (isInteger(each) ? { ...each, holdsIntegers: true } : each)),
+    });
+  }
+  return { ...catalog, tables };
 }

@@ -8,7 +8,7 @@ import { sqliteScalarType } from "../catalog/sqlite-types.js";
 import { needsAlias } from "../../schema/name-aliases.js";
 
 const fieldTypes: Readonly<Record<Provider, (column: Column) => FieldType | undefined>> = {
-  sqlite: ({ type }) => ({ scalar: sqliteScalarType(type) }),
+  sqlite: ({ type, holdsIntegers }) => ({ scalar: holdsIntegers ? "BigInt" : sqliteScalarType(type) }),
   postgresql: postgresqlFieldType,
   mysql: mysqlFieldType,
 };

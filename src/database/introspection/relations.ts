@@ -33,6 +33,7 @@ export function draftRelation(
   const fields = references.map((reference) => given[targets.indexOf(reference)]!);
   for (const [index, field] of provider === "sqlite" ? fields.entries() : []) adoptType(field, references[index]!);
   const isLater =
+    references.some(({ column }, at) => column.holdsIntegers && fields[at]!.column.type !== "") ||
     [from.table, to.table].some(({ name }) => name !== "__proto__" && needsAlias(name, provider)) ||
     [...fields, ...references, ...from.id].some(
       ({ column, type }) => type?.isCarried || needsAlias(column.name, provider),

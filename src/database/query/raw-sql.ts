@@ -5,6 +5,7 @@ import type { Connection } from "./connection.js";
 import { nextMillisecond } from "./where.js";
 import { itemTypeOf } from "../../column-types/column-type.js";
 import { toIntegerOrText } from "../../column-types/stored-text.js";
+import { hasClassChoice, keepClass } from "./storage-class.js";
 
 /** Builds the parts of one SQL statement, and collects its parameters in the order in which they are added. */
 export class RawSql {
@@ -30,8 +31,16 @@ export class RawSql {
     return this.connection.dialect.placeholder(this.params.push(value) - 1);
   }
 
-  /** The expression that stores a value in a field's column. */
-  value(field: Field, value: Value = null): string {
+  /** The expression that stores a value in a field's column, in an update or else in an insert. */
+  value(field: Field, value: Value = null, isUpdate = true): string {
+    if (hasClassChoice(field, value)) {
+      return keepClass(
+        value as string | Uint8Array,
+        field.storageClass!,
+        isUpdate ? this.columns([field]) : undefined,
+        (each) => this.param(each),
+      );
+    }
     const { dialect } = this.connection;
     const { sqlType, isDecimal, textCast } = itemTypeOf(field.type);
     const [form] = storedFormsOf(field, value);

@@ -4,12 +4,13 @@ import { type Field, type Model, isCounter } from "../../schema/model.js";
 import type { Connection } from "../query/connection.js";
 import { RawSql } from "../query/raw-sql.js";
 import { parseStoredText } from "../read/read-rows.js";
+import { hasClassChoice } from "../query/storage-class.js";
 
 /** The fields of `values` that Prisma cannot write. It refuses NULL for a required field, which a trigger may replace. */
 export function fieldsNeedingSql({ fields }: Model, values: Values): Field[] {
   return fields.filter((field) => {
     const value = valueAt(values, field.name);
-    return value !== undefined && (field.isRaw || (value === null && !field.optional));
+    return value !== undefined && (field.isRaw || (value === null && !field.optional) || hasClassChoice(field, value));
   });
 }
 
@@ -66,7 +67,7 @@ export function buildInsert(sql: RawSql, model: Model, values: Values): string {
   const fields = model.fields.filter(({ name }) => Object.hasOwn(values, name));
   const into = `INSERT INTO ${sql.table(model)}`;
   if (fields.length === 0) return `${into} ${sql.provider === "mysql" ? "() VALUES ()" : "DEFAULT VALUES"}`;
-  return `${into} (${sql.columns(fields)}) VALUES (${fields.map((field) => sql.value(field, values[field.name])).join(", ")})`;
+  return `${into} (${sql.columns(fields)}) VALUES (${fields.map((field) => sql.value(field, values[field.name], false)).join(", ")})`;
 }
 
 /** Updates the row that `row` identifies by its key, and by its version if it has one. Returns the number of rows. */

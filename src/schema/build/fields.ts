@@ -8,6 +8,8 @@ import type { SchemaSource, SourceField } from "./source.js";
 import { databaseTextType } from "../../column-types/kinds/database-text.js";
 import { idGenerators } from "../../util/random-ids.js";
 import { filterFieldFor, isOperatorName } from "./filter-fields.js";
+import { acceptText } from "../../column-types/numbers.js";
+import { textBytesType } from "../../column-types/kinds/text-bytes.js";
 
 /** What the database knows of a column, beyond what a Prisma schema can state. */
 export interface ColumnFacts extends ConnectionFacts {
@@ -60,7 +62,11 @@ export function buildField(
           facts?.declaredType,
         );
   const narrowed = declared.narrow(parseSqlType(facts?.sqlType ?? "")) ?? declared;
-  const type = narrowed.applyFacts({ ...facts, wholeSeconds: keepsWholeSeconds(field, sample) }) ?? narrowed;
+  const refined = narrowed.applyFacts({ ...facts, wholeSeconds: keepsWholeSeconds(field, sample) }) ?? narrowed;
+  const holdsAnyText = asText && refined.notation === "number";
+  const type = holdsAnyText ? acceptText(refined, facts?.storageClass === "text") : refined;
+  // A number column converts what it is given by itself.
+  const storageClass = refined.notation === "number" ? undefined : facts?.storageClass;
   const { codec } = type;
   const storedText = asText ? type.inferStoredText(sample ?? "") : undefined;
   const hasOtherDateFormat = field.type === "DateTime" && sample !== undefined && !prismaDateFormat.test(sample);
@@ -84,6 +90,8 @@ export function buildField(
       readDefault(field, codec, facts?.defaultSql, storedText) ??
       (field.isUpdatedAt ? undefined : triggerDefault(facts)),
     isRefilled: facts?.setOnUpdate,
+    storageClass,
+    pageType: type.isBinary && storageClass === "text" ? textBytesType(type) : undefined,
     mayBeEmpty: facts?.mayBeEmpty,
     sequence: facts?.sequence,
     isUpdatedAt: field.isUpdatedAt ?? false,

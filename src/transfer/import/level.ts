@@ -8,7 +8,13 @@ import { normalizeHeading } from "../headings.js";
 import type { ReadContext } from "../names.js";
 import { ReferenceResolver } from "../reading/reference-resolver.js";
 import { FieldReader } from "../reading/field-reader.js";
-import { type LinkTarget, type RowsTarget, type ValueTarget, listColumnTargets } from "../column-targets.js";
+import {
+  type LinkTarget,
+  type RowsTarget,
+  type ValueTarget,
+  listColumnTargets,
+  asImported,
+} from "../column-targets.js";
 import type { ImportSettings } from "./settings.js";
 import { type ColumnMapping, mapColumns } from "./mapping.js";
 
@@ -71,7 +77,7 @@ export function buildLevel(context: LevelContext, node: AggregateNode, { heading
           (key === id || (normalizeHeading(key) !== "" && normalizeHeading(key) === normalizeHeading(id))),
       );
       const chosen = [...own.flatMap(([, each]) => each), ...(choices.conventions?.get("") ?? [])];
-      const reader = new FieldReader(destination.fields[0], () => rows.map(({ cells }) => cells[index]), {
+      const reader = new FieldReader(asImported(destination), () => rows.map(({ cells }) => cells[index]), {
         isCsv,
         locale,
         chosen,

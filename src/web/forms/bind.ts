@@ -19,6 +19,7 @@ import { DraftTree, type DraftLocation } from "./draft-tree.js";
 import type { Envelope, Signer } from "./signer.js";
 import { submissionToken } from "./token.js";
 import { listBlanks } from "../../schema/inputs.js";
+import { upgradeBase } from "./upgrade-base.js";
 
 /** What was typed into the search boxes of pickers, by row and by input or link. */
 export type Searches = ReadonlyMap<Draft, ReadonlyMap<string, string>>;
@@ -52,7 +53,7 @@ export function bindForm(
   formData: URLSearchParams,
   signer: Signer,
 ): BoundForm {
-  const mine = envelope.base ? createDraft(node, envelope.base) : newDraft(node, "");
+  const mine = envelope.base ? createDraft(node, upgradeBase(node, envelope.base)) : newDraft(node, "");
   const tree = new DraftTree({ node, draft: mine });
   const binding: Binding = {
     signer,
@@ -100,7 +101,7 @@ export function bindRemoval(
   formData: URLSearchParams,
   digest: Digest,
 ): Submission {
-  const mine = envelope.base ? createDraft(node, envelope.base) : newDraft(node, "");
+  const mine = envelope.base ? createDraft(node, upgradeBase(node, envelope.base)) : newDraft(node, "");
   mine.removed = true;
   const answers = readAnswers(formData);
   return {

@@ -71,7 +71,7 @@ export class Statements {
     }
     const rows = statement.all(parameters) as unknown[][];
     const columnTypes = declared.map((type, index) => {
-      const convert = this.asText && !/BLOB|BINARY/i.test(type) ? decodeAsText : decodeValue;
+      const convert = !this.asText ? decodeValue : /BLOB|BINARY/i.test(type) ? decodeAsBytes : decodeAsText;
       for (const row of rows) {
         const value = row[index];
         row[index] = convert(
@@ -112,6 +112,12 @@ function toParameter(value: unknown): unknown {
 
 function decodeValue(value: unknown): unknown {
   return value instanceof Uint8Array ? new Uint8Array(value).buffer : value;
+}
+
+function decodeAsBytes(value: unknown): unknown {
+  return decodeValue(
+    value === null || value instanceof Uint8Array ? value : Buffer.from(decodeAsText(value) as string),
+  );
 }
 
 function decodeAsText(value: unknown): unknown {

@@ -1,5 +1,6 @@
 import type { Field, OwnedNode } from "../../../schema/model.js";
 import { type Column, shownColumnsOf } from "./display.js";
+import { shownTypeOf } from "../../../column-types/column-type.js";
 
 /**
  * Whether a collection is shown as a table. Rows with collections of their own, or too wide for one line, are cards.
@@ -17,7 +18,7 @@ export function isTabular(node: OwnedNode): boolean {
 /** Guesses whether a field holds long text, such as a description. */
 export function isProse({ type, name, widget }: Field): boolean {
   if (widget) return widget === "textarea";
-  const long = type.isText && (type.maxLength ?? Infinity) > 190;
+  const long = shownTypeOf(type).isText && (type.maxLength ?? Infinity) > 190;
   return long && /(notes?|description|comments?|body|content|bio|biography|summary|message|remarks?|text)$/i.test(name);
 }
 
