@@ -78,7 +78,11 @@ function normalizeFilter(model: Model, filter: Filter, format: ValueFormatter): 
   return Object.fromEntries(
     Object.entries(filter).map(([name, value]) => {
       const field = model.fields.find((each) => each.name === name);
-      if (field) return [field.filterName ?? name, field.storedText ? formatOperands(field, value) : value];
+      // A guessed reference may have another type in Prisma than its column has.
+      const isGuessed =
+        field && model.relations.some((relation) => relation.isGuessed && relation.fields.includes(field));
+      if (field)
+        return [field.filterName ?? name, field.storedText || isGuessed ? formatOperands(field, value) : value];
       return [
         name,
         normalizeNested(model.relations.find((relation) => relation.name === name)?.target ?? model, value),

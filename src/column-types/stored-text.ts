@@ -13,6 +13,7 @@ export interface StoredText {
   /** Every text that the column may hold for a value, with the column's own format first. */
   listVariants?(value: Exclude<Value, null>): string[];
   readonly inSeconds?: boolean;
+  readonly isJulian?: boolean;
 }
 
 /** Converts the text of a whole number, which SQLite must be given as an integer. Other text is returned unchanged. */
@@ -24,7 +25,10 @@ export const plainStoredText: StoredText = { read: (text) => text, write: showPl
 
 /** Builds the converter for a date column. `sample` is an existing value, whose format new values follow. */
 export function inferStoredDate(sample: string, { dateOnly = false, wholeSeconds = false }): StoredText {
-  const write = createDateFormatter(sample, dateOnly);
+  const isJulian = julianPattern.test(sample);
+  const inFormat = createDateFormatter(sample, dateOnly);
+  const write = (date: Date): string =>
+    isJulian && fromJulianDay(toJulianDay(date)) ? toJulianDay(date) : inFormat(date);
   const writers = [write, ...commonDateFormats.map((each) => createDateFormatter(each, false))];
   // Take the unit from the sample, because dates around 1970 are small numbers even in milliseconds.
   const unit = epochPattern.test(sample) ? epochUnit(sample) : undefined;
@@ -32,12 +36,39 @@ export function inferStoredDate(sample: string, { dateOnly = false, wholeSeconds
   const step = wholeSeconds ? 1000 : 1;
   return {
     inSeconds: unit === 1000,
-    read: (text) => readDate(text, unit) ?? text,
+    isJulian,
+    read: (text) => (isJulian ? fromJulianDay(text) : undefined) ?? readDate(text, unit) ?? text,
     write: (value) =>
       value instanceof Date ? write(new Date(Math.floor(value.getTime() / step) * step)) : showPlain(value),
     listVariants: (value) =>
       value instanceof Date ? [...new Set(writers.map((each) => each(value)))] : [showPlain(value)],
   };
+}
+
+/** Python writes six digits after the seconds, or none. Django finds a time only by exactly that text. */
+export const pythonDateTime: StoredText = {
+  read: (text) => readDate(text) ?? text,
+  write: (value) =>
+    value instanceof Date
+      ? value
+          .toISOString()
+          .replace("T", " ")
+          .replace(/(\.000)?Z$/, (end) => (end === "Z" ? "000" : ""))
+      : showPlain(value),
+  listVariants: (value) => [...new Set([pythonDateTime.write(value), ...inferStoredDate("", {}).listVariants!(value)])],
+};
+
+/** The Julian days from the year 1583 to 2406. */
+const julianPattern = /^2[3-5]\d{5}(\.\d+)?$/;
+const julianDayOfEpoch = 2_440_587.5;
+
+export function fromJulianDay(text: string): Date | undefined {
+  return julianPattern.test(text) ? new Date(Math.round((Number(text) - julianDayOfEpoch) * msPerDay)) : undefined;
+}
+
+/** Computed as SQLite's `julianday` does, so that the two give the same float. */
+export function toJulianDay(date: Date): string {
+  return String((date.getTime() + julianDayOfEpoch * msPerDay) / msPerDay);
 }
 
 const epochPattern = /^-?\d{9,14}$/;

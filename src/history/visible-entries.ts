@@ -56,7 +56,11 @@ export function toVisibleRow(
 
   // Ignore `updatedAt` and version fields: they change with every save, so they would reveal hidden changes.
   const hasVisibleChange = nonSecret.some(
-    (field) => Object.hasOwn(after, field.name) && !field.isUpdatedAt && field !== model.version,
+    (field) =>
+      Object.hasOwn(after, field.name) &&
+      !field.isUpdatedAt &&
+      field !== model.version &&
+      !(field.onUpdate && row.automatic.includes(field.name)),
   );
   const action =
     row.action === "update" && !hasVisibleChange && withheld.length + links.length === 0 ? "keep" : row.action;

@@ -70,7 +70,9 @@ function startingText(input: Input): string {
   const fallback = input.fields[0].default;
   if (isCheckboxList(input) && fallback?.kind === "literal") return input.codec.show(fallback.value);
   if (!isCheckbox(input)) return "";
-  return String(fallback?.kind === "literal" && fallback.value === true);
+  return String(
+    fallback?.kind === "literal" && (fallback.value === true || input.codec.show(fallback.value) === "true"),
+  );
 }
 
 export function rowsOf(draft: Draft, child: OwnedNode): Draft[] {

@@ -13,10 +13,12 @@ import { Setting } from "./setting.js";
 import type { ModelOptions, RegraftConfig } from "./types/config.js";
 import type { Schema } from "../schema/schema.js";
 import { applyBlanks } from "../schema/build/blanks.js";
+import { readConventions } from "./conventions.js";
 
 export const configNames: readonly (keyof RegraftConfig)[] = [
   "models",
   "roles",
+  "conventions",
   "timeZone",
   "locale",
   "language",
@@ -57,6 +59,7 @@ export function applyOptions(
   const root = new Setting("", config);
   root.names(configNames);
   root.at("models").names([...models.keys()], "model");
+  readConventions(config);
   const appearance = readAppearance(root);
   const style = {
     decimalMark: decimalMarkOf(appearance.locale ?? "en"),
@@ -69,6 +72,15 @@ export function applyOptions(
     applyBehaviour(model, setting);
     applyLayout(model, setting, style);
     model.actions = readActions(setting.at("actions"), style, root.at("roles").names());
+  }
+  // A link would bypass the hooks, the rules and the rights that the options give a guessed join table.
+  for (const [model, setting] of settings) {
+    const hasRights = root
+      .at("roles")
+      .names()
+      .some((role) => root.at("roles").at(role).at("models").at(model.name).isSet);
+    if (hasRights || ["hooks", "rules", "softDelete", "version", "position"].some((name) => setting.at(name).isSet))
+      model.isGuessedJoin = false;
   }
   // A link takes its label from another model, so links are built after every model has its labels.
   for (const [model, setting] of settings) model.links = findLinks(model, pickedRelations(model, setting));

@@ -20,6 +20,10 @@ import { type Role, grantOf } from "../schema/roles.js";
 import { looksSecret, isKeyPart } from "../schema/secrets.js";
 import type { SchemaSource, SourceModel } from "../schema/build/source.js";
 import type { Schema } from "../schema/schema.js";
+import type { ColumnConvention, JoinConvention } from "../schema/conventions.js";
+import { applyConvention } from "../schema/build/apply-conventions.js";
+import { isConfiguredAsValue } from "./members.js";
+import { isJoinTable } from "../schema/links.js";
 
 export interface SchemaFacts {
   /** Models that Regraft must not show. */
@@ -30,6 +34,7 @@ export interface SchemaFacts {
   readonly introspected?: boolean;
   readonly columnOf?: (model: SourceModel, column: string) => ColumnFacts | undefined;
   readonly interferenceOf?: (model: SourceModel) => Interference | undefined;
+  readonly joinOf?: (model: SourceModel) => JoinConvention | undefined;
   readonly audience?: Audience;
 }
 
@@ -86,9 +91,18 @@ function buildModels(
 ): { models: Map<string, Mutable<Model>>; ownership: Ownership; general: ReturnType<typeof applyOptions> } {
   const sources = source.datamodel.models.filter((model) => !facts.hidden?.includes(model.name));
   const models = new Map(sources.map((model) => [model.name, buildModel(model, source, facts)]));
-  connectModels(sources, models);
+  const sourceOf = new Map(sources.map((model) => [model.name, model]));
+  const conventionOf = (model: Model, field: Field): ColumnConvention | undefined =>
+    facts.columnOf?.(sourceOf.get(model.name)!, field.column)?.convention;
+  connectModels(sources, models, (model, field) => {
+    if (!conventionOf(model, field)?.reference) return "real";
+    return isConfiguredAsValue(new Setting("", config).at("models").at(model.name), field) ? "dropped" : "guessed";
+  });
   for (const model of models.values()) {
+    model.isGuessedJoin &&= !isJoinTable(model) || model.hasAssumedKey;
     for (const field of model.fields as Mutable<Field>[]) {
+      const convention = facts.introspected && conventionOf(model, field);
+      if (convention) applyConvention(model, field, convention);
       field.secret = looksSecret(model, field);
       // Rows are found by these fields, as Prisma sends them.
       if (isKeyPart(model, field)) Object.assign(field, { storageClass: undefined, pageType: undefined });
@@ -157,6 +171,8 @@ function buildModel(model: SourceModel, source: SchemaSource, facts: SchemaFacts
     readOnly: source.views.has(model.name) || key.length === 0 || byRowid || !!facts.readOnly?.includes(model.name),
     emulated: source.emulated,
     interference: facts.interferenceOf?.(model),
+    isGuessedJoin: facts.joinOf?.(model) !== undefined,
+    hasAssumedKey: facts.joinOf?.(model)?.isKeyless,
     strict: false,
     order: [],
     groups: [],

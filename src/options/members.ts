@@ -73,7 +73,7 @@ function applyField(model: Model, field: Mutable<Field>, setting: Setting): void
     setting.at("widget").fail('is "radios", which needs "choices" beside it.');
   }
   const zone = setting.at("timeZone");
-  if (zone.isSet && !itemTypeOf(type).isMoment) {
+  if (zone.isSet && !itemTypeOf(field.pageType?.shownAs ?? type).isMoment) {
     zone.fail("is only for a field that holds both a date and a time.");
   }
   field.timeZone = zone.timeZone() || field.timeZone;
@@ -123,4 +123,15 @@ function readChoices({ type, codec, name }: Field, setting: Setting): Map<string
   const wrong = values.find((value) => codec.parse(value).kind === "problem");
   if (wrong !== undefined) setting.fail(`offers "${wrong}", which ${name} cannot hold.`);
   return new Map(values.map((value) => [value, setting.at(value).text() ?? value]));
+}
+
+/** Whether the options treat a column as a plain value, which rules out the guess that it is a reference. */
+export function isConfiguredAsValue(model: Setting, { name }: Field): boolean {
+  const own = model.at("fields").at(name);
+  const widget = own.at("widget").value;
+  return (
+    fieldNames.some((option) => !referenceNames.includes(option) && own.at(option).isSet) ||
+    (typeof widget === "string" && widget !== "search") ||
+    ["position", "version"].some((option) => model.at(option).value === name)
+  );
 }

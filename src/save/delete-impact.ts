@@ -25,7 +25,7 @@ export async function findDeleteImpact(
     root,
   );
   const outside = await repository.findDeleteImpacts(actor, changes);
-  const losses = [...unseen, ...outside].filter(({ effect }) => effect === "delete" || effect === "clear");
+  const losses = [...unseen, ...outside].filter(({ effect }) => ["delete", "clear", "dangle"].includes(effect));
   const confirmationHash = losses.length === 0 ? "" : hashImpact(losses, changes, digest);
   const inside = (root?.kind === "delete" ? ownedImpacts(owned, root) : unseen).map((impact): Impact =>
     may(actor, "delete", impact.model) ? impact : { ...impact, effect: "forbid" },

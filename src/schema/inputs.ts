@@ -1,4 +1,4 @@
-import { type Parsed, asPosted, parsed } from "../column-types/codec.js";
+import { type Parsed, type Codec, asPosted, parsed } from "../column-types/codec.js";
 import type { ValueError } from "../column-types/problem.js";
 import { type Value, type Values, valueAt } from "../column-types/value.js";
 import {
@@ -8,7 +8,7 @@ import {
   type Model,
   type Relation,
   holdsForeignKey,
-  isLeftToTrigger,
+  isFilledIfBlank,
 } from "./model.js";
 import { keyOf, valuesOfKey } from "./row-key.js";
 
@@ -47,9 +47,15 @@ function referenceInput(reference: Relation, name: string, audience: Audience): 
     fields,
     reference,
     optional: reference.optional,
-    codec: audience === "programs" ? first.typed : first.codec,
+    codec: audience === "programs" ? first.typed : first.blank === undefined ? first.codec : hideBlank(first),
     readOnly: (audience === "people" && !!reference.readOnly) || fields.every((field) => field.generated),
   };
+}
+
+/** Shows the 0 that stands for no record as a blank. */
+function hideBlank({ codec, blank = null }: Field): Codec {
+  const hide = (text: string): string => (text === codec.show(blank) ? "" : text);
+  return { ...codec, show: (value) => hide(codec.show(value)), upgrade: hide };
 }
 
 function isEditable(model: Model, field: Field, audience: Audience): boolean {
@@ -57,7 +63,7 @@ function isEditable(model: Model, field: Field, audience: Audience): boolean {
   if (field.isUpdatedAt || field.generated || field === model.version || field === model.softDelete) return false;
   if (audience === "programs") return true;
   if (!model.key.includes(field)) return !type.item?.isBinary;
-  if (isLeftToTrigger(field)) return true;
+  if (isFilledIfBlank(field)) return true;
   return !(fallback?.kind === "identity" || (fallback?.kind === "computed" && model.key.length === 1));
 }
 

@@ -11,9 +11,9 @@ export type FieldDefault =
   /** `identity` is an auto-increment or a random id; `computed` is the current time or a database expression. */
   | {
       readonly kind: "identity" | "computed";
-      readonly by: "counter" | "database" | "prisma" | "trigger";
+      readonly by: "counter" | "database" | "prisma" | "trigger" | "regraft";
       readonly sql?: string;
-      /** Makes the value, for an insert that does not go through Prisma. */
+      /** Makes the value, where neither Prisma nor the database does. */
       readonly generate?: () => Value;
     };
 
@@ -60,6 +60,8 @@ export interface Field extends Member {
   readonly isUpdatedAt: boolean;
   /** True for a generated column, which the database computes from other columns. */
   readonly generated: boolean;
+  /** Present for a guessed update time: what an update that does not set it writes. `sql` goes before `generate`. */
+  readonly onUpdate?: { readonly generate: () => Value; readonly sql?: string };
   /** The `required` option. */
   readonly required?: boolean;
   /** True when the column's application appears to store `""` in it, although it is NOT NULL. */
@@ -98,6 +100,8 @@ export interface Relation extends Member {
   readonly references: readonly Field[];
   /** As the schema states it; absent where Prisma's default applies. */
   readonly onDelete?: OnDelete;
+  /** True on both sides when the database has no foreign key for it. It then never owns, cascades or blocks. */
+  readonly isGuessed?: boolean;
   readonly minRows?: number;
   readonly maxRows?: number;
 }
@@ -196,6 +200,10 @@ export interface Model {
   /** True with `relationMode = "prisma"`: Prisma enforces the relations, and the database has no foreign keys. */
   readonly emulated: boolean;
   readonly interference?: Interference;
+  /** True for a table that is taken to join two others, although its two references are not simply its key. */
+  readonly isGuessedJoin?: boolean;
+  /** True for a join table whose key exists only in the schema. */
+  readonly hasAssumedKey?: boolean;
   readonly position?: Field;
   readonly version?: Field;
   readonly softDelete?: Field;
@@ -273,7 +281,7 @@ export function joinFieldsOf(relation: Relation): [readonly Field[], readonly Fi
 
 /** The relations of other models whose foreign keys point at this one. */
 export function referrersOf(model: Model): Relation[] {
-  return model.relations.map((relation) => relation.back).filter(holdsForeignKey);
+  return model.relations.map((relation) => relation.back).filter((back) => holdsForeignKey(back) && !back.isGuessed);
 }
 
 /** Whether foreign keys refer to this field, so that a change to it cascades to other rows. */
@@ -312,6 +320,11 @@ export function ownFieldsOf(relation: Relation): Field[] {
 
 export function isLeftToTrigger({ default: fallback }: Field): boolean {
   return fallback?.kind === "computed" && fallback.by === "trigger";
+}
+
+/** Whether a blank is filled in by a trigger or by a convention, while a typed value is still stored. */
+export function isFilledIfBlank({ default: fallback }: Field): boolean {
+  return fallback?.kind === "computed" && (fallback.by === "trigger" || fallback.by === "regraft");
 }
 
 export function isCounter({ default: fallback }: Field): boolean {

@@ -1,4 +1,4 @@
-import { type Field, type Model, isLeftToTrigger } from "./model.js";
+import { type Field, type Model, isFilledIfBlank } from "./model.js";
 import { wordsOf } from "./names.js";
 
 /** Field names that may serve as a record's title, likeliest first. `#` stands for the model's own name. */
@@ -27,7 +27,7 @@ export function guessTitleFields(
     named("# description") ??
     texts.find(
       (field) =>
-        (!field.default || isLeftToTrigger(field)) &&
+        (!field.default || isFilledIfBlank(field)) &&
         uniques.some((unique) => unique.length === 1 && unique[0] === field),
     ) ??
     texts.find((field) => !field.optional && /(^| )(name|title|description)$/.test(wordsOf(field.name).join(" ")));

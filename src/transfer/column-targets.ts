@@ -84,7 +84,9 @@ export function holdsFile({ fields: [field] }: ValueTarget): boolean {
 
 /** The target's value in `row`, as a file has it. */
 export function textAt({ input, fields: [field] }: ValueTarget, row: Values): string {
-  return input && !field.plain ? textOf(input, row) : (field.plain ?? field.typed).show(row[field.name] ?? null);
+  return input && !field.plain && (input.fields.length > 1 || field.blank === undefined)
+    ? textOf(input, row)
+    : (field.plain ?? field.typed).show(row[field.name] ?? null);
 }
 
 /** The field as an import reads it. Files hold values as they are stored, however pages show them. */

@@ -44,7 +44,9 @@ export function revertAutomatic(reversed: Reversed): void {
     if (change.kind === "insert" || isRemoval(change)) continue;
     for (const field of change.node.inputs.flatMap(({ fields }) => fields)) {
       const { name } = field;
+      // An undo is an update too, so it sets a new update time.
       const wasAutomatic =
+        !field.onUpdate &&
         row.record.automatic.includes(name) &&
         Object.hasOwn(row.before, name) &&
         !change.node.model.key.includes(field);

@@ -7,7 +7,7 @@ import { textOfValue } from "../history/texts.js";
 import { textOf } from "../schema/inputs.js";
 import { type Field, isOneToMany } from "../schema/model.js";
 import { type Value, type Values, valueAt } from "../column-types/value.js";
-import { type PastRow, wasInserted } from "./past-rows.js";
+import { type PastRow, wasInserted, joinId } from "./past-rows.js";
 
 /** The fields that the undo merges. Fields that a hook set, and the position, are reverted without conflict checks. */
 function listMergedFields({ node, record }: PastRow, values: Values): Field[] {
@@ -29,11 +29,16 @@ export function buildUndoBase(row: PastRow, theirs: Entity): Pick<Entity, "value
   // One-to-many links are left out: their rows are outside the aggregate, and are merged separately.
   const shared = row.node.links.filter((link) => !isOneToMany(link)).map(({ name }) => name);
   const links = new Map(theirs.links);
-  for (const { name, target } of wasInserted(row) ? row.node.links.filter((link) => shared.includes(link.name)) : []) {
-    // A link between two new rows is recorded at one end only.
+  for (const { name, target, far } of wasInserted(row)
+    ? row.node.links.filter((link) => shared.includes(link.name))
+    : []) {
+    // A link between two new rows is recorded at one end only, and a restored join row as a row of its own.
+    const { created } = row.since;
     links.set(
       name,
-      (links.get(name) ?? []).filter((key) => row.since.created.has(`${target.name}/${key}`)),
+      (links.get(name) ?? []).filter(
+        (key) => created.has(`${target.name}/${key}`) || (far && created.has(joinId(far, key))),
+      ),
     );
   }
   for (const { name, added, removed } of row.record.links.filter((each) => shared.includes(each.name))) {

@@ -26,10 +26,15 @@ export interface PastRow {
 export interface LaterHistory {
   /** The entry has been undone. */
   readonly undone: boolean;
-  /** The rows that the entry created. */
+  /** The rows that the entry created, and the `joinId` of each end of the join rows among them. */
   readonly created: ReadonlySet<string>;
   /** The entry's rows, and the rows that they referred to, whose keys have since been freed or reused. */
   readonly lapsed: Set<string>;
+}
+
+/** Identifies the record that a join row refers to on one side. */
+export function joinId(side: Relation, key: string): string {
+  return `${side.model.name}.${side.name}/${key}`;
 }
 
 /** Whether the entry hard-deleted the row. */
@@ -67,6 +72,10 @@ export async function loadPastRows(
     const [before, after] = [record.before, record.after].map((texts) => valuesOfTexts(node.model, texts, files));
     rows.push({ record, node, parent, since, before: before ?? {}, after: after ?? {} });
   }
+  for (const { node, after } of rows.filter((row) => wasInserted(row) && row.node.model.isGuessedJoin)) {
+    for (const side of node.model.relations)
+      created.add(joinId(side, keyOf(side.references, rename(side.fields, side.references, after))));
+  }
   for (const row of rows) row.home = rows[row.record.formerParent ?? -1] ?? row.parent;
 
   const keys = new Map<string, string[]>();
@@ -88,7 +97,7 @@ export async function loadPastRows(
 /** The references that an undo would restore on the row. `key` is present if they refer to the target's primary key. */
 export function findFormerTargets({ node, before }: PastRow): { relation: Relation; values: Values; key?: string }[] {
   return node.inputs.flatMap(({ reference: relation }) => {
-    if (!relation || hasNull(relation.fields, before)) return [];
+    if (!relation || relation.isGuessed || hasNull(relation.fields, before)) return [];
     const values = rename(relation.fields, relation.references, before);
     return [
       { relation, values, key: hasNull(relation.target.key, values) ? undefined : keyOf(relation.target.key, values) },

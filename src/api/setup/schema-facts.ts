@@ -8,14 +8,19 @@ import type { SchemaSource } from "../../schema/build/source.js";
 import { storeModels } from "../../state/models.js";
 import type { Schema } from "../../schema/schema.js";
 import { findInterference } from "../../database/session/table-facts.js";
+import type { Conventions } from "../../database/conventions/guess.js";
+import { findAssumedKey } from "../../database/introspection/models.js";
 
-/** Reads the facts about the database that a Prisma schema lacks, with a message for each table that they restrict. */
+/**
+ * Reads the facts about the database that a Prisma schema lacks, with a message for each table that they restrict.
+ * `conventions` is present when the schema was introspected.
+ */
 export async function readSchemaFacts(
   query: RawQuery,
   catalog: Catalog,
   session: Session,
   source: SchemaSource,
-  introspected = false,
+  conventions?: Conventions,
 ): Promise<{ facts: SchemaFacts; restrictions: string[] }> {
   const restrictions: string[] = [];
   const restrictModels = (issue: "unreadable" | "unwritable", effect: string): string[] =>
@@ -30,8 +35,13 @@ export async function readSchemaFacts(
   const facts: SchemaFacts = {
     hidden: [...storeModels, ...restrictModels("unreadable", "left out")],
     readOnly: restrictModels("unwritable", "read-only"),
-    introspected,
-    columnOf: await readColumnFacts(query, catalog, session, source, introspected),
+    introspected: conventions !== undefined,
+    columnOf: await readColumnFacts(query, catalog, session, source, conventions?.columns),
+    joinOf(model) {
+      const table = tableFor(catalog, model);
+      const joining = table && conventions?.joinTables.get(table);
+      return joining && { isKeyless: findAssumedKey(catalog, table, joining).length > 0 };
+    },
     interferenceOf(model) {
       const table = tableFor(catalog, model);
       return table && findInterference(catalog, table);

@@ -17,6 +17,7 @@ import { describeForm } from "./describe-form.js";
 import { describeRoles, describeSecrets } from "./describe-rights.js";
 import { suggestIndexes } from "./suggest-indexes.js";
 import type { Paths } from "../arguments/flags.js";
+import { describeBlanks, describeConventions } from "./describe-conventions.js";
 
 /**
  * Runs `regraft check`, which writes nothing to the database or the disk. `databaseWasNamed` is true when the database
@@ -28,13 +29,14 @@ export async function check(
 ): Promise<{ text: string; passed: boolean }> {
   const {
     source,
-    folder,
+    config,
+    conventions,
     note,
     omissions = [],
     catalog,
     facts = { hidden: storeModels },
   } = await readSchemaAndDatabase(paths, databaseWasNamed);
-  const schema = buildSchema(source, await loadConfig(paths.config, folder, false), facts);
+  const schema = buildSchema(source, config, facts);
   // Load the views and the logo that the options name, so that a mistake in them fails the check.
   new Templates(translate, schema);
   buildTheme(schema.appearance);
@@ -58,6 +60,14 @@ export async function check(
     ...nodes.map((node) => describeForm(node).join("\n")),
     ...section("Write-only, as secrets:", describeSecrets(schema)),
     ...describeRoles(schema),
+    ...section(
+      'Conventions, which the option "conventions" corrects or turns off:',
+      catalog && conventions ? describeConventions(schema, catalog, conventions) : [],
+    ),
+    ...section(
+      'May be left blank although NOT NULL, which the option "required" overrides:',
+      describeBlanks(schema, catalog),
+    ),
     ...section("Left out, because the schema ignores them:", source.ignored),
     ...section(omissionsHeading, omissions),
     ...section("Texts:", textNotes(schema.appearance)),
@@ -76,17 +86,23 @@ export async function check(
 
 /** Falls back to the schema alone when the project's default database is unreachable, as it is during a build. */
 async function readSchemaAndDatabase(
-  { database, schema, found }: Paths & SchemaPaths,
+  { database, schema, found, config }: Paths & SchemaPaths,
   databaseWasNamed: boolean,
 ): Promise<ChosenSchema & Partial<DatabaseInspection>> {
+  const load = (folder?: string): Promise<unknown> => loadConfig(config, folder, false);
+  const withConfig = async (chosen: ChosenSchema): Promise<ChosenSchema & { config: unknown }> => ({
+    ...chosen,
+    config: await load(chosen.folder),
+  });
   const path = schema ?? found;
   const unreachable = database && !databaseWasNamed && path !== undefined ? await whyUnreachable(database) : undefined;
-  if (path !== undefined && unreachable) return { ...readSchema(path), note: unreachable };
-  if (database) return inspectDatabase(parseTarget(database), databaseWasNamed ? { schema, found } : { schema: path });
+  if (path !== undefined && unreachable) return withConfig({ ...readSchema(path), note: unreachable });
+  if (database)
+    return inspectDatabase(parseTarget(database), databaseWasNamed ? { schema, found } : { schema: path }, load);
   if (path === undefined) {
     throw new SetupError("There is nothing to check here. Name a database, or a schema with --schema.");
   }
-  return readSchema(path);
+  return withConfig(readSchema(path));
 }
 
 async function whyUnreachable(database: string): Promise<string | undefined> {

@@ -64,6 +64,7 @@ function indent(lines: readonly string[]): string[] {
 }
 
 function whyLinked(link: Link): string {
+  if (link.far?.model.isGuessedJoin) return `${link.far.model.name} is taken for a join table`;
   if (link.far) return `${link.far.model.name} holds nothing but two keys`;
   return isImplicit(link) ? "it is a many-to-many" : 'the option "links" says so';
 }
@@ -86,6 +87,7 @@ function whyOwned(child: OwnedNode): string {
 }
 
 const objections = {
+  guessed: "their reference to it is a guess",
   optional: "they can do without it",
   restricted: "onDelete is Restrict",
   self: "they are of the same model",

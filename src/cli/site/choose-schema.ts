@@ -1,11 +1,15 @@
 import { type Catalog, findTable } from "../../database/catalog/catalog.js";
 import type { Target } from "../../database/connections/target.js";
-import { writeSchema } from "../../database/introspection/write-schema.js";
+import { writeSchema, listServedTables } from "../../database/introspection/write-schema.js";
 import { SetupError } from "../../util/setup-error.js";
 import { type SchemaSource, parseSource } from "../../schema/build/source.js";
 import { storeModels, storeModelsText, storeTables } from "../../state/models.js";
 import { missingTables } from "../../api/setup/state-location.js";
 import { readSchemaFiles } from "../../api/setup/schema-files.js";
+import { type Conventions, guessConventions } from "../../database/conventions/guess.js";
+import { joinedByPrisma } from "../../database/introspection/join-tables.js";
+import { readConventions } from "../../options/conventions.js";
+import type { RawQuery } from "../../database/client/raw-query.js";
 
 export interface ChosenSchema {
   readonly source: SchemaSource;
@@ -14,6 +18,8 @@ export interface ChosenSchema {
   readonly note?: string;
   /** A sentence for each part of the database that is left out or read-only, with the reason. */
   readonly omissions?: readonly string[];
+  /** Present when the schema was introspected. */
+  readonly conventions?: Conventions;
 }
 
 export const omissionsHeading = "Not served in full:";
@@ -26,15 +32,14 @@ export interface SchemaPaths {
 }
 
 /**
- * Uses the schema given with `--schema`; otherwise the project's, if it matches this database; otherwise introspects
- * the database.
+ * Uses the schema given with `--schema`; otherwise the project's, if it matches this database. Without a `source` in
+ * the result, the database must be introspected.
  */
 export function chooseSchema(
   target: Target,
   catalog: Catalog,
-  namespaces: readonly string[],
   { schema: given, found }: SchemaPaths,
-): ChosenSchema {
+): ChosenSchema | { readonly note?: string } {
   const missingShare = ({ source: { datamodel } }: ChosenSchema): number =>
     missingTables(datamodel.models, catalog).length / datamodel.models.length;
   if (given !== undefined) {
@@ -53,7 +58,7 @@ export function chooseSchema(
   const own = found === undefined ? undefined : readSchema(found);
   if (own?.source.provider === target.provider && missingShare(own) < 0.5) return own;
   const note = own && `${found} does not describe this database, so its tables were read directly.`;
-  return { ...introspect(target, catalog, namespaces), note };
+  return { note };
 }
 
 export function readSchema(path: string): ChosenSchema {
@@ -65,14 +70,22 @@ export function readSchema(path: string): ChosenSchema {
   return { source, folder };
 }
 
-function introspect(target: Target, catalog: Catalog, namespaces: readonly string[]): ChosenSchema {
+export async function introspect(
+  query: RawQuery,
+  target: Target,
+  catalog: Catalog,
+  namespaces: readonly string[],
+  config: unknown,
+): Promise<ChosenSchema> {
   if (target.provider === "postgresql") refuseEmptyNamespaces(target.name, catalog, namespaces);
-  const own = { tables: storeTables, models: storeModels };
-  const { text, isQualified, omissions } = writeSchema(catalog, { namespaces, own });
+  const options = { namespaces, own: { tables: storeTables, models: storeModels } };
+  const tables = listServedTables(catalog, options).filter((table) => !joinedByPrisma(catalog, table));
+  const conventions = await guessConventions(query, catalog, tables, readConventions(config));
+  const { text, isQualified, omissions } = writeSchema(catalog, { ...options, guesses: conventions });
   // If the database has Regraft's own tables, add their models, so that they serve as the store and get no screens.
   const isInside = storeTables.every((table) => findTable(catalog, table));
   const ownModels = isInside ? storeModelsText(target.provider, isQualified ? catalog.namespace : undefined) : "";
-  return { source: parseSource(text + ownModels, "the introspected schema"), omissions };
+  return { source: parseSource(text + ownModels, "the introspected schema"), omissions, conventions };
 }
 
 function refuseEmptyNamespaces(database: string, { tables }: Catalog, namespaces: readonly string[]): void {

@@ -37,18 +37,20 @@ export interface SiteOptions extends SchemaPaths {
 /** Connects to the database, loads the schema and the configuration, opens the store, and builds the site. */
 export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlListener): Promise<OpenSite> {
   const target = parseTarget(options.database);
+  const state = stateFolder(options.state, target.name);
   const {
     source,
-    folder,
     note,
     omissions = [],
     catalog,
     session,
     identity,
     facts,
-  } = await inspectDatabase(target, options);
-  const state = stateFolder(options.state, target.name);
-  const schema = buildSchema(source, await loadConfig(options.config, folder, join(state.path, "compiled")), facts);
+    config,
+  } = await inspectDatabase(target, options, (folder) =>
+    loadConfig(options.config, folder, join(state.path, "compiled")),
+  );
+  const schema = buildSchema(source, config, facts);
   const omitted = omissions.length > 0 ? [[omissionsHeading, ...omissions].join("\n  ")] : [];
   if (source.datamodel.models.length === 0) {
     const message = `The database "${target.name}" has no tables that Regraft can show. Check its name, or run your migrations first.`;

@@ -10,7 +10,7 @@ import type { RawQuery } from "../../database/client/raw-query.js";
 import { type Session, readSession } from "../../database/session/session.js";
 import type { SchemaFacts } from "../../options/build-schema.js";
 import { readSchemaFacts } from "../../api/setup/schema-facts.js";
-import { type ChosenSchema, type SchemaPaths, chooseSchema } from "./choose-schema.js";
+import { type ChosenSchema, type SchemaPaths, chooseSchema, introspect } from "./choose-schema.js";
 
 /** What is read from a database over a raw connection, before a Prisma client exists for it. */
 export interface DatabaseInspection extends ChosenSchema {
@@ -18,28 +18,33 @@ export interface DatabaseInspection extends ChosenSchema {
   readonly session: Session;
   readonly identity: DatabaseIdentity;
   readonly facts: SchemaFacts;
+  /** The options, not yet checked. */
+  readonly config: unknown;
 }
 
 /** For each provider, the checks for facts that the catalog lacks and that only running a statement reveals. */
 const probes = { sqlite: [probeWrites, probeUntypedKeys], mysql: [probeBooleans], postgresql: [] };
 
-export function inspectDatabase(target: Target, paths: SchemaPaths): Promise<DatabaseInspection> {
+/** `loadConfig` gets the folder of the schema, if one is used. */
+export function inspectDatabase(
+  target: Target,
+  paths: SchemaPaths,
+  loadConfig: (folder?: string) => unknown = () => ({}),
+): Promise<DatabaseInspection> {
   return withRawConnection(target, async (query) => {
     const namespaces = await readNamespaces(query, target);
     let catalog = await readCatalog(query, target.provider, namespaces[0]);
     for (const probe of probes[target.provider]) catalog = await probe(query, catalog);
-    const chosen = chooseSchema(target, catalog, namespaces, paths);
+    const given = chooseSchema(target, catalog, paths);
+    const config = await loadConfig("source" in given ? given.folder : undefined);
+    const chosen =
+      "source" in given ? given : { ...given, ...(await introspect(query, target, catalog, namespaces, config)) };
     const session = await readSession(query, catalog, false);
-    const { facts, restrictions } = await readSchemaFacts(
-      query,
-      catalog,
-      session,
-      chosen.source,
-      chosen.folder === undefined,
-    );
+    const { facts, restrictions } = await readSchemaFacts(query, catalog, session, chosen.source, chosen.conventions);
     const address = target.provider === "sqlite" ? undefined : addressOf(target.hosts);
     return {
       ...chosen,
+      config,
       omissions: [...(chosen.omissions ?? []), ...restrictions],
       catalog,
       session,

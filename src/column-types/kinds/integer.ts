@@ -3,6 +3,7 @@ import { type ColumnKind, type ColumnType, defineType } from "../column-type.js"
 import { localNumbers } from "../local-numbers.js";
 import { numberBasics } from "../numbers.js";
 import { plainStoredText, toIntegerOrText } from "../stored-text.js";
+import type { Value } from "../value.js";
 
 interface Limits {
   readonly min: bigint;
@@ -42,6 +43,14 @@ export function integerType(limits: Limits): ColumnType {
     // A number beyond the safe integers has already lost its last digits, so refuse it.
     fromPlain: (given, runtime) =>
       basics.fromPlain(typeof given === "number" && Math.abs(given) > maxSafe ? undefined : given, runtime),
+    // The schema may give a column the other size of integer, to match a key that it refers to.
+    fromPrisma: (value) =>
+      typeof value === "bigint" || Number.isSafeInteger(value)
+        ? limits.big
+          ? BigInt(value as number)
+          : Number(value)
+        : (value as Value),
+    toPrisma: (value) => (typeof value === "bigint" && !limits.big ? Number(value) : value),
     mayBeMisread: Number.isNaN,
     inferStoredText: () => ({ ...plainStoredText, read: toIntegerOrText }),
     isIdentifier: true,

@@ -18,6 +18,8 @@ export interface ModelDraft {
   readonly id: readonly FieldDraft[];
   /** `id` comes first. Empty for a model whose rows cannot be told apart, which is written as a view. */
   readonly uniques: readonly (readonly FieldDraft[])[];
+  /** True for a join table whose key exists only in the schema. */
+  readonly hasAssumedKey: boolean;
 }
 
 export interface FieldDraft {
@@ -50,6 +52,8 @@ export interface RelationDraft {
   readonly through?: Table;
   /** True for a relation that the first release left out. */
   readonly isLater?: boolean;
+  /** True when the database has no foreign key for it. */
+  readonly isGuessed?: boolean;
 }
 
 export interface NamedRelation extends RelationDraft {

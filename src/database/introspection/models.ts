@@ -13,6 +13,11 @@ const fieldTypes: Readonly<Record<Provider, (column: Column) => FieldType | unde
   mysql: mysqlFieldType,
 };
 
+/** Undefined for a type that Prisma lacks. */
+export function fieldTypeOf(column: Column, provider: Provider): FieldType | undefined {
+  return fieldTypes[provider](column);
+}
+
 const rowid: Column = {
   name: "rowid",
   type: "INTEGER",
@@ -61,19 +66,35 @@ function uniqueColumns(
   ];
 }
 
-export function draftModel(catalog: Catalog, table: Table, naming: Naming): ModelDraft {
+/** The columns that stand in for the key of a join table that has none. SQLite has its rowid for that. */
+export function findAssumedKey(
+  { provider }: Catalog,
+  table: Table,
+  joining: readonly Column[] = [],
+): readonly Column[] {
+  const isRequired = (name: string | null): boolean =>
+    table.columns.some((column) => column.name === name && !column.nullable);
+  const hasKey = table.indexes.some(({ unique, partial, columns }) => unique && !partial && columns.every(isRequired));
+  return provider === "sqlite" || hasKey ? [] : joining;
+}
+
+/** `joining` are the columns of the two references, if the table is taken for a join table. */
+export function draftModel(catalog: Catalog, table: Table, naming: Naming, joining?: readonly Column[]): ModelDraft {
   const { provider } = catalog;
+  const assumedKey = findAssumedKey(catalog, table, joining);
   const isStored = table.kind === "table" || table.kind === "partitioned";
   // SQLite's generated columns have always been optional, which keeps one out of a key.
   const isOptional = (column: Column): boolean =>
-    !isStored || column.nullable || (provider === "sqlite" && column.generated);
+    !isStored || (column.nullable && !assumedKey.includes(column)) || (provider === "sqlite" && column.generated);
   const isRequired = (name: string | null): boolean =>
     table.columns.some((column) => column.name === name && !isOptional(column));
   const [primaryKey = [], ...others] = isStored ? uniqueColumns(catalog, table, isRequired) : [];
   // Released routes use another key in place of one that has an alias in it.
   const hasAlias = (names: readonly (string | null)[]): number =>
     Number(names.some((name) => name !== null && needsAlias(name, provider)));
-  const keys = [primaryKey, ...others].filter((names) => names.length > 0).sort((a, b) => hasAlias(a) - hasAlias(b));
+  const keys = [primaryKey, assumedKey.map(({ name }) => name), ...others]
+    .filter((names) => names.length > 0)
+    .sort((a, b) => hasAlias(a) - hasAlias(b));
 
   // A column of that name would hide the real rowid.
   const needsRowid =
@@ -115,5 +136,13 @@ export function draftModel(catalog: Catalog, table: Table, naming: Naming): Mode
   const isSame = (a: FieldDraft[], b: FieldDraft[]): boolean =>
     provider === "sqlite" ? sameItems(a, b) : a.length === b.length && a.every((field, at) => field === b[at]);
   const uniques = all.filter((unique, index) => all.findIndex((other) => isSame(unique, other)) === index);
-  return { table, ...naming.modelNames(table), names: scope, fields, id, uniques };
+  return {
+    table,
+    ...naming.modelNames(table),
+    names: scope,
+    fields,
+    id,
+    uniques,
+    hasAssumedKey: assumedKey.length > 0,
+  };
 }

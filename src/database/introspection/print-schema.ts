@@ -132,7 +132,9 @@ class Printer {
       "onUpdate: NoAction",
       ...(this.schema.provider === "sqlite" ? [] : [this.constraintName()]),
     ];
-    return `${names[0]} ${to.name}${fields.some(({ optional }) => optional) ? "?" : ""} @relation(${options.join(", ")})`;
+    // Without a foreign key, the record that a value refers to may be missing.
+    const isOptional = relation.isGuessed || fields.some(({ optional }) => optional);
+    return `${names[0]} ${to.name}${isOptional ? "?" : ""} @relation(${options.join(", ")})`;
   }
 
   private back(relation: NamedRelation, index: number): string {

@@ -33,6 +33,7 @@ export function draftRelation(
   const fields = references.map((reference) => given[targets.indexOf(reference)]!);
   for (const [index, field] of provider === "sqlite" ? fields.entries() : []) adoptType(field, references[index]!);
   const isLater =
+    from.hasAssumedKey ||
     references.some(({ column }, at) => column.holdsIntegers && fields[at]!.column.type !== "") ||
     [from.table, to.table].some(({ name }) => name !== "__proto__" && needsAlias(name, provider)) ||
     [...fields, ...references, ...from.id].some(
@@ -40,6 +41,27 @@ export function draftRelation(
     );
   const relation = { from, to, fields, references, isLater, onDelete: effectiveAction(key, fields, provider) };
   return pairsIn(relation).every(([a, b]) => canMatch(a, b, provider)) ? relation : "its two ends have different types";
+}
+
+/**
+ * The relation for a guessed reference, if it fits the `real` ones. Its column takes the type of the key, never the
+ * other way round, so that a guess changes no other column.
+ */
+export function draftGuessedRelation(
+  catalog: Catalog,
+  key: ForeignKey,
+  models: readonly ModelDraft[],
+  real: readonly RelationDraft[],
+): RelationDraft | undefined {
+  const from = models.find(({ table, uniques }) => table === key.table && uniques.length > 0);
+  const relation = from && draftRelation(catalog, from, key, models);
+  if (typeof relation !== "object") return undefined;
+  const [field, { type }] = pairsIn(relation)[0]!;
+  if (field.type?.scalar !== type?.scalar) {
+    if (real.some(({ references }) => references.includes(field))) return undefined;
+    field.type = { scalar: type!.scalar };
+  }
+  return { ...relation, isLater: true, isGuessed: true };
 }
 
 function pairsIn({ fields, references }: RelationDraft): [FieldDraft, FieldDraft][] {

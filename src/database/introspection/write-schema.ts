@@ -4,6 +4,7 @@ import {
   type EnumType,
   type ForeignKey,
   type Table,
+  type Column,
   describeTable,
   findTable,
   foreignKeysFrom,
@@ -13,7 +14,7 @@ import { joinedByPrisma } from "./join-tables.js";
 import { draftModel, canPrismaRead } from "./models.js";
 import { printSchema } from "./print-schema.js";
 import { prismaNaming } from "./prisma-naming.js";
-import { carryAsText, draftRelation, widenIntegers } from "./relations.js";
+import { carryAsText, draftRelation, widenIntegers, draftGuessedRelation } from "./relations.js";
 import { sqliteNaming } from "./sqlite-naming.js";
 import { lacksOrder } from "../../column-types/kinds/database-text.js";
 
@@ -22,6 +23,11 @@ export interface WriteOptions {
   readonly namespaces: readonly string[];
   /** Regraft's own tables, which are left out silently, and the model names that they reserve. */
   readonly own: { readonly tables: readonly string[]; readonly models: readonly string[] };
+  /** What the database is taken to mean besides what it declares. */
+  readonly guesses?: {
+    readonly references: readonly ForeignKey[];
+    readonly joinTables: ReadonlyMap<Table, readonly Column[]>;
+  };
 }
 
 export interface WrittenSchema {
@@ -32,20 +38,27 @@ export interface WrittenSchema {
   readonly omissions: readonly string[];
 }
 
-export function writeSchema(catalog: Catalog, { namespaces, own }: WriteOptions): WrittenSchema {
-  const { provider } = catalog;
+/** The tables that get a model, unless something keeps Prisma from reading them. */
+export function listServedTables(catalog: Catalog, { namespaces, own }: WriteOptions): Table[] {
   const served = reachableNamespaces(catalog, namespaces);
-  const tables = catalog.tables.filter(
+  return catalog.tables.filter(
     ({ namespace, name, kind, partitionOf }) =>
       served.includes(namespace) &&
       !(partitionOf && kind !== "partitioned") &&
       ![...own.tables, "_prisma_migrations"].includes(name),
   );
+}
+
+export function writeSchema(catalog: Catalog, options: WriteOptions): WrittenSchema {
+  const { provider } = catalog;
+  const { namespaces, own, guesses } = options;
+  const served = reachableNamespaces(catalog, namespaces);
+  const tables = listServedTables(catalog, options);
   const naming = provider === "sqlite" ? sqliteNaming(tables, own.models) : prismaNaming(catalog, tables, own.models);
   const omissions = describeOtherNamespaces(catalog, namespaces, served);
   const draft = (table: Table): ModelDraft[] => {
     const reason = whyTableIsLeftOut(catalog, table);
-    if (!reason) return [draftModel(catalog, table, naming)];
+    if (!reason) return [draftModel(catalog, table, naming, guesses?.joinTables.get(table))];
     omissions.push(`The table “${describeTable(catalog, table)}” is left out, because ${reason}.`);
     return [];
   };
@@ -66,8 +79,12 @@ export function writeSchema(catalog: Catalog, { namespaces, own }: WriteOptions)
       else if (!key.inherited) omissions.push(describeRelation(catalog, key, relation));
     }
   }
+  if (provider !== "sqlite") widenIntegers(relations);
+  for (const key of guesses?.references ?? []) {
+    const relation = draftGuessedRelation(catalog, key, models, relations);
+    if (relation) relations.push(relation);
+  }
   if (provider === "sqlite") carryAsText(models, relations);
-  else widenIntegers(relations);
 
   const enums = nameEnums(models, naming);
   const used = new Set([...served, ...[...enums.keys()].map(({ namespace }) => namespace)]);
@@ -122,7 +139,11 @@ function distinctKeys(catalog: Catalog, table: Table): ForeignKey[] {
 function nameRelations(relations: readonly RelationDraft[], naming: Naming): NamedRelation[] {
   const released = relations.filter(({ isLater }) => !isLater);
   return [...released, ...relations.filter(({ isLater }) => isLater)].map((relation) => {
-    const [forward, back] = naming.relationNames(relation, relation.isLater ? relations : released);
+    const { from, to, fields } = relation;
+    // A guess depends on the rows, so its name must not depend on which other guesses were made.
+    const [forward, back] = relation.isGuessed
+      ? [`${to.name}_${fields[0]!.name}`, `${from === to ? "other_" : ""}${from.name}_${fields[0]!.name}`]
+      : naming.relationNames(relation, relation.isLater ? relations.filter(({ isGuessed }) => !isGuessed) : released);
     return { ...relation, names: [relation.from.names.for(forward), relation.to.names.for(back)] };
   });
 }

@@ -17,6 +17,7 @@ import { buildSelect, valuesOfRow } from "../query/convert.js";
 import { whereAnyOf, whereField } from "../query/where.js";
 import { effectOf, foreignKeys } from "./delete-impact.js";
 import { type Reader, ascending } from "./reader.js";
+import { endsWithRecord, hasExtraColumns } from "../../schema/links.js";
 
 /** A row outside the form that a save deletes by a cascade, or whose foreign key it changes. */
 export interface CascadedRow {
@@ -87,9 +88,9 @@ class CascadeReader {
     for (const [model, deletedRows] of this.queue) {
       for (const relation of model.relations) {
         if (this.room < 0) return;
-        const link = model.links.find((each) => each.relation === relation && !isOneToMany(each));
+        const link = model.links.find((each) => each.relation === relation && endsWithRecord(each));
         if (link && isImplicit(link)) await this.followImplicitLinks(link, deletedRows);
-        else if (holdsForeignKey(relation.back) && (link || effectOf(relation.back) !== "block")) {
+        else if (holdsForeignKey(relation.back) && (link || ["delete", "clear"].includes(effectOf(relation.back)))) {
           await this.followReferrers(relation, deletedRows, link);
         }
       }
@@ -138,7 +139,8 @@ class CascadeReader {
       if (deleted) this.deletedIds.add(id);
       // `cause` may be undefined, because a collation can match keys whose text differs.
       const cause = causes.get(keyOf(references, rename(fields, references, before)));
-      if (link?.far && cause) {
+      // A join row with more than its two keys is kept whole, if an undo can insert it.
+      if (link?.far && cause && (!hasExtraColumns(link) || model.readOnly)) {
         this.unlink(cause, link, keyOf(link.target.key, rename(link.far.fields, link.far.references, before)));
       } else found.push(this.recordRow({ model, deleted, before, cause, via }));
     }

@@ -8,7 +8,6 @@ import {
   type Model,
   type Relation,
   holdsForeignKey,
-  isImplicit,
   referrersOf,
 } from "../../schema/model.js";
 import { hasNull, keyOf, rename } from "../../schema/row-key.js";
@@ -18,11 +17,12 @@ import type { Where } from "../client/client.js";
 import { buildScope, withinScope } from "../query/scope.js";
 import { type Related, rowsUnderRoot, whereAnyOf, whereThrough } from "../query/where.js";
 import type { Reader } from "./reader.js";
+import { endsWithRecord } from "../../schema/links.js";
 
 /** What removing some rows does to the rows that refer to them. */
 export interface Impact {
-  /** `forbid` means a delete or a clear that the user is not allowed to make. */
-  readonly effect: "delete" | "clear" | "unlink" | "block" | "forbid";
+  /** `dangle` leaves a guessed reference as it is. `forbid` is a delete or a clear that the user may not make. */
+  readonly effect: "delete" | "clear" | "dangle" | "unlink" | "block" | "forbid";
   readonly model: Model;
   /** The relation from `model` to the rows being deleted. */
   readonly relation: Relation;
@@ -70,9 +70,7 @@ export async function findImpacts(reader: Reader, changes: readonly RowChange[])
   const impacts: Impact[] = [];
   for (const deletedRows of queue) {
     for (const { back: relation } of deletedRows.model.relations) {
-      const link = deletedRows.model.links.find(
-        (each) => each.relation === relation.back && (each.far || isImplicit(each)),
-      );
+      const link = deletedRows.model.links.find((each) => each.relation === relation.back && endsWithRecord(each));
       // Regraft removes the links of the rows that it deletes; those of a cascade are left to the database.
       const unlinked =
         link && (!link.far || relation.onDelete === "Cascade" || (deletedRows.byUs && isRemovable(link)));
@@ -98,6 +96,8 @@ async function applyRights(reader: Reader, deletedRows: DeletedRows, impact: Imp
     hiddenCount = Math.min(count, all - (await countReferring(reader, relation, deletedRows)));
   }
 
+  // Nothing happens to such rows, so they need no right, and hidden ones are no obstacle.
+  if (effect === "dangle") return { ...impact, count: count - hiddenCount };
   const allowed =
     effect === "delete"
       ? may(actor, "delete", model)
@@ -162,7 +162,8 @@ async function findReferenceImpact(
   return { ...impact, count: rows.length };
 }
 
-export function effectOf({ onDelete, fields }: Relation): Impact["effect"] {
+export function effectOf({ onDelete, fields, isGuessed }: Relation): Impact["effect"] {
+  if (isGuessed) return "dangle";
   const action = onDelete ?? (fields.every(({ optional }) => optional) ? "SetNull" : "Restrict");
   if (action === "Cascade") return "delete";
   return action === "SetNull" || action === "SetDefault" ? "clear" : "block";

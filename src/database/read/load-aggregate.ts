@@ -182,7 +182,9 @@ function linkFields(link: Link): readonly Field[] {
 
 function linkKeys(link: Link, rows: readonly Row[]): string[] {
   const fields = linkFields(link);
-  return rows.map((row) =>
-    keyOf(link.target.key, rename(fields, link.far?.references ?? fields, valuesOfRow(fields, row))),
-  );
+  // A guessed join table may hold a NULL, or a pair twice.
+  const joins = rows.map((row) => valuesOfRow(fields, row)).filter((values) => !link.far || !hasNull(fields, values));
+  return [
+    ...new Set(joins.map((values) => keyOf(link.target.key, rename(fields, link.far?.references ?? fields, values)))),
+  ];
 }

@@ -3,6 +3,7 @@ import { hasNull, keyOf, valuesOfKey } from "../../schema/row-key.js";
 import { type Values, valueAt } from "../../column-types/value.js";
 import type { Where } from "../client/client.js";
 import { type Reader, orderOfRows } from "./reader.js";
+import { toPrisma } from "../query/convert.js";
 
 export interface Sort {
   readonly field: Field;
@@ -91,7 +92,7 @@ function buildOrderBy(field: Field, descending: boolean, backwards = false): obj
 
 function whereBeyond([field, ...rest]: readonly Field[], from: Values, descending: boolean, backwards: boolean): Where {
   if (!field) return {};
-  const value = valueAt(from, field.name) ?? null;
+  const value = toPrisma(field, valueAt(from, field.name) ?? null);
   const tied =
     rest.length > 0 ? [{ AND: [{ [field.name]: value }, whereBeyond(rest, from, descending, backwards)] }] : [];
   if (value === null) return { OR: [...tied, ...(backwards ? [{ [field.name]: { not: null } }] : [])] };

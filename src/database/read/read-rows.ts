@@ -56,6 +56,7 @@ export async function readRows(
   const needsRereading = (field: Field, { values }: ReadRow): boolean =>
     (values[field.name] === unreadableValue && !field.type.isText) ||
     !!field.isRaw ||
+    !!field.dateFormat?.isJulian ||
     failed.includes(field) ||
     (!field.storedText && field.type.mayBeMisread(values[field.name] ?? null));
   const fields = wanted.filter((field) => rows.some((row) => needsRereading(field, row)));

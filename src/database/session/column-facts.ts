@@ -4,13 +4,22 @@ import { sqlite } from "../dialects/sqlite.js";
 import { sqliteScalarType } from "../catalog/sqlite-types.js";
 import type { RawQuery } from "../client/raw-query.js";
 import { type Session, isZoned } from "./session.js";
-import { type Catalog, type Column, type Table, findColumn, findTable, hasDefault } from "../catalog/catalog.js";
+import {
+  type Catalog,
+  type Column,
+  type Table,
+  findColumn,
+  findTable,
+  hasDefault,
+  belongsToDjango,
+} from "../catalog/catalog.js";
 import { postgresqlFieldType } from "../introspection/postgresql-types.js";
 import { findFillers } from "./table-facts.js";
 import { Sampler, canSample } from "../catalog/samples.js";
 import { findBlankColumns } from "./empty-texts.js";
 import { findStorageClasses } from "./storage-classes.js";
 import type { StorageClass } from "../../schema/model.js";
+import type { ColumnConvention } from "../../schema/conventions.js";
 
 /** A sample of how Prisma 5 and 6 write a date in SQLite: as Unix time in milliseconds. */
 const legacyDateSample = "1000000000000";
@@ -21,15 +30,16 @@ export function tableFor(catalog: Catalog, { name, dbName, schema }: SourceModel
 
 /**
  * Reads the facts about columns that a Prisma schema cannot state. For SQLite these include sizes and value formats.
+ * `conventions` is present when the schema was introspected, and only then are rows searched for other evidence.
  */
 export async function readColumnFacts(
   query: RawQuery,
   catalog: Catalog,
   session: Session,
   source: SchemaSource,
-  introspected: boolean,
+  conventions: ReadonlyMap<Column, ColumnConvention> | undefined,
 ): Promise<SchemaFacts["columnOf"]> {
-  const sampler = introspected ? new Sampler(query, catalog) : undefined;
+  const sampler = conventions ? new Sampler(query, catalog) : undefined;
   const [blanks, classes] = [new Set<Column>(), new Map<Column, StorageClass>()];
   for (const table of source.datamodel.models.flatMap((model) => tableFor(catalog, model) ?? []).filter(canSample)) {
     for (const column of await findBlankColumns(catalog, table, sampler)) blanks.add(column);
@@ -46,13 +56,21 @@ export async function readColumnFacts(
       generated,
       nullable: column.nullable,
       mayBeEmpty: blanks.has(column),
+      convention: conventions?.get(column),
       storageClass: classes.get(column),
       defaultSql: generated ? undefined : column.default?.sql,
       unreadable: !!column.unreadable,
       hasDefault: hasDefault(column),
       smallIntegers: session.smallIntegers,
     };
-    if (samples) return { ...common, declaredType: type, meaning: sqliteScalarType(type), sample: samples.get(column) };
+    if (samples)
+      return {
+        ...common,
+        declaredType: type,
+        meaning: sqliteScalarType(type),
+        sample: samples.get(column),
+        isPython: belongsToDjango(catalog, table),
+      };
     return {
       ...common,
       ...findFillers(catalog, table, column),

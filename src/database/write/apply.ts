@@ -53,6 +53,7 @@ class Applier {
   private readonly parked = new Map<RowChange, Parked[]>();
   private readonly deferred = new Map<RowChange, Values>();
   private readonly deleted = new Map<Model, RowChange[]>();
+  private readonly unlinked = new Set<Model>();
   private readonly total: number;
   private done = 0;
 
@@ -134,7 +135,9 @@ class Applier {
     const restored = parked.toReversed().map((each) => (each.kind === "spare" ? each.restore : {}));
     const values = Object.assign({}, ...restored, this.valuesFor(row)) as Values;
     if (parked.some(({ kind }) => kind === "deleted")) {
-      const updatedAtFields = row.node.model.fields.filter((field) => field.isUpdatedAt).map((field) => field.name);
+      const updatedAtFields = row.node.model.fields
+        .filter(({ isUpdatedAt, onUpdate }) => isUpdatedAt || onUpdate)
+        .map((field) => field.name);
       const stored = Object.entries(live.of(row)).filter(([name]) => !updatedAtFields.includes(name));
       return writer.insert(row, { ...Object.fromEntries(stored), ...values });
     }
@@ -147,9 +150,12 @@ class Applier {
     const { model } = first.node;
     const count = await this.context.writer.delete(model, rows);
     for (const row of rows) addTo(this.deleted, model, row);
-    // Fewer rows may be deleted than expected only if an earlier delete in this save cascaded to them.
+    // Fewer rows may be deleted than expected only if an earlier delete in this save cascaded to them, or
+    // removed them as links.
     const cascaded = model.relations.some(({ onDelete, target }) => onDelete === "Cascade" && this.deleted.has(target));
-    if (count > rows.length || (count < rows.length && !cascaded)) throw new ConstraintError("unaddressable", first);
+    const unlinked = model.isGuessedJoin && model.relations.some(({ target }) => this.unlinked.has(target));
+    if (count > rows.length || (count < rows.length && !cascaded && !unlinked))
+      throw new ConstraintError("unaddressable", first);
   }
 
   /**
@@ -175,7 +181,9 @@ class Applier {
 
   private async unlinkDeleted(rows: readonly RowChange[]): Promise<void> {
     const [first] = rows;
-    if (first) await this.attributeErrorsTo(first, () => this.context.writer.unlinkAll(first.node.model, rows));
+    if (!first) return;
+    this.unlinked.add(first.node.model);
+    await this.attributeErrorsTo(first, () => this.context.writer.unlinkAll(first.node.model, rows));
   }
 
   private async parkOrDetach(

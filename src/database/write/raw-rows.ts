@@ -1,5 +1,5 @@
 // Writes a whole row in raw SQL. One statement holds all its values, so constraints and triggers never see half a row.
-import { type Value, type Values, valueAt } from "../../column-types/value.js";
+import { type Values, valueAt } from "../../column-types/value.js";
 import { type Field, type Model, isCounter } from "../../schema/model.js";
 import type { Connection } from "../query/connection.js";
 import { RawSql } from "../query/raw-sql.js";
@@ -12,33 +12,6 @@ export function fieldsNeedingSql({ fields }: Model, values: Values): Field[] {
     const value = valueAt(values, field.name);
     return value !== undefined && (field.isRaw || (value === null && !field.optional) || hasClassChoice(field, value));
   });
-}
-
-/** The values that Prisma would give to the fields that an insert omits. */
-export function prismaDefaults({ fields }: Model): Values {
-  const values: Record<string, Value> = {};
-  for (const { name, default: fallback, isUpdatedAt } of fields) {
-    const value = isUpdatedAt ? new Date() : fallback?.kind === "literal" ? fallback.value : fallback?.generate?.();
-    if (value !== undefined) values[name] = value;
-  }
-  return values;
-}
-
-/** Evaluates the defaults of the key's omitted fields, for an insert that cannot return them. */
-export async function evaluateDefaults(
-  { client, dialect }: Connection,
-  { key }: Model,
-  given: Values,
-): Promise<Values> {
-  const values: Record<string, Value> = {};
-  for (const { name, type, default: fallback } of key) {
-    if (fallback?.kind !== "computed" || !fallback.sql || Object.hasOwn(given, name)) continue;
-    const [row] = await client.$queryRawUnsafe<{ text: string }>(
-      `SELECT ${dialect.asText(`(${fallback.sql})`, type)} AS text`,
-    );
-    if (row) values[name] = type.readDatabaseText(row.text);
-  }
-  return values;
 }
 
 /** Inserts a row, and returns its key. Returns undefined if the database stored no row. */

@@ -5,7 +5,8 @@ import type { Connection } from "../query/connection.js";
 import { RawSql } from "../query/raw-sql.js";
 import { parseStoredText } from "../read/read-rows.js";
 import type { Reader } from "../read/reader.js";
-import { buildInsert, evaluateDefaults, updateRaw } from "./raw-rows.js";
+import { buildInsert, updateRaw } from "./raw-rows.js";
+import { evaluateDefaults } from "./automatic-values.js";
 
 /**
  * Inserts a row that a PostgreSQL rule or trigger may send to a child table. Such an insert cannot return its row, so

@@ -8,9 +8,10 @@ import { buildData, buildSelect, valuesOfRow } from "../query/convert.js";
 import { whereEqual } from "../query/where.js";
 import type { Reader } from "../read/reader.js";
 import { countOf, whereOne, unlessMissing } from "./one-row.js";
-import { fieldsNeedingSql, insertRaw, prismaDefaults, updateRaw } from "./raw-rows.js";
+import { fieldsNeedingSql, insertRaw, updateRaw } from "./raw-rows.js";
 import { writeExactly } from "./write-exactly.js";
 import { insertRouted } from "./routed-insert.js";
+import { prismaDefaults } from "./automatic-values.js";
 
 /** Whether Prisma alone can write the row. */
 export function fitsPrisma(kind: "insert" | "update", model: Model, values: Values): boolean {

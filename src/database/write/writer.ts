@@ -2,7 +2,7 @@ import type { RowChange } from "../../merge/change.js";
 import { clearedValues } from "../../schema/inputs.js";
 import { type Field, type Link, type Model, isImplicit, isLeftToTrigger } from "../../schema/model.js";
 import { pick, rename, valuesOfKeys } from "../../schema/row-key.js";
-import type { Value, Values } from "../../column-types/value.js";
+import type { Values } from "../../column-types/value.js";
 import { type Delegate, type Where, delegateOf } from "../client/client.js";
 import type { Connection } from "../query/connection.js";
 import { buildData, buildSelect } from "../query/convert.js";
@@ -18,7 +18,8 @@ import { whyUnsendable } from "./sendable.js";
 import { canUpdateTogether, updateTogether } from "./update-together.js";
 import { writeExactly } from "./write-exactly.js";
 import { fitsPrisma, insertRow, updateRow } from "./write-row.js";
-import { evaluateDefaults } from "./raw-rows.js";
+import { endsWithRecord } from "../../schema/links.js";
+import { ownDefaults, updatedAtValues, evaluateDefaults } from "./automatic-values.js";
 
 /** For fewer rows, the savepoint around a batch costs more than the batch saves. */
 const minBatchRows = 4;
@@ -51,8 +52,8 @@ export class Writer {
     const [[first, sample] = []] = rows;
     if (!first || !sample || connection.extended || rows.length < minBatchRows) return false;
     const { model } = first.node;
-    const implied = kind === "insert" ? ownDefaults(model) : updatedAtValues(model);
-    const all = rows.map(([, given]) => ({ ...implied, ...given }));
+    const stamps = kind === "update" && (await updatedAtValues(connection, model));
+    const all = rows.map(([, given]) => ({ ...(stamps || ownDefaults(model)), ...given }));
     if (!fitsPrisma(kind, model, all[0]!) || (await whyUnsendable(connection, model, all))) return false;
     if (kind === "update") {
       const updates = rows.map(([row], index) => ({ row: live.of(row), values: all[index]! }));
@@ -80,7 +81,7 @@ export class Writer {
   /** False when the row could not be found by its own key. */
   async update(row: RowChange, given: Values): Promise<boolean> {
     const { model } = row.node;
-    const values = { ...updatedAtValues(model), ...given };
+    const values = { ...(await updatedAtValues(this.connection, model)), ...given };
     await this.refuseUnsendable(row, values);
     if (!(await updateRow(this.connection, model, this.live.of(row), values))) return false;
     this.live.wrote(row, values);
@@ -103,7 +104,9 @@ export class Writer {
     const near = rename(relation.back.references, relation.back.fields, this.live.of(row));
     if (!far) return this.updateForeignKeys(link, keys, near);
     const joins = targetsOf(link, keys).map((target) => ({ ...near, ...rename(far.references, far.fields, target) }));
-    await this.table(far.model).createMany({ data: joins.map((join) => buildData(far.model.fields, join)) });
+    await this.table(far.model).createMany({
+      data: joins.map((join) => buildData(far.model.fields, { ...ownDefaults(far.model), ...join })),
+    });
   }
 
   async unlink(row: RowChange, link: Link, keys: readonly string[]): Promise<void> {
@@ -133,7 +136,7 @@ export class Writer {
         select: buildSelect(model.key),
       });
     }
-    for (const link of model.links.filter((each) => each.far && isRemovable(each))) {
+    for (const link of model.links.filter((each) => each.far && endsWithRecord(each) && isRemovable(each))) {
       const { fields, references, model: joinTable } = link.relation.back;
       for (const where of whereAnyOf(
         fields,
@@ -166,12 +169,13 @@ export class Writer {
     values: Values,
     only: Where = {},
   ): Promise<void> {
+    const stamps = await updatedAtValues(this.connection, target);
     const versionIncrement = target.version &&
       !target.version.storedText && { [target.version.name]: { increment: 1 } };
     for (const where of whereAnyOf(target.key, valuesOfKeys(target.key, keys))) {
       await this.table(target).updateMany({
         where: { AND: [where, only] },
-        data: { ...buildData(target.fields, { ...updatedAtValues(target), ...values }), ...versionIncrement },
+        data: { ...buildData(target.fields, { ...stamps, ...values }), ...versionIncrement },
       });
     }
   }
@@ -207,26 +211,4 @@ export class Writer {
 
 function targetsOf(link: Link, keys: readonly string[]): Values[] {
   return valuesOfKeys(link.target.key, keys);
-}
-
-/**
- * The defaults that cannot be left to Prisma. It leaves an omitted list NULL, which a column may not allow, and would
- * send a moment without regard to the session's zone. A required column that is left to a trigger is sent as NULL.
- */
-function ownDefaults({ fields }: Model): Values {
-  const values: Record<string, Value> = {};
-  for (const { name, type, default: fallback, isUpdatedAt, optional } of fields) {
-    const sessionZone = type.sessionZone;
-    if (fallback?.kind === "computed" && fallback.by === "trigger") {
-      if (!optional) values[name] = null;
-    } else if (fallback?.kind === "literal") {
-      if (sessionZone || type.item || fallback.isOwn) values[name] = fallback.value;
-    } else if (sessionZone && (isUpdatedAt || fallback?.by === "prisma")) values[name] = new Date();
-  }
-  return values;
-}
-
-/** The values of the `@updatedAt` fields. Regraft sets them instead of Prisma, so that hooks and history get the time. */
-function updatedAtValues({ fields }: Model): Values {
-  return Object.fromEntries(fields.filter((field) => field.isUpdatedAt).map(({ name }) => [name, new Date()]));
 }

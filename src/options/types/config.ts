@@ -106,12 +106,41 @@ export interface ModelOptions<Client = unknown, Model extends Payload = AnyPaylo
   readonly actions?: Readonly<Record<string, ActionOptions<Model>>>;
 }
 
+/** Tables and columns have the database's own names, with the schema in front if it is not the first. */
+interface ConventionOptions {
+  /** The kinds of guess not to make. */
+  readonly off?: readonly (
+    "timestamps" | "uuids" | "numericTimes" | "flags" | "declaredTypes" | "references" | "joinTables"
+  )[];
+  /** What a column means, by `table.column`. `false` means nothing special. */
+  readonly columns?: Readonly<
+    Record<
+      string,
+      | false
+      | "createdAt"
+      | "updatedAt"
+      | "uuid"
+      | "epochSeconds"
+      | "epochMilliseconds"
+      | "julianDay"
+      | "flag"
+      | "time"
+      | "json"
+      | { readonly references: string }
+    >
+  >;
+  /** Whether a table only joins two others. */
+  readonly joinTables?: Readonly<Record<string, boolean>>;
+}
+
 /** The default export of `regraft.config.ts`. `Client` is the type of your Prisma client. */
 export interface RegraftConfig<Client = unknown> {
   /** Options by Prisma model name. */
   readonly models?: { readonly [Model in Payloads<Client> as Model["name"]]?: ModelOptions<Client, Model> };
   /** By name. `admin`, `editor` and `viewer` are always there. */
   readonly roles?: Readonly<Record<string, RoleOptions<Client>>>;
+  /** Turns the guesses about an introspected database off, or corrects them. `regraft check` lists them. */
+  readonly conventions?: false | ConventionOptions;
   /** The IANA zone that times are shown and typed in. The default is UTC. */
   readonly timeZone?: string;
   /** How numbers and dates are written. Without one, they are as in 1234.5 and 2026-03-31. */

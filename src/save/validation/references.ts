@@ -22,16 +22,23 @@ export async function checkReferences(
   await check(
     context,
     changes.filter((change) => !isRestored(change)),
-    { changes, issues, includesHiddenAndDeleted: false },
+    { changes, issues, restoring, includesHiddenAndDeleted: false },
   );
-  await check(context, changes.filter(isRestored), { changes, issues, includesHiddenAndDeleted: true });
+  await check(context, changes.filter(isRestored), { changes, issues, restoring, includesHiddenAndDeleted: true });
   return issues;
 }
 
 interface CheckState {
   readonly changes: readonly RowChange[];
   readonly issues: IssueCollector;
+  /** An undo puts a guessed reference back as it was, even if it points nowhere. */
+  readonly restoring: boolean;
   readonly includesHiddenAndDeleted: boolean;
+}
+
+function isNone(change: RowChange, { fields }: Input): boolean {
+  const [{ blank }] = fields;
+  return blank !== undefined && finalTuple(change, fields)[0] === blank;
 }
 
 async function check(context: SaveContext, toCheck: readonly RowChange[], state: CheckState): Promise<void> {
@@ -42,6 +49,7 @@ async function check(context: SaveContext, toCheck: readonly RowChange[], state:
     for (const { link, added } of change.links) addTo(links, link, { change, keys: added });
     for (const input of change.node.inputs) {
       if (!input.reference || !takesValues(change, input.fields) || change.unreadable.has(input)) continue;
+      if (input.reference.isGuessed && (state.restoring || isNone(change, input))) continue;
       const target = knownValues(input.reference.references, finalTuple(change, input.fields));
       if (hasSharedColumnMismatch(change, input)) issues.add(change, input, { code: "mismatchedReference" });
       else if (target) addTo(references, input, { change, target });

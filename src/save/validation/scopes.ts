@@ -15,7 +15,12 @@ export function applyScopeDefaults(actor: Actor, changes: readonly RowChange[]):
     for (const field of model.fields.filter(({ name }) => Object.hasOwn(defaults, name))) {
       for (const row of rows) {
         // Only the root's form is prefilled from the scope. In a child row, an unticked checkbox counts as unset.
-        const unticked = row.parent && !row.draft?.deliberate && row.set[field.name] === false && !field.optional;
+        const unticked =
+          row.parent &&
+          !row.draft?.deliberate &&
+          field.type.control === "checkbox" &&
+          !row.set[field.name] &&
+          !field.optional;
         if (unticked || !writes(row, [field])) amend(row, { [field.name]: defaults[field.name] ?? null });
       }
     }

@@ -1,5 +1,5 @@
 import type { Value } from "../../column-types/value.js";
-import { type Audience, type Field, type Model, isLeftToTrigger } from "../model.js";
+import { type Audience, type Field, type Model, isFilledIfBlank } from "../model.js";
 import { isKeyPart } from "../secrets.js";
 import type { Mutable } from "./relations.js";
 
@@ -27,5 +27,12 @@ function mustBeFilled(model: Model, field: Field): boolean {
   const isUnique = model.uniques.some((unique) => unique.length === 1 && unique[0] === field);
   // An empty password might let anyone in.
   const isPassword = field.secret && /pass|pwd/i.test(field.name);
-  return isUnique || isPassword || isKeyPart(model, field) || model.title.includes(field) || isLeftToTrigger(field);
+  return (
+    isUnique ||
+    isPassword ||
+    isKeyPart(model, field) ||
+    model.title.includes(field) ||
+    isFilledIfBlank(field) ||
+    !!field.pageType
+  );
 }

@@ -1,6 +1,6 @@
 import type { Codec } from "../../column-types/codec.js";
 import { type ColumnType, type ConnectionFacts, itemTypeOf, parseSqlType } from "../../column-types/column-type.js";
-import type { StoredText } from "../../column-types/stored-text.js";
+import { type StoredText, pythonDateTime } from "../../column-types/stored-text.js";
 import { resolveColumnType } from "./column-types.js";
 import type { Field, FieldDefault, UnsupportedColumn, StorageClass } from "../model.js";
 import { helpOf, humanize } from "../names.js";
@@ -10,6 +10,7 @@ import { idGenerators } from "../../util/random-ids.js";
 import { filterFieldFor, isOperatorName } from "./filter-fields.js";
 import { acceptText } from "../../column-types/numbers.js";
 import { textBytesType } from "../../column-types/kinds/text-bytes.js";
+import type { ColumnConvention } from "../conventions.js";
 
 /** What the database knows of a column, beyond what a Prisma schema can state. */
 export interface ColumnFacts extends ConnectionFacts {
@@ -17,6 +18,7 @@ export interface ColumnFacts extends ConnectionFacts {
   readonly hasDefault?: boolean;
   readonly nullable?: boolean;
   readonly mayBeEmpty?: boolean;
+  readonly convention?: ColumnConvention;
   readonly storageClass?: StorageClass;
   /** The expression of the column's default. */
   readonly defaultSql?: string;
@@ -36,6 +38,8 @@ export interface ColumnFacts extends ConnectionFacts {
   readonly meaning?: string;
   /** An existing value, for a column whose values can be stored in several formats. */
   readonly sample?: string;
+  /** True when Python writes the table's times. */
+  readonly isPython?: boolean;
 }
 
 const identityFunctions = ["autoincrement", "sequence", "uuid", "cuid", "ulid", "nanoid"];
@@ -44,11 +48,12 @@ const identityFunctions = ["autoincrement", "sequence", "uuid", "cuid", "ulid", 
 const prismaDateFormat = /T.*\.\d{3}\+00:00$/;
 
 export function buildField(
-  field: SourceField,
+  declaration: SourceField,
   source: SchemaSource,
   facts: ColumnFacts | undefined,
   introspected: boolean,
 ): Field {
+  const field = withOwnType(declaration, facts);
   const { meaning = "String", sample } = facts ?? {};
   const column = field.dbName ?? field.name;
   const asText = introspected && field.type === "String" && meaning !== "String";
@@ -64,11 +69,20 @@ export function buildField(
   const narrowed = declared.narrow(parseSqlType(facts?.sqlType ?? "")) ?? declared;
   const refined = narrowed.applyFacts({ ...facts, wholeSeconds: keepsWholeSeconds(field, sample) }) ?? narrowed;
   const holdsAnyText = asText && refined.notation === "number";
-  const type = holdsAnyText ? acceptText(refined, facts?.storageClass === "text") : refined;
+  const isNarrowed = declaration.type === "Int" && field.type === "BigInt";
+  const type: ColumnType = holdsAnyText
+    ? acceptText(refined, facts?.storageClass === "text")
+    : isNarrowed
+      ? { ...refined, toPrisma: (value) => (typeof value === "bigint" ? Number(value) : value) }
+      : refined;
   // A number column converts what it is given by itself.
   const storageClass = refined.notation === "number" ? undefined : facts?.storageClass;
   const { codec } = type;
-  const storedText = asText ? type.inferStoredText(sample ?? "") : undefined;
+  const storedText = !asText
+    ? undefined
+    : facts?.isPython && type.isMoment
+      ? pythonDateTime
+      : type.inferStoredText(sample ?? "");
   const hasOtherDateFormat = field.type === "DateTime" && sample !== undefined && !prismaDateFormat.test(sample);
   return {
     name: field.name,
@@ -99,6 +113,13 @@ export function buildField(
     nullByDefault: facts?.hasDefault === false,
     secret: false,
   };
+}
+
+/** A guessed reference has its key's size of integer in the schema. Its values keep the column's own. */
+function withOwnType(field: SourceField, facts: ColumnFacts | undefined): SourceField {
+  const { scalar, native } = facts?.convention?.reference?.type ?? {};
+  const isResized = scalar !== field.type && scalar?.endsWith("Int") && field.type.endsWith("Int");
+  return isResized ? { ...field, type: scalar!, nativeType: native ? [native, []] : null } : field;
 }
 
 /** Builds the field for a column that the schema has as `Unsupported`. */

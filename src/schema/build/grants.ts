@@ -38,6 +38,9 @@ export function completeGrants(
       // A foreign key reveals the value that it refers to, so hiding that value hides the relation too.
       if (isDeclared("hidden", model, [relation, ...fields]) || isDeclared("hidden", target, references)) {
         mark(hidden, relation, link);
+      } else if (relation.isGuessed && !targetRights?.has("view")) {
+        // A guess must not take a column away from a role, which then sees it as a plain value.
+        hidden.get(model)?.add(relation.name);
       } else if (!targetRights?.has("view") || joinTableRights?.has("view") === false) markSide(hidden, relation);
 
       if (isDeclared("readOnly", model, [relation, ...ownFieldsOf(relation)])) mark(readOnly, relation, link);

@@ -43,6 +43,7 @@ export function inheritedScopes(
 function isPart(toParent: Relation): boolean {
   const { model } = toParent;
   if (model.owners.includes(toParent) || isJoinTable(model)) return true;
+  if (toParent.isGuessed) return false;
   const { named, keyed, cascades } = collectEvidence(toParent);
   return holdsForeignKey(toParent) && !toParent.optional && (named || keyed || cascades);
 }

@@ -5,7 +5,12 @@ import type { SourceField, SourceModel } from "./source.js";
 /** Models and relations refer to each other, so they are filled in after they are made. */
 export type Mutable<T> = { -readonly [Name in keyof T]: T[Name] };
 
-export function connectModels(sources: readonly SourceModel[], models: ReadonlyMap<string, Mutable<Model>>): void {
+/** `judge` says whether a foreign key's field has a real relation, a guessed one, or a guessed one to leave out. */
+export function connectModels(
+  sources: readonly SourceModel[],
+  models: ReadonlyMap<string, Mutable<Model>>,
+  judge: (model: Model, field: Field) => "real" | "guessed" | "dropped",
+): void {
   const unpaired = new Map<string, Mutable<Relation>>();
   for (const source of sources) {
     const model = models.get(source.name);
@@ -19,6 +24,14 @@ export function connectModels(sources: readonly SourceModel[], models: ReadonlyM
       if (other) [relation.back, other.back] = [other, relation];
       else unpaired.set(pair, relation);
       return [relation];
+    });
+  }
+  for (const model of models.values()) {
+    model.relations = model.relations.filter((relation: Mutable<Relation>) => {
+      const side = holdsForeignKey(relation) ? relation : relation.back;
+      const verdict = side.fields.length === 1 ? judge(side.model, side.fields[0]!) : "real";
+      relation.isGuessed = verdict === "guessed";
+      return verdict !== "dropped";
     });
   }
   for (const model of models.values()) {

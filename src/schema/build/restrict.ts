@@ -12,6 +12,10 @@ export function restrict(model: Mutable<Model>, { hidden, readOnly }: Grant): vo
   }
   for (const field of model.fields as Mutable<Field>[]) field.filledLater ||= field.hidden || field.readOnly;
 
+  model.relations = model.relations.filter(
+    ({ isGuessed, name, fields: [field] }) => !(isGuessed && field && hidden.has(name) && !hidden.has(field.name)),
+  );
+
   const isShown = ({ name }: { name: string }): boolean => !hidden.has(name);
   if (!model.title.every(isShown)) Object.assign(model, { title: model.title.filter(isShown), formatTitle: undefined });
   model.computed = model.computed.filter(isShown);

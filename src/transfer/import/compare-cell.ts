@@ -34,7 +34,8 @@ export function compareCell(
   if (resolver && kind !== "error") {
     if (kind === "list" || kind === "object") return { problem: { code: "notAValue" } };
     if (current && resolver.standsFor(text, current)) return undefined;
-    const found = blank ? { target: "" } : resolver.find(text);
+    const isNone = field.blank !== undefined && text.replace(/^#/, "") === field.codec.show(field.blank);
+    const found = blank || isNone ? { target: "" } : resolver.find(text);
     return "target" in found && found.target === (current ?? "") ? undefined : found;
   }
   if (current !== undefined && !field.secret && isAsExported(destination, text, kind, current)) return undefined;

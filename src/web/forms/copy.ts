@@ -21,6 +21,10 @@ export function copyDraft(root: AggregateNode, mine: Draft, stored: Entity | und
   const copy = (node: AggregateNode, draft: Draft): Draft => {
     const fresh: Draft = { ...newDraft(node, node.parent ? `new${++count}` : ""), deliberate: true };
     for (const input of typedInputs(node)) {
+      // A copy gets its own times and UUID, unless the user typed them.
+      const { default: fallback, onUpdate } = input.fields[0];
+      if ((onUpdate || (fallback?.kind === "computed" && fallback.by === "regraft")) && !isChanged(draft, input))
+        continue;
       const file = input.writeOnly ? undefined : entities.get(`${node.path}/${draft.base?.key}`)?.values[input.name];
       const kept = file instanceof Uint8Array ? uploadText(Buffer.from(file)) : "";
       fresh.texts.set(

@@ -8,7 +8,7 @@ import { dateCodec } from "../../column-types/dates.js";
 import { assertWithin } from "../../options/limits.js";
 import type { ValueError } from "../../column-types/problem.js";
 import { isSortable, listColumnsOf, offeredColumnsOf } from "../view-models/list/columns.js";
-import { type Facet, type Operator, listFacets, operatorsOf } from "../view-models/list/facets.js";
+import { type Facet, type Operator, listFacets, operatorsOf, findNumberFacet } from "../view-models/list/facets.js";
 import { relatedQuery } from "../view-models/shared/paths.js";
 import { parsePageSize, parseSearch } from "./query.js";
 import type { ListQuery } from "../view-models/list/list-query.js";
@@ -90,7 +90,9 @@ function parseFilters(
       ),
     ];
     if (word === undefined || texts.length === 0) continue;
-    const facet = listFacets(node).find((each) => each.name === name);
+    const named = listFacets(node).find((each) => each.name === name);
+    const isNumberRange = /^(min|max)$/.test(word) && !/^\d{4}-/.test(texts[0]!);
+    const facet = (named && isNumberRange && findNumberFacet(named)) || named;
     const operator = facet && operatorsOf(facet).find((each) => parameter === `${name}.${each}`);
     if (
       !facet ||

@@ -385,6 +385,7 @@ export const english = {
   "impact.count": "{count} {model}",
   "impact.delete": "These will be deleted too:",
   "impact.clear": "These will stay, and lose their reference to it:",
+  "impact.dangle": "These seem to refer to it. They will stay as they are, and then refer to nothing:",
   "impact.unlink": "These will stay, and be unlinked from it:",
   "impact.block": "These still refer to it. Change or delete them first:",
   "impact.forbid": "It would delete or change these, which you may not do:",

@@ -399,6 +399,7 @@ export const german: Catalogue = {
   "impact.count": "{count} {model}",
   "impact.delete": "Das wird mitgelöscht:",
   "impact.clear": "Das bleibt und verliert seinen Verweis darauf:",
+  "impact.dangle": "Das scheint darauf zu verweisen. Es bleibt unverändert und verweist dann ins Leere:",
   "impact.unlink": "Das bleibt und verliert seine Verknüpfung damit:",
   "impact.block": "Das verweist noch darauf. Ändern oder löschen Sie es zuerst:",
   "impact.forbid": "Das würde gelöscht oder geändert, was Sie nicht dürfen:",

@@ -1,4 +1,4 @@
-import { itemTypeOf } from "../../../column-types/column-type.js";
+import { itemTypeOf, shownTypeOf } from "../../../column-types/column-type.js";
 import { isCheckbox, isCheckboxList, isChanged } from "../../../merge/draft.js";
 import { hasTwoBlanks } from "../../../schema/inputs.js";
 import type { Field, FieldDefault, Input } from "../../../schema/model.js";
@@ -73,7 +73,7 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
   if (input.reference) return referenceControl(context, place, input, input.reference, baseControl, option);
   if (widget === "file") return fileControl(context, place, input, baseControl);
   // Use checkboxes only for a valid value, because they could not post an invalid one back unchanged.
-  const readable = (): boolean => input.codec.parse(value).kind === "value";
+  const readable = (): boolean => shownTypeOf(type).codec.parse(value).kind === "value";
   if (isCheckboxList(input) && offered && readable()) {
     return { ...baseControl, kind: "ticks", width: "wide", options: buildCheckboxOptions(offered, value) };
   }
@@ -103,7 +103,7 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
 
 export function listChoices(t: Translate, field: Field): Pick<Option, "value" | "label">[] | undefined {
   const offered = itemTypeOf(field.type).members ?? field.choices;
-  const values = field.type.notation === "boolean" ? ["true", "false"] : offered && [...offered.keys()];
+  const values = field.type.control === "checkbox" ? ["true", "false"] : offered && [...offered.keys()];
   return values?.map((value) => ({ value, label: displayText(t, field, value) }));
 }
 
@@ -182,9 +182,9 @@ function lineControl(field: Field, textControl: TextControl): Control {
 }
 
 /** Whether a native date input can hold this value. The browser empties the input otherwise. */
-function fitsDateControl({ codec, widget }: Field, text: string): boolean {
+function fitsDateControl({ type, widget }: Field, text: string): boolean {
   if (text === "") return true;
-  const plain = widget === "date" ? dateCodec : codec;
+  const plain = widget === "date" ? dateCodec : shownTypeOf(type).codec;
   const result = plain.parse(text);
   return result.kind === "value" && plain.show(result.value) === asPosted(plain, text) && !text.startsWith("0000");
 }

@@ -54,6 +54,18 @@ export function listFacets(node: AggregateNode): Facet[] {
   return facetCache.get(node)!;
 }
 
+/** The range filter of a number that is shown as something else, so that links which filter by the number keep working. */
+export function findNumberFacet(facet: Facet): Facet | undefined {
+  const field =
+    facet.kind !== "picker"
+      ? facet.field
+      : facet.picker.relation.isGuessed && !facet.link
+        ? facet.picker.relation.fields[0]
+        : undefined;
+  if (field?.type.notation !== "number" || (facet.kind !== "picker" && !field.plain)) return undefined;
+  return { ...facet, kind: "range", field };
+}
+
 function facetKind({ type, choices }: Field): Exclude<Facet["kind"], "picker"> {
   return choices && !type.item ? "choice" : type.filter;
 }

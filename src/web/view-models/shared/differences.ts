@@ -23,7 +23,9 @@ function isBookkeeping(difference: Difference): boolean {
   const { model } = difference.node;
   return (
     difference.kind === "field" &&
-    model.fields.some((field) => field.name === difference.name && (field.isUpdatedAt || field === model.version))
+    model.fields.some(
+      (field) => field.name === difference.name && (field.isUpdatedAt || field.onUpdate || field === model.version),
+    )
   );
 }
 

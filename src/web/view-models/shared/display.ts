@@ -8,6 +8,7 @@ import type { Anchor, ViewContext } from "./context.js";
 import { type Labels, keyText, recordName, titleOfTexts } from "./labels.js";
 import { type Translate, sizeText } from "../../i18n/translate.js";
 import { hasTwoBlanks } from "../../../schema/inputs.js";
+import { shownTypeOf } from "../../../column-types/column-type.js";
 
 /** A value formatted for display. */
 export interface Cell extends Anchor {
@@ -108,7 +109,7 @@ export function markEmptyText(cell: Cell, { field }: Column, isEmpty: boolean): 
 export function displayText(t: Translate, field: Field, text: string): string {
   if (text === "") return "";
   if (field.secret) return mask;
-  const { type, choices } = field;
+  const [type, choices] = [shownTypeOf(field.type), field.choices];
   const { item } = type;
   if (item) {
     return text

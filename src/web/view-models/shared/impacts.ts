@@ -13,7 +13,7 @@ export interface ImpactGroup {
  * Groups a delete's effects for display. A blocked delete shows only what blocks it; otherwise deleted rows come first.
  */
 export function impactGroups({ t, paths }: ViewContext, { impacts, blocked, several }: DeleteImpact): ImpactGroup[] {
-  const effects: Impact["effect"][] = blocked ? ["block", "forbid"] : ["delete", "clear", "unlink"];
+  const effects: Impact["effect"][] = blocked ? ["block", "forbid"] : ["delete", "clear", "dangle", "unlink"];
   const outOfScopeGroups = impacts.some((impact) => impact.outOfScope)
     ? [{ effect: "forbid" as const, heading: t("impact.beyond"), items: [] }]
     : [];

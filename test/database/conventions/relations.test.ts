@@ -1,0 +1,182 @@
+import { describe, expect, test } from "vitest";
+import { check } from "../../../src/cli/check/check.js";
+import { providers } from "../../support/drivers.js";
+import { create, createTables, edit, open, openWith, undo } from "../../support/tables.js";
+import { exportFile, importFile, previewRoundTrips } from "../../support/transfer.js";
+import { Visitor, password } from "../../support/visitor.js";
+
+const listGuesses = async (db) =>
+  (await check({ database: db.address }, true)).text.match(/\S+ (refers to \S+|is a join table)(?=,)/g);
+
+describe.each(providers)("guessed references on %s", (provider) => {
+  const library = `
+    CREATE TABLE authors (id bigint PRIMARY KEY, name varchar(9)); CREATE TABLE owners (id int PRIMARY KEY);
+    CREATE TABLE shelves (id int PRIMARY KEY, name varchar(9)); CREATE TABLE customers (id int PRIMARY KEY);
+    CREATE TABLE books (id int PRIMARY KEY, title varchar(9), author_id int NOT NULL, shelf_id bigint NOT NULL DEFAULT 0,
+      parent_id int, owner_type varchar(9), owner_id int, stripe_customer_id int, customer_id int);
+    INSERT INTO authors VALUES (1, 'Ann'), (2, 'Bo'); INSERT INTO owners VALUES (1); INSERT INTO shelves VALUES (1, 'Top');
+    INSERT INTO books VALUES (1, 'One', 1, 1, NULL, 'Shop', 1, 77, 88), (2, 'Lost', 404, 0, 1, 'Shop', 1, 78, 89), (3, 'Three', 2, 0, NULL, NULL, NULL, NULL, NULL);`;
+
+  test("come from names, types and values, and never from a polymorphic pair", async () => {
+    expect(await listGuesses(await createTables(provider, library))).toEqual([
+      "books.author_id refers to authors",
+      "books.shelf_id refers to shelves",
+      "books.parent_id refers to books",
+    ]);
+  });
+
+  test("get pickers, labels, filters and related lists, under the column's own name", async () => {
+    const db = await createTables(provider, library);
+    const app = await open(db);
+    expect([app.notes, (await app.user.get("/books/1")).facts]).toMatchObject(["", { Author: "Ann", Shelf: "Top" }]);
+    expect((await app.user.get("/books/1/edit")).texts("[name=author_id] option")).toEqual(["Ann", "Bo"]);
+    const related = (await app.user.get("/authors/1")).$("a[href*='via=']").attr("href");
+    const count = async (path: string) => (await app.user.get(path)).$("tbody tr").length;
+    const queries = ["q=Ann", "author_id.is=2", "author_id.min=2", "sort=author_id", "shelf_id.is=1"];
+    expect(await Promise.all([related, ...queries.map((query) => `/books?${query}`)].map(count))).toEqual([
+      1, 1, 1, 2, 3, 1,
+    ]);
+
+    expect(Object.keys((await edit(app, "/books/1", { author_id: 999 })).errors)).toEqual(["author_id"]);
+    await (await edit(app, "/books/1", { author_id: 2, shelf_id: "" })).follow();
+    await (await create(app, "books", { id: 4, author_id: 1 })).follow();
+    await importFile(app.user, "books", "id,author_id,shelf_id\n5,1,0\n6,2,1");
+    expect(await db.values("books", "id author_id shelf_id", "id NOT IN (2, 3)")).toEqual([
+      [1, 2, 0],
+      [4, 1, 0],
+      [5, 1, 0],
+      [6, 2, 1],
+    ]);
+    expect(String(await exportFile(app.user, "books", "format=csv&columns=all"))).toMatch(
+      /id,title,author_id,shelf_id,[^]*2,Lost,404,0,1,/,
+    );
+    for (const counts of Object.values(await previewRoundTrips(app.user, "books")))
+      expect(counts).toEqual({ unchanged: 6 });
+  });
+
+  test("never cost data: a value that points nowhere stays, and a delete reaches nothing", async () => {
+    const db = await createTables(provider, library);
+    const app = await open(db);
+    await (await edit(app, "/books/2", { title: "Still" })).follow();
+    await undo(await (await edit(app, "/books/2", { author_id: 1 })).follow());
+    await undo(await (await app.user.open("/books/2/delete")).save());
+    const form = await app.user.open("/authors/1/delete");
+    expect(form.page.texts(".impact")).toEqual([
+      "These seem to refer to it. They will stay as they are, and then refer to nothing: 1 book",
+    ]);
+    await form.save();
+    expect([await db.values("authors", "id"), await db.values("books", "title author_id")]).toEqual([
+      [[2]],
+      [
+        ["One", 1],
+        ["Still", 404],
+        ["Three", 2],
+      ],
+    ]);
+  });
+
+  test("leave options, roles and hooks working as they did, and can be corrected", async () => {
+    const db = await createTables(provider, library);
+    const app = await openWith(
+      db,
+      `{ conventions: { columns: { "books.parent_id": false, "books.customer_id": { references: "owners" } } },
+         roles: { clerk: { models: { books: { can: ["view", "update", "delete"] } } } },
+         models: { books: { fields: { shelf_id: { choices: { 0: "None", 1: "A", 7: "B" } } },
+           hooks: { beforeSave: ({ after, set }) => set({ title: typeof after.author_id }) } } } }`,
+    );
+    expect(Object.keys((await edit(app, "/books/1", { customer_id: 5 })).errors)).toEqual(["customer_id"]);
+    await (await app.user.open("/-/users/new")).set({ username: "cy", role: "clerk", password }).save();
+    const clerk = await new Visitor(app.origin).signIn("cy");
+    expect((await clerk.get("/books/1")).html).not.toContain("Ann");
+    await (await edit({ user: clerk }, "/books/1", { author_id: 2, shelf_id: 7, parent_id: 99 })).follow();
+    expect(await db.values("books", "title author_id shelf_id parent_id", "id = 1")).toEqual([
+      [provider === "sqlite" ? "bigint" : "number", 2, 7, 99],
+    ]);
+  });
+});
+
+describe.each(providers)("guessed join tables on %s", (provider) => {
+  const id = { sqlite: "INTEGER", postgresql: "serial", mysql: "int AUTO_INCREMENT" }[provider];
+  const time = provider === "postgresql" ? "timestamp" : "datetime";
+  const pair = "post_id int NOT NULL, tag_id int NOT NULL";
+  const keys = "FOREIGN KEY (post_id) REFERENCES posts (id), FOREIGN KEY (tag_id) REFERENCES tags (id)";
+  const createJoin = (columns: string, more = "") =>
+    createTables(
+      provider,
+      `CREATE TABLE posts (id int PRIMARY KEY, title varchar(9)); CREATE TABLE tags (id int PRIMARY KEY, name varchar(9));
+       CREATE TABLE taggings (${columns}); INSERT INTO posts VALUES (1, 'a'), (2, 'b'); INSERT INTO tags VALUES (1, 'x'), (2, 'y'), (3, 'z'); ${more}`,
+    );
+  const shapes = {
+    "no key": `${pair}, ${keys}`,
+    "no key, and nullable columns": `post_id int, tag_id int, ${keys}`,
+    "no key and no foreign keys": pair,
+    "a generated key": `id ${id} PRIMARY KEY, ${pair}, ${keys}`,
+    "a defaulted timestamp": `${pair}, added ${time} DEFAULT CURRENT_TIMESTAMP, PRIMARY KEY (post_id, tag_id), ${keys}`,
+    "Rails's timestamps": `id ${id} PRIMARY KEY, ${pair}, created_at ${time} NOT NULL, updated_at ${time} NOT NULL`,
+  };
+
+  test.each(Object.entries(shapes))("one with %s gives links", async (shape, columns) => {
+    const db = await createJoin(columns);
+    const app = await open(db);
+    // A table that a form owns by its key stays a collection of that form, and gives links on the other.
+    const [model, column, other] =
+      shape === "a defaulted timestamp" ? ["tags", "tag_id", "post_id"] : ["posts", "post_id", "tag_id"];
+    const [{ name }] = app.site.schema.aggregates.get(model).links;
+    await (await edit(app, `/${model}/1`, { [name]: [1, 2] })).follow();
+    await (await edit(app, `/${model}/2`, { [name]: [1] })).follow();
+    const saved = await (await edit(app, `/${model}/1`, { [name]: [2] })).follow();
+    expect(await db.values("taggings", `${column} ${other}`)).toEqual([
+      [1, 2],
+      [2, 1],
+    ]);
+    await undo(saved);
+    expect([await db.values("taggings", `${column} ${other}`), app.notes]).toEqual([
+      [
+        [1, 1],
+        [1, 2],
+        [2, 1],
+      ],
+      "",
+    ]);
+    expect(await listGuesses(db)).toContain("taggings is a join table");
+  });
+
+  test("deleting a record removes the links of a unique pair, and an undo restores their rows whole", async () => {
+    const db = await createJoin(
+      `id ${id} PRIMARY KEY, ${pair}, UNIQUE (post_id, tag_id), ${keys}`,
+      "INSERT INTO taggings VALUES (7, 1, 1), (8, 1, 2)",
+    );
+    const app = await open(db);
+    const deleted = await (await app.user.open("/posts/1/delete")).save();
+    expect(await db.values("taggings", "id")).toEqual([]);
+    const undone = await undo(deleted);
+    expect(await db.values("taggings", "id post_id tag_id")).toEqual([
+      [7, 1, 1],
+      [8, 1, 2],
+    ]);
+    await undo(undone);
+    expect([await db.values("taggings", "id"), await db.values("posts", "id")]).toEqual([[], [[2]]]);
+  });
+
+  test("rows that may be records of their own still block a delete", async () => {
+    const db = await createJoin(shapes["a generated key"], "INSERT INTO taggings VALUES (7, 1, 1)");
+    expect((await (await open(db)).user.get("/posts/1/delete")).texts(".impact")).toEqual([
+      expect.stringContaining("still refer to it"),
+    ]);
+  });
+
+  test("a table that repeats a pair, has data of its own, has hooks or is corrected gives none", async () => {
+    const countLinks = async (db, config) =>
+      (await openWith(db, config)).site.schema.aggregates.get("posts").links.length;
+    const repeating = await createJoin(shapes["a generated key"], "INSERT INTO taggings VALUES (1, 1, 1), (2, 1, 1)");
+    const weighted = await createJoin(`id ${id} PRIMARY KEY, ${pair}, weight int, ${keys}`);
+    const plain = await createJoin(shapes["a generated key"]);
+    expect([
+      await countLinks(repeating, {}),
+      await countLinks(weighted, {}),
+      await countLinks(weighted, { conventions: { joinTables: { taggings: true } } }),
+      await countLinks(plain, { conventions: { joinTables: { taggings: false } } }),
+      await countLinks(plain, "{ models: { taggings: { hooks: { beforeSave() {} } } } }"),
+    ]).toEqual([0, 0, 1, 0, 0]);
+  });
+});
