@@ -117,6 +117,7 @@ export type ValueErrorCode =
   | "duplicate"
   | "brokenReference"
   | "noOrder"
+  | "notHashed"
   | "cancelled"
   | "cancelledOrDenied"
   | "deniedByPolicy"

@@ -21,6 +21,7 @@ import { type Move, checkOuterCounts, findMovedRows, listMoves } from "./validat
 import type { Rules } from "./validation/rules.js";
 import { applyScopeDefaults, checkScopes } from "./validation/scopes.js";
 import { findMissingValues } from "./validation/validate.js";
+import { type TypedPassword, checkPasswordsHashed, findUnhashedPasswords } from "./validation/password-hashes.js";
 
 export interface SaveSettings {
   readonly command: SaveCommand;
@@ -44,6 +45,7 @@ interface MergeResult extends PreparedChanges {
 interface Applied {
   readonly cascaded: CascadedRows;
   readonly moves: readonly Move[];
+  readonly passwords: readonly TypedPassword[];
 }
 
 export const noCascadedRows: CascadedRows = { rows: [], links: new Map(), complete: true };
@@ -75,6 +77,7 @@ export class SaveSteps {
     const stoppedAfter =
       (await this.checkRowLimits(unit, merged, applied)) ??
       (await this.runHooks("afterSave", unit, merged)) ??
+      (await this.checkPasswords(unit, merged, applied)) ??
       (await this.checkScopes(unit, merged));
     return stoppedAfter ?? this.describe(unit, merged, allChanges, applied);
   }
@@ -143,11 +146,12 @@ export class SaveSteps {
     allChanges: readonly RowChange[],
   ): Promise<Applied> {
     const { command, readsCascades } = this.settings;
-    // Neither can be read once the rows are written.
+    // None of these can be read once the rows are written.
+    const passwords = await findUnhashedPasswords(this.contextFor(unit), changes);
     const taken = await findMovedRows(this.contextFor(unit), changes);
     const cascaded = readsCascades ? await unit.repository.cascadedRows(allChanges, maxEntryRows) : noCascadedRows;
     tree.valuesOf = await unit.flush(command.progress);
-    return { cascaded, moves: [...listMoves(rows, tree.valuesOf), ...taken] };
+    return { cascaded, passwords, moves: [...listMoves(rows, tree.valuesOf), ...taken] };
   }
 
   /** Checks `minRows` and `maxRows` of the other records that rows have entered or left. */
@@ -157,6 +161,14 @@ export class SaveSteps {
     { moves }: Applied,
   ): Promise<Stopped | undefined> {
     return this.stopFor(merged, await checkOuterCounts(unit, this.contextFor(unit), moves));
+  }
+
+  private async checkPasswords(
+    unit: UnitOfWork,
+    merged: MergeResult,
+    { passwords }: Applied,
+  ): Promise<Stopped | undefined> {
+    return this.stopFor(merged, await checkPasswordsHashed(this.contextFor(unit), passwords, merged.tree.valuesOf));
   }
 
   private async checkScopes(unit: UnitOfWork, merged: MergeResult): Promise<Stopped | undefined> {

@@ -43,6 +43,8 @@ const summarizePage = (page: Page) =>
       .join(" ") || page.notices
   }`.slice(0, 300);
 
+const isTime = ({ type, onUpdate }) => type.isMoment || !!onUpdate;
+
 class Trial {
   readonly issues: string[] = [];
   readonly done = { pages: 0, untouched: 0, edited: 0, created: 0, deleted: 0, undone: 0 };
@@ -141,7 +143,7 @@ class Trial {
   private async edit(node, record: string) {
     // Try date-time fields last, because a trigger often sets them.
     const rank = ({ reference, fields: [field] }) =>
-      field.type.isMoment ? 9 : (node.model.key.includes(field) ? 4 : 0) + (reference ? 2 : field.type.isText ? 0 : 1);
+      isTime(field) ? 9 : (node.model.key.includes(field) ? 4 : 0) + (reference ? 2 : field.type.isText ? 0 : 1);
     const inputs = node.inputs.filter((input) => !input.readOnly && !input.writeOnly).sort((a, b) => rank(a) - rank(b));
     const before = await this.rows.snapshot();
     let firstRejection: Page;
@@ -166,8 +168,8 @@ class Trial {
           `${record}, edited in ${input.name}, changed ${describeDifferences(differences) || "nothing"}`,
         );
       }
-      // A trigger that set a timestamp on the edit sets it again on the undo, so ignore those columns.
-      const otherDateFields = node.model.fields.filter((field) => field.type.isMoment && !input.fields.includes(field));
+      // A trigger or a convention that set a timestamp on the edit sets it again on the undo, so ignore those columns.
+      const otherDateFields = node.model.fields.filter((field) => isTime(field) && !input.fields.includes(field));
       const timestampColumns = own.filter((column) => otherDateFields.some((field) => field.column === column));
       return this.undo(`${record}, edited`, saved, before, timestampColumns);
     }

@@ -15,7 +15,7 @@ import { readRecords } from "./records.js";
 import { type CascadedRows, readCascadedRows } from "./cascaded-rows.js";
 import { type RowCount, RowCounter } from "./row-counts.js";
 import { withTimeLimit } from "./time-limit.js";
-import { whereEqual, whereLive } from "../query/where.js";
+import { whereEqual, whereLive, whereField } from "../query/where.js";
 import { findRefusedTexts } from "./refused-texts.js";
 
 /** Reads any model, for the user named in each call. It never writes. */
@@ -86,6 +86,13 @@ export class Repository {
       where: { AND: [whereEqual(model.key, key), whereLive(model)] },
     });
     return row?.[field.name];
+  }
+
+  /** The texts that a field holds in the first rows that have one. */
+  async firstTexts(actor: Actor, model: Model, field: Field, take: number): Promise<string[]> {
+    const where = field.optional && field.filterName ? whereField(field, { not: null }) : undefined;
+    const rows = await this.readerFor(actor).values(model, [field], { where, take });
+    return rows.map((row) => row[field.name]).filter((value) => typeof value === "string");
   }
 
   /** Reads whole records as the client returns them, including the relations on `paths`, by key string. */

@@ -1,6 +1,6 @@
 import type { Value } from "../../column-types/value.js";
 import { type Audience, type Field, type Model, isFilledIfBlank } from "../model.js";
-import { isKeyPart } from "../secrets.js";
+import { isKeyPart, isPassword } from "../secrets.js";
 import type { Mutable } from "./relations.js";
 
 /** Decides which NOT NULL fields may be left blank. It needs the model's title and its `required` options. */

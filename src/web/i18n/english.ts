@@ -308,6 +308,8 @@ export const english = {
   "problem.brokenReference": "The database refused this, because it would break a link between records.",
   "problem.noOrder":
     "These rows trade values that must be unique, and the database allows no way to do that in one step. Change one to an unused value, save, and then finish.",
+  "problem.notHashed":
+    "The other rows hold hashes of passwords, and this would be stored as typed, so nobody could sign in with it. Enter a hash, or ask whoever runs this site for a hook that makes one.",
   "problem.cancelled":
     "The database did not carry this out: a trigger or a rule of the table ({names}) cancelled or replaced it.",
   "problem.deniedByPolicy":

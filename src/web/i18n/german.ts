@@ -317,6 +317,8 @@ export const german: Catalogue = {
     "Die Datenbank hat das abgelehnt, weil es eine Verknüpfung zwischen Datensätzen zerstören würde.",
   "problem.noOrder":
     "Diese Zeilen tauschen Werte, die eindeutig sein müssen, und die Datenbank erlaubt das nicht in einem Schritt. Setzen Sie einen auf einen freien Wert, speichern Sie und machen Sie dann weiter.",
+  "problem.notHashed":
+    "Die anderen Zeilen enthalten Hashwerte von Passwörtern. Dieses würde im Klartext gespeichert, und niemand könnte sich damit anmelden. Geben Sie einen Hashwert ein, oder bitten Sie die Administration um einen Hook, der ihn berechnet.",
   "problem.cancelled":
     "Die Datenbank hat das nicht ausgeführt: Ein Trigger oder eine Regel der Tabelle ({names}) hat es abgebrochen oder ersetzt.",
   "problem.deniedByPolicy":
