@@ -81,8 +81,9 @@ function normalizeFilter(model: Model, filter: Filter, format: ValueFormatter): 
       // A guessed reference may have another type in Prisma than its column has.
       const isGuessed =
         field && model.relations.some((relation) => relation.isGuessed && relation.fields.includes(field));
-      if (field)
+      if (field) {
         return [field.filterName ?? name, field.storedText || isGuessed ? formatOperands(field, value) : value];
+      }
       return [
         name,
         normalizeNested(model.relations.find((relation) => relation.name === name)?.target ?? model, value),

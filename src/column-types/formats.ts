@@ -1,4 +1,4 @@
-// Formats in which applications keep a time, a flag or JSON in a plain number or text column. Pages show such a value
+// Formats in which applications keep a time, a flag, a UUID or JSON in a plain number or text column. Pages show such a value
 // as what it means. Everything else, the history and exports included, has it as it is stored.
 import { type Codec, type Parsed, parsed, problem } from "./codec.js";
 import type { ColumnType } from "./column-type.js";
@@ -8,8 +8,9 @@ import { jsonType } from "./kinds/json.js";
 import { timeType } from "./kinds/time.js";
 import { fromJulianDay, toJulianDay } from "./stored-text.js";
 import type { Value } from "./value.js";
+import { textType } from "./kinds/text.js";
 
-export const formats = ["epochSeconds", "epochMilliseconds", "julianDay", "flag", "time", "json"] as const;
+export const formats = ["epochSeconds", "epochMilliseconds", "julianDay", "flag", "time", "json", "hexUuid"] as const;
 export type Format = (typeof formats)[number];
 
 interface Conversion {
@@ -18,6 +19,8 @@ interface Conversion {
   read(text: string): Value | undefined;
   /** The text to store. `typed` is what the user typed, and `sample` a value that the column holds. */
   write(value: Value, typed: string, sample: string): string;
+  /** Rewrites typed text that `shown` would not take. */
+  normalize?(typed: string): string;
 }
 
 /** Only a date with a year of four digits fits a control. */
@@ -60,12 +63,18 @@ const conversions: Readonly<Record<Format, Conversion>> = {
       return text.padEnd(15, "0").slice(0, Math.max(needed, Math.min(15, sample.length || 8)));
     },
   },
+  hexUuid: {
+    shown: textType({ format: "uuid" }),
+    read: (text) => text,
+    write: (value) => (value as string).replaceAll("-", ""),
+    normalize: (typed) => typed.trim().replace(/^(\w{8})(\w{4})(\w{4})(\w{4})(\w{12})$/, "$1-$2-$3-$4-$5"),
+  },
   // The text is shown and stored as it is, with its layout.
   json: { shown: jsonType, read: (text) => text, write: (_value, typed) => typed.replace(/\r\n?/g, "\n") },
 };
 
 export function fitsFormat(type: ColumnType, format: Format): boolean {
-  if (format === "time" || format === "json") return type.isSearchable;
+  if (format === "time" || format === "json" || format === "hexUuid") return type.isSearchable;
   return type.notation === "number" && !(format === "julianDay" && type.isInteger);
 }
 
@@ -98,9 +107,10 @@ export function formattedType(stored: ColumnType, format: Format, sample = ""): 
         show,
         asPosted: (text) => outer.asPosted?.(text) ?? text,
         parse(text, previous) {
-          const result = outer.parse(text, previous);
-          if (result.kind === "value")
+          const result = outer.parse(conversion.normalize?.(text) ?? text, previous);
+          if (result.kind === "value") {
             return stored.limitedCodec.parse(conversion.write(result.value, text, sample), previous);
+          }
           const asStored = parseStored(text);
           return asStored.kind === "value" ? asStored : result;
         },

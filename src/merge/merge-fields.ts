@@ -12,8 +12,9 @@ import type { Snapshot } from "./snapshot.js";
 export function mergeFields(row: MergedRow, draft: Draft, theirs: Snapshot, conflicts: Conflicts): void {
   for (const input of typedInputs(row.node)) {
     const blank = chosenBlank(draft, input);
-    if (!blank && !isChanged(draft, input) && (isOpaque(input) || !conflicts.insistsOn(row.node, draft, input)))
+    if (!blank && !isChanged(draft, input) && (isOpaque(input) || !conflicts.insistsOn(row.node, draft, input))) {
       continue;
+    }
     const mine = draft.texts.get(input.name) ?? "";
     const base = draft.base?.texts.get(input.name) ?? "";
     const now = theirs.texts.get(input.name) ?? "";

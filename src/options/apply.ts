@@ -79,8 +79,9 @@ export function applyOptions(
       .at("roles")
       .names()
       .some((role) => root.at("roles").at(role).at("models").at(model.name).isSet);
-    if (hasRights || ["hooks", "rules", "softDelete", "version", "position"].some((name) => setting.at(name).isSet))
+    if (hasRights || ["hooks", "rules", "softDelete", "version", "position"].some((name) => setting.at(name).isSet)) {
       model.isGuessedJoin = false;
+    }
   }
   // A link takes its label from another model, so links are built after every model has its labels.
   for (const [model, setting] of settings) model.links = findLinks(model, pickedRelations(model, setting));

@@ -104,8 +104,10 @@ function buildModels(
       const convention = facts.introspected && conventionOf(model, field);
       if (convention) applyConvention(model, field, convention);
       field.secret = looksSecret(model, field);
-      // Rows are found by these fields, as Prisma sends them.
-      if (isKeyPart(model, field)) Object.assign(field, { storageClass: undefined, pageType: undefined });
+      if (!isKeyPart(model, field)) continue;
+      // Rows are found by these fields as Prisma sends them, and addresses show them as they are stored.
+      field.storageClass = undefined;
+      if (!field.type.isText || !field.pageType?.shownAs?.isText) field.pageType = undefined;
     }
   }
   const general = applyOptions(config, models, audience);

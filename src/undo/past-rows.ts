@@ -73,8 +73,9 @@ export async function loadPastRows(
     rows.push({ record, node, parent, since, before: before ?? {}, after: after ?? {} });
   }
   for (const { node, after } of rows.filter((row) => wasInserted(row) && row.node.model.isGuessedJoin)) {
-    for (const side of node.model.relations)
+    for (const side of node.model.relations) {
       created.add(joinId(side, keyOf(side.references, rename(side.fields, side.references, after))));
+    }
   }
   for (const row of rows) row.home = rows[row.record.formerParent ?? -1] ?? row.parent;
 

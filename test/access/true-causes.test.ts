@@ -18,16 +18,18 @@ test.each(providers)("on %s, an administrator is told why something cannot be do
     { models: "model note {\nid Int @id\nbody String?\nkept Int @ignore\n}\nview body {\nbody String?\n}" },
   );
   const app = await open(db);
-  for (const path of ["new", "import", "bulk"])
+  for (const path of ["new", "import", "bulk"]) {
     await expectCause(app.user.get(`/body/-/${path}`), "read-only for everyone");
+  }
   await expectCause(app.user.get("/note/-/new"), "cannot fill in kept");
   expect(readErrors(await upload(app.user, "note", "id,body\n2,b"))[0].at(-1)).toContain("needs a value for kept");
 
   const undoPath = (await (await edit(app, "/note/1", { body: "b" })).follow()).$(".notice a[href*=undo]").attr("href");
   await app.stop();
   const { user } = await open(db, { readOnly: true });
-  for (const path of ["/note/1/edit", "/note/1/delete", undoPath])
+  for (const path of ["/note/1/edit", "/note/1/delete", undoPath]) {
     await expectCause(user.get(path), "whole site is read-only");
+  }
 });
 
 test("a delete that would reach a read-only table says so", async () => {

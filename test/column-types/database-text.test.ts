@@ -117,8 +117,9 @@ describe.runIf(providers.includes("postgresql")).each(["introspected", "served",
     test("are exported and imported", async () => {
       const app = await start();
       expect(JSON.parse(String(await exportFile(app.user, "thing", "format=json")))[0]).toMatchObject(stored);
-      for (const counts of Object.values(await previewRoundTrips(app.user, "thing")))
+      for (const counts of Object.values(await previewRoundTrips(app.user, "thing"))) {
         expect(counts).toEqual({ unchanged: 1 });
+      }
       await importFile(
         app.user,
         "thing",

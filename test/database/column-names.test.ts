@@ -54,8 +54,9 @@ test.each(providers)("on %s, a column of any name works on every screen", async 
       200,
     ]);
   }
-  for (const counts of Object.values(await previewRoundTrips(app.user, "thing")))
+  for (const counts of Object.values(await previewRoundTrips(app.user, "thing"))) {
     expect(counts).toEqual({ unchanged: 2 });
+  }
 
   const odd = [...app.site.schema.aggregates.values()].find(({ model }) => model.table === 'a"b`c').model;
   await (await create(app, odd.name, { [odd.key[0].name]: 7, thing_id: 2 })).follow();

@@ -65,8 +65,9 @@ test("text in a BLOB column is edited as text, and bytes stay bytes", async () =
     "one",
     "x'00ff'",
   ]);
-  for (const [id, v] of Object.entries({ 1: "ü", 3: "x'00fe'", 4: "A", 5: 6 }))
+  for (const [id, v] of Object.entries({ 1: "ü", 3: "x'00fe'", 4: "A", 5: 6 })) {
     await (await edit(app, `/t/${id}`, { v })).follow();
+  }
   await (await create(app, "t", { v: "new" })).follow();
   await undo(await (await app.user.open("/t/2/delete")).save());
   expect(await quoted(db, "v")).toEqual(["'ü'", `'${long}'`, "X'00FE'", "X'41'", "'6'", "'new'"]);

@@ -97,8 +97,9 @@ async function readSchemaAndDatabase(
   const path = schema ?? found;
   const unreachable = database && !databaseWasNamed && path !== undefined ? await whyUnreachable(database) : undefined;
   if (path !== undefined && unreachable) return withConfig({ ...readSchema(path), note: unreachable });
-  if (database)
+  if (database) {
     return inspectDatabase(parseTarget(database), databaseWasNamed ? { schema, found } : { schema: path }, load);
+  }
   if (path === undefined) {
     throw new SetupError("There is nothing to check here. Name a database, or a schema with --schema.");
   }

@@ -12,6 +12,7 @@ const meanings = {
   flag: "is yes or no",
   time: "is a time of day",
   json: "is JSON",
+  hexUuid: "is a UUID without dashes",
 };
 
 /** Lists the guesses that took effect, each with its reason. */

@@ -74,7 +74,8 @@ function findDifference(model: Model, field: Field, stored: Column, provider: Pr
   const leftToDatabase =
     field.default !== undefined && field.default.kind !== "literal" && /counter|database/.test(field.default.by);
   if (leftToDatabase && !hasDefault(stored) && !stored.generated && !stored.nullable) return "noDefault";
-  if (type.item || field.optional === stored.nullable || (model.hasAssumedKey && model.key.includes(field)))
+  if (type.item || field.optional === stored.nullable || (model.hasAssumedKey && model.key.includes(field))) {
     return undefined;
+  }
   return field.optional ? "notNull" : "nullable";
 }

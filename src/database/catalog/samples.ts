@@ -71,11 +71,12 @@ export class Sampler {
     for (const some of chunks(columns, columnsPerQuery)) {
       const outputs = some.map(({ name }, index) => `${output(this.quote(name))} AS c${index}`);
       const rows = await this.ask(`SELECT ${outputs.join()} FROM ${this.nameOf(table)} LIMIT ${sampleRows}`);
-      for (const [index, column] of some.entries())
+      for (const [index, column] of some.entries()) {
         found.set(
           column,
           rows.map((row) => row[`c${index}`] ?? null),
         );
+      }
     }
     return found;
   }

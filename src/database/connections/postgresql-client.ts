@@ -33,8 +33,9 @@ export function createDriverClass({ channelBinding, readOnly }: PostgresqlTarget
       // Report the types that the adapter would refuse as text, which is how they arrive.
       this.connection.on("rowDescription", ({ fields }: { fields: { dataTypeID: number }[] }) => {
         for (const field of fields) {
-          if (field.dataTypeID < oids.firstUserDefined && !convertedOids.has(field.dataTypeID))
+          if (field.dataTypeID < oids.firstUserDefined && !convertedOids.has(field.dataTypeID)) {
             field.dataTypeID = oids.text;
+          }
         }
       });
       if (channelBinding === "require") requireChannelBinding(this.connection);

@@ -69,6 +69,9 @@ export function guessFormat(evidence: Evidence): Guess<Format> | undefined {
     return { kind: "declaredTypes", meaning: "time", reason: declared };
   }
   if (isSqlite && /^json$/i.test(column.type)) return { kind: "declaredTypes", meaning: "json", reason: declared };
+  if (/^char\(32\)$/i.test(column.sqlType) && catalog.provider !== "postgresql" && belongsToDjango(catalog, table)) {
+    return { kind: "declaredTypes", meaning: "hexUuid", reason: "Django declares a UUID as char(32)" };
+  }
   if (table.primaryKey.includes(column.name)) return undefined;
 
   const isBinary = [...values, ...(column.default ? [column.default.sql.replace(/['()]/g, "")] : [])].every((text) =>
@@ -110,8 +113,9 @@ export function guessFill(evidence: Evidence, format: Format | undefined): Guess
     if (createdName.test(name) && !isFilled) return { kind: "timestamps", meaning: "createdAt", reason };
     if (updatedName.test(name)) {
       if (!column.updatesItself && !isSetOn("UPDATE")) return { kind: "timestamps", meaning: "updatedAt", reason };
-      if (!isFilled && !column.nullable)
+      if (!isFilled && !column.nullable) {
         return { kind: "timestamps", meaning: "createdAt", reason: "the database sets it only in an update" };
+      }
     }
   }
   const reason =
@@ -139,8 +143,9 @@ function isUuidCandidate({ primaryKey, indexes }: Table, column: Column): boolea
 function whyUuid(evidence: Evidence): string | undefined {
   const { catalog, table, column, values } = evidence;
   if (scalarOf(evidence) !== "String") return undefined;
-  if (/^(uuid|guid|uniqueidentifier)$/i.test(column.type) && values.every((text) => uuidText.test(text)))
+  if (/^(uuid|guid|uniqueidentifier)$/i.test(column.type) && values.every((text) => uuidText.test(text))) {
     return "of its type, and it has no default";
+  }
   // Without dashes, it could as well be a hash, so its version must be a random one.
   const isUuid = (text: string): boolean =>
     uuidText.test(text) && (text.includes("-") || /^.{12}[47].{3}[89ab]/i.test(text));

@@ -88,8 +88,9 @@ class Guesser {
     const foreign = foreignKeysFrom(catalog, table).flatMap(({ columns }) => columns.map((name) => name.toLowerCase()));
     const open = table.columns.filter((column) => {
       const isOpen = !column.unreadable && !column.generated && !foreign.includes(column.name.toLowerCase());
-      if (!isOpen && this.correctionOf(table, column))
+      if (!isOpen && this.correctionOf(table, column)) {
         this.refuse(table, column, "is generated, unreadable or a foreign key");
+      }
       return isOpen && this.correctionOf(table, column) !== false;
     });
     const sampled = open.filter(

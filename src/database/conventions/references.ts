@@ -79,6 +79,8 @@ export class ReferenceGuesser {
       for (let length = own.length; length >= 0; length--) {
         const wanted = normalize([...own.slice(0, length), ...rest]);
         for (const [other, name] of this.names) {
+          // In the table `tunnel`, `tunnel_id` is the row's own number.
+          if (other === table && dropped === 0) continue;
           if (name === wanted && other.namespace === table.namespace) yield [other, dropped === 0];
         }
       }

@@ -77,8 +77,9 @@ export const mysql: Dialect = {
   quote: (identifier) => `\`${identifier.replaceAll("`", "``")}\``,
   placeholder: () => "?",
   asText(column, type) {
-    if (type.isBinary || vectorType.test(type.sqlType ?? ""))
+    if (type.isBinary || vectorType.test(type.sqlType ?? "")) {
       return `CONCAT(CHAR(92 USING ascii), 'x', HEX(${column}))`;
+    }
     if (spatialType.test(type.sqlType ?? "")) {
       return `CONCAT(IF(ST_SRID(${column}) = 0, '', CONCAT('SRID=', ST_SRID(${column}), ';')), ST_AsText(${column}))`;
     }

@@ -122,8 +122,9 @@ export function draftModel(catalog: Catalog, table: Table, naming: Naming, joini
   if (!findKey()) {
     const carried = fields.filter(({ column, type }) => !type && canPrismaRead(column, provider));
     // The adapter turns this one type of array into a list by itself.
-    for (const field of carried)
+    for (const field of carried) {
       field.type = { scalar: "String", isCarried: true, isList: field.column.type === "cidr[]" };
+    }
     const kept = findKey() ?? carried;
     for (const field of carried) if (!kept.includes(field)) field.type = undefined;
   }

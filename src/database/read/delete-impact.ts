@@ -70,7 +70,11 @@ export async function findImpacts(reader: Reader, changes: readonly RowChange[])
   const impacts: Impact[] = [];
   for (const deletedRows of queue) {
     for (const { back: relation } of deletedRows.model.relations) {
-      const link = deletedRows.model.links.find((each) => each.relation === relation.back && endsWithRecord(each));
+      // A form may hold a join table's rows as a collection, and then deletes them itself.
+      const isOwned = changes.some(({ node }) => node.relation === relation.back);
+      const link = isOwned
+        ? undefined
+        : deletedRows.model.links.find((each) => each.relation === relation.back && endsWithRecord(each));
       // Regraft removes the links of the rows that it deletes; those of a cascade are left to the database.
       const unlinked =
         link && (!link.far || relation.onDelete === "Cascade" || (deletedRows.byUs && isRemovable(link)));

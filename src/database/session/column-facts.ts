@@ -43,8 +43,9 @@ export async function readColumnFacts(
   const [blanks, classes] = [new Set<Column>(), new Map<Column, StorageClass>()];
   for (const table of source.datamodel.models.flatMap((model) => tableFor(catalog, model) ?? []).filter(canSample)) {
     for (const column of await findBlankColumns(catalog, table, sampler)) blanks.add(column);
-    for (const pair of sampler && catalog.provider === "sqlite" ? await findStorageClasses(table, sampler) : [])
+    for (const pair of sampler && catalog.provider === "sqlite" ? await findStorageClasses(table, sampler) : []) {
       classes.set(...pair);
+    }
   }
   const samples = source.provider === "sqlite" ? await readSamples(query, catalog, source) : undefined;
   return (model, name) => {
@@ -63,7 +64,7 @@ export async function readColumnFacts(
       hasDefault: hasDefault(column),
       smallIntegers: session.smallIntegers,
     };
-    if (samples)
+    if (samples) {
       return {
         ...common,
         declaredType: type,
@@ -71,6 +72,7 @@ export async function readColumnFacts(
         sample: samples.get(column),
         isPython: belongsToDjango(catalog, table),
       };
+    }
     return {
       ...common,
       ...findFillers(catalog, table, column),

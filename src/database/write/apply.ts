@@ -154,8 +154,9 @@ class Applier {
     // removed them as links.
     const cascaded = model.relations.some(({ onDelete, target }) => onDelete === "Cascade" && this.deleted.has(target));
     const unlinked = model.isGuessedJoin && model.relations.some(({ target }) => this.unlinked.has(target));
-    if (count > rows.length || (count < rows.length && !cascaded && !unlinked))
+    if (count > rows.length || (count < rows.length && !cascaded && !unlinked)) {
       throw new ConstraintError("unaddressable", first);
+    }
   }
 
   /**

@@ -8,8 +8,9 @@ import { parseStoredText } from "../read/read-rows.js";
 export function ownDefaults({ fields }: Model): Values {
   return collect(fields, ({ type, default: fallback, isUpdatedAt, optional }) => {
     // Prisma leaves an omitted list NULL, and sends a moment without regard to the session's zone.
-    if (fallback?.kind === "literal")
+    if (fallback?.kind === "literal") {
       return type.sessionZone || type.item || fallback.isOwn ? fallback.value : undefined;
+    }
     if (fallback?.by === "regraft") return fallback.generate?.();
     // MySQL would give a trigger a zero or an empty text for an omitted column.
     if (fallback?.by === "trigger") return optional ? undefined : null;
@@ -40,8 +41,9 @@ export async function updatedAtValues(connection: Connection, { fields }: Model)
   for (const field of fields) {
     const { name, isUpdatedAt, onUpdate } = field;
     if (isUpdatedAt) values[name] = new Date();
-    else if (onUpdate)
+    else if (onUpdate) {
       values[name] = onUpdate.sql ? await evaluate(connection, field, onUpdate.sql) : onUpdate.generate();
+    }
   }
   return values;
 }

@@ -126,6 +126,7 @@ interface ConventionOptions {
       | "flag"
       | "time"
       | "json"
+      | "hexUuid"
       | { readonly references: string }
     >
   >;

@@ -54,8 +54,9 @@ function findTableCause(reason: ConstraintError["reason"], message: string, row:
   const { fields, interference, namespace, table } = row.node.model;
   if (reason === "unaddressable") {
     const names = interference?.cancelling[row.kind === "keep" ? "update" : row.kind].join(", ");
-    if (interference?.hidesRows)
+    if (interference?.hidesRows) {
       return names ? { code: "cancelledOrDenied", params: { names } } : { code: "deniedByPolicy" };
+    }
     return names ? { code: "cancelled", params: { names } } : undefined;
   }
   const counter = fields.find(

@@ -48,8 +48,9 @@ export async function findUnhashedPasswords(
         formsByField.set(field, stored.filter((each) => !/^(!|\*?$)/.test(each)).map(hashFormOf));
       }
       const [forms, own] = [formsByField.get(field)!, hashFormOf(text)];
-      if (forms.length > 0 && !forms.includes(undefined) && own !== "labelled" && !forms.includes(own))
+      if (forms.length > 0 && !forms.includes(undefined) && own !== "labelled" && !forms.includes(own)) {
         found.push({ change, field, text });
+      }
     }
   }
   return found;

@@ -16,8 +16,9 @@ export function applyConvention(model: Model, field: Mutable<Field>, convention:
       `conventions.columns takes "${model.table}.${field.column}" for "${meaning}", which its type cannot hold.`,
     );
   };
-  if (format)
+  if (format) {
     field.pageType = fitsFormat(field.type, format) ? formattedType(field.type, format, sample) : refuse(format);
+  }
   if (fill) {
     const generate = (fill === "uuid" ? createUuidGenerator : createClock)(field, convention) ?? refuse(fill);
     // A constant default, such as 0, only stands in for the value that the application writes.
@@ -30,8 +31,9 @@ export function applyConvention(model: Model, field: Mutable<Field>, convention:
     if (fill === "updatedAt") field.onUpdate = { generate, sql: clockSql };
   }
   const isReference = model.relations.some(({ isGuessed, fields }) => isGuessed && fields.includes(field));
-  if (isReference && reference?.hasZero && !field.optional && !model.key.includes(field))
+  if (isReference && reference?.hasZero && !field.optional && !model.key.includes(field)) {
     allowBlank(field, field.type.fromBigInt(0n));
+  }
 }
 
 /** Makes UUIDs in the version, the case and the layout of the column's others. */

@@ -12,8 +12,9 @@ export function applyBlanks(model: Model, audience: Audience): void {
       if (audience === "programs") field.required = undefined;
       else if (hasEmptyDefault) field.default = undefined;
     } else if (!field.optional && field.type.isText) {
-      if (hasEmptyDefault || field.required === false || (field.mayBeEmpty && !mustBeFilled(model, field)))
+      if (hasEmptyDefault || field.required === false || (field.mayBeEmpty && !mustBeFilled(model, field))) {
         allowBlank(field, "");
+      }
     }
   }
 }
@@ -26,10 +27,9 @@ export function allowBlank(field: Mutable<Field>, value: Value): void {
 function mustBeFilled(model: Model, field: Field): boolean {
   const isUnique = model.uniques.some((unique) => unique.length === 1 && unique[0] === field);
   // An empty password might let anyone in.
-  const isPassword = field.secret && /pass|pwd/i.test(field.name);
   return (
     isUnique ||
-    isPassword ||
+    isPassword(field) ||
     isKeyPart(model, field) ||
     model.title.includes(field) ||
     isFilledIfBlank(field) ||

@@ -1,7 +1,6 @@
 import { may, ForbiddenError } from "../../access/actor.js";
 import { tokenFor } from "../forms/token.js";
 import type { RequestContext } from "../http/request-context.js";
-import { HttpError } from "../http/http-error.js";
 import { isDone } from "../../save/outcome.js";
 import type { AggregateNode } from "../../schema/model.js";
 import { FileError } from "../../transfer/file-error.js";

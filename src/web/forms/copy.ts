@@ -23,8 +23,9 @@ export function copyDraft(root: AggregateNode, mine: Draft, stored: Entity | und
     for (const input of typedInputs(node)) {
       // A copy gets its own times and UUID, unless the user typed them.
       const { default: fallback, onUpdate } = input.fields[0];
-      if ((onUpdate || (fallback?.kind === "computed" && fallback.by === "regraft")) && !isChanged(draft, input))
+      if ((onUpdate || (fallback?.kind === "computed" && fallback.by === "regraft")) && !isChanged(draft, input)) {
         continue;
+      }
       const file = input.writeOnly ? undefined : entities.get(`${node.path}/${draft.base?.key}`)?.values[input.name];
       const kept = file instanceof Uint8Array ? uploadText(Buffer.from(file)) : "";
       fresh.texts.set(

@@ -6,7 +6,7 @@ import { type AggregateNode, nodesOf } from "../../schema/model.js";
  * was opened, and the merge would take the old text for someone else's edit.
  */
 export function upgradeBase(node: AggregateNode, base: Snapshot): Snapshot {
-  const hasGuesses = nodesOf(node).some(({ inputs }) => inputs.some(({ codec }) => codec.upgrade));
+  const hasGuesses = nodesOf(node).some(({ inputs }) => inputs.some(({ codec }) => codec.upgrade !== undefined));
   return hasGuesses ? upgradeRow(node, base) : base;
 }
 
@@ -20,11 +20,12 @@ function upgradeRow(node: AggregateNode, row: Snapshot): Snapshot {
   }
   for (const child of node.children) {
     const rows = children.get(child.relation.name);
-    if (rows)
+    if (rows) {
       children.set(
         child.relation.name,
         rows.map((each) => upgradeRow(child, each)),
       );
+    }
   }
   return { ...row, texts, children };
 }

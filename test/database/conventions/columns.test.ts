@@ -99,8 +99,9 @@ describe.each(providers)("conventions of columns on %s", (provider) => {
     expect(String(await exportFile(app.user, "event", "format=csv&columns=all"))).toContain(
       "2,1500000000,,1600000000,0,1,30,1",
     );
-    for (const counts of Object.values(await previewRoundTrips(app.user, "event")))
+    for (const counts of Object.values(await previewRoundTrips(app.user, "event"))) {
       expect(counts).toEqual({ unchanged: 3 });
+    }
   });
 
   test("a form that was opened without the guesses is saved with them", async () => {

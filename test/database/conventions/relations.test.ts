@@ -14,6 +14,7 @@ describe.each(providers)("guessed references on %s", (provider) => {
     CREATE TABLE shelves (id int PRIMARY KEY, name varchar(9)); CREATE TABLE customers (id int PRIMARY KEY);
     CREATE TABLE books (id int PRIMARY KEY, title varchar(9), author_id int NOT NULL, shelf_id bigint NOT NULL DEFAULT 0,
       parent_id int, owner_type varchar(9), owner_id int, stripe_customer_id int, customer_id int);
+    CREATE TABLE tunnels (id int PRIMARY KEY, tunnel_id int);
     INSERT INTO authors VALUES (1, 'Ann'), (2, 'Bo'); INSERT INTO owners VALUES (1); INSERT INTO shelves VALUES (1, 'Top');
     INSERT INTO books VALUES (1, 'One', 1, 1, NULL, 'Shop', 1, 77, 88), (2, 'Lost', 404, 0, 1, 'Shop', 1, 78, 89), (3, 'Three', 2, 0, NULL, NULL, NULL, NULL, NULL);`;
 
@@ -50,8 +51,9 @@ describe.each(providers)("guessed references on %s", (provider) => {
     expect(String(await exportFile(app.user, "books", "format=csv&columns=all"))).toMatch(
       /id,title,author_id,shelf_id,[^]*2,Lost,404,0,1,/,
     );
-    for (const counts of Object.values(await previewRoundTrips(app.user, "books")))
+    for (const counts of Object.values(await previewRoundTrips(app.user, "books"))) {
       expect(counts).toEqual({ unchanged: 6 });
+    }
   });
 
   test("never cost data: a value that points nowhere stays, and a delete reaches nothing", async () => {

@@ -82,8 +82,9 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
   for (const issue of issues) if (issue.draft) addTo(byDraft, issue.draft, issue);
   let [showsBlanks, hasBlanks] = [false, false];
   walk(node, mine, (_node, { blanks }) => (showsBlanks ||= blanks !== undefined));
-  for (const { inputs, parent } of nodesOf(node))
+  for (const { inputs, parent } of nodesOf(node)) {
     hasBlanks ||= inputs.some((input) => listBlanks(input, !!parent || !mine.base).length > 0);
+  }
   const context: FormContext = {
     showsBlanks,
     ...base,
