@@ -1,6 +1,5 @@
 import type { Actor } from "../access/actor.js";
 import type { Repository } from "../database/read/repository.js";
-import { chunks } from "../database/query/where.js";
 import type { Model } from "../schema/model.js";
 import { type Entry, type RowRecord, isEntryId } from "../state/entry.js";
 import type { History } from "../state/history.js";
@@ -9,6 +8,7 @@ import { HistoryVisibility } from "./visibility.js";
 import { withTrueMoments } from "./true-moments.js";
 import { mayUndo } from "./undoable.js";
 import type { Schema } from "../schema/schema.js";
+import { chunks } from "../util/chunks.js";
 
 export interface EntryPage {
   readonly entries: readonly VisibleEntry[];

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { type Client, type Delegate, delegateOf } from "../database/client/client.js";
-import { chunks } from "../database/query/where.js";
 import { addTo } from "../util/add-to.js";
 import type { Entry, RowRecord } from "./entry.js";
+import { chunks } from "../util/chunks.js";
 
 /** An entry's place on the timeline of one record. */
 interface Mark {

@@ -1,5 +1,4 @@
 import { labelsFor } from "../../web/helpers/labels.js";
-import { chunks } from "../../database/query/where.js";
 import type { ImportError } from "../../transfer/import/plan.js";
 import type { ImportPreview } from "../../transfer/import/preview.js";
 import type { Convention } from "../../transfer/reading/readings.js";
@@ -9,6 +8,7 @@ import { draftsOf, errorView } from "../../web/view-models/import/summary.js";
 import { Paths } from "../../web/view-models/shared/paths.js";
 import { translate as t } from "../../web/i18n/translate.js";
 import type { OpenModel } from "./open-model.js";
+import { chunks } from "../../util/chunks.js";
 
 /** Prints the first `maxRecords` records, with their values as they were parsed. */
 export async function printRecords(

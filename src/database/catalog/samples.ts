@@ -1,9 +1,9 @@
 // Reads the first rows of a table, as evidence of how its application writes them. A table that cannot be read gives none.
 import type { RawQuery } from "../client/raw-query.js";
 import { dialects } from "../dialects/dialects.js";
-import { chunks } from "../query/where.js";
 import type { Catalog, Column, Table } from "./catalog.js";
 import { groupBy } from "../../util/group-by.js";
+import { chunks } from "../../util/chunks.js";
 
 const sampleRows = 1000;
 const searchedRows = 10_000;

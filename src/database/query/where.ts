@@ -2,6 +2,7 @@ import type { AggregateNode, Field, Model, Relation } from "../../schema/model.j
 import { type Value, type Values, valueAt } from "../../column-types/value.js";
 import type { Where } from "../client/client.js";
 import { toPrisma } from "./convert.js";
+import { chunks } from "../../util/chunks.js";
 
 /** Selects the rows that lead, through the relations in `via`, to the record with this key. */
 export interface Related {
@@ -90,11 +91,5 @@ export function whereThrough(relation: Relation, inner: Where): Where {
   if (!direct) return { [relation.name]: { [relation.isList ? "some" : "is"]: inner } };
   return Object.fromEntries(
     Object.entries(inner).map(([name, filter]) => [relation.fields[names.indexOf(name)]?.filterName ?? name, filter]),
-  );
-}
-
-export function chunks<Item>(items: readonly Item[], size: number): Item[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
-    items.slice(index * size, (index + 1) * size),
   );
 }

@@ -15,9 +15,10 @@ import type { Values } from "../../column-types/value.js";
 import type { Row, Where } from "../client/client.js";
 import { buildSelect, valuesOfRow } from "../query/convert.js";
 import { buildScope, withinScope } from "../query/scope.js";
-import { whereAnyOf, whereEqual, whereLive, whereThrough, chunks } from "../query/where.js";
+import { whereAnyOf, whereEqual, whereLive, whereThrough } from "../query/where.js";
 import type { ReadRow } from "./read-rows.js";
 import { type Reader, ascending } from "./reader.js";
+import { chunks } from "../../util/chunks.js";
 
 /** How much of an aggregate to load. A save loads all of it; a page stops where a browser would struggle. */
 export interface Limits {

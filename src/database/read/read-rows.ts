@@ -10,7 +10,8 @@ import type { Connection } from "../query/connection.js";
 import { buildSelect, valuesOfRow } from "../query/convert.js";
 import { decodeRow } from "../prisma-internals/runtime.js";
 import { RawSql } from "../query/raw-sql.js";
-import { chunks, rowsPerQuery } from "../query/where.js";
+import { rowsPerQuery } from "../query/where.js";
+import { chunks } from "../../util/chunks.js";
 
 export interface ReadRow {
   readonly values: Record<string, Value>;

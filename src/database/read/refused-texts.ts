@@ -3,7 +3,7 @@ import { isRoot } from "../client/client.js";
 import type { Connection } from "../query/connection.js";
 import { RawSql } from "../query/raw-sql.js";
 import { withSavepoint } from "../query/savepoint.js";
-import { chunks } from "../query/where.js";
+import { chunks } from "../../util/chunks.js";
 
 const textsPerQuery = 200;
 

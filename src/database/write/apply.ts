@@ -10,12 +10,12 @@ import { classifyError } from "../prisma-internals/driver-errors.js";
 import type { Connection } from "../query/connection.js";
 import type { Reader } from "../read/reader.js";
 import { withSavepoint } from "../query/savepoint.js";
-import { chunks } from "../query/where.js";
 import { advanceCounters } from "./counters.js";
 import { LiveRows } from "./live-rows.js";
 import { type Parked, type ParkingContext, park } from "./parking.js";
 import { ConstraintError } from "./errors.js";
 import { Writer } from "./writer.js";
+import { chunks } from "../../util/chunks.js";
 
 /** How many times to replan, breaking a cycle at another row, before the save fails. */
 const maxReplans = 25;

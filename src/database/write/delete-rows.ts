@@ -7,8 +7,9 @@ import { buildData, buildSelect } from "../query/convert.js";
 import { RawSql } from "../query/raw-sql.js";
 import { effectOf, foreignKeys, identifyingFields } from "../read/delete-impact.js";
 import type { Reader } from "../read/reader.js";
-import { chunks, rowsPerQuery, whereAnyOf } from "../query/where.js";
+import { rowsPerQuery, whereAnyOf } from "../query/where.js";
 import { countOf, whereOne } from "./one-row.js";
+import { chunks } from "../../util/chunks.js";
 
 /** Deletes the rows, and returns how many were deleted. */
 export async function deleteRows(

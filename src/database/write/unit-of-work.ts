@@ -10,12 +10,13 @@ import { Reader } from "../read/reader.js";
 import { Repository } from "../read/repository.js";
 import { LostSavepointError, withSavepoint } from "../query/savepoint.js";
 import { inStrictMode } from "./strict-mode.js";
-import { chunks, rowsPerQuery } from "../query/where.js";
+import { rowsPerQuery } from "../query/where.js";
 import { applyChanges } from "./apply.js";
 import { authorize } from "./authorize.js";
 import { type Lockable, lockAggregates } from "./lock.js";
 import { ConstraintError, DatabaseUnavailableError } from "./errors.js";
 import { whyTooLarge } from "./sendable.js";
+import { chunks } from "../../util/chunks.js";
 
 /** A save is retried until either of these limits is reached. */
 const maxAttempts = 12;

@@ -2,7 +2,8 @@ import type { Field, Model } from "../../schema/model.js";
 import type { Values } from "../../column-types/value.js";
 import type { Connection } from "../query/connection.js";
 import { RawSql } from "../query/raw-sql.js";
-import { chunks, rowsPerQuery } from "../query/where.js";
+import { rowsPerQuery } from "../query/where.js";
+import { chunks } from "../../util/chunks.js";
 
 export interface Update {
   /** Holds the row's key. */

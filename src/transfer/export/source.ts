@@ -1,10 +1,10 @@
 import type { Filter } from "../../database/read/filter.js";
 import type { Cursor, Sort } from "../../database/read/paging.js";
-import { chunks } from "../../database/query/where.js";
 import type { AggregateNode, Field } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
 import type { ReadContext } from "../names.js";
+import { chunks } from "../../util/chunks.js";
 
 /** The records to export: those that one list shows. */
 export interface ExportSource extends ReadContext {

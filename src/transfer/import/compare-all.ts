@@ -1,4 +1,3 @@
-import { chunks } from "../../database/query/where.js";
 import type { Entity } from "../../merge/entity.js";
 import { keyOf } from "../../schema/row-key.js";
 import { fullTitleOf } from "../../schema/titles.js";
@@ -10,6 +9,7 @@ import { textAt } from "../column-targets.js";
 import type { Comparison } from "./compare.js";
 import { listCandidates, identify, identitiesIn } from "./identify.js";
 import { type Level, listLevels } from "./level.js";
+import { chunks } from "../../util/chunks.js";
 
 export interface Unchanged {
   readonly row: number;
