@@ -183,3 +183,19 @@ test.runIf(providers.includes("mysql"))("a MySQL geometry is edited as WKT, and 
     ["POINT(1 2)", 0, "LINESTRING(0 0,1 1)"],
   ]);
 });
+
+test.runIf(providers.includes("postgresql"))(
+  "such a column stays off the pages if it is ignored, or named like a secret",
+  async () => {
+    const db = await createTables(
+      "postgresql",
+      "CREATE TABLE box (id int PRIMARY KEY, place point, secret point); INSERT INTO box VALUES (1, '(71,72)', '(81,82)')",
+      { models: 'model box {\nid Int @id\nplace Unsupported("point")? @ignore\nsecret Unsupported("point")?\n}' },
+    );
+    const { user } = await open(db);
+    for (const path of ["/box/1", "/box/1/edit", "/box/-/export?format=json"]) {
+      const { status, html } = await user.get(path);
+      expect([status, /71,72|81,82/.test(html)]).toEqual([200, false]);
+    }
+  },
+);

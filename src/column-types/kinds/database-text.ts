@@ -15,7 +15,7 @@ export function databaseTextType(sqlType: string): ColumnType {
     ...textType({ format: "other" }),
     name: "database text",
     sqlType,
-    createPlaceholder: undefined,
+    createPlaceholder: () => "",
     guessSpareValues: () => [],
     fromPrisma: (value) =>
       Array.isArray(value) ? `{${value.map((item) => String(item ?? "NULL")).join()}}` : String(value),

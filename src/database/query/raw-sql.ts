@@ -76,7 +76,7 @@ export class RawSql {
 }
 
 /** Every form in which the database may store a value, with the column's own format first. */
-export function storedFormsOf({ type, storedText, dateFormat = storedText }: Field, value: Value): unknown[] {
+function storedFormsOf({ type, storedText, dateFormat = storedText }: Field, value: Value): unknown[] {
   if (value === null) return [null];
   if (dateFormat) return dateFormat.listVariants?.(value) ?? [dateFormat.write(value)];
   return [type.toParameter(value)];

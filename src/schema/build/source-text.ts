@@ -48,10 +48,16 @@ export function findUnsupportedColumns({ lines }: Block, tables: ReadonlySet<str
   return lines.flatMap((line) => {
     const [, name = "", type, modifier] =
       /^([\w\x80-\uffff]+)\s+(?:Unsupported\("((?:[^"\\]|\\.)*)"\)|[\w\x80-\uffff]+)(\?|\[\])?/.exec(line) ?? [];
-    if (name === "" || (type === undefined && (!/\s@ignore\b/.test(line) || tables.has(typeOf(line))))) return [];
+    const isIgnored = /\s@ignore\b/.test(line);
+    if (name === "" || (type === undefined && (!isIgnored || tables.has(typeOf(line))))) return [];
     const column = unescapeString(/@map\((?:name:\s*)?"((?:[^"\\]|\\.)*)"/.exec(line)?.[1] ?? name);
     return [
-      { name, column, type: type && unescapeString(type), required: !modifier && !/@(default|updatedAt)\b/.test(line) },
+      {
+        name,
+        column,
+        type: isIgnored ? undefined : type && unescapeString(type),
+        required: !modifier && !/@(default|updatedAt)\b/.test(line),
+      },
     ];
   });
 }
