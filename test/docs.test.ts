@@ -102,6 +102,7 @@ describe("docs/options.md", () => {
   });
 
   test.each([
+    [`${config}.conventions`, "Top level", "conventions"],
     [`${model}.title`, "Model options", "title"],
     [`${model}.groups.*`, "Model options", "groups"],
     [`${model}.computed.*`, "Model options", "computed"],
