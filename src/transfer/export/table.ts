@@ -64,9 +64,12 @@ export function listedColumnsOf(source: ExportSource, listed: readonly (string |
   const match = createHeadingMatcher(listColumnTargets(node));
   return [...identifyingTargets.filter(({ fields }) => !fields.every(isCovered)), ...chosen].map((target) => {
     if (!("kind" in target)) return target;
-    const heading = match(target.label)?.destination.name === target.name ? target.label : target.name;
+    // A guess must not change a file that another program reads.
+    const isGuessed = !!target.input?.reference?.isGuessed;
+    const label = isGuessed ? target.fields[0].label : target.label;
+    const heading = match(label)?.destination.name === target.name ? label : target.name;
     // A reference headed by its field name is imported as a key, so it must be exported as one.
-    if (!target.picker || heading === target.name) return plainColumn(target, heading);
+    if (!target.picker || isGuessed || heading === target.name) return plainColumn(target, heading);
     return namedColumn(source, target, heading, identifyingTargets.includes(target));
   });
 }

@@ -181,6 +181,8 @@ export const english = {
   "form.more": "There are more than this form shows. Saving leaves those as they are.",
   "form.choose": "Choose…",
   "form.default": "Default: {value}",
+  "form.setIfBlank": "Set to the current time if left blank.",
+  "form.setOnSave": "Set to the current time when you save, unless you change it.",
   "form.blanks": "Choose what blank fields store",
   "form.blankLabel": "{field}, if left blank",
   "form.blank.default": "If blank: the default",

@@ -190,6 +190,8 @@ export const german: Catalogue = {
   "form.more": "Es gibt mehr, als dieses Formular zeigt. Diese bleiben beim Speichern unverändert.",
   "form.choose": "Wählen…",
   "form.default": "Vorgabe: {value}",
+  "form.setIfBlank": "Erhält die aktuelle Zeit, wenn es leer bleibt.",
+  "form.setOnSave": "Erhält beim Speichern die aktuelle Zeit, sofern Sie es nicht ändern.",
   "form.blanks": "Festlegen, was leere Felder speichern",
   "form.blankLabel": "{field}, wenn leer gelassen",
   "form.blank.default": "Wenn leer: Standardwert",

@@ -56,6 +56,26 @@ describe.each(providers)("guessed references on %s", (provider) => {
     }
   });
 
+  test("leave exports as they are without the guess, and read those back", async () => {
+    const db = await createTables(provider, `${library} UPDATE authors SET name = '1' WHERE id = 2`);
+    const exportAll = ({ user }) =>
+      Promise.all(
+        ["csv", "csv&columns=all", "json"].map(async (format) =>
+          String(await exportFile(user, "books", `format=${format}`)),
+        ),
+      );
+    const files = await exportAll(await openWith(db, { conventions: false }));
+    const app = await open(db);
+    expect(await exportAll(app)).toEqual(files);
+    await db.query("UPDATE books SET author_id = 2, shelf_id = 0 WHERE id = 1");
+    await importFile(app.user, "books", files[0]);
+    expect(await db.values("books", "id author_id shelf_id")).toEqual([
+      [1, 1, 1],
+      [2, 404, 0],
+      [3, 2, 0],
+    ]);
+  });
+
   test("never cost data: a value that points nowhere stays, and a delete reaches nothing", async () => {
     const db = await createTables(provider, library);
     const app = await open(db);

@@ -54,7 +54,10 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
   const { widget } = field;
   const { name, label, reference } = input;
   const baseControl = extendControl(
-    buildBaseControl(context, place, name, { label, help: reference?.help ?? field.help }),
+    buildBaseControl(context, place, name, {
+      label,
+      help: reference?.help ?? field.help ?? describeFilling(t, field, !place.draft.base),
+    }),
     {
       unit: (!reference && type.sqlType) || timeZoneLabelOf({ name, label, field, reference }),
       readings: listInterpretations(context, place, input),
@@ -99,6 +102,18 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
     placeholder: holdsEmpty ? t("value.emptyText") : placeholder,
   });
   return textareaControl(t, place, field, textControl) ?? lineControl(field, textControl);
+}
+
+/** Says that Regraft fills a time in, since a date control cannot show a placeholder. */
+function describeFilling(
+  t: Translate,
+  { default: fallback, onUpdate, type }: Field,
+  isNew: boolean,
+): string | undefined {
+  if (!isNew) return onUpdate && t("form.setOnSave");
+  return fallback?.kind === "computed" && fallback.by === "regraft" && shownTypeOf(type).isMoment
+    ? t("form.setIfBlank")
+    : undefined;
 }
 
 export function listChoices(t: Translate, field: Field): Pick<Option, "value" | "label">[] | undefined {

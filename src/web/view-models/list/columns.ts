@@ -32,7 +32,7 @@ export function listColumnsOf(node: AggregateNode): ListColumn[] {
     if (key.includes(field)) return isRandom(field) && title.length > 0 ? 9 : 0;
     if (title.includes(field)) return 1;
     if (field.secret || field === version || !isSortable(column)) return 9;
-    return reference ? 2 : field.isUpdatedAt || isProse(field) ? 4 : 3;
+    return reference && !reference.isGuessed ? 2 : field.isUpdatedAt || isProse(field) ? 4 : 3;
   };
   const chosen = all
     .filter((column) => rank(column) < 9)
