@@ -222,7 +222,7 @@ test.runIf(providers.includes("postgresql"))(
     expect(found).toEqual([
       ["1", "here", "moved", "2", "new", "moved"],
       ["here", "new"],
-      ["1", "?"],
+      ["1", "?", "–"],
     ]);
   },
 );

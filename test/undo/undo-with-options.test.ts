@@ -161,7 +161,7 @@ describe.each(providers)("undo of every column type on %s", (provider) => {
       }));
     expect(values(await row())).toEqual(values(before));
     const form = await app.user.open("/Thing/1/delete");
-    expect(form.page.texts(".outlook")).toEqual([expect.stringContaining("does not keep: place")]);
+    expect(form.page.texts(".outlook")).toEqual(["You can undo this afterwards, from the history."]);
     await undo(await form.save());
     expect(values(await row())).toEqual(values(before));
   });

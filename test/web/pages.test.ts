@@ -272,7 +272,7 @@ describe.each(providers)("pages on %s", (provider) => {
     for (const path of ["/Order/-/new", "/Order/1/edit", "/Order/1/delete"]) {
       const form = (await app.user.open(path)).set({ shipTo: "x", _csrf: detail.$("[name=_csrf]").attr("value") });
       expect([(await readOnly.user.get(path)).texts("h1"), (await form.submit(readOnly.user)).status]).toEqual([
-        ["You are not allowed to do that"],
+        ["That cannot be done here"],
         403,
       ]);
     }
