@@ -47,6 +47,7 @@ describe("typed text", () => {
     [moment, "2026-03-31T10:00:00.1234", "tooPrecise"],
     [textType(), "a\0b", "badCharacter"],
     [jsonType, "{", "notJson"],
+    [jsonType, String.raw`{"a": "\ud800"}`, "badCharacter"],
     [floatType(), "0.1234567890123456789", "inexactNumber"],
     [floatType({ single: true }), "16777217", "inexactNumber"],
   ])("case %# refuses %j as %s", (type, text, code) => {
