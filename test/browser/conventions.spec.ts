@@ -18,7 +18,7 @@ for (const javaScriptEnabled of [true, false]) {
       try {
         await page.goto(`${server.origin}/books/1/edit`);
         await signIn(page);
-        await page.getByLabel("Author").selectOption("Bo");
+        await page.getByLabel("Author", { exact: true }).selectOption("Bo");
         await page.getByLabel("Is public").check();
         await page.getByRole("button", { name: "Choose what blank fields store" }).click();
         await page.getByLabel("Subtitle, if left blank").selectOption("empty");

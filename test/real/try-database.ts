@@ -249,7 +249,8 @@ class Trial {
         if (!refused.has(input.name) && !isUnique && page.$(`[name="${input.name}"][aria-required]`).length === 0) {
           continue;
         }
-        const value = await this.pickValue(node, input);
+        // The first records on offer may all be taken, so search for others.
+        const value = await this.pickValue(node, input, undefined, attempt > 3 ? "aeiostnr"[attempt - 4] : "");
         if (value !== undefined) form.set({ [input.name]: value });
       }
       answer = await form.submit();
@@ -261,10 +262,12 @@ class Trial {
   private randomState = 1;
 
   /** Picks a new value for an input. Returns undefined for a reference that has no other record to choose. */
-  private async pickValue({ model }, { reference, fields }, current?: string) {
+  private async pickValue({ model }, { reference, fields }, current?: string, search = "") {
     if (!reference) return createSampleValue(fields[0]);
-    const { html } = await this.user.get(`/${model.name}/-/choices/${reference.name}?q=`);
-    const choices = JSON.parse(html).filter(({ value }) => value !== current);
+    const find = async (text: string) =>
+      JSON.parse((await this.user.get(`/${model.name}/-/choices/${reference.name}?q=${text}`)).html);
+    const found = await find(search);
+    const choices = (found.length > 0 ? found : await find("")).filter(({ value }) => value !== current);
     // A deterministic pseudo-random sequence. A plain counter could keep picking the same combinations.
     this.randomState = (this.randomState * 48_271) % 2_147_483_647;
     return choices[this.randomState % choices.length]?.value;
