@@ -3,7 +3,7 @@ import type { InputStyle } from "../column-types/column-type.js";
 import { type Computed, type Field, type Group, type Model, type Relation, holdsForeignKey } from "../schema/model.js";
 import { humanize, plural } from "../schema/names.js";
 import type { Mutable } from "../schema/build/relations.js";
-import { guessTitleFields } from "../schema/titles.js";
+import { guessTitleFields, isLastResort } from "../schema/titles.js";
 import type { Setting } from "./setting.js";
 
 const fieldNamesHint = 'field names, such as ["name"]';
@@ -60,6 +60,7 @@ function applyTitle(model: Mutable<Model>, setting: Setting): void {
       model.fields.filter((field) => !foreign.includes(field)),
       model.uniques,
     );
+    model.hasWeakTitle = model.title.some((field) => isLastResort(model.label, field));
     return;
   }
   const formatted = typeof setting.value === "object" && !Array.isArray(setting.value);

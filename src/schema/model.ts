@@ -195,6 +195,8 @@ export interface Model {
   readonly owners: readonly Relation[];
   /** The fields that name a record to a person. May be empty. */
   readonly title: readonly Field[];
+  /** True when the title is a weak guess, so that a record may well have none. */
+  readonly hasWeakTitle?: boolean;
   readonly formatTitle?: (...texts: string[]) => string;
   readonly readOnly: boolean;
   /** True with `relationMode = "prisma"`: Prisma enforces the relations, and the database has no foreign keys. */

@@ -34,6 +34,13 @@ export function guessTitleFields(
   return found ? [found] : [];
 }
 
+/** Whether a guessed title was picked only for lack of a better one, as a description is. */
+export function isLastResort(modelLabel: string, { name }: Field): boolean {
+  const words = wordsOf(name).join(" ");
+  const clear = [...titleNames.flat(), "first name", "given name", "last name", "family name"];
+  return !clear.some((each) => each.replace("#", modelLabel.toLowerCase()) === words);
+}
+
 /** A record's title. Empty if the model has no title fields, or if they are empty in this row. */
 export function fullTitleOf(model: Model, textOf: (field: Field) => string): string {
   const parts = model.title.map((field) => field.choices?.get(textOf(field)) ?? textOf(field));

@@ -35,12 +35,15 @@ describe.each(providers)("blank text on %s", (provider) => {
     const db = await createTables(
       provider,
       `${people} CREATE TABLE django_migrations (id int PRIMARY KEY);
+       CREATE TABLE prefix (id int PRIMARY KEY, description varchar(200) NOT NULL);
        CREATE TABLE account (id int PRIMARY KEY, password varchar(128) NOT NULL, reference_uuid char(32) NOT NULL)`,
     );
     const app = await open(db);
     expect((await create(app, "person", { id: 1 })).errors).toEqual({ name: required, code: required });
     expect((await create(app, "account", { id: 1 })).errors).toEqual({ password: required, reference_uuid: required });
     await (await create(app, "person", { id: 1, name: "Al", code: "a" })).follow();
+    await (await create(app, "prefix", { id: 1 })).follow();
+    expect(await db.values("prefix", "description")).toEqual([[""]]);
     expect(await db.values("person", "remark city")).toEqual([["", ""]]);
   });
 

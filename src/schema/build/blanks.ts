@@ -31,7 +31,7 @@ function mustBeFilled(model: Model, field: Field): boolean {
     isUnique ||
     isPassword(field) ||
     isKeyPart(model, field) ||
-    model.title.includes(field) ||
+    (model.title.includes(field) && !model.hasWeakTitle) ||
     isFilledIfBlank(field) ||
     !!field.pageType
   );
