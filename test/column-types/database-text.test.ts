@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { createGraphs } from "../../src/index.js";
 import { providers } from "../support/drivers.js";
 import { create, createTables, edit, open, undo } from "../support/tables.js";
 import { exportFile, importFile, previewRoundTrips, readErrors, upload } from "../support/transfer.js";
@@ -185,17 +186,36 @@ test.runIf(providers.includes("mysql"))("a MySQL geometry is edited as WKT, and 
 });
 
 test.runIf(providers.includes("postgresql"))(
-  "such a column stays off the pages if it is ignored, or named like a secret",
+  "such a column stays off the pages if the schema lacks it, or it is named like a secret",
   async () => {
     const db = await createTables(
       "postgresql",
       "CREATE TABLE box (id int PRIMARY KEY, place point, secret point); INSERT INTO box VALUES (1, '(71,72)', '(81,82)')",
-      { models: 'model box {\nid Int @id\nplace Unsupported("point")? @ignore\nsecret Unsupported("point")?\n}' },
+      { models: 'model box {\nid Int @id\nsecret Unsupported("point")?\n}' },
     );
     const { user } = await open(db);
     for (const path of ["/box/1", "/box/1/edit", "/box/-/export?format=json"]) {
       const { status, html } = await user.get(path);
       expect([status, /71,72|81,82/.test(html)]).toEqual([200, false]);
     }
+  },
+);
+
+test.runIf(providers.includes("postgresql"))(
+  "the graph API saves such a column, and returns what Prisma would",
+  async () => {
+    const db = await createTables(
+      "postgresql",
+      "CREATE TABLE doc (id int PRIMARY KEY, span interval); INSERT INTO doc VALUES (1, '1 day')",
+      {
+        models: 'model doc {\nid Int @id\nspan Unsupported("interval")?\n}',
+      },
+    );
+    const { prisma } = await open(db, {}, "mounted");
+    const graphs = await createGraphs({ prisma, schema: db.schemaFile });
+    const original = await graphs.load("doc", { id: 1 });
+    const { entity } = await graphs.save("doc", { ...original, span: "2 days" }, { original });
+    expect([original, entity]).toEqual([{ id: 1 }, { id: 1 }]);
+    expect(await db.query("SELECT span::text FROM doc")).toEqual([{ span: "2 days" }]);
   },
 );

@@ -14,7 +14,7 @@ import { type Done, isDone } from "../../save/outcome.js";
 import { toGraph } from "../../save/user-code/change-tree.js";
 import { UserCodeError } from "../../save/user-code/run.js";
 import { WritePath } from "../../save/write-path.js";
-import type { AggregateNode, Link } from "../../schema/model.js";
+import type { AggregateNode, Link, Model, Field } from "../../schema/model.js";
 import type { User } from "../../options/types/hooks.js";
 import { Setting } from "../../options/setting.js";
 import { keyOf, valuesOfKey, valuesOfKeys } from "../../schema/row-key.js";
@@ -199,7 +199,12 @@ async function loadGraph(
     const rows = await repository.find(actor, target, target.key, valuesOfKeys(target.key, new Set(wanted)), [
       ...target.fields,
     ]);
-    targets.set(link, new Map(rows.map((row) => [keyOf(target.key, row), toPlainRow(target.fields, row)])));
+    targets.set(link, new Map(rows.map((row) => [keyOf(target.key, row), toPlainRow(prismaFieldsOf(target), row)])));
   }
-  return toGraph(root, entity, targets);
+  return toGraph(root, entity, targets, prismaFieldsOf);
+}
+
+/** A graph has the shape of Prisma's own results, so that a program can hand it back to Prisma. */
+function prismaFieldsOf({ fields }: Model): Field[] {
+  return fields.filter(({ isRaw }) => !isRaw);
 }

@@ -5,7 +5,7 @@ import { type RowChange, actionOf, isRemoval, isWritten } from "../../merge/chan
 import { without } from "../../merge/difference.js";
 import type { Entity } from "../../merge/entity.js";
 import { finalTuple, isPending, writes } from "../../merge/tuples.js";
-import type { AggregateNode, Link, OwnedNode } from "../../schema/model.js";
+import type { AggregateNode, Link, OwnedNode, Model, Field } from "../../schema/model.js";
 import { rename, valuesOfKeys } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
@@ -17,13 +17,14 @@ export function toGraph(
   node: AggregateNode,
   entity: Entity,
   targets?: ReadonlyMap<Link, ReadonlyMap<string, Row>>,
+  fieldsOf = (model: Model): readonly Field[] => model.fields,
 ): Row {
-  const graph = toPlainRow(node.model.fields, entity.values);
+  const graph = toPlainRow(fieldsOf(node.model), entity.values);
   for (const child of node.children) {
     const rows = entity.children.get(child.relation.name) ?? [];
     graph[child.relation.name] = toRelationValue(
       child,
-      rows.map((row) => toGraph(child, row, targets)),
+      rows.map((row) => toGraph(child, row, targets, fieldsOf)),
     );
   }
   for (const link of node.links) {
