@@ -73,3 +73,18 @@ test("text in a BLOB column is edited as text, and bytes stay bytes", async () =
   expect(await quoted(db, "v")).toEqual(["'ü'", `'${long}'`, "X'00FE'", "X'41'", "'6'", "'new'"]);
   for (const counts of Object.values(await previewRoundTrips(app.user, "t"))) expect(counts).toEqual({ unchanged: 6 });
 });
+
+test("each row of an import gets the usual class, whatever the first row holds", async () => {
+  const db = await createTables("sqlite", "CREATE TABLE t (id INTEGER PRIMARY KEY, v); INSERT INTO t VALUES (1, 1)");
+  await importFile((await open(db)).user, "t", "v\nabc\n10\n11\n12\n13");
+  expect(await quoted(db, "v")).toEqual(["1", "'abc'", "10", "11", "12", "13"]);
+});
+
+test("a copy keeps the empty text of a BLOB column", async () => {
+  const db = await createTables(
+    "sqlite",
+    "CREATE TABLE t (id INTEGER PRIMARY KEY, v BLOB); INSERT INTO t VALUES (1, 'a'), (2, '')",
+  );
+  await (await (await open(db)).user.open("/t/2/edit")).set({ _then: "copy" }).save();
+  expect(await quoted(db, "v")).toEqual(["'a'", "''", "''"]);
+});

@@ -54,7 +54,8 @@ export class Writer {
     const { model } = first.node;
     const stamps = kind === "update" && (await updatedAtValues(connection, model));
     const all = rows.map(([, given]) => ({ ...(stamps || ownDefaults(model)), ...given }));
-    if (!fitsPrisma(kind, model, all[0]!) || (await whyUnsendable(connection, model, all))) return false;
+    if (!all.every((values) => fitsPrisma(kind, model, values))) return false;
+    if (await whyUnsendable(connection, model, all)) return false;
     if (kind === "update") {
       const updates = rows.map(([row], index) => ({ row: live.of(row), values: all[index]! }));
       if (!canUpdateTogether(model, all[0]!)) return false;

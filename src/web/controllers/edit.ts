@@ -4,7 +4,7 @@ import { bindForm, type BoundForm } from "../forms/bind.js";
 import { reservedControls } from "../forms/control-names.js";
 import { copyDraft } from "../forms/copy.js";
 import { tokenFor } from "../forms/token.js";
-import { createDraft, isUpload } from "../../merge/draft.js";
+import { createDraft } from "../../merge/draft.js";
 import type { Submission } from "../../merge/submission.js";
 import type { RequestContext } from "../http/request-context.js";
 import { isDone } from "../../save/outcome.js";
@@ -62,7 +62,7 @@ export async function saveForm(ctx: RequestContext): Promise<void> {
 async function buildCopySubmission(ctx: RequestContext, { node, mine, token }: Submission): Promise<Submission> {
   const { site, actor } = ctx;
   assertMay(actor, "create", node.model);
-  const hasFiles = nodesOf(node).some(({ inputs }) => inputs.some(isUpload));
+  const hasFiles = nodesOf(node).some(({ inputs }) => inputs.some(({ fields }) => fields[0].type.isBinary));
   const key = hasFiles ? valuesOfKey(node.model.key, mine.base?.key ?? "") : undefined;
   const stored = key && (await site.repository.load(actor, node, key));
   return {

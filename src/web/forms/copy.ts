@@ -28,10 +28,9 @@ export function copyDraft(root: AggregateNode, mine: Draft, stored: Entity | und
       }
       const file = input.writeOnly ? undefined : entities.get(`${node.path}/${draft.base?.key}`)?.values[input.name];
       const kept = file instanceof Uint8Array ? uploadText(Buffer.from(file)) : "";
-      fresh.texts.set(
-        input.name,
-        isOpaque(input) && !isChanged(draft, input) ? kept : (draft.texts.get(input.name) ?? ""),
-      );
+      // Empty bytes that are shown as text look like NULL.
+      const isUnshown = isOpaque(input) || (file instanceof Uint8Array && file.length === 0);
+      fresh.texts.set(input.name, isUnshown && !isChanged(draft, input) ? kept : (draft.texts.get(input.name) ?? ""));
       const blank = findBlankToCopy(draft, input);
       if (blank) (fresh.blanks ??= new Map()).set(input.name, blank);
     }
