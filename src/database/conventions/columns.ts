@@ -33,6 +33,8 @@ const timeName =
   /(^| )(at|on|date|time|timestamp|datetime|ts|epoch|created|updated|modified|expires|expiry|expiration|since|until|login|seen|activity|jd|julian|day)( (ms|utc))?$|^(date|time) |^[acm]time$/;
 const flagName =
   /^(is|has|can|should|allow|allows|use|uses) .|(^| )(active|enabled|disabled|deleted|archived|published|visible|hidden|verified|confirmed|approved|locked|featured|done|completed|discontinued|flag)$/;
+/** A default that only stands in for the time that the application writes: 0, the zero date or an empty text. */
+const placeholder = /^\(?'?[-0:. ]*'?\)?(::[\w ]+)?$/;
 const uuidText = /^[\da-f]{8}(-?)([\da-f]{4}\1){3}[\da-f]{12}$/i;
 
 /** Unix times from 1990 to 2100, in seconds. Counts and durations seldom lie there. */
@@ -109,7 +111,8 @@ export function guessFill(evidence: Evidence, format: Format | undefined): Guess
     const reason = "of its name, and the database does not set it";
     // SQLite checks NOT NULL before a trigger can fill the column.
     const isFilled =
-      column.default || (isSetOn("INSERT") && (column.nullable || evidence.catalog.provider !== "sqlite"));
+      (column.default && !placeholder.test(column.default.sql)) ||
+      (isSetOn("INSERT") && (column.nullable || evidence.catalog.provider !== "sqlite"));
     if (createdName.test(name) && !isFilled) return { kind: "timestamps", meaning: "createdAt", reason };
     if (updatedName.test(name)) {
       if (!column.updatesItself && !isSetOn("UPDATE")) return { kind: "timestamps", meaning: "updatedAt", reason };
@@ -129,9 +132,13 @@ function holdsTimes(evidence: Evidence): boolean {
   if (scalarOf(evidence) === "DateTime") return /^(datetime|timestamp)/i.test(column.type);
   if (scalarOf(evidence) !== "String" || !/char|text|^$/i.test(column.type)) return false;
   const filled = values.filter(Boolean);
-  return filled.length > 0
-    ? filled.every((text) => text.length > 10 && readDate(text))
-    : catalog.provider === "sqlite" && column.type !== "";
+  if (filled.length > 0) return filled.every((text) => text.length > 10 && readDate(text));
+  // With no value to go by, `modified` could as well hold Y or N.
+  const sql = column.default?.sql ?? "";
+  const isClear =
+    /now|current_timestamp/i.test(sql) ||
+    (placeholder.test(sql) && /\b(at|date|time|timestamp)\b/.test(nameOf(column)));
+  return isClear && catalog.provider === "sqlite" && column.type !== "";
 }
 
 function isUuidCandidate({ primaryKey, indexes }: Table, column: Column): boolean {
@@ -160,8 +167,8 @@ function whyUuid(evidence: Evidence): string | undefined {
 export function findStyle({ catalog, column, values }: Evidence): Pick<ColumnConvention, "sample" | "clockSql"> {
   const sql = column.default?.sql ?? "";
   const isLocal = {
-    sqlite: /localtime/i.test(sql),
-    postgresql: column.type === "timestamp" && /now|timestamp\b(?! with)/i.test(sql.replace(/::.*/, "")),
+    sqlite: /localtime|'now' *, *'[+-]/i.test(sql),
+    postgresql: column.type === "timestamp" && /now|timestamp/i.test(sql.replace(/::[\w ]+/g, "")),
     mysql: column.type === "datetime" && /now|timestamp/i.test(sql),
   }[catalog.provider];
   return {

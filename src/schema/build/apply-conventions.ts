@@ -24,7 +24,7 @@ export function applyConvention(model: Model, field: Mutable<Field>, convention:
     // A constant default, such as 0, only stands in for the value that the application writes.
     if (
       field.default?.kind !== "computed" ||
-      (fill === "updatedAt" && field.default.by === "database" && /^'0000/.test(field.default.sql ?? ""))
+      (field.default.by === "database" && /^'0000/.test(field.default.sql ?? ""))
     ) {
       field.default = { kind: "computed", by: "regraft", generate };
     }

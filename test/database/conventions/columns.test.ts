@@ -200,3 +200,38 @@ test("SQLite's TIME, JSON, tinyint(1), Julian days and times in text are checked
   ).toEqual([["08:15:00", "18:30", '{"a":2}', 0, expect.stringMatching(/^(?!2020)\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ$/)]]);
   for (const counts of Object.values(await previewRoundTrips(app.user, "t"))) expect(counts).toEqual({ unchanged: 1 });
 });
+
+test("an empty SQLite text column is a time only by a clear name", async () => {
+  const db = await createTables(
+    "sqlite",
+    "CREATE TABLE t (id INTEGER PRIMARY KEY, n int, modified TEXT NOT NULL DEFAULT 'N', updated TEXT, updated_at TEXT)",
+  );
+  await (await create(await open(db), "t", { n: 1 })).follow();
+  expect(await db.values("t", "modified updated updated_at")).toEqual([["N", null, expect.stringMatching(/^20/)]]);
+});
+
+test.for([
+  ["sqlite", "datetime DEFAULT (datetime('now', '+9 hours'))"],
+  ["postgresql", "timestamp(0) DEFAULT timezone('Asia/Tokyo', now())"],
+])("an update time on %s keeps the zone of its default", async ([provider, type], { skip }) => {
+  if (!providers.includes(provider)) skip();
+  const db = await createTables(
+    provider,
+    `CREATE TABLE t (id int PRIMARY KEY, n int, updated_at ${type}); INSERT INTO t (id) VALUES (1); INSERT INTO t VALUES (2, 1, '${old}')`,
+  );
+  await (await edit(await open(db), "/t/2", { n: 2 })).follow();
+  expect(await db.values("t", "id", "updated_at >= (SELECT updated_at FROM t WHERE id = 1)")).toEqual([[1], [2]]);
+});
+
+test.for([
+  ["sqlite", "INTEGER NOT NULL DEFAULT 0", "1600000000"],
+  ["mysql", "datetime NOT NULL DEFAULT '0000-00-00 00:00:00'", `'${old}'`],
+])("a creation time on %s is filled in despite a placeholder default", async ([provider, type, value], { skip }) => {
+  if (!providers.includes(provider)) skip();
+  const db = await createTables(
+    provider,
+    `${provider === "mysql" ? "SET sql_mode = 'ANSI_QUOTES';" : ""} CREATE TABLE t (id int PRIMARY KEY, created_at ${type}); INSERT INTO t VALUES (1, ${value})`,
+  );
+  await (await create(await open(db), "t", { id: 2 })).follow();
+  expect(await db.values("t", "id", `created_at > ${value}`)).toEqual([[2]]);
+});
