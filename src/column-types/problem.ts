@@ -99,6 +99,7 @@ export type ValueErrorCode =
   | "missingReference"
   | "goneReference"
   | "mismatchedReference"
+  | "repeatedLink"
   | "taken"
   | "takenTogether"
   | "repeated"

@@ -52,6 +52,14 @@ export class Sampler {
     return found;
   }
 
+  /** Whether a SQLite column holds a value of another storage class, in any row. */
+  async holdsOtherClass(table: Table, { name }: Column, wanted: "integer" | "text"): Promise<boolean> {
+    const rows = await this.ask(
+      `SELECT 1 FROM ${this.nameOf(table)} WHERE typeof(${this.quote(name)}) NOT IN ('null', '${wanted}') LIMIT 1`,
+    );
+    return rows.length > 0;
+  }
+
   /** How many of `texts` are values of a unique column. */
   async countMatches(table: Table, { name }: Column, texts: readonly string[]): Promise<number> {
     const marks = texts.map((_text, index) => dialects[this.catalog.provider].placeholder(index));

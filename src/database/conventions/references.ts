@@ -59,13 +59,14 @@ export class ReferenceGuesser {
     for (const [target, isExact] of this.listCandidates(table, stem)) {
       const key = findFittingKey(catalog, column, target);
       if (!key) continue;
-      if (checked.length === 0) return isExact ? { target, reason: "of its name and type" } : undefined;
-      const found = await this.sampler.countMatches(target, key, checked);
+      const found = checked.length === 0 ? 0 : await this.sampler.countMatches(target, key, checked);
+      if (checked.length === 0 && !isExact) return undefined;
       if (found < checked.length * (isExact ? minShare.exact : minShare.loose)) continue;
-      return {
-        target,
-        reason: `of its name and type, and ${found} of ${checked.length} sampled values are keys there`,
-      };
+      // Prisma reads a reference in its key's type, which would change any other value.
+      const keyClass = key.holdsIntegers || isInteger({ catalog, column: key }) ? "integer" : "text";
+      if (catalog.provider === "sqlite" && (await this.sampler.holdsOtherClass(table, column, keyClass))) continue;
+      const matches = checked.length === 0 ? "" : `, and ${found} of ${checked.length} sampled values are keys there`;
+      return { target, reason: `of its name and type${matches}` };
     }
     return undefined;
   }

@@ -18,7 +18,7 @@ import { whyUnsendable } from "./sendable.js";
 import { canUpdateTogether, updateTogether } from "./update-together.js";
 import { writeExactly } from "./write-exactly.js";
 import { fitsPrisma, insertRow, updateRow } from "./write-row.js";
-import { endsWithRecord } from "../../schema/links.js";
+import { endsWithRecord, hasExtraColumns } from "../../schema/links.js";
 import { ownDefaults, updatedAtValues, evaluateDefaults } from "./automatic-values.js";
 
 /** For fewer rows, the savepoint around a batch costs more than the batch saves. */
@@ -118,11 +118,17 @@ export class Writer {
       rename(relation.back.references, relation.back.fields, this.live.of(row)),
     );
     if (!far) return this.updateForeignKeys(link, keys, clearedValues(relation.back.fields), near);
+    let deleted = 0;
     for (const where of whereAnyOf(
       far.fields,
       targetsOf(link, keys).map((target) => rename(far.references, far.fields, target)),
     )) {
-      await this.table(far.model).deleteMany({ where: { AND: [near, where] } });
+      deleted += (await this.table(far.model).deleteMany({ where: { AND: [near, where] } })).count;
+    }
+    // The history keeps a link once, so an undo could not bring back each row of a repeated pair.
+    if (deleted > keys.length && hasExtraColumns(link)) {
+      const problem = { code: "repeatedLink", params: { models: far.model.pluralLabel } } as const;
+      throw new ConstraintError("rule", row, `${far.model.name} holds a pair more than once`, problem);
     }
   }
 

@@ -36,9 +36,11 @@ interface CheckState {
   readonly includesHiddenAndDeleted: boolean;
 }
 
+/** Whether a guessed reference holds what stands for no record: its 0, or its column's default. */
 function isNone(change: RowChange, { fields }: Input): boolean {
-  const [{ blank }] = fields;
-  return blank !== undefined && finalTuple(change, fields)[0] === blank;
+  const [{ blank, default: fallback }] = fields;
+  const [value] = finalTuple(change, fields);
+  return (blank !== undefined && value === blank) || (fallback?.kind === "literal" && value === fallback.value);
 }
 
 async function check(context: SaveContext, toCheck: readonly RowChange[], state: CheckState): Promise<void> {

@@ -29,7 +29,9 @@ export function completeGrants(
       const link = model.links.find((each) => each.relation === relation);
       const targetRights = declared.get(link?.target ?? target)?.can;
       // A join table and its link are the same data, so a restriction on one applies to the other.
-      const joinTableRights = link?.far && declaresCan(target) ? declared.get(target)?.can : undefined;
+      // A guessed one may be more than links, so the role's general rights hold for it too.
+      const joinTableRights =
+        link?.far && (declaresCan(target) || target.isGuessedJoin) ? declared.get(target)?.can : undefined;
       if (link?.far && isDeclared("hidden", model, [relation])) maxRights.set(target, []);
       else if (link?.far && isDeclared("readOnly", model, [relation]) && !maxRights.has(target)) {
         maxRights.set(target, ["view"]);

@@ -39,11 +39,11 @@ export function listCandidates({ fields, columns }: Identity, { cells }: FileRow
   for (const { index, destination, reader, resolver } of columns) {
     const [cell = "", [field]] = [cells[index], destination.fields];
     if (resolver && destination.input) {
-      const found = resolver.find(reader.exactText(cell));
-      const result =
-        "target" in found && typeof found.target === "string"
-          ? parseInput(destination.input, found.target, found.target)
-          : undefined;
+      const text = reader.exactText(cell);
+      const found = resolver.find(text);
+      // A stored row's guessed reference may point nowhere.
+      const target = "target" in found ? found.target : destination.input.reference?.isGuessed && text;
+      const result = typeof target === "string" ? parseInput(destination.input, target, target) : undefined;
       if (result?.kind !== "values") return [];
       for (const values of [exact, tidy]) Object.assign(values, result.values);
       continue;

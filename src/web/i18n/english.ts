@@ -292,6 +292,7 @@ export const english = {
   "problem.missingReference": "That record does not exist, or no longer does. Choose another.",
   "problem.goneReference": "That record has been deleted since. Undo that first.",
   "problem.mismatchedReference": "That record belongs elsewhere. Choose another.",
+  "problem.repeatedLink": "A link that you removed exists more than once. Delete its rows in the list of {models}.",
   "problem.taken": "Another record already has this.",
   "problem.takenTogether": "Another record already has this combination of {fields}.",
   "problem.repeated": "Another row here has the same.",

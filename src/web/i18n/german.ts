@@ -299,6 +299,8 @@ export const german: Catalogue = {
   "problem.missingReference": "Diesen Datensatz gibt es nicht oder nicht mehr. Wählen Sie einen anderen.",
   "problem.goneReference": "Dieser Datensatz wurde inzwischen gelöscht. Machen Sie zuerst das rückgängig.",
   "problem.mismatchedReference": "Dieser Datensatz gehört woandershin. Wählen Sie einen anderen.",
+  "problem.repeatedLink":
+    "Eine entfernte Verknüpfung gibt es mehrfach. Löschen Sie ihre Zeilen in der Liste „{models}“.",
   "problem.taken": "Ein anderer Datensatz hat diesen Wert schon.",
   "problem.takenTogether": "Ein anderer Datensatz hat diese Kombination von {fields} schon.",
   "problem.repeated": "Eine andere Zeile hier hat denselben Wert.",

@@ -56,6 +56,24 @@ describe.each(providers)("guessed references on %s", (provider) => {
     }
   });
 
+  test("may hold their column's default, and a key that points nowhere still finds its row", async () => {
+    const db = await createTables(
+      provider,
+      `CREATE TABLE products (id int PRIMARY KEY); INSERT INTO products VALUES (1), (2);
+       CREATE TABLE orders (id int PRIMARY KEY, product_id int NOT NULL DEFAULT -1); INSERT INTO orders VALUES (1, 1);
+       CREATE TABLE order_lines (order_id int, product_id int, qty int, PRIMARY KEY (order_id, product_id),
+         FOREIGN KEY (order_id) REFERENCES orders (id) ON DELETE CASCADE);
+       INSERT INTO order_lines VALUES (1, 1, 5), (1, 2, 5), (1, 99, 5)`,
+    );
+    const app = await open(db);
+    expect(await listGuesses(db)).toHaveLength(2);
+    await (await create(app, "orders", { id: 2, product_id: "" })).follow();
+    expect(await db.values("orders", "product_id", "id = 2")).toEqual([[-1]]);
+    for (const counts of Object.values(await previewRoundTrips(app.user, "orders"))) {
+      expect(counts).toEqual({ unchanged: 2 });
+    }
+  });
+
   test("leave exports as they are without the guess, and read those back", async () => {
     const db = await createTables(provider, `${library} UPDATE authors SET name = '1' WHERE id = 2`);
     const exportAll = ({ user }) =>
@@ -180,6 +198,31 @@ describe.each(providers)("guessed join tables on %s", (provider) => {
     expect([await db.values("taggings", "id"), await db.values("posts", "id")]).toEqual([[], [[2]]]);
   });
 
+  test("a role's general rights hold for the links", async () => {
+    const db = await createJoin(shapes["a generated key"], "INSERT INTO taggings VALUES (7, 1, 1)");
+    const models = { posts: { can: ["view", "update"] }, tags: { can: ["view"] } };
+    const app = await openWith(db, { roles: { reader: { can: ["view"], models }, blind: { can: [], models } } });
+    const [{ name }] = app.site.schema.aggregates.get("posts").links;
+    const shown = [];
+    for (const role of ["reader", "blind"]) {
+      await (await app.user.open("/-/users/new")).set({ username: role, role, password }).save();
+      const user = await new Visitor(app.origin).signIn(role);
+      shown.push((await user.get("/posts/1")).$("a[href='/tags/1']").length);
+      expect((await user.get("/posts/1/edit")).$(`[name='${name}']`).length).toBe(0);
+    }
+    expect(shown).toEqual([1, 0]);
+  });
+
+  test("a form refuses to remove a pair that has since been repeated", async () => {
+    const db = await createJoin(shapes["a generated key"], "INSERT INTO taggings VALUES (7, 1, 1)");
+    const app = await open(db);
+    await db.query("INSERT INTO taggings VALUES (8, 1, 1)");
+    const [{ name }] = app.site.schema.aggregates.get("posts").links;
+    const refused = await edit(app, "/posts/1", { [name]: [2] });
+    expect([refused.status, refused.html.includes("exists more than once")]).toEqual([422, true]);
+    expect(await db.values("taggings", "id")).toEqual([[7], [8]]);
+  });
+
   test("rows that may be records of their own still block a delete", async () => {
     const db = await createJoin(shapes["a generated key"], "INSERT INTO taggings VALUES (7, 1, 1)");
     expect((await (await open(db)).user.get("/posts/1/delete")).texts(".impact")).toEqual([
@@ -201,4 +244,19 @@ describe.each(providers)("guessed join tables on %s", (provider) => {
       await countLinks(plain, "{ models: { taggings: { hooks: { beforeSave() {} } } } }"),
     ]).toEqual([0, 0, 1, 0, 0]);
   });
+});
+
+test.each([
+  ["INTEGER", "''"],
+  ["INTEGER", "1.5"],
+  ["", "'2'"],
+])("a SQLite column of the type %j that holds %s is no reference, and an undo keeps the value", async (type, value) => {
+  const db = await createTables(
+    "sqlite",
+    `CREATE TABLE authors (id INTEGER PRIMARY KEY); INSERT INTO authors VALUES (1), (2);
+     CREATE TABLE books (id INTEGER PRIMARY KEY, author_id ${type}); INSERT INTO books VALUES (1, 1), (2, 2), (3, ${value})`,
+  );
+  expect(await listGuesses(db)).toBeNull();
+  await undo(await (await edit(await open(db), "/books/3", { author_id: 1 })).follow());
+  expect(await db.query("SELECT quote(author_id) AS text FROM books WHERE id = 3")).toEqual([{ text: value }]);
 });
