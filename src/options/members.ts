@@ -87,8 +87,9 @@ function applyReference(relation: Relation, setting: Setting): void {
     Object.assign(field, { hidden: hidden ?? field.hidden, widget: widget ?? field.widget });
   }
   // Exports head a guessed reference as the plain column that it is without the guess.
-  for (const field of relation.isGuessed ? relation.fields : [])
+  for (const field of relation.isGuessed ? relation.fields : []) {
     Object.assign(field, { label: setting.at("label").text() ?? field.label });
+  }
   Object.assign(relation, { readOnly: readOnly ?? relation.readOnly });
 }
 
