@@ -13,8 +13,8 @@ const codec: Codec = {
     if (measureDepth(text) > maxDepth) return problem("tooDeep", { count: maxDepth });
     try {
       const json: unknown = JSON.parse(text);
-// Half of a surrogate pair is no character, and Prisma fails on it. JSON.stringify escapes only such halves.
-if (/(?<!\\)(\\\\)*\\ud[89a-f]/.test(JSON.stringify(json))) return problem("badCharacter");
+      // Half of a surrogate pair is no character, and Prisma fails on it. JSON.stringify escapes only such halves.
+      if (/(?<!\\)(\\\\)*\\ud[89a-f]/.test(JSON.stringify(json))) return problem("badCharacter");
       return parsed(isAlteredByPrisma(text) ? { json, exact: indentJson(text) } : { json });
     } catch {
       return reportSyntaxError(text);
