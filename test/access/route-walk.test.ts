@@ -6,6 +6,9 @@ import { allRights, readFullResponse, addSignedInUser, useTeam } from "../suppor
 import { Visitor } from "../support/visitor.js";
 
 // Marker values reveal leaks. The clerk must never see ROW-… or FIELD-… values, and nobody may see SECRET-… values.
+// The pattern names each of them, because a random token can hold `ROW-` by chance.
+const markerPattern =
+  /ROW-(address|contact|currency|customer|gone|inline|order|parcel|remark|shipment|tag)|FIELD-(new|phone|shipTo)|SECRET-(hash|new)/g;
 const markRows = (table: string, test, values) =>
   shop.rows[table].map((row) => (test(row) ? { ...row, ...values } : row));
 const rows = {
@@ -154,9 +157,7 @@ describe.each(providers)("every route on %s", (provider) => {
     const [seen, statuses] = [[], new Set()];
     const note = (address, page) => {
       statuses.add(page.status);
-      seen.push(
-        ...(readFullResponse(page).match(/(ROW|FIELD|SECRET)-\w+/g) ?? []).map((marker) => `${marker} at ${address}`),
-      );
+      seen.push(...(readFullResponse(page).match(markerPattern) ?? []).map((marker) => `${marker} at ${address}`));
       return page;
     };
     const csrf =
