@@ -7,6 +7,9 @@ import { type Value, type Values, valueAt } from "../column-types/value.js";
 import type { Owners } from "./owners.js";
 import type { RowTransition } from "./steps.js";
 import { isFile, textOfValue, canBeWrittenBack } from "./texts.js";
+import type { Reach } from "../database/read/reach.js";
+import type { RowImage } from "../schema/row-image.js";
+import { packImages } from "./images.js";
 
 /** Entries are limited because each is written in one statement, and MariaDB refuses statements over 16 MB. */
 export const maxEntryRows = 10_000;
@@ -23,17 +26,30 @@ export interface EntryContents {
 }
 
 /** Converts the rows of one save to a history entry's contents, stopping at the size limits. */
-export function buildEntryContents(steps: readonly RowTransition[], owners: Owners = new Map()): EntryContents {
+export function buildEntryContents(
+  steps: readonly RowTransition[],
+  reach: Reach,
+  owners: Owners = new Map(),
+): EntryContents {
+  const packed = reach.complete ? packImages(reach.images) : undefined;
+  const images = new Map(reach.images.map((image) => [image.record, image]));
   const indexes = new Map<RowTransition | undefined, number>(steps.map((step, index) => [step, index]));
   const collector = new FileCollector();
   const changes: RowRecord[] = [];
   let bytes = 0;
   for (const step of steps) {
-    const record = Object.assign(buildRowRecord(step, collector), {
-      parent: indexes.get(step.parent),
-      formerParent: indexes.get(step.formerParent),
-      owners: [...(owners.get(step)?.values() ?? [])],
-    });
+    const record = Object.assign(
+      buildRowRecord(
+        step,
+        collector,
+        step.before && images.get(`${step.model.name}/${keyOf(step.model.key, step.before)}`),
+      ),
+      {
+        parent: indexes.get(step.parent),
+        formerParent: indexes.get(step.formerParent),
+        owners: [...(owners.get(step)?.values() ?? [])],
+      },
+    );
     bytes += Buffer.byteLength(JSON.stringify(record));
     if (changes.length === maxEntryRows || bytes > maxRowBytes) {
       // Always keep the root row, without its values, or the entry could not be found.
@@ -42,7 +58,7 @@ export function buildEntryContents(steps: readonly RowTransition[], owners: Owne
     }
     changes.push(record);
   }
-  return { changes, files: collector.files, complete: true };
+  return { changes, files: packed ? { ...collector.files, ...packed } : {}, complete: packed !== undefined };
 }
 
 class FileCollector {
@@ -59,7 +75,11 @@ class FileCollector {
   }
 }
 
-function buildRowRecord(step: RowTransition, collector: FileCollector): Omit<RowRecord, "owners"> {
+function buildRowRecord(
+  step: RowTransition,
+  collector: FileCollector,
+  image: RowImage | undefined,
+): Omit<RowRecord, "owners"> {
   const { model, before, after } = step;
   const [old, now, known]: [Written, Written, Written] = [{}, {}, {}];
   const [automatic, withheld]: [string[], string[]] = [[], []];
@@ -75,10 +95,11 @@ function buildRowRecord(step: RowTransition, collector: FileCollector): Omit<Row
     }
 
     const [fromText, toText] = [textOf(from), textOf(to)];
-    const unread = before !== undefined && (from === undefined || !canBeWrittenBack(field, fromText));
+    const unread =
+      before !== undefined &&
+      (from === undefined || (!canBeWrittenBack(field, fromText) && !image?.values.has(field.column)));
     const unrecordable =
-      (field.secret && (fromText ?? toText) !== null) ||
-      Math.max(fromText?.length ?? 0, toText?.length ?? 0) > maxTextLength;
+      (field.secret && !!(fromText || toText)) || Math.max(fromText?.length ?? 0, toText?.length ?? 0) > maxTextLength;
     if (unread || unrecordable || (from && isFile(model, field, from) && !collector.keep(fromText ?? "", from))) {
       withheld.push(name);
     } else {
@@ -99,6 +120,7 @@ function buildRowRecord(step: RowTransition, collector: FileCollector): Omit<Row
     model: model.name,
     namespace: model.namespace,
     trueMoments: model.fields.some(({ type }) => itemTypeOf(type).isMoment) || undefined,
+    exact: (image?.fate === "deleted" && image.withheld.length === 0) || undefined,
     key,
     formerKey: formerKey === key ? undefined : formerKey,
     via: step.via?.name,

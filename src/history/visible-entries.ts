@@ -5,7 +5,10 @@ import { type Values, valueAt } from "../column-types/value.js";
 import { valuesOfTexts } from "./texts.js";
 
 /** A row of an entry, with only what one user may see of it. */
-export interface VisibleRow extends Pick<RowRecord, "action" | "soft" | "swept" | "key" | "withheld" | "links"> {
+export interface VisibleRow extends Pick<
+  RowRecord,
+  "action" | "soft" | "swept" | "exact" | "key" | "withheld" | "links"
+> {
   readonly model: Model;
 
   readonly hasPage: boolean;
@@ -37,7 +40,7 @@ export function toVisibleRow(
   const fields = model.fields.filter(({ hidden }) => !hidden);
   const nonSecret = fields.filter(({ secret }) => !secret);
   const isWithheld = (name: string, secret: boolean): boolean =>
-    row.withheld.includes(name) || (secret && (valueAt(row.before, name) ?? valueAt(row.after, name)) != null);
+    row.withheld.includes(name) || (secret && !!(valueAt(row.before, name) || valueAt(row.after, name)));
   const read = (texts: RowRecord["known"]): Values => {
     const values = valuesOfTexts(model, texts);
     return Object.fromEntries(
@@ -64,9 +67,10 @@ export function toVisibleRow(
   );
   const action =
     row.action === "update" && !hasVisibleChange && withheld.length + links.length === 0 ? "keep" : row.action;
-  const { soft, swept, key } = row;
+  const { soft, swept, exact, key } = row;
   return {
     model,
+    exact,
     action,
     soft,
     swept,

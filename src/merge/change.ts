@@ -4,8 +4,9 @@ import {
   type Input,
   type Model,
   type Relation,
-  holdsForeignKey,
   type Link,
+  type Field,
+  holdsForeignKey,
 } from "../schema/model.js";
 import { addTo } from "../util/add-to.js";
 import type { ValueError } from "../column-types/problem.js";
@@ -13,6 +14,8 @@ import { type Value, type Values, valueAt } from "../column-types/value.js";
 import type { Draft } from "./draft.js";
 import type { Entity } from "./entity.js";
 import { type LinkChange, type MergedRow, isMoved, remainingRows } from "./merged-row.js";
+import type { RowImage } from "../schema/row-image.js";
+import { keyOf } from "../schema/row-key.js";
 
 /** A foreign key that takes its value from another row of the same save, which may not exist yet. */
 export interface Join {
@@ -44,6 +47,17 @@ export interface RowChange {
   readonly links: readonly LinkChange[];
   /** Inputs whose text could not be parsed as their type. */
   readonly unreadable: ReadonlyMap<Input, ValueError>;
+  /** In an undo: the row as the database held it, and the same values as the history's record has them. */
+  image?: {
+    readonly row: RowImage;
+    readonly past: Values;
+    /** False when the row cannot have its old key back. */
+    readonly keepsKey: boolean;
+    /** The reverted fields whose old values only the image can write. */
+    readonly unwritable: readonly Field[];
+    /** The references that are left to the database to check. */
+    readonly unchecked: readonly Relation[];
+  };
 }
 
 interface OpenChange extends RowChange {
@@ -51,6 +65,11 @@ interface OpenChange extends RowChange {
   formerParent?: RowChange;
   readonly set: Record<string, Value>;
   readonly joins: Join[];
+}
+
+/** Identifies a stored row among those of all models. */
+export function recordOf({ node: { model }, before }: RowChange): string {
+  return `${model.name}/${keyOf(model.key, before)}`;
 }
 
 export function isWritten(change: RowChange): boolean {

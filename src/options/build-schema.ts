@@ -8,6 +8,7 @@ import {
   type Relation,
   type Interference,
   nodesOf,
+  holdsForeignKey,
 } from "../schema/model.js";
 import { helpOf, humanize, plural, singular } from "../schema/names.js";
 import { applyOptions } from "./apply.js";
@@ -35,6 +36,7 @@ export interface SchemaFacts {
   readonly columnOf?: (model: SourceModel, column: string) => ColumnFacts | undefined;
   readonly interferenceOf?: (model: SourceModel) => Interference | undefined;
   readonly joinOf?: (model: SourceModel) => JoinConvention | undefined;
+  readonly deleteEffectOf?: (relation: Relation) => Relation["deleteEffect"];
   readonly audience?: Audience;
 }
 
@@ -99,6 +101,9 @@ function buildModels(
     return isConfiguredAsValue(new Setting("", config).at("models").at(model.name), field) ? "dropped" : "guessed";
   });
   for (const model of models.values()) {
+    for (const relation of model.emulated ? [] : model.relations.filter(holdsForeignKey)) {
+      Object.assign(relation, { deleteEffect: facts.deleteEffectOf?.(relation) });
+    }
     model.isGuessedJoin &&= !isJoinTable(model) || model.hasAssumedKey;
     for (const field of model.fields as Mutable<Field>[]) {
       const convention = facts.introspected && conventionOf(model, field);

@@ -38,7 +38,7 @@ function readRole(name: string, setting: Setting, models: readonly Model[]): Rol
     ([model, grant]) => [model.name, { ...grant, inherits: inherited.get(model) ?? [] }] as const,
   );
   return {
-    ...plainRole(name, setting.at("label").text() ?? humanize(name), []),
+    ...plainRole(name, setting.at("label").text() ?? humanize(name), can),
     attributes: setting.at("attributes").items('names, such as ["tenantId"]').map(readAttribute),
     grants: new Map(grants),
   };

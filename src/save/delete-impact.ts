@@ -8,6 +8,8 @@ import { keyOf } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
 import type { SaveContext } from "./validation/issue-collector.js";
 import type { DeleteImpact } from "./outcome.js";
+import { mayReach, neededRight } from "./reach.js";
+import { maxEntryRows } from "../history/record.js";
 
 /**
  * Finds the rows affected by the deletes of a save. For a deleted root it lists all the owned rows; for a form, only
@@ -26,26 +28,41 @@ export async function findDeleteImpact(
   );
   const outside = await repository.findDeleteImpacts(actor, changes);
   const losses = [...unseen, ...outside].filter(({ effect }) => ["delete", "clear", "dangle"].includes(effect));
-  const confirmationHash = losses.length === 0 ? "" : hashImpact(losses, changes, digest);
+  const reach = await repository.readReach(changes, maxEntryRows);
+  const tables = reach.impacts.filter((impact) => mayReach(actor, neededRight(impact), impact.model));
+  const isBeyondRights = tables.length < reach.impacts.length;
+  const tableCounts = tables.map(({ table, effect, count }) => `${table} ${effect}=${count}`);
+  const confirmationHash = losses.length + tables.length === 0 ? "" : hashImpact(losses, tableCounts, changes, digest);
   const inside = (root?.kind === "delete" ? ownedImpacts(owned, root) : unseen).map((impact): Impact =>
     may(actor, "delete", impact.model) ? impact : { ...impact, effect: "forbid" },
   );
   const impacts = [...inside, ...outside, ...changes.flatMap(findOrphanImpacts)];
   return {
     impacts,
+    tables,
+    isBeyondRights,
+    reach,
     confirmationHash,
     several: changes.filter(isRootChange).length > 1,
-    blocked: impacts.some(({ effect, outOfScope }) => effect === "block" || effect === "forbid" || outOfScope),
+    blocked:
+      isBeyondRights ||
+      tables.some(({ effect }) => effect === "block") ||
+      impacts.some(({ effect, outOfScope }) => effect === "block" || effect === "forbid" || outOfScope),
   };
 }
 
 /** A hash that changes with the counts, the set of deleted rows, and the contents of owned rows that were not shown. */
-function hashImpact(losses: readonly Impact[], changes: readonly RowChange[], digest: Digest): string {
+function hashImpact(
+  losses: readonly Impact[],
+  tableCounts: readonly string[],
+  changes: readonly RowChange[],
+  digest: Digest,
+): string {
   const counts = losses.map(({ model, relation, count }) => `${model.name}.${relation.name}=${count}`);
   const rows = changes
     .filter(({ kind, parent, unseen }) => kind === "delete" && (unseen || parent?.kind !== "delete"))
     .map(({ node: { path, model }, before, unseen }) => `${path}/${keyOf(unseen ? model.fields : model.key, before)}`);
-  return digest(counts.join(), rows.join(" "));
+  return digest([...counts, ...tableCounts].join(), rows.join(" "));
 }
 
 function ownedImpacts(changes: readonly RowChange[], root: RowChange | undefined): Impact[] {

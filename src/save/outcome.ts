@@ -8,10 +8,17 @@ import type { Values } from "../column-types/value.js";
 import type { Hooks } from "./hooks.js";
 import type { ChangeTree } from "./user-code/change-tree.js";
 import type { ValidationIssue } from "./validation/issue.js";
+import type { Reach, TableImpact } from "../database/read/reach.js";
+import type { Mismatch } from "../database/write/restorer.js";
 
 /** What removals reach beyond the rows on the screen. `confirmationHash` changes with it, and is empty when nothing is lost. */
 export interface DeleteImpact {
   readonly impacts: readonly Impact[];
+  /** What the catalog shows besides, as far as the user may know it. */
+  readonly tables: readonly TableImpact[];
+  /** True when the catalog leads to rows that the user may not see, change or delete. */
+  readonly isBeyondRights: boolean;
+  readonly reach: Reach;
   readonly blocked: boolean;
   /** True when several records are deleted, so that no single list shows the rows of an impact. */
   readonly several: boolean;
@@ -33,6 +40,10 @@ export interface Saved {
   readonly allChanges: readonly RowChange[];
   /** The rows that the database's cascades reached. Empty unless they were asked for. */
   readonly cascaded: CascadedRows;
+  /** The removed and overwritten rows as the database held them. Empty unless `cascaded` was asked for. */
+  readonly reach: Reach;
+  /** In an undo: where the rows still differ from what they were. */
+  readonly mismatches: readonly Mismatch[];
   readonly kept: readonly Difference[];
   readonly tree: ChangeTree;
   readonly hooks: Hooks;

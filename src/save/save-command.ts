@@ -7,6 +7,7 @@ import type { AggregateNode } from "../schema/model.js";
 import type { Progress } from "../util/progress.js";
 import type { Values } from "../column-types/value.js";
 import type { SaveContext } from "./validation/issue-collector.js";
+import type { PastImages } from "../database/write/restorer.js";
 
 /** A request to save one or more records of a model. */
 export interface SaveCommand {
@@ -33,4 +34,6 @@ export interface SaveCommand {
 export interface PreparedChanges extends Merged {
   /** Changes to rows outside the aggregate. They reverse a cascade, so like a cascade they run no hooks. */
   readonly outer: readonly RowChange[];
+  /** In an undo: all the rows that the entry removed. Those that no change restores are put back as they are. */
+  readonly images?: PastImages;
 }

@@ -8,7 +8,7 @@ import type { Digest } from "../merge/snapshot.js";
 import { keyOf } from "../schema/row-key.js";
 import { findDeleteImpact } from "./delete-impact.js";
 import { Hooks } from "./hooks.js";
-import type { Outcome, Saved, Stopped } from "./outcome.js";
+import type { Outcome, Saved, Stopped, DeleteImpact } from "./outcome.js";
 import { findPurges } from "./purges.js";
 import { confidentialTexts, redactIssues } from "./redact.js";
 import { reloadAndMerge } from "./reload-and-merge.js";
@@ -22,6 +22,7 @@ import type { Rules } from "./validation/rules.js";
 import { applyScopeDefaults, checkScopes } from "./validation/scopes.js";
 import { findMissingValues } from "./validation/validate.js";
 import { type TypedPassword, checkPasswordsHashed, findUnhashedPasswords } from "./validation/password-hashes.js";
+import { type Reach, noReach } from "../database/read/reach.js";
 
 export interface SaveSettings {
   readonly command: SaveCommand;
@@ -44,6 +45,8 @@ interface MergeResult extends PreparedChanges {
 
 interface Applied {
   readonly cascaded: CascadedRows;
+  readonly reach: Reach;
+  readonly mismatches: Saved["mismatches"];
   readonly moves: readonly Move[];
   readonly passwords: readonly TypedPassword[];
 }
@@ -66,14 +69,16 @@ export class SaveSteps {
     if (settled) return settled;
 
     const allChanges = await this.authorize(unit, merged);
+    const invalid = await this.validate(unit, merged);
+    if (invalid) return invalid;
+    const impact = await findDeleteImpact(this.contextFor(unit), allChanges, this.settings.digest);
     const stoppedBefore =
-      (await this.validate(unit, merged)) ??
-      (await this.checkDeleteImpact(unit, merged, allChanges)) ??
+      this.checkDeleteImpact(merged, impact) ??
       (await this.runHooks("beforeSave", unit, merged)) ??
       this.checkRequiredValues(merged);
     if (stoppedBefore) return stoppedBefore;
 
-    const applied = await this.planAndApply(unit, merged, allChanges);
+    const applied = await this.planAndApply(unit, merged, allChanges, impact.reach);
     const stoppedAfter =
       (await this.checkRowLimits(unit, merged, applied)) ??
       (await this.runHooks("afterSave", unit, merged)) ??
@@ -115,13 +120,8 @@ export class SaveSteps {
     );
   }
 
-  private async checkDeleteImpact(
-    unit: UnitOfWork,
-    { changes, conflicts }: MergeResult,
-    allChanges: readonly RowChange[],
-  ): Promise<Stopped | undefined> {
-    const { command, digest } = this.settings;
-    const impact = await findDeleteImpact(this.contextFor(unit), allChanges, digest);
+  private checkDeleteImpact({ changes, conflicts }: MergeResult, impact: DeleteImpact): Stopped | undefined {
+    const { command } = this.settings;
     if (impact.blocked) return { kind: "blocked", impact, conflicts };
     const isConfirmed = impact.confirmationHash === "" || command.accepts(impact.confirmationHash, changes);
     return isConfirmed ? undefined : { kind: "unconfirmed", impact, conflicts };
@@ -142,16 +142,31 @@ export class SaveSteps {
 
   private async planAndApply(
     unit: UnitOfWork,
-    { changes, rows, tree }: MergeResult,
+    { changes, rows, tree, hooks, images }: MergeResult,
     allChanges: readonly RowChange[],
+    reached: Reach,
   ): Promise<Applied> {
     const { command, readsCascades } = this.settings;
     // None of these can be read once the rows are written.
     const passwords = await findUnhashedPasswords(this.contextFor(unit), changes);
     const taken = await findMovedRows(this.contextFor(unit), changes);
     const cascaded = readsCascades ? await unit.repository.cascadedRows(allChanges, maxEntryRows) : noCascadedRows;
-    tree.valuesOf = await unit.flush(command.progress);
-    return { cascaded, passwords, moves: [...listMoves(rows, tree.valuesOf), ...taken] };
+    const reach = readsCascades
+      ? await this.readImages(unit, allChanges, hooks.has("beforeSave") ? undefined : reached)
+      : noReach;
+    const { valuesOf, mismatches } = await unit.flush(command.progress, images);
+    tree.valuesOf = valuesOf;
+    return { cascaded, reach, mismatches, passwords, moves: [...listMoves(rows, tree.valuesOf), ...taken] };
+  }
+
+  /** `known` is what the deletes reach, unless a hook may have changed that. */
+  private async readImages(
+    { repository }: UnitOfWork,
+    changes: readonly RowChange[],
+    known: Reach | undefined,
+  ): Promise<Reach> {
+    const reach = known ?? (await repository.readReach(changes, maxEntryRows));
+    return { ...reach, images: [...reach.images, ...(await repository.readOverwritten(changes, maxEntryRows))] };
   }
 
   /** Checks `minRows` and `maxRows` of the other records that rows have entered or left. */
@@ -180,7 +195,7 @@ export class SaveSteps {
     unit: UnitOfWork,
     { changes, kept, roots, tree, hooks }: MergeResult,
     allChanges: readonly RowChange[],
-    { cascaded }: Applied,
+    { cascaded, reach, mismatches }: Applied,
   ): Promise<Saved> {
     const root = roots[0] ?? changes[0]!;
     const { model } = root.node;
@@ -201,6 +216,8 @@ export class SaveSteps {
       changes,
       allChanges,
       cascaded,
+      reach,
+      mismatches,
       kept,
       tree,
       hooks,

@@ -19,6 +19,7 @@ import { noCascadedRows } from "./save-steps.js";
 import { intendedValues } from "./user-code/change-tree.js";
 import type { SavePreview, WritePath } from "./write-path.js";
 import type { ValidationIssue } from "./validation/issue.js";
+import { type Reach, noReach } from "../database/read/reach.js";
 
 /** A save that a user has asked for. */
 export interface SaveRequest {
@@ -75,10 +76,13 @@ export class Saver {
     return this.path.check(command, actor);
   }
 
-  /** Returns the history entry that these changes would leave. `cascades` adds the rows that cascades would reach. */
-  async previewEntry(changes: readonly RowChange[], cascades: boolean): Promise<EntryContents> {
-    const cascaded = cascades ? await this.repository.cascadedRows(changes, maxEntryRows) : noCascadedRows;
-    const contents = buildEntryContents(listRowTransitions({ changes, cascaded, valuesOf: intendedValues }));
+  /** Returns the history entry that these changes would leave. With `reach`, it has the rows that cascades would reach. */
+  async previewEntry(changes: readonly RowChange[], reach?: Reach): Promise<EntryContents> {
+    const cascaded = reach ? await this.repository.cascadedRows(changes, maxEntryRows) : noCascadedRows;
+    const contents = buildEntryContents(
+      listRowTransitions({ changes, cascaded, valuesOf: intendedValues }),
+      reach ?? noReach,
+    );
     return { ...contents, complete: contents.complete && cascaded.complete };
   }
 
@@ -128,7 +132,7 @@ async function readEntryContents(repository: Repository, saved: Saved): Promise<
   );
   // A hook may have written to any row of the record.
   await readBack(repository, saved.hooks.has("afterSave") ? transitions : transitions.filter(({ written }) => written));
-  const contents = buildEntryContents(transitions, await findOwners(repository, transitions));
+  const contents = buildEntryContents(transitions, saved.reach, await findOwners(repository, transitions));
   return { ...contents, complete: contents.complete && cascaded.complete };
 }
 

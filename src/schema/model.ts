@@ -100,6 +100,8 @@ export interface Relation extends Member {
   readonly references: readonly Field[];
   /** As the schema states it; absent where Prisma's default applies. */
   readonly onDelete?: OnDelete;
+  /** What the database really does on a delete, whatever `onDelete` says. `dangle` when it has no such foreign key. */
+  readonly deleteEffect?: "delete" | "clear" | "block" | "dangle";
   /** True on both sides when the database has no foreign key for it. It then never owns, cascades or blocks. */
   readonly isGuessed?: boolean;
   readonly minRows?: number;

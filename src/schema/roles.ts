@@ -22,7 +22,7 @@ export interface Role {
   readonly attributes: readonly string[];
   /** The grants by model name. */
   readonly grants: ReadonlyMap<string, Grant>;
-  /** The grant for any model that is not in `grants`. */
+  /** The grant for any model that is not in `grants`, and for a table that has no model. */
   readonly otherwise: Grant;
 }
 

@@ -11,9 +11,13 @@ const secretName = new RegExp(
   `((^| )(${words})|password|passwd|token|secret|apikey)( ?(hash|hashed|digest|salt|encrypted))?$`,
 );
 
+export function isSecretName(name: string): boolean {
+  return secretName.test(wordsOf(name).join(" "));
+}
+
 /** Guesses from the last words of a field's name, so `tokenType` and `passwordChangedAt` are not secrets. */
 export function looksSecret(model: Model, field: Field): boolean {
-  const named = [field.name, field.column].some((name) => secretName.test(wordsOf(name).join(" ")));
+  const named = [field.name, field.column].some(isSecretName);
   const isAccountPass = /^(pass|pw)$/i.test(field.name) && /(^| )(user|account|admin|login)$/i.test(model.label);
   return (named || isAccountPass) && !!field.type.createPlaceholder && !isKeyPart(model, field);
 }

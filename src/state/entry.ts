@@ -16,6 +16,8 @@ export interface RowRecord {
   readonly namespace?: string;
   /** The row's zoned times are true instants. Without this flag they are local times of the database session. */
   readonly trueMoments?: true;
+  /** The entry has an image of the deleted row, with the columns that the model lacks. */
+  readonly exact?: true;
   /** The row's key. If the save changed the key, this is the new one. */
   readonly key: string;
   readonly formerKey?: string;

@@ -8,9 +8,28 @@ import { addTo } from "../util/add-to.js";
 import { type Value, valueAt } from "../column-types/value.js";
 import { type SaveContext, isSoftDeleted, knownValues } from "../save/validation/issue-collector.js";
 import { isUnchangedSince } from "./drafts.js";
-import { type PastRow, counterOf } from "./past-rows.js";
+import { type PastRow, counterOf, leadsToImages } from "./past-rows.js";
 
 export type Reversed = ReadonlyMap<PastRow, RowChange>;
+
+/** Gives each change its row's image, which can write the old values that Prisma cannot. */
+export function attachImages(reversed: Reversed): void {
+  for (const [row, change] of reversed) {
+    const { image, before } = row;
+    if (!image || (image.fate === "deleted") !== (change.kind === "insert")) continue;
+    const inputs = [...change.unreadable.keys()].filter(
+      ({ reference, fields }) => !reference && image.values.has(fields[0].column),
+    );
+    for (const input of inputs) (change.unreadable as Map<unknown, unknown>).delete(input);
+    change.image = {
+      row: image,
+      past: before,
+      keepsKey: true,
+      unwritable: inputs.map(({ fields }) => fields[0]),
+      unchecked: change.node.model.relations.filter((relation) => leadsToImages(row, relation)),
+    };
+  }
+}
 
 /** Restores the soft-delete mark, the version, and old values that the column accepts but a form would not. */
 export function restoreMarks(reversed: Reversed): void {
@@ -140,6 +159,7 @@ export async function giveUpTakenKeys({ repository }: SaveContext, reversed: Rev
       const { key } = row.record;
       if (taken.has(key) && !freed.has(`${model.name}/${key}`)) {
         delete (change.set as Record<string, Value>)[counterOf(row)!.name];
+        if (change.image) change.image = { ...change.image, keepsKey: false };
       }
     }
   }

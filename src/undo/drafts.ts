@@ -8,6 +8,7 @@ import { textOf } from "../schema/inputs.js";
 import { type Field, isOneToMany } from "../schema/model.js";
 import { type Value, type Values, valueAt } from "../column-types/value.js";
 import { type PastRow, wasInserted, joinId } from "./past-rows.js";
+import { hasOwnRecords } from "../database/read/delete-impact.js";
 
 /** The fields that the undo merges. Fields that a hook set, and the position, are reverted without conflict checks. */
 function listMergedFields({ node, record }: PastRow, values: Values): Field[] {
@@ -37,7 +38,8 @@ export function buildUndoBase(row: PastRow, theirs: Entity): Pick<Entity, "value
     links.set(
       name,
       (links.get(name) ?? []).filter(
-        (key) => created.has(`${target.name}/${key}`) || (far && created.has(joinId(far, key))),
+        (key) =>
+          created.has(`${target.name}/${key}`) || (far && (!hasOwnRecords(far.model) || created.has(joinId(far, key)))),
       ),
     );
   }

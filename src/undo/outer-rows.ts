@@ -62,7 +62,7 @@ export async function reverseOuterRows(
       const base = { ...theirs, ...buildUndoBase(row, theirs) };
       revert(row, (mine = createDraft(node, takeSnapshot(node, base, digest))), base.values);
     } else {
-      if (record.action === "update") skipped.push({ row, reason: "gone" });
+      if (record.action === "update" && row.image?.fate !== "deleted") skipped.push({ row, reason: "gone" });
       continue;
     }
     const merged = merge(node, mine, theirs, answers, digest, new Date());

@@ -6,6 +6,9 @@ import type { History } from "../state/history.js";
 import { addTo } from "../util/add-to.js";
 import type { Values } from "../column-types/value.js";
 import type { Schema } from "../schema/schema.js";
+import { unpackImages } from "../history/images.js";
+import type { RowImage } from "../schema/row-image.js";
+import type { PastImages } from "../database/write/restorer.js";
 
 /** A row of a history entry, mapped onto the current schema. */
 export interface PastRow {
@@ -16,6 +19,8 @@ export interface PastRow {
   readonly after: Values;
   /** What happened after the entry. Shared by all the rows of the entry. */
   readonly since: LaterHistory;
+  /** The row as the database held it before the entry. Older entries have none. */
+  readonly image?: RowImage;
   /** The row's parent after the entry. */
   parent?: PastRow;
   /** The row's parent before the entry. */
@@ -30,6 +35,9 @@ export interface LaterHistory {
   readonly created: ReadonlySet<string>;
   /** The entry's rows, and the rows that they referred to, whose keys have since been freed or reused. */
   readonly lapsed: Set<string>;
+  readonly images: PastImages;
+  /** The tables of the deleted rows that have an image and no record. */
+  readonly unrecordedTables: ReadonlySet<string>;
 }
 
 /** Identifies the record that a join row refers to on one side. */
@@ -58,7 +66,18 @@ export async function loadPastRows(
 ): Promise<PastRow[] | undefined> {
   const files = await history.readFiles(id);
   const created = new Set(changes.flatMap(({ action, model, key }) => (action === "insert" ? `${model}/${key}` : [])));
-  const since = { undone, created, lapsed: new Set<string>() };
+  const all = unpackImages(files);
+  const imageOf = new Map(all.map((image) => [image.record, image]));
+  const recorded = new Set(changes.map(({ model, key, formerKey = key }) => `${model}/${formerKey}`));
+  const deleted = new Set(changes.flatMap(({ action, model, key }) => (action === "delete" ? `${model}/${key}` : [])));
+  // The record of a row may only say that it was cleared, while a cascade that no model has also deleted it.
+  const isRecorded = ({ record = "", fate }: RowImage): boolean =>
+    fate === "overwritten" || (fate === "deleted" ? deleted : recorded).has(record);
+  const images = { all, unrecorded: new Set(all.filter((image) => !isRecorded(image))) };
+  const unrecordedTables = new Set(
+    [...images.unrecorded].flatMap(({ fate, table }) => (fate === "deleted" ? table.name : [])),
+  );
+  const since = { undone, created, lapsed: new Set<string>(), images, unrecordedTables };
   const rows: PastRow[] = [];
   for (const record of changes) {
     const own = schema.aggregates.get(record.model);
@@ -70,7 +89,15 @@ export async function loadPastRows(
         : parent.node.children.find(({ relation }) => relation.name === record.via);
     if (node?.model.name !== record.model) return undefined;
     const [before, after] = [record.before, record.after].map((texts) => valuesOfTexts(node.model, texts, files));
-    rows.push({ record, node, parent, since, before: before ?? {}, after: after ?? {} });
+    rows.push({
+      record,
+      node,
+      parent,
+      since,
+      image: imageOf.get(`${record.model}/${record.formerKey ?? record.key}`),
+      before: before ?? {},
+      after: after ?? {},
+    });
   }
   for (const { node, after } of rows.filter((row) => wasInserted(row) && row.node.model.isGuessedJoin)) {
     for (const side of node.model.relations) {
@@ -96,14 +123,20 @@ export async function loadPastRows(
 }
 
 /** The references that an undo would restore on the row. `key` is present if they refer to the target's primary key. */
-export function findFormerTargets({ node, before }: PastRow): { relation: Relation; values: Values; key?: string }[] {
+export function findFormerTargets(row: PastRow): { relation: Relation; values: Values; key?: string }[] {
+  const { node, before } = row;
   return node.inputs.flatMap(({ reference: relation }) => {
-    if (!relation || relation.isGuessed || hasNull(relation.fields, before)) return [];
+    if (!relation || relation.isGuessed || hasNull(relation.fields, before) || leadsToImages(row, relation)) return [];
     const values = rename(relation.fields, relation.references, before);
     return [
       { relation, values, key: hasNull(relation.target.key, values) ? undefined : keyOf(relation.target.key, values) },
     ];
   });
+}
+
+/** Whether the reference may lead to a row that is restored from its image alone. Only the database can then check it. */
+export function leadsToImages({ since }: PastRow, { target }: Relation): boolean {
+  return since.unrecordedTables.has(target.table);
 }
 
 /** The row's auto-increment key field, if any. Such a key has no meaning, so a restored row can take a new one. */

@@ -10,7 +10,14 @@ import { addTo } from "../util/add-to.js";
 import type { Values } from "../column-types/value.js";
 import type { SaveContext } from "../save/validation/issue-collector.js";
 import type { SaveCommand, PreparedChanges } from "../save/save-command.js";
-import { dropDeadLinks, joinRestored, restoreMarks, revertAutomatic, giveUpTakenKeys } from "./amendments.js";
+import {
+  dropDeadLinks,
+  joinRestored,
+  restoreMarks,
+  revertAutomatic,
+  giveUpTakenKeys,
+  attachImages,
+} from "./amendments.js";
 import { clearDeadReferences, findDeadReferences } from "./dead-references.js";
 import { reverseOuterRows } from "./outer-rows.js";
 import { type PastRow, wasDeleted, counterOf } from "./past-rows.js";
@@ -80,6 +87,7 @@ export class Undo implements SaveCommand {
     for (const { draft, node } of [...merged.changes, ...outer.changes.values()]) this.levels.set(draft, node);
 
     const reversed = new Map([...inner, ...outer.changes]);
+    attachImages(reversed);
     restoreMarks(reversed);
     this.skipped = [...this.skipped, ...clearDeadReferences(reversed, dead)];
     restorePositions(merged.changes, reversed);
@@ -93,6 +101,7 @@ export class Undo implements SaveCommand {
       ...merged,
       kept: [],
       outer: [...outer.changes.values()],
+      images: this.rows[0]!.since.images.all.length > 0 ? this.rows[0]!.since.images : undefined,
       conflicts,
     };
   }

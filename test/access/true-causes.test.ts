@@ -31,13 +31,3 @@ test.each(providers)("on %s, an administrator is told why something cannot be do
     await expectCause(user.get(path), "whole site is read-only");
   }
 });
-
-test("a delete that would reach a read-only table says so", async () => {
-  const db = await createTables(
-    "sqlite",
-    `CREATE TABLE job (id integer PRIMARY KEY); CREATE TABLE log (job_id int REFERENCES job ON DELETE CASCADE, line text);
-     INSERT INTO job VALUES (1); INSERT INTO log VALUES (1, 'a')`,
-  );
-  const page = await (await open(db)).user.get("/job/1/delete");
-  expect(page.texts(".impact p")).toEqual(["It would delete or change these, which are read-only for everyone:"]);
-});

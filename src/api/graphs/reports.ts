@@ -35,11 +35,15 @@ export function toGraphError(outcome: Stopped, paths: ReadonlyMap<Draft | undefi
   if (outcome.kind === "unconfirmed") return new ValidationError([problemAt("", { code: "notInOriginal" })]);
   if (outcome.kind === "blocked") {
     const blocks = outcome.impact.impacts.filter(({ effect }) => effect === "block");
-    return new ValidationError(
-      blocks.map(({ model, relation, count }) =>
+    const tables = outcome.impact.tables.filter(({ effect }) => effect === "block");
+    return new ValidationError([
+      ...blocks.map(({ model, relation, count }) =>
         problemAt("", { code: "inUse", params: { count, model: model.name, target: relation.target.name } }),
       ),
-    );
+      ...tables.map(({ table, count }) =>
+        problemAt("", { code: "inUse", params: { count, model: table, target: "row" } }),
+      ),
+    ]);
   }
   return new ConflictError(outcome.conflicts.map((conflict) => conflictAt(paths.get(conflict.draft) ?? "", conflict)));
 }

@@ -18,6 +18,7 @@ import type { Store } from "../../state/store.js";
 import { driftText } from "../../web/view-models/shared/drift.js";
 import { translate, textNotes, translatorFor } from "../../web/i18n/translate.js";
 import type { Schema } from "../../schema/schema.js";
+import { GraphCache } from "../../database/catalog/graph-cache.js";
 
 export interface SiteDependencies {
   /** The name of the database. */
@@ -50,11 +51,8 @@ export function assembleSite({
 } {
   const t = translatorFor(schema.appearance);
   const signer = new Signer(store.signingKey);
-  const drift = new DriftWatch(
-    connection,
-    [...schema.aggregates.values()].map(({ model }) => model),
-    catalog,
-  );
+  const models = [...schema.aggregates.values()].map(({ model }) => model);
+  const drift = new DriftWatch(connection, models, catalog);
   const repository = new Repository({
     ...connection,
     statistics: new Statistics(catalog),
@@ -67,7 +65,11 @@ export function assembleSite({
     templates: new Templates(t, schema),
     theme: buildTheme(schema.appearance),
     repository,
-    saver: new Saver(new WritePath(connection, signer.digest), repository, store.history),
+    saver: new Saver(
+      new WritePath({ ...connection, graphs: new GraphCache(catalog, models) }, signer.digest),
+      repository,
+      store.history,
+    ),
     historyReader: new HistoryReader(store.history, repository, schema),
     signer,
     store,

@@ -69,6 +69,8 @@ export interface Column {
   readonly holdsIntegers?: boolean;
   /** Present for text that cannot hold all of Unicode. */
   readonly characterSet?: string;
+  /** True when the database account may not insert a value into it. */
+  readonly refusesInsert?: boolean;
   /** Why it cannot be selected, as a clause that follows "because". */
   readonly unreadable?: string;
 }
@@ -157,6 +159,13 @@ function findByName<Item extends { name: string }>(
 
 function sameLetters(a: string, b: string): boolean {
   return a.toLowerCase() === b.toLowerCase();
+}
+
+/** What deleting a row does to those that refer to it through these columns. */
+export function effectOfAction(action: ReferentialAction, columns: readonly Column[]): "delete" | "clear" | "block" {
+  if (action === "CASCADE") return "delete";
+  const canClear = (column: Column): boolean => column.nullable || (action === "SET DEFAULT" && hasDefault(column));
+  return action.startsWith("SET") && columns.some(canClear) ? "clear" : "block";
 }
 
 export function belongsToDjango(catalog: Catalog, { namespace }: TableName): boolean {

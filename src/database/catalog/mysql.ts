@@ -93,6 +93,7 @@ async function readColumns(read: Read, isMariaDb: boolean): Promise<Map<string, 
       collation: row.collation || undefined,
       characterSet: /^(|binary|utf8mb4|utf16(le)?|utf32|gb18030)$/.test(characterSet) ? undefined : characterSet,
       unreadable: row.privileges.includes("select") ? undefined : "this account may not read it",
+      refusesInsert: !row.privileges.includes("insert") || undefined,
     };
   });
 }

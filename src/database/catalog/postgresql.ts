@@ -56,7 +56,8 @@ const columnsQuery = `
     a.attidentity <> '' AS identity, a.attgenerated <> '' OR a.attidentity = 'a' AS generated, o.collname AS collation,
     CASE WHEN a.attidentity <> '' THEN (SELECT objid::regclass::text FROM pg_depend
       WHERE classid = 'pg_class'::regclass AND refclassid = classid AND refobjid = c.oid AND refobjsubid = a.attnum AND deptype = 'i' LIMIT 1) END AS sequence,
-    CASE WHEN NOT has_column_privilege(c.oid, a.attnum, 'SELECT') THEN 'this account may not read it' END AS unreadable
+    CASE WHEN NOT has_column_privilege(c.oid, a.attnum, 'SELECT') THEN 'this account may not read it' END AS unreadable,
+    nullif(NOT has_column_privilege(c.oid, a.attnum, 'INSERT'), false) AS "refusesInsert"
   FROM (${userRelations}) c JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped
     LEFT JOIN pg_attrdef d ON d.adrelid = c.oid AND d.adnum = a.attnum
     LEFT JOIN pg_collation o ON o.oid = a.attcollation
@@ -99,7 +100,7 @@ const foreignKeysQuery = `
 type TableRow = Omit<Table, "columns" | "primaryKey" | "indexes" | "triggers" | "rules"> & { id: string };
 type ColumnRow = Pick<
   Column,
-  "name" | "sqlType" | "nullable" | "generated" | "collation" | "unreadable" | "sequence"
+  "name" | "sqlType" | "nullable" | "generated" | "collation" | "unreadable" | "refusesInsert" | "sequence"
 > & {
   typeId: string;
   expression?: string;

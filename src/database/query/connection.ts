@@ -3,6 +3,7 @@ import type { Statistics } from "../catalog/statistics.js";
 import type { Client, RootClient } from "../client/client.js";
 import type { Dialect } from "../dialects/dialect.js";
 import type { Session } from "../session/session.js";
+import type { GraphCache } from "../catalog/graph-cache.js";
 
 /** A client together with what it is connected to. */
 export interface Connection<Kind extends Client = Client> {
@@ -17,6 +18,8 @@ export interface Connection<Kind extends Client = Client> {
   /** `statistics` and `session` are both as they were at start-up. */
   readonly statistics?: Statistics;
   readonly session?: Session;
+  /** Present on a connection that writes. */
+  readonly graphs?: GraphCache;
   /** Called when Prisma cannot read a column. Never called inside a transaction. */
   readonly onUnreadable?: (field: Field) => Promise<void>;
 }

@@ -15,7 +15,7 @@ import type { Values } from "../../column-types/value.js";
 import type { Row } from "../client/client.js";
 import { buildSelect, valuesOfRow } from "../query/convert.js";
 import { whereAnyOf, whereField } from "../query/where.js";
-import { effectOf, foreignKeys } from "./delete-impact.js";
+import { effectOf, foreignKeys, hasOwnRecords } from "./delete-impact.js";
 import { type Reader, ascending } from "./reader.js";
 import { endsWithRecord, hasExtraColumns } from "../../schema/links.js";
 
@@ -88,6 +88,7 @@ class CascadeReader {
     for (const [model, deletedRows] of this.queue) {
       for (const relation of model.relations) {
         if (this.room < 0) return;
+        if (!hasOwnRecords(relation.target)) continue;
         const link = model.links.find((each) => each.relation === relation && endsWithRecord(each));
         if (link && isImplicit(link)) await this.followImplicitLinks(link, deletedRows);
         else if (holdsForeignKey(relation.back) && (link || ["delete", "clear"].includes(effectOf(relation.back)))) {
@@ -139,8 +140,8 @@ class CascadeReader {
       if (deleted) this.deletedIds.add(id);
       // `cause` may be undefined, because a collation can match keys whose text differs.
       const cause = causes.get(keyOf(references, rename(fields, references, before)));
-      // A join row with more than its two keys is kept whole, if an undo can insert it.
-      if (link?.far && cause && (!hasExtraColumns(link) || model.readOnly)) {
+      // A join row with more than its two keys is kept whole.
+      if (link?.far && cause && !hasExtraColumns(link)) {
         this.unlink(cause, link, keyOf(link.target.key, rename(link.far.fields, link.far.references, before)));
       } else found.push(this.recordRow({ model, deleted, before, cause, via }));
     }

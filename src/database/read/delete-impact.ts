@@ -77,9 +77,9 @@ export async function findImpacts(reader: Reader, changes: readonly RowChange[])
         : deletedRows.model.links.find((each) => each.relation === relation.back && endsWithRecord(each));
       // Regraft removes the links of the rows that it deletes; those of a cascade are left to the database.
       const unlinked =
-        link && (!link.far || relation.onDelete === "Cascade" || (deletedRows.byUs && isRemovable(link)));
+        link && (!link.far || effectOf(relation) === "delete" || (deletedRows.byUs && isRemovable(link)));
       if (unlinked) impacts.push(await findLinkImpact(reader, deletedRows, link));
-      else if (holdsForeignKey(relation)) {
+      else if (holdsForeignKey(relation) && (hasOwnRecords(relation.model) || effectOf(relation) === "dangle")) {
         impacts.push(await applyRights(reader, deletedRows, await findReferenceImpact(search, deletedRows, relation)));
       }
     }
@@ -166,8 +166,14 @@ async function findReferenceImpact(
   return { ...impact, count: rows.length };
 }
 
-export function effectOf({ onDelete, fields, isGuessed }: Relation): Impact["effect"] {
+/** Whether the history can record a model's rows by their keys. The catalog accounts for the rows of the others. */
+export function hasOwnRecords({ readOnly, hasAssumedKey }: Model): boolean {
+  return !readOnly && !hasAssumedKey;
+}
+
+export function effectOf({ onDelete, fields, isGuessed, deleteEffect }: Relation): Impact["effect"] {
   if (isGuessed) return "dangle";
+  if (deleteEffect) return deleteEffect;
   const action = onDelete ?? (fields.every(({ optional }) => optional) ? "SetNull" : "Restrict");
   if (action === "Cascade") return "delete";
   return action === "SetNull" || action === "SetDefault" ? "clear" : "block";

@@ -4,7 +4,7 @@ import type { Value, Values } from "../../column-types/value.js";
 import type { Where } from "../client/client.js";
 import { toPrisma } from "../query/convert.js";
 import { buildRowScope, withinScope } from "../query/scope.js";
-import { type Related, whereEqual, whereLive, whereThrough, whereField } from "../query/where.js";
+import { type Related, whereEqual, whereLive, whereThrough, whereField, whereAnyOf } from "../query/where.js";
 import type { Reader } from "./reader.js";
 import { whereSearch } from "./search.js";
 
@@ -22,6 +22,8 @@ export type Condition =
 export interface Filter {
   readonly search?: string;
   readonly related?: Related;
+  /** Replaces the one key of `related` by any of these. They must fit one query. */
+  readonly relatedKeys?: readonly Values[];
   readonly conditions?: readonly Condition[];
 }
 
@@ -32,10 +34,15 @@ export function isNarrowing({ search, related, conditions = [] }: Filter): boole
 export async function buildWhere(
   reader: Reader,
   model: Model,
-  { search = "", related, conditions = [] }: Filter,
+  { search = "", related, relatedKeys, conditions = [] }: Filter,
 ): Promise<Where> {
   const parts = [await whereSearch(reader, model, search), whereLive(model)];
-  if (related) parts.push(whereAcross(reader, related.via, whereEqual(related.fields, related.values)));
+  if (related) {
+    const { via, fields, values } = related;
+    parts.push(
+      whereAcross(reader, via, relatedKeys ? { OR: whereAnyOf(fields, relatedKeys) } : whereEqual(fields, values)),
+    );
+  }
   for (const condition of conditions) parts.push(await whereCondition(reader, model, condition));
   return { AND: parts };
 }

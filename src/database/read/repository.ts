@@ -17,6 +17,10 @@ import { type RowCount, RowCounter } from "./row-counts.js";
 import { withTimeLimit } from "./time-limit.js";
 import { whereEqual, whereLive, whereField } from "../query/where.js";
 import { findRefusedTexts } from "./refused-texts.js";
+import { type Reach, noReach, readReach } from "./reach.js";
+import { readOverwritten } from "./overwritten.js";
+import { rawQueryOn } from "../client/raw-query.js";
+import type { RowImage } from "../../schema/row-image.js";
 
 /** Reads any model, for the user named in each call. It never writes. */
 export class Repository {
@@ -139,6 +143,18 @@ export class Repository {
   /** Reads without restrictions, because the history records everything that a save does, whoever may see it. */
   cascadedRows(changes: readonly RowChange[], maxRows: number): Promise<CascadedRows> {
     return readCascadedRows(this.readerFor(system), changes, maxRows);
+  }
+
+  /** What the deletes among `changes` do, by the catalog. */
+  async readReach(changes: readonly RowChange[], maxRows: number): Promise<Reach> {
+    const { graphs, client } = this.connection;
+    if (!graphs || !changes.some(({ kind }) => kind === "delete")) return noReach;
+    return readReach(this.connection, await graphs.current(rawQueryOn(client)), changes, maxRows);
+  }
+
+  async readOverwritten(changes: readonly RowChange[], maxRows: number): Promise<RowImage[]> {
+    const { graphs } = this.connection;
+    return graphs ? readOverwritten(this.connection, graphs.latest, changes, maxRows) : [];
   }
 
   private readerFor(actor: Actor): Reader {

@@ -1,6 +1,15 @@
 import type { ColumnFacts } from "../../schema/build/fields.js";
-import type { Interference } from "../../schema/model.js";
-import type { Catalog, Column, Table, WriteEvent } from "../catalog/catalog.js";
+import type { Interference, Relation } from "../../schema/model.js";
+import {
+  type Catalog,
+  type Column,
+  type Table,
+  type WriteEvent,
+  effectOfAction,
+  findColumn,
+  findTable,
+  foreignKeysFrom,
+} from "../catalog/catalog.js";
 
 export function findInterference({ provider, tables }: Catalog, table: Table): Interference {
   const rulesOn = (event: WriteEvent): string[] =>
@@ -41,4 +50,17 @@ export function findFillers(
     setOnUpdate: isSetOn("UPDATE"),
     sequence: sequence === undefined ? undefined : { name: sequence, indexes: indexes.map((index) => index.name) },
   };
+}
+
+export function findDeleteEffect(catalog: Catalog, { model, target, fields }: Relation): Relation["deleteEffect"] {
+  const [table, parent] = [model, target].map((each) => findTable(catalog, each.table, each.namespace));
+  if (!table || !parent) return undefined;
+  const columns = fields.flatMap(({ column }) => findColumn(catalog, table, column) ?? []);
+  const key = foreignKeysFrom(catalog, table).find(
+    (each) =>
+      findTable(catalog, each.target.name, each.target.namespace) === parent &&
+      each.columns.length === columns.length &&
+      each.columns.every((name) => columns.includes(findColumn(catalog, table, name)!)),
+  );
+  return key ? effectOfAction(key.onDelete, columns) : "dangle";
 }

@@ -1,7 +1,7 @@
 import type { RowChange } from "../../merge/change.js";
 import { type Statement, plan } from "../../merge/plan/plan.js";
 import { writes } from "../../merge/tuples.js";
-import type { Field, Model } from "../../schema/model.js";
+import { type Field, type Model, holdsForeignKey } from "../../schema/model.js";
 import { pick } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import type { Progress } from "../../util/progress.js";
@@ -16,6 +16,9 @@ import { type Parked, type ParkingContext, park } from "./parking.js";
 import { ConstraintError } from "./errors.js";
 import { Writer } from "./writer.js";
 import { chunks } from "../../util/chunks.js";
+import { effectOf } from "../read/delete-impact.js";
+import { type Mismatch, type PastImages, Restorer } from "./restorer.js";
+import type { TableGraph } from "../catalog/table-graph.js";
 
 /** How many times to replan, breaking a cycle at another row, before the save fails. */
 const maxReplans = 25;
@@ -30,16 +33,20 @@ export async function applyChanges(
   reader: Reader,
   changes: readonly RowChange[],
   progress?: Progress,
-): Promise<LiveRows> {
+  past?: { readonly graph: TableGraph; readonly images: PastImages },
+): Promise<{ live: LiveRows; mismatches: readonly Mismatch[] }> {
   const unparkable = new Set<RowChange>();
   for (;;) {
     const statements = plan(changes, unparkable);
     const live = new LiveRows(changes);
     const context = { connection, reader, live, writer: new Writer(connection, reader, live) };
-    const run = (): Promise<void> => new Applier(context, statements, progress).run();
+    const restorer = past && new Restorer(connection, past.graph, live, past.images, changes);
+    const run = (): Promise<Mismatch[]> => new Applier(context, statements, progress, restorer).run();
     try {
-      await (statements.some(({ kind }) => kind === "park") ? withSavepoint(connection, run) : run());
-      return live;
+      const mismatches = await (statements.some(({ kind }) => kind === "park")
+        ? withSavepoint(connection, run)
+        : run());
+      return { live, mismatches };
     } catch (error) {
       const row = error instanceof ConstraintError && error.reason === "noOrder" ? error.row : undefined;
       if (!row || unparkable.has(row) || unparkable.size === maxReplans) throw error;
@@ -61,12 +68,16 @@ class Applier {
     private readonly context: ParkingContext,
     private readonly statements: readonly Statement[],
     private readonly progress?: Progress,
+    private readonly restorer?: Restorer,
   ) {
     this.total = statements.reduce((sum, each) => sum + ("rows" in each ? each.rows.length : 0), 0);
   }
 
-  async run(): Promise<void> {
+  async run(): Promise<Mismatch[]> {
+    const { restorer } = this;
     for (const [index, statement] of this.statements.entries()) {
+      // Restored rows are gathered, so that each can wait for the rows that it refers to.
+      if (statement.kind !== "insert" && statement.kind !== "defer") await this.restore(false);
       if (statement.kind === "park" || statement.kind === "detach") {
         await this.attributeErrorsTo(statement.row, () => this.parkOrDetach(statement, index));
       } else if ("row" in statement) {
@@ -83,6 +94,16 @@ class Applier {
         }
       }
     }
+    await this.restore(true);
+    return (await restorer?.check()) ?? [];
+  }
+
+  private async restore(isLast: boolean): Promise<void> {
+    const { restorer } = this;
+    await this.attributeErrorsTo(undefined, async () => restorer?.insertReady(isLast));
+    for (const row of isLast ? (restorer?.waiting ?? []) : []) {
+      await this.attributeErrorsTo(row, () => restorer!.insertNow(row));
+    }
   }
 
   private async writeAll(kind: Statement["kind"], rows: readonly RowChange[]): Promise<void> {
@@ -98,7 +119,12 @@ class Applier {
         all.map(([, values]) => values),
       );
     }
-    for (const group of groupByFields(all, kind === "insert")) {
+    const rest = kind === "insert" ? all.filter(([row]) => !this.restorer?.accept(row, this.deferred.get(row))) : all;
+    if (kind === "insert" && rest.length > 0) await this.restore(false);
+    for (const group of groupByFields(
+      rest.map(([row]) => [row, { ...nulls, ...this.valuesFor(row) }] as const),
+      kind === "insert",
+    )) {
       const plain = !group.some(([row]) => this.parked.has(row));
       const mayReuseIds = connection.dialect.provider === "sqlite" && this.deleted.has(model);
       const batched = kind === "update" ? plain : kind === "insert" && !mayReuseIds;
@@ -141,6 +167,8 @@ class Applier {
       const stored = Object.entries(live.of(row)).filter(([name]) => !updatedAtFields.includes(name));
       return writer.insert(row, { ...Object.fromEntries(stored), ...values });
     }
+    // An undo may have nothing to write but values that only the row's image holds.
+    if (row.image && Object.keys(values).length === 0) return;
     if (!(await writer.update(row, values))) throw new ConstraintError("unaddressable", row);
   }
 
@@ -152,7 +180,9 @@ class Applier {
     for (const row of rows) addTo(this.deleted, model, row);
     // Fewer rows may be deleted than expected only if an earlier delete in this save cascaded to them, or
     // removed them as links.
-    const cascaded = model.relations.some(({ onDelete, target }) => onDelete === "Cascade" && this.deleted.has(target));
+    const cascaded = model.relations.some(
+      (relation) => holdsForeignKey(relation) && effectOf(relation) === "delete" && this.deleted.has(relation.target),
+    );
     const unlinked = model.isGuessedJoin && model.relations.some(({ target }) => this.unlinked.has(target));
     if (count > rows.length || (count < rows.length && !cascaded && !unlinked)) {
       throw new ConstraintError("unaddressable", first);

@@ -16,3 +16,20 @@ export async function inStrictMode<Result>(
     await client.$executeRawUnsafe("SET SESSION sql_mode = ?", before!.mode).catch(() => undefined);
   }
 }
+
+/** Lets MySQL take back what it has held: a zero date, or 0 in an AUTO_INCREMENT column. */
+export async function inRestoringMode<Result>(
+  { client, dialect }: Connection,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  if (dialect.provider !== "mysql") return work();
+  const [before] = await client.$queryRawUnsafe<{ mode: string }>("SELECT CAST(@@sql_mode AS CHAR) AS mode");
+  await client.$executeRawUnsafe(
+    "SET SESSION sql_mode = 'STRICT_ALL_TABLES,ALLOW_INVALID_DATES,NO_AUTO_VALUE_ON_ZERO'",
+  );
+  try {
+    return await work();
+  } finally {
+    await client.$executeRawUnsafe("SET SESSION sql_mode = ?", before!.mode).catch(() => undefined);
+  }
+}

@@ -17,6 +17,8 @@ import { type Lockable, lockAggregates } from "./lock.js";
 import { ConstraintError, DatabaseUnavailableError } from "./errors.js";
 import { whyTooLarge } from "./sendable.js";
 import { chunks } from "../../util/chunks.js";
+import type { Mismatch, PastImages } from "./restorer.js";
+import { rawQueryOn } from "../client/raw-query.js";
 
 /** A save is retried until either of these limits is reached. */
 const maxAttempts = 12;
@@ -154,14 +156,20 @@ export class UnitOfWork {
     this.changes.push(changes);
   }
 
-  /** Plans and writes the added changes. Returns a lookup of each row's new values, generated keys included. */
-  async flush(progress?: Progress): Promise<(change: RowChange) => Values> {
-    const live = await applyChanges(
-      this.connection,
-      new Reader(this.connection, system),
+  /** Plans and writes the added changes. `valuesOf` gives each row's new values, generated keys included. */
+  async flush(
+    progress?: Progress,
+    images?: PastImages,
+  ): Promise<{ valuesOf: (change: RowChange) => Values; mismatches: readonly Mismatch[] }> {
+    const { connection } = this;
+    const graph = images && (await connection.graphs?.current(rawQueryOn(connection.client)));
+    const { live, mismatches } = await applyChanges(
+      connection,
+      new Reader(connection, system),
       this.changes.splice(0).flat(),
       progress,
+      graph && { graph, images },
     );
-    return (change) => live.of(change);
+    return { valuesOf: (change) => live.of(change), mismatches };
   }
 }

@@ -52,7 +52,7 @@ export class Writer {
     const [[first, sample] = []] = rows;
     if (!first || !sample || connection.extended || rows.length < minBatchRows) return false;
     const { model } = first.node;
-    const stamps = kind === "update" && (await updatedAtValues(connection, model));
+    const stamps = kind === "update" && (await this.stampsFor(first));
     const all = rows.map(([, given]) => ({ ...(stamps || ownDefaults(model)), ...given }));
     if (!all.every((values) => fitsPrisma(kind, model, values))) return false;
     if (await whyUnsendable(connection, model, all)) return false;
@@ -82,7 +82,7 @@ export class Writer {
   /** False when the row could not be found by its own key. */
   async update(row: RowChange, given: Values): Promise<boolean> {
     const { model } = row.node;
-    const values = { ...(await updatedAtValues(this.connection, model)), ...given };
+    const values = { ...(await this.stampsFor(row)), ...given };
     await this.refuseUnsendable(row, values);
     if (!(await updateRow(this.connection, model, this.live.of(row), values))) return false;
     this.live.wrote(row, values);
@@ -152,6 +152,12 @@ export class Writer {
         await this.table(joinTable).deleteMany({ where });
       }
     }
+  }
+
+  /** The database did not set an update time when it cleared a reference, so giving that back sets none either. */
+  private async stampsFor({ node: { model }, image }: RowChange): Promise<Values> {
+    const fields = image?.row.fate === "cleared" ? model.fields.filter(({ onUpdate }) => !onUpdate) : model.fields;
+    return updatedAtValues(this.connection, { ...model, fields });
   }
 
   private async refuseUnsendable(row: RowChange, values: Values): Promise<void> {

@@ -127,7 +127,8 @@ export class ChangeTree {
 
 export function intendedValues(change: RowChange): Values {
   const known = change.node.model.fields.flatMap((field) => {
-    const [value = null] = finalTuple(change, [field]);
+    const { past, unwritable } = change.image ?? {};
+    const [value = null] = unwritable?.includes(field) ? [past![field.name]] : finalTuple(change, [field]);
     return isPending(value) || (value === null && !field.optional) ? [] : [[field.name, value] as const];
   });
   return Object.fromEntries(known);

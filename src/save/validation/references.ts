@@ -36,11 +36,12 @@ interface CheckState {
   readonly includesHiddenAndDeleted: boolean;
 }
 
-/** Whether a guessed reference holds what stands for no record: its 0, or its column's default. */
+/** Whether a guessed reference holds what stands for no record: its 0, or the default of a column outside the key. */
 function isNone(change: RowChange, { fields }: Input): boolean {
   const [{ blank, default: fallback }] = fields;
   const [value] = finalTuple(change, fields);
-  return (blank !== undefined && value === blank) || (fallback?.kind === "literal" && value === fallback.value);
+  const isDefault = fallback?.kind === "literal" && value === fallback.value;
+  return (blank !== undefined && value === blank) || (isDefault && !change.node.model.key.includes(fields[0]));
 }
 
 async function check(context: SaveContext, toCheck: readonly RowChange[], state: CheckState): Promise<void> {
@@ -52,6 +53,7 @@ async function check(context: SaveContext, toCheck: readonly RowChange[], state:
     for (const input of change.node.inputs) {
       if (!input.reference || !takesValues(change, input.fields) || change.unreadable.has(input)) continue;
       if (input.reference.isGuessed && (state.restoring || isNone(change, input))) continue;
+      if (change.image?.unchecked.includes(input.reference)) continue;
       const target = knownValues(input.reference.references, finalTuple(change, input.fields));
       if (hasSharedColumnMismatch(change, input)) issues.add(change, input, { code: "mismatchedReference" });
       else if (target) addTo(references, input, { change, target });

@@ -35,7 +35,8 @@ export async function validate(
           exists: exists.byRow.get(change),
           unique: unique.byRow.get(change),
         })
-        .filter(({ problem }) => !(restoring && problem.code === "tooLong")),
+        .filter(({ problem }) => !(restoring && problem.code === "tooLong"))
+        .filter(({ problem, subject }) => !(problem.code === "required" && isInImage(change, subject))),
       ...findMissingOneToOnes(change),
     ]),
     ...malformed,
@@ -44,6 +45,12 @@ export async function validate(
     ...exists.elsewhere,
     ...unique.elsewhere,
   ];
+}
+
+/** Whether an undo has the field's exact value, although the history's record of the row does not. */
+function isInImage({ image, node }: RowChange, name: string | undefined): boolean {
+  const field = node.model.fields.find((each) => each.name === name);
+  return !!field && !!image?.keepsKey && image.row.values.get(field.column) != null;
 }
 
 /** Reports the required one-to-one rows that are missing. */
@@ -61,7 +68,11 @@ export function findMissingValues(change: RowChange): ValidationIssue[] {
     .filter((field) => field.filledLater || node.fixed.includes(field))
     .filter(
       (field) =>
-        !field.optional && !field.isUpdatedAt && !field.generated && tupleAfter(change, [field]).includes(null),
+        !isInImage(change, field.name) &&
+        !field.optional &&
+        !field.isUpdatedAt &&
+        !field.generated &&
+        tupleAfter(change, [field]).includes(null),
     )
     .map(({ label }) => ({ problem: { code: "cannotFill", params: { field: label } }, draft }));
 }

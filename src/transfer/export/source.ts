@@ -10,6 +10,8 @@ import { chunks } from "../../util/chunks.js";
 export interface ExportSource extends ReadContext {
   readonly node: AggregateNode;
   readonly filter: Filter;
+  /** Any number of keys, in place of the one that `filter.related` has. */
+  readonly relatedKeys?: readonly Values[];
   readonly sort?: Sort;
   /** Called with the number of records read so far. */
   readonly onRead?: (count: number) => void;
@@ -18,8 +20,22 @@ export interface ExportSource extends ReadContext {
 /** A sort without an index is repeated for every page, so such pages are large and fetch only keys. */
 const keysPerSort = 50_000;
 
+/** Leaves room in a query for the parameters of a scope. */
+const keysPerFilter = 50;
+
 /** Reads all the records in batches. No transaction spans the batches, so a long export blocks nobody. */
 export async function* readBatches(
+  source: ExportSource,
+  fields: readonly Field[],
+  size: number,
+): AsyncGenerator<readonly Values[]> {
+  const { filter, relatedKeys } = source;
+  for (const some of relatedKeys ? chunks(relatedKeys, keysPerFilter) : [undefined]) {
+    yield* readPages({ ...source, filter: { ...filter, relatedKeys: some } }, fields, size);
+  }
+}
+
+async function* readPages(
   source: ExportSource,
   fields: readonly Field[],
   size: number,

@@ -10,7 +10,6 @@ import { ChangeTree } from "../../save/user-code/change-tree.js";
 import { valuesOfKeys } from "../../schema/row-key.js";
 import { type BulkState, bulkNotices, bulkPage, previewedRows } from "../view-models/bulk/bulk-page.js";
 import type { Notice } from "../view-models/shared/context.js";
-import { checkUndoAvailability } from "../view-models/history/undo-availability.js";
 import { LabelBatch, recordName, titleOfValues } from "../view-models/shared/labels.js";
 import { capitalized, problemText } from "../i18n/translate.js";
 import { type BulkRequest, bulkControls, loadBulkRequest } from "../helpers/bulk-request.js";
@@ -19,6 +18,10 @@ import { pickerDataFor } from "../helpers/labels.js";
 import { save, statusOf } from "../helpers/outcomes.js";
 import { requireAllowedNode, subjectOf } from "../helpers/records.js";
 import { historyContext } from "../helpers/history.js";
+import { lacksFinalConsent, previewUndoAvailability } from "../helpers/show-delete-page.js";
+import { sendExport } from "../helpers/send-export.js";
+import { listDownloads } from "../view-models/shared/downloads.js";
+import { HttpError } from "../http/http-error.js";
 
 /** Shows the form and the preview of a bulk change, and applies the change once that exact preview is confirmed. */
 export async function bulk(ctx: RequestContext): Promise<void> {
@@ -29,6 +32,7 @@ export async function bulk(ctx: RequestContext): Promise<void> {
     return ctx.redirect(context.paths.list(requireAllowedNode(ctx, "view").model), [{ tone: "warning", text }]);
   }
   const { envelope, form, issues } = request;
+  if (formData.has(bulkControls.download)) return sendDownload(ctx, request);
   const confirmed = formData.has(bulkControls.apply) && form.wantsSave && issues.length === 0;
   if (!confirmed || !envelope?.base) {
     return renderBulkPage(ctx, request, [], envelope && form.wantsSave && issues.length > 0 ? 422 : 200);
@@ -37,6 +41,9 @@ export async function bulk(ctx: RequestContext): Promise<void> {
     return renderBulkPage(ctx, request, [{ tone: "info", text: context.t("bulk.again") }], 200);
   }
 
+  if (lacksFinalConsent(ctx)) {
+    return renderBulkPage(ctx, request, [{ tone: "warning", text: context.t("delete.needsConsent") }], 422);
+  }
   const command = buildSaveCommand(ctx, request, {
     states: envelope.base.texts,
     confirmationHash: formData.get(reservedControls.confirm) ?? undefined,
@@ -158,21 +165,33 @@ async function renderBulkPage(
   ctx.render("bulk", bulkPage(await historyContext(ctx, preview?.rows ?? []), state), status);
 }
 
+/** Exports one kind of the rows that a delete would remove. */
+async function sendDownload(ctx: RequestContext, request: BulkRequest): Promise<void> {
+  const { site, actor, schema, formData } = ctx;
+  const { model } = request.node;
+  const keys = valuesOfKeys(model.key, request.keys);
+  const { impact } = await site.saver.preview(buildSaveCommand(ctx, request), actor);
+  const download = listDownloads(model, keys[0]!, impact)[Number(formData.get(bulkControls.download))];
+  if (!download) throw new HttpError(400);
+  const { related } = download;
+  const leadsToRecords = (related.via.at(-1)?.target ?? download.model).name === model.name;
+  const node = schema.aggregates.get(download.model.name)!;
+  const source = { repository: site.repository, actor, node, filter: { related } };
+  await sendExport(ctx, { ...source, relatedKeys: leadsToRecords ? keys : undefined }, { format: "json" });
+}
+
 async function buildPreview(
   ctx: RequestContext,
   { bulkAction }: BulkRequest,
   command: Bulk,
 ): Promise<BulkState["preview"]> {
-  const { site, actor, context, schema } = ctx;
+  const { site, actor } = ctx;
   const { changes, impact } = await site.saver.preview(command, actor);
   const tree = new ChangeTree(changes);
   const rootChanges = changes.filter((change) => isRootChange(change) && tree.writtenUnder(change).length > 0);
   // For a delete, list only the records themselves. The rows that they own are shown as counts.
   const rows = await previewRows(ctx, bulkAction.kind === "delete" ? rootChanges : changes);
-  const undo =
-    bulkAction.kind === "delete" && !impact.blocked
-      ? checkUndoAvailability(context, schema, await site.saver.previewEntry(changes, true))
-      : undefined;
+  const undo = bulkAction.kind === "delete" ? await previewUndoAvailability(ctx, changes, impact) : undefined;
   return {
     rows: rows.slice(0, previewedRows),
     rowCount: rows.length,

@@ -19,6 +19,7 @@ import { resumeForm } from "../helpers/form-recovery.js";
 import { showForm, buildFormState } from "../helpers/show-form.js";
 import { startingDraft } from "../helpers/starting-draft.js";
 import { historyContext } from "../helpers/history.js";
+import { previewUndoAvailability } from "../helpers/show-delete-page.js";
 
 export async function openForm(ctx: RequestContext): Promise<void> {
   const node = formNode(ctx);
@@ -48,7 +49,10 @@ export async function saveForm(ctx: RequestContext): Promise<void> {
   if (outcome.kind === "invalid" && outcome.issues.some(({ problem }) => problem.code === "refused")) {
     await site.drift.refresh();
   }
-  const state = buildFormState({ ...form, submission }, formData, { outcome, copying });
+  const preview =
+    outcome.kind === "unconfirmed" && (await site.saver.preview(buildSaveRequest(submission).command, ctx.actor));
+  const undo = preview ? await previewUndoAvailability(ctx, preview.changes, preview.impact) : undefined;
+  const state = buildFormState({ ...form, submission }, formData, { outcome, copying, outlook: undo?.text });
   // Sign the form again for a copy, which continues as a create form. Do so too when the save's idempotency token will
   // stay pending forever, so that the user can retry after being told to check the record.
   const needsNewFormId = copying || (outcome.kind === "uncertain" && !outcome.exact);

@@ -1,8 +1,7 @@
-import { pipeline } from "node:stream/promises";
 import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import type { Computed, Model } from "../../schema/model.js";
-import { type ExportSettings, writeExport } from "../../transfer/export/export.js";
+import type { ExportSettings } from "../../transfer/export/export.js";
 import { fileFieldsOf } from "../../transfer/export/pictures.js";
 import type { ExportSource } from "../../transfer/export/source.js";
 import {
@@ -12,38 +11,22 @@ import {
   computedColumn,
   listedColumnsOf,
 } from "../../transfer/export/table.js";
-import { FileError } from "../../transfer/file-error.js";
 import { type DecimalMark, decimalMarkOf } from "../../column-types/local-numbers.js";
 import { computedCell } from "../view-models/shared/computed.js";
-import { problemText } from "../i18n/translate.js";
 import { compute } from "../helpers/computed.js";
 import { parseListQuery } from "../helpers/list-query.js";
 import { requireAllowedNode } from "../helpers/records.js";
 import type { ListQuery } from "../view-models/list/list-query.js";
+import { sendExport } from "../helpers/send-export.js";
 
 /** Sends all the rows of the list that `?list=` describes, as a file. */
 export async function exportList(ctx: RequestContext): Promise<void> {
-  const { site, actor, context, request, response } = ctx;
+  const { site, actor } = ctx;
   const node = requireAllowedNode(ctx, "view");
   const list = parseListQuery(node, new URLSearchParams(ctx.query.get("list") ?? ""));
   if (list.problems.size > 0) throw new HttpError(400);
   const source = { repository: site.repository, actor, node, filter: list, sort: list.sort };
-  const settings = parseExportSettings(ctx, source, list);
-  try {
-    const stream = await writeExport(source, settings);
-    const name = `${node.model.pluralLabel.replace(/[^\p{L}\p{N}]+/gu, " ")} ${new Date().toJSON().slice(0, 10)}.${settings.format}`;
-    response.attachment(name).set("Cache-Control", "no-store");
-    // A failure midway destroys the connection, so that a truncated file is not mistaken for a complete one.
-    if (request.method !== "HEAD") return await pipeline(stream, response);
-    stream.destroy();
-    response.end();
-  } catch (error) {
-    if ((error as { code?: string }).code === "ERR_STREAM_PREMATURE_CLOSE") return;
-    if (!(error instanceof FileError) || response.headersSent) throw error;
-    await ctx.redirect(context.paths.list(node.model), [
-      { tone: "warning", text: problemText(context.t, error.problem) },
-    ]);
-  }
+  await sendExport(ctx, source, parseExportSettings(ctx, source, list));
 }
 
 function parseExportSettings(ctx: RequestContext, source: ExportSource, list: ListQuery): ExportSettings {

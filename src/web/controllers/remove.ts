@@ -8,7 +8,7 @@ import { LabelBatch } from "../view-models/shared/labels.js";
 import { labelsFor } from "../helpers/labels.js";
 import { redirectAfter, statusOf, save } from "../helpers/outcomes.js";
 import { requireAllowedNode, requireOwnEnvelope } from "../helpers/records.js";
-import { showConfirmation } from "../helpers/show-delete-page.js";
+import { showConfirmation, lacksFinalConsent } from "../helpers/show-delete-page.js";
 
 export function confirmRemoval(ctx: RequestContext): Promise<void> {
   return showConfirmation(ctx, requireAllowedNode(ctx, "delete"), [], 200);
@@ -17,6 +17,9 @@ export function confirmRemoval(ctx: RequestContext): Promise<void> {
 export async function remove(ctx: RequestContext): Promise<void> {
   const { site, formData, context } = ctx;
   const node = requireAllowedNode(ctx, "delete");
+  if (lacksFinalConsent(ctx)) {
+    return showConfirmation(ctx, node, [{ tone: "warning", text: context.t("delete.needsConsent") }], 422);
+  }
   const outcome = await save(
     ctx,
     buildSaveRequest(bindRemoval(node, requireOwnEnvelope(ctx, formData), formData, site.signer.digest)),

@@ -21,6 +21,7 @@ import type { ValidationIssue } from "../../save/validation/issue.js";
 import { historyContext, namedEntry } from "../helpers/history.js";
 import { findObstacle } from "../../access/actor.js";
 import { obstacleText } from "../view-models/pages/error-page.js";
+import { mayReach } from "../../save/reach.js";
 
 interface Undoable {
   readonly seen: VisibleEntry;
@@ -74,7 +75,15 @@ async function loadUndoable(ctx: RequestContext): Promise<Undoable | undefined> 
   const { seen, whole } = await namedEntry(ctx);
   const { tries, undone } = await site.store.history.readUndoState(seen.id);
   const rows = whole && (await loadPastRows(schema, site.store.history, whole, undone));
-  if (rows) {
+  // Rows that no model restores need the same right as the others.
+  const unrecorded = [...(rows?.[0]?.since.images.unrecorded ?? [])];
+  const mayRestore = unrecorded.every(({ fate, table }) => {
+    const root = [...schema.aggregates.values()].find(
+      ({ model }) => model.table === table.name && (model.namespace ?? table.namespace) === table.namespace,
+    );
+    return mayReach(ctx.actor, fate === "deleted" ? "create" : "update", root?.model.name);
+  });
+  if (rows && mayRestore) {
     return {
       seen,
       tries,
@@ -87,7 +96,7 @@ async function loadUndoable(ctx: RequestContext): Promise<Undoable | undefined> 
     };
   }
 
-  const reason = !seen.complete ? "tooMany" : whole ? "schema" : "rights";
+  const reason = !seen.complete ? "tooMany" : whole && mayRestore ? "schema" : "rights";
   const [cause] = seen.rows.flatMap(({ action, model }) => {
     const obstacle =
       action === "keep" ? undefined : findObstacle(ctx.actor, action === "delete" ? "create" : "update", model);
@@ -113,7 +122,7 @@ async function renderUndoPage(
     seen.rows.flatMap(({ links }) => links.flatMap(({ added, removed }) => [...added, ...removed])),
   );
   const toRow = (record: RowRecord): VisibleRow => toPreviewRow(ctx, record, (key) => linked.has(key));
-  const rows = (await site.saver.previewEntry(changes, false)).changes.map(toRow);
+  const rows = (await site.saver.previewEntry(changes)).changes.map(toRow);
   const skipped = command.skipped.map(({ row, reason }) => ({ row: toRow(row.record), reason }));
   const shown = conflicts.map((conflict) => asShown(schema, conflict));
 

@@ -8,6 +8,8 @@ export const reservedControls = {
   /** What to do besides saving: `continue`, or save as a `copy`. */
   then: "_then",
   confirm: "_confirm",
+  /** Confirms a delete that cannot be undone. The page that asks for it also posts it empty. */
+  final: "_final",
   answerPrefix: "_answer:",
   /** The names from here on are per row. */
   remove: "_delete",

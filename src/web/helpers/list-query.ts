@@ -62,7 +62,7 @@ export function parseListQuery(node: AggregateNode, query: URLSearchParams): Lis
 
 function parseRelated(start: Model, path: string, key: string): Related {
   const via: Relation[] = [];
-  for (const name of path.split(".")) {
+  for (const name of path === "" ? [] : path.split(".")) {
     const relation = (via.at(-1)?.target ?? start).relations.find((each) => each.name === name);
     if (!relation || via.length === maxViaDepth) throw new HttpError(400);
     via.push(relation);

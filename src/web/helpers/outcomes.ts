@@ -23,7 +23,10 @@ export function statusOf(outcome: Stopped): number {
   if (kind === "conflict") return 409;
   if (
     kind === "blocked" &&
-    outcome.impact.impacts.some(({ effect, outOfScope }) => effect === "forbid" || (outOfScope && effect !== "block"))
+    (outcome.impact.isBeyondRights ||
+      outcome.impact.impacts.some(
+        ({ effect, outOfScope }) => effect === "forbid" || (outOfScope && effect !== "block"),
+      ))
   ) {
     return 403;
   }

@@ -19,6 +19,6 @@ export function toPreviewRow(
 
 /** The rows that these changes would write. Their links were loaded or typed by the user, who therefore knows them. */
 export async function previewRows(ctx: RequestContext, changes: readonly RowChange[]): Promise<VisibleRow[]> {
-  const { changes: records } = await ctx.site.saver.previewEntry(changes, false);
+  const { changes: records } = await ctx.site.saver.previewEntry(changes);
   return records.map((record) => toPreviewRow(ctx, record, () => true)).filter(({ action }) => action !== "keep");
 }

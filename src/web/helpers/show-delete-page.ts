@@ -2,10 +2,30 @@ import { buildSaveRequest } from "../../save/saver.js";
 import type { AggregateNode } from "../../schema/model.js";
 import { bindRemoval } from "../forms/bind.js";
 import type { RequestContext } from "../http/request-context.js";
-import { checkUndoAvailability } from "../view-models/history/undo-availability.js";
+import { type UndoAvailability, checkUndoAvailability } from "../view-models/history/undo-availability.js";
 import { deletePage } from "../view-models/pages/delete-page.js";
 import type { Notice } from "../view-models/shared/context.js";
 import { loadSnapshot, signFormBase } from "./records.js";
+import type { RowChange } from "../../merge/change.js";
+import type { DeleteImpact } from "../../save/outcome.js";
+import { mayReach } from "../../save/reach.js";
+import { reservedControls } from "../forms/control-names.js";
+
+/** What can be promised about undoing a delete. Undefined for one that is blocked. */
+export async function previewUndoAvailability(
+  { site, actor, context, schema }: RequestContext,
+  changes: readonly RowChange[],
+  impact: DeleteImpact,
+): Promise<UndoAvailability | undefined> {
+  if (impact.blocked) return undefined;
+  const entry = await site.saver.previewEntry(changes, impact.reach);
+  return checkUndoAvailability(context, schema, entry, impact, (model) => mayReach(actor, "create", model));
+}
+
+/** Whether the page asked for a deliberate confirmation, and did not get it. */
+export function lacksFinalConsent({ formData }: RequestContext): boolean {
+  return formData.has(reservedControls.final) && !formData.getAll(reservedControls.final).includes("on");
+}
 
 /**
  * Shows the delete confirmation. It always reloads the record, so that a second confirmation applies to current data.
@@ -20,8 +40,7 @@ export async function showConfirmation(
   const base = await loadSnapshot(ctx, node);
   const submission = bindRemoval(node, { formId: "", base }, new URLSearchParams(), site.signer.digest);
   const { impact, changes } = await site.saver.preview(buildSaveRequest(submission).command, actor);
-  const entry = impact.blocked ? undefined : await site.saver.previewEntry(changes, true);
-  const undo = entry && checkUndoAvailability(context, ctx.schema, entry);
+  const undo = await previewUndoAvailability(ctx, changes, impact);
   ctx.render(
     "delete",
     deletePage(context, node, base, signFormBase(ctx, node, base), { impact, undo }, notices),

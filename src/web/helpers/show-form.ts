@@ -32,7 +32,7 @@ export async function showForm(
 export function buildFormState(
   { submission, focus }: BoundForm,
   formData: URLSearchParams,
-  why: Pick<NonNullable<FormState["posted"]>, "reason" | "errorId" | "outcome" | "copying" | "review">,
+  why: Pick<NonNullable<FormState["posted"]>, "reason" | "errorId" | "outcome" | "copying" | "review" | "outlook">,
 ): FormState {
   const { node, mine, answers, confirmed } = submission;
   return {

@@ -394,7 +394,27 @@ export const english = {
   "impact.unlink": "These will stay, and be unlinked from it:",
   "impact.block": "These still refer to it. Change or delete them first:",
   "impact.forbid": "It would delete or change these, which you may not do:",
-  "impact.readOnly": "It would delete or change these, which are read-only for everyone:",
+  "impact.rows": { one: "{count} row of the table “{table}”", other: "{count} rows of the table “{table}”" },
+  "impact.atLeastRows": "{count} or more rows of the table “{table}”",
+  "impact.maybeRows": "Possibly rows of the table “{table}”",
+  "delete.unknown":
+    "This site cannot tell what else the delete will do, and cannot promise an undo. The database has triggers, rules or tables that it cannot see into: {names}.",
+  "delete.reactions":
+    "An undo brings these rows back, but also runs the database's triggers and rules ({names}), which may change other things. It names each value that does not come back.",
+  "delete.cannotInsert": "This cannot be undone. This site's database account may not add rows to: {names}.",
+  "delete.download": "Download first:",
+  "delete.notInDownloads": "These files do not hold the rows of: {names}.",
+  "delete.consent": "I understand that this cannot be undone.",
+  "delete.needsConsent": "Nothing was deleted. Tick the box to confirm that this cannot be undone.",
+  "undo.doneExcept": "Undid the change to {record}, except for this:",
+  "undo.rowsMissing": {
+    one: "{count} row of the table “{table}” is not back as it was.",
+    other: "{count} rows of the table “{table}” are not back as they were.",
+  },
+  "undo.columnDiffers": {
+    one: "“{column}” has another value than before in {count} row of the table “{table}”.",
+    other: "“{column}” has another value than before in {count} rows of the table “{table}”.",
+  },
   "impact.beyond": "Records that you may not see depend on it. Ask someone who may.",
   "impact.as": "as “{relation}”",
   "impact.unconfirmed": "Nothing is saved yet: what you removed reaches records that are not on this page",

@@ -409,7 +409,29 @@ export const german: Catalogue = {
   "impact.unlink": "Das bleibt und verliert seine Verknüpfung damit:",
   "impact.block": "Das verweist noch darauf. Ändern oder löschen Sie es zuerst:",
   "impact.forbid": "Das würde gelöscht oder geändert, was Sie nicht dürfen:",
-  "impact.readOnly": "Das würde gelöscht oder geändert, ist aber für alle schreibgeschützt:",
+  "impact.rows": { one: "{count} Zeile der Tabelle „{table}“", other: "{count} Zeilen der Tabelle „{table}“" },
+  "impact.atLeastRows": "{count} oder mehr Zeilen der Tabelle „{table}“",
+  "impact.maybeRows": "Möglicherweise Zeilen der Tabelle „{table}“",
+  "delete.unknown":
+    "Diese Website kann nicht erkennen, was das Löschen sonst bewirkt, und kein Rückgängigmachen zusagen. Die Datenbank hat Trigger, Regeln oder Tabellen, in die sie keinen Einblick hat: {names}.",
+  "delete.reactions":
+    "Das Rückgängigmachen holt diese Zeilen zurück, löst aber auch Trigger und Regeln der Datenbank aus ({names}), die anderes ändern können. Es nennt jeden Wert, der nicht zurückkommt.",
+  "delete.cannotInsert":
+    "Das lässt sich nicht rückgängig machen. Das Datenbankkonto dieser Seite darf keine Zeilen anlegen in: {names}.",
+  "delete.download": "Vorher herunterladen:",
+  "delete.notInDownloads": "Diese Dateien enthalten nicht die Zeilen aus: {names}.",
+  "delete.consent": "Mir ist klar, dass sich das nicht rückgängig machen lässt.",
+  "delete.needsConsent":
+    "Nichts wurde gelöscht. Bestätigen Sie mit dem Häkchen, dass sich das nicht rückgängig machen lässt.",
+  "undo.doneExcept": "Die Änderung an {record} wurde rückgängig gemacht, bis auf Folgendes:",
+  "undo.rowsMissing": {
+    one: "{count} Zeile der Tabelle „{table}“ ist nicht wieder wie zuvor.",
+    other: "{count} Zeilen der Tabelle „{table}“ sind nicht wieder wie zuvor.",
+  },
+  "undo.columnDiffers": {
+    one: "„{column}“ hat in {count} Zeile der Tabelle „{table}“ einen anderen Wert als zuvor.",
+    other: "„{column}“ hat in {count} Zeilen der Tabelle „{table}“ einen anderen Wert als zuvor.",
+  },
   "impact.beyond": "Davon hängen Datensätze ab, die Sie nicht sehen dürfen. Fragen Sie jemanden, der es darf.",
   "impact.as": "als „{relation}“",
   "impact.unconfirmed":

@@ -36,6 +36,8 @@ export interface FormState {
     readonly outcome?: Stopped;
     /** True when "save as a copy" did not succeed, so that this is now the create form of the copy. */
     readonly copying?: boolean;
+    /** What can be promised about undoing the removals that wait for a confirmation. */
+    readonly outlook?: string;
     readonly review?: readonly RowChangeView[];
   };
 }
@@ -58,6 +60,7 @@ export interface FormPage extends Page {
   readonly reach?: {
     readonly heading: string;
     readonly groups: readonly ImpactGroup[];
+    readonly outlook?: string;
     readonly confirm?: { readonly name: string; readonly value: string };
   };
   /** A blank row for each level of the aggregate, which the client script clones to add a row. */
@@ -130,6 +133,7 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
     reach: stopped && {
       heading: t(`impact.${stopped.kind}`),
       groups: impactGroups(context, stopped.impact),
+      outlook: posted?.outlook,
       confirm:
         stopped.kind === "unconfirmed"
           ? { name: reservedControls.confirm, value: stopped.impact.confirmationHash }

@@ -4,14 +4,19 @@ import type { RowRecord } from "../../../state/entry.js";
 import type { ViewContext } from "../shared/context.js";
 import { type Translate } from "../../i18n/translate.js";
 import type { Schema } from "../../../schema/schema.js";
+import type { DeleteImpact } from "../../../save/outcome.js";
 
 /** What a delete's confirmation says about undoing it. */
 export interface UndoAvailability {
   readonly text: string;
   readonly inFull: boolean;
+  /** True when the delete may do more than the page can show. */
+  readonly isUnknown?: boolean;
+  /** True when it cannot be undone at all, and so needs a deliberate confirmation. */
+  readonly isFinal?: boolean;
 }
 
-type RowWithLosses = Pick<RowRecord, "action" | "soft" | "withheld"> & {
+type RowWithLosses = Pick<RowRecord, "action" | "soft" | "withheld" | "exact"> & {
   readonly model: Model;
   readonly before: object;
 };
@@ -20,25 +25,52 @@ export function checkUndoAvailability(
   { t, may }: ViewContext,
   schema: Schema,
   { complete, changes }: EntryContents,
+  { reach: { unknowns, reactions, images, unrestorable }, tables }: DeleteImpact,
+  mayRestore: (model: string | undefined) => boolean,
 ): UndoAvailability {
-  if (!complete) return { inFull: false, text: t("delete.tooMany") };
+  const isUnknown = unknowns.length > 0;
+  const unknown = isUnknown ? [t("delete.unknown", { names: unknowns.join(", ") })] : [];
+  if (!complete || unrestorable.length > 0) {
+    const why = complete ? t("delete.cannotInsert", { names: unrestorable.join(", ") }) : t("delete.tooMany");
+    return { inFull: false, isFinal: true, isUnknown, text: [why, ...unknown].join(" ") };
+  }
   const rows = changes.map((row) => ({ ...row, model: schema.aggregates.get(row.model)!.model }));
-  const losses = lossesText(t, rows);
-  if (losses) return { inFull: false, text: t("delete.partly", { losses }) };
-  const allowed = rows.every(({ action, model }) => action !== "delete" || may("create", model));
+  const withheld = images.flatMap(({ table, withheld }) =>
+    withheld.map((field) => t("undo.fieldOf", { field, model: table.name })),
+  );
+  const losses = [
+    ...new Set([
+      lossesText(
+        t,
+        rows.map((row) => ({ ...row, exact: true })),
+      ),
+      ...withheld,
+    ]),
+  ]
+    .filter(Boolean)
+    .join(", ");
+  const caveats = [
+    ...unknown,
+    ...(losses ? [t("delete.partly", { losses })] : []),
+    ...(reactions.length > 0 && !isUnknown ? [t("delete.reactions", { names: reactions.join(", ") })] : []),
+  ];
+  const allowed =
+    rows.every(({ action, model }) => action !== "delete" || may("create", model)) &&
+    tables.every(({ effect, model }) => effect !== "delete" || mayRestore(model));
+  if (caveats.length > 0) return { inFull: false, isUnknown, text: caveats.join(" ") };
   return { inFull: true, text: t(allowed ? "delete.undoable" : "delete.undoableByOthers") };
 }
 
 /** Names the values that the history did not keep. Empty when there are none. */
 export function lossesText(t: Translate, rows: readonly RowWithLosses[]): string {
-  const names = rows.flatMap(({ action, soft, withheld, model, before }) => {
+  const names = rows.flatMap(({ action, soft, withheld, model, before, exact }) => {
     // Entries written before raw fields were read do not have them.
     const isMissing = ({ name, isRaw, hidden }: Field): boolean =>
       !!isRaw && !hidden && action === "delete" && !soft && !Object.hasOwn(before, name);
     const fields = model.fields.filter(
       (field) => (action !== "insert" && withheld.includes(field.name)) || isMissing(field),
     );
-    const unsupported = action === "delete" && !soft ? model.unsupportedColumns.map(({ name }) => name) : [];
+    const unsupported = action === "delete" && !soft && !exact ? model.unsupportedColumns.map(({ name }) => name) : [];
     const labels = [
       ...fields.map(({ hidden, label }) => (hidden ? t("undo.hiddenField") : t.inSentence(label))),
       ...unsupported,

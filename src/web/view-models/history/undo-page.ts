@@ -12,6 +12,7 @@ import { entryHead, rowsPerPage } from "./pages.js";
 import { type HistoryContext, type RowChangeView, rowChangeView, rowNameOf } from "../shared/row-changes.js";
 import { type ShownConflict, undoConflictView } from "./undo-conflicts.js";
 import type { ValidationIssue } from "../../../save/validation/issue.js";
+import { groupBy } from "../../../util/group-by.js";
 
 export interface UndoPage extends Page {
   readonly lead: string;
@@ -136,10 +137,21 @@ export function undoneNotices(context: HistoryContext, entry: VisibleEntry, outc
   }
   const losses = lossesText(t, entry.rows);
   const offer = undoOffer(context, outcome);
+  const items = [...groupBy(outcome.mismatches, (each) => JSON.stringify(each)).values()].map((alike) => {
+    const { table, column } = alike[0]!;
+    return {
+      text: t(column === undefined ? "undo.rowsMissing" : "undo.columnDiffers", {
+        table,
+        column: column ?? "",
+        count: alike.length,
+      }),
+    };
+  });
   return [
     {
-      tone: "success",
-      text: t("undo.done", { record: entryHead(context, entry).subject.text }),
+      tone: items.length > 0 ? "warning" : "success",
+      items: items.length > 0 ? items.slice(0, 20) : undefined,
+      text: t(items.length > 0 ? "undo.doneExcept" : "undo.done", { record: entryHead(context, entry).subject.text }),
       detail: losses && t("undo.notBack", { losses }),
       action: offer && { ...offer, text: t("undo.redo") },
     },

@@ -12,11 +12,15 @@ export interface ImpactGroup {
 /**
  * Groups a delete's effects for display. A blocked delete shows only what blocks it; otherwise deleted rows come first.
  */
-export function impactGroups({ t, paths }: ViewContext, { impacts, blocked, several }: DeleteImpact): ImpactGroup[] {
+export function impactGroups(
+  { t, paths }: ViewContext,
+  { impacts, tables, isBeyondRights, blocked, several }: DeleteImpact,
+): ImpactGroup[] {
   const effects: Impact["effect"][] = blocked ? ["block", "forbid"] : ["delete", "clear", "dangle", "unlink"];
-  const outOfScopeGroups = impacts.some((impact) => impact.outOfScope)
-    ? [{ effect: "forbid" as const, heading: t("impact.beyond"), items: [] }]
-    : [];
+  const outOfScopeGroups =
+    isBeyondRights || impacts.some((impact) => impact.outOfScope)
+      ? [{ effect: "forbid" as const, heading: t("impact.beyond"), items: [] }]
+      : [];
   const groups = effects.flatMap((effect) => {
     const items = impacts
       .filter((impact) => impact.effect === effect && impact.count > 0)
@@ -25,8 +29,11 @@ export function impactGroups({ t, paths }: ViewContext, { impacts, blocked, seve
         href: several ? undefined : paths.related(model, related),
         note: effect !== "unlink" && isAmbiguous(relation) ? t("impact.as", { relation: relation.label }) : "",
       }));
-    const isReadOnly = effect === "forbid" && impacts.every((each) => each.effect !== effect || each.model.readOnly);
-    return items.length > 0 ? [{ effect, heading: t(`impact.${isReadOnly ? "readOnly" : effect}`), items }] : [];
+    for (const { table, count, isPartial } of tables.filter((each) => each.effect === effect)) {
+      const key = count === 0 ? "impact.maybeRows" : isPartial ? "impact.atLeastRows" : "impact.rows";
+      items.push({ text: t(key, { count, table }), href: undefined, note: "" });
+    }
+    return items.length > 0 ? [{ effect, heading: t(`impact.${effect}`), items }] : [];
   });
   return [...groups, ...outOfScopeGroups];
 }
