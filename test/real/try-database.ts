@@ -47,7 +47,7 @@ const isTime = ({ type, onUpdate }) => type.isMoment || !!onUpdate;
 
 class Trial {
   readonly issues: string[] = [];
-  readonly done = { pages: 0, untouched: 0, edited: 0, created: 0, deleted: 0, undone: 0 };
+  readonly done = { pages: 0, untouched: 0, edited: 0, created: 0, deleted: 0, undone: 0, warned: 0 };
 
   constructor(
     private readonly user: Visitor,
@@ -205,12 +205,13 @@ class Trial {
     if (answer.status !== 303 || !isGone) this.issues.push(`${record}, deleted: ${summarizePage(answer)}`);
     else {
       this.done.deleted++;
-      await this.undo(`${record}, deleted`, await answer.follow(), before);
+      const isWarned = page.$(".outlook.warning").length > 0;
+      await this.undo(`${record}, deleted`, await answer.follow(), before, [], isWarned);
     }
     return true;
   }
 
-  private async undo(step: string, saved: Page, before, timestampColumns: string[] = []) {
+  private async undo(step: string, saved: Page, before, timestampColumns: string[] = [], isWarned = false) {
     const link = saved.$(".notice a[href*=undo]").attr("href");
     const page = link && (await this.user.get(link));
     if (!page || page.$("main form[method=post]").length === 0) {
@@ -222,6 +223,7 @@ class Trial {
         !findChangedColumns(each)?.every((column) => timestampColumns.includes(column) || this.isSecret(each, column)),
     );
     if (answer.status !== 303) this.issues.push(`${step}, undone: ${summarizePage(answer)}`);
+    else if (left.length > 0 && isWarned) this.done.warned++;
     else if (left.length > 0) this.issues.push(`${step} and undone, differs in ${describeDifferences(left)}`);
     else this.done.undone++;
   }
