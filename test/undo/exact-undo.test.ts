@@ -243,6 +243,17 @@ test.for(["sqlite", "postgresql"])(
   },
 );
 
+test("a preview stops reading once there are more rows than the history can keep", async () => {
+  const db = await createTables(
+    "sqlite",
+    `CREATE TABLE job (id INTEGER PRIMARY KEY); CREATE TABLE log (job int REFERENCES job ON DELETE CASCADE); INSERT INTO job VALUES (1);
+     WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 30000) INSERT INTO log SELECT 1 FROM n`,
+  );
+  expect((await (await open(db)).user.get("/job/1/delete")).texts(".impact li")).toEqual([
+    "10,101 or more rows of the table “log”",
+  ]);
+});
+
 test("SQLite's foreign keys are matched as SQLite matches them, and follow a parent that needs a new key", async () => {
   const db = await createTables(
     "sqlite",

@@ -28,12 +28,15 @@ const tooLong = "\x01too long";
 /** Reads rows as exact texts, until it has read `room` rows or `characters` characters. */
 export class ImageReader {
   private characters = 20_000_000;
+  private readonly maxPageRows: number;
 
   constructor(
     private readonly connection: Connection,
     private readonly graph: TableGraph,
     private room: number,
-  ) {}
+  ) {
+    this.maxPageRows = room + firstPageRows + 1;
+  }
 
   get isFull(): boolean {
     return this.room < 0 || this.characters < 0;
@@ -61,7 +64,7 @@ export class ImageReader {
     ];
     const select = `SELECT ${outputs.join(", ")} ${where(sql)}`;
     // Rows can be large, so read more of them only after seeing how large the first are.
-    for (let take = firstPageRows; ; take *= 10) {
+    for (let take = firstPageRows; ; take = Math.min(take * 10, this.maxPageRows)) {
       const found = await client.$queryRawUnsafe<Record<string, string | null>>(
         `${select} LIMIT ${take}`,
         ...sql.params,
