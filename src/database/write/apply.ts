@@ -111,20 +111,23 @@ class Applier {
     const { model } = rows[0]!.node;
     // Set omitted nullable fields to NULL explicitly, so that new rows have the same fields and can be batched.
     const nulls = pick(kind === "insert" ? model.fields.filter(isNullUnlessSet) : [], {});
-    const all = rows.map((row) => [row, { ...nulls, ...this.valuesFor(row) }] as const);
+    const withValues = (row: RowChange): readonly [RowChange, Values] => [row, { ...nulls, ...this.valuesFor(row) }];
+    let pending = rows.map(withValues);
     if (kind === "insert") {
       await advanceCounters(
         connection,
         model,
-        all.map(([, values]) => values),
+        pending.map(([, values]) => values),
       );
     }
-    const rest = kind === "insert" ? all.filter(([row]) => !this.restorer?.accept(row, this.deferred.get(row))) : all;
-    if (kind === "insert" && rest.length > 0) await this.restore(false);
-    for (const group of groupByFields(
-      rest.map(([row]) => [row, { ...nulls, ...this.valuesFor(row) }] as const),
-      kind === "insert",
-    )) {
+    const { restorer } = this;
+    if (restorer && kind === "insert") {
+      const rest = rows.filter((row) => !restorer.accept(row, this.deferred.get(row)));
+      if (rest.length > 0) await this.restore(false);
+      // Restoring may have given these rows' parents their keys.
+      pending = rest.map(withValues);
+    }
+    for (const group of groupByFields(pending, kind === "insert")) {
       const plain = !group.some(([row]) => this.parked.has(row));
       const mayReuseIds = connection.dialect.provider === "sqlite" && this.deleted.has(model);
       const batched = kind === "update" ? plain : kind === "insert" && !mayReuseIds;
