@@ -38,7 +38,7 @@ export async function guessConventions(
   settings: ConventionSettings,
 ): Promise<Conventions> {
   const tables = served.filter(canSample);
-  checkNames(catalog, served, settings);
+  checkNames(catalog, tables, settings);
   const guesser = new Guesser(catalog, tables, new Sampler(query, catalog), settings);
   for (const table of tables) await guesser.guessColumns(table);
   for (const table of tables) await guesser.guessJoin(table);
@@ -53,13 +53,12 @@ function checkNames(catalog: Catalog, tables: readonly Table[], { columns, joinT
       `conventions.${option} names "${unknown}", but the database has no such ${noun}.${suggest(unknown, known)}`,
     );
   };
-  const own = tables.filter(canSample);
-  const tableNames = own.map((table) => describeTable(catalog, table));
+  const tableNames = tables.map((table) => describeTable(catalog, table));
   check(
     "columns",
     "column in a table",
     columns.keys(),
-    own.flatMap((table, at) => table.columns.map(({ name }) => `${tableNames[at]}.${name}`)),
+    tables.flatMap((table, at) => table.columns.map(({ name }) => `${tableNames[at]}.${name}`)),
   );
   check(
     "columns",

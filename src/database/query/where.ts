@@ -20,7 +20,7 @@ export function rowsUnderRoot(node: AggregateNode, rootValues: Values): Related 
 }
 
 /** Prisma refuses a SQLite query with more than 999 parameters. */
-const maxParameters = 900;
+export const maxParameters = 900;
 
 /** SQLite limits the depth of an expression, and each alternative adds a level. */
 const maxAlternatives = 200;

@@ -16,6 +16,7 @@ import { type Mismatch, checkRows, resetReferences } from "./check-restored.js";
 import type { LiveRows } from "./live-rows.js";
 import { ParentIndex, type RestoredRow, findOverrides } from "./restored-rows.js";
 import { inRestoringMode } from "./strict-mode.js";
+import { maxParameters } from "../query/where.js";
 
 export type { Mismatch };
 
@@ -25,9 +26,6 @@ export interface PastImages {
   /** Those that have no record in the entry, so that no change restores them. */
   readonly unrecorded: ReadonlySet<RowImage>;
 }
-
-/** SQLite takes 999 parameters. */
-const valuesPerInsert = 900;
 
 /** Puts deleted rows back from their images, in an order that the foreign keys allow, and then checks them. */
 export class Restorer {
@@ -240,7 +238,7 @@ export class Restorer {
       return some.length;
     };
     let count = 0;
-    const size = breaksCycle ? 1 : Math.max(1, Math.floor(valuesPerInsert / rows[0]!.table.columns.length));
+    const size = breaksCycle ? 1 : Math.max(1, Math.floor(maxParameters / rows[0]!.table.columns.length));
     for (const some of chunks(rows, size)) {
       const together = await attempt(some);
       count += together;
