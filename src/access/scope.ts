@@ -1,6 +1,6 @@
 // Evaluates the scopes that roles declare. A scope is the developer's code, and Prisma would treat the likeliest
 // mistakes in it (such as an undefined value) as "every row", so they throw here instead.
-import type { Model, Field } from "../schema/model.js";
+import { type Model, type Field, guessedRelationOf } from "../schema/model.js";
 import { grantOf } from "../schema/roles.js";
 import type { Actor } from "./actor.js";
 
@@ -78,11 +78,10 @@ function normalizeFilter(model: Model, filter: Filter, format: ValueFormatter): 
   return Object.fromEntries(
     Object.entries(filter).map(([name, value]) => {
       const field = model.fields.find((each) => each.name === name);
-      // A guessed reference may have another type in Prisma than its column has.
-      const isGuessed =
-        field && model.relations.some((relation) => relation.isGuessed && relation.fields.includes(field));
       if (field) {
-        return [field.filterName ?? name, field.storedText || isGuessed ? formatOperands(field, value) : value];
+        // A guessed reference may have another type in Prisma than its column has.
+        const needsFormat = field.storedText || guessedRelationOf(model, field);
+        return [field.filterName ?? name, needsFormat ? formatOperands(field, value) : value];
       }
       return [
         name,

@@ -322,6 +322,11 @@ export function ownFieldsOf(relation: Relation): Field[] {
   return relation.fields.filter((field) => relation.fields.length === 1 || !others.includes(field));
 }
 
+/** The guessed reference that a field holds, if any. */
+export function guessedRelationOf({ relations }: Model, field: Field): Relation | undefined {
+  return relations.find(({ isGuessed, fields }) => isGuessed && fields.includes(field));
+}
+
 export function isLeftToTrigger({ default: fallback }: Field): boolean {
   return fallback?.kind === "computed" && fallback.by === "trigger";
 }

@@ -1,6 +1,7 @@
 import { type Catalog, belongsToDjango, describeTable, findColumn, findTable } from "../../database/catalog/catalog.js";
 import type { Conventions } from "../../database/conventions/guess.js";
 import type { Schema } from "../../schema/schema.js";
+import { guessedRelationOf } from "../../schema/model.js";
 
 const meanings = {
   createdAt: "is set when a row is created",
@@ -30,7 +31,7 @@ export function describeConventions(
       const column = findColumn(catalog, table, field.column);
       const { fill, format } = (column && columns.get(column)) ?? {};
       const why = (column && reasons.get(column)) ?? {};
-      const target = model.relations.find(({ isGuessed, fields }) => isGuessed && fields.includes(field))?.target;
+      const target = guessedRelationOf(model, field)?.target;
       return [
         ...(format && why.format && field.type.shownAs ? [`${meanings[format]}, because ${why.format}`] : []),
         ...(fill && !model.readOnly ? [`${meanings[fill]}, because ${why.fill}`] : []),

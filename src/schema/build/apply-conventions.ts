@@ -4,7 +4,7 @@ import type { Value } from "../../column-types/value.js";
 import { createUuid } from "../../util/random-ids.js";
 import { SetupError } from "../../util/setup-error.js";
 import type { ColumnConvention } from "../conventions.js";
-import type { Field, Model } from "../model.js";
+import { type Field, type Model, guessedRelationOf } from "../model.js";
 import { allowBlank } from "./blanks.js";
 import type { Mutable } from "./relations.js";
 
@@ -30,8 +30,7 @@ export function applyConvention(model: Model, field: Mutable<Field>, convention:
     }
     if (fill === "updatedAt") field.onUpdate = { generate, sql: clockSql };
   }
-  const isReference = model.relations.some(({ isGuessed, fields }) => isGuessed && fields.includes(field));
-  if (isReference && reference?.hasZero && !field.optional && !model.key.includes(field)) {
+  if (reference?.hasZero && guessedRelationOf(model, field) && !field.optional && !model.key.includes(field)) {
     allowBlank(field, field.type.fromBigInt(0n));
   }
 }
