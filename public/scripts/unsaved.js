@@ -18,7 +18,8 @@ export function warnBeforeLeaving(form) {
   let isSubmitting = false;
 
   for (const type of ["input", "change"]) form.addEventListener(type, () => form.setAttribute("data-dirty", ""));
-  form.addEventListener("submit", () => (isSubmitting = true));
+  // A download leaves the page where it is.
+  form.addEventListener("submit", ({ submitter }) => (isSubmitting = submitter?.getAttribute("name") !== "_download"));
   addEventListener("pageshow", () => (isSubmitting = false));
   addEventListener("beforeunload", (event) => {
     if (!isSubmitting && (wasDirtyOnLoad || serialize(form) !== initialValues)) event.preventDefault();

@@ -1,6 +1,8 @@
 import { may } from "../access/actor.js";
 import type { Impact } from "../database/read/delete-impact.js";
 import { rowsUnderRoot } from "../database/query/where.js";
+import type { Reach } from "../database/read/reach.js";
+import { packImages } from "../history/images.js";
 import { type RowChange, isRootChange } from "../merge/change.js";
 import type { Digest } from "../merge/snapshot.js";
 import { type AggregateNode, holdsForeignKey } from "../schema/model.js";
@@ -19,6 +21,7 @@ export async function findDeleteImpact(
   { repository, actor }: SaveContext,
   changes: readonly RowChange[],
   digest: Digest,
+  confirmsFinal = false,
 ): Promise<DeleteImpact> {
   const [root] = changes;
   const owned = changes.filter((change) => change.kind === "delete" && !isRootChange(change));
@@ -32,7 +35,10 @@ export async function findDeleteImpact(
   const tables = reach.impacts.filter((impact) => mayReach(actor, neededRight(impact), impact.model));
   const isBeyondRights = tables.length < reach.impacts.length;
   const tableCounts = tables.map(({ table, effect, count }) => `${table} ${effect}=${count}`);
-  const confirmationHash = losses.length + tables.length === 0 ? "" : hashImpact(losses, tableCounts, changes, digest);
+  // The page that deletes a whole record asks for its own confirmation.
+  const isFinal = confirmsFinal && root?.kind !== "delete" && !canKeep(reach);
+  const needsConfirmation = losses.length + tables.length > 0 || isFinal;
+  const confirmationHash = needsConfirmation ? hashImpact(losses, tableCounts, changes, digest) : "";
   const inside = (root?.kind === "delete" ? ownedImpacts(owned, root) : unseen).map((impact): Impact =>
     may(actor, "delete", impact.model) ? impact : { ...impact, effect: "forbid" },
   );
@@ -49,6 +55,10 @@ export async function findDeleteImpact(
       tables.some(({ effect }) => effect === "block") ||
       impacts.some(({ effect, outOfScope }) => effect === "block" || effect === "forbid" || outOfScope),
   };
+}
+
+function canKeep({ complete, unrestorable, images }: Reach): boolean {
+  return complete && unrestorable.length === 0 && packImages(images) !== undefined;
 }
 
 /** A hash that changes with the counts, the set of deleted rows, and the contents of owned rows that were not shown. */

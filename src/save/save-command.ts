@@ -19,6 +19,8 @@ export interface SaveCommand {
   readonly answers: Answers;
   /** Whether the user has confirmed the delete impact that has this hash. */
   readonly accepts: (confirmationHash: string, changes: readonly RowChange[]) => boolean;
+  /** Whether removing a row also needs a confirmation when it reaches nothing, but cannot be undone. */
+  readonly confirmsFinal?: boolean;
   /** Adds references between rows of different records, which a draft cannot express. */
   readonly adjust?: (changes: readonly RowChange[]) => void;
   readonly progress?: Progress;

@@ -71,7 +71,8 @@ export class SaveSteps {
     const allChanges = await this.authorize(unit, merged);
     const invalid = await this.validate(unit, merged);
     if (invalid) return invalid;
-    const impact = await findDeleteImpact(this.contextFor(unit), allChanges, this.settings.digest);
+    const { digest, command } = this.settings;
+    const impact = await findDeleteImpact(this.contextFor(unit), allChanges, digest, command.confirmsFinal);
     const stoppedBefore =
       this.checkDeleteImpact(merged, impact) ??
       (await this.runHooks("beforeSave", unit, merged)) ??

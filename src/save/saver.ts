@@ -140,6 +140,13 @@ export function buildSaveRequest({ node, mine, answers, confirmed, token }: Subm
   const key = mine.base && valuesOfKey(node.model.key, mine.base.key);
   return {
     token,
-    command: { node, keys: [key], mineFor: () => mine, answers, accepts: (hash) => hash === confirmed },
+    command: {
+      node,
+      keys: [key],
+      mineFor: () => mine,
+      answers,
+      accepts: (hash) => hash === confirmed,
+      confirmsFinal: true,
+    },
   };
 }

@@ -78,7 +78,11 @@ export class WritePath {
     const context = { repository: new Repository(this.connection), actor };
     const { changes, outer, conflicts } = await reloadAndMerge(context, command, this.digest);
     const all = [...changes, ...outer, ...(await findPurges(context, changes))];
-    return { changes: all, conflicts, impact: await findDeleteImpact(context, all, this.digest) };
+    return {
+      changes: all,
+      conflicts,
+      impact: await findDeleteImpact(context, all, this.digest, command.confirmsFinal),
+    };
   }
 
   /** Validates a command without writing it. Hooks and the database's own constraints are therefore not checked. */

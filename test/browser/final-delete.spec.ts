@@ -22,7 +22,7 @@ for (const [kind, path] of Object.entries(pages)) {
         try {
           await page.goto(server.origin + path);
           await signIn(page);
-          await expect(page.getByText("These files do not hold the rows of: log.")).toBeVisible();
+          await expect(page.locator(".downloads button")).toHaveText(["Jobs", "Steps", "log"]);
           if (javaScriptEnabled) {
             const axe = new AxeBuilder({ page })
               .setLegacyMode()

@@ -20,6 +20,15 @@ async function deleteAndUndo(db, app, record: string) {
   return { items: form.page.texts(".impact li"), outlook: form.page.texts(".outlook").join() };
 }
 
+async function downloadAll(form) {
+  const files = [];
+  for (const index of form.page.texts(".downloads button").keys()) {
+    files.push(JSON.parse((await form.set({ _download: String(index) }).submit()).html));
+  }
+  form.drop((name) => name === "_download");
+  return files;
+}
+
 function trigger(provider: string, name: string, when: string, body: string): string {
   const head = `CREATE TRIGGER ${name} ${when} FOR EACH ROW`;
   if (provider !== "postgresql") return `${head} BEGIN ${body}; END;`;
@@ -212,22 +221,72 @@ describe.each(providers)("deleting and undoing on %s", (provider) => {
     );
     const app = await open(db);
     const form = await app.user.open("/job/1/delete");
-    const files = await Promise.all(
-      form.page
-        .$(".downloads a")
-        .toArray()
-        .map(({ attribs }) => app.user.download(attribs.href)),
-    );
-    expect(files.map(({ bytes }) => JSON.parse(String(bytes)).length)).toEqual([1, 10_001]);
+    expect((await downloadAll(form)).map(({ length }) => length)).toEqual([1, 10_001]);
     expect([(await form.submit()).status, await db.values("job", "id")]).toEqual([422, [[1], [2]]]);
     const bulk = await app.user.open("/job/-/bulk?_do=delete&_key=1&_key=2");
-    const counts = [];
-    for (const index of ["0", "1"]) {
-      counts.push(JSON.parse((await bulk.set({ _download: index }).submit()).html).length);
-    }
-    expect(counts).toEqual([2, 10_002]);
+    expect((await downloadAll(bulk)).map(({ length }) => length)).toEqual([2, 10_002]);
     await form.add("_final", "on").save();
     expect(await db.values("job", "id")).toEqual([[2]]);
+  });
+
+  test("a cascade that is too large to keep is counted and downloaded by the database, each row once", async () => {
+    const db = await createTables(
+      provider,
+      `CREATE TABLE job (id int PRIMARY KEY);
+       CREATE TABLE job_step (id int PRIMARY KEY, job_id int NOT NULL, FOREIGN KEY (job_id) REFERENCES job (id) ON DELETE CASCADE);
+       CREATE TABLE run (id int PRIMARY KEY, step int, up int, FOREIGN KEY (step) REFERENCES job_step (id) ON DELETE CASCADE,
+         FOREIGN KEY (up) REFERENCES run (id) ON DELETE CASCADE);
+       CREATE TABLE log (step int, run int, line varchar(9), api_token varchar(9), FOREIGN KEY (step) REFERENCES job_step (id) ON DELETE CASCADE,
+         FOREIGN KEY (run) REFERENCES run (id) ON DELETE CASCADE);
+       CREATE TABLE watch (run int, FOREIGN KEY (run) REFERENCES run (id) ON DELETE SET NULL);
+       CREATE TABLE unused (run int, FOREIGN KEY (run) REFERENCES run (id) ON DELETE CASCADE);
+       INSERT INTO job VALUES (1), (2); INSERT INTO job_step VALUES (1, 1), (2, 2);
+       INSERT INTO run VALUES (1, 1, NULL), (2, NULL, 1), (3, NULL, 2), (4, 2, NULL); INSERT INTO watch VALUES (3), (4);
+       INSERT INTO log VALUES (NULL, 3, 'deep', 'hunter2'), (2, 4, 'other', NULL)`,
+      {
+        models: `model job {\nid Int @id\nsteps job_step[]\n}
+          model job_step {\nid Int @id\njob_id Int\njob job @relation(fields: [job_id], references: [id], onDelete: Cascade)\n}`,
+      },
+    );
+    await db.insert(
+      "log",
+      Array.from({ length: 10_500 }, (_, at) => ({ step: 1, run: 1, line: `l${at % 7000}` })),
+    );
+    const app = await open(db);
+    const items = ["10,501 rows of the table “log”", "3 rows of the table “run”", "1 row of the table “watch”"];
+    expect((await app.user.get("/job/1/delete")).texts(".impact li").sort()).toEqual(["1 job step", ...items].sort());
+
+    const form = await app.user.open("/job/1/edit");
+    const asked = await form.set({ [form.page.$("[name$='[_delete]']").attr("name")]: "on" }).submit();
+    expect(asked.texts(".impact li").sort()).toEqual([...items].sort());
+    expect(asked.texts("label.tick")).toContain("I understand that this cannot be undone.");
+    const files = await downloadAll(asked.form);
+    expect(files.map(({ length }) => length).sort()).toEqual([1, 10_501, 3]);
+    const log = files.find(({ length }) => length > 3);
+    expect([log.find(({ line }) => line === "deep"), new Set(log.map(({ line }) => line)).size]).toEqual([
+      { step: null, run: "3", line: "deep" },
+      7001,
+    ]);
+    await asked.form.set({ _confirm: asked.$("[name=_confirm]").attr("value") }).save();
+    expect(await db.values("log", "line")).toEqual([["other"]]);
+  });
+
+  test("a form says beforehand where removing a row cannot be undone in full", async () => {
+    const child = (name: string, more = "") =>
+      `CREATE TABLE job_${name} (id int PRIMARY KEY, job_id int NOT NULL, ${more} FOREIGN KEY (job_id) REFERENCES job (id) ON DELETE CASCADE);
+       INSERT INTO job_${name} (id, job_id) VALUES (1, 1);`;
+    const db = await createTables(
+      provider,
+      `CREATE TABLE job (id int PRIMARY KEY); CREATE TABLE other (id int); INSERT INTO job VALUES (1), (2);
+       ${child("login", "password varchar(9),")} ${child("note")} ${child("step")}
+       ${trigger(provider, "purge_others", "AFTER DELETE ON job_step", "DELETE FROM other")}`,
+    );
+    const { user } = await open(db);
+    expect((await user.get("/job/1/edit")).texts(".caveat")).toEqual([
+      "A removal here can be undone, except for: password (job login).",
+      expect.stringContaining("An undo cannot be promised."),
+    ]);
+    expect((await user.get("/job/2/edit")).texts(".caveat")).toEqual([]);
   });
 });
 
@@ -243,14 +302,14 @@ test.for(["sqlite", "postgresql"])(
   },
 );
 
-test("a preview stops reading once there are more rows than the history can keep", async () => {
+test("a preview stops counting at 100,000 rows", async () => {
   const db = await createTables(
     "sqlite",
     `CREATE TABLE job (id INTEGER PRIMARY KEY); CREATE TABLE log (job int REFERENCES job ON DELETE CASCADE); INSERT INTO job VALUES (1);
-     WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 30000) INSERT INTO log SELECT 1 FROM n`,
+     WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 120000) INSERT INTO log SELECT 1 FROM n`,
   );
   expect((await (await open(db)).user.get("/job/1/delete")).texts(".impact li")).toEqual([
-    "10,101 or more rows of the table “log”",
+    "100,000 or more rows of the table “log”",
   ]);
 });
 
@@ -311,10 +370,13 @@ describe.runIf(onPostgres)("deleting and undoing on PostgreSQL alone", () => {
       database: Object.assign(new URL(db.address), { username: db.name, password: "x" }).href,
     });
     const text = (await app.user.get("/job/1/delete")).texts("main").join();
-    const final = (await app.user.get("/task/1/delete")).texts(".outlook");
+    const task = await app.user.open("/task/1/delete");
+    const final = task.page.texts(".outlook");
+    const offers = (await task.add("_final", "on").save()).$(".notice a[href*=undo]").length;
     await app.stop();
     await db.script(`DROP OWNED BY ${db.name}; DROP ROLE ${db.name}`);
     expect([/cannot tell.*diary/.test(text), /Nothing else depends|You can undo/.test(text)]).toEqual([true, false]);
+    expect(offers).toBe(0);
     expect(final).toEqual(["This cannot be undone. This site's database account may not add rows to: task."]);
   });
 });

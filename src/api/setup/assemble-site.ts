@@ -53,7 +53,9 @@ export function assembleSite({
   const signer = new Signer(store.signingKey);
   const models = [...schema.aggregates.values()].map(({ model }) => model);
   const drift = new DriftWatch(connection, models, catalog);
+  const graphs = new GraphCache(catalog, models);
   const repository = new Repository({
+    graphs,
     ...connection,
     statistics: new Statistics(catalog),
     onUnreadable: drift.onUnreadable,
@@ -65,11 +67,7 @@ export function assembleSite({
     templates: new Templates(t, schema),
     theme: buildTheme(schema.appearance),
     repository,
-    saver: new Saver(
-      new WritePath({ ...connection, graphs: new GraphCache(catalog, models) }, signer.digest),
-      repository,
-      store.history,
-    ),
+    saver: new Saver(new WritePath({ ...connection, graphs }, signer.digest), repository, store.history),
     historyReader: new HistoryReader(store.history, repository, schema),
     signer,
     store,

@@ -1,4 +1,5 @@
 import type { Column, Table } from "../catalog/catalog.js";
+import type { Edge } from "../catalog/table-graph.js";
 import type { Connection } from "../query/connection.js";
 import { RawSql } from "../query/raw-sql.js";
 import { compareExact, selectExact, writeExact } from "./exact-text.js";
@@ -31,6 +32,15 @@ export class ImageSql extends RawSql {
 
   exact(column: Column, text: string | null): string {
     return writeExact(this.provider, column, text, (value) => this.param(value));
+  }
+
+  /** The columns of a foreign key, for comparing. SQLite matches them by the collation of the key that they refer to. */
+  referrers({ columns, references }: Edge, prefix = ""): string[] {
+    return columns.map((column, at) => {
+      const { collation = "BINARY" } = references[at]!;
+      const differs = this.provider === "sqlite" && (column.collation ?? "BINARY") !== collation;
+      return prefix + this.name(column) + (differs ? ` COLLATE ${this.name({ name: collation })}` : "");
+    });
   }
 
   /** The condition that `columns` hold the values of any of these rows. No value may be NULL. */

@@ -1,22 +1,27 @@
 // Follows a delete through the catalog's foreign keys, whether or not a model has them.
 import { type RowChange, groupByModel, recordOf } from "../../merge/change.js";
-import { endsWithRecord } from "../../schema/links.js";
-import { type Model, type Relation, isImplicit } from "../../schema/model.js";
+import type { Model } from "../../schema/model.js";
 import type { RowImage } from "../../schema/row-image.js";
 import { addTo } from "../../util/add-to.js";
 import { chunks } from "../../util/chunks.js";
 import { groupBy } from "../../util/group-by.js";
-import { type Table, effectOfAction } from "../catalog/catalog.js";
-import { joinedByPrisma } from "../introspection/join-tables.js";
+import type { Table } from "../catalog/catalog.js";
 import type { Connection } from "../query/connection.js";
-import { effectOf, isRemovable, hasOwnRecords } from "./delete-impact.js";
+import { hasOwnRecords } from "./delete-impact.js";
 import type { ImageSql } from "../images/image-sql.js";
 import { ImageReader, type StoredRow } from "./read-images.js";
 import type { Edge, TableGraph } from "../catalog/table-graph.js";
 import { writes } from "../../merge/tuples.js";
 import { rowsPerQuery as keysPerQuery } from "../query/where.js";
-
-type Effect = "delete" | "clear" | "block";
+import {
+  type Effect,
+  effectOfEdge,
+  findEdgeEffect,
+  listClearUnknowns,
+  listDeleteUnknowns,
+  type Origin,
+} from "./edge-effects.js";
+import { ReachQuery } from "./reach-query.js";
 
 /** What a delete does to the rows of one table, where no relation shows it. */
 export interface TableImpact {
@@ -24,7 +29,7 @@ export interface TableImpact {
   readonly table: string;
   /** The name of the table's model, if it has one. */
   readonly model?: string;
-  /** Zero when reading stopped before this table, which the delete may or may not reach. */
+  /** Zero when a cycle of cascades may or may not reach the table. */
   readonly count: number;
   /** True when there may be more than `count`. */
   readonly isPartial: boolean;
@@ -54,12 +59,13 @@ export const noReach: Reach = {
 };
 
 const rowsPerQuery = 200;
+/** Counting stops here, so that a preview takes no longer on a larger table. */
+const maxCount = 100_000;
 
 interface Visit {
   readonly row: StoredRow;
   readonly model: Model | undefined;
-  /** How the models account for the row: as one that the save writes, one that a relation leads to, or not at all. */
-  readonly origin: "save" | "relation" | "catalog";
+  readonly origin: Origin;
 }
 
 export async function readReach(
@@ -71,7 +77,25 @@ export async function readReach(
   const search = new Search(graph, new ImageReader(connection, graph, maxRows));
   await search.start(changes);
   await search.follow();
-  return search.report();
+  const reach = search.report();
+  return reach.complete ? reach : countReach(graph, new ReachQuery(connection, graph, changes), reach);
+}
+
+/** Lets the database count a delete that is too large to read. */
+async function countReach(graph: TableGraph, query: ReachQuery, reach: Reach): Promise<Reach> {
+  const impacts: TableImpact[] = [];
+  for (const [table, effect] of query.listTargets()) {
+    const count = await query.count(table, effect, maxCount);
+    if (count > 0 || (!query.isExact && effect !== "block")) {
+      impacts.push({ ...toImpact(graph, effect, table, count), isPartial: count === maxCount || !query.isExact });
+    }
+  }
+  const unknowns = query.tables.flatMap((table) => listDeleteUnknowns(graph, table));
+  return { ...reach, images: [], impacts, unknowns: [...new Set([...reach.unknowns, ...unknowns])] };
+}
+
+function toImpact(graph: TableGraph, effect: Effect, table: Table, count: number): TableImpact {
+  return { effect, table: graph.nameOf(table), model: graph.modelOf(table)?.name, count, isPartial: false };
 }
 
 class Search {
@@ -81,7 +105,7 @@ class Search {
   private readonly links = new Set<string>();
   /** Rows that the save moves away from a deleted one itself, by `record`. */
   private readonly moved = new Map<string | undefined, RowChange>();
-  private readonly queues: Record<Visit["origin"], Visit[]> = { save: [], relation: [], catalog: [] };
+  private readonly queues: Record<Origin, Visit[]> = { save: [], relation: [], catalog: [] };
   private readonly tables = new Set<Table>();
   private readonly statementTables = new Set<Table>();
 
@@ -132,14 +156,11 @@ class Search {
     }
   }
 
-  private async followEdge(edge: Edge, parents: readonly Visit[], from: Visit["origin"]): Promise<void> {
+  private async followEdge(edge: Edge, parents: readonly Visit[], from: Origin): Promise<void> {
     const { graph, reader } = this;
-    const relation = from === "catalog" ? undefined : graph.relationOf(edge);
-    const link = relation?.target.links.find((each) => each.relation === relation.back && endsWithRecord(each));
-    const isUnlinked = !!link && (edge.onDelete === "CASCADE" || (from === "save" && isRemovable(link)));
-    const effect = isUnlinked ? "delete" : effectOfEdge(edge);
-    const isKnown = isUnlinked || (!!relation && isShownBy(relation, effect));
-    if ((isKnown && effect === "block") || (from !== "catalog" && this.isImplicitLink(edge))) return;
+    const found = findEdgeEffect(graph, edge, from);
+    if (!found) return;
+    const { effect, isKnown, isLink } = found;
 
     const own = graph.modelOf(edge.child);
     const model = own && hasOwnRecords(own) ? own : undefined;
@@ -153,7 +174,7 @@ class Search {
       for (const row of await reader.read(edge.child, model, undefined, where)) {
         if (this.isMovedAway(row, edge)) continue;
         const visit = { row, model: own, origin: isKnown ? ("relation" as const) : ("catalog" as const) };
-        if (isUnlinked) this.links.add(row.id);
+        if (isLink) this.links.add(row.id);
         if (effect === "delete") this.delete(visit);
         else if (this.referring.has(row.id)) this.referring.get(row.id)!.edges.push(edge);
         else {
@@ -176,15 +197,6 @@ class Search {
     const change = record === undefined ? undefined : this.moved.get(record);
     const fields = change?.node.model.fields.filter(({ column }) => edge.columns.some(({ name }) => name === column));
     return !!change && !!fields && writes(change, fields);
-  }
-
-  /** Whether the edge leaves the table of one of Prisma's implicit many-to-manys that a model has as links. */
-  private isImplicitLink({ child, parent }: Edge): boolean {
-    const isJoin =
-      this.graph.catalog.provider === "sqlite"
-        ? child.columns.map(({ name }) => name).join() === "A,B"
-        : !!joinedByPrisma(this.graph.catalog, child);
-    return isJoin && !this.graph.modelOf(child) && !!this.graph.modelOf(parent)?.links.some(isImplicit);
   }
 
   report(): Reach {
@@ -218,30 +230,13 @@ class Search {
     }
 
     for (const table of new Set([...this.tables, ...this.statementTables])) {
-      unknowns.push(...graph.reactionsTo(table, "DELETE"), ...graph.unseenReferrers(table));
+      unknowns.push(...listDeleteUnknowns(graph, table));
       reactions.push(...graph.reactionsTo(table, "INSERT"));
     }
-    for (const { child, columns } of cleared) {
-      // Clearing a column that others refer to is an update, which may cascade in turn.
-      const chained = graph
-        .edgesTo(child)
-        .filter(({ references }) => references.some((column) => columns.includes(column)));
-      unknowns.push(...graph.reactionsTo(child, "UPDATE"), ...chained.map((edge) => graph.nameOf(edge.child)));
-    }
-    const toImpact = (effect: Effect, table: Table, rows: number): TableImpact => ({
-      effect,
-      table: graph.nameOf(table),
-      model: graph.modelOf(table)?.name,
-      count: rows,
-      isPartial: reader.isFull,
-    });
-    const impacts = [...counted.values()].map((rows) => toImpact(...rows[0]!, rows.length));
-    const unvisited = reader.isFull
-      ? this.listUnshownEdges().filter((edge) => !counted.has(`${effectOfEdge(edge)} ${graph.nameOf(edge.child)}`))
-      : [];
+    for (const edge of cleared) unknowns.push(...listClearUnknowns(graph, edge));
     return {
       images,
-      impacts: [...impacts, ...unvisited.map((edge) => toImpact(effectOfEdge(edge), edge.child, 0))],
+      impacts: [...counted.values()].map((rows) => toImpact(graph, ...rows[0]!, rows.length)),
       complete: !reader.isFull,
       unknowns: [...new Set(unknowns)],
       reactions: [...new Set(reactions)],
@@ -250,41 +245,9 @@ class Search {
         .map((table) => graph.nameOf(table)),
     };
   }
-
-  /** The foreign keys that the delete could act through and that no relation shows, whatever the rows are. */
-  private listUnshownEdges(): Edge[] {
-    const [tables, found] = [new Set([...this.tables, ...this.statementTables]), [] as Edge[]];
-    for (const table of tables) {
-      for (const edge of this.graph.edgesTo(table)) {
-        const [effect, relation] = [effectOfEdge(edge), this.graph.relationOf(edge)];
-        if (effect === "delete") tables.add(edge.child);
-        if (effect !== "block" && !(relation && isShownBy(relation, effect)) && !this.isImplicitLink(edge)) {
-          found.push(edge);
-        }
-      }
-    }
-    return found;
-  }
 }
 
-function isShownBy(relation: Relation, effect: Effect): boolean {
-  return hasOwnRecords(relation.model) && effectOf(relation) === effect;
-}
-
-function effectOfEdge({ onDelete, columns }: Edge): Effect {
-  return effectOfAction(onDelete, columns);
-}
-
-/** SQLite matches a foreign key by the affinity and the collation of the key that it refers to. */
-function matchReferrers(
-  sql: ImageSql,
-  { columns, parent, references }: Edge,
-  parents: readonly StoredRow["values"][],
-): string {
-  const own = columns.map((column, at) => {
-    const { collation = "BINARY" } = references[at]!;
-    const differs = sql.provider === "sqlite" && (column.collation ?? "BINARY") !== collation;
-    return sql.name(column) + (differs ? ` COLLATE ${sql.name({ name: collation })}` : "");
-  });
-  return `(${own.join()}) IN (SELECT ${references.map((column) => sql.name(column)).join()} FROM ${sql.from(parent)} WHERE ${sql.anyOf(references, parents)})`;
+function matchReferrers(sql: ImageSql, edge: Edge, parents: readonly StoredRow["values"][]): string {
+  const { parent, references } = edge;
+  return `(${sql.referrers(edge).join()}) IN (SELECT ${references.map((column) => sql.name(column)).join()} FROM ${sql.from(parent)} WHERE ${sql.anyOf(references, parents)})`;
 }

@@ -74,7 +74,7 @@ export class ImageReader {
         0,
       );
       const isCut = found.length === take;
-      if (isCut && take <= this.room + firstPageRows && size <= this.characters) continue;
+      if (isCut && take < this.maxPageRows && size <= this.characters && (await this.hasRoomFor(where))) continue;
       this.characters = isCut ? -1 : this.characters - size;
       const counts = new Map<string, number>();
       return found.map((row) => {
@@ -100,6 +100,13 @@ export class ImageReader {
     }
   }
 
+  /** Counts first, so that a cascade which is too large to keep is not loaded. */
+  private async hasRoomFor(where: (sql: ImageSql) => string): Promise<boolean> {
+    const [sql, most] = [new ImageSql(this.connection), this.room + firstPageRows];
+    const select = `SELECT 1 AS one ${where(sql)} LIMIT 1 OFFSET ${Math.max(most, 0)}`;
+    return (await this.connection.client.$queryRawUnsafe(select, ...sql.params)).length === 0;
+  }
+
   /** The row as the history keeps it: without its secrets, and without what is too long. */
   toImage(
     { table, values, record }: StoredRow,
@@ -111,21 +118,13 @@ export class ImageReader {
     for (const column of table.columns) {
       const [text, field] = [values.get(column.name), this.fieldOf(model, table, column)];
       const isSecret =
-        (field?.secret ?? this.looksSecret(table, column)) &&
+        (field?.secret ?? looksSecret(this.graph, table, column)) &&
         !!text &&
         toPlainText(this.graph.catalog.provider, text) !== "";
       if (text !== undefined && text !== tooLong && !isSecret) kept.set(column.name, text);
       else if (fate === "deleted" && !(field && record) && !column.generated) withheld.push(column.name);
     }
     return { fate, table: { namespace: table.namespace, name: table.name }, values: kept, changed, withheld, record };
-  }
-
-  private looksSecret(table: Table, column: Column): boolean {
-    const isKeyPart =
-      table.primaryKey.includes(column.name) ||
-      this.graph.edgesFrom(table).some(({ columns }) => columns.includes(column)) ||
-      this.graph.edgesTo(table).some(({ references }) => references.includes(column));
-    return isSecretName(column.name) && !isKeyPart && !/int|bool|date|time/i.test(column.type);
   }
 
   private fieldOf(model: Model | undefined, table: Table, column: Column): Field | undefined {
@@ -146,4 +145,13 @@ export class ImageReader {
     const most = isFile ? 200 : field ? maxLength.recorded : maxLength.alone;
     return `CASE WHEN length(${exact}) > ${most} THEN '${tooLong}' ELSE ${exact} END`;
   }
+}
+
+/** Whether a column that no model has holds secrets, by its name. */
+export function looksSecret(graph: TableGraph, table: Table, column: Column): boolean {
+  const isKeyPart =
+    table.primaryKey.includes(column.name) ||
+    graph.edgesFrom(table).some(({ columns }) => columns.includes(column)) ||
+    graph.edgesTo(table).some(({ references }) => references.includes(column));
+  return isSecretName(column.name) && !isKeyPart && !/int|bool|date|time/i.test(column.type);
 }

@@ -21,6 +21,8 @@ import { type Reach, noReach, readReach } from "./reach.js";
 import { readOverwritten } from "./overwritten.js";
 import { rawQueryOn } from "../client/raw-query.js";
 import type { RowImage } from "../../schema/row-image.js";
+import { listDeleteUnknowns } from "./edge-effects.js";
+import { readReachedRows, type TextRow } from "./reached-rows.js";
 
 /** Reads any model, for the user named in each call. It never writes. */
 export class Repository {
@@ -150,6 +152,18 @@ export class Repository {
     const { graphs, client } = this.connection;
     if (!graphs || !changes.some(({ kind }) => kind === "delete")) return noReach;
     return readReach(this.connection, await graphs.current(rawQueryOn(client)), changes, maxRows);
+  }
+
+  /** The rows that `readReach` counts as deleted from a table. The caller checks that the user may see the table. */
+  readReachedRows(actor: Actor, changes: readonly RowChange[], table: string): AsyncIterable<TextRow[]> {
+    return readReachedRows(this.connection, this.connection.graphs!.latest, actor, changes, table);
+  }
+
+  /** Whether deleting a row of a model may do what cannot be seen, whatever refers to it. */
+  hasUnknownDeletes(model: Model): boolean {
+    const graph = this.connection.graphs?.latest;
+    const table = graph?.tableOf(model);
+    return !!table && listDeleteUnknowns(graph!, table).length > 0;
   }
 
   async readOverwritten(changes: readonly RowChange[], maxRows: number): Promise<RowImage[]> {

@@ -18,10 +18,8 @@ import { pickerDataFor } from "../helpers/labels.js";
 import { save, statusOf } from "../helpers/outcomes.js";
 import { requireAllowedNode, subjectOf } from "../helpers/records.js";
 import { historyContext } from "../helpers/history.js";
+import { sendDeletedRows } from "../helpers/send-deleted-rows.js";
 import { lacksFinalConsent, previewUndoAvailability } from "../helpers/show-delete-page.js";
-import { sendExport } from "../helpers/send-export.js";
-import { listDownloads } from "../view-models/shared/downloads.js";
-import { HttpError } from "../http/http-error.js";
 
 /** Shows the form and the preview of a bulk change, and applies the change once that exact preview is confirmed. */
 export async function bulk(ctx: RequestContext): Promise<void> {
@@ -32,7 +30,7 @@ export async function bulk(ctx: RequestContext): Promise<void> {
     return ctx.redirect(context.paths.list(requireAllowedNode(ctx, "view").model), [{ tone: "warning", text }]);
   }
   const { envelope, form, issues } = request;
-  if (formData.has(bulkControls.download)) return sendDownload(ctx, request);
+  if (formData.has(reservedControls.download)) return sendDeletedRows(ctx, buildSaveCommand(ctx, request));
   const confirmed = formData.has(bulkControls.apply) && form.wantsSave && issues.length === 0;
   if (!confirmed || !envelope?.base) {
     return renderBulkPage(ctx, request, [], envelope && form.wantsSave && issues.length > 0 ? 422 : 200);
@@ -163,21 +161,6 @@ async function renderBulkPage(
     notices,
   };
   ctx.render("bulk", bulkPage(await historyContext(ctx, preview?.rows ?? []), state), status);
-}
-
-/** Exports one kind of the rows that a delete would remove. */
-async function sendDownload(ctx: RequestContext, request: BulkRequest): Promise<void> {
-  const { site, actor, schema, formData } = ctx;
-  const { model } = request.node;
-  const keys = valuesOfKeys(model.key, request.keys);
-  const { impact } = await site.saver.preview(buildSaveCommand(ctx, request), actor);
-  const download = listDownloads(model, keys[0]!, impact)[Number(formData.get(bulkControls.download))];
-  if (!download) throw new HttpError(400);
-  const { related } = download;
-  const leadsToRecords = (related.via.at(-1)?.target ?? download.model).name === model.name;
-  const node = schema.aggregates.get(download.model.name)!;
-  const source = { repository: site.repository, actor, node, filter: { related } };
-  await sendExport(ctx, { ...source, relatedKeys: leadsToRecords ? keys : undefined }, { format: "json" });
 }
 
 async function buildPreview(

@@ -19,6 +19,7 @@ import { resumeForm } from "../helpers/form-recovery.js";
 import { showForm, buildFormState } from "../helpers/show-form.js";
 import { startingDraft } from "../helpers/starting-draft.js";
 import { historyContext } from "../helpers/history.js";
+import { sendDeletedRows } from "../helpers/send-deleted-rows.js";
 import { previewUndoAvailability } from "../helpers/show-delete-page.js";
 
 export async function openForm(ctx: RequestContext): Promise<void> {
@@ -38,6 +39,7 @@ export async function saveForm(ctx: RequestContext): Promise<void> {
   const envelope = requireOwnEnvelope(ctx, formData);
   const form = bindForm(node, envelope, formData, site.signer);
   if (formData.get(reservedControls.action) === reviewAction) return showReview(ctx, form);
+  if (formData.has(reservedControls.download)) return sendDeletedRows(ctx, buildSaveRequest(form.submission).command);
   if (!form.wantsSave) return showForm(ctx, buildFormState(form, formData, {}), 200, form.searches);
 
   const copying = formData.get(reservedControls.then) === "copy" && envelope.base !== undefined;
@@ -52,7 +54,7 @@ export async function saveForm(ctx: RequestContext): Promise<void> {
   const preview =
     outcome.kind === "unconfirmed" && (await site.saver.preview(buildSaveRequest(submission).command, ctx.actor));
   const undo = preview ? await previewUndoAvailability(ctx, preview.changes, preview.impact) : undefined;
-  const state = buildFormState({ ...form, submission }, formData, { outcome, copying, outlook: undo?.text });
+  const state = buildFormState({ ...form, submission }, formData, { outcome, copying, undo });
   // Sign the form again for a copy, which continues as a create form. Do so too when the save's idempotency token will
   // stay pending forever, so that the user can retry after being told to check the record.
   const needsNewFormId = copying || (outcome.kind === "uncertain" && !outcome.exact);

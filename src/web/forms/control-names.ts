@@ -10,6 +10,8 @@ export const reservedControls = {
   confirm: "_confirm",
   /** Confirms a delete that cannot be undone. The page that asks for it also posts it empty. */
   final: "_final",
+  /** Asks for a file of the rows that would be deleted, in place of deleting them. */
+  download: "_download",
   answerPrefix: "_answer:",
   /** The names from here on are per row. */
   remove: "_delete",

@@ -40,7 +40,6 @@ export const bulkControls = {
   all: "_all",
   record: "_record",
   apply: "_apply",
-  download: "_download",
 } as const;
 
 /** Returns undefined when no bulk action was chosen. */

@@ -10,6 +10,7 @@ import type { RowChange } from "../../merge/change.js";
 import type { DeleteImpact } from "../../save/outcome.js";
 import { mayReach } from "../../save/reach.js";
 import { reservedControls } from "../forms/control-names.js";
+import { labelDownload, listDownloads } from "../view-models/shared/downloads.js";
 
 /** What can be promised about undoing a delete. Undefined for one that is blocked. */
 export async function previewUndoAvailability(
@@ -19,7 +20,8 @@ export async function previewUndoAvailability(
 ): Promise<UndoAvailability | undefined> {
   if (impact.blocked) return undefined;
   const entry = await site.saver.previewEntry(changes, impact.reach);
-  return checkUndoAvailability(context, schema, entry, impact, (model) => mayReach(actor, "create", model));
+  const undo = checkUndoAvailability(context, schema, entry, impact, (model) => mayReach(actor, "create", model));
+  return undo.isFinal ? { ...undo, downloads: listDownloads(changes, impact).map(labelDownload) } : undo;
 }
 
 /** Whether the page asked for a deliberate confirmation, and did not get it. */

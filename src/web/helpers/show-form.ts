@@ -1,3 +1,4 @@
+import { nodesOf } from "../../schema/model.js";
 import type { BoundForm, Searches } from "../forms/bind.js";
 import { reservedControls } from "../forms/control-names.js";
 import type { RequestContext } from "../http/request-context.js";
@@ -25,14 +26,16 @@ export async function showForm(
     ctx.report(error, "The choices of a form could not be loaded");
     return noPickerData;
   });
-  ctx.render("form", formPage(ctx.context, { ...state, picking: findOriginPicker(ctx, node)?.name }, data), status);
+  const picking = findOriginPicker(ctx, node)?.name;
+  const unknownDeletes = new Set(nodesOf(node).filter(({ model }) => ctx.site.repository.hasUnknownDeletes(model)));
+  ctx.render("form", formPage(ctx.context, { ...state, picking, unknownDeletes }, data), status);
 }
 
 /** Builds the state for showing a posted form again, with the same base that it was posted with. */
 export function buildFormState(
   { submission, focus }: BoundForm,
   formData: URLSearchParams,
-  why: Pick<NonNullable<FormState["posted"]>, "reason" | "errorId" | "outcome" | "copying" | "review" | "outlook">,
+  why: Pick<NonNullable<FormState["posted"]>, "reason" | "errorId" | "outcome" | "copying" | "review" | "undo">,
 ): FormState {
   const { node, mine, answers, confirmed } = submission;
   return {

@@ -403,7 +403,10 @@ export const english = {
     "An undo brings these rows back, but also runs the database's triggers and rules ({names}), which may change other things. It names each value that does not come back.",
   "delete.cannotInsert": "This cannot be undone. This site's database account may not add rows to: {names}.",
   "delete.download": "Download first:",
-  "delete.notInDownloads": "These files do not hold the rows of: {names}.",
+  "form.removalUnknown":
+    "Removing one of these may do more than this site can see, because of the database's own triggers or rules. An undo cannot be promised.",
+  "form.removalPartly": "A removal here can be undone, except for: {losses}.",
+  "impact.final": "Nothing is saved yet: what you removed cannot be brought back",
   "delete.consent": "I understand that this cannot be undone.",
   "delete.needsConsent": "Nothing was deleted. Tick the box to confirm that this cannot be undone.",
   "undo.doneExcept": "Undid the change to {record}, except for this:",

@@ -419,7 +419,10 @@ export const german: Catalogue = {
   "delete.cannotInsert":
     "Das lässt sich nicht rückgängig machen. Das Datenbankkonto dieser Seite darf keine Zeilen anlegen in: {names}.",
   "delete.download": "Vorher herunterladen:",
-  "delete.notInDownloads": "Diese Dateien enthalten nicht die Zeilen aus: {names}.",
+  "form.removalUnknown":
+    "Wegen eigener Trigger oder Regeln der Datenbank kann das Entfernen hier mehr bewirken, als diese Seite sieht. Ob es sich rückgängig machen lässt, ist ungewiss.",
+  "form.removalPartly": "Das Entfernen lässt sich hier rückgängig machen, bis auf: {losses}.",
+  "impact.final": "Noch ist nichts gespeichert: Was Sie entfernt haben, lässt sich nicht zurückholen",
   "delete.consent": "Mir ist klar, dass sich das nicht rückgängig machen lässt.",
   "delete.needsConsent":
     "Nichts wurde gelöscht. Bestätigen Sie mit dem Häkchen, dass sich das nicht rückgängig machen lässt.",

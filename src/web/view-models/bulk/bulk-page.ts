@@ -13,7 +13,6 @@ import { type ImpactGroup, impactGroups } from "../shared/impacts.js";
 import type { QueryParams } from "../shared/paths.js";
 import { undoOffer } from "../shared/saved.js";
 import type { ValidationIssue } from "../../../save/validation/issue.js";
-import { listDownloads, describeOmittedTables } from "../shared/downloads.js";
 
 export const previewedRows = 60;
 
@@ -55,9 +54,7 @@ export interface BulkPage extends Page {
   readonly more: string;
   readonly groups: readonly ImpactGroup[];
   readonly undo?: UndoAvailability;
-  /** The labels of the buttons that export what a delete which cannot be undone would remove. */
-  readonly downloads: readonly string[];
-  readonly omitted: string;
+
   /** Absent when there is nothing to confirm yet. */
   readonly confirm?: { readonly text: string; readonly danger: boolean };
 }
@@ -111,10 +108,7 @@ export function bulkPage(
         : "",
     groups: preview ? impactGroups(context, preview.impact) : [],
     undo: preview?.undo,
-    downloads: preview?.undo?.isFinal
-      ? listDownloads(node.model, {}, preview.impact).map(({ model }) => model.pluralLabel)
-      : [],
-    omitted: preview ? describeOmittedTables(t, preview.impact) : "",
+
     confirm: ready
       ? {
           text: bulkAction.kind === "action" ? bulkAction.action.label : t(`bulk.confirm.${bulkAction.kind}`),

@@ -1,7 +1,7 @@
 import type { Focus } from "../../forms/actions.js";
 import type { Conflict } from "../../../merge/conflict.js";
 import type { Draft } from "../../../merge/draft.js";
-import type { Relation } from "../../../schema/model.js";
+import type { AggregateNode, Relation } from "../../../schema/model.js";
 import type { ViewContext } from "../shared/context.js";
 import type { Choice, Labels } from "../shared/labels.js";
 import type { ValidationIssue } from "../../../save/validation/issue.js";
@@ -25,4 +25,6 @@ export interface FormContext extends ViewContext, PickerData {
   readonly focus?: Focus;
   /** True when each control shows what leaving it blank stores. */
   readonly showsBlanks?: boolean;
+  /** The levels at which a delete may do what cannot be seen. */
+  readonly unknownDeletes?: ReadonlySet<AggregateNode>;
 }

@@ -17,6 +17,7 @@ import type { FormContext, PickerData } from "./form-data.js";
 import { type NamedRow, type RowView, RowViews, nounOf } from "./rows.js";
 import type { ValidationIssue } from "../../../save/validation/issue.js";
 import { listBlanks } from "../../../schema/inputs.js";
+import type { UndoAvailability } from "../history/undo-availability.js";
 
 /** The state of a form that was just opened, or that is shown again after a post. */
 export interface FormState {
@@ -26,6 +27,8 @@ export interface FormState {
   readonly sealed: string;
   /** The picker that the form was opened from. */
   readonly picking?: string;
+  /** The levels at which a delete may do what cannot be seen. */
+  readonly unknownDeletes?: ReadonlySet<AggregateNode>;
   readonly posted?: {
     readonly answers: Answers;
     readonly confirmed?: string;
@@ -37,7 +40,7 @@ export interface FormState {
     /** True when "save as a copy" did not succeed, so that this is now the create form of the copy. */
     readonly copying?: boolean;
     /** What can be promised about undoing the removals that wait for a confirmation. */
-    readonly outlook?: string;
+    readonly undo?: UndoAvailability;
     readonly review?: readonly RowChangeView[];
   };
 }
@@ -60,7 +63,7 @@ export interface FormPage extends Page {
   readonly reach?: {
     readonly heading: string;
     readonly groups: readonly ImpactGroup[];
-    readonly outlook?: string;
+    readonly undo?: UndoAvailability;
     readonly confirm?: { readonly name: string; readonly value: string };
   };
   /** A blank row for each level of the aggregate, which the client script clones to add a row. */
@@ -89,6 +92,7 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
     hasBlanks ||= inputs.some((input) => listBlanks(input, !!parent || !mine.base).length > 0);
   }
   const context: FormContext = {
+    unknownDeletes: state.unknownDeletes,
     showsBlanks,
     ...base,
     ...data,
@@ -131,9 +135,9 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
     conflicts: context.conflicts.map((conflict) => conflictView(context, conflict, rows.names)),
     undecided: outcome?.kind === "conflict",
     reach: stopped && {
-      heading: t(`impact.${stopped.kind}`),
+      heading: t(posted?.undo?.isFinal ? "impact.final" : `impact.${stopped.kind}`),
       groups: impactGroups(context, stopped.impact),
-      outlook: posted?.outlook,
+      undo: posted?.undo,
       confirm:
         stopped.kind === "unconfirmed"
           ? { name: reservedControls.confirm, value: stopped.impact.confirmationHash }

@@ -19,6 +19,7 @@ import { type Control, type RowPlace, controlId, errorsOf } from "./controls.js"
 import { inputControl, fixedControl } from "./field-controls.js";
 import type { FormContext } from "./form-data.js";
 import { linksControl, fixedLinksControl } from "./picker-controls.js";
+import { describeUndoCaveat } from "./undo-caveat.js";
 
 export interface RowView {
   readonly prefix: string;
@@ -60,6 +61,8 @@ export interface CollectionView {
     readonly replaceText: string;
   };
   readonly more?: string;
+  /** What an undo could not promise after one of the stored rows is removed. */
+  readonly undoCaveat?: string;
 }
 
 /** The control prefix and the display names of a row of the form. */
@@ -226,6 +229,7 @@ export class RowViews {
         ? { action: formatAction("add", name), text: filled ? replaceText : addText, addText, replaceText }
         : undefined,
       more: this.buildMoreLink(place, relation.name, relation),
+      undoCaveat: describeUndoCaveat(this.context, child, rowsOf(draft, child)),
     };
   }
 

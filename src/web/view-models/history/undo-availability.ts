@@ -14,6 +14,8 @@ export interface UndoAvailability {
   readonly isUnknown?: boolean;
   /** True when it cannot be undone at all, and so needs a deliberate confirmation. */
   readonly isFinal?: boolean;
+  /** For a final delete: the labels of the buttons that download its rows. */
+  readonly downloads?: readonly string[];
 }
 
 type RowWithLosses = Pick<RowRecord, "action" | "soft" | "withheld" | "exact"> & {

@@ -2,14 +2,12 @@ import { reservedControls } from "../../forms/control-names.js";
 import type { Snapshot } from "../../../merge/snapshot.js";
 import type { DeleteImpact, Stopped } from "../../../save/outcome.js";
 import type { AggregateNode } from "../../../schema/model.js";
-import type { ViewContext, Notice, Page, Anchor } from "../shared/context.js";
+import type { Notice, Page, ViewContext } from "../shared/context.js";
 import { differenceTexts } from "../shared/differences.js";
 import type { UndoAvailability } from "../history/undo-availability.js";
 import { type ImpactGroup, impactGroups } from "../shared/impacts.js";
 import { type Labels, keyedName, recordName, titleOfTexts } from "../shared/labels.js";
 import { capitalized, problemText } from "../../i18n/translate.js";
-import { valuesOfKey } from "../../../schema/row-key.js";
-import { listDownloads, describeOmittedTables } from "../shared/downloads.js";
 
 export interface DeletePage extends Page {
   readonly action: string;
@@ -20,9 +18,6 @@ export interface DeletePage extends Page {
   readonly undo?: UndoAvailability;
   readonly multipart: boolean;
   readonly groups: readonly ImpactGroup[];
-  /** Exports of the rows that a delete which cannot be undone would remove. */
-  readonly downloads: readonly Anchor[];
-  readonly omitted: string;
 }
 
 export function deletePage(
@@ -38,7 +33,7 @@ export function deletePage(
   const title = titleOfTexts(model, base.texts);
   const record = recordName(t, model, title, base.key);
   const { blocked } = impact;
-  const downloads = undo?.isFinal ? listDownloads(node.model, valuesOfKey(node.model.key, base.key) ?? {}, impact) : [];
+
   return {
     title: blocked ? capitalized(t("delete.blockedTitle", { record })) : t("delete.title", { record }),
     section: model.name,
@@ -59,11 +54,6 @@ export function deletePage(
     multipart: context.mounted,
     groups: impactGroups(context, impact),
     undo,
-    downloads: downloads.map((each) => ({
-      text: each.model.pluralLabel,
-      href: paths.exportRelated(each.model, each.related),
-    })),
-    omitted: describeOmittedTables(t, impact),
   };
 }
 

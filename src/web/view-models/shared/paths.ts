@@ -53,12 +53,6 @@ export class Paths {
     return this.modelPath(model, "-/export", query);
   }
 
-  /** The URL of a JSON export of the rows that are related to a record. */
-  exportRelated(model: Model, related: Related): string {
-    const list = new URLSearchParams(relatedQuery(related)).toString();
-    return `${this.base}/${model.name}/-/export${toQueryString({ format: "json", list })}`;
-  }
-
   relations(model: Model): string {
     return `${this.base}/${model.name}/-/relations`;
   }

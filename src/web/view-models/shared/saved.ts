@@ -32,9 +32,10 @@ export function savedNotices(context: ViewContext, node: AggregateNode, outcome:
 
 const inverseActions = { create: "delete", update: "update", delete: "create" } as const;
 
-export function undoOffer({ t, paths, may }: ViewContext, { entry, changes }: Saved): Anchor | undefined {
+export function undoOffer({ t, paths, may }: ViewContext, { entry, changes, reach }: Saved): Anchor | undefined {
   const allowed = changes.filter(isWritten).every((change) => may(inverseActions[actionOf(change)], change.node.model));
-  return entry?.complete && allowed ? { text: t("undo.offer"), href: paths.undo(entry.id) } : undefined;
+  const isPossible = entry?.complete && reach.unrestorable.length === 0;
+  return isPossible && allowed ? { text: t("undo.offer"), href: paths.undo(entry.id) } : undefined;
 }
 
 function savedNotice(t: Translate, root: AggregateNode, { action, key, values, changes }: Saved): Notice {

@@ -1,0 +1,25 @@
+import type { Draft } from "../../../merge/draft.js";
+import { type OwnedNode, nodesOf } from "../../../schema/model.js";
+import type { FormContext } from "./form-data.js";
+
+/** Removing a row in a form needs no confirmation, so the form says beforehand where an undo would fall short. */
+export function describeUndoCaveat(
+  { t, may, unknownDeletes }: FormContext,
+  node: OwnedNode,
+  rows: readonly Draft[],
+): string | undefined {
+  if (node.model.softDelete || !may("delete", node.model) || !rows.some(({ base }) => base)) return undefined;
+  const levels = nodesOf(node);
+  if (levels.some((level) => unknownDeletes?.has(level))) return t("form.removalUnknown");
+  const secrets = levels.flatMap(({ model }) =>
+    model.fields
+      .filter(({ secret }) => secret)
+      .map(({ hidden, label }) =>
+        t("undo.fieldOf", {
+          field: hidden ? t("undo.hiddenField") : t.inSentence(label),
+          model: t.inSentence(model.label),
+        }),
+      ),
+  );
+  return secrets.length > 0 ? t("form.removalPartly", { losses: [...new Set(secrets)].join(", ") }) : undefined;
+}
