@@ -1,14 +1,13 @@
-import { randomBytes } from "node:crypto";
 import type { Values } from "../../column-types/value.js";
 import type { RowChange } from "../../merge/change.js";
 import type { Field } from "../../schema/model.js";
 import type { RowImage } from "../../schema/row-image.js";
 import { chunks } from "../../util/chunks.js";
 import { groupBy } from "../../util/group-by.js";
-import { type Column, type Table, findColumn, hasDefault } from "../catalog/catalog.js";
-import type { TableGraph } from "../catalog/table-graph.js";
+import { type Column, findColumn, hasDefault } from "../catalog/catalog.js";
+import type { Edge, TableGraph } from "../catalog/table-graph.js";
 import { toExact } from "../images/exact-text.js";
-import { ImageSql, keyColumnsOf } from "../images/image-sql.js";
+import { keyColumnsOf } from "../images/image-sql.js";
 import type { Connection } from "../query/connection.js";
 import { tryInSavepoint } from "./attempt.js";
 import { prismaDefaults } from "./automatic-values.js";
@@ -17,6 +16,7 @@ import type { LiveRows } from "./live-rows.js";
 import { ParentIndex, type RestoredRow, findOverrides } from "./restored-rows.js";
 import { inRestoringMode } from "./strict-mode.js";
 import { maxParameters } from "../query/where.js";
+import { insertPlanned, type PlannedValues, removeTriggerRows, writeRandomSecret } from "./restoring-statements.js";
 
 export type { Mismatch };
 
@@ -234,7 +234,7 @@ export class Restorer {
     const attempt = async (some: readonly RestoredRow[]): Promise<number> => {
       if (!(await tryInSavepoint(this.connection, () => this.insert(some, breaksCycle)))) return 0;
       for (const row of some) this.wrote(row);
-      await this.removeTriggerRows(some);
+      await removeTriggerRows(this.connection, this.graph, some, (edge) => this.hasRestoredReferrers(edge, some));
       return some.length;
     };
     let count = 0;
@@ -249,33 +249,33 @@ export class Restorer {
   }
 
   private async insert(rows: readonly RestoredRow[], breaksCycle: boolean): Promise<boolean> {
-    const table = rows[0]!.table;
-    const plans = rows.map((row) => this.planValues(row, breaksCycle));
-    const byColumns = groupBy(plans, (plan) => [...plan.keys()].map(({ name }) => name).join("\0"));
-    await inRestoringMode(this.connection, async () => {
-      for (const group of byColumns.values()) {
-        const sql = new ImageSql(this.connection);
-        const columns = [...group[0]!.keys()];
-        const tuples = group.map((plan) => `(${[...plan.values()].map((write) => write(sql)).join()})`);
-        const overriding = columns.some(({ generated }) => generated) ? " OVERRIDING SYSTEM VALUE" : "";
-        await this.connection.client.$executeRawUnsafe(
-          `INSERT INTO ${sql.into(table)} (${columns.map((column) => sql.name(column)).join()})${overriding} VALUES ${tuples.join()}`,
-          ...sql.params,
-        );
-      }
-    });
+    await insertPlanned(
+      this.connection,
+      rows[0]!.table,
+      rows.map((row) => this.planValues(row, breaksCycle)),
+    );
     return true;
   }
 
+  /** Without an enforced order, rows that refer to the ones just inserted may be back already. */
+  private hasRestoredReferrers({ child, parent }: Edge, inserted: readonly RestoredRow[]): boolean {
+    return this.rows.some(
+      (row) =>
+        row.table === child &&
+        row.state === "written" &&
+        (child === parent || this.parents.of(row).some((each) => inserted.includes(each.parent))),
+    );
+  }
+
   /** How each column of a row's insert gets its value. */
-  private planValues(row: RestoredRow, breaksCycle: boolean): Map<Column, (sql: ImageSql) => string> {
+  private planValues(row: RestoredRow, breaksCycle: boolean): PlannedValues {
     const { change, table, wanted, image } = row;
     const values = change ? this.valuesFor(change) : {};
     const overrides = change ? this.dropOverrides(row, values) : new Map<Column, Field>();
     if (!change) this.followParents(row);
     const awaited = breaksCycle ? this.findAwaited(row) : [];
     if (breaksCycle) this.incomplete.add(row);
-    const plan = new Map<Column, (sql: ImageSql) => string>();
+    const plan: PlannedValues = new Map();
     // PostgreSQL's identity columns are the only generated ones that can be given a value.
     for (const column of table.columns.filter(({ generated, autoIncrement }) => !generated || autoIncrement)) {
       const field = overrides.get(column);
@@ -283,11 +283,7 @@ export class Restorer {
       else if (field) plan.set(column, (sql) => sql.value(field, values[field.name], false));
       else if (wanted.has(column.name)) plan.set(column, (sql) => sql.exact(column, wanted.get(column.name)!));
       else if (image.withheld.includes(column.name) && !column.nullable) {
-        // A secret gets a random value, because an empty one might let anyone in.
-        const length = Math.min(32, Number(/\((\d+)\)/.exec(column.sqlType)?.[1] ?? 32));
-        plan.set(column, (sql) =>
-          sql.exact(column, toExact(sql.provider, randomBytes(16).toString("hex").slice(0, length))),
-        );
+        plan.set(column, (sql) => writeRandomSecret(sql, column));
       }
     }
     return plan;
@@ -311,32 +307,5 @@ export class Restorer {
   private wrote(row: RestoredRow): void {
     row.state = "written";
     if (row.change) this.live.wrote(row.change, { ...row.change.image!.past, ...this.valuesFor(row.change) });
-  }
-
-  /** Deletes the children that a trigger made for rows that were just inserted. Their own old children follow. */
-  private async removeTriggerRows(rows: readonly RestoredRow[]): Promise<void> {
-    const table: Table = rows[0]!.table;
-    for (const edge of this.graph.reactionsTo(table, "INSERT").length > 0 ? this.graph.edgesTo(table) : []) {
-      const keys = rows
-        .filter(({ wanted }) => edge.references.every(({ name }) => wanted.get(name) != null))
-        .map(
-          ({ wanted }) => new Map(edge.columns.map(({ name }, at) => [name, wanted.get(edge.references[at]!.name)!])),
-        );
-      // Without an enforced order, rows that refer to these may be back already.
-      const hasOwn = this.rows.some(
-        (row) =>
-          row.table === edge.child &&
-          row.state === "written" &&
-          (edge.child === table || this.parents.of(row).some(({ parent }) => rows.includes(parent))),
-      );
-      for (const some of hasOwn ? [] : chunks(keys, 100)) {
-        const sql = new ImageSql(this.connection);
-        const statement = `DELETE FROM ${sql.from(edge.declaredOn)} WHERE ${sql.anyOf(edge.columns, some)}`;
-        await tryInSavepoint(
-          this.connection,
-          async () => (await this.connection.client.$executeRawUnsafe(statement, ...sql.params)) >= 0,
-        );
-      }
-    }
   }
 }
