@@ -28,16 +28,23 @@ Options:
 
 For import:
   --dry-run            Print the preview with the parsed values, and write nothing
+  --trial              Save and roll back, to list what hooks and the database would refuse
+  --skip-errors        Leave out the records that have errors, and import the rest
+  --errors FILE        Write the rows that have errors to this file, with their reasons
   --yes                Do not ask before writing. Only a terminal is asked anyway
   --column HEAD=FIELD  Read a column as this field, or with "HEAD=" leave it out. Repeat it for several
   --decimal MARK       point or comma, where the file does not tell. HEAD=MARK is for one column
   --dates ORDER        dmy, mdy or ymd, likewise
-  --encoding NAME      For a file that is neither Unicode nor Windows-1252
+  --accept READING     na-as-empty, shown-values or errors-as-text, likewise
+  --totals WHAT        skip or keep the rows that look like totals or repeated headings
+  --encoding NAME      For a file that is not Unicode, where the guess is unsure or wrong
   --sheet NAME         The sheet of a workbook
   --header-row N       The row that holds the headings
 
 For export:
   --format FORMAT      csv (the default), xlsx or json
   --plain              CSV for programs, without the marks that Excel needs
+  --rows COLLECTION    One row for each of these owned rows, such as an order's lines
+  --template           Only the headings that an import takes
   --files FIELD        A zip of the files in this field
 `;

@@ -12,6 +12,8 @@ export interface Draft {
   readonly texts: Map<string, string>;
   /** What each blank input stands for, where the user chose that. Present once the form shows those choices. */
   blanks?: Map<string, Blank>;
+  /** The inputs whose texts come from a program and not from a browser, so that their line ends count. */
+  verbatim?: Set<string>;
   readonly children: Map<string, Draft[]>;
   readonly links: Map<string, string[]>;
   removed: boolean;
@@ -81,7 +83,8 @@ export function rowsOf(draft: Draft, child: OwnedNode): Draft[] {
 
 /** Whether the posted text differs from what a browser would post for base. */
 export function isChanged(draft: Draft, input: Input): boolean {
-  return !sameText(input, draft.texts.get(input.name) ?? "", draft.base?.texts.get(input.name) ?? "");
+  const [mine, base] = [draft.texts.get(input.name) ?? "", draft.base?.texts.get(input.name) ?? ""];
+  return draft.verbatim?.has(input.name) ? mine !== base : !sameText(input, mine, base);
 }
 
 /** The user's choice for a blank input, unless the row had that already. */

@@ -18,7 +18,9 @@ export function mergeFields(row: MergedRow, draft: Draft, theirs: Snapshot, conf
     const mine = draft.texts.get(input.name) ?? "";
     const base = draft.base?.texts.get(input.name) ?? "";
     const now = theirs.texts.get(input.name) ?? "";
-    const result = blank ? parseBlank(input, blank) : parseInput(input, mine, base);
+    const result = blank
+      ? parseBlank(input, blank)
+      : parseInput(input, mine, draft.verbatim?.has(input.name) ? mine : base);
     const normalized = result.kind === "values" ? textOf(input, result.values) : undefined;
     // Retyping a value, such as 14.0 for 14, is not an edit, so it must not overwrite or conflict with theirs.
     const isRetyped = !blank && normalized === base && !conflicts.insistsOn(row.node, draft, input);
@@ -51,7 +53,8 @@ export function fillFields(row: MergedRow, draft: Draft): void {
     if (!blank && !base && isBlankText(input, text) && (draft.deliberate || !isCheckboxList(input))) continue;
     // An unchanged file or secret cannot be restored, because its value was deleted with the row.
     if (isOpaque(input) && !isChanged(draft, input)) continue;
-    const result = blank ? parseBlank(input, blank) : parseInput(input, text, base?.texts.get(input.name));
+    const previous = draft.verbatim?.has(input.name) ? text : base?.texts.get(input.name);
+    const result = blank ? parseBlank(input, blank) : parseInput(input, text, previous);
     if (result.kind === "values") assign(row, input, result.values);
     else row.unreadable.set(input, result.problem);
   }

@@ -76,6 +76,16 @@ export class Saver {
     return this.path.check(command, actor);
   }
 
+  canRollBack(command: SaveCommand): boolean {
+    return !this.path.findTableWithoutRollback(command);
+  }
+
+  /** Saves and rolls back. It leaves no history, and runs no `afterCommit` hook. */
+  async runTrial(command: SaveCommand, actor: Actor): Promise<Outcome> {
+    const finish = (unit: UnitOfWork): Promise<void> => unit.checkDeferredConstraints();
+    return (await this.path.write(command, actor, { dryRun: true, finish })).outcome;
+  }
+
   /** Returns the history entry that these changes would leave. With `reach`, it has the rows that cascades would reach. */
   async previewEntry(changes: readonly RowChange[], reach?: Reach): Promise<EntryContents> {
     const cascaded = reach ? await this.repository.cascadedRows(changes, maxEntryRows) : noCascadedRows;

@@ -1,4 +1,5 @@
 import type { Actor } from "../access/actor.js";
+import type { ValueError } from "../column-types/problem.js";
 import { type Client, isRoot } from "../database/client/client.js";
 import type { RootConnection } from "../database/query/connection.js";
 import { Repository } from "../database/read/repository.js";
@@ -57,6 +58,8 @@ export class WritePath {
 
   async write<Extra>(command: SaveCommand, actor: Actor, options: WriteOptions<Extra>): Promise<WriteResult<Extra>> {
     const { tx, dryRun, readsCascades = false, finish } = options;
+    const lasting = dryRun && this.findTableWithoutRollback(command);
+    if (lasting) return { outcome: { kind: "invalid", issues: [{ problem: lasting }], conflicts: [] } };
     const client = tx ?? this.connection.client;
     const steps = new SaveSteps({ command, actor, digest: this.digest, rules: this.rules, readsCascades });
     const work = async (unit: UnitOfWork): Promise<WriteResult<Extra>> => {
@@ -71,6 +74,16 @@ export class WritePath {
     } catch (error) {
       return { outcome: errorToOutcome(error, actor, steps.lastMerge) };
     }
+  }
+
+  findTableWithoutRollback({ node }: SaveCommand): ValueError | undefined {
+    const graph = this.connection.graphs?.latest;
+    const models = nodesOf(node).flatMap(({ model, links }) => [
+      model,
+      ...links.map(({ relation }) => relation.target),
+    ]);
+    const table = models.map((model) => graph?.tableOf(model)).find((each) => each?.engineWithoutRollback);
+    return table && { code: "noRollback", params: { table: table.name, engine: table.engineWithoutRollback! } };
   }
 
   /** Returns what a command would change, without running rules or hooks. It takes no lock and writes nothing. */

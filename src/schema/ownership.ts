@@ -1,5 +1,13 @@
 import { isJoinTable } from "./links.js";
-import { type Model, type Relation, holdsForeignKey, isCreatable, referrersOf } from "./model.js";
+import {
+  type AggregateNode,
+  holdsForeignKey,
+  isCreatable,
+  type Model,
+  type OwnedNode,
+  referrersOf,
+  type Relation,
+} from "./model.js";
 import { extendsName } from "./names.js";
 
 /**
@@ -54,4 +62,9 @@ function scoreOwnership(toParent: Relation): number {
 /** Counts only what the database declares in full, so that a guess cannot change what a form owns. */
 function countReferrers(model: Model): number {
   return referrersOf(model).filter((relation) => !relation.model.hasAssumedKey).length;
+}
+
+/** The collections whose rows can be the rows of a sheet. Children of the same model are records of their own. */
+export function listCollections({ children, model }: AggregateNode): OwnedNode[] {
+  return children.filter((child) => child.relation.isList && !child.relation.readOnly && child.model !== model);
 }

@@ -34,6 +34,25 @@ export interface RowsTarget extends Named {
 /** What a column of a file can map to: a value, a set of links, or owned rows. */
 export type ColumnTarget = ValueTarget | LinkTarget | RowsTarget;
 
+/** A value or the links of owned rows, in a sheet that has one row for each of them. */
+export interface PartTarget extends Named {
+  readonly kind: "part";
+  /** The collections that lead to it, from the top. */
+  readonly owners: readonly RowsTarget[];
+  readonly target: ValueTarget | LinkTarget;
+}
+
+/** Lists the targets of owned rows at any depth, with names such as `lines.quantity`. */
+export function listPartTargets(node: AggregateNode, above: readonly RowsTarget[] = []): PartTarget[] {
+  return listColumnTargets(node).flatMap((target): PartTarget[] => {
+    if (target.kind === "rows") return target.writable ? listPartTargets(target.child, [...above, target]) : [];
+    if (above.length === 0) return [];
+    const path = [...above, target];
+    const [name, label] = [path.map((each) => each.name).join("."), path.map((each) => each.label).join(" › ")];
+    return [{ kind: "part", name, label, writable: target.writable, owners: above, target }];
+  });
+}
+
 export function listValueTargets(node: AggregateNode): ValueTarget[] {
   const pickers = pickersOf(node);
   const targets: ValueTarget[] = [

@@ -31,6 +31,17 @@ export function serialToClock(serial: number, from1904 = false): string | undefi
   return isTime ? short.slice(11) : short.replace(/T00:00$/, "");
 }
 
+/** Writes a number of days as hours and minutes, such as `36:00`, and with seconds if it has any. */
+export function serialToDuration(serial: number): string | undefined {
+  const ms = Math.round(Math.abs(serial) * msPerDay);
+  if (!Number.isSafeInteger(ms)) return undefined;
+  const rest = new Date(ms % 3_600_000)
+    .toISOString()
+    .slice(13, -1)
+    .replace(/(:00)?\.000$/, "");
+  return `${serial < 0 ? "-" : ""}${String(Math.floor(ms / 3_600_000)).padStart(2, "0")}${rest}`;
+}
+
 /** Cuts a text to Excel's cell limit, because Excel reports a workbook with a longer cell as damaged. */
 export function truncateCell(text: string): string {
   return text.length <= maxCellLength

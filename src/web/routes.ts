@@ -7,7 +7,7 @@ import { openForm, saveForm } from "./controllers/edit.js";
 import { exportList } from "./controllers/export.js";
 import { recentChanges, showEntry, timeline } from "./controllers/history.js";
 import { home } from "./controllers/home.js";
-import { answerPreview, showPreview, upload, uploadForm } from "./controllers/import.js";
+import { answerPreview, downloadFailedRows, showPreview, upload, uploadForm } from "./controllers/import.js";
 import { list } from "./controllers/list.js";
 import { passwordForm, setPassword } from "./controllers/password.js";
 import { relations } from "./controllers/relations.js";
@@ -74,6 +74,7 @@ export const routes: readonly Route[] = [
   { method: "post", path: "/:model/-/import", controller: upload, holds: "file" },
   { method: "get", path: "/:model/-/import/:reading", controller: showPreview },
   { method: "post", path: "/:model/-/import/:reading", controller: answerPreview, holds: "record" },
+  { method: "get", path: "/:model/-/import/:reading/errors", controller: downloadFailedRows },
   { method: "get", path: "/:model/-/new", controller: openForm },
   { method: "post", path: "/:model/-/new", ...form },
   { method: "get", path: "/:model/:key", controller: detail },

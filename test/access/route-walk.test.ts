@@ -94,6 +94,10 @@ const queries = {
     "?tags.is=3",
     "?orderId.has=-",
   ],
+  "/:model/-/export": [
+    "",
+    ...["lines", "shipments", "contacts"].flatMap((rows) => [`?rows=${rows}`, `?rows=${rows}&columns=all`]),
+  ],
   "/-/search": ["?q=-"],
   "/-/matches": ["?q=-"],
   "/:model/-/bulk": ["?_do=delete&_all=on", "?_do=delete&_record=2", "?_do=set.shipTo&_all=on"],

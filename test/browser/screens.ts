@@ -4,7 +4,7 @@ const press = async (page: Page, name: string) => {
   await Promise.all([page.waitForEvent("load"), page.getByRole("button", { name, exact: true }).click()]);
 };
 
-export async function upload(page: Page, model: string, text: string) {
+export async function upload(page: Page, model: string, text: string | Buffer) {
   await page.goto(`/${model}/-/import`);
   await page.getByLabel("file").setInputFiles({ name: "spring.csv", mimeType: "text/csv", buffer: Buffer.from(text) });
   await page.getByRole("button", { name: "Preview" }).click();
@@ -80,6 +80,8 @@ export const screens: Record<string, (page: Page, id: number) => Promise<unknown
     await page.getByText("How the file is read").click();
   },
   doubts: (page) => upload(page, "Order", "ID,Ordered on,Freight,Colour\n1,03/04/2025,some,red\n2,05/04/2025,-,blue\n"),
+  offers: (page) => upload(page, "Product", "ID;Name;Stock\n1;Oak crate;40\n2;#NV;N/A\n;Summe;40\n"),
+  encoding: (page) => upload(page, "Tag", Buffer.from("Name\nAy\xfee Y\xfdlmaz", "latin1")),
   history: (page) => page.goto("/-/history?size=3"),
   async undo(page, id) {
     await page.goto(`/Order/${id}/history`);

@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { parseCommand } from "../../src/cli/arguments/arguments.js";
@@ -51,7 +51,33 @@ test("what is exported can be edited and imported", async () => {
   expect((await db.values("Tag", "name")).flat()).toEqual(["A", "Bee", "C", "D", "E"]);
 });
 
+test("an order sheet is tried, and then imported without the records that are refused", async () => {
+  const { out: template } = await regraft("export Order --template --rows lines --plain");
+  expect(template).toMatch(/^Reference,.*,Lines › Product,Lines › Quantity.*\r\n$/);
+  const rows = ["S1,Acme,Bern,N/A,Anvil,1", "S2,Acme,Bern,,Anvil,x", "S3,Acme,Bern,,Anvil,0", "Total,,,,,1"];
+  const file = `reference,customer,shipTo,freight,product,quantity\n${rows.join("\n")}`;
+  const [before, words] = [await db.dump(), "import Order - --totals skip --accept freight=na-as-empty --skip-errors"];
+  const tried = await regraft(`${words} --trial`, file);
+  expect([tried.code, tried.out, await db.dump()]).toEqual([
+    1,
+    expect.stringMatching(/Skipped in row 3[^]*Error in row 4/),
+    before,
+  ]);
+
+  const { code, out } = await regraft(`${words} --errors failed.csv`, file);
+  expect([code, out]).toEqual([0, expect.stringContaining("1 added, 0 changed. 2 records with errors are left out.")]);
+  expect(readFileSync(join(db.folder, "failed.csv"), "utf8")).toMatch(
+    /Import errors\r\nS2,.*whole number.*\r\nS3,.*\r\n$/,
+  );
+  expect((await regraft("export Order --rows lines --plain")).out).toMatch(
+    /^id,.*lines\.productId.*(\r\n\d,R\d.*){4}\r\n3,S1,.*\r\n$/,
+  );
+});
+
 test.each([
+  ["import Order a.csv --dry-run --trial", "Choose one"],
+  ["import Order a.csv --accept all", "--accept cannot be"],
+  ["export Order --rows lines --format json", "for CSV and Excel"],
   ["import Order", "Name the model and the file"],
   ["export", "Name the model"],
   ["export Order shop.db", "Name a database with --database"],

@@ -81,3 +81,21 @@ export async function extractZip(bytes: Buffer): Promise<Record<string, Buffer>>
   }
   return parts;
 }
+
+/** A workbook of one sheet. A cell is a text, or `{ v, format, f }`. `book` and `sheet` are XML to add to those parts. */
+export function createWorkbook(rows: unknown[][], { book = "", sheet = "" } = {}): Promise<Buffer> {
+  const formats: string[] = [];
+  const toCell = (cell) =>
+    typeof cell === "string"
+      ? `<c t="inlineStr"><is><t>${cell}</t></is></c>`
+      : `<c s="${cell.format ? formats.push(cell.format) : 0}">${cell.f ? `<f>${cell.f}</f>` : ""}<v>${cell.v}</v></c>`;
+  const data = rows.map((row) => `<row>${row.map(toCell).join("")}</row>`).join("");
+  const codes = formats.map((code, at) => `<numFmt numFmtId="${200 + at}" formatCode='${code}'/>`).join("");
+  return createZip({
+    "xl/workbook.xml": `<workbook><sheets><sheet name="Data" r:id="1"/></sheets>${book}</workbook>`,
+    "xl/_rels/workbook.xml.rels":
+      '<Relationships><Relationship Id="1" Type="worksheet" Target="sheet.xml"/><Relationship Id="2" Type="styles" Target="styles.xml"/></Relationships>',
+    "xl/styles.xml": `<styleSheet><numFmts>${codes}</numFmts><cellXfs><xf/>${formats.map((_code, at) => `<xf numFmtId="${200 + at}"/>`).join("")}</cellXfs></styleSheet>`,
+    "xl/sheet.xml": `<worksheet><sheetData>${data}</sheetData>${sheet}</worksheet>`,
+  });
+}

@@ -11,8 +11,19 @@ export const transferFlags = {
     encoding: { type: "string" },
     sheet: { type: "string" },
     "header-row": { type: "string" },
+    accept: { type: "string", multiple: true },
+    totals: { type: "string" },
+    trial: { type: "boolean" },
+    "skip-errors": { type: "boolean" },
+    errors: { type: "string" },
   },
-  export: { format: { type: "string" }, plain: { type: "boolean" }, files: { type: "string" } },
+  export: {
+    format: { type: "string" },
+    plain: { type: "boolean" },
+    files: { type: "string" },
+    rows: { type: "string" },
+    template: { type: "boolean" },
+  },
 } as const;
 
 const options = {

@@ -1,7 +1,8 @@
 // Parses the arguments of `regraft import` and `regraft export`.
 
 import { SetupError, suggest } from "../../util/setup-error.js";
-import type { ImportSettings } from "../../transfer/import/settings.js";
+import { type ImportSettings, totalsChoices } from "../../transfer/import/settings.js";
+import { type OfferKind, offerKinds } from "../../transfer/reading/offers.js";
 import { type Convention, conventions } from "../../transfer/reading/readings.js";
 import { addTo } from "../../util/add-to.js";
 import type { Flags, Paths } from "./flags.js";
@@ -16,6 +17,10 @@ export interface ImportOptions extends TransferOptions {
   readonly file: string;
   readonly dryRun: boolean;
   readonly yes: boolean;
+  readonly trial: boolean;
+  readonly skipsErrors: boolean;
+  /** Where to write the rows that have errors. */
+  readonly errorsFile?: string;
   readonly choices: ImportSettings;
 }
 
@@ -25,6 +30,8 @@ export interface ExportOptions extends TransferOptions {
   readonly format: (typeof formats)[number];
   readonly plain: boolean;
   readonly files?: string;
+  readonly rows?: string;
+  readonly template: boolean;
 }
 
 export type TransferCommand =
@@ -46,10 +53,18 @@ export function parseTransferCommand([kind, model, ...rest]: readonly string[], 
   const { database, schema, config, state } = flags;
   const common = { model, database, schema, config, state, readOnly: !!flags["read-only"] };
   if (kind === "import") {
+    const [dryRun, trial] = [!!flags["dry-run"], !!flags.trial];
+    if (dryRun && trial) {
+      throw new SetupError("--dry-run sends no write to the database, and --trial does. Choose one.");
+    }
+    const onErrors = { skipsErrors: !!flags["skip-errors"], errorsFile: flags.errors };
     return {
       kind,
-      options: { ...common, file, dryRun: !!flags["dry-run"], yes: !!flags.yes, choices: readImportSettings(flags) },
+      options: { ...common, ...onErrors, file, dryRun, trial, yes: !!flags.yes, choices: readImportSettings(flags) },
     };
+  }
+  if ((flags.rows !== undefined || flags.template) && (flags.files !== undefined || flags.format === "json")) {
+    throw new SetupError("--rows and --template are for CSV and Excel.");
   }
   if (flags.files !== undefined && flags.format !== undefined) {
     throw new SetupError("--files always writes a zip. Leave --format out.");
@@ -61,6 +76,8 @@ export function parseTransferCommand([kind, model, ...rest]: readonly string[], 
       format: oneOf("format", flags.format ?? "csv", formats),
       plain: !!flags.plain,
       files: flags.files,
+      rows: flags.rows,
+      template: !!flags.template,
     },
   };
 }
@@ -69,6 +86,8 @@ function readImportSettings({
   column = [],
   decimal = [],
   dates = [],
+  accept = [],
+  totals,
   encoding,
   sheet,
   "header-row": row,
@@ -85,7 +104,13 @@ function readImportSettings({
   for (const [heading, order] of dates.map(splitAssignment)) {
     addTo(chosen, heading, oneOf("dates", order.toLowerCase(), conventions.date));
   }
+  const accepted = new Map<string, OfferKind[]>();
+  for (const [heading, kind] of accept.map(splitAssignment)) {
+    addTo(accepted, heading, oneOf("accept", kind, offerKinds));
+  }
   return {
+    accepted,
+    totals: totals === undefined ? undefined : oneOf("totals", totals, totalsChoices),
     encoding,
     sheet,
     headerRow: row === undefined ? undefined : Number(row),

@@ -1,9 +1,13 @@
 import { pipeline } from "node:stream/promises";
 import { SetupError, suggest } from "../../util/setup-error.js";
-import { type ExportSettings, writeExport } from "../../transfer/export/export.js";
+import { type ExportSettings, writeExport, writeSheet } from "../../transfer/export/export.js";
 import { fileFieldsOf } from "../../transfer/export/pictures.js";
-import { allColumnsOf } from "../../transfer/export/table.js";
+import { allColumnsOf, partColumnsOf } from "../../transfer/export/table.js";
 import { decimalMarkOf } from "../../column-types/local-numbers.js";
+import type { AggregateNode, OwnedNode } from "../../schema/model.js";
+import { listCollections } from "../../schema/ownership.js";
+import type { ExportSource } from "../../transfer/export/source.js";
+import { buildTemplate } from "../../transfer/export/template.js";
 import { translate } from "../../web/i18n/translate.js";
 import type { SiteOptions } from "../site/open-site.js";
 import type { ExportOptions } from "../arguments/transfer.js";
@@ -24,10 +28,12 @@ export async function exportModel(options: ExportOptions & SiteOptions): Promise
     const onRead = toTerminal
       ? undefined
       : (count: number): void => status.show(translate("export.progress", { count }));
-    const stream = await writeExport(
-      { repository: site.repository, actor, node, filter: {}, onRead },
-      buildExportSettings(open, options),
-    );
+    const source = { repository: site.repository, actor, node, filter: {}, onRead };
+    const settings = buildExportSettings(open, source, options);
+    const stream =
+      options.template && "mark" in settings
+        ? writeSheet(node, buildTemplate(node, settings.owned?.child), settings)
+        : await writeExport(source, settings);
     await pipeline(stream, process.stdout, { end: false })
       .catch((error: NodeJS.ErrnoException) => {
         // EPIPE is not a failure: a reader such as `head` has closed the pipe early.
@@ -37,10 +43,22 @@ export async function exportModel(options: ExportOptions & SiteOptions): Promise
   });
 }
 
-function buildExportSettings({ site, node }: OpenModel, { format, plain, files }: ExportOptions): ExportSettings {
+function buildExportSettings(
+  { site, node }: OpenModel,
+  source: ExportSource,
+  { format, plain, files, rows }: ExportOptions,
+): ExportSettings {
   if (files === undefined) {
     const mark = decimalMarkOf(site.schema.appearance.locale ?? "en");
-    return format === "json" ? { format } : { format, columns: allColumnsOf(node), mark, plain };
+    if (format === "json") return { format };
+    const child = rows === undefined ? undefined : findCollection(node, rows);
+    return {
+      format,
+      columns: allColumnsOf(node),
+      owned: child && { child, columns: partColumnsOf(source, child, false) },
+      mark,
+      plain,
+    };
   }
   const fields = fileFieldsOf(node);
   const field = fields.find(({ name }) => name === files);
@@ -51,4 +69,11 @@ function buildExportSettings({ site, node }: OpenModel, { format, plain, files }
       fields.map(({ name }) => name),
     )}`,
   );
+}
+
+function findCollection(node: AggregateNode, name: string): OwnedNode {
+  const names = listCollections(node).map(({ relation }) => relation.name);
+  const child = listCollections(node)[names.indexOf(name)];
+  if (!child) throw new SetupError(`${node.model.name} owns no collection "${name}".${suggest(name, names)}`);
+  return child;
 }

@@ -8,6 +8,7 @@ import { problemText, translate } from "../../web/i18n/translate.js";
 import { createLog } from "../../api/setup/log.js";
 import { type SiteOptions, openSite } from "../site/open-site.js";
 import type { TransferOptions } from "../arguments/transfer.js";
+import { escapeControlCharacters } from "./terminal-text.js";
 
 export interface OpenModel {
   readonly site: Site;
@@ -42,7 +43,10 @@ export async function withModel(
   } catch (error) {
     if (!(error instanceof FileError)) throw error;
     const hint = error.problem.code.endsWith("Encoding") ? " Name an encoding with --encoding." : "";
-    throw new SetupError(problemText(translate, error.problem) + hint, { cause: error });
+    const samples = error.samples.map(({ encoding, text }) => `\n  --encoding ${encoding}: ${text}`).join("");
+    throw new SetupError(escapeControlCharacters(problemText(translate, error.problem) + hint + samples), {
+      cause: error,
+    });
   } finally {
     await opened.close();
   }

@@ -1,14 +1,16 @@
+import type { ValueErrorCode } from "../../column-types/problem.js";
 import { labelsFor } from "../../web/helpers/labels.js";
 import type { ImportError } from "../../transfer/import/plan.js";
 import type { ImportPreview } from "../../transfer/import/preview.js";
 import type { Convention } from "../../transfer/reading/readings.js";
 import type { ViewContext } from "../../web/view-models/shared/context.js";
 import { collectChanges, wantedFor } from "../../web/view-models/import/changes.js";
-import { draftsOf, errorView } from "../../web/view-models/import/summary.js";
+import { draftsOf, errorView, offerText } from "../../web/view-models/import/summary.js";
 import { Paths } from "../../web/view-models/shared/paths.js";
 import { translate as t } from "../../web/i18n/translate.js";
 import type { OpenModel } from "./open-model.js";
 import { chunks } from "../../util/chunks.js";
+import { escapeControlCharacters } from "./terminal-text.js";
 
 /** Prints the first `maxRecords` records, with their values as they were parsed. */
 export async function printRecords(
@@ -49,17 +51,14 @@ export function summarizePreview({ plan, unchanged, errors }: ImportPreview): st
   return `${counts.join(", ")}, ${t.count(errors.length)} ${errors.length === 1 ? "error" : "errors"}.`;
 }
 
-export function errorLines(errors: readonly ImportError[]): string[] {
+export function errorLines(errors: readonly ImportError[], start = "Error"): string[] {
   return errors.map((error) => {
     const { row, column, text, cause } = errorView(t, error);
     const place = [row && `row ${row}`, column && `column ${quoted(column)}`, text && `value ${quoted(text)}`]
       .filter(Boolean)
       .join(", ");
-    const hint =
-      error.problem.code === "noMatchingColumn" || error.problem.code === "doubledColumn"
-        ? " Use --column HEADING=FIELD."
-        : "";
-    return escapeControlCharacters(`Error${place && ` in ${place}`}: ${cause}${hint}`);
+    const hint = flagHints[error.problem.code] ?? "";
+    return escapeControlCharacters(`${start}${place && ` in ${place}`}: ${cause}${hint}`);
   });
 }
 
@@ -80,7 +79,18 @@ function quoted(text: string): string {
   return JSON.stringify(text);
 }
 
-/** Escapes control characters, so that text from a file cannot send commands to the terminal. */
-export function escapeControlCharacters(text: string): string {
-  return text.replace(/(?!\n)\p{Cc}/gu, (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`);
+/** Lists the offers that are not accepted, each with the flag that would accept it. */
+export function offerLines({ offers = [] }: ImportPreview): string[] {
+  return offers
+    .filter(({ isAccepted }) => !isAccepted)
+    .map((offer) =>
+      escapeControlCharacters(`Possible with --accept ${quoted(`${offer.id}=${offer.kind}`)}: ${offerText(t, offer)}`),
+    );
 }
+
+const flagHints: Partial<Record<ValueErrorCode, string>> = {
+  noMatchingColumn: " Use --column HEADING=FIELD.",
+  doubledColumn: " Use --column HEADING=FIELD.",
+  totalRow: " Add --totals skip, or --totals keep.",
+  headingRow: " Add --totals skip, or --totals keep.",
+};

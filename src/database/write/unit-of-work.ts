@@ -118,6 +118,13 @@ export class UnitOfWork {
     this.rollbackOnly = true;
   }
 
+  /** Runs now the checks that would wait for the commit. Only PostgreSQL can. */
+  async checkDeferredConstraints(): Promise<void> {
+    if (this.connection.dialect.provider === "postgresql") {
+      await this.client.$executeRawUnsafe("SET CONSTRAINTS ALL IMMEDIATE");
+    }
+  }
+
   /** The transaction, for hooks, and for Regraft's own records when they live in the same database. */
   get client(): Client {
     return this.connection.client;

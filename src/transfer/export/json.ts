@@ -1,24 +1,16 @@
 import { formatJson } from "../../column-types/column-type.js";
 import type { Entity } from "../../merge/entity.js";
-import { type AggregateNode, type Field, nodesOf } from "../../schema/model.js";
+import type { AggregateNode, Field } from "../../schema/model.js";
 import { valuesOfKey } from "../../schema/row-key.js";
 import { type ColumnTarget, holdsFile, listColumnTargets, textAt } from "../column-targets.js";
-import { type ExportSource, readBatches } from "./source.js";
+import { type ExportSource, readAggregates } from "./source.js";
 
 /** Writes a JSON array of aggregates, one per line. It is built as text, so that no number is rounded to a float. */
 export async function* writeJson(source: ExportSource): AsyncGenerator<string> {
-  const { repository, actor, node } = source;
-  const { key, fields } = node.model;
-  const write = createRowWriter(node);
-  const hasFiles = nodesOf(node).some(({ model }) => model.fields.some(({ widget }) => widget === "file"));
+  const write = createRowWriter(source.node);
   let separator = "[\n";
-  for await (const rows of readBatches(source, key.length > 0 ? key : fields, hasFiles ? 20 : 200)) {
-    const entities =
-      key.length > 0
-        ? await repository.loadAll(actor, node, rows)
-        : rows.map((values): Entity => ({ key: "", values, children: new Map(), links: new Map(), partial: [] }));
+  for await (const entities of readAggregates(source)) {
     for (const entity of entities) {
-      if (!entity) continue;
       yield separator + write(entity);
       separator = ",\n";
     }

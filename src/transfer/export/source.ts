@@ -1,8 +1,9 @@
 import type { Filter } from "../../database/read/filter.js";
 import type { Cursor, Sort } from "../../database/read/paging.js";
-import type { AggregateNode, Field } from "../../schema/model.js";
+import { type AggregateNode, type Field, nodesOf } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
+import type { Entity } from "../../merge/entity.js";
 import type { ReadContext } from "../names.js";
 import { chunks } from "../../util/chunks.js";
 
@@ -32,6 +33,18 @@ export async function* readBatches(
   const { filter, relatedKeys } = source;
   for (const some of relatedKeys ? chunks(relatedKeys, keysPerFilter) : [undefined]) {
     yield* readPages({ ...source, filter: { ...filter, relatedKeys: some } }, fields, size);
+  }
+}
+
+/** Reads whole records, with their owned rows and links. */
+export async function* readAggregates(source: ExportSource): AsyncGenerator<Entity[]> {
+  const { repository, actor, node } = source;
+  const { key, fields } = node.model;
+  const hasFiles = nodesOf(node).some(({ model }) => model.fields.some(({ widget }) => widget === "file"));
+  for await (const rows of readBatches(source, key.length > 0 ? key : fields, hasFiles ? 20 : 200)) {
+    yield key.length > 0
+      ? (await repository.loadAll(actor, node, rows)).filter((entity) => entity !== undefined)
+      : rows.map((values): Entity => ({ key: "", values, children: new Map(), links: new Map(), partial: [] }));
   }
 }
 

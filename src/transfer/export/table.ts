@@ -1,4 +1,4 @@
-import type { AggregateNode, Field } from "../../schema/model.js";
+import type { AggregateNode, Field, OwnedNode } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
 import { createHeadingMatcher } from "../headings.js";
@@ -15,7 +15,7 @@ import { type ExportSource, readBatches } from "./source.js";
 
 /** A value to export. The text is in the format that forms use. */
 export interface ExportCell {
-  readonly kind: "text" | "number" | "date" | "time" | "datetime" | "boolean";
+  readonly kind: "text" | "number" | "date" | "time" | "datetime" | "boolean" | "error";
   readonly text: string;
 }
 
@@ -25,20 +25,42 @@ export interface TableColumn {
   entriesOf(rows: readonly Values[]): Promise<ExportCell[]>;
 }
 
+type Batch = readonly (readonly ExportCell[])[];
+
 export interface Table {
   readonly headings: readonly string[];
-  readonly batches: AsyncIterable<readonly (readonly ExportCell[])[]>;
+  readonly batches: AsyncIterable<Batch> | Iterable<Batch>;
+  /** The indexes of the columns in which Excel should leave what is typed as text. */
+  readonly textColumns?: ReadonlySet<number>;
 }
 
 export function buildTable(source: ExportSource, columns: readonly TableColumn[]): Table {
   async function* batches(): AsyncGenerator<ExportCell[][]> {
     for await (const rows of readBatches(source, [...new Set(columns.flatMap(({ fields }) => fields))], 500)) {
-      const entries: ExportCell[][] = [];
-      for (const column of columns) entries.push(await column.entriesOf(rows));
-      yield rows.map((_row, index) => entries.map((each) => each[index]!));
+      yield await readCells(columns, rows);
     }
   }
   return { headings: columns.map(({ heading }) => heading), batches: batches() };
+}
+
+export async function readCells(columns: readonly TableColumn[], rows: readonly Values[]): Promise<ExportCell[][]> {
+  const entries: ExportCell[][] = [];
+  for (const column of columns) entries.push(await column.entriesOf(rows));
+  return rows.map((_row, index) => entries.map((each) => each[index]!));
+}
+
+/** The columns of owned rows, headed as in `lines.quantity`, or with `byLabel` as in "Lines › Quantity". */
+export function partColumnsOf(source: ExportSource, child: OwnedNode, byLabel: boolean): TableColumn[] {
+  const names = listTabularTargets(child).map(({ name }) => name);
+  const columns = byLabel ? listedColumnsOf({ ...source, node: child }, names) : allColumnsOf(child);
+  const labels = new Set(listTabularTargets(child).map(({ label }) => label));
+  return columns.map((column) => ({
+    ...column,
+    heading:
+      byLabel && labels.has(column.heading)
+        ? `${child.relation.label} › ${column.heading}`
+        : `${child.relation.name}.${column.heading}`,
+  }));
 }
 
 /** One column per field, headed by its name, with references as keys. */

@@ -53,7 +53,7 @@ export function writeXlsx(table: Table, title: string): Readable {
   ]);
 }
 
-async function* writeSheet({ headings, batches }: Table): AsyncGenerator<string> {
+async function* writeSheet({ headings, batches, textColumns }: Table): AsyncGenerator<string> {
   const names = headings.map((_heading, index) => columnName(index));
   let count = 0;
   const writeRow = (entries: readonly ExportCell[], textStyle: number = styles.text): string => {
@@ -66,7 +66,7 @@ async function* writeSheet({ headings, batches }: Table): AsyncGenerator<string>
   const start = (sample: readonly (readonly ExportCell[])[]): string => {
     const columns = headings.map((heading, index) => {
       const lengths = sample.map((row) => (row[index]?.kind === "datetime" ? 19 : (row[index]?.text.length ?? 0)));
-      return `<col min="${index + 1}" max="${index + 1}" width="${Math.min(50, Math.max(8, heading.length, ...lengths) + 2)}" customWidth="1"/>`;
+      return `<col min="${index + 1}" max="${index + 1}" width="${Math.min(50, Math.max(8, heading.length, ...lengths) + 2)}" customWidth="1"${textColumns?.has(index) ? ` style="${styles.text}"` : ""}/>`;
     });
     const frozen =
       '<sheetViews><sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>';
@@ -83,6 +83,7 @@ async function* writeSheet({ headings, batches }: Table): AsyncGenerator<string>
 /** A number or a date that Excel cannot hold exactly is written as text. */
 function writeCell({ kind, text }: ExportCell, textStyle: number): string {
   if (kind === "boolean") return ` t="b"><v>${text === "true" ? 1 : 0}</v>`;
+  if (kind === "error") return ` t="e"><v>${escapeXml(text)}</v>`;
   if (kind === "number" && text.replace(/e.*|\D/g, "").replace(/^0+/, "").length <= 15) {
     return `${/^-?\d+$/.test(text) ? ` s="${styles.integer}"` : ""}><v>${text.replace(",", ".")}</v>`;
   }

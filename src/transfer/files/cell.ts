@@ -1,13 +1,16 @@
 import type { ValueError } from "../../column-types/problem.js";
+import type { NumberFormat } from "./number-format.js";
 
 /** One value of a file. A string is text as people type it, and the rest have a type that the file states. */
 export type Cell =
   | string
   /** `string` is a JSON string, whose spaces are significant. */
   | { readonly kind: "string" | "boolean" | "null"; readonly text: string }
-  /** `shown` is the number as Excel displays it, when its format pads it with zeros. */
-  | { readonly kind: "number"; readonly text: string; readonly shown?: string; readonly from1904?: boolean }
-  /** A date, a time or both, without a time zone. */
+  /** A number of a workbook has `format` and `from1904`. */
+  | { readonly kind: "number"; readonly text: string; readonly format?: NumberFormat; readonly from1904?: boolean }
+  /** Part of a merged cell that starts in a column further left. */
+  | { readonly kind: "covered"; readonly text: "" }
+  /** A date, a time or both, without a time zone; or a duration in hours. */
   | { readonly kind: "moment"; readonly text: string }
   | { readonly kind: "list"; readonly text: string; readonly items: readonly Cell[] }
   | { readonly kind: "object"; readonly text: string; readonly members: ReadonlyMap<string, Cell> }
@@ -34,9 +37,14 @@ export interface FileRow extends FilePosition {
   readonly cells: readonly (Cell | undefined)[];
   /** What is wrong with the row as a whole. */
   readonly problem?: ValueError;
+  /** True when a formula in the row sums the cells above it. */
+  readonly hasSum?: boolean;
+  readonly isHidden?: boolean;
 }
 
 export interface FileTable {
   readonly headings: readonly string[];
   readonly rows: readonly FileRow[];
+  /** The indexes of a workbook's hidden columns. */
+  readonly hiddenColumns?: readonly number[];
 }

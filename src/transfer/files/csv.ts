@@ -2,7 +2,7 @@ import { CsvError, type Options, parse } from "csv-parse/sync";
 import { fileLimits } from "../../options/limits.js";
 import { maxSheetRows } from "../excel.js";
 import { FileError, assertFileWithin } from "../file-error.js";
-import type { FileRow, FileTable } from "./cell.js";
+import { type FileRow, type FileTable, textIn } from "./cell.js";
 import { Grid, type HeadingPredicate, findHeader, countKnownHeadings, tableIn, widthOf } from "./grid.js";
 
 const separators = [",", ";", "\t", "|"];
@@ -19,9 +19,14 @@ export function readCsv(
   const text = whole.slice(line.length);
   const separator = stated ?? detectSeparator(text.slice(0, 100_000), isKnownHeading);
   const table = tableIn(parseRows(text, separator, false), isKnownHeading, chosenHeader);
+  const hasStrayQuote = (cell: string): boolean => cell.startsWith('"') && cell.includes(separator);
   // A row wider than the headings means that an unquoted separator in a value shifted the cells after it.
   const rows = table.rows.map((row): FileRow =>
-    widthOf(row.cells) > table.headings.length ? { ...row, problem: { code: "overfull" } } : row,
+    widthOf(row.cells) > table.headings.length
+      ? { ...row, problem: { code: "overfull" } }
+      : row.cells.length < table.headings.length && row.cells.some((cell) => hasStrayQuote(textIn(cell)))
+        ? { ...row, problem: { code: "swallowedCells" } }
+        : row,
   );
   return { ...table, rows, separator: separator === noSeparator ? "" : separator };
 }
@@ -54,7 +59,16 @@ function detectSeparator(sample: string, isKnownHeading: HeadingPredicate): stri
 /** Parses the rows. Errors in a sample are ignored, because it may end in the middle of a quoted text. */
 function parseRows(text: string, separator: string, isSample: boolean): FileRow[] {
   const grid = new Grid();
-  let row = 0;
+  let [row, offset] = [0, 0];
+  // The parser keeps the opening quotation mark of a value whose closing one is followed by more text.
+  const assertQuoted = (cell: string): void => {
+    const found = text.indexOf(`"${cell.replaceAll('"', '""')}"`, offset);
+    if (found >= 0) offset = found;
+    else {
+      const start = text.indexOf(/^[^\r\n]*/.exec(cell)![0], offset);
+      throw new FileError("strayQuote", { line: text.slice(0, start).split(/\r\n?|\n/).length });
+    }
+  };
   const options: Options = {
     delimiter: separator,
     record_delimiter: ["\r\n", "\n", "\r"],
@@ -66,7 +80,8 @@ function parseRows(text: string, separator: string, isSample: boolean): FileRow[
     on_record(cells: string[]) {
       if (++row > 2 * maxSheetRows) assertFileWithin("importRows", row);
       if (isSample && row > 100) throw new RangeError();
-      grid.add(row, isSample ? cells.slice(0, fileLimits.importColumns) : cells);
+      for (const cell of cells) if (!isSample && cell.startsWith('"') && /[\r\n]/.test(cell)) assertQuoted(cell);
+      grid.add({ row, cells: isSample ? cells.slice(0, fileLimits.importColumns) : cells });
       return null;
     },
   };

@@ -1,39 +1,25 @@
 import { isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
 import { FileError } from "../file-error.js";
+import { codePages, guessEncoding } from "./guess-encoding.js";
+
+export interface Decoded {
+  readonly text: string;
+  readonly encoding: string;
+  /** Some of the words, when the encoding was guessed from them. */
+  readonly guessedFrom?: string;
+}
 
 /** The encodings offered in the browser. The command line accepts any that iconv supports. */
-export const encodings = [
-  "UTF-8",
-  "UTF-16LE",
-  "Windows-1252",
-  "Windows-1250",
-  "Windows-1251",
-  "Windows-1253",
-  "Windows-1254",
-  "Windows-1255",
-  "Windows-1256",
-  "Windows-1257",
-  "Macintosh",
-  "Shift_JIS",
-  "GB18030",
-  "Big5",
-  "EUC-KR",
-];
+export const encodings = ["UTF-8", "UTF-16LE", ...codePages];
 
-/** Matches text from another code page misread as Windows-1252: runs of accented letters, or symbols inside words. */
-const mojibake =
-  /[^\0-\x7f\xa0]{4}|(?![–—‘’“”…«»„\xa0])[^\0-\x7f](?![–—‘’“”…«»„\xa0])[^\0-\x7f]{2}|[a-z][£¥¹³¿¯¾ˆ‰†‡ƒŠŒŽŸ¶±][a-z]|[£¥¯][a-zà-ÿ]{2}|\uFFFD/;
-
-/**
- * A byte-order mark takes priority, then `chosen`. Windows-1252 is assumed only if the result looks like Western text.
- */
-export function decode(bytes: Buffer, chosen: string | undefined): { text: string; encoding: string } {
+/** A byte-order mark takes priority, then `chosen`. Any other encoding than Unicode is guessed, or asked about. */
+export async function decode(bytes: Buffer, chosen: string | undefined): Promise<Decoded> {
   if (chosen !== undefined && !iconv.encodingExists(chosen)) {
     throw new FileError("unknownEncoding", { encoding: chosen });
   }
   const stated = detectBomEncoding(bytes) ?? chosen ?? detectUtf16(bytes);
-  const encoding = stated ?? (isUtf8(bytes) ? "UTF-8" : "Windows-1252");
+  const encoding = stated ?? (isUtf8(bytes) ? "UTF-8" : "latin1");
   const text = iconv.decode(bytes, encoding);
   const lineOf = (index: number): number => text.slice(0, index).split(/\r\n?|\n/).length;
   // eslint-disable-next-line no-control-regex -- No text has many of these.
@@ -45,11 +31,15 @@ export function decode(bytes: Buffer, chosen: string | undefined): { text: strin
     }
     return { text, encoding };
   }
-  const odd = text.search(mojibake);
-  if (odd >= 0) throw new FileError("unclearEncoding", { line: lineOf(odd) });
-  const asUtf8 = /[\xc2\xc3\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]/.exec(bytes.toString("latin1"));
-  if (asUtf8) throw new FileError("mixedEncoding", { line: lineOf(asUtf8.index) });
-  return { text, encoding };
+  const { best, samples, offset } = await guessEncoding(text);
+  // Other scripts have these pairs of bytes by chance, and Western text does not.
+  const asUtf8 = /[\xc2\xc3\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]/.exec(text);
+  const isMostlyAscii = !/[\x80-\xff]{4}/.test(text);
+  if (asUtf8 && (best ? best.encoding === "Windows-1252" : isMostlyAscii)) {
+    throw new FileError("mixedEncoding", { line: lineOf(asUtf8.index) }, samples);
+  }
+  if (!best) throw new FileError("unclearEncoding", { line: lineOf(offset) }, samples);
+  return { text: iconv.decode(bytes, best.encoding), encoding: best.encoding, guessedFrom: best.text };
 }
 
 function detectBomEncoding(bytes: Buffer): string | undefined {

@@ -1,8 +1,8 @@
 import { FileError, assertFileWithin } from "../file-error.js";
-import { type Cell, type FileRow, type FileTable, isBlank, textIn } from "./cell.js";
+import { type FileRow, type FileTable, isBlank, textIn } from "./cell.js";
 
 /** How many rows at the top of a sheet are searched for the header. */
-const maxRowsAboveHeader = 30;
+export const maxRowsAboveHeader = 30;
 
 /** Whether a heading matches something in the model. */
 export type HeadingPredicate = (heading: string) => boolean;
@@ -12,13 +12,13 @@ export class Grid {
   readonly rows: FileRow[] = [];
   private cells = 0;
 
-  add(row: number, cells: readonly (Cell | undefined)[]): void {
-    const width = widthOf(cells);
+  add(row: FileRow): void {
+    const width = widthOf(row.cells);
     if (width === 0) return;
     assertFileWithin("importColumns", width);
     assertFileWithin("importCells", (this.cells += width));
     assertFileWithin("importRows", this.rows.length - maxRowsAboveHeader);
-    this.rows.push({ row, cells });
+    this.rows.push(row);
   }
 }
 

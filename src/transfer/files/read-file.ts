@@ -18,6 +18,8 @@ export interface FileChoices {
 export interface FileFacts extends FileChoices {
   readonly format: "csv" | "xlsx" | "json";
   readonly separator?: string;
+  /** Some of the file's words, when its encoding was guessed from them. */
+  readonly guessedFrom?: string;
   readonly sheets?: readonly string[];
 }
 
@@ -33,12 +35,11 @@ export async function readFile(
   // The OLE signature, used by Excel 97 files and by every password-protected workbook.
   if (start === "d0cf11e0") throw new FileError("oldWorkbook");
   if (start === "504b0304") {
-    const { rows, ...place } = await readWorkbook(bytes, choices.sheet, [
-      model.name,
-      model.table,
-      model.label,
-      model.pluralLabel,
-    ]);
+    const { rows, hiddenColumns, ...place } = await readWorkbook(bytes, {
+      chosen: choices.sheet,
+      likelyNames: [model.name, model.table, model.label, model.pluralLabel],
+      isKnownHeading,
+    });
     const { headerRow, ...table } = tableIn(rows, isKnownHeading, choices.headerRow);
     // Pad the rows to one width, because a sheet omits empty cells and may have columns without a heading.
     const width = table.rows.reduce((max, { cells }) => Math.max(max, widthOf(cells)), table.headings.length);
@@ -47,18 +48,19 @@ export async function readFile(
     return {
       table: {
         headings: padded(table.headings),
-        rows: table.rows.map(({ row, cells }) => ({ row, cells: padded(cells) })),
+        rows: table.rows.map((row) => ({ ...row, cells: padded(row.cells) })),
+        hiddenColumns,
       },
       facts: { format: "xlsx", headerRow, ...place },
     };
   }
-  const { text: decoded, encoding } = decode(bytes, choices.encoding);
+  const { text: decoded, encoding, guessedFrom } = await decode(bytes, choices.encoding);
   const text = decoded.startsWith("```") ? decoded.replace(/^.*(\r\n?|\n)/, "").replace(/```\s*$/, "") : decoded;
   const beginning = text.slice(0, 1000).trimStart();
   if (/^(%PDF|<(\?xml|!doctype|html|table))/i.test(beginning)) throw new FileError("notATable");
   if (/^(\[\s*[{\]]|\{\s*["}]|\/[/*].*\s*[[{])/.test(beginning)) {
-    return { table: readJson(text, isKnownHeading), facts: { format: "json", encoding } };
+    return { table: readJson(text, isKnownHeading), facts: { format: "json", encoding, guessedFrom } };
   }
   const { headings, rows, ...found } = readCsv(text, isKnownHeading, choices.headerRow);
-  return { table: { headings, rows }, facts: { format: "csv", encoding, ...found } };
+  return { table: { headings, rows }, facts: { format: "csv", encoding, guessedFrom, ...found } };
 }

@@ -3,7 +3,7 @@ import { keyOf } from "../../schema/row-key.js";
 import { fullTitleOf } from "../../schema/titles.js";
 import type { Progress } from "../../util/progress.js";
 import type { Values } from "../../column-types/value.js";
-import { type FileRow, isBlank, textIn } from "../files/cell.js";
+import type { FileRow } from "../files/cell.js";
 import { type ReadContext, nameOf } from "../names.js";
 import { textAt } from "../column-targets.js";
 import type { Comparison } from "./compare.js";
@@ -39,18 +39,13 @@ export async function compareAll(
     const keys = rows.map((row) => matches.get(row)).filter((key) => key !== undefined);
     const loaded = (await repository.loadAll(actor, node, keys)).filter((entity) => entity !== undefined);
     const entities = new Map<string, Entity>(loaded.map((entity) => [entity.key, entity]));
-    for (const { destination, resolver } of top.values) {
-      if (resolver && !resolver.keyed) {
-        await resolver.learnNames(loaded.map(({ values }) => textAt(destination, values)));
-      }
-    }
+    await preloadNames(top, loaded);
     for (const row of rows) {
       const values = matches.get(row) ?? (byKey && listCandidates(byKey, row).at(-1));
       const key = values && keyOf(model.key, values);
       const [entity, earlier] = key === undefined ? [] : [entities.get(key), seen.get(key)];
       if (row.problem) comparison.report(row, row.problem);
       else if (earlier) comparison.report(row, { code: "repeatedRow", params: { row: String(earlier.row) } });
-      else if (!entity && row === top.rows.at(-1) && isTotal(top, row)) comparison.report(row, { code: "totalRow" });
       else if (!comparison.add(row, entity) && entity) {
         unchanged.push({ row: row.row, key: entity.key, title: nameOf(model, entity.values).slice(0, 80) });
       }
@@ -60,7 +55,7 @@ export async function compareAll(
   return unchanged;
 }
 
-async function preloadReferences(top: Level): Promise<void> {
+export async function preloadReferences(top: Level): Promise<void> {
   for (const { rows, values, links } of listLevels(top)) {
     for (const { index, reader, resolver } of values) {
       await resolver?.learn(rows.map(({ cells }) => reader.exactText(cells[index] ?? "")));
@@ -89,13 +84,17 @@ function registerNewRecords(top: Level, matches: ReadonlyMap<FileRow, Values>): 
   }
 }
 
-/** Detects a totals row at the end of a sheet, which would otherwise create a record called "Total". */
-function isTotal({ rows }: Level, { cells }: FileRow): boolean {
-  const [first = "", ...rest] = cells.filter((cell) => !isBlank(cell)).map((cell) => textIn(cell).trim());
-  return (
-    rows.length > 1 &&
-    /^((grand |sub)?totals?|sum|summe|gesamt|totaal|totale)\W*$/i.test(first) &&
-    rest.length > 0 &&
-    rest.every((text) => /^[^\p{L}]+$/u.test(text))
-  );
+/** Preloads the names of the stored references, so that a cell which repeats one is known to be unchanged. */
+async function preloadNames({ values, children }: Level, entities: readonly Entity[]): Promise<void> {
+  for (const { destination, resolver } of values) {
+    if (resolver && !resolver.keyed) {
+      await resolver.learnNames(entities.map((each) => textAt(destination, each.values)));
+    }
+  }
+  for (const { destination, level } of children) {
+    await preloadNames(
+      level,
+      entities.flatMap((each) => each.children.get(destination.name) ?? []),
+    );
+  }
 }

@@ -1,10 +1,13 @@
-import { blankValue, sameText } from "../../schema/inputs.js";
+import { blankValue, hasTwoBlanks, isBlankText, sameText } from "../../schema/inputs.js";
 import { uploadText } from "../../column-types/files.js";
 import type { ValueError } from "../../column-types/problem.js";
-import { truncateCell } from "../excel.js";
-import { type Cell, isBlank } from "../files/cell.js";
+import { type Draft, isChanged } from "../../merge/draft.js";
+import { truncateCell, wasCut } from "../excel.js";
+import { type Cell, isBlank, textIn } from "../files/cell.js";
 import type { ResolvedReference } from "../reading/reference-resolver.js";
 import { holdsFile } from "../column-targets.js";
+import { isFormulaError } from "../csv-marks.js";
+import { plainNumber } from "../reading/numbers.js";
 import type { ValueColumn } from "./level.js";
 
 /**
@@ -29,6 +32,7 @@ export function compareCell(
   const kind = typeof cell === "object" ? cell.kind : "text";
   const text = reader.exactText(cell);
   const blank = isBlank(cell) && !(kind === "string" && field.type.notation === "json");
+  if (kind === "covered" && current) return { problem: { code: "mergedAcross" } };
   // Exports omit secrets, and tabular exports omit files, so an empty cell for either means "unchanged".
   if (blank && (field.secret || (holdsFile(destination) && kind !== "null"))) return undefined;
   if (resolver && kind !== "error") {
@@ -39,6 +43,8 @@ export function compareCell(
     return "target" in found && found.target === (current ?? "") ? undefined : found;
   }
   if (current !== undefined && !field.secret && isAsExported(destination, text, kind, current)) return undefined;
+  // An earlier import may have stored the number without its format.
+  if (kind === "number" && current === plainNumber(textIn(cell))) return undefined;
   const result = reader.read(cell);
   if (result?.kind !== "value") return { problem: result?.problem };
   const { value } = result;
@@ -53,6 +59,36 @@ export function compareCell(
 }
 
 /**
+ * Applies what JSON can say and a form's text cannot: `""` apart from null, and the exact line ends. Undefined for any
+ * other cell.
+ */
+export function applyAsWritten(
+  { input, name, fields: [field] }: ValueColumn["destination"],
+  cell: Cell,
+  draft: Draft,
+): "changed" | "unchanged" | undefined {
+  if (!input || !field.type.isText || field.secret || typeof cell !== "object") return undefined;
+  const { base } = draft;
+  const current = base?.texts.get(name);
+  if ((cell.kind === "null" || (cell.kind === "string" && cell.text === "")) && hasTwoBlanks(field)) {
+    const blank = cell.kind === "null" ? "null" : "empty";
+    const isSame = base
+      ? current === "" && base.empty.includes(name) === (blank === "empty")
+      : blank === "null" && !field.default;
+    if (isSame) return "unchanged";
+    draft.texts.set(name, "");
+    (draft.blanks ??= new Map()).set(name, blank);
+    return "changed";
+  }
+  const isDelicate = /[\r\n]/.test(cell.text) || (cell.text.trim() === "" && !isBlankText(input, cell.text));
+  if (cell.kind !== "string" || !isDelicate || wasCut(cell.text)) return undefined;
+  if (cell.text === current) return "unchanged";
+  draft.texts.set(name, cell.text.normalize("NFC"));
+  (draft.verbatim ??= new Set()).add(name);
+  return isChanged(draft, input) ? "changed" : "unchanged";
+}
+
+/**
  * Whether the cell is what an export writes for the current value. Such a cell is unchanged, even if it would be
  * invalid or ambiguous as input.
  */
@@ -62,7 +98,7 @@ function isAsExported(
   kind: string,
   current: string,
 ): boolean {
-  if (kind === "error") return false;
+  if (kind === "error") return type.isText && isFormulaError(text) && text === current;
   // In a JSON file, null means either SQL NULL or JSON null, and a string is a value rather than a JSON document.
   if (type.notation === "json" && kind !== "text") return kind === "null" && (current === "" || current === "null");
   if (text === current || (kind === "text" && text === truncateCell(current))) return true;

@@ -3,14 +3,14 @@ import { type Draft, createDraft, newDraft, rowsOf } from "../../merge/draft.js"
 import type { Entity } from "../../merge/entity.js";
 import { type Digest, takeSnapshot } from "../../merge/snapshot.js";
 import { isOneToMany, unfillableColumnsOf } from "../../schema/model.js";
-import { keyOf } from "../../schema/row-key.js";
 import { mask } from "../../util/redact.js";
 import type { ValueError } from "../../column-types/problem.js";
 import { type FileRow, isBlank, textIn } from "../files/cell.js";
 import { plainKey } from "../names.js";
-import { compareCell } from "./compare-cell.js";
-import { type Identity, listCandidates, identitiesFor, identitiesIn } from "./identify.js";
+import { applyAsWritten, compareCell } from "./compare-cell.js";
+import { identitiesIn, type Identity } from "./identify.js";
 import { type Level, type LinkColumn, type RowsColumn, type ValueColumn, listLevels, objectsIn } from "./level.js";
+import { matchOwnedRows } from "./match-owned-rows.js";
 import type { ImportError, ImportPlan } from "./plan.js";
 
 /** Applies the rows of a file to their records to build drafts, as a submitted form is applied to its base. */
@@ -21,7 +21,9 @@ export class Comparison {
   private readonly plan: ImportPlan = { drafts: [], places: new Map(), joins: [], headings: new Map() };
   private readonly identities: ReadonlyMap<Level, Identity[]>;
   private readonly added = new Map<FileRow, Draft>();
-  private readonly pendingJoins: { from: Draft; input: string; to: FileRow }[] = [];
+  private readonly pendingJoins: { from: Draft; input: string; to: FileRow; row: FileRow; heading: string }[] = [];
+  /** The owned rows that were matched by their values, which therefore need no comparing. */
+  private readonly equalRows = new Set<FileRow>();
   private newRows = 0;
 
   constructor(
@@ -32,7 +34,9 @@ export class Comparison {
     this.identities = new Map(listLevels(top).map((level) => [level, identitiesIn(level)]));
     for (const { node, mapping } of listLevels(top)) {
       for (const { destination, heading } of mapping) {
-        if (destination) this.plan.headings.set(`${node.path}/${destination.name}`, heading);
+        if (destination && destination.kind !== "part") {
+          this.plan.headings.set(`${node.path}/${destination.name}`, heading);
+        }
       }
     }
   }
@@ -49,9 +53,10 @@ export class Comparison {
   }
 
   finish(): ImportPlan {
-    for (const { to, ...join } of this.pendingJoins) {
+    for (const { from, input, to, row, heading } of this.pendingJoins) {
       const target = this.added.get(to);
-      if (target) this.plan.joins.push({ ...join, to: target });
+      if (target) this.plan.joins.push({ from, input, to: target });
+      else this.report(row, { code: "refersToFailed", params: { row: String(to.row) } }, heading);
     }
     return this.plan;
   }
@@ -68,7 +73,7 @@ export class Comparison {
     const { node } = level;
     const own = [
       !entity,
-      ...level.values.map((column) => this.applyValue(level, column, row, draft)),
+      ...(this.equalRows.has(row) ? [] : level.values).map((column) => this.applyValue(level, column, row, draft)),
       ...level.links.map((column) => this.applyLinks(column, row, draft)),
     ].includes(true);
     const below = level.children.map((column) => this.applyChildren(column, row, draft, entity)).includes(true);
@@ -84,7 +89,7 @@ export class Comparison {
   }
 
   private applyValue({ node }: Level, column: ValueColumn, row: FileRow, draft: Draft): boolean {
-    const { destination, reader, index, heading } = column;
+    const { destination, reader, resolver, index, heading } = column;
     const [cell, [field]] = [row.cells[index], destination.fields];
     if (cell === undefined) return false;
     const inKey = destination.fields.some((each) => node.model.key.includes(each));
@@ -102,12 +107,14 @@ export class Comparison {
       draft.ownKey = { ...draft.ownKey, [field.name]: result.value };
       return true;
     }
+    const asWritten = resolver ? undefined : applyAsWritten(destination, cell, draft);
+    if (asWritten) return asWritten === "changed";
     const comparison = compareCell(column, cell, draft.base && (draft.base.texts.get(destination.name) ?? ""));
     if (!comparison) return false;
     if (!("target" in comparison)) return fail(comparison.problem);
     const { target } = comparison;
     if (typeof target === "string") draft.texts.set(destination.name, target);
-    else if (target !== row) this.pendingJoins.push({ from: draft, input: destination.name, to: target });
+    else if (target !== row) this.pendingJoins.push({ from: draft, input: destination.name, to: target, row, heading });
     else {
       // A row can refer to itself only by a key that is known before it is written.
       const own =
@@ -160,20 +167,25 @@ export class Comparison {
     }
     const [stored, drafts] = [entity?.children.get(destination.name) ?? [], rowsOf(draft, child)];
     const before = [...drafts];
-    const all = this.identities.get(level)!;
-    const indexes = new Map(
-      all.map((each) => [each, new Map(stored.map(({ values }, at) => [keyOf(each.fields, values), at]))]),
+    const rows = owned.get(parent) ?? [];
+    const { places, equal } = matchOwnedRows(
+      level,
+      this.identities.get(level)!,
+      rows,
+      stored,
+      index < 0 ? before : undefined,
     );
+    for (const row of equal) this.equalRows.add(row);
     const listed = new Map<Draft, FileRow>();
     let changed = false;
-    for (const row of owned.get(parent) ?? []) {
-      const places = identitiesFor(level, all, row).flatMap((each) =>
-        listCandidates(each, row).map((values) => indexes.get(each)!.get(keyOf(each.fields, values))),
-      );
-      const at = child.relation.isList ? (places.find((each) => each !== undefined) ?? -1) : 0;
+    for (const row of rows) {
+      const at = child.relation.isList ? (places.get(row) ?? -1) : 0;
       const own = before[at] ?? this.newDraft(level);
       if (listed.has(own)) {
-        this.report(row, { code: "repeatedRow", params: { row: listed.get(own)?.path ?? "" } });
+        this.report(row, {
+          code: "repeatedRow",
+          params: { row: listed.get(own)!.path ?? String(listed.get(own)!.row) },
+        });
         continue;
       }
       listed.set(own, row);

@@ -2,10 +2,9 @@ import type { AggregateNode } from "../../schema/model.js";
 import { addTo } from "../../util/add-to.js";
 import { removeMarks } from "../csv-marks.js";
 import { assertFileWithin } from "../file-error.js";
-import { type Cell, type FileRow, type FileTable, type FilePosition, isBlank, textIn } from "../files/cell.js";
+import { type Cell, type FilePosition, type FileRow, isBlank, textIn } from "../files/cell.js";
 import { type JsonObject, isObject, itemsOf, tableOfObjects } from "../files/json.js";
 import { normalizeHeading } from "../headings.js";
-import type { ReadContext } from "../names.js";
 import { ReferenceResolver } from "../reading/reference-resolver.js";
 import { FieldReader } from "../reading/field-reader.js";
 import {
@@ -15,7 +14,10 @@ import {
   listColumnTargets,
   asImported,
 } from "../column-targets.js";
-import type { ImportSettings } from "./settings.js";
+import { checkTable } from "./check-table.js";
+import type { LevelContext } from "./findings.js";
+import { type RowGroup, RowGrouper } from "./group-rows.js";
+import { findChoices } from "./settings.js";
 import { type ColumnMapping, mapColumns } from "./mapping.js";
 
 interface Located {
@@ -37,6 +39,7 @@ export interface LinkColumn extends Located {
   readonly namesIn: (cell: Cell) => string[] | undefined;
 }
 
+/** In a sheet, owned rows have no cell of their own, and `index` is -1. */
 export interface RowsColumn extends Located {
   readonly destination: RowsTarget;
   readonly level: Level;
@@ -54,38 +57,35 @@ export interface Level {
   readonly children: readonly RowsColumn[];
 }
 
-export interface LevelContext extends ReadContext {
-  readonly choices: ImportSettings;
-  readonly isCsv: boolean;
-  readonly locale?: string;
-}
-
 export function listLevels(level: Level): Level[] {
   return [level, ...level.children.flatMap((column) => listLevels(column.level))];
 }
 
-export function buildLevel(context: LevelContext, node: AggregateNode, { headings, rows }: FileTable): Level {
-  const { choices, isCsv, locale } = context;
-  const mapping = mapColumns(headings, listColumnTargets(node), node.parent ? undefined : choices.columns);
-  const [values, links, children]: [ValueColumn[], LinkColumn[], RowsColumn[]] = [[], [], []];
+/** `groups` has the rows of a sheet that are about each of `rows`, where owned rows have columns of their own. */
+export function buildLevel(
+  context: LevelContext,
+  node: AggregateNode,
+  rows: readonly FileRow[],
+  mapping: readonly ColumnMapping[],
+  groups: readonly RowGroup[] = [],
+): Level {
+  const { choices, format, locale } = context;
+  const isCsv = format === "csv";
+  const [values, links]: [ValueColumn[], LinkColumn[]] = [[], []];
+  const children = buildPartLevels(context, mapping, groups);
   for (const [index, { heading, destination }] of mapping.entries()) {
     if (destination?.kind === "value") {
-      const id = node.parent ? `${node.path}.${heading}` : heading;
-      const own = [...(choices.conventions ?? [])].filter(
-        ([key]) =>
-          key !== "" &&
-          (key === id || (normalizeHeading(key) !== "" && normalizeHeading(key) === normalizeHeading(id))),
-      );
-      const chosen = [...own.flatMap(([, each]) => each), ...(choices.conventions?.get("") ?? [])];
+      const id = node.parent && format === "json" ? `${node.path}.${heading}` : heading;
       const reader = new FieldReader(asImported(destination), () => rows.map(({ cells }) => cells[index]), {
         isCsv,
         locale,
-        chosen,
+        chosen: findChoices(choices.conventions, id),
         all: () => values.map((each) => each.reader),
       });
+      const own = node.parent && format !== "json" ? heading.split(/[.›]/).at(-1)!.trim() : heading;
       const keyed =
-        heading === destination.name ||
-        (heading !== destination.label && normalizeHeading(heading) === normalizeHeading(destination.name));
+        own === destination.name ||
+        (own !== destination.label && normalizeHeading(own) === normalizeHeading(destination.name));
       values.push({
         index,
         heading,
@@ -108,10 +108,13 @@ export function buildLevel(context: LevelContext, node: AggregateNode, { heading
     }
   }
   const level = { node, rows, mapping, values, links, children };
-  assertFileWithin(
-    "importRows",
-    listLevels(level).reduce((sum, each) => sum + each.rows.length, 0),
-  );
+  // A sheet's rows have been counted already.
+  if (format === "json") {
+    assertFileWithin(
+      "importRows",
+      listLevels(level).reduce((sum, each) => sum + each.rows.length, 0),
+    );
+  }
   return level;
 }
 
@@ -137,9 +140,46 @@ function buildChildLevel(
     }),
   );
   const table = tableOfObjects(found.map(({ place: position, object }) => [position, object]));
+  const mapping = mapColumns(table, listColumnTargets(destination.child));
+  const rows = checkTable(context, table, mapping, `${destination.child.path}.`);
   const owned = new Map<FileRow, FileRow[]>();
-  for (const [at, row] of table.rows.entries()) addTo(owned, found[at]!.parent, row);
-  return { level: buildLevel(context, destination.child, table), owned };
+  for (const [at, row] of rows.entries()) addTo(owned, found[at]!.parent, row);
+  return { level: buildLevel(context, destination.child, rows, mapping), owned };
+}
+
+/** Builds a level for each collection whose fields have columns in a sheet. */
+function buildPartLevels(
+  context: LevelContext,
+  mapping: readonly ColumnMapping[],
+  groups: readonly RowGroup[],
+): RowsColumn[] {
+  const owners = new Set(
+    mapping.flatMap(({ destination }) => (destination?.kind === "part" ? destination.owners[0]! : [])),
+  );
+  return [...owners].map((owner) => {
+    const own = mapping.map(({ heading, destination }): ColumnMapping => {
+      if (destination?.kind !== "part" || destination.owners[0] !== owner) return { heading };
+      const below = destination.owners.slice(1);
+      return { heading, destination: below.length > 0 ? { ...destination, owners: below } : destination.target };
+    });
+    const isGrouped = hasParts(own) || !owner.child.relation.isList;
+    const grouper = new RowGrouper(owner.child, own, context.findings);
+    const found = groups.map(({ rows }) => {
+      const filled = rows.filter(
+        ({ cells, problem }) => !problem && own.some(({ destination }, at) => destination && !isBlank(cells[at])),
+      );
+      return isGrouped
+        ? grouper.group(filled)
+        : filled.map((row): RowGroup => ({ record: { ...row, cells: [...row.cells] }, rows: [row] }));
+    });
+    const owned = new Map(groups.map(({ record }, at) => [record, found[at]!.map((each) => each.record)]));
+    const level = buildLevel(context, owner.child, [...owned.values()].flat(), own, found.flat());
+    return { index: -1, heading: owner.label, destination: owner, level, owned };
+  });
+}
+
+export function hasParts(mapping: readonly ColumnMapping[]): boolean {
+  return mapping.some(({ destination }) => destination?.kind === "part");
 }
 
 /** Splits a cell into link names: at line breaks and semicolons, or at commas if it has neither. */

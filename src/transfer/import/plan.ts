@@ -7,6 +7,8 @@ export interface ImportError extends Partial<FilePosition> {
   readonly column?: string;
   /** What the cell holds. */
   readonly text?: string;
+  /** For an error about a whole column: the rows that it holds up. */
+  readonly rows?: readonly number[];
   readonly problem: ValueError;
 }
 

@@ -55,7 +55,8 @@ export class FieldReader {
   /** The cell's text exactly as in the file, without the prefixes that an export adds for Excel. */
   exactText(cell: Cell): string {
     if (typeof cell === "string") return this.options.isCsv ? removeMarks(cell) : cell;
-    return cell.kind === "number" && this.field.type.isText ? (cell.shown ?? plainNumber(cell.text)) : cell.text;
+    if (cell.kind !== "number" || !this.field.type.isText) return cell.text;
+    return cell.format?.show(Number(cell.text)) ?? plainNumber(cell.text);
   }
 
   tidyText(cell: Cell): string {

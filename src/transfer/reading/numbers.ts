@@ -1,3 +1,4 @@
+import { isCurrency } from "./currencies.js";
 import type { Readings } from "./readings.js";
 
 const patterns = Object.entries({ point: [".", ","], comma: [",", "."] }).map(([convention, [mark, other]]) => {
@@ -7,18 +8,47 @@ const patterns = Object.entries({ point: [".", ","], comma: [",", "."] }).map(([
   return [convention, new RegExp(`^(${whole})(?:[${mark}](\\d*))?(?:e([+-]?\\d{1,3}))?$`, "i"), mark!] as const;
 });
 
+/** A number without what is written around it. */
+interface Amount {
+  readonly sign: "" | "-";
+  readonly digits: string;
+  readonly currency: string;
+  /** True when a dash stands for zero cents, as in `12,-`. */
+  readonly hasDashForZero: boolean;
+}
+
+export function splitAmount(given: string): Amount | undefined {
+  const text = given.length > 200 ? "" : given.normalize("NFKC").replace(/[\u200e\u200f\u061c]/g, "");
+  const plain = text.replace(/[‐‑‒–—−]/g, "-");
+  // An accounting format shows zero as a dash beside the currency.
+  const [, lone = ""] = /^([^\d-]*-[^\d-]*)$/.exec(plain) ?? [];
+  const beside = lone.replace(/[\s-]/g, "");
+  if (lone) return isCurrency(beside) ? { sign: "", digits: "0", currency: beside, hasDashForZero: false } : undefined;
+
+  const [, before, number = "", rest = ""] = /^(\D*?)((?:(?<!\p{L})[.,])?\d(?:.*\d)?)(\D*)$/su.exec(plain) ?? [];
+  if (before === undefined) return undefined;
+  const [dash = "", mark = ""] = /^([.,:])(?:--?|=)/.exec(rest) ?? /^([.,])/.exec(rest) ?? [];
+  const after = rest.slice(dash.length);
+  const [left, right] = [before, after].map((each) => each.replace(/[()+-]/g, "").trim()) as [string, string];
+  const signs = [before, after].map((each) => each.replace(/[^()+-]/g, "")).join("|");
+  const currency = left || right;
+  if (!["|", "+|", "-|", "|-", "(|)"].includes(signs) || (left && right) || (currency && !isCurrency(currency))) {
+    return undefined;
+  }
+  // Only a hyphen or a minus follows a negative number, and only right after its digits.
+  if (signs === "|-" && !/\d[-−]/.test(text)) return undefined;
+  const sign = signs === "|" || signs === "+|" ? "" : "-";
+  return { sign, digits: number + mark.replace(":", ","), currency, hasDashForZero: dash.length > 1 };
+}
+
 /**
- * Parses a number under each convention. A currency symbol is ignored. A percent sign is refused, because 15% could
- * mean 15 or 0.15.
+ * Parses a number under each convention. A currency is ignored. A percent sign is refused, because 15% could mean 15
+ * or 0.15.
  */
 export function numberReadings(given: string): Readings {
   if (/^\d{1,100}$/.test(given)) return { point: plainNumber(given), comma: plainNumber(given) };
-  const text = given.normalize("NFKC").replace(/^([(+\-−–]?) ?\p{Sc} ?|^\p{Sc} ?| ?\p{Sc}(?=\)?$)/u, "$1");
-  const [, before = "", digits = "", after = ""] = /^([(+\-−–]?)(.*?)([)-]?)$/s.exec(text) ?? [];
-  if (!["", "+", "-", "−", "–", "()"].includes(before + after) || !/^[.,]?\d/.test(digits) || text.length > 200) {
-    return {};
-  }
-  const sign = before + after === "" || before === "+" ? "" : "-";
+  const { sign, digits } = splitAmount(given) ?? {};
+  if (digits === undefined) return {};
   const readings: Record<string, string> = {};
   for (const [convention, pattern, mark] of patterns) {
     const [, whole, fraction = "", exponent = "0"] = pattern.exec(digits) ?? [];

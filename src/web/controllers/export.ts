@@ -1,23 +1,26 @@
 import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import type { Computed, Model } from "../../schema/model.js";
-import type { ExportSettings } from "../../transfer/export/export.js";
+import { type ExportSettings, writeSheet } from "../../transfer/export/export.js";
 import { fileFieldsOf } from "../../transfer/export/pictures.js";
 import type { ExportSource } from "../../transfer/export/source.js";
 import {
-  type ExportCell,
-  type TableColumn,
   allColumnsOf,
   computedColumn,
+  type ExportCell,
   listedColumnsOf,
+  partColumnsOf,
+  type TableColumn,
 } from "../../transfer/export/table.js";
 import { type DecimalMark, decimalMarkOf } from "../../column-types/local-numbers.js";
+import { listCollections } from "../../schema/ownership.js";
+import { buildTemplate } from "../../transfer/export/template.js";
 import { computedCell } from "../view-models/shared/computed.js";
 import { compute } from "../helpers/computed.js";
 import { parseListQuery } from "../helpers/list-query.js";
 import { requireAllowedNode } from "../helpers/records.js";
 import type { ListQuery } from "../view-models/list/list-query.js";
-import { sendExport } from "../helpers/send-export.js";
+import { sendExport, sendFile } from "../helpers/send-export.js";
 
 /** Sends all the rows of the list that `?list=` describes, as a file. */
 export async function exportList(ctx: RequestContext): Promise<void> {
@@ -26,7 +29,11 @@ export async function exportList(ctx: RequestContext): Promise<void> {
   const list = parseListQuery(node, new URLSearchParams(ctx.query.get("list") ?? ""));
   if (list.problems.size > 0) throw new HttpError(400);
   const source = { repository: site.repository, actor, node, filter: list, sort: list.sort };
-  await sendExport(ctx, source, parseExportSettings(ctx, source, list));
+  const settings = parseExportSettings(ctx, source, list);
+  if (!ctx.query.has("template")) return sendExport(ctx, source, settings);
+  if (!("mark" in settings)) throw new HttpError(400);
+  const template = writeSheet(node, buildTemplate(node, settings.owned?.child), settings);
+  await sendFile(ctx, `${node.model.pluralLabel} ${ctx.context.t("import.templateName")}`, settings.format, template);
 }
 
 function parseExportSettings(ctx: RequestContext, source: ExportSource, list: ListQuery): ExportSettings {
@@ -41,10 +48,14 @@ function parseExportSettings(ctx: RequestContext, source: ExportSource, list: Li
   const listed = list.columns.map((column) =>
     "value" in column ? buildComputedColumn(ctx, node.model, column, mark) : column.name,
   );
+  const isAll = query.get("columns") === "all";
+  const child = listCollections(node).find(({ relation }) => relation.name === query.get("rows"));
+  if (!child && query.has("rows")) throw new HttpError(400);
   return {
     format,
     mark,
-    columns: query.get("columns") === "all" ? allColumnsOf(node) : listedColumnsOf(source, listed),
+    columns: isAll ? allColumnsOf(node) : listedColumnsOf(source, listed),
+    owned: child && { child, columns: partColumnsOf(source, child, !isAll) },
   };
 }
 

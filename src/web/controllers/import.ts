@@ -8,26 +8,29 @@ import { encodings } from "../../transfer/files/decode.js";
 import { toImportErrors, buildSaveCommand } from "../../transfer/import/save-command.js";
 import { type ImportPreview, buildPreview } from "../../transfer/import/preview.js";
 import { parseFileFacts } from "../../column-types/files.js";
+import { writeFailedRows } from "../../transfer/import/failed-rows.js";
+import { countErrors, leaveOutErrors } from "../../transfer/import/leave-out.js";
+import { runTrial } from "../../transfer/import/trial.js";
 import type { Progress } from "../../util/progress.js";
+import { buildImportContext } from "../helpers/import-context.js";
 import type { Notice } from "../view-models/shared/context.js";
 import { wantedFor } from "../view-models/import/changes.js";
-import {
-  type FileReading,
-  importControls,
-  partOf,
-  previewPage,
-  settingsOf,
-  uploadPage,
-} from "../view-models/import/pages.js";
-import { doneText } from "../view-models/import/summary.js";
+import { type FileReading, importControls } from "../view-models/import/controls.js";
+import { partOf, previewPage } from "../view-models/import/pages.js";
+import { describeReasons, doneText, skippedText, trialText } from "../view-models/import/summary.js";
+import { uploadPage } from "../view-models/import/upload-page.js";
 import { type Labels, clip } from "../view-models/shared/labels.js";
 import { undoOffer } from "../view-models/shared/saved.js";
-import { readImportSettings } from "../helpers/import-settings.js";
+import { hasSameSettings, readImportSettings } from "../helpers/import-settings.js";
 import { type ProgressResult, withProgress } from "../helpers/progress.js";
 import { labelsFor } from "../helpers/labels.js";
 import { save } from "../helpers/outcomes.js";
 import { requireAllowedNode } from "../helpers/records.js";
 import { PendingImports } from "../helpers/pending-imports.js";
+import { sendFile } from "../helpers/send-export.js";
+import { problemText } from "../i18n/translate.js";
+
+type Previewed = FileReading & { readonly preview: ImportPreview };
 
 export function uploadForm(ctx: RequestContext): void {
   ctx.render("import", uploadPage(ctx.context, importableNode(ctx), []));
@@ -55,10 +58,22 @@ export async function showPreview(ctx: RequestContext): Promise<void> {
   const { preview } = reading;
   const part = preview && partOf(preview, ctx.query);
   const labels: Labels = preview && part ? await labelsFor(ctx, wantedFor(node, preview.plan, part.drafts)) : new Map();
-  ctx.render("import-preview", previewPage(ctx.context, node, { id, reading, encodings, part, labels }));
+  const errorCounts = preview && countErrors(preview);
+  ctx.render("import-preview", previewPage(ctx.context, node, { id, reading, encodings, part, errorCounts, labels }));
 }
 
-/** Applies exactly the preview that was shown, or reads the file again if the user changed any import setting. */
+/** Sends the rows that have errors, with their reasons. */
+export async function downloadFailedRows(ctx: RequestContext): Promise<void> {
+  const { t } = ctx.context;
+  const [node, pendingImports] = [importableNode(ctx), new PendingImports(ctx)];
+  const reading = await pendingImports.find<FileReading>("reading", ctx.param("reading") ?? "");
+  const bytes = reading && (await pendingImports.find<Buffer>("file", reading.fileId));
+  if (!reading?.preview || !bytes) return redirectFromMissingPreview(ctx, node);
+  const stream = await writeFailedRows(node, bytes, reading.preview, describeReasons(t));
+  await sendFile(ctx, `${node.model.pluralLabel} ${t("import.errors")}`, reading.preview.facts.format, stream);
+}
+
+/** Acts on exactly the preview that was shown, or reads the file again if the user changed any import setting. */
 export async function answerPreview(ctx: RequestContext): Promise<void> {
   const { context, formData } = ctx;
   const node = importableNode(ctx);
@@ -66,13 +81,18 @@ export async function answerPreview(ctx: RequestContext): Promise<void> {
   const reading = await pendingImports.find<FileReading>("reading", id);
   if (!reading) return redirectFromMissingPreview(ctx, node);
   const { preview } = reading;
-  const confirmed = formData.has(importControls.apply);
-  const untouched = settingsOf(reading).every(([name, value]) => (formData.get(name) ?? "") === value);
-  const ready =
-    preview?.errors.length === 0 && preview.questions.every(({ chosen }) => chosen) && preview.plan.drafts.length > 0;
+  const pressed = (["apply", "trial", "skip"] as const).find((name) => formData.has(importControls[name]));
+  const isSettled = preview?.questions.every(({ chosen }) => chosen) && hasSameSettings(formData, reading);
   const [page, back] = [uploadPage(context, node, []), context.paths.import(node.model, id)];
-  if (confirmed && untouched && ready) {
-    return withProgress(ctx, page, back, (progress) => applyImport(ctx, node, { ...reading, preview }, progress));
+  if (
+    pressed &&
+    preview &&
+    isSettled &&
+    preview.plan.drafts.length > 0 &&
+    (pressed === "skip" || preview.errors.length === 0)
+  ) {
+    const act = { apply: applyImport, trial: tryImport, skip: leaveOut }[pressed];
+    return withProgress(ctx, page, back, (progress) => act(ctx, node, { ...reading, preview }, progress));
   }
   const bytes = await pendingImports.find<Buffer>("file", reading.fileId);
   if (!bytes) return redirectFromMissingPreview(ctx, node);
@@ -84,7 +104,7 @@ export async function answerPreview(ctx: RequestContext): Promise<void> {
       { ...reading, choices: readImportSettings(formData, reading) },
       progress,
     )),
-    notices: confirmed ? [{ tone: "info", text: context.t("import.again") }] : [],
+    notices: pressed ? [{ tone: "info", text: context.t("import.again") }] : [],
   }));
 }
 
@@ -103,30 +123,57 @@ async function createPreview(
   { fileId, fileName, choices }: FileReading,
   progress: Progress,
 ): Promise<ProgressResult> {
-  const { site, actor, context } = ctx;
-  const importContext = {
-    ...site,
-    node,
-    actor,
-    digest: site.signer.digest,
-    locale: site.schema.appearance.locale,
-    progress,
-  };
-  const found = await buildPreview(importContext, bytes, choices).then(
+  const found = await buildPreview(buildImportContext(ctx.site, node, ctx.actor, progress), bytes, choices).then(
     (preview) => ({ preview }),
     (error: unknown) => {
-      if (error instanceof FileError) return { problem: error.problem };
+      if (error instanceof FileError) return { problem: error.problem, samples: error.samples };
       throw error;
     },
   );
-  const reading: FileReading = { fileId, fileName, choices, ...found };
-  return { path: context.paths.import(node.model, await new PendingImports(ctx).keep("reading", reading)) };
+  return { path: await keepReading(ctx, node, { fileId, fileName, choices, ...found }) };
+}
+
+/** Stores a reading, and returns the path of its page. */
+async function keepReading(ctx: RequestContext, { model }: AggregateNode, reading: FileReading): Promise<string> {
+  return ctx.context.paths.import(model, await new PendingImports(ctx).keep("reading", reading));
+}
+
+async function leaveOut(
+  ctx: RequestContext,
+  node: AggregateNode,
+  reading: Previewed,
+  progress: Progress,
+): Promise<ProgressResult> {
+  const preview = await leaveOutErrors(buildImportContext(ctx.site, node, ctx.actor, progress), reading.preview);
+  return { path: await keepReading(ctx, node, { ...reading, preview }) };
+}
+
+async function tryImport(
+  ctx: RequestContext,
+  node: AggregateNode,
+  reading: Previewed,
+  progress: Progress,
+): Promise<ProgressResult> {
+  const { t, paths } = ctx.context;
+  const result = await runTrial(buildImportContext(ctx.site, node, ctx.actor, progress), reading.preview);
+  const { errors, status } = result;
+  const path = paths.import(node.model, ctx.param("reading"));
+  // That a trial is not possible is no fault of the file.
+  const obstacle = errors.find(({ problem }) => problem.code === "noRollback");
+  if (obstacle) return { path, notices: [{ tone: "warning", text: problemText(t, obstacle.problem) }] };
+  return {
+    path:
+      errors.length > 0 ? await keepReading(ctx, node, { ...reading, preview: { ...reading.preview, errors } }) : path,
+    notices: [
+      { tone: status === "complete" && errors.length === 0 ? "success" : "warning", text: trialText(t, result) },
+    ],
+  };
 }
 
 async function applyImport(
   ctx: RequestContext,
   node: AggregateNode,
-  reading: FileReading & { preview: ImportPreview },
+  reading: Previewed,
   progress: Progress,
 ): Promise<ProgressResult> {
   const { context } = ctx;
@@ -137,15 +184,22 @@ async function applyImport(
     token: submissionToken(ctx),
   });
   if (isDone(outcome)) {
-    // The import is saved, so a failed cleanup is only logged. The leftovers expire by themselves.
-    await Promise.all([pendingImports.remove("reading", id), pendingImports.remove("file", reading.fileId)]).catch(
-      ctx.report,
-    );
+    const skipped = skippedText(t, countErrors(preview));
+    const link = { text: t("import.failedRows"), href: paths.failedRows(node.model, id) };
+    // The import is saved, so a failed cleanup is only logged. Rows that were left out stay until they expire.
+    if (!skipped) {
+      await Promise.all([pendingImports.remove("reading", id), pendingImports.remove("file", reading.fileId)]).catch(
+        ctx.report,
+      );
+    }
     const notice: Notice =
       outcome.kind === "saved"
         ? { tone: "success", text: doneText(t, preview.plan), action: undoOffer(context, outcome) }
         : { tone: "info", text: t(outcome.kind === "replayed" ? "saved.replayed" : "saved.unchanged") };
-    return { path: paths.list(node.model), notices: [notice] };
+    return {
+      path: paths.list(node.model),
+      notices: skipped ? [notice, { tone: "warning", text: skipped, link }] : [notice],
+    };
   }
   if (outcome.kind !== "conflict" && outcome.kind !== "invalid") {
     const text = t(outcome.kind === "uncertain" ? "import.uncertain" : "delete.unavailable");
@@ -156,7 +210,7 @@ async function applyImport(
     preview: { ...preview, errors: toImportErrors(node, preview.plan, outcome) },
   };
   return {
-    path: paths.import(node.model, await pendingImports.keep("reading", refused)),
+    path: await keepReading(ctx, node, refused),
     notices: [{ tone: "warning", text: t("import.refused") }],
   };
 }

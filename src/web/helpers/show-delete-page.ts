@@ -2,7 +2,7 @@ import { buildSaveRequest } from "../../save/saver.js";
 import type { AggregateNode } from "../../schema/model.js";
 import { bindRemoval } from "../forms/bind.js";
 import type { RequestContext } from "../http/request-context.js";
-import { type UndoAvailability, checkUndoAvailability } from "../view-models/history/undo-availability.js";
+import { type UndoAvailability, checkUndoAvailability } from "../view-models/shared/undo-availability.js";
 import { deletePage } from "../view-models/pages/delete-page.js";
 import type { Notice } from "../view-models/shared/context.js";
 import { loadSnapshot, signFormBase } from "./records.js";

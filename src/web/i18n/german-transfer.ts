@@ -5,6 +5,7 @@ export const germanTransfer = {
   "export.listed": "Die Spalten dieser Liste",
   "export.all": "Alle Felder",
   "export.whole": "Ganze Datensätze mit ihren Teilen",
+  "export.rows": "Mit {collection}, je eine Zeile",
   "export.files": "Die Dateien in {field}",
   "export.progress": { one: "Bisher {count} Datensatz …", other: "Bisher {count} Datensätze …" },
   "import.link": "Importieren",
@@ -57,8 +58,8 @@ export const germanTransfer = {
   "import.reordered": "in neuer Reihenfolge",
   "import.newRecord": "der neue Datensatz in Zeile {row}",
   "import.blocked": {
-    one: "Nichts lässt sich importieren, bis dieser Fehler behoben ist.",
-    other: "Nichts lässt sich importieren, bis diese {count} Fehler behoben sind.",
+    one: "Nichts lässt sich importieren, bis dieser Fehler behoben ist oder seine Zeile wegbleibt.",
+    other: "Nichts lässt sich importieren, bis diese {count} Fehler behoben sind oder ihre Zeilen wegbleiben.",
   },
   "import.refused": "Nichts wurde gespeichert. Die Fehler nennen den Grund.",
   "import.nothing": "Diese Datei ändert nichts.",
@@ -67,6 +68,54 @@ export const germanTransfer = {
     "Das wurde vielleicht gespeichert: Die Verbindung brach im letzten Moment ab. Sehen Sie nach, bevor Sie es erneut importieren.",
   "import.confirm": { one: "{count} Datensatz importieren", other: "{count} Datensätze importieren" },
   "import.done": "Importiert: {created} angelegt, {updated} geändert.",
+  "import.guessedFrom": "Die Datei wird als {encoding} gelesen. Prüfen Sie diese Wörter: {words}",
+  "import.whichEncoding": "Was davon ist richtig geschrieben?",
+  "import.template": "Eine leere Vorlage",
+  "import.templateWith": "Eine leere Vorlage mit {collection}",
+  "import.templateName": "Vorlage",
+  "import.blank.null": "(kein Wert)",
+  "import.blank.empty": "(leerer Text)",
+  "import.totals": {
+    one: "Zeile {rows} sieht nach Summen oder wiederholten Überschriften aus, nicht nach einem Datensatz.",
+    other: "Die Zeilen {rows} sehen nach Summen oder wiederholten Überschriften aus, nicht nach Datensätzen.",
+  },
+  "import.totals.skip": { one: "Weglassen", other: "Weglassen" },
+  "import.totals.keep": { one: "Als Datensatz importieren", other: "Als Datensätze importieren" },
+  "import.offer.na-as-empty": "In „{column}“ {examples} als leer lesen.",
+  "import.offer.shown-values": "In „{column}“ die gerundeten Werte nehmen, die das Blatt zeigt: {examples}",
+  "import.offer.errors-as-text": "In „{column}“ {examples} als gewöhnlichen Text lesen.",
+  "import.note.hiddenRows": {
+    one: "Zeile {rows} ist im Blatt ausgeblendet und wird mit importiert.",
+    other: "{count} Zeilen sind im Blatt ausgeblendet und werden mit importiert: {rows}",
+  },
+  "import.note.hiddenColumns": "Diese Spalten sind im Blatt ausgeblendet und werden mit importiert: {columns}.",
+  "import.note.percent": "„{column}“ enthält Prozentwerte. Sie werden als Anteile gespeichert: {shown} als {value}.",
+  "import.note.spanningValue": {
+    one: "Ein Wert in Zeile {rows} reicht über Zeilen, die wie eigene Datensätze aussehen. Prüfen Sie seine Anführungszeichen.",
+    other:
+      "Werte in den Zeilen {rows} reichen über Zeilen, die wie eigene Datensätze aussehen. Prüfen Sie ihre Anführungszeichen.",
+  },
+  "import.note.twins":
+    "Die Zeilen {first} und {row} sehen wie ein Datensatz aus, doch dazwischen liegen andere; daher legt jede einen eigenen an. Sortieren Sie die Datei, um sie zu verbinden.",
+  "import.note.parts": "Diese Spalten kommen in „{collection}“: {columns}.",
+  "import.note.partsUnmatched":
+    "Diese Spalten kommen in „{collection}“: {columns}. Keine davon sagt, welche gespeicherte Zeile gemeint ist; daher wird jede Zeile angelegt, die keiner gleicht.",
+  "import.note.skippedTotals": {
+    one: "Zeile {rows} bleibt als Summe oder wiederholte Überschrift weg.",
+    other: "Diese Zeilen bleiben als Summen oder wiederholte Überschriften weg: {rows}",
+  },
+  "import.trial": "Probelauf",
+  "import.trialPassed": "Der Probelauf ergab keinen Einwand. Noch ist nichts gespeichert.",
+  "import.trialRefused": "Der Probelauf wurde abgelehnt. Die Fehler nennen den Grund, und nichts ist gespeichert.",
+  "import.trialCut": "Der Probelauf endete nach diesen Fehlern; es kann weitere geben. Nichts ist gespeichert.",
+  "import.leaveOut": { one: "Ohne diesen Datensatz fortfahren", other: "Ohne diese {count} Datensätze fortfahren" },
+  "import.skipped": "Weggelassene Fehler",
+  "import.skippedCount": {
+    one: "{count} Datensatz mit Fehlern bleibt weg.",
+    other: "{count} Datensätze mit Fehlern bleiben weg.",
+  },
+  "import.failedRows": "Zeilen mit Fehlern herunterladen",
+  "import.reasons": "Importfehler",
   "progress.reading": "Die Datei wird gelesen",
   "progress.comparing": "Wird verglichen",
   "progress.checking": "Wird geprüft",
@@ -82,6 +131,7 @@ export const germanTransfer = {
     "Diese Arbeitsmappe ist entpackt größer als {size}. Speichern Sie nur das eine Blatt, oder teilen Sie es auf.",
   "problem.fileTooLong": "Eine Datei darf höchstens {count} Zeilen haben. Teilen Sie sie auf.",
   "problem.tooManyColumns": "Eine Datei darf höchstens {count} Spalten haben.",
+  "problem.cellBeyondColumns": "Eine Datei darf höchstens {count} Spalten haben, und die Zelle {cell} liegt dahinter.",
   "problem.tooManyCells": "Eine Datei darf höchstens {count} Zellen haben. Teilen Sie sie auf.",
   "problem.tooManyForExcel":
     "Excel fasst höchstens {count} Zeilen. Grenzen Sie die Liste ein, oder exportieren Sie sie als CSV.",
@@ -99,10 +149,28 @@ export const germanTransfer = {
   "problem.wrongEncoding":
     "Zeile {line} ist in der Kodierung {encoding} ungültig. Wählen Sie eine andere, oder korrigieren Sie die Zeile.",
   "problem.unclearEncoding":
-    "Diese Datei ist nicht durchgehend UTF-8, und Zeile {line} sieht nicht nach Windows-1252 aus. Wählen Sie die Kodierung, oder speichern Sie sie als „CSV UTF-8“.",
+    "Diese Datei ist nicht durchgehend UTF-8, und Zeile {line} sieht nicht sicher nach Windows-1252 aus. Wählen Sie die Kodierung, oder speichern Sie sie als „CSV UTF-8“.",
   "problem.mixedEncoding":
     "Diese Datei mischt Kodierungen: Zeile {line} enthält UTF-8, eine andere Stelle nicht. Speichern Sie sie neu als „CSV UTF-8“.",
   "problem.badQuotes": "Zeile {row} öffnet ein Anführungszeichen, das nie geschlossen wird.",
+  "problem.strayQuote":
+    "Zeile {line} öffnet ein Anführungszeichen, das die folgenden Zeilen verschluckt. Schließen Sie es, oder schreiben Sie es in einem zitierten Wert doppelt.",
+  "problem.swallowedCells": "Diese Zeile öffnet ein Anführungszeichen, das die folgenden Zellen verschluckt.",
+  "problem.otherFormat":
+    "Diese Datei hat das Format {format}. Öffnen Sie sie, und speichern oder exportieren Sie sie als Excel (.xlsx) oder CSV.",
+  "problem.damagedCell": "Der Arbeitsmappe fehlt der Text dieser Zelle. Geben Sie ihn neu ein.",
+  "problem.mergedAcross":
+    "Diese Zelle ist mit ihrer linken Nachbarin verbunden und hat keinen eigenen Wert. Heben Sie die Verbindung auf.",
+  "problem.mixedCurrency":
+    "Das steht in {currency}, Zeile {row} aber in {other}. Geben Sie die ganze Spalte in einer Währung an.",
+  "problem.unclearDash": "Dieser Strich kann ein Minus oder eine Null sein. Schreiben Sie die Zahl ganz in Ziffern.",
+  "problem.headingRow": "Diese Zeile wiederholt die Überschriften.",
+  "problem.differsInRecord":
+    "Zeile {row} betrifft denselben Datensatz und hat hier „{value}“. Gleichen Sie beide an, oder ordnen Sie diese Spalte seinen Zeilen zu.",
+  "problem.noRecordAbove": "Diese Zeile sagt nicht, zu welchem Datensatz sie gehört, und über ihr steht keiner.",
+  "problem.refersToFailed": "Das verweist auf den neuen Datensatz in Zeile {row}, der einen Fehler hat.",
+  "problem.noRollback":
+    "Ein Probelauf ist nicht möglich: Die Tabelle „{table}“ nutzt {engine} und kann keine Änderung zurücknehmen.",
   "problem.notRecords": "Dieses JSON muss eine Liste von Objekten sein, eines je Datensatz.",
   "problem.repeatedName": "Das Objekt, das in Zeile {line} endet, hat einen Namen doppelt.",
   "problem.noMatchingColumn": "Keine Überschrift dieser Datei nennt ein Feld. Geben Sie an, wofür die Spalten stehen.",
@@ -110,8 +178,7 @@ export const germanTransfer = {
   "problem.noColumn": "Neue Datensätze brauchen dieses Feld, und die Datei hat keine Spalte dafür.",
   "problem.overfull":
     "Diese Zeile hat mehr Zellen als Überschriften. Ein Wert, der das Trennzeichen enthält, braucht Anführungszeichen.",
-  "problem.totalRow":
-    "Das sieht nach einer Summenzeile aus. Löschen Sie sie, oder schieben Sie sie nach oben, wenn sie ein Datensatz ist.",
+  "problem.totalRow": "Das sieht nach einer Summenzeile aus.",
   "problem.repeatedRow": "Zeile {row} betrifft denselben Datensatz.",
   "problem.noResult":
     "Für diese Formel ist kein Ergebnis gespeichert. Öffnen Sie die Datei in Excel und speichern Sie sie.",

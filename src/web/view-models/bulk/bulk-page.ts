@@ -7,7 +7,7 @@ import type { AggregateNode } from "../../../schema/model.js";
 import type { ViewContext, Notice, Page } from "../shared/context.js";
 import type { PickerData } from "../form/form-data.js";
 import { type RowView, RowViews } from "../form/rows.js";
-import type { UndoAvailability } from "../history/undo-availability.js";
+import type { UndoAvailability } from "../shared/undo-availability.js";
 import { type HistoryContext, type RowChangeView, rowChangeView } from "../shared/row-changes.js";
 import { type ImpactGroup, impactGroups } from "../shared/impacts.js";
 import type { QueryParams } from "../shared/paths.js";

@@ -17,7 +17,7 @@ import type { FormContext, PickerData } from "./form-data.js";
 import { type NamedRow, type RowView, RowViews, nounOf } from "./rows.js";
 import type { ValidationIssue } from "../../../save/validation/issue.js";
 import { listBlanks } from "../../../schema/inputs.js";
-import type { UndoAvailability } from "../history/undo-availability.js";
+import type { UndoAvailability } from "../shared/undo-availability.js";
 
 /** The state of a form that was just opened, or that is shown again after a post. */
 export interface FormState {

@@ -7,7 +7,7 @@ import type { ConflictView } from "../form/conflicts.js";
 import { type ImpactGroup, impactGroups } from "../shared/impacts.js";
 import { undoOffer } from "../shared/saved.js";
 import { capitalized, problemText } from "../../i18n/translate.js";
-import { lossesText } from "./undo-availability.js";
+import { lossesText } from "../shared/undo-availability.js";
 import { entryHead, rowsPerPage } from "./pages.js";
 import { type HistoryContext, type RowChangeView, rowChangeView, rowNameOf } from "../shared/row-changes.js";
 import { type ShownConflict, undoConflictView } from "./undo-conflicts.js";

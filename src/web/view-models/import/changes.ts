@@ -1,5 +1,5 @@
 import { without } from "../../../merge/difference.js";
-import { type Draft, isChanged, rowsOf, walk } from "../../../merge/draft.js";
+import { chosenBlank, type Draft, isChanged, rowsOf, walk } from "../../../merge/draft.js";
 import { isReordered } from "../../../merge/merge-order.js";
 import type { AggregateNode } from "../../../schema/model.js";
 import type { ImportPlan } from "../../../transfer/import/plan.js";
@@ -64,6 +64,8 @@ export function collectChanges(
       const target = joins.get(draft)?.find((join) => join.input === name)?.to;
       if (target) return [{ label, from, to: t("import.newRecord", { row: String(plan.places.get(target)?.row) }) }];
       if (Object.hasOwn(ownKey, name)) return [{ label, to: field.typed.show(ownKey[name] ?? null) }];
+      const blank = input && chosenBlank(draft, input);
+      if (blank) return [{ label, from, to: exact && blank === "empty" ? "" : t(`import.blank.${blank}`) }];
       return input && isChanged(draft, input)
         ? [{ label, from, to: formatValue(column, draft.texts.get(name) ?? "") }]
         : [];

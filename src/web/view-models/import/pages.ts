@@ -1,64 +1,18 @@
 import type { Draft } from "../../../merge/draft.js";
 import type { AggregateNode } from "../../../schema/model.js";
-import type { ImportSettings } from "../../../transfer/import/settings.js";
+import type { ErrorCounts } from "../../../transfer/import/leave-out.js";
 import type { ImportPreview } from "../../../transfer/import/preview.js";
-import type { Convention } from "../../../transfer/reading/readings.js";
-import { fileLimits } from "../../../options/limits.js";
-import type { ValueError } from "../../../column-types/problem.js";
 import type { Anchor, ViewContext, Notice, Page } from "../shared/context.js";
 import type { Option } from "../form/controls.js";
 import { type Labels, clip, keyText } from "../shared/labels.js";
-import type { QueryParams } from "../shared/paths.js";
-import { problemText, sizeText } from "../../i18n/translate.js";
+import { problemText } from "../../i18n/translate.js";
 import { type ChangeLine, collectChanges } from "./changes.js";
-import { type ErrorView, draftsOf, errorView, readingNotes } from "./summary.js";
+import { type FileReading, importControls } from "./controls.js";
+import { type OfferView, type Question, buildOffers, buildQuestions } from "./questions.js";
+import { type ErrorView, draftsOf, errorView, readingNotes, skippedText } from "./summary.js";
+import { uploadPage } from "./upload-page.js";
 
-export const importControls = {
-  file: "file",
-  encoding: "encoding",
-  sheet: "sheet",
-  headerRow: "headerRow",
-  /** Prefixes: `column` is followed by the column's number, and `convention` by its id. */
-  column: "column:",
-  convention: "convention:",
-  apply: "_apply",
-} as const;
-
-export interface UploadPage extends Page {
-  readonly action: string;
-  readonly cancel: string;
-  readonly headings: string;
-  readonly limits: string;
-}
-
-export function uploadPage(
-  { t, paths }: ViewContext,
-  { model, inputs, links }: AggregateNode,
-  notices: readonly Notice[],
-): UploadPage {
-  const labels = [...inputs.filter(({ readOnly }) => !readOnly), ...links].map(({ label }) => label);
-  return {
-    title: t("import.title", { models: t.inSentence(model.pluralLabel) }),
-    section: model.name,
-    crumbs: [{ text: model.pluralLabel, href: paths.list(model) }],
-    notices,
-    action: paths.import(model),
-    cancel: paths.list(model),
-    headings: t("import.headings", { fields: labels.join(", ") }),
-    limits: t("import.limits", { size: sizeText(t, fileLimits.importFile), count: fileLimits.importRows }),
-  };
-}
-
-/** The result of parsing an uploaded file with one set of settings: a preview, or the reason why there is none. */
-export interface FileReading {
-  readonly fileId: string;
-  readonly fileName: string;
-  readonly choices: ImportSettings;
-  readonly preview?: ImportPreview;
-  readonly problem?: ValueError;
-}
-
-const tabs = ["errors", "created", "updated", "unchanged"] as const;
+const tabs = ["errors", "created", "updated", "unchanged", "skipped"] as const;
 const pageSize = 50;
 const maxLines = 60;
 
@@ -70,13 +24,17 @@ export interface PreviewSection {
   readonly drafts: readonly Draft[];
 }
 
-export function partOf({ plan, errors, unchanged }: ImportPreview, query: URLSearchParams): PreviewSection {
+export function partOf(
+  { plan, errors, unchanged, skipped = [] }: ImportPreview,
+  query: URLSearchParams,
+): PreviewSection {
   const lists = { errors, ...draftsOf(plan), unchanged };
   const counts = {
     errors: errors.length,
     created: lists.created.length,
     updated: lists.updated.length,
     unchanged: unchanged.length,
+    skipped: skipped.length,
   };
   const tab = tabs.find((name) => name === query.get("show")) ?? tabs.find((name) => counts[name] > 0) ?? "created";
   const skip = Number(/^\d{1,9}$/.exec(query.get("skip") ?? "")?.[0] ?? 0);
@@ -88,33 +46,14 @@ export function partOf({ plan, errors, unchanged }: ImportPreview, query: URLSea
   };
 }
 
-/** The values that the import settings form posts when the user changes nothing. */
-export function settingsOf({ preview, choices }: FileReading): QueryParams {
-  const { encoding, sheet, headerRow } = preview?.facts ?? choices;
-  return [
-    [importControls.encoding, encoding ?? ""],
-    [importControls.sheet, sheet ?? ""],
-    [importControls.headerRow, String(headerRow ?? "")],
-    ...(preview?.columns.map(
-      ({ destination = "" }, index) => [`${importControls.column}${index + 1}`, destination] as const,
-    ) ?? []),
-    ...(preview?.questions.map(
-      ({ id, chosen = "" }) => [importControls.convention + encodeURIComponent(id), chosen] as const,
-    ) ?? []),
-  ];
-}
-
 export interface PreviewPage extends Page {
   readonly action: string;
   readonly another: string;
   readonly cancel: string;
   readonly fileName: string;
   readonly notes: readonly string[];
-  readonly questions: readonly {
-    readonly name: string;
-    readonly text: string;
-    readonly options: readonly (Option & { readonly hint: string })[];
-  }[];
+  readonly questions: readonly Question[];
+  readonly offers: readonly OfferView[];
   readonly settings: {
     readonly open: boolean;
     readonly encodings: readonly Option[];
@@ -138,6 +77,10 @@ export interface PreviewPage extends Page {
   readonly previous?: string;
   readonly next?: string;
   readonly confirm?: string;
+  /** The label of the button that leaves out the records with errors. */
+  readonly leaveOut?: string;
+  /** The URL of the rows that have errors. */
+  readonly failedRows?: string;
 }
 
 export interface PreviewState {
@@ -145,13 +88,14 @@ export interface PreviewState {
   readonly reading: FileReading;
   readonly encodings: readonly string[];
   readonly part?: PreviewSection;
+  readonly errorCounts?: ErrorCounts;
   readonly labels: Labels;
 }
 
 export function previewPage(
   context: ViewContext,
   node: AggregateNode,
-  { id, reading, encodings, part, labels }: PreviewState,
+  { id, reading, encodings, part, errorCounts, labels }: PreviewState,
 ): PreviewPage {
   const { t, paths } = context;
   const { model } = node;
@@ -173,8 +117,10 @@ export function previewPage(
     another,
     fileName,
     action: paths.import(model, id),
+    questions: buildQuestions(t, reading),
+    offers: buildOffers(t, reading),
     settings: {
-      open: !preview || preview.errors.some(({ row }) => row === undefined),
+      open: !preview ? !reading.samples?.length : preview.errors.some(({ row }) => row === undefined),
       encodings: preview?.facts.format === "xlsx" ? [] : optionsOf(encodings, encoding),
       sheets: preview?.facts.sheets ? optionsOf(preview.facts.sheets, sheet) : [],
       headerRow,
@@ -186,9 +132,9 @@ export function previewPage(
       })),
     },
   };
-  if (!preview || !part) {
+  if (!preview || !part || !errorCounts) {
     const notices: Notice[] = problem ? [{ tone: "danger", text: problemText(t, problem) }] : [];
-    return { ...page, notices, notes: [], questions: [], tabs: [], errors: [], records: [] };
+    return { ...page, notices, notes: [], tabs: [], errors: [], records: [] };
   }
 
   const { tab, skip, counts } = part;
@@ -203,27 +149,20 @@ export function previewPage(
           .slice(skip, skip + pageSize)
           .map((each) => ({ ...each, title: each.title || keyText(each.key), lines: [] }))
       : collectChanges(context, node, preview.plan, part.drafts, labels, false);
-  const notice = (tone: Notice["tone"], text: string | false): Notice[] => (text ? [{ tone, text }] : []);
+  const shownErrors = (tab === "errors" || tab === "skipped" ? preview[tab] : undefined) ?? [];
+  const { failing, hasRest } = errorCounts;
+  const notice = (tone: Notice["tone"], text: string | false | undefined): Notice[] => (text ? [{ tone, text }] : []);
   return {
     ...page,
     notices: [
       ...notice("danger", counts.errors > 0 && t("import.blocked", { count: counts.errors })),
       ...notice("info", ready && total === 0 && t("import.nothing")),
+      ...notice("warning", skippedText(t, errorCounts)),
       ...notice("warning", !preview.undoable && t("import.noUndo")),
     ],
     notes: readingNotes(t, node, preview),
-    questions: preview.questions.map(({ id: column, example, readings, chosen }) => ({
-      name: importControls.convention + encodeURIComponent(column),
-      text: t("import.question", { column, example }),
-      options: (Object.entries(readings) as [Convention, string][]).map(([value, plain]) => ({
-        value,
-        label: value === "point" || value === "comma" ? t.number(plain) : t.moment(plain),
-        hint: t(`import.${value}`),
-        selected: value === chosen,
-      })),
-    })),
     tabs: tabs
-      .filter((name) => name !== "errors" || counts.errors > 0)
+      .filter((name) => (name !== "errors" && name !== "skipped") || counts[name] > 0)
       .map((name) => ({
         name,
         text: t(`import.${name}`),
@@ -231,7 +170,7 @@ export function previewPage(
         href: hrefOf(name),
         current: name === tab,
       })),
-    errors: tab === "errors" ? preview.errors.slice(skip, skip + pageSize).map((error) => errorView(t, error)) : [],
+    errors: shownErrors.slice(skip, skip + pageSize).map((error) => errorView(t, error)),
     records: records.map(({ row, key, title: text, lines }) => ({
       row,
       name: {
@@ -246,5 +185,7 @@ export function previewPage(
     previous: skip > 0 ? hrefOf(tab, skip - pageSize) : undefined,
     next: skip + pageSize < counts[tab] ? hrefOf(tab, skip + pageSize) : undefined,
     confirm: ready && total > 0 ? t("import.confirm", { count: total }) : undefined,
+    leaveOut: failing > 0 && hasRest && !hasOpenQuestions ? t("import.leaveOut", { count: failing }) : undefined,
+    failedRows: failing + counts.skipped > 0 ? paths.failedRows(model, id) : undefined,
   };
 }

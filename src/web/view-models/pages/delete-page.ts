@@ -4,7 +4,7 @@ import type { DeleteImpact, Stopped } from "../../../save/outcome.js";
 import type { AggregateNode } from "../../../schema/model.js";
 import type { Notice, Page, ViewContext } from "../shared/context.js";
 import { differenceTexts } from "../shared/differences.js";
-import type { UndoAvailability } from "../history/undo-availability.js";
+import type { UndoAvailability } from "../shared/undo-availability.js";
 import { type ImpactGroup, impactGroups } from "../shared/impacts.js";
 import { type Labels, keyedName, recordName, titleOfTexts } from "../shared/labels.js";
 import { capitalized, problemText } from "../../i18n/translate.js";

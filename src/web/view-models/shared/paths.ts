@@ -49,6 +49,10 @@ export class Paths {
     return this.modelPath(model, id ? `-/import/${id}` : "-/import", query);
   }
 
+  failedRows(model: Model, id: string): string {
+    return this.import(model, `${id}/errors`);
+  }
+
   export(model: Model, query: Record<string, string | undefined>): string {
     return this.modelPath(model, "-/export", query);
   }

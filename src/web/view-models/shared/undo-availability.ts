@@ -1,7 +1,7 @@
 import type { EntryContents } from "../../../history/record.js";
 import type { Model, Field } from "../../../schema/model.js";
 import type { RowRecord } from "../../../state/entry.js";
-import type { ViewContext } from "../shared/context.js";
+import type { ViewContext } from "./context.js";
 import { type Translate } from "../../i18n/translate.js";
 import type { Schema } from "../../../schema/schema.js";
 import type { DeleteImpact } from "../../../save/outcome.js";

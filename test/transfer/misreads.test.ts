@@ -1,0 +1,306 @@
+import { readFileSync } from "node:fs";
+import iconv from "iconv-lite";
+import { describe, expect, test } from "vitest";
+import { useSqlite } from "../support/sqlite-site.js";
+import {
+  confirm,
+  createWorkbook,
+  importFile,
+  readCounts,
+  readErrors,
+  resubmitPreview,
+  upload,
+} from "../support/transfer.js";
+
+const sample = (name: string) => readFileSync(new URL(`../fixtures/imports/${name}`, import.meta.url));
+const [stock] = /^INSERT.*/m.exec(String(sample("schema.sql")));
+const app = useSqlite(String(sample("schema.sql")), stock.slice(0, -1));
+
+const items = (columns: string) =>
+  app.db.values("Item", `id ${columns}`).then((rows) => rows.map(([, ...rest]) => rest));
+const notes = (preview) => preview.texts(".notes li").join("\n");
+const column = (heading: string, ...cells: string[]) =>
+  `name;${heading}\n${cells.map((cell, at) => `r${at};"${cell}"`).join("\n")}`;
+
+describe("a file is read right", () => {
+  test.each([
+    ["1904.xlsx", "due", [["2025-03-24"]]],
+    ["comma-dash.csv", "price", [[12.5], [12], [1200]]],
+    [
+      "zeros-format.xlsx",
+      "phone code",
+      [
+        ["06 12 34 56 78", "02134"],
+        ["0612345678", "01234"],
+        ["012.345.678-90", "1.10"],
+      ],
+    ],
+    ["inline-with-v.xlsx", "code", [["A7"]]],
+    ["empty-string.json", "code city", [["", "x\r\ny"]]],
+    ["cover-sheet.xlsx", "name qty", [["a", 1]]],
+    ["accounting-zero.csv", "price", [[1234.5], [0]]],
+    ["currency-letters.csv", "price", [[12.5], [1200]]],
+    ["duration.xlsx", "code", [["36:00"]]],
+  ])("%s", async (name, columns, rows) => {
+    await importFile(app.user, "Item", sample(name));
+    expect(await items(columns)).toEqual(rows);
+  });
+
+  test("merged.xlsx", async () => {
+    await app.db.query("UPDATE Stock SET category = 'Old'");
+    await importFile(app.user, "Stock", sample("merged.xlsx"));
+    expect(await app.db.values("Stock", "category")).toEqual([["Tools"], ["Tools"]]);
+  });
+
+  test.each([
+    [
+      ["12,–", "12,—", "12,--", "12,=", "12:-", "-12,-", "€ 1.200,-"],
+      [12, 12, 12, 12, 12, -12, 1200],
+    ],
+    [
+      ["Fr. 12.–", "CHF 1’200.50", "7 SFr."],
+      [12, 1200.5, 7],
+    ],
+    [
+      ["12,50 zł", "1 200 PLN", "- zł"],
+      [12.5, 1200, 0],
+    ],
+    [
+      ["$5", "US$ 6", "USD 7", "$ (8.00)", "-$9", "$-1"],
+      [5, 6, 7, -8, -9, -1],
+    ],
+    [
+      ["12,50-", "−3", "‒4", "(5)", " -   "],
+      [-12.5, -3, -4, -5, 0],
+    ],
+    [
+      ["1 200 руб.", "5 ₽"],
+      [1200, 5],
+    ],
+  ])("the amounts %j", async (cells, prices) => {
+    await importFile(app.user, "Item", column("price", ...cells));
+    expect((await items("price")).flat()).toEqual(prices);
+  });
+
+  test("a column of currencies allows amounts in several", async () => {
+    await importFile(app.user, "Item", "name,price,code\na,$10,USD\nb,€11,EUR");
+    expect(await items("price code")).toEqual([
+      [10, "USD"],
+      [11, "EUR"],
+    ]);
+  });
+
+  test("a text column keeps the digits that a format hides, and gets no separators from one", async () => {
+    const rows = [
+      ["name", "code"],
+      ["a", { v: 1.2345, format: "0.00" }],
+      ["b", { v: 12345, format: "#,##0" }],
+      ["c", { v: 0.15, format: "0%" }],
+    ];
+    await importFile(app.user, "Item", await createWorkbook(rows));
+    expect(await items("code")).toEqual([["1.2345"], ["12345"], ["15%"]]);
+  });
+
+  test("JSON can change nothing but a line end, or null to an empty text and back", async () => {
+    await app.db.insert("Item", [{ id: 1, name: "a\nb", code: null, city: "", phone: "1" }]);
+    const record = { id: 1, name: "a\r\nb", code: "", city: null, phone: " " };
+    await importFile(app.user, "Item", [record]);
+    expect(await items("name code city phone")).toEqual([["a\r\nb", "", null, " "]]);
+    expect(readCounts(await upload(app.user, "Item", [record]))).toEqual({ unchanged: 1 });
+  });
+});
+
+describe("what cannot be read is refused", () => {
+  test.each([
+    ["stray-quote.csv", "Line 2 opens a quotation mark"],
+    ["sheet.ods", "in the format OpenDocument (.ods). Open it, and save or export it as Excel"],
+  ])("%s", async (name, message) => {
+    expect((await upload(app.user, "Item", sample(name))).notices).toContain(message);
+  });
+
+  const rowsInError = async (content, model = "Item") =>
+    readErrors(await upload(app.user, model, content)).map(([row, , , cause]) => `${row} ${cause}`);
+
+  test("mixed-currency.csv, and the same in a workbook's formats", async () => {
+    expect(await rowsInError(sample("mixed-currency.csv"))).toEqual([
+      expect.stringMatching(/^3 This is in €, but row 2 is in \$/),
+      expect.stringMatching(/^4 This is in ¢/),
+    ]);
+    const rows = [
+      ["name", "price"],
+      ["a", { v: 1, format: '"$"#,##0.00' }],
+      ["b", { v: 1, format: "#,##0.00\\ [$€-407]" }],
+    ];
+    expect(await rowsInError(await createWorkbook(rows))).toEqual([expect.stringMatching(/^3 This is in €/)]);
+  });
+
+  test("failed-formula.csv, and the same in other languages", async () => {
+    expect(await rowsInError(sample("failed-formula.csv"), "Stock")).toEqual(
+      [2, 3].map((row) => `${row} The formula in this cell has failed.`),
+    );
+    const errors = ["#NV", "#BEZUG!", "#¿NOMBRE?", "#N/B", "#ДЕЛ/0!", "#Н/Д", "Err:502", "########"];
+    expect(await rowsInError(column("city", ...errors, "#1", "#FF0000", "#hello!"))).toHaveLength(errors.length);
+  });
+
+  test.each([
+    [column("price", "12.–", "–.50"), "3 This dash could be a minus or a zero"],
+    [column("price", "10K"), "2 Enter a number"],
+    [column("price", "5 CR"), "2 Enter a number"],
+    ['name,city,code\n"Big Joe,24" monitor,x', "2 This row opens a quotation mark"],
+  ])("%j", async (content, error) => {
+    expect(await rowsInError(content)).toEqual([expect.stringContaining(error)]);
+  });
+
+  test("a formula that its writer left uncalculated is not 0", async () => {
+    const rows = [
+      ["name", "qty"],
+      ["a", { v: 0, f: "1+1" }],
+    ];
+    expect(await rowsInError(await createWorkbook(rows, { book: '<calcPr fullCalcOnLoad="1"/>' }))).toEqual([
+      expect.stringContaining("no saved result"),
+    ]);
+    expect(await rowsInError(await createWorkbook(rows))).toEqual([]);
+  });
+
+  test("a cell that is merged into its neighbour does not empty a value", async () => {
+    const book = await createWorkbook(
+      [
+        ["sku", "category", "qty"],
+        ["A1", "gone"],
+      ],
+      { sheet: '<mergeCells><mergeCell ref="B2:C2"/></mergeCells>' },
+    );
+    expect(await rowsInError(book, "Stock")).toEqual([expect.stringContaining("2 This cell is merged")]);
+  });
+});
+
+describe("the preview notes", () => {
+  test.each([
+    [sample("percent.xlsx"), "They are stored as fractions: 15% as 0.15."],
+    [sample("hidden-row.xlsx"), "Row 3 is hidden in the sheet, and is imported too."],
+    ['name,city\n"Big Joe,Rome\nb,Oslo\nmonitor 24",Bonn', "A value in row 2 runs over lines that look like rows"],
+    [iconv.encode("name\nJosé Müller", "windows-1252"), "read as Windows-1252. Check these words: José Müller"],
+  ])("%#", async (content, note) => {
+    expect(notes(await upload(app.user, "Item", content))).toContain(note);
+  });
+});
+
+describe("the user decides", () => {
+  test.each([
+    ["sum-row.xlsx", sample("sum-row.xlsx"), "Txn", ["4"], 2],
+    ["total-label.csv", sample("total-label.csv"), "Item", ["4"], 2],
+    ["repeated-headings.csv", sample("repeated-headings.csv"), "Item", ["3"], 2],
+    ["subtotals", "name;qty\na;1\nb;2\nNord Ergebnis;3\nc;5\nSüd Ergebnis;5\nИтого;8", "Item", ["4", "6", "7"], 3],
+    ["an unknown language", "name,price\na,1.25\nb,2.50\nc,3\nCyfanswm,6.75", "Item", ["5"], 3],
+  ])("whether to leave out totals: %s", async (_name, content, model, rows, count) => {
+    const preview = await upload(app.user, model, content);
+    expect([readErrors(preview).map(([row]) => row), preview.$("[name=_apply]").length]).toEqual([rows, 0]);
+    expect(readCounts(await resubmitPreview(preview, { totals: "keep" })).created).toBe(count + rows.length);
+    await confirm(await resubmitPreview(preview, { totals: "skip" }));
+    expect(await app.db.values(model, "id")).toHaveLength(count);
+  });
+
+  test("but a record that only looks like a total is imported", async () => {
+    await app.db.insert("Item", [{ id: 9, name: "Total", qty: 4 }]);
+    for (const text of [
+      "name,qty\nShell,1\nTotal,7\nBP,2",
+      "name,qty\na,1\nb,2\nc,3",
+      "name,id,qty\na,,1\nTotal,9,5",
+    ]) {
+      expect(readErrors(await upload(app.user, "Item", text))).toEqual([]);
+    }
+  });
+
+  test.each([
+    [
+      "na.csv",
+      "price due",
+      [
+        [null, null],
+        [null, null],
+      ],
+    ],
+    ["formula-cents.xlsx", "price", [[23.79]]],
+  ])("whether to accept an offer: %s", async (name, columns, rows) => {
+    const preview = await upload(app.user, "Item", sample(name));
+    expect(readErrors(preview)).toHaveLength(rows.flat().length);
+    const offers = preview
+      .$(".offer input")
+      .toArray()
+      .map(({ attribs }) => [attribs.name, "on"]);
+    await confirm(await resubmitPreview(preview, Object.fromEntries(offers)));
+    expect(await items(columns)).toEqual(rows);
+  });
+
+  test("whether N/A and #N/A are text", async () => {
+    const preview = await upload(app.user, "Item", "name,code,city\na,N/A,#N/A");
+    await confirm(await resubmitPreview(preview, { "accept:errors-as-text:city": "on" }));
+    expect(await items("code city")).toEqual([["N/A", "#N/A"]]);
+  });
+
+  test.each([
+    ["turkish.csv", sample("turkish.csv"), "Ayşe Yılmaz"],
+    ["mac.csv", sample("mac.csv"), "José Müller"],
+    ...[
+      ["windows-1250", "Dvořák"],
+      ["windows-1250", "Gdańsk"],
+      ["cp850", "Jörg Müller"],
+      ["windows-1253", "Αθήνα"],
+    ].map(([encoding, name]) => [encoding, iconv.encode(`name\n${name}`, encoding), name]),
+  ])("the encoding, from samples: %s", async (_name, content, name) => {
+    const preview = await upload(app.user, "Item", content);
+    const encoding = preview
+      .$(".side")
+      .filter((_at, side) => preview.$(".side-label", side).text() === name)
+      .find("input")
+      .val();
+    await confirm(await resubmitPreview(preview, { encoding }));
+    expect(await items("name")).toEqual([[name]]);
+  });
+
+  test.each([
+    ["ru", "windows-1251"],
+    ["ja", "shift_jis"],
+    ["pt", "windows-1252"],
+  ])("but not the encoding of a long file in %s", async (language, encoding) => {
+    const regions = new Intl.DisplayNames(language, { type: "region" });
+    const all = [
+      ...new Set(
+        Intl.supportedValuesOf("currency")
+          .filter((code) => code[0] !== "X")
+          .map((code) => regions.of(code.slice(0, 2))),
+      ),
+    ];
+    const names = all.filter((name) => iconv.decode(iconv.encode(name, encoding), encoding) === name);
+    await importFile(app.user, "Item", iconv.encode(`name\n${names.map((name) => `"${name}"`).join("\n")}`, encoding));
+    expect((await items("name")).flat()).toEqual(names);
+  });
+
+  test("which of two columns with one heading is meant: duplicate-heading.csv", async () => {
+    const preview = await upload(app.user, "Item", sample("duplicate-heading.csv"));
+    expect(readErrors(preview).map(([, heading]) => heading)).toEqual(["phone (C)"]);
+    await confirm(await resubmitPreview(preview, { "column:2": "", "column:3": "phone" }));
+    expect(await items("phone")).toEqual([["222"]]);
+  });
+});
+
+test.each([
+  ["Orders", "OrderLine", "orderId"],
+  ["Sale", "SaleLine", "saleId"],
+])("order-lines.csv is one of the %s, with two lines", async (model, line, key) => {
+  await importFile(app.user, model, sample("order-lines.csv"));
+  expect([await app.db.values(model, "id number customer"), await app.db.values(line, `${key} product qty`)]).toEqual([
+    [[1, "SO-1", "Ann"]],
+    [
+      [1, "Bolt", 2],
+      [1, "Nut", 3],
+    ],
+  ]);
+});
+
+test("importing an order sheet twice does not double its lines", async () => {
+  await importFile(app.user, "Orders", sample("order-lines.csv"));
+  expect(readCounts(await upload(app.user, "Orders", sample("order-lines.csv")))).toEqual({ unchanged: 1 });
+  await importFile(app.user, "Orders", `${sample("order-lines.csv")}SO-1,,Nut,3\n,,Nut,`);
+  expect((await app.db.values("OrderLine", "id product qty")).join(" ")).toBe("1,Bolt,2 2,Nut,3 3,Nut,3 4,Nut,");
+});
