@@ -61,6 +61,18 @@ export function buildEntryContents(
   return { changes, files: packed ? { ...collector.files, ...packed } : {}, complete: packed !== undefined };
 }
 
+/** Whether these rows have values that are too large for an entry. */
+export function hasOversizedValues(rows: readonly Values[]): boolean {
+  const values = rows.flatMap((row) => Object.values(row));
+  const bytes = values.reduce<number>((sum, value) => sum + (value instanceof Uint8Array ? value.length : 0), 0);
+  const lengths = values.map((value) => (typeof value === "string" ? value.length : 0));
+  return (
+    bytes > maxFileBytes ||
+    lengths.some((each) => each > maxTextLength) ||
+    lengths.reduce((sum, each) => sum + each, 0) > maxRowBytes
+  );
+}
+
 class FileCollector {
   readonly files: Record<string, string> = {};
   private bytes = 0;

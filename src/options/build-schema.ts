@@ -36,7 +36,7 @@ export interface SchemaFacts {
   readonly columnOf?: (model: SourceModel, column: string) => ColumnFacts | undefined;
   readonly interferenceOf?: (model: SourceModel) => Interference | undefined;
   readonly joinOf?: (model: SourceModel) => JoinConvention | undefined;
-  readonly deleteEffectOf?: (relation: Relation) => Relation["deleteEffect"];
+  readonly deleteFactsOf?: (relation: Relation) => Pick<Relation, "deleteEffect" | "isInexact">;
   readonly audience?: Audience;
 }
 
@@ -102,7 +102,7 @@ function buildModels(
   });
   for (const model of models.values()) {
     for (const relation of model.emulated ? [] : model.relations.filter(holdsForeignKey)) {
-      Object.assign(relation, { deleteEffect: facts.deleteEffectOf?.(relation) });
+      Object.assign(relation, facts.deleteFactsOf?.(relation));
     }
     model.isGuessedJoin &&= !isJoinTable(model) || model.hasAssumedKey;
     for (const field of model.fields as Mutable<Field>[]) {

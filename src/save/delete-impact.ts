@@ -11,7 +11,7 @@ import { addTo } from "../util/add-to.js";
 import type { SaveContext } from "./validation/issue-collector.js";
 import type { DeleteImpact } from "./outcome.js";
 import { mayReach, neededRight } from "./reach.js";
-import { maxEntryRows } from "../history/record.js";
+import { hasOversizedValues, maxEntryRows } from "../history/record.js";
 
 /**
  * Finds the rows affected by the deletes of a save. For a deleted root it lists all the owned rows; for a form, only
@@ -36,7 +36,7 @@ export async function findDeleteImpact(
   const isBeyondRights = tables.length < reach.impacts.length;
   const tableCounts = tables.map(({ table, effect, count }) => `${table} ${effect}=${count}`);
   // The page that deletes a whole record asks for its own confirmation.
-  const isFinal = confirmsFinal && root?.kind !== "delete" && !canKeep(reach);
+  const isFinal = confirmsFinal && root?.kind !== "delete" && !canKeep(reach, owned);
   const needsConfirmation = losses.length + tables.length > 0 || isFinal;
   const confirmationHash = needsConfirmation ? hashImpact(losses, tableCounts, changes, digest) : "";
   const inside = (root?.kind === "delete" ? ownedImpacts(owned, root) : unseen).map((impact): Impact =>
@@ -57,8 +57,13 @@ export async function findDeleteImpact(
   };
 }
 
-function canKeep({ complete, unrestorable, images }: Reach): boolean {
-  return complete && unrestorable.length === 0 && packImages(images) !== undefined;
+function canKeep({ complete, unrestorable, images }: Reach, removed: readonly RowChange[]): boolean {
+  return (
+    complete &&
+    unrestorable.length === 0 &&
+    !hasOversizedValues(removed.map(({ before }) => before)) &&
+    packImages(images) !== undefined
+  );
 }
 
 /** A hash that changes with the counts, the set of deleted rows, and the contents of owned rows that were not shown. */

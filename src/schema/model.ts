@@ -102,6 +102,8 @@ export interface Relation extends Member {
   readonly onDelete?: OnDelete;
   /** What the database really does on a delete, whatever `onDelete` says. `dangle` when it has no such foreign key. */
   readonly deleteEffect?: "delete" | "clear" | "block" | "dangle";
+  /** True when the foreign key reaches other rows than a query through the relation finds. */
+  readonly isInexact?: boolean;
   /** True on both sides when the database has no foreign key for it. It then never owns, cascades or blocks. */
   readonly isGuessed?: boolean;
   readonly minRows?: number;

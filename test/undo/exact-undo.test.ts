@@ -261,7 +261,7 @@ describe.each(providers)("deleting and undoing on %s", (provider) => {
     expect(asked.texts(".impact li").sort()).toEqual([...items].sort());
     expect(asked.texts("label.tick")).toContain("I understand that this cannot be undone.");
     const files = await downloadAll(asked.form);
-    expect(files.map(({ length }) => length).sort()).toEqual([1, 10_501, 3]);
+    expect(files.map(({ length }) => length).sort()).toEqual([1, 1, 10_501, 3]);
     const log = files.find(({ length }) => length > 3);
     expect([log.find(({ line }) => line === "deep"), new Set(log.map(({ line }) => line)).size]).toEqual([
       { step: null, run: "3", line: "deep" },
@@ -269,6 +269,32 @@ describe.each(providers)("deleting and undoing on %s", (provider) => {
     ]);
     await asked.form.set({ _confirm: asked.$("[name=_confirm]").attr("value") }).save();
     expect(await db.values("log", "line")).toEqual([["other"]]);
+  });
+
+  test("a model that is reached twice is counted once, and downloaded once with its soft-deleted rows", async () => {
+    const db = await createTables(
+      provider,
+      `CREATE TABLE job (id int PRIMARY KEY, up int, FOREIGN KEY (up) REFERENCES job (id) ON DELETE CASCADE);
+       CREATE TABLE message (id int PRIMARY KEY, a int, b int, gone boolean NOT NULL, FOREIGN KEY (a) REFERENCES job (id) ON DELETE CASCADE,
+         FOREIGN KEY (b) REFERENCES job (id) ON DELETE CASCADE); INSERT INTO job VALUES (1, NULL), (2, 1), (3, 2), (4, NULL)`,
+    );
+    const to = (id: number) =>
+      id < 100 ? { a: 1, b: null } : id < 200 ? { a: null, b: 1 } : id < 205 ? { a: 4, b: 4 } : { a: 1, b: 1 };
+    await db.insert(
+      "message",
+      Array.from({ length: 20_505 }, (_, id) => ({ id, ...to(id), gone: id % 2 === 0 })),
+    );
+    const app = await openWith(db, { models: { message: { softDelete: "gone" } } });
+    const form = await app.user.open("/job/1/delete");
+    expect(
+      form.page
+        .texts(".impact li")
+        .map((text) => text.split(" ")[0])
+        .sort(),
+    ).toEqual(["100", "2", "20,400"]);
+    const files = await downloadAll(form);
+    expect(files.map(({ length }) => length).sort()).toEqual([1, 20_500, 3]);
+    expect(new Set(files.find(({ length }) => length > 3).map(({ id }) => id)).size).toBe(20_500);
   });
 
   test("a form says beforehand where removing a row cannot be undone in full", async () => {
@@ -299,6 +325,57 @@ test.for(["sqlite", "postgresql"])(
       "CREATE TABLE job (id int PRIMARY KEY); CREATE TABLE step (id int PRIMARY KEY, job int NOT NULL REFERENCES job ON DELETE SET NULL); INSERT INTO job VALUES (1); INSERT INTO step VALUES (1, 1)",
     );
     expect((await (await open(db)).user.get("/job/1/delete")).$(".impact").attr("data-effect")).toBe("block");
+  },
+);
+
+test.for([
+  ["sqlite", "", "NOCASE"],
+  ["postgresql", "CREATE COLLATION ci (provider = icu, locale = 'und-u-ks-level2', deterministic = false);", "ci"],
+])(
+  "on %s, a row that only the parent's collation matches is counted, and needs the rights",
+  async ([provider, start, collation], { skip }) => {
+    skip(!providers.includes(provider));
+    const db = await createTables(
+      provider,
+      `${start} CREATE TABLE job (id text COLLATE ${collation} PRIMARY KEY); INSERT INTO job VALUES ('abc');
+     CREATE TABLE run (id int PRIMARY KEY, job text REFERENCES job ON DELETE CASCADE); INSERT INTO run VALUES (1, 'ABC'), (2, 'abc')`,
+    );
+    const app = await openWith(db, { roles: { clerk: { can: ["view", "delete"], models: { run: { can: [] } } } } });
+    expect(await deleteAndUndo(db, app, "/job/abc")).toEqual({
+      items: ["2 rows of the table “run”"],
+      outlook: promise,
+    });
+    await db.query("DELETE FROM run WHERE id = 2");
+    await (await app.user.open("/-/users/new")).set({ username: "cy", role: "clerk", password }).save();
+    const form = await (await new Visitor(app.origin).signIn("cy")).open("/job/abc/delete");
+    expect([(await form.submit()).status, await db.values("run", "id")]).toEqual([403, [[1]]]);
+  },
+);
+
+test("removing a row whose value is too large for the history needs a confirmation", async () => {
+  const db = await createTables(
+    "sqlite",
+    `CREATE TABLE job (id int PRIMARY KEY); CREATE TABLE job_step (id int PRIMARY KEY, job_id int NOT NULL REFERENCES job ON DELETE CASCADE, scan blob);
+     INSERT INTO job VALUES (1); INSERT INTO job_step VALUES (1, 1, randomblob(6000000))`,
+  );
+  const form = await (await open(db)).user.open("/job/1/edit");
+  const asked = await form.set({ [form.page.$("[name$='[_delete]']").attr("name")]: "on" }).submit();
+  expect([asked.texts(".outlook").join(), await db.values("job_step", "id")]).toEqual([
+    expect.stringContaining("does not keep: scan"),
+    [[1]],
+  ]);
+});
+
+test.runIf(providers.includes("mysql"))(
+  "an undo leaves the ON UPDATE time of a row that only lost its reference",
+  async () => {
+    const db = await createTables(
+      "mysql",
+      `CREATE TABLE job (id int PRIMARY KEY); INSERT INTO job VALUES (1);
+     CREATE TABLE pay (id int PRIMARY KEY, job int, last_update timestamp NOT NULL DEFAULT CURRENT_TIMESTAMP ON UPDATE CURRENT_TIMESTAMP,
+       FOREIGN KEY (job) REFERENCES job (id) ON DELETE SET NULL); INSERT INTO pay VALUES (1, 1, '2020-01-02 03:04:05')`,
+    );
+    expect((await deleteAndUndo(db, await open(db), "/job/1")).outlook).toBe(promise);
   },
 );
 
@@ -354,6 +431,18 @@ describe.runIf(onPostgres)("deleting and undoing on PostgreSQL alone", () => {
       "CREATE TABLE vehicle (id int PRIMARY KEY); CREATE TABLE truck (load int NOT NULL) INHERITS (vehicle); INSERT INTO truck VALUES (1, 40)",
     );
     expect((await deleteAndUndo(db, await open(db), "/vehicle/1")).outlook).toBe(promise);
+  });
+
+  test("a cascade does not reach a table that inherits from the child", async () => {
+    const db = await createTables(
+      "postgresql",
+      `CREATE TABLE job (id int PRIMARY KEY); CREATE TABLE vehicle (id int PRIMARY KEY, job int REFERENCES job ON DELETE CASCADE);
+       CREATE TABLE truck (load int) INHERITS (vehicle); INSERT INTO job VALUES (1); INSERT INTO vehicle VALUES (1, 1); INSERT INTO truck VALUES (2, 1, 40)`,
+    );
+    expect(await deleteAndUndo(db, await open(db), "/job/1")).toEqual({
+      items: ["1 row of the table “vehicle”"],
+      outlook: promise,
+    });
   });
 
   test("a cascade that row security may hide, or that the account may not insert again, gets no promise", async () => {

@@ -7,7 +7,7 @@ import type { SchemaFacts } from "../../options/build-schema.js";
 import type { SchemaSource } from "../../schema/build/source.js";
 import { storeModels } from "../../state/models.js";
 import type { Schema } from "../../schema/schema.js";
-import { findInterference, findDeleteEffect } from "../../database/session/table-facts.js";
+import { findDeleteFacts, findInterference } from "../../database/session/table-facts.js";
 import type { Conventions } from "../../database/conventions/guess.js";
 import { findAssumedKey } from "../../database/introspection/models.js";
 
@@ -42,7 +42,7 @@ export async function readSchemaFacts(
       const joining = table && conventions?.joinTables.get(table);
       return joining && { isKeyless: findAssumedKey(catalog, table, joining).length > 0 };
     },
-    deleteEffectOf: (relation) => findDeleteEffect(catalog, relation),
+    deleteFactsOf: (relation) => findDeleteFacts(catalog, relation),
     interferenceOf(model) {
       const table = tableFor(catalog, model);
       return table && findInterference(catalog, table);

@@ -15,7 +15,7 @@ import type { Values } from "../../column-types/value.js";
 import type { Row } from "../client/client.js";
 import { buildSelect, valuesOfRow } from "../query/convert.js";
 import { whereAnyOf, whereField } from "../query/where.js";
-import { effectOf, foreignKeys, hasOwnRecords } from "./delete-impact.js";
+import { effectOf, foreignKeys, hasOwnRecords, isFollowed } from "./delete-impact.js";
 import { type Reader, ascending } from "./reader.js";
 import { endsWithRecord, hasExtraColumns } from "../../schema/links.js";
 
@@ -91,7 +91,10 @@ class CascadeReader {
         if (!hasOwnRecords(relation.target)) continue;
         const link = model.links.find((each) => each.relation === relation && endsWithRecord(each));
         if (link && isImplicit(link)) await this.followImplicitLinks(link, deletedRows);
-        else if (holdsForeignKey(relation.back) && (link || ["delete", "clear"].includes(effectOf(relation.back)))) {
+        else if (
+          holdsForeignKey(relation.back) &&
+          (link || (isFollowed(relation.back) && ["delete", "clear"].includes(effectOf(relation.back))))
+        ) {
           await this.followReferrers(relation, deletedRows, link);
         }
       }

@@ -55,6 +55,8 @@ interface Search {
 
 /** The most rows of a cascade to load. A larger cascade is followed with filters, and only counted. */
 const maxLoadedRows = 1000;
+/** The same for a model that is reached again. Filters would nest ever deeper along a tree, so it is higher. */
+const maxComparedRows = 20_000;
 
 /** Follows the deletes of a save through every foreign key. Rows that the save itself deals with are not counted. */
 export async function findImpacts(reader: Reader, changes: readonly RowChange[]): Promise<Impact[]> {
@@ -79,7 +81,7 @@ export async function findImpacts(reader: Reader, changes: readonly RowChange[])
       const unlinked =
         link && (!link.far || effectOf(relation) === "delete" || (deletedRows.byUs && isRemovable(link)));
       if (unlinked) impacts.push(await findLinkImpact(reader, deletedRows, link));
-      else if (holdsForeignKey(relation) && (hasOwnRecords(relation.model) || effectOf(relation) === "dangle")) {
+      else if (holdsForeignKey(relation) && (isFollowed(relation) || effectOf(relation) === "dangle")) {
         impacts.push(await applyRights(reader, deletedRows, await findReferenceImpact(search, deletedRows, relation)));
       }
     }
@@ -140,23 +142,28 @@ async function findReferenceImpact(
   const impact = { effect: effectOf(relation), model, relation, related };
   const handled = changes.filter((change) => change.node.model === model && freesValues(change, relation.fields));
   const earlier = queue.filter((each) => each.model === model);
-  if (handled.length === 0 && earlier.length === 0) {
-    const count = await countReferring(reader, relation, deletedRows);
-    if (impact.effect !== "delete" || count === 0) return { ...impact, count };
-    if (count > maxLoadedRows) {
-      queue.push({ model, rows: [], filters: buildReferringFilters(relation, deletedRows), related, byUs: false });
-      return { ...impact, count };
-    }
+  const isFirst = handled.length === 0 && earlier.length === 0;
+  const [count, filters] = [
+    await countReferring(reader, relation, deletedRows),
+    buildReferringFilters(relation, deletedRows),
+  ];
+  if (count === 0 || (isFirst && impact.effect !== "delete")) return { ...impact, count };
+  const unloaded = earlier.flatMap((each) => each.filters ?? []);
+  if (count > (isFirst ? maxLoadedRows : maxComparedRows)) {
+    const loaded = [...handled.map(({ before }) => before), ...earlier.flatMap(({ rows }) => rows)];
+    const fresh = count - (await countKnown(reader, model, filters, unloaded, loaded));
+    if (impact.effect === "delete" && fresh > 0) queue.push({ model, rows: [], filters, related, byUs: false });
+    return { ...impact, count: fresh };
   }
   // A row reached by two paths must count once, so load the keys to find duplicates.
   const idOf = (row: Values): string => `${model.name}/${keyOf(model.key, row)}`;
-  const load = async (filters: readonly Where[]): Promise<Values[]> => {
+  const load = async (wheres: readonly Where[]): Promise<Values[]> => {
     const found: Values[][] = [];
-    for (const where of filters) found.push(await reader.values(model, identifyingFields(model), { where }));
+    for (const where of wheres) found.push(await reader.values(model, identifyingFields(model), { where }));
     return found.flat();
   };
-  const referring = await load(buildReferringFilters(relation, deletedRows));
-  const counted = referring.length > 0 ? await load(earlier.flatMap(({ filters = [] }) => filters)) : [];
+  const referring = await load(filters);
+  const counted = await load(filters.flatMap((own) => unloaded.map((other) => ({ AND: [own, other] }))));
   const excluded = new Set([...handled.map(({ before }) => before), ...counted].map(idOf));
   const rows = referring.filter((row) => !excluded.has(idOf(row)) && !cascaded.has(idOf(row)));
   if (impact.effect === "delete" && rows.length > 0) {
@@ -166,9 +173,35 @@ async function findReferenceImpact(
   return { ...impact, count: rows.length };
 }
 
+/** Counts the rows of `filters` that match one of `unloaded` or are among `loaded`. Prisma's NOT would miss NULLs. */
+async function countKnown(
+  reader: Reader,
+  model: Model,
+  filters: readonly Where[],
+  unloaded: readonly Where[],
+  loaded: readonly Values[],
+): Promise<number> {
+  const countAll = (...parts: Where[]): Promise<number> => reader.count(model, { AND: parts });
+  const distinct = [...new Map(loaded.map((row) => [keyOf(model.key, row), row])).values()];
+  const anyUnloaded = unloaded.length > 0 ? { OR: [...unloaded] } : undefined;
+  let count = 0;
+  for (const own of filters) {
+    if (anyUnloaded) count += await countAll(own, anyUnloaded);
+    for (const keys of whereAnyOf(model.key, distinct)) {
+      count += (await countAll(own, keys)) - (anyUnloaded ? await countAll(own, keys, anyUnloaded) : 0);
+    }
+  }
+  return count;
+}
+
 /** Whether the history can record a model's rows by their keys. The catalog accounts for the rows of the others. */
 export function hasOwnRecords({ readOnly, hasAssumedKey }: Model): boolean {
   return !readOnly && !hasAssumedKey;
+}
+
+/** Whether the models account for the rows that refer to a deleted one through this relation. Otherwise the catalog does. */
+export function isFollowed({ model, isInexact }: Relation): boolean {
+  return hasOwnRecords(model) && !isInexact;
 }
 
 export function effectOf({ onDelete, fields, isGuessed, deleteEffect }: Relation): Impact["effect"] {

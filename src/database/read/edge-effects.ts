@@ -3,7 +3,7 @@ import { isImplicit } from "../../schema/model.js";
 import { type Table, effectOfAction } from "../catalog/catalog.js";
 import type { Edge, TableGraph } from "../catalog/table-graph.js";
 import { joinedByPrisma } from "../introspection/join-tables.js";
-import { effectOf, hasOwnRecords, isRemovable } from "./delete-impact.js";
+import { effectOf, isFollowed, isRemovable } from "./delete-impact.js";
 
 export type Effect = "delete" | "clear" | "block";
 
@@ -24,7 +24,7 @@ export function findEdgeEffect(graph: TableGraph, edge: Edge, from: Origin): Edg
   const link = relation?.target.links.find((each) => each.relation === relation.back && endsWithRecord(each));
   const isLink = !!link && (edge.onDelete === "CASCADE" || (from === "save" && isRemovable(link)));
   const effect = isLink ? "delete" : effectOfEdge(edge);
-  const isKnown = isLink || (!!relation && hasOwnRecords(relation.model) && effectOf(relation) === effect);
+  const isKnown = isLink || (!!relation && isFollowed(relation) && effectOf(relation) === effect);
   const isLeftToModels = (isKnown && effect === "block") || (from !== "catalog" && isImplicitLink(graph, edge));
   return isLeftToModels ? undefined : { effect, isKnown, isLink };
 }

@@ -22,8 +22,8 @@ interface Step {
 export class ReachQuery {
   /** The tables that may lose rows, each after those that cascade to it. */
   readonly tables: Table[] = [];
-  /** False when cascades form a cycle of several tables, which is followed only once around. */
-  isExact = true;
+  /** The tables in and below a cycle of cascades through several tables, which is followed only once around. */
+  readonly inexactTables = new Set<Table>();
   private readonly seeds = new Map<Table, { readonly model: Model; readonly rows: Values[] }>();
   private readonly steps = new Map<Table, Step[]>();
   /** The foreign keys of owned rows, which the save deletes whatever the database would do. */
@@ -52,6 +52,9 @@ export class ReachQuery {
     }
     const states = new Map<Table, "open" | "done">();
     for (const table of this.seeds.keys()) this.visit(table, states);
+    for (const table of this.inexactTables) {
+      for (const edge of graph.edgesTo(table)) this.inexactTables.add(edge.child);
+    }
   }
 
   /** Each table and effect through which the delete may reach rows that no relation shows. */
@@ -77,9 +80,20 @@ export class ReachQuery {
     return Number(row!.n);
   }
 
-  /** The statement that reads `outputs` from the rows of a table that are deleted and that no relation shows. */
-  select(sql: ImageSql, table: Table, outputs: string): string {
-    return `${this.withSets(sql)} SELECT ${outputs} ${this.from(sql, table, "delete")}`;
+  /** The tables whose rows the delete may remove or change, other than only those that the save names or owns. */
+  listReached(): [Table, "delete" | "clear"][] {
+    const isPlainlyOwned = ({ edge }: Step): boolean =>
+      this.owned.has(edge) && !this.graph.modelOf(edge.child)?.softDelete;
+    return (["delete", "clear"] as const).flatMap((effect) =>
+      [...this.steps.keys()].flatMap((table): [Table, typeof effect][] =>
+        this.stepsTo(table, effect).every(isPlainlyOwned) ? [] : [[table, effect]],
+      ),
+    );
+  }
+
+  /** The statement that reads `outputs` from all the rows of a table that suffer `effect`. More conditions may follow. */
+  select(sql: ImageSql, table: Table, effect: Effect, outputs: string): string {
+    return `${this.withSets(sql)} SELECT ${outputs} ${this.from(sql, table, effect, true)}`;
   }
 
   private findOwnerEdge({ relation, model }: AggregateNode): Edge | undefined {
@@ -96,7 +110,8 @@ export class ReachQuery {
     states.set(table, "open");
     for (const edge of this.graph.edgesTo(table)) {
       const step = this.toStep(edge);
-      if (step.effect === "delete" && edge.child !== table && states.get(edge.child) === "open") this.isExact = false;
+      if (step.effect === "delete" && edge.child !== table && states.get(edge.child) === "open")
+        {this.inexactTables.add(edge.child);}
       else addTo(this.steps, edge.child, step);
       if (step.effect === "delete") this.visit(edge.child, states);
     }
@@ -113,8 +128,8 @@ export class ReachQuery {
     return (this.steps.get(table) ?? []).filter((step) => step.effect === effect);
   }
 
-  private from(sql: ImageSql, table: Table, effect: Effect): string {
-    const excluded = [this.match(sql, table, effect, "known")];
+  private from(sql: ImageSql, table: Table, effect: Effect, withKnown = false): string {
+    const excluded = [withKnown ? "1 = 0" : this.match(sql, table, effect, "known")];
     if (effect !== "delete") excluded.push(this.match(sql, table, "delete", "all"));
     return `FROM ${sql.from(table)} WHERE ${this.match(sql, table, effect, "all")} AND (${excluded.join(" OR ")}) IS NOT TRUE`;
   }

@@ -86,8 +86,9 @@ async function countReach(graph: TableGraph, query: ReachQuery, reach: Reach): P
   const impacts: TableImpact[] = [];
   for (const [table, effect] of query.listTargets()) {
     const count = await query.count(table, effect, maxCount);
-    if (count > 0 || (!query.isExact && effect !== "block")) {
-      impacts.push({ ...toImpact(graph, effect, table, count), isPartial: count === maxCount || !query.isExact });
+    const isInexact = query.inexactTables.has(table);
+    if (count > 0 || (isInexact && effect !== "block")) {
+      impacts.push({ ...toImpact(graph, effect, table, count), isPartial: count === maxCount || isInexact });
     }
   }
   const unknowns = query.tables.flatMap((table) => listDeleteUnknowns(graph, table));

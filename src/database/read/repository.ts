@@ -22,7 +22,7 @@ import { readOverwritten } from "./overwritten.js";
 import { rawQueryOn } from "../client/raw-query.js";
 import type { RowImage } from "../../schema/row-image.js";
 import { listDeleteUnknowns } from "./edge-effects.js";
-import { readReachedRows, type TextRow } from "./reached-rows.js";
+import { listReachedTables, type ReachedTable } from "./reached-rows.js";
 
 /** Reads any model, for the user named in each call. It never writes. */
 export class Repository {
@@ -154,9 +154,10 @@ export class Repository {
     return readReach(this.connection, await graphs.current(rawQueryOn(client)), changes, maxRows);
   }
 
-  /** The rows that `readReach` counts as deleted from a table. The caller checks that the user may see the table. */
-  readReachedRows(actor: Actor, changes: readonly RowChange[], table: string): AsyncIterable<TextRow[]> {
-    return readReachedRows(this.connection, this.connection.graphs!.latest, actor, changes, table);
+  /** The tables whose rows the deletes remove or change. The caller checks that the user may see those. */
+  async listReachedTables(changes: readonly RowChange[]): Promise<ReachedTable[]> {
+    const { graphs } = this.connection;
+    return graphs ? listReachedTables(this.connection, graphs.latest, changes) : [];
   }
 
   /** Whether deleting a row of a model may do what cannot be seen, whatever refers to it. */

@@ -3,12 +3,12 @@ import type { Interference, Relation } from "../../schema/model.js";
 import {
   type Catalog,
   type Column,
-  type Table,
-  type WriteEvent,
   effectOfAction,
   findColumn,
   findTable,
   foreignKeysFrom,
+  type Table,
+  type WriteEvent,
 } from "../catalog/catalog.js";
 
 export function findInterference({ provider, tables }: Catalog, table: Table): Interference {
@@ -52,9 +52,12 @@ export function findFillers(
   };
 }
 
-export function findDeleteEffect(catalog: Catalog, { model, target, fields }: Relation): Relation["deleteEffect"] {
+export function findDeleteFacts(
+  catalog: Catalog,
+  { model, target, fields, references }: Relation,
+): Pick<Relation, "deleteEffect" | "isInexact"> {
   const [table, parent] = [model, target].map((each) => findTable(catalog, each.table, each.namespace));
-  if (!table || !parent) return undefined;
+  if (!table || !parent) return {};
   const columns = fields.flatMap(({ column }) => findColumn(catalog, table, column) ?? []);
   const key = foreignKeysFrom(catalog, table).find(
     (each) =>
@@ -62,5 +65,15 @@ export function findDeleteEffect(catalog: Catalog, { model, target, fields }: Re
       each.columns.length === columns.length &&
       each.columns.every((name) => columns.includes(findColumn(catalog, table, name)!)),
   );
-  return key ? effectOfAction(key.onDelete, columns) : "dangle";
+  if (!key) return { deleteEffect: "dangle" };
+  const deleteEffect = effectOfAction(key.onDelete, columns);
+  // A foreign key compares by its parent's collation, and does not reach the tables that inherit from its own.
+  const collationOf = (column: Column | undefined): string => column?.collation?.toUpperCase() ?? "BINARY";
+  const comparesOtherwise = references.some(
+    ({ column }, at) => collationOf(findColumn(catalog, parent, column)) !== collationOf(columns[at]),
+  );
+  const hasHeirs = catalog.tables.some(({ inherits }) =>
+    inherits?.some(({ name, namespace }) => findTable(catalog, name, namespace) === table),
+  );
+  return { deleteEffect, isInexact: comparesOtherwise || (hasHeirs && deleteEffect !== "block") };
 }

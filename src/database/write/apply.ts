@@ -75,6 +75,7 @@ class Applier {
 
   async run(): Promise<Mismatch[]> {
     const { restorer } = this;
+    await restorer?.noteUpdateTimes();
     for (const [index, statement] of this.statements.entries()) {
       // Restored rows are gathered, so that each can wait for the rows that it refers to.
       if (statement.kind !== "insert" && statement.kind !== "defer") await this.restore(false);

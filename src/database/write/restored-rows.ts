@@ -16,6 +16,8 @@ export interface RestoredRow {
   readonly change?: RowChange;
   /** The exact texts that the row must end up with, by column. */
   readonly wanted: Map<string, string | null>;
+  /** For a cleared row: what its ON UPDATE columns held just before the undo. */
+  updateTimes?: ReadonlyMap<string, string | null>;
   /** `skipped` when a row that it needs is not restored. */
   state: "unseen" | "waiting" | "written" | "skipped";
 }

@@ -16,7 +16,13 @@ import type { LiveRows } from "./live-rows.js";
 import { ParentIndex, type RestoredRow, findOverrides } from "./restored-rows.js";
 import { inRestoringMode } from "./strict-mode.js";
 import { maxParameters } from "../query/where.js";
-import { insertPlanned, type PlannedValues, removeTriggerRows, writeRandomSecret } from "./restoring-statements.js";
+import {
+  insertPlanned,
+  type PlannedValues,
+  readUpdateTimes,
+  removeTriggerRows,
+  writeRandomSecret,
+} from "./restoring-statements.js";
 
 export type { Mismatch };
 
@@ -61,6 +67,12 @@ export class Restorer {
   /** The changes that were accepted and could not be inserted. */
   get waiting(): RowChange[] {
     return this.rows.flatMap(({ state, change }) => (state === "waiting" && change) || []);
+  }
+
+  /** A cascade leaves MySQL's ON UPDATE columns as they are, so giving a row its reference back must leave them too. */
+  async noteUpdateTimes(): Promise<void> {
+    const cleared = this.rows.filter(({ image, change }) => image.fate === "cleared" && change?.kind === "update");
+    await readUpdateTimes(this.connection, cleared);
   }
 
   /** Takes over the insert of a row, if its image can be used. A client's extensions see the insert where they can. */
@@ -185,6 +197,7 @@ export class Restorer {
       );
     };
     for (const name of wanted.keys()) if (!image.changed.includes(name) || !isReverted(name)) wanted.delete(name);
+    for (const [name, text] of row.updateTimes ?? []) wanted.set(name, text);
     if (wanted.size > 0) row.state = "written";
   }
 

@@ -62,3 +62,24 @@ export async function removeTriggerRows(
     }
   }
 }
+
+export async function readUpdateTimes(connection: Connection, rows: readonly RestoredRow[]): Promise<void> {
+  for (const [table, own] of groupBy(rows, ({ table }) => table)) {
+    const columns = table.columns.filter(({ updatesItself }) => updatesItself);
+    for (const some of columns.length > 0 ? chunks(own, 100) : []) {
+      const sql = new ImageSql(connection);
+      const locate = ({ change }: RestoredRow): string => sql.keyIn(change!.node.model, [change!.before]);
+      const place = `CASE ${some.map((row, at) => `WHEN ${locate(row)} THEN '${at}'`).join(" ")} END AS place`;
+      const outputs = columns.map((column, at) => `${sql.select(column)} AS c${at}`);
+      const found = await connection.client.$queryRawUnsafe<Record<string, string | null>>(
+        `SELECT ${place}, ${outputs.join()} FROM ${sql.from(table)} WHERE ${some.map((row) => `(${locate(row)})`).join(" OR ")}`,
+        ...sql.params,
+      );
+      for (const texts of found) {
+        some[Number(texts.place)]!.updateTimes = new Map(
+          columns.map(({ name }, at) => [name, texts[`c${at}`] ?? null]),
+        );
+      }
+    }
+  }
+}

@@ -111,5 +111,5 @@ export class RowGrouper {
 }
 
 function tidy(cell: Cell | undefined): string {
-  return textIn(cell).trim().normalize("NFC");
+  return textIn(cell).trim().replace(/\s+/g, " ").normalize("NFC");
 }

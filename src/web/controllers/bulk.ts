@@ -18,7 +18,7 @@ import { pickerDataFor } from "../helpers/labels.js";
 import { save, statusOf } from "../helpers/outcomes.js";
 import { requireAllowedNode, subjectOf } from "../helpers/records.js";
 import { historyContext } from "../helpers/history.js";
-import { sendDeletedRows } from "../helpers/send-deleted-rows.js";
+import { sendDeletedRows } from "../helpers/deleted-rows.js";
 import { lacksFinalConsent, previewUndoAvailability } from "../helpers/show-delete-page.js";
 
 /** Shows the form and the preview of a bulk change, and applies the change once that exact preview is confirmed. */

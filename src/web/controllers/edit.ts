@@ -19,7 +19,7 @@ import { resumeForm } from "../helpers/form-recovery.js";
 import { showForm, buildFormState } from "../helpers/show-form.js";
 import { startingDraft } from "../helpers/starting-draft.js";
 import { historyContext } from "../helpers/history.js";
-import { sendDeletedRows } from "../helpers/send-deleted-rows.js";
+import { sendDeletedRows } from "../helpers/deleted-rows.js";
 import { previewUndoAvailability } from "../helpers/show-delete-page.js";
 
 export async function openForm(ctx: RequestContext): Promise<void> {

@@ -9,7 +9,7 @@ import { LabelBatch } from "../view-models/shared/labels.js";
 import { labelsFor } from "../helpers/labels.js";
 import { redirectAfter, statusOf, save } from "../helpers/outcomes.js";
 import { requireAllowedNode, requireOwnEnvelope } from "../helpers/records.js";
-import { sendDeletedRows } from "../helpers/send-deleted-rows.js";
+import { sendDeletedRows } from "../helpers/deleted-rows.js";
 import { showConfirmation, lacksFinalConsent } from "../helpers/show-delete-page.js";
 
 export function confirmRemoval(ctx: RequestContext): Promise<void> {

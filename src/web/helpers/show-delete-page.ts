@@ -10,18 +10,26 @@ import type { RowChange } from "../../merge/change.js";
 import type { DeleteImpact } from "../../save/outcome.js";
 import { mayReach } from "../../save/reach.js";
 import { reservedControls } from "../forms/control-names.js";
-import { labelDownload, listDownloads } from "../view-models/shared/downloads.js";
+import { listDownloads } from "./deleted-rows.js";
 
 /** What can be promised about undoing a delete. Undefined for one that is blocked. */
 export async function previewUndoAvailability(
-  { site, actor, context, schema }: RequestContext,
+  ctx: RequestContext,
   changes: readonly RowChange[],
   impact: DeleteImpact,
 ): Promise<UndoAvailability | undefined> {
+  const { site, actor, context, schema } = ctx;
   if (impact.blocked) return undefined;
   const entry = await site.saver.previewEntry(changes, impact.reach);
   const undo = checkUndoAvailability(context, schema, entry, impact, (model) => mayReach(actor, "create", model));
-  return undo.isFinal ? { ...undo, downloads: listDownloads(changes, impact).map(labelDownload) } : undo;
+  if (!undo.isFinal) return undo;
+  const downloads = await listDownloads(ctx, changes, impact);
+  const names = downloads.flatMap(({ label, isExact }) => (isExact ? [] : label)).join(", ");
+  return {
+    ...undo,
+    downloads: downloads.map(({ label }) => label),
+    omitted: names && context.t("delete.notInDownloads", { names }),
+  };
 }
 
 /** Whether the page asked for a deliberate confirmation, and did not get it. */

@@ -406,7 +406,9 @@ export const english = {
   "form.removalUnknown":
     "Removing one of these may do more than this site can see, because of the database's own triggers or rules. An undo cannot be promised.",
   "form.removalPartly": "A removal here can be undone, except for: {losses}.",
-  "impact.final": "Nothing is saved yet: what you removed cannot be brought back",
+  "impact.final": "Nothing is saved yet: what you removed cannot be brought back in full",
+  "delete.notInDownloads": "These files may lack rows, because the tables refer to each other in a circle: {names}.",
+  "delete.clearedRows": "{name} that lose their reference",
   "delete.consent": "I understand that this cannot be undone.",
   "delete.needsConsent": "Nothing was deleted. Tick the box to confirm that this cannot be undone.",
   "undo.doneExcept": "Undid the change to {record}, except for this:",

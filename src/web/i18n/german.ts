@@ -422,7 +422,10 @@ export const german: Catalogue = {
   "form.removalUnknown":
     "Wegen eigener Trigger oder Regeln der Datenbank kann das Entfernen hier mehr bewirken, als diese Seite sieht. Ob es sich rückgängig machen lässt, ist ungewiss.",
   "form.removalPartly": "Das Entfernen lässt sich hier rückgängig machen, bis auf: {losses}.",
-  "impact.final": "Noch ist nichts gespeichert: Was Sie entfernt haben, lässt sich nicht zurückholen",
+  "impact.final": "Noch ist nichts gespeichert: Was Sie entfernt haben, lässt sich nicht ganz zurückholen",
+  "delete.notInDownloads":
+    "In diesen Dateien können Zeilen fehlen, weil die Tabellen im Kreis aufeinander verweisen: {names}.",
+  "delete.clearedRows": "{name}, die ihren Verweis verlieren",
   "delete.consent": "Mir ist klar, dass sich das nicht rückgängig machen lässt.",
   "delete.needsConsent":
     "Nichts wurde gelöscht. Bestätigen Sie mit dem Häkchen, dass sich das nicht rückgängig machen lässt.",

@@ -105,6 +105,7 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
   const title = mine.base ? titleOfTexts(model, mine.base.texts) : "";
   const list = { text: model.pluralLabel, href: paths.list(model) };
   const stopped = outcome?.kind === "blocked" || outcome?.kind === "unconfirmed" ? outcome : undefined;
+  const groups = stopped ? impactGroups(context, stopped.impact) : [];
   return {
     title:
       key === undefined
@@ -135,8 +136,12 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
     conflicts: context.conflicts.map((conflict) => conflictView(context, conflict, rows.names)),
     undecided: outcome?.kind === "conflict",
     reach: stopped && {
-      heading: t(posted?.undo?.isFinal ? "impact.final" : `impact.${stopped.kind}`),
-      groups: impactGroups(context, stopped.impact),
+      heading: t(
+        posted?.undo?.isFinal || (stopped.kind === "unconfirmed" && groups.length === 0)
+          ? "impact.final"
+          : `impact.${stopped.kind}`,
+      ),
+      groups,
       undo: posted?.undo,
       confirm:
         stopped.kind === "unconfirmed"

@@ -1,6 +1,7 @@
 import type { Impact } from "../../../database/read/delete-impact.js";
 import type { DeleteImpact } from "../../../save/outcome.js";
 import type { Relation } from "../../../schema/model.js";
+import { groupBy } from "../../../util/group-by.js";
 import type { Anchor, ViewContext } from "./context.js";
 
 export interface ImpactGroup {
@@ -22,13 +23,20 @@ export function impactGroups(
       ? [{ effect: "forbid" as const, heading: t("impact.beyond"), items: [] }]
       : [];
   const groups = effects.flatMap((effect) => {
-    const items = impacts
-      .filter((impact) => impact.effect === effect && impact.count > 0)
-      .map(({ model, relation, count, related }) => ({
+    // A tree is reached once for each of its levels.
+    const alike = groupBy(
+      impacts.filter((impact) => impact.effect === effect && impact.count > 0),
+      ({ model, relation }) => `${model.name} ${relation.model.name}.${relation.name}`,
+    );
+    const items = [...alike.values()].map((all) => {
+      const { model, relation, related } = all[0]!;
+      const count = all.reduce((sum, each) => sum + each.count, 0);
+      return {
         text: t("impact.count", { count, model: t.inSentence(count === 1 ? model.label : model.pluralLabel) }),
-        href: several ? undefined : paths.related(model, related),
+        href: several || all.length > 1 ? undefined : paths.related(model, related),
         note: effect !== "unlink" && isAmbiguous(relation) ? t("impact.as", { relation: relation.label }) : "",
-      }));
+      };
+    });
     for (const { table, count, isPartial } of tables.filter((each) => each.effect === effect)) {
       const key = count === 0 ? "impact.maybeRows" : isPartial ? "impact.atLeastRows" : "impact.rows";
       items.push({ text: t(key, { count, table }), href: undefined, note: "" });

@@ -16,6 +16,8 @@ export interface UndoAvailability {
   readonly isFinal?: boolean;
   /** For a final delete: the labels of the buttons that download its rows. */
   readonly downloads?: readonly string[];
+  /** Names the downloads that may lack rows. */
+  readonly omitted?: string;
 }
 
 type RowWithLosses = Pick<RowRecord, "action" | "soft" | "withheld" | "exact"> & {
