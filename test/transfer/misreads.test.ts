@@ -77,6 +77,7 @@ describe("a file is read right", () => {
       ["1 200 руб.", "5 ₽"],
       [1200, 5],
     ],
+    [["3.000E+03"], [3000]],
   ])("the amounts %j", async (cells, prices) => {
     await importFile(app.user, "Item", column("price", ...cells));
     expect((await items("price")).flat()).toEqual(prices);

@@ -52,7 +52,8 @@ export function numberReadings(given: string): Readings {
   const readings: Record<string, string> = {};
   for (const [convention, pattern, mark] of patterns) {
     const [, whole, fraction = "", exponent = "0"] = pattern.exec(digits) ?? [];
-    if (whole === undefined || whole.includes(mark)) continue;
+    // Scientific notation has no thousands separators.
+    if (whole === undefined || whole.includes(mark) || (/e/i.test(digits) && /\D/.test(whole))) continue;
     readings[convention] = plainNumber(`${sign}${whole.replace(/\D/g, "")}.${fraction}e${exponent}`);
   }
   return readings;
