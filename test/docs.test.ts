@@ -89,6 +89,7 @@ describe("docs/options.md", () => {
   test.each([
     ["regraft.(0)", ["Top level", "`createGraphs()` and `regraft()`", "`regraft()` only"]],
     ["createGraphs.(0)", ["Top level", "`createGraphs()` and `regraft()`"]],
+    [`${config}.pages.*`, ["Page options"]],
     [model, ["Model options"]],
     [`${model}.fields.*`, ["Field options", "Collection options"]],
     [`${model}.actions.*`, ["Action options"]],

@@ -22,7 +22,7 @@ function enhance(selector, ...enhancers) {
   }
 }
 
-document.documentElement.classList.add("scripted");
+enhance("html, .regraft-form", (root) => root.classList.add("scripted"));
 enhance("form.editor, form.bulk, form.tools-form", enhancePickers, watchPickers);
 enhance(
   "form.editor",

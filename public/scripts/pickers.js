@@ -11,6 +11,8 @@ const copiedAttributes = ["id", "aria-label", "aria-required", "aria-invalid", "
  */
 export function enhancePickers(root) {
   for (const picker of root.querySelectorAll(".picker")) {
+    // A form on a host's page has no address for suggestions, and searches by its button.
+    if (!picker.getAttribute("data-url")) continue;
     // These elements are hidden, because removing a control makes the browser rescan the whole form.
     for (const extra of picker.querySelectorAll("button, .picker-result")) extra.toggleAttribute("hidden", true);
     const select = nonNull(picker.querySelector("select"));

@@ -27,6 +27,9 @@ export interface Host {
   readonly notes: readonly string[];
 }
 
+/** Every entrance accepts these, so that one object of options can serve them all. */
+export const siteOptionNames = ["state", "adoptState", "authenticate", "signInUrl", "basePath"];
+
 /** `more` are the options that only this entrance takes. */
 export async function readHost(options: Setting, more: readonly string[], audience: Audience): Promise<Host> {
   options.names(["prisma", "schema", "allowUnsafeAdapter", ...more, ...configNames]);

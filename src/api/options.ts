@@ -8,20 +8,25 @@ export interface GraphsOptions<Client = unknown> extends RegraftConfig<NoInfer<C
   readonly schema?: string;
   /** Write through `@prisma/adapter-better-sqlite3`, although a rollback may then erase your application's own writes. */
   readonly allowUnsafeAdapter?: boolean;
-}
-
-export interface RegraftOptions<Client = unknown> extends GraphsOptions<Client> {
-  /** Where users, sign-ins and history are kept, unless they are inside the database. The default is `.regraft/NAME`. */
+  /**
+   * Where users, sign-ins and history are kept, unless they are inside the database. The default is `.regraft/NAME`.
+   * The graph API keeps a history only if this is set.
+   */
   readonly state?: string;
   /** A file in the state folder, such as `state.db`, to keep using after its database has moved. */
   readonly adoptState?: string;
+}
+
+export interface RegraftOptions<Client = unknown> extends GraphsOptions<Client> {
+  /** The path that the screens are under, such as `/admin`, in a server that does not mount middleware. */
+  readonly basePath?: string;
   /** Show the database, and refuse every change. */
   readonly readOnly?: boolean;
   /**
    * Returns the user that your application has signed in, or nothing for an anonymous request. Regraft then has no
    * sign-in and no users of its own. It is a method so that you can declare `request` as your framework's own type.
    */
-  authenticate?(request: IncomingMessage): HostUser | null | undefined | Promise<HostUser | null | undefined>;
+  authenticate?(request: IncomingMessage | Request): HostUser | null | undefined | Promise<HostUser | null | undefined>;
   /** Where to redirect a visitor who is not signed in. A function receives the path to return to. */
   readonly signInUrl?: string | ((returnTo: string) => string);
 }
@@ -35,9 +40,14 @@ interface HostUser {
   readonly attributes?: Readonly<Record<string, string | number | bigint | null | undefined>>;
 }
 
-/** Middleware for Express 4 or 5. */
-export interface Regraft {
-  (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void): void;
+/** Middleware for Express and its like, and a request listener for `node:http`. */
+export interface Handler {
+  (request: IncomingMessage, response: ServerResponse, next?: (error?: unknown) => void): void;
+  /** Answers a Fetch request, as in a Next.js route handler. */
+  readonly fetch: (request: Request) => Promise<Response>;
+}
+
+export interface Regraft extends Handler {
   /** Closes Regraft's own store of users, sign-ins and history. Your Prisma client stays open. */
   close(): Promise<void>;
 }

@@ -1,5 +1,5 @@
 import type { Actor } from "../access/actor.js";
-import type { Row } from "../database/client/client.js";
+import type { Client, Row } from "../database/client/client.js";
 import { type Draft, createDraft, newDraft, walk } from "../merge/draft.js";
 import type { Entity } from "../merge/entity.js";
 import { type Digest, type Snapshot, takeSnapshot } from "../merge/snapshot.js";
@@ -13,7 +13,7 @@ import { toGraph } from "../save/user-code/change-tree.js";
 import { buildBase } from "../save/graphs/base.js";
 import { MineBuilder } from "../save/graphs/mine.js";
 import { isRow } from "../save/graphs/plain-rows.js";
-import { UserCodeError } from "../save/user-code/run.js";
+import { runUserCode, UserCodeError } from "../save/user-code/run.js";
 import type { Schema } from "../schema/schema.js";
 
 export interface BulkSettings {
@@ -40,11 +40,17 @@ export class BulkAbortError extends Error {
   }
 }
 
+/** An action's `run` refused the whole change. */
+export class ActionRefusedError extends Error {
+  override readonly name = "ActionRefusedError";
+}
+
 /** The save command that applies one bulk action to many records. */
 export class Bulk implements SaveCommand {
   readonly node: AggregateNode;
   readonly keys: readonly (Values | undefined)[];
   readonly answers = new Map<string, string>();
+  readonly action?: SaveCommand["action"];
   /** A hash of what the action would overwrite in each existing record, by encoded key. */
   readonly states = new Map<string, string>();
   /** The records as they were passed to a custom action, by encoded key. */
@@ -61,6 +67,8 @@ export class Bulk implements SaveCommand {
   ) {
     this.node = settings.bulkAction.kind === "action" ? schema.exactly(shown, "order") : shown;
     this.keys = settings.keys.map((key) => valuesOfKey(shown.model.key, key));
+    const custom = settings.bulkAction.kind === "action" ? settings.bulkAction.action : undefined;
+    if (custom?.run) this.action = { label: custom.label, run: (tx) => this.runCustomAction(custom, tx) };
   }
 
   readonly accepts = (confirmationHash: string): boolean => confirmationHash === this.settings.agreed?.confirmationHash;
@@ -82,6 +90,26 @@ export class Bulk implements SaveCommand {
     walk(node, mine, (level, draft) => this.places.set(draft, { record: theirs, node: level }));
     return mine;
   };
+
+  private async runCustomAction({ name, run }: CustomAction, tx: Client): Promise<void> {
+    let refusal: string | undefined;
+    const refuse = (message: string): never => {
+      throw new Error(`The action is refused: ${(refusal = String(message))}`);
+    };
+    const event = {
+      tx,
+      records: [...this.records.values()],
+      input: this.settings.input,
+      user: this.actor.user,
+      refuse,
+    };
+    await runUserCode(`models.${this.node.model.name}.actions.${name}.run`, () => run!(event)).catch(
+      (error: unknown) => {
+        if (refusal === undefined) throw error;
+      },
+    );
+    if (refusal !== undefined) throw new ActionRefusedError(refusal);
+  }
 
   private applyCustomAction({ name, change }: CustomAction, theirs: Entity): Draft {
     const { node } = this;

@@ -119,6 +119,7 @@ export class HistoryReader {
           createdAt,
           undoes,
           complete,
+          ranAction: entry.changes[0]?.ranAction,
           rows: seen.slice(0, maxRows),
           cut: seen.length > maxRows || all.length > maxChecked,
           several:

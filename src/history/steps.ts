@@ -33,12 +33,20 @@ export interface AppliedChanges {
   readonly valuesOf: (change: RowChange) => Values;
   /** True when a hook deleted the record, and with it all the rows that it owned. */
   readonly vanished?: boolean;
+  /** Lists each record, also one in which Regraft wrote nothing. */
+  readonly withAllRoots?: boolean;
 }
 
 /** Lists the transitions of the written rows and their ancestors. */
-export function listRowTransitions({ changes, cascaded, valuesOf, vanished }: AppliedChanges): RowTransition[] {
+export function listRowTransitions({
+  changes,
+  cascaded,
+  valuesOf,
+  vanished,
+  withAllRoots,
+}: AppliedChanges): RowTransition[] {
   const needed = new Set<RowChange>();
-  for (const change of changes.filter((each) => vanished || isWritten(each))) {
+  for (const change of changes.filter((each) => vanished || isWritten(each) || (withAllRoots && isRootChange(each)))) {
     for (const start of [change, change.formerParent]) {
       for (let each = start; each && !needed.has(each); each = each.parent) needed.add(each);
     }

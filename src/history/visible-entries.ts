@@ -18,6 +18,8 @@ export interface VisibleRow extends Pick<
 }
 
 export interface VisibleEntry extends Pick<Entry, "id" | "status" | "username" | "createdAt" | "undoes" | "complete"> {
+  /** The label of the action whose own code made this change. */
+  readonly ranAction?: string;
   readonly rows: readonly VisibleRow[];
   /** True when the entry has more rows than were asked for. */
   readonly cut: boolean;
@@ -58,13 +60,15 @@ export function toVisibleRow(
   const withheld = fields.filter(({ name, secret }) => isWithheld(name, secret)).map(({ name }) => name);
 
   // Ignore `updatedAt` and version fields: they change with every save, so they would reveal hidden changes.
-  const hasVisibleChange = nonSecret.some(
-    (field) =>
-      Object.hasOwn(after, field.name) &&
-      !field.isUpdatedAt &&
-      field !== model.version &&
-      !(field.onUpdate && row.automatic.includes(field.name)),
-  );
+  const hasVisibleChange =
+    !!row.ranAction ||
+    nonSecret.some(
+      (field) =>
+        Object.hasOwn(after, field.name) &&
+        !field.isUpdatedAt &&
+        field !== model.version &&
+        !(field.onUpdate && row.automatic.includes(field.name)),
+    );
   const action =
     row.action === "update" && !hasVisibleChange && withheld.length + links.length === 0 ? "keep" : row.action;
   const { soft, swept, exact, key } = row;

@@ -18,32 +18,36 @@ const types = new Map<string, ColumnType>([
 
 /** Reads the `actions` option of a model. */
 export function readActions(setting: Setting, style: InputStyle, customRoles: readonly string[]): CustomAction[] {
-  const roles = [...builtInRoles.map(({ name }) => name), ...customRoles];
-  const readRoleName = (item: Setting): string => {
-    const name = item.text() ?? "";
-    return roles.includes(name)
-      ? name
-      : item.fail(`names "${name}", but there is no such role.${suggest(name, roles)}`);
-  };
-
   return readIdentifiers(setting).map((name) => {
     const own = setting.at(name);
-    own.names(["label", "help", "fields", "roles", "change", "afterCommit"]);
-    const [change, afterCommit] = [own.at("change").callable<Hook>(), own.at("afterCommit").callable<Hook>()];
-    if (!change && !afterCommit) own.fail('needs "change", "afterCommit", or both.');
+    own.names(["label", "help", "fields", "roles", "change", "run", "afterCommit"]);
+    const [change, run, afterCommit] = ["change", "run", "afterCommit"].map((each) => own.at(each).callable<Hook>());
+    if (!change && !run && !afterCommit) own.fail('needs "change", "run" or "afterCommit".');
     return {
       name,
       label: own.at("label").text() ?? humanize(name),
       help: own.at("help").text(),
       fields: readIdentifiers(own.at("fields")).map((each) => readActionField(each, own.at("fields").at(each), style)),
-      roles: own.at("roles").isSet ? own.at("roles").items('roles, such as ["admin"]').map(readRoleName) : undefined,
+      roles: readRoleNames(own.at("roles"), customRoles),
       change,
+      run,
       afterCommit,
     };
   });
 }
 
-function readIdentifiers(setting: Setting): string[] {
+export function readRoleNames(setting: Setting, customRoles: readonly string[]): string[] | undefined {
+  const roles = [...builtInRoles.map(({ name }) => name), ...customRoles];
+  const names = setting.items('roles, such as ["admin"]').map((item) => {
+    const name = item.text() ?? "";
+    return roles.includes(name)
+      ? name
+      : item.fail(`names "${name}", but there is no such role.${suggest(name, roles)}`);
+  });
+  return setting.isSet ? names : undefined;
+}
+
+export function readIdentifiers(setting: Setting): string[] {
   const wrong = setting.names().find((name) => !/^[a-z]\w*$/i.test(name));
   return wrong === undefined
     ? setting.names()

@@ -27,12 +27,17 @@ export const configNames: readonly (keyof RegraftConfig)[] = [
   "logo",
   "accent",
   "views",
+  "pages",
+  "assets",
+  "contentSecurityPolicy",
 ];
 
 const modelNames: readonly (keyof ModelOptions)[] = [
   "label",
   "pluralLabel",
   "help",
+  "group",
+  "hidden",
   "title",
   "list",
   "order",

@@ -14,6 +14,8 @@ export function applyLayout(model: Mutable<Model>, setting: Setting, style: Inpu
   model.label = label ?? model.label;
   model.pluralLabel = setting.at("pluralLabel").text() ?? (label ? plural(label) : model.pluralLabel);
   model.help = setting.at("help").text() ?? model.help;
+  model.menuGroup = setting.at("group").text();
+  model.isHiddenInMenu = setting.at("hidden").flag();
   model.computed = setting
     .at("computed")
     .names()

@@ -1,5 +1,6 @@
 import type { Setting } from "./setting.js";
 import type { Appearance, Message } from "../schema/appearance.js";
+import { readPages, readSecurityPolicy } from "./pages.js";
 
 export function readAppearance(root: Setting): Appearance {
   const accent = root.at("accent").text();
@@ -10,6 +11,9 @@ export function readAppearance(root: Setting): Appearance {
   return {
     title: root.at("title").text(),
     logo: root.at("logo").text(),
+    pages: readPages(root.at("pages"), root.at("roles").names()),
+    assets: root.at("assets").text(),
+    contentSecurityPolicy: readSecurityPolicy(root.at("contentSecurityPolicy")),
     accent,
     locale: readLanguageTag(root.at("locale"), "locale"),
     language: readLanguageTag(root.at("language"), "language"),

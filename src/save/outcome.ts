@@ -44,6 +44,8 @@ export interface Saved {
   readonly reach: Reach;
   /** In an undo: where the rows still differ from what they were. */
   readonly mismatches: readonly Mismatch[];
+  /** The label of the action whose own code ran in the transaction. */
+  readonly ranAction?: string;
   readonly kept: readonly Difference[];
   readonly tree: ChangeTree;
   readonly hooks: Hooks;

@@ -6,6 +6,7 @@ import type { Merged } from "../merge/merge.js";
 import type { AggregateNode } from "../schema/model.js";
 import type { Progress } from "../util/progress.js";
 import type { Values } from "../column-types/value.js";
+import type { Client } from "../database/client/client.js";
 import type { SaveContext } from "./validation/issue-collector.js";
 import type { PastImages } from "../database/write/restorer.js";
 
@@ -24,6 +25,8 @@ export interface SaveCommand {
   /** Adds references between rows of different records, which a draft cannot express. */
   readonly adjust?: (changes: readonly RowChange[]) => void;
   readonly progress?: Progress;
+  /** The developer's own code, which runs after the rows are written, even if there are none. It throws to refuse. */
+  readonly action?: { readonly label: string; readonly run: (tx: Client) => Promise<void> };
   /** Present for an undo, whose inserts restore deleted rows. */
   readonly restoration?: {
     /** The keys of the soft-deleted rows to include when loading, by aggregate level. */

@@ -23,6 +23,7 @@ import { applyScopeDefaults, checkScopes } from "./validation/scopes.js";
 import { findMissingValues } from "./validation/validate.js";
 import { type TypedPassword, checkPasswordsHashed, findUnhashedPasswords } from "./validation/password-hashes.js";
 import { type Reach, noReach } from "../database/read/reach.js";
+import { UserCodeError } from "./user-code/run.js";
 
 export interface SaveSettings {
   readonly command: SaveCommand;
@@ -65,7 +66,7 @@ export class SaveSteps {
   async run(unit: UnitOfWork): Promise<Outcome> {
     await this.lock(unit);
     const merged = await this.reloadAndMerge(unit);
-    const settled = outcomeWithoutWriting(merged);
+    const settled = outcomeWithoutWriting(merged, this.settings.command.action !== undefined);
     if (settled) return settled;
 
     const allChanges = await this.authorize(unit, merged);
@@ -83,6 +84,7 @@ export class SaveSteps {
     const stoppedAfter =
       (await this.checkRowLimits(unit, merged, applied)) ??
       (await this.runHooks("afterSave", unit, merged)) ??
+      (await this.runAction(unit)) ??
       (await this.checkPasswords(unit, merged, applied)) ??
       (await this.checkScopes(unit, merged));
     return stoppedAfter ?? this.describe(unit, merged, allChanges, applied);
@@ -100,7 +102,9 @@ export class SaveSteps {
     this.lastMerge = merged;
     const { changes, outer } = merged;
     const tree = new ChangeTree(changes);
-    const roots = changes.filter((change) => isRootChange(change) && tree.writtenUnder(change).length > 0);
+    const roots = changes.filter(
+      (change) => isRootChange(change) && (command.action || tree.writtenUnder(change).length > 0),
+    );
     return { ...merged, rows: [...changes, ...outer], roots, tree, hooks: new Hooks(tree, actor) };
   }
 
@@ -134,6 +138,14 @@ export class SaveSteps {
     merged: MergeResult,
   ): Promise<Stopped | undefined> {
     return this.stopFor(merged, await merged.hooks.inTransaction(name, unit));
+  }
+
+  private async runAction(unit: UnitOfWork): Promise<undefined> {
+    const { action } = this.settings.command;
+    if (!action || (await unit.lend((tx) => action.run(tx).then(() => true)))) return undefined;
+    throw new UserCodeError(
+      `The action "${action.label}" ended the transaction, or caught an error of the database that had.`,
+    );
   }
 
   /** This comes after the hooks, which may supply a required value. */
@@ -189,7 +201,15 @@ export class SaveSteps {
 
   private async checkScopes(unit: UnitOfWork, merged: MergeResult): Promise<Stopped | undefined> {
     const { rows, tree, hooks } = merged;
-    return this.stopFor(merged, await checkScopes(this.contextFor(unit), rows, tree.valuesOf, hooks.has("afterSave")));
+    return this.stopFor(
+      merged,
+      await checkScopes(
+        this.contextFor(unit),
+        rows,
+        tree.valuesOf,
+        hooks.has("afterSave") || !!this.settings.command.action,
+      ),
+    );
   }
 
   private async describe(
@@ -219,6 +239,7 @@ export class SaveSteps {
       cascaded,
       reach,
       mismatches,
+      ranAction: this.settings.command.action?.label,
       kept,
       tree,
       hooks,
@@ -236,9 +257,14 @@ export class SaveSteps {
 }
 
 /** The outcome of a save that has an open conflict, or nothing to write. */
-function outcomeWithoutWriting({ changes, rows, roots, conflicts, kept }: MergeResult): Outcome | undefined {
+function outcomeWithoutWriting(
+  { changes, rows, roots, conflicts, kept }: MergeResult,
+  runsAction: boolean,
+): Outcome | undefined {
   if (conflicts.some(({ chosen }) => !chosen)) return { kind: "conflict", conflicts };
   const root = roots[0] ?? changes[0];
   if (!root) return { kind: "gone" };
-  return rows.some(isWritten) ? undefined : { kind: "unchanged", key: keyOf(root.node.model.key, root.before), kept };
+  return runsAction || rows.some(isWritten)
+    ? undefined
+    : { kind: "unchanged", key: keyOf(root.node.model.key, root.before), kept };
 }

@@ -162,6 +162,7 @@ export interface CustomAction {
   /** The roles that may run the action. Absent when everyone who may update the model can. */
   readonly roles?: readonly string[];
   readonly change?: Hook;
+  readonly run?: Hook;
   readonly afterCommit?: Hook;
 }
 
@@ -181,6 +182,9 @@ export interface Model {
   readonly namespace?: string;
   readonly label: string;
   readonly pluralLabel: string;
+  /** The heading of its section in the menu, and whether the menu leaves it out. */
+  readonly menuGroup?: string;
+  readonly isHiddenInMenu?: boolean;
   readonly help?: string;
   readonly fields: readonly Field[];
   /** The columns that cannot be shown: those that the schema ignores, and those that raw SQL cannot reach either. */

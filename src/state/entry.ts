@@ -18,6 +18,8 @@ export interface RowRecord {
   readonly trueMoments?: true;
   /** The entry has an image of the deleted row, with the columns that the model lacks. */
   readonly exact?: true;
+  /** The label of an action that ran the developer's own code on this record. The entry does not know all that it did. */
+  readonly ranAction?: string;
   /** The row's key. If the save changed the key, this is the new one. */
   readonly key: string;
   readonly formerKey?: string;

@@ -30,6 +30,12 @@ export class History {
     await this.timelines.add(entry, transaction);
   }
 
+  /** Writes an entry whose token nobody can repeat. */
+  async add(entry: Entry, files: Files): Promise<void> {
+    await this.table().create({ data: toStoredRow(entry, files), select: { id: true } });
+    await this.timelines.add(entry);
+  }
+
   /** Inserts the entry to reserve its token. Returns false when the token was used before. */
   claim(entry: Entry): Promise<boolean> {
     return insertOnce(this.table(), toStoredRow(entry, {}));

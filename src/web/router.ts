@@ -1,18 +1,15 @@
-import { fileURLToPath } from "node:url";
-import express, { type ErrorRequestHandler, type Request, type RequestHandler, Router } from "express";
+import { type ErrorRequestHandler, type Request, type RequestHandler, Router } from "express";
+import { createAssetRouter } from "./assets.js";
 import { askToSignIn } from "./helpers/form-recovery.js";
-import { readFormData } from "./middleware/body.js";
+import { readFormData, toBodySource } from "./middleware/body.js";
 import { pageFor, showError } from "./middleware/errors.js";
 import { RequestContext } from "./http/request-context.js";
 import { checkToken, sameOriginOnly, securityHeaders } from "./middleware/guards.js";
 import { HttpError } from "./http/http-error.js";
 import { identify } from "./middleware/identity.js";
-import { serveScripts } from "./middleware/scripts.js";
 import { type Route, controllerFor, routes } from "./routes.js";
 import { sessions } from "./http/session.js";
 import type { Site } from "./site/site.js";
-
-const assets = fileURLToPath(new URL("../../public", import.meta.url));
 
 export function createRouter(site: Site): Router {
   const contexts = new WeakMap<Request, RequestContext>();
@@ -28,7 +25,7 @@ export function createRouter(site: Site): Router {
       ctx.modelName = ctx.param("model");
       ctx.rememberList(ctx.modelName, ctx.query.get("list"));
 
-      ctx.formData = await readFormData(request, response, route?.holds);
+      if (request.method === "POST") ctx.formData = await readFormData(toBodySource(request), route?.holds);
       await session(ctx.request, response, next);
     },
     (request, _response, next) => checkToken(getContext(request), next),
@@ -51,18 +48,8 @@ export function createRouter(site: Site): Router {
     };
 
   const router = Router({ caseSensitive: true });
-  router.use(securityHeaders);
-  const { css, logo } = site.theme;
-  if (css) router.get("/-/assets/theme.css", (_request, response) => void response.type("css").send(css));
-  if (logo) {
-    const headers = {
-      "Content-Type": logo.type,
-      "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; sandbox",
-    };
-    router.get("/-/assets/logo", (_request, response) => void response.set(headers).send(logo.bytes));
-  }
-  router.get("/-/assets/scripts/:name", serveScripts(`${assets}/scripts`));
-  router.use("/-/assets", express.static(assets, { index: false, redirect: false, fallthrough: false }));
+  router.use(securityHeaders(site.schema.appearance.contentSecurityPolicy));
+  router.use("/-/assets", createAssetRouter(site.theme));
   router.get("/-/health", health(site));
   router.use(requireRevalidation, sameOriginOnly);
   for (const route of routes) {

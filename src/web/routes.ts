@@ -1,5 +1,6 @@
 import { managesUsers } from "../access/actor.js";
 import { bulk } from "./controllers/bulk.js";
+import { customFile, customPage } from "./controllers/custom-pages.js";
 import { choices, picked } from "./controllers/pickers.js";
 import { detail } from "./controllers/detail.js";
 import { download } from "./controllers/download.js";
@@ -60,6 +61,9 @@ export const routes: readonly Route[] = [
   { method: "get", path: "/-/history/:entry", controller: showEntry },
   { method: "get", path: "/-/history/:entry/undo", controller: previewUndo },
   { method: "post", path: "/-/history/:entry/undo", controller: undo, onAuthFailure: askToUndoAgain, holds: "record" },
+  { method: "get", path: "/-/pages/:page", controller: customPage },
+  { method: "post", path: "/-/pages/:page", controller: customPage, holds: "record" },
+  { method: "get", path: "/-/files/*path", controller: customFile },
   { method: "get", path: "/-/search", controller: search },
   { method: "get", path: "/-/matches", controller: matches },
   { method: "get", path: "/", controller: home },

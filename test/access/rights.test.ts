@@ -208,7 +208,9 @@ describe.each(providers)("rights on %s", (provider) => {
         (await upload(writable.user, "Tag", "name\nNew")).form.action,
       ].map((path) => writable.user.open(path)),
     );
-    expect(forms).toHaveLength(routes.filter(({ method, accounts }) => method === "post" && !accounts).length);
+    expect(forms).toHaveLength(
+      routes.filter(({ method, accounts, path }) => method === "post" && !accounts && !path.includes("/pages/")).length,
+    );
     await writable.stop();
 
     const [before, app] = [await team.db.dump(), await serve(team.db, { readOnly: true })];

@@ -41,7 +41,7 @@ model Ticket {
 
 beforeAll(() => {
   rmSync(project, { recursive: true, force: true });
-  mkdirSync(join(project, "admin-views/partials"), { recursive: true });
+  for (const folder of ["admin-views/partials", "admin-files"]) mkdirSync(join(project, folder), { recursive: true });
   const write = (name: string, text: string) => writeFileSync(join(project, name), text);
   for (const name of ["regraft.config.ts", "rules.ts"]) cpSync(join("prisma", name), join(project, "prisma", name));
   write("prisma/schema.prisma", readFileSync("prisma/schema.prisma", "utf8") + more);

@@ -1,17 +1,19 @@
 import { describe, expect, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
-import { openDriver, providers } from "../support/drivers.js";
-import { serve, useSite } from "../support/site.js";
+import { openDriver } from "../support/drivers.js";
+import { providerEditors, serveShopForms, useEditor } from "../support/own-forms.js";
+import { serve } from "../support/site.js";
 import { Visitor } from "../support/visitor.js";
 
-const providerLocations = providers.flatMap((provider) =>
-  ["beside", "inside"].map((stateLocation) => ({ provider, stateLocation })),
+const providerLocations = providerEditors.flatMap((each) =>
+  ["beside", "inside"].map((stateLocation) => ({ ...each, stateLocation })),
 );
 
 describe.each(providerLocations)(
-  "idempotent saves on $provider, with the records $stateLocation",
-  ({ provider, stateLocation }) => {
-    const app = useSite(provider, shop, stateLocation === "inside");
+  "idempotent saves through $editor on $provider, with the records $stateLocation",
+  ({ editor, provider, stateLocation }) => {
+    const app = useEditor(editor, provider, shop, stateLocation === "inside");
+    const isAdmin = editor === "the admin";
     // The customer's name is not unique, so only the idempotency token can prevent a duplicate.
     const fillCustomerForm = async () =>
       (await app.user.open("/Customer/-/new")).set({ name: "Twin" }).fill("contacts[new1]", { name: "Cy" });
@@ -32,7 +34,7 @@ describe.each(providerLocations)(
     });
 
     test("the same post to two servers at once creates one record", async () => {
-      const other = await serve(app.db);
+      const other = await (isAdmin ? serve(app.db) : serveShopForms(app.db, shop));
       const sameSession = Object.assign(new Visitor(other.origin), { cookie: app.user.cookie });
       for (let round = 1; round <= 5; round++) {
         const form = await fillCustomerForm();
@@ -52,7 +54,7 @@ describe.each(providerLocations)(
       expect(await app.db.values("Order", "shipTo", `"id" = 1`)).toEqual([["Oslo"]]);
     });
 
-    test("a replayed delete redirects to the list", async () => {
+    test.runIf(isAdmin)("a replayed delete redirects to the list", async () => {
       const form = await app.user.open("/Order/2/delete");
       expect([(await form.submit()).location, (await form.submit()).location]).toEqual(["/Order", "/Order"]);
     });
@@ -108,7 +110,7 @@ describe.each(providerLocations)(
       ]);
     });
 
-    if (stateLocation === "inside") {
+    if (stateLocation === "inside" && isAdmin) {
       test("Regraft's own models have no routes", async () => {
         for (const path of ["/RegraftUser", "/RegraftSession", "/regraft_user"]) {
           expect((await app.user.get(path)).status).toBe(404);
@@ -126,7 +128,7 @@ describe.each(providerLocations)(
         expect([page.status, page.notices, page.$(".notice a").attr("href")]).toEqual([
           503,
           expect.stringContaining("may have been saved"),
-          "/Customer",
+          isAdmin ? "/Customer" : undefined,
         ]);
         expect([page.form.get("name"), (await findCreatedCustomers()).length]).toEqual(["Twin", 1]);
         // After the warning, the user can still choose to save.

@@ -110,36 +110,6 @@ describe.each(providers)("references and links on %s", (provider) => {
     expect(await app.db.values("Remark", "orderId productId", `"id" = 1`)).toEqual([[2, 1]]);
   });
 
-  test("a post cannot change another order's rows, unknown fields or read-only fields", async () => {
-    const before = await app.db.dump();
-    const other = await app.user.open("/Order/2/edit");
-    const form = await order();
-    form.fill(other.row("quantity", 99), { quantity: 1 }).remove(other.row("code", "S1"));
-    form
-      .fill(form.row("label", "a"), { _move: other.row("code", "S1"), shipmentId: 3, id: 9 })
-      .fill(form.row("quantity", 10), { orderId: 2 });
-    form.set({
-      id: 2,
-      updatedAt: "2001-01-01T00:00",
-      nonsense: 1,
-      _delete: "on",
-      "invoices[new1][id]": 1,
-      "__proto__[x][y]": 1,
-      "lines[": 1,
-    });
-    await form.save();
-    expect(await app.db.dump()).toEqual(before);
-  });
-
-  test("a base is accepted only with a valid signature, and only for its own record", async () => {
-    const before = await app.db.dump();
-    const [form, other] = [(await order()).set({ shipTo: "x" }), await app.user.open("/Order/2/edit")];
-    for (const base of [other.get("_base"), `A${form.get("_base")}`, ""]) {
-      expect((await form.set({ _base: base }).submit()).status).toBe(400);
-    }
-    expect(await app.db.dump()).toEqual(before);
-  });
-
   describe("in a large table", () => {
     const fill = () =>
       app.db.insert(

@@ -31,7 +31,7 @@ export async function createPrismaClient(db, adapter = adapters[db.provider](db.
 }
 
 /** Runs `open`, which calls `regraft()` or `createGraphs()`, and captures its warnings and log lines. */
-async function captureOutput(open) {
+export async function captureOutput(open) {
   const [printed, logged] = [[], []];
   const spies = [
     vi.spyOn(console, "warn").mockImplementation((line) => printed.push(line)),
@@ -46,6 +46,14 @@ async function captureOutput(open) {
   }
 }
 
+export async function listenOn(app) {
+  const server = app.listen(0, "127.0.0.1");
+  // Keep idle connections open, so that a slow test never posts on a connection that the server is closing.
+  server.keepAliveTimeout = 600_000;
+  await once(server, "listening");
+  return { origin: `http://127.0.0.1:${server.address().port}`, stop: () => server.close().closeAllConnections() };
+}
+
 /** Mounts Regraft in `app`, with one visitor signed in. */
 export async function mountOn(db, options = {}, { app = express(), path = "/admin" } = {}) {
   const prisma = options.prisma ?? (await createPrismaClient(db));
@@ -56,11 +64,7 @@ export async function mountOn(db, options = {}, { app = express(), path = "/admi
     await release();
     throw error;
   });
-  const server = app.use(path, opened).listen(0, "127.0.0.1");
-  // Keep idle connections open, so that a slow test never posts on a connection that the server is closing.
-  server.keepAliveTimeout = 600_000;
-  await once(server, "listening");
-  const origin = `http://127.0.0.1:${server.address().port}`;
+  const { origin, stop } = await listenOn(app.use(path, opened));
   return {
     prisma,
     origin,
@@ -68,7 +72,7 @@ export async function mountOn(db, options = {}, { app = express(), path = "/admi
     logged,
     user: options.authenticate ? undefined : await new Visitor(origin, path.replace(/\/$/, "")).signIn(),
     async stop() {
-      server.close().closeAllConnections();
+      stop();
       await opened.close();
       await release();
     },

@@ -178,6 +178,8 @@ export class Visitor {
   cookie = "";
   /** When true, pages are parsed with a faster parser that follows the HTML standard less closely. */
   fastParsing = false;
+  /** How its requests reach the site. */
+  send = fetch;
 
   /** `base` is put before each path that lacks it. */
   constructor(
@@ -187,7 +189,7 @@ export class Visitor {
   ) {}
 
   async request(path: string, init: RequestInit = {}): Promise<Page> {
-    const response = await fetch(this.urlOf(path), {
+    const response = await this.send(this.urlOf(path), {
       ...init,
       redirect: "manual",
       headers: { cookie: this.cookie, ...this.headers, ...init.headers },
@@ -206,7 +208,7 @@ export class Visitor {
   }
 
   async download(path: string) {
-    const response = await fetch(this.urlOf(path), { headers: { cookie: this.cookie }, redirect: "manual" });
+    const response = await this.send(this.urlOf(path), { headers: { cookie: this.cookie }, redirect: "manual" });
     return {
       status: response.status,
       headers: Object.fromEntries(response.headers),

@@ -37,7 +37,7 @@ describe("the look and the language", () => {
     [{ logo: "missing.png" }, "there is no such file"],
     [{ language: "not a tag" }, "which is no language"],
     [{ texts: { "list.count": { one: "x" } } }, 'include "other"'],
-    [{ models: { Tag: { actions: { go: {} } } } }, 'needs "change", "afterCommit", or both'],
+    [{ models: { Tag: { actions: { go: {} } } } }, 'needs "change", "run" or "afterCommit"'],
     [{ models: { Tag: { actions: { go: { change() {}, roles: ["admn"] } } } } }, 'Did you mean "admin"?'],
   ])("%j is refused at the start", (options, message) => expect(host.mount(options)).rejects.toThrow(message));
 

@@ -5,6 +5,7 @@ const maxLineLength = 140;
 
 /** For each view, the values that it may print unescaped because they are HTML that Regraft has already rendered. */
 const renderedHtml: Record<string, string[]> = {
+  "custom-page.ejs": ["it.content"],
   "layout.ejs": ["it.body"],
   "progress.ejs": ["it.steps"],
   "user.ejs": ["attributes"],

@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { createHash, randomUUID } from "node:crypto";
 import { type Actor, system } from "../../access/actor.js";
 import { type Client, type Row, isRoot } from "../../database/client/client.js";
 import type { RootConnection } from "../../database/query/connection.js";
@@ -7,27 +7,28 @@ import { Repository } from "../../database/read/repository.js";
 import { DatabaseUnavailableError, StaleSnapshotError } from "../../database/write/errors.js";
 import type { UnitOfWork } from "../../database/write/unit-of-work.js";
 import { isWritten } from "../../merge/change.js";
-import type { Entity } from "../../merge/entity.js";
-import type { Digest } from "../../merge/snapshot.js";
+import { type Digest, takeSnapshot } from "../../merge/snapshot.js";
 import type { SaveCommand } from "../../save/save-command.js";
-import { type Done, isDone } from "../../save/outcome.js";
-import { toGraph } from "../../save/user-code/change-tree.js";
+import { type Done, isDone, type Saved } from "../../save/outcome.js";
 import { UserCodeError } from "../../save/user-code/run.js";
 import { WritePath } from "../../save/write-path.js";
-import type { AggregateNode, Link, Model, Field } from "../../schema/model.js";
+import type { AggregateNode } from "../../schema/model.js";
 import type { User } from "../../options/types/hooks.js";
 import { Setting } from "../../options/setting.js";
-import { keyOf, valuesOfKey, valuesOfKeys } from "../../schema/row-key.js";
+import { valuesOfKey } from "../../schema/row-key.js";
 import { SetupError, suggest } from "../../util/setup-error.js";
-import { addTo } from "../../util/add-to.js";
-import type { Values } from "../../column-types/value.js";
+import { createDraft, type Draft } from "../../merge/draft.js";
 import { buildBase } from "../../save/graphs/base.js";
 import { ConflictError, NotFoundError, UnavailableError } from "../../save/graphs/errors.js";
 import { MineBuilder, hasCounterKey } from "../../save/graphs/mine.js";
 import { Originals } from "./originals.js";
-import { isRow, keyIn, valuesIn } from "../../save/graphs/plain-rows.js";
+import { isRow, keyIn } from "../../save/graphs/plain-rows.js";
+import type { LoggedEntry } from "../../save/idempotency-guard.js";
+import { recordEntry, startEntry } from "../../save/record-entry.js";
 import { toGraphError, problemAt } from "./reports.js";
 import type { Schema } from "../../schema/schema.js";
+import type { History } from "../../state/history.js";
+import { findKey, includeRelated, loadGraph } from "./load-graph.js";
 
 interface SaveOptions {
   readonly original?: Row;
@@ -36,11 +37,13 @@ interface SaveOptions {
   readonly user?: User;
 }
 
-interface SaveResult {
-  readonly entity: Row;
+interface WriteResult {
   readonly changes: Row[];
   readonly afterCommit: () => Promise<void>;
 }
+
+/** Who the history names for a save without a user. */
+const anonymousName = "graph API";
 
 /** Nothing here leaves the process, so the hash needs no key. */
 const digest: Digest = (...parts) =>
@@ -57,38 +60,35 @@ export class GraphService {
     private readonly schema: Schema,
     private readonly readOnlyReason: string | undefined,
     private readonly onError: (error: unknown) => void,
+    private readonly history?: History,
   ) {
     this.path = new WritePath(connection, digest);
   }
 
   readonly load = async (name: string, where: Row, options: { tx?: Client } = {}): Promise<Row> => {
-    new Setting("options", options).names(["tx"]);
+    const setting = new Setting("options", options);
+    setting.names(["tx", "include"]);
     const node = this.nodeOf(name);
-    const { model } = node;
+    const paths = setting
+      .at("include")
+      .items('relations, such as ["lines.product"]')
+      .map((path) => path.path(node.model));
     const actor = actorOf(undefined);
-    const repository = new Repository({ ...this.connection, client: options.tx ?? this.connection.client });
-    const names = Object.keys(where).filter((field) => where[field] !== undefined);
-    const unique = model.uniques.find(
-      (fields) => fields.length === names.length && fields.every((field) => names.includes(field.name)),
-    );
-    if (!unique) {
-      const ways = model.uniques.map((fields) => `{ ${fields.map((field) => field.name).join(", ")} }`);
-      throw new TypeError(`A ${name} is loaded by ${ways.join(" or ")}, and not by { ${names.join(", ")} }.`);
-    }
-    const values = valuesIn(unique, where);
-    const [key] = !values || unique === model.key ? [values] : await repository.find(actor, model, unique, [values]);
+    const repository = this.repositoryFor(options.tx);
+    const key = await findKey(repository, actor, node.model, where);
     const graph = key && (await loadGraph(repository, actor, node, key));
     if (!graph) throw new NotFoundError(name, where);
+    await includeRelated(repository, actor, [graph], paths);
     return this.originals.remember(graph);
   };
 
-  readonly save = async (name: string, edited: Row, options: SaveOptions = {}): Promise<SaveResult> => {
-    if (this.readOnlyReason) throw new SetupError(this.readOnlyReason);
-    new Setting("options", options).names(["original", "tx", "dryRun", "user"]);
-    const { original, tx, dryRun, user } = options;
-    const node = this.nodeOf(name);
-    const actor = actorOf(user);
-    if (original) this.originals.assertUntouched(original);
+  readonly save = async (
+    name: string,
+    edited: Row,
+    options: SaveOptions = {},
+  ): Promise<WriteResult & { entity: Row }> => {
+    const node = this.checkWrite(name, options);
+    const { original, user } = options;
     let builder = new MineBuilder(false, problemAt);
     const command = buildSaveCommand(
       node,
@@ -96,29 +96,85 @@ export class GraphService {
       original,
       () => (builder = new MineBuilder(original !== undefined, problemAt)),
     );
-    const finish = async ({ repository }: UnitOfWork, done: Done): Promise<Row | undefined> => {
+    let entity: Row | undefined;
+    const readBack = async ({ repository }: UnitOfWork, done: Done): Promise<void> => {
       const key = "key" in done ? valuesOfKey(node.model.key, done.key) : undefined;
-      return key && (await loadGraph(repository, actor, node, key));
+      entity = key && (await loadGraph(repository, actorOf(user), node, key));
     };
-    const { outcome, extra: entity } = await this.path.write(command, actor, { tx, dryRun, finish }).catch(rethrow);
+    const { saved, ...result } = await this.write(command, options, () => builder.paths, readBack);
+    // A hook may have deleted the record. It is then given as it was last written.
+    return {
+      ...result,
+      entity: this.originals.remember(entity ?? (saved?.changes[0] && saved.tree.after(saved.changes[0])) ?? {}),
+    };
+  };
+
+  readonly delete = async (name: string, where: Row, options: SaveOptions = {}): Promise<WriteResult> => {
+    const node = this.checkWrite(name, options);
+    const { original, tx, user } = options;
+    const key = await findKey(this.repositoryFor(tx), actorOf(user), node.model, where);
+    if (!key) throw new NotFoundError(name, where);
+    const command: SaveCommand = {
+      node,
+      keys: [key],
+      answers: new Map(),
+      accepts: () => true,
+      mineFor(theirs) {
+        if (!theirs) throw new NotFoundError(name, where);
+        const base = takeSnapshot(node, original ? buildBase(node, original, theirs) : theirs, digest);
+        return { ...createDraft(node, base), removed: true };
+      },
+    };
+    const { changes, afterCommit } = await this.write(command, options, () => new Map());
+    return { changes, afterCommit };
+  };
+
+  private checkWrite(name: string, options: SaveOptions): AggregateNode {
+    if (this.readOnlyReason) throw new SetupError(this.readOnlyReason);
+    new Setting("options", options).names(["original", "tx", "dryRun", "user"]);
+    if (options.original) this.originals.assertUntouched(options.original);
+    return this.nodeOf(name);
+  }
+
+  /** `getPaths` gives each row's place in the caller's graph, and `finish` is the last step inside the transaction. */
+  private async write(
+    command: SaveCommand,
+    { tx, dryRun, user }: SaveOptions,
+    getPaths: () => ReadonlyMap<Draft | undefined, string>,
+    finish?: (unit: UnitOfWork, done: Done) => Promise<void>,
+  ): Promise<WriteResult & { saved?: Saved }> {
+    const actor = actorOf(user);
+    const history = dryRun ? undefined : this.history;
+    const record = async (unit: UnitOfWork, done: Done): Promise<LoggedEntry | undefined> => {
+      await finish?.(unit, done);
+      if (!history || done.kind !== "saved") return undefined;
+      const author = { ...actor, user: { ...actor.user, name: actor.user.name || anonymousName } };
+      return recordEntry(history, unit, done, startEntry(command, author, randomUUID()));
+    };
+    const writing = this.path.write(command, actor, { tx, dryRun, readsCascades: !!history, finish: record });
+    const { outcome, extra: logged } = await writing.catch(rethrow);
     if ("cause" in outcome) rethrow(outcome.cause);
-    if (!isDone(outcome)) throw toGraphError(outcome, builder.paths);
+    if (!isDone(outcome)) throw toGraphError(outcome, getPaths());
 
     const saved = outcome.kind === "saved" ? outcome : undefined;
-    let pending = dryRun ? undefined : saved?.hooks;
+    let isPending = !dryRun;
     const afterCommit = async (): Promise<void> => {
-      const hooks = pending;
-      pending = undefined;
-      await hooks?.afterCommit(this.onError);
+      if (!isPending) return;
+      isPending = false;
+      if (logged && !history!.isInSameDatabase) await history!.add(logged.entry, logged.files).catch(this.onError);
+      await saved?.hooks.afterCommit(this.onError);
     };
     if (!tx || isRoot(tx)) await afterCommit();
     return {
-      // A hook may have deleted the record. It is then given as it was last written.
-      entity: this.originals.remember(entity ?? (saved?.changes[0] && saved.tree.after(saved.changes[0])) ?? {}),
+      saved,
       changes: saved?.changes.filter(isWritten).map((change) => saved.tree.describe(change)) ?? [],
       afterCommit,
     };
-  };
+  }
+
+  private repositoryFor(tx: Client | undefined): Repository {
+    return new Repository({ ...this.connection, client: tx ?? this.connection.client });
+  }
 
   private nodeOf(name: string): AggregateNode {
     const node = this.schema.aggregates.get(name);
@@ -174,37 +230,4 @@ function rethrow(error: unknown): never {
   if (!(error instanceof StaleSnapshotError)) throw error;
   const message = "Someone else changed this record after your transaction began to read. Run the transaction again.";
   throw new ConflictError([{ path: "", kind: "stale", message }]);
-}
-
-/** One query for each level, and one for the rows of each link. */
-async function loadGraph(
-  repository: Repository,
-  actor: Actor,
-  root: AggregateNode,
-  key: Values,
-): Promise<Row | undefined> {
-  const entity = await repository.load(actor, root, key);
-  if (!entity) return undefined;
-  const keys = new Map<Link, string[]>();
-  const gather = (node: AggregateNode, { links, children }: Entity): void => {
-    for (const link of node.links) {
-      for (const each of link.far ? [] : (links.get(link.name) ?? [])) addTo(keys, link, each);
-    }
-    for (const child of node.children) for (const row of children.get(child.relation.name) ?? []) gather(child, row);
-  };
-  gather(root, entity);
-  const targets = new Map<Link, Map<string, Row>>();
-  for (const [link, wanted] of keys) {
-    const { target } = link;
-    const rows = await repository.find(actor, target, target.key, valuesOfKeys(target.key, new Set(wanted)), [
-      ...target.fields,
-    ]);
-    targets.set(link, new Map(rows.map((row) => [keyOf(target.key, row), toPlainRow(prismaFieldsOf(target), row)])));
-  }
-  return toGraph(root, entity, targets, prismaFieldsOf);
-}
-
-/** A graph has the shape of Prisma's own results, so that a program can hand it back to Prisma. */
-function prismaFieldsOf({ fields }: Model): Field[] {
-  return fields.filter(({ isRaw }) => !isRaw);
 }

@@ -1,4 +1,12 @@
-import type { EditOf, GraphOf, ModelName, PayloadOf, Transaction, ValuesOf } from "../../options/types/client.js";
+import type {
+  EditOf,
+  GraphOf,
+  ModelName,
+  PayloadOf,
+  RelationPath,
+  Transaction,
+  ValuesOf,
+} from "../../options/types/client.js";
 import type { Change, User } from "../../options/types/hooks.js";
 
 /** A record with all that it owns, and its links. */
@@ -23,7 +31,7 @@ interface SaveResult<Client, Name extends ModelName<Client>> {
   readonly entity: Graph<Client, Name>;
   /** One change for each row that was written, parents first. */
   readonly changes: readonly Change<Client>[];
-  /** Runs the `afterCommit` hooks of a save that joined a transaction. Call it once you have committed. */
+  /** For a save that joined a transaction: runs its `afterCommit` hooks, and writes a history that is in a file. Call it once you have committed. */
   readonly afterCommit: () => Promise<void>;
 }
 
@@ -32,7 +40,11 @@ export interface Graphs<Client = unknown> {
   load<Name extends ModelName<Client>>(
     model: Name,
     where: ValuesOf<PayloadOf<Client, Name>>,
-    options?: { readonly tx?: Transaction<Client> },
+    options?: NoInfer<{
+      readonly tx?: Transaction<Client>;
+      /** Relations outside the aggregate, such as `lines.product`, whose records are only read. */
+      readonly include?: readonly RelationPath<PayloadOf<Client, Name>>[];
+    }>,
   ): Promise<Graph<Client, Name>>;
 
   save<Name extends ModelName<Client>>(
@@ -40,4 +52,14 @@ export interface Graphs<Client = unknown> {
     edited: NoInfer<EditedGraph<Client, Name>>,
     options?: NoInfer<SaveOptions<Client, Name>>,
   ): Promise<SaveResult<Client, Name>>;
+
+  /** Deletes a record with all that it owns. With `original`, someone else's change to it is a conflict. */
+  delete<Name extends ModelName<Client>>(
+    model: Name,
+    where: ValuesOf<PayloadOf<Client, Name>>,
+    options?: NoInfer<SaveOptions<Client, Name>>,
+  ): Promise<Omit<SaveResult<Client, Name>, "entity">>;
+
+  /** Closes the history, if there is one. Your Prisma client stays open. */
+  close(): Promise<void>;
 }

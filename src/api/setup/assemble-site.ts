@@ -67,6 +67,7 @@ export function assembleSite({
     templates: new Templates(t, schema),
     theme: buildTheme(schema.appearance),
     repository,
+    client: connection.client,
     saver: new Saver(new WritePath({ ...connection, graphs }, signer.digest), repository, store.history),
     historyReader: new HistoryReader(store.history, repository, schema),
     signer,

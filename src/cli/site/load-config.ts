@@ -26,9 +26,18 @@ export async function loadConfig(
   if (!/\b(default|exports)\b/.test(readFileSync(path, "utf8"))) {
     throw new SetupError(`${path} has no default export. End it with: export default defineConfig({ … });`);
   }
-  const paths = ["views", "logo"].flatMap((name) => {
-    const value = (config as Record<string, unknown> | null | undefined)?.[name];
-    return typeof value === "string" ? [[name, resolve(dirname(path), value)] as const] : [];
+  const resolved = resolvePaths(config, ["views", "logo", "assets"], dirname(path));
+  const { pages } = Object(config) as { pages?: unknown };
+  if (typeof pages !== "object" || pages === null || Array.isArray(pages)) return resolved;
+  const own = Object.entries(pages).map(([name, page]) => [name, resolvePaths(page, ["view"], dirname(path))] as const);
+  return { ...(resolved as object), pages: Object.fromEntries(own) };
+}
+
+/** A path in the file is relative to the file's folder. */
+function resolvePaths(options: unknown, names: readonly string[], folder: string): unknown {
+  const paths = names.flatMap((name) => {
+    const value = (options as Record<string, unknown> | null | undefined)?.[name];
+    return typeof value === "string" ? [[name, resolve(folder, value)] as const] : [];
   });
-  return paths.length > 0 ? { ...(config as object), ...Object.fromEntries(paths) } : config;
+  return paths.length > 0 ? { ...(options as object), ...Object.fromEntries(paths) } : options;
 }

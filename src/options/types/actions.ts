@@ -1,4 +1,4 @@
-import type { EditOf, GraphOf, Payload } from "./client.js";
+import type { EditOf, GraphOf, Payload, Transaction } from "./client.js";
 import type { SignedInUser } from "../../schema/roles.js";
 
 interface ActionFieldOptions {
@@ -17,7 +17,7 @@ interface ActionEvent {
   readonly user: SignedInUser;
 }
 
-export interface ActionOptions<Model extends Payload> {
+export interface ActionOptions<Client, Model extends Payload> {
   readonly label?: string;
   /** Shown on its confirmation page. */
   readonly help?: string;
@@ -31,6 +31,17 @@ export interface ActionOptions<Model extends Payload> {
   readonly change?: (
     event: ActionEvent & { readonly record: GraphOf<Model>; readonly refuse: (message: string) => never },
   ) => EditOf<Model> | undefined;
+  /**
+   * Runs once inside the transaction, after any `change` is written, with the records as they were before. It may run
+   * again after a deadlock. The history cannot know all that it does, so the action cannot be undone.
+   */
+  readonly run?: (
+    event: ActionEvent & {
+      readonly tx: Transaction<Client>;
+      readonly records: readonly GraphOf<Model>[];
+      readonly refuse: (message: string) => never;
+    },
+  ) => unknown;
   /** Once, with the records as they were before. What it throws is logged and shown, and the changes stand. */
   readonly afterCommit?: (event: ActionEvent & { readonly records: readonly GraphOf<Model>[] }) => unknown;
 }

@@ -13,6 +13,7 @@ import type {
 import type { Hooks, RuleContext } from "./hooks.js";
 import type { RoleOptions } from "./roles.js";
 import type { Message } from "../../schema/appearance.js";
+import type { PageOptions } from "./pages.js";
 
 interface MemberOptions {
   readonly label?: string;
@@ -66,6 +67,10 @@ export interface ModelOptions<Client = unknown, Model extends Payload = AnyPaylo
   readonly pluralLabel?: string;
   /** Shown above the list. It defaults to the `///` comment in the schema. */
   readonly help?: string;
+  /** The heading of its section in the menu. */
+  readonly group?: string;
+  /** Leaves it out of the menu and the home page. Its pages stay open to those who have the rights. */
+  readonly hidden?: boolean;
   /** The fields that name a record. `format` gets their texts, which are otherwise joined by spaces. */
   readonly title?:
     | FieldName<Model>
@@ -103,7 +108,7 @@ export interface ModelOptions<Client = unknown, Model extends Payload = AnyPaylo
   readonly rules?: new (context: RuleContext<Client>) => object;
   readonly hooks?: Hooks<Client, Model>;
   /** Buttons of your own, for one record or many. */
-  readonly actions?: Readonly<Record<string, ActionOptions<Model>>>;
+  readonly actions?: Readonly<Record<string, ActionOptions<Client, Model>>>;
 }
 
 /** Tables and columns have the database's own names, with the schema in front if it is not the first. */
@@ -158,6 +163,12 @@ export interface RegraftConfig<Client = unknown> {
   readonly accent?: string;
   /** A folder of EJS files that take the place of Regraft's own. */
   readonly views?: string;
+  /** Pages of your own, each at `/-/pages/NAME`. */
+  readonly pages?: Readonly<Record<string, PageOptions<Client>>>;
+  /** A folder of your own files, which signed-in users get under `/-/files/`. */
+  readonly assets?: string;
+  /** More sources to allow, by directive, as in `{ "img-src": ["https://images.example.com"] }`. */
+  readonly contentSecurityPolicy?: Readonly<Record<string, readonly string[]>>;
 }
 
 /** Gives `regraft.config.ts` its types: `defineConfig<PrismaClient>({ … })`. */

@@ -3,7 +3,7 @@ import type { SignedInUser } from "../../schema/roles.js";
 
 type Rights = readonly ("view" | "create" | "update" | "delete")[];
 
-type WhereOf<Client, Name extends string> =
+export type WhereOf<Client, Name extends string> =
   Client extends Record<
     Uncapitalize<Name>,
     { [key: symbol]: { types: { operations: { findMany: { args: { where?: infer Where } } } } } }

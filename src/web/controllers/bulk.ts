@@ -4,7 +4,7 @@ import { isRootChange } from "../../merge/change.js";
 import type { Entity } from "../../merge/entity.js";
 import { blankSnapshot } from "../../merge/snapshot.js";
 import type { RequestContext } from "../http/request-context.js";
-import { Bulk, type BulkSettings, BulkAbortError } from "../../bulk/bulk.js";
+import { ActionRefusedError, Bulk, BulkAbortError, type BulkSettings } from "../../bulk/bulk.js";
 import { type Done, type Stopped, isDone } from "../../save/outcome.js";
 import { ChangeTree } from "../../save/user-code/change-tree.js";
 import { valuesOfKeys } from "../../schema/row-key.js";
@@ -59,6 +59,14 @@ export async function bulk(ctx: RequestContext): Promise<void> {
       outcome.kind === "unconfirmed" ? 409 : statusOf(outcome),
     );
   } catch (error) {
+    if (error instanceof ActionRefusedError) {
+      return renderBulkPage(
+        ctx,
+        request,
+        [{ tone: "danger", text: context.t("bulk.refused"), items: [{ text: error.message }] }],
+        422,
+      );
+    }
     if (!(error instanceof BulkAbortError)) throw error;
     await renderBulkPage(
       ctx,

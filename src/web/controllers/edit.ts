@@ -1,68 +1,52 @@
 import { assertMay } from "../../access/actor.js";
 import { reviewAction } from "../forms/actions.js";
-import { bindForm, type BoundForm } from "../forms/bind.js";
+import type { BoundForm } from "../forms/bind.js";
 import { reservedControls } from "../forms/control-names.js";
 import { copyDraft } from "../forms/copy.js";
 import { tokenFor } from "../forms/token.js";
-import { createDraft } from "../../merge/draft.js";
 import type { Submission } from "../../merge/submission.js";
 import type { RequestContext } from "../http/request-context.js";
-import { isDone } from "../../save/outcome.js";
 import { buildSaveRequest } from "../../save/saver.js";
 import { nodesOf } from "../../schema/model.js";
 import { valuesOfKey } from "../../schema/row-key.js";
 import { rowChangeView } from "../view-models/shared/row-changes.js";
 import { previewRows } from "../helpers/preview.js";
-import { redirectAfter, statusOf, save } from "../helpers/outcomes.js";
-import { formNode, loadSnapshot, requireOwnEnvelope, signFormBase } from "../helpers/records.js";
+import { redirectAfter } from "../helpers/outcomes.js";
+import { formNode, loadSnapshot } from "../helpers/records.js";
 import { resumeForm } from "../helpers/form-recovery.js";
-import { showForm, buildFormState } from "../helpers/show-form.js";
-import { startingDraft } from "../helpers/starting-draft.js";
+import { showForm } from "../helpers/show-form.js";
 import { historyContext } from "../helpers/history.js";
 import { sendDeletedRows } from "../helpers/deleted-rows.js";
+import { buildFormState, FormEditor } from "../helpers/form-editor.js";
 import { previewUndoAvailability } from "../helpers/show-delete-page.js";
+import type { FormState } from "../view-models/form/form-page.js";
 
 export async function openForm(ctx: RequestContext): Promise<void> {
   const node = formNode(ctx);
   if (await resumeForm(ctx, node)) return;
   const base = ctx.param("key") === undefined ? undefined : await loadSnapshot(ctx, node);
-  await showForm(ctx, {
-    node,
-    mine: base ? createDraft(node, base) : startingDraft(ctx, node),
-    sealed: signFormBase(ctx, node, base),
-  });
+  await showForm(ctx, new FormEditor(ctx, node).open(base, ctx.query).state);
 }
 
 export async function saveForm(ctx: RequestContext): Promise<void> {
-  const { site, formData } = ctx;
+  const { formData } = ctx;
   const node = formNode(ctx);
-  const envelope = requireOwnEnvelope(ctx, formData);
-  const form = bindForm(node, envelope, formData, site.signer);
+  const editor = new FormEditor(ctx, node);
+  const form = editor.bind(ctx.param("key") ?? "");
   if (formData.get(reservedControls.action) === reviewAction) return showReview(ctx, form);
   if (formData.has(reservedControls.download)) return sendDeletedRows(ctx, buildSaveRequest(form.submission).command);
-  if (!form.wantsSave) return showForm(ctx, buildFormState(form, formData, {}), 200, form.searches);
 
-  const copying = formData.get(reservedControls.then) === "copy" && envelope.base !== undefined;
+  const copying = form.wantsSave && formData.get(reservedControls.then) === "copy" && !!form.submission.mine.base;
   const submission = copying ? await buildCopySubmission(ctx, form.submission) : form.submission;
-  const outcome = await save(ctx, buildSaveRequest(submission));
-  if (isDone(outcome)) return redirectAfter(ctx, node, outcome);
+  const result = await editor.submit({ ...form, submission }, copying);
+  if (!("state" in result)) return redirectAfter(ctx, node, result);
+  await showForm(ctx, await addUndoAvailability(ctx, result.state, submission), result.status, result.searches);
+}
 
-  // Check for schema drift, because the database may have gained a constraint or a column that the schema lacks.
-  if (outcome.kind === "invalid" && outcome.issues.some(({ problem }) => problem.code === "refused")) {
-    await site.drift.refresh();
-  }
-  const preview =
-    outcome.kind === "unconfirmed" && (await site.saver.preview(buildSaveRequest(submission).command, ctx.actor));
-  const undo = preview ? await previewUndoAvailability(ctx, preview.changes, preview.impact) : undefined;
-  const state = buildFormState({ ...form, submission }, formData, { outcome, copying, undo });
-  // Sign the form again for a copy, which continues as a create form. Do so too when the save's idempotency token will
-  // stay pending forever, so that the user can retry after being told to check the record.
-  const needsNewFormId = copying || (outcome.kind === "uncertain" && !outcome.exact);
-  await showForm(
-    ctx,
-    needsNewFormId ? { ...state, sealed: signFormBase(ctx, node, state.mine.base) } : state,
-    statusOf(outcome),
-  );
+async function addUndoAvailability(ctx: RequestContext, state: FormState, submission: Submission): Promise<FormState> {
+  if (state.posted?.outcome?.kind !== "unconfirmed") return state;
+  const { changes, impact } = await ctx.site.saver.preview(buildSaveRequest(submission).command, ctx.actor);
+  return { ...state, posted: { ...state.posted, undo: await previewUndoAvailability(ctx, changes, impact) } };
 }
 
 async function buildCopySubmission(ctx: RequestContext, { node, mine, token }: Submission): Promise<Submission> {

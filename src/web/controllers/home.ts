@@ -12,7 +12,7 @@ const maxScannedEntries = 100;
 
 export async function home(ctx: RequestContext): Promise<void> {
   const { site, actor, context, account } = ctx;
-  const sections = buildMenuSections(context, ctx.schema);
+  const sections = buildMenuSections(context, ctx.schema).filter(({ nodes }) => nodes.length > 0);
   const counts = new Map<Model, RowCount | undefined>();
   for (const { model } of sections.flatMap(({ nodes }) => nodes)) {
     try {

@@ -8,8 +8,9 @@ import { grantOf, noRole } from "../../schema/roles.js";
 import { hostSignInPage } from "../view-models/pages/account-pages.js";
 import type { ViewContext } from "../view-models/shared/context.js";
 import { formPage } from "../view-models/form/form-page.js";
+import { buildFormState, noPickerData } from "./form-editor.js";
 import { requireAllowedNode, openEnvelope, formNode } from "./records.js";
-import { noPickerData, showForm, buildFormState } from "./show-form.js";
+import { showForm } from "./show-form.js";
 import { showConfirmation } from "./show-delete-page.js";
 
 /** How long unsaved edits are kept for their author to sign in again. */

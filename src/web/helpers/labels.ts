@@ -2,7 +2,7 @@
 
 import type { Searches } from "../forms/bind.js";
 import { type Draft, walk } from "../../merge/draft.js";
-import type { RequestContext } from "../http/request-context.js";
+import type { UserContext } from "../http/user-context.js";
 import { HttpError } from "../http/http-error.js";
 import { type AggregateNode, type Relation, nodesOf } from "../../schema/model.js";
 import { type Picker, pickersOf } from "../../schema/pickers.js";
@@ -26,7 +26,7 @@ const maxSearches = 20;
 
 /** Loads the labels in a batch, with one query for each picker however many rows use it. */
 export async function labelsFor(
-  { site, actor, context }: Pick<RequestContext, "site" | "actor" | "context">,
+  { site, actor, context }: Pick<UserContext, "site" | "actor" | "context">,
   labelBatch: LabelBatch,
   known: ReadonlyMap<Relation, readonly Choice[]> = new Map(),
 ): Promise<Labels> {
@@ -49,11 +49,7 @@ export async function labelsFor(
   return labels;
 }
 
-export async function search(
-  { site, actor, context }: RequestContext,
-  picker: Picker,
-  text: string,
-): Promise<Choice[]> {
+export async function search({ site, actor, context }: UserContext, picker: Picker, text: string): Promise<Choice[]> {
   const rows = await site.repository.withTimeLimit(secondsFor.matches, (repository) =>
     repository.choices(actor, picker.target, picker.by, text, maxMatches),
   );
@@ -62,7 +58,7 @@ export async function search(
 }
 
 export async function pickerDataFor(
-  ctx: RequestContext,
+  ctx: UserContext,
   root: AggregateNode,
   mine: Draft,
   labelBatch: LabelBatch,

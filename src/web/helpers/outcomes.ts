@@ -5,16 +5,23 @@ import type { RequestContext } from "../http/request-context.js";
 import type { Done, Stopped, Outcome } from "../../save/outcome.js";
 import type { SaveRequest } from "../../save/saver.js";
 import type { AggregateNode } from "../../schema/model.js";
+import type { UserContext } from "../http/user-context.js";
+import type { Notice } from "../view-models/shared/context.js";
 import { type Labels, LabelBatch } from "../view-models/shared/labels.js";
 import { savedNotices } from "../view-models/shared/saved.js";
 import { labelsFor } from "./labels.js";
 import { findOriginPicker } from "./picker-origin.js";
 
-export async function save(ctx: RequestContext, saveRequest: SaveRequest): Promise<Outcome> {
+export async function save(ctx: UserContext, saveRequest: SaveRequest): Promise<Outcome> {
   const outcome = await ctx.site.saver.save(saveRequest, ctx.actor, (error) =>
     ctx.report(error, "A save was interrupted"),
   );
-  if (outcome.kind === "invalid" && outcome.refusal) ctx.note(`The database refused a save: ${outcome.refusal}`);
+  if (outcome.kind === "invalid" && outcome.refusal) {
+    ctx.site.log.info(
+      { requestId: ctx.id, user: ctx.actor.user.name },
+      `The database refused a save: ${outcome.refusal}`,
+    );
+  }
   return outcome;
 }
 
@@ -37,9 +44,7 @@ export function statusOf(outcome: Stopped): number {
 /** Sends the user on to the record, or to its list if it is gone, with a message saying what was saved. */
 export async function redirectAfter(ctx: RequestContext, node: AggregateNode, outcome: Done): Promise<void> {
   const { context } = ctx;
-  const labelBatch = new LabelBatch().addDifferences("kept" in outcome ? outcome.kept : []);
-  // Ignore a failure to load labels: the save has committed, and an error page would suggest that it had not.
-  const labels = await labelsFor(ctx, labelBatch).catch((): Labels => new Map());
+
   const gone = outcome.kind === "gone" || ("action" in outcome && outcome.action === "deleted");
   const { paths } = context;
   const picking = gone ? undefined : findOriginPicker(ctx, node);
@@ -53,5 +58,12 @@ export async function redirectAfter(ctx: RequestContext, node: AggregateNode, ou
     : keepEditing
       ? paths.form(node.model, outcome.key)
       : paths.record(node.model, outcome.key);
-  await ctx.redirect(path, savedNotices(context, node, outcome, labels));
+  await ctx.redirect(path, await describeSave(ctx, node, outcome));
+}
+
+export async function describeSave(ctx: UserContext, node: AggregateNode, outcome: Done): Promise<Notice[]> {
+  const labelBatch = new LabelBatch().addDifferences("kept" in outcome ? outcome.kept : []);
+  // Ignore a failure to load labels: the save has committed, and an error page would suggest that it had not.
+  const labels = await labelsFor(ctx, labelBatch).catch((): Labels => new Map());
+  return savedNotices(ctx.context, node, outcome, labels);
 }

@@ -1,6 +1,7 @@
 // Finds the model and the record that a request is for, and signs and verifies the snapshot in a form.
 
 import { assertMay } from "../../access/actor.js";
+import type { Values } from "../../column-types/value.js";
 import type { Limits } from "../../database/read/load-aggregate.js";
 import { reservedControls } from "../forms/control-names.js";
 import type { Envelope, FormSubject } from "../forms/signer.js";
@@ -10,6 +11,7 @@ import { HttpError } from "../http/http-error.js";
 import type { AggregateNode } from "../../schema/model.js";
 import type { Action } from "../../schema/roles.js";
 import { valuesOfKey } from "../../schema/row-key.js";
+import type { UserContext } from "../http/user-context.js";
 
 /** How much of an aggregate one page holds. */
 const pageLimits: Limits = { rows: 2000, links: 200 };
@@ -29,11 +31,19 @@ export function requireAllowedNode(ctx: RequestContext, action: Action): Aggrega
 
 /** Loads the record that the URL names, up to the limits of one page. */
 export async function loadSnapshot(ctx: RequestContext, node: AggregateNode): Promise<Snapshot> {
-  const { repository, signer } = ctx.site;
   const key = valuesOfKey(node.model.key, ctx.param("key") ?? "");
-  const entity = key && (await repository.load(ctx.actor, node, key, { limits: pageLimits }));
-  if (!entity) throw new HttpError(404);
-  return takeSnapshot(node, entity, signer.digest);
+  const snapshot = key && (await readSnapshot(ctx, node, key));
+  if (!snapshot) throw new HttpError(404);
+  return snapshot;
+}
+
+export async function readSnapshot(
+  { site, actor }: UserContext,
+  node: AggregateNode,
+  key: Values,
+): Promise<Snapshot | undefined> {
+  const entity = await site.repository.load(actor, node, key, { limits: pageLimits });
+  return entity && takeSnapshot(node, entity, site.signer.digest);
 }
 
 export function signFormBase(ctx: RequestContext, node: AggregateNode, base: Snapshot | undefined): string {

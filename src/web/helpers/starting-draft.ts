@@ -1,14 +1,14 @@
 import { scopeDefaultsFor } from "../../database/query/scope.js";
 import { type Draft, isOpaque, newDraft, typedInputs } from "../../merge/draft.js";
-import type { RequestContext } from "../http/request-context.js";
 import { textOf } from "../../schema/inputs.js";
 import { type AggregateNode, isRequired } from "../../schema/model.js";
+import type { UserContext } from "../http/user-context.js";
 
 /**
  * Builds the draft of a create form. It is prefilled from the URL and the user's scope, and has a blank row in its
  * first collection and the minimum number of rows in the others.
  */
-export function startingDraft({ actor, context, query }: RequestContext, node: AggregateNode): Draft {
+export function startingDraft({ actor, context }: UserContext, node: AggregateNode, query: URLSearchParams): Draft {
   const draft = newDraft(node, "");
   const scopeDefaults = scopeDefaultsFor(actor, node.model);
   for (const input of typedInputs(node).filter((each) => !isOpaque(each))) {

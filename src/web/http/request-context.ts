@@ -2,10 +2,9 @@ import { randomBytes } from "node:crypto";
 import type { Request, Response } from "express";
 import { type Actor, managesUsers, may } from "../../access/actor.js";
 import type { Drift } from "../../database/catalog/drift.js";
-import { segmentsOf } from "../forms/control-names.js";
 import { nodesOf } from "../../schema/model.js";
 import { pickersOf } from "../../schema/pickers.js";
-import { type SignedInUser, lackingAttributes, noRole } from "../../schema/roles.js";
+import type { SignedInUser } from "../../schema/roles.js";
 import type { User } from "../../state/users.js";
 import type { ViewContext, Notice, Page } from "../view-models/shared/context.js";
 import { driftNotices } from "../view-models/shared/drift.js";
@@ -13,14 +12,14 @@ import { Paths } from "../view-models/shared/paths.js";
 import { buildShell } from "../view-models/shared/shell.js";
 import { roleLabel } from "../view-models/pages/user-pages.js";
 import { HttpError } from "./http-error.js";
-import { loggable } from "./loggable.js";
 import { isolateRequest } from "./express-internals.js";
 import { sessionData, saveSession } from "./session.js";
 import type { Site } from "../site/site.js";
 import type { Schema } from "../../schema/schema.js";
+import { actorFor, buildViewContext, redactError, type UserContext } from "./user-context.js";
 
 /** One request and its response, with the helpers that controllers need. */
-export class RequestContext {
+export class RequestContext implements UserContext {
   context: ViewContext;
   readonly query: URLSearchParams;
   /** Identifies the request in the log. */
@@ -47,14 +46,7 @@ export class RequestContext {
     if (!response.headersSent) response.set("X-Request-Id", this.id);
     const { url } = request;
     this.query = new URLSearchParams(url.includes("?") ? url.slice(url.indexOf("?")) : "");
-    this.context = {
-      t: site.t,
-      paths: new Paths(request.baseUrl),
-      may: (action, model) => may(this.actor, action, model),
-      role: () => this.actor.role.name,
-      mounted: site.mounted,
-      lock: (text) => site.signer.lock("secret", text),
-    };
+    this.context = buildViewContext(site, new Paths(request.baseUrl), () => this.actor);
   }
 
   /** Makes the URLs of this model's records carry the list's query, so that they lead back to the same list. */
@@ -64,9 +56,7 @@ export class RequestContext {
   }
 
   admit(user: SignedInUser): void {
-    const role = this.site.schema.roles.get(user.role);
-    const usable = role && lackingAttributes(role, user.attributes).length === 0;
-    this.currentActor = { user, role: usable ? role : noRole, readOnly: this.site.readOnly };
+    this.currentActor = actorFor(this.site, user);
   }
 
   get user(): SignedInUser | undefined {
@@ -85,15 +75,11 @@ export class RequestContext {
 
   readonly report = (error: unknown, what = "A request failed"): void => {
     const { site, request, formData, id } = this;
-    const fields = [...site.schema.aggregates.values()].flatMap(({ model }) => model.fields);
-    const names = new Set([
-      "password",
-      "current",
-      "repeat",
-      ...fields.flatMap(({ name, secret }) => (secret ? name : [])),
-    ]);
-    const typed = [...formData].filter(([name]) => names.has(segmentsOf(name).at(-1) ?? "")).map(([, text]) => text);
-    site.log.error({ requestId: id, method: request.method, path: request.path, error: loggable(error, typed) }, what);
+
+    site.log.error(
+      { requestId: id, method: request.method, path: request.path, error: redactError(site, error, formData) },
+      what,
+    );
   };
 
   /** Logs an event that is not an error but that someone may need to trace later. */
@@ -122,6 +108,14 @@ export class RequestContext {
     return typeof value === "string" ? value : undefined;
   }
 
+  /** If the session could not be loaded, there is no new token. A form then keeps the one that was posted. */
+  get csrfToken(): string {
+    const { request, formData } = this;
+    return sessionData(request) && typeof request.csrfToken === "function"
+      ? request.csrfToken()
+      : (formData.get("_csrf") ?? "");
+  }
+
   render(view: string, page: Page, status = 200): void {
     this.response
       .status(status)
@@ -130,11 +124,8 @@ export class RequestContext {
   }
 
   html(view: string, page: Page, status: number): string {
-    const { site, user, request, context } = this;
-    // If the session could not be loaded, `csrfToken` is missing too. The form then keeps the token that was posted.
+    const { site, user, request, context, csrfToken: csrf } = this;
     const session = sessionData(request);
-    const csrf =
-      session && typeof request.csrfToken === "function" ? request.csrfToken() : (this.formData.get("_csrf") ?? "");
     const flashNotices = status === 200 ? (session?.notices ?? []) : [];
     if (flashNotices.length > 0) delete session?.notices;
     const drift = user && page.section ? driftNotices(context.t, this.driftAround(page.section)) : [];
@@ -158,6 +149,7 @@ export class RequestContext {
       section: page.section,
       site: site.name,
       assets,
+      files: user && context.paths.own("files"),
       logo: `${assets}/${site.theme.logo ? "logo" : "icon.svg"}`,
       themed: site.theme.css !== undefined,
       shell,

@@ -113,6 +113,7 @@ export const english = {
   "bulk.refused": "Nothing was saved, for any of the records:",
   "bulk.changed": "Changed {records}.",
   "bulk.deleted": "Deleted {records}.",
+  "bulk.runsCode": "This action does more than a preview can show, and cannot be undone.",
   "bulk.ran": "Done: {action}.",
   "bulk.unfinished": "“{action}” did not finish. Give this code to whoever runs this site: {id}",
 
@@ -525,6 +526,7 @@ export const english = {
   "history.undoes": "This undid an earlier change",
   "history.undoneBy": "Undone by {user}, {when}",
   "history.incomplete": "It reached more records than are listed, and cannot be undone",
+  "history.ranAction": "Ran “{action}”, which may have changed more than is listed, and cannot be undone",
   "history.allRows": "See all of this change",
   "history.nextRows": "More of this change",
 
@@ -551,6 +553,8 @@ export const english = {
   "undo.skipped.cleared": "{row} comes back without a reference, because what it referred to has been deleted since.",
   "undo.no.rights": "You may not undo this. It would take a right that you do not have.",
   "undo.no.impossible": "This cannot be undone here.",
+  "undo.no.ranAction":
+    "This cannot be undone. It ran an action of this site, and the history does not know all that it changed.",
   "undo.no.tooMany": "This cannot be undone. It reached more records than the history can keep of one change.",
   "undo.no.schema": "This cannot be undone here, because the form that it was made in has changed since.",
   "undo.resumed": "Nothing was undone, because your sign-in had expired. Check this again.",

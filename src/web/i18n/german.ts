@@ -120,6 +120,7 @@ export const german: Catalogue = {
   "bulk.refused": "Für keinen der Datensätze wurde etwas gespeichert:",
   "bulk.changed": "{records} geändert.",
   "bulk.deleted": "{records} gelöscht.",
+  "bulk.runsCode": "Diese Aktion tut mehr, als eine Vorschau zeigen kann, und lässt sich nicht rückgängig machen.",
   "bulk.ran": "Erledigt: {action}.",
   "bulk.unfinished": "„{action}“ wurde nicht abgeschlossen. Nennen Sie der Administration diesen Code: {id}",
 
@@ -545,6 +546,8 @@ export const german: Catalogue = {
   "history.undoes": "Dies machte eine frühere Änderung rückgängig",
   "history.undoneBy": "Rückgängig gemacht von {user}, {when}",
   "history.incomplete": "Dies betraf mehr Datensätze als aufgeführt und lässt sich nicht rückgängig machen",
+  "history.ranAction":
+    "Hat „{action}“ ausgeführt, was mehr als das Aufgeführte geändert haben kann, und lässt sich nicht rückgängig machen",
   "history.allRows": "Die ganze Änderung zeigen",
   "history.nextRows": "Mehr von dieser Änderung",
 
@@ -571,6 +574,8 @@ export const german: Catalogue = {
   "undo.skipped.cleared": "{row} kommt ohne einen Verweis zurück, weil dessen Ziel inzwischen gelöscht wurde.",
   "undo.no.rights": "Sie dürfen das nicht rückgängig machen. Dazu fehlt Ihnen ein Recht.",
   "undo.no.impossible": "Das lässt sich hier nicht rückgängig machen.",
+  "undo.no.ranAction":
+    "Das lässt sich nicht rückgängig machen. Es hat eine eigene Aktion ausgeführt, und der Verlauf kennt nicht alles, was sie geändert hat.",
   "undo.no.tooMany":
     "Das lässt sich nicht rückgängig machen. Es betraf mehr Datensätze, als der Verlauf für eine Änderung aufbewahren kann.",
   "undo.no.schema": "Das lässt sich hier nicht rückgängig machen, weil sich das Formular seither geändert hat.",

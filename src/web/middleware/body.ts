@@ -1,8 +1,9 @@
 // Reads a POST body as flat name-value pairs. Express's own parser would drop fields past 1,000 and nest the rest.
-import { pipeline } from "node:stream/promises";
-import { promisify } from "node:util";
+import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
+import { Readable } from "node:stream";
+import { finished, pipeline } from "node:stream/promises";
 import busboy from "busboy";
-import express, { type Request, type Response } from "express";
+
 import { segmentsOf, reservedControls } from "../forms/control-names.js";
 import { parseFileFacts, maxFileBytes, refusedUpload, uploadText } from "../../column-types/files.js";
 import { type Limit, LimitError, assertWithin, limits } from "../../options/limits.js";
@@ -13,30 +14,31 @@ import { HttpError } from "../http/http-error.js";
  */
 const maxBodyWithBase = 2.5 * limits.body;
 
-const readText = promisify(
-  express.text({ type: "application/x-www-form-urlencoded", limit: maxBodyWithBase, inflate: false }),
-);
+/** A Node request, or a stream that stands in for one. `body` and `files` are what a host's parser has made of it. */
+export interface BodySource {
+  readonly stream: Readable;
+  readonly headers: IncomingHttpHeaders;
+  readonly body?: unknown;
+  readonly files?: object | null;
+}
 
 /** What a POST body contains, on the routes that allow a large one. */
 export type BodyKind = "record" | "file";
 
-export async function readFormData(
-  request: Request,
-  response: Response,
-  bodyKind: BodyKind | undefined,
-): Promise<URLSearchParams> {
-  if (request.method !== "POST") return new URLSearchParams();
-  const multipart = !!request.is("multipart/form-data");
+export async function readFormData(given: BodySource, bodyKind: BodyKind | undefined): Promise<URLSearchParams> {
+  const source = restoreStream(given);
+  const { stream, headers } = source;
+  const multipart = hasType(source, "multipart/form-data");
   const limit = !bodyKind ? "smallBody" : bodyKind === "file" ? "importFile" : multipart ? "uploads" : "body";
   // Reject a body whose declared length is too large without reading it.
   const maxBytes = limit === "body" ? maxBodyWithBase : limits[limit] + (bodyKind === "file" ? limits.smallBody : 0);
-  if (Number(request.get("content-length")) > maxBytes) throw new LimitError(limit);
+  if (Number(headers["content-length"]) > maxBytes) throw new LimitError(limit);
 
-  const formData = request.readableEnded
-    ? flattenParsedBody(request)
+  const formData = stream.readableEnded
+    ? flattenParsedBody(source)
     : await Promise.race([
-        multipart ? readMultipart(request, bodyKind) : readEncoded(request, response),
-        rejectOnOverflow(request, limit, maxBytes),
+        multipart ? readMultipart(source, bodyKind) : readEncoded(source, maxBytes),
+        rejectOnOverflow(stream, limit, maxBytes),
       ]);
   assertWithin("controls", formData.size);
   for (const name of formData.keys()) {
@@ -45,10 +47,23 @@ export async function readFormData(
   return formData;
 }
 
+/** Makes a body readable again that the host's parser has kept whole, as bytes or as text. */
+function restoreStream(source: BodySource): BodySource {
+  const { stream, headers, body } = source;
+  if (!stream.readableEnded || !(typeof body === "string" || Buffer.isBuffer(body))) return source;
+  if (typeof body === "string" && body.includes("\uFFFD")) {
+    throw new Error(
+      "A text parser of the host application has damaged the files of this form. Mount Regraft before it.",
+    );
+  }
+  // The parser has already decompressed it.
+  return { stream: Readable.from([Buffer.from(body)]), headers: { ...headers, "content-encoding": undefined } };
+}
+
 /**
  * Enforces the size limit on a body that may have no Content-Length. The rest of a rejected body is read and discarded.
  */
-function rejectOnOverflow(request: Request, limit: Limit, maxBytes: number): Promise<never> {
+function rejectOnOverflow(request: Readable, limit: Limit, maxBytes: number): Promise<never> {
   let length = 0;
   return new Promise((_resolve, reject) => {
     request.on("data", (chunk: Buffer) => {
@@ -59,9 +74,21 @@ function rejectOnOverflow(request: Request, limit: Limit, maxBytes: number): Pro
   });
 }
 
-async function readEncoded(request: Request, response: Response): Promise<URLSearchParams> {
-  await readText(request, response);
-  const text = typeof request.body === "string" ? request.body : "";
+function hasType({ headers }: BodySource, type: string): boolean {
+  return headers["content-type"]?.split(";")[0]!.trim().toLowerCase() === type;
+}
+
+const encodedType = "application/x-www-form-urlencoded";
+
+async function readEncoded(source: BodySource, maxBytes: number): Promise<URLSearchParams> {
+  const { stream, headers } = source;
+  if (!hasType(source, encodedType)) return new URLSearchParams();
+  if ((headers["content-encoding"] ?? "identity") !== "identity") throw new HttpError(400);
+  const chunks: Buffer[] = [];
+  let size = 0;
+  stream.on("data", (chunk: Buffer) => void ((size += chunk.length) <= maxBytes && chunks.push(chunk)));
+  await finished(stream).catch(() => Promise.reject(new HttpError(400)));
+  const text = Buffer.concat(chunks).toString();
   if (text.length >= limits.controls) assertWithin("controls", text.split("&", limits.controls + 1).length);
   const formData = new URLSearchParams(text);
   let length = 0;
@@ -71,14 +98,17 @@ async function readEncoded(request: Request, response: Response): Promise<URLSea
 }
 
 /** A file that is too large is dropped and marked, so that the rest of the form is not lost with it. */
-async function readMultipart(request: Request, bodyKind: BodyKind | undefined): Promise<URLSearchParams> {
+async function readMultipart(
+  { stream: request, headers }: BodySource,
+  bodyKind: BodyKind | undefined,
+): Promise<URLSearchParams> {
   const [maxPerFile, maxTotalFileBytes] = bodyKind === "file" ? [Infinity, Infinity] : [maxFileBytes, 3 * maxFileBytes];
   const formData: [string, string][] = [];
   let [text, base, files, tooLarge] = [0, 0, 0, false];
   const fits = (size: number): boolean => files + size <= maxTotalFileBytes && (files += size) >= 0;
   try {
     const caps = { fileSize: maxPerFile + 1, fieldSize: maxBodyWithBase, parts: limits.controls + 1 };
-    const parser = busboy({ headers: request.headers, defParamCharset: "utf8", limits: caps });
+    const parser = busboy({ headers, defParamCharset: "utf8", limits: caps });
     parser.on("field", (name = "", value, { valueTruncated }) => {
       if (name === reservedControls.base) base = value.length;
       // A very long field may be an earlier upload, carried in a hidden control. It counts towards the file limit.
@@ -117,12 +147,12 @@ async function readMultipart(request: Request, bodyKind: BodyKind | undefined): 
 /**
  * Rebuilds flat pairs from a body that the host's parser has already read, nesting `a[b]` and grouping repeated names.
  */
-function flattenParsedBody(request: Request): URLSearchParams {
-  const body: unknown = request.body;
-  if (Object.keys((request as { files?: object | null }).files ?? {}).length > 0) {
+function flattenParsedBody(source: BodySource): URLSearchParams {
+  const { body, files } = source;
+  if (Object.keys(files ?? {}).length > 0) {
     throw new Error("Upload middleware of the host application took the files of this form. Mount Regraft before it.");
   }
-  if (typeof body === "string" || Buffer.isBuffer(body)) return new URLSearchParams(body.toString());
+
   const formData = new URLSearchParams();
   const add = (name: string, value: unknown): void => {
     if (typeof value === "string") return formData.append(name, value);
@@ -131,6 +161,12 @@ function flattenParsedBody(request: Request): URLSearchParams {
       add(/^\d+$/.test(key) ? name : name ? `${name}[${key}]` : key, each);
     }
   };
-  if (request.is(["urlencoded", "multipart"])) add("", body);
+  if (hasType(source, encodedType) || hasType(source, "multipart/form-data")) add("", body);
   return formData;
+}
+
+/** `parsed` is the object on which the host's parser has left the body. */
+export function toBodySource(request: IncomingMessage, parsed: object = request): BodySource {
+  const { body, files } = parsed as Pick<BodySource, "body" | "files">;
+  return { stream: request, headers: request.headers, body, files };
 }

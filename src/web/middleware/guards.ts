@@ -1,34 +1,42 @@
+import type { IncomingHttpHeaders } from "node:http";
 import csurf from "csurf";
-import type { NextFunction, Request, RequestHandler } from "express";
+import type { NextFunction, RequestHandler } from "express";
 import helmet from "helmet";
 import { reservedControls } from "../forms/control-names.js";
 import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import { forwarded } from "../http/express-internals.js";
 
-export const securityHeaders: RequestHandler = helmet({
-  contentSecurityPolicy: {
-    useDefaults: false,
-    directives: {
-      defaultSrc: ["'none'"],
-      scriptSrc: ["'self'"],
-      styleSrc: ["'self'"],
-      // An upload that is not saved yet is previewed from the page itself.
-      imgSrc: ["'self'", "data:"],
-      connectSrc: ["'self'"],
-      formAction: ["'self'"],
-      baseUri: ["'none'"],
-      // A picker opens the form of a missing record in a frame.
-      frameSrc: ["'self'"],
-      frameAncestors: ["'self'"],
-    },
-  },
-  // Under Helmet's own `no-referrer`, browsers send `Origin: null` with every form.
-  referrerPolicy: { policy: "same-origin" },
-  // HSTS would apply to the whole host for a year, so it is left to whoever terminates TLS.
-  strictTransportSecurity: false,
-  xFrameOptions: { action: "sameorigin" },
-});
+const strictPolicy: Readonly<Record<string, readonly string[]>> = {
+  "default-src": ["'none'"],
+  "script-src": ["'self'"],
+  "style-src": ["'self'"],
+  "font-src": ["'self'"],
+  // An upload that is not saved yet is previewed from the page itself.
+  "img-src": ["'self'", "data:"],
+  "connect-src": ["'self'"],
+  "form-action": ["'self'"],
+  "base-uri": ["'none'"],
+  // A picker opens the form of a missing record in a frame.
+  "frame-src": ["'self'"],
+  "frame-ancestors": ["'self'"],
+};
+
+/** `added` are the sources that the options allow besides, by directive. */
+export function securityHeaders(added: Readonly<Record<string, readonly string[]>>): RequestHandler {
+  const directives = { ...strictPolicy };
+  for (const [name, sources] of Object.entries(added)) {
+    directives[name] = [...new Set([...(strictPolicy[name] ?? []).filter((each) => each !== "'none'"), ...sources])];
+  }
+  return helmet({
+    contentSecurityPolicy: { useDefaults: false, directives },
+    // Under Helmet's own `no-referrer`, browsers send `Origin: null` with every form.
+    referrerPolicy: { policy: "same-origin" },
+    // HSTS would apply to the whole host for a year, so it is left to whoever terminates TLS.
+    strictTransportSecurity: false,
+    xFrameOptions: { action: "sameorigin" },
+  });
+}
 
 /**
  * Rejects a post that the browser marks as cross-site. A request with no origin headers is not from a browser, and
@@ -36,19 +44,19 @@ export const securityHeaders: RequestHandler = helmet({
  */
 export const sameOriginOnly: RequestHandler = (request, _response, next) => {
   next(
-    request.method === "GET" || request.method === "HEAD" || isSameOrigin(request)
+    request.method === "GET" ||
+      request.method === "HEAD" ||
+      isSameOrigin(request.headers, forwarded(request, "x-forwarded-host"))
       ? undefined
       : new HttpError("forgery"),
   );
 };
 
-function isSameOrigin(request: Request): boolean {
-  const [site, origin] = [request.get("sec-fetch-site"), request.get("origin")];
+export function isSameOrigin(headers: IncomingHttpHeaders, forwardedHost: string | undefined): boolean {
+  const { "sec-fetch-site": site, origin, host } = headers;
   // Prefer Sec-Fetch-Site, because behind a proxy the Host header may differ from the one that the browser sent.
   if (site !== undefined) return site === "same-origin" || site === "none";
-  return (
-    origin === undefined || URL.parse(origin)?.host === (forwarded(request, "x-forwarded-host") ?? request.get("host"))
-  );
+  return origin === undefined || URL.parse(origin)?.host === (forwardedHost ?? host);
 }
 
 /**

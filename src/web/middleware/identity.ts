@@ -4,6 +4,8 @@ import type { RequestContext } from "../http/request-context.js";
 import { sessionData, startSession } from "../http/session.js";
 import type { HostLogin } from "../site/site.js";
 import type { SignedInUser } from "../../schema/roles.js";
+import { findFetchRequest } from "../http/fetch-adapter.js";
+import { parseHostUser } from "../http/user-context.js";
 
 /** Identifies the user, again for every request. `original` is the request object that the host application sees. */
 export async function identify(ctx: RequestContext, original: Request): Promise<void> {
@@ -39,23 +41,14 @@ function digestCredential({ site }: RequestContext, { passwordHash }: User): str
 async function authenticateHostUser({ authenticate }: HostLogin, request: Request): Promise<SignedInUser | undefined> {
   let given: unknown;
   try {
-    given = await authenticate(request);
+    given = await authenticate(findFetchRequest(request) ?? request);
   } catch (error) {
     throw new Error("The option authenticate failed", { cause: error });
   }
   if (given === undefined || given === null || given === false) return undefined;
 
-  const { id, name, role, attributes } = Object(given) as Record<string, unknown>;
-  const isText = (value: unknown): value is string => typeof value === "string" && /^[^\0]{1,190}$/.test(value);
-  const text = Number.isFinite(id) || typeof id === "bigint" ? String(id) : id;
-  if (!isText(text) || !isText(name) || !isText(role)) {
-    throw new TypeError(
-      "The option authenticate must return { id, name, role }, each of 1 to 190 characters, or nothing.",
-    );
-  }
-  // Drop null attributes, because a scope would pass null to Prisma and match every row that belongs to nobody.
-  const present = Object.entries(Object(attributes) as object).filter(
-    ([, value]) => value !== null && value !== undefined,
+  return parseHostUser(
+    given,
+    "The option authenticate must return { id, name, role }, each of 1 to 190 characters, or nothing.",
   );
-  return { id: text, name, role, attributes: Object.fromEntries(present.map(([key, value]) => [key, String(value)])) };
 }

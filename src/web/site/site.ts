@@ -1,4 +1,3 @@
-import type { Request } from "express";
 import type { Logger } from "pino";
 import type { DriftWatch } from "../../database/read/drift-watch.js";
 import type { Repository } from "../../database/read/repository.js";
@@ -12,7 +11,7 @@ import type { Theme } from "./theme.js";
 import type { Schema } from "../../schema/schema.js";
 
 export interface HostLogin {
-  readonly authenticate: (request: Request) => unknown;
+  readonly authenticate: (request: object) => unknown;
   readonly signInUrl?: (returnTo: string) => string;
 }
 
@@ -23,6 +22,8 @@ export interface Site {
   readonly name: string;
   readonly schema: Schema;
   readonly repository: Repository;
+  /** The Prisma client, for the developer's own pages. */
+  readonly client: object;
   readonly saver: Saver;
   readonly historyReader: HistoryReader;
   readonly signer: Signer;

@@ -1,5 +1,5 @@
 import { readFileSync, readdirSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import ejs, { type TemplateFunction } from "ejs";
 import { SetupError, suggest } from "../../util/setup-error.js";
@@ -19,9 +19,18 @@ export class Templates {
   /** Throws if the user's views cannot work, so that a mistake shows at the start and not on some later page. */
   constructor(
     private readonly t: Translate,
-    { views, aggregates }: Schema,
+    { views, aggregates, appearance: { pages, assets } }: Schema,
   ) {
-    if (views !== undefined) this.load(views);
+    for (const { name, view } of pages) if (view !== undefined) this.loadPage(name, view);
+    if (assets !== undefined && !statSync(assets, { throwIfNoEntry: false })?.isDirectory()) {
+      throw new SetupError(`assets names ${assets}, but there is no such folder.`);
+    }
+    if (views !== undefined) {
+      this.load(
+        views,
+        pages.flatMap(({ view }) => (view === undefined ? [] : resolve(view))),
+      );
+    }
     for (const { model } of aggregates.values()) {
       for (const { name, widget } of model.fields) {
         if (typeof widget !== "object" || this.custom.has(`partials/${widget.partial}`)) continue;
@@ -48,17 +57,26 @@ export class Templates {
 
   private renderBuiltIn(name: string, it: object): string {
     let template = this.builtIn.get(name);
-    if (!template) this.builtIn.set(name, (template = compile(builtInFolder, name, false)));
+    if (!template) this.builtIn.set(name, (template = compile(join(builtInFolder, `${name}.ejs`), false)));
     return flattenString(template({ it, t: this.t, partial: this.partial }));
   }
 
-  private load(folder: string): void {
+  private loadPage(name: string, file: string): void {
+    if (!statSync(file, { throwIfNoEntry: false })?.isFile()) {
+      throw new SetupError(`pages.${name}.view names ${file}, but there is no such file.`);
+    }
+    this.custom.set(`pages/${name}`, compileCustom(file));
+  }
+
+  /** `pageFiles` may lie in the same folder. */
+  private load(folder: string, pageFiles: readonly string[]): void {
     if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
       throw new SetupError(`views names ${folder}, but there is no such folder.`);
     }
     const [known, names] = [listViews(builtInFolder), listViews(folder)];
     for (const name of names) {
       const file = join(folder, `${name}.ejs`);
+      if (pageFiles.includes(resolve(file))) continue;
       // Allow a partial with an unknown name, because it may be a widget or be used by another custom view.
       if (!known.includes(name) && !name.startsWith("partials/")) {
         const hint = known.includes(`partials/${name}`)
@@ -69,11 +87,7 @@ export class Templates {
             );
         throw new SetupError(`${file} replaces none of Regraft's views.${hint}`);
       }
-      try {
-        this.custom.set(name, compile(folder, name, true));
-      } catch (error) {
-        throw new SetupError(`${file} is not valid EJS: ${(error as Error).message.split("\n")[0]}`, { cause: error });
-      }
+      this.custom.set(name, compileCustom(file));
     }
   }
 }
@@ -83,9 +97,16 @@ function listViews(folder: string): string[] {
   return files.map((file) => file.slice(0, -".ejs".length).replaceAll("\\", "/"));
 }
 
+function compileCustom(file: string): TemplateFunction {
+  try {
+    return compile(file, true);
+  } catch (error) {
+    throw new SetupError(`${file} is not valid EJS: ${(error as Error).message.split("\n")[0]}`, { cause: error });
+  }
+}
+
 /** `compileDebug` names the line of an error, and slows every line down. */
-function compile(folder: string, name: string, compileDebug: boolean): TemplateFunction {
-  const filename = join(folder, `${name}.ejs`);
+function compile(filename: string, compileDebug: boolean): TemplateFunction {
   const options = {
     filename,
     strict: true,

@@ -78,12 +78,13 @@ export function bulkPage(
       : bulkAction.kind === "action"
         ? bulkAction.action.label
         : "";
-  const runsAnyway = bulkAction.kind === "action" && bulkAction.action.afterCommit !== undefined;
+  const runsAnyway = bulkAction.kind === "action" && !!(bulkAction.action.afterCommit ?? bulkAction.action.run);
   const ready = preview && !preview.impact.blocked && (preview.changed > 0 || runsAnyway);
   const summary = preview &&
     bulkAction.kind !== "delete" && [
       (preview.changed > 0 || !runsAnyway) && t("bulk.willChange", { count: preview.changed }),
       preview.untouched > 0 && !runsAnyway && t("bulk.untouched", { count: preview.untouched }),
+      bulkAction.kind === "action" && bulkAction.action.run && t("bulk.runsCode"),
     ];
 
   return {
@@ -134,6 +135,7 @@ export function bulkNotices(
         : { tone: "info", text: t("saved.unchanged") },
     ];
   }
+  if (outcome.ranAction) return [{ tone: "success", text: t("bulk.ran", { action: outcome.ranAction }) }];
   const { count } = outcome;
   const records = t("impact.count", { count, model: t.inSentence(count === 1 ? model.label : model.pluralLabel) });
   return [

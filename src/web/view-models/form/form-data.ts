@@ -25,6 +25,8 @@ export interface FormContext extends ViewContext, PickerData {
   readonly focus?: Focus;
   /** True when each control shows what leaving it blank stores. */
   readonly showsBlanks?: boolean;
+  /** True on a host application's own page, whose users have no other screens and no undo. */
+  readonly isEmbedded?: boolean;
   /** The levels at which a delete may do what cannot be seen. */
   readonly unknownDeletes?: ReadonlySet<AggregateNode>;
 }

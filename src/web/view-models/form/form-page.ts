@@ -27,6 +27,8 @@ export interface FormState {
   readonly sealed: string;
   /** The picker that the form was opened from. */
   readonly picking?: string;
+  /** True on a host application's own page. */
+  readonly isEmbedded?: boolean;
   /** The levels at which a delete may do what cannot be seen. */
   readonly unknownDeletes?: ReadonlySet<AggregateNode>;
   readonly posted?: {
@@ -93,6 +95,7 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
   }
   const context: FormContext = {
     unknownDeletes: state.unknownDeletes,
+    isEmbedded: state.isEmbedded,
     showsBlanks,
     ...base,
     ...data,
@@ -126,7 +129,10 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
     action: state.picking ? paths.create(model, { for: state.picking }) : paths.form(model, key),
     buttons: state.picking ? [] : buildButtons(base, state),
     review: posted?.review,
-    blanks: hasBlanks && !showsBlanks ? { name: reservedControls.action, value: blanksAction } : undefined,
+    blanks:
+      hasBlanks && !showsBlanks && !state.isEmbedded
+        ? { name: reservedControls.action, value: blanksAction }
+        : undefined,
     cancel: key === undefined ? list.href : paths.record(model, key),
     // Post as multipart when mounted: a host's body parser would reject a long URL-encoded form, but ignores this.
     multipart: base.mounted || nodesOf(node).some(({ inputs }) => inputs.some(isUpload)),
@@ -223,7 +229,7 @@ function buildNotices({ t, paths }: ViewContext, { node, mine, posted }: FormSta
     {
       tone: "warning",
       text: t(outcome.exact ? "form.uncertainExact" : "form.uncertain"),
-      link: { text: t("form.look"), href },
+      link: href ? { text: t("form.look"), href } : undefined,
     },
   ];
 }

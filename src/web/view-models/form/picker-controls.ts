@@ -47,7 +47,8 @@ export function linksControl(context: FormContext, place: RowPlace, link: Link, 
   const mine = new Set(place.draft.links.get(link.name));
   const base = place.draft.base?.links.get(link.name);
   const offer = context.offers.get(link.relation);
-  const listed = offer && offer.length <= maxCheckboxes && !more ? offer.map(({ value }) => value) : undefined;
+  const listed =
+    offer && offer.length <= maxCheckboxes && more === undefined ? offer.map(({ value }) => value) : undefined;
   // A link of base stays on the screen after it is unticked, so that it can be ticked again.
   const keys = new Set([...(listed ?? []), ...(base ?? []), ...mine]);
   const boxes = [...keys].map((value) => ({
@@ -87,8 +88,12 @@ export function fixedLinksControl(context: FormContext, place: RowPlace, link: L
   };
 }
 
-function buildCreateLink({ t, paths, may }: FormContext, { model, name }: Relation, target: Model): Anchor | undefined {
-  if (!may("create", target)) return undefined;
+function buildCreateLink(
+  { t, paths, may, isEmbedded }: FormContext,
+  { model, name }: Relation,
+  target: Model,
+): Anchor | undefined {
+  if (isEmbedded || !may("create", target)) return undefined;
   return {
     text: t("record.new", { model: t.inSentence(target.label) }),
     href: paths.create(target, { for: `${model.name}.${name}` }),

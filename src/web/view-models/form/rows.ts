@@ -117,7 +117,7 @@ export class RowViews {
           )
         : [],
       asides: controls.filter(isAside),
-      leftAlone: inCard ? unsupportedColumnsText(this.context.t, node.model) : "",
+      leftAlone: inCard && !this.context.isEmbedded ? unsupportedColumnsText(this.context.t, node.model) : "",
       collections: node.children.map((child) => this.buildCollection(place, child)),
       remove:
         !draft.base || may("delete", node.model)
@@ -234,6 +234,7 @@ export class RowViews {
   }
 
   private buildMoreLink({ node, draft }: RowPlace, name: string, through: Relation | Link): string | undefined {
+    // A host's page has no list to link to, and gets an empty address.
     return draft.base?.partial.includes(name)
       ? this.context.paths.related(through.target, relatedTo(node, draft.base.key, through))
       : undefined;

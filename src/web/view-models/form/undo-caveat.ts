@@ -4,11 +4,13 @@ import type { FormContext } from "./form-data.js";
 
 /** Removing a row in a form needs no confirmation, so the form says beforehand where an undo would fall short. */
 export function describeUndoCaveat(
-  { t, may, unknownDeletes }: FormContext,
+  { t, may, unknownDeletes, isEmbedded }: FormContext,
   node: OwnedNode,
   rows: readonly Draft[],
 ): string | undefined {
-  if (node.model.softDelete || !may("delete", node.model) || !rows.some(({ base }) => base)) return undefined;
+  if (isEmbedded || node.model.softDelete || !may("delete", node.model) || !rows.some(({ base }) => base)) {
+    return undefined;
+  }
   const levels = nodesOf(node);
   if (levels.some((level) => unknownDeletes?.has(level))) return t("form.removalUnknown");
   const secrets = levels.flatMap(({ model }) =>

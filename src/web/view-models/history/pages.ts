@@ -130,7 +130,9 @@ export function entryHead(context: HistoryContext, entry: VisibleEntry): Omit<En
     notes: [
       ...(undoes ? [{ text: t("history.undoes"), href: paths.entry(undoes) }] : []),
       ...(undoneBy && undone ? [{ text: undone, href: paths.entry(undoneBy.id) }] : []),
-      ...(entry.complete ? [] : [{ text: t("history.incomplete") }]),
+      ...(entry.complete
+        ? []
+        : [{ text: entry.ranAction ? t("history.ranAction", { action: entry.ranAction }) : t("history.incomplete") }]),
     ],
     undo: entry.undoable ? paths.undo(id) : undefined,
   };

@@ -26,6 +26,10 @@ export class Paths {
     return `${this.base}/-/${page}${toQueryString(query)}`;
   }
 
+  page(name: string): string {
+    return this.own(`pages/${name}`);
+  }
+
   /** The URL of a model's list. Without `query`, it restores the query of the list that the user came from. */
   list(model: Model, query?: Query): string {
     const remembered = this.rememberedQuery(model);
@@ -101,6 +105,29 @@ export class Paths {
 
   private rememberedQuery({ name }: Model): string | undefined {
     return this.origin?.model === name ? this.origin.query : undefined;
+  }
+}
+
+/** For a form on a host application's own page, which links to none of the site's. */
+export class NoPaths extends Paths {
+  constructor() {
+    super("");
+  }
+
+  override list(): string {
+    return "";
+  }
+
+  override choices(): string {
+    return "";
+  }
+
+  override record(): string {
+    return "";
+  }
+
+  override file(): string {
+    return "";
   }
 }
 

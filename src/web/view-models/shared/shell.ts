@@ -1,6 +1,7 @@
 import { isJoinTable } from "../../../schema/links.js";
 import { type AggregateNode, type Model, nodesOf } from "../../../schema/model.js";
 import { limits } from "../../../options/limits.js";
+import type { CustomPage } from "../../../schema/appearance.js";
 import type { Anchor, ViewContext } from "./context.js";
 import { labelOrder } from "./labels.js";
 import type { Schema } from "../../../schema/schema.js";
@@ -8,10 +9,13 @@ import type { Schema } from "../../../schema/schema.js";
 export interface Section {
   readonly label: string;
   readonly nodes: readonly AggregateNode[];
+  readonly pages: readonly CustomPage[];
+  /** True for the models that are usually edited inside another. */
+  readonly hasParts?: boolean;
 }
 
 /** Builds the menu of models, with a separate section for those that are usually edited inside another. */
-export function buildMenuSections({ t, may }: ViewContext, schema: Schema): Section[] {
+export function buildMenuSections({ t, may, role }: ViewContext, schema: Schema): Section[] {
   const nodes = [...schema.aggregates.values()].filter(({ model }) => may("view", model));
   nodes.sort((a, b) => labelOrder.compare(a.model.pluralLabel, b.model.pluralLabel));
   const owned = new Set<Model>(
@@ -22,10 +26,25 @@ export function buildMenuSections({ t, may }: ViewContext, schema: Schema): Sect
     ),
   );
   const isPart = ({ model }: AggregateNode): boolean => owned.has(model) || isJoinTable(model);
+  const shown = nodes.filter(({ model }) => !model.isHiddenInMenu);
+  const inGroup = (group: string | undefined): AggregateNode[] =>
+    shown.filter(({ model }) => model.menuGroup === group);
+  const pages = listMenuPages(schema, role());
+  const groups = new Set([
+    ...shown.flatMap(({ model }) => model.menuGroup ?? []),
+    ...pages.flatMap(({ group }) => group ?? []),
+  ]);
   return [
-    { label: t("nav.records"), nodes: nodes.filter((node) => !isPart(node)) },
-    { label: t("nav.parts"), nodes: nodes.filter(isPart) },
-  ].filter((section) => section.nodes.length > 0);
+    ...[...groups]
+      .sort(labelOrder.compare)
+      .map((label) => ({ label, nodes: inGroup(label), pages: pages.filter(({ group }) => group === label) })),
+    { label: t("nav.records"), nodes: inGroup(undefined).filter((node) => !isPart(node)), pages: [] },
+    { label: t("nav.parts"), nodes: inGroup(undefined).filter(isPart), pages: [], hasParts: true },
+  ].filter((section) => section.nodes.length + section.pages.length > 0);
+}
+
+function listMenuPages({ appearance }: Schema, role: string): CustomPage[] {
+  return appearance.pages.filter(({ hidden, roles }) => !hidden && roles.includes(role));
 }
 
 /** Who is signed in, and where. */
@@ -61,16 +80,23 @@ export function buildShell(
   signIn: SignInInfo,
 ): Shell {
   const { t, paths } = context;
-  const sections = buildMenuSections(context, schema).map(({ label, nodes }, index) => {
-    const items = nodes.map(({ model }) => ({
+  const toItem = ({ name, label }: CustomPage): Item => ({
+    text: label,
+    href: paths.page(name),
+    current: section === `-page-${name}`,
+  });
+  const sections = buildMenuSections(context, schema).map(({ label, nodes, pages, hasParts }, index) => {
+    const models = nodes.map(({ model }) => ({
       text: model.pluralLabel,
       href: paths.list(model, {}),
       current: model.name === section,
     }));
+    const items = [...models, ...pages.map(toItem)];
     return {
       label,
       items,
-      open: index === 0 || schema.aggregates.size <= maxUnfoldedModels || items.some(({ current }) => current),
+      open:
+        index === 0 || !hasParts || schema.aggregates.size <= maxUnfoldedModels || items.some(({ current }) => current),
     };
   });
   const pages = (["home", "history", ...(signIn.managesUsers ? (["users"] as const) : [])] as const).map((name) => ({
@@ -83,7 +109,12 @@ export function buildShell(
     ...signIn,
     home: paths.home(),
     search,
-    pages,
+    pages: [
+      ...pages,
+      ...listMenuPages(schema, context.role())
+        .filter(({ group }) => group === undefined)
+        .map(toItem),
+    ],
     sections,
     password: paths.own("password"),
     signOut: paths.own("logout"),

@@ -1,0 +1,107 @@
+// Opens, saves and shows again the form of one aggregate. The edit controller and `createForms` both work through it.
+import { createDraft } from "../../merge/draft.js";
+import type { Snapshot } from "../../merge/snapshot.js";
+import { type Done, isDone } from "../../save/outcome.js";
+import { buildSaveRequest } from "../../save/saver.js";
+import { type AggregateNode, nodesOf } from "../../schema/model.js";
+import { type BoundForm, type Searches, bindForm } from "../forms/bind.js";
+import { reservedControls } from "../forms/control-names.js";
+import { HttpError } from "../http/http-error.js";
+import type { UserContext } from "../http/user-context.js";
+import { wantConflictLabels } from "../view-models/form/conflicts.js";
+import type { PickerData } from "../view-models/form/form-data.js";
+import { type FormPage, type FormState, formPage } from "../view-models/form/form-page.js";
+import { LabelBatch } from "../view-models/shared/labels.js";
+import { pickerDataFor } from "./labels.js";
+import { save, statusOf } from "./outcomes.js";
+import { startingDraft } from "./starting-draft.js";
+
+/** A form that is to be shown. */
+export interface ShownForm {
+  readonly state: FormState;
+  readonly status: number;
+  readonly searches?: Searches;
+}
+
+type Why = Pick<NonNullable<FormState["posted"]>, "reason" | "errorId" | "outcome" | "copying" | "review">;
+
+/** The fallback when the database cannot be read. Pickers then show only the keys that were posted. */
+export const noPickerData: PickerData = { labels: new Map(), offers: new Map(), found: new Map() };
+
+export class FormEditor {
+  /** `subject` is what the form's base is signed for, besides its key and its user. */
+  constructor(
+    private readonly ctx: UserContext,
+    private readonly node: AggregateNode,
+    private readonly subject = node.model.name,
+  ) {}
+
+  /** Without `base`, the form is for a new record, which `query` may prefill. */
+  open(base: Snapshot | undefined, query = new URLSearchParams()): ShownForm {
+    const { ctx, node } = this;
+    const mine = base ? createDraft(node, base) : startingDraft(ctx, node, query);
+    return { state: { node, mine, sealed: this.seal(base) }, status: 200 };
+  }
+
+  /** Lays the post over its base. Throws unless that was signed for this user and this key, which is empty for a new record. */
+  bind(key: string): BoundForm {
+    const { site, actor, formData } = this.ctx;
+    const envelope = site.signer.open({ model: this.subject, key }, formData.get(reservedControls.base) ?? "");
+    if (envelope?.userId !== actor.user.id) throw new HttpError(400);
+    return bindForm(this.node, envelope, formData, site.signer);
+  }
+
+  /** Saves the form, unless the post only adds a row or searches. `copying` when it has become the form of a copy. */
+  async submit(form: BoundForm, copying = false): Promise<Done | ShownForm> {
+    const { ctx } = this;
+    if (!form.wantsSave) return { state: buildFormState(form, ctx.formData, {}), status: 200, searches: form.searches };
+    const outcome = await save(ctx, buildSaveRequest(form.submission));
+    if (isDone(outcome)) return outcome;
+
+    // Check for schema drift, because the database may have gained a constraint or a column that the schema lacks.
+    if (outcome.kind === "invalid" && outcome.issues.some(({ problem }) => problem.code === "refused")) {
+      await ctx.site.drift.refresh();
+    }
+    const state = buildFormState(form, ctx.formData, { outcome, copying });
+    // Sign the form again for a copy, which continues as a create form. Do so too when the save's idempotency token will
+    // stay pending forever, so that the user can retry after being told to check the record.
+    const needsNewFormId = copying || (outcome.kind === "uncertain" && !outcome.exact);
+    return {
+      state: needsNewFormId ? { ...state, sealed: this.seal(state.mine.base) } : state,
+      status: statusOf(outcome),
+    };
+  }
+
+  private seal(base: Snapshot | undefined): string {
+    return this.ctx.site.signer.seal({ model: this.subject, key: base?.key ?? "" }, this.ctx.actor.user, base);
+  }
+}
+
+/** Loads what a form's pickers need, and builds its view model. */
+export async function buildFormPage(
+  ctx: UserContext,
+  state: FormState,
+  searches: Searches = new Map(),
+): Promise<FormPage> {
+  const { node, mine, posted } = state;
+  const labelBatch = wantConflictLabels(new LabelBatch().addDraft(node, mine), posted?.outcome?.conflicts ?? []);
+  const data = await pickerDataFor(ctx, node, mine, labelBatch, searches).catch((error: unknown) => {
+    // Show a posted form even without its labels, so that the user's edits are not lost.
+    if (!posted) throw error;
+    ctx.report(error, "The choices of a form could not be loaded");
+    return noPickerData;
+  });
+  const unknownDeletes = new Set(nodesOf(node).filter(({ model }) => ctx.site.repository.hasUnknownDeletes(model)));
+  return formPage(ctx.context, { ...state, unknownDeletes }, data);
+}
+
+/** Builds the state for showing a posted form again, with the same base that it was posted with. */
+export function buildFormState({ submission, focus }: BoundForm, formData: URLSearchParams, why: Why): FormState {
+  const { node, mine, answers, confirmed } = submission;
+  return {
+    node,
+    mine,
+    sealed: formData.get(reservedControls.base) ?? "",
+    posted: { answers, confirmed, focus, ...why },
+  };
+}
