@@ -87,11 +87,11 @@ export default typescript.config(
   ...layers.flat().flatMap((layer) => [1, 2, 3].map((depth) => importRules(layer, depth))),
   ...webLayers.flat().flatMap((webLayer) => [2, 3].map((depth) => importRules("web", depth, webLayer))),
   {
-    files: ["prisma/**/*.ts"],
+    files: ["prisma/**/*.ts", "examples/**/*.ts"],
     rules: {
       "no-restricted-imports": [
         "error",
-        { patterns: [{ regex: "/(src|dist)/", message: "The demo uses the public API only." }] },
+        { patterns: [{ regex: "/(src|dist)/", message: "The demo and the examples use the public API only." }] },
       ],
     },
   },

@@ -3,7 +3,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     root: ".",
-    include: ["test/**/*.test.ts"],
+    include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
     // The install tests need the npm registry, so `npm run test:install` runs them separately.
     exclude: ["test/install/**"],
     setupFiles: ["test/support/cheap-passwords.ts"],
