@@ -193,12 +193,37 @@ describe("the user decides", () => {
     ["repeated-headings.csv", sample("repeated-headings.csv"), "Item", ["3"], 2],
     ["subtotals", "name;qty\na;1\nb;2\nNord Ergebnis;3\nc;5\nSüd Ergebnis;5\nИтого;8", "Item", ["4", "6", "7"], 3],
     ["an unknown language", "name,price\na,1.25\nb,2.50\nc,3\nCyfanswm,6.75", "Item", ["5"], 3],
+    ["a first group of one", "name;qty\na;5\nNord Ergebnis;5\nb;1\nc;2\nSüd Ergebnis;3", "Item", ["3", "6"], 3],
+    [
+      "without labels",
+      "date,description,amount\n2025-01-01,A,10.5\n2025-01-02,B,20.5\n,,31\n2025-01-03,C,5.5\n2025-01-04,D,6\n,,11.5",
+      "Txn",
+      ["4", "7"],
+      4,
+    ],
+    ["at the top", "name,price\nTotal,30.00\nA,10.00\nB,20.00", "Item", ["2"], 2],
+    ["above each group", "name,qty\nNorth total,3\na,1\nb,2\nSouth total,9\nc,4\nd,5", "Item", ["2", "5"], 4],
+    ["rounded, above a footer", "name,price\nA,10.10\nB,20.10\nTotal,30.25\nPage 1 of 1,", "Item", ["4", "5"], 2],
   ])("whether to leave out totals: %s", async (_name, content, model, rows, count) => {
     const preview = await upload(app.user, model, content);
     expect([readErrors(preview).map(([row]) => row), preview.$("[name=_apply]").length]).toEqual([rows, 0]);
     expect(readCounts(await resubmitPreview(preview, { totals: "keep" })).created).toBe(count + rows.length);
     await confirm(await resubmitPreview(preview, { totals: "skip" }));
     expect(await app.db.values(model, "id")).toHaveLength(count);
+  });
+
+  test.each([
+    ["Txn", "date,description,amount", "2025-01-01,Shell,50 2025-01-02,Total_Energies,50 2025-01-03,Aral,12"],
+    ["Txn", "date,description,amount", "2025-01-01,Shell,50 2025-01-02,Total,50"],
+    ["Item", "name,qty", "Colgate,5 Colgate_Total,5 Crest,7"],
+    ["Item", "name,qty", "Colgate_Total,5 Colgate,5"],
+    ["Item", "name,qty", "A,50 B,25 C,25 D,100"],
+    ["Item", "name,qty", "A,25 B,50 C,50 D,125"],
+  ])("but not about an amount that repeats or adds up by chance: %s %s %s", async (model, headings, text) => {
+    const rows = text.split(" ").map((row) => row.replace("_", " "));
+    await importFile(app.user, model, [headings, ...rows].join("\n"));
+    const stored = await app.db.values(model, ["id", ...headings.split(",").slice(-2)].join(" "));
+    expect(stored.map((row) => row.slice(1).join())).toEqual(rows.map((row) => row.split(",").slice(-2).join()));
   });
 
   test("but a record that only looks like a total is imported", async () => {
