@@ -330,3 +330,14 @@ test("importing an order sheet twice does not double its lines", async () => {
   await importFile(app.user, "Orders", `${sample("order-lines.csv")}SO-1,,Nut,3\n,,Nut,`);
   expect((await app.db.values("OrderLine", "id product qty")).join(" ")).toBe("1,Bolt,2 2,Nut,3 3,Nut,3 4,Nut,");
 });
+
+test("a stray column that could give no line does not join equal rows", async () => {
+  await importFile(app.user, "Sale", "number,customer,qty\nS1,Ann,2\nS1,Ann,3");
+  expect([await app.db.values("Sale", "id number"), await app.db.values("SaleLine", "id")]).toEqual([
+    [
+      [1, "S1"],
+      [2, "S1"],
+    ],
+    [],
+  ]);
+});

@@ -83,6 +83,11 @@ describe.each(providers)("a sheet with one row for each line, on %s", (provider)
     expect(await app.db.values("Shipment", "code", `"orderId" = 2`)).toEqual([["S1"], ["S9"]]);
   });
 
+  test("leaves a column alone that could give no line, though the rows agree", async () => {
+    const preview = await upload(app.user, "Order", "Reference,Customer,Ship to,Quantity\nS1,Acme,Bern,2\n,,,3");
+    expect(preview.texts(".notes li").join()).toContain("not imported: “Quantity”");
+  });
+
   test("is what export writes, and importing that changes nothing", async () => {
     await app.db.query(`DELETE FROM "OrderLine" WHERE "orderId" = 2`);
     for (const query of ["csv", "csv&columns=all", "xlsx", "xlsx&columns=all"]) {

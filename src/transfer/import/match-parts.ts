@@ -1,6 +1,6 @@
 // Decides which columns of a sheet belong to owned rows, such as an order's lines.
 import { groupBy } from "../../util/group-by.js";
-import type { ColumnTarget, PartTarget, RowsTarget } from "../column-targets.js";
+import { type ColumnTarget, type PartTarget, type RowsTarget, identitiesOf } from "../column-targets.js";
 import { type FileTable, isBlank, textIn } from "../files/cell.js";
 import { type Match, createHeadingMatcher } from "../headings.js";
 
@@ -69,7 +69,10 @@ function isMeant({ rows }: FileTable, owner: RowsTarget, matches: Matches, state
       at > 0 &&
       ownColumns.every((index) => isBlank(cells[index]) || textIn(cells[index]) === textIn(rows[at - 1]!.cells[index])),
   );
-  return (
-    ownColumns.length > 0 && (continues || (found.length > 1 && required.every(({ name }) => found.includes(name))))
+  const canAdd = required.every(({ name }) => found.includes(name));
+  const given = listOwned(matches).flatMap(({ target }) => (target.kind === "value" ? target.fields : []));
+  const canChange = identitiesOf(owner.child).some(
+    (fields) => given.length > fields.length && fields.every((field) => given.includes(field)),
   );
+  return ownColumns.length > 0 && (continues ? canAdd || canChange : canAdd && found.length > 1);
 }
