@@ -270,6 +270,9 @@ describe("the user decides", () => {
     ...[
       ["windows-1250", "Dvořák"],
       ["windows-1250", "Gdańsk"],
+      ["windows-1250", "Tesař"],
+      ["windows-1250", "Oldřich"],
+      ["windows-1250", "Dvořák Gdańsk"],
       ["cp850", "Jörg Müller"],
       ["windows-1253", "Αθήνα"],
     ].map(([encoding, name]) => [encoding, iconv.encode(`name\n${name}`, encoding), name]),
@@ -300,6 +303,11 @@ describe("the user decides", () => {
     const names = all.filter((name) => iconv.decode(iconv.encode(name, encoding), encoding) === name);
     await importFile(app.user, "Item", iconv.encode(`name\n${names.map((name) => `"${name}"`).join("\n")}`, encoding));
     expect((await items("name")).flat()).toEqual(names);
+  });
+
+  test.each(["København Tromsø", "Søren Århus Bjørn Kjær Bodø", "Ærø Samsø"])("nor that of %s", async (text) => {
+    await importFile(app.user, "Item", iconv.encode(`name\n${text.replaceAll(" ", "\n")}`, "windows-1252"));
+    expect((await items("name")).join(" ")).toBe(text);
   });
 
   test("which of two columns with one heading is meant: duplicate-heading.csv", async () => {

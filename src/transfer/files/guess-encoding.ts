@@ -63,7 +63,9 @@ const garbled = anyOf(
 const unusualInWestern = anyOf(
   /[ðþýÐÞÝ]|\p{L}[–“”•™›°×][a-z]|[a-z][—’]n\b|^[™…“”]\p{Ll}+$|[¼½¾°ª¤±´³]\p{Ll}/u,
   /[b-df-hj-np-tv-zB-DF-HJ-NP-TV-Z](?:š[b-df-hj-np-tv-z]|[ëï])|Ž\p{Ll}|^ë|\p{L}[ºª]\p{L}/u,
-  /iæ|ñ(?![aeiouáéíóú])|õ(?!e)|ç(?![aouãõáóúâô]|$)|[ùì]\p{L}|È\p{Ll}|[aeiou]è[kn]|è[aeiouk]|[âîûø](?!\p{L})|[âîû][jk]/u,
+  /iæ|ñ(?![aeiouáéíóú])|õ(?!e)|ç(?![aouãõáóúâô]|$)|[ùì]\p{L}|È\p{Ll}|[aeiou]è[kn]|è[aeiouk]|eò|[âîû](?!\p{L})|[âîû][jk]/u,
+  // A final ø is Nordic after a consonant, as in Tromsø. Beside these vowels it is the Czech ř, as in Tesař and Oldřich.
+  /(?:[aeiouyáéíý]|ep|it)ø(?!\p{L})|[áí]ø|ø[áí]|øi[bcj]/u,
   /(?:(?![–—‘’“”…«»„\xa0])[^\0-\x7f]){3}/u,
 );
 
@@ -76,6 +78,8 @@ interface Reading extends EncodingSample {
   readonly score: number;
   /** The share of words that are spelt as in some language. */
   readonly plausibility: number;
+  /** The same, if each word may be of another language. */
+  readonly mixedPlausibility: number;
 }
 
 export interface Guess {
@@ -116,8 +120,13 @@ export async function guessEncoding(latin1: string): Promise<Guess> {
 function chooseReading(western: Reading, ranked: readonly Reading[], bytes: number): Reading | undefined {
   const [first, second] = ranked as [Reading, Reading | undefined];
   const isUnusual = western.words.filter((word) => unusualInWestern.test(word)).length > western.words.length / 20;
+  // The scores know too few Nordic names to overrule a reading in which all is spelt as it is there.
+  const isNordic =
+    western.words.every((word) => /^[a-zæøå]+$/i.test(word)) && western.words.some((word) => /[mnrsl]ø$/.test(word));
+  const isMixed = measurePlausibility(western.words, []) < 0.95;
   const isRival = (other: Reading): boolean =>
-    other.plausibility >= western.plausibility &&
+    (isUnusual && isMixed ? other.mixedPlausibility : other.plausibility) >= western.plausibility &&
+    (isUnusual || !isNordic) &&
     other.score > western.score * rivalFactor[isUnusual ? "unusual" : "usual"] &&
     (isUnusual || other.words.some((word, at) => word !== western.words[at] && /\p{L}{3}/u.test(word)));
   const isSound = western.plausibility >= 0.95 || (western.plausibility > 0 && first === western);
@@ -152,7 +161,15 @@ async function scoreReadings(words: readonly string[]): Promise<Reading[]> {
       ...[encoding, ...others].map((name) => scores.get(name.toLowerCase()) ?? 0),
     );
     const plausibility = measurePlausibility(own, byText.values().next().value?.words);
-    byText.set(text, { encoding: same?.encoding ?? encoding, text, words: own, score, plausibility });
+    const mixedPlausibility = measurePlausibility(own, undefined);
+    byText.set(text, {
+      encoding: same?.encoding ?? encoding,
+      text,
+      words: own,
+      score,
+      plausibility,
+      mixedPlausibility,
+    });
   }
   return [...byText.values()];
 }
