@@ -18,6 +18,8 @@ const app = useSqlite(String(sample("schema.sql")), stock.slice(0, -1));
 
 const items = (columns: string) =>
   app.db.values("Item", `id ${columns}`).then((rows) => rows.map(([, ...rest]) => rest));
+const leaveOut = (preview) => resubmitPreview(preview, { _skip: "on" });
+const failedRows = async (page) => (await page.visitor.download(page.$("a[href*='/errors']").attr("href"))).bytes;
 const notes = (preview) => preview.texts(".notes li").join("\n");
 const column = (heading: string, ...cells: string[]) =>
   `name;${heading}\n${cells.map((cell, at) => `r${at};"${cell}"`).join("\n")}`;
@@ -348,4 +350,43 @@ test("a stray column that could give no line does not join equal rows", async ()
     ],
     [],
   ]);
+});
+
+describe("a row of an order sheet that is taken for a total", () => {
+  const headings = "number,customer,product,qty";
+  const lines = async () =>
+    (await app.db.query("SELECT number, product FROM OrderLine JOIN Orders o ON o.id = orderId ORDER BY 1, 2")).map(
+      (row) => Object.values(row).join(),
+    );
+  const sheet = `${headings}\nS1,Ann,Bolt,1\n,,Nut,2\nS2,Total Energies,Nut,3\n,,Washer,4\nS3,Bob,Pin,9`;
+
+  test("takes the lines below it along when errors are left out", async () => {
+    const done = await confirm(await leaveOut(await upload(app.user, "Orders", sheet)));
+    expect(await lines()).toEqual(["S1,Bolt", "S1,Nut", "S3,Pin"]);
+    await confirm(await resubmitPreview(await upload(app.user, "Orders", await failedRows(done)), {}));
+    expect(await lines()).toEqual(["S1,Bolt", "S1,Nut", "S2,Nut", "S2,Washer", "S3,Pin"]);
+  });
+
+  test("does not give those lines to the order above when totals are left out", async () => {
+    const preview = await resubmitPreview(await upload(app.user, "Orders", sheet), { totals: "skip" });
+    expect(readErrors(preview).map(([row]) => row)).toEqual(["5"]);
+    await confirm(await leaveOut(preview));
+    expect(await lines()).toEqual(["S1,Bolt", "S1,Nut", "S3,Pin"]);
+  });
+
+  test("holds up the whole order that it stands in", async () => {
+    const rows = "S1,Ann,Aim,2\n,,Colgate,3\n,,Colgate Total,5\n,,Crest,7\nS2,Bob,Pin,9";
+    const done = await confirm(await leaveOut(await upload(app.user, "Orders", `${headings}\n${rows}`)));
+    expect(await lines()).toEqual(["S2,Pin"]);
+    const again = await upload(app.user, "Orders", await failedRows(done));
+    await confirm(await resubmitPreview(again, { totals: "keep" }));
+    expect(await lines()).toEqual(["S1,Aim", "S1,Colgate", "S1,Colgate Total", "S1,Crest", "S2,Pin"]);
+  });
+
+  test("is not one that repeats a single amount", async () => {
+    const rows = "S1,Ann,Bolt,1\nS2,Total Energies,Nut,1\n,,Washer,3";
+    await importFile(app.user, "Orders", `${headings}\n${rows}`);
+    await importFile(app.user, "Orders", `${headings}\nS3,Ann,Colgate,5\n,,Colgate Total,5`);
+    expect(await lines()).toEqual(["S1,Bolt", "S2,Nut", "S2,Washer", "S3,Colgate", "S3,Colgate Total"]);
+  });
 });

@@ -39,6 +39,8 @@ export interface FileRow extends FilePosition {
   readonly problem?: ValueError;
   /** True when a formula in the row sums the cells above it. */
   readonly hasSum?: boolean;
+  /** True when the row is taken for a total, so that its cells are not read. */
+  readonly isTotal?: boolean;
   readonly isHidden?: boolean;
 }
 

@@ -18,10 +18,12 @@ export class RowGrouper {
   private readonly identities: number[][];
   private readonly hasKey: boolean;
 
+  /** With `totalsAreErrors`, a total may yet prove to be a record, so it keeps its rows, and they fail with it. */
   constructor(
     private readonly node: AggregateNode,
     private readonly mapping: readonly ColumnMapping[],
     private readonly findings: Findings,
+    private readonly totalsAreErrors = false,
   ) {
     const kindAt = (index: number): string | undefined => mapping[index]!.destination?.kind;
     this.columns = [...mapping.keys()].filter((index) => kindAt(index) === "value" || kindAt(index) === "links");
@@ -39,19 +41,26 @@ export class RowGrouper {
     const groups: RowGroup[] = [];
     const byIdentity = new Map<string, RowGroup>();
     let last: RowGroup | undefined;
+    let isBelowTotal = false;
     for (const row of rows) {
+      const mayLackCells = !!this.node.parent && !isBelowTotal;
       const keys = this.listKeys(row);
       const lookups = this.hasKey && keys[0]?.startsWith("0") ? keys.slice(0, 1) : keys;
       const found = lookups.map((key) => byIdentity.get(key)).find(Boolean);
       const group = found ?? (last && this.continues(last, row, keys) ? last : undefined);
+      if (row.isTotal && !this.totalsAreErrors) {
+        group?.rows.push(row);
+        [last, isBelowTotal] = [group, !group];
+        continue;
+      }
       if (group) this.join(group, row);
-      else if (this.node.parent || this.listFilled(row).length > 0) {
+      else if (mayLackCells || row.isTotal || this.listFilled(row).length > 0) {
         groups.push({ record: { ...row, cells: [...row.cells] }, rows: [row] });
       } else {
         this.findings.errors.push({ row: row.row, problem: { code: "noRecordAbove" } });
         continue;
       }
-      last = group ?? groups.at(-1)!;
+      [last, isBelowTotal] = [group ?? groups.at(-1)!, false];
       for (const key of keys) if (!byIdentity.has(key)) byIdentity.set(key, last);
     }
     if (!this.node.parent) this.noteTwins(groups);
@@ -79,6 +88,7 @@ export class RowGrouper {
 
   private join({ record, rows }: RowGroup, row: FileRow): void {
     rows.push(row);
+    if (row.isTotal || record.isTotal) return;
     if (row.problem) return void this.findings.errors.push({ row: row.row, problem: row.problem });
     for (const index of this.listFilled(row)) {
       const [mine, first] = [row.cells[index], record.cells[index]];

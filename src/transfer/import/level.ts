@@ -170,7 +170,9 @@ function buildPartLevels(
       );
       return isGrouped
         ? grouper.group(filled)
-        : filled.map((row): RowGroup => ({ record: { ...row, cells: [...row.cells] }, rows: [row] }));
+        : filled
+            .filter(({ isTotal }) => !isTotal)
+            .map((row): RowGroup => ({ record: { ...row, cells: [...row.cells] }, rows: [row] }));
     });
     const owned = new Map(groups.map(({ record }, at) => [record, found[at]!.map((each) => each.record)]));
     const level = buildLevel(context, owner.child, [...owned.values()].flat(), own, found.flat());

@@ -34,8 +34,13 @@ export async function readRecords(context: LevelContext, node: AggregateNode, ta
   }
   const isRemoved = new Set(removed.map(({ row }) => row));
   const rows = checkTable(context, { ...table, rows: table.rows.filter((row) => !isRemoved.has(row)) }, mapping);
-  const groups = hasParts(mapping) ? new RowGrouper(node, mapping, findings).group(rows) : undefined;
-  const top = buildLevel(context, node, groups?.map(({ record }) => record) ?? rows, mapping, groups);
+  // A total stays among the rows, because the lines below it may belong to it, and not to the record above.
+  const totals = removed.flatMap(({ row, code }) => (code === "totalRow" ? { ...row, isTotal: true } : []));
+  const groups = hasParts(mapping)
+    ? new RowGrouper(node, mapping, findings, !choices.totals).group([...rows, ...totals].sort((a, b) => a.row - b.row))
+    : undefined;
+  const readable = groups?.filter(({ record }) => !record.isTotal);
+  const top = buildLevel(context, node, readable?.map(({ record }) => record) ?? rows, mapping, readable);
   for (const level of groups ? listLevels(top).slice(1) : []) {
     const { relation } = level.node;
     const columns = level.mapping.flatMap(({ heading, destination }) =>
@@ -48,7 +53,7 @@ export async function readRecords(context: LevelContext, node: AggregateNode, ta
     });
   }
   const firstRows = (groups ?? []).flatMap(({ record, rows: all }) =>
-    all.slice(1).map(({ row }) => [row, record.row] as const),
+    all.slice(1).flatMap(({ row, isTotal }) => (isTotal && choices.totals ? [] : [[row, record.row] as const])),
   );
   return { top, firstRows: new Map(firstRows), suspects: suspects.map(({ row }) => row) };
 }
