@@ -390,3 +390,31 @@ describe("a row of an order sheet that is taken for a total", () => {
     expect(await lines()).toEqual(["S1,Bolt", "S2,Nut", "S2,Washer", "S3,Colgate", "S3,Colgate Total"]);
   });
 });
+
+test.each([
+  [
+    "a number that is no field",
+    "Order No,number,product\nA-1,S,Bolt\nA-2,S,Nut\nA-2,S,Pin",
+    "1,Bolt 2,Nut 2,Pin",
+    "Row 3 agrees",
+  ],
+  ["such a number at the end", "number,product,Sale #\nS,Bolt,1\nS,Nut,2", "1,Bolt 2,Nut", "Row 3 agrees"],
+  ["a column that counts the rows", "Pos,number,product\n1,S,Bolt\n2,S,Nut", "1,Bolt 1,Nut", "Row 3 has no key"],
+  ["a line's cell that is no field", "number,SKU,product\nS,B7,Bolt\nS,N2,Nut", "1,Bolt 1,Nut", "Row 3 has no key"],
+  ["a key in the first row only", "id,number,product\n7,S,Bolt\n,S,Nut", "7,Bolt 7,Nut", "Row 3 has no key"],
+  ["a key in all rows but one", "id,number,product\n7,S,Bolt\n7,S,Nut\n,S,Pin", "7,Bolt 7,Nut 8,Pin", "Row 4 agrees"],
+  [
+    "a cell in the last row only",
+    "number,customer,product\nS,,Bolt\nS,Ann,Nut\nS,,Pin\nS,Bob,Cog",
+    "1,Bolt 1,Nut 2,Pin 2,Cog",
+    "above them, so they are taken as part of it: 3, 5",
+  ],
+])("rows without a key are grouped, with a note: %s", async (_name, content, lines, note) => {
+  const preview = await upload(app.user, "Sale", content);
+  expect(notes(preview)).toContain(note);
+  await confirm(preview);
+  const stored = (await app.db.values("SaleLine", "id saleId product")).map(([, ...rest]) => rest);
+  // Keys that the database gives may start anywhere.
+  const group = (rows) => rows.map(([sale, name]) => `${sale - rows[0][0]},${name}`);
+  expect(group(stored)).toEqual(group(lines.split(" ").map((line) => line.split(","))));
+});

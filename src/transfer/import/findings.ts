@@ -12,6 +12,8 @@ export interface ReadingNote {
     | "percent"
     | "spanningValue"
     | "twins"
+    | "joinedRows"
+    | "separateRows"
     | "parts"
     | "partsUnmatched"
     | "skippedTotals";

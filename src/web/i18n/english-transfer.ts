@@ -95,6 +95,15 @@ export const englishTransfer = {
   },
   "import.note.twins":
     "Rows {first} and {row} look like one record, but other rows lie between them, so each adds its own. Sort the file to join them.",
+  "import.note.joinedRows": {
+    one: "Row {rows} has no key and agrees with the record above it, so it is taken as part of that record.",
+    other: "These rows have no key and agree with the record above them, so they are taken as part of it: {rows}",
+  },
+  "import.note.separateRows": {
+    one: "Row {rows} agrees with the record above it in what is imported, but is taken as the start of another.",
+    other:
+      "These rows agree with the record above them in what is imported, but each is taken as the start of another: {rows}",
+  },
   "import.note.parts": "These columns go into “{collection}”: {columns}.",
   "import.note.partsUnmatched":
     "These columns go into “{collection}”: {columns}. None of them tells which stored row is meant, so a row that equals none is added.",

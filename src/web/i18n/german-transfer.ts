@@ -97,6 +97,16 @@ export const germanTransfer = {
   },
   "import.note.twins":
     "Die Zeilen {first} und {row} sehen wie ein Datensatz aus, doch dazwischen liegen andere; daher legt jede einen eigenen an. Sortieren Sie die Datei, um sie zu verbinden.",
+  "import.note.joinedRows": {
+    one: "Zeile {rows} hat keinen Schlüssel und stimmt mit dem Datensatz darüber überein; daher gilt sie als Teil von ihm.",
+    other:
+      "Diese Zeilen haben keinen Schlüssel und stimmen mit dem Datensatz darüber überein; daher gelten sie als Teil von ihm: {rows}",
+  },
+  "import.note.separateRows": {
+    one: "Zeile {rows} stimmt in den importierten Spalten mit dem Datensatz darüber überein, gilt aber als Beginn eines weiteren.",
+    other:
+      "Diese Zeilen stimmen in den importierten Spalten mit dem Datensatz darüber überein, gelten aber jeweils als Beginn eines weiteren: {rows}",
+  },
   "import.note.parts": "Diese Spalten kommen in „{collection}“: {columns}.",
   "import.note.partsUnmatched":
     "Diese Spalten kommen in „{collection}“: {columns}. Keine davon sagt, welche gespeicherte Zeile gemeint ist; daher wird jede Zeile angelegt, die keiner gleicht.",
