@@ -99,9 +99,13 @@ describe("a file is read right", () => {
       ["a", { v: 1.2345, format: "0.00" }],
       ["b", { v: 12345, format: "#,##0" }],
       ["c", { v: 0.15, format: "0%" }],
+      ["d", { v: 0.04, format: '0.0" x4"' }],
+      ["e", { v: 0.001, format: '0" m1"' }],
+      ["f", { v: 0.2, format: "0\\2" }],
+      ["g", { v: 5, format: '0" m2"' }],
     ];
     await importFile(app.user, "Item", await createWorkbook(rows));
-    expect(await items("code")).toEqual([["1.2345"], ["12345"], ["15%"]]);
+    expect(await items("code")).toEqual([["1.2345"], ["12345"], ["15%"], ["0.04"], ["0.001"], ["0.2"], ["5 m2"]]);
   });
 
   test("JSON can change nothing but a line end, or null to an empty text and back", async () => {

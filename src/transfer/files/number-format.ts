@@ -26,12 +26,15 @@ export class NumberFormat {
   /** The text beside the digits, which may be a currency. */
   readonly unit: string;
   private readonly code: string;
+  /** The code without the digits of its literal text, which could pass for those of a number. */
+  private readonly bareCode: string;
   private readonly info: ReturnType<typeof getFormatInfo>;
 
   constructor(id: number, given: string | undefined) {
     const isBuiltInDate = given === undefined && dateIds.some(([first, last]) => id >= first && id <= last);
     const code = given ?? (id < 50 || (id >= 59 && id <= 70) ? getFormatFromId(id) : undefined);
     this.code = code && code.length <= 255 && isValidFormat(code) ? code : "General";
+    this.bareCode = this.code.replace(/"[^"]*"|[\\_*].|\[[^\]]*\]|[1-9]/g, hideDigits);
     this.info = getFormatInfo(this.code);
     const tokens = tokenize(this.code);
     const isDuration =
@@ -53,7 +56,8 @@ export class NumberFormat {
     const text = format(this.code, value, { nbsp: false, throws: false }).trim();
     const digitsOf = (each: string): string => each.replace(/\D/g, "").replace(/^0+|0+$/g, "");
     const keepsSign = value >= 0 || /[-(]/.test(text);
-    return /\d/.test(text) && keepsSign && text.replace(/\D/g, "").includes(digitsOf(String(value))) ? text : undefined;
+    const digits = format(this.bareCode, value, { throws: false }).replace(/\D/g, "");
+    return digits !== "" && keepsSign && digits.includes(digitsOf(String(value))) ? text : undefined;
   }
 
   /** The number with as many decimals as its cell shows. */
@@ -62,6 +66,11 @@ export class NumberFormat {
     const isFixed = ["number", "percent", "currency", "grouped"].includes(type);
     return isFixed ? round(value, maxDecimals + (this.isPercent ? 2 : 0)) : value;
   }
+}
+
+function hideDigits(part: string): string {
+  if (part.startsWith("[")) return part.replace(/^\[\$[^\]-]*/, (sign) => sign.replace(/\d/g, "x"));
+  return part.length === 1 ? '"x"' : part.replace(/\d/g, "x");
 }
 
 function findUnit(code: string): string {
