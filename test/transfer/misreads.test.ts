@@ -80,6 +80,15 @@ describe("a file is read right", () => {
       [1200, 5],
     ],
     [["3.000E+03"], [3000]],
+    [["1 200 Ft"], [1200]],
+    [
+      ["-.50", "1.25"],
+      [-0.5, 1.25],
+    ],
+    [
+      ["-,50", ",75"],
+      [-0.5, 0.75],
+    ],
   ])("the amounts %j", async (cells, prices) => {
     await importFile(app.user, "Item", column("price", ...cells));
     expect((await items("price")).flat()).toEqual(prices);
@@ -141,6 +150,22 @@ describe("what cannot be read is refused", () => {
     expect(await rowsInError(await createWorkbook(rows))).toEqual([expect.stringMatching(/^3 This is in €/)]);
   });
 
+  test.each([
+    ['"€"0.00', "[$R-1C09]0.00", ["3 This is in ZAR, but row 2 is in €"]],
+    ["[$$-409]0.00", "[$$-1009]0.00", ["3 This is in CAD, but row 2 is in USD"]],
+    ["0.00[$kr-41D]", "0.00[$kr-nb-NO]", ["3 This is in NOK, but row 2 is in SEK"]],
+    ["[$$-C0C]0.00", "[$$-1009]0.00", []],
+    ['"$"0.00', "[$$-1009]0.00", []],
+    ["[$€-407]0.00", "[$€-40C]0.00", []],
+  ])("the formats %s and %s", async (first, second, errors) => {
+    const rows = [
+      ["name", "price"],
+      ["a", { v: 1, format: first }],
+      ["b", { v: 2, format: second }],
+    ];
+    expect(await rowsInError(await createWorkbook(rows))).toEqual(errors.map((each) => expect.stringContaining(each)));
+  });
+
   test("failed-formula.csv, and the same in other languages", async () => {
     expect(await rowsInError(sample("failed-formula.csv"), "Stock")).toEqual(
       [2, 3].map((row) => `${row} The formula in this cell has failed.`),
@@ -151,6 +176,12 @@ describe("what cannot be read is refused", () => {
 
   test.each([
     [column("price", "12.–", "–.50"), "3 This dash could be a minus or a zero"],
+    [column("price", "12,50", "-,50"), "3 This dash could be a minus or a zero"],
+    [column("price", "12,50", "–,90"), "3 This dash could be a minus or a zero"],
+    [column("price", "10", "50¢", "2.50"), "3 Enter a number"],
+    [column("price", "50¢"), "2 Enter a number"],
+    [column("qty", "5 Ft"), "2 Enter a number"],
+    [column("discount", "5 KM"), "2 Enter a number"],
     [column("price", "10K"), "2 Enter a number"],
     [column("price", "5 CR"), "2 Enter a number"],
     ['name,city,code\n"Big Joe,24" monitor,x', "2 This row opens a quotation mark"],

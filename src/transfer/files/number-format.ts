@@ -25,6 +25,8 @@ export class NumberFormat {
   readonly isPercent: boolean;
   /** The text beside the digits, which may be a currency. */
   readonly unit: string;
+  /** Present when the format declares its unit to be a currency: the locale that it names, or `""`. */
+  readonly currencyLocale?: string;
   private readonly code: string;
   /** The code without the digits of its literal text, which could pass for those of a number. */
   private readonly bareCode: string;
@@ -45,6 +47,7 @@ export class NumberFormat {
     this.isPercent = this.info.isPercent;
     // A built-in format has the currency of whoever opens the file.
     this.unit = given === undefined ? "" : findUnit(this.code);
+    this.currencyLocale = /\[\$[^\]-]+-?([^\]]*)\]/.exec(this.code)?.[1];
   }
 
   /** The number as its cell shows it. Undefined where that drops digits, or depends on the reader's locale. */

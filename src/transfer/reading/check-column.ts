@@ -3,7 +3,7 @@ import type { ValueError } from "../../column-types/problem.js";
 import { type ValueTarget, asImported } from "../column-targets.js";
 import { isFormulaError, removeMarks } from "../csv-marks.js";
 import { type Cell, type FileRow, textIn } from "../files/cell.js";
-import { findCurrencies, isCurrency } from "./currencies.js";
+import { findCurrencies, findFormatCurrency, isSubunit, mayBeMeasure } from "./currencies.js";
 import { createChoiceMatcher } from "./match-choice.js";
 import { plainNumber, splitAmount } from "./numbers.js";
 import type { OfferKind } from "./offers.js";
@@ -20,6 +20,9 @@ export interface ColumnCheck {
 /** Words for a missing value. A text may really be one of the second kind, such as NA for Namibia. */
 const notAvailable = /^(?:n\/a|null|\(null\)|<null>|\\N|n\. ?a\.|k\. ?a\.|n\.v\.t\.)$/i;
 const notAvailableUnlessText = /^(?:na|nan|none|nil|n\/d|n\.d\.|nd|b\/d|н\/д|undefined|[-‐‑‒–—−]{1,3}|[?.])$/i;
+
+/** How price lists write cents alone: `-,50`, `–.50` or `Fr. -.50`. A plain `-.50` is a negative number. */
+const centsOnly = /(?:[-‐‑‒–—],|[‒–—]\.|(?:Fr|CHF)\.?\s*-\.)\d\d(?!\d)/;
 
 /** Returns the cell to read in place of each one of a column. */
 export function checkColumn(rows: readonly FileRow[], index: number, check: ColumnCheck): (Cell | undefined)[] {
@@ -63,30 +66,40 @@ function createReplacer({ target, format, offer }: ColumnCheck): (cell: Cell) =>
 function checkAmounts(
   rows: readonly FileRow[],
   cells: readonly (Cell | undefined)[],
-  { allowsCurrencies }: ColumnCheck,
+  { target, allowsCurrencies }: ColumnCheck,
 ): (Cell | undefined)[] {
   const amounts = cells.map((cell) => {
     const isWritten = typeof cell === "string" || cell?.kind === "string";
     return isWritten && !/^[\d.,]*$/.test(textIn(cell)) ? splitAmount(removeMarks(textIn(cell)).trim()) : undefined;
   });
   const usesDashes = amounts.some((amount) => amount?.hasDashForZero);
+  const omitsZeros = cells.some((cell) => /^\s*[.,]\d/.test(textIn(cell)));
+  const listCodes = (sign: string): string[] => [...(findCurrencies(sign) ?? [sign])];
   let first: { readonly sign: string; readonly row: number } | undefined;
   let possible: readonly string[] | undefined;
   return cells.map((cell, at) => {
-    const amount = amounts[at];
-    if (usesDashes && amount?.sign && /^[.,]/.test(amount.digits)) {
-      return toError(textIn(cell), { code: "unclearDash" });
+    const [amount, text] = [amounts[at], textIn(cell)];
+    if (amount?.sign && /^[.,]/.test(amount.digits) && (usesDashes || (!omitsZeros && centsOnly.test(text)))) {
+      return toError(text, { code: "unclearDash" });
     }
-    const unit = typeof cell === "object" && cell.kind === "number" ? cell.format?.unit : amount?.currency;
-    if (!unit || unit === first?.sign || !isCurrency(unit)) return cell;
-    if (!first) {
-      first = { sign: unit, row: rows[at]!.row };
-      return cell;
+    const format = typeof cell === "object" && cell.kind === "number" ? cell.format : undefined;
+    const unit = format ? findFormatCurrency(format) : amount?.currency;
+    if (!unit) return cell;
+    const isOtherUnit = isSubunit(unit) || (!format && mayBeMeasure(unit, [target.name, target.label]));
+    if (isOtherUnit && !(first && isSubunit(unit))) {
+      // Whether 50¢ is 50 or 0.50 here, or 5 Ft an amount at all, is for the user to say.
+      const shown = format ? `${text} ${unit}` : text;
+      return toError(shown, {
+        code: "notNumber",
+        params: { example: target.fields[0].type.isInteger ? "12" : "0.50" },
+      });
     }
-    const common = (possible ?? [...findCurrencies(first.sign)!]).filter((code) => findCurrencies(unit)!.has(code));
+    first ??= { sign: unit, row: rows[at]!.row };
+    if (unit === first.sign) return cell;
+    const common = (possible ?? listCodes(first.sign)).filter((code) => listCodes(unit).includes(code));
     if (common.length > 0) possible = common;
-    if (common.length > 0 || allowsCurrencies()) return cell;
-    return toError(textIn(cell), {
+    if (common.length > 0 || (allowsCurrencies() && !isOtherUnit)) return cell;
+    return toError(text, {
       code: "mixedCurrency",
       params: { currency: unit, other: first.sign, row: String(first.row) },
     });
