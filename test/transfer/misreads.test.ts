@@ -398,7 +398,7 @@ describe("a row of an order sheet that is taken for a total", () => {
   test("takes the lines below it along when errors are left out", async () => {
     const done = await confirm(await leaveOut(await upload(app.user, "Orders", sheet)));
     expect(await lines()).toEqual(["S1,Bolt", "S1,Nut", "S3,Pin"]);
-    await confirm(await resubmitPreview(await upload(app.user, "Orders", await failedRows(done)), {}));
+    await confirm(await resubmitPreview(await upload(app.user, "Orders", await failedRows(done)), { totals: "keep" }));
     expect(await lines()).toEqual(["S1,Bolt", "S1,Nut", "S2,Nut", "S2,Washer", "S3,Pin"]);
   });
 
@@ -452,4 +452,38 @@ test.each([
   // Keys that the database gives may start anywhere.
   const group = (rows) => rows.map(([sale, name]) => `${sale - rows[0][0]},${name}`);
   expect(group(stored)).toEqual(group(lines.split(" ").map((line) => line.split(","))));
+});
+
+describe("the rows with errors fail again if they are imported unedited", () => {
+  const again = async (preview, model = "Item") => upload(app.user, model, await failedRows(preview));
+  const book = [
+    ["name", "price"],
+    ["A", { v: 10, format: '"€"0' }],
+    ["B", { v: 10, format: "[$$-409]0" }],
+  ];
+
+  test.each([
+    ["name,price\nA,10.00\nB,20.00\nTotal,30.00", ["row of totals"]],
+    ["name,price\nA,€10\nB,$10\nC,$20", ["This is in $", "This is in $"]],
+    [column("price", "12.-", "-.50"), ["This dash"]],
+    [book, ["This is in USD"]],
+  ])("%j", async (content, errors) => {
+    const first = await upload(app.user, "Item", Array.isArray(content) ? await createWorkbook(content) : content);
+    const third = await again(await again(first));
+    expect(readErrors(third).map(([, , , cause]) => cause)).toEqual(
+      errors.map((each) => expect.stringContaining(each)),
+    );
+  });
+
+  test("but not once they are corrected", async () => {
+    const text = String(await failedRows(await upload(app.user, "Item", "name,price\nA,€10\nB,$10\nC,$20")));
+    await importFile(app.user, "Item", text.replace("$10", "€9").replace("$20", "18"));
+    expect((await items("name price")).join(" ")).toBe("B,9 C,18");
+  });
+
+  test("and a line without an order does not join the failed order above it", async () => {
+    const rows = "number,customer,product,qty\nS1,Ann,Bolt,1\n,,Nut,2\n,,Pin,x\nS2,Total Energies,Nut,3\n,,Washer,4";
+    const preview = await resubmitPreview(await upload(app.user, "Orders", rows), { totals: "skip" });
+    expect(readErrors(await again(preview, "Orders")).map(([row]) => row)).toEqual(["4", "5"]);
+  });
 });

@@ -41,6 +41,8 @@ export interface FileRow extends FilePosition {
   readonly hasSum?: boolean;
   /** True when the row is taken for a total, so that its cells are not read. */
   readonly isTotal?: boolean;
+  /** In a download of failed rows, why the row failed. */
+  readonly reasons?: string;
   readonly isHidden?: boolean;
 }
 

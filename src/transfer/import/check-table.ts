@@ -32,7 +32,7 @@ export function checkTable(
       if (own.size < maxExamples) own.add(example);
       return accepted.includes(kind);
     };
-    for (const [at, cell] of checkColumn(rows, index, { target, format, allowsCurrencies, offer }).entries()) {
+    for (const [at, cell] of checkColumn(rows, index, { heading, target, format, allowsCurrencies, offer }).entries()) {
       if (cell === rows[at]!.cells[index]) continue;
       replaced.set(at, replaced.get(at) ?? [...rows[at]!.cells]).get(at)![index] = cell;
     }

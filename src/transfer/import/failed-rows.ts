@@ -8,7 +8,9 @@ import { writeCsv } from "../export/csv.js";
 import type { ExportCell } from "../export/table.js";
 import { writeXlsx } from "../export/xlsx.js";
 import { type Cell, type FileRow, textIn } from "../files/cell.js";
+import { findFormatCurrency } from "../reading/currencies.js";
 import { plainNumber } from "../reading/numbers.js";
+import { addReminder } from "../reminders.js";
 import { findFailingRecords, listErrorRows } from "./leave-out.js";
 import type { ImportError } from "./plan.js";
 import { type ImportPreview, readImportFile } from "./preview.js";
@@ -30,7 +32,9 @@ export async function writeFailedRows(
   const { table } = await readImportFile(node, bytes, { ...preview.facts, columns });
   const errors = [...(preview.skipped ?? []), ...preview.errors];
   const reasons = new Map<number, string[]>();
-  for (const error of errors) for (const row of listErrorRows(error)) addTo(reasons, row, describe(error));
+  for (const error of errors) {
+    for (const row of listErrorRows(error)) addTo(reasons, row, addReminder(describe(error), error.problem));
+  }
   const failing = findFailingRecords(preview, errors);
   const rows = table.rows.filter(({ row }) => failing.has(preview.firstRows?.get(row) ?? row));
   const reasonOf = ({ row }: FileRow): string => reasons.get(row)?.join("\n") ?? "";
@@ -47,10 +51,21 @@ export async function writeFailedRows(
     return Readable.from(`[\n${records.join(",\n")}\n]\n`);
   }
   const textNames = listTextTargets(node);
-  const toCell = (cell: Cell | undefined, index: number): ExportCell =>
-    format === "csv" ? fromCsv(textIn(cell)) : fromWorkbook(cell, textNames.has(preview.columns[index]?.destination));
+  const refusedAmounts = new Set(
+    errors.flatMap(({ row, column, problem: { code } }) =>
+      ["mixedCurrency", "notNumber"].includes(code) ? `${row} ${column}` : [],
+    ),
+  );
+  const toCell = ({ row, cells }: FileRow, index: number): ExportCell =>
+    format === "csv"
+      ? fromCsv(textIn(cells[index]))
+      : fromWorkbook(
+          cells[index],
+          textNames.has(preview.columns[index]?.destination),
+          refusedAmounts.has(`${row} ${preview.columns[index]?.heading}`),
+        );
   const cells = rows.map((row) => [
-    ...kept.map((index) => toCell(row.cells[index], index)),
+    ...kept.map((index) => toCell(row, index)),
     { kind: "text", text: reasonOf(row) } as const,
     ...row.cells.slice(table.headings.length).map((cell) => fromCsv(textIn(cell))),
   ]);
@@ -76,10 +91,13 @@ function fromCsv(text: string): ExportCell {
   return isFormulaError(text) ? { kind: "error", text } : { kind: "text", text: removeMarks(text) };
 }
 
-function fromWorkbook(cell: Cell | undefined, isText: boolean): ExportCell {
+function fromWorkbook(cell: Cell | undefined, isText: boolean, isRefused: boolean): ExportCell {
   if (typeof cell !== "object") return { kind: "text", text: cell ?? "" };
   const { kind, text } = cell;
   if (kind === "number") {
+    // Without its currency, an amount that was refused for it would pass.
+    const currency = !isText && cell.format && findFormatCurrency(cell.format);
+    if (currency && isRefused) return { kind: "text", text: `${plainNumber(text)} ${currency}` };
     const shown = isText ? cell.format?.show(Number(text)) : undefined;
     if (shown !== undefined) return { kind: "text", text: shown };
     return { kind: "number", text: plainNumber(text) };

@@ -4,6 +4,7 @@ import { mask } from "../../util/redact.js";
 import { identitiesOf } from "../column-targets.js";
 import { type Cell, type FileRow, isBlank, textIn } from "../files/cell.js";
 import { normalizeHeading } from "../headings.js";
+import { findReminder } from "../reminders.js";
 import { type Findings, listRows } from "./findings.js";
 import type { ColumnMapping } from "./mapping.js";
 
@@ -110,6 +111,7 @@ export class RowGrouper {
     if (this.node.relation?.isList === false) return true;
     const filled = this.listFilled(row);
     const isNamed = this.listKeys(record).length > 0;
+    if (filled.length === 0 && findReminder(row, "noRecordAbove")) return false;
     if (filled.length === 0) return isNamed || !this.markers.some((index) => differs(record, row, index));
     if (keys.length > 0 || (isNamed && this.repeatsKeys)) return false;
     // A cell that only a later row has, such as the freight on the last line, ends its record.

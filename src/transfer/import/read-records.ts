@@ -1,6 +1,7 @@
 import type { AggregateNode } from "../../schema/model.js";
 import { listColumnTargets, listPartTargets } from "../column-targets.js";
 import { type FileRow, type FileTable, isBlank, textIn } from "../files/cell.js";
+import { hasReminder } from "../reminders.js";
 import { checkTable } from "./check-table.js";
 import { preloadReferences } from "./compare-all.js";
 import { type LevelContext, listRows } from "./findings.js";
@@ -19,10 +20,11 @@ export interface Records {
 }
 
 /** Maps a table's columns, and finds the records in its rows. */
-export async function readRecords(context: LevelContext, node: AggregateNode, table: FileTable): Promise<Records> {
+export async function readRecords(context: LevelContext, node: AggregateNode, given: FileTable): Promise<Records> {
   const { choices, format, findings } = context;
   const parts = format === "json" ? [] : listPartTargets(node);
-  const mapping = mapColumns(table, listColumnTargets(node), parts, choices.columns);
+  const mapping = mapColumns(given, listColumnTargets(node), parts, choices.columns);
+  const table = withReasons(given, mapping);
   const suspects = format === "json" ? [] : await dropStored(context, node, mapping, findSuspectRows(table, mapping));
   const removed = choices.totals === "keep" ? [] : suspects;
   for (const { row, code } of choices.totals ? [] : removed) {
@@ -56,6 +58,16 @@ export async function readRecords(context: LevelContext, node: AggregateNode, ta
     all.slice(1).flatMap(({ row, isTotal }) => (isTotal && choices.totals ? [] : [[row, record.row] as const])),
   );
   return { top, firstRows: new Map(firstRows), suspects: suspects.map(({ row }) => row) };
+}
+
+/** The column of reasons is known by its content, because its heading is in the language of whoever downloaded it. */
+function withReasons(table: FileTable, mapping: readonly ColumnMapping[]): FileTable {
+  const index = mapping.findLastIndex(
+    ({ destination }, at) => !destination && table.rows.some(({ cells }) => hasReminder(textIn(cells[at]))),
+  );
+  return index < 0
+    ? table
+    : { ...table, rows: table.rows.map((row) => ({ ...row, reasons: textIn(row.cells[index]) })) };
 }
 
 /** A row that only looks like a total is a record if the database has it, such as a customer called Total. */

@@ -2,6 +2,7 @@
 import { type Cell, type FileRow, type FileTable, isBlank, textIn } from "../files/cell.js";
 import { normalizeHeading } from "../headings.js";
 import { numberReadings } from "../reading/numbers.js";
+import { findReminder } from "../reminders.js";
 import type { ColumnMapping } from "./mapping.js";
 
 export interface SuspectRow {
@@ -31,6 +32,7 @@ export function findSuspectRows({ headings, rows }: FileTable, mapping: readonly
   const certain = new Map<FileRow, SuspectRow>();
   for (const row of rows) {
     if (row.hasSum) certain.set(row, { row, code: "totalRow", evidence: "formula" });
+    else if (findReminder(row, "totalRow")) certain.set(row, { row, code: "totalRow", evidence: "sum" });
     else if (repeatsHeadings(row, headings)) certain.set(row, { row, code: "headingRow", evidence: "look" });
   }
   const found = findTotals(rows, mapping, certain);

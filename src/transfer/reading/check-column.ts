@@ -3,12 +3,14 @@ import type { ValueError } from "../../column-types/problem.js";
 import { type ValueTarget, asImported } from "../column-targets.js";
 import { isFormulaError, removeMarks } from "../csv-marks.js";
 import { type Cell, type FileRow, textIn } from "../files/cell.js";
+import { findReminder } from "../reminders.js";
 import { findCurrencies, findFormatCurrency, isSubunit, mayBeMeasure } from "./currencies.js";
 import { createChoiceMatcher } from "./match-choice.js";
 import { plainNumber, splitAmount } from "./numbers.js";
 import type { OfferKind } from "./offers.js";
 
 export interface ColumnCheck {
+  readonly heading: string;
   readonly target: ValueTarget;
   readonly format: "csv" | "xlsx" | "json";
   /** True when another column gives each row's currency. */
@@ -66,16 +68,18 @@ function createReplacer({ target, format, offer }: ColumnCheck): (cell: Cell) =>
 function checkAmounts(
   rows: readonly FileRow[],
   cells: readonly (Cell | undefined)[],
-  { target, allowsCurrencies }: ColumnCheck,
+  { heading, target, allowsCurrencies }: ColumnCheck,
 ): (Cell | undefined)[] {
   const amounts = cells.map((cell) => {
     const isWritten = typeof cell === "string" || cell?.kind === "string";
     return isWritten && !/^[\d.,]*$/.test(textIn(cell)) ? splitAmount(removeMarks(textIn(cell)).trim()) : undefined;
   });
-  const usesDashes = amounts.some((amount) => amount?.hasDashForZero);
+  const usesDashes =
+    amounts.some((amount) => amount?.hasDashForZero) || rows.some((row) => findReminder(row, "unclearDash", heading));
   const omitsZeros = cells.some((cell) => /^\s*[.,]\d/.test(textIn(cell)));
   const listCodes = (sign: string): string[] => [...(findCurrencies(sign) ?? [sign])];
-  let first: { readonly sign: string; readonly row: number } | undefined;
+  const [sign, row] = rows.map((each) => findReminder(each, "mixedCurrency", heading)).find(Boolean) ?? [];
+  let first = sign === undefined ? undefined : { sign, row: Number(row) };
   let possible: readonly string[] | undefined;
   return cells.map((cell, at) => {
     const [amount, text] = [amounts[at], textIn(cell)];
