@@ -88,6 +88,15 @@ describe.each(providers)("a sheet with one row for each line, on %s", (provider)
     expect(preview.texts(".notes li").join()).toContain("not imported: “Quantity”");
   });
 
+  test("names the key of a copied line, which another record's line has", async () => {
+    const text = "Reference,Customer,Ship to,shipments.id,shipments.code\nS1,Acme,Bern,3,S7";
+    const preview = await upload(app.user, "Order", text);
+    expect(readErrors(preview)).toEqual([["2", "shipments.id", "3", "Another record already has this."]]);
+    expect(preview.texts(".notes li").join()).not.toContain("passed over");
+    await importFile(app.user, "Order", text.replace(",3,", ",,"));
+    expect((await app.db.values("Shipment", "code")).flat()).toEqual(["S1", "S1", "S2", "S7"]);
+  });
+
   test("is what export writes, and importing that changes nothing", async () => {
     await app.db.query(`DELETE FROM "OrderLine" WHERE "orderId" = 2`);
     for (const query of ["csv", "csv&columns=all", "xlsx", "xlsx&columns=all"]) {

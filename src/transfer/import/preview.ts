@@ -165,6 +165,13 @@ function describeColumns(
 ): Pick<ImportPreview, "columns" | "destinations" | "unknownMembers"> {
   const own = listColumnTargets(top.node);
   const isJson = format === "json";
+  // The key of an owned row cannot be changed, but it is not passed over: it finds its row, or goes into a new one.
+  const partKeys = new Set(
+    listLevels(top)
+      .slice(1)
+      .flatMap((level) => identitiesIn(level).flatMap(({ columns }) => columns))
+      .map(({ index }) => (isJson ? undefined : top.mapping[index]?.destination?.name)),
+  );
   return {
     columns: top.mapping.map(({ heading, destination }, index) => {
       const sample = textIn(rows.find(({ cells }) => !isBlank(cells[index]))?.cells[index]);
@@ -173,7 +180,7 @@ function describeColumns(
       return { heading, destination: destination?.name, sample: isSecret ? "" : sample.trim().slice(0, 60) };
     }),
     destinations: (isJson ? own : [...own.filter(({ kind }) => kind !== "rows"), ...listPartTargets(top.node)]).map(
-      ({ name, label, writable }) => ({ name, label, writable }),
+      ({ name, label, writable }) => ({ name, label, writable: writable || partKeys.has(name) }),
     ),
     unknownMembers: (isJson ? listLevels(top).slice(1) : []).flatMap(({ mapping, node }) =>
       mapping.flatMap(({ heading, destination }) => (destination ? [] : `${node.path}.${heading}`)),

@@ -45,6 +45,12 @@ export function toImportError(
       (above, name) => above.children.find(({ relation }) => relation.name === name) ?? above,
       root,
     );
+  // A key that the file brings has no input, so validation cannot name it. Without params, the error is the database's.
+  const [key] = Object.entries(draft?.ownKey ?? {});
+  if (key && subject === undefined && problem.code === "duplicate" && problem.params) {
+    const text = node.model.key.find(({ name }) => name === key[0])?.codec.show(key[1] ?? null);
+    return { ...place, column: plan.headings.get(`${level}/${key[0]}`), text, problem: { code: "taken" } };
+  }
   const input = node.inputs.find(({ name }) => name === subject);
   const column = plan.headings.get(`${level}/${subject}`);
   const text = column === undefined || input?.fields[0].widget === "file" ? undefined : draft?.texts.get(subject ?? "");
