@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
 import { useSite } from "../support/site.js";
-import { omitUpdatedAt, undo } from "../support/team.js";
+import { allRights, omitUpdatedAt, undo, useTeam } from "../support/team.js";
 import {
   confirm,
   exportFile,
@@ -135,5 +135,26 @@ describe.each(providers)("a sheet with one row for each line, on %s", (provider)
     };
     await importFile(app.user, "Order", `${csv.bytes}${names.map((name) => values[name] ?? "").join()}`);
     expect(await lines()).toEqual([...stored, "S1,5,4"]);
+  });
+});
+
+describe("a line that refers to a record outside the user's scope", () => {
+  const team = useTeam("sqlite", shop, {
+    roles: { seller: { can: allRights, models: { Product: { scope: () => ({ id: { not: 2 } }) } } } },
+  });
+
+  test.each(["csv&rows=lines", "xlsx&rows=lines&columns=all", "json"])("is unchanged in %s", async (format) => {
+    const file = await exportFile(team.seller, "Order", `format=${format}`);
+    expect(readCounts(await upload(team.seller, "Order", file))).toEqual({ unchanged: 2 });
+  });
+
+  test("can be changed, but a new one is refused as if there were no such record", async () => {
+    const headings = "Reference,Lines › Product,Lines › Quantity";
+    await importFile(team.seller, "Order", `${headings}\nR1,#2,21`);
+    expect(await team.db.values("OrderLine", "orderId quantity", "productId = 2")).toEqual([[1, 21]]);
+    const errors = readErrors(await upload(team.seller, "Order", `${headings}\nR2,#2,1\nR2,#77,1`));
+    expect(errors.map(([, , , cause]) => cause)).toEqual(
+      Array(2).fill("Product: there is none with this name or key."),
+    );
   });
 });

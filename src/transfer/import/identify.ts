@@ -41,8 +41,9 @@ export function listCandidates({ fields, columns }: Identity, { cells }: FileRow
     if (resolver && destination.input) {
       const text = reader.exactText(cell);
       const found = resolver.find(text);
-      // A stored row's guessed reference may point nowhere.
-      const target = "target" in found ? found.target : destination.input.reference?.isGuessed && text;
+      // A stored row may refer to a record that the user cannot see, and a guessed reference may point nowhere.
+      const target =
+        "target" in found ? found.target : (resolver.readKey(text) ?? (destination.input.reference?.isGuessed && text));
       const result = typeof target === "string" ? parseInput(destination.input, target, target) : undefined;
       if (result?.kind !== "values") return [];
       for (const values of [exact, tidy]) Object.assign(values, result.values);

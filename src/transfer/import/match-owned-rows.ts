@@ -63,7 +63,8 @@ function matchEqualRows(
     }
     const texts = columns.map((column) => {
       const found = compareCell(column, row.cells[column.index] ?? "", undefined) ?? { target: "" };
-      return "target" in found && typeof found.target === "string" ? found.target : null;
+      if ("target" in found) return typeof found.target === "string" ? found.target : null;
+      return column.resolver?.readKey(column.reader.exactText(row.cells[column.index] ?? "")) ?? null;
     });
     const at = indexes
       .get(id)!

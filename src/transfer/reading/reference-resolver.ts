@@ -95,6 +95,11 @@ export class ReferenceResolver {
     );
   }
 
+  /** The key that a cell states, whether or not the user can see such a record. Only for comparing with stored rows. */
+  readKey(text: string): string | undefined {
+    return parseExplicitKeys(text)[0] ?? (this.keyed ? text : undefined);
+  }
+
   find(text: string): { target: ResolvedReference } | { problem: ValueError } {
     const byKey = this.keyTarget(text);
     const named = this.isResolvedByKey(text)
