@@ -57,6 +57,8 @@ test("an order sheet is tried, and then imported without the records that are re
   const rows = ["S1,Acme,Bern,N/A,Anvil,1", "S2,Acme,Bern,,Anvil,x", "S3,Acme,Bern,,Anvil,0", "Total,,,,,1"];
   const file = `reference,customer,shipTo,freight,product,quantity\n${rows.join("\n")}`;
   const [before, words] = [await db.dump(), "import Order - --totals skip --accept freight=na-as-empty --skip-errors"];
+  const untried = await regraft("import Order - --trial", file);
+  expect([untried.code, untried.notes]).toEqual([1, expect.stringContaining("The trial run did not start")]);
   const tried = await regraft(`${words} --trial`, file);
   expect([tried.code, tried.out, await db.dump()]).toEqual([
     1,

@@ -68,7 +68,7 @@ class ImportCommand {
     await printRecords(this.open, preview, options.dryRun ? Infinity : maxPreviewRecords);
     console.log([...errorLines(preview.skipped ?? [], "Skipped"), ...obstacles, summarizePreview(preview)].join("\n"));
     await this.writeErrors(preview);
-    if (obstacles.length > 0) throw new SetupError("Nothing was imported.");
+    if (obstacles.length > 0) throw new SetupError(options.trial ? t("import.trialNotRun") : "Nothing was imported.");
     if (options.dryRun || preview.plan.drafts.length === 0) return;
     if (options.trial) return this.printTrial(preview);
     if (!options.yes && process.stdin.isTTY && !(await askToConfirm(preview.plan.drafts.length))) {

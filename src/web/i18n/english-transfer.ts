@@ -114,6 +114,8 @@ export const englishTransfer = {
   "import.trial": "Trial run",
   "import.trialPassed": "The trial run met no objection. Nothing is saved yet.",
   "import.trialRefused": "The trial run was refused. The errors say why, and nothing is saved.",
+  "import.trialNotRun":
+    "The trial run did not start, because the preview has errors or open questions. Settle them, or leave the errors out with --skip-errors. Nothing was imported.",
   "import.trialCut": "The trial run stopped after these errors, and there may be more. Nothing is saved.",
   "import.leaveOut": { one: "Go on without this record", other: "Go on without these {count} records" },
   "import.skipped": "Errors left out",

@@ -117,6 +117,8 @@ export const germanTransfer = {
   "import.trial": "Probelauf",
   "import.trialPassed": "Der Probelauf ergab keinen Einwand. Noch ist nichts gespeichert.",
   "import.trialRefused": "Der Probelauf wurde abgelehnt. Die Fehler nennen den Grund, und nichts ist gespeichert.",
+  "import.trialNotRun":
+    "Der Probelauf hat nicht begonnen, weil die Vorschau Fehler oder offene Fragen hat. Klären Sie sie, oder lassen Sie die Fehler mit --skip-errors weg. Nichts wurde importiert.",
   "import.trialCut": "Der Probelauf endete nach diesen Fehlern; es kann weitere geben. Nichts ist gespeichert.",
   "import.leaveOut": { one: "Ohne diesen Datensatz fortfahren", other: "Ohne diese {count} Datensätze fortfahren" },
   "import.skipped": "Weggelassene Fehler",
