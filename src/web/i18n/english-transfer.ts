@@ -27,6 +27,7 @@ export const englishTransfer = {
   "import.guessedEncoding": "The file is read as Windows-1252. Check its accents.",
   "import.matchedBy": "Rows are matched with records by {columns}.",
   "import.unmatched": "No column tells which record a row is about, so every row adds one.",
+  "import.unmatchedRecords": "No column tells which stored record is meant, so every record in the file is added.",
   "import.leftOut": "These columns are not imported: {columns}.",
   "import.fixed": "These columns cannot be changed here, and are passed over: {columns}.",
   "import.shortYears": "Years of two digits are read as {first} to {last}.",

@@ -27,6 +27,8 @@ export const germanTransfer = {
   "import.guessedEncoding": "Die Datei wird als Windows-1252 gelesen. Prüfen Sie die Umlaute.",
   "import.matchedBy": "Zeilen werden über {columns} den Datensätzen zugeordnet.",
   "import.unmatched": "Keine Spalte sagt, welchen Datensatz eine Zeile betrifft; daher legt jede Zeile einen an.",
+  "import.unmatchedRecords":
+    "Keine Spalte sagt, welcher gespeicherte Datensatz gemeint ist; daher wird jeder Datensatz der Datei angelegt.",
   "import.leftOut": "Diese Spalten werden nicht importiert: {columns}.",
   "import.fixed": "Diese Spalten lassen sich hier nicht ändern und werden übergangen: {columns}.",
   "import.shortYears": "Zweistellige Jahre werden als {first} bis {last} gelesen.",

@@ -48,7 +48,7 @@ export function readingNotes(t: Translate, { model }: AggregateNode, preview: Im
     (facts.headerRow ?? 1) > 1 && t("import.skippedRows", { row: String(facts.headerRow) }),
     matchedBy.length > 0
       ? t("import.matchedBy", { columns: matchedBy.map(quoteAll).join(" / ") })
-      : t("import.unmatched"),
+      : t(preview.firstRows?.size ? "import.unmatchedRecords" : "import.unmatched"),
     ...(preview.notes ?? []).map(({ code, params }) => t(`import.note.${code}`, params)),
     leftOut.length > 0 && t("import.leftOut", { columns: quoteAll(leftOut) }),
     fixed.length > 0 && t("import.fixed", { columns: quoteAll(fixed) }),
