@@ -14,7 +14,7 @@ export function localNumbers(plain: Codec, mark: DecimalMark, isInteger: boolean
   return {
     show: (value) => (mark === "." ? plain.show(value) : plain.show(value).replace(/^(-?\d+)\./, "$1,")),
     parse(typed) {
-      const text = typed.trim().replace(/^−/, "-");
+      const text = toPlainDigits(typed).trim().replace(/^−/, "-");
       // Text such as "1,000" is a thousand in some locales and a decimal in others, so ask which is meant.
       if (!isInteger && ambiguousPattern.test(text)) {
         return ambiguous("unclearNumber", [text.replace(other, ""), text.replace(other, mark)]);
@@ -26,4 +26,9 @@ export function localNumbers(plain: Codec, mark: DecimalMark, isInteger: boolean
         : result;
     },
   };
+}
+
+/** East Asian keyboards type full-width digits and signs, and copied text may hold invisible formatting characters. */
+function toPlainDigits(text: string): string {
+  return text.replace(/\p{Cf}/gu, "").replace(/[０-９＋－．，]/g, (character) => character.normalize("NFKC"));
 }
