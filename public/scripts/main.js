@@ -22,6 +22,13 @@ function enhance(selector, ...enhancers) {
   }
 }
 
+// While an input method is composing, its keys are no shortcuts. Safari marks the closing Enter only by its code.
+addEventListener(
+  "keydown",
+  (event) => (event.isComposing || event.keyCode === 229) && event.stopImmediatePropagation(),
+  true,
+);
+
 enhance("html, .regraft-form", (root) => root.classList.add("scripted"));
 enhance("form.editor, form.bulk, form.tools-form", enhancePickers, watchPickers);
 enhance(

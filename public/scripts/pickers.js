@@ -1,7 +1,7 @@
 /** @import { SelectOption } from "./suggestions.js" */
 import { listCreateChoices } from "./create.js";
 import { getDataset, nonNull } from "./dom.js";
-import { SuggestionList, makeCombobox } from "./suggestions.js";
+import { SuggestionList, fetchSuggestions, makeCombobox } from "./suggestions.js";
 
 const copiedAttributes = ["id", "aria-label", "aria-required", "aria-invalid", "aria-describedby", "data-disputed"];
 
@@ -52,19 +52,39 @@ export function watchPickers(form) {
       const { target } = event;
       if (target instanceof HTMLInputElement && target.matches("[role=combobox]")) listener(target, event);
     });
+  /** @returns {HTMLInputElement[]} */
+  const listComboboxes = () => [...form.querySelectorAll("input")].filter((input) => input.matches("[role=combobox]"));
   /** @param {HTMLInputElement} input */
-  const isTyping = (input) => input.value !== "" && input.value !== getChosenLabel(input);
+  const isUnresolved = (input) => !input.name && isTyping(input);
 
   onCombobox("focusin", (input) => input.select());
   onCombobox("click", (input) => suggestions.search(input, isTyping(input) ? input.value : ""));
   onCombobox("input", (input) => {
+    input.setCustomValidity("");
     if (input.value === "") choose(input, { value: "", label: "" });
     else if (input.dataset.name) [input.name, getSelect(input).value] = [input.dataset.name, ""];
     suggestions.search(input, input.value);
   });
   onCombobox("focusout", (input) => {
     suggestions.close();
-    if (!input.name) input.value = getChosenLabel(input);
+    if (isUnresolved(input)) void resolveName(input);
+    else if (!input.name) input.value = getChosenLabel(input);
+  });
+  // A save waits for the typed names, because it would otherwise post the earlier choices.
+  form.addEventListener("submit", async (event) => {
+    const unresolved = listComboboxes().filter(isUnresolved);
+    if (unresolved.length === 0) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    await Promise.all(unresolved.map(resolveName));
+    if (unresolved.every((input) => input.reportValidity()))
+      HTMLFormElement.prototype.requestSubmit.call(form, event.submitter);
+  });
+  // After Back, the browser restores the hidden selects once this script has run.
+  addEventListener("pageshow", () => {
+    for (const input of listComboboxes()) {
+      if (!input.name && input !== document.activeElement) input.value = getChosenLabel(input);
+    }
   });
   onCombobox("keydown", (input, event) => {
     if (event.ctrlKey || event.altKey || event.metaKey) return;
@@ -82,6 +102,7 @@ export function watchPickers(form) {
       if (suggestions.isOpen) event.preventDefault();
       suggestions.close();
       input.value = getChosenLabel(input);
+      input.setCustomValidity("");
     }
   });
   form.addEventListener("change", ({ target }) => {
@@ -89,6 +110,24 @@ export function watchPickers(form) {
     addLink(nonNull(target.closest(".links")), { value: target.value, label: target.selectedOptions[0].text });
     target.value = "";
   });
+}
+
+/** @param {HTMLInputElement} input */
+function isTyping(input) {
+  return input.value !== "" && input.value !== getChosenLabel(input);
+}
+
+/**
+ * Chooses the one record that has exactly the typed name. Otherwise the text stays, and keeps the form from being posted.
+ * @param {HTMLInputElement} input
+ */
+async function resolveName(input) {
+  const text = input.value;
+  const found = await fetchSuggestions(input, text.trim()).catch(() => []);
+  if (input.value !== text || !isTyping(input)) return;
+  const matches = found.filter(({ label }) => label.trim().toLowerCase() === text.trim().toLowerCase());
+  if (matches.length === 1) choose(input, matches[0]);
+  else input.setCustomValidity(getDataset(document.body).chooseOne);
 }
 
 /** @param {Element} input */
@@ -113,6 +152,7 @@ export function choose(control, { value, label }) {
   select.dispatchEvent(new Event("change", { bubbles: true }));
   if (!(control instanceof HTMLInputElement)) return;
   control.removeAttribute("name");
+  control.setCustomValidity("");
   control.value = getChosenLabel(control);
 }
 

@@ -23,6 +23,8 @@ interface Traits {
   readonly sqlType?: string;
   /** True when a value is the very text that was typed, outer spaces included. */
   readonly isText: boolean;
+  /** Combines two edits of a value's text, unless they change the same part of it. */
+  readonly mergeEdits?: (base: string, mine: string, theirs: string) => string | undefined;
   /** True for a whole number, which can be a position, a version or a counter. */
   readonly isInteger: boolean;
   /** True when a value is a string of digits, which Prisma writes whatever the type's limits are. */

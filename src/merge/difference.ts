@@ -3,7 +3,13 @@ import type { Snapshot } from "./snapshot.js";
 
 export type RowDifference =
   | { readonly kind: "added" | "removed" | "moved" | "hidden" }
-  | { readonly kind: "field"; readonly name: string; readonly from: string; readonly to: string }
+  | {
+      readonly kind: "field";
+      readonly name: string;
+      readonly from: string;
+      readonly to: string;
+      readonly isCombined?: boolean;
+    }
   | { readonly kind: "links"; readonly link: Link; readonly added: string[]; readonly removed: string[] };
 
 /** Something that others did to a row since the form was opened. */

@@ -1,3 +1,4 @@
+import { shownTypeOf } from "../column-types/column-type.js";
 import { type ParsedInput, type Blank, isBlankText, parseInput, textOf } from "../schema/inputs.js";
 import type { Input } from "../schema/model.js";
 import { valuesOfKey } from "../schema/row-key.js";
@@ -8,8 +9,14 @@ import { type Draft, isChanged, isCheckboxList, isOpaque, typedInputs, chosenBla
 import type { MergedRow } from "./merged-row.js";
 import type { Snapshot } from "./snapshot.js";
 
-/** Merges the user's edits into a row that still exists in the database. */
-export function mergeFields(row: MergedRow, draft: Draft, theirs: Snapshot, conflicts: Conflicts): void {
+/** Merges the user's edits into a row that still exists. With `combines`, also into a text that someone else changed. */
+export function mergeFields(
+  row: MergedRow,
+  draft: Draft,
+  theirs: Snapshot,
+  conflicts: Conflicts,
+  combines: boolean,
+): void {
   for (const input of typedInputs(row.node)) {
     const blank = chosenBlank(draft, input);
     if (!blank && !isChanged(draft, input) && (isOpaque(input) || !conflicts.insistsOn(row.node, draft, input))) {
@@ -27,12 +34,25 @@ export function mergeFields(row: MergedRow, draft: Draft, theirs: Snapshot, conf
     const isStored = normalized === now && (!blank || theirs.empty.includes(input.name) === (blank === "empty"));
     if (isStored || isRetyped) continue;
     row.edited = true;
+    const mayCombine = combines && now !== base && !conflicts.insistsOn(row.node, draft, input);
+    if (mayCombine && normalized !== undefined && combine(row, input, base, normalized, now)) continue;
     const detail = { kind: "field", input, base, theirs: now } as const;
     if (now !== base && normalized !== now && conflicts.raise(row.node, draft, detail, now, mine) !== "mine") continue;
     if (result.kind === "values") assign(row, input, result.values);
     else row.unreadable.set(input, result.problem);
   }
   mergeLinks(row, draft, theirs.links);
+}
+
+/** Returns false if the edits overlap, or if together they make no valid value. */
+function combine(row: MergedRow, input: Input, base: string, mine: string, theirs: string): boolean {
+  if (isOpaque(input) || input.reference) return false;
+  const merged = shownTypeOf(input.fields[0].type).mergeEdits?.(base, mine, theirs);
+  const result = merged === undefined ? undefined : parseInput(input, merged, theirs);
+  if (result?.kind !== "values") return false;
+  if (textOf(input, result.values) !== theirs) assign(row, input, result.values);
+  (row.combined ??= new Set()).add(input.name);
+  return true;
 }
 
 /** Sets the values of a row to be inserted: either a new row, or a row of base that someone else deleted. */

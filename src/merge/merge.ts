@@ -32,6 +32,7 @@ interface MergeState {
   readonly theirs: Map<string, MergedRow>;
   readonly rowOf: Map<Draft, MergedRow>;
   readonly conflicts: Conflicts;
+  readonly combinesTexts: boolean;
 }
 
 /** The three-way merge. `mine` carries its base. `theirs` is undefined for a new record and for a deleted one. */
@@ -42,12 +43,14 @@ export function merge(
   answers: Answers,
   digest: Digest,
   now: Date,
+  combinesTexts = false,
 ): Merged {
   const state: MergeState = {
     base: new Map(),
     theirs: new Map(),
     rowOf: new Map(),
     conflicts: new Conflicts(answers, digest),
+    combinesTexts,
   };
   const { rowOf, conflicts } = state;
   if (mine.base) indexBase(node, mine.base, state.base);
@@ -90,7 +93,7 @@ function mergeRow(node: AggregateNode, draft: Draft, parent: MergedRow | undefin
   const movedByMe = !!draft.base && state.base.get(rowId(node, draft.base))?.parent !== parent?.draft?.base;
   row.edited = movedByMe;
   if (row.theirs) {
-    mergeFields(row, draft, row.theirs.shown, state.conflicts);
+    mergeFields(row, draft, row.theirs.shown, state.conflicts, state.combinesTexts && !isStrict(node));
     if (movedByMe && parent) mergeMove(row, draft, parent, state);
   } else {
     fillFields(row, draft);
@@ -141,7 +144,11 @@ function findKeptDifferences(
       row.node.inputs.some(
         ({ name, fields }) => name === difference.name && fields.some((each) => Object.hasOwn(row.set, each.name)),
       );
-    return row.removed ? [] : row.differences.filter((difference) => !overwritten(difference));
+    return (row.removed ? [] : row.differences).flatMap((difference): Difference[] => {
+      if (difference.kind === "field" && row.combined?.has(difference.name))
+        return [{ ...difference, isCombined: true }];
+      return overwritten(difference) ? [] : [difference];
+    });
   });
   return [...surviving, ...gone.filter(({ row }) => !restored.has(row))];
 }

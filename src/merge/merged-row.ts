@@ -26,6 +26,8 @@ export interface MergedRow {
   readonly unseen: boolean;
   readonly set: Record<string, Value>;
   readonly unreadable: Map<Input, ValueError>;
+  /** The inputs whose value combines the user's edit with someone else's. */
+  combined?: Set<string>;
   readonly links: LinkChange[];
   parent?: MergedRow;
   draft?: Draft;

@@ -43,7 +43,7 @@ export async function reloadAndMerge(
  */
 async function mergeOne(
   context: SaveContext,
-  { node, keys, mineFor, answers }: SaveCommand,
+  { node, keys, mineFor, answers, combinesTexts }: SaveCommand,
   index: number,
   first: Entity | undefined,
   digest: Digest,
@@ -53,7 +53,7 @@ async function mergeOne(
   const restoreConflicts: Conflict[] = [];
   const revived = new Map<AggregateNode, Values[]>();
   for (;;) {
-    const merged = merge(node, mineFor(theirs, index), theirs, answers, digest, new Date());
+    const merged = merge(node, mineFor(theirs, index), theirs, answers, digest, new Date(), combinesTexts);
     const isNew = ({ id }: Conflict): boolean => !restoreConflicts.some((earlier) => earlier.id === id);
     const conflicts = merged.conflicts.filter(isNew);
     const asked = conflicts.filter(

@@ -22,6 +22,8 @@ export interface SaveCommand {
   readonly accepts: (confirmationHash: string, changes: readonly RowChange[]) => boolean;
   /** Whether removing a row also needs a confirmation when it reaches nothing, but cannot be undone. */
   readonly confirmsFinal?: boolean;
+  /** Whether edits to different parts of one text are both kept, instead of being a conflict. */
+  readonly combinesTexts?: boolean;
   /** Adds references between rows of different records, which a draft cannot express. */
   readonly adjust?: (changes: readonly RowChange[]) => void;
   readonly progress?: Progress;

@@ -107,6 +107,7 @@ export function buildSaveRequest({ node, mine, answers, confirmed, token }: Subm
       answers,
       accepts: (hash) => hash === confirmed,
       confirmsFinal: true,
+      combinesTexts: true,
     },
   };
 }

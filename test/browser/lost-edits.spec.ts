@@ -1,4 +1,6 @@
 import { expect } from "@playwright/test";
+import { createEmptyDatabase } from "../support/databases.js";
+import { prepareStateFolder, startProcess } from "../support/servers.js";
 import { save, signIn, test } from "./demo.js";
 
 test("a conflict between two browsers is shown, chosen and saved", async ({ page: anna, browser, demo }) => {
@@ -80,4 +82,82 @@ test("a double click on Save creates one record", async ({ page, demo }) => {
   await page.getByRole("button", { name: "Save", exact: true }).dblclick();
   await expect(page.getByRole("heading", { level: 1 })).toHaveText("Twice Twice");
   expect(await demo.rows(`SELECT count(*) FROM Employee WHERE firstName = 'Twice'`)).toEqual([[1]]);
+});
+
+test("a name typed into a picker is taken if one record has it, and otherwise stops the save", async ({
+  page,
+  demo,
+}) => {
+  const customer = () =>
+    demo.rows(`SELECT c.name FROM Customer c JOIN "Order" o ON o.customerId = c.id WHERE o.id = 34`);
+  const before = await customer();
+  await page.goto("/Order/34/edit");
+  const picker = page.getByRole("combobox", { name: "Customer" });
+  await picker.fill("Harbour");
+  await save(page);
+  await expect(picker).toBeFocused();
+  await expect(picker).toHaveJSProperty("validationMessage", "Choose a record from the list, or clear this field.");
+  expect([await picker.inputValue(), await customer()]).toEqual(["Harbour", before]);
+
+  await picker.fill("harbour bistro");
+  await save(page);
+  await expect(page.getByRole("status")).toContainText("Changed customer.");
+  expect(await customer()).toEqual([["Harbour Bistro"]]);
+});
+
+test("after Back, a picker shows what it would save", async ({ page }) => {
+  const db = await createEmptyDatabase("sqlite");
+  await db.script(`CREATE TABLE owner (id INTEGER PRIMARY KEY, name TEXT);
+    WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 999) INSERT INTO owner SELECT i, 'No. ' || i FROM n;
+    CREATE TABLE pet (id INTEGER PRIMARY KEY, owner INTEGER REFERENCES owner); INSERT INTO pet VALUES (1, 7)`);
+  const server = await startProcess([db.address, "--state", prepareStateFolder(db.folder)], { cwd: db.folder });
+  try {
+    page.on("dialog", (dialog) => dialog.accept());
+    await page.goto(`${server.origin}/pet/1/edit`);
+    await signIn(page);
+    await page.waitForLoadState();
+    const picker = page.getByRole("combobox", { name: "Owner" });
+    await picker.fill("");
+    await page.goto(`${server.origin}/pet`);
+    await page.goBack();
+    await expect(page.locator(".picker select")).toHaveValue("");
+    await expect(picker).toHaveValue("");
+  } finally {
+    await server.stop();
+    await db.drop();
+  }
+});
+
+test("keys do nothing while an input method is composing", async ({ page }) => {
+  await page.goto("/Order/35/edit");
+  const quantities = page.getByLabel("Quantity");
+  const count = await quantities.count();
+  const pressDown = (isComposing) => quantities.last().dispatchEvent("keydown", { key: "ArrowDown", isComposing });
+  await pressDown(true);
+  await expect(quantities).toHaveCount(count);
+  await pressDown(false);
+  await expect(quantities).toHaveCount(count + 1);
+});
+
+test("a number is read with full-width digits and invisible characters", async ({ page, demo }) => {
+  await page.goto("/Order/36/edit");
+  await page.getByLabel("Freight").fill("\u200e１２．５\u200b");
+  await save(page);
+  await expect(page.getByRole("status")).toContainText("Changed freight.");
+  expect(await demo.rows(`SELECT freight FROM "Order" WHERE id = 36`)).toEqual([[12.5]]);
+});
+
+test("two people who change different paragraphs both keep their change", async ({ page, context, demo }) => {
+  await demo.db.query(`UPDATE "Order" SET notes = ? WHERE id = 37`, "Ring twice.\n\nLeave it at the door.");
+  const other = await context.newPage();
+  for (const tab of [page, other]) await tab.goto("/Order/37/edit");
+  await other.getByLabel("Notes").fill("Knock.\n\nLeave it at the door.");
+  await save(other);
+  await expect(other.getByRole("status")).toContainText("Changed notes.");
+  await page.getByLabel("Notes").fill("Ring twice.\n\nLeave it with a neighbour.");
+  await save(page);
+  await expect(page.getByRole("status").last()).toContainText("both changes were merged");
+  expect(await demo.rows(`SELECT notes FROM "Order" WHERE id = 37`)).toEqual([
+    ["Knock.\n\nLeave it with a neighbour."],
+  ]);
 });

@@ -73,7 +73,7 @@ test("a customer and a clerk edit one order at once, and both edits are kept", a
 
   const [order] = await db.query(`SELECT "shipTo", "freight", "notes" FROM "Order" WHERE "id" = ${id}`);
   expect([order, errors]).toEqual([{ shipTo: "Quay 4, Galway", freight: 17.25, notes: "Call first" }, []]);
-  expect(await db.values("OrderLine", "quantity", `"orderId" = ${id}`)).toContainEqual([1]);
+  expect(await db.query(`SELECT "quantity" FROM "OrderLine" WHERE "orderId" = ${id}`)).toContainEqual({ quantity: 1 });
   await clerk.close();
 });
 

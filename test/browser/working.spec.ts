@@ -87,6 +87,8 @@ test("a page of rows is selected at once, has a field set, and is deleted", asyn
   await page.keyboard.press("Enter");
   await button(page, "Save these changes").click();
   await expect(page.locator(".notice")).toContainText("Changed 3 contacts.");
+  // Shift selects a range only once the script has loaded.
+  await page.waitForLoadState();
   await page.locator("[name=_key]").first().click();
   await page
     .locator("[name=_key]")

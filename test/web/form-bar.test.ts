@@ -20,6 +20,19 @@ describe.each(providers)("the buttons of a form on %s", (provider) => {
     expect([page.texts("h1"), page.notices]).toEqual([["Edit tag “E”"], expect.stringContaining("Created")]);
   });
 
+  test("Save and add another saves, and opens an empty form", async () => {
+    const page = await (await app.user.open("/Tag/-/new")).set({ name: "E", _then: "another" }).save();
+    expect([page.texts("h1"), page.form.get("name"), page.notices]).toEqual([
+      ["New tag"],
+      "",
+      expect.stringContaining("Created"),
+    ]);
+    expect([page.$("button[value=another]").length, await app.db.values("Tag", "name", `"id" > 4`)]).toEqual([
+      1,
+      [["E"]],
+    ]);
+  });
+
   test("Review changes lists what would be written, writes nothing, and keeps the form", async () => {
     const before = await app.db.dump();
     const page = await (await edited()).set({ freight: "x" }).press("review:");

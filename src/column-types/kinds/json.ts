@@ -1,6 +1,7 @@
 import { type ParseError, applyEdits, format, parse, visit } from "jsonc-parser";
 import { type Codec, type Parsed, parsed, problem, showPlain } from "../codec.js";
 import { type ColumnKind, type ColumnType, defineType, parseGiven } from "../column-type.js";
+import { mergeJson } from "../merge-json.js";
 import { isExactFloat } from "../numbers.js";
 import { type JsonValue, isJson } from "../value.js";
 
@@ -26,6 +27,10 @@ export const jsonType: ColumnType = defineType({
   name: "json",
   createPlaceholder: () => ({ json: {} }),
   codec,
+  mergeEdits(base, mine, theirs) {
+    const merged = mergeJson(base, mine, theirs);
+    return merged && theirs.includes("\n") ? indentJson(merged) : merged;
+  },
   notation: "json",
   toJsonText: (value) =>
     isJson(value) ? (value.exact?.replace(/\n */g, "") ?? JSON.stringify(value.json)) : undefined,

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { type Codec, limitSize, parseValid, parsed, problem, showPlain } from "../codec.js";
 import { type ColumnType, type Declaration, type Provider, defineType } from "../column-type.js";
+import { mergeLines } from "../merge-lines.js";
 
 interface Limits {
   readonly maxLength?: number;
@@ -34,6 +35,7 @@ export function textType(limits: Limits = {}): ColumnType {
   return defineType({
     name: "text",
     isText: true,
+    mergeEdits: format ? undefined : mergeLines,
     maxLength,
     createPlaceholder: (random) => (format === "uuid" ? randomUUID() : random(32).toString("hex").slice(0, maxLength)),
     guessSpareValues: ([own = ""]) => parseValid(codec, listVariants(codec.show(own), maxLength)),

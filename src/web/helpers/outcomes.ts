@@ -52,12 +52,14 @@ export async function redirectAfter(ctx: RequestContext, node: AggregateNode, ou
     return ctx.redirect(`${paths.choices(picking.model, picking.picker.relation.name)}/${outcome.key}`);
   }
 
-  const keepEditing = ctx.formData.get(reservedControls.then) === "continue" && context.may("update", node.model);
+  const next = ctx.formData.get(reservedControls.then);
   const path = gone
     ? paths.list(node.model)
-    : keepEditing
+    : next === "continue" && context.may("update", node.model)
       ? paths.form(node.model, outcome.key)
-      : paths.record(node.model, outcome.key);
+      : next === "another" && context.may("create", node.model)
+        ? paths.create(node.model)
+        : paths.record(node.model, outcome.key);
   await ctx.redirect(path, await describeSave(ctx, node, outcome));
 }
 

@@ -1,6 +1,7 @@
 import type { Searches } from "../forms/bind.js";
 import type { RequestContext } from "../http/request-context.js";
 import type { FormState } from "../view-models/form/form-page.js";
+import { findConflictAuthors } from "./conflict-authors.js";
 import { buildFormPage } from "./form-editor.js";
 import { findOriginPicker } from "./picker-origin.js";
 
@@ -11,5 +12,9 @@ export async function showForm(
   searches?: Searches,
 ): Promise<void> {
   const picking = findOriginPicker(ctx, state.node)?.name;
-  ctx.render("form", await buildFormPage(ctx, { ...state, picking }, searches), status);
+  // The form holds the user's edits, so it is shown even if the history cannot be read.
+  const authors = await findConflictAuthors(ctx, state).catch(
+    (error: unknown) => void ctx.report(error, "The history could not be read"),
+  );
+  ctx.render("form", await buildFormPage(ctx, { ...state, picking, authors }, searches), status);
 }

@@ -146,6 +146,7 @@ export const english = {
   "form.save": "Save",
   "form.cancel": "Cancel",
   "form.saveContinue": "Save and continue",
+  "form.saveAnother": "Save and add another",
   "form.saveCopy": "Save as a copy",
   "form.review": "Review changes",
   "form.copying": "This is the form of the copy, which is not saved yet. The original stays as it was.",
@@ -197,6 +198,7 @@ export const english = {
     one: "{count} match for “{search}”. Choose it above.",
     other: "{count} matches for “{search}”. Choose one above.",
   },
+  "form.chooseOne": "Choose a record from the list, or clear this field.",
   "form.noMatch": "Nothing matches.",
   "form.searchFailed": "The search did not work. Try again.",
   "form.addLink": "Add…",
@@ -325,6 +327,8 @@ export const english = {
   "problem.unaddressable": "The database did not find this row by its own key, so it cannot be changed here.",
 
   "conflict.title": "Someone else changed this record while you were working on it",
+  "conflict.author": "{user} changed it on {when}.",
+  "conflict.blend": "To keep some of both, edit the text in the form below, and choose “{choice}”.",
   "conflict.help":
     "Nothing is saved yet, and all your changes are still here. Choose what should happen, then press Save.",
   "conflict.decided": "Your choices about someone else’s changes",
@@ -353,6 +357,7 @@ export const english = {
   "difference.reordered": "{collection} were reordered",
   "difference.hidden": "{row}: something that is not shown here was changed",
   "difference.field": "{field} changed from {from} to {to}",
+  "difference.combined": "{field}: you changed different parts, so both changes were merged",
   "difference.secret": "{field} was changed",
   "difference.linked": "{link}: added {names}",
   "difference.unlinked": "{link}: removed {names}",

@@ -153,6 +153,7 @@ export const german: Catalogue = {
   "form.save": "Speichern",
   "form.cancel": "Abbrechen",
   "form.saveContinue": "Speichern und weiter",
+  "form.saveAnother": "Speichern und weitere anlegen",
   "form.saveCopy": "Als Kopie speichern",
   "form.review": "Änderungen prüfen",
   "form.copying": "Dies ist das Formular der Kopie, die noch nicht gespeichert ist. Das Original bleibt, wie es war.",
@@ -203,6 +204,7 @@ export const german: Catalogue = {
   "form.searchLabel": "{target} suchen",
   "form.find": "Finden",
   "form.found": "{count} Treffer für „{search}“. Wählen Sie oben aus.",
+  "form.chooseOne": "Wählen Sie einen Datensatz aus der Liste, oder leeren Sie dieses Feld.",
   "form.noMatch": "Keine Treffer.",
   "form.searchFailed": "Die Suche ist fehlgeschlagen. Versuchen Sie es erneut.",
   "form.addLink": "Hinzufügen…",
@@ -336,6 +338,9 @@ export const german: Catalogue = {
     "Die Datenbank findet diese Zeile nicht unter ihrem Schlüssel, daher lässt sie sich hier nicht ändern.",
 
   "conflict.title": "Jemand hat diesen Datensatz geändert, während Sie daran gearbeitet haben",
+  "conflict.author": "Geändert von {user} am {when}.",
+  "conflict.blend":
+    "Um von beidem etwas zu behalten, bearbeiten Sie den Text unten im Formular und wählen Sie „{choice}“.",
   "conflict.help":
     "Noch ist nichts gespeichert, und Ihre Änderungen sind alle hier. Wählen Sie, was gelten soll, und speichern Sie.",
   "conflict.decided": "Ihre Entscheidungen zu fremden Änderungen",
@@ -364,6 +369,8 @@ export const german: Catalogue = {
   "difference.reordered": "{collection} wurden umsortiert",
   "difference.hidden": "{row}: Etwas hier nicht Gezeigtes wurde geändert",
   "difference.field": "{field} wurde von {from} zu {to} geändert",
+  "difference.combined":
+    "{field}: Es wurden verschiedene Stellen geändert, daher wurden beide Änderungen zusammengeführt",
   "difference.secret": "{field} wurde geändert",
   "difference.linked": "{link}: {names} hinzugefügt",
   "difference.unlinked": "{link}: {names} entfernt",

@@ -1,6 +1,7 @@
+import { shownTypeOf } from "../../../column-types/column-type.js";
 import { reservedControls } from "../../forms/control-names.js";
 import type { Conflict, Side } from "../../../merge/conflict.js";
-import type { Draft } from "../../../merge/draft.js";
+import { type Draft, isOpaque } from "../../../merge/draft.js";
 import type { Snapshot } from "../../../merge/snapshot.js";
 import type { AggregateNode } from "../../../schema/model.js";
 import { differenceTexts } from "../shared/differences.js";
@@ -9,6 +10,7 @@ import { type LabelBatch, keyedName } from "../shared/labels.js";
 import { capitalized } from "../../i18n/translate.js";
 import { controlId } from "./controls.js";
 import type { FormContext } from "./form-data.js";
+import { markDifferentWords, type TextPart } from "./marked-words.js";
 import type { NamedRow } from "./rows.js";
 
 export interface ConflictView {
@@ -17,12 +19,16 @@ export interface ConflictView {
   /** A link to the control or the row that is in conflict. */
   readonly href?: string;
   readonly was?: string;
+  /** Who made the other change, and how to keep some of both. */
+  readonly hint?: string;
   readonly details: readonly string[];
   readonly sides: readonly {
     readonly side: Side;
     readonly answer: string;
     readonly label: string;
     readonly value?: string;
+    /** The value again, with the words marked that the other side lacks. */
+    readonly parts?: readonly TextPart[];
     readonly checked: boolean;
   }[];
 }
@@ -60,12 +66,21 @@ export function conflictView(
   };
   const subject =
     kind === "field" ? conflict.input.name : "child" in conflict ? conflict.child.relation.name : undefined;
+  const isText =
+    kind === "field" &&
+    !conflict.input.reference &&
+    !isOpaque(conflict.input) &&
+    !!shownTypeOf(conflict.input.fields[0].type).mergeEdits;
+  const parts = isText ? markDifferentWords(conflictTexts.theirs ?? "", conflictTexts.mine ?? "") : undefined;
+  const author = context.authors?.get(conflict);
+  const hints = [author && t("conflict.author", author), parts && t("conflict.blend", { choice: labelOf("mine") })];
   return {
     name: reservedControls.answerPrefix + conflict.id,
     heading: conflictTexts.heading,
     href: subject ? `#${controlId(named?.prefix ?? "", subject)}` : named?.prefix ? `#r-${named.prefix}` : undefined,
     was: conflictTexts.was,
     details: conflictTexts.details ?? [],
+    hint: hints.filter(Boolean).join(" "),
     sides: (["theirs", "mine"] as const)
       .filter((side) => side === "theirs" || kind !== "gone" || context.may("create", conflict.node.model))
       .map((side) => ({
@@ -73,6 +88,7 @@ export function conflictView(
         answer: conflict.answers[side],
         label: labelOf(side),
         value: conflictTexts[side],
+        parts: parts?.[side],
         checked: conflict.chosen === side,
       })),
   };

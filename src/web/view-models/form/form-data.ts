@@ -22,6 +22,8 @@ export interface PickerData {
 export interface FormContext extends ViewContext, PickerData {
   readonly issues: ReadonlyMap<Draft, readonly ValidationIssue[]>;
   readonly conflicts: readonly Conflict[];
+  /** Who made the other change of a conflict, and when, where the history knows. */
+  readonly authors?: ReadonlyMap<Conflict, { readonly user: string; readonly when: string }>;
   readonly focus?: Focus;
   /** True when each control shows what leaving it blank stores. */
   readonly showsBlanks?: boolean;

@@ -21,6 +21,7 @@ import type { UndoAvailability } from "../shared/undo-availability.js";
 
 /** The state of a form that was just opened, or that is shown again after a post. */
 export interface FormState {
+  readonly authors?: FormContext["authors"];
   readonly node: AggregateNode;
   readonly mine: Draft;
   /** The signed envelope that holds base. */
@@ -96,6 +97,7 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
   const context: FormContext = {
     unknownDeletes: state.unknownDeletes,
     isEmbedded: state.isEmbedded,
+    authors: state.authors,
     showsBlanks,
     ...base,
     ...data,
@@ -175,6 +177,7 @@ function buildButtons({ t, may }: ViewContext, { node, mine }: FormState): FormP
     ...(may("update", node.model)
       ? [{ name: reservedControls.then, value: "continue", text: t("form.saveContinue") }]
       : []),
+    ...(mine.base ? [] : [{ name: reservedControls.then, value: "another", text: t("form.saveAnother") }]),
     ...(copyable ? [{ name: reservedControls.then, value: "copy", text: t("form.saveCopy") }] : []),
     { name: reservedControls.action, value: reviewAction, text: t("form.review") },
   ];

@@ -4,6 +4,7 @@ import type { Values } from "../../../column-types/value.js";
 import type { Anchor, Page } from "../shared/context.js";
 import { keyedName, recordName, titleOfValues } from "../shared/labels.js";
 import { type HistoryContext, type RowChangeView, rowChangeView, rowNameOf } from "../shared/row-changes.js";
+import { timeText } from "../shared/time-text.js";
 
 export const rowsPerPage = 300;
 
@@ -116,7 +117,11 @@ export function entryHead(context: HistoryContext, entry: VisibleEntry): Omit<En
         ? "deleted"
         : "updated";
   const undone =
-    undoneBy && t("history.undoneBy", { user: undoneBy.username, when: timeText(context, undoneBy.createdAt) });
+    undoneBy &&
+    t("history.undoneBy", {
+      user: undoneBy.username,
+      when: timeText(context, context.schema.timeZone, undoneBy.createdAt),
+    });
   return {
     user: entry.username,
     verb: t(`history.${verb}`),
@@ -126,7 +131,11 @@ export function entryHead(context: HistoryContext, entry: VisibleEntry): Omit<En
           text: rowNameOf(context, rootRow),
           href: rootRow.hasPage ? paths.record(rootRow.model, rootRow.key) : undefined,
         },
-    when: { text: timeText(context, createdAt), iso: createdAt.toISOString(), href: paths.entry(id) },
+    when: {
+      text: timeText(context, context.schema.timeZone, createdAt),
+      iso: createdAt.toISOString(),
+      href: paths.entry(id),
+    },
     notes: [
       ...(undoes ? [{ text: t("history.undoes"), href: paths.entry(undoes) }] : []),
       ...(undoneBy && undone ? [{ text: undone, href: paths.entry(undoneBy.id) }] : []),
@@ -140,16 +149,4 @@ export function entryHead(context: HistoryContext, entry: VisibleEntry): Omit<En
 
 function zoneText({ t, schema }: HistoryContext): string {
   return t("history.zone", { zone: schema.timeZone.replaceAll("_", " ") });
-}
-
-const timeFormats = new Map<string, Intl.DateTimeFormat>();
-
-/**
- * Uses the Swedish locale because it writes times in ISO order, as forms do, which is the format that `t.moment` takes.
- */
-function timeText({ t, schema: { timeZone } }: HistoryContext, moment: Date): string {
-  if (!timeFormats.has(timeZone)) {
-    timeFormats.set(timeZone, new Intl.DateTimeFormat("sv", { timeZone, dateStyle: "short", timeStyle: "short" }));
-  }
-  return t.moment(timeFormats.get(timeZone)!.format(moment).replace(" ", "T"));
 }

@@ -48,6 +48,7 @@ function describeDifference(context: ViewContext, difference: Difference, labels
   }
   const column = columnsOf(node).find(({ name }) => name === difference.name);
   if (!column) return [];
+  if (difference.isCombined) return [inRow(t("difference.combined", { field: column.label }))];
   if (column.field.secret) return [inRow(t("difference.secret", { field: column.label }))];
   const [from, to] = [quoted(context, column, difference.from, labels), quoted(context, column, difference.to, labels)];
   return [inRow(t("difference.field", { field: column.label, from, to }))];
