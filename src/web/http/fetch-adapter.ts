@@ -1,9 +1,15 @@
 // Answers Fetch requests with a Node request handler. Node's own HTTP client and server talk over a pair of streams in
 // memory, so bodies stream both ways and the handler needs no imitation of a request or a response.
-import { type IncomingMessage, type RequestListener, createServer, request as sendRequest } from "node:http";
-
-import { Readable, duplexPair, pipeline } from "node:stream";
+import {
+  type ClientRequest,
+  type IncomingMessage,
+  type RequestListener,
+  createServer,
+  request as sendRequest,
+} from "node:http";
+import { Readable, duplexPair } from "node:stream";
 import { ReadableStream } from "node:stream/web";
+import { limits } from "../../options/limits.js";
 
 const maxHeaderSize = 128 * 1024;
 const hopByHopHeaders = /^(connection|keep-alive|transfer-encoding|upgrade|expect|te|trailer)$/i;
@@ -38,9 +44,24 @@ export function createFetchHandler(listener: RequestListener): (request: Request
         resolve(toResponse(incoming, method)),
       );
       outgoing.on("error", reject);
-      if (body) pipeline(Readable.fromWeb(body), outgoing, (error) => error && reject(error));
+      if (body) sendBody(Readable.fromWeb(body), outgoing);
       else outgoing.end();
     });
+}
+
+/**
+ * The rest of a body that was answered early is discarded, not cancelled. Cancelling the body of a Next.js request
+ * throws where nothing can catch it.
+ */
+function sendBody(body: Readable, outgoing: ClientRequest): void {
+  let discarded = 0;
+  const discard = (chunk: Buffer): void => void ((discarded += chunk.length) > limits.importFile && body.pause());
+  const stopSending = (): void => {
+    body.unpipe().off("data", discard).on("data", discard).resume();
+    outgoing.destroy();
+  };
+  outgoing.once("error", stopSending).once("response", (incoming) => incoming.once("close", stopSending));
+  body.on("error", (error) => outgoing.destroy(error)).pipe(outgoing);
 }
 
 function toResponse(incoming: IncomingMessage, method: string): Response {
