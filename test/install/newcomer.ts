@@ -62,8 +62,11 @@ export class InstallSandbox {
     return output;
   }
 
-  serve(folder: string, [program, ...args]: string[]) {
-    return waitUntilListening(spawn(program, args, { cwd: this.folder(folder), env: this.env, ...identity }));
+  serve(folder: string, [program, ...args]: string[], listening?: RegExp) {
+    return waitUntilListening(
+      spawn(program, args, { cwd: this.folder(folder), env: this.env, ...identity }),
+      listening,
+    );
   }
 
   cleanUp(): void {

@@ -27,7 +27,8 @@ export function startProcess(args: string[], options: { cwd: string; env?: objec
   return waitUntilListening(spawn(process.execPath, [command, ...args], { cwd: options.cwd, env }));
 }
 
-export function waitUntilListening(child: ChildProcess): Promise<Process> {
+/** `listening` finds the server's origin in its output. */
+export function waitUntilListening(child: ChildProcess, listening = /Listening on (\S+)\n.*\n/): Promise<Process> {
   const closed = once(child, "close");
   let output = "";
   const stop = async (signal: NodeJS.Signals = "SIGTERM") => {
@@ -37,7 +38,7 @@ export function waitUntilListening(child: ChildProcess): Promise<Process> {
   return new Promise((started, failed) => {
     const read = (chunk: Buffer) => {
       output += chunk;
-      const origin = /Listening on (\S+)\n.*\n/.exec(output)?.[1];
+      const origin = listening.exec(output)?.[1];
       if (origin) started({ origin, child, output: () => output, stop });
     };
     child.stdout.on("data", read);
