@@ -71,6 +71,11 @@ export class Conflicts {
     );
   }
 
+  /** Whether the user has chosen a side for this field. */
+  isAnswered(node: AggregateNode, draft: Draft, input: Input): boolean {
+    return this.answers.size > 0 && this.answers.has(this.idOf(node, draft, "field", input.name));
+  }
+
   private idOf(node: AggregateNode, draft: Draft, kind: ConflictDetail["kind"], subject: string): string {
     return this.digest(node.path, draft.id, kind, subject);
   }

@@ -34,7 +34,7 @@ export function mergeFields(
     const isStored = normalized === now && (!blank || theirs.empty.includes(input.name) === (blank === "empty"));
     if (isStored || isRetyped) continue;
     row.edited = true;
-    const mayCombine = combines && now !== base && !conflicts.insistsOn(row.node, draft, input);
+    const mayCombine = combines && now !== base && !conflicts.isAnswered(row.node, draft, input);
     if (mayCombine && normalized !== undefined && combine(row, input, base, normalized, now)) continue;
     const detail = { kind: "field", input, base, theirs: now } as const;
     if (now !== base && normalized !== now && conflicts.raise(row.node, draft, detail, now, mine) !== "mine") continue;
