@@ -1,4 +1,5 @@
 // Each entrance is loaded when it is called, so that a configuration file does not wait for Express and Prisma.
+import type { IncomingMessage } from "node:http";
 import type { Forms } from "./api/forms/types.js";
 import type { Graphs } from "./api/graphs/types.js";
 import type { GraphsOptions, Regraft, RegraftOptions } from "./api/options.js";
@@ -12,7 +13,9 @@ export { english as englishTexts } from "./web/i18n/english.js";
 export { type RegraftConfig, defineConfig } from "./options/types/config.js";
 
 /** The admin screens, to mount in an Express application: `app.use("/admin", await regraft({ prisma }))`. */
-export async function regraft<Client extends object>(options: RegraftOptions<Client>): Promise<Regraft> {
+export async function regraft<Client extends object, HostRequest extends IncomingMessage | Request = IncomingMessage>(
+  options: RegraftOptions<Client, HostRequest>,
+): Promise<Regraft> {
   refuseOldNode();
   return (await import("./api/mount.js")).mount(options);
 }

@@ -17,16 +17,16 @@ export interface GraphsOptions<Client = unknown> extends RegraftConfig<NoInfer<C
   readonly adoptState?: string;
 }
 
-export interface RegraftOptions<Client = unknown> extends GraphsOptions<Client> {
+export interface RegraftOptions<Client = unknown, HostRequest = IncomingMessage> extends GraphsOptions<Client> {
   /** The path that the screens are under, such as `/admin`, in a server that does not mount middleware. */
   readonly basePath?: string;
   /** Show the database, and refuse every change. */
   readonly readOnly?: boolean;
   /**
    * Returns the user that your application has signed in, or nothing for an anonymous request. Regraft then has no
-   * sign-in and no users of its own. It is a method so that you can declare `request` as your framework's own type.
+   * sign-in and no users of its own. You can declare `request` as your framework's own type, or under `fetch` as `Request`.
    */
-  authenticate?(request: IncomingMessage | Request): HostUser | null | undefined | Promise<HostUser | null | undefined>;
+  authenticate?(request: HostRequest): HostUser | null | undefined | Promise<HostUser | null | undefined>;
   /** Where to redirect a visitor who is not signed in. A function receives the path to return to. */
   readonly signInUrl?: string | ((returnTo: string) => string);
 }
