@@ -73,7 +73,7 @@ describe.each(providers)("graphs that are deleted, read further or kept in the h
     const { user } = await host.mount(shop.config);
     const before = omitUpdatedAt(await host.db.dump());
 
-    await graphs.save("Order", { id: 1, shipTo: "Bonn" }, { user: { id: "7", name: "ann" } });
+    await graphs.save("Order", { id: 1, shipTo: "Bonn" }, { user: { id: 7, name: "ann" } });
     await graphs.save("Order", { id: 1, shipTo: "dry" }, { dryRun: true });
     const rolledBack = host.prisma.$transaction(async (tx) => {
       await graphs.save("Order", { id: 1, shipTo: "rolled back" }, { tx });

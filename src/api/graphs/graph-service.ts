@@ -148,7 +148,10 @@ export class GraphService {
     const record = async (unit: UnitOfWork, done: Done): Promise<LoggedEntry | undefined> => {
       await finish?.(unit, done);
       if (!history || done.kind !== "saved") return undefined;
-      const author = { ...actor, user: { ...actor.user, name: actor.user.name || anonymousName } };
+      const author = {
+        ...actor,
+        user: { ...actor.user, id: String(actor.user.id), name: actor.user.name || anonymousName },
+      };
       return recordEntry(history, unit, done, startEntry(command, author, randomUUID()));
     };
     const writing = this.path.write(command, actor, { tx, dryRun, readsCascades: !!history, finish: record });
