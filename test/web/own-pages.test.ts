@@ -127,6 +127,7 @@ describe.each(["served", "mounted"])("pages of one's own, %s", (mode) => {
       false,
     ]);
     expect((await app.user.get("/Currency")).status).toBe(200);
+    expect((await app.user.get("/-/search?q=Currenc")).$("main a[href$='/Currency']")).not.toHaveLength(0);
   });
 });
 

@@ -21,8 +21,11 @@ export async function matches(ctx: RequestContext): Promise<void> {
 async function searchModels(ctx: RequestContext, maxPerModel: number, timeoutMs: number): Promise<SearchResults> {
   const { site, actor, context, schema } = ctx;
   const text = parseSearch(ctx.query) ?? "";
-  const all =
-    text === "" ? [] : buildMenuSections(context, schema).flatMap(({ nodes }) => nodes.map(({ model }) => model));
+  const inMenu = buildMenuSections(context, schema).flatMap(({ nodes }) => nodes);
+  const others = [...schema.aggregates.values()].filter(
+    ({ model }) => model.isHiddenInMenu && context.may("view", model),
+  );
+  const all = text === "" ? [] : [...inMenu, ...others].map(({ model }) => model);
   const named = all.filter(({ pluralLabel, label, name }) =>
     [pluralLabel, label, name].some((each) => each.toLowerCase().includes(text.toLowerCase())),
   );
