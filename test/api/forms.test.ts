@@ -69,13 +69,38 @@ describe.each(providers)("a host's own form on %s", (provider) => {
     expect(await host.db.values("Order", "shipTo", `"id" = 2`)).toEqual([["Rome"]]);
   });
 
+  test("keeps what was typed, and saves nothing, once the record has left the scope or is deleted", async () => {
+    const { user } = await start();
+    const form = (await user.open("/Order/1/edit")).set({ shipTo: "typed" });
+    for (const sql of [`UPDATE "Order" SET "customerId" = 2 WHERE "id" = 1`, `DELETE FROM "Order" WHERE "id" = 1`]) {
+      await host.db.query(sql);
+      const page = await form.submit();
+      expect([page.status, page.notices, page.form.get("shipTo")]).toEqual([
+        404,
+        expect.stringContaining("no longer change it"),
+        "typed",
+      ]);
+      expect(await host.db.values("Order", "id", `"shipTo" = 'typed'`)).toEqual([]);
+    }
+  });
+
+  test("does not return a record for a replay, once that has left the scope", async () => {
+    const { user } = await start();
+    const form = (await user.open("/Order/-/new")).set({ reference: "R3", shipTo: "Bonn" });
+    await form.save();
+    await host.db.query(`UPDATE "Order" SET "customerId" = 2 WHERE "reference" = 'R3'`);
+    expect([(await form.submit()).status, (await host.db.values("Order", "id")).length]).toEqual([404, 3]);
+  });
+
   test("applies the user's role as well", async () => {
     const roles = { clerk: { can: ["view", "update"], models: { Order: { readOnly: ["shipTo"] } } } };
-    const { origin } = await start(customerForm, { roles });
+    const { origin, forms } = await start(customerForm, { roles });
     const clerk = new Visitor(origin, "", { "x-user": JSON.stringify({ ...user, role: "clerk" }) });
     await (await clerk.open("/Order/1/edit")).set({ shipTo: "forged", reference: "R7" }).save();
     expect(await host.db.values("Order", "shipTo reference", `"id" = 1`)).toEqual([["Oslo", "R7"]]);
     expect((await clerk.get("/Order/-/new")).status).toBe(404);
+    const opening = forms.define("Order", customerForm).open({ user: { ...user, role: "CUSTOMER" } });
+    await expect(opening).rejects.toThrow('"CUSTOMER", which is not among the roles');
   });
 
   test("adds a row without script, and keeps what was typed through an error and a hook's failure", async () => {
@@ -193,8 +218,12 @@ describe.each(providers)("a host's own form on %s", (provider) => {
       ["Order", { fields: ["lines"] }, "Write { lines: [ … ] }"],
       ["Order", { fields: [{ invoices: ["id"] }] }, "Add it to the option inline"],
       ["Order", { fields: [] }, "at least one field"],
+      ["Order", { fields: [{ shipments: ["code"] }, { shipments: ["carrier"] }] }, '"shipments" twice'],
+      ["Shop", { fields: ["name"] }, "cannot hide the key of Shop"],
+      ["Order", { fields: [{ lines: ["quantity"] }] }, "cannot hide the key of OrderLine"],
+      ["Order", { fields: [{ lines: ["product"] }] }, "without their hooks"],
     ])("names the mistake in a definition of %s as %j", async (model, definition, message) => {
-      const { forms } = await start();
+      const { forms } = await start({ fields: ["shipTo"] }, { models: { Remark: { hooks: { beforeSave() {} } } } });
       expect(() => forms.define(model, definition)).toThrow(message);
     });
   });

@@ -49,11 +49,10 @@ describe.each(providerEditors)(
       });
     });
 
-    describe("an order that is deleted while its form is open", () => {
+    describe.runIf(editor === "the admin")("an order that is deleted while its form is open", () => {
       async function afterDelete(edit: (form: Form) => Form) {
         const form = edit(await app.user.open("/Order/1/edit"));
-        if (editor === "the admin") await (await app.user.open("/Order/1/delete")).save();
-        else await app.db.query(`DELETE FROM "Order" WHERE "id" = 1`);
+        await (await app.user.open("/Order/1/delete")).save();
         return form.submit();
       }
 
@@ -75,10 +74,8 @@ describe.each(providerEditors)(
 
       test("stays deleted when that is chosen, or when nothing was typed", async () => {
         const page = await afterDelete((form) => form.set({ shipTo: "typed" }));
-        for (const form of [page.form.choose("theirs"), page.form.set({ shipTo: "Oslo" })]) {
-          if (editor === "the admin") expect((await form.save()).notices).toContain("already deleted");
-          else expect((await form.submit()).status).toBe(404);
-        }
+        expect((await page.form.choose("theirs").save()).notices).toContain("already deleted");
+        expect((await page.form.set({ shipTo: "Oslo" }).save()).notices).toContain("already deleted");
         expect(await app.db.values("Order", "id")).toEqual([[2]]);
       });
     });

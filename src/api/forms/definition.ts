@@ -2,7 +2,14 @@
 import type { Actor } from "../../access/actor.js";
 import { Setting } from "../../options/setting.js";
 import type { Mutable } from "../../schema/build/relations.js";
-import { type AggregateNode, type Field, type Model, type Relation, holdsForeignKey } from "../../schema/model.js";
+import {
+  type AggregateNode,
+  type Field,
+  holdsForeignKey,
+  type Model,
+  nodesOf,
+  type Relation,
+} from "../../schema/model.js";
 import { type Grant, type Role, type SignedInUser, grantOf } from "../../schema/roles.js";
 import type { Schema } from "../../schema/schema.js";
 import { SetupError, suggest } from "../../util/setup-error.js";
@@ -84,12 +91,43 @@ function readListing(node: AggregateNode, setting: Setting): Listing {
       if (!child && isNested) {
         item.fail(`names "${member.name}", which ${model.name} does not own here. Add it to the option inline.`);
       }
+      if (names.includes(member.name)) item.fail(`names "${member.name}" twice.`);
       if (child) children.push(readListing(child, item.at(member.name)));
       names.push(...(child ? [member.name] : listMemberNames(node, member, item)));
     }
   }
   if (names.length === 0) setting.fail("must name at least one field.");
-  return { node, names, children };
+  const listing = { node, names, children };
+  assertKeyIsListed(listing, setting);
+  if (node.parent) assertNoHookIsSkipped(listing, setting);
+  return listing;
+}
+
+/** A key is in the control names and the signed base, so one that is data in its own right cannot be kept back. */
+function assertKeyIsListed(listing: Listing, setting: Setting): void {
+  const { model, inputs, position } = listing.node;
+  const needed = listNeededNames(listing);
+  const isTyped = (field: Field): boolean =>
+    !field.default && field !== position && inputs.some(({ fields }) => fields.includes(field));
+  const unlisted = model.key.find((field) => isTyped(field) && !needed.includes(field.name));
+  if (unlisted) {
+    setting.fail(
+      `must name "${unlisted.name}", because a form cannot hide the key of ${model.name}. The option readOnly keeps it from being changed.`,
+    );
+  }
+}
+
+/** When a user removes a row, the database's cascade takes what the form lacks, and runs no hooks. */
+function assertNoHookIsSkipped({ node, children }: Listing, setting: Setting): void {
+  const hasHooks = ({ model }: AggregateNode): boolean => Object.values(model.hooks).some(Boolean);
+  const skipped = node.children.find(
+    (child) => !children.some((each) => each.node === child) && nodesOf(child).some(hasHooks),
+  );
+  if (skipped) {
+    setting.fail(
+      `must name "${skipped.relation.name}", because removing a ${node.model.name} would delete those rows without their hooks.`,
+    );
+  }
 }
 
 function listMemberNames(

@@ -5,6 +5,7 @@ import type { Row } from "../../database/client/client.js";
 import { toPlainRow } from "../../database/query/convert.js";
 import { Setting } from "../../options/setting.js";
 import type { Done } from "../../save/outcome.js";
+import { isSoftDeleted } from "../../save/validation/issue-collector.js";
 import type { AggregateNode } from "../../schema/model.js";
 import { keyOf, valuesOfKey } from "../../schema/row-key.js";
 import type { BoundForm } from "../../web/forms/bind.js";
@@ -66,6 +67,11 @@ export class FormService {
       const key = options.where && (await findKey(this.site.repository, actor, node.model, options.where));
       if (options.where && !key) throw new HttpError(404);
       form = editor.bind(key ? keyOf(node.model.key, key) : "");
+      // The admin offers to bring a deleted record back. Here that would lose its unlisted fields.
+      if (key && !(await this.isInScope(call, key))) {
+        const state = buildFormState(form, call.formData, { reason: "closed" });
+        return { saved: false, status: 404, form: await this.show(call, { state, status: 404 }) };
+      }
       const result = await editor.submit(form);
       if (!("state" in result)) return await this.finish(call, result);
       return { saved: false, status: result.status, form: await this.show(call, result) };
@@ -84,6 +90,11 @@ export class FormService {
       { ...options.user, role: given },
       "user must be { id, name }, each of 1 to 190 characters.",
     );
+    if (!site.schema.roles.has(user.role)) {
+      throw new TypeError(
+        `user.role is "${user.role}", which is not among the roles. Pass { id, name } alone to use none.`,
+      );
+    }
     const whole = actorFor(site, user);
     const { role, schema, node } = definition.narrow(whole);
     const actor = { ...whole, role };
@@ -101,6 +112,17 @@ export class FormService {
     return Object.assign(context, { node, editor: new FormEditor(context, node, `form:${node.model.name}`) });
   }
 
+  private async isInScope({ actor, node: { model } }: Call, key: Values): Promise<boolean> {
+    const [row] = await this.site.repository.find(
+      actor,
+      model,
+      model.key,
+      [key],
+      [...model.key, ...(model.softDelete ? [model.softDelete] : [])],
+    );
+    return row !== undefined && !isSoftDeleted(model, row);
+  }
+
   private async show(call: Call, { state, searches }: ShownForm): Promise<Form> {
     return toPublicForm(this.site, call.node, await buildFormPage(call, { ...state, isEmbedded: true }, searches));
   }
@@ -109,6 +131,7 @@ export class FormService {
     if (outcome.kind === "gone") throw new HttpError(404);
     const { model } = this.definition;
     const key = valuesOfKey(model.key, outcome.key)!;
+    if (outcome.kind === "replayed" && !(await this.isInScope(call, key))) throw new HttpError(404);
     // The save has committed, so a failure to read it back must not look like a failure to save.
     const [stored] = await this.site.repository
       .find(system, model, model.key, [key], prismaFieldsOf(model))

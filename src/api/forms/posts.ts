@@ -22,5 +22,6 @@ export async function readPost(given: object): Promise<URLSearchParams> {
 function fromFetch(request: Request): BodySource {
   if (request.bodyUsed) throw new TypeError("The body of this request has been read. Read a clone of it instead.");
   const headers = { host: new URL(request.url).host, ...Object.fromEntries(request.headers) };
-  return { stream: request.body ? Readable.fromWeb(request.body) : Readable.from([]), headers };
+  // Cancelling the body of a Next.js request throws where nothing can catch it.
+  return { stream: Readable.from(request.body?.values({ preventCancel: true }) ?? []), headers };
 }

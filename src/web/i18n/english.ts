@@ -156,7 +156,7 @@ export const english = {
   "form.movedTo": "Moved to place {count}.",
   "form.pasted": "Rows pasted: {count}.",
   "form.pastedWide": "Some cells lay past the last column, and were left out.",
-  "form.keys": "Keys",
+  "form.keys": "Keyboard shortcuts",
   "form.keysHelp":
     "Arrow keys move between cells; in a list or a date, hold Ctrl. Down in the last row adds one. Alt with Up or Down moves a row, and Alt with Delete removes it or takes that back. Ctrl with S saves. Rows copied from a spreadsheet can be pasted into any cell.",
   "picked.title": "“{record}” is saved",
@@ -222,6 +222,8 @@ export const english = {
     "Nothing was saved, because your sign-in had expired. Your changes are all here: check them and press Save.",
   "form.stale":
     "Nothing was saved, because this page belonged to an earlier sign-in. Your changes are all here: press Save again.",
+  "form.closed":
+    "Nothing was saved, because this record has been deleted or you can no longer change it. What you typed is below.",
   "form.unavailable":
     "Nothing was saved, because the database is busy or out of reach. Your changes are all here: try again in a moment.",
   "form.failed":

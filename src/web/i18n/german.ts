@@ -163,7 +163,7 @@ export const german: Catalogue = {
   "form.movedTo": "An Stelle {count} verschoben.",
   "form.pasted": "Eingefügte Zeilen: {count}.",
   "form.pastedWide": "Einige Zellen lagen hinter der letzten Spalte und wurden ausgelassen.",
-  "form.keys": "Tasten",
+  "form.keys": "Tastenkürzel",
   "form.keysHelp":
     "Die Pfeiltasten wechseln die Zelle; in einer Liste oder einem Datum halten Sie dazu Strg. Pfeil ab in der letzten Zeile fügt eine hinzu. Alt mit Pfeil auf oder ab verschiebt eine Zeile, Alt mit Entf entfernt sie oder nimmt das zurück. Strg mit S speichert. Zeilen aus einer Tabellenkalkulation lassen sich in jede Zelle einfügen.",
 
@@ -225,6 +225,8 @@ export const german: Catalogue = {
     "Nichts wurde gespeichert, weil Ihre Anmeldung abgelaufen war. Ihre Änderungen sind alle hier: Prüfen und speichern Sie sie.",
   "form.stale":
     "Nichts wurde gespeichert, weil diese Seite zu einer früheren Anmeldung gehörte. Ihre Änderungen sind alle hier: Speichern Sie erneut.",
+  "form.closed":
+    "Nichts wurde gespeichert, weil dieser Datensatz gelöscht wurde oder Sie ihn nicht mehr ändern dürfen. Ihre Eingaben stehen unten.",
   "form.unavailable":
     "Nichts wurde gespeichert, weil die Datenbank ausgelastet oder nicht erreichbar ist. Ihre Änderungen sind alle hier: Versuchen Sie es gleich noch einmal.",
   "form.failed":

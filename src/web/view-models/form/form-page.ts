@@ -37,7 +37,7 @@ export interface FormState {
     readonly confirmed?: string;
     readonly focus?: Focus;
     /** Why the form is shown again, when the reason is not the outcome of a save. */
-    readonly reason?: "resumed" | "stale" | "unavailable" | "failed";
+    readonly reason?: "resumed" | "stale" | "unavailable" | "failed" | "closed";
     readonly errorId?: string;
     readonly outcome?: Stopped;
     /** True when "save as a copy" did not succeed, so that this is now the create form of the copy. */
