@@ -77,8 +77,9 @@ export function watchPickers(form) {
     event.preventDefault();
     event.stopImmediatePropagation();
     await Promise.all(unresolved.map(resolveName));
-    if (unresolved.every((input) => input.reportValidity()))
+    if (unresolved.every((input) => input.reportValidity())) {
       HTMLFormElement.prototype.requestSubmit.call(form, event.submitter);
+    }
   });
   // After Back, the browser restores the hidden selects once this script has run.
   addEventListener("pageshow", () => {

@@ -17,8 +17,9 @@ export function mergeJson(base: string, mine: string, theirs: string): string | 
 function parseJson(text: string): Json | undefined {
   const convert = ({ type, children = [], offset, length, value }: Node): Json => {
     if (type === "array") return children.map(convert);
-    if (type === "object")
+    if (type === "object") {
       return new Map(children.map(({ children: [key, member] = [] }) => [key!.value, convert(member!)]));
+    }
     return type === "string" ? JSON.stringify(value) : text.slice(offset, offset + length);
   };
   const errors: ParseError[] = [];

@@ -21,8 +21,9 @@ export function mergeLines(base: string, mine: string, theirs: string): string |
 
   // A line that both sides added, in different places, would be there twice.
   const theirLines = new Set(theirEdits.flatMap((edit) => (shared.has(JSON.stringify(edit)) ? edit.lines : [])));
-  if (onlyMine.some((edit) => edit.lines.some((line) => /[\p{L}\p{N}]/u.test(line) && theirLines.has(line))))
+  if (onlyMine.some((edit) => edit.lines.some((line) => /[\p{L}\p{N}]/u.test(line) && theirLines.has(line)))) {
     return undefined;
+  }
 
   const edits = [...theirEdits, ...onlyMine].sort((a, b) => a.start - b.start);
   if (edits.some((edit, at) => at > 0 && collide(edits[at - 1]!, edit))) return undefined;

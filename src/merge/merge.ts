@@ -145,8 +145,9 @@ function findKeptDifferences(
         ({ name, fields }) => name === difference.name && fields.some((each) => Object.hasOwn(row.set, each.name)),
       );
     return (row.removed ? [] : row.differences).flatMap((difference): Difference[] => {
-      if (difference.kind === "field" && row.combined?.has(difference.name))
+      if (difference.kind === "field" && row.combined?.has(difference.name)) {
         return [{ ...difference, isCombined: true }];
+      }
       return overwritten(difference) ? [] : [difference];
     });
   });

@@ -30,8 +30,9 @@ test("a merge by line has exactly the lines that both sides kept or either added
     if (!merged) return;
     merges++;
     const survives = (line) => !base.includes(line) || (mine.includes(line) && theirs.includes(line));
-    for (const side of [mine, theirs])
+    for (const side of [mine, theirs]) {
       expect(merged.filter((line) => side.includes(line))).toEqual(side.filter(survives));
+    }
   });
   fc.assert(property, { seed: 1, numRuns: 1000 });
   expect(merges).toBeGreaterThan(100);

@@ -110,9 +110,9 @@ export class ReachQuery {
     states.set(table, "open");
     for (const edge of this.graph.edgesTo(table)) {
       const step = this.toStep(edge);
-      if (step.effect === "delete" && edge.child !== table && states.get(edge.child) === "open")
-        {this.inexactTables.add(edge.child);}
-      else addTo(this.steps, edge.child, step);
+      if (step.effect === "delete" && edge.child !== table && states.get(edge.child) === "open") {
+        this.inexactTables.add(edge.child);
+      } else addTo(this.steps, edge.child, step);
       if (step.effect === "delete") this.visit(edge.child, states);
     }
     states.set(table, "done");
