@@ -22,7 +22,7 @@ for (const [kind, path] of Object.entries(pages)) {
         try {
           await page.goto(server.origin + path);
           await signIn(page);
-          await expect(page.locator(".downloads button")).toHaveText(["Jobs", "Steps", "log"]);
+          await expect(page.locator(".downloads button")).toHaveText(["Jobs", "Logs", "Steps"]);
           if (javaScriptEnabled) {
             const axe = new AxeBuilder({ page })
               .setLegacyMode()
