@@ -11,6 +11,15 @@ const vitestReport = (run) => resolve(`test-results/vitest-${run}.json`);
 /** TEST_MYSQL_URL can list several servers, such as MySQL and MariaDB. Each further one gets its own run. */
 const moreMysqlUrls = process.env.TEST_MYSQL_URL?.trim().split(/\s+/).slice(1) ?? [];
 
+/** These start many processes or read whole databases, and would take a run without servers past eight minutes. */
+const slowSuites = [
+  "test/cli/{mistakes,projects,samples,user}.test.ts",
+  "test/state/{homes,owners}.test.ts",
+  "test/stress/*.test.ts",
+  "test/transfer/round-trips.test.ts",
+];
+const runsAll = ["TEST_ALL", "TEST_POSTGRES_URL", "TEST_MYSQL_URL"].some((name) => process.env[name]);
+
 function succeeds(args, env = {}) {
   return spawnSync(process.execPath, args, { stdio: "inherit", env: { ...process.env, ...env } }).status === 0;
 }
@@ -34,7 +43,7 @@ if (!findBrowser() && !existsSync(chromium.executablePath()) && !succeeds([playw
 
 rmSync("test-results", { recursive: true, force: true });
 const results = [
-  vitest(0),
+  vitest(0, runsAll ? [] : slowSuites.map((pattern) => `--exclude=${pattern}`)),
   ...moreMysqlUrls.map((url, index) =>
     vitest(index + 1, ["--testNamePattern", "mysql|MySQL"], { TEST_MYSQL_URL: url }),
   ),
@@ -52,4 +61,5 @@ const { expected = 0, unexpected = 0, skipped = 0 } = report(playwrightReport).s
 console.log(
   `\n${numPassedTests + expected} passed, ${numFailedTests + unexpected} failed, ${numPendingTests + skipped} skipped`,
 );
+if (!runsAll) console.log("The slowest suites were left out. Set TEST_ALL=1, or a database server, to run them too.");
 process.exitCode = results.every(Boolean) ? 0 : 1;
