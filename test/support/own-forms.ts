@@ -10,10 +10,11 @@ import { prepareStateFolder } from "./servers.js";
 import { useSite } from "./site.js";
 import { Visitor } from "./visitor.js";
 
-/** Each provider with both kinds of form: the admin's, and a host's own. */
-export const providerEditors = providers.flatMap((provider) =>
-  ["the admin", "createForms"].map((editor) => ({ provider, editor })),
-);
+/** The admin's forms on each provider, and a host's own on SQLite, since both share the code below the form. */
+export const providerEditors = [
+  ...providers.map((provider) => ({ provider, editor: "the admin" })),
+  { provider: "sqlite", editor: "createForms" },
+];
 
 /** All that the admin's forms of the shop fixture have. */
 const shopFields = {

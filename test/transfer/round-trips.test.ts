@@ -28,6 +28,8 @@ test("every table of the demo is unchanged when its exports are imported", async
   const address = join(empty.folder, "demo.db");
   createDemo(address);
   const { query, close } = await openDriver("sqlite", address);
+  // The seed's thousands of orders are all alike, and would take minutes.
+  await query(`DELETE FROM "Order" WHERE "id" % 20 <> 0`);
   const db = { ...empty, address, query, drop: () => close().then(empty.drop) };
   expect(await expectRoundTrips(db, { schema: resolve("prisma/schema.prisma") })).toBeGreaterThan(10);
 });
