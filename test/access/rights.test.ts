@@ -105,8 +105,11 @@ describe.each(providers)("rights on %s", (provider) => {
       "Hidden",
       "Changed order “R1” Last day 9 → 7",
     ]);
+    // A hyphen beside the digits means that they are part of a random id.
     expect(
-      [form.page, conflict, ...pages].filter((page) => /\b(471\d|942\d|Freight)\b/.test(readFullResponse(page))),
+      [form.page, conflict, ...pages].filter((page) =>
+        /(?<!-)\b(471\d|942\d)\b(?!-)|\bFreight\b/.test(readFullResponse(page)),
+      ),
     ).toEqual([]);
   });
 
