@@ -20,6 +20,16 @@ const slowSuites = [
 ];
 const runsAll = ["TEST_ALL", "TEST_POSTGRES_URL", "TEST_MYSQL_URL"].some((name) => process.env[name]);
 
+/** These are slow, and depend little on which MySQL server it is, so they run on the first one only. */
+const serverIndependentSuites = [
+  "test/access/route-walk.test.ts",
+  "test/save/{merging-fields,merging-rows,random-merges,random-edits}.test.ts",
+  "test/undo/random-undo.test.ts",
+  "test/web/{fuzz,sign-in,users}.test.ts",
+  "test/stress/*.test.ts",
+];
+const exclude = (patterns) => patterns.map((pattern) => `--exclude=${pattern}`);
+
 function succeeds(args, env = {}) {
   return spawnSync(process.execPath, args, { stdio: "inherit", env: { ...process.env, ...env } }).status === 0;
 }
@@ -43,9 +53,11 @@ if (!findBrowser() && !existsSync(chromium.executablePath()) && !succeeds([playw
 
 rmSync("test-results", { recursive: true, force: true });
 const results = [
-  vitest(0, runsAll ? [] : slowSuites.map((pattern) => `--exclude=${pattern}`)),
+  vitest(0, runsAll ? [] : exclude(slowSuites)),
   ...moreMysqlUrls.map((url, index) =>
-    vitest(index + 1, ["--testNamePattern", "mysql|MySQL"], { TEST_MYSQL_URL: url }),
+    vitest(index + 1, ["--testNamePattern", "mysql|MySQL", ...exclude(serverIndependentSuites)], {
+      TEST_MYSQL_URL: url,
+    }),
   ),
   succeeds([playwright, "test", "--config", "test/browser", "--reporter=list,json"], {
     PLAYWRIGHT_JSON_OUTPUT_FILE: playwrightReport,
