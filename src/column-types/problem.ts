@@ -119,6 +119,8 @@ export type ValueErrorCode =
   | "repeatedTogether"
   | "onlyOne"
   | "cannotFill"
+  | "cannotDerive"
+  | "tooMuchToDerive"
   | "refused"
   | "check"
   | "namedCheck"

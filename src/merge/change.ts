@@ -93,6 +93,22 @@ export function amend(change: RowChange, values: Values): void {
   if (change.kind === "keep") (change as OpenChange).kind = "update";
 }
 
+/** An update of a stored row that lies outside the saved aggregate. */
+export function createUpdate(model: Model, before: Values, set: Values): RowChange {
+  return {
+    kind: "update",
+    node: { model, path: "", inputs: [], fixed: [], hidden: [], links: [], children: [] },
+    soft: false,
+    unseen: false,
+    before,
+    set,
+    automatic: new Set(Object.keys(set)),
+    joins: [],
+    links: [],
+    unreadable: new Map(),
+  };
+}
+
 export function groupByModel(changes: readonly RowChange[]): Map<Model, RowChange[]> {
   const groups = new Map<Model, RowChange[]>();
   for (const change of changes) addTo(groups, change.node.model, change);

@@ -20,7 +20,9 @@ export function diffRow(node: AggregateNode, base: Snapshot, theirs: Snapshot): 
   const found: RowDifference[] = [];
   for (const [name, to] of theirs.texts) {
     const from = base.texts.get(name);
-    if (from !== undefined && from !== to) found.push({ kind: "field", name, from, to });
+    if (from === undefined || from === to) continue;
+    // A derived value only reflects other changes, and the save computes it again.
+    if (!node.fixed.some((field) => field.derive && field.name === name)) found.push({ kind: "field", name, from, to });
   }
   if (base.digest !== theirs.digest) found.push({ kind: "hidden" });
   for (const link of node.links) {

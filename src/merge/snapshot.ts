@@ -65,8 +65,8 @@ export function takeSnapshot(node: AggregateNode, entity: Entity, digest: Digest
     key,
     texts,
     empty,
-    // The soft-delete field is left out, because a soft delete already shows as a missing row.
-    digest: digestOf(node.hidden.filter((field) => field !== model.softDelete)),
+    // A soft delete already shows as a missing row, and a derived value only reflects other changes.
+    digest: digestOf(node.hidden.filter((field) => field !== model.softDelete && !field.derive)),
     children: new Map(children),
     links,
     partial,

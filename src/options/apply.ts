@@ -95,7 +95,7 @@ export function applyOptions(
     applyBlanks(model, audience);
     for (const field of model.fields as Mutable<Field>[]) {
       const inReadOnlyRelation = model.relations.some(({ readOnly, fields }) => readOnly && fields.includes(field));
-      field.filledLater = field.hidden || field.readOnly || inReadOnlyRelation;
+      field.filledLater = field.hidden || field.readOnly || inReadOnlyRelation || !!field.derive;
       if (audience === "programs") {
         Object.assign(field, {
           typed: createExactCodec(field.type.limitedCodec),

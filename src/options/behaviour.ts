@@ -58,6 +58,7 @@ function readOwnedPath(model: Model, setting: Setting): Relation[] {
 function readCounterField(model: Model, setting: Setting): Field | undefined {
   const field = setting.field(model);
   if (!field) return undefined;
+  if (field.derive) setting.fail(`names "${field.name}", which is derived.`);
   if (!field.type.isInteger) setting.fail(`names "${field.name}", which is not an Int or a BigInt.`);
   if (
     field.default?.kind === "identity" ||

@@ -5,6 +5,7 @@ import { isKeyPart } from "../schema/secrets.js";
 import { suggest } from "../util/setup-error.js";
 import type { Setting } from "./setting.js";
 import type { CollectionOptions, FieldOptions } from "./types/config.js";
+import { applyDerive } from "./field-functions.js";
 
 const fieldNames: readonly (keyof FieldOptions)[] = [
   "label",
@@ -16,6 +17,7 @@ const fieldNames: readonly (keyof FieldOptions)[] = [
   "widget",
   "choices",
   "timeZone",
+  "derive",
 ];
 const referenceNames: readonly (keyof FieldOptions)[] = ["label", "help", "hidden", "readOnly", "widget"];
 const collectionNames: readonly (keyof CollectionOptions)[] = ["label", "help", "hidden", "minRows", "maxRows"];
@@ -77,6 +79,7 @@ function applyField(model: Model, field: Mutable<Field>, setting: Setting): void
     zone.fail("is only for a field that holds both a date and a time.");
   }
   field.timeZone = zone.timeZone() || field.timeZone;
+  applyDerive(model, field, setting);
 }
 
 function applyReference(relation: Relation, setting: Setting): void {

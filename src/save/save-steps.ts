@@ -14,7 +14,7 @@ import { confidentialTexts, redactIssues } from "./redact.js";
 import { reloadAndMerge } from "./reload-and-merge.js";
 import type { PreparedChanges, SaveCommand } from "./save-command.js";
 import { ChangeTree } from "./user-code/change-tree.js";
-import { checkAllRules } from "./validation/all-rules.js";
+import { checkAllRules } from "./all-rules.js";
 import type { SaveContext } from "./validation/issue-collector.js";
 import type { ValidationIssue } from "./validation/issue.js";
 import { type Move, checkOuterCounts, findMovedRows, listMoves } from "./validation/outer-counts.js";
@@ -24,6 +24,8 @@ import { findMissingValues } from "./validation/validate.js";
 import { type TypedPassword, checkPasswordsHashed, findUnhashedPasswords } from "./validation/password-hashes.js";
 import { type Reach, noReach } from "../database/read/reach.js";
 import { UserCodeError } from "./user-code/run.js";
+import { DerivedValues } from "./derived/derived-values.js";
+import { deriveInAdvance } from "./derived/in-advance.js";
 
 export interface SaveSettings {
   readonly command: SaveCommand;
@@ -64,7 +66,8 @@ export class SaveSteps {
   constructor(private readonly settings: SaveSettings) {}
 
   async run(unit: UnitOfWork): Promise<Outcome> {
-    await this.lock(unit);
+    const derived = new DerivedValues(unit);
+    await this.lock(unit, derived);
     const merged = await this.reloadAndMerge(unit);
     const settled = outcomeWithoutWriting(merged, this.settings.command.action !== undefined);
     if (settled) return settled;
@@ -76,7 +79,9 @@ export class SaveSteps {
     const impact = await findDeleteImpact(this.contextFor(unit), allChanges, digest, command.confirmsFinal);
     const stoppedBefore =
       this.checkDeleteImpact(merged, impact) ??
+      this.stopFor(merged, await derived.prepare(allChanges)) ??
       (await this.runHooks("beforeSave", unit, merged)) ??
+      this.stopFor(merged, await deriveInAdvance(unit.repository, merged.tree)) ??
       this.checkRequiredValues(merged);
     if (stoppedBefore) return stoppedBefore;
 
@@ -85,15 +90,17 @@ export class SaveSteps {
       (await this.checkRowLimits(unit, merged, applied)) ??
       (await this.runHooks("afterSave", unit, merged)) ??
       (await this.runAction(unit)) ??
+      (await this.updateDerived(derived, merged, allChanges)) ??
       (await this.checkPasswords(unit, merged, applied)) ??
       (await this.checkScopes(unit, merged));
     return stoppedAfter ?? this.describe(unit, merged, allChanges, applied);
   }
 
-  private lock(unit: UnitOfWork): Promise<void> {
+  private async lock(unit: UnitOfWork, derived: DerivedValues): Promise<void> {
     const { node, keys } = this.settings.command;
     const existing = keys.filter((key) => key !== undefined);
-    return unit.lock(node, existing);
+    await derived.lockOwnersOf(node.model, existing);
+    await unit.lock(node, existing);
   }
 
   private async reloadAndMerge(unit: UnitOfWork): Promise<MergeResult> {
@@ -146,6 +153,16 @@ export class SaveSteps {
     throw new UserCodeError(
       `The action "${action.label}" ended the transaction, or caught an error of the database that had.`,
     );
+  }
+
+  private async updateDerived(
+    derived: DerivedValues,
+    merged: MergeResult,
+    changes: readonly RowChange[],
+  ): Promise<Stopped | undefined> {
+    // An action's own code may have written to any row of its records.
+    const touched = this.settings.command.action ? changes : changes.filter(isWritten);
+    return this.stopFor(merged, await derived.update(merged.tree, changes, touched));
   }
 
   /** This comes after the hooks, which may supply a required value. */

@@ -19,12 +19,13 @@ import { reloadAndMerge } from "./reload-and-merge.js";
 import type { SaveCommand } from "./save-command.js";
 import { SaveSteps } from "./save-steps.js";
 import { ChangeTree } from "./user-code/change-tree.js";
-import { checkAllRules } from "./validation/all-rules.js";
+import { checkAllRules } from "./all-rules.js";
 import { issuesFromConstraintError } from "./validation/database-errors.js";
 import type { ValidationIssue } from "./validation/issue.js";
 import { Rules } from "./validation/rules.js";
 import { applyScopeDefaults } from "./validation/scopes.js";
 import { findMissingValues } from "./validation/validate.js";
+import { estimateDerived } from "./derived/in-advance.js";
 
 export interface WriteOptions<Extra> {
   /** The caller's transaction. Without one, the save opens its own. */
@@ -90,6 +91,7 @@ export class WritePath {
   async preview(command: SaveCommand, actor: Actor): Promise<SavePreview> {
     const context = { repository: new Repository(this.connection), actor };
     const { changes, outer, conflicts } = await reloadAndMerge(context, command, this.digest);
+    await estimateDerived(context.repository, new ChangeTree(changes));
     const all = [...changes, ...outer, ...(await findPurges(context, changes))];
     return {
       changes: all,

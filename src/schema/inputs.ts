@@ -60,7 +60,8 @@ function hideBlank({ codec, blank = null }: Field): Codec {
 
 function isEditable(model: Model, field: Field, audience: Audience): boolean {
   const { type, default: fallback } = field;
-  if (field.isUpdatedAt || field.generated || field === model.version || field === model.softDelete) return false;
+  if (field.isUpdatedAt || field.generated || field.derive) return false;
+  if (field === model.version || field === model.softDelete) return false;
   if (audience === "programs") return true;
   if (!model.key.includes(field)) return !type.item?.isBinary;
   if (isFilledIfBlank(field)) return true;

@@ -81,6 +81,8 @@ export interface Field extends Member {
   /** True when no form supplies the field. A program may then omit it too, because a hook may fill it in. */
   readonly filledLater?: boolean;
   readonly widget?: Widget;
+  /** Computes the value from the row and the rows that it owns. The write path keeps it up to date. */
+  readonly derive?: Hook;
   /** The label of each allowed value, keyed by the value's canonical text. */
   readonly choices?: ReadonlyMap<string, string>;
 }

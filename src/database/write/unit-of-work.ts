@@ -163,6 +163,11 @@ export class UnitOfWork {
     this.changes.push(changes);
   }
 
+  /** Writes changes that follow from the user's own, such as derived values, and that therefore need no right. */
+  async writeUnchecked(changes: readonly RowChange[]): Promise<void> {
+    await applyChanges(this.connection, new Reader(this.connection, system), changes);
+  }
+
   /** Plans and writes the added changes. `valuesOf` gives each row's new values, generated keys included. */
   async flush(
     progress?: Progress,

@@ -61,7 +61,7 @@ export type GraphOf<Model extends Payload> = Model["scalars"] & {
   [Name in Exclude<RelationName<Model>, ListName<Model>>]?: GraphOf<Target<Model["objects"][Name]>> | null;
 };
 
-type Accepted<Value> = Value extends Date
+export type Accepted<Value> = Value extends Date
   ? Date | string
   : Value extends bigint
     ? bigint | number | string

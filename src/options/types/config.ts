@@ -1,5 +1,6 @@
 import type { ActionOptions } from "./actions.js";
 import type {
+  Accepted,
   AnyPayload,
   FieldName,
   FieldOfType,
@@ -23,7 +24,7 @@ interface MemberOptions {
   readonly hidden?: boolean;
 }
 
-export interface FieldOptions extends MemberOptions {
+export interface FieldOptions<Model extends Payload = AnyPayload, Value = unknown> extends MemberOptions {
   /** Shown, and never taken from a form. */
   readonly readOnly?: boolean;
   /** Whether it must be filled in. `false` lets NOT NULL text be left blank, which stores `""`. */
@@ -36,7 +37,12 @@ export interface FieldOptions extends MemberOptions {
   readonly choices?: Readonly<Record<string, string>>;
   /** In place of the general one. */
   readonly timeZone?: string;
+  /** Computes the stored value from the record and the rows that it owns, whenever any of them is saved. */
+  readonly derive?: (record: GraphOf<Model>) => Returned<Value>;
 }
+
+/** What a function may return for a field. */
+type Returned<Value> = Accepted<Value> | undefined | Promise<Accepted<Value> | undefined>;
 
 export interface CollectionOptions extends MemberOptions {
   readonly minRows?: number;
@@ -52,10 +58,10 @@ interface ComputedOptions<Model extends Payload> {
 
 type Members<Model extends Payload> = string extends Model["name"]
   ? Readonly<Record<string, FieldOptions & CollectionOptions>>
-  : { readonly [Name in FieldName<Model>]?: FieldOptions } & {
+  : { readonly [Name in FieldName<Model>]?: FieldOptions<Model, Model["scalars"][Name]> } & {
       readonly [Name in RelationName<Model>]?: Model["objects"][Name] extends readonly unknown[]
         ? CollectionOptions
-        : Omit<FieldOptions, "choices" | "timeZone" | "secret" | "required"> & CollectionOptions;
+        : Omit<FieldOptions, "choices" | "timeZone" | "secret" | "required" | "derive"> & CollectionOptions;
     };
 
 /** A computed column's name starts with `$`, which no field's can. So a misspelt field never passes for one. */

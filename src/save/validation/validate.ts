@@ -72,6 +72,7 @@ export function findMissingValues(change: RowChange): ValidationIssue[] {
         !field.optional &&
         !field.isUpdatedAt &&
         !field.generated &&
+        !field.derive &&
         tupleAfter(change, [field]).includes(null),
     )
     .map(({ label }) => ({ problem: { code: "cannotFill", params: { field: label } }, draft }));

@@ -304,6 +304,9 @@ export const english = {
   "problem.repeatedTogether": "Another row here has the same combination of {fields}.",
   "problem.onlyOne": "There can be only one. Remove the other.",
   "problem.cannotFill": "This cannot be created here: it needs a value for {field}, which this form cannot edit.",
+  "problem.cannotDerive": "{field} is worked out from other values, and cannot hold the result. {cause}",
+  "problem.tooMuchToDerive":
+    "This deletes too many rows to update the values that are worked out from them. Delete those rows in parts first.",
   "problem.refused": "The database refused this: {reason}",
   "problem.check": "The database has a rule that refuses this.",
   "problem.namedCheck": "The database refused this, by its rule “{rule}”.",

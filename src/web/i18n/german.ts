@@ -313,6 +313,9 @@ export const german: Catalogue = {
   "problem.onlyOne": "Es darf nur einen Eintrag geben. Entfernen Sie den anderen.",
   "problem.cannotFill":
     "Das lässt sich hier nicht anlegen: Es braucht einen Wert für {field}, den dieses Formular nicht setzen kann.",
+  "problem.cannotDerive": "{field} wird aus anderen Werten berechnet und kann das Ergebnis nicht aufnehmen. {cause}",
+  "problem.tooMuchToDerive":
+    "Das löscht zu viele Zeilen, um die daraus berechneten Werte anzupassen. Löschen Sie diese Zeilen zuerst in Teilen.",
   "problem.refused": "Die Datenbank hat das abgelehnt: {reason}",
   "problem.check": "Eine Regel der Datenbank lehnt das ab.",
   "problem.namedCheck": "Die Datenbank hat das nach ihrer Regel „{rule}“ abgelehnt.",
