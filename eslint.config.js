@@ -19,7 +19,15 @@ const layers = [
 ];
 
 /** The folders of src/web/, in the same way. */
-const webLayers = [["forms", "i18n"], ["view-models"], ["site"], ["http"], ["helpers", "middleware"], ["controllers"]];
+const webLayers = [
+  ["forms", "i18n"],
+  ["view-models"],
+  ["site"],
+  ["http"],
+  ["live"],
+  ["helpers", "middleware"],
+  ["controllers"],
+];
 
 /** Forbids the folders on the same line as `folder` and on later lines. They lie `depth` levels above the file. */
 function forbidHigher(order, folder, depth) {

@@ -5,6 +5,7 @@ import { watchDragging } from "./drag.js";
 import { watchGlobalSearch } from "./global-search.js";
 import { watchKeys } from "./keys.js";
 import { watchPanels, watchSelection } from "./lists.js";
+import { watchLive } from "./live.js";
 import { watchPasting } from "./paste.js";
 import { enhancePickers, watchPickers } from "./pickers.js";
 import { watchReadings } from "./readings.js";
@@ -42,6 +43,7 @@ enhance(
   markChanges,
   warnBeforeLeaving,
 );
+enhance("form.editor[data-live]", watchLive);
 enhance("form.tools-form", watchPanels);
 enhance("form.selection", watchSelection);
 enhance(".finder input", watchGlobalSearch);

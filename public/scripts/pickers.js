@@ -114,7 +114,7 @@ export function watchPickers(form) {
 }
 
 /** @param {HTMLInputElement} input */
-function isTyping(input) {
+export function isTyping(input) {
   return input.value !== "" && input.value !== getChosenLabel(input);
 }
 

@@ -2,7 +2,16 @@ import { getDataset, getTarget, nonNull } from "./dom.js";
 import { enhancePickers } from "./pickers.js";
 
 const templatePrefix = "_ROW_";
-const namingAttributes = ["name", "id", "for", "data-prefix", "data-name", "aria-describedby", "aria-labelledby"];
+const namingAttributes = [
+  "name",
+  "id",
+  "for",
+  "data-prefix",
+  "data-name",
+  "data-action",
+  "aria-describedby",
+  "aria-labelledby",
+];
 
 /**
  * Adds, reorders and moves inline rows without a request to the server.
@@ -98,6 +107,7 @@ export function addRow(collection) {
   for (const select of moveSelects) {
     if (getParentPath(getCollection(select)) === getDataset(collection).path) fillParentOptions(select);
   }
+  row.dispatchEvent(new Event("refresh", { bubbles: true }));
   return row;
 }
 

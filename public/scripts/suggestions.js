@@ -1,4 +1,5 @@
 import { getDataset, getTarget, nonNull } from "./dom.js";
+import { postForm } from "./post.js";
 
 /** @typedef {{ value: string, label: string }} SelectOption */
 /**
@@ -20,12 +21,18 @@ export function makeCombobox(input) {
 
 /** @param {Element} input */
 export function getSearchUrl(input) {
-  return getDataset(nonNull(input.closest("[data-url]"))).url;
+  const { url, action } = getDataset(nonNull(input.closest("[data-url]")));
+  return action ?? url;
 }
 
 /** @type {(input: Element, text: string, signal?: AbortSignal) => Promise<SelectOption[]>} */
 export async function fetchSuggestions(input, text, signal) {
-  const url = `${getSearchUrl(input)}?${new URLSearchParams({ q: text })}`;
+  const source = getSearchUrl(input);
+  // What such a picker offers depends on the rest of the form.
+  if (input.closest("[data-action]")) {
+    return postForm(nonNull(input.closest("form")), { _action: source, _search: text }, signal && { signal });
+  }
+  const url = `${source}${source.includes("?") ? "&" : "?"}${new URLSearchParams({ q: text })}`;
   return (await fetch(url, { signal, redirect: "error" })).json();
 }
 

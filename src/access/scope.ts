@@ -61,7 +61,8 @@ function findMissingValue(value: unknown, path: string[]): string[] | undefined 
     .find(Boolean);
 }
 
-function normalizeFilter(model: Model, filter: Filter, format: ValueFormatter): Filter {
+/** Rewrites a filter of the developer's for the Prisma client that Regraft uses. */
+export function normalizeFilter(model: Model, filter: Filter, format: ValueFormatter): Filter {
   if (Array.isArray(filter.OR) && filter.OR.length === 0) return whereNone(model);
 
   const normalizeNested = (of: Model, value: unknown): unknown =>
@@ -72,13 +73,15 @@ function normalizeFilter(model: Model, filter: Filter, format: ValueFormatter): 
         : value;
   const formatOperands = (field: Field, value: unknown): unknown => {
     if (Array.isArray(value)) return value.map((each) => formatOperands(field, each));
-    if (!isPlainObject(value)) return value === null ? null : format(field, value);
+    if (!isPlainObject(value)) return value === null || value === undefined ? value : format(field, value);
     return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, formatOperands(field, each)]));
   };
   return Object.fromEntries(
     Object.entries(filter).map(([name, value]) => {
       const field = model.fields.find((each) => each.name === name);
       if (field) {
+        // Prisma refuses to compare a required column with null, which is what a blank control gives.
+        if (value === null && !field.optional && field.type.supportsIn) return [field.filterName ?? name, { in: [] }];
         // A guessed reference may have another type in Prisma than its column has.
         const needsFormat = field.storedText || guessedRelationOf(model, field);
         return [field.filterName ?? name, needsFormat ? formatOperands(field, value) : value];

@@ -119,6 +119,8 @@ export type ValueErrorCode =
   | "repeatedTogether"
   | "onlyOne"
   | "cannotFill"
+  | "notVisible"
+  | "notOffered"
   | "cannotDerive"
   | "tooMuchToDerive"
   | "refused"

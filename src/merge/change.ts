@@ -148,6 +148,7 @@ export function collectChanges(rows: readonly MergedRow[], now: Date): RowChange
   for (const change of changes.values()) {
     const touched = Object.keys(change.set).length + change.joins.length + change.unreadable.size > 0;
     if (change.kind === "keep" && touched) change.kind = "update";
+    if (!change.soft) amend(change, change.draft?.supplied ?? {});
   }
   raiseVersions([...changes.values()]);
   return [...changes.values()];

@@ -21,6 +21,19 @@ export interface Draft {
   readonly deliberate?: boolean;
   /** An explicit key for a new row, used in place of a generated one. */
   ownKey?: Values;
+  /** The state of each input that has a default or a suggestion, by name. */
+  prefills?: Map<string, Prefill>;
+  /** The fields and references that are not visible. What was typed into them is kept, but not saved. */
+  invisible?: Set<string>;
+  /** Suggested values for the fields that the user cannot change. */
+  supplied?: Values;
+}
+
+export interface Prefill {
+  /** A hash of the values that the text was worked out from. Empty if it must be worked out again. */
+  readonly source: string;
+  /** The text that the form put into the control. Absent once the user has typed over it. */
+  readonly text?: string;
 }
 
 /** Creates a draft that equals `base`, with nothing changed yet. */
@@ -68,7 +81,7 @@ export function isOpaque(input: Input): boolean {
   return isUpload(input) || !!input.writeOnly;
 }
 
-function startingText(input: Input): string {
+export function startingText(input: Input): string {
   const fallback = input.fields[0].default;
   if (isCheckboxList(input) && fallback?.kind === "literal") return input.codec.show(fallback.value);
   if (!isCheckbox(input)) return "";
@@ -87,6 +100,12 @@ export function isChanged(draft: Draft, input: Input): boolean {
   return draft.verbatim?.has(input.name) ? mine !== base : !sameText(input, mine, base);
 }
 
+/** Whether the input still holds the default or the suggestion that the form put there. */
+export function isPrefilled(draft: Draft, input: Input): boolean {
+  const text = draft.prefills?.get(input.name)?.text;
+  return text !== undefined && sameText(input, draft.texts.get(input.name) ?? "", text);
+}
+
 /** The user's choice for a blank input, unless the row had that already. */
 export function chosenBlank(draft: Draft, { name }: Input): Blank | undefined {
   const chosen = draft.texts.get(name) ? undefined : draft.blanks?.get(name);
@@ -103,7 +122,7 @@ export function typedInputs(node: AggregateNode): Input[] {
 export function isBlank(node: AggregateNode, draft: Draft): boolean {
   const untouched = (input: Input): boolean => {
     const text = draft.texts.get(input.name) ?? "";
-    return isBlankText(input, text) || sameText(input, text, startingText(input));
+    return isBlankText(input, text) || isPrefilled(draft, input) || sameText(input, text, startingText(input));
   };
   return (
     !draft.base &&

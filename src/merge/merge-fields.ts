@@ -18,6 +18,7 @@ export function mergeFields(
   combines: boolean,
 ): void {
   for (const input of typedInputs(row.node)) {
+    if (draft.invisible?.has(input.name)) continue;
     const blank = chosenBlank(draft, input);
     if (!blank && !isChanged(draft, input) && (isOpaque(input) || !conflicts.insistsOn(row.node, draft, input))) {
       continue;
@@ -67,12 +68,14 @@ export function fillFields(row: MergedRow, draft: Draft): void {
     }
   }
   for (const input of [...typedInputs(node), ...node.inputs.filter(({ readOnly }) => readOnly && base)]) {
-    const text = draft.texts.get(input.name) ?? "";
-    row.edited ||= isChanged(draft, input);
+    const isInvisible = draft.invisible?.has(input.name);
+    if (isInvisible && !base) continue;
+    const text = (isInvisible ? base : draft)?.texts.get(input.name) ?? "";
+    row.edited ||= !isInvisible && isChanged(draft, input);
     const blank = chosenBlank(draft, input) ?? (text === "" && base?.empty.includes(input.name) ? "empty" : undefined);
     if (!blank && !base && isBlankText(input, text) && (draft.deliberate || !isCheckboxList(input))) continue;
     // An unchanged file or secret cannot be restored, because its value was deleted with the row.
-    if (isOpaque(input) && !isChanged(draft, input)) continue;
+    if (isOpaque(input) && (isInvisible || !isChanged(draft, input))) continue;
     const previous = draft.verbatim?.has(input.name) ? text : base?.texts.get(input.name);
     const result = blank ? parseBlank(input, blank) : parseInput(input, text, previous);
     if (result.kind === "values") assign(row, input, result.values);

@@ -14,6 +14,7 @@ import type { ModelOptions, RegraftConfig } from "./types/config.js";
 import type { Schema } from "../schema/schema.js";
 import { applyBlanks } from "../schema/build/blanks.js";
 import { readConventions } from "./conventions.js";
+import { checkWhereIsOnPickers, dropFormFunctions, roundReturnedTimes } from "./field-functions.js";
 
 export const configNames: readonly (keyof RegraftConfig)[] = [
   "models",
@@ -89,10 +90,14 @@ export function applyOptions(
     }
   }
   // A link takes its label from another model, so links are built after every model has its labels.
-  for (const [model, setting] of settings) model.links = findLinks(model, pickedRelations(model, setting));
+  for (const [model, setting] of settings) {
+    model.links = findLinks(model, pickedRelations(model, setting));
+    checkWhereIsOnPickers(model, setting.at("fields"));
+  }
 
   for (const model of models.values()) {
     applyBlanks(model, audience);
+    if (audience === "programs") dropFormFunctions(model);
     for (const field of model.fields as Mutable<Field>[]) {
       const inReadOnlyRelation = model.relations.some(({ readOnly, fields }) => readOnly && fields.includes(field));
       field.filledLater = field.hidden || field.readOnly || inReadOnlyRelation || !!field.derive;
@@ -119,6 +124,7 @@ export function applyOptions(
       } else if (!field.widget && holdsFiles(model, field)) field.widget = "file";
       const { widget, type, timeZone = style.timeZone } = field;
       field.typed = type.createFormCodec({ ...style, timeZone, asDay: widget === "date", asFile: widget === "file" });
+      roundReturnedTimes(field, timeZone);
       const item = itemTypeOf(shownTypeOf(type));
       field.timeZone = item.isMoment && widget !== "date" ? timeZone : item.fixedZone;
     }

@@ -5,22 +5,29 @@ import { isKeyPart } from "../schema/secrets.js";
 import { suggest } from "../util/setup-error.js";
 import type { Setting } from "./setting.js";
 import type { CollectionOptions, FieldOptions } from "./types/config.js";
-import { applyDerive } from "./field-functions.js";
+import { applyDerive, applyFormFunctions, applyWhere } from "./field-functions.js";
 
-const fieldNames: readonly (keyof FieldOptions)[] = [
+/** The options that a field and a reference both take. */
+const sharedNames: readonly (keyof FieldOptions)[] = [
   "label",
   "help",
   "hidden",
   "readOnly",
-  "required",
-  "secret",
   "widget",
-  "choices",
-  "timeZone",
-  "derive",
+  "default",
+  "suggest",
+  "visible",
 ];
-const referenceNames: readonly (keyof FieldOptions)[] = ["label", "help", "hidden", "readOnly", "widget"];
-const collectionNames: readonly (keyof CollectionOptions)[] = ["label", "help", "hidden", "minRows", "maxRows"];
+/** The options that only a field takes. */
+const valueNames: readonly (keyof FieldOptions)[] = ["required", "secret", "choices", "timeZone", "derive"];
+const collectionNames: readonly (keyof CollectionOptions)[] = [
+  "label",
+  "help",
+  "hidden",
+  "minRows",
+  "maxRows",
+  "where",
+];
 
 const widgets: readonly Extract<Widget, string>[] = [
   "text",
@@ -53,7 +60,7 @@ export function applyMembers(model: Model, setting: Setting): void {
 }
 
 function applyField(model: Model, field: Mutable<Field>, setting: Setting): void {
-  setting.names(fieldNames);
+  setting.names([...sharedNames, ...valueNames]);
   const { type } = field;
   field.readOnly = setting.at("readOnly").flag();
   field.required = setting.at("required").flag();
@@ -80,10 +87,11 @@ function applyField(model: Model, field: Mutable<Field>, setting: Setting): void
   }
   field.timeZone = zone.timeZone() || field.timeZone;
   applyDerive(model, field, setting);
+  applyFormFunctions(field, [field], setting);
 }
 
 function applyReference(relation: Relation, setting: Setting): void {
-  setting.names(referenceNames);
+  setting.names([...sharedNames, "where"]);
   const [hidden, readOnly] = [setting.at("hidden").flag(), setting.at("readOnly").flag()];
   const widget = readWidget(setting.at("widget"), ["search"]);
   for (const field of ownFieldsOf(relation)) {
@@ -94,6 +102,8 @@ function applyReference(relation: Relation, setting: Setting): void {
     Object.assign(field, { label: setting.at("label").text() ?? field.label });
   }
   Object.assign(relation, { readOnly: readOnly ?? relation.readOnly });
+  applyFormFunctions(relation, relation.fields, setting);
+  applyWhere(relation, setting.at("where"));
 }
 
 function applyCollection(relation: Mutable<Relation>, setting: Setting): void {
@@ -101,6 +111,7 @@ function applyCollection(relation: Mutable<Relation>, setting: Setting): void {
   const [min, max] = [setting.at("minRows"), setting.at("maxRows")];
   relation.minRows = min.count();
   relation.maxRows = max.count();
+  applyWhere(relation, setting.at("where"));
   const maxAllowed = Math.min(relation.maxRows ?? Infinity, relation.isList ? Infinity : 1);
   if ((relation.minRows ?? 0) > maxAllowed) min.fail(`is ${relation.minRows}, but there can be ${maxAllowed} at most.`);
 }
@@ -137,7 +148,7 @@ export function isConfiguredAsValue(model: Setting, { name }: Field): boolean {
   const own = model.at("fields").at(name);
   const widget = own.at("widget").value;
   return (
-    fieldNames.some((option) => !referenceNames.includes(option) && own.at(option).isSet) ||
+    valueNames.some((option) => own.at(option).isSet) ||
     (typeof widget === "string" && widget !== "search") ||
     ["position", "version"].some((option) => model.at(option).value === name)
   );

@@ -7,8 +7,10 @@ import type { SaveContext } from "./validation/issue-collector.js";
 import type { ValidationIssue } from "./validation/issue.js";
 import type { Rules } from "./validation/rules.js";
 import { validate } from "./validation/validate.js";
+import { applyDefaults } from "./field-rules/defaults.js";
+import { FieldRules } from "./field-rules/field-rules.js";
 
-/** Checks the rules that come from the schema, and then the developer's own. */
+/** Fills in defaults and derived values, and checks the rules of the options, the schema and the developer. */
 export async function checkAllRules(
   context: SaveContext,
   client: Client,
@@ -17,7 +19,10 @@ export async function checkAllRules(
   tree: ChangeTree,
   changes: readonly RowChange[],
 ): Promise<ValidationIssue[]> {
-  const issues = await validate(context, rules, changes, isUndo);
+  await applyDefaults(context.actor, tree.changes);
   await estimateDerived(context.repository, tree);
-  return [...issues, ...(await checkClassRules(tree, client, context.actor, issues))];
+  const fieldRules = new FieldRules(context, tree.changes);
+  const issues = [...(await fieldRules.check()), ...(await validate(context, rules, changes, isUndo))];
+  const all = [...issues, ...(await checkClassRules(tree, client, context.actor, issues))];
+  return all.filter((issue) => !fieldRules.isAboutInvisible(issue));
 }

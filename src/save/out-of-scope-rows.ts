@@ -2,7 +2,7 @@ import { type Actor, seesAllRows, system } from "../access/actor.js";
 import type { Row } from "../database/client/client.js";
 import { without } from "../merge/difference.js";
 import type { Entity } from "../merge/entity.js";
-import { type AggregateNode, nodesOf } from "../schema/model.js";
+import { type AggregateNode, type Relation, nodesOf } from "../schema/model.js";
 import { grantOf } from "../schema/roles.js";
 import type { SaveContext } from "./validation/issue-collector.js";
 import { toGraph, linkRows } from "./user-code/change-tree.js";
@@ -35,12 +35,15 @@ export function withoutOutOfScopeRows({ key, values, children, links, partial }:
   };
 }
 
+/** Whether the user may lack some rows of a collection whose owner they see. */
+export function hidesOwnedRows({ role }: Actor, { target, back }: Relation): boolean {
+  const { scope, inherits } = grantOf(role, target);
+  // A scope inherited from the parent hides none of that parent's rows.
+  return scope !== undefined || inherits.some(([first]) => first?.name !== back.name);
+}
+
 function hidesRows(actor: Actor, { whole, children, links }: AggregateNode): boolean {
-  const scoped = children.some(({ model, relation }) => {
-    const { scope, inherits } = grantOf(actor.role, model);
-    // A scope inherited from the parent hides none of that parent's rows.
-    return scope !== undefined || inherits.some(([first]) => first?.name !== relation.back.name);
-  });
+  const scoped = children.some(({ relation }) => hidesOwnedRows(actor, relation));
   const unlinked = whole?.links.some(
     ({ name, target }) => !links.some((link) => link.name === name) || !seesAllRows(actor, target),
   );

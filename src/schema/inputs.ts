@@ -2,6 +2,7 @@ import { type Parsed, type Codec, asPosted, parsed } from "../column-types/codec
 import type { ValueError } from "../column-types/problem.js";
 import { type Value, type Values, valueAt } from "../column-types/value.js";
 import {
+  type AggregateNode,
   type Audience,
   type Field,
   type Input,
@@ -103,6 +104,12 @@ export function blankValue(field: Field): Value {
   return field.blank ?? field.type.emptyValue;
 }
 
+/** The value that says nothing, in a column that cannot be NULL. Undefined if every value says something. */
+export function emptyValueOf({ type }: Field): Value | undefined {
+  const empty = type.item ? parsed([]) : type.codec.parse(type.control === "checkbox" ? "false" : "");
+  return empty.kind === "value" && (type.item || type.isText || type.control === "checkbox") ? empty.value : undefined;
+}
+
 /** Whether the field can hold both `""` and NULL, which look the same in a control. */
 export function hasTwoBlanks({ optional, type, secret, required }: Field): boolean {
   return optional && type.isText && type.codec.parse("").kind === "value" && !secret && !required;
@@ -128,4 +135,28 @@ export function listBlanks(input: Input, isNew: boolean): Blank[] {
 export function clearedValues(fields: readonly Field[]): Values {
   const optional = fields.filter((field) => field.optional);
   return Object.fromEntries((optional.length > 0 ? optional : fields).map((field) => [field.name, null]));
+}
+
+/** A field or a reference of a level, whether or not its form has a control for it. */
+export interface Settable {
+  /** The name that its input has, or would have. */
+  readonly name: string;
+  readonly member: Field | Relation;
+  readonly fields: readonly Field[];
+  /** Absent when the user cannot change it. */
+  readonly input?: Input;
+}
+
+/** Lists the fields and references that have one of these options, in the order of the schema. */
+export function listSettables(node: AggregateNode, ...options: ("initial" | "suggest" | "visible")[]): Settable[] {
+  const { model, inputs, relation, children } = node;
+  const bound = [relation?.back, ...children.map((child) => child.relation)];
+  return [...model.fields, ...model.relations.filter((each) => !bound.includes(each))]
+    .filter((member) => options.some((option) => member[option]))
+    .map((member) => {
+      const fields = "target" in member ? member.fields : [member];
+      const input = inputs.find((each) => (each.reference ?? each.fields[0]) === member && !each.readOnly);
+      return { name: fields.length === 1 ? fields[0]!.name : member.name, member, fields, input };
+    })
+    .sort((a, b) => model.fields.indexOf(a.fields[0]!) - model.fields.indexOf(b.fields[0]!));
 }

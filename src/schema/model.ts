@@ -28,6 +28,10 @@ export interface Member {
   readonly help?: string;
   readonly hidden?: boolean;
   readonly readOnly?: boolean;
+  /** The `default` option: what a new row starts with. */
+  readonly initial?: Hook;
+  readonly suggest?: Hook;
+  readonly visible?: Hook;
 }
 
 export interface Field extends Member {
@@ -108,6 +112,8 @@ export interface Relation extends Member {
   readonly isInexact?: boolean;
   /** True on both sides when the database has no foreign key for it. It then never owns, cascades or blocks. */
   readonly isGuessed?: boolean;
+  /** Narrows the records that can be picked: a Prisma filter, or a function that returns one. */
+  readonly where?: Hook | object;
   readonly minRows?: number;
   readonly maxRows?: number;
 }

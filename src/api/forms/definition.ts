@@ -6,9 +6,9 @@ import {
   type AggregateNode,
   type Field,
   holdsForeignKey,
+  type Member,
   type Model,
   nodesOf,
-  type Relation,
 } from "../../schema/model.js";
 import { type Grant, type Role, type SignedInUser, grantOf } from "../../schema/roles.js";
 import type { Schema } from "../../schema/schema.js";
@@ -67,7 +67,7 @@ export class FormDefinition {
     const levels = flatten(this.listing);
     return [...new Set(levels.map(({ node }) => node.model))].map((model) => {
       const shown = levels.filter(({ node }) => node.model === model).flatMap(listNeededNames);
-      const unlisted = [...model.fields, ...model.relations]
+      const unlisted = [...model.fields, ...model.relations, ...model.computed]
         .map(({ name }) => name)
         .filter((name) => !shown.includes(name));
       const grant = grantOf(role, model);
@@ -83,7 +83,7 @@ function readListing(node: AggregateNode, setting: Setting): Listing {
   for (const item of setting.items('fields, such as ["name", { lines: ["quantity"] }]')) {
     const isNested = typeof item.value === "object" && item.value !== null;
     for (const name of isNested ? item.names() : [item.value]) {
-      const member = item.pick<Field | Relation>(model, "field", [...model.fields, ...model.relations], name);
+      const member = item.pick<Member>(model, "field", [...model.fields, ...model.relations, ...model.computed], name);
       const child = node.children.find(({ relation }) => relation === member);
       if (child && !isNested) {
         item.fail(`names "${member.name}", whose rows have fields of their own. Write { ${member.name}: [ … ] }.`);
@@ -130,16 +130,15 @@ function assertNoHookIsSkipped({ node, children }: Listing, setting: Setting): v
   }
 }
 
-function listMemberNames(
-  { inputs, fixed, links }: AggregateNode,
-  member: Field | Relation,
-  setting: Setting,
-): string[] {
+function listMemberNames({ inputs, fixed, links, model }: AggregateNode, member: Member, setting: Setting): string[] {
   const input = inputs.find(
     ({ reference, fields }) => reference === member || (fields.length === 1 && fields[0] === member),
   );
   if (input) return [...(input.reference ? [input.reference] : []), ...input.fields].map(({ name }) => name);
-  if (fixed.some((field) => field === member) || links.some(({ relation }) => relation === member)) {
+  if (
+    [...fixed, ...model.computed].some((field) => field === member) ||
+    links.some(({ relation }) => relation === member)
+  ) {
     return [member.name];
   }
   return setting.fail(`names "${member.name}", which is hidden, or is no field, reference or link of this form.`);

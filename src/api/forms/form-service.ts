@@ -26,7 +26,7 @@ import { errorPage, limitPage } from "../../web/view-models/pages/error-page.js"
 import { NoPaths } from "../../web/view-models/shared/paths.js";
 import { findKey, prismaFieldsOf } from "../graphs/load-graph.js";
 import type { FormDefinition } from "./definition.js";
-import { noticeText, toPublicForm, toRefusal } from "./public-form.js";
+import { noticeText, toPublicForm, toRefusal, toScriptAnswer } from "./public-form.js";
 import { readPost } from "./posts.js";
 import type { Form, SubmitResult } from "./types.js";
 
@@ -67,6 +67,8 @@ export class FormService {
       const key = options.where && (await findKey(this.site.repository, actor, node.model, options.where));
       if (options.where && !key) throw new HttpError(404);
       form = editor.bind(key ? keyOf(node.model.key, key) : "");
+      const answer = await editor.answerScript(form);
+      if (answer) return { saved: false, status: 200, form: toScriptAnswer(this.site, answer) };
       // The admin offers to bring a deleted record back. Here that would lose its unlisted fields.
       if (key && !(await this.isInScope(call, key))) {
         const state = buildFormState(form, call.formData, { reason: "closed" });

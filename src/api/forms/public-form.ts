@@ -10,6 +10,18 @@ import type { ErrorPage } from "../../web/view-models/pages/error-page.js";
 import type { Notice } from "../../web/view-models/shared/context.js";
 import type { Control, Form, FormCollection, FormField, FormRow } from "./types.js";
 
+const emptyForm: Omit<Form, "html"> = {
+  title: "",
+  fields: [],
+  collections: [],
+  errors: [],
+  messages: [],
+  conflicts: [],
+  buttons: [],
+  hidden: [],
+  multipart: false,
+};
+
 export function toPublicForm(site: Site, node: AggregateNode, page: FormPage): Form {
   const { t, templates } = site;
   const hasFiles = nodesOf(node).some(({ inputs }) => inputs.some(isUpload));
@@ -34,6 +46,7 @@ export function toPublicForm(site: Site, node: AggregateNode, page: FormPage): F
       })),
     })),
     confirm: reach?.confirm && { ...reach.confirm, label: t("impact.confirm") },
+    buttons: page.refresh ? [{ ...page.refresh, label: t("form.refresh") }] : [],
     hidden: [...page.hidden.map(([name, value]) => ({ name, value })), ...listHiddenControls(page.root)],
     multipart: hasFiles,
     html({ hidden = {}, assets, action } = {}) {
@@ -55,17 +68,17 @@ export function toPublicForm(site: Site, node: AggregateNode, page: FormPage): F
 export function toRefusal({ templates }: Site, { title, help }: ErrorPage): Form {
   const notice: Notice = { tone: "danger", text: `${title}.`, detail: help };
   return {
+    ...emptyForm,
     title,
-    fields: [],
-    collections: [],
-    errors: [],
     messages: [noticeText(notice)],
-    conflicts: [],
-    hidden: [],
-    multipart: false,
     html: ({ assets } = {}) =>
       templates.render("partials/host-form", { notices: [notice], assets: assets?.replace(/\/$/, "") }),
   };
+}
+
+/** The script posts to the host's own page, and finds its answer where the host would have put the form. */
+export function toScriptAnswer({ templates }: Site, answer: object): Form {
+  return { ...emptyForm, html: () => templates.render("partials/host-answer", { json: JSON.stringify(answer) }) };
 }
 
 export function noticeText({ text, detail, items = [] }: Notice): string {
@@ -98,8 +111,9 @@ function toCollection(site: Site, { path, label, errors, rows, add }: Collection
 }
 
 function toField({ templates }: Site, control: ControlView): FormField {
-  const { field, name, id, label, help, required, errors } = control;
+  const { field, name, id, label, help, required, errors, isHidden } = control;
   return {
+    hidden: isHidden,
     field: field.slice(field.indexOf(".") + 1),
     name,
     id,
@@ -161,6 +175,7 @@ function listHiddenControls({ controls, collections, order }: RowView): Control[
     if (control.kind === "file" && control.carried) return [{ name: control.name, value: control.carried }];
     return control.kind === "secret" && control.carried ? [control.carried] : [];
   });
+  const prefills = controls.flatMap(({ prefill }) => prefill ?? []);
   const rank = order ? [{ name: order.name, value: String(order.rank) }] : [];
-  return [...own, ...rank, ...collections.flatMap(({ rows }) => rows.flatMap(listHiddenControls))];
+  return [...own, ...prefills, ...rank, ...collections.flatMap(({ rows }) => rows.flatMap(listHiddenControls))];
 }

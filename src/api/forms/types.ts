@@ -5,9 +5,11 @@ import type { ValuesOf } from "../../options/types/client.js";
 import type { SignedInUser } from "../../schema/roles.js";
 import type { Handler } from "../options.js";
 
-/** Fields, references and links by name, and owned rows with their own fields. */
+/** Fields, references, links and computed values by name, and owned rows with their own fields. */
 type FieldList<Model extends Payload> = readonly (
-  MemberName<Model> | { readonly [Name in RelationName<Model>]?: FieldList<Target<Model["objects"][Name]>> }
+  | MemberName<Model>
+  | `$${string}`
+  | { readonly [Name in RelationName<Model>]?: FieldList<Target<Model["objects"][Name]>> }
 )[];
 
 interface DefineOptions<Client, Model extends Payload> {
@@ -79,6 +81,8 @@ export interface FormField {
   /** A checkbox has `true` or `false`. */
   readonly value: string;
   readonly required: boolean;
+  /** True while the `visible` option hides it. Render it with the `hidden` attribute, so that its value is kept. */
+  readonly hidden: boolean;
   readonly errors: readonly string[];
   readonly choices: readonly Choice[];
   /** Present when there are too many choices to list: the name of a text box whose post finds some. */
@@ -132,6 +136,8 @@ export interface Form extends FormRow {
   }[];
   /** A checkbox that must be ticked, because a removed row reaches other records. */
   readonly confirm?: Control & { readonly label: string };
+  /** Submit buttons to put after Save: one that refreshes the form, and those that restore or discard a draft. */
+  readonly buttons: readonly (Control & { readonly label: string })[];
   /** Empty when the post was refused outright, so that there is nothing but `messages` to show. */
   readonly hidden: readonly Control[];
   /** True when it has a file, and so must be posted as `multipart/form-data`. */

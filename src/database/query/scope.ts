@@ -1,5 +1,5 @@
 import { type Actor, may } from "../../access/actor.js";
-import { ScopeError, declaredScope, declaredDefaults, whereNone } from "../../access/scope.js";
+import { ScopeError, declaredScope, declaredDefaults, normalizeFilter, whereNone } from "../../access/scope.js";
 import type { Model, Field, Relation } from "../../schema/model.js";
 import { grantOf } from "../../schema/roles.js";
 import type { Value, Values } from "../../column-types/value.js";
@@ -51,6 +51,11 @@ function whereAll(model: Model): Where {
 export function scopeRelations({ role }: Actor, model: Model): Relation[] {
   const names = grantOf(role, model).inherits.map(([first]) => first?.name);
   return model.relations.filter(({ name }) => names.includes(name));
+}
+
+/** Converts a filter that the developer wrote, such as that of a picker. */
+export function toWhere(model: Model, filter: object): Where {
+  return normalizeFilter(model, filter as Where, toPrismaScopeValue);
 }
 
 /**

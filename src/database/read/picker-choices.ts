@@ -6,17 +6,18 @@ import { whereLive, whereField } from "../query/where.js";
 import { type Reader, ascending } from "./reader.js";
 import { whereExactly, whereIdentified, whereSearch } from "./search.js";
 
-/** The first rows whose title or key matches `search`. */
+/** The first rows that pass `filter`, and whose title or key matches `search`. */
 export async function readChoices(
   reader: Reader,
   model: Model,
   fields: readonly Field[],
   search: string,
   take: number,
+  filter: Where = {},
 ): Promise<Values[]> {
   const read: Read = (where, order = [...model.title, ...model.key]) =>
     reader.values(model, fields, {
-      where: { AND: [where, whereLive(model)] },
+      where: { AND: [where, filter, whereLive(model)] },
       orderBy: ascending([...new Set(order)]),
       take,
     });

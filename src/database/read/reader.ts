@@ -72,9 +72,12 @@ export class Reader {
     by: readonly Field[],
     wanted: readonly Values[],
     fields: readonly Field[],
+    filter?: Where,
   ): Promise<Values[]> {
     const found: Values[][] = [];
-    for (const where of whereAnyOf(by, wanted)) found.push(await this.values(model, fields, { where }));
+    for (const where of whereAnyOf(by, wanted)) {
+      found.push(await this.values(model, fields, { where: withinScope(filter, where) }));
+    }
     return found.flat();
   }
 

@@ -3,7 +3,7 @@ import type { RowChange } from "../../merge/change.js";
 import type { Entity } from "../../merge/entity.js";
 import type { AggregateNode, Field, Model, Relation } from "../../schema/model.js";
 import type { Value, Values } from "../../column-types/value.js";
-import type { Row } from "../client/client.js";
+import type { Row, Where } from "../client/client.js";
 import type { Connection } from "../query/connection.js";
 import { readChoices } from "./picker-choices.js";
 import { type Filter, buildWhere } from "./filter.js";
@@ -76,8 +76,9 @@ export class Repository {
     by: readonly Field[],
     wanted: readonly Values[],
     fields = keyAndTitleFields(model, by),
+    filter?: Where,
   ): Promise<Values[]> {
-    return this.readerFor(actor).matching(model, by, wanted, fields);
+    return this.readerFor(actor).matching(model, by, wanted, fields, filter);
   }
 
   /** Returns those of `keys` whose rows the user may see, including soft-deleted rows. */
@@ -112,14 +113,27 @@ export class Repository {
   }
 
   /** The first rows of a table, or of those whose title or key matches `search`, with their `by` fields. */
-  choices(actor: Actor, model: Model, by: readonly Field[], search: string, take: number): Promise<Values[]> {
-    return readChoices(this.readerFor(actor), model, keyAndTitleFields(model, by), search, take);
+  choices(
+    actor: Actor,
+    model: Model,
+    by: readonly Field[],
+    search: string,
+    take: number,
+    filter?: Where,
+  ): Promise<Values[]> {
+    return readChoices(this.readerFor(actor), model, keyAndTitleFields(model, by), search, take, filter);
   }
 
   /** Reads every choice, or returns undefined if there are more than `maxRows`. */
-  async allChoices(actor: Actor, model: Model, by: readonly Field[], maxRows: number): Promise<Values[] | undefined> {
-    if (this.rowCounter.isKnownOver(actor, model, maxRows)) return undefined;
-    const rows = await this.choices(actor, model, by, "", maxRows + 1);
+  async allChoices(
+    actor: Actor,
+    model: Model,
+    by: readonly Field[],
+    maxRows: number,
+    filter?: Where,
+  ): Promise<Values[] | undefined> {
+    if (!filter && this.rowCounter.isKnownOver(actor, model, maxRows)) return undefined;
+    const rows = await this.choices(actor, model, by, "", maxRows + 1, filter);
     if (rows.length <= maxRows) return rows;
     this.rowCounter.note(actor, model, { kind: "over", count: maxRows });
     return undefined;

@@ -1,6 +1,5 @@
 import type { ActionOptions } from "./actions.js";
 import type {
-  Accepted,
   AnyPayload,
   FieldName,
   FieldOfType,
@@ -10,9 +9,11 @@ import type {
   Payloads,
   RelationName,
   RelationPath,
+  Target,
 } from "./client.js";
+import type { FormFunctions, PickerOptions, Returned } from "./form-functions.js";
 import type { Hooks, RuleContext } from "./hooks.js";
-import type { RoleOptions } from "./roles.js";
+import type { RoleOptions, WhereOf } from "./roles.js";
 import type { Message } from "../../schema/appearance.js";
 import type { PageOptions } from "./pages.js";
 
@@ -24,7 +25,8 @@ interface MemberOptions {
   readonly hidden?: boolean;
 }
 
-export interface FieldOptions<Model extends Payload = AnyPayload, Value = unknown> extends MemberOptions {
+export interface FieldOptions<Model extends Payload = AnyPayload, Value = unknown>
+  extends MemberOptions, FormFunctions<Model, Value> {
   /** Shown, and never taken from a form. */
   readonly readOnly?: boolean;
   /** Whether it must be filled in. `false` lets NOT NULL text be left blank, which stores `""`. */
@@ -41,10 +43,8 @@ export interface FieldOptions<Model extends Payload = AnyPayload, Value = unknow
   readonly derive?: (record: GraphOf<Model>) => Returned<Value>;
 }
 
-/** What a function may return for a field. */
-type Returned<Value> = Accepted<Value> | undefined | Promise<Accepted<Value> | undefined>;
-
-export interface CollectionOptions extends MemberOptions {
+export interface CollectionOptions<Model extends Payload = AnyPayload, Where = object>
+  extends MemberOptions, PickerOptions<Model, Where> {
   readonly minRows?: number;
   readonly maxRows?: number;
 }
@@ -56,12 +56,18 @@ interface ComputedOptions<Model extends Payload> {
   readonly value: (record: GraphOf<Model>) => unknown;
 }
 
-type Members<Model extends Payload> = string extends Model["name"]
+type RelationOptions<Client, Model extends Payload, Related> = CollectionOptions<
+  Model,
+  WhereOf<Client, Target<Related>["name"]>
+> &
+  ([Related] extends [readonly unknown[]]
+    ? unknown
+    : Omit<FieldOptions<Model>, "choices" | "timeZone" | "secret" | "required" | "derive" | "upload">);
+
+type Members<Client, Model extends Payload> = string extends Model["name"]
   ? Readonly<Record<string, FieldOptions & CollectionOptions>>
   : { readonly [Name in FieldName<Model>]?: FieldOptions<Model, Model["scalars"][Name]> } & {
-      readonly [Name in RelationName<Model>]?: Model["objects"][Name] extends readonly unknown[]
-        ? CollectionOptions
-        : Omit<FieldOptions, "choices" | "timeZone" | "secret" | "required" | "derive"> & CollectionOptions;
+      readonly [Name in RelationName<Model>]?: RelationOptions<Client, Model, Model["objects"][Name]>;
     };
 
 /** A computed column's name starts with `$`, which no field's can. So a misspelt field never passes for one. */
@@ -92,7 +98,7 @@ export interface ModelOptions<Client = unknown, Model extends Payload = AnyPaylo
     readonly help?: string;
     readonly fields: readonly MemberName<Model>[];
   }[];
-  readonly fields?: Members<Model>;
+  readonly fields?: Members<Client, Model>;
   /** Columns that are worked out for lists and record pages. */
   readonly computed?: Readonly<Record<ComputedName, ComputedOptions<Model>>>;
   /**

@@ -16,7 +16,7 @@ export interface Derived {
 export async function deriveRow(
   reader: RecordReader,
   row: LinkedRow,
-  onRead?: (field: Field, ...read: Parameters<NonNullable<CallOptions["onRead"]>>) => void,
+  onFollow?: (field: Field, source: LinkedRow, relation: Relation) => void,
 ): Promise<Derived[]> {
   const done = new Map<Field, Derived>();
   const derive = async (field: Field, waiting: readonly Field[]): Promise<void> => {
@@ -25,8 +25,10 @@ export async function deriveRow(
     const options: CallOptions = {
       optionPath,
       onRead(source, member) {
-        onRead?.(field, source, member);
-        if ("target" in member) return assertOwned(member);
+        if ("target" in member) {
+          assertOwned(member);
+          return onFollow?.(field, source, member);
+        }
         const isPending = source === row && member.derive && !done.has(member);
         if (isPending && member !== field && !waiting.includes(member)) needed ??= member;
       },

@@ -37,3 +37,15 @@ export function linkChangedRows(loader: RowLoader, changes: readonly RowChange[]
   }
   return rows;
 }
+
+/** Builds the stored rows of a save as they were before it. */
+export function linkStoredRows(loader: RowLoader, changes: readonly RowChange[]): Map<RowChange, LinkedRow> {
+  const rows = new Map<RowChange, LinkedRow>();
+  for (const change of changes) {
+    const { node, entity } = change;
+    if (!entity) continue;
+    const row = createLinkedRow((node.whole ?? node).model, entity.values, { storedKey: entity.key });
+    rows.set(change, Object.assign(loader.add(row), { parent: rows.get((change.formerParent ?? change.parent)!) }));
+  }
+  return rows;
+}

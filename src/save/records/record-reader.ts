@@ -21,8 +21,9 @@ export interface CallOptions {
 }
 
 export interface CallResult {
-  /** Undefined if the function threw after it had read a missing value. */
   readonly value: unknown;
+  /** True when the function threw after it had read a missing value. Any other error is passed on. */
+  readonly hasFailed: boolean;
   /** True when the function read a value that is blank although required, invalid, or not generated yet. */
   readonly isIncomplete: boolean;
   /** True when the function read something that the user may not see, so that its result must not be shown. */
@@ -70,10 +71,12 @@ export class RecordReader {
   async call(code: () => unknown, options: CallOptions): Promise<CallResult> {
     for (;;) {
       const call: Call = (this.current = { ...options, isIncomplete: false, isWithheld: false });
+      let hasFailed = false;
       const value = await runUserCode(options.optionPath, code).catch((error: unknown) => {
         if (!call.needs && !call.isIncomplete) throw error;
+        hasFailed = true;
       });
-      if (!call.needs) return { value, isIncomplete: call.isIncomplete, isWithheld: call.isWithheld };
+      if (!call.needs) return { value, hasFailed, isIncomplete: call.isIncomplete, isWithheld: call.isWithheld };
       await this.loader.load(...call.needs);
     }
   }

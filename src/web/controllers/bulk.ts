@@ -14,7 +14,7 @@ import { LabelBatch, recordName, titleOfValues } from "../view-models/shared/lab
 import { capitalized, problemText } from "../i18n/translate.js";
 import { type BulkRequest, bulkControls, loadBulkRequest } from "../helpers/bulk-request.js";
 import { previewRows } from "../helpers/preview.js";
-import { pickerDataFor } from "../helpers/labels.js";
+import { pickerDataFor } from "../helpers/picker-data.js";
 import { save, statusOf } from "../helpers/outcomes.js";
 import { requireAllowedNode, subjectOf } from "../helpers/records.js";
 import { historyContext } from "../helpers/history.js";

@@ -20,6 +20,7 @@ import { sendDeletedRows } from "../helpers/deleted-rows.js";
 import { buildFormState, FormEditor } from "../helpers/form-editor.js";
 import { previewUndoAvailability } from "../helpers/show-delete-page.js";
 import type { FormState } from "../view-models/form/form-page.js";
+import { completeDraft } from "../live/live-form.js";
 
 export async function openForm(ctx: RequestContext): Promise<void> {
   const node = formNode(ctx);
@@ -33,10 +34,14 @@ export async function saveForm(ctx: RequestContext): Promise<void> {
   const node = formNode(ctx);
   const editor = new FormEditor(ctx, node);
   const form = editor.bind(ctx.param("key") ?? "");
-  if (formData.get(reservedControls.action) === reviewAction) return showReview(ctx, form);
-  if (formData.has(reservedControls.download)) return sendDeletedRows(ctx, buildSaveRequest(form.submission).command);
+  const answer = await editor.answerScript(form);
+  if (answer) return void ctx.response.json(answer);
 
+  const reviewing = formData.get(reservedControls.action) === reviewAction;
   const copying = form.wantsSave && formData.get(reservedControls.then) === "copy" && !!form.submission.mine.base;
+  if (reviewing || copying) await completeDraft(ctx, node, form.submission.mine);
+  if (reviewing) return showReview(ctx, form);
+  if (formData.has(reservedControls.download)) return sendDeletedRows(ctx, buildSaveRequest(form.submission).command);
   const submission = copying ? await buildCopySubmission(ctx, form.submission) : form.submission;
   const result = await editor.submit({ ...form, submission }, copying);
   if (!("state" in result)) return redirectAfter(ctx, node, result);

@@ -2,16 +2,18 @@ import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import { pickersOf, type Picker } from "../../schema/pickers.js";
 import { valuesOfKeys } from "../../schema/row-key.js";
-import { choiceOf } from "../view-models/shared/labels.js";
-import { search } from "../helpers/labels.js";
+import { choiceOf, toOptions } from "../view-models/shared/labels.js";
+import { search } from "../helpers/picker-data.js";
 import { parseSearch } from "../helpers/query.js";
 import { requireAllowedNode } from "../helpers/records.js";
+import { fixedFilterOf } from "../../save/records/row-functions.js";
+import { offeredParameter } from "../view-models/form/picker-controls.js";
 
 /** Returns the matches for a picker's search box, as JSON for the client script. */
 export async function choices(ctx: RequestContext): Promise<void> {
   const picker = requirePicker(ctx);
-  const found = await search(ctx, picker, parseSearch(ctx.query) ?? "");
-  ctx.response.json(found.filter(({ value }) => value !== "").map(({ value, label }) => ({ value, label })));
+  const filter = ctx.query.has(offeredParameter) ? fixedFilterOf(picker) : undefined;
+  ctx.response.json(toOptions(await search(ctx, picker, parseSearch(ctx.query) ?? "", filter)));
 }
 
 /**

@@ -1,16 +1,20 @@
 // The form buttons that work without JavaScript: add a row, move a row up or down, or return to a control.
 
 import { type Draft, rowsOf } from "../../merge/draft.js";
-import { segmentsOf } from "./control-names.js";
+import { reservedControls, segmentsOf } from "./control-names.js";
 import type { DraftTree } from "./draft-tree.js";
 
-export type Verb = "add" | "up" | "down" | "show";
+/** `live`, `draft` and `choices` come from the script, and are answered with data in place of a page. */
+export type Verb = "add" | "up" | "down" | "show" | "restore" | "discard" | "live" | "draft" | "choices";
 
 /** The value of the button that lists what a save would write. */
 export const reviewAction = "review:";
 
 /** The value of the button that shows, for each control, what leaving it blank stores. */
 export const blanksAction = "blanks:";
+
+/** The value of the button that brings suggestions and totals up to date without script. */
+export const refreshAction = "refresh:";
 
 /** The control to focus when the form is shown again. Without a subject, it is the row's first control. */
 export interface Focus {
@@ -23,9 +27,19 @@ export function formatAction(verb: Verb, target: string): string {
   return `${verb}:${target}`;
 }
 
+/** Returns the target of the post's action, if that has this verb. */
+export function readAction(formData: URLSearchParams, verb: Verb): string | undefined {
+  const action = formData.get(reservedControls.action);
+  return action?.startsWith(`${verb}:`) ? action.slice(verb.length + 1) : undefined;
+}
+
+export function isFromScript(formData: URLSearchParams): boolean {
+  return (["live", "draft", "choices"] as const).some((verb) => readAction(formData, verb) !== undefined);
+}
+
 /** Applies a button's action to the draft, as the client script would have done in the page. */
 export function performAction(tree: DraftTree, action: string): Focus | undefined {
-  if (action === reviewAction) return undefined;
+  if (!/^(add|up|down|show|blanks):/.test(action)) return undefined;
   if (action === blanksAction) {
     tree.root.draft.blanks ??= new Map();
     return undefined;

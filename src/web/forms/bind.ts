@@ -20,12 +20,14 @@ import type { Envelope, Signer } from "./signer.js";
 import { submissionToken } from "./token.js";
 import { listBlanks } from "../../schema/inputs.js";
 import { upgradeBase } from "./upgrade-base.js";
+import { parsePrefill } from "./prefills.js";
 
 /** What was typed into the search boxes of pickers, by row and by input or link. */
 export type Searches = ReadonlyMap<Draft, ReadonlyMap<string, string>>;
 
 export interface BoundForm {
   readonly submission: Submission;
+  readonly formId: string;
   /** False when the post only adds a row, moves one or searches, which are round trips when JavaScript is off. */
   readonly wantsSave: boolean;
   readonly searches: Searches;
@@ -91,7 +93,8 @@ export function bindForm(
   const token = submissionToken(envelope.formId, node, mine, signer.digest);
   const submission = { node, mine, answers, confirmed: formData.get(reservedControls.confirm) ?? undefined, token };
   // A post with a search is not a save, because Enter in a search box presses the first button, which is Save.
-  return { submission, wantsSave: action === null && binding.searches.size === 0, searches: binding.searches, focus };
+  const wantsSave = action === null && binding.searches.size === 0;
+  return { submission, formId: envelope.formId, wantsSave, searches: binding.searches, focus };
 }
 
 /** Binds a delete confirmation: the root is marked as removed, and nothing else changes. */
@@ -137,6 +140,9 @@ function bindControl(place: DraftLocation, name: string, text: string, binding: 
     const blank = chosenFor && listBlanks(chosenFor, !draft.base).find((each) => each === text);
     draft.blanks ??= new Map();
     if (blank) draft.blanks.set(chosenFor.name, blank);
+  } else if (name.startsWith(reservedControls.prefillPrefix)) {
+    const prefilled = findEditableInput(node, name.slice(reservedControls.prefillPrefix.length));
+    if (prefilled) (draft.prefills ??= new Map()).set(prefilled.name, parsePrefill(text));
   } else if (name === reservedControls.remove && node.parent) {
     draft.removed = isOn(text);
   } else if (name === reservedControls.move && text !== "") {

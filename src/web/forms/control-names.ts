@@ -12,6 +12,10 @@ export const reservedControls = {
   final: "_final",
   /** Asks for a file of the rows that would be deleted, in place of deleting them. */
   download: "_download",
+  /** When the script sent the form, by the browser's clock. It tells a late draft from one that follows the save. */
+  sentAt: "_sent",
+  /** The text to search a picker for. */
+  search: "_search",
   answerPrefix: "_answer:",
   /** The names from here on are per row. */
   remove: "_delete",
@@ -21,6 +25,8 @@ export const reservedControls = {
   clearPrefix: "_clear:",
   /** Says whether a blank control means NULL or `""`. */
   blankPrefix: "_blank:",
+  /** Says which default or suggestion the form put into a control. */
+  prefillPrefix: "_prefill:",
   /** Carries a secret that was typed and is not saved yet, encrypted. */
   typedPrefix: "_typed:",
 } as const;

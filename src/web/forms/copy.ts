@@ -21,6 +21,9 @@ export function copyDraft(root: AggregateNode, mine: Draft, stored: Entity | und
   const copy = (node: AggregateNode, draft: Draft): Draft => {
     const fresh: Draft = { ...newDraft(node, node.parent ? `new${++count}` : ""), deliberate: true };
     for (const input of typedInputs(node)) {
+      // A copy keeps the original's values, and takes no defaults or suggestions.
+      const { initial, suggest } = input.reference ?? input.fields[0];
+      if (initial ?? suggest) (fresh.prefills ??= new Map()).set(input.name, { source: "" });
       // A copy gets its own times and UUID, unless the user typed them.
       const { default: fallback, onUpdate } = input.fields[0];
       if ((onUpdate || (fallback?.kind === "computed" && fallback.by === "regraft")) && !isChanged(draft, input)) {

@@ -1,4 +1,4 @@
-import { type Draft, isBlank, isChanged, rowsOf, chosenBlank } from "../../merge/draft.js";
+import { type Draft, isBlank, isChanged, isPrefilled, rowsOf, chosenBlank } from "../../merge/draft.js";
 import type { Digest } from "../../merge/snapshot.js";
 import type { AggregateNode } from "../../schema/model.js";
 import { asPosted } from "../../column-types/codec.js";
@@ -24,7 +24,8 @@ function normalizeContent(node: AggregateNode, draft: Draft): unknown[] {
     node.inputs.map((input) => {
       const text = draft.texts.get(input.name) ?? "";
       const blank = chosenBlank(draft, input);
-      return blank ? [blank] : isChanged(draft, input) && asPosted(input.codec, text);
+      // A suggestion counts as no text, because the form holds it only once it has been refreshed.
+      return blank ? [blank] : isChanged(draft, input) && !isPrefilled(draft, input) && asPosted(input.codec, text);
     }),
     node.links.map((link) => [...new Set(draft.links.get(link.name))].sort()),
     node.children.map((child) =>

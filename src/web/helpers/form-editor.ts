@@ -9,10 +9,13 @@ import { reservedControls } from "../forms/control-names.js";
 import { HttpError } from "../http/http-error.js";
 import type { UserContext } from "../http/user-context.js";
 import { wantConflictLabels } from "../view-models/form/conflicts.js";
-import type { PickerData } from "../view-models/form/form-data.js";
+import { type PickerData, noLiveData } from "../view-models/form/form-data.js";
 import { type FormPage, type FormState, formPage } from "../view-models/form/form-page.js";
 import { LabelBatch } from "../view-models/shared/labels.js";
-import { pickerDataFor } from "./labels.js";
+import { answerChange, answerSearch, wantLiveLabels } from "./live-answers.js";
+import { pickerDataFor } from "./picker-data.js";
+import { completeDraft, evaluateForm } from "../live/live-form.js";
+import { readAction } from "../forms/actions.js";
 import { save, statusOf } from "./outcomes.js";
 import { startingDraft } from "./starting-draft.js";
 
@@ -51,10 +54,19 @@ export class FormEditor {
     return bindForm(this.node, envelope, formData, site.signer);
   }
 
+  /** Answers a post that the script made in the background. Returns undefined for any other post. */
+  async answerScript(form: BoundForm): Promise<object | undefined> {
+    const { ctx } = this;
+    if (readAction(ctx.formData, "live") !== undefined) return answerChange(ctx, form.submission);
+    const picker = readAction(ctx.formData, "choices");
+    return picker === undefined ? undefined : answerSearch(ctx, form.submission, picker);
+  }
+
   /** Saves the form, unless the post only adds a row or searches. `copying` when it has become the form of a copy. */
   async submit(form: BoundForm, copying = false): Promise<Done | ShownForm> {
     const { ctx } = this;
     if (!form.wantsSave) return { state: buildFormState(form, ctx.formData, {}), status: 200, searches: form.searches };
+    await completeDraft(ctx, this.node, form.submission.mine);
     const outcome = await save(ctx, buildSaveRequest(form.submission));
     if (isDone(outcome)) return outcome;
 
@@ -77,22 +89,24 @@ export class FormEditor {
   }
 }
 
-/** Loads what a form's pickers need, and builds its view model. */
+/** Calls the form's functions, loads what its pickers need, and builds its view model. */
 export async function buildFormPage(
   ctx: UserContext,
   state: FormState,
   searches: Searches = new Map(),
 ): Promise<FormPage> {
   const { node, mine, posted } = state;
-  const labelBatch = wantConflictLabels(new LabelBatch().addDraft(node, mine), posted?.outcome?.conflicts ?? []);
-  const data = await pickerDataFor(ctx, node, mine, labelBatch, searches).catch((error: unknown) => {
-    // Show a posted form even without its labels, so that the user's edits are not lost.
+  // Show a posted form even without its totals and labels, so that the user's edits are not lost.
+  const recover = (error: unknown): undefined => {
     if (!posted) throw error;
     ctx.report(error, "The choices of a form could not be loaded");
-    return noPickerData;
-  });
+  };
+  const live = (await evaluateForm(ctx, node, mine, true).catch(recover)) ?? noLiveData;
+  const labelBatch = wantLiveLabels(new LabelBatch().addDraft(node, mine), state, live);
+  wantConflictLabels(labelBatch, posted?.outcome?.conflicts ?? []);
+  const data = (await pickerDataFor(ctx, node, mine, labelBatch, searches, live).catch(recover)) ?? noPickerData;
   const unknownDeletes = new Set(nodesOf(node).filter(({ model }) => ctx.site.repository.hasUnknownDeletes(model)));
-  return formPage(ctx.context, { ...state, unknownDeletes }, data);
+  return formPage(ctx.context, { ...state, unknownDeletes, live }, data);
 }
 
 /** Builds the state for showing a posted form again, with the same base that it was posted with. */

@@ -214,6 +214,10 @@ export const english = {
   "form.firstTime": "The first: {value}",
   "form.secondTime": "The second: {value}",
   "form.unsaved": "Not saved yet.",
+  "form.refresh": "Refresh",
+  "form.outdated":
+    "Totals and suggestions are out of date, because the server did not answer. Saving works them out again.",
+  "form.derivedOnSave": "Worked out when you save",
   "form.invalid": {
     one: "Nothing was saved. Please correct this:",
     other: "Nothing was saved. Please correct these:",
@@ -304,6 +308,8 @@ export const english = {
   "problem.repeatedTogether": "Another row here has the same combination of {fields}.",
   "problem.onlyOne": "There can be only one. Remove the other.",
   "problem.cannotFill": "This cannot be created here: it needs a value for {field}, which this form cannot edit.",
+  "problem.notVisible": "This field does not apply to the record as it is now, so it cannot be changed.",
+  "problem.notOffered": "That record cannot be chosen here. Choose another.",
   "problem.cannotDerive": "{field} is worked out from other values, and cannot hold the result. {cause}",
   "problem.tooMuchToDerive":
     "This deletes too many rows to update the values that are worked out from them. Delete those rows in parts first.",

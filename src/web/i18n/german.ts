@@ -220,6 +220,10 @@ export const german: Catalogue = {
   "form.firstTime": "Das erste Mal: {value}",
   "form.secondTime": "Das zweite Mal: {value}",
   "form.unsaved": "Noch nicht gespeichert.",
+  "form.refresh": "Aktualisieren",
+  "form.outdated":
+    "Summen und Vorschläge sind nicht aktuell, weil der Server nicht geantwortet hat. Beim Speichern werden sie neu berechnet.",
+  "form.derivedOnSave": "Wird beim Speichern berechnet",
   "form.invalid": "Nichts wurde gespeichert. Bitte korrigieren Sie:",
   "form.resumed":
     "Nichts wurde gespeichert, weil Ihre Anmeldung abgelaufen war. Ihre Änderungen sind alle hier: Prüfen und speichern Sie sie.",
@@ -313,6 +317,9 @@ export const german: Catalogue = {
   "problem.onlyOne": "Es darf nur einen Eintrag geben. Entfernen Sie den anderen.",
   "problem.cannotFill":
     "Das lässt sich hier nicht anlegen: Es braucht einen Wert für {field}, den dieses Formular nicht setzen kann.",
+  "problem.notVisible":
+    "Dieses Feld gilt für den Datensatz in seinem jetzigen Zustand nicht und lässt sich daher nicht ändern.",
+  "problem.notOffered": "Dieser Datensatz steht hier nicht zur Wahl. Wählen Sie einen anderen.",
   "problem.cannotDerive": "{field} wird aus anderen Werten berechnet und kann das Ergebnis nicht aufnehmen. {cause}",
   "problem.tooMuchToDerive":
     "Das löscht zu viele Zeilen, um die daraus berechneten Werte anzupassen. Löschen Sie diese Zeilen zuerst in Teilen.",

@@ -18,7 +18,10 @@ export interface Search {
   readonly name: string;
   readonly label: string;
   readonly longest: number;
+  /** Where the script gets suggestions. Empty if it cannot. */
   readonly url: string;
+  /** Present when the suggestions depend on the form, which the script then posts with this action. */
+  readonly formAction?: string;
   readonly action: string;
   readonly result: string;
 }
@@ -44,6 +47,9 @@ export interface BaseControl {
   readonly create?: Anchor;
   readonly autofocus: boolean;
   readonly width: "narrow" | "normal" | "wide";
+  /** True while the `visible` option hides it. It is still posted, so that what was typed into it is kept. */
+  readonly isHidden: boolean;
+  readonly prefill?: { readonly name: string; readonly value: string };
 }
 
 export type Control = BaseControl &
@@ -90,7 +96,7 @@ export type Control = BaseControl &
       }
     | { readonly kind: "custom"; readonly partial: string; readonly value: string; readonly options: readonly Option[] }
     /** A read-only value. With `aside`, it is shown as a note below the other controls. */
-    | { readonly kind: "fixed"; readonly cell: Cell; readonly aside: boolean }
+    | { readonly kind: "fixed"; readonly cell: Cell; readonly aside: boolean; readonly isLive?: boolean }
   );
 
 /** A row of the form, and the name that its controls start with. */
@@ -129,6 +135,7 @@ export function buildBaseControl(
   { label, help = "" }: Pick<Member, "label" | "help">,
 ): BaseControl {
   const control = controlName(prefix, name);
+  const errors = errorsOf(context, draft, name);
   return {
     field: `${node.model.name}.${name}`,
     help,
@@ -139,12 +146,13 @@ export function buildBaseControl(
     label,
     unit: "",
     required: false,
-    errors: errorsOf(context, draft, name),
+    errors,
     disputed: context.conflicts.some(
       (conflict) => conflict.draft === draft && conflict.kind === "field" && conflict.input.name === name,
     ),
     autofocus: context.focus?.draft === draft && context.focus.subject === name,
     width: "normal",
+    isHidden: !!draft.invisible?.has(name) && errors.length === 0,
   };
 }
 

@@ -21,22 +21,20 @@ import type { FormContext } from "./form-data.js";
 import { referenceControl } from "./picker-controls.js";
 import { secretControl } from "./secret-control.js";
 import { blankChoice } from "./blank-choice.js";
+import { findLiveCell, isLiveColumn, prefillControl } from "./live-controls.js";
 
 export function fixedControl(context: FormContext, place: RowPlace, column: Column): Control {
   const { name, label, field, reference } = column;
   const { node, draft } = place;
-  const cell = storedCellOf(
-    context,
-    node.model,
-    draft.base?.key ?? "",
-    column,
-    draft.base?.texts.get(name) ?? "",
-    context.labels,
-  );
+  const cell =
+    findLiveCell(context, draft, column) ??
+    storedCellOf(context, node.model, draft.base?.key ?? "", column, draft.base?.texts.get(name) ?? "", context.labels);
+  const isLive = isLiveColumn(column) || !!(reference ?? field).visible;
   const baseControl = buildBaseControl(context, place, name, { label, help: reference?.help ?? field.help });
   // A field that the options made read-only or gave a position keeps its position, instead of becoming a side note.
-  const aside = node.fixed.includes(field) && !node.model.order.includes(field);
-  return extendControl(baseControl, { unit: timeZoneLabelOf(column), kind: "fixed", cell, aside });
+  const aside = node.fixed.includes(field) && !node.model.order.includes(field) && !isLive;
+  const width = isLive && cell.style === "number" ? "narrow" : "normal";
+  return extendControl(baseControl, { unit: timeZoneLabelOf(column), kind: "fixed", cell, aside, isLive, width });
 }
 
 export function inputControl(context: FormContext, place: RowPlace, input: Input): Control {
@@ -63,6 +61,7 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
       readings: listInterpretations(context, place, input),
       changed: !!place.draft.base?.texts.has(input.name) && isChanged(place.draft, input),
       blank: context.showsBlanks ? blankChoice(context, place, input) : undefined,
+      prefill: prefillControl(place, name),
       required: !mayBeBlank && !isCheckbox(input) && !type.item,
     },
   );

@@ -5,18 +5,39 @@ import type { AggregateNode, Relation } from "../../../schema/model.js";
 import type { ViewContext } from "../shared/context.js";
 import type { Choice, Labels } from "../shared/labels.js";
 import type { ValidationIssue } from "../../../save/validation/issue.js";
+import type { Where } from "../../../database/client/client.js";
 
 /** What a form's pickers need from the database. */
 export interface PickerData {
   readonly labels: Labels;
   /** Every row of each table that is small enough to list. */
   readonly offers: ReadonlyMap<Relation, readonly Choice[]>;
+  /** The first records that each picker offers whose `where` is a function, by row and by picker. */
+  readonly narrowed?: ReadonlyMap<Draft, ReadonlyMap<string, readonly Choice[]>>;
   /** The results of searches made without script, by row and by picker. */
   readonly found: ReadonlyMap<
     Draft,
     ReadonlyMap<string, { readonly search: string; readonly choices: readonly Choice[] }>
   >;
 }
+
+/** What the developer's functions give for one row of a form. */
+export interface LiveRow {
+  /** The results of computed columns, and the texts of the read-only fields that a save would set, by name. */
+  readonly values: ReadonlyMap<string, unknown>;
+  /** The filter of each picker whose `where` is a function, by name. */
+  readonly filters: ReadonlyMap<string, Where | undefined>;
+}
+
+export interface LiveData {
+  readonly rows: ReadonlyMap<Draft, LiveRow>;
+  /** A blank row for each level, with its defaults. */
+  readonly templates: ReadonlyMap<AggregateNode, Draft>;
+  /** The name of the collection that each total of the root adds up, by the total's name. */
+  readonly totals: ReadonlyMap<string, string>;
+}
+
+export const noLiveData: LiveData = { rows: new Map(), templates: new Map(), totals: new Map() };
 
 /** Everything that goes into the rows and controls of one form. */
 export interface FormContext extends ViewContext, PickerData {
@@ -25,6 +46,8 @@ export interface FormContext extends ViewContext, PickerData {
   /** Who made the other change of a conflict, and when, where the history knows. */
   readonly authors?: ReadonlyMap<Conflict, { readonly user: string; readonly when: string }>;
   readonly focus?: Focus;
+  /** Absent in a form that is not a record's, such as that of a bulk change. */
+  readonly live?: LiveData;
   /** True when each control shows what leaving it blank stores. */
   readonly showsBlanks?: boolean;
   /** True on a host application's own page, whose users have no other screens and no undo. */

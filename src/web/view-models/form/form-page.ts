@@ -1,4 +1,4 @@
-import { type Focus, reviewAction, blanksAction } from "../../forms/actions.js";
+import { type Focus, reviewAction, blanksAction, refreshAction } from "../../forms/actions.js";
 import { reservedControls } from "../../forms/control-names.js";
 import type { Answers } from "../../../merge/conflict.js";
 import { type Draft, isUpload, newDraft, walk } from "../../../merge/draft.js";
@@ -13,11 +13,12 @@ import { isTabular } from "../shared/shapes.js";
 import { problemText } from "../../i18n/translate.js";
 import { type ConflictView, conflictView } from "./conflicts.js";
 import { controlId } from "./controls.js";
-import type { FormContext, PickerData } from "./form-data.js";
+import { type FormContext, type LiveData, type PickerData, noLiveData } from "./form-data.js";
 import { type NamedRow, type RowView, RowViews, nounOf } from "./rows.js";
 import type { ValidationIssue } from "../../../save/validation/issue.js";
 import { listBlanks } from "../../../schema/inputs.js";
 import type { UndoAvailability } from "../shared/undo-availability.js";
+import { isLive, reactsToTyping } from "./live-controls.js";
 
 /** The state of a form that was just opened, or that is shown again after a post. */
 export interface FormState {
@@ -32,6 +33,7 @@ export interface FormState {
   readonly isEmbedded?: boolean;
   /** The levels at which a delete may do what cannot be seen. */
   readonly unknownDeletes?: ReadonlySet<AggregateNode>;
+  readonly live?: LiveData;
   readonly posted?: {
     readonly answers: Answers;
     readonly confirmed?: string;
@@ -60,6 +62,10 @@ export interface FormPage extends Page {
   readonly review?: readonly RowChangeView[];
   /** The button that shows what each blank control stores. */
   readonly blanks?: { readonly name: string; readonly value: string };
+  /** True when the script asks the server after each change. */
+  readonly isLive: boolean;
+  /** The button that does the same without script. */
+  readonly refresh?: { readonly name: string; readonly value: string };
   readonly root: RowView;
   readonly conflicts: readonly ConflictView[];
   readonly undecided: boolean;
@@ -99,6 +105,7 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
     isEmbedded: state.isEmbedded,
     authors: state.authors,
     showsBlanks,
+    live: state.live ?? noLiveData,
     ...base,
     ...data,
     issues: byDraft,
@@ -135,6 +142,8 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
       hasBlanks && !showsBlanks && !state.isEmbedded
         ? { name: reservedControls.action, value: blanksAction }
         : undefined,
+    isLive: isLive(node),
+    refresh: reactsToTyping(node) ? { name: reservedControls.action, value: refreshAction } : undefined,
     cancel: key === undefined ? list.href : paths.record(model, key),
     // Post as multipart when mounted: a host's body parser would reject a long URL-encoded form, but ignores this.
     multipart: base.mounted || nodesOf(node).some(({ inputs }) => inputs.some(isUpload)),
@@ -164,7 +173,11 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
         numbered: child.relation.isList
           ? t("form.numbered", { model: nounOf(child.relation), number: "#" })
           : child.relation.label,
-        row: rows.row({ node: child, draft: newDraft(child, ""), prefix: templatePrefix }),
+        row: rows.row({
+          node: child,
+          draft: state.live?.templates.get(child) ?? newDraft(child, ""),
+          prefix: templatePrefix,
+        }),
       })),
   };
 }

@@ -16,6 +16,9 @@ import {
 } from "./controls.js";
 import type { FormContext } from "./form-data.js";
 
+/** Limits a picker's search to what its `where` offers. A list filter searches the same address without it. */
+export const offeredParameter = "offered";
+
 /** A many-to-many whose table has at most this many rows shows every row as a checkbox. */
 const maxCheckboxes = 30;
 
@@ -28,11 +31,16 @@ export function referenceControl(
   blank: string,
 ): Control {
   const value = place.draft.texts.get(input.name) ?? "";
-  const offer = context.offers.get(relation);
-  const current = context.labels.get(relation)?.get(value);
-  const found = context.found.get(place.draft)?.get(input.name)?.choices ?? [];
-  const listed = offer ?? found;
-  const choices = current && !listed.some((choice) => choice.value === value) ? [current, ...listed] : listed;
+  const narrowed = context.narrowed?.get(place.draft)?.get(input.name);
+  const offer = dependsOnForm(context, relation)
+    ? context.offers.get(relation) && narrowed
+    : context.offers.get(relation);
+  const listed = offer ?? context.found.get(place.draft)?.get(input.name)?.choices ?? narrowed ?? [];
+  // The stored record stays on offer although `where` no longer lists it, so that the user can go back to it.
+  const kept = [...new Set([value, ...(offer && relation.where ? [place.draft.base?.texts.get(input.name)] : [])])]
+    .filter((text) => !listed.some((choice) => choice.value === text))
+    .flatMap((text) => context.labels.get(relation)?.get(text ?? "") ?? []);
+  const choices = kept.length > 0 ? [...kept, ...listed] : listed;
   const options = optionsOf(choices, value, !baseControl.required || value === "" ? blank : undefined);
   return extendControl(baseControl, {
     kind: "select",
@@ -46,7 +54,9 @@ export function linksControl(context: FormContext, place: RowPlace, link: Link, 
   const { t, labels } = context;
   const mine = new Set(place.draft.links.get(link.name));
   const base = place.draft.base?.links.get(link.name);
-  const offer = context.offers.get(link.relation);
+  const offer = dependsOnForm(context, link.relation) ? undefined : context.offers.get(link.relation);
+  const found =
+    context.found.get(place.draft)?.get(link.name)?.choices ?? context.narrowed?.get(place.draft)?.get(link.name);
   const listed =
     offer && offer.length <= maxCheckboxes && more === undefined ? offer.map(({ value }) => value) : undefined;
   // A link of base stays on the screen after it is unticked, so that it can be ticked again.
@@ -56,9 +66,7 @@ export function linksControl(context: FormContext, place: RowPlace, link: Link, 
     label: labels.get(link.relation)?.get(value)?.label ?? keyText(value),
     selected: mine.has(value),
   }));
-  const others = (offer ?? context.found.get(place.draft)?.get(link.name)?.choices ?? []).filter(
-    ({ value }) => !keys.has(value),
-  );
+  const others = (offer ?? found ?? []).filter(({ value }) => !keys.has(value));
   const baseControl = buildBaseControl(context, place, link.name, { label: link.label, help: link.relation.help });
   return {
     ...baseControl,
@@ -88,6 +96,10 @@ export function fixedLinksControl(context: FormContext, place: RowPlace, link: L
   };
 }
 
+function dependsOnForm({ live }: FormContext, { where }: Relation): boolean {
+  return live !== undefined && typeof where === "function";
+}
+
 function buildCreateLink(
   { t, paths, may, isEmbedded }: FormContext,
   { model, name }: Relation,
@@ -101,18 +113,21 @@ function buildCreateLink(
 }
 
 function buildSearchBox(
-  { t, paths, found }: FormContext,
+  context: FormContext,
   { draft, prefix }: RowPlace,
   name: string,
   relation: Relation,
   label: string,
 ): Search {
+  const { t, paths, found } = context;
+  const url = paths.choices(relation.model, relation.name);
   const result = found.get(draft)?.get(name);
   return {
     name: controlName(prefix, reservedControls.findPrefix + name),
     longest: limits.search,
     label: t("form.searchLabel", { target: t.inSentence(label) }),
-    url: paths.choices(relation.model, relation.name),
+    url: url && relation.where ? `${url}?${offeredParameter}` : url,
+    formAction: dependsOnForm(context, relation) ? formatAction("choices", controlName(prefix, name)) : undefined,
     action: formatAction("show", controlName(prefix, name)),
     result: !result
       ? ""

@@ -20,6 +20,7 @@ import { inputControl, fixedControl } from "./field-controls.js";
 import type { FormContext } from "./form-data.js";
 import { linksControl, fixedLinksControl } from "./picker-controls.js";
 import { describeUndoCaveat } from "./undo-caveat.js";
+import { computedControl, isLiveColumn } from "./live-controls.js";
 
 export interface RowView {
   readonly prefix: string;
@@ -54,6 +55,8 @@ export interface CollectionView {
   readonly headings?: readonly Control[];
   readonly rows: readonly RowView[];
   readonly errors: readonly string[];
+  /** The values of the parent that add these rows up. */
+  readonly totals: readonly Control[];
   readonly add?: {
     readonly action: string;
     readonly text: string;
@@ -102,6 +105,9 @@ export class RowViews {
     const controls = memberControls.map(([, control]) => control);
     const isAside = (control: Control): boolean => control.kind === "fixed" && control.aside;
     const inCard = !this.isTabular(node);
+    const totalled = new Map(
+      memberControls.map(([member, control]) => [control, this.findTotalled(node, member, control)]),
+    );
     return {
       prefix,
       id: `r-${prefix}`,
@@ -113,12 +119,18 @@ export class RowViews {
       sections: inCard
         ? grouped(
             node.model,
-            memberControls.filter(([, control]) => !isAside(control)),
+            memberControls.filter(([, control]) => !isAside(control) && !totalled.get(control)),
           )
         : [],
       asides: controls.filter(isAside),
       leftAlone: inCard && !this.context.isEmbedded ? unsupportedColumnsText(this.context.t, node.model) : "",
-      collections: node.children.map((child) => this.buildCollection(place, child)),
+      collections: node.children.map((child) =>
+        this.buildCollection(
+          place,
+          child,
+          controls.filter((control) => totalled.get(control) === child.relation.name),
+        ),
+      ),
       remove:
         !draft.base || may("delete", node.model)
           ? { name: controlName(prefix, reservedControls.remove), checked: draft.removed }
@@ -166,8 +178,17 @@ export class RowViews {
     return tabular;
   }
 
-  /** Builds a row's controls, each paired with the field or the relation that it is for. */
-  private buildControls(place: RowPlace): [Field | Relation, Control][] {
+  /** The name of the collection that a value of the root is shown under, unless the options give it a place. */
+  private findTotalled(
+    { parent, model }: AggregateNode,
+    member: Field | Relation | undefined,
+    { name }: Control,
+  ): string | undefined {
+    return parent || (member && model.order.includes(member)) ? undefined : this.context.live?.totals.get(name);
+  }
+
+  /** Builds a row's controls, each paired with the field or the relation that it is for, if any. */
+  private buildControls(place: RowPlace): [Field | Relation | undefined, Control][] {
     const { node, draft } = place;
     const columns = this.columns.get(node) ?? shownColumnsOf(node);
     this.columns.set(node, columns);
@@ -180,26 +201,28 @@ export class RowViews {
       const input = editable && node.inputs.find(({ name, readOnly }) => name === column.name && !readOnly);
       const control = input
         ? inputControl(this.context, place, input)
-        : withFixed && fixedControl(this.context, place, column);
+        : (withFixed || isLiveColumn(column)) && fixedControl(this.context, place, column);
       if (control) controls.push([column.reference ?? column.field, control]);
     }
+    const computed = (this.context.live ? node.model.computed : []).map((column): [undefined, Control] => [
+      undefined,
+      computedControl(this.context, place, column),
+    ]);
     // A table has no links, and its columns are in order already.
-    if (inTable) return controls;
-    // A wide control takes a line of its own, and would leave holes among the others.
-    controls.sort(([, a], [, b]) => Number(a.width === "wide") - Number(b.width === "wide"));
+    if (inTable) return computed.length > 0 ? [...controls, ...computed] : controls;
     const links = node.links.map((link): [Relation, Control] => [
       link.relation,
       editable && !link.relation.readOnly
         ? linksControl(this.context, place, link, this.buildMoreLink(place, link.name, link))
         : fixedLinksControl(this.context, place, link),
     ]);
-    return inOrder(node.model, [...controls, ...links], ([member]) => [
-      member,
-      ...("fields" in member ? member.fields : []),
-    ]);
+    // A wide control takes a line of its own, and would leave holes among the others.
+    const narrow = controls.filter(([, { width }]) => width !== "wide");
+    const all = [...narrow, ...computed, ...controls.filter((each) => !narrow.includes(each)), ...links];
+    return inOrder(node.model, all, ([member]) => [member, ...(member && "fields" in member ? member.fields : [])]);
   }
 
-  private buildCollection(place: RowPlace, child: OwnedNode): CollectionView {
+  private buildCollection(place: RowPlace, child: OwnedNode, totals: readonly Control[]): CollectionView {
     const { t, may } = this.context;
     const { draft, prefix } = place;
     const { relation } = child;
@@ -225,6 +248,7 @@ export class RowViews {
         : undefined,
       rows,
       errors: errorsOf(this.context, draft, relation.name),
+      totals,
       add: addable
         ? { action: formatAction("add", name), text: filled ? replaceText : addText, addText, replaceText }
         : undefined,

@@ -9,9 +9,12 @@ export const failed = Symbol("failed");
 /** Replaces a computed value that depends on data that the user may not see. */
 export const withheld = Symbol("withheld");
 
-export function computedCell({ t }: ViewContext, values: ComputedValues, column: Computed, key: string): Cell {
+export function computedCell(context: ViewContext, values: ComputedValues, column: Computed, key: string): Cell {
   const byKey = values.get(column);
-  const value = byKey?.has(key) ? byKey.get(key) : failed;
+  return formatComputed(context, column, byKey?.has(key) ? byKey.get(key) : failed);
+}
+
+export function formatComputed({ t }: ViewContext, column: Computed, value: unknown): Cell {
   if (value === failed) return { style: "text", text: t("value.failed") };
   if (value === withheld) return { style: "text", text: t("value.withheld") };
   if (typeof value === "boolean") return { style: "text", text: t(value ? "value.yes" : "value.no") };

@@ -73,6 +73,11 @@ export function choiceOf(t: Translate, picker: Picker, row: Values): Choice {
   return { value: picker.textFor(row), key, label: titleOfValues(target, row) || keyedName(t, target, key) };
 }
 
+/** What the script needs of the choices that can be picked. */
+export function toOptions(choices: readonly Choice[]): Pick<Choice, "value" | "label">[] {
+  return choices.filter(({ value }) => value !== "").map(({ value, label }) => ({ value, label }));
+}
+
 /** Appends the key to duplicate labels, so that the user can pick the right record. */
 export function disambiguateLabels(choices: readonly Choice[]): Choice[] {
   const counts = new Map<string, number>();

@@ -1,0 +1,11 @@
+// A prefill travels in a hidden control, as its source and, after a colon, its text.
+import type { Prefill } from "../../merge/draft.js";
+
+export function formatPrefill({ source, text }: Prefill): string {
+  return text === undefined ? source : `${source}:${text}`;
+}
+
+export function parsePrefill(value: string): Prefill {
+  const colon = value.indexOf(":");
+  return colon < 0 ? { source: value } : { source: value.slice(0, colon), text: value.slice(colon + 1) };
+}
