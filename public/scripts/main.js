@@ -1,6 +1,7 @@
 // Every page works without JavaScript. These scripts do in the browser what would otherwise need a request.
 import { markChanges } from "./changes.js";
 import { postCreatedRecord, watchCreating } from "./create.js";
+import { keepDrafts } from "./drafts.js";
 import { watchDragging } from "./drag.js";
 import { watchGlobalSearch } from "./global-search.js";
 import { watchKeys } from "./keys.js";
@@ -42,6 +43,7 @@ enhance(
   watchReadings,
   markChanges,
   warnBeforeLeaving,
+  keepDrafts,
 );
 enhance("form.editor[data-live]", watchLive);
 enhance("form.tools-form", watchPanels);

@@ -10,7 +10,8 @@ const timeoutMs = 20_000;
  * @param {RequestInit} [options]
  */
 export async function postForm(form, more, options) {
-  const skipped = new Set([...form.querySelectorAll(".file [name], .secret [name]")].map(getName));
+  const opaque = form.querySelectorAll(":is(.file, .secret) [name]:not([type=checkbox])");
+  const skipped = new Set([...opaque].map((control) => control.getAttribute("name")));
   const body = form.hasAttribute("enctype") ? new FormData() : new URLSearchParams();
   for (const [name, value] of [...new FormData(form), ...Object.entries(more)]) {
     if (typeof value === "string" && !skipped.has(name)) body.append(name, value);
@@ -23,9 +24,4 @@ export async function postForm(form, more, options) {
   // A host's controller wraps the answer in its own page.
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
   return JSON.parse(nonNull(page.querySelector("[data-regraft-answer]")?.getAttribute("data-regraft-answer")));
-}
-
-/** @param {Element} control */
-function getName(control) {
-  return control.getAttribute("name");
 }

@@ -15,6 +15,7 @@ import { MineBuilder } from "../save/graphs/mine.js";
 import { isRow } from "../save/graphs/plain-rows.js";
 import { runUserCode, UserCodeError } from "../save/user-code/run.js";
 import type { Schema } from "../schema/schema.js";
+import { isApplicable } from "./applicable.js";
 
 export interface BulkSettings {
   readonly bulkAction: BulkAction;
@@ -51,9 +52,10 @@ export class Bulk implements SaveCommand {
   readonly keys: readonly (Values | undefined)[];
   readonly answers = new Map<string, string>();
   readonly action?: SaveCommand["action"];
+  readonly onCycle?: SaveCommand["onCycle"];
   /** A hash of what the action would overwrite in each existing record, by encoded key. */
   readonly states = new Map<string, string>();
-  /** The records as they were passed to a custom action, by encoded key. */
+  /** The records that a custom action applies to, as they were passed to it, by encoded key. */
   readonly records = new Map<string, Row>();
   /** The record and the level that each draft belongs to. */
   readonly places = new Map<Draft | undefined, { readonly record: Entity; readonly node: AggregateNode }>();
@@ -68,6 +70,7 @@ export class Bulk implements SaveCommand {
     this.node = settings.bulkAction.kind === "action" ? schema.exactly(shown, "order") : shown;
     this.keys = settings.keys.map((key) => valuesOfKey(shown.model.key, key));
     const custom = settings.bulkAction.kind === "action" ? settings.bulkAction.action : undefined;
+    if (!custom) this.onCycle = "refuse";
     if (custom?.run) this.action = { label: custom.label, run: (tx) => this.runCustomAction(custom, tx) };
   }
 
@@ -84,7 +87,9 @@ export class Bulk implements SaveCommand {
     if (agreed && agreed.states.get(theirs.key) !== this.states.get(theirs.key)) throw new BulkAbortError(theirs);
 
     const mine =
-      bulkAction.kind === "action" ? this.applyCustomAction(bulkAction.action, theirs) : createDraft(node, base);
+      bulkAction.kind === "action" && isApplicable(bulkAction.action, node, theirs, this.actor)
+        ? this.applyCustomAction(bulkAction.action, theirs)
+        : createDraft(node, base);
     if (bulkAction.kind === "set") mine.texts.set(bulkAction.input.name, text);
     mine.removed = bulkAction.kind === "delete";
     walk(node, mine, (level, draft) => this.places.set(draft, { record: theirs, node: level }));
@@ -92,6 +97,7 @@ export class Bulk implements SaveCommand {
   };
 
   private async runCustomAction({ name, run }: CustomAction, tx: Client): Promise<void> {
+    if (this.records.size === 0) return;
     let refusal: string | undefined;
     const refuse = (message: string): never => {
       throw new Error(`The action is refused: ${(refusal = String(message))}`);

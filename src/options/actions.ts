@@ -20,7 +20,7 @@ const types = new Map<string, ColumnType>([
 export function readActions(setting: Setting, style: InputStyle, customRoles: readonly string[]): CustomAction[] {
   return readIdentifiers(setting).map((name) => {
     const own = setting.at(name);
-    own.names(["label", "help", "fields", "roles", "change", "run", "afterCommit"]);
+    own.names(["label", "help", "fields", "roles", "visible", "change", "run", "afterCommit"]);
     const [change, run, afterCommit] = ["change", "run", "afterCommit"].map((each) => own.at(each).callable<Hook>());
     if (!change && !run && !afterCommit) own.fail('needs "change", "run" or "afterCommit".');
     return {
@@ -29,6 +29,7 @@ export function readActions(setting: Setting, style: InputStyle, customRoles: re
       help: own.at("help").text(),
       fields: readIdentifiers(own.at("fields")).map((each) => readActionField(each, own.at("fields").at(each), style)),
       roles: readRoleNames(own.at("roles"), customRoles),
+      visible: own.at("visible").callable<Hook>(),
       change,
       run,
       afterCommit,

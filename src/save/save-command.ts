@@ -24,6 +24,8 @@ export interface SaveCommand {
   readonly confirmsFinal?: boolean;
   /** Whether edits to different parts of one text are both kept, instead of being a conflict. */
   readonly combinesTexts?: boolean;
+  /** What a change that puts a row under itself leads to. Without this it is saved, as it is for a program. */
+  readonly onCycle?: "ask" | "refuse";
   /** Adds references between rows of different records, which a draft cannot express. */
   readonly adjust?: (changes: readonly RowChange[]) => void;
   readonly progress?: Progress;

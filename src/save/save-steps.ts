@@ -125,10 +125,9 @@ export class SaveSteps {
 
   private async validate(unit: UnitOfWork, merged: MergeResult): Promise<Stopped | undefined> {
     const { rules, command } = this.settings;
-    const isUndo = command.restoration !== undefined;
     return this.stopFor(
       merged,
-      await checkAllRules(this.contextFor(unit), unit.client, rules, isUndo, merged.tree, merged.rows),
+      await checkAllRules(this.contextFor(unit), unit.client, rules, command, merged.tree, merged.rows),
     );
   }
 

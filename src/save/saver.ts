@@ -108,6 +108,7 @@ export function buildSaveRequest({ node, mine, answers, confirmed, token }: Subm
       accepts: (hash) => hash === confirmed,
       confirmsFinal: true,
       combinesTexts: true,
+      onCycle: "ask",
     },
   };
 }

@@ -105,12 +105,11 @@ export class WritePath {
     const context = { repository: new Repository(this.connection), actor };
     const { changes } = await reloadAndMerge(context, command, this.digest);
     applyScopeDefaults(actor, changes);
-    const isUndo = command.restoration !== undefined;
     const issues = await checkAllRules(
       context,
       this.connection.client,
       this.rules,
-      isUndo,
+      command,
       new ChangeTree(changes),
       changes,
     );

@@ -169,6 +169,8 @@ export interface CustomAction {
   readonly fields: readonly Field[];
   /** The roles that may run the action. Absent when everyone who may update the model can. */
   readonly roles?: readonly string[];
+  /** Tells whether the action applies to a record. */
+  readonly visible?: Hook;
   readonly change?: Hook;
   readonly run?: Hook;
   readonly afterCommit?: Hook;

@@ -12,6 +12,7 @@ import {
 } from "./state-files.js";
 import { Throttle } from "./throttle.js";
 import { Users } from "./users.js";
+import { Drafts } from "./drafts.js";
 
 /** Regraft's own records, kept either in the application's database or in a separate SQLite state file. */
 export interface Store {
@@ -25,6 +26,9 @@ export interface Store {
   readonly signInLinks: TtlStore;
   readonly pendingEdits: TtlStore;
   readonly pendingImports: TtlStore;
+  readonly drafts: Drafts;
+  /** What is remembered of a form after it was saved, since the browser can send it again. */
+  readonly savedForms: TtlStore;
   readonly throttle: Throttle;
   readonly history: History;
   close(): Promise<void>;
@@ -47,15 +51,17 @@ export async function openDatabaseStore(client: Client, folder: StateFolder, cla
 
 async function createStore(client: Client, isInSameDatabase: boolean, close: () => Promise<void>): Promise<Store> {
   const [sessions, signInLinks] = [new TtlStore(client, "session"), new TtlStore(client, "link")];
-  const throttle = new Throttle(client);
+  const [throttle, drafts] = [new Throttle(client), new Drafts(client)];
   return {
     signingKey: await readSigningKey(client),
-    users: new Users(client, [sessions, signInLinks], throttle),
+    users: new Users(client, [sessions, signInLinks], throttle, drafts),
     sessions,
     signInLinks,
     throttle,
     pendingEdits: new TtlStore(client, "edit"),
     pendingImports: new TtlStore(client, "import"),
+    drafts,
+    savedForms: new TtlStore(client, "saved"),
     history: new History(client, isInSameDatabase),
     close,
   };

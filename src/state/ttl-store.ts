@@ -8,13 +8,13 @@ export interface TtlRecord {
   readonly expiresAt: Date;
 }
 
-/** Expiring records that are looked up by a secret: sessions, sign-in links, and pending edits and imports. */
+/** Expiring records that are looked up by a secret: sessions, sign-in links, saved forms, and pending edits and imports. */
 export class TtlStore {
   private readonly table: Delegate<TtlRecord>;
 
   constructor(
     client: Client,
-    private readonly kind: "session" | "link" | "edit" | "import",
+    private readonly kind: "session" | "link" | "edit" | "import" | "saved",
   ) {
     this.table = delegateOf(client, "RegraftSession");
   }

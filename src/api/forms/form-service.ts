@@ -54,7 +54,7 @@ export class FormService {
     if (!context.may(options.where ? "update" : "create", node.model)) return undefined;
     const key = options.where && (await findKey(this.site.repository, call.actor, node.model, options.where));
     const base = key && (await readSnapshot(call, node, key));
-    return options.where && !base ? undefined : this.show(call, call.editor.open(base));
+    return options.where && !base ? undefined : this.show(call, await call.editor.open(base));
   };
 
   readonly submit = async (request: object, options: CallOptions): Promise<SubmitResult<Row>> => {
@@ -66,7 +66,8 @@ export class FormService {
       assertMay(actor, options.where ? "update" : "create", node.model);
       const key = options.where && (await findKey(this.site.repository, actor, node.model, options.where));
       if (options.where && !key) throw new HttpError(404);
-      form = editor.bind(key ? keyOf(node.model.key, key) : "");
+      const keyText = key ? keyOf(node.model.key, key) : "";
+      form = editor.bind(keyText);
       const answer = await editor.answerScript(form);
       if (answer) return { saved: false, status: 200, form: toScriptAnswer(this.site, answer) };
       // The admin offers to bring a deleted record back. Here that would lose its unlisted fields.
@@ -74,7 +75,7 @@ export class FormService {
         const state = buildFormState(form, call.formData, { reason: "closed" });
         return { saved: false, status: 404, form: await this.show(call, { state, status: 404 }) };
       }
-      const result = await editor.submit(form);
+      const result = (await editor.restore(keyText)) ?? (await editor.submit(form));
       if (!("state" in result)) return await this.finish(call, result);
       return { saved: false, status: result.status, form: await this.show(call, result) };
     } catch (error) {

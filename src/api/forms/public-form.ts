@@ -45,8 +45,15 @@ export function toPublicForm(site: Site, node: AggregateNode, page: FormPage): F
         selected: checked,
       })),
     })),
-    confirm: reach?.confirm && { ...reach.confirm, label: t("impact.confirm") },
-    buttons: page.refresh ? [{ ...page.refresh, label: t("form.refresh") }] : [],
+    confirm: reach?.confirm
+      ? { ...reach.confirm, label: t("impact.confirm") }
+      : page.question && { ...page.question, label: t("form.saveAnyway") },
+    buttons: [
+      ...(page.refresh ? [{ ...page.refresh, label: t("form.refresh") }] : []),
+      ...page.drafts.flatMap(({ text: offer, buttons }) =>
+        buttons.map(({ name, value, text }) => ({ name, value, label: text, help: offer })),
+      ),
+    ],
     hidden: [...page.hidden.map(([name, value]) => ({ name, value })), ...listHiddenControls(page.root)],
     multipart: hasFiles,
     html({ hidden = {}, assets, action } = {}) {

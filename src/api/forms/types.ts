@@ -134,10 +134,10 @@ export interface Form extends FormRow {
     readonly details: readonly string[];
     readonly choices: readonly Choice[];
   }[];
-  /** A checkbox that must be ticked, because a removed row reaches other records. */
+  /** A checkbox that must be ticked to save despite a warning, as when a removed row reaches other records. */
   readonly confirm?: Control & { readonly label: string };
   /** Submit buttons to put after Save: one that refreshes the form, and those that restore or discard a draft. */
-  readonly buttons: readonly (Control & { readonly label: string })[];
+  readonly buttons: readonly (Control & { readonly label: string; readonly help?: string })[];
   /** Empty when the post was refused outright, so that there is nothing but `messages` to show. */
   readonly hidden: readonly Control[];
   /** True when it has a file, and so must be posted as `multipart/form-data`. */

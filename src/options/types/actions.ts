@@ -24,6 +24,8 @@ export interface ActionOptions<Client, Model extends Payload> {
   readonly fields?: Readonly<Record<string, ActionFieldOptions>>;
   /** The default is every role that may update the model. */
   readonly roles?: readonly string[];
+  /** Whether it applies to a record. If not, the record's page does not offer it, and bulk work leaves the record out. */
+  readonly visible?: (event: { readonly record: GraphOf<Model>; readonly user: SignedInUser }) => boolean;
   /**
    * Returns what should change in one record, as for `graphs.save`, or nothing to leave it. It runs for the preview too,
    * so it must do nothing else. `refuse` stops the action for all the records.

@@ -8,4 +8,6 @@ export interface ValidationIssue {
   readonly draft?: Draft;
   /** The name of an input, a link or a collection of that row. */
   readonly subject?: string;
+  /** Present for a warning. The save goes ahead if this answer is among those of the next post. */
+  readonly question?: { readonly id: string; readonly answer: string };
 }

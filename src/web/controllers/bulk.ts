@@ -104,7 +104,11 @@ async function finish(ctx: RequestContext, request: BulkRequest, command: Bulk, 
   const { context, actor } = ctx;
   const { node, bulkAction, input } = request;
   const notices = bulkNotices(context, node, bulkAction, outcome);
-  if (bulkAction.kind === "action" && (outcome.kind === "saved" || outcome.kind === "unchanged")) {
+  if (
+    bulkAction.kind === "action" &&
+    command.records.size > 0 &&
+    (outcome.kind === "saved" || outcome.kind === "unchanged")
+  ) {
     try {
       await bulkAction.action.afterCommit?.({ records: [...command.records.values()], input, user: actor.user });
     } catch (error) {
@@ -183,11 +187,13 @@ async function buildPreview(
   // For a delete, list only the records themselves. The rows that they own are shown as counts.
   const rows = await previewRows(ctx, bulkAction.kind === "delete" ? rootChanges : changes);
   const undo = bulkAction.kind === "delete" ? await previewUndoAvailability(ctx, changes, impact) : undefined;
+  const skipped = bulkAction.kind === "action" ? command.states.size - command.records.size : 0;
   return {
     rows: rows.slice(0, previewedRows),
     rowCount: rows.length,
     changed: rootChanges.length,
-    untouched: command.states.size - rootChanges.length,
+    untouched: command.states.size - rootChanges.length - skipped,
+    skipped,
     impact,
     undo,
   };

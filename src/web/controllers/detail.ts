@@ -1,7 +1,7 @@
 import type { RowCount } from "../../database/read/row-counts.js";
 import { createDraft, walk } from "../../merge/draft.js";
 import type { RequestContext } from "../http/request-context.js";
-import type { Computed, Model, Relation, AggregateNode } from "../../schema/model.js";
+import type { Computed, CustomAction, Model, Relation, AggregateNode } from "../../schema/model.js";
 import { pickersOf } from "../../schema/pickers.js";
 import { valuesOfKey } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
@@ -11,6 +11,8 @@ import { outerRelationsOf, relatedTo } from "../view-models/shared/related.js";
 import { compute } from "../helpers/computed.js";
 import { labelsFor } from "../helpers/labels.js";
 import { requireAllowedNode, loadSnapshot } from "../helpers/records.js";
+import { isApplicable } from "../../bulk/applicable.js";
+import { FormEditor } from "../helpers/form-editor.js";
 
 export async function detail(ctx: RequestContext): Promise<void> {
   const { site, actor, context } = ctx;
@@ -31,7 +33,27 @@ export async function detail(ctx: RequestContext): Promise<void> {
   for (const [model, own] of keys) {
     for (const entry of await compute(ctx, model, model.computed, own)) computed.set(...entry);
   }
-  ctx.render("detail", detailPage(context, node, record, { labels, counts, additions, computed }));
+  const isEditable = context.may("update", node.model);
+  const actions = isEditable ? await listApplicableActions(ctx, node, record.key) : [];
+  const drafts = isEditable ? await new FormEditor(ctx, node).offerDrafts(record.key) : [];
+  ctx.render("detail", detailPage(context, node, record, { labels, counts, additions, computed, actions, drafts }));
+}
+
+/** A `visible` option that fails is logged, and its action is not offered. */
+async function listApplicableActions(ctx: RequestContext, shown: AggregateNode, key: string): Promise<CustomAction[]> {
+  const { site, actor, schema } = ctx;
+  const { actions, key: keyFields } = shown.model;
+  if (!actions.some(({ visible }) => visible)) return [...actions];
+  const node = schema.exactly(shown, "order");
+  const record = await site.repository.load(actor, node, valuesOfKey(keyFields, key) ?? {});
+  return actions.filter((action) => {
+    try {
+      return !!record && isApplicable(action, node, record, actor);
+    } catch (error) {
+      ctx.report(error);
+      return false;
+    }
+  });
 }
 
 /** For each relation, builds the URL of a create form that is prefilled to refer to this record. */

@@ -1,5 +1,5 @@
 import { assertMay } from "../../access/actor.js";
-import { reviewAction } from "../forms/actions.js";
+import { readAction, reviewAction } from "../forms/actions.js";
 import type { BoundForm } from "../forms/bind.js";
 import { reservedControls } from "../forms/control-names.js";
 import { copyDraft } from "../forms/copy.js";
@@ -7,7 +7,7 @@ import { tokenFor } from "../forms/token.js";
 import type { Submission } from "../../merge/submission.js";
 import type { RequestContext } from "../http/request-context.js";
 import { buildSaveRequest } from "../../save/saver.js";
-import { nodesOf } from "../../schema/model.js";
+import { type AggregateNode, nodesOf } from "../../schema/model.js";
 import { valuesOfKey } from "../../schema/row-key.js";
 import { rowChangeView } from "../view-models/shared/row-changes.js";
 import { previewRows } from "../helpers/preview.js";
@@ -21,19 +21,24 @@ import { buildFormState, FormEditor } from "../helpers/form-editor.js";
 import { previewUndoAvailability } from "../helpers/show-delete-page.js";
 import type { FormState } from "../view-models/form/form-page.js";
 import { completeDraft } from "../live/live-form.js";
+import type { FormDrafts } from "../helpers/form-drafts.js";
 
 export async function openForm(ctx: RequestContext): Promise<void> {
   const node = formNode(ctx);
   if (await resumeForm(ctx, node)) return;
   const base = ctx.param("key") === undefined ? undefined : await loadSnapshot(ctx, node);
-  await showForm(ctx, new FormEditor(ctx, node).open(base, ctx.query).state);
+  await showForm(ctx, (await new FormEditor(ctx, node).open(base, ctx.query)).state);
 }
 
 export async function saveForm(ctx: RequestContext): Promise<void> {
   const { formData } = ctx;
   const node = formNode(ctx);
   const editor = new FormEditor(ctx, node);
-  const form = editor.bind(ctx.param("key") ?? "");
+  const key = ctx.param("key") ?? "";
+  const restored = await editor.restore(key);
+  if (restored) return showForm(ctx, restored.state);
+  if (await answerRecordPage(ctx, node, editor.draftsOf(key))) return;
+  const form = editor.bind(key);
   const answer = await editor.answerScript(form);
   if (answer) return void ctx.response.json(answer);
 
@@ -42,10 +47,27 @@ export async function saveForm(ctx: RequestContext): Promise<void> {
   if (reviewing || copying) await completeDraft(ctx, node, form.submission.mine);
   if (reviewing) return showReview(ctx, form);
   if (formData.has(reservedControls.download)) return sendDeletedRows(ctx, buildSaveRequest(form.submission).command);
-  const submission = copying ? await buildCopySubmission(ctx, form.submission) : form.submission;
-  const result = await editor.submit({ ...form, submission }, copying);
+  const copy = copying ? await buildCopySubmission(ctx, form.submission) : undefined;
+  const result = await editor.submit(form, copy);
   if (!("state" in result)) return redirectAfter(ctx, node, result);
-  await showForm(ctx, await addUndoAvailability(ctx, result.state, submission), result.status, result.searches);
+  await showForm(
+    ctx,
+    await addUndoAvailability(ctx, result.state, copy ?? form.submission),
+    result.status,
+    result.searches,
+  );
+}
+
+/** A record's own page offers its drafts too, with buttons that post no form. Returns false for any other post. */
+async function answerRecordPage(ctx: RequestContext, { model }: AggregateNode, drafts: FormDrafts): Promise<boolean> {
+  const { formData, context } = ctx;
+  const [discarded, missing] = [readAction(formData, "discard"), readAction(formData, "restore")];
+  const key = ctx.param("key");
+  if (formData.has(reservedControls.base) || !(discarded ?? missing) || key === undefined) return false;
+  if (discarded) await drafts.discard(discarded);
+  const notice = { tone: "info", text: context.t(discarded ? "draft.discarded" : "form.draftGone") } as const;
+  await ctx.redirect(context.paths.record(model, key), [notice]);
+  return true;
 }
 
 async function addUndoAvailability(ctx: RequestContext, state: FormState, submission: Submission): Promise<FormState> {

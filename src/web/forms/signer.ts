@@ -19,7 +19,7 @@ export interface FormSubject {
   readonly key: string;
 }
 
-type Purpose = "secret" | "edits" | "import";
+type Purpose = "secret" | "edits" | "import" | "draft";
 
 type Packed = [
   key: string,

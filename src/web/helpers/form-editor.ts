@@ -1,7 +1,7 @@
 // Opens, saves and shows again the form of one aggregate. The edit controller and `createForms` both work through it.
 import { createDraft } from "../../merge/draft.js";
 import type { Snapshot } from "../../merge/snapshot.js";
-import { type Done, isDone } from "../../save/outcome.js";
+import { type Done, type Outcome, isDone } from "../../save/outcome.js";
 import { buildSaveRequest } from "../../save/saver.js";
 import { type AggregateNode, nodesOf } from "../../schema/model.js";
 import { type BoundForm, type Searches, bindForm } from "../forms/bind.js";
@@ -18,6 +18,11 @@ import { completeDraft, evaluateForm } from "../live/live-form.js";
 import { readAction } from "../forms/actions.js";
 import { save, statusOf } from "./outcomes.js";
 import { startingDraft } from "./starting-draft.js";
+import type { Submission } from "../../merge/submission.js";
+import { draftIdOf } from "../../state/drafts.js";
+import { FormDrafts } from "./form-drafts.js";
+import { findRepeatedRows, noteAddedRows } from "./repeated-rows.js";
+import { type DraftOffer, draftOffers } from "../view-models/shared/draft-offers.js";
 
 /** A form that is to be shown. */
 export interface ShownForm {
@@ -40,48 +45,100 @@ export class FormEditor {
   ) {}
 
   /** Without `base`, the form is for a new record, which `query` may prefill. */
-  open(base: Snapshot | undefined, query = new URLSearchParams()): ShownForm {
+  async open(base: Snapshot | undefined, query = new URLSearchParams()): Promise<ShownForm> {
     const { ctx, node } = this;
     const mine = base ? createDraft(node, base) : startingDraft(ctx, node, query);
-    return { state: { node, mine, sealed: this.seal(base) }, status: 200 };
+    const drafts = await this.offerDrafts(base?.key ?? "");
+    return { state: { node, mine, sealed: this.seal(base), drafts }, status: 200 };
   }
 
   /** Lays the post over its base. Throws unless that was signed for this user and this key, which is empty for a new record. */
-  bind(key: string): BoundForm {
-    const { site, actor, formData } = this.ctx;
+  bind(key: string, formData = this.ctx.formData): BoundForm {
+    const { site, actor } = this.ctx;
     const envelope = site.signer.open({ model: this.subject, key }, formData.get(reservedControls.base) ?? "");
     if (envelope?.userId !== actor.user.id) throw new HttpError(400);
     return bindForm(this.node, envelope, formData, site.signer);
   }
 
+  draftsOf(key: string): FormDrafts {
+    return new FormDrafts(this.ctx.site, { userId: this.ctx.actor.user.id, subject: this.subject, key });
+  }
+
+  /** Offers the user's drafts of a record, besides that of the form with this id. */
+  async offerDrafts(key: string, formId?: string): Promise<DraftOffer[]> {
+    const { context, site } = this.ctx;
+    const drafts = (await this.draftsOf(key).list()).filter(({ id }) => !formId || id !== draftIdOf(formId));
+    return draftOffers(context, site.schema.timeZone, drafts);
+  }
+
+  /** Shows the draft that the post asks to restore. Undefined if it names none, or one that is gone. */
+  async restore(key: string): Promise<ShownForm | undefined> {
+    const id = readAction(this.ctx.formData, "restore");
+    const formData = id === undefined ? undefined : await this.draftsOf(key).load(id);
+    return (
+      formData && { state: buildFormState(this.bind(key, formData), formData, { reason: "restored" }), status: 200 }
+    );
+  }
+
   /** Answers a post that the script made in the background. Returns undefined for any other post. */
   async answerScript(form: BoundForm): Promise<object | undefined> {
     const { ctx } = this;
-    if (readAction(ctx.formData, "live") !== undefined) return answerChange(ctx, form.submission);
-    const picker = readAction(ctx.formData, "choices");
+    const { formData } = ctx;
+    if (readAction(formData, "live") !== undefined) return answerChange(ctx, form.submission);
+    if (readAction(formData, "draft") !== undefined) return { isKept: await this.draftsFor(form).keep(form, formData) };
+    const picker = readAction(formData, "choices");
     return picker === undefined ? undefined : answerSearch(ctx, form.submission, picker);
   }
 
-  /** Saves the form, unless the post only adds a row or searches. `copying` when it has become the form of a copy. */
-  async submit(form: BoundForm, copying = false): Promise<Done | ShownForm> {
+  /** Saves the form, or `copy` in its place, unless the post only adds a row or searches. */
+  async submit(form: BoundForm, copy?: Submission): Promise<Done | ShownForm> {
     const { ctx } = this;
-    if (!form.wantsSave) return { state: buildFormState(form, ctx.formData, {}), status: 200, searches: form.searches };
-    await completeDraft(ctx, this.node, form.submission.mine);
-    const outcome = await save(ctx, buildSaveRequest(form.submission));
-    if (isDone(outcome)) return outcome;
+    if (!form.wantsSave) return this.showAgain(form);
+    const submission = copy ?? form.submission;
+    const repeated = copy ? undefined : await findRepeatedRows(ctx.site, form);
+    await completeDraft(ctx, this.node, submission.mine);
+    const outcome: Outcome = repeated
+      ? { kind: "invalid", issues: [repeated], conflicts: [] }
+      : await save(ctx, buildSaveRequest(submission));
+    if (isDone(outcome)) {
+      if (outcome.kind === "saved" && !copy) await this.attempt(noteAddedRows(ctx.site, form, outcome));
+      await this.attempt(this.draftsFor(form).finish(form, ctx.formData));
+      return outcome;
+    }
 
     // Check for schema drift, because the database may have gained a constraint or a column that the schema lacks.
     if (outcome.kind === "invalid" && outcome.issues.some(({ problem }) => problem.code === "refused")) {
       await ctx.site.drift.refresh();
     }
-    const state = buildFormState(form, ctx.formData, { outcome, copying });
+    const state = buildFormState({ ...form, submission }, ctx.formData, { outcome, copying: !!copy });
     // Sign the form again for a copy, which continues as a create form. Do so too when the save's idempotency token will
     // stay pending forever, so that the user can retry after being told to check the record.
-    const needsNewFormId = copying || (outcome.kind === "uncertain" && !outcome.exact);
-    return {
-      state: needsNewFormId ? { ...state, sealed: this.seal(state.mine.base) } : state,
-      status: statusOf(outcome),
-    };
+    const needsNewFormId = !!copy || (outcome.kind === "uncertain" && !outcome.exact);
+    const status = statusOf(outcome);
+    if (status !== 503) await this.attempt(this.draftsFor(form)[copy ? "finish" : "keep"](form, ctx.formData));
+    return { state: needsNewFormId ? { ...state, sealed: this.seal(state.mine.base) } : state, status };
+  }
+
+  private async showAgain(form: BoundForm): Promise<ShownForm> {
+    const { formData } = this.ctx;
+    const drafts = this.draftsFor(form);
+    const state = buildFormState(form, formData, readAction(formData, "restore") ? { reason: "draftGone" } : {});
+    const discarded = readAction(formData, "discard");
+    await this.attempt(drafts.keep(form, formData));
+    if (discarded === undefined) return { state, status: 200, searches: form.searches };
+    await drafts.discard(discarded);
+    const others = await this.offerDrafts(state.mine.base?.key ?? "", form.formId);
+    const posted = drafts.hasEdits(form) ? state.posted : undefined;
+    return { state: { ...state, posted, drafts: others }, status: 200 };
+  }
+
+  private draftsFor({ submission }: BoundForm): FormDrafts {
+    return this.draftsOf(submission.mine.base?.key ?? "");
+  }
+
+  /** A failure to keep Regraft's own notes on a form must not hide the outcome of its save. */
+  private async attempt(work: Promise<unknown>): Promise<void> {
+    await work.catch((error: unknown) => this.ctx.report(error, "A draft could not be updated"));
   }
 
   private seal(base: Snapshot | undefined): string {

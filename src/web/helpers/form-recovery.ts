@@ -4,7 +4,7 @@ import { bindForm } from "../forms/bind.js";
 import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import type { AggregateNode } from "../../schema/model.js";
-import { grantOf, noRole } from "../../schema/roles.js";
+import { grantOf } from "../../schema/roles.js";
 import { hostSignInPage } from "../view-models/pages/account-pages.js";
 import type { ViewContext } from "../view-models/shared/context.js";
 import { formPage } from "../view-models/form/form-page.js";
@@ -12,6 +12,9 @@ import { buildFormState, noPickerData } from "./form-editor.js";
 import { requireAllowedNode, openEnvelope, formNode } from "./records.js";
 import { showForm } from "./show-form.js";
 import { showConfirmation } from "./show-delete-page.js";
+import { isFromScript, readAction } from "../forms/actions.js";
+import type { Envelope } from "../forms/signer.js";
+import { FormDrafts } from "./form-drafts.js";
 
 /** How long unsaved edits are kept for their author to sign in again. */
 const pendingEditsLifetimeMs = 7 * 24 * 60 * 60 * 1000;
@@ -48,6 +51,7 @@ export async function keepForm(ctx: RequestContext): Promise<void> {
   const envelope = openEnvelope(ctx, formData);
   if (user && envelope?.userId !== user.id) throw new HttpError("forgery");
   if (!envelope) return askToSignIn(ctx);
+  if (isFromScript(formData)) return keepDraft(ctx, envelope);
   if (user) {
     const form = bindForm(formNode(ctx), envelope, formData, site.signer);
     return showForm(ctx, buildFormState(form, formData, { reason: "stale" }), 403);
@@ -63,6 +67,25 @@ export async function keepForm(ctx: RequestContext): Promise<void> {
   await ctx.redirect(
     context.paths.own("login", { next: `${request.baseUrl}${request.path}?${resumeParameter}=${id}` }),
   );
+}
+
+/** The signed base proves whose form it is, so a draft is kept even after the sign-in has expired. Nothing is read. */
+async function keepDraft(ctx: RequestContext, envelope: Envelope): Promise<void> {
+  const { site, formData, response } = ctx;
+  const { userId } = envelope;
+  const node = findOpenedNode(ctx, envelope);
+  const mayKeep =
+    readAction(formData, "draft") !== undefined && (site.hostLogin ?? (await site.store.users.byId(userId)));
+  if (!node || !mayKeep) return void response.status(403).json({});
+  const drafts = new FormDrafts(site, { userId, subject: node.model.name, key: ctx.param("key") ?? "" });
+  response.json({ isKept: await drafts.keep(bindForm(node, envelope, formData, site.signer), formData) });
+}
+
+/** The aggregate as the role that opened the form sees it. */
+function findOpenedNode(ctx: RequestContext, envelope: Envelope): AggregateNode | undefined {
+  const { schema } = ctx.site;
+  const role = schema.roles.get(envelope.role);
+  return role && schema.seenBy(role).aggregates.get(ctx.param("model") ?? "");
 }
 
 /** Shows the edits that were kept until this sign-in. Returns false when the URL names no edits of this user's. */
@@ -97,9 +120,8 @@ export function showFailedForm(ctx: RequestContext, status: 500 | 503): void {
   const { site, formData, context } = ctx;
   const envelope = openEnvelope(ctx, formData);
   if (!envelope || (ctx.user && ctx.user.id !== envelope.userId)) throw new HttpError(503);
-  const role = site.schema.roles.get(envelope.role) ?? noRole;
-  const node = site.schema.seenBy(role).aggregates.get(ctx.param("model") ?? "");
-  if (!node || role === noRole) throw new HttpError(503);
+  const [role, node] = [site.schema.roles.get(envelope.role), findOpenedNode(ctx, envelope)];
+  if (!role || !node) throw new HttpError(503);
   const form = bindForm(node, envelope, formData, site.signer);
   const state = buildFormState(form, formData, { reason: status === 503 ? "unavailable" : "failed", errorId: ctx.id });
   const asOpened: ViewContext = { ...context, may: (action, model) => grantOf(role, model).can.has(action) };

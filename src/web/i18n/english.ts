@@ -105,6 +105,10 @@ export const english = {
   "bulk.confirm.delete": "Delete",
   "bulk.willChange": { one: "{count} record will change.", other: "{count} records will change." },
   "bulk.untouched": { one: "{count} stays as it is.", other: "{count} stay as they are." },
+  "bulk.skipped": {
+    one: "The action does not apply to {count} record, which is left out.",
+    other: "The action does not apply to {count} records, which are left out.",
+  },
   "bulk.again": "Nothing is saved yet. This is the preview for what you have typed now.",
   "bulk.stale": "Nothing was saved, because someone else changed {record} after your preview. Check this new one.",
   "bulk.recount": "Nothing was saved, because what depends on these records has changed. Check it again.",
@@ -214,6 +218,16 @@ export const english = {
   "form.firstTime": "The first: {value}",
   "form.secondTime": "The second: {value}",
   "form.unsaved": "Not saved yet.",
+  "form.restored": "These are the changes from your draft. They are not saved yet.",
+  "form.draftGone": "That draft is no longer there. It has been saved or discarded, or has expired.",
+  "form.askFirst": "Nothing was saved yet. Please check this first:",
+  "form.saveAnyway": "I have checked it. Save it anyway.",
+  "draft.offer": "You have a draft from {when} that was not saved.",
+  "draft.restore": "Restore",
+  "draft.discard": "Discard",
+  "draft.discarded": "The draft is discarded.",
+  "draft.incomplete": "A draft holds no files or secrets. If you had entered any, enter them again.",
+  "draft.notKept": "No draft of this form could be kept. Save it before you close this page.",
   "form.refresh": "Refresh",
   "form.outdated":
     "Totals and suggestions are out of date, because the server did not answer. Saving works them out again.",
@@ -308,6 +322,12 @@ export const english = {
   "problem.repeatedTogether": "Another row here has the same combination of {fields}.",
   "problem.onlyOne": "There can be only one. Remove the other.",
   "problem.cannotFill": "This cannot be created here: it needs a value for {field}, which this form cannot edit.",
+  "problem.addedBefore":
+    "You have saved this form before, and saving it again adds its new rows a second time. To change those rows, open the record again.",
+  "problem.createdBefore":
+    "You have saved this form before, and saving it again creates a second record. To change the first, open it from the list.",
+  "problem.ownDescendant":
+    "This would put the record under itself, or under one of the records below it. That must be confirmed in its form.",
   "problem.notVisible": "This field does not apply to the record as it is now, so it cannot be changed.",
   "problem.notOffered": "That record cannot be chosen here. Choose another.",
   "problem.cannotDerive": "{field} is worked out from other values, and cannot hold the result. {cause}",

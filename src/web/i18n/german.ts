@@ -110,6 +110,10 @@ export const german: Catalogue = {
   "bulk.confirm.delete": "Löschen",
   "bulk.willChange": { one: "{count} Datensatz wird geändert.", other: "{count} Datensätze werden geändert." },
   "bulk.untouched": { one: "{count} bleibt unverändert.", other: "{count} bleiben unverändert." },
+  "bulk.skipped": {
+    one: "Die Aktion gilt für {count} Datensatz nicht; er wird ausgelassen.",
+    other: "Die Aktion gilt für {count} Datensätze nicht; sie werden ausgelassen.",
+  },
   "bulk.again": "Noch ist nichts gespeichert. Dies ist die Vorschau für Ihre neue Eingabe.",
   "bulk.stale":
     "Nichts wurde gespeichert, weil jemand {record} nach Ihrer Vorschau geändert hat. Prüfen Sie diese neue Vorschau.",
@@ -220,6 +224,18 @@ export const german: Catalogue = {
   "form.firstTime": "Das erste Mal: {value}",
   "form.secondTime": "Das zweite Mal: {value}",
   "form.unsaved": "Noch nicht gespeichert.",
+  "form.restored": "Das sind die Änderungen aus Ihrem Entwurf. Sie sind noch nicht gespeichert.",
+  "form.draftGone": "Diesen Entwurf gibt es nicht mehr. Er wurde gespeichert, verworfen oder ist abgelaufen.",
+  "form.askFirst": "Noch wurde nichts gespeichert. Bitte prüfen Sie zuerst:",
+  "form.saveAnyway": "Ich habe es geprüft. Trotzdem speichern.",
+  "draft.offer": "Sie haben einen nicht gespeicherten Entwurf vom {when}.",
+  "draft.restore": "Wiederherstellen",
+  "draft.discard": "Verwerfen",
+  "draft.discarded": "Der Entwurf wurde verworfen.",
+  "draft.incomplete":
+    "Ein Entwurf enthält keine Dateien und keine geheimen Werte. Geben Sie solche bei Bedarf erneut ein.",
+  "draft.notKept":
+    "Von diesem Formular konnte kein Entwurf aufbewahrt werden. Speichern Sie es, bevor Sie die Seite schließen.",
   "form.refresh": "Aktualisieren",
   "form.outdated":
     "Summen und Vorschläge sind nicht aktuell, weil der Server nicht geantwortet hat. Beim Speichern werden sie neu berechnet.",
@@ -317,6 +333,12 @@ export const german: Catalogue = {
   "problem.onlyOne": "Es darf nur einen Eintrag geben. Entfernen Sie den anderen.",
   "problem.cannotFill":
     "Das lässt sich hier nicht anlegen: Es braucht einen Wert für {field}, den dieses Formular nicht setzen kann.",
+  "problem.addedBefore":
+    "Sie haben dieses Formular schon gespeichert. Erneutes Speichern legt seine neuen Zeilen ein zweites Mal an. Um diese Zeilen zu ändern, öffnen Sie den Datensatz neu.",
+  "problem.createdBefore":
+    "Sie haben dieses Formular schon gespeichert. Erneutes Speichern legt einen zweiten Datensatz an. Um den ersten zu ändern, öffnen Sie ihn aus der Liste.",
+  "problem.ownDescendant":
+    "Damit stünde der Datensatz unter sich selbst oder unter einem seiner untergeordneten Datensätze. Das muss in seinem Formular bestätigt werden.",
   "problem.notVisible":
     "Dieses Feld gilt für den Datensatz in seinem jetzigen Zustand nicht und lässt sich daher nicht ändern.",
   "problem.notOffered": "Dieser Datensatz steht hier nicht zur Wahl. Wählen Sie einen anderen.",

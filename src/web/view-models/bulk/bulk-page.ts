@@ -36,6 +36,8 @@ export interface BulkState {
     readonly rowCount: number;
     readonly changed: number;
     readonly untouched: number;
+    /** The records that the action does not apply to. */
+    readonly skipped: number;
     readonly impact: DeleteImpact;
     readonly undo?: UndoAvailability;
   };
@@ -78,13 +80,16 @@ export function bulkPage(
       : bulkAction.kind === "action"
         ? bulkAction.action.label
         : "";
-  const runsAnyway = bulkAction.kind === "action" && !!(bulkAction.action.afterCommit ?? bulkAction.action.run);
+  const isPointless = !!preview?.skipped && preview.changed + preview.untouched === 0;
+  const runsAnyway =
+    bulkAction.kind === "action" && !isPointless && !!(bulkAction.action.afterCommit ?? bulkAction.action.run);
   const ready = preview && !preview.impact.blocked && (preview.changed > 0 || runsAnyway);
   const summary = preview &&
     bulkAction.kind !== "delete" && [
       (preview.changed > 0 || !runsAnyway) && t("bulk.willChange", { count: preview.changed }),
       preview.untouched > 0 && !runsAnyway && t("bulk.untouched", { count: preview.untouched }),
-      bulkAction.kind === "action" && bulkAction.action.run && t("bulk.runsCode"),
+      preview.skipped > 0 && t("bulk.skipped", { count: preview.skipped }),
+      runsAnyway && bulkAction.action.run && t("bulk.runsCode"),
     ];
 
   return {

@@ -1,7 +1,7 @@
 import { type Focus, reviewAction, blanksAction, refreshAction } from "../../forms/actions.js";
 import { reservedControls } from "../../forms/control-names.js";
 import type { Answers } from "../../../merge/conflict.js";
-import { type Draft, isUpload, newDraft, walk } from "../../../merge/draft.js";
+import { type Draft, isOpaque, isUpload, newDraft, walk } from "../../../merge/draft.js";
 import type { Stopped } from "../../../save/outcome.js";
 import { type AggregateNode, isOwned, nodesOf } from "../../../schema/model.js";
 import { addTo } from "../../../util/add-to.js";
@@ -19,6 +19,7 @@ import type { ValidationIssue } from "../../../save/validation/issue.js";
 import { listBlanks } from "../../../schema/inputs.js";
 import type { UndoAvailability } from "../shared/undo-availability.js";
 import { isLive, reactsToTyping } from "./live-controls.js";
+import type { DraftOffer } from "../shared/draft-offers.js";
 
 /** The state of a form that was just opened, or that is shown again after a post. */
 export interface FormState {
@@ -34,12 +35,13 @@ export interface FormState {
   /** The levels at which a delete may do what cannot be seen. */
   readonly unknownDeletes?: ReadonlySet<AggregateNode>;
   readonly live?: LiveData;
+  readonly drafts?: readonly DraftOffer[];
   readonly posted?: {
     readonly answers: Answers;
     readonly confirmed?: string;
     readonly focus?: Focus;
     /** Why the form is shown again, when the reason is not the outcome of a save. */
-    readonly reason?: "resumed" | "stale" | "unavailable" | "failed" | "closed";
+    readonly reason?: "resumed" | "stale" | "unavailable" | "failed" | "closed" | "restored" | "draftGone";
     readonly errorId?: string;
     readonly outcome?: Stopped;
     /** True when "save as a copy" did not succeed, so that this is now the create form of the copy. */
@@ -66,6 +68,9 @@ export interface FormPage extends Page {
   readonly isLive: boolean;
   /** The button that does the same without script. */
   readonly refresh?: { readonly name: string; readonly value: string };
+  readonly drafts: readonly DraftOffer[];
+  /** The checkbox that lets a save go ahead despite a warning. */
+  readonly question?: { readonly name: string; readonly value: string };
   readonly root: RowView;
   readonly conflicts: readonly ConflictView[];
   readonly undecided: boolean;
@@ -93,6 +98,7 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
   const { t, paths } = base;
   const outcome = posted?.outcome;
   const issues = outcome?.kind === "invalid" ? outcome.issues : [];
+  const question = issues.find((issue) => issue.question)?.question;
   const byDraft = new Map<Draft, ValidationIssue[]>();
   for (const issue of issues) if (issue.draft) addTo(byDraft, issue.draft, issue);
   let [showsBlanks, hasBlanks] = [false, false];
@@ -142,12 +148,14 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
       hasBlanks && !showsBlanks && !state.isEmbedded
         ? { name: reservedControls.action, value: blanksAction }
         : undefined,
+    drafts: state.drafts ?? [],
+    question: question && { name: reservedControls.answerPrefix + question.id, value: question.answer },
     isLive: isLive(node),
     refresh: reactsToTyping(node) ? { name: reservedControls.action, value: refreshAction } : undefined,
     cancel: key === undefined ? list.href : paths.record(model, key),
     // Post as multipart when mounted: a host's body parser would reject a long URL-encoded form, but ignores this.
     multipart: base.mounted || nodesOf(node).some(({ inputs }) => inputs.some(isUpload)),
-    hidden: buildHiddenInputs(state),
+    hidden: buildHiddenInputs(state, question?.id),
     dirty: posted !== undefined,
     root: rows.row({ node, draft: mine, prefix: "" }),
     conflicts: context.conflicts.map((conflict) => conflictView(context, conflict, rows.names)),
@@ -199,8 +207,8 @@ function buildButtons({ t, may }: ViewContext, { node, mine }: FormState): FormP
 /**
  * Builds the hidden inputs: base, and any earlier conflict answers and confirmation that are not being asked for again.
  */
-function buildHiddenInputs({ sealed, posted }: FormState): [string, string][] {
-  const asked = new Set(posted?.outcome?.conflicts.map(({ id }) => id));
+function buildHiddenInputs({ sealed, posted }: FormState, questionId: string | undefined): [string, string][] {
+  const asked = new Set([questionId, ...(posted?.outcome?.conflicts.map(({ id }) => id) ?? [])]);
   const answers = [...(posted?.answers ?? [])].filter(([id]) => !asked.has(id));
   const confirmed = posted?.outcome?.kind === "unconfirmed" ? undefined : posted?.confirmed;
   return [
@@ -232,11 +240,17 @@ function summarizeIssues(
       });
     }
   });
-  return items.length > 0 ? [{ tone: "danger", text: t("form.invalid", { count: items.length }), items }] : [];
+  if (items.length === 0) return [];
+  if (issues.every(({ question }) => question)) return [{ tone: "warning", text: t("form.askFirst"), items }];
+  return [{ tone: "danger", text: t("form.invalid", { count: items.length }), items }];
 }
 
 function buildNotices({ t, paths }: ViewContext, { node, mine, posted }: FormState): Notice[] {
   const outcome = posted?.outcome;
+  if (posted?.reason === "restored") {
+    const hasOpaque = nodesOf(node).some(({ inputs }) => inputs.some(isOpaque));
+    return [{ tone: "info", text: t("form.restored"), detail: hasOpaque ? t("draft.incomplete") : undefined }];
+  }
   if (posted?.reason) return [{ tone: "warning", text: t(`form.${posted.reason}`, { id: posted.errorId ?? "" }) }];
   if (outcome?.kind === "unavailable") return [{ tone: "danger", text: t("form.unavailable") }];
   if (outcome?.kind !== "uncertain") return [];

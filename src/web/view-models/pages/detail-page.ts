@@ -1,6 +1,6 @@
 import type { RowCount } from "../../../database/read/row-counts.js";
 import type { Snapshot } from "../../../merge/snapshot.js";
-import type { AggregateNode, Field, Link, Relation } from "../../../schema/model.js";
+import type { AggregateNode, CustomAction, Field, Link, Relation } from "../../../schema/model.js";
 import { allowedBulkActions } from "../bulk/actions.js";
 import { type ComputedValues, commonStyle, computedCell } from "../shared/computed.js";
 import type { Anchor, ViewContext, Page } from "../shared/context.js";
@@ -21,6 +21,7 @@ import { unsupportedColumnsText } from "../shared/drift.js";
 import { type Labels, keyedName, titleOfTexts } from "../shared/labels.js";
 import { relatedTo } from "../shared/related.js";
 import { isTabular, isProse } from "../shared/shapes.js";
+import type { DraftOffer } from "../shared/draft-offers.js";
 
 interface FieldView {
   readonly label: string;
@@ -50,6 +51,9 @@ export interface DetailData {
   readonly counts: ReadonlyMap<Relation, RowCount | undefined>;
   readonly additions: ReadonlyMap<Relation, string>;
   readonly computed: ComputedValues;
+  /** The custom actions that apply to the record. */
+  readonly actions: readonly CustomAction[];
+  readonly drafts: readonly DraftOffer[];
 }
 
 interface CollectionView {
@@ -68,6 +72,7 @@ export interface DetailPage extends Page {
   readonly history?: string;
   readonly related: readonly (Anchor & { readonly count: string; readonly add?: string })[];
   readonly actions: readonly Anchor[];
+  readonly drafts: readonly DraftOffer[];
 }
 
 export function detailPage(context: ViewContext, node: AggregateNode, record: Snapshot, data: DetailData): DetailPage {
@@ -82,10 +87,11 @@ export function detailPage(context: ViewContext, node: AggregateNode, record: Sn
     remove: may("delete", model) ? paths.remove(model, record.key) : undefined,
     history: model.readOnly ? undefined : paths.timeline(model, record.key),
     actions: allowedBulkActions(context, node).flatMap((bulkAction) =>
-      bulkAction.kind === "action"
+      bulkAction.kind === "action" && data.actions.includes(bulkAction.action)
         ? { text: bulkAction.action.label, href: paths.bulk(model, { _do: bulkAction.name, _record: record.key }) }
         : [],
     ),
+    drafts: data.drafts,
     related: [...data.counts].map(([relation, count]) => ({
       text: relation.label,
       count: rowCountText(t, count),
