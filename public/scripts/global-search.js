@@ -25,7 +25,7 @@ export function watchGlobalSearch(input) {
   });
 
   addEventListener("keydown", (event) => {
-    const isTyping = getTarget(event).closest?.("input, select, textarea");
+    const isTyping = getTarget(event).closest?.("input, select, textarea, [contenteditable]");
     if (!(event.ctrlKey || event.metaKey ? event.key === "k" : event.key === "/" && !isTyping)) return;
     event.preventDefault();
     const menuSwitch = /** @type {HTMLInputElement} */ (document.getElementById("menu"));

@@ -10,9 +10,13 @@ import { postForm } from "./post.js";
  * @property {Record<string, string>} texts
  * @property {Record<string, Fill>} fills
  * @property {Record<string, boolean>} visible
+ * @property {Record<string, string>} previews
  * @property {Record<string, number>} options
  * @property {SelectOption[][]} lists
  */
+
+/** @type {WeakMap<Element, string>} */
+const shownPreviews = new WeakMap();
 
 /**
  * Asks the server after each change what follows from it, one request at a time. An answer is applied only if nothing
@@ -54,7 +58,7 @@ function isEdited(control) {
 }
 
 /** @param {Answer} answer */
-function apply({ texts, fills, visible, options, lists }) {
+function apply({ texts, fills, visible, previews, options, lists }) {
   /** @type {<T>(items: Record<string, T>, update: (element: HTMLElement, item: T) => void) => void} */
   const updateAll = (items, update) => {
     for (const [name, item] of Object.entries(items)) {
@@ -65,6 +69,11 @@ function apply({ texts, fills, visible, options, lists }) {
   updateAll(options, (select, index) => select instanceof HTMLSelectElement && setOptions(select, lists[index]));
   updateAll(fills, fill);
   updateAll(visible, setVisible);
+  updateAll(previews, (control, html) => {
+    const preview = control.parentElement?.querySelector(".preview");
+    if (!preview || shownPreviews.get(preview) === html) return;
+    shownPreviews.set(preview, (preview.innerHTML = html));
+  });
   updateAll(texts, (element, text) => {
     if (element.textContent.trim() !== (text || "–")) element.textContent = text || "–";
   });

@@ -46,6 +46,13 @@ enhance(
   keepDrafts,
 );
 enhance("form.editor[data-live]", watchLive);
+enhance("form.editor", (/** @type {HTMLFormElement} */ form) => {
+  const start = () =>
+    form.querySelector(".html-editor[hidden]") &&
+    import("./html-editor.js").then((editor) => editor.startEditors(form));
+  form.addEventListener("refresh", start);
+  void start();
+});
 enhance("form.tools-form", watchPanels);
 enhance("form.selection", watchSelection);
 enhance(".finder input", watchGlobalSearch);

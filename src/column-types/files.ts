@@ -11,9 +11,9 @@ export interface FileFacts {
   readonly picture?: string;
   /** Present for an upload that is not saved yet. */
   readonly base64?: string;
+  /** The name that such an upload was sent with. It cannot be trusted. */
+  readonly name?: string;
 }
-
-const uploadPrefix = "base64,";
 
 /** The placeholder text for an upload that was refused as too large. */
 export const refusedUpload = "too large";
@@ -36,8 +36,9 @@ export function detectFileFormat(bytes: Uint8Array): { extension: string; pictur
   return { extension, picture: isPicture ? `image/${extension}` : undefined };
 }
 
-export function uploadText(bytes: Buffer): string {
-  return uploadPrefix + bytes.toString("base64");
+export function uploadText(bytes: Buffer, name = ""): string {
+  const named = name && `;${Buffer.from(name.slice(-200)).toString("base64url")}`;
+  return `base64${named},${bytes.toString("base64")}`;
 }
 
 /** Shows a stored file as its size, type and hash, which is enough to detect a change. Parses an upload from base64. */
@@ -49,22 +50,24 @@ export const fileCodec: Codec = {
   },
   parse(text) {
     if (text === refusedUpload) return problem("uploadTooLarge", { count: maxFileBytes });
-    const base64 = extractBase64(text);
+    const base64 = splitUpload(text)?.base64;
     return base64 === undefined ? problem("notFile") : parsed(new Uint8Array(Buffer.from(base64, "base64")));
   },
 };
 
 export function parseFileFacts(text: string): FileFacts | undefined {
-  const base64 = extractBase64(text);
+  const { base64, name } = splitUpload(text) ?? {};
   if (base64 !== undefined) {
     const { picture } = detectFileFormat(Buffer.from(base64.slice(0, 24), "base64"));
-    return { size: Buffer.byteLength(base64, "base64"), picture, base64 };
+    return { size: Buffer.byteLength(base64, "base64"), picture, base64, name };
   }
   const [, size, picture] = /^#(\d+),(image\/\w+)?,/.exec(text) ?? [];
   return size === undefined ? undefined : { size: Number(size), picture };
 }
 
-function extractBase64(text: string): string | undefined {
-  const rest = text.slice(uploadPrefix.length);
-  return text.startsWith(uploadPrefix) && !/[^\w+/=]/.test(rest) ? rest : undefined;
+function splitUpload(text: string): { base64: string; name: string } | undefined {
+  const [head, name = ""] = /^base64(?:;([\w-]{1,1000}))?,/.exec(text) ?? [];
+  const base64 = head && text.slice(head.length);
+  if (base64 === undefined || /[^\w+/=]/.test(base64)) return undefined;
+  return { base64, name: Buffer.from(name, "base64url").toString() };
 }

@@ -84,6 +84,8 @@ export type ValueErrorCode =
   | "notJson"
   | "notHex"
   | "notFile"
+  | "notUploaded"
+  | "notPicture"
   | "tooLarge"
   | "uploadTooLarge"
   | "wrongSize"

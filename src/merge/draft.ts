@@ -27,6 +27,8 @@ export interface Draft {
   invisible?: Set<string>;
   /** Suggested values for the fields that the user cannot change. */
   supplied?: Values;
+  /** Where the file of each `upload` input has been stored. Only the server sets this. */
+  paths?: Map<string, string>;
 }
 
 export interface Prefill {
@@ -73,7 +75,8 @@ export function isCheckboxList({ fields: [{ type }], writeOnly }: Input): boolea
 }
 
 export function isUpload(input: Input): boolean {
-  return input.fields[0].widget === "file";
+  const [{ widget, upload }] = input.fields;
+  return widget === "file" || upload !== undefined;
 }
 
 /** Whether the input is a file or a secret. Forms never hold their values, so an empty control means "unchanged". */

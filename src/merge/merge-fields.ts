@@ -8,6 +8,7 @@ import { without } from "./difference.js";
 import { type Draft, isChanged, isCheckboxList, isOpaque, typedInputs, chosenBlank } from "./draft.js";
 import type { MergedRow } from "./merged-row.js";
 import type { Snapshot } from "./snapshot.js";
+import { findUploadError } from "../schema/uploads.js";
 
 /** Merges the user's edits into a row that still exists. With `combines`, also into a text that someone else changed. */
 export function mergeFields(
@@ -28,7 +29,7 @@ export function mergeFields(
     const now = theirs.texts.get(input.name) ?? "";
     const result = blank
       ? parseBlank(input, blank)
-      : parseInput(input, mine, draft.verbatim?.has(input.name) ? mine : base);
+      : parseText(draft, input, mine, draft.verbatim?.has(input.name) ? mine : base);
     const normalized = result.kind === "values" ? textOf(input, result.values) : undefined;
     // Retyping a value, such as 14.0 for 14, is not an edit, so it must not overwrite or conflict with theirs.
     const isRetyped = !blank && normalized === base && !conflicts.insistsOn(row.node, draft, input);
@@ -75,9 +76,9 @@ export function fillFields(row: MergedRow, draft: Draft): void {
     const blank = chosenBlank(draft, input) ?? (text === "" && base?.empty.includes(input.name) ? "empty" : undefined);
     if (!blank && !base && isBlankText(input, text) && (draft.deliberate || !isCheckboxList(input))) continue;
     // An unchanged file or secret cannot be restored, because its value was deleted with the row.
-    if (isOpaque(input) && (isInvisible || !isChanged(draft, input))) continue;
+    if (isOpaque(input) && !input.fields[0].upload && (isInvisible || !isChanged(draft, input))) continue;
     const previous = draft.verbatim?.has(input.name) ? text : base?.texts.get(input.name);
-    const result = blank ? parseBlank(input, blank) : parseInput(input, text, previous);
+    const result = blank ? parseBlank(input, blank) : parseText(draft, input, text, previous);
     if (result.kind === "values") assign(row, input, result.values);
     else row.unreadable.set(input, result.problem);
   }
@@ -87,6 +88,16 @@ export function fillFields(row: MergedRow, draft: Draft): void {
     if (mine.length > 0) row.links.push({ link, added: without(mine, []), removed: [] });
   }
   row.edited ||= !base;
+}
+
+/** A path is never taken as it is typed, or a user could point their record at anyone's file. */
+function parseText(draft: Draft, input: Input, text: string, previous: string | undefined): ParsedInput {
+  const { name, fields } = input;
+  if (!fields[0].upload || text === "") return parseInput(input, text, previous);
+  const path = draft.paths?.get(name) ?? (text === draft.base?.texts.get(name) ? text : undefined);
+  return path === undefined
+    ? { kind: "problem", problem: findUploadError(fields[0], text) ?? { code: "notUploaded" } }
+    : { kind: "values", values: { [name]: path } };
 }
 
 function parseBlank({ name }: Input, blank: Blank): ParsedInput {

@@ -58,7 +58,13 @@ export function checkWhereIsOnPickers({ relations, links }: Model, setting: Sett
 /** Programs and undo work with exact values, so the options that guide people do not apply to them. */
 export function dropFormFunctions({ fields, relations }: Model): void {
   for (const member of [...fields, ...relations]) {
-    Object.assign(member, { initial: undefined, suggest: undefined, visible: undefined, where: undefined });
+    Object.assign(member, {
+      initial: undefined,
+      suggest: undefined,
+      visible: undefined,
+      where: undefined,
+      upload: undefined,
+    });
   }
 }
 

@@ -1,11 +1,20 @@
 import { itemTypeOf } from "../column-types/column-type.js";
-import { type Field, type Model, type Relation, type Widget, holdsForeignKey, ownFieldsOf } from "../schema/model.js";
+import {
+  type Field,
+  type Model,
+  type Relation,
+  type Widget,
+  holdsForeignKey,
+  ownFieldsOf,
+  widgetNames,
+} from "../schema/model.js";
 import type { Mutable } from "../schema/build/relations.js";
 import { isKeyPart } from "../schema/secrets.js";
 import { suggest } from "../util/setup-error.js";
 import type { Setting } from "./setting.js";
 import type { CollectionOptions, FieldOptions } from "./types/config.js";
 import { applyDerive, applyFormFunctions, applyWhere } from "./field-functions.js";
+import { readUpload } from "./upload.js";
 
 /** The options that a field and a reference both take. */
 const sharedNames: readonly (keyof FieldOptions)[] = [
@@ -17,9 +26,10 @@ const sharedNames: readonly (keyof FieldOptions)[] = [
   "default",
   "suggest",
   "visible",
+  "width",
 ];
 /** The options that only a field takes. */
-const valueNames: readonly (keyof FieldOptions)[] = ["required", "secret", "choices", "timeZone", "derive"];
+const valueNames: readonly (keyof FieldOptions)[] = ["required", "secret", "choices", "timeZone", "derive", "upload"];
 const collectionNames: readonly (keyof CollectionOptions)[] = [
   "label",
   "help",
@@ -27,17 +37,6 @@ const collectionNames: readonly (keyof CollectionOptions)[] = [
   "minRows",
   "maxRows",
   "where",
-];
-
-const widgets: readonly Extract<Widget, string>[] = [
-  "text",
-  "textarea",
-  "code",
-  "date",
-  "radios",
-  "search",
-  "file",
-  "hex",
 ];
 
 /**
@@ -55,6 +54,7 @@ export function applyMembers(model: Model, setting: Setting): void {
       label: own.at("label").text() ?? member.label,
       help: own.at("help").text() ?? member.help,
       hidden: own.at("hidden").flag() ?? member.hidden,
+      span: readSpan(own.at("width")) ?? member.span,
     });
   }
 }
@@ -86,6 +86,7 @@ function applyField(model: Model, field: Mutable<Field>, setting: Setting): void
     zone.fail("is only for a field that holds both a date and a time.");
   }
   field.timeZone = zone.timeZone() || field.timeZone;
+  field.upload = readUpload(model, field, setting.at("upload"));
   applyDerive(model, field, setting);
   applyFormFunctions(field, [field], setting);
 }
@@ -124,12 +125,21 @@ function readWidget(setting: Setting, fitting: readonly string[]): Widget | unde
       partial: setting.at("partial").text() ?? setting.fail('must be the name of a widget, or { partial: "name" }.'),
     };
   }
-  const name = setting.value as (typeof widgets)[number];
-  if (!widgets.includes(name)) setting.fail(`names "${name}", but there is no such widget.${suggest(name, widgets)}`);
+  const name = setting.value as (typeof widgetNames)[number];
+  if (!widgetNames.includes(name))
+    setting.fail(`names "${name}", but there is no such widget.${suggest(name, widgetNames)}`);
   if (fitting.includes(name)) return name;
   return setting.fail(
     `is "${name}", which cannot edit this field. ${fitting.length > 0 ? `Choose from: ${fitting.join(", ")}.` : "Leave it out."}`,
   );
+}
+
+function readSpan(setting: Setting): number | undefined {
+  const { value } = setting;
+  if (value === undefined) return undefined;
+  return typeof value === "number" && value > 0 && value <= 1
+    ? Math.max(1, Math.round(value * 12))
+    : setting.fail("must be a share of the row, such as 1 / 3, and at most 1.");
 }
 
 function readChoices({ type, codec, name }: Field, setting: Setting): Map<string, string> | undefined {

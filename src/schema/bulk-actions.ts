@@ -14,6 +14,7 @@ export function listBulkActions({ model, inputs }: AggregateNode, role: string):
     !readOnly &&
     !writeOnly &&
     fields[0].widget !== "file" &&
+    !fields[0].upload &&
     fields[0] !== model.position &&
     !model.uniques.some((unique) => unique.every((field) => fields.includes(field))) &&
     !fields.every((field) => model.key.includes(field));

@@ -17,9 +17,31 @@ export type FieldDefault =
       readonly generate?: () => Value;
     };
 
+export const widgetNames = [
+  "text",
+  "textarea",
+  "code",
+  "markdown",
+  "html",
+  "image",
+  "date",
+  "radios",
+  "search",
+  "file",
+  "hex",
+] as const;
+
 /** The form control of a field, overriding the default for its type. */
-export type Widget =
-  "text" | "textarea" | "code" | "date" | "radios" | "search" | "file" | "hex" | { readonly partial: string };
+export type Widget = (typeof widgetNames)[number] | { readonly partial: string };
+
+/** Where the files of a text field are kept. The field holds what `save` returns. */
+export type Upload =
+  | { readonly folder: string }
+  | {
+      readonly save: (file: { name: string; type: string; bytes: Buffer }) => string | Promise<string>;
+      readonly remove: (path: string) => unknown;
+      readonly url?: (path: string) => string | Promise<string>;
+    };
 
 /** What fields and relations have in common on a page. */
 export interface Member {
@@ -32,6 +54,8 @@ export interface Member {
   readonly initial?: Hook;
   readonly suggest?: Hook;
   readonly visible?: Hook;
+  /** The `width` option, in twelfths of a row. */
+  readonly span?: number;
 }
 
 export interface Field extends Member {
@@ -85,6 +109,7 @@ export interface Field extends Member {
   /** True when no form supplies the field. A program may then omit it too, because a hook may fill it in. */
   readonly filledLater?: boolean;
   readonly widget?: Widget;
+  readonly upload?: Upload;
   /** Computes the value from the row and the rows that it owns. The write path keeps it up to date. */
   readonly derive?: Hook;
   /** The label of each allowed value, keyed by the value's canonical text. */

@@ -1,10 +1,14 @@
 import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import express, { Router } from "express";
 import { serveScripts } from "./middleware/scripts.js";
 import type { Theme } from "./site/theme.js";
 
 const folder = fileURLToPath(new URL("../../public", import.meta.url));
+
+/** The packages that the HTML editor loads in the browser. Each is served as its ES module. */
+const libraries = { squire: "squire-rte", purify: "dompurify" };
 
 /** Serves the styles, scripts and logo, which need no sign-in. */
 export function createAssetRouter({ css, logo }: Theme): Router {
@@ -24,6 +28,14 @@ export function createAssetRouter({ css, logo }: Theme): Router {
       .type("css")
       .send((formStyles ??= buildEmbeddedStyles(css)));
   });
+  for (const [name, specifier] of Object.entries(libraries)) {
+    router.get(`/scripts/${name}.js`, (_request, response) => {
+      const file = createRequire(import.meta.url)
+        .resolve(specifier)
+        .replace(/\.cjs\.js$/, ".es.mjs");
+      response.set("Cache-Control", "public, max-age=3600").type("js").send(readFileSync(file));
+    });
+  }
   router.get("/scripts/:name", serveScripts(`${folder}/scripts`));
   return router.use(express.static(folder, { index: false, redirect: false, fallthrough: false }));
 }

@@ -48,7 +48,7 @@ export function createRouter(site: Site): Router {
     };
 
   const router = Router({ caseSensitive: true });
-  router.use(securityHeaders(site.schema.appearance.contentSecurityPolicy));
+  router.use(securityHeaders(site.schema));
   router.use("/-/assets", createAssetRouter(site.theme));
   router.get("/-/health", health(site));
   router.use(requireRevalidation, sameOriginOnly);

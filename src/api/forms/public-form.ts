@@ -180,6 +180,7 @@ function listHiddenControls({ controls, collections, order }: RowView): Control[
       return [{ name: reservedControls.present, value: control.name }];
     }
     if (control.kind === "file" && control.carried) return [{ name: control.name, value: control.carried }];
+    if (control.kind === "file" && control.copied) return [control.copied];
     return control.kind === "secret" && control.carried ? [control.carried] : [];
   });
   const prefills = controls.flatMap(({ prefill }) => prefill ?? []);

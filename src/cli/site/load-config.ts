@@ -5,6 +5,9 @@ import { importDefault } from "./modules.js";
 
 const configFileNames = ["regraft.config.ts", "regraft.config.js", "regraft.config.mjs"];
 
+/** The options that hold a path. `*` stands for every name. */
+const pathOptions = ["views", "logo", "assets", "pages.*.view", "models.*.fields.*.upload.folder"];
+
 const fallbackModules = { regraft: () => import("../../index.js"), "class-validator": () => import("class-validator") };
 
 /**
@@ -26,18 +29,14 @@ export async function loadConfig(
   if (!/\b(default|exports)\b/.test(readFileSync(path, "utf8"))) {
     throw new SetupError(`${path} has no default export. End it with: export default defineConfig({ … });`);
   }
-  const resolved = resolvePaths(config, ["views", "logo", "assets"], dirname(path));
-  const { pages } = Object(config) as { pages?: unknown };
-  if (typeof pages !== "object" || pages === null || Array.isArray(pages)) return resolved;
-  const own = Object.entries(pages).map(([name, page]) => [name, resolvePaths(page, ["view"], dirname(path))] as const);
-  return { ...(resolved as object), pages: Object.fromEntries(own) };
+  return pathOptions.reduce((options, option) => resolvePath(options, option.split("."), dirname(path)), config);
 }
 
 /** A path in the file is relative to the file's folder. */
-function resolvePaths(options: unknown, names: readonly string[], folder: string): unknown {
-  const paths = names.flatMap((name) => {
-    const value = (options as Record<string, unknown> | null | undefined)?.[name];
-    return typeof value === "string" ? [[name, resolve(folder, value)] as const] : [];
-  });
-  return paths.length > 0 ? { ...(options as object), ...Object.fromEntries(paths) } : options;
+function resolvePath(value: unknown, [step, ...rest]: readonly string[], folder: string): unknown {
+  if (step === undefined) return typeof value === "string" ? resolve(folder, value) : value;
+  if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
+  const entries = Object.entries(value).filter(([name]) => step === "*" || step === name);
+  if (entries.length === 0) return value;
+  return { ...value, ...Object.fromEntries(entries.map(([name, each]) => [name, resolvePath(each, rest, folder)])) };
 }

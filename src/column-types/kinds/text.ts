@@ -44,7 +44,7 @@ export function textType(limits: Limits = {}): ColumnType {
     createFormCodec: () =>
       format === "other" ? { ...codec, parse: (text) => codec.parse(text.trim()) } : limitedCodec,
     control: format === "xml" ? "code" : "text",
-    widgets: ["text", "textarea", "code", "radios"],
+    widgets: ["text", "textarea", "code", "radios", ...(format ? [] : ["markdown", "html", "image"])],
     filter: !format ? "text" : format === "uuid" ? "exact" : "presence",
     readDatabaseText: (text) => text,
     isPlainParameter: isComparable,

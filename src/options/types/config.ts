@@ -25,6 +25,17 @@ interface MemberOptions {
   readonly hidden?: boolean;
 }
 
+type UploadOptions =
+  | { readonly folder: string }
+  | {
+      /** Stores the file, and returns its path. `name` is safe and unique, and `type` is read from the content. */
+      readonly save: (file: { name: string; type: string; bytes: Buffer }) => string | Promise<string>;
+      /** Called for a file whose save did not succeed. */
+      readonly remove: (path: string) => unknown;
+      /** Where to send a user who may see the file. Without it, pages show the name alone. */
+      readonly url?: (path: string) => string | Promise<string>;
+    };
+
 export interface FieldOptions<Model extends Payload = AnyPayload, Value = unknown>
   extends MemberOptions, FormFunctions<Model, Value> {
   /** Shown, and never taken from a form. */
@@ -34,7 +45,22 @@ export interface FieldOptions<Model extends Payload = AnyPayload, Value = unknow
   /** Makes it write-only. The default is a guess from its name. */
   readonly secret?: boolean;
   readonly widget?:
-    "text" | "textarea" | "code" | "date" | "radios" | "search" | "file" | "hex" | { readonly partial: string };
+    | "text"
+    | "textarea"
+    | "code"
+    | "markdown"
+    | "html"
+    | "image"
+    | "date"
+    | "radios"
+    | "search"
+    | "file"
+    | "hex"
+    | { readonly partial: string };
+  /** Its share of the row in a form, such as `1 / 3`. */
+  readonly width?: number;
+  /** Makes a text field hold the path of a file that is uploaded in its form. */
+  readonly upload?: UploadOptions;
   /** The values on offer, each with its label. */
   readonly choices?: Readonly<Record<string, string>>;
   /** In place of the general one. */

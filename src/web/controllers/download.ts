@@ -1,29 +1,56 @@
+import { createReadStream } from "node:fs";
+import { stat } from "node:fs/promises";
+import { basename } from "node:path";
+import { buffer } from "node:stream/consumers";
+import { pipeline } from "node:stream/promises";
+import type { Response } from "express";
 import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import { valuesOfKey } from "../../schema/row-key.js";
 import { detectFileFormat } from "../../column-types/files.js";
+import { locateFile } from "../../save/upload-storage.js";
+import { runUserCode } from "../../save/user-code/run.js";
+import { isFetchable } from "../../schema/uploads.js";
 import { requireAllowedNode } from "../helpers/records.js";
 
-/**
- * Serves a file from a Bytes column. Only known image types are shown inline; anything else is a download, so that the
- * browser never runs it.
- */
+/** Serves the file in a Bytes column, or the one whose path an `upload` field holds. */
 export async function download(ctx: RequestContext): Promise<void> {
   const { site, actor, response } = ctx;
   const { model } = requireAllowedNode(ctx, "view");
   const field = model.fields.find(
-    ({ name, widget, hidden }) => name === ctx.param("field") && widget === "file" && !hidden,
+    (each) => each.name === ctx.param("field") && (each.widget === "file" || isFetchable(each)) && !each.hidden,
   );
   const key = ctx.param("key") ?? "";
   const values = valuesOfKey(model.key, key);
-  const bytes = field && values && (await site.repository.value(actor, model, values, field));
-  if (!field || !(bytes instanceof Uint8Array)) throw new HttpError(404);
-  const { extension, picture } = detectFileFormat(bytes);
-  const name = `${model.name}-${key.slice(0, 60)}-${field.name}.${extension}`.replace(/[^\w.-]/g, "_");
+  const stored = field && values && (await site.repository.value(actor, model, values, field));
+  if (field?.upload && typeof stored === "string" && stored !== "") {
+    const { upload } = field;
+    if ("folder" in upload) return sendStoredFile(response, await locateFile(upload.folder, stored));
+    const optionPath = `models.${model.name}.fields.${field.name}.upload.url`;
+    return response.redirect(303, await runUserCode(optionPath, () => upload.url!(stored)));
+  }
+  if (!field || !(stored instanceof Uint8Array)) throw new HttpError(404);
+  const name = `${model.name}-${key.slice(0, 60)}-${field.name}.${detectFileFormat(stored).extension}`;
+  setFileHeaders(response, name.replace(/[^\w.-]/g, "_"), stored);
+  response.send(Buffer.from(stored.buffer, stored.byteOffset, stored.byteLength));
+}
+
+async function sendStoredFile(response: Response, file: string | undefined): Promise<void> {
+  const facts = file === undefined ? undefined : await stat(file);
+  if (file === undefined || !facts?.isFile()) throw new HttpError(404);
+  setFileHeaders(response, basename(file), await buffer(createReadStream(file, { end: 15 })));
+  response.set("Content-Length", String(facts.size));
+  // A browser that stops a download is no error.
+  await pipeline(createReadStream(file), response).catch(() => undefined);
+}
+
+/** Only known image types are shown inline. Anything else is a download, so that the browser never runs it. */
+function setFileHeaders(response: Response, name: string, start: Uint8Array): void {
+  const { picture } = detectFileFormat(start);
+  const disposition = String(response.attachment(name).get("Content-Disposition"));
   response.set({
     "Content-Type": picture ?? "application/octet-stream",
-    "Content-Disposition": `${picture ? "inline" : "attachment"}; filename="${name}"`,
+    "Content-Disposition": picture ? disposition.replace(/^attachment/, "inline") : disposition,
     "Content-Security-Policy": "default-src 'none'; sandbox",
   });
-  response.send(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength));
 }

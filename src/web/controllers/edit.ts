@@ -22,6 +22,7 @@ import { previewUndoAvailability } from "../helpers/show-delete-page.js";
 import type { FormState } from "../view-models/form/form-page.js";
 import { completeDraft } from "../live/live-form.js";
 import type { FormDrafts } from "../helpers/form-drafts.js";
+import { nameUploads } from "../helpers/uploads.js";
 
 export async function openForm(ctx: RequestContext): Promise<void> {
   const node = formNode(ctx);
@@ -93,6 +94,7 @@ async function buildCopySubmission(ctx: RequestContext, { node, mine, token }: S
 /** Shows the form again, with a list of what saving it would write. */
 async function showReview(ctx: RequestContext, form: BoundForm): Promise<void> {
   const { site, actor, formData } = ctx;
+  nameUploads(ctx, form.submission);
   const { changes, conflicts } = await site.saver.preview(buildSaveRequest(form.submission).command, actor);
   const issues = changes.flatMap(({ draft, unreadable }) =>
     [...unreadable].map(([{ name }, problem]) => ({ problem, draft, subject: name })),

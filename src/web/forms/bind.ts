@@ -132,9 +132,8 @@ function bindControl(place: DraftLocation, name: string, text: string, binding: 
     const opaque = findEditableInput(node, name.slice(reservedControls.clearPrefix.length));
     if (opaque && isOpaque(opaque) && isOn(text)) draft.texts.set(opaque.name, "");
   } else if (name.startsWith(reservedControls.typedPrefix)) {
-    const secret = findEditableInput(node, name.slice(reservedControls.typedPrefix.length));
-    const typed = secret?.writeOnly ? binding.signer.unlock("secret", text) : undefined;
-    if (secret && typed) draft.texts.set(secret.name, typed);
+    const opaque = findEditableInput(node, name.slice(reservedControls.typedPrefix.length));
+    if (opaque) bindEncrypted(draft, opaque, text, binding.signer);
   } else if (name.startsWith(reservedControls.blankPrefix)) {
     const chosenFor = findEditableInput(node, name.slice(reservedControls.blankPrefix.length));
     const blank = chosenFor && listBlanks(chosenFor, !draft.base).find((each) => each === text);
@@ -156,9 +155,17 @@ function bindControl(place: DraftLocation, name: string, text: string, binding: 
 
 function bindInput(draft: Draft, input: Input, text: string, { ticked }: Binding): void {
   if (isOpaque(input) && text.trim() === "") return;
+  draft.paths?.delete(input.name);
   const more = isCheckboxList(input) && ticked.get(draft)?.includes(input);
   if (isCheckboxList(input) && !more) addTo(ticked, draft, input);
   draft.texts.set(input.name, more ? `${draft.texts.get(input.name)}\n${text}` : text);
+}
+
+function bindEncrypted(draft: Draft, { name, writeOnly, fields }: Input, text: string, signer: Signer): void {
+  const plain = writeOnly || fields[0].upload ? signer.unlock(writeOnly ? "secret" : "path", text) : undefined;
+  if (!plain) return;
+  draft.texts.set(name, plain);
+  if (!writeOnly) (draft.paths ??= new Map()).set(name, plain);
 }
 
 function findEditableInput(node: AggregateNode, name: string): Input | undefined {

@@ -27,7 +27,7 @@ export const reservedControls = {
   blankPrefix: "_blank:",
   /** Says which default or suggestion the form put into a control. */
   prefillPrefix: "_prefill:",
-  /** Carries a secret that was typed and is not saved yet, encrypted. */
+  /** Carries a secret that is not saved yet, or the path of a copied file, encrypted. */
   typedPrefix: "_typed:",
 } as const;
 

@@ -25,14 +25,17 @@ export function copyDraft(root: AggregateNode, mine: Draft, stored: Entity | und
       const { initial, suggest } = input.reference ?? input.fields[0];
       if (initial ?? suggest) (fresh.prefills ??= new Map()).set(input.name, { source: "" });
       // A copy gets its own times and UUID, unless the user typed them.
-      const { default: fallback, onUpdate } = input.fields[0];
+      const { default: fallback, onUpdate, upload } = input.fields[0];
       if ((onUpdate || (fallback?.kind === "computed" && fallback.by === "regraft")) && !isChanged(draft, input)) {
         continue;
       }
       const file = input.writeOnly ? undefined : entities.get(`${node.path}/${draft.base?.key}`)?.values[input.name];
       const kept = file instanceof Uint8Array ? uploadText(Buffer.from(file)) : "";
       // Empty bytes that are shown as text look like NULL.
-      const isUnshown = isOpaque(input) || (file instanceof Uint8Array && file.length === 0);
+      const isUnshown = (isOpaque(input) && !upload) || (file instanceof Uint8Array && file.length === 0);
+      // The copy shares a file that lies outside the database, since Regraft never removes a saved one.
+      const path = upload && !isChanged(draft, input) ? draft.texts.get(input.name) : undefined;
+      if (path) (fresh.paths ??= new Map()).set(input.name, path);
       fresh.texts.set(input.name, isUnshown && !isChanged(draft, input) ? kept : (draft.texts.get(input.name) ?? ""));
       const blank = findBlankToCopy(draft, input);
       if (blank) (fresh.blanks ??= new Map()).set(input.name, blank);

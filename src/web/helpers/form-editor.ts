@@ -23,6 +23,7 @@ import { draftIdOf } from "../../state/drafts.js";
 import { FormDrafts } from "./form-drafts.js";
 import { findRepeatedRows, noteAddedRows } from "./repeated-rows.js";
 import { type DraftOffer, draftOffers } from "../view-models/shared/draft-offers.js";
+import { withUploads } from "./uploads.js";
 
 /** A form that is to be shown. */
 export interface ShownForm {
@@ -99,7 +100,7 @@ export class FormEditor {
     await completeDraft(ctx, this.node, submission.mine);
     const outcome: Outcome = repeated
       ? { kind: "invalid", issues: [repeated], conflicts: [] }
-      : await save(ctx, buildSaveRequest(submission));
+      : await withUploads(ctx, submission, () => save(ctx, buildSaveRequest(submission)));
     if (isDone(outcome)) {
       if (outcome.kind === "saved" && !copy) await this.attempt(noteAddedRows(ctx.site, form, outcome));
       await this.attempt(this.draftsFor(form).finish(form, ctx.formData));

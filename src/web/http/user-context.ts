@@ -34,7 +34,7 @@ export function buildViewContext(site: Site, paths: Paths, getActor: () => Actor
     may: (action, model) => may(getActor(), action, model),
     role: () => getActor().role.name,
     mounted: site.mounted,
-    lock: (text) => site.signer.lock("secret", text),
+    lock: (text, purpose = "secret") => site.signer.lock(purpose, text),
   };
 }
 

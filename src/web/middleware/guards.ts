@@ -6,6 +6,8 @@ import { reservedControls } from "../forms/control-names.js";
 import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import { forwarded } from "../http/express-internals.js";
+import type { Field } from "../../schema/model.js";
+import type { Schema } from "../../schema/schema.js";
 
 const strictPolicy: Readonly<Record<string, readonly string[]>> = {
   "default-src": ["'none'"],
@@ -22,8 +24,12 @@ const strictPolicy: Readonly<Record<string, readonly string[]>> = {
   "frame-ancestors": ["'self'"],
 };
 
-/** `added` are the sources that the options allow besides, by directive. */
-export function securityHeaders(added: Readonly<Record<string, readonly string[]>>): RequestHandler {
+/** Allows the sources that the options add. A site that shows pictures by their address may load any over HTTPS, unless it names its own. */
+export function securityHeaders({ appearance, aggregates }: Schema): RequestHandler {
+  const showsPictures = ({ upload, widget }: Field): boolean =>
+    upload ? "url" in upload : widget === "image" || widget === "markdown" || widget === "html";
+  const needsPictures = [...aggregates.values()].some(({ model }) => model.fields.some(showsPictures));
+  const added = { ...(needsPictures && { "img-src": ["https:"] }), ...appearance.contentSecurityPolicy };
   const directives = { ...strictPolicy };
   for (const [name, sources] of Object.entries(added)) {
     directives[name] = [...new Set([...(strictPolicy[name] ?? []).filter((each) => each !== "'none'"), ...sources])];

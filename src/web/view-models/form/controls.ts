@@ -49,6 +49,10 @@ export interface BaseControl {
   readonly width: "narrow" | "normal" | "wide";
   /** True while the `visible` option hides it. It is still posted, so that what was typed into it is kept. */
   readonly isHidden: boolean;
+  /** The `width` option, in twelfths of a row. */
+  readonly span?: number;
+  /** Sanitized markup that shows what the text will look like. */
+  readonly preview?: string;
   readonly prefill?: { readonly name: string; readonly value: string };
 }
 
@@ -67,6 +71,8 @@ export type Control = BaseControl &
         readonly placeholder: string;
         readonly rows: number;
         readonly code: boolean;
+        /** True when the script puts an editor for HTML in its place. */
+        readonly isHtml?: boolean;
       }
     | { readonly kind: "checkbox"; readonly checked: boolean }
     | { readonly kind: "select"; readonly options: readonly Option[]; readonly search?: Search }
@@ -84,6 +90,8 @@ export type Control = BaseControl &
         readonly current?: Cell;
         /** An upload that is not saved yet, to be posted again. */
         readonly carried?: string;
+        /** The path that a copy takes from its original, encrypted. */
+        readonly copied?: { readonly name: string; readonly value: string };
         readonly clear?: { readonly name: string; readonly checked: boolean };
       }
     | {
@@ -132,7 +140,7 @@ export function buildBaseControl(
   context: FormContext,
   { node, draft, prefix }: RowPlace,
   name: string,
-  { label, help = "" }: Pick<Member, "label" | "help">,
+  { label, help = "", span }: Pick<Member, "label" | "help" | "span">,
 ): BaseControl {
   const control = controlName(prefix, name);
   const errors = errorsOf(context, draft, name);
@@ -152,6 +160,7 @@ export function buildBaseControl(
     ),
     autofocus: context.focus?.draft === draft && context.focus.subject === name,
     width: "normal",
+    span,
     isHidden: !!draft.invisible?.has(name) && errors.length === 0,
   };
 }

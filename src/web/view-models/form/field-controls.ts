@@ -1,10 +1,10 @@
 import { itemTypeOf, shownTypeOf } from "../../../column-types/column-type.js";
-import { isCheckbox, isCheckboxList, isChanged } from "../../../merge/draft.js";
+import { isCheckbox, isCheckboxList, isChanged, isUpload } from "../../../merge/draft.js";
 import { hasTwoBlanks } from "../../../schema/inputs.js";
 import type { Field, FieldDefault, Input } from "../../../schema/model.js";
 import { asPosted } from "../../../column-types/codec.js";
 import { dateCodec } from "../../../column-types/dates.js";
-import { type Column, displayText, storedCellOf, timeZoneLabelOf } from "../shared/display.js";
+import { type Column, displayText, storedCellOf, timeZoneLabelOf, withRichText } from "../shared/display.js";
 import { isProse } from "../shared/shapes.js";
 import type { Translate } from "../../i18n/translate.js";
 import {
@@ -21,19 +21,22 @@ import type { FormContext } from "./form-data.js";
 import { referenceControl } from "./picker-controls.js";
 import { secretControl } from "./secret-control.js";
 import { blankChoice } from "./blank-choice.js";
-import { findLiveCell, isLiveColumn, prefillControl } from "./live-controls.js";
+import { findLiveCell, hasPreview, isLiveColumn, prefillControl, renderPreview } from "./live-controls.js";
+import { isRichText } from "../shared/rich-text.js";
 
 export function fixedControl(context: FormContext, place: RowPlace, column: Column): Control {
   const { name, label, field, reference } = column;
   const { node, draft } = place;
+  const stored = draft.base?.texts.get(name) ?? "";
   const cell =
     findLiveCell(context, draft, column) ??
-    storedCellOf(context, node.model, draft.base?.key ?? "", column, draft.base?.texts.get(name) ?? "", context.labels);
+    withRichText(storedCellOf(context, node.model, draft.base?.key ?? "", column, stored, context.labels), column);
+  const { span } = reference ?? field;
   const isLive = isLiveColumn(column) || !!(reference ?? field).visible;
-  const baseControl = buildBaseControl(context, place, name, { label, help: reference?.help ?? field.help });
+  const baseControl = buildBaseControl(context, place, name, { label, help: reference?.help ?? field.help, span });
   // A field that the options made read-only or gave a position keeps its position, instead of becoming a side note.
-  const aside = node.fixed.includes(field) && !node.model.order.includes(field) && !isLive;
-  const width = isLive && cell.style === "number" ? "narrow" : "normal";
+  const aside = node.fixed.includes(field) && !node.model.order.includes(field) && !isLive && !span;
+  const width = cell.html ? "wide" : isLive && cell.style === "number" ? "narrow" : "normal";
   return extendControl(baseControl, { unit: timeZoneLabelOf(column), kind: "fixed", cell, aside, isLive, width });
 }
 
@@ -55,12 +58,14 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
     buildBaseControl(context, place, name, {
       label,
       help: reference?.help ?? field.help ?? describeFilling(t, field, !place.draft.base),
+      span: (reference ?? field).span,
     }),
     {
       unit: (!reference && type.sqlType) || timeZoneLabelOf({ name, label, field, reference }),
       readings: listInterpretations(context, place, input),
       changed: !!place.draft.base?.texts.has(input.name) && isChanged(place.draft, input),
       blank: context.showsBlanks ? blankChoice(context, place, input) : undefined,
+      preview: hasPreview(field) ? renderPreview(field, value) : undefined,
       prefill: prefillControl(place, name),
       required: !mayBeBlank && !isCheckbox(input) && !type.item,
     },
@@ -73,7 +78,7 @@ export function inputControl(context: FormContext, place: RowPlace, input: Input
   const options = offered ? optionsOf(offered, value, mayBeBlank || value === "" ? option : undefined) : [];
   if (typeof widget === "object") return { ...baseControl, kind: "custom", partial: widget.partial, value, options };
   if (input.reference) return referenceControl(context, place, input, input.reference, baseControl, option);
-  if (widget === "file") return fileControl(context, place, input, baseControl);
+  if (isUpload(input)) return fileControl(context, place, input, baseControl);
   // Use checkboxes only for a valid value, because they could not post an invalid one back unchanged.
   const readable = (): boolean => shownTypeOf(type).codec.parse(value).kind === "value";
   if (isCheckboxList(input) && offered && readable()) {
@@ -168,13 +173,25 @@ function textareaControl(
   const { type, widget } = field;
   const code = widget === "code" || type.control === "code";
   const long =
-    code || widget === "textarea" || (!widget && (value.length > 120 || (isProse(field) && !node.relation?.isList)));
+    code ||
+    widget === "textarea" ||
+    isRichText(field) ||
+    (!widget && (value.length > 120 || (isProse(field) && !node.relation?.isList)));
   // A one-line input would silently drop the line breaks of a value that has some.
   const hasLines = /[\r\n]/.test(value + (draft.base?.texts.get(field.name) ?? ""));
   if (!long && !hasLines && !type.item) return undefined;
-  const rows = Math.min(12, Math.max(long || type.item ? 3 : 2, value.split("\n").length));
-  const unit = [type.item && t("form.onePerLine"), textControl.unit].filter(Boolean).join(", ");
-  return extendControl(textControl, { kind: "textarea", rows, code, unit, width: long ? "wide" : "normal" });
+  const rows = Math.min(12, Math.max(isRichText(field) ? 8 : long || type.item ? 3 : 2, value.split("\n").length));
+  const unit = [type.item && t("form.onePerLine"), widget === "markdown" && t("form.markdown"), textControl.unit]
+    .filter(Boolean)
+    .join(", ");
+  return extendControl(textControl, {
+    kind: "textarea",
+    rows,
+    code: code || widget === "html",
+    isHtml: widget === "html",
+    unit,
+    width: long ? "wide" : "normal",
+  });
 }
 
 function lineControl(field: Field, textControl: TextControl): Control {

@@ -5,6 +5,8 @@ import { type Cell, displayText, storedCellOf } from "../shared/display.js";
 import { problemText } from "../../i18n/translate.js";
 import type { BaseControl, Control, RowPlace } from "./controls.js";
 import type { FormContext } from "./form-data.js";
+import type { ValueError } from "../../../column-types/problem.js";
+import { findUploadError } from "../../../schema/uploads.js";
 
 /** A larger unsaved upload gets no download link, because the link's data URL is a second copy of it in the page. */
 const maxLinkedBytes = 2_000_000;
@@ -19,8 +21,10 @@ export function fileControl(
   const { t } = context;
   const [field] = input.fields;
   const [text = "", stored = ""] = [draft.texts.get(input.name), draft.base?.texts.get(input.name)];
-  const result = text === "" || text === stored ? undefined : input.codec.parse(text);
-  const upload = result?.kind === "value" ? parseFileFacts(text) : undefined;
+  const copied = text !== "" && text === draft.paths?.get(input.name);
+  const isNew = text !== "" && text !== stored && !copied;
+  const problem = isNew ? findFileError(input, text) : undefined;
+  const upload = isNew && !problem ? parseFileFacts(text) : undefined;
   let current: Cell | undefined;
   if (upload) {
     const dataUrl = (type: string): string => `data:${type};base64,${upload.base64}`;
@@ -31,6 +35,8 @@ export function fileControl(
       href,
       picture: upload.picture && dataUrl(upload.picture),
     };
+  } else if (copied) {
+    current = { style: "text", text: displayText(t, field, text) };
   } else if (stored !== "") {
     current = storedCellOf(context, node.model, draft.base?.key ?? "", { ...input, field }, stored, context.labels);
   }
@@ -40,9 +46,18 @@ export function fileControl(
     kind: "file",
     width: "wide",
     // Report a rejected file here, because a post that only adds a row skips validation.
-    errors: result?.kind === "problem" ? [problemText(t, result.problem)] : baseControl.errors,
+    errors: problem ? [problemText(t, problem)] : baseControl.errors,
     current,
     carried: upload && text,
-    clear: current && (input.optional || text === "") ? clear : undefined,
+    copied: copied
+      ? { name: controlName(prefix, reservedControls.typedPrefix + input.name), value: context.lock(text, "path") }
+      : undefined,
+    clear: current && (input.optional || field.blank !== undefined || text === "") ? clear : undefined,
   };
+}
+
+function findFileError({ fields: [field], codec }: Input, text: string): ValueError | undefined {
+  if (field.upload) return findUploadError(field, text);
+  const result = codec.parse(text);
+  return result.kind === "problem" ? result.problem : undefined;
 }

@@ -7,7 +7,7 @@ import { type Choice, toOptions } from "../shared/labels.js";
 import type { RowPlace } from "./controls.js";
 import { fixedControl } from "./field-controls.js";
 import type { FormContext } from "./form-data.js";
-import { computeCell, isLiveColumn, prefillControl } from "./live-controls.js";
+import { computeCell, hasPreview, isLiveColumn, prefillControl, renderPreview } from "./live-controls.js";
 
 type ByControl<Item> = Record<string, Item>;
 
@@ -18,13 +18,15 @@ export interface LiveAnswer {
   /** The defaults and suggestions. `text` is absent where the user has typed over one. */
   readonly fills: ByControl<{ text?: string; label?: string; prefill: { name: string; value: string } }>;
   readonly visible: ByControl<boolean>;
+  /** Sanitized markup. */
+  readonly previews: ByControl<string>;
   /** For each picker, an index into `lists`, since many rows share a list. */
   readonly options: ByControl<number>;
   readonly lists: Pick<Choice, "value" | "label">[][];
 }
 
 export function liveAnswer(context: FormContext, root: AggregateNode, mine: Draft): LiveAnswer {
-  const answer: LiveAnswer = { texts: {}, fills: {}, visible: {}, options: {}, lists: [] };
+  const answer: LiveAnswer = { texts: {}, fills: {}, visible: {}, previews: {}, options: {}, lists: [] };
   const lists = new Map<readonly Choice[], number>();
   const levels = new Map<AggregateNode, { columns: Column[]; optional: Settable[] }>();
   for (const place of listPlaces({ node: root, draft: mine, prefix: "" })) {
@@ -45,6 +47,9 @@ export function liveAnswer(context: FormContext, root: AggregateNode, mine: Draf
     }
     for (const column of node.model.computed) {
       answer.texts[controlName(prefix, column.name)] = computeCell(context, draft, column).text;
+    }
+    for (const { name, fields } of node.inputs.filter((input) => hasPreview(input.fields[0]))) {
+      answer.previews[controlName(prefix, name)] = renderPreview(fields[0], draft.texts.get(name) ?? "");
     }
     for (const { name } of optional) answer.visible[controlName(prefix, name)] = !draft.invisible?.has(name);
     for (const input of draft.prefills ? node.inputs.filter(({ name }) => draft.prefills!.has(name)) : []) {

@@ -1,7 +1,8 @@
 // The parts of a form that follow what the user types.
+import ejs from "ejs";
 import type { Draft } from "../../../merge/draft.js";
 import { listSettables } from "../../../schema/inputs.js";
-import { type AggregateNode, type Computed, nodesOf } from "../../../schema/model.js";
+import { type AggregateNode, type Computed, type Field, nodesOf } from "../../../schema/model.js";
 import { pickersOf } from "../../../schema/pickers.js";
 import { controlName, reservedControls } from "../../forms/control-names.js";
 import { formatPrefill } from "../../forms/prefills.js";
@@ -9,12 +10,14 @@ import { formatComputed, withheld } from "../shared/computed.js";
 import { type Cell, type Column, cellOf } from "../shared/display.js";
 import { type BaseControl, type Control, type RowPlace, buildBaseControl, extendControl } from "./controls.js";
 import type { FormContext } from "./form-data.js";
+import { isRichText, renderRichText, toPictureUrl } from "../shared/rich-text.js";
 
 /** Whether anything in the form can change because of what is typed elsewhere in it. */
 export function reactsToTyping(root: AggregateNode): boolean {
   return nodesOf(root).some(
     (node) =>
       node.model.computed.length > 0 ||
+      node.inputs.some(({ fields, readOnly }) => !readOnly && hasPreview(fields[0])) ||
       node.fixed.some(({ derive }) => derive) ||
       listSettables(node, "suggest", "visible").length > 0 ||
       pickersOf(node).some(({ relation }) => typeof relation.where === "function"),
@@ -52,4 +55,14 @@ export function computedControl(context: FormContext, place: RowPlace, column: C
 export function prefillControl({ draft, prefix }: RowPlace, name: string): BaseControl["prefill"] {
   const prefill = draft.prefills?.get(name);
   return prefill && { name: controlName(prefix, reservedControls.prefillPrefix + name), value: formatPrefill(prefill) };
+}
+
+export function hasPreview(field: Field): boolean {
+  return isRichText(field) || (field.widget === "image" && !field.upload && !field.secret);
+}
+
+export function renderPreview(field: Field, text: string): string {
+  if (isRichText(field)) return (text.trim() && renderRichText(field, text)) ?? "";
+  const url = toPictureUrl(text);
+  return url ? `<img src="${ejs.escapeXML(url)}" alt="">` : "";
 }

@@ -217,7 +217,7 @@ export class RowViews {
         : fixedLinksControl(this.context, place, link),
     ]);
     // A wide control takes a line of its own, and would leave holes among the others.
-    const narrow = controls.filter(([, { width }]) => width !== "wide");
+    const narrow = controls.filter(([, { width, span }]) => width !== "wide" || span);
     const all = [...narrow, ...computed, ...controls.filter((each) => !narrow.includes(each)), ...links];
     return inOrder(node.model, all, ([member]) => [member, ...(member && "fields" in member ? member.fields : [])]);
   }

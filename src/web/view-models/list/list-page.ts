@@ -16,6 +16,7 @@ import { type QueryParams } from "../shared/paths.js";
 import { type ExportGroup, exportGroups } from "./exports.js";
 import { type FilterView, filterChips, filterViews } from "./filters.js";
 import type { ListQuery } from "./list-query.js";
+import { isRichText, summarizeRichText } from "../shared/rich-text.js";
 
 export interface ListData {
   readonly page: Rows;
@@ -173,7 +174,9 @@ function buildRow(
       "value" in column
         ? computedCell(context, computed, column, key)
         : storedCellOf(context, model, key, column, dropSeconds(column, cellText(node, column, row)), labels);
-    const text = clip(cell.style === "lines" ? cell.text.replaceAll("\n", ", ") : cell.text, 120);
+    const whole =
+      "field" in column && isRichText(column.field) ? summarizeRichText(column.field, cell.text) : cell.text;
+    const text = clip(cell.style === "lines" ? whole.replaceAll("\n", ", ") : whole, 120);
     const { style, href, picture } = cell;
     if (key !== "" && index === 0) {
       return { style, text: text || keyedName(t, model, key), href: paths.record(model, key), picture };

@@ -16,6 +16,7 @@ import {
   styleOf,
   timeZoneLabelOf,
   markEmptyText,
+  withRichText,
 } from "../shared/display.js";
 import { unsupportedColumnsText } from "../shared/drift.js";
 import { type Labels, keyedName, titleOfTexts } from "../shared/labels.js";
@@ -115,11 +116,13 @@ function recordView(
     const { label, field, reference } = column;
     const text = row.texts.get(column.name) ?? "";
     const cell = markEmptyText(
-      storedCellOf(context, node.model, row.key, column, text, labels),
+      withRichText(storedCellOf(context, node.model, row.key, column, text, labels), column),
       column,
       row.empty.includes(column.name),
     );
-    const wide = cell.text !== "" && (cell.style === "code" || (isProse(field) && cell.text.length > 40));
+    const wide =
+      cell.text !== "" &&
+      (cell.style === "code" || cell.html !== undefined || (isProse(field) && cell.text.length > 40));
     return [reference ?? field, { label, unit: timeZoneLabelOf(column), cell, wide }];
   });
   const computed = node.model.computed.map((column): FieldView => ({

@@ -12,8 +12,8 @@ export interface ViewContext {
   readonly role: () => string;
   /** True when the site is mounted in a host application, whose middleware sees each post first. */
   readonly mounted: boolean;
-  /** Encrypts a secret that has to travel with a form. */
-  readonly lock: (text: string) => string;
+  /** Encrypts a secret, or the path of a file, that has to travel with a form. */
+  readonly lock: (text: string, purpose?: "secret" | "path") => string;
 }
 
 export interface Anchor {

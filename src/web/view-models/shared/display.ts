@@ -9,12 +9,16 @@ import { type Labels, keyText, recordName, titleOfTexts } from "./labels.js";
 import { type Translate, sizeText } from "../../i18n/translate.js";
 import { hasTwoBlanks } from "../../../schema/inputs.js";
 import { shownTypeOf } from "../../../column-types/column-type.js";
+import { isFetchable } from "../../../schema/uploads.js";
+import { isRichText, renderRichText, toPictureUrl } from "./rich-text.js";
 
 /** A value formatted for display. */
 export interface Cell extends Anchor {
   readonly style: "text" | "title" | "number" | "date" | "choice" | "code" | "lines";
   /** The address of a picture to show. */
   readonly picture?: string;
+  /** Sanitized markup to show in place of `text`. */
+  readonly html?: string;
   /** True for `""` in a column that can also be NULL. */
   readonly isEmptyText?: boolean;
 }
@@ -97,9 +101,22 @@ export function storedCellOf(
   labels: Labels,
 ): Cell {
   const cell = cellOf(context, column, text, labels);
+  const { field } = column;
+  if (text === "" || field.secret) return cell;
+  if (field.upload) {
+    const href = key !== "" && isFetchable(field) ? context.paths.file(model, key, column.name) : undefined;
+    const isPicture = field.widget === "image" || /\.(png|jpe?g|gif|webp|avif|bmp)$/i.test(text);
+    return { ...cell, text: text.split("/").at(-1) || text, href, picture: isPicture ? href : undefined };
+  }
+  if (field.widget === "image") return { ...cell, href: toPictureUrl(text), picture: toPictureUrl(text) };
   const file = column.field.widget === "file" && key !== "" ? parseFileFacts(text) : undefined;
   const href = file && context.paths.file(model, key, column.name);
   return file ? { ...cell, href, picture: file.picture && href } : cell;
+}
+
+/** Renders the Markdown or the HTML of a cell that has room for it. */
+export function withRichText(cell: Cell, { field }: Column): Cell {
+  return cell.text !== "" && isRichText(field) ? { ...cell, html: renderRichText(field, cell.text) } : cell;
 }
 
 export function markEmptyText(cell: Cell, { field }: Column, isEmpty: boolean): Cell {
@@ -119,7 +136,8 @@ export function displayText(t: Translate, field: Field, text: string): string {
   }
   const chosen = choices?.get(text) ?? (type.members?.has(text) ? humanize(text) : undefined);
   if (chosen !== undefined) return chosen;
-  const file = field.widget === "file" ? parseFileFacts(text) : undefined;
+  const file = field.widget === "file" || field.upload ? parseFileFacts(text) : undefined;
+  if (field.upload && file?.name) return `${file.name} (${sizeText(t, file.size)})`;
   if (file) return t(file.picture ? "value.picture" : "value.file", { size: sizeText(t, file.size) });
   if (type.isInteger && (text.length <= 4 || !isAmount(field))) return text;
   return type.format(field.isUpdatedAt && type.isMoment ? text.replace(/\.\d+/, "") : text, t);
