@@ -1,4 +1,5 @@
 import { type Page, test as base, expect } from "@playwright/test";
+import { storeCheapAdminHash } from "../support/cheap-hash.js";
 import { startDemo } from "../support/demo.js";
 import { password } from "../support/visitor.js";
 
@@ -22,6 +23,7 @@ export const test = base.extend<object, { demo: Awaited<ReturnType<typeof startD
     // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's dependencies from this pattern.
     async ({}, use) => {
       const demo = await startDemo();
+      await storeCheapAdminHash(demo.db, password);
       await use(demo);
       await demo.stop();
     },

@@ -2,11 +2,12 @@
 // docs/merging.md.
 import { setTimeout as sleep } from "node:timers/promises";
 import { shop } from "../fixtures/shop.js";
+import { storeCheapAdminHash } from "../support/cheap-hash.js";
 import { type FixtureDatabase, createDatabase } from "../support/databases.js";
 import type { Provider } from "../support/drivers.js";
 import { startRelay } from "../support/relay.js";
 import { type Process, startProcess, prepareStateFolder } from "../support/servers.js";
-import { type Form, type Page, Visitor } from "../support/visitor.js";
+import { type Form, type Page, Visitor, password } from "../support/visitor.js";
 
 export interface Settings {
   provider: Provider;
@@ -61,6 +62,7 @@ class Run {
   async run() {
     try {
       for (const index of [0, 1]) await this.start(index);
+      await storeCheapAdminHash(this.db, password);
       const visitors = await Promise.all(
         editors.map(() => Object.assign(new Visitor(this.servers[0].origin), { fastParsing: true }).signIn()),
       );
