@@ -4,6 +4,7 @@ import { existsSync, readFileSync, rmSync } from "node:fs";
 import { resolve } from "node:path";
 import { chromium } from "@playwright/test";
 import { findBrowser } from "./browser/chromium.mjs";
+import { v8Flags } from "./support/v8-flags.mjs";
 
 const playwright = "node_modules/@playwright/test/cli.js";
 const playwrightReport = resolve("test-results/playwright.json");
@@ -31,7 +32,10 @@ const serverIndependentSuites = [
 const exclude = (patterns) => patterns.map((pattern) => `--exclude=${pattern}`);
 
 function succeeds(args, env = {}) {
-  return spawnSync(process.execPath, args, { stdio: "inherit", env: { ...process.env, ...env } }).status === 0;
+  return (
+    spawnSync(process.execPath, [...v8Flags, ...args], { stdio: "inherit", env: { ...process.env, ...env } }).status ===
+    0
+  );
 }
 
 function vitest(run, filter = [], env = {}) {

@@ -1,4 +1,5 @@
 import { defineConfig } from "vitest/config";
+import { v8Flags } from "./support/v8-flags.mjs";
 
 export default defineConfig({
   test: {
@@ -12,7 +13,7 @@ export default defineConfig({
     hookTimeout: 180_000,
     maxWorkers: 3,
     // Each Prisma client compiles its own WebAssembly, and optimizing it costs more than one suite gains.
-    execArgv: ["--no-wasm-dynamic-tiering", "--no-wasm-tier-up", "--max-semi-space-size=64"],
+    execArgv: ["--no-wasm-dynamic-tiering", "--no-wasm-tier-up", "--max-semi-space-size=64", ...v8Flags],
     // Suites share no state, and loading Prisma afresh for each file is most of the cost of a short one.
     isolate: false,
   },

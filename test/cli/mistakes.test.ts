@@ -9,6 +9,7 @@ import { shop } from "../fixtures/shop.js";
 import { createDatabase, createEmptyDatabase } from "../support/databases.js";
 import { providers } from "../support/drivers.js";
 import { command, prepareStateFolder } from "../support/servers.js";
+import { v8Flags } from "../support/v8-flags.mjs";
 
 const files = {
   "broken.prisma":
@@ -28,7 +29,7 @@ afterAll(() => db.drop());
 async function run(args: string[], nodeFlags = []): Promise<string> {
   const options = { cwd: db.folder, env: { PATH: process.env.PATH }, timeout: 120_000 };
   const [error, , stderr] = await new Promise((done) =>
-    execFile(process.execPath, [...nodeFlags, command, ...args], options, (...result) => done(result)),
+    execFile(process.execPath, [...v8Flags, ...nodeFlags, command, ...args], options, (...result) => done(result)),
   );
   expect([error?.code, stderr]).toEqual([1, expect.not.stringMatching(/\n\s+at |hunter2/)]);
   return stderr;

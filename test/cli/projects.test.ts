@@ -8,6 +8,7 @@ import { buildWideSchema } from "../real/wide-schema.js";
 import { createDatabase, createEmptyDatabase } from "../support/databases.js";
 import { providers } from "../support/drivers.js";
 import { command, startProcess, prepareStateFolder } from "../support/servers.js";
+import { v8Flags } from "../support/v8-flags.mjs";
 import { serve } from "../support/site.js";
 import { Visitor } from "../support/visitor.js";
 
@@ -31,7 +32,7 @@ function writeProject(files: Record<string, string>, databasePath?: string) {
 }
 
 function check(...args: string[]) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, [command, "check", ...args], {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [...v8Flags, command, "check", ...args], {
     cwd: project,
     encoding: "utf8",
     env: { ...process.env, DATABASE_URL: undefined },

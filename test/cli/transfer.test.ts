@@ -6,13 +6,14 @@ import { parseCommand } from "../../src/cli/arguments/arguments.js";
 import { shop } from "../fixtures/shop.js";
 import { createDatabase } from "../support/databases.js";
 import { command, prepareStateFolder } from "../support/servers.js";
+import { v8Flags } from "../support/v8-flags.mjs";
 
 let db;
 beforeAll(async () => (db = await createDatabase("sqlite", shop)));
 afterAll(() => db.drop());
 
 function regraft(words: string, input = "") {
-  const args = [command, ...words.split(" "), "--database", db.address, "--schema", db.schemaFile];
+  const args = [...v8Flags, command, ...words.split(" "), "--database", db.address, "--schema", db.schemaFile];
   return new Promise((resolve) => {
     execFile(
       process.execPath,

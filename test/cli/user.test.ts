@@ -4,6 +4,7 @@ import { parseCommand } from "../../src/cli/arguments/arguments.js";
 import { shop } from "../fixtures/shop.js";
 import { createDatabase } from "../support/databases.js";
 import { command, prepareStateFolder } from "../support/servers.js";
+import { v8Flags } from "../support/v8-flags.mjs";
 import { serve } from "../support/site.js";
 import { Visitor, password } from "../support/visitor.js";
 
@@ -13,7 +14,7 @@ test("regraft user adds, lists, changes and removes users while a server is runn
     config: { roles: { sales: { can: ["view"], attributes: ["area"] } } },
   });
   const user = (words: string, input = `${password}\n`) => {
-    const args = [command, "user", ...words.split(" "), "--state", prepareStateFolder(db.folder)];
+    const args = [...v8Flags, command, "user", ...words.split(" "), "--state", prepareStateFolder(db.folder)];
     const options = { cwd: db.folder, env: { ...process.env, DATABASE_URL: undefined } };
     return new Promise((resolve) => {
       execFile(process.execPath, args, options, (error, stdout, stderr) =>

@@ -2,6 +2,7 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { v8Flags } from "./v8-flags.mjs";
 import { password } from "./visitor.js";
 
 export const command = resolve("dist/cli/main.js");
@@ -24,7 +25,7 @@ export interface Process {
 /** Starts the built command, as a user would. It rejects with the output if the command ends first. */
 export function startProcess(args: string[], options: { cwd: string; env?: object }): Promise<Process> {
   const env = { ...process.env, DATABASE_URL: undefined, PORT: "0", REGRAFT_ADMIN_PASSWORD: password, ...options.env };
-  return waitUntilListening(spawn(process.execPath, [command, ...args], { cwd: options.cwd, env }));
+  return waitUntilListening(spawn(process.execPath, [...v8Flags, command, ...args], { cwd: options.cwd, env }));
 }
 
 /** `listening` finds the server's origin in its output. */
