@@ -1,3 +1,4 @@
+import { randomInt } from "node:crypto";
 import { defineConfig } from "regraft";
 import type { Carrier, OrderLine, PrismaClient } from "./generated/index.js";
 import { ContactRules, OrderRules } from "./rules.js";
@@ -19,14 +20,19 @@ export default defineConfig<PrismaClient>({
     Order: {
       // Regraft would guess the same. Stating it keeps the form as it is when the schema grows.
       inline: ["lines", "shipments"],
-      list: ["reference", "customer", "status", "orderedOn", "salesRep", "$total"],
+      list: ["reference", "customer", "status", "orderedOn", "salesRep", "total"],
       groups: [{ label: "Delivery", fields: ["shipTo", "freight", "giftWrap", "notes"] }],
-      fields: { updatedBy: { readOnly: true } },
-      computed: {
-        $total: {
-          include: ["lines"],
-          value: ({ lines, freight }) => lines.reduce((sum, line) => sum.plus(amountOf(line)), freight).toFixed(2),
+      fields: {
+        reference: { default: () => `SO-${randomInt(10_000_000, 100_000_000)}` },
+        orderedOn: { widget: "date", default: () => new Date() },
+        shipTo: {
+          width: 1 / 2,
+          suggest: ({ row: { customer } }) => customer && `${customer.street}, ${customer.city}`,
         },
+        freight: { width: 1 / 4 },
+        giftWrap: { width: 1 / 4 },
+        total: { derive: ({ lines, freight }) => lines.reduce((sum, line) => sum.plus(amountOf(line)), freight) },
+        updatedBy: { readOnly: true },
       },
       rules: OrderRules,
       hooks: { beforeSave: ({ set, user }) => set({ updatedBy: user?.name }) },
@@ -37,9 +43,8 @@ export default defineConfig<PrismaClient>({
             shippedOn: { type: "date" },
             carrier: { choices: { POST: "Post", COURIER: "Courier", FREIGHT: "Freight", OWN_VAN: "Own van" } },
           },
-          change({ record: { status, shipments }, input, refuse }) {
-            if (status === "SHIPPED") return undefined;
-            if (status === "CANCELLED") refuse("It is cancelled.");
+          visible: ({ record: { status } }) => status === "DRAFT" || status === "CONFIRMED",
+          change({ record: { shipments }, input }) {
             const [shippedOn, carrier] = [input.shippedOn as Date, input.carrier as Carrier];
             const dated = shipments.map(({ id, shippedOn: earlier }) => ({ id, shippedOn: earlier ?? shippedOn }));
             return { status: "SHIPPED", shipments: dated.length > 0 ? dated : [{ shippedOn, carrier }] };
@@ -49,7 +54,12 @@ export default defineConfig<PrismaClient>({
     },
     // On the line and not on the order, so that they also hold when a line is saved through its own form.
     OrderLine: {
-      fields: { discountPercent: { label: "Discount %" } },
+      fields: {
+        product: { where: { discontinued: false } },
+        quantity: { default: () => 1 },
+        unitPrice: { suggest: ({ row }) => row.product?.price },
+        discountPercent: { label: "Discount %" },
+      },
       computed: { $amount: { value: (line) => amountOf(line).toFixed(2) } },
       hooks: {
         async beforeSave({ tx, before, after }) {
@@ -81,6 +91,12 @@ export default defineConfig<PrismaClient>({
       },
     },
     Parcel: { position: "position" },
+    Shipment: { fields: { trackingCode: { visible: ({ row }) => row.carrier !== "OWN_VAN" } } },
+    Product: {
+      fields: { description: { widget: "markdown" }, leaflet: { upload: { folder: "../.regraft/uploads" } } },
+    },
+    Category: { fields: { pictureUrl: { label: "Picture", widget: "image" } } },
+    Customer: { fields: { notes: { widget: "html" } } },
     Contact: { rules: ContactRules },
   },
 

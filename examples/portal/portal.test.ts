@@ -52,7 +52,7 @@ async function startPortal() {
   };
   const { email, customerId } = await prisma.contact.findFirstOrThrow({ where: { email: { not: null } } });
   await submit("/sign-in", { email, password: "secret" });
-  const product = await prisma.product.findFirstOrThrow({ where: { stock: { gt: 5 } } });
+  const product = await prisma.product.findFirstOrThrow({ where: { stock: { gt: 5 }, discontinued: false } });
   const line = { "lines[new1][productId]": String(product.id), "lines[new1][quantity]": "2" };
   return { prisma, send, submit, customerId, product, line };
 }
@@ -71,8 +71,9 @@ test("a customer creates an order at the product's price, whatever is posted, an
 
 test("a form that is refused keeps what was typed, and another customer's order is not found", async () => {
   const { prisma, send, submit, customerId, line } = await startPortal();
-  const { status, $ } = await submit("/orders/new", { notes: "Ring twice", ...line });
-  expect([status, $("[name=notes]").val(), $("[name=shipTo]").attr("aria-invalid")]).toEqual([
+  const quantity = "lines[new1][quantity]";
+  const { status, $ } = await submit("/orders/new", { notes: "Ring twice", ...line, [quantity]: "two" });
+  expect([status, $("[name=notes]").val(), $(`[name="${quantity}"]`).attr("aria-invalid")]).toEqual([
     422,
     "Ring twice",
     "true",

@@ -135,7 +135,7 @@ function addOrder(
 ): void {
   const open = when.age < 3 ? random.one(["DRAFT", "CONFIRMED"]) : "CONFIRMED";
   const status = when.age < 10 ? open : random.chance(0.03) ? "CANCELLED" : "SHIPPED";
-  const orderId = rows.add("Order", {
+  const order = {
     reference: `SO-${10000 + when.number}`,
     customerId: customer.id,
     status,
@@ -146,17 +146,20 @@ function addOrder(
     giftWrap: random.chance(0.08),
     notes: random.chance(0.15) ? random.one(words.orderNotes) : null,
     updatedAt: new Date(when.orderedOn + random.between(8 * 3600, 17 * 3600) * 1000 - (when.age === 0 ? day : 0)),
-  });
-  for (const { id, price } of random.some(products, random.between(2, 7))) {
-    const quantity = price < 10 ? 6 * random.between(1, 10) : random.between(1, 8);
-    rows.add("OrderLine", {
-      orderId,
-      productId: id,
-      quantity,
-      unitPrice: price,
-      discountPercent: random.one([0, 0, 0, 5, 10]),
-    });
-  }
+  };
+  const lines = random.some(products, random.between(2, 7)).map(({ id, price }) => ({
+    productId: id,
+    quantity: price < 10 ? 6 * random.between(1, 10) : random.between(1, 8),
+    unitPrice: price,
+    discountPercent: random.one([0, 0, 0, 5, 10]),
+  }));
+  const cents = lines.reduce(
+    (sum, line) =>
+      sum + Math.round((Math.round(line.unitPrice * 100) * line.quantity * (100 - line.discountPercent)) / 100),
+    order.freight * 100,
+  );
+  const orderId = rows.add("Order", { ...order, total: cents / 100 });
+  for (const line of lines) rows.add("OrderLine", { orderId, ...line });
   const shipments = status === "SHIPPED" ? random.one([1, 1, 2]) : 0;
   for (let number = 1; number <= shipments; number++) {
     const carrier = random.one(["POST", "COURIER", "COURIER", "FREIGHT", "OWN_VAN"]);

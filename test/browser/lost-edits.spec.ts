@@ -101,7 +101,7 @@ test("a name typed into a picker is taken if one record has it, and otherwise st
 
   await picker.fill("harbour bistro");
   await save(page);
-  await expect(page.getByRole("status")).toContainText("Changed customer.");
+  await expect(page.getByRole("status")).toContainText("Changed customer, ship to.");
   expect(await customer()).toEqual([["Harbour Bistro"]]);
 });
 
@@ -139,25 +139,154 @@ test("keys do nothing while an input method is composing", async ({ page }) => {
   await expect(quantities).toHaveCount(count + 1);
 });
 
-test("a number is read with full-width digits and invisible characters", async ({ page, demo }) => {
-  await page.goto("/Order/36/edit");
-  await page.getByLabel("Freight").fill("\u200e１２．５\u200b");
+test("what was typed is offered again after the tab is closed, and merges with a later change", async ({
+  page,
+  context,
+  demo,
+}) => {
+  const tab = await context.newPage();
+  await tab.clock.install();
+  await tab.goto("/Order/38/edit");
+  await tab.clock.pauseAt(Date.now() + 60_000);
+  await tab.getByLabel("Notes").fill("Typed for a while");
+  const kept = tab.waitForResponse((response) => /_action=draft/.test(response.request().postData() ?? ""));
+  await tab.clock.runFor(3000);
+  await kept;
+  await tab.close();
+  await demo.db.query(`UPDATE "Order" SET shipTo = 'Elsewhere' WHERE id = 38`);
+
+  await page.goto("/Order/38");
+  await page.getByRole("button", { name: "Restore" }).click();
+  await expect(page.getByLabel("Notes")).toHaveValue("Typed for a while");
   await save(page);
-  await expect(page.getByRole("status")).toContainText("Changed freight.");
-  expect(await demo.rows(`SELECT freight FROM "Order" WHERE id = 36`)).toEqual([[12.5]]);
+  await expect(page.getByRole("status").first()).toContainText("Changed notes.");
+  expect(await demo.rows(`SELECT notes, shipTo FROM "Order" WHERE id = 38`)).toEqual([
+    ["Typed for a while", "Elsewhere"],
+  ]);
+  await expect(page.getByRole("button", { name: "Restore" })).toHaveCount(0);
 });
 
-test("two people who change different paragraphs both keep their change", async ({ page, context, demo }) => {
-  await demo.db.query(`UPDATE "Order" SET notes = ? WHERE id = 37`, "Ring twice.\n\nLeave it at the door.");
-  const other = await context.newPage();
-  for (const tab of [page, other]) await tab.goto("/Order/37/edit");
-  await other.getByLabel("Notes").fill("Knock.\n\nLeave it at the door.");
-  await save(other);
-  await expect(other.getByRole("status")).toContainText("Changed notes.");
-  await page.getByLabel("Notes").fill("Ring twice.\n\nLeave it with a neighbour.");
-  await save(page);
-  await expect(page.getByRole("status").last()).toContainText("both changes were merged");
-  expect(await demo.rows(`SELECT notes FROM "Order" WHERE id = 37`)).toEqual([
-    ["Knock.\n\nLeave it with a neighbour."],
-  ]);
-});
+for (const javaScriptEnabled of [true, false]) {
+  test.describe(`with JavaScript ${javaScriptEnabled ? "on" : "off"}`, () => {
+    test.use({ javaScriptEnabled });
+    const offset = Number(javaScriptEnabled);
+
+    test("a number is read with full-width digits and invisible characters", async ({ page, demo }) => {
+      await page.goto(`/Order/${74 + offset}/edit`);
+      await page.getByLabel("Freight").fill("\u200e１２．５\u200b");
+      await save(page);
+      await expect(page.getByRole("status")).toContainText("Changed freight.");
+      expect(await demo.rows(`SELECT freight FROM "Order" WHERE id = ${74 + offset}`)).toEqual([[12.5]]);
+    });
+
+    test("two people who change different paragraphs both keep their change", async ({ page, context, demo }) => {
+      await demo.db.query(
+        `UPDATE "Order" SET notes = ? WHERE id = ${76 + offset}`,
+        "Ring twice.\n\nLeave it at the door.",
+      );
+      const other = await context.newPage();
+      for (const tab of [page, other]) await tab.goto(`/Order/${76 + offset}/edit`);
+      await other.getByLabel("Notes").fill("Knock.\n\nLeave it at the door.");
+      await save(other);
+      await expect(other.getByRole("status")).toContainText("Changed notes.");
+      await page.getByLabel("Notes").fill("Ring twice.\n\nLeave it with a neighbour.");
+      await save(page);
+      await expect(page.getByRole("status").last()).toContainText("both changes were merged");
+      expect(await demo.rows(`SELECT notes FROM "Order" WHERE id = ${76 + offset}`)).toEqual([
+        ["Knock.\n\nLeave it with a neighbour."],
+      ]);
+    });
+
+    test("Save, Back and Save again does not add a row twice without asking", async ({ page, demo }) => {
+      const name = `Back ${offset}`;
+      const contacts = () =>
+        demo.rows(`SELECT t.name FROM Contact t JOIN Customer c ON c.id = customerId WHERE c.name LIKE ?`, `${name}%`);
+      await page.goto("/Customer/-/new");
+      await page.getByLabel("Name").first().fill(name);
+      for (const label of ["Street", "City", "Country"]) await page.getByLabel(label).fill("x");
+      await page.getByLabel("Name").last().fill("Tpyo");
+      await save(page);
+      await expect(page.getByRole("status")).toContainText("Contacts: 1 added.");
+      await page.goBack();
+      await page.getByLabel("Name").first().fill(`${name} again`);
+      await page.getByLabel("Name").last().fill("Typo");
+      await save(page);
+      await expect(page.getByRole("alert")).toContainText("You have saved this form before");
+      expect(await contacts()).toEqual([["Tpyo"]]);
+    });
+
+    test("a line that was added is not added again after Back", async ({ page, demo }) => {
+      const id = 70 + offset;
+      const added = () => demo.rows(`SELECT name FROM Contact WHERE customerId = ? AND name LIKE 'T%o'`, id);
+      await page.goto(`/Customer/${id}/edit`);
+      await page.getByRole("button", { name: "Add contact" }).click();
+      // This round trip puts the row into the page itself, so that Back brings it back in either case.
+      await page.locator(".row.new").getByLabel("Name").fill("Tpyo");
+      await page.getByRole("button", { name: "Review changes" }).click();
+      await page.locator(".review").waitFor();
+      await save(page);
+      await expect(page.getByRole("status")).toContainText("Contacts: 1 added.");
+      await page.goBack();
+      await page.locator(".row.new").getByLabel("Name").fill("Typo");
+      await save(page);
+      await expect(page.getByRole("alert")).toContainText("adds its new rows a second time");
+      expect(await added()).toEqual([["Tpyo"]]);
+    });
+
+    test("putting a record under its own descendant asks first", async ({ page, demo }) => {
+      const manager = () => demo.rows(`SELECT managerId FROM Employee WHERE id = 3`);
+      await page.goto("/Employee/3/edit");
+      await page.getByLabel("Manager").selectOption("4");
+      await save(page);
+      await expect(page.getByRole("alert")).toContainText("under one of the records below it");
+      expect(await manager()).toEqual([[1]]);
+      await page.getByLabel("Save it anyway").check();
+      await save(page);
+      await expect(page.getByRole("status")).toContainText("Changed manager.");
+      expect(await manager()).toEqual([[4]]);
+      await demo.db.query(`UPDATE Employee SET managerId = 1 WHERE id = 3`);
+    });
+
+    test("a line that is saved through its own form keeps its order's total right", async ({ page, demo }) => {
+      const id = 72 + offset;
+      const total = async () => (await demo.rows(`SELECT total FROM "Order" WHERE id = ?`, id))[0][0];
+      const [[productId, quantity, price]] = await demo.rows(
+        `SELECT productId, quantity, unitPrice FROM OrderLine WHERE orderId = ? AND discountPercent = 0`,
+        id,
+      );
+      const before = await total();
+      await page.goto(`/OrderLine/${id},${productId}/edit`);
+      await page.getByLabel("Unit price").fill(String(price + 1));
+      await save(page);
+      await expect(page.getByRole("status")).toContainText("Changed unit price.");
+      expect(await total()).toBeCloseTo(before + quantity);
+    });
+
+    test("a copy keeps NULL in a column that has a default, and a new record can be given NULL", async ({ page }) => {
+      const db = await createEmptyDatabase("sqlite");
+      await db.script(
+        `CREATE TABLE coupon (id INTEGER PRIMARY KEY, uses_left INTEGER DEFAULT 1); INSERT INTO coupon VALUES (1, NULL)`,
+      );
+      const server = await startProcess([db.address, "--state", prepareStateFolder(db.folder)], { cwd: db.folder });
+      try {
+        await page.goto(`${server.origin}/coupon/1/edit`);
+        await signIn(page);
+        await page.getByRole("button", { name: "Save as a copy" }).click();
+        await expect(page.getByRole("status")).toContainText("Created");
+        await page.goto(`${server.origin}/coupon/-/new`);
+        await page.getByRole("button", { name: "Choose what blank fields store" }).click();
+        await page.getByLabel("Uses left, if left blank").selectOption("null");
+        await save(page);
+        await expect(page.getByRole("status")).toContainText("Created");
+        expect(await db.values("coupon", "id uses_left")).toEqual([
+          [1, null],
+          [2, null],
+          [3, null],
+        ]);
+      } finally {
+        await server.stop();
+        await db.drop();
+      }
+    });
+  });
+}

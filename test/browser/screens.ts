@@ -49,6 +49,23 @@ export const screens: Record<string, (page: Page, id: number) => Promise<unknown
     await page.getByRole("combobox", { name: "Customer" }).fill("har");
     await page.getByRole("option", { selected: true }).and(page.locator("li")).waitFor();
   },
+  async entry(page) {
+    await page.goto("/Order/-/new");
+    await page.getByLabel("Product").selectOption({ index: 3 });
+    await page.locator(".totals").getByText(/[1-9]/).waitFor();
+  },
+  async draft(page, id) {
+    await page.goto(`/Customer/${id}/edit`);
+    await page.getByLabel("City").fill("Galway");
+    await press(page, "Review changes");
+    await page.goto(`/Customer/${id}/edit`);
+    await page.getByRole("button", { name: "Bold" }).waitFor();
+  },
+  async warning(page) {
+    await page.goto("/Employee/1/edit");
+    await page.getByLabel("Manager").selectOption("2");
+    await press(page, "Save");
+  },
   async review(page, id) {
     await page.goto(`/Order/${id}/edit`);
     await page.getByLabel("Quantity").first().fill("2");
@@ -56,6 +73,7 @@ export const screens: Record<string, (page: Page, id: number) => Promise<unknown
   },
   async invalid(page) {
     await page.goto("/Product/-/new");
+    await page.getByLabel("Description").fill("## Care\n\n- Wash by **hand**\n- [Ask us](/)");
     await press(page, "Save");
   },
   async dialog(page) {

@@ -141,7 +141,7 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
       ...summarizeIssues(context, state, issues, rows.names),
       ...buildNotices(context, state),
     ],
-    action: state.picking ? paths.create(model, { for: state.picking }) : paths.form(model, key),
+    action: actionOf(context, state),
     buttons: state.picking ? [] : buildButtons(base, state),
     review: posted?.review,
     blanks:
@@ -262,4 +262,11 @@ function buildNotices({ t, paths }: ViewContext, { node, mine, posted }: FormSta
       link: href ? { text: t("form.look"), href } : undefined,
     },
   ];
+}
+
+function actionOf({ paths }: ViewContext, { node: { model }, mine, picking, posted }: FormState): string {
+  if (picking) return paths.create(model, { for: picking });
+  // A post to a page's own URL drops it from the browser's cache. Back would then fetch a form with a new id, which the
+  // browser fills with the old values, and a second Save would create the record again without a warning.
+  return mine.base || posted?.copying ? paths.form(model, mine.base?.key) : paths.create(model, { _form: "new" });
 }
