@@ -118,7 +118,7 @@ describe.each(providers)("rights on %s", (provider) => {
     expect([
       form.page.texts("[id=r-] .fixed"),
       ["shipTo", "customerId", "tags"].filter((name) => form.get(name)),
-    ]).toEqual([["Acme", "Oslo", "A, B, C"], []]);
+    ]).toEqual([["Acme", "Oslo", "Hidden", "A, B, C"], []]);
     const saved = await form
       .set({ shipTo: "forged", customerId: 2, tags: [4], _has: "tags", freight: 1, lastDay: 8 })
       .save();

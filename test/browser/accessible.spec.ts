@@ -38,12 +38,12 @@ test("every screen meets WCAG 2.2 AA, light on a wide screen and dark on a phone
   expect([issues, [...hosts]]).toEqual([[], [demo.origin]]);
 });
 
-test("the served scripts total less than 40 KB", async ({ page, demo }) => {
+test("the served scripts total less than 20 KB as they are sent", async ({ page, demo }) => {
   let size = 0;
   for (const name of readdirSync("public/scripts")) {
     const response = await page.request.get(`${demo.origin}/-/assets/scripts/${name}`);
     expect(response.status(), name).toBe(200);
-    size += (await response.body()).length;
+    size += Number(response.headers()["content-length"]);
   }
-  expect(size).toBeLessThan(40_000);
+  expect(size).toBeLessThan(20_000);
 });

@@ -31,8 +31,8 @@ test("a conflict between two browsers is shown, chosen and saved", async ({ page
 
 test("after an expired sign-in, the form is back with its edits", async ({ page, context, demo }) => {
   await page.goto("/Order/31/edit");
-  await page.getByLabel("Notes").fill("Typed\nbefore lunch");
   await context.clearCookies();
+  await page.getByLabel("Notes").fill("Typed\nbefore lunch");
   await save(page);
   await signIn(page);
   await expect(page.getByLabel("Notes")).toHaveValue("Typed\nbefore lunch");

@@ -111,7 +111,7 @@ for (const javaScriptEnabled of [true, false]) {
       await page.getByRole("link", { name: "Delete" }).click();
       await expect(page.locator(".impact li")).toHaveText(["1 order line", "2 shipments", "3 parcels"]);
       await page.getByRole("button", { name: "Delete" }).click();
-      await expect(page.getByRole("status")).toContainText("Deleted order");
+      await expect(page.locator(".notice")).toContainText("Deleted order");
       expect([
         await lines(),
         await parcels(),

@@ -68,7 +68,7 @@ test("a customer and a clerk edit one order at once, and both edits are kept", a
   expect(await findViolations(page)).toEqual([]);
   await save(clerk);
   await expect(clerk.locator(".notice")).toContainText("Saved");
-  await page.locator(".form-buttons button").click();
+  await page.locator(".form-buttons .primary").click();
   await expect(page.getByRole("status").last()).toContainText("Call first");
 
   const [order] = await db.query(`SELECT "shipTo", "freight", "notes" FROM "Order" WHERE "id" = ${id}`);
@@ -97,7 +97,7 @@ for (const javaScriptEnabled of [true, false]) {
         .fill(String(index + 2));
       await page.locator("select[name$='[productId]']").nth(index).selectOption(String(id), { force: true });
     }
-    await page.locator(".form-buttons button").click();
+    await page.locator(".form-buttons .primary").click();
     await page.waitForURL("**/orders");
     const saved = await db.query(
       `SELECT "quantity" FROM "OrderLine" JOIN "Order" o ON o."id" = "orderId" WHERE "shipTo" = '${address}' ORDER BY 1`,

@@ -51,7 +51,7 @@ export const screens: Record<string, (page: Page, id: number) => Promise<unknown
   },
   async entry(page) {
     await page.goto("/Order/-/new");
-    await page.getByLabel("Product").selectOption({ index: 3 });
+    await page.getByLabel("Product", { exact: true }).selectOption({ index: 3 });
     await page.locator(".totals").getByText(/[1-9]/).waitFor();
   },
   async draft(page, id) {

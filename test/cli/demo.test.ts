@@ -43,7 +43,7 @@ test("a second start keeps the data", async () => {
 });
 
 test("saving an order adjusts stock, refuses to oversell, and records who saved it", async () => {
-  await demo.db.query("UPDATE Product SET stock = 10 WHERE id IN (1, 2)");
+  await demo.db.query("UPDATE Product SET stock = 10, discontinued = 0 WHERE id IN (1, 2)");
   const stock = async () => (await demo.rows("SELECT stock FROM Product WHERE id IN (1, 2) ORDER BY id")).flat();
   const form = (await user.open("/Order/-/new")).set({
     reference: "T-1",

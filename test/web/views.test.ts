@@ -3,13 +3,14 @@ import { expect, test } from "vitest";
 
 const maxLineLength = 140;
 
-/** For each view, the values that it may print unescaped because they are HTML that Regraft has already rendered. */
+/** For each view, the values that it may print unescaped because they are HTML that Regraft has already rendered or sanitized. */
 const renderedHtml: Record<string, string[]> = {
   "custom-page.ejs": ["it.content"],
   "layout.ejs": ["it.body"],
   "progress.ejs": ["it.steps"],
   "user.ejs": ["attributes"],
-  "partials/form-control.ejs": ["attributes"],
+  "partials/cell.ejs": ["it.html"],
+  "partials/form-control.ejs": ["attributes", "control.preview"],
   "partials/form-file.ejs": ["attributes"],
   "partials/form-secret.ejs": ["attributes"],
 };

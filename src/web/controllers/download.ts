@@ -47,10 +47,11 @@ async function sendStoredFile(response: Response, file: string | undefined): Pro
 /** Only known image types are shown inline. Anything else is a download, so that the browser never runs it. */
 function setFileHeaders(response: Response, name: string, start: Uint8Array): void {
   const { picture } = detectFileFormat(start);
-  const disposition = String(response.attachment(name).get("Content-Disposition"));
+  const plain = name.replace(/[^\w.-]/g, "_");
+  const exact = plain === name ? "" : `; filename*=UTF-8''${encodeURIComponent(name).replace(/['()*]/g, "_")}`;
   response.set({
     "Content-Type": picture ?? "application/octet-stream",
-    "Content-Disposition": picture ? disposition.replace(/^attachment/, "inline") : disposition,
+    "Content-Disposition": `${picture ? "inline" : "attachment"}; filename="${plain}"${exact}`,
     "Content-Security-Policy": "default-src 'none'; sandbox",
   });
 }
