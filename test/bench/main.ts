@@ -2,11 +2,12 @@
 import { cpus } from "node:os";
 import { browser } from "./browser.js";
 import { growth } from "./growth.js";
+import { live } from "./live.js";
 import { lines, soak } from "./memory.js";
 import { rivals } from "./rivals.js";
 import { transfer } from "./transfer.js";
 
-const parts = { rivals, growth, lines, browser, soak, transfer };
+const parts = { rivals, growth, lines, browser, live, soak, transfer };
 const names = process.argv.length > 2 ? process.argv.slice(2) : ["rivals"];
 const unknown = names.find((name) => !Object.hasOwn(parts, name));
 if (unknown) throw new Error(`There is no benchmark "${unknown}". Choose from: ${Object.keys(parts).join(", ")}.`);

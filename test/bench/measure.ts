@@ -15,11 +15,14 @@ export async function createOrdersDatabase() {
 }
 
 /** Starts the `regraft` command in a child process, and signs a user in. */
-export async function startRegraft(db, schema = schemaFile) {
-  const server = await startProcess([db.address, "--schema", schema, "--state", prepareStateFolder(db.folder)], {
-    cwd: db.folder,
-    env: { NODE_OPTIONS: process.env.BENCH_NODE_OPTIONS },
-  });
+export async function startRegraft(db, schema = schemaFile, ...flags: string[]) {
+  const server = await startProcess(
+    [db.address, "--schema", schema, "--state", prepareStateFolder(db.folder), ...flags],
+    {
+      cwd: db.folder,
+      env: { NODE_OPTIONS: process.env.BENCH_NODE_OPTIONS },
+    },
+  );
   return { ...server, user: Object.assign(await new Visitor(server.origin).signIn(), { fastParsing: true }) };
 }
 

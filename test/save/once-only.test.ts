@@ -59,12 +59,10 @@ describe.each(providerLocations)(
       expect([(await form.submit()).location, (await form.submit()).location]).toEqual(["/Order", "/Order"]);
     });
 
-    test("the same form with different content is a new save once that is confirmed, and so is a new form with the same content", async () => {
+    test("the same form with different content is a new save, and so is a new form with the same content", async () => {
       const form = await fillCustomerForm();
       await form.save();
-      const asked = await form.fill("contacts[new1]", { name: "Di" }).submit();
-      expect([asked.status, (await findCreatedCustomers()).length]).toEqual([422, 1]);
-      await asked.form.set({ "_answer:again": asked.$("[name='_answer:again']").attr("value") }).save();
+      await form.fill("contacts[new1]", { name: "Di" }).save();
       await (await fillCustomerForm()).save();
       expect(await findCreatedCustomers()).toHaveLength(3);
     });

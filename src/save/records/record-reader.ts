@@ -30,10 +30,15 @@ export interface CallResult {
   readonly isWithheld: boolean;
 }
 
-interface Call extends CallOptions {
+interface Call {
+  readonly options: CallOptions;
   isIncomplete: boolean;
   isWithheld: boolean;
-  needs?: readonly [Model, Field | Relation];
+  needs: readonly [Model, Field | Relation] | undefined;
+}
+
+function startCall(options: CallOptions): Call {
+  return { options, isIncomplete: false, isWithheld: false, needs: undefined };
 }
 
 /** Interrupts a function that reads something that is not loaded. It is made once, because a stack trace is slow. */
@@ -62,7 +67,7 @@ function findMember(model: Model, name: string | symbol): Field | Relation | und
 export class RecordReader {
   readonly loader: RowLoader;
   private readonly views = new WeakMap<LinkedRow, Row>();
-  private current: Call = { optionPath: "", isIncomplete: false, isWithheld: false };
+  private current = startCall({ optionPath: "" });
 
   constructor(private readonly context: SaveContext) {
     this.loader = new RowLoader(context);
@@ -70,7 +75,7 @@ export class RecordReader {
 
   async call(code: () => unknown, options: CallOptions): Promise<CallResult> {
     for (;;) {
-      const call: Call = (this.current = { ...options, isIncomplete: false, isWithheld: false });
+      const call = (this.current = startCall(options));
       let hasFailed = false;
       const value = await runUserCode(options.optionPath, code).catch((error: unknown) => {
         if (!call.needs && !call.isIncomplete) throw error;
@@ -96,7 +101,7 @@ export class RecordReader {
       get: (target, name) => {
         const member = findMember(model, name);
         if (member) return this.read(row, member);
-        if (typeof name === "string" && !(name in target)) this.current.onUnknown?.(row, name);
+        if (typeof name === "string" && !(name in target)) this.current.options.onUnknown?.(row, name);
         return Reflect.get(target, name) as unknown;
       },
       has: (_target, name) => findMember(model, name) !== undefined,
@@ -115,7 +120,7 @@ export class RecordReader {
     const { current: call } = this;
     const { model, related, unloaded } = row;
     const { name } = member;
-    call.onRead?.(row, member);
+    call.options.onRead?.(row, member);
     if (unloaded.has(name) || ("target" in member && !related.has(name))) {
       call.needs ??= [model, member];
       throw notLoaded;
@@ -135,6 +140,6 @@ export class RecordReader {
     call.isIncomplete ||= value === undefined;
     if (value === undefined) return null;
     const { storedText, type } = member;
-    return call.usesStoredText && storedText && value !== null ? storedText.write(value) : toPlain(type, value);
+    return call.options.usesStoredText && storedText && value !== null ? storedText.write(value) : toPlain(type, value);
   }
 }

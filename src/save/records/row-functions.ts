@@ -16,6 +16,23 @@ interface Candidate {
   readonly getView: () => Row;
 }
 
+/** `record` is a getter, so that a function that does not read it loads nothing for it. */
+class RowEvent {
+  readonly #getRecord: () => Row;
+
+  constructor(
+    readonly row: Row,
+    readonly user: Actor["user"],
+    getRecord: () => Row,
+  ) {
+    this.#getRecord = getRecord;
+  }
+
+  get record(): Row {
+    return this.#getRecord();
+  }
+}
+
 export class RowFunctions {
   constructor(
     readonly reader: RecordReader,
@@ -53,7 +70,7 @@ export class RowFunctions {
     const { reader } = this;
     let [candidates, index]: [Candidate[] | undefined, number] = [undefined, 0];
     const getRecord = (): Row => (candidates ??= this.listCandidates(row))[index]!.getView();
-    const event = Object.defineProperty({ row: reader.view(row), user: this.actor.user }, "record", { get: getRecord });
+    const event = new RowEvent(reader.view(row), this.actor.user, getRecord);
     for (;;) {
       let better = -1;
       const onUnknown = ({ model }: LinkedRow, unknown: string): void => {

@@ -1,5 +1,5 @@
 import { valueAt } from "../../column-types/value.js";
-import { type Draft, newDraft } from "../../merge/draft.js";
+import { type Draft, isChanged, newDraft } from "../../merge/draft.js";
 import { deriveRow } from "../../save/derived/derive-row.js";
 import { hasDerivedFields } from "../../save/derived/owners.js";
 import { hidesOwnedRows } from "../../save/out-of-scope-rows.js";
@@ -117,14 +117,14 @@ class LiveForm {
     return { rows, templates: this.templates, totals: this.totals };
   }
 
-  /** Returns true if the field has appeared or disappeared. */
+  /** Returns true if the field has appeared or disappeared, and that may have changed a value of the row. */
   private async updateVisibility(formRow: FormRow, { name, member, input }: Settable): Promise<boolean> {
     const { draft, row } = formRow;
     const isVisible = await this.guard(this.functions.isVisible(row, member), true);
     if (isVisible === !draft.invisible?.has(name)) return false;
     (draft.invisible ??= new Set())[isVisible ? "delete" : "add"](name);
     if (input) readInput(formRow, input);
-    return true;
+    return !input || !draft.base || isChanged(draft, input);
   }
 
   /** As in a save, a row that is untouched keeps its stored values. The root is computed to learn what it adds up. */

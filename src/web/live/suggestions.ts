@@ -39,6 +39,7 @@ export class Suggestions {
     const isEditable = this.ctx.context.may(draft.base ? "update" : "create", node.model);
     if (!isEditable || draft.removed || (draft.base && !member.suggest)) return false;
     const suggestion = await this.suggest(this.functions, formRow, settable);
+    if (input && draft.base && !suggestion.readsChange && !draft.prefills?.has(name)) return false;
     const source = this.ctx.site.signer.digest(...suggestion.reads).slice(0, 8);
     if (input && draft.prefills?.get(name)?.source === source) return false;
     const values = draft.base ? await this.unlessAsOpened(formRow, settable, suggestion) : suggestion.values;
