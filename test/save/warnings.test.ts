@@ -29,10 +29,11 @@ describe.each(providers)("a save that asks first, on %s", (provider) => {
     await form.remove("lines[new1]").set({ address: "No new row" }).save();
   });
 
-  test("the same holds for a new record", async () => {
+  test("the same holds for a new record, if a browser posts it", async () => {
     const form = await team.admin.open("/Label/-/new");
     await form.set({ name: "Tpyo" }).save();
-    expect((await form.set({ name: "Typo" }).submit()).notices).toContain("creates a second record");
+    const asked = await form.set({ name: "Typo" }).submit(team.admin, { "upgrade-insecure-requests": "1" });
+    expect(asked.notices).toContain("creates a second record");
     expect(await team.db.values("Label", "name", "id > 2")).toEqual([["Tpyo"]]);
   });
 

@@ -62,7 +62,8 @@ export class FormService {
     const { node, actor, editor } = call;
     let form: BoundForm | undefined;
     try {
-      call.formData = await readPost(request);
+      const { formData, headers } = await readPost(request);
+      call.formData = formData;
       assertMay(actor, options.where ? "update" : "create", node.model);
       const key = options.where && (await findKey(this.site.repository, actor, node.model, options.where));
       if (options.where && !key) throw new HttpError(404);
@@ -75,7 +76,7 @@ export class FormService {
         const state = buildFormState(form, call.formData, { reason: "closed" });
         return { saved: false, status: 404, form: await this.show(call, { state, status: 404 }) };
       }
-      const result = (await editor.restore(keyText)) ?? (await editor.submit(form));
+      const result = (await editor.restore(keyText)) ?? (await editor.submit(form, headers));
       if (!("state" in result)) return await this.finish(call, result);
       return { saved: false, status: result.status, form: await this.show(call, result) };
     } catch (error) {

@@ -1,12 +1,12 @@
 // Reads a form's post from the request object of any server.
-import type { IncomingMessage } from "node:http";
+import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { Readable } from "node:stream";
 import { HttpError } from "../../web/http/http-error.js";
 import { type BodySource, readFormData, toBodySource } from "../../web/middleware/body.js";
 import { isSameOrigin } from "../../web/middleware/guards.js";
 
 /** Throws for a post from another site. */
-export async function readPost(given: object): Promise<URLSearchParams> {
+export async function readPost(given: object): Promise<{ formData: URLSearchParams; headers: IncomingHttpHeaders }> {
   // Fastify and Hono wrap the request, and Fastify keeps the parsed body on its wrapper.
   const request = ("raw" in given ? given.raw : given) as IncomingMessage | Request;
   if (request.method !== "POST") throw new TypeError("submit() takes the request of a POST.");
@@ -16,7 +16,7 @@ export async function readPost(given: object): Promise<URLSearchParams> {
     .split(",")[0]!
     .trim();
   if (!isSameOrigin(source.headers, forwardedHost || undefined)) throw new HttpError("forgery");
-  return readFormData(source, "record");
+  return { formData: await readFormData(source, "record"), headers: source.headers };
 }
 
 function fromFetch(request: Request): BodySource {

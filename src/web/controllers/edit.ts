@@ -49,7 +49,7 @@ export async function saveForm(ctx: RequestContext): Promise<void> {
   if (reviewing) return showReview(ctx, form);
   if (formData.has(reservedControls.download)) return sendDeletedRows(ctx, buildSaveRequest(form.submission).command);
   const copy = copying ? await buildCopySubmission(ctx, form.submission) : undefined;
-  const result = await editor.submit(form, copy);
+  const result = await editor.submit(form, ctx.request.headers, copy);
   if (!("state" in result)) return redirectAfter(ctx, node, result);
   await showForm(
     ctx,

@@ -1,4 +1,5 @@
 // Opens, saves and shows again the form of one aggregate. The edit controller and `createForms` both work through it.
+import type { IncomingHttpHeaders } from "node:http";
 import { createDraft } from "../../merge/draft.js";
 import type { Snapshot } from "../../merge/snapshot.js";
 import { type Done, type Outcome, isDone } from "../../save/outcome.js";
@@ -92,11 +93,11 @@ export class FormEditor {
   }
 
   /** Saves the form, or `copy` in its place, unless the post only adds a row or searches. */
-  async submit(form: BoundForm, copy?: Submission): Promise<Done | ShownForm> {
+  async submit(form: BoundForm, headers: IncomingHttpHeaders, copy?: Submission): Promise<Done | ShownForm> {
     const { ctx } = this;
     if (!form.wantsSave) return this.showAgain(form);
     const submission = copy ?? form.submission;
-    const repeated = copy ? undefined : await findRepeatedRows(ctx.site, form);
+    const repeated = copy ? undefined : await findRepeatedRows(ctx.site, form, headers);
     await completeDraft(ctx, this.node, submission.mine);
     const outcome: Outcome = repeated
       ? { kind: "invalid", issues: [repeated], conflicts: [] }
