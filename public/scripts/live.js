@@ -135,9 +135,9 @@ function setVisible(control, isVisible) {
   const toggle = () => (field.matches("td") ? field.classList.toggle("off", !isVisible) : (field.hidden = !isVisible));
   // Hiding a field would take the focus from it, and an invalid control in it would block Save unseen.
   const waits = !isVisible && field.matches(":focus-within, :has(:invalid)");
-  if (waits)
+  if (waits) {
     field.addEventListener("focusout", () => field.dispatchEvent(new Event("refresh", { bubbles: true })), {
       once: true,
     });
-  else toggle();
+  } else toggle();
 }

@@ -126,8 +126,9 @@ function readWidget(setting: Setting, fitting: readonly string[]): Widget | unde
     };
   }
   const name = setting.value as (typeof widgetNames)[number];
-  if (!widgetNames.includes(name))
+  if (!widgetNames.includes(name)) {
     setting.fail(`names "${name}", but there is no such widget.${suggest(name, widgetNames)}`);
+  }
   if (fitting.includes(name)) return name;
   return setting.fail(
     `is "${name}", which cannot edit this field. ${fitting.length > 0 ? `Choose from: ${fitting.join(", ")}.` : "Leave it out."}`,

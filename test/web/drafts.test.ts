@@ -103,8 +103,9 @@ describe.each(providers)("drafts on %s", (provider) => {
     const huge = await sendDraft(await change({ shipTo: randomBytes(2_000_000).toString("base64") }));
     expect([huge.html, await stored()]).toEqual(['{"isKept":false}', []]);
     const { drafts } = app.site.store;
-    for (let key = 0; key < 53; key++)
+    for (let key = 0; key < 53; key++) {
       await drafts.put({ userId: "u", subject: "Order", key: String(key) }, "0".repeat(32), "x");
+    }
     expect((await stored()).length).toBe(50);
     await sendDraft(await change({ shipTo: "Old" }));
     await app.db.query(

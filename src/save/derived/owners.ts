@@ -63,8 +63,9 @@ export async function listByHeight(
       for (const relation of model.owners) if (affectsDerived(relation.target)) addTo(byRelation, relation, values);
     }
     level = [];
-    for (const [relation, owned] of byRelation)
+    for (const [relation, owned] of byRelation) {
       level = level.concat(await findOwners(repository, relation, owned, known));
+    }
   }
   const levels: ModelRow[][] = [];
   for (const { row, height } of heights.values()) (levels[height] ??= []).push(row);

@@ -57,8 +57,9 @@ export class FormDrafts {
   async finish({ formId }: BoundForm, formData: URLSearchParams): Promise<void> {
     const sentAt = Number(formData.get(reservedControls.sentAt));
     const expiresAt = new Date(Date.now() + draftLimits.lifetimeMs);
-    if (sentAt)
+    if (sentAt) {
       await this.site.store.savedForms.add(`sent:${formId}`, { userId: null, data: String(sentAt), expiresAt });
+    }
     await this.discard(draftIdOf(formId));
   }
 

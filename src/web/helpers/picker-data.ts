@@ -120,9 +120,9 @@ function listDrafts(root: AggregateNode, mine: Draft, { templates, rows }: LiveD
   const untouched: [AggregateNode, Draft][] = [];
   walk(root, mine, (node, draft) => {
     const hasFilters = !!rows.get(draft)?.filters.size;
-    if (hasFilters && draft.base && !node.inputs.some((input) => isChanged(draft, input)))
+    if (hasFilters && draft.base && !node.inputs.some((input) => isChanged(draft, input))) {
       untouched.push([node, draft]);
-    else addTo(drafts, node, draft);
+    } else addTo(drafts, node, draft);
   });
   for (const [node, draft] of untouched) addTo(drafts, node, draft);
   return drafts;

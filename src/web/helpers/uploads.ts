@@ -47,8 +47,9 @@ export async function withUploads(
 
 /** Lets a preview show the new files by their names, without storing them. */
 export function nameUploads(ctx: UserContext, { node, mine }: Submission): void {
-  for (const { draft, field, name } of listPostedFiles(ctx, node, mine))
+  for (const { draft, field, name } of listPostedFiles(ctx, node, mine)) {
     (draft.paths ??= new Map()).set(field.name, name);
+  }
 }
 
 function listPostedFiles(ctx: UserContext, node: AggregateNode, draft: Draft): PostedFile[] {
@@ -57,8 +58,9 @@ function listPostedFiles(ctx: UserContext, node: AggregateNode, draft: Draft): P
   const own = typedInputs(node).flatMap((input): PostedFile[] => {
     const [field] = input.fields;
     const text = draft.texts.get(input.name) ?? "";
-    if (!field.upload || !isChanged(draft, input) || draft.invisible?.has(input.name) || findUploadError(field, text))
+    if (!field.upload || !isChanged(draft, input) || draft.invisible?.has(input.name) || findUploadError(field, text)) {
       return [];
+    }
     const { name = "", base64 = "" } = parseFileFacts(text)!;
     return ctx.context.may(draft.base ? "update" : "create", model) ? [{ model, field, draft, name, base64 }] : [];
   });

@@ -60,8 +60,9 @@ export class FormRows {
         this.add(child, each, own, at, isBlank(child, each) && !isRequired(child));
       }
       const [rows, old] = [row.related.get(name)!, base?.children.get(name) ?? []];
-      if (rows.length !== old.length || rows.some(({ storedKey }, at) => storedKey !== old[at]!.key))
+      if (rows.length !== old.length || rows.some(({ storedKey }, at) => storedKey !== old[at]!.key)) {
         row.changed.add(name);
+      }
       if (base?.partial.includes(name)) row.unloaded.add(name);
     }
   }

@@ -133,8 +133,9 @@ async function readMultipart(
         refused ||= bytes.length > maxPerFile;
         if (refused) files -= bytes.length;
         // A control in which nothing was chosen is posted as an empty file without a name.
-        if (filename || bytes.length > 0)
+        if (filename || bytes.length > 0) {
           pair[1] = refused ? refusedUpload : uploadText(bytes, bodyKind === "record" ? filename : "");
+        }
       });
     });
     await pipeline(request, parser);
