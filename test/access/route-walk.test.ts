@@ -103,6 +103,7 @@ const queries = {
   "/:model/-/bulk": ["?_do=delete&_all=on", "?_do=delete&_record=2", "?_do=set.shipTo&_all=on"],
   "/:model/-/choices/:relation": ["", "?q=-"],
 };
+const scriptActions = ["live:", "refresh:", "draft:", "choices:customerId", "choices:tags"];
 
 describe.each(providers)("every route on %s", (provider) => {
   const team = useTeam(provider, { ...shop, rows }, { models, roles }, { customerId: 1 });
@@ -176,6 +177,12 @@ describe.each(providers)("every route on %s", (provider) => {
         } else {
           const page = await visitor.get(address);
           const hasForm = page.$("main form[method=post]").length > 0;
+          // The script's posts, with the keys of records that the clerk may not see.
+          for (const _action of hasForm && /Order\/(1\/edit|-\/new)/.test(address) ? scriptActions : []) {
+            const { action, formData } = page.form.set({ customerId: 2, tags: [3], _search: "-" });
+            const answer = note(address + _action, await visitor.post(action, [...formData, ["_action", _action]]));
+            expect([address, _action, answer.status]).toEqual([address, _action, 200]);
+          }
           if (hasForm && !path.endsWith("delete")) {
             note(
               address,
