@@ -341,8 +341,7 @@ export const english = {
     "You have saved this form before, and saving it again adds its new rows a second time. To change those rows, open the record again.",
   "problem.createdBefore":
     "You have saved this form before, and saving it again creates a second record. To change the first, open it from the list.",
-  "problem.ownDescendant":
-    "This would put the record under itself, or under one of the records below it. That must be confirmed in its form.",
+  "problem.ownDescendant": "This would put the record under itself, or under one of the records below it.",
   "problem.notVisible": "This field does not apply to the record as it is now, so it cannot be changed.",
   "problem.notOffered": "That record cannot be chosen here. Choose another.",
   "problem.cannotDerive": "{field} is worked out from other values, and cannot hold the result. {cause}",

@@ -354,7 +354,7 @@ export const german: Catalogue = {
   "problem.createdBefore":
     "Sie haben dieses Formular schon gespeichert. Erneutes Speichern legt einen zweiten Datensatz an. Um den ersten zu ändern, öffnen Sie ihn aus der Liste.",
   "problem.ownDescendant":
-    "Damit stünde der Datensatz unter sich selbst oder unter einem seiner untergeordneten Datensätze. Das muss in seinem Formular bestätigt werden.",
+    "Damit stünde der Datensatz unter sich selbst oder unter einem seiner untergeordneten Datensätze.",
   "problem.notVisible":
     "Dieses Feld gilt für den Datensatz in seinem jetzigen Zustand nicht und lässt sich daher nicht ändern.",
   "problem.notOffered": "Dieser Datensatz steht hier nicht zur Wahl. Wählen Sie einen anderen.",
