@@ -17,6 +17,8 @@ export const limits = {
   importFile: 50 * megabyte,
   pageSize: 500,
   search: 200,
+  /** The words of a search times the columns that may hold them, on SQLite, which takes 999 parameters. */
+  searchComparisons: 500,
 } as const;
 
 /** Limits on an import, which are checked only while its file is read. */

@@ -7,6 +7,7 @@ import { createDriverClass, useIsoDates } from "./postgresql-client.js";
 import { withOffsets, withWideIntegers } from "../prisma-internals/postgresql-parameters.js";
 import type { PostgresqlTarget } from "./server-target.js";
 import { postgresql } from "../dialects/postgresql.js";
+import { withAccents } from "../prisma-internals/postgresql-accents.js";
 
 /** The parameters that node-postgres knows, and that are not about how to connect. */
 const passedOn =
@@ -20,7 +21,7 @@ export async function postgresqlAdapter(target: PostgresqlTarget, schema?: strin
     adapterName: factory.adapterName,
     async connect() {
       const adapter = intercept(intercept(await factory.connect(), swapAliases(postgresql)), {
-        query: (query) => withWideIntegers(withOffsets(query)),
+        query: (query) => withAccents(withWideIntegers(withOffsets(query))),
       });
       if (!target.readOnly) return adapter;
 

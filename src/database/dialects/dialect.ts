@@ -37,6 +37,8 @@ export interface Dialect extends ErrorClassifier {
   equals(word: string): object;
   /** A GLOB pattern, for a word that `contains` and `equals` would match wrongly. */
   glob?(word: string, whole: boolean): string | undefined;
+  /** A pattern for text that holds one of each list of characters in a row. Absent where the collation ignores accents. */
+  toPattern?(characters: readonly (readonly string[])[]): string;
   describe(client: Client, model: Model, namespace: string | undefined): Promise<TableFacts>;
   /** Absent where a statement cannot be stopped. `end` puts the session back as it was. */
   timeLimit?(seconds: number): { readonly begin: string; readonly end?: string };

@@ -42,6 +42,10 @@ export const postgresql: Dialect = {
   locking: { prelude: "SET LOCAL lock_timeout = '3s'", lasting: false },
   contains: (word) => ({ contains: escapeLike(word), mode: "insensitive" }),
   equals: (word) => ({ equals: escapeLike(word), mode: "insensitive" }),
+  toPattern: (characters) =>
+    characters
+      .map((each) => (each.length > 1 ? `[${each.join("")}]` : each[0]!.replace(/[\\^$.*+?()[\]{}|]/, "\\$&")))
+      .join(""),
 
   classify({ code }) {
     if (code === "57014") return "timeout";

@@ -1,4 +1,5 @@
 import type { Dialect } from "./dialect.js";
+import { listCases } from "./accents.js";
 
 const codes = { busy: 5, locked: 6, readOnly: 8, constraint: 19, mismatch: 20, primaryKey: 1555, unique: 2067 };
 
@@ -27,15 +28,9 @@ export const sqlite: Dialect = {
 
   // Prisma adds no ESCAPE clause to a LIKE, which also knows the case of ASCII letters only.
   glob(word, whole) {
-    if (!/[%_]|[^ -~]/.test(word)) return undefined;
-    const letters = [...word].map((letter) => {
-      const cases = [...new Set([letter, letter.toLowerCase(), letter.toUpperCase()])].filter(
-        (each) => [...each].length === 1,
-      );
-      return cases.length > 1 || "*?[".includes(letter) ? `[${cases.join("")}]` : letter;
-    });
-    return whole ? letters.join("") : `*${letters.join("")}*`;
+    return /[%_]|[^ -~]/.test(word) ? toGlob([...word].map(listCases), whole) : undefined;
   },
+  toPattern: (characters) => toGlob(characters, false),
 
   classify({ code, message }) {
     const extended = Number(code);
@@ -59,3 +54,10 @@ export const sqlite: Dialect = {
     return { columns: columns.map(({ name }) => name), referrers: referrers.length };
   },
 };
+
+function toGlob(characters: readonly (readonly string[])[], whole: boolean): string {
+  const pattern = characters
+    .map((each) => (each.length > 1 || "*?[".includes(each[0]!) ? `[${each.join("")}]` : each[0]))
+    .join("");
+  return whole ? pattern : `*${pattern}*`;
+}

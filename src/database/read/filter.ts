@@ -6,7 +6,7 @@ import { toPrisma } from "../query/convert.js";
 import { buildRowScope, withinScope } from "../query/scope.js";
 import { type Related, whereEqual, whereLive, whereThrough, whereField, whereAnyOf } from "../query/where.js";
 import type { Reader } from "./reader.js";
-import { whereSearch } from "./search.js";
+import { anyOf, whereSearch } from "./search.js";
 
 /** One condition that the rows of a list must meet. */
 export type Condition =
@@ -75,7 +75,7 @@ async function whereCondition(reader: Reader, model: Model, condition: Condition
     case "lt":
       return whereField(condition.field, { [condition.kind]: toBound(condition.field, condition.value) });
     case "contains":
-      return whereField(condition.field, await reader.textFilter(model, condition.field, condition.text));
+      return anyOf(model, await reader.texts.anyField(model, fields, condition.text));
     case "empty":
       return { OR: fields.flatMap(listEmptyFilters) };
     case "filled":

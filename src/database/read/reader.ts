@@ -3,10 +3,9 @@ import type { Field, Model } from "../../schema/model.js";
 import { keyOf, valuesOfKeys } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
 import { type Row, type Where, delegateOf } from "../client/client.js";
-import { globMark } from "../prisma-internals/sqlite/globs.js";
 import type { Connection } from "../query/connection.js";
 import type { Dialect } from "../dialects/dialect.js";
-import { RawSql } from "../query/raw-sql.js";
+import { TextFilters } from "./text-filters.js";
 import { buildScope, withinScope } from "../query/scope.js";
 import { whereAnyOf } from "../query/where.js";
 import { type ReadRow, readRows } from "./read-rows.js";
@@ -21,13 +20,14 @@ export interface Query {
 
 /** Reads as one user. Every query on the user's tables passes through here, so rights and scopes hold in one place. */
 export class Reader {
-  /** SQLite takes 999 parameters in a query, and the rest of the filter needs some. */
-  private remainingParameters = 500;
+  readonly texts: TextFilters;
 
   constructor(
     private readonly connection: Connection,
     readonly actor: Actor,
-  ) {}
+  ) {
+    this.texts = new TextFilters(connection);
+  }
 
   get dialect(): Dialect {
     return this.connection.dialect;
@@ -79,26 +79,6 @@ export class Reader {
       found.push(await this.values(model, fields, { where: withinScope(filter, where) }));
     }
     return found.flat();
-  }
-
-  /**
-   * A Prisma filter for text that contains `word`, or equals it if `whole` is set. Case-insensitive, without wildcards.
-   */
-  async textFilter(model: Model, field: Field, word: string, whole = false): Promise<object> {
-    const { dialect, client, isHostClient } = this.connection;
-    if (!field.type.canHold(word)) return { in: [] };
-    const pattern = dialect.glob?.(word, whole);
-    const plain = whole ? dialect.equals(word) : dialect.contains(word);
-    if (pattern === undefined || !isHostClient) return pattern === undefined ? plain : { contains: globMark + pattern };
-
-    // Regraft cannot rewrite the SQL of a host's client to use GLOB, so look up the matching texts first.
-    const sql = new RawSql(this.connection);
-    const column = sql.columns([field]);
-    const query = `SELECT DISTINCT CAST(${column} AS TEXT) AS text FROM ${sql.table(model)} WHERE ${column} GLOB ? LIMIT 501`;
-    const found = await client.$queryRawUnsafe<{ text: string }>(query, pattern);
-    if (found.length > this.remainingParameters) return plain;
-    this.remainingParameters -= found.length;
-    return { in: found.map(({ text }) => text) };
   }
 
   /** Returns those of `keys` whose rows the user may see. */

@@ -7,9 +7,8 @@ import { buildScope, withinScope } from "../query/scope.js";
 import { whereAnyOf, whereField } from "../query/where.js";
 import type { Reader } from "./reader.js";
 
-/** Each word adds a condition for each column, and SQLite takes 999 parameters. */
+/** Each word adds a condition for each column. */
 const maxWords = 8;
-const maxColumns = 40;
 const maxReferencedRows = 100;
 
 /** The filter for a search. Every word must match a text column, the key, or the title of a referenced record. */
@@ -71,8 +70,8 @@ function splitWords(search: string): string[] {
   return search.replaceAll("\0", " ").split(/\s+/).filter(Boolean);
 }
 
-function anyOf(model: Model, filters: readonly Where[]): Where {
-  return filters.length > 0 ? { OR: filters.slice(0, maxColumns) } : whereNone(model);
+export function anyOf(model: Model, filters: readonly Where[]): Where {
+  return filters.length > 0 ? { OR: filters } : whereNone(model);
 }
 
 async function buildWordFilters(
@@ -82,15 +81,13 @@ async function buildWordFilters(
   word: string,
   whole = false,
 ): Promise<Where[]> {
-  const found: Where[] = [];
-  for (const field of fields.filter(({ secret, hidden, filterName }) => !secret && !hidden && filterName)) {
-    found.push(
-      ...(field.type.isSearchable
-        ? [whereField(field, await reader.textFilter(model, field, word, whole))]
-        : buildIdFilters(model, field, word)),
-    );
-  }
-  return found;
+  const shown = fields.filter(({ secret, hidden, filterName }) => !secret && !hidden && filterName);
+  const texts = shown.filter(({ type }) => type.isSearchable);
+  return [
+    ...(await reader.texts.anyField(model, texts, word, whole)),
+    ...shown.flatMap((field) => buildIdFilters(model, field, word)),
+    ...shown.flatMap((field) => buildUuidFilters(reader, field, word, whole)),
+  ];
 }
 
 function buildIdFilters(model: Model, field: Field, word: string): Where[] {
@@ -98,4 +95,21 @@ function buildIdFilters(model: Model, field: Field, word: string): Where[] {
     model.key.includes(field) || model.uniques.some((unique) => unique.length === 1 && unique[0] === field);
   const result = field.type.isIdentifier && isIdentifying ? field.codec.parse(word.replace(/^#/, "")) : undefined;
   return result?.kind === "value" ? [whereField(field, toPrisma(field, result.value))] : [];
+}
+
+/** Matches a UUID, or its first eight digits or more, in a column that does not hold it as the same text. */
+function buildUuidFilters(reader: Reader, field: Field, word: string, whole: boolean): Where[] {
+  const digits = word.replace(/^#|-/g, "").toLowerCase();
+  if (!/^[\da-f]{8,32}$/.test(digits) || (whole && digits.length < 32)) return [];
+  if (field.type.isIdentifier && field.type.isText) {
+    const fillWith = (digit: string): string =>
+      digits.padEnd(32, digit).replace(/(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
+    return [whereField(field, { gte: fillWith("0"), lte: fillWith("f") })];
+  }
+  if (field.type.isSearchable) {
+    // Some applications store a UUID without its dashes.
+    return /^[\da-f]{8}-/i.test(word) ? [whereField(field, reader.dialect.contains(digits))] : [];
+  }
+  const result = field.widget === "hex" && digits.length === 32 ? field.codec.parse(digits) : undefined;
+  return result?.kind === "value" ? [whereField(field, { equals: toPrisma(field, result.value) })] : [];
 }

@@ -15,6 +15,8 @@ export async function home(ctx: RequestContext): Promise<void> {
   const sections = buildMenuSections(context, ctx.schema).filter(({ nodes }) => nodes.length > 0);
   const counts = new Map<Model, RowCount | undefined>();
   for (const { model } of sections.flatMap(({ nodes }) => nodes)) {
+    // Even the first row of a view can take seconds, and SQLite cannot be interrupted.
+    if (model.readOnly) continue;
     try {
       counts.set(model, await site.repository.estimateCount(actor, model, {}));
     } catch (error) {

@@ -648,6 +648,8 @@ export const english = {
   "limit.bulk":
     "Nothing was changed. One step can take {count} records at most. Go back, and narrow the list with a filter.",
   "limit.search": "A search can be {count} characters long at most. Go back, and shorten it.",
+  "limit.searchComparisons":
+    "These words occur in too many columns to search them all. Go back, and use fewer or longer words, or a filter.",
 
   ...englishTransfer,
 

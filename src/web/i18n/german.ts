@@ -680,6 +680,8 @@ export const german: Catalogue = {
   "limit.bulk":
     "Nichts wurde geändert. Ein Schritt fasst höchstens {count} Datensätze. Gehen Sie zurück und grenzen Sie die Liste mit einem Filter ein.",
   "limit.search": "Eine Suche darf höchstens {count} Zeichen lang sein. Gehen Sie zurück und kürzen Sie sie.",
+  "limit.searchComparisons":
+    "Diese Wörter kommen in zu vielen Spalten vor, um alle zu durchsuchen. Gehen Sie zurück, und verwenden Sie weniger oder längere Wörter oder einen Filter.",
 
   ...germanTransfer,
 

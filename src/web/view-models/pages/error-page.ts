@@ -36,6 +36,6 @@ export function limitPage({ t, paths }: ViewContext, limit: Limit): ErrorPage {
   const count = limits[limit];
   const size =
     count >= 2 ** 20 ? t("value.megabytes", { count: count / 2 ** 20 }) : t("value.kilobytes", { count: count / 1024 });
-  const status = ["nesting", "pageSize", "search", "bulk"].includes(limit) ? 400 : 413;
+  const status = ["nesting", "pageSize", "search", "searchComparisons", "bulk"].includes(limit) ? 400 : 413;
   return { title: t(`error.${status}`), status, help: t(`limit.${limit}`, { count, size }), home: paths.home() };
 }
