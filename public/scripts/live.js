@@ -1,6 +1,5 @@
 /** @import { SelectOption } from "./suggestions.js" */
 import { isChanged } from "./changes.js";
-import { nonNull } from "./dom.js";
 import { choose, isTyping } from "./pickers.js";
 import { postForm } from "./post.js";
 
@@ -47,9 +46,33 @@ export function watchLive(form) {
       isApplying = false;
     }
   };
+  form.addEventListener("input", ({ target }) => isApplying || markTyped(/** @type {HTMLInputElement} */ (target)));
   for (const type of ["input", "change", "refresh"]) form.addEventListener(type, ask);
   // The user may have typed before this script loaded, and after Back the browser restores what was typed.
   addEventListener("pageshow", () => [...form.querySelectorAll("input, select, textarea")].some(isEdited) && ask());
+}
+
+/**
+ * Tells the server that a text was typed, which it cannot see if that equals the stored or the suggested one.
+ * @param {HTMLInputElement} control
+ */
+function markTyped(control) {
+  if (!control.matches("input[type=text][name], textarea[name]") || control.value === "") return;
+  const name = control.name.replace(/(?=[^[]*$)/, "_prefill:");
+  const marker = findMarker(control, name) ?? addMarker(control, name);
+  marker.value = marker.value.split(":")[0];
+}
+
+/** @type {(control: Element, name: string) => HTMLInputElement | undefined} */
+function findMarker(control, name) {
+  return [...(control.closest(".field, td")?.querySelectorAll("input") ?? [])].find((each) => each.name === name);
+}
+
+/** @type {(control: Element, name: string) => HTMLInputElement} */
+function addMarker(control, name) {
+  const marker = Object.assign(document.createElement("input"), { type: "hidden", name });
+  control.closest(".field, td")?.append(marker);
+  return marker;
 }
 
 /** @param {Element} control */
@@ -98,11 +121,9 @@ function setOptions(select, list) {
 
 /** @type {(control: HTMLElement, fill: Fill) => void} */
 function fill(control, { text, label, prefill }) {
-  const field = nonNull(control.closest(".field, td"));
-  let marker = [...field.querySelectorAll("input")].find(({ name }) => name === prefill.name);
+  const marker = findMarker(control, prefill.name);
   if (marker?.value === prefill.value || (text !== undefined && !setValue(control, text, label ?? text))) return;
-  marker ??= field.appendChild(Object.assign(document.createElement("input"), { type: "hidden", name: prefill.name }));
-  marker.value = prefill.value;
+  (marker ?? addMarker(control, prefill.name)).value = prefill.value;
 }
 
 /**

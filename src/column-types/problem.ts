@@ -123,6 +123,7 @@ export type ValueErrorCode =
   | "cannotFill"
   | "addedBefore"
   | "createdBefore"
+  | "notSuggested"
   | "ownDescendant"
   | "notVisible"
   | "notOffered"

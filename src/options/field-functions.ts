@@ -43,6 +43,15 @@ export function applyWhere(relation: Mutable<Relation>, setting: Setting): void 
   const { target } = relation;
   if (typeof setting.value !== "function") {
     setting.names(["AND", "OR", "NOT", ...[...target.fields, ...target.relations].map(({ name }) => name)], "field");
+    for (const { name, type } of target.fields) {
+      const own = setting.at(name);
+      const kind = typeof own.value;
+      const isWrong = type.isText
+        ? kind === "boolean" || kind === "number"
+        : type.notation === "number" && kind === "boolean";
+      if (isWrong)
+        own.fail(`is ${String(own.value)}, but ${target.name}.${name} holds ${type.isText ? "text" : "numbers"}.`);
+    }
   }
   relation.where = setting.value as Relation["where"];
 }

@@ -165,6 +165,20 @@ test("an answer is dropped if it is late, and never overwrites typing or moves t
   await expect(unitPrice).toHaveValue("9");
 });
 
+test("a price that is typed stays when the product changes, even if it is the stored price", async ({ page, demo }) => {
+  const [[old]] = await demo.rows(`SELECT min(productId) FROM OrderLine WHERE orderId = 90`);
+  await demo.db.query(`UPDATE OrderLine SET unitPrice = 1.11, quantity = 1 WHERE orderId = 90 AND productId = ?`, old);
+  const [[id]] = await demo.rows(
+    `SELECT id FROM Product WHERE NOT discontinued AND stock > 300 AND id NOT IN (SELECT productId FROM OrderLine WHERE orderId = 90)`,
+  );
+  await page.goto("/Order/90/edit");
+  await lineOf(page, 0).getByLabel("Unit price").fill("1.11");
+  await lineOf(page, 0).getByLabel("Product").selectOption(String(id));
+  await save(page);
+  await expect(page.getByRole("status").first()).toContainText("Saved");
+  expect(await demo.rows(`SELECT unitPrice FROM OrderLine WHERE orderId = 90 AND productId = ?`, id)).toEqual([[1.11]]);
+});
+
 test("when the server does not answer, the form says that its totals are out of date", async ({ page }) => {
   await page.goto("/Order/60/edit");
   await page.route("**/Order/60/edit", (route) => (isLiveRequest(route.request()) ? route.abort() : route.continue()));

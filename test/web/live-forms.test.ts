@@ -14,6 +14,7 @@ const models = {
       address: { suggest: async ({ row }) => row.client.address },
       site: { where: ({ row }) => ({ clientId: row.clientId }) },
       vatId: { required: true, visible: ({ row }) => row.abroad },
+      scan: { visible: ({ row }) => row.notes.length > 0 },
       labels: { where: { name: { not: "Old" } } },
       total: { derive: deriveTotal },
     },
@@ -39,6 +40,7 @@ const models = {
   },
 };
 const roles = {
+  buyer: { can: allRights, models: { Article: { hidden: ["price"] }, Client: { hidden: ["rebate"] } } },
   clerk: {
     can: allRights,
     models: {
@@ -150,7 +152,7 @@ describe.each(providers)("live forms on %s", (provider) => {
     expect([answer.fills.address.text, answer.fills["lines[new1][price]"].text, answer.visible]).toEqual([
       "Quay 2",
       "7",
-      { vatId: true },
+      { vatId: true, scan: false },
     ]);
     expect(answer.lists[answer.options.siteId]).toEqual([{ value: "3", label: "Bolt Yard" }]);
     expect(await ask(form.set({ clientId: 1 }), "choices:siteId", { _search: "sou" })).toEqual([
@@ -227,6 +229,25 @@ describe.each(providers)("live forms on %s", (provider) => {
       "new",
     ]);
     expect(readErrors(await upload(team.admin, "Invoice", "id,vatId\n1,new"))[0].at(-1)).toContain("does not apply");
+  });
+
+  test("an untouched total shows what is stored, even if another program made it wrong", async () => {
+    await team.db.query(`UPDATE "Invoice" SET total = 50 WHERE id = 2`);
+    expect((await team.admin.get("/Invoice/2/edit")).texts(".totals .field")[0]).toBe("Total 50");
+  });
+
+  test("a field whose suggestion is withheld is not saved with its old value or its default unasked", async () => {
+    const form = await team.buyer.open("/Invoice/2/edit");
+    const row = form.row("quantity", 1);
+    const asked = await form.fill(row, { articleId: 1 }).fill("lines[new1]", { articleId: 2, price: 3 }).submit();
+    expect([asked.status, Object.keys(asked.errors)]).toEqual([422, [`${row}[price]`, "lines[new1][rebate]"]]);
+    const again = await asked.form.fill(row, { price: 6 }).submit();
+    expect(Object.keys(again.errors)).toEqual(["lines[new1][rebate]"]);
+    await again.form.set({ "_answer:unfilled": again.$(".question input").attr("value") }).save();
+    expect(await lines(`"invoiceId" = 2`)).toEqual([
+      [1, 1, 6, 0, 6],
+      [2, 1, 3, 0, 3],
+    ]);
   });
 
   test("nothing shows a hidden field or a row out of scope, and a read-only field still gets its suggestion", async () => {
@@ -310,6 +331,7 @@ describe("the functions of a form", () => {
     ["id: { derive: () => 1 }", "id.derive cannot be set on a key"],
     ["size: { derive: () => 1, suggest: () => 1 }", 'cannot go with "suggest"'],
     ["box_item: { where: { price: 1 } }", 'the rows of "box_item" are not picked'],
+    ["box_item: { where: { price: false } }", "is false, but box_item.price holds numbers"],
     ["box_item: { where: { prise: 1 } }", 'Did you mean "price"?'],
   ])("are checked at the start: %s", async (fields, message) => {
     await expect(openBoxes(`{ models: { box: { fields: { ${fields} } } } }`)).rejects.toThrow(message);

@@ -28,7 +28,7 @@ export function readReturnedValues({ member, fields }: Settable, given: unknown)
     if (given === null && !field.optional) continue;
     const result = parseReturnedValue(field, isRecord ? (given as Row)[references[index]!.name] : given);
     if (result.kind === "problem") {
-      throw new TypeError(`It returned a value that ${field.name} cannot hold (${result.problem.code}).`);
+      throw new Error(`It returned a value that ${field.name} cannot hold (${result.problem.code}).`);
     }
     values[field.name] = result.value;
   }

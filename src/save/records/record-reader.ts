@@ -18,6 +18,8 @@ export interface CallOptions {
   readonly onUnknown?: (row: LinkedRow, name: string) => void;
   /** Gives each value as the Prisma client has it, which for an introspected SQLite column may be text. */
   readonly usesStoredText?: boolean;
+  /** Takes a TypeError after the function has read a `null` as a missing value, even in an optional field. */
+  readonly toleratesNull?: boolean;
 }
 
 export interface CallResult {
@@ -34,11 +36,12 @@ interface Call {
   readonly options: CallOptions;
   isIncomplete: boolean;
   isWithheld: boolean;
+  hasReadNull: boolean;
   needs: readonly [Model, Field | Relation] | undefined;
 }
 
 function startCall(options: CallOptions): Call {
-  return { options, isIncomplete: false, isWithheld: false, needs: undefined };
+  return { options, isIncomplete: false, isWithheld: false, hasReadNull: false, needs: undefined };
 }
 
 /** Interrupts a function that reads something that is not loaded. It is made once, because a stack trace is slow. */
@@ -78,6 +81,8 @@ export class RecordReader {
       const call = (this.current = startCall(options));
       let hasFailed = false;
       const value = await runUserCode(options.optionPath, code).catch((error: unknown) => {
+        call.isIncomplete ||=
+          !!options.toleratesNull && call.hasReadNull && (error as Error).cause instanceof TypeError;
         if (!call.needs && !call.isIncomplete) throw error;
         hasFailed = true;
       });
@@ -134,10 +139,12 @@ export class RecordReader {
       call.isWithheld ||= rows.some(({ isOutOfScope }) => isOutOfScope);
       if (member.isList) return rows.map((each) => this.view(each));
       call.isIncomplete ||= rows.length === 0 && holdsForeignKey(member) && !member.optional;
+      call.hasReadNull ||= rows.length === 0;
       return rows[0] ? this.view(rows[0]) : null;
     }
     const value = valueAt(row.values, name);
     call.isIncomplete ||= value === undefined;
+    call.hasReadNull ||= value === null;
     if (value === undefined) return null;
     const { storedText, type } = member;
     return call.options.usesStoredText && storedText && value !== null ? storedText.write(value) : toPlain(type, value);

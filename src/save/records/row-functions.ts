@@ -51,7 +51,7 @@ export class RowFunctions {
     const { value, hasFailed } = await this.call(row, relation, "where", async (event) => {
       const filter: unknown = await where(event);
       if (filter === undefined || (typeof filter === "object" && filter)) return filter && toWhere(target, filter);
-      throw new TypeError("It must return a Prisma filter, or undefined to offer every record.");
+      throw new Error("It must return a Prisma filter, or undefined to offer every record.");
     });
     return hasFailed ? whereNone(target) : (value as Where | undefined);
   }
@@ -79,7 +79,7 @@ export class RowFunctions {
       };
       const optionPath = `models.${row.model.name}.fields.${name}.${option}`;
       const result = await reader
-        .call(() => code(event), { optionPath, onRead, onUnknown })
+        .call(() => code(event), { optionPath, onRead, onUnknown, toleratesNull: true })
         .catch((error: unknown) => {
           if (better < 0 || !(error instanceof UserCodeError)) throw error;
         });

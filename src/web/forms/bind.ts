@@ -20,7 +20,7 @@ import type { Envelope, Signer } from "./signer.js";
 import { submissionToken } from "./token.js";
 import { listBlanks } from "../../schema/inputs.js";
 import { upgradeBase } from "./upgrade-base.js";
-import { parsePrefill } from "./prefills.js";
+import { isFilledIn, parsePrefill } from "./prefills.js";
 
 /** What was typed into the search boxes of pickers, by row and by input or link. */
 export type Searches = ReadonlyMap<Draft, ReadonlyMap<string, string>>;
@@ -141,7 +141,7 @@ function bindControl(place: DraftLocation, name: string, text: string, binding: 
     if (blank) draft.blanks.set(chosenFor.name, blank);
   } else if (name.startsWith(reservedControls.prefillPrefix)) {
     const prefilled = findEditableInput(node, name.slice(reservedControls.prefillPrefix.length));
-    if (prefilled) (draft.prefills ??= new Map()).set(prefilled.name, parsePrefill(text));
+    if (prefilled && isFilledIn(prefilled)) (draft.prefills ??= new Map()).set(prefilled.name, parsePrefill(text));
   } else if (name === reservedControls.remove && node.parent) {
     draft.removed = isOn(text);
   } else if (name === reservedControls.move && text !== "") {

@@ -1,5 +1,6 @@
 // A prefill travels in a hidden control, as its source and, after a colon, its text.
 import type { Prefill } from "../../merge/draft.js";
+import type { Input } from "../../schema/model.js";
 
 export function formatPrefill({ source, text }: Prefill): string {
   return text === undefined ? source : `${source}:${text}`;
@@ -8,4 +9,9 @@ export function formatPrefill({ source, text }: Prefill): string {
 export function parsePrefill(value: string): Prefill {
   const colon = value.indexOf(":");
   return colon < 0 ? { source: value } : { source: value.slice(0, colon), text: value.slice(colon + 1) };
+}
+
+export function isFilledIn({ reference, fields }: Input): boolean {
+  const { initial, suggest } = reference ?? fields[0];
+  return !!(initial ?? suggest);
 }

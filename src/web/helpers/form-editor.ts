@@ -25,6 +25,7 @@ import { FormDrafts } from "./form-drafts.js";
 import { findRepeatedRows, noteAddedRows } from "./repeated-rows.js";
 import { type DraftOffer, draftOffers } from "../view-models/shared/draft-offers.js";
 import { withUploads } from "./uploads.js";
+import type { ValidationIssue } from "../../save/validation/issue.js";
 
 /** A form that is to be shown. */
 export interface ShownForm {
@@ -98,10 +99,12 @@ export class FormEditor {
     if (!form.wantsSave) return this.showAgain(form);
     const submission = copy ?? form.submission;
     const repeated = copy ? undefined : await findRepeatedRows(ctx.site, form, headers);
-    await completeDraft(ctx, this.node, submission.mine);
-    const outcome: Outcome = repeated
-      ? { kind: "invalid", issues: [repeated], conflicts: [] }
-      : await withUploads(ctx, submission, () => save(ctx, buildSaveRequest(submission)));
+    const unfilled = await completeDraft(ctx, this.node, submission.mine);
+    const issues = repeated ? [repeated] : askAbout(unfilled, submission);
+    const outcome: Outcome =
+      issues.length > 0
+        ? { kind: "invalid", issues, conflicts: [] }
+        : await withUploads(ctx, submission, () => save(ctx, buildSaveRequest(submission)));
     if (isDone(outcome)) {
       if (outcome.kind === "saved" && !copy) await this.attempt(noteAddedRows(ctx.site, form, outcome));
       await this.attempt(this.draftsFor(form).finish(form, ctx.formData));
@@ -177,4 +180,10 @@ export function buildFormState({ submission, focus }: BoundForm, formData: URLSe
     sealed: formData.get(reservedControls.base) ?? "",
     posted: { answers, confirmed, focus, ...why },
   };
+}
+
+/** Turns issues into one question, or drops them if the user has answered it for these very fields. */
+function askAbout(issues: readonly ValidationIssue[], { answers }: Submission): ValidationIssue[] {
+  const question = { id: "unfilled", answer: issues.map(({ draft, subject }) => `${draft?.id}.${subject}`).join(" ") };
+  return answers.get(question.id) === question.answer ? [] : issues.map((issue) => ({ ...issue, question }));
 }

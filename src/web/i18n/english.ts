@@ -342,8 +342,11 @@ export const english = {
   "problem.createdBefore":
     "You have saved this form before, and saving it again creates a second record. To change the first, open it from the list.",
   "problem.ownDescendant": "This would put the record under itself, or under one of the records below it.",
-  "problem.notVisible": "This field does not apply to the record as it is now, so it cannot be changed.",
+  "problem.notVisible":
+    "This field does not apply to the record as it is now, so it cannot be changed. Someone may have changed the record meanwhile. To save the rest, put back what the field held.",
   "problem.notOffered": "That record cannot be chosen here. Choose another.",
+  "problem.notSuggested":
+    "This was not filled in, because it depends on something that you may not see. Check it, or enter it yourself.",
   "problem.cannotDerive": "{field} is worked out from other values, and cannot hold the result. {cause}",
   "problem.tooMuchToDerive":
     "This deletes too many rows to update the values that are worked out from them. Delete those rows in parts first.",

@@ -356,8 +356,10 @@ export const german: Catalogue = {
   "problem.ownDescendant":
     "Damit stünde der Datensatz unter sich selbst oder unter einem seiner untergeordneten Datensätze.",
   "problem.notVisible":
-    "Dieses Feld gilt für den Datensatz in seinem jetzigen Zustand nicht und lässt sich daher nicht ändern.",
+    "Dieses Feld gilt für den Datensatz in seinem jetzigen Zustand nicht und lässt sich daher nicht ändern. Vielleicht hat jemand den Datensatz inzwischen geändert. Um den Rest zu speichern, stellen Sie den früheren Inhalt des Feldes wieder her.",
   "problem.notOffered": "Dieser Datensatz steht hier nicht zur Wahl. Wählen Sie einen anderen.",
+  "problem.notSuggested":
+    "Dies wurde nicht ausgefüllt, weil es von etwas abhängt, das Sie nicht sehen dürfen. Prüfen Sie es, oder tragen Sie es selbst ein.",
   "problem.cannotDerive": "{field} wird aus anderen Werten berechnet und kann das Ergebnis nicht aufnehmen. {cause}",
   "problem.tooMuchToDerive":
     "Das löscht zu viele Zeilen, um die daraus berechneten Werte anzupassen. Löschen Sie diese Zeilen zuerst in Teilen.",

@@ -17,15 +17,23 @@ import { isLive } from "../view-models/form/live-controls.js";
 import { failed, withheld } from "../view-models/shared/computed.js";
 import { type FormRow, FormRows, readInput } from "./form-rows.js";
 import { Suggestions } from "./suggestions.js";
+import type { ValidationIssue } from "../../save/validation/issue.js";
 
 /** Suggestions can depend on each other, so they are repeated until nothing changes. This ends a circle of them. */
 const maxPasses = 6;
 
-/** Fills in a draft's defaults and suggestions, and marks its invisible fields. A save does this, and so does a page. */
-export async function completeDraft(ctx: UserContext, root: AggregateNode, mine: Draft): Promise<void> {
-  if (nodesOf(root).some((node) => listSettables(node, "initial", "suggest", "visible").length > 0)) {
-    await new LiveForm(ctx, root, mine, false).complete();
-  }
+/**
+ * Fills in a draft's defaults and suggestions, and marks its invisible fields. A save does this, and so does a page.
+ * Returns an issue for each field that the user must check, because its suggestion is withheld.
+ */
+export async function completeDraft(ctx: UserContext, root: AggregateNode, mine: Draft): Promise<ValidationIssue[]> {
+  if (!nodesOf(root).some((node) => listSettables(node, "initial", "suggest", "visible").length > 0)) return [];
+  const { unfilled } = await new LiveForm(ctx, root, mine, false).complete();
+  return [...unfilled].flatMap(([draft, names]) =>
+    [...names]
+      .filter((name) => !draft.invisible?.has(name))
+      .map((subject) => ({ problem: { code: "notSuggested" }, draft, subject })),
+  );
 }
 
 /** Completes the draft, and works out all else that the form shows. `withTemplates` adds a blank row for each level. */
@@ -81,7 +89,7 @@ class LiveForm {
     this.levels = new Map(nodesOf(root).map((node) => [node, describeLevel(node)]));
   }
 
-  async complete(): Promise<void> {
+  async complete(): Promise<Suggestions> {
     const suggestions = new Suggestions(this.ctx, this.functions, this.rows);
     await this.derive();
     for (let pass = 1; pass <= maxPasses; pass++) {
@@ -98,6 +106,7 @@ class LiveForm {
     for (const { prefills } of this.templates.values()) {
       for (const [name, { text }] of prefills ?? []) prefills!.set(name, { source: "", text });
     }
+    return suggestions;
   }
 
   async describe(): Promise<LiveData> {
@@ -149,12 +158,10 @@ class LiveForm {
   /** The values of the fields that the form shows but the user cannot change, where they may differ from base. */
   private listReadOnlyValues({ node, draft, row }: FormRow): Map<string, unknown> {
     const values = new Map<string, unknown>();
-    const isEdited = this.edited.has(row);
-    const derived = node.fixed.filter(({ derive }) => derive);
+    const derived = this.edited.has(row) ? node.fixed.filter(({ derive }) => derive) : [];
     for (const { name, typed, secret } of derived) {
       const value = valueAt(row.values, name);
       const isWithheld = secret || row.withheld?.has(name);
-      if (!isEdited && (isWithheld || row.parent)) continue;
       values.set(name, isWithheld ? withheld : value === undefined ? "" : typed.show(value));
     }
     for (const { name, fields, input } of draft.supplied ? this.levels.get(node)!.filled : []) {

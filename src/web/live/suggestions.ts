@@ -16,10 +16,14 @@ interface Suggestion {
   /** The values of the form that the function read. */
   readonly reads: readonly string[];
   readonly readsChange: boolean;
+  /** True when there is something to suggest, but it comes from what the user may not see. */
+  readonly isWithheld?: boolean;
 }
 
 /** Fills fields from the options `default` and `suggest`, and leaves alone what the user has typed over. */
 export class Suggestions {
+  /** The inputs that would be saved with an old or a default value, because their suggestion is withheld. */
+  readonly unfilled = new Map<Draft, Set<string>>();
   private readonly inForm: ReadonlySet<LinkedRow>;
   private readonly defaults = new Map<Draft, Map<string, Values | undefined>>();
   private opened?: { readonly functions: RowFunctions; readonly rows: ReadonlyMap<Draft["base"], FormRow> };
@@ -40,10 +44,19 @@ export class Suggestions {
     if (!isEditable || draft.removed || (draft.base && !member.suggest)) return false;
     const suggestion = await this.suggest(this.functions, formRow, settable);
     if (input && draft.base && !suggestion.readsChange && !draft.prefills?.has(name)) return false;
+    if (input && suggestion.isWithheld) this.noteUnfilled(draft, input, suggestion);
     const source = this.ctx.site.signer.digest(...suggestion.reads).slice(0, 8);
     if (input && draft.prefills?.get(name)?.source === source) return false;
     const values = draft.base ? await this.unlessAsOpened(formRow, settable, suggestion) : suggestion.values;
     return input ? this.fillInput(formRow, settable, input, source, values) : this.supply(formRow, settable, values);
+  }
+
+  private noteUnfilled(draft: Draft, input: Input, { readsChange }: Suggestion): void {
+    const { name, fields } = input;
+    const prefill = draft.prefills?.get(name);
+    const isTypedOver = prefill ? !isPrefilled(draft, input) : isChanged(draft, input);
+    const getsValue = draft.base ? readsChange : fields.some((field) => field.default ?? field.initial);
+    if (getsValue && !isTypedOver) this.unfilled.set(draft, (this.unfilled.get(draft) ?? new Set<string>()).add(name));
   }
 
   private async fillInput(
@@ -128,7 +141,8 @@ export class Suggestions {
     };
     const { value, isIncomplete, isWithheld } = await functions.call(row, member, "suggest", code, onRead);
     const isUsable = !isIncomplete && (!isWithheld || fields.every(({ hidden }) => hidden));
-    return { values: isUsable ? (value as Values | undefined) : undefined, reads, readsChange };
+    const values = isUsable ? (value as Values | undefined) : undefined;
+    return { values, reads, readsChange, isWithheld: !isUsable && !isIncomplete && value !== undefined };
   }
 
   private async findDefault({ draft, node }: FormRow, settable: Settable): Promise<Values | undefined> {
