@@ -21,9 +21,16 @@ export default defineConfig<PrismaClient>({
       // Regraft would guess the same. Stating it keeps the form as it is when the schema grows.
       inline: ["lines", "shipments"],
       list: ["reference", "customer", "status", "orderedOn", "salesRep", "total"],
+      sort: "-orderedOn",
+      tabs: {
+        open: "status.is=DRAFT&status.is=CONFIRMED",
+        shipped: "status.is=SHIPPED",
+        cancelled: "status.is=CANCELLED",
+      },
       groups: [{ label: "Delivery", fields: ["shipTo", "freight", "giftWrap", "notes"] }],
       fields: {
         reference: { default: () => `SO-${randomInt(10_000_000, 100_000_000)}` },
+        status: { colors: { CONFIRMED: "blue", SHIPPED: "green", CANCELLED: "red" } },
         orderedOn: { widget: "date", default: () => new Date() },
         shipTo: {
           width: 1 / 2,
@@ -93,6 +100,7 @@ export default defineConfig<PrismaClient>({
     Parcel: { position: "position" },
     Shipment: { fields: { trackingCode: { visible: ({ row }) => row.carrier !== "OWN_VAN" } } },
     Product: {
+      tabs: { lowStock: "stock.max=50&discontinued.is=false", discontinued: "discontinued.is=true" },
       fields: { description: { widget: "markdown" }, leaflet: { upload: { folder: "../.regraft/uploads" } } },
     },
     Category: { fields: { pictureUrl: { label: "Picture", widget: "image" } } },

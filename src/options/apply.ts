@@ -15,6 +15,7 @@ import type { Schema } from "../schema/schema.js";
 import { applyBlanks } from "../schema/build/blanks.js";
 import { readConventions } from "./conventions.js";
 import { checkWhereIsOnPickers, dropFormFunctions, roundReturnedTimes } from "./field-functions.js";
+import { applyList } from "./list.js";
 
 export const configNames: readonly (keyof RegraftConfig)[] = [
   "models",
@@ -41,6 +42,8 @@ const modelNames: readonly (keyof ModelOptions)[] = [
   "hidden",
   "title",
   "list",
+  "sort",
+  "tabs",
   "order",
   "groups",
   "fields",
@@ -77,6 +80,7 @@ export function applyOptions(
     applyMembers(model, setting.at("fields"));
     applyBehaviour(model, setting);
     applyLayout(model, setting, style);
+    applyList(model, setting);
     model.actions = readActions(setting.at("actions"), style, root.at("roles").names());
   }
   // A link would bypass the hooks, the rules and the rights that the options give a guessed join table.

@@ -15,6 +15,7 @@ import type { Setting } from "./setting.js";
 import type { CollectionOptions, FieldOptions } from "./types/config.js";
 import { applyDerive, applyFormFunctions, applyWhere } from "./field-functions.js";
 import { readUpload } from "./upload.js";
+import { readColors } from "./list.js";
 
 /** The options that a field and a reference both take. */
 const sharedNames: readonly (keyof FieldOptions)[] = [
@@ -29,7 +30,15 @@ const sharedNames: readonly (keyof FieldOptions)[] = [
   "width",
 ];
 /** The options that only a field takes. */
-const valueNames: readonly (keyof FieldOptions)[] = ["required", "secret", "choices", "timeZone", "derive", "upload"];
+const valueNames: readonly (keyof FieldOptions)[] = [
+  "required",
+  "secret",
+  "choices",
+  "colors",
+  "timeZone",
+  "derive",
+  "upload",
+];
 const collectionNames: readonly (keyof CollectionOptions)[] = [
   "label",
   "help",
@@ -77,6 +86,7 @@ function applyField(model: Model, field: Mutable<Field>, setting: Setting): void
     setting.at("secret").fail("cannot be set on a key, which is in addresses and pickers.");
   }
   field.choices = readChoices(field, setting.at("choices")) ?? field.choices;
+  field.colors = readColors(field, setting.at("colors"));
   field.widget = readWidget(setting.at("widget"), type.widgets);
   if (field.widget === "radios" && !field.choices && type.filter !== "choice") {
     setting.at("widget").fail('is "radios", which needs "choices" beside it.');

@@ -114,6 +114,8 @@ export interface Field extends Member {
   readonly derive?: Hook;
   /** The label of each allowed value, keyed by the value's canonical text. */
   readonly choices?: ReadonlyMap<string, string>;
+  /** The colour of the badge for each value. */
+  readonly colors?: ReadonlyMap<string, Color>;
 }
 
 export type StorageClass = "integer" | "real" | "text" | "blob";
@@ -211,6 +213,16 @@ export interface Interference {
   readonly hidesRows: boolean;
 }
 
+export const colorNames = ["gray", "green", "blue", "yellow", "red", "purple"] as const;
+export type Color = (typeof colorNames)[number];
+
+/** A named filter of a list. `filters` is written as in the list's address. */
+export interface Tab {
+  readonly name: string;
+  readonly label: string;
+  readonly filters: string;
+}
+
 export interface Model {
   readonly name: string;
   readonly table: string;
@@ -256,6 +268,9 @@ export interface Model {
   /** The owned relation paths from the `inline` option. Absent when ownership is guessed. */
   readonly inline?: readonly (readonly Relation[])[];
   readonly list?: readonly (Field | Relation | Computed)[];
+  /** The order of the list when its address has none, written as in that address. */
+  readonly sort?: string;
+  readonly tabs?: readonly Tab[];
   /** The members that come first, in this order. */
   readonly order: readonly (Field | Relation)[];
   readonly groups: readonly Group[];

@@ -93,6 +93,7 @@ const queries = {
     "?customerId.is=2",
     "?tags.is=3",
     "?orderId.has=-",
+    "?customerId.is=1&customerId.not=on",
   ],
   "/:model/-/export": [
     "",

@@ -35,6 +35,7 @@ export const screens: Record<string, (page: Page, id: number) => Promise<unknown
     await page.goto("/Order?status.is=SHIPPED&freight.min=10&size=12");
     await page.locator("[name=_key]").nth(1).check();
   },
+  tabs: (page) => page.goto("/Order?tab=open&size=8&orderedOn.within=today&orderedOn.not=on"),
   async filters(page) {
     await page.goto("/Order?size=5");
     await page.getByText("Filter", { exact: true }).click();

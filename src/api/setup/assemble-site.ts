@@ -19,6 +19,7 @@ import { driftText } from "../../web/view-models/shared/drift.js";
 import { translate, textNotes, translatorFor } from "../../web/i18n/translate.js";
 import type { Schema } from "../../schema/schema.js";
 import { GraphCache } from "../../database/catalog/graph-cache.js";
+import { checkTabs } from "../../web/helpers/list-tabs.js";
 
 export interface SiteDependencies {
   /** The name of the database. */
@@ -60,6 +61,7 @@ export function assembleSite({
     statistics: new Statistics(catalog),
     onUnreadable: drift.onUnreadable,
   });
+  checkTabs(schema);
   const site: Site = {
     name: schema.appearance.title ?? humanize(name),
     schema,

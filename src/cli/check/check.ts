@@ -18,6 +18,7 @@ import { describeRoles, describeSecrets } from "./describe-rights.js";
 import { suggestIndexes } from "./suggest-indexes.js";
 import type { Paths } from "../arguments/flags.js";
 import { describeBlanks, describeConventions } from "./describe-conventions.js";
+import { checkTabs } from "../../web/helpers/list-tabs.js";
 
 /**
  * Runs `regraft check`, which writes nothing to the database or the disk. `databaseWasNamed` is true when the database
@@ -40,6 +41,7 @@ export async function check(
   // Load the views and the logo that the options name, so that a mistake in them fails the check.
   new Templates(translate, schema);
   buildTheme(schema.appearance);
+  checkTabs(schema);
   const nodes = [...schema.aggregates.values()];
   const drift = catalog
     ? findDrift(

@@ -17,7 +17,9 @@ export type Condition =
   /** The referenced or linked record has `text` in its title or key. */
   | { readonly kind: "named"; readonly via: readonly Relation[]; readonly text: string }
   | { readonly kind: "linkedTo"; readonly link: Link; readonly keys: readonly Values[] }
-  | { readonly kind: "unlinked" | "linked"; readonly link: Link };
+  | { readonly kind: "unlinked" | "linked"; readonly link: Link }
+  /** Every row that does not meet all of these. */
+  | { readonly kind: "not"; readonly conditions: readonly Condition[] };
 
 export interface Filter {
   readonly search?: string;
@@ -61,13 +63,28 @@ export function linkRelations({ relation, far }: Link): Relation[] {
   return far ? [relation, far] : [relation];
 }
 
+function fieldsOf(condition: Condition): readonly Field[] {
+  return "field" in condition ? [condition.field] : "fields" in condition ? condition.fields : [];
+}
+
 async function whereCondition(reader: Reader, model: Model, condition: Condition): Promise<Where> {
-  const fields = "field" in condition ? [condition.field] : "fields" in condition ? condition.fields : [];
+  const fields = fieldsOf(condition);
   if (fields.some(({ name, secret }) => secret || !seesMember(reader.actor, model, name))) {
     throw new ForbiddenError("view", model);
   }
 
   switch (condition.kind) {
+    case "not": {
+      const parts: Where[] = [];
+      for (const each of condition.conditions) {
+        // A comparison with NULL is neither true nor false, so NOT alone would leave such a row out.
+        const nullable =
+          each.kind === "empty" ? [] : fieldsOf(each).filter(({ optional, type }) => optional && !type.item);
+        parts.push(await whereCondition(reader, model, each));
+        parts.push(...nullable.map((field) => whereField(field, { not: toPrisma(field, null) })));
+      }
+      return { NOT: { AND: parts } };
+    }
     case "oneOf":
       return { OR: condition.rows.map((row) => whereEqual(fields, row)) };
     case "gte":

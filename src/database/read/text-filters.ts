@@ -25,9 +25,11 @@ export class TextFilters {
     const filters: Where[] = [];
     for (const field of isWide ? await this.findHolders(model, fields, word) : fields) {
       if (!field.type.canHold(word)) continue;
-      filters.push(whereField(field, await this.ignoringCase(model, field, word, whole)));
+      // The filter must be false for NULL, and not unknown, so that it can be negated.
+      const isSet = field.optional ? { not: null } : {};
+      filters.push(whereField(field, { ...(await this.ignoringCase(model, field, word, whole)), ...isSet }));
       const pattern = whole ? undefined : this.ignoringAccents(model, field, word);
-      if (pattern) filters.push(whereField(field, { contains: accentMark + pattern }));
+      if (pattern) filters.push(whereField(field, { contains: accentMark + pattern, ...isSet }));
     }
     if (isSqlite) assertWithin("searchComparisons", (this.comparisons += filters.length));
     return filters;

@@ -16,6 +16,7 @@ import type { Hooks, RuleContext } from "./hooks.js";
 import type { RoleOptions, WhereOf } from "./roles.js";
 import type { Message } from "../../schema/appearance.js";
 import type { PageOptions } from "./pages.js";
+import type { Color } from "../../schema/model.js";
 
 interface MemberOptions {
   readonly label?: string;
@@ -63,6 +64,8 @@ export interface FieldOptions<Model extends Payload = AnyPayload, Value = unknow
   readonly upload?: UploadOptions;
   /** The values on offer, each with its label. */
   readonly choices?: Readonly<Record<string, string>>;
+  /** Shows these values as coloured badges. */
+  readonly colors?: Readonly<Record<string, Color>>;
   /** In place of the general one. */
   readonly timeZone?: string;
   /** Computes the stored value from the record and the rows that it owns, whenever any of them is saved. */
@@ -88,7 +91,7 @@ type RelationOptions<Client, Model extends Payload, Related> = CollectionOptions
 > &
   ([Related] extends [readonly unknown[]]
     ? unknown
-    : Omit<FieldOptions<Model>, "choices" | "timeZone" | "secret" | "required" | "derive" | "upload">);
+    : Omit<FieldOptions<Model>, "choices" | "colors" | "timeZone" | "secret" | "required" | "derive" | "upload">);
 
 type Members<Client, Model extends Payload> = string extends Model["name"]
   ? Readonly<Record<string, FieldOptions & CollectionOptions>>
@@ -116,6 +119,10 @@ export interface ModelOptions<Client = unknown, Model extends Payload = AnyPaylo
     | { readonly fields: readonly FieldName<Model>[]; readonly format: (...texts: string[]) => string };
   /** The columns of the list. */
   readonly list?: readonly (MemberName<Model> | ComputedName)[];
+  /** The order in which the list opens. A leading `-` reverses it. */
+  readonly sort?: MemberName<Model> | `-${MemberName<Model>}`;
+  /** Named filters above the list, each written as in the list's address, such as `"status.is=DRAFT"`. */
+  readonly tabs?: Readonly<Record<string, string>>;
   /** The fields, links and collections that come first. */
   readonly order?: readonly MemberName<Model>[];
   /** Fields and links under headings of their own, after those that are in no group. */

@@ -26,7 +26,7 @@ import { sendExport, sendFile } from "../helpers/send-export.js";
 export async function exportList(ctx: RequestContext): Promise<void> {
   const { site, actor } = ctx;
   const node = requireAllowedNode(ctx, "view");
-  const list = parseListQuery(node, new URLSearchParams(ctx.query.get("list") ?? ""));
+  const list = parseListQuery(node, new URLSearchParams(ctx.query.get("list") ?? ""), site.schema.timeZone);
   if (list.problems.size > 0) throw new HttpError(400);
   const source = { repository: site.repository, actor, node, filter: list, sort: list.sort };
   const settings = parseExportSettings(ctx, source, list);

@@ -21,7 +21,7 @@ export async function list(ctx: RequestContext): Promise<void> {
   const { site, actor } = ctx;
   const node = requireAllowedNode(ctx, "view");
   const { model } = node;
-  const query = parseListQuery(node, ctx.query);
+  const query = parseListQuery(node, ctx.query, site.schema.timeZone);
   // Redirect to a clean URL that can be shared, because the filter form submits its empty controls too.
   if (ctx.query.has("tidy")) return ctx.redirect(ctx.context.paths.list(model, query.params));
   const { cursor, related, problems } = query;
@@ -44,6 +44,12 @@ export async function list(ctx: RequestContext): Promise<void> {
   const found = problems.size > 0 ? { rows: [] } : await loadPage(ctx, model, query, fields);
   const page = found ?? { rows: [] };
   const total = found && (await countTotal(ctx, model, query, found));
+  const tabCounts: (RowCount | undefined)[] = [];
+  for (const { name, conditions } of found && problems.size === 0 ? query.tabs : []) {
+    tabCounts.push(
+      name === query.tab ? total : await site.repository.estimateCount(actor, model, { ...query, conditions }),
+    );
+  }
 
   const labelBatch = new LabelBatch();
   for (const column of columns) {
@@ -70,7 +76,7 @@ export async function list(ctx: RequestContext): Promise<void> {
     related && parent && context.may("view", parent)
       ? await site.repository.find(actor, parent, related.fields, [related.values])
       : [];
-  const data = { page, total, relatedTo, computed, labels: await labelsFor(ctx, labelBatch) };
+  const data = { page, total, tabCounts, relatedTo, computed, labels: await labelsFor(ctx, labelBatch) };
   ctx.render("list", listPage(context, node, query, data), problems.size > 0 ? 400 : found ? 200 : 503);
 }
 

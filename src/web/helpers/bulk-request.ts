@@ -74,7 +74,7 @@ async function readSelectedKeys(
   const { model } = node;
   let keys = [...new Set([...params.getAll(bulkControls.key), ...params.getAll(bulkControls.record)])];
   if (params.has(bulkControls.all)) {
-    const filter = parseListQuery(node, new URLSearchParams(query.get("list") ?? ""));
+    const filter = parseListQuery(node, new URLSearchParams(query.get("list") ?? ""), site.schema.timeZone);
     if (filter.problems.size > 0) throw new HttpError(400);
     const { rows } = await site.repository.page(actor, model, filter, { fields: model.key, size: limits.bulk + 1 });
     keys = rows.map((row) => keyOf(model.key, row));

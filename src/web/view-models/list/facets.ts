@@ -2,20 +2,20 @@ import type { AggregateNode, Field, Link } from "../../../schema/model.js";
 import { type Picker, pickersOf } from "../../../schema/pickers.js";
 import { columnsOf } from "../shared/display.js";
 
-/** Something that a list can be filtered by. Its parameters are its name, a dot, and one of `Operator`. */
+/** Something that a list can be filtered by. Its parameters are its name, a dot, and one of `Operator` or `not`. */
 export type Facet = { readonly name: string; readonly label: string; readonly canBeEmpty: boolean } & (
   | { readonly kind: "choice" | "range" | "days" | "text" | "exact" | "presence"; readonly field: Field }
   | { readonly kind: "picker"; readonly picker: Picker; readonly link?: Link }
 );
 
-export type Operator = "is" | "min" | "max" | "has" | "empty";
+export type Operator = "is" | "min" | "max" | "has" | "within" | "empty";
 
 export function operatorsOf({ kind, canBeEmpty }: Facet): Operator[] {
   const own = {
     choice: ["is"],
     exact: ["is"],
     range: ["min", "max"],
-    days: ["min", "max"],
+    days: ["min", "max", "within"],
     text: ["has"],
     picker: ["is", "has"],
     presence: [],

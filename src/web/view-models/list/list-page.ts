@@ -22,6 +22,8 @@ export interface ListData {
   readonly page: Rows;
   /** Absent when the query for the page timed out. */
   readonly total?: RowCount;
+  /** The count of each of the query's tabs, unless it timed out. */
+  readonly tabCounts: readonly (RowCount | undefined)[];
   readonly labels: Labels;
   readonly computed: ComputedValues;
   /** The record that the list is narrowed to, if it still exists. */
@@ -45,6 +47,7 @@ export interface ListPage extends Page {
     readonly kept: QueryParams;
   };
   readonly count: string;
+  readonly tabs: readonly (Anchor & { readonly count: string; readonly isCurrent: boolean })[];
   readonly relations?: string;
   readonly import?: string;
   readonly exports: readonly ExportGroup[];
@@ -75,7 +78,7 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
   const without = (...names: string[]): QueryParams => params.filter(([name]) => !names.includes(name));
   const pageHref = (cursor: Cursor | undefined): string | undefined =>
     cursor && paths.list(model, [...params, [cursor.kind, cursor.at]]);
-  const isFiltered = params.some(([name]) => /^(q|via)$|\./.test(name));
+  const isFiltered = params.some(([name]) => /^(q|via|tab)$|\./.test(name));
   const clear = paths.list(
     model,
     params.filter(([name]) => /^(col|sort|size)$/.test(name)),
@@ -99,9 +102,15 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
       label: t("list.searchLabel", { models }),
       text: query.search ?? "",
       longest: limits.search,
-      kept: params.filter(([name]) => /^(via|of|sort|size)$/.test(name)),
+      kept: params.filter(([name]) => /^(tab|via|of|sort|size)$/.test(name)),
     },
     count: total ? recordCountText(t, total) : "",
+    tabs: query.tabs.map(({ name, label = t("list.allTab") }, index) => ({
+      text: label,
+      href: paths.list(model, [...(name ? [["tab", name] as const] : []), ...without("tab")]),
+      count: rowCountText(t, data.tabCounts[index]),
+      isCurrent: name === query.tab,
+    })),
     filters: filterViews(context, node, query, data.labels),
     columns: offeredColumnsOf(node).map(({ name, label }) => ({
       value: name,
@@ -144,7 +153,8 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
     empty: !total
       ? {
           text: t("list.tooSlow", { count: secondsFor.list }),
-          next: { text: t("list.showAll"), href: paths.list(model, {}) },
+          // The model's own order may be what takes too long.
+          next: { text: t("list.showAll"), href: paths.list(model, { sort: model.sort && model.key[0]?.name }) },
         }
       : isFiltered || query.cursor
         ? {
@@ -177,14 +187,14 @@ function buildRow(
     const whole =
       "field" in column && isRichText(column.field) ? summarizeRichText(column.field, cell.text) : cell.text;
     const text = clip(cell.style === "lines" ? whole.replaceAll("\n", ", ") : whole, 120);
-    const { style, href, picture } = cell;
+    const { style, href, picture, color } = cell;
     if (key !== "" && index === 0) {
       return { style, text: text || keyedName(t, model, key), href: paths.record(model, key), picture };
     }
     if ("field" in column && text === "") return markEmptyText(cell, column, row[column.field.name] === "");
     return key !== "" && "field" in column && model.title.includes(column.field)
       ? { style: "title", text, href: paths.record(model, key) }
-      : { style, text, href, picture };
+      : { style, text, href, picture, color };
   });
   const record = recordName(t, model, titleOfValues(model, row), key);
   return {

@@ -1,5 +1,5 @@
 import type { Snapshot } from "../../../merge/snapshot.js";
-import type { AggregateNode, Field, Group, Link, Model, Relation } from "../../../schema/model.js";
+import type { AggregateNode, Color, Field, Group, Link, Model, Relation } from "../../../schema/model.js";
 import { humanize, wordsOf } from "../../../schema/names.js";
 import { inOrder } from "../../../schema/order.js";
 import { parseFileFacts } from "../../../column-types/files.js";
@@ -15,6 +15,7 @@ import { isRichText, renderRichText, toPictureUrl } from "./rich-text.js";
 /** A value formatted for display. */
 export interface Cell extends Anchor {
   readonly style: "text" | "title" | "number" | "date" | "choice" | "code" | "lines";
+  readonly color?: Color;
   /** The address of a picture to show. */
   readonly picture?: string;
   /** Sanitized markup to show in place of `text`. */
@@ -86,7 +87,8 @@ export function styleOf({ field, reference }: Column): Cell["style"] {
 export function cellOf({ t, paths }: ViewContext, column: Column, text: string, labels: Labels): Cell {
   const { reference, field } = column;
   const style = styleOf(column);
-  if (!reference || text === "") return { style, text: displayText(t, field, text) };
+  const color = field.secret ? undefined : field.colors?.get(text);
+  if (!reference || text === "") return { style, text: displayText(t, field, text), color };
   const choice = labels.get(reference)?.get(text);
   return choice ? { style, text: choice.label, href: paths.record(reference.target, choice.key) } : { style, text };
 }

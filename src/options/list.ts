@@ -1,0 +1,44 @@
+// Reads the options that decide how a model's list opens, and how its values are marked.
+import type { Mutable } from "../schema/build/relations.js";
+import { type Color, type Field, type Model, colorNames, holdsForeignKey } from "../schema/model.js";
+import { humanize } from "../schema/names.js";
+import { suggest } from "../util/setup-error.js";
+import type { Setting } from "./setting.js";
+
+export function applyList(model: Mutable<Model>, setting: Setting): void {
+  model.sort = readSort(model, setting.at("sort"));
+  const tabs = setting.at("tabs");
+  model.tabs = tabs.names().map((name) => ({
+    name,
+    label: /^[a-z]\w*$/.test(name) ? humanize(name) : name,
+    filters: (tabs.at(name).text() ?? "").replace(/^\?/, ""),
+  }));
+}
+
+/** Returns the order as a list's address has it, where a reference goes by the name of its control. */
+function readSort(model: Model, setting: Setting): string | undefined {
+  const [, sign, name] = /^(-?)(.*)$/s.exec(setting.text() ?? "")!;
+  if (!setting.isSet) return undefined;
+  const member = setting.pick(model, "field", [...model.fields, ...model.relations.filter(holdsForeignKey)], name);
+  const [field, second] = "target" in member ? member.fields : [member];
+  if (!field?.type.isSortable || field.secret || member.hidden) {
+    setting.fail(`names "${member.name}", which a list cannot be sorted by.`);
+  }
+  return sign + (second ? member.name : field.name);
+}
+
+export function readColors({ type, codec, name }: Field, setting: Setting): Map<string, Color> | undefined {
+  if (!setting.isSet) return undefined;
+  if (!type.widgets.includes("radios")) setting.fail("is only for text, whole numbers, enums and Booleans.");
+  return new Map(
+    setting.names(type.members && [...type.members.keys()], "member").map((value) => {
+      if (codec.parse(value).kind === "problem") setting.fail(`names "${value}", which ${name} cannot hold.`);
+      const given = setting.at(value).text() ?? "";
+      const color = colorNames.find((each) => each === given);
+      return [
+        value,
+        color ?? setting.at(value).fail(`is "${given}", but there is no such colour.${suggest(given, colorNames)}`),
+      ];
+    }),
+  );
+}
