@@ -9,7 +9,7 @@ import { exportList } from "./controllers/export.js";
 import { recentChanges, showEntry, timeline } from "./controllers/history.js";
 import { home } from "./controllers/home.js";
 import { answerPreview, downloadFailedRows, showPreview, upload, uploadForm } from "./controllers/import.js";
-import { list } from "./controllers/list.js";
+import { applyFilters, list } from "./controllers/list.js";
 import { passwordForm, setPassword } from "./controllers/password.js";
 import { relations } from "./controllers/relations.js";
 import { confirmRemoval, remove } from "./controllers/remove.js";
@@ -68,6 +68,7 @@ export const routes: readonly Route[] = [
   { method: "get", path: "/-/matches", controller: matches },
   { method: "get", path: "/", controller: home },
   { method: "get", path: "/:model", controller: list },
+  { method: "post", path: "/:model/-/filter", controller: applyFilters, holds: "record" },
   { method: "get", path: "/:model/-/choices/:relation", controller: choices },
   { method: "get", path: "/:model/-/choices/:relation/:key", controller: picked },
   { method: "get", path: "/:model/-/relations", controller: relations },

@@ -80,6 +80,13 @@ export async function list(ctx: RequestContext): Promise<void> {
   ctx.render("list", listPage(context, node, query, data), problems.size > 0 ? 400 : found ? 200 : 503);
 }
 
+/** Answers the filter form of a wide table, whose empty controls would not fit into an address. */
+export function applyFilters(ctx: RequestContext): Promise<void> {
+  const node = requireAllowedNode(ctx, "view");
+  const { params } = parseListQuery(node, ctx.formData, ctx.site.schema.timeZone);
+  return ctx.redirect(ctx.context.paths.list(node.model, params));
+}
+
 /**
  * Returns undefined if the query times out. An unfiltered page in the default order is always fast, so it skips the
  * transaction that a time-out needs.

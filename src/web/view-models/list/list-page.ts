@@ -18,6 +18,9 @@ import { type FilterView, filterChips, filterViews } from "./filters.js";
 import type { ListQuery } from "./list-query.js";
 import { isRichText, summarizeRichText } from "../shared/rich-text.js";
 
+/** Proxies commonly refuse a request line of 8 KiB. */
+const maxQueryLength = 6000;
+
 export interface ListData {
   readonly page: Rows;
   /** Absent when the query for the page timed out. */
@@ -41,6 +44,7 @@ export interface ListPage extends Page {
   readonly add?: Anchor;
   readonly search: {
     readonly action: string;
+    readonly isPosted: boolean;
     readonly label: string;
     readonly text: string;
     readonly longest: number;
@@ -88,6 +92,9 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
     : undefined;
   const bulkActions = groupBulkActions(context, node);
   const rows = data.page.rows.map((row) => buildRow(context, node, columns, row, data));
+  const filters = filterViews(context, node, query, data.labels);
+  // A filter has up to four controls, and a browser sends the empty ones too.
+  const isPosted = filters.reduce((sum, { name }) => sum + 4 * (name.length + 8), 0) > maxQueryLength;
   const unfillable = model.readOnly ? "" : unfillableColumnsOf(model);
   return {
     title: model.pluralLabel,
@@ -98,7 +105,8 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
     import: may("create", model) || may("update", model) ? paths.import(model) : undefined,
     exports: query.problems.size > 0 ? [] : exportGroups(context, node),
     search: {
-      action: paths.list(model, {}),
+      action: isPosted ? paths.filter(model) : paths.list(model, {}),
+      isPosted,
       label: t("list.searchLabel", { models }),
       text: query.search ?? "",
       longest: limits.search,
@@ -111,7 +119,7 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
       count: rowCountText(t, data.tabCounts[index]),
       isCurrent: name === query.tab,
     })),
-    filters: filterViews(context, node, query, data.labels),
+    filters,
     columns: offeredColumnsOf(node).map(({ name, label }) => ({
       value: name,
       label,

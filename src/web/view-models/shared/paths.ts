@@ -36,6 +36,10 @@ export class Paths {
     return `${this.base}/${model.name}${query || !remembered ? toQueryString(query ?? {}) : `?${remembered}`}`;
   }
 
+  filter(model: Model): string {
+    return `${this.base}/${model.name}/-/filter`;
+  }
+
   related(model: Model, related: Related): string {
     return this.list(model, relatedQuery(related));
   }
