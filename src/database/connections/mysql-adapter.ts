@@ -6,12 +6,14 @@ import { intercept, swapAliases } from "../prisma-internals/intercept.js";
 import { type Endpoint, negotiate } from "./negotiate.js";
 import { type MysqlTarget, isLocal, isSocket } from "./server-target.js";
 import { mysql } from "../dialects/mysql.js";
+import { catchLateSocketErrors } from "./mysql-sockets.js";
 
 /**
  * Prisma's adapter over a pool of our own. The driver that comes with the adapter can hand a password to a server whose
  * certificate it has not checked yet.
  */
 export async function mysqlAdapter(target: MysqlTarget): Promise<SqlDriverAdapterFactory> {
+  await catchLateSocketErrors();
   // Connect once without the pool, which would hide the real error behind a time-out.
   const config = await negotiate(target, async (route) => {
     const config = buildPoolConfig(target, route);

@@ -186,3 +186,26 @@ test.each(["postgres", "mysql"])("connect_timeout ends the wait for a silent %s 
     scheme === "mysql" ? /timeout.* after 1\d{3}ms|timeout.* after 99\dms/ : /timeout/,
   );
 });
+
+test("a MySQL server that hangs up during the TLS handshake causes an error, and no uncaught exception", async () => {
+  const capabilities = Buffer.from([0xff, 0xff, 45, 2, 0, 0xff, 0x01, 21]);
+  const body = Buffer.concat([
+    Buffer.from("\n8.4.0\0\x01\0\0\0saltsalt\0"),
+    capabilities,
+    Buffer.alloc(10),
+    Buffer.from("saltsaltsalt\0mysql_native_password\0"),
+  ]);
+  const rude = createServer((socket) => {
+    socket.on("error", () => {}).write(Buffer.concat([Buffer.from([body.length, 0, 0, 0]), body]));
+    socket.once("data", () => socket.end());
+  }).listen(0, "127.0.0.1");
+  await once(rude, "listening");
+  const uncaught = vi.fn();
+  process.on("uncaughtExceptionMonitor", uncaught);
+  onTestFinished(() => void (process.off("uncaughtExceptionMonitor", uncaught), rude.close()));
+  expect(await tryConnection(`mysql://127.0.0.1:${rude.address().port}/shop?ssl-mode=REQUIRED`)).toMatch(
+    /closed|disconnected/,
+  );
+  await new Promise(setImmediate);
+  expect(uncaught).not.toHaveBeenCalled();
+});
