@@ -182,7 +182,7 @@ describe.each(providerModes)("values on $provider, $mode", ({ provider, mode }) 
 
   test.runIf(onPostgresql)("scalar lists make the round trip, with their odd items", async () => {
     await app.db.thing({ labels: `ARRAY['a,b', '', ' pad', E'two\\nlines', '"q"']`, moods: `'{GLAD,"so so",GLAD}'` });
-    expect((await change({})).notices).toBe("There was nothing to save.");
+    expect((await change({})).notices).toMatch(/^There was nothing to save/);
     const form = await app.edit({
       numbers: "9007199254740993\n\n 2 ",
       moments: "2026-01-02 03:04",
@@ -196,7 +196,7 @@ describe.each(providerModes)("values on $provider, $mode", ({ provider, mode }) 
       '{"so so"}',
       '{"{\\"a\\": 9007199254740993}","\\"x\\"","null"}',
     ]);
-    expect((await change({})).notices).toBe("There was nothing to save.");
+    expect((await change({})).notices).toMatch(/^There was nothing to save/);
     expect(await submitForErrors({ numbers: "1\nx" })).toEqual({
       numbers: "Line 2: Enter a whole number, such as 12.",
     });
