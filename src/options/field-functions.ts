@@ -49,8 +49,9 @@ export function applyWhere(relation: Mutable<Relation>, setting: Setting): void 
       const isWrong = type.isText
         ? kind === "boolean" || kind === "number"
         : type.notation === "number" && kind === "boolean";
-      if (isWrong)
+      if (isWrong) {
         own.fail(`is ${String(own.value)}, but ${target.name}.${name} holds ${type.isText ? "text" : "numbers"}.`);
+      }
     }
   }
   relation.where = setting.value as Relation["where"];
