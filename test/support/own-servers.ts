@@ -122,6 +122,8 @@ export async function startMysql({ tls = false, flags = [], env = {} }) {
     "--no-defaults",
     `--user=${userInfo().username}`,
     `--datadir=${folder}/data`,
+    // A server that starts deletes the temporary tables in its temporary folder, those of other servers included.
+    `--tmpdir=${folder}`,
     "--innodb-flush-log-at-trx-commit=0",
   ];
   if (isMariaDb) {
