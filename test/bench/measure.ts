@@ -20,6 +20,8 @@ export async function startRegraft(db, schema = schemaFile, ...flags: string[]) 
     [db.address, "--schema", schema, "--state", prepareStateFolder(db.folder), ...flags],
     {
       cwd: db.folder,
+      // The flags that make tests cheap would slow a server down.
+      nodeFlags: [],
       env: { NODE_OPTIONS: process.env.BENCH_NODE_OPTIONS },
     },
   );

@@ -21,7 +21,7 @@ export async function tryDatabase(address: string) {
     while (seconds.length < 2) {
       await server?.stop();
       const began = performance.now();
-      server = await startProcess([served, "--state", join(db.folder, "state")], { cwd: db.folder });
+      server = await startProcess([served, "--state", join(db.folder, "state")], { cwd: db.folder, nodeFlags: [] });
       seconds.push(Math.round((performance.now() - began) / 100) / 10);
     }
     const { source, facts, catalog, omissions } = await inspectDatabase(parseTarget(served), {});

@@ -46,6 +46,7 @@ export async function trySchema(path: string) {
       const began = performance.now();
       server = await startProcess([db.address, "--schema", path, "--state", join(db.folder, "state")], {
         cwd: db.folder,
+        nodeFlags: [],
       });
       seconds.push(Math.round((performance.now() - began) / 100) / 10);
     }

@@ -23,9 +23,14 @@ export interface Process {
 }
 
 /** Starts the built command, as a user would. It rejects with the output if the command ends first. */
-export function startProcess(args: string[], options: { cwd: string; env?: object }): Promise<Process> {
+export function startProcess(
+  args: string[],
+  options: { cwd: string; env?: object; nodeFlags?: string[] },
+): Promise<Process> {
   const env = { ...process.env, DATABASE_URL: undefined, PORT: "0", REGRAFT_ADMIN_PASSWORD: password, ...options.env };
-  return waitUntilListening(spawn(process.execPath, [...v8Flags, command, ...args], { cwd: options.cwd, env }));
+  return waitUntilListening(
+    spawn(process.execPath, [...(options.nodeFlags ?? v8Flags), command, ...args], { cwd: options.cwd, env }),
+  );
 }
 
 /** `listening` finds the server's origin in its output. */
