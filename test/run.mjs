@@ -1,6 +1,6 @@
 // `npm test`: the Vitest suites, then the Playwright ones, and one total.
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, readFileSync, readdirSync, rmSync } from "node:fs";
 import { resolve } from "node:path";
 import { chromium } from "@playwright/test";
 import { findBrowser } from "./browser/chromium.mjs";
@@ -19,6 +19,8 @@ const slowSuites = [
   "test/stress/*.test.ts",
   "test/transfer/round-trips.test.ts",
 ];
+const slowSpecs = ["accessible", "final-delete", "untouched", "wide-table"].map((name) => `${name}.spec.ts`);
+const specs = readdirSync("test/browser").filter((name) => name.endsWith(".spec.ts") && !slowSpecs.includes(name));
 const runsAll = ["TEST_ALL", "TEST_POSTGRES_URL", "TEST_MYSQL_URL"].some((name) => process.env[name]);
 
 /** These are slow, and depend little on which MySQL server it is, so they run on the first one only. */
@@ -63,7 +65,7 @@ const results = [
       TEST_MYSQL_URL: url,
     }),
   ),
-  succeeds([playwright, "test", "--config", "test/browser", "--reporter=list,json"], {
+  succeeds([playwright, "test", "--config", "test/browser", "--reporter=list,json", ...(runsAll ? [] : specs)], {
     PLAYWRIGHT_JSON_OUTPUT_FILE: playwrightReport,
   }),
 ];
