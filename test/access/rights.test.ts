@@ -212,7 +212,8 @@ describe.each(providers)("rights on %s", (provider) => {
       ].map((path) => writable.user.open(path)),
     );
     expect(forms).toHaveLength(
-      routes.filter(({ method, accounts, path }) => method === "post" && !accounts && !path.includes("/pages/")).length,
+      routes.filter(({ method, accounts, path }) => method === "post" && !accounts && !/\/pages\/|\/filter$/.test(path))
+        .length,
     );
     await writable.stop();
 
