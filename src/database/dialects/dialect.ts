@@ -40,8 +40,8 @@ export interface Dialect extends ErrorClassifier {
   /** A pattern for text that holds one of each list of characters in a row. Absent where the collation ignores accents. */
   toPattern?(characters: readonly (readonly string[])[]): string;
   describe(client: Client, model: Model, namespace: string | undefined): Promise<TableFacts>;
-  /** Absent where a statement cannot be stopped. `end` puts the session back as it was. */
-  timeLimit?(seconds: number): { readonly begin: string; readonly end?: string };
+  /** The statements that limit the others of a transaction. `end` puts the session back as it was. */
+  timeLimit(seconds: number): { readonly begin: string; readonly end?: string; readonly isolationLevel?: string };
   /** About how many rows a table has, without reading them. */
   estimateRows(query: RawQuery, table: string, namespace: string | undefined): Promise<number>;
   /** False for MySQL, which cannot prepare a SAVEPOINT statement and so needs Prisma's nested transactions. */

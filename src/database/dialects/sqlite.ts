@@ -7,6 +7,11 @@ const codes = { busy: 5, locked: 6, readOnly: 8, constraint: 19, mismatch: 20, p
 export const sqliteLackPattern =
   /no such (collation|function|module|tokenizer)|unknown (function|tokenizer)|no query solution/;
 
+export const sqliteInterruptCode = 9;
+
+/** Matches the statement that sets a time limit. SQLite has none, so Regraft's adapter carries it out. */
+export const sqliteTimeLimitPattern = /^PRAGMA regraft_time_limit = ([\d.]+)$/;
+
 export const sqlite: Dialect = {
   provider: "sqlite",
   preparesSavepoints: true,
@@ -17,6 +22,7 @@ export const sqlite: Dialect = {
     const [row] = await count(sqlite.quote(table)).catch(() => count(`${sqlite.quote(table)} NOT INDEXED`));
     return Number(row?.count);
   },
+  timeLimit: (seconds) => ({ begin: `PRAGMA regraft_time_limit = ${seconds}`, isolationLevel: "ReadCommitted" }),
   quote: (identifier) => `"${identifier.replaceAll('"', '""')}"`,
   placeholder: () => "?",
   asText: (column) => `iif(typeof(${column}) = 'blob', '\\x' || hex(${column}), CAST(${column} AS TEXT))`,
@@ -35,6 +41,7 @@ export const sqlite: Dialect = {
   classify({ code, message }) {
     const extended = Number(code);
     const primary = extended & 0xff;
+    if (primary === sqliteInterruptCode) return "timeout";
     if (primary === codes.busy || primary === codes.locked) return "contention";
     if (extended === codes.unique || extended === codes.primaryKey) return "unique";
     // RESTRICT has the same code as a trigger's RAISE, so only the message tells them apart.

@@ -2,15 +2,20 @@ import { isRoot } from "../client/client.js";
 import { classifyError } from "../prisma-internals/driver-errors.js";
 import type { Connection } from "../query/connection.js";
 
-/** Runs `work` with a statement time-out, and returns undefined if it is hit. SQLite has none, and runs to the end. */
+/** False for a host's SQLite client, which runs each statement to its end and blocks the process meanwhile. */
+export function canInterrupt({ dialect, isHostClient }: Connection): boolean {
+  return dialect.provider !== "sqlite" || !isHostClient;
+}
+
+/** Runs `work` with a statement time-out, and returns undefined if it is hit. */
 export async function withTimeLimit<Result>(
   connection: Connection,
   seconds: number,
   work: (limited: Connection) => Promise<Result>,
 ): Promise<Result | undefined> {
   const { client: root, dialect } = connection;
-  const limit = dialect.timeLimit?.(seconds);
-  if (!limit || !isRoot(root)) return work(connection);
+  const limit = dialect.timeLimit(seconds);
+  if (!canInterrupt(connection) || !isRoot(root)) return work(connection);
   try {
     // A transaction is the only way to stay on one connection of the pool.
     return await root.$transaction(
@@ -22,7 +27,7 @@ export async function withTimeLimit<Result>(
           if (limit.end) await client.$executeRawUnsafe(limit.end);
         }
       },
-      { maxWait: 10_000, timeout: 60_000 },
+      { maxWait: 10_000, timeout: 60_000, isolationLevel: limit.isolationLevel },
     );
   } catch (error) {
     if (classifyError(error, dialect)?.kind === "timeout") return undefined;

@@ -7,7 +7,8 @@ import { fileIdOf } from "./file-access.js";
 import { withKnownCollations } from "./collations.js";
 import { reformatDates } from "./dates.js";
 import { withGlobs } from "./globs.js";
-import { type Result, type Statement, Statements, isSelect } from "./statement.js";
+import { isBeingRead } from "./reader-pool.js";
+import { type Result, type Statement, Statements, isSelect, noResult } from "./statement.js";
 import type { SqliteTarget } from "./target.js";
 import { toAlias, withRealNames } from "../../../schema/name-aliases.js";
 import { sqlite } from "../../dialects/sqlite.js";
@@ -20,6 +21,7 @@ interface Transaction {
 
 /** How long to wait for another program to release its lock on the file. */
 const busyTimeoutMs = 3000;
+const maxWaitForOwnReadsMs = 12_000;
 const busyCode = 5;
 /** SQLITE_READONLY_DBMOVED, which SQLite itself reports only outside WAL mode. */
 const movedCode = 1032;
@@ -48,7 +50,7 @@ export class SqliteFile {
     // These pragmas cannot change inside a transaction.
     if (/^PRAGMA (journal_mode|synchronous) =/.test(statement.sql)) {
       await this.execWithRetry(statement.sql);
-      return { columns: [], columnTypes: [], rows: [], rowsAffected: 0 };
+      return noResult;
     }
     // A plain BEGIN takes no lock until something is read.
     const isRead = isSelect(statement.sql) || statement.sql.startsWith("EXPLAIN");
@@ -161,6 +163,7 @@ export class SqliteFile {
       earlier && Date.now() - earlier.lastTried < busyTimeoutMs
         ? earlier
         : { deadline: Date.now() + busyTimeoutMs, lastTried: 0 };
+    const latest = Date.now() + maxWaitForOwnReadsMs;
     for (;;) {
       try {
         this.database.exec(sql);
@@ -169,6 +172,8 @@ export class SqliteFile {
       } catch (error) {
         afterFailure?.();
         if (!isBusy(error)) throw error;
+        // A slow read of our own ends by itself, and must not fail a save.
+        if (isBeingRead(this.target.file)) wait.deadline = Math.max(wait.deadline, Math.min(latest, Date.now() + 500));
         this.waits.set(sql, { ...wait, lastTried: Date.now() });
         if (Date.now() > wait.deadline) throw error;
         await sleep(1 + Math.random() * 8);

@@ -13,6 +13,8 @@ export interface Result {
   readonly rowsAffected: number;
 }
 
+export const noResult: Result = { columns: [], columnTypes: [], rows: [], rowsAffected: 0 };
+
 export function isSelect(sql: string): boolean {
   return /^\s*SELECT\b/i.test(sql);
 }
@@ -41,7 +43,7 @@ export class Statements {
     // Only compile an EXPLAIN. Running it would leave it open in the driver, which fails every later commit.
     if (sql.startsWith("EXPLAIN")) {
       this.database.prepare(sql);
-      return { columns: [], columnTypes: [], rows: [], rowsAffected: 0 };
+      return noResult;
     }
     const prepared = this.kept.get(sql) ?? this.prepare(sql);
     // Remove the statement and add it again on success, which keeps the cache in order of last use.
