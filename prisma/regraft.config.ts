@@ -27,6 +27,7 @@ export default defineConfig<PrismaClient>({
         shipped: "status.is=SHIPPED",
         cancelled: "status.is=CANCELLED",
       },
+      totals: ["total"],
       groups: [{ label: "Delivery", fields: ["shipTo", "freight", "giftWrap", "notes"] }],
       fields: {
         reference: { default: () => `SO-${randomInt(10_000_000, 100_000_000)}` },

@@ -44,6 +44,7 @@ const modelNames: readonly (keyof ModelOptions)[] = [
   "list",
   "sort",
   "tabs",
+  "totals",
   "order",
   "groups",
   "fields",

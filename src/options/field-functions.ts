@@ -4,7 +4,7 @@ import type { Field, Member, Model, Relation } from "../schema/model.js";
 import { isKeyPart } from "../schema/secrets.js";
 import type { Setting } from "./setting.js";
 import { emptyValueOf } from "../schema/inputs.js";
-import { msPerDay } from "../util/time.js";
+import { dayIn, msPerDay } from "../util/time.js";
 
 export function applyDerive(model: Model, field: Mutable<Field>, setting: Setting): void {
   const derive = setting.at("derive");
@@ -85,8 +85,7 @@ export function roundReturnedTimes(field: Mutable<Field>, timeZone: string): voi
   if (!isDay && control !== "datetime-local" && control !== "time") return;
   const round = (given: unknown): unknown => {
     if (!(given instanceof Date) || given.getTime() % msPerDay === 0) return given;
-    // Swedish dates are written as in ISO 8601.
-    return new Date(isDay ? given.toLocaleDateString("sv", { timeZone }) : Math.floor(given.getTime() / 1000) * 1000);
+    return new Date(isDay ? dayIn(timeZone, given) : Math.floor(given.getTime() / 1000) * 1000);
   };
   for (const option of ["initial", "suggest"] as const) {
     const code = field[option];

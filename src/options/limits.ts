@@ -32,8 +32,8 @@ export const fileLimits = {
   importCells: 3_000_000,
 } as const;
 
-/** Query time-outs in seconds: for a list page, and for the suggestions shown while the user types. */
-export const secondsFor = { list: 5, matches: 2 } as const;
+/** Query time-outs in seconds. `matches` are the suggestions shown while the user types. */
+export const secondsFor = { list: 5, matches: 2, totals: 2, summary: 10 } as const;
 
 export type Limit = keyof typeof limits;
 

@@ -1,4 +1,5 @@
 // Reads the options that decide how a model's list opens, and how its values are marked.
+import { isSummable } from "../schema/amounts.js";
 import type { Mutable } from "../schema/build/relations.js";
 import { type Color, type Field, type Model, colorNames, holdsForeignKey } from "../schema/model.js";
 import { humanize } from "../schema/names.js";
@@ -13,6 +14,15 @@ export function applyList(model: Mutable<Model>, setting: Setting): void {
     label: /^[a-z]\w*$/.test(name) ? humanize(name) : name,
     filters: (tabs.at(name).text() ?? "").replace(/^\?/, ""),
   }));
+  model.totals = setting
+    .at("totals")
+    .items('fields, such as ["freight"]')
+    .map((item) => {
+      const field = item.field(model)!;
+      const isReference = model.relations.some(({ fields }) => fields.includes(field));
+      const isNumber = isSummable({ ...field, type: field.pageType ?? field.type }) && !isReference;
+      return isNumber ? field : item.fail(`names "${field.name}", which is no number that can be summed.`);
+    });
 }
 
 /** Returns the order as a list's address has it, where a reference goes by the name of its control. */

@@ -271,6 +271,7 @@ export interface Model {
   /** The order of the list when its address has none, written as in that address. */
   readonly sort?: string;
   readonly tabs?: readonly Tab[];
+  readonly totals?: readonly Field[];
   /** The members that come first, in this order. */
   readonly order: readonly (Field | Relation)[];
   readonly groups: readonly Group[];

@@ -16,6 +16,7 @@ import { confirmRemoval, remove } from "./controllers/remove.js";
 import { askToSignIn, keepForm, askToDeleteAgain, showFailedForm } from "./helpers/form-recovery.js";
 import { matches, search } from "./controllers/search.js";
 import { signIn, signInAgain, signInForm, signOut } from "./controllers/sign-in.js";
+import { summary } from "./controllers/summary.js";
 import { askToUndoAgain, previewUndo, undo } from "./controllers/undo.js";
 import { confirmUserRemoval, listUsers, removeUser, saveUser, userForm } from "./controllers/users.js";
 import type { BodyKind } from "./middleware/body.js";
@@ -71,6 +72,7 @@ export const routes: readonly Route[] = [
   { method: "post", path: "/:model/-/filter", controller: applyFilters, holds: "record" },
   { method: "get", path: "/:model/-/choices/:relation", controller: choices },
   { method: "get", path: "/:model/-/choices/:relation/:key", controller: picked },
+  { method: "get", path: "/:model/-/summary", controller: summary },
   { method: "get", path: "/:model/-/relations", controller: relations },
   { method: "get", path: "/:model/-/bulk", controller: bulk },
   { method: "post", path: "/:model/-/bulk", controller: bulk, holds: "record" },

@@ -2,15 +2,10 @@ import { describe, expect, test } from "vitest";
 import { daysOf } from "../../src/web/view-models/list/periods.js";
 import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
+import { readIds } from "../support/lists.js";
 import { createTables, openWith } from "../support/tables.js";
 import { allRights, useTeam } from "../support/team.js";
 
-const readIds = (page) =>
-  page
-    .$("[name=_key]")
-    .toArray()
-    .map(({ attribs }) => attribs.value)
-    .join(" ");
 const Order = {
   sort: "-freight",
   tabs: { heavyFreight: "freight.min=6", "To Oslo": "shipTo.has=oslo" },

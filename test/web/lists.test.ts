@@ -4,15 +4,9 @@ import { shop } from "../fixtures/shop.js";
 import { startInMode, useTypes, providerModes } from "../support/both-ways.js";
 import { createDatabase } from "../support/databases.js";
 import { providers } from "../support/drivers.js";
+import { readIds } from "../support/lists.js";
 import { useSite } from "../support/site.js";
 import { useSqlite } from "../support/sqlite-site.js";
-
-const readIds = (page) =>
-  page
-    .$("[name=_key]")
-    .toArray()
-    .map(({ attribs }) => attribs.value)
-    .join(" ");
 
 describe.each(providers)("lists on %s", (provider) => {
   const app = useSite(provider, shop);

@@ -22,6 +22,10 @@ export interface Dialect extends ErrorClassifier {
    * is not valid. `param` adds a parameter, and returns its placeholder.
    */
   fromText(text: string, sqlType: string, param: (value: unknown) => string): string;
+  /** Aggregates whose values, each times its `unit`, add up to a column's sum without the errors of binary floats. */
+  sum(column: string, type: ColumnType): readonly { readonly sql: string; readonly unit?: string }[];
+  /** Present where a number column can hold other values: an expression that is NULL for those. */
+  toNumber?(column: string): string;
   /** How to lock rows. Absent where a write transaction locks the whole database. */
   readonly locking?: {
     /** Runs first in each transaction. */

@@ -93,6 +93,15 @@ export const mysql: Dialect = {
     const [prefix = "", srid = "0"] = /^SRID=(\d{1,9});/i.exec(text) ?? [];
     return `ST_GeomFromText(${param(text.slice(prefix.length))}, ${srid})`;
   },
+  sum(column, { isInteger, isDecimal }) {
+    if (isInteger || isDecimal) return [{ sql: `CAST(SUM(${column}) AS CHAR)` }];
+    // A float is added as the decimal that it is shown as, if a DECIMAL can hold that.
+    const fits = `ABS(${column}) BETWEEN 1e-8 AND 1e25`;
+    return [
+      { sql: `CAST(SUM(CASE WHEN ${fits} THEN CAST(CAST(${column} AS CHAR) AS DECIMAL(55, 25)) END) AS CHAR)` },
+      { sql: `CAST(SUM(CASE WHEN NOT (${fits}) THEN ${column} END) AS CHAR)` },
+    ];
+  },
   locking: {
     prelude: `SET SESSION innodb_lock_wait_timeout = 3, ${strictMode}`,
     lasting: true,

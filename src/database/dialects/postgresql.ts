@@ -39,6 +39,7 @@ export const postgresql: Dialect = {
     return `to_json(${[column, ...casts.map((cast) => `${cast}[]`)].join("::")})::text`;
   },
   fromText: (text, sqlType, param) => `${param(text)}::text::${sqlType}`,
+  sum: (column) => [{ sql: `sum(${column}::numeric)::text` }],
   locking: { prelude: "SET LOCAL lock_timeout = '3s'", lasting: false },
   contains: (word) => ({ contains: escapeLike(word), mode: "insensitive" }),
   equals: (word) => ({ equals: escapeLike(word), mode: "insensitive" }),

@@ -28,6 +28,24 @@ export const sqlite: Dialect = {
   asText: (column) => `iif(typeof(${column}) = 'blob', '\\x' || hex(${column}), CAST(${column} AS TEXT))`,
   fromText: (text, _sqlType, param) =>
     param(/^\\x([\da-f]{2})*$/i.test(text) ? Buffer.from(text.slice(2), "hex") : text),
+  // SQLite has no decimal type. So each number is taken to the 15 digits that it keeps, and added as integers.
+  sum(column) {
+    const fits = `(${column} BETWEEN -9e18 AND 9e18 AND ${column} NOT BETWEEN -1e-6 AND 1e-6 OR typeof(${column}) = 'integer')`;
+    const whole = `CAST(${column} AS INTEGER)`;
+    const rounded = `round(${column} - ${whole}, 15 - length(ltrim(${whole}, '-0')))`;
+    const fraction = `iif(${column} = ${whole}, 0, CAST(round(${rounded} * 1e15) AS INTEGER))`;
+    // Each integer is split in two, or the sum could overflow.
+    const sumOf = (part: string): string => `CAST(sum(iif(${fits}, ${part}, 0)) AS TEXT)`;
+    return [
+      { sql: sumOf(`${whole} / 1000000000`), unit: "1e9" },
+      { sql: sumOf(`${whole} % 1000000000`) },
+      { sql: sumOf(`${fraction} / 1000000000`), unit: "1e-6" },
+      { sql: sumOf(`${fraction} % 1000000000`), unit: "1e-15" },
+      { sql: `replace(CAST(total(iif(${fits}, 0, ${column})) AS TEXT), 'Inf', 'Infinity')` },
+    ];
+  },
+  // The comparison converts text to a number only if all of it is one.
+  toNumber: (column) => `iif(CAST(${column} AS NUMERIC) = ${column}, CAST(${column} AS NUMERIC), NULL)`,
   contains: (word) => ({ contains: word }),
   // Only LIKE ignores case, and Prisma generates LIKE only for these filters.
   equals: (word) => ({ startsWith: word, endsWith: word }),

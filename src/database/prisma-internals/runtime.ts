@@ -9,6 +9,9 @@ export const runtime: PrismaRuntime = {
   toDecimal: (value) => new Decimal(value),
 };
 
+/** Prisma's decimal numbers, with enough digits that no sum is rounded. */
+export const WideDecimal = Decimal.clone({ precision: 1000 });
+
 /** The name of one of Prisma's null markers, such as `Prisma.DbNull`. The caller may use another copy of Prisma. */
 export function nullMarkerName(value: unknown): string | undefined {
   return isObjectEnumValue(value) ? value.toString() : undefined;

@@ -18,6 +18,8 @@ export interface Connection<Kind extends Client = Client> {
   /** `statistics` and `session` are both as they were at start-up. */
   readonly statistics?: Statistics;
   readonly session?: Session;
+  /** Present under a time limit: when work of many statements must stop, as `Date.now` counts. */
+  readonly deadline?: number;
   /** Present on a connection that writes. */
   readonly graphs?: GraphCache;
   /** Called when Prisma cannot read a column. Never called inside a transaction. */

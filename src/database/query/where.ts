@@ -93,3 +93,18 @@ export function whereThrough(relation: Relation, inner: Where): Where {
     Object.entries(inner).map(([name, filter]) => [relation.fields[names.indexOf(name)]?.filterName ?? name, filter]),
   );
 }
+
+/**
+ * The bound for a range filter. SQLite compares dates as text, so midnight is given as the date alone, which sorts
+ * before every other format of that instant.
+ */
+export function toBound(field: Field, value: Value): unknown {
+  const bound = toPrisma(field, value);
+  return field.storedText && typeof bound === "string"
+    ? bound.replace(/^(\d{4}-\d\d-\d\d)[T ]00:00[:.0Z+ UTC]*$/, "$1")
+    : bound;
+}
+
+export function canBeEmptyText({ type, storedText }: Field): boolean {
+  return type.isSearchable || !!storedText;
+}

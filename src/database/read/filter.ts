@@ -4,7 +4,16 @@ import type { Value, Values } from "../../column-types/value.js";
 import type { Where } from "../client/client.js";
 import { toPrisma } from "../query/convert.js";
 import { buildRowScope, withinScope } from "../query/scope.js";
-import { type Related, whereEqual, whereLive, whereThrough, whereField, whereAnyOf } from "../query/where.js";
+import {
+  type Related,
+  canBeEmptyText,
+  toBound,
+  whereEqual,
+  whereLive,
+  whereThrough,
+  whereField,
+  whereAnyOf,
+} from "../query/where.js";
 import type { Reader } from "./reader.js";
 import { anyOf, whereSearch } from "./search.js";
 
@@ -116,25 +125,11 @@ async function whereCondition(reader: Reader, model: Model, condition: Condition
   }
 }
 
-/**
- * The bound for a range filter. SQLite compares dates as text, so midnight is given as the date alone, which sorts
- * before every other format of that instant.
- */
-function toBound(field: Field, value: Value): unknown {
-  const bound = toPrisma(field, value);
-  return field.storedText && typeof bound === "string"
-    ? bound.replace(/^(\d{4}-\d\d-\d\d)[T ]00:00[:.0Z+ UTC]*$/, "$1")
-    : bound;
-}
-
 /** The filters that match an empty field. Empty text counts, because a page shows it just like NULL. */
 function listEmptyFilters(field: Field): Where[] {
   const { type, optional } = field;
   const conditions = type.item
     ? [{ isEmpty: true }, { equals: null }]
-    : [
-        ...(optional ? [{ equals: toPrisma(field, null) }] : []),
-        ...(type.isSearchable || field.storedText ? [{ equals: "" }] : []),
-      ];
+    : [...(optional ? [{ equals: toPrisma(field, null) }] : []), ...(canBeEmptyText(field) ? [{ equals: "" }] : [])];
   return conditions.map((condition) => whereField(field, condition));
 }

@@ -96,7 +96,8 @@ export class Reader {
     });
   }
 
-  private restrictWhere(model: Model, where: Where | undefined): Where {
+  /** Narrows a filter to the rows that the user may see. */
+  restrictWhere(model: Model, where: Where | undefined): Where {
     assertMay(this.actor, "view", model);
     return withinScope(buildScope(this.actor, model), where);
   }

@@ -7,6 +7,8 @@ import type { Row, Where } from "../client/client.js";
 import type { Connection } from "../query/connection.js";
 import { readChoices } from "./picker-choices.js";
 import { type Filter, buildWhere } from "./filter.js";
+import type { GroupQuery, Groups } from "./groups/group.js";
+import { readGroups } from "./groups/read-groups.js";
 import { type Impact, findImpacts } from "./delete-impact.js";
 import { type LoadOptions, loadAggregate, loadAggregates } from "./load-aggregate.js";
 import { type Page, type PageQuery, readPage } from "./paging.js";
@@ -14,7 +16,7 @@ import { Reader } from "./reader.js";
 import { readRecords } from "./records.js";
 import { type CascadedRows, readCascadedRows } from "./cascaded-rows.js";
 import { type RowCount, RowCounter } from "./row-counts.js";
-import { withTimeLimit } from "./time-limit.js";
+import { canInterrupt, withTimeLimit } from "./time-limit.js";
 import { whereEqual, whereLive, whereField } from "../query/where.js";
 import { findRefusedTexts } from "./refused-texts.js";
 import { type Reach, noReach, readReach } from "./reach.js";
@@ -61,6 +63,11 @@ export class Repository {
   /** A cheap row count for display. Undefined if even that times out. */
   estimateCount(actor: Actor, model: Model, filter: Filter): Promise<RowCount | undefined> {
     return this.rowCounter.of(actor, model, filter);
+  }
+
+  async group(actor: Actor, model: Model, filter: Filter, query: GroupQuery): Promise<Groups> {
+    const reader = this.readerFor(actor);
+    return readGroups(this.connection, reader, model, await buildWhere(reader, model, filter), query);
   }
 
   /** Stops counting at `cap`. */
@@ -150,6 +157,11 @@ export class Repository {
     work: (repository: Repository) => Promise<Result>,
   ): Promise<Result | undefined> {
     return withTimeLimit(this.connection, seconds, (limited) => work(new Repository(limited)));
+  }
+
+  /** False where `withTimeLimit` cannot stop a statement. */
+  get canInterrupt(): boolean {
+    return canInterrupt(this.connection);
   }
 
   findDeleteImpacts(actor: Actor, changes: readonly RowChange[]): Promise<Impact[]> {

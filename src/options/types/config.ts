@@ -123,6 +123,8 @@ export interface ModelOptions<Client = unknown, Model extends Payload = AnyPaylo
   readonly sort?: MemberName<Model> | `-${MemberName<Model>}`;
   /** Named filters above the list, each written as in the list's address, such as `"status.is=DRAFT"`. */
   readonly tabs?: Readonly<Record<string, string>>;
+  /** Numbers that are summed under the list, over all the rows that match. */
+  readonly totals?: readonly FieldOfType<Model, number | bigint | { toFixed(): string }>[];
   /** The fields, links and collections that come first. */
   readonly order?: readonly MemberName<Model>[];
   /** Fields and links under headings of their own, after those that are in no group. */

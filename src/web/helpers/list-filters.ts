@@ -28,16 +28,13 @@ export function parseFilters(node: AggregateNode, query: URLSearchParams, timeZo
   const problems = new Map<string, ValueError>();
   for (const parameter of new Set(query.keys())) {
     const [name = "", word] = parameter.split(".");
-    const texts = [
-      ...new Set(
-        query
-          .getAll(parameter)
-          .map((text) => text.trim())
-          .filter(Boolean),
-      ),
-    ];
-    if (word === undefined || texts.length === 0) continue;
     const named = listFacets(node).find((each) => each.name === name);
+    // Outer spaces can be part of a stored text or key.
+    const keepsSpaces = word === "is" && (named?.kind === "text" || named?.kind === "picker");
+    const texts = [...new Set(query.getAll(parameter).map((text) => (keepsSpaces ? text : text.trim())))].filter(
+      Boolean,
+    );
+    if (word === undefined || texts.length === 0) continue;
     if (named && parameter === `${name}.not` && texts.join() === "on") {
       negated.add(name);
       continue;
@@ -88,7 +85,9 @@ function parseCondition(facet: Facet, operator: Operator, texts: readonly string
   if (operator === "has") return { kind: "contains", field, text };
 
   const results = texts.map((each) =>
-    facet.kind === "days" ? parseStartOfDay(field, each, operator === "max" ? 1 : 0) : field.typed.parse(each),
+    facet.kind === "days"
+      ? parseStartOfDay(field, each, operator === "max" ? 1 : 0)
+      : field.typed.parse(each, facet.kind === "text" ? each : undefined),
   );
   const values = results.flatMap((result) => (result.kind === "value" ? [result.value] : []));
   const issue = results.find((result) => result.kind === "problem");
@@ -124,7 +123,7 @@ function parsePickerCondition(
 }
 
 /** Returns the first instant of the day `daysLater` days after `text`, in the field's time zone. */
-function parseStartOfDay({ typed }: Field, text: string, daysLater: number): Parsed {
+export function parseStartOfDay({ typed }: Field, text: string, daysLater: number): Parsed {
   const day = dateCodec.parse(text);
   if (day.kind === "problem" || !(day.value instanceof Date) || !/^(?!0000|9999)/.test(text)) return problem("notDate");
   const result = typed.parse(dateCodec.show(new Date(day.value.getTime() + daysLater * msPerDay)));

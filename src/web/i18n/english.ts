@@ -1,3 +1,4 @@
+import { englishReports } from "./english-reports.js";
 import { englishTransfer } from "./english-transfer.js";
 
 /** Every word of the interface. `{name}` takes a parameter; an entry with `one` and `other` goes by `{count}`. */
@@ -669,6 +670,7 @@ export const english = {
     "These words occur in too many columns to search them all. Go back, and use fewer or longer words, or a filter.",
 
   ...englishTransfer,
+  ...englishReports,
 
   "error.home": "Go to the home page",
   "error.400": "That request cannot be used",

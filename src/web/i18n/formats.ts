@@ -3,17 +3,26 @@ export interface Formats {
   number(text: string): string;
   /** Formats a date, a time, or both. The text must already be in the right time zone. */
   moment(text: string): string;
+  /** Formats the month of a date. */
+  month(day: string): string;
 }
 
 const momentPattern = /^(?:([1-9]\d{3}-\d\d-\d\d)(?:T|$))?(?:(\d\d:\d\d)(:\d\d)?(\.\d{1,3})?)?$/;
 
 export function createFormats(locale: string | undefined): Formats {
-  if (locale === undefined) return { number: (text) => text, moment: (text) => text.replace(/(?<=\d)T(?=\d)/, " ") };
+  if (locale === undefined) {
+    return {
+      number: (text) => text,
+      moment: (text) => text.replace(/(?<=\d)T(?=\d)/, " "),
+      month: (day) => day.slice(0, 7),
+    };
+  }
 
   const options = { numberingSystem: "latn", timeZone: "UTC" } as const;
   const numbers = new Intl.NumberFormat(locale, options);
   const mark = numbers.format(0.5).includes(",") ? "," : ".";
   const days = new Intl.DateTimeFormat(locale, { ...options, dateStyle: "medium" });
+  const months = new Intl.DateTimeFormat(locale, { ...options, year: "numeric", month: "short" });
   const clock = { ...options, hour: "2-digit", minute: "2-digit" } as const;
   const clocks = [
     clock,
@@ -26,6 +35,7 @@ export function createFormats(locale: string | undefined): Formats {
       const [, sign, whole, fraction] = /^(-?)(\d+)(?:[.,](\d+))?$/.exec(text) ?? [];
       return whole === undefined ? text : `${sign}${numbers.format(BigInt(whole))}${fraction ? mark + fraction : ""}`;
     },
+    month: (day) => months.format(new Date(day)),
     moment(text) {
       const [, day, minute, second, fraction] = momentPattern.exec(text) ?? [];
       const iso = `${day ?? "1970-01-01"}T${minute ?? "00:00"}${second ?? ""}${fraction ?? ""}`;

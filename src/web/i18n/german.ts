@@ -1,3 +1,4 @@
+import { germanReports } from "./german-reports.js";
 import { germanTransfer } from "./german-transfer.js";
 import type { Catalogue } from "./text-key.js";
 
@@ -700,6 +701,7 @@ export const german: Catalogue = {
     "Diese Wörter kommen in zu vielen Spalten vor, um alle zu durchsuchen. Gehen Sie zurück, und verwenden Sie weniger oder längere Wörter oder einen Filter.",
 
   ...germanTransfer,
+  ...germanReports,
 
   "error.home": "Zur Startseite",
   "error.400": "Diese Anfrage ist nicht verwendbar",

@@ -13,7 +13,7 @@ export type ListColumn = Column | Computed;
  * columns as fit. A random id is left out if there is a title.
  */
 export function listColumnsOf(node: AggregateNode): ListColumn[] {
-  const { key, title, version, list, computed } = node.model;
+  const { key, title, version, list, computed, totals = [] } = node.model;
   const all = columnsOf(node);
   if (list) {
     return list.flatMap((member): ListColumn[] => {
@@ -31,13 +31,14 @@ export function listColumnsOf(node: AggregateNode): ListColumn[] {
     const { field, reference } = column;
     if (key.includes(field)) return isRandom(field) && title.length > 0 ? 9 : 0;
     if (title.includes(field)) return 1;
+    if (totals.includes(field)) return 1.5;
     if (field.secret || field === version || !isSortable(column)) return 9;
     return reference && !reference.isGuessed ? 2 : field.isUpdatedAt || isProse(field) ? 4 : 3;
   };
   const chosen = all
     .filter((column) => rank(column) < 9)
     .sort((a, b) => rank(a) - rank(b))
-    .slice(0, maxColumns);
+    .filter((column, index) => index < maxColumns || rank(column) < 2);
   return [
     ...chosen.filter((column) => rank(column) <= 1),
     ...all.filter((column) => chosen.includes(column) && rank(column) > 1),

@@ -16,7 +16,7 @@ export function operatorsOf({ kind, canBeEmpty }: Facet): Operator[] {
     exact: ["is"],
     range: ["min", "max"],
     days: ["min", "max", "within"],
-    text: ["has"],
+    text: ["has", "is"],
     picker: ["is", "has"],
     presence: [],
   } as const;

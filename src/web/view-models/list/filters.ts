@@ -6,6 +6,7 @@ import { type Option, optionsOf } from "../form/controls.js";
 import { listChoices } from "../form/field-controls.js";
 import { type Labels, clip } from "../shared/labels.js";
 import { type Translate, problemText } from "../../i18n/translate.js";
+import type { QueryParams } from "../shared/paths.js";
 import { type Facet, type Operator, listFacets } from "./facets.js";
 import type { ListQuery } from "./list-query.js";
 import { findPeriod, periodNames } from "./periods.js";
@@ -46,7 +47,10 @@ export function filterViews(
       { value: "no", label: t("filter.filled") },
     ];
     const picked = facet.kind === "picker" ? labels.get(facet.picker.relation)?.get(is) : undefined;
-    const offered = facet.kind === "choice" ? (listChoices(t, facet.field) ?? []) : [];
+    const offered =
+      facet.kind === "choice"
+        ? (listChoices(t, facet.field) ?? [])
+        : all("is").map((value) => ({ value, label: clip(value, 60) }));
     return {
       kind,
       name,
@@ -66,12 +70,13 @@ export function filterViews(
   });
 }
 
-/** Describes each active filter, with a link to the list without it. A negated field has one for all its filters. */
+/** Describes each active filter, with a link to the page without it. A negated field has one for all its filters. */
 export function filterChips(
-  { t, paths }: ViewContext,
+  t: Translate,
   node: AggregateNode,
   { params }: ListQuery,
   labels: Labels,
+  hrefOf: (params: QueryParams) => string,
 ): Anchor[] {
   const keys = [...new Set(params.map(([key]) => key))];
   const negationOf = (key: string): string | undefined => keys.find((each) => each === `${key.split(".")[0]}.not`);
@@ -86,9 +91,7 @@ export function filterChips(
       })
       .join(", ");
     const others = params.filter(([key]) => !group.includes(key));
-    return [
-      { text: negationOf(head) ? t("filter.negated", { filter }) : filter, href: paths.list(node.model, others) },
-    ];
+    return [{ text: negationOf(head) ? t("filter.negated", { filter }) : filter, href: hrefOf(others) }];
   });
 }
 

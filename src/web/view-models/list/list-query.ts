@@ -22,3 +22,8 @@ export interface ListQuery extends Filter {
   /** The whole query except the cursor, as URL parameters. */
   readonly params: QueryParams;
 }
+
+/** The parameters that decide which rows a list has, without those for how it shows them. */
+export function filterParamsOf({ params }: ListQuery): QueryParams {
+  return params.filter(([name]) => !/^(col|sort|size)$/.test(name));
+}

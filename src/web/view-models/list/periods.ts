@@ -1,4 +1,5 @@
 // The quick ranges of a date filter. An address holds their name, so a bookmark moves with the calendar.
+import { dayIn } from "../../../util/time.js";
 
 type Day = readonly [year: number, month: number, day: number];
 
@@ -45,8 +46,7 @@ export function findPeriod(name: string): Period | undefined {
 
 /** The first and the last day, as in ISO 8601. */
 export function daysOf(period: Period, timeZone: string, now = new Date()): string[] {
-  // Swedish dates are written as in ISO 8601.
-  const today = now.toLocaleDateString("sv", { timeZone }).split("-").map(Number) as unknown as Day;
+  const today = dayIn(timeZone, now).split("-").map(Number) as unknown as Day;
   const range: (...day: Day) => readonly Day[] = periods[period];
   return range(...today).map(([year, month, day]) =>
     new Date(Date.UTC(year, month - 1, day)).toISOString().slice(0, 10),

@@ -40,6 +40,10 @@ export class Paths {
     return `${this.base}/${model.name}/-/filter`;
   }
 
+  summary(model: Model, query: Query): string {
+    return `${this.base}/${model.name}/-/summary${toQueryString(query)}`;
+  }
+
   related(model: Model, related: Related): string {
     return this.list(model, relatedQuery(related));
   }
