@@ -16,6 +16,19 @@ export default defineConfig<PrismaClient>({
   title: "Table & Kitchen",
   locale: "en-GB",
 
+  dashboard: [
+    {
+      label: "Sales by month",
+      model: "Order",
+      filter: "status.is=CANCELLED&status.not=on",
+      by: "orderedOn",
+      per: "month",
+      sum: "total",
+    },
+    { label: "Open orders", model: "Order", filter: "tab=open&col=reference&col=customerId&col=total" },
+    { label: "Low stock", model: "Product", filter: "tab=lowStock&sort=stock&col=name&col=stock" },
+  ],
+
   models: {
     Order: {
       // Regraft would guess the same. Stating it keeps the form as it is when the schema grows.

@@ -90,6 +90,7 @@ describe("docs/options.md", () => {
     ["regraft.(0)", ["Top level", "`createGraphs()` and `regraft()`", "`regraft()` only"]],
     ["createGraphs.(0)", ["Top level", "`createGraphs()` and `regraft()`"]],
     [`${config}.pages.*`, ["Page options"]],
+    [`${config}.dashboard.*`, ["Figure options"]],
     [model, ["Model options"]],
     [`${model}.fields.*`, ["Field options", "Collection options"]],
     [`${model}.actions.*`, ["Action options"]],

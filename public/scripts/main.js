@@ -3,6 +3,7 @@ import { markChanges } from "./changes.js";
 import { postCreatedRecord, watchCreating } from "./create.js";
 import { keepDrafts } from "./drafts.js";
 import { watchDragging } from "./drag.js";
+import { loadFigures } from "./figures.js";
 import { watchGlobalSearch } from "./global-search.js";
 import { watchKeys } from "./keys.js";
 import { watchPanels, watchSelection } from "./lists.js";
@@ -55,5 +56,6 @@ enhance("form.editor", (/** @type {HTMLFormElement} */ form) => {
 });
 enhance("form.tools-form", watchPanels);
 enhance("form.selection", watchSelection);
+enhance(".figures", loadFigures);
 enhance(".finder input", watchGlobalSearch);
 enhance("[data-picked]", postCreatedRecord);

@@ -14,6 +14,7 @@ import type { ModelOptions, RegraftConfig } from "./types/config.js";
 import type { Schema } from "../schema/schema.js";
 import { applyBlanks } from "../schema/build/blanks.js";
 import { readConventions } from "./conventions.js";
+import { readDashboard } from "./dashboard.js";
 import { checkWhereIsOnPickers, dropFormFunctions, roundReturnedTimes } from "./field-functions.js";
 import { applyList } from "./list.js";
 
@@ -30,6 +31,7 @@ export const configNames: readonly (keyof RegraftConfig)[] = [
   "accent",
   "views",
   "pages",
+  "dashboard",
   "assets",
   "contentSecurityPolicy",
 ];
@@ -134,7 +136,11 @@ export function applyOptions(
       field.timeZone = item.isMoment && widget !== "date" ? timeZone : item.fixedZone;
     }
   }
-  return { views: root.at("views").text(), timeZone: style.timeZone, appearance: appearance };
+  return {
+    views: root.at("views").text(),
+    timeZone: style.timeZone,
+    appearance: { ...appearance, dashboard: readDashboard(root, models) },
+  };
 }
 
 /** Whether a bytes field gets a file control. Keys, and columns too short for a file, are typed in hexadecimal. */

@@ -176,6 +176,7 @@ function buildModel(model: SourceModel, source: SchemaSource, facts: SchemaFacts
     owners: [],
     title: [],
     readOnly: source.views.has(model.name) || key.length === 0 || byRowid || !!facts.readOnly?.includes(model.name),
+    isView: source.views.has(model.name),
     emulated: source.emulated,
     interference: facts.interferenceOf?.(model),
     isGuessedJoin: facts.joinOf?.(model) !== undefined,

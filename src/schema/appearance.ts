@@ -13,6 +13,16 @@ export interface CustomPage {
   readonly hidden: boolean;
 }
 
+/** An entry of the `dashboard` option. `query` is that of the address of its list or summary. */
+export interface DashboardFigure {
+  readonly label: string;
+  readonly model: string;
+  readonly page: "list" | "summary";
+  readonly query: string;
+  /** Absent when it is for everyone who can open it. */
+  readonly roles?: readonly string[];
+}
+
 /** The options that concern the whole site. */
 export interface Appearance {
   readonly title?: string;
@@ -24,6 +34,8 @@ export interface Appearance {
   readonly language?: string;
   readonly texts: Readonly<Record<string, Message>>;
   readonly pages: readonly CustomPage[];
+  /** Absent when the figures of the home page are guessed. */
+  readonly dashboard?: readonly DashboardFigure[];
   /** A folder of the developer's own files. */
   readonly assets?: string;
   /** The sources to allow besides Regraft's own, by directive. */

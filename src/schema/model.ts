@@ -254,6 +254,7 @@ export interface Model {
   readonly hasWeakTitle?: boolean;
   readonly formatTitle?: (...texts: string[]) => string;
   readonly readOnly: boolean;
+  readonly isView: boolean;
   /** True with `relationMode = "prisma"`: Prisma enforces the relations, and the database has no foreign keys. */
   readonly emulated: boolean;
   readonly interference?: Interference;

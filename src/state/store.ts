@@ -13,6 +13,7 @@ import {
 import { Throttle } from "./throttle.js";
 import { Users } from "./users.js";
 import { Drafts } from "./drafts.js";
+import { SavedViews } from "./saved-views.js";
 
 /** Regraft's own records, kept either in the application's database or in a separate SQLite state file. */
 export interface Store {
@@ -27,6 +28,7 @@ export interface Store {
   readonly pendingEdits: TtlStore;
   readonly pendingImports: TtlStore;
   readonly drafts: Drafts;
+  readonly views: SavedViews;
   /** What is remembered of a form after it was saved, since the browser can send it again. */
   readonly savedForms: TtlStore;
   readonly throttle: Throttle;
@@ -51,16 +53,17 @@ export async function openDatabaseStore(client: Client, folder: StateFolder, cla
 
 async function createStore(client: Client, isInSameDatabase: boolean, close: () => Promise<void>): Promise<Store> {
   const [sessions, signInLinks] = [new TtlStore(client, "session"), new TtlStore(client, "link")];
-  const [throttle, drafts] = [new Throttle(client), new Drafts(client)];
+  const [throttle, drafts, views] = [new Throttle(client), new Drafts(client), new SavedViews(client)];
   return {
     signingKey: await readSigningKey(client),
-    users: new Users(client, [sessions, signInLinks], throttle, drafts),
+    users: new Users(client, [sessions, signInLinks], throttle, [drafts, views]),
     sessions,
     signInLinks,
     throttle,
     pendingEdits: new TtlStore(client, "edit"),
     pendingImports: new TtlStore(client, "import"),
     drafts,
+    views,
     savedForms: new TtlStore(client, "saved"),
     history: new History(client, isInSameDatabase),
     close,

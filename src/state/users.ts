@@ -5,7 +5,6 @@ import type { TtlStore } from "./ttl-store.js";
 import { insertOnce } from "./insert-once.js";
 import { hashPassword, verifyPassword } from "./passwords.js";
 import type { Throttle } from "./throttle.js";
-import type { Drafts } from "./drafts.js";
 
 /** The role and attributes that decide what a user may do. */
 export interface RoleAssignment {
@@ -41,7 +40,8 @@ export class Users {
     /** The stores of sessions and sign-in links, which let a user in without their password. */
     private readonly signIns: readonly TtlStore[],
     private readonly throttle: Throttle,
-    private readonly drafts: Drafts,
+    /** The stores of what else is deleted with a user. */
+    private readonly belongings: readonly { removeAllOf(userId: string): Promise<void> }[],
   ) {
     this.table = delegateOf(client, "RegraftUser");
   }
@@ -89,7 +89,7 @@ export class Users {
 
   async remove(user: User): Promise<void> {
     await this.table.deleteMany({ where: { id: user.id } });
-    await this.drafts.removeAllOf(user.id);
+    for (const store of this.belongings) await store.removeAllOf(user.id);
     await this.signOut(user);
   }
 

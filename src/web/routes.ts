@@ -7,13 +7,14 @@ import { download } from "./controllers/download.js";
 import { openForm, saveForm } from "./controllers/edit.js";
 import { exportList } from "./controllers/export.js";
 import { recentChanges, showEntry, timeline } from "./controllers/history.js";
-import { home } from "./controllers/home.js";
+import { figure, home } from "./controllers/home.js";
 import { answerPreview, downloadFailedRows, showPreview, upload, uploadForm } from "./controllers/import.js";
 import { applyFilters, list } from "./controllers/list.js";
 import { passwordForm, setPassword } from "./controllers/password.js";
 import { relations } from "./controllers/relations.js";
 import { confirmRemoval, remove } from "./controllers/remove.js";
 import { askToSignIn, keepForm, askToDeleteAgain, showFailedForm } from "./helpers/form-recovery.js";
+import { listViews, pinView, saveView, viewForm } from "./controllers/saved-views.js";
 import { matches, search } from "./controllers/search.js";
 import { signIn, signInAgain, signInForm, signOut } from "./controllers/sign-in.js";
 import { summary } from "./controllers/summary.js";
@@ -62,6 +63,13 @@ export const routes: readonly Route[] = [
   { method: "get", path: "/-/history/:entry", controller: showEntry },
   { method: "get", path: "/-/history/:entry/undo", controller: previewUndo },
   { method: "post", path: "/-/history/:entry/undo", controller: undo, onAuthFailure: askToUndoAgain, holds: "record" },
+  { method: "get", path: "/-/views", controller: listViews },
+  { method: "get", path: "/-/views/new", controller: viewForm },
+  { method: "post", path: "/-/views/new", controller: saveView },
+  { method: "get", path: "/-/views/:view", controller: viewForm },
+  { method: "post", path: "/-/views/:view", controller: saveView },
+  { method: "post", path: "/-/views/:view/pin", controller: pinView },
+  { method: "get", path: "/-/figure", controller: figure },
   { method: "get", path: "/-/pages/:page", controller: customPage },
   { method: "post", path: "/-/pages/:page", controller: customPage, holds: "record" },
   { method: "get", path: "/-/files/*path", controller: customFile },

@@ -51,6 +51,9 @@ try {
     await page.setViewportSize({ width: 1280, height: 680 });
     await causeConflict(page, 3);
     await page.screenshot({ path: "docs/pictures/conflict.png" });
+    await page.setViewportSize({ width: 1280, height: 860 });
+    await screens.home(page, 0);
+    await page.screenshot({ path: "docs/pictures/home.png" });
 
     await screenshotTutorial(false, async (page) => {
       await page.goto("/Invoice/1/edit");

@@ -30,7 +30,20 @@ export async function causeConflict(page: Page, id: number) {
 /** A function that opens each kind of screen in the demo. `id` is an order that no other test changes. */
 export const screens: Record<string, (page: Page, id: number) => Promise<unknown>> = {
   conflict: causeConflict,
-  home: (page) => page.goto("/"),
+  async home(page) {
+    await page.goto("/");
+    await page.waitForFunction(() => !document.querySelector(".pending"));
+  },
+  summary: (page) => page.goto("/Order/-/summary?by=salesRepId&sum=total&tab=shipped"),
+  trend: (page) =>
+    page.goto("/Order/-/summary?by=orderedOn&per=month&avg=freight&chart=line&orderedOn.within=lastYear"),
+  saveView: (page) => page.goto("/-/views/new?model=Order&query=tab%3Dshipped"),
+  async views(page) {
+    await page.goto("/-/views/new?model=Order&page=summary&query=by%3Dstatus");
+    await page.getByLabel("Pin to").uncheck();
+    await press(page, "Save");
+    await page.goto("/-/views");
+  },
   async list(page) {
     await page.goto("/Order?status.is=SHIPPED&freight.min=10&size=12");
     await page.locator("[name=_key]").nth(1).check();

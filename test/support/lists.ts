@@ -24,3 +24,16 @@ export async function findWrongLinks(page) {
   }
   return wrong;
 }
+
+/** The cards of the home page by title. It gets those that the page did not wait for, as the script does. */
+export async function readFigures(visitor) {
+  const home = await visitor.get("/");
+  const figures = {};
+  for (const card of home.$(".figure").toArray()) {
+    const source = home.$(card).find(".pending").attr("data-source");
+    const page = source ? await visitor.get(source) : home;
+    const parts = page.$(source ? "body" : card).find(".figure-value, tbody tr, .footnote");
+    figures[home.$(card).find("h2").text().trim()] = page.texts(parts);
+  }
+  return figures;
+}

@@ -1,4 +1,13 @@
+import { onTestFinished } from "vitest";
+import { secondsFor } from "../../src/options/limits.js";
 import { createTables } from "./tables.js";
+
+/** Spares one test the wait. */
+export function shortenTimeLimits() {
+  const before = { ...secondsFor };
+  Object.assign(secondsFor, { list: 2, summary: 2 });
+  onTestFinished(() => void Object.assign(secondsFor, before));
+}
 
 /** A table `item` of 300 rows, and a view `slow` that needs hours for its first row. */
 export function createSlowView(provider) {

@@ -231,7 +231,9 @@ export class Visitor {
   }
 
   async signIn(username = "admin"): Promise<this> {
-    await (await this.open("/-/login")).set({ username, password }).save();
+    const answer = await (await this.open("/-/login")).set({ username, password }).submit();
+    // The home page is not opened, because its figures would go on reading during the test.
+    if (answer.status !== 303) await answer.follow();
     return this;
   }
 }

@@ -20,6 +20,7 @@ import { translate, textNotes, translatorFor } from "../../web/i18n/translate.js
 import type { Schema } from "../../schema/schema.js";
 import { GraphCache } from "../../database/catalog/graph-cache.js";
 import { checkTabs } from "../../web/helpers/list-tabs.js";
+import { checkDashboard } from "../../web/helpers/view-address.js";
 
 export interface SiteDependencies {
   /** The name of the database. */
@@ -62,6 +63,7 @@ export function assembleSite({
     onUnreadable: drift.onUnreadable,
   });
   checkTabs(schema);
+  checkDashboard(schema);
   const site: Site = {
     name: schema.appearance.title ?? humanize(name),
     schema,

@@ -37,6 +37,8 @@ export type FieldOfType<Model extends Payload, Type> = string extends Model["nam
   ? string
   : { [Name in FieldName<Model>]: NonNullable<Model["scalars"][Name]> extends Type ? Name : never }[FieldName<Model>];
 
+export type NumberField<Model extends Payload> = FieldOfType<Model, number | bigint | { toFixed(): string }>;
+
 export type Target<Related> = Extract<Related extends readonly (infer Item)[] ? Item : Related, Payload>;
 
 /** A relation, or a dotted path of them. The compiler checks two steps, and start-up checks the rest. */

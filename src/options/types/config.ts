@@ -5,12 +5,14 @@ import type {
   FieldOfType,
   GraphOf,
   MemberName,
+  NumberField,
   Payload,
   Payloads,
   RelationName,
   RelationPath,
   Target,
 } from "./client.js";
+import type { FigureOptions } from "./dashboard.js";
 import type { FormFunctions, PickerOptions, Returned } from "./form-functions.js";
 import type { Hooks, RuleContext } from "./hooks.js";
 import type { RoleOptions, WhereOf } from "./roles.js";
@@ -124,7 +126,7 @@ export interface ModelOptions<Client = unknown, Model extends Payload = AnyPaylo
   /** Named filters above the list, each written as in the list's address, such as `"status.is=DRAFT"`. */
   readonly tabs?: Readonly<Record<string, string>>;
   /** Numbers that are summed under the list, over all the rows that match. */
-  readonly totals?: readonly FieldOfType<Model, number | bigint | { toFixed(): string }>[];
+  readonly totals?: readonly NumberField<Model>[];
   /** The fields, links and collections that come first. */
   readonly order?: readonly MemberName<Model>[];
   /** Fields and links under headings of their own, after those that are in no group. */
@@ -212,6 +214,8 @@ export interface RegraftConfig<Client = unknown> {
   readonly views?: string;
   /** Pages of your own, each at `/-/pages/NAME`. */
   readonly pages?: Readonly<Record<string, PageOptions<Client>>>;
+  /** The figures and charts of the home page. Without it, a few are guessed. */
+  readonly dashboard?: readonly FigureOptions<Payloads<Client>>[];
   /** A folder of your own files, which signed-in users get under `/-/files/`. */
   readonly assets?: string;
   /** More sources to allow, by directive, as in `{ "img-src": ["https://images.example.com"] }`. */

@@ -1,10 +1,13 @@
-import type { RowCount } from "../../database/read/row-counts.js";
-import type { RequestContext } from "../http/request-context.js";
-import type { Model } from "../../schema/model.js";
-import { readOnlyNotices } from "../view-models/shared/drift.js";
-import { homePage, roleNotices } from "../view-models/pages/home-page.js";
-import { buildMenuSections } from "../view-models/shared/shell.js";
+import { loadFigure } from "../helpers/figures.js";
 import { historyContext } from "../helpers/history.js";
+import { loadHomeFigures } from "../helpers/home-figures.js";
+import { loadHomeTables } from "../helpers/home-tables.js";
+import { openAddress, readAddress } from "../helpers/view-address.js";
+import { HttpError } from "../http/http-error.js";
+import type { RequestContext } from "../http/request-context.js";
+import { entryHead } from "../view-models/history/pages.js";
+import { type HomePage, homePage, roleNotices } from "../view-models/home/home-page.js";
+import { readOnlyNotices } from "../view-models/shared/drift.js";
 
 const maxRecentEntries = 8;
 /** How many history entries to scan. A scoped user may see few of them, and the home page must stay fast. */
@@ -12,31 +15,10 @@ const maxScannedEntries = 100;
 
 export async function home(ctx: RequestContext): Promise<void> {
   const { site, actor, context, account } = ctx;
-  const sections = buildMenuSections(context, ctx.schema).filter(({ nodes }) => nodes.length > 0);
-  const counts = new Map<Model, RowCount | undefined>();
-  for (const { model } of sections.flatMap(({ nodes }) => nodes)) {
-    // Even the first row of a view can take seconds, and SQLite cannot be interrupted.
-    if (model.readOnly) continue;
-    try {
-      counts.set(model, await site.repository.estimateCount(actor, model, {}));
-    } catch (error) {
-      // A table that is missing or denied to us must not break the home page, which links to all the others.
-      if (site.isUnavailable(error)) throw error;
-      ctx.report(error, `${model.name} could not be counted`);
-    }
-  }
-  const hasPassword = account?.passwordHash !== null;
-  // The home page must also render when the history, or the labels of its records, cannot be read.
-  const page = await site.historyReader
-    .page(actor, undefined, undefined, maxRecentEntries, maxScannedEntries)
-    .then(async ({ entries }) => {
-      const rootRows = entries.flatMap(({ rows }) => rows.slice(0, 1));
-      return homePage(await historyContext(ctx, rootRows), sections, counts, entries, hasPassword);
-    })
-    .catch(async (error: unknown) => {
-      ctx.report(error, "The recent changes could not be read");
-      return homePage(await historyContext(ctx, []), sections, counts, [], hasPassword);
-    });
+  const tables = await loadHomeTables(ctx);
+  const recent = await loadRecentChanges(ctx);
+  const figures = await loadHomeFigures(ctx, tables);
+  const page = homePage(context, { ...tables, recent, figures, hasPassword: account?.passwordHash !== null });
   ctx.render("home", {
     ...page,
     notices: [
@@ -45,4 +27,27 @@ export async function home(ctx: RequestContext): Promise<void> {
       ...(page.notices ?? []),
     ],
   });
+}
+
+/** Sends the inside of one card, for a figure that the home page did not wait for. */
+export async function figure(ctx: RequestContext): Promise<void> {
+  const view = openAddress(ctx.schema, ctx.actor, readAddress(ctx.query));
+  if (!view) throw new HttpError(404);
+  ctx.response.type("html").send(ctx.site.templates.render("partials/figure-body", await loadFigure(ctx, view)));
+}
+
+/** The home page must also render when the history, or the labels of its records, cannot be read. */
+async function loadRecentChanges(ctx: RequestContext): Promise<HomePage["recent"]> {
+  try {
+    const { historyReader } = ctx.site;
+    const { entries } = await historyReader.page(ctx.actor, undefined, undefined, maxRecentEntries, maxScannedEntries);
+    const context = await historyContext(
+      ctx,
+      entries.flatMap(({ rows }) => rows.slice(0, 1)),
+    );
+    return entries.map((entry) => entryHead(context, entry));
+  } catch (error) {
+    ctx.report(error, "The recent changes could not be read");
+    return [];
+  }
 }

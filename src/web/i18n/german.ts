@@ -14,6 +14,7 @@ export const german: Catalogue = {
   "nav.signOut": "Abmelden",
   "nav.readOnly": "Nur lesen",
   "nav.search": "Alles durchsuchen",
+  "nav.views": "Datenbanksichten",
 
   "role.admin": "Administration",
   "role.editor": "Bearbeitung",
@@ -48,6 +49,11 @@ export const german: Catalogue = {
     "Ihrem Konto fehlt, was Ihre Rolle braucht: {attributes}. Bitten Sie die Administration, es einzutragen.",
   "home.noPassword": "Sie sind mit einem Einmal-Link angemeldet und haben noch kein Passwort.",
   "home.choosePassword": "Passwort wählen",
+  "home.mainTables": "Wichtigste Tabellen",
+  "home.otherTables": "Weitere Tabellen",
+  "home.figureLoading": "Wird geladen …",
+  "home.figureSlow": "Das dauert einen Moment. Auf eigener Seite öffnen.",
+  "home.figureFailed": "Diese Kennzahl ließ sich nicht lesen. Öffnen Sie sie, um den Grund zu sehen.",
 
   "list.add": "{model} anlegen",
   "list.search": "Suchen",

@@ -10,7 +10,7 @@ import { recordCountText, rowCountText } from "../shared/counts.js";
 import { type Cell, styleOf, timeZoneLabelOf } from "../shared/display.js";
 import type { Option } from "../form/controls.js";
 import { isSortable, offeredColumnsOf } from "./columns.js";
-import { type QueryParams } from "../shared/paths.js";
+import { type QueryParams, addressOf } from "../shared/paths.js";
 import { type ExportGroup, exportGroups } from "./exports.js";
 import { type ListQuery, filterParamsOf } from "./list-query.js";
 import { type ListRow, type RowData, buildRow } from "./list-rows.js";
@@ -38,6 +38,7 @@ export interface ListPage extends Page, ListTools {
   readonly help: string;
   readonly add?: Anchor;
   readonly summary: string;
+  readonly saveView?: string;
   readonly count: string;
   readonly tabs: readonly (Anchor & { readonly count: string; readonly isCurrent: boolean })[];
   readonly relations?: string;
@@ -79,6 +80,7 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
     exports: query.problems.size > 0 ? [] : exportGroups(context, node),
     ...tools,
     summary: paths.summary(model, [...filterParamsOf(query), ["by", guessGrouping(node)?.name ?? ""]]),
+    saveView: query.problems.size > 0 ? undefined : paths.newView(addressOf(model, "list", params)),
     count: total ? recordCountText(t, total) : "",
     tabs: query.tabs.map(({ name, label = t("list.allTab") }, index) => ({
       text: label,

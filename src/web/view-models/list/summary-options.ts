@@ -31,6 +31,18 @@ export function guessDate(node: AggregateNode): Facet | undefined {
   return listGroupings(node).find((facet) => facet.kind === "days" && !isPassedOver(facet.field));
 }
 
+/** The column or reference that most likely sorts the records into a few kinds. */
+export function guessCategory(node: AggregateNode): Facet | undefined {
+  const all = listGroupings(node).filter(({ kind }) => kind === "choice" || kind === "picker" || kind === "text");
+  const references = all.filter((facet) => facet.kind === "picker" && facet.picker.target !== node.model);
+  return (
+    all.find(({ name }) => /(status|category|kind|genre|country)(_?id)?$/i.test(name)) ??
+    all.find((facet) => facet.kind === "choice" && facet.field.type.notation !== "boolean") ??
+    references.find(({ canBeEmpty }) => !canBeEmpty) ??
+    references[0]
+  );
+}
+
 export function guessGrouping(node: AggregateNode): Facet | undefined {
-  return guessDate(node) ?? listGroupings(node).find(({ kind }) => kind === "choice" || kind === "picker");
+  return guessDate(node) ?? guessCategory(node);
 }

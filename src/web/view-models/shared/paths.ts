@@ -1,6 +1,7 @@
 import type { Related } from "../../../database/query/where.js";
 import type { Model } from "../../../schema/model.js";
 import { keyOf } from "../../../schema/row-key.js";
+import type { ViewAddress } from "../../../state/saved-views.js";
 
 export type QueryParams = readonly (readonly [string, string])[];
 type Query = Readonly<Record<string, string | undefined>> | QueryParams;
@@ -28,6 +29,10 @@ export class Paths {
 
   page(name: string): string {
     return this.own(`pages/${name}`);
+  }
+
+  newView({ model, page, query }: ViewAddress): string {
+    return this.own("views/new", { model, page, query });
   }
 
   /** The URL of a model's list. Without `query`, it restores the query of the list that the user came from. */
@@ -137,6 +142,10 @@ export class NoPaths extends Paths {
   override file(): string {
     return "";
   }
+}
+
+export function addressOf({ name }: Model, page: ViewAddress["page"], params: QueryParams): ViewAddress {
+  return { model: name, page, query: toQueryString(params).slice(1) };
 }
 
 export function relatedQuery({ via, fields, values }: Related): Record<string, string> {

@@ -10,11 +10,11 @@ export interface Section {
   readonly label: string;
   readonly nodes: readonly AggregateNode[];
   readonly pages: readonly CustomPage[];
-  /** True for the models that are usually edited inside another. */
-  readonly hasParts?: boolean;
+  /** True for the sections that are seldom needed, unless there is no other. */
+  readonly isFolded?: boolean;
 }
 
-/** Builds the menu of models, with a separate section for those that are usually edited inside another. */
+/** Builds the menu of models, with separate sections for views, and for models that are usually edited inside another. */
 export function buildMenuSections({ t, may, role }: ViewContext, schema: Schema): Section[] {
   const nodes = [...schema.aggregates.values()].filter(({ model }) => may("view", model));
   nodes.sort((a, b) => labelOrder.compare(a.model.pluralLabel, b.model.pluralLabel));
@@ -34,13 +34,19 @@ export function buildMenuSections({ t, may, role }: ViewContext, schema: Schema)
     ...shown.flatMap(({ model }) => model.menuGroup ?? []),
     ...pages.flatMap(({ group }) => group ?? []),
   ]);
-  return [
+  const tables = inGroup(undefined).filter(({ model }) => !model.isView);
+  const views = inGroup(undefined).filter(({ model }) => model.isView);
+  const sections: Section[] = [
     ...[...groups]
       .sort(labelOrder.compare)
       .map((label) => ({ label, nodes: inGroup(label), pages: pages.filter(({ group }) => group === label) })),
-    { label: t("nav.records"), nodes: inGroup(undefined).filter((node) => !isPart(node)), pages: [] },
-    { label: t("nav.parts"), nodes: inGroup(undefined).filter(isPart), pages: [], hasParts: true },
-  ].filter((section) => section.nodes.length + section.pages.length > 0);
+    { label: t("nav.records"), nodes: tables.filter((node) => !isPart(node)), pages: [] },
+    { label: t("nav.parts"), nodes: tables.filter(isPart), pages: [], isFolded: true },
+    { label: t("nav.views"), nodes: views, pages: [], isFolded: true },
+  ];
+  return sections
+    .filter((section) => section.nodes.length + section.pages.length > 0)
+    .map((section, index) => (index === 0 ? { ...section, isFolded: false } : section));
 }
 
 function listMenuPages({ appearance }: Schema, role: string): CustomPage[] {
@@ -70,9 +76,6 @@ export interface Shell extends SignInInfo {
   readonly signOut: string;
 }
 
-/** With more models than this, the menu's section of owned models is collapsed unless it has the current page. */
-const maxUnfoldedModels = 24;
-
 export function buildShell(
   context: ViewContext,
   schema: Schema,
@@ -85,7 +88,7 @@ export function buildShell(
     href: paths.page(name),
     current: section === `-page-${name}`,
   });
-  const sections = buildMenuSections(context, schema).map(({ label, nodes, pages, hasParts }, index) => {
+  const sections = buildMenuSections(context, schema).map(({ label, nodes, pages, isFolded }) => {
     const models = nodes.map(({ model }) => ({
       text: model.pluralLabel,
       href: paths.list(model, {}),
@@ -95,15 +98,16 @@ export function buildShell(
     return {
       label,
       items,
-      open:
-        index === 0 || !hasParts || schema.aggregates.size <= maxUnfoldedModels || items.some(({ current }) => current),
+      open: !isFolded || items.some(({ current }) => current),
     };
   });
-  const pages = (["home", "history", ...(signIn.managesUsers ? (["users"] as const) : [])] as const).map((name) => ({
-    text: t(`${name}.title`),
-    href: name === "home" ? paths.home() : paths.own(name),
-    current: section === `-${name}`,
-  }));
+  const pages = (["home", "views", "history", ...(signIn.managesUsers ? (["users"] as const) : [])] as const).map(
+    (name) => ({
+      text: t(`${name}.title`),
+      href: name === "home" ? paths.home() : paths.own(name),
+      current: section === `-${name}`,
+    }),
+  );
   const search = { action: paths.own("search"), url: paths.own("matches"), longest: limits.search };
   return {
     ...signIn,

@@ -68,7 +68,7 @@ export function buildChart(t: Translate, kind: Chart["kind"], rows: readonly Sum
 function findTicks(least: number, most: number, isWhole: boolean): number[] {
   const rough = Math.max((most - least) / 5 || 1, isWhole ? 1 : 0);
   const power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough)!;
+  const step = power * [1, 2, isWhole && power < 10 ? 3 : 2.5, 5, 10].find((factor) => factor * power >= rough)!;
   const [first, last] = [Math.floor(least / step), Math.ceil(most / step)];
   return Array.from({ length: Math.max(last - first, 1) + 1 }, (_, index) => (first + index) * step);
 }

@@ -7,7 +7,7 @@ import { type FilterData, type ListTools, buildListTools } from "../list/list-to
 import { listGroupings, listSummable } from "../list/summary-options.js";
 import type { ViewContext, Page } from "../shared/context.js";
 import { labelOrder } from "../shared/labels.js";
-import type { QueryParams } from "../shared/paths.js";
+import { type QueryParams, addressOf } from "../shared/paths.js";
 import { unitNames } from "./calendar.js";
 import { describeMeasure, describeSummary } from "./summary-rows.js";
 import { type SummaryView, buildSummaryView } from "./summary-view.js";
@@ -18,6 +18,7 @@ const maxBars = 25;
 export interface SummaryPage extends Page, ListTools {
   readonly choices: readonly { readonly name: string; readonly label: string; readonly options: readonly Option[] }[];
   readonly list: string;
+  readonly saveView?: string;
   readonly exports: readonly ExportGroup[];
   /** Absent when there is no result. `empty` then says why. */
   readonly result?: SummaryView;
@@ -55,6 +56,7 @@ export function summaryPage(
     chips: [...tabChips, ...tools.chips],
     choices: buildChoices(context, node, query),
     list: paths.list(model, params),
+    saveView: list.problems.size > 0 ? undefined : paths.newView(addressOf(model, "summary", query.params)),
     exports: result?.table ? [{ label: t("export.title"), links }] : [],
     result: result?.isEmpty ? undefined : result,
     empty:

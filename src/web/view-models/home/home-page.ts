@@ -1,15 +1,14 @@
 import type { RowCount } from "../../../database/read/row-counts.js";
-import type { VisibleEntry } from "../../../history/visible-entries.js";
 import type { Model } from "../../../schema/model.js";
 import { humanize } from "../../../schema/names.js";
 import { type SignedInUser, lackingAttributes } from "../../../schema/roles.js";
-import type { Notice, Page } from "../shared/context.js";
+import type { Notice, Page, ViewContext } from "../shared/context.js";
 import { rowCountText } from "../shared/counts.js";
-import { type EntryView, entryHead } from "../history/pages.js";
-import type { HistoryContext } from "../shared/row-changes.js";
+import type { EntryView } from "../history/pages.js";
 import type { Section } from "../shared/shell.js";
 import { type Translate } from "../../i18n/translate.js";
 import type { Schema } from "../../../schema/schema.js";
+import type { Figure } from "./figure.js";
 
 interface Tile {
   readonly label: string;
@@ -21,17 +20,20 @@ interface Tile {
 export interface HomePage extends Page {
   readonly recent: readonly Omit<EntryView, "rows">[];
   readonly history: string;
-  readonly sections: readonly { readonly label: string; readonly tiles: readonly Tile[] }[];
+  readonly figures: readonly Figure[];
+  readonly sections: readonly { readonly label: string; readonly isFolded: boolean; readonly tiles: readonly Tile[] }[];
+}
+
+interface HomeData extends Pick<HomePage, "recent" | "figures"> {
+  readonly sections: readonly Section[];
+  readonly counts: ReadonlyMap<Model, RowCount | undefined>;
+  readonly hasPassword: boolean;
 }
 
 export function homePage(
-  context: HistoryContext,
-  sections: readonly Section[],
-  counts: ReadonlyMap<Model, RowCount | undefined>,
-  entries: readonly VisibleEntry[],
-  hasPassword: boolean,
+  { t, paths }: ViewContext,
+  { sections, counts, recent, figures, hasPassword }: HomeData,
 ): HomePage {
-  const { t, paths } = context;
   const reminder: Notice = {
     tone: "warning",
     text: t("home.noPassword"),
@@ -40,11 +42,13 @@ export function homePage(
   return {
     title: t("home.title"),
     section: "-home",
-    recent: entries.map((entry) => entryHead(context, entry)),
+    recent,
+    figures,
     history: paths.own("history"),
     notices: hasPassword ? [] : [reminder],
-    sections: sections.map(({ label, nodes }) => ({
+    sections: sections.map(({ label, nodes, isFolded = false }) => ({
       label,
+      isFolded,
       tiles: nodes.map(({ model, children, links }) => {
         const parts = [...children.map(({ relation }) => relation), ...links]
           .map((each) => t.inSentence(each.label))

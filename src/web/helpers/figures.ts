@@ -1,0 +1,64 @@
+// Works out the figures of the home page, a few at a time, so that slow ones leave connections for other pages.
+import { secondsFor } from "../../options/limits.js";
+import type { RequestContext } from "../http/request-context.js";
+import type { Site } from "../site/site.js";
+import { type FigureBody, type OpenedView, buildListBody, hrefOf } from "../view-models/home/figure.js";
+import { buildSummaryView } from "../view-models/summary/summary-view.js";
+import { loadRows } from "./list-data.js";
+import { loadSummary } from "./summary-data.js";
+
+const maxRunning = 3;
+const [maxRows, maxColumns, maxChosenColumns, maxBars] = [5, 3, 5, 6];
+/** A figure that was cut off is not tried again for this long. */
+const restMs = 60_000;
+
+interface FigureQueue {
+  /** The figures that are being worked out, or were lately cut off, by user and address. */
+  readonly results: Map<string, Promise<FigureBody>>;
+  readonly waiting: (() => void)[];
+  running: number;
+}
+
+const queues = new WeakMap<Site, FigureQueue>();
+
+/** Never rejects: a figure that fails says so in its card. */
+export function loadFigure(ctx: RequestContext, view: OpenedView): Promise<FigureBody> {
+  const { site, actor, context } = ctx;
+  const queue = queues.get(site) ?? { results: new Map<string, Promise<FigureBody>>(), waiting: [], running: 0 };
+  queues.set(site, queue);
+  const key = JSON.stringify([actor.user, hrefOf(context.paths, view)]);
+
+  const run = async (): Promise<FigureBody> => {
+    if (queue.running < maxRunning) queue.running++;
+    else await new Promise<void>((resolve) => queue.waiting.push(resolve));
+    const body = await readFigure(ctx, view).catch((error: unknown) => {
+      ctx.report(error, `A figure of ${view.node.model.name} could not be read`);
+      return { message: context.t("home.figureFailed") };
+    });
+    const next = queue.waiting.shift();
+    if (next) next();
+    else queue.running--;
+    if (body) queue.results.delete(key);
+    else setTimeout(() => queue.results.delete(key), restMs).unref();
+    return (
+      body ?? { message: context.t("summary.cutOff", { count: view.summary ? secondsFor.summary : secondsFor.list }) }
+    );
+  };
+  if (!queue.results.has(key)) queue.results.set(key, run());
+  return queue.results.get(key)!;
+}
+
+/** Returns undefined after a time-out. */
+async function readFigure(
+  ctx: RequestContext,
+  { node, list, summary: query }: OpenedView,
+): Promise<FigureBody | undefined> {
+  if (query) {
+    const { summary, ...data } = await loadSummary(ctx, node, query, maxBars);
+    return summary && { summary: buildSummaryView(ctx.context, node, query, { ...data, summary }, maxBars) };
+  }
+  const isChosen = list.params.some(([name]) => name === "col");
+  const short = { ...list, size: maxRows, columns: list.columns.slice(0, isChosen ? maxChosenColumns : maxColumns) };
+  const { total, ...data } = await loadRows(ctx, node, short);
+  return total && buildListBody(ctx.context, node, short, { ...data, total });
+}
