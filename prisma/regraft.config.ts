@@ -114,6 +114,7 @@ export default defineConfig<PrismaClient>({
     Parcel: { position: "position" },
     Shipment: { fields: { trackingCode: { visible: ({ row }) => row.carrier !== "OWN_VAN" } } },
     Product: {
+      editable: ["price", "stock"],
       tabs: { lowStock: "stock.max=50&discontinued.is=false", discontinued: "discontinued.is=true" },
       fields: { description: { widget: "markdown" }, leaflet: { upload: { folder: "../.regraft/uploads" } } },
     },

@@ -1,5 +1,8 @@
 /** @typedef {HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement} Control */
 
+/** The cells of a form's table, and the editable ones of a list. */
+export const cellSelector = ".grid td:not(.tools), td.editable";
+
 /** @type {number | undefined} */
 let announcementTimer;
 
@@ -22,7 +25,7 @@ export const getDataset = (element) =>
 /** @type {(cell?: Element) => Control | null | undefined} */
 export function findControl(cell) {
   if (cell?.matches(".tools")) return undefined;
-  return cell?.querySelector(":is(input, select, textarea):not([type=hidden], [hidden])");
+  return cell?.querySelector(":is(input, select, textarea):not([type=hidden], [hidden], [name=_key])");
 }
 
 /**

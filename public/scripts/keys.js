@@ -1,4 +1,4 @@
-import { announce, findControl, getDataset, getTarget, nonNull } from "./dom.js";
+import { announce, cellSelector, findControl, getDataset, getTarget } from "./dom.js";
 import { addRow, findRankInput, findRemoveCheckbox, shiftRow } from "./rows.js";
 
 /**
@@ -26,7 +26,9 @@ function handleKey(form, event) {
   }
 
   const row = target.closest(".row");
-  const rowStep = { ArrowDown: 1, ArrowUp: -1 }[key];
+  // In a list, Enter goes on to the next row, so that a column can be typed and then saved once.
+  const goesOn = key === "Enter" && target.matches(".editable input:not([role=combobox])");
+  const rowStep = goesOn ? 1 : { ArrowDown: 1, ArrowUp: -1 }[key];
   if (row && altKey && key === "Delete") {
     findRemoveCheckbox(row)?.click();
     return true;
@@ -36,12 +38,12 @@ function handleKey(form, event) {
     return true;
   }
   /** @type {HTMLTableCellElement | null} */
-  const cell = target.closest(".grid td");
+  const cell = target.closest(`.grid td, ${cellSelector}`);
   if (!row || !cell || altKey) return false;
 
   // Selects, type-aheads, date inputs and textareas use the arrow keys themselves.
   const isPlainInput = target instanceof HTMLInputElement && target.matches("[type=text], [type=checkbox]");
-  if (rowStep && (command || (isPlainInput && !target.matches("[role=combobox]")))) {
+  if (rowStep && (goesOn || command || (isPlainInput && !target.matches("[role=combobox]")))) {
     focusCell(findOrAddAdjacentRow(row, rowStep)?.children[cell.cellIndex]);
     return true;
   }
@@ -64,7 +66,7 @@ function isCaretAtEdge({ selectionStart: start, selectionEnd: end, value }, step
 function findOrAddAdjacentRow(row, step) {
   const adjacent = step < 0 ? row.previousElementSibling : row.nextElementSibling;
   const isUntouched = row.matches(".new") && !row.querySelector(".changed");
-  return adjacent ?? (step > 0 && !isUntouched ? addRow(nonNull(row.closest(".collection"))) : undefined);
+  return adjacent ?? (step > 0 && !isUntouched ? addRow(row.closest(".collection")) : undefined);
 }
 
 /**

@@ -20,6 +20,10 @@ export function watchSelection(form) {
   };
 
   nonNull(pageBox.parentElement).hidden = false;
+  // Selecting a row is no edit of the form's cells.
+  for (const part of form.querySelectorAll(".select, .bulk-bar")) {
+    for (const type of ["input", "change"]) part.addEventListener(type, (event) => event.stopPropagation());
+  }
   form.addEventListener("click", ({ target, shiftKey }) => {
     if (!(target instanceof HTMLInputElement)) return;
     const index = boxes.indexOf(target);

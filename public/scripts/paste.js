@@ -1,6 +1,6 @@
 /** @import { Control } from "./dom.js" */
 /** @import { SelectOption } from "./suggestions.js" */
-import { announce, findControl, getDataset, nonNull } from "./dom.js";
+import { announce, cellSelector, findControl, getDataset, nonNull } from "./dom.js";
 import { choose } from "./pickers.js";
 import { addRow } from "./rows.js";
 import { fetchSuggestions, getSearchUrl } from "./suggestions.js";
@@ -16,7 +16,7 @@ export function watchPasting(form) {
   document.addEventListener("paste", async (event) => {
     const focused = nonNull(document.activeElement);
     /** @type {HTMLTableCellElement | null} */
-    const start = focused.closest(".grid td:not(.tools)");
+    const start = focused.closest(cellSelector);
     const text = nonNull(event.clipboardData).getData("text/plain").replace(/\r\n?/g, "\n").replace(/\n$/, "");
     const isGrid = text.includes("\t") || (text.includes("\n") && !focused.matches("textarea"));
     if (!start || !(isGrid || focused.matches("select"))) return;
@@ -31,7 +31,7 @@ export function watchPasting(form) {
     let rowCount = 0;
     let isTooWide = false;
     for (const cells of parseTabSeparated(text)) {
-      if (rowCount > 0) row = row.nextElementSibling ?? addRow(nonNull(row.closest(".collection")));
+      if (rowCount > 0) row = row.nextElementSibling ?? addRow(row.closest(".collection"));
       if (!row) break;
       rowCount++;
       for (const [index, cell] of cells.entries()) {
@@ -46,7 +46,12 @@ export function watchPasting(form) {
     form.addEventListener("submit", blockSubmit);
     await Promise.allSettled(pending);
     form.removeEventListener("submit", blockSubmit);
-    announce(form, messages.pasted.replace("#", String(rowCount)) + (isTooWide ? ` ${messages.pastedWide}` : ""));
+    const parts = [
+      messages.pasted.replace("#", String(rowCount)),
+      isTooWide && messages.pastedWide,
+      !row && messages.pastedLong,
+    ];
+    announce(form, parts.filter(Boolean).join(" "));
   });
 }
 

@@ -88,10 +88,10 @@ function findFreePrefix(collection) {
 
 /**
  * Returns the new row, or undefined when the user may not add rows to the collection.
- * @param {Element} collection
+ * @param {Element | null} collection
  */
 export function addRow(collection) {
-  if (!collection.querySelector(":scope > .add")) return undefined;
+  if (!collection?.querySelector(":scope > .add")) return undefined;
   const rows = getRowContainer(collection);
   // In a one-to-one relation, the new row replaces the existing one.
   if ("single" in getDataset(collection)) {

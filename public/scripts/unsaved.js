@@ -29,6 +29,8 @@ export function warnBeforeLeaving(form) {
 /** @param {HTMLFormElement} form */
 function serialize(form) {
   return JSON.stringify(
-    [...new FormData(form)].map(([name, value]) => [name, typeof value === "string" ? value : value.name]),
+    [...new FormData(form)]
+      .filter(([name]) => !/^_(key|all|do)$/.test(name))
+      .map(([name, value]) => [name, typeof value === "string" ? value : value.name]),
   );
 }

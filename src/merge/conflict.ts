@@ -57,7 +57,7 @@ export class Conflicts {
    * input that choosing theirs would lose, if the user can still edit it.
    */
   raise(node: AggregateNode, draft: Draft, detail: ConflictDetail, state: string, discarded = ""): Side | undefined {
-    const id = this.idOf(node, draft, detail.kind, subjectOf(detail));
+    const id = conflictIdOf(this.digest, node, draft, detail.kind, subjectOf(detail));
     const answers = { mine: `mine.${this.digest(state)}`, theirs: `theirs.${this.digest(state, discarded)}` };
     const chosen = (["mine", "theirs"] as const).find((side) => answers[side] === this.answers.get(id));
     this.byId.set(id, { ...detail, id, node, draft, answers, chosen });
@@ -67,18 +67,25 @@ export class Conflicts {
   /** Whether the user chose mine for this field. That counts as a change, even if they typed the old value back. */
   insistsOn(node: AggregateNode, draft: Draft, input: Input): boolean {
     return (
-      this.answers.size > 0 && !!this.answers.get(this.idOf(node, draft, "field", input.name))?.startsWith("mine.")
+      this.answers.size > 0 &&
+      !!this.answers.get(conflictIdOf(this.digest, node, draft, "field", input.name))?.startsWith("mine.")
     );
   }
 
   /** Whether the user has chosen a side for this field. */
   isAnswered(node: AggregateNode, draft: Draft, input: Input): boolean {
-    return this.answers.size > 0 && this.answers.has(this.idOf(node, draft, "field", input.name));
+    return this.answers.size > 0 && this.answers.has(conflictIdOf(this.digest, node, draft, "field", input.name));
   }
+}
 
-  private idOf(node: AggregateNode, draft: Draft, kind: ConflictDetail["kind"], subject: string): string {
-    return this.digest(node.path, draft.id, kind, subject);
-  }
+export function conflictIdOf(
+  digest: Digest,
+  node: AggregateNode,
+  draft: Draft,
+  kind: ConflictDetail["kind"],
+  subject: string,
+): string {
+  return digest(node.path, draft.id, kind, subject);
 }
 
 function subjectOf(detail: ConflictDetail): string {

@@ -47,6 +47,7 @@ const modelNames: readonly (keyof ModelOptions)[] = [
   "sort",
   "tabs",
   "totals",
+  "editable",
   "order",
   "groups",
   "fields",

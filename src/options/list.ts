@@ -1,7 +1,8 @@
 // Reads the options that decide how a model's list opens, and how its values are marked.
 import { isSummable } from "../schema/amounts.js";
 import type { Mutable } from "../schema/build/relations.js";
-import { type Color, type Field, type Model, colorNames, holdsForeignKey } from "../schema/model.js";
+import { isEditable } from "../schema/inputs.js";
+import { type Color, type Field, type Model, type Relation, colorNames, holdsForeignKey } from "../schema/model.js";
 import { humanize } from "../schema/names.js";
 import { suggest } from "../util/setup-error.js";
 import type { Setting } from "./setting.js";
@@ -14,6 +15,10 @@ export function applyList(model: Mutable<Model>, setting: Setting): void {
     label: /^[a-z]\w*$/.test(name) ? humanize(name) : name,
     filters: (tabs.at(name).text() ?? "").replace(/^\?/, ""),
   }));
+  model.editable = setting
+    .at("editable")
+    .items('fields, such as ["stock"]')
+    .map((item) => readEditable(model, item));
   model.totals = setting
     .at("totals")
     .items('fields, such as ["freight"]')
@@ -23,6 +28,22 @@ export function applyList(model: Mutable<Model>, setting: Setting): void {
       const isNumber = isSummable({ ...field, type: field.pageType ?? field.type }) && !isReference;
       return isNumber ? field : item.fail(`names "${field.name}", which is no number that can be summed.`);
     });
+}
+
+function readEditable(model: Model, setting: Setting): Field | Relation {
+  const references = model.relations.filter(holdsForeignKey);
+  const named = setting.pick(model, "field", [...model.fields, ...references]);
+  const member = references.find(({ fields }) => fields.length === 1 && fields[0] === named) ?? named;
+  const fields = "target" in member ? member.fields : [member];
+  const reason =
+    model.readOnly || member.hidden || member.readOnly || !fields.every((field) => isEditable(model, field, "people"))
+      ? "no form can change it"
+      : fields.some((field) => model.key.includes(field) || field === model.position)
+        ? "it identifies or orders the row"
+        : fields.some(({ secret, upload, type, widget }) => secret || upload || type.isBinary || widget === "html")
+          ? "it needs the record's own form"
+          : undefined;
+  return reason ? setting.fail(`names "${named.name}", which cannot be edited in a list: ${reason}.`) : member;
 }
 
 /** Returns the order as a list's address has it, where a reference goes by the name of its control. */

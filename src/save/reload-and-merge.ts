@@ -19,7 +19,8 @@ export async function reloadAndMerge(
 ): Promise<PreparedChanges> {
   const { node, keys, restoration } = command;
   const known = keys.filter((key) => key !== undefined);
-  const loaded = await context.repository.loadAll(context.actor, node, known, { revived: restoration?.revived });
+  const revived = command.revives ? new Map([[node, known]]) : restoration?.revived;
+  const loaded = await context.repository.loadAll(context.actor, node, known, { revived });
   const entities = await withOutOfScopeRows(context, node, loaded);
   const byKey = new Map(known.map((key, index) => [key, entities[index]]));
 

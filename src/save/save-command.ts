@@ -31,6 +31,8 @@ export interface SaveCommand {
   readonly progress?: Progress;
   /** The developer's own code, which runs after the rows are written, even if there are none. It throws to refuse. */
   readonly action?: { readonly label: string; readonly run: (tx: Client) => Promise<void> };
+  /** True when `keys` name soft-deleted records, which are loaded nevertheless. */
+  readonly revives?: boolean;
   /** Present for an undo, whose inserts restore deleted rows. */
   readonly restoration?: {
     /** The keys of the soft-deleted rows to include when loading, by aggregate level. */

@@ -59,7 +59,7 @@ function hideBlank({ codec, blank = null }: Field): Codec {
   return { ...codec, show: (value) => hide(codec.show(value)), upgrade: hide };
 }
 
-function isEditable(model: Model, field: Field, audience: Audience): boolean {
+export function isEditable(model: Model, field: Field, audience: Audience): boolean {
   const { type, default: fallback } = field;
   if (field.isUpdatedAt || field.generated || field.derive) return false;
   if (field === model.version || field === model.softDelete) return false;

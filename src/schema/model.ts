@@ -273,6 +273,8 @@ export interface Model {
   readonly sort?: string;
   readonly tabs?: readonly Tab[];
   readonly totals?: readonly Field[];
+  /** The fields and references that can be changed in the list. */
+  readonly editable?: readonly (Field | Relation)[];
   /** The members that come first, in this order. */
   readonly order: readonly (Field | Relation)[];
   readonly groups: readonly Group[];

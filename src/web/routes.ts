@@ -10,9 +10,12 @@ import { recentChanges, showEntry, timeline } from "./controllers/history.js";
 import { figure, home } from "./controllers/home.js";
 import { answerPreview, downloadFailedRows, showPreview, upload, uploadForm } from "./controllers/import.js";
 import { applyFilters, list } from "./controllers/list.js";
+import { resumeListEdits, saveListEdits } from "./controllers/list-edit.js";
 import { passwordForm, setPassword } from "./controllers/password.js";
 import { relations } from "./controllers/relations.js";
 import { confirmRemoval, remove } from "./controllers/remove.js";
+import { restore } from "./controllers/restore.js";
+import { listFormKind } from "./helpers/list-form.js";
 import { askToSignIn, keepForm, askToDeleteAgain, showFailedForm } from "./helpers/form-recovery.js";
 import { listViews, pinView, saveView, viewForm } from "./controllers/saved-views.js";
 import { matches, search } from "./controllers/search.js";
@@ -45,6 +48,12 @@ export interface Route {
 }
 
 const form = { controller: saveForm, onAuthFailure: keepForm, onError: showFailedForm, holds: "record" } as const;
+const listForm: Omit<Route, "method" | "path"> = {
+  controller: saveListEdits,
+  onAuthFailure: (ctx) => keepForm(ctx, listFormKind),
+  onError: (ctx, status) => showFailedForm(ctx, status, listFormKind),
+  holds: "record",
+};
 
 export const routes: readonly Route[] = [
   { method: "get", path: "/-/login", controller: signInForm, open: true },
@@ -84,6 +93,9 @@ export const routes: readonly Route[] = [
   { method: "get", path: "/:model/-/relations", controller: relations },
   { method: "get", path: "/:model/-/bulk", controller: bulk },
   { method: "post", path: "/:model/-/bulk", controller: bulk, holds: "record" },
+  { method: "get", path: "/:model/-/edit", controller: resumeListEdits },
+  { method: "post", path: "/:model/-/edit", ...listForm },
+  { method: "post", path: "/:model/-/restore", controller: restore, holds: "record" },
   { method: "get", path: "/:model/-/export", controller: exportList },
   { method: "get", path: "/:model/-/import", controller: uploadForm },
   { method: "post", path: "/:model/-/import", controller: upload, holds: "file" },

@@ -1,3 +1,5 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { buildSchema } from "../../src/options/build-schema.js";
 import { parseSource } from "../../src/schema/build/source.js";
@@ -198,7 +200,11 @@ describe.each(providers)("rights on %s", (provider) => {
   });
 
   test("--read-only refuses every post that would write, and so does its connection", async () => {
-    const writable = await serve(team.db);
+    const config = join(team.db.folder, "editable.mjs");
+    const models = { Product: { editable: ["name"] }, Order: { softDelete: "rush" } };
+    writeFileSync(config, `export default ${JSON.stringify({ models })}`);
+    await team.db.query(`UPDATE "Order" SET "rush" = true WHERE "id" = 2`);
+    const writable = await serve(team.db, { config });
     const saved = await (await writable.user.open("/Order/1/edit")).set({ shipTo: "Bonn" }).save();
     const forms = await Promise.all(
       [
@@ -208,16 +214,19 @@ describe.each(providers)("rights on %s", (provider) => {
         "/Tag/4/delete",
         saved.$(".notice .button").attr("href"),
         "/Tag/-/import",
+        "/Product",
+        "/Order?deleted=on",
         (await upload(writable.user, "Tag", "name\nNew")).form.action,
       ].map((path) => writable.user.open(path)),
     );
     expect(forms).toHaveLength(
-      routes.filter(({ method, accounts, path }) => method === "post" && !accounts && !/\/pages\/|\/filter$/.test(path))
-        .length,
+      routes.filter(
+        ({ method, accounts, path }) => method === "post" && !accounts && !/\/(pages|views)\/|\/filter$/.test(path),
+      ).length,
     );
     await writable.stop();
 
-    const [before, app] = [await team.db.dump(), await serve(team.db, { readOnly: true })];
+    const [before, app] = [await team.db.dump(), await serve(team.db, { readOnly: true, config })];
     writable.user.origin = app.origin;
     for (const form of forms) {
       expect([form.action, (await form.set({ name: "forged", _apply: "on" }).submit()).status]).toEqual([

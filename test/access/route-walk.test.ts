@@ -6,9 +6,9 @@ import { allRights, readFullResponse, addSignedInUser, useTeam } from "../suppor
 import { Visitor } from "../support/visitor.js";
 
 // Marker values reveal leaks. The clerk must never see ROW-… or FIELD-… values, and nobody may see SECRET-… values.
-// The pattern names each of them, because a random token can hold `ROW-` by chance.
+// A freight of 70707… marks a sum that includes an order outside the scope. The pattern names each of them, because a random token can hold `ROW-` by chance.
 const markerPattern =
-  /ROW-(address|contact|currency|customer|gone|inline|order|parcel|remark|shipment|tag)|FIELD-(new|phone|shipTo)|SECRET-(hash|new)/g;
+  /ROW-(address|contact|currency|customer|gone|inline|order|parcel|remark|shipment|tag)|FIELD-(new|phone|shipTo)|SECRET-(hash|new)|\b70707\d\d\b/g;
 const markRows = (table: string, test, values) =>
   shop.rows[table].map((row) => (test(row) ? { ...row, ...values } : row));
 const rows = {
@@ -20,10 +20,10 @@ const rows = {
   })),
   Currency: markRows("Currency", ({ id }) => id === 2, { code: "ROW-currency" }),
   Tag: markRows("Tag", ({ id }) => id === 3, { name: "ROW-tag" }),
-  Order: markRows("Order", ({ id }) => id === 2, { reference: "ROW-order" }).map((row) => ({
-    ...row,
-    shipTo: "FIELD-shipTo",
-  })),
+  Order: [
+    ...markRows("Order", ({ id }) => id === 2, { reference: "ROW-order", freight: 7_070_700 }),
+    { ...shop.rows.Order[1], id: 3, reference: "ROW-order-3", rush: true },
+  ].map((row) => ({ rush: false, ...row, shipTo: "FIELD-shipTo" })),
   Remark: [...shop.rows.Remark, { id: 3, orderId: 2, productId: 1, words: "ROW-remark" }],
   Shipment: shop.rows.Shipment.map((row) => ({ ...row, carrier: row.id === 3 ? "ROW-shipment" : null })),
   Parcel: [
@@ -63,7 +63,26 @@ const roles = {
 const computed = {
   $label: { include: ["customer.contacts", "tags"], value: (order) => JSON.stringify([order.tags, order.customer]) },
 };
-const models = { ...shop.config.models, Order: { computed, list: ["reference", "shipTo", "customer", "$label"] } };
+const models = {
+  ...shop.config.models,
+  Order: {
+    computed,
+    list: ["reference", "shipTo", "customer", "freight", "$label"],
+    totals: ["freight"],
+    editable: ["shipTo", "customer"],
+    softDelete: "rush",
+  },
+};
+const dashboard = [
+  { label: "Towns", model: "Order", by: "shipTo" },
+  { label: "Freight", model: "Order", by: "customer", sum: "freight" },
+  { label: "Parcels", model: "Parcel" },
+];
+const figures = [
+  "page=summary&query=by%3Dreference",
+  "page=summary&query=by%3DshipTo",
+  "query=col%3DshipTo%26col%3Dfreight",
+];
 
 /** The keys to request for each model, both inside and outside the clerk's scope. */
 const keys = {
@@ -94,7 +113,20 @@ const queries = {
     "?tags.is=3",
     "?orderId.has=-",
     "?customerId.is=1&customerId.not=on",
+    "?deleted=on",
   ],
+  "/:model/-/summary": [
+    ...[
+      "",
+      "?sum=freight",
+      "?by=reference&avg=freight&format=csv",
+      "?by=updatedAt&sum=freight",
+      "?by=reference&deleted=on",
+    ],
+    ...["name", "shipTo", "phone", "customerId", "orderId", "label", "passwordHash"].map((name) => `?by=${name}`),
+  ],
+  "/-/figure": figures.map((query) => `?model=Order&${query}`),
+  "/-/views/new": ["?model=Order&query=customerId.is%3D2", "?model=Contact&query=via%3Dcustomer%26of%3D2"],
   "/:model/-/export": [
     "",
     ...["lines", "shipments", "contacts"].flatMap((rows) => [`?rows=${rows}`, `?rows=${rows}&columns=all`]),
@@ -107,7 +139,7 @@ const queries = {
 const scriptActions = ["live:", "refresh:", "draft:", "choices:customerId", "choices:tags"];
 
 describe.each(providers)("every route on %s", (provider) => {
-  const team = useTeam(provider, { ...shop, rows }, { models, roles }, { customerId: 1 });
+  const team = useTeam(provider, { ...shop, rows }, { models, roles, dashboard }, { customerId: 1 });
 
   /** Makes edits that put markers into the history, and returns the values to try for each route parameter. */
   async function prepare() {
@@ -127,6 +159,14 @@ describe.each(providers)("every route on %s", (provider) => {
       .submit();
     await (await admin.open(`${made.location}/delete`)).save();
 
+    for (const [index, query] of figures.entries()) {
+      await (
+        await admin.open(`/-/views/new?model=Order&${query}`)
+      )
+        .set({ name: index === 1 ? "FIELD-new" : "A", shared: "on" })
+        .submit();
+    }
+
     const last = (page, selector) =>
       page
         .$(selector)
@@ -135,6 +175,7 @@ describe.each(providers)("every route on %s", (provider) => {
     return {
       entry: last(await admin.get("/-/history?size=6"), "a.when"),
       user: last(await admin.get("/-/users"), ".users a"),
+      view: last(await admin.get("/-/views"), ".saved-views .quiet"),
       relation: ["customer", "tags", "order", "currency"],
       field: ["passwordHash"],
     };
@@ -197,6 +238,8 @@ describe.each(providers)("every route on %s", (provider) => {
             await visitor.post(address, [
               ["_csrf", csrf],
               ["name", "forged"],
+              ["pinned", "on"],
+              ["_key", "3"],
             ]),
           );
         }
@@ -220,7 +263,9 @@ describe.each(providers)("every route on %s", (provider) => {
       const viewed = await walk(viewer, values);
       const kinds = new Set(viewed.seen.map((line) => line.split(" ")[0]));
       const fixtureMarkers = JSON.stringify(rows).match(/(ROW|FIELD)-\w+/g);
-      expect([...fixtureMarkers, "ROW-gone", "FIELD-new"].filter((marker) => !kinds.has(marker))).toEqual([]);
+      expect([...fixtureMarkers, "ROW-gone", "FIELD-new", "7070706"].filter((marker) => !kinds.has(marker))).toEqual(
+        [],
+      );
       expect([viewed.seen.filter((line) => line.startsWith("SECRET")), viewed.statuses.at(-1) < 500]).toEqual([
         [],
         true,

@@ -53,6 +53,16 @@ export const screens: Record<string, (page: Page, id: number) => Promise<unknown
     await page.goto("/Order?size=5");
     await page.getByText("Filter", { exact: true }).click();
   },
+  async cells(page) {
+    await page.goto("/Product?size=8");
+    await page.getByLabel("Stock of").first().fill("12");
+  },
+  async invalidCells(page) {
+    await page.goto("/Product?size=8");
+    await page.getByLabel("Stock of").first().fill("12");
+    await page.getByLabel("Price of").nth(2).fill("free");
+    await press(page, "Save changes");
+  },
   empty: (page) => page.goto("/Order?q=nothing"),
   record: (page, id) => page.goto(`/Order/${id}`),
   related: (page) => page.goto("/Employee/5"),

@@ -1,4 +1,4 @@
-import { ForbiddenError, seesMember } from "../../access/actor.js";
+import { ForbiddenError, assertMay, seesMember } from "../../access/actor.js";
 import type { Field, Link, Model, Relation } from "../../schema/model.js";
 import type { Value, Values } from "../../column-types/value.js";
 import type { Where } from "../client/client.js";
@@ -36,18 +36,21 @@ export interface Filter {
   /** Replaces the one key of `related` by any of these. They must fit one query. */
   readonly relatedKeys?: readonly Values[];
   readonly conditions?: readonly Condition[];
+  /** Takes the soft-deleted rows in place of the others. */
+  readonly deleted?: boolean;
 }
 
-export function isNarrowing({ search, related, conditions = [] }: Filter): boolean {
-  return !!search || !!related || conditions.length > 0;
+export function isNarrowing({ search, related, conditions = [], deleted }: Filter): boolean {
+  return !!deleted || !!search || !!related || conditions.length > 0;
 }
 
 export async function buildWhere(
   reader: Reader,
   model: Model,
-  { search = "", related, relatedKeys, conditions = [] }: Filter,
+  { search = "", related, relatedKeys, conditions = [], deleted }: Filter,
 ): Promise<Where> {
-  const parts = [await whereSearch(reader, model, search), whereLive(model)];
+  if (deleted) assertMay(reader.actor, "create", model);
+  const parts = [await whereSearch(reader, model, search), deleted ? { NOT: whereLive(model) } : whereLive(model)];
   if (related) {
     const { via, fields, values } = related;
     parts.push(

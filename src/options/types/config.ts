@@ -127,6 +127,8 @@ export interface ModelOptions<Client = unknown, Model extends Payload = AnyPaylo
   readonly tabs?: Readonly<Record<string, string>>;
   /** Numbers that are summed under the list, over all the rows that match. */
   readonly totals?: readonly NumberField<Model>[];
+  /** The columns that can be changed in the list. */
+  readonly editable?: readonly MemberName<Model>[];
   /** The fields, links and collections that come first. */
   readonly order?: readonly MemberName<Model>[];
   /** Fields and links under headings of their own, after those that are in no group. */

@@ -8,6 +8,8 @@ export interface ValidationIssue {
   readonly draft?: Draft;
   /** The name of an input, a link or a collection of that row. */
   readonly subject?: string;
+  /** In place of `subject`: the label of a field that the form does not have. */
+  readonly subjectLabel?: string;
   /** Present for a warning. The save goes ahead if this answer is among those of the next post. */
   readonly question?: { readonly id: string; readonly answer: string };
 }

@@ -31,9 +31,10 @@ export function listMoves(changes: readonly RowChange[], valuesOf: (change: RowC
       const { fields, name: subject } = relation;
       const after = valuesOf(change);
       const moved = kind === "update" && writes(change, fields) && keyOf(fields, before) !== keyOf(fields, after);
+      const isRestored = isSoftDeleted(node.model, before) && !isSoftDeleted(node.model, after);
       const ways = [
         ...(moved || isRemoval(change) ? [["leaves", before] as const] : []),
-        ...(moved || kind === "insert" ? [["joins", after] as const] : []),
+        ...(moved || kind === "insert" || isRestored ? [["joins", after] as const] : []),
       ];
       return ways.map(([way, row]) => ({ way, relation, row, change, subject }));
     });

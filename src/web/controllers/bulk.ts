@@ -16,7 +16,7 @@ import { type BulkRequest, bulkControls, loadBulkRequest } from "../helpers/bulk
 import { previewRows } from "../helpers/preview.js";
 import { pickerDataFor } from "../helpers/picker-data.js";
 import { save, statusOf } from "../helpers/outcomes.js";
-import { requireAllowedNode, subjectOf } from "../helpers/records.js";
+import { bulkSubjectOf, requireAllowedNode } from "../helpers/records.js";
 import { historyContext } from "../helpers/history.js";
 import { sendDeletedRows } from "../helpers/deleted-rows.js";
 import { lacksFinalConsent, previewUndoAvailability } from "../helpers/show-delete-page.js";
@@ -156,7 +156,7 @@ async function renderBulkPage(
     digest: preview ? formDigest(ctx, request) : "",
   };
   const hidden = [
-    [reservedControls.base, site.signer.seal(subjectOf(ctx), actor.user, base)],
+    [reservedControls.base, site.signer.seal(bulkSubjectOf(node.model), actor.user, base)],
     [bulkControls.bulkAction, bulkAction.name],
     ...(fromRecord ? [[bulkControls.record, ""] as const] : []),
   ] as const;

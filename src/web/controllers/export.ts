@@ -27,7 +27,7 @@ export async function exportList(ctx: RequestContext): Promise<void> {
   const { site, actor } = ctx;
   const node = requireAllowedNode(ctx, "view");
   const list = parseListQuery(node, new URLSearchParams(ctx.query.get("list") ?? ""), site.schema.timeZone);
-  if (list.problems.size > 0) throw new HttpError(400);
+  if (list.problems.size > 0 || list.deleted) throw new HttpError(400);
   const source = { repository: site.repository, actor, node, filter: list, sort: list.sort };
   const settings = parseExportSettings(ctx, source, list);
   if (!ctx.query.has("template")) return sendExport(ctx, source, settings);

@@ -1,8 +1,10 @@
 import type { Totals } from "../../database/read/groups/group.js";
 import type { RowCount } from "../../database/read/row-counts.js";
 import { secondsFor } from "../../options/limits.js";
+import { listSignedFields } from "../../schema/list-form.js";
 import type { AggregateNode } from "../../schema/model.js";
 import { loadRows } from "../helpers/list-data.js";
+import { findListForm, openListForm } from "../helpers/list-form.js";
 import { parseListQuery } from "../helpers/list-query.js";
 import { requireAllowedNode } from "../helpers/records.js";
 import { parseSummaryQuery } from "../helpers/summary-query.js";
@@ -27,7 +29,8 @@ export async function list(ctx: RequestContext): Promise<void> {
     ][]).toString(),
   );
 
-  const data = await loadRows(ctx, node, query);
+  const form = findListForm(ctx, node, query);
+  const data = await loadRows(ctx, node, query, form && listSignedFields(form));
   const { total, page } = data;
   const tabCounts: (RowCount | undefined)[] = [];
   for (const { name, conditions } of total && problems.size === 0 ? query.tabs : []) {
@@ -36,7 +39,8 @@ export async function list(ctx: RequestContext): Promise<void> {
     );
   }
   const totals = page.rows.length > 0 ? await loadTotals(ctx, node, query) : undefined;
-  const view = listPage(ctx.context, node, query, { ...data, tabCounts, totals });
+  const editor = form && page.rows.length > 0 ? await openListForm(ctx, form, page.rows) : undefined;
+  const view = listPage(ctx.context, node, query, { ...data, tabCounts, totals, editor });
   ctx.render("list", view, problems.size > 0 ? 400 : total ? 200 : 503);
 }
 

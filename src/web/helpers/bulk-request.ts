@@ -66,7 +66,7 @@ export async function loadBulkRequest(ctx: RequestContext): Promise<BulkRequest 
   return { node, bulkAction, keys, fromRecord: params.has(bulkControls.record), envelope, form, ...readInput(form) };
 }
 
-async function readSelectedKeys(
+export async function readSelectedKeys(
   { site, actor, query }: RequestContext,
   node: AggregateNode,
   params: URLSearchParams,

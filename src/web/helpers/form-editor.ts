@@ -2,7 +2,7 @@
 import type { IncomingHttpHeaders } from "node:http";
 import { createDraft } from "../../merge/draft.js";
 import type { Snapshot } from "../../merge/snapshot.js";
-import { type Done, type Outcome, isDone } from "../../save/outcome.js";
+import { type Done, type Outcome, type Stopped, isDone } from "../../save/outcome.js";
 import { buildSaveRequest } from "../../save/saver.js";
 import { type AggregateNode, nodesOf } from "../../schema/model.js";
 import { type BoundForm, type Searches, bindForm } from "../forms/bind.js";
@@ -88,9 +88,15 @@ export class FormEditor {
     const { ctx } = this;
     const { formData } = ctx;
     if (readAction(formData, "live") !== undefined) return answerChange(ctx, form.submission);
-    if (readAction(formData, "draft") !== undefined) return { isKept: await this.draftsFor(form).keep(form, formData) };
     const picker = readAction(formData, "choices");
-    return picker === undefined ? undefined : answerSearch(ctx, form.submission, picker);
+    return picker === undefined ? this.answerDraft(form) : answerSearch(ctx, form.submission, picker);
+  }
+
+  /** Keeps the form, if the script posted it as a draft. */
+  async answerDraft(form: BoundForm): Promise<object | undefined> {
+    const { formData } = this.ctx;
+    if (readAction(formData, "draft") === undefined) return undefined;
+    return { isKept: await this.draftsFor(form).keep(form, formData) };
   }
 
   /** Saves the form, or `copy` in its place, unless the post only adds a row or searches. */
@@ -105,12 +111,21 @@ export class FormEditor {
       issues.length > 0
         ? { kind: "invalid", issues, conflicts: [] }
         : await withUploads(ctx, submission, () => save(ctx, buildSaveRequest(submission)));
-    if (isDone(outcome)) {
-      if (outcome.kind === "saved" && !copy) await this.attempt(noteAddedRows(ctx.site, form, outcome));
-      await this.attempt(this.draftsFor(form).finish(form, ctx.formData));
-      return outcome;
-    }
+    if (!isDone(outcome)) return this.stop(form, outcome, copy);
+    if (outcome.kind === "saved" && !copy) await this.attempt(noteAddedRows(ctx.site, form, outcome));
+    await this.finish(form);
+    return outcome;
+  }
 
+  /** Drops the draft of a form that has been saved. */
+  finish(form: BoundForm): Promise<void> {
+    return this.attempt(this.draftsFor(form).finish(form, this.ctx.formData));
+  }
+
+  /** Keeps a form whose save was stopped, and gives the state in which to show it. */
+  async stop(form: BoundForm, outcome: Stopped, copy?: Submission): Promise<ShownForm> {
+    const { ctx } = this;
+    const submission = copy ?? form.submission;
     // Check for schema drift, because the database may have gained a constraint or a column that the schema lacks.
     if (outcome.kind === "invalid" && outcome.issues.some(({ problem }) => problem.code === "refused")) {
       await ctx.site.drift.refresh();
@@ -124,7 +139,8 @@ export class FormEditor {
     return { state: needsNewFormId ? { ...state, sealed: this.seal(state.mine.base) } : state, status };
   }
 
-  private async showAgain(form: BoundForm): Promise<ShownForm> {
+  /** Answers a post that is not a save. */
+  async showAgain(form: BoundForm): Promise<ShownForm> {
     const { formData } = this.ctx;
     const drafts = this.draftsFor(form);
     const state = buildFormState(form, formData, readAction(formData, "restore") ? { reason: "draftGone" } : {});

@@ -7,9 +7,9 @@ import type { AggregateNode } from "../../schema/model.js";
 import { grantOf } from "../../schema/roles.js";
 import { hostSignInPage } from "../view-models/pages/account-pages.js";
 import type { ViewContext } from "../view-models/shared/context.js";
-import { formPage } from "../view-models/form/form-page.js";
+import { type FormPage, type FormState, formPage } from "../view-models/form/form-page.js";
 import { buildFormState, noPickerData } from "./form-editor.js";
-import { requireAllowedNode, openEnvelope, formNode } from "./records.js";
+import { requireAllowedNode, openEnvelope, formNode, subjectOf } from "./records.js";
 import { showForm } from "./show-form.js";
 import { showConfirmation } from "./show-delete-page.js";
 import { isFromScript, readAction } from "../forms/actions.js";
@@ -20,6 +20,23 @@ import { FormDrafts } from "./form-drafts.js";
 const pendingEditsLifetimeMs = 7 * 24 * 60 * 60 * 1000;
 
 export const resumeParameter = "resume";
+
+/** What differs between the form of a record and the editable cells of a list. */
+export interface FormKind {
+  readonly nodeOf: (aggregate: AggregateNode) => AggregateNode | undefined;
+  /** Throws unless the user may use the form. */
+  readonly requireNode: (ctx: RequestContext) => AggregateNode;
+  readonly show: (ctx: RequestContext, state: FormState, status?: number) => Promise<void>;
+  /** Builds the page without reading anything. */
+  readonly buildOfflinePage: (context: ViewContext, state: FormState) => FormPage;
+}
+
+const recordFormKind: FormKind = {
+  nodeOf: (aggregate) => aggregate,
+  requireNode: formNode,
+  show: showForm,
+  buildOfflinePage: (context, state) => formPage(context, state, noPickerData),
+};
 
 export function askToSignIn(ctx: RequestContext): void {
   const { site, request, response, context } = ctx;
@@ -46,15 +63,15 @@ export function askHostLogin(ctx: RequestContext, next: string): void {
   );
 }
 
-export async function keepForm(ctx: RequestContext): Promise<void> {
+export async function keepForm(ctx: RequestContext, kind = recordFormKind): Promise<void> {
   const { site, formData, user, request, context } = ctx;
   const envelope = openEnvelope(ctx, formData);
   if (user && envelope?.userId !== user.id) throw new HttpError("forgery");
   if (!envelope) return askToSignIn(ctx);
-  if (isFromScript(formData)) return keepDraft(ctx, envelope);
+  if (isFromScript(formData)) return keepDraft(ctx, envelope, kind);
   if (user) {
-    const form = bindForm(formNode(ctx), envelope, formData, site.signer);
-    return showForm(ctx, buildFormState(form, formData, { reason: "stale" }), 403);
+    const form = bindForm(kind.requireNode(ctx), envelope, formData, site.signer);
+    return kind.show(ctx, buildFormState(form, formData, { reason: "stale" }), 403);
   }
   // Derive the id from the form's, so that posting one form repeatedly stores only one record.
   const id = site.signer.digest("resume", envelope.formId);
@@ -70,33 +87,37 @@ export async function keepForm(ctx: RequestContext): Promise<void> {
 }
 
 /** The signed base proves whose form it is, so a draft is kept even after the sign-in has expired. Nothing is read. */
-async function keepDraft(ctx: RequestContext, envelope: Envelope): Promise<void> {
+async function keepDraft(ctx: RequestContext, envelope: Envelope, kind: FormKind): Promise<void> {
   const { site, formData, response } = ctx;
   const { userId } = envelope;
-  const node = findOpenedNode(ctx, envelope);
+  const node = findOpenedNode(ctx, envelope, kind);
   const mayKeep =
     readAction(formData, "draft") !== undefined && (site.hostLogin ?? (await site.store.users.byId(userId)));
   if (!node || !mayKeep) return void response.status(403).json({});
-  const drafts = new FormDrafts(site, { userId, subject: node.model.name, key: ctx.param("key") ?? "" });
+  const drafts = new FormDrafts(site, { userId, subject: node.model.name, key: subjectOf(ctx).key });
   response.json({ isKept: await drafts.keep(bindForm(node, envelope, formData, site.signer), formData) });
 }
 
 /** The aggregate as the role that opened the form sees it. */
-function findOpenedNode(ctx: RequestContext, envelope: Envelope): AggregateNode | undefined {
+function findOpenedNode(ctx: RequestContext, envelope: Envelope, kind: FormKind): AggregateNode | undefined {
   const { schema } = ctx.site;
   const role = schema.roles.get(envelope.role);
-  return role && schema.seenBy(role).aggregates.get(ctx.param("model") ?? "");
+  const aggregate = role && schema.seenBy(role).aggregates.get(ctx.param("model") ?? "");
+  return aggregate && kind.nodeOf(aggregate);
 }
 
 /** Shows the edits that were kept until this sign-in. Returns false when the URL names no edits of this user's. */
-export async function resumeForm(ctx: RequestContext, node: AggregateNode): Promise<boolean> {
+export async function resumeForm(ctx: RequestContext, node: AggregateNode, kind = recordFormKind): Promise<boolean> {
   const { site, actor } = ctx;
   const id = ctx.query.get(resumeParameter);
   const record = id === null ? undefined : await site.store.pendingEdits.get(id);
   const formData = new URLSearchParams(record && site.signer.unlock("edits", record.data));
   const envelope = record && openEnvelope(ctx, formData);
   if (envelope?.userId !== actor.user.id) return false;
-  await showForm(ctx, buildFormState(bindForm(node, envelope, formData, site.signer), formData, { reason: "resumed" }));
+  await kind.show(
+    ctx,
+    buildFormState(bindForm(node, envelope, formData, site.signer), formData, { reason: "resumed" }),
+  );
   return true;
 }
 
@@ -116,14 +137,14 @@ export async function askToDeleteAgain(ctx: RequestContext): Promise<void> {
 }
 
 /** Shows the form again after an error, using only the posted data, because even the session may be unavailable. */
-export function showFailedForm(ctx: RequestContext, status: 500 | 503): void {
+export function showFailedForm(ctx: RequestContext, status: 500 | 503, kind = recordFormKind): void {
   const { site, formData, context } = ctx;
   const envelope = openEnvelope(ctx, formData);
   if (!envelope || (ctx.user && ctx.user.id !== envelope.userId)) throw new HttpError(503);
-  const [role, node] = [site.schema.roles.get(envelope.role), findOpenedNode(ctx, envelope)];
+  const [role, node] = [site.schema.roles.get(envelope.role), findOpenedNode(ctx, envelope, kind)];
   if (!role || !node) throw new HttpError(503);
   const form = bindForm(node, envelope, formData, site.signer);
   const state = buildFormState(form, formData, { reason: status === 503 ? "unavailable" : "failed", errorId: ctx.id });
   const asOpened: ViewContext = { ...context, may: (action, model) => grantOf(role, model).can.has(action) };
-  ctx.render("form", formPage(asOpened, state, noPickerData), status);
+  ctx.render("form", kind.buildOfflinePage(asOpened, state), status);
 }

@@ -4,7 +4,7 @@ import type { Repository } from "../../database/read/repository.js";
 import type { RowCount } from "../../database/read/row-counts.js";
 import { isNarrowing } from "../../database/read/filter.js";
 import { secondsFor } from "../../options/limits.js";
-import type { AggregateNode } from "../../schema/model.js";
+import type { AggregateNode, Field } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import type { RequestContext } from "../http/request-context.js";
 import { cellText } from "../view-models/list/columns.js";
@@ -22,9 +22,10 @@ export async function loadRows(
   ctx: RequestContext,
   node: AggregateNode,
   query: ListQuery,
+  moreFields: readonly Field[] = [],
 ): Promise<RowData & FilterData & { page: Page; total?: RowCount }> {
   const { model } = node;
-  const found = query.problems.size > 0 ? { rows: [] } : await loadPage(ctx, node, query);
+  const found = query.problems.size > 0 ? { rows: [] } : await loadPage(ctx, node, query, moreFields);
   const page = found ?? { rows: [] };
   const total = found && (await countTotal(ctx, node, query, found));
   const labelBatch = new LabelBatch();
@@ -67,12 +68,13 @@ function loadPage(
   { site, actor }: RequestContext,
   { model }: AggregateNode,
   query: ListQuery,
+  moreFields: readonly Field[],
 ): Promise<Page | undefined> {
   const { sort, cursor, size = pageSize } = query;
   const listed = query.columns.flatMap((column) =>
     "field" in column ? (column.reference?.fields ?? [column.field]) : [],
   );
-  const fields = [...new Set([...model.key, ...model.title, ...listed])];
+  const fields = [...new Set([...model.key, ...model.title, ...listed, ...moreFields])];
   const read = (repository: Repository): Promise<Page> =>
     repository.page(actor, model, query, { fields, sort, cursor, size });
   const isPlain = !isNarrowing(query) && !sort && cursor?.kind !== "skip" && !model.readOnly;

@@ -43,9 +43,12 @@ export function parseListQuery(node: AggregateNode, query: URLSearchParams, time
     return own ? [{ ...each, conditions: [...own, ...conditions] }] : [];
   });
   const current = tabs.find(({ name }) => name === tab);
-  if (tab && !current) throw new HttpError(400);
+  const deleted = query.has("deleted");
+  if ((tab && !current) || (deleted && (query.get("deleted") !== "on" || !node.model.softDelete)))
+    throw new HttpError(400);
 
   const params: [string, string | undefined][] = [
+    ["deleted", deleted ? "on" : undefined],
     ["tab", tab],
     ["q", search],
     ...Object.entries(related ? relatedQuery(related) : {}),
@@ -57,6 +60,7 @@ export function parseListQuery(node: AggregateNode, query: URLSearchParams, time
   return {
     conditions: current?.conditions ?? conditions,
     problems,
+    deleted,
     tab,
     tabs: tabs.length > 0 ? [{ conditions }, ...tabs] : [],
     search,

@@ -3,18 +3,21 @@
 import { assertMay } from "../../access/actor.js";
 import type { Values } from "../../column-types/value.js";
 import type { Limits } from "../../database/read/load-aggregate.js";
+import { listFormKey } from "../../schema/list-form.js";
 import { reservedControls } from "../forms/control-names.js";
 import type { Envelope, FormSubject } from "../forms/signer.js";
 import { type Snapshot, takeSnapshot } from "../../merge/snapshot.js";
 import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
-import type { AggregateNode } from "../../schema/model.js";
+import type { AggregateNode, Model } from "../../schema/model.js";
 import type { Action } from "../../schema/roles.js";
 import { valuesOfKey } from "../../schema/row-key.js";
 import type { UserContext } from "../http/user-context.js";
 
 /** How much of an aggregate one page holds. */
 const pageLimits: Limits = { rows: 2000, links: 200 };
+
+const bulkKey = "-";
 
 /** Returns the aggregate that the URL names. */
 function requireNode(ctx: RequestContext): AggregateNode {
@@ -68,8 +71,13 @@ export function requireOwnEnvelope(ctx: RequestContext, formData: URLSearchParam
  * with `-` in place of the model or the key.
  */
 export function subjectOf(ctx: RequestContext): FormSubject {
-  const key = /\/-\/bulk\/?$/.test(ctx.request.path) ? "-" : (ctx.param("key") ?? ctx.param("entry") ?? "");
+  const [, page] = /^\/[^/]+\/-\/(bulk|edit)\/?$/.exec(ctx.request.path) ?? [];
+  const key = page ? (page === "edit" ? listFormKey : bulkKey) : (ctx.param("key") ?? ctx.param("entry") ?? "");
   return { model: ctx.param("model") ?? "-", key };
+}
+
+export function bulkSubjectOf({ name }: Model): FormSubject {
+  return { model: name, key: bulkKey };
 }
 
 export function formNode(ctx: RequestContext): AggregateNode {

@@ -24,7 +24,8 @@ export function openAddress(schema: Schema, actor: Actor, { model, page, query }
     const summary = page === "summary" ? parseSummaryQuery(node, given, schema.timeZone) : undefined;
     const list = summary?.list ?? parseListQuery(node, given, schema.timeZone);
     const seesRelations = list.related?.via.every((step) => seesMember(actor, step.model, step.name)) ?? true;
-    if (list.problems.size > 0 || !seesRelations) return undefined;
+    if (list.problems.size > 0 || !seesRelations || (list.deleted && !may(actor, "create", node.model)))
+      return undefined;
     const { params } = summary ?? list;
     return {
       node,

@@ -80,6 +80,14 @@ export const english = {
   "list.relations": "Relations",
   "list.tabs": "Tabs",
   "list.allTab": "All",
+  "list.deleted": "Deleted",
+  "list.deletedTitle": "Deleted {models}",
+  "list.noneDeleted": "There are no deleted {models}.",
+  "list.cell": "{field} of {record}",
+  "list.changes": "Your changes to {models}",
+  "list.editHelp": "Change any cells, then save them all at once.",
+  "list.editKeys": "Arrow keys and Enter move, and a column can be pasted.",
+  "list.saveChanges": "Save changes",
 
   "filter.any": "Any",
   "filter.empty": "Empty",
@@ -141,6 +149,8 @@ export const english = {
   "bulk.runsCode": "This action does more than a preview can show, and cannot be undone.",
   "bulk.ran": "Done: {action}.",
   "bulk.unfinished": "“{action}” did not finish. Give this code to whoever runs this site: {id}",
+  "bulk.restore": "Restore",
+  "bulk.restored": "Restored {records}.",
 
   "search.title": "Search",
   "search.help": "Type the name or the number of a record, or the name of a list.",
@@ -481,6 +491,9 @@ export const english = {
   "form.removalUnknown":
     "Removing one of these may do more than this site can see, because of the database's own triggers or rules. An undo cannot be promised.",
   "form.removalPartly": "A removal here can be undone, except for: {losses}.",
+  "form.pastedLong": "Some rows lay past the last row, and were left out.",
+  "form.saveFirst":
+    "Nothing was done with the selected records, because these cells are not saved yet. Save or cancel them first.",
   "impact.final": "Nothing is saved yet: what you removed cannot be brought back in full",
   "delete.notInDownloads": "These files may lack rows, because the tables refer to each other in a circle: {names}.",
   "delete.clearedRows": "{name} that lose their reference",

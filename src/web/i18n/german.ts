@@ -85,6 +85,14 @@ export const german: Catalogue = {
   "list.relations": "Beziehungen",
   "list.tabs": "Reiter",
   "list.allTab": "Alle",
+  "list.deleted": "Gelöschte",
+  "list.deletedTitle": "Gelöschte {models}",
+  "list.noneDeleted": "Es gibt keine gelöschten {models}.",
+  "list.cell": "{field} von {record}",
+  "list.changes": "Ihre Änderungen: {models}",
+  "list.editHelp": "Ändern Sie beliebige Zellen und speichern Sie dann alle auf einmal.",
+  "list.editKeys": "Pfeiltasten und Eingabetaste wechseln die Zelle, und eine Spalte lässt sich einfügen.",
+  "list.saveChanges": "Änderungen speichern",
 
   "filter.any": "Beliebig",
   "filter.empty": "Leer",
@@ -148,6 +156,8 @@ export const german: Catalogue = {
   "bulk.runsCode": "Diese Aktion tut mehr, als eine Vorschau zeigen kann, und lässt sich nicht rückgängig machen.",
   "bulk.ran": "Erledigt: {action}.",
   "bulk.unfinished": "„{action}“ wurde nicht abgeschlossen. Nennen Sie der Administration diesen Code: {id}",
+  "bulk.restore": "Wiederherstellen",
+  "bulk.restored": "Wiederhergestellt: {records}.",
 
   "search.title": "Suche",
   "search.help": "Geben Sie Namen oder Nummer eines Datensatzes ein, oder den Namen einer Liste.",
@@ -503,6 +513,9 @@ export const german: Catalogue = {
   "form.removalUnknown":
     "Wegen eigener Trigger oder Regeln der Datenbank kann das Entfernen hier mehr bewirken, als diese Seite sieht. Ob es sich rückgängig machen lässt, ist ungewiss.",
   "form.removalPartly": "Das Entfernen lässt sich hier rückgängig machen, bis auf: {losses}.",
+  "form.pastedLong": "Einige Zeilen lagen hinter der letzten Zeile und wurden ausgelassen.",
+  "form.saveFirst":
+    "Mit den ausgewählten Datensätzen ist nichts geschehen, weil diese Zellen noch nicht gespeichert sind. Speichern oder verwerfen Sie sie zuerst.",
   "impact.final": "Noch ist nichts gespeichert: Was Sie entfernt haben, lässt sich nicht ganz zurückholen",
   "delete.notInDownloads":
     "In diesen Dateien können Zeilen fehlen, weil die Tabellen im Kreis aufeinander verweisen: {names}.",

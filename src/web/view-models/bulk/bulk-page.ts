@@ -11,7 +11,7 @@ import type { UndoAvailability } from "../shared/undo-availability.js";
 import { type HistoryContext, type RowChangeView, rowChangeView } from "../shared/row-changes.js";
 import { type ImpactGroup, impactGroups } from "../shared/impacts.js";
 import type { QueryParams } from "../shared/paths.js";
-import { undoOffer } from "../shared/saved.js";
+import { describeManySaved } from "../shared/saved.js";
 import type { ValidationIssue } from "../../../save/validation/issue.js";
 
 export const previewedRows = 60;
@@ -131,23 +131,9 @@ export function bulkNotices(
   outcome: Done,
 ): Notice[] {
   const { t } = context;
-  if (outcome.kind === "replayed") return [{ tone: "info", text: t("saved.replayed") }];
-  if (outcome.kind !== "saved") {
-    const ran = bulkAction.kind === "action" && bulkAction.action.afterCommit && outcome.kind !== "gone";
-    return [
-      ran
-        ? { tone: "success", text: t("bulk.ran", { action: bulkAction.action.label }) }
-        : { tone: "info", text: t("saved.unchanged") },
-    ];
-  }
-  if (outcome.ranAction) return [{ tone: "success", text: t("bulk.ran", { action: outcome.ranAction }) }];
-  const { count } = outcome;
-  const records = t("impact.count", { count, model: t.inSentence(count === 1 ? model.label : model.pluralLabel) });
-  return [
-    {
-      tone: "success",
-      text: t(bulkAction.kind === "delete" ? "bulk.deleted" : "bulk.changed", { records }),
-      action: undoOffer(context, outcome),
-    },
-  ];
+  const action = bulkAction.kind === "action" ? bulkAction.action : undefined;
+  const ran =
+    outcome.kind === "saved" ? outcome.ranAction : outcome.kind === "unchanged" && action?.afterCommit && action.label;
+  if (ran) return [{ tone: "success", text: t("bulk.ran", { action: ran }) }];
+  return [describeManySaved(context, model, outcome, bulkAction.kind === "delete" ? "bulk.deleted" : "bulk.changed")];
 }

@@ -1,3 +1,4 @@
+import type { ValidationIssue } from "../../../save/validation/issue.js";
 import { controlName } from "../../forms/control-names.js";
 import type { Draft } from "../../../merge/draft.js";
 import type { AggregateNode, Member } from "../../../schema/model.js";
@@ -133,7 +134,9 @@ export function controlId(prefix: string, name: string): string {
 
 export function errorsOf({ t, issues }: FormContext, draft: Draft, subject: string | undefined): string[] {
   const own = issues.get(draft)?.filter((issue) => issue.subject === subject);
-  return own ? [...new Set(own.map(({ problem }) => problemText(t, problem)))] : [];
+  const describe = ({ problem, subjectLabel: row }: ValidationIssue): string =>
+    row ? t("difference.inRow", { row, what: problemText(t, problem) }) : problemText(t, problem);
+  return own ? [...new Set(own.map(describe))] : [];
 }
 
 export function buildBaseControl(

@@ -52,6 +52,8 @@ export interface FormContext extends ViewContext, PickerData {
   readonly showsBlanks?: boolean;
   /** True on a host application's own page, whose users have no other screens and no undo. */
   readonly isEmbedded?: boolean;
+  /** True when the rows are the records of a list. */
+  readonly isList?: boolean;
   /** The levels at which a delete may do what cannot be seen. */
   readonly unknownDeletes?: ReadonlySet<AggregateNode>;
 }

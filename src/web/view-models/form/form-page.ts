@@ -32,6 +32,8 @@ export interface FormState {
   readonly picking?: string;
   /** True on a host application's own page. */
   readonly isEmbedded?: boolean;
+  /** True when the form's rows are the records of a list. */
+  readonly isList?: boolean;
   /** The levels at which a delete may do what cannot be seen. */
   readonly unknownDeletes?: ReadonlySet<AggregateNode>;
   readonly live?: LiveData;
@@ -41,7 +43,8 @@ export interface FormState {
     readonly confirmed?: string;
     readonly focus?: Focus;
     /** Why the form is shown again, when the reason is not the outcome of a save. */
-    readonly reason?: "resumed" | "stale" | "unavailable" | "failed" | "closed" | "restored" | "draftGone";
+    readonly reason?:
+      "resumed" | "stale" | "unavailable" | "failed" | "closed" | "restored" | "draftGone" | "saveFirst";
     readonly errorId?: string;
     readonly outcome?: Stopped;
     /** True when "save as a copy" did not succeed, so that this is now the create form of the copy. */
@@ -111,7 +114,8 @@ export function formPage(base: ViewContext, state: FormState, data: PickerData):
     isEmbedded: state.isEmbedded,
     authors: state.authors,
     showsBlanks,
-    live: state.live ?? noLiveData,
+    isList: state.isList,
+    live: state.isList ? undefined : (state.live ?? noLiveData),
     ...base,
     ...data,
     issues: byDraft,
@@ -231,8 +235,10 @@ function summarizeIssues(
   walk(state.node, state.mine, (node, draft) => {
     const { prefix = "", fullName = "" } = names.get(draft) ?? {};
     const subjects = [...node.inputs, ...node.links, ...node.children.map(({ relation }) => relation)];
-    for (const { problem, subject } of byDraft.get(draft) ?? []) {
-      const place = [fullName, subjects.find(({ name }) => name === subject)?.label].filter(Boolean).join(" › ");
+    for (const { problem, subject, subjectLabel } of byDraft.get(draft) ?? []) {
+      const place = [fullName, subjects.find(({ name }) => name === subject)?.label ?? subjectLabel]
+        .filter(Boolean)
+        .join(" › ");
       const what = problemText(t, problem);
       items.push({
         text: place ? t("difference.inRow", { row: place, what }) : what,
@@ -245,7 +251,7 @@ function summarizeIssues(
   return [{ tone: "danger", text: t("form.invalid", { count: items.length }), items }];
 }
 
-function buildNotices({ t, paths }: ViewContext, { node, mine, posted }: FormState): Notice[] {
+function buildNotices({ t, paths }: ViewContext, { node, mine, posted, isList }: FormState): Notice[] {
   const outcome = posted?.outcome;
   if (posted?.reason === "restored") {
     const hasOpaque = nodesOf(node).some(({ inputs }) => inputs.some(isOpaque));
@@ -254,7 +260,7 @@ function buildNotices({ t, paths }: ViewContext, { node, mine, posted }: FormSta
   if (posted?.reason) return [{ tone: "warning", text: t(`form.${posted.reason}`, { id: posted.errorId ?? "" }) }];
   if (outcome?.kind === "unavailable") return [{ tone: "danger", text: t("form.unavailable") }];
   if (outcome?.kind !== "uncertain") return [];
-  const href = mine.base ? paths.record(node.model, mine.base.key) : paths.list(node.model);
+  const href = mine.base && !isList ? paths.record(node.model, mine.base.key) : paths.list(node.model);
   return [
     {
       tone: "warning",

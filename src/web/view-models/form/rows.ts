@@ -11,7 +11,8 @@ import {
 } from "../../../schema/model.js";
 import { singular } from "../../../schema/names.js";
 import { inOrder } from "../../../schema/order.js";
-import { type Column, type Section, grouped, rowTitle, shownColumnsOf } from "../shared/display.js";
+import { capitalized } from "../../i18n/translate.js";
+import { type Column, type Section, grouped, rowName, rowTitle, shownColumnsOf } from "../shared/display.js";
 import { unsupportedColumnsText } from "../shared/drift.js";
 import { relatedTo } from "../shared/related.js";
 import { isTabular } from "../shared/shapes.js";
@@ -156,7 +157,9 @@ export class RowViews {
       ?.push(named);
     for (const child of node.children) {
       for (const [index, row] of rowsOf(draft, child).entries()) {
-        const heading = this.formatHeading(child, index + 1);
+        const { t, labels, isList } = this.context;
+        const heading =
+          isList && row.base ? capitalized(rowName(t, child, row.base, labels)) : this.formatHeading(child, index + 1);
         const fullName = named.fullName ? `${named.fullName} › ${heading}` : heading;
         this.name(child, row, { prefix: rowPrefix(named.prefix, child.relation.name, row.id), heading, fullName });
       }
@@ -169,7 +172,7 @@ export class RowViews {
   }
 
   private isEditable({ node, draft }: RowPlace): boolean {
-    return this.context.may(draft.base ? "update" : "create", node.model);
+    return this.context.may(draft.base || this.context.isList ? "update" : "create", node.model);
   }
 
   private isTabular(node: AggregateNode): boolean {

@@ -59,7 +59,7 @@ export function buildFigure({ paths }: ViewContext, title: string, view: OpenedV
 export function buildListBody(
   context: ViewContext,
   node: AggregateNode,
-  { columns }: ListQuery,
+  query: ListQuery,
   data: RowData & { readonly page: Rows; readonly total: RowCount },
 ): FigureBody {
   const { t } = context;
@@ -68,8 +68,11 @@ export function buildListBody(
     list: {
       count: rowCountText(t, data.total),
       noun: data.total.count === 1 ? label : pluralLabel,
-      headings: columns.map((column) => ({ text: column.label, style: "field" in column ? styleOf(column) : "text" })),
-      rows: data.page.rows.map((row) => buildRow(context, node, columns, row, data).cells),
+      headings: query.columns.map((column) => ({
+        text: column.label,
+        style: "field" in column ? styleOf(column) : "text",
+      })),
+      rows: data.page.rows.map((row) => buildRow(context, node, query, row, data).cells),
     },
   };
 }

@@ -13,7 +13,7 @@ export type ListColumn = Column | Computed;
  * columns as fit. A random id is left out if there is a title.
  */
 export function listColumnsOf(node: AggregateNode): ListColumn[] {
-  const { key, title, version, list, computed, totals = [] } = node.model;
+  const { key, title, version, list, computed, totals = [], editable = [] } = node.model;
   const all = columnsOf(node);
   if (list) {
     return list.flatMap((member): ListColumn[] => {
@@ -31,7 +31,7 @@ export function listColumnsOf(node: AggregateNode): ListColumn[] {
     const { field, reference } = column;
     if (key.includes(field)) return isRandom(field) && title.length > 0 ? 9 : 0;
     if (title.includes(field)) return 1;
-    if (totals.includes(field)) return 1.5;
+    if (totals.includes(field) || editable.includes(reference ?? field)) return 1.5;
     if (field.secret || field === version || !isSortable(column)) return 9;
     return reference && !reference.isGuessed ? 2 : field.isUpdatedAt || isProse(field) ? 4 : 3;
   };

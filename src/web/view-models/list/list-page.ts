@@ -12,6 +12,7 @@ import type { Option } from "../form/controls.js";
 import { isSortable, offeredColumnsOf } from "./columns.js";
 import { type QueryParams, addressOf } from "../shared/paths.js";
 import { type ExportGroup, exportGroups } from "./exports.js";
+import { type ListEditor, type ListEditorData, buildListEditor } from "./list-editor.js";
 import { type ListQuery, filterParamsOf } from "./list-query.js";
 import { type ListRow, type RowData, buildRow } from "./list-rows.js";
 import { type FilterData, type ListTools, buildListTools } from "./list-tools.js";
@@ -26,6 +27,7 @@ export interface ListData extends RowData, FilterData {
   readonly tabCounts: readonly (RowCount | undefined)[];
   /** Absent when the list has no totals, or they timed out. */
   readonly totals?: Totals;
+  readonly editor?: ListEditorData;
 }
 
 interface Heading extends Anchor {
@@ -49,6 +51,9 @@ export interface ListPage extends Page, ListTools {
   readonly headings: readonly Heading[];
   readonly rows: readonly ListRow[];
   readonly totals?: TotalsView;
+  readonly editor?: ListEditor;
+  /** The list of soft-deleted records. */
+  readonly deleted?: string;
   readonly empty: { readonly text: string; readonly next?: Anchor };
   readonly previous?: string;
   readonly next?: string;
@@ -58,26 +63,32 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
   const { t, paths, may } = context;
   const { model } = node;
   const models = t.inSentence(model.pluralLabel);
-  const { columns, params } = query;
+  const { columns, params, deleted } = query;
   const { total } = data;
   const without = (...names: string[]): QueryParams => params.filter(([name]) => !names.includes(name));
   const pageHref = (cursor: Cursor | undefined): string | undefined =>
     cursor && paths.list(model, [...params, [cursor.kind, cursor.at]]);
   const tools = buildListTools(context, node, query, data, (own) => paths.list(model, own));
-  const add = may("create", model)
-    ? { text: t("list.add", { model: t.inSentence(model.label) }), href: paths.create(model) }
-    : undefined;
-  const bulkActions = groupBulkActions(context, node);
-  const rows = data.page.rows.map((row) => buildRow(context, node, columns, row, data));
+  const add =
+    may("create", model) && !deleted
+      ? { text: t("list.add", { model: t.inSentence(model.label) }), href: paths.create(model) }
+      : undefined;
+  const mayRestore = !!model.softDelete && may("create", model) && may("update", model);
+  const restoring: BulkActionGroup = { kind: "action", items: [{ value: "restore", label: t("bulk.restore") }] };
+  const bulkActions = !deleted ? groupBulkActions(context, node) : mayRestore ? [restoring] : [];
+  const rows = data.page.rows.map((row) => buildRow(context, node, query, row, data));
   const unfillable = model.readOnly ? "" : unfillableColumnsOf(model);
   return {
-    title: model.pluralLabel,
+    title: deleted ? t("list.deletedTitle", { models }) : model.pluralLabel,
+    crumbs: deleted ? [{ text: model.pluralLabel, href: paths.list(model, {}) }] : undefined,
+    deleted: mayRestore && !deleted ? paths.list(model, { deleted: "on" }) : undefined,
+    editor: data.editor && buildListEditor(context, columns, data.editor),
     help: [model.help, unfillable && t("list.notCreatable", { columns: unfillable })].filter(Boolean).join(" "),
     section: model.name,
     add,
     relations: model.relations.length > 0 ? paths.relations(model) : undefined,
-    import: may("create", model) || may("update", model) ? paths.import(model) : undefined,
-    exports: query.problems.size > 0 ? [] : exportGroups(context, node),
+    import: !deleted && (may("create", model) || may("update", model)) ? paths.import(model) : undefined,
+    exports: query.problems.size > 0 || deleted ? [] : exportGroups(context, node),
     ...tools,
     summary: paths.summary(model, [...filterParamsOf(query), ["by", guessGrouping(node)?.name ?? ""]]),
     saveView: query.problems.size > 0 ? undefined : paths.newView(addressOf(model, "list", params)),
@@ -97,7 +108,7 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
       bulkActions.length === 0
         ? undefined
         : {
-            action: paths.bulk(model),
+            action: deleted ? paths.restore(model) : paths.bulk(model),
             all:
               total && (total.kind !== "exact" || total.count > rows.length)
                 ? t("bulk.all", { total: rowCountText(t, total) })
@@ -135,7 +146,10 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
           }
         : model.interference?.hidesRows
           ? { text: t("list.rowSecurity", { models }), next: add }
-          : { text: t("list.empty", { models }), next: add && { ...add, text: t("list.addFirst") } },
+          : {
+              text: t(deleted ? "list.noneDeleted" : "list.empty", { models }),
+              next: add && { ...add, text: t("list.addFirst") },
+            },
     previous: pageHref(data.page.previous),
     next: pageHref(data.page.next),
   };

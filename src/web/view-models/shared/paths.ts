@@ -61,6 +61,14 @@ export class Paths {
     return this.modelPath(model, "-/bulk", query);
   }
 
+  editList(model: Model): string {
+    return this.modelPath(model, "-/edit");
+  }
+
+  restore(model: Model): string {
+    return this.modelPath(model, "-/restore");
+  }
+
   /** The URL of the upload page or, with an id, of one preview of an uploaded file. */
   import(model: Model, id?: string, query: Record<string, string | undefined> = {}): string {
     return this.modelPath(model, id ? `-/import/${id}` : "-/import", query);

@@ -2,7 +2,7 @@ import { type RowChange, actionOf, isRemoval, isWritten } from "../../../merge/c
 import { typedInputs } from "../../../merge/draft.js";
 import { writes } from "../../../merge/tuples.js";
 import type { Done, Saved } from "../../../save/outcome.js";
-import { type AggregateNode, nodesOf } from "../../../schema/model.js";
+import { type AggregateNode, type Model, nodesOf } from "../../../schema/model.js";
 import type { ViewContext, Notice, Anchor } from "./context.js";
 import { differenceTexts } from "./differences.js";
 import { type Labels, recordName, titleOfValues } from "./labels.js";
@@ -28,6 +28,22 @@ export function savedNotices(context: ViewContext, node: AggregateNode, outcome:
   const items = differenceTexts(context, outcome.kept, labels).map((text) => ({ text }));
   const deleted = outcome.kind === "saved" && outcome.action === "deleted";
   return items.length === 0 || deleted ? [own] : [own, { tone: "info", text: t("saved.kept"), items }];
+}
+
+/** The message that follows a save of several records. */
+export function describeManySaved(
+  context: ViewContext,
+  model: Model,
+  outcome: Done,
+  done: "bulk.changed" | "bulk.deleted" | "bulk.restored",
+): Notice {
+  const { t } = context;
+  if (outcome.kind !== "saved") {
+    return { tone: "info", text: t(outcome.kind === "replayed" ? "saved.replayed" : "saved.unchanged") };
+  }
+  const { count } = outcome;
+  const records = t("impact.count", { count, model: t.inSentence(count === 1 ? model.label : model.pluralLabel) });
+  return { tone: "success", text: t(done, { records }), action: undoOffer(context, outcome) };
 }
 
 const inverseActions = { create: "delete", update: "update", delete: "create" } as const;

@@ -41,6 +41,8 @@ export function summaryPage(
   const tools = buildListTools(context, node, { ...list, params }, data, hrefOf);
   const tab = list.tabs.find(({ name }) => name && name === list.tab);
   const tabChips = tab?.label ? [{ text: tab.label, href: hrefOf(params.filter(([name]) => name !== "tab")) }] : [];
+  const live = hrefOf(params.filter(([name]) => name !== "deleted"));
+  const deletedChips = list.deleted ? [{ text: t("list.deleted"), href: live }] : [];
   const result = summary && buildSummaryView(context, node, query, { ...data, summary }, maxBars);
   const models = t.inSentence(model.pluralLabel);
   const zone = by?.kind === "days" && by.field.timeZone?.replaceAll("_", " ");
@@ -53,7 +55,7 @@ export function summaryPage(
     section: model.name,
     crumbs: [{ text: model.pluralLabel, href: paths.list(model, params) }],
     ...tools,
-    chips: [...tabChips, ...tools.chips],
+    chips: [...deletedChips, ...tabChips, ...tools.chips],
     choices: buildChoices(context, node, query),
     list: paths.list(model, params),
     saveView: list.problems.size > 0 ? undefined : paths.newView(addressOf(model, "summary", query.params)),
