@@ -25,7 +25,8 @@ test("a column is typed and pasted in a list, and saved once", async ({ page, de
   await expect(page.locator("td.changed")).toHaveCount(6);
   await page.keyboard.press("Control+s");
   await expect(page.locator(".notice")).toContainText("Changed 4 products.");
-  expect(await demo.db.values("Product", "stock", "id BETWEEN 30 AND 33")).toEqual([[71], [72], [73], [74]]);
+  const rows = await demo.db.query(`SELECT "stock" FROM "Product" WHERE "id" BETWEEN 30 AND 33 ORDER BY "id"`);
+  expect(rows.map(({ stock }) => Number(stock))).toEqual([71, 72, 73, 74]);
 });
 
 test("a summary is built, pinned and followed to its rows by clicking", async ({ page, demo }) => {

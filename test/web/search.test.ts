@@ -1,7 +1,9 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { createEmptyDatabase } from "../support/databases.js";
 import { providers } from "../support/drivers.js";
+import { readIds } from "../support/lists.js";
 import { serve } from "../support/site.js";
+import { createTables, open } from "../support/tables.js";
 
 describe.each(providers)("a search on %s", (provider) => {
   async function start(...statements: string[]) {
@@ -13,11 +15,7 @@ describe.each(providers)("a search on %s", (provider) => {
     const find = async (text: string, parameter?: string) => {
       const page = await get(text, parameter);
       expect([text, page.status]).toEqual([text, 200]);
-      return page
-        .$("[name=_key]")
-        .toArray()
-        .map(({ attribs }) => attribs.value)
-        .join(" ");
+      return readIds(page);
     };
     return { ...app, get, find };
   }
@@ -76,4 +74,50 @@ describe.each(providers)("a search on %s", (provider) => {
     );
     expect(["item", "slow"].map((name) => statements.some((sql) => sql.includes(name)))).toEqual([true, false]);
   });
+});
+
+test.each(providers.filter((each) => each !== "mysql"))(
+  "mounted on %s, a search finds accented letters, or says that it cannot",
+  async (provider) => {
+    const many = Array.from({ length: 401 }, (_, index) => `(${index + 10}, 'Café ${index}', NULL)`);
+    const db = await createTables(
+      provider,
+      `CREATE TABLE item (id INTEGER PRIMARY KEY, name TEXT, town TEXT);
+     INSERT INTO item VALUES (1, 'NÚÑEZ', NULL), (2, 'Nunez', 'Łódź'), (3, NULL, 'Núñez'), ${many}`,
+      { models: "model item {\n id Int @id\n name String?\n town String?\n}" },
+    );
+    const { user } = await open(db, {}, "mounted");
+    const find = (query) =>
+      user.get(`/item?${query}`).then((page) => [readIds(page), page.notices.includes("accents")]);
+    expect([
+      await find("q=nunez"),
+      await find("q=lodz+nunez"),
+      await find("name.has=une&name.not=on&id.max=9"),
+      await find("q=cafe"),
+    ]).toEqual([
+      ["1 2 3", false],
+      ["2", false],
+      ["3", false],
+      ["", true],
+    ]);
+  },
+);
+
+test.each(providers)("a search on %s finds a binary UUID, whole and by its first digits", async (provider) => {
+  const digits = "a81bc81bdead4e5dabff90865d1e13b1";
+  const [type, value] =
+    provider === "postgresql"
+      ? ["bytea", `'\\x${digits}'`]
+      : [provider === "mysql" ? "BINARY(16)" : "BLOB", `x'${digits}'`];
+  const db = await createTables(
+    provider,
+    `CREATE TABLE item (id INTEGER PRIMARY KEY, batch ${type} UNIQUE); INSERT INTO item VALUES (1, ${value}), (2, NULL)`,
+  );
+  const { user } = await open(db);
+  const find = async (text) => readIds(await user.get(`/item?q=${text}`));
+  expect([await find("a81bc81b-dead-4e5d-abff-90865d1e13b1"), await find("a81bc81b"), await find("a81bc81c")]).toEqual([
+    "1",
+    "1",
+    "",
+  ]);
 });

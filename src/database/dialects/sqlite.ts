@@ -80,6 +80,11 @@ export const sqlite: Dialect = {
   },
 };
 
+/** A condition that is much cheaper than a pattern. */
+export function isBeyondAscii(column: string): string {
+  return `length(${column}) <> length(CAST(${column} AS BLOB))`;
+}
+
 function toGlob(characters: readonly (readonly string[])[], whole: boolean): string {
   const pattern = characters
     .map((each) => (each.length > 1 || "*?[".includes(each[0]!) ? `[${each.join("")}]` : each[0]))

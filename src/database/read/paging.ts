@@ -32,6 +32,8 @@ export interface Page {
   readonly rows: readonly Values[];
   readonly previous?: Cursor;
   readonly next?: Cursor;
+  /** True when the search found a word only as it was typed, and not with accents. */
+  readonly hasSkippedAccents?: boolean;
 }
 
 export function readPage(reader: Reader, model: Model, query: PageQuery): Promise<Page> {

@@ -53,11 +53,12 @@ export class Repository {
     // Sorting by the referenced record's title would reveal something about titles that the user may not see.
     const hasHiddenTitles = sort?.reference && !seesAllRows(actor, sort.reference.target);
     const reader = this.readerFor(actor);
-    return readPage(reader, model, {
+    const page = await readPage(reader, model, {
       ...query,
       sort: hasHiddenTitles ? { ...sort, reference: undefined } : sort,
       where: await buildWhere(reader, model, filter),
     });
+    return reader.texts.hasSkippedAccents ? { ...page, hasSkippedAccents: true } : page;
   }
 
   /** A cheap row count for display. Undefined if even that times out. */

@@ -83,11 +83,11 @@ async function buildWordFilters(
 ): Promise<Where[]> {
   const shown = fields.filter(({ secret, hidden, filterName }) => !secret && !hidden && filterName);
   const texts = shown.filter(({ type }) => type.isSearchable);
-  return [
-    ...(await reader.texts.anyField(model, texts, word, whole)),
-    ...shown.flatMap((field) => buildIdFilters(model, field, word)),
-    ...shown.flatMap((field) => buildUuidFilters(reader, field, word, whole)),
-  ];
+  const filters = await reader.texts.anyField(model, texts, word, whole);
+  for (const field of shown) {
+    filters.push(...buildIdFilters(model, field, word), ...(await buildUuidFilters(reader, model, field, word, whole)));
+  }
+  return filters;
 }
 
 function buildIdFilters(model: Model, field: Field, word: string): Where[] {
@@ -98,7 +98,13 @@ function buildIdFilters(model: Model, field: Field, word: string): Where[] {
 }
 
 /** Matches a UUID, or its first eight digits or more, in a column that does not hold it as the same text. */
-function buildUuidFilters(reader: Reader, field: Field, word: string, whole: boolean): Where[] {
+async function buildUuidFilters(
+  reader: Reader,
+  model: Model,
+  field: Field,
+  word: string,
+  whole: boolean,
+): Promise<Where[]> {
   const digits = word.replace(/^#|-/g, "").toLowerCase();
   if (!/^[\da-f]{8,32}$/.test(digits) || (whole && digits.length < 32)) return [];
   if (field.type.isIdentifier && field.type.isText) {
@@ -110,6 +116,8 @@ function buildUuidFilters(reader: Reader, field: Field, word: string, whole: boo
     // Some applications store a UUID without its dashes.
     return /^[\da-f]{8}-/i.test(word) ? [whereField(field, reader.dialect.contains(digits))] : [];
   }
-  const result = field.widget === "hex" && digits.length === 32 ? field.codec.parse(digits) : undefined;
-  return result?.kind === "value" ? [whereField(field, { equals: toPrisma(field, result.value) })] : [];
+  if (!field.type.isBinary || field.widget === "file") return [];
+  const [first, last] = ["0", "f"].map((digit) => Buffer.from(digits.padEnd(32, digit), "hex"));
+  const found = digits.length === 32 ? [first!] : await reader.texts.findBytes(model, field, first!, last!);
+  return found.length > 0 ? [whereField(field, { in: found })] : [];
 }

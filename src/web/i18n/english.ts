@@ -88,6 +88,8 @@ export const english = {
   "list.editHelp": "Change any cells, then save them all at once.",
   "list.editKeys": "Arrow keys and Enter move, and a column can be pasted.",
   "list.saveChanges": "Save changes",
+  "list.exactAccents":
+    "There is too much here to search without regard to accents. Type a word such as “Núñez” with its accents.",
 
   "filter.any": "Any",
   "filter.empty": "Empty",

@@ -93,6 +93,8 @@ export const german: Catalogue = {
   "list.editHelp": "Ändern Sie beliebige Zellen und speichern Sie dann alle auf einmal.",
   "list.editKeys": "Pfeiltasten und Eingabetaste wechseln die Zelle, und eine Spalte lässt sich einfügen.",
   "list.saveChanges": "Änderungen speichern",
+  "list.exactAccents":
+    "Hier gibt es zu viele Daten, um Akzente und Umlaute zu übergehen. Schreiben Sie ein Wort wie „Núñez“ mit seinen Akzenten.",
 
   "filter.any": "Beliebig",
   "filter.empty": "Leer",

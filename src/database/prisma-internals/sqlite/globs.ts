@@ -1,4 +1,5 @@
 import { accentMark, accentedRanges } from "../../dialects/accents.js";
+import { isBeyondAscii } from "../../dialects/sqlite.js";
 import type { Statement } from "./statement.js";
 
 /** Starts the text of a `contains` that is meant as a GLOB pattern. It is a character that no text should hold. */
@@ -29,7 +30,7 @@ export function withGlobs(statement: Statement): Statement {
     }
     // Long classes make GLOB a hundred times slower than LIKE, so two cheaper tests rule out most texts first.
     args.push(pattern.replace(/(?<=\[[a-z]{2})[^\]]+/gi, anyAccented), pattern);
-    return `(length(${column}) <> length(CAST(${column} AS BLOB)) AND ${column} GLOB ? AND ${column} GLOB ?)`;
+    return `(${isBeyondAscii(column!)} AND ${column} GLOB ? AND ${column} GLOB ?)`;
   });
   return { sql, args };
 }

@@ -85,6 +85,7 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
     editor: data.editor && buildListEditor(context, columns, data.editor),
     help: [model.help, unfillable && t("list.notCreatable", { columns: unfillable })].filter(Boolean).join(" "),
     section: model.name,
+    notices: data.page.hasSkippedAccents ? [{ tone: "info", text: t("list.exactAccents") }] : [],
     add,
     relations: model.relations.length > 0 ? paths.relations(model) : undefined,
     import: !deleted && (may("create", model) || may("update", model)) ? paths.import(model) : undefined,
