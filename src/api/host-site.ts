@@ -2,6 +2,7 @@
 import { readIdentity } from "../database/catalog/identity.js";
 import { rawQueryOn } from "../database/client/raw-query.js";
 import { readHostAddress } from "../database/connections/host-address.js";
+import { readAdapterConfig } from "../database/prisma-internals/host-client.js";
 import { whyUnwritable } from "../database/prisma-internals/sqlite/file-access.js";
 import type { Setting } from "../options/setting.js";
 import { type Store, openDatabaseStore, openFileStore } from "../state/store.js";
@@ -45,6 +46,7 @@ export async function openHostSite<Result>(
       name,
       schema,
       connection,
+      poolSize: readAdapterConfig(connection).max,
       catalog,
       store,
       log: createLog(),

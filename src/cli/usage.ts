@@ -21,6 +21,8 @@ Options:
   --adopt-state FILE   Take over a state in that folder, such as state.db, after the database has moved
   --read-only          Show the database, and refuse every change
   --log-sql            Print each request's statements, with their count and time
+  --log-requests       Log a line for each request, without keys, searches or other values
+  --trust-proxy WHO    As Express's "trust proxy": addresses, a number of hops, true or false (default: loopback)
   --database DB        The same as DATABASE, for the commands that take other words
   --role ROLE          For a new user: admin, editor, viewer, or one of your own (default: admin for the first, then viewer)
   --attribute N=V      For a new user: a value that their role needs. Repeat it for several

@@ -33,7 +33,20 @@ export const fileLimits = {
 } as const;
 
 /** Query time-outs in seconds. `matches` are the suggestions shown while the user types. */
-export const secondsFor = { list: 5, matches: 2, totals: 2, summary: 10 } as const;
+export const secondsFor = {
+  list: 5,
+  matches: 2,
+  totals: 2,
+  summary: 10,
+  health: 3,
+  /** Any other statement of a page. */
+  statement: 10,
+  /** One of an export, an import, or another route that works on many records. */
+  longStatement: 60,
+  /** A download of which the browser takes nothing, and a download in all. */
+  stalledDownload: 60,
+  download: 3600,
+} as const;
 
 export type Limit = keyof typeof limits;
 

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { type Client, type Delegate, delegateOf } from "../database/client/client.js";
 import { msPerDay } from "../util/time.js";
 import { insertOnce } from "./insert-once.js";
-import type { TtlRecord } from "./ttl-store.js";
+import { type TtlRecord, dropSurplus } from "./ttl-store.js";
 
 export const draftLimits = { lifetimeMs: 7 * msPerDay, perUser: 50, length: 2 * 1024 * 1024 } as const;
 
@@ -35,16 +35,8 @@ export class Drafts {
     const update = (): Promise<{ count: number }> => table.updateMany({ where: { id }, data: { data, expiresAt } });
     if ((await update()).count > 0) return true;
     if (!(await insertOnce(table, { id, userId, data, expiresAt }))) await update();
-    const surplus = await table.findMany({
-      where: { userId, id: { startsWith: "draft:" } },
-      select: { id: true },
-      orderBy: { expiresAt: "desc" },
-      skip: draftLimits.perUser,
-      take: draftLimits.perUser,
-    });
-    await table.deleteMany({
-      where: { OR: [{ id: { in: surplus.map((each) => each.id) } }, { expiresAt: { lt: new Date() } }] },
-    });
+    await dropSurplus(table, "draft", userId, draftLimits.perUser);
+    await table.deleteMany({ where: { expiresAt: { lt: new Date() } } });
     return true;
   }
 

@@ -15,6 +15,9 @@ import { Users } from "./users.js";
 import { Drafts } from "./drafts.js";
 import { SavedViews } from "./saved-views.js";
 
+/** The most records for each user. A waiting form or import takes one for every 4 MB. */
+const quotas = { sessions: 100, pendingEdits: 40, pendingImports: 60 };
+
 /** Regraft's own records, kept either in the application's database or in a separate SQLite state file. */
 export interface Store {
   /** The path of the state file. Absent when the records are in the database. */
@@ -52,16 +55,18 @@ export async function openDatabaseStore(client: Client, folder: StateFolder, cla
 }
 
 async function createStore(client: Client, isInSameDatabase: boolean, close: () => Promise<void>): Promise<Store> {
-  const [sessions, signInLinks] = [new TtlStore(client, "session"), new TtlStore(client, "link")];
+  const [sessions, signInLinks] = [new TtlStore(client, "session", quotas.sessions), new TtlStore(client, "link")];
   const [throttle, drafts, views] = [new Throttle(client), new Drafts(client), new SavedViews(client)];
+  const pendingEdits = new TtlStore(client, "edit", quotas.pendingEdits);
+  const pendingImports = new TtlStore(client, "import", quotas.pendingImports);
   return {
     signingKey: await readSigningKey(client),
-    users: new Users(client, [sessions, signInLinks], throttle, [drafts, views]),
+    users: new Users(client, [sessions, signInLinks], throttle, [drafts, views, pendingEdits, pendingImports]),
     sessions,
     signInLinks,
     throttle,
-    pendingEdits: new TtlStore(client, "edit"),
-    pendingImports: new TtlStore(client, "import"),
+    pendingEdits,
+    pendingImports,
     drafts,
     views,
     savedForms: new TtlStore(client, "saved"),

@@ -4,12 +4,25 @@ import { askToSignIn } from "./helpers/form-recovery.js";
 import { readFormData, toBodySource } from "./middleware/body.js";
 import { pageFor, showError } from "./middleware/errors.js";
 import { RequestContext } from "./http/request-context.js";
-import { checkToken, sameOriginOnly, securityHeaders } from "./middleware/guards.js";
+import { checkToken, sameOriginOnly, securityHeaders, warnOfUntrustedProxy } from "./middleware/guards.js";
+import { health } from "./middleware/health.js";
 import { HttpError } from "./http/http-error.js";
 import { identify } from "./middleware/identity.js";
+import { LoadGuard } from "./middleware/load.js";
 import { type Route, controllerFor, routes } from "./routes.js";
-import { sessions } from "./http/session.js";
+import { createSessionLoader } from "./http/session.js";
 import type { Site } from "./site/site.js";
+
+const noRoute: Route = {
+  method: "get",
+  path: "",
+  open: true,
+  controller(ctx) {
+    if (ctx.user) throw new HttpError(404);
+    return askToSignIn(ctx);
+  },
+  onAuthFailure: (ctx) => noRoute.controller(ctx),
+};
 
 export function createRouter(site: Site): Router {
   const contexts = new WeakMap<Request, RequestContext>();
@@ -18,25 +31,24 @@ export function createRouter(site: Site): Router {
     contexts.set(request, ctx);
     return ctx;
   };
-  const session = sessions(site);
-  const commonMiddleware = (route?: Route): RequestHandler[] => [
-    async (request, response, next) => {
+  const [loadSession, load] = [createSessionLoader(site), new LoadGuard(site)];
+  const serve =
+    (route: Route): RequestHandler =>
+    async (request) => {
       const ctx = getContext(request);
       ctx.modelName = ctx.param("model");
       ctx.rememberList(ctx.modelName, ctx.query.get("list"));
-
-      if (request.method === "POST") ctx.formData = await readFormData(toBodySource(request), route?.holds);
-      await session(ctx.request, response, next);
-    },
-    (request, _response, next) => checkToken(getContext(request), next),
-    async (request, _response, next) => {
-      const ctx = getContext(request);
-      await identify(ctx, request);
-      // Check known drift again, so that its warning disappears as soon as the database is fixed.
-      if (ctx.user && ctx.driftAround().length > 0) await site.drift.refresh();
-      next();
-    },
-  ];
+      // The body comes first, so that a form can be given back whatever fails later.
+      if (request.method === "POST") ctx.formData = await readFormData(toBodySource(request), route.holds);
+      await load.run(ctx, route, async () => {
+        await loadSession(ctx.request, ctx.response);
+        await checkToken(ctx);
+        await identify(ctx, request);
+        // Check known drift again, so that its warning disappears as soon as the database is fixed.
+        if (ctx.user && ctx.driftAround().length > 0) await site.drift.refresh();
+        await controllerFor(route, ctx)(ctx);
+      });
+    };
   const recoverFromError =
     ({ onError }: Route): ErrorRequestHandler =>
     async (error: unknown, request, response, next) => {
@@ -51,15 +63,9 @@ export function createRouter(site: Site): Router {
   router.use(securityHeaders(site.schema));
   router.use("/-/assets", createAssetRouter(site.theme));
   router.get("/-/health", health(site));
-  router.use(requireRevalidation, sameOriginOnly);
-  for (const route of routes) {
-    const runController: RequestHandler = (request) => controllerFor(route, getContext(request))(getContext(request));
-    router[route.method](route.path, ...commonMiddleware(route), runController, recoverFromError(route));
-  }
-  router.use(...commonMiddleware(), (request) => {
-    if (getContext(request).user) throw new HttpError(404);
-    return askToSignIn(getContext(request));
-  });
+  router.use(requireRevalidation, warnOfUntrustedProxy(site), sameOriginOnly);
+  for (const route of routes) router[route.method](route.path, serve(route), recoverFromError(route));
+  router.use(serve(noRoute));
   // Express knows an error handler by its four parameters.
   // eslint-disable-next-line @typescript-eslint/no-unused-vars
   const handleError: ErrorRequestHandler = (error: unknown, request, _response, _next) =>
@@ -72,16 +78,3 @@ const requireRevalidation: RequestHandler = (_request, response, next) => {
   response.set("Cache-Control", "private, no-cache");
   next();
 };
-
-function health(site: Site): RequestHandler {
-  return async (_request, response) => {
-    const healthy = await site.ping().then(
-      () => true,
-      () => false,
-    );
-    response
-      .status(healthy ? 200 : 503)
-      .set("Cache-Control", "no-store")
-      .json({ status: healthy ? "ok" : "unavailable" });
-  };
-}

@@ -24,6 +24,7 @@ import { summary } from "./controllers/summary.js";
 import { askToUndoAgain, previewUndo, undo } from "./controllers/undo.js";
 import { confirmUserRemoval, listUsers, removeUser, saveUser, userForm } from "./controllers/users.js";
 import type { BodyKind } from "./middleware/body.js";
+import type { Pace } from "./middleware/load.js";
 import type { RequestContext } from "./http/request-context.js";
 import { HttpError } from "./http/http-error.js";
 
@@ -41,6 +42,7 @@ export interface Route {
   readonly accounts?: "own" | "all";
   /** Set when the route accepts a large POST body, and says of what kind. */
   readonly holds?: BodyKind;
+  readonly pace?: Pace;
   /** Answers a post that has no sign-in or a bad CSRF token. It changes none of the user's data. */
   readonly onAuthFailure?: Controller;
   /** Answers a post that ended in an error, in place of the error page. */
@@ -70,17 +72,24 @@ export const routes: readonly Route[] = [
   { method: "post", path: "/-/users/:user/delete", controller: removeUser, accounts: "all" },
   { method: "get", path: "/-/history", controller: recentChanges },
   { method: "get", path: "/-/history/:entry", controller: showEntry },
-  { method: "get", path: "/-/history/:entry/undo", controller: previewUndo },
-  { method: "post", path: "/-/history/:entry/undo", controller: undo, onAuthFailure: askToUndoAgain, holds: "record" },
+  { method: "get", path: "/-/history/:entry/undo", controller: previewUndo, pace: "long" },
+  {
+    method: "post",
+    path: "/-/history/:entry/undo",
+    controller: undo,
+    pace: "long",
+    onAuthFailure: askToUndoAgain,
+    holds: "record",
+  },
   { method: "get", path: "/-/views", controller: listViews },
   { method: "get", path: "/-/views/new", controller: viewForm },
   { method: "post", path: "/-/views/new", controller: saveView },
   { method: "get", path: "/-/views/:view", controller: viewForm },
   { method: "post", path: "/-/views/:view", controller: saveView },
   { method: "post", path: "/-/views/:view/pin", controller: pinView },
-  { method: "get", path: "/-/figure", controller: figure },
-  { method: "get", path: "/-/pages/:page", controller: customPage },
-  { method: "post", path: "/-/pages/:page", controller: customPage, holds: "record" },
+  { method: "get", path: "/-/figure", controller: figure, pace: "long" },
+  { method: "get", path: "/-/pages/:page", controller: customPage, pace: "unlimited" },
+  { method: "post", path: "/-/pages/:page", controller: customPage, pace: "unlimited", holds: "record" },
   { method: "get", path: "/-/files/*path", controller: customFile },
   { method: "get", path: "/-/search", controller: search },
   { method: "get", path: "/-/matches", controller: matches },
@@ -89,27 +98,34 @@ export const routes: readonly Route[] = [
   { method: "post", path: "/:model/-/filter", controller: applyFilters, holds: "record" },
   { method: "get", path: "/:model/-/choices/:relation", controller: choices },
   { method: "get", path: "/:model/-/choices/:relation/:key", controller: picked },
-  { method: "get", path: "/:model/-/summary", controller: summary },
+  { method: "get", path: "/:model/-/summary", controller: summary, pace: "long" },
   { method: "get", path: "/:model/-/relations", controller: relations },
-  { method: "get", path: "/:model/-/bulk", controller: bulk },
-  { method: "post", path: "/:model/-/bulk", controller: bulk, holds: "record" },
+  { method: "get", path: "/:model/-/bulk", controller: bulk, pace: "long" },
+  { method: "post", path: "/:model/-/bulk", controller: bulk, pace: "long", holds: "record" },
   { method: "get", path: "/:model/-/edit", controller: resumeListEdits },
   { method: "post", path: "/:model/-/edit", ...listForm },
-  { method: "post", path: "/:model/-/restore", controller: restore, holds: "record" },
-  { method: "get", path: "/:model/-/export", controller: exportList },
-  { method: "get", path: "/:model/-/import", controller: uploadForm },
-  { method: "post", path: "/:model/-/import", controller: upload, holds: "file" },
-  { method: "get", path: "/:model/-/import/:reading", controller: showPreview },
-  { method: "post", path: "/:model/-/import/:reading", controller: answerPreview, holds: "record" },
-  { method: "get", path: "/:model/-/import/:reading/errors", controller: downloadFailedRows },
+  { method: "post", path: "/:model/-/restore", controller: restore, pace: "long", holds: "record" },
+  { method: "get", path: "/:model/-/export", controller: exportList, pace: "long" },
+  { method: "get", path: "/:model/-/import", controller: uploadForm, pace: "long" },
+  { method: "post", path: "/:model/-/import", controller: upload, pace: "long", holds: "file" },
+  { method: "get", path: "/:model/-/import/:reading", controller: showPreview, pace: "long" },
+  { method: "post", path: "/:model/-/import/:reading", controller: answerPreview, pace: "long", holds: "record" },
+  { method: "get", path: "/:model/-/import/:reading/errors", controller: downloadFailedRows, pace: "long" },
   { method: "get", path: "/:model/-/new", controller: openForm },
   { method: "post", path: "/:model/-/new", ...form },
   { method: "get", path: "/:model/:key", controller: detail },
   { method: "get", path: "/:model/:key/-/files/:field", controller: download },
   { method: "get", path: "/:model/:key/edit", controller: openForm },
   { method: "post", path: "/:model/:key/edit", ...form },
-  { method: "get", path: "/:model/:key/delete", controller: confirmRemoval },
-  { method: "post", path: "/:model/:key/delete", controller: remove, onAuthFailure: askToDeleteAgain, holds: "record" },
+  { method: "get", path: "/:model/:key/delete", controller: confirmRemoval, pace: "long" },
+  {
+    method: "post",
+    path: "/:model/:key/delete",
+    controller: remove,
+    pace: "long",
+    onAuthFailure: askToDeleteAgain,
+    holds: "record",
+  },
   { method: "get", path: "/:model/:key/history", controller: timeline },
 ];
 

@@ -234,10 +234,8 @@ describe.each(providers)("rights on %s", (provider) => {
         403,
       ]);
     }
-    if (provider !== "mysql") {
-      const write = delegateOf(app.site.repository.connection.client, "Tag").deleteMany({});
-      await expect(write).rejects.toThrow(/read-?only/i);
-    }
+    const write = delegateOf(app.site.repository.connection.client, "Tag").deleteMany({});
+    await expect(write).rejects.toThrow(/read.?only/i);
     await app.stop();
     expect(await team.db.dump()).toEqual(before);
   });

@@ -5,7 +5,7 @@ import { type Socket, connect, createServer } from "node:net";
 export async function startRelay(address: string) {
   const target = new URL(address);
   const sockets = new Set<Socket>();
-  const state = { down: false, dropAfterCommit: false };
+  const state = { down: false, silent: false, dropAfterCommit: false };
   const server = createServer((client) => {
     if (state.down) return client.destroy();
     const upstream = connect(
@@ -13,6 +13,9 @@ export async function startRelay(address: string) {
       target.hostname,
     );
     let dropOnReply = false;
+    // A connection that has lost data stays silent, as it does behind a firewall that has forgotten it.
+    let isLost = false;
+    const passes = () => !(isLost ||= state.silent);
     for (const socket of [client, upstream]) {
       sockets.add(socket.setNoDelay(true));
       socket
@@ -28,9 +31,9 @@ export async function startRelay(address: string) {
       if (state.dropAfterCommit && /COMMIT(?!TED)/.test(data.toString("latin1"))) {
         [dropOnReply, state.dropAfterCommit] = [true, false];
       }
-      upstream.write(data);
+      if (passes()) upstream.write(data);
     });
-    upstream.on("data", (data) => (dropOnReply ? client.destroy() : client.write(data)));
+    upstream.on("data", (data) => (dropOnReply ? client.destroy() : passes() && client.write(data)));
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   const url = new URL(address);

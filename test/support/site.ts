@@ -28,7 +28,7 @@ export async function serve(database: Database & Partial<FixtureDatabase>, optio
     (sql) => statements.push(sql),
   );
   await prepareSignIn(opened.site.store, password);
-  const server = await listen(opened.site, { port: 0, host: "127.0.0.1" });
+  const server = await listen(opened.site, { port: 0, host: "127.0.0.1", ...options });
   const origin = `http://127.0.0.1:${server.port}`;
   return {
     site: opened.site,

@@ -3,9 +3,9 @@ import { secondsFor } from "../../src/options/limits.js";
 import { createTables } from "./tables.js";
 
 /** Spares one test the wait. */
-export function shortenTimeLimits() {
+export function shortenTimeLimits(more = {}) {
   const before = { ...secondsFor };
-  Object.assign(secondsFor, { list: 2, summary: 2 });
+  Object.assign(secondsFor, { list: 2, summary: 2, ...more });
   onTestFinished(() => void Object.assign(secondsFor, before));
 }
 

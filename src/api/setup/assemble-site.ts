@@ -27,6 +27,7 @@ export interface SiteDependencies {
   readonly name: string;
   readonly schema: Schema;
   readonly connection: RootConnection;
+  readonly poolSize?: number;
   readonly catalog: Catalog;
   readonly store: Store;
   readonly log: Logger;
@@ -41,6 +42,7 @@ export function assembleSite({
   name,
   schema,
   connection,
+  poolSize,
   catalog,
   store,
   log,
@@ -80,6 +82,7 @@ export function assembleSite({
     readOnly: readOnly || readOnlyReason !== undefined,
     readOnlyReason,
     mounted: connection.isHostClient ?? false,
+    poolSize,
     hostLogin,
     log,
     // Check for SQLite's errors too, because the state file is SQLite whatever the provider of the main database.

@@ -10,6 +10,9 @@ export interface ServeOptions extends Paths {
   readonly host: string;
   readonly readOnly: boolean;
   readonly logSql: boolean;
+  readonly logRequests?: boolean;
+  /** A value for Express's setting `trust proxy`. */
+  readonly trustProxy?: boolean | number | string;
 }
 
 const userVerbs = ["add", "passwd", "remove", "list"] as const;
@@ -80,8 +83,15 @@ export function parseCommand(args: readonly string[], env: NodeJS.ProcessEnv): C
       port: Number(port),
       readOnly: !!values["read-only"],
       logSql: !!values["log-sql"],
+      logRequests: !!values["log-requests"],
+      trustProxy: parseTrustProxy(values["trust-proxy"]),
     },
   };
+}
+
+function parseTrustProxy(text: string | undefined): ServeOptions["trustProxy"] {
+  if (text === "true" || text === "false") return text === "true";
+  return text && /^\d+$/.test(text) ? Number(text) : text;
 }
 
 const commands = ["check", "import", "export", "user", "init"];

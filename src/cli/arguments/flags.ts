@@ -35,6 +35,8 @@ const options = {
   "adopt-state": { type: "string" },
   "read-only": { type: "boolean" },
   "log-sql": { type: "boolean" },
+  "log-requests": { type: "boolean" },
+  "trust-proxy": { type: "string" },
   database: { type: "string" },
   role: { type: "string" },
   attribute: { type: "string", multiple: true },

@@ -6,6 +6,7 @@ import { createRouter } from "../../web/router.js";
 import type { Site } from "../../web/site/site.js";
 import { SetupError } from "../../util/setup-error.js";
 import type { ServeOptions } from "../arguments/arguments.js";
+import { createRequestLog } from "./request-log.js";
 import type { SqlLog } from "./sql-log.js";
 
 export interface Listening {
@@ -21,10 +22,24 @@ const keepAliveTimeoutMs = 65_000;
 
 export async function listen(
   site: Site,
-  { port, host }: Pick<ServeOptions, "port" | "host">,
+  {
+    port,
+    host,
+    trustProxy = "loopback",
+    logRequests,
+  }: Pick<ServeOptions, "port" | "host" | "trustProxy" | "logRequests">,
   sqlLog?: SqlLog,
 ): Promise<Listening> {
-  const app = express().disable("x-powered-by").disable("etag").set("trust proxy", "loopback");
+  const app = express().disable("x-powered-by").disable("etag");
+  try {
+    app.set("trust proxy", trustProxy);
+  } catch (error) {
+    const advice = "Give addresses or subnets with commas between them, a number of hops, true or false.";
+    throw new SetupError(`--trust-proxy cannot take "${trustProxy}" (${(error as Error).message}). ${advice}`, {
+      cause: error,
+    });
+  }
+  if (logRequests) app.use(createRequestLog(site));
   if (sqlLog) app.use(sqlLog.middleware);
   const server = app.use(createRouter(site)).listen(port, host);
   server.keepAliveTimeout = keepAliveTimeoutMs;

@@ -61,7 +61,8 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlLis
   const readOnly = options.readOnly || readOnlyReason !== undefined;
   const storeInDatabase = !readOnly && keepsRecordsInside(source, catalog);
   const dates = collectDateColumns([...schema.aggregates.values()].map(({ model }) => model));
-  const forSqlite = { asText: facts.introspected, dates, uncollated: listUncollatedColumns(catalog) };
+  const views = catalog.tables.flatMap(({ name, kind }) => (kind === "view" ? [name] : []));
+  const forSqlite = { asText: facts.introspected, dates, views, uncollated: listUncollatedColumns(catalog) };
   const connecting = connect(
     target.provider === "sqlite" ? { ...target, readOnly, ...forSqlite } : { ...target, readOnly },
     source.text,
@@ -79,6 +80,7 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlLis
       name: target.name,
       schema,
       connection: { ...connection, session },
+      poolSize: target.provider === "sqlite" ? undefined : target.poolSize,
       catalog,
       store,
       log,

@@ -7,6 +7,7 @@ import { type Endpoint, negotiate } from "./negotiate.js";
 import { type MysqlTarget, isLocal, isSocket } from "./server-target.js";
 import { mysql } from "../dialects/mysql.js";
 import { catchLateSocketErrors } from "./mysql-sockets.js";
+import { watchPool } from "./mysql-watch.js";
 
 /**
  * Prisma's adapter over a pool of our own. The driver that comes with the adapter can hand a password to a server whose
@@ -28,6 +29,7 @@ export async function mysqlAdapter(target: MysqlTarget): Promise<SqlDriverAdapte
       const pool = createPool(config);
       // Without a listener, the driver prints to standard output. The query that needed the connection fails anyway.
       pool.on("error", () => undefined);
+      watchPool(pool, config);
       // The adapter is typed against its own copy of the driver.
       const adapter = await new PrismaMariaDb(pool as never, { disposeExternalPool: true }).connect();
       return intercept(intercept(adapter, swapAliases(mysql)), { result: withSetsAsText });
@@ -48,6 +50,7 @@ function withSetsAsText(result: SqlResultSet): SqlResultSet {
 export function buildPoolConfig(target: MysqlTarget, route: Endpoint): PoolConfig {
   const { user, password, database, tls, poolSize, connectTimeoutMs, driverOptions } = target;
   const { host, port } = route;
+  const initSql = [driverOptions.initSql ?? [], target.readOnly ? "SET SESSION TRANSACTION READ ONLY" : []].flat();
   return {
     connectionLimit: poolSize,
     // The driver caps its connect time-out at the pool's acquire time-out.
@@ -57,6 +60,7 @@ export function buildPoolConfig(target: MysqlTarget, route: Endpoint): PoolConfi
     // Without TLS, the key that encrypts the password could come from anybody who is on the way.
     allowPublicKeyRetrieval: isLocal(route),
     ...Object.fromEntries(Object.entries(driverOptions).map(([name, text]) => [name, parseOption(text)])),
+    ...(initSql.length > 0 && { initSql }),
     ...(isSocket(route) ? { socketPath: host } : { host, port }),
     ...{ user, password, database },
     connectTimeout: connectTimeoutMs,

@@ -5,6 +5,7 @@ import { intercept, swapAliases } from "../prisma-internals/intercept.js";
 import { negotiate } from "./negotiate.js";
 import { createDriverClass, useIsoDates } from "./postgresql-client.js";
 import { withOffsets, withWideIntegers } from "../prisma-internals/postgresql-parameters.js";
+import { watchPool } from "./postgresql-watch.js";
 import type { PostgresqlTarget } from "./server-target.js";
 import { postgresql } from "../dialects/postgresql.js";
 import { withAccents } from "../prisma-internals/postgresql-accents.js";
@@ -15,12 +16,15 @@ const passedOn =
 
 /** Prisma's adapter, in a session that keeps the time zone that the database gives all its clients. */
 export async function postgresqlAdapter(target: PostgresqlTarget, schema?: string): Promise<SqlDriverAdapterFactory> {
-  const factory = new PrismaPg(await findPoolConfig(target), { schema });
+  const config = await findPoolConfig(target);
+  const factory = new PrismaPg(config, { schema });
   return {
     provider: factory.provider,
     adapterName: factory.adapterName,
     async connect() {
-      const adapter = intercept(intercept(await factory.connect(), swapAliases(postgresql)), {
+      const plain = await factory.connect();
+      watchPool(plain.underlyingDriver(), config, target.readOnly);
+      const adapter = intercept(intercept(plain, swapAliases(postgresql)), {
         query: (query) => withAccents(withWideIntegers(withOffsets(query))),
       });
       if (!target.readOnly) return adapter;
@@ -43,7 +47,7 @@ export async function postgresqlAdapter(target: PostgresqlTarget, schema?: strin
   };
 }
 
-function findPoolConfig(target: PostgresqlTarget): Promise<pg.PoolConfig> {
+function findPoolConfig(target: PostgresqlTarget): Promise<pg.PoolConfig & { Client: typeof pg.Client }> {
   const { user, password, database, tls, driverOptions, wantsWritable } = target;
   const Client = createDriverClass(target);
   return negotiate(target, async ({ host, port, encrypted }) => {

@@ -103,7 +103,7 @@ export const mysql: Dialect = {
     ];
   },
   locking: {
-    prelude: `SET SESSION innodb_lock_wait_timeout = 3, ${strictMode}`,
+    prelude: `SET SESSION innodb_lock_wait_timeout = 3, lock_wait_timeout = 3, ${strictMode} /*M! , idle_transaction_timeout = 120 */`,
     lasting: true,
     // MySQL 9.6 has no MD5 or SHA1.
     checksum: (columns) =>

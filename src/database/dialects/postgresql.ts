@@ -40,7 +40,12 @@ export const postgresql: Dialect = {
   },
   fromText: (text, sqlType, param) => `${param(text)}::text::${sqlType}`,
   sum: (column) => [{ sql: `sum(${column}::numeric)::text` }],
-  locking: { prelude: "SET LOCAL lock_timeout = '3s'", lasting: false },
+  locking: {
+    // The second setting frees the locks of a transaction whose client has gone silent.
+    prelude:
+      "SELECT set_config('lock_timeout', '3s', true), set_config('idle_in_transaction_session_timeout', '120s', true)",
+    lasting: false,
+  },
   contains: (word) => ({ contains: escapeLike(word), mode: "insensitive" }),
   equals: (word) => ({ equals: escapeLike(word), mode: "insensitive" }),
   toPattern: (characters) =>

@@ -7,8 +7,6 @@ const codes = { busy: 5, locked: 6, readOnly: 8, constraint: 19, mismatch: 20, p
 export const sqliteLackPattern =
   /no such (collation|function|module|tokenizer)|unknown (function|tokenizer)|no query solution/;
 
-export const sqliteInterruptCode = 9;
-
 /** Matches the statement that sets a time limit. SQLite has none, so Regraft's adapter carries it out. */
 export const sqliteTimeLimitPattern = /^PRAGMA regraft_time_limit = ([\d.]+)$/;
 
@@ -59,7 +57,6 @@ export const sqlite: Dialect = {
   classify({ code, message }) {
     const extended = Number(code);
     const primary = extended & 0xff;
-    if (primary === sqliteInterruptCode) return "timeout";
     if (primary === codes.busy || primary === codes.locked) return "contention";
     if (extended === codes.unique || extended === codes.primaryKey) return "unique";
     // RESTRICT has the same code as a trigger's RAISE, so only the message tells them apart.

@@ -1,5 +1,6 @@
 // Reads the database's own error from inside Prisma's, where Prisma keeps it under undocumented names.
 import type { ErrorClassifier, DatabaseError, DriverError } from "../client/database-error.js";
+import { findStopReason } from "../client/statement-limits.js";
 
 const lostConnection = /^(DatabaseNotReachable|ConnectionClosed|SocketTimeout|TooManyConnections|TlsConnectionError)$/;
 const lostSocket =
@@ -7,6 +8,8 @@ const lostSocket =
 
 export function classifyError(error: unknown, dialect: ErrorClassifier): DatabaseError | undefined {
   if (!(error instanceof Error)) return undefined;
+  const stopped = findStopReason(error);
+  if (stopped) return { kind: stopped === "connection" ? stopped : "timeout", message: error.message };
   const cause = findAdapterCause(error);
   const { code = "", message = error.message } = findDriverError(error) ?? {};
   const kind = code === "" ? undefined : dialect.classify({ code, message });

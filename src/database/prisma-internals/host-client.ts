@@ -9,6 +9,7 @@ interface AdapterConfig {
   readonly connectionString?: string;
   readonly host?: string;
   readonly port?: number;
+  readonly max?: number;
 }
 
 /** The private properties of a Prisma client that Regraft reads. There is no public API for them. */

@@ -1,7 +1,7 @@
 import type { RequestContext } from "../http/request-context.js";
 import { signInAs } from "../middleware/identity.js";
-import { endSession, saveSession } from "../http/session.js";
-import { type SignInNote, signInPage } from "../view-models/pages/account-pages.js";
+import { endSession } from "../http/session.js";
+import { readReturnPath, showSignIn } from "../helpers/sign-in.js";
 import { resumeParameter, askHostLogin } from "../helpers/form-recovery.js";
 import { checkPassword } from "../helpers/check-password.js";
 
@@ -18,21 +18,21 @@ export async function signInForm(ctx: RequestContext): Promise<void> {
   if (isFirstSignIn) await signInAs(ctx, linked);
   if (isFirstSignIn || ctx.user) return ctx.redirect(readReturnPath(ctx) ?? ctx.context.paths.home());
   const hasPendingEdits = readReturnPath(ctx)?.includes(`?${resumeParameter}=`);
-  await renderSignIn(ctx, 200, token !== null ? "linkUsed" : hasPendingEdits ? "editWaiting" : undefined);
+  showSignIn(ctx, 200, token !== null ? "linkUsed" : hasPendingEdits ? "editWaiting" : undefined);
 }
 
 export async function signIn(ctx: RequestContext): Promise<void> {
   const { formData, context } = ctx;
   const attempt = await checkPassword(ctx, formData.get("username") ?? "", formData.get("password") ?? "");
-  if ("waitSeconds" in attempt) return renderSignIn(ctx, 429, attempt);
-  if (!attempt.result) return renderSignIn(ctx, 401, "failed");
+  if ("waitSeconds" in attempt) return showSignIn(ctx, 429, attempt);
+  if (!attempt.result) return showSignIn(ctx, 401, "failed");
   await signInAs(ctx, attempt.result);
   await ctx.redirect(readReturnPath(ctx) ?? context.paths.home());
 }
 
 /** Handles a sign-in with a stale CSRF token: the page was left open for long, or another tab has signed in since. */
-export function signInAgain(ctx: RequestContext): Promise<void> {
-  return ctx.user ? ctx.redirect(readReturnPath(ctx) ?? ctx.context.paths.home()) : renderSignIn(ctx, 403, "stale");
+export async function signInAgain(ctx: RequestContext): Promise<void> {
+  return ctx.user ? ctx.redirect(readReturnPath(ctx) ?? ctx.context.paths.home()) : showSignIn(ctx, 403, "stale");
 }
 
 export async function signOut(ctx: RequestContext): Promise<void> {
@@ -40,27 +40,4 @@ export async function signOut(ctx: RequestContext): Promise<void> {
   // Clear the browser's cache, because the Back button could otherwise still show pages with the user's data.
   ctx.response.set("Clear-Site-Data", '"cache"');
   await ctx.redirect(ctx.context.paths.own("login"));
-}
-
-async function renderSignIn(ctx: RequestContext, status: number, note?: SignInNote): Promise<void> {
-  const { site, request, context, formData } = ctx;
-  // Store the CSRF secret before responding, because a password manager may submit the form immediately.
-  request.csrfToken();
-  await saveSession(request);
-  ctx.render(
-    "sign-in",
-    signInPage(context, site.name, readReturnPath(ctx), formData.get("username") ?? "", note),
-    status,
-  );
-}
-
-/** Where to go after signing in, if that is a path of this site. */
-function readReturnPath({ query, request }: RequestContext): string | undefined {
-  const next = query.get("next") ?? "";
-  // Browsers read a backslash as a slash, drop tabs and line breaks, and climb out of a folder by dots.
-  return next.startsWith(`${request.baseUrl}/`) &&
-    /^\/(?!\/)[!-[\]-~]*$/.test(next) &&
-    !/\/(\.|%2e){1,2}([/?#]|$)/i.test(next)
-    ? next
-    : undefined;
 }

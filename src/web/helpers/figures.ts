@@ -1,5 +1,7 @@
 // Works out the figures of the home page, a few at a time, so that slow ones leave connections for other pages.
+import { withStatementLimits } from "../../database/client/statement-limits.js";
 import { secondsFor } from "../../options/limits.js";
+import { Limiter } from "../../util/limiter.js";
 import type { RequestContext } from "../http/request-context.js";
 import type { Site } from "../site/site.js";
 import { type FigureBody, type OpenedView, buildListBody, hrefOf } from "../view-models/home/figure.js";
@@ -7,7 +9,7 @@ import { buildSummaryView } from "../view-models/summary/summary-view.js";
 import { loadRows } from "./list-data.js";
 import { loadSummary } from "./summary-data.js";
 
-const maxRunning = 3;
+const limits = { places: 3, maxWaiting: 500, stuckMs: 60_000, maxWaitMs: 60_000 };
 const [maxRows, maxColumns, maxChosenColumns, maxBars] = [5, 3, 5, 6];
 /** A figure that was cut off is not tried again for this long. */
 const restMs = 60_000;
@@ -15,8 +17,7 @@ const restMs = 60_000;
 interface FigureQueue {
   /** The figures that are being worked out, or were lately cut off, by user and address. */
   readonly results: Map<string, Promise<FigureBody>>;
-  readonly waiting: (() => void)[];
-  running: number;
+  readonly limiter: Limiter;
 }
 
 const queues = new WeakMap<Site, FigureQueue>();
@@ -24,27 +25,28 @@ const queues = new WeakMap<Site, FigureQueue>();
 /** Never rejects: a figure that fails says so in its card. */
 export function loadFigure(ctx: RequestContext, view: OpenedView): Promise<FigureBody> {
   const { site, actor, context } = ctx;
-  const queue = queues.get(site) ?? { results: new Map<string, Promise<FigureBody>>(), waiting: [], running: 0 };
+  const queue = queues.get(site) ?? { results: new Map<string, Promise<FigureBody>>(), limiter: new Limiter(limits) };
   queues.set(site, queue);
   const key = JSON.stringify([actor.user, hrefOf(context.paths, view)]);
 
   const run = async (): Promise<FigureBody> => {
-    if (queue.running < maxRunning) queue.running++;
-    else await new Promise<void>((resolve) => queue.waiting.push(resolve));
-    const body = await readFigure(ctx, view).catch((error: unknown) => {
-      ctx.report(error, `A figure of ${view.node.model.name} could not be read`);
-      return { message: context.t("home.figureFailed") };
-    });
-    const next = queue.waiting.shift();
-    if (next) next();
-    else queue.running--;
+    const leave = await queue.limiter.enter("");
+    const body = !leave
+      ? { message: context.t("error.503.help") }
+      : await readFigure(ctx, view).catch((error: unknown) => {
+          ctx.report(error, `A figure of ${view.node.model.name} could not be read`);
+          return { message: context.t("home.figureFailed") };
+        });
+    leave?.();
     if (body) queue.results.delete(key);
     else setTimeout(() => queue.results.delete(key), restMs).unref();
     return (
       body ?? { message: context.t("summary.cutOff", { count: view.summary ? secondsFor.summary : secondsFor.list }) }
     );
   };
-  if (!queue.results.has(key)) queue.results.set(key, run());
+  // The figure outlives the request that began it.
+  if (!queue.results.has(key))
+    queue.results.set(key, withStatementLimits({ timeoutMs: secondsFor.longStatement * 1000 }, run));
   return queue.results.get(key)!;
 }
 

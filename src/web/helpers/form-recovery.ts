@@ -1,7 +1,7 @@
 // Gives users their edits back when a post cannot be saved because the sign-in, the CSRF token or the database is
 // missing.
 import { bindForm } from "../forms/bind.js";
-import type { RequestContext } from "../http/request-context.js";
+import { type RequestContext, maxRedirectLength } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import type { AggregateNode } from "../../schema/model.js";
 import { grantOf } from "../../schema/roles.js";
@@ -15,6 +15,7 @@ import { showConfirmation } from "./show-delete-page.js";
 import { isFromScript, readAction } from "../forms/actions.js";
 import type { Envelope } from "../forms/signer.js";
 import { FormDrafts } from "./form-drafts.js";
+import { showSignIn } from "./sign-in.js";
 
 /** How long unsaved edits are kept for their author to sign in again. */
 const pendingEditsLifetimeMs = 7 * 24 * 60 * 60 * 1000;
@@ -38,19 +39,19 @@ const recordFormKind: FormKind = {
   buildOfflinePage: (context, state) => formPage(context, state, noPickerData),
 };
 
-export function askToSignIn(ctx: RequestContext): void {
-  const { site, request, response, context } = ctx;
+export async function askToSignIn(ctx: RequestContext): Promise<void> {
+  const { site, request, context } = ctx;
   const isPage = request.method === "GET";
   // Redirect to the host's sign-in only for a GET. After a POST, the content security policy blocks a redirect to
   // another site.
   if (site.hostLogin && isPage) {
     const url = site.hostLogin.signInUrl?.(request.originalUrl);
-    return url ? response.redirect(303, url) : askHostLogin(ctx, request.originalUrl);
+    return url ? ctx.redirect(url) : askHostLogin(ctx, request.originalUrl);
   }
-  response.redirect(
-    303,
-    context.paths.own("login", { next: isPage && request.path !== "/" ? request.originalUrl : undefined }),
-  );
+  const next = isPage && request.path !== "/" ? request.originalUrl : undefined;
+  const path = context.paths.own("login", { next });
+  // A long address would grow past a proxy's limits inside another, so the page comes here and carries it in its form.
+  return path.length > maxRedirectLength ? showSignIn(ctx, 401, undefined, next) : ctx.redirect(path);
 }
 
 export function askHostLogin(ctx: RequestContext, next: string): void {
@@ -73,9 +74,10 @@ export async function keepForm(ctx: RequestContext, kind = recordFormKind): Prom
     const form = bindForm(kind.requireNode(ctx), envelope, formData, site.signer);
     return kind.show(ctx, buildFormState(form, formData, { reason: "stale" }), 403);
   }
+  if (!(await mayReturn(ctx, envelope))) throw new HttpError(403);
   // Derive the id from the form's, so that posting one form repeatedly stores only one record.
   const id = site.signer.digest("resume", envelope.formId);
-  await site.store.pendingEdits.add(id, {
+  await site.store.pendingEdits.addLong(id, {
     userId: envelope.userId,
     // Encrypt the edits, because they may include a secret.
     data: site.signer.lock("edits", formData.toString()),
@@ -91,11 +93,15 @@ async function keepDraft(ctx: RequestContext, envelope: Envelope, kind: FormKind
   const { site, formData, response } = ctx;
   const { userId } = envelope;
   const node = findOpenedNode(ctx, envelope, kind);
-  const mayKeep =
-    readAction(formData, "draft") !== undefined && (site.hostLogin ?? (await site.store.users.byId(userId)));
+  const mayKeep = readAction(formData, "draft") !== undefined && (await mayReturn(ctx, envelope));
   if (!node || !mayKeep) return void response.status(403).json({});
   const drafts = new FormDrafts(site, { userId, subject: node.model.name, key: subjectOf(ctx).key });
   response.json({ isKept: await drafts.keep(bindForm(node, envelope, formData, site.signer), formData) });
+}
+
+/** False for the form of a user who has been removed. Of a host's users, Regraft cannot know. */
+async function mayReturn({ site }: RequestContext, { userId }: Envelope): Promise<boolean> {
+  return !!(site.hostLogin ?? (await site.store.users.byId(userId)));
 }
 
 /** The aggregate as the role that opened the form sees it. */
@@ -110,9 +116,9 @@ function findOpenedNode(ctx: RequestContext, envelope: Envelope, kind: FormKind)
 export async function resumeForm(ctx: RequestContext, node: AggregateNode, kind = recordFormKind): Promise<boolean> {
   const { site, actor } = ctx;
   const id = ctx.query.get(resumeParameter);
-  const record = id === null ? undefined : await site.store.pendingEdits.get(id);
-  const formData = new URLSearchParams(record && site.signer.unlock("edits", record.data));
-  const envelope = record && openEnvelope(ctx, formData);
+  const locked = id === null ? undefined : await site.store.pendingEdits.getLong(id);
+  const formData = new URLSearchParams(locked && site.signer.unlock("edits", locked));
+  const envelope = locked ? openEnvelope(ctx, formData) : undefined;
   if (envelope?.userId !== actor.user.id) return false;
   await kind.show(
     ctx,

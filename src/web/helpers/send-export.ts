@@ -1,5 +1,6 @@
 import type { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
+import { secondsFor } from "../../options/limits.js";
 import { type ExportSettings, writeExport } from "../../transfer/export/export.js";
 import type { ExportSource } from "../../transfer/export/source.js";
 import { FileError } from "../../transfer/file-error.js";
@@ -33,8 +34,17 @@ export async function sendFile(
     response.end();
     return;
   }
+  const timers = [secondsFor.download, secondsFor.stalledDownload].map((seconds) =>
+    setTimeout(() => stream.destroy(new Error(`A download was ended after ${seconds} seconds.`)), seconds * 1000),
+  );
   // A failure midway destroys the connection, so that a truncated file is not mistaken for a complete one.
-  await pipeline(stream, response).catch((error: unknown) => {
+  const sending = pipeline(stream, response);
+  stream.on("data", () => timers[1]!.refresh());
+  try {
+    await sending;
+  } catch (error) {
     if ((error as { code?: string }).code !== "ERR_STREAM_PREMATURE_CLOSE") throw error;
-  });
+  } finally {
+    timers.forEach(clearTimeout);
+  }
 }

@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { Request, Response } from "express";
 import { type Actor, managesUsers, may } from "../../access/actor.js";
+import { findStopReason } from "../../database/client/statement-limits.js";
 import type { Drift } from "../../database/catalog/drift.js";
 import { nodesOf } from "../../schema/model.js";
 import { pickersOf } from "../../schema/pickers.js";
@@ -17,6 +18,9 @@ import { sessionData, saveSession } from "./session.js";
 import type { Site } from "../site/site.js";
 import type { Schema } from "../../schema/schema.js";
 import { actorFor, buildViewContext, redactError, type UserContext } from "./user-context.js";
+
+/** A proxy commonly takes 4 KiB of headers from us, of which the others need a third. */
+export const maxRedirectLength = 2400;
 
 /** One request and its response, with the helpers that controllers need. */
 export class RequestContext implements UserContext {
@@ -36,6 +40,7 @@ export class RequestContext implements UserContext {
    */
   modelName?: string;
   readonly request: Request;
+  private isClosed = false;
 
   constructor(
     readonly site: Site,
@@ -44,10 +49,14 @@ export class RequestContext implements UserContext {
   ) {
     const request = (this.request = isolateRequest(original));
     if (!response.headersSent) response.set("X-Request-Id", this.id);
+    response.once("close", () => (this.isClosed = true));
     const { url } = request;
     this.query = new URLSearchParams(url.includes("?") ? url.slice(url.indexOf("?")) : "");
     this.context = buildViewContext(site, new Paths(request.baseUrl), () => this.actor);
   }
+
+  /** True once nobody waits for a page. A post is never given up, because it may be a save. */
+  readonly isAbandoned = (): boolean => this.isClosed && this.request.method !== "POST";
 
   /** Makes the URLs of this model's records carry the list's query, so that they lead back to the same list. */
   rememberList(model: string | undefined, query: string | null): void {
@@ -75,7 +84,7 @@ export class RequestContext implements UserContext {
 
   readonly report = (error: unknown, what = "A request failed"): void => {
     const { site, request, formData, id } = this;
-
+    if (error instanceof Error && findStopReason(error) === "cancelled") return;
     site.log.error(
       { requestId: id, method: request.method, path: request.path, error: redactError(site, error, formData) },
       what,
@@ -161,7 +170,8 @@ export class RequestContext implements UserContext {
 
   async redirect(path: string, notices: readonly Notice[] = []): Promise<void> {
     await this.announce(notices);
-    this.response.redirect(303, path);
+    if (path.length <= maxRedirectLength) return this.response.redirect(303, path);
+    this.response.type("html").send(this.site.templates.render("redirect", { path, language: this.site.t.language }));
   }
 
   /** Stores notices in the session, to be shown on the next page. */

@@ -1,8 +1,9 @@
 import { promisify } from "node:util";
-import type { Request, RequestHandler } from "express";
+import type { Request, Response } from "express";
 import session, { type SessionData, Store } from "express-session";
 import type { TtlStore } from "../../state/ttl-store.js";
 import type { Notice } from "../view-models/shared/context.js";
+import { runMiddleware } from "./run-middleware.js";
 import type { Site } from "../site/site.js";
 
 /** What Regraft keeps in a session. Not declared on express-session's own type, which a host application shares. */
@@ -13,6 +14,7 @@ interface SessionState {
   /** The user that the host application last reported. It only detects a change of user, and authenticates nobody. */
   hostUserId?: string;
   notices?: Notice[];
+  csrfSecret?: string;
   /** When the expiry of the stored session was last extended. */
   renewedAt?: number;
 }
@@ -35,14 +37,17 @@ class RecordStore extends Store {
   }
 
   get(id: string, done: (error: unknown, data?: SessionData | null) => void): void {
-    this.records.get(id).then((record) => done(null, record ? (JSON.parse(record.data) as SessionData) : null), done);
+    const blank = JSON.stringify({ cookie: { originalMaxAge: lifetimeMs } });
+    this.records.get(id).then((record) => done(null, JSON.parse(record?.data ?? blank) as SessionData), done);
   }
 
   set(id: string, data: SessionData & SessionState, done?: Done): void {
+    const userId = ownerOf(data);
+    if (userId === undefined) return done?.();
     const stored = data.renewedAt !== undefined;
     data.renewedAt = Date.now();
     const record = {
-      userId: data.userId ?? null,
+      userId,
       data: JSON.stringify(data),
       expiresAt: new Date(Date.now() + lifetimeMs),
     };
@@ -61,8 +66,8 @@ class RecordStore extends Store {
   }
 }
 
-export function sessions({ store, signer }: Site): RequestHandler {
-  return session({
+export function createSessionLoader({ store, signer }: Site): (request: Request, response: Response) => Promise<void> {
+  const middleware = session({
     // Browsers share cookies between ports, and two Regrafts on one host must not sign each other's users out.
     name: `regraft.${signer.digest("cookie").slice(0, 8)}`,
     secret: store.signingKey,
@@ -70,15 +75,30 @@ export function sessions({ store, signer }: Site): RequestHandler {
     resave: false,
     saveUninitialized: false,
     rolling: true,
-    // Limit the cookie to the mount path, because the rest of a host application does not need it.
-    cookie: ({ baseUrl, secure }: Request) => ({
-      path: /^[\w/~%@.-]+$/.test(baseUrl) ? baseUrl : "/",
-      httpOnly: true,
-      sameSite: "lax",
-      secure,
-      maxAge: lifetimeMs,
-    }),
+    cookie: (request: Request) => ({ ...cookieOptionsFor(request), maxAge: lifetimeMs }),
   });
+  return async (request, response) => {
+    await runMiddleware(middleware, request, response);
+    const data = sessionData(request);
+    if (!data || ownerOf(data)) return;
+    // A stranger's session is not stored, so its secret must follow from its id.
+    data.csrfSecret ??= signer.digest("csrf", request.sessionID);
+    Object.assign(request.session.cookie, cookieOptionsFor(request), { maxAge: lifetimeMs });
+  };
+}
+
+/** Limits a cookie to the mount path, because the rest of a host application does not need it. */
+export function cookieOptionsFor({ baseUrl, secure }: Request): {
+  path: string;
+  httpOnly: true;
+  sameSite: "lax";
+  secure: boolean;
+} {
+  return { path: /^[\w/~%@.-]+$/.test(baseUrl) ? baseUrl : "/", httpOnly: true, sameSite: "lax", secure };
+}
+
+function ownerOf({ userId, hostUserId }: SessionState): string | undefined {
+  return userId ?? hostUserId;
 }
 
 /**

@@ -1,11 +1,13 @@
 import type { IncomingHttpHeaders } from "node:http";
 import csurf from "csurf";
-import type { NextFunction, RequestHandler } from "express";
+import type { RequestHandler } from "express";
 import helmet from "helmet";
 import { reservedControls } from "../forms/control-names.js";
 import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import { forwarded } from "../http/express-internals.js";
+import { runMiddleware } from "../http/run-middleware.js";
+import type { Site } from "../site/site.js";
 import type { Field } from "../../schema/model.js";
 import type { Schema } from "../../schema/schema.js";
 
@@ -69,13 +71,29 @@ export function isSameOrigin(headers: IncomingHttpHeaders, forwardedHost: string
  * Checks the CSRF token of every post, against a secret in the session. A bad one is only noted here, because a form
  * is then given back with its edits; `routes.ts` lets no such post reach a controller.
  */
-export function checkToken(ctx: RequestContext, next: NextFunction): void {
+export async function checkToken(ctx: RequestContext): Promise<void> {
   const check = csurf({
     value: (request) => ctx.formData.get(reservedControls.csrf) ?? request.get("x-csrf-token") ?? "",
   });
-  void check(ctx.request, ctx.response, (error?: unknown) => {
-    if ((error as { code?: string } | undefined)?.code !== "EBADCSRFTOKEN") return next(error);
+  await runMiddleware(check, ctx.request, ctx.response).catch((error: unknown) => {
+    if ((error as { code?: string }).code !== "EBADCSRFTOKEN") throw error;
     ctx.badToken = true;
-    next();
   });
+}
+
+/** Says once that a proxy's headers are ignored, which would otherwise show only in its effects. */
+export function warnOfUntrustedProxy({ log, mounted }: Site): RequestHandler {
+  let hasWarned = false;
+  return (request, _response, next) => {
+    const header = ["x-forwarded-for", "x-forwarded-proto"].find((name) => request.get(name));
+    if (!hasWarned && header && !forwarded(request, header)) {
+      hasWarned = true;
+      const remedy = mounted ? `set Express's "trust proxy"` : "start Regraft with --trust-proxy";
+      log.warn(
+        { address: request.socket.remoteAddress },
+        `A request came through a proxy that is not trusted, so the cookie is not Secure, and all users share one limit on wrong passwords. If the proxy is yours, ${remedy}.`,
+      );
+    }
+    next();
+  };
 }

@@ -37,6 +37,8 @@ export interface Site {
   readonly readOnlyReason?: string;
   /** Whether the site is mounted in a host application. */
   readonly mounted: boolean;
+  /** Absent where it is not known. */
+  readonly poolSize?: number;
   /** Present when the host application says who is signed in. Regraft then has no users of its own. */
   readonly hostLogin?: HostLogin;
   readonly log: Logger;

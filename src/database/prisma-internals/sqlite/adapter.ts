@@ -2,11 +2,13 @@ import { randomUUID } from "node:crypto";
 import type { Client } from "@libsql/client";
 import { PrismaLibSql } from "@prisma/adapter-libsql";
 import type { SqlDriverAdapter } from "@prisma/driver-adapter-utils";
+import { currentStatementLimits } from "../../client/statement-limits.js";
 import { sqliteTimeLimitPattern } from "../../dialects/sqlite.js";
 import { reformatDates } from "./dates.js";
 import { SqliteFile } from "./file.js";
 import { closeInProcesses, readInProcess } from "./reader-pool.js";
-import { type Result, type Statement, noResult } from "./statement.js";
+import { SlowReads } from "./slow-reads.js";
+import { type Result, type Statement, isSelect, noResult } from "./statement.js";
 import type { SqliteTarget } from "./target.js";
 
 /** Prisma's libSQL adapter, over a connection that can share its file with other programs. */
@@ -29,7 +31,15 @@ export class SqliteAdapter extends PrismaLibSql {
     const beginReading = async (): ReturnType<typeof begin> =>
       (await new ReadingAdapter(this.target, connectionId).connect()).startTransaction();
     adapter.startTransaction = (level) => (level === "READ COMMITTED" ? beginReading() : begin(level));
+    const slowReads = this.target.views && new SlowReads(this.target.file, this.target.views);
+    const queryRaw = adapter.queryRaw.bind(adapter);
+    adapter.queryRaw = async (query) => {
+      const { timeoutMs } = currentStatementLimits() ?? {};
+      if (!timeoutMs || !isSelect(query.sql) || !slowReads?.mayBeSlow(query)) return queryRaw(query);
+      return (await new ReadingAdapter(this.target, connectionId, timeoutMs).connect()).queryRaw(query);
+    };
     adapter.dispose = () => {
+      slowReads?.close();
       closeInProcesses(connectionId);
       return dispose();
     };
@@ -37,13 +47,12 @@ export class SqliteAdapter extends PrismaLibSql {
   }
 }
 
-/** Runs the statements of one transaction in another process, each by itself and under a time limit. */
+/** Runs statements in another process, each by itself and under a time limit. */
 class ReadingAdapter extends PrismaLibSql {
-  private timeoutMs = 0;
-
   constructor(
     private readonly target: SqliteTarget,
     private readonly connectionId: string,
+    private timeoutMs = 0,
   ) {
     super({ url: "" });
   }
@@ -51,7 +60,7 @@ class ReadingAdapter extends PrismaLibSql {
   override createClient(): Client {
     const done = (): Promise<void> => Promise.resolve();
     const transaction = { execute: (statement: Statement) => this.execute(statement), commit: done, rollback: done };
-    return { transaction: () => Promise.resolve(transaction) } as unknown as Client;
+    return { execute: transaction.execute, transaction: () => Promise.resolve(transaction) } as unknown as Client;
   }
 
   private async execute(given: Statement): Promise<Result> {

@@ -1,7 +1,12 @@
 // SQLite's driver is synchronous and cannot be interrupted. So a read that may be slow runs in another process, which
 // is killed at the time limit.
 import { type ChildProcess, fork } from "node:child_process";
-import { sqliteInterruptCode } from "../../dialects/sqlite.js";
+import {
+  type StopReason,
+  cancelAfterMs,
+  createStopError,
+  currentStatementLimits,
+} from "../../client/statement-limits.js";
 import type { Result, Statement } from "./statement.js";
 import type { SqliteTarget } from "./target.js";
 
@@ -32,23 +37,32 @@ export function isBeingRead(file: string): boolean {
 }
 
 export async function readInProcess(request: Required<ReadRequest>, timeoutMs: number): Promise<Result> {
+  const isCancelled = currentStatementLimits()?.isCancelled ?? (() => false);
   const child = await acquire();
+  if (isCancelled()) {
+    release(child);
+    throw createStopError("cancelled");
+  }
   const { file } = request.read.target;
   runningByFile.set(file, (runningByFile.get(file) ?? 0) + 1);
-  let [isLate, isDone] = [false, false];
+  const deadline = Date.now() + timeoutMs;
+  let [reason, isDone]: [StopReason | undefined, boolean] = [undefined, false];
+  const check = (): void => {
+    if (!isDone) reason ??= isCancelled() ? "cancelled" : Date.now() >= deadline ? "timeout" : undefined;
+    if (reason) end(child);
+  };
   // After this process was busy, an answer may be waiting that must be taken first.
-  const timer = setTimeout(() => setImmediate(() => (isLate = !isDone && end(child))), timeoutMs);
+  const timer = setInterval(() => setImmediate(check), cancelAfterMs);
   try {
     child.send(request);
     const answer = await nextMessage<ReadAnswer>(child).catch((error: unknown) => {
-      const timeout = { code: "SQLITE_INTERRUPT", rawCode: sqliteInterruptCode };
-      throw isLate ? Object.assign(new Error("The read was stopped at its time limit."), timeout) : error;
+      throw reason ? createStopError(reason) : error;
     });
     if ("error" in answer) throw Object.assign(new Error(answer.error.message), answer.error);
     return answer.result;
   } finally {
     isDone = true;
-    clearTimeout(timer);
+    clearInterval(timer);
     runningByFile.set(file, runningByFile.get(file)! - 1);
     release(child);
   }
@@ -94,12 +108,10 @@ function release(child: ChildProcess): void {
   waiting.shift()?.();
 }
 
-/** Returns false if the process had been ended before. */
-function end(child: ChildProcess): boolean {
-  if (!processes.delete(child)) return false;
+function end(child: ChildProcess): void {
+  if (!processes.delete(child)) return;
   child.kill("SIGKILL");
   waiting.shift()?.();
-  return true;
 }
 
 function nextMessage<Message>(child: ChildProcess): Promise<Message> {

@@ -8,6 +8,8 @@ export interface SqliteTarget {
   readonly asText?: boolean;
   readonly dates?: DateColumns;
   readonly uncollated?: ReadonlySet<string>;
+  /** The names of the views. When it is present, a read that may be slow runs in another process. */
+  readonly views?: readonly string[];
   readonly readOnly?: boolean;
   /** Why the file cannot be written to, if that is so. */
   readonly unwritable?: string;
