@@ -27,7 +27,8 @@ function handleKey(form, event) {
 
   const row = target.closest(".row");
   // In a list, Enter goes on to the next row, so that a column can be typed and then saved once.
-  const goesOn = key === "Enter" && target.matches(".editable input:not([role=combobox])");
+  const isInList = target.matches(".editable :is(input, select)");
+  const goesOn = key === "Enter" && isInList;
   const rowStep = goesOn ? 1 : { ArrowDown: 1, ArrowUp: -1 }[key];
   if (row && altKey && key === "Delete") {
     findRemoveCheckbox(row)?.click();
@@ -43,7 +44,7 @@ function handleKey(form, event) {
 
   // Selects, type-aheads, date inputs and textareas use the arrow keys themselves.
   const isPlainInput = target instanceof HTMLInputElement && target.matches("[type=text], [type=checkbox]");
-  if (rowStep && (goesOn || command || (isPlainInput && !target.matches("[role=combobox]")))) {
+  if (rowStep && (isInList || command || (isPlainInput && !target.matches("[role=combobox]")))) {
     focusCell(findOrAddAdjacentRow(row, rowStep)?.children[cell.cellIndex]);
     return true;
   }

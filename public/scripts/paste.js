@@ -17,9 +17,11 @@ export function watchPasting(form) {
     const focused = nonNull(document.activeElement);
     /** @type {HTMLTableCellElement | null} */
     const start = focused.closest(cellSelector);
-    const text = nonNull(event.clipboardData).getData("text/plain").replace(/\r\n?/g, "\n").replace(/\n$/, "");
-    const isGrid = text.includes("\t") || (text.includes("\n") && !focused.matches("textarea"));
-    if (!start || !(isGrid || focused.matches("select"))) return;
+    const pasted = nonNull(event.clipboardData).getData("text/plain").replace(/\r\n?/g, "\n");
+    const text = pasted.replace(/\n$/, "");
+    // A spreadsheet ends even a single cell with a line break.
+    const isGrid = text.includes("\t") || (pasted.includes("\n") && !focused.matches("textarea"));
+    if (!start || !(isGrid || focused.matches("select, input:not([type=text])"))) return;
     event.preventDefault();
 
     const messages = getDataset(form);

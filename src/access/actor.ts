@@ -47,6 +47,11 @@ export function assertMay(actor: Actor, action: Action, model: Model): void {
   if (!may(actor, action, model)) throw new ForbiddenError(action, model);
 }
 
+/** Whether the user may see soft-deleted rows, and bring them back. */
+export function mayRestore(actor: Actor, model: Model): boolean {
+  return may(actor, "create", model) && may(actor, "update", model);
+}
+
 export function seesAllRows(actor: Actor, model: Model): boolean {
   return may(actor, "view", model) && !hasScope(grantOf(actor.role, model));
 }

@@ -123,6 +123,8 @@ interface Querying {
   readonly parametersPerValue: number;
   /** Whether "greater than" a value that was read finds exactly the rows after it, as keyset paging needs. */
   supportsKeyset(provider: Provider): boolean;
+  /** The value that the column would really hold, which a comparison must use. */
+  roundAsStored(value: Value): Value;
   /** Whether the column's character set can hold the text. If not, the database refuses even a comparison with it. */
   canHold(text: string): boolean;
 }
@@ -259,6 +261,7 @@ export function defineType(own: Essentials & Partial<ColumnType>): ColumnType {
     hasMicroseconds: false,
     parametersPerValue: 1,
     supportsKeyset: () => false,
+    roundAsStored: (value) => value,
     canHold: () => true,
 
     narrow: () => undefined,

@@ -134,6 +134,9 @@ function buildModel(model: SourceModel, source: SchemaSource, facts: SchemaFacts
   const prismaFields = scalars.map((field) =>
     buildField(field, source, columnOf?.(model, field.dbName ?? field.name), introspected),
   );
+  for (const field of introspected && source.views.has(model.name) ? (prismaFields as Mutable<Field>[]) : []) {
+    field.isUntyped = source.provider === "sqlite" && columnOf?.(model, field.column)?.declaredType === "";
+  }
   const named = (names: readonly string[]): Field[] =>
     names.flatMap((name) => prismaFields.filter((each) => each.name === name));
   const uniques = [

@@ -98,6 +98,8 @@ export interface Field extends Member {
   readonly blank?: Value;
   /** The storage class of most values, in a SQLite column whose type does not settle it. */
   readonly storageClass?: StorageClass;
+  /** True for a column that a SQLite view computes. It has no type, and is shown as text even if it holds numbers. */
+  readonly isUntyped?: boolean;
   /** True when a trigger may set the column in an update, so that a blank is left to the database to judge. */
   readonly isRefilled?: boolean;
   /** For a PostgreSQL counter: its sequence, and the unique indexes that hold this column alone. */

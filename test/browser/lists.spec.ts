@@ -12,13 +12,17 @@ test("a column is typed and pasted in a list, and saved once", async ({ page, de
   for (const key of ["7", "1", "Enter", "7", "2", "ArrowDown"]) await page.keyboard.press(key);
   await page.keyboard.press("ArrowLeft");
   await expect(cell("Price", 2)).toBeFocused();
-  await page.evaluate(() => {
-    const clipboardData = new DataTransfer();
-    clipboardData.setData("text/plain", "1.5\t73\n2.5\t74\n3.5\t75\n");
-    document.activeElement.dispatchEvent(
-      new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }),
-    );
-  });
+  const paste = (text: string) =>
+    page.evaluate((text) => {
+      const clipboardData = new DataTransfer();
+      clipboardData.setData("text/plain", text);
+      document.activeElement.dispatchEvent(
+        new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }),
+      );
+    }, text);
+  await paste("12\r\n");
+  await expect(cell("Price", 2)).toHaveValue("12");
+  await paste("1.5\t73\n2.5\t74\n3.5\t75\n");
   await expect(page.locator(".announcement")).toHaveText(
     "Rows pasted: 2. Some rows lay past the last row, and were left out.",
   );

@@ -14,6 +14,7 @@ const config = `{
   roles: {
     low: { can: ["view", "create", "update"], models: { book: { scope: () => ({ shelf_id: 2 }) } } },
     typist: { can: ["view", "update"] },
+    filer: { can: ["view", "create"] },
   },
 }`;
 
@@ -33,6 +34,8 @@ describe.each(providers)("the list of soft-deleted records on %s", (provider) =>
     await own.form.set({ _key: 2 }).save();
     const forged = await typist.post("/book/-/restore", (await typist.open("/book")).set({ _key: 2 }).formData);
     expect([readIds(own), forged.status, (await typist.get("/book?deleted=on")).status]).toEqual(["4", 403, 403]);
+
+    expect((await (await addSignedInUser(user, "filer", "filer")).get("/book?deleted=on")).status).toBe(403);
 
     const refused = await page.form.set({ _key: [2, 3] }).save();
     expect([refused.notices, readIds(refused)]).toEqual([

@@ -12,6 +12,7 @@ const roles = {
 };
 const dashboard = [
   { label: "Freight", model: "Order", by: "customer", sum: "freight" },
+  { label: "Last town", model: "Order", filter: "sort=-shipTo&col=reference&q=R2" },
   { label: "Towns", model: "Order", by: "shipTo" },
   { label: "Dearest", model: "Order", filter: "sort=-freight&col=reference&col=freight", roles: ["admin"] },
 ];
@@ -28,6 +29,7 @@ describe.each(providers)("the home page on %s", (provider) => {
     expect([await readFigures(team.admin), await readFigures(team.clerk)]).toEqual([
       {
         Freight: ["12 Sum of freight", "Bolt 1 7", "Acme 1 5"],
+        "Last town": ["1 Order", "R2"],
         Towns: ["2 Number of orders", "Oslo 1", "Rome 1"],
         Dearest: ["2 Orders", "R2 7", "R1 5"],
       },

@@ -15,8 +15,24 @@ describe.each(providerModes)("a summary on $provider, $mode", ({ provider, mode 
   beforeAll(async () => {
     await app.db.query(`DELETE FROM "Thing"`);
     const things = [
-      { short: "a", count: 1, big: "9007199254740990", ratio: "0.1", price: "0.10", at: "2017-03-25T23:59" },
-      { short: "a", count: 2, big: "9007199254740990", ratio: "0.2", price: "0.20", at: "2017-03-26T00:00" },
+      {
+        short: "a",
+        count: 1,
+        big: "9007199254740990",
+        ratio: "0.1",
+        single: "0.1",
+        price: "0.10",
+        at: "2017-03-25T23:59",
+      },
+      {
+        short: "a",
+        count: 2,
+        big: "9007199254740990",
+        ratio: "0.2",
+        single: "19.99",
+        price: "0.20",
+        at: "2017-03-26T00:00",
+      },
       { short: "b ", count: 2, big: "1", ratio: "-1234.56", price: "99999999.99", at: "2017-03-27T00:30" },
       { short: "", mood: "SO_SO", maybe: "true", day: "2016-12-31", clock: "10:30", at: "2017-06-01T00:00" },
       { mood: "GLAD", maybe: "false", day: "2017-01-01", wide: "0.000001", cash: "12.50", clockZoned: "09:00" },
@@ -219,3 +235,50 @@ test.runIf(hasSamples)(
     expect(await findWrongLinks(await user.get("/Orders/-/summary?by=CustomerID"))).toEqual([]);
   },
 );
+
+test.each(providers)(
+  "on %s, odd values are summed with their digits, and lead to their own rows or to none",
+  async (provider) => {
+    const columns = { sqlite: "REAL, flag BOOLEAN", postgresql: "real, flag time", mysql: "float, flag bit(1)" }[
+      provider
+    ];
+    const flags = {
+      sqlite: ["1", "'true'", "2"],
+      postgresql: ["'10:00:00.123456'", "'11:00'", "NULL"],
+      mysql: ["1", "0", "NULL"],
+    }[provider];
+    const db = await createTables(
+      provider,
+      `CREATE TABLE sale (id integer PRIMARY KEY, amount ${columns}, loss integer);
+     INSERT INTO sale VALUES (1, 1234567.5, ${flags[0]}, -2), (2, 1.0 / 3, ${flags[1]}, -1), (3, 0.1, ${flags[2]}, NULL)`,
+    );
+    const { user } = await open(db);
+    const get = (query) => user.get(`/sale/-/summary?${query}`);
+    expect(await findWrongLinks(await get("by=amount"))).toEqual([]);
+    expect((await findWrongLinks(await get("by=flag"))).filter((line) => !line.endsWith("at undefined"))).toEqual([]);
+    expect((await get("sum=amount&id.min=2&id.max=2&id.not=on")).texts(".figure-value strong")).toEqual(["1234567.6"]);
+    if (provider === "mysql")
+      expect(readSummary(await get("by=flag&sum=loss"))).toEqual([
+        "No | 1 | -1",
+        "Yes | 1 | -2",
+        "(Empty) | 1 | ",
+        "Total | 3 | -3",
+      ]);
+  },
+);
+
+test("the computed column of a SQLite view is summed and grouped by, and groups without a number come last", async () => {
+  const db = await createTables(
+    "sqlite",
+    `CREATE TABLE line (id INTEGER PRIMARY KEY, town TEXT, price REAL); INSERT INTO line VALUES (1, 'A', NULL), (2, 'B', -0.5), (3, 'C', -5.5);
+     CREATE VIEW doubled AS SELECT town, price * 2 AS amount FROM line`,
+  );
+  const { user } = await open(db);
+  expect(readSummary(await user.get("/doubled/-/summary?by=town&sum=amount"))).toEqual([
+    "B | 1 | -1",
+    "C | 1 | -11",
+    "A | 1 | ",
+    "Total | 3 | -12",
+  ]);
+  expect(await findWrongLinks(await user.get("/doubled/-/summary?by=amount"))).toEqual([]);
+});

@@ -16,6 +16,7 @@ export const floatKind: ColumnKind = ({ scalar, native }) =>
 export function floatType(limits: Limits = {}): ColumnType {
   return defineType({
     ...numberBasics("float", createCodec(limits), /^(float\d?|double)$/),
+    roundAsStored: (value) => (limits.single && typeof value === "number" ? Math.fround(value) : value),
     narrow({ name, scale }) {
       const single = name === "real" || name === "float";
       return (single && !limits.single) || scale !== undefined ? floatType({ single, scale }) : undefined;

@@ -97,8 +97,11 @@ export const mysql: Dialect = {
     if (isInteger || isDecimal) return [{ sql: `CAST(SUM(${column}) AS CHAR)` }];
     // A float is added as the decimal that it is shown as, if a DECIMAL can hold that.
     const fits = `ABS(${column}) BETWEEN 1e-8 AND 1e25`;
+    // The text of a FLOAT has six digits, which is enough only if it stands for the same number.
+    const [short, long] = [column, `${column} + 0e0`].map((each) => `CAST(${each} AS CHAR)`);
+    const text = `IF(ABS(${short} - ${column}) <= ABS(${column}) * 6e-8, ${short}, ${long})`;
     return [
-      { sql: `CAST(SUM(CASE WHEN ${fits} THEN CAST(CAST(${column} AS CHAR) AS DECIMAL(55, 25)) END) AS CHAR)` },
+      { sql: `CAST(SUM(CASE WHEN ${fits} THEN CAST(${text} AS DECIMAL(55, 25)) END) AS CHAR)` },
       { sql: `CAST(SUM(CASE WHEN NOT (${fits}) THEN ${column} END) AS CHAR)` },
     ];
   },

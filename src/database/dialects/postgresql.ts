@@ -39,7 +39,10 @@ export const postgresql: Dialect = {
     return `to_json(${[column, ...casts.map((cast) => `${cast}[]`)].join("::")})::text`;
   },
   fromText: (text, sqlType, param) => `${param(text)}::text::${sqlType}`,
-  sum: (column) => [{ sql: `sum(${column}::numeric)::text` }],
+  // A float's own cast to numeric keeps fewer digits than its text has.
+  sum: (column, { isInteger, isDecimal }) => [
+    { sql: `sum(${column}${isInteger || isDecimal ? "" : "::text"}::numeric)::text` },
+  ],
   locking: {
     // The second setting frees the locks of a transaction whose client has gone silent.
     prelude:

@@ -99,7 +99,7 @@ export function whereThrough(relation: Relation, inner: Where): Where {
  * before every other format of that instant.
  */
 export function toBound(field: Field, value: Value): unknown {
-  const bound = toPrisma(field, value);
+  const bound = toPrisma(field, field.type.roundAsStored(value));
   return field.storedText && typeof bound === "string"
     ? bound.replace(/^(\d{4}-\d\d-\d\d)[T ]00:00[:.0Z+ UTC]*$/, "$1")
     : bound;

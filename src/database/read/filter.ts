@@ -1,4 +1,4 @@
-import { ForbiddenError, assertMay, seesMember } from "../../access/actor.js";
+import { ForbiddenError, mayRestore, seesMember } from "../../access/actor.js";
 import type { Field, Link, Model, Relation } from "../../schema/model.js";
 import type { Value, Values } from "../../column-types/value.js";
 import type { Where } from "../client/client.js";
@@ -49,7 +49,7 @@ export async function buildWhere(
   model: Model,
   { search = "", related, relatedKeys, conditions = [], deleted }: Filter,
 ): Promise<Where> {
-  if (deleted) assertMay(reader.actor, "create", model);
+  if (deleted && !mayRestore(reader.actor, model)) throw new ForbiddenError("create", model);
   const parts = [await whereSearch(reader, model, search), deleted ? { NOT: whereLive(model) } : whereLive(model)];
   if (related) {
     const { via, fields, values } = related;
@@ -98,7 +98,7 @@ async function whereCondition(reader: Reader, model: Model, condition: Condition
       return { NOT: { AND: parts } };
     }
     case "oneOf":
-      return { OR: condition.rows.map((row) => whereEqual(fields, row)) };
+      return { OR: condition.rows.map((row) => reader.texts.whereUntyped(fields, row) ?? whereEqual(fields, row)) };
     case "gte":
     case "lte":
     case "lt":

@@ -1,3 +1,4 @@
+import type { Values } from "../../column-types/value.js";
 import { LimitError, assertWithin } from "../../options/limits.js";
 import type { Field, Model } from "../../schema/model.js";
 import type { Where } from "../client/client.js";
@@ -39,6 +40,15 @@ export class TextFilters {
     }
     if (isSqlite) assertWithin("searchComparisons", (this.comparisons += filters.length));
     return filters;
+  }
+
+  /** SQLite finds no number equal to a text in a column without a type, but a pattern matches both. */
+  whereUntyped([field, second]: readonly Field[], values: Values): Where | undefined {
+    const { dialect, isHostClient } = this.connection;
+    const text = field && values[field.name];
+    if (!field?.isUntyped || second || isHostClient || typeof text !== "string") return undefined;
+    const pattern = dialect.toPattern!([...text].map((character) => [character]));
+    return whereField(field, { contains: globMark + pattern.slice(1, -1) });
   }
 
   /** The values of a binary column within a range, for which Prisma has no filter. */

@@ -60,7 +60,11 @@ async function readFigure(
     return summary && { summary: buildSummaryView(ctx.context, node, query, { ...data, summary }, maxBars) };
   }
   const isChosen = list.params.some(([name]) => name === "col");
-  const short = { ...list, size: maxRows, columns: list.columns.slice(0, isChosen ? maxChosenColumns : maxColumns) };
+  const first = list.columns.slice(0, isChosen ? maxChosenColumns : maxColumns);
+  const sorted = isChosen
+    ? undefined
+    : list.columns.find((each) => each.name === list.sort?.name && !first.includes(each));
+  const short = { ...list, size: maxRows, columns: sorted ? [...first.slice(0, -1), sorted] : first };
   const { total, ...data } = await loadRows(ctx, node, short);
   return total && buildListBody(ctx.context, node, short, { ...data, total });
 }

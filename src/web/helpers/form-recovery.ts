@@ -83,9 +83,9 @@ export async function keepForm(ctx: RequestContext, kind = recordFormKind): Prom
     data: site.signer.lock("edits", formData.toString()),
     expiresAt: new Date(Date.now() + pendingEditsLifetimeMs),
   });
-  await ctx.redirect(
-    context.paths.own("login", { next: `${request.baseUrl}${request.path}?${resumeParameter}=${id}` }),
-  );
+  const list = ctx.query.get("list");
+  const query = new URLSearchParams({ [resumeParameter]: id, ...(list && list.length < 500 && { list }) });
+  await ctx.redirect(context.paths.own("login", { next: `${request.baseUrl}${request.path}?${query}` }));
 }
 
 /** The signed base proves whose form it is, so a draft is kept even after the sign-in has expired. Nothing is read. */

@@ -1,5 +1,5 @@
 // Reads the stored address of a list or a summary: that of a saved view, or of a figure of the dashboard.
-import { type Actor, may, seesMember, system } from "../../access/actor.js";
+import { type Actor, may, mayRestore, seesMember, system } from "../../access/actor.js";
 import { LimitError } from "../../options/limits.js";
 import type { Schema } from "../../schema/schema.js";
 import type { ViewAddress } from "../../state/saved-views.js";
@@ -24,7 +24,9 @@ export function openAddress(schema: Schema, actor: Actor, { model, page, query }
     const summary = page === "summary" ? parseSummaryQuery(node, given, schema.timeZone) : undefined;
     const list = summary?.list ?? parseListQuery(node, given, schema.timeZone);
     const seesRelations = list.related?.via.every((step) => seesMember(actor, step.model, step.name)) ?? true;
-    if (list.problems.size > 0 || !seesRelations || (list.deleted && !may(actor, "create", node.model)))
+    // Without its order, a list of "the largest" would show the wrong rows first.
+    const isInOrder = !!summary || !given.get("sort") || list.params.some(([name]) => name === "sort");
+    if (list.problems.size > 0 || !seesRelations || !isInOrder || (list.deleted && !mayRestore(actor, node.model)))
       return undefined;
     const { params } = summary ?? list;
     return {

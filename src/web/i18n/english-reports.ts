@@ -40,6 +40,7 @@ export const englishReports = {
   "summary.table": "Table",
   "summary.totalsCutOff": "The totals were cut off after {count} seconds. Narrow the list with a filter.",
   "summary.allMatching": "Total of all that match",
+  "summary.gaps": "Years without any records are left out.",
 
   "views.title": "Saved views",
   "views.save": "Save view",

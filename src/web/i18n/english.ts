@@ -192,7 +192,7 @@ export const english = {
   "form.drag": "Drag to reorder",
   "form.movedTo": "Moved to place {count}.",
   "form.pasted": "Rows pasted: {count}.",
-  "form.pastedWide": "Some cells lay past the last column, and were left out.",
+  "form.pastedWide": "Some cells lay outside the columns that can be changed, and were left out.",
   "form.keys": "Keyboard shortcuts",
   "form.keysHelp":
     "Arrow keys move between cells; in a list or a date, hold Ctrl. Down in the last row adds one. Alt with Up or Down moves a row, and Alt with Delete removes it or takes that back. Ctrl with S saves. Rows copied from a spreadsheet can be pasted into any cell.",

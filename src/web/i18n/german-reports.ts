@@ -42,6 +42,7 @@ export const germanReports = {
   "summary.totalsCutOff":
     "Die Summen wurden nach {count} Sekunden abgebrochen. Grenzen Sie die Liste mit einem Filter ein.",
   "summary.allMatching": "Summe aller Treffer",
+  "summary.gaps": "Jahre ohne Datensätze sind ausgelassen.",
 
   "views.title": "Gespeicherte Ansichten",
   "views.save": "Ansicht speichern",

@@ -199,7 +199,7 @@ export const german: Catalogue = {
   "form.drag": "Zum Umsortieren ziehen",
   "form.movedTo": "An Stelle {count} verschoben.",
   "form.pasted": "Eingefügte Zeilen: {count}.",
-  "form.pastedWide": "Einige Zellen lagen hinter der letzten Spalte und wurden ausgelassen.",
+  "form.pastedWide": "Einige Zellen lagen außerhalb der änderbaren Spalten und wurden ausgelassen.",
   "form.keys": "Tastenkürzel",
   "form.keysHelp":
     "Die Pfeiltasten wechseln die Zelle; in einer Liste oder einem Datum halten Sie dazu Strg. Pfeil ab in der letzten Zeile fügt eine hinzu. Alt mit Pfeil auf oder ab verschiebt eine Zeile, Alt mit Entf entfernt sie oder nimmt das zurück. Strg mit S speichert. Zeilen aus einer Tabellenkalkulation lassen sich in jede Zelle einfügen.",

@@ -35,6 +35,8 @@ export interface Totals {
 export interface Group extends Totals {
   readonly values?: Values;
   readonly range?: number;
+  /** True when a filter by its values would not find just these rows, as the database holds them in another form. */
+  readonly isInexact?: boolean;
 }
 
 export interface Groups {

@@ -4,6 +4,7 @@ import type { Model } from "../../../schema/model.js";
 import { keyOf } from "../../../schema/row-key.js";
 import type { Where } from "../../client/client.js";
 import type { Connection } from "../../query/connection.js";
+import { canBeEmptyText } from "../../query/where.js";
 import type { Reader } from "../reader.js";
 import { TimeLimitError } from "../time-limit.js";
 import { type Group, type GroupQuery, type Groups, type Grouping, type Totals, addTotals, noTotals } from "./group.js";
@@ -34,7 +35,7 @@ export async function readGroups(
   for await (const groups of connection.extended
     ? readRowsAsGroups(reader, model, where, query)
     : [await readInSql(query)]) {
-    for (const group of groups) mergeGroup(merged, group, by);
+    for (const group of groups) mergeGroup(merged, group, by, !connection.extended);
     readCount += groups.length;
     if (connection.extended && Date.now() > (connection.deadline ?? Infinity)) throw new TimeLimitError();
   }
@@ -49,16 +50,23 @@ export async function readGroups(
 }
 
 /** Joins the groups that look the same on a page, such as those of NULL and of empty text. */
-function mergeGroup(merged: Map<string | number | undefined, Group>, group: Group, by: Grouping | undefined): void {
+function mergeGroup(
+  merged: Map<string | number | undefined, Group>,
+  group: Group,
+  by: Grouping | undefined,
+  isFromSql: boolean,
+): void {
   const fields = by?.kind === "values" ? by.fields : [];
   const isEmpty = fields.some(({ name }) => (valueAt(group.values!, name) ?? "") === "");
   const values = isEmpty ? undefined : group.values;
   const key = values ? keyOf(fields, values) : group.range;
   const earlier = merged.get(key);
-  merged.set(key, { ...group, values, ...(earlier && addTotals(earlier, group)) });
+  const isOddBlank = fields.some((field) => valueAt(group.values!, field.name) === "" && !canBeEmptyText(field));
+  const isInexact = earlier?.isInexact || group.isInexact || isOddBlank || (isFromSql && !!earlier && !!values);
+  merged.set(key, { ...group, values, isInexact, ...(earlier && addTotals(earlier, group)) });
 }
 
 function sizeOf({ count, sums: [sum] }: Group, { rank }: Grouping & { kind: "values" }): number {
   if (rank === "count" || !sum) return count;
-  return Number(sum.text) / (rank === "avg" ? sum.count : 1) || 0;
+  return sum.count === 0 ? -Number.MAX_VALUE : Number(sum.text) / (rank === "avg" ? sum.count : 1) || 0;
 }

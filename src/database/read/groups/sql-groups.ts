@@ -1,6 +1,8 @@
+import type { ColumnType } from "../../../column-types/column-type.js";
 import type { Value } from "../../../column-types/value.js";
 import type { Field, Model } from "../../../schema/model.js";
 import type { Where } from "../../client/client.js";
+import type { Dialect } from "../../dialects/dialect.js";
 import { type CompiledFilter, compileFilter } from "../../prisma-internals/compile-query.js";
 import { WideDecimal } from "../../prisma-internals/runtime.js";
 import type { Connection } from "../../query/connection.js";
@@ -40,7 +42,7 @@ export async function readGroupsInSql(
   const outputs = [
     "count(*) AS size",
     ...(by?.kind === "values"
-      ? by.fields.map(({ type }, index) => `${dialect.asText(`g${index}`, type)} AS k${index}`)
+      ? by.fields.map(({ type }, index) => `${toExactText(dialect, `g${index}`, type)} AS k${index}`)
       : keys.map(() => "g0 AS k0")),
     ...sums.flatMap((parts, index) => [
       `count(n${index}) AS c${index}`,
@@ -91,24 +93,42 @@ function rankGroups({ fields, rank, max }: Grouping & { kind: "values" }, summed
   const empty = fields.map((field, index) => isEmpty(field, `g${index}`)).join(" OR ");
   const amount = summed?.type.textCast ? `CAST(n0 AS ${summed.type.textCast})` : "n0";
   const size = rank === "count" ? "count(*)" : rank === "avg" ? `avg(${amount})` : `avg(${amount}) * count(n0)`;
-  return `ORDER BY CASE WHEN ${empty} THEN 0 ELSE 1 END, coalesce(${size}, 0) DESC, g0 LIMIT ${max + 3}`;
+  return `ORDER BY CASE WHEN ${empty} THEN 0 ELSE 1 END, ${size} IS NULL, ${size} DESC, g0 LIMIT ${max + 3}`;
+}
+
+/** The usual text of a float lacks its last digits on SQLite and MySQL, and that of MySQL's BIT is a byte. */
+function toExactText(dialect: Dialect, column: string, type: ColumnType): string {
+  const { notation, isInteger, isDecimal } = type;
+  const plain = dialect.asText(column, type);
+  if (dialect.provider === "sqlite" && notation === "number") {
+    return `iif(typeof(${column}) = 'real' AND abs(${column}) < 1e308, printf('float %!.17g', ${column}), ${plain})`;
+  }
+  const isFloat = notation === "number" && !isInteger && !isDecimal;
+  if (dialect.provider !== "mysql" || !(isFloat || notation === "boolean")) return plain;
+  const text = dialect.asText(`${column} + 0e0`, type);
+  return isFloat ? `CONCAT('float ', ${text})` : text;
+}
+
+function parseExactText(field: Field, text: string | null): Value {
+  const [, float] = /^float (.*)/.exec(field.type.notation === "number" ? (text ?? "") : "") ?? [];
+  if (float === undefined) return text === null ? null : parseStoredText(field, text);
+  return field.type.isDecimal ? new WideDecimal(Number(float)).toFixed() : Number(float);
 }
 
 function isEmpty(field: Field, column: string): string {
   return `${column} IS NULL${canBeEmptyText(field) ? ` OR ${column} = ''` : ""}`;
 }
 
-function readKey(row: SqlRow, by: Grouping | undefined): Pick<Group, "values" | "range"> {
+function readKey(row: SqlRow, by: Grouping | undefined): Pick<Group, "values" | "range" | "isInexact"> {
   if (!by) return {};
   if (by.kind === "ranges") return Number(row.k0) < 0 ? {} : { range: Number(row.k0) };
-  const read = (field: Field, index: number): [string, Value] => {
-    const text = row[`k${index}`] as string | null;
-    // SQLite writes a very small or large decimal with an exponent.
-    const hasExponent = field.type.isDecimal && /^-?[\d.]+e[+-]\d+$/.test(text ?? "");
-    return [
-      field.name,
-      text === null ? null : parseStoredText(field, hasExponent ? new WideDecimal(text).toFixed() : text),
-    ];
-  };
-  return { values: Object.fromEntries(by.fields.map(read)) };
+  const read = (field: Field, index: number): [string, Value] => [
+    field.name,
+    parseExactText(field, row[`k${index}`] as string | null),
+  ];
+  // Prisma drops the microseconds of a time.
+  const isInexact = by.fields.some(
+    ({ type }, index) => type.notation === "time" && /\.\d{3}0*[1-9]/.test(String(row[`k${index}`])),
+  );
+  return { values: Object.fromEntries(by.fields.map(read)), isInexact };
 }

@@ -113,7 +113,7 @@ export class RowViews {
       prefix,
       id: `r-${prefix}`,
       heading,
-      subtitle: inCard && draft.base ? rowTitle(node, draft.base.texts, labels) : "",
+      subtitle: inCard && draft.base && !this.context.isList ? rowTitle(node, draft.base.texts, labels) : "",
       isNew: !draft.base,
       errors: errorsOf(this.context, draft, undefined),
       controls,

@@ -1,7 +1,7 @@
 // Lays a chart out in percentages, so that it fills any width while its text keeps its size.
 import type { Translate } from "../../i18n/translate.js";
 import { clip } from "../shared/labels.js";
-import type { SummaryRow } from "./summary-rows.js";
+import { type SummaryRow, followsGap } from "./summary-rows.js";
 
 interface Mark {
   readonly label: string;
@@ -52,7 +52,7 @@ export function buildChart(t: Translate, kind: Chart["kind"], rows: readonly Sum
   const step = Math.ceil(marks.length / maxNamedMarks);
   const points = marks.map(({ position, hasValue }, index) =>
     hasValue
-      ? `${marks[index - 1]?.hasValue ? "L" : "M"}${round((100 * (index + 0.5)) / marks.length)} ${round(100 - position)}`
+      ? `${marks[index - 1]?.hasValue && !followsGap(rows[index]!, rows[index - 1]) ? "L" : "M"}${round((100 * (index + 0.5)) / marks.length)} ${round(100 - position)}`
       : "",
   );
   return {

@@ -26,7 +26,11 @@ export function filterByGroup(
   if (key.kind === "others") return undefined;
   if (key.kind === "empty") return facet.canBeEmpty ? only({ empty: "yes" }) : undefined;
   if (key.kind === "value") {
-    if (key.text.length > limits.search) return undefined;
+    // A database can hold a value that its column's type refuses.
+    const isRefused =
+      facet.kind !== "picker" &&
+      facet.field.typed.parse(key.text, facet.kind === "text" ? key.text : undefined).kind === "problem";
+    if (isRefused || key.text.length > limits.search || key.text.includes("\0")) return undefined;
     return only(facet.kind === "range" ? { min: key.text, max: key.text } : { is: key.text });
   }
 

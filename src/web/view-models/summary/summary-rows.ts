@@ -33,11 +33,14 @@ export function buildSummaryRows(
   const sums = [total, ...groups].flatMap((each) => each.sums);
   const decimals = measure ? Math.max(countDecimals(measure.field, sums), measure.kind === "avg" ? 2 : 0) : 0;
   const valueOf = ({ count, sums: [sum] }: Totals): string =>
-    measure && sum ? formatSum(sum, measure.kind, decimals) : String(count);
+    !measure || !sum
+      ? String(count)
+      : // A period without rows has no average, but its sum is zero.
+        formatSum(count === 0 && measure.kind === "sum" ? { ...sum, count: 1 } : sum, measure.kind, decimals);
   const params = filterParamsOf(list);
   return {
     rows: groups.map((group) => {
-      const own = group.count > 0 ? filterByGroup(params, by!, group.key, timeZone) : undefined;
+      const own = group.count > 0 && !group.isInexact ? filterByGroup(params, by!, group.key, timeZone) : undefined;
       return {
         key: group.key,
         text: describeGroup(t, by!, group.key, per, labels),
@@ -48,6 +51,11 @@ export function buildSummaryRows(
     }),
     total: { text: t("summary.total"), href: paths.list(model, params), count: total.count, value: valueOf(total) },
   };
+}
+
+/** Whether years without rows were left out between two periods. */
+export function followsGap({ key }: SummaryRow, previous: SummaryRow | undefined): boolean {
+  return key?.kind === "span" && previous?.key?.kind === "span" && previous.key.end !== key.start;
 }
 
 export function describeMeasure(t: Translate, { model }: AggregateNode, measure: SummaryQuery["measure"]): string {

@@ -2,7 +2,7 @@ import type { AggregateNode } from "../../../schema/model.js";
 import { describeSkipped } from "../list/totals.js";
 import type { Anchor, ViewContext } from "../shared/context.js";
 import { type Chart, buildChart } from "./chart.js";
-import { type SummaryData, type SummaryRow, buildSummaryRows, describeMeasure } from "./summary-rows.js";
+import { type SummaryData, type SummaryRow, buildSummaryRows, describeMeasure, followsGap } from "./summary-rows.js";
 import type { SummaryQuery } from "./summary.js";
 
 type TableRow = Anchor & { readonly cells: readonly string[] };
@@ -35,7 +35,11 @@ export function buildSummaryView(
   const { t } = context;
   const { by, measure } = query;
   const { rows, total } = buildSummaryRows(context, node, query, data);
-  const head = { value: t.number(total.value), measure: describeMeasure(t, node, measure), isEmpty: total.count === 0 };
+  const head = {
+    value: measure ? t.number(total.value) : t.count(total.count),
+    measure: describeMeasure(t, node, measure),
+    isEmpty: total.count === 0,
+  };
   const notes = measure ? describeSkipped(t, measure.field, data.summary.total.sums[0]!) : [];
   if (!by || head.isEmpty) return { ...head, notes };
 
@@ -47,7 +51,8 @@ export function buildSummaryView(
       : isTime
         ? "columns"
         : "rows";
-  const largest = [...all].sort((a, b) => Number(b.value) - Number(a.value)).slice(0, maxBars);
+  const sizeOf = ({ value }: SummaryRow): number => (value === "" ? -Number.MAX_VALUE : Number(value));
+  const largest = [...all].sort((a, b) => sizeOf(b) - sizeOf(a)).slice(0, maxBars);
   const charted = kind === "rows" ? all.filter((row) => largest.includes(row)) : all;
   const uncharted = total.count - charted.reduce((sum, { count }) => sum + count, 0);
   if (uncharted > 0) {
@@ -55,6 +60,7 @@ export function buildSummaryView(
       isTime ? t("summary.notCharted", { count: uncharted }) : t("summary.largest", { count: charted.length }),
     );
   }
+  if (charted.some((row, index) => followsGap(row, charted[index - 1]))) notes.push(t("summary.gaps"));
   const toRow = ({ text, href, count, value }: SummaryRow): TableRow => ({
     text,
     href,

@@ -30,6 +30,6 @@ export type GroupKey =
 
 export interface Summary {
   readonly per?: Unit;
-  readonly groups: readonly (Totals & { readonly key: GroupKey })[];
+  readonly groups: readonly (Totals & { readonly key: GroupKey; readonly isInexact?: boolean })[];
   readonly total: Totals;
 }
