@@ -12,7 +12,7 @@ export function mount(rawOptions: object): Promise<Regraft> {
   const [hostLogin, basePath] = [readHostLogin(options), readBasePath(options.at("basePath"))];
   return openHostSite(options, hostLogin, async (site) => {
     const handler = createHandler(createRouter(site), basePath);
-    const welcome = hostLogin ? undefined : await prepareSignIn(site.store, process.env.REGRAFT_ADMIN_PASSWORD);
+    const welcome = hostLogin ? undefined : await prepareSignIn(site, process.env.REGRAFT_ADMIN_PASSWORD);
     if (welcome) console.warn(`Regraft: ${welcome(basePath ?? "(where it is mounted)")}`);
     return Object.assign(handler, { close: () => site.store.close() });
   });
@@ -24,6 +24,9 @@ function readHostLogin(options: Setting): HostLogin | undefined {
     .callable<HostLogin["authenticate"]>("function, such as (request) => request.user");
   const url = options.at("signInUrl");
   if (!authenticate) return url.isSet ? url.fail("is only for use with authenticate.") : undefined;
+  for (const own of ["oidc", "secondFactor"].map((name) => options.at(name))) {
+    if (own.value) own.fail("is for Regraft's own sign-in. With authenticate, your application signs people in.");
+  }
   const { value } = url;
   return { authenticate, signInUrl: typeof value === "string" ? () => value : url.callable("text or a function") };
 }

@@ -6,6 +6,8 @@ export const usage = `Usage:
   regraft user add NAME          Add a user. The password is asked for, or read from standard input
   regraft user passwd NAME       Give a user a new password, and end their sign-ins
   regraft user remove NAME       Remove a user, and end their sign-ins
+  regraft user reset-second-factor NAME
+                                 Remove a user's second factor, and end their sign-ins
   regraft user list              List the users and their roles
   regraft init [--schema PATH]   Add Regraft's own models to a Prisma schema
 

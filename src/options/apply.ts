@@ -17,10 +17,14 @@ import { readConventions } from "./conventions.js";
 import { readDashboard } from "./dashboard.js";
 import { checkWhereIsOnPickers, dropFormFunctions, roundReturnedTimes } from "./field-functions.js";
 import { applyList } from "./list.js";
+import { readSignIn } from "./sign-in.js";
 
 export const configNames: readonly (keyof RegraftConfig)[] = [
   "models",
   "roles",
+  "oidc",
+  "secondFactor",
+  "historyDays",
   "conventions",
   "timeZone",
   "locale",
@@ -68,7 +72,7 @@ export function applyOptions(
   config: unknown,
   models: ReadonlyMap<string, Mutable<Model>>,
   audience: Audience,
-): Pick<Schema, "views" | "timeZone" | "appearance"> {
+): Pick<Schema, "views" | "timeZone" | "appearance" | "signIn" | "historyDays"> {
   const root = new Setting("", config);
   root.names(configNames);
   root.at("models").names([...models.keys()], "model");
@@ -140,8 +144,16 @@ export function applyOptions(
   return {
     views: root.at("views").text(),
     timeZone: style.timeZone,
+    signIn: readSignIn(root),
+    historyDays: readHistoryDays(root.at("historyDays")),
     appearance: { ...appearance, dashboard: readDashboard(root, models) },
   };
+}
+
+function readHistoryDays(setting: Setting): number | undefined {
+  return setting.value === 0
+    ? setting.fail("must be 1 or more. Leave it out to keep the history for ever.")
+    : setting.count();
 }
 
 /** Whether a bytes field gets a file control. Keys, and columns too short for a file, are typed in hexadecimal. */

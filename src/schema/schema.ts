@@ -1,6 +1,7 @@
 import type { Appearance } from "./appearance.js";
 import type { AggregateNode, Provider } from "./model.js";
 import type { Role } from "./roles.js";
+import type { SignInSettings } from "./sign-in.js";
 
 export interface Schema {
   readonly provider: Provider;
@@ -11,6 +12,9 @@ export interface Schema {
   /** The zone that times are shown in, unless a field has its own. */
   readonly timeZone: string;
   readonly appearance: Appearance;
+  readonly signIn: SignInSettings;
+  /** Absent when the history is kept for ever. */
+  readonly historyDays?: number;
   readonly roles: ReadonlyMap<string, Role>;
   /** The schema without the fields, links and collections that are hidden from the role. */
   seenBy(role: Role): Schema;

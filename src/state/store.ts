@@ -14,6 +14,7 @@ import { Throttle } from "./throttle.js";
 import { Users } from "./users.js";
 import { Drafts } from "./drafts.js";
 import { SavedViews } from "./saved-views.js";
+import { SecondFactors } from "./second-factors.js";
 
 /** The most records for each user. A waiting form or import takes one for every 4 MB. */
 const quotas = { sessions: 100, pendingEdits: 40, pendingImports: 60 };
@@ -32,6 +33,7 @@ export interface Store {
   readonly pendingImports: TtlStore;
   readonly drafts: Drafts;
   readonly views: SavedViews;
+  readonly secondFactors: SecondFactors;
   /** What is remembered of a form after it was saved, since the browser can send it again. */
   readonly savedForms: TtlStore;
   readonly throttle: Throttle;
@@ -59,9 +61,16 @@ async function createStore(client: Client, isInSameDatabase: boolean, close: () 
   const [throttle, drafts, views] = [new Throttle(client), new Drafts(client), new SavedViews(client)];
   const pendingEdits = new TtlStore(client, "edit", quotas.pendingEdits);
   const pendingImports = new TtlStore(client, "import", quotas.pendingImports);
+  const secondFactors = new SecondFactors(client);
   return {
+    secondFactors,
     signingKey: await readSigningKey(client),
-    users: new Users(client, [sessions, signInLinks], throttle, [drafts, views, pendingEdits, pendingImports]),
+    users: new Users(client, [sessions, signInLinks], throttle, secondFactors, [
+      drafts,
+      views,
+      pendingEdits,
+      pendingImports,
+    ]),
     sessions,
     signInLinks,
     throttle,

@@ -1,9 +1,11 @@
-import { randomUUID } from "node:crypto";
-import { type Client, type Delegate, delegateOf } from "../database/client/client.js";
+import { createHash, randomUUID } from "node:crypto";
+import { type Client, type Delegate, type RootClient, delegateOf } from "../database/client/client.js";
 import { administrator } from "../schema/roles.js";
 import type { TtlStore } from "./ttl-store.js";
 import { insertOnce } from "./insert-once.js";
+import { stateFormat } from "./models.js";
 import { hashPassword, verifyPassword } from "./passwords.js";
+import type { SecondFactors } from "./second-factors.js";
 import type { Throttle } from "./throttle.js";
 
 /** The role and attributes that decide what a user may do. */
@@ -15,7 +17,7 @@ export interface RoleAssignment {
 export interface User extends RoleAssignment {
   readonly id: string;
   readonly username: string;
-  /** Null for the first administrator, until they choose a password. */
+  /** Null for a user of the identity provider, and for the first administrator until they choose a password. */
   readonly passwordHash: string | null;
 }
 
@@ -32,14 +34,38 @@ export function isUsername(name: string): boolean {
   return /^[\p{L}\p{N}][\p{L}\p{M}\p{N} @.+_'-]{0,149}$/u.test(name);
 }
 
+const externalPrefix = "oidc-";
+
+/** Whether the user signs in through the identity provider, which also decides their role. */
+export function isExternal({ id }: Pick<User, "id">): boolean {
+  return id.startsWith(externalPrefix);
+}
+
+/** A name or an email address can pass to another person, and so identifies nobody. */
+export function externalIdOf(issuer: string, subject: string): string {
+  return (
+    externalPrefix +
+    createHash("sha256")
+      .update(JSON.stringify([issuer, subject]))
+      .digest("hex")
+      .slice(0, 40)
+  );
+}
+
+/** What a second factor's wrong codes are counted under. No user name has a colon. */
+export function codeAccountOf({ id }: Pick<User, "id">): string {
+  return `factor:${id}`;
+}
+
 export class Users {
   private readonly table: Delegate<Stored>;
 
   constructor(
-    client: Client,
+    private readonly client: Client,
     /** The stores of sessions and sign-in links, which let a user in without their password. */
     private readonly signIns: readonly TtlStore[],
     private readonly throttle: Throttle,
+    private readonly secondFactors: SecondFactors,
     /** The stores of what else is deleted with a user. */
     private readonly belongings: readonly { removeAllOf(userId: string): Promise<void> }[],
   ) {
@@ -64,7 +90,7 @@ export class Users {
 
   async authenticate(username: string, password: string): Promise<User | undefined> {
     const user = await this.byName(username);
-    return (await verifyPassword(password, user?.passwordHash)) ? user : undefined;
+    return (await verifyPassword(password, user?.passwordHash)) && !isExternal(user!) ? user : undefined;
   }
 
   /** False when the name is taken. */
@@ -74,8 +100,43 @@ export class Users {
     return insertOnce(this.table, row);
   }
 
-  async assignRole({ id }: User, assignment: RoleAssignment): Promise<void> {
-    await this.table.updateMany({ where: { id }, data: toStoredAssignment(assignment) });
+  /** Adds or updates a user of the identity provider. A name that someone else has gets a few digits after it. */
+  async putExternal(id: string, wantedName: string, assignment: RoleAssignment): Promise<User> {
+    const plain = [
+      ...usernameOf(wantedName)
+        .replace(/[^\p{L}\p{M}\p{N} @.+_'-]/gu, "")
+        .replace(/^[^\p{L}\p{N}]+/u, ""),
+    ];
+    const name = plain.slice(0, 100).join("").trim() || "user";
+    const digits = id.slice(externalPrefix.length);
+    for (const username of [
+      ...(name === firstUsername ? [] : [name]),
+      `${name} ${digits.slice(0, 4)}`,
+      `${name} ${digits}`,
+    ]) {
+      const data = { username, ...toStoredAssignment(assignment) };
+      const holder = await this.table.findUnique({ where: { username } });
+      if (holder && holder.id !== id) continue;
+      const isKnown = (await this.table.updateMany({ where: { id }, data })).count > 0;
+      if (!isKnown) await insertOnce(this.table, { id, passwordHash: null, createdAt: new Date(), ...data });
+      const user = await this.byId(id);
+      if (user) return user;
+    }
+    throw new Error("No user name is free for a user of the identity provider.");
+  }
+
+  /** Returns false, and changes nothing, if `by` is no longer an administrator. */
+  assignRole({ id }: User, assignment: RoleAssignment, by: string): Promise<boolean> {
+    return this.asAdministrator(by, (table) =>
+      table.updateMany({ where: { id }, data: toStoredAssignment(assignment) }),
+    );
+  }
+
+  /** Removes the second factor, ends all the user's sessions, and clears any lockout. */
+  async resetSecondFactor(user: User): Promise<void> {
+    await this.secondFactors.removeAllOf(user.id);
+    await this.signOut(user);
+    await this.throttle.forget(codeAccountOf(user));
   }
 
   /** Sets the password, ends all the user's sessions, and clears any lockout. */
@@ -87,10 +148,14 @@ export class Users {
     return { ...user, passwordHash };
   }
 
-  async remove(user: User): Promise<void> {
-    await this.table.deleteMany({ where: { id: user.id } });
-    for (const store of this.belongings) await store.removeAllOf(user.id);
+  /** With `by`, it returns false and removes nobody if that user is no longer an administrator. */
+  async remove(user: User, by?: string): Promise<boolean> {
+    const removeFrom = (table: Delegate<Stored>): Promise<unknown> => table.deleteMany({ where: { id: user.id } });
+    if (by === undefined) await removeFrom(this.table);
+    else if (!(await this.asAdministrator(by, removeFrom))) return false;
+    for (const store of [this.secondFactors, ...this.belongings]) await store.removeAllOf(user.id);
     await this.signOut(user);
+    return true;
   }
 
   async anyoneHasPassword(): Promise<boolean> {
@@ -107,8 +172,24 @@ export class Users {
     return user?.role === administrator.name && !user.passwordHash ? user : undefined;
   }
 
-  private async signOut({ id }: User): Promise<void> {
+  async signOut({ id }: Pick<User, "id">): Promise<void> {
     for (const records of this.signIns) await records.removeAllOf(id);
+  }
+
+  /** Administrators cannot remove or demote themselves. So one remains if they change users one after another. */
+  private asAdministrator(id: string, change: (table: Delegate<Stored>) => Promise<unknown>): Promise<boolean> {
+    const work = async (client: Client): Promise<boolean> => {
+      // Writing a row that always exists takes a lock on every database.
+      await delegateOf(client, "RegraftSetting").updateMany({
+        where: { name: "format" },
+        data: { value: String(stateFormat) },
+      });
+      const table = delegateOf<Stored>(client, "RegraftUser");
+      if ((await table.findUnique({ where: { id } }))?.role !== administrator.name) return false;
+      await change(table);
+      return true;
+    };
+    return (this.client as RootClient).$transaction(work, { maxWait: 10_000, timeout: 20_000 });
   }
 }
 

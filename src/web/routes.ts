@@ -11,6 +11,7 @@ import { figure, home } from "./controllers/home.js";
 import { answerPreview, downloadFailedRows, showPreview, upload, uploadForm } from "./controllers/import.js";
 import { applyFilters, list } from "./controllers/list.js";
 import { resumeListEdits, saveListEdits } from "./controllers/list-edit.js";
+import { finishOidc, startOidc } from "./controllers/oidc.js";
 import { passwordForm, setPassword } from "./controllers/password.js";
 import { relations } from "./controllers/relations.js";
 import { confirmRemoval, remove } from "./controllers/remove.js";
@@ -19,6 +20,7 @@ import { listFormKind } from "./helpers/list-form.js";
 import { askToSignIn, keepForm, askToDeleteAgain, showFailedForm } from "./helpers/form-recovery.js";
 import { listViews, pinView, saveView, viewForm } from "./controllers/saved-views.js";
 import { matches, search } from "./controllers/search.js";
+import { answerSecondFactor, askForSecondFactorAgain, showSecondFactor } from "./controllers/second-factor.js";
 import { signIn, signInAgain, signInForm, signOut } from "./controllers/sign-in.js";
 import { summary } from "./controllers/summary.js";
 import { askToUndoAgain, previewUndo, undo } from "./controllers/undo.js";
@@ -60,6 +62,17 @@ const listForm: Omit<Route, "method" | "path"> = {
 export const routes: readonly Route[] = [
   { method: "get", path: "/-/login", controller: signInForm, open: true },
   { method: "post", path: "/-/login", controller: signIn, open: true, accounts: "own", onAuthFailure: signInAgain },
+  { method: "get", path: "/-/oidc", controller: startOidc, open: true, accounts: "own" },
+  { method: "get", path: "/-/oidc/callback", controller: finishOidc, open: true, accounts: "own" },
+  { method: "get", path: "/-/second-factor", controller: showSecondFactor, open: true, accounts: "own" },
+  {
+    method: "post",
+    path: "/-/second-factor",
+    controller: answerSecondFactor,
+    open: true,
+    accounts: "own",
+    onAuthFailure: askForSecondFactorAgain,
+  },
   { method: "post", path: "/-/logout", controller: signOut, accounts: "own" },
   { method: "get", path: "/-/password", controller: passwordForm, accounts: "own" },
   { method: "post", path: "/-/password", controller: setPassword, accounts: "own" },

@@ -2,8 +2,9 @@ import { describe, expect, test } from "vitest";
 import { routes } from "../../src/web/routes.js";
 import { shop } from "../fixtures/shop.js";
 import { providers } from "../support/drivers.js";
+import { turnOn } from "../support/second-factor.js";
 import { allRights, readFullResponse, addSignedInUser, useTeam } from "../support/team.js";
-import { Visitor } from "../support/visitor.js";
+import { Visitor, password } from "../support/visitor.js";
 
 // Marker values reveal leaks. The clerk must never see ROW-… or FIELD-… values, and nobody may see SECRET-… values.
 // A freight of 70707… marks a sum that includes an order outside the scope. The pattern names each of them, because a random token can hold `ROW-` by chance.
@@ -209,7 +210,7 @@ describe.each(providers)("every route on %s", (provider) => {
     };
     const csrf =
       (await visitor.get("/-/login")).$("[name=_csrf]").attr("value") ??
-      (await visitor.open("/-/password")).get("_csrf");
+      (await visitor.open("/-/second-factor")).get("_csrf");
 
     // Request the logout route last, because it ends the session.
     for (const { method, path } of routes.toSorted((a, b) => a.path.endsWith("logout") - b.path.endsWith("logout"))) {
@@ -257,7 +258,12 @@ describe.each(providers)("every route on %s", (provider) => {
       const viewer = await addSignedInUser(team.admin, "vera", "viewer");
       viewer.fastParsing = true;
 
-      expect(await walk(new Visitor(team.origin), values)).toEqual({ seen: [], statuses: [200, 303, 401] });
+      expect(await walk(new Visitor(team.origin), values)).toEqual({ seen: [], statuses: [200, 303, 401, 404] });
+
+      // Someone who has given a password but no code yet is as good as signed out.
+      await turnOn(await (await addSignedInUser(team.admin, "pia", "admin")).get("/-/second-factor"), { password });
+      const halfway = await walk(await new Visitor(team.origin).signIn("pia"), values);
+      expect(halfway).toEqual({ seen: [], statuses: [200, 303, 401, 404, 422] });
 
       // The viewer may see every row, which shows that the walk does reach the markers.
       const viewed = await walk(viewer, values);

@@ -3,6 +3,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { parseCommand } from "../../src/cli/arguments/arguments.js";
 import { shop } from "../fixtures/shop.js";
 import { createDatabase } from "../support/databases.js";
+import { turnOn } from "../support/second-factor.js";
 import { command, prepareStateFolder } from "../support/servers.js";
 import { v8Flags } from "../support/v8-flags.mjs";
 import { serve } from "../support/site.js";
@@ -38,6 +39,12 @@ test("regraft user adds, lists, changes and removes users while a server is runn
   const ann = await new Visitor(app.origin).signIn("ann");
   expect([await user("passwd ann"), (await ann.get("/")).status]).toEqual([expect.stringMatching(/^0 /), 303]);
   await ann.signIn("ann");
+  await turnOn(await ann.get("/-/second-factor"), { password });
+  expect([await user("reset-second-factor ann"), (await ann.get("/")).status]).toEqual([
+    expect.stringMatching(/^0 /),
+    303,
+  ]);
+  expect((await (await ann.signIn("ann")).get("/Tag")).status).toBe(200);
   expect([await user("remove ann"), (await ann.get("/")).status]).toEqual([expect.stringMatching(/^0 /), 303]);
 });
 

@@ -8,8 +8,10 @@ import { prepareSignIn } from "../../src/api/setup/first-sign-in.js";
 import { shop } from "../fixtures/shop.js";
 import { createDatabase, createEmptyDatabase, generateFixtureDdl } from "../support/databases.js";
 import { providers } from "../support/drivers.js";
+import { codeOf, turnOn } from "../support/second-factor.js";
 import { command, startProcess, prepareStateFolder } from "../support/servers.js";
-import { Visitor } from "../support/visitor.js";
+import { addSignedInUser } from "../support/team.js";
+import { Visitor, password } from "../support/visitor.js";
 
 const ownSchema = `datasource db {\n  provider = "sqlite"\n}\n`;
 
@@ -32,6 +34,9 @@ describe.each(providers)("Regraft's own records on %s", (provider) => {
     const saved = (await user.open("/Customer/-/new")).set({ name: "Before" });
     await saved.save();
     const open = (await user.open("/Order/1/edit")).set({ shipTo: "After" });
+    const { key } = await turnOn(await (await addSignedInUser(user, "ann", "editor")).get("/-/second-factor"), {
+      password,
+    });
     await beside.stop();
 
     expect([init(), init()]).toEqual([expect.stringContaining("Added"), expect.stringContaining("already has")]);
@@ -44,7 +49,9 @@ describe.each(providers)("Regraft's own records on %s", (provider) => {
     user.origin = (await start("b")).origin;
     await open.save();
     expect((await saved.save()).notices).toContain("already saved");
-    await new Visitor(user.origin).signIn();
+    const ann = await new Visitor(user.origin).signIn("ann");
+    expect((await ann.get("/Tag")).status).toBe(303);
+    await (await ann.open("/-/second-factor")).set({ code: codeOf(key, 1) }).save();
     expect((await user.get((await saved.submit()).location + "/history")).texts(".entry h2")).toEqual([
       "admin created customer “Before”",
     ]);
@@ -108,5 +115,5 @@ test("users in a state file are not copied to a database that has users, and a n
   const { site, close } = await open("b", false);
   onTestFinished(() => close().then(db.drop));
   expect(await db.values("regraft_user", "username")).toEqual([["viewer"]]);
-  expect((await prepareSignIn(site.store, undefined))("")).toContain("single-use link");
+  expect((await prepareSignIn(site, undefined))("")).toContain("single-use link");
 });

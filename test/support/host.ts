@@ -1,5 +1,4 @@
 // Helpers that mount Regraft in a host application, whose Prisma client uses Prisma's standard adapters.
-import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -15,6 +14,7 @@ import { parseSource } from "../../src/schema/build/source.js";
 import * as logs from "../../src/api/setup/log.js";
 import { type Fixture, createDatabase } from "./databases.js";
 import type { Provider } from "./drivers.js";
+import { listenOn } from "./listen.js";
 import { prepareStateFolder } from "./servers.js";
 import { Visitor, password } from "./visitor.js";
 
@@ -46,14 +46,6 @@ export async function captureOutput(open) {
   }
 }
 
-export async function listenOn(app) {
-  const server = app.listen(0, "127.0.0.1");
-  // Keep idle connections open, so that a slow test never posts on a connection that the server is closing.
-  server.keepAliveTimeout = 600_000;
-  await once(server, "listening");
-  return { origin: `http://127.0.0.1:${server.address().port}`, stop: () => server.close().closeAllConnections() };
-}
-
 /** Mounts Regraft in `app`, with one visitor signed in. */
 export async function mountOn(db, options = {}, { app = express(), path = "/admin" } = {}) {
   const prisma = options.prisma ?? (await createPrismaClient(db));
@@ -70,7 +62,10 @@ export async function mountOn(db, options = {}, { app = express(), path = "/admi
     origin,
     printed,
     logged,
-    user: options.authenticate ? undefined : await new Visitor(origin, path.replace(/\/$/, "")).signIn(),
+    user:
+      options.authenticate || options.oidc?.passwords === false
+        ? undefined
+        : await new Visitor(origin, path.replace(/\/$/, "")).signIn(),
     async stop() {
       stop();
       await opened.close();

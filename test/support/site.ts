@@ -27,7 +27,7 @@ export async function serve(database: Database & Partial<FixtureDatabase>, optio
     pino({}, { write: (line) => logged.push(line) }),
     (sql) => statements.push(sql),
   );
-  await prepareSignIn(opened.site.store, password);
+  await prepareSignIn(opened.site, password);
   const server = await listen(opened.site, { port: 0, host: "127.0.0.1", ...options });
   const origin = `http://127.0.0.1:${server.port}`;
   return {

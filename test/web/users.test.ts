@@ -42,10 +42,7 @@ describe.each(providers)("users on %s", (provider) => {
     const { visitor } = await signIn("cy", "another phrase");
     const form = (await visitor.open("/Tag/1/edit")).set({ name: "late" });
     await (await app.user.open(`${await findUserPath("cy")}/delete`)).save();
-    expect([(await form.submit()).location.split("?")[0], await app.db.values("Tag", "name", `"id" = 1`)]).toEqual([
-      "/-/login",
-      [["A"]],
-    ]);
+    expect([(await form.submit()).status, await app.db.values("Tag", "name", `"id" = 1`)]).toEqual([403, [["A"]]]);
   });
 
   test("are signed out when their password changes, even if their session was not found to be deleted", async () => {
@@ -65,6 +62,25 @@ describe.each(providers)("users on %s", (provider) => {
       (await third.set({ role: "editor" }).submit()).status,
       await app.db.values("regraft_user", "role", `"username" = 'hal'`),
     ]).toEqual([409, [["viewer"]]]);
+  });
+
+  test.each(["demote", "remove"])("who are administrators cannot %s each other at once", async (verb) => {
+    for (const round of [1, 2, 3]) {
+      const names = [`${verb}${round}a`, `${verb}${round}b`];
+      const forms = [];
+      const visitors = [
+        await addSignedInUser(app.user, names[0], "admin"),
+        await addSignedInUser(app.user, names[1], "admin"),
+      ];
+      for (const [index, visitor] of visitors.entries()) {
+        const path = (await findUserPath(names[1 - index])) + (verb === "remove" ? "/delete" : "");
+        forms.push((await visitor.open(path)).set({ role: "viewer" }));
+      }
+      await Promise.all(forms.map((form) => form.submit()));
+      expect(
+        await app.db.values("regraft_user", "role", `"role" = 'admin' AND "username" LIKE '${verb}${round}%'`),
+      ).toEqual([["admin"]]);
+    }
   });
 
   test("are managed by administrators only, who cannot lock themselves out", async () => {

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { minPasswordLength } from "../../state/passwords.js";
-import type { Store } from "../../state/store.js";
+import type { Site } from "../../web/site/site.js";
 
 const linkLifetimeMs = 24 * 60 * 60 * 1000;
 
@@ -9,9 +9,10 @@ const linkLifetimeMs = 24 * 60 * 60 * 1000;
  * once an administrator has a password.
  */
 export async function prepareSignIn(
-  store: Store,
+  { store, schema }: Site,
   password: string | undefined,
 ): Promise<((address: string) => string) | undefined> {
+  if (!schema.signIn.takesPasswords) return () => "Sign in through your identity provider.";
   const admin = await store.users.firstAdministrator();
   if (!admin) return undefined;
   if (password) {

@@ -15,7 +15,7 @@ export interface ServeOptions extends Paths {
   readonly trustProxy?: boolean | number | string;
 }
 
-const userVerbs = ["add", "passwd", "remove", "list"] as const;
+const userVerbs = ["add", "passwd", "remove", "list", "reset-second-factor"] as const;
 
 export interface UserOptions extends Paths {
   readonly verb: (typeof userVerbs)[number];

@@ -11,7 +11,7 @@ export async function serve(options: ServeOptions & SiteOptions, adminPassword: 
   const opened = await openSite(options, createLog(), sqlLog?.onSql);
   try {
     for (const note of opened.notes) console.log(note);
-    const welcome = await prepareSignIn(opened.site.store, adminPassword);
+    const welcome = await prepareSignIn(opened.site, adminPassword);
     const server = await listen(opened.site, options, sqlLog);
     const host = options.host.includes(":") ? `[${options.host}]` : options.host;
     const address = `http://${host}:${server.port}`;

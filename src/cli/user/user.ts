@@ -1,6 +1,6 @@
 import { type Role, administrator, lackingAttributes, viewer } from "../../schema/roles.js";
 import { SetupError, suggest } from "../../util/setup-error.js";
-import { type RoleAssignment, type User, isUsername, usernameOf } from "../../state/users.js";
+import { type RoleAssignment, type User, isExternal, isUsername, usernameOf } from "../../state/users.js";
 import type { UserOptions } from "../arguments/arguments.js";
 import type { SchemaPaths } from "../site/choose-schema.js";
 import { type OpenUsers, openUsers } from "./open-users.js";
@@ -10,7 +10,7 @@ import { readPassword } from "./read-password.js";
 export async function user(options: UserOptions & SchemaPaths): Promise<string> {
   const opened = await openUsers(options);
   try {
-    return await { add, passwd, remove, list }[options.verb](opened, options);
+    return await { add, passwd, remove, list, "reset-second-factor": resetSecondFactor }[options.verb](opened, options);
   } finally {
     await opened.close();
   }
@@ -25,6 +25,7 @@ async function add({ users, roles, home }: OpenUsers, options: UserOptions): Pro
     `There is a user "${name}" already. Give them a new password with: regraft user passwd ${name}`,
   );
   const existing = await users.byName(name);
+  if (existing) refuseExternal(existing);
   if (existing?.passwordHash) throw taken;
 
   const role = options.role ?? ((await users.anyoneHasPassword()) ? viewer : administrator).name;
@@ -61,7 +62,9 @@ function parseRoleAssignment(roles: readonly Role[], name: string, attributeFlag
 }
 
 async function passwd(opened: OpenUsers, { name }: UserOptions): Promise<string> {
-  const { username } = await opened.users.setPassword(await requireUser(opened, name), await readPassword());
+  const found = await requireUser(opened, name);
+  refuseExternal(found);
+  const { username } = await opened.users.setPassword(found, await readPassword());
   return `"${username}" has a new password, and is signed out everywhere.`;
 }
 
@@ -71,15 +74,26 @@ async function remove(opened: OpenUsers, { name }: UserOptions): Promise<string>
   return `Removed "${found.username}", who is signed out everywhere.`;
 }
 
+async function resetSecondFactor(opened: OpenUsers, { name }: UserOptions): Promise<string> {
+  const found = await requireUser(opened, name);
+  await opened.users.resetSecondFactor(found);
+  return `"${found.username}" has no second factor now, and is signed out everywhere.`;
+}
+
+function refuseExternal(user: User): void {
+  if (isExternal(user))
+    throw new SetupError(`"${user.username}" signs in through the identity provider, and can have no password.`);
+}
+
 async function list({ users, home }: OpenUsers): Promise<string> {
   const all = await users.all();
   const width = Math.max(0, ...all.map(({ username }) => username.length));
-  const lines = all.map(({ username, role, attributes, passwordHash }) =>
+  const lines = all.map(({ id, username, role, attributes, passwordHash }) =>
     [
       username.padEnd(width),
       role,
       ...Object.entries(attributes).map((pair) => pair.join("=")),
-      ...(passwordHash ? [] : ["(no password yet)"]),
+      ...(isExternal({ id }) ? ["(single sign-on)"] : passwordHash ? [] : ["(no password yet)"]),
     ].join("  "),
   );
   return lines.join("\n") || `There are no users in ${home}.`;

@@ -17,6 +17,7 @@ import type { FormFunctions, PickerOptions, Returned } from "./form-functions.js
 import type { Hooks, RuleContext } from "./hooks.js";
 import type { RoleOptions, WhereOf } from "./roles.js";
 import type { Message } from "../../schema/appearance.js";
+import type { OidcOptions } from "./oidc.js";
 import type { PageOptions } from "./pages.js";
 import type { Color } from "../../schema/model.js";
 
@@ -196,6 +197,12 @@ export interface RegraftConfig<Client = unknown> {
   readonly models?: { readonly [Model in Payloads<Client> as Model["name"]]?: ModelOptions<Client, Model> };
   /** By name. `admin`, `editor` and `viewer` are always there. */
   readonly roles?: Readonly<Record<string, RoleOptions<Client>>>;
+  /** Lets people sign in through an OpenID Connect provider. */
+  readonly oidc?: OidcOptions;
+  /** The roles whose users must have a second factor, or `true` for all. Any other user may choose to. */
+  readonly secondFactor?: boolean | readonly string[];
+  /** Deletes history entries after this many days. By default they are kept for ever. */
+  readonly historyDays?: number;
   /** Turns the guesses about an introspected database off, or corrects them. `regraft check` lists them. */
   readonly conventions?: false | ConventionOptions;
   /** The IANA zone that times are shown and typed in. The default is UTC. */

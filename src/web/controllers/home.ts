@@ -1,3 +1,4 @@
+import { isExternal } from "../../state/users.js";
 import { loadFigure } from "../helpers/figures.js";
 import { historyContext } from "../helpers/history.js";
 import { loadHomeFigures } from "../helpers/home-figures.js";
@@ -18,7 +19,12 @@ export async function home(ctx: RequestContext): Promise<void> {
   const tables = await loadHomeTables(ctx);
   const recent = await loadRecentChanges(ctx);
   const figures = await loadHomeFigures(ctx, tables);
-  const page = homePage(context, { ...tables, recent, figures, hasPassword: account?.passwordHash !== null });
+  const page = homePage(context, {
+    ...tables,
+    recent,
+    figures,
+    hasPassword: account?.passwordHash !== null || isExternal(account),
+  });
   ctx.render("home", {
     ...page,
     notices: [

@@ -1,8 +1,9 @@
 import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
+import { sessionData } from "../http/session.js";
 import { signInAs } from "../middleware/identity.js";
 import { minPasswordLength } from "../../state/passwords.js";
-import type { User } from "../../state/users.js";
+import { type User, isExternal } from "../../state/users.js";
 import { type PasswordIssue, passwordPage } from "../view-models/pages/account-pages.js";
 import { checkPassword } from "../helpers/check-password.js";
 
@@ -27,7 +28,7 @@ export async function setPassword(ctx: RequestContext): Promise<void> {
   if (password.length < minPasswordLength) return passwordForm(ctx, "short");
   if (password !== formData.get("repeat")) return passwordForm(ctx, "differ");
   // Start a new session for this browser, because a stolen copy of its current cookie must stop working too.
-  await signInAs(ctx, await site.store.users.setPassword(user, password));
+  await signInAs(ctx, await site.store.users.setPassword(user, password), !!sessionData(ctx.request)?.hasSecondFactor);
   await ctx.redirect(context.paths.home(), [
     { tone: "success", text: context.t("password.done", { username: user.username }) },
   ]);
@@ -35,5 +36,6 @@ export async function setPassword(ctx: RequestContext): Promise<void> {
 
 function requireAccount({ account }: RequestContext): User {
   if (!account) throw new HttpError(403);
+  if (isExternal(account)) throw new HttpError(403, "users.external");
   return account;
 }

@@ -3,7 +3,7 @@ import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import { administrator, lackingAttributes, viewer, grantOf } from "../../schema/roles.js";
 import { minPasswordLength } from "../../state/passwords.js";
-import { type RoleAssignment, type User, isUsername, usernameOf } from "../../state/users.js";
+import { type RoleAssignment, type User, isExternal, isUsername, usernameOf } from "../../state/users.js";
 import {
   type UserDraft,
   type UserIssues,
@@ -27,6 +27,7 @@ export async function saveUser(ctx: RequestContext): Promise<void> {
   const { site, formData, context } = ctx;
   const { users } = site.store;
   const user = await loadUser(ctx);
+  if (user && isExternal(user)) throw new HttpError(403, "users.external");
   // An administrator cannot lock themselves out, so there is always one left.
   const isSelf = user?.id === ctx.actor.user.id;
   const draft: UserDraft = {
@@ -50,7 +51,9 @@ export async function saveUser(ctx: RequestContext): Promise<void> {
   if (!user && !(await users.add(draft.username, password, draft))) {
     return renderUserForm(ctx, user, draft, { username: "taken" });
   }
-  if (user && assignmentChanged) await users.assignRole(user, draft);
+  if (user && assignmentChanged && !(await users.assignRole(user, draft, ctx.actor.user.id))) {
+    throw new HttpError(403, "users.noLongerAdmin");
+  }
   if (user && password !== "") await users.setPassword(user, password);
 
   const done = !user ? "added" : password === "" ? "saved" : "savedPassword";
@@ -69,7 +72,7 @@ export async function confirmUserRemoval(ctx: RequestContext): Promise<void> {
 export async function removeUser(ctx: RequestContext): Promise<void> {
   const { site, context } = ctx;
   const user = await requireOtherUser(ctx);
-  await site.store.users.remove(user);
+  if (!(await site.store.users.remove(user, ctx.actor.user.id))) throw new HttpError(403, "users.noLongerAdmin");
   ctx.note(`The user "${user.username}" was removed`);
   await ctx.redirect(context.paths.own("users"), [
     { tone: "success", text: context.t("users.removed", { name: user.username }) },
@@ -81,6 +84,7 @@ async function loadUser(ctx: RequestContext): Promise<User | undefined> {
   const id = ctx.param("user");
   const user = id === undefined ? undefined : await ctx.site.store.users.byId(id);
   if (id !== undefined && !user) throw new HttpError(404);
+  if (!user && !ctx.site.schema.signIn.takesPasswords) throw new HttpError(403, "login.noPasswords");
   return user;
 }
 

@@ -15,7 +15,7 @@ import { showConfirmation } from "./show-delete-page.js";
 import { isFromScript, readAction } from "../forms/actions.js";
 import type { Envelope } from "../forms/signer.js";
 import { FormDrafts } from "./form-drafts.js";
-import { showSignIn } from "./sign-in.js";
+import { continueSignIn, showSignIn } from "./sign-in.js";
 
 /** How long unsaved edits are kept for their author to sign in again. */
 const pendingEditsLifetimeMs = 7 * 24 * 60 * 60 * 1000;
@@ -51,7 +51,8 @@ export async function askToSignIn(ctx: RequestContext): Promise<void> {
   const next = isPage && request.path !== "/" ? request.originalUrl : undefined;
   const path = context.paths.own("login", { next });
   // A long address would grow past a proxy's limits inside another, so the page comes here and carries it in its form.
-  return path.length > maxRedirectLength ? showSignIn(ctx, 401, undefined, next) : ctx.redirect(path);
+  if (path.length <= maxRedirectLength) return ctx.redirect(path);
+  return ctx.pendingAccount ? continueSignIn(ctx, false, next) : showSignIn(ctx, 401, undefined, next);
 }
 
 export function askHostLogin(ctx: RequestContext, next: string): void {

@@ -1,11 +1,35 @@
+import type { User } from "../../state/users.js";
 import { type RequestContext, maxRedirectLength } from "../http/request-context.js";
-import { type SignInNote, signInPage } from "../view-models/pages/account-pages.js";
+import { beginSignIn } from "../middleware/identity.js";
+import { type ReturnPath, type SignInNote, signInPage } from "../view-models/pages/account-pages.js";
 
 export function showSignIn(ctx: RequestContext, status: number, note?: SignInNote, next = readReturnPath(ctx)): void {
   const { site, context, formData } = ctx;
-  const isLong = encodeURIComponent(next ?? "").length > maxRedirectLength - 200;
-  const page = signInPage(context, site.name, isLong ? undefined : next, formData.get("username") ?? "", note);
-  ctx.render("sign-in", Object.assign(page, { hidden: isLong ? [["next", next]] : [] }), status);
+  const username = formData.get("username") ?? "";
+  ctx.render(
+    "sign-in",
+    signInPage(context, site.name, site.schema.signIn, carryReturnPath(next), username, note),
+    status,
+  );
+}
+
+/** Goes on after a right password, or after the provider's word. */
+export async function admit(ctx: RequestContext, account: User, next = readReturnPath(ctx)): Promise<void> {
+  await continueSignIn(ctx, await beginSignIn(ctx, account), next);
+}
+
+/** Sends the user to where they were going, or first to their second factor. */
+export function continueSignIn(ctx: RequestContext, isSignedIn: boolean, next = readReturnPath(ctx)): Promise<void> {
+  const { paths } = ctx.context;
+  // The slashes and signs of a path need no escapes in a query, and a long one could not afford them.
+  const query = next ? `?next=${next.replace(/[%&+#]/g, encodeURIComponent)}` : "";
+  return ctx.redirect(isSignedIn ? (next ?? paths.home()) : paths.own("second-factor") + query);
+}
+
+/** A short path travels in the addresses of a page, and a long one in its form. */
+export function carryReturnPath(next: string | undefined): ReturnPath {
+  const isLong = !!next && encodeURIComponent(next).length > maxRedirectLength - 200;
+  return isLong ? { hidden: [["next", next]] } : { next, hidden: [] };
 }
 
 /** Where to go after signing in, if that is a path of this site. */

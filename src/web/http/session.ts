@@ -7,8 +7,16 @@ import { runMiddleware } from "./run-middleware.js";
 import type { Site } from "../site/site.js";
 
 /** What Regraft keeps in a session. Not declared on express-session's own type, which a host application shares. */
-interface SessionState {
+export interface SessionState {
   userId?: string;
+  /** In place of `userId`, while the user has yet to give their second factor. */
+  pendingUserId?: string;
+  /** True when this sign-in included a second factor. */
+  hasSecondFactor?: boolean;
+  /** When the sign-in ends, however active the user is. */
+  endsAt?: number;
+  /** The secret of a second factor that is being set up. */
+  newSecret?: string;
   /** A digest of the password hash at sign-in, so that a password change also ends a sign-in that raced with it. */
   credential?: string;
   /** The user that the host application last reported. It only detects a change of user, and authenticates nobody. */
@@ -97,8 +105,8 @@ export function cookieOptionsFor({ baseUrl, secure }: Request): {
   return { path: /^[\w/~%@.-]+$/.test(baseUrl) ? baseUrl : "/", httpOnly: true, sameSite: "lax", secure };
 }
 
-function ownerOf({ userId, hostUserId }: SessionState): string | undefined {
-  return userId ?? hostUserId;
+function ownerOf({ userId, pendingUserId, hostUserId }: SessionState): string | undefined {
+  return userId ?? pendingUserId ?? hostUserId;
 }
 
 /**
@@ -109,10 +117,7 @@ export function saveSession({ session }: Request): Promise<void> {
 }
 
 /** Starts a session with a new id, to prevent session fixation. */
-export async function startSession(
-  request: Request,
-  state: Pick<SessionState, "userId" | "credential" | "hostUserId">,
-): Promise<void> {
+export async function startSession(request: Request, state: SessionState): Promise<void> {
   await promisify(request.session.regenerate.bind(request.session))();
   Object.assign(request.session, state);
   // Creates csurf's secret now, or two tabs opened at once would each create their own.

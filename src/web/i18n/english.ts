@@ -1,3 +1,4 @@
+import { englishAccounts } from "./english-accounts.js";
 import { englishReports } from "./english-reports.js";
 import { englishTransfer } from "./english-transfer.js";
 
@@ -692,6 +693,7 @@ export const english = {
 
   ...englishTransfer,
   ...englishReports,
+  ...englishAccounts,
 
   "error.home": "Go to the home page",
   "error.400": "That request cannot be used",

@@ -1,3 +1,4 @@
+import { germanAccounts } from "./german-accounts.js";
 import { germanReports } from "./german-reports.js";
 import { germanTransfer } from "./german-transfer.js";
 import type { Catalogue } from "./text-key.js";
@@ -723,6 +724,7 @@ export const german: Catalogue = {
 
   ...germanTransfer,
   ...germanReports,
+  ...germanAccounts,
 
   "error.home": "Zur Startseite",
   "error.400": "Diese Anfrage ist nicht verwendbar",

@@ -1,33 +1,58 @@
-import type { ViewContext, Notice, Page } from "../shared/context.js";
+import type { SignInSettings } from "../../../schema/sign-in.js";
+import type { Anchor, ViewContext, Notice, Page } from "../shared/context.js";
+import type { QueryParams } from "../shared/paths.js";
 import type { Translate } from "../../i18n/translate.js";
 
 export interface SignInPage extends Page {
   readonly action: string;
   readonly site: string;
   readonly username: string;
+  readonly hidden: QueryParams;
+  readonly takesPasswords: boolean;
+  readonly provider?: Anchor;
 }
 
-interface Wait {
+/** Where to go after signing in. */
+export interface ReturnPath {
+  readonly next?: string;
+  readonly hidden: QueryParams;
+}
+
+export interface Wait {
   readonly waitSeconds: number;
 }
 
-export type SignInNote = "failed" | "stale" | "linkUsed" | "editWaiting" | Wait;
+export type SignInNote =
+  "failed" | "stale" | "linkUsed" | "editWaiting" | "refused" | "providerFailed" | "providerStale" | Wait;
 
 export function signInPage(
   { t, paths }: ViewContext,
   site: string,
-  next: string | undefined,
+  { oidc, takesPasswords }: SignInSettings,
+  { next, hidden }: ReturnPath,
   username: string,
   note?: SignInNote,
 ): SignInPage {
   const text = typeof note === "object" ? waitText(t, note) : note && t(`login.${note}`);
   const notices: Notice[] = text
-    ? [{ tone: note === "failed" || typeof note === "object" ? "danger" : "info", text }]
+    ? [{ tone: typeof note === "object" || /failed|refused/i.test(note!) ? "danger" : "info", text }]
     : [];
-  return { title: t("login.title"), action: paths.own("login", { next }), site, username, notices };
+  return {
+    title: t("login.title"),
+    action: paths.own("login", { next }),
+    site,
+    username,
+    notices,
+    hidden,
+    takesPasswords,
+    provider: oidc && {
+      text: oidc.label ? t("login.with", { provider: oidc.label }) : t("login.singleSignOn"),
+      href: paths.own("oidc", { next }),
+    },
+  };
 }
 
-function waitText(t: Translate, { waitSeconds }: Wait): string {
+export function waitText(t: Translate, { waitSeconds }: Wait): string {
   return t("login.throttled", { count: Math.ceil(waitSeconds / 60) });
 }
 

@@ -1,6 +1,6 @@
 import { humanize } from "../../../schema/names.js";
 import { type Role, builtInRoles, lackingAttributes } from "../../../schema/roles.js";
-import type { RoleAssignment, User } from "../../../state/users.js";
+import { type RoleAssignment, type User, isExternal } from "../../../state/users.js";
 import type { Anchor, ViewContext, Page } from "../shared/context.js";
 import { type Option, optionsOf } from "../form/controls.js";
 import type { Translate } from "../../i18n/translate.js";
@@ -21,6 +21,7 @@ export interface UsersPage extends Page {
   readonly add: string;
   readonly rows: readonly (Anchor & {
     readonly isSelf: boolean;
+    readonly isExternal: boolean;
     readonly role: string;
     readonly attributes: string;
     readonly warning: string;
@@ -29,14 +30,14 @@ export interface UsersPage extends Page {
 
 export function usersPage(
   { t, paths }: ViewContext,
-  { roles }: Schema,
+  { roles, signIn }: Schema,
   users: readonly User[],
   ownId: string,
 ): UsersPage {
   return {
     title: t("users.title"),
     section: "-users",
-    add: paths.own("users/new"),
+    add: signIn.takesPasswords ? paths.own("users/new") : "",
     rows: users.map(({ id, username, role: name, attributes }) => {
       const role = roles.get(name);
       const lacking = role ? lackingAttributes(role, attributes).map(humanize).join(", ") : "";
@@ -44,6 +45,7 @@ export function usersPage(
         text: username,
         href: paths.own(`users/${id}`),
         isSelf: id === ownId,
+        isExternal: isExternal({ id }),
         role: role ? roleLabel(t, role) : name,
         attributes: Object.entries(attributes)
           .map(([key, value]) => `${humanize(key)}: ${value}`)
@@ -87,6 +89,7 @@ export function userPage(
   { user, draft, issues, isSelf, minPasswordLength: count }: UserState,
 ): UserPage {
   const roles = [...schema.roles.values()];
+  const external = !!user && isExternal(user);
   const field = (name: string, label: string, value: string, help: string): UserField => {
     const issue = Object.hasOwn(issues, name) ? issues[name] : undefined;
     return { name, label, value, help, type: "text", error: issue ? t(`users.${issue}`, { count }) : "" };
@@ -120,13 +123,15 @@ export function userPage(
     action: paths.own(`users/${user?.id ?? "new"}`),
     cancel: paths.own("users"),
     remove: user && !isSelf ? paths.own(`users/${user.id}/delete`) : undefined,
-    note: isSelf ? t("users.self") : "",
-    fields: [
-      ...(user ? [] : [field("username", t("login.username"), draft.username, "")]),
-      ...(isSelf ? [] : [{ ...field("role", t("users.role"), draft.role, ""), options }]),
-      ...attributes,
-      ...(isSelf ? [] : [{ ...password, type: "password" as const }]),
-    ],
+    note: external ? t("users.external") : isSelf ? t("users.self") : "",
+    fields: external
+      ? []
+      : [
+          ...(user ? [] : [field("username", t("login.username"), draft.username, "")]),
+          ...(isSelf ? [] : [{ ...field("role", t("users.role"), draft.role, ""), options }]),
+          ...attributes,
+          ...(isSelf ? [] : [{ ...password, type: "password" as const }]),
+        ],
   };
 }
 

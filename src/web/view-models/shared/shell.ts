@@ -61,6 +61,7 @@ interface SignInInfo {
   readonly readOnly: boolean;
   /** False where the host application signs people in and out. */
   readonly ownLogin: boolean;
+  readonly hasPassword: boolean;
   readonly managesUsers: boolean;
 }
 
@@ -73,6 +74,7 @@ export interface Shell extends SignInInfo {
   readonly pages: readonly Item[];
   readonly sections: readonly { readonly label: string; readonly open: boolean; readonly items: readonly Item[] }[];
   readonly password: string;
+  readonly secondFactor: string;
   readonly signOut: string;
 }
 
@@ -121,6 +123,7 @@ export function buildShell(
     ],
     sections,
     password: paths.own("password"),
+    secondFactor: paths.own("second-factor"),
     signOut: paths.own("logout"),
   };
 }
