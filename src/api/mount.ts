@@ -6,6 +6,7 @@ import { createHandler, readBasePath } from "./handler.js";
 import { openHostSite } from "./host-site.js";
 import type { Regraft } from "./options.js";
 import { prepareSignIn } from "./setup/first-sign-in.js";
+import { startPruning } from "./setup/pruning.js";
 
 export function mount(rawOptions: object): Promise<Regraft> {
   const options = new Setting("", rawOptions);
@@ -14,7 +15,8 @@ export function mount(rawOptions: object): Promise<Regraft> {
     const handler = createHandler(createRouter(site), basePath);
     const welcome = hostLogin ? undefined : await prepareSignIn(site, process.env.REGRAFT_ADMIN_PASSWORD);
     if (welcome) console.warn(`Regraft: ${welcome(basePath ?? "(where it is mounted)")}`);
-    return Object.assign(handler, { close: () => site.store.close() });
+    const stopPruning = startPruning(site);
+    return Object.assign(handler, { close: () => stopPruning().then(() => site.store.close()) });
   });
 }
 

@@ -6,6 +6,7 @@ import type { History } from "../state/history.js";
 import { type VisibleEntry, toVisibleRow } from "./visible-entries.js";
 import { HistoryVisibility } from "./visibility.js";
 import { withTrueMoments } from "./true-moments.js";
+import { type IsSubject, ownsModel, rowsOf } from "./subject-rows.js";
 import { mayUndo } from "./undoable.js";
 import type { Schema } from "../schema/schema.js";
 import { chunks } from "../util/chunks.js";
@@ -19,6 +20,18 @@ export interface EntryPage {
 export interface RecordRef {
   readonly model: Model;
   readonly key: string;
+}
+
+export interface EntryFilter {
+  /** Only the rows of this model, and the rows that they own. */
+  readonly model?: Model;
+  /** With `model`, only one record. Its timeline is not filtered by `user` or `since`. */
+  readonly key?: string;
+  /** Part of the author's name. */
+  readonly user?: string;
+  /** Entry ids. */
+  readonly before?: string;
+  readonly since?: string;
 }
 
 /** In a list, an entry shows its first rows only. */
@@ -35,24 +48,20 @@ export class HistoryReader {
     private readonly schema: Schema,
   ) {}
 
-  /** Returns a page of entries, newest first. With a `subject`, only those about that record and the rows it owns. */
-  async page(
-    actor: Actor,
-    subject: RecordRef | undefined,
-    before: string | undefined,
-    size: number,
-    maxScanned = defaultMaxScanned,
-  ): Promise<EntryPage> {
-    const ids = await (subject
-      ? this.history.timelines.idsFor(subject.model.name, subject.key, before, maxScanned + 1)
-      : this.history.idsBefore(before, maxScanned + 1));
+  /** Returns a page of entries, newest first. */
+  async page(actor: Actor, filter: EntryFilter, size: number, maxScanned = defaultMaxScanned): Promise<EntryPage> {
+    const { model, key, before } = filter;
+    const { ids, stoppedAt } =
+      model && key !== undefined
+        ? { ids: await this.history.timelines.idsFor(model.name, key, before, maxScanned + 1), stoppedAt: undefined }
+        : await this.history.findIds({ ...filter, model: model?.name }, maxScanned + 1);
 
     const entries: VisibleEntry[] = [];
     for (const some of chunks(ids.slice(0, maxScanned), Math.min(batchSize, size + 1))) {
-      entries.push(...(await this.filterVisible(actor, await this.read(some), maxListedRows, subject)));
+      entries.push(...(await this.filterVisible(actor, await this.read(some), maxListedRows, filter)));
       if (entries.length > size) return { entries: entries.slice(0, size), before: entries[size - 1]?.id };
     }
-    return { entries, before: ids.length > maxScanned ? ids[maxScanned - 1] : undefined };
+    return { entries, before: ids.length > maxScanned ? ids[maxScanned - 1] : stoppedAt };
   }
 
   /**
@@ -73,9 +82,13 @@ export class HistoryReader {
     actor: Actor,
     entries: readonly Entry[],
     maxRows: number,
-    subject?: RecordRef,
+    { model: top, key }: EntryFilter = {},
   ): Promise<VisibleEntry[]> {
-    const picks = entries.map((entry) => ({ entry, rows: subject ? rowsOf(entry, subject) : entry.changes }));
+    const isSubject: IsSubject = (name, other) => name === top?.name && (key === undefined || other === key);
+    const picks = entries.map((entry) => ({
+      entry,
+      rows: top ? rowsOf(entry, isSubject, (name) => ownsModel(top, name)) : entry.changes,
+    }));
     // For a restricted role every row is checked, because the first rows may be the ones that it cannot see.
     const maxChecked = actor.role.grants.size > 0 ? Infinity : maxRows;
     const asked = picks.flatMap(({ entry, rows }) => withAncestors(entry, rows.slice(0, maxChecked)));
@@ -120,6 +133,7 @@ export class HistoryReader {
           undoes,
           complete,
           ranAction: entry.changes[0]?.ranAction,
+          erased: entry.changes[0]?.erasure ? "record" : entry.changes[0]?.partlyErased && "part",
           rows: seen.slice(0, maxRows),
           cut: seen.length > maxRows || all.length > maxChecked,
           several:
@@ -131,33 +145,6 @@ export class HistoryReader {
       ];
     });
   }
-}
-
-/** The entry's rows that are the given record, or that are or were under it. */
-function rowsOf({ changes }: Entry, { model, key }: RecordRef): RowRecord[] {
-  const isSubject = (name: string, other: string | undefined): boolean => name === model.name && other === key;
-  const known = new Map<RowRecord, boolean>();
-  const belongs = (row: RowRecord | undefined): boolean => {
-    if (!row) return false;
-    if (!known.has(row)) {
-      const itself = isSubject(row.model, row.key) || isSubject(row.model, row.formerKey);
-      const owned = row.owners.some(([name, other]) => isSubject(name, other)) && ownsModel(model, row.model);
-      known.set(row, itself || owned || belongs(changes[row.parent ?? -1]) || belongs(changes[row.formerParent ?? -1]));
-    }
-    return known.get(row)!;
-  };
-  return changes.filter(belongs);
-}
-
-/** Whether the role can see a chain of ownership from `top` down to the named model. */
-function ownsModel(top: Model, name: string): boolean {
-  const reached = new Set([top]);
-  for (const model of reached) {
-    const parts = model.relations.filter(({ hidden, target, back }) => !hidden && target.owners.includes(back));
-    if (parts.some(({ target }) => target.name === name)) return true;
-    for (const { target } of parts) reached.add(target);
-  }
-  return false;
 }
 
 function withAncestors({ changes }: Entry, rows: readonly RowRecord[]): RowRecord[] {

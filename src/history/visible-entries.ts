@@ -20,6 +20,8 @@ export interface VisibleRow extends Pick<
 export interface VisibleEntry extends Pick<Entry, "id" | "status" | "username" | "createdAt" | "undoes" | "complete"> {
   /** The label of the action whose own code made this change. */
   readonly ranAction?: string;
+  /** The entry records the erasure of a record's history, or has lost some rows to one. */
+  readonly erased?: "record" | "part";
   readonly rows: readonly VisibleRow[];
   /** True when the entry has more rows than were asked for. */
   readonly cut: boolean;
@@ -61,7 +63,7 @@ export function toVisibleRow(
 
   // Ignore `updatedAt` and version fields: they change with every save, so they would reveal hidden changes.
   const hasVisibleChange =
-    !!row.ranAction ||
+    !!(row.ranAction ?? row.erasure) ||
     nonSecret.some(
       (field) =>
         Object.hasOwn(after, field.name) &&

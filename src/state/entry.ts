@@ -1,4 +1,5 @@
 import { randomInt } from "node:crypto";
+import { msPerDay } from "../util/time.js";
 
 /** Exact texts by field name. Null is SQL NULL, and a file is represented by its size, type and hash. */
 export type Texts = Readonly<Record<string, string | null>>;
@@ -20,6 +21,10 @@ export interface RowRecord {
   readonly exact?: true;
   /** The label of an action that ran the developer's own code on this record. The entry does not know all that it did. */
   readonly ranAction?: string;
+  /** The row records that its record's history was erased. */
+  readonly erasure?: true;
+  /** On an entry's first row: other rows of the entry were erased. */
+  readonly partlyErased?: true;
   /** The row's key. If the save changed the key, this is the new one. */
   readonly key: string;
   readonly formerKey?: string;
@@ -72,11 +77,11 @@ export interface Entry {
 /** The base64 contents of the files that an entry replaced or deleted, by the text that represents each in the rows. */
 export type Files = Readonly<Record<string, string>>;
 
-const blank = { owners: [], known: {}, before: {}, after: {}, automatic: [], withheld: [], links: [] };
+export const blankRow = { owners: [], known: {}, before: {}, after: {}, automatic: [], withheld: [], links: [] };
 
 /** Serializes rows as JSON, leaving out empty properties to save space. */
 export function packRows(rows: readonly RowRecord[]): string {
-  const names = Object.keys(blank) as (keyof typeof blank)[];
+  const names = Object.keys(blankRow) as (keyof typeof blankRow)[];
   return JSON.stringify(
     rows.map((row) => {
       const packed: Record<string, unknown> = { ...row };
@@ -87,7 +92,7 @@ export function packRows(rows: readonly RowRecord[]): string {
 }
 
 export function unpackRows(text: string): RowRecord[] {
-  return (JSON.parse(text) as RowRecord[]).map((row) => ({ ...blank, ...row }));
+  return (JSON.parse(text) as RowRecord[]).map((row) => ({ ...blankRow, ...row }));
 }
 
 let lastTimestamp = 0n;
@@ -97,6 +102,18 @@ export function newEntryId(): string {
   const now = BigInt(Date.now()) * 1000n;
   lastTimestamp = now > lastTimestamp ? now : lastTimestamp + 1n;
   return String(lastTimestamp).padStart(16, "0") + String(randomInt(1e6)).padStart(6, "0");
+}
+
+/** Entries from this time on have this id or a later one. */
+export function firstIdAt(time: number): string {
+  return String(Math.min(Math.max(time, 0), 1e13 - 1))
+    .padStart(13, "0")
+    .padEnd(22, "0");
+}
+
+/** Where the history begins if it is kept for this many days. */
+export function firstKeptId(days = Infinity): string {
+  return firstIdAt(Date.now() - days * msPerDay);
 }
 
 export function isEntryId(text: string): boolean {

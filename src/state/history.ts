@@ -1,5 +1,6 @@
-import { type Client, type Delegate, delegateOf } from "../database/client/client.js";
-import { type Entry, type Files, packRows, unpackRows } from "./entry.js";
+import { setImmediate } from "node:timers/promises";
+import { type Client, type Delegate, type RootClient, delegateOf } from "../database/client/client.js";
+import { type Entry, type Files, type RowRecord, packRows, unpackRows } from "./entry.js";
 import { insertOnce } from "./insert-once.js";
 import { Timelines } from "./timelines.js";
 
@@ -7,6 +8,17 @@ type Stored = Omit<Entry, "changes"> & { readonly changes: string; readonly file
 
 export type EntryHead = Pick<Entry, "id" | "status" | "recordKey">;
 export type UndoEntry = Pick<Entry, "id" | "username" | "createdAt" | "undoes">;
+
+interface IdQuery {
+  readonly before?: string;
+  readonly since?: string;
+  /** Part of a user's name. */
+  readonly user?: string;
+  readonly model?: string;
+}
+
+/** No index leads to a user's or a model's entries, so one search looks at no more than this many. */
+const maxSearched = 10_000;
 
 /** The stored history entries, with no access checks. Pages read them through `history/history-reader.ts`. */
 export class History {
@@ -50,11 +62,71 @@ export class History {
     await this.table().deleteMany({ where: { token, status: "pending" } });
   }
 
-  /** Lists entry ids, newest first. `read` and `findUndoEntries` use the same order. */
-  async idsBefore(before: string | undefined, take: number): Promise<string[]> {
-    const where = { id: { lt: before }, status: { not: "pending" } };
-    const found = await this.table().findMany({ where, select: { id: true }, orderBy: { id: "desc" }, take });
-    return found.map(({ id }) => id);
+  /**
+   * Lists entry ids, newest first, as `read` and `findUndoEntries` do. Not each of them need have a row of the model.
+   * `stoppedAt` is the oldest entry that was looked at, if a search has left older ones.
+   */
+  async findIds({ before, since, user, model }: IdQuery, take: number): Promise<{ ids: string[]; stoppedAt?: string }> {
+    const newest = { select: { id: true }, orderBy: { id: "desc" } };
+    const [oldest, beyond] =
+      user || model
+        ? await this.table().findMany({
+            ...newest,
+            where: { id: { lt: before, gte: since } },
+            skip: maxSearched - 1,
+            take: 2,
+          })
+        : [];
+    const stoppedAt = beyond && oldest?.id;
+    const where = {
+      id: { lt: before, gte: stoppedAt ?? since },
+      status: { not: "pending" },
+      changes: model ? { contains: JSON.stringify(model) } : undefined,
+    };
+    // Names are compared here, because each database has its own idea of case.
+    const found = await this.table().findMany({
+      ...newest,
+      select: { id: true, username: true },
+      where,
+      take: user ? undefined : take,
+    });
+    const ids = found
+      .filter(({ username }) => !user || username.toLowerCase().includes(user.toLowerCase()))
+      .map(({ id }) => id);
+    return { ids: ids.slice(0, take), stoppedAt };
+  }
+
+  /** Replaces an entry's rows with some of them, and drops its files. The entry stays, since its token must. */
+  async removeRows(id: string, choose: (entry: Entry) => readonly RowRecord[]): Promise<void> {
+    const work = async (client: Client): Promise<void> => {
+      // Writing first locks the entry, so that a concurrent erasure cannot put back what this one removes.
+      await this.table(client).updateMany({ where: { id }, data: { complete: false, files: "{}" } });
+      const row = await this.table(client).findUnique({ where: { id } });
+      if (!row) return;
+      const rows = choose({ ...row, changes: unpackRows(row.changes) });
+      const recordKey = rows.some(({ model, key }) => model === row.model && key === row.recordKey) ? undefined : "";
+      await this.table(client).updateMany({ where: { id }, data: { changes: packRows(rows), recordKey } });
+    };
+    await (this.client as RootClient).$transaction(work, { maxWait: 10_000, timeout: 60_000 });
+  }
+
+  /** Deletes the entries before an id, a few at a time so that saves go on meanwhile. Returns their number. */
+  async prune(before: string, signal: AbortSignal): Promise<number> {
+    let count = 0;
+    while (!signal.aborted) {
+      const oldest = await this.table().findMany({
+        where: { id: { lt: before } },
+        select: { id: true },
+        orderBy: { id: "asc" },
+        take: 100,
+      });
+      if (oldest.length === 0) break;
+      count += (await this.table().deleteMany({ where: { id: { in: oldest.map(({ id }) => id) } } })).count;
+      await setImmediate();
+    }
+    // The marks go last, because they tell which of the remaining entries a scoped user may see.
+    if (count > 0) await this.timelines.prune(before, signal);
+    return count;
   }
 
   async read(ids: readonly string[]): Promise<Entry[]> {

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { setImmediate } from "node:timers/promises";
 import { type Client, type Delegate, delegateOf } from "../database/client/client.js";
 import { addTo } from "../util/add-to.js";
 import type { Entry, RowRecord } from "./entry.js";
@@ -52,6 +53,17 @@ export class Timelines {
     const where = { record: hashRecordKey(model, key), changeId: { lt: before } };
     const marks = await tableOf(this.client).findMany({ where, orderBy: { changeId: "desc" }, take });
     return marks.map(({ changeId }) => changeId);
+  }
+
+  /** Deletes the marks of the entries before an id. No index leads to them, so it goes through the table in parts. */
+  async prune(before: string, signal: AbortSignal): Promise<void> {
+    const boundAt = (part: number): string | undefined =>
+      part % 256 === 0 ? undefined : part.toString(16).padStart(2, "0");
+    for (let part = 0; part < 256 && !signal.aborted; part++) {
+      const where = { record: { gte: boundAt(part), lt: boundAt(part + 1) }, changeId: { lt: before } };
+      await tableOf(this.client).deleteMany({ where });
+      await setImmediate();
+    }
   }
 
   /** Keys can be reused. For each key, finds the entry id from which entries are about the record that has it now. */

@@ -5,6 +5,7 @@ import { choices, picked } from "./controllers/pickers.js";
 import { detail } from "./controllers/detail.js";
 import { download } from "./controllers/download.js";
 import { openForm, saveForm } from "./controllers/edit.js";
+import { confirmErasure, eraseHistory } from "./controllers/erase-history.js";
 import { exportList } from "./controllers/export.js";
 import { recentChanges, showEntry, timeline } from "./controllers/history.js";
 import { figure, home } from "./controllers/home.js";
@@ -140,6 +141,8 @@ export const routes: readonly Route[] = [
     holds: "record",
   },
   { method: "get", path: "/:model/:key/history", controller: timeline },
+  { method: "get", path: "/:model/:key/history/erase", controller: confirmErasure, pace: "long" },
+  { method: "post", path: "/:model/:key/history/erase", controller: eraseHistory, pace: "long" },
 ];
 
 /**

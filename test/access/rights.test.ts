@@ -213,6 +213,7 @@ describe.each(providers)("rights on %s", (provider) => {
         "/Tag/4/edit",
         "/Tag/4/delete",
         saved.$(".notice .button").attr("href"),
+        "/Order/1/history/erase",
         "/Tag/-/import",
         "/Product",
         "/Order?deleted=on",

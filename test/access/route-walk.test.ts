@@ -132,6 +132,7 @@ const queries = {
     "",
     ...["lines", "shipments", "contacts"].flatMap((rows) => [`?rows=${rows}`, `?rows=${rows}&columns=all`]),
   ],
+  "/-/history": ["", "?user=admin", ...["Order", "Parcel", "Contact", "Currency"].map((name) => `?model=${name}`)],
   "/-/search": ["?q=-"],
   "/-/matches": ["?q=-"],
   "/:model/-/bulk": ["?_do=delete&_all=on", "?_do=delete&_record=2", "?_do=set.shipTo&_all=on"],
@@ -312,7 +313,11 @@ describe.each(providers)("every route on %s", (provider) => {
       ]) {
         const at = (key: string) => path.replace(":model", model).replace(":key", key).replace(/:\w+/g, "x");
         const [forOutside, forMissing] = [await answer(method, at(outside)), await answer(method, at(missing))];
-        expect([at(outside), ...forOutside]).toEqual([at(outside), method === "get" ? 404 : 400, forMissing[1]]);
+        expect([at(outside), ...forOutside]).toEqual([
+          at(outside),
+          path.endsWith("erase") ? 403 : method === "get" ? 404 : 400,
+          forMissing[1],
+        ]);
       }
     }
     expect(keyed.length).toBeGreaterThan(5);

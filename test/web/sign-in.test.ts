@@ -67,7 +67,7 @@ describe.each(providers)("sign-in on %s", (provider) => {
       const path = route.path.endsWith(":reading")
         ? preview
         : route.path.replace(":user", "c").replace(":entry", entry);
-      const { formData } = /logout$|:page$|filter$|views|-\/(edit|restore)$/.test(path)
+      const { formData } = /logout$|erase$|:page$|filter$|views|-\/(edit|restore)$/.test(path)
         ? { formData: [] }
         : (await app.user.open(fillPath(path).replace(/bulk$/, "$&?_do=delete&_key=1")))
             .set({ shipTo: "forged" })

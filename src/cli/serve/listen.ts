@@ -2,6 +2,7 @@ import { once } from "node:events";
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
 import express from "express";
+import { startPruning } from "../../api/setup/pruning.js";
 import { createRouter } from "../../web/router.js";
 import type { Site } from "../../web/site/site.js";
 import { SetupError } from "../../util/setup-error.js";
@@ -46,7 +47,8 @@ export async function listen(
   const stop = prepareShutdown(server);
   try {
     await once(server, "listening");
-    return { port: (server.address() as AddressInfo).port, stop };
+    const stopPruning = startPruning(site);
+    return { port: (server.address() as AddressInfo).port, stop: () => stopPruning().then(stop) };
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     const reason =

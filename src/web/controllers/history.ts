@@ -1,4 +1,4 @@
-import type { EntryPage, RecordRef } from "../../history/history-reader.js";
+import type { EntryFilter, EntryPage } from "../../history/history-reader.js";
 import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import { valuesOfKey } from "../../schema/row-key.js";
@@ -6,17 +6,19 @@ import { isEntryId } from "../../state/entry.js";
 import { entryPage, recentPage, rowsPerPage, timelinePage } from "../view-models/history/pages.js";
 import { parsePageSize } from "../helpers/query.js";
 import { requireAllowedNode } from "../helpers/records.js";
-import { historyContext, namedEntry } from "../helpers/history.js";
+import { historyContext, mayEraseHistory, namedEntry } from "../helpers/history.js";
+import { readHistoryFilters } from "../helpers/history-filters.js";
 
 const pageSize = 25;
 
 export async function recentChanges(ctx: RequestContext): Promise<void> {
-  const page = await loadEntryPage(ctx, undefined);
+  const { filter, ...query } = readHistoryFilters(ctx);
+  const page = filter ? await loadEntryPage(ctx, filter) : { entries: [] };
   const context = await historyContext(
     ctx,
     page.entries.flatMap(({ rows }) => rows),
   );
-  ctx.render("history", recentPage(context, page, parsePageSize(ctx.query)));
+  ctx.render("history", recentPage(context, page, query, parsePageSize(ctx.query)), filter ? 200 : 400);
 }
 
 export async function timeline(ctx: RequestContext): Promise<void> {
@@ -34,7 +36,12 @@ export async function timeline(ctx: RequestContext): Promise<void> {
   if (!record && !rows.some((row) => row.model === model && row.key === key)) throw new HttpError(404);
   ctx.render(
     "history",
-    timelinePage(await historyContext(ctx, rows), { model, key, record }, page, parsePageSize(ctx.query)),
+    timelinePage(
+      await historyContext(ctx, rows),
+      { model, key, record, mayErase: mayEraseHistory(ctx) },
+      page,
+      parsePageSize(ctx.query),
+    ),
   );
 }
 
@@ -45,8 +52,9 @@ export async function showEntry(ctx: RequestContext): Promise<void> {
   ctx.render("history", entryPage(context, seen, from));
 }
 
-function loadEntryPage(ctx: RequestContext, subject: RecordRef | undefined): Promise<EntryPage> {
+function loadEntryPage(ctx: RequestContext, filter: EntryFilter): Promise<EntryPage> {
   const before = ctx.query.get("before") ?? undefined;
   if (before !== undefined && !isEntryId(before)) throw new HttpError(400);
-  return ctx.site.historyReader.page(ctx.actor, subject, before, parsePageSize(ctx.query) ?? pageSize);
+  const [earliest] = [before ?? [], filter.before ?? []].flat().sort();
+  return ctx.site.historyReader.page(ctx.actor, { ...filter, before: earliest }, parsePageSize(ctx.query) ?? pageSize);
 }

@@ -46,7 +46,7 @@ export async function figure(ctx: RequestContext): Promise<void> {
 async function loadRecentChanges(ctx: RequestContext): Promise<HomePage["recent"]> {
   try {
     const { historyReader } = ctx.site;
-    const { entries } = await historyReader.page(ctx.actor, undefined, undefined, maxRecentEntries, maxScannedEntries);
+    const { entries } = await historyReader.page(ctx.actor, {}, maxRecentEntries, maxScannedEntries);
     const context = await historyContext(
       ctx,
       entries.flatMap(({ rows }) => rows.slice(0, 1)),

@@ -96,7 +96,15 @@ async function loadUndoable(ctx: RequestContext): Promise<Undoable | undefined> 
     };
   }
 
-  const reason = seen.ranAction ? "ranAction" : !seen.complete ? "tooMany" : whole && mayRestore ? "schema" : "rights";
+  const reason = seen.erased
+    ? "erased"
+    : seen.ranAction
+      ? "ranAction"
+      : !seen.complete
+        ? "tooMany"
+        : whole && mayRestore
+          ? "schema"
+          : "rights";
   const [cause] = seen.rows.flatMap(({ action, model }) => {
     const obstacle =
       action === "keep" ? undefined : findObstacle(ctx.actor, action === "delete" ? "create" : "update", model);

@@ -15,12 +15,7 @@ export async function findConflictAuthors(
   const conflicts = posted?.outcome?.conflicts.filter((conflict) => conflict.kind === "field") ?? [];
   const authors = new Map<Conflict, { user: string; when: string }>();
   if (conflicts.length === 0 || !mine.base) return authors;
-  const { entries } = await site.historyReader.page(
-    actor,
-    { model: node.model, key: mine.base.key },
-    undefined,
-    maxEntries,
-  );
+  const { entries } = await site.historyReader.page(actor, { model: node.model, key: mine.base.key }, maxEntries);
   for (const conflict of conflicts) {
     const { input, draft, theirs } = conflict;
     const changesIt = ({ model, key, after }: VisibleRow): boolean =>

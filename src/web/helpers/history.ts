@@ -1,4 +1,5 @@
 import type { VisibleEntry } from "../../history/visible-entries.js";
+import { administrator } from "../../schema/roles.js";
 import type { Entry } from "../../state/entry.js";
 import { HttpError } from "../http/http-error.js";
 import type { RequestContext } from "../http/request-context.js";
@@ -10,6 +11,10 @@ export async function namedEntry(ctx: RequestContext): Promise<{ seen: VisibleEn
   const found = await ctx.site.historyReader.entry(ctx.actor, ctx.param("entry") ?? "");
   if (!found) throw new HttpError(404);
   return found;
+}
+
+export function mayEraseHistory({ actor, site }: RequestContext): boolean {
+  return actor.role.name === administrator.name && !site.readOnly;
 }
 
 export async function historyContext(

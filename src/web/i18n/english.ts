@@ -619,6 +619,13 @@ export const english = {
   "history.ranAction": "Ran “{action}”, which may have changed more than is listed, and cannot be undone",
   "history.allRows": "See all of this change",
   "history.nextRows": "More of this change",
+  "history.user": "User",
+  "history.model": "Table",
+  "history.wrongDay": "Enter a date such as 2025-12-31.",
+  "history.noMatch": "No change matches these filters.",
+  "history.keptFor": { one: "They are kept for {count} day.", other: "They are kept for {count} days." },
+  "history.erased": "erased the history of",
+  "history.partlyErased": "Part of this change was erased, so it cannot be undone",
 
   "undo.offer": "Undo",
   "undo.redo": "Redo",
@@ -673,6 +680,7 @@ export const english = {
   "undo.stale": "{row} must be checked before it is saved over newer changes",
   "undo.stale.theirs": "Undo nothing",
   "undo.stale.mine": "I have read these: undo it all the same",
+  "undo.no.erased": "This cannot be undone, because history was erased.",
 
   "limit.body":
     "Nothing was saved. A form can hold {size} of text at most. Go back, and save your changes in smaller steps.",
@@ -716,4 +724,23 @@ export const english = {
     "The fault is not yours. Go back and try again; if it keeps happening, give this code to whoever runs this site: {id}",
   "error.503": "The database is out of reach",
   "error.503.help": "It is busy or restarting. Try again in a moment.",
+
+  "erase.offer": "Erase this history",
+  "erase.title": "Erase the history of {record}?",
+  "erase.help": {
+    one: "This removes the record and its parts from {count} change, with all their old and new values. It cannot be undone.",
+    other:
+      "This removes the record and its parts from {count} changes, with all their old and new values. It cannot be undone.",
+  },
+  "erase.shared": {
+    one: "{count} change also concerns other records. Their part stays, but can no longer be undone.",
+    other: "{count} changes also concern other records. Their part stays, but can no longer be undone.",
+  },
+  "erase.recordStays":
+    "The record itself stays. If it must go too, delete it first: a delete puts its values into the history.",
+  "erase.recordGone": "The record has been deleted, and cannot be brought back after this.",
+  "erase.trace": "The history will show that you erased it, and when, with the record’s key.",
+  "erase.confirm": "Erase for good",
+  "erase.done": "The history was erased.",
+  "erase.nothing": "The history holds nothing of this record.",
 } as const;

@@ -646,6 +646,14 @@ export const german: Catalogue = {
     "Hat „{action}“ ausgeführt, was mehr als das Aufgeführte geändert haben kann, und lässt sich nicht rückgängig machen",
   "history.allRows": "Die ganze Änderung zeigen",
   "history.nextRows": "Mehr von dieser Änderung",
+  "history.user": "Benutzer",
+  "history.model": "Tabelle",
+  "history.wrongDay": "Geben Sie ein Datum wie 2025-12-31 ein.",
+  "history.noMatch": "Keine Änderung passt zu diesen Filtern.",
+  "history.keptFor": { one: "Sie werden {count} Tag aufbewahrt.", other: "Sie werden {count} Tage aufbewahrt." },
+  "history.erased": "löschte den Verlauf von",
+  "history.partlyErased":
+    "Ein Teil dieser Änderung wurde aus dem Verlauf gelöscht; sie lässt sich nicht rückgängig machen",
 
   "undo.offer": "Rückgängig",
   "undo.redo": "Wiederholen",
@@ -704,6 +712,7 @@ export const german: Catalogue = {
   "undo.stale": "{row} muss geprüft werden, bevor über neuere Änderungen gespeichert wird",
   "undo.stale.theirs": "Nichts rückgängig machen",
   "undo.stale.mine": "Gelesen: trotzdem rückgängig machen",
+  "undo.no.erased": "Das lässt sich nicht rückgängig machen, weil Einträge aus dem Verlauf gelöscht wurden.",
 
   "limit.body":
     "Nichts wurde gespeichert. Ein Formular fasst höchstens {size} Text. Gehen Sie zurück und speichern Sie in kleineren Schritten.",
@@ -747,4 +756,24 @@ export const german: Catalogue = {
     "Der Fehler liegt nicht bei Ihnen. Gehen Sie zurück und versuchen Sie es erneut. Passiert es wieder, nennen Sie der Administration diesen Code: {id}",
   "error.503": "Die Datenbank ist nicht erreichbar",
   "error.503.help": "Sie ist ausgelastet oder startet neu. Versuchen Sie es gleich noch einmal.",
+
+  "erase.offer": "Diesen Verlauf löschen",
+  "erase.title": "Den Verlauf von {record} löschen?",
+  "erase.help": {
+    one: "Der Datensatz und seine Teile werden aus {count} Änderung entfernt, mit allen alten und neuen Werten. Das lässt sich nicht rückgängig machen.",
+    other:
+      "Der Datensatz und seine Teile werden aus {count} Änderungen entfernt, mit allen alten und neuen Werten. Das lässt sich nicht rückgängig machen.",
+  },
+  "erase.shared": {
+    one: "{count} Änderung betrifft auch andere Datensätze. Deren Teil bleibt, lässt sich aber nicht mehr rückgängig machen.",
+    other:
+      "{count} Änderungen betreffen auch andere Datensätze. Deren Teil bleibt, lässt sich aber nicht mehr rückgängig machen.",
+  },
+  "erase.recordStays":
+    "Der Datensatz selbst bleibt. Soll auch er weg, löschen Sie ihn zuerst: Dabei kommen seine Werte in den Verlauf.",
+  "erase.recordGone": "Der Datensatz ist gelöscht und lässt sich danach nicht mehr zurückholen.",
+  "erase.trace": "Im Verlauf steht danach, dass und wann Sie ihn gelöscht haben, mit dem Schlüssel des Datensatzes.",
+  "erase.confirm": "Endgültig löschen",
+  "erase.done": "Der Verlauf wurde gelöscht.",
+  "erase.nothing": "Der Verlauf enthält nichts zu diesem Datensatz.",
 };

@@ -1,6 +1,8 @@
 import type { EntryPage, RecordRef } from "../../../history/history-reader.js";
 import type { VisibleEntry } from "../../../history/visible-entries.js";
 import type { Values } from "../../../column-types/value.js";
+import { firstKeptId } from "../../../state/entry.js";
+import { type HistoryFilters, type HistoryQuery, historyFilters } from "./filters.js";
 import type { Anchor, Page } from "../shared/context.js";
 import { keyedName, recordName, titleOfValues } from "../shared/labels.js";
 import { type HistoryContext, type RowChangeView, rowChangeView, rowNameOf } from "../shared/row-changes.js";
@@ -26,22 +28,33 @@ export interface HistoryPage extends Page {
   readonly unfolded: boolean;
   readonly empty: string;
   readonly older?: string;
+  readonly filters?: HistoryFilters;
+  /** Where an administrator can erase the record's history. */
+  readonly erase?: string;
 }
 
-export function recentPage(context: HistoryContext, page: EntryPage, size: number | undefined): HistoryPage {
+export function recentPage(
+  context: HistoryContext,
+  page: EntryPage,
+  query: HistoryQuery,
+  size: number | undefined,
+): HistoryPage {
   const { t, paths } = context;
+  const filters = historyFilters(context, query);
+  const kept = Object.fromEntries(Object.entries(query.typed).filter(([, text]) => text));
   return {
     ...buildEntryList(context, page),
     title: t("history.title"),
     section: "-history",
-    empty: t(page.before ? "history.noneHere" : "history.empty"),
-    older: page.before && paths.own("history", { before: page.before, size: size?.toString() }),
+    empty: t(page.before ? "history.noneHere" : filters.isNarrowed ? "history.noMatch" : "history.empty"),
+    filters,
+    older: page.before && paths.own("history", { ...kept, before: page.before, size: size?.toString() }),
   };
 }
 
 export function timelinePage(
   context: HistoryContext,
-  { model, key, record }: RecordRef & { readonly record?: Values },
+  { model, key, record, mayErase }: RecordRef & { readonly record?: Values; readonly mayErase: boolean },
   page: EntryPage,
   size: number | undefined,
 ): HistoryPage {
@@ -58,6 +71,7 @@ export function timelinePage(
       ...(hasPage ? [{ text: title || keyedName(t, model, key), href: paths.record(model, key) }] : []),
     ],
     empty: t(page.before ? "history.noneHere" : "history.emptyRecord"),
+    erase: mayErase && page.entries.length > 0 ? paths.erasure(model, key) : undefined,
     older: page.before && paths.timeline(model, key, { before: page.before, size: size?.toString() }),
   };
 }
@@ -67,7 +81,7 @@ export function entryPage(context: HistoryContext, entry: VisibleEntry, from: nu
   const to = from + rowsPerPage;
   const view = {
     ...entryHead(context, entry),
-    rows: buildRowViews(context, entry.rows.slice(from, to), 10_000),
+    rows: buildRowViews(context, entry, entry.rows.slice(from, to), 10_000),
     more:
       to < entry.rows.length
         ? { text: t("history.nextRows"), href: paths.entry(entry.id, { from: String(to) }) }
@@ -89,18 +103,27 @@ function buildEntryList(
   { entries }: EntryPage,
 ): Pick<HistoryPage, "help" | "entries" | "unfolded"> {
   const { t, paths } = context;
+  const days = context.schema.historyDays;
   return {
-    help: `${t("history.help")} ${zoneText(context)}`,
+    help: [t("history.help"), days && t("history.keptFor", { count: days }), zoneText(context)]
+      .filter(Boolean)
+      .join(" "),
     unfolded: false,
     entries: entries.map((entry) => ({
       ...entryHead(context, entry),
-      rows: buildRowViews(context, entry.rows, 160),
+      rows: buildRowViews(context, entry, entry.rows, 160),
       more: entry.cut ? { text: t("history.allRows"), href: paths.entry(entry.id) } : undefined,
     })),
   };
 }
 
-function buildRowViews(context: HistoryContext, rows: VisibleEntry["rows"], maxLength: number): RowChangeView[] {
+function buildRowViews(
+  context: HistoryContext,
+  { erased }: VisibleEntry,
+  rows: VisibleEntry["rows"],
+  maxLength: number,
+): RowChangeView[] {
+  if (erased === "record") return [];
   return rows.filter(({ action }) => action !== "keep").map((row) => rowChangeView(context, row, "history", maxLength));
 }
 
@@ -124,7 +147,7 @@ export function entryHead(context: HistoryContext, entry: VisibleEntry): Omit<En
     });
   return {
     user: entry.username,
-    verb: t(`history.${verb}`),
+    verb: t(entry.erased === "record" ? "history.erased" : `history.${verb}`),
     subject: entry.several
       ? { text: t("history.several", { models: t.inSentence(rootRow.model.pluralLabel) }) }
       : {
@@ -137,14 +160,24 @@ export function entryHead(context: HistoryContext, entry: VisibleEntry): Omit<En
       href: paths.entry(id),
     },
     notes: [
-      ...(undoes ? [{ text: t("history.undoes"), href: paths.entry(undoes) }] : []),
+      ...(undoes
+        ? [
+            {
+              text: t("history.undoes"),
+              href: undoes < firstKeptId(context.schema.historyDays) ? undefined : paths.entry(undoes),
+            },
+          ]
+        : []),
       ...(undoneBy && undone ? [{ text: undone, href: paths.entry(undoneBy.id) }] : []),
-      ...(entry.complete
-        ? []
-        : [{ text: entry.ranAction ? t("history.ranAction", { action: entry.ranAction }) : t("history.incomplete") }]),
+      ...(entry.complete || entry.erased === "record" ? [] : [{ text: whyIncomplete(context, entry) }]),
     ],
     undo: entry.undoable ? paths.undo(id) : undefined,
   };
+}
+
+function whyIncomplete({ t }: HistoryContext, { erased, ranAction }: VisibleEntry): string {
+  if (erased) return t("history.partlyErased");
+  return ranAction ? t("history.ranAction", { action: ranAction }) : t("history.incomplete");
 }
 
 function zoneText({ t, schema }: HistoryContext): string {

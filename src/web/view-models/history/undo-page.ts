@@ -44,7 +44,7 @@ export interface UndoState {
 export function noUndoPage(
   context: HistoryContext,
   entry: VisibleEntry,
-  reason: "ranAction" | "tooMany" | "schema" | "rights" | "impossible",
+  reason: "erased" | "ranAction" | "tooMany" | "schema" | "rights" | "impossible",
   detail?: string,
 ): UndoPage {
   return {

@@ -107,6 +107,10 @@ export class Paths {
     return this.modelPath(model, `${key}/history`, query);
   }
 
+  erasure(model: Model, key: string): string {
+    return this.modelPath(model, `${key}/history/erase`);
+  }
+
   remove(model: Model, key: string): string {
     return this.modelPath(model, `${key}/delete`);
   }
