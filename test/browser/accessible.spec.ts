@@ -1,10 +1,8 @@
 import { readdirSync } from "node:fs";
-import AxeBuilder from "@axe-core/playwright";
 import { expect } from "@playwright/test";
+import { findViolations } from "./axe.js";
 import { test } from "./demo.js";
 import { screens } from "./screens.js";
-
-const wcag = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"];
 
 test("every screen meets WCAG 2.2 AA, light on a wide screen and dark on a phone, and requests no other host", async ({
   page,
@@ -23,13 +21,7 @@ test("every screen meets WCAG 2.2 AA, light on a wide screen and dark on a phone
     ] as const) {
       await page.emulateMedia({ colorScheme });
       await page.setViewportSize({ width, height: 900 });
-      const { violations } = await new AxeBuilder({ page }).setLegacyMode().withTags(wcag).analyze();
-      issues.push(
-        ...violations.map(
-          ({ id, nodes }) =>
-            `${name}, ${colorScheme}: ${id} at ${nodes[0].target} (${nodes.length}) ${nodes[0].any[0]?.message}`,
-        ),
-      );
+      issues.push(...(await findViolations(page)).map((text) => `${name}, ${colorScheme}: ${text}`));
       if (await page.evaluate(() => document.documentElement.scrollWidth > innerWidth)) {
         issues.push(`${name} scrolls sideways at ${width}`);
       }

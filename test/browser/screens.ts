@@ -125,6 +125,7 @@ export const screens: Record<string, (page: Page, id: number) => Promise<unknown
   offers: (page) => upload(page, "Product", "ID;Name;Stock\n1;Oak crate;40\n2;#NV;N/A\n;Summe;40\n"),
   encoding: (page) => upload(page, "Tag", Buffer.from("Name\nAy\xfee Y\xfdlmaz", "latin1")),
   history: (page) => page.goto("/-/history?size=3"),
+  erasure: (page, id) => page.goto(`/Order/${id}/history/erase`),
   async undo(page, id) {
     await page.goto(`/Order/${id}/history`);
     await page.goto(await page.getByRole("link", { name: "Undo" }).first().getAttribute("href"));
@@ -134,6 +135,7 @@ export const screens: Record<string, (page: Page, id: number) => Promise<unknown
   users: (page) => page.goto("/-/users"),
   user: (page) => page.goto("/-/users/new"),
   password: (page) => page.goto("/-/password"),
+  secondFactor: (page) => page.goto("/-/second-factor"),
   missing: (page) => page.goto("/Order/0"),
   async signIn(page) {
     await page.context().clearCookies();

@@ -91,8 +91,9 @@ export async function createDatabase(
   provider: Provider,
   fixture: Fixture,
   stateInDatabase = false,
+  server?: string,
 ): Promise<FixtureDatabase> {
-  const database = await createEmptyDatabase(provider);
+  const database = await createEmptyDatabase(provider, { server });
   let ddl = await generateFixtureDdl(provider, fixture.schema, stateInDatabase);
   for (const [table, check] of Object.entries(fixture.checks ?? {})) {
     ddl = ddl.replace(new RegExp(`(CREATE TABLE "${table}" [^;]*)\\n\\);`), `$1,\n CHECK (${check})\n);`);

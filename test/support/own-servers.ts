@@ -83,12 +83,23 @@ async function spawnUntilReady(command: string[], options: object, provider: Pro
     const driver = await openDriver(provider, url).catch(() => sleep(100));
     if (!driver) continue;
     await driver.close();
-    const stop = async () => {
-      child.kill(provider === "mysql" ? "SIGKILL" : "SIGQUIT");
-      await closed;
-      rmSync(folder, { recursive: true, force: true });
+    const kill = () => child.kill(provider === "mysql" ? "SIGKILL" : "SIGQUIT") && closed;
+    const server = {
+      url,
+      folder,
+      port: Number(new URL(url).port),
+      async stop() {
+        await kill();
+        rmSync(folder, { recursive: true, force: true });
+      },
+      /** Ends the server abruptly, and starts it again after `meanwhile`. */
+      async restart(meanwhile: () => Promise<unknown>) {
+        await kill();
+        await meanwhile();
+        Object.assign(server, await spawnUntilReady(command, options, provider, url, folder));
+      },
     };
-    return { url, folder, port: Number(new URL(url).port), stop };
+    return server;
   }
   throw new Error(`${command[0]} did not start:\n${log}`);
 }
