@@ -89,6 +89,7 @@ describe("docs/options.md", () => {
   test.each([
     ["regraft.(0)", ["Top level", "`createGraphs()` and `regraft()`", "`regraft()` only"]],
     ["createGraphs.(0)", ["Top level", "`createGraphs()` and `regraft()`"]],
+    [`${config}.oidc`, ["Single sign-on options"]],
     [`${config}.pages.*`, ["Page options"]],
     [`${config}.dashboard.*`, ["Figure options"]],
     [model, ["Model options"]],

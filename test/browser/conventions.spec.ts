@@ -1,8 +1,8 @@
-import AxeBuilder from "@axe-core/playwright";
 import { expect, test } from "@playwright/test";
 import { createEmptyDatabase } from "../support/databases.js";
 import { prepareStateFolder, startProcess } from "../support/servers.js";
 import { save, signIn } from "./demo.js";
+import { findViolations } from "./axe.js";
 
 for (const javaScriptEnabled of [true, false]) {
   test.describe(`with JavaScript ${javaScriptEnabled ? "on" : "off"}`, () => {
@@ -23,10 +23,7 @@ for (const javaScriptEnabled of [true, false]) {
         await page.getByRole("button", { name: "Choose what blank fields store" }).click();
         await page.getByLabel("Subtitle, if left blank").selectOption("empty");
         await page.getByLabel("Word, if left blank").selectOption("null");
-        if (javaScriptEnabled) {
-          const axe = new AxeBuilder({ page }).setLegacyMode().withTags(["wcag2a", "wcag2aa", "wcag21aa", "wcag22aa"]);
-          expect((await axe.analyze()).violations).toEqual([]);
-        }
+        if (javaScriptEnabled) expect(await findViolations(page)).toEqual([]);
         await save(page);
         await expect(page.getByRole("img", { name: "Empty text" })).toHaveCount(1);
         expect([

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
-import AxeBuilder from "@axe-core/playwright";
 import { expect, test } from "@playwright/test";
 import { createEmptyDatabase } from "../support/databases.js";
 import { prepareStateFolder, startProcess } from "../support/servers.js";
 import { signIn } from "./demo.js";
+import { findViolations } from "./axe.js";
 
 const pages = { single: "/job/1/delete", bulk: "/job/-/bulk?_do=delete&_key=1" };
 
@@ -23,12 +23,7 @@ for (const [kind, path] of Object.entries(pages)) {
           await page.goto(server.origin + path);
           await signIn(page);
           await expect(page.locator(".downloads button")).toHaveText(["Jobs", "Logs", "Steps"]);
-          if (javaScriptEnabled) {
-            const axe = new AxeBuilder({ page })
-              .setLegacyMode()
-              .withTags(["wcag2a", "wcag2aa", "wcag21aa", "wcag22aa"]);
-            expect((await axe.analyze()).violations).toEqual([]);
-          }
+          if (javaScriptEnabled) expect(await findViolations(page)).toEqual([]);
           const [download] = await Promise.all([
             page.waitForEvent("download"),
             page.locator(".downloads").getByText("Steps").click(),

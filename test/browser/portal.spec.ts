@@ -3,12 +3,12 @@ import { on, once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import AxeBuilder from "@axe-core/playwright";
 import { expect, test } from "@playwright/test";
 import { createDemo } from "../support/demo.js";
 import { openDriver } from "../support/drivers.js";
 import { password } from "../support/visitor.js";
 import { save, signIn } from "./demo.js";
+import { findViolations } from "./axe.js";
 
 let folder, server, db, origin, email;
 
@@ -40,13 +40,6 @@ async function signInAsCustomer(page) {
   await page.getByLabel("Password").fill("demo");
   await page.getByRole("button", { name: "Sign in" }).click();
   await page.waitForURL("**/orders");
-}
-
-async function findViolations(page) {
-  const { violations } = await new AxeBuilder({ page })
-    .withTags(["wcag2a", "wcag2aa", "wcag21aa", "wcag22aa"])
-    .analyze();
-  return violations.map(({ id, nodes }) => `${id} at ${nodes[0].target}`);
 }
 
 test("a customer and a clerk edit one order at once, and both edits are kept", async ({ page, browser }) => {
