@@ -1,7 +1,7 @@
 import type { Actor } from "../access/actor.js";
 import type { Repository } from "../database/read/repository.js";
 import type { Model } from "../schema/model.js";
-import { type Entry, type RowRecord, isEntryId } from "../state/entry.js";
+import { type Entry, type RowRecord, firstKeptId, isEntryId } from "../state/entry.js";
 import type { History } from "../state/history.js";
 import { type VisibleEntry, toVisibleRow } from "./visible-entries.js";
 import { HistoryVisibility } from "./visibility.js";
@@ -139,6 +139,7 @@ export class HistoryReader {
           several:
             (maxChecked === maxRows ? all : visible.map(({ row }) => row)).filter(({ parent }) => parent === undefined)
               .length > 1,
+          undoesPruned: undoes !== null && undoes < firstKeptId(this.schema.historyDays),
           undoable,
           undoneBy,
         },

@@ -27,6 +27,8 @@ export interface VisibleEntry extends Pick<Entry, "id" | "status" | "username" |
   readonly cut: boolean;
   /** True when the rows that were asked for belong to several records. */
   readonly several: boolean;
+  /** The entry that this one undid is older than the history is kept. */
+  readonly undoesPruned: boolean;
   readonly undoable: boolean;
   readonly undoneBy?: UndoEntry;
 }

@@ -61,3 +61,5 @@ export class LimitError extends Error {
 export function assertWithin(limit: Limit, amount: number): void {
   if (amount > limits[limit]) throw new LimitError(limit);
 }
+
+export const viewLimits = { perUser: 100, pinsPerUser: 24, name: 80, query: 4000 } as const;

@@ -17,8 +17,9 @@ export async function copyStateInside(stateFile: Client, database: Client): Prom
   const isFirst =
     (await delegateOf(database, "RegraftUser").count({})) === 0 || (await readSigningKey(database)) === key;
   // Second factors go first, so that no user arrives without theirs.
-  if (isFirst)
+  if (isFirst) {
     await copy(stateFile, database, "RegraftSetting", ["name"], { name: { startsWith: secondFactorPrefix } });
+  }
   for (const model of isFirst ? ["RegraftUser", "RegraftSession"] : []) await copy(stateFile, database, model, ["id"]);
   await copy(stateFile, database, "RegraftChange", ["token"]);
   await copy(stateFile, database, "RegraftTimeline", ["record", "changeId"]);

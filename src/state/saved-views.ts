@@ -3,8 +3,6 @@ import { type Client, type Delegate, delegateOf } from "../database/client/clien
 import { insertOnce } from "./insert-once.js";
 import type { TtlRecord } from "./ttl-store.js";
 
-export const viewLimits = { perUser: 100, pinsPerUser: 24, name: 80, query: 4000 } as const;
-
 /** A list or a summary. `query` is that of its address. */
 export interface ViewAddress {
   readonly model: string;

@@ -32,8 +32,9 @@ export class TtlStore {
   async add(secret: string, record: TtlRecord): Promise<void> {
     await this.table.deleteMany({ where: { expiresAt: { lt: new Date() } } });
     if (!(await insertOnce(this.table, { id: this.idOf(secret), ...record }))) await this.update(secret, record);
-    if (this.maxPerUser && record.userId !== null)
+    if (this.maxPerUser && record.userId !== null) {
       await dropSurplus(this.table, this.kind, record.userId, this.maxPerUser);
+    }
   }
 
   /** As `add`, for data of any length. It takes several records, because MariaDB refuses a statement of more than 16 MB. */

@@ -19,9 +19,11 @@ export interface User extends RoleAssignment {
   readonly username: string;
   /** Null for a user of the identity provider, and for the first administrator until they choose a password. */
   readonly passwordHash: string | null;
+  /** Whether the user signs in through the identity provider, which also decides their role. */
+  readonly isExternal: boolean;
 }
 
-type Stored = Omit<User, "attributes"> & { readonly attributes: string };
+type Stored = Omit<User, "attributes" | "isExternal"> & { readonly attributes: string };
 
 const firstUsername = "admin";
 
@@ -35,11 +37,6 @@ export function isUsername(name: string): boolean {
 }
 
 const externalPrefix = "oidc-";
-
-/** Whether the user signs in through the identity provider, which also decides their role. */
-export function isExternal({ id }: Pick<User, "id">): boolean {
-  return id.startsWith(externalPrefix);
-}
 
 /** A name or an email address can pass to another person, and so identifies nobody. */
 export function externalIdOf(issuer: string, subject: string): string {
@@ -90,7 +87,7 @@ export class Users {
 
   async authenticate(username: string, password: string): Promise<User | undefined> {
     const user = await this.byName(username);
-    return (await verifyPassword(password, user?.passwordHash)) && !isExternal(user!) ? user : undefined;
+    return (await verifyPassword(password, user?.passwordHash)) && !user!.isExternal ? user : undefined;
   }
 
   /** False when the name is taken. */
@@ -194,7 +191,11 @@ export class Users {
 }
 
 function toUser(row: Stored): User {
-  return { ...row, attributes: JSON.parse(row.attributes) as User["attributes"] };
+  return {
+    ...row,
+    isExternal: row.id.startsWith(externalPrefix),
+    attributes: JSON.parse(row.attributes) as User["attributes"],
+  };
 }
 
 function toStoredAssignment({ role, attributes }: RoleAssignment): object {

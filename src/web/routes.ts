@@ -54,7 +54,7 @@ export interface Route {
 
 const form = { controller: saveForm, onAuthFailure: keepForm, onError: showFailedForm, holds: "record" } as const;
 const listForm: Omit<Route, "method" | "path"> = {
-  controller: saveListEdits,
+  controller: (ctx) => saveListEdits(ctx, bulk),
   onAuthFailure: (ctx) => keepForm(ctx, listFormKind),
   onError: (ctx, status) => showFailedForm(ctx, status, listFormKind),
   holds: "record",

@@ -92,8 +92,9 @@ describe.each(providers)("the history on %s", (provider) => {
   test("of a part is erased alone, and two erasures at once put nothing back", async () => {
     await clear();
     const form = await app.user.open("/Order/1/edit");
-    for (const label of ["a", "b", "d"])
+    for (const label of ["a", "b", "d"]) {
       form.fill(form.row("label", label), { label: label === "d" ? "kept" : `PRIVATE ${label}` });
+    }
     await form.set({ shipTo: "Bonn" }).save();
     const keys = await app.db.values("Parcel", "id", `"label" LIKE 'PRIVATE%'`);
     await Promise.all(keys.map(([id]) => erase(`/Parcel/${id}`)));

@@ -89,8 +89,9 @@ export class Run {
         names.map((id) => ({ id, username: id, ...user })),
       );
       const visitors = [];
-      for (const name of names)
+      for (const name of names) {
         visitors.push(await Object.assign(new Visitor(this.servers[0].origin), { fastParsing: true }).signIn(name));
+      }
       this.onlooker = visitors[0];
       const background = alongside.map((work) => this.recordFailure(work()));
       await Promise.all(editors.map((editor) => this.recordFailure(this.edit(editor, visitors[editor]))));
@@ -221,14 +222,16 @@ export class Run {
   /** Asks each server until it gives this status. */
   async awaitStatus(path: string, status: number) {
     for (const { origin } of this.servers) {
-      while ((await Object.assign(this.onlooker, { origin }).get(path)).status !== status)
+      while ((await Object.assign(this.onlooker, { origin }).get(path)).status !== status) {
         await this.pause(`${path} was a ${status}`);
+      }
     }
   }
 
   private async pause(waitingFor: string) {
-    if (this.stopped || Date.now() > this.began + this.settings.minutes * 60_000)
+    if (this.stopped || Date.now() > this.began + this.settings.minutes * 60_000) {
       throw new Error(`Stopped before ${waitingFor}.`);
+    }
     await sleep(100);
   }
 

@@ -58,8 +58,9 @@ describe.each(providers.filter((each) => each !== "sqlite"))("under strain on %s
     const db = await createTables(provider, tables);
     const app = await open(db);
     const forms = [];
-    for (let index = 0; index < 6; index++)
+    for (let index = 0; index < 6; index++) {
       forms.push((await app.user.open("/book/1/edit")).set({ name: `Try ${index}` }));
+    }
     shortenTimeLimits({ statement: 2, longStatement: 2 });
     const unlock = await lockBooks(db);
     const [reads, saves] = await Promise.all([

@@ -257,13 +257,14 @@ test.each(providers)(
     expect(await findWrongLinks(await get("by=amount"))).toEqual([]);
     expect((await findWrongLinks(await get("by=flag"))).filter((line) => !line.endsWith("at undefined"))).toEqual([]);
     expect((await get("sum=amount&id.min=2&id.max=2&id.not=on")).texts(".figure-value strong")).toEqual(["1234567.6"]);
-    if (provider === "mysql")
+    if (provider === "mysql") {
       expect(readSummary(await get("by=flag&sum=loss"))).toEqual([
         "No | 1 | -1",
         "Yes | 1 | -2",
         "(Empty) | 1 | ",
         "Total | 3 | -3",
       ]);
+    }
   },
 );
 

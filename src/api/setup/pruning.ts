@@ -16,7 +16,7 @@ export function startPruning({ schema: { historyDays }, store, readOnly, log }: 
     }
   };
   let running = prune();
-  const timer = setInterval(() => (running = running.then(prune)), intervalMs).unref();
+  const timer = setInterval(() => void (running = running.then(prune)), intervalMs).unref();
   return () => {
     clearInterval(timer);
     stopping.abort();

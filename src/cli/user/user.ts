@@ -1,6 +1,6 @@
 import { type Role, administrator, lackingAttributes, viewer } from "../../schema/roles.js";
 import { SetupError, suggest } from "../../util/setup-error.js";
-import { type RoleAssignment, type User, isExternal, isUsername, usernameOf } from "../../state/users.js";
+import { type RoleAssignment, type User, isUsername, usernameOf } from "../../state/users.js";
 import type { UserOptions } from "../arguments/arguments.js";
 import type { SchemaPaths } from "../site/choose-schema.js";
 import { type OpenUsers, openUsers } from "./open-users.js";
@@ -81,19 +81,20 @@ async function resetSecondFactor(opened: OpenUsers, { name }: UserOptions): Prom
 }
 
 function refuseExternal(user: User): void {
-  if (isExternal(user))
+  if (user.isExternal) {
     throw new SetupError(`"${user.username}" signs in through the identity provider, and can have no password.`);
+  }
 }
 
 async function list({ users, home }: OpenUsers): Promise<string> {
   const all = await users.all();
   const width = Math.max(0, ...all.map(({ username }) => username.length));
-  const lines = all.map(({ id, username, role, attributes, passwordHash }) =>
+  const lines = all.map(({ isExternal, username, role, attributes, passwordHash }) =>
     [
       username.padEnd(width),
       role,
       ...Object.entries(attributes).map((pair) => pair.join("=")),
-      ...(isExternal({ id }) ? ["(single sign-on)"] : passwordHash ? [] : ["(no password yet)"]),
+      ...(isExternal ? ["(single sign-on)"] : passwordHash ? [] : ["(no password yet)"]),
     ].join("  "),
   );
   return lines.join("\n") || `There are no users in ${home}.`;

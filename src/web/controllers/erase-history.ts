@@ -17,8 +17,9 @@ export async function confirmErasure(ctx: RequestContext): Promise<void> {
 export async function eraseHistory(ctx: RequestContext): Promise<void> {
   const { t, paths } = ctx.context;
   const plan = await loadPlan(ctx);
-  if (plan.entries.length === 0)
+  if (plan.entries.length === 0) {
     return ctx.redirect(paths.own("history"), [{ tone: "info", text: t("erase.nothing") }]);
+  }
   ctx.note(
     `The history of a record of ${plan.model.name} was erased, in entry ${await erase(ctx.site.store.history, ctx.actor, plan)}`,
   );

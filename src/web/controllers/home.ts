@@ -1,4 +1,3 @@
-import { isExternal } from "../../state/users.js";
 import { loadFigure } from "../helpers/figures.js";
 import { historyContext } from "../helpers/history.js";
 import { loadHomeFigures } from "../helpers/home-figures.js";
@@ -23,7 +22,7 @@ export async function home(ctx: RequestContext): Promise<void> {
     ...tables,
     recent,
     figures,
-    hasPassword: account?.passwordHash !== null || isExternal(account),
+    hasPassword: account?.passwordHash !== null || account.isExternal,
   });
   ctx.render("home", {
     ...page,

@@ -6,11 +6,10 @@ import { bulkControls } from "../helpers/bulk-request.js";
 import { buildFormState, FormEditor } from "../helpers/form-editor.js";
 import { resumeForm } from "../helpers/form-recovery.js";
 import { listEditedRows, listFormKind, requireListForm, showListForm } from "../helpers/list-form.js";
-import { save, statusOf } from "../helpers/outcomes.js";
+import { save } from "../helpers/outcomes.js";
 import { requireAllowedNode } from "../helpers/records.js";
 import type { RequestContext } from "../http/request-context.js";
 import { describeManySaved } from "../view-models/shared/saved.js";
-import { bulk } from "./bulk.js";
 
 /** Shows the edits that waited for a sign-in. Without any, the cells are in the list itself. */
 export async function resumeListEdits(ctx: RequestContext): Promise<void> {
@@ -18,7 +17,11 @@ export async function resumeListEdits(ctx: RequestContext): Promise<void> {
   if (!(await resumeForm(ctx, form, listFormKind))) await ctx.redirect(ctx.context.paths.list(form.model));
 }
 
-export async function saveListEdits(ctx: RequestContext): Promise<void> {
+/** `runBulk` takes over if a button of the selection was pressed. */
+export async function saveListEdits(
+  ctx: RequestContext,
+  runBulk: (ctx: RequestContext) => Promise<void>,
+): Promise<void> {
   const { site, context, formData } = ctx;
   const [node, root] = [requireAllowedNode(ctx, "update"), requireListForm(ctx)];
   const editor = new FormEditor(ctx, root);
@@ -41,7 +44,7 @@ export async function saveListEdits(ctx: RequestContext): Promise<void> {
     if (rows.length > 0) return showListForm(ctx, buildFormState(form, formData, { reason: "saveFirst" }), 422);
     // The selection shares its form with the cells.
     formData.delete(reservedControls.base);
-    return bulk(ctx);
+    return runBulk(ctx);
   }
   if (rows.length === 0) return ctx.redirect(list, [{ tone: "info", text: context.t("saved.unchanged") }]);
 

@@ -1,9 +1,9 @@
 import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import { sessionData } from "../http/session.js";
-import { signInAs } from "../middleware/identity.js";
+import { signInAs } from "../http/own-sessions.js";
 import { minPasswordLength } from "../../state/passwords.js";
-import { type User, isExternal } from "../../state/users.js";
+import { type User } from "../../state/users.js";
 import { type PasswordIssue, passwordPage } from "../view-models/pages/account-pages.js";
 import { checkPassword } from "../helpers/check-password.js";
 
@@ -36,6 +36,6 @@ export async function setPassword(ctx: RequestContext): Promise<void> {
 
 function requireAccount({ account }: RequestContext): User {
   if (!account) throw new HttpError(403);
-  if (isExternal(account)) throw new HttpError(403, "users.external");
+  if (account.isExternal) throw new HttpError(403, "users.external");
   return account;
 }

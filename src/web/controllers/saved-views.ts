@@ -1,5 +1,6 @@
 import { managesUsers } from "../../access/actor.js";
-import { type SavedView, viewIdOf, viewLimits } from "../../state/saved-views.js";
+import { viewLimits } from "../../options/limits.js";
+import { type SavedView, viewIdOf } from "../../state/saved-views.js";
 import { loadFilterData } from "../helpers/list-data.js";
 import { openAddress, readAddress } from "../helpers/view-address.js";
 import { HttpError } from "../http/http-error.js";

@@ -5,7 +5,7 @@ import { carryReturnPath, continueSignIn, readReturnPath } from "../helpers/sign
 import { HttpError } from "../http/http-error.js";
 import type { RequestContext } from "../http/request-context.js";
 import { endSession, saveSession, sessionData } from "../http/session.js";
-import { needsSecondFactor, signInAs } from "../middleware/identity.js";
+import { needsSecondFactor, signInAs } from "../http/own-sessions.js";
 import { type FactorIssue, type FactorStep, secondFactorPage } from "../view-models/pages/second-factor-page.js";
 
 /** Asks for a code, sets a second factor up, or manages it, whichever the user needs. */
@@ -38,8 +38,9 @@ export async function answerSecondFactor(ctx: RequestContext): Promise<void> {
   const attempt = await throttle.attempt(name, name, () =>
     secondFactors.useCode(account.id, formData.get("code") ?? ""),
   );
-  if ("waitSeconds" in attempt || !attempt.result)
+  if ("waitSeconds" in attempt || !attempt.result) {
     return showSecondFactor(ctx, "waitSeconds" in attempt ? attempt : "wrongCode");
+  }
 
   if (ctx.account && verb === "renew") return showNewCodes(ctx, account);
   if (ctx.account) {
@@ -81,12 +82,14 @@ async function setUp(ctx: RequestContext, account: User): Promise<void> {
   if (!secret) return showSecondFactor(ctx);
   if (asksPassword(ctx, account)) {
     const attempt = await checkPassword(ctx, account.username, formData.get("password") ?? "");
-    if ("waitSeconds" in attempt || !attempt.result)
+    if ("waitSeconds" in attempt || !attempt.result) {
       return showSecondFactor(ctx, "waitSeconds" in attempt ? attempt : "wrongPassword");
+    }
   }
   const step = await findStep(secret, formData.get("code") ?? "");
-  if (step === undefined || !(await site.store.secondFactors.add(account.id, secret, step)))
+  if (step === undefined || !(await site.store.secondFactors.add(account.id, secret, step))) {
     return showSecondFactor(ctx, "wrongCode");
+  }
   // The user's other sign-ins had no second factor.
   await site.store.users.signOut(account);
   await finishSignIn(ctx, account);

@@ -3,7 +3,7 @@ import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import { administrator, lackingAttributes, viewer, grantOf } from "../../schema/roles.js";
 import { minPasswordLength } from "../../state/passwords.js";
-import { type RoleAssignment, type User, isExternal, isUsername, usernameOf } from "../../state/users.js";
+import { type RoleAssignment, type User, isUsername, usernameOf } from "../../state/users.js";
 import {
   type UserDraft,
   type UserIssues,
@@ -27,7 +27,7 @@ export async function saveUser(ctx: RequestContext): Promise<void> {
   const { site, formData, context } = ctx;
   const { users } = site.store;
   const user = await loadUser(ctx);
-  if (user && isExternal(user)) throw new HttpError(403, "users.external");
+  if (user && user.isExternal) throw new HttpError(403, "users.external");
   // An administrator cannot lock themselves out, so there is always one left.
   const isSelf = user?.id === ctx.actor.user.id;
   const draft: UserDraft = {

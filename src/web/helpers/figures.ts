@@ -45,8 +45,9 @@ export function loadFigure(ctx: RequestContext, view: OpenedView): Promise<Figur
     );
   };
   // The figure outlives the request that began it.
-  if (!queue.results.has(key))
+  if (!queue.results.has(key)) {
     queue.results.set(key, withStatementLimits({ timeoutMs: secondsFor.longStatement * 1000 }, run));
+  }
   return queue.results.get(key)!;
 }
 

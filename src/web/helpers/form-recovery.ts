@@ -86,7 +86,7 @@ export async function keepForm(ctx: RequestContext, kind = recordFormKind): Prom
   });
   const list = ctx.query.get("list");
   const query = new URLSearchParams({ [resumeParameter]: id, ...(list && list.length < 500 && { list }) });
-  await ctx.redirect(context.paths.own("login", { next: `${request.baseUrl}${request.path}?${query}` }));
+  await ctx.redirect(context.paths.own("login", { next: `${request.baseUrl}${request.path}?${query.toString()}` }));
 }
 
 /** The signed base proves whose form it is, so a draft is kept even after the sign-in has expired. Nothing is read. */

@@ -44,8 +44,9 @@ export function parseListQuery(node: AggregateNode, query: URLSearchParams, time
   });
   const current = tabs.find(({ name }) => name === tab);
   const deleted = query.has("deleted");
-  if ((tab && !current) || (deleted && (query.get("deleted") !== "on" || !node.model.softDelete)))
+  if ((tab && !current) || (deleted && (query.get("deleted") !== "on" || !node.model.softDelete))) {
     throw new HttpError(400);
+  }
 
   const params: [string, string | undefined][] = [
     ["deleted", deleted ? "on" : undefined],

@@ -42,7 +42,7 @@ export async function readClaims(
   query: URLSearchParams,
 ): Promise<Claims> {
   const [client, config] = [await import("openid-client"), await discover(settings)];
-  const tokens = await client.authorizationCodeGrant(config, new URL(`${attempt.redirectUri}?${query}`), {
+  const tokens = await client.authorizationCodeGrant(config, new URL(`${attempt.redirectUri}?${query.toString()}`), {
     expectedState: attempt.state,
     expectedNonce: attempt.nonce,
     pkceCodeVerifier: attempt.verifier,

@@ -1,6 +1,6 @@
 import type { User } from "../../state/users.js";
 import { type RequestContext, maxRedirectLength } from "../http/request-context.js";
-import { beginSignIn } from "../middleware/identity.js";
+import { beginSignIn } from "../http/own-sessions.js";
 import { type ReturnPath, type SignInNote, signInPage } from "../view-models/pages/account-pages.js";
 
 export function showSignIn(ctx: RequestContext, status: number, note?: SignInNote, next = readReturnPath(ctx)): void {

@@ -26,8 +26,9 @@ export function openAddress(schema: Schema, actor: Actor, { model, page, query }
     const seesRelations = list.related?.via.every((step) => seesMember(actor, step.model, step.name)) ?? true;
     // Without its order, a list of "the largest" would show the wrong rows first.
     const isInOrder = !!summary || !given.get("sort") || list.params.some(([name]) => name === "sort");
-    if (list.problems.size > 0 || !seesRelations || !isInOrder || (list.deleted && !mayRestore(actor, node.model)))
+    if (list.problems.size > 0 || !seesRelations || !isInOrder || (list.deleted && !mayRestore(actor, node.model))) {
       return undefined;
+    }
     const { params } = summary ?? list;
     return {
       node,

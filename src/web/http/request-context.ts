@@ -6,7 +6,7 @@ import type { Drift } from "../../database/catalog/drift.js";
 import { nodesOf } from "../../schema/model.js";
 import { pickersOf } from "../../schema/pickers.js";
 import type { SignedInUser } from "../../schema/roles.js";
-import { type User, isExternal } from "../../state/users.js";
+import { type User } from "../../state/users.js";
 import type { ViewContext, Notice, Page } from "../view-models/shared/context.js";
 import { driftNotices } from "../view-models/shared/drift.js";
 import { Paths } from "../view-models/shared/paths.js";
@@ -150,7 +150,7 @@ export class RequestContext implements UserContext {
         role: roleLabel(context.t, this.actor.role),
         readOnly: site.readOnly,
         ownLogin: !site.hostLogin,
-        hasPassword: !!this.account && !isExternal(this.account),
+        hasPassword: !!this.account && !this.account.isExternal,
         managesUsers: !site.hostLogin && managesUsers(this.actor),
       });
     const body = site.templates.render(view, { ...page, notices, csrf });

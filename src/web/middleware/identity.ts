@@ -1,16 +1,11 @@
 import type { Request } from "express";
-import { type User, isExternal } from "../../state/users.js";
+import { digestCredential, needsSecondFactor } from "../http/own-sessions.js";
 import type { RequestContext } from "../http/request-context.js";
 import { type SessionState, sessionData, startSession } from "../http/session.js";
 import type { HostLogin } from "../site/site.js";
 import type { SignedInUser } from "../../schema/roles.js";
 import { findFetchRequest } from "../http/fetch-adapter.js";
 import { parseHostUser } from "../http/user-context.js";
-
-/** The time between the password and the code, which may include installing an app. */
-const pendingLifetimeMs = 15 * 60 * 1000;
-/** The provider is asked again after this long, so that someone whom it has shut out does not stay in. */
-const externalLifetimeMs = 12 * 60 * 60 * 1000;
 
 /** Identifies the user, again for every request. `original` is the request object that the host application sees. */
 export async function identify(ctx: RequestContext, original: Request): Promise<void> {
@@ -32,10 +27,11 @@ async function identifyOwnUser(ctx: RequestContext, session: SessionState): Prom
   const { store, schema } = ctx.site;
   const userId = session.userId ?? session.pendingUserId;
   const account = userId ? await store.users.byId(userId) : undefined;
-  if (!account || session.credential !== digestCredential(ctx, account) || Date.now() > (session.endsAt ?? Infinity))
+  if (!account || session.credential !== digestCredential(ctx, account) || Date.now() > (session.endsAt ?? Infinity)) {
     return;
+  }
   // The way by which the user came in may have been turned off since.
-  if (!(isExternal(account) ? schema.signIn.oidc : schema.signIn.takesPasswords)) return;
+  if (!(account.isExternal ? schema.signIn.oidc : schema.signIn.takesPasswords)) return;
   if (session.pendingUserId || (needsSecondFactor(ctx, account) && !session.hasSecondFactor)) {
     ctx.pendingAccount = account;
     return;
@@ -43,40 +39,6 @@ async function identifyOwnUser(ctx: RequestContext, session: SessionState): Prom
   const { id, username: name, role, attributes } = account;
   ctx.account = account;
   ctx.admit({ id, name, role, attributes });
-}
-
-export function needsSecondFactor({ site }: RequestContext, { role }: User): boolean {
-  return site.schema.signIn.secondFactorRoles.includes(role);
-}
-
-/** Signs a user in after their password or their provider's word. Returns false if a second factor is still due. */
-export async function beginSignIn(ctx: RequestContext, account: User): Promise<boolean> {
-  const isDue = needsSecondFactor(ctx, account) || (await ctx.site.store.secondFactors.has(account.id));
-  const credential = digestCredential(ctx, account);
-  if (isDue)
-    await startSession(ctx.request, { pendingUserId: account.id, credential, endsAt: Date.now() + pendingLifetimeMs });
-  else await signInAs(ctx, account, false);
-  return !isDue;
-}
-
-/** `keptEnd` is when the sign-in that this one continues would have ended. */
-export function signInAs(
-  ctx: RequestContext,
-  account: User,
-  hasSecondFactor: boolean,
-  keptEnd?: number,
-): Promise<void> {
-  const endsAt = isExternal(account) ? (keptEnd ?? Date.now() + externalLifetimeMs) : undefined;
-  return startSession(ctx.request, {
-    userId: account.id,
-    credential: digestCredential(ctx, account),
-    hasSecondFactor,
-    endsAt,
-  });
-}
-
-function digestCredential({ site }: RequestContext, { passwordHash }: User): string {
-  return site.signer.digest("credential", passwordHash ?? "");
 }
 
 /** Calls the host's `authenticate`. An incomplete user is a programming error, so it throws and signs nobody in. */

@@ -73,7 +73,8 @@ export class LoadGuard {
         deadline,
         running.then(() => true),
       ))
-    )
+    ) {
       throw new HttpError(503);
+    }
   }
 }

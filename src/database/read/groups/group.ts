@@ -63,10 +63,3 @@ export function addTotals(first: Totals, second: Totals, sign: 1 | -1 = 1): Tota
 export function noTotals({ summed }: GroupQuery): Totals {
   return { count: 0, sums: summed.map(() => ({ text: "0", count: 0, skipped: 0 })) };
 }
-
-/** The sum or the average as text with `decimals` places. Empty if there were no numbers. */
-export function formatSum({ text, count }: Sum, kind: "sum" | "avg", decimals: number): string {
-  if (count === 0) return "";
-  const value = kind === "sum" ? new WideDecimal(text) : new WideDecimal(text).dividedBy(count);
-  return value.toDecimalPlaces(decimals).toFixed(decimals);
-}

@@ -15,7 +15,7 @@ export async function* readRowsAsGroups(
   model: Model,
   where: Where,
   { by, summed }: GroupQuery,
-): AsyncGenerator<Group[]> {
+): AsyncGenerator<Group[], void, void> {
   const fields = [...new Set([...(!by ? [] : by.kind === "values" ? by.fields : [by.field]), ...summed])];
   if (fields.length === 0) return yield [{ count: await reader.count(model, where), sums: [] }];
   let cursor: Cursor | undefined;

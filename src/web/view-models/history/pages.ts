@@ -1,7 +1,6 @@
 import type { EntryPage, RecordRef } from "../../../history/history-reader.js";
 import type { VisibleEntry } from "../../../history/visible-entries.js";
 import type { Values } from "../../../column-types/value.js";
-import { firstKeptId } from "../../../state/entry.js";
 import { type HistoryFilters, type HistoryQuery, historyFilters } from "./filters.js";
 import type { Anchor, Page } from "../shared/context.js";
 import { keyedName, recordName, titleOfValues } from "../shared/labels.js";
@@ -164,7 +163,7 @@ export function entryHead(context: HistoryContext, entry: VisibleEntry): Omit<En
         ? [
             {
               text: t("history.undoes"),
-              href: undoes < firstKeptId(context.schema.historyDays) ? undefined : paths.entry(undoes),
+              href: entry.undoesPruned ? undefined : paths.entry(undoes),
             },
           ]
         : []),

@@ -1,4 +1,5 @@
-import { type Sum, type Totals, formatSum } from "../../../database/read/groups/group.js";
+import type { Sum, Totals } from "../../../database/read/groups/group.js";
+import { formatSum } from "../shared/sums.js";
 import { secondsFor } from "../../../options/limits.js";
 import type { AggregateNode, Field } from "../../../schema/model.js";
 import type { Translate } from "../../i18n/translate.js";

@@ -1,4 +1,5 @@
-import { type SavedView, viewLimits } from "../../../state/saved-views.js";
+import { viewLimits } from "../../../options/limits.js";
+import type { SavedView } from "../../../state/saved-views.js";
 import { type OpenedView, hrefOf } from "../home/figure.js";
 import type { Anchor, Page, ViewContext } from "../shared/context.js";
 import { labelOrder } from "../shared/labels.js";

@@ -1,6 +1,6 @@
 import { humanize } from "../../../schema/names.js";
 import { type Role, builtInRoles, lackingAttributes } from "../../../schema/roles.js";
-import { type RoleAssignment, type User, isExternal } from "../../../state/users.js";
+import { type RoleAssignment, type User } from "../../../state/users.js";
 import type { Anchor, ViewContext, Page } from "../shared/context.js";
 import { type Option, optionsOf } from "../form/controls.js";
 import type { Translate } from "../../i18n/translate.js";
@@ -38,14 +38,14 @@ export function usersPage(
     title: t("users.title"),
     section: "-users",
     add: signIn.takesPasswords ? paths.own("users/new") : "",
-    rows: users.map(({ id, username, role: name, attributes }) => {
+    rows: users.map(({ id, isExternal, username, role: name, attributes }) => {
       const role = roles.get(name);
       const lacking = role ? lackingAttributes(role, attributes).map(humanize).join(", ") : "";
       return {
         text: username,
         href: paths.own(`users/${id}`),
         isSelf: id === ownId,
-        isExternal: isExternal({ id }),
+        isExternal,
         role: role ? roleLabel(t, role) : name,
         attributes: Object.entries(attributes)
           .map(([key, value]) => `${humanize(key)}: ${value}`)
@@ -89,7 +89,7 @@ export function userPage(
   { user, draft, issues, isSelf, minPasswordLength: count }: UserState,
 ): UserPage {
   const roles = [...schema.roles.values()];
-  const external = !!user && isExternal(user);
+  const external = !!user && user.isExternal;
   const field = (name: string, label: string, value: string, help: string): UserField => {
     const issue = Object.hasOwn(issues, name) ? issues[name] : undefined;
     return { name, label, value, help, type: "text", error: issue ? t(`users.${issue}`, { count }) : "" };

@@ -15,8 +15,9 @@ export function listSpans(unit: Unit, years: readonly number[]): Span[] {
   for (const year of years) {
     let start = `${year}-01-01`;
     if (unit === "week") start = addDays(start, -((new Date(start).getUTCDay() + 6) % 7));
-    for (; start < `${year + 1}`; start = spans.get(start)!.end)
+    for (; start < `${year + 1}`; start = spans.get(start)!.end) {
       spans.set(start, { start, end: findNext(unit, start) });
+    }
   }
   return [...spans.values()];
 }

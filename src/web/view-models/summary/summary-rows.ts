@@ -1,4 +1,5 @@
-import { type Totals, formatSum } from "../../../database/read/groups/group.js";
+import type { Totals } from "../../../database/read/groups/group.js";
+import { formatSum } from "../shared/sums.js";
 import type { AggregateNode } from "../../../schema/model.js";
 import { type Translate, capitalized } from "../../i18n/translate.js";
 import type { Facet } from "../list/facets.js";
