@@ -7,11 +7,12 @@ import { Form, Visitor, password } from "../support/visitor.js";
 import { createOrdersDatabase, startRegraft } from "./measure.js";
 
 /** Starts a program in `rivals/` on its own database, and waits until it prints its address. */
-async function startRival(program: string, ...args: string[]) {
-  const db = await createOrdersDatabase();
+async function startRival(where, program: string, ...args: string[]) {
+  const db = await createOrdersDatabase(where);
   const env = {
     ...process.env,
     DATABASE: db.address,
+    SCHEMA: db.schemaFile,
     PASSWORD: password,
     CLIENTS: join(prepareStateFolder(db.folder), "clients"),
     NODE_ENV: "production",
@@ -40,8 +41,8 @@ async function startRival(program: string, ...args: string[]) {
 
 /** The applications to compare. Each returns the path of its `list`, and of its `form` if it can edit order lines. */
 export const contenders = {
-  async Regraft() {
-    const db = await createOrdersDatabase();
+  async Regraft(where = {}) {
+    const db = await createOrdersDatabase(where);
     const { user, stop, child } = await startRegraft(db);
     return {
       db,
@@ -53,8 +54,17 @@ export const contenders = {
     };
   },
 
-  async "Django admin"() {
-    const rival = await startRival("gunicorn", "--bind", "127.0.0.1:0", "--timeout", "300", "django_site");
+  async "Django admin"(where) {
+    if (!process.env.DJANGO) throw new Error("DJANGO does not name an environment where it is installed.");
+    const rival = await startRival(
+      where,
+      join(process.env.DJANGO, "bin/gunicorn"),
+      "--bind",
+      "127.0.0.1:0",
+      "--timeout",
+      "300",
+      "django_site",
+    );
     const page = await rival.user.get("/admin/login/");
     await new Form(page, "#login-form").set({ username: "admin", password }).submit();
     return {
@@ -65,17 +75,40 @@ export const contenders = {
     };
   },
 
-  async "Bare handler"() {
-    return { ...(await startRival(process.execPath, "bare.mjs")), list: "/orders", form: (id) => `/orders/${id}` };
+  async "Bare handler"(where) {
+    return {
+      ...(await startRival(where, process.execPath, "bare.mjs")),
+      list: "/orders",
+      form: (id) => `/orders/${id}`,
+    };
   },
 
   /** AdminJS renders its pages in the browser, so only its JSON API is timed. */
-  async AdminJS() {
+  async AdminJS(where) {
     if (!process.env.ADMINJS) throw new Error("ADMINJS does not name a folder where it is installed.");
     return {
-      ...(await startRival(process.execPath, "adminjs.mjs")),
+      ...(await startRival(where, process.execPath, "adminjs.mjs")),
       list: "/admin/api/resources/Order/actions/list?perPage=50",
       edit: (id) => `/admin/api/resources/Order/records/${id}/edit`,
     };
   },
 };
+
+/** Runs `work` with the contenders that are installed, by name. */
+export async function withContenders(where, work: (apps: Map<string, object>) => Promise<void>): Promise<void> {
+  const apps = new Map();
+  try {
+    for (const [name, start] of Object.entries(contenders)) {
+      await start(where).then(
+        (app) => apps.set(name, app),
+        (error) => {
+          if (name === "Regraft") throw error;
+          console.log(`${name} is left out: ${error.message}`);
+        },
+      );
+    }
+    await work(apps);
+  } finally {
+    for (const app of apps.values()) await app.stop();
+  }
+}

@@ -1,21 +1,36 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { Agent, request } from "node:http";
 import { fileURLToPath } from "node:url";
 import { createEmptyDatabase } from "../support/databases.js";
+import { startRelay } from "../support/relay.js";
 import { startProcess, prepareStateFolder } from "../support/servers.js";
 import { type Form, Page, Visitor } from "../support/visitor.js";
 
 export const schemaFile = fileURLToPath(new URL("orders.prisma", import.meta.url));
 
-export async function createOrdersDatabase() {
-  const db = await createEmptyDatabase("sqlite");
-  await db.script(readFileSync(new URL("orders.sql", import.meta.url), "utf8"));
-  await db.query("PRAGMA wal_checkpoint(TRUNCATE)");
-  return db;
+/** With `isRelayed`, its address is that of a relay, which can delay it. */
+export async function createOrdersDatabase({ provider = "sqlite", isRelayed = false } = {}) {
+  const db = await createEmptyDatabase(provider);
+  await db.script(
+    readFileSync(new URL(provider === "sqlite" ? "orders.sql" : "orders-postgres.sql", import.meta.url), "utf8"),
+  );
+  await db.query(provider === "sqlite" ? "PRAGMA wal_checkpoint(TRUNCATE)" : "VACUUM");
+  const ownSchema = join(db.folder, "orders.prisma");
+  const text = readFileSync(schemaFile, "utf8").replace('"sqlite"', `"${provider}"`);
+  writeFileSync(ownSchema, provider === "sqlite" ? text : text.replaceAll(" Decimal", " Decimal @db.Decimal(10, 2)"));
+  const relay = isRelayed ? await startRelay(db.address) : undefined;
+  return {
+    ...db,
+    schemaFile: ownSchema,
+    relay,
+    address: relay?.address ?? db.address,
+    drop: () => (relay?.close(), db.drop()),
+  };
 }
 
 /** Starts the `regraft` command in a child process, and signs a user in. */
-export async function startRegraft(db, schema = schemaFile, ...flags: string[]) {
+export async function startRegraft(db, schema = db.schemaFile, ...flags: string[]) {
   const server = await startProcess(
     [db.address, "--schema", schema, "--state", prepareStateFolder(db.folder), ...flags],
     {

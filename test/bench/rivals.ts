@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
 import { Form } from "../support/visitor.js";
-import { contenders } from "./contenders.js";
+import { withContenders } from "./contenders.js";
 import { formatFigure, measureInterleaved, printHead, printRow, timeRequest } from "./measure.js";
 
 /** A counter that gives every save new values, so that each save has something to write. */
 let nextValue = 10;
 
-async function list({ user, list: path }): Promise<number> {
+export async function list({ user, list: path }): Promise<number> {
   const { ms, page } = await timeRequest(user, path);
   assert.equal(new Set(page.html.match(/SO-\d+/g)).size, 50);
   return ms;
@@ -52,25 +52,15 @@ const jobs = [
   ["Save 1 of 100", 15, 30, (app) => app.form && save(app, 2, 1)],
   ["Save all 100", 15, 30, (app) => app.form && save(app, 2, 100)],
   ["Open 1,000 lines", 50, 9, (app) => app.form && open(app, 3, 1000)],
-  ["Save 1 of 1,000", 25, 9, (app) => app.form && save(app, 3, 1)],
+  ["Save 1 of 1,000", 40, 9, (app) => app.form && save(app, 3, 1)],
   ["Save all 1,000, each differently", 25, 9, (app) => app.form && save(app, 3, 1000)],
   ["Save one field of an order", undefined, 60, saveOne],
 ];
 
-export async function rivals(): Promise<void> {
-  const apps = new Map();
-  try {
-    for (const [name, start] of Object.entries(contenders)) {
-      await start().then(
-        (app) => apps.set(name, app),
-        (error) => {
-          if (name === "Regraft") throw error;
-          console.log(`${name} is left out: ${error.message}`);
-        },
-      );
-    }
+export function rivals(provider: string): Promise<void> {
+  return withContenders({ provider }, async (apps) => {
     const names = [...apps.keys()];
-    printHead("Job", ...names, "Against Django", "Goal");
+    printHead(`Job, on ${provider}`, ...names, "Against Django", "Goal");
     for (const [job, goal, rounds, run] of jobs) {
       // The bare handler saves only lines.
       const supportsJob = (name: string) => run !== saveOne || name !== "Bare handler";
@@ -81,7 +71,5 @@ export async function rivals(): Promise<void> {
       const ratio = times[names.indexOf("Django admin")] / times[0] || undefined;
       printRow(job, ...times.map((ms) => formatFigure(ms, " ms")), formatFigure(ratio, "×"), formatFigure(goal, "×"));
     }
-  } finally {
-    for (const app of apps.values()) await app.stop();
-  }
+  });
 }

@@ -1,11 +1,19 @@
 import { once } from "node:events";
 import { type Socket, connect, createServer } from "node:net";
 
-/** Starts a TCP proxy between Regraft and a test's database, so that the test can break their connections. */
+/** Starts a TCP proxy between Regraft and a test's database, so that the test can break or delay their connections. */
 export async function startRelay(address: string) {
   const target = new URL(address);
   const sockets = new Set<Socket>();
-  const state = { down: false, silent: false, dropAfterCommit: false };
+  const state = { down: false, silent: false, dropAfterCommit: false, delayMs: 0, holdUntil: undefined };
+  // With `holdUntil`, nothing is passed on until all that was sent matches it.
+  const held: [Socket, Buffer][] = [];
+  const hold = (upstream: Socket, data: Buffer) => {
+    held.push([upstream, data]);
+    if (!state.holdUntil.test(held.map(([, each]) => each.toString("latin1")).join(""))) return;
+    state.holdUntil = undefined;
+    for (const [socket, each] of held.splice(0)) socket.write(each);
+  };
   const server = createServer((client) => {
     if (state.down) return client.destroy();
     const upstream = connect(
@@ -31,7 +39,10 @@ export async function startRelay(address: string) {
       if (state.dropAfterCommit && /COMMIT(?!TED)/.test(data.toString("latin1"))) {
         [dropOnReply, state.dropAfterCommit] = [true, false];
       }
-      if (passes()) upstream.write(data);
+      if (!passes()) return;
+      if (state.holdUntil) hold(upstream, data);
+      else if (state.delayMs > 0) setTimeout(() => upstream.write(data), state.delayMs);
+      else upstream.write(data);
     });
     upstream.on("data", (data) => (dropOnReply ? client.destroy() : passes() && client.write(data)));
   });

@@ -1,7 +1,7 @@
 // The baseline: Express handlers written for these tables, with no sign-in, validation, merge or history.
 import ejs from "ejs";
 import express from "express";
-import { prisma } from "./client.mjs";
+import { isSqlite, prisma } from "./client.mjs";
 
 const list = ejs.compile(`<table><% for (const order of orders) { %><tr>
   <td><a href="/orders/<%= order.id %>"><%= order.reference %></a></td><td><%= order.customer.name %></td>
@@ -37,7 +37,9 @@ app.post("/orders/:id", express.text({ type: "*/*", limit: "10mb" }), async ({ p
       .filter(([, mine, stored]) => mine !== stored);
     if (changed.length === 0) return;
     await tx.$executeRawUnsafe(
-      "UPDATE line SET quantity = value ->> 1 FROM json_each(?) WHERE line.id = value ->> 0",
+      isSqlite
+        ? "UPDATE line SET quantity = value ->> 1 FROM json_each(?) WHERE line.id = value ->> 0"
+        : "UPDATE line SET quantity = (value ->> 1)::int FROM json_array_elements($1::json) WHERE line.id = (value ->> 0)::int",
       JSON.stringify(changed),
     );
   });

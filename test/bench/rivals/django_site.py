@@ -1,8 +1,23 @@
 """Django admin on the benchmark's tables, set up as its documentation advises for large ones."""
 import os
+from urllib.parse import urlparse
 
 import django
 from django.conf import settings
+
+url = urlparse(os.environ["DATABASE"])
+if url.scheme:
+    database = {
+        "ENGINE": "django.db.backends.postgresql",
+        "NAME": url.path[1:],
+        "HOST": url.hostname,
+        "PORT": url.port,
+        "USER": url.username,
+        "PASSWORD": url.password,
+        "OPTIONS": {"sslmode": "disable"},
+    }
+else:
+    database = {"ENGINE": "django.db.backends.sqlite3", "NAME": url.path}
 
 settings.configure(
     DEBUG=False,
@@ -12,7 +27,7 @@ settings.configure(
     STATIC_URL="/static/",
     DATA_UPLOAD_MAX_NUMBER_FIELDS=None,
     DEFAULT_AUTO_FIELD="django.db.models.AutoField",
-    DATABASES={"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": os.environ["DATABASE"], "CONN_MAX_AGE": None}},
+    DATABASES={"default": {**database, "CONN_MAX_AGE": None}},
     INSTALLED_APPS=[f"django.contrib.{name}" for name in ["admin", "auth", "contenttypes", "sessions", "messages"]]
     + ["shop"],
     MIDDLEWARE=[
