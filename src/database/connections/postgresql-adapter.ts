@@ -68,6 +68,6 @@ function findPoolConfig(target: PostgresqlTarget): Promise<pg.PoolConfig & { Cli
     } finally {
       await client.end();
     }
-    return { ...config, Client, max: target.poolSize, onConnect: useIsoDates };
+    return { ...config, Client, pipeline: true, max: target.poolSize, onConnect: useIsoDates };
   });
 }

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import type pg from "pg";
 import { createStopError } from "../client/statement-limits.js";
+import { Pipeline } from "./postgresql-pipeline.js";
 import { Watchdog } from "./watchdog.js";
 
 /** What the server gave a connection, by which its statements can be cancelled. */
@@ -26,27 +27,31 @@ export function watchPool(pool: pg.Pool, config: pg.PoolConfig & { Client: typeo
     let [isInTransaction, isClosed] = [false, false];
     const ignore = (): void => undefined;
     client.on("error", ignore);
-    const query = (statement: pg.QueryConfig): Promise<pg.QueryResult> => {
+    const close = (): void => {
+      if (isClosed) return;
+      isClosed = true;
+      // With a pipeline, the driver would wait for the answers first.
+      client.connection.stream.destroy();
+      client.release(true);
+    };
+    const pipeline = new Pipeline((statement) => {
       if (isClosed) return Promise.reject(createStopError("connection"));
       const result = watchdog.watch(client.query(statement), {
         isInTransaction,
         cancel: () => cancel(config, client as unknown as BackendKey),
-        close: () => {
-          isClosed = true;
-          client.release(true);
-        },
+        close,
       });
       // On a read-only site, every statement is in a transaction.
       isInTransaction ||= statement.text === "BEGIN" && !readOnly;
       return result;
-    };
+    });
     const release = (error?: Error | boolean): void => {
-      if (isClosed) return;
+      if (isClosed || !pipeline.isSettled) return close();
       client.off("error", ignore);
       client.release(error);
     };
     // The adapter uses no more of a connection than this.
-    return { query, release, on: ignore, removeListener: ignore } as unknown as pg.PoolClient;
+    return { query: pipeline.query, release, on: ignore, removeListener: ignore } as unknown as pg.PoolClient;
   };
 
   Object.assign(pool, {

@@ -38,6 +38,12 @@ interface MutableEntity extends Entity {
   readonly partial: string[];
 }
 
+/**
+ * This many collections are read together with their root. Each takes a connection, and deeper levels would all hold
+ * theirs while one table is locked.
+ */
+const maxEarlyLevels = 2;
+
 /** Loads an aggregate with one query for each level and each many-to-many, however many rows there are. */
 export async function loadAggregate(
   reader: Reader,
@@ -46,9 +52,19 @@ export async function loadAggregate(
   options: LoadOptions,
 ): Promise<Entity | undefined> {
   const where = whereEqual(node.model.key, key);
-  const [root] = await loadLevel(reader, node, where, options);
+  const early = reader.readsConcurrently ? node.children.slice(0, maxEarlyLevels) : [];
+  const [[root], ...levels] = await Promise.all([
+    loadLevel(reader, node, where, options),
+    ...early.map((child) => loadLevel(reader, child, whereThrough(child.relation.back, where), options)),
+  ]);
   if (!root) return undefined;
-  await loadChildren({ ...options, reader, seen: new Set([`${node.model.name}/${root.key}`]) }, node, [root], where);
+  await loadChildren(
+    { ...options, reader, seen: new Set([`${node.model.name}/${root.key}`]) },
+    node,
+    [root],
+    where,
+    levels,
+  );
   return root;
 }
 
@@ -84,12 +100,13 @@ async function loadChildren(
   node: AggregateNode,
   parents: readonly MutableEntity[],
   parentWhere: Where,
+  loadedLevels: readonly MutableEntity[][] = [],
 ): Promise<void> {
   const { reader, limits, seen } = load;
-  for (const child of node.children) {
+  for (const [index, child] of node.children.entries()) {
     const { relation, model } = child;
     const where = whereThrough(relation.back, parentWhere);
-    const loaded = await loadLevel(reader, child, where, load);
+    const loaded = loadedLevels[index] ?? (await loadLevel(reader, child, where, load));
     const rows = loaded.slice(0, limits?.rows).filter(({ key }) => !seen.has(`${model.name}/${key}`));
     const byParent = groupByParent(relation, parents, rows);
     const isTruncated = loaded.length > (limits?.rows ?? Infinity);

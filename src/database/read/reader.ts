@@ -2,7 +2,7 @@ import { type Actor, assertMay, may, system } from "../../access/actor.js";
 import type { Field, Model } from "../../schema/model.js";
 import { keyOf, valuesOfKeys } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
-import { type Row, type Where, delegateOf } from "../client/client.js";
+import { type Row, type Where, delegateOf, isRoot } from "../client/client.js";
 import type { Connection } from "../query/connection.js";
 import type { Dialect } from "../dialects/dialect.js";
 import { TextFilters } from "./text-filters.js";
@@ -31,6 +31,11 @@ export class Reader {
 
   get dialect(): Dialect {
     return this.connection.dialect;
+  }
+
+  /** Whether statements that are sent together save round trips. */
+  get readsConcurrently(): boolean {
+    return this.dialect.provider !== "sqlite" && isRoot(this.connection.client);
   }
 
   get statistics(): Connection["statistics"] {

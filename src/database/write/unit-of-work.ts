@@ -4,6 +4,7 @@ import { type RowChange, isWritten } from "../../merge/change.js";
 import type { Progress } from "../../util/progress.js";
 import type { Values } from "../../column-types/value.js";
 import type { Client } from "../client/client.js";
+import { markUnread } from "../client/unread.js";
 import { classifyError } from "../prisma-internals/driver-errors.js";
 import type { Connection, RootConnection } from "../query/connection.js";
 import { Reader } from "../read/reader.js";
@@ -65,7 +66,8 @@ export class UnitOfWork {
       let committing = false;
       try {
         return await root.client.$transaction(async (client) => {
-          if (locking && !(locking.lasting && root.isHostClient)) await client.$executeRawUnsafe(locking.prelude);
+          if (locking && !(locking.lasting && root.isHostClient))
+            await client.$executeRawUnsafe(markUnread(locking.prelude));
           const connection = { ...root, client, onUnreadable: undefined };
           const result = await inStrictMode(connection, () => new UnitOfWork(connection, actor, false).perform(work));
           committing = true;
