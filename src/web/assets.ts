@@ -1,53 +1,33 @@
-import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import { fileURLToPath } from "node:url";
-import express, { Router } from "express";
-import { serveScripts } from "./middleware/scripts.js";
+import { createHash } from "node:crypto";
+import { gzipSync } from "node:zlib";
+import { Router } from "express";
+import { type Asset, assetsOf } from "./site/assets.js";
 import type { Theme } from "./site/theme.js";
 
-const folder = fileURLToPath(new URL("../../public", import.meta.url));
-
-/** The packages that the HTML editor loads in the browser. Each is served as its ES module. */
-const libraries = { squire: "squire-rte", purify: "dompurify" };
-
-/** Serves the styles, scripts and logo, which need no sign-in. */
-export function createAssetRouter({ css, logo }: Theme): Router {
-  const router = Router({ caseSensitive: true });
-  if (css) router.get("/theme.css", (_request, response) => void response.type("css").send(css));
-  if (logo) {
-    const headers = {
-      "Content-Type": logo.type,
-      "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; sandbox",
+/** Serves the styles, scripts and logo, which need no sign-in. Their paths may begin with a version. */
+export function createAssetRouter(theme: Theme): Router {
+  const prepared = new WeakMap<Asset, { readonly zipped: Buffer; readonly etag: string }>();
+  return Router().use((request, response) => {
+    const { files, version } = assetsOf(theme);
+    const [, asked, path = ""] = /^(?:\/v-(\w+))?\/(.*)$/.exec(request.path) ?? [];
+    const asset = ["GET", "HEAD"].includes(request.method) ? files.get(path) : undefined;
+    if (!asset) throw Object.assign(new Error("There is no such file."), { status: 404 });
+    const { zipped, etag } = prepared.get(asset) ?? {
+      zipped: gzipSync(asset.bytes),
+      etag: `W/"${createHash("sha256").update(asset.bytes).digest("base64url")}"`,
     };
-    router.get("/logo", (_request, response) => void response.set(headers).send(logo.bytes));
-  }
-  let formStyles: string | undefined;
-  router.get("/styles/embedded.css", (_request, response) => {
-    response
-      .set("Cache-Control", "public, max-age=3600")
-      .type("css")
-      .send((formStyles ??= buildEmbeddedStyles(css)));
-  });
-  for (const [name, specifier] of Object.entries(libraries)) {
-    router.get(`/scripts/${name}.js`, (_request, response) => {
-      const file = createRequire(import.meta.url)
-        .resolve(specifier)
-        .replace(/\.cjs\.js$/, ".es.mjs");
-      response.set("Cache-Control", "public, max-age=3600").type("js").send(readFileSync(file));
-    });
-  }
-  router.get("/scripts/:name", serveScripts(`${folder}/scripts`));
-  return router.use(express.static(folder, { index: false, redirect: false, fallthrough: false }));
-}
+    prepared.set(asset, { zipped, etag });
 
-/** A form's styles for a host's own page. They are nested, so that they apply to nothing else, and always light. */
-function buildEmbeddedStyles(theme = ""): string {
-  const sheets = ["base", "surfaces", "records", "form", "widgets", "rows", "conflicts", "host-form"].map((name) =>
-    readFileSync(`${folder}/styles/${name}.css`, "utf8"),
-  );
-  const nested = [...sheets, theme]
-    .join("\n")
-    .replaceAll("(prefers-color-scheme: dark)", "not all")
-    .replace(/:root|^body\b/gm, "&");
-  return `.regraft-form {\n${nested}}\n`;
+    // During an upgrade, a page may ask a process of another release, whose answer must not be kept.
+    const lifetime = asked === version ? "max-age=31536000, immutable" : "max-age=0";
+    response
+      .set({ "Cache-Control": `public, ${lifetime}`, ETag: etag })
+      .vary("Accept-Encoding")
+      .type(asset.type);
+    if (path === "logo")
+      response.set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'; sandbox");
+    if (request.acceptsEncodings("gzip") && zipped.length < asset.bytes.length)
+      response.set("Content-Encoding", "gzip").send(zipped);
+    else response.send(asset.bytes);
+  });
 }

@@ -12,6 +12,8 @@ import { driftNotices } from "../view-models/shared/drift.js";
 import { Paths } from "../view-models/shared/paths.js";
 import { buildShell } from "../view-models/shared/shell.js";
 import { roleLabel } from "../view-models/pages/user-pages.js";
+import { assetsOf } from "../site/assets.js";
+import { compressPage } from "./compression.js";
 import { HttpError } from "./http-error.js";
 import { isolateRequest } from "./express-internals.js";
 import { sessionData, saveSession } from "./session.js";
@@ -128,10 +130,11 @@ export class RequestContext implements UserContext {
   }
 
   render(view: string, page: Page, status = 200): void {
-    this.response
-      .status(status)
-      .type("html")
-      .send(Buffer.from(this.html(view, page, status)));
+    const { site, request, response } = this;
+    const body = Buffer.from(this.html(view, page, status));
+    response.status(status).type("html");
+    // A host may have middleware that reads or rewrites pages.
+    response.send(site.mounted ? body : compressPage(request, response, body, maxRedirectLength));
   }
 
   html(view: string, page: Page, status: number): string {
@@ -154,7 +157,7 @@ export class RequestContext implements UserContext {
         managesUsers: !site.hostLogin && managesUsers(this.actor),
       });
     const body = site.templates.render(view, { ...page, notices, csrf });
-    const assets = context.paths.own("assets");
+    const assets = context.paths.own(`assets/v-${assetsOf(site.theme).version}`);
     const frame = {
       language: site.t.language,
       title: page.title,
