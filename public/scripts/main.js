@@ -54,6 +54,13 @@ enhance("form.editor", (/** @type {HTMLFormElement} */ form) => {
   form.addEventListener("refresh", start);
   void start();
 });
+// A second post would cancel the first, whose answer holds the new session.
+enhance("form.second-factor", (form) => {
+  let sentAt = -Infinity;
+  form.addEventListener("submit", (event) =>
+    event.timeStamp - sentAt < 3000 ? event.preventDefault() : (sentAt = event.timeStamp),
+  );
+});
 enhance("form.tools-form", watchPanels);
 enhance("form.selection", watchSelection);
 enhance(".figures", loadFigures);

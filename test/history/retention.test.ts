@@ -66,7 +66,7 @@ describe.each(providers)("the history on %s", (provider) => {
 
     const asked = await app.user.get((await app.user.get("/Order/1/history")).$("a:contains(Erase)").attr("href"));
     expect(asked.texts("main").join()).toMatch(
-      /from 4 changes.*1 change also concerns other records.*has been deleted/,
+      /from 4 changes.*1 change also concerns other records.*No record has this key now/,
     );
     expect((await asked.form.save()).texts(".entry h2")).toEqual(["admin erased the history of order 1"]);
     expect(await stored()).not.toMatch(/PRIVATE|R1|Oslo/);
@@ -190,4 +190,40 @@ test("erasing follows a record to its former keys, but not to another record tha
     ["erased", "deleted", "created"],
     false,
   ]);
+});
+
+test("erasing follows a record that an undo brought back under a new key, and takes one holder of a key at a time", async () => {
+  const db = await createTables("sqlite", `CREATE TABLE artist (id INTEGER PRIMARY KEY, name TEXT)`);
+  const app = await open(db);
+  const remove = async (id) => (await app.user.open(`/artist/${id}/delete`)).save();
+  const names = async () =>
+    [
+      ...new Set(
+        (await app.user.get("/-/history"))
+          .texts("main")
+          .join()
+          .match(/First|Second|Third|Fourth/g),
+      ),
+    ].sort();
+  await create(app, "artist", { name: "First" });
+  await remove(1);
+  await create(app, "artist", { name: "Second" });
+  await edit(app, "/artist/1", { name: "Third" });
+  const deleted = await remove(1);
+  await create(app, "artist", { name: "Fourth" });
+  await undo(deleted);
+  await remove(2);
+  await (await app.user.open("/artist/2/history/erase")).save();
+  expect(await names()).toEqual(["First", "Fourth"]);
+
+  const form = await app.user.open("/artist/1/history/erase");
+  await form.save();
+  const again = await form.save();
+  expect([form.page.texts("main").join(), again.texts("main").join(), await names()]).toEqual([
+    expect.stringMatching(/“Fourth”.*Older changes/),
+    expect.stringMatching(/nothing more was erased.*an earlier one/),
+    ["First"],
+  ]);
+  await again.form.save();
+  expect(await names()).toEqual([]);
 });

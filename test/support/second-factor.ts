@@ -22,6 +22,7 @@ export function codeOf(key: string, ahead = 0): string {
 export async function turnOn(page: Page, more = {}) {
   const key = page.$(".key").text();
   const code = codeOf(key);
-  const shown = await page.form.set({ code, _do: "turnOn", ...more }).submit();
+  const answer = await page.form.set({ code, _do: "turnOn", ...more }).submit();
+  const shown = answer.status === 303 ? await answer.follow() : answer;
   return { key, code, shown, recoveryCodes: shown.texts(".recovery-codes li") };
 }

@@ -69,10 +69,25 @@ describe.each(providers)("a second factor on %s", (provider) => {
     expect(await app.db.values("Order", "shipTo", `"id" = 1`)).toEqual([["typed"]]);
   });
 
+  test("says what happened when its page is out of date", async () => {
+    const { key } = await enrol("hal");
+    const first = await givePassword("hal");
+    const second = await givePassword("hal");
+    const stale = await first.form.set({ code: codeOf(key, 1), _do: "confirm" }).submit(second.visitor);
+    const lost = await first.form.submit(new Visitor(app.origin));
+    await stale.form.set({ code: codeOf(key, 1) }).save();
+    expect([stale.errors.code, lost.notices, (await second.form.set({ _do: "confirm" }).submit()).location]).toEqual([
+      expect.stringContaining("another tab"),
+      expect.stringContaining("again"),
+      "/Order/1",
+    ]);
+  });
+
   test("gets new recovery codes, or is turned off, only with a code", async () => {
     const { visitor, recoveryCodes } = await enrol("ed");
     const press = async (_do, code) => (await visitor.open("/-/second-factor")).set({ _do, code }).submit();
-    const renewed = (await press("renew", recoveryCodes[0])).texts(".recovery-codes li");
+    const renewed = (await (await press("renew", recoveryCodes[0])).follow()).texts(".recovery-codes li");
+    expect((await visitor.get("/-/second-factor")).texts("main code")).toEqual([]);
     expect([(await press("turnOff", recoveryCodes[1])).status, (await press("turnOff", renewed[0])).status]).toEqual([
       422, 303,
     ]);

@@ -56,7 +56,7 @@ async function updateUser(ctx: RequestContext, settings: OidcSettings, claims: C
   );
   const complaint = "The option oidc.user must return { role }, perhaps with name and attributes, or nothing.";
   const wanted = given
-    ? parseHostUser({ ...given, name: (given as { name?: unknown }).name ?? String(name).slice(0, 190), id }, complaint)
+    ? parseHostUser({ ...given, name: (given as { name?: unknown }).name || String(name).slice(0, 190), id }, complaint)
     : undefined;
   const role = wanted && schema.roles.get(wanted.role);
   const lacking = role ? lackingAttributes(role, wanted.attributes) : [];

@@ -1,7 +1,7 @@
 import { buildSetupAddress, createSecret, findStep } from "../../state/second-factors.js";
 import { type User, codeAccountOf } from "../../state/users.js";
 import { checkPassword } from "../helpers/check-password.js";
-import { carryReturnPath, continueSignIn, readReturnPath } from "../helpers/sign-in.js";
+import { carryReturnPath, continueSignIn, readReturnPath, showSignIn } from "../helpers/sign-in.js";
 import { HttpError } from "../http/http-error.js";
 import type { RequestContext } from "../http/request-context.js";
 import { endSession, saveSession, sessionData } from "../http/session.js";
@@ -13,6 +13,13 @@ export async function showSecondFactor(ctx: RequestContext, issue?: FactorIssue)
   const { secondFactors } = ctx.site.store;
   const account = ctx.account ?? ctx.pendingAccount;
   if (!account) return askForPassword(ctx);
+  const session = sessionData(ctx.request)!;
+  const codes = ctx.account && session.newCodes && ctx.site.signer.unlock("codes", session.newCodes);
+  if (codes) {
+    delete session.newCodes;
+    await saveSession(ctx.request);
+    return render(ctx, account, { kind: "codes", codes: codes.split(" ") });
+  }
   const step: FactorStep = !(await secondFactors.has(account.id))
     ? await prepareSetUp(ctx, account)
     : ctx.account
@@ -27,7 +34,8 @@ export async function answerSecondFactor(ctx: RequestContext): Promise<void> {
   const account = ctx.account ?? ctx.pendingAccount;
   const verb = formData.get("_do");
   if (account && verb === "cancel" && !ctx.account) await endSession(ctx.request);
-  if (!account || verb === "cancel") return askForPassword(ctx);
+  if (verb === "cancel") return askForPassword(ctx);
+  if (!account) return showSignIn(ctx, 403, "stale");
   if (!(await secondFactors.has(account.id))) return setUp(ctx, account);
   // Another tab has finished the sign-in.
   if (ctx.account && verb !== "renew" && verb !== "turnOff") return continueSignIn(ctx, true);
@@ -60,8 +68,9 @@ export async function answerSecondFactor(ctx: RequestContext): Promise<void> {
 
 /** Answers a post with a stale CSRF token: the sign-in has expired, or has gone on in another tab. */
 export function askForSecondFactorAgain(ctx: RequestContext): Promise<void> {
-  if (ctx.account && !readReturnPath(ctx)) throw new HttpError("forgery");
-  return askForPassword(ctx);
+  if (ctx.pendingAccount) return showSecondFactor(ctx, "stale");
+  if (ctx.account) return continueSignIn(ctx, ctx.formData.get("_do") === "confirm");
+  return Promise.resolve(showSignIn(ctx, 403, "stale"));
 }
 
 async function prepareSetUp(ctx: RequestContext, account: User): Promise<FactorStep> {
@@ -107,8 +116,12 @@ function finishSignIn(ctx: RequestContext, account: User): Promise<void> {
   return signInAs(ctx, account, true, userId ? endsAt : undefined);
 }
 
+/** The codes wait in the session for the next page, so that reloading it posts nothing. */
 async function showNewCodes(ctx: RequestContext, account: User): Promise<void> {
-  render(ctx, account, { kind: "codes", codes: await ctx.site.store.secondFactors.replaceRecoveryCodes(account.id) });
+  const codes = await ctx.site.store.secondFactors.replaceRecoveryCodes(account.id);
+  sessionData(ctx.request)!.newCodes = ctx.site.signer.lock("codes", codes.join(" "));
+  await saveSession(ctx.request);
+  await continueSignIn(ctx, false);
 }
 
 function askForPassword(ctx: RequestContext): Promise<void> {

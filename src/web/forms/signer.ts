@@ -19,7 +19,7 @@ export interface FormSubject {
   readonly key: string;
 }
 
-type Purpose = "secret" | "path" | "edits" | "import" | "draft" | "oidc";
+type Purpose = "secret" | "path" | "edits" | "import" | "draft" | "oidc" | "codes";
 
 type Packed = [
   key: string,

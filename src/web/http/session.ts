@@ -17,6 +17,8 @@ export interface SessionState {
   endsAt?: number;
   /** The secret of a second factor that is being set up. */
   newSecret?: string;
+  /** Recovery codes that are yet to be shown, encrypted. */
+  newCodes?: string;
   /** A digest of the password hash at sign-in, so that a password change also ends a sign-in that raced with it. */
   credential?: string;
   /** The user that the host application last reported. It only detects a change of user, and authenticates nobody. */

@@ -40,4 +40,5 @@ export const englishAccounts = {
     one: "You signed in with a recovery code, and have {count} left.",
     other: "You signed in with a recovery code, and have {count} left.",
   },
+  "factor.stale": "This page was out of date, because a sign-in began in another tab. Enter a code again.",
 } as const;

@@ -738,9 +738,14 @@ export const english = {
   },
   "erase.recordStays":
     "The record itself stays. If it must go too, delete it first: a delete puts its values into the history.",
-  "erase.recordGone": "The record has been deleted, and cannot be brought back after this.",
-  "erase.trace": "The history will show that you erased it, and when, with the record’s key.",
+  "erase.recordGone": "No record has this key now. If it was deleted, it cannot be brought back after this.",
+  "erase.trace":
+    "The history will show that you erased it, and when, with the record’s key. Backups, and drafts and import previews that have not expired, are not touched.",
   "erase.confirm": "Erase for good",
   "erase.done": "The history was erased.",
   "erase.nothing": "The history holds nothing of this record.",
+  "erase.earlierRecord":
+    "These changes are not about the record that has this key now, but about an earlier one, which was deleted or got another key.",
+  "erase.leavesOlder": "Older changes under this key are about another record. They stay, unless you erase again.",
+  "erase.changed": "This history has changed meanwhile, so nothing more was erased. Check it again.",
 } as const;

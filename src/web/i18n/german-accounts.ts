@@ -45,4 +45,6 @@ export const germanAccounts = {
     one: "Sie haben sich mit einem Wiederherstellungscode angemeldet und haben noch {count}.",
     other: "Sie haben sich mit einem Wiederherstellungscode angemeldet und haben noch {count}.",
   },
+  "factor.stale":
+    "Diese Seite war veraltet, weil in einem anderen Tab eine Anmeldung begann. Geben Sie erneut einen Code ein.",
 };

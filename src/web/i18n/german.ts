@@ -771,9 +771,17 @@ export const german: Catalogue = {
   },
   "erase.recordStays":
     "Der Datensatz selbst bleibt. Soll auch er weg, löschen Sie ihn zuerst: Dabei kommen seine Werte in den Verlauf.",
-  "erase.recordGone": "Der Datensatz ist gelöscht und lässt sich danach nicht mehr zurückholen.",
-  "erase.trace": "Im Verlauf steht danach, dass und wann Sie ihn gelöscht haben, mit dem Schlüssel des Datensatzes.",
+  "erase.recordGone":
+    "Kein Datensatz hat jetzt diesen Schlüssel. Wurde er gelöscht, lässt er sich danach nicht mehr zurückholen.",
+  "erase.trace":
+    "Im Verlauf steht danach, dass und wann Sie ihn gelöscht haben, mit dem Schlüssel des Datensatzes. Sicherungen sowie noch nicht abgelaufene Entwürfe und Importvorschauen bleiben unberührt.",
   "erase.confirm": "Endgültig löschen",
   "erase.done": "Der Verlauf wurde gelöscht.",
   "erase.nothing": "Der Verlauf enthält nichts zu diesem Datensatz.",
+  "erase.earlierRecord":
+    "Diese Änderungen betreffen nicht den Datensatz, der den Schlüssel jetzt hat, sondern einen früheren, der gelöscht wurde oder einen anderen Schlüssel bekam.",
+  "erase.leavesOlder":
+    "Ältere Änderungen unter diesem Schlüssel betreffen einen anderen Datensatz. Sie bleiben, außer Sie löschen noch einmal.",
+  "erase.changed":
+    "Dieser Verlauf hat sich inzwischen geändert, deshalb wurde nichts weiter gelöscht. Bitte prüfen Sie ihn erneut.",
 };

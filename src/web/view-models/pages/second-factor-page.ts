@@ -2,7 +2,7 @@ import type { Page, ViewContext } from "../shared/context.js";
 import type { QueryParams } from "../shared/paths.js";
 import { type ReturnPath, type Wait, waitText } from "./account-pages.js";
 
-export type FactorIssue = "wrongCode" | "wrongPassword" | Wait;
+export type FactorIssue = "wrongCode" | "stale" | "wrongPassword" | Wait;
 
 export type FactorStep =
   /** Between the password and the code. */
@@ -68,7 +68,8 @@ export function secondFactorPage({ t, paths }: ViewContext, step: FactorStep, st
     action: paths.own("second-factor", { next }),
     hidden,
     errors: {
-      code: typeof issue === "object" ? waitText(t, issue) : issue === "wrongCode" ? t("factor.wrongCode") : "",
+      code:
+        typeof issue === "object" ? waitText(t, issue) : issue && issue !== "wrongPassword" ? t(`factor.${issue}`) : "",
       password: issue === "wrongPassword" ? t("password.wrong") : "",
     },
     setUp:
