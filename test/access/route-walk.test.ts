@@ -264,7 +264,7 @@ describe.each(providers)("every route on %s", (provider) => {
       // Someone who has given a password but no code yet is as good as signed out.
       await turnOn(await (await addSignedInUser(team.admin, "pia", "admin")).get("/-/second-factor"), { password });
       const halfway = await walk(await new Visitor(team.origin).signIn("pia"), values);
-      expect(halfway).toEqual({ seen: [], statuses: [200, 303, 401, 403, 404, 422] });
+      expect(halfway).toEqual({ seen: [], statuses: [200, 303, 401, 404, 422] });
 
       // The viewer may see every row, which shows that the walk does reach the markers.
       const viewed = await walk(viewer, values);
