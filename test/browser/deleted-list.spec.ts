@@ -12,8 +12,9 @@ test("a soft-deleted record is restored from its list", async ({ page }) => {
   try {
     await page.goto(`${server.origin}/Order?deleted=on`);
     await signIn(page);
+    await page.locator("[name=_key]").first().check();
     expect(await findViolations(page)).toEqual([]);
-    await page.getByRole("button", { name: "Restore" }).first().click();
+    await page.getByRole("button", { name: "Restore" }).click();
     await expect(page.locator(".notice")).toBeVisible();
     expect(await db.values("Order", "rush")).toEqual([[0], [1]]);
   } finally {

@@ -65,4 +65,6 @@ export const englishReports = {
   "views.tooMany": "You have {count} saved views already. Delete one first.",
   "views.tooManyPins": "Your home page has {count} views already. Unpin one first.",
   "views.tooLong": "This view has too many filters or columns to be saved.",
+
+  "list.restoreHelp": "Tick the records that you want back, and choose Restore.",
 } as const;

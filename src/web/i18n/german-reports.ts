@@ -67,4 +67,6 @@ export const germanReports = {
   "views.tooMany": "Sie haben schon {count} gespeicherte Ansichten. Löschen Sie zuerst eine.",
   "views.tooManyPins": "Ihre Startseite hat schon {count} Ansichten. Lösen Sie zuerst eine.",
   "views.tooLong": "Diese Ansicht hat zu viele Filter oder Spalten, um gespeichert zu werden.",
+
+  "list.restoreHelp": "Wählen Sie die Datensätze aus, die Sie zurückhaben möchten, und dann „Wiederherstellen“.",
 };

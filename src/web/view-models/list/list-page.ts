@@ -83,7 +83,10 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
     crumbs: deleted ? [{ text: model.pluralLabel, href: paths.list(model, {}) }] : undefined,
     deleted: mayRestore && !deleted ? paths.list(model, { deleted: "on" }) : undefined,
     editor: data.editor && buildListEditor(context, columns, data.editor),
-    help: [model.help, unfillable && t("list.notCreatable", { columns: unfillable })].filter(Boolean).join(" "),
+    help:
+      deleted && mayRestore
+        ? t("list.restoreHelp")
+        : [model.help, unfillable && t("list.notCreatable", { columns: unfillable })].filter(Boolean).join(" "),
     section: model.name,
     notices: data.page.hasSkippedAccents ? [{ tone: "info", text: t("list.exactAccents") }] : [],
     add,
