@@ -17,10 +17,14 @@ export class SqlLog {
   };
 
   readonly middleware: RequestHandler = (request, response, next) => {
-    const statements: Statement[] = [];
+    const logged: Statement[] = [];
     // Leave out the query string, which may hold a sign-in token or what someone searched for.
     const [name, start] = [`${request.method} ${request.path}`, performance.now()];
     response.once("close", () => {
+      // A time limit on SQLite looks like a transaction to Prisma, but is not sent to the database.
+      const isLimit = ({ sql }: Statement): boolean => sql.startsWith("PRAGMA regraft_time_limit");
+      const hasLimit = logged.some(isLimit);
+      const statements = logged.filter((each) => !isLimit(each) && !(hasLimit && each.sql.startsWith("-- Implicit")));
       if (statements.length === 0) return;
       const time = (milliseconds: number): string => `${milliseconds.toFixed(1)} ms`;
       const count = `${statements.length} statement${statements.length === 1 ? "" : "s"}`;
@@ -35,6 +39,6 @@ export class SqlLog {
         ].join("\n"),
       );
     });
-    this.current.run(statements, next);
+    this.current.run(logged, next);
   };
 }
