@@ -1,6 +1,10 @@
 import type { Relation } from "../../schema/model.js";
+import { chunks } from "../../util/chunks.js";
 import type { UserContext } from "../http/user-context.js";
 import { type Choice, type Labels, type LabelBatch, choiceOf } from "../view-models/shared/labels.js";
+
+/** Queries that go out together share a round trip, but each takes a connection. */
+const maxConcurrent = 3;
 
 /** Loads the labels in a batch, with one query for each picker however many rows use it. */
 export async function labelsFor(
@@ -10,10 +14,11 @@ export async function labelsFor(
 ): Promise<Labels> {
   const labels = new Map<Relation, Map<string, Choice>>();
   for (const [relation, choices] of known) labels.set(relation, byValue(choices));
-  for (const [relation, { picker, texts }] of labelBatch.byRelation) {
+  const load = async (relation: Relation): Promise<void> => {
+    const { picker, texts } = labelBatch.byRelation.get(relation)!;
     // A picker's options lack the soft-deleted records and those that its `where` leaves out.
     const offered = labels.get(relation);
-    if (offered && !picker.target.softDelete && !relation.where) continue;
+    if (offered && !picker.target.softDelete && !relation.where) return;
     const values = [...texts]
       .filter((text) => !offered?.has(text))
       .map((text) => picker.valuesFor(text))
@@ -23,7 +28,8 @@ export async function labelsFor(
       relation,
       byValue([...(offered?.values() ?? []), ...rows.map((row) => choiceOf(context.t, picker, row))]),
     );
-  }
+  };
+  for (const some of chunks([...labelBatch.byRelation.keys()], maxConcurrent)) await Promise.all(some.map(load));
   return labels;
 }
 
