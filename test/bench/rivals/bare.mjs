@@ -24,7 +24,7 @@ app.get("/orders", async (_request, response) => {
 });
 
 app.get("/orders/:id", async ({ params }, response) => {
-  const include = { customer: true, lines: { include: { product: true } } };
+  const include = { customer: true, lines: { include: { product: true }, orderBy: { id: "asc" } } };
   response.send(form(await prisma.order.findUnique({ where: { id: Number(params.id) }, include })));
 });
 
