@@ -24,10 +24,11 @@ export function createAssetRouter(theme: Theme): Router {
       .set({ "Cache-Control": `public, ${lifetime}`, ETag: etag })
       .vary("Accept-Encoding")
       .type(asset.type);
-    if (path === "logo")
+    if (path === "logo") {
       response.set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'; sandbox");
-    if (request.acceptsEncodings("gzip") && zipped.length < asset.bytes.length)
+    }
+    if (request.acceptsEncodings("gzip") && zipped.length < asset.bytes.length) {
       response.set("Content-Encoding", "gzip").send(zipped);
-    else response.send(asset.bytes);
+    } else response.send(asset.bytes);
   });
 }

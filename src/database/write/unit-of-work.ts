@@ -66,8 +66,9 @@ export class UnitOfWork {
       let committing = false;
       try {
         return await root.client.$transaction(async (client) => {
-          if (locking && !(locking.lasting && root.isHostClient))
+          if (locking && !(locking.lasting && root.isHostClient)) {
             await client.$executeRawUnsafe(markUnread(locking.prelude));
+          }
           const connection = { ...root, client, onUnreadable: undefined };
           const result = await inStrictMode(connection, () => new UnitOfWork(connection, actor, false).perform(work));
           committing = true;

@@ -22,8 +22,9 @@ export async function eraseHistory(ctx: RequestContext): Promise<void> {
     return ctx.redirect(paths.own("history"), [{ tone: "info", text: t("erase.nothing") }]);
   }
   // The history may have changed since it was confirmed, and a second post must not reach an earlier record.
-  if (ctx.formData.get("newest") !== plan.entries[0]?.id)
+  if (ctx.formData.get("newest") !== plan.entries[0]?.id) {
     return ctx.redirect(paths.erasure(plan.model, plan.key), [{ tone: "warning", text: t("erase.changed") }]);
+  }
   ctx.note(
     `The history of a record of ${plan.model.name} was erased, in entry ${await erase(ctx.site.store.history, ctx.actor, plan)}`,
   );

@@ -24,8 +24,9 @@ function isSafe(request: Request, response: Response, maxAddressLength: number):
   if (response.get("Cache-Control") === "no-store") return false;
   const source = request.get("sec-fetch-site");
   // Browsers send no such header over plain HTTP, and old ones never do.
-  if (source === undefined)
+  if (source === undefined) {
     return request.method === "GET" && response.statusCode === 200 && !request.url.includes("?");
+  }
   // A redirect to a longer address is made by a page of ours, which hides who asked for it.
   return (source === "same-origin" || source === "none") && (request.baseUrl + request.url).length <= maxAddressLength;
 }
