@@ -28,7 +28,8 @@ describe.each(providers)("a host's own form on %s", (provider) => {
     const { user } = await start();
     const page = await user.get("/Order/1/edit");
     expect(readFullResponse(page)).toContain("Oslo");
-    expect(readFullResponse(page).match(/987\.25|86420|freight|on ten|"S1"|EUR|Acme/gi)).toBeNull();
+    // Short words must match whole, because a random token can hold their letters.
+    expect(readFullResponse(page).match(/987\.25|86420|[Ff]reight|on ten|"S1"|\bEUR\b|\bAcme\b/g)).toBeNull();
 
     const { form } = page;
     const line = form.row("quantity", 10);
