@@ -19,7 +19,9 @@ const slowSuites = [
   "test/stress/*.test.ts",
   "test/transfer/round-trips.test.ts",
 ];
-const slowSpecs = ["accessible", "final-delete", "untouched", "wide-table"].map((name) => `${name}.spec.ts`);
+const slowSpecs = ["accessible", "deleted-list", "final-delete", "untouched", "wide-table"].map(
+  (name) => `${name}.spec.ts`,
+);
 const specs = readdirSync("test/browser").filter((name) => name.endsWith(".spec.ts") && !slowSpecs.includes(name));
 const runsAll = ["TEST_ALL", "TEST_POSTGRES_URL", "TEST_MYSQL_URL"].some((name) => process.env[name]);
 
@@ -28,7 +30,7 @@ const serverIndependentSuites = [
   "test/access/route-walk.test.ts",
   "test/save/{merging-fields,merging-rows,random-merges,random-edits}.test.ts",
   "test/undo/random-undo.test.ts",
-  "test/web/{fuzz,sign-in,users}.test.ts",
+  "test/web/{fuzz,sign-in,single-sign-on,users}.test.ts",
   "test/stress/*.test.ts",
 ];
 const exclude = (patterns) => patterns.map((pattern) => `--exclude=${pattern}`);
