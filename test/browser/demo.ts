@@ -30,12 +30,14 @@ export const test = base.extend<object, { demo: Awaited<ReturnType<typeof startD
     { scope: "worker", timeout: 120_000 },
   ],
   baseURL: ({ demo }, use) => use(demo.origin),
-  page: async ({ page }, use) => {
+  page: async ({ page, demo }, use) => {
     const errors = [];
     page.on("pageerror", (error) => errors.push(error.message));
     page.on("console", (message) => message.text().includes("Content Security Policy") && errors.push(message.text()));
     await page.goto("/");
     await signIn(page);
+    // The tests of a worker share the demo, and pages would offer the drafts that earlier ones left.
+    await demo.db.query(`DELETE FROM "regraft_session" WHERE "id" LIKE 'draft:%'`);
     await use(page);
     expect(errors).toEqual([]);
   },

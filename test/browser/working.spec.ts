@@ -216,7 +216,7 @@ test("a missing record is created from a type-ahead, a select and a link list, a
   await page.getByRole("combobox", { name: "Customer" }).fill("Zebra Café");
   await page.getByRole("option", { name: "New customer: Zebra Café" }).click();
   await create();
-  await expect(dialog.locator(".notice")).toContainText("Street");
+  await expect(dialog.locator(".notice:not(.draft)")).toContainText("Street");
   for (const label of ["Street", "City", "Country"]) await dialog.getByLabel(label).fill("x");
   await create();
   await expect(page.getByRole("combobox", { name: "Customer" })).toHaveValue("Zebra Café");
