@@ -25,9 +25,8 @@ export async function eraseHistory(ctx: RequestContext): Promise<void> {
   if (ctx.formData.get("newest") !== plan.entries[0]?.id) {
     return ctx.redirect(paths.erasure(plan.model, plan.key), [{ tone: "warning", text: t("erase.changed") }]);
   }
-  ctx.note(
-    `The history of a record of ${plan.model.name} was erased, in entry ${await erase(ctx.site.store.history, ctx.actor, plan)}`,
-  );
+  const entryId = await erase(ctx.site.store.history, ctx.actor, plan);
+  ctx.note(`The history of a record of ${plan.model.name} was erased, in entry ${entryId}`);
   await ctx.redirect(paths.timeline(plan.model, plan.key), [{ tone: "success", text: t("erase.done") }]);
 }
 
