@@ -6,11 +6,9 @@ import { prepareStateFolder } from "../support/servers.js";
 import { Form, Visitor, password } from "../support/visitor.js";
 import { createOrdersDatabase, startRegraft } from "./measure.js";
 
-/** Starts a program in `rivals/` on its own database, and waits until it prints its address. */
-async function startRival(where, program: string, ...args: string[]) {
-  const db = await createOrdersDatabase(where);
-  const env = {
-    ...process.env,
+/** The variables that tell a program in `rivals/` what to work on. */
+export function rivalEnvironment(db) {
+  return {
     DATABASE: db.address,
     SCHEMA: db.schemaFile,
     PASSWORD: password,
@@ -20,6 +18,12 @@ async function startRival(where, program: string, ...args: string[]) {
     ADMIN_JS_SKIP_BUNDLE: "true",
     PYTHONDONTWRITEBYTECODE: "1",
   };
+}
+
+/** Starts a program in `rivals/` on its own database, and waits until it prints its address. */
+async function startRival(where, program: string, ...args: string[]) {
+  const db = await createOrdersDatabase(where);
+  const env = { ...process.env, ...rivalEnvironment(db) };
   const child = spawn(program, args, { cwd: fileURLToPath(new URL("rivals", import.meta.url)), env });
   const closed = once(child, "close");
   let output = "";
@@ -94,12 +98,15 @@ export const contenders = {
   },
 };
 
-/** Runs `work` with the contenders that are installed, by name. */
-export async function withContenders(where, work: (apps: Map<string, object>) => Promise<void>): Promise<void> {
+/** Runs `work` with the contenders that are installed, by name. `only` lists the ones to start. */
+export async function withContenders(
+  { only = Object.keys(contenders), ...where },
+  work: (apps: Map<string, object>) => Promise<void>,
+): Promise<void> {
   const apps = new Map();
   try {
-    for (const [name, start] of Object.entries(contenders)) {
-      await start(where).then(
+    for (const name of only) {
+      await contenders[name](where).then(
         (app) => apps.set(name, app),
         (error) => {
           if (name === "Regraft") throw error;

@@ -5,19 +5,19 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { command, prepareStateFolder } from "../support/servers.js";
 import { formatFigure, createOrdersDatabase, parseMemoryMb, printHead, printRow, schemaFile } from "./measure.js";
+import { fileURLToPath } from "node:url";
+import { rivalEnvironment } from "./contenders.js";
 
 // Peak memory comes from /proc, because Node's maxRSS would include memory that the child inherits from this process.
 const printStatusOnExit = `data:text/javascript,import { readFileSync } from "node:fs";
   process.on("exit", () => console.error(readFileSync("/proc/self/status", "utf8")))`;
 
-/** Runs the command, and returns its duration in seconds, its peak memory in MB, and the number of lines it printed. */
-async function run(db, ...args: string[]) {
-  const paths = ["--database", db.address, "--schema", schemaFile, "--state", prepareStateFolder(db.folder)];
+/** Runs a program, and returns its duration in seconds, its peak memory in MB, and the number of lines it printed. */
+async function measure(db, args: string[], env: object) {
   const start = performance.now();
-  const env = { ...process.env, NODE_OPTIONS: process.env.BENCH_NODE_OPTIONS };
-  const child = spawn(process.execPath, ["--import", printStatusOnExit, command, ...args, ...paths], {
+  const child = spawn(process.execPath, ["--import", printStatusOnExit, ...args], {
     cwd: db.folder,
-    env,
+    env: { ...process.env, NODE_OPTIONS: process.env.BENCH_NODE_OPTIONS, ...env },
   });
   let [notes, lines] = ["", 0];
   child.stderr.on("data", (chunk) => (notes += chunk));
@@ -26,24 +26,42 @@ async function run(db, ...args: string[]) {
   return { seconds: (performance.now() - start) / 1000, peak: parseMemoryMb(notes), lines };
 }
 
+function run(db, ...args: string[]) {
+  const paths = ["--database", db.address, "--schema", schemaFile, "--state", prepareStateFolder(db.folder)];
+  return measure(db, [command, ...args, ...paths], {});
+}
+
+function runBareImport(db) {
+  const program = fileURLToPath(new URL("rivals/bare-import.mjs", import.meta.url));
+  return measure(db, [program, "orders.csv"], rivalEnvironment(db));
+}
+
 export async function transfer(): Promise<void> {
   const db = await createOrdersDatabase();
   const report = (job: string, { seconds, peak }) =>
     printRow(job, formatFigure(seconds, " s"), formatFigure(peak, " MB"));
-  const importOrders = async (count: number, town: string) => {
+  const importOrders = async (
+    count: number,
+    town: string,
+    importer = () => run(db, "import", "Order", "orders.csv"),
+  ) => {
     const rows = Array.from(
       { length: count },
       (_, at) => `N-${at},Customer ${1 + (at % 10_000)},${town} ${at},${at}.5`,
     );
     writeFileSync(join(db.folder, "orders.csv"), `Reference,Customer,Ship to,Freight\n${rows.join("\n")}`);
-    const result = await run(db, "import", "Order", "orders.csv");
+    const result = await importer();
     assert.equal((await db.values("orders", "id", `ship_to LIKE '${town} %'`)).length, count);
     return result;
   };
   try {
     // The first import generates the Prisma client, so it is not measured.
     await importOrders(1, "First");
+    await db.query("DELETE FROM orders WHERE id > 100000");
+    await importOrders(1, "First", () => runBareImport(db));
     printHead("Job, with the start of the command", "Time", "Peak memory");
+    await db.query("DELETE FROM orders WHERE id > 100000");
+    report("Bare csv-parse and createMany, 50,000 new", await importOrders(50_000, "Quay", () => runBareImport(db)));
     for (const count of [1, 5000, 50_000]) {
       await db.query("DELETE FROM orders WHERE id > 100000");
       report(`Import ${count.toLocaleString("en")} new`, await importOrders(count, "Quay"));
