@@ -8,13 +8,16 @@ import type { Schema } from "../../schema/schema.js";
 
 const builtInFolder = fileURLToPath(new URL("../../../views", import.meta.url));
 
+type View = (it: object) => string;
+
 /**
  * Compiles each view once. A view receives its view model as `it`, the translator as `t`, and `partial`. A custom view
  * also receives `original`, which renders the built-in view that it replaces.
  */
 export class Templates {
-  private readonly builtIn = new Map<string, TemplateFunction>();
   private readonly custom = new Map<string, TemplateFunction>();
+  private readonly views = new Map<string, View>();
+  private readonly partials = new Map<string, View>();
 
   /** Throws if the user's views cannot work, so that a mistake shows at the start and not on some later page. */
   constructor(
@@ -47,18 +50,22 @@ export class Templates {
   }
 
   render(name: string, it: object): string {
-    const custom = this.custom.get(name);
-    if (!custom) return this.renderBuiltIn(name, it);
-    return custom({ it, t: this.t, partial: this.partial, original: (other = it) => this.renderBuiltIn(name, other) });
+    return (this.views.get(name) ?? this.views.set(name, this.prepare(name)).get(name)!)(it);
   }
 
   // Replaces EJS's `include`, which resolves a path and copies the locals on each call: too slow for 1,000 rows.
-  private readonly partial = (name: string, it: object): string => this.render(`partials/${name}`, it);
+  private readonly partial = (name: string, it: object): string =>
+    (this.partials.get(name) ?? this.partials.set(name, this.prepare(`partials/${name}`)).get(name)!)(it);
 
-  private renderBuiltIn(name: string, it: object): string {
-    let template = this.builtIn.get(name);
-    if (!template) this.builtIn.set(name, (template = compile(join(builtInFolder, `${name}.ejs`), false)));
-    return flattenString(template({ it, t: this.t, partial: this.partial }));
+  private prepare(name: string): View {
+    const { t, partial } = this;
+    let template: TemplateFunction | undefined;
+    const builtIn: View = (it) => {
+      template ??= compile(join(builtInFolder, `${name}.ejs`), false);
+      return flattenString(template({ it, t, partial, original: undefined }));
+    };
+    const custom = this.custom.get(name);
+    return custom ? (it) => custom({ it, t, partial, original: (other = it) => builtIn(other) }) : builtIn;
   }
 
   private loadPage(name: string, file: string): void {
@@ -111,6 +118,8 @@ function compile(filename: string, compileDebug: boolean): TemplateFunction {
     filename,
     strict: true,
     destructuredLocals: ["it", "t", "partial", "original"],
+    // EJS would otherwise copy the locals on each call. Nothing is inherited, since all four are always given.
+    unsafePrototypeLocals: true,
     rmWhitespace: true,
     compileDebug,
     escape,
