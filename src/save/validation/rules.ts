@@ -32,9 +32,10 @@ export class Rules {
   /** Skips an unchanged input unless it has a precomputed error, so that an invalid stored value blocks no other edit. */
   check(change: RowChange, precomputed: PrecomputedErrors): ValidationIssue[] {
     const inputs = typedInputs(change.node);
-    if (inputs.length === 0) return [];
+    const values = inputs.map((input) => valueToValidate(change, input, precomputed));
+    if (values.every((value) => value === undefined)) return [];
     const row = new (this.classOf(change.node))(precomputed);
-    for (const [index, input] of inputs.entries()) row[`input${index}`] = valueToValidate(change, input, precomputed);
+    for (const [index, value] of values.entries()) row[`input${index}`] = value;
     return validateSync(row, { skipUndefinedProperties: true }).flatMap(({ property, constraints = {}, contexts }) => {
       const input = inputs[Number(property.slice("input".length))];
       const rule = precedence.find((name) => name in constraints) ?? "";
@@ -65,8 +66,13 @@ function valueToValidate(change: RowChange, input: Input, precomputed: Precomput
   const canSkip = change.kind !== "insert" || input.fields.every(({ filledLater }) => filledLater);
   if (canSkip && !writes(change, input.fields)) return undefined;
   const values = tupleAfter(change, input.fields);
-  if (!values.includes(null)) return values[0];
+  if (!values.includes(null)) return limitsValues(input) ? values[0] : undefined;
   return input.fields.some((field, index) => values[index] === null && needsValue(field, change)) ? null : undefined;
+}
+
+/** Whether a rule can refuse a value that is well formed. class-validator is slow over thousands of rows. */
+function limitsValues({ fields: [{ type, choices }] }: Input): boolean {
+  return type.members !== undefined || choices !== undefined || type.maxLength !== undefined;
 }
 
 function needsValue({ required, optional, isRefilled }: Field, { kind }: RowChange): boolean {
