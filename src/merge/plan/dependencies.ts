@@ -50,11 +50,9 @@ function uniqueDependencies(
   fields: readonly Field[],
   formatter: TupleFormatter,
 ): Dependency[] {
-  const holders = indexByOldValues(
-    rows.filter((row) => freesValues(row, fields)),
-    fields,
-    formatter,
-  );
+  const leaving = rows.filter((row) => freesValues(row, fields));
+  if (leaving.length === 0) return [];
+  const holders = indexByOldValues(leaving, fields, formatter);
   const holding = { kind: "unique", fields } as const;
   return rows
     .filter((row) => takesValues(row, fields))

@@ -3,6 +3,7 @@ import { type Dependency, findDependencies } from "./dependencies.js";
 
 /** The changes that are not planned yet, and what each waits for. */
 export class DependencyGraph {
+  /** These two maps leave out a change that has no dependency. */
   private readonly blockers = new Map<RowChange, Set<Dependency>>();
   private readonly blocking = new Map<RowChange, Set<Dependency>>();
   private readonly positions = new Map<RowChange, number>();
@@ -11,21 +12,18 @@ export class DependencyGraph {
   private readonly cycleCandidates: Set<RowChange>;
 
   constructor(changes: readonly RowChange[]) {
-    for (const [position, change] of changes.entries()) {
-      this.blockers.set(change, new Set());
-      this.blocking.set(change, new Set());
-      this.positions.set(change, position);
-    }
+    for (const [position, change] of changes.entries()) this.positions.set(change, position);
     for (const dependency of findDependencies(changes)) {
-      this.blockers.get(dependency.then)?.add(dependency);
-      this.blocking.get(dependency.first)?.add(dependency);
+      const { first, then } = dependency;
+      this.blockers.set(then, (this.blockers.get(then) ?? new Set<Dependency>()).add(dependency));
+      this.blocking.set(first, (this.blocking.get(first) ?? new Set<Dependency>()).add(dependency));
     }
-    for (const [change, blockers] of this.blockers) if (blockers.size === 0) this.ready.add(change);
-    this.cycleCandidates = new Set(changes);
+    for (const change of changes) if (!this.blockers.has(change)) this.ready.add(change);
+    this.cycleCandidates = new Set(changes.filter((change) => this.blockers.has(change)));
   }
 
   get size(): number {
-    return this.blockers.size;
+    return this.positions.size;
   }
 
   hasReady(kind: RowChange["kind"]): boolean {
@@ -36,17 +34,20 @@ export class DependencyGraph {
   /** Removes and returns the unblocked changes of one kind, in form order. */
   take(kind: RowChange["kind"]): RowChange[] {
     const taken = [...this.ready].filter((change) => change.kind === kind);
+    taken.sort((a, b) => (this.positions.get(a) ?? 0) - (this.positions.get(b) ?? 0));
     for (const change of taken) {
+      this.positions.delete(change);
       this.ready.delete(change);
       this.blockers.delete(change);
       this.cycleCandidates.delete(change);
       this.lift(() => true, change);
     }
-    return taken.sort((a, b) => (this.positions.get(a) ?? 0) - (this.positions.get(b) ?? 0));
+    return taken;
   }
 
   lift(which: (dependency: Dependency) => boolean, first: RowChange): void {
-    const blocking = this.blocking.get(first) ?? new Set();
+    const blocking = this.blocking.get(first);
+    if (!blocking) return;
     for (const dependency of [...blocking].filter(which)) {
       blocking.delete(dependency);
       const blockers = this.blockers.get(dependency.then);
