@@ -66,7 +66,7 @@ export function listRowTransitions({
       model: node.model,
       before: kind === "insert" ? undefined : change.before,
       after: kind === "delete" || (vanished && !swept) ? undefined : valuesOf(change),
-      isMeant: (field) => writes(change, [field]) && !change.automatic.has(field.name),
+      isMeant: (field) => writes(change, [field]) && !change.automatic.includes(field.name),
       links:
         lost.length > 0
           ? lost.map((link) => ({ link, added: [], removed: entity?.links.get(link.name) ?? [] }))

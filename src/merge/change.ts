@@ -16,6 +16,7 @@ import type { Entity } from "./entity.js";
 import { type LinkChange, type MergedRow, isMoved, remainingRows } from "./merged-row.js";
 import type { RowImage } from "../schema/row-image.js";
 import { keyOf } from "../schema/row-key.js";
+import { emptyMap } from "../util/to-map.js";
 
 /** A foreign key that takes its value from another row of the same save, which may not exist yet. */
 export interface Join {
@@ -42,7 +43,7 @@ export interface RowChange {
   readonly before: Values;
   readonly set: Values;
   /** The fields in `set` that a hook, a scope or Regraft supplied, rather than the user. */
-  readonly automatic: Set<string>;
+  readonly automatic: readonly string[];
   readonly joins: readonly Join[];
   readonly links: readonly LinkChange[];
   /** Inputs whose text could not be parsed as their type. */
@@ -63,6 +64,8 @@ export interface RowChange {
 interface OpenChange extends RowChange {
   kind: RowChange["kind"];
   formerParent?: RowChange;
+  automatic: readonly string[];
+  unreadable: RowChange["unreadable"];
   readonly set: Record<string, Value>;
   readonly joins: Join[];
 }
@@ -88,9 +91,18 @@ export function actionOf(change: RowChange): "create" | "update" | "delete" {
 /** Adds values for the change to write. Call it before the changes are planned. */
 export function amend(change: RowChange, values: Values): void {
   if (change.kind === "delete" || Object.keys(values).length === 0) return;
-  for (const name of Object.keys(values)) if (!Object.hasOwn(change.set, name)) change.automatic.add(name);
+  const added = Object.keys(values).filter((name) => !Object.hasOwn(change.set, name));
+  (change as OpenChange).automatic = [...change.automatic, ...added];
   Object.assign(change.set, values);
   if (change.kind === "keep") (change as OpenChange).kind = "update";
+}
+
+/** Records why an input cannot be saved, or without `problem`, that it can. */
+export function setUnreadable(row: Pick<RowChange, "unreadable">, input: Input, problem?: ValueError): void {
+  const unreadable = new Map(row.unreadable);
+  if (problem) unreadable.set(input, problem);
+  else unreadable.delete(input);
+  (row as OpenChange).unreadable = unreadable;
 }
 
 /** An update of a stored row that lies outside the saved aggregate. */
@@ -102,10 +114,10 @@ export function createUpdate(model: Model, before: Values, set: Values): RowChan
     unseen: false,
     before,
     set,
-    automatic: new Set(Object.keys(set)),
+    automatic: Object.keys(set),
     joins: [],
     links: [],
-    unreadable: new Map(),
+    unreadable: emptyMap,
   };
 }
 
@@ -135,10 +147,10 @@ export function collectChanges(rows: readonly MergedRow[], now: Date): RowChange
       unseen,
       before: row.theirs?.entity.values ?? {},
       set: Object.assign({}, removed ? {} : row.set, markOf(row, soft, now)),
-      automatic: new Set(),
+      automatic: [],
       joins: [],
       links: removed ? [] : row.links,
-      unreadable: removed ? new Map() : row.unreadable,
+      unreadable: removed ? emptyMap : row.unreadable,
     });
   }
   for (const [row, change] of changes) {

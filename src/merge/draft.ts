@@ -2,6 +2,7 @@ import { type Blank, isBlankText, sameText } from "../schema/inputs.js";
 import type { AggregateNode, Input, OwnedNode } from "../schema/model.js";
 import type { Values } from "../column-types/value.js";
 import type { Snapshot } from "./snapshot.js";
+import { toMap } from "../util/to-map.js";
 
 /** A row as the user wants it. The draft of the root is "mine". */
 export interface Draft {
@@ -40,16 +41,16 @@ export interface Prefill {
 
 /** Creates a draft that equals `base`, with nothing changed yet. */
 export function createDraft(node: AggregateNode, base: Snapshot): Draft {
-  const children = node.children.map((child) => {
+  const children = toMap(node.children, (child) => {
     const rows = base.children.get(child.relation.name) ?? [];
-    return [child.relation.name, rows.map((row) => createDraft(child, row))] as const;
+    return [child.relation.name, rows.map((row) => createDraft(child, row))];
   });
   return {
     id: `k${base.key}`,
     base,
     texts: new Map(base.texts),
-    children: new Map(children),
-    links: new Map(node.links.map((link) => [link.name, [...(base.links.get(link.name) ?? [])]])),
+    children,
+    links: toMap(node.links, (link) => [link.name, [...(base.links.get(link.name) ?? [])]]),
     removed: false,
   };
 }
@@ -58,8 +59,8 @@ export function newDraft(node: AggregateNode, id: string): Draft {
   return {
     id,
     texts: new Map(node.inputs.map((input) => [input.name, startingText(input)])),
-    children: new Map(node.children.map((child) => [child.relation.name, []])),
-    links: new Map(node.links.map((link) => [link.name, []])),
+    children: toMap(node.children, (child) => [child.relation.name, []]),
+    links: toMap(node.links, (link) => [link.name, []]),
     removed: false,
   };
 }

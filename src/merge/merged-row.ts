@@ -6,6 +6,7 @@ import type { Draft } from "./draft.js";
 import type { Entity } from "./entity.js";
 import { formerKeys } from "./renumbered.js";
 import type { Snapshot } from "./snapshot.js";
+import { emptyMap } from "../util/to-map.js";
 
 export interface LinkChange {
   readonly link: Link;
@@ -25,7 +26,7 @@ export interface MergedRow {
   /** True for a stored row that the form did not show, because its collection was cut short. */
   readonly unseen: boolean;
   readonly set: Record<string, Value>;
-  readonly unreadable: Map<Input, ValueError>;
+  readonly unreadable: ReadonlyMap<Input, ValueError>;
   /** The inputs whose value combines the user's edit with someone else's. */
   combined?: Set<string>;
   readonly links: LinkChange[];
@@ -89,7 +90,7 @@ export function emptyRow(node: AggregateNode): MergedRow {
     children: new Set(),
     differences: [],
     set: {},
-    unreadable: new Map(),
+    unreadable: emptyMap,
     links: [],
     unseen: false,
     edited: false,

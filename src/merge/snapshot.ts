@@ -2,6 +2,7 @@ import { textOf } from "../schema/inputs.js";
 import type { AggregateNode, Field } from "../schema/model.js";
 import { valueAt } from "../column-types/value.js";
 import type { Entity } from "./entity.js";
+import { toMap } from "../util/to-map.js";
 
 /** A row as a form shows it, in texts rather than values. The snapshot that a form was opened on is its base. */
 export interface Snapshot {
@@ -53,9 +54,9 @@ export function takeSnapshot(node: AggregateNode, entity: Entity, digest: Digest
     );
   }
 
-  const children = node.children.map((child) => {
+  const children = toMap(node.children, (child) => {
     const rows = entity.children.get(child.relation.name) ?? [];
-    return [child.relation.name, rows.map((row) => takeSnapshot(child, row, digest))] as const;
+    return [child.relation.name, rows.map((row) => takeSnapshot(child, row, digest))];
   });
   const { key, links, partial } = entity;
   const empty = node.inputs
@@ -67,7 +68,7 @@ export function takeSnapshot(node: AggregateNode, entity: Entity, digest: Digest
     empty,
     // A soft delete already shows as a missing row, and a derived value only reflects other changes.
     digest: digestOf(node.hidden.filter((field) => field !== model.softDelete && !field.derive)),
-    children: new Map(children),
+    children,
     links,
     partial,
   };

@@ -43,7 +43,7 @@ export async function findPurges(
             soft: false,
             unseen: true,
             set: {},
-            automatic: new Set(),
+            automatic: [],
             joins: [],
             links: [],
             unreadable: new Map(),

@@ -19,6 +19,7 @@ import { whereAnyOf, whereEqual, whereLive, whereThrough } from "../query/where.
 import type { ReadRow } from "./read-rows.js";
 import { type Reader, ascending } from "./reader.js";
 import { chunks } from "../../util/chunks.js";
+import { toMap } from "../../util/to-map.js";
 
 /** How much of an aggregate to load. A save loads all of it; a page stops where a browser would struggle. */
 export interface Limits {
@@ -180,8 +181,8 @@ async function loadLevel(
     return {
       key: keyOf(model.key, values),
       values,
-      children: new Map(),
-      links: new Map(links.map(([name, keys]) => [name, keys.slice(0, limits?.links)])),
+      children: toMap(node.children, ({ relation }) => [relation.name, []]),
+      links: toMap(links, ([name, keys]) => [name, keys.slice(0, limits?.links)]),
       partial: links.filter(([, keys]) => keys.length > (limits?.links ?? Infinity)).map(([name]) => name),
     };
   });

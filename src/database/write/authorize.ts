@@ -12,7 +12,7 @@ export function authorize(actor: Actor, change: RowChange): void {
   if (action !== "update") return;
 
   const touched = [
-    ...Object.keys(change.set).filter((name) => !change.automatic.has(name)),
+    ...Object.keys(change.set).filter((name) => !change.automatic.includes(name)),
     ...change.joins.map(({ relation }) => relation.name),
     ...change.links.map(({ link }) => link.name),
   ];

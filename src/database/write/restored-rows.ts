@@ -84,7 +84,7 @@ export function findOverrides(
     const isJoined = change.joins.some(({ relation }) => relation.fields.includes(field));
     const show = (each: typeof value): string | null =>
       each === null ? null : isJoined ? foldText(field.codec.show(each)) : field.codec.show(each);
-    const isOther = old === undefined ? change.automatic.has(field.name) : show(value) !== show(old);
+    const isOther = old === undefined ? change.automatic.includes(field.name) : show(value) !== show(old);
     if (isOther || !image.values.has(column.name)) overrides.set(column, field);
   }
   return overrides;

@@ -26,7 +26,7 @@ export function listPickedRecords(change: RowChange, { relation, target, by, nam
     return valuesOfKeys(target.key, without(added, draft?.base?.links.get(name) ?? []));
   }
   const isPicked = takesValues(change, input.fields) && !!draft && isChanged(draft, input);
-  if (!isPicked || input.fields.every((field) => automatic.has(field.name))) return [];
+  if (!isPicked || input.fields.every((field) => automatic.includes(field.name))) return [];
   const values = knownValues(by, finalTuple(change, input.fields));
   return values ? [values] : [];
 }

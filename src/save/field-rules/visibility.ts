@@ -16,7 +16,7 @@ export async function keepUnwritten(actor: Actor, change: RowChange, settable: S
   const { fields, name } = settable;
   const isGiven = (field: Field): boolean =>
     writes(change, [field]) &&
-    !change.automatic.has(field.name) &&
+    !change.automatic.includes(field.name) &&
     !(change.kind === "insert" && saysNothing(change, field));
   if (fields.some(isGiven) && !(change.kind === "insert" && change.draft?.base)) {
     return [issueAt(change, name, { code: "notVisible" })];

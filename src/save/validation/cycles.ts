@@ -51,7 +51,7 @@ async function listMoves(
   const moves: Move[] = [];
   for (const change of changes.filter(({ before }) => !hasNull(references, before))) {
     const { before, automatic, links } = change;
-    if (writes(change, fields) && !fields.every(({ name }) => automatic.has(name))) {
+    if (writes(change, fields) && !fields.every(({ name }) => automatic.includes(name))) {
       moves.push({
         row: before,
         parent: knownValues(references, finalTuple(change, fields)),

@@ -12,6 +12,7 @@ import { identitiesIn, type Identity } from "./identify.js";
 import { type Level, type LinkColumn, type RowsColumn, type ValueColumn, listLevels, objectsIn } from "./level.js";
 import { matchOwnedRows } from "./match-owned-rows.js";
 import type { ImportError, ImportPlan } from "./plan.js";
+import { emptyMap } from "../../util/to-map.js";
 
 /** Applies the rows of a file to their records to build drafts, as a submitted form is applied to its base. */
 export class Comparison {
@@ -65,8 +66,9 @@ export class Comparison {
     this.errors.push({ row, path, column, text: text?.slice(0, 200), problem });
   }
 
-  private newDraft({ node }: Level): Draft {
-    return { ...newDraft(node, `new${++this.newRows}`), texts: new Map(), deliberate: true };
+  private newDraft({ node, children }: Level): Draft {
+    const blank = newDraft(node, `new${++this.newRows}`);
+    return { ...blank, texts: new Map(), children: children.length > 0 ? blank.children : emptyMap, deliberate: true };
   }
 
   private fill(level: Level, row: FileRow, draft: Draft, entity: Entity | undefined): boolean {

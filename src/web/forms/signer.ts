@@ -1,6 +1,7 @@
 import { createCipheriv, createDecipheriv, createHmac, randomBytes, timingSafeEqual } from "node:crypto";
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import type { Digest, Snapshot } from "../../merge/snapshot.js";
+import { toMap } from "../../util/to-map.js";
 
 /** The signed data that a form carries in a hidden control. */
 export interface Envelope {
@@ -106,6 +107,13 @@ function pack({ key, texts, empty, digest, children, links, partial }: Snapshot)
 }
 
 function unpack([key, texts, empty, digest, children, links, partial]: Packed): Snapshot {
-  const unpacked = children.map(([name, rows]) => [name, rows.map(unpack)] as const);
-  return { key, texts: new Map(texts), empty, digest, children: new Map(unpacked), links: new Map(links), partial };
+  return {
+    key,
+    texts: new Map(texts),
+    empty,
+    digest,
+    children: toMap(children, ([name, rows]) => [name, rows.map(unpack)]),
+    links: toMap(links, (link) => link),
+    partial,
+  };
 }
