@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { RequestHandler } from "express";
+import { sqliteTimeLimitPattern } from "../../database/dialects/sqlite.js";
 
 interface Statement {
   readonly sql: string;
@@ -22,7 +23,7 @@ export class SqlLog {
     const [name, start] = [`${request.method} ${request.path}`, performance.now()];
     response.once("close", () => {
       // A time limit on SQLite looks like a transaction to Prisma, but is not sent to the database.
-      const isLimit = ({ sql }: Statement): boolean => sql.startsWith("PRAGMA regraft_time_limit");
+      const isLimit = ({ sql }: Statement): boolean => sqliteTimeLimitPattern.test(sql);
       const hasLimit = logged.some(isLimit);
       const statements = logged.filter((each) => !isLimit(each) && !(hasLimit && each.sql.startsWith("-- Implicit")));
       if (statements.length === 0) return;
