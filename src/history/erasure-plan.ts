@@ -2,7 +2,7 @@
 import type { Model } from "../schema/model.js";
 import type { Entry, RowRecord } from "../state/entry.js";
 import type { History } from "../state/history.js";
-import { rowsOf } from "./subject-rows.js";
+import { listSubjectRows } from "./subject-rows.js";
 
 export interface ErasurePlan {
   readonly model: Model;
@@ -60,8 +60,7 @@ export async function planErasure(history: History, model: Model, key: string): 
 }
 
 export function findErasable(entry: Entry, model: Model, key: string): Set<RowRecord> {
-  const isSubject = (name: string, other: string | undefined): boolean => name === model.name && other === key;
-  return new Set(rowsOf(entry, isSubject, () => true).filter(({ erasure }) => !erasure));
+  return new Set(listSubjectRows(entry, { model, key }, () => true).filter(({ erasure }) => !erasure));
 }
 
 /** Where the history of a row goes on, before the entry in which it took its key. */

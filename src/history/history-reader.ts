@@ -6,7 +6,7 @@ import type { History } from "../state/history.js";
 import { type VisibleEntry, toVisibleRow } from "./visible-entries.js";
 import { HistoryVisibility } from "./visibility.js";
 import { withTrueMoments } from "./true-moments.js";
-import { type IsSubject, ownsModel, rowsOf } from "./subject-rows.js";
+import { listSubjectRows, ownsModel } from "./subject-rows.js";
 import { mayUndo } from "./undoable.js";
 import type { Schema } from "../schema/schema.js";
 import { chunks } from "../util/chunks.js";
@@ -84,10 +84,9 @@ export class HistoryReader {
     maxRows: number,
     { model: top, key }: EntryFilter = {},
   ): Promise<VisibleEntry[]> {
-    const isSubject: IsSubject = (name, other) => name === top?.name && (key === undefined || other === key);
     const picks = entries.map((entry) => ({
       entry,
-      rows: top ? rowsOf(entry, isSubject, (name) => ownsModel(top, name)) : entry.changes,
+      rows: top ? listSubjectRows(entry, { model: top, key }, (name) => ownsModel(top, name)) : entry.changes,
     }));
     // For a restricted role every row is checked, because the first rows may be the ones that it cannot see.
     const maxChecked = actor.role.grants.size > 0 ? Infinity : maxRows;

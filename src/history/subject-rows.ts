@@ -2,15 +2,17 @@
 import type { Model } from "../schema/model.js";
 import type { Entry, RowRecord } from "../state/entry.js";
 
-/** Tells whether a row, named by its model and key, is one of those that were asked for. */
-export type IsSubject = (model: string, key: string | undefined) => boolean;
-
-/** The entry's rows that are a subject, or that are or were under one. */
-export function rowsOf(
+/**
+ * The entry's rows that belong to the record with this key or, without a key, to any record of the model: the record's
+ * own rows, and those that are or were under it. `countsAsOwned` decides for a row that was saved without its owner.
+ */
+export function listSubjectRows(
   { changes }: Entry,
-  isSubject: IsSubject,
+  { model, key }: { readonly model: Model; readonly key?: string },
   countsAsOwned: (model: string) => boolean,
 ): RowRecord[] {
+  const isSubject = (name: string, other: string | undefined): boolean =>
+    name === model.name && (key === undefined || other === key);
   const known = new Map<RowRecord, boolean>();
   const belongs = (row: RowRecord | undefined): boolean => {
     if (!row) return false;
