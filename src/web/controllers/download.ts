@@ -31,24 +31,25 @@ export async function download(ctx: RequestContext): Promise<void> {
   }
   if (!field || !(stored instanceof Uint8Array)) throw new HttpError(404);
   const name = `${model.name}-${key.slice(0, 60)}-${field.name}.${detectFileFormat(stored).extension}`;
-  setFileHeaders(response, name.replace(/[^\w.-]/g, "_"), stored);
+  setFileHeaders(response, stored, name);
   response.send(Buffer.from(stored.buffer, stored.byteOffset, stored.byteLength));
 }
 
 async function sendStoredFile(response: Response, file: string | undefined): Promise<void> {
   const facts = file === undefined ? undefined : await stat(file);
   if (file === undefined || !facts?.isFile()) throw new HttpError(404);
-  setFileHeaders(response, basename(file), await buffer(createReadStream(file, { end: 15 })));
+  setFileHeaders(response, await buffer(createReadStream(file, { end: 15 })), basename(file), { keepsExactName: true });
   response.set("Content-Length", String(facts.size));
   // A browser that stops a download is no error.
   await pipeline(createReadStream(file), response).catch(() => undefined);
 }
 
 /** Only known image types are shown inline. Anything else is a download, so that the browser never runs it. */
-function setFileHeaders(response: Response, name: string, start: Uint8Array): void {
+function setFileHeaders(response: Response, start: Uint8Array, name: string, { keepsExactName = false } = {}): void {
   const { picture } = detectFileFormat(start);
   const plain = name.replace(/[^\w.-]/g, "_");
-  const exact = plain === name ? "" : `; filename*=UTF-8''${encodeURIComponent(name).replace(/['()*]/g, "_")}`;
+  const exact =
+    plain === name || !keepsExactName ? "" : `; filename*=UTF-8''${encodeURIComponent(name).replace(/['()*]/g, "_")}`;
   response.set({
     "Content-Type": picture ?? "application/octet-stream",
     "Content-Disposition": `${picture ? "inline" : "attachment"}; filename="${plain}"${exact}`,
