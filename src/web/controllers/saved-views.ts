@@ -121,7 +121,7 @@ async function suggestName(ctx: RequestContext, { node, list, summary }: OpenedV
   const chips = listChips(context, node, list, await loadFilterData(ctx, node, list), () => "");
   const parts = [
     summary ? describeSummary(context.t, node, summary) : node.model.pluralLabel,
-    list.tabs.find(({ name }) => name && name === list.tab)?.label,
+    list.tab?.label,
     list.search,
     ...chips.map(({ text }) => text),
   ].filter(Boolean);

@@ -37,20 +37,17 @@ export function parseListQuery(node: AggregateNode, query: URLSearchParams, time
     : undefined;
   const [search, size] = [parseSearch(query), parsePageSize(query)];
   const { pairs: filters, conditions, problems } = parseFilters(node, query, timeZone);
-  const tab = query.get("tab") || undefined;
-  const tabs = (node.model.tabs ?? []).flatMap((each) => {
-    const own = parseTab(node, each, timeZone);
-    return own ? [{ ...each, conditions: [...own, ...conditions] }] : [];
-  });
-  const current = tabs.find(({ name }) => name === tab);
+  const tabName = query.get("tab") || undefined;
+  const tab = node.model.tabs?.find(({ name }) => name === tabName);
+  const tabConditions = tab && parseTab(node, tab, timeZone);
   const deleted = query.has("deleted");
-  if ((tab && !current) || (deleted && (query.get("deleted") !== "on" || !node.model.softDelete))) {
+  if ((tabName && !tabConditions) || (deleted && (query.get("deleted") !== "on" || !node.model.softDelete))) {
     throw new HttpError(400);
   }
 
   const params: [string, string | undefined][] = [
     ["deleted", deleted ? "on" : undefined],
-    ["tab", tab],
+    ["tab", tabName],
     ["q", search],
     ...Object.entries(related ? relatedQuery(related) : {}),
     ...filters,
@@ -59,11 +56,11 @@ export function parseListQuery(node: AggregateNode, query: URLSearchParams, time
     ["size", size?.toString()],
   ];
   return {
-    conditions: current?.conditions ?? conditions,
+    conditions: [...(tabConditions ?? []), ...conditions],
+    filterConditions: conditions,
     problems,
     deleted,
     tab,
-    tabs: tabs.length > 0 ? [{ conditions }, ...tabs] : [],
     search,
     size,
     related,

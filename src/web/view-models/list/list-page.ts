@@ -1,7 +1,7 @@
 import type { Totals } from "../../../database/read/groups/group.js";
 import type { Cursor, Page as Rows } from "../../../database/read/paging.js";
 import type { RowCount } from "../../../database/read/row-counts.js";
-import { type AggregateNode, unfillableColumnsOf } from "../../../schema/model.js";
+import { type AggregateNode, type Tab, unfillableColumnsOf } from "../../../schema/model.js";
 import { secondsFor } from "../../../options/limits.js";
 import { type BulkActionGroup, groupBulkActions } from "../bulk/actions.js";
 import { commonStyle } from "../shared/computed.js";
@@ -19,12 +19,18 @@ import { type FilterData, type ListTools, buildListTools } from "./list-tools.js
 import { guessGrouping } from "./summary-options.js";
 import { type TotalsView, buildTotals } from "./totals.js";
 
+export interface CountedTab {
+  /** Absent for the tab of all rows. */
+  readonly tab?: Tab;
+  /** Absent when it was not counted, or the count timed out. */
+  readonly count?: RowCount;
+}
+
 export interface ListData extends RowData, FilterData {
   readonly page: Rows;
   /** Absent when the query for the page timed out. */
   readonly total?: RowCount;
-  /** The count of each of the query's tabs, unless it timed out. */
-  readonly tabCounts: readonly (RowCount | undefined)[];
+  readonly tabs: readonly CountedTab[];
   /** Absent when the list has no totals, or they timed out. */
   readonly totals?: Totals;
   readonly editor?: ListEditorData;
@@ -97,11 +103,11 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
     summary: paths.summary(model, [...filterParamsOf(query), ["by", guessGrouping(node)?.name ?? ""]]),
     saveView: query.problems.size > 0 ? undefined : paths.newView(addressOf(model, "list", params)),
     count: total ? recordCountText(t, total) : "",
-    tabs: query.tabs.map(({ name, label = t("list.allTab") }, index) => ({
-      text: label,
-      href: paths.list(model, [...(name ? [["tab", name] as const] : []), ...without("tab")]),
-      count: rowCountText(t, data.tabCounts[index]),
-      isCurrent: name === query.tab,
+    tabs: data.tabs.map(({ tab, count }) => ({
+      text: tab?.label ?? t("list.allTab"),
+      href: paths.list(model, [...(tab ? [["tab", tab.name] as const] : []), ...without("tab")]),
+      count: rowCountText(t, count),
+      isCurrent: tab === query.tab,
     })),
     columns: offeredColumnsOf(node).map(({ name, label }) => ({
       value: name,

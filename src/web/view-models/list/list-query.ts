@@ -3,17 +3,14 @@ import type { Condition, Filter } from "../../../database/read/filter.js";
 import type { Cursor, Sort } from "../../../database/read/paging.js";
 import type { QueryParams } from "../shared/paths.js";
 import type { ListColumn } from "./columns.js";
+import type { Tab } from "../../../schema/model.js";
 
 export interface ListQuery extends Filter {
   readonly sort?: Sort & { readonly name: string };
-  /** The name of the chosen tab. */
-  readonly tab?: string;
-  /** The tabs that the user can open, each with all the conditions that would then apply. The first is for all rows. */
-  readonly tabs: readonly {
-    readonly name?: string;
-    readonly label?: string;
-    readonly conditions: readonly Condition[];
-  }[];
+  /** The chosen tab. Its conditions are among `conditions`. */
+  readonly tab?: Tab;
+  /** The conditions of the filters alone, without those of the tab. */
+  readonly filterConditions: readonly Condition[];
   readonly cursor?: Cursor;
   readonly size?: number;
   readonly columns: readonly ListColumn[];

@@ -39,8 +39,7 @@ export function summaryPage(
   const params = filterParamsOf(list);
   const hrefOf = (filters: QueryParams): string => paths.summary(model, [...filters, ...ownParams]);
   const tools = buildListTools(context, node, { ...list, params }, data, hrefOf);
-  const tab = list.tabs.find(({ name }) => name && name === list.tab);
-  const tabChips = tab?.label ? [{ text: tab.label, href: hrefOf(params.filter(([name]) => name !== "tab")) }] : [];
+  const tabChips = list.tab ? [{ text: list.tab.label, href: hrefOf(params.filter(([name]) => name !== "tab")) }] : [];
   const live = hrefOf(params.filter(([name]) => name !== "deleted"));
   const deletedChips = list.deleted ? [{ text: t("list.deleted"), href: live }] : [];
   const result = summary && buildSummaryView(context, node, query, { ...data, summary }, maxBars);
