@@ -10,7 +10,7 @@ import { recordCountText, rowCountText } from "../shared/counts.js";
 import { type Cell, styleOf, timeZoneLabelOf } from "../shared/display.js";
 import type { Option } from "../form/controls.js";
 import { isSortable, offeredColumnsOf } from "./columns.js";
-import { type QueryParams, addressOf } from "../shared/paths.js";
+import { addressOf } from "../shared/paths.js";
 import { type ExportGroup, exportGroups } from "./exports.js";
 import { type ListEditor, type ListEditorData, buildListEditor } from "./list-editor.js";
 import { type ListQuery, filterParamsOf } from "./list-query.js";
@@ -71,7 +71,6 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
   const models = t.inSentence(model.pluralLabel);
   const { columns, params, deleted } = query;
   const { total } = data;
-  const without = (...names: string[]): QueryParams => params.filter(([name]) => !names.includes(name));
   const pageHref = (cursor: Cursor | undefined): string | undefined =>
     cursor && paths.list(model, [...params, [cursor.kind, cursor.at]]);
   const tools = buildListTools(context, node, query, data, (own) => paths.list(model, own));
@@ -105,7 +104,10 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
     count: total ? recordCountText(t, total) : "",
     tabs: data.tabs.map(({ tab, count }) => ({
       text: tab?.label ?? t("list.allTab"),
-      href: paths.list(model, [...(tab ? [["tab", tab.name] as const] : []), ...without("tab")]),
+      href: paths.list(model, [
+        ...(tab ? [["tab", tab.name] as const] : []),
+        ...params.filter(([name]) => name !== "tab"),
+      ]),
       count: rowCountText(t, count),
       isCurrent: tab === query.tab,
     })),
@@ -125,42 +127,64 @@ export function listPage(context: ViewContext, node: AggregateNode, query: ListQ
                 : "",
             deeds: bulkActions,
           },
-    headings: columns.map((column, index) => {
-      if ("value" in column) {
-        return { text: column.label, unit: "", style: commonStyle(rows.map(({ cells }) => cells[index])) };
-      }
-      const sorted =
-        query.sort?.name === column.name ? (query.sort.descending ? "descending" : "ascending") : undefined;
-      return {
-        text: column.label,
-        unit: timeZoneLabelOf(column),
-        style: styleOf(column),
-        sorted,
-        href: isSortable(column)
-          ? paths.list(model, [...without("sort"), ["sort", `${sorted === "ascending" ? "-" : ""}${column.name}`]])
-          : undefined,
-      };
-    }),
+    headings: buildHeadings(context, node, query, rows),
     rows,
     totals: buildTotals(context, node, query, data.totals),
-    empty: !total
-      ? {
-          text: t("list.tooSlow", { count: secondsFor.list }),
-          // The model's own order may be what takes too long.
-          next: { text: t("list.showAll"), href: paths.list(model, { sort: model.sort && model.key[0]?.name }) },
-        }
-      : tools.clear || query.cursor
-        ? {
-            text: t(query.problems.size > 0 ? "list.badFilter" : "list.noMatch", { models }),
-            next: { text: t("list.showAll"), href: tools.clear ?? paths.list(model, params) },
-          }
-        : model.interference?.hidesRows
-          ? { text: t("list.rowSecurity", { models }), next: add }
-          : {
-              text: t(deleted ? "list.noneDeleted" : "list.empty", { models }),
-              next: add && { ...add, text: t("list.addFirst") },
-            },
+    empty: total ? describeEmpty(context, node, query, tools.clear, add) : describeTimeOut(context, node),
     previous: pageHref(data.page.previous),
     next: pageHref(data.page.next),
+  };
+}
+
+function buildHeadings(
+  { paths }: ViewContext,
+  { model }: AggregateNode,
+  { columns, params, sort }: ListQuery,
+  rows: readonly ListRow[],
+): Heading[] {
+  const unsorted = params.filter(([name]) => name !== "sort");
+  return columns.map((column, index) => {
+    if ("value" in column) {
+      return { text: column.label, unit: "", style: commonStyle(rows.map(({ cells }) => cells[index])) };
+    }
+    const sorted = sort?.name === column.name ? (sort.descending ? "descending" : "ascending") : undefined;
+    const nextSort = sorted === "ascending" ? `-${column.name}` : column.name;
+    return {
+      text: column.label,
+      unit: timeZoneLabelOf(column),
+      style: styleOf(column),
+      sorted,
+      href: isSortable(column) ? paths.list(model, [...unsorted, ["sort", nextSort]]) : undefined,
+    };
+  });
+}
+
+/** What a list without rows says. `clear` is its address without the filters, if it has any. */
+function describeEmpty(
+  { t, paths }: ViewContext,
+  { model }: AggregateNode,
+  query: ListQuery,
+  clear: string | undefined,
+  add: Anchor | undefined,
+): ListPage["empty"] {
+  const models = t.inSentence(model.pluralLabel);
+  if (clear || query.cursor) {
+    return {
+      text: t(query.problems.size > 0 ? "list.badFilter" : "list.noMatch", { models }),
+      next: { text: t("list.showAll"), href: clear ?? paths.list(model, query.params) },
+    };
+  }
+  if (model.interference?.hidesRows) return { text: t("list.rowSecurity", { models }), next: add };
+  return {
+    text: t(query.deleted ? "list.noneDeleted" : "list.empty", { models }),
+    next: add && { ...add, text: t("list.addFirst") },
+  };
+}
+
+function describeTimeOut({ t, paths }: ViewContext, { model }: AggregateNode): ListPage["empty"] {
+  return {
+    text: t("list.tooSlow", { count: secondsFor.list }),
+    // The model's own order may be what takes too long.
+    next: { text: t("list.showAll"), href: paths.list(model, { sort: model.sort && model.key[0]?.name }) },
   };
 }
