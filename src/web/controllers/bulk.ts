@@ -15,11 +15,11 @@ import { capitalized, problemText } from "../i18n/translate.js";
 import { type BulkRequest, bulkControls, loadBulkRequest } from "../helpers/bulk-request.js";
 import { previewRows } from "../helpers/preview.js";
 import { pickerDataFor } from "../helpers/picker-data.js";
-import { save, statusOf } from "../helpers/outcomes.js";
+import { save } from "../helpers/outcomes.js";
 import { bulkSubjectOf, requireAllowedNode } from "../helpers/records.js";
 import { historyContext } from "../helpers/history.js";
 import { sendDeletedRows } from "../helpers/deleted-rows.js";
-import { lacksFinalConsent, previewUndoAvailability } from "../helpers/show-delete-page.js";
+import { lacksFinalConsent, previewUndoAvailability, statusAfterConfirmation } from "../helpers/show-delete-page.js";
 
 /** Shows the form and the preview of a bulk change, and applies the change once that exact preview is confirmed. */
 export async function bulk(ctx: RequestContext): Promise<void> {
@@ -56,7 +56,7 @@ export async function bulk(ctx: RequestContext): Promise<void> {
       ctx,
       request,
       stoppedNotices(ctx, request, command, outcome),
-      outcome.kind === "unconfirmed" ? 409 : statusOf(outcome),
+      statusAfterConfirmation(outcome),
     );
   } catch (error) {
     if (error instanceof ActionRefusedError) {

@@ -7,10 +7,10 @@ import { notDeletedNotices } from "../view-models/pages/delete-page.js";
 import { wantConflictLabels } from "../view-models/form/conflicts.js";
 import { LabelBatch } from "../view-models/shared/labels.js";
 import { labelsFor } from "../helpers/labels.js";
-import { redirectAfter, statusOf, save } from "../helpers/outcomes.js";
+import { redirectAfter, save } from "../helpers/outcomes.js";
 import { requireAllowedNode, requireOwnEnvelope } from "../helpers/records.js";
 import { sendDeletedRows } from "../helpers/deleted-rows.js";
-import { showConfirmation, lacksFinalConsent } from "../helpers/show-delete-page.js";
+import { showConfirmation, lacksFinalConsent, statusAfterConfirmation } from "../helpers/show-delete-page.js";
 
 export function confirmRemoval(ctx: RequestContext): Promise<void> {
   return showConfirmation(ctx, requireAllowedNode(ctx, "delete"), [], 200);
@@ -28,7 +28,5 @@ export async function remove(ctx: RequestContext): Promise<void> {
   const outcome = await save(ctx, bind());
   if (isDone(outcome)) return redirectAfter(ctx, node, outcome);
   const labels = await labelsFor(ctx, wantConflictLabels(new LabelBatch(), outcome.conflicts));
-  // If the counts of affected rows changed since the page was shown, someone else changed them, so answer 409.
-  const status = outcome.kind === "unconfirmed" ? 409 : statusOf(outcome);
-  await showConfirmation(ctx, node, notDeletedNotices(context, outcome, labels), status);
+  await showConfirmation(ctx, node, notDeletedNotices(context, outcome, labels), statusAfterConfirmation(outcome));
 }

@@ -15,13 +15,14 @@ import { asShown, wantUndoLabels, issuePlace } from "../view-models/history/undo
 import { noUndoPage, undoPage, undoneNotices } from "../view-models/history/undo-page.js";
 import { LabelBatch } from "../view-models/shared/labels.js";
 import { toPreviewRow } from "../helpers/preview.js";
-import { save, statusOf } from "../helpers/outcomes.js";
+import { save } from "../helpers/outcomes.js";
 import { openEnvelope, requireOwnEnvelope, subjectOf } from "../helpers/records.js";
 import type { ValidationIssue } from "../../save/validation/issue.js";
 import { historyContext, namedEntry } from "../helpers/history.js";
 import { findObstacle } from "../../access/actor.js";
 import { obstacleText } from "../view-models/pages/error-page.js";
 import { mayReach } from "../../save/reach.js";
+import { statusAfterConfirmation } from "../helpers/show-delete-page.js";
 
 interface Undoable {
   readonly seen: VisibleEntry;
@@ -45,10 +46,7 @@ export async function undo(ctx: RequestContext): Promise<void> {
   // people cannot both restore a row.
   const token = tokenFor(seen.id, `undo ${requireOwnEnvelope(ctx, formData).base?.key}`, site.signer.digest);
   const outcome = await save(ctx, { command, token, undoes: seen.id });
-  // If the counts of affected rows changed since the page was shown, someone else changed them, so answer 409.
-  if (!isDone(outcome)) {
-    return renderUndoPage(ctx, found, { outcome }, outcome.kind === "unconfirmed" ? 409 : statusOf(outcome));
-  }
+  if (!isDone(outcome)) return renderUndoPage(ctx, found, { outcome }, statusAfterConfirmation(outcome));
 
   const { model } = command.node;
   const path = !("action" in outcome)

@@ -7,10 +7,11 @@ import { deletePage } from "../view-models/pages/delete-page.js";
 import type { Notice } from "../view-models/shared/context.js";
 import { loadSnapshot, signFormBase } from "./records.js";
 import type { RowChange } from "../../merge/change.js";
-import type { DeleteImpact } from "../../save/outcome.js";
+import type { DeleteImpact, Stopped } from "../../save/outcome.js";
 import { mayReach } from "../../save/reach.js";
 import { reservedControls } from "../forms/control-names.js";
 import { listDownloads } from "./deleted-rows.js";
+import { statusOf } from "./outcomes.js";
 
 /** What can be promised about undoing a delete. Undefined for one that is blocked. */
 export async function previewUndoAvailability(
@@ -30,6 +31,11 @@ export async function previewUndoAvailability(
     downloads: downloads.map(({ label }) => label),
     omitted: names && context.t("delete.notInDownloads", { names }),
   };
+}
+
+/** The status for a change whose page showed its impact. If that has changed since, someone else changed it. */
+export function statusAfterConfirmation(outcome: Stopped): number {
+  return outcome.kind === "unconfirmed" ? 409 : statusOf(outcome);
 }
 
 /** Whether the page asked for a deliberate confirmation, and did not get it. */
