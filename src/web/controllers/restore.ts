@@ -9,11 +9,10 @@ import { requireAllowedNode } from "../helpers/records.js";
 import { HttpError } from "../http/http-error.js";
 import type { RequestContext } from "../http/request-context.js";
 import { capitalized, problemText } from "../i18n/translate.js";
+import { describeFailure, describeRefusal, maxListedIssues } from "../view-models/bulk/notices.js";
 import type { Notice } from "../view-models/shared/context.js";
 import { rowName } from "../view-models/shared/display.js";
 import { describeManySaved } from "../view-models/shared/saved.js";
-
-const maxListedIssues = 20;
 
 /** Brings the selected soft-deleted records back, all or none. */
 export async function restore(ctx: RequestContext): Promise<void> {
@@ -34,12 +33,10 @@ export async function restore(ctx: RequestContext): Promise<void> {
     token: tokenFor(randomUUID(), "", digest),
   });
   if (isDone(outcome)) return goBack(describeManySaved(context, model, outcome, "bulk.restored"));
-  if (outcome.kind !== "invalid") {
-    return goBack({ tone: "warning", text: t(outcome.kind === "uncertain" ? "bulk.uncertain" : "delete.unavailable") });
-  }
-  const items = outcome.issues.slice(0, maxListedIssues).map(({ draft, problem }) => {
+  if (outcome.kind !== "invalid") return goBack(describeFailure(t, outcome));
+  const reasons = outcome.issues.slice(0, maxListedIssues).map(({ draft, problem }) => {
     const [row, what] = [draft?.base && capitalized(rowName(t, node, draft.base, new Map())), problemText(t, problem)];
-    return { text: row ? t("difference.inRow", { row, what }) : what };
+    return row ? t("difference.inRow", { row, what }) : what;
   });
-  await goBack({ tone: "danger", text: t("bulk.refused"), items });
+  await goBack(describeRefusal(t, reasons));
 }

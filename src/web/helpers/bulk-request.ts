@@ -16,6 +16,7 @@ import { parseListQuery } from "./list-query.js";
 import { requireAllowedNode, requireOwnEnvelope } from "./records.js";
 import type { ValidationIssue } from "../../save/validation/issue.js";
 import { ForbiddenError } from "../../access/actor.js";
+import { Bulk, type BulkSettings } from "../../bulk/bulk.js";
 
 /** One request of a bulk change: the first comes from a list or a record, and later ones from the bulk page. */
 export interface BulkRequest {
@@ -64,6 +65,22 @@ export async function loadBulkRequest(ctx: RequestContext): Promise<BulkRequest 
     site.signer,
   );
   return { node, bulkAction, keys, fromRecord: params.has(bulkControls.record), envelope, form, ...readInput(form) };
+}
+
+export function buildBulkCommand(
+  { site, schema, actor }: RequestContext,
+  { node, bulkAction, keys, form, input }: BulkRequest,
+  agreed?: BulkSettings["agreed"],
+): Bulk {
+  const text = bulkAction.kind === "set" ? (form.submission.mine.texts.get(bulkAction.input.name) ?? "") : "";
+  return new Bulk(schema, node, { bulkAction, keys, text, input, agreed }, actor, site.signer.digest);
+}
+
+/** Identifies the action and the values of its form, so that a confirmation can be matched to its preview. */
+export function digestForm({ site }: RequestContext, { bulkAction, form }: BulkRequest): string {
+  const { node, mine } = form.submission;
+  const texts = node.inputs.map(({ name }) => mine.texts.get(name) ?? "");
+  return site.signer.digest(JSON.stringify([bulkAction.name, texts]));
 }
 
 export async function readSelectedKeys(

@@ -1,17 +1,16 @@
 import { reservedControls } from "../../forms/control-names.js";
 import type { Draft } from "../../../merge/draft.js";
 import type { VisibleRow } from "../../../history/visible-entries.js";
-import type { Done, DeleteImpact } from "../../../save/outcome.js";
+import type { DeleteImpact } from "../../../save/outcome.js";
 import type { BulkAction } from "../../../schema/bulk-actions.js";
 import type { AggregateNode } from "../../../schema/model.js";
-import type { ViewContext, Notice, Page } from "../shared/context.js";
+import type { Notice, Page } from "../shared/context.js";
 import type { PickerData } from "../form/form-data.js";
 import { type RowView, RowViews } from "../form/rows.js";
 import type { UndoAvailability } from "../shared/undo-availability.js";
 import { type HistoryContext, type RowChangeView, rowChangeView } from "../shared/row-changes.js";
 import { type ImpactGroup, impactGroups } from "../shared/impacts.js";
 import type { QueryParams } from "../shared/paths.js";
-import { describeManySaved } from "../shared/saved.js";
 import type { ValidationIssue } from "../../../save/validation/issue.js";
 
 export const previewedRows = 60;
@@ -122,18 +121,4 @@ export function bulkPage(
         }
       : undefined,
   };
-}
-
-export function bulkNotices(
-  context: ViewContext,
-  { model }: AggregateNode,
-  bulkAction: BulkAction,
-  outcome: Done,
-): Notice[] {
-  const { t } = context;
-  const action = bulkAction.kind === "action" ? bulkAction.action : undefined;
-  const ran =
-    outcome.kind === "saved" ? outcome.ranAction : outcome.kind === "unchanged" && action?.afterCommit && action.label;
-  if (ran) return [{ tone: "success", text: t("bulk.ran", { action: ran }) }];
-  return [describeManySaved(context, model, outcome, bulkAction.kind === "delete" ? "bulk.deleted" : "bulk.changed")];
 }
