@@ -3,12 +3,12 @@ import type { AggregateNode } from "../../../schema/model.js";
 import type { ErrorCounts } from "../../../transfer/import/leave-out.js";
 import type { ImportPreview } from "../../../transfer/import/preview.js";
 import type { Anchor, ViewContext, Notice, Page } from "../shared/context.js";
-import type { Option } from "../form/controls.js";
 import { type Labels, clip, keyText } from "../shared/labels.js";
 import { problemText } from "../../i18n/translate.js";
 import { type ChangeLine, collectChanges } from "./changes.js";
-import { type FileReading, importControls } from "./controls.js";
+import type { FileReading } from "./controls.js";
 import { type OfferView, type Question, buildOffers, buildQuestions } from "./questions.js";
+import { type SettingsView, buildSettings } from "./settings.js";
 import { type ErrorView, draftsOf, errorView, readingNotes, skippedText } from "./summary.js";
 import { uploadPage } from "./upload-page.js";
 
@@ -54,18 +54,7 @@ export interface PreviewPage extends Page {
   readonly notes: readonly string[];
   readonly questions: readonly Question[];
   readonly offers: readonly OfferView[];
-  readonly settings: {
-    readonly open: boolean;
-    readonly encodings: readonly Option[];
-    readonly sheets: readonly Option[];
-    readonly headerRow?: number;
-    readonly columns: readonly {
-      readonly name: string;
-      readonly heading: string;
-      readonly sample: string;
-      readonly options: readonly Option[];
-    }[];
-  };
+  readonly settings: SettingsView;
   readonly tabs: readonly (Anchor & { readonly name: string; readonly count: string; readonly current: boolean })[];
   readonly errors: readonly ErrorView[];
   readonly records: readonly {
@@ -99,16 +88,8 @@ export function previewPage(
 ): PreviewPage {
   const { t, paths } = context;
   const { model } = node;
-  const { preview, problem, fileName, choices } = reading;
-  const { encoding, sheet, headerRow } = preview?.facts ?? choices;
+  const { preview, problem, fileName } = reading;
   const { title, section, crumbs, cancel, action: another } = uploadPage(context, node, []);
-  const optionsOf = (values: readonly string[], chosen = ""): Option[] =>
-    [...new Set([chosen, ...values])].map((value) => ({
-      value,
-      label: value || t("form.choose"),
-      selected: value === chosen,
-    }));
-  const destinations = [{ name: "", label: t("import.skip") }, ...(preview?.destinations ?? [])];
   const page = {
     title,
     section,
@@ -119,18 +100,7 @@ export function previewPage(
     action: paths.import(model, id),
     questions: buildQuestions(t, reading),
     offers: buildOffers(t, reading),
-    settings: {
-      open: !preview ? !reading.samples?.length : preview.errors.some(({ row }) => row === undefined),
-      encodings: preview?.facts.format === "xlsx" ? [] : optionsOf(encodings, encoding),
-      sheets: preview?.facts.sheets ? optionsOf(preview.facts.sheets, sheet) : [],
-      headerRow,
-      columns: (preview?.columns ?? []).map(({ heading, sample, destination = "" }, index) => ({
-        name: `${importControls.column}${index + 1}`,
-        heading: clip(heading, 60),
-        sample,
-        options: destinations.map(({ name, label }) => ({ value: name, label, selected: name === destination })),
-      })),
-    },
+    settings: buildSettings(t, reading, encodings),
   };
   if (!preview || !part || !errorCounts) {
     const notices: Notice[] = problem ? [{ tone: "danger", text: problemText(t, problem) }] : [];
@@ -143,12 +113,6 @@ export function previewPage(
   const hasOpenQuestions = preview.questions.some(({ chosen }) => !chosen);
   const total = preview.plan.drafts.length;
   const ready = counts.errors === 0 && !hasOpenQuestions;
-  const records =
-    tab === "unchanged"
-      ? preview.unchanged
-          .slice(skip, skip + pageSize)
-          .map((each) => ({ ...each, title: each.title || keyText(each.key), lines: [] }))
-      : collectChanges(context, node, preview.plan, part.drafts, labels, false);
   const shownErrors = (tab === "errors" || tab === "skipped" ? preview[tab] : undefined) ?? [];
   const { failing, hasRest } = errorCounts;
   const notice = (tone: Notice["tone"], text: string | false | undefined): Notice[] => (text ? [{ tone, text }] : []);
@@ -171,21 +135,39 @@ export function previewPage(
         current: name === tab,
       })),
     errors: shownErrors.slice(skip, skip + pageSize).map((error) => errorView(t, error)),
-    records: records.map(({ row, key, title: text, lines }) => ({
-      row,
-      name: {
-        text: text || t("record.new", { model: t.inSentence(model.label) }),
-        href: key && paths.record(model, key),
-      },
-      lines: lines
-        .slice(0, maxLines)
-        .map((line) => ({ ...line, from: line.from && clip(line.from, 300), to: clip(line.to, 300) })),
-      more: lines.length > maxLines ? t("difference.more", { count: lines.length - maxLines }) : "",
-    })),
+    records: buildRecords(context, node, preview, part, labels),
     previous: skip > 0 ? hrefOf(tab, skip - pageSize) : undefined,
     next: skip + pageSize < counts[tab] ? hrefOf(tab, skip + pageSize) : undefined,
     confirm: ready && total > 0 ? t("import.confirm", { count: total }) : undefined,
     leaveOut: failing > 0 && hasRest && !hasOpenQuestions ? t("import.leaveOut", { count: failing }) : undefined,
     failedRows: failing + counts.skipped > 0 ? paths.failedRows(model, id) : undefined,
   };
+}
+
+function buildRecords(
+  context: ViewContext,
+  node: AggregateNode,
+  { plan, unchanged }: ImportPreview,
+  { tab, skip, drafts }: PreviewSection,
+  labels: Labels,
+): PreviewPage["records"] {
+  const { t, paths } = context;
+  const { model } = node;
+  const records =
+    tab === "unchanged"
+      ? unchanged
+          .slice(skip, skip + pageSize)
+          .map((each) => ({ ...each, title: each.title || keyText(each.key), lines: [] }))
+      : collectChanges(context, node, plan, drafts, labels, false);
+  return records.map(({ row, key, title: text, lines }) => ({
+    row,
+    name: {
+      text: text || t("record.new", { model: t.inSentence(model.label) }),
+      href: key && paths.record(model, key),
+    },
+    lines: lines
+      .slice(0, maxLines)
+      .map((line) => ({ ...line, from: line.from && clip(line.from, 300), to: clip(line.to, 300) })),
+    more: lines.length > maxLines ? t("difference.more", { count: lines.length - maxLines }) : "",
+  }));
 }
