@@ -2,7 +2,14 @@ import { type ImportSettings, totalsChoices } from "../../transfer/import/settin
 import type { OfferKind } from "../../transfer/reading/offers.js";
 import { conventions } from "../../transfer/reading/readings.js";
 import { addTo } from "../../util/add-to.js";
-import { type FileReading, importControls, offerControl, settingsOf } from "../view-models/import/controls.js";
+import {
+  type FileReading,
+  columnControl,
+  conventionControl,
+  importControls,
+  offerControl,
+  settingsOf,
+} from "../view-models/import/controls.js";
 
 /** Whether the form on the preview page was posted as it was shown. */
 export function hasSameSettings(formData: URLSearchParams, reading: FileReading): boolean {
@@ -14,7 +21,7 @@ export function readImportSettings(formData: URLSearchParams, reading: FileReadi
   const shown = new Map(settingsOf(reading));
   const choice = (name: string): string | undefined => readControl(formData, name);
   const isChanged = (name: string): boolean => (choice(name) ?? "") !== shown.get(name);
-  const { encoding, sheet, headerRow, column, convention, totals } = importControls;
+  const { encoding, sheet, headerRow, totals } = importControls;
   const { choices, preview } = reading;
   const row = Number(/^\d{1,7}$/.exec(choice(headerRow)?.trim() ?? "")?.[0]) || undefined;
   const file = {
@@ -32,15 +39,12 @@ export function readImportSettings(formData: URLSearchParams, reading: FileReadi
     ...file,
     columns: new Map(
       preview.columns.map((_each, index) => {
-        const name = choice(`${column}${index + 1}`) ?? "";
+        const name = choice(columnControl(index)) ?? "";
         return [index + 1, names.has(name) ? name : ""];
       }),
     ),
     conventions: new Map(
-      preview.questions.map(({ id }) => [
-        id,
-        known.filter((each) => each === choice(convention + encodeURIComponent(id))),
-      ]),
+      preview.questions.map(({ id }) => [id, known.filter((each) => each === choice(conventionControl(id)))]),
     ),
     accepted,
     totals: totalsChoices.find((each) => each === choice(totals)),

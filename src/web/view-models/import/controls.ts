@@ -11,10 +11,6 @@ export const importControls = {
   sheet: "sheet",
   headerRow: "headerRow",
   totals: "totals",
-  /** Prefixes: `column` is followed by the column's number, `convention` by its id, and `accept` by an offer's kind and id. */
-  column: "column:",
-  convention: "convention:",
-  accept: "accept:",
   apply: "_apply",
   trial: "_trial",
   skip: "_skip",
@@ -30,8 +26,17 @@ export interface FileReading {
   readonly samples?: readonly EncodingSample[];
 }
 
+/** `index` counts from 0, and the control's name from 1. */
+export function columnControl(index: number): string {
+  return `column:${index + 1}`;
+}
+
+export function conventionControl(questionId: string): string {
+  return `convention:${encodeURIComponent(questionId)}`;
+}
+
 export function offerControl({ kind, id }: Offer): string {
-  return `${importControls.accept}${kind}:${encodeURIComponent(id)}`;
+  return `accept:${kind}:${encodeURIComponent(id)}`;
 }
 
 /** The values that the import settings form posts when the user changes nothing. */
@@ -43,8 +48,8 @@ export function settingsOf({ preview, choices }: FileReading): QueryParams {
     [importControls.sheet, sheet ?? ""],
     [importControls.headerRow, String(headerRow ?? "")],
     [importControls.totals, (suspects && choices.totals) ?? ""],
-    ...columns.map(({ destination = "" }, index) => [`${importControls.column}${index + 1}`, destination] as const),
-    ...questions.map(({ id, chosen = "" }) => [importControls.convention + encodeURIComponent(id), chosen] as const),
+    ...columns.map(({ destination = "" }, index) => [columnControl(index), destination] as const),
+    ...questions.map(({ id, chosen = "" }) => [conventionControl(id), chosen] as const),
     ...offers.map((offer) => [offerControl(offer), offer.isAccepted ? "on" : ""] as const),
   ];
 }

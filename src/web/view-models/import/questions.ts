@@ -1,7 +1,7 @@
 import type { Convention } from "../../../transfer/reading/readings.js";
 import type { Translate } from "../../i18n/translate.js";
 import type { Option } from "../form/controls.js";
-import { type FileReading, importControls, offerControl } from "./controls.js";
+import { type FileReading, conventionControl, importControls, offerControl } from "./controls.js";
 import { offerText } from "./summary.js";
 
 export interface Question {
@@ -34,7 +34,7 @@ export function buildQuestions(t: Translate, { preview, samples = [], choices }:
     })),
   };
   const columns = (preview?.questions ?? []).map(({ id: column, example, readings, chosen }) => ({
-    name: importControls.convention + encodeURIComponent(column),
+    name: conventionControl(column),
     text: t("import.question", { column, example }),
     options: (Object.entries(readings) as [Convention, string][]).map(([value, plain]) => ({
       value,

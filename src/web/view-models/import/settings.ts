@@ -1,7 +1,7 @@
 import type { Translate } from "../../i18n/translate.js";
 import type { Option } from "../form/controls.js";
 import { clip } from "../shared/labels.js";
-import { type FileReading, importControls } from "./controls.js";
+import { type FileReading, columnControl } from "./controls.js";
 
 /** The controls of a preview that say how its file is read. */
 export interface SettingsView {
@@ -36,7 +36,7 @@ export function buildSettings(
     sheets: preview?.facts.sheets ? toOptions(preview.facts.sheets, sheet) : [],
     headerRow,
     columns: (preview?.columns ?? []).map(({ heading, sample, destination = "" }, index) => ({
-      name: `${importControls.column}${index + 1}`,
+      name: columnControl(index),
       heading: clip(heading, 60),
       sample,
       options: destinations.map(({ name, label }) => ({ value: name, label, selected: name === destination })),
