@@ -5,13 +5,20 @@ import { valuesOfKey } from "../../schema/row-key.js";
 import { type ColumnTarget, holdsFile, listColumnTargets, textAt } from "../column-targets.js";
 import { type ExportSource, readAggregates } from "./source.js";
 
-/** Writes a JSON array of aggregates, one per line. It is built as text, so that no number is rounded to a float. */
-export async function* writeJson(source: ExportSource): AsyncGenerator<string> {
-  const write = createRowWriter(source.node);
+/** Writes the aggregates as JSON. It is built as text, so that no number is rounded to a float. */
+export function writeJson(source: ExportSource): AsyncGenerator<string> {
+  return writeJsonArray(readAggregates(source), createRowWriter(source.node));
+}
+
+/** Writes a JSON array with one item per line. */
+export async function* writeJsonArray<Item>(
+  batches: AsyncIterable<readonly Item[]>,
+  write: (item: Item) => string,
+): AsyncGenerator<string> {
   let separator = "[\n";
-  for await (const entities of readAggregates(source)) {
-    for (const entity of entities) {
-      yield separator + write(entity);
+  for await (const items of batches) {
+    for (const item of items) {
+      yield separator + write(item);
       separator = ",\n";
     }
   }

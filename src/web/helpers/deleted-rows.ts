@@ -1,7 +1,6 @@
 // The files that a delete which cannot be undone offers first.
 import { Readable } from "node:stream";
 import { may, seesAllRows } from "../../access/actor.js";
-import type { TextRow } from "../../database/read/reached-rows.js";
 import { type RowChange, groupByModel } from "../../merge/change.js";
 import type { DeleteImpact } from "../../save/outcome.js";
 import type { SaveCommand } from "../../save/save-command.js";
@@ -9,6 +8,7 @@ import { reservedControls } from "../forms/control-names.js";
 import { HttpError } from "../http/http-error.js";
 import type { RequestContext } from "../http/request-context.js";
 import { sendExport, sendFile } from "./send-export.js";
+import { writeJsonArray } from "../../transfer/export/json.js";
 
 export interface Download {
   readonly label: string;
@@ -47,7 +47,7 @@ export async function listDownloads(
       const title = model && !own.some(({ label }) => label === model.pluralLabel) ? model.pluralLabel : name;
       const label = effect === "clear" ? context.t("delete.clearedRows", { name: title }) : title;
       const send = (): Promise<void> =>
-        sendFile(ctx, label, "json", Readable.from(writeJsonArray(read(actor)), { objectMode: false }));
+        sendFile(ctx, label, "json", Readable.from(writeJsonArray(read(actor), JSON.stringify), { objectMode: false }));
       return { label, isExact, send };
     }),
   ];
@@ -59,14 +59,4 @@ export async function sendDeletedRows(ctx: RequestContext, command: SaveCommand)
   const download = (await listDownloads(ctx, changes, impact))[Number(ctx.formData.get(reservedControls.download))];
   if (!download) throw new HttpError(400);
   await download.send();
-}
-
-async function* writeJsonArray(pages: AsyncIterable<TextRow[]>): AsyncGenerator<string> {
-  let separator = "[\n";
-  for await (const rows of pages) {
-    if (rows.length === 0) continue;
-    yield separator + rows.map((row) => JSON.stringify(row)).join(",\n");
-    separator = ",\n";
-  }
-  yield separator === ",\n" ? "\n]\n" : "[]\n";
 }
