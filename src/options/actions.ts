@@ -6,7 +6,6 @@ import type { ColumnType, InputStyle } from "../column-types/column-type.js";
 import type { CustomAction, Field, Hook } from "../schema/model.js";
 import { humanize } from "../schema/names.js";
 import { builtInRoles } from "../schema/roles.js";
-import { suggest } from "../util/setup-error.js";
 import type { Setting } from "./setting.js";
 
 const types = new Map<string, ColumnType>([
@@ -39,12 +38,7 @@ export function readActions(setting: Setting, style: InputStyle, customRoles: re
 
 export function readRoleNames(setting: Setting, customRoles: readonly string[]): string[] | undefined {
   const roles = [...builtInRoles.map(({ name }) => name), ...customRoles];
-  const names = setting.items('roles, such as ["admin"]').map((item) => {
-    const name = item.text() ?? "";
-    return roles.includes(name)
-      ? name
-      : item.fail(`names "${name}", but there is no such role.${suggest(name, roles)}`);
-  });
+  const names = setting.items('roles, such as ["admin"]').map((item) => item.oneOf(roles, "role"));
   return setting.isSet ? names : undefined;
 }
 
@@ -57,10 +51,8 @@ export function readIdentifiers(setting: Setting): string[] {
 
 function readActionField(name: string, setting: Setting, style: InputStyle): Field {
   setting.names(["label", "help", "type", "choices", "optional"]);
-  const kind = setting.at("type").text() ?? "text";
-  const type =
-    types.get(kind) ??
-    setting.at("type").fail(`names "${kind}", but there is no such type.${suggest(kind, [...types.keys()])}`);
+  const kind = setting.at("type").isSet ? setting.at("type").oneOf([...types.keys()], "type") : "text";
+  const type = types.get(kind)!;
   const choices = setting.at("choices");
   if (choices.isSet && kind !== "text") choices.fail("is only for text.");
   return {

@@ -1,6 +1,5 @@
 import { formats } from "../column-types/formats.js";
 import { type ConventionSettings, type Correction, fills, guessKinds } from "../schema/conventions.js";
-import { suggest } from "../util/setup-error.js";
 import { Setting } from "./setting.js";
 
 /** Reads the option `conventions`. Its names are checked later, against the catalog. */
@@ -13,7 +12,7 @@ export function readConventions(config: unknown): ConventionSettings {
     off: setting
       .at("off")
       .items('kinds of guess, such as ["references"]')
-      .map((item) => readOneOf(item, guessKinds)),
+      .map((item) => item.oneOf(guessKinds, "convention")),
     columns: new Map(columns.names().map((name) => [name, readCorrection(columns.at(name))])),
     joinTables: new Map(joinTables.names().map((name) => [name, joinTables.at(name).flag() ?? false])),
   };
@@ -21,17 +20,9 @@ export function readConventions(config: unknown): ConventionSettings {
 
 function readCorrection(setting: Setting): Correction {
   if (setting.value === false) return false;
-  if (typeof setting.value !== "object") return readOneOf(setting, [...fills, ...formats]);
+  if (typeof setting.value !== "object") return setting.oneOf([...fills, ...formats], "convention");
   setting.names(["references"]);
   return {
     references: setting.at("references").text() ?? setting.fail('must name a table, as in { references: "users" }.'),
   };
-}
-
-function readOneOf<Name extends string>(setting: Setting, known: readonly Name[]): Name {
-  const name = setting.text() ?? "";
-  return (
-    known.find((each) => each === name) ??
-    setting.fail(`names "${name}", but there is no such convention.${suggest(name, known)}`)
-  );
 }

@@ -1,6 +1,5 @@
 import type { DashboardFigure } from "../schema/appearance.js";
 import { type Model, holdsForeignKey } from "../schema/model.js";
-import { suggest } from "../util/setup-error.js";
 import { readRoleNames } from "./actions.js";
 import type { Setting } from "./setting.js";
 
@@ -12,10 +11,8 @@ export function readDashboard(root: Setting, models: ReadonlyMap<string, Model>)
     .items('figures, such as [{ label: "Orders", model: "Order" }]')
     .map((own): DashboardFigure => {
       own.names(["label", "model", "filter", "by", "per", "sum", "avg", "chart", "roles"]);
-      const name = own.at("model").text() ?? own.fail('needs "model".');
-      const model =
-        models.get(name) ??
-        own.at("model").fail(`names "${name}", but there is no such model.${suggest(name, [...models.keys()])}`);
+      if (!own.at("model").isSet) own.fail('needs "model".');
+      const model = models.get(own.at("model").oneOf([...models.keys()], "model"))!;
       if (own.at("sum").isSet && own.at("avg").isSet) own.fail('takes "sum" or "avg", but not both.');
       const summary = Object.entries({
         by: readGrouping(model, own.at("by")),
@@ -26,7 +23,7 @@ export function readDashboard(root: Setting, models: ReadonlyMap<string, Model>)
       }).filter((pair): pair is [string, string] => pair[1] !== undefined);
       return {
         label: own.at("label").text() ?? own.fail('needs "label".'),
-        model: name,
+        model: model.name,
         page: summary.length > 0 ? "summary" : "list",
         query: new URLSearchParams([...new URLSearchParams(own.at("filter").text()), ...summary]).toString(),
         roles: readRoleNames(own.at("roles"), root.at("roles").names()),

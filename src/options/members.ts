@@ -10,7 +10,6 @@ import {
 } from "../schema/model.js";
 import type { Mutable } from "../schema/build/relations.js";
 import { isKeyPart } from "../schema/secrets.js";
-import { suggest } from "../util/setup-error.js";
 import type { Setting } from "./setting.js";
 import type { CollectionOptions, FieldOptions } from "./types/config.js";
 import { applyDerive, applyFormFunctions, applyWhere } from "./field-functions.js";
@@ -135,10 +134,7 @@ function readWidget(setting: Setting, fitting: readonly string[]): Widget | unde
       partial: setting.at("partial").text() ?? setting.fail('must be the name of a widget, or { partial: "name" }.'),
     };
   }
-  const name = setting.value as (typeof widgetNames)[number];
-  if (!widgetNames.includes(name)) {
-    setting.fail(`names "${name}", but there is no such widget.${suggest(name, widgetNames)}`);
-  }
+  const name = setting.oneOf(widgetNames, "widget");
   if (fitting.includes(name)) return name;
   return setting.fail(
     `is "${name}", which cannot edit this field. ${fitting.length > 0 ? `Choose from: ${fitting.join(", ")}.` : "Leave it out."}`,

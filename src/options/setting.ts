@@ -69,6 +69,13 @@ export class Setting {
     return this.fail(`must be a ${noun}.`);
   }
 
+  /** Returns the value if it is one of `known`, or fails with a suggestion. */
+  oneOf<Name extends string>(known: readonly Name[], noun: string): Name {
+    const name = this.text() ?? "";
+    const found = known.find((each) => each === name);
+    return found ?? this.fail(`names "${name}", but there is no such ${noun}.${suggest(name, known)}`);
+  }
+
   /** Returns the item of `known` that the value names, or fails with a suggestion. */
   pick<Item extends { readonly name: string }>(
     model: Model,
