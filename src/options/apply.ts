@@ -18,6 +18,7 @@ import { readDashboard } from "./dashboard.js";
 import { checkWhereIsOnPickers, dropFormFunctions, roundReturnedTimes } from "./field-functions.js";
 import { applyList } from "./list.js";
 import { readSignIn } from "./sign-in.js";
+import type { InputStyle } from "../column-types/column-type.js";
 
 export const configNames: readonly (keyof RegraftConfig)[] = [
   "models",
@@ -110,36 +111,7 @@ export function applyOptions(
   for (const model of models.values()) {
     applyBlanks(model, audience);
     if (audience === "programs") dropFormFunctions(model);
-    for (const field of model.fields as Mutable<Field>[]) {
-      const inReadOnlyRelation = model.relations.some(({ readOnly, fields }) => readOnly && fields.includes(field));
-      field.filledLater = field.hidden || field.readOnly || inReadOnlyRelation || !!field.derive;
-      if (audience === "programs") {
-        Object.assign(field, {
-          typed: createExactCodec(field.type.limitedCodec),
-          hidden: false,
-          readOnly: false,
-          widget: undefined,
-          choices: undefined,
-        });
-        continue;
-      }
-      if (field.secret) Object.assign(field, { widget: chooseSecretWidget(field), choices: undefined });
-      else if (
-        field.pageType &&
-        !field.widget &&
-        !field.choices &&
-        field !== model.position &&
-        field !== model.version
-      ) {
-        field.plain = field.type.createFormCodec({ ...style, asFile: field.type.isBinary });
-        field.type = field.pageType;
-      } else if (!field.widget && holdsFiles(model, field)) field.widget = "file";
-      const { widget, type, timeZone = style.timeZone } = field;
-      field.typed = type.createFormCodec({ ...style, timeZone, asDay: widget === "date", asFile: widget === "file" });
-      roundReturnedTimes(field, timeZone);
-      const item = itemTypeOf(shownTypeOf(type));
-      field.timeZone = item.isMoment && widget !== "date" ? timeZone : item.fixedZone;
-    }
+    for (const field of model.fields) finishField(model, field, audience, style);
   }
   return {
     views: root.at("views").text(),
@@ -148,6 +120,32 @@ export function applyOptions(
     historyDays: readHistoryDays(root.at("historyDays")),
     appearance: { ...appearance, dashboard: readDashboard(root, models) },
   };
+}
+
+/** Settles a field's type, widget, codec and time zone, which depend on all of its model's options. */
+function finishField(model: Model, field: Mutable<Field>, audience: Audience, style: InputStyle): void {
+  const inReadOnlyRelation = model.relations.some(({ readOnly, fields }) => readOnly && fields.includes(field));
+  field.filledLater = field.hidden || field.readOnly || inReadOnlyRelation || !!field.derive;
+  if (audience === "programs") {
+    Object.assign(field, {
+      typed: createExactCodec(field.type.limitedCodec),
+      hidden: false,
+      readOnly: false,
+      widget: undefined,
+      choices: undefined,
+    });
+    return;
+  }
+  if (field.secret) Object.assign(field, { widget: chooseSecretWidget(field), choices: undefined });
+  else if (field.pageType && !field.widget && !field.choices && field !== model.position && field !== model.version) {
+    field.plain = field.type.createFormCodec({ ...style, asFile: field.type.isBinary });
+    field.type = field.pageType;
+  } else if (!field.widget && holdsFiles(model, field)) field.widget = "file";
+  const { widget, type, timeZone = style.timeZone } = field;
+  field.typed = type.createFormCodec({ ...style, timeZone, asDay: widget === "date", asFile: widget === "file" });
+  roundReturnedTimes(field, timeZone);
+  const item = itemTypeOf(shownTypeOf(type));
+  field.timeZone = item.isMoment && widget !== "date" ? timeZone : item.fixedZone;
 }
 
 function readHistoryDays(setting: Setting): number | undefined {
