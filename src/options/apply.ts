@@ -7,7 +7,7 @@ import type { Mutable } from "../schema/build/relations.js";
 import { readActions } from "./actions.js";
 import { applyBehaviour, pickedRelations } from "./behaviour.js";
 import { applyLayout } from "./layout.js";
-import { readAppearance } from "./look.js";
+import { readAppearance } from "./appearance.js";
 import { applyMembers } from "./members.js";
 import { Setting } from "./setting.js";
 import type { ModelOptions, RegraftConfig } from "./types/config.js";

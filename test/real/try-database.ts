@@ -1,6 +1,6 @@
 // Lists, edits, creates, deletes and undoes in every table of a database, and compares the rows after each step.
 import { join } from "node:path";
-import { inspectDatabase } from "../../src/cli/site/survey.js";
+import { inspectDatabase } from "../../src/cli/site/inspect-database.js";
 import { parseTarget } from "../../src/database/connections/target.js";
 import { buildSchema } from "../../src/options/build-schema.js";
 import { isCreatable } from "../../src/schema/model.js";

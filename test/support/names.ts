@@ -1,4 +1,4 @@
-import { inspectDatabase } from "../../src/cli/site/survey.js";
+import { inspectDatabase } from "../../src/cli/site/inspect-database.js";
 import { parseTarget } from "../../src/database/connections/target.js";
 import { buildSchema } from "../../src/options/build-schema.js";
 

@@ -12,7 +12,7 @@ import { driftText } from "../../web/view-models/shared/drift.js";
 import { translate, textNotes } from "../../web/i18n/translate.js";
 import { type ChosenSchema, type SchemaPaths, omissionsHeading, readSchema } from "../site/choose-schema.js";
 import { loadConfig } from "../site/load-config.js";
-import { type DatabaseInspection, inspectDatabase } from "../site/survey.js";
+import { type DatabaseInspection, inspectDatabase } from "../site/inspect-database.js";
 import { describeForm } from "./describe-form.js";
 import { describeRoles, describeSecrets } from "./describe-rights.js";
 import { suggestIndexes } from "./suggest-indexes.js";

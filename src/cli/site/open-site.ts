@@ -15,7 +15,7 @@ import { keepsRecordsInside, stateFolder, readOnlyNotes } from "../../api/setup/
 import { zoneNotes } from "../../api/setup/schema-facts.js";
 import { type SchemaPaths, omissionsHeading } from "./choose-schema.js";
 import { loadConfig } from "./load-config.js";
-import { inspectDatabase } from "./survey.js";
+import { inspectDatabase } from "./inspect-database.js";
 
 export interface OpenSite {
   readonly site: Site;

@@ -1,7 +1,7 @@
 import { pipeline } from "node:stream/promises";
 import { SetupError, suggest } from "../../util/setup-error.js";
 import { type ExportSettings, writeExport, writeSheet } from "../../transfer/export/export.js";
-import { fileFieldsOf } from "../../transfer/export/pictures.js";
+import { fileFieldsOf } from "../../transfer/export/column-files.js";
 import { allColumnsOf, partColumnsOf } from "../../transfer/export/table.js";
 import { decimalMarkOf } from "../../column-types/local-numbers.js";
 import type { AggregateNode, OwnedNode } from "../../schema/model.js";

@@ -6,7 +6,7 @@ import { FileError } from "../file-error.js";
 import { writeCsv } from "./csv.js";
 import { writeJson } from "./json.js";
 import { buildOwnedTable, type OwnedColumns } from "./owned-rows.js";
-import { readExportFiles } from "./pictures.js";
+import { readExportFiles } from "./column-files.js";
 import type { ExportSource } from "./source.js";
 import { buildTable, type Table, type TableColumn } from "./table.js";
 import { writeXlsx } from "./xlsx.js";

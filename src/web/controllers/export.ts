@@ -2,7 +2,7 @@ import type { RequestContext } from "../http/request-context.js";
 import { HttpError } from "../http/http-error.js";
 import type { Computed, Model } from "../../schema/model.js";
 import { type ExportSettings, writeSheet } from "../../transfer/export/export.js";
-import { fileFieldsOf } from "../../transfer/export/pictures.js";
+import { fileFieldsOf } from "../../transfer/export/column-files.js";
 import type { ExportSource } from "../../transfer/export/source.js";
 import {
   allColumnsOf,

@@ -1,6 +1,6 @@
 // Tests for the facts in the database catalog that a Prisma schema cannot express.
 import { expect, test } from "vitest";
-import { inspectDatabase } from "../../../src/cli/site/survey.js";
+import { inspectDatabase } from "../../../src/cli/site/inspect-database.js";
 import { findTable } from "../../../src/database/catalog/catalog.js";
 import { parseTarget } from "../../../src/database/connections/target.js";
 import { providers } from "../../support/drivers.js";
