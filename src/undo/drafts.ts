@@ -61,7 +61,7 @@ export function revert(row: PastRow, draft: Draft, base: Values): void {
 }
 
 /** Builds the draft that restores a deleted row. */
-export function restored(row: PastRow, id: string): Draft {
+export function buildRestoredDraft(row: PastRow, id: string): Draft {
   const { node, record } = row;
   const placeholders = node.model.fields
     .filter((field) => record.withheld.includes(field.name) && !field.optional && field.default?.kind !== "identity")

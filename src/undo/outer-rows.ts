@@ -10,7 +10,7 @@ import { keyOf, valuesOfKeys } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
 import type { SaveContext } from "../save/validation/issue-collector.js";
 import type { DeadReferences } from "./dead-references.js";
-import { buildUndoBase, restored, revert } from "./drafts.js";
+import { buildUndoBase, buildRestoredDraft, revert } from "./drafts.js";
 import { type PastRow, wasDeleted, wasInserted } from "./past-rows.js";
 import type { Skipped } from "./reversal.js";
 
@@ -56,7 +56,7 @@ export async function reverseOuterRows(
       skipped.push({ row, reason: "homeless" });
       continue;
     } else if (wasDeleted(row)) {
-      mine = restored(row, `new${index}`);
+      mine = buildRestoredDraft(row, `new${index}`);
       returned.add(row);
     } else if (theirs) {
       const base = { ...theirs, ...buildUndoBase(row, theirs) };

@@ -24,7 +24,7 @@ export interface PastRow {
   /** The row's parent after the entry. */
   parent?: PastRow;
   /** The row's parent before the entry. */
-  home?: PastRow;
+  formerParent?: PastRow;
 }
 
 /** What the history records about the time since an entry. Rows are identified as `Model/KEY`. */
@@ -104,7 +104,7 @@ export async function loadPastRows(
       created.add(joinId(side, keyOf(side.references, rename(side.fields, side.references, after))));
     }
   }
-  for (const row of rows) row.home = rows[row.record.formerParent ?? -1] ?? row.parent;
+  for (const row of rows) row.formerParent = rows[row.record.formerParent ?? -1] ?? row.parent;
 
   const keys = new Map<string, string[]>();
   for (const row of rows) {

@@ -31,7 +31,7 @@ function renumber(siblings: readonly RowChange[], field: Field, pastOf: Readonly
   );
   for (const { row, change } of renumbered) {
     // Skip a row that someone has since moved to another parent, because its position belongs to that collection.
-    if (change.formerParent || (undisturbed && row.home === row.parent)) {
+    if (change.formerParent || (undisturbed && row.formerParent === row.parent)) {
       amend(change, { [name]: row.before[name] ?? null });
     }
   }

@@ -2,7 +2,7 @@ import { type Draft, createDraft, newDraft, rowsOf, walk } from "../merge/draft.
 import type { Entity } from "../merge/entity.js";
 import { type Digest, takeSnapshot } from "../merge/snapshot.js";
 import { type AggregateNode, type OwnedNode, isOwned } from "../schema/model.js";
-import { buildUndoBase, restored, revert } from "./drafts.js";
+import { buildUndoBase, buildRestoredDraft, revert } from "./drafts.js";
 import { type PastRow, wasDeleted, wasInserted, counterOf } from "./past-rows.js";
 
 /** A mutable row of base, which is built by rewinding a copy of theirs. */
@@ -45,7 +45,7 @@ export class Reversal {
 
     const mine = base && createDraft(root.node, takeSnapshot(root.node, base, digest));
     if (mine) this.match(root.node, mine);
-    for (const [index, row] of restorable.entries()) this.drafts.set(row, restored(row, `new${index}`));
+    for (const [index, row] of restorable.entries()) this.drafts.set(row, buildRestoredDraft(row, `new${index}`));
     for (const row of rows) this.reverse(row);
     this.mine = mine ?? this.drafts.get(root) ?? { ...newDraft(root.node, ""), removed: true };
   }
@@ -79,7 +79,7 @@ export class Reversal {
     const cache = new Map<PastRow, boolean>();
     const canRestore = (row: PastRow): boolean => {
       if (!cache.has(row)) {
-        const { home } = row;
+        const { formerParent } = row;
         const holder = this.stored.get(idOf(row.node, row.record.key));
         // A row that now has the same auto-increment key is a different row, unless an undo restored it.
         const counter = counterOf(row);
@@ -89,10 +89,11 @@ export class Reversal {
             : holder && !claimed.has(holder) && (!counter || row.since.undone);
         const reason = isBack
           ? "back"
-          : home && !this.bases.has(home) && !(wasDeleted(home) && canRestore(home))
+          : formerParent && !this.bases.has(formerParent) && !(wasDeleted(formerParent) && canRestore(formerParent))
             ? "homeless"
             : undefined;
-        if (reason && !(home && wasDeleted(home) && !canRestore(home))) this.skipped.push({ row, reason });
+        if (reason && !(formerParent && wasDeleted(formerParent) && !canRestore(formerParent)))
+          this.skipped.push({ row, reason });
         cache.set(row, !reason);
       }
       return cache.get(row)!;
@@ -101,13 +102,14 @@ export class Reversal {
   }
 
   private rewindBase(restorable: readonly PastRow[]): void {
-    const hasFormerParent = ({ home }: PastRow): boolean => this.bases.has(home) || restorable.includes(home!);
+    const hasFormerParent = ({ formerParent }: PastRow): boolean =>
+      this.bases.has(formerParent) || restorable.includes(formerParent!);
     const placed = new Set<BaseRow>();
     for (const row of this.rows) {
       const [base, parent] = [this.bases.get(row), this.bases.get(row.parent)];
       if (!base) continue;
       Object.assign(base, buildUndoBase(row, base));
-      const moved = row.home !== row.parent;
+      const moved = row.formerParent !== row.parent;
       if (moved && !hasFormerParent(row)) this.skipped.push({ row, reason: "homeless" });
       else if (moved || wasInserted(row)) {
         placed.add(base);
@@ -122,8 +124,8 @@ export class Reversal {
     for (const row of this.rows.filter(wasInserted)) {
       for (const { relation } of row.node.children) dropOthersRows(this.bases.get(row), relation.name);
     }
-    for (const { node, home } of restorable) {
-      if (node.relation?.isList === false) dropOthersRows(this.bases.get(home), node.relation.name);
+    for (const { node, formerParent } of restorable) {
+      if (node.relation?.isList === false) dropOthersRows(this.bases.get(formerParent), node.relation.name);
     }
   }
 
@@ -140,7 +142,7 @@ export class Reversal {
   }
 
   private reverse(row: PastRow): void {
-    const { node, record, parent, home } = row;
+    const { node, record, parent, formerParent } = row;
     const [draft, base] = [this.drafts.get(row), this.bases.get(row)];
     if (!draft) return;
 
@@ -148,8 +150,8 @@ export class Reversal {
     if (record.action === "insert") draft.removed = !(parent && wasInserted(parent) && this.drafts.has(parent));
     if (base && !wasInserted(row)) revert(row, draft, base.values);
 
-    const target = this.drafts.get(home);
-    if (!target || !isOwned(node) || (base && home === parent)) return;
+    const target = this.drafts.get(formerParent);
+    if (!target || !isOwned(node) || (base && formerParent === parent)) return;
     const siblings = this.siblings.get(draft);
     siblings?.splice(siblings.indexOf(draft), 1);
     rowsOf(target, node).push(draft);

@@ -22,7 +22,7 @@ export interface OpenSite {
   /** What the developer should know about how the database was read. */
   readonly notes: readonly string[];
   /** Where Regraft's users, sign-ins and history are stored, worded for a message. */
-  readonly home: string;
+  readonly stateLocation: string;
   close(): Promise<void>;
 }
 
@@ -97,7 +97,7 @@ export async function openSite(options: SiteOptions, log: Logger, onSql?: SqlLis
         ...readOnlyNotes(source, readOnly),
         ...notes,
       ],
-      home: storeInDatabase ? `the database "${target.name}"` : state.path,
+      stateLocation: storeInDatabase ? `the database "${target.name}"` : state.path,
       close,
     };
   } catch (error) {

@@ -17,7 +17,7 @@ export interface OpenUsers {
   readonly users: Users;
   readonly roles: readonly Role[];
   /** Where the users are stored, worded for a message. */
-  readonly home: string;
+  readonly stateLocation: string;
   close(): Promise<void>;
 }
 
@@ -30,7 +30,12 @@ export async function openUsers(options: UserOptions & SchemaPaths): Promise<Ope
   if (database) {
     const opened = await openSite({ ...options, database }, createLog());
     const { store, schema } = opened.site;
-    return { users: store.users, roles: [...schema.roles.values()], home: opened.home, close: () => opened.close() };
+    return {
+      users: store.users,
+      roles: [...schema.roles.values()],
+      stateLocation: opened.stateLocation,
+      close: () => opened.close(),
+    };
   }
 
   const path = options.schema ?? options.found;
@@ -40,8 +45,8 @@ export async function openUsers(options: UserOptions & SchemaPaths): Promise<Ope
   if (state === undefined || (storeInDatabase && options.schema !== undefined)) {
     throw new SetupError("Name the database whose users you mean, with --database or DATABASE_URL.");
   }
-  const home = stateFolder(state, "", false);
-  const [name, second] = listStateFiles(home);
+  const stateDirectory = stateFolder(state, "", false);
+  const [name, second] = listStateFiles(stateDirectory);
   if (name === undefined || second !== undefined) {
     const found = second ? `the users of several databases in ${state}` : `no users in ${state} yet`;
     throw new SetupError(`There are ${found}. Name the database too, with --database.`);
@@ -49,11 +54,14 @@ export async function openUsers(options: UserOptions & SchemaPaths): Promise<Ope
 
   const roles =
     source && buildSchema(source, await loadConfig(options.config, folder, false), { hidden: storeModels }).roles;
-  const store = await openFile({ path: join(home.path, name), client: await openStateFile(home, name) });
+  const store = await openFile({
+    path: join(stateDirectory.path, name),
+    client: await openStateFile(stateDirectory, name),
+  });
   return {
     users: store.users,
     roles: roles ? [...roles.values()] : builtInRoles,
-    home: home.path,
+    stateLocation: stateDirectory.path,
     close: () => store.close(),
   };
 }

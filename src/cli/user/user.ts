@@ -16,7 +16,7 @@ export async function user(options: UserOptions & SchemaPaths): Promise<string> 
   }
 }
 
-async function add({ users, roles, home }: OpenUsers, options: UserOptions): Promise<string> {
+async function add({ users, roles, stateLocation }: OpenUsers, options: UserOptions): Promise<string> {
   const name = usernameOf(options.name);
   if (!isUsername(name)) {
     throw new SetupError(`"${options.name}" is no user name. Use letters and digits, or an email address.`);
@@ -34,7 +34,7 @@ async function add({ users, roles, home }: OpenUsers, options: UserOptions): Pro
   // Replace an existing user who has no password: the first start creates an administrator with only a sign-in link.
   if (existing) await users.remove(existing);
   if (!(await users.add(name, password, assignment))) throw taken;
-  return `Added "${name}" with the role ${role}, in ${home}.`;
+  return `Added "${name}" with the role ${role}, in ${stateLocation}.`;
 }
 
 function parseRoleAssignment(roles: readonly Role[], name: string, attributeFlags: readonly string[]): RoleAssignment {
@@ -86,7 +86,7 @@ function refuseExternal(user: User): void {
   }
 }
 
-async function list({ users, home }: OpenUsers): Promise<string> {
+async function list({ users, stateLocation }: OpenUsers): Promise<string> {
   const all = await users.all();
   const width = Math.max(0, ...all.map(({ username }) => username.length));
   const lines = all.map(({ isExternal, username, role, attributes, passwordHash }) =>
@@ -97,14 +97,14 @@ async function list({ users, home }: OpenUsers): Promise<string> {
       ...(isExternal ? ["(single sign-on)"] : passwordHash ? [] : ["(no password yet)"]),
     ].join("  "),
   );
-  return lines.join("\n") || `There are no users in ${home}.`;
+  return lines.join("\n") || `There are no users in ${stateLocation}.`;
 }
 
-async function requireUser({ users, home }: OpenUsers, name: string): Promise<User> {
+async function requireUser({ users, stateLocation }: OpenUsers, name: string): Promise<User> {
   const found = await users.byName(name);
   if (found) return found;
   throw new SetupError(
-    `There is no user "${name}" in ${home}.${suggest(
+    `There is no user "${name}" in ${stateLocation}.${suggest(
       name,
       (await users.all()).map(({ username }) => username),
     )}`,

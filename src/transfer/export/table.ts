@@ -22,7 +22,7 @@ export interface ExportCell {
 export interface TableColumn {
   readonly heading: string;
   readonly fields: readonly Field[];
-  entriesOf(rows: readonly Values[]): Promise<ExportCell[]>;
+  toCells(rows: readonly Values[]): Promise<ExportCell[]>;
 }
 
 type Batch = readonly (readonly ExportCell[])[];
@@ -44,9 +44,9 @@ export function buildTable(source: ExportSource, columns: readonly TableColumn[]
 }
 
 export async function readCells(columns: readonly TableColumn[], rows: readonly Values[]): Promise<ExportCell[][]> {
-  const entries: ExportCell[][] = [];
-  for (const column of columns) entries.push(await column.entriesOf(rows));
-  return rows.map((_row, index) => entries.map((each) => each[index]!));
+  const byColumn: ExportCell[][] = [];
+  for (const column of columns) byColumn.push(await column.toCells(rows));
+  return rows.map((_row, index) => byColumn.map((each) => each[index]!));
 }
 
 /** The columns of owned rows, headed as in `lines.quantity`, or with `byLabel` as in "Lines › Quantity". */
@@ -96,13 +96,13 @@ export function listedColumnsOf(source: ExportSource, listed: readonly (string |
   });
 }
 
-/** A column whose values the options compute. `entriesOf` gets the encoded keys of a batch of rows. */
+/** A column whose values the options compute. `toCells` gets the encoded keys of a batch of rows. */
 export function computedColumn(
   { key }: AggregateNode["model"],
   heading: string,
-  entriesOf: (keys: readonly string[]) => Promise<ExportCell[]>,
+  toCells: (keys: readonly string[]) => Promise<ExportCell[]>,
 ): TableColumn {
-  return { heading, fields: key, entriesOf: (rows) => entriesOf(rows.map((row) => keyOf(key, row))) };
+  return { heading, fields: key, toCells: (rows) => toCells(rows.map((row) => keyOf(key, row))) };
 }
 
 function listTabularTargets(node: AggregateNode): ValueTarget[] {
@@ -110,9 +110,9 @@ function listTabularTargets(node: AggregateNode): ValueTarget[] {
 }
 
 function plainColumn(target: ValueTarget, heading: string): TableColumn {
-  const entriesOf: TableColumn["entriesOf"] = (rows) =>
+  const toCells: TableColumn["toCells"] = (rows) =>
     Promise.resolve(rows.map((row) => toExportCell(target, textAt(target, row))));
-  return { heading, fields: target.fields, entriesOf };
+  return { heading, fields: target.fields, toCells };
 }
 
 /** A reference column that shows names. `withKey` adds the key, because a shared name would not identify the row. */
@@ -120,7 +120,7 @@ function namedColumn(source: ExportSource, target: ValueTarget, heading: string,
   return {
     heading,
     fields: target.fields,
-    async entriesOf(rows) {
+    async toCells(rows) {
       const texts = rows.map((row) => textAt(target, row));
       const names = await namesOf(source, target.picker!, texts);
       return texts.map((text) => {

@@ -49,17 +49,17 @@ export function writeXlsx(table: Table, title: string): Readable {
   };
   return writeZip([
     ...Object.entries(parts).map(([path, text]) => ({ name: path, content: head + text })),
-    { name: "xl/worksheets/sheet1.xml", content: writeSheet(table) },
+    { name: "xl/worksheets/sheet1.xml", content: writeWorksheet(table) },
   ]);
 }
 
-async function* writeSheet({ headings, batches, textColumns }: Table): AsyncGenerator<string> {
+async function* writeWorksheet({ headings, batches, textColumns }: Table): AsyncGenerator<string> {
   const names = headings.map((_heading, index) => columnName(index));
   let count = 0;
-  const writeRow = (entries: readonly ExportCell[], textStyle: number = styles.text): string => {
+  const writeRow = (row: readonly ExportCell[], textStyle: number = styles.text): string => {
     if (++count > maxSheetRows) throw new FileError("tooManyForExcel", { count: maxSheetRows - 1 });
-    const cells = entries.map(
-      (entry, index) => entry.text && `<c r="${names[index]}${count}"${writeCell(entry, textStyle)}</c>`,
+    const cells = row.map(
+      (cell, index) => cell.text && `<c r="${names[index]}${count}"${writeCell(cell, textStyle)}</c>`,
     );
     return `<row r="${count}">${cells.join("")}</row>`;
   };

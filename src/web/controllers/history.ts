@@ -6,7 +6,7 @@ import { isEntryId } from "../../state/entry.js";
 import { entryPage, recentPage, rowsPerPage, timelinePage } from "../view-models/history/pages.js";
 import { parsePageSize } from "../helpers/query.js";
 import { requireAllowedNode } from "../helpers/records.js";
-import { historyContext, mayEraseHistory, namedEntry } from "../helpers/history.js";
+import { historyContext, mayEraseHistory, requireEntry } from "../helpers/history.js";
 import { readHistoryFilters } from "../helpers/history-filters.js";
 
 const pageSize = 25;
@@ -46,7 +46,7 @@ export async function timeline(ctx: RequestContext): Promise<void> {
 }
 
 export async function showEntry(ctx: RequestContext): Promise<void> {
-  const { seen } = await namedEntry(ctx);
+  const { seen } = await requireEntry(ctx);
   const from = Number(/^\d{1,6}$/.exec(ctx.query.get("from") ?? "")?.[0] ?? 0);
   const context = await historyContext(ctx, seen.rows.slice(from, from + rowsPerPage));
   ctx.render("history", entryPage(context, seen, from));

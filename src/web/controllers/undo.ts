@@ -18,7 +18,7 @@ import { toPreviewRow } from "../helpers/preview.js";
 import { save } from "../helpers/outcomes.js";
 import { openEnvelope, requireOwnEnvelope, subjectOf } from "../helpers/records.js";
 import type { ValidationIssue } from "../../save/validation/issue.js";
-import { historyContext, namedEntry } from "../helpers/history.js";
+import { historyContext, requireEntry } from "../helpers/history.js";
 import { findObstacle } from "../../access/actor.js";
 import { obstacleText } from "../view-models/pages/error-page.js";
 import { mayReach } from "../../save/reach.js";
@@ -70,7 +70,7 @@ export async function askToUndoAgain(ctx: RequestContext): Promise<void> {
 /** Loads the entry to undo. If it cannot be undone, renders a page that says why and returns undefined. */
 async function loadUndoable(ctx: RequestContext): Promise<Undoable | undefined> {
   const { site, formData, schema } = ctx;
-  const { seen, whole } = await namedEntry(ctx);
+  const { seen, whole } = await requireEntry(ctx);
   const { tries, undone } = await site.store.history.readUndoState(seen.id);
   const rows = whole && (await loadPastRows(schema, site.store.history, whole, undone));
   // Rows that no model restores need the same right as the others.

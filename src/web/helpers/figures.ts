@@ -12,7 +12,7 @@ import { loadSummary } from "./summary-data.js";
 const limits = { places: 3, maxWaiting: 500, stuckMs: 60_000, maxWaitMs: 60_000 };
 const [maxRows, maxColumns, maxChosenColumns, maxBars] = [5, 3, 5, 6];
 /** A figure that was cut off is not tried again for this long. */
-const restMs = 60_000;
+const retryDelayMs = 60_000;
 
 interface FigureQueue {
   /** The figures that are being worked out, or were lately cut off, by user and address. */
@@ -39,7 +39,7 @@ export function loadFigure(ctx: RequestContext, view: OpenedView): Promise<Figur
         });
     leave?.();
     if (body) queue.results.delete(key);
-    else setTimeout(() => queue.results.delete(key), restMs).unref();
+    else setTimeout(() => queue.results.delete(key), retryDelayMs).unref();
     return (
       body ?? { message: context.t("summary.cutOff", { count: view.summary ? secondsFor.summary : secondsFor.list }) }
     );

@@ -7,7 +7,7 @@ import { LabelBatch } from "../view-models/shared/labels.js";
 import { type HistoryContext, wantRowLabels } from "../view-models/shared/row-changes.js";
 import { labelsFor } from "./labels.js";
 
-export async function namedEntry(ctx: RequestContext): Promise<{ seen: VisibleEntry; whole?: Entry }> {
+export async function requireEntry(ctx: RequestContext): Promise<{ seen: VisibleEntry; whole?: Entry }> {
   const found = await ctx.site.historyReader.entry(ctx.actor, ctx.param("entry") ?? "");
   if (!found) throw new HttpError(404);
   return found;

@@ -15,13 +15,13 @@ const maxGuessed = 3;
 /** Nobody asked for a guessed figure, so it must not keep the database busy. */
 const maxGuessedRows = 200_000;
 
-type Wanted = ViewAddress & { readonly label?: string; readonly isOwn?: boolean };
+type FigureAddress = ViewAddress & { readonly label?: string; readonly isOwn?: boolean };
 
 export async function loadHomeFigures(ctx: RequestContext, tables: HomeTables): Promise<Figure[]> {
   const { site, actor, context, schema } = ctx;
   const { t, paths } = context;
   const { dashboard } = schema.appearance;
-  const wanted: Wanted[] = [
+  const wanted: FigureAddress[] = [
     ...(await listPinned(ctx)),
     ...(dashboard?.filter(({ roles }) => roles?.includes(actor.role.name) ?? true) ?? guessFigures(tables)),
   ];
@@ -38,7 +38,7 @@ export async function loadHomeFigures(ctx: RequestContext, tables: HomeTables): 
   return (await Promise.all(figures)).flat();
 }
 
-async function listPinned(ctx: RequestContext): Promise<Wanted[]> {
+async function listPinned(ctx: RequestContext): Promise<FigureAddress[]> {
   const userId = ctx.actor.user.id;
   const { views, pinned } = await ctx.site.store.views.listFor(userId);
   return pinned.map((id) => {
@@ -48,7 +48,7 @@ async function listPinned(ctx: RequestContext): Promise<Wanted[]> {
 }
 
 /** One chart over time, and then the largest groups of the most important tables. */
-function guessFigures({ ranked, counts }: HomeTables): Wanted[] {
+function guessFigures({ ranked, counts }: HomeTables): FigureAddress[] {
   const nodes = ranked.filter(({ model }) => {
     const { kind, count = 0 } = counts.get(model) ?? {};
     return kind !== "over" && count >= 10 && count <= maxGuessedRows;
@@ -59,7 +59,7 @@ function guessFigures({ ranked, counts }: HomeTables): Wanted[] {
     ...nodes.map((node) => [node, guessCategory(node)] as const),
   ];
   return groupings
-    .flatMap(([{ model }, by]): Wanted[] =>
+    .flatMap(([{ model }, by]): FigureAddress[] =>
       by ? [{ model: model.name, page: "summary", query: new URLSearchParams({ by: by.name }).toString() }] : [],
     )
     .slice(0, maxGuessed);
