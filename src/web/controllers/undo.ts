@@ -12,7 +12,7 @@ import type { RowRecord } from "../../state/entry.js";
 import type { Notice } from "../view-models/shared/context.js";
 import { rowsPerPage } from "../view-models/history/pages.js";
 import { asShown, wantUndoLabels, issuePlace } from "../view-models/history/undo-conflicts.js";
-import { noUndoPage, undoPage, undoneNotices } from "../view-models/history/undo-page.js";
+import { type NoUndoReason, noUndoPage, undoPage, undoneNotices } from "../view-models/history/undo-page.js";
 import { LabelBatch } from "../view-models/shared/labels.js";
 import { toPreviewRow } from "../helpers/preview.js";
 import { save } from "../helpers/outcomes.js";
@@ -94,26 +94,26 @@ async function loadUndoable(ctx: RequestContext): Promise<Undoable | undefined> 
     };
   }
 
-  const reason = seen.erased
-    ? "erased"
-    : seen.ranAction
-      ? "ranAction"
-      : !seen.complete
-        ? "tooMany"
-        : whole && mayRestore
-          ? "schema"
-          : "rights";
-  const [cause] = seen.rows.flatMap(({ action, model }) => {
+  await renderNoUndoPage(ctx, seen, whole !== undefined && mayRestore);
+  return undefined;
+}
+
+async function renderNoUndoPage(ctx: RequestContext, entry: VisibleEntry, hasRights: boolean): Promise<void> {
+  const reason = whyNoUndo(entry, hasRights);
+  const [cause] = entry.rows.flatMap(({ action, model }) => {
     const obstacle =
       action === "keep" ? undefined : findObstacle(ctx.actor, action === "delete" ? "create" : "update", model);
     return obstacle && reason === "rights" ? obstacleText(ctx.context.t, obstacle, model) : [];
   });
-  ctx.render(
-    "undo",
-    noUndoPage(await historyContext(ctx, seen.rows.slice(0, 1)), seen, cause ? "impossible" : reason, cause),
-    reason === "rights" ? 403 : 409,
-  );
-  return undefined;
+  const context = await historyContext(ctx, entry.rows.slice(0, 1));
+  ctx.render("undo", noUndoPage(context, entry, cause ? "impossible" : reason, cause), reason === "rights" ? 403 : 409);
+}
+
+function whyNoUndo({ erased, ranAction, complete }: VisibleEntry, hasRights: boolean): NoUndoReason {
+  if (erased) return "erased";
+  if (ranAction) return "ranAction";
+  if (!complete) return "tooMany";
+  return hasRights ? "schema" : "rights";
 }
 
 async function renderUndoPage(

@@ -41,10 +41,12 @@ export interface UndoState {
   readonly notices?: readonly Notice[];
 }
 
+export type NoUndoReason = "erased" | "ranAction" | "tooMany" | "schema" | "rights" | "impossible";
+
 export function noUndoPage(
   context: HistoryContext,
   entry: VisibleEntry,
-  reason: "erased" | "ranAction" | "tooMany" | "schema" | "rights" | "impossible",
+  reason: NoUndoReason,
   detail?: string,
 ): UndoPage {
   return {
@@ -113,21 +115,14 @@ function buildCaveats(context: HistoryContext, { entry, skipped }: UndoState, no
 
 function failureNotices({ t }: HistoryContext, { outcome, placeOf }: UndoState): Notice[] {
   if (!outcome) return [];
-  switch (outcome.kind) {
-    case "invalid": {
-      const texts = outcome.issues.map((issue) =>
-        [placeOf(issue), problemText(t, issue.problem)].filter(Boolean).join(": "),
-      );
-      return [{ tone: "danger", text: t("undo.invalid"), items: [...new Set(texts)].map((text) => ({ text })) }];
-    }
-    default:
-      return [
-        {
-          tone: outcome.kind === "conflict" || outcome.kind === "unconfirmed" ? "warning" : "danger",
-          text: t(`undo.failed.${outcome.kind}`),
-        },
-      ];
+  if (outcome.kind !== "invalid") {
+    const tone = outcome.kind === "conflict" || outcome.kind === "unconfirmed" ? "warning" : "danger";
+    return [{ tone, text: t(`undo.failed.${outcome.kind}`) }];
   }
+  const texts = outcome.issues.map((issue) =>
+    [placeOf(issue), problemText(t, issue.problem)].filter(Boolean).join(": "),
+  );
+  return [{ tone: "danger", text: t("undo.invalid"), items: [...new Set(texts)].map((text) => ({ text })) }];
 }
 
 export function undoneNotices(context: HistoryContext, entry: VisibleEntry, outcome: Done): Notice[] {
