@@ -5,7 +5,6 @@ import { fileHeaderPrefix } from "../../schema/build/source-text.js";
 
 /** A Prisma schema on disk: one file, or a folder of them. */
 export interface SchemaFiles {
-  readonly path: string;
   readonly isFolder: boolean;
   readonly folder: string;
   readonly text: string;
@@ -31,7 +30,7 @@ export function readSchemaFiles(path: string): SchemaFiles {
       (name) => (isFolder ? `${fileHeaderPrefix}${join(path, name)}\n` : "") + readFileSync(join(path, name), "utf8"),
     )
     .join("\n");
-  return { path, isFolder, folder: isFolder ? path : dirname(path), text: text.replaceAll("\uFEFF", "") };
+  return { isFolder, folder: isFolder ? path : dirname(path), text: text.replaceAll("\uFEFF", "") };
 }
 
 /** Prisma 5 and 6 take the path from package.json. */

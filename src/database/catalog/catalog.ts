@@ -108,7 +108,6 @@ export interface ForeignKey {
   /** Empty when a SQLite key refers to the primary key without naming it. */
   readonly targetColumns: readonly string[];
   readonly onDelete: ReferentialAction;
-  readonly onUpdate: ReferentialAction;
   /** PostgreSQL copies a foreign key for each partition at either end. */
   readonly inherited?: boolean;
 }

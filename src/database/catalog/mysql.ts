@@ -191,7 +191,7 @@ async function readForeignKeys(read: Read, database: string): Promise<ForeignKey
      ORDER BY CAST(table_name AS BINARY), CAST(constraint_name AS BINARY), ordinal_position`,
   );
   const rules = await read(
-    { ...place, onDelete: "delete_rule", onUpdate: "update_rule" },
+    { ...place, onDelete: "delete_rule" },
     "information_schema.referential_constraints WHERE DATABASE() IN (constraint_schema, unique_constraint_schema)",
   );
   const rulesById = new Map(rules.map((rule) => [idFor(rule), rule]));
@@ -199,14 +199,13 @@ async function readForeignKeys(read: Read, database: string): Promise<ForeignKey
   return [...groupBy(parts, idFor)].map(([id, columns]) => {
     const first = columns[0]!;
     // MariaDB shows the rules only to an account that may write to the table.
-    const { onDelete = "NO ACTION", onUpdate = "NO ACTION" } = rulesById.get(id) ?? {};
+    const { onDelete = "NO ACTION" } = rulesById.get(id) ?? {};
     return {
       table: { namespace: namespaceFor(first.database), name: first.table },
       columns: columns.map(({ column }) => column),
       target: { namespace: namespaceFor(first.targetDatabase), name: first.target },
       targetColumns: columns.map(({ targetColumn }) => targetColumn),
       onDelete,
-      onUpdate,
     } as ForeignKey;
   });
 }

@@ -93,7 +93,7 @@ const rulesQuery = `
 const foreignKeysQuery = `
   SELECT ${nameOf("k.conrelid")} AS table, ${columnNames("k.conrelid", "k.conkey")} AS columns,
     ${nameOf("k.confrelid")} AS target, ${columnNames("k.confrelid", "k.confkey")} AS "targetColumns",
-    ${action("k.confdeltype")} AS "onDelete", ${action("k.confupdtype")} AS "onUpdate", k.conparentid <> 0 AS inherited
+    ${action("k.confdeltype")} AS "onDelete", k.conparentid <> 0 AS inherited
   FROM (${userRelations}) c JOIN pg_constraint k ON k.conrelid = c.oid AND k.contype = 'f'
   ORDER BY c.nspname, c.relname, k.conname`;
 

@@ -22,7 +22,7 @@ const readableTables = `(${tableList} AND ncol > 0) t`;
 type Row<Text extends string, Other extends string = never> = Record<Text | "owner", string> & Record<Other, unknown>;
 type ColumnRow = Row<"name" | "type", "required" | "fallback" | "pk" | "hidden">;
 type IndexRow = Row<"name" | "origin", "isUnique" | "partial" | "part">;
-type ReferenceRow = Row<"target" | "source" | "onDelete" | "onUpdate", "id" | "reference">;
+type ReferenceRow = Row<"target" | "source" | "onDelete", "id" | "reference">;
 
 export async function readSqlite(query: RawQuery): Promise<CatalogContents> {
   const readByTable = async <Found extends Row<never>>(sql: string): Promise<Map<string, Found[]>> =>
@@ -36,7 +36,7 @@ export async function readSqlite(query: RawQuery): Promise<CatalogContents> {
      FROM ${readableTables}, pragma_index_list(t.name) i, pragma_index_info(i.name) c ORDER BY i.name, c.seqno`,
   );
   const references = await query<ReferenceRow>(
-    `SELECT t.name AS owner, k.id, k."table" AS target, k."from" AS source, k."to" AS reference, k.on_delete AS onDelete, k.on_update AS onUpdate
+    `SELECT t.name AS owner, k.id, k."table" AS target, k."from" AS source, k."to" AS reference, k.on_delete AS onDelete
      FROM ${readableTables}, pragma_foreign_key_list(t.name) k ORDER BY t.name, k.id DESC, k.seq`,
   );
   const statements = await readByTable<Row<"name" | "type" | "sql">>(
@@ -88,14 +88,13 @@ function toTable(
 }
 
 function toForeignKey(parts: readonly ReferenceRow[]): ForeignKey {
-  const { owner, target, onDelete, onUpdate } = parts[0]!;
+  const { owner, target, onDelete } = parts[0]!;
   return {
     table: { namespace: "", name: owner },
     columns: parts.map(({ source }) => source),
     target: { namespace: "", name: target },
     targetColumns: parts.flatMap(({ reference }) => (typeof reference === "string" ? reference : [])),
     onDelete: onDelete as ReferentialAction,
-    onUpdate: onUpdate as ReferentialAction,
   };
 }
 

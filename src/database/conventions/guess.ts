@@ -152,7 +152,6 @@ class Guesser {
       target,
       targetColumns: [key.name],
       onDelete: "NO ACTION",
-      onUpdate: "NO ACTION",
     });
     this.found.columns.set(column, { reference: { hasZero, type: fieldTypeOf(column, catalog.provider)! } });
     this.found.reasons.set(column, { reference: reason });

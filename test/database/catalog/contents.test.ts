@@ -40,7 +40,7 @@ test.runIf(providers.includes("postgresql"))(
         target: vehicle,
         targetColumns: ["id"],
         onDelete: "CASCADE",
-        onUpdate: "SET NULL",
+
         inherited: false,
       },
     ]);
