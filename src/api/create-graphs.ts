@@ -9,7 +9,7 @@ export async function openGraphs(rawOptions: object): Promise<object> {
   const options = new Setting("", rawOptions);
   const host = await readHost(options, siteOptionNames, "programs");
   const { connection, catalog, schema, readOnlyReason, notes } = host;
-  // The records' own client is loaded only for a history.
+  // Import the store only when a history is wanted, because it loads a Prisma client of its own.
   const store = options.at("state").isSet
     ? (await (await import("./host-site.js")).openHostStore(options, host)).store
     : undefined;

@@ -41,10 +41,11 @@ export const secondsFor = {
   health: 3,
   /** Any other statement of a page. */
   statement: 10,
-  /** One of an export, an import, or another route that works on many records. */
+  /** A statement of an export, an import, or another route that works on many records. */
   longStatement: 60,
-  /** A download of which the browser takes nothing, and a download in all. */
+  /** How long a download may go without the browser reading any of it. */
   stalledDownload: 60,
+  /** How long a whole download may take. */
   download: 3600,
 } as const;
 

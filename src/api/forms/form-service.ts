@@ -147,7 +147,7 @@ export class FormService {
     return { saved: true, entity, messages: (await describeSave(call, call.node, outcome)).map(noticeText) };
   }
 
-  /** Gives the user their form back after an error. Without a form, what is wrong with the code is the caller's to hear. */
+  /** Gives the user their form back after an error. An unexpected error before the form was bound is thrown. */
   private async recover(call: Call, error: unknown, form: BoundForm | undefined): Promise<SubmitResult<Row>> {
     const { site, context, id } = call;
     const page = pageFor(site, error);

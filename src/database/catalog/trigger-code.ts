@@ -1,4 +1,4 @@
-// Guesses from a trigger's code which columns it sets. A wrong guess costs nothing: the database still has the last word.
+// Guesses from a trigger's code which columns it sets. A wrong guess is safe, since the database still checks each write.
 
 const name = String.raw`("(?:[^"]|"")+"|\x60[^\x60]+\x60|\[[^\]]+\]|[\p{L}\p{N}_$]+)`;
 

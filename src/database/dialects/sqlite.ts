@@ -77,7 +77,7 @@ export const sqlite: Dialect = {
   },
 };
 
-/** A condition that is much cheaper than a pattern. */
+/** A condition for text that has a character outside ASCII. It is much cheaper than a pattern. */
 export function isBeyondAscii(column: string): string {
   return `length(${column}) <> length(CAST(${column} AS BLOB))`;
 }

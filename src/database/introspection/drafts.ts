@@ -50,7 +50,7 @@ export interface RelationDraft {
   readonly onDelete?: ReferentialAction;
   /** The join table of an implicit many-to-many, in which `from` is the column A. */
   readonly through?: Table;
-  /** True for a relation that the first release left out. */
+  /** True for a relation that older releases lack. It is named last, so that it takes no released name. */
   readonly isLater?: boolean;
   /** True when the database has no foreign key for it. */
   readonly isGuessed?: boolean;

@@ -83,7 +83,7 @@ export function draftModel(catalog: Catalog, table: Table, naming: Naming, joini
   const { provider } = catalog;
   const assumedKey = findAssumedKey(catalog, table, joining);
   const isStored = table.kind === "table" || table.kind === "partitioned";
-  // SQLite's generated columns have always been optional, which keeps one out of a key.
+  // A generated column on SQLite counts as optional, which keeps it out of the key, as released routes expect.
   const isOptional = (column: Column): boolean =>
     !isStored || (column.nullable && !assumedKey.includes(column)) || (provider === "sqlite" && column.generated);
   const isRequired = (name: string | null): boolean =>

@@ -11,7 +11,7 @@ import { chunks } from "../../util/chunks.js";
 export interface ExportSource extends ReadContext {
   readonly node: AggregateNode;
   readonly filter: Filter;
-  /** Any number of keys, in place of the one that `filter.related` has. */
+  /** Replaces the single key of `filter.related`, to export the rows of several records. */
   readonly relatedKeys?: readonly Values[];
   readonly sort?: Sort;
   /** Called with the number of records read so far. */

@@ -42,7 +42,7 @@ export async function saveListEdits(
   }
   if (formData.has(bulkControls.pressed)) {
     if (rows.length > 0) return showListForm(ctx, buildFormState(form, formData, { reason: "saveFirst" }), 422);
-    // The selection shares its form with the cells.
+    // The selection is in the same form as the cells, and the bulk page would take their signed base for its own.
     formData.delete(reservedControls.base);
     return runBulk(ctx);
   }

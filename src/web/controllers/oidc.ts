@@ -12,10 +12,10 @@ import { parseHostUser } from "../http/user-context.js";
 type Remembered = OidcAttempt & { readonly next?: string; readonly endsAt: number };
 
 const attemptLifetimeMs = 15 * 60 * 1000;
-/** The cookie shares the headers with the provider's address. */
+/** Keeps the redirect's headers small, since they hold both the cookie and the provider's address. */
 const maxReturnPathLength = 1000;
 
-/** Sends the visitor to the provider. The attempt waits in a cookie, so a stranger costs no record. */
+/** Sends the visitor to the provider. The attempt is kept in a cookie, so nothing is stored for a stranger. */
 export async function startOidc(ctx: RequestContext): Promise<void> {
   const { site, request, response, context } = ctx;
   const settings = requireOidc(ctx);
@@ -83,7 +83,7 @@ function takeAttempt(ctx: RequestContext): Remembered | undefined {
   return Date.now() < attempt.endsAt ? attempt : undefined;
 }
 
-/** Each attempt has its own, so that several tabs can sign in at once. */
+/** Each attempt has its own cookie, so that several tabs can sign in at once. */
 function cookieNameOf({ site }: RequestContext, state: string): string {
   return `regraft.oidc.${site.signer.digest("oidc", state).slice(0, 12)}`;
 }
@@ -100,7 +100,7 @@ function requireOidc({ site }: RequestContext): OidcSettings {
   return site.schema.signIn.oidc;
 }
 
-/** The library's errors carry whole responses, tokens included, so only their words are logged. */
+/** The library's errors carry whole responses, tokens included, so only their messages are logged. */
 function reportFailure({ site, id }: RequestContext, error: unknown): undefined {
   const { message, cause, error: code, error_description: description } = error as Error & Record<string, unknown>;
   const words = [message, cause instanceof Error && cause.message, code, description].filter(

@@ -37,11 +37,11 @@ export async function answerSecondFactor(ctx: RequestContext): Promise<void> {
   if (verb === "cancel") return askForPassword(ctx);
   if (!account) return showSignIn(ctx, 403, "stale");
   if (!(await secondFactors.has(account.id))) return setUp(ctx, account);
-  // Another tab has finished the sign-in.
+  // Another tab or an earlier click has finished the sign-in. A repeated code must not turn the factor off below.
   if (ctx.account && verb !== "renew" && verb !== "turnOff") return continueSignIn(ctx, true);
   if (verb === "turnOff" && needsSecondFactor(ctx, account)) throw new HttpError(403, "factor.required");
 
-  // Whoever guesses here has the password already, so the limit is for the user, from wherever they come.
+  // Throttle by account and not by address, because whoever guesses here has the password already.
   const name = codeAccountOf(account);
   const attempt = await throttle.attempt(name, name, () =>
     secondFactors.useCode(account.id, formData.get("code") ?? ""),
@@ -106,7 +106,7 @@ async function setUp(ctx: RequestContext, account: User): Promise<void> {
   await showNewCodes(ctx, account);
 }
 
-/** Otherwise someone who finds a browser signed in could lock its user out. */
+/** A signed-in user must give their password again, or someone who finds their browser open could lock them out. */
 function asksPassword({ request }: RequestContext, { passwordHash }: User): boolean {
   return passwordHash !== null && !sessionData(request)?.pendingUserId;
 }

@@ -11,11 +11,11 @@ import { loadSummary } from "./summary-data.js";
 
 const limits = { places: 3, maxWaiting: 500, stuckMs: 60_000, maxWaitMs: 60_000 };
 const [maxRows, maxColumns, maxChosenColumns, maxBars] = [5, 3, 5, 6];
-/** A figure that was cut off is not tried again for this long. */
+/** A figure whose query timed out is not tried again for this long. */
 const retryDelayMs = 60_000;
 
 interface FigureQueue {
-  /** The figures that are being worked out, or were lately cut off, by user and address. */
+  /** The figures that are being worked out, or have just timed out, by user and address. */
   readonly results: Map<string, Promise<FigureBody>>;
   readonly limiter: Limiter;
 }

@@ -59,7 +59,7 @@ export async function loadHomeTables(ctx: RequestContext): Promise<HomeTables> {
   };
 }
 
-/** A table at the heart of a business both refers to others and is referred to, and often owns rows. */
+/** Scores a table's importance. A central table refers to others, is referred to, and often owns rows. */
 function weigh({ model, children }: AggregateNode): number {
   const outgoing = model.relations.filter(holdsForeignKey).length;
   const incoming = Math.min(model.relations.length - outgoing, 12);

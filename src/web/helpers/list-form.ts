@@ -54,7 +54,10 @@ export async function openListForm(
   return { form, state, pickers: await pickerDataFor(ctx, form, state.mine, labelBatch, new Map()) };
 }
 
-/** With `formData` of a page that asked a question, also its other rows: the old value typed back can be an answer. */
+/**
+ * The rows whose cells were changed. With the `formData` of a page that showed conflicts, every posted row counts,
+ * because typing the old value back can be the answer to one.
+ */
 export function listEditedRows(form: ListForm, mine: Draft, formData?: URLSearchParams): Draft[] {
   const [node] = form.children;
   return rowsOf(mine, node).filter((row) => {
@@ -82,7 +85,7 @@ export async function showListForm(
   ctx.render("form", listFormPage(ctx.context, state, pickers), status);
 }
 
-/** A row that a form leaves out stays as it is in the base. */
+/** Narrows the form to the rows that need to be shown. The others stay in its base, and so count as unchanged. */
 function keepEditedRows(state: FormState, searched: readonly Draft[] = []): FormState {
   const { mine, posted } = state;
   const form = state.node as ListForm;

@@ -13,7 +13,7 @@ export function showSignIn(ctx: RequestContext, status: number, note?: SignInNot
   );
 }
 
-/** Goes on after a right password, or after the provider's word. */
+/** Signs in a user whose password was right, or whom the identity provider has confirmed. */
 export async function admit(ctx: RequestContext, account: User, next = readReturnPath(ctx)): Promise<void> {
   await continueSignIn(ctx, await beginSignIn(ctx, account), next);
 }
@@ -21,7 +21,7 @@ export async function admit(ctx: RequestContext, account: User, next = readRetur
 /** Sends the user to where they were going, or first to their second factor. */
 export function continueSignIn(ctx: RequestContext, isSignedIn: boolean, next = readReturnPath(ctx)): Promise<void> {
   const { paths } = ctx.context;
-  // The slashes and signs of a path need no escapes in a query, and a long one could not afford them.
+  // Escape only what a query requires, or a long path would outgrow the limit on headers.
   const query = next ? `?next=${next.replace(/[%&+#]/g, encodeURIComponent)}` : "";
   return ctx.redirect(isSignedIn ? (next ?? paths.home()) : paths.own("second-factor") + query);
 }
