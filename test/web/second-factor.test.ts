@@ -46,6 +46,20 @@ describe.each(providers)("a second factor on %s", (provider) => {
     expect((await (await giveCode("bo", recoveryCodes[1])).follow()).notices).toContain("have 8 left");
   });
 
+  test("stays on, with its recovery codes, when the button that turns it on is clicked twice", async () => {
+    const visitor = await addSignedInUser(app.user, "ida", "editor");
+    const page = await visitor.get("/-/second-factor");
+    const { key, recoveryCodes } = await turnOn(page, { password });
+    const typed = { _do: "turnOn", code: codeOf(key, 1) };
+    // The first post has the token from before the factor was turned on, and the second has the current one.
+    const answers = [
+      await page.form.set(typed).submit(),
+      await (await visitor.open("/-/second-factor")).set(typed).submit(),
+    ];
+    expect(answers.map(({ status }) => status)).toEqual([303, 303]);
+    expect((await giveCode("ida", recoveryCodes[0])).location).toBe("/Order/1");
+  });
+
   test("allows five guesses, however often the password is given", async () => {
     const { key } = await enrol("cy");
     const statuses = [];

@@ -91,6 +91,15 @@ describe.each(providers)("single sign-on on %s", (provider) => {
       expect((await signIn("ann")).location).toBe("/admin/");
     });
 
+    test("names a user by their email address when the function gives an empty name", async () => {
+      const { signIn, name } = await start({ oidc: { user: () => ({ role: "editor", name: "" }) } });
+      const { visitor, location } = await signIn("ann");
+      expect([location, (await visitor.get("/Tag")).texts(".account").join()]).toEqual([
+        "/admin/",
+        expect.stringContaining(name),
+      ]);
+    });
+
     test("lets nobody in without a role that exists and its attributes, and logs why", async () => {
       const { accounts, signIn, logged } = await start();
       Object.assign(accounts, { none: {}, boss: { groups: ["boss"] }, bare: { groups: ["sales"] } });
