@@ -17,6 +17,7 @@ const files = {
   "mongo.prisma": 'datasource db {\n  provider = "mongodb"\n}\n',
   "misspelt.mjs": "export default { modles: {} };",
   "unexported.mjs": "export const config = {};",
+  "dashboard.mjs": 'export default { dashboard: [{ label: "A", model: "Order", filter: "freight.mn=1" }] };',
 };
 
 let db;
@@ -58,6 +59,7 @@ test.each([
   [["check", "--config", "none.ts"], "no configuration file at none.ts"],
   [["check", "--config", "misspelt.mjs"], 'Did you mean "models"?'],
   [["check", "--config", "unexported.mjs"], "has no default export"],
+  [["check", "--config", "dashboard.mjs"], 'dashboard[0] has "freight.mn=1"'],
 ])("%j", async (args, message) => expect(await run(args)).toContain(message));
 
 test("a wrong path creates nothing", async () => {

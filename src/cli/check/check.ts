@@ -19,6 +19,7 @@ import { suggestIndexes } from "./suggest-indexes.js";
 import type { Paths } from "../arguments/flags.js";
 import { describeBlanks, describeConventions } from "./describe-conventions.js";
 import { checkTabs } from "../../web/helpers/list-tabs.js";
+import { checkDashboard } from "../../web/helpers/view-address.js";
 
 /**
  * Runs `regraft check`, which writes nothing to the database or the disk. `databaseWasNamed` is true when the database
@@ -42,6 +43,7 @@ export async function check(
   new Templates(translate, schema);
   buildTheme(schema.appearance);
   checkTabs(schema);
+  checkDashboard(schema);
   const nodes = [...schema.aggregates.values()];
   const drift = catalog
     ? findDrift(
