@@ -78,27 +78,26 @@ export class Reversal {
     const claimed = new Set(this.bases.values());
     const cache = new Map<PastRow, boolean>();
     const canRestore = (row: PastRow): boolean => {
-      if (!cache.has(row)) {
-        const { formerParent } = row;
-        const holder = this.stored.get(idOf(row.node, row.record.key));
-        // A row that now has the same auto-increment key is a different row, unless an undo restored it.
-        const counter = counterOf(row);
-        const isBack =
-          row.since.undone && counter?.generated
-            ? true
-            : holder && !claimed.has(holder) && (!counter || row.since.undone);
-        const reason = isBack
-          ? "back"
-          : formerParent && !this.bases.has(formerParent) && !(wasDeleted(formerParent) && canRestore(formerParent))
-            ? "homeless"
-            : undefined;
-        if (reason && !(formerParent && wasDeleted(formerParent) && !canRestore(formerParent)))
-          this.skipped.push({ row, reason });
-        cache.set(row, !reason);
-      }
-      return cache.get(row)!;
+      if (cache.has(row)) return cache.get(row)!;
+      const { formerParent: parent } = row;
+      const isParentLost = !!parent && wasDeleted(parent) && !canRestore(parent);
+      const hasParent = !parent || this.bases.has(parent) || (wasDeleted(parent) && !isParentLost);
+      const reason = this.isBack(row, claimed) ? "back" : hasParent ? undefined : "homeless";
+      // A lost parent is reported in place of the rows under it.
+      if (reason && !isParentLost) this.skipped.push({ row, reason });
+      cache.set(row, !reason);
+      return !reason;
     };
     return this.rows.filter((row) => wasDeleted(row) && canRestore(row));
+  }
+
+  /** Whether a deleted row exists again. `claimed` are the stored rows that match other rows of the entry. */
+  private isBack(row: PastRow, claimed: ReadonlySet<BaseRow>): boolean {
+    const counter = counterOf(row);
+    if (row.since.undone && counter?.generated) return true;
+    const holder = this.stored.get(idOf(row.node, row.record.key));
+    // A row that now has the same auto-increment key is a different row, unless an undo restored it.
+    return !!holder && !claimed.has(holder) && (!counter || row.since.undone);
   }
 
   private rewindBase(restorable: readonly PastRow[]): void {
