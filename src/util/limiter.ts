@@ -21,10 +21,22 @@ export class Limiter {
 
   /** Returns the function that gives the place back, or undefined if none came free in time. */
   async enter(kind: string): Promise<(() => void) | undefined> {
+    const leave = this.tryEnter(kind);
+    if (leave) return leave;
+    const line = this.lines.get(kind)!;
+    return (await this.wait(line)) ? this.occupy(kind, line) : undefined;
+  }
+
+  /** As `enter`, without waiting. */
+  tryEnter(kind: string): (() => void) | undefined {
     const line = this.lines.get(kind) ?? { running: 0, movedAt: 0, waiting: new Set<() => void>() };
     this.lines.set(kind, line);
-    if (line.running < this.settings.places) line.running++;
-    else if (!(await this.wait(line))) return undefined;
+    if (line.running >= this.settings.places) return undefined;
+    line.running++;
+    return this.occupy(kind, line);
+  }
+
+  private occupy(kind: string, line: Line): () => void {
     line.movedAt = Date.now();
     let hasLeft = false;
     return () => {

@@ -54,6 +54,22 @@ describe.each(providers.filter((each) => each !== "sqlite"))("under strain on %s
     expect((await app.user.get("/book")).status).toBe(200);
   });
 
+  test("pages that read a locked table several times at once keep to their share of the pool", async () => {
+    const references = ["a", "b", "c"].map((name) => `${name} integer, FOREIGN KEY (${name}) REFERENCES book (id)`);
+    const db = await createTables(
+      provider,
+      `${tables} CREATE TABLE loan (id integer PRIMARY KEY, ${references.join()}); INSERT INTO loan VALUES (1, 1, 1, 1);`,
+    );
+    const { user } = await open(db);
+    const unlock = await lockBooks(db);
+    const pages = [1, 2, 3, 4].map(() => user.get("/loan/1"));
+    await expect.poll(() => countWaiting(db), long).toBeGreaterThanOrEqual(4);
+    const others = [await user.get("/shelf"), await user.get("/-/health")];
+    expect([...others.map(({ status }) => status), await countWaiting(db)]).toEqual([200, 200, 4]);
+    await unlock();
+    expect((await Promise.all(pages)).map(({ html }) => html).join()).toContain("Emma");
+  });
+
   test("a locked table gives a 503 for its pages and its saves, also past their share, with each form intact", async () => {
     const db = await createTables(provider, tables);
     const app = await open(db);

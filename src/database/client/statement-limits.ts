@@ -6,6 +6,8 @@ export interface StatementLimits {
   readonly timeoutMs: number;
   /** True once nobody waits for the result. */
   readonly isCancelled?: () => boolean;
+  /** Reserves one more connection, if the request's share of the pool has one free. Returns what gives it back. */
+  readonly borrowConnection?: () => (() => void) | undefined;
 }
 
 /** A statement that has run for this long is stopped when it is cancelled. A shorter one is not worth its connection. */

@@ -20,6 +20,7 @@ import type { ReadRow } from "./read-rows.js";
 import { type Reader, ascending } from "./reader.js";
 import { chunks } from "../../util/chunks.js";
 import { toMap } from "../../util/to-map.js";
+import { readTogether } from "../client/read-together.js";
 
 /** How much of an aggregate to load. A save loads all of it; a page stops where a browser would struggle. */
 export interface Limits {
@@ -39,12 +40,6 @@ interface MutableEntity extends Entity {
   readonly partial: string[];
 }
 
-/**
- * This many collections are read together with their root. Each takes a connection, and deeper levels would all hold
- * theirs while one table is locked.
- */
-const maxEarlyLevels = 2;
-
 /** Loads an aggregate with one query for each level and each many-to-many, however many rows there are. */
 export async function loadAggregate(
   reader: Reader,
@@ -53,10 +48,10 @@ export async function loadAggregate(
   options: LoadOptions,
 ): Promise<Entity | undefined> {
   const where = whereEqual(node.model.key, key);
-  const early = reader.readsConcurrently ? node.children.slice(0, maxEarlyLevels) : [];
-  const [[root], ...levels] = await Promise.all([
-    loadLevel(reader, node, where, options),
-    ...early.map((child) => loadLevel(reader, child, whereThrough(child.relation.back, where), options)),
+  const early = reader.readsConcurrently ? node.children : [];
+  const [[root] = [], ...levels] = await readTogether([
+    () => loadLevel(reader, node, where, options),
+    ...early.map((child) => () => loadLevel(reader, child, whereThrough(child.relation.back, where), options)),
   ]);
   if (!root) return undefined;
   await loadChildren(

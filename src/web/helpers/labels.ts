@@ -1,10 +1,7 @@
 import type { Relation } from "../../schema/model.js";
-import { chunks } from "../../util/chunks.js";
+import { readTogether } from "../../database/client/read-together.js";
 import type { UserContext } from "../http/user-context.js";
 import { type Choice, type Labels, type LabelBatch, choiceOf } from "../view-models/shared/labels.js";
-
-/** Queries that go out together share a round trip, but each takes a connection. */
-const maxConcurrent = 3;
 
 /** Loads the labels in a batch, with one query for each picker however many rows use it. */
 export async function labelsFor(
@@ -29,7 +26,7 @@ export async function labelsFor(
       byValue([...(offered?.values() ?? []), ...rows.map((row) => choiceOf(context.t, picker, row))]),
     );
   };
-  for (const some of chunks([...labelBatch.byRelation.keys()], maxConcurrent)) await Promise.all(some.map(load));
+  await readTogether([...labelBatch.byRelation.keys()].map((relation) => () => load(relation)));
   return labels;
 }
 

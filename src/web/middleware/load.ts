@@ -47,7 +47,7 @@ export class LoadGuard {
       }
       const timer = setTimeout(leave, maxHoldMs).unref();
       // Work that outlives its answer keeps its place, since it may still hold a connection.
-      const running = this.start(ctx, route.pace, work).finally(() => {
+      const running = this.start(ctx, kind, route.pace, work).finally(() => {
         clearTimeout(timer);
         leave();
       });
@@ -57,12 +57,18 @@ export class LoadGuard {
     }
   }
 
-  private async start(ctx: RequestContext, pace: Pace | undefined, work: () => Promise<void>): Promise<void> {
+  private async start(
+    ctx: RequestContext,
+    kind: string,
+    pace: Pace | undefined,
+    work: () => Promise<void>,
+  ): Promise<void> {
     if (ctx.isAbandoned()) return;
     // The limits cannot reach a host's client.
     if (pace === "unlimited" || this.site.mounted) return work();
     const timeoutMs = 1000 * (pace ? secondsFor.longStatement : secondsFor.statement);
-    return withStatementLimits({ timeoutMs, isCancelled: ctx.isAbandoned }, work);
+    const borrowConnection = (): (() => void) | undefined => this.limiter.tryEnter(kind);
+    return withStatementLimits({ timeoutMs, isCancelled: ctx.isAbandoned, borrowConnection }, work);
   }
 
   /** A host's statement cannot be stopped, but the user need not wait for it. */
