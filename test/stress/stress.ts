@@ -1,4 +1,4 @@
-// The two stress runs. See docs/merging.md and docs/deployment.md.
+// The two stress runs. See docs/testing.md.
 import { rmSync } from "node:fs";
 import { createDatabase } from "../support/databases.js";
 import type { Provider } from "../support/drivers.js";
