@@ -24,6 +24,7 @@ export interface BulkSettings {
   readonly text: string;
   /** The values from a custom action's form. */
   readonly input: Row;
+  readonly refusesCycles: boolean;
   /** The hash of each record as previewed, and the hash of the delete impact. Absent for the preview itself. */
   readonly agreed?: { readonly states: ReadonlyMap<string, string>; readonly confirmationHash: string | undefined };
 }
@@ -70,7 +71,7 @@ export class Bulk implements SaveCommand {
     this.node = settings.bulkAction.kind === "action" ? schema.exactly(shown, "order") : shown;
     this.keys = settings.keys.map((key) => valuesOfKey(shown.model.key, key));
     const custom = settings.bulkAction.kind === "action" ? settings.bulkAction.action : undefined;
-    if (!custom) this.onCycle = "refuse";
+    if (!custom && settings.refusesCycles) this.onCycle = "refuse";
     if (custom?.run) this.action = { label: custom.label, run: (tx) => this.runCustomAction(custom, tx) };
   }
 

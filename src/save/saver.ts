@@ -96,7 +96,8 @@ export class Saver {
   }
 }
 
-export function buildSaveRequest({ node, mine, answers, confirmed, token }: Submission): SaveRequest {
+/** `canAsk` is true when a person is there to answer a question. */
+export function buildSaveRequest({ node, mine, answers, confirmed, token }: Submission, canAsk = false): SaveRequest {
   const key = mine.base && valuesOfKey(node.model.key, mine.base.key);
   return {
     token,
@@ -108,7 +109,7 @@ export function buildSaveRequest({ node, mine, answers, confirmed, token }: Subm
       accepts: (hash) => hash === confirmed,
       confirmsFinal: true,
       combinesTexts: true,
-      onCycle: "ask",
+      onCycle: canAsk ? "ask" : undefined,
     },
   };
 }

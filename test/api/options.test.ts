@@ -5,6 +5,7 @@ import { describe, expect, test } from "vitest";
 import { studio } from "../fixtures/studio.js";
 import { providers } from "../support/drivers.js";
 import { useHost } from "../support/host.js";
+import { createTables, edit, openWith } from "../support/tables.js";
 
 describe("options for the screens", () => {
   const host = useHost("sqlite", studio);
@@ -161,6 +162,21 @@ describe("options for the screens", () => {
     ]);
     await form.set({ lastDay: 7 }).save();
     expect(await host.db.values("Project", "lastDay", "id = 1")).toEqual([[7]]);
+  });
+
+  test("a question is answered by saving again if the form's own view has no tick box for it", async () => {
+    const view = `<main><form method="post" action="<%= it.action %>"><%- partial("hidden", it) %><%- partial("notices", it) %>
+      <%- partial("form-fields", it.root) %></form></main>`;
+    const db = await createTables(
+      "sqlite",
+      `CREATE TABLE node (id int PRIMARY KEY, up int REFERENCES node); INSERT INTO node VALUES (1, NULL)`,
+    );
+    const app = await openWith(db, JSON.stringify({ views: writeViews({ "form.ejs": view }) }));
+    app.user.isBrowser = true;
+    const asked = await edit(app, "/node/1", { up: 1 });
+    expect([asked.status, await db.values("node", "up")]).toEqual([422, [[null]]]);
+    await asked.form.save();
+    expect(await db.values("node", "up")).toEqual([[1]]);
   });
 
   test.each([

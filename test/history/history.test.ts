@@ -98,7 +98,7 @@ describe.each(providers)("the history on %s", (provider) => {
     );
     const form = await app.user.open("/Parcel/4/delete");
     expect(form.page.texts(".outlook")).toEqual([expect.stringContaining("This cannot be undone.")]);
-    const saved = await form.add("_final", "on").save();
+    const saved = await form.save();
     const page = await newest("/-/history");
     expect([
       saved.$(".notice .button").length,

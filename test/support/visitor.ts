@@ -178,6 +178,8 @@ export class Visitor {
   cookie = "";
   /** When true, pages are parsed with a faster parser that follows the HTML standard less closely. */
   fastParsing = false;
+  /** When true, its posts have the header by which Regraft tells a browser from a program. */
+  isBrowser = false;
   /** How its requests reach the site. */
   send = fetch;
 
@@ -222,7 +224,7 @@ export class Visitor {
     return this.request(path, {
       method: "POST",
       body: multipart ? parts : new URLSearchParams(formData.map(([name, value]) => [name, value.name ?? value])),
-      headers: { origin: this.origin, ...headers },
+      headers: { origin: this.origin, ...(this.isBrowser && { "upgrade-insecure-requests": "1" }), ...headers },
     });
   }
 

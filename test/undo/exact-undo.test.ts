@@ -222,6 +222,7 @@ describe.each(providers)("deleting and undoing on %s", (provider) => {
     const app = await open(db);
     const form = await app.user.open("/job/1/delete");
     expect((await downloadAll(form)).map(({ length }) => length)).toEqual([1, 10_001]);
+    app.user.isBrowser = true;
     expect([(await form.submit()).status, await db.values("job", "id")]).toEqual([422, [[1], [2]]]);
     const bulk = await app.user.open("/job/-/bulk?_do=delete&_key=1&_key=2");
     expect((await downloadAll(bulk)).map(({ length }) => length)).toEqual([2, 10_002]);

@@ -42,6 +42,10 @@ export async function findCycles(
   return issues;
 }
 
+export function isCycle({ problem }: ValidationIssue): boolean {
+  return problem.code === "ownDescendant";
+}
+
 async function listMoves(
   { repository }: SaveContext,
   relation: Relation,

@@ -16,7 +16,8 @@ export interface ReadingNote {
     | "separateRows"
     | "parts"
     | "partsUnmatched"
-    | "skippedTotals";
+    | "skippedTotals"
+    | "cycle";
   readonly params: Readonly<Record<string, string | number>>;
 }
 

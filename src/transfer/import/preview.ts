@@ -22,6 +22,7 @@ import { toImportError, buildSaveCommand } from "./save-command.js";
 import { type Level, listLevels } from "./level.js";
 import type { ImportError, ImportPlan } from "./plan.js";
 import { readRecords } from "./read-records.js";
+import { isCycle } from "../../save/validation/cycles.js";
 
 export interface ImportContext extends ReadContext {
   readonly node: AggregateNode;
@@ -94,11 +95,15 @@ export async function buildPreview(
   const unchanged = mappingErrors.length > 0 ? [] : await compareAll(context, top, comparison);
   const plan = comparison.finish();
 
-  const issues = plan.drafts.length > 0 ? await saver.check(buildSaveCommand(node, plan, progress), actor) : [];
+  const command = { ...buildSaveCommand(node, plan, progress), onCycle: "refuse" } as const;
+  const issues = plan.drafts.length > 0 ? await saver.check(command, actor) : [];
+  // A circle of references may be meant, so the preview only warns of it.
+  const circular = issues.filter(isCycle).map((issue) => ({ row: toImportError(node, plan, issue).row ?? 0 }));
+  if (circular.length > 0) findings.notes.push({ code: "cycle", params: listRows(circular) });
   // Drop the issues that may be caused only by an unreadable cell, which is already reported.
-  const relevantIssues = issues.filter(({ draft, subject }) => {
-    const unread = draft && comparison.unread.get(draft);
-    return !unread || (subject !== undefined && !unread.has(subject));
+  const relevantIssues = issues.filter((issue) => {
+    const unread = issue.draft && comparison.unread.get(issue.draft);
+    return !isCycle(issue) && (!unread || (issue.subject !== undefined && !unread.has(issue.subject)));
   });
   const found = [
     ...findings.errors,

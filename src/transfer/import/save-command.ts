@@ -17,7 +17,6 @@ export function buildSaveCommand(node: AggregateNode, { drafts, joins }: ImportP
     keys: drafts.map(({ base }) => base && valuesOfKey(node.model.key, base.key)),
     mineFor: (_theirs, index) => drafts[index]!,
     answers: new Map(),
-    onCycle: "refuse",
     accepts: () => false,
     progress,
     adjust(changes) {

@@ -17,6 +17,7 @@ import { requireAllowedNode, requireOwnEnvelope } from "./records.js";
 import type { ValidationIssue } from "../../save/validation/issue.js";
 import { ForbiddenError } from "../../access/actor.js";
 import { Bulk, type BulkSettings } from "../../bulk/bulk.js";
+import { isFromBrowser } from "../http/browser.js";
 
 /** One request of a bulk change: the first comes from a list or a record, and later ones from the bulk page. */
 export interface BulkRequest {
@@ -68,12 +69,13 @@ export async function loadBulkRequest(ctx: RequestContext): Promise<BulkRequest 
 }
 
 export function buildBulkCommand(
-  { site, schema, actor }: RequestContext,
+  { site, schema, actor, request }: RequestContext,
   { node, bulkAction, keys, form, input }: BulkRequest,
   agreed?: BulkSettings["agreed"],
 ): Bulk {
   const text = bulkAction.kind === "set" ? (form.submission.mine.texts.get(bulkAction.input.name) ?? "") : "";
-  return new Bulk(schema, node, { bulkAction, keys, text, input, agreed }, actor, site.signer.digest);
+  const refusesCycles = isFromBrowser(request.headers);
+  return new Bulk(schema, node, { bulkAction, keys, text, input, refusesCycles, agreed }, actor, site.signer.digest);
 }
 
 /** Identifies the action and the values of its form, so that a confirmation can be matched to its preview. */

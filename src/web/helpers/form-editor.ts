@@ -26,6 +26,7 @@ import { findRepeatedRows, noteAddedRows } from "./repeated-rows.js";
 import { type DraftOffer, draftOffers } from "../view-models/shared/draft-offers.js";
 import { withUploads } from "./uploads.js";
 import type { ValidationIssue } from "../../save/validation/issue.js";
+import { isFromBrowser } from "../http/browser.js";
 
 /** A form that is to be shown. */
 export interface ShownForm {
@@ -104,13 +105,14 @@ export class FormEditor {
     const { ctx } = this;
     if (!form.wantsSave) return this.showAgain(form);
     const submission = copy ?? form.submission;
-    const repeated = copy ? undefined : await findRepeatedRows(ctx.site, form, headers);
+    const canAsk = isFromBrowser(headers);
+    const repeated = canAsk && !copy ? await findRepeatedRows(ctx.site, form) : undefined;
     const unfilled = await completeDraft(ctx, this.node, submission.mine);
     const issues = repeated ? [repeated] : askAbout(unfilled, submission);
     const outcome: Outcome =
       issues.length > 0
         ? { kind: "invalid", issues, conflicts: [] }
-        : await withUploads(ctx, submission, () => save(ctx, buildSaveRequest(submission)));
+        : await withUploads(ctx, submission, () => save(ctx, buildSaveRequest(submission, canAsk)));
     if (!isDone(outcome)) return this.stop(form, outcome, copy);
     if (outcome.kind === "saved" && !copy) await this.attempt(noteAddedRows(ctx.site, form, outcome));
     await this.finish(form);

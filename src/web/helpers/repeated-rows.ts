@@ -1,5 +1,4 @@
 // After Save and Back, a form still holds its new rows as new. Saving it again would add them a second time.
-import type { IncomingHttpHeaders } from "node:http";
 import { isBlank, walk } from "../../merge/draft.js";
 import type { Submission } from "../../merge/submission.js";
 import type { Saved } from "../../save/outcome.js";
@@ -25,10 +24,7 @@ export async function noteAddedRows(
 export async function findRepeatedRows(
   { store }: Site,
   { formId, submission }: BoundForm,
-  headers: IncomingHttpHeaders,
 ): Promise<ValidationIssue | undefined> {
-  // A program may fetch one create form, and post it for any number of records.
-  if (!submission.mine.base && !isFromBrowser(headers)) return undefined;
   const earlier = hasNewRows(submission) ? await store.savedForms.get(`added:${formId}`) : undefined;
   if (!earlier || submission.answers.get(questionId) === earlier.data) return undefined;
   // The very same post is a replay, which writes nothing.
@@ -41,9 +37,4 @@ function hasNewRows({ node: root, mine }: Submission): boolean {
   let found = !mine.base;
   walk(root, mine, (node, draft) => (found ||= !draft.base && !draft.removed && !isBlank(node, draft)));
   return found;
-}
-
-/** Browsers send `Sec-Fetch-Mode` only to a secure origin. */
-function isFromBrowser(headers: IncomingHttpHeaders): boolean {
-  return headers["sec-fetch-mode"] === "navigate" || headers["upgrade-insecure-requests"] === "1";
 }

@@ -12,6 +12,7 @@ import { mayReach } from "../../save/reach.js";
 import { reservedControls } from "../forms/control-names.js";
 import { listDownloads } from "./deleted-rows.js";
 import { statusOf } from "./outcomes.js";
+import { isFromBrowser } from "../http/browser.js";
 
 /** What can be promised about undoing a delete. Undefined for one that is blocked. */
 export async function previewUndoAvailability(
@@ -38,9 +39,10 @@ export function statusAfterConfirmation(outcome: Stopped): number {
   return outcome.kind === "unconfirmed" ? 409 : statusOf(outcome);
 }
 
-/** Whether the page asked for a deliberate confirmation, and did not get it. */
-export function lacksFinalConsent({ formData }: RequestContext): boolean {
-  return formData.has(reservedControls.final) && !formData.getAll(reservedControls.final).includes("on");
+/** Whether the page asked a person for a deliberate confirmation, and did not get it. */
+export function lacksFinalConsent({ formData, request }: RequestContext): boolean {
+  const ticks = formData.getAll(reservedControls.final);
+  return ticks.length > 0 && !ticks.includes("on") && isFromBrowser(request.headers);
 }
 
 /**

@@ -108,6 +108,10 @@ export const englishTransfer = {
   "import.note.parts": "These columns go into “{collection}”: {columns}.",
   "import.note.partsUnmatched":
     "These columns go into “{collection}”: {columns}. None of them tells which stored row is meant, so a row that equals none is added.",
+  "import.note.cycle": {
+    one: "Row {rows} puts its record under one of the records below it, which closes a circle.",
+    other: "Rows {rows} put their records under records below them, which closes a circle.",
+  },
   "import.note.skippedTotals": {
     one: "Row {rows} is left out, as totals or repeated headings.",
     other: "These rows are left out, as totals or repeated headings: {rows}",

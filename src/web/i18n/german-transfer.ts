@@ -112,6 +112,11 @@ export const germanTransfer = {
   "import.note.parts": "Diese Spalten kommen in „{collection}“: {columns}.",
   "import.note.partsUnmatched":
     "Diese Spalten kommen in „{collection}“: {columns}. Keine davon sagt, welche gespeicherte Zeile gemeint ist; daher wird jede Zeile angelegt, die keiner gleicht.",
+  "import.note.cycle": {
+    one: "Zeile {rows} ordnet ihren Datensatz einem unter, der ihm selbst untergeordnet ist. So entsteht ein Kreis.",
+    other:
+      "Die Zeilen {rows} ordnen ihre Datensätze solchen unter, die ihnen selbst untergeordnet sind. So entsteht ein Kreis.",
+  },
   "import.note.skippedTotals": {
     one: "Zeile {rows} bleibt als Summe oder wiederholte Überschrift weg.",
     other: "Diese Zeilen bleiben als Summen oder wiederholte Überschriften weg: {rows}",
