@@ -25,6 +25,7 @@ import type { ColumnConvention, JoinConvention } from "../schema/conventions.js"
 import { applyConvention } from "../schema/build/apply-conventions.js";
 import { isConfiguredAsValue } from "./members.js";
 import { isJoinTable } from "../schema/links.js";
+import { isListedOrTitle } from "./layout.js";
 
 export interface SchemaFacts {
   /** Models that Regraft must not show. */
@@ -96,9 +97,10 @@ function buildModels(
   const sourceOf = new Map(sources.map((model) => [model.name, model]));
   const conventionOf = (model: Model, field: Field): ColumnConvention | undefined =>
     facts.columnOf?.(sourceOf.get(model.name)!, field.column)?.convention;
+  const optionsOf = ({ name }: Model): Setting => new Setting("", config).at("models").at(name);
   connectModels(sources, models, (model, field) => {
     if (!conventionOf(model, field)?.reference) return "real";
-    return isConfiguredAsValue(new Setting("", config).at("models").at(model.name), field) ? "dropped" : "guessed";
+    return isConfiguredAsValue(optionsOf(model), field) ? "dropped" : "guessed";
   });
   for (const model of models.values()) {
     for (const relation of model.emulated ? [] : model.relations.filter(holdsForeignKey)) {
@@ -108,7 +110,7 @@ function buildModels(
     for (const field of model.fields as Mutable<Field>[]) {
       const convention = facts.introspected && conventionOf(model, field);
       if (convention) applyConvention(model, field, convention);
-      field.secret = looksSecret(model, field);
+      field.secret = looksSecret(model, field, isListedOrTitle(optionsOf(model), field));
       if (!isKeyPart(model, field)) continue;
       // Rows are found by these fields as Prisma sends them, and addresses show them as they are stored.
       field.storageClass = undefined;

@@ -38,6 +38,12 @@ export function applyLayout(model: Mutable<Model>, setting: Setting, style: Inpu
   ];
 }
 
+/** Whether a model's options name the field in its list or its title. They are not checked yet. */
+export function isListedOrTitle({ value }: Setting, { name }: Field): boolean {
+  const { list, title } = (value ?? {}) as { list?: unknown; title?: { fields?: unknown } };
+  return [list, title, title?.fields].flat().includes(name);
+}
+
 function readMember(model: Model, setting: Setting): Field | Relation {
   return setting.pick(model, "field", [...model.fields, ...model.relations]);
 }

@@ -1,25 +1,30 @@
 import { type Field, type Model, isReferenced } from "./model.js";
 import { wordsOf } from "./names.js";
 
-const keys = "(api|private|secret|access|signing|encryption|hashed|activation|reset) ?key";
+const keys = "(api|private|secret|access|signing|encryption|hashed) ?key";
 // "Pass" alone may be a ticket or a grade.
 const shortPasswords = "(user|account|member|admin|login|auth|db|ftp|smtp|mail|hashed|encrypted) ?(pass|pw)";
 const codes = "(backup|recovery) ?codes?";
-const words = `pass ?(word|phrase)|passwd|pwd|secret|token|salt|hash|credentials|${keys}|${codes}|${shortPasswords}`;
+const words = `pass ?(word|phrase)|passwd|pwd|secret|token|salt|hash|credentials|${keys}|${codes}`;
+const ending = "( ?(hash|hashed|digest|salt|encrypted))?$";
 // A short word such as "salt" could be the end of an unrelated word, so only long ones match without a word break.
-const secretName = new RegExp(
-  `((^| )(${words})|password|passwd|token|secret|apikey)( ?(hash|hashed|digest|salt|encrypted))?$`,
-);
+const certainName = new RegExp(`((^| )(${words})|password|passwd|token|secret|apikey)${ending}`);
+const likelyName = new RegExp(`(^| )(${shortPasswords}|(activation|reset) ?key)${ending}`);
 
 export function isSecretName(name: string): boolean {
-  return secretName.test(wordsOf(name).join(" "));
+  return [certainName, likelyName].some((pattern) => pattern.test(wordsOf(name).join(" ")));
 }
 
-/** Guesses from the last words of a field's name, so `tokenType` and `passwordChangedAt` are not secrets. */
-export function looksSecret(model: Model, field: Field): boolean {
-  const named = [field.name, field.column].some(isSecretName);
+/**
+ * Guesses from the last words of a field's name, so `tokenType` and `passwordChangedAt` are not secrets. `isShown` says
+ * that the options put the field into a list or a title, which outweighs all but a certain name.
+ */
+export function looksSecret(model: Model, field: Field, isShown: boolean): boolean {
+  const names = [field.name, field.column];
+  const isCertain = names.some((name) => certainName.test(wordsOf(name).join(" ")));
   const isAccountPass = /^(pass|pw)$/i.test(field.name) && /(^| )(user|account|admin|login)$/i.test(model.label);
-  return (named || isAccountPass) && !!field.type.createPlaceholder && !isKeyPart(model, field);
+  const isLikely = !isShown && (names.some(isSecretName) || isAccountPass);
+  return (isCertain || isLikely) && !!field.type.createPlaceholder && !isKeyPart(model, field);
 }
 
 export function isPassword({ secret, name }: Field): boolean {

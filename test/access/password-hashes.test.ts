@@ -20,6 +20,11 @@ describe.each(providers)("passwords on %s", (provider) => {
     }
   });
 
+  test.each([`list: ["user_pass"]`, `title: "user_pass"`])("user_pass is no secret with %s", async (option) => {
+    const { user } = await openWith(await createUsers("monthly"), `{ models: { members: { ${option} } } }`);
+    expect((await user.get("/members")).html).toContain("monthly");
+  });
+
   test.each([
     ["bcrypt", bcrypt("a"), bcrypt("b")],
     ["Django", `pbkdf2_sha256$260000$salt$${"a".repeat(43)}=`, `argon2$argon2id$v=19$${"b".repeat(40)}`],
