@@ -164,6 +164,20 @@ describe("options for the screens", () => {
     expect(await host.db.values("Project", "lastDay", "id = 1")).toEqual([[7]]);
   });
 
+  test("a partial of one's own does not replace a component of the same name", async () => {
+    const own = { "partials/tiles.ejs": "<p id=own></p>" };
+    const replacing = { ...own, "components/tiles.ejs": "<p id=replaced></p>" };
+    const found = [];
+    for (const files of [own, replacing]) {
+      const { $ } = await (await host.mount({ views: writeViews(files) })).user.get("/");
+      found.push([$("#own").length, $("#replaced").length > 0]);
+    }
+    expect(found).toEqual([
+      [0, false],
+      [0, true],
+    ]);
+  });
+
   test("a question is answered by saving again if the form's own view has no tick box for it", async () => {
     const view = `<main><form method="post" action="<%= it.action %>"><%- partial("hidden", it) %><%- partial("notices", it) %>
       <%- partial("form-fields", it.root) %></form></main>`;

@@ -40,6 +40,10 @@ test(`no line of a view is longer than ${maxLineLength} characters`, () => {
   expect(longLines).toEqual([]);
 });
 
+test("partials/ gains no file, since a user may have one of that name. New templates go into components/", () => {
+  expect(readdirSync("views/partials")).toHaveLength(35);
+});
+
 test("views escape everything but partials and the listed HTML", () => {
   const unescaped = views.map(({ name, source }) => [name, findUnescaped(source)] as const);
   expect(Object.fromEntries(unescaped.filter(([, expressions]) => expressions.length > 0))).toEqual(renderedHtml);

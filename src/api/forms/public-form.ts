@@ -60,7 +60,7 @@ export function toPublicForm(site: Site, node: AggregateNode, page: FormPage): F
       const extra = Object.entries(hidden);
       // A host's body parser would reject a long URL-encoded form, but its CSRF check can read no other kind.
       const multipart = hasFiles || extra.length === 0;
-      return templates.render("partials/host-form", {
+      return templates.render("components/host-form", {
         ...page,
         action,
         multipart,
@@ -79,13 +79,13 @@ export function toRefusal({ templates }: Site, { title, help }: ErrorPage): Form
     title,
     messages: [noticeText(notice)],
     html: ({ assets } = {}) =>
-      templates.render("partials/host-form", { notices: [notice], assets: assets?.replace(/\/$/, "") }),
+      templates.render("components/host-form", { notices: [notice], assets: assets?.replace(/\/$/, "") }),
   };
 }
 
 /** The script posts to the host's own page, and finds its answer where the host would have put the form. */
 export function toScriptAnswer({ templates }: Site, answer: object): Form {
-  return { ...emptyForm, html: () => templates.render("partials/host-answer", { json: JSON.stringify(answer) }) };
+  return { ...emptyForm, html: () => templates.render("components/host-answer", { json: JSON.stringify(answer) }) };
 }
 
 export function noticeText({ text, detail, items = [] }: Notice): string {

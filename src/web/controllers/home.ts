@@ -38,7 +38,7 @@ export async function home(ctx: RequestContext): Promise<void> {
 export async function figure(ctx: RequestContext): Promise<void> {
   const view = openAddress(ctx.schema, ctx.actor, readAddress(ctx.query));
   if (!view) throw new HttpError(404);
-  ctx.response.type("html").send(ctx.site.templates.render("partials/figure-body", await loadFigure(ctx, view)));
+  ctx.response.type("html").send(ctx.site.templates.render("components/figure-body", await loadFigure(ctx, view)));
 }
 
 /** The home page must also render when the history, or the labels of its records, cannot be read. */

@@ -1,5 +1,5 @@
 import { readFileSync, readdirSync, statSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { join, posix, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import ejs, { type TemplateFunction } from "ejs";
 import { SetupError, suggest } from "../../util/setup-error.js";
@@ -55,7 +55,7 @@ export class Templates {
 
   // Replaces EJS's `include`, which resolves a path and copies the locals on each call: too slow for 1,000 rows.
   private readonly partial = (name: string, it: object): string =>
-    (this.partials.get(name) ?? this.partials.set(name, this.prepare(`partials/${name}`)).get(name)!)(it);
+    (this.partials.get(name) ?? this.partials.set(name, this.prepare(posix.join("partials", name))).get(name)!)(it);
 
   private prepare(name: string): View {
     const { t, partial } = this;
@@ -86,8 +86,9 @@ export class Templates {
       if (pageFiles.includes(resolve(file))) continue;
       // Allow a partial with an unknown name, because it may be a widget or be used by another custom view.
       if (!known.includes(name) && !name.startsWith("partials/")) {
-        const hint = known.includes(`partials/${name}`)
-          ? " Move it into partials/."
+        const home = ["partials", "components"].find((each) => known.includes(`${each}/${name}`));
+        const hint = home
+          ? ` Move it into ${home}/.`
           : suggest(
               name,
               known.filter((each) => !each.includes("/")),
