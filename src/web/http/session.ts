@@ -25,7 +25,7 @@ export interface SessionState {
   hostUserId?: string;
   notices?: Notice[];
   csrfSecret?: string;
-  /** When the expiry of the stored session was last extended. */
+  /** A time at which the expiry of the stored session was extended. */
   renewedAt?: number;
 }
 
@@ -55,7 +55,8 @@ class RecordStore extends Store {
     const userId = ownerOf(data);
     if (userId === undefined) return done?.();
     const stored = data.renewedAt !== undefined;
-    data.renewedAt = Date.now();
+    // express-session saves a session again at the end of the request if saving it has changed it.
+    if (isDueForRenewal(data)) data.renewedAt = Date.now();
     const record = {
       userId,
       data: JSON.stringify(data),
@@ -67,8 +68,8 @@ class RecordStore extends Store {
 
   /** Called for every request, so it writes only now and then. */
   override touch(id: string, data: SessionData & SessionState, done?: Done): void {
-    if (Date.now() - (data.renewedAt ?? 0) < renewalIntervalMs) done?.();
-    else this.set(id, data, () => done?.());
+    if (isDueForRenewal(data)) this.set(id, data, () => done?.());
+    else done?.();
   }
 
   destroy(id: string, done?: Done): void {
@@ -105,6 +106,10 @@ export function cookieOptionsFor({ baseUrl, secure }: Request): {
   secure: boolean;
 } {
   return { path: /^[\w/~%@.-]+$/.test(baseUrl) ? baseUrl : "/", httpOnly: true, sameSite: "lax", secure };
+}
+
+function isDueForRenewal({ renewedAt = 0 }: SessionState): boolean {
+  return Date.now() - renewedAt >= renewalIntervalMs;
 }
 
 function ownerOf({ userId, pendingUserId, hostUserId }: SessionState): string | undefined {
