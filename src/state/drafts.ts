@@ -3,6 +3,7 @@ import { type Client, type Delegate, delegateOf } from "../database/client/clien
 import { msPerDay } from "../util/time.js";
 import { insertOnce } from "./insert-once.js";
 import { type TtlRecord, dropSurplus } from "./ttl-store.js";
+import type { ReadCache } from "./read-cache.js";
 
 export const draftLimits = { lifetimeMs: 7 * msPerDay, perUser: 50, length: 2 * 1024 * 1024 } as const;
 
@@ -22,7 +23,10 @@ export interface DraftHead {
 export class Drafts {
   private readonly table: Delegate<TtlRecord & { readonly id: string }>;
 
-  constructor(client: Client) {
+  constructor(
+    client: Client,
+    private readonly cache: ReadCache,
+  ) {
     this.table = delegateOf(client, "RegraftSession");
   }
 
@@ -43,16 +47,20 @@ export class Drafts {
   /** Lists the drafts of one record, newest first. */
   async list(owner: DraftOwner, take: number): Promise<DraftHead[]> {
     const prefix = prefixOf(owner);
-    const rows = await this.table.findMany({
-      where: { userId: owner.userId, id: { startsWith: prefix }, expiresAt: { gt: new Date() } },
-      select: { id: true, expiresAt: true },
-      orderBy: { expiresAt: "desc" },
-      take,
-    });
-    return rows.map(({ id, expiresAt }) => ({
-      id: id.slice(prefix.length),
-      savedAt: new Date(expiresAt.getTime() - draftLimits.lifetimeMs),
-    }));
+    const rows = await this.cache.get(`${prefix}${take}`, () =>
+      this.table.findMany({
+        where: { userId: owner.userId, id: { startsWith: prefix } },
+        select: { id: true, expiresAt: true },
+        orderBy: { expiresAt: "desc" },
+        take,
+      }),
+    );
+    return rows
+      .filter(({ expiresAt }) => expiresAt.getTime() > Date.now())
+      .map(({ id, expiresAt }) => ({
+        id: id.slice(prefix.length),
+        savedAt: new Date(expiresAt.getTime() - draftLimits.lifetimeMs),
+      }));
   }
 
   async get(owner: DraftOwner, draftId: string): Promise<string | undefined> {

@@ -15,6 +15,7 @@ import { Users } from "./users.js";
 import { Drafts } from "./drafts.js";
 import { SavedViews } from "./saved-views.js";
 import { SecondFactors } from "./second-factors.js";
+import { ReadCache } from "./read-cache.js";
 
 /** The most records for each user. A waiting form or import takes one for every 4 MB. */
 const quotas = { sessions: 100, pendingEdits: 40, pendingImports: 60 };
@@ -46,26 +47,34 @@ export async function openFileStore(folder: StateFolder, claim: StateClaim): Pro
 }
 
 export async function openFile({ client, path, note }: StateFile): Promise<Store> {
-  return { ...(await createStore(client, false, () => client.$disconnect())), file: path, note };
+  const cache = new ReadCache(path);
+  const close = (): Promise<void> => {
+    cache.close();
+    return client.$disconnect();
+  };
+  return { ...(await createStore(client, false, cache)), file: path, note, close };
 }
 
 export async function openDatabaseStore(client: Client, folder: StateFolder, claim: StateClaim): Promise<Store> {
   await checkFormat(client, "the database");
   const stateFile = await openOrClaimStateFile(folder, claim);
   if (stateFile) await copyStateInside(stateFile.client, client).finally(() => stateFile.client.$disconnect());
-  return createStore(client, true, () => Promise.resolve());
+  return { ...(await createStore(client, true, new ReadCache())), close: () => Promise.resolve() };
 }
 
-async function createStore(client: Client, isInSameDatabase: boolean, close: () => Promise<void>): Promise<Store> {
-  const [sessions, signInLinks] = [new TtlStore(client, "session", quotas.sessions), new TtlStore(client, "link")];
-  const [throttle, drafts, views] = [new Throttle(client), new Drafts(client), new SavedViews(client)];
+async function createStore(client: Client, isInSameDatabase: boolean, cache: ReadCache): Promise<Omit<Store, "close">> {
+  const [sessions, signInLinks] = [
+    new TtlStore(client, "session", quotas.sessions, cache),
+    new TtlStore(client, "link"),
+  ];
+  const [throttle, drafts, views] = [new Throttle(client), new Drafts(client, cache), new SavedViews(client)];
   const pendingEdits = new TtlStore(client, "edit", quotas.pendingEdits);
   const pendingImports = new TtlStore(client, "import", quotas.pendingImports);
   const secondFactors = new SecondFactors(client);
   return {
     secondFactors,
     signingKey: await readSigningKey(client),
-    users: new Users(client, [sessions, signInLinks], throttle, secondFactors, [
+    users: new Users(client, cache, [sessions, signInLinks], throttle, secondFactors, [
       drafts,
       views,
       pendingEdits,
@@ -80,6 +89,5 @@ async function createStore(client: Client, isInSameDatabase: boolean, close: () 
     views,
     savedForms: new TtlStore(client, "saved"),
     history: new History(client, isInSameDatabase),
-    close,
   };
 }

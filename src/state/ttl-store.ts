@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { type Client, type Delegate, delegateOf } from "../database/client/client.js";
 import { insertOnce } from "./insert-once.js";
+import type { ReadCache } from "./read-cache.js";
 
 export interface TtlRecord {
   readonly userId: string | null;
@@ -19,12 +20,15 @@ export class TtlStore {
     private readonly kind: "session" | "link" | "edit" | "import" | "saved",
     /** A user's oldest records make room for new ones. */
     private readonly maxPerUser?: number,
+    private readonly cache?: ReadCache,
   ) {
     this.table = delegateOf(client, "RegraftSession");
   }
 
   async get(secret: string): Promise<TtlRecord | undefined> {
-    const record = await this.table.findUnique({ where: { id: this.idOf(secret) } });
+    const id = this.idOf(secret);
+    const read = (): Promise<TtlRecord | null> => this.table.findUnique({ where: { id } });
+    const record = await (this.cache?.get(id, read) ?? read());
     return record && record.expiresAt.getTime() > Date.now() ? record : undefined;
   }
 

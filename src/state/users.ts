@@ -7,6 +7,7 @@ import { stateFormat } from "./models.js";
 import { hashPassword, verifyPassword } from "./passwords.js";
 import type { SecondFactors } from "./second-factors.js";
 import type { Throttle } from "./throttle.js";
+import type { ReadCache } from "./read-cache.js";
 
 /** The role and attributes that decide what a user may do. */
 export interface RoleAssignment {
@@ -59,6 +60,7 @@ export class Users {
 
   constructor(
     private readonly client: Client,
+    private readonly cache: ReadCache,
     /** The stores of sessions and sign-in links, which let a user in without their password. */
     private readonly signIns: readonly TtlStore[],
     private readonly throttle: Throttle,
@@ -70,7 +72,8 @@ export class Users {
   }
 
   async byId(id: string): Promise<User | undefined> {
-    const row = /^[\w-]{1,100}$/.test(id) ? await this.table.findUnique({ where: { id } }) : null;
+    if (!/^[\w-]{1,100}$/.test(id)) return undefined;
+    const row = await this.cache.get(`user:${id}`, () => this.table.findUnique({ where: { id } }));
     return row ? toUser(row) : undefined;
   }
 

@@ -1,0 +1,34 @@
+import Database from "libsql";
+
+/** Tells whether anything has been committed to a SQLite file, by this process or by another. */
+export class DataVersion {
+  /** A connection of its own, because SQLite does not count a connection's own commits. */
+  private reader?: { readonly database: Database.Database; readonly statement: Database.Statement };
+  private version?: unknown;
+
+  constructor(private readonly file: string) {}
+
+  /** Whether there was a commit since the last call. True when that cannot be told, as while the file is locked. */
+  hasChanged(): boolean {
+    const before = this.version;
+    try {
+      this.version = (this.open().all() as unknown[][])[0]![0];
+    } catch {
+      this.close();
+    }
+    return before === undefined || before !== this.version;
+  }
+
+  close(): void {
+    this.reader?.database.close();
+    // The numbers of two connections cannot be compared.
+    this.reader = this.version = undefined;
+  }
+
+  private open(): Database.Statement {
+    if (this.reader) return this.reader.statement;
+    const database = new Database(this.file, { timeout: 0 });
+    this.reader = { database, statement: database.prepare("PRAGMA data_version").raw(true) };
+    return this.reader.statement;
+  }
+}
