@@ -44,7 +44,7 @@ function sameFields(a: readonly Field[], b: readonly Field[]): boolean {
 
 /** `picked` are the one-to-many relations that the options turn into links. */
 export function findLinks(model: Model, picked: readonly Relation[]): Link[] {
-  return model.relations.flatMap((relation): Link[] => {
+  const links = model.relations.flatMap((relation): Link[] => {
     const { name, label, target, back } = relation;
     if ((relation.isList && back.isList) || picked.includes(relation)) return [{ name, label, relation, target }];
     const far =
@@ -55,4 +55,7 @@ export function findLinks(model: Model, picked: readonly Relation[]): Link[] {
     const namedAfterTable = label.toLowerCase().startsWith(target.label.toLowerCase().slice(0, -1));
     return [{ name, label: namedAfterTable ? plural(far.label) : label, relation, target: far.target, far }];
   });
+  // Two join tables to one model are told apart by their own names.
+  const isShared = (link: Link): boolean => links.some((other) => other !== link && other.label === link.label);
+  return links.map((link) => (isShared(link) ? { ...link, label: link.relation.label } : link));
 }

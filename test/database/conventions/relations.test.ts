@@ -260,3 +260,13 @@ test.each([
   await undo(await (await edit(await open(db), "/books/3", { author_id: 1 })).follow());
   expect(await db.query("SELECT quote(author_id) AS text FROM books WHERE id = 3")).toEqual([{ text: value }]);
 });
+
+test("two join tables to one model give links with different labels", async () => {
+  const joinTable = (name) => `CREATE TABLE ${name} (post_id int REFERENCES posts, tag_id int REFERENCES tags);`;
+  const db = await createTables(
+    "sqlite",
+    `CREATE TABLE posts (id integer PRIMARY KEY, title text); CREATE TABLE tags (id integer PRIMARY KEY, name text);
+     ${joinTable("topics")} ${joinTable("warnings")}`,
+  );
+  expect((await (await open(db)).user.get("/posts/-/new")).texts("legend")).toEqual(["Topics", "Warnings"]);
+});
