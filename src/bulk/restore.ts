@@ -2,8 +2,7 @@ import { amend, isRootChange, raiseVersions } from "../merge/change.js";
 import { createDraft, newDraft } from "../merge/draft.js";
 import { type Digest, takeSnapshot } from "../merge/snapshot.js";
 import type { SaveCommand } from "../save/save-command.js";
-import { isSoftDeleted } from "../save/validation/issue-collector.js";
-import type { AggregateNode } from "../schema/model.js";
+import { type AggregateNode, isSoftDeleted } from "../schema/model.js";
 import { valuesOfKeys } from "../schema/row-key.js";
 
 /** The save command that clears the marks of soft-deleted records. Those that are not marked stay as they are. */

@@ -1,6 +1,6 @@
 import { itemTypeOf } from "../column-types/column-type.js";
 import { namingFieldsOf } from "../database/read/cascaded-rows.js";
-import type { Model } from "../schema/model.js";
+import { type Model, isSoftDeleted } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
 import type { Files, RowRecord } from "../state/entry.js";
 import { type Value, type Values, valueAt } from "../column-types/value.js";
@@ -146,13 +146,13 @@ function buildRowRecord(
 }
 
 function actionOf(
-  { softDelete }: Model,
+  model: Model,
   before: Values | undefined,
   after: Values | undefined,
   changed: boolean,
 ): Pick<RowRecord, "action" | "soft"> {
   if (!before || !after) return { action: before ? "delete" : "insert" };
-  const [was, is] = [before, after].map((values) => !!softDelete && !!values[softDelete.name]);
+  const [was, is] = [before, after].map((values) => isSoftDeleted(model, values));
   if (was !== is) return { action: is ? "delete" : "insert", soft: true };
   return { action: changed ? "update" : "keep" };
 }

@@ -1,7 +1,7 @@
 import { type Actor, may, seesAllRows, seesMember, system } from "../access/actor.js";
 import type { Repository } from "../database/read/repository.js";
 import { fitsOwnScope, scopeRelations } from "../database/query/scope.js";
-import type { Model, Relation } from "../schema/model.js";
+import { type Model, type Relation, isSoftDeleted } from "../schema/model.js";
 import { hasNull, keyOf, rename, valuesOfKeys } from "../schema/row-key.js";
 import type { Entry, RowRecord } from "../state/entry.js";
 import type { Timelines } from "../state/timelines.js";
@@ -116,7 +116,7 @@ export class HistoryVisibility {
     const scoped = !seesAllRows(this.actor, model);
     const beginnings = scoped ? await timelines.beginnings(model.name, found.keys()) : undefined;
     for (const [key, row] of found) {
-      const state = model.softDelete && row[model.softDelete.name] ? "softDeleted" : "shown";
+      const state = isSoftDeleted(model, row) ? "softDeleted" : "shown";
       this.presences.set(`${model.name}/${key}`, { state, since: beginnings?.get(key) ?? "" });
     }
     const others = scoped ? [...keys].filter((key) => !found.has(key)) : [];

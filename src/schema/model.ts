@@ -1,7 +1,7 @@
 import type { Codec } from "../column-types/codec.js";
 import type { ColumnType } from "../column-types/column-type.js";
 import type { StoredText } from "../column-types/stored-text.js";
-import type { Value } from "../column-types/value.js";
+import type { Value, Values } from "../column-types/value.js";
 
 export type { Provider } from "../column-types/column-type.js";
 
@@ -387,6 +387,10 @@ export function ownFieldsOf(relation: Relation): Field[] {
 /** The guessed reference that a field holds, if any. */
 export function guessedRelationOf({ relations }: Model, field: Field): Relation | undefined {
   return relations.find(({ isGuessed, fields }) => isGuessed && fields.includes(field));
+}
+
+export function isSoftDeleted({ softDelete }: Model, row: Values): boolean {
+  return softDelete !== undefined && !!row[softDelete.name];
 }
 
 export function isLeftToTrigger({ default: fallback }: Field): boolean {

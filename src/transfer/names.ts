@@ -1,7 +1,6 @@
 import type { Actor } from "../access/actor.js";
 import type { Repository } from "../database/read/repository.js";
-import { isSoftDeleted } from "../save/validation/issue-collector.js";
-import type { Model } from "../schema/model.js";
+import { type Model, isSoftDeleted } from "../schema/model.js";
 import type { Picker } from "../schema/pickers.js";
 import { fullTitleOf } from "../schema/titles.js";
 import { splitKey } from "../schema/key-text.js";

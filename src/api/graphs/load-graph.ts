@@ -6,7 +6,6 @@ import type { Repository } from "../../database/read/repository.js";
 import type { Entity } from "../../merge/entity.js";
 import { valuesIn } from "../../save/graphs/plain-rows.js";
 import { toGraph } from "../../save/user-code/change-tree.js";
-import { isSoftDeleted } from "../../save/validation/issue-collector.js";
 import {
   type AggregateNode,
   type Field,
@@ -14,6 +13,7 @@ import {
   type Model,
   type Relation,
   joinFieldsOf,
+  isSoftDeleted,
 } from "../../schema/model.js";
 import { hasNull, keyOf, rename, valuesOfKeys } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";

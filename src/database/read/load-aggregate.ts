@@ -8,6 +8,7 @@ import {
   type Relation,
   isOwned,
   joinFieldsOf,
+  isSoftDeleted,
 } from "../../schema/model.js";
 import { hasNull, keyOf, rename } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
@@ -168,7 +169,7 @@ async function loadLevel(
     take: limits && limits.rows + 1,
   };
   const isWanted = ({ values }: ReadRow): boolean =>
-    !revivedKeys || !values[model.softDelete?.name ?? ""] || revivedKeys.has(keyOf(model.key, values));
+    !revivedKeys || !isSoftDeleted(model, values) || revivedKeys.has(keyOf(model.key, values));
   const rows = (await reader.rows(model, model.fields, query, select)).filter(isWanted);
 
   return rows.map(({ row, values }) => {

@@ -4,7 +4,7 @@ import type { UnitOfWork } from "../../database/write/unit-of-work.js";
 import type { RowChange } from "../../merge/change.js";
 import { typedInputs } from "../../merge/draft.js";
 import { type Tuple, isPending } from "../../merge/tuples.js";
-import type { Field, Input, Model } from "../../schema/model.js";
+import type { Field, Input } from "../../schema/model.js";
 import type { ValueError } from "../../column-types/problem.js";
 import type { Value, Values } from "../../column-types/value.js";
 import type { ValidationIssue } from "./issue.js";
@@ -32,10 +32,6 @@ export class IssueCollector {
 export function knownValues(fields: readonly Field[], tuple: Tuple): Values | undefined {
   if (tuple.some((value) => value === null || isPending(value))) return undefined;
   return Object.fromEntries(fields.map((field, index) => [field.name, tuple[index] as Value]));
-}
-
-export function isSoftDeleted({ softDelete }: Model, row: Values): boolean {
-  return softDelete !== undefined && !!row[softDelete.name];
 }
 
 /** Creates an issue on the input, link or collection for the named field or relation, or else on the row itself. */

@@ -2,11 +2,11 @@ import { may, system } from "../../access/actor.js";
 import { type RowChange, isRemoval } from "../../merge/change.js";
 import { isChanged } from "../../merge/draft.js";
 import { finalTuple, isPending, takesValues } from "../../merge/tuples.js";
-import type { Field, Input, Link, Model } from "../../schema/model.js";
+import { type Field, type Input, type Link, type Model, isSoftDeleted } from "../../schema/model.js";
 import { hasNull, keyOf, valuesOfKeys } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import { type Values, valueAt } from "../../column-types/value.js";
-import { IssueCollector, type SaveContext, isSoftDeleted, knownValues } from "./issue-collector.js";
+import { IssueCollector, type SaveContext, knownValues } from "./issue-collector.js";
 
 /**
  * Checks that every new reference and link points to a row that the user can see and that will still exist after the

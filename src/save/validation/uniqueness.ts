@@ -2,11 +2,11 @@ import { system } from "../../access/actor.js";
 import { type RowChange, groupByModel } from "../../merge/change.js";
 import { typedInputs } from "../../merge/draft.js";
 import { TupleFormatter, foldText, freesValues, takesValues, tupleAfter, writes } from "../../merge/tuples.js";
-import type { Field, Model } from "../../schema/model.js";
+import { type Field, type Model, isSoftDeleted } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
-import { IssueCollector, type SaveContext, isSoftDeleted, knownValues } from "./issue-collector.js";
+import { IssueCollector, type SaveContext, knownValues } from "./issue-collector.js";
 
 /** Checks unique constraints on the final state: within the save, and against the rest of the table. */
 export async function checkUniqueness(context: SaveContext, changes: readonly RowChange[]): Promise<IssueCollector> {

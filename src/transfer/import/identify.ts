@@ -1,6 +1,5 @@
-import { isSoftDeleted } from "../../save/validation/issue-collector.js";
 import { parseInput } from "../../schema/inputs.js";
-import type { Field } from "../../schema/model.js";
+import { type Field, isSoftDeleted } from "../../schema/model.js";
 import { hasNull, keyOf } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
 import { type FileRow, isBlank } from "../files/cell.js";

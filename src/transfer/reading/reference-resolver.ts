@@ -1,6 +1,5 @@
 import { may } from "../../access/actor.js";
 import type { Cursor } from "../../database/read/paging.js";
-import { isSoftDeleted } from "../../save/validation/issue-collector.js";
 import type { Picker } from "../../schema/pickers.js";
 import { keyOf, valuesOfKeys } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
@@ -8,6 +7,7 @@ import type { ValueError } from "../../column-types/problem.js";
 import type { Values } from "../../column-types/value.js";
 import type { FileRow } from "../files/cell.js";
 import { type ReadContext, nameOf, namesOf } from "../names.js";
+import { isSoftDeleted } from "../../schema/model.js";
 
 /** A stored record, as its picker's text, or the row of a record that the same file adds. */
 export type ResolvedReference = string | FileRow;

@@ -6,6 +6,7 @@ import type { Anchor, Page } from "../shared/context.js";
 import { keyedName, recordName, titleOfValues } from "../shared/labels.js";
 import { type HistoryContext, type RowChangeView, rowChangeView, rowNameOf } from "../shared/row-changes.js";
 import { timeText } from "../shared/time-text.js";
+import { isSoftDeleted } from "../../../schema/model.js";
 
 export const rowsPerPage = 300;
 
@@ -60,7 +61,7 @@ export function timelinePage(
   const { t, paths } = context;
   const last = page.entries.flatMap(({ rows }) => rows).find((row) => row.model === model && row.key === key);
   const title = titleOfValues(model, record ?? { ...last?.known, ...last?.before, ...last?.after });
-  const hasPage = record && !(model.softDelete && record[model.softDelete.name]);
+  const hasPage = record && !isSoftDeleted(model, record);
   return {
     ...buildEntryList(context, page),
     title: t("history.of", { record: recordName(t, model, title, key) }),
