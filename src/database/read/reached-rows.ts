@@ -7,7 +7,7 @@ import type { TableGraph } from "../catalog/table-graph.js";
 import { compareExact, toPlainText } from "../images/exact-text.js";
 import { ImageSql } from "../images/image-sql.js";
 import type { Connection } from "../query/connection.js";
-import { looksSecret } from "./read-images.js";
+import { isSecretColumn } from "./read-images.js";
 import { ReachQuery } from "./reach-query.js";
 
 export type TextRow = Record<string, string | null>;
@@ -138,5 +138,5 @@ function isShown(graph: TableGraph, actor: Actor, table: Table, column: Column):
   if (column.unreadable) return false;
   return field
     ? !field.secret && !field.hidden && seesMember(actor, model!, field.name)
-    : !looksSecret(graph, table, column);
+    : !isSecretColumn(graph, table, column);
 }

@@ -118,7 +118,7 @@ export class ImageReader {
     for (const column of table.columns) {
       const [text, field] = [values.get(column.name), this.fieldOf(model, table, column)];
       const isSecret =
-        (field?.secret ?? looksSecret(this.graph, table, column)) &&
+        (field?.secret ?? isSecretColumn(this.graph, table, column)) &&
         !!text &&
         toPlainText(this.graph.catalog.provider, text) !== "";
       if (text !== undefined && text !== tooLong && !isSecret) kept.set(column.name, text);
@@ -148,7 +148,7 @@ export class ImageReader {
 }
 
 /** Whether a column that no model has holds secrets, by its name. */
-export function looksSecret(graph: TableGraph, table: Table, column: Column): boolean {
+export function isSecretColumn(graph: TableGraph, table: Table, column: Column): boolean {
   const isKeyPart =
     table.primaryKey.includes(column.name) ||
     graph.edgesFrom(table).some(({ columns }) => columns.includes(column)) ||
