@@ -1,7 +1,7 @@
 import { itemTypeOf } from "../column-types/column-type.js";
 import { namingFieldsOf } from "../database/read/cascaded-rows.js";
 import { type Model, isSoftDeleted } from "../schema/model.js";
-import { keyOf } from "../schema/row-key.js";
+import { keyOf, recordIdOf } from "../schema/row-key.js";
 import type { Files, RowRecord } from "../state/entry.js";
 import { type Value, type Values, valueAt } from "../column-types/value.js";
 import type { Owners } from "./owners.js";
@@ -39,11 +39,7 @@ export function buildEntryContents(
   let bytes = 0;
   for (const step of steps) {
     const record = Object.assign(
-      buildRowRecord(
-        step,
-        collector,
-        step.before && images.get(`${step.model.name}/${keyOf(step.model.key, step.before)}`),
-      ),
+      buildRowRecord(step, collector, step.before && images.get(recordIdOf(step.model, step.before))),
       {
         parent: indexes.get(step.parent),
         formerParent: indexes.get(step.formerParent),

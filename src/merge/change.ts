@@ -15,7 +15,7 @@ import type { Draft } from "./draft.js";
 import type { Entity } from "./entity.js";
 import { type LinkChange, type MergedRow, isMoved, remainingRows } from "./merged-row.js";
 import type { RowImage } from "../schema/row-image.js";
-import { keyOf } from "../schema/row-key.js";
+import { recordIdOf } from "../schema/row-key.js";
 import { emptyMap } from "../util/to-map.js";
 
 /** A foreign key that takes its value from another row of the same save, which may not exist yet. */
@@ -70,9 +70,9 @@ interface OpenChange extends RowChange {
   readonly joins: Join[];
 }
 
-/** Identifies a stored row among those of all models. */
+/** The id of the row as it is stored. */
 export function recordOf({ node: { model }, before }: RowChange): string {
-  return `${model.name}/${keyOf(model.key, before)}`;
+  return recordIdOf(model, before);
 }
 
 export function isWritten(change: RowChange): boolean {

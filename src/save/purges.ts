@@ -1,6 +1,6 @@
-import type { RowChange } from "../merge/change.js";
+import { type RowChange, recordOf } from "../merge/change.js";
 import { type AggregateNode, holdsForeignKey } from "../schema/model.js";
-import { hasNull, keyOf, rename } from "../schema/row-key.js";
+import { hasNull, keyOf, rename, recordIdOf } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
 import type { SaveContext } from "./validation/issue-collector.js";
 
@@ -12,12 +12,9 @@ export async function findPurges(
   { repository, actor }: SaveContext,
   changes: readonly RowChange[],
 ): Promise<RowChange[]> {
-  const idOf = ({ node: { model }, before }: Pick<RowChange, "node" | "before">): string =>
-    `${model.name}/${keyOf(model.key, before)}`;
-
   const deleted = new Map<AggregateNode, RowChange[]>();
   for (const change of changes) if (change.kind === "delete") addTo(deleted, change.node, change);
-  const known = new Set(deleted.size > 0 ? changes.map(idOf) : []);
+  const known = new Set(deleted.size > 0 ? changes.map(recordOf) : []);
   const purges: RowChange[] = [];
   const queue = [...deleted].map(([node, parents]) => ({ node, parents, marked: false }));
   for (const { node, parents, marked } of queue) {
@@ -32,7 +29,7 @@ export async function findPurges(
       );
       const keys = [...byKey.values()].map(({ before }) => rename(references, fields, before));
       const found = (await repository.find(actor, model, fields, keys, [...model.fields]))
-        .filter((before) => !known.has(idOf({ node: child, before })))
+        .filter((before) => !known.has(recordIdOf(model, before)))
         .map((before): RowChange => {
           const parent = byKey.get(keyOf(references, rename(fields, references, before)));
           return {

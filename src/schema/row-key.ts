@@ -1,10 +1,15 @@
 import { joinKey, splitKey } from "./key-text.js";
 import { type Value, type Values, valueAt } from "../column-types/value.js";
-import type { Field } from "./model.js";
+import type { Field, Model } from "./model.js";
 
 /** Encodes the values of these fields as a key string, as used in URLs. */
 export function keyOf(fields: readonly Field[], values: Values): string {
   return joinKey(fields.map((field) => field.codec.show(valueAt(values, field.name) ?? null)));
+}
+
+/** Identifies a row among those of all models. */
+export function recordIdOf({ name, key }: Model, values: Values): string {
+  return `${name}/${keyOf(key, values)}`;
 }
 
 /** Decodes a key string into values. Returns undefined if no row could have that key. */

@@ -9,7 +9,7 @@ import {
   isImplicit,
   isOneToMany,
 } from "../../schema/model.js";
-import { keyOf, rename, valuesOfKeys, hasNull } from "../../schema/row-key.js";
+import { keyOf, rename, valuesOfKeys, hasNull, recordIdOf } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
 import type { Row } from "../client/client.js";
@@ -80,7 +80,7 @@ class CascadeReader {
     public room: number,
   ) {
     const deleted = changes.filter(({ kind }) => kind === "delete");
-    for (const { node, before } of deleted) this.deletedIds.add(idOf(node.model, before));
+    for (const { node, before } of deleted) this.deletedIds.add(recordIdOf(node.model, before));
     this.queue = [...groupByModel(deleted)];
   }
 
@@ -126,7 +126,7 @@ class CascadeReader {
     const deleted = !!link || effectOf(via.back) === "delete";
     const causes = new Map(deletedRows.map((row) => [keyOf(references, row.before), row]));
     const movedAway = this.changes.filter((change) => change.node.model === model && freesValues(change, fields));
-    const movedIds = new Set(movedAway.map(({ before }) => idOf(model, before)));
+    const movedIds = new Set(movedAway.map(({ before }) => recordIdOf(model, before)));
 
     const found: CascadedRow[] = [];
     for (const before of await this.read(
@@ -138,7 +138,7 @@ class CascadeReader {
       ),
       deleted,
     )) {
-      const id = idOf(model, before);
+      const id = recordIdOf(model, before);
       if (movedIds.has(id) || this.deletedIds.has(id)) continue;
       if (deleted) this.deletedIds.add(id);
       // `cause` may be undefined, because a collation can match keys whose text differs.
@@ -182,7 +182,7 @@ class CascadeReader {
 
   /** Records a row. A delete replaces an earlier clear of the same row, and moves it to the end, after its cause. */
   private recordRow(row: CascadedRow): CascadedRow {
-    const id = idOf(row.model, row.before);
+    const id = recordIdOf(row.model, row.before);
     if (this.rows.has(id) && !row.deleted) return row;
     if (!this.rows.delete(id)) this.room--;
     this.rows.set(id, row);
@@ -245,8 +245,4 @@ class CascadeReader {
       }
     }
   }
-}
-
-function idOf(model: Model, row: Values): string {
-  return `${model.name}/${keyOf(model.key, row)}`;
 }

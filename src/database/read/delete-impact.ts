@@ -10,7 +10,7 @@ import {
   holdsForeignKey,
   referrersOf,
 } from "../../schema/model.js";
-import { hasNull, keyOf, rename } from "../../schema/row-key.js";
+import { hasNull, keyOf, rename, recordIdOf } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
 import type { Where } from "../client/client.js";
@@ -156,7 +156,7 @@ async function findReferenceImpact(
     return { ...impact, count: fresh };
   }
   // A row reached by two paths must count once, so load the keys to find duplicates.
-  const idOf = (row: Values): string => `${model.name}/${keyOf(model.key, row)}`;
+  const idOf = (row: Values): string => recordIdOf(model, row);
   const load = async (wheres: readonly Where[]): Promise<Values[]> => {
     const found: Values[][] = [];
     for (const where of wheres) found.push(await reader.values(model, identifyingFields(model), { where }));

@@ -3,7 +3,7 @@ import { system } from "../../access/actor.js";
 import type { Values } from "../../column-types/value.js";
 import type { Repository } from "../../database/read/repository.js";
 import { type Model, type Relation, joinFieldsOf, referrersOf } from "../../schema/model.js";
-import { hasNull, keyOf, rename } from "../../schema/row-key.js";
+import { hasNull, keyOf, rename, recordIdOf } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 
 export interface ModelRow {
@@ -12,7 +12,7 @@ export interface ModelRow {
 }
 
 export function idOf({ model, values }: ModelRow): string {
-  return `${model.name}/${keyOf(model.key, values)}`;
+  return recordIdOf(model, values);
 }
 
 export function hasDerivedFields({ fields }: Model): boolean {

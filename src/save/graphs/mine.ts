@@ -5,7 +5,7 @@ import { type Draft, createDraft, newDraft, rowsOf } from "../../merge/draft.js"
 import { type Digest, type Snapshot, takeSnapshot } from "../../merge/snapshot.js";
 import { textOf } from "../../schema/inputs.js";
 import { type AggregateNode, type Field, type OwnedNode, holdsForeignKey, isCounter } from "../../schema/model.js";
-import { keyOf } from "../../schema/row-key.js";
+import { recordIdOf } from "../../schema/row-key.js";
 import { suggest } from "../../util/setup-error.js";
 import type { ValueError } from "../../column-types/problem.js";
 import type { Values } from "../../column-types/value.js";
@@ -144,7 +144,7 @@ export class MineBuilder implements GraphReadOptions {
     const sought = key ?? only?.values;
     const found = sought && this.known.get(idOf(child, sought));
     // Refuse a move between levels: a delete and an insert would lose whatever the graph omits of the row.
-    if (!found && key && this.baseKeys.has(`${model.name}/${keyOf(model.key, key)}`)) {
+    if (!found && key && this.baseKeys.has(recordIdOf(model, key))) {
       this.report(path, { code: "otherLevel" });
     } else if (!found && key && hasCounterKey(child)) {
       throw new NotFoundError(model.name, toPlainRow(model.key, key), path);
