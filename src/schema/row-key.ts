@@ -30,6 +30,11 @@ export function valuesOfKeys(fields: readonly Field[], keys: Iterable<string>): 
   return [...keys].map((key) => valuesOfKey(fields, key)).filter((values) => values !== undefined);
 }
 
+/** One row for each combination of values in these fields. */
+export function distinctBy(fields: readonly Field[], rows: readonly Values[]): Values[] {
+  return [...new Map(rows.map((row) => [keyOf(fields, row), row])).values()];
+}
+
 export function pick(fields: readonly Field[], values: Values): Values {
   return rename(fields, fields, values);
 }

@@ -10,7 +10,7 @@ import {
   holdsForeignKey,
   referrersOf,
 } from "../../schema/model.js";
-import { hasNull, keyOf, rename, recordIdOf } from "../../schema/row-key.js";
+import { hasNull, rename, recordIdOf, distinctBy } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
 import type { Where } from "../client/client.js";
@@ -182,7 +182,7 @@ async function countKnown(
   loaded: readonly Values[],
 ): Promise<number> {
   const countAll = (...parts: Where[]): Promise<number> => reader.count(model, { AND: parts });
-  const distinct = [...new Map(loaded.map((row) => [keyOf(model.key, row), row])).values()];
+  const distinct = distinctBy(model.key, loaded);
   const anyUnloaded = unloaded.length > 0 ? { OR: [...unloaded] } : undefined;
   let count = 0;
   for (const own of filters) {

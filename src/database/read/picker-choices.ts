@@ -1,5 +1,5 @@
 import type { Field, Model } from "../../schema/model.js";
-import { keyOf } from "../../schema/row-key.js";
+import { distinctBy } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
 import type { Where } from "../client/client.js";
 import { whereLive, whereField } from "../query/where.js";
@@ -30,7 +30,7 @@ export async function readChoices(
     const exact = await read(await whereExactly(reader, model, search, fields));
     rows = [...exact, ...(await read(await whereSearch(reader, model, search, fields)))];
   }
-  return [...new Map(rows.map((row) => [keyOf(model.key, row), row])).values()].slice(0, take);
+  return distinctBy(model.key, rows).slice(0, take);
 }
 
 type Read = (where: Where, order?: readonly Field[]) => Promise<Values[]>;

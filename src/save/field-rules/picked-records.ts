@@ -5,7 +5,7 @@ import { without } from "../../merge/difference.js";
 import { isChanged } from "../../merge/draft.js";
 import { finalTuple, takesValues } from "../../merge/tuples.js";
 import type { Picker } from "../../schema/pickers.js";
-import { keyOf, valuesOfKeys } from "../../schema/row-key.js";
+import { keyOf, valuesOfKeys, distinctBy } from "../../schema/row-key.js";
 import { groupBy } from "../../util/group-by.js";
 import { fingerprintFilter } from "../records/row-functions.js";
 import { type SaveContext, issueAt, knownValues } from "../validation/issue-collector.js";
@@ -38,8 +38,7 @@ export async function checkPickedRecords(
   picks: readonly Picked[],
 ): Promise<ValidationIssue[]> {
   const findKeys = async (wanted: readonly Values[], filter?: Where): Promise<Set<string>> => {
-    const distinct = new Map(wanted.map((values) => [keyOf(by, values), values]));
-    const rows = await repository.find(actor, target, by, [...distinct.values()], [...by], filter);
+    const rows = await repository.find(actor, target, by, distinctBy(by, wanted), [...by], filter);
     return new Set(rows.map((row) => keyOf(by, row)));
   };
   const issues: ValidationIssue[] = [];

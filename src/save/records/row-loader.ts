@@ -12,7 +12,7 @@ import {
   joinFieldsOf,
   isSoftDeleted,
 } from "../../schema/model.js";
-import { hasNull, keyOf, pick, rename, valuesOfKeys } from "../../schema/row-key.js";
+import { hasNull, keyOf, pick, rename, valuesOfKeys, distinctBy } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import { groupBy } from "../../util/group-by.js";
 import type { SaveContext } from "../validation/issue-collector.js";
@@ -39,8 +39,7 @@ export class RowLoader {
   async find(model: Model, by: readonly Field[], wanted: readonly Values[]): Promise<LinkedRow[]> {
     const files = model.fields.filter((field) => holdsFile(model, field));
     const fields = model.fields.filter((field) => !files.includes(field));
-    const distinct = new Map(wanted.map((values) => [keyOf(by, values), values]));
-    const found = await this.context.repository.find(system, model, by, [...distinct.values()], fields);
+    const found = await this.context.repository.find(system, model, by, distinctBy(by, wanted), fields);
     const added: LinkedRow[] = [];
     const rows = found.map((values) => {
       const storedKey = model.key.length > 0 ? keyOf(model.key, values) : undefined;

@@ -3,7 +3,7 @@ import { type RowChange, isRemoval } from "../../merge/change.js";
 import { isChanged } from "../../merge/draft.js";
 import { finalTuple, isPending, takesValues } from "../../merge/tuples.js";
 import { type Field, type Input, type Link, type Model, isSoftDeleted } from "../../schema/model.js";
-import { hasNull, keyOf, valuesOfKeys } from "../../schema/row-key.js";
+import { hasNull, keyOf, valuesOfKeys, distinctBy } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import { type Values, valueAt } from "../../column-types/value.js";
 import { IssueCollector, type SaveContext, knownValues } from "./issue-collector.js";
@@ -98,13 +98,12 @@ async function findSurvivingKeys(
   wanted: readonly Values[],
   { changes, includesHiddenAndDeleted }: CheckState,
 ): Promise<Set<string>> {
-  const distinct = new Map(wanted.map((values) => [keyOf(by, values), values]));
   // If the user may not view the model, a hook or a scope set the reference, so look it up without their scope.
   const rows = await repository.find(
     includesHiddenAndDeleted || !may(actor, "view", model) ? system : actor,
     model,
     by,
-    [...distinct.values()],
+    distinctBy(by, wanted),
   );
   const keys = new Set(
     rows.filter((row) => includesHiddenAndDeleted || !isSoftDeleted(model, row)).map((row) => keyOf(by, row)),
