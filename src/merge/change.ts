@@ -8,7 +8,6 @@ import {
   type Field,
   holdsForeignKey,
 } from "../schema/model.js";
-import { addTo } from "../util/add-to.js";
 import type { ValueError } from "../column-types/problem.js";
 import { type Value, type Values, valueAt } from "../column-types/value.js";
 import type { Draft } from "./draft.js";
@@ -17,6 +16,7 @@ import { type LinkChange, type MergedRow, isMoved, remainingRows } from "./merge
 import type { RowImage } from "../schema/row-image.js";
 import { recordIdOf } from "../schema/row-key.js";
 import { emptyMap } from "../util/to-map.js";
+import { groupBy } from "../util/group-by.js";
 
 /** A foreign key that takes its value from another row of the same save, which may not exist yet. */
 export interface Join {
@@ -122,9 +122,7 @@ export function createUpdate(model: Model, before: Values, set: Values): RowChan
 }
 
 export function groupByModel(changes: readonly RowChange[]): Map<Model, RowChange[]> {
-  const groups = new Map<Model, RowChange[]>();
-  for (const change of changes) addTo(groups, change.node.model, change);
-  return groups;
+  return groupBy(changes, (change) => change.node.model);
 }
 
 /** Turns merged rows into changes. `rows` must list parents first, and the changes keep that order. */

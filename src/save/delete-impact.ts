@@ -5,13 +5,13 @@ import type { Reach } from "../database/read/reach.js";
 import { packImages } from "../history/images.js";
 import { type RowChange, isRootChange } from "../merge/change.js";
 import type { Digest } from "../merge/snapshot.js";
-import { type AggregateNode, holdsForeignKey } from "../schema/model.js";
+import { holdsForeignKey } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
-import { addTo } from "../util/add-to.js";
 import type { SaveContext } from "./validation/issue-collector.js";
 import type { DeleteImpact } from "./outcome.js";
 import { mayReach, neededRight } from "./reach.js";
 import { hasOversizedValues, maxEntryRows } from "../history/record.js";
+import { groupBy } from "../util/group-by.js";
 
 /**
  * Finds the rows affected by the deletes of a save. For a deleted root it lists all the owned rows; for a form, only
@@ -81,9 +81,7 @@ function hashImpact(
 }
 
 function ownedImpacts(changes: readonly RowChange[], root: RowChange | undefined): Impact[] {
-  const byNode = new Map<AggregateNode, RowChange[]>();
-  for (const change of changes) addTo(byNode, change.node, change);
-  return [...byNode].flatMap(([node, rows]): Impact[] => {
+  return [...groupBy(changes, (change) => change.node)].flatMap(([node, rows]): Impact[] => {
     if (!node.relation) return [];
     return [
       {

@@ -4,11 +4,11 @@ import type { Client, Row } from "../../database/client/client.js";
 import { type RowChange, isRemoval } from "../../merge/change.js";
 import { writes } from "../../merge/tuples.js";
 import type { Model } from "../../schema/model.js";
-import { addTo } from "../../util/add-to.js";
 import { issueAt } from "./issue-collector.js";
 import type { ChangeTree } from "../user-code/change-tree.js";
 import { runUserCode, userOf } from "../user-code/run.js";
 import type { ValidationIssue } from "./issue.js";
+import { groupBy } from "../../util/group-by.js";
 
 interface Violation {
   readonly property: string;
@@ -27,8 +27,7 @@ export async function checkClassRules(
   known: readonly ValidationIssue[],
 ): Promise<ValidationIssue[]> {
   const issues: ValidationIssue[] = [];
-  const byDraft = new Map<ValidationIssue["draft"], ValidationIssue[]>();
-  for (const issue of known) addTo(byDraft, issue.draft, issue);
+  const byDraft = groupBy(known, (issue) => issue.draft);
   for (const change of tree.changes) {
     const { model } = change.node;
     const written = model.rules && !isRemoval(change) ? tree.writtenUnder(change) : [];
