@@ -7,6 +7,7 @@ import {
   type Link,
   type Field,
   holdsForeignKey,
+  emptyNode,
 } from "../schema/model.js";
 import type { ValueError } from "../column-types/problem.js";
 import { type Value, type Values, valueAt } from "../column-types/value.js";
@@ -109,7 +110,7 @@ export function setUnreadable(row: Pick<RowChange, "unreadable">, input: Input, 
 export function createUpdate(model: Model, before: Values, set: Values): RowChange {
   return {
     kind: "update",
-    node: { model, path: "", inputs: [], fixed: [], hidden: [], links: [], children: [] },
+    node: emptyNode(model),
     soft: false,
     unseen: false,
     before,

@@ -1,4 +1,4 @@
-import type { AggregateNode, CustomAction, Input } from "./model.js";
+import { type AggregateNode, type CustomAction, type Input, emptyNode } from "./model.js";
 
 /** An operation on many records at once. `name` identifies it in a form. */
 export type BulkAction = { readonly name: string } & (
@@ -39,13 +39,5 @@ export function buildActionForm(node: AggregateNode, bulkAction: BulkAction): Ag
     readOnly: false,
   }));
   const inputs = bulkAction.kind === "action" ? own : bulkAction.kind === "set" ? [bulkAction.input] : [];
-  return {
-    model: { ...node.model, fields, groups: [], order: [], unsupportedColumns: [] },
-    path: "",
-    inputs,
-    fixed: [],
-    hidden: [],
-    links: [],
-    children: [],
-  };
+  return { ...emptyNode({ ...node.model, fields, groups: [], order: [], unsupportedColumns: [] }), inputs };
 }

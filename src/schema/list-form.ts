@@ -1,5 +1,5 @@
 // The editable cells of a list, as an aggregate whose rows are the list's. So they are bound and shown like any form.
-import type { AggregateNode, Field, Input, OwnedNode, Relation } from "./model.js";
+import { type AggregateNode, type Field, type Input, type OwnedNode, type Relation, emptyNode } from "./model.js";
 
 /** What the form's base is signed for, in place of a record's key. */
 export const listFormKey = "-edit";
@@ -31,13 +31,11 @@ function buildListForm(node: AggregateNode): ListForm | undefined {
   const inputs = node.inputs.flatMap((input) =>
     editable.includes(input) ? [input] : namesRow(input.fields[0]) ? [{ ...input, readOnly: true }] : [],
   );
-  const bare = { path: "", inputs: [], fixed: [], hidden: [], links: [], children: [] };
-  const shown = { ...bare, model, inputs, fixed: node.fixed.filter(namesRow) };
+  const shown = { ...emptyNode(model), inputs, fixed: node.fixed.filter(namesRow) };
   const plainModel = { ...model, computed: [], groups: [], unsupportedColumns: [] };
   const children: OwnedNode[] = [];
   const root = {
-    ...bare,
-    model: plainModel,
+    ...emptyNode(plainModel),
     children,
     editable,
     signed: model.strict ? { ...node, links: [], children: [] } : shown,

@@ -325,6 +325,10 @@ export interface OwnedNode extends AggregateNode {
   readonly relation: Relation;
 }
 
+export function emptyNode(model: Model, path = ""): AggregateNode {
+  return { model, path, inputs: [], fixed: [], hidden: [], links: [], children: [] };
+}
+
 export function isOwned(node: AggregateNode): node is OwnedNode {
   return node.parent !== undefined;
 }

@@ -6,6 +6,7 @@ import {
   type OwnedNode,
   type Relation,
   holdsForeignKey,
+  emptyNode,
 } from "../model.js";
 import { inOrder } from "../order.js";
 import type { Ownership } from "../ownership.js";
@@ -27,7 +28,7 @@ interface Branch {
 
 /** Builds a model's aggregate level by level, so that the limits cut the deepest guesses first. */
 export function buildAggregate(root: Model, ownership: Ownership, audience: Audience): AggregateNode {
-  const rootNode = emptyNode(root, "");
+  const rootNode = emptyNode(root);
   const branches: Branch[] = [{ node: rootNode, trail: [], asked: [] }];
   let guesses = 0;
   for (const { node, trail, asked } of branches) {
@@ -69,10 +70,6 @@ export function copyAggregate(
   });
   populateNode(node, audience);
   return node;
-}
-
-function emptyNode(model: Model, path: string): Mutable<AggregateNode> {
-  return { model, path, inputs: [], fixed: [], hidden: [], links: [], children: [] };
 }
 
 function guessOwnedRelations(
