@@ -15,6 +15,11 @@ export interface DatabaseError {
   readonly message: string;
 }
 
+/** Whether the database refused what was written, so that trying the same again cannot help. */
+export function isRefusal(kind: DatabaseError["kind"] | undefined): kind is "unique" | "reference" | "rule" {
+  return kind === "unique" || kind === "reference" || kind === "rule";
+}
+
 export interface DriverError {
   readonly code: string;
   readonly message: string;

@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import type { Client, RootClient } from "../client/client.js";
 import { classifyError } from "../prisma-internals/driver-errors.js";
 import type { Connection } from "./connection.js";
+import { isRefusal } from "../client/database-error.js";
 
 /** The transaction ended while a savepoint was open, and took the savepoint with it. */
 export class LostSavepointError extends Error {
@@ -39,8 +40,7 @@ async function runWithSqlSavepoint<Result>(
       await client.$executeRawUnsafe(`RELEASE ${savepoint}`);
     } catch {
       // A deadlock or a SQLite trigger can end the whole transaction. Only the deadlock is worth retrying.
-      const kind = classifyError(error, dialect)?.kind;
-      if (kind === "unique" || kind === "reference" || kind === "rule") throw new LostSavepointError(error);
+      if (isRefusal(classifyError(error, dialect)?.kind)) throw new LostSavepointError(error);
     }
     throw error;
   }

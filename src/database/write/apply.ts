@@ -19,6 +19,7 @@ import { chunks } from "../../util/chunks.js";
 import { effectOf } from "../read/delete-impact.js";
 import { type Mismatch, type PastImages, Restorer } from "./restorer.js";
 import type { TableGraph } from "../catalog/table-graph.js";
+import { isRefusal } from "../client/database-error.js";
 
 /** How many times to replan, breaking a cycle at another row, before the save fails. */
 const maxReplans = 25;
@@ -254,14 +255,7 @@ class Applier {
       await statement();
     } catch (error) {
       const databaseError = classifyError(error, this.context.connection.dialect);
-      if (!databaseError) throw error;
-      if (
-        databaseError.kind === "contention" ||
-        databaseError.kind === "connection" ||
-        databaseError.kind === "timeout"
-      ) {
-        throw error;
-      }
+      if (!databaseError || !isRefusal(databaseError.kind)) throw error;
       throw new ConstraintError(databaseError.kind, row, databaseError.message);
     }
   }

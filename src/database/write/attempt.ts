@@ -1,6 +1,7 @@
 import { classifyError } from "../prisma-internals/driver-errors.js";
 import type { Connection } from "../query/connection.js";
 import { LostSavepointError, withSavepoint } from "../query/savepoint.js";
+import { isRefusal } from "../client/database-error.js";
 
 const rollbackSignal = new Error("The attempt is taken back.");
 
@@ -10,8 +11,7 @@ export async function tryInSavepoint(connection: Connection, statements: () => P
     return await withSavepoint(connection, async () => (await statements()) || Promise.reject(rollbackSignal));
   } catch (error) {
     if (error instanceof LostSavepointError) throw error.cause instanceof Error ? error.cause : error;
-    const kind = classifyError(error, connection.dialect)?.kind;
-    if (error === rollbackSignal || kind === "unique" || kind === "reference" || kind === "rule") return false;
+    if (error === rollbackSignal || isRefusal(classifyError(error, connection.dialect)?.kind)) return false;
     throw error;
   }
 }

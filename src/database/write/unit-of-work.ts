@@ -20,6 +20,7 @@ import { whyTooLarge } from "./sendable.js";
 import { chunks } from "../../util/chunks.js";
 import type { Mismatch, PastImages } from "./restorer.js";
 import { rawQueryOn } from "../client/raw-query.js";
+import { isRefusal } from "../client/database-error.js";
 
 /** A save is retried until either of these limits is reached. */
 const maxAttempts = 12;
@@ -79,9 +80,7 @@ export class UnitOfWork {
         const failure = classifyError(error, dialect);
         if (!failure) throw error;
         if (failure.kind === "timeout") throw new DatabaseUnavailableError(false, error);
-        if (failure.kind !== "contention" && failure.kind !== "connection") {
-          throw new ConstraintError(failure.kind, undefined, failure.message);
-        }
+        if (isRefusal(failure.kind)) throw new ConstraintError(failure.kind, undefined, failure.message);
         const uncertain = committing && failure.kind === "connection";
         if (uncertain || attempt === maxAttempts || Date.now() > deadline) {
           throw new DatabaseUnavailableError(uncertain, error);
@@ -105,8 +104,7 @@ export class UnitOfWork {
       if (error instanceof Rollback) return error.result as Result;
       // Pass other errors on unchanged, because the caller's whole transaction may have ended.
       const failure = classifyError(error, connection.dialect);
-      const isRefused = failure?.kind === "unique" || failure?.kind === "reference" || failure?.kind === "rule";
-      throw isRefused ? new ConstraintError(failure.kind, undefined, failure.message) : error;
+      throw failure && isRefusal(failure.kind) ? new ConstraintError(failure.kind, undefined, failure.message) : error;
     }
   }
 
