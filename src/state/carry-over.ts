@@ -1,8 +1,8 @@
-import { createHash } from "node:crypto";
 import { type Client, delegateOf } from "../database/client/client.js";
 import { insertOnce } from "./insert-once.js";
 import { secondFactorPrefix } from "./second-factors.js";
 import { readSetting, readOrInitSetting, readSigningKey } from "./settings.js";
+import { sha256 } from "../util/sha256.js";
 
 /**
  * Copies Regraft's records from the state file into the database, once. Nothing there is overwritten, so an interrupted
@@ -10,7 +10,7 @@ import { readSetting, readOrInitSetting, readSigningKey } from "./settings.js";
  */
 export async function copyStateInside(stateFile: Client, database: Client): Promise<void> {
   const key = await readSigningKey(stateFile);
-  const mark = `carried:${createHash("sha256").update(key).digest("hex").slice(0, 16)}`;
+  const mark = `carried:${sha256(key, 16)}`;
   if (await readSetting(database, mark)) return;
   await readOrInitSetting(database, "signingKey", key);
   // A read-only server also keeps its users in the state file. They must not join a site that has its own users.

@@ -1,9 +1,9 @@
-import { createHash } from "node:crypto";
 import { type Client, type Delegate, delegateOf } from "../database/client/client.js";
 import { msPerDay } from "../util/time.js";
 import { insertOnce } from "./insert-once.js";
 import { type TtlRecord, dropSurplus } from "./ttl-store.js";
 import type { ReadCache } from "./read-cache.js";
+import { sha256 } from "../util/sha256.js";
 
 export const draftLimits = { lifetimeMs: 7 * msPerDay, perUser: 50, length: 2 * 1024 * 1024 } as const;
 
@@ -78,7 +78,7 @@ export class Drafts {
 }
 
 export function draftIdOf(formId: string): string {
-  return hash(formId);
+  return sha256(formId, 32);
 }
 
 function isDraftId(text: string): boolean {
@@ -86,9 +86,5 @@ function isDraftId(text: string): boolean {
 }
 
 function prefixOf({ userId, subject, key }: DraftOwner): string {
-  return `draft:${hash(JSON.stringify([userId, subject, key]))}:`;
-}
-
-function hash(text: string): string {
-  return createHash("sha256").update(text).digest("hex").slice(0, 32);
+  return `draft:${sha256(JSON.stringify([userId, subject, key]), 32)}:`;
 }

@@ -1,7 +1,7 @@
-import { createHash } from "node:crypto";
 import { type Client, type Delegate, delegateOf } from "../database/client/client.js";
 import { insertOnce } from "./insert-once.js";
 import type { TtlRecord } from "./ttl-store.js";
+import { sha256 } from "../util/sha256.js";
 
 /** A list or a summary. `query` is that of its address. */
 export interface ViewAddress {
@@ -78,13 +78,9 @@ export class SavedViews {
 
 /** Saving one address twice gives one view. */
 export function viewIdOf(ownerId: string, { model, page, query }: ViewAddress): string {
-  return hash(JSON.stringify([ownerId, model, page, query]));
+  return sha256(JSON.stringify([ownerId, model, page, query]), 24);
 }
 
 function pinIdOf(viewId: string, userId: string): string {
-  return `pin:${viewId}:${hash(userId)}`;
-}
-
-function hash(text: string): string {
-  return createHash("sha256").update(text).digest("hex").slice(0, 24);
+  return `pin:${viewId}:${sha256(userId, 24)}`;
 }

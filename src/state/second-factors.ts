@@ -1,6 +1,7 @@
-import { createHash, randomBytes } from "node:crypto";
+import { randomBytes } from "node:crypto";
 import { type Client, type Delegate, delegateOf } from "../database/client/client.js";
 import { insertOnce } from "./insert-once.js";
+import { sha256 } from "../util/sha256.js";
 
 /** The settings that hold second factors begin with this. They share that table, so that no migration is needed. */
 export const secondFactorPrefix = "factor:";
@@ -99,5 +100,5 @@ function whereRecovery(userId: string): object {
 /** A code has 80 random bits, so a fast hash is enough. */
 function recoveryNameOf(userId: string, code: string): string {
   const plain = code.toLowerCase().replace(/[\s-]/g, "");
-  return `${nameOf(userId)}:${createHash("sha256").update(plain).digest("hex")}`;
+  return `${nameOf(userId)}:${sha256(plain)}`;
 }

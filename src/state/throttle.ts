@@ -1,6 +1,7 @@
-import { createHash, randomUUID } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Client, type Delegate, delegateOf } from "../database/client/client.js";
+import { sha256 } from "../util/sha256.js";
 
 interface Attempt {
   readonly id: string;
@@ -105,5 +106,5 @@ function secondsToWait(source: AttemptSource, attempts: readonly Attempt[]): num
 
 /** Usernames are stored hashed, because people sometimes type their password into the name field. */
 function hashOf(text: string): string {
-  return createHash("sha256").update(text).digest("hex").slice(0, 32);
+  return sha256(text, 32);
 }

@@ -1,9 +1,9 @@
-import { createHash } from "node:crypto";
 import { setImmediate } from "node:timers/promises";
 import { type Client, type Delegate, delegateOf } from "../database/client/client.js";
 import { addTo } from "../util/add-to.js";
 import type { Entry, RowRecord } from "./entry.js";
 import { chunks } from "../util/chunks.js";
+import { sha256 } from "../util/sha256.js";
 
 /** An entry's place on the timeline of one record. */
 interface Mark {
@@ -86,7 +86,7 @@ function tableOf(client: Client): Delegate<Mark> {
 
 /** Hashed, because a key can be longer than an index allows, and MySQL would ignore its case. */
 function hashRecordKey(model: string, key: string): string {
-  return createHash("sha256").update(`${model}/${key}`).digest("hex").slice(0, 32);
+  return sha256(`${model}/${key}`, 32);
 }
 
 function eventOf({ action, soft, formerKey }: RowRecord, { undoes }: Entry): Mark["event"] {

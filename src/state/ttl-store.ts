@@ -1,7 +1,7 @@
-import { createHash } from "node:crypto";
 import { type Client, type Delegate, delegateOf } from "../database/client/client.js";
 import { insertOnce } from "./insert-once.js";
 import type { ReadCache } from "./read-cache.js";
+import { sha256 } from "../util/sha256.js";
 
 export interface TtlRecord {
   readonly userId: string | null;
@@ -82,7 +82,7 @@ export class TtlStore {
 
   /** The secret is hashed, so that someone who can read the table cannot use it to sign in. */
   private idOf(secret: string): string {
-    return `${this.kind}:${createHash("sha256").update(secret).digest("hex")}`;
+    return `${this.kind}:${sha256(secret)}`;
   }
 }
 

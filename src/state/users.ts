@@ -1,4 +1,4 @@
-import { createHash, randomUUID } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import { type Client, type Delegate, type RootClient, delegateOf } from "../database/client/client.js";
 import { administrator } from "../schema/roles.js";
 import type { TtlStore } from "./ttl-store.js";
@@ -8,6 +8,7 @@ import { hashPassword, verifyPassword } from "./passwords.js";
 import type { SecondFactors } from "./second-factors.js";
 import type { Throttle } from "./throttle.js";
 import type { ReadCache } from "./read-cache.js";
+import { sha256 } from "../util/sha256.js";
 
 /** The role and attributes that decide what a user may do. */
 export interface RoleAssignment {
@@ -41,13 +42,7 @@ const externalPrefix = "oidc-";
 
 /** A name or an email address can pass to another person, and so identifies nobody. */
 export function externalIdOf(issuer: string, subject: string): string {
-  return (
-    externalPrefix +
-    createHash("sha256")
-      .update(JSON.stringify([issuer, subject]))
-      .digest("hex")
-      .slice(0, 40)
-  );
+  return externalPrefix + sha256(JSON.stringify([issuer, subject]), 40);
 }
 
 /** What a second factor's wrong codes are counted under. No user name has a colon. */
