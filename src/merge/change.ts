@@ -18,6 +18,7 @@ import type { RowImage } from "../schema/row-image.js";
 import { recordIdOf } from "../schema/row-key.js";
 import { emptyMap } from "../util/to-map.js";
 import { groupBy } from "../util/group-by.js";
+import { without } from "./difference.js";
 
 /** A foreign key that takes its value from another row of the same save, which may not exist yet. */
 export interface Join {
@@ -212,6 +213,12 @@ export function join(change: RowChange, relation: Relation, target: RowChange): 
   for (const { name } of relation.fields) delete (change as OpenChange).set[name];
   (change as OpenChange).joins.push({ relation, target });
   if (change.kind === "keep") (change as OpenChange).kind = "update";
+}
+
+/** The keys that a row is linked to after the save. */
+export function linkKeysAfter({ entity, links }: RowChange, link: Link): string[] {
+  const { added = [], removed = [] } = links.find((each) => each.link === link) ?? {};
+  return [...without(entity?.links.get(link.name) ?? [], removed), ...added];
 }
 
 /** Drops the added links for which `keeps` returns false. Call it before planning. */

@@ -1,5 +1,4 @@
-import { type RowChange, isRemoval } from "../../merge/change.js";
-import { without } from "../../merge/difference.js";
+import { type RowChange, isRemoval, linkKeysAfter } from "../../merge/change.js";
 import { writes } from "../../merge/tuples.js";
 import { intendedValues } from "../user-code/change-tree.js";
 import { type LinkedRow, attachRow, createLinkedRow } from "./linked-row.js";
@@ -13,10 +12,7 @@ export function linkChangedRows(loader: RowLoader, changes: readonly RowChange[]
     const { model } = node.whole ?? node;
     const values = { ...intendedValues(change) };
     for (const { fields } of change.unreadable.keys()) for (const { name } of fields) delete values[name];
-    const links = node.links.map((link) => {
-      const { added = [], removed = [] } = change.links.find((each) => each.link === link) ?? {};
-      return [link.name, [...without(entity?.links.get(link.name) ?? [], removed), ...added]] as const;
-    });
+    const links = node.links.map((link) => [link.name, linkKeysAfter(change, link)] as const);
     const references = node.model.relations.filter(({ fields }) => writes(change, fields));
     const row = createLinkedRow(model, values, {
       storedKey: entity?.key,

@@ -1,8 +1,7 @@
 // Entities and changes as the user's own code sees them: plain objects, with values as Prisma gives them.
 import type { Row } from "../../database/client/client.js";
 import { toPlainRow } from "../../database/query/convert.js";
-import { type RowChange, actionOf, isRemoval, isWritten } from "../../merge/change.js";
-import { without } from "../../merge/difference.js";
+import { type RowChange, actionOf, isRemoval, isWritten, linkKeysAfter } from "../../merge/change.js";
 import type { Entity } from "../../merge/entity.js";
 import { finalTuple, isPending, writes } from "../../merge/tuples.js";
 import type { AggregateNode, Link, OwnedNode, Model, Field } from "../../schema/model.js";
@@ -97,10 +96,7 @@ export class ChangeTree {
       if (position) rows.sort((a, b) => Number(a[position.name]) - Number(b[position.name]));
       graph[child.relation.name] = toRelationValue(child, rows);
     }
-    for (const link of node.links) {
-      const { added = [], removed = [] } = change.links.find((each) => each.link === link) ?? {};
-      graph[link.name] = linkRows(link, [...without(entity?.links.get(link.name) ?? [], removed), ...added], values);
-    }
+    for (const link of node.links) graph[link.name] = linkRows(link, linkKeysAfter(change, link), values);
     return addOutOfScopeRows(node, entity, graph);
   }
 
