@@ -1,6 +1,6 @@
 import { joinKey, splitKey } from "./key-text.js";
 import { type Value, type Values, valueAt } from "../column-types/value.js";
-import type { Field, Model } from "./model.js";
+import type { Field, Model, Relation } from "./model.js";
 
 /** Encodes the values of these fields as a key string, as used in URLs. */
 export function keyOf(fields: readonly Field[], values: Values): string {
@@ -48,4 +48,9 @@ export function rename(from: readonly Field[], to: readonly Field[], values: Val
 
 export function hasNull(fields: readonly Field[], values: Values): boolean {
   return fields.some((field) => valueAt(values, field.name) == null);
+}
+
+/** The values by which other rows refer to these through a relation. */
+export function foreignKeys({ fields, references }: Relation, rows: readonly Values[]): Values[] {
+  return rows.filter((row) => !hasNull(references, row)).map((row) => rename(references, fields, row));
 }

@@ -9,13 +9,13 @@ import {
   isImplicit,
   isOneToMany,
 } from "../../schema/model.js";
-import { keyOf, rename, valuesOfKeys, hasNull, recordIdOf } from "../../schema/row-key.js";
+import { keyOf, rename, valuesOfKeys, hasNull, recordIdOf, foreignKeys } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
 import type { Row } from "../client/client.js";
 import { buildSelect, valuesOfRow } from "../query/convert.js";
 import { whereAnyOf, whereField } from "../query/where.js";
-import { effectOf, foreignKeys, hasOwnRecords, isFollowed } from "./delete-impact.js";
+import { effectOf, hasOwnRecords, isFollowed } from "./delete-impact.js";
 import { type Reader, ascending } from "./reader.js";
 import { endsWithRecord, hasExtraColumns } from "../../schema/links.js";
 

@@ -10,7 +10,7 @@ import {
   holdsForeignKey,
   referrersOf,
 } from "../../schema/model.js";
-import { hasNull, rename, recordIdOf, distinctBy } from "../../schema/row-key.js";
+import { recordIdOf, distinctBy, foreignKeys } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
 import type { Where } from "../client/client.js";
@@ -232,10 +232,6 @@ export async function countReferring(reader: Reader, relation: Relation, to: Row
 function buildReferringFilters(relation: Relation, { rows, filters }: Rows): Where[] {
   if (!filters && holdsForeignKey(relation)) return whereAnyOf(relation.fields, foreignKeys(relation, rows));
   return (filters ?? whereAnyOf(relation.target.key, rows)).map((where) => whereThrough(relation, where));
-}
-
-export function foreignKeys({ fields, references }: Relation, rows: readonly Values[]): Values[] {
-  return rows.filter((row) => !hasNull(references, row)).map((row) => rename(references, fields, row));
 }
 
 /** The key, and whatever else other rows refer to. */

@@ -1,6 +1,6 @@
 import { whereNone } from "../../access/scope.js";
 import { type Field, type Model, type Relation, holdsForeignKey } from "../../schema/model.js";
-import { hasNull, rename } from "../../schema/row-key.js";
+import { foreignKeys } from "../../schema/row-key.js";
 import type { Where } from "../client/client.js";
 import { toPrisma } from "../query/convert.js";
 import { buildScope, withinScope } from "../query/scope.js";
@@ -37,12 +37,7 @@ async function whereReferenceMatches(reader: Reader, relation: Relation, word: s
   const where = withinScope(buildScope(reader.actor, target), { OR: titles });
   if (reader.statistics?.isHuge(model)) {
     const named = await reader.unrestricted.values(target, references, { where, take: maxReferencedRows + 1 });
-    if (named.length <= maxReferencedRows) {
-      return whereAnyOf(
-        fields,
-        named.filter((row) => !hasNull(references, row)).map((row) => rename(references, fields, row)),
-      );
-    }
+    if (named.length <= maxReferencedRows) return whereAnyOf(fields, foreignKeys(relation, named));
   }
   return [{ [name]: { is: where } }];
 }

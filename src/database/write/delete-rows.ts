@@ -5,11 +5,12 @@ import { delegateOf } from "../client/client.js";
 import type { Connection } from "../query/connection.js";
 import { buildData, buildSelect } from "../query/convert.js";
 import { RawSql } from "../query/raw-sql.js";
-import { effectOf, foreignKeys, identifyingFields } from "../read/delete-impact.js";
+import { effectOf, identifyingFields } from "../read/delete-impact.js";
 import type { Reader } from "../read/reader.js";
 import { rowsPerQuery, whereAnyOf } from "../query/where.js";
 import { countOf, whereOne } from "./one-row.js";
 import { chunks } from "../../util/chunks.js";
+import { foreignKeys } from "../../schema/row-key.js";
 
 /** Deletes the rows, and returns how many were deleted. */
 export async function deleteRows(
