@@ -1,6 +1,6 @@
 import type { Catalog } from "../database/catalog/catalog.js";
 import { readCatalog } from "../database/catalog/read-catalog.js";
-import { adviceOn } from "../database/connections/advice.js";
+import { explainConnectionError } from "../database/connections/advice.js";
 import { wrapHostClient, whyAdapterIsUnsafe } from "../database/prisma-internals/host-client.js";
 import type { RootConnection } from "../database/query/connection.js";
 import { rawQueryOn } from "../database/client/raw-query.js";
@@ -41,7 +41,9 @@ export async function readHost(options: Setting, more: readonly string[], audien
   const hostConnection = wrapHostClient(options.at("prisma").value, source, path);
   const query = rawQueryOn(hostConnection.client);
   const catalog = await readCatalog(query, source.provider, hostConnection.namespace).catch((error: unknown) => {
-    throw new SetupError(`Cannot read the database through your Prisma client: ${adviceOn(error)}`, { cause: error });
+    throw new SetupError(`Cannot read the database through your Prisma client: ${explainConnectionError(error)}`, {
+      cause: error,
+    });
   });
   const session = await readSession(query, catalog, true);
   const connection = { ...hostConnection, session };

@@ -59,8 +59,8 @@ export class WritePath {
 
   async write<Extra>(command: SaveCommand, actor: Actor, options: WriteOptions<Extra>): Promise<WriteResult<Extra>> {
     const { tx, dryRun, readsCascades = false, finish } = options;
-    const lasting = dryRun && this.findTableWithoutRollback(command);
-    if (lasting) return { outcome: { kind: "invalid", issues: [{ problem: lasting }], conflicts: [] } };
+    const problem = dryRun && this.findTableWithoutRollback(command);
+    if (problem) return { outcome: { kind: "invalid", issues: [{ problem }], conflicts: [] } };
     const client = tx ?? this.connection.client;
     const steps = new SaveSteps({ command, actor, digest: this.digest, rules: this.rules, readsCascades });
     const work = async (unit: UnitOfWork): Promise<WriteResult<Extra>> => {

@@ -22,7 +22,7 @@ const attemptTimeoutMs = 30_000;
  * The limit per account and address is low and the others are high, so that a stranger's guesses do not lock a user out
  * at their own address.
  */
-const limits: readonly (readonly [by: readonly (keyof AttemptSource)[], most: number])[] = [
+const limits: readonly (readonly [by: readonly (keyof AttemptSource)[], maxFailures: number])[] = [
   [["account", "address"], 5],
   [["account"], 50],
   [["address"], 100],

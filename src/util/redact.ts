@@ -23,6 +23,6 @@ export function markConfidential(error: unknown, secrets: readonly string[]): un
   return error;
 }
 
-export function confidentialOf(error: unknown): readonly string[] {
+export function secretsOfError(error: unknown): readonly string[] {
   return secretsByError.get(error as object) ?? [];
 }

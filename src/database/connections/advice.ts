@@ -35,7 +35,7 @@ const remedies: readonly (readonly [RegExp, string])[] = [
 ];
 
 /** Explains why a database cannot be reached, and what to do about it. */
-export function adviceOn(error: unknown): string {
+export function explainConnectionError(error: unknown): string {
   const { message = String(error), code, cause = {} } = error as { message?: string; code?: string; cause?: Cause };
   const told = cause.cause ?? cause.originalMessage ?? cause.reason ?? message;
   const signs = `${code} ${cause.kind} ${told}`;

@@ -5,7 +5,7 @@ import { dialects } from "../dialects/dialects.js";
 import type { RawQuery } from "../client/raw-query.js";
 import { createAdapter } from "./adapters.js";
 import { generateClientClass } from "../prisma-internals/generate-client.js";
-import { adviceOn } from "./advice.js";
+import { explainConnectionError } from "./advice.js";
 import { type Target, describeTarget } from "./target.js";
 import { omitFilterFields } from "../../schema/build/filter-fields.js";
 
@@ -58,6 +58,6 @@ async function explainingFailure<Result>(target: Target, work: () => Promise<Res
     return await work();
   } catch (error) {
     if (error instanceof SetupError) throw error;
-    throw new SetupError(`Cannot read ${describeTarget(target)}: ${adviceOn(error)}`, { cause: error });
+    throw new SetupError(`Cannot read ${describeTarget(target)}: ${explainConnectionError(error)}`, { cause: error });
   }
 }

@@ -102,8 +102,8 @@ export class ImageReader {
 
   /** Counts first, so that a cascade which is too large to keep is not loaded. */
   private async hasRoomFor(where: (sql: ImageSql) => string): Promise<boolean> {
-    const [sql, most] = [new ImageSql(this.connection), this.room + firstPageRows];
-    const select = `SELECT 1 AS one ${where(sql)} LIMIT 1 OFFSET ${Math.max(most, 0)}`;
+    const [sql, maxRows] = [new ImageSql(this.connection), this.room + firstPageRows];
+    const select = `SELECT 1 AS one ${where(sql)} LIMIT 1 OFFSET ${Math.max(maxRows, 0)}`;
     return (await this.connection.client.$queryRawUnsafe(select, ...sql.params)).length === 0;
   }
 
@@ -142,8 +142,8 @@ export class ImageReader {
     }
     // The record of a row keeps its files itself, apart from its other values.
     const isFile = model && field && holdsFile(model, field) && !field.storageClass;
-    const most = isFile ? 200 : field ? maxLength.recorded : maxLength.alone;
-    return `CASE WHEN length(${exact}) > ${most} THEN '${tooLong}' ELSE ${exact} END`;
+    const max = isFile ? 200 : field ? maxLength.recorded : maxLength.alone;
+    return `CASE WHEN length(${exact}) > ${max} THEN '${tooLong}' ELSE ${exact} END`;
   }
 }
 

@@ -19,7 +19,7 @@ const cacheTtlMs = 60_000;
 
 /** Counts rows at a cost that does not grow with the table. The count of a large table is cached for a minute. */
 export class RowCounter {
-  private readonly largeTables = new Map<string, { readonly tally: RowCount; readonly until: number }>();
+  private readonly largeTables = new Map<string, { readonly rowCount: RowCount; readonly until: number }>();
 
   constructor(private readonly connection: Connection) {}
 
@@ -35,27 +35,28 @@ export class RowCounter {
     const count = await (isWholeTable
       ? countIn(this.connection)
       : withTimeLimit(this.connection, countTimeoutSeconds, countIn));
-    if (count === undefined || count <= maxCount) return count === undefined ? undefined : { kind: "exact", count };
+    if (count === undefined) return undefined;
+    if (count <= maxCount) return { kind: "exact", count };
     const estimate = isWholeTable ? await this.estimate(model) : 0;
-    const tally: RowCount =
+    const rowCount: RowCount =
       estimate > maxCount ? { kind: "about", count: estimate } : { kind: "over", count: maxCount };
-    this.note(actor, model, isWholeTable ? tally : undefined);
-    return tally;
+    if (isWholeTable) this.note(actor, model, rowCount);
+    return rowCount;
   }
 
   isKnownOver(actor: Actor, model: Model, count: number): boolean {
     return this.seesWholeTable(actor, model) && (this.cached(model)?.count ?? 0) >= count;
   }
 
-  note(actor: Actor, model: Model, tally: RowCount | undefined): void {
-    if (tally && this.seesWholeTable(actor, model)) {
-      this.largeTables.set(model.name, { tally, until: Date.now() + cacheTtlMs });
+  note(actor: Actor, model: Model, rowCount: RowCount): void {
+    if (this.seesWholeTable(actor, model)) {
+      this.largeTables.set(model.name, { rowCount, until: Date.now() + cacheTtlMs });
     }
   }
 
   private cached({ name }: Model): RowCount | undefined {
-    const { tally, until = 0 } = this.largeTables.get(name) ?? {};
-    return Date.now() < until ? tally : undefined;
+    const { rowCount, until = 0 } = this.largeTables.get(name) ?? {};
+    return Date.now() < until ? rowCount : undefined;
   }
 
   /** Whether the user sees every row of the table. An extension of the host's client may hide rows too. */

@@ -41,7 +41,7 @@ export class Restorer {
   private readonly deferred = new Map<RowChange, Values | undefined>();
   /** The rows that were inserted without some of their references. */
   private readonly incomplete = new Set<RestoredRow>();
-  private hasNews = true;
+  private mayHaveReadyRows = true;
 
   constructor(
     private readonly connection: Connection,
@@ -78,7 +78,7 @@ export class Restorer {
   /** Takes over the insert of a row, if its image can be used. A client's extensions see the insert where they can. */
   accept(change: RowChange, deferred: Values | undefined): boolean {
     const row = this.byChange.get(change);
-    this.hasNews = true;
+    this.mayHaveReadyRows = true;
     if (!row || !change.image?.keepsKey) return false;
     const { model } = change.node;
     const needsImage =
@@ -105,8 +105,8 @@ export class Restorer {
    * references, which `check` sets later. Until `isLast`, it does that only for the rows that the next statement may need.
    */
   async insertReady(isLast: boolean): Promise<void> {
-    if (!this.hasNews && !isLast) return;
-    this.hasNews = false;
+    if (!this.mayHaveReadyRows && !isLast) return;
+    this.mayHaveReadyRows = false;
     this.noteOtherInserts();
     const canBeFound = ({ table, wanted }: RestoredRow): boolean => keyColumnsOf(table, wanted).length > 0;
     for (let isStuck = false; ;) {

@@ -52,8 +52,8 @@ export class Writer {
     const [[first, sample] = []] = rows;
     if (!first || !sample || connection.extended || rows.length < minBatchRows) return false;
     const { model } = first.node;
-    const stamps = kind === "update" && (await this.stampsFor(first));
-    const all = rows.map(([, given]) => ({ ...(stamps || ownDefaults(model)), ...given }));
+    const updatedAt = kind === "update" && (await this.updatedAtValuesFor(first));
+    const all = rows.map(([, given]) => ({ ...(updatedAt || ownDefaults(model)), ...given }));
     if (!all.every((values) => fitsPrisma(kind, model, values))) return false;
     if (await whyUnsendable(connection, model, all)) return false;
     if (kind === "update") {
@@ -82,7 +82,7 @@ export class Writer {
   /** False when the row could not be found by its own key. */
   async update(row: RowChange, given: Values): Promise<boolean> {
     const { model } = row.node;
-    const values = { ...(await this.stampsFor(row)), ...given };
+    const values = { ...(await this.updatedAtValuesFor(row)), ...given };
     await this.refuseUnsendable(row, values);
     if (!(await updateRow(this.connection, model, this.live.of(row), values))) return false;
     this.live.wrote(row, values);
@@ -155,7 +155,7 @@ export class Writer {
   }
 
   /** The database did not set an update time when it cleared a reference, so giving that back sets none either. */
-  private async stampsFor({ node: { model }, image }: RowChange): Promise<Values> {
+  private async updatedAtValuesFor({ node: { model }, image }: RowChange): Promise<Values> {
     const fields = image?.row.fate === "cleared" ? model.fields.filter(({ onUpdate }) => !onUpdate) : model.fields;
     return updatedAtValues(this.connection, { ...model, fields });
   }
@@ -182,13 +182,13 @@ export class Writer {
     values: Values,
     only: Where = {},
   ): Promise<void> {
-    const stamps = await updatedAtValues(this.connection, target);
+    const updatedAt = await updatedAtValues(this.connection, target);
     const versionIncrement = target.version &&
       !target.version.storedText && { [target.version.name]: { increment: 1 } };
     for (const where of whereAnyOf(target.key, valuesOfKeys(target.key, keys))) {
       await this.table(target).updateMany({
         where: { AND: [where, only] },
-        data: { ...buildData(target.fields, { ...stamps, ...values }), ...versionIncrement },
+        data: { ...buildData(target.fields, { ...updatedAt, ...values }), ...versionIncrement },
       });
     }
   }

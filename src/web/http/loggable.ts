@@ -1,4 +1,4 @@
-import { confidentialOf, redacted } from "../../util/redact.js";
+import { secretsOfError, redacted } from "../../util/redact.js";
 
 export interface Loggable {
   readonly type: string;
@@ -13,7 +13,7 @@ export interface Loggable {
  * driver puts the whole failing row there.
  */
 export function loggable(error: unknown, secrets: readonly string[] = [], depth = 0): Loggable {
-  const all = [...secrets, ...confidentialOf(error)];
+  const all = [...secrets, ...secretsOfError(error)];
   if (!(error instanceof Error)) return { type: typeof error, message: redacted(String(error), all) };
 
   // Keep only the last line of a Prisma validation error: it has the reason, and the rest prints the query's arguments.
