@@ -104,7 +104,7 @@ export function blankValue(field: Field): Value {
   return field.blank ?? field.type.emptyValue;
 }
 
-/** The value that says nothing, in a column that cannot be NULL. Undefined if every value says something. */
+/** The empty value of a column that cannot be NULL: `""`, false or an empty list. Undefined if its type has none. */
 export function emptyValueOf({ type }: Field): Value | undefined {
   const empty = type.item ? parsed([]) : type.codec.parse(type.control === "checkbox" ? "false" : "");
   return empty.kind === "value" && (type.item || type.isText || type.control === "checkbox") ? empty.value : undefined;

@@ -27,8 +27,8 @@ export function hasExtraColumns({ far }: Link): boolean {
 }
 
 /**
- * Whether deleting a record also removes this link's join rows. A guess must not cost data, so otherwise they count as
- * any other rows that refer to the record.
+ * Whether deleting a record also removes this link's join rows. It does not for a guessed relation, or where a
+ * repeated pair could hold data of its own. Such rows count as any others that refer to the record.
  */
 export function endsWithRecord(link: Link): boolean {
   const { far, relation } = link;

@@ -20,7 +20,7 @@ export interface SavedView extends ViewAddress {
 
 /** These rows share the table of sessions, so that a database with Regraft's tables inside needs no migration. */
 const never = new Date("9000-01-01T00:00:00Z");
-/** The index on this column keeps a query from reading the sessions. */
+/** Selects the rows that never expire. `expiresAt` has an index, so a query with this filter reads no sessions. */
 const lasting = { expiresAt: { gt: new Date("8000-01-01T00:00:00Z") } };
 /** How the data of a shared view begins. */
 const sharedMark = '{"isShared":true';

@@ -1,6 +1,6 @@
 interface Line {
   running: number;
-  /** When a place was last taken or given back. */
+  /** When a place was last taken. */
   movedAt: number;
   readonly waiting: Set<() => void>;
 }

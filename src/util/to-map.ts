@@ -5,7 +5,7 @@ export const emptyMap: Map<never, never> = Object.defineProperty(new Map<never, 
   },
 });
 
-/** Makes a map with one entry for each item. Keys cannot be added later if there are no items. */
+/** Makes a map with one entry for each item. Without items it returns `emptyMap`, whose `set` throws. */
 export function toMap<Item, Key, Value>(
   items: readonly Item[],
   toEntry: (item: Item) => readonly [Key, Value],

@@ -20,7 +20,7 @@ export interface StoredRow {
   readonly record?: string;
 }
 
-/** The longest value to keep. In a row that the history also records by its model, that record has a longer one. */
+/** The longest value that an image keeps. It is lower for a model's field, whose value the history records as well. */
 const maxLength = { alone: 4_000_000, recorded: 100_000 };
 const firstPageRows = 100;
 const tooLong = "\x01too long";

@@ -3,7 +3,7 @@ import type { Connection } from "../query/connection.js";
 import { LostSavepointError, withSavepoint } from "../query/savepoint.js";
 import { isRefusal } from "../client/database-error.js";
 
-const rollbackSignal = new Error("The attempt is taken back.");
+const rollbackSignal = new Error("The attempt is rolled back.");
 
 /** Runs `statements` in a savepoint. Rolls back and returns false if the database refuses one, or they return false. */
 export async function tryInSavepoint(connection: Connection, statements: () => Promise<boolean>): Promise<boolean> {

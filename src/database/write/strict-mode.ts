@@ -10,7 +10,7 @@ export function inStrictMode<Result>(
   return isHostClient && session?.lenient ? withSqlMode(client, strictMode, work) : work();
 }
 
-/** Lets MySQL take back what it has held: a zero date, or 0 in an AUTO_INCREMENT column. */
+/** Lets an undo write values that MySQL stored before: a zero date, or 0 in an AUTO_INCREMENT column. */
 export function inRestoringMode<Result>({ client, dialect }: Connection, work: () => Promise<Result>): Promise<Result> {
   const mode = "sql_mode = 'STRICT_ALL_TABLES,ALLOW_INVALID_DATES,NO_AUTO_VALUE_ON_ZERO'";
   return dialect.provider === "mysql" ? withSqlMode(client, mode, work) : work();

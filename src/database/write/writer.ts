@@ -154,7 +154,7 @@ export class Writer {
     }
   }
 
-  /** The database did not set an update time when it cleared a reference, so giving that back sets none either. */
+  /** An undo that restores a cleared reference leaves the guessed update times alone, as the database's cascade did. */
   private async updatedAtValuesFor({ node: { model }, image }: RowChange): Promise<Values> {
     const fields = image?.row.fate === "cleared" ? model.fields.filter(({ onUpdate }) => !onUpdate) : model.fields;
     return updatedAtValues(this.connection, { ...model, fields });

@@ -3,7 +3,7 @@ import { type Dependency, findDependencies } from "./dependencies.js";
 
 /** The changes that are not planned yet, and what each waits for. */
 export class DependencyGraph {
-  /** These two maps leave out a change that has no dependency. */
+  /** What each change waits for, and what waits for it. A change without such a dependency has no entry. */
   private readonly blockers = new Map<RowChange, Set<Dependency>>();
   private readonly blocking = new Map<RowChange, Set<Dependency>>();
   private readonly positions = new Map<RowChange, number>();

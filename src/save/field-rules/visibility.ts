@@ -17,7 +17,7 @@ export async function keepUnwritten(actor: Actor, change: RowChange, settable: S
   const isGiven = (field: Field): boolean =>
     writes(change, [field]) &&
     !change.automatic.includes(field.name) &&
-    !(change.kind === "insert" && saysNothing(change, field));
+    !(change.kind === "insert" && isEmptyOrDefault(change, field));
   if (fields.some(isGiven) && !(change.kind === "insert" && change.draft?.base)) {
     return [issueAt(change, name, { code: "notVisible" })];
   }
@@ -29,7 +29,7 @@ export async function keepUnwritten(actor: Actor, change: RowChange, settable: S
   return [];
 }
 
-function saysNothing({ set }: RowChange, field: Field): boolean {
+function isEmptyOrDefault({ set }: RowChange, field: Field): boolean {
   const { name, codec, default: fallback } = field;
   const neutral = [null, emptyValueOf(field) ?? null, fallback?.kind === "literal" ? fallback.value : null];
   return neutral.some((value) => codec.show(value) === codec.show(valueAt(set, name) ?? null));
