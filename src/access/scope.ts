@@ -1,8 +1,9 @@
 // Evaluates the scopes that roles declare. A scope is the developer's code, and Prisma would treat the likeliest
 // mistakes in it (such as an undefined value) as "every row", so they throw here instead.
-import { type Model, type Field, guessedRelationOf } from "../schema/model.js";
+import type { Model, Field } from "../schema/model.js";
 import { grantOf } from "../schema/roles.js";
 import type { Actor } from "./actor.js";
+import { guessedRelationOf } from "../schema/foreign-keys.js";
 
 type Filter = Record<string, unknown>;
 

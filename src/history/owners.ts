@@ -1,10 +1,11 @@
 import { system } from "../access/actor.js";
 import type { Repository } from "../database/read/repository.js";
-import { type Model, type Relation, joinFieldsOf } from "../schema/model.js";
+import type { Model, Relation } from "../schema/model.js";
 import { hasNull, keyOf, rename } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
 import type { Values } from "../column-types/value.js";
 import type { RowTransition } from "./steps.js";
+import { joinFieldsOf } from "../schema/foreign-keys.js";
 
 /** Limits the walk up the owners, because a self-referencing model can nest to any depth. */
 const maxLevels = 8;

@@ -4,10 +4,11 @@ import type { Repository } from "../database/read/repository.js";
 import { type RowChange, isWritten, isRootChange } from "../merge/change.js";
 import type { LinkChange } from "../merge/merged-row.js";
 import { writes } from "../merge/tuples.js";
-import { type Field, type Model, type Relation, isOneToMany } from "../schema/model.js";
+import type { Field, Model, Relation } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
 import type { Values } from "../column-types/value.js";
+import { isOneToMany } from "../schema/links.js";
 
 /** One row of a save, before and after, whether the form or a cascade changed it. */
 export interface RowTransition {

@@ -6,7 +6,6 @@ import {
   type Relation,
   type Link,
   type Field,
-  holdsForeignKey,
   emptyNode,
 } from "../schema/model.js";
 import type { ValueError } from "../column-types/problem.js";
@@ -19,6 +18,7 @@ import { recordIdOf } from "../schema/row-key.js";
 import { emptyMap } from "../util/to-map.js";
 import { groupBy } from "../util/group-by.js";
 import { without } from "./difference.js";
+import { holdsForeignKey } from "../schema/foreign-keys.js";
 
 /** A foreign key that takes its value from another row of the same save, which may not exist yet. */
 export interface Join {

@@ -1,4 +1,4 @@
-import { type AggregateNode, isRequired } from "../schema/model.js";
+import type { AggregateNode } from "../schema/model.js";
 import { type RowChange, collectChanges } from "./change.js";
 import { type Answers, type Conflict, Conflicts } from "./conflict.js";
 import { type Difference, fingerprint } from "./difference.js";
@@ -18,6 +18,7 @@ import {
   subtreeOf,
 } from "./merged-row.js";
 import { type Digest, takeSnapshot } from "./snapshot.js";
+import { isRequired } from "../schema/foreign-keys.js";
 
 export interface Merged {
   /** The change to each row, the root first. Not valid while any conflict is unresolved. */

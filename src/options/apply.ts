@@ -2,7 +2,7 @@ import { createExactCodec } from "../column-types/codec.js";
 import { itemTypeOf, shownTypeOf } from "../column-types/column-type.js";
 import { decimalMarkOf } from "../column-types/local-numbers.js";
 import { findLinks } from "../schema/links.js";
-import { type Audience, type Field, type Model, holdsForeignKey } from "../schema/model.js";
+import type { Audience, Field, Model } from "../schema/model.js";
 import type { Mutable } from "../schema/build/relations.js";
 import { readActions } from "./actions.js";
 import { applyBehaviour, pickedRelations } from "./behaviour.js";
@@ -19,6 +19,7 @@ import { checkWhereIsOnPickers, dropFormFunctions, roundReturnedTimes } from "./
 import { applyList } from "./list.js";
 import { readSignIn } from "./sign-in.js";
 import type { InputStyle } from "../column-types/column-type.js";
+import { holdsForeignKey } from "../schema/foreign-keys.js";
 
 export const configNames: readonly (keyof RegraftConfig)[] = [
   "models",

@@ -1,6 +1,7 @@
-import { type Field, type Hook, type Model, type Relation, holdsForeignKey } from "../schema/model.js";
+import type { Field, Hook, Model, Relation } from "../schema/model.js";
 import type { Mutable } from "../schema/build/relations.js";
 import type { Setting } from "./setting.js";
+import { holdsForeignKey } from "../schema/foreign-keys.js";
 
 const hookNames = ["beforeSave", "afterSave", "afterCommit"] as const;
 

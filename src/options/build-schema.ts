@@ -8,7 +8,6 @@ import {
   type Relation,
   type Interference,
   nodesOf,
-  holdsForeignKey,
 } from "../schema/model.js";
 import { helpOf, humanize, plural, singular } from "../schema/names.js";
 import { applyOptions } from "./apply.js";
@@ -26,6 +25,7 @@ import { applyConvention } from "../schema/build/apply-conventions.js";
 import { isConfiguredAsValue } from "./members.js";
 import { isJoinTable } from "../schema/links.js";
 import { isListedOrTitle } from "./layout.js";
+import { holdsForeignKey } from "../schema/foreign-keys.js";
 
 export interface SchemaFacts {
   /** Models that Regraft must not show. */

@@ -1,7 +1,8 @@
 import type { DashboardFigure } from "../schema/appearance.js";
-import { type Model, holdsForeignKey } from "../schema/model.js";
+import type { Model } from "../schema/model.js";
 import { readRoleNames } from "./actions.js";
 import type { Setting } from "./setting.js";
+import { holdsForeignKey } from "../schema/foreign-keys.js";
 
 const choices = { per: ["day", "week", "month", "year"], chart: ["bar", "line"] };
 

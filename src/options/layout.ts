@@ -1,10 +1,11 @@
 import { dateTimeType } from "../column-types/kinds/datetime.js";
 import type { InputStyle } from "../column-types/column-type.js";
-import { type Computed, type Field, type Group, type Model, type Relation, holdsForeignKey } from "../schema/model.js";
+import type { Computed, Field, Group, Model, Relation } from "../schema/model.js";
 import { humanize, plural } from "../schema/names.js";
 import type { Mutable } from "../schema/build/relations.js";
 import { guessTitleFields, isLastResort } from "../schema/titles.js";
 import type { Setting } from "./setting.js";
+import { holdsForeignKey } from "../schema/foreign-keys.js";
 
 const fieldNamesHint = 'field names, such as ["name"]';
 

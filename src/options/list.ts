@@ -2,10 +2,11 @@
 import { isSummable } from "../schema/amounts.js";
 import type { Mutable } from "../schema/build/relations.js";
 import { isEditable } from "../schema/inputs.js";
-import { type Color, type Field, type Model, type Relation, colorNames, holdsForeignKey } from "../schema/model.js";
+import { type Color, type Field, type Model, type Relation, colorNames } from "../schema/model.js";
 import { humanize } from "../schema/names.js";
 import { suggest } from "../util/setup-error.js";
 import type { Setting } from "./setting.js";
+import { holdsForeignKey } from "../schema/foreign-keys.js";
 
 export function applyList(model: Mutable<Model>, setting: Setting): void {
   model.sort = readSort(model, setting.at("sort"));

@@ -1,13 +1,5 @@
 import { itemTypeOf } from "../column-types/column-type.js";
-import {
-  type Field,
-  type Model,
-  type Relation,
-  type Widget,
-  holdsForeignKey,
-  ownFieldsOf,
-  widgetNames,
-} from "../schema/model.js";
+import { type Field, type Model, type Relation, type Widget, widgetNames } from "../schema/model.js";
 import type { Mutable } from "../schema/build/relations.js";
 import { isKeyPart } from "../schema/secrets.js";
 import type { Setting } from "./setting.js";
@@ -15,6 +7,7 @@ import type { CollectionOptions, FieldOptions } from "./types/config.js";
 import { applyDerive, applyFormFunctions, applyWhere } from "./field-functions.js";
 import { readUpload } from "./upload.js";
 import { readColors } from "./list.js";
+import { holdsForeignKey, ownFieldsOf } from "../schema/foreign-keys.js";
 
 /** The options that a field and a reference both take. */
 const sharedNames: readonly (keyof FieldOptions)[] = [

@@ -1,11 +1,12 @@
 import { completeGrants } from "../schema/build/grants.js";
 import { inheritedScopes } from "../schema/build/inherited-scopes.js";
 import { isJoinTable } from "../schema/links.js";
-import { type Model, holdsForeignKey } from "../schema/model.js";
+import type { Model } from "../schema/model.js";
 import { humanize } from "../schema/names.js";
 import { type Action, type Grant, type Role, actions, builtInRoles, plainRole } from "../schema/roles.js";
 import { suggest } from "../util/setup-error.js";
 import type { Setting } from "./setting.js";
+import { holdsForeignKey } from "../schema/foreign-keys.js";
 
 const fieldNamesHint = 'field names, such as ["salary"]';
 

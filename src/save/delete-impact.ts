@@ -5,13 +5,13 @@ import type { Reach } from "../database/read/reach.js";
 import { packImages } from "../history/images.js";
 import { type RowChange, isRootChange } from "../merge/change.js";
 import type { Digest } from "../merge/snapshot.js";
-import { holdsForeignKey } from "../schema/model.js";
 import { keyOf } from "../schema/row-key.js";
 import type { SaveContext } from "./validation/issue-collector.js";
 import type { DeleteImpact } from "./outcome.js";
 import { mayReach, neededRight } from "./reach.js";
 import { hasOversizedValues, maxEntryRows } from "../history/record.js";
 import { groupBy } from "../util/group-by.js";
+import { holdsForeignKey } from "../schema/foreign-keys.js";
 
 /**
  * Finds the rows affected by the deletes of a save. For a deleted root it lists all the owned rows; for a form, only

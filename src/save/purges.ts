@@ -1,8 +1,9 @@
 import { type RowChange, recordOf } from "../merge/change.js";
-import { type AggregateNode, holdsForeignKey } from "../schema/model.js";
+import type { AggregateNode } from "../schema/model.js";
 import { hasNull, keyOf, rename, recordIdOf } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
 import type { SaveContext } from "./validation/issue-collector.js";
+import { holdsForeignKey } from "../schema/foreign-keys.js";
 
 /**
  * Finds the soft-deleted rows whose owners are being hard-deleted, and all the rows that they own. No form includes

@@ -8,10 +8,10 @@ import {
   type Input,
   type Model,
   type Relation,
-  holdsForeignKey,
   isFilledIfBlank,
 } from "./model.js";
 import { keyOf, valuesOfKey } from "./row-key.js";
+import { holdsForeignKey } from "./foreign-keys.js";
 
 /** The inputs of a model's form. `bound` are the relations that the aggregate itself sets. */
 export function buildInputs(model: Model, bound: readonly Relation[], audience: Audience): Input[] {

@@ -1,5 +1,6 @@
-import { type Field, type Link, type Model, type Relation, referrersOf, holdsForeignKey, isImplicit } from "./model.js";
+import type { Field, Link, Model, Relation } from "./model.js";
 import { plural } from "./names.js";
+import { referrersOf, holdsForeignKey } from "./foreign-keys.js";
 
 /** Whether a model holds nothing but the keys of two other rows. */
 export function isJoinTable(model: Model): boolean {
@@ -58,4 +59,14 @@ export function findLinks(model: Model, picked: readonly Relation[]): Link[] {
   // Two join tables to one model are told apart by their own names.
   const isShared = (link: Link): boolean => links.some((other) => other !== link && other.label === link.label);
   return links.map((link) => (isShared(link) ? { ...link, label: link.relation.label } : link));
+}
+
+/** Whether the link is an implicit many-to-many, whose join table Prisma manages and does not expose. */
+export function isImplicit({ relation }: Link): boolean {
+  return relation.back.isList;
+}
+
+/** Whether the link is stored in the foreign keys of the picked rows. */
+export function isOneToMany(link: Link): boolean {
+  return !link.far && !isImplicit(link);
 }

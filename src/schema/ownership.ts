@@ -1,14 +1,7 @@
 import { isJoinTable } from "./links.js";
-import {
-  type AggregateNode,
-  holdsForeignKey,
-  isCreatable,
-  type Model,
-  type OwnedNode,
-  referrersOf,
-  type Relation,
-} from "./model.js";
+import { type AggregateNode, isCreatable, type Model, type OwnedNode, type Relation } from "./model.js";
 import { extendsName } from "./names.js";
+import { holdsForeignKey, referrersOf } from "./foreign-keys.js";
 
 /**
  * The score of each relation that is guessed to be owned, keyed by the parent's side. A child has at most one owner.

@@ -1,5 +1,6 @@
-import { type Field, type Model, isReferenced } from "./model.js";
+import type { Field, Model } from "./model.js";
 import { wordsOf } from "./names.js";
+import { isReferenced } from "./foreign-keys.js";
 
 const keys = "(api|private|secret|access|signing|encryption|hashed) ?key";
 // "Pass" alone may be a ticket or a grade.

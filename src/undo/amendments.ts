@@ -2,13 +2,14 @@
 import { system } from "../access/actor.js";
 import { type RowChange, amend, isRemoval, isWritten, join, narrowLinks, setUnreadable } from "../merge/change.js";
 import { tupleAfter, writes } from "../merge/tuples.js";
-import { type Field, type Link, type Model, type Relation, holdsForeignKey, isSoftDeleted } from "../schema/model.js";
+import { type Field, type Link, type Model, type Relation, isSoftDeleted } from "../schema/model.js";
 import { keyOf, rename, valuesOfKeys } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
 import { type Value, valueAt } from "../column-types/value.js";
 import { type SaveContext, knownValues } from "../save/validation/issue-collector.js";
 import { isUnchangedSince } from "./drafts.js";
 import { type PastRow, counterOf, leadsToImages } from "./past-rows.js";
+import { holdsForeignKey } from "../schema/foreign-keys.js";
 
 export type Reversed = ReadonlyMap<PastRow, RowChange>;
 

@@ -5,10 +5,11 @@ import { type Draft, newDraft } from "../merge/draft.js";
 import type { Entity } from "../merge/entity.js";
 import { textOfValue } from "../history/texts.js";
 import { textOf } from "../schema/inputs.js";
-import { type Field, isOneToMany } from "../schema/model.js";
+import type { Field } from "../schema/model.js";
 import { type Value, type Values, valueAt } from "../column-types/value.js";
 import { type PastRow, wasInserted, joinId } from "./past-rows.js";
 import { hasOwnRecords } from "../database/read/delete-impact.js";
+import { isOneToMany } from "../schema/links.js";
 
 /** The fields that the undo merges. Fields that a hook set, and the position, are reverted without conflict checks. */
 function listMergedFields({ node, record }: PastRow, values: Values): Field[] {

@@ -2,17 +2,11 @@
 import type { Actor } from "../../access/actor.js";
 import { Setting } from "../../options/setting.js";
 import type { Mutable } from "../../schema/build/relations.js";
-import {
-  type AggregateNode,
-  type Field,
-  holdsForeignKey,
-  type Member,
-  type Model,
-  nodesOf,
-} from "../../schema/model.js";
+import { type AggregateNode, type Field, type Member, type Model, nodesOf } from "../../schema/model.js";
 import { type Grant, type Role, type SignedInUser, grantOf } from "../../schema/roles.js";
 import type { Schema } from "../../schema/schema.js";
 import { SetupError, suggest } from "../../util/setup-error.js";
+import { holdsForeignKey } from "../../schema/foreign-keys.js";
 
 /** What a definition lists at one level of the aggregate. */
 interface Listing {

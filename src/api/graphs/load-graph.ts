@@ -12,12 +12,12 @@ import {
   type Link,
   type Model,
   type Relation,
-  joinFieldsOf,
   isSoftDeleted,
 } from "../../schema/model.js";
 import { hasNull, keyOf, rename, valuesOfKeys } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import { groupBy } from "../../util/group-by.js";
+import { joinFieldsOf } from "../../schema/foreign-keys.js";
 
 /** The key of the record that `where` names by any unique constraint. A key is not looked up. */
 export async function findKey(

@@ -1,7 +1,7 @@
 import { type Catalog, belongsToDjango, describeTable, findColumn, findTable } from "../../database/catalog/catalog.js";
 import type { Conventions } from "../../database/conventions/guess.js";
 import type { Schema } from "../../schema/schema.js";
-import { guessedRelationOf } from "../../schema/model.js";
+import { guessedRelationOf } from "../../schema/foreign-keys.js";
 
 const meanings = {
   createdAt: "is set when a row is created",

@@ -1,14 +1,8 @@
-import {
-  type AggregateNode,
-  type Link,
-  type Model,
-  type OwnedNode,
-  type Relation,
-  holdsForeignKey,
-  isImplicit,
-} from "../../schema/model.js";
+import type { AggregateNode, Link, Model, OwnedNode, Relation } from "../../schema/model.js";
 import { collectEvidence, guessOwnership } from "../../schema/ownership.js";
 import { outerRelationsOf } from "../../web/view-models/shared/related.js";
+import { holdsForeignKey } from "../../schema/foreign-keys.js";
+import { isImplicit } from "../../schema/links.js";
 
 /** Lists what a model's form contains, with the reason why each relation is in it or not. */
 export function describeForm(root: AggregateNode): string[] {

@@ -1,7 +1,8 @@
 import type { Dialect } from "../../database/dialects/dialect.js";
 import type { Statistics } from "../../database/catalog/statistics.js";
-import { type AggregateNode, type Field, holdsForeignKey } from "../../schema/model.js";
+import type { AggregateNode, Field } from "../../schema/model.js";
 import { isSortable, listColumnsOf } from "../../web/view-models/list/columns.js";
+import { holdsForeignKey } from "../../schema/foreign-keys.js";
 
 /** Tables with fewer rows get no suggestions, because a full scan of them is fast enough. */
 const minRows = 100_000;

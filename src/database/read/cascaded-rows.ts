@@ -1,14 +1,6 @@
 import { type RowChange, groupByModel } from "../../merge/change.js";
 import { freesValues } from "../../merge/tuples.js";
-import {
-  type Field,
-  type Link,
-  type Model,
-  type Relation,
-  holdsForeignKey,
-  isImplicit,
-  isOneToMany,
-} from "../../schema/model.js";
+import type { Field, Link, Model, Relation } from "../../schema/model.js";
 import { keyOf, rename, valuesOfKeys, hasNull, recordIdOf, foreignKeys } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
@@ -17,7 +9,8 @@ import { buildSelect, valuesOfRow } from "../query/convert.js";
 import { whereAnyOf, whereField } from "../query/where.js";
 import { effectOf, hasOwnRecords, isFollowed } from "./delete-impact.js";
 import { type Reader, ascending } from "./reader.js";
-import { endsWithRecord, hasExtraColumns } from "../../schema/links.js";
+import { endsWithRecord, hasExtraColumns, isImplicit, isOneToMany } from "../../schema/links.js";
+import { holdsForeignKey } from "../../schema/foreign-keys.js";
 
 /** A row outside the form that a save deletes by a cascade, or whose foreign key it changes. */
 export interface CascadedRow {

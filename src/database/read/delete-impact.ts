@@ -1,15 +1,7 @@
 import { may, mayChangeMember, seesAllRows, seesMember } from "../../access/actor.js";
 import type { RowChange } from "../../merge/change.js";
 import { freesValues } from "../../merge/tuples.js";
-import {
-  type AggregateNode,
-  type Field,
-  type Link,
-  type Model,
-  type Relation,
-  holdsForeignKey,
-  referrersOf,
-} from "../../schema/model.js";
+import type { AggregateNode, Field, Link, Model, Relation } from "../../schema/model.js";
 import { recordIdOf, distinctBy, foreignKeys } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
@@ -18,6 +10,7 @@ import { buildScope, withinScope } from "../query/scope.js";
 import { type Related, rowsUnderRoot, whereAnyOf, whereThrough } from "../query/where.js";
 import type { Reader } from "./reader.js";
 import { endsWithRecord } from "../../schema/links.js";
+import { holdsForeignKey, referrersOf } from "../../schema/foreign-keys.js";
 
 /** What removing some rows does to the rows that refer to them. */
 export interface Impact {

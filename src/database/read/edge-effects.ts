@@ -1,5 +1,4 @@
-import { endsWithRecord } from "../../schema/links.js";
-import { isImplicit } from "../../schema/model.js";
+import { endsWithRecord, isImplicit } from "../../schema/links.js";
 import { type Table, effectOfAction } from "../catalog/catalog.js";
 import type { Edge, TableGraph } from "../catalog/table-graph.js";
 import { joinedByPrisma } from "../introspection/join-tables.js";

@@ -7,7 +7,6 @@ import {
   type OwnedNode,
   type Relation,
   isOwned,
-  joinFieldsOf,
   isSoftDeleted,
 } from "../../schema/model.js";
 import { hasNull, keyOf, rename } from "../../schema/row-key.js";
@@ -22,6 +21,7 @@ import { type Reader, ascending } from "./reader.js";
 import { chunks } from "../../util/chunks.js";
 import { toMap } from "../../util/to-map.js";
 import { readTogether } from "../client/read-together.js";
+import { joinFieldsOf } from "../../schema/foreign-keys.js";
 
 /** How much of an aggregate to load. A save loads all of it; a page stops where a browser would struggle. */
 export interface Limits {

@@ -1,11 +1,12 @@
 import { whereNone } from "../../access/scope.js";
-import { type Field, type Model, type Relation, holdsForeignKey } from "../../schema/model.js";
+import type { Field, Model, Relation } from "../../schema/model.js";
 import { foreignKeys } from "../../schema/row-key.js";
 import type { Where } from "../client/client.js";
 import { toPrisma } from "../query/convert.js";
 import { buildScope, withinScope } from "../query/scope.js";
 import { whereAnyOf, whereField } from "../query/where.js";
 import type { Reader } from "./reader.js";
+import { holdsForeignKey } from "../../schema/foreign-keys.js";
 
 /** Each word adds a condition for each column. */
 const maxWords = 8;

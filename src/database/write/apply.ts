@@ -1,7 +1,7 @@
 import type { RowChange } from "../../merge/change.js";
 import { type Statement, plan } from "../../merge/plan/plan.js";
 import { writes } from "../../merge/tuples.js";
-import { type Field, type Model, holdsForeignKey } from "../../schema/model.js";
+import type { Field, Model } from "../../schema/model.js";
 import { pick } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import type { Progress } from "../../util/progress.js";
@@ -20,6 +20,7 @@ import { effectOf } from "../read/delete-impact.js";
 import { type Mismatch, type PastImages, Restorer } from "./restorer.js";
 import type { TableGraph } from "../catalog/table-graph.js";
 import { isRefusal } from "../client/database-error.js";
+import { holdsForeignKey } from "../../schema/foreign-keys.js";
 
 /** How many times to replan, breaking a cycle at another row, before the save fails. */
 const maxReplans = 25;

@@ -1,6 +1,6 @@
 import { type Actor, ForbiddenError, assertMay, mayChangeMember } from "../../access/actor.js";
 import { type RowChange, actionOf } from "../../merge/change.js";
-import { isOneToMany } from "../../schema/model.js";
+import { isOneToMany } from "../../schema/links.js";
 
 /** Throws unless the user may make this change. The row's scope is not checked here, because that needs a query. */
 export function authorize(actor: Actor, change: RowChange): void {

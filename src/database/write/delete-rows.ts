@@ -1,5 +1,5 @@
 import { clearedValues } from "../../schema/inputs.js";
-import { type Model, referrersOf } from "../../schema/model.js";
+import type { Model } from "../../schema/model.js";
 import type { Values } from "../../column-types/value.js";
 import { delegateOf } from "../client/client.js";
 import type { Connection } from "../query/connection.js";
@@ -11,6 +11,7 @@ import { rowsPerQuery, whereAnyOf } from "../query/where.js";
 import { countOf, whereOne } from "./one-row.js";
 import { chunks } from "../../util/chunks.js";
 import { foreignKeys } from "../../schema/row-key.js";
+import { referrersOf } from "../../schema/foreign-keys.js";
 
 /** Deletes the rows, and returns how many were deleted. */
 export async function deleteRows(

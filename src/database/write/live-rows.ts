@@ -1,7 +1,8 @@
 import { type RowChange, groupByModel } from "../../merge/change.js";
-import { type Model, referrersOf } from "../../schema/model.js";
+import type { Model } from "../../schema/model.js";
 import { hasNull, keyOf, rename } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
+import { referrersOf } from "../../schema/foreign-keys.js";
 
 /** The values that each row of a save has in the database at this moment. Keys change as the statements run. */
 export class LiveRows {

@@ -1,9 +1,10 @@
-import { type AggregateNode, joinFieldsOf } from "../../schema/model.js";
+import type { AggregateNode } from "../../schema/model.js";
 import type { Values } from "../../column-types/value.js";
 import { markUnread } from "../client/unread.js";
 import type { Connection } from "../query/connection.js";
 import { RawSql } from "../query/raw-sql.js";
 import { StaleSnapshotError } from "./errors.js";
+import { joinFieldsOf } from "../../schema/foreign-keys.js";
 
 export type Lockable = Pick<AggregateNode, "model" | "children">;
 

@@ -2,7 +2,7 @@
 
 import type { RowChange } from "../../merge/change.js";
 import { foldText, writes } from "../../merge/tuples.js";
-import { type Field, referrersOf } from "../../schema/model.js";
+import type { Field } from "../../schema/model.js";
 import { type Values, valueAt } from "../../column-types/value.js";
 import type { Connection } from "../query/connection.js";
 import { countReferring } from "../read/delete-impact.js";
@@ -12,6 +12,7 @@ import type { LiveRows } from "./live-rows.js";
 import { ConstraintError } from "./errors.js";
 import { spareValues } from "./spare-values.js";
 import type { Writer } from "./writer.js";
+import { referrersOf } from "../../schema/foreign-keys.js";
 
 export interface ParkingContext {
   readonly connection: Connection;

@@ -1,8 +1,9 @@
-import { type Field, type Model, holdsForeignKey, isReferenced } from "../../schema/model.js";
+import type { Field, Model } from "../../schema/model.js";
 import { hasNull, keyOf, pick, rename } from "../../schema/row-key.js";
 import { type Values, valueAt } from "../../column-types/value.js";
 import { type Reader, ascending } from "../read/reader.js";
 import { whereEqual } from "../query/where.js";
+import { holdsForeignKey, isReferenced } from "../../schema/foreign-keys.js";
 
 /** Enough attempts to find a gap in a small range, and few enough to give up quickly on a full one. */
 const maxAttempts = 30;

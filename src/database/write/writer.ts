@@ -1,6 +1,6 @@
 import type { RowChange } from "../../merge/change.js";
 import { clearedValues } from "../../schema/inputs.js";
-import { type Field, type Link, type Model, isImplicit, isLeftToTrigger } from "../../schema/model.js";
+import { type Field, type Link, type Model, isLeftToTrigger } from "../../schema/model.js";
 import { pick, rename, valuesOfKeys } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
 import { type Delegate, type Where, delegateOf } from "../client/client.js";
@@ -18,7 +18,7 @@ import { whyUnsendable } from "./sendable.js";
 import { canUpdateTogether, updateTogether } from "./update-together.js";
 import { writeExactly } from "./write-exactly.js";
 import { fitsPrisma, insertRow, updateRow } from "./write-row.js";
-import { endsWithRecord, hasExtraColumns } from "../../schema/links.js";
+import { endsWithRecord, hasExtraColumns, isImplicit } from "../../schema/links.js";
 import { ownDefaults, updatedAtValues, evaluateDefaults } from "./automatic-values.js";
 
 /** For fewer rows, the savepoint around a batch costs more than the batch saves. */

@@ -1,4 +1,4 @@
-import { type Field, type Relation, referrersOf } from "../../schema/model.js";
+import type { Field, Relation } from "../../schema/model.js";
 import { addTo } from "../../util/add-to.js";
 import { type RowChange, groupByModel } from "../change.js";
 import {
@@ -11,6 +11,7 @@ import {
   tupleBefore,
   writes,
 } from "../tuples.js";
+import { referrersOf } from "../../schema/foreign-keys.js";
 
 /** `first` must be written before `then`. */
 export interface Dependency {

@@ -1,7 +1,8 @@
-import { type Field, isReferenced } from "../../schema/model.js";
+import type { Field } from "../../schema/model.js";
 import { type RowChange, groupByModel } from "../change.js";
 import type { Dependency } from "./dependencies.js";
 import { DependencyGraph } from "./dependency-graph.js";
+import { isReferenced } from "../../schema/foreign-keys.js";
 
 export type Statement =
   /** Rows of one model that do not depend on each other, so they may be written together. */

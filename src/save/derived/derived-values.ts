@@ -3,13 +3,14 @@ import type { ValueError } from "../../column-types/problem.js";
 import type { Value, Values } from "../../column-types/value.js";
 import type { UnitOfWork } from "../../database/write/unit-of-work.js";
 import { type RowChange, amend, createUpdate, isWritten, raiseVersions } from "../../merge/change.js";
-import { type Model, joinFieldsOf } from "../../schema/model.js";
+import type { Model } from "../../schema/model.js";
 import { groupBy } from "../../util/group-by.js";
 import { RecordReader } from "../records/record-reader.js";
 import { type ChangeTree, intendedValues } from "../user-code/change-tree.js";
 import type { ValidationIssue } from "../validation/issue.js";
 import { cannotHold, deriveRow, differs } from "./derive-row.js";
 import { type ModelRow, affectsDerived, cascadesToDerived, hasDerivedFields, idOf, listByHeight } from "./owners.js";
+import { joinFieldsOf } from "../../schema/foreign-keys.js";
 
 const maxCascadedRows = 1_000_000;
 

@@ -2,9 +2,10 @@
 import { system } from "../../access/actor.js";
 import type { Values } from "../../column-types/value.js";
 import type { Repository } from "../../database/read/repository.js";
-import { type Model, type Relation, joinFieldsOf, referrersOf } from "../../schema/model.js";
+import type { Model, Relation } from "../../schema/model.js";
 import { hasNull, keyOf, rename, recordIdOf } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
+import { joinFieldsOf, referrersOf } from "../../schema/foreign-keys.js";
 
 export interface ModelRow {
   readonly model: Model;

@@ -4,7 +4,7 @@ import { toPlainRow } from "../../database/query/convert.js";
 import { type Draft, createDraft, newDraft, rowsOf } from "../../merge/draft.js";
 import { type Digest, type Snapshot, takeSnapshot } from "../../merge/snapshot.js";
 import { textOf } from "../../schema/inputs.js";
-import { type AggregateNode, type Field, type OwnedNode, holdsForeignKey, isCounter } from "../../schema/model.js";
+import { type AggregateNode, type Field, type OwnedNode, isCounter } from "../../schema/model.js";
 import { recordIdOf } from "../../schema/row-key.js";
 import { suggest } from "../../util/setup-error.js";
 import type { ValueError } from "../../column-types/problem.js";
@@ -13,6 +13,7 @@ import type { BaseEntity } from "./base.js";
 import { type GraphReadOptions, changedValues } from "./changed-values.js";
 import { type GraphProblem, NotFoundError, ValidationError } from "./errors.js";
 import { idOf, inheritedBy, isSame, keyIn, linkKeyOf, rowsIn, join } from "./plain-rows.js";
+import { holdsForeignKey } from "../../schema/foreign-keys.js";
 
 interface BaseMatch {
   readonly entity: BaseEntity;

@@ -3,11 +3,12 @@ import { seesMember } from "../../access/actor.js";
 import { valueAt } from "../../column-types/value.js";
 import type { Row } from "../../database/client/client.js";
 import { toPlain } from "../../database/query/convert.js";
-import { type Field, type Model, type Relation, holdsForeignKey } from "../../schema/model.js";
+import type { Field, Model, Relation } from "../../schema/model.js";
 import { runUserCode } from "../user-code/run.js";
 import type { SaveContext } from "../validation/issue-collector.js";
 import type { LinkedRow } from "./linked-row.js";
 import { RowLoader } from "./row-loader.js";
+import { holdsForeignKey } from "../../schema/foreign-keys.js";
 
 export interface CallOptions {
   /** The option that the function was given in, for error messages. */

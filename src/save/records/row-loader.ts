@@ -4,19 +4,13 @@ import type { Row } from "../../database/client/client.js";
 import { valuesOfRow } from "../../database/query/convert.js";
 import { holdsFile } from "../../database/read/cascaded-rows.js";
 import { foldText } from "../../merge/tuples.js";
-import {
-  type Field,
-  type Model,
-  type Relation,
-  holdsForeignKey,
-  joinFieldsOf,
-  isSoftDeleted,
-} from "../../schema/model.js";
+import { type Field, type Model, type Relation, isSoftDeleted } from "../../schema/model.js";
 import { hasNull, keyOf, pick, rename, valuesOfKeys, distinctBy } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import { groupBy } from "../../util/group-by.js";
 import type { SaveContext } from "../validation/issue-collector.js";
 import { type LinkedRow, createLinkedRow } from "./linked-row.js";
+import { holdsForeignKey, joinFieldsOf } from "../../schema/foreign-keys.js";
 
 /**
  * Loads what linked rows lack. Each load serves all the rows of a model at once, so the number of queries does not

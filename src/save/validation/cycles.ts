@@ -3,10 +3,11 @@ import { system } from "../../access/actor.js";
 import type { Values } from "../../column-types/value.js";
 import { type RowChange, groupByModel, isRemoval } from "../../merge/change.js";
 import { finalTuple, writes } from "../../merge/tuples.js";
-import { type Relation, holdsForeignKey } from "../../schema/model.js";
+import type { Relation } from "../../schema/model.js";
 import { hasNull, keyOf, rename, valuesOfKeys } from "../../schema/row-key.js";
 import { type SaveContext, issueAt, knownValues } from "./issue-collector.js";
 import type { ValidationIssue } from "./issue.js";
+import { holdsForeignKey } from "../../schema/foreign-keys.js";
 
 /** A chain that is longer than this is a list rather than a tree, and would take a query for each link. */
 const maxDepth = 100;

@@ -3,12 +3,14 @@ import { system } from "../../access/actor.js";
 import type { UnitOfWork } from "../../database/write/unit-of-work.js";
 import { type RowChange, isRemoval } from "../../merge/change.js";
 import { writes } from "../../merge/tuples.js";
-import { type Relation, holdsForeignKey, isImplicit, isSoftDeleted } from "../../schema/model.js";
+import { type Relation, isSoftDeleted } from "../../schema/model.js";
 import { hasNull, keyOf, pick, rename, valuesOfKeys } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
 import { type SaveContext, issueAt } from "./issue-collector.js";
 import { isLimited } from "./row-counts.js";
 import type { ValidationIssue } from "./issue.js";
+import { holdsForeignKey } from "../../schema/foreign-keys.js";
+import { isImplicit } from "../../schema/links.js";
 
 export interface Move {
   readonly way: "leaves" | "joins";

@@ -2,11 +2,11 @@ import { type Actor, seesAllRows, system } from "../../access/actor.js";
 import { scopeDefaultsFor } from "../../database/query/scope.js";
 import { type RowChange, amend, groupByModel, isRemoval } from "../../merge/change.js";
 import { writes } from "../../merge/tuples.js";
-import { isOneToMany } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import type { Values } from "../../column-types/value.js";
 import { type SaveContext, issueAt } from "./issue-collector.js";
 import type { ValidationIssue } from "./issue.js";
+import { isOneToMany } from "../../schema/links.js";
 
 /** Fills the unset fields of new rows from the user's scope. A conflicting value is kept here, and refused later. */
 export function applyScopeDefaults(actor: Actor, changes: readonly RowChange[]): void {

@@ -1,6 +1,5 @@
 import { type RowChange, isRemoval } from "../../merge/change.js";
 import { tupleAfter } from "../../merge/tuples.js";
-import { isRequired } from "../../schema/model.js";
 import type { SaveContext } from "./issue-collector.js";
 import { checkReferences } from "./references.js";
 import { checkRowCounts } from "./row-counts.js";
@@ -8,6 +7,7 @@ import type { Rules } from "./rules.js";
 import { checkUniqueness } from "./uniqueness.js";
 import type { ValidationIssue } from "./issue.js";
 import { checkDatabaseTypes } from "./database-types.js";
+import { isRequired } from "../../schema/foreign-keys.js";
 
 /** Validates the merged aggregate against the schema. Restored texts skip the length check, as they fitted before. */
 export async function validate(

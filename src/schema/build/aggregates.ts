@@ -1,16 +1,9 @@
 import { buildInputs } from "../inputs.js";
-import {
-  type AggregateNode,
-  type Audience,
-  type Model,
-  type OwnedNode,
-  type Relation,
-  holdsForeignKey,
-  emptyNode,
-} from "../model.js";
+import { type AggregateNode, type Audience, type Model, type OwnedNode, type Relation, emptyNode } from "../model.js";
 import { inOrder } from "../order.js";
 import type { Ownership } from "../ownership.js";
 import type { Mutable } from "./relations.js";
+import { holdsForeignKey } from "../foreign-keys.js";
 
 /** These two limits keep a guessed form small. The `inline` option may exceed both. */
 const maxGuessedLevels = 3;

@@ -4,9 +4,10 @@ import type { Value } from "../../column-types/value.js";
 import { createUuid } from "../../util/random-ids.js";
 import { SetupError } from "../../util/setup-error.js";
 import type { ColumnConvention } from "../conventions.js";
-import { type Field, type Model, guessedRelationOf } from "../model.js";
+import type { Field, Model } from "../model.js";
 import { allowBlank } from "./blanks.js";
 import type { Mutable } from "./relations.js";
+import { guessedRelationOf } from "../foreign-keys.js";
 
 /** Gives a field what its column's convention implies. Call it once the model has its relations. */
 export function applyConvention(model: Model, field: Mutable<Field>, convention: ColumnConvention): void {

@@ -1,13 +1,7 @@
-import {
-  type Field,
-  type Link,
-  type Model,
-  type Relation,
-  holdsForeignKey,
-  isOneToMany,
-  ownFieldsOf,
-} from "../model.js";
+import type { Field, Link, Model, Relation } from "../model.js";
 import type { Grant, Action } from "../roles.js";
+import { holdsForeignKey, ownFieldsOf } from "../foreign-keys.js";
+import { isOneToMany } from "../links.js";
 
 type Marks = Map<Model, Set<string>>;
 

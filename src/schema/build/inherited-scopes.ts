@@ -1,7 +1,8 @@
 import { addTo } from "../../util/add-to.js";
 import { isJoinTable } from "../links.js";
-import { type Model, type Relation, holdsForeignKey } from "../model.js";
+import type { Model, Relation } from "../model.js";
 import { collectEvidence } from "../ownership.js";
+import { holdsForeignKey } from "../foreign-keys.js";
 
 type Path = readonly Relation[];
 

@@ -1,6 +1,7 @@
-import { type Field, type Model, type OnDelete, type Relation, holdsForeignKey } from "../model.js";
+import type { Field, Model, OnDelete, Relation } from "../model.js";
 import { helpOf, humanize } from "../names.js";
 import type { SourceField, SourceModel } from "./source.js";
+import { holdsForeignKey } from "../foreign-keys.js";
 
 /** Models and relations refer to each other, so they are filled in after they are made. */
 export type Mutable<T> = { -readonly [Name in keyof T]: T[Name] };

@@ -2,7 +2,7 @@ import { type Actor, may } from "../../access/actor.js";
 import { type Draft, createDraft, newDraft, rowsOf } from "../../merge/draft.js";
 import type { Entity } from "../../merge/entity.js";
 import { type Digest, takeSnapshot } from "../../merge/snapshot.js";
-import { isOneToMany, unfillableColumnsOf } from "../../schema/model.js";
+import { unfillableColumnsOf } from "../../schema/model.js";
 import { mask } from "../../util/redact.js";
 import type { ValueError } from "../../column-types/problem.js";
 import { type FileRow, isBlank, textIn } from "../files/cell.js";
@@ -13,6 +13,7 @@ import { type Level, type LinkColumn, type RowsColumn, type ValueColumn, listLev
 import { matchOwnedRows } from "./match-owned-rows.js";
 import type { ImportError, ImportPlan } from "./plan.js";
 import { emptyMap } from "../../util/to-map.js";
+import { isOneToMany } from "../../schema/links.js";
 
 /** Applies the rows of a file to their records to build drafts, as a submitted form is applied to its base. */
 export class Comparison {

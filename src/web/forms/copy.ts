@@ -1,8 +1,9 @@
 import { type Draft, isBlank, isChanged, isOpaque, newDraft, rowsOf, typedInputs } from "../../merge/draft.js";
 import type { Entity } from "../../merge/entity.js";
-import { type AggregateNode, type Input, isOneToMany } from "../../schema/model.js";
+import type { AggregateNode, Input } from "../../schema/model.js";
 import { uploadText } from "../../column-types/files.js";
 import { type Blank, listBlanks } from "../../schema/inputs.js";
+import { isOneToMany } from "../../schema/links.js";
 
 /**
  * Copies a form's record, with all its rows, as a new record. `stored` supplies the files, which a form does not hold.

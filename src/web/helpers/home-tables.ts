@@ -1,9 +1,10 @@
 // Picks the tables that the home page shows first, and counts their rows.
 import type { RowCount } from "../../database/read/row-counts.js";
-import { type AggregateNode, type Model, holdsForeignKey } from "../../schema/model.js";
+import type { AggregateNode, Model } from "../../schema/model.js";
 import { awaitUntil } from "../../util/deadline.js";
 import type { RequestContext } from "../http/request-context.js";
 import { type Section, buildMenuSections } from "../view-models/shared/shell.js";
+import { holdsForeignKey } from "../../schema/foreign-keys.js";
 
 /** With more ungrouped tables than this, the main ones are shown and the others are folded away. */
 const maxTiles = 24;

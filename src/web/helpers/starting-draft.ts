@@ -1,8 +1,9 @@
 import { scopeDefaultsFor } from "../../database/query/scope.js";
 import { type Draft, isOpaque, newDraft, typedInputs } from "../../merge/draft.js";
 import { textOf } from "../../schema/inputs.js";
-import { type AggregateNode, isRequired } from "../../schema/model.js";
+import type { AggregateNode } from "../../schema/model.js";
 import type { UserContext } from "../http/user-context.js";
+import { isRequired } from "../../schema/foreign-keys.js";
 
 /**
  * Builds the draft of a create form. It is prefilled from the URL and the user's scope, and has a blank row in its

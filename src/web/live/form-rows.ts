@@ -7,8 +7,9 @@ import { type Draft, isBlank, isChanged, isOpaque, rowsOf, startingText } from "
 import { type LinkedRow, attachRow, createLinkedRow } from "../../save/records/linked-row.js";
 import type { RowLoader } from "../../save/records/row-loader.js";
 import { isBlankText, parseInput } from "../../schema/inputs.js";
-import { type AggregateNode, type Field, type Input, holdsForeignKey, isRequired } from "../../schema/model.js";
+import type { AggregateNode, Field, Input } from "../../schema/model.js";
 import { valuesOfKey } from "../../schema/row-key.js";
+import { holdsForeignKey, isRequired } from "../../schema/foreign-keys.js";
 
 export interface FormRow {
   readonly node: AggregateNode;

@@ -5,10 +5,11 @@ import type { LinkedRow } from "../../save/records/linked-row.js";
 import { RecordReader } from "../../save/records/record-reader.js";
 import { RowFunctions } from "../../save/records/row-functions.js";
 import { type Settable, isBlankText, sameText, textOf } from "../../schema/inputs.js";
-import { type Field, type Input, type Relation, holdsForeignKey } from "../../schema/model.js";
+import type { Field, Input, Relation } from "../../schema/model.js";
 import { keyOf } from "../../schema/row-key.js";
 import type { UserContext } from "../http/user-context.js";
 import { type FormRow, FormRows, readInput, setValues } from "./form-rows.js";
+import { holdsForeignKey } from "../../schema/foreign-keys.js";
 
 interface Suggestion {
   /** Absent when there is nothing to suggest. */

@@ -1,5 +1,6 @@
-import { type AggregateNode, type Model, type Relation, holdsForeignKey } from "../../../schema/model.js";
+import type { AggregateNode, Model, Relation } from "../../../schema/model.js";
 import type { Anchor, ViewContext, Page } from "../shared/context.js";
+import { holdsForeignKey } from "../../../schema/foreign-keys.js";
 
 /** One line of the relations diagram, and the model at its end. */
 interface Spoke {
