@@ -2,6 +2,7 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { createEmptyDatabase } from "../support/databases.js";
 import { providers } from "../support/drivers.js";
 import { serve } from "../support/site.js";
+import { createTables, create, edit, open } from "../support/tables.js";
 
 const id = "123e4567-e89b-12d3-a456-426614174000";
 
@@ -91,4 +92,20 @@ describe.runIf(providers.includes("postgresql"))("an introspected PostgreSQL sch
       .submit();
     expect(await db.values("account_note", "account_id", "kind = 'glad'")).toEqual([[page.location.split("/").at(-1)]]);
   });
+});
+
+test.runIf(providers.includes("postgresql"))("an introspected array of an enum can be saved", async () => {
+  const db = await createTables(
+    "postgresql",
+    `CREATE TYPE mood AS ENUM ('sad', 'glad');
+     CREATE TABLE person (id serial PRIMARY KEY, moods mood[]);
+     INSERT INTO person (moods) VALUES ('{sad}')`,
+  );
+  const app = await open(db);
+  expect((await edit(app, "/person/1", { moods: ["sad", "glad"] })).status).toBe(303);
+  expect((await create(app, "person", { moods: ["glad"] })).status).toBe(303);
+  expect(await db.query("SELECT moods::text FROM person ORDER BY id")).toEqual([
+    { moods: "{sad,glad}" },
+    { moods: "{glad}" },
+  ]);
 });

@@ -87,7 +87,8 @@ function buildRules(input: Input): PropertyDecorator[] {
   if (type.members) {
     return [...rules, IsIn([...type.members.keys()], { validateIf: isString, context: { code: "notChoice" } })];
   }
-  if (choices && type.notation !== "boolean") {
+  // The choices of a list only label its items, which its codec has checked.
+  if (choices && type.notation !== "boolean" && !type.item) {
     const offered = parseValid(codec, [...choices.keys()]);
     const isValue = (_row: object, value: unknown): boolean => value !== null && value !== anyValue;
     rules.push(IsIn(offered, { validateIf: isValue, context: { code: "notChoice" } }));
