@@ -4,6 +4,7 @@ import type { AggregateNode, Input } from "../../schema/model.js";
 import { uploadText } from "../../column-types/files.js";
 import { type Blank, listBlanks } from "../../schema/inputs.js";
 import { isOneToMany } from "../../schema/links.js";
+import { isFilledIn } from "./prefills.js";
 
 /**
  * Copies a form's record, with all its rows, as a new record. `stored` supplies the files, which a form does not hold.
@@ -23,8 +24,7 @@ export function copyDraft(root: AggregateNode, mine: Draft, stored: Entity | und
     const fresh: Draft = { ...newDraft(node, node.parent ? `new${++count}` : ""), deliberate: true };
     for (const input of typedInputs(node)) {
       // A copy keeps the original's values, and takes no defaults or suggestions.
-      const { initial, suggest } = input.reference ?? input.fields[0];
-      if (initial ?? suggest) (fresh.prefills ??= new Map()).set(input.name, { source: "" });
+      if (isFilledIn(input)) (fresh.prefills ??= new Map()).set(input.name, { source: "" });
       // A copy gets its own times and UUID, unless the user typed them.
       const { default: fallback, onUpdate, upload } = input.fields[0];
       if ((onUpdate || (fallback?.kind === "computed" && fallback.by === "regraft")) && !isChanged(draft, input)) {

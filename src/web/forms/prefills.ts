@@ -11,6 +11,7 @@ export function parsePrefill(value: string): Prefill {
   return colon < 0 ? { source: value } : { source: value.slice(0, colon), text: value.slice(colon + 1) };
 }
 
+/** Whether the options give the input a `default` or a `suggest`. */
 export function isFilledIn({ reference, fields }: Input): boolean {
   const { initial, suggest } = reference ?? fields[0];
   return !!(initial ?? suggest);
