@@ -4,18 +4,14 @@ import { createDraft } from "../../merge/draft.js";
 import type { Snapshot } from "../../merge/snapshot.js";
 import { type Done, type Outcome, type Stopped, isDone } from "../../save/outcome.js";
 import { buildSaveRequest } from "../../save/saver.js";
-import { type AggregateNode, nodesOf } from "../../schema/model.js";
+import type { AggregateNode } from "../../schema/model.js";
 import { type BoundForm, type Searches, bindForm } from "../forms/bind.js";
 import { reservedControls } from "../forms/control-names.js";
 import { HttpError } from "../http/http-error.js";
 import type { UserContext } from "../http/user-context.js";
-import { wantConflictLabels } from "../view-models/form/conflicts.js";
-import { type PickerData, noLiveData } from "../view-models/form/form-data.js";
-import { type FormPage, type FormState, formPage } from "../view-models/form/form-page.js";
-import { LabelBatch } from "../view-models/shared/labels.js";
-import { answerChange, answerSearch, wantLiveLabels } from "./live-answers.js";
-import { pickerDataFor } from "./picker-data.js";
-import { completeDraft, evaluateForm } from "../live/live-form.js";
+import type { FormState } from "../view-models/form/form-page.js";
+import { answerChange, answerSearch } from "./live-answers.js";
+import { completeDraft } from "../live/live-form.js";
 import { readAction } from "../forms/actions.js";
 import { save, statusOf } from "./outcomes.js";
 import { startingDraft } from "./starting-draft.js";
@@ -36,9 +32,6 @@ export interface ShownForm {
 }
 
 type Why = Pick<NonNullable<FormState["posted"]>, "reason" | "errorId" | "outcome" | "copying" | "review">;
-
-/** The fallback when the database cannot be read. Pickers then show only the keys that were posted. */
-export const noPickerData: PickerData = { labels: new Map(), offers: new Map(), found: new Map() };
 
 export class FormEditor {
   /** `subject` is what the form's base is signed for, besides its key and its user. */
@@ -167,26 +160,6 @@ export class FormEditor {
   private seal(base: Snapshot | undefined): string {
     return this.ctx.site.signer.seal({ model: this.subject, key: base?.key ?? "" }, this.ctx.actor.user, base);
   }
-}
-
-/** Calls the form's functions, loads what its pickers need, and builds its view model. */
-export async function buildFormPage(
-  ctx: UserContext,
-  state: FormState,
-  searches: Searches = new Map(),
-): Promise<FormPage> {
-  const { node, mine, posted } = state;
-  // Show a posted form even without its totals and labels, so that the user's edits are not lost.
-  const recover = (error: unknown): undefined => {
-    if (!posted) throw error;
-    ctx.report(error, "The choices of a form could not be loaded");
-  };
-  const live = (await evaluateForm(ctx, node, mine, true).catch(recover)) ?? noLiveData;
-  const labelBatch = wantLiveLabels(new LabelBatch().addDraft(node, mine), state, live);
-  wantConflictLabels(labelBatch, posted?.outcome?.conflicts ?? []);
-  const data = (await pickerDataFor(ctx, node, mine, labelBatch, searches, live).catch(recover)) ?? noPickerData;
-  const unknownDeletes = new Set(nodesOf(node).filter(({ model }) => ctx.site.repository.hasUnknownDeletes(model)));
-  return formPage(ctx.context, { ...state, unknownDeletes, live }, data);
 }
 
 /** Builds the state for showing a posted form again, with the same base that it was posted with. */

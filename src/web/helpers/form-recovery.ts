@@ -8,7 +8,7 @@ import { grantOf } from "../../schema/roles.js";
 import { hostSignInPage } from "../view-models/pages/account-pages.js";
 import type { ViewContext } from "../view-models/shared/context.js";
 import { type FormPage, type FormState, formPage } from "../view-models/form/form-page.js";
-import { buildFormState, noPickerData } from "./form-editor.js";
+import { buildFormState } from "./form-editor.js";
 import { requireAllowedNode, openEnvelope, formNode, subjectOf } from "./records.js";
 import { showForm } from "./show-form.js";
 import { showConfirmation } from "./show-delete-page.js";
@@ -16,6 +16,7 @@ import { isFromScript, readAction } from "../forms/actions.js";
 import type { Envelope } from "../forms/signer.js";
 import { FormDrafts } from "./form-drafts.js";
 import { continueSignIn, showSignIn } from "./sign-in.js";
+import { noPickerData } from "../view-models/form/form-data.js";
 
 /** How long unsaved edits are kept for their author to sign in again. */
 const pendingEditsLifetimeMs = 7 * 24 * 60 * 60 * 1000;

@@ -14,10 +14,11 @@ import type { FormState } from "../view-models/form/form-page.js";
 import { type ListEditorData, listFormPage } from "../view-models/list/list-editor.js";
 import type { ListQuery } from "../view-models/list/list-query.js";
 import { LabelBatch } from "../view-models/shared/labels.js";
-import { FormEditor, noPickerData } from "./form-editor.js";
+import { FormEditor } from "./form-editor.js";
 import type { FormKind } from "./form-recovery.js";
 import { pickerDataFor } from "./picker-data.js";
 import { requireAllowedNode } from "./records.js";
+import { noPickerData } from "../view-models/form/form-data.js";
 
 export const listFormKind: FormKind = {
   nodeOf: listFormOf,

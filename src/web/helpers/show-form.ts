@@ -1,8 +1,15 @@
+import { nodesOf } from "../../schema/model.js";
 import type { Searches } from "../forms/bind.js";
 import type { RequestContext } from "../http/request-context.js";
-import type { FormPage, FormState } from "../view-models/form/form-page.js";
+import type { UserContext } from "../http/user-context.js";
+import { evaluateForm } from "../live/live-form.js";
+import { wantConflictLabels } from "../view-models/form/conflicts.js";
+import { noLiveData, noPickerData } from "../view-models/form/form-data.js";
+import { type FormPage, type FormState, formPage } from "../view-models/form/form-page.js";
+import { LabelBatch } from "../view-models/shared/labels.js";
 import { findConflictAuthors } from "./conflict-authors.js";
-import { buildFormPage } from "./form-editor.js";
+import { wantLiveLabels } from "./live-answers.js";
+import { pickerDataFor } from "./picker-data.js";
 import { findOriginPicker } from "./picker-origin.js";
 
 export async function showForm(
@@ -18,6 +25,26 @@ export async function showForm(
   );
   const page = await buildFormPage(ctx, { ...state, picking, authors }, searches);
   ctx.render("form", withAnswerableQuestion(ctx, page), status);
+}
+
+/** Calls the form's functions, loads what its pickers need, and builds its view model. */
+export async function buildFormPage(
+  ctx: UserContext,
+  state: FormState,
+  searches: Searches = new Map(),
+): Promise<FormPage> {
+  const { node, mine, posted } = state;
+  // Show a posted form even without its totals and labels, so that the user's edits are not lost.
+  const recover = (error: unknown): undefined => {
+    if (!posted) throw error;
+    ctx.report(error, "The choices of a form could not be loaded");
+  };
+  const live = (await evaluateForm(ctx, node, mine, true).catch(recover)) ?? noLiveData;
+  const labelBatch = wantLiveLabels(new LabelBatch().addDraft(node, mine), state, live);
+  wantConflictLabels(labelBatch, posted?.outcome?.conflicts ?? []);
+  const data = (await pickerDataFor(ctx, node, mine, labelBatch, searches, live).catch(recover)) ?? noPickerData;
+  const unknownDeletes = new Set(nodesOf(node).filter(({ model }) => ctx.site.repository.hasUnknownDeletes(model)));
+  return formPage(ctx.context, { ...state, unknownDeletes, live }, data);
 }
 
 /** A custom view may lack the tick box that answers a question. Saving the form once more then answers it. */

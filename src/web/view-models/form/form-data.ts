@@ -21,6 +21,9 @@ export interface PickerData {
   >;
 }
 
+/** The fallback when the database cannot be read. Pickers then show only the keys that were posted. */
+export const noPickerData: PickerData = { labels: new Map(), offers: new Map(), found: new Map() };
+
 /** What the developer's functions give for one row of a form. */
 export interface LiveRow {
   /** The results of computed columns, and the texts of the read-only fields that a save would set, by name. */
