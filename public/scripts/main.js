@@ -10,6 +10,7 @@ import { watchPanels, watchSelection } from "./lists.js";
 import { watchLive } from "./live.js";
 import { watchPasting } from "./paste.js";
 import { enhancePickers, watchPickers } from "./pickers.js";
+import { ignoreDoubleSubmit } from "./post.js";
 import { watchReadings } from "./readings.js";
 import { watchRows } from "./rows.js";
 import { warnBeforeLeaving } from "./unsaved.js";
@@ -54,13 +55,7 @@ enhance("form.editor", (/** @type {HTMLFormElement} */ form) => {
   form.addEventListener("refresh", start);
   void start();
 });
-// A second post would cancel the first, whose answer holds the new session.
-enhance("form.second-factor", (form) => {
-  let sentAt = -Infinity;
-  form.addEventListener("submit", (event) =>
-    event.timeStamp - sentAt < 3000 ? event.preventDefault() : (sentAt = event.timeStamp),
-  );
-});
+enhance("form.second-factor", ignoreDoubleSubmit);
 enhance("form.tools-form", watchPanels);
 enhance("form.selection", watchSelection);
 enhance(".figures", loadFigures);

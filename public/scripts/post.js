@@ -25,3 +25,14 @@ export async function postForm(form, more, options) {
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
   return JSON.parse(nonNull(page.querySelector("[data-regraft-answer]")?.getAttribute("data-regraft-answer")));
 }
+
+/**
+ * Ignores a double click. The second post would cancel the first, whose answer may hold a new session cookie.
+ * @param {HTMLFormElement} form
+ */
+export function ignoreDoubleSubmit(form) {
+  let sentAt = -Infinity;
+  form.addEventListener("submit", (event) =>
+    event.timeStamp - sentAt < 3000 ? event.preventDefault() : (sentAt = event.timeStamp),
+  );
+}
