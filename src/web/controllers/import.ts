@@ -6,12 +6,11 @@ import type { AggregateNode } from "../../schema/model.js";
 import { FileError } from "../../transfer/file-error.js";
 import { encodings } from "../../transfer/files/decode.js";
 import { toImportErrors, buildSaveCommand } from "../../transfer/import/save-command.js";
-import { type ImportPreview, buildPreview } from "../../transfer/import/preview.js";
+import { type ImportContext, type ImportPreview, buildPreview } from "../../transfer/import/preview.js";
 import { parseFileFacts } from "../../column-types/files.js";
 import { writeFailedRows } from "../../transfer/import/failed-rows.js";
 import { countErrors, leaveOutErrors } from "../../transfer/import/leave-out.js";
 import { runTrial } from "../../transfer/import/trial.js";
-import type { Progress } from "../../util/progress.js";
 import { buildImportContext } from "../helpers/import-context.js";
 import type { Notice } from "../view-models/shared/context.js";
 import { wantedFor } from "../view-models/import/changes.js";
@@ -40,13 +39,14 @@ export async function upload(ctx: RequestContext): Promise<void> {
   const { context, formData } = ctx;
   const node = importableNode(ctx);
   const base64 = parseFileFacts(formData.get(importControls.file) ?? "")?.base64;
-  const page = uploadPage(context, node, [{ tone: "danger", text: context.t("import.noFile") }]);
-  if (base64 === undefined) return ctx.render("import", page, 422);
+  if (base64 === undefined) {
+    return ctx.render("import", uploadPage(context, node, [{ tone: "danger", text: context.t("import.noFile") }]), 422);
+  }
   const bytes = Buffer.from(base64, "base64");
   const fileName = clip(formData.get(`${importControls.file}.name`) || context.t("import.file"), 200);
-  await withProgress(ctx, page, page.action, async (progress) => {
+  await runStep(ctx, node, async (importing) => {
     const fileId = await new PendingImports(ctx).keep("file", bytes);
-    return createPreview(ctx, node, bytes, { fileId, fileName, choices: {} }, progress);
+    return createPreview(ctx, importing, bytes, { fileId, fileName, choices: {} });
   });
 }
 
@@ -83,7 +83,6 @@ export async function answerPreview(ctx: RequestContext): Promise<void> {
   const { preview } = reading;
   const pressed = (["apply", "trial", "skip"] as const).find((name) => formData.has(importControls[name]));
   const isSettled = preview?.questions.every(({ chosen }) => chosen) && hasSameSettings(formData, reading);
-  const [page, back] = [uploadPage(context, node, []), context.paths.import(node.model, id)];
   if (
     pressed &&
     preview &&
@@ -92,18 +91,12 @@ export async function answerPreview(ctx: RequestContext): Promise<void> {
     (pressed === "skip" || preview.errors.length === 0)
   ) {
     const act = { apply: applyImport, trial: tryImport, skip: leaveOut }[pressed];
-    return withProgress(ctx, page, back, (progress) => act(ctx, node, { ...reading, preview }, progress));
+    return runStep(ctx, node, (importing) => act(ctx, importing, { ...reading, preview }));
   }
   const bytes = await pendingImports.find<Buffer>("file", reading.fileId);
   if (!bytes) return redirectFromMissingPreview(ctx, node);
-  await withProgress(ctx, page, back, async (progress) => ({
-    ...(await createPreview(
-      ctx,
-      node,
-      bytes,
-      { ...reading, choices: readImportSettings(formData, reading) },
-      progress,
-    )),
+  await runStep(ctx, node, async (importing) => ({
+    ...(await createPreview(ctx, importing, bytes, { ...reading, choices: readImportSettings(formData, reading) })),
     notices: pressed ? [{ tone: "info", text: context.t("import.again") }] : [],
   }));
 }
@@ -116,68 +109,68 @@ function importableNode(ctx: RequestContext): AggregateNode {
   return node;
 }
 
-async function createPreview(
+/** Runs a step of an import behind a progress page. A late failure leads back to the page that was posted. */
+function runStep(
   ctx: RequestContext,
   node: AggregateNode,
+  step: (importing: ImportContext) => Promise<ProgressResult>,
+): Promise<void> {
+  const { site, actor, context } = ctx;
+  const back = context.paths.import(node.model, ctx.param("reading"));
+  return withProgress(ctx, uploadPage(context, node, []), back, (progress) =>
+    step(buildImportContext(site, node, actor, progress)),
+  );
+}
+
+async function createPreview(
+  ctx: RequestContext,
+  importing: ImportContext,
   bytes: Buffer,
   { fileId, fileName, choices }: FileReading,
-  progress: Progress,
 ): Promise<ProgressResult> {
-  const found = await buildPreview(buildImportContext(ctx.site, node, ctx.actor, progress), bytes, choices).then(
+  const found = await buildPreview(importing, bytes, choices).then(
     (preview) => ({ preview }),
     (error: unknown) => {
       if (error instanceof FileError) return { problem: error.problem, samples: error.samples };
       throw error;
     },
   );
-  return { path: await keepReading(ctx, node, { fileId, fileName, choices, ...found }) };
+  return { path: await keepReading(ctx, importing, { fileId, fileName, choices, ...found }) };
 }
 
 /** Stores a reading, and returns the path of its page. */
-async function keepReading(ctx: RequestContext, { model }: AggregateNode, reading: FileReading): Promise<string> {
-  return ctx.context.paths.import(model, await new PendingImports(ctx).keep("reading", reading));
+async function keepReading(ctx: RequestContext, { node }: ImportContext, reading: FileReading): Promise<string> {
+  return ctx.context.paths.import(node.model, await new PendingImports(ctx).keep("reading", reading));
 }
 
-async function leaveOut(
-  ctx: RequestContext,
-  node: AggregateNode,
-  reading: Previewed,
-  progress: Progress,
-): Promise<ProgressResult> {
-  const preview = await leaveOutErrors(buildImportContext(ctx.site, node, ctx.actor, progress), reading.preview);
-  return { path: await keepReading(ctx, node, { ...reading, preview }) };
+async function leaveOut(ctx: RequestContext, importing: ImportContext, reading: Previewed): Promise<ProgressResult> {
+  const preview = await leaveOutErrors(importing, reading.preview);
+  return { path: await keepReading(ctx, importing, { ...reading, preview }) };
 }
 
-async function tryImport(
-  ctx: RequestContext,
-  node: AggregateNode,
-  reading: Previewed,
-  progress: Progress,
-): Promise<ProgressResult> {
+async function tryImport(ctx: RequestContext, importing: ImportContext, reading: Previewed): Promise<ProgressResult> {
   const { t, paths } = ctx.context;
-  const result = await runTrial(buildImportContext(ctx.site, node, ctx.actor, progress), reading.preview);
+  const result = await runTrial(importing, reading.preview);
   const { errors, status } = result;
-  const path = paths.import(node.model, ctx.param("reading"));
+  const path = paths.import(importing.node.model, ctx.param("reading"));
   // That a trial is not possible is no fault of the file.
   const obstacle = errors.find(({ problem }) => problem.code === "noRollback");
   if (obstacle) return { path, notices: [{ tone: "warning", text: problemText(t, obstacle.problem) }] };
   return {
     path:
-      errors.length > 0 ? await keepReading(ctx, node, { ...reading, preview: { ...reading.preview, errors } }) : path,
+      errors.length > 0
+        ? await keepReading(ctx, importing, { ...reading, preview: { ...reading.preview, errors } })
+        : path,
     notices: [
       { tone: status === "complete" && errors.length === 0 ? "success" : "warning", text: trialText(t, result) },
     ],
   };
 }
 
-async function applyImport(
-  ctx: RequestContext,
-  node: AggregateNode,
-  reading: Previewed,
-  progress: Progress,
-): Promise<ProgressResult> {
+async function applyImport(ctx: RequestContext, importing: ImportContext, reading: Previewed): Promise<ProgressResult> {
   const { context } = ctx;
   const { t, paths } = context;
+  const { node, progress } = importing;
   const [id, pendingImports, { preview }] = [ctx.param("reading") ?? "", new PendingImports(ctx), reading];
   const outcome = await save(ctx, {
     command: buildSaveCommand(node, preview.plan, progress),
@@ -210,7 +203,7 @@ async function applyImport(
     preview: { ...preview, errors: toImportErrors(node, preview.plan, outcome) },
   };
   return {
-    path: await keepReading(ctx, node, refused),
+    path: await keepReading(ctx, importing, refused),
     notices: [{ tone: "warning", text: t("import.refused") }],
   };
 }
