@@ -42,6 +42,11 @@ export interface PartTarget extends Named {
   readonly target: ValueTarget | LinkTarget;
 }
 
+/** The value or the links that a part stands for. Any other target is returned as it is. */
+export function unwrapPart(target: ColumnTarget | PartTarget | undefined): ColumnTarget | undefined {
+  return target?.kind === "part" ? target.target : target;
+}
+
 /** Lists the targets of owned rows at any depth, with names such as `lines.quantity`. */
 export function listPartTargets(node: AggregateNode, above: readonly RowsTarget[] = []): PartTarget[] {
   return listColumnTargets(node).flatMap((target): PartTarget[] => {

@@ -1,4 +1,4 @@
-import type { ValueTarget } from "../column-targets.js";
+import { type ValueTarget, unwrapPart } from "../column-targets.js";
 import { type Cell, type FileRow, type FileTable, isBlank, textIn } from "../files/cell.js";
 import { checkColumn } from "../reading/check-column.js";
 import { isCurrency } from "../reading/currencies.js";
@@ -22,7 +22,7 @@ export function checkTable(
     (hasCurrencyColumn ??= mapping.some(({ destination }, index) => destination && holdsCurrencies(rows, index)));
   const replaced = new Map<number, (Cell | undefined)[]>();
   for (const [index, { heading, destination }] of mapping.entries()) {
-    const target = destination?.kind === "part" ? destination.target : destination;
+    const target = unwrapPart(destination);
     if (target?.kind !== "value") continue;
     const id = prefix + heading;
     const accepted = findChoices(choices.accepted, id);

@@ -2,7 +2,7 @@
 import { Readable } from "node:stream";
 import type { AggregateNode } from "../../schema/model.js";
 import { addTo } from "../../util/add-to.js";
-import { listColumnTargets, listPartTargets } from "../column-targets.js";
+import { listColumnTargets, listPartTargets, unwrapPart } from "../column-targets.js";
 import { isFormulaError, removeMarks } from "../csv-marks.js";
 import { writeCsv } from "../export/csv.js";
 import type { ExportCell } from "../export/table.js";
@@ -76,8 +76,8 @@ export async function writeFailedRows(
 
 function listTextTargets(node: AggregateNode): Set<string | undefined> {
   const targets = [...listColumnTargets(node), ...listPartTargets(node)].filter((each) => {
-    const target = each.kind === "part" ? each.target : each;
-    return target.kind === "value" && target.fields[0].type.isText;
+    const target = unwrapPart(each);
+    return target?.kind === "value" && target.fields[0].type.isText;
   });
   return new Set(targets.map(({ name }) => name));
 }

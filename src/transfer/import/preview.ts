@@ -12,7 +12,7 @@ import { lastShortYear } from "../reading/dates.js";
 import type { AmbiguousColumn } from "../reading/field-reader.js";
 import type { Offer } from "../reading/offers.js";
 import type { Convention } from "../reading/readings.js";
-import { type ColumnTarget, listColumnTargets, listPartTargets } from "../column-targets.js";
+import { type ColumnTarget, listColumnTargets, listPartTargets, unwrapPart } from "../column-targets.js";
 import type { ImportSettings } from "./settings.js";
 import { type Unchanged, compareAll } from "./compare-all.js";
 import { Comparison } from "./compare.js";
@@ -180,7 +180,7 @@ function describeColumns(
   return {
     columns: top.mapping.map(({ heading, destination }, index) => {
       const sample = textIn(rows.find(({ cells }) => !isBlank(cells[index]))?.cells[index]);
-      const target = destination?.kind === "part" ? destination.target : destination;
+      const target = unwrapPart(destination);
       const isSecret = target?.kind === "value" && target.fields[0].secret;
       return { heading, destination: destination?.name, sample: isSecret ? "" : sample.trim().slice(0, 60) };
     }),

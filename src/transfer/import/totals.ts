@@ -4,6 +4,7 @@ import { normalizeHeading } from "../headings.js";
 import { numberReadings } from "../reading/numbers.js";
 import { findReminder } from "../reminders.js";
 import type { ColumnMapping } from "./mapping.js";
+import { unwrapPart } from "../column-targets.js";
 
 export interface SuspectRow {
   readonly row: FileRow;
@@ -83,7 +84,7 @@ function isRemark({ cells }: FileRow): boolean {
 
 /** Keys count 1, 2, 3, which would look like a sum. */
 function mayHoldAmounts({ destination }: ColumnMapping): boolean {
-  const target = destination?.kind === "part" ? destination.target : destination;
+  const target = unwrapPart(destination);
   return !target || (target.kind === "value" && !target.picker && target.fields[0].default?.kind !== "identity");
 }
 
