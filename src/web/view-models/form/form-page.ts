@@ -13,7 +13,7 @@ import { isTabular } from "../shared/shapes.js";
 import { problemText } from "../../i18n/translate.js";
 import { type ConflictView, conflictView } from "./conflicts.js";
 import { controlId } from "./controls.js";
-import { type FormContext, type LiveData, type PickerData, noLiveData } from "./form-data.js";
+import { type FormContext, type PickerData, noLiveData } from "./form-data.js";
 import { type NamedRow, type RowView, RowViews, nounOf } from "./rows.js";
 import type { ValidationIssue } from "../../../save/validation/issue.js";
 import { listBlanks } from "../../../schema/inputs.js";
@@ -22,21 +22,13 @@ import { isLive, reactsToTyping } from "./live-controls.js";
 import type { DraftOffer } from "../shared/draft-offers.js";
 
 /** The state of a form that was just opened, or that is shown again after a post. */
-export interface FormState {
-  readonly authors?: FormContext["authors"];
+export interface FormState extends Pick<FormContext, "authors" | "isEmbedded" | "isList" | "unknownDeletes" | "live"> {
   readonly node: AggregateNode;
   readonly mine: Draft;
   /** The signed envelope that holds base. */
   readonly sealed: string;
   /** The picker that the form was opened from. */
   readonly picking?: string;
-  /** True on a host application's own page. */
-  readonly isEmbedded?: boolean;
-  /** True when the form's rows are the records of a list. */
-  readonly isList?: boolean;
-  /** The levels at which a delete may do what cannot be seen. */
-  readonly unknownDeletes?: ReadonlySet<AggregateNode>;
-  readonly live?: LiveData;
   readonly drafts?: readonly DraftOffer[];
   readonly posted?: {
     readonly answers: Answers;
