@@ -20,6 +20,7 @@ import { sessionData, saveSession } from "./session.js";
 import type { Site } from "../site/site.js";
 import type { Schema } from "../../schema/schema.js";
 import { actorFor, buildViewContext, redactError, type UserContext } from "./user-context.js";
+import { reservedControls } from "../forms/control-names.js";
 
 /** A proxy commonly takes 4 KiB of headers from us, of which the others need a third. */
 export const maxRedirectLength = 2400;
@@ -126,7 +127,7 @@ export class RequestContext implements UserContext {
     const { request, formData } = this;
     return sessionData(request) && typeof request.csrfToken === "function"
       ? request.csrfToken()
-      : (formData.get("_csrf") ?? "");
+      : (formData.get(reservedControls.csrf) ?? "");
   }
 
   render(view: string, page: Page, status = 200): void {

@@ -5,7 +5,7 @@ import { type Draft, isOpaque } from "../../../merge/draft.js";
 import type { Snapshot } from "../../../merge/snapshot.js";
 import type { AggregateNode } from "../../../schema/model.js";
 import { differenceTexts } from "../shared/differences.js";
-import { cellOf, rowName, rowTitle } from "../shared/display.js";
+import { cellOf, rowName, rowTitle, inputColumn } from "../shared/display.js";
 import { type LabelBatch, keyedName } from "../shared/labels.js";
 import { capitalized } from "../../i18n/translate.js";
 import { controlId } from "./controls.js";
@@ -107,9 +107,9 @@ function describeConflict(
     rowTitle(level, each.texts, labels) || keyedName(t, level.model, each.key);
   switch (conflict.kind) {
     case "field": {
-      const { name, label, fields, reference } = conflict.input;
+      const { name, label } = conflict.input;
       const show = (text: string): string =>
-        cellOf(context, { name, label, field: fields[0], reference }, text, labels).text || `(${t("value.empty")})`;
+        cellOf(context, inputColumn(conflict.input), text, labels).text || `(${t("value.empty")})`;
       const heading = inRow(t("conflict.field", { field: label }));
       return {
         heading,
@@ -151,10 +151,7 @@ function describeConflict(
       const { child } = conflict;
       const summary = (texts: ReadonlyMap<string, string> | undefined): string =>
         child.inputs
-          .map(
-            ({ name, label, fields, reference }) =>
-              cellOf(context, { name, label, field: fields[0], reference }, texts?.get(name) ?? "", labels).text,
-          )
+          .map((input) => cellOf(context, inputColumn(input), texts?.get(input.name) ?? "", labels).text)
           .filter(Boolean)
           .join(", ");
       const mine = draft.children.get(child.relation.name)?.findLast((each) => !each.removed);

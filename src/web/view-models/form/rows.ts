@@ -22,6 +22,7 @@ import type { FormContext } from "./form-data.js";
 import { linksControl, fixedLinksControl } from "./picker-controls.js";
 import { describeUndoCaveat } from "./undo-caveat.js";
 import { computedControl, isLiveColumn } from "./live-controls.js";
+import { addTo } from "../../../util/add-to.js";
 
 export interface RowView {
   readonly prefix: string;
@@ -151,10 +152,7 @@ export class RowViews {
 
   private name(node: AggregateNode, draft: Draft, named: NamedRow): void {
     this.names.set(draft, named);
-    this.byNode
-      .set(node, this.byNode.get(node) ?? [])
-      .get(node)
-      ?.push(named);
+    addTo(this.byNode, node, named);
     for (const child of node.children) {
       for (const [index, row] of rowsOf(draft, child).entries()) {
         const { t, labels, isList } = this.context;

@@ -1,5 +1,5 @@
 import type { Snapshot } from "../../../merge/snapshot.js";
-import type { AggregateNode, Color, Field, Group, Link, Model, Relation } from "../../../schema/model.js";
+import type { AggregateNode, Color, Field, Group, Link, Model, Relation, Input } from "../../../schema/model.js";
 import { humanize, wordsOf } from "../../../schema/names.js";
 import { inOrder } from "../../../schema/order.js";
 import { parseFileFacts } from "../../../column-types/files.js";
@@ -32,12 +32,17 @@ export interface Column {
   readonly reference?: Relation;
 }
 
+export function inputColumn({ name, label, fields, reference }: Input): Column {
+  return { name, label, field: fields[0], reference };
+}
+
+export function fieldColumn(field: Field): Column {
+  return { name: field.name, label: field.label, field };
+}
+
 /** A level's inputs and fixed fields, in the order of the options and then of the schema. */
 export function columnsOf(node: AggregateNode): Column[] {
-  const columns: Column[] = [
-    ...node.inputs.map(({ name, label, fields, reference }) => ({ name, label, field: fields[0], reference })),
-    ...node.fixed.map((field) => ({ name: field.name, label: field.label, field })),
-  ];
+  const columns = [...node.inputs.map(inputColumn), ...node.fixed.map(fieldColumn)];
   const { fields } = node.model;
   columns.sort((a, b) => fields.indexOf(a.field) - fields.indexOf(b.field));
   return inOrder(node.model, columns, ({ field, reference }) => [field, reference]);

@@ -1,9 +1,18 @@
 import type { VisibleRow } from "../../../history/visible-entries.js";
-import type { AggregateNode, Field } from "../../../schema/model.js";
+import type { AggregateNode } from "../../../schema/model.js";
 import { mask } from "../../../util/redact.js";
 import { type Values, valueAt } from "../../../column-types/value.js";
 import type { ViewContext } from "./context.js";
-import { type Cell, type Column, cellOf, columnsOf, linkAnchor, timeZoneLabelOf, markEmptyText } from "./display.js";
+import {
+  type Cell,
+  type Column,
+  cellOf,
+  columnsOf,
+  linkAnchor,
+  timeZoneLabelOf,
+  markEmptyText,
+  fieldColumn,
+} from "./display.js";
 import { type Labels, type LabelBatch, clip, recordName, titleOfValues } from "./labels.js";
 import type { Schema } from "../../../schema/schema.js";
 
@@ -125,12 +134,11 @@ const shownFieldsCache = new WeakMap<AggregateNode, Column[]>();
 
 /** A reference of several columns may have changed in one of them, so its columns are shown one by one. */
 function listShownFields(node: AggregateNode): Column[] {
-  const plain = (field: Field): Column => ({ name: field.name, label: field.label, field });
   const all =
     shownFieldsCache.get(node) ??
     columnsOf(node)
       .flatMap((column) =>
-        column.reference && column.reference.fields.length > 1 ? column.reference.fields.map(plain) : [column],
+        column.reference && column.reference.fields.length > 1 ? column.reference.fields.map(fieldColumn) : [column],
       )
       .filter(({ field }, index, columns) => columns.findIndex((other) => other.field === field) === index);
   shownFieldsCache.set(node, all);
