@@ -13,10 +13,11 @@ export function keepDrafts(form) {
   let timer;
   let [isPending, isSending, wasKept] = [false, false, true];
   /** Tells the server which drafts were sent before the form was saved. */
-  const stamp = Object.assign(document.createElement("input"), { type: "hidden", name: "_sent" });
+  const sentAtInput = Object.assign(document.createElement("input"), { type: "hidden", name: "_sent" });
 
   /** @param {RequestInit} [options] */
-  const post = (options) => postForm(form, { _action: "draft:", _sent: (stamp.value = String(Date.now())) }, options);
+  const post = (options) =>
+    postForm(form, { _action: "draft:", _sent: (sentAtInput.value = String(Date.now())) }, options);
   /** @param {number} ms */
   const schedule = (ms) => {
     isPending = true;
@@ -45,9 +46,9 @@ export function keepDrafts(form) {
     // Restore replaces the form, so what was typed into it becomes a draft of its own.
     if (submitter?.getAttribute("value")?.startsWith("restore:")) flush();
     else if (!defaultPrevented) isPending = false;
-    if (stamp.value) Element.prototype.append.call(form, stamp);
+    if (sentAtInput.value) Element.prototype.append.call(form, sentAtInput);
   });
-  addEventListener("pageshow", () => stamp.remove());
+  addEventListener("pageshow", () => sentAtInput.remove());
   for (const type of ["beforeunload", "pagehide"]) addEventListener(type, flush);
   document.addEventListener("visibilitychange", () => document.hidden && flush());
   if (form.hasAttribute("data-dirty")) schedule(delayMs);

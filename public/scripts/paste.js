@@ -3,7 +3,7 @@
 import { announce, cellSelector, findControl, getDataset, nonNull } from "./dom.js";
 import { choose } from "./pickers.js";
 import { addRow } from "./rows.js";
-import { fetchSuggestions, getSearchUrl } from "./suggestions.js";
+import { fetchSuggestions, getSearchSource } from "./suggestions.js";
 
 /** @typedef {Map<string, Promise<SelectOption[]>>} LookupCache */
 
@@ -107,7 +107,7 @@ async function fillControl(control, cell, { yes, no }, cache) {
 
 /** @type {(input: Element, text: string, cache: LookupCache) => Promise<SelectOption[]>} */
 function lookUp(input, text, cache) {
-  const key = `${getSearchUrl(input)} ${text}`;
+  const key = `${getSearchSource(input)} ${text}`;
   const options = cache.get(key) ?? fetchSuggestions(input, text).catch(() => []);
   cache.set(key, options);
   return options;

@@ -20,14 +20,14 @@ export function makeCombobox(input) {
 }
 
 /** @param {Element} input */
-export function getSearchUrl(input) {
+export function getSearchSource(input) {
   const { url, action } = getDataset(nonNull(input.closest("[data-url]")));
   return action ?? url;
 }
 
 /** @type {(input: Element, text: string, signal?: AbortSignal) => Promise<SelectOption[]>} */
 export async function fetchSuggestions(input, text, signal) {
-  const source = getSearchUrl(input);
+  const source = getSearchSource(input);
   // What such a picker offers depends on the rest of the form.
   if (input.closest("[data-action]")) {
     return postForm(nonNull(input.closest("form")), { _action: source, _search: text }, signal && { signal });

@@ -39,7 +39,7 @@ export async function compareAll(
     const keys = rows.map((row) => matches.get(row)).filter((key) => key !== undefined);
     const loaded = (await repository.loadAll(actor, node, keys)).filter((entity) => entity !== undefined);
     const entities = new Map<string, Entity>(loaded.map((entity) => [entity.key, entity]));
-    await preloadNames(top, loaded);
+    await preloadStoredNames(top, loaded);
     for (const row of rows) {
       const values = matches.get(row) ?? (byKey && listCandidates(byKey, row).at(-1));
       const key = values && keyOf(model.key, values);
@@ -58,10 +58,10 @@ export async function compareAll(
 export async function preloadReferences(top: Level): Promise<void> {
   for (const { rows, values, links } of listLevels(top)) {
     for (const { index, reader, resolver } of values) {
-      await resolver?.learn(rows.map(({ cells }) => reader.exactText(cells[index] ?? "")));
+      await resolver?.preload(rows.map(({ cells }) => reader.exactText(cells[index] ?? "")));
     }
     for (const { index, resolver, namesIn } of links) {
-      await resolver.learn(rows.flatMap(({ cells }) => namesIn(cells[index] ?? "") ?? []));
+      await resolver.preload(rows.flatMap(({ cells }) => namesIn(cells[index] ?? "") ?? []));
     }
   }
 }
@@ -85,14 +85,14 @@ function registerNewRecords(top: Level, matches: ReadonlyMap<FileRow, Values>): 
 }
 
 /** Preloads the names of the stored references, so that a cell which repeats one is known to be unchanged. */
-async function preloadNames({ values, children }: Level, entities: readonly Entity[]): Promise<void> {
+async function preloadStoredNames({ values, children }: Level, entities: readonly Entity[]): Promise<void> {
   for (const { destination, resolver } of values) {
     if (resolver && !resolver.keyed) {
-      await resolver.learnNames(entities.map((each) => textAt(destination, each.values)));
+      await resolver.preloadNames(entities.map((each) => textAt(destination, each.values)));
     }
   }
   for (const { destination, level } of children) {
-    await preloadNames(
+    await preloadStoredNames(
       level,
       entities.flatMap((each) => each.children.get(destination.name) ?? []),
     );

@@ -80,8 +80,8 @@ export function applyAsWritten(
     (draft.blanks ??= new Map()).set(name, blank);
     return "changed";
   }
-  const isDelicate = /[\r\n]/.test(cell.text) || (cell.text.trim() === "" && !isBlankText(input, cell.text));
-  if (cell.kind !== "string" || !isDelicate || wasCut(cell.text)) return undefined;
+  const hasSignificantSpace = /[\r\n]/.test(cell.text) || (cell.text.trim() === "" && !isBlankText(input, cell.text));
+  if (cell.kind !== "string" || !hasSignificantSpace || wasCut(cell.text)) return undefined;
   if (cell.text === current) return "unchanged";
   draft.texts.set(name, cell.text.normalize("NFC"));
   (draft.verbatim ??= new Set()).add(name);

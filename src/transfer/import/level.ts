@@ -136,10 +136,10 @@ function buildChildLevel(
     (objectsIn(destination, parent.cells[index] ?? "") ?? []).map((object, at) => {
       const step = destination.child.relation.isList ? `${heading}[${at + 1}]` : heading;
       const position: FilePosition = { row: parent.row, path: parent.path ? `${parent.path}.${step}` : step };
-      return { parent, place: position, object };
+      return { parent, position, object };
     }),
   );
-  const table = tableOfObjects(found.map(({ place: position, object }) => [position, object]));
+  const table = tableOfObjects(found.map(({ position, object }) => [position, object]));
   const mapping = mapColumns(table, listColumnTargets(destination.child));
   const rows = checkTable(context, table, mapping, `${destination.child.path}.`);
   const owned = new Map<FileRow, FileRow[]>();

@@ -38,14 +38,14 @@ export function matchParts(
       return part ? { destination: part, rank: bareRank + bare!.rank } : match;
     });
     const count = matches.filter((match, index) => match !== stated[index]).length;
-    return count > 0 && isMeant(table, owner, matches, stated) ? [{ matches, count }] : [];
+    return count > 0 && looksLikeOwnedRows(table, owner, matches, stated) ? [{ matches, count }] : [];
   });
   const [best, second] = candidates.sort((a, b) => b.count - a.count);
   return best && best.count !== second?.count ? best.matches : stated;
 }
 
 /** One stray heading may match a field of owned rows by chance, so it takes more to import those. */
-function isMeant({ rows }: FileTable, owner: RowsTarget, matches: Matches, stated: Matches): boolean {
+function looksLikeOwnedRows({ rows }: FileTable, owner: RowsTarget, matches: Matches, stated: Matches): boolean {
   const listOwned = (all: Matches): PartTarget[] =>
     all.flatMap((match) =>
       match?.destination.kind === "part" && match.destination.owners.includes(owner) ? [match.destination] : [],

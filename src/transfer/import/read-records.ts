@@ -25,7 +25,8 @@ export async function readRecords(context: LevelContext, node: AggregateNode, gi
   const parts = format === "json" ? [] : listPartTargets(node);
   const mapping = mapColumns(given, listColumnTargets(node), parts, choices.columns);
   const table = withReasons(given, mapping);
-  const suspects = format === "json" ? [] : await dropStored(context, node, mapping, findSuspectRows(table, mapping));
+  const suspects =
+    format === "json" ? [] : await excludeStoredRecords(context, node, mapping, findSuspectRows(table, mapping));
   const removed = choices.totals === "keep" ? [] : suspects;
   for (const { row, code } of choices.totals ? [] : removed) {
     const text = textIn(row.cells.find((cell) => !isBlank(cell))).slice(0, 200);
@@ -71,7 +72,7 @@ function withReasons(table: FileTable, mapping: readonly ColumnMapping[]): FileT
 }
 
 /** A row that only looks like a total is a record if the database has it, such as a customer called Total. */
-async function dropStored(
+async function excludeStoredRecords(
   context: LevelContext,
   node: AggregateNode,
   mapping: readonly ColumnMapping[],

@@ -50,9 +50,9 @@ function createReplacer({ target, format, offer }: ColumnCheck): (cell: Cell) =>
     if (field.secret) return cell;
     if (typeof cell === "object" && cell.kind === "number" && cell.format && notation === "number") {
       const [exact, shown] = [plainNumber(cell.text), plainNumber(String(cell.format.round(Number(cell.text))))];
-      const isCured =
+      const fitsOnlyRounded =
         shown !== exact && field.codec.parse(exact).kind === "problem" && field.codec.parse(shown).kind === "value";
-      return isCured && offer("shown-values", `${exact} → ${shown}`) ? { ...cell, text: shown } : cell;
+      return fitsOnlyRounded && offer("shown-values", `${exact} → ${shown}`) ? { ...cell, text: shown } : cell;
     }
     if (typeof cell === "object" && cell.kind !== "string") return cell;
     const text = textIn(cell).trim();

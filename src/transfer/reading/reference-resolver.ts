@@ -32,7 +32,7 @@ export class ReferenceResolver {
   ) {}
 
   /** Preloads the records that these texts may refer to, in a few queries. */
-  async learn(texts: Iterable<string>): Promise<void> {
+  async preload(texts: Iterable<string>): Promise<void> {
     const { repository, actor } = this.context;
     const { target, by } = this.picker;
     if (!may(actor, "view", target)) return;
@@ -77,7 +77,7 @@ export class ReferenceResolver {
   }
 
   /** Preloads the names that an export would write for these picker texts. */
-  async learnNames(texts: readonly string[]): Promise<void> {
+  async preloadNames(texts: readonly string[]): Promise<void> {
     const unknown = texts.filter((text) => !this.names.has(text));
     for (const [text, name] of await namesOf(this.context, this.picker, unknown)) this.names.set(text, name);
   }

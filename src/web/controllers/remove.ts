@@ -4,7 +4,7 @@ import { isDone } from "../../save/outcome.js";
 import { buildSaveRequest, type SaveRequest } from "../../save/saver.js";
 import { reservedControls } from "../forms/control-names.js";
 import { notDeletedNotices } from "../view-models/pages/delete-page.js";
-import { wantConflictLabels } from "../view-models/form/conflicts.js";
+import { collectConflictLabels } from "../view-models/form/conflicts.js";
 import { LabelBatch } from "../view-models/shared/labels.js";
 import { labelsFor } from "../helpers/labels.js";
 import { redirectAfter, save } from "../helpers/outcomes.js";
@@ -27,6 +27,6 @@ export async function remove(ctx: RequestContext): Promise<void> {
   }
   const outcome = await save(ctx, bind());
   if (isDone(outcome)) return redirectAfter(ctx, node, outcome);
-  const labels = await labelsFor(ctx, wantConflictLabels(new LabelBatch(), outcome.conflicts));
+  const labels = await labelsFor(ctx, collectConflictLabels(new LabelBatch(), outcome.conflicts));
   await showConfirmation(ctx, node, notDeletedNotices(context, outcome, labels), statusAfterConfirmation(outcome));
 }

@@ -31,7 +31,7 @@ export interface ShownForm {
   readonly searches?: Searches;
 }
 
-type Why = Pick<NonNullable<FormState["posted"]>, "reason" | "errorId" | "outcome" | "copying" | "review">;
+type PostResult = Pick<NonNullable<FormState["posted"]>, "reason" | "errorId" | "outcome" | "copying" | "review">;
 
 export class FormEditor {
   /** `subject` is what the form's base is signed for, besides its key and its user. */
@@ -101,20 +101,20 @@ export class FormEditor {
     const canAsk = isFromBrowser(headers);
     const repeated = canAsk && !copy ? await findRepeatedRows(ctx.site, form) : undefined;
     const unfilled = await completeDraft(ctx, this.node, submission.mine);
-    const issues = repeated ? [repeated] : askAbout(unfilled, submission);
+    const issues = repeated ? [repeated] : attachQuestion(unfilled, submission);
     const outcome: Outcome =
       issues.length > 0
         ? { kind: "invalid", issues, conflicts: [] }
         : await withUploads(ctx, submission, () => save(ctx, buildSaveRequest(submission, canAsk)));
     if (!isDone(outcome)) return this.stop(form, outcome, copy);
-    if (outcome.kind === "saved" && !copy) await this.attempt(noteAddedRows(ctx.site, form, outcome));
+    if (outcome.kind === "saved" && !copy) await this.reportIfFailed(noteAddedRows(ctx.site, form, outcome));
     await this.finish(form);
     return outcome;
   }
 
   /** Drops the draft of a form that has been saved. */
   finish(form: BoundForm): Promise<void> {
-    return this.attempt(this.draftsFor(form).finish(form, this.ctx.formData));
+    return this.reportIfFailed(this.draftsFor(form).finish(form, this.ctx.formData));
   }
 
   /** Keeps a form whose save was stopped, and gives the state in which to show it. */
@@ -130,7 +130,7 @@ export class FormEditor {
     // stay pending forever, so that the user can retry after being told to check the record.
     const needsNewFormId = !!copy || (outcome.kind === "uncertain" && !outcome.exact);
     const status = statusOf(outcome);
-    if (status !== 503) await this.attempt(this.draftsFor(form)[copy ? "finish" : "keep"](form, ctx.formData));
+    if (status !== 503) await this.reportIfFailed(this.draftsFor(form)[copy ? "finish" : "keep"](form, ctx.formData));
     return { state: needsNewFormId ? { ...state, sealed: this.seal(state.mine.base) } : state, status };
   }
 
@@ -140,7 +140,7 @@ export class FormEditor {
     const drafts = this.draftsFor(form);
     const state = buildFormState(form, formData, readAction(formData, "restore") ? { reason: "draftGone" } : {});
     const discarded = readAction(formData, "discard");
-    await this.attempt(drafts.keep(form, formData));
+    await this.reportIfFailed(drafts.keep(form, formData));
     if (discarded === undefined) return { state, status: 200, searches: form.searches };
     await drafts.discard(discarded);
     const others = await this.offerDrafts(state.mine.base?.key ?? "", form.formId);
@@ -153,7 +153,7 @@ export class FormEditor {
   }
 
   /** A failure to keep Regraft's own notes on a form must not hide the outcome of its save. */
-  private async attempt(work: Promise<unknown>): Promise<void> {
+  private async reportIfFailed(work: Promise<unknown>): Promise<void> {
     await work.catch((error: unknown) => this.ctx.report(error, "A draft could not be updated"));
   }
 
@@ -163,18 +163,22 @@ export class FormEditor {
 }
 
 /** Builds the state for showing a posted form again, with the same base that it was posted with. */
-export function buildFormState({ submission, focus }: BoundForm, formData: URLSearchParams, why: Why): FormState {
+export function buildFormState(
+  { submission, focus }: BoundForm,
+  formData: URLSearchParams,
+  result: PostResult,
+): FormState {
   const { node, mine, answers, confirmed } = submission;
   return {
     node,
     mine,
     sealed: formData.get(reservedControls.base) ?? "",
-    posted: { answers, confirmed, focus, ...why },
+    posted: { answers, confirmed, focus, ...result },
   };
 }
 
 /** Turns issues into one question, or drops them if the user has answered it for these very fields. */
-function askAbout(issues: readonly ValidationIssue[], { answers }: Submission): ValidationIssue[] {
+function attachQuestion(issues: readonly ValidationIssue[], { answers }: Submission): ValidationIssue[] {
   const question = { id: "unfilled", answer: issues.map(({ draft, subject }) => `${draft?.id}.${subject}`).join(" ") };
   return answers.get(question.id) === question.answer ? [] : issues.map((issue) => ({ ...issue, question }));
 }

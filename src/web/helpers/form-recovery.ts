@@ -76,7 +76,7 @@ export async function keepForm(ctx: RequestContext, kind = recordFormKind): Prom
     const form = bindForm(kind.requireNode(ctx), envelope, formData, site.signer);
     return kind.show(ctx, buildFormState(form, formData, { reason: "stale" }), 403);
   }
-  if (!(await mayReturn(ctx, envelope))) throw new HttpError(403);
+  if (!(await authorExists(ctx, envelope))) throw new HttpError(403);
   // Derive the id from the form's, so that posting one form repeatedly stores only one record.
   const id = site.signer.digest("resume", envelope.formId);
   await site.store.pendingEdits.addLong(id, {
@@ -95,14 +95,14 @@ async function keepDraft(ctx: RequestContext, envelope: Envelope, kind: FormKind
   const { site, formData, response } = ctx;
   const { userId } = envelope;
   const node = findOpenedNode(ctx, envelope, kind);
-  const mayKeep = readAction(formData, "draft") !== undefined && (await mayReturn(ctx, envelope));
+  const mayKeep = readAction(formData, "draft") !== undefined && (await authorExists(ctx, envelope));
   if (!node || !mayKeep) return void response.status(403).json({});
   const drafts = new FormDrafts(site, { userId, subject: node.model.name, key: subjectOf(ctx).key });
   response.json({ isKept: await drafts.keep(bindForm(node, envelope, formData, site.signer), formData) });
 }
 
 /** False for the form of a user who has been removed. Of a host's users, Regraft cannot know. */
-async function mayReturn({ site }: RequestContext, { userId }: Envelope): Promise<boolean> {
+async function authorExists({ site }: RequestContext, { userId }: Envelope): Promise<boolean> {
   return !!(site.hostLogin ?? (await site.store.users.byId(userId)));
 }
 

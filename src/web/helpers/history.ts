@@ -4,7 +4,7 @@ import type { Entry } from "../../state/entry.js";
 import { HttpError } from "../http/http-error.js";
 import type { RequestContext } from "../http/request-context.js";
 import { LabelBatch } from "../view-models/shared/labels.js";
-import { type HistoryContext, wantRowLabels } from "../view-models/shared/row-changes.js";
+import { type HistoryContext, collectRowLabels } from "../view-models/shared/row-changes.js";
 import { labelsFor } from "./labels.js";
 
 export async function requireEntry(ctx: RequestContext): Promise<{ seen: VisibleEntry; whole?: Entry }> {
@@ -23,5 +23,5 @@ export async function historyContext(
   labelBatch = new LabelBatch(),
 ): Promise<HistoryContext> {
   const { schema, context } = ctx;
-  return { ...context, schema, labels: await labelsFor(ctx, wantRowLabels(labelBatch, schema, rows)) };
+  return { ...context, schema, labels: await labelsFor(ctx, collectRowLabels(labelBatch, schema, rows)) };
 }

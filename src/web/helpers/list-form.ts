@@ -9,7 +9,7 @@ import { keyOf } from "../../schema/row-key.js";
 import type { Searches } from "../forms/bind.js";
 import { controlName, rowPrefix } from "../forms/control-names.js";
 import type { RequestContext } from "../http/request-context.js";
-import { wantConflictLabels } from "../view-models/form/conflicts.js";
+import { collectConflictLabels } from "../view-models/form/conflicts.js";
 import type { FormState } from "../view-models/form/form-page.js";
 import { type ListEditorData, listFormPage } from "../view-models/list/list-editor.js";
 import type { ListQuery } from "../view-models/list/list-query.js";
@@ -77,7 +77,7 @@ export async function showListForm(
 ): Promise<void> {
   const state = keepEditedRows(whole, [...searches.keys()]);
   const { node, mine, posted } = state;
-  const labelBatch = wantConflictLabels(new LabelBatch().addDraft(node, mine), posted?.outcome?.conflicts ?? []);
+  const labelBatch = collectConflictLabels(new LabelBatch().addDraft(node, mine), posted?.outcome?.conflicts ?? []);
   // The form holds the user's edits, so it is shown even without its labels.
   const pickers = await pickerDataFor(ctx, node, mine, labelBatch, searches).catch((error: unknown) => {
     ctx.report(error, "The choices of a form could not be loaded");

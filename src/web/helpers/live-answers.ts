@@ -15,7 +15,7 @@ import { filterOf, listNarrowedChoices, search } from "./picker-data.js";
 export async function answerChange(ctx: UserContext, submission: Submission): Promise<LiveAnswer> {
   const { node, mine } = submission;
   const live = await evaluateForm(ctx, node, mine, false);
-  const labels = await labelsFor(ctx, wantLiveLabels(new LabelBatch(), submission, live));
+  const labels = await labelsFor(ctx, collectLiveLabels(new LabelBatch(), submission, live));
   const narrowed = await listNarrowedChoices(ctx, node, mine, live);
   const context = { ...ctx.context, labels, narrowed, live, offers: new Map(), found: new Map() };
   return liveAnswer({ ...context, issues: new Map(), conflicts: [] }, node, mine);
@@ -34,7 +34,7 @@ export async function answerSearch(ctx: UserContext, { node, mine }: Submission,
 }
 
 /** Adds the references that a default or a suggestion has filled in. */
-export function wantLiveLabels(
+export function collectLiveLabels(
   labelBatch: LabelBatch,
   { node: root, mine }: Pick<Submission, "node" | "mine">,
   { rows, templates }: LiveData,

@@ -65,7 +65,7 @@ export async function pickerDataFor(
       const isListed = !!choices && choices.length * (rows.length - Number(live.templates.has(node))) <= maxOptions;
       if (choices) small.set(picker.relation, choices);
       if (isListed) offers.set(picker.relation, choices);
-      await narrow(picker, rows, live, narrowed, async (filter) =>
+      await loadNarrowed(picker, rows, live, narrowed, async (filter) =>
         isListed ? listChoices(ctx, node, picker, filter) : search(ctx, picker, "", filter).catch(ignoreTimeout),
       );
     }
@@ -86,7 +86,9 @@ export async function listNarrowedChoices(
     for (const picker of pickersOf(node).filter(({ relation }) => typeof relation.where === "function")) {
       const isListed =
         node.inputs.some(({ reference }) => reference === picker.relation) && (await listChoices(ctx, node, picker));
-      if (isListed) await narrow(picker, rows, live, narrowed, (filter) => listChoices(ctx, node, picker, filter));
+      if (isListed) {
+        await loadNarrowed(picker, rows, live, narrowed, (filter) => listChoices(ctx, node, picker, filter));
+      }
     }
   }
   return narrowed;
@@ -95,7 +97,7 @@ export async function listNarrowedChoices(
 type Narrowed = Map<Draft, Map<string, readonly Choice[]>>;
 
 /** Loads one list for each different filter. If there are many, the rows that the user works on come first. */
-async function narrow(
+async function loadNarrowed(
   { name, relation }: Picker,
   rows: readonly Draft[],
   live: LiveData,

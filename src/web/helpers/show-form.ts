@@ -3,12 +3,12 @@ import type { Searches } from "../forms/bind.js";
 import type { RequestContext } from "../http/request-context.js";
 import type { UserContext } from "../http/user-context.js";
 import { evaluateForm } from "../live/live-form.js";
-import { wantConflictLabels } from "../view-models/form/conflicts.js";
+import { collectConflictLabels } from "../view-models/form/conflicts.js";
 import { noLiveData, noPickerData } from "../view-models/form/form-data.js";
 import { type FormPage, type FormState, formPage } from "../view-models/form/form-page.js";
 import { LabelBatch } from "../view-models/shared/labels.js";
 import { findConflictAuthors } from "./conflict-authors.js";
-import { wantLiveLabels } from "./live-answers.js";
+import { collectLiveLabels } from "./live-answers.js";
 import { pickerDataFor } from "./picker-data.js";
 import { findOriginPicker } from "./picker-origin.js";
 
@@ -40,8 +40,8 @@ export async function buildFormPage(
     ctx.report(error, "The choices of a form could not be loaded");
   };
   const live = (await evaluateForm(ctx, node, mine, true).catch(recover)) ?? noLiveData;
-  const labelBatch = wantLiveLabels(new LabelBatch().addDraft(node, mine), state, live);
-  wantConflictLabels(labelBatch, posted?.outcome?.conflicts ?? []);
+  const labelBatch = collectLiveLabels(new LabelBatch().addDraft(node, mine), state, live);
+  collectConflictLabels(labelBatch, posted?.outcome?.conflicts ?? []);
   const data = (await pickerDataFor(ctx, node, mine, labelBatch, searches, live).catch(recover)) ?? noPickerData;
   const unknownDeletes = new Set(nodesOf(node).filter(({ model }) => ctx.site.repository.hasUnknownDeletes(model)));
   return formPage(ctx.context, { ...state, unknownDeletes, live }, data);

@@ -65,8 +65,8 @@ export class RequestContext implements UserContext {
 
   /** Makes the URLs of this model's records carry the list's query, so that they lead back to the same list. */
   rememberList(model: string | undefined, query: string | null): void {
-    const trail = model && query ? { model, query: new URLSearchParams(query).toString() } : undefined;
-    this.context = { ...this.context, paths: new Paths(this.request.baseUrl, trail) };
+    const origin = model && query ? { model, query: new URLSearchParams(query).toString() } : undefined;
+    this.context = { ...this.context, paths: new Paths(this.request.baseUrl, origin) };
   }
 
   admit(user: SignedInUser): void {

@@ -48,7 +48,7 @@ export class Suggestions {
     if (input && suggestion.isWithheld) this.noteUnfilled(draft, input, suggestion);
     const source = this.ctx.site.signer.digest(...suggestion.reads).slice(0, 8);
     if (input && draft.prefills?.get(name)?.source === source) return false;
-    const values = draft.base ? await this.unlessAsOpened(formRow, settable, suggestion) : suggestion.values;
+    const values = draft.base ? await this.dropUnaffectedSuggestion(formRow, settable, suggestion) : suggestion.values;
     return input ? this.fillInput(formRow, settable, input, source, values) : this.supply(formRow, settable, values);
   }
 
@@ -107,7 +107,7 @@ export class Suggestions {
   }
 
   /** A stored value gives way only if the user's edits have changed what is suggested for it. */
-  private async unlessAsOpened(
+  private async dropUnaffectedSuggestion(
     { draft }: FormRow,
     settable: Settable,
     { values, readsChange }: Suggestion,

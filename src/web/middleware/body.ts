@@ -63,12 +63,12 @@ function restoreStream(source: BodySource): BodySource {
 /**
  * Enforces the size limit on a body that may have no Content-Length. The rest of a rejected body is read and discarded.
  */
-function rejectOnOverflow(request: Readable, limit: Limit, maxBytes: number): Promise<never> {
+function rejectOnOverflow(stream: Readable, limit: Limit, maxBytes: number): Promise<never> {
   let length = 0;
   return new Promise((_resolve, reject) => {
-    request.on("data", (chunk: Buffer) => {
+    stream.on("data", (chunk: Buffer) => {
       if ((length += chunk.length) <= maxBytes) return;
-      request.unpipe().resume();
+      stream.unpipe().resume();
       reject(new LimitError(limit));
     });
   });

@@ -42,7 +42,7 @@ interface ConflictTexts {
   readonly details?: readonly string[];
 }
 
-export function wantConflictLabels(labelBatch: LabelBatch, conflicts: readonly Conflict[]): LabelBatch {
+export function collectConflictLabels(labelBatch: LabelBatch, conflicts: readonly Conflict[]): LabelBatch {
   for (const conflict of conflicts) {
     if (conflict.kind === "field") labelBatch.add(conflict.node, conflict.input.name, [conflict.theirs]);
     if (conflict.kind === "occupied") labelBatch.addRow(conflict.child, conflict.theirs);

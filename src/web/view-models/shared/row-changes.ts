@@ -41,7 +41,7 @@ function nodeOf(schema: Schema, { model }: VisibleRow): AggregateNode {
   return schema.aggregates.get(model.name)!;
 }
 
-export function wantRowLabels(labelBatch: LabelBatch, schema: Schema, rows: readonly VisibleRow[]): LabelBatch {
+export function collectRowLabels(labelBatch: LabelBatch, schema: Schema, rows: readonly VisibleRow[]): LabelBatch {
   for (const row of rows) {
     const node = nodeOf(schema, row);
     for (const { name, fields, codec } of node.inputs.filter((input) => input.reference && input.fields.length === 1)) {
