@@ -4,7 +4,7 @@ import type { Offer } from "../reading/offers.js";
 import type { ImportError } from "./plan.js";
 import type { ImportSettings } from "./settings.js";
 
-/** Something about a file that is no error, and that the user should know. */
+/** A remark on how a file was read. It does not block the import. */
 export interface ReadingNote {
   readonly code:
     | "hiddenRows"

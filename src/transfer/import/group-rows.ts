@@ -27,7 +27,7 @@ export class RowGrouper {
   /** True when the sheet repeats a record's key on its rows, so that a row without one is another record. */
   private repeatsKeys = false;
 
-  /** With `totalsAreErrors`, a total may yet prove to be a record, so it keeps its rows, and they fail with it. */
+  /** With `totalsAreErrors`, the user may still call a total a record, so it is grouped like one and its rows fail with it. */
   constructor(
     private readonly node: AggregateNode,
     private readonly mapping: readonly ColumnMapping[],
@@ -129,7 +129,7 @@ export class RowGrouper {
       const [mine, first] = [row.cells[index], record.cells[index]];
       const { heading, destination } = this.mapping[index]!;
       if (isBlank(first)) record.cells[index] = mine;
-      // What an import passes over, such as a total, may differ.
+      // A column that is not written, such as a total, may differ between a record's rows.
       else if (tidy(mine) !== tidy(first) && (destination!.writable || this.identities.flat().includes(index))) {
         const show = (cell: Cell | undefined): string =>
           destination?.kind === "value" && destination.fields[0].secret ? mask : tidy(cell).slice(0, 200);

@@ -44,7 +44,7 @@ export function matchParts(
   return best && best.count !== second?.count ? best.matches : stated;
 }
 
-/** One stray heading may match a field of owned rows by chance, so it takes more to import those. */
+/** One heading may match a field of owned rows by chance, so the columns must suffice to add or change such a row. */
 function looksLikeOwnedRows({ rows }: FileTable, owner: RowsTarget, matches: Matches, stated: Matches): boolean {
   const listOwned = (all: Matches): PartTarget[] =>
     all.flatMap((match) =>

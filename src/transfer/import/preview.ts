@@ -32,7 +32,7 @@ export interface ImportContext extends ReadContext {
   readonly progress?: Progress;
 }
 
-/** All that is known of an import before it is confirmed, as plain data. Earlier releases stored none of its optional parts. */
+/** An import before it is confirmed, as plain data. A preview stored by an earlier release may lack the optional parts. */
 export interface ImportPreview {
   readonly facts: FileFacts;
   /** `destination` is the name of the column's target, and is absent for a column that is not imported. */

@@ -1,4 +1,4 @@
-// Finds the rows of a sheet that are no records: totals, subtotals and repeated headings.
+// Finds the rows of a sheet that are not records: totals, subtotals and repeated headings.
 import { type Cell, type FileRow, type FileTable, isBlank, textIn } from "../files/cell.js";
 import { normalizeHeading } from "../headings.js";
 import { numberReadings } from "../reading/numbers.js";

@@ -1,4 +1,4 @@
-// Finds the cells that would be misread in silence, and those that can be read only if the user says how.
+// Finds the cells that would be silently misread, and those that can be read only if the user says how.
 import type { ValueError } from "../../column-types/problem.js";
 import { type ValueTarget, asImported } from "../column-targets.js";
 import { isFormulaError, removeMarks } from "../csv-marks.js";

@@ -1,6 +1,6 @@
 import type { NumberFormat } from "../files/number-format.js";
 
-/** How currencies are written at home, where ICU's English names lack it. */
+/** Local signs and abbreviations of currencies that ICU's English data lacks. */
 const localSigns: Readonly<Record<string, string>> = {
   BGN: "лв",
   CHF: "Fr SFr sFr",

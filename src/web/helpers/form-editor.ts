@@ -152,7 +152,7 @@ export class FormEditor {
     return this.draftsOf(submission.mine.base?.key ?? "");
   }
 
-  /** A failure to keep Regraft's own notes on a form must not hide the outcome of its save. */
+  /** Only logs a failure to update Regraft's own records, because it must not hide the outcome of the save. */
   private async reportIfFailed(work: Promise<unknown>): Promise<void> {
     await work.catch((error: unknown) => this.ctx.report(error, "A draft could not be updated"));
   }
@@ -177,7 +177,7 @@ export function buildFormState(
   };
 }
 
-/** Turns issues into one question, or drops them if the user has answered it for these very fields. */
+/** Lets one checkbox overrule all the issues. Returns none if the user has ticked it for these same fields. */
 function attachQuestion(issues: readonly ValidationIssue[], { answers }: Submission): ValidationIssue[] {
   const question = { id: "unfilled", answer: issues.map(({ draft, subject }) => `${draft?.id}.${subject}`).join(" ") };
   return answers.get(question.id) === question.answer ? [] : issues.map((issue) => ({ ...issue, question }));

@@ -51,7 +51,7 @@ export async function askToSignIn(ctx: RequestContext): Promise<void> {
   }
   const next = isPage && request.path !== "/" ? request.originalUrl : undefined;
   const path = context.paths.own("login", { next });
-  // A long address would grow past a proxy's limits inside another, so the page comes here and carries it in its form.
+  // With a long `next`, the redirect would exceed a proxy's header limit. So show the sign-in here, with `next` in its form.
   if (path.length <= maxRedirectLength) return ctx.redirect(path);
   return ctx.pendingAccount ? continueSignIn(ctx, false, next) : showSignIn(ctx, 401, undefined, next);
 }
@@ -101,7 +101,7 @@ async function keepDraft(ctx: RequestContext, envelope: Envelope, kind: FormKind
   response.json({ isKept: await drafts.keep(bindForm(node, envelope, formData, site.signer), formData) });
 }
 
-/** False for the form of a user who has been removed. Of a host's users, Regraft cannot know. */
+/** False if the form's user has been removed. A host's users cannot be looked up, so they count as existing. */
 async function authorExists({ site }: RequestContext, { userId }: Envelope): Promise<boolean> {
   return !!(site.hostLogin ?? (await site.store.users.byId(userId)));
 }

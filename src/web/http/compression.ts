@@ -27,6 +27,6 @@ function isSafe(request: Request, response: Response, maxAddressLength: number):
   if (source === undefined) {
     return request.method === "GET" && response.statusCode === 200 && !request.url.includes("?");
   }
-  // A redirect to a longer address is made by a page of ours, which hides who asked for it.
+  // Regraft redirects to a very long URL through a page of its own, which makes any request for one look same-origin.
   return (source === "same-origin" || source === "none") && (request.baseUrl + request.url).length <= maxAddressLength;
 }

@@ -12,7 +12,7 @@ export function needsSecondFactor({ site }: RequestContext, { role }: User): boo
   return site.schema.signIn.secondFactorRoles.includes(role);
 }
 
-/** Signs a user in after their password or their provider's word. Returns false if a second factor is still due. */
+/** Signs in a user whom a password or OIDC has authenticated. Returns false if a second factor is still due. */
 export async function beginSignIn(ctx: RequestContext, account: User): Promise<boolean> {
   const isDue = needsSecondFactor(ctx, account) || (await ctx.site.store.secondFactors.has(account.id));
   const credential = digestCredential(ctx, account);

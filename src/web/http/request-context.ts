@@ -22,7 +22,7 @@ import type { Schema } from "../../schema/schema.js";
 import { actorFor, buildViewContext, redactError, type UserContext } from "./user-context.js";
 import { reservedControls } from "../forms/control-names.js";
 
-/** A proxy commonly takes 4 KiB of headers from us, of which the others need a third. */
+/** The longest `Location` header. Proxies commonly allow 4 KiB of response headers, and the other headers need a third. */
 export const maxRedirectLength = 2400;
 
 /** One request and its response, with the helpers that controllers need. */

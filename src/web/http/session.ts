@@ -92,7 +92,7 @@ export function createSessionLoader({ store, signer }: Site): (request: Request,
     await runMiddleware(middleware, request, response);
     const data = sessionData(request);
     if (!data || ownerOf(data)) return;
-    // A stranger's session is not stored, so its secret must follow from its id.
+    // An anonymous session is not stored, so its CSRF secret is derived from its id.
     data.csrfSecret ??= signer.digest("csrf", request.sessionID);
     Object.assign(request.session.cookie, cookieOptionsFor(request), { maxAge: lifetimeMs });
   };

@@ -54,9 +54,7 @@ export function translatorFor({
 /** The English translator, for what developers read: terminal output, and the errors of the graph API. */
 export const translate = translatorFor({ texts: {} });
 
-/**
- * Lists the mistakes in an application's custom texts. They are only warnings, because keys change between releases.
- */
+/** Lists the mistakes in an application's custom texts. They are only warnings, because the site still works. */
 export function textNotes({ texts, language = "en" }: Appearance): string[] {
   const findPlaceholders = (message: Message): string[] => JSON.stringify(message).match(/\{\w+\}/g) ?? [];
   const notes = Object.entries(texts).flatMap(([key, message]) => {

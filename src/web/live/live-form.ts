@@ -19,7 +19,7 @@ import { type FormRow, FormRows, readInput } from "./form-rows.js";
 import { Suggestions } from "./suggestions.js";
 import type { ValidationIssue } from "../../save/validation/issue.js";
 
-/** Suggestions can depend on each other, so they are repeated until nothing changes. This ends a circle of them. */
+/** Suggestions can depend on each other, so they are repeated until nothing changes. This limit ends a cycle. */
 const maxPasses = 6;
 
 /**
@@ -136,7 +136,7 @@ class LiveForm {
     return !input || !draft.base || isChanged(draft, input);
   }
 
-  /** As in a save, a row that is untouched keeps its stored values. The root is computed to learn what it adds up. */
+  /** Computes the derived fields of edited rows, as a save does. The root's always are, to find the collections they total. */
   private async derive(): Promise<void> {
     this.edited = new Set();
     for (const { row } of this.rows.toReversed()) {

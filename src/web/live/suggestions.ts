@@ -106,7 +106,7 @@ export class Suggestions {
     return !isSame;
   }
 
-  /** A stored value gives way only if the user's edits have changed what is suggested for it. */
+  /** Returns a stored row's suggestion only if it differs from the suggestion for the form as it was opened. */
   private async dropUnaffectedSuggestion(
     { draft }: FormRow,
     settable: Settable,

@@ -23,7 +23,7 @@ export async function showError(ctx: RequestContext, error: unknown): Promise<vo
   ctx.render("error", { ...view, section, notices }, view.status);
 }
 
-/** The page for a 403 that no right would lift. */
+/** The page for an action that is impossible whatever the user's rights. */
 function explainRefusal(ctx: RequestContext, error: unknown): ErrorPage | undefined {
   if (error instanceof HttpError) return error.help && impossiblePage(ctx.context, ctx.context.t(error.help));
   // Someone who may not see the model learns nothing about it.

@@ -26,7 +26,7 @@ const strictPolicy: Readonly<Record<string, readonly string[]>> = {
   "frame-ancestors": ["'self'"],
 };
 
-/** Allows the sources that the options add. A site that shows pictures by their address may load any over HTTPS, unless it names its own. */
+/** Adds the options' sources to the policy. A site that shows pictures by URL gets `img-src https:` by default. */
 export function securityHeaders({ appearance, aggregates }: Schema): RequestHandler {
   const showsPictures = ({ upload, widget }: Field): boolean =>
     upload ? "url" in upload : widget === "image" || widget === "markdown" || widget === "html";

@@ -4,7 +4,7 @@ import { secondsFor } from "../../options/limits.js";
 import { awaitUntil } from "../../util/deadline.js";
 import type { Site } from "../site/site.js";
 
-/** Checks that arrive together share one question to the database. */
+/** Answers health checks. Concurrent ones share one database query. */
 export function health(site: Site): RequestHandler {
   let asking: Promise<boolean | undefined> | undefined;
   const ask = (): Promise<boolean | undefined> => {

@@ -30,7 +30,7 @@ async function identifyOwnUser(ctx: RequestContext, session: SessionState): Prom
   if (!account || session.credential !== digestCredential(ctx, account) || Date.now() > (session.endsAt ?? Infinity)) {
     return;
   }
-  // The way by which the user came in may have been turned off since.
+  // The user's sign-in method may have been turned off since the session began.
   if (!(account.isExternal ? schema.signIn.oidc : schema.signIn.takesPasswords)) return;
   if (session.pendingUserId || (needsSecondFactor(ctx, account) && !session.hasSecondFactor)) {
     ctx.pendingAccount = account;

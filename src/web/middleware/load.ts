@@ -1,4 +1,4 @@
-// Keeps one slow thing from stopping the rest: each kind of request gets a share of the pool, and a deadline.
+// Gives each kind of request a share of the connection pool and a time-out, so that a slow kind cannot block the others.
 import { withStatementLimits } from "../../database/client/statement-limits.js";
 import { secondsFor } from "../../options/limits.js";
 import { awaitUntil } from "../../util/deadline.js";
@@ -12,7 +12,7 @@ export type Pace = "long" | "unlimited";
 
 /** The default of the drivers, and of the command. */
 const defaultPoolSize = 10;
-/** The reads and the writes of one locked table then leave a fifth of the pool to the others. */
+/** Reads and writes each get this share, so requests that wait for one locked table leave a fifth of the pool free. */
 const shareOfPool = 0.4;
 const maxRequests = 500;
 /** A place is taken back after this long, in case its work never ends. */
@@ -64,7 +64,7 @@ export class LoadGuard {
     work: () => Promise<void>,
   ): Promise<void> {
     if (ctx.isAbandoned()) return;
-    // The limits cannot reach a host's client.
+    // Statement time-outs cannot be applied to a host's Prisma client.
     if (pace === "unlimited" || this.site.mounted) return work();
     const timeoutMs = 1000 * (pace ? secondsFor.longStatement : secondsFor.statement);
     const borrowConnection = (): (() => void) | undefined => this.limiter.tryEnter(kind);

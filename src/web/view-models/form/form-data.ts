@@ -12,7 +12,7 @@ export interface PickerData {
   readonly labels: Labels;
   /** Every row of each table that is small enough to list. */
   readonly offers: ReadonlyMap<Relation, readonly Choice[]>;
-  /** The first records that each picker offers whose `where` is a function, by row and by picker. */
+  /** The options of the pickers whose `where` is a function, by row and by picker. For a large table, only the first. */
   readonly narrowed?: ReadonlyMap<Draft, ReadonlyMap<string, readonly Choice[]>>;
   /** The results of searches made without script, by row and by picker. */
   readonly found: ReadonlyMap<
@@ -57,6 +57,6 @@ export interface FormContext extends ViewContext, PickerData {
   readonly isEmbedded?: boolean;
   /** True when the rows are the records of a list. */
   readonly isList?: boolean;
-  /** The levels at which a delete may do what cannot be seen. */
+  /** The levels where a delete may have effects that Regraft cannot preview. */
   readonly unknownDeletes?: ReadonlySet<AggregateNode>;
 }
