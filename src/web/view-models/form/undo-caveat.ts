@@ -1,5 +1,6 @@
 import type { Draft } from "../../../merge/draft.js";
 import { type OwnedNode, nodesOf } from "../../../schema/model.js";
+import { describeLostField } from "../shared/undo-availability.js";
 import type { FormContext } from "./form-data.js";
 
 /** Removing a row in a form needs no confirmation, so the form says beforehand where an undo would fall short. */
@@ -14,14 +15,7 @@ export function describeUndoCaveat(
   const levels = nodesOf(node);
   if (levels.some((level) => unknownDeletes?.has(level))) return t("form.removalUnknown");
   const secrets = levels.flatMap(({ model }) =>
-    model.fields
-      .filter(({ secret }) => secret)
-      .map(({ hidden, label }) =>
-        t("undo.fieldOf", {
-          field: hidden ? t("undo.hiddenField") : t.inSentence(label),
-          model: t.inSentence(model.label),
-        }),
-      ),
+    model.fields.filter(({ secret }) => secret).map((field) => describeLostField(t, model, field)),
   );
   return secrets.length > 0 ? t("form.removalPartly", { losses: [...new Set(secrets)].join(", ") }) : undefined;
 }

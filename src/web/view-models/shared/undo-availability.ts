@@ -38,21 +38,11 @@ export function checkUndoAvailability(
     const why = complete ? t("delete.cannotInsert", { names: unrestorable.join(", ") }) : t("delete.tooMany");
     return { inFull: false, isFinal: true, isUnknown, text: [why, ...unknown].join(" ") };
   }
-  const rows = changes.map((row) => ({ ...row, model: schema.aggregates.get(row.model)!.model }));
+  const rows = changes.map((row) => ({ ...row, model: schema.aggregates.get(row.model)!.model, exact: true as const }));
   const withheld = images.flatMap(({ table, withheld }) =>
     withheld.map((field) => t("undo.fieldOf", { field, model: table.name })),
   );
-  const losses = [
-    ...new Set([
-      lossesText(
-        t,
-        rows.map((row) => ({ ...row, exact: true })),
-      ),
-      ...withheld,
-    ]),
-  ]
-    .filter(Boolean)
-    .join(", ");
+  const losses = [...new Set([lossesText(t, rows), ...withheld])].filter(Boolean).join(", ");
   const caveats = [
     ...unknown,
     ...(losses ? [t("delete.partly", { losses })] : []),
@@ -75,11 +65,13 @@ export function lossesText(t: Translate, rows: readonly RowWithLosses[]): string
       (field) => (action !== "insert" && withheld.includes(field.name)) || isMissing(field),
     );
     const unsupported = action === "delete" && !soft && !exact ? model.unsupportedColumns.map(({ name }) => name) : [];
-    const labels = [
-      ...fields.map(({ hidden, label }) => (hidden ? t("undo.hiddenField") : t.inSentence(label))),
-      ...unsupported,
-    ];
-    return labels.map((field) => t("undo.fieldOf", { field, model: t.inSentence(model.label) }));
+    return [...fields, ...unsupported].map((field) => describeLostField(t, model, field));
   });
   return [...new Set(names)].join(", ");
+}
+
+/** Names a field, or a column that Prisma cannot read, together with its model. A hidden field is not named. */
+export function describeLostField(t: Translate, model: Model, lost: Field | string): string {
+  const field = typeof lost === "string" ? lost : lost.hidden ? t("undo.hiddenField") : t.inSentence(lost.label);
+  return t("undo.fieldOf", { field, model: t.inSentence(model.label) });
 }
