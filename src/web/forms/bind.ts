@@ -89,9 +89,8 @@ export function bindForm(
   }
   const action = formData.get(reservedControls.action);
   const focus = action === null ? undefined : performAction(tree, action);
-  const answers = readAnswers(formData);
   const token = submissionToken(envelope.formId, node, mine, signer.digest);
-  const submission = { node, mine, answers, confirmed: formData.get(reservedControls.confirm) ?? undefined, token };
+  const submission = { node, mine, ...readDecisions(formData), token };
   // A post with a search is not a save, because Enter in a search box presses the first button, which is Save.
   const wantsSave = action === null && binding.searches.size === 0;
   return { submission, formId: envelope.formId, wantsSave, searches: binding.searches, focus };
@@ -106,14 +105,7 @@ export function bindRemoval(
 ): Submission {
   const mine = envelope.base ? createDraft(node, upgradeBase(node, envelope.base)) : newDraft(node, "");
   mine.removed = true;
-  const answers = readAnswers(formData);
-  return {
-    node,
-    mine,
-    answers,
-    confirmed: formData.get(reservedControls.confirm) ?? undefined,
-    token: submissionToken(envelope.formId, node, mine, digest),
-  };
+  return { node, mine, ...readDecisions(formData), token: submissionToken(envelope.formId, node, mine, digest) };
 }
 
 function bindControl(place: DraftLocation, name: string, text: string, binding: Binding): void {
@@ -202,6 +194,11 @@ function sortByRank(root: AggregateNode, mine: Draft, ranks: ReadonlyMap<Draft, 
       rows.sort((a, b) => (rankOf.get(a) ?? 0) - (rankOf.get(b) ?? 0));
     }
   });
+}
+
+/** The user's answers to conflicts, and the hash of the delete impact that they confirmed. */
+function readDecisions(formData: URLSearchParams): Pick<Submission, "answers" | "confirmed"> {
+  return { answers: readAnswers(formData), confirmed: formData.get(reservedControls.confirm) ?? undefined };
 }
 
 export function readAnswers(formData: URLSearchParams): Map<string, string> {
