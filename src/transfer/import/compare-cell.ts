@@ -25,10 +25,8 @@ export function compareCell(
   cell: Cell,
   current: string | undefined,
 ): CellComparison {
-  const {
-    input,
-    fields: [field],
-  } = destination;
+  const { input } = destination;
+  const [field] = destination.fields;
   const kind = typeof cell === "object" ? cell.kind : "text";
   const text = reader.exactText(cell);
   const blank = isBlank(cell) && !(kind === "string" && field.type.notation === "json");

@@ -70,13 +70,8 @@ export async function identify({ repository, actor }: ReadContext, level: Level)
       .filter((row) => !row.problem && !matches.has(row) && identitiesFor(level, all, row).includes(identity))
       .map((row) => [row, listCandidates(identity, row)] as const);
     const wanted = [...fields, ...(model.softDelete ? [model.softDelete] : [])];
-    const found = await repository.find(
-      actor,
-      model,
-      fields,
-      lookups.flatMap(([, candidates]) => candidates),
-      wanted,
-    );
+    const keys = lookups.flatMap(([, candidates]) => candidates);
+    const found = await repository.find(actor, model, fields, keys, wanted);
     const stored = new Map(found.filter((row) => !isSoftDeleted(model, row)).map((row) => [keyOf(fields, row), row]));
     for (const [row, candidates] of stored.size > 0 ? lookups : []) {
       const match = candidates.map((values) => stored.get(keyOf(fields, values))).find(Boolean);

@@ -44,15 +44,10 @@ function matchEqualRows(
   // A blank cell gave a new row its default, which may be any value. So rows differ in the columns that they compare.
   const indexes = new Map<string, Map<string, number[]>>();
   for (const row of rows) {
-    const columns = values.filter(
-      ({
-        destination: {
-          writable,
-          fields: [field],
-        },
-        index,
-      }) => writable && !field.secret && !(field.default && isBlank(row.cells[index])),
-    );
+    const columns = values.filter(({ destination, index }) => {
+      const [field] = destination.fields;
+      return destination.writable && !field.secret && !(field.default && isBlank(row.cells[index]));
+    });
     const id = columns.map(({ index }) => index).join();
     if (!indexes.has(id)) {
       const byTexts = new Map<string, number[]>();

@@ -65,10 +65,7 @@ export function readImportFile(
   bytes: Buffer,
   settings: ImportSettings,
 ): ReturnType<typeof readFile> {
-  const parts = listPartTargets(node);
-  const matchers = [listColumnTargets(node), parts].map((targets) =>
-    createHeadingMatcher<(typeof targets)[number]>(targets),
-  );
+  const matchers = [createHeadingMatcher(listColumnTargets(node)), createHeadingMatcher(listPartTargets(node))];
   const mappedHeadings = new Set(settings.columns?.keys());
   const isKnown = (heading: string): boolean => mappedHeadings.has(heading) || matchers.some((match) => match(heading));
   return readFile(bytes, node.model, isKnown, settings);

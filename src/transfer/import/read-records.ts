@@ -81,12 +81,8 @@ async function excludeStoredRecords(
   const weak = suspects.filter(({ evidence }) => evidence === "look" || (evidence === "sum" && !hasParts(mapping)));
   if (weak.length === 0) return suspects;
   const own = mapping.map((each) => (each.destination?.kind === "value" ? each : { heading: each.heading }));
-  const level = buildLevel(
-    context,
-    node,
-    weak.map(({ row }) => row),
-    own,
-  );
+  const rows = weak.map(({ row }) => row);
+  const level = buildLevel(context, node, rows, own);
   await preloadReferences(level);
   const stored = await identify(context, level);
   return suspects.filter(({ row }) => !stored.has(row));

@@ -37,12 +37,8 @@ export class ReferenceResolver {
     const { target, by } = this.picker;
     if (!may(actor, "view", target)) return;
     const all = [...new Set(texts)].filter((text) => text.trim() !== "");
-    for (const row of await repository.find(
-      actor,
-      target,
-      by,
-      all.flatMap((text) => this.keysIn(text)),
-    )) {
+    const keys = all.flatMap((text) => this.keysIn(text));
+    for (const row of await repository.find(actor, target, by, keys)) {
       if (!isSoftDeleted(target, row)) this.byKey.set(keyOf(by, row), this.picker.textFor(row));
     }
     const unresolved = all.filter((text) => !this.isResolvedByKey(text));
@@ -58,15 +54,8 @@ export class ReferenceResolver {
       const names = isPlain
         ? [...new Set(unresolved.map(normalizeName))].filter((name) => title.codec.parse(name).kind === "value")
         : [];
-      return (
-        await repository.find(
-          actor,
-          target,
-          [title],
-          names.map((name) => ({ [title.name]: name })),
-          [title, ...by],
-        )
-      ).forEach(note);
+      const titles = names.map((name) => ({ [title.name]: name }));
+      return (await repository.find(actor, target, [title], titles, [title, ...by])).forEach(note);
     }
     let cursor: Cursor | undefined;
     do {

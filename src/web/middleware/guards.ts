@@ -51,13 +51,8 @@ export function securityHeaders({ appearance, aggregates }: Schema): RequestHand
  * passes.
  */
 export const sameOriginOnly: RequestHandler = (request, _response, next) => {
-  next(
-    request.method === "GET" ||
-      request.method === "HEAD" ||
-      isSameOrigin(request.headers, forwarded(request, "x-forwarded-host"))
-      ? undefined
-      : new HttpError("forgery"),
-  );
+  if (request.method === "GET" || request.method === "HEAD") return next();
+  next(isSameOrigin(request.headers, forwarded(request, "x-forwarded-host")) ? undefined : new HttpError("forgery"));
 };
 
 export function isSameOrigin(headers: IncomingHttpHeaders, forwardedHost: string | undefined): boolean {

@@ -74,13 +74,7 @@ export class LoadGuard {
   /** A host's statement cannot be stopped, but the user need not wait for it. */
   private async giveUpOn(running: Promise<void>): Promise<void> {
     const deadline = Date.now() + 2 * secondsFor.statement * 1000;
-    if (
-      !(await awaitUntil(
-        deadline,
-        running.then(() => true),
-      ))
-    ) {
-      throw new HttpError(503);
-    }
+    const finished = running.then(() => true);
+    if (!(await awaitUntil(deadline, finished))) throw new HttpError(503);
   }
 }

@@ -45,14 +45,8 @@ function loadAssets({ css, logo }: Theme): Assets {
     );
   }
   for (const [name, specifier] of Object.entries(libraries)) {
-    add(
-      `scripts/${name}.js`,
-      readFileSync(
-        createRequire(import.meta.url)
-          .resolve(specifier)
-          .replace(/\.cjs\.js$/, ".es.mjs"),
-      ),
-    );
+    const main = createRequire(import.meta.url).resolve(specifier);
+    add(`scripts/${name}.js`, readFileSync(main.replace(/\.cjs\.js$/, ".es.mjs")));
   }
   add("styles/embedded.css", buildEmbeddedStyles(files, css));
   if (css) add("theme.css", css);

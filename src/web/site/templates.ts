@@ -28,12 +28,8 @@ export class Templates {
     if (assets !== undefined && !statSync(assets, { throwIfNoEntry: false })?.isDirectory()) {
       throw new SetupError(`assets names ${assets}, but there is no such folder.`);
     }
-    if (views !== undefined) {
-      this.load(
-        views,
-        pages.flatMap(({ view }) => (view === undefined ? [] : resolve(view))),
-      );
-    }
+    const pageFiles = pages.flatMap(({ view }) => (view === undefined ? [] : resolve(view)));
+    if (views !== undefined) this.load(views, pageFiles);
     for (const { model } of aggregates.values()) {
       for (const { name, widget } of model.fields) {
         if (typeof widget !== "object" || this.custom.has(`partials/${widget.partial}`)) continue;
@@ -87,12 +83,8 @@ export class Templates {
       // Allow a partial with an unknown name, because it may be a widget or be used by another custom view.
       if (!known.includes(name) && !name.startsWith("partials/")) {
         const home = ["partials", "components"].find((each) => known.includes(`${each}/${name}`));
-        const hint = home
-          ? ` Move it into ${home}/.`
-          : suggest(
-              name,
-              known.filter((each) => !each.includes("/")),
-            );
+        const topLevel = known.filter((each) => !each.includes("/"));
+        const hint = home ? ` Move it into ${home}/.` : suggest(name, topLevel);
         throw new SetupError(`${file} replaces none of Regraft's views.${hint}`);
       }
       this.custom.set(name, compileCustom(file));

@@ -1,4 +1,4 @@
-import { type RowChange, actionOf, isRemoval, isWritten } from "../../../merge/change.js";
+import { actionOf, isRemoval, isWritten } from "../../../merge/change.js";
 import { typedInputs } from "../../../merge/draft.js";
 import { writes } from "../../../merge/tuples.js";
 import type { Done, Saved } from "../../../save/outcome.js";
@@ -65,18 +65,10 @@ function savedNotice(t: Translate, root: AggregateNode, { action, key, values, c
       describeCounts(t, link.label, added.length, 0, removed.length),
     ),
     ...nodesOf(root).map((node) => {
-      const count = (test: (change: RowChange) => boolean): number =>
-        changes.filter((change) => change.node === node && test(change)).length;
-      const changed = count((change) => isWritten(change) && actionOf(change) === "update");
-      return node.relation
-        ? describeCounts(
-            t,
-            node.relation.label,
-            count(({ kind }) => kind === "insert"),
-            changed,
-            count(isRemoval),
-          )
-        : "";
+      const own = changes.filter((change) => change.node === node);
+      const added = own.filter(({ kind }) => kind === "insert").length;
+      const changed = own.filter((change) => isWritten(change) && actionOf(change) === "update").length;
+      return node.relation ? describeCounts(t, node.relation.label, added, changed, own.filter(isRemoval).length) : "";
     }),
   ];
   return { tone: "success", text: t(`saved.${action}`, { record }), detail: sentences.filter(Boolean).join(" ") };
