@@ -43,11 +43,15 @@ export function watchPasting(form) {
       }
     }
     // Saving is blocked until the pasted names have been looked up, because it would miss them.
+    // The other scripts must not see the blocked event, or they would take the edits for saved.
     /** @param {Event} submit */
-    const blockSubmit = (submit) => submit.preventDefault();
-    form.addEventListener("submit", blockSubmit);
+    const blockSubmit = (submit) => {
+      submit.preventDefault();
+      submit.stopImmediatePropagation();
+    };
+    form.addEventListener("submit", blockSubmit, true);
     await Promise.allSettled(pending);
-    form.removeEventListener("submit", blockSubmit);
+    form.removeEventListener("submit", blockSubmit, true);
     const parts = [
       messages.pasted.replace("#", String(rowCount)),
       isTooWide && messages.pastedWide,

@@ -240,3 +240,25 @@ test("a missing record is created from a type-ahead, a select and a link list, a
   await page.locator(".spokes").getByRole("link", { name: "Category" }).click();
   await expect(page.locator("h1")).toHaveText("Relations of categories");
 });
+
+test("a save that is blocked by a paste's lookups leaves the warning of unsaved edits on", async ({ page, demo }) => {
+  let releaseLookups = () => {};
+  const blocked = new Promise<void>((resolve) => (releaseLookups = resolve));
+  await page.route("**/-/choices/**", (route) => blocked.then(() => route.continue()));
+  // With more than 200 products, their picker looks names up.
+  await demo.db.query(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 200)
+    INSERT INTO "Product" (name, sku, categoryId, price) SELECT 'Filler', 'FILLER-' || i, 1, 1 FROM n`);
+  await page.goto("/Order/-/new");
+  await demo.db.query(`DELETE FROM "Product" WHERE sku LIKE 'FILLER-%'`);
+  await page.getByRole("combobox", { name: "Product", exact: true }).focus();
+  await paste(page, "No such thing\t2\n");
+  await expect(page.getByLabel("Quantity")).toHaveValue("2");
+  await page.keyboard.press("Control+s");
+  releaseLookups();
+  await expect(page.locator(".announcement")).toHaveText("Rows pasted: 1.");
+
+  const dialogs: string[] = [];
+  page.on("dialog", (dialog) => dialog.dismiss().then(() => dialogs.push(dialog.type())));
+  await page.getByRole("link", { name: "Cancel" }).click({ noWaitAfter: true });
+  await expect.poll(() => dialogs).toEqual(["beforeunload"]);
+});
