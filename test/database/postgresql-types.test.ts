@@ -3,6 +3,7 @@ import { createEmptyDatabase } from "../support/databases.js";
 import { providers } from "../support/drivers.js";
 import { serve } from "../support/site.js";
 import { createTables, create, edit, open } from "../support/tables.js";
+import { importFile } from "../support/transfer.js";
 
 const id = "123e4567-e89b-12d3-a456-426614174000";
 
@@ -94,7 +95,7 @@ describe.runIf(providers.includes("postgresql"))("an introspected PostgreSQL sch
   });
 });
 
-test.runIf(providers.includes("postgresql"))("an introspected array of an enum can be saved", async () => {
+test.runIf(providers.includes("postgresql"))("an introspected array of an enum can be saved and imported", async () => {
   const db = await createTables(
     "postgresql",
     `CREATE TYPE mood AS ENUM ('sad', 'glad');
@@ -104,8 +105,11 @@ test.runIf(providers.includes("postgresql"))("an introspected array of an enum c
   const app = await open(db);
   expect((await edit(app, "/person/1", { moods: ["sad", "glad"] })).status).toBe(303);
   expect((await create(app, "person", { moods: ["glad"] })).status).toBe(303);
+  await importFile(app.user, "person", 'moods\n"glad\nsad"\nsad');
   expect(await db.query("SELECT moods::text FROM person ORDER BY id")).toEqual([
     { moods: "{sad,glad}" },
     { moods: "{glad}" },
+    { moods: "{glad,sad}" },
+    { moods: "{sad}" },
   ]);
 });

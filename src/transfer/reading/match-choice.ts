@@ -9,6 +9,8 @@ const booleanWords = {
 
 /** Returns a function that finds the exact text of the choice that a cell names, by value or label, in any case. */
 export function createChoiceMatcher({ type, choices }: Field): ((text: string) => string | undefined) | undefined {
+  // The choices of a list are those of its items, and its cell names several.
+  if (type.item) return undefined;
   const names: [name: string, choice: string][] = [];
   for (const [member, stored] of type.members ?? []) {
     names.push([member, member], [stored, member], [humanize(member), member]);
