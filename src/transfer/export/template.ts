@@ -1,5 +1,5 @@
 import type { AggregateNode, OwnedNode } from "../../schema/model.js";
-import { holdsFile, listColumnTargets, listPartTargets } from "../column-targets.js";
+import { holdsFile, listColumnTargets, listPartTargets, unwrapPart } from "../column-targets.js";
 import { createHeadingMatcher } from "../headings.js";
 import type { Table } from "./table.js";
 
@@ -9,7 +9,7 @@ export function buildTemplate(node: AggregateNode, child: OwnedNode | undefined)
   const all = [...listColumnTargets(node), ...parts];
   const match = createHeadingMatcher(all);
   const columns = all.flatMap((each) => {
-    const target = each.kind === "part" ? each.target : each;
+    const target = unwrapPart(each)!;
     if (!target.writable || target.kind === "rows" || (target.kind === "value" && holdsFile(target))) return [];
     const isText = target.kind === "value" && target.fields[0].type.isText;
     return [{ heading: match(each.label)?.destination === each ? each.label : each.name, isText }];
