@@ -3,7 +3,8 @@ import Database from "libsql";
 /** Tells whether anything has been committed to a SQLite file, by this process or by another. */
 export class DataVersion {
   /** A connection of its own, because SQLite does not count a connection's own commits. */
-  private reader?: { readonly database: Database.Database; readonly statement: Database.Statement };
+  private database?: Database.Database;
+  private statement?: Database.Statement;
   private version?: unknown;
 
   constructor(private readonly file: string) {}
@@ -12,7 +13,9 @@ export class DataVersion {
   hasChanged(): boolean {
     const before = this.version;
     try {
-      this.version = (this.open().all() as unknown[][])[0]![0];
+      this.database ??= new Database(this.file, { timeout: 0 });
+      this.statement ??= this.database.prepare("PRAGMA data_version").raw(true);
+      this.version = (this.statement.all() as unknown[][])[0]![0];
     } catch {
       this.close();
     }
@@ -20,15 +23,8 @@ export class DataVersion {
   }
 
   close(): void {
-    this.reader?.database.close();
+    this.database?.close();
     // The numbers of two connections cannot be compared.
-    this.reader = this.version = undefined;
-  }
-
-  private open(): Database.Statement {
-    if (this.reader) return this.reader.statement;
-    const database = new Database(this.file, { timeout: 0 });
-    this.reader = { database, statement: database.prepare("PRAGMA data_version").raw(true) };
-    return this.reader.statement;
+    this.database = this.statement = this.version = undefined;
   }
 }
