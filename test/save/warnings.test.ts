@@ -70,7 +70,10 @@ describe.each(providers)("a save that asks first, on %s", (provider) => {
   test("an import warns of such a circle, but not when it turns a tree upside down", async () => {
     expect((await upload(team.admin, "Folder", "id,parentId\n1,2\n2,3\n3,")).html).not.toContain("closes a circle");
     const preview = await upload(team.admin, "Folder", "id,parentId\n1,3");
-    expect([preview.html, readErrors(preview)]).toEqual([expect.stringContaining("Row 2 puts its record under"), []]);
+    expect([preview.notices, readErrors(preview)]).toEqual([
+      expect.stringContaining("Row 2 puts its record under"),
+      [],
+    ]);
     await confirmImport(preview);
     expect(await parents()).toEqual([3, 1, 2]);
   });

@@ -108,6 +108,7 @@ export function previewPage(
   }
 
   const { tab, skip, counts } = part;
+  const cycle = preview.notes?.find(({ code }) => code === "cycle");
   const hrefOf = (show: string, from = 0): string =>
     paths.import(model, id, { show, skip: from > 0 ? String(from) : undefined });
   const hasOpenQuestions = preview.questions.some(({ chosen }) => !chosen);
@@ -123,8 +124,9 @@ export function previewPage(
       ...notice("info", ready && total === 0 && t("import.nothing")),
       ...notice("warning", skippedText(t, errorCounts)),
       ...notice("warning", !preview.undoable && t("import.noUndo")),
+      ...notice("warning", !!cycle && t("import.note.cycle", cycle.params)),
     ],
-    notes: readingNotes(t, node, preview),
+    notes: readingNotes(t, node, { ...preview, notes: preview.notes?.filter((note) => note !== cycle) }),
     tabs: tabs
       .filter((name) => (name !== "errors" && name !== "skipped") || counts[name] > 0)
       .map((name) => ({
