@@ -99,12 +99,13 @@ export function amend(change: RowChange, values: Values): void {
   if (change.kind === "keep") (change as OpenChange).kind = "update";
 }
 
-/** Records why an input cannot be saved, or without `problem`, that it can. */
-export function setUnreadable(row: Pick<RowChange, "unreadable">, input: Input, problem?: ValueError): void {
-  const unreadable = new Map(row.unreadable);
-  if (problem) unreadable.set(input, problem);
-  else unreadable.delete(input);
-  (row as OpenChange).unreadable = unreadable;
+/** Records why an input cannot be saved. It replaces the map, because rows without such inputs share one. */
+export function markUnreadable(row: Pick<RowChange, "unreadable">, input: Input, problem: ValueError): void {
+  (row as OpenChange).unreadable = new Map(row.unreadable).set(input, problem);
+}
+
+export function markReadable(change: RowChange, input: Input): void {
+  (change as OpenChange).unreadable = new Map([...change.unreadable].filter(([each]) => each !== input));
 }
 
 /** An update of a stored row that lies outside the saved aggregate. */

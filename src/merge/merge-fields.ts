@@ -9,7 +9,7 @@ import { type Draft, isChanged, isCheckboxList, isOpaque, typedInputs, chosenBla
 import type { MergedRow } from "./merged-row.js";
 import type { Snapshot } from "./snapshot.js";
 import { findUploadError } from "../schema/uploads.js";
-import { setUnreadable } from "./change.js";
+import { markUnreadable } from "./change.js";
 
 /** Merges the user's edits into a row that still exists. With `combines`, also into a text that someone else changed. */
 export function mergeFields(
@@ -42,7 +42,7 @@ export function mergeFields(
     const detail = { kind: "field", input, base, theirs: now } as const;
     if (now !== base && normalized !== now && conflicts.raise(row.node, draft, detail, now, mine) !== "mine") continue;
     if (result.kind === "values") assign(row, input, result.values);
-    else setUnreadable(row, input, result.problem);
+    else markUnreadable(row, input, result.problem);
   }
   mergeLinks(row, draft, theirs.links);
 }
@@ -81,7 +81,7 @@ export function fillFields(row: MergedRow, draft: Draft): void {
     const previous = draft.verbatim?.has(input.name) ? text : base?.texts.get(input.name);
     const result = blank ? parseBlank(input, blank) : parseText(draft, input, text, previous);
     if (result.kind === "values") assign(row, input, result.values);
-    else setUnreadable(row, input, result.problem);
+    else markUnreadable(row, input, result.problem);
   }
   for (const link of node.links) {
     const [mine, old] = [draft.links.get(link.name) ?? [], base?.links.get(link.name) ?? []];
@@ -126,7 +126,7 @@ function assign(row: MergedRow, input: Input, values: Values): void {
     const stored = row.theirs && valueAt(row.theirs.entity.values, field.name);
     const same = (other: typeof earlier): boolean =>
       other !== undefined && field.codec.show(other) === field.codec.show(value);
-    if (earlier !== undefined && !same(earlier)) setUnreadable(row, input, { code: "mismatchedReference" });
+    if (earlier !== undefined && !same(earlier)) markUnreadable(row, input, { code: "mismatchedReference" });
     else if (input.fields.length === 1 || !same(stored)) row.set[field.name] = value;
   }
 }

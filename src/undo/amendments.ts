@@ -1,6 +1,6 @@
 // What an undo writes besides the merged fields. Each function gets the entry's rows, mapped to their changes.
 import { system } from "../access/actor.js";
-import { type RowChange, amend, isRemoval, isWritten, join, narrowLinks, setUnreadable } from "../merge/change.js";
+import { type RowChange, amend, isRemoval, isWritten, join, narrowLinks, markReadable } from "../merge/change.js";
 import { tupleAfter, writes } from "../merge/tuples.js";
 import { type Field, type Link, type Model, type Relation, isSoftDeleted } from "../schema/model.js";
 import { keyOf, rename, valuesOfKeys } from "../schema/row-key.js";
@@ -21,7 +21,7 @@ export function attachImages(reversed: Reversed): void {
     const inputs = [...change.unreadable.keys()].filter(
       ({ reference, fields }) => !reference && image.values.has(fields[0].column),
     );
-    for (const input of inputs) setUnreadable(change, input);
+    for (const input of inputs) markReadable(change, input);
     change.image = {
       row: image,
       past: before,
@@ -50,7 +50,7 @@ export function restoreMarks(reversed: Reversed): void {
       const [field] = input.fields;
       if (input.reference || !(field.storedText || field.type.isDecimal)) continue;
       Object.assign(change.set, { [field.name]: old(field) });
-      setUnreadable(change, input);
+      markReadable(change, input);
     }
   }
 }

@@ -8,7 +8,7 @@ import type { SaveContext } from "../save/validation/issue-collector.js";
 import type { Reversed } from "./amendments.js";
 import { type PastRow, findFormerTargets, wasDeleted } from "./past-rows.js";
 import type { Skipped } from "./reversal.js";
-import { setUnreadable } from "../merge/change.js";
+import { markUnreadable } from "../merge/change.js";
 
 export type DeadReferences = ReadonlyMap<PastRow, readonly Relation[]>;
 
@@ -78,7 +78,7 @@ export function clearDeadReferences(reversed: Reversed, dead: DeadReferences): S
       const input = change.node.inputs.find(({ reference }) => reference === relation);
       if (!input || !relation.fields.some(({ name }) => Object.hasOwn(change.set, name))) return [];
       if (change.kind !== "insert" || !relation.optional) {
-        setUnreadable(change, input, { code: "goneReference" });
+        markUnreadable(change, input, { code: "goneReference" });
         return [];
       }
       Object.assign(change.set, clearedValues(relation.fields));
