@@ -12,20 +12,20 @@ const ending = "( ?(hash|hashed|digest|salt|encrypted))?$";
 const certainName = new RegExp(`((^| )(${words})|password|passwd|token|secret|apikey)${ending}`);
 const likelyName = new RegExp(`(^| )(${shortPasswords}|(activation|reset) ?key)${ending}`);
 
-export function isSecretName(name: string): boolean {
-  return [certainName, likelyName].some((pattern) => pattern.test(wordsOf(name).join(" ")));
+/** With `onlyCertain`, a name such as `user_pass` or `reset_key` does not count. */
+export function isSecretName(name: string, onlyCertain = false): boolean {
+  const text = wordsOf(name).join(" ");
+  return certainName.test(text) || (!onlyCertain && likelyName.test(text));
 }
 
 /**
  * Guesses from the last words of a field's name, so `tokenType` and `passwordChangedAt` are not secrets. `isShown` says
  * that the options put the field into a list or a title, which outweighs all but a certain name.
  */
-export function looksSecret(model: Model, field: Field, isShown: boolean): boolean {
-  const names = [field.name, field.column];
-  const isCertain = names.some((name) => certainName.test(wordsOf(name).join(" ")));
+export function looksSecret(model: Model, field: Field, isShown = false): boolean {
+  const named = [field.name, field.column].some((name) => isSecretName(name, isShown));
   const isAccountPass = /^(pass|pw)$/i.test(field.name) && /(^| )(user|account|admin|login)$/i.test(model.label);
-  const isLikely = !isShown && (names.some(isSecretName) || isAccountPass);
-  return (isCertain || isLikely) && !!field.type.createPlaceholder && !isKeyPart(model, field);
+  return (named || (isAccountPass && !isShown)) && !!field.type.createPlaceholder && !isKeyPart(model, field);
 }
 
 export function isPassword({ secret, name }: Field): boolean {

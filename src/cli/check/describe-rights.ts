@@ -7,7 +7,7 @@ export function describeSecrets({ aggregates }: Schema): string[] {
   return [...aggregates.values()].flatMap(({ model }) =>
     model.fields.flatMap((field) => {
       const place = `${model.name}.${field.name}`;
-      if (!looksSecret(model, field, false)) return field.secret ? `${place}, because the option "secret" says so` : [];
+      if (!looksSecret(model, field)) return field.secret ? `${place}, because the option "secret" says so` : [];
       return field.secret ? `${place}, guessed from its name` : [];
     }),
   );
