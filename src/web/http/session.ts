@@ -25,7 +25,7 @@ export interface SessionState {
   hostUserId?: string;
   notices?: Notice[];
   csrfSecret?: string;
-  /** A time at which the expiry of the stored session was extended. */
+  /** When the session was last renewed. One that has not changed is stored again only when the next renewal is due. */
   renewedAt?: number;
 }
 
