@@ -4,6 +4,7 @@ import { hasNull, keyOf, rename, recordIdOf } from "../schema/row-key.js";
 import { addTo } from "../util/add-to.js";
 import type { SaveContext } from "./validation/issue-collector.js";
 import { holdsForeignKey } from "../schema/foreign-keys.js";
+import { emptyMap } from "../util/to-map.js";
 
 /**
  * Finds the soft-deleted rows whose owners are being hard-deleted, and all the rows that they own. No form includes
@@ -44,7 +45,7 @@ export async function findPurges(
             automatic: [],
             joins: [],
             links: [],
-            unreadable: new Map(),
+            unreadable: emptyMap,
           };
         });
       purges.push(...found);

@@ -9,7 +9,7 @@ import {
   isOwned,
   isSoftDeleted,
 } from "../../schema/model.js";
-import { hasNull, keyOf, rename } from "../../schema/row-key.js";
+import { hasNull, keyOf, recordIdOf, rename } from "../../schema/row-key.js";
 import { addTo } from "../../util/add-to.js";
 import type { Values } from "../../column-types/value.js";
 import type { Row, Where } from "../client/client.js";
@@ -73,8 +73,8 @@ export async function loadAggregates(
   options: LoadOptions,
 ): Promise<(Entity | undefined)[]> {
   if (keys.length === 1) return [await loadAggregate(reader, node, keys[0]!, options)];
-  const { name, key: fields } = node.model;
-  const load = { ...options, reader, seen: new Set(keys.map((key) => `${name}/${keyOf(fields, key)}`)) };
+  const fields = node.model.key;
+  const load = { ...options, reader, seen: new Set(keys.map((key) => recordIdOf(node.model, key))) };
   const found = new Map<string, Entity>();
   for (const where of chunks(keys, 400).flatMap((some) => whereAnyOf(fields, some))) {
     const roots = await loadLevel(reader, node, where, options);
